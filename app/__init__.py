@@ -1,0 +1,74 @@
+"""How far from optimal is this schedule, and can you prove it?
+
+The names in `__all__`, and `schedcert.verify.check`, are the public interface. They are imported on first
+use, so that the command starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from schedcert.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from schedcert import verify
+    from schedcert.api import bound, certify, solve
+    from schedcert.campaign.auditing import audit
+    from schedcert.campaign.running import bench
+    from schedcert.front import pareto
+    from schedcert.instances.cyclic import CyclicInstance
+    from schedcert.instances.errors import InputError, InternalError
+    from schedcert.instances.formats.reading import read
+    from schedcert.instances.generators import generate
+    from schedcert.instances.shop import ShopInstance
+    from schedcert.instances.single import SingleInstance
+    from schedcert.result import Interrupted, Result
+
+_HOMES = {
+    "CyclicInstance": "instances.cyclic",
+    "InputError": "instances.errors",
+    "InternalError": "instances.errors",
+    "Interrupted": "result",
+    "Result": "result",
+    "ShopInstance": "instances.shop",
+    "SingleInstance": "instances.single",
+    "audit": "campaign.auditing",
+    "bench": "campaign.running",
+    "bound": "api",
+    "certify": "api",
+    "generate": "instances.generators",
+    "pareto": "front",
+    "read": "instances.formats.reading",
+    "solve": "api",
+}
+
+__all__ = [
+    "CyclicInstance",
+    "InputError",
+    "InternalError",
+    "Interrupted",
+    "Result",
+    "ShopInstance",
+    "SingleInstance",
+    "__version__",
+    "audit",
+    "bench",
+    "bound",
+    "certify",
+    "generate",
+    "pareto",
+    "read",
+    "solve",
+    "verify",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "verify":
+        return import_module("schedcert.verify")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'schedcert' has no attribute {name!r}")
+    return getattr(import_module(f"schedcert.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

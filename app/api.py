@@ -1,0 +1,127 @@
+"""The functions that `import schedcert` offers."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from schedcert import calls
+from schedcert.instances.base import Instance
+from schedcert.instances.errors import InputError, located
+from schedcert.instances.formats.reading import read
+from schedcert.instances.formats.schedules import read_schedule
+from schedcert.instances.numbers import exact
+from schedcert.instances.schedule import Schedule
+from schedcert.options import Options
+from schedcert.result import Interrupted, Result
+
+
+def as_instance(given: Any) -> Instance:
+    return given if isinstance(given, Instance) else read(given)
+
+
+def as_schedule(instance: Instance, given: Any) -> Schedule:
+    if isinstance(given, Result):
+        given = given.schedule
+    return read_schedule(instance, os.fspath(given) if isinstance(given, os.PathLike) else given)
+
+
+def _finished(result: Result) -> Result:
+    if result.interrupted:
+        raise Interrupted(result)
+    return result
+
+
+def solve(
+    instance: Any,
+    *,
+    method: Any = "auto",
+    params: Mapping[str, Any] | None = None,
+    objective: str | None = None,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    start: Any = None,
+    cross_check: bool = False,
+) -> Result:
+    """Find the best schedule, a lower bound and the gap between them.
+
+    Parameters
+    ----------
+    instance
+        An instance, or anything that `read` takes.
+    method, params
+        A method's name, with settings in brackets or in `params`.
+    objective
+        The problem's first objective by default.
+    time_limit
+        Seconds for the whole call: 10, or no limit if `iterations` is given.
+    iterations
+        A budget that does not depend on the clock. With one worker, a seed then repeats its result.
+    workers
+        All cores by default.
+    start
+        A feasible schedule to begin from. The result is never worse.
+    cross_check
+        Have CP-SAT and the MILP each prove the bound too.
+
+    Raises
+    ------
+    InputError
+        If the instance or an option cannot be used.
+    Interrupted
+        On Ctrl-C, with the best result so far as its `result`.
+    """
+    options = Options(method, params, objective, time_limit, iterations, workers, seed, cross_check)
+    instance = as_instance(instance)
+    return _finished(calls.solve(instance, options, None if start is None else as_schedule(instance, start)))
+
+
+def bound(
+    instance: Any,
+    *,
+    method: Any = "auto",
+    params: Mapping[str, Any] | None = None,
+    objective: str | None = None,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    start: Any = None,
+    cross_check: bool = False,
+) -> Result:
+    """Compute lower bounds. `Result.bounds` lists them, the best first. The options are those of `solve`."""
+    options = Options(method, params, objective, time_limit, iterations, workers, seed, cross_check)
+    instance = as_instance(instance)
+    schedule = None if start is None else as_schedule(instance, start)
+    return _finished(calls.solve(instance, options, schedule, survey=True))
+
+
+def certify(
+    instance: Any,
+    schedule: Any = None,
+    *,
+    value: Any = None,
+    method: Any = "auto",
+    params: Mapping[str, Any] | None = None,
+    objective: str | None = None,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    cross_check: bool = False,
+) -> Result:
+    """Judge someone else's schedule, or the bare `value` that they claim.
+
+    A schedule is a path, a list of rows, a job order or a `Result`. The options are those of `solve`, and
+    govern the search for the bound.
+    """
+    if (schedule is None) == (value is None):
+        raise InputError("certify takes either a schedule or a value")
+    options = Options(method, params, objective, time_limit, iterations, workers, seed, cross_check)
+    instance = as_instance(instance)
+    if schedule is not None:
+        return _finished(calls.certify_schedule(instance, options, as_schedule(instance, schedule)))
+    with located("the claimed value"):
+        claim = exact(value)
+    return _finished(calls.certify_value(instance, options, claim))

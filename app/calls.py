@@ -1,0 +1,177 @@
+"""Solve, bound and certify, from validated options to a result."""
+
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+from schedcert.board import VerifyingBoard
+from schedcert.driver import new_run, run_method, supervise
+from schedcert.instances.base import Instance
+from schedcert.instances.bound import Score
+from schedcert.instances.errors import InputError, InternalError
+from schedcert.instances.numbers import plain
+from schedcert.instances.schedule import Schedule
+from schedcert.methods import choose, problem_named
+from schedcert.options import Options
+from schedcert.result import ListedBound, Result, Term
+from schedcert.verify.checkers import evaluate
+from schedcert.verify.evaluation import Evaluation
+from schedcert.verify.gap import is_optimal, padded, verdict
+
+
+def solve(
+    instance: Instance, options: Options, start: Schedule | None = None, *, survey: bool = False
+) -> Result:
+    """`survey` asks for every bound that there is, in the place of the best schedule."""
+    if start is not None:
+        _require_feasible(instance, options, start)
+    board, label, interrupted = _work(instance, options, start, survey=survey)
+    with board.lock:
+        return _result(board, options, label, interrupted, board.best, start)
+
+
+def certify_schedule(instance: Instance, options: Options, schedule: Schedule) -> Result:
+    evaluation = evaluate(instance, instance.objective_named(options.objective), schedule)
+    if evaluation.violations:
+        return _invalid(instance, options, schedule, evaluation)
+    board, label, interrupted = _work(instance, options, schedule)
+    with board.lock:
+        result = _result(board, options, label, interrupted, schedule, schedule)
+        if board.best is not None and board.score is not None and board.score[0] != result.objective:
+            result = replace(
+                result, best_known=plain(board.score[0]), _best_schedule=_final(board, board.best)[0]
+            )
+    # Under `lex` a verdict on the first term alone would contradict the status.
+    single_valued = evaluation.score is not None and len(evaluation.score) == 1
+    return _judged(result, Fraction(result.objective or 0)) if single_valued else result
+
+
+def certify_value(instance: Instance, options: Options, value: Fraction) -> Result:
+    return _judged(solve(instance, options), value)
+
+
+def _judged(result: Result, claim: Fraction) -> Result:
+    best = result.objective if result.best_known is None else result.best_known
+    judged = verdict(claim, result.lower_bound, best, result.instance.tolerance)
+    return replace(result, verdict=judged, claimed_value=plain(claim))
+
+
+def _require_feasible(instance: Instance, options: Options, start: Schedule) -> None:
+    violations = evaluate(instance, instance.objective_named(options.objective), start).violations
+    if violations:
+        more = f" (and {len(violations) - 1} more, which certify lists)" if len(violations) > 1 else ""
+        raise InputError(f"the schedule to start from is not feasible: {violations[0].message}{more}")
+
+
+def _work(
+    instance: Instance, options: Options, start: Schedule | None, *, survey: bool = False
+) -> tuple[VerifyingBoard, str, bool]:
+    choice = choose(instance.problem, options.method, options.params)
+    target = problem_named(instance.problem).survey
+    if survey and target and choice.method.name == "auto":
+        choice = replace(choice, method=replace(choice.method, target=target))
+    run, board = new_run(instance, options)
+    if start is not None:
+        board.offer(start)
+    interrupted = supervise(partial(run_method, run, choice, cross_check=options.cross_check), board, options)
+    return board, choice.label, interrupted
+
+
+def _invalid(instance: Instance, options: Options, schedule: Schedule, evaluation: Evaluation) -> Result:
+    label = choose(instance.problem, options.method, options.params).label
+    run, board = new_run(instance, options)
+    run_method(run, None)
+    board.refutation = None
+    return replace(
+        _result(board, options, label, False, None, schedule),
+        status="invalid",
+        objective=None if evaluation.score is None else plain(evaluation.score[0]),
+        violations=tuple(violation.message for violation in evaluation.violations),
+        _schedule=schedule,
+        _violating_rows=frozenset(row for violation in evaluation.violations for row in violation.rows),
+    )
+
+
+def _final(board: VerifyingBoard, schedule: Schedule) -> tuple[Schedule, Score, Evaluation]:
+    """The schedule as it leaves the program, verified in that very form."""
+    schedule = board.instance.completed(schedule)
+    evaluation = evaluate(board.instance, board.objective, schedule)
+    if evaluation.violations or evaluation.score is None:
+        raise InternalError(f"the final schedule is infeasible: {evaluation.violations[0].message}")
+    return schedule, evaluation.score, evaluation
+
+
+def _per_term(bound: Score, score: Score) -> Score:
+    """A later term's bound says something only where the schedule meets the bounds before it."""
+    met = next(
+        (at for at, (low, value) in enumerate(zip(bound, score, strict=False)) if low != value), len(score)
+    )
+    return padded(bound[: met + 1], len(score))
+
+
+def _terms(evaluation: Evaluation, score: Score, bound: Score, checked: Score) -> tuple[Term, ...]:
+    if len(score) == 1:
+        return tuple(Term(name, plain(value)) for name, value in evaluation.terms)
+    columns = zip(evaluation.terms, _per_term(bound, score), _per_term(checked, score), strict=True)
+    return tuple(Term(name, plain(value), plain(low), plain(sure)) for (name, value), low, sure in columns)
+
+
+def _result(
+    board: VerifyingBoard,
+    options: Options,
+    label: str,
+    interrupted: bool,
+    schedule: Schedule | None,
+    given: Schedule | None,
+) -> Result:
+    instance = board.instance
+    fields: dict[str, Any]
+    if board.refutation is not None:
+        certificate, reason = board.refutation
+        fields = {"status": "infeasible", "reason": reason, "certificate": certificate}
+        fields |= {"bound_source": "proof of infeasibility", "evidence": "checked"}
+    else:
+        bound, evidence = board.strongest()
+        listed = [
+            ListedBound(
+                each.source, plain(min(each.value, bound.value)), _evidence(each.solver), round(at, 3)
+            )
+            for each, at in board.sources.values()
+        ]
+        fields = {
+            "status": "unknown",
+            "lower_bound": plain(bound.value),
+            "checked_bound": plain(board.checked.value),
+            "bound_source": bound.source,
+            "evidence": evidence,
+            "certificate": board.checked.certificate,
+            "bounds": tuple(sorted(listed, key=lambda each: (-each.value, each.evidence, each.seconds))),
+        }
+        if schedule is not None:
+            fields["_schedule"], score, evaluation = _final(board, schedule)
+            fields["status"] = "optimal" if is_optimal(score, bound.score, instance.tolerance) else "feasible"
+            fields["objective"] = plain(score[0])
+            fields["terms"] = _terms(evaluation, score, bound.score, board.checked.score)
+    return Result(
+        instance=instance,
+        objective_name=board.objective,
+        method=label,
+        seed=options.seed,
+        history=tuple(board.history),
+        notes=(*instance.notes, *(() if given is None else given.notes)),
+        warnings=(*instance.warnings, *board.warnings, *_unconfirmed(board, options)),
+        interrupted=interrupted,
+        runtime=round(board.elapsed(), 3),
+        **fields,
+    )
+
+
+def _evidence(solver: str | None) -> str:
+    return "checked" if solver is None else "solver"
+
+
+def _unconfirmed(board: VerifyingBoard, options: Options) -> list[str]:
+    if not options.cross_check or board.refutation is not None or len(board.confirmations()) == 2:
+        return []
+    return ["the cross-check is incomplete: CP-SAT and the MILP did not both reach the lower bound"]

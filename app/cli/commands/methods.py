@@ -1,0 +1,65 @@
+"""methods."""
+
+from typing import Annotated, Any
+
+import typer
+
+from schedcert.cli import options as o
+from schedcert.instances.errors import unknown
+
+
+def _listing(problem: str) -> dict[str, Any]:
+    from schedcert.instances.problems import instance_class
+    from schedcert.methods import problem_named
+
+    methods = [
+        {
+            "name": method.name,
+            "summary": method.summary,
+            "source": method.source,
+            "settings": {
+                name: {"default": setting.default, "meaning": setting.meaning, "choices": setting.choices}
+                for name, setting in method.settings.items()
+            },
+        }
+        for method in problem_named(problem).methods
+    ]
+    return {"objectives": instance_class(problem).objectives, "methods": methods}
+
+
+def _lines(problem: str, listing: dict[str, Any]) -> list[str]:
+    from schedcert.output.text import aligned
+
+    rows = []
+    for method in listing["methods"]:
+        credit = "" if method["source"] == "schedcert" else f" [{method['source']}]"
+        rows.append((f"  {method['name']}", method["summary"] + credit))
+        for name, setting in method["settings"].items():
+            choices = f" ({', '.join(setting['choices'])})" if setting["choices"] else ""
+            rows.append(("", f"  {name}={setting['default']}: {setting['meaning']}{choices}"))
+    default, *others = listing["objectives"]
+    return [f"{problem}; objectives: {', '.join([f'{default} (default)', *others])}", *aligned(rows), ""]
+
+
+def methods(
+    problem: Annotated[
+        str | None, typer.Argument(metavar="[PROBLEM]", help="cyclic, single or shop.")
+    ] = None,
+    json: o.Json = False,
+) -> None:
+    """List each problem's objectives, methods and settings."""
+    from schedcert.cli.terminal import say, write
+    from schedcert.instances.jsontext import dumps
+    from schedcert.instances.problems import INSTANCE_CLASSES
+
+    if problem is not None and problem not in INSTANCE_CLASSES:
+        raise unknown("problem", problem, INSTANCE_CLASSES)
+    listings = {name: _listing(name) for name in INSTANCE_CLASSES if problem in (None, name)}
+    if json:
+        write(dumps(listings) + "\n")
+    else:
+        say([line for name, listing in listings.items() for line in _lines(name, listing)][:-1])
+
+
+def register(app: typer.Typer) -> None:
+    app.command("methods")(methods)

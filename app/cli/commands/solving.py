@@ -1,0 +1,107 @@
+"""solve, bound and certify."""
+
+from collections.abc import Callable
+from typing import Annotated
+
+import typer
+
+from schedcert.cli import options as o
+from schedcert.instances.errors import InputError, located
+
+
+def _solving_command(*, survey: bool) -> Callable[..., None]:
+    def command(
+        instance: o.InstanceArgument,
+        method: o.Method = "auto",
+        param: o.Param = None,
+        objective: o.Objective = None,
+        time_limit: o.TimeLimit = None,
+        iterations: o.Iterations = None,
+        workers: o.Workers = None,
+        seed: o.Seed = 0,
+        start: o.Start = None,
+        cross_check: o.CrossCheck = False,
+        format: o.Format = None,
+        columns: o.Columns = None,
+        sheet: o.Sheet = None,
+        machines: o.Machines = None,
+        routing: o.Routing = None,
+        index: o.Index = None,
+        json: o.Json = False,
+        output: o.Output = None,
+        plot: o.Plot = None,
+    ) -> None:
+        given = dict(locals())
+        from schedcert import calls
+        from schedcert.cli.session import carry_out
+        from schedcert.instances.formats.schedules import read_schedule
+        from schedcert.output.text import bound_lines, schedule_lines
+
+        carry_out(
+            given,
+            lambda problem, options: calls.solve(
+                problem, options, None if start is None else read_schedule(problem, start), survey=survey
+            ),
+            lambda result, summary: [bound_lines(result) if survey else schedule_lines(result), summary],
+        )
+
+    return command
+
+
+def certify(
+    instance: o.InstanceArgument,
+    schedule: Annotated[
+        str | None, typer.Argument(metavar="[SCHEDULE]", help="A table or JSON file of rows, or a job order.")
+    ] = None,
+    value: Annotated[
+        str | None, typer.Option("--value", metavar="V", help="A claimed objective value.")
+    ] = None,
+    method: o.Method = "auto",
+    param: o.Param = None,
+    objective: o.Objective = None,
+    time_limit: o.TimeLimit = None,
+    iterations: o.Iterations = None,
+    workers: o.Workers = None,
+    seed: o.Seed = 0,
+    cross_check: o.CrossCheck = False,
+    format: o.Format = None,
+    columns: o.Columns = None,
+    sheet: o.Sheet = None,
+    machines: o.Machines = None,
+    routing: o.Routing = None,
+    index: o.Index = None,
+    json: o.Json = False,
+    output: o.Output = None,
+    plot: o.Plot = None,
+) -> None:
+    """Judge someone else's schedule, or a bare claim."""
+    given = dict(locals())
+    from schedcert import calls
+    from schedcert.cli.session import carry_out
+    from schedcert.instances.base import Instance
+    from schedcert.instances.formats.schedules import read_schedule
+    from schedcert.instances.numbers import exact
+    from schedcert.options import Options
+    from schedcert.result import Result
+
+    if (schedule is None) == (value is None):
+        raise InputError("certify takes either a SCHEDULE or --value V")
+
+    def work(problem: Instance, options: Options) -> Result:
+        if schedule is not None:
+            return calls.certify_schedule(problem, options, read_schedule(problem, schedule))
+        with located("--value"):
+            claim = exact(value)
+        return calls.certify_value(problem, options, claim)
+
+    carry_out(given, work, lambda _, summary: [summary])
+
+
+def register(app: typer.Typer) -> None:
+    app.command("solve", help="Find the best schedule, a lower bound and the gap.")(
+        _solving_command(survey=False)
+    )
+    app.command("bound", help="Show lower bounds side by side, the best one first.")(
+        _solving_command(survey=True)
+    )
+    app.command("certify")(certify)

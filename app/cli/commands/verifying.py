@@ -1,0 +1,35 @@
+"""verify."""
+
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+from schedcert.cli import options as o
+
+
+def verify(
+    result: Annotated[str, typer.Argument(metavar="RESULT.json", help="A result saved by -o or --json.")],
+    require: Annotated[
+        str | None,
+        typer.Option("--require", metavar="checked", help="Fail if the bound rests on a solver's word."),
+    ] = None,
+    json: o.Json = False,
+) -> None:
+    """Check a saved result again, with no solver."""
+    from schedcert.cli.main import ANSWER_IS_NO
+    from schedcert.cli.terminal import say, write
+    from schedcert.instances.jsontext import dumps
+    from schedcert.verify import check
+
+    report = check(result, require=require)
+    if json:
+        write(dumps({"ok": report.ok, **asdict(report)}) + "\n")
+    else:
+        say(report.lines())
+    if not report.ok:
+        raise typer.Exit(ANSWER_IS_NO)
+
+
+def register(app: typer.Typer) -> None:
+    app.command("verify")(verify)

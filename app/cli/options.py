@@ -1,0 +1,61 @@
+"""Options that mean the same in every command. This module imports nothing heavy, for a quick --help."""
+
+from typing import Annotated, Any
+
+import typer
+
+
+def _option(*names: str, metavar: str | None = None, help: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help, show_default=False)
+
+
+InstanceArgument = Annotated[
+    str, typer.Argument(metavar="INSTANCE", help="A file, or example:cyclic, example:single or example:shop.")
+]
+Method = Annotated[
+    str,
+    _option("--method", metavar="NAME", help="auto (the default), or one that `schedcert methods` lists."),
+]
+Param = Annotated[list[str] | None, _option("--param", metavar="NAME=VALUE", help="A setting of the method.")]
+Objective = Annotated[
+    str | None,
+    _option("--objective", metavar="NAME", help="What to minimise; `schedcert methods` lists them."),
+]
+TimeLimit = Annotated[
+    float | None, _option("--time-limit", metavar="SECONDS", help="For the whole call; 10 by default.")
+]
+Iterations = Annotated[
+    int | None,
+    _option("--iterations", metavar="N", help="A repeatable budget; lifts the default time limit."),
+]
+Workers = Annotated[int | None, _option("--workers", metavar="N", help="All cores by default.")]
+Seed = Annotated[int, _option("--seed", metavar="N", help="0 by default.")]
+Start = Annotated[
+    str | None,
+    _option("--start", metavar="SCHEDULE", help="Begin from this schedule; never return a worse one."),
+]
+CrossCheck = Annotated[bool, _option("--cross-check", help="Have CP-SAT and the MILP each prove the bound.")]
+Format = Annotated[
+    str | None,
+    _option(
+        "--format",
+        metavar="NAME",
+        help="json, table, hfs, hfs-jobs, openshop, taillard, orlib-flow, orlib-wt or tanaka; "
+        "detected where the file allows only one reading.",
+    ),
+]
+Columns = Annotated[
+    str | None, _option("--columns", metavar="A,B,...", help="What a table's columns hold, or which to use.")
+]
+Sheet = Annotated[str | None, _option("--sheet", metavar="NAME", help="A sheet, or a range: Data!A1:K51.")]
+Machines = Annotated[
+    str | None, _option("--machines", metavar="N,N,...", help="A shop's machines at each stage.")
+]
+Routing = Annotated[str | None, _option("--routing", metavar="flow|open", help="A shop's routing.")]
+Index = Annotated[int | None, _option("--index", metavar="K", help="Which of a file's instances, from 1.")]
+Json = Annotated[bool, _option("--json", help="Print JSON.")]
+Output = Annotated[
+    str | None,
+    _option("-o", "--output", metavar="FILE", help="Save the result: .json, .csv, .xlsx or .html."),
+]
+Plot = Annotated[str | None, _option("--plot", metavar="FILE", help="Save a chart: .png, .svg or .pdf.")]

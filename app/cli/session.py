@@ -1,0 +1,62 @@
+"""The steps that `solve`, `bound` and `certify` share: read, work with a live line, save, print."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import typer
+
+from schedcert.cli import main
+from schedcert.cli.terminal import LiveLine, say, warn, write
+from schedcert.instances.base import Instance
+from schedcert.instances.formats.reading import read
+from schedcert.methods import read_assignments
+from schedcert.options import Options
+from schedcert.output.saving import check_result_path
+from schedcert.output.text import summary
+from schedcert.result import Result
+
+READING = ("format", "columns", "sheet", "machines", "routing", "index")
+SOLVING = ("method", "objective", "time_limit", "iterations", "workers", "seed", "cross_check")
+
+
+def read_instance(given: Mapping[str, Any]) -> Instance:
+    """`given` holds a command's arguments by name."""
+    return read(given["instance"], **{name: given[name] for name in READING})
+
+
+def read_options(given: Mapping[str, Any]) -> Options:
+    chosen = {name: given[name] for name in SOLVING if name in given}
+    return Options(params=read_assignments(list(given.get("param") or [])), began=main.BEGAN, **chosen)
+
+
+def carry_out(
+    given: Mapping[str, Any],
+    work: Callable[[Instance, Options], Result],
+    layout: Callable[[Result, list[str]], list[list[str]]],
+) -> None:
+    """`layout` puts the summary's lines among the command's other blocks of lines."""
+    options = read_options(given)
+    if given["output"] is not None:
+        check_result_path(given["output"])
+    if given["plot"] is not None:
+        from schedcert.output.plots import check_plot_path
+
+        check_plot_path(given["plot"])
+    instance = read_instance(given)
+    with LiveLine() as options.watch:
+        result = work(instance, options)
+    warn(result.warnings)
+    # Printed first, so that a full disk loses nothing.
+    if given["json"]:
+        write(result.to_json())
+    else:
+        blocks = [block for block in layout(result, summary(result)) if block]
+        say([line for block in blocks for line in ("", *block)][1:])
+    if given["output"] is not None:
+        result.save(given["output"])
+    if given["plot"] is not None:
+        result.plot(given["plot"])
+    if result.interrupted:
+        raise typer.Exit(main.INTERRUPTED)
+    if result.status in ("infeasible", "invalid") or result.verdict == "impossible":
+        raise typer.Exit(main.ANSWER_IS_NO)

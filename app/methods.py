@@ -1,0 +1,122 @@
+"""Methods, their settings, and the reading of `NAME[setting=value,...]`."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import Any
+
+from schedcert.instances.errors import InputError, located, shown, unknown
+
+
+@dataclass(frozen=True)
+class Setting:
+    """One of a method's settings. Its type is that of its default."""
+
+    default: int | float | str
+    meaning: str
+    least: float = 0
+    most: float = math.inf
+    choices: tuple[str, ...] = ()
+
+    def read(self, given: object) -> int | float | str:
+        if isinstance(self.default, str):
+            if str(given).lower() not in self.choices:
+                raise unknown("value", given, self.choices)
+            return str(given).lower()
+        try:
+            number = float(str(given))
+        except ValueError:
+            raise InputError(f"{shown(given)} is not a number") from None
+        if not (math.isfinite(number) and self.least <= number <= self.most):
+            allowed = (
+                f"from {self.least:g} to {self.most:g}"
+                if self.most < math.inf
+                else f"at least {self.least:g}"
+            )
+            raise InputError(f"must be {allowed}, not {given}")
+        if isinstance(self.default, int) and not number.is_integer():
+            raise InputError(f"must be a whole number, not {given}")
+        return type(self.default)(number)
+
+
+@dataclass(frozen=True)
+class Method:
+    """`target` is `module:function`, called with the `Run` and every setting as a keyword."""
+
+    name: str
+    target: str
+    summary: str
+    settings: Mapping[str, Setting] = field(default_factory=dict)
+    source: str = "schedcert"
+    # Whether it begins from our constructive schedule. A paper's method must stand on its own.
+    warm: bool = True
+    # Whether it runs in a child process.
+    isolated: bool = False
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What `app` knows of a problem. Targets are as in `Method`."""
+
+    # Posts bounds that cost next to nothing, or refutes an infeasible instance. Runs before every method.
+    quick_bounds: str
+    # Posts a first schedule, whatever the time limit.
+    construct: str
+    # Must hold `auto`, `cpsat` and `milp`.
+    methods: tuple[Method, ...]
+    # What `bound` runs in the place of `auto`, if anything.
+    survey: str | None = None
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A method with a value for each of its settings, and the name under which to report it."""
+
+    method: Method
+    settings: Mapping[str, Any]
+    label: str
+
+
+MILP_SETTINGS = {"solver": Setting("highs", "the MILP solver", choices=("highs", "cbc"))}
+
+
+def problem_named(name: str) -> Problem:
+    return import_module(f"schedcert.problems.{name}").PROBLEM
+
+
+def read_assignments(parts: list[str]) -> dict[str, str]:
+    """['w=0.5', 'particles=80'] as a dict."""
+    found = {}
+    for part in parts:
+        name, sign, value = (piece.strip() for piece in part.partition("="))
+        if not (name and sign and value):
+            raise InputError(f"a setting is written NAME=VALUE, not {shown(part)}")
+        if name in found:
+            raise InputError(f"the setting {shown(name)} is given twice")
+        found[name] = value
+    return found
+
+
+def choose(problem: str, spec: object, params: Mapping[str, Any] | None = None) -> Choice:
+    """The method that `spec` names. `params` add to the settings in its brackets, and win over them."""
+    match = re.fullmatch(r"\s*([^\[\]]+?)\s*(?:\[([^\[\]]*)\])?\s*", spec) if isinstance(spec, str) else None
+    if match is None:
+        raise InputError(f"a method is written NAME or NAME[setting=value,...], not {shown(spec)}")
+    methods = {method.name: method for method in problem_named(problem).methods}
+    if match[1].lower() not in methods:
+        raise unknown(f"{problem} method", match[1], methods)
+    method = methods[match[1].lower()]
+    given = {
+        **read_assignments([part for part in (match[2] or "").split(",") if part.strip()]),
+        **(params or {}),
+    }
+    settings = {name: setting.default for name, setting in method.settings.items()}
+    for name, value in given.items():
+        if name not in method.settings:
+            raise unknown(f"{method.name} setting", name, method.settings)
+        with located(f"{method.name} setting {name}"):
+            settings[name] = method.settings[name].read(value)
+    changed = ",".join(f"{name}={settings[name]}" for name in given)
+    return Choice(method, settings, f"{method.name}[{changed}]" if changed else method.name)

@@ -1,0 +1,118 @@
+"""Results in words, for a terminal."""
+
+import unicodedata
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from schedcert.instances.numbers import Number, decimal_places, text
+
+if TYPE_CHECKING:
+    from schedcert.result import Result
+
+EVIDENCE_IN_WORDS = {
+    "checked": "checked: its certificate was verified with no solver",
+    "cross-checked": "cross-checked: two solvers each proved it",
+    "solver": "solver: it rests on one solver's word",
+}
+MAX_LISTED_ROWS = 60
+
+
+def harmless(line: str) -> str:
+    """Text with its control characters spelt out, so that a name cannot steer the terminal."""
+    if line.isprintable():
+        return line
+    unsafe = ("Cc", "Cf", "Cs", "Zl", "Zp")
+    return "".join(ascii(char)[1:-1] if unicodedata.category(char) in unsafe else char for char in line)
+
+
+def figure(value: Number) -> str:
+    """A number in full where that is short, and else to ten digits."""
+    places = decimal_places(Fraction(value))
+    return text(value) if places is not None and places <= 20 else f"about {float(value):.10g}"
+
+
+def percent(share: float) -> str:
+    """Never 0% for a gap that is still open."""
+    return f"{share:.2%}" if share == 0 or share >= 1e-3 else f"{100 * share:.2g}%"
+
+
+def _width(cell: str) -> int:
+    return sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in cell)
+
+
+def aligned(rows: Sequence[Sequence[object]]) -> list[str]:
+    """Rows as lines, in columns."""
+    cells = [[harmless(str(cell)) for cell in row] for row in rows]
+    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
+    return [
+        "  ".join(
+            cell + " " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)
+        ).rstrip()
+        for row in cells
+    ]
+
+
+def verdict_in_words(result: "Result") -> str:
+    """What `certify` concludes of the claimed value."""
+    claim = figure(result.claimed_value or 0)
+    if result.lower_bound is None:
+        return f"impossible: {claim} is claimed, but the instance has no schedule"
+    if result.verdict == "impossible":
+        return f"impossible: {claim} is below the lower bound {figure(result.lower_bound)}"
+    if result.verdict == "optimal":
+        return f"optimal: {claim} equals the lower bound, and a verified schedule reaches it"
+    distance = f"at most {percent(result.claimed_gap or 0)} from optimal"
+    best = result.objective if result.best_known is None else result.best_known
+    if result.verdict == "suboptimal" and best is not None:
+        return f"suboptimal: a verified schedule reaches {figure(best)}; {claim} is {distance}"
+    return f"open: {claim} is neither refuted nor beaten, and is {distance}"
+
+
+def facts(result: "Result") -> list[tuple[str, str]]:
+    """The result's headline, as labels and texts."""
+    instance = result.instance
+    rows = [("instance", ": ".join(filter(None, [instance.name, instance.describe()])))]
+    rows += [("note", note) for note in result.notes]
+    if result.verdict is not None:
+        rows.append(("verdict", verdict_in_words(result)))
+    rows.append(("status", result.status + (" (interrupted)" if result.interrupted else "")))
+    if result.reason is not None:
+        rows += [("" if at else "because", line) for at, line in enumerate(result.reason.split("\n"))]
+    rows += [("violation", violation) for violation in result.violations]
+    if result.objective is not None:
+        rows.append(("objective", f"{figure(result.objective)} ({result.objective_name})"))
+    for term in result.terms:
+        low = "" if term.lower_bound is None else f" (lower bound {figure(term.lower_bound)})"
+        rows.append(("", f"{term.name}: {figure(term.value)}{low}"))
+    if result.lower_bound is not None and result.status != "invalid":
+        rows.append(("lower bound", f"{figure(result.lower_bound)} ({result.bound_source})"))
+        rows.append(("evidence", EVIDENCE_IN_WORDS[result.evidence]))
+        if result.checked_bound is not None and result.evidence != "checked":
+            rows.append(("checked bound", figure(result.checked_bound)))
+    if result.gap is not None:
+        over = f" ({percent(result.deviation)} over the bound)" if result.deviation else ""
+        rows.append(("gap", percent(result.gap) + over))
+    rows.append(("method", f"{result.method}, seed {result.seed}, {result.runtime:.2f} s"))
+    return rows
+
+
+def summary(result: "Result") -> list[str]:
+    return aligned(facts(result))
+
+
+def bound_lines(result: "Result") -> list[str]:
+    """The bounds side by side, the best one first."""
+    rows = [
+        (figure(each.value), each.evidence, f"{each.seconds:.2f} s", each.source) for each in result.bounds
+    ]
+    return aligned([("bound", "evidence", "after", "source"), *rows]) if rows else []
+
+
+def schedule_lines(result: "Result") -> list[str]:
+    """The schedule, if it is short enough to read on a terminal."""
+    count = 0 if result._schedule is None else len(result._schedule)
+    if count > MAX_LISTED_ROWS:
+        return [f"The schedule has {count:,} rows: -o FILE saves it, and --json prints it."]
+    rows = result.schedule
+    return aligned([list(rows[0]), *[list(row.values()) for row in rows]]) if rows else []

@@ -1,0 +1,1 @@
+"""Problems, schedules and bounds; their readers, writers and generators."""

@@ -1,0 +1,117 @@
+"""What the instances of every problem have in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from schedcert.instances.errors import InputError, shown, unknown
+from schedcert.instances.numbers import Int64s, Ints
+from schedcert.instances.schedule import Schedule
+
+Name = int | str
+
+
+class Instance(ABC):
+    """A validated problem. Its times are held as whole multiples of `unit`."""
+
+    problem: ClassVar[str]
+    # The first is the default.
+    objectives: ClassVar[tuple[str, ...]]
+    # The columns of a schedule that say which operation a row is about.
+    key_fields: ClassVar[tuple[str, ...]]
+    # The relative gap at which a schedule counts as optimal.
+    tolerance: ClassVar[Fraction] = Fraction(0)
+
+    unit: Fraction
+    name: str = ""
+    # What was understood or assumed in reading it, and what looks like a mistake.
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    @abstractmethod
+    def labels(self) -> tuple[Sequence[Name], ...]:
+        """The user's names along each of `key_fields`."""
+
+    @abstractmethod
+    def durations_of(self, keys: tuple[Int64s, ...]) -> Ints:
+        """The lengths of these operations, in `unit`."""
+
+    @abstractmethod
+    def describe(self) -> str:
+        """The problem and its size, in a few words."""
+
+    @abstractmethod
+    def to_json(self) -> dict[str, Any]:
+        """The JSON form, for `jsontext.dumps`."""
+
+    @classmethod
+    @abstractmethod
+    def from_json(cls, data: Mapping[str, Any]) -> Self:
+        """The instance that `to_json` describes."""
+
+    def schedule_from_order(self, order: Sequence[int] | Int64s) -> Schedule:
+        """The schedule that a job order stands for. Jobs are positions, from 0."""
+        raise InputError(f"a job order is not a schedule of a {self.problem} instance: give start times")
+
+    def completed(self, schedule: Schedule) -> Schedule:
+        """A feasible schedule with whatever its rows may leave out filled in."""
+        return schedule
+
+    def objective_named(self, name: object) -> str:
+        """The name itself if this problem has such an objective, or the default for None."""
+        if name is None:
+            return self.objectives[0]
+        if not isinstance(name, str) or name not in self.objectives:
+            raise unknown(f"{self.problem} objective", name, self.objectives)
+        return name
+
+    def __repr__(self) -> str:
+        return f"<{self.describe()}>"
+
+
+def counted(count: int, noun: str) -> str:
+    """'1 job', '2 jobs'."""
+    return f"{count} {noun}" + ("" if count == 1 else "s")
+
+
+def listed(values: Any, what: str) -> list[Any]:
+    """A list from a list, tuple, range, array or series."""
+    if isinstance(values, np.ndarray) and values.dtype.kind == "f" and values.itemsize < 8 and values.ndim:
+        return list(values)  # Widening a float32 would add digits that nobody typed.
+    if hasattr(values, "to_numpy"):
+        return listed(values.to_numpy(), what)
+    if hasattr(values, "tolist"):
+        values = values.tolist()
+    if not isinstance(values, list | tuple | range):
+        raise InputError(f"{what} must be a list, not {shown(values)}")
+    return list(values)
+
+
+def names(given: Any, count: int, kind: str) -> tuple[Name, ...]:
+    """Distinct names for `count` things; 1, 2, ... if none are given."""
+    if given is None:
+        return tuple(range(1, count + 1))
+    found: dict[str, Name] = {}
+    for label in listed(given, f"the {kind} names"):
+        if isinstance(label, float | Decimal | np.integer):
+            label = int(label) if isinstance(label, np.integer) else str(label)
+        if isinstance(label, bool) or not isinstance(label, int | str) or not str(label).strip():
+            raise InputError(f"{kind} {len(found) + 1}: a name must be text or a number, not {shown(label)}")
+        if str(label).strip() in found:
+            raise InputError(f"two {kind}s are named {shown(label)}")
+        found[str(label).strip()] = label
+    if len(found) != count:
+        raise InputError(f"{counted(len(found), kind + ' name')} for {counted(count, kind)}")
+    return tuple(found.values())
+
+
+def frozen(values: Ints) -> Ints:
+    """The array, guarded against a method that would change the instance under the verifier."""
+    values = np.ascontiguousarray(values)
+    values.flags.writeable = False
+    return values

@@ -1,0 +1,56 @@
+"""The two errors that leave the package, and help in wording them."""
+
+import difflib
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+
+class InputError(ValueError):
+    """The user's file, value or option cannot be used. The message names the place and the cause."""
+
+
+class InternalError(RuntimeError):
+    """schedcert contradicted itself, as when a bound passes a verified schedule."""
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put a file's name or a place in it before the message of any input error."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def shown(value: object) -> str:
+    """A value from the user, short enough for a message."""
+    try:
+        text = repr(value) if isinstance(value, str) else str(value)
+    except (ValueError, RecursionError):
+        return "a value too large to show"
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def unknown(kind: str, word: object, choices: Iterable[str]) -> InputError:
+    """The error for a word that is none of the choices, with the nearest one as a suggestion."""
+    options = list(choices)
+    near = difflib.get_close_matches(str(word)[:100].lower(), options, n=1)
+    hint = f"did you mean {near[0]!r}? " if near else ""
+    listed = f"The choices are {', '.join(options)}" if options else "There are none to choose from"
+    return InputError(
+        f"unknown {kind} {shown(word)}: {hint}{listed if hint else listed[0].lower() + listed[1:]}"
+    )
+
+
+def checked_keys(data: Any, required: Collection[str], optional: Collection[str] = ()) -> Mapping[str, Any]:
+    """The object itself, once it is known to hold every required key and no misspelt one."""
+    if not isinstance(data, Mapping):
+        raise InputError(f"expected an object with the keys {', '.join(required)}, found {shown(data)}")
+    for key in data:
+        if key not in required and key not in optional:
+            raise unknown("key", key, [*required, *optional])
+    for key in required:
+        if key not in data:
+            raise InputError(f"the key {key!r} is missing")
+    return data

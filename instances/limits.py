@@ -1,0 +1,12 @@
+"""The largest inputs that are accepted. docs/limits.md lists them."""
+
+MAX_FILE_BYTES = 512 * 2**20
+MAX_NESTING = 32
+MAX_JOBS = 1_000_000
+MAX_OPERATIONS = 5_000_000
+# Any number at all, those of results and schedules included, has its digits within this many places
+# of the decimal point. It admits every float, and keeps 1e999999999 from being expanded.
+MAX_DIGITS = 400
+# The numbers of an instance.
+MAX_MAGNITUDE = 10**18
+MAX_DECIMALS = 40

@@ -1,0 +1,89 @@
+"""Schedules as rows in the user's names and units, the form that results store."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from schedcert.instances.base import Instance, Name, listed
+from schedcert.instances.errors import InputError, checked_keys, located, shown
+from schedcert.instances.jsontext import Table
+from schedcert.instances.numbers import Int64s, Scaled, common_unit, exact, narrow, scaled, whole
+from schedcert.instances.schedule import Schedule
+
+
+def schedule_table(instance: Instance, schedule: Schedule) -> Table:
+    """The columns of a schedule as they are written out. Ends are filled in where it has none."""
+    columns: dict[str, Scaled | Sequence[Name]] = {
+        field: [labels[position] for position in keys.tolist()]
+        for field, labels, keys in zip(instance.key_fields, instance.labels, schedule.keys, strict=True)
+    }
+    if schedule.machine is not None:
+        columns["machine"] = (schedule.machine + 1).tolist()
+    columns["start"] = Scaled(schedule.start, schedule.unit)
+    if schedule.end is not None:
+        columns["end"] = Scaled(schedule.end, schedule.unit)
+    else:
+        unit = common_unit([schedule.unit, instance.unit])
+        lengths = Scaled(narrow(instance.durations_of(schedule.keys)), instance.unit).in_unit(unit)
+        columns["end"] = Scaled(narrow(Scaled(schedule.start, schedule.unit).in_unit(unit) + lengths), unit)
+    return Table(columns)
+
+
+def schedule_rows(instance: Instance, schedule: Schedule) -> list[dict[str, Any]]:
+    """A dict for each row, with exact numbers."""
+    columns = schedule_table(instance, schedule).columns
+    values = [column.tolist() if isinstance(column, Scaled) else column for column in columns.values()]
+    return [dict(zip(columns, row, strict=True)) for row in zip(*values, strict=True)]
+
+
+def exact_field(fields: Mapping[str, Any], name: str) -> Any:
+    """A field's value, or that of its exact twin once the two are seen to agree."""
+    if fields.get(f"{name}_exact") is None:
+        return fields.get(name)
+    with located(name):
+        value = exact(fields[f"{name}_exact"])
+        if name in fields and abs(exact(fields[name]) - value) > abs(value) * Fraction(1, 10**12):
+            raise InputError(f"{shown(fields[name])} and its exact twin {shown(value)} differ")
+    return value
+
+
+def _positions(given: list[Any], labels: Sequence[Name], field: str) -> Int64s:
+    position_of = {str(label).strip(): position for position, label in enumerate(labels)}
+    found = []
+    for row, label in enumerate(given, 1):
+        position = position_of.get(str(label).strip()) if isinstance(label, int | str | Decimal) else None
+        if position is None:
+            raise InputError(f"row {row}: the instance has no {field} {shown(label)}")
+        found.append(position)
+    return np.array(found, dtype=np.int64)
+
+
+def schedule_from_rows(instance: Instance, rows: Any) -> Schedule:
+    """Read rows exactly as a result stores them. `formats.schedules` reads what other tools write."""
+    rows = listed(rows, "a schedule")
+    required = (*instance.key_fields, "start")
+    extra = ("machine",) if "stage" in instance.key_fields else ()
+    layouts = set()
+    for number, row in enumerate(rows, 1):
+        if not isinstance(row, dict) or tuple(row) not in layouts:
+            with located(f"row {number}"):
+                layouts.add(tuple(checked_keys(row, required, ("end", "start_exact", "end_exact", *extra))))
+    keys = tuple(
+        _positions([row[field] for row in rows], labels, field)
+        for field, labels in zip(instance.key_fields, instance.labels, strict=True)
+    )
+    used = set().union(*layouts)
+    fields = ("start", "end") if used & {"end", "end_exact"} else ("start",)
+    moments = scaled(
+        [exact_field(row, field) for field in fields for row in rows],
+        lambda at: f"row {at % len(rows) + 1}, {fields[at // len(rows)]}",
+    )
+    machine = None
+    if extra and "machine" in used:
+        numbers = [whole(row.get("machine"), f"row {at}, machine", 1) for at, row in enumerate(rows, 1)]
+        machine = np.array([min(number, 2**62) - 1 for number in numbers], dtype=np.int64)
+    end = moments.ints[len(rows) :] if "end" in fields else None
+    return Schedule(keys, moments.ints[: len(rows)], moments.unit, end, machine)

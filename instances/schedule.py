@@ -1,0 +1,33 @@
+"""A schedule of any problem, held by column."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from schedcert.instances.numbers import Int64s, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """Rows that each start one operation. Nothing here says that they are feasible: `verify` does.
+
+    Attributes
+    ----------
+    keys
+        One column for each of the instance's `key_fields`, of positions from 0.
+    start, end
+        Times as multiples of `unit`. Ends are optional.
+    machine
+        In a shop, the machine within the stage, from 0. Optional.
+    notes
+        What was assumed in reading it.
+    """
+
+    keys: tuple[Int64s, ...]
+    start: Ints
+    unit: Fraction
+    end: Ints | None = None
+    machine: Int64s | None = None
+    notes: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.start)

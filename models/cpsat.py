@@ -1,0 +1,91 @@
+"""The one place that calls CP-SAT, and knows which of its answers can be believed."""
+
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from schedcert.instances.errors import InternalError
+from schedcert.instances.run import Run
+
+SOLVER = "cpsat"
+# Bounds pass through floats, and coefficients can wrap silently, so models keep their values below this.
+MAX_VALUE = 2**53
+# What one of `--iterations` buys, in CP-SAT's deterministic seconds.
+WORK_PER_ITERATION = 0.001
+
+ValueOf = Callable[[Any], int]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`bound` is on the model's own objective; None if the solver stopped before it had one."""
+
+    optimal: bool = False
+    infeasible: bool = False
+    found: bool = False
+    bound: int | None = None
+
+
+class _Solutions(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
+    def __init__(self, on_solution: Callable[[ValueOf], None], errors: list[BaseException]) -> None:
+        super().__init__()
+        self._on_solution, self._errors = on_solution, errors
+
+    def on_solution_callback(self) -> None:
+        try:
+            self._on_solution(self.value)
+        except BaseException as error:  # One that crosses the solver's threads aborts the process.
+            self._errors.append(error)
+            self.stop_search()
+
+
+def solve_model(
+    model: Any,
+    run: Run[Any],
+    on_solution: Callable[[ValueOf], None],
+    *,
+    abandon: Callable[[], bool] = lambda: False,
+    **parameters: Any,
+) -> Outcome:
+    """Solve until the run stops or `abandon` says so.
+
+    `on_solution` gets a function from a variable to its value, for each solution found. An objective must be
+    a sum with whole coefficients and no constant, to be minimised.
+    """
+    if run.stopped():
+        return Outcome()
+    solver = cp_model.CpSolver()
+    settings = {"num_workers": run.workers, "random_seed": run.seed % 2**31, "catch_sigint_signal": False}
+    for name, value in {**settings, **parameters}.items():
+        if isinstance(value, list):
+            getattr(solver.parameters, name).extend(value)
+        else:
+            setattr(solver.parameters, name, value)
+    if math.isfinite(run.deadline):
+        solver.parameters.max_time_in_seconds = max(run.time_left(), 0.001)
+    if run.iterations is not None:
+        solver.parameters.max_deterministic_time = run.iterations * WORK_PER_ITERATION
+    errors: list[BaseException] = []
+    statuses = []
+    thread = threading.Thread(
+        target=lambda: statuses.append(solver.solve(model, _Solutions(on_solution, errors))), daemon=True
+    )
+    thread.start()
+    while thread.is_alive():
+        # A stop that comes before the search has begun is lost, so it is repeated.
+        if run.stopped() or abandon():
+            solver.stop_search()
+        thread.join(0.02)
+    if errors:
+        raise errors[0]
+    if not statuses or statuses[0] == cp_model.MODEL_INVALID:
+        raise InternalError(f"CP-SAT rejected our model: {model.validate()}")
+    status = statuses[0]
+    found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+    # After an early UNKNOWN the bound is a placeholder.
+    bound = solver.response_proto.inner_objective_lower_bound if found and model.has_objective() else None
+    return Outcome(status == cp_model.OPTIMAL, status == cp_model.INFEASIBLE, found, bound)

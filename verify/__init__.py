@@ -1,0 +1,5 @@
+"""Check schedules, certificates and saved results in exact arithmetic, with no solver."""
+
+from schedcert.verify.results import Report, check
+
+__all__ = ["Report", "check"]

@@ -1,0 +1,92 @@
+"""What checking a schedule gives, and the checks that every problem shares."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from schedcert.instances.base import Instance
+from schedcert.instances.bound import Score
+from schedcert.instances.numbers import Int64s, Ints, Scaled, common_unit, narrow, text
+from schedcert.instances.schedule import Schedule
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A broken rule in the user's names, and the rows of the schedule (from 0) that break it."""
+
+    message: str
+    rows: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """A schedule's value and violations. It has no score if some operation is missing or repeated."""
+
+    score: Score | None
+    violations: tuple[Violation, ...] = ()
+    terms: tuple[tuple[str, Fraction], ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """A schedule's starts, and the ends that follow, in a unit that also divides the instance's."""
+
+    instance: Instance
+    schedule: Schedule
+    unit: Fraction
+    start: Ints
+    end: Ints
+
+    @classmethod
+    def of(cls, instance: Instance, schedule: Schedule) -> "Timeline":
+        unit = common_unit([instance.unit, schedule.unit])
+        start = Scaled(narrow(schedule.start), schedule.unit).in_unit(unit)
+        length = Scaled(narrow(instance.durations_of(schedule.keys)), instance.unit).in_unit(unit)
+        return cls(instance, schedule, unit, start, start + length)
+
+    def time(self, count: int) -> str:
+        """A multiple of `unit`, as the user would write it."""
+        return text(int(count) * self.unit)
+
+    def operation(self, key: tuple[int, ...]) -> str:
+        """'job A, stage 2'."""
+        parts = zip(self.instance.key_fields, self.instance.labels, key, strict=True)
+        return ", ".join(f"{field} {labels[position]}" for field, labels, position in parts)
+
+    def row(self, row: int) -> str:
+        return self.operation(tuple(int(column[row]) for column in self.schedule.keys))
+
+    def miscounted(self, required: np.ndarray | None = None) -> list[Violation]:
+        """Operations that appear twice, or not at all. `required` marks those that must appear."""
+        shape = tuple(len(labels) for labels in self.instance.labels)
+        cells: Int64s = np.asarray(np.ravel_multi_index(self.schedule.keys, shape))
+        counts = np.bincount(cells, minlength=int(np.prod(shape)))
+        absent = (counts == 0).reshape(shape)
+        if required is not None:
+            absent &= required
+        found = [
+            Violation(f"{self.operation(tuple(key))} is missing") for key in np.argwhere(absent).tolist()
+        ]
+        repeats: dict[int, list[int]] = {}
+        for row in np.flatnonzero(counts[cells] > 1).tolist():
+            repeats.setdefault(int(cells[row]), []).append(row)
+        return found + [
+            Violation(f"{self.row(rows[0])} appears {len(rows)} times", tuple(rows))
+            for rows in repeats.values()
+        ]
+
+    def wrong_ends(self) -> list[Violation]:
+        """Rows whose stated end is not their start plus their time."""
+        if self.schedule.end is None:
+            return []
+        stated = Scaled(narrow(self.schedule.end), self.schedule.unit).in_unit(self.unit)
+        return [
+            Violation(
+                f"{self.row(row)} starts at {self.time(self.start[row])} and takes "
+                f"{self.time(self.end[row] - self.start[row])}, so it ends at {self.time(self.end[row])}, "
+                f"not {self.time(stated[row])}",
+                (row,),
+            )
+            for row in np.flatnonzero(stated != self.end).tolist()
+        ]
