@@ -1,0 +1,221 @@
+"""Machines that each run once in every cycle, after their predecessors' runs of the cycle before."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any, Self
+
+import numpy as np
+
+from schedcert.instances.base import Instance, Name, counted, frozen, listed, names
+from schedcert.instances.errors import InputError, checked_keys, shown
+from schedcert.instances.limits import MAX_OPERATIONS
+from schedcert.instances.numbers import Int64s, Ints, Scaled, common_unit, instance_numbers, narrow, text
+from schedcert.instances.penalties import Curves, is_list, multiples, read_curves
+from schedcert.instances.schedule import Schedule
+
+MOMENTS = ("earliest", "latest", "window_start", "window_end")
+MAX_PRECEDENCES = 10 * MAX_OPERATIONS
+
+
+class CyclicInstance(Instance):
+    """Runs whose starts are to be chosen so that they stick out of their windows least.
+
+    Parameters
+    ----------
+    p
+        The length of a run: one for each machine, or a row of them for each cycle.
+    predecessors
+        For each machine, the names of the machines that must end a cycle before it starts the next.
+    earliest, latest
+        The limits of each start, with a row for each cycle and a column for each machine.
+    window_start, window_end
+        Where each run should lie, in the same shape.
+    early_penalty, late_penalty
+        A slope or ``{"points": [[0, 0], [2, 1], [3, 5]]}``: one for all, one for each machine, or a row of
+        them for each cycle. A slope of 1 by default.
+    machines, cycles
+        Names. 1, 2, ... by default.
+
+    Attributes
+    ----------
+    durations, earliest, latest, window_start, window_end
+        Matrices of whole multiples of `unit`, with a row for each cycle.
+    before, after
+        The precedences: machine `after[a]` waits for machine `before[a]`. Positions from 0, by `after`.
+    early, late
+        The penalties, whose slopes are whole multiples of `slope_unit`.
+    """
+
+    problem = "cyclic"
+    objectives = ("total", "max", "cycle-max", "worst-cycle")
+    key_fields = ("cycle", "machine")
+    tolerance = Fraction(1, 10**9)
+
+    def __init__(
+        self,
+        p: Any,
+        predecessors: Any,
+        earliest: Any,
+        latest: Any,
+        window_start: Any,
+        window_end: Any,
+        *,
+        early_penalty: Any = None,
+        late_penalty: Any = None,
+        machines: Any = None,
+        cycles: Any = None,
+        name: str = "",
+    ) -> None:
+        lists, earliest = listed(predecessors, "predecessors"), listed(earliest, "earliest")
+        self.shape = self.cycle_count, self.machine_count = len(earliest), len(lists)
+        self.run_count = self.cycle_count * self.machine_count
+        if not self.run_count:
+            raise InputError("a cyclic instance needs at least one machine and one cycle")
+        if self.run_count > MAX_OPERATIONS:
+            raise InputError(f"the limit is {MAX_OPERATIONS:,} runs")
+        self.name = name
+        self.machines = names(machines, self.machine_count, "machine")
+        self.cycles = names(cycles, self.cycle_count, "cycle")
+        self.before, self.after = self._precedences(lists)
+        given = zip(MOMENTS, (earliest, latest, window_start, window_end), strict=True)
+        lengths, *moments = self._numbers(p, "p", 1), *(self._numbers(rows, what, 2) for what, rows in given)
+        self._curves = self._penalty(early_penalty, "early"), self._penalty(late_penalty, "late")
+        self.unit = _unit_of([lengths, *moments, *(side.begin for side in self._curves)])
+        self.slope_unit = _unit_of(side.slope for side in self._curves)
+        self.durations, self.earliest, self.latest, self.window_start, self.window_end = (
+            frozen(narrow(np.broadcast_to(multiples(numbers, self.unit), self.shape)))
+            for numbers in (lengths, *moments)
+        )
+        self.early, self.late = (
+            side.in_units(self.unit, self.slope_unit, self.shape) for side in self._curves
+        )
+        self.warnings = self._oddities()
+
+    def run_name(self, run: int) -> str:
+        """A run in the user's words. Runs count from 0, cycle after cycle."""
+        cycle, machine = divmod(run, self.machine_count)
+        return f"cycle {self.cycles[cycle]}, machine {self.machines[machine]}"
+
+    def _precedences(self, lists: list[Any]) -> tuple[Int64s, Int64s]:
+        position_of = {str(label).strip(): at for at, label in enumerate(self.machines)}
+        before: list[int] = []
+        after: list[int] = []
+        for at, (machine, row) in enumerate(zip(self.machines, lists, strict=True)):
+            found = set()
+            for label in listed(row, f"the predecessors of machine {machine}"):
+                key = label.strip() if isinstance(label, str) else shown(label)
+                if key not in position_of:
+                    raise InputError(f"machine {machine}: its predecessor {shown(label)} does not exist")
+                found.add(position_of[key])
+            before += sorted(found)
+            after += [at] * len(found)
+        if len(before) * (self.cycle_count - 1) > MAX_PRECEDENCES:
+            raise InputError(f"the limit is {MAX_PRECEDENCES:,} precedences between runs")
+        return frozen(np.array(before, dtype=np.int64)), frozen(np.array(after, dtype=np.int64))
+
+    def _cells(
+        self, given: Any, what: str, least_depth: int
+    ) -> tuple[list[Any], tuple[int, ...], Callable[[int], str]]:
+        """One value, one a machine or one a run: as a flat list, its shape, and the name of a position."""
+        if not least_depth and not is_list(given):
+            return [given], (), lambda _: what
+        rows = listed(given, what)
+        if least_depth < 2 and not any(map(is_list, rows[:1])):
+            self._count(rows, what)
+            return rows, self.shape[1:], lambda at: f"{what} of machine {self.machines[at]}"
+        if len(rows) != self.cycle_count:
+            raise InputError(
+                f"{what} has {counted(len(rows), 'row')}, but earliest has {self.cycle_count}, one a cycle"
+            )
+        cells: list[Any] = []
+        for cycle, row in zip(self.cycles, rows, strict=True):
+            where = f"{what} of cycle {cycle}"
+            cells += self._count(listed(row, where), where)
+        return cells, self.shape, lambda at: f"{what} of {self.run_name(at)}"
+
+    def _count(self, row: list[Any], what: str) -> list[Any]:
+        if len(row) != self.machine_count:
+            machines = counted(self.machine_count, "machine")
+            raise InputError(f"{what} has {counted(len(row), 'value')}, but predecessors lists {machines}")
+        return row
+
+    def _numbers(self, given: Any, what: str, least_depth: int) -> Scaled:
+        cells, shape, place = self._cells(given, what, least_depth)
+        numbers = instance_numbers(cells, place)
+        if what == "p" and (numbers.ints < 0).any():
+            at = int(np.argmax(numbers.ints < 0))
+            raise InputError(
+                f"{place(at)}: the time {text(int(numbers.ints[at]) * numbers.unit)} is negative"
+            )
+        return Scaled(numbers.ints.reshape(shape), numbers.unit)
+
+    def _penalty(self, given: Any, side: str) -> Curves:
+        return read_curves(*self._cells(1 if given is None else given, f"{side}_penalty", 0))
+
+    def _oddities(self) -> tuple[str, ...]:
+        found = []
+        loose = np.setdiff1d(np.arange(self.machine_count), self.before[self.before == self.after]).tolist()
+        if loose and self.cycle_count > 1:
+            others = f" (nor are {len(loose) - 1} more)" if len(loose) > 1 else ""
+            found.append(
+                f"machine {self.machines[loose[0]]} is not its own predecessor{others}, so its runs may overlap"
+            )
+        if (backwards := self.window_end < self.window_start).any():
+            found.append(f"the window of {self.run_name(int(np.argmax(backwards)))} ends before it starts")
+        return tuple(found)
+
+    @property
+    def predecessors(self) -> list[list[Name]]:
+        """For each machine, the names of those that it waits for."""
+        lists: list[list[Name]] = [[] for _ in self.machines]
+        for before, after in zip(self.before.tolist(), self.after.tolist(), strict=True):
+            lists[after].append(self.machines[before])
+        return lists
+
+    @property
+    def convex(self) -> bool:
+        """Whether every penalty is convex, which makes all four objectives linear programs."""
+        return self.early.convex and self.late.convex
+
+    @property
+    def labels(self) -> tuple[Sequence[Name], ...]:
+        return (self.cycles, self.machines)
+
+    def durations_of(self, keys: tuple[Int64s, ...]) -> Ints:
+        return self.durations[keys]
+
+    def describe(self) -> str:
+        return f"cyclic, {counted(self.machine_count, 'machine')}, {counted(self.cycle_count, 'cycle')}"
+
+    def schedule_from_starts(self, starts: Ints, unit: Fraction | None = None) -> Schedule:
+        """The schedule of whole-numbered starts, cycle after cycle, in the instance's unit or another."""
+        keys = np.divmod(np.arange(self.run_count, dtype=np.int64), self.machine_count)
+        return Schedule(tuple(keys), narrow(starts.ravel()), self.unit if unit is None else unit)
+
+    def to_json(self) -> dict[str, Any]:
+        lengths = self.durations[0] if (self.durations == self.durations[0]).all() else self.durations
+        penalties = zip(("early_penalty", "late_penalty"), self._curves, strict=True)
+        return {
+            "problem": self.problem,
+            "name": self.name,
+            "machines": self.machines,
+            "cycles": self.cycles,
+            "p": Scaled(lengths, self.unit),
+            "predecessors": self.predecessors,
+            **{field: Scaled(getattr(self, field), self.unit) for field in MOMENTS},
+            **{field: side.written for field, side in penalties if side.written != 1},
+        }
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> Self:
+        required, optional = ("p", "predecessors", *MOMENTS), ("early_penalty", "late_penalty")
+        checked_keys(data, ("problem", *required), (*optional, "name", "machines", "cycles"))
+        return cls(
+            *(data[key] for key in required),
+            **{key: data.get(key) for key in (*optional, "machines", "cycles")},
+            name=str(data.get("name", "")),
+        )
+
+
+def _unit_of(arrays: Iterable[Scaled]) -> Fraction:
+    return common_unit([numbers.unit for numbers in arrays if numbers.ints.any()] or [Fraction(1)])
