@@ -10,3 +10,8 @@ MAX_DIGITS = 400
 # The numbers of an instance.
 MAX_MAGNITUDE = 10**18
 MAX_DECIMALS = 40
+# Tables and benchmark layouts take far more memory for their size than JSON, which results are saved in.
+MAX_TABLE_BYTES = 128 * 2**20
+MAX_UNPACKED_BYTES = 256 * 2**20
+MAX_CELLS = 20_000_000
+MAX_INSTANCES = 10_000

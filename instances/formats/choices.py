@@ -1,0 +1,75 @@
+"""The options that say how to read a file."""
+
+import re
+from dataclasses import dataclass
+from typing import Any, Self
+
+from schedcert.instances.base import listed
+from schedcert.instances.errors import InputError, shown, unknown
+from schedcert.instances.numbers import whole
+from schedcert.instances.shop import ROUTINGS
+
+FORMATS = ("json", "table", "hfs", "hfs-jobs", "openshop", "taillard", "orlib-flow", "orlib-wt", "tanaka")
+
+
+def one_of(kind: str, word: Any, choices: tuple[str, ...]) -> str | None:
+    if word is None:
+        return None
+    if not isinstance(word, str) or word.strip().lower() not in choices:
+        raise unknown(kind, word, choices)
+    return word.strip().lower()
+
+
+def machine_counts(machines: Any) -> tuple[int, ...]:
+    """From '3,2,3', a list, or one number."""
+    if isinstance(machines, str):
+        machines = re.split(r"\s*[,;/]\s*|\s+", machines.strip())
+    elif not hasattr(machines, "__len__"):
+        machines = [machines]
+    return tuple(whole(count, "each number of --machines", 1) for count in listed(machines, "machines"))
+
+
+def _column_names(columns: Any) -> tuple[str, ...]:
+    given = columns.split(",") if isinstance(columns, str) else listed(columns, "columns")
+    names = tuple("" if name is None else str(name).strip() for name in given)
+    if not any(names):
+        raise InputError("--columns names no column")
+    return names
+
+
+@dataclass(frozen=True)
+class Choices:
+    format: str | None = None
+    columns: tuple[str, ...] | None = None
+    sheet: str | None = None
+    machines: tuple[int, ...] | None = None
+    routing: str | None = None
+    index: int | None = None
+
+    @classmethod
+    def parsed(
+        cls,
+        format: Any = None,
+        columns: Any = None,
+        sheet: Any = None,
+        machines: Any = None,
+        routing: Any = None,
+        index: Any = None,
+    ) -> Self:
+        """From the command line's text, or from Python's lists."""
+        if sheet is not None and (not isinstance(sheet, str | int) or not str(sheet).strip()):
+            raise InputError(f"--sheet takes a sheet's name or a range, not {shown(sheet)}")
+        return cls(
+            one_of("format", format, FORMATS),
+            None if columns is None else _column_names(columns),
+            None if sheet is None else str(sheet),
+            None if machines is None else machine_counts(machines),
+            one_of("routing", routing, ROUTINGS),
+            None if index is None else whole(index, "--index", 1),
+        )
+
+    def refuse(self, options: tuple[str, ...], subject: str) -> None:
+        """An option that cannot apply is never ignored."""
+        for option in options:
+            if getattr(self, option) is not None:
+                raise InputError(f"--{option} does not apply to {subject}")
