@@ -1,0 +1,68 @@
+"""Every order of a few jobs, in exact arithmetic.
+
+Orders that begin with the same set of jobs can go on in the same ways, so only those beginnings that no other
+beats in every criterion are carried on.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from schedcert.instances.bound import Bound
+from schedcert.instances.errors import InputError
+from schedcert.instances.sequencing import THREE_CRITERIA, Jobs, SingleRun, offer_order
+
+MAX_JOBS = 16
+MAX_JOBS_THREE_CRITERIA = 13
+
+# The sum so far, the two maxima so far, and the jobs in order.
+Label = tuple[int, int, int, tuple[int, ...]]
+
+
+def _undominated(labels: list[Label]) -> list[Label]:
+    kept: list[Label] = []
+    for label in sorted(labels):
+        for other in reversed(kept):
+            if other[1] <= label[1] and other[2] <= label[2]:
+                break
+        else:
+            kept.append(label)
+    return kept
+
+
+def undominated_orders(jobs: Jobs, stopped: Callable[[], bool]) -> list[Label] | None:
+    """An order for each undominated score, in lexicographic order; None if stopped first."""
+    count, maxima = len(jobs), int(jobs.objective in THREE_CRITERIA)
+    p, d, w, h = (column.tolist() for column in (jobs.p, jobs.d, jobs.w, jobs.h))
+    labels: list[list[Label]] = [[(0, 0, 0, ())]]
+    for subset in range(1, 2**count):
+        if stopped():
+            return None
+        members = [job for job in range(count) if subset >> job & 1]
+        end = sum(p[job] for job in members)
+        costs = jobs.costs(np.full(count, end, dtype=jobs.p.dtype)).tolist()
+        longer = []
+        for job in members:
+            late, early = maxima * w[job] * (end - d[job]), maxima * h[job] * (d[job] - end)
+            longer += [
+                (total + costs[job], max(tardiness, late), max(earliness, early), (*order, job))
+                for total, tardiness, earliness, order in labels[subset ^ (1 << job)]
+            ]
+        labels.append(_undominated(longer))
+    return labels[-1]
+
+
+def enumerate_orders(run: SingleRun) -> None:
+    jobs = Jobs.of(run.instance, run.objective)
+    most = MAX_JOBS_THREE_CRITERIA if run.objective in THREE_CRITERIA else MAX_JOBS
+    if len(jobs) > most:
+        raise InputError(
+            f"enumerate would not end: its work more than doubles with each job, and {len(jobs)} jobs are "
+            f"beyond its limit of {most} for {run.objective}. The method auto proves larger instances"
+        )
+    labels = undominated_orders(jobs, run.stopped)
+    if labels is not None:
+        best = min((np.array(label[3]) for label in labels), key=jobs.score)
+        offer_order(run, best)
+        first, *later = (term * jobs.unit for term in jobs.score(best))
+        run.prove(Bound(first, "enumeration", solver="enumerate", later=tuple(later)))

@@ -1,0 +1,75 @@
+"""A single-machine schedule's violations and exact value."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from schedcert.instances.numbers import Ints, Scaled
+from schedcert.instances.schedule import Schedule
+from schedcert.instances.single import SingleInstance
+from schedcert.verify.evaluation import Evaluation, Timeline, Violation
+
+
+def evaluate(instance: SingleInstance, objective: str, schedule: Schedule) -> Evaluation:
+    """Each job must run once, and the machine must work from time 0 with no gap and no overlap."""
+    timeline = Timeline.of(instance, schedule)
+    miscounted = timeline.miscounted()
+    violations = (*miscounted, *timeline.wrong_ends(), *_breaks(timeline))
+    if miscounted:
+        return Evaluation(None, violations)
+    terms = _terms(instance, objective, timeline)
+    values = tuple(value for _, value in terms)
+    return Evaluation(values if objective == "lex" else (sum(values, Fraction(0)),), violations, terms)
+
+
+def _breaks(timeline: Timeline) -> list[Violation]:
+    rows = np.argsort(timeline.start, kind="stable")
+    if not len(rows):
+        return []
+    start, end = timeline.start[rows], timeline.end[rows]
+    busy_until = np.maximum.accumulate(end)
+    last_to_end = rows[np.maximum.accumulate(np.where(end == busy_until, np.arange(len(rows)), 0))]
+    found = []
+    if start[0] != 0:
+        first = f"{timeline.row(rows[0])} starts at {timeline.time(start[0])}"
+        found.append(Violation(f"{first}, but the machine must start at 0", (int(rows[0]),)))
+    for at in np.flatnonzero(start[1:] != busy_until[:-1]).tolist():
+        before, row = int(last_to_end[at]), int(rows[at + 1])
+        starts = f"{timeline.row(row)} starts at {timeline.time(start[at + 1])}"
+        ends = f"{timeline.row(before)} ends at {timeline.time(busy_until[at])}"
+        if start[at + 1] < busy_until[at]:
+            found.append(Violation(f"{starts}, before {ends}", (before, row)))
+        else:
+            found.append(Violation(f"{starts}, but {ends} and the machine may not be idle", (before, row)))
+    return found
+
+
+def _products(weights: Ints, lengths: Ints) -> Ints:
+    if int(weights.sum()) * int(np.abs(lengths).max()) >= 2**62:
+        return weights.astype(object) * lengths.astype(object)
+    return weights * lengths
+
+
+def _terms(instance: SingleInstance, objective: str, timeline: Timeline) -> tuple[tuple[str, Fraction], ...]:
+    jobs = timeline.schedule.keys[0]
+    weights = instance.weights[jobs]
+    lateness = timeline.end - Scaled(instance.due_dates, instance.unit).in_unit(timeline.unit)[jobs]
+    if objective == "late-jobs":
+        return (("weighted late jobs", int(weights[lateness > 0].sum()) * instance.weight_unit),)
+    tardiness = _products(weights, np.maximum(lateness, 0))
+    earliness = _products(instance.earliness_weights[jobs], np.maximum(-lateness, 0))
+    completion = {"weighted completion": _products(weights, timeline.end).sum()}
+    tardy = {"weighted tardiness": tardiness.sum()}
+    three = {
+        **completion,
+        "max weighted tardiness": tardiness.max(),
+        "max weighted earliness": earliness.max(),
+    }
+    terms = {
+        "composite": three,
+        "lex": three,
+        "weighted-tardiness": tardy,
+        "earliness-tardiness": {"weighted earliness": earliness.sum(), **tardy},
+        "weighted-completion": completion,
+    }[objective]
+    return tuple((name, int(count) * timeline.unit * instance.weight_unit) for name, count in terms.items())

@@ -1,0 +1,49 @@
+"""The bound that puts a straight line under each job's cost, at the price of one sort."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from schedcert.instances.numbers import Ints
+from schedcert.instances.single import SingleInstance
+from schedcert.verify.fields import integer, integers, require
+from schedcert.verify.single.smith import columns, distinct_jobs, least_weighted_completion, value_unit
+
+MAX_SCALE = 2**60
+
+
+def slopes_bound(instance: SingleInstance, objective: str, certificate: Any) -> Fraction:
+    """A penalty is at least any share of itself, and a maximum at least any weighted mean.
+
+    That leaves a line under each job's cost, and Smith's rule minimises the sum of the lines exactly.
+    """
+    require(objective != "lex", "a 'slopes' certificate says nothing of lex")
+    p, d, w, h = columns(instance)
+    scale = integer(certificate, "scale", 1, MAX_SCALE)
+    tardy, early = (
+        integers(certificate, name, 0, scale, len(p)).astype(object) for name in ("tardy", "early")
+    )
+    order = distinct_jobs(certificate, "order", len(p), len(p))
+    if objective == "composite":
+        require(max(tardy.sum(), early.sum()) <= scale, "the shares of a maximum add up to more than 'scale'")
+    elif objective != "earliness-tardiness":
+        require(not early.any(), f"{objective} has no earliness to share")
+    require(objective != "weighted-completion" or not tardy.any(), f"{objective} has no tardiness to share")
+    if objective == "late-jobs":
+        slopes, constant, scale = _under_steps(p, d, w, tardy, scale)
+    else:
+        slopes = tardy * w - early * h
+        constant = -(slopes * d).sum()
+        if objective in ("composite", "weighted-completion"):
+            slopes = slopes + scale * w
+    total = least_weighted_completion(p, slopes, order) + constant
+    return -(-total // scale) * value_unit(instance, objective)
+
+
+def _under_steps(p: Ints, d: Ints, w: Ints, shares: Ints, scale: int) -> tuple[Ints, int, int]:
+    """Lines of slope share * w / scale, each as high as it can lie under its job's step from p to the end."""
+    horizon, slopes = p.sum(), shares * w
+    on_time_until = np.minimum(np.maximum(d, p), horizon)
+    heights = [np.where(end > d, scale * w, 0) - slopes * end for end in (on_time_until, 0 * p + horizon)]
+    return slopes, np.minimum(*heights).sum(), scale
