@@ -1,0 +1,21 @@
+"""The methods for shops."""
+
+from schedcert.methods import MILP_SETTINGS, Method, Problem
+from schedcert.problems import papers
+
+PROBLEM = Problem(
+    quick_bounds="schedcert.models.shop.loads:post_quick_bounds",
+    construct="schedcert.heuristics.shop.construction:construct",
+    methods=(
+        Method(
+            "auto",
+            "schedcert.models.shop.cpsat:solve",
+            "search, prices on machine time and CP-SAT",
+            isolated=True,
+        ),
+        Method("cpsat", "schedcert.models.shop.cpsat:solve", "an interval model in CP-SAT", isolated=True),
+        Method("milp", "schedcert.models.shop.milp:solve", "a MILP in PuLP", MILP_SETTINGS, isolated=True),
+        Method("enumerate", "schedcert.models.shop.enumeration:solve", "every order, for a few operations"),
+        *papers.SHOP,
+    ),
+)

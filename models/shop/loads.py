@@ -1,0 +1,66 @@
+"""The job bound, the stage bound, and the stage bound on subsets of the jobs."""
+
+from typing import Any
+
+import numpy as np
+
+from schedcert.instances.bound import Bound
+from schedcert.instances.numbers import Int64s, Ints
+from schedcert.instances.run import Run
+from schedcert.instances.shop import ShopInstance
+
+# Thresholds tried on heads, and as many on tails, in the search for a subset.
+THRESHOLDS = 12
+MAX_SUBSET_OPERATIONS = 5000
+
+
+def heads_and_tails(shop: ShopInstance) -> tuple[Ints, Ints]:
+    """The work that must come before each operation, and after it. An open shop has none."""
+    if shop.routing == "open":
+        return np.zeros_like(shop.durations), np.zeros_like(shop.durations)
+    done = np.cumsum(shop.durations, axis=1)
+    return done - shop.durations, done[:, -1:] - done
+
+
+def _stage_value(lengths: Ints, heads: Ints, tails: Ints, machines: int) -> int:
+    """The machines share the load, the smallest heads and the smallest tails."""
+    used = min(machines, len(lengths))
+    total = int(lengths.sum()) + int(np.sort(heads)[:used].sum()) + int(np.sort(tails)[:used].sum())
+    return -(-total // used)
+
+
+def _subsets(heads: Ints, tails: Ints) -> list[Any]:
+    """Leaving out a job with a short head or tail can gain more than its load was worth."""
+    masks = [
+        (heads >= head) & (tails >= tail)
+        for head in sorted(set(heads.tolist()))[:THRESHOLDS]
+        for tail in sorted(set(tails.tolist()))[:THRESHOLDS]
+    ]
+    return [mask for mask in masks if mask.any()]
+
+
+def _best_stage(shop: ShopInstance, *, subsets: bool) -> tuple[int, int, Int64s]:
+    all_heads, all_tails = heads_and_tails(shop)
+    best = 0, 0, np.zeros(0, dtype=np.int64)
+    for stage in np.flatnonzero(shop.durations.any(axis=0)).tolist():
+        jobs = np.flatnonzero(shop.durations[:, stage])
+        lengths, heads, tails = (matrix[jobs, stage] for matrix in (shop.durations, all_heads, all_tails))
+        for chosen in _subsets(heads, tails) if subsets else [slice(None)]:
+            value = _stage_value(lengths[chosen], heads[chosen], tails[chosen], shop.machines[stage])
+            if value > best[0]:
+                best = value, stage, jobs[chosen]
+    return best
+
+
+def post_quick_bounds(run: Run[ShopInstance]) -> None:
+    shop = run.instance
+    totals = shop.durations.sum(axis=1)
+    job = int(np.argmax(totals))
+    run.prove(Bound(int(totals[job]) * shop.unit, "job bound", {"kind": "job", "job": job}))
+    sources = {"stage bound": False}
+    if shop.routing == "flow" and shop.durations.size <= MAX_SUBSET_OPERATIONS:
+        sources["stage bound on a subset of the jobs"] = True
+    for source, subsets in sources.items():
+        value, stage, jobs = _best_stage(shop, subsets=subsets)
+        if value:
+            run.prove(Bound(value * shop.unit, source, {"kind": "stage", "stage": stage, "jobs": jobs}))

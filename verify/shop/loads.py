@@ -1,0 +1,33 @@
+"""Bounds from the work of one job, or of one stage."""
+
+from fractions import Fraction
+
+from schedcert.instances.bound import Certificate
+from schedcert.instances.shop import ShopInstance
+from schedcert.verify.fields import integer, integers, require
+
+
+def job_bound(shop: ShopInstance, objective: str, certificate: Certificate) -> Fraction:
+    """A job is at one stage at a time, so the makespan is at least the sum of its times."""
+    job = integer(certificate, "job", 0, shop.job_count - 1)
+    return sum(shop.durations[job].tolist()) * shop.unit
+
+
+def stage_bound(shop: ShopInstance, objective: str, certificate: Certificate) -> Fraction:
+    """Each of m machines waits for its first job, works, and is followed by the tail of its last job.
+
+    Summed over the machines, that is at least the m smallest heads, the load and the m smallest tails. Some
+    optimal schedule of the stage alone uses every machine, since m is no more than the number of jobs.
+    """
+    stage = integer(certificate, "stage", 0, shop.stage_count - 1)
+    jobs = integers(certificate, "jobs", 0, shop.job_count - 1)
+    require(0 < len(jobs) == len(set(jobs.tolist())), "the jobs must be distinct, and at least one")
+    rows = shop.durations[jobs]
+    require((rows[:, stage] > 0).all(), "one of the jobs skips the stage")
+    machines = min(shop.machines[stage], len(jobs))
+    total = sum(rows[:, stage].tolist())
+    if shop.routing == "flow":
+        for outside in (rows[:, :stage], rows[:, stage + 1 :]):
+            total += sum(sorted(outside.sum(axis=1).tolist())[:machines])
+    # An optimal makespan is a sum of times, and so a whole number of units.
+    return -(-total // machines) * shop.unit
