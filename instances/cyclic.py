@@ -157,9 +157,8 @@ class CyclicInstance(Instance):
         loose = np.setdiff1d(np.arange(self.machine_count), self.before[self.before == self.after]).tolist()
         if loose and self.cycle_count > 1:
             others = f" (nor are {len(loose) - 1} more)" if len(loose) > 1 else ""
-            found.append(
-                f"machine {self.machines[loose[0]]} is not its own predecessor{others}, so its runs may overlap"
-            )
+            first = self.machines[loose[0]]
+            found.append(f"machine {first} is not its own predecessor{others}, so its runs may overlap")
         if (backwards := self.window_end < self.window_start).any():
             found.append(f"the window of {self.run_name(int(np.argmax(backwards)))} ends before it starts")
         return tuple(found)

@@ -1,0 +1,24 @@
+"""A first schedule: every run where it would be alone, and then the clashes settled."""
+
+import numpy as np
+
+from schedcert.instances.cyclic import CyclicInstance
+from schedcert.instances.numbers import times
+from schedcert.instances.penalty_shapes import Frame
+from schedcert.instances.run import Run
+from schedcert.instances.windows import narrowed, pulled_earlier, pushed_later
+
+# Halves are all that equal slopes need.
+GRID = 2
+
+
+def construct(run: Run[CyclicInstance]) -> None:
+    """Settle clashes by delaying the later runs, by advancing the earlier ones, and half way between."""
+    instance = run.instance
+    best, grid = Frame.of(instance).best_offsets(GRID)
+    wished = times(narrowed(instance)[0], grid) + best.reshape(instance.shape)
+    late, early = pushed_later(instance, wished, grid), pulled_earlier(instance, wished, grid)
+    run.offer(instance.schedule_from_starts(np.add(late, early), instance.unit / grid / 2))
+    for starts in (late, early):
+        if not run.stopped():
+            run.offer(instance.schedule_from_starts(starts, instance.unit / grid))

@@ -1,0 +1,153 @@
+"""The CP-SAT model. Its starts lie on a grid, so its optimum is a bound only after a margin is taken off."""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from schedcert.instances.bound import Bound
+from schedcert.instances.cyclic import CyclicInstance
+from schedcert.instances.errors import InputError
+from schedcert.instances.numbers import narrow
+from schedcert.instances.penalty_shapes import FINEST_GRID, Frame
+from schedcert.instances.run import Run
+from schedcert.instances.wide import magnitude
+from schedcert.instances.windows import binding_precedences, narrowed, offsets_of, repaired, require_feasible
+from schedcert.models.cpsat import MAX_VALUE, SOLVER, ValueOf, solve_model
+from schedcert.models.cyclic.statement import convex_sections, objective_groups
+
+# Halves to sixths, in which most optima lie. A grid that closes the margin is tried afterwards.
+FIRST_GRID = 60
+
+
+def solve(run: Run[CyclicInstance]) -> None:
+    instance, objective = run.instance, run.objective
+    finest, exact = _finest_grid(instance), _exact_grid(instance, objective)
+    if exact is not None and exact <= finest:
+        _solve_on(run, exact, 0)
+        return
+    margin = _margin(instance, objective)
+    first = min(FIRST_GRID, finest)
+    if least := _solve_on(run, first, margin):
+        wanted = 10 ** len(str(math.ceil(4 * margin / (least * instance.tolerance))))
+        if (factor := min(wanted, finest // first)) > 1:
+            _solve_on(run, first * factor, margin)
+
+
+def export_model(instance: CyclicInstance, objective: str) -> Any:
+    """The model on a grid that holds an optimum, if one is known. Its name says how to read the starts."""
+    require_feasible(instance)
+    finest, exact = _finest_grid(instance), _exact_grid(instance, objective)
+    grid = exact if exact is not None and exact <= finest else min(FIRST_GRID, finest)
+    model = _Model(instance, objective, grid).model
+    kind = "which holds an optimum" if grid == exact else "which may miss the optimum"
+    model.name = f"each start is its offset in steps of {instance.unit / grid}, a grid {kind}, from a base"
+    model.proto.objective.scaling_factor = float(instance.unit * instance.slope_unit / grid)
+    return model
+
+
+def _finest_grid(instance: CyclicInstance) -> int:
+    """The finest on which no value is too large for CP-SAT."""
+    frame = Frame.of(instance)
+    worst = np.maximum(frame.penalties(0 * frame.width), frame.penalties(frame.width))
+    steepest = max(magnitude(instance.early.slope), magnitude(instance.late.slope), 1)
+    largest = int(narrow(worst).sum()) + 2 * steepest * (int(frame.width.sum()) + 1)
+    if largest >= MAX_VALUE:
+        raise InputError("the numbers have too many digits for CP-SAT: use auto")
+    return MAX_VALUE // largest
+
+
+def _exact_grid(instance: CyclicInstance, objective: str) -> int | None:
+    """A grid that is sure to hold an optimum, if one is known.
+
+    `total`: where every penalty is straight only differences of starts are constrained, so a grid that holds
+    every bend holds a vertex. `max`: the optimum is a whole number over the sum of an early and a late
+    slope, and each run's window at that threshold divides it by one more slope.
+    """
+    if objective == "total":
+        grid = Frame.of(instance).best_offsets()[1]
+        return grid if grid < FINEST_GRID else None
+    early, late = (np.unique(side.slope).tolist() for side in (instance.early, instance.late))
+    if objective != "max" or len(early) * len(late) > 100:
+        return None
+    sums = [one + other for one in early for other in late]
+    return math.lcm(*filter(None, sums)) * math.lcm(*filter(None, early + late))
+
+
+def _margin(instance: CyclicInstance, objective: str) -> int:
+    """Rounding every start down to the grid keeps a schedule feasible, and costs each run at most one step
+    of the steepest early slope. This is what that adds up to, in the model's own units.
+    """
+    counted = sum(max(map(len, groups)) for groups in objective_groups(instance, objective))
+    return counted * magnitude(instance.early.slope)
+
+
+def _solve_on(run: Run[CyclicInstance], grid: int, margin: int) -> Fraction | None:
+    """Gives the grid's optimum in `unit * slope_unit`, if it was proven."""
+    if run.stopped():
+        return None
+    instance = run.instance
+    built = _Model(instance, run.objective, grid)
+    if run.best is not None:
+        for variable, offset in zip(
+            built.offsets, offsets_of(instance, run.best, grid).tolist(), strict=True
+        ):
+            built.model.add_hint(variable, offset)
+
+    def offer(value_of: ValueOf) -> None:
+        run.offer(repaired(instance, narrow([value_of(offset) for offset in built.offsets]), grid))
+
+    outcome = solve_model(built.model, run, offer, linearization_level=2)
+    if outcome.bound is None:
+        return None
+    value = Fraction(max(outcome.bound - margin, 0), grid) * instance.unit * instance.slope_unit
+    run.prove(Bound(value, "CP-SAT, less the grid's margin" if margin else "CP-SAT", solver=SOLVER))
+    return Fraction(outcome.bound, grid) if outcome.optimal else None
+
+
+class _Model:
+    def __init__(self, instance: CyclicInstance, objective: str, grid: int) -> None:
+        self.model = model = cp_model.CpModel()
+        frame = Frame.of(instance)
+        worst = np.maximum(frame.penalties(0 * frame.width), frame.penalties(frame.width)).tolist()
+        self.offsets, penalties = [], []
+        columns = zip(frame.width.tolist(), frame.early_until.tolist(), frame.late_from.tolist(), strict=True)
+        for run, (width, early_until, late_from) in enumerate(columns):
+            offset = model.new_int_var(0, width * grid, f"offset_{run}")
+            paid = model.new_int_var(0 if width else worst[run] * grid, worst[run] * grid, f"penalty_{run}")
+            self.offsets.append(offset)
+            penalties.append(paid)
+            # The run sticks out by `distance + sign * offset`.
+            for side, distance, sign in ((instance.early, early_until, -1), (instance.late, -late_from, 1)):
+                nearest, farthest = sorted((distance, distance + sign * width))
+                sections = convex_sections(side, run, farthest) if width else []
+                sections = [[piece for piece in each if piece.end > nearest] for each in sections]
+                sections = list(filter(None, sections))
+                choices = [model.new_bool_var("") for _ in sections] if len(sections) > 1 else []
+                if choices:
+                    model.add_exactly_one(choices)
+                for at, section in enumerate(sections):
+                    conditions = [paid >= section[0].height * grid] if at else []
+                    if section[-1].end < farthest:
+                        conditions.append(sign * offset <= (section[-1].end - distance) * grid)
+                    for piece in section:
+                        charged = (piece.height + piece.slope * (distance - piece.begin)) * grid
+                        conditions.append(paid - sign * piece.slope * offset >= charged)
+                    for condition in conditions:
+                        model.add(condition).only_enforce_if(choices[at : at + 1])
+        binding = binding_precedences(instance, *narrowed(instance))
+        for earlier, later, room in zip(*(column.tolist() for column in binding), strict=True):
+            model.add(self.offsets[earlier] - self.offsets[later] <= room * grid)
+        terms = []
+        for groups in objective_groups(instance, objective):
+            sums = [cp_model.LinearExpr.sum(penalties[group.start : group.stop]) for group in groups]
+            if len(sums) > 1:
+                most = max(sum(worst[group.start : group.stop]) for group in groups)
+                largest = model.new_int_var(0, most * grid, f"largest_{len(terms)}")
+                for each in sums:
+                    model.add(largest >= each)
+                sums = [largest]
+            terms += sums
+        model.minimize(cp_model.LinearExpr.sum(terms))

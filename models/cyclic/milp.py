@@ -1,0 +1,161 @@
+"""The PuLP model: a linear program, with a binary wherever a curve gets flatter."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import pulp
+
+from schedcert.instances.bound import Bound
+from schedcert.instances.cyclic import CyclicInstance
+from schedcert.instances.numbers import Ints
+from schedcert.instances.run import Run
+from schedcert.instances.wide import magnitude
+from schedcert.instances.windows import narrowed, require_feasible
+from schedcert.models.cyclic.rounding import schedules_near, simple_denominator
+from schedcert.models.cyclic.statement import Piece, convex_sections, objective_groups, precedences
+from schedcert.models.milp import MAX_BIG_M, SOLVER, SOLVER_NAMES, solve_problem
+
+# How far off a solution's values may be, relative to the largest. CBC writes eight digits.
+NOISE = {"highs": 1e-11, "cbc": 1e-7}
+# What is taken off a solver's bound, relative to it: once it has finished, and while it has not.
+FINISHED_MARGIN = {"highs": 4e-10, "cbc": 1e-6}
+UNFINISHED_MARGIN = 1e-6
+
+
+def solve(run: Run[CyclicInstance], solver: str = "highs") -> None:
+    instance = run.instance
+    base, high = narrowed(instance)
+    low = base
+    if instance.convex and magnitude(instance.latest - instance.earliest) <= MAX_BIG_M:
+        # The problem as it was stated, which owes nothing to our tightening and so tests it.
+        low, high = instance.earliest, instance.latest
+    steepest = max(magnitude(instance.early.slope), magnitude(instance.late.slope), 1)
+    widest = magnitude(high - low)
+    time_step, slope_step = (Fraction(1, 10 ** max(0, len(str(size)) - 4)) for size in (widest, steepest))
+    problem, starts = _build(instance, run.objective, (low, high), base, time_step, slope_step)
+    outcome = solve_problem(problem, run, solver)
+    if outcome.found:
+        offsets = np.array([start.varValue or 0.0 for start in starts]) / float(time_step)
+        for schedule in schedules_near(instance, offsets, NOISE[solver]):
+            run.offer(schedule)
+    if outcome.bound is None or outcome.bound <= 0:
+        return
+    if max(widest, steepest) > MAX_BIG_M:
+        run.warn("the numbers have too many digits for a MILP solver's bound to be believed")
+        return
+    value = outcome.bound / float(time_step * slope_step)
+    margin = FINISHED_MARGIN[solver] if outcome.optimal else UNFINISHED_MARGIN
+    bound = Fraction(f"{value * (1 - margin):.12g}")
+    if outcome.optimal:
+        bound = _meant(value, NOISE[solver]) or bound
+    bound *= instance.unit * instance.slope_unit
+    run.prove(Bound(bound, SOLVER_NAMES[solver], solver=SOLVER))
+
+
+def _meant(value: float, noise: float) -> Fraction | None:
+    """The simple fraction that a float stands for, if it is far too close to one for that to be chance."""
+    denominator = simple_denominator(np.array([value]), noise * value)
+    if denominator is None or noise * value * denominator**2 > 1e-3:
+        return None
+    return Fraction(round(value * denominator), denominator)
+
+
+def export_model(instance: CyclicInstance, objective: str) -> Any:
+    """The model in the user's units."""
+    windows = instance.earliest, instance.latest
+    if not instance.convex:
+        require_feasible(instance)
+        windows = narrowed(instance)
+    return _build(instance, objective, windows, 0 * instance.earliest, instance.unit, instance.slope_unit)[0]
+
+
+def _build(
+    instance: CyclicInstance,
+    objective: str,
+    windows: tuple[Ints, Ints],
+    base: Ints,
+    time_step: Fraction,
+    slope_step: Fraction,
+) -> tuple[Any, list[Any]]:
+    """The problem, and its variables for the starts. These count from `base`, with `time_step` to a unit."""
+    problem = pulp.LpProblem("cyclic", pulp.LpMinimize)
+    steps = _Steps(time_step, slope_step)
+    moments = (*windows, instance.window_start, instance.window_end - instance.durations)
+    columns = [(moment - base).ravel().tolist() for moment in moments]
+    starts, penalties = [], []
+    for run, (low, high, early_until, late_from) in enumerate(zip(*columns, strict=True)):
+        label = "_".join(str(position + 1) for position in divmod(run, instance.machine_count))
+        start = problem.add_variable(f"start_{label}", steps.time(low), steps.time(high))
+        paid = problem.add_variable(f"penalty_{label}", 0)
+        starts.append(start)
+        penalties.append(paid)
+        early = convex_sections(instance.early, run, early_until - low)
+        _charge(problem, steps, f"early_{label}", early, steps.time(early_until) - start, paid)
+        late = convex_sections(instance.late, run, high - late_from)
+        _charge(problem, steps, f"late_{label}", late, start - steps.time(late_from), paid)
+    origin = base.ravel().tolist()
+    for earlier, later, length in precedences(instance):
+        difference = pulp.LpAffineExpression([(starts[later], 1), (starts[earlier], -1)])
+        problem += difference >= steps.time(length + origin[earlier] - origin[later])
+    # A variable in no row and not in the objective would be left out of the model.
+    terms = [pulp.LpAffineExpression([(start, 0) for start in starts])]
+    for groups in objective_groups(instance, objective):
+        sums = [pulp.lpSum(penalties[group.start : group.stop]) for group in groups]
+        if len(sums) > 1:
+            largest = problem.add_variable(f"largest_{len(terms)}", 0)
+            for each in sums:
+                problem += largest >= each
+            sums = [largest]
+        terms += sums
+    objective_terms = [pair for term in terms for pair in pulp.LpAffineExpression(term).items()]
+    problem.setObjective(pulp.LpAffineExpression(objective_terms))
+    return problem, starts
+
+
+class _Steps:
+    """Whole numbers as the nearest floats in the model's units."""
+
+    def __init__(self, time: Fraction, slope: Fraction) -> None:
+        self._time, self._slope, self._value = (
+            step.as_integer_ratio() for step in (time, slope, time * slope)
+        )
+
+    def time(self, count: int) -> float:
+        return count * self._time[0] / self._time[1]
+
+    def slope(self, count: int) -> float:
+        return count * self._slope[0] / self._slope[1]
+
+    def value(self, count: int) -> float:
+        return count * self._value[0] / self._value[1]
+
+
+def _charge(
+    problem: Any, steps: _Steps, name: str, sections: list[list[Piece]], distance: Any, paid: Any
+) -> None:
+    """Make `paid` at least the curve's value at the distance."""
+    if len(sections) == 1:
+        for piece in sections[0]:
+            intercept = steps.value(piece.height - piece.slope * piece.begin)
+            problem += paid >= intercept + steps.slope(piece.slope) * distance
+    if len(sections) <= 1:
+        return
+    # The distance fills the pieces, and may enter a flatter section only once the one before is full.
+    filled: list[list[Any]] = []
+    charges = []
+    for number, section in enumerate(sections):
+        parts = [
+            problem.add_variable(f"{name}_part_{number}_{at}", 0, steps.time(piece.end - piece.begin))
+            for at, piece in enumerate(section)
+        ]
+        if filled:
+            entered = problem.add_variable(f"{name}_enters_{number}", cat=pulp.LpBinary)
+            for part in filled[-1]:
+                problem += part >= part.upBound * entered
+            for part in parts:
+                problem += part <= part.upBound * entered
+        filled.append(parts)
+        charges += [steps.slope(piece.slope) * part for piece, part in zip(section, parts, strict=True)]
+    problem += pulp.lpSum(filled) >= distance
+    problem += paid >= pulp.lpSum(charges)

@@ -1,0 +1,53 @@
+"""The problem's parts as the general models state them: run by run, in Python's whole numbers."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from schedcert.instances.cyclic import CyclicInstance
+from schedcert.instances.penalties import Penalties
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A straight part of a curve."""
+
+    begin: int
+    end: int
+    height: int
+    slope: int
+
+
+def convex_sections(side: Penalties, run: int, farthest: int) -> list[list[Piece]]:
+    """A run's curve up to the farthest distance, cut wherever it gets flatter. Empty if that is not above 0."""
+    curve = side.curve.flat[run]
+    first, stop = int(side.first[curve]), int(side.first[curve + 1])
+    sections: list[list[Piece]] = []
+    for at in range(first, stop):
+        if (begin := int(side.begin[at])) >= farthest:
+            break
+        end = min(int(side.begin[at + 1]), farthest) if at + 1 < stop else farthest
+        piece = Piece(begin, end, int(side.height[at]), int(side.slope[at]))
+        if not sections or piece.slope < sections[-1][-1].slope:
+            sections.append([])
+        sections[-1].append(piece)
+    return sections
+
+
+def precedences(instance: CyclicInstance) -> Iterator[tuple[int, int, int]]:
+    """Every earlier run, later run, and the earlier one's length."""
+    count = instance.machine_count
+    arcs = list(zip(instance.before.tolist(), instance.after.tolist(), strict=True))
+    for cycle, lengths in enumerate(instance.durations[:-1].tolist()):
+        for before, after in arcs:
+            yield cycle * count + before, (cycle + 1) * count + after, lengths[before]
+
+
+def objective_groups(instance: CyclicInstance, objective: str) -> list[list[range]]:
+    """Every objective is a sum of terms, each the largest of some sums of penalties. These are their runs."""
+    runs, count = range(instance.run_count), instance.machine_count
+    cycles = [runs[first : first + count] for first in runs[::count]]
+    if objective == "total":
+        return [[runs]]
+    if objective == "worst-cycle":
+        return [cycles]
+    return [[runs[run : run + 1] for run in part] for part in ([runs] if objective == "max" else cycles)]

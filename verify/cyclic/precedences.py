@@ -1,0 +1,55 @@
+"""What the precedences imply for the starts."""
+
+import numpy as np
+
+from schedcert.instances.cyclic import CyclicInstance
+from schedcert.instances.numbers import Int64s, Ints, narrow
+from schedcert.verify.fields import require
+
+
+def require_precedences(instance: CyclicInstance, earlier: Int64s, later: Int64s) -> None:
+    """Each of the later runs must wait for the earlier run beside it."""
+    count = instance.machine_count
+    listed = np.isin(earlier % count * count + later % count, instance.before * count + instance.after)
+    wrong = np.flatnonzero(~listed | (later // count != earlier // count + 1))
+    for at in wrong[:1].tolist():
+        waiting, awaited = instance.run_name(int(later[at])), instance.run_name(int(earlier[at]))
+        require(False, f"{waiting} does not wait for {awaited}")
+
+
+def _sweep(limits: Ints, lengths: Ints, sources: Int64s, targets: Int64s, *, own_length: bool) -> Ints:
+    # Narrow numbers add up to less than 2**60, so no path through them overflows.
+    limits = narrow(limits)
+    raised = limits.astype(np.result_type(limits, lengths))
+    steps = lengths[1:] if own_length else lengths[:-1]
+    machines = targets if own_length else sources
+    for previous, row, step in zip(raised[:-1], raised[1:], steps, strict=True):
+        np.maximum.at(row, targets, previous[sources] + step[machines])
+    return raised
+
+
+def forwards(instance: CyclicInstance, limits: Ints) -> Ints:
+    """The least starts that keep the precedences and are at or above the limits."""
+    return _sweep(limits, instance.durations, instance.before, instance.after, own_length=False)
+
+
+def backwards(instance: CyclicInstance, limits: Ints) -> Ints:
+    """The greatest starts that keep the precedences and are at or below the limits."""
+    mirrored = _sweep(
+        -limits[::-1], instance.durations[::-1], instance.after, instance.before, own_length=True
+    )
+    return -mirrored[::-1]
+
+
+def deciding_windows(instance: CyclicInstance) -> tuple[Ints, Ints]:
+    """Limits on the starts that cut off no optimal value, for any objective.
+
+    `high` is a schedule in which a run is early only if it can start no later. The lesser of any schedule
+    and `high`, run by run, is a schedule with no larger penalty anywhere. `low` is the mirror image.
+    """
+    earliest, latest = forwards(instance, instance.earliest), backwards(instance, instance.latest)
+    require((earliest <= latest).all(), "the instance has no schedule, and so no optimum to bound")
+    high = forwards(instance, np.maximum(earliest, np.minimum(instance.window_start, latest)))
+    on_time = instance.window_end - instance.durations
+    low = backwards(instance, np.minimum(high, np.maximum(on_time, earliest)))
+    return narrow(low.ravel()), narrow(high.ravel())

@@ -1,0 +1,82 @@
+"""Check a cyclic schedule, and compute its objective."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from schedcert.instances.cyclic import CyclicInstance
+from schedcert.instances.numbers import Int64s, Ints, narrow
+from schedcert.instances.schedule import Schedule
+from schedcert.instances.wide import product
+from schedcert.verify.cyclic.curves import penalty
+from schedcert.verify.evaluation import Evaluation, Timeline, Violation
+
+# Each takes the penalties, with a row for each cycle.
+OBJECTIVES: dict[str, Callable[[Ints], int]] = {
+    "total": lambda penalties: penalties.sum(),
+    "max": lambda penalties: penalties.max(),
+    "cycle-max": lambda penalties: penalties.max(axis=1).sum(),
+    "worst-cycle": lambda penalties: penalties.sum(axis=1).max(),
+}
+PRECEDENCES_AT_ONCE = 2**20
+
+
+def evaluate(instance: CyclicInstance, objective: str, schedule: Schedule) -> Evaluation:
+    timeline = Timeline.of(instance, schedule)
+    parts = int(instance.unit / timeline.unit)
+    runs = schedule.keys[0] * instance.machine_count + schedule.keys[1]
+    earliest, latest, window_start, window_end = (
+        product(matrix.ravel()[runs], parts)
+        for matrix in (instance.earliest, instance.latest, instance.window_start, instance.window_end)
+    )
+    miscounted = timeline.miscounted()
+    violations = (
+        *miscounted,
+        *timeline.wrong_ends(),
+        *_beyond(timeline, timeline.start < earliest, "before its earliest start", earliest),
+        *_beyond(timeline, timeline.start > latest, "after its latest start", latest),
+        *_too_soon(instance, timeline, runs),
+    )
+    if miscounted:
+        return Evaluation(None, violations)
+    penalties = np.maximum(
+        penalty(instance.early, runs, window_start - timeline.start, parts),
+        penalty(instance.late, runs, timeline.end - window_end, parts),
+    )
+    value = OBJECTIVES[objective](narrow(penalties)[np.argsort(runs)].reshape(instance.shape))
+    return Evaluation((int(value) * timeline.unit * instance.slope_unit,), violations)
+
+
+def _beyond(timeline: Timeline, broken: np.ndarray, words: str, limit: Ints) -> list[Violation]:
+    time = timeline.time
+    return [
+        Violation(
+            f"{timeline.row(row)} starts at {time(timeline.start[row])}, {words} {time(limit[row])}", (row,)
+        )
+        for row in np.flatnonzero(broken).tolist()
+    ]
+
+
+def _too_soon(instance: CyclicInstance, timeline: Timeline, runs: Int64s) -> list[Violation]:
+    """Runs that start before a predecessor has ended the cycle before. Missing runs are passed over."""
+    row_of = np.full(instance.shape, -1, dtype=np.int64)
+    row_of.ravel()[runs] = np.arange(len(runs))
+    found = []
+    step = max(1, PRECEDENCES_AT_ONCE // max(1, len(instance.before)))
+    for first in range(0, instance.cycle_count - 1 if len(runs) else 0, step):
+        earlier = row_of[:-1][first : first + step, instance.before]
+        later = row_of[1:][first : first + step, instance.after]
+        broken = (earlier >= 0) & (later >= 0) & (timeline.start[later] < timeline.end[earlier])
+        for rows in zip(earlier[broken].tolist(), later[broken].tolist(), strict=True):
+            found.append(Violation(_overlap_in_words(instance, timeline, *rows), rows))
+    return found
+
+
+def _overlap_in_words(instance: CyclicInstance, timeline: Timeline, earlier: int, later: int) -> str:
+    cycles, machines = timeline.schedule.keys
+    ends = f"ends cycle {instance.cycles[cycles[earlier]]} at {timeline.time(timeline.end[earlier])}"
+    starts = f"starts cycle {instance.cycles[cycles[later]]} at {timeline.time(timeline.start[later])}"
+    first, second = instance.machines[machines[earlier]], instance.machines[machines[later]]
+    if first == second:
+        return f"machine {first} {ends} and {starts}"
+    return f"machine {first} {ends}, but machine {second}, which waits for it, {starts}"
