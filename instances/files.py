@@ -2,14 +2,16 @@
 
 import codecs
 import os
+import re
 import shutil
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 
 from schedcert.instances.errors import InputError
-from schedcert.instances.limits import MAX_FILE_BYTES
+from schedcert.instances.limits import MAX_FILE_BYTES, MAX_TABLE_BYTES
 
 PathLike = str | os.PathLike[str]
 
@@ -20,32 +22,72 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CODE_PAGES = ("cp1252", "cp1251", "gb18030", "cp932", "cp949", "big5", "cp1250", "cp1253", "cp1256")
+_FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,8}[\x80-\xff][\x40-\xff]{0,200}")
 
 
 def read_bytes(path: PathLike) -> bytes:
     """A file's content. The error does not name the file: callers do, with `located`."""
-    too_large = InputError(f"the file is larger than the limit of {MAX_FILE_BYTES // 2**20} MB")
     try:
-        if Path(path).stat().st_size > MAX_FILE_BYTES:
-            raise too_large
         with Path(path).open("rb") as file:
-            content = file.read(MAX_FILE_BYTES + 1)
+            head = file.read(4096)
+            is_json = head.lstrip(b"\xef\xbb\xbf\xfe\xff\0 \t\r\n").startswith((b"{", b"["))
+            limit = MAX_FILE_BYTES if is_json else MAX_TABLE_BYTES
+            # A pipe states no size, so what arrives is counted too.
+            size = os.fstat(file.fileno()).st_size
+            content = head if size > limit else head + file.read(limit + 1 - len(head))
     except FileNotFoundError:
         raise InputError("no such file") from None
-    except OSError as error:
-        raise InputError(f"cannot be read ({error.strerror})") from None
-    if len(content) > MAX_FILE_BYTES:
-        raise too_large
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot be read ({getattr(error, 'strerror', error)})") from None
+    if max(size, len(content)) > limit:
+        raise InputError(f"the file is larger than the limit of {limit // 2**20} MB")
     return content
 
 
-def decode(content: bytes) -> str:
-    """Text in UTF-8, or in the encoding that its byte-order mark names."""
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, name in _MARKS:
+        if content.startswith(mark):
+            return name
+    head = content[:200]
+    for name, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+        if 2 * high_bytes.count(0) > len(high_bytes):
+            return name
+    return None
+
+
+def _code_page(content: bytes) -> str:
+    """A guess, on which only the spelling of names depends."""
+    sample = b" ".join(word[0] for word in islice(_FOREIGN_WORD.finditer(content), 2000))
+    # Western accents come singly, and give a statistical detector too little to go on.
+    if not re.search(
+        rb"[\x80-\x9f\xa1-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|(?<!\S)[\xa1-\xff]{2}(?![a-z])", sample
+    ):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    guess = from_bytes(sample, cp_isolation=list(_CODE_PAGES)).best()
+    return "latin-1" if guess is None else guess.encoding
+
+
+def decode_with_guess(content: bytes) -> tuple[str, str | None]:
+    """The text, and the code page that had to be guessed, if any."""
+    marked = _marked_encoding(content)
     try:
-        return content.decode(encoding)
+        return content.decode(marked or "utf-8"), None
     except UnicodeDecodeError as error:
-        raise InputError(f"byte {error.start} is not {encoding} text; save the file as UTF-8") from None
+        if marked:
+            raise InputError(f"byte {error.start} is not {marked} text; save the file as UTF-8") from None
+    guess = _code_page(content)
+    try:
+        return content.decode(guess), guess
+    except UnicodeDecodeError:
+        return content.decode("latin-1"), "latin-1"
+
+
+def decode(content: bytes) -> str:
+    """Text in UTF-8, UTF-16, UTF-32 or a common code page."""
+    return decode_with_guess(content)[0]
 
 
 def _scratch_beside(target: Path) -> Path:

@@ -8,8 +8,8 @@ from schedcert.instances.base import Instance, counted
 from schedcert.instances.errors import InputError, located
 from schedcert.instances.formats import orlib_wt
 from schedcert.instances.formats.layouts import LAYOUTS, Layout, Rows
-from schedcert.instances.formats.number_lines import NumberLines
-from schedcert.instances.limits import MAX_INSTANCES, MAX_JOBS, MAX_OPERATIONS
+from schedcert.instances.formats.number_lines import NumberLines, check_header
+from schedcert.instances.limits import MAX_INSTANCES
 
 
 class Fit(IntEnum):
@@ -92,11 +92,7 @@ def misfit(lines: NumberLines, format: str | None) -> InputError:
     for layout in layouts:
         if sizes := _sizes(lines, layout, 0):
             jobs, stages = sizes
-            if jobs > MAX_JOBS or jobs * stages > MAX_OPERATIONS:
-                return InputError(
-                    f"the header states {jobs:,} jobs and {jobs * stages:,} operations, "
-                    f"and the limit is {MAX_JOBS:,} jobs and {MAX_OPERATIONS:,} operations"
-                )
+            check_header(jobs, stages if layout.header > 1 else 1)
             expected[layout.format] = f"{layout.format} expects {layout.expects(jobs, stages)}"
     if not expected:
         return InputError("expected the number of jobs first, as a whole number above zero")

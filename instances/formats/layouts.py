@@ -90,7 +90,13 @@ LAYOUTS = (
         lambda jobs, stages: [(1, stages), (jobs, stages)],
         lambda rows: ShopInstance(rows[1:], rows[0]),
     ),
-    Layout("openshop", "a row of times per job", 2, lambda jobs, stages: [(jobs, stages)], _open_shop),
+    Layout(
+        "openshop",
+        "a row of times per job, for open routing unless --routing says flow",
+        2,
+        lambda jobs, stages: [(jobs, stages)],
+        _open_shop,
+    ),
     Layout("taillard", "a row of times per machine", 5, lambda jobs, stages: [(stages, jobs)], _by_machine),
     # Copies of Taillard's files often drop the seed and the two bounds.
     Layout("taillard", "a row of times per machine", 2, lambda jobs, stages: [(stages, jobs)], _by_machine),

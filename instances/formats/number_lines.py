@@ -1,14 +1,20 @@
 """A text file as one run of numbers, with the places where its lines end."""
 
+import io
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
 
+import numpy as np
+
 from schedcert.instances.errors import InputError, shown
-from schedcert.instances.limits import MAX_CELLS
+from schedcert.instances.limits import MAX_CELLS, MAX_JOBS, MAX_OPERATIONS
 from schedcert.instances.numbers import decimal
 
 _NUMBER = re.compile(r"[+-]?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?", re.ASCII)
+_FIRST_LINE = re.compile(r"\A(?:\s*+#[^\r\n]*+)*+\s*+([^\r\n#]*+)")
+_HEADER = re.compile(r"\s*+(\d{1,99})(?:[ \t]++(\d{1,99}))?[ \t]*+(?:[\r\n]|\Z)", re.ASCII)
 
 
 @dataclass
@@ -34,15 +40,40 @@ def _number(word: str) -> int | Decimal | None:
     return decimal(word) if _NUMBER.fullmatch(word) else None
 
 
+def first_line_width(text: str) -> int:
+    """How many numbers the file opens with; 0 if its first line holds anything else."""
+    words = _FIRST_LINE.findall(text[:100_000])[0].split()[:1000]
+    return len(words) if all(map(_NUMBER.fullmatch, words)) else 0
+
+
+def check_header(jobs: int, stages: int = 1) -> None:
+    if jobs > MAX_JOBS or jobs * stages > MAX_OPERATIONS:
+        raise InputError(
+            f"the header states {jobs:,} jobs and {jobs * stages:,} operations, "
+            f"and the limit is {MAX_JOBS:,} jobs and {MAX_OPERATIONS:,} operations"
+        )
+
+
+def _words(text: str) -> Iterator[tuple[int, list[str]]]:
+    # Counted first, in pieces, since the numbers take many times the room of their text.
+    if len(text) > 2 * MAX_CELLS:
+        count = 0
+        for at in range(0, len(text), 2**20):
+            piece = np.frombuffer(text[at : at + 2**20].encode(errors="replace"), dtype=np.uint8) > 32
+            count += int(np.count_nonzero(piece[1:] & ~piece[:-1]))
+        if count > MAX_CELLS:
+            raise InputError(f"the file holds more than the limit of {MAX_CELLS:,} numbers")
+    for number, line in enumerate(io.StringIO(text, newline=None), 1):
+        if words := line.partition("#")[0].split():
+            yield number, words
+
+
 def number_lines(text: str) -> NumberLines:
     """Lines of words are captions, and '#' begins a comment. A word among numbers is an error."""
     found = NumberLines()
-    for line_number, line in enumerate(text.splitlines(), 1):
-        words = line.partition("#")[0].split(maxsplit=MAX_CELLS)
-        if not words:
-            continue
-        if len(found.numbers) + len(words) > MAX_CELLS:
-            raise InputError(f"the file holds more than the limit of {MAX_CELLS:,} numbers")
+    if header := _HEADER.match(text):
+        check_header(int(header[1]), int(header[2] or 1))
+    for line_number, words in _words(text):
         row = list(map(_number, words))
         numbers = [number for number in row if number is not None]
         if len(numbers) == len(row):

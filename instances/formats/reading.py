@@ -1,42 +1,192 @@
 """From a file, or from what Python users hold, to an instance."""
 
 import os
+import re
 from collections.abc import Mapping
+from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from schedcert.instances import examples, jsontext
+from schedcert.instances import examples
 from schedcert.instances.base import Instance, counted
-from schedcert.instances.errors import InputError, located
-from schedcert.instances.files import decode, read_bytes
-from schedcert.instances.formats import benchmarks
+from schedcert.instances.errors import InputError, located, unknown
+from schedcert.instances.formats import benchmarks, objects, sources
 from schedcert.instances.formats.choices import Choices
-from schedcert.instances.formats.number_lines import number_lines
+from schedcert.instances.formats.instance_tables import table_instance
+from schedcert.instances.formats.number_lines import first_line_width, number_lines
+from schedcert.instances.formats.sources import Document
+from schedcert.instances.limits import MAX_JOBS, MAX_OPERATIONS
 from schedcert.instances.problems import instance_from_json
+from schedcert.instances.shop import ShopInstance
+
+_TABLE_OPTIONS = ("columns", "sheet")
 
 
-def read(source: Any, **options: Any) -> Instance:
-    found = read_all(source, **options)
+def read(
+    source: Any,
+    *,
+    format: str | None = None,
+    columns: Any = None,
+    sheet: str | None = None,
+    machines: Any = None,
+    routing: str | None = None,
+    index: int | None = None,
+) -> Instance:
+    """Read an instance. Its `notes` say what was understood.
+
+    Parameters
+    ----------
+    source
+        A path, "example:NAME", a dict in the JSON form, a dict of columns, a list of rows or a data frame.
+    format
+        Needed only where a file allows two readings.
+    columns
+        The columns to use, as in ["p", "d=Promised"]; or, with no header, what each holds.
+    sheet
+        A sheet's name, a range, or both: "Data!A1:K51".
+    machines, routing
+        A shop's machines at each stage, and "flow" or "open". They replace what the source says.
+    index
+        Which instance of a file that holds many, from 1.
+
+    Raises
+    ------
+    InputError
+        If the source cannot be read, allows two readings, or has no use for an option.
+    """
+    found = read_all(
+        source, format=format, columns=columns, sheet=sheet, machines=machines, routing=routing, index=index
+    )
     if len(found) > 1:
-        raise InputError(f"{source}: holds {counted(len(found), 'instance')}: choose one with --index")
+        raise InputError(f"{source}: holds {len(found)} instances: choose one with --index 1 to {len(found)}")
     return found[0]
 
 
 def read_all(source: Any, **options: Any) -> list[Instance]:
+    """Every instance, or the one at `index`, with the options of `read`. The kth of many is named FILE#k."""
     choices = Choices.parsed(**options)
-    if isinstance(source, Mapping):
-        return [instance_from_json(source)]
-    path = os.fspath(source)
+    if not isinstance(source, str | os.PathLike):
+        return _chosen([_from_data(source, choices)], choices)
+    path = os.fsdecode(source)
     with located(path):
-        if path.startswith(examples.PREFIX):
-            return [examples.example(path.removeprefix(examples.PREFIX))]
-        text = decode(read_bytes(path))
-        if text.lstrip().startswith("{"):
-            return [instance_from_json(jsontext.loads(text))]
-        lines = number_lines(text)
-        found = benchmarks.read_stated(lines, choices.format) if choices.format else benchmarks.detect(lines)
-        if found is None:
-            raise benchmarks.misfit(lines, None)
-        for instance in found:
-            instance.name = Path(path).stem
-        return found if choices.index is None else found[choices.index - 1 : choices.index]
+        if isinstance(source, str) and path.startswith(examples.PREFIX):
+            choices.refuse(("format", *_TABLE_OPTIONS), "a bundled example")
+            return _chosen([examples.example(path.removeprefix(examples.PREFIX))], choices)
+        document = sources.open_document(path)
+        found = _from_document(document, choices)
+        for number, instance in enumerate(found, 1):
+            instance.name = instance.name or Path(path).stem + (f"#{number}" if len(found) > 1 else "")
+            instance.warnings += document.warnings
+        return _chosen(found, choices)
+
+
+def _chosen(found: list[Instance], choices: Choices) -> list[Instance]:
+    if choices.index is not None:
+        if choices.index > len(found):
+            raise InputError(f"--index is {choices.index}, beyond its {counted(len(found), 'instance')}")
+        found = [found[choices.index - 1]]
+    return [_with_shop_options(instance, choices) for instance in found]
+
+
+def _with_shop_options(instance: Instance, choices: Choices) -> Instance:
+    if not isinstance(instance, ShopInstance) or not (choices.machines or choices.routing):
+        choices.refuse(("machines", "routing"), f"a {instance.problem} instance, only to a shop")
+        return instance
+    machines = choices.machines or instance.machines
+    with located("--machines"):
+        shop = ShopInstance(
+            instance.times,
+            machines * instance.stage_count if len(machines) == 1 else machines,
+            choices.routing or instance.routing,
+            jobs=instance.jobs,
+            stages=instance.stages,
+            name=instance.name,
+        )
+    shop.notes, shop.warnings = instance.notes, instance.warnings
+    if shop.machines != instance.machines and max(instance.machines) > 1:
+        shop.notes += (f"--machines replaces the file's {','.join(map(str, instance.machines))}",)
+    return shop
+
+
+def _from_data(data: Any, choices: Choices) -> Instance:
+    if isinstance(data, Instance):
+        choices.refuse(("format", *_TABLE_OPTIONS), "an instance that is already built")
+        return data
+    is_table = not isinstance(data, Mapping) or objects.is_columns(data)
+    if choices.format not in (None, "json", "table" if is_table else "json"):
+        raise InputError(f"--format {choices.format} does not apply to these data")
+    if is_table:
+        choices.refuse(("sheet",), "data that are not in a workbook")
+        return table_instance(objects.tabular(data), choices)
+    choices.refuse(_TABLE_OPTIONS, "an instance in JSON")
+    if "problem" not in data and "instance" in data:
+        data = data["instance"]
+    if isinstance(data, Mapping) and "problem" not in data:
+        for key in data:
+            if "did you mean" in str(error := unknown("key", key, ["problem"])):
+                raise error
+    return instance_from_json(data)
+
+
+def _check_row_count(text: str) -> None:
+    """Refuse a table of too many rows before the work of splitting it."""
+    is_cyclic = re.search(r"(?i)cycle|window", text[:100_000])
+    limit, what = (MAX_OPERATIONS, "runs") if is_cyclic else (MAX_JOBS, "jobs")
+    if max(text.count("\n"), text.count("\r")) > limit:
+        # The header and the titles are allowed for here, and the exact count is the instance's to check.
+        rows = re.finditer(r"\d[^\r\n]*+", text)
+        if next(islice(rows, limit + 100, None), None):
+            raise InputError(f"the table has more than the limit of {limit:,} {what}")
+
+
+def _from_table(document: Document, choices: Choices) -> list[Instance]:
+    if choices.sheet is None and choices.columns is None:
+        _check_row_count(document.text)
+    grids = document.grids(choices.sheet)
+    instance, notes = sources.from_one_sheet(grids, lambda grid: table_instance(grid, choices))
+    instance.notes += notes
+    return [instance]
+
+
+def _from_text(document: Document, choices: Choices) -> list[Instance]:
+    """A file that opens with numbers is a benchmark layout sooner than a table; one with words, later."""
+    width = first_line_width(document.text)
+    if width:
+        try:
+            lines = number_lines(document.text)
+        except InputError:
+            if width <= 2:
+                raise
+        else:
+            if found := benchmarks.detect(lines):
+                return found
+            if not lines.is_rectangle() and not document.text.startswith("\t"):
+                raise benchmarks.misfit(lines, None)
+        return _from_table(document, choices)
+    try:
+        return _from_table(document, choices)
+    except InputError as error:
+        captioned = None
+        with suppress(InputError):
+            captioned = None if "the limit" in str(error) else number_lines(document.text)
+        if captioned is None or (captioned.is_rectangle() and len(captioned.captions) < 2):
+            raise
+        if found := benchmarks.detect(captioned):
+            return found
+        if re.match(r"(?i)\s*(?:number|nb) of jobs", document.text):
+            raise benchmarks.misfit(captioned, "taillard") from None
+        raise
+
+
+def _from_document(document: Document, choices: Choices) -> list[Instance]:
+    if choices.format == "json" or (choices.format is None and document.is_json()):
+        return [_from_data(document.json(), choices)]
+    if choices.format not in (None, "table"):
+        choices.refuse(_TABLE_OPTIONS, f"the format {choices.format}")
+        if document.workbook or document.is_json():
+            raise InputError(f"this is {'a workbook' if document.workbook else 'JSON'}, not {choices.format}")
+        return benchmarks.read_stated(number_lines(document.text), choices.format)
+    if document.workbook or choices.format or choices.columns or choices.sheet:
+        return _from_table(document, choices)
+    return _from_text(document, choices)

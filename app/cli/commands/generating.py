@@ -1,0 +1,67 @@
+"""generate."""
+
+from typing import Annotated, Any
+
+import typer
+
+from schedcert.cli import options as o
+
+
+def _option(name: str, metavar: str, help: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=help, show_default=False)
+
+
+def generate(
+    problem: Annotated[str, typer.Argument(metavar="PROBLEM", help="cyclic, single or shop.")],
+    jobs: Annotated[int | None, _option("--jobs", "N", "Single machine, shop: 20 by default.")] = None,
+    distribution: Annotated[
+        str | None,
+        _option(
+            "--distribution",
+            "paper|spread",
+            "Single machine: p to 10 and d to 100 (the default), or p to 100 and d over the whole horizon.",
+        ),
+    ] = None,
+    stages: Annotated[int | None, _option("--stages", "N", "Shop: 5 by default.")] = None,
+    machines: Annotated[
+        str | None,
+        _option("--machines", "N[,N...]", "Shop: at each stage, 3 by default. Cyclic: 5 by default."),
+    ] = None,
+    routing: o.Routing = None,
+    skip: Annotated[
+        float | None, _option("--skip", "SHARE", "Shop: the share of operations to leave out.")
+    ] = None,
+    cycles: Annotated[int | None, _option("--cycles", "N", "Cyclic: 10 by default.")] = None,
+    seed: o.Seed = 0,
+    format: Annotated[
+        str | None, _option("--format", "NAME", "json (the default), table, or a benchmark layout.")
+    ] = None,
+    output: Annotated[
+        str | None,
+        typer.Option("-o", "--output", metavar="FILE", help="Save it: .json, .csv, .tsv or .xlsx."),
+    ] = None,
+) -> None:
+    """Make a random instance that its seed repeats."""
+    from schedcert.cli.terminal import write
+    from schedcert.instances import generators
+    from schedcert.instances.formats.writing import instance_text, write_instance
+
+    instance = generators.generate(
+        problem,
+        seed=seed,
+        jobs=jobs,
+        distribution=distribution,
+        stages=stages,
+        machines=machines,
+        routing=routing,
+        skip=skip,
+        cycles=cycles,
+    )
+    if output is None:
+        write(instance_text(instance, format or "json"))
+    else:
+        write_instance(instance, output, format)
+
+
+def register(app: typer.Typer) -> None:
+    app.command("generate")(generate)

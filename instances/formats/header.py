@@ -1,0 +1,92 @@
+"""Which row of a grid is its header, and whether the table lies sideways."""
+
+from collections.abc import Sequence
+from string import ascii_lowercase
+
+from schedcert.instances.formats import vocabulary
+from schedcert.instances.formats.cells import Cell, is_number, names
+from schedcert.instances.formats.vocabulary import Vocabulary
+
+Row = Sequence[Cell]
+SEARCHED_ROWS = 60
+_CORNERS = ("job", "machine", "cycle", "instance", "method")
+
+
+def filled(row: Row) -> list[Cell]:
+    return [cell for cell in row if cell is not None]
+
+
+def is_alphabet(labels: Sequence[Cell]) -> bool:
+    """A, B, C, D are names, though D alone would be a due date."""
+    return (
+        len(labels) > 2 and [str(label).lower() for label in labels[:26]] == [*ascii_lowercase][: len(labels)]
+    )
+
+
+def roles(row: Row, words: Vocabulary) -> set[str]:
+    return {role for cell in row[:200] if isinstance(cell, str) and (role := words.role(cell))}
+
+
+def is_units(row: Row) -> bool:
+    return all(isinstance(cell, str) and vocabulary.is_unit(cell) for cell in filled(row))
+
+
+def is_setting(row: Row) -> bool:
+    """A shop's row of machine counts, or of its routing."""
+    label = vocabulary.key(str(filled(row)[0]))
+    return label == "routing" or (label in vocabulary.MACHINES_ROW and len(filled(row)) > 2)
+
+
+def _is_numbered_header(row: Row, below: Row, words: Vocabulary) -> bool:
+    """'job, 1, 2, 3', or 1, 2, 3 beside an empty corner."""
+    corner, *rest = filled(row)
+    if isinstance(corner, str) and words.role(corner) in _CORNERS:
+        return bool(rest) and vocabulary.key(corner) not in vocabulary.MACHINES_ROW
+    start = row.index(corner)
+    numbers = names(filled(row), from_csv=True)
+    counts = numbers in (list(range(len(numbers))), list(range(1, len(numbers) + 1)))
+    return counts and len(numbers) > 1 and bool(filled(below[:start]))
+
+
+def find_header(rows: Sequence[Row], words: Vocabulary) -> int | None:
+    """The row with the most known headings, or else the fullest row of words."""
+    best, best_merit = None, (0, 0)
+    for at, row in enumerate(rows[:SEARCHED_ROWS]):
+        known, width = len(roles(row, words)), len(filled(row))
+        below = rows[at + 1] if at + 1 < len(rows) else ()
+        numeric = sum(map(is_number, row))
+        if numeric and known < 2 and not _is_numbered_header(row, below, words):
+            if numeric > 1 and width >= best_merit[1] > 1 and not is_setting(row):
+                break
+            continue
+        if is_units(row) and (best is not None or not known):
+            continue
+        merit = (known if known > 1 else 0, width)
+        # Of two rows of words, one above the other, the lower names the columns.
+        is_lower = best == at - 1 and width >= best_merit[1] - 1 and (not best_merit[0] or known > 1)
+        is_lower = is_lower and not numeric and any(map(is_number, below))
+        if best is None or merit > best_merit or is_lower:
+            best, best_merit = at, merit
+    if best is None:
+        return None
+    data = [row for row in rows[best + 1 : best + SEARCHED_ROWS] if any(map(is_number, row))]
+    widths = sorted(len(filled(row)) for row in data)
+    is_title = not best_merit[0] and widths and 2 * best_merit[1] <= widths[len(widths) // 2]
+    is_inside = any(
+        sum(map(is_number, row)) > 1 and len(filled(row)) >= best_merit[1] and not is_setting(row)
+        for row in rows[:best]
+    )
+    return None if is_title or (is_inside and not best_merit[0]) else best
+
+
+def lies_sideways(rows: Sequence[Row], words: Vocabulary) -> bool:
+    """Whether the fields' names run down the side."""
+    wide = [row for row in rows[:SEARCHED_ROWS] if len(filled(row)) > 1]
+    labels = [filled(row)[0] for row in wide]
+    known = [label for label in labels if isinstance(label, str) and words.role(label)]
+    down = len(roles(known, words) - {"result", "counter", "other"})
+    across = max((len(roles(row, words)) for row in wide), default=0)
+    lettered = is_alphabet(labels[1:]) or is_alphabet(labels)
+    # Jobs may be called C, D and H, but then no field's name would lead the others.
+    led = bool(roles(known, words) & {"p", "start", "value"})
+    return led and down > max(across, 1) and 2 * len(known) > len(labels) and not lettered

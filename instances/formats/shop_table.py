@@ -1,0 +1,181 @@
+"""A shop as a table: a row for each job and a column for each stage."""
+
+import re
+from typing import Any
+
+from schedcert.instances.errors import InputError, shown
+from schedcert.instances.formats import job_tables, vocabulary
+from schedcert.instances.formats.cells import DASHES, Cell, is_number, names, numbers
+from schedcert.instances.formats.choices import one_of
+from schedcert.instances.formats.finding import turned
+from schedcert.instances.formats.selection import counts_rows
+from schedcert.instances.formats.table import Column, Table, few
+from schedcert.instances.formats.vocabulary import JOBS, NUMBERED_JOB, NUMBERED_STAGE, key
+from schedcert.instances.numbers import exact
+from schedcert.instances.shop import ROUTINGS, ShopInstance
+
+
+def _all_match(pattern: re.Pattern[str], labels: list[Any]) -> bool:
+    return bool(labels) and all(pattern.fullmatch(key(str(label))) for label in labels)
+
+
+def _is_numbered_stage(column: Column) -> bool:
+    return bool(NUMBERED_STAGE.fullmatch(key(column.heading)))
+
+
+def _take_row(table: Table, labels: frozenset[str]) -> dict[Column, Cell]:
+    """Remove the row that has one of these labels, and give its other cells."""
+    for side in table.columns[:2]:
+        for row, label in enumerate(side.cells):
+            if isinstance(label, str) and label[0] in "mM#nNcCrR" and key(label) in labels:
+                cells = dict(zip(table.columns, table.remove_row(row), strict=True))
+                return {
+                    column: cell for column, cell in cells.items() if column is not side and cell is not None
+                }
+    return {}
+
+
+def upright(table: Table) -> Table:
+    """Turn a table that has a row for each stage."""
+    side, *others = table.columns
+    headings = [column.heading for column in others if column.role not in ("machine", "result")]
+    labels = side.cells
+    has_machines = any(key(str(label)) in vocabulary.MACHINES_ROW for label in labels[:2] + labels[-2:])
+    if table.sideways or table.chosen or has_machines or _all_match(NUMBERED_STAGE, headings):
+        return table
+    numbered = _all_match(re.compile(r"\d+|[a-z]"), headings)
+    if (
+        side.role == "machine"
+        or _all_match(NUMBERED_JOB, headings)
+        or _all_match(re.compile(r"(?:machine|stage|station)\d+"), labels)
+        or (numbered and _all_match(re.compile(r"mc?\d+"), labels))
+    ):
+        table = turned(table, side)
+        table.assign_roles(JOBS)
+        return table
+    are_words = _all_match(re.compile(r"\D{3,}"), labels) and _all_match(re.compile(r"\d+"), headings)
+    if are_words or (side.role != "job" and _all_match(re.compile(r"mc?\d+"), labels)):
+        raise InputError(
+            "the rows could be jobs or stages. If they are stages, head the first column 'stage'; "
+            f"if they are jobs, say --columns {','.join(headings[:6])}{',...' if len(headings) > 6 else ''}"
+        )
+    return table
+
+
+def _job_column(table: Table) -> Column | None:
+    """Where the heading does not tell, a first column of distinct whole numbers may be names or times."""
+    first, *others = table.columns
+    if _is_numbered_stage(first) and not table.having("job"):
+        return None
+    job = job_tables.named_job_column(table)
+    ids = [name for name in names(first.cells, from_csv=True) if isinstance(name, int)]
+    if job or table.chosen or first.role or not others or len(set(ids)) < len(first.cells):
+        return job
+    timed = [column for column in others if column.role is None and column.has_numbers()]
+    times = numbers(
+        [cell for column in timed for cell in column.cells if is_number(cell)], str, table.separator
+    )
+    is_run = counts_rows(first) or (len(ids) > 3 and max(ids) - min(ids) == len(ids) - 1)
+    if is_run or all(map(_is_numbered_stage, timed)) or min(ids) > max(99, max(times)):
+        return first
+    stages = ",".join(column.heading for column in timed)
+    raise InputError(
+        f"{first.label} could hold the jobs' names or a stage's times: say "
+        f"--columns {shown(f'job={first.heading},{stages}')} or --columns {shown(f'{first.heading},{stages}')}"
+    )
+
+
+def _is_stage(column: Column, table: Table, counts: dict[Column, Cell]) -> bool:
+    if table.chosen or column in counts or _is_numbered_stage(column):
+        return column.role != "job"
+    if column.role == "other" and column.has_numbers():
+        raise InputError(
+            f"{column.label} is no stage, and a shop has no use for it: name the stages with --columns"
+        )
+    if column.role is not None or vocabulary.other_problem(column.heading):
+        return False
+    # Text that begins with a digit is a mistyped time, and must be reported.
+    return any(is_number(cell) or str(cell)[0] in "=0123456789" for cell in column.cells if cell is not None)
+
+
+def _times(table: Table, stages: list[Column]) -> list[list[Any]]:
+    for column in stages:
+        if not column.heading:
+            raise InputError(
+                f"{column.place} has numbers but no heading: name it, or the stages with --columns"
+            )
+        column.cells = [0 if cell in DASHES else cell for cell in column.cells]
+    times = table.numbers(stages, optional=set(stages))
+    for row, job in enumerate(zip(*times, strict=True)):
+        if job.count(None) == len(job):
+            raise InputError(f"{table.row_place(row)}: the job has no times")
+    return [[time or 0 for time in column] for column in times]
+
+
+def _is_finishing_stage(table: Table, column: Column, stages: list[Column]) -> bool:
+    """'Finish' is an operation if some job's number there is too small to be its completion time."""
+    if column.role != "end" or table.having("start") or not column.has_numbers():
+        return False
+    ends, *times = table.numbers([column, *stages], optional={column, *stages})
+    rows = zip(ends, *times, strict=True)
+    return any(end is not None and exact(end) < sum(exact(time or 0) for time in row) for end, *row in rows)
+
+
+def _refuse_groups(job: Column | None, stages: list[Column], table: Table) -> None:
+    """Columns grouped under headings, and rows with a field's name, hold more than a shop's times."""
+    groups = [column.above for column in stages if column.above]
+    is_grouped = 1 < len(set(groups)) < len(stages) and _all_match(
+        re.compile(r".*(?:stage|station).*"), groups
+    )
+    if not table.chosen and (is_grouped or any(map(vocabulary.other_problem, groups))):
+        raise InputError(
+            f"the columns are grouped under {few([shown(group) for group in dict.fromkeys(groups)])}: a shop has "
+            "one time for each job and stage, the same on all its machines. Name the stages with --columns"
+        )
+    for row, label in enumerate(job.cells if job else ()):
+        if isinstance(label, str) and re.fullmatch(
+            r"(?i)(set.?up|speed|due|release|buffer)s?\W?(times?|dates?)?", label
+        ):
+            raise InputError(
+                f"{table.row_place(row)}: {shown(label)} is no job, and makes this another problem than "
+                "schedcert solves. To go on without it, leave it out with a range in --sheet"
+            )
+
+
+def shop_instance(table: Table) -> tuple[ShopInstance, bool]:
+    """The shop, and whether the table gives its numbers of machines."""
+    counts = _take_row(table, vocabulary.MACHINES_ROW)
+    routing = next(iter(_take_row(table, frozenset(["routing"])).values()), "flow")
+    if not table.row_numbers:
+        raise InputError("the table has no jobs")
+    job = _job_column(table)
+    others = [column for column in table.columns if column is not job]
+    if not table.chosen:
+        job_tables.refuse_other_problems(table, others)
+    sure = [column for column in others if _is_stage(column, table, counts)]
+    stages = [each for each in others if each in sure or (sure and _is_finishing_stage(table, each, sure))]
+    if len(stages) < (1 if table.chosen or counts or any(map(_is_numbered_stage, stages)) else 2):
+        raise InputError(
+            f"found {few([column.label for column in table.columns])}, but expected columns p and d (a single "
+            "machine), a column of times for each stage (a shop), or cycle and machine. --columns can name them"
+        )
+    _refuse_groups(job, stages, table)
+    job_tables.check_units(table, stages)
+    times = _times(table, stages)
+    machines = numbers(
+        [counts.get(each) for each in stages], lambda at: f"the machines of {stages[at].label}"
+    )
+    instance = ShopInstance(
+        list(zip(*times, strict=True)),
+        machines if counts else None,
+        one_of("routing", routing, ROUTINGS) or "flow",
+        jobs=job_tables.job_names(table, job),
+        stages=table.heading_names(stages),
+    )
+    job_tables.warn_of_totals(table, times)
+    parts = [f"job = {job.label}"] if job else []
+    parts.append(f"stages = {few([column.label for column in stages])}")
+    instance.notes = (table.understood(parts, {job, *stages}),)
+    if any(None in column.cells for column in stages):
+        instance.notes += ("an empty cell means that the job skips the stage",)
+    return instance, bool(counts)

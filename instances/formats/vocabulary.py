@@ -1,0 +1,179 @@
+"""The spellings of headings, in one place."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+
+def words(heading: str) -> list[str]:
+    """Lower case, with no accents or punctuation."""
+    heading = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", heading[:200])
+    letters = unicodedata.normalize("NFKD", heading.casefold())
+    return re.findall(r"[^\W_]+|#", "".join(each for each in letters if not unicodedata.combining(each)))
+
+
+def key(heading: str) -> str:
+    return "".join(words(heading))
+
+
+def _spellings(**roles: str) -> dict[str, str]:
+    return {key(word): role for role, spelled in roles.items() for word in spelled.split()}
+
+
+TIME_UNITS = _spellings(
+    seconds="s sec secs second seconds",
+    minutes="min mins minute minutes",
+    hours="h hr hrs hour hours",
+    days="day days",
+    weeks="wk week weeks",
+)
+_BRACKETS = re.compile(r"[(\[{\uff08]([^()\[\]{}]*)[)\]}\uff09]")
+
+
+def time_unit(heading: str) -> str | None:
+    """The unit in 'Duration (min)' or 'duration_min'."""
+    inside = [key(part) for part in _BRACKETS.findall(heading[:200])]
+    last = [word for word in words(heading)[1:][-1:] if len(word) > 1]
+    return next((TIME_UNITS[word] for word in (*inside, *last) if word in TIME_UNITS), None)
+
+
+def is_unit(text: str) -> bool:
+    """Whether a cell belongs in a row of units, or in a rule under the header."""
+    return key(text) in ("", "unit", "units", *TIME_UNITS) or bool(_BRACKETS.fullmatch(text))
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    spellings: Mapping[str, str]
+
+    def role(self, heading: str) -> str | None:
+        """What a heading stands for, whatever unit or symbol follows it."""
+        parts = words(_BRACKETS.sub(" ", heading[:200])) or words(heading)
+        role = self.spellings.get(key(heading)) or self.spellings.get("".join(parts))
+        if role or len(parts) < 2:
+            return role
+        if parts[-1] in TIME_UNITS:
+            return self.spellings.get("".join(parts[: -2 if parts[-2] == "in" else -1]))
+        for cut in (-1, -2):  # "Due date d_j"
+            role = self.spellings.get("".join(parts[:cut]))
+            if role and role == self.spellings.get("".join(parts[cut:])):
+                return role
+        return None
+
+
+_JOB = """job jobs jobid jobno jobnr job# jobnumber jobname jobcode jobindex id name code task tasks taskid
+    taskname order orders orderid orderno ordernumber workorder product part item lot j job/machine
+    jobs/machines job/stage jobs/stages auftrag aufträge tâche travail commande trabajo tarea pedido tarefa
+    lavoro commessa iş pekerjaan zadanie работа задача заказ 工件 作业 任务 订单 ジョブ 작업"""
+_COUNTER = "no nr # index idx number num sno srno slno serial unnamed0 row i"
+_P = """p pi pj pt time times processing processingtime processingtimes processtime proctime ptime duration
+    durations length runtime jobtime dauer bearbeitungszeit durée duración duração durata
+    tiempodeprocesamiento tiempodeproceso tempodeprocessamento длительность 加工时间"""
+_D = """d di dj dd due duedate duedates duetime dueby deadline deadlines deliverydate termin liefertermin
+    fälligkeit échéance fechadeentrega datadeentrega prazo scadenza срок 交货期"""
+_W = """w wi wj wt weight weights jobweight tardinessweight tardinessweights tardyweight lateweight
+    latenessweight tardinesspenalty tardinesscost gewicht poids peso вес 权重"""
+_H = "h hi hj earlinessweight earlinessweights earlyweight earlinesspenalty earlinesscost holdingcost"
+_START = """start starts starttime starttimes startingtime startat started begin begins begintime beginning
+    beginn début inicio"""
+_END = """end ends endtime endtimes endingtime endat finish finishtime finishingtime finished stop completion
+    completiontime completiontimes c ci cj ct ende fin"""
+_RESULT = """tardiness lateness earliness tardy late delay slack flowtime waitingtime waiting turnaroundtime
+    weightedtardiness weightedearliness weightedcompletion weightedcompletiontime ti tj li lj ei ej ui uj
+    witi wjtj wici wjcj hiei hjej p/w w/p pi/wi wi/pi pj/wj wj/pj ratio total totaltime totalprocessingtime sum
+    makespan cmax"""
+_POSITION = "position pos rank sequence seq"
+_MACHINE = (
+    "machine machines machineid machineno machinenumber machinename resource resourceid maschine máquina"
+)
+_STAGE = "stage stages stageid stageno stagenumber stagename operation operationid op step station workcenter"
+_CYCLE = "cycle cycles cycleid cycleno cyclenumber zyklus ciclo"
+
+JOBS = Vocabulary(
+    _spellings(
+        job=_JOB,
+        counter=_COUNTER,
+        p=_P,
+        d=_D,
+        w=_W,
+        h=_H,
+        start=_START,
+        end=_END,
+        result=f"{_RESULT} {_POSITION}",
+        machine=f"{_MACHINE} machine/job machines/jobs stage/job assignedmachine {_STAGE}",
+        release="r ri rj",
+        setup="si sj",
+        other="quantity qty demand batchsize lotsize priority cost price profit value penalty",
+    )
+)
+RUNS = Vocabulary(
+    _spellings(
+        cycle=_CYCLE,
+        machine=_MACHINE,
+        p=_P,
+        predecessors="predecessors predecessor preds pred after waitsfor dependson",
+        earliest="earliest earlieststart earlieststarttime minstart",
+        latest="latest lateststart lateststarttime maxstart",
+        window_start="windowstart windowbegin windowfrom windowopen windowopens",
+        window_end="windowend windowto windowclose windowcloses",
+        early_penalty="earlypenalty earlyslope earlyweight earlycost earlinesspenalty earlinessweight",
+        late_penalty="latepenalty lateslope lateweight latecost latenesspenalty tardinesspenalty tardinessweight",
+        counter=_COUNTER,
+        result=f"{_START} {_END} penalty",
+    )
+)
+INSTANCES = Vocabulary({**RUNS.spellings, **JOBS.spellings})
+SCHEDULES = Vocabulary(
+    _spellings(
+        job=f"{_JOB} joborder jobsequence permutation",
+        counter=_COUNTER,
+        position=_POSITION,
+        cycle=_CYCLE,
+        stage=_STAGE,
+        machine=_MACHINE,
+        start=f"{_START} s si sj st from",
+        end=f"{_END} to",
+        start_exact="startexact",
+        end_exact="endexact",
+        p=_P,
+        result=f"{_D} {_W} {_H} {_RESULT} penalty",
+    )
+)
+CLAIMS = Vocabulary(
+    _spellings(
+        instance="instance instances instancename instanceid inst problem problems file name benchmark dataset",
+        index="index",
+        counter="no nr # unnamed0",
+        method="method methods algorithm algorithms algo heuristic solver approach",
+        value="value values claim claimed claimedvalue objective obj objectivevalue makespan cmax result cost",
+    )
+)
+
+SUMMARIES = frozenset(
+    _spellings(row="total totals grandtotal sum summe gesamt somme suma итого 合计 总计 average avg mean")
+)
+MACHINES_ROW = frozenset(
+    _spellings(row="machines #machines machinecount numberofmachines noofmachines machinesperstage capacity")
+)
+NUMBERED_STAGE = re.compile(r"(?:m|mc|s|op|p|machine|maschine|maquina|stage|station|operation|机器|工序)\d+")
+NUMBERED_JOB = re.compile(r"(?:j|job|task|order|工件)\d+")
+
+_OTHER_PROBLEMS = {
+    "set-up times": r"setup|changeover|rustzeit|^s[ij]$",
+    "job families": r"famil(?:y|ies)",
+    "release dates": r"release|^ready|arrival|earlieststart|^availab|^r[ij]?$",
+    "machines of unequal speed": r"speed|^(?:stage|s)\d+(?:machine|m)\d+$",
+    "limits on machines": r"eligib|downtime|breakdown|maintenance",
+    "blocking or waiting rules": r"blocking|buffer|nowait|timelag|(?:transport|transfer)time",
+    "precedences": r"predecessor|successor|preceden|dependson",
+}
+
+
+def other_problem(heading: str) -> str | None:
+    """What a heading speaks of, if it is something that none of our problems has."""
+    spelled = (key(heading), key(_BRACKETS.sub("", heading[:200])))
+    found = (
+        what for what, pattern in _OTHER_PROBLEMS.items() for each in spelled if re.search(pattern, each)
+    )
+    return next(found, None)
