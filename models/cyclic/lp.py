@@ -99,7 +99,7 @@ class _Program:
             "primal_feasibility_tolerance": 1e-9,
             "dual_feasibility_tolerance": 1e-9,
         }
-        for name, value in (options | OPTIONS).items():
+        for name, value in options.items():
             highs.setOptionValue(name, value)
         highs.addVars(len(self.upper), np.zeros_like(self.upper), self.upper)
         highs.changeColsCost(len(self.cost), np.arange(len(self.cost)), self.cost)
@@ -124,4 +124,3 @@ class _Program:
         )
 
 
-OPTIONS = {}
