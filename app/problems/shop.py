@@ -6,12 +6,11 @@ from schedcert.problems import papers
 PROBLEM = Problem(
     quick_bounds="schedcert.models.shop.loads:post_quick_bounds",
     construct="schedcert.heuristics.shop.construction:construct",
+    survey="schedcert.problems.shop_auto:survey",
     methods=(
+        Method("auto", "schedcert.problems.shop_auto:solve", "search, prices on machine time, and CP-SAT"),
         Method(
-            "auto",
-            "schedcert.models.shop.cpsat:solve",
-            "search, prices on machine time and CP-SAT",
-            isolated=True,
+            "search", "schedcert.heuristics.shop.search:search", "annealing on jobs and single operations"
         ),
         Method("cpsat", "schedcert.models.shop.cpsat:solve", "an interval model in CP-SAT", isolated=True),
         Method("milp", "schedcert.models.shop.milp:solve", "a MILP in PuLP", MILP_SETTINGS, isolated=True),

@@ -13,8 +13,8 @@ from schedcert.instances.list_scheduling import makespan_of, schedule_from_ranks
 from schedcert.instances.numbers import Ints
 from schedcert.instances.run import Run
 from schedcert.instances.shop import ShopInstance
-from schedcert.models.cpsat import MAX_VALUE, SOLVER, Outcome, ValueOf, solve_model
-from schedcert.models.shop.loads import heads_and_tails
+from schedcert.models.cpsat import SOLVER, Outcome, ValueOf, solve_model
+from schedcert.models.shop.loads import fits_cpsat, heads_and_tails
 
 SOURCE = "CP-SAT"
 # The linear relaxation says little of a makespan, and these two rules of propagation say much.
@@ -39,14 +39,8 @@ class _Model:
         return ranks
 
 
-def fits(shop: ShopInstance) -> bool:
-    """Whether CP-SAT's integers hold this shop, the sum of all its variables' ranges included."""
-    total = int(shop.durations.sum())
-    return total < MAX_VALUE and total * (shop.durations.size + 1) < 2**61
-
-
 def _build(shop: ShopInstance, horizon: int, least: int = 0) -> _Model:
-    if not fits(shop):
+    if not fits_cpsat(shop):
         raise InputError("the times are too large or too finely divided for CP-SAT. Use --method auto")
     model = cp_model.CpModel()
     makespan = model.new_int_var(least, horizon, "makespan")

@@ -22,6 +22,12 @@ def heads_and_tails(shop: ShopInstance) -> tuple[Ints, Ints]:
     return done - shop.durations, done[:, -1:] - done
 
 
+def fits_cpsat(shop: ShopInstance) -> bool:
+    """Whether a float holds the whole load exactly, and 64 bits the sum of all variables' ranges."""
+    total = int(shop.durations.sum())
+    return total < 2**53 and total * (shop.durations.size + 1) < 2**61
+
+
 def _stage_value(lengths: Ints, heads: Ints, tails: Ints, machines: int) -> int:
     """The machines share the load, the smallest heads and the smallest tails."""
     used = min(machines, len(lengths))

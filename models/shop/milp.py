@@ -1,4 +1,4 @@
-"""The shop as a MILP. Short horizons are indexed by time, and the rest by which of two operations is first."""
+"""The shop as a MILP. Short horizons are indexed by time, and the rest by which operation is first."""
 
 from itertools import combinations, pairwise
 from typing import Any

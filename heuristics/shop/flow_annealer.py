@@ -1,0 +1,97 @@
+"""One annealing chain on a flow shop, or on its mirror image."""
+
+import math
+
+import numpy as np
+
+from schedcert.heuristics.shop import flow_kernels
+from schedcert.heuristics.shop.flow_kernels import LANES, MAKESPAN, Line
+from schedcert.instances.lanes import SHORT_TABLE, aligned_zeros
+from schedcert.instances.numbers import Int64s, Ints
+from schedcert.instances.shop import ShopInstance
+
+# As shares of the mean time of an operation.
+HOTTEST, COLDEST = 0.04, 0.004
+# Moves of single operations disturb the search for an order, so they begin late.
+OPERATIONS_FROM, OPERATION_SHARE = 0.75, 0.7
+# By how many places a job that skips a stage can overtake its queue, beyond the number of machines.
+OVERTAKING = 4
+NANOSECONDS_PER_OPERATION = 9
+
+
+class FlowAnnealer:
+    """The mirror image has the stages reversed and time running backwards, and so the same optimum."""
+
+    def __init__(self, shop: ShopInstance, starts: Ints, state: Ints, *, mirrored: bool) -> None:
+        self.mirrored, self._state = mirrored, state
+        count, stages = shop.durations.shape
+        step = -1 if mirrored else 1
+        # Times are coarsened until any trial fits a key. What comes of that is timed afresh, exactly.
+        job_bits = count.bit_length()
+        reach = 2 * int((starts + shop.durations).max()) + int(shop.durations.max(axis=0).sum())
+        self.grain = max(1, -(-reach // 2 ** (32 - job_bits)), -(-int(shop.durations.max()) // 65535))
+        coarse = np.maximum((shop.durations + self.grain // 2) // self.grain, shop.durations > 0)
+        lengths = coarse.astype(np.uint16).T[::step]
+        self._scale = float(lengths[lengths > 0].mean())
+        self._line = _line(lengths, shop.capacities[::step].copy(), job_bits)
+        self._moves = np.zeros((LANES, 5), dtype=np.int64)
+        self._reading = np.tile(np.arange(count, dtype=np.int64), (stages, 1))
+        entries = -(starts + shop.durations)[:, -1] if mirrored else starts[:, 0]
+        self._reading[0] = np.argsort(entries, kind="stable")
+        self._best = self._reading.copy()
+        self._scores = np.full(2, math.inf)
+        self.step_seconds = (
+            1500 + NANOSECONDS_PER_OPERATION * lengths.size * max(1, shop.capacities.mean() / 5)
+        ) / 1e9
+        # More steps than this are better spent on starting again.
+        self.enough_steps = 20 * count**3
+
+    @property
+    def makespan(self) -> float:
+        """Of the best schedule of this chain; an estimate if times were coarsened."""
+        return float(self._scores[MAKESPAN]) * self.grain
+
+    def advance(self, steps: int, progress: float) -> None:
+        """`progress` goes from 0 to 1 over the life of the chain."""
+        temperature = self._scale * HOTTEST * (COLDEST / HOTTEST) ** progress
+        share = OPERATION_SHARE if progress >= OPERATIONS_FROM and len(self._reading) > 1 else 0.0
+        flow_kernels.anneal(
+            self._line,
+            self._reading,
+            self._best,
+            self._scores,
+            self._moves,
+            self._state,
+            steps,
+            temperature,
+            share,
+        )
+
+    def ranks(self) -> Int64s:
+        """The order in which each stage starts its jobs in the best schedule."""
+        line, (stages, count) = self._line, self._best.shape
+        streams = [line.streams[at : at + count * LANES].reshape(count, LANES) for at in line.offsets]
+        streams[0][:] = np.arange(count)[:, None]
+        ranks = np.zeros((count, stages), dtype=np.int64)
+        for stage in range(stages):
+            entering = streams[stage & 1][self._best[stage], 0]
+            flow_kernels.serve(line, self._best, stage)
+            # In the mirror, the job that leaves last is the first to start.
+            keys = streams[1 - (stage & 1)][::-1, 0] if self.mirrored else entering
+            times = -(keys >> line.job_bits).astype(np.int64) if self.mirrored else np.arange(count)
+            ranks[keys & ((1 << line.job_bits) - 1), stage] = times
+        return ranks[:, ::-1] if self.mirrored else ranks
+
+
+def _line(lengths: Ints, machines: Int64s, job_bits: int) -> Line:
+    stages, count = lengths.shape
+    width = max(count, SHORT_TABLE)
+    table = aligned_zeros(stages * width, np.uint16)
+    table.reshape(stages, width)[:, :count] = lengths
+    depths = machines + OVERTAKING * ~lengths.all(axis=1)
+    room = int(depths.max())
+    offsets = np.array([room, 2 * room + count], dtype=np.int64) * LANES
+    streams, held, free = (
+        aligned_zeros(size * LANES, np.uint32) for size in (2 * (room + count), room, room)
+    )
+    return Line(table, width, machines, depths, job_bits, streams, offsets, held, free)

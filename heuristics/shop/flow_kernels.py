@@ -1,0 +1,176 @@
+"""Annealing for flow shops, with a different trial in each vector lane.
+
+A stream holds, for each lane, one key for each job: its ready time in the high bits and the job in the low
+ones. A stage reads its stream in the order that `reading[stage]` gives, and puts each job on the machine
+that is free first. That machine's last job is also the next one to leave the stage, so the keys that the
+machines give up are the next stream, in order of arrival, with no sorting. A reading of 0, 1, 2, ... is thus
+first come, first served; the first stage's reading is the job order; and any schedule has its readings.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from schedcert.instances.compiling import kernel, kernel_with
+from schedcert.instances.lanes import KEY_LANES, keys, load, look_up, store, uniform, where
+from schedcert.instances.numbers import Floats, Int64s, Ints
+
+LANES = KEY_LANES
+# The makespan alone is flat almost everywhere, so the cost leans on the mean end of the last machines.
+MEAN_END_WEIGHT = 0.9
+SWAP_SHARE = 0.5
+# The first and last jobs decide how fast the shop fills and drains, and get more than their share of moves.
+END_SHARE, END_JOBS = 0.3, 15
+OPERATION_REACH = 3
+# In temperatures, for each place by which a later stage departs from first come, first served.
+DEPARTURE_COST = 0.5
+COST, MAKESPAN = 0, 1
+
+
+class Line(NamedTuple):
+    """A shop, and the room in which to decode it."""
+
+    lengths: Ints  # uint16, a row of `row_width` for each stage
+    row_width: int
+    machines: Int64s
+    depths: Int64s  # how many keys a stage holds back; more than its machines where jobs skip it
+    job_bits: int
+    streams: Ints  # two streams, each with room before it for the keys that a stage begins with
+    offsets: Int64s
+    held: Ints
+    free: Ints
+
+
+@kernel_with(inline="always")
+def _exchange(heap: Ints, size: int, entering: Ints) -> Ints:
+    """Put a key among the sorted ones in places 1 to size - 1, and take out the least."""
+    if size == 1:
+        return entering
+    other = load(heap, LANES)
+    least, entering = min(other, entering), max(other, entering)  # type: ignore[call-overload]
+    for place in range(2, size):
+        other = load(heap, place * LANES)
+        store(heap, (place - 1) * LANES, min(other, entering))
+        entering = max(other, entering)
+    store(heap, (size - 1) * LANES, entering)
+    return least
+
+
+@kernel
+def serve(line: Line, reading: Int64s, stage: int) -> None:
+    """Turn the stage's stream into the next one."""
+    count, machines, depth = reading.shape[1], line.machines[stage], line.depths[stage]
+    source, target = line.offsets[stage & 1], line.offsets[1 - (stage & 1)] - depth * LANES
+    streams, held, free, lengths, row = (
+        line.streams,
+        line.held,
+        line.free,
+        line.lengths,
+        stage * line.row_width,
+    )
+    tick = 1 << line.job_bits
+    job_mask, time_mask, zero = keys(tick - 1), keys(2**32 - tick), keys(0)
+    leaving = first_free = zero
+    for place in range(depth):
+        store(held, place * LANES, zero)
+        store(free, place * LANES, zero)
+    for place in range(count):
+        key = load(streams, source + reading[stage, place] * LANES)
+        job = key & job_mask
+        length = look_up(lengths, row, count, job) * keys(tick)
+        store(streams, target + place * LANES, leaving)
+        if depth == machines:
+            end = (max(key, leaving) & time_mask) + (length | job)
+        else:
+            end = (max(key, first_free) & time_mask) + (length | job)
+            first_free = _exchange(free, machines, where(length == zero, first_free, end))
+            end = where(length == zero, key, end)
+        leaving = _exchange(held, depth, end)
+    store(held, 0, leaving)
+    for place in range(depth):
+        store(streams, target + (count + place) * LANES, load(held, place * LANES))
+
+
+@kernel
+def _propose(moves: Int64s, count: int, stages: int, operation_share: float, state: Ints) -> None:
+    """A move takes a stage's entry from one place to another, in steps of 1 (insertion) or in one (swap)."""
+    for lane in range(LANES):
+        stage, here = 0, int(uniform(state) * count)
+        if uniform(state) < END_SHARE:
+            here = int(uniform(state) * min(count, END_JOBS))
+            here = count - 1 - here if uniform(state) < 0.5 else here
+        there = int(uniform(state) * (count - 1))
+        there += there >= here
+        if uniform(state) < operation_share:
+            stage = 1 + int(uniform(state) * (stages - 1))
+            reach = 1 + int(uniform(state) * uniform(state) * OPERATION_REACH)
+            there = min(here + reach, count - 1) if here < count - 1 else here - 1
+        if uniform(state) < 0.5:
+            here, there = there, here
+        moves[lane, 0], moves[lane, 1], moves[lane, 2] = stage, here, there
+        moves[lane, 3] = there - here if uniform(state) < SWAP_SHARE else 1 if there > here else -1
+
+
+@kernel
+def _decode(line: Line, reading: Int64s, moves: Int64s) -> None:
+    """Decode each lane with its move made on the stream. Notes how far the move departs from arrival order."""
+    streams = line.streams
+    for job in range(reading.shape[1]):
+        store(streams, line.offsets[0] + job * LANES, keys(job))
+    for stage in range(reading.shape[0]):
+        for lane in range(LANES):
+            if moves[lane, 0] == stage:
+                here, there, step = moves[lane, 1], moves[lane, 2], moves[lane, 3]
+                column, slot = line.offsets[stage & 1] + lane, reading[stage, here]
+                carried, departure = streams[column + slot * LANES], abs(slot - there) - abs(slot - here)
+                while here != there:
+                    following = reading[stage, np.uint64(here + step)]
+                    streams[np.uint64(column + slot * LANES)] = streams[np.uint64(column + following * LANES)]
+                    departure += abs(following - here) - abs(following - here - step)
+                    slot, here = following, here + step
+                streams[column + slot * LANES] = carried
+                moves[lane, 4] = departure if stage else 0
+        serve(line, reading, stage)
+
+
+@kernel
+def anneal(
+    line: Line,
+    reading: Int64s,
+    best: Int64s,
+    scores: Floats,
+    moves: Int64s,
+    state: Ints,
+    batches: int,
+    temperature: float,
+    operation_share: float,
+) -> None:
+    """Try `batches` times LANES moves, and make the first acceptable one of each batch."""
+    stages, count = reading.shape
+    depth, held = line.depths[stages - 1], line.held
+    last = min(line.machines[stages - 1], count)
+    for _ in range(batches):
+        _propose(moves, count, stages, operation_share, state)
+        _decode(line, reading, moves)
+        threshold = scores[COST] - temperature * math.log(uniform(state) + 1e-300)
+        chosen, record = -1, False
+        for lane in range(LANES):
+            ends = 0
+            for place in range(depth - last, depth):
+                ends += held[place * LANES + lane] >> line.job_bits
+            makespan = held[(depth - 1) * LANES + lane] >> line.job_bits
+            cost = MEAN_END_WEIGHT * ends / last + (1 - MEAN_END_WEIGHT) * makespan
+            if makespan < scores[MAKESPAN]:
+                chosen, record, scores[COST], scores[MAKESPAN] = lane, True, cost, makespan
+            elif chosen < 0 and cost + DEPARTURE_COST * temperature * moves[lane, 4] <= threshold:
+                chosen, scores[COST] = lane, cost
+        if chosen >= 0:
+            stage, here, there, step = moves[chosen, 0], moves[chosen, 1], moves[chosen, 2], moves[chosen, 3]
+            carried = reading[stage, here]
+            for place in range(here, there, step):
+                reading[stage, place] = reading[stage, place + step]
+            reading[stage, there] = carried
+        for stage in range(stages if record else 0):
+            for place in range(count):
+                best[stage, place] = reading[stage, place]
