@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from schedcert.instances.compiling import clock
 from schedcert.instances.numbers import Int64s, Ints
 from schedcert.instances.run import Run
 from schedcert.instances.single import SingleInstance
@@ -109,3 +110,30 @@ def best_order(run: SingleRun) -> Int64s:
 
 def offer_order(run: SingleRun, order: Int64s | list[int], iteration: int | None = None) -> None:
     run.offer(run.instance.schedule_from_order(order), iteration)
+
+
+class Publisher:
+    """Offers a search's orders: each at once where that is cheap, and else now and then, and on leaving."""
+
+    ALWAYS_UP_TO = 2000
+
+    def __init__(self, run: SingleRun) -> None:
+        self._run, self._next_at = run, 0.0
+        self._waiting: Int64s | None = None
+
+    def __call__(self, order: Int64s) -> None:
+        self._waiting = order
+        if len(order) <= self.ALWAYS_UP_TO or clock() >= self._next_at:
+            self.flush()
+
+    def flush(self) -> None:
+        order, self._waiting, began = self._waiting, None, clock()
+        if order is not None:
+            offer_order(self._run, order)
+            self._next_at = clock() + 10 * (clock() - began)
+
+    def __enter__(self) -> "Publisher":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.flush()

@@ -1,27 +1,36 @@
 """The single machine's methods."""
 
-from contextlib import suppress
-
-from schedcert.instances.errors import InputError
 from schedcert.instances.sequencing import SingleRun
 from schedcert.methods import MILP_SETTINGS, Method, Problem
-from schedcert.models.isolated import call, call_isolated
+from schedcert.models.isolated import call
 from schedcert.problems import papers
 
 
+def _call(name: str, run: SingleRun) -> None:
+    if not run.stopped():
+        call(f"schedcert.problems.single_{'lex' if run.objective == 'lex' else 'auto'}:{name}", run)
+
+
 def auto(run: SingleRun) -> None:
-    with suppress(InputError):
-        if run.instance.job_count <= 11:
-            call("schedcert.models.single.enumeration:enumerate_orders", run)
-        else:
-            call_isolated("schedcert.models.single.cpsat:solve", run)
+    _call("auto", run)
+
+
+def search(run: SingleRun) -> None:
+    _call("search", run)
 
 
 PROBLEM = Problem(
     quick_bounds="schedcert.models.single.quick:quick_bounds",
     construct="schedcert.heuristics.single.construct:construct",
     methods=(
-        Method("auto", "schedcert.problems.single:auto", "a first schedule, then an exact method"),
+        Method(
+            "auto",
+            "schedcert.problems.single:auto",
+            "local search, and a branch and bound whose proof is checked",
+        ),
+        Method(
+            "search", "schedcert.problems.single:search", "iterated local search over swaps and insertions"
+        ),
         Method(
             "cpsat",
             "schedcert.models.single.cpsat:solve",

@@ -1,9 +1,25 @@
 """First schedules, from dispatching rules."""
 
+import heapq
+
 import numpy as np
 
 from schedcert.instances.numbers import Int64s
 from schedcert.instances.sequencing import Jobs, SingleRun, offer_order, smith_order
+
+
+def moore_order(jobs: Jobs) -> Int64s:
+    """By due date, giving up the job of least weight for its time whenever one is late. Those go last."""
+    by_date, p, d = np.argsort(jobs.d, kind="stable"), jobs.p.tolist(), jobs.d.tolist()
+    ratios, late, load = (jobs.w / jobs.p).tolist(), np.zeros(len(jobs), dtype=np.bool_), 0
+    kept: list[tuple[float, int]] = []
+    for job in by_date.tolist():
+        heapq.heappush(kept, (ratios[job], job))
+        load += p[job]
+        while load > d[job] and not late[job]:
+            dropped = heapq.heappop(kept)[1]
+            late[dropped], load = True, load - p[dropped]
+    return by_date[np.argsort(late[by_date], kind="stable")]
 
 
 def dispatch_orders(jobs: Jobs) -> list[Int64s]:
@@ -14,4 +30,5 @@ def dispatch_orders(jobs: Jobs) -> list[Int64s]:
 
 def construct(run: SingleRun) -> None:
     jobs = Jobs.of(run.instance, run.objective)
-    offer_order(run, min(dispatch_orders(jobs), key=jobs.score), 0)
+    orders = [*dispatch_orders(jobs), *([moore_order(jobs)] if run.objective == "late-jobs" else [])]
+    offer_order(run, min(orders, key=jobs.score), 0)

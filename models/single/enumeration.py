@@ -52,9 +52,13 @@ def undominated_orders(jobs: Jobs, stopped: Callable[[], bool]) -> list[Label] |
     return labels[-1]
 
 
+def most_jobs(objective: str) -> int:
+    return MAX_JOBS_THREE_CRITERIA if objective in THREE_CRITERIA else MAX_JOBS
+
+
 def enumerate_orders(run: SingleRun) -> None:
     jobs = Jobs.of(run.instance, run.objective)
-    most = MAX_JOBS_THREE_CRITERIA if run.objective in THREE_CRITERIA else MAX_JOBS
+    most = most_jobs(run.objective)
     if len(jobs) > most:
         raise InputError(
             f"enumerate would not end: its work more than doubles with each job, and {len(jobs)} jobs are "

@@ -1,19 +1,22 @@
 """Bounds that cost a few sorts."""
 
-import numpy as np
-
-from schedcert.instances.bound import Bound
-from schedcert.instances.sequencing import THREE_CRITERIA, Jobs, SingleRun, smith_order
-from schedcert.models.single.terms import Terms
+from schedcert.instances.job_costs import Costs
+from schedcert.instances.sequencing import THREE_CRITERIA, Jobs, SingleRun
+from schedcert.models.single.on_time import Prices
+from schedcert.models.single.slopes import Relaxation, slopes_bound
+from schedcert.models.single.terms import ALWAYS_EXACT, Terms
 
 
 def quick_bounds(run: SingleRun) -> None:
     jobs = Jobs.of(run.instance, run.objective)
+    share = run.part(run.time_left() / 4)
+
+    def stopped() -> bool:
+        return len(jobs) > ALWAYS_EXACT and share.stopped()
+
     if run.objective in THREE_CRITERIA:
-        run.prove(Terms.of(jobs, run.stopped).bound())
+        run.prove(Terms.of(jobs, stopped).bound())
     elif run.objective != "late-jobs":
-        order = smith_order(jobs.p, jobs.w)
-        tardy = np.full(len(jobs), int(run.objective != "weighted-completion"))
-        value = max(0, int((jobs.w * (jobs.ends(order) - tardy * jobs.d)).sum()))
-        certificate = {"kind": "slopes", "scale": 1, "tardy": tardy, "early": 0 * tardy, "order": order}
-        run.prove(Bound(value * jobs.unit, "slopes", certificate))
+        run.prove(slopes_bound(jobs, Relaxation(Costs.of(jobs), stopped).best_lines((0, 0)).shares))
+    elif (prices := Prices.of(jobs, stopped)).least:
+        run.prove(prices.bound(prices.least))

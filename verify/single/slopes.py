@@ -3,9 +3,6 @@
 from fractions import Fraction
 from typing import Any
 
-import numpy as np
-
-from schedcert.instances.numbers import Ints
 from schedcert.instances.single import SingleInstance
 from schedcert.verify.fields import integer, integers, require
 from schedcert.verify.single.smith import columns, distinct_jobs, least_weighted_completion, value_unit
@@ -18,7 +15,7 @@ def slopes_bound(instance: SingleInstance, objective: str, certificate: Any) -> 
 
     That leaves a line under each job's cost, and Smith's rule minimises the sum of the lines exactly.
     """
-    require(objective != "lex", "a 'slopes' certificate says nothing of lex")
+    require(objective not in ("lex", "late-jobs"), f"a 'slopes' certificate says nothing of {objective}")
     p, d, w, h = columns(instance)
     scale = integer(certificate, "scale", 1, MAX_SCALE)
     tardy, early = (
@@ -30,20 +27,9 @@ def slopes_bound(instance: SingleInstance, objective: str, certificate: Any) -> 
     elif objective != "earliness-tardiness":
         require(not early.any(), f"{objective} has no earliness to share")
     require(objective != "weighted-completion" or not tardy.any(), f"{objective} has no tardiness to share")
-    if objective == "late-jobs":
-        slopes, constant, scale = _under_steps(p, d, w, tardy, scale)
-    else:
-        slopes = tardy * w - early * h
-        constant = -(slopes * d).sum()
-        if objective in ("composite", "weighted-completion"):
-            slopes = slopes + scale * w
+    slopes = tardy * w - early * h
+    constant = -(slopes * d).sum()
+    if objective in ("composite", "weighted-completion"):
+        slopes = slopes + scale * w
     total = least_weighted_completion(p, slopes, order) + constant
     return -(-total // scale) * value_unit(instance, objective)
-
-
-def _under_steps(p: Ints, d: Ints, w: Ints, shares: Ints, scale: int) -> tuple[Ints, int, int]:
-    """Lines of slope share * w / scale, each as high as it can lie under its job's step from p to the end."""
-    horizon, slopes = p.sum(), shares * w
-    on_time_until = np.minimum(np.maximum(d, p), horizon)
-    heights = [np.where(end > d, scale * w, 0) - slopes * end for end in (on_time_until, 0 * p + horizon)]
-    return slopes, np.minimum(*heights).sum(), scale

@@ -1,0 +1,107 @@
+"""`auto` and `search` for every objective but lex."""
+
+import math
+from contextlib import suppress
+from typing import Any
+
+from schedcert.heuristics.single.search import Search
+from schedcert.instances.bound import Bound
+from schedcert.instances.errors import InputError
+from schedcert.instances.job_costs import Costs, Incumbent
+from schedcert.instances.sequencing import Jobs, Publisher, SingleRun, best_order
+from schedcert.models.isolated import call_isolated
+from schedcert.models.single import enumeration, on_time
+from schedcert.models.single.branch import Pricing
+from schedcert.models.single.coarse import Coarse
+from schedcert.models.single.slopes import Lines, Relaxation, slopes_bound
+from schedcert.models.single.terms import Terms
+from schedcert.models.single.tree import Tree
+from schedcert.problems.single_branching import FIRST_ROUNDS, SOURCE, Branching, search_alone
+
+# The part of the time that the bound from lines may take.
+LINES_SHARE = 0.4
+MAX_JOBS_FOR_CPSAT = 30
+
+
+def _start(run: SingleRun, jobs: Jobs, incumbent: Incumbent, *, prove: bool) -> Lines:
+    """Solve the relaxation with split jobs, and begin from the order that it suggests."""
+    costs = incumbent.costs
+    relaxation = Relaxation(costs, run.part(run.time_left() * LINES_SHARE).stopped)
+    lines = relaxation.best_lines(costs.maxima(costs.ends(incumbent.order)))
+    order = relaxation.order(lines)
+    incumbent.consider(order)
+    if prove and costs.has_maxima:
+        run.prove(slopes_bound(jobs, lines.shares))
+    incumbent.floor = math.ceil(run.checked_bound / jobs.unit)
+    if not (run.stopped() or incumbent.settled):
+        Search(incumbent, (run.seed,), run.stopped).polish(order, (lines.caps[0], lines.caps[1]))
+    return lines
+
+
+def _branch(run: SingleRun, jobs: Jobs, incumbent: Incumbent, pricing: Pricing, lines: Lines) -> None:
+    header: dict[str, Any] = {"grid": 1, "weight_grid": 1}
+    floors = (0, 0)
+    if incumbent.costs.has_maxima:
+        terms = Terms.of(jobs, run.stopped)
+        header["terms"], floors = terms.certificate, terms.values[1:]
+    tree = Tree(incumbent, pricing, lines, floors)
+    branching = Branching(run, tree, lambda value, proof: Bound(value * jobs.unit, SOURCE, proof | header))
+    incumbent.floor = branching.carry_out()
+
+
+def _branch_coarsely(run: SingleRun, jobs: Jobs, incumbent: Incumbent) -> None:
+    coarse = Coarse.of(incumbent.costs)
+    if coarse is None or (pricing := Pricing.of(coarse.costs)) is None:
+        return
+    factor, costs = coarse.grid * coarse.weight_grid, coarse.costs
+    shadow = Incumbent(
+        costs,
+        coarse.shortened(incumbent.order),
+        lambda order: incumbent.consider(coarse.completed(order, incumbent.order)),
+        incumbent.floor // factor,
+    )
+    search_alone(run, shadow, FIRST_ROUNDS)
+    if not (run.stopped() or shadow.settled):
+        lines = Relaxation(costs, run.stopped).best_lines(costs.maxima(costs.ends(shadow.order)))
+        header, unit = {"grid": coarse.grid, "weight_grid": coarse.weight_grid}, factor * jobs.unit
+        source = f"{SOURCE}, on a coarser grid"
+        tree = Tree(shadow, pricing, lines, (0, 0))
+        Branching(run, tree, lambda value, proof: Bound(value * unit, source, proof | header)).carry_out()
+
+
+def ask_a_solver(run: SingleRun, most_jobs: int) -> None:
+    """Where no certificate has closed the gap, a small instance may still be proven on a solver's word."""
+    if run.instance.job_count <= enumeration.most_jobs(run.objective):
+        enumeration.enumerate_orders(run)
+    elif run.instance.job_count <= most_jobs:
+        with suppress(InputError):
+            call_isolated("schedcert.models.single.cpsat:solve", run.part(0.8 * run.time_left()))
+
+
+def auto(run: SingleRun) -> None:
+    jobs = Jobs.of(run.instance, run.objective)
+    if run.objective == "late-jobs":
+        on_time.solve(run)
+    with Publisher(run) as publish:
+        incumbent = Incumbent(Costs.of(jobs), best_order(run), publish)
+        if run.objective != "late-jobs" and not run.stopped():
+            lines = _start(run, jobs, incumbent, prove=True)
+            pricing = None if run.stopped() else Pricing.of(incumbent.costs)
+            search_alone(run, incumbent, FIRST_ROUNDS)
+            if run.stopped() or incumbent.settled:
+                return
+            if pricing:
+                _branch(run, jobs, incumbent, pricing, lines)
+            else:
+                _branch_coarsely(run, jobs, incumbent)
+                ask_a_solver(run, MAX_JOBS_FOR_CPSAT)
+        search_alone(run, incumbent)
+
+
+def search(run: SingleRun) -> None:
+    jobs = Jobs.of(run.instance, run.objective)
+    with Publisher(run) as publish:
+        incumbent = Incumbent(Costs.of(jobs), best_order(run), publish)
+        if run.objective != "late-jobs":
+            _start(run, jobs, incumbent, prove=False)
+        search_alone(run, incumbent)

@@ -1,0 +1,156 @@
+"""Single-machine benchmarks. Prints a Markdown table, and a line for each run on standard error.
+
+python benchmarks/single.py DATA [--sets wt40,wt100] [--methods auto,cpsat,milp] [--every K]
+
+DATA holds single-orlib/ with wt40.txt, wt100.txt and weighted-tardiness.csv.
+"""
+
+import argparse
+import csv
+import statistics
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import schedcert
+from schedcert import InputError, SingleInstance
+
+HEADER = (
+    "set",
+    "objective",
+    "method",
+    "runs",
+    "proven",
+    "proven and checked",
+    "published value reached",
+    "bound above it",
+    "mean gap",
+    "worst gap",
+    "mean s",
+    "worst s",
+    "worst check s",
+    "largest result MB",
+)
+
+
+@dataclass(frozen=True)
+class Family:
+    """`make` gives the instance with this number, from 1. `published` names its rows in the table of values."""
+
+    objective: str
+    count: int
+    make: Callable[[int], SingleInstance]
+    published: str | None = None
+
+
+def spread(jobs: int, number: int) -> SingleInstance:
+    """p up to 100, w and h up to 10, and due dates over the whole horizon."""
+    random = np.random.default_rng([jobs, number])
+    p = random.integers(1, 101, jobs)
+    return SingleInstance(p, random.integers(1, p.sum() + 1, jobs), *random.integers(1, 11, (2, jobs)))
+
+
+def graded(jobs: int, number: int) -> SingleInstance:
+    """As `spread`, with due dates in each of OR-Library's 25 classes of tightness and range in turn."""
+    random = np.random.default_rng([jobs, number])
+    p = random.integers(1, 101, jobs)
+    width, tightness = (0.2 * (1 + part) for part in divmod((number - 1) % 25, 5))
+    due = np.maximum(0, p.sum() * (1 - tightness + width * (random.random(jobs) - 0.5))).astype(np.int64)
+    return SingleInstance(p, due, *random.integers(1, 11, (2, jobs)))
+
+
+def paper(jobs: int, number: int) -> SingleInstance:
+    """The paper's distribution: p, w and h up to 10, and d up to 100."""
+    random = np.random.default_rng([jobs, number])
+    p, w, h = random.integers(1, 11, (3, jobs))
+    return SingleInstance(p, random.integers(1, 101, jobs), w, h)
+
+
+def families(data: Path) -> dict[str, Family]:
+    def orlib(name: str, number: int) -> SingleInstance:
+        instance = schedcert.read(data / "single-orlib" / f"{name}.txt", format="orlib-wt", index=number)
+        assert isinstance(instance, SingleInstance)
+        return instance
+
+    found = {"graded50": Family("composite", 50, partial(graded, 50))}
+    for name in ("wt40", "wt100"):
+        found[name] = Family("composite", 125, partial(orlib, name))
+        found[f"{name}-tardiness"] = Family("weighted-tardiness", 125, partial(orlib, name), name)
+    for objective in ("earliness-tardiness", "late-jobs", "lex"):
+        found[f"wt100-{objective}"] = Family(objective, 125, partial(orlib, "wt100"))
+    for jobs, count in ((2000, 3), (20000, 1)):
+        found[f"paper{jobs}"] = Family("composite", count, partial(paper, jobs))
+        found[f"spread{jobs}"] = Family("composite", count, partial(spread, jobs))
+    return found
+
+
+def recheck(result: schedcert.Result) -> tuple[float, float]:
+    """The seconds that verifying the saved result takes, and its megabytes."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "result.json"
+        result.save(path)
+        began = time.perf_counter()
+        if not schedcert.verify.check(path).ok:
+            raise SystemExit("a saved result failed verification")
+        return time.perf_counter() - began, path.stat().st_size / 1e6
+
+
+def measure(name: str, family: Family, method: str, options: argparse.Namespace) -> list[object]:
+    with (options.data / "single-orlib" / "weighted-tardiness.csv").open() as file:
+        known = {(row["file"], int(row["index"])): int(row["best_known"]) for row in csv.DictReader(file)}
+    solve = partial(schedcert.solve, method=method, objective=family.objective, workers=options.workers)
+    results, checks, reached, above = [], [], 0, 0
+    for number in range(1 + min(options.every, family.count) // 2, family.count + 1, options.every):
+        try:
+            result = solve(family.make(number), time_limit=options.time_limit)
+        except InputError:
+            return [name, family.objective, method, "refused", *[""] * (len(HEADER) - 4)]
+        results.append(result)
+        checks.append(recheck(result))
+        if family.published:
+            reached += result.objective is not None and result.objective <= known[family.published, number]
+            above += (result.lower_bound or 0) > known[family.published, number]
+        print(name, number, method, repr(result), result.runtime, f"{checks[-1][0]:.2f}", file=sys.stderr)
+    gaps, seconds = [result.gap or 0 for result in results], [result.runtime for result in results]
+    proven = [result.evidence for result in results if result.status == "optimal"]
+    return [
+        *(name, family.objective, method, len(results), len(proven), proven.count("checked")),
+        *((reached, above) if family.published else ("", "")),
+        *(f"{100 * gap:.3g}%" for gap in (statistics.mean(gaps), max(gaps))),
+        *(f"{each:.2f}" for each in (statistics.mean(seconds), max(seconds), *np.max(checks, axis=0))),
+    ]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("data", type=Path)
+    parser.add_argument("--sets", help=f"of {', '.join(families(Path()))}; all by default")
+    parser.add_argument("--methods", default="auto,cpsat,milp")
+    parser.add_argument("--every", type=int, default=1, metavar="K", help="take every K-th instance of a set")
+    parser.add_argument("--time-limit", type=float, default=10)
+    parser.add_argument("--workers", type=int, default=2)
+    options = parser.parse_args()
+    table = families(options.data)
+    schedcert.solve(graded(20, 1))  # Loads the compiled code, which would count against the first run.
+    print("| " + " | ".join(HEADER) + " |\n" + "|---" * len(HEADER) + "|")
+    for name in options.sets.split(",") if options.sets else table:
+        for method in options.methods.split(","):
+            print("| " + " | ".join(map(str, measure(name, table[name], method, options))) + " |", flush=True)
+    if sys.platform == "linux":
+        import resource
+
+        print(
+            f"\nPeak memory of this process: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024} MB"
+        )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,145 @@
+"""Compiled descent and kicks on a job order, for costs that add up job by job."""
+
+import numpy as np
+
+from schedcert.instances.compiling import kernel, kernel_with
+from schedcert.instances.numbers import Floats, Int64s
+
+# A row of the table: a job that ends at C costs
+# SLOPE * C + max(0, TARDY * C - TARDY_FROM) + max(0, EARLY_UNTIL - EARLY * C) + (LATE if C > DUE).
+TIME, SLOPE, TARDY, TARDY_FROM, EARLY, EARLY_UNTIL, LATE, DUE = range(8)
+# Kicks stay within a stretch of this many jobs, so that their cost does not grow with the instance.
+STRETCH = 100
+# After this many kicks without a gain, the walk returns to the best order.
+WALK = 5
+
+
+@kernel_with(inline="always")
+def _cost(table: Floats, job: int, end: float) -> float:
+    tardy = max(0.0, table[job, TARDY] * end - table[job, TARDY_FROM])
+    early = max(0.0, table[job, EARLY_UNTIL] - table[job, EARLY] * end)
+    return table[job, SLOPE] * end + tardy + early + table[job, LATE] * (end > table[job, DUE])
+
+
+@kernel
+def _refresh(table: Floats, order: Int64s, state: Floats, first: int, last: int, now: float) -> float:
+    """Store each position's end, cost and rate of cost, from the time `now`. Returns their total cost."""
+    total = 0.0
+    for at in range(first, last + 1):
+        job = order[at]
+        now += table[job, TIME]
+        rate = table[job, SLOPE] + table[job, TARDY] * (table[job, TARDY] * now > table[job, TARDY_FROM])
+        rate -= table[job, EARLY] * (table[job, EARLY] * now < table[job, EARLY_UNTIL])
+        state[at, 0], state[at, 1], state[at, 2] = now, _cost(table, job, now), rate
+        total += state[at, 1]
+    return total
+
+
+@kernel
+def _best_move(
+    table: Floats, order: Int64s, state: Floats, at: int, first: int, last: int, noise: float
+) -> tuple[int, bool]:
+    """The best place for the job at `at`, and whether to swap it there or to insert it."""
+    job = order[at]
+    length, best, place, swap = table[job, TIME], -noise, at, False
+    for step in (1, -1):
+        passed, rates = -state[at, 1], 0.0
+        for to in range(at + step, (last if step > 0 else first) + step, step):
+            other = order[to]
+            longer = table[other, TIME] - length
+            moved = _cost(table, job, state[to, 0] - longer * (step < 0))
+            change = (
+                moved - state[at, 1] - state[to, 1] + _cost(table, other, state[at, 0] + longer * (step > 0))
+            )
+            # Costs are convex, so the rates of the jobs between bound what their shift can gain.
+            if change + step * longer * rates < best:
+                for between in range(at + step, to, step):
+                    change += (
+                        _cost(table, order[between], state[between, 0] + step * longer) - state[between, 1]
+                    )
+                if change < best:
+                    best, place, swap = change, to, True
+            passed += _cost(table, other, state[to, 0] - step * length) - state[to, 1]
+            rates += state[to, 2]
+            if passed + moved < best:
+                best, place, swap = passed + moved, to, False
+    return place, swap
+
+
+@kernel
+def _move(table: Floats, order: Int64s, state: Floats, awake: Int64s, at: int, to: int, swap: bool) -> float:
+    """Make a move, wake the jobs about its two ends, and return the change in cost."""
+    first, last, job = min(at, to), max(at, to), order[at]
+    start, before = state[first, 0] - table[order[first], TIME], 0.0
+    for between in range(first, last + 1):
+        before += state[between, 1]
+    if swap:
+        order[at] = order[to]
+    else:
+        step = 1 if to > at else -1
+        for between in range(at, to, step):
+            order[between] = order[between + step]
+    order[to] = job
+    for centre in (at, to):
+        for near in range(max(0, centre - 2), min(len(order), centre + 3)):
+            awake[order[near]] = 1
+    return _refresh(table, order, state, first, last, start) - before
+
+
+@kernel
+def descend(
+    table: Floats, order: Int64s, state: Floats, awake: Int64s, span: Int64s, reach: int, noise: float
+) -> tuple[float, bool]:
+    """One sweep of the waking jobs at positions span[0] to span[1], which may move within span[2] to span[3].
+
+    Returns the change in cost, and whether any job moved.
+    """
+    change, moved = 0.0, False
+    for at in range(span[0], span[1] + 1):
+        if awake[order[at]]:
+            awake[order[at]] = 0
+            first, last = max(span[2], at - reach), min(span[3], at + reach)
+            to, swap = _best_move(table, order, state, at, first, last, noise)
+            if to != at:
+                change += _move(table, order, state, awake, at, to, swap)
+                moved = True
+    return change, moved
+
+
+@kernel
+def kick(table: Floats, order: Int64s, state: Floats, awake: Int64s, draws: Floats, noise: float) -> None:
+    """For each row of random `draws`, shake one stretch of the order and descend. Keeps the best order seen."""
+    size = min(len(order), STRETCH)
+    first = int(draws[0, 0] * (len(order) - size + 1))
+    last, start = first + size - 1, state[first, 0] - table[order[first], TIME]
+    span, best = np.empty(4, np.int64), order[first : last + 1].copy()
+    span[0], span[1], span[2], span[3] = first, last, first, last
+    excess, failures = 0.0, 0
+    for row in range(len(draws)):
+        width = min(size, 4 + int(draws[row, 1] ** 2 * size))
+        offset = first + int(draws[row, 2] * (size - width + 1))
+        for column in range(3, draws.shape[1] - 1, 2):
+            at, to = offset + int(draws[row, column] * width), offset + int(draws[row, column + 1] * width)
+            excess += _move(table, order, state, awake, at, to, column % 4 == 3)
+        for _ in range(size):
+            change, moved = descend(table, order, state, awake, span, size, noise)
+            excess += change
+            if not moved:
+                break
+        failures += 1
+        if excess <= noise:
+            for at in range(size):
+                best[at] = order[first + at]
+            excess, failures = 0.0, 0
+        elif failures == WALK or row == len(draws) - 1:
+            for at in range(size):
+                order[first + at] = best[at]
+            _refresh(table, order, state, first, last, start)
+            excess, failures = 0.0, 0
+
+
+def position_state(table: Floats, order: Int64s) -> Floats:
+    """What the moves keep up to date for each position."""
+    state = np.empty((len(order), 3))
+    _refresh(table, order, state, 0, len(order) - 1, 0.0)
+    return state

@@ -1,0 +1,52 @@
+"""A copy of an instance on coarser grids of time and weight, for when its numbers have too many digits."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from schedcert.instances.job_costs import Costs
+from schedcert.instances.numbers import Int64s
+from schedcert.models.single.network import MAX_FIRST_VERTICES
+
+# A job of mean length is to span this many steps of the grid, if there is room.
+STEPS_IN_A_JOB = 1000
+MAX_WEIGHT = 2**15
+
+
+@dataclass(frozen=True, eq=False)
+class Coarse:
+    """Every order costs at least `grid * weight_grid` times what it costs here.
+
+    Times and weights are rounded down, and due dates moved apart by as much as that can shift an end. Jobs
+    shorter than the grid are left out, and `kept` are the others.
+    """
+
+    costs: Costs
+    kept: Int64s
+    grid: int
+    weight_grid: int
+
+    @classmethod
+    def of(cls, costs: Costs) -> "Coarse | None":
+        """None if the jobs are so many that no grid is both short enough and fine enough."""
+        steps = min(MAX_FIRST_VERTICES // len(costs) - 1, STEPS_IN_A_JOB * len(costs))
+        if steps < 4 * len(costs):
+            return None
+        grid = -(-int(costs.p.sum()) // steps)
+        weights = (costs.slope, costs.tardy, costs.early, costs.max_tardy, costs.max_early)
+        weight_grid = max(int(each.max()) for each in weights) // MAX_WEIGHT + 1
+        kept, cut = np.flatnonzero(costs.p >= grid), int((costs.p % grid).sum())
+        p, d, tardy_due = costs.p // grid, (costs.d - cut) // grid, -(-costs.tardy_due // grid)
+        slope, tardy, early, max_tardy, max_early = (each // weight_grid for each in weights)
+        columns = (p, d, slope, tardy, early, 0 * p, tardy_due, max_tardy, max_early)
+        return cls(Costs(*(column[kept] for column in columns)), kept, grid, weight_grid)
+
+    def shortened(self, order: Int64s) -> Int64s:
+        """The kept jobs of a full order."""
+        return np.searchsorted(self.kept, order[np.isin(order, self.kept)])
+
+    def completed(self, order: Int64s, like: Int64s) -> Int64s:
+        """A full order, in which the jobs that were left out have the places that they have in `like`."""
+        full = like.copy()
+        full[np.isin(like, self.kept)] = self.kept[order]
+        return full

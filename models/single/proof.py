@@ -1,0 +1,43 @@
+"""Write a tree of branches as a certificate, cut down to what there is time and room to check."""
+
+from typing import Any
+
+from schedcert.models.single.branch import Branch, Step
+
+# These keep a saved result under 20 MB, and its check within the verifier's limit.
+MAX_BYTES = 16_000_000
+MAX_WORK = 2 * 10**10
+
+
+def _steps(root: Branch) -> list[Step]:
+    steps, waiting = [], [root]
+    while waiting:
+        branch = waiting.pop()
+        steps += [*branch.steps, *([branch.split] if branch.split else [])]
+        waiting += branch.children
+    return steps
+
+
+def affordable_bound(root: Branch, bound: int, work: float) -> int:
+    """The highest bound, up to `bound`, whose proof takes no more than this work to check.
+
+    A proof needs only the steps that were taken while their branch's bound was below its own.
+    """
+    work, room = min(work, MAX_WORK), MAX_BYTES
+    for step in sorted(_steps(root), key=lambda step: step.before):
+        work, room = work - step.work, room - step.bytes
+        if min(work, room) < 0:
+            return min(bound, step.before)
+    return bound
+
+
+def certificate(root: Branch, bound: int) -> dict[str, Any]:
+    branches, waiting = [], [root]
+    while waiting:
+        branch = waiting.pop()
+        written: dict[str, Any] = {"steps": [step.content for step in branch.steps if step.before < bound]}
+        if branch.split and branch.split.before < bound:
+            written["split"] = branch.split.content
+            waiting += reversed(branch.children)
+        branches.append(written)
+    return {"kind": "paths", "bound": bound, "scale": root.pricing.scale, "branches": branches}

@@ -1,0 +1,146 @@
+"""Best-first branch and bound over the two maxima, each branch bounded by cheapest paths over time."""
+
+import heapq
+import itertools
+import threading
+from collections.abc import Callable
+
+import numpy as np
+
+from schedcert.instances.compiling import clock
+from schedcert.instances.job_costs import Costs, Incumbent
+from schedcert.instances.numbers import Floats, Int64s
+from schedcert.models.single.branch import Branch, Pricing
+from schedcert.models.single.network import Network, with_hubs
+from schedcert.models.single.proof import MAX_BYTES, MAX_WORK
+from schedcert.models.single.slopes import Lines, slopes_and_heights
+from schedcert.models.single.tighten import ascend, nearest_order, refine
+
+# Sizes of networks: all that may wait, and all that a checker may have to hold at once.
+MAX_WAITING = 150_000_000
+MAX_HELD = 60_000_000
+# A unit of work takes the checker up to this many times as long as it takes us.
+CHECK_SLOWNESS = 1.5
+
+Polish = Callable[[Int64s, tuple[float, float]], object]
+_SPENT = Network(*(np.zeros(0, dtype=kind) for kind in (np.int32, np.int64, np.int32, np.int32)))  # type: ignore[arg-type]
+
+
+def _first_multipliers(costs: Costs, lines: Lines, floors: Floats, pricing: Pricing) -> Int64s:
+    """A job's price is its line's height at its end in Smith's order, plus the delay that it causes there."""
+    slopes, heights = slopes_and_heights(costs, lines.shares)
+    order = np.argsort(-slopes / costs.p, kind="stable")
+    behind = np.empty(len(costs))
+    behind[order] = slopes.sum() - np.cumsum(slopes[order])
+    shares = lines.shares * costs.has_maxima
+    prices = slopes * costs.ends(order) + heights + costs.p * (behind + slopes / 2) - floors @ shares
+    prices = np.clip(prices * pricing.scale, -0.99 * pricing.dearest, 0.99 * pricing.dearest)
+    return np.pad([prices, *(shares * pricing.scale * (1 - 1e-9))], ((0, 0), (0, 1))).astype(np.int64).ravel()
+
+
+class Tree:
+    """The open branches, which any number of threads may `advance`. `floors` are bounds on the two maxima."""
+
+    def __init__(self, incumbent: Incumbent, pricing: Pricing, lines: Lines, floors: tuple[int, int]) -> None:
+        self.incumbent = incumbent
+        box = np.array([[floor, max(floor, incumbent.value - 1)] for floor in floors], dtype=np.int64)
+        windows = np.tile([0, pricing.times[-1]], (len(pricing.table), 1))
+        multipliers = _first_multipliers(incumbent.costs.floats, lines, box[:, 0].astype(np.float64), pricing)
+        network = Network.trimmed(with_hubs(pricing.table, pricing.times))
+        estimates = np.clip(lines.caps, box[:, 0], box[:, 1])
+        self.root = Branch(pricing, network, box, windows, multipliers, estimates, sum(floors))
+        self._tickets, self._lock = itertools.count(), threading.Lock()
+        self._waiting = [(self.root.bound, next(self._tickets), self.root)]
+        # The branches being worked on, and how many of their steps have been counted.
+        self._busy: dict[Branch, int] = {}
+        # The least bound of the branches that were given up.
+        self._stuck = incumbent.value
+        # What checking and saving all steps so far would take.
+        self.check_work, self._bytes = 0, 0
+        self._setup_work = 2 * self.root.step_work
+        # The time spent and the work done, whose ratio says how fast this machine is just now.
+        self._seconds, self._work = 0.1, 5 * 10**7
+
+    def work_in(self, seconds: float) -> float:
+        """How much of the steps' work a checker can safely do in this time."""
+        return seconds * self._work / (CHECK_SLOWNESS * self._seconds) - self._setup_work
+
+    @property
+    def check_seconds(self) -> float:
+        """About how long checking would take if the work ended now."""
+        with self._lock:
+            work = sum(step.work for branch, known in self._busy.items() for step in branch.steps[known:])
+            work += self.check_work + self._setup_work + sum(branch.step_work for branch in self._busy)
+        return CHECK_SLOWNESS * work * self._seconds / self._work
+
+    @property
+    def bound(self) -> int:
+        with self._lock:
+            lowest = [branch.bound for branch in self._busy] + [entry[0] for entry in self._waiting[:1]]
+            return min([self.incumbent.value, self._stuck, *lowest])
+
+    @property
+    def finished(self) -> bool:
+        """Whether more work can raise the bound no further."""
+        return self.bound >= min(self.incumbent.value, self._stuck)
+
+    def _take(self) -> Branch | None:
+        with self._lock:
+            if not self._waiting or self._waiting[0][0] >= min(self.incumbent.value, self._stuck):
+                self._waiting.clear()
+                return None
+            if sum(entry[2].network.size for entry in self._waiting) > MAX_WAITING:
+                # The branch that is nearest to closing frees its memory soonest.
+                self._waiting.sort()
+                branch = self._waiting.pop()[2]
+            else:
+                branch = heapq.heappop(self._waiting)[2]
+            self._busy[branch] = len(branch.steps)
+            return branch
+
+    def advance(self, polish: Polish, stopped: Callable[[], bool]) -> int:
+        """Work on the weakest waiting branch, and return how much work that was: 0 if none waits.
+
+        `polish` is given the order nearest to the branch's paths, and the maxima to aim at.
+        """
+        branch = self._take()
+        if branch is None:
+            return 0
+        began = clock()
+        work, hopeful = self._tighten(branch, polish, stopped)
+        with self._lock:
+            steps = branch.steps[self._busy.pop(branch) :]
+            step_work = sum(step.work for step in steps)
+            self.check_work, self._bytes = (
+                self.check_work + step_work,
+                self._bytes + sum(s.bytes for s in steps),
+            )
+            self._seconds, self._work = self._seconds + clock() - began, self._work + work + step_work
+            if not hopeful or self.check_work > MAX_WORK or self._bytes > MAX_BYTES:
+                self._stuck = min(self._stuck, branch.bound)
+            following = branch.children or (
+                (branch,) if hopeful and branch.bound < self.incumbent.value else ()
+            )
+            for each in following:
+                heapq.heappush(self._waiting, (each.bound, next(self._tickets), each))
+            if branch not in following:
+                branch.network = _SPENT
+        return work + 1
+
+    def _tighten(self, branch: Branch, polish: Polish, stopped: Callable[[], bool]) -> tuple[int, bool]:
+        incumbent, fresh = self.incumbent, not branch.steps
+        if branch.held > MAX_HELD:
+            return 0, False
+        if fresh and branch.paired:
+            branch.pair()  # Higher floors show more swaps to be gains.
+        value = branch.eliminate(incumbent.value)
+        if branch.bound >= incumbent.value:
+            return 0, True
+        samples, work = ascend(branch, incumbent, value, stopped)
+        if branch.bound < incumbent.value and len(samples):
+            order = nearest_order(samples, incumbent.costs.ends(incumbent.order))
+            incumbent.consider(order)
+            polish(order, (branch.estimates[0], branch.estimates[1]))
+        if branch.bound >= incumbent.value or stopped():
+            return work, True
+        return work, refine(branch, samples, incumbent.value)
