@@ -119,7 +119,7 @@ def read_stated(lines: NumberLines, format: str) -> list[Instance]:
         raise misfit(lines, format)
     best = max(stated, key=lambda reading: reading.fit)
     for other in readings:
-        if other.fit == Fit.EXACT > best.fit and not lines.is_rectangle():
+        if other.fit == Fit.EXACT > best.fit:
             raise InputError(
                 f"{format} has {best.layout.summary}, but these lines have {other.layout.summary}: "
                 f"use --format {other.layout.format}"

@@ -124,7 +124,7 @@ def _name(cell: Cell) -> Name:
     if isinstance(cell, int):
         return cell
     text = str(cell)
-    return int(text) if _WHOLE.fullmatch(_ascii(text)) else text
+    return int(_ascii(text)) if _WHOLE.fullmatch(_ascii(text)) else text
 
 
 def names(cells: Sequence[Cell], *, from_csv: bool) -> list[Name]:

@@ -10,6 +10,8 @@ from schedcert.instances.numbers import whole
 from schedcert.instances.shop import ROUTINGS
 
 FORMATS = ("json", "table", "hfs", "hfs-jobs", "openshop", "taillard", "orlib-flow", "orlib-wt", "tanaka")
+# In --columns, a column to leave out.
+SKIPPED = ("", "-", "_")
 
 
 def one_of(kind: str, word: Any, choices: tuple[str, ...]) -> str | None:
@@ -32,7 +34,7 @@ def machine_counts(machines: Any) -> tuple[int, ...]:
 def _column_names(columns: Any) -> tuple[str, ...]:
     given = columns.split(",") if isinstance(columns, str) else listed(columns, "columns")
     names = tuple("" if name is None else str(name).strip() for name in given)
-    if not any(names):
+    if not set(names) - set(SKIPPED):
         raise InputError("--columns names no column")
     return names
 

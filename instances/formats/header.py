@@ -31,17 +31,21 @@ def is_units(row: Row) -> bool:
     return all(isinstance(cell, str) and vocabulary.is_unit(cell) for cell in filled(row))
 
 
+def is_routing_label(label: Cell) -> bool:
+    return isinstance(label, str) and label.lower().rstrip(":") == "routing"
+
+
 def is_setting(row: Row) -> bool:
     """A shop's row of machine counts, or of its routing."""
-    label = vocabulary.key(str(filled(row)[0]))
-    return label == "routing" or (label in vocabulary.MACHINES_ROW and len(filled(row)) > 2)
+    label, *values = filled(row)
+    return is_routing_label(label) or (vocabulary.is_machines_label(label) and len(values) > 1)
 
 
 def _is_numbered_header(row: Row, below: Row, words: Vocabulary) -> bool:
     """'job, 1, 2, 3', or 1, 2, 3 beside an empty corner."""
     corner, *rest = filled(row)
     if isinstance(corner, str) and words.role(corner) in _CORNERS:
-        return bool(rest) and vocabulary.key(corner) not in vocabulary.MACHINES_ROW
+        return bool(rest) and not vocabulary.is_machines_label(corner)
     start = row.index(corner)
     numbers = names(filled(row), from_csv=True)
     counts = numbers in (list(range(len(numbers))), list(range(1, len(numbers) + 1)))

@@ -38,6 +38,9 @@ def job_names(table: Table, column: Column | None) -> list[Name] | None:
         return None
     names = table.names(column)
     table.require_distinct(names, "job {}")
+    for row, name in enumerate(names):
+        if isinstance(name, str) and (name == "m" or name.lower() in vocabulary.SUMMARIES):
+            table.warnings.append(f"{table.row_place(row)}, labelled {shown(name)}, was read as a job")
     return names
 
 
@@ -84,7 +87,8 @@ def _check_unknown(table: Table, missing: list[str], job: Column | None) -> None
             role = vocabulary.JOBS.spellings[near[0]] if near else next(iter(missing), "w")
             raise InputError(
                 f"{column.label} is no field that schedcert knows. If it holds the {FIELDS[role]}, head it "
-                f"{role} or put {shown(f'{role}={column.heading}')} in --columns; else leave it out of --columns"
+                f"{role} or put {shown(f'{role}={column.heading}')} in --columns; "
+                "else leave it out of --columns"
             )
     if unknown and "w" in missing:
         labels = few([column.label for column in unknown])

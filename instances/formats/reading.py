@@ -181,6 +181,8 @@ def _from_text(document: Document, choices: Choices) -> list[Instance]:
 
 def _from_document(document: Document, choices: Choices) -> list[Instance]:
     if choices.format == "json" or (choices.format is None and document.is_json()):
+        if document.text.count('"p"') > MAX_JOBS + 100:
+            raise InputError(f"the file has more than the limit of {MAX_JOBS:,} jobs")
         return [_from_data(document.json(), choices)]
     if choices.format not in (None, "table"):
         choices.refuse(_TABLE_OPTIONS, f"the format {choices.format}")

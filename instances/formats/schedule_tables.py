@@ -142,7 +142,7 @@ def table_schedule(instance: Instance, table: Table, *, from_python: bool) -> Sc
         if job is None or strangers or "job" not in instance.key_fields:
             raise _missing(instance, table, "start")
         schedule = order_schedule(instance, table, job, from_python=from_python)
-        used = {"job": job} | {"position": column for column in table.having("position")}
+        used = {role: column for role in ("job", "position") if (column := table.only(role))}
     else:
         notes: list[str] = []
         keys = _keys(instance, table, used, notes, from_python=from_python)

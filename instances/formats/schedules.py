@@ -46,6 +46,10 @@ def _bare_order(instance: Instance, cells: list[Cell]) -> list[Cell]:
     return cells[1:] if is_heading and len(cells) > 1 else cells
 
 
+def _are_numbered(cells: list[Cell]) -> bool:
+    return matching.numbering(set(map(str, cells))) is not None
+
+
 def _text_order(instance: Instance, text: str) -> list[Cell] | None:
     """The jobs of a file that lists every one of them and nothing else, however they are separated."""
     names = {str(name).strip() for name in instance.labels[0]}
@@ -56,7 +60,7 @@ def _text_order(instance: Instance, text: str) -> list[Cell] | None:
         cells = filled([trimmed(word) for word in re.split(separators, text)])
         cells = _bare_order(instance, cells) if cells else []
         are_names = all(unguarded(str(cell)) in names for cell in cells)
-        if len(cells) == len(names) and (are_names or all(str(cell).isdigit() for cell in cells)):
+        if len(cells) == len(names) and (are_names or _are_numbered(cells)):
             return cells
     return None
 
@@ -75,7 +79,8 @@ def _matrix(instance: CyclicInstance, table: Table) -> Schedule:
     if (len(cycles), len(columns)) != instance.shape:
         raise InputError(
             f"expected the columns cycle, machine and start, or {counted(instance.cycle_count, 'row')} of "
-            f"{counted(instance.machine_count, 'start')}; found {counted(len(cycles), 'row')} of {len(columns)}"
+            f"{counted(instance.machine_count, 'start')}; "
+            f"found {counted(len(cycles), 'row')} of {len(columns)}"
         )
     if table.headed:
         found, assumed = matching.positions(

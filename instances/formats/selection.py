@@ -6,10 +6,9 @@ from schedcert.instances.base import counted
 from schedcert.instances.errors import InputError, shown, unknown
 from schedcert.instances.formats import vocabulary
 from schedcert.instances.formats.cells import is_number, names
+from schedcert.instances.formats.choices import SKIPPED
 from schedcert.instances.formats.table import Column, Table
 from schedcert.instances.formats.vocabulary import Vocabulary
-
-_SKIP = ("", "-", "_")
 
 
 def counts_rows(column: Column) -> bool:
@@ -49,15 +48,15 @@ def _by_position(table: Table, wanted: tuple[str, ...], words: Vocabulary) -> li
     if len(wanted) != count:
         return None
     for column, name in zip(table.columns, wanted, strict=True):
-        named = None if name in _SKIP else _headed(table, name, words)
+        named = None if name in SKIPPED else _headed(table, name, words)
         if named is not None and named is not column:
             raise InputError(
                 f"--columns puts {name} in {column.place}, but the header has it in {named.place}"
             )
-        if name in _SKIP:
+        if name in SKIPPED:
             table.ignored.append(column.label)
     pairs = zip(table.columns, wanted, strict=True)
-    return [_renamed(column, name, words) for column, name in pairs if name not in _SKIP]
+    return [_renamed(column, name, words) for column, name in pairs if name not in SKIPPED]
 
 
 def _by_heading(table: Table, wanted: tuple[str, ...], words: Vocabulary) -> list[Column] | str:

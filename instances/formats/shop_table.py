@@ -1,6 +1,7 @@
 """A shop as a table: a row for each job and a column for each stage."""
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 from schedcert.instances.errors import InputError, shown
@@ -8,6 +9,7 @@ from schedcert.instances.formats import job_tables, vocabulary
 from schedcert.instances.formats.cells import DASHES, Cell, is_number, names, numbers
 from schedcert.instances.formats.choices import one_of
 from schedcert.instances.formats.finding import turned
+from schedcert.instances.formats.header import is_routing_label
 from schedcert.instances.formats.selection import counts_rows
 from schedcert.instances.formats.table import Column, Table, few
 from schedcert.instances.formats.vocabulary import JOBS, NUMBERED_JOB, NUMBERED_STAGE, key
@@ -23,11 +25,11 @@ def _is_numbered_stage(column: Column) -> bool:
     return bool(NUMBERED_STAGE.fullmatch(key(column.heading)))
 
 
-def _take_row(table: Table, labels: frozenset[str]) -> dict[Column, Cell]:
-    """Remove the row that has one of these labels, and give its other cells."""
+def _take_row(table: Table, is_label: Callable[[Cell], bool]) -> dict[Column, Cell]:
+    """Remove the row that has such a label, and give its other cells."""
     for side in table.columns[:2]:
         for row, label in enumerate(side.cells):
-            if isinstance(label, str) and label[0] in "mM#nNcCrR" and key(label) in labels:
+            if isinstance(label, str) and not label[-1].isdigit() and is_label(label):
                 cells = dict(zip(table.columns, table.remove_row(row), strict=True))
                 return {
                     column: cell for column, cell in cells.items() if column is not side and cell is not None
@@ -40,21 +42,25 @@ def upright(table: Table) -> Table:
     side, *others = table.columns
     headings = [column.heading for column in others if column.role not in ("machine", "result")]
     labels = side.cells
-    has_machines = any(key(str(label)) in vocabulary.MACHINES_ROW for label in labels[:2] + labels[-2:])
-    if table.sideways or table.chosen or has_machines or _all_match(NUMBERED_STAGE, headings):
+    if table.sideways or table.chosen or any(map(vocabulary.is_machines_label, labels[:2] + labels[-2:])):
         return table
-    numbered = _all_match(re.compile(r"\d+|[a-z]"), headings)
+    if _all_match(NUMBERED_STAGE, headings) or _all_match(NUMBERED_JOB, labels):
+        # A corner that says 'Machine' then speaks of the headings beside it.
+        if side.role == "machine" and len(set(labels)) == len(labels) and not table.having("job"):
+            side.role = "job"
+        return table
+    are_machines = _all_match(re.compile(r"mc?\d+"), labels)
     if (
-        side.role == "machine"
+        (side.role == "machine" and not table.having("job"))
         or _all_match(NUMBERED_JOB, headings)
         or _all_match(re.compile(r"(?:machine|stage|station)\d+"), labels)
-        or (numbered and _all_match(re.compile(r"mc?\d+"), labels))
+        or (are_machines and _all_match(re.compile(r"\d+|[a-z]"), headings))
     ):
         table = turned(table, side)
         table.assign_roles(JOBS)
         return table
     are_words = _all_match(re.compile(r"\D{3,}"), labels) and _all_match(re.compile(r"\d+"), headings)
-    if are_words or (side.role != "job" and _all_match(re.compile(r"mc?\d+"), labels)):
+    if are_words or (are_machines and side.role != "job"):
         raise InputError(
             "the rows could be jobs or stages. If they are stages, head the first column 'stage'; "
             f"if they are jobs, say --columns {','.join(headings[:6])}{',...' if len(headings) > 6 else ''}"
@@ -81,7 +87,7 @@ def _job_column(table: Table) -> Column | None:
     stages = ",".join(column.heading for column in timed)
     raise InputError(
         f"{first.label} could hold the jobs' names or a stage's times: say "
-        f"--columns {shown(f'job={first.heading},{stages}')} or --columns {shown(f'{first.heading},{stages}')}"
+        f"--columns 'job={first.heading},{stages}' or --columns '{first.heading},{stages}'"
     )
 
 
@@ -129,8 +135,9 @@ def _refuse_groups(job: Column | None, stages: list[Column], table: Table) -> No
     )
     if not table.chosen and (is_grouped or any(map(vocabulary.other_problem, groups))):
         raise InputError(
-            f"the columns are grouped under {few([shown(group) for group in dict.fromkeys(groups)])}: a shop has "
-            "one time for each job and stage, the same on all its machines. Name the stages with --columns"
+            f"the columns are grouped under {few([shown(group) for group in dict.fromkeys(groups)])}: "
+            "a shop has one time for each job and stage, the same on all its machines. "
+            "Name the stages with --columns"
         )
     for row, label in enumerate(job.cells if job else ()):
         if isinstance(label, str) and re.fullmatch(
@@ -144,8 +151,8 @@ def _refuse_groups(job: Column | None, stages: list[Column], table: Table) -> No
 
 def shop_instance(table: Table) -> tuple[ShopInstance, bool]:
     """The shop, and whether the table gives its numbers of machines."""
-    counts = _take_row(table, vocabulary.MACHINES_ROW)
-    routing = next(iter(_take_row(table, frozenset(["routing"])).values()), "flow")
+    counts = _take_row(table, vocabulary.is_machines_label)
+    routing = next(iter(_take_row(table, is_routing_label).values()), "flow")
     if not table.row_numbers:
         raise InputError("the table has no jobs")
     job = _job_column(table)
@@ -156,8 +163,9 @@ def shop_instance(table: Table) -> tuple[ShopInstance, bool]:
     stages = [each for each in others if each in sure or (sure and _is_finishing_stage(table, each, sure))]
     if len(stages) < (1 if table.chosen or counts or any(map(_is_numbered_stage, stages)) else 2):
         raise InputError(
-            f"found {few([column.label for column in table.columns])}, but expected columns p and d (a single "
-            "machine), a column of times for each stage (a shop), or cycle and machine. --columns can name them"
+            f"found {few([column.label for column in table.columns])}, but expected columns p and d "
+            "(a single machine), a column of times for each stage (a shop), or cycle and machine. "
+            "--columns can name them"
         )
     _refuse_groups(job, stages, table)
     job_tables.check_units(table, stages)

@@ -111,10 +111,13 @@ class Table:
     def drop_summaries(self, names: Container[str] = ()) -> None:
         """Leave out the last rows while they are labelled as totals, unless the label is one of `names`."""
         while len(self.row_numbers) > 1:
-            labels = [cell for column in self.columns if isinstance(cell := column.cells[-1], str)]
-            label = next((label for label in labels if vocabulary.key(label) in vocabulary.SUMMARIES), None)
-            leading = next((column.cells[-1] for column in self.columns if column.role == "job"), None)
-            if label is None or label in names or leading not in (None, label):
+            row = [column.cells[-1] for column in (*self.having("job"), *self.columns)]
+            label = next((cell for cell in row if cell is not None), None)
+            if (
+                not isinstance(label, str)
+                or vocabulary.key(label) not in vocabulary.SUMMARIES
+                or label in names
+            ):
                 return
             self.ignored.append(f"{self.row_place(-1)} ({shown(label)})")
             self.remove_row(-1)

@@ -79,10 +79,10 @@ _START = """start starts starttime starttimes startingtime startat started begin
     beginn début inicio"""
 _END = """end ends endtime endtimes endingtime endat finish finishtime finishingtime finished stop completion
     completiontime completiontimes c ci cj ct ende fin"""
-_RESULT = """tardiness lateness earliness tardy late delay slack flowtime waitingtime waiting turnaroundtime
+_RESULT = """tardiness lateness earliness tardy late delay slack flowtime waitingtime turnaroundtime
     weightedtardiness weightedearliness weightedcompletion weightedcompletiontime ti tj li lj ei ej ui uj
-    witi wjtj wici wjcj hiei hjej p/w w/p pi/wi wi/pi pj/wj wj/pj ratio total totaltime totalprocessingtime sum
-    makespan cmax"""
+    witi wjtj wici wjcj hiei hjej p/w w/p pi/wi wi/pi pj/wj wj/pj ratio total totaltime
+    totalprocessingtime sum makespan cmax"""
 _POSITION = "position pos rank sequence seq"
 _MACHINE = (
     "machine machines machineid machineno machinenumber machinename resource resourceid maschine máquina"
@@ -118,7 +118,7 @@ RUNS = Vocabulary(
         window_start="windowstart windowbegin windowfrom windowopen windowopens",
         window_end="windowend windowto windowclose windowcloses",
         early_penalty="earlypenalty earlyslope earlyweight earlycost earlinesspenalty earlinessweight",
-        late_penalty="latepenalty lateslope lateweight latecost latenesspenalty tardinesspenalty tardinessweight",
+        late_penalty="latepenalty lateslope lateweight latecost tardinesspenalty tardinessweight",
         counter=_COUNTER,
         result=f"{_START} {_END} penalty",
     )
@@ -142,19 +142,22 @@ SCHEDULES = Vocabulary(
 )
 CLAIMS = Vocabulary(
     _spellings(
-        instance="instance instances instancename instanceid inst problem problems file name benchmark dataset",
+        instance="instance instances instancename instanceid inst problem problems file name benchmark",
         index="index",
         counter="no nr # unnamed0",
         method="method methods algorithm algorithms algo heuristic solver approach",
-        value="value values claim claimed claimedvalue objective obj objectivevalue makespan cmax result cost",
+        value="value claim claimed claimedvalue objective obj objectivevalue makespan cmax result cost",
     )
 )
 
 SUMMARIES = frozenset(
     _spellings(row="total totals grandtotal sum summe gesamt somme suma итого 合计 总计 average avg mean")
 )
-MACHINES_ROW = frozenset(
-    _spellings(row="machines #machines machinecount numberofmachines noofmachines machinesperstage capacity")
+_MACHINES_ROW = re.compile(
+    r"(?:#|n|no|nr|num|number|count|anzahl)?(?:of)?(?:parallel|identical|available)?"
+    r"(?:machines|maschinen|maquinas|machine(?=count|number))"
+    r"(?:count|number|available|(?:per|ateach|ineach)stage)?"
+    r"|capacity|mk|机器数量?"
 )
 NUMBERED_STAGE = re.compile(r"(?:m|mc|s|op|p|machine|maschine|maquina|stage|station|operation|机器|工序)\d+")
 NUMBERED_JOB = re.compile(r"(?:j|job|task|order|工件)\d+")
@@ -168,6 +171,11 @@ _OTHER_PROBLEMS = {
     "blocking or waiting rules": r"blocking|buffer|nowait|timelag|(?:transport|transfer)time",
     "precedences": r"predecessor|successor|preceden|dependson",
 }
+
+
+def is_machines_label(label: object) -> bool:
+    """Whether it labels a shop's row of machine counts."""
+    return isinstance(label, str) and bool(_MACHINES_ROW.fullmatch(key(_BRACKETS.sub("", label[:200]))))
 
 
 def other_problem(heading: str) -> str | None:

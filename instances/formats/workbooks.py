@@ -3,6 +3,7 @@
 import io
 import math
 import re
+import threading
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
@@ -16,6 +17,8 @@ from schedcert.instances.limits import MAX_UNPACKED_BYTES
 
 XLSX_MARK, XLS_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 SHEET_ROWS, SHEET_COLUMNS = 1_048_576, 16_384
+# Two threads that silenced the library's warnings at once would leave them silenced for good.
+_QUIET = threading.Lock()
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _UNSAVED_FORMULA = re.compile(rb"(?:</f>|<f [^<>]*/>)\s*(?:<v\s*/>|<v></v>)?\s*</c>")
 
@@ -124,7 +127,7 @@ def _xls(content: bytes, choice: str | None) -> list[Grid]:
 def workbook_grids(content: bytes, choice: str | None) -> list[Grid]:
     """The sheet of this name or number, or all of them."""
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with _QUIET, warnings.catch_warnings(action="ignore"):
             return (_xlsx if content.startswith(XLSX_MARK) else _xls)(content, choice)
     except InputError:
         raise

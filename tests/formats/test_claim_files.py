@@ -1,0 +1,50 @@
+from fractions import Fraction
+
+import pytest
+from format_files import refusal
+
+from schedcert.instances.formats.claims import Claim, read_claims
+
+CLAIMS = [Claim("a1", "GA", 68), Claim("a1", "PSO", Fraction(139, 2)), Claim("a2", "PSO", 74)]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "instance,method,value,published_bound\na1,GA,68,60\na1,PSO,69.5,60\na2,GA,,70\na2,PSO,74,70\n",
+        "Table 2\n\nAlgorithm;Cmax;Problem\nGA;68;a1\nPSO;69,5;a1\nPSO;74;a2\n",
+        "Instance,n,m,LB,GA,PSO,Gap (%),CPU (s),Best known\n"
+        "a1,10,5,60,68*,69.5,1.2,3,68\na2,10,5,70,–,74,0,4,74\n",
+        "No.,Case,GA,PSO\n1,a1,68,69.5\n2,a2,n/a,74\n,Average,68,71.75\n",
+        ",GA,,PSO,\nInstance,Cmax,CPU,Cmax,CPU\na1,68,1,69.5,2\na2,,,74,3\n",
+        "method,a1,a2\nGA,68,\nPSO,69.5,74\n",
+        '{"claims": [{"instance": "a1", "GA": 68, "PSO": 69.5}, {"instance": "a2", "PSO": 74}]}',
+    ],
+)
+def test_claims_by_row_or_as_papers_print_them(files, content):
+    assert read_claims(files.text(content)) == CLAIMS
+
+
+def test_sheet_and_columns_choose(files):
+    path = files.xlsx({"Small": [["Case", "GA", "LB"], ["a1", 68, 60]], "Large": [["Case", "GA"], ["b", 9]]})
+    assert "--sheet" in refusal(read_claims, path)
+    assert read_claims(path, sheet="Small", columns="LB") == [Claim("a1", "LB", 60)]
+    assert read_claims(files.text("a1,GA,68\n"), columns="instance,method,value") == CLAIMS[:1]
+
+
+def test_an_index_names_an_instance_within_its_file(files):
+    assert read_claims(files.text("file,index,best_known\nwt,2,913\n")) == [Claim("wt#2", "best_known", 913)]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("instance,GA\na1,68\na2,about 70\n", "row 3, 'GA': 'about 70' is not a number"),
+        ("instance,GA\na1,68\n,70\n", "a name is missing"),
+        ("instance,LB\na1,68\n", "a column for each method"),
+        ("method,value\nGA,68\n", "no column is headed instance"),
+        ("a1,GA,68\n", "no header"),
+    ],
+)
+def test_faulty_claims_are_refused(files, content, message):
+    assert message in refusal(read_claims, files.text(content))
