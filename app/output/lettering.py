@@ -1,0 +1,79 @@
+"""Users' names in a chart: fonts that have their letters, and a length that fits."""
+
+import unicodedata
+from collections.abc import Iterable
+from functools import cache
+
+from matplotlib import font_manager
+from matplotlib.ft2font import FT2Font
+
+from schedcert.output.text import harmless
+
+_BUNDLED = "DejaVu Sans"
+# These map letters to placeholder boxes, or to other symbols altogether.
+_NOT_FOR_TEXT = (
+    "last resort",
+    "lastresort",
+    ".",
+    "cm",
+    "stix",
+    "dejavu sans display",
+    "dejavu serif display",
+)
+
+
+def _letters_in(path: str) -> frozenset[int]:
+    try:
+        font = FT2Font(path)
+    except (OSError, RuntimeError):
+        return frozenset()
+    return frozenset(font.get_charmap() if font.scalable else ())
+
+
+@cache
+def _letters_of(family: str) -> frozenset[int]:
+    return _letters_in(font_manager.findfont(font_manager.FontProperties(family=[family])))
+
+
+def families_for(names: Iterable[object]) -> list[str]:
+    """The font that comes with matplotlib, then installed ones for the letters that it lacks."""
+    families = [_BUNDLED]
+    lacking = {
+        ord(char) for char in set("".join(map(str, names))) if not char.isascii() and char.isprintable()
+    }
+    if lacking:
+        lacking -= _letters_of(_BUNDLED)
+    upright = {
+        font.name: font.fname
+        for font in font_manager.fontManager.ttflist
+        if font.style == "normal" and font.weight == 400 and not font.name.lower().startswith(_NOT_FOR_TEXT)
+    }
+    for family in sorted(upright, key=lambda name: ("Sans" not in name, name)):
+        if lacking and lacking & _letters_in(upright[family]):
+            families.append(family)
+            lacking -= _letters_of(family)
+    # For a viewer of an SVG that has none of these.
+    return [*families, "sans-serif"]
+
+
+def width_in_ems(label: str) -> float:
+    """About how wide it is drawn, erring on the wide side."""
+    return sum(
+        1.0
+        if char in "mwMW@%…" or unicodedata.east_asian_width(char) in "WF"
+        else 0.74
+        if char.isupper()
+        else 0.64
+        for char in label
+    )
+
+
+def shortened(name: object, longest: int = 24) -> str:
+    """Printable, and cut in the middle, since names tend to differ at their ends."""
+    label = harmless(str(name)).replace("\ufffe", "\\ufffe").replace("\uffff", "\\uffff")
+    return label if len(label) <= longest else f"{label[: longest // 2]}…{label[1 - longest // 2 :]}"
+
+
+def drawable(label: str, families: Iterable[str]) -> bool:
+    """Whether these fonts have all of its letters."""
+    return label.isascii() or not set(map(ord, label)).difference(*map(_letters_of, families))
