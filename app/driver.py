@@ -1,5 +1,6 @@
 """Run a method against the clock, in a thread that the caller can walk away from."""
 
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -20,8 +21,15 @@ from schedcert.options import Options, core_count
 GRACE_SECONDS = 0.5
 GRACE_SHARE = 0.06
 INTERRUPT_SECONDS = 1.1
+FINISH_SECONDS_PER_ROW, FINISH_SHARE = 1e-5, 0.25
 # What the method itself gets of the time limit when two solvers are to follow it.
 SHARE_BEFORE_CROSS_CHECK = 1 / 3
+
+
+def _deadline(instance: Instance, options: Options) -> float:
+    """When the method must stop, for a large result to be put together and written within the limit."""
+    rows = math.prod(len(labels) for labels in instance.labels)
+    return options.began + options.limit - min(FINISH_SECONDS_PER_ROW * rows, FINISH_SHARE * options.limit)
 
 
 def new_run(instance: Instance, options: Options) -> tuple[Run[Any], VerifyingBoard]:
@@ -31,7 +39,7 @@ def new_run(instance: Instance, options: Options) -> tuple[Run[Any], VerifyingBo
         instance,
         objective,
         board,
-        deadline=options.began + options.limit,
+        deadline=_deadline(instance, options),
         iterations=options.iterations,
         workers=options.workers or core_count(),
         seed=options.seed,
@@ -91,7 +99,7 @@ def supervise(work: Callable[[], None], board: VerifyingBoard, options: Options)
         finally:
             done.set()
 
-    give_up = options.began + options.limit + max(GRACE_SECONDS, GRACE_SHARE * options.limit)
+    give_up = _deadline(board.instance, options) + max(GRACE_SECONDS, GRACE_SHARE * options.limit)
     interrupted = False
     try:
         threading.Thread(target=guarded, name="schedcert", daemon=True).start()

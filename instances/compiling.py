@@ -1,6 +1,7 @@
 """Compiled kernels, and a clock that stands still while one is being compiled."""
 
 import functools
+import pickle
 import time
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -44,6 +45,29 @@ def _watch_compiler() -> None:
     event.register("numba:compile", type("Watcher", (event.Listener,), callbacks)())
 
 
+def _load_lightly(dispatcher: Any) -> Any:
+    """numba sets up its whole compiler, for 0.4 s, before it reads a cached kernel. Only its runtime is needed.
+
+    This reaches into numba, so it is done only for the releases on which it was tried.
+    """
+    import numba
+
+    if numba.__version__.startswith("0.68.") and hasattr(dispatcher, "_cache"):
+        from numba.core.runtime import rtsys
+
+        cache = dispatcher._cache
+
+        def load_overload(signature: Any, context: Any) -> Any:
+            rtsys.initialize(context)
+            try:
+                return cache._load_overload(signature, context)
+            except (OSError, EOFError, pickle.UnpicklingError):
+                return None
+
+        cache.load_overload = load_overload
+    return dispatcher
+
+
 def kernel_with(**options: Any) -> Callable[[Function], Function]:
     """`kernel`, with further options for numba."""
 
@@ -53,7 +77,7 @@ def kernel_with(**options: Any) -> Callable[[Function], Function]:
         _watch_compiler()
         settings = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
         try:
-            return cast(Function, numba.njit(cache=True, **settings)(function))
+            return cast(Function, _load_lightly(numba.njit(cache=True, **settings)(function)))
         except RuntimeError:  # Neither the install nor the home folder can be written to.
             return cast(Function, numba.njit(**settings)(function))
 

@@ -1,5 +1,6 @@
 """The entry point, and the exit statuses."""
 
+import gc
 import io
 import os
 import pkgutil
@@ -83,4 +84,6 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    sys.exit(run(sys.argv[1:]))
+    status = run(sys.argv[1:])
+    gc.freeze()  # Spares the interpreter a last sweep over everything, which takes up to half a second.
+    sys.exit(status)
