@@ -23,6 +23,18 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ("cp1252", "cp1251", "gb18030", "cp932", "cp949", "big5", "cp1250", "cp1253", "cp1256")
+_SIGNS = {
+    # Western accents come singly or in pairs, inside words of plain letters.
+    "cp1252": re.compile(
+        rb"(?!.*(?:[\x80-\x9f\xa1-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|(?<!\S)[\xa1-\xff]{2}(?![a-z]))).*"
+    ),
+    # Cyrillic words are lower case after their first letter.
+    "cp1251": re.compile(rb"(?:[\x20-\x7f]|[\xa8\xc0-\xdf](?![\xa8\xc0-\xdf])|[\xb8\xe0-\xff])*+"),
+    # Common Chinese characters reach beyond the first bytes that Korean uses.
+    "gb18030": re.compile(
+        rb"(?:[\x20-\x7f]|[\xa1-\xc8][\xa1-\xfe])*+[\xc9-\xd7][\xa1-\xfe](?:[\x20-\x7f]|[\xa1-\xf7][\xa1-\xfe])*+"
+    ),
+}
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,8}[\x80-\xff][\x40-\xff]{0,200}")
 
 
@@ -59,11 +71,10 @@ def _marked_encoding(content: bytes) -> str | None:
 def _code_page(content: bytes) -> str:
     """A guess, on which only the spelling of names depends."""
     sample = b" ".join(word[0] for word in islice(_FOREIGN_WORD.finditer(content), 2000))
-    # Western accents come singly, and give a statistical detector too little to go on.
-    if not re.search(
-        rb"[\x80-\x9f\xa1-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|(?<!\S)[\xa1-\xff]{2}(?![a-z])", sample
-    ):
-        return "cp1252"
+    # A few names give a statistical detector too little to go on, so the plain cases come first.
+    for name, sign in _SIGNS.items():
+        if sign.fullmatch(sample):
+            return name
     from charset_normalizer import from_bytes
 
     guess = from_bytes(sample, cp_isolation=list(_CODE_PAGES)).best()
@@ -78,6 +89,9 @@ def decode_with_guess(content: bytes) -> tuple[str, str | None]:
     except UnicodeDecodeError as error:
         if marked:
             raise InputError(f"byte {error.start} is not {marked} text; save the file as UTF-8") from None
+    head = content[:1_000_000].decode(errors="replace")
+    if 3 * head.count("\ufffd") < len(head) - len(head.encode("ascii", errors="ignore")):
+        return content.decode(errors="replace"), "UTF-8 with its stray bytes replaced"
     guess = _code_page(content)
     try:
         return content.decode(guess), guess

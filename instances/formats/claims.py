@@ -7,20 +7,21 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from schedcert.instances.errors import InputError, located
+from schedcert.instances.errors import InputError, located, shown
 from schedcert.instances.formats import objects, sources
 from schedcert.instances.formats.cells import DASHES, Cell
 from schedcert.instances.formats.choices import Choices
 from schedcert.instances.formats.grid import Grid
 from schedcert.instances.formats.selection import select
-from schedcert.instances.formats.table import Column, Table, few
+from schedcert.instances.formats.table import Column, Table, few, meanings
 from schedcert.instances.formats.vocabulary import CLAIMS, key, words
 from schedcert.instances.numbers import exact
 
 # What papers print beside their methods' values: sizes, bounds, times and deviations.
 _NO_METHOD = re.compile(
-    r"\b(?:[lu]b\d*|bounds?|lower|upper|bks|known|opt|optimum|optimal|gaps?|dev|deviation|a?rpd|pd|error|std|sd|"
-    r"stdev|cpu|time|runtime|seconds|secs?|iterations?|iters?|nodes|seed|size|jobs|stages|machines|year|rank)\b"
+    r"\b(?:[lu]b\d*|(?<!and )(?<!branch )bounds?|lower|upper|bks|known|(?<!\d )(?<!or )opt|optimum|optimal|"
+    r"gaps?|dev|deviation|a?rpd|pd|error|std|sd|stdev|"
+    r"cpu|time|runtime|seconds|secs?|iterations?|iters?|nodes|seed|size|jobs|stages|machines|year|rank)\b"
     r"|^(?:[nmskt]|n x [ms]|nx[ms]|n [ms]|t s|lowerbound|upperbound|bestknown)$"
 )
 _REFERENCE = re.compile(r"\b(?:ub|upper|bks|known|opt|optimum|optimal)\b")
@@ -93,7 +94,7 @@ def _instances(table: Table, column: Column, index: Column | None) -> list[str]:
     )
 
 
-def _claims(source: Table | Grid, choices: Choices) -> list[Claim]:
+def _claims(source: Table | Grid, choices: Choices) -> tuple[list[Claim], str]:
     table = sources.as_table(source, CLAIMS)
     if choices.columns:
         select(table, choices.columns, CLAIMS)
@@ -125,11 +126,21 @@ def _claims(source: Table | Grid, choices: Choices) -> list[Claim]:
                     claims.append(Claim(name, by.strip(), exact(value)))
     if not claims:
         raise InputError("the table claims no value")
-    return claims
+    keys = {role: column for role, column in (("instance", instance), ("method", method)) if column}
+    values = f"values = {few([shown(title) if title else each.label for each, title in titles.items()])}"
+    used = [*keys.values(), *titles, index if is_file_index else None]
+    return claims, table.understood([*meanings(keys), values], used)
 
 
 def read_claims(path: Any, *, sheet: str | None = None, columns: Any = None) -> list[Claim]:
     """The claims in a file, a list of rows or a data frame, row by row. An empty cell claims nothing."""
+    return read_claims_and_notes(path, sheet=sheet, columns=columns)[0]
+
+
+def read_claims_and_notes(
+    path: Any, *, sheet: str | None = None, columns: Any = None
+) -> tuple[list[Claim], tuple[str, ...]]:
+    """The claims, and lines that say which columns were taken for methods and which were ignored."""
     choices = Choices.parsed(columns=columns, sheet=sheet)
     if not isinstance(path, str | os.PathLike):
         return _from_data(path, choices)
@@ -137,9 +148,13 @@ def read_claims(path: Any, *, sheet: str | None = None, columns: Any = None) -> 
         document = sources.open_document(path)
         if document.is_json():
             return _from_data(document.json(), choices)
-        return sources.from_one_sheet(document.grids(choices.sheet), lambda grid: _claims(grid, choices))[0]
+        grids = document.grids(choices.sheet)
+        (claims, understood), notes = sources.from_one_sheet(grids, lambda grid: _claims(grid, choices))
+        return claims, (understood, *notes, *document.warnings)
 
 
-def _from_data(data: Any, choices: Choices) -> list[Claim]:
+def _from_data(data: Any, choices: Choices) -> tuple[list[Claim], tuple[str, ...]]:
     choices.refuse(("sheet",), "data that are not in a workbook")
-    return _claims(objects.tabular(data.get("claims", data) if isinstance(data, Mapping) else data), choices)
+    rows = data.get("claims", data) if isinstance(data, Mapping) else data
+    claims, understood = _claims(objects.tabular(rows), choices)
+    return claims, (understood,)

@@ -91,6 +91,9 @@ def _sideways(grid: Grid) -> Table:
     )
     if len(body) > 1 and header.is_units(body[0][1]):
         del body[0]
+    remarks = []
+    while len(body) > 1 and not any(is_number(cell) or str(cell)[0].isdigit() for cell in body[-1][1]):
+        remarks.append(f"column {letters(body.pop()[0])}")
     columns = [
         Column(_text(heading), [cells[at] for _, cells in body], f"row {grid.row_numbers[wide[0] + at]}")
         for at, heading in enumerate(headings)
@@ -99,6 +102,7 @@ def _sideways(grid: Grid) -> Table:
         column.unit = vocabulary.time_unit(column.heading)
     table = Table(columns, [number for number, _ in body], grid.separator, sideways=True)
     table.ignored += [_span(grid.row_numbers[: wide[0]])] if wide[0] else []
+    table.ignored += remarks
     return table
 
 

@@ -83,14 +83,18 @@ def find_header(rows: Sequence[Row], words: Vocabulary) -> int | None:
     return None if is_title or (is_inside and not best_merit[0]) else best
 
 
+def names_fields(labels: Sequence[Cell], words: Vocabulary) -> bool:
+    """Whether these name fields. Jobs may be called C, D and H, so most must, the chief fields among them."""
+    known = [label for label in labels if isinstance(label, str) and words.role(label)]
+    found = roles(known, words) - {"result", "counter", "other"}
+    has_chief = bool(found & {"p", "start", "value"}) or {"d", "w"} <= found
+    lettered = is_alphabet(labels[1:]) or is_alphabet(labels)
+    return has_chief and len(found) > 1 and 2 * len(known) > len(labels) and not lettered
+
+
 def lies_sideways(rows: Sequence[Row], words: Vocabulary) -> bool:
     """Whether the fields' names run down the side."""
     wide = [row for row in rows[:SEARCHED_ROWS] if len(filled(row)) > 1]
     labels = [filled(row)[0] for row in wide]
-    known = [label for label in labels if isinstance(label, str) and words.role(label)]
-    down = len(roles(known, words) - {"result", "counter", "other"})
     across = max((len(roles(row, words)) for row in wide), default=0)
-    lettered = is_alphabet(labels[1:]) or is_alphabet(labels)
-    # Jobs may be called C, D and H, but then no field's name would lead the others.
-    led = bool(roles(known, words) & {"p", "start", "value"})
-    return led and down > max(across, 1) and 2 * len(known) > len(labels) and not lettered
+    return names_fields(labels, words) and len(roles(labels, words)) > across

@@ -10,7 +10,7 @@ from schedcert.instances.base import Instance, counted, listed
 from schedcert.instances.cyclic import CyclicInstance
 from schedcert.instances.errors import InputError, located, shown
 from schedcert.instances.formats import matching, objects, sources
-from schedcert.instances.formats.cells import Cell, is_number, trimmed, unguarded
+from schedcert.instances.formats.cells import DASHES, Cell, is_number, trimmed, unguarded
 from schedcert.instances.formats.grid import Grid
 from schedcert.instances.formats.header import filled
 from schedcert.instances.formats.schedule_tables import order_schedule, table_schedule
@@ -33,6 +33,8 @@ class _Entries(Table):
 def _order(
     instance: Instance, cells: list[Cell], *, separator: str = "", from_python: bool = False
 ) -> Schedule:
+    if not cells:
+        raise InputError("the schedule is empty")
     column = Column("job", cells, "the order", "job")
     table = _Entries([column], list(range(len(cells))), separator)
     return order_schedule(instance, table, column, from_python=from_python)
@@ -41,7 +43,7 @@ def _order(
 def _bare_order(instance: Instance, cells: list[Cell]) -> list[Cell]:
     """The jobs of a line or a column, less a heading such as 'order'."""
     names = {str(name).strip() for name in instance.labels[0]}
-    first = str(cells[0])
+    first = str(cells[0]) if cells else ""
     is_heading = first not in names and SCHEDULES.role(first) in ("job", "position")
     return cells[1:] if is_heading and len(cells) > 1 else cells
 
@@ -58,7 +60,7 @@ def _text_order(instance: Instance, text: str) -> list[Cell] | None:
     text = re.sub(r"(?i)\A\s*+(?:job )?(?:order|sequence|permutation)\s*+[:=]", "", text).strip()
     for separators in (r"[\r\n]+", r"[\r\n,;\t]+", r"->|[\s,;>\u2192\[\]()]+", r"[\s\-\u2013]+"):
         cells = filled([trimmed(word) for word in re.split(separators, text)])
-        cells = _bare_order(instance, cells) if cells else []
+        cells = _bare_order(instance, cells)
         are_names = all(unguarded(str(cell)) in names for cell in cells)
         if len(cells) == len(names) and (are_names or _are_numbered(cells)):
             return cells
@@ -120,7 +122,7 @@ def _from_table(instance: Instance, source: Table | Grid, *, from_python: bool =
 
 def _column_order(grid: Grid) -> list[Cell]:
     """A single column's cells, from its heading on if titles stand above one."""
-    cells = [filled(row)[0] for row in grid.rows]
+    cells = [cell for row in grid.rows if (cell := filled(row)[0]) not in DASHES]
     top = next((at for at, cell in enumerate(cells[:20]) if key(str(cell)) in ("job", "jobs", "order")), 0)
     return cells[top:]
 
@@ -141,9 +143,7 @@ def _from_data(instance: Instance, data: Any, *, from_python: bool) -> Schedule:
     if not is_list(data):
         raise InputError(f"a schedule is a path, a list of rows or a job order, not {shown(data)}")
     entries = listed(data, "a schedule")
-    if not entries:
-        raise InputError("the schedule is empty")
-    if isinstance(entries[0], Mapping) or is_list(entries[0]):
+    if entries and (isinstance(entries[0], Mapping) or is_list(entries[0])):
         return _from_table(instance, objects.tabular(entries), from_python=from_python)
     return _order(instance, list(map(objects.cell, entries)), from_python=from_python)
 

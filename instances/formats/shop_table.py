@@ -9,7 +9,7 @@ from schedcert.instances.formats import job_tables, vocabulary
 from schedcert.instances.formats.cells import DASHES, Cell, is_number, names, numbers
 from schedcert.instances.formats.choices import one_of
 from schedcert.instances.formats.finding import turned
-from schedcert.instances.formats.header import is_routing_label
+from schedcert.instances.formats.header import SEARCHED_ROWS, is_routing_label, names_fields
 from schedcert.instances.formats.selection import counts_rows
 from schedcert.instances.formats.table import Column, Table, few
 from schedcert.instances.formats.vocabulary import JOBS, NUMBERED_JOB, NUMBERED_STAGE, key
@@ -27,7 +27,7 @@ def _is_numbered_stage(column: Column) -> bool:
 
 def _take_row(table: Table, is_label: Callable[[Cell], bool]) -> dict[Column, Cell]:
     """Remove the row that has such a label, and give its other cells."""
-    for side in table.columns[:2]:
+    for side in dict.fromkeys([*table.columns[:2], *table.having("job")]):
         for row, label in enumerate(side.cells):
             if isinstance(label, str) and not label[-1].isdigit() and is_label(label):
                 cells = dict(zip(table.columns, table.remove_row(row), strict=True))
@@ -92,7 +92,7 @@ def _job_column(table: Table) -> Column | None:
 
 
 def _is_stage(column: Column, table: Table, counts: dict[Column, Cell]) -> bool:
-    if table.chosen or column in counts or _is_numbered_stage(column):
+    if table.chosen or is_number(counts.get(column)) or _is_numbered_stage(column):
         return column.role != "job"
     if column.role == "other" and column.has_numbers():
         raise InputError(
@@ -138,6 +138,11 @@ def _refuse_groups(job: Column | None, stages: list[Column], table: Table) -> No
             f"the columns are grouped under {few([shown(group) for group in dict.fromkeys(groups)])}: "
             "a shop has one time for each job and stage, the same on all its machines. "
             "Name the stages with --columns"
+        )
+    if job and names_fields(job.cells[:SEARCHED_ROWS], JOBS):
+        raise InputError(
+            f"{job.label} holds the names of fields, not of jobs: "
+            "in a sideways table they go in the first column"
         )
     for row, label in enumerate(job.cells if job else ()):
         if isinstance(label, str) and re.fullmatch(

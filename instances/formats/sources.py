@@ -17,7 +17,7 @@ from schedcert.instances.formats.workbooks import XLS_MARK, XLSX_MARK, workbook_
 
 Found = TypeVar("Found")
 
-_JSON = re.compile(r'\s*+(?:(?://[^\r\n]*+\s*+)*+\{|\[\s*+(?:[\[\]{"\d-]|\Z))')
+_JSON = re.compile(r'\s*+(?://[^\r\n]*+\s*+)*+(?:\{|\[\s*+(?:[\[\]{"\d-]|\Z))')
 _FENCE = re.compile(r"\s*+```\w*+[ \t]*+(?=[\r\n])")
 
 
@@ -68,7 +68,7 @@ def open_document(path: PathLike) -> Document:
         text = text[fence.end() :].rstrip().removesuffix("```")
     if not text or text.isspace():
         raise InputError("the file is empty")
-    warning = f"the file is not UTF-8 and was read as {guess}: if names look wrong, save it as UTF-8"
+    warning = f"the file is not valid UTF-8 and was read as {guess}: if names look wrong, save it as UTF-8"
     return Document(text=text, warnings=(warning,) if guess else ())
 
 

@@ -3,7 +3,7 @@ from fractions import Fraction
 import pytest
 from format_files import refusal
 
-from schedcert.instances.formats.claims import Claim, read_claims
+from schedcert.instances.formats.claims import Claim, read_claims, read_claims_and_notes
 
 CLAIMS = [Claim("a1", "GA", 68), Claim("a1", "PSO", Fraction(139, 2)), Claim("a2", "PSO", 74)]
 
@@ -23,6 +23,12 @@ CLAIMS = [Claim("a1", "GA", 68), Claim("a1", "PSO", Fraction(139, 2)), Claim("a2
 )
 def test_claims_by_row_or_as_papers_print_them(files, content):
     assert read_claims(files.text(content)) == CLAIMS
+
+
+def test_methods_that_sound_like_bounds_are_kept_and_the_rest_is_named(files):
+    claims, notes = read_claims_and_notes(files.text("instance,2-opt,Branch and Bound,Opt,LB\na,4,3,2,1\n"))
+    assert [claim.method for claim in claims] == ["2-opt", "Branch and Bound"]
+    assert notes[0].endswith("ignored 'Opt', 'LB'")
 
 
 def test_sheet_and_columns_choose(files):

@@ -60,6 +60,7 @@ OFFSET = [["Week 3", None], [], *([None, *row, None, None] for row in JOBS), [],
 LAYOUTS = {
     "sideways": sideways(JOBS),
     "sideways under a title": [["Plan"], [], *([None, *row] for row in sideways(JOBS))],
+    "sideways with remarks": [[*row, "checked"] for row in sideways(JOBS)],
     "offset": OFFSET,
     "metadata": [["Jobs:", 3], ["# by", "planning"], *JOBS],
     "units": [JOBS[0], ["-", "(min)", "min", "-", "-"], *BODY],
@@ -110,6 +111,8 @@ def test_aligned_columns_may_have_spaces_in_their_headings(files):
             for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
         ),
         ("cp1252", ["Löten", "Größe"]),
+        ("gbk", ["切割", "外壳"]),
+        ("cp1251", ["Рама", "Ось"]),
         ("cp1251", ["Сварка корпуса", "Покраска деталей"]),
     ],
 )
@@ -117,7 +120,12 @@ def test_any_encoding_and_file_name(files, encoding, names):
     path = files.text([["job", "p", "d"], *([name, 3, 5] for name in names)], "排程 表.csv", encoding)
     single = schedcert.read(path)
     assert (single.jobs, single.name) == (tuple(names), "排程 表")
-    assert bool(single.warnings) == encoding.startswith("cp")
+    assert bool(single.warnings) == (not encoding.startswith("utf"))
+
+
+def test_a_stray_byte_spoils_only_its_own_name(files):
+    single = files.read("job,p,d\nGrößenmaß,1,2\n".encode() + b"x\xff,3,4\n")
+    assert single.jobs == ("Größenmaß", "x\ufffd") and "stray bytes" in single.warnings[0]
 
 
 def test_a_file_is_known_by_its_content(files):

@@ -63,6 +63,11 @@ def test_the_row_of_machines_in_other_words(files, label):
     assert files.read([*SHOP, [label, 3, 2]]).machines == (3, 2)
 
 
+def test_the_row_of_machines_wherever_the_job_column_is(files):
+    shop = files.read("M1,M2,Note,job\n3,2,ok,machines\n4,7,ok,A\n")
+    assert (shop.machines, shop.times) == ((3, 2), TIMES[:1])
+
+
 def test_a_corner_may_speak_of_the_headings(files):
     assert files.read("Machine,1,2\nJ1,4,7\nJ2,5,2\nJ3,9,6\n").times == TIMES
     assert files.read([["Machine/Job", "M1", "M2"], *BODY]).times == TIMES
@@ -120,6 +125,8 @@ def test_totals_and_results_are_no_stages_or_jobs(files):
         ("job,M1,M2\nA,1,2\nB,,\n", "row 3: the job has no times"),
         ("job,M1,M2\nmachines,2,\nA,1,2\n", "missing"),
         ("job,1,2,3\nCutting,4,5,9\nWelding,7,2,6\n", "could be jobs or stages"),
+        ("A,B,job\n3,9,p\n15,9,d\n", "names of fields"),
+        ("job,A,B\nKesto,3,9\nd,15,9\nw,4,8\n", "no processing times"),
         ("job,start,end\nA,0,3\n", "expected columns p and d"),
     ],
 )
