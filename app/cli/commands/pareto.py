@@ -1,0 +1,67 @@
+"""pareto."""
+
+import functools
+from collections.abc import Callable
+from typing import Annotated
+
+import typer
+
+from schedcert.cli import options as o
+
+
+def announcer() -> Callable[[object], None]:
+    """A front has no one value or gap for a live line, so only compilation is announced."""
+    from schedcert.cli.terminal import tell
+    from schedcert.instances.compiling import is_compiling
+
+    once = functools.cache(
+        lambda: tell("Compiling for the first run. This does not count against the time limit.")
+    )
+    return lambda _: once() if is_compiling() else None
+
+
+def pareto(
+    instance: o.InstanceArgument,
+    time_limit: o.TimeLimit = None,
+    iterations: o.Iterations = None,
+    workers: o.Workers = None,
+    seed: o.Seed = 0,
+    format: o.Format = None,
+    columns: o.Columns = None,
+    sheet: o.Sheet = None,
+    index: o.Index = None,
+    json: o.Json = False,
+    output: Annotated[
+        str | None, typer.Option("-o", "--output", metavar="FILE", help="Save the front: .json or .csv.")
+    ] = None,
+    plot: o.Plot = None,
+) -> None:
+    """List the single-machine schedules that no other beats in all three criteria."""
+    given = {**locals(), "machines": None, "routing": None}
+    from schedcert.cli import main
+    from schedcert.cli.session import read_instance, read_options
+    from schedcert.cli.terminal import warn, write
+    from schedcert.front import check_front_path, front_of
+
+    options = read_options(given)
+    if output is not None:
+        check_front_path(output)
+    if plot is not None:
+        from schedcert.output.plots import check_plot_path
+
+        check_plot_path(plot)
+    problem = read_instance(given)
+    options.watch = announcer()
+    front = front_of(problem, options)
+    warn(problem.warnings)
+    write(front.to_json() if json else f"{front}\n")
+    if output is not None:
+        front.save(output)
+    if plot is not None:
+        front.plot(plot)
+    if front.interrupted:
+        raise typer.Exit(main.INTERRUPTED)
+
+
+def register(app: typer.Typer) -> None:
+    app.command("pareto")(pareto)
