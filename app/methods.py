@@ -99,19 +99,26 @@ def read_assignments(parts: list[str]) -> dict[str, str]:
     return found
 
 
-def choose(problem: str, spec: object, params: Mapping[str, Any] | None = None) -> Choice:
-    """The method that `spec` names. `params` add to the settings in its brackets, and win over them."""
+def name_and_settings(spec: object) -> tuple[str, dict[str, str]]:
+    """'pso[w=0.5]' as 'pso' and {'w': '0.5'}."""
     match = re.fullmatch(r"\s*([^\[\]]+?)\s*(?:\[([^\[\]]*)\])?\s*", spec) if isinstance(spec, str) else None
     if match is None:
         raise InputError(f"a method is written NAME or NAME[setting=value,...], not {shown(spec)}")
+    return match[1], read_assignments([part for part in (match[2] or "").split(",") if part.strip()])
+
+
+def choose(problem: str, spec: object, params: Mapping[str, Any] | None = None) -> Choice:
+    """The method that `spec` names. `params` add to the settings in its brackets, and win over them."""
+    if not isinstance(spec, str) or ":" in name_and_settings(spec)[0]:
+        from schedcert.user_methods import own_choice
+
+        return own_choice(spec, params)
+    named, bracketed = name_and_settings(spec)
     methods = {method.name: method for method in problem_named(problem).methods}
-    if match[1].lower() not in methods:
-        raise unknown(f"{problem} method", match[1], methods)
-    method = methods[match[1].lower()]
-    given = {
-        **read_assignments([part for part in (match[2] or "").split(",") if part.strip()]),
-        **(params or {}),
-    }
+    if named.lower() not in methods:
+        raise unknown(f"{problem} method", named, methods)
+    method = methods[named.lower()]
+    given = {**bracketed, **(params or {})}
     settings = {name: setting.default for name, setting in method.settings.items()}
     for name, value in given.items():
         if name not in method.settings:

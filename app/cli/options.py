@@ -14,8 +14,14 @@ InstanceArgument = Annotated[
 ]
 Method = Annotated[
     str,
-    _option("--method", metavar="NAME", help="auto (the default), or one that `schedcert methods` lists."),
+    _option(
+        "--method",
+        metavar="NAME",
+        help="auto (the default), one that `schedcert methods` lists, or your own module:function.",
+    ),
 ]
+PROGRAM_HELP = "Your own program as a method: mine='./mine {instance} {seed} {time_limit} {output}'."
+Program = Annotated[str | None, _option("--program", metavar="NAME=COMMAND", help=PROGRAM_HELP)]
 Param = Annotated[list[str] | None, _option("--param", metavar="NAME=VALUE", help="A setting of the method.")]
 Objective = Annotated[
     str | None,

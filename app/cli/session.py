@@ -6,13 +6,14 @@ from typing import Any
 import typer
 
 from schedcert.cli import main
-from schedcert.cli.terminal import LiveLine, say, warn, write
+from schedcert.cli.terminal import LiveLine, say, tell, warn, write
 from schedcert.instances.base import Instance
+from schedcert.instances.errors import InputError
 from schedcert.instances.formats.reading import read
 from schedcert.methods import read_assignments
 from schedcert.options import Options
 from schedcert.output.saving import check_result_path
-from schedcert.output.text import summary
+from schedcert.output.text import harmless, summary
 from schedcert.result import Result
 
 READING = ("format", "columns", "sheet", "machines", "routing", "index")
@@ -26,6 +27,10 @@ def read_instance(given: Mapping[str, Any]) -> Instance:
 
 def read_options(given: Mapping[str, Any]) -> Options:
     chosen = {name: given[name] for name in SOLVING if name in given}
+    if given.get("program") is not None:
+        from schedcert.user_methods import named_program
+
+        chosen["method"] = named_program(given["program"], given["method"])
     return Options(params=read_assignments(list(given.get("param") or [])), began=main.BEGAN, **chosen)
 
 
@@ -43,8 +48,15 @@ def carry_out(
 
         check_plot_path(given["plot"])
     instance = read_instance(given)
-    with LiveLine() as options.watch:
-        result = work(instance, options)
+    try:
+        with LiveLine() as options.watch:
+            result = work(instance, options)
+    except InputError as error:
+        # An infeasible schedule from the user's own method is an answer, not bad usage.
+        if getattr(error, "status", None) != "invalid":
+            raise
+        tell(f"error: {harmless(str(error))}")
+        raise typer.Exit(main.ANSWER_IS_NO) from None
     warn(result.warnings)
     # Printed first, so that a full disk loses nothing.
     if given["json"]:

@@ -13,6 +13,7 @@ def _solving_command(*, survey: bool) -> Callable[..., None]:
     def command(
         instance: o.InstanceArgument,
         method: o.Method = "auto",
+        program: o.Program = None,
         param: o.Param = None,
         objective: o.Objective = None,
         time_limit: o.TimeLimit = None,

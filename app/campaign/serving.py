@@ -1,0 +1,87 @@
+"""The far end of `worker`."""
+
+import contextlib
+import faulthandler
+import os
+import pickle
+import queue
+import shutil
+import signal
+import sys
+import threading
+from typing import IO, Any
+
+from schedcert.campaign.worker import Died
+from schedcert.instances.errors import InputError, InternalError
+
+# The parent enforces time limits. This long after one, a process that has lost its parent ends itself.
+ORPHAN_SECONDS = 5.0
+_LONGEST_WATCH = 1e6
+
+_answers: IO[bytes] | None = None
+_fit = True
+
+
+def _send(kind: str, content: Any) -> None:
+    assert _answers is not None, "only a worker can do this"
+    _answers.write(pickle.dumps((kind, content)))
+    _answers.flush()
+
+
+def allow(seconds: float) -> None:
+    """Be killed if the call has not ended, or asked again, within this time."""
+    _send("allow", seconds)
+    # Compiled code that never releases the interpreter's lock stops every thread but this watchdog.
+    faulthandler.cancel_dump_traceback_later()
+    if seconds < _LONGEST_WATCH:
+        faulthandler.dump_traceback_later(seconds + ORPHAN_SECONDS, exit=True, file=2)
+
+
+def retire() -> None:
+    """Be replaced after this call, which has left something running."""
+    global _fit
+    _fit = False
+
+
+def _listen(pipe: IO[bytes], calls: "queue.SimpleQueue[bytes]", scratch: str) -> None:
+    with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+        while True:
+            calls.put(pickle.load(pipe))
+    _leave(scratch)
+
+
+def _leave(scratch: str) -> None:
+    """The parent is gone, perhaps killed outright. Take any program along."""
+    shutil.rmtree(scratch, ignore_errors=True)
+    if sys.platform != "win32":
+        os.killpg(0, signal.SIGKILL)
+    os._exit(1)
+
+
+def _answer(call: bytes) -> tuple[str, Any]:
+    try:
+        return "returned", pickle.loads(call)()
+    except (InputError, InternalError, Died) as error:
+        return "raised", error
+    except Exception as error:
+        retire()
+        return "raised", InternalError(f"{type(error).__name__}: {error}")
+    finally:
+        faulthandler.cancel_dump_traceback_later()
+
+
+def main() -> None:
+    global _answers
+    # What a method reads or prints must not touch the messages.
+    questions, _answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    scratch, sys.argv[1:] = sys.argv[1], []
+    calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(questions, calls, scratch), daemon=True).start()
+    try:
+        while True:
+            kind, answer = _answer(calls.get())
+            _send(kind, (answer, _fit))
+    finally:
+        _leave(scratch)
