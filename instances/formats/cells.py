@@ -71,6 +71,10 @@ def numbers(
     files with this `separator`; failing both it is an error.
     """
     values: list[Any] = list(cells)
+    if set(map(type, values)) == {str} and max(map(len, values)) < 30:
+        digits = "".join(values)
+        if digits.isascii() and digits.isdigit():
+            return list(map(int, values))
     marks, doubtful = set(), []
     for at, cell in enumerate(cells):
         if not isinstance(cell, str):

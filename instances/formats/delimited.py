@@ -9,7 +9,7 @@ from itertools import islice
 
 from schedcert.instances.errors import InputError
 from schedcert.instances.formats.cells import is_number, trimmed
-from schedcert.instances.formats.grid import Grid, check_cell_count
+from schedcert.instances.formats.grid import Grid, check_cell_count, check_word_count
 
 SPACES = " "
 # Aligned columns, whose headings may hold single spaces.
@@ -75,7 +75,9 @@ def delimited_grid(text: str) -> Grid:
         separator, text = stated[1], text[stated.end() :]
     else:
         separator = _separator(text)
-    if separator not in _SPLITTERS:
+    if separator in _SPLITTERS:
+        check_word_count(text)
+    else:
         check_cell_count(text.count(separator))
     check_cell_count(max(text.count("\n"), text.count("\r")))
     if '"' in text:

@@ -79,6 +79,7 @@ def _upright(grid: Grid, top: int | None) -> Table:
         columns.append(column)
     table = Table(columns, [numbers[at] for at in body], grid.separator, headed=top is not None)
     titles = [numbers[at] for at in range(first) if at not in settings]
+    table.titles = [filled(row) for row in rows[:first]]
     table.ignored += [_span(outside) for outside in (titles, numbers[end:]) if outside]
     return table
 

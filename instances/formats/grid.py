@@ -4,6 +4,8 @@ import re
 from dataclasses import dataclass, field, replace
 from typing import Self
 
+import numpy as np
+
 from schedcert.instances.errors import InputError
 from schedcert.instances.formats.cells import Cell
 from schedcert.instances.limits import MAX_CELLS
@@ -28,9 +30,23 @@ def split_range(choice: str) -> tuple[str | None, str | None]:
     return sheet.strip("'") or None, cells.strip()
 
 
+class TooLarge(InputError):
+    """Past a limit, where trying another reading would only take long."""
+
+
 def check_cell_count(count: int) -> None:
     if count > MAX_CELLS:
-        raise InputError(f"the table has more than the limit of {MAX_CELLS:,} cells")
+        raise TooLarge(f"the file has more than the limit of {MAX_CELLS:,} cells or numbers")
+
+
+def check_word_count(text: str) -> None:
+    """Counted in pieces, since cells take many times the room of their text."""
+    if len(text) > 2 * MAX_CELLS:
+        count = 0
+        for at in range(0, len(text), 2**20):
+            solid = np.frombuffer(text[at : at + 2**20].encode(errors="replace"), dtype=np.uint8) > ord(" ")
+            count += int(np.count_nonzero(solid[1:] & ~solid[:-1]))
+            check_cell_count(count)
 
 
 @dataclass

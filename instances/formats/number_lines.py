@@ -6,10 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-import numpy as np
-
 from schedcert.instances.errors import InputError, shown
-from schedcert.instances.limits import MAX_CELLS, MAX_JOBS, MAX_OPERATIONS
+from schedcert.instances.formats.grid import TooLarge, check_word_count
+from schedcert.instances.limits import MAX_JOBS, MAX_OPERATIONS
 from schedcert.instances.numbers import decimal
 
 _NUMBER = re.compile(r"[+-]?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?", re.ASCII)
@@ -48,21 +47,14 @@ def first_line_width(text: str) -> int:
 
 def check_header(jobs: int, stages: int = 1) -> None:
     if jobs > MAX_JOBS or jobs * stages > MAX_OPERATIONS:
-        raise InputError(
+        raise TooLarge(
             f"the header states {jobs:,} jobs and {jobs * stages:,} operations, "
             f"and the limit is {MAX_JOBS:,} jobs and {MAX_OPERATIONS:,} operations"
         )
 
 
 def _words(text: str) -> Iterator[tuple[int, list[str]]]:
-    # Counted first, in pieces, since the numbers take many times the room of their text.
-    if len(text) > 2 * MAX_CELLS:
-        count = 0
-        for at in range(0, len(text), 2**20):
-            piece = np.frombuffer(text[at : at + 2**20].encode(errors="replace"), dtype=np.uint8) > 32
-            count += int(np.count_nonzero(piece[1:] & ~piece[:-1]))
-        if count > MAX_CELLS:
-            raise InputError(f"the file holds more than the limit of {MAX_CELLS:,} numbers")
+    check_word_count(text)
     for number, line in enumerate(io.StringIO(text, newline=None), 1):
         if words := line.partition("#")[0].split():
             yield number, words

@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -13,6 +12,7 @@ from schedcert.instances.base import Instance, counted
 from schedcert.instances.errors import InputError, located, unknown
 from schedcert.instances.formats import benchmarks, objects, sources
 from schedcert.instances.formats.choices import Choices
+from schedcert.instances.formats.grid import TooLarge
 from schedcert.instances.formats.instance_tables import table_instance
 from schedcert.instances.formats.number_lines import first_line_width, number_lines
 from schedcert.instances.formats.sources import Document
@@ -137,7 +137,7 @@ def _check_row_count(text: str) -> None:
         # The header and the titles are allowed for here, and the exact count is the instance's to check.
         rows = re.finditer(r"\d[^\r\n]*+", text)
         if next(islice(rows, limit + 100, None), None):
-            raise InputError(f"the table has more than the limit of {limit:,} {what}")
+            raise TooLarge(f"the table has more than the limit of {limit:,} {what}")
 
 
 def _from_table(document: Document, choices: Choices) -> list[Instance]:
@@ -149,34 +149,41 @@ def _from_table(document: Document, choices: Choices) -> list[Instance]:
     return [instance]
 
 
-def _from_text(document: Document, choices: Choices) -> list[Instance]:
-    """A file that opens with numbers is a benchmark layout sooner than a table; one with words, later."""
-    width = first_line_width(document.text)
-    if width:
-        try:
-            lines = number_lines(document.text)
-        except InputError:
-            if width <= 2:
-                raise
-        else:
-            if found := benchmarks.detect(lines):
-                return found
-            if not lines.is_rectangle() and not document.text.startswith("\t"):
-                raise benchmarks.misfit(lines, None)
-        return _from_table(document, choices)
+def _numbers_first(document: Document, choices: Choices, width: int) -> list[Instance]:
+    """A file that opens with numbers is a benchmark layout sooner than a table."""
+    try:
+        lines = number_lines(document.text)
+    except TooLarge:
+        raise
+    except InputError as error:
+        fault = error if width <= 2 else None
+    else:
+        if found := benchmarks.detect(lines):
+            return found
+        is_bare_table = lines.is_rectangle() or document.text.startswith("\t")
+        fault = None if is_bare_table else benchmarks.misfit(lines, None)
     try:
         return _from_table(document, choices)
     except InputError as error:
-        captioned = None
-        with suppress(InputError):
-            captioned = None if "the limit" in str(error) else number_lines(document.text)
-        if captioned is None or (captioned.is_rectangle() and len(captioned.captions) < 2):
-            raise
-        if found := benchmarks.detect(captioned):
-            return found
-        if re.match(r"(?i)\s*(?:number|nb) of jobs", document.text):
-            raise benchmarks.misfit(captioned, "taillard") from None
+        raise (fault or error) from None
+
+
+def _words_first(document: Document, choices: Choices) -> list[Instance]:
+    """One that opens with words is a table sooner than a layout under a caption."""
+    try:
+        return _from_table(document, choices)
+    except TooLarge:
         raise
+    except InputError as error:
+        fault = error
+    is_taillard = re.match(r"(?i)\s*(?:number|nb) of jobs", document.text)
+    try:
+        lines = number_lines(document.text)
+    except InputError as error:
+        raise (error if is_taillard else fault) from None
+    if found := (not lines.is_rectangle() or len(lines.captions) > 1) and benchmarks.detect(lines):
+        return found
+    raise benchmarks.misfit(lines, "taillard") if is_taillard and lines.numbers else fault
 
 
 def _from_document(document: Document, choices: Choices) -> list[Instance]:
@@ -191,4 +198,5 @@ def _from_document(document: Document, choices: Choices) -> list[Instance]:
         return benchmarks.read_stated(number_lines(document.text), choices.format)
     if document.workbook or choices.format or choices.columns or choices.sheet:
         return _from_table(document, choices)
-    return _from_text(document, choices)
+    width = first_line_width(document.text)
+    return _numbers_first(document, choices, width) if width else _words_first(document, choices)

@@ -4,13 +4,14 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from schedcert.instances.errors import InputError, shown
+from schedcert.instances.errors import InputError
 from schedcert.instances.formats import job_tables, vocabulary
 from schedcert.instances.formats.cells import DASHES, Cell, is_number, names, numbers
 from schedcert.instances.formats.choices import one_of
 from schedcert.instances.formats.finding import turned
-from schedcert.instances.formats.header import SEARCHED_ROWS, is_routing_label, names_fields
+from schedcert.instances.formats.header import is_routing_label
 from schedcert.instances.formats.selection import counts_rows
+from schedcert.instances.formats.shop_checks import check_shop
 from schedcert.instances.formats.table import Column, Table, few
 from schedcert.instances.formats.vocabulary import JOBS, NUMBERED_JOB, NUMBERED_STAGE, key
 from schedcert.instances.numbers import exact
@@ -23,6 +24,10 @@ def _all_match(pattern: re.Pattern[str], labels: list[Any]) -> bool:
 
 def _is_numbered_stage(column: Column) -> bool:
     return bool(NUMBERED_STAGE.fullmatch(key(column.heading)))
+
+
+def _labels_machines(label: Cell) -> bool:
+    return vocabulary.is_machines_label(label) or str(label).lower() == "machine"
 
 
 def _take_row(table: Table, is_label: Callable[[Cell], bool]) -> dict[Column, Cell]:
@@ -127,36 +132,9 @@ def _is_finishing_stage(table: Table, column: Column, stages: list[Column]) -> b
     return any(end is not None and exact(end) < sum(exact(time or 0) for time in row) for end, *row in rows)
 
 
-def _refuse_groups(job: Column | None, stages: list[Column], table: Table) -> None:
-    """Columns grouped under headings, and rows with a field's name, hold more than a shop's times."""
-    groups = [column.above for column in stages if column.above]
-    is_grouped = 1 < len(set(groups)) < len(stages) and _all_match(
-        re.compile(r".*(?:stage|station).*"), groups
-    )
-    if not table.chosen and (is_grouped or any(map(vocabulary.other_problem, groups))):
-        raise InputError(
-            f"the columns are grouped under {few([shown(group) for group in dict.fromkeys(groups)])}: "
-            "a shop has one time for each job and stage, the same on all its machines. "
-            "Name the stages with --columns"
-        )
-    if job and names_fields(job.cells[:SEARCHED_ROWS], JOBS):
-        raise InputError(
-            f"{job.label} holds the names of fields, not of jobs: "
-            "in a sideways table they go in the first column"
-        )
-    for row, label in enumerate(job.cells if job else ()):
-        if isinstance(label, str) and re.fullmatch(
-            r"(?i)(set.?up|speed|due|release|buffer)s?\W?(times?|dates?)?", label
-        ):
-            raise InputError(
-                f"{table.row_place(row)}: {shown(label)} is no job, and makes this another problem than "
-                "schedcert solves. To go on without it, leave it out with a range in --sheet"
-            )
-
-
 def shop_instance(table: Table) -> tuple[ShopInstance, bool]:
     """The shop, and whether the table gives its numbers of machines."""
-    counts = _take_row(table, vocabulary.is_machines_label)
+    counts = _take_row(table, _labels_machines)
     routing = next(iter(_take_row(table, is_routing_label).values()), "flow")
     if not table.row_numbers:
         raise InputError("the table has no jobs")
@@ -172,7 +150,7 @@ def shop_instance(table: Table) -> tuple[ShopInstance, bool]:
             "(a single machine), a column of times for each stage (a shop), or cycle and machine. "
             "--columns can name them"
         )
-    _refuse_groups(job, stages, table)
+    check_shop(table, job, stages)
     job_tables.check_units(table, stages)
     times = _times(table, stages)
     machines = numbers(

@@ -43,6 +43,7 @@ class Table:
     sideways: bool = False
     headed: bool = True
     chosen: bool = False
+    titles: list[list[Cell]] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 

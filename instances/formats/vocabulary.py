@@ -53,6 +53,8 @@ class Vocabulary:
         role = self.spellings.get(key(heading)) or self.spellings.get("".join(parts))
         if role or len(parts) < 2:
             return role
+        if parts[0] in ("job", "task") and self.spellings.get("".join(parts[1:])) in ("p", "d", "w", "h"):
+            return self.spellings["".join(parts[1:])]
         if parts[-1] in TIME_UNITS:
             return self.spellings.get("".join(parts[: -2 if parts[-2] == "in" else -1]))
         for cut in (-1, -2):  # "Due date d_j"
@@ -72,7 +74,7 @@ _P = """p pi pj pt time times processing processingtime processingtimes processt
     tiempodeprocesamiento tiempodeproceso tempodeprocessamento длительность 加工时间"""
 _D = """d di dj dd due duedate duedates duetime dueby deadline deadlines deliverydate termin liefertermin
     fälligkeit échéance fechadeentrega datadeentrega prazo scadenza срок 交货期"""
-_W = """w wi wj wt weight weights jobweight tardinessweight tardinessweights tardyweight lateweight
+_W = """w wi wj wt weight weights weightage tardinessweight tardinessweights tardyweight lateweight
     latenessweight tardinesspenalty tardinesscost gewicht poids peso вес 权重"""
 _H = "h hi hj earlinessweight earlinessweights earlyweight earlinesspenalty earlinesscost holdingcost"
 _START = """start starts starttime starttimes startingtime startat started begin begins begintime beginning
@@ -151,7 +153,9 @@ CLAIMS = Vocabulary(
 )
 
 SUMMARIES = frozenset(
-    _spellings(row="total totals grandtotal sum summe gesamt somme suma итого 合计 总计 average avg mean")
+    _spellings(
+        row="total totals grandtotal sum summe gesamt somme suma итого 合计 总计 average avg mean makespan"
+    )
 )
 _MACHINES_ROW = re.compile(
     r"(?:#|n|no|nr|num|number|count|anzahl)?(?:of)?(?:parallel|identical|available)?"
@@ -163,7 +167,7 @@ NUMBERED_STAGE = re.compile(r"(?:m|mc|s|op|p|machine|maschine|maquina|stage|stat
 NUMBERED_JOB = re.compile(r"(?:j|job|task|order|工件)\d+")
 
 _OTHER_PROBLEMS = {
-    "set-up times": r"setup|changeover|rustzeit|^s[ij]$",
+    "set-up times": r"setup|changeover|rustzeit|^s[ijt]?$",
     "job families": r"famil(?:y|ies)",
     "release dates": r"release|^ready|arrival|earlieststart|^availab|^r[ij]?$",
     "machines of unequal speed": r"speed|^(?:stage|s)\d+(?:machine|m)\d+$",

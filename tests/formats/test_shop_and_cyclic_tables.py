@@ -58,7 +58,9 @@ def test_a_row_of_machines_makes_it_hybrid(files, at):
     assert (shop.machines, shop.times, shop.stages) == ((3, 2), TIMES, ("M1", "M2"))
 
 
-@pytest.mark.parametrize("label", ["No. of machines", "Parallel machines", "Machines (identical)", "m_k"])
+@pytest.mark.parametrize(
+    "label", ["No. of machines", "Parallel machines", "Machines (identical)", "m_k", "Machine"]
+)
 def test_the_row_of_machines_in_other_words(files, label):
     assert files.read([*SHOP, [label, 3, 2]]).machines == (3, 2)
 
@@ -108,6 +110,8 @@ def test_totals_and_results_are_no_stages_or_jobs(files):
     rows = [["job", "M1", "M2", "Total", "Finish", "Note"], *([*row, sum(row[1:]), 40, "ok"] for row in BODY)]
     shop = files.read([*rows, ["Total", 18, 15, 33]])
     assert shop.times == TIMES and "'Total', 'Finish', 'Note', row 5" in shop.notes[0]
+    assert files.read([*SHOP, [], ["Makespan", 24]]).times == TIMES
+    assert "'Työ' counted among" in files.read("No,Työ,M1,M2\n1,101,3,4\n").warnings[0]
     assert "sum of the others" in files.read([["M1", "M2"], *TIMES, [18, 15]]).warnings[0]
 
 
@@ -127,6 +131,11 @@ def test_totals_and_results_are_no_stages_or_jobs(files):
         ("job,1,2,3\nCutting,4,5,9\nWelding,7,2,6\n", "could be jobs or stages"),
         ("A,B,job\n3,9,p\n15,9,d\n", "names of fields"),
         ("job,A,B\nKesto,3,9\nd,15,9\nw,4,8\n", "no processing times"),
+        ("job,Machine 1,Time 1,Machine 2,Time 2\n1,2,5,1,6\n", "one route"),
+        ("job,Customer ID,Cut,Weld\nA,4711,3,4\n", "'Customer ID' does not sound like"),
+        ("job,M1,M2,Start M2\nA,1,2,1\n", "'Start M2' does not sound like"),
+        ("job,Work,Days until due\nA,1,2\n", "does not sound like"),
+        ("Number of machines,3\njob,p,d\nA,1,2\n", "due dates go with a single machine"),
         ("job,start,end\nA,0,3\n", "expected columns p and d"),
     ],
 )
