@@ -1,6 +1,8 @@
 """Which cyclic method runs when."""
 
 import math
+from dataclasses import replace
+from functools import partial
 
 from schedcert.heuristics.cyclic.descent import descend
 from schedcert.instances.bound import Bound
@@ -8,6 +10,7 @@ from schedcert.instances.cyclic import CyclicInstance
 from schedcert.instances.penalty_outlines import Outline
 from schedcert.instances.penalty_shapes import Frame
 from schedcert.instances.run import Run
+from schedcert.instances.schedule import Schedule
 from schedcert.models.cyclic.flow import solve_flow
 from schedcert.models.cyclic.lp import solve_lp
 from schedcert.models.cyclic.proof import Proof, each_run_alone, overdue_chain
@@ -20,8 +23,17 @@ CyclicRun = Run[CyclicInstance]
 # Up to this many runs and precedences together, the exact bound is among the quick ones.
 QUICK_SIZE = 10_000
 QUICK_SHARE = 0.5
-# Failed steps of the descent after which the MILP takes over.
+# Failed steps in a row after which the descent hands over to the MILP, and after which it gives up.
 PATIENCE = 8
+LONG_PATIENCE = 5_000
+DESCENT_SHARE = 0.3
+# Beyond this many runs the MILP is no match for the descent.
+MILP_RUNS = 20_000
+LP_OBJECTIVES = ("cycle-max", "worst-cycle")
+SURE_LP_RUNS = 5_000
+LP_IN_PROCESS_SIZE = 60_000
+STAND_IN_SHARE = 0.2
+CHECKING_SECONDS_PER_RUN = 1.5e-6
 
 
 def quick_bounds(run: CyclicRun) -> None:
@@ -30,35 +42,90 @@ def quick_bounds(run: CyclicRun) -> None:
         run.refute(chain)
         return
     _prove(run, each_run_alone(instance, run.objective))
-    if instance.run_count + len(instance.before) * (instance.cycle_count - 1) <= QUICK_SIZE:
+    if _size(instance) <= QUICK_SIZE:
         _prove(run, _relaxed(_share(run, QUICK_SHARE)))
 
 
 def auto(run: CyclicRun) -> None:
-    _search(run, PATIENCE)
-    if not run.instance.convex and not run.stopped():
-        call_isolated("schedcert.models.cyclic.milp:solve", run)
+    """Convex penalties and `max` are settled by the relaxation. The rest go on to the descent and the MILP."""
+    _settle(run)
+    if run.instance.convex or run.objective == "max":
+        return
+    if run.instance.run_count > MILP_RUNS:
+        _descend(run, math.inf)
+        return
+    _descend(_share(run, DESCENT_SHARE), PATIENCE)
+    milp = partial(call_isolated, "schedcert.models.cyclic.milp:solve", run)
+    if run.workers > 1:
+        run.together([milp, partial(_descend, replace(run, seed=run.seed + 1), LONG_PATIENCE)])
+    else:
+        milp()
 
 
 def search(run: CyclicRun) -> None:
-    _search(run, math.inf)
+    _settle(run)
+    if run.objective != "max":
+        _descend(run, LONG_PATIENCE)
 
 
 def survey(run: CyclicRun) -> None:
     """The largest penalty is a bound on every objective, so list that too."""
-    _prove(run, solve_threshold(run.instance, run.stopped))
+    _prove(run, solve_threshold(run.instance, _leaving_time(run).stopped))
     auto(run)
 
 
-def _search(run: CyclicRun, patience: float) -> None:
+def _settle(run: CyclicRun) -> None:
+    if run.instance.run_count > SURE_LP_RUNS and run.objective in LP_OBJECTIVES:
+        # An LP that is cut short gives nothing, and these two cost little beside it.
+        for objective in ("max", "total"):
+            if not run.stopped():
+                _post(run, _relaxed(replace(_share(run, STAND_IN_SHARE), objective=objective)))
     if run.stopped():
         return
-    proof = _relaxed(run)
-    _prove(run, proof)
+    if _needs_process(run):
+        call_isolated(f"{__name__}:relax", _leaving_time(run))
+    else:
+        relax(_leaving_time(run))
+
+
+def relax(run: CyclicRun) -> None:
+    _post(run, _relaxed(run))
+
+
+def offer_convex(run: CyclicRun, outline: Outline) -> None:
+    _offer(run, _solve_convex(run, outline))
+
+
+def _needs_process(run: CyclicRun) -> bool:
+    """HiGHS cannot be stopped while it presolves, which on a large LP takes seconds."""
+    return run.objective in LP_OBJECTIVES and _size(run.instance) > LP_IN_PROCESS_SIZE
+
+
+def _size(instance: CyclicInstance) -> int:
+    return instance.run_count + len(instance.before) * (instance.cycle_count - 1)
+
+
+def _descend(run: CyclicRun, patience: float) -> None:
+    if not run.instance.convex and not run.stopped():
+        run = _leaving_time(run)
+        descend(run, Outline.of(Frame.of(run.instance)), partial(_descent_step, run), patience=patience)
+
+
+def _descent_step(run: CyclicRun, outline: Outline) -> tuple[Schedule, ...]:
+    if not _needs_process(run):
+        return _solve_convex(run, outline).schedules
+    call_isolated(f"{__name__}:offer_convex", run, outline=outline)
+    return ()
+
+
+def _leaving_time(run: CyclicRun) -> CyclicRun:
+    """A view that stops soon enough for what it finds to be checked."""
+    return replace(run, deadline=run.deadline - run.instance.run_count * CHECKING_SECONDS_PER_RUN)
+
+
+def _post(run: CyclicRun, proof: Proof) -> None:
     _offer(run, proof)
-    if not run.instance.convex and run.objective != "max" and not run.stopped():
-        outline = Outline.of(Frame.of(run.instance))
-        descend(run, outline, lambda convex: _offer(run, _solve_convex(run, convex)), patience=patience)
+    _prove(run, proof)
 
 
 def _relaxed(run: CyclicRun) -> Proof:

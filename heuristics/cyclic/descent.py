@@ -1,18 +1,22 @@
 """Local search for penalties that are not convex: solve convex stand-ins that touch them at the schedule."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from schedcert.instances.cyclic import CyclicInstance
-from schedcert.instances.numbers import Ints
+from schedcert.instances.numbers import Int64s, Ints
 from schedcert.instances.penalty_outlines import Outline
 from schedcert.instances.run import Run
-from schedcert.instances.windows import offsets_of
+from schedcert.instances.schedule import Schedule
+from schedcert.instances.wide import magnitude, product
+from schedcert.instances.windows import binding_precedences, clipped, narrowed, offsets_of, repaired
 
-# Solves a convex outline, and offers its schedule.
-ConvexSolver = Callable[[Outline], None]
+# Solves a convex outline. Gives the schedules that it has not offered itself.
+ConvexSolver = Callable[[Outline], Sequence[Schedule]]
+# Under `total`, moves far apart are judged separately, so up to this share of the segments is tried at once.
+KICKED_SHARE = 0.06
 
 
 def touching(outline: Outline, offsets: Ints, rightwards: np.ndarray) -> Outline:
@@ -40,19 +44,42 @@ def touching(outline: Outline, offsets: Ints, rightwards: np.ndarray) -> Outline
 def descend(run: Run[CyclicInstance], outline: Outline, solve: ConvexSolver, *, patience: float) -> None:
     """Improve the best schedule until `patience` steps in a row have failed.
 
-    After a failure, a few runs are given the stand-in of another part of their curve.
+    Every other step, some runs are given the stand-in of another part of their curve.
     """
-    generator = np.random.default_rng(run.seed)
+    instance, generator = run.instance, np.random.default_rng(run.seed)
+    dented = np.flatnonzero(np.isin(outline.owner, outline.owner[outline.dents]))
+    earlier, later, _ = binding_precedences(instance, *narrowed(instance))
     steps = failures = 0
-    while len(outline.dents) and run.best is not None and failures < patience and not run.stopped():
+    while len(dented) and run.best is not None and failures < patience and not run.stopped():
         if run.iterations is not None and steps >= run.iterations:
             return
-        before, offsets = (
-            run.value,
-            offsets_of(run.instance, run.best, outline.grid).astype(outline.end.dtype),
-        )
-        if failures:
-            dents = generator.choice(outline.dents, size=generator.geometric(0.4))
-            offsets[outline.owner[dents]] = outline.begin[dents]
-        solve(touching(outline, offsets, generator.random(len(offsets)) < 0.5))
+        before, current = run.value, offsets_of(instance, run.best, outline.grid)
+        anchors = current.astype(outline.end.dtype)
+        if steps % 2 and (failures or run.objective == "total"):
+            most = len(dented) * KICKED_SHARE if run.objective == "total" else 0
+            kicked = generator.choice(dented, size=generator.geometric(0.4) + int(generator.random() * most))
+            anchors[outline.owner[kicked]] = (outline.begin[kicked] + outline.end[kicked]) // 2
+        for schedule in solve(touching(outline, anchors, generator.random(len(anchors)) < 0.5)):
+            if run.objective == "total":
+                found = offsets_of(instance, schedule, outline.grid)
+                schedule = repaired(instance, _blended(outline, current, found, earlier, later), outline.grid)
+            run.offer(schedule)
         steps, failures = steps + 1, failures + 1 if run.value == before else 0
+
+
+def _blended(outline: Outline, current: Ints, found: Ints, earlier: Int64s, later: Int64s) -> Ints:
+    """Runs that moved fall into groups with no precedence between them. Keep each group's move if it pays."""
+    moved = current != found
+    linked = moved[earlier] & moved[later]
+    earlier, later = earlier[linked], later[linked]
+    group = np.arange(len(current))
+    while (group[earlier] != group[later]).any():
+        np.minimum.at(
+            group, np.maximum(group[earlier], group[later]), np.minimum(group[earlier], group[later])
+        )
+        while (group != group[group]).any():
+            group = group[group]
+    old, new = (clipped(offsets[outline.owner], outline.begin, outline.end) for offsets in (current, found))
+    rise = product(outline.slope, new - old)
+    change = np.bincount(group[outline.owner], (rise / (magnitude(rise) + 1)).astype(np.float64), len(group))
+    return np.where(change[group] <= 0, found, current)

@@ -99,7 +99,8 @@ def _solve_on(run: Run[CyclicInstance], grid: int, margin: int) -> Fraction | No
     def offer(value_of: ValueOf) -> None:
         run.offer(repaired(instance, narrow([value_of(offset) for offset in built.offsets]), grid))
 
-    outcome = solve_model(built.model, run, offer, linearization_level=2)
+    # The newer propagator creeps through a fine grid step by step, and fills the memory within seconds.
+    outcome = solve_model(built.model, run, offer, linearization_level=2, new_linear_propagation=False)
     if outcome.bound is None:
         return None
     value = Fraction(max(outcome.bound - margin, 0), grid) * instance.unit * instance.slope_unit

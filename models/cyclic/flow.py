@@ -55,7 +55,10 @@ def least_total(
     network = blocks.Network(*map(held, (*precedences, *penalties)))
     heaps = blocks.Heaps(*(filled(blocks.NONE) for _ in blocks.Heaps._fields))
     state = blocks.State(
-        **{name: filled(0) for name in ("anchor", "shift", "size", "inflow", "segment", "mark", "near", "far")},
+        **{
+            name: filled(0)
+            for name in ("anchor", "shift", "size", "inflow", "segment", "mark", "near", "far")
+        },
         block=filled(blocks.NONE),
         parent_arc=filled(blocks.NONE),
         spare_blocks=held(np.arange(runs)),
@@ -67,7 +70,8 @@ def least_total(
     while state.counters[0] < runs and not stopped():
         add_runs(network, state, heaps, state.counters[3] + STEPS_AT_ONCE[compiled])
     anchor, shift, flow = (
-        np.asarray(part, dtype=np.int64 if compiled else object) for part in (state.anchor, state.shift, state.flow)
+        np.asarray(part, dtype=np.int64 if compiled else object)
+        for part in (state.anchor, state.shift, state.flow)
     )
     block = np.asarray(state.block)
     return np.where(block == blocks.NONE, outline.best, anchor - shift[block]), flow

@@ -25,9 +25,7 @@ def solve_lp(run: Run[CyclicInstance], outline: Outline) -> Proof:
     low, high = narrowed(instance)
     earlier, later, room = binding_precedences(instance, low, high)
     width = (high - low).ravel()
-    # Times and slopes are brought near 1, where the solver's tolerances are meant to work.
-    time_scale = 2 ** max(0, int(np.median(width[width > 0])).bit_length() - 4) if width.any() else 1
-    slope_scale = 2 ** max(0, magnitude(outline.slope).bit_length() - 4)
+    time_scale, slope_scale = _scales(outline, width)
     value_scale = outline.grid * time_scale * slope_scale
     program = _Program()
     offset = program.variables(_over(width, time_scale))
@@ -63,6 +61,14 @@ def solve_lp(run: Run[CyclicInstance], outline: Outline) -> Proof:
         )
     schedules = () if values is None else schedules_near(instance, values[offset] * time_scale, NOISE)
     return Proof(SOURCE, certificates, schedules)
+
+
+def _scales(outline: Outline, width: Ints) -> tuple[int, int]:
+    """Divisors that bring times and slopes near 1, where the solver's tolerances are meant to work."""
+    slope_scale = 2 ** max(0, magnitude(outline.slope).bit_length() - 4)
+    usual = int(np.median(width[width > 0])) if width.any() else 1
+    largest = max(magnitude(width), magnitude(outline.opening) // (outline.grid * slope_scale))
+    return 2 ** max(0, usual.bit_length() - 4, largest.bit_length() - 20), slope_scale
 
 
 def _over(values: Ints, divisor: int) -> Floats:
@@ -120,7 +126,7 @@ class _Program:
         values, duals = np.array(solution.col_value), np.maximum(np.array(solution.row_dual), 0)
         return (
             values if solution.value_valid and np.isfinite(values).all() else None,
-            duals if solution.dual_valid and np.isfinite(duals).all() else None,
+            duals
+            if solution.dual_valid and len(duals) == len(self.least) and np.isfinite(duals).all()
+            else None,
         )
-
-

@@ -21,6 +21,8 @@ NOISE = {"highs": 1e-11, "cbc": 1e-7}
 # What is taken off a solver's bound, relative to it: once it has finished, and while it has not.
 FINISHED_MARGIN = {"highs": 4e-10, "cbc": 1e-6}
 UNFINISHED_MARGIN = 1e-6
+# With numbers of many digits, a bound is lost in the tolerances if one run can cost this many times more.
+MAX_SPREAD = 1000
 
 
 def solve(run: Run[CyclicInstance], solver: str = "highs") -> None:
@@ -41,22 +43,26 @@ def solve(run: Run[CyclicInstance], solver: str = "highs") -> None:
             run.offer(schedule)
     if outcome.bound is None or outcome.bound <= 0:
         return
-    if max(widest, steepest) > MAX_BIG_M:
-        run.warn("the numbers have too many digits for a MILP solver's bound to be believed")
+    value = Fraction(outcome.bound) / (time_step * slope_step)
+    few_digits = max(widest, steepest) <= MAX_BIG_M
+    if not few_digits and widest * steepest > MAX_SPREAD * value:
+        run.warn("the numbers differ too much in size for a MILP solver's bound to be believed")
         return
-    value = outcome.bound / float(time_step * slope_step)
     margin = FINISHED_MARGIN[solver] if outcome.optimal else UNFINISHED_MARGIN
-    bound = Fraction(f"{value * (1 - margin):.12g}")
-    if outcome.optimal:
-        bound = _meant(value, NOISE[solver]) or bound
+    bound = Fraction(f"{outcome.bound * (1 - margin):.12g}") / (time_step * slope_step)
+    if outcome.optimal and few_digits:
+        bound = _meant(float(value), NOISE[solver], steepest) or bound
     bound *= instance.unit * instance.slope_unit
     run.prove(Bound(bound, SOLVER_NAMES[solver], solver=SOLVER))
 
 
-def _meant(value: float, noise: float) -> Fraction | None:
-    """The simple fraction that a float stands for, if it is far too close to one for that to be chance."""
+def _meant(value: float, noise: float, steepest: int) -> Fraction | None:
+    """The simple fraction that a float stands for, if it is far too close to one for that to be chance.
+
+    Steep slopes give optima with long denominators, which come closer to simple fractions.
+    """
     denominator = simple_denominator(np.array([value]), noise * value)
-    if denominator is None or noise * value * denominator**2 > 1e-3:
+    if denominator is None or noise * value * denominator**2 * steepest > 1e-3:
         return None
     return Fraction(round(value * denominator), denominator)
 

@@ -18,7 +18,7 @@ class Piece:
 
 
 def convex_sections(side: Penalties, run: int, farthest: int) -> list[list[Piece]]:
-    """A run's curve up to the farthest distance, cut wherever it gets flatter. Empty if that is not above 0."""
+    """A run's curve from 0 up to the farthest distance, cut wherever it gets flatter."""
     curve = side.curve.flat[run]
     first, stop = int(side.first[curve]), int(side.first[curve + 1])
     sections: list[list[Piece]] = []

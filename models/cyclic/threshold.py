@@ -83,9 +83,8 @@ def _needed(instance: CyclicInstance, chain: list[int]) -> Fraction:
     clash = int(instance.window_start.flat[first]) + length - int(instance.window_end.flat[last])
     # The clash is shared between earliness at the head and lateness at the tail.
     most = int(instance.window_start.flat[first]) - int(instance.earliest.flat[first])
-    least = clash - (
-        int(instance.latest.flat[last] + instance.durations.flat[last]) - int(instance.window_end.flat[last])
-    )
+    latest_end = int(instance.latest.flat[last]) + int(instance.durations.flat[last])
+    least = clash - (latest_end - int(instance.window_end.flat[last]))
 
     def penalties(shares: list[int]) -> tuple[list[int], list[int]]:
         early, runs = np.array(shares, dtype=object), np.ones(len(shares), dtype=np.int64)

@@ -1,10 +1,15 @@
 """What the precedences imply for the starts."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from schedcert.instances.cyclic import CyclicInstance
 from schedcert.instances.numbers import Int64s, Ints, narrow
 from schedcert.verify.fields import require
+
+# An instance cannot change, and is often checked against several certificates.
+_known_windows: WeakKeyDictionary[CyclicInstance, tuple[Ints, Ints]] = WeakKeyDictionary()
 
 
 def require_precedences(instance: CyclicInstance, earlier: Int64s, later: Int64s) -> None:
@@ -47,9 +52,11 @@ def deciding_windows(instance: CyclicInstance) -> tuple[Ints, Ints]:
     `high` is a schedule in which a run is early only if it can start no later. The lesser of any schedule
     and `high`, run by run, is a schedule with no larger penalty anywhere. `low` is the mirror image.
     """
+    if instance in _known_windows:
+        return _known_windows[instance]
     earliest, latest = forwards(instance, instance.earliest), backwards(instance, instance.latest)
     require((earliest <= latest).all(), "the instance has no schedule, and so no optimum to bound")
     high = forwards(instance, np.maximum(earliest, np.minimum(instance.window_start, latest)))
     on_time = instance.window_end - instance.durations
     low = backwards(instance, np.minimum(high, np.maximum(on_time, earliest)))
-    return narrow(low.ravel()), narrow(high.ravel())
+    return _known_windows.setdefault(instance, (narrow(low.ravel()), narrow(high.ravel())))
