@@ -1,9 +1,10 @@
 """Users' names in a chart: fonts that have their letters, and a length that fits."""
 
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 
+import matplotlib
 from matplotlib import font_manager
 from matplotlib.ft2font import FT2Font
 
@@ -35,12 +36,14 @@ def _letters_of(family: str) -> frozenset[int]:
     return _letters_in(font_manager.findfont(font_manager.FontProperties(family=[family])))
 
 
+def _foreign_letters(names: Iterable[object]) -> set[int]:
+    return {ord(char) for char in set("".join(map(str, names))) if not char.isascii() and char.isprintable()}
+
+
 def families_for(names: Iterable[object]) -> list[str]:
     """The font that comes with matplotlib, then installed ones for the letters that it lacks."""
     families = [_BUNDLED]
-    lacking = {
-        ord(char) for char in set("".join(map(str, names))) if not char.isascii() and char.isprintable()
-    }
+    lacking = _foreign_letters(names)
     if lacking:
         lacking -= _letters_of(_BUNDLED)
     upright = {
@@ -68,12 +71,35 @@ def width_in_ems(label: str) -> float:
     )
 
 
+def _printable(words: str) -> str:
+    """These two are no characters, and an SVG that held one would not open."""
+    return harmless(words).replace("\ufffe", "\\ufffe").replace("\uffff", "\\uffff")
+
+
 def shortened(name: object, longest: int = 24) -> str:
     """Printable, and cut in the middle, since names tend to differ at their ends."""
-    label = harmless(str(name)).replace("\ufffe", "\\ufffe").replace("\uffff", "\\uffff")
+    label = _printable(str(name))
     return label if len(label) <= longest else f"{label[: longest // 2]}…{label[1 - longest // 2 :]}"
 
 
-def drawable(label: str, families: Iterable[str]) -> bool:
-    """Whether these fonts have all of its letters."""
-    return label.isascii() or not set(map(ord, label)).difference(*map(_letters_of, families))
+class Lettering:
+    """Names as the fonts of the present style can draw them."""
+
+    FOOTNOTE = (
+        "No installed font has the letters of some names, so #3 stands for the third in the instance. "
+        "SVG and HTML keep the names."
+    )
+
+    def __init__(self, names: Iterable[object], viewer_has_fonts: bool) -> None:
+        foreign = set() if viewer_has_fonts else _foreign_letters(names)
+        families = matplotlib.rcParams["font.family"] if foreign else []
+        self._missing = foreign.difference(*map(_letters_of, families))
+        self.lacks_letters = bool(self._missing)
+
+    def name(self, names: Sequence[object], position: int) -> str:
+        """A row of empty boxes would tell no two jobs apart, and a position does."""
+        label = shortened(names[position])
+        return label if self._missing.isdisjoint(map(ord, label)) else f"#{position + 1}"
+
+    def line(self, words: str) -> str:
+        return _printable(words).translate(dict.fromkeys(self._missing, "□"))

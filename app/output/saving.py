@@ -1,5 +1,6 @@
 """Write a result in the form that the file's extension names."""
 
+from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,14 +11,45 @@ if TYPE_CHECKING:
     from schedcert.result import Result
 
 
+def _json(result: "Result", path: PathLike) -> None:
+    write_text(path, result.to_json())
+
+
+def _table(result: "Result", path: PathLike) -> None:
+    from schedcert.output.tables import write_schedule
+
+    write_schedule(result, path)
+
+
+def _workbook(result: "Result", path: PathLike) -> None:
+    from schedcert.output.tables import write_workbook
+
+    write_workbook(result, path)
+
+
+def _page(result: "Result", path: PathLike) -> None:
+    from schedcert.output.result_page import result_page
+
+    write_text(path, result_page(result))
+
+
+_WRITERS = {".json": _json, ".csv": _table, ".tsv": _table, ".xlsx": _workbook, ".html": _page}
+
+
+def checked_extension(path: PathLike, extensions: Collection[str]) -> str:
+    """The extension in lower case, once it is one of these and the file can be written."""
+    extension = Path(path).suffix.lower()
+    if extension not in extensions:
+        with located(path):
+            raise unknown("extension", Path(path).suffix, extensions)
+    check_writable(path)
+    return extension
+
+
 def check_result_path(path: PathLike) -> None:
     """Refuse, before any work is done, a file that `save_result` could not write."""
-    if Path(path).suffix.lower() != ".json":
-        with located(path):
-            raise unknown("extension", Path(path).suffix, [".json"])
-    check_writable(path)
+    checked_extension(path, _WRITERS)
 
 
 def save_result(result: "Result", path: PathLike) -> None:
-    check_result_path(path)
-    write_text(path, result.to_json())
+    _WRITERS[checked_extension(path, _WRITERS)](result, path)

@@ -1,0 +1,141 @@
+"""A result's figure: a headline, the Gantt chart, and under it the objective against the bound."""
+
+import textwrap
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import chain
+from typing import TYPE_CHECKING, Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from schedcert.instances.base import counted
+from schedcert.output import progress
+from schedcert.output.figures import INK, MUTED, RED, house_style, new_figure
+from schedcert.output.gantt import gantt_of
+from schedcert.output.gantt_drawing import Size, draw_gantt, group_names
+from schedcert.output.lettering import Lettering, shortened, width_in_ems
+from schedcert.output.text import figure, percent, verdict_in_words
+
+if TYPE_CHECKING:
+    from schedcert.result import Result
+
+# In inches. Panels are placed by hand, because which names fit their bars depends on a panel's exact size.
+WIDTH, MARGIN, LINE, LEGEND, AXIS = 8.6, 0.2, 0.19, 0.34, 0.52
+LISTED_VIOLATIONS = 3
+
+
+@dataclass(frozen=True)
+class _Panel:
+    """`draw` gives the entries of its legend. `left` is the room that its labels need."""
+
+    draw: Callable[[Axes], list[Any]]
+    height: float
+    width: float = WIDTH
+    left: float = 0.4
+
+
+def _convergence(result: "Result", height: float) -> _Panel:
+    digits = len(f"{max(step.objective or step.lower_bound for step in result.history):.0f}")
+    left = 0.45 + 0.08 * min(max(digits, 5), 10)
+    return _Panel(lambda ax: progress.draw_convergence(ax, result), height, left=left)
+
+
+def _gantt_panels(result: "Result", lettering: Lettering) -> list[_Panel]:
+    panels, gantt = [], gantt_of(result, lettering)
+    if gantt is not None:
+        size = Size.of(gantt)
+        _, names, points = group_names(gantt, size)
+        left = 0.4 + max(map(width_in_ems, names)) * points / 72
+        panels.append(_Panel(lambda ax: draw_gantt(ax, size, gantt), size.height, size.width, left))
+    if progress.worth_showing(result):
+        panels.append(_convergence(result, 1.4))
+    elif progress.landmarks(result) and not (gantt and gantt.moments):
+        panels.append(_Panel(lambda ax: progress.draw_gauge(ax, result), 0.22))
+    return panels
+
+
+def _convergence_panels(result: "Result", lettering: Lettering) -> list[_Panel]:
+    return [_convergence(result, 3.6)] if progress.has_history(result) else []
+
+
+KINDS = {"gantt": _gantt_panels, "convergence": _convergence_panels}
+
+
+def _findings(result: "Result") -> list[tuple[str, str]]:
+    """The lines under the title, and their colours."""
+    if result.status == "invalid":
+        lines = [
+            f"invalid: {counted(len(result.violations), 'violation')}",
+            *result.violations[:LISTED_VIOLATIONS],
+        ]
+        more = len(result.violations) - LISTED_VIOLATIONS
+        return [(line, RED) for line in lines + [f"and {more:,} more"] * (more > 0)]
+    if result.status == "infeasible":
+        lines = ["infeasible: the instance has no schedule", *(result.reason or "").split("\n")]
+        return [(line, RED) for line in (lines if len(lines) <= 9 else [*lines[:4], "…", *lines[-4:]])]
+    parts = (
+        ["no schedule was found"]
+        if result.objective is None
+        else [f"{result.objective_name} {figure(result.objective)}"]
+    )
+    parts.append(f"lower bound {figure(result.lower_bound or 0)} ({result.evidence})")
+    parts += [] if result.gap is None else [f"gap {percent(result.gap)}"]
+    found = [(f"{result.status}: {', '.join(parts)}", MUTED)]
+    if result.verdict is not None:
+        found.append(
+            (f"the claim is {verdict_in_words(result)}", RED if result.verdict == "impossible" else MUTED)
+        )
+    return found
+
+
+def _headline(result: "Result", lettering: Lettering, width: float) -> list[tuple[str, dict[str, Any]]]:
+    instance = result.instance
+    title = ": ".join(filter(None, [shortened(instance.name, 40), instance.describe()]))
+    lines = [(shortened(lettering.line(title), int(width * 11.5)), {"fontsize": 11, "color": INK})]
+    for finding, colour in _findings(result):
+        wrapped = textwrap.wrap(lettering.line(finding), int(width * 14), max_lines=3, placeholder=" …")
+        lines += [(line, {"color": colour}) for line in wrapped]
+    return lines
+
+
+def chart(result: "Result", kind: str, *, viewer_has_fonts: bool = False, headed: bool = True) -> Figure:
+    """An SVG's viewer brings fonts of its own. A page has its own headline."""
+    names = list(chain([result.instance.name], *result.instance.labels))
+    with house_style(names):
+        lettering = Lettering(names, viewer_has_fonts)
+        panels = KINDS[kind](result, lettering)
+        left, inner = (
+            max((each.left for each in panels), default=0),
+            max((each.width for each in panels), default=WIDTH),
+        )
+        width = left + inner + 2 * MARGIN
+        lines = _headline(result, lettering, width) if headed else []
+        # A tall chart repeats its time axis on top.
+        gaps = [LEGEND + 0.2 * (panel.height > 9) for panel in panels]
+        top = MARGIN + LINE * len(lines) + 0.06 if lines else 0
+        height = (
+            top
+            + sum(gaps)
+            + sum(panel.height + AXIS for panel in panels)
+            + 0.05
+            + LINE * lettering.lacks_letters
+        )
+        drawn = new_figure(width, max(height, 0.5))
+        drawn.set_layout_engine("none")
+        for at, (line, style) in enumerate(lines):
+            drawn.text(MARGIN / width, 1 - (MARGIN + 0.1 + LINE * at + 0.04 * (at > 0)) / height, line, style)
+        for panel, gap in zip(panels, gaps, strict=True):
+            top += gap + panel.height
+            ax = drawn.add_axes(
+                ((left + MARGIN / 2) / width, 1 - top / height, inner / width, panel.height / height)
+            )
+            handles = panel.draw(ax)
+            if handles:
+                place = (0, 1 + (gap - LEGEND + 0.05) / panel.height)
+                look: dict[str, Any] = {"borderaxespad": 0, "borderpad": 0.2, "columnspacing": 1.5}
+                ax.legend(handles=handles, loc="lower left", bbox_to_anchor=place, ncols=len(handles), **look)
+            top += AXIS
+        if lettering.lacks_letters:
+            drawn.text(MARGIN / width, 0.1 / height, Lettering.FOOTNOTE, fontsize=7.5, color=MUTED)
+    return drawn

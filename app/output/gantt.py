@@ -1,0 +1,99 @@
+"""What a Gantt chart shows. Each problem describes its own, and `gantt_drawing` draws them all."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from schedcert.instances.numbers import Floats, Int64s, Ints, Number
+from schedcert.output.lettering import Lettering
+from schedcert.verify.evaluation import Timeline
+
+if TYPE_CHECKING:
+    from schedcert.result import Result
+
+# Each module offers `gantt(result, lettering) -> Gantt`.
+GANTT_MODULES = {
+    "cyclic": "schedcert.output.gantt_cyclic",
+    "single": "schedcert.output.gantt_single",
+    "shop": "schedcert.output.gantt_shop",
+}
+
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Spans:
+    """Stretches of time, each in a lane. Lanes count from 0 at the top, and are 1 high."""
+
+    lane: Int64s
+    start: Floats
+    end: Floats
+    # One colour, or a row of red, green, blue and alpha for each span.
+    colour: Any
+    legend: str = ""
+    height: float = 0.74
+    shift: float = 0.0
+    # Whether the time axis should grow to show them.
+    widens: bool = True
+
+    def where(self, kept: Mask | Int64s) -> "Spans":
+        colour = self.colour if isinstance(self.colour, str) else self.colour[kept]
+        ends = self.start[kept], self.end[kept]
+        return Spans(self.lane[kept], *ends, colour, self.legend, self.height, self.shift, self.widens)
+
+
+@dataclass(frozen=True)
+class Moment:
+    """A value that is a time, and so a line across all lanes."""
+
+    value: Number
+    legend: str
+    colour: str
+    dashes: str
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Gantt:
+    """`bars` has a span for each row of the schedule, and `broken` says which of them break a rule."""
+
+    bars: Spans
+    broken: Mask
+    bar_name: Callable[[int], str] | None = None
+    # Lanes are named in groups: group k reaches from lane `edges[k]` up to lane `edges[k + 1]`.
+    edges: Int64s
+    group_name: Callable[[int], str]
+    groups_are: str
+    behind: Sequence[Spans] = ()
+    in_front: Sequence[Spans] = ()
+    # A due date for each lane.
+    due_dates: Floats = field(default_factory=lambda: np.zeros(0))
+    moments: Sequence[Moment] = ()
+    time_is: str = "time"
+
+
+def gantt_of(result: "Result", lettering: Lettering) -> Gantt | None:
+    """None if there is nothing to draw."""
+    return import_module(GANTT_MODULES[result.instance.problem]).gantt(result, lettering)
+
+
+def floats(counts: Ints, unit: Fraction, origin: Fraction = Fraction(0)) -> Floats:
+    """Multiples of `unit` as times after `origin`, which must be such a multiple too."""
+    if origin:
+        counts = counts.astype(object) - int(origin / unit)
+    return counts.astype(np.float64) * float(unit)
+
+
+def timeline_of(result: "Result") -> Timeline | None:
+    schedule = result._schedule
+    return None if schedule is None or not len(schedule) else Timeline.of(result.instance, schedule)
+
+
+def broken_rows(result: "Result", count: int) -> Mask:
+    broken = np.zeros(count, dtype=np.bool_)
+    broken[list(result._violating_rows)] = True
+    return broken

@@ -1,0 +1,93 @@
+"""A result as one HTML page: the verdict, the chart, and the proof in words."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from schedcert.instances.base import counted
+from schedcert.instances.numbers import Scaled
+from schedcert.instances.rows import schedule_table
+from schedcert.output.charts import chart
+from schedcert.output.figures import inline_svg
+from schedcert.output.pages import render_page
+from schedcert.output.proofs import proof_in_words
+from schedcert.output.text import figure, percent, verdict_in_words
+
+if TYPE_CHECKING:
+    from schedcert.result import Result
+
+MAX_ROWS = 2000
+MAX_VIOLATIONS = 200
+_TONES = {"optimal": "good", "impossible": "bad", "invalid": "bad", "infeasible": "bad"}
+
+
+def _verdict(result: "Result") -> tuple[str, str]:
+    """A few words, and a sentence."""
+    if result.verdict is not None:
+        why = verdict_in_words(result).partition(": ")[2]
+        return f"The claimed value is {result.verdict}", f"{why[0].upper()}{why[1:]}."
+    if result.status == "infeasible":
+        return "Infeasible", "The instance has no schedule."
+    if result.status == "invalid":
+        return "The schedule is invalid", f"It has {counted(len(result.violations), 'violation')}."
+    bound = figure(result.lower_bound or 0)
+    if result.objective is None or result.gap is None:
+        return "No schedule was found", f"None can be below {bound}."
+    reached = f"The schedule is feasible and its objective is {figure(result.objective)}."
+    if result.status == "optimal":
+        nearly = "" if result.gap == 0 else f" by more than {float(result.instance.tolerance):g} of that"
+        return "Optimal", f"{reached} No schedule is better{nearly}."
+    if result.gap == 0:
+        return "Optimal in the first term", f"{reached} The later terms are not proven optimal."
+    return f"At most {percent(result.gap)} from optimal", f"{reached} No schedule is below {bound}."
+
+
+def _cards(result: "Result") -> list[tuple[str, str]]:
+    if result.status in ("invalid", "infeasible"):
+        return []
+    values = (
+        ("claimed", None if result.claimed_value == result.objective else result.claimed_value),
+        (f"objective ({result.objective_name})", result.objective),
+        ("best known", result.best_known),
+        ("lower bound", result.lower_bound),
+    )
+    cards = [(label, figure(value)) for label, value in values if value is not None]
+    return (
+        cards
+        + ([] if result.gap is None else [("gap", percent(result.gap))])
+        + [("evidence", result.evidence)]
+    )
+
+
+def _rows(result: "Result") -> tuple[list[str], list[tuple[bool, tuple[object, ...]]]]:
+    """The header, and the first rows, each with whether it breaks a rule."""
+    if result._schedule is None:
+        return [], []
+    columns = schedule_table(result.instance, result._schedule).columns
+    cells = [
+        replace(column, ints=column.ints[:MAX_ROWS]).texts()
+        if isinstance(column, Scaled)
+        else column[:MAX_ROWS]
+        for column in columns.values()
+    ]
+    rows = enumerate(zip(*cells, strict=True))
+    return list(columns), [(at in result._violating_rows, row) for at, row in rows]
+
+
+def result_page(result: "Result") -> str:
+    drawn = chart(result, "gantt", viewer_has_fonts=True, headed=False)
+    header, rows = _rows(result)
+    return render_page(
+        "result.html.j2",
+        result=result,
+        tone=_TONES.get(result.verdict or result.status, ""),
+        verdict=_verdict(result),
+        cards=_cards(result),
+        chart=inline_svg(drawn, f"Gantt chart: {result.instance.describe()}") if drawn.axes else None,
+        # Any narrower, and its smallest lettering could not be read.
+        chart_pixels=round(drawn.get_figwidth() * 75),
+        proof=proof_in_words(result) if result.status not in ("invalid", "infeasible") else None,
+        violations=result.violations[:MAX_VIOLATIONS],
+        header=header,
+        rows=rows,
+        row_count=0 if result._schedule is None else len(result._schedule),
+    )

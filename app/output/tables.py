@@ -1,0 +1,52 @@
+"""A result's schedule as CSV, TSV or a workbook, in a form that `certify` reads back exactly."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from schedcert.instances.files import PathLike
+from schedcert.instances.formats.sheet_writing import write_sheets, write_table
+from schedcert.instances.numbers import Scaled, decimal_places, text
+from schedcert.instances.rows import schedule_table
+from schedcert.output.text import facts
+
+if TYPE_CHECKING:
+    from schedcert.result import Result
+
+MAX_FACTS = 10_000
+
+
+def _schedule(result: "Result") -> tuple[list[str], list[Sequence[Any]]]:
+    """With no schedule the header stands alone, so that an older file is never taken for the answer."""
+    if result._schedule is None:
+        return [*result.instance.key_fields, "start", "end"], []
+    columns: dict[str, Sequence[Any]] = {}
+    twins = {}
+    for name, column in schedule_table(result.instance, result._schedule).columns.items():
+        columns[name] = values = column.tolist() if isinstance(column, Scaled) else column
+        if isinstance(column, Scaled) and decimal_places(column.unit) is None:
+            endless = [decimal_places(Fraction(value)) is None for value in values]
+            if any(endless):
+                pairs = list(zip(values, endless, strict=True))
+                columns[name] = [float(value) if rounded else value for value, rounded in pairs]
+                twins[f"{name}_exact"] = [text(value) if rounded else None for value, rounded in pairs]
+    columns |= twins
+    return list(columns), list(zip(*columns.values(), strict=True))
+
+
+def _summary(result: "Result") -> list[Sequence[Any]]:
+    rows: list[Sequence[Any]] = [*facts(result), *(("warning", warning) for warning in result.warnings)]
+    if len(rows) > MAX_FACTS:
+        return [
+            *rows[:MAX_FACTS],
+            ("", f"and {len(rows) - MAX_FACTS:,} more lines: a JSON result has them all"),
+        ]
+    return rows
+
+
+def write_schedule(result: "Result", path: PathLike) -> None:
+    write_table(path, *_schedule(result))
+
+
+def write_workbook(result: "Result", path: PathLike) -> None:
+    write_sheets(path, {"schedule": _schedule(result), "summary": (("item", "result"), _summary(result))})
