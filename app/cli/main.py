@@ -5,7 +5,6 @@ import io
 import os
 import pkgutil
 import sys
-import time
 import traceback
 from importlib import import_module
 from typing import Annotated
@@ -13,11 +12,12 @@ from typing import Annotated
 import typer
 
 from schedcert.cli import commands
+from schedcert.instances.compiling import clock
 from schedcert.instances.errors import InputError
 from schedcert.version import VERSION
 
 # Time limits count from here, so that they cover the imports and the reading of the instance.
-BEGAN = time.monotonic()
+BEGAN = clock()
 DONE, ANSWER_IS_NO, BAD_INPUT, INTERNAL_ERROR, INTERRUPTED = 0, 1, 2, 3, 130
 COMMAND_ORDER = ("solve", "bound", "certify", "verify", "bench", "audit", "pareto", "generate", "export")
 

@@ -39,7 +39,7 @@ class Grid:
     def of(cls, shop: ShopInstance, makespan: Fraction, most_cells: int, most_horizon: int) -> "Grid | None":
         """The finest grid within the limits; None if even that is too coarse to be of use."""
         horizon = math.ceil(makespan / shop.unit)
-        size = -(-horizon // max(1, min(most_horizon, most_cells // shop.durations.size)))
+        size = max(1, -(-horizon // max(1, min(most_horizon, most_cells // shop.durations.size))))
         if size > 1 and shop.durations.sum() < LEAST_CELLS_PER_OPERATION * size * int(
             np.count_nonzero(shop.durations)
         ):
