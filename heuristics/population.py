@@ -1,0 +1,136 @@
+"""What the swarm and the genetic loop share: the budget, evaluation in batches, and the best member."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any, Protocol, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from schedcert.instances.compiling import clock
+from schedcert.instances.errors import InputError
+from schedcert.instances.run import Run
+from schedcert.instances.schedule import Schedule
+
+# A row for each member of a population.
+Members = NDArray[Any]
+# A number for each member. Less is better, and infinity is infeasible.
+Scores = NDArray[Any]
+
+# A swarm holds three arrays of this many numbers: a gigabyte in all.
+MAX_GENES = 40_000_000
+# About so many jobs or operations are handled between two looks at the clock.
+BATCH_WORK = 200_000
+SECONDS_BETWEEN_OFFERS = 0.25
+
+
+class Encoding(Protocol):
+    """How a problem's schedules are written as rows of `genes` numbers, each taking `work` to evaluate."""
+
+    genes: int
+    work: int
+
+    def draw(self, count: int) -> Members:
+        """Random feasible members."""
+
+    def encode(self, schedule: Schedule) -> Members:
+        """A feasible member that resembles the schedule."""
+
+    def scores(self, members: Members) -> Scores: ...
+
+    def value(self, score: Any) -> Fraction:
+        """The objective that a score stands for, in the user's units."""
+
+    def schedule(self, member: Members) -> Schedule: ...
+
+
+class _Stopped(Exception):
+    """Leaves the loops, however deep."""
+
+
+class Search:
+    """One run of a method. Its `with` block ends when the run must stop, and then posts the best member.
+
+    `budget` is the paper's number of iterations, if it has one. The user's replaces it.
+    """
+
+    def __init__(self, run: Run[Any], encoding: Encoding, budget: int | None = None) -> None:
+        self.run, self.encoding = run, encoding
+        self.budget = budget if run.iterations is None else run.iterations
+        self.iteration = 0
+        self.best: Members = np.empty(0)
+        self.best_score: Any = math.inf
+        self._unposted_since: int | None = None
+        self._next_offer = -math.inf
+        self._offer_seconds = 0.0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> bool:
+        if kind in (None, _Stopped):
+            self._post()
+        return kind is _Stopped
+
+    def iterations(self) -> Iterator[int]:
+        for iteration in itertools.count(1) if self.budget is None else range(1, self.budget + 1):
+            self.iteration = iteration
+            yield iteration
+
+    def batches(self, count: int, work: int | None = None) -> Iterator[slice]:
+        """`count` pieces of work in short slices. Before each, the run may end, once it has a schedule."""
+        step = max(1, BATCH_WORK // (work or self.encoding.work))
+        for first in range(0, count, step):
+            if len(self.best):
+                if self.run.stopped() or self.run.time_left() < self._offer_seconds:
+                    raise _Stopped
+                if clock() >= self._next_offer:
+                    self._post()
+            yield slice(first, min(first + step, count))
+
+    def populate(self, count: int) -> tuple[Members, Scores]:
+        """A random population. If the user gave a schedule to start from, it is the first member."""
+        genes = self.encoding.genes
+        if count * genes > MAX_GENES:
+            raise InputError(
+                f"{count:,} particles or chromosomes of {genes:,} numbers each take too much memory: "
+                f"use at most {MAX_GENES // genes:,}"
+            )
+        start, parts, scores = self.run.best, [], []
+        for rows in self.batches(count):
+            parts.append(self.encoding.draw(rows.stop - rows.start))
+            if start is not None and not rows.start:
+                parts[0][0] = self.encoding.encode(start)
+            scores.append(self.evaluate(parts[-1]))
+        return np.concatenate(parts), np.concatenate(scores)
+
+    def evaluate(self, members: Members) -> Scores:
+        """The scores of one batch."""
+        scores = self.encoding.scores(members)
+        leader = scores.argmin()
+        self.consider(members[leader], scores[leader])
+        return scores
+
+    def consider(self, member: Members, score: Any) -> None:
+        """Keep a member that beats the best. One that meets the bound is posted at once, to end the run."""
+        if score < self.best_score or not len(self.best):
+            self.best, self.best_score, self._unposted_since = member.copy(), score, self.iteration
+            if score < math.inf:
+                value = self.encoding.value(score)
+                self.run.record(self.iteration, float(value))
+                if value * (1 - self.run.instance.tolerance) <= self.run.bound:
+                    self._post()
+
+    def _post(self) -> None:
+        if self._unposted_since is not None:
+            began = clock()
+            self.run.offer(self.encoding.schedule(self.best), self._unposted_since)
+            self._unposted_since, self._offer_seconds = None, clock() - began
+            self._next_offer = clock() + max(SECONDS_BETWEEN_OFFERS, 10 * self._offer_seconds)
+
+
+def share_of(count: int, share: float) -> int:
+    """A share as a whole number: the nearest, but at least 1 unless the share is 0."""
+    return max(1, math.floor(count * share + 0.5)) if share else 0

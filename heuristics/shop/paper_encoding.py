@@ -1,0 +1,58 @@
+"""Job orders as the members of a shop's swarm."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from schedcert.heuristics.shop.paper_decoders import Shop, decode
+from schedcert.instances.list_scheduling import schedule_from_ranks
+from schedcert.instances.numbers import Int64s
+from schedcert.instances.run import Run
+from schedcert.instances.schedule import Schedule
+from schedcert.instances.shop import ShopInstance
+
+NO_STARTS = np.empty((0, 0), dtype=np.int64)
+
+
+class JobOrders:
+    """The `Encoding` of the shop paper. `decoder` is "fifo", "rules" or "both".
+
+    Times too long for the kernels are rounded up to a coarser unit, and the schedule is then timed exactly.
+    """
+
+    def __init__(self, run: Run[ShopInstance], decoder: str) -> None:
+        self._instance = instance = run.instance
+        self._generator = np.random.default_rng(run.seed)
+        self.genes, self.work = instance.job_count, instance.durations.size
+        bits = self.genes.bit_length()
+        self._shift = max(0, int(instance.durations.sum()).bit_length() + bits - 61)
+        self.times: Int64s = np.array(-(-instance.durations.T >> self._shift), dtype=np.int64, order="C")
+        scratch = np.zeros((5, self.genes + 1), dtype=np.int64)
+        kinds = instance.routing == "open", decoder != "rules", decoder != "fifo"
+        self.shop: Shop = (self.times, instance.capacities.copy(), bits, *kinds, scratch)
+
+    def draw(self, count: int) -> Int64s:
+        return np.array([self._generator.permutation(self.genes) for _ in range(count)], dtype=np.int64)
+
+    def encode(self, schedule: Schedule) -> Int64s:
+        """The jobs in the order in which they first start."""
+        jobs = np.append(schedule.keys[0][np.argsort(schedule.start, kind="stable")], np.arange(self.genes))
+        return np.argsort(np.unique(jobs, return_index=True)[1])
+
+    def makespan(self, order: Int64s) -> int:
+        """Also of an order that holds only some of the jobs."""
+        return decode(self.shop, order, NO_STARTS)
+
+    def scores(self, members: Int64s) -> Int64s:
+        return np.array([self.makespan(order) for order in members], dtype=np.int64)
+
+    def value(self, score: Any) -> Fraction:
+        return (int(score) << self._shift) * self._instance.unit
+
+    def schedule(self, member: Int64s) -> Schedule:
+        starts = np.zeros(self._instance.durations.shape, dtype=np.int64)
+        decode(self.shop, member, starts)
+        if self._shift:
+            return schedule_from_ranks(self._instance, starts)
+        return self._instance.schedule_from_starts(starts)

@@ -1,0 +1,62 @@
+"""NEH: take the jobs by falling total time, and insert each where the makespan so far is least."""
+
+import numpy as np
+
+from schedcert.heuristics.population import Search
+from schedcert.heuristics.shop.paper_encoding import JobOrders
+from schedcert.instances.compiling import kernel
+from schedcert.instances.numbers import Int64s
+from schedcert.instances.run import Run
+from schedcert.instances.shop import ShopInstance
+
+
+def neh(run: Run[ShopInstance], *, decoder: str) -> None:
+    shop, orders = run.instance, JobOrders(run, decoder)
+    # Then first come, first served keeps one order throughout.
+    is_permutation_shop = (
+        decoder == "fifo" and shop.routing == "flow" and shop.capacities.max() == 1 and shop.durations.all()
+    )
+    order, placed = np.argsort(-shop.durations.sum(axis=1), kind="stable"), 1
+    with Search(run, orders) as search:
+        search.evaluate(order[None])
+        try:
+            while placed < len(order):
+                job, makespans = order[placed], np.empty(placed + 1, dtype=np.int64)
+                if is_permutation_shop:
+                    for _ in search.batches(1):
+                        _insertion_makespans(orders.times, order[:placed], job, makespans)
+                else:
+                    _try_each_place(search, orders, order[: placed + 1].copy(), makespans)
+                place = int(makespans.argmin())
+                order[place + 1 : placed + 1], order[place] = order[place:placed], job
+                search.iteration, placed = placed, placed + 1
+        finally:
+            search.evaluate(order[None])
+    if placed < len(order) and not run.board.closed:
+        run.warn(f"neh was stopped after inserting {placed:,} of {len(order):,} jobs: the rest go last")
+
+
+def _try_each_place(search: Search, orders: JobOrders, order: Int64s, makespans: Int64s) -> None:
+    """Walk the order's last job to the front."""
+    for steps in search.batches(len(order), len(order) * len(orders.times)):
+        for place in range(len(order) - 1 - steps.start, len(order) - 1 - steps.stop, -1):
+            makespans[place] = orders.makespan(order)
+            order[place - 1], order[place] = order[place], order[place - 1]
+
+
+@kernel
+def _insertion_makespans(times: Int64s, order: Int64s, job: int, makespans: Int64s) -> None:
+    """Every place at once, from heads and tails (Taillard 1990)."""
+    stages, count = len(times), len(order)
+    tails, heads = np.zeros((count + 1, stages + 1), np.int64), np.zeros(stages, np.int64)
+    for place in range(count - 1, -1, -1):
+        for stage in range(stages - 1, -1, -1):
+            following = max(tails[place + 1, stage], tails[place, stage + 1])
+            tails[place, stage] = following + times[stage, order[place]]
+    for place in range(count + 1):
+        end = next_end = makespans[place] = 0
+        for stage in range(stages):
+            end = max(end, heads[stage]) + times[stage, job]
+            makespans[place] = max(makespans[place], end + tails[place, stage])
+            if place < count:
+                heads[stage] = next_end = max(next_end, heads[stage]) + times[stage, order[place]]

@@ -1,0 +1,75 @@
+"""Chachan's genetic algorithm and particle swarm."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from schedcert.heuristics.genetic import evolve, roulette
+from schedcert.heuristics.population import Search, share_of
+from schedcert.heuristics.single.paper_encoding import Orders, RankedKeys
+from schedcert.heuristics.swarm import velocity_rule, fly
+from schedcert.instances.compiling import kernel
+from schedcert.instances.lanes import random_state, uniform
+from schedcert.instances.numbers import Int64s
+from schedcert.instances.sequencing import SingleRun
+
+GENERATIONS = 1000
+
+
+def pso(run: SingleRun, *, particles: int, speed: float, **velocity: float) -> None:
+    search = Search(run, RankedKeys(run), GENERATIONS)
+    fly(search, particles, velocity_rule(search, top_speed=speed * run.instance.job_count, **velocity))
+
+
+def ga(run: SingleRun, *, population: int, elite: float, crossover: float, mutation: float) -> None:
+    orders, state = Orders(run), random_state(run.seed, 1)
+    evolve(
+        Search(run, orders, GENERATIONS),
+        population,
+        share_of(population, elite),
+        roulette(orders.generator),
+        lambda parents: _cross(parents, crossover, state),
+        lambda children: _mutate(children, mutation, state),
+    )
+
+
+@kernel
+def order_crossover(kept: Int64s, other: Int64s, first: int, last: int, child: Int64s) -> None:
+    """The child has `kept` from `first` to `last`. From there on, round the end, come the other's jobs."""
+    count = len(kept)
+    taken = np.zeros(count, np.bool_)
+    for position in range(first, last + 1):
+        child[position] = kept[position]
+        taken[kept[position]] = True
+    source = target = last
+    for _ in range(count):
+        source = source + 1 if source + 1 < count else 0
+        if not taken[other[source]]:
+            target = target + 1 if target + 1 < count else 0
+            child[target] = other[source]
+
+
+@kernel
+def _cross(orders: Int64s, chance: float, state: NDArray[np.uint64]) -> None:
+    count = orders.shape[1]
+    for row in range(0, len(orders) - 1, 2):
+        if uniform(state) < chance:
+            one, two = int(uniform(state) * count), int(uniform(state) * count)
+            mother, father = orders[row].copy(), orders[row + 1].copy()
+            order_crossover(mother, father, min(one, two), max(one, two), orders[row])
+            order_crossover(father, mother, min(one, two), max(one, two), orders[row + 1])
+
+
+@kernel
+def _mutate(orders: Int64s, chance: float, state: NDArray[np.uint64]) -> None:
+    """Swap two jobs, and shift all jobs round the end, each with the given chance."""
+    count = orders.shape[1]
+    for row in range(len(orders)):
+        order = orders[row]
+        if uniform(state) < chance:
+            one = int(uniform(state) * count)
+            two = (one + 1 + int(uniform(state) * (count - 1))) % count
+            order[one], order[two] = order[two], order[one]
+        if uniform(state) < chance:
+            shift, before = 1 + int(uniform(state) * (count - 1)), order.copy()
+            for position in range(count):
+                order[(position + shift) % count] = before[position]
