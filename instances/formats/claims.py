@@ -127,9 +127,9 @@ def _claims(source: Table | Grid, choices: Choices) -> tuple[list[Claim], str]:
     if not claims:
         raise InputError("the table claims no value")
     keys = {role: column for role, column in (("instance", instance), ("method", method)) if column}
-    values = f"values = {few([shown(title) if title else each.label for each, title in titles.items()])}"
+    claimed = f"values = {few([shown(title) if title else each.label for each, title in titles.items()])}"
     used = [*keys.values(), *titles, index if is_file_index else None]
-    return claims, table.understood([*meanings(keys), values], used)
+    return claims, table.understood([*meanings(keys), claimed], used)
 
 
 def read_claims(path: Any, *, sheet: str | None = None, columns: Any = None) -> list[Claim]:

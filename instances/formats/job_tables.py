@@ -96,10 +96,10 @@ def _check_unknown(table: Table, missing: list[str], job: Column | None) -> None
 
 
 def single_instance(table: Table) -> SingleInstance:
-    for label, *values in [] if table.chosen else table.titles:
-        if vocabulary.is_machines_label(label) and values and str(values[0]) != "1":
+    for label, *stated in [] if table.chosen else table.titles:
+        if vocabulary.is_machines_label(label) and stated and str(stated[0]) != "1":
             raise InputError(
-                f"the title says {shown(label)}: {values[0]}, but due dates go with a single machine. "
+                f"the title says {shown(label)}: {stated[0]}, but due dates go with a single machine. "
                 "To go on with one, name the wanted columns with --columns"
             )
     job = named_job_column(table)

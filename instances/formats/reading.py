@@ -3,20 +3,18 @@
 import os
 import re
 from collections.abc import Mapping
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from schedcert.instances import examples
 from schedcert.instances.base import Instance, counted
 from schedcert.instances.errors import InputError, located, unknown
-from schedcert.instances.formats import benchmarks, objects, sources
+from schedcert.instances.formats import benchmarks, objects, row_count, sources
 from schedcert.instances.formats.choices import Choices
 from schedcert.instances.formats.grid import TooLarge
 from schedcert.instances.formats.instance_tables import table_instance
 from schedcert.instances.formats.number_lines import first_line_width, number_lines
 from schedcert.instances.formats.sources import Document
-from schedcert.instances.limits import MAX_JOBS, MAX_OPERATIONS
 from schedcert.instances.problems import instance_from_json
 from schedcert.instances.shop import ShopInstance
 
@@ -129,20 +127,9 @@ def _from_data(data: Any, choices: Choices) -> Instance:
     return instance_from_json(data)
 
 
-def _check_row_count(text: str) -> None:
-    """Refuse a table of too many rows before the work of splitting it."""
-    is_cyclic = re.search(r"(?i)cycle|window", text[:100_000])
-    limit, what = (MAX_OPERATIONS, "runs") if is_cyclic else (MAX_JOBS, "jobs")
-    if max(text.count("\n"), text.count("\r")) > limit:
-        # The header and the titles are allowed for here, and the exact count is the instance's to check.
-        rows = re.finditer(r"\d[^\r\n]*+", text)
-        if next(islice(rows, limit + 100, None), None):
-            raise TooLarge(f"the table has more than the limit of {limit:,} {what}")
-
-
 def _from_table(document: Document, choices: Choices) -> list[Instance]:
-    if choices.sheet is None and choices.columns is None:
-        _check_row_count(document.text)
+    if choices.sheet is None and not any("cycle" in name for name in choices.columns or ()):
+        row_count.check_table_rows(document.text)
     grids = document.grids(choices.sheet)
     instance, notes = sources.from_one_sheet(grids, lambda grid: table_instance(grid, choices))
     instance.notes += notes
@@ -188,8 +175,7 @@ def _words_first(document: Document, choices: Choices) -> list[Instance]:
 
 def _from_document(document: Document, choices: Choices) -> list[Instance]:
     if choices.format == "json" or (choices.format is None and document.is_json()):
-        if document.text.count('"p"') > MAX_JOBS + 100:
-            raise InputError(f"the file has more than the limit of {MAX_JOBS:,} jobs")
+        row_count.check_json_rows(document.text)
         return [_from_data(document.json(), choices)]
     if choices.format not in (None, "table"):
         choices.refuse(_TABLE_OPTIONS, f"the format {choices.format}")

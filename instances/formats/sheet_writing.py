@@ -51,7 +51,7 @@ def _number(value: Any) -> int | float | None:
     """The value as a spreadsheet holds it, or None if its 15 digits would change it."""
     if isinstance(value, float):
         return value if math.isfinite(value) else None
-    if not isinstance(value, int | Fraction | Decimal) or abs(value) >= 10**15:
+    if not isinstance(value, int | Fraction | Decimal) or not -(10**15) < value < 10**15:
         return None
     if isinstance(value, int):
         return value

@@ -12,6 +12,7 @@ import schedcert
 from schedcert.instances import limits
 from schedcert.instances.formats.choices import FORMATS
 from schedcert.instances.formats.claims import read_claims
+from schedcert.instances.formats.row_count import check_table_rows
 from schedcert.instances.formats.schedules import read_schedule
 from schedcert.instances.formats.writing import instance_text
 
@@ -45,7 +46,7 @@ def repacked(content, name, change):
         (f"p,d\n{'9' * 5000},3\n", "more than 400 digits"),
         ("p,d\n2e18,3\n", "limit of 1e18"),
         ("[" * 100_000, "nested"),
-        ("p,d\n" + "1,2\n" * (limits.MAX_JOBS + 200), "limit of 1,000,000 jobs"),
+        ("p,d\n" + "1,2\n" * (limits.MAX_JOBS + 1), "limit of 1,000,000 jobs"),
         ("p,d" + "," * limits.MAX_CELLS, "limit of 20,000,000 cells"),
     ],
     ids=range(13),
@@ -73,6 +74,12 @@ def test_a_workbook_is_measured_before_it_is_unpacked(files, monkeypatch):
     assert "damaged" in files.refusal(content[:-200])
     monkeypatch.setattr("schedcert.instances.formats.workbooks.MAX_UNPACKED_BYTES", 2**20)
     assert "unpacks to more than" in files.refusal(repacked(content, SHEET, lambda xml: xml + b" " * 2**20))
+
+
+def test_the_quick_count_of_rows_allows_for_the_header():
+    text = "Week 3\njob,M1,M2\nmachines,2,2\n" + "7,1,2\n" * limits.MAX_JOBS
+    check_table_rows(text)
+    assert "1,000,000 jobs" in refusal(check_table_rows, text + "7,1,2\n")
 
 
 SAMPLES = [
