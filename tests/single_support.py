@@ -1,5 +1,6 @@
 """Small single-machine instances, and their optima by brute force in fractions."""
 
+import random
 from decimal import Decimal
 from fractions import Fraction
 from itertools import permutations
@@ -62,3 +63,18 @@ def result_score(result):
     return (
         tuple(term.value for term in result.terms) if result.objective_name == "lex" else (result.objective,)
     )
+
+
+def random_instance(jobs, seed, longest=20, heaviest=10):
+    """Due dates over the first two thirds of the horizon."""
+    draw = random.Random(seed).randint
+    p = [draw(1, longest) for _ in range(jobs)]
+    w, h = ([draw(1, heaviest) for _ in p] for _ in range(2))
+    return SingleInstance(p, [draw(0, 2 * sum(p) // 3) for _ in p], w, h)
+
+
+def tied_instance(jobs, seed):
+    """Every job has the same w/p, so under lex the last term is left to decide much."""
+    draw = random.Random(seed).randint
+    p = [draw(1, 9) for _ in range(jobs)]
+    return SingleInstance(p, [draw(sum(p) // 3, sum(p)) for _ in p], p, [draw(1, 9) for _ in p])

@@ -13,8 +13,10 @@ from schedcert.models.isolated import call_isolated
 from schedcert.models.single import enumeration, on_time
 from schedcert.models.single.branch import Pricing
 from schedcert.models.single.coarse import Coarse
-from schedcert.models.single.slopes import Lines, Relaxation, slopes_bound
+from schedcert.models.single.slopes import Relaxation, slopes_bound
+from schedcert.models.single.start import Start
 from schedcert.models.single.terms import Terms
+from schedcert.models.single.time_prices import best_time_prices, time_price_bound
 from schedcert.models.single.tree import Tree
 from schedcert.problems.single_branching import FIRST_ROUNDS, SOURCE, Branching, search_alone
 
@@ -23,7 +25,7 @@ LINES_SHARE = 0.4
 MAX_JOBS_FOR_CPSAT = 30
 
 
-def _start(run: SingleRun, jobs: Jobs, incumbent: Incumbent, *, prove: bool) -> Lines:
+def _start(run: SingleRun, jobs: Jobs, incumbent: Incumbent, *, prove: bool) -> Start:
     """Solve the relaxation with split jobs, and begin from the order that it suggests."""
     costs = incumbent.costs
     relaxation = Relaxation(costs, run.part(run.time_left() * LINES_SHARE).stopped)
@@ -35,21 +37,27 @@ def _start(run: SingleRun, jobs: Jobs, incumbent: Incumbent, *, prove: bool) -> 
     incumbent.floor = math.ceil(run.checked_bound / jobs.unit)
     if not (run.stopped() or incumbent.settled):
         Search(incumbent, (run.seed,), run.stopped).polish(order, (lines.caps[0], lines.caps[1]))
-    return lines
+    if prove and not (costs.has_maxima or run.stopped() or incumbent.settled):
+        priced = best_time_prices(costs, run.part(run.time_left() * LINES_SHARE).stopped)
+        if priced and priced.value > lines.value:
+            run.prove(time_price_bound(jobs, priced))
+            incumbent.floor = math.ceil(run.checked_bound / jobs.unit)
+            return Start.of_prices(priced.payments)
+    return Start.of_lines(costs, lines)
 
 
-def _branch(run: SingleRun, jobs: Jobs, incumbent: Incumbent, pricing: Pricing, lines: Lines) -> None:
+def _branch(run: SingleRun, jobs: Jobs, incumbent: Incumbent, pricing: Pricing, start: Start) -> None:
     header: dict[str, Any] = {"grid": 1, "weight_grid": 1}
     floors = (0, 0)
     if incumbent.costs.has_maxima:
         terms = Terms.of(jobs, run.stopped)
         header["terms"], floors = terms.certificate, terms.values[1:]
-    tree = Tree(incumbent, pricing, lines, floors)
+    tree = Tree(incumbent, pricing, start, floors)
     branching = Branching(run, tree, lambda value, proof: Bound(value * jobs.unit, SOURCE, proof | header))
     incumbent.floor = branching.carry_out()
 
 
-def _branch_coarsely(run: SingleRun, jobs: Jobs, incumbent: Incumbent) -> None:
+def _branch_coarsely(run: SingleRun, jobs: Jobs, incumbent: Incumbent, start: Start) -> None:
     coarse = Coarse.of(incumbent.costs)
     if coarse is None or (pricing := Pricing.of(coarse.costs)) is None:
         return
@@ -62,10 +70,10 @@ def _branch_coarsely(run: SingleRun, jobs: Jobs, incumbent: Incumbent) -> None:
     )
     search_alone(run, shadow, FIRST_ROUNDS)
     if not (run.stopped() or shadow.settled):
-        lines = Relaxation(costs, run.stopped).best_lines(costs.maxima(costs.ends(shadow.order)))
+        start = Start(start.prices[coarse.kept] / factor, start.shares[:, coarse.kept], start.caps / factor)
         header, unit = {"grid": coarse.grid, "weight_grid": coarse.weight_grid}, factor * jobs.unit
         source = f"{SOURCE}, on a coarser grid"
-        tree = Tree(shadow, pricing, lines, (0, 0))
+        tree = Tree(shadow, pricing, start, (0, 0))
         Branching(run, tree, lambda value, proof: Bound(value * unit, source, proof | header)).carry_out()
 
 
@@ -85,15 +93,15 @@ def auto(run: SingleRun) -> None:
     with Publisher(run) as publish:
         incumbent = Incumbent(Costs.of(jobs), best_order(run), publish)
         if run.objective != "late-jobs" and not run.stopped():
-            lines = _start(run, jobs, incumbent, prove=True)
+            start = _start(run, jobs, incumbent, prove=True)
             pricing = None if run.stopped() else Pricing.of(incumbent.costs)
             search_alone(run, incumbent, FIRST_ROUNDS)
             if run.stopped() or incumbent.settled:
                 return
             if pricing:
-                _branch(run, jobs, incumbent, pricing, lines)
+                _branch(run, jobs, incumbent, pricing, start)
             else:
-                _branch_coarsely(run, jobs, incumbent)
+                _branch_coarsely(run, jobs, incumbent, start)
                 ask_a_solver(run, MAX_JOBS_FOR_CPSAT)
         search_alone(run, incumbent)
 

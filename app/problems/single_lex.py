@@ -15,7 +15,7 @@ from schedcert.instances.job_costs import Costs, Incumbent
 from schedcert.instances.numbers import Int64s
 from schedcert.instances.sequencing import Jobs, Publisher, SingleRun, best_order, tie_blocks
 from schedcert.models.single.branch import Pricing
-from schedcert.models.single.slopes import Lines
+from schedcert.models.single.start import Start
 from schedcert.models.single.terms import Terms
 from schedcert.models.single.tree import Tree
 from schedcert.problems.single_auto import ask_a_solver
@@ -72,8 +72,8 @@ class _Blocks:
                 self.values[0] * unit, SOURCE, proof | header, later=(self.values[1] * unit, value * unit)
             )
 
-        no_lines = Lines(np.zeros((2, len(incumbent.costs))), 0.0, np.zeros(2))
-        self.floor = Branching(self.run, Tree(incumbent, pricing, no_lines, (0, 0)), bound_of).carry_out()
+        start = Start.of_prices(np.zeros(len(incumbent.costs)))
+        self.floor = Branching(self.run, Tree(incumbent, pricing, start, (0, 0)), bound_of).carry_out()
 
     def keep_searching(self) -> None:
         """Lower the worst block, again and again."""

@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from schedcert.instances.compiling import kernel, kernel_with
+from schedcert.instances.compiling import kernel
 from schedcert.instances.job_costs import Costs
 from schedcert.instances.numbers import Int64s
 
 Int32s = NDArray[np.int32]
 Arrays = tuple[Int32s, Int64s, Int32s, Int32s]
+Row = tuple[int, ...]
 
 MAX_FIRST_VERTICES = 5_000_000
 BARRED = 2**61
@@ -95,12 +96,19 @@ def with_hubs(table: Int64s, times: Int64s) -> tuple[Any, ...]:
     return job, end, first, sources, count
 
 
-@kernel_with(inline="always")
-def _paid(table: Int64s, job: int, end: int) -> tuple[int, int, int]:
+@kernel
+def _row(table: Int64s, job: int) -> Row:
+    """A row as plain numbers, which the compiler keeps in registers."""
+    first = (table[job, 0], table[job, 1], table[job, 2], table[job, 3])
+    return (*first, table[job, 4], table[job, 5], table[job, 6], table[job, 7])
+
+
+@kernel
+def _paid(row: Row, end: int) -> tuple[int, int, int]:
     """What the job adds to the sum, and its weighted tardiness and earliness, which may be negative."""
-    tardy, early = end - table[job, TARDY_DUE], table[job, DUE] - end
-    cost = table[job, SLOPE] * end + max(0, table[job, TARDY] * tardy, table[job, EARLY] * early)
-    return cost, table[job, MAX_TARDY] * tardy, table[job, MAX_EARLY] * early
+    tardy, early = end - row[TARDY_DUE], row[DUE] - end
+    cost = row[SLOPE] * end + max(0, row[TARDY] * tardy, row[EARLY] * early)
+    return cost, row[MAX_TARDY] * tardy, row[MAX_EARLY] * early
 
 
 @kernel
@@ -115,7 +123,7 @@ def vertex_costs(
     largest = np.zeros(2 * len(table), np.int64)
     for vertex in range(len(job)):
         each = job[vertex]
-        cost, tardy, early = _paid(table, each, end[vertex])
+        cost, tardy, early = _paid(_row(table, each), end[vertex])
         inside = (
             tardy <= box[0, 1] and early <= box[1, 1] and windows[each, 0] <= end[vertex] <= windows[each, 1]
         )
@@ -153,24 +161,22 @@ def without_dear_arcs(arrays: Arrays, reach: Int64s, charges: Int64s, limit: int
     return job, end, first, sources, count
 
 
-@kernel_with(inline="always")
-def _swap_wins(table: Int64s, ahead: int, behind: int, end: int, tardiness: int, earliness: int) -> bool:
-    """Whether these neighbours are better swapped, in any order whose maxima are at least those given."""
-    first, second = _paid(table, ahead, end - table[behind, TIME]), _paid(table, behind, end)
-    forward, back = _paid(table, behind, end - table[ahead, TIME]), _paid(table, ahead, end)
+@kernel
+def _swap_change(ahead: Row, behind: Row, end: int, tardiness: int, earliness: int) -> int:
+    """The most that swapping these neighbours adds, in any order whose maxima are at least those given."""
+    first, second = _paid(ahead, end - behind[TIME]), _paid(behind, end)
+    forward, back = _paid(behind, end - ahead[TIME]), _paid(ahead, end)
     change = forward[0] + back[0] - first[0] - second[0]
     change += max(0, back[1] - max(tardiness, first[1], second[1]))
-    change += max(0, forward[2] - max(earliness, first[2], second[2]))
-    due, other = table[behind, DUE], table[ahead, DUE]
-    return change < (due < other or (due == other and behind < ahead))
+    return change + max(0, forward[2] - max(earliness, first[2], second[2]))
 
 
 @kernel
 def in_pairs(arrays: Arrays, table: Int64s, box: Int64s, room: int) -> tuple[Any, ...]:
     """Join jobs directly, past any hubs, unless they are the same job or better swapped."""
     old_job, old_end, old_first, old_sources = arrays
-    hub, sink = len(table) - 1, len(old_job) - 1
-    job, end, first, sources = _room(len(old_job), room)
+    hub, sink, tardiness, earliness = len(table) - 1, len(old_job) - 1, box[0, 0], box[1, 0]
+    job, end, first, sources = _room(len(old_job), room + 1)
     number = np.full(len(old_job), -1, np.int32)
     job[0], end[0], number[0], count, arcs = hub, 0, 0, 1, 0
     for vertex in range(1, sink + 1):
@@ -180,16 +186,15 @@ def in_pairs(arrays: Arrays, table: Int64s, box: Int64s, room: int) -> tuple[Any
         only = old_sources[old_first[vertex]]
         if only > 0 and old_job[only] == hub:
             via = only
+        second, finish = _row(table, behind), old_end[vertex]
         for arc in range(old_first[via], old_first[via + 1]):
-            source = old_sources[arc]
+            source = np.uint32(old_sources[arc])
             ahead = old_job[source]
-            if number[source] < 0 or ahead == behind:
-                continue
-            if hub in (ahead, behind) or not _swap_wins(
-                table, ahead, behind, old_end[vertex], box[0, 0], box[1, 0]
-            ):
-                sources[arcs] = number[source]
-                arcs += 1
+            row = _row(table, np.uint32(ahead))
+            wins_ties = (second[DUE] < row[DUE]) | ((second[DUE] == row[DUE]) & (behind < ahead))
+            stays = _swap_change(row, second, finish, tardiness, earliness) >= wins_ties
+            sources[arcs] = number[source]
+            arcs += (stays | (max(ahead, behind) == hub)) & (ahead != behind) & (number[source] >= 0)
         if arcs > first[count] or vertex == sink:
             job[count], end[count], number[vertex] = behind, old_end[vertex], count
             count += 1

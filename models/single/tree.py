@@ -8,12 +8,12 @@ from collections.abc import Callable
 import numpy as np
 
 from schedcert.instances.compiling import clock
-from schedcert.instances.job_costs import Costs, Incumbent
-from schedcert.instances.numbers import Floats, Int64s
+from schedcert.instances.job_costs import Incumbent
+from schedcert.instances.numbers import Int64s
 from schedcert.models.single.branch import Branch, Pricing
 from schedcert.models.single.network import Network, with_hubs
 from schedcert.models.single.proof import MAX_BYTES, MAX_WORK
-from schedcert.models.single.slopes import Lines, slopes_and_heights
+from schedcert.models.single.start import Start
 from schedcert.models.single.tighten import ascend, nearest_order, refine
 
 # Sizes of networks: all that may wait, and all that a checker may have to hold at once.
@@ -26,28 +26,22 @@ Polish = Callable[[Int64s, tuple[float, float]], object]
 _SPENT = Network(*(np.zeros(0, dtype=kind) for kind in (np.int32, np.int64, np.int32, np.int32)))  # type: ignore[arg-type]
 
 
-def _first_multipliers(costs: Costs, lines: Lines, floors: Floats, pricing: Pricing) -> Int64s:
-    """A job's price is its line's height at its end in Smith's order, plus the delay that it causes there."""
-    slopes, heights = slopes_and_heights(costs, lines.shares)
-    order = np.argsort(-slopes / costs.p, kind="stable")
-    behind = np.empty(len(costs))
-    behind[order] = slopes.sum() - np.cumsum(slopes[order])
-    shares = lines.shares * costs.has_maxima
-    prices = slopes * costs.ends(order) + heights + costs.p * (behind + slopes / 2) - floors @ shares
-    prices = np.clip(prices * pricing.scale, -0.99 * pricing.dearest, 0.99 * pricing.dearest)
-    return np.pad([prices, *(shares * pricing.scale * (1 - 1e-9))], ((0, 0), (0, 1))).astype(np.int64).ravel()
+def _first_multipliers(start: Start, floors: Int64s, pricing: Pricing) -> Int64s:
+    prices = (start.prices - floors @ start.shares) * pricing.scale
+    rows = [np.clip(prices, -0.99 * pricing.dearest, 0.99 * pricing.dearest), *start.shares * pricing.scale]
+    return np.pad(np.array(rows) * (1 - 1e-12), ((0, 0), (0, 1))).astype(np.int64).ravel()
 
 
 class Tree:
     """The open branches, which any number of threads may `advance`. `floors` are bounds on the two maxima."""
 
-    def __init__(self, incumbent: Incumbent, pricing: Pricing, lines: Lines, floors: tuple[int, int]) -> None:
+    def __init__(self, incumbent: Incumbent, pricing: Pricing, start: Start, floors: tuple[int, int]) -> None:
         self.incumbent = incumbent
         box = np.array([[floor, max(floor, incumbent.value - 1)] for floor in floors], dtype=np.int64)
         windows = np.tile([0, pricing.times[-1]], (len(pricing.table), 1))
-        multipliers = _first_multipliers(incumbent.costs.floats, lines, box[:, 0].astype(np.float64), pricing)
+        multipliers = _first_multipliers(start, box[:, 0], pricing)
         network = Network.trimmed(with_hubs(pricing.table, pricing.times))
-        estimates = np.clip(lines.caps, box[:, 0], box[:, 1])
+        estimates = np.clip(start.caps, box[:, 0], box[:, 1])
         self.root = Branch(pricing, network, box, windows, multipliers, estimates, sum(floors))
         self._tickets, self._lock = itertools.count(), threading.Lock()
         self._waiting = [(self.root.bound, next(self._tickets), self.root)]

@@ -9,19 +9,33 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from schedcert.instances.compiling import kernel, kernel_with
+from schedcert.instances.compiling import kernel
 from schedcert.instances.numbers import Int64s
 
 Int32s = NDArray[np.int32]
 NEVER = 2**61
 
 
-@kernel_with(inline="always")
-def _penalties(jobs: Int64s, job: int, end: int) -> tuple[int, int, int]:
-    """The job's part of the sum, and what it asks of each maximum. `Relaxed` explains the columns."""
-    tardy, early = max(0, end - jobs[job, 1]), max(0, jobs[job, 2] - end)
-    part = jobs[job, 3] * end + jobs[job, 4] * tardy + jobs[job, 5] * early
-    return part, jobs[job, 6] * tardy, jobs[job, 7] * early
+@kernel
+def _job(jobs: Int64s, at: int) -> tuple[int, ...]:
+    """A row of `jobs` as plain numbers, which are far quicker to pass about. `Relaxed` explains them."""
+    return (
+        jobs[at, 0],
+        jobs[at, 1],
+        jobs[at, 2],
+        jobs[at, 3],
+        jobs[at, 4],
+        jobs[at, 5],
+        jobs[at, 6],
+        jobs[at, 7],
+    )
+
+
+@kernel
+def _penalties(job: tuple[int, ...], end: int) -> tuple[int, int, int]:
+    """The job's part of the sum, and what it asks of each maximum."""
+    tardy, early = max(0, end - job[1]), max(0, job[2] - end)
+    return job[3] * end + job[4] * tardy + job[5] * early, job[6] * tardy, job[7] * early
 
 
 @kernel
@@ -32,7 +46,7 @@ def charges(
     paid = np.full(len(job), NEVER, np.int64)
     for vertex in range(len(job)):
         row = job[vertex]
-        part, tardy, early = _penalties(jobs, row, end[vertex])
+        part, tardy, early = _penalties(_job(jobs, row), end[vertex])
         if (
             ranges[row, 0] <= end[vertex] <= ranges[row, 1]
             and tardy <= ranges[-2, 1]
@@ -75,26 +89,21 @@ def worth_keeping(
     """
     lowest, beyond = runs
     kept_tails, kept_heads, count = np.empty(room, np.int32), np.empty(room, np.int32), 0
+    least_tardy, least_early, hub = floors[0], floors[1], len(jobs) - 1
     for at in range(len(heads)):
-        second, finish = job[heads[at]], end[heads[at]]
-        old_second = _penalties(jobs, second, finish)
-        for tail in range(lowest[at], beyond[at]):
-            first = job[tail]
-            if max(first, second) < len(jobs) - 1:
-                old_first = _penalties(jobs, first, end[tail])
-                new_first = _penalties(jobs, first, finish)
-                new_second = _penalties(jobs, second, finish - jobs[first, 0])
-                rise = new_first[0] + new_second[0] - old_first[0] - old_second[0]
-                rise += max(0, new_first[1] - max(floors[0], old_first[1], old_second[1]))
-                rise += max(0, new_second[2] - max(floors[1], old_first[2], old_second[2]))
-                if (
-                    first == second
-                    or rise < 0
-                    or (rise == 0 and (jobs[second, 2], second) < (jobs[first, 2], first))
-                ):
-                    continue
-            kept_tails[count], kept_heads[count] = tail, heads[at]
-            count += 1
+        head = heads[at]
+        second, finish, j = _job(jobs, job[head]), end[head], job[head]
+        old_second = _penalties(second, finish)
+        for tail in range(np.uint32(lowest[at]), np.uint32(beyond[at])):
+            first, i = _job(jobs, np.uint32(job[tail])), job[tail]
+            old_first, new_first = _penalties(first, finish - second[0]), _penalties(first, finish)
+            new_second = _penalties(second, finish - first[0])
+            rise = new_first[0] + new_second[0] - old_first[0] - old_second[0]
+            rise += max(0, new_first[1] - max(least_tardy, old_first[1], old_second[1]))
+            rise += max(0, new_second[2] - max(least_early, old_first[2], old_second[2]))
+            in_turn = (first[2] < second[2]) | ((first[2] == second[2]) & (i < j))
+            kept_tails[count], kept_heads[count] = tail, head
+            count += (max(i, j) == hub) | ((i != j) & ((rise > 0) | ((rise == 0) & in_turn)))
     return kept_tails[:count], kept_heads[:count]
 
 
