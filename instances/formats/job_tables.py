@@ -128,7 +128,8 @@ def single_instance(table: Table) -> SingleInstance:
         )
     check_units(table, [fields["p"], fields["d"]])
     values = table.numbers(list(fields.values()))
-    instance = SingleInstance(**dict(zip(fields, values, strict=True)), jobs=job_names(table, job))
+    given: dict[str, Any] = dict(zip(fields, values, strict=True))
+    instance = SingleInstance(**given, jobs=job_names(table, job))
     warn_of_totals(table, values[:1])
     used = ({"job": job} if job else {}) | fields
     instance.notes = (table.understood(meanings(used), list(used.values())), *instance.notes)
