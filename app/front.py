@@ -86,7 +86,11 @@ class Front:
             }
             for point in self.points
         ]
-        fields = {"format_version": FORMAT_VERSION, "complete": self.complete, "seed": self.seed}
+        fields: dict[str, Any] = {
+            "format_version": FORMAT_VERSION,
+            "complete": self.complete,
+            "seed": self.seed,
+        }
         occasional = {"interrupted": self.interrupted, "notes": self.instance.notes}
         fields |= {"runtime": self.runtime} | {name: value for name, value in occasional.items() if value}
         return jsontext.dumps(fields | {"points": points, "instance": self.instance.to_json()}) + "\n"
@@ -104,7 +108,7 @@ class Front:
         write_text(path, self.to_json() if Path(path).suffix.lower() == ".json" else self.to_csv())
 
     def plot(self, path: PathLike | None = None) -> Any:
-        """Draw the points and return the matplotlib figure. With a path (.png, .svg, .pdf) it is saved too."""
+        """Draw the points and return the matplotlib figure. A path (.png, .svg, .pdf) saves it too."""
         from schedcert.output.front_plot import plot_front
 
         return plot_front(self, path)

@@ -34,6 +34,7 @@ HEADER = (
     "worst gap",
     "mean s",
     "worst s",
+    "mean check s",
     "worst check s",
     "largest result MB",
 )
@@ -41,7 +42,7 @@ HEADER = (
 
 @dataclass(frozen=True)
 class Family:
-    """`make` gives the instance with this number, from 1. `published` names its rows in the table of values."""
+    """`make` gives an instance by its number, from 1. `published` names its rows in the table of values."""
 
     objective: str
     count: int
@@ -116,14 +117,15 @@ def measure(name: str, family: Family, method: str, options: argparse.Namespace)
         if family.published:
             reached += result.objective is not None and result.objective <= known[family.published, number]
             above += (result.lower_bound or 0) > known[family.published, number]
-        print(name, number, method, repr(result), result.runtime, f"{checks[-1][0]:.2f}", file=sys.stderr)
+        print(name, number, method, repr(result), result.runtime, f"{checks[-1][0]:.3f}", file=sys.stderr)
     gaps, seconds = [result.gap or 0 for result in results], [result.runtime for result in results]
     proven = [result.evidence for result in results if result.status == "optimal"]
     return [
         *(name, family.objective, method, len(results), len(proven), proven.count("checked")),
         *((reached, above) if family.published else ("", "")),
         *(f"{100 * gap:.3g}%" for gap in (statistics.mean(gaps), max(gaps))),
-        *(f"{each:.2f}" for each in (statistics.mean(seconds), max(seconds), *np.max(checks, axis=0))),
+        *(f"{each:.2f}" for each in (statistics.mean(seconds), max(seconds))),
+        *(f"{each:.2f}" for each in (np.mean(checks, axis=0)[0], *np.max(checks, axis=0))),
     ]
 
 

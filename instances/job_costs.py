@@ -43,7 +43,7 @@ class Costs:
 
     @classmethod
     def of_block(cls, jobs: Jobs, block: Int64s, start: int, tardiness: int) -> "Costs":
-        """The last term of lex on one run of tied jobs: more than this `tardiness` outweighs any earliness."""
+        """The last term of lex on a run of tied jobs: passing this `tardiness` outweighs any earliness."""
         p, d, w, h = (column[block].astype(object) for column in (jobs.p, jobs.d, jobs.w, jobs.h))
         d, length, zero = d - start, p.sum(), 0 * p
         deadlines = np.where(w > 0, np.minimum(d + tardiness // np.maximum(w, 1), length), length)

@@ -1,7 +1,6 @@
 """How the front of the three criteria is found: a search, and beside it the exact recursion."""
 
 import threading
-from functools import partial
 
 import numpy as np
 
@@ -64,4 +63,4 @@ def _search_and_prove(run: SingleRun, archive: Archive, complete: threading.Even
     # The more points are known, the more the recursion can drop.
     first_tries = TRIES_FOR_A_JOB * count
     search(run.part(run.time_left() / 4), min(first_tries, run.iterations or first_tries), 0)
-    run.together([prove, partial(search, run, run.iterations, 2)][: run.workers])
+    run.together([prove, *[lambda: search(run, run.iterations, 2)] * (run.workers > 1)])

@@ -1,7 +1,7 @@
 """Descent to an order that no swap or insertion improves, under caps on the two maxima.
 
-A maximum is the least, over all caps, of the cap plus every job's excess over it. With the caps fixed the cost
-adds up job by job, so a move is valued incrementally.
+A maximum is the least, over all caps, of the cap plus every job's excess over it. With the caps fixed the
+cost adds up job by job, so a move is valued incrementally.
 """
 
 from collections.abc import Callable

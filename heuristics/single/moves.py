@@ -108,7 +108,7 @@ def descend(
 
 @kernel
 def kick(table: Floats, order: Int64s, state: Floats, awake: Int64s, draws: Floats, noise: float) -> None:
-    """For each row of random `draws`, shake one stretch of the order and descend. Keeps the best order seen."""
+    """For each row of random `draws`, shake one stretch of the order and descend. Keeps the best order."""
     size = min(len(order), STRETCH)
     first = int(draws[0, 0] * (len(order) - size + 1))
     last, start = first + size - 1, state[first, 0] - table[order[first], TIME]

@@ -1,4 +1,4 @@
-"""One branch of the proof: a box of the two maxima, what is left of the network in it, and the steps taken."""
+"""One branch of the proof: a box of the two maxima, what is left of its network, and the steps taken."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -21,7 +21,7 @@ STEP_OVERHEAD = 100_000
 
 @dataclass(frozen=True, eq=False)
 class Pricing:
-    """What all branches share. Multipliers are whole multiples of 1 / `scale`, and no price passes `dearest`."""
+    """What all branches share. Multipliers count in 1 / `scale`, and no price passes `dearest`."""
 
     table: Int64s
     times: Int64s
@@ -56,7 +56,7 @@ class Step:
         """At least as much as it adds to a saved result."""
         lists = [value for value in self.content.values() if isinstance(value, np.ndarray)]
         return 80 + sum(
-            2 * len(each) + np.count_nonzero(each) * len(str(np.abs(each).max())) for each in lists
+            2 * len(each) + int(np.count_nonzero(each)) * len(str(np.abs(each).max())) for each in lists
         )
 
 

@@ -80,7 +80,7 @@ def _sift(
 
 
 def _grid(criteria: Int64s) -> tuple[Int64s, Int64s, Int64s]:
-    """Cell (i, j) holds the least total of the points within the i-th tardiness and j-th earliness, from 1."""
+    """Cell (i, j): the least total of the points within the i-th tardiness and j-th earliness, from 1."""
     rows, columns = (np.unique(criteria[:, side]) for side in (1, 2))
     rows, columns = (each[:: 1 + len(each) // GRID].copy() for each in (rows, columns))
     least = np.full((len(rows) + 2, len(columns) + 2), 2**62)

@@ -97,7 +97,7 @@ def with_hubs(table: Int64s, times: Int64s) -> tuple[Any, ...]:
 
 
 @kernel
-def _row(table: Int64s, job: int) -> Row:
+def _row(table: Int64s, job: Any) -> Row:
     """A row as plain numbers, which the compiler keeps in registers."""
     first = (table[job, 0], table[job, 1], table[job, 2], table[job, 3])
     return (*first, table[job, 4], table[job, 5], table[job, 6], table[job, 7])
@@ -115,7 +115,7 @@ def _paid(row: Row, end: int) -> tuple[int, int, int]:
 def vertex_costs(
     table: Int64s, job: Int32s, end: Int64s, box: Int64s, windows: Int64s, scale: int
 ) -> tuple[Int64s, Int32s, Int64s, Int64s]:
-    """Each vertex's scaled cost, which share applies to it and to what excess; and each share's largest excess.
+    """Each vertex's scaled cost, the share that applies and to what excess; each share's largest excess.
 
     `box` holds the least and the greatest value of the two maxima, and `windows` those of each job's end.
     """

@@ -71,7 +71,7 @@ class Prices:
         jobs, limits = self.jobs, self.scale * (cutoff - 1) - self.rest
         largest = self.scale * (int(jobs.w.sum()) + 1) + 2 * (self.prices[0] + 1) * jobs.horizon
         load, cost = np.zeros((2, 1), dtype=np.int64 if largest + np.abs(limits).max() < 2**62 else object)
-        # For each job, how many states came before it, and where each new one came from: itself late, or on time.
+        # For each job, the count of states before it, and each new one's origin: past that count if on time.
         trail, work = [], 0
         for at, job in enumerate(self.order.tolist()):
             count, due = len(load), min(jobs.horizon, int(jobs.d[job]))

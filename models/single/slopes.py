@@ -133,7 +133,7 @@ class Relaxation:
         return Lines(lines.shares / np.maximum(1, lines.shares.sum(axis=1))[:, None], lines.value, lines.caps)
 
     def order(self, lines: Lines) -> Int64s:
-        """An order near the split jobs' means: by falling ratio, and equal ratios by the end that they aim at."""
+        """An order near the split jobs' means: by falling ratio, then by the end that a job aims at."""
         ratios = slopes_and_heights(self.costs, lines.shares)[0] / self.costs.p
         tardy_from, early_until = self._bends(lines.caps)
         aims = np.where(lines.shares[1] > 0, early_until, tardy_from)

@@ -11,8 +11,8 @@ from schedcert.models.single.branch import MAX_PAIRS, MAX_SIZE, Branch
 
 # The work of one compiled call, in the units of `Network.size`.
 CALL_WORK = 20_000_000
-# The following are shares of a branch's gap. An ascent begins with this stride, eliminates each time the gap
-# has shrunk to this part of itself, and ends when a lap closes less than this. A split must promise this much.
+# Shares of a branch's gap. An ascent begins with this stride, eliminates each time the gap has shrunk to
+# this part of itself, and ends when a lap closes less than this. A split must promise this much.
 FIRST_STRIDE, SHRUNK, STALL, SPLIT_GAIN = 0.3, 0.6, 0.05, 0.2
 # One refinement makes up to so many jobs run exactly once, while the network has grown by less than this.
 JOBS_AT_ONCE, GROWTH = 4, 1.5
@@ -22,7 +22,7 @@ SAMPLES = 32
 def ascend(
     branch: Branch, incumbent: Incumbent, value: int, stopped: Callable[[], bool]
 ) -> tuple[Floats, int]:
-    """Climb from multipliers of this scaled `value`. Returns the last paths (see `trace`), and the work done."""
+    """Climb from multipliers of this scaled `value`. Returns the last paths (see `trace`) and the work."""
     width, scale = len(branch.windows), branch.pricing.scale
     costs, best = branch.costs(), branch.multipliers.copy()
     used, centres = np.flatnonzero(costs[3]), branch.estimates - branch.box[:, 0]
@@ -80,7 +80,7 @@ def ascend(
 
 
 def nearest_order(samples: Floats, fallback: Int64s) -> Int64s:
-    """The order of the path that is nearest to a schedule, its absent jobs placed as other paths have them."""
+    """The order of the path that is nearest to a schedule, with its absent jobs where others have them."""
     counts, ends = samples[:, 0], samples[:, 3]
     seen = (counts > 0).sum(axis=0)
     usual = np.where(seen > 0, ends.sum(axis=0) / np.maximum(seen, 1), fallback)

@@ -17,7 +17,7 @@ NEVER = 2**61
 
 
 @kernel
-def _job(jobs: Int64s, at: int) -> tuple[int, ...]:
+def _job(jobs: Int64s, at: Any) -> tuple[int, ...]:
     """A row of `jobs` as plain numbers, which are far quicker to pass about. `Relaxed` explains them."""
     return (
         jobs[at, 0],
@@ -82,7 +82,7 @@ def affordable(tails: Int32s, heads: Int32s, paid: Int64s, limit: int) -> tuple[
 def worth_keeping(
     jobs: Int64s, job: Int32s, end: Int64s, floors: Int64s, heads: Int32s, runs: tuple[Any, ...], room: int
 ) -> tuple[Int32s, Int32s]:
-    """Of the arcs to each head from its run of tails, those whose two jobs the best order could have in a row.
+    """Of the arcs to each head from its run of tails, those that the best order could use.
 
     It cannot if swapping them costs less; or the same, and brings forward the earlier due date, or on a tie
     the lower number. A maximum rises by no more than the swap lifts it above what it is known to be.
@@ -111,7 +111,7 @@ def worth_keeping(
 def doubled(
     tails: Int32s, heads: Int32s, is_chosen: NDArray[np.bool_], is_too_late: NDArray[np.bool_]
 ) -> tuple[Int32s, Int32s]:
-    """The arcs once vertex v has become 2v, where the chosen job has not run yet, and 2v + 1, where it has."""
+    """The arcs once vertex v has become 2v, where the chosen job has not run, and 2v + 1, where it has."""
     reached = np.zeros(2 * len(is_chosen), np.bool_)
     reached[0] = True
     new_tails, new_heads, count = np.empty(2 * len(tails), np.int32), np.empty(2 * len(tails), np.int32), 0

@@ -1,4 +1,4 @@
-"""The problem about which a `paths` certificate speaks: the instance, a coarser copy, or a block under lex."""
+"""What a `paths` certificate is about: the instance, a coarser copy, or a block under lex."""
 
 from dataclasses import dataclass
 from fractions import Fraction
