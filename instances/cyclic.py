@@ -10,7 +10,7 @@ from schedcert.instances.base import Instance, Name, counted, frozen, listed, na
 from schedcert.instances.errors import InputError, checked_keys, shown
 from schedcert.instances.limits import MAX_OPERATIONS
 from schedcert.instances.numbers import Int64s, Ints, Scaled, common_unit, instance_numbers, narrow, text
-from schedcert.instances.penalties import Curves, is_list, multiples, read_curves
+from schedcert.instances.penalties import Curves, is_list, multiples, read_curves, require_short
 from schedcert.instances.schedule import Schedule
 
 MOMENTS = ("earliest", "latest", "window_start", "window_end")
@@ -82,6 +82,7 @@ class CyclicInstance(Instance):
         self._curves = self._penalty(early_penalty, "early"), self._penalty(late_penalty, "late")
         self.unit = _unit_of([lengths, *moments, *(side.begin for side in self._curves)])
         self.slope_unit = _unit_of(side.slope for side in self._curves)
+        require_short(self.slope_unit.denominator)
         self.durations, self.earliest, self.latest, self.window_start, self.window_end = (
             frozen(narrow(np.broadcast_to(multiples(numbers, self.unit), self.shape)))
             for numbers in (lengths, *moments)

@@ -95,7 +95,8 @@ def read_curves(cells: list[Any], shape: tuple[int, ...], place: Callable[[int],
         first = np.arange(len(distinct) + 1, dtype=np.int64)
         return Curves(written, curve.reshape(shape), first, begin, Scaled(narrow(distinct), slopes.unit))
     numbered: dict[str, int] = {}
-    forms, pieces, curves = [], [], []
+    forms: list[Any] = []
+    pieces, curves = [], []
     for at, cell in enumerate(cells):
         key = repr(cell) if isinstance(cell, dict) and "..." not in repr(cell) else str(at)
         if key not in numbered:
@@ -144,15 +145,19 @@ def _curve(cell: Any) -> tuple[Any, list[tuple[Fraction, Fraction]]]:
     return {"points": points}, pieces
 
 
+def require_short(denominator: int) -> None:
+    if denominator > 10**MAX_SLOPE_DIGITS:
+        raise InputError(
+            f"the penalties' slopes have a common denominator of more than {MAX_SLOPE_DIGITS} digits: "
+            "use fewer different distances between points"
+        )
+
+
 def _over_one_denominator(values: tuple[Fraction, ...]) -> Scaled:
     denominator = 1
     for part in {value.denominator for value in values}:
         denominator = math.lcm(denominator, part)
-        if denominator > 10**MAX_SLOPE_DIGITS:
-            raise InputError(
-                f"the penalties' slopes have a common denominator of more than {MAX_SLOPE_DIGITS} digits: "
-                "use fewer different distances between points"
-            )
+        require_short(denominator)
     counts = [value.numerator * (denominator // value.denominator) for value in values]
     divisor = math.gcd(*counts) or 1
     return Scaled(narrow([count // divisor for count in counts]), Fraction(divisor, denominator))

@@ -47,7 +47,7 @@ def quick_bounds(run: CyclicRun) -> None:
 
 
 def auto(run: CyclicRun) -> None:
-    """Convex penalties and `max` are settled by the relaxation. The rest go on to the descent and the MILP."""
+    """The relaxation settles convex penalties and `max`. The rest go on to the descent and the MILP."""
     _settle(run)
     if run.instance.convex or run.objective == "max":
         return

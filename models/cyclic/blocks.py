@@ -21,9 +21,10 @@ class Network(NamedTuple):
     later: Any
     room: Any
     first_in: Any
-    # Each run's precedences in both directions.
+    # Each run's precedences in both directions, and the runs at their far ends. Those in its tree come first.
     first_link: Any
     links: Any
+    neighbours: Any
     first_segment: Any
     begin: Any
     end: Any
@@ -50,7 +51,7 @@ class State(NamedTuple):
     size: Any
     spare_blocks: Any
     parent_arc: Any
-    in_tree: Any
+    tree_links: Any
     flow: Any
     inflow: Any
     segment: Any
@@ -109,15 +110,27 @@ def across(net: Network, arc: int, run: int) -> int:
     return net.earlier[arc] + net.later[arc] - run
 
 
+def relink(net: Network, state: State, arc: int, change: int) -> None:
+    """Put a precedence among the tree links of its two runs (1), or take it out (-1)."""
+    for run in (net.earlier[arc], net.later[arc]):
+        link = net.first_link[run]
+        border = link + state.tree_links[run] + min(change, 0)
+        while net.links[link] != arc:
+            link += 1
+        net.links[link], net.links[border] = net.links[border], arc
+        net.neighbours[link], net.neighbours[border] = net.neighbours[border], net.neighbours[link]
+        state.tree_links[run] += change
+
+
 def spread(net: Network, state: State, members: Any, at: int, count: int) -> int:
     """List the tree neighbours of one listed run that are not listed yet. Gives the new count."""
     run = members[at]
-    for link in range(net.first_link[run], net.first_link[run + 1]):
-        other = across(net, net.links[link], run)
-        if state.in_tree[net.links[link]] and state.mark[other] != state.counters[2]:
+    for link in range(net.first_link[run], net.first_link[run] + state.tree_links[run]):
+        other = net.neighbours[link]
+        if state.mark[other] != state.counters[2]:
             state.mark[other], members[count] = state.counters[2], other
             count += 1
-    state.counters[3] += 4 + net.first_link[run + 1] - net.first_link[run]
+    state.counters[3] += 4 + state.tree_links[run]
     return count
 
 
@@ -147,7 +160,7 @@ def join(net: Network, state: State, heaps: Heaps, arc: int) -> None:
     state.size[large] += state.size[small]
     state.spare_blocks[state.counters[1]] = small
     state.counters[1] += 1
-    state.in_tree[arc] = 1
+    relink(net, state, arc, 1)
     while arc != NONE:
         state.parent_arc[run], arc = arc, state.parent_arc[run]
         run = run if arc == NONE else across(net, arc, run)
@@ -163,7 +176,7 @@ def new_block(state: State, heaps: Heaps, shift: int, size: int) -> int:
 def split(net: Network, state: State, heaps: Heaps, arc: int) -> None:
     """Cut a tree at a precedence. Both sides are explored in step, so that only the smaller is paid for."""
     one, other = net.earlier[arc], net.later[arc]
-    state.in_tree[arc] = 0
+    relink(net, state, arc, -1)
     state.parent_arc[one if state.parent_arc[one] == arc else other] = NONE
     state.counters[2] += 1
     state.mark[one] = state.mark[other] = state.counters[2]
@@ -183,10 +196,12 @@ def split(net: Network, state: State, heaps: Heaps, arc: int) -> None:
         state.block[run] = new
     # Precedences between the two sides can be run into again.
     for run in members[:count]:
-        for arc in net.links[net.first_link[run] : net.first_link[run + 1]]:
-            if state.block[across(net, arc, run)] == old:
-                later = net.later[arc]
-                key = state.anchor[later] + net.room[arc] - start_of(state, net.earlier[arc])
+        for link in range(net.first_link[run] + state.tree_links[run], net.first_link[run + 1]):
+            if state.block[net.neighbours[link]] == old:
+                earlier, later = min(run, net.neighbours[link]), max(run, net.neighbours[link])
+                key = (
+                    state.shift[old] + state.anchor[later] + net.room[net.links[link]] - state.anchor[earlier]
+                )
                 if key < heaps.key[later]:
                     unfile(heaps, state.block[later], later)
                     file(heaps, state.block[later], later, key)

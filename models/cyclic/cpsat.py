@@ -141,7 +141,7 @@ class _Model:
         binding = binding_precedences(instance, *narrowed(instance))
         for earlier, later, room in zip(*(column.tolist() for column in binding), strict=True):
             model.add(self.offsets[earlier] - self.offsets[later] <= room * grid)
-        terms = []
+        terms: list[Any] = []
         for groups in objective_groups(instance, objective):
             sums = [cp_model.LinearExpr.sum(penalties[group.start : group.stop]) for group in groups]
             if len(sums) > 1:

@@ -50,7 +50,15 @@ def least_total(
     ends = np.concatenate([earlier, later])
     links = np.argsort(ends, kind="stable")
     first_in, first_link = (np.searchsorted(each, np.arange(runs + 1)) for each in (later, ends[links]))
-    precedences = (earlier, later, room, first_in, first_link, links % max(arcs, 1))
+    precedences = (
+        earlier,
+        later,
+        room,
+        first_in,
+        first_link,
+        links % max(arcs, 1),
+        np.append(later, earlier)[links],
+    )
     penalties = (outline.first, outline.begin, outline.end, outline.slope, outline.best)
     network = blocks.Network(*map(held, (*precedences, *penalties)))
     heaps = blocks.Heaps(*(filled(blocks.NONE) for _ in blocks.Heaps._fields))
@@ -62,7 +70,7 @@ def least_total(
         block=filled(blocks.NONE),
         parent_arc=filled(blocks.NONE),
         spare_blocks=held(np.arange(runs)),
-        in_tree=filled(0, arcs),
+        tree_links=filled(0),
         flow=filled(0, arcs),
         counters=held(np.array([0, runs, 0, 0])),
     )

@@ -53,7 +53,7 @@ def solve_lp(run: Run[CyclicInstance], outline: Outline) -> Proof:
     certificates: tuple[Certificate, ...] = ()
     if duals is not None:
         weights = np.bincount(weighted, duals[weighing], instance.run_count)
-        amounts = np.concatenate([weights, duals[waits]])
+        amounts = np.concatenate([weights, duals[waits]], dtype=np.float64)
         price_unit = instance.slope_unit * slope_scale / outline.scale
         exact = [np.split(numerators(amounts, each), [len(weights)]) for each in denominators(amounts, NOISE)]
         certificates = tuple(
