@@ -64,7 +64,7 @@ class Own(ABC):
     def attempt(
         self, instance: Instance, objective: str, seed: int, limit: Callable[[], float], grace: float
     ) -> tuple[Schedule, Score, float]:
-        """A verified schedule, its value and the seconds taken. `limit` is asked once the method is loaded."""
+        """A verified schedule, its value and the seconds taken. `limit` is asked after the loading."""
         serving.allow(LOADING_SECONDS)
         start = self.prepared(instance, seed)
         seconds = limit()

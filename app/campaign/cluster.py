@@ -1,0 +1,130 @@
+"""Tasks on a Dask cluster. Each Dask thread hands its task to a process of ours, which can be killed."""
+
+import contextlib
+import os
+import pickle
+import tempfile
+import threading
+import time
+import uuid
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from schedcert.campaign.crew import Crew
+from schedcert.campaign.environment import environment
+from schedcert.campaign.own import Own
+from schedcert.campaign.tasks import RunTask, Task
+from schedcert.instances.errors import InputError, InternalError, shown
+from schedcert.version import VERSION
+
+CONNECT_SECONDS = 10
+RECOUNT_SECONDS = 2.0
+MAX_UNDER_WAY = 1024
+ATTEMPTS = 4
+# A crew whose campaign was killed is dismissed by a later one, once it has had no task for this long.
+ABANDONED_SECONDS = 600
+
+# On a Dask worker: each campaign's crew, its tasks under way, and when the last one ended.
+_crews: dict[str, tuple[Crew, int, float]] = {}
+_lock = threading.Lock()
+
+
+def _among_files(files: Mapping[str, bytes], task: Task) -> Any:
+    """Do a task in a working folder that holds the user's files."""
+    folder = Path(tempfile.gettempdir(), "files")
+    for name, content in files.items():
+        if not (path := folder / name).exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+            path.chmod(0o700)
+    if files:
+        os.chdir(folder)
+    return task()
+
+
+def _crew(campaign: str, change: int) -> Crew:
+    with _lock:
+        crew, busy, _ = _crews.get(campaign) or (Crew(), 0, 0.0)
+        _crews[campaign] = crew, busy + change, time.monotonic()
+        for other, (_, busy, since) in list(_crews.items()):
+            if not busy and time.monotonic() > since + ABANDONED_SECONDS:
+                _crews.pop(other)[0].close()
+    return crew
+
+
+def attend(version: str, campaign: str, parcel: bytes) -> bytes:
+    """What a Dask worker runs. Only bytes pass through Dask, so that versions are compared first."""
+    if version != VERSION:
+        raise InputError(f"a worker has schedcert {VERSION}, and this machine has {version}")
+    task, files = pickle.loads(parcel)
+    crew = _crew(campaign, +1)
+    try:
+        return pickle.dumps((crew.answer(task, partial(_among_files, files, task)), environment()))
+    finally:
+        _crew(campaign, -1)
+
+
+def dismiss(campaign: str) -> None:
+    with _lock:
+        if campaign in _crews:
+            _crews[campaign][0].close()
+
+
+class Cluster:
+    def __init__(self, address: str, files: Mapping[str, bytes], warn: Callable[[str], None]) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError("--cluster needs Dask: pip install 'schedcert[cluster]'") from None
+        if not isinstance(address, str) or not address.strip():
+            raise InputError(f"--cluster takes a Dask scheduler's address, not {shown(address)}")
+        try:
+            self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError) as error:
+            raise InputError(f"no Dask scheduler answers at {shown(address)} ({error})") from None
+        self._files, self._warn, self._campaign = files, warn, uuid.uuid4().hex
+        self._threads, self._recount_at = 0, 0.0
+
+    def slots(self) -> int:
+        """Twice the cluster's threads, so that none waits for the network. Workers may come and go."""
+        if time.monotonic() > self._recount_at:
+            self._recount_at = time.monotonic() + RECOUNT_SECONDS
+            try:
+                self._threads = sum(self._client.nthreads(callback_timeout=CONNECT_SECONDS).values())
+            except Exception as error:
+                raise _lost(error) from None
+            if not self._threads:
+                self._warn("the cluster has no workers: waiting for one")
+        return min(max(1, 2 * self._threads), MAX_UNDER_WAY)
+
+    def perform(self, task: Task) -> tuple[Any, dict[str, str]]:
+        from distributed import KilledWorker
+
+        is_own = isinstance(task, RunTask) and isinstance(task.method, Own)
+        parcel = pickle.dumps((task, self._files if is_own else {}))
+        for _ in range(ATTEMPTS):
+            try:
+                future = self._client.submit(attend, VERSION, self._campaign, parcel, pure=False)
+                return pickle.loads(future.result())
+            except KilledWorker:  # Dask blames the task, but no run shares a process with a Dask worker.
+                continue
+            except (InputError, InternalError):
+                raise
+            except Exception as error:
+                raise _lost(error) from None
+        raise _lost(RuntimeError("its workers keep dying"))
+
+    def close(self) -> None:
+        with contextlib.suppress(Exception):
+            self._client.run(dismiss, self._campaign, on_error="ignore", callback_timeout=2)
+        with contextlib.suppress(Exception):
+            self._client.close(timeout=2)
+
+
+def _lost(error: Exception) -> InputError:
+    return InputError(
+        f"the cluster failed ({type(error).__name__}: {error}). Its scheduler and workers must be up, and "
+        f"have schedcert {VERSION}. The same command will go on where this one stopped"
+    )

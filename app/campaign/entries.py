@@ -1,0 +1,167 @@
+"""The instances and the methods of a campaign, from what the user named."""
+
+import hashlib
+import itertools
+import os
+import pickle
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from schedcert.campaign.own import Own, Survey
+from schedcert.campaign.own_function import OwnFunction
+from schedcert.campaign.own_program import OwnProgram
+from schedcert.instances import examples, jsontext
+from schedcert.instances.base import Instance
+from schedcert.instances.errors import InputError, located, shown
+from schedcert.instances.formats.reading import read, read_all
+from schedcert.methods import choose, name_and_settings
+from schedcert.output.text import harmless
+from schedcert.user_methods import own_method, with_settings
+
+MAX_METHODS = 1000
+
+
+@dataclass(frozen=True)
+class Entry:
+    """An instance, ready to be sent. `digest` tells whether its content has changed."""
+
+    problem: str
+    digest: str
+    pickled: bytes
+
+
+def _is_path(given: Any) -> bool:
+    return isinstance(given, str | os.PathLike)
+
+
+def _from_file(path: str, reading: Mapping[str, Any]) -> Iterator[tuple[str, str, Instance]]:
+    found = read_all(path, **reading)
+    stem = path if path.startswith(examples.PREFIX) else Path(path).stem
+    for instance in found:
+        number = re.fullmatch(rf"{re.escape(stem)}(#\d+)", instance.name)
+        suffix = number[1] if number else ""
+        yield stem + suffix, Path(path).as_posix() + suffix, instance
+
+
+def _named(given: Any, reading: Mapping[str, Any], warn: Callable[[str], None]) -> Iterator[Any]:
+    """Each instance after its short name, and a longer one for when that is shared."""
+    if isinstance(given, Mapping) and "problem" not in given:
+        yield from ((str(name), str(name), read(each, **reading)) for name, each in given.items())
+        return
+    is_one = _is_path(given) or isinstance(given, Instance | Mapping) or not isinstance(given, Iterable)
+    for position, each in enumerate([given] if is_one else given, 1):
+        if not _is_path(each):
+            instance = read(each, **reading)
+            name = instance.name or "instance"
+            yield name, f"{name}#{position}", instance
+        elif not os.path.isdir(each):  # noqa: PTH112
+            yield from _from_file(os.fsdecode(each), reading)
+        else:
+            for path in sorted(Path(each).glob("[!.]*")):
+                try:
+                    yield from _from_file(str(path), reading) if path.is_file() else ()
+                except InputError as error:
+                    warn(f"left out {error}")
+
+
+def read_entries(
+    given: Any, objective: str | None, reading: Mapping[str, Any], warn: Callable[[str], None]
+) -> dict[str, Entry]:
+    found = []
+    for short, long, instance in _named(given, reading, warn):
+        with located(short):
+            instance.objective_named(objective)
+        for warning in instance.warnings:
+            warn(f"{short}: {warning}")
+        content = jsontext.dumps({**instance.to_json(), "name": ""})
+        digest = hashlib.sha256("".join(content.split()).encode()).hexdigest()[:16]
+        # This protocol keeps arrays read-only, which is how the kernels were compiled.
+        found.append((short, long, Entry(instance.problem, digest, pickle.dumps(instance, protocol=5))))
+    uses = Counter(short for short, _, _ in found)
+    entries: dict[str, Entry] = {}
+    for short, long, entry in found:
+        if (name := harmless(short if uses[short] == 1 else long)) in entries:
+            raise InputError(f"the instance {shown(name)} is given twice")
+        entries[name] = entry
+    if not entries:
+        raise InputError("a campaign needs at least one instance")
+    return entries
+
+
+def read_grid(specs: Iterable[str]) -> dict[str, list[str]]:
+    """['w=0.5,0.9', 'c1=1,2'] as a dict of lists."""
+    grid: dict[str, list[str]] = {}
+    for spec in specs:
+        name, sign, values = (part.strip() for part in spec.partition("="))
+        if not (name and sign and values) or "=" in values:
+            raise InputError(f"--grid is written NAME=A,B,..., once for each setting, not {shown(spec)}")
+        if name in grid:
+            raise InputError(f"the setting {shown(name)} is given twice")
+        grid[name] = [value.strip() for value in values.split(",")]
+    return grid
+
+
+def _specs(methods: Any, programs: Mapping[str, Own]) -> Iterator[Any]:
+    if isinstance(methods, Mapping):
+        for name, function in methods.items():
+            if not callable(function):
+                raise InputError(f"in a dict of methods, {shown(name)} must name a function")
+            yield OwnFunction.of(function, str(name))
+        return
+    for each in methods if isinstance(methods, Iterable) and not isinstance(methods, str) else [methods]:
+        if isinstance(each, Mapping):
+            yield from _specs(each, programs)
+            continue
+        # A comma inside brackets parts settings, not methods.
+        for spec in re.split(r",(?![^\[\]]*\])", each) if isinstance(each, str) else [each]:
+            yield own_method(spec, programs) or spec
+
+
+def _ours(spec: str, problems: Iterable[str], params: Mapping[str, Any]) -> str:
+    labels = [choose(problem, spec, params).label for problem in sorted(problems)]
+    return labels[0]
+
+
+def read_methods(
+    methods: Any,
+    commands: Mapping[str, Any],
+    grid: Mapping[str, Any],
+    problems: set[str],
+    survey: Callable[[Own], Survey],
+) -> dict[str, str | Own]:
+    """Each method by its label. A setting of the grid applies to those that have it and leave it open."""
+    programs = {name: OwnProgram.of(name, command) for name, command in commands.items()}
+    specs = [] if methods is None else list(_specs(methods, programs))
+    named = {spec.name for spec in specs if isinstance(spec, OwnProgram)}
+    specs += [program for name, program in programs.items() if name not in named]
+    axes = {
+        name: list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+        for name, values in grid.items()
+    }
+    found: dict[str, str | Own] = {}
+    unused = set(axes)
+    for spec in specs:
+        if isinstance(spec, Own):
+            free = survey(spec).settings - set(spec.settings)
+        else:
+            free = frozenset.intersection(*(frozenset(choose(each, spec).settings) for each in problems))
+            free -= set(name_and_settings(spec)[1])
+        varied = [name for name in axes if name in free and axes[name]]
+        unused -= set(varied)
+        for values in itertools.product(*(axes[name] for name in varied)):
+            params = dict(zip(varied, values, strict=True))
+            method = with_settings(spec, params) if isinstance(spec, Own) else _ours(spec, problems, params)
+            if (label := harmless(method.label if isinstance(method, Own) else method)) in found:
+                raise InputError(f"the method {shown(label)} is given twice")
+            if len(found) == MAX_METHODS:
+                raise InputError(f"a campaign compares at most {MAX_METHODS} methods and settings")
+            found[label] = method
+    if not found:
+        raise InputError("name the methods to compare with --methods, or give a --program")
+    if unused:
+        raise InputError(f"none of the methods has a setting {shown(min(unused))} that is still to be set")
+    return found

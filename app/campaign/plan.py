@@ -1,0 +1,98 @@
+"""What a campaign is to run. Two commands with equal plans are the same campaign."""
+
+import hashlib
+import math
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from schedcert.instances.errors import InputError
+
+MAX_RUNS = 10_000_000
+_PORTABLE = re.compile(r"(?!(?i:con|prn|aux|nul|com\d|lpt\d)(?:\.|\Z))[A-Za-z0-9_][\w#+.-]{0,79}", re.ASCII)
+_OPTIONS = ("objective", "seeds", "seed", "time_limit", "iterations", "bound_time")
+
+
+def file_names(instances: Collection[str]) -> dict[str, str]:
+    """For each instance a file name that every system accepts, and that no other instance has."""
+    uses, found = Counter(name.casefold() for name in instances), {}
+    for name in instances:
+        if _PORTABLE.fullmatch(name) and uses[name.casefold()] == 1:
+            found[name] = f"{name}.json"
+        else:
+            digest = hashlib.sha256(name.encode(errors="backslashreplace")).hexdigest()[:8]
+            found[name] = re.sub(r"[^A-Za-z0-9_#+]", "_", name)[-60:] + f"~{digest}.json"
+    return found
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Its fields are stored as they are."""
+
+    # Each name with a digest of the instance.
+    instances: Mapping[str, str]
+    # Each label with a program's arguments, or else None.
+    methods: Mapping[str, list[str] | None]
+    objective: str | None
+    seeds: int
+    seed: int
+    time_limit: float | None
+    iterations: int | None
+    bound_time: float
+
+    def __post_init__(self) -> None:
+        if self.run_count > MAX_RUNS:
+            raise InputError(f"that makes {self.run_count:,} runs, and the limit is {MAX_RUNS:,}")
+        if math.inf in (self.time_limit, self.bound_time):
+            raise InputError("a campaign's time limits must be finite")
+
+    @property
+    def run_count(self) -> int:
+        return len(self.instances) * len(self.methods) * self.seeds
+
+    @property
+    def seed_range(self) -> range:
+        return range(self.seed, self.seed + self.seeds)
+
+    @cached_property
+    def _positions(self) -> tuple[dict[str, int], ...]:
+        return tuple({name: at for at, name in enumerate(names)} for names in (self.instances, self.methods))
+
+    def place(self, instance: str, method: str, seed: int) -> tuple[int, int, int]:
+        """A run's position along the instances, the methods and the seeds. KeyError if it is not planned."""
+        if seed not in self.seed_range:
+            raise KeyError(seed)
+        return self._positions[0][instance], self._positions[1][method], seed - self.seed
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return len(self.instances), len(self.methods), self.seeds
+
+    @cached_property
+    def file_names(self) -> dict[str, str]:
+        return file_names(self.instances)
+
+    def differences(self, stored: "Plan") -> Iterator[str]:
+        for name in _OPTIONS:
+            then, now = getattr(stored, name), getattr(self, name)
+            if then != now:
+                yield f"--{name.replace('_', '-')} was {_spelt(then)} and is now {_spelt(now)}"
+        for kind, changed in (("instances", "the content of"), ("methods", "the command of")):
+            then, now = getattr(stored, kind), getattr(self, kind)
+            if added := [name for name in now if name not in then]:
+                yield f"the {kind} now include {_few(added)}"
+            if dropped := [name for name in then if name not in now]:
+                yield f"the {kind} no longer include {_few(dropped)}"
+            if altered := [name for name in now if name in then and then[name] != now[name]]:
+                yield f"{changed} {_few(altered)} has changed"
+
+
+def _spelt(value: Any) -> str:
+    return "not given" if value is None else str(value).removesuffix(".0")
+
+
+def _few(names: list[str]) -> str:
+    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")

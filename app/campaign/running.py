@@ -1,0 +1,196 @@
+"""`bench`: every method and seed on every instance, into a folder."""
+
+import hashlib
+import math
+from collections.abc import Callable, Mapping
+from contextlib import closing
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from schedcert.campaign import records
+from schedcert.campaign.crew import Crew, Site
+from schedcert.campaign.dispatch import Dispatcher, Progress
+from schedcert.campaign.entries import read_entries, read_methods
+from schedcert.campaign.folder import REPORT, RUNS, Folder
+from schedcert.campaign.own import Own, Survey
+from schedcert.campaign.own_function import OwnFunction
+from schedcert.campaign.own_program import OwnProgram
+from schedcert.campaign.plan import Plan
+from schedcert.campaign.tables import Table
+from schedcert.campaign.worker import Died, Overran
+from schedcert.instances.errors import InputError, shown
+from schedcert.instances.files import PathLike
+from schedcert.instances.numbers import whole
+from schedcert.options import DEFAULT_SECONDS, Options, core_count, seconds
+
+
+@dataclass(frozen=True, repr=False)
+class Campaign:
+    """A finished campaign."""
+
+    folder: Path
+    warnings: tuple[str, ...]
+    _summary: Table
+
+    @property
+    def report(self) -> Path:
+        return self.folder / REPORT
+
+    @property
+    def runs(self) -> list[dict[str, Any]]:
+        """The rows of runs.csv."""
+        return list(records.read_rows(self.folder / RUNS))
+
+    @property
+    def summary(self) -> list[dict[str, Any]]:
+        """A row for each method."""
+        return self._summary.records()
+
+    def __str__(self) -> str:
+        return "\n".join([*self._summary.lines(), "", f"report: {self.report}"])
+
+    def __repr__(self) -> str:
+        return f"Campaign({str(self.folder)!r})"
+
+
+@dataclass
+class _Code:
+    """The user's methods, each tried once in a worker, so that a slip in a name is refused at the start."""
+
+    crew: Crew
+    is_local: bool
+    files: dict[str, bytes] = field(default_factory=dict)
+    texts: dict[str, bytes] = field(default_factory=dict)
+
+    def survey(self, own: Own) -> Survey:
+        if isinstance(own, OwnProgram) and self.is_local:
+            own.require_installed()
+        try:
+            found = own.survey() if isinstance(own, OwnProgram) else self.crew.call(own.survey)
+        except (Died, Overran) as end:
+            raise InputError(f"the method {own.name} cannot be loaded: {str(end) or 'it hangs'}") from None
+        self.files |= found.files
+        if isinstance(own, OwnFunction) and own.text:
+            self.texts[f"the function {own.name}"] = own.text.encode()
+        return found
+
+    def digests(self) -> dict[str, str]:
+        return {
+            name: hashlib.sha256(each).hexdigest()[:16] for name, each in (self.files | self.texts).items()
+        }
+
+
+def _percentage(target: Any) -> float:
+    if isinstance(target, int | float) and 0 <= target < math.inf:
+        return float(target)
+    raise InputError(f"the target must be a percentage, at least 0, not {shown(target)}")
+
+
+def bench(
+    instances: Any,
+    methods: Any = None,
+    *,
+    output: PathLike,
+    seeds: int = 5,
+    seed: int = 0,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    bound_time: float = DEFAULT_SECONDS,
+    objective: str | None = None,
+    grid: Mapping[str, Any] | None = None,
+    programs: Mapping[str, Any] | None = None,
+    target: float = 1.0,
+    workers: int | None = None,
+    cluster: str | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    on_warning: Callable[[str], None] | None = None,
+    **reading: Any,
+) -> Campaign:
+    """Run a campaign, or what its folder still lacks of it, and write the report.
+
+    Parameters
+    ----------
+    instances
+        Files, folders or instances; or a dict of them by name.
+    methods
+        Names such as "pso[w=0.5]" or "module:function", and callables. A dict gives callables names.
+    output
+        The campaign's folder.
+    seeds, seed
+        How many runs each method makes on each instance, and the seed of the first.
+    time_limit, iterations
+        The budget of each run, as in `solve`.
+    bound_time
+        Seconds for bounding each instance.
+    grid
+        Values by setting. Each method is run with every combination of the settings that it has.
+    programs
+        Commands by name, as text or as lists of arguments.
+    target
+        Time to target is the time to come within this many percent of the best known value.
+    workers
+        Runs at once, each on one thread: all cores by default, and never more.
+    cluster
+        The address of a Dask scheduler on which to run.
+    on_progress, on_warning
+        Called as the campaign goes on.
+    **reading
+        The options of `read`.
+
+    Raises
+    ------
+    InputError
+        If an input cannot be used, or the folder holds a campaign with other settings.
+    """
+    from schedcert.campaign.report import write_report
+
+    warnings: list[str] = []
+
+    def warn(message: str) -> None:
+        if message not in warnings:
+            warnings.append(message)
+            if on_warning:
+                on_warning(message)
+
+    options = Options(time_limit=time_limit, iterations=iterations, workers=workers, seed=seed)
+    limit = options.time_limit if math.isinf(options.limit) else options.limit
+    budget = whole(seeds, "the number of seeds", 1), options.seed, limit, options.iterations
+    bound_time, target = seconds(bound_time, "the bound time"), _percentage(target)
+    if cluster is not None and workers is not None:
+        raise InputError("--workers does not apply to a cluster, which runs one task on each of its threads")
+    size = min(options.workers or core_count(), core_count())
+    if options.workers and options.workers > size:
+        warn(f"--workers {options.workers} is cut to {size}, the number of cores")
+    entries = read_entries(instances, objective, reading, warn)
+    problems = {entry.problem for entry in entries.values()}
+    with closing(Crew(size)) as crew:
+        code = _Code(crew, cluster is None)
+        chosen = read_methods(methods, programs or {}, grid or {}, problems, code.survey)
+        plan = Plan(
+            {name: entry.digest for name, entry in entries.items()},
+            {
+                label: list(each.arguments) if isinstance(each, OwnProgram) else None
+                for label, each in chosen.items()
+            },
+            objective,
+            *budget,
+            bound_time,
+        )
+        folder = Folder(Path(output), plan)
+        with folder.opened(code.digests(), warn):
+            dispatcher = Dispatcher(folder, entries, chosen)
+            if not dispatcher.finished:
+                with closing(_site(cluster, crew, code, warn)) as site:
+                    dispatcher.run(site, on_progress or (lambda _: None), share_threads=cluster is None)
+            summary = write_report(folder, target, warn)
+    return Campaign(folder.path, tuple(warnings), summary)
+
+
+def _site(address: str | None, crew: Crew, code: _Code, warn: Callable[[str], None]) -> Site:
+    if address is None:
+        return crew
+    from schedcert.campaign.cluster import Cluster
+
+    crew.close()
+    return Cluster(address, code.files, warn)

@@ -1,0 +1,159 @@
+"""The two kinds of work in a campaign. A task holds all that it needs, and a worker calls it."""
+
+import contextlib
+import math
+import pickle
+import threading
+from dataclasses import dataclass
+from functools import lru_cache, partial
+
+from schedcert import calls
+from schedcert.board import Step
+from schedcert.campaign import serving
+from schedcert.campaign.own import LOADING_SECONDS, MethodFailed, Own
+from schedcert.instances import jsontext
+from schedcert.instances.base import Instance
+from schedcert.instances.bound import Score
+from schedcert.instances.errors import InputError
+from schedcert.instances.numbers import Number
+from schedcert.instances.rows import schedule_table
+from schedcert.instances.schedule import Schedule
+from schedcert.methods import choose
+from schedcert.options import DEFAULT_SECONDS, Options
+from schedcert.result import Result
+from schedcert.verify.checkers import evaluate
+
+# A user's method is stopped this long after its limit.
+GRACE_SECONDS = 1.0
+GRACE_SHARE = 0.1
+WARM_UP_SECONDS = 3.0
+# Of the improvements within this share of each other's time, a trace keeps the last.
+TRACE_RESOLUTION = 0.02
+
+Trace = tuple[tuple[float, float], ...]
+_warm: set[tuple[str, ...]] = set()
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a run ended: with a verified `score`, or with the kind of `failure` and a message."""
+
+    seconds: float
+    score: Score | None = None
+    trace: Trace = ()
+    # As JSON, and only if it is worth keeping.
+    schedule: str | None = None
+    failure: str = ""
+    message: str = ""
+
+
+@lru_cache(maxsize=2)
+def _instance(pickled: bytes) -> Instance:
+    return pickle.loads(pickled)
+
+
+def _solved(instance: Instance, options: Options) -> Result:
+    # It holds its own limit. This one is for a fault, and leaves time for a first compilation.
+    serving.allow(2 * options.limit + LOADING_SECONDS)
+    try:
+        return calls.solve(instance, options)
+    finally:
+        # A method that overran must not take a core from the next run.
+        for thread in threading.enumerate():
+            if thread.name == "schedcert":
+                thread.join(0.5)
+                if thread.is_alive():
+                    serving.retire()
+
+
+def _thinned(history: tuple[Step, ...], seconds: float, value: float) -> Trace:
+    last: dict[int, tuple[float, float]] = {}
+    best = math.inf
+    for moment, found in [*((step.seconds, step.objective) for step in history), (seconds, value)]:
+        if found is not None and max(found, value) < best:
+            best = max(found, value)
+            last[math.floor(math.log(max(moment, 1e-4)) / TRACE_RESOLUTION)] = min(moment, seconds), best
+    return tuple(last.values())
+
+
+@dataclass(frozen=True)
+class BoundTask:
+    name: str
+    instance: bytes
+    objective: str | None
+    seconds: float
+    threads: int = 1
+
+    def __call__(self) -> str:
+        options = Options(objective=self.objective, time_limit=self.seconds, workers=self.threads)
+        return _solved(_instance(self.instance), options).to_json()
+
+
+@dataclass(frozen=True)
+class RunTask:
+    name: str
+    instance: bytes
+    objective: str | None
+    label: str
+    method: str | Own
+    seed: int
+    time_limit: float | None
+    iterations: int | None
+    # The value that a schedule must beat to be sent back.
+    record: Number | None
+    threads = 1
+
+    @property
+    def own_limit(self) -> float:
+        """A user's method knows nothing of iterations, so it never goes without a time limit."""
+        return DEFAULT_SECONDS if self.time_limit is None else self.time_limit
+
+    def __call__(self) -> Outcome:
+        instance = _instance(self.instance)
+        try:
+            if isinstance(self.method, Own):
+                return self._own(instance, self.method)
+            return self._ours(instance)
+        except MethodFailed as failure:
+            return Outcome(failure.seconds, failure=failure.status, message=failure.message)
+        except InputError as refusal:
+            return Outcome(0.0, failure="refused", message=str(refusal))
+
+    def _own(self, instance: Instance, own: Own) -> Outcome:
+        grace = max(GRACE_SECONDS, GRACE_SHARE * self.own_limit)
+        objective, limit = instance.objective_named(self.objective), partial(float, self.own_limit)
+        schedule, score, seconds = own.attempt(instance, objective, self.seed, limit, grace)
+        return self._outcome(instance, schedule, score, seconds, ())
+
+    def _warm_up(self, instance: Instance) -> None:
+        """Imports and the loading of kernels are no part of a method's time."""
+        method = choose(instance.problem, self.method).method
+        key = (instance.problem, getattr(instance, "routing", ""), str(self.objective), method.name)
+        if key not in _warm and not method.isolated:
+            _warm.add(key)
+            with contextlib.suppress(InputError):
+                _solved(instance, Options(self.method, None, self.objective, WARM_UP_SECONDS, 2, 1))
+
+    def _ours(self, instance: Instance) -> Outcome:
+        self._warm_up(instance)
+        options = Options(self.method, None, self.objective, self.time_limit, self.iterations, 1, self.seed)
+        result = _solved(instance, options)
+        seconds = max([result.runtime, *(step.seconds for step in result.history[-1:])])
+        if result._schedule is None:
+            message = "; ".join(["found no schedule", *result.warnings[len(instance.warnings) :]])
+            return Outcome(seconds, failure="unknown", message=message)
+        score = evaluate(instance, result.objective_name, result._schedule).score
+        assert score is not None
+        return self._outcome(instance, result._schedule, score, seconds, result.history)
+
+    def _outcome(
+        self, instance: Instance, schedule: Schedule, score: Score, seconds: float, history: tuple[Step, ...]
+    ) -> Outcome:
+        kept = None
+        if self.record is None or score[0] < self.record:
+            rows = schedule_table(instance, instance.completed(schedule))
+            kept = jsontext.dumps({"schedule": rows}) + "\n"
+        return Outcome(seconds, score, _thinned(history, round(seconds, 4), float(score[0])), kept)
+
+
+Task = BoundTask | RunTask

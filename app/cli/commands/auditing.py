@@ -1,0 +1,80 @@
+"""audit."""
+
+from typing import Annotated
+
+import typer
+
+from schedcert.cli import options as o
+
+Claims = Annotated[
+    str,
+    typer.Argument(
+        metavar="CLAIMS", help="A table of instance, method and value, or a column for each method."
+    ),
+]
+Instances = Annotated[
+    list[str], typer.Option("--instances", metavar="DIR", help="Where the instances are; may be repeated.")
+]
+Limit = Annotated[
+    float | None, typer.Option("--time-limit", metavar="SECONDS", help="For each instance; 10 by default.")
+]
+Proofs = Annotated[
+    str | None, typer.Option("--proofs", metavar="DIR", help="Save each instance's result here, for verify.")
+]
+Output = Annotated[
+    str | None,
+    typer.Option("-o", "--output", metavar="FILE", help="Save the audit: .json, .csv, .xlsx or .tex."),
+]
+
+
+def audit(
+    claims: Claims,
+    instances: Instances,
+    method: o.Method = "auto",
+    objective: o.Objective = None,
+    time_limit: Limit = None,
+    iterations: o.Iterations = None,
+    workers: o.Workers = None,
+    seed: o.Seed = 0,
+    cross_check: o.CrossCheck = False,
+    proofs: Proofs = None,
+    columns: o.Columns = None,
+    sheet: o.Sheet = None,
+    format: o.Format = None,
+    machines: o.Machines = None,
+    routing: o.Routing = None,
+    json: o.Json = False,
+    output: Output = None,
+) -> None:
+    """Judge each value in a published table. --columns and --sheet apply to that table."""
+    given = {name: each for name, each in locals().items() if name not in ("json", "output")}
+    from schedcert.campaign import auditing
+    from schedcert.campaign.bar import Bar
+    from schedcert.campaign.verdicts import check_audit_path
+    from schedcert.cli.main import ANSWER_IS_NO, INTERRUPTED
+    from schedcert.cli.terminal import say, warn, write
+    from schedcert.result import Interrupted
+
+    def show(done: int, total: int, name: str, seconds_left: float | None) -> None:
+        bar.show(done, total, f"{done}/{total} instances, now {name}", seconds_left)
+
+    if output is not None:
+        check_audit_path(output)
+    try:
+        with Bar() as bar:
+            found = auditing.audit(on_progress=show, **given)
+    except Interrupted as interruption:
+        found = interruption.result
+    warn(found.warnings)
+    if json:
+        write(found.to_json())
+    else:
+        say(str(found).split("\n"))
+    if output is not None:
+        found.save(output)
+    if found.interrupted or found.counts["impossible"]:
+        raise typer.Exit(INTERRUPTED if found.interrupted else ANSWER_IS_NO)
+
+
+def register(app: typer.Typer) -> None:
+    app.command("audit")(audit)

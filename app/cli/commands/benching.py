@@ -1,0 +1,101 @@
+"""bench."""
+
+from typing import Annotated, Any
+
+import typer
+
+from schedcert.cli import options as o
+
+
+def _option(*names: str, metavar: str, help: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help, show_default=False)
+
+
+Files = Annotated[list[str], typer.Argument(metavar="FILES...", help="Instance files, or folders of them.")]
+Folder = Annotated[str, _option("-o", "--output", metavar="DIR", help="The campaign's folder.")]
+Methods = Annotated[
+    list[str] | None,
+    _option(
+        "--methods", "--method", metavar="A,B,...", help="Such as hpso,pso[w=0.5],mymodule:my_heuristic."
+    ),
+]
+Programs = Annotated[list[str] | None, _option("--program", metavar="NAME=COMMAND", help=o.PROGRAM_HELP)]
+Grid = Annotated[
+    list[str] | None,
+    _option(
+        "--grid", "--param", metavar="NAME=A,B,...", help="Try each value of a setting; repeat it to combine."
+    ),
+]
+Seeds = Annotated[int, _option("--seeds", metavar="N", help="Runs of a method on an instance; 5 by default.")]
+FirstSeed = Annotated[int, _option("--seed", metavar="N", help="The first seed; 0 by default.")]
+RunLimit = Annotated[
+    float | None, _option("--time-limit", metavar="SECONDS", help="For each run; 10 by default.")
+]
+BoundTime = Annotated[
+    float, _option("--bound-time", metavar="SECONDS", help="For bounding each instance; 10 by default.")
+]
+Target = Annotated[
+    float,
+    _option("--target", metavar="PERCENT", help="How near the best known value is on target; 1 by default."),
+]
+Workers = Annotated[int | None, _option("--workers", metavar="N", help="Runs at once; all cores by default.")]
+Cluster = Annotated[str | None, _option("--cluster", metavar="ADDRESS", help="Run on this Dask scheduler.")]
+
+
+def bench(
+    files: Files,
+    output: Folder,
+    methods: Methods = None,
+    program: Programs = None,
+    grid: Grid = None,
+    seeds: Seeds = 5,
+    seed: FirstSeed = 0,
+    time_limit: RunLimit = None,
+    iterations: o.Iterations = None,
+    bound_time: BoundTime = 10.0,
+    objective: o.Objective = None,
+    target: Target = 1.0,
+    workers: Workers = None,
+    cluster: Cluster = None,
+    format: o.Format = None,
+    columns: o.Columns = None,
+    sheet: o.Sheet = None,
+    machines: o.Machines = None,
+    routing: o.Routing = None,
+    index: o.Index = None,
+    json: o.Json = False,
+) -> None:
+    """Compare methods on many instances, and write a report. Run it again to go on where it stopped."""
+    given = {
+        name: each for name, each in locals().items() if name not in ("files", "program", "grid", "json")
+    }
+    from schedcert.campaign import running
+    from schedcert.campaign.bar import Bar
+    from schedcert.campaign.dispatch import Progress
+    from schedcert.campaign.entries import read_grid
+    from schedcert.campaign.own_program import read_programs
+    from schedcert.cli.main import INTERRUPTED
+    from schedcert.cli.terminal import say, tell, warn, write
+    from schedcert.instances.jsontext import dumps
+
+    def show(now: Progress) -> None:
+        words = f"{now.runs_done}/{now.runs} runs, {now.bounded}/{now.instances} bounds"
+        bar.show(
+            now.runs_done, now.runs, words + f", {now.failed} failed" * bool(now.failed), now.seconds_left
+        )
+
+    given |= {"programs": read_programs(program or []), "grid": read_grid(grid or [])}
+    try:
+        with Bar() as bar:
+            campaign = running.bench(files, on_progress=show, on_warning=lambda line: warn([line]), **given)
+    except KeyboardInterrupt:
+        tell("Interrupted. The finished runs are saved, and the same command goes on from here.")
+        raise typer.Exit(INTERRUPTED) from None
+    if json:
+        write(dumps({"report": str(campaign.report), "methods": campaign.summary}) + "\n")
+    else:
+        say(str(campaign).split("\n"))
+
+
+def register(app: typer.Typer) -> None:
+    app.command("bench")(bench)
