@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import chain
+from itertools import accumulate, chain
 from typing import TYPE_CHECKING, Any
 
 from matplotlib.axes import Axes
@@ -13,7 +13,8 @@ from schedcert.instances.base import counted
 from schedcert.output import progress
 from schedcert.output.figures import INK, MUTED, RED, house_style, new_figure
 from schedcert.output.gantt import gantt_of
-from schedcert.output.gantt_drawing import Size, draw_gantt, group_names
+from schedcert.output.gantt_drawing import draw_gantt
+from schedcert.output.gantt_layout import TALL, Size, group_names
 from schedcert.output.lettering import Lettering, shortened, width_in_ems
 from schedcert.output.text import figure, percent, verdict_in_words
 
@@ -82,10 +83,12 @@ def _findings(result: "Result") -> list[tuple[str, str]]:
     parts.append(f"lower bound {figure(result.lower_bound or 0)} ({result.evidence})")
     parts += [] if result.gap is None else [f"gap {percent(result.gap)}"]
     found = [(f"{result.status}: {', '.join(parts)}", MUTED)]
-    if result.verdict is not None:
+    if result.verdict is not None and result.claimed_value != result.objective:
         found.append(
             (f"the claim is {verdict_in_words(result)}", RED if result.verdict == "impossible" else MUTED)
         )
+    elif result.best_known is not None:
+        found.append((f"another verified schedule reaches {figure(result.best_known)}", MUTED))
     return found
 
 
@@ -94,9 +97,48 @@ def _headline(result: "Result", lettering: Lettering, width: float) -> list[tupl
     title = ": ".join(filter(None, [shortened(instance.name, 40), instance.describe()]))
     lines = [(shortened(lettering.line(title), int(width * 11.5)), {"fontsize": 11, "color": INK})]
     for finding, colour in _findings(result):
-        wrapped = textwrap.wrap(lettering.line(finding), int(width * 14), max_lines=3, placeholder=" …")
+        wrapped = textwrap.wrap(lettering.line(finding), int(width * 12.3), max_lines=3, placeholder=" …")
         lines += [(line, {"color": colour}) for line in wrapped]
     return lines
+
+
+def _room_above(panel: _Panel) -> float:
+    return LEGEND + 0.2 * (panel.height > TALL)
+
+
+def _add_panel(drawn: Figure, panel: _Panel, left: float, top: float, across: float) -> None:
+    width, height = drawn.get_size_inches()
+    bottom = top + _room_above(panel) + panel.height
+    ax = drawn.add_axes((left / width, 1 - bottom / height, across / width, panel.height / height))
+    if handles := panel.draw(ax):
+        place = (0, 1 + (_room_above(panel) - LEGEND + 0.05) / panel.height)
+        look: dict[str, Any] = {"borderaxespad": 0, "borderpad": 0.2, "columnspacing": 1.5}
+        legend = ax.legend(
+            handles=handles, loc="lower left", bbox_to_anchor=place, ncols=len(handles), **look
+        )
+        # Figures of many digits would run off the edge.
+        if (excess := legend.get_window_extent().width / ax.bbox.width) > 1:
+            look["fontsize"] = legend.get_texts()[0].get_fontproperties().get_size() / excess
+            ax.legend(handles=handles, loc="lower left", bbox_to_anchor=place, ncols=len(handles), **look)
+
+
+def _compose(panels: list[_Panel], result: "Result", lettering: Lettering, headed: bool) -> Figure:
+    left = MARGIN / 2 + max((panel.left for panel in panels), default=0)
+    across = max((panel.width for panel in panels), default=WIDTH)
+    width = left + across + 2 * MARGIN
+    lines = _headline(result, lettering, width) if headed else []
+    heights = (_room_above(panel) + panel.height + AXIS for panel in panels)
+    *tops, bottom = accumulate(heights, initial=MARGIN + LINE * len(lines) + 0.06 if lines else 0)
+    height = bottom + 0.05 + LINE * lettering.lacks_letters
+    drawn = new_figure(width, height)
+    drawn.set_layout_engine("none")
+    for at, (line, style) in enumerate(lines):
+        drawn.text(MARGIN / width, 1 - (MARGIN + 0.1 + LINE * at + 0.04 * (at > 0)) / height, line, style)
+    for panel, top in zip(panels, tops, strict=True):
+        _add_panel(drawn, panel, left, top, across)
+    if lettering.lacks_letters:
+        drawn.text(MARGIN / width, 0.1 / height, Lettering.FOOTNOTE, fontsize=7.5, color=MUTED)
+    return drawn
 
 
 def chart(result: "Result", kind: str, *, viewer_has_fonts: bool = False, headed: bool = True) -> Figure:
@@ -104,38 +146,4 @@ def chart(result: "Result", kind: str, *, viewer_has_fonts: bool = False, headed
     names = list(chain([result.instance.name], *result.instance.labels))
     with house_style(names):
         lettering = Lettering(names, viewer_has_fonts)
-        panels = KINDS[kind](result, lettering)
-        left, inner = (
-            max((each.left for each in panels), default=0),
-            max((each.width for each in panels), default=WIDTH),
-        )
-        width = left + inner + 2 * MARGIN
-        lines = _headline(result, lettering, width) if headed else []
-        # A tall chart repeats its time axis on top.
-        gaps = [LEGEND + 0.2 * (panel.height > 9) for panel in panels]
-        top = MARGIN + LINE * len(lines) + 0.06 if lines else 0
-        height = (
-            top
-            + sum(gaps)
-            + sum(panel.height + AXIS for panel in panels)
-            + 0.05
-            + LINE * lettering.lacks_letters
-        )
-        drawn = new_figure(width, max(height, 0.5))
-        drawn.set_layout_engine("none")
-        for at, (line, style) in enumerate(lines):
-            drawn.text(MARGIN / width, 1 - (MARGIN + 0.1 + LINE * at + 0.04 * (at > 0)) / height, line, style)
-        for panel, gap in zip(panels, gaps, strict=True):
-            top += gap + panel.height
-            ax = drawn.add_axes(
-                ((left + MARGIN / 2) / width, 1 - top / height, inner / width, panel.height / height)
-            )
-            handles = panel.draw(ax)
-            if handles:
-                place = (0, 1 + (gap - LEGEND + 0.05) / panel.height)
-                look: dict[str, Any] = {"borderaxespad": 0, "borderpad": 0.2, "columnspacing": 1.5}
-                ax.legend(handles=handles, loc="lower left", bbox_to_anchor=place, ncols=len(handles), **look)
-            top += AXIS
-        if lettering.lacks_letters:
-            drawn.text(MARGIN / width, 0.1 / height, Lettering.FOOTNOTE, fontsize=7.5, color=MUTED)
-    return drawn
+        return _compose(KINDS[kind](result, lettering), result, lettering, headed)

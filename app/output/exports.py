@@ -74,7 +74,7 @@ def export_form(path: PathLike, form: str | None) -> str:
 
 def _numbers(problem: Any) -> Iterator[float]:
     yield from problem.objective.values()
-    for row in problem.constraints.values():
+    for row in problem.constraints():
         yield row.constant
         yield from row.values()
     for variable in problem.variables():

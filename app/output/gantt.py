@@ -1,7 +1,7 @@
 """What a Gantt chart shows. Each problem describes its own, and `gantt_drawing` draws them all."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -40,11 +40,12 @@ class Spans:
     shift: float = 0.0
     # Whether the time axis should grow to show them.
     widens: bool = True
+    # How wide even a span of no length is drawn.
+    least_points: float = 0.4
 
     def where(self, kept: Mask | Int64s) -> "Spans":
         colour = self.colour if isinstance(self.colour, str) else self.colour[kept]
-        ends = self.start[kept], self.end[kept]
-        return Spans(self.lane[kept], *ends, colour, self.legend, self.height, self.shift, self.widens)
+        return replace(self, lane=self.lane[kept], start=self.start[kept], end=self.end[kept], colour=colour)
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,8 @@ class Gantt:
     edges: Int64s
     group_name: Callable[[int], str]
     groups_are: str
+    # Short ones, which go on the right.
+    lane_names: Sequence[str] = ()
     behind: Sequence[Spans] = ()
     in_front: Sequence[Spans] = ()
     # A due date for each lane.

@@ -1,4 +1,4 @@
-"""A cyclic Gantt chart: each run in its window, with what sticks out of it and the starts that it may take."""
+"""A cyclic Gantt chart: each run in its window, with what sticks out and the starts that it may take."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -56,7 +56,8 @@ def gantt(result: "Result", lettering: Lettering) -> Gantt | None:
     bars = Spans(lane, start, end, "#7fb2e5", "run, with its cycle", height=0.56)
     behind = [Spans(lane, opens, np.maximum(opens, closes), "#cfe9da", "window", height=0.9)]
     if len(lane) <= MAX_RUNS_WITH_LIMITS:
-        behind.append(Spans(lane, earliest, latest, MUTED, "allowed starts", 0.07, 0.39, widens=False))
+        allowed = Spans(lane, earliest, latest, MUTED, "allowed starts", height=0.07, shift=0.39)
+        behind.append(replace(allowed, widens=chain is not None, least_points=3))
     outside = replace(bars, colour="#f6bd60", legend="outside its window")
     early = replace(outside, end=np.minimum(end, opens)).where(start < opens)
     late = replace(outside, start=np.maximum(start, closes)).where(end > closes)

@@ -64,12 +64,17 @@ def gantt(result: "Result", lettering: Lettering) -> Gantt | None:
     )
     lanes, lane = np.unique(places, return_inverse=True)
     start, end = floats(line.start, line.unit), floats(line.end, line.unit)
+    named = zip((lanes // len(numbers)).tolist(), numbers[lanes % len(numbers)].tolist(), strict=True)
+    names = [
+        f"M{machine + 1}" if 0 <= machine < shop.machines[stage] else "extra" for stage, machine in named
+    ]
     return Gantt(
         bars=Spans(lane[: len(jobs)], start, end, _colours(jobs, start, shop.job_count), height=0.82),
         broken=broken_rows(result, len(jobs)),
         bar_name=lambda row: lettering.name(shop.jobs, int(jobs[row])),
         edges=np.searchsorted(lanes, np.arange(shop.stage_count + 1) * len(numbers)),
         group_name=lambda stage: lettering.name(shop.stages, stage),
-        groups_are="stage (a lane for each machine)" if len(lanes) > shop.stage_count else "stage",
+        groups_are="stage",
+        lane_names=names if len(lanes) > shop.stage_count else (),
         moments=landmarks(result),
     )

@@ -22,10 +22,11 @@ def landmarks(result: "Result") -> list[Moment]:
     if result.status == "invalid":
         return []
     claim = None if result.claimed_value == result.objective else result.claimed_value
+    met = result.objective == result.lower_bound
     listed = (
-        (result.objective, result.objective_name, INK, "-"),
+        (None if met else result.objective, result.objective_name, INK, "-"),
         (result.best_known, "best known", BLUE, "-."),
-        (result.lower_bound, "lower bound", GREEN, "--"),
+        (result.lower_bound, f"{result.objective_name} = " * met + "lower bound" + " =" * met, GREEN, "--"),
         (claim, "claimed", PURPLE, ":"),
     )
     return [
@@ -60,13 +61,14 @@ def _iterations(result: "Result") -> list[float] | None:
 def draw_convergence(ax: Axes, result: "Result") -> list[Any]:
     """Gives the entries of the legend."""
     iterations = _iterations(result)
-    moments = iterations or [max(step.seconds, 1e-3) for step in result.history]
+    # The weak bounds from before the first schedule would flatten the rest.
+    first = next((at for at, step in enumerate(result.history) if step.objective is not None), 0)
+    moments = (iterations or [max(step.seconds, 1e-3) for step in result.history])[first:]
     moments = [*moments, 1.05 * moments[-1] if iterations else max(result.runtime, 1.05 * moments[-1])]
-    steps = [*result.history, result.history[-1]]
+    steps = [*result.history[first:], result.history[-1]]
     nan = float("nan")
     values = [nan if step.objective is None else step.objective for step in steps]
-    # Until the first real bound there is only the trivial 0, which would flatten the rest.
-    bounds = [step.lower_bound or (nan if steps[-1].lower_bound else 0.0) for step in steps]
+    bounds = [step.lower_bound for step in steps]
     ax.fill_between(moments, bounds, values, step="post", color=AMBER, alpha=0.16, linewidth=0)
     handles = [
         *ax.step(moments, values, where="post", color=BLUE, linewidth=1.6, label="best schedule"),

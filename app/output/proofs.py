@@ -27,29 +27,28 @@ def _job(shop: ShopInstance, certificate: Certificate) -> str:
 def _stage(shop: ShopInstance, certificate: Certificate) -> str:
     stage, jobs = int(certificate["stage"]), np.asarray(certificate["jobs"]).tolist()
     rows, machines = shop.durations[jobs], min(shop.machines[stage], len(jobs))
-    who = f"{counted(len(jobs), 'job')}"
+    who = counted(len(jobs), "job")
     if len(jobs) <= MAX_NAMED_JOBS and len(jobs) < shop.job_count:
         who += f" ({', '.join(str(shop.jobs[job]) for job in sorted(jobs))})"
     total = load = sum(rows[:, stage].tolist()) * shop.unit
-    words = f"Stage {shop.stages[stage]} has {figure(load)} of work to do for {who}, on {counted(machines, 'machine')}."
-    if shop.routing == "flow":
-        head, tail = (
-            sum(sorted(outside.sum(axis=1).tolist())[:machines]) * shop.unit
-            for outside in (rows[:, :stage], rows[:, stage + 1 :])
-        )
-        total += head + tail
-        if head:
-            words += f" A machine waits for its first job to pass the earlier stages: at least {figure(head)} in all."
-        if tail:
-            words += (
-                f" A machine's last job has yet to pass the later stages: at least {figure(tail)} in all."
-            )
-    if machines == 1:
-        return words + (f" Together that is {figure(total)}." if total != load else "")
-    words += f" Some machine carries at least an even share of the {figure(total)}, which is {figure(total / machines)}."
-    if (total / machines / shop.unit).denominator > 1:
-        words += f" That rounds up, since the best makespan is a sum of times and so a multiple of {figure(shop.unit)}."
-    return words
+    sharing = f"{counted(machines, 'machine')} can share" if machines > 1 else "falls to one machine"
+    sentences = [f"At stage {shop.stages[stage]} the work of {who} is {figure(load)}, which {sharing}."]
+    outside = (
+        (rows[:, :stage], "Each machine waits for its first job to pass the earlier stages"),
+        (rows[:, stage + 1 :], "Each machine's last job has yet to pass the later stages"),
+    )
+    for times, why in outside if shop.routing == "flow" else ():
+        if least := sum(sorted(times.sum(axis=1).tolist())[:machines]) * shop.unit:
+            sentences.append(f"{why}: at least {figure(least)} in all.")
+            total += least
+    share = total / machines
+    if machines > 1:
+        sentences.append(f"Some machine has at least an even share of the {figure(total)}: {figure(share)}.")
+    elif total != load:
+        sentences.append(f"Together that is {figure(total)}.")
+    if (share / shop.unit).denominator > 1:
+        sentences.append(f"That rounds up, as the best makespan is a multiple of {figure(shop.unit)}.")
+    return " ".join(sentences)
 
 
 def _priced_time(shop: ShopInstance, certificate: Certificate) -> str:
@@ -71,9 +70,9 @@ def _prices(shop: ShopInstance, certificate: Certificate) -> str:
 
 def _price_tree(shop: ShopInstance, certificate: Certificate) -> str:
     return (
-        f"{_priced_time(shop, certificate)} The proof strikes out each start that would make them pay more, and "
-        "splits the rest into cases by when an operation starts, each case with prices of its own. In every "
-        "case the jobs' cheapest ways through the shop cost too much. So there is no such schedule."
+        f"{_priced_time(shop, certificate)} The proof strikes out each start that would make them pay more, "
+        "and splits the rest into cases by when an operation starts, each case with prices of its own. In "
+        "every case the jobs' cheapest ways through the shop cost too much. So there is no such schedule."
     )
 
 
@@ -85,9 +84,9 @@ def _chain(instance: CyclicInstance, certificate: Certificate) -> str:
             f"Wherever the run of {first} starts within its limits, its penalty alone is at least the bound."
         )
     return (
-        f"A chain of {len(runs)} runs, each waiting for the one before, leads from {first} to {last}. Starting "
-        "the first later makes it less early, but makes the last later. Wherever the chain starts, one of "
-        "those two penalties is at least the bound."
+        f"A chain of {len(runs)} runs, each waiting for the one before, leads from {first} to {last}. "
+        "Starting the first later makes it less early, but makes the last later. Wherever the chain starts, "
+        "one of those two penalties is at least the bound."
     )
 
 
@@ -135,6 +134,12 @@ PROOFS: dict[tuple[str, str], str | Callable[[Any, Certificate], str]] = {
         "job's end to the next. The certificate puts a price on each job, which an order pays once and gets "
         "back, and removes each step through which even the cheapest path costs too much. Where paths "
         "remain, it splits into cases. Every case ends with no path left, so there is no such order."
+    ),
+    ("single", "time-prices"): (
+        "Spread each job's cost over the moments of its run, and let the job also pay the certificate's "
+        "price for each of those moments. The machine is never idle, so in any order the jobs together pay "
+        "for all of its time, once. Each job pays at least what it would at its cheapest moment. The sum of "
+        "these least payments, less the price of all the time, is the bound."
     ),
     ("single", "on-time"): (
         "Jobs that are on time stay so when they run first, by due date. So the checker takes the jobs in "

@@ -22,9 +22,13 @@ _TONES = {"optimal": "good", "impossible": "bad", "invalid": "bad", "infeasible"
 
 def _verdict(result: "Result") -> tuple[str, str]:
     """A few words, and a sentence."""
-    if result.verdict is not None:
+    of_the_schedule = result.claimed_value == result.objective
+    if result.verdict == "suboptimal" or (result.verdict and not of_the_schedule):
         why = verdict_in_words(result).partition(": ")[2]
-        return f"The claimed value is {result.verdict}", f"{why[0].upper()}{why[1:]}."
+        return (
+            f"The {'schedule' if of_the_schedule else 'claim'} is {result.verdict}",
+            f"{why[0].upper()}{why[1:]}.",
+        )
     if result.status == "infeasible":
         return "Infeasible", "The instance has no schedule."
     if result.status == "invalid":
@@ -83,8 +87,8 @@ def result_page(result: "Result") -> str:
         verdict=_verdict(result),
         cards=_cards(result),
         chart=inline_svg(drawn, f"Gantt chart: {result.instance.describe()}") if drawn.axes else None,
-        # Any narrower, and its smallest lettering could not be read.
-        chart_pixels=round(drawn.get_figwidth() * 75),
+        # A wide chart is first shown whole, and then on request at a size at which it can be read.
+        enlarged_pixels=round(drawn.get_figwidth() * 120) if drawn.get_figwidth() > 12 else None,
         proof=proof_in_words(result) if result.status not in ("invalid", "infeasible") else None,
         violations=result.violations[:MAX_VIOLATIONS],
         header=header,

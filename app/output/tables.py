@@ -23,7 +23,8 @@ def _schedule(result: "Result") -> tuple[list[str], list[Sequence[Any]]]:
     columns: dict[str, Sequence[Any]] = {}
     twins = {}
     for name, column in schedule_table(result.instance, result._schedule).columns.items():
-        columns[name] = values = column.tolist() if isinstance(column, Scaled) else column
+        values: Sequence[Any] = column.tolist() if isinstance(column, Scaled) else column
+        columns[name] = values
         if isinstance(column, Scaled) and decimal_places(column.unit) is None:
             endless = [decimal_places(Fraction(value)) is None for value in values]
             if any(endless):
