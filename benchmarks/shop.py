@@ -131,9 +131,10 @@ def summarise(rows: list[dict[str, float]]) -> str:
     def count(left: str, right: str, among: list[dict[str, float]] = rows) -> int:
         return sum(row[left] <= row[right] for row in among)
 
+    gaps = [row["gap %"] for row in rows]
     parts = [
         f"{len(rows)} instances, {count('makespan', 'bound')} proven, {count('makespan', 'checked')} checked",
-        f"gap {mean(row['gap %'] for row in rows):.2f}% on average, {max(row['gap %'] for row in rows):.2f}% at most",
+        f"gap {mean(gaps):.2f}% on average, {max(gaps):.2f}% at most",
         *(
             f"at most {max(row[column] for row in rows):.1f} {column}"
             for column in ("solve s", "verify s", "MB")

@@ -6,7 +6,7 @@ from schedcert import ShopInstance
 
 
 def solve_with_pyjobshop(shop: ShopInstance, seconds: float, workers: int) -> tuple[float, float]:
-    """Its makespan and its bound. A stage is one renewable resource, which suits it better than machines do."""
+    """Its makespan and its bound. A stage of several machines is one renewable resource."""
     from pyjobshop import Model
 
     model = Model()

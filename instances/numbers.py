@@ -17,7 +17,7 @@ from schedcert.instances.limits import MAX_DECIMALS, MAX_DIGITS, MAX_MAGNITUDE
 # Whole numbers: int64 where the sum of their magnitudes is under SAFE_SUM, else Python ints as objects.
 Ints = NDArray[Any]
 Int64s = NDArray[np.int64]
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating[Any]]
 Number = int | Fraction
 
 SAFE_SUM = 2**60

@@ -19,7 +19,7 @@ CPSAT = "schedcert.models.shop.cpsat:decide"
 HEAD_START_SECONDS = 0.03
 # Taking all of the search's time away is reckoned to cost this share of the makespan, or of the gap if less.
 SEARCH_WORTH, SEARCH_WORTH_OF_GAP = 0.004, 0.15
-MAX_CPSAT_OPERATIONS = {"flow": 200, "open": 400}
+MAX_CPSAT_OPERATIONS = {"flow": 300, "open": 400}
 
 
 @dataclass(frozen=True)

@@ -21,5 +21,5 @@ def construct(run: Run[ShopInstance]) -> None:
         run.offer(shop.schedule_from_order(slope_order(shop)))
     else:
         # Each job begins its round of the stages at a different one.
-        jobs, stages = np.indices(shop.durations.shape)
+        jobs, stages = np.arange(shop.job_count)[:, None], np.arange(shop.stage_count)
         run.offer(schedule_from_ranks(shop, (stages - jobs) % shop.stage_count))

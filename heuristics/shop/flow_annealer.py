@@ -44,7 +44,7 @@ class FlowAnnealer:
             1500 + NANOSECONDS_PER_OPERATION * lengths.size * max(1, shop.capacities.mean() / 5)
         ) / 1e9
         # More steps than this are better spent on starting again.
-        self.enough_steps = 20 * count**3
+        self.enough_steps = 4 * count**3 * stages
 
     @property
     def makespan(self) -> float:

@@ -48,7 +48,7 @@ def _exchange(heap: Ints, size: int, entering: Ints) -> Ints:
     if size == 1:
         return entering
     other = load(heap, LANES)
-    least, entering = min(other, entering), max(other, entering)  # type: ignore[call-overload]
+    least, entering = min(other, entering), max(other, entering)
     for place in range(2, size):
         other = load(heap, place * LANES)
         store(heap, (place - 1) * LANES, min(other, entering))
@@ -114,7 +114,7 @@ def _propose(moves: Int64s, count: int, stages: int, operation_share: float, sta
 
 @kernel
 def _decode(line: Line, reading: Int64s, moves: Int64s) -> None:
-    """Decode each lane with its move made on the stream. Notes how far the move departs from arrival order."""
+    """Decode each lane with its move made, and note how far that departs from the order of arrival."""
     streams = line.streams
     for job in range(reading.shape[1]):
         store(streams, line.offsets[0] + job * LANES, keys(job))

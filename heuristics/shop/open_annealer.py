@@ -127,7 +127,7 @@ def _anneal(
 
 
 class OpenAnnealer:
-    """An open shop is its own mirror image, so each trial turns the schedule round, which also closes gaps."""
+    """An open shop is its own mirror image. Each trial turns the schedule round, which closes its gaps."""
 
     def __init__(self, shop: ShopInstance, starts: Ints, state: Ints, *, mirrored: bool) -> None:
         self.mirrored, self._state = mirrored, state

@@ -1,4 +1,4 @@
-"""Raise a flow shop's bound, a slice of work at a time: by prices alone, and then by one tree after another."""
+"""Raise a flow shop's bound a slice at a time: by prices alone, and then by one tree after another."""
 
 import math
 import threading

@@ -25,7 +25,7 @@ def round_prices(market: Market, prices: Ints, paid: Int64s) -> int:
 
 @kernel
 def strike(done: Int64s, case: Case, paid: Int64s, supply: int, reach: Int64s, rest: Int64s) -> int:
-    """Supply less demand. Unless that is negative, bar each delay that would cost its job more than that extra."""
+    """Supply less demand. Unless that is negative, bar each delay that costs its job more than it extra."""
     stages, barred, windows, slack = len(paid), case.barred, case.windows, supply
     for job in range(len(done)):
         for stage in range(stages):

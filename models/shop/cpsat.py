@@ -18,7 +18,7 @@ from schedcert.models.shop.loads import fits_cpsat, heads_and_tails
 
 SOURCE = "CP-SAT"
 # The linear relaxation says little of a makespan, and these two rules of propagation say much.
-PARAMETERS = {
+PARAMETERS: dict[str, Any] = {
     "linearization_level": 0,
     "use_overload_checker_in_cumulative": True,
     "use_timetable_edge_finding_in_cumulative": True,

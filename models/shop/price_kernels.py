@@ -1,8 +1,8 @@
 """Find prices on machine time by multiplicative weights.
 
-Each job in turn buys its cheapest way through the stages, and what it bought becomes dearer. After each round
-all prices fall by as much as a fully used cell has risen. A job's way is given by its delay at each stage: how
-long it has waited in all. Delays never fall, so the cheapest way is one running minimum a stage.
+Each job in turn buys its cheapest way through the stages, and what it bought becomes dearer. After each
+round all prices fall by as much as a fully used cell has risen. A job's way is given by its delay at each
+stage: how long it has waited in all. Delays never fall, so the cheapest way is one running minimum a stage.
 """
 
 import math
@@ -53,13 +53,10 @@ class Market(NamedTuple):
     @classmethod
     def of(cls, done: Int64s, machines: Int64s, cells: int, grain: float = 1.0) -> "Market":
         stride, stages = (cells // LANES + 3) * LANES, len(machines)
-        tables = [aligned_zeros((stages + 1) * stride, np.float32) for _ in range(4)]
-        scratch = (
-            np.arange(len(done)),
-            np.zeros(stages + 1, dtype=np.int64),
-            np.arange(LANES, dtype=np.float32),
-        )
-        return cls(done, machines, cells, grain, stride, *tables, *scratch)
+        prices, paid, total, cheapest = (aligned_zeros((stages + 1) * stride, np.float32) for _ in range(4))
+        order, marks = np.arange(len(done)), np.zeros(stages + 1, dtype=np.int64)
+        ramp = np.arange(LANES, dtype=np.float32)
+        return cls(done, machines, cells, grain, stride, prices, paid, total, cheapest, order, marks, ramp)
 
     def rows(self, table: Floats) -> Floats:
         return table.reshape(-1, self.stride)[:-1, : self.cells]

@@ -72,7 +72,7 @@ class PriceTree:
         return not self._unsettled
 
     def advance(self, worker: int) -> float:
-        """Settle or split one case. Returns the nominal seconds: 0 if other workers hold all the open cases."""
+        """Settle or split one case. Returns the nominal seconds: 0 if others hold all the open cases."""
         with self._lock:
             if not self._open:
                 return 0.0
@@ -126,7 +126,7 @@ class PriceTree:
         ]
 
     def _overloaded(self, node: _Node, steps: list[Any]) -> bool:
-        """With every start fixed, the case is a schedule, or else a price on the overloaded cells refutes it."""
+        """With every start fixed, the case is a schedule, or a price on its overloaded cells refutes it."""
         done, machines = self.grid.done, self.grid.machines
         delays = node.barred.argmin(axis=2)
         changes = np.zeros((len(machines), self.horizon + 1), dtype=np.int64)
@@ -144,7 +144,8 @@ class PriceTree:
         """The steps in the order in which they are checked; None if they were too many to keep."""
         if self._characters > MAX_CERTIFICATE_CHARACTERS:
             return None
-        steps, pending = [], [self._root]
+        steps: list[Any] = []
+        pending = [self._root]
         while pending:
             item = pending.pop()
             if isinstance(item, list):

@@ -64,7 +64,7 @@ class Profile:
     horizon: float
 
     def fitted(self, horizon: float, cells: int) -> Floats:
-        """Prices matter most where the shop fills and drains, so another horizon stretches only the middle."""
+        """Prices matter most where the shop fills and drains, so a new horizon stretches the middle."""
         end = min(3 * self.horizon / 8, 3 * horizon / 8)
         edges = np.interp(
             np.linspace(0, horizon, cells + 1),
