@@ -23,6 +23,8 @@ Scores = NDArray[Any]
 MAX_GENES = 40_000_000
 # About so many jobs or operations are handled between two looks at the clock.
 BATCH_WORK = 200_000
+# What a member costs however small it is.
+LEAST_WORK = 50
 SECONDS_BETWEEN_OFFERS = 0.25
 
 
@@ -81,7 +83,7 @@ class Search:
 
     def batches(self, count: int, work: int | None = None) -> Iterator[slice]:
         """`count` pieces of work in short slices. Before each, the run may end, once it has a schedule."""
-        step = max(1, BATCH_WORK // (work or self.encoding.work))
+        step = max(1, BATCH_WORK // max(LEAST_WORK, work or self.encoding.work))
         for first in range(0, count, step):
             if len(self.best):
                 if self.run.stopped() or self.run.time_left() < self._offer_seconds:

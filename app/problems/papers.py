@@ -1,4 +1,4 @@
-"""The methods of the four papers, with their published settings. docs/papers.md says where they are silent."""
+"""The methods of the four papers, with their published settings. See docs/papers.md."""
 
 from schedcert.methods import Method, Setting
 

@@ -162,7 +162,7 @@ def _evaluate(
     sum_within: bool,
     sum_over: bool,
 ) -> None:
-    """Also rounds the genes of feasible members."""
+    """Rounds the genes as it goes, and gives up on a member at its first infeasible run."""
     for row in range(len(members)):
         member, score = members[row], 0.0
         for cycle in range(len(member) // machines):

@@ -106,7 +106,10 @@ def _flow(shop: Shop, order: Int64s, by_rules: bool, starts: Int64s) -> int:
 
 @kernel
 def _open(shop: Shop, order: Int64s, rule: int, starts: Int64s) -> int:
-    """The job that has been free longest goes where it can start soonest. The rule settles ties."""
+    """The job that has been free longest goes where it can start soonest.
+
+    The rule settles ties. After it, the k-th job of the order prefers the stages from the k-th on.
+    """
     times, machines, bits, _, _, _, scratch = shop
     queue, size, stages = scratch[0], len(order), len(times)
     free = np.zeros((stages, machines.max()), np.int64)
@@ -119,7 +122,9 @@ def _open(shop: Shop, order: Int64s, rule: int, starts: Int64s) -> int:
     while size:
         ready, position = queue[0] >> bits, queue[0] & (1 << bits) - 1
         chosen, soonest, length = -1, NEVER, 0
-        for stage in range(stages):
+        first = position % stages
+        for step in range(first, first + stages):
+            stage = step if step < stages else step - stages
             start, own = max(ready, free[stage, 0]), left[position, stage]
             if own and (start < soonest or (start == soonest and rule * own < rule * length)):
                 chosen, soonest, length = stage, start, own

@@ -25,6 +25,8 @@ class JobOrders:
         self._instance = instance = run.instance
         self._generator = np.random.default_rng(run.seed)
         self.genes, self.work = instance.job_count, instance.durations.size
+        if instance.routing == "open":  # Each operation is chosen among all the stages.
+            self.work *= 1 + instance.stage_count // 10
         bits = self.genes.bit_length()
         self._shift = max(0, int(instance.durations.sum()).bit_length() + bits - 61)
         self.times: Int64s = np.array(-(-instance.durations.T >> self._shift), dtype=np.int64, order="C")

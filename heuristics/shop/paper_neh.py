@@ -38,7 +38,7 @@ def neh(run: Run[ShopInstance], *, decoder: str) -> None:
 
 def _try_each_place(search: Search, orders: JobOrders, order: Int64s, makespans: Int64s) -> None:
     """Walk the order's last job to the front."""
-    for steps in search.batches(len(order), len(order) * len(orders.times)):
+    for steps in search.batches(len(order), orders.work * len(order) // orders.genes):
         for place in range(len(order) - 1 - steps.start, len(order) - 1 - steps.stop, -1):
             makespans[place] = orders.makespan(order)
             order[place - 1], order[place] = order[place], order[place - 1]

@@ -6,11 +6,16 @@ from typing import Any
 import numpy as np
 
 from schedcert.heuristics.population import Members, Scores
+from schedcert.instances.compiling import kernel
+from schedcert.instances.numbers import Int64s
 from schedcert.instances.schedule import Schedule
-from schedcert.instances.sequencing import THREE_CRITERIA, Jobs, SingleRun
+from schedcert.instances.sequencing import Jobs, SingleRun
 
 # Python ints are about so much slower than int64.
 HUGE_WORK = 20
+
+_COMPLETION, _TARDINESS, _LATE_JOBS, _DEVIATION = range(4)
+_SUMS = {"weighted-tardiness": _TARDINESS, "late-jobs": _LATE_JOBS, "earliness-tardiness": _DEVIATION}
 
 
 class Orders:
@@ -31,17 +36,14 @@ class Orders:
     def scores(self, members: Members) -> Scores:
         """Under `lex` the three terms are the digits of one number."""
         jobs = self._jobs
-        ends = np.empty(members.shape, dtype=jobs.p.dtype)
-        for row, order, order_ends in zip(ends, members, jobs.p.take(members).cumsum(axis=1), strict=True):
-            row[order] = order_ends
-        total = jobs.costs(ends).sum(axis=1)
-        if jobs.objective not in THREE_CRITERIA:
-            return total
-        ends -= jobs.d
-        tardiness, earliness = (jobs.w * ends).max(axis=1, initial=0), -(jobs.h * ends).min(axis=1, initial=0)
-        if jobs.objective == "composite":
-            return total + tardiness + earliness
-        return (total.astype(object) * jobs.magnitude + tardiness) * jobs.magnitude + earliness
+        if jobs.p.dtype == object:
+            terms = np.array([jobs.score(order) for order in members], dtype=object)
+        else:
+            terms = np.empty((len(members), 3), dtype=np.int64)
+            _terms(members, jobs.p, jobs.d, jobs.w, jobs.h, _SUMS.get(jobs.objective, _COMPLETION), terms)
+        if jobs.objective == "lex":
+            return terms.astype(object) @ np.array([jobs.magnitude**2, jobs.magnitude, 1], dtype=object)
+        return terms.sum(axis=1) if jobs.objective == "composite" else terms[:, 0]
 
     def value(self, score: Any) -> Fraction:
         jobs = self._jobs
@@ -64,7 +66,7 @@ class RankedKeys(Orders):
         return super().scores(_ranked(members))
 
     def schedule(self, member: Members) -> Schedule:
-        return super().schedule(_ranked(member))
+        return super().schedule(_ranked(member[None])[0])
 
 
 def _ranked(keys: Members) -> Members:
@@ -72,10 +74,36 @@ def _ranked(keys: Members) -> Members:
 
     The job takes the place of the key's last bits, so keys that agree in the first 32 bits or more may tie.
     """
-    count = keys.shape[-1]
-    job_bits = (1 << count.bit_length()) - 1
-    bits = keys.view(np.int64)
-    # Negative floats are ordered backwards as integers.
-    packed = (bits ^ ((bits >> 63) & (2**63 - 1))) & ~job_bits | np.arange(count)
+    job_bits = (1 << keys.shape[1].bit_length()) - 1
+    packed = np.empty(keys.shape, dtype=np.int64)
+    _pack(keys.view(np.int64), job_bits, packed)
     packed.sort()
-    return packed & job_bits
+    packed &= job_bits
+    return packed
+
+
+@kernel
+def _pack(keys: Int64s, job_bits: int, packed: Int64s) -> None:
+    for row in range(len(keys)):
+        for job in range(keys.shape[1]):
+            # Read as integers, negative floats are in reverse order.
+            key = keys[row, job] ^ (keys[row, job] >> 63) & (2**63 - 1)
+            packed[row, job] = key & ~job_bits | job
+
+
+@kernel
+def _terms(orders: Int64s, p: Int64s, d: Int64s, w: Int64s, h: Int64s, summed: int, terms: Int64s) -> None:
+    """Of each order: the objective's sum, the largest weighted tardiness, the largest weighted earliness."""
+    for row in range(len(orders)):
+        end = total = most_tardy = most_early = 0
+        for job in orders[row]:
+            end += p[job]
+            tardy, early = w[job] * max(0, end - d[job]), h[job] * max(0, d[job] - end)
+            most_tardy, most_early = max(most_tardy, tardy), max(most_early, early)
+            if summed == _COMPLETION:
+                total += w[job] * end
+            elif summed == _LATE_JOBS:
+                total += w[job] if end > d[job] else 0
+            else:
+                total += tardy if summed == _TARDINESS else tardy + early
+        terms[row, 0], terms[row, 1], terms[row, 2] = total, most_tardy, most_early

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from schedcert.heuristics.genetic import evolve, roulette
 from schedcert.heuristics.population import Search, share_of
 from schedcert.heuristics.single.paper_encoding import Orders, RankedKeys
-from schedcert.heuristics.swarm import velocity_rule, fly
+from schedcert.heuristics.swarm import fly, velocity_rule
 from schedcert.instances.compiling import kernel
 from schedcert.instances.lanes import random_state, uniform
 from schedcert.instances.numbers import Int64s
