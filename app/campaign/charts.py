@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from markupsafe import Markup
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from schedcert.campaign.measures import Measures
 from schedcert.instances.numbers import Floats
@@ -49,6 +49,9 @@ def _chart(
             axes.xaxis.set_major_formatter(FuncFormatter(_percent))
         elif any(len(x) for x, _ in curves):
             axes.set_xscale("log")
+            first, last = axes.get_xlim()
+            axes.set_xlim(min(first, last / 10), last)
+            axes.xaxis.set_major_locator(LogLocator(subs=(1, 3) if last < 1e4 * first else (1,)))
             axes.xaxis.set_major_formatter(FuncFormatter(lambda seconds, _: f"{seconds:g}"))
             axes.xaxis.set_minor_formatter(NullFormatter())
         figure.legend(lines, [shortened(label, 36) for label in labels], loc="outside right upper")

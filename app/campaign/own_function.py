@@ -77,14 +77,13 @@ def _pickled(function: Any, name: str) -> bytes:
 
 def _described(error: BaseException) -> str:
     """The error, and the last line of the user's code that led to it."""
-    frames = [
-        frame
-        for frame in traceback.extract_tb(error.__traceback__)[1:]
-        if not frame.filename.startswith(("<frozen", __file__))
+    own = [
+        f" ({Path(frame.f_code.co_filename).name}, line {line})"
+        for frame, line in traceback.walk_tb(error.__traceback__)
+        if not frame.f_code.co_filename.startswith(("<frozen", *_library_folders()))
+        and not str(frame.f_globals.get("__name__")).startswith("schedcert.")
     ]
-    own = [frame for frame in frames if not frame.filename.startswith(_library_folders())]
-    place = "".join(f" ({Path(frame.filename).name}, line {frame.lineno})" for frame in own[-1:])
-    return f"{type(error).__name__}: {error}".removesuffix(": ") + place
+    return f"{type(error).__name__}: {error}".removesuffix(": ") + "".join(own[-1:])
 
 
 @contextlib.contextmanager

@@ -6,7 +6,7 @@ import numpy as np
 
 from schedcert.campaign.folder import BOUNDS
 from schedcert.campaign.measures import Measures
-from schedcert.campaign.tables import Column, Table, mean, share, significant, value
+from schedcert.campaign.tables import Column, Table, duration, mean, share, significant, value
 from schedcert.instances.numbers import Floats
 from schedcert.verify.gap import gap
 
@@ -22,8 +22,8 @@ _FIGURES = (
     Column("mean_deviation", "mean dev.", share),
     Column("optima_hit", "optima hit", str),
     Column("on_target", "on target", str),
-    Column("time_to_target", "time to target (s)", significant),
-    Column("mean_runtime", "mean time (s)", significant),
+    Column("time_to_target", "time to target (s)", duration),
+    Column("mean_runtime", "mean time (s)", duration),
     Column("failed", "failed", str),
 )
 

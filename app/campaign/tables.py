@@ -43,8 +43,12 @@ def share(number: float) -> str:
     return percent(number) if number >= 0 else f"{number:.2%}"
 
 
+def duration(seconds: float) -> str:
+    return f"{seconds:.2f}" if seconds >= 1 else f"{seconds:.4f}"
+
+
 def significant(number: float) -> str:
-    return f"{number:.0f}" if number >= 100 else f"{number:.3g}"
+    return f"{number:.3g}"
 
 
 @dataclass(frozen=True)

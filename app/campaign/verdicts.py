@@ -43,6 +43,7 @@ class Verdict:
     method: str
     value: Number
     verdict: str
+    objective_name: str | None = None
     lower_bound: Number | None = None
     checked_bound: Number | None = None
     best_known: Number | None = None
@@ -89,7 +90,7 @@ def judged(claim: Claim, result: Result) -> Verdict:
         figures |= {"gap": float(gap(claimed, bound)), "deviation": None if over is None else float(over)}
         if best is not None and claim.value < best * (1 - tolerance):
             figures["note"] = "better than any schedule that was found here"
-    heading = claim.instance, claim.method, plain(claim.value), found
+    heading = claim.instance, claim.method, plain(claim.value), found, result.objective_name
     return Verdict(*heading, bound, result.checked_bound, best, bound_source=result.bound_source, **figures)
 
 
@@ -136,8 +137,11 @@ class Audit:
 
     def __str__(self) -> str:
         tally = ", ".join(f"{count} {name}" for name, count in self.counts.items() if count)
-        total = counted(len(self.claims), "claim") + " before the interruption" * self.interrupted
-        return "\n".join([*self._table().lines(), "", f"{total}: {tally or 'none'}"])
+        objectives = sorted({claim.objective_name for claim in self.claims if claim.objective_name})
+        read_as = f" of {' or '.join(objectives)}" if objectives else ""
+        ending = ", before the interruption" if self.interrupted else ""
+        total = f"{counted(len(self.claims), 'claim')}{read_as}{ending}: {tally or 'none'}"
+        return "\n".join([*self._table().lines(), "", total])
 
     def __repr__(self) -> str:
         return f"Audit({', '.join(f'{name}={count}' for name, count in self.counts.items())})"
