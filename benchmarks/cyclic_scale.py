@@ -5,7 +5,6 @@ The instances are made on the spot. Each figure is for a fresh process that read
 also checks and saves the result. Peak memory is that of the largest process, and needs Linux or macOS.
 """
 
-import os
 import subprocess
 import sys
 import tempfile
@@ -26,6 +25,12 @@ from schedcert.models.cyclic.milp import export_model
 problem = export_model(schedcert.read(sys.argv[1]), sys.argv[2])
 problem.solve(pulp.HiGHS(msg=False, timeLimit=60))
 print(f"{pulp.value(problem.objective):.10g}" if problem.sol_status == 1 else "unfinished")
+"""
+# A process begins with its parent's peak memory, so a small one stands in between.
+LAUNCHER = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
 CURVES = {
     "early_penalty": {"points": [[0, 0], [2, 4], [6, 5], [9, 12]]},
@@ -96,11 +101,13 @@ GROUPS: dict[str, Callable[[], Iterator[Case]]] = {
 def measured(*arguments: object) -> tuple[str, float, float]:
     """A Python process's output, seconds, and peak megabytes."""
     began = time.monotonic()
-    with subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.PIPE, text=True) as child:
-        assert child.stdout is not None
-        output = child.stdout.read()
-        peak = os.wait4(child.pid, 0)[2].ru_maxrss
-    return output, time.monotonic() - began, peak / (2**20 if sys.platform == "darwin" else 2**10)
+    line = [sys.executable, "-c", LAUNCHER, sys.executable, *map(str, arguments)]
+    *output, peak = subprocess.run(line, capture_output=True, text=True, check=True).stdout.splitlines()
+    return (
+        "\n".join(output),
+        time.monotonic() - began,
+        int(peak) / (2**20 if sys.platform == "darwin" else 2**10),
+    )
 
 
 def row(case: Case, objective: str, path: Path) -> list[str]:

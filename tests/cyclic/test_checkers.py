@@ -155,7 +155,8 @@ def test_an_infeasible_instance_is_explained():
     assert result.status == "infeasible"
     assert result.reason.split("\n") == [
         "machine kiln cannot start cycle 1 before 0, its earliest start",
-        "it takes 6.25, so machine kiln cannot end cycle 1 before 6.25, but machine saw must start cycle 2 by 6",
+        "it takes 6.25, so machine kiln cannot end cycle 1 before 6.25, "
+        "but machine saw must start cycle 2 by 6",
         "that latest start would have to move by at least 0.25, and that is enough",
     ]
     assert check(result)
