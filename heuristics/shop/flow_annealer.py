@@ -11,7 +11,7 @@ from schedcert.instances.numbers import Int64s, Ints
 from schedcert.instances.shop import ShopInstance
 
 # As shares of the mean time of an operation.
-HOTTEST, COLDEST = 0.04, 0.004
+HOTTEST, COLDEST = 0.035, 0.006
 # Moves of single operations disturb the search for an order, so they begin late.
 OPERATIONS_FROM, OPERATION_SHARE = 0.75, 0.7
 # By how many places a job that skips a stage can overtake its queue, beyond the number of machines.
@@ -22,8 +22,10 @@ NANOSECONDS_PER_OPERATION = 9
 class FlowAnnealer:
     """The mirror image has the stages reversed and time running backwards, and so the same optimum."""
 
-    def __init__(self, shop: ShopInstance, starts: Ints, state: Ints, *, mirrored: bool) -> None:
-        self.mirrored, self._state = mirrored, state
+    def __init__(
+        self, shop: ShopInstance, starts: Ints, state: Ints, *, mirrored: bool, heat: float = 1
+    ) -> None:
+        self.mirrored, self._state, self._hottest = mirrored, state, heat * HOTTEST
         count, stages = shop.durations.shape
         step = -1 if mirrored else 1
         # Times are coarsened until any trial fits a key. What comes of that is timed afresh, exactly.
@@ -53,7 +55,7 @@ class FlowAnnealer:
 
     def advance(self, steps: int, progress: float) -> None:
         """`progress` goes from 0 to 1 over the life of the chain."""
-        temperature = self._scale * HOTTEST * (COLDEST / HOTTEST) ** progress
+        temperature = self._scale * self._hottest * (COLDEST / self._hottest) ** progress
         share = OPERATION_SHARE if progress >= OPERATIONS_FROM and len(self._reading) > 1 else 0.0
         flow_kernels.anneal(
             self._line,

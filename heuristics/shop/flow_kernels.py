@@ -21,7 +21,7 @@ LANES = KEY_LANES
 MEAN_END_WEIGHT = 0.9
 SWAP_SHARE = 0.5
 # The first and last jobs decide how fast the shop fills and drains, and get more than their share of moves.
-END_SHARE, END_JOBS = 0.3, 15
+END_SHARE, END_JOBS = 0.4, 10
 OPERATION_REACH = 3
 # In temperatures, for each place by which a later stage departs from first come, first served.
 DEPARTURE_COST = 0.5

@@ -129,8 +129,10 @@ def _anneal(
 class OpenAnnealer:
     """An open shop is its own mirror image. Each trial turns the schedule round, which closes its gaps."""
 
-    def __init__(self, shop: ShopInstance, starts: Ints, state: Ints, *, mirrored: bool) -> None:
-        self.mirrored, self._state = mirrored, state
+    def __init__(
+        self, shop: ShopInstance, starts: Ints, state: Ints, *, mirrored: bool, heat: float = 1
+    ) -> None:
+        self.mirrored, self._state, self._hottest = mirrored, state, heat * HOTTEST
         lengths = shop.durations.astype(np.float64)
         jobs, stages = lengths.shape
         ends = (starts + shop.durations).astype(np.float64).ravel()
@@ -158,7 +160,7 @@ class OpenAnnealer:
         return float(self._makespans[BEST])
 
     def advance(self, steps: int, progress: float) -> None:
-        temperature = self._scale * HOTTEST * (COLDEST / HOTTEST) ** progress
+        temperature = self._scale * self._hottest * (COLDEST / self._hottest) ** progress
         _anneal(self._floor, self._makespans, self._state, steps, self._scale, temperature)
 
     def ranks(self) -> Floats:

@@ -21,6 +21,8 @@ OFFER_SHARE = 0.03
 OFFER_SECONDS_PER_OPERATION = 1.5e-6
 # After this many chains of full length that found nothing better, the search is stale.
 FRUITLESS_CHAINS = 3
+# Those chains begin at different temperatures, to end up in different places.
+HEATS = (1.0, 3.0, 1.8)
 
 
 class Annealer(Protocol):
@@ -70,7 +72,10 @@ class Searcher:
         if is_last and run.workers == 1 and not self._fruitless:
             mirrored = self._best_by_direction[True] < self._best_by_direction[False]
         starts = starts_of(run.instance, run.best)
-        self._chain = _annealer_for(run.instance)(run.instance, starts, self._state, mirrored=mirrored)
+        heat = HEATS[self._fruitless % len(HEATS)]
+        self._chain = _annealer_for(run.instance)(
+            run.instance, starts, self._state, mirrored=mirrored, heat=heat
+        )
         enough = self._chain.enough_steps * self._chain.step_seconds
         self._seconds = min(pace.left() if is_last else seconds, max(enough, FIRST_CHAIN_SECONDS))
         self._full_length = self._seconds >= enough

@@ -104,6 +104,8 @@ class Bounding:
         elif tree.schedule is not None:
             self._tree, self._too_long = None, tree.horizon
             run.offer(schedule_from_ranks(run.instance, tree.schedule))
+        elif tree.overgrown:
+            self._tree, self._too_long = None, tree.horizon
         elif tree.horizon not in self._horizons(tree.grid):
             self._tree = None
 

@@ -19,6 +19,7 @@ RATES, NEAR = (0.2, 0.12, 0.07), 0.005
 ROUNDS, WARM_UP_ROUNDS = 32, 8
 # The certificate is dropped once it would make a saved result too large.
 MAX_CERTIFICATE_CHARACTERS = 18 * 10**6
+MAX_OPEN_BYTES = 400 * 10**6
 
 
 @dataclass
@@ -61,7 +62,7 @@ class PriceTree:
         self._open = [_Node(barred, np.stack([0 * spare, spare], axis=1), market.prices, steps=self._root)]
         self._desks: dict[int, _Desk] = {}
         self._lock = threading.Lock()
-        self._unsettled, self._characters = 1, 0
+        self._unsettled, self._characters, self._case_bytes = 1, 0, barred.nbytes
         # The nominal seconds spent, and the share of the tree that is refuted if every split is an even one.
         self.seconds = self.progress = 0.0
         # Starts on the grid, if a case came down to one schedule.
@@ -70,6 +71,11 @@ class PriceTree:
     @property
     def refuted(self) -> bool:
         return not self._unsettled
+
+    @property
+    def overgrown(self) -> bool:
+        """Whether the open cases fill their memory, which only a tree far too deep to finish does."""
+        return self._unsettled * self._case_bytes > MAX_OPEN_BYTES
 
     def advance(self, worker: int) -> float:
         """Settle or split one case. Returns the nominal seconds: 0 if others hold all the open cases."""

@@ -93,6 +93,12 @@ def test_a_proof_too_long_to_keep_is_not_called_checked(monkeypatch, branched):
     assert board.checked_bound < board.bound == derived(*branched)
 
 
+def test_a_tree_that_outgrows_its_memory_is_given_up(monkeypatch, branched):
+    monkeypatch.setattr(price_tree, "MAX_OPEN_BYTES", 0)
+    monkeypatch.setattr("schedcert.models.shop.bounding.SLICE_SECONDS", 1e-9)
+    assert 0 < bounded_alone(branched[0]).checked_bound < derived(*branched)
+
+
 def test_a_tree_with_a_step_left_out_or_added_is_refused(branched):
     shop, certificate = branched
     steps = certificate["steps"]

@@ -1,0 +1,105 @@
+"""Start-up, time limits and Ctrl-C: python benchmarks/responsiveness.py start-up|limits
+
+Every method runs on its problem's largest benchmark, once to a time limit and once until it is interrupted.
+Leftover processes are found through /proc, so this script needs Linux.
+"""
+
+import argparse
+import contextlib
+import json
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+COMMAND = (sys.executable, "-m", "schedcert")
+LIMIT_SECONDS, INTERRUPT_AFTER = 4, 3
+LARGEST = {
+    "shop": ("--jobs", "5000", "--stages", "20"),
+    "single": ("--jobs", "20000", "--distribution", "spread"),
+    "cyclic": ("--machines", "200", "--cycles", "500"),
+}
+# Solvers refuse the largest, so they get an instance that they accept and cannot finish.
+FOR_SOLVERS = {
+    "shop": ("--jobs", "100", "--stages", "10"),
+    "single": ("--jobs", "100", "--distribution", "spread"),
+    "cyclic": ("--machines", "100", "--cycles", "200"),
+}
+
+
+def timed(*arguments: object, cache: Path | None = None) -> float:
+    environment = os.environ | ({} if cache is None else {"NUMBA_CACHE_DIR": str(cache)})
+    began = time.monotonic()
+    subprocess.run([*COMMAND, *map(str, arguments)], check=True, capture_output=True, env=environment)
+    return time.monotonic() - began
+
+
+def start_up(scratch: Path) -> None:
+    print("| command | first run, s | later runs (median of 5), s |\n|---|---|---|")
+    for line in ("--help", "solve example:cyclic", "solve example:single", "solve example:shop"):
+        first, *later = (timed(*line.split(), cache=scratch / "cache") for _ in range(6))
+        print(f"| `{line}` | {first:.1f} | {sorted(later)[2]:.2f} |", flush=True)
+
+
+def _survivors(mark: str) -> int:
+    found = 0
+    for path in Path("/proc").glob("[0-9]*/environ"):
+        with contextlib.suppress(OSError):
+            found += mark.encode() in path.read_bytes()
+    return found
+
+
+def interrupted(line: list[str], saved: Path) -> str:
+    saved.unlink(missing_ok=True)
+    with subprocess.Popen(
+        [*COMMAND, *line, "--time-limit", "600", "--iterations", str(10**9)],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | {"BENCHMARK_MARK": str(saved)},
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+    ) as process:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            process.wait(INTERRUPT_AFTER)
+            return "ended first"
+        began = time.monotonic()
+        process.send_signal(signal.SIGINT)
+    seconds = time.monotonic() - began
+    if process.returncode not in (0, 130) or not saved.exists() or _survivors(str(saved)):
+        raise SystemExit(
+            f"{' '.join(line)}: status {process.returncode}, no result, or a process left behind"
+        )
+    return f"{seconds:.1f}"
+
+
+def limits(scratch: Path) -> None:
+    print(f"| problem | method | s, at a limit of {LIMIT_SECONDS} | s after Ctrl-C |\n|---|---|---|---|")
+    listing = json.loads(
+        subprocess.run([*COMMAND, "methods", "--json"], check=True, capture_output=True).stdout
+    )
+    saved = scratch / "result.json"
+    for problem in LARGEST:
+        timed("generate", problem, *LARGEST[problem], "-o", scratch / "largest.json")
+        timed("generate", problem, *FOR_SOLVERS[problem], "-o", scratch / "smaller.json")
+        for name in (
+            method["name"] for method in listing[problem]["methods"] if method["name"] != "enumerate"
+        ):
+            instance = scratch / ("smaller.json" if name in ("cpsat", "milp") else "largest.json")
+            line = ["solve", str(instance), "--method", name, "-o", str(saved)]
+            timed("solve", f"example:{problem}", "--method", name, "--iterations", 1)  # Compiles it.
+            seconds = timed(*line, "--time-limit", LIMIT_SECONDS)
+            print(f"| {problem} | `{name}` | {seconds:.1f} | {interrupted(line, saved)} |", flush=True)
+
+
+def main() -> None:
+    parts = {"start-up": start_up, "limits": limits}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", choices=parts)
+    with tempfile.TemporaryDirectory() as folder:
+        parts[parser.parse_args().part](Path(folder))
+
+
+if __name__ == "__main__":
+    main()
