@@ -1,6 +1,6 @@
 """Cyclic scheduling at plant scale, beside the PuLP model with HiGHS.
 
-Usage: python benchmarks/cyclic_scale.py [targets] [crowded] [million] [curves]
+Usage: python benchmarks/cyclic_scale.py [targets] [crowded] [lps] [million] [curves]
 The instances are made on the spot. Each figure is for a fresh process that reads the file, and for `auto`
 also checks and saves the result. Peak memory is that of the largest process, and needs Linux or macOS.
 """
@@ -78,6 +78,10 @@ def crowded_plants() -> Iterator[Case]:
     yield Case("overloaded", crowded(200, 500, 9.5, 300), ("total", "max"), time_limit=60)
 
 
+def large_lps() -> Iterator[Case]:
+    yield Case("generated", generated(200, 500), ("cycle-max", "worst-cycle"))
+
+
 def million() -> Iterator[Case]:
     yield Case("generated", generated(200, 5000), ("total", "max"), time_limit=60)
 
@@ -93,6 +97,7 @@ def curves() -> Iterator[Case]:
 GROUPS: dict[str, Callable[[], Iterator[Case]]] = {
     "targets": targets,
     "crowded": crowded_plants,
+    "lps": large_lps,
     "million": million,
     "curves": curves,
 }

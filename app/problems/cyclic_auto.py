@@ -32,7 +32,7 @@ MILP_RUNS = 20_000
 LP_OBJECTIVES = ("cycle-max", "worst-cycle")
 SURE_LP_RUNS = 5_000
 LP_IN_PROCESS_SIZE = 60_000
-STAND_IN_SHARE = 0.2
+STAND_IN_SHARE = 0.6
 CHECKING_SECONDS_PER_RUN = 1.5e-6
 
 
@@ -70,7 +70,7 @@ def search(run: CyclicRun) -> None:
 
 def survey(run: CyclicRun) -> None:
     """The largest penalty is a bound on every objective, so list that too."""
-    _prove(run, solve_threshold(run.instance, _leaving_time(run).stopped))
+    _prove(run, solve_threshold(run.instance, replace(_leaving_time(run), blind=True).stopped))
     auto(run)
 
 

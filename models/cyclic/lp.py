@@ -17,6 +17,8 @@ from schedcert.models.cyclic.rounding import denominators, numerators, schedules
 
 SOURCE = "linear program"
 NOISE = 1e-12
+# It scales the duals, and so tightens their tolerance beyond the least that HiGHS offers.
+COST = 100
 
 
 def solve_lp(run: Run[CyclicInstance], outline: Outline) -> Proof:
@@ -36,7 +38,7 @@ def solve_lp(run: Run[CyclicInstance], outline: Outline) -> Proof:
     fixed = np.flatnonzero(width == 0)
     constant = _over(outline.opening[fixed], value_scale)
     if run.objective == "cycle-max":
-        largest = program.variables(np.full(instance.cycle_count, math.inf), cost=1)
+        largest = program.variables(np.full(instance.cycle_count, math.inf), cost=COST)
         lines = program.rows(
             intercept, (largest[cycle_of[outline.owner]], 1.0), (offset[outline.owner], -slope)
         )
@@ -45,7 +47,7 @@ def solve_lp(run: Run[CyclicInstance], outline: Outline) -> Proof:
     else:
         penalty = program.variables(np.where(width > 0, math.inf, 0.0))
         program.rows(intercept, (penalty[outline.owner], 1.0), (offset[outline.owner], -slope))
-        worst = program.variables(np.full(1, math.inf), cost=1).repeat(instance.cycle_count)
+        worst = program.variables(np.full(1, math.inf), cost=COST).repeat(instance.cycle_count)
         cycles = program.rows(np.bincount(cycle_of[fixed], constant, instance.cycle_count), (worst, 1.0))
         weighted, weighing = np.arange(instance.run_count), cycles[cycle_of]
         program.entries.append((weighing, penalty, np.full(instance.run_count, -1.0)))
@@ -102,8 +104,8 @@ class _Program:
         highs = highspy.Highs()
         options = {
             "output_flag": False,
-            "primal_feasibility_tolerance": 1e-9,
-            "dual_feasibility_tolerance": 1e-9,
+            "primal_feasibility_tolerance": 1e-10,
+            "dual_feasibility_tolerance": 1e-10,
         }
         for name, value in options.items():
             highs.setOptionValue(name, value)

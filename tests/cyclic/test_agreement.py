@@ -94,3 +94,8 @@ def test_enumeration_refuses_what_would_not_end():
     )
     with pytest.raises(InputError, match="1,073,741,824 linear programs"):
         solve_here(instance, "enumerate")
+
+
+def test_bound_lists_each_source_in_full():
+    listed = {each.source: each.value for each in schedcert.bound("example:cyclic", time_limit=120).bounds}
+    assert listed == {"minimum-cost flow": 32.5, "each run alone": 32, "threshold chain": 4.75}
