@@ -1,5 +1,6 @@
 """Results in words, for a terminal."""
 
+import math
 import unicodedata
 from collections.abc import Sequence
 from fractions import Fraction
@@ -37,6 +38,12 @@ def percent(share: float) -> str:
     return f"{share:.2%}" if share == 0 or share >= 1e-3 else f"{100 * share:.2g}%"
 
 
+def at_most(share: float) -> str:
+    """A percentage that is never rounded down."""
+    step = 1e-4 if share == 0 or share >= 1e-3 else 10.0 ** (math.floor(math.log10(share)) - 1)
+    return percent(math.ceil(share / step - 1e-9) * step)
+
+
 def _width(cell: str) -> int:
     return sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in cell)
 
@@ -62,7 +69,7 @@ def verdict_in_words(result: "Result") -> str:
         return f"impossible: {claim} is below the lower bound {figure(result.lower_bound)}"
     if result.verdict == "optimal":
         return f"optimal: {claim} equals the lower bound, and a verified schedule reaches it"
-    distance = f"at most {percent(result.claimed_gap or 0)} from optimal"
+    distance = f"at most {at_most(result.claimed_gap or 0)} from optimal"
     best = result.objective if result.best_known is None else result.best_known
     if result.verdict == "suboptimal" and best is not None:
         return f"suboptimal: a verified schedule reaches {figure(best)}; {claim} is {distance}"

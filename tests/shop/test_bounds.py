@@ -146,6 +146,14 @@ def test_no_choice_of_jobs_gives_a_stage_bound_above_the_optimum(shop, data):
             assert derived(shop, {"kind": "stage", "stage": stage, "jobs": jobs}) <= best
 
 
+def test_a_long_horizon_is_refused_even_where_no_job_can_wait():
+    with pytest.raises(CertificateError, match="memory"):
+        derived(
+            ShopInstance([[500] * 1998 + [501]]),
+            {"kind": "price-tree", "grid": 1, "horizon": 999501, "steps": []},
+        )
+
+
 def test_prices_by_hand():
     shop = ShopInstance([[Fraction(1, 2)], [1]])
     assert derived(shop, {"kind": "prices", "grid": 1, "horizon": 2, "prices": [1, 1]}) == Fraction(3, 2)

@@ -92,6 +92,8 @@ def price_tree_bound(shop: ShopInstance, objective: str, certificate: Certificat
     require(
         cells * len(steps) <= MAX_WORK and 16 * cells <= MAX_OPEN_CELLS, "it would take too long to check"
     )
+    table = shop.stage_count * (horizon + 1)
+    require(8 * table <= MAX_OPEN_CELLS, "it would take too much memory to check")
     machines = np.array([min(count, shop.job_count) for count in shop.machines], dtype=np.int64)
     paid = np.zeros((shop.stage_count, horizon + 1), dtype=np.int64)
     before = np.zeros((shop.job_count, shop.stage_count + 1, shape[2]), dtype=np.int64)
