@@ -1,6 +1,6 @@
 """What a campaign of short runs costs beyond the runs themselves. Prints a Markdown table.
 
-python benchmarks/campaign.py DATA [--runs 10000] [--iterations 3]
+python benchmarks/campaign.py DATA [--runs 10000] [--iterations 1]
 
 DATA holds hfs-carlier-neron/. Each campaign is a fresh process, timed from its start to its report.
 """
@@ -14,7 +14,7 @@ import time
 from pathlib import Path
 
 INSTANCES = ("j15c5c1", "j15c5c2", "j15c5c3", "j15c5c5", "j15c5c6")
-METHODS = ("hpso[particles=10]", "hpso[particles=20]")
+METHODS = ("hpso[particles=4]", "hpso[particles=8]")
 
 
 def _peaks(pid: int) -> list[float]:
@@ -65,7 +65,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("--runs", type=int, default=10_000)
-    parser.add_argument("--iterations", type=int, default=3)
+    parser.add_argument("--iterations", type=int, default=1)
     given = parser.parse_args()
     print("| runs | workers | seconds | ms in a run | ms of overhead a run | command MB | worker MB |")
     print("|---|---|---|---|---|---|---|")

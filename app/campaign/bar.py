@@ -1,6 +1,7 @@
 """How far a long command has come: a bar on a terminal, and elsewhere a line now and then."""
 
 import contextlib
+import math
 import sys
 import time
 from datetime import timedelta
@@ -28,7 +29,7 @@ class Bar:
         if time.monotonic() < self._due:
             return
         self._due = time.monotonic() + (REDRAW_SECONDS if self._bar else LINE_SECONDS)
-        left = "?" if seconds_left is None else timedelta(seconds=round(min(seconds_left, 1e12)))
+        left = "?" if seconds_left is None else timedelta(seconds=math.ceil(min(seconds_left, 1e12)))
         line = harmless(f"{words}, {left} left")
         with contextlib.suppress(BrokenPipeError):
             if self._bar is None:

@@ -124,7 +124,8 @@ class Cluster:
 
 
 def _lost(error: Exception) -> InputError:
+    cause = " ".join([f"{type(error).__name__}:", *str(error).splitlines()[:1]])
     return InputError(
-        f"the cluster failed ({type(error).__name__}: {error}). Its scheduler and workers must be up, and "
+        f"the cluster failed ({cause}). Its scheduler and workers must be up, and "
         f"have schedcert {VERSION}. The same command will go on where this one stopped"
     )

@@ -29,12 +29,17 @@ class Progress:
 
 @dataclass
 class _Tally:
-    """Of one kind of task: how many are left, and how long they take."""
+    """Of the boundings, or of one method's runs: how many are left, and how long they take."""
 
     left: int
     limit: float | None
     finished: int = 0
     seconds: float = 0.0
+
+    def add(self, seconds: float) -> None:
+        self.left -= 1
+        self.finished += 1
+        self.seconds += seconds
 
     def work_left(self) -> float | None:
         each = self.seconds / self.finished if self.finished else self.limit
@@ -51,13 +56,16 @@ class Dispatcher:
         self._unbounded = deque(name for name in entries if name not in folder.references)
         self._ready = deque(self._runs_of(name) for name in entries if name in folder.references)
         self._bounds = _Tally(len(self._unbounded), self.plan.bound_time)
-        self._runs = _Tally(self.plan.run_count - int(folder.done.sum()), self.plan.time_limit)
+        lacking = (~folder.done).sum(axis=(0, 2)).tolist()
+        self._runs = {
+            label: _Tally(left, self.plan.time_limit) for label, left in zip(methods, lacking, strict=True)
+        }
         self._failed = 0
         self._answers: queue.SimpleQueue[tuple[Task, Any, float]] = queue.SimpleQueue()
 
     @property
     def finished(self) -> bool:
-        return not (self._bounds.left or self._runs.left)
+        return not self._bounds.left and bool(self.folder.done.all())
 
     def _runs_of(self, name: str) -> Iterator[RunTask]:
         plan, folder = self.plan, self.folder
@@ -69,7 +77,7 @@ class Dispatcher:
                 if folder.references[name].bound is None:
                     outcome = Outcome(0.0, failure="infeasible", message="the instance has no schedule")
                     folder.add_run((name, label, seed), outcome)
-                    self._runs.left -= 1
+                    self._runs[label].left -= 1
                     continue
                 pickled, budget = self.entries[name].pickled, (plan.time_limit, plan.iterations)
                 yield RunTask(
@@ -104,25 +112,18 @@ class Dispatcher:
         if isinstance(task, BoundTask):
             self.folder.add_bound(task.name, content)
             self._ready.append(self._runs_of(task.name))
+            self._bounds.add(seconds)
         else:
             self.folder.add_run((task.name, task.label, task.seed), content)
             self._failed += bool(content.failure)
-        tally = self._bounds if isinstance(task, BoundTask) else self._runs
-        tally.left, tally.finished, tally.seconds = (
-            tally.left - 1,
-            tally.finished + 1,
-            tally.seconds + seconds,
-        )
+            self._runs[task.label].add(seconds)
 
-    def progress(self, slots: int, since_last: float = 0.0) -> Progress:
+    def progress(self, slots: int, since_last: float) -> Progress:
         runs, instances = self.plan.run_count, len(self.entries)
-        bounding, running = self._bounds.work_left(), self._runs.work_left()
-        left = None
-        if bounding is not None and running is not None:
-            left = max(0.0, (bounding + running) / slots - since_last)
-        return Progress(
-            runs - self._runs.left, runs, self._failed, instances - self._bounds.left, instances, left
-        )
+        work = [tally.work_left() for tally in (self._bounds, *self._runs.values())]
+        left = None if None in work else max(0.0, sum(filter(None, work)) / slots - since_last)
+        done = runs - sum(tally.left for tally in self._runs.values())
+        return Progress(done, runs, self._failed, instances - self._bounds.left, instances, left)
 
     def run(self, site: Site, watch: Callable[[Progress], None], *, share_threads: bool) -> None:
         """With `share_threads`, a few instances at the very start are bounded on all of the slots."""

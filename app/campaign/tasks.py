@@ -66,6 +66,16 @@ def _solved(instance: Instance, options: Options) -> Result:
                     serving.retire()
 
 
+def _warm_up(instance: Instance, spec: str, objective: str | None) -> None:
+    """Imports and the loading of kernels are no part of a method's time."""
+    method = choose(instance.problem, spec).method
+    key = (instance.problem, getattr(instance, "routing", ""), str(objective), method.name)
+    if key not in _warm and not method.isolated:
+        _warm.add(key)
+        with contextlib.suppress(InputError):
+            _solved(instance, Options(spec, None, objective, WARM_UP_SECONDS, iterations=2, workers=1))
+
+
 def _thinned(history: tuple[Step, ...], seconds: float, value: float) -> Trace:
     last: dict[int, tuple[float, float]] = {}
     best = math.inf
@@ -85,8 +95,11 @@ class BoundTask:
     threads: int = 1
 
     def __call__(self) -> str:
+        instance = _instance(self.instance)
+        if 0 < self.seconds < WARM_UP_SECONDS:  # Loading could take all of so short a budget.
+            _warm_up(instance, "auto", self.objective)
         options = Options(objective=self.objective, time_limit=self.seconds, workers=self.threads)
-        return _solved(_instance(self.instance), options).to_json()
+        return _solved(instance, options).to_json()
 
 
 @dataclass(frozen=True)
@@ -125,17 +138,8 @@ class RunTask:
         schedule, score, seconds = own.attempt(instance, objective, self.seed, limit, grace)
         return self._outcome(instance, schedule, score, seconds, ())
 
-    def _warm_up(self, instance: Instance) -> None:
-        """Imports and the loading of kernels are no part of a method's time."""
-        method = choose(instance.problem, self.method).method
-        key = (instance.problem, getattr(instance, "routing", ""), str(self.objective), method.name)
-        if key not in _warm and not method.isolated:
-            _warm.add(key)
-            with contextlib.suppress(InputError):
-                _solved(instance, Options(self.method, None, self.objective, WARM_UP_SECONDS, 2, 1))
-
     def _ours(self, instance: Instance) -> Outcome:
-        self._warm_up(instance)
+        _warm_up(instance, str(self.method), self.objective)
         options = Options(self.method, None, self.objective, self.time_limit, self.iterations, 1, self.seed)
         result = _solved(instance, options)
         seconds = max([result.runtime, *(step.seconds for step in result.history[-1:])])

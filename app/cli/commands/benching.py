@@ -1,5 +1,6 @@
 """bench."""
 
+import logging
 from typing import Annotated, Any
 
 import typer
@@ -84,6 +85,9 @@ def bench(
             now.runs_done, now.runs, words + f", {now.failed} failed" * bool(now.failed), now.seconds_left
         )
 
+    if cluster is not None:
+        # Dask logs tracebacks for a lost connection, which we report in one line.
+        logging.disable(logging.ERROR)
     given |= {"programs": read_programs(program or []), "grid": read_grid(grid or [])}
     try:
         with Bar() as bar:
