@@ -15,6 +15,7 @@ from schedcert.instances.schedule import Schedule
 
 MOMENTS = ("earliest", "latest", "window_start", "window_end")
 MAX_PRECEDENCES = 10 * MAX_OPERATIONS
+MAX_PIECES = 4 * MAX_OPERATIONS
 
 
 class CyclicInstance(Instance):
@@ -90,6 +91,8 @@ class CyclicInstance(Instance):
         self.early, self.late = (
             side.in_units(self.unit, self.slope_unit, self.shape) for side in self._curves
         )
+        if sum(np.diff(side.first)[side.curve].sum() for side in (self.early, self.late)) > MAX_PIECES:
+            raise InputError(f"the limit is {MAX_PIECES:,} pieces of penalty curves, counted over all runs")
         self.warnings = self._oddities()
 
     def run_name(self, run: int) -> str:

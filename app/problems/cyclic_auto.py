@@ -17,6 +17,7 @@ from schedcert.models.cyclic.proof import Proof, each_run_alone, overdue_chain
 from schedcert.models.cyclic.threshold import solve_threshold
 from schedcert.models.isolated import call_isolated
 from schedcert.verify.checkers import derive_bound
+from schedcert.verify.cyclic.cheapest import TooCostly
 
 CyclicRun = Run[CyclicInstance]
 
@@ -145,7 +146,12 @@ def _share(run: CyclicRun, share: float) -> CyclicRun:
 
 def _prove(run: CyclicRun, proof: Proof) -> None:
     for certificate in proof.certificates:
-        run.prove(Bound(derive_bound(run.instance, run.objective, certificate)[0], proof.source, certificate))
+        try:
+            value = derive_bound(run.instance, run.objective, certificate)[0]
+        except TooCostly as refusal:
+            run.warn(f"the bound from {proof.source} is left out: {refusal}")
+        else:
+            run.prove(Bound(value, proof.source, certificate))
 
 
 def _offer(run: CyclicRun, proof: Proof) -> None:

@@ -180,3 +180,18 @@ def test_refutation_agrees_with_enumeration(seed):
     data["latest"] = [[latest - seed % 3 for latest in row] for row in data["latest"]]
     instance = CyclicInstance.from_json(data)
     assert (solve_here(instance).status == "infeasible") == (optimum(instance, "total") is None)
+
+
+def test_long_numbers_count_towards_the_limit(monkeypatch):
+    monkeypatch.setattr(cheapest, "MAX_POINTS", 100)
+    certificate = {"kind": "precedence-prices", "price_unit": 1, "earlier": [], "later": [], "prices": []}
+    assert derive_bound(EXAMPLE, "total", certificate) == (32,)
+    with pytest.raises(CertificateError, match="would take more"):
+        derive_bound(EXAMPLE, "total", certificate | {"price_unit": "1e-399"})
+
+
+def test_a_bound_too_costly_to_check_is_left_out_with_a_warning(monkeypatch):
+    monkeypatch.setattr(cheapest, "MAX_POINTS", 1)
+    result = solve_here(EXAMPLE)
+    assert (result.status, result.objective, result.lower_bound) == ("feasible", 32.5, 0)
+    assert "is left out" in result.warnings[0]

@@ -83,3 +83,9 @@ def test_json_keeps_everything(kind):
             assert np.array_equal(getattr(again, name), getattr(instance, name))
         for one, other in ((again.early, instance.early), (again.late, instance.late)):
             assert all(map(np.array_equal, vars(one).values(), vars(other).values()))
+
+
+def test_long_curves_on_many_runs_are_refused():
+    zeros, curve = [[0]] * 20_000, {"points": [[x, x * x] for x in range(1_001)]}
+    with pytest.raises(InputError, match="20,000,000 pieces"):
+        CyclicInstance([0], [[1]], zeros, zeros, zeros, zeros, late_penalty=curve)

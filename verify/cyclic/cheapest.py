@@ -8,13 +8,18 @@ import numpy as np
 
 from schedcert.instances.cyclic import CyclicInstance
 from schedcert.instances.numbers import Int64s, Ints, narrow
-from schedcert.instances.wide import common_denominator, product, ranges
+from schedcert.instances.wide import common_denominator, magnitude, product, ranges
 from schedcert.verify.cyclic.curves import penalty, piece_at
-from schedcert.verify.fields import require
+from schedcert.verify.fields import CertificateError
 
 POINTS_AT_ONCE = 2**18
+# A point counts once for every 64 bits of its numbers.
 MAX_POINTS = 2 * 10**8
 MAX_DENOMINATOR = 10**30
+
+
+class TooCostly(CertificateError):
+    """The certificate may be sound, but checking it would take very long."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,9 +50,10 @@ class PricedRuns:
         late_first = piece_at(late, runs, -self.late_from)
         late_count = piece_at(late, runs, self.width - self.late_from) - late_first + 1
         points = np.cumsum(early_count + late_count + 2)
-        require(
-            points[-1] <= MAX_POINTS, f"checking would take more than {MAX_POINTS:,} points of the curves"
-        )
+        factors = (self.weight, self.rate, self.width, early.slope, late.slope)
+        words = 1 + sum(magnitude(factor).bit_length() for factor in factors) // 64
+        if int(points[-1]) * words > MAX_POINTS:
+            raise TooCostly(f"checking would take more than {MAX_POINTS:,} steps along the curves")
         by_denominator: Counter[int] = Counter()
         for block in np.split(runs, np.flatnonzero(np.diff(points // POINTS_AT_ONCE)) + 1):
             of_early, early_pieces = ranges(early_first[block], early_count[block])
