@@ -1,5 +1,6 @@
 """Check schedules, certificates and saved results in exact arithmetic, with no solver."""
 
-from schedcert.verify.results import Report, check
+from schedcert.verify.report import Report
+from schedcert.verify.results import check
 
 __all__ = ["Report", "check"]

@@ -84,8 +84,8 @@ class Timeline:
         return [
             Violation(
                 f"{self.row(row)} starts at {self.time(self.start[row])} and takes "
-                f"{self.time(self.end[row] - self.start[row])}, so it ends at {self.time(self.end[row])}, "
-                f"not {self.time(stated[row])}",
+                f"{self.time(int(self.end[row]) - int(self.start[row]))}, so it ends at "
+                f"{self.time(self.end[row])}, not {self.time(stated[row])}",
                 (row,),
             )
             for row in np.flatnonzero(stated != self.end).tolist()

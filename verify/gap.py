@@ -23,6 +23,13 @@ def padded(bound: Score, length: int) -> Score:
     return (*bound, *[Fraction(0)] * length)[:length]
 
 
+def met_by(bound: Score, score: Score) -> Score:
+    """A later term's bound holds among the schedules that meet the bounds before it. Those are the optimal
+    ones only if there are any, so it counts only as far as the schedule shows that."""
+    met = next((at for at, low in enumerate(bound[: len(score)]) if low != score[at]), len(score))
+    return padded(bound[: met + 1], max(len(score), 1))
+
+
 def is_optimal(score: Score, bound: Score, tolerance: Fraction) -> bool:
     """Whether the bound meets the score in every term."""
     pairs = zip(score, padded(bound, len(score)), strict=True)

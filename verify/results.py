@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
@@ -11,59 +10,22 @@ from schedcert.instances.base import listed
 from schedcert.instances.bound import Score
 from schedcert.instances.errors import InputError, located, shown, unknown
 from schedcert.instances.files import decode, read_bytes
-from schedcert.instances.numbers import exact, text
+from schedcert.instances.numbers import text
 from schedcert.instances.problems import instance_from_json
 from schedcert.instances.rows import exact_field, schedule_from_rows
 from schedcert.verify.checkers import derive_bound, evaluate, explain_infeasibility
+from schedcert.verify.claims import FalseClaimError, holds, stated_bound, stated_number
 from schedcert.verify.evaluation import Evaluation
 from schedcert.verify.fields import CertificateError
-from schedcert.verify.gap import gap, is_optimal, padded, verdict
+from schedcert.verify.gap import gap, is_optimal, met_by, padded, verdict
+from schedcert.verify.report import Report
 
 FORMAT_VERSION = 1
 STATUSES = ("optimal", "feasible", "infeasible", "invalid", "unknown")
 EVIDENCE = ("checked", "cross-checked", "solver")
+OF_A_SOLUTION = ("gap", "terms", "best_known", "best_schedule")
 # A gap is stored as a float.
 GAP_TOLERANCE = Fraction(1, 10**12)
-
-
-@dataclass
-class Report:
-    """What `check` found. It is true when nothing failed.
-
-    Attributes
-    ----------
-    derived
-        The claims that were derived again, exactly and with no solver.
-    not_checked
-        The claims that rest on a solver's word.
-    failures
-        The claims that do not hold.
-    """
-
-    derived: list[str] = field(default_factory=list)
-    not_checked: list[str] = field(default_factory=list)
-    failures: list[str] = field(default_factory=list)
-
-    @property
-    def ok(self) -> bool:
-        return not self.failures
-
-    def __bool__(self) -> bool:
-        return self.ok
-
-    def lines(self) -> list[str]:
-        """The findings, one to a line, and then the conclusion."""
-        groups = (
-            ("derived again", self.derived),
-            ("not checked", self.not_checked),
-            ("FAILED", self.failures),
-        )
-        passed = "verified, except for what is not checked" if self.not_checked else "verified"
-        findings = [f"{label}: {finding}" for label, group in groups for finding in group]
-        return [*findings, passed if self.ok else "verification failed"]
-
-    def __str__(self) -> str:
-        return "\n".join(self.lines())
 
 
 def check(result: Any, *, require: str | None = None) -> Report:
@@ -97,20 +59,6 @@ def _as_result(data: Any) -> Mapping[str, Any]:
     return data
 
 
-class _False(Exception):
-    """A claim that does not hold."""
-
-
-def _holds(condition: object, otherwise: str) -> None:
-    if not condition:
-        raise _False(otherwise)
-
-
-def _number(fields: Any, name: str) -> Fraction:
-    with located(name):
-        return exact(exact_field(fields, name) if isinstance(fields, Mapping) else None)
-
-
 def _written(score: Score) -> str:
     return ", ".join(map(text, score))
 
@@ -126,27 +74,27 @@ class _Review:
 
     def report(self) -> Report:
         try:
-            _holds(self.status in STATUSES, f"{shown(self.status)} is not a status")
+            holds(self.status in STATUSES, f"{shown(self.status)} is not a status")
             if self.status == "infeasible":
                 self._infeasibility()
             else:
                 self._solution()
         except CertificateError as error:
             self.found.failures.append(f"the certificate does not hold: {error}")
-        except (_False, InputError) as error:
+        except (FalseClaimError, InputError) as error:
             self.found.failures.append(str(error))
         return self.found
 
     def _absent(self, *fields: str) -> None:
         for name in fields:
             stated = exact_field(self.data, name)
-            _holds(stated is None or stated == [], f"a result that is {self.status} cannot state {name!r}")
+            holds(stated is None or stated == [], f"{name!r} has no place in this result")
 
     def _infeasibility(self) -> None:
         reason = explain_infeasibility(self.instance, self.data.get("certificate", {}))
         self.found.derived.append(f"the instance has no schedule: {reason}")
-        self._absent("objective", "schedule", "gap", "best_known")
-        _holds(self.data.get("verdict") in (None, "impossible"), "every claim on this instance is impossible")
+        self._absent("objective", "schedule", "violations", "claimed_gap", *OF_A_SOLUTION)
+        holds(self.data.get("verdict") in (None, "impossible"), "every claim on this instance is impossible")
 
     def _evaluate(self, name: str) -> Evaluation:
         with located(name):
@@ -158,9 +106,9 @@ class _Review:
         evaluation = self._evaluate(name)
         self.found.failures += [violation.message for violation in evaluation.violations]
         if evaluation.violations or evaluation.score is None:
-            raise _False(f"the {name.replace('_', ' ')} is not feasible")
-        stated, value = _number(self.data, value_name), evaluation.score[0]
-        _holds(
+            raise FalseClaimError(f"the {name.replace('_', ' ')} is not feasible")
+        stated, value = stated_number(self.data, value_name), evaluation.score[0]
+        holds(
             stated == value, f"{value_name} is given as {text(stated)}, but the schedule's is {text(value)}"
         )
         self.found.derived.append(f"the {name.replace('_', ' ')} is feasible, with value {text(value)}")
@@ -169,60 +117,66 @@ class _Review:
     def _solution(self) -> None:
         if self.status in ("optimal", "feasible"):
             score, evaluation = self._feasible("schedule", "objective")
+            self._absent("violations")
             self._terms(evaluation)
-            bound, checked = self._bounds(len(score))
+            bound, checked = self._bounds(score)
             self._gap(score, bound, checked)
             best = score
-            if self.data.get("best_known") is not None:
+            if exact_field(self.data, "best_known") is None:
+                self._absent("best_schedule")
+            else:
                 best = min(score, self._feasible("best_schedule", "best_known")[0])
-            _holds(bound <= best, f"the lower bound {_written(bound)} is above a feasible schedule")
+            holds(bound <= best, f"the lower bound {_written(bound)} is above a feasible schedule")
             self._verdict(bound[0], best[0], checked[0])
             return
         if self.status == "invalid":
             self._violations()
         else:
-            self._absent("objective", "schedule")
-        self._absent("gap", "best_known")
-        bound, checked = self._bounds(1)
+            self._absent("objective", "schedule", "violations")
+        self._absent(*OF_A_SOLUTION)
+        bound, checked = self._bounds(())
         self._verdict(bound[0], None, checked[0])
 
     def _violations(self) -> None:
         evaluation = self._evaluate("schedule")
-        _holds(evaluation.violations, "the schedule is called invalid, but it is feasible")
-        if self.data.get("objective") is not None:
-            stated = _number(self.data, "objective")
-            _holds(evaluation.score and stated == evaluation.score[0], "the objective is not the schedule's")
+        holds(evaluation.violations, "the schedule is called invalid, but it is feasible")
+        if exact_field(self.data, "objective") is not None:
+            stated = stated_number(self.data, "objective")
+            holds(evaluation.score and stated == evaluation.score[0], "the objective is not the schedule's")
         self.found.derived += [f"the schedule is invalid: {each.message}" for each in evaluation.violations]
 
     def _terms(self, evaluation: Evaluation) -> None:
         terms = listed(self.data.get("terms", []), "terms")
-        values = [_number(term, "value") for term in terms]
+        values = [stated_number(term, "value") for term in terms]
         stated = tuple((term.get("name"), value) for term, value in zip(terms, values, strict=True))
-        _holds(stated == evaluation.terms, "the terms are not those of the schedule")
+        holds(stated == evaluation.terms, "the terms are not those of the schedule")
+        if len(evaluation.score or ()) == 1:
+            bounds = [exact_field(term, name) for term in terms for name in ("lower_bound", "checked_bound")]
+            holds(all(bound is None for bound in bounds), "the terms of a sum have no bounds of their own")
 
     def _stated(self, name: str, length: int) -> Score:
-        first = _number(self.data, name)
+        first = stated_bound(self.data, name)
         if length == 1:
             return (first,)
-        score = tuple(_number(term, name) for term in self.data["terms"])
-        _holds(score[0] == first, f"{name} is not that of the first term")
+        score = tuple(stated_bound(term, name) for term in self.data["terms"])
+        holds(score[0] == first, f"{name} is not that of the first term")
         return score
 
-    def _bounds(self, length: int) -> tuple[Score, Score]:
+    def _bounds(self, score: Score) -> tuple[Score, Score]:
         """The stated lower bound, and the bound that the certificate gives."""
         evidence = self.data.get("evidence")
-        _holds(evidence in EVIDENCE, f"{shown(evidence)} is not a kind of evidence")
-        derived = padded(
-            derive_bound(self.instance, self.objective, self.data.get("certificate", {})), length
-        )
+        holds(evidence in EVIDENCE, f"{shown(evidence)} is not a kind of evidence")
+        certificate = self.data.get("certificate", {})
+        derived = met_by(derive_bound(self.instance, self.objective, certificate), score)
+        length = len(derived)
         bound = self._stated("lower_bound", length)
         called_checked = [self._stated("checked_bound", length)] + [bound] * (evidence == "checked")
         for other in listed(self.data.get("bounds", []), "bounds"):
-            value = _number(other, "value")
-            _holds(value <= bound[0], f"the listed bound {text(value)} is above the result's lower bound")
+            value = stated_number(other, "value")
+            holds(value <= bound[0], f"the listed bound {text(value)} is above the result's lower bound")
             called_checked += [padded((value,), length)] * (other.get("evidence") == "checked")
         for stated in called_checked:
-            _holds(
+            holds(
                 all(said <= proven for said, proven in zip(stated, derived, strict=True)),
                 f"{_written(stated)} is called checked, but the certificate gives {_written(derived)}",
             )
@@ -234,12 +188,12 @@ class _Review:
 
     def _gap(self, score: Score, bound: Score, checked: Score) -> None:
         for value, low in zip(score, bound, strict=True):
-            _holds(low <= value, f"the lower bound {text(low)} is above the schedule's {text(value)}")
+            holds(low <= value, f"the lower bound {text(low)} is above the schedule's {text(value)}")
         true_gap = gap(score[0], bound[0])
         self._same_gap("gap", true_gap)
         tolerance = self.instance.tolerance
         if self.status == "optimal":
-            _holds(
+            holds(
                 is_optimal(score, bound, tolerance), "the status is optimal, but the bound is below the value"
             )
             if is_optimal(score, checked, tolerance):
@@ -250,19 +204,24 @@ class _Review:
             self.found.derived.append(f"the gap is at most {float(gap(score[0], checked[0])):.4%}")
 
     def _same_gap(self, name: str, true_gap: Fraction) -> None:
-        stated = _number(self.data, name)
-        _holds(abs(stated - true_gap) <= GAP_TOLERANCE, f"{name} is {float(true_gap)}, not {float(stated)}")
+        stated = stated_number(self.data, name)
+        holds(
+            abs(stated - true_gap) <= GAP_TOLERANCE, f"{name} is {float(true_gap)}, not {shown(text(stated))}"
+        )
 
     def _verdict(self, bound: Fraction, best: Fraction | None, checked: Fraction) -> None:
         if self.data.get("verdict") is None:
+            self._absent("claimed_gap")
             return
-        claim = _number(self.data, "claimed_value")
+        claim = stated_number(self.data, "claimed_value")
         due = verdict(claim, bound, best, self.instance.tolerance)
-        _holds(
+        holds(
             self.data["verdict"] == due,
             f"the verdict on {text(claim)} is {due}, not {shown(self.data['verdict'])}",
         )
-        if self.data.get("claimed_gap") is not None:
+        if due == "impossible":
+            self._absent("claimed_gap")
+        elif exact_field(self.data, "claimed_gap") is not None:
             self._same_gap("claimed_gap", gap(claim, bound))
         proven = verdict(claim, checked, best, self.instance.tolerance) == due
         (self.found.derived if proven else self.found.not_checked).append(
