@@ -6,7 +6,7 @@ SOURCES := app heuristics instances models verify
 FILES := $(shell find $(SOURCES) -type f -not -path '*/__pycache__/*' | sort | cksum | cut -d' ' -f1)
 INSTALLED := $(VENV)/installed-$(FILES)
 
-.PHONY: example install test lint soak clean
+.PHONY: example install test lint soak mutation clean
 
 example: install
 	$(BIN)/schedcert solve example:shop
@@ -27,6 +27,12 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy -p schedcert
 	$(BIN)/lint-imports
+
+soak: install
+	$(BIN)/python tests/soak.py
+
+mutation: install
+	$(BIN)/python benchmarks/mutation.py
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info
