@@ -20,8 +20,8 @@ from schedcert.methods import Choice, Method, name_and_settings
 from schedcert.options import DEFAULT_SECONDS
 
 # How long it is waited for after the deadline. The whole call must end within 1 s or 10% of that.
-GRACE_SECONDS = 0.7
-GRACE_SHARE = 0.07
+GRACE_SECONDS = 0.5
+GRACE_SHARE = 0.06
 
 
 def _typed(value: Any) -> Any:
