@@ -14,9 +14,11 @@ from schedcert.models.shop.branching_kernels import choose_split, round_prices, 
 from schedcert.models.shop.price_kernels import BARRED, LANES, Case, Market, ascend
 from schedcert.models.shop.prices import Grid, Profile, load_prices
 
-# A case gets a second and a third pass, at lower rates, while it is this near to being refuted.
-RATES, NEAR = (0.2, 0.12, 0.07), 0.005
-ROUNDS, WARM_UP_ROUNDS = 32, 8
+# Rounds in a pass, and the rate of each pass. A long horizon needs finer prices.
+SHORT_HORIZON, SHORT_PASSES, LONG_PASSES = 200, (32, (0.2, 0.12, 0.07)), (64, (0.1, 0.05, 0.025, 0.012))
+WARM_UP_ROUNDS = 8
+# A case gets a further pass while its slack is within this share of the supply.
+NEAR = 0.004
 # The certificate is dropped once it would make a saved result too large.
 MAX_CERTIFICATE_CHARACTERS = 18 * 10**6
 MAX_OPEN_BYTES = 400 * 10**6
@@ -52,6 +54,7 @@ class PriceTree:
 
     def __init__(self, grid: Grid, horizon: int, profile: Profile, seed: int) -> None:
         self.grid, self.horizon, self._seed = grid, horizon, seed
+        self._rounds, self._rates = SHORT_PASSES if horizon <= SHORT_HORIZON else LONG_PASSES
         spare = horizon - grid.done[:, -1]
         self._width = (int(spare.max()) // LANES + 2) * LANES
         barred = np.zeros((len(spare), len(grid.machines), self._width), dtype=np.float32)
@@ -88,7 +91,7 @@ class PriceTree:
         desk = self._desks[worker]
         case = Case(self._width, node.barred.reshape(-1), node.windows, desk.bought)
         tables, refuted = self._price(desk, node, case)
-        seconds = len(tables) * (ROUNDS + WARM_UP_ROUNDS) * desk.market.round_seconds()
+        seconds = len(tables) * (self._rounds + WARM_UP_ROUNDS) * desk.market.round_seconds()
         children = [] if refuted else self._split(desk, node, case, tables)
         if not refuted and not children:
             refuted = self._overloaded(node, tables)
@@ -105,11 +108,11 @@ class PriceTree:
     def _price(self, desk: _Desk, node: _Node, case: Case) -> tuple[list[Any], bool]:
         market, tables = desk.market, []
         market.prices[:] = node.prices
-        ascend(market, case, WARM_UP_ROUNDS, RATES[0], desk.state)
-        for rate in RATES:
+        ascend(market, case, WARM_UP_ROUNDS, self._rates[0], desk.state)
+        for rate in self._rates:
             market.total.fill(0)
             desk.bought.fill(0)
-            ascend(market, case, ROUNDS, rate, desk.state)
+            ascend(market, case, self._rounds, rate, desk.state)
             supply = round_prices(market, desk.prices, desk.paid)
             slack = strike(market.done, case, desk.paid, supply, desk.reach, desk.rest)
             tables.append(base64.b64encode(desk.prices.tobytes()).decode())
