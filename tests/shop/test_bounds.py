@@ -86,6 +86,14 @@ def test_large_times_are_bounded_closely_on_a_coarser_grid(seed):
     assert 0.99 * optimum(shop) < bounded_alone(shop).checked_bound <= optimum(shop)
 
 
+@pytest.mark.parametrize("idle", [[3, 1, 8, 2, 4], [0, 0, 0, 0, 9], [0] * 5])
+@pytest.mark.parametrize("scale", [1, 10**9])
+def test_machines_that_no_job_can_use_are_priced_alike_by_solver_and_checker(idle, scale):
+    times = np.column_stack([random_shop(1, jobs=5).times, idle]) * scale
+    shop = ShopInstance(times + (times > 0) * np.arange(5)[:, None], [2, 1, 2, 7])
+    assert 0.99 * optimum(shop) < bounded_alone(shop).checked_bound <= optimum(shop)
+
+
 def test_a_proof_too_long_to_keep_is_not_called_checked(monkeypatch, branched):
     monkeypatch.setattr(price_tree, "MAX_CERTIFICATE_CHARACTERS", 0)
     board = bounded_alone(branched[0])

@@ -11,7 +11,7 @@ from schedcert.instances.compiling import kernel
 from schedcert.instances.numbers import Int64s, Ints
 from schedcert.instances.shop import ShopInstance
 from schedcert.verify.fields import CertificateError, integer, items, require
-from schedcert.verify.shop.prices import on_the_grid
+from schedcert.verify.shop.prices import on_the_grid, usable_machines
 
 MAX_WORK = 2 * 10**10
 MAX_OPEN_CELLS = 4 * 10**8
@@ -94,7 +94,7 @@ def price_tree_bound(shop: ShopInstance, objective: str, certificate: Certificat
     )
     table = shop.stage_count * (horizon + 1)
     require(8 * table <= MAX_OPEN_CELLS, "it would take too much memory to check")
-    machines = np.array([min(count, shop.job_count) for count in shop.machines], dtype=np.int64)
+    machines = np.array(usable_machines(shop), dtype=np.int64)
     paid = np.zeros((shop.stage_count, horizon + 1), dtype=np.int64)
     before = np.zeros((shop.job_count, shop.stage_count + 1, shape[2]), dtype=np.int64)
     cases = [np.ones(shape, dtype=np.bool_)]

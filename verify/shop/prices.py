@@ -31,6 +31,12 @@ def on_the_grid(shop: ShopInstance, certificate: Certificate) -> tuple[Int64s, i
     return done, horizon, (horizon + 1) * grid * shop.unit
 
 
+def usable_machines(shop: ShopInstance) -> list[int]:
+    """A stage never has more machines busy than there are jobs that visit it."""
+    visits = np.count_nonzero(shop.durations, axis=0).tolist()
+    return [min(pair) for pair in zip(shop.machines, visits, strict=True)]
+
+
 def price_bound(shop: ShopInstance, objective: str, certificate: Certificate) -> Fraction:
     """In a schedule the jobs together use no more machine time than there is, so they pay no more than it is
     all worth. If their cheapest ways through the shop cost more than that, no schedule fits the horizon."""
@@ -39,7 +45,7 @@ def price_bound(shop: ShopInstance, objective: str, certificate: Certificate) ->
     paid = np.zeros((shop.stage_count, horizon + 1), dtype=np.int64)
     paid[:, 1:] = np.cumsum(prices.reshape(shop.stage_count, horizon), axis=1)
     supply = sum(
-        machines * worth for machines, worth in zip(shop.machines, paid[:, -1].tolist(), strict=True)
+        machines * worth for machines, worth in zip(usable_machines(shop), paid[:, -1].tolist(), strict=True)
     )
     demand = 0
     for marks in done.tolist():
