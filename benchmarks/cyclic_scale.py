@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import schedcert
-from schedcert.instances.cyclic import MOMENTS, CyclicInstance
+from schedcert.instances.cyclic import CyclicInstance
 from schedcert.instances.formats.writing import write_instance
 
 BASELINE = """
@@ -49,7 +49,7 @@ class Case(NamedTuple):
 def generated(machines: int, cycles: int, **penalties: Any) -> CyclicInstance:
     made = schedcert.generate("cyclic", machines=machines, cycles=cycles)
     assert isinstance(made, CyclicInstance)
-    moments = (getattr(made, name) for name in MOMENTS)
+    moments = (moment.ints for moment in made.moments.values())
     return CyclicInstance(made.durations, made.predecessors, *moments, **penalties)
 
 

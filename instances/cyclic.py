@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -39,8 +40,10 @@ class CyclicInstance(Instance):
 
     Attributes
     ----------
-    durations, earliest, latest, window_start, window_end
-        Matrices of whole multiples of `unit`, with a row for each cycle.
+    p, earliest, latest, window_start, window_end
+        Lists in the user's units, with a row for each cycle.
+    durations, earliest_starts, latest_starts, window_starts, window_ends
+        The same as matrices of whole multiples of `unit`.
     before, after
         The precedences: machine `after[a]` waits for machine `before[a]`. Positions from 0, by `after`.
     early, late
@@ -84,7 +87,7 @@ class CyclicInstance(Instance):
         self.unit = _unit_of([lengths, *moments, *(side.begin for side in self._curves)])
         self.slope_unit = _unit_of(side.slope for side in self._curves)
         require_short(self.slope_unit.denominator)
-        self.durations, self.earliest, self.latest, self.window_start, self.window_end = (
+        self.durations, self.earliest_starts, self.latest_starts, self.window_starts, self.window_ends = (
             frozen(narrow(np.broadcast_to(multiples(numbers, self.unit), self.shape)))
             for numbers in (lengths, *moments)
         )
@@ -163,9 +166,35 @@ class CyclicInstance(Instance):
             others = f" (nor are {len(loose) - 1} more)" if len(loose) > 1 else ""
             first = self.machines[loose[0]]
             found.append(f"machine {first} is not its own predecessor{others}, so its runs may overlap")
-        if (backwards := self.window_end < self.window_start).any():
+        if (backwards := self.window_ends < self.window_starts).any():
             found.append(f"the window of {self.run_name(int(np.argmax(backwards)))} ends before it starts")
         return tuple(found)
+
+    @property
+    def moments(self) -> dict[str, Scaled]:
+        """The limits and the window of each run, by the names that files give them."""
+        matrices = self.earliest_starts, self.latest_starts, self.window_starts, self.window_ends
+        return {field: Scaled(matrix, self.unit) for field, matrix in zip(MOMENTS, matrices, strict=True)}
+
+    @cached_property
+    def p(self) -> list[list[Any]]:
+        return Scaled(self.durations, self.unit).tolist()
+
+    @cached_property
+    def earliest(self) -> list[list[Any]]:
+        return self.moments["earliest"].tolist()
+
+    @cached_property
+    def latest(self) -> list[list[Any]]:
+        return self.moments["latest"].tolist()
+
+    @cached_property
+    def window_start(self) -> list[list[Any]]:
+        return self.moments["window_start"].tolist()
+
+    @cached_property
+    def window_end(self) -> list[list[Any]]:
+        return self.moments["window_end"].tolist()
 
     @property
     def predecessors(self) -> list[list[Name]]:
@@ -205,7 +234,7 @@ class CyclicInstance(Instance):
             "cycles": self.cycles,
             "p": Scaled(lengths, self.unit),
             "predecessors": self.predecessors,
-            **{field: Scaled(getattr(self, field), self.unit) for field in MOMENTS},
+            **self.moments,
             **{field: side.written for field, side in penalties if side.written != 1},
         }
 

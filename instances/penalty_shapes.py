@@ -46,7 +46,7 @@ class Frame:
     @classmethod
     def of(cls, instance: CyclicInstance) -> "Frame":
         low, high = narrowed(instance)
-        moments = (high, instance.window_start, instance.window_end - instance.durations)
+        moments = (high, instance.window_starts, instance.window_ends - instance.durations)
         return cls(instance, *(narrow((moment - low).ravel()) for moment in moments))
 
     def sides(self, runs: Int64s, offsets: Ints) -> tuple[Ints, Ints]:

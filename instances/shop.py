@@ -3,6 +3,7 @@
 import heapq
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -99,7 +100,7 @@ class ShopInstance(Instance):
             for stage, count in zip(self.stages, counts, strict=True)
         )
 
-    @property
+    @cached_property
     def times(self) -> list[list[Any]]:
         """A row of times for each job, in the user's units."""
         return Scaled(self.durations, self.unit).tolist()

@@ -1,6 +1,7 @@
 """One machine, from time 0 with no idle time."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -80,22 +81,22 @@ class SingleInstance(Instance):
                 f"job {self.jobs[job]}: {field} is {text(getattr(self, field)[job])}, but {rule}"
             )
 
-    @property
+    @cached_property
     def p(self) -> list[Any]:
         """Processing times, in the user's units."""
         return Scaled(self.durations, self.unit).tolist()
 
-    @property
+    @cached_property
     def d(self) -> list[Any]:
         """Due dates, in the user's units."""
         return Scaled(self.due_dates, self.unit).tolist()
 
-    @property
+    @cached_property
     def w(self) -> list[Any]:
         """Weights, in the user's units."""
         return Scaled(self.weights, self.weight_unit).tolist()
 
-    @property
+    @cached_property
     def h(self) -> list[Any]:
         """Earliness weights, in the user's units."""
         return Scaled(self.earliness_weights, self.weight_unit).tolist()

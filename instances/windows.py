@@ -44,8 +44,8 @@ def pulled_earlier(instance: CyclicInstance, starts: Ints, grid: int = 1) -> Int
 
 def tightened(instance: CyclicInstance) -> Windows:
     """Each run's earliest and latest start in any schedule. There is none if they cross anywhere."""
-    return narrow(pushed_later(instance, instance.earliest)), narrow(
-        pulled_earlier(instance, instance.latest)
+    return narrow(pushed_later(instance, instance.earliest_starts)), narrow(
+        pulled_earlier(instance, instance.latest_starts)
     )
 
 
@@ -61,8 +61,8 @@ def narrowed(instance: CyclicInstance) -> Windows:
     """
     if instance not in _narrowed:
         earliest, latest = tightened(instance)
-        high = pushed_later(instance, clipped(instance.window_start, earliest, latest))
-        low = pulled_earlier(instance, clipped(instance.window_end - instance.durations, earliest, high))
+        high = pushed_later(instance, clipped(instance.window_starts, earliest, latest))
+        low = pulled_earlier(instance, clipped(instance.window_ends - instance.durations, earliest, high))
         _narrowed[instance] = frozen(narrow(low)), frozen(narrow(high))
     return _narrowed[instance]
 
@@ -117,5 +117,5 @@ def offsets_of(instance: CyclicInstance, schedule: Schedule, grid: int = 1) -> I
 
 
 def require_feasible(instance: CyclicInstance) -> None:
-    if (pushed_later(instance, instance.earliest) > instance.latest).any():
+    if (pushed_later(instance, instance.earliest_starts) > instance.latest_starts).any():
         raise InputError("the instance has no schedule: solve says why")

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from schedcert.instances.cyclic import MOMENTS, CyclicInstance
-from schedcert.instances.numbers import Scaled, narrow, text
+from schedcert.instances.cyclic import CyclicInstance
+from schedcert.instances.numbers import narrow, text
 from schedcert.instances.schedule import Schedule
 from schedcert.output.figures import MUTED
 from schedcert.output.gantt import Gantt, Spans, broken_rows, floats, timeline_of
@@ -28,7 +28,7 @@ def _chain(result: "Result", instance: CyclicInstance) -> Timeline | None:
         return None
     runs = np.array(result.certificate["runs"], dtype=np.int64)
     lengths = instance.durations.ravel()[runs].astype(object)
-    starts = narrow(int(instance.earliest.flat[runs[0]]) + np.cumsum(lengths) - lengths)
+    starts = narrow(int(instance.earliest_starts.flat[runs[0]]) + np.cumsum(lengths) - lengths)
     return Timeline.of(
         instance, Schedule(tuple(np.divmod(runs, instance.machine_count)), starts, instance.unit)
     )
@@ -49,7 +49,7 @@ def gantt(result: "Result", lettering: Lettering) -> Gantt | None:
     cycles, machines = line.schedule.keys
     share = max(1, min(LANES_A_MACHINE, instance.cycle_count, ROOMY_LANES // instance.machine_count))
     lane, origin = machines * share + cycles % share, _origin(line)
-    given = (Scaled(getattr(instance, name), instance.unit).in_unit(line.unit) for name in MOMENTS)
+    given = (moment.in_unit(line.unit) for moment in instance.moments.values())
     counts = (line.start, line.end, *(matrix[cycles, machines] for matrix in given))
     start, end, earliest, latest, opens, closes = (floats(each, line.unit, origin) for each in counts)
 

@@ -55,7 +55,7 @@ class Starts:
         self._limits = floats(high - low), first, earlier, floats(slack)
         # Slopes over a long common denominator would overflow a float.
         scale = max(1, *(magnitude(side.slope) >> 52 for side in (instance.early, instance.late)))
-        onsets = instance.window_start - low, instance.window_end - instance.durations - low
+        onsets = instance.window_starts - low, instance.window_ends - instance.durations - low
         self._early, self._late = (
             (
                 floats(onset),

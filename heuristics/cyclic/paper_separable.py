@@ -13,7 +13,7 @@ def max_separable(run: Run[CyclicInstance]) -> None:
     """A penalty never falls after its earliest minimum, so a run that is pushed starts as soon as it may."""
     instance = run.instance
     low, high = tightened(instance)
-    moments = (high, instance.window_start, instance.window_end - instance.durations)
+    moments = (high, instance.window_starts, instance.window_ends - instance.durations)
     frame = Frame(instance, *(narrow((moment - low).ravel()) for moment in moments))
     best, grid = frame.best_offsets()
     wished = times(low.ravel(), grid) + _earliest_as_good(frame, best, grid)

@@ -6,7 +6,7 @@ from typing import Any
 
 from schedcert.instances import jsontext
 from schedcert.instances.base import Instance
-from schedcert.instances.cyclic import MOMENTS, CyclicInstance
+from schedcert.instances.cyclic import CyclicInstance
 from schedcert.instances.errors import InputError, located
 from schedcert.instances.files import PathLike, write_text
 from schedcert.instances.formats import sheet_writing
@@ -40,7 +40,7 @@ def _cyclic_table(instance: CyclicInstance) -> Rows:
         "machine": instance.machines * instance.cycle_count,
         "predecessors": lists + [None] * (instance.run_count - instance.machine_count),
         "p": Scaled(instance.durations.ravel(), instance.unit).tolist(),
-        **{field: Scaled(getattr(instance, field).ravel(), instance.unit).tolist() for field in MOMENTS},
+        **{field: Scaled(each.ints.ravel(), each.unit).tolist() for field, each in instance.moments.items()},
     }
     for field, side in (("early_penalty", instance.early), ("late_penalty", instance.late)):
         if not side.linear:

@@ -41,7 +41,7 @@ def improvements(
         raise InputError(
             f"enumerate takes at most {MAX_RUNS} runs, and this instance has {count:,}: use auto"
         )
-    earliest = instance.earliest.ravel().tolist()
+    earliest = instance.earliest_starts.ravel().tolist()
     choices = list(_penalty_rows(instance, earliest))
     programs = math.prod(map(len, choices))
     if programs * count**2 > MAX_WORK:
@@ -50,7 +50,8 @@ def improvements(
         )
     # The variables are each start less its earliest, each penalty, and each term of the objective.
     rows = [
-        _row(latest - earliest[run], {run: -1}) for run, latest in enumerate(instance.latest.ravel().tolist())
+        _row(latest - earliest[run], {run: -1})
+        for run, latest in enumerate(instance.latest_starts.ravel().tolist())
     ]
     for earlier, later, length in precedences(instance):
         rows.append(_row(earliest[later] - earliest[earlier] - length, {later: 1, earlier: -1}))
@@ -77,9 +78,9 @@ def _row(constant: int, coefficients: dict[int, int]) -> Row:
 def _penalty_rows(instance: CyclicInstance, earliest: list[int]) -> Iterator[list[list[Row]]]:
     """For each curve, the rows of each section: the run sticks out no further, and pays what it charges."""
     for run, base in enumerate(earliest):
-        paid, width = instance.run_count + run, int(instance.latest.flat[run]) - base
-        early = int(instance.window_start.flat[run]) - base
-        late = base + int(instance.durations.flat[run]) - int(instance.window_end.flat[run])
+        paid, width = instance.run_count + run, int(instance.latest_starts.flat[run]) - base
+        early = int(instance.window_starts.flat[run]) - base
+        late = base + int(instance.durations.flat[run]) - int(instance.window_ends.flat[run])
         # The run sticks out by `distance + sign * offset`.
         for side, distance, sign, farthest in (
             (instance.early, early, -1, early),

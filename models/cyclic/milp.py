@@ -29,9 +29,9 @@ def solve(run: Run[CyclicInstance], solver: str = "highs") -> None:
     instance = run.instance
     base, high = narrowed(instance)
     low = base
-    if instance.convex and magnitude(instance.latest - instance.earliest) <= MAX_BIG_M:
+    if instance.convex and magnitude(instance.latest_starts - instance.earliest_starts) <= MAX_BIG_M:
         # The problem as it was stated, which owes nothing to our tightening and so tests it.
-        low, high = instance.earliest, instance.latest
+        low, high = instance.earliest_starts, instance.latest_starts
     steepest = max(magnitude(instance.early.slope), magnitude(instance.late.slope), 1)
     widest = magnitude(high - low)
     time_step, slope_step = (Fraction(1, 10 ** max(0, len(str(size)) - 4)) for size in (widest, steepest))
@@ -69,11 +69,13 @@ def _meant(value: float, noise: float, steepest: int) -> Fraction | None:
 
 def export_model(instance: CyclicInstance, objective: str) -> Any:
     """The model in the user's units."""
-    windows = instance.earliest, instance.latest
+    windows = instance.earliest_starts, instance.latest_starts
     if not instance.convex:
         require_feasible(instance)
         windows = narrowed(instance)
-    return _build(instance, objective, windows, 0 * instance.earliest, instance.unit, instance.slope_unit)[0]
+    return _build(
+        instance, objective, windows, 0 * instance.earliest_starts, instance.unit, instance.slope_unit
+    )[0]
 
 
 def _build(
@@ -87,7 +89,7 @@ def _build(
     """The problem, and its variables for the starts. These count from `base`, with `time_step` to a unit."""
     problem = pulp.LpProblem("cyclic", pulp.LpMinimize)
     steps = _Steps(time_step, slope_step)
-    moments = (*windows, instance.window_start, instance.window_end - instance.durations)
+    moments = (*windows, instance.window_starts, instance.window_ends - instance.durations)
     columns = [(moment - base).ravel().tolist() for moment in moments]
     starts, penalties = [], []
     for run, (low, high, early_until, late_from) in enumerate(zip(*columns, strict=True)):

@@ -51,9 +51,9 @@ def each_run_alone(instance: CyclicInstance, objective: str) -> Proof:
 
 def overdue_chain(instance: CyclicInstance) -> Certificate | None:
     """The chain of runs that misses a latest start by most, or None if the instance has a schedule."""
-    starts = pushed_later(instance, instance.earliest)
-    excess = (starts - instance.latest).ravel()
+    starts = pushed_later(instance, instance.earliest_starts)
+    excess = (starts - instance.latest_starts).ravel()
     worst = int(np.argmax(excess))
     if excess[worst] <= 0:
         return None
-    return {"kind": "overdue-chain", "runs": chain_into(instance, starts, instance.earliest, worst)}
+    return {"kind": "overdue-chain", "runs": chain_into(instance, starts, instance.earliest_starts, worst)}

@@ -23,12 +23,12 @@ def solve_threshold(instance: CyclicInstance, stopped: Callable[[], bool]) -> Pr
     Each threshold is a lower bound, since some chain cannot do with less, and the last one is met.
     """
     threshold, chain = Fraction(0), [0]
-    on_time = instance.window_end - instance.durations
-    endless = 2 * sum(map(magnitude, (instance.window_start, on_time, *narrowed(instance))))
+    on_time = instance.window_ends - instance.durations
+    endless = 2 * sum(map(magnitude, (instance.window_starts, on_time, *narrowed(instance))))
     while not stopped():
         grid, (early, late) = _allowances(instance, threshold, endless)
-        earliest, latest = product(instance.earliest, grid), product(instance.latest, grid)
-        own = np.maximum(earliest, product(instance.window_start, grid) - early)
+        earliest, latest = product(instance.earliest_starts, grid), product(instance.latest_starts, grid)
+        own = np.maximum(earliest, product(instance.window_starts, grid) - early)
         limit = np.minimum(latest, product(on_time, grid) + late)
         starts = pushed_later(instance, own, grid)
         excess = (starts - limit).ravel()
@@ -80,11 +80,11 @@ def _needed(instance: CyclicInstance, chain: list[int]) -> Fraction:
     """The least threshold within which the chain's first run is not too early, nor its last too late."""
     first, last = chain[0], chain[-1]
     length = sum(instance.durations.ravel()[chain].tolist())
-    clash = int(instance.window_start.flat[first]) + length - int(instance.window_end.flat[last])
+    clash = int(instance.window_starts.flat[first]) + length - int(instance.window_ends.flat[last])
     # The clash is shared between earliness at the head and lateness at the tail.
-    most = int(instance.window_start.flat[first]) - int(instance.earliest.flat[first])
-    latest_end = int(instance.latest.flat[last]) + int(instance.durations.flat[last])
-    least = clash - (latest_end - int(instance.window_end.flat[last]))
+    most = int(instance.window_starts.flat[first]) - int(instance.earliest_starts.flat[first])
+    latest_end = int(instance.latest_starts.flat[last]) + int(instance.durations.flat[last])
+    least = clash - (latest_end - int(instance.window_ends.flat[last]))
 
     def penalties(shares: list[int]) -> tuple[list[int], list[int]]:
         early, runs = np.array(shares, dtype=object), np.ones(len(shares), dtype=np.int64)

@@ -79,7 +79,7 @@ def test_json_keeps_everything(kind):
         again = CyclicInstance.from_json(jsontext.loads(jsontext.dumps(instance.to_json())))
         assert (again.unit, again.slope_unit) == (instance.unit, instance.slope_unit)
         assert again.predecessors == instance.predecessors
-        for name in ("durations", "earliest", "latest", "window_start", "window_end"):
+        for name in ("p", "earliest", "latest", "window_start", "window_end"):
             assert np.array_equal(getattr(again, name), getattr(instance, name))
         for one, other in ((again.early, instance.early), (again.late, instance.late)):
             assert all(map(np.array_equal, vars(one).values(), vars(other).values()))
@@ -89,3 +89,9 @@ def test_long_curves_on_many_runs_are_refused():
     zeros, curve = [[0]] * 20_000, {"points": [[x, x * x] for x in range(1_001)]}
     with pytest.raises(InputError, match="20,000,000 pieces"):
         CyclicInstance([0], [[1]], zeros, zeros, zeros, zeros, late_penalty=curve)
+
+
+def test_attributes_are_in_the_users_units():
+    instance = CyclicInstance([4.5], [[1]], [[0.25], [5]], [[1], [7]], [[0], [6]], [[5], [10.5]])
+    assert (instance.p, instance.earliest, instance.latest) == ([[4.5]] * 2, [[0.25], [5]], [[1], [7]])
+    assert (instance.window_start, instance.window_end) == ([[0], [6]], [[5], [10.5]])

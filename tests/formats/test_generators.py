@@ -43,11 +43,11 @@ def test_a_shop_skips_its_share_but_no_whole_job():
 @pytest.mark.parametrize("seed", range(10))
 def test_a_cyclic_instance_is_feasible_and_its_precedences_bind(seed):
     cyclic = schedcert.generate("cyclic", machines=seed + 1, cycles=30, seed=seed)
-    starts = cyclic.earliest.copy()
+    starts = cyclic.earliest_starts.copy()
     for cycle in range(1, cyclic.cycle_count):
         np.maximum.at(starts[cycle], cyclic.after, (starts + cyclic.durations)[cycle - 1, cyclic.before])
-    assert (starts <= cyclic.latest).all()
-    wished = np.clip(cyclic.window_start, cyclic.earliest, cyclic.latest)
+    assert (starts <= cyclic.latest_starts).all()
+    wished = np.clip(cyclic.window_starts, cyclic.earliest_starts, cyclic.latest_starts)
     assert ((wished + cyclic.durations)[:-1, cyclic.before] > wished[1:, cyclic.after]).any()
 
 

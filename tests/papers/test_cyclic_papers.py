@@ -37,7 +37,7 @@ def test_max_separable_takes_a_lone_runs_earliest_best_start(seed):
     instance = random_instance(seed, "any", machines=1, cycles=1, room=6)
     board = alone(max_separable, instance, "total")
     (start,) = starts_of(board.best)
-    for step in range(8 * int(instance.earliest[0, 0]), 8 * int(instance.latest[0, 0]) + 1):
+    for step in range(8 * int(instance.earliest_starts[0, 0]), 8 * int(instance.latest_starts[0, 0]) + 1):
         other = instance.schedule_from_starts(np.array([step]), instance.unit / 8)
         score = evaluate(instance, "total", other).score
         assert score > board.score if step * other.unit < start else score >= board.score

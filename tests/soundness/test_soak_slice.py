@@ -41,7 +41,13 @@ def test_the_soak_notices_a_disagreement(monkeypatch, problem, factor):
 
 def test_the_cyclic_oracle_finds_the_optima_of_the_papers_example():
     example, line = schedcert.read("example:cyclic"), [(0, 0), (1, 1)]
-    fields = (example.durations, example.earliest, example.latest, example.window_start, example.window_end)
+    fields = (
+        example.durations,
+        example.earliest_starts,
+        example.latest_starts,
+        example.window_starts,
+        example.window_ends,
+    )
     rows = zip(*(field.tolist() for field in fields), strict=True)
     cycles = [[CyclicRun(*run, line, line) for run in zip(*row, strict=True)] for row in rows]
     waits = [[example.machines.index(name) for name in row] for row in example.predecessors]

@@ -30,10 +30,10 @@ def chain_bound(instance: CyclicInstance, objective: str, certificate: Certifica
     """
     runs, length = _chain(instance, certificate)
     first, last = runs[0], runs[-1]
-    left, right = int(instance.earliest.flat[first]), int(instance.latest.flat[last]) - length
+    left, right = int(instance.earliest_starts.flat[first]), int(instance.latest_starts.flat[last]) - length
     require(left <= right, "the instance has no schedule, and so no optimum to bound")
-    early_until = int(instance.window_start.flat[first])
-    late_from = int(instance.window_end.flat[last]) - int(instance.durations.flat[last]) - length
+    early_until = int(instance.window_starts.flat[first])
+    late_from = int(instance.window_ends.flat[last]) - int(instance.durations.flat[last]) - length
 
     def penalties(start: int) -> tuple[int, int]:
         early = penalty(instance.early, np.array([first]), np.array([early_until - start], dtype=object))
@@ -55,7 +55,7 @@ def chain_bound(instance: CyclicInstance, objective: str, certificate: Certifica
 def chain_refutation(instance: CyclicInstance, certificate: Certificate) -> str:
     """Even if the first run starts at its earliest and none waits, the last starts after its latest."""
     runs, length = _chain(instance, certificate)
-    start, latest = int(instance.earliest.flat[runs[0]]), int(instance.latest.flat[runs[-1]])
+    start, latest = int(instance.earliest_starts.flat[runs[0]]), int(instance.latest_starts.flat[runs[-1]])
     excess = start + length - latest
     require(excess > 0, "the chain's last run can start by its latest start")
 
@@ -80,7 +80,7 @@ def chain_refutation(instance: CyclicInstance, certificate: Certificate) -> str:
     lines[-1] += f", but {says(runs[-1], 'must start')} by {time(latest)}"
     lines.append(f"that latest start would have to move by at least {time(excess)}")
     # A run's least start does not depend on any latest start, so these moves are needed and are enough.
-    moves = forwards(instance, instance.earliest) - instance.latest
+    moves = forwards(instance, instance.earliest_starts) - instance.latest_starts
     needed = moves[moves > 0].tolist()
     if len(needed) == 1:
         lines[-1] += ", and that is enough"

@@ -38,7 +38,7 @@ class PricedRuns:
 
     @classmethod
     def of(cls, instance: CyclicInstance, low: Ints, high: Ints, weight: Ints, rate: Ints) -> "PricedRuns":
-        moments = (high, instance.window_start.ravel(), (instance.window_end - instance.durations).ravel())
+        moments = (high, instance.window_starts.ravel(), (instance.window_ends - instance.durations).ravel())
         return cls(instance, weight, rate, *(narrow(moment - low) for moment in moments))
 
     def sum_of_least(self) -> Fraction:

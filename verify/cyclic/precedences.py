@@ -54,9 +54,12 @@ def deciding_windows(instance: CyclicInstance) -> tuple[Ints, Ints]:
     """
     if instance in _known_windows:
         return _known_windows[instance]
-    earliest, latest = forwards(instance, instance.earliest), backwards(instance, instance.latest)
+    earliest, latest = (
+        forwards(instance, instance.earliest_starts),
+        backwards(instance, instance.latest_starts),
+    )
     require((earliest <= latest).all(), "the instance has no schedule, and so no optimum to bound")
-    high = forwards(instance, np.maximum(earliest, np.minimum(instance.window_start, latest)))
-    on_time = instance.window_end - instance.durations
+    high = forwards(instance, np.maximum(earliest, np.minimum(instance.window_starts, latest)))
+    on_time = instance.window_ends - instance.durations
     low = backwards(instance, np.minimum(high, np.maximum(on_time, earliest)))
     return _known_windows.setdefault(instance, (narrow(low.ravel()), narrow(high.ravel())))

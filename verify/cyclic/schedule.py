@@ -27,7 +27,12 @@ def evaluate(instance: CyclicInstance, objective: str, schedule: Schedule) -> Ev
     runs = schedule.keys[0] * instance.machine_count + schedule.keys[1]
     earliest, latest, window_start, window_end = (
         product(matrix.ravel()[runs], parts)
-        for matrix in (instance.earliest, instance.latest, instance.window_start, instance.window_end)
+        for matrix in (
+            instance.earliest_starts,
+            instance.latest_starts,
+            instance.window_starts,
+            instance.window_ends,
+        )
     )
     miscounted = timeline.miscounted()
     violations = (
