@@ -15,7 +15,8 @@ from schedcert.models.shop.price_kernels import BARRED, LANES, Case, Market, asc
 from schedcert.models.shop.prices import Grid, Profile, load_prices
 
 # Rounds in a pass, and the rate of each pass. A long horizon needs finer prices.
-SHORT_HORIZON, SHORT_PASSES, LONG_PASSES = 200, (32, (0.2, 0.12, 0.07)), (64, (0.1, 0.05, 0.025, 0.012))
+SHORT_HORIZON = 200
+SHORT_PASSES, LONG_PASSES = (32, [0.2, 0.12, 0.07]), (64, [0.1, 0.05, 0.025, 0.012])
 WARM_UP_ROUNDS = 8
 # A case gets a further pass while its slack is within this share of the supply.
 NEAR = 0.004
