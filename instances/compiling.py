@@ -46,7 +46,7 @@ def _watch_compiler() -> None:
 
 
 def _load_lightly(dispatcher: Any) -> Any:
-    """numba sets up its whole compiler, for 0.4 s, before it reads a cached kernel. Only its runtime is needed.
+    """numba sets up its whole compiler before it reads a cached kernel, which needs only its runtime.
 
     This reaches into numba, so it is done only for the releases on which it was tried.
     """
