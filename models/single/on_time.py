@@ -13,6 +13,8 @@ from schedcert.instances.sequencing import Jobs, SingleRun, best_order, offer_or
 
 MAX_STATES = 2_000_000
 MAX_WORK = 100_000_000
+# A state counts this many times where its numbers do not fit in 64 bits.
+LONG_STATE = 10
 
 
 class _TooHard(Exception):
@@ -70,7 +72,9 @@ class Prices:
         """The best order, if it costs less than `cutoff`."""
         jobs, limits = self.jobs, self.scale * (cutoff - 1) - self.rest
         largest = self.scale * (int(jobs.w.sum()) + 1) + 2 * (self.prices[0] + 1) * jobs.horizon
-        load, cost = np.zeros((2, 1), dtype=np.int64 if largest + np.abs(limits).max() < 2**62 else object)
+        small = largest + np.abs(limits).max() < 2**61
+        load, cost = np.zeros((2, 1), dtype=np.int64 if small else object)
+        weight = 1 if small else LONG_STATE
         # For each job, the count of states before it, and each new one's origin: past that count if on time.
         trail, work = [], 0
         for at, job in enumerate(self.order.tolist()):
@@ -87,7 +91,7 @@ class Prices:
             ]
             load, cost, work = load[origins], cost[origins], work + len(origins)
             trail.append((count, origins.astype(np.int32)))
-            if len(load) > MAX_STATES or work > MAX_WORK or stopped():
+            if weight * len(load) > MAX_STATES or weight * work > MAX_WORK or stopped():
                 raise _TooHard
         state, on_time = int(np.argmin(cost)), np.zeros(len(jobs), dtype=np.bool_)
         for at in reversed(range(len(jobs))):

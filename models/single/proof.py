@@ -4,7 +4,8 @@ from typing import Any
 
 from schedcert.models.single.branch import Branch, Step
 
-# These keep a saved result under 20 MB, and its check within the verifier's limit.
+# These keep a saved result under 20 MB, and its check within the verifier's limit. A step's work counts
+# each arc at least three times for every time that the verifier does.
 MAX_BYTES = 16_000_000
 MAX_WORK = 2 * 10**10
 

@@ -19,6 +19,7 @@ from schedcert.models.single.terms import Terms
 from schedcert.models.single.time_prices import best_time_prices, time_price_bound
 from schedcert.verify.checkers import derive_bound
 from schedcert.verify.fields import CertificateError
+from schedcert.verify.single import on_time
 
 SUMS = ("composite", "weighted-tardiness", "earliness-tardiness")
 
@@ -179,3 +180,13 @@ def test_a_graph_too_large_is_refused_before_it_is_built():
     certificate = {"kind": "paths", "bound": 5, "scale": 1, "grid": 1, "weight_grid": 1, "branches": []}
     with pytest.raises(CertificateError, match="too much memory"):
         derive_bound(instance, "composite", certificate)
+
+
+def test_a_recursion_on_long_numbers_is_refused_early(monkeypatch):
+    monkeypatch.setattr(on_time, "MAX_STATES", 5000)
+    lengths = [2**job for job in range(11)]
+    instance = SingleInstance(lengths, [sum(lengths)] * 11, lengths)
+    certificate = {"kind": "on-time", "bound": sum(lengths), "prices": [0] * 11}
+    for scale, reason in ((1, "costs less"), (2**62, "too long")):
+        with pytest.raises(CertificateError, match=reason):
+            derive_bound(instance, "late-jobs", certificate | {"scale": scale})

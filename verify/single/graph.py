@@ -32,6 +32,8 @@ class Graph:
     tails: Int32s
     heads: Int32s
     paired: bool = False
+    # How many pairs of jobs the step that made it had to try.
+    tried: int = 0
 
     @classmethod
     def complete(cls, p: Int64s, times: Int64s) -> "Graph":
@@ -76,7 +78,7 @@ class Graph:
         room = int((runs[1] - runs[0]).sum(dtype=np.int64))
         require(room <= MAX_ARCS, TOO_LARGE)
         tails, heads = arcs.worth_keeping(jobs, self.job, self.end, floors, heads, runs, room)
-        return replace(self, tails=tails, heads=heads, paired=True)
+        return replace(self, tails=tails, heads=heads, paired=True, tried=room)
 
     def with_once(self, job: int) -> "Graph":
         """Only the paths that run this job exactly once."""

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from schedcert.instances.limits import MAX_DIGITS
 from schedcert.instances.single import SingleInstance
 from schedcert.verify.fields import integer, integers, require
 from schedcert.verify.single.smith import columns
 
 MAX_STATES = 5_000_000
 MAX_WORK = 200_000_000
+# A state counts this many times where its numbers do not fit in 64 bits.
+LONG_STATE = 10
 
 
 def on_time_bound(instance: SingleInstance, objective: str, certificate: Any) -> Fraction:
@@ -24,7 +25,7 @@ def on_time_bound(instance: SingleInstance, objective: str, certificate: Any) ->
     p, d, w, _ = columns(instance)
     order = np.argsort(instance.due_dates, kind="stable")
     p, d, w = p[order], np.clip(d[order], 0, p.sum()), w[order]
-    bound, scale = (integer(certificate, name, 1, 10**MAX_DIGITS) for name in ("bound", "scale"))
+    bound, scale = integer(certificate, "bound", 1, w.sum()), integer(certificate, "scale", 1, 2**62)
     prices = np.append(integers(certificate, "prices", 0, 2**62, len(p)), 0).astype(object)
     falls = prices[:-1] - prices[1:]
     require((falls >= 0).all(), "'prices' must never rise")
@@ -32,7 +33,7 @@ def on_time_bound(instance: SingleInstance, objective: str, certificate: Any) ->
     limits = scale * (bound - 1) - rest
     small = scale * (w.sum() + 1) + (prices[0] + 1) * 2 * p.sum() + np.abs(limits).max() < 2**62
     times, costs = np.zeros((2, int(limits[0] >= 0)), dtype=np.int64 if small else object)
-    work = 0
+    work, weight = 0, 1 if small else LONG_STATE
     for job in range(len(p)):
         if not len(times):
             break
@@ -43,7 +44,10 @@ def on_time_bound(instance: SingleInstance, objective: str, certificate: Any) ->
         times, costs = times[by_time], costs[by_time]
         cheaper = np.append(True, costs[1:] < np.minimum.accumulate(costs)[:-1])[: len(costs)]
         times, costs = times[cheaper], costs[cheaper]
-        work += len(times)
-        require(len(times) <= MAX_STATES and work <= MAX_WORK, "the certificate would take too long to check")
+        work += weight * len(times)
+        require(
+            weight * len(times) <= MAX_STATES and work <= MAX_WORK,
+            "the certificate would take too long to check",
+        )
     require(not len(times), f"some schedule costs less than {bound}")
     return bound * instance.weight_unit

@@ -80,19 +80,22 @@ def paths_bound(instance: SingleInstance, objective: str, certificate: Any) -> S
     bound, scale = integer(certificate, "bound", 0, LIMIT), integer(certificate, "scale", 1, LIMIT)
     problem = relaxed(instance, objective, certificate, bound)
     replay, work = _Replay(problem, bound, scale), 0
-    waiting = [(Graph.complete(replay.jobs[:-1, 0], replay.times), replay.ranges)]
+    # Each branch to come, with the size of all that is held beneath it.
+    waiting = [(Graph.complete(replay.jobs[:-1, 0], replay.times), replay.ranges, 0)]
     for number, branch in enumerate(items(certificate, "branches"), 1):
         require(waiting, f"branch {number} belongs to no split")
-        graph, ranges = waiting.pop()
+        graph, ranges, held = waiting.pop()
         for step in items(branch, "steps"):
             if not replay.is_closed(graph, ranges):
                 work += graph.size
                 require(work <= MAX_WORK, "the certificate would take too long to check")
                 graph = replay.after(graph, ranges, step)
+                work += graph.tried
         if "split" in branch:
             below, above = replay.halves(ranges, branch["split"])
-            waiting += [(graph, above), (graph, below)]
-            require(sum(each.size + span.size for each, span in waiting[:-1]) <= MAX_HELD, TOO_LARGE)
+            more = held + graph.size + ranges.size
+            require(more <= MAX_HELD, TOO_LARGE)
+            waiting += [(graph, above, held), (graph, below, more)]
         else:
             require(replay.is_closed(graph, ranges), f"branch {number} may still hold an order below {bound}")
     require(not waiting, "a branch is missing")
