@@ -100,9 +100,10 @@ def supervise(work: Callable[[], None], board: VerifyingBoard, options: Options)
             done.set()
 
     give_up = _deadline(board.instance, options) + max(GRACE_SECONDS, GRACE_SHARE * options.limit)
+    thread = threading.Thread(target=guarded, name="schedcert", daemon=True)
     interrupted = False
     try:
-        threading.Thread(target=guarded, name="schedcert", daemon=True).start()
+        thread.start()
         # However short the limit, there is no leaving without a first schedule.
         while not done.wait(0.05) and (clock() < give_up or board.best is None):
             if options.watch:
@@ -113,6 +114,8 @@ def supervise(work: Callable[[], None], board: VerifyingBoard, options: Options)
         board.halted = True
     if interrupted:
         _wait_briefly(done)
+    if done.is_set():
+        thread.join()
     if errors:
         raise errors[0]
     return interrupted

@@ -5,6 +5,7 @@ import io
 import os
 import pkgutil
 import sys
+import threading
 import traceback
 from importlib import import_module
 from typing import Annotated
@@ -85,5 +86,8 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     status = run(sys.argv[1:])
+    if any(thread.name == "schedcert" for thread in threading.enumerate()):
+        # A method that overran may be inside the compiler, which would crash if we shut down around it.
+        os._exit(status)
     gc.freeze()  # Spares the interpreter a last sweep over everything, which takes up to half a second.
     sys.exit(status)
