@@ -82,7 +82,8 @@ def best_time_prices(costs: Costs, stopped: Callable[[], bool]) -> TimePrices | 
     if pieces < MIN_PIECES:
         return None
     transport = _Transport(costs.floats, pieces)
-    softness, prices = float(np.abs(transport.rates).mean()) + 1e-9, np.zeros(pieces + 1)
+    softness = float(np.abs(transport.rates).mean()) + 1e-9
+    prices: Floats = np.zeros(pieces + 1)
     best = transport.smoothed(prices, softness)[2]
     for _ in range(MAX_HALVINGS):
         value, spread, sharp = transport.smoothed(prices, softness)
