@@ -145,7 +145,7 @@ def test_what_is_no_result_is_bad_input(data):
 
 def test_every_stored_sample_of_format_1_still_verifies_and_opens():
     paths = sorted(SAMPLES.glob("result-1/*.json"))
-    assert len(paths) >= 8
+    assert len(paths) >= 16
     for path in paths:
         assert check(path).ok, path
         assert schedcert.read(path).problem == path.stem.partition("-")[0]
