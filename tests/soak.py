@@ -24,7 +24,7 @@ from schedcert.models.shop.bounding import Bounding
 from schedcert.options import Options
 from schedcert.verify import check
 
-SECONDS = 5
+SECONDS = 1
 HEURISTIC_ITERATIONS = 3
 PRICE_SLICES = 30
 # Of every thousand instances, how many get each trial. The slow solvers get fewer.
@@ -125,6 +125,7 @@ def check_saved(case, optimum):
 @dataclass
 class Soak:
     faults: list = field(default_factory=list)
+    unclosed: list = field(default_factory=list)
     outcomes: Counter = field(default_factory=Counter)
     seconds: Counter = field(default_factory=Counter)
     kinds: Counter = field(default_factory=Counter)
@@ -150,6 +151,8 @@ class Soak:
             outcome = "refused" if refuses else "faults"
             if not refuses:
                 self.faults.append(f"instance {number}, {trial}: {error!r} on {case}")
+        if (trial, outcome) == ("auto", "open"):
+            self.unclosed.append(number)
         self.outcomes[problem, trial, outcome] += 1
         self.seconds[problem, trial] += time.process_time() - began
         self.kinds.update((problem, kind) for kind in kinds)
@@ -209,6 +212,7 @@ def main():
         if done % 5000 == 0:
             print(f"{done:,} instances, {time.process_time():.0f} s", file=sys.stderr, flush=True)
     print(soak.tables())
+    print(f"\nLeft open by auto after {SECONDS} s: {', '.join(map(str, soak.unclosed)) or 'none'}")
     print(
         f"\n{arguments.instances:,} instances, {len(soak.faults)} faults, {sum(os.times()[:4]):.0f} s of CPU"
     )
