@@ -1,5 +1,6 @@
 """Check every claim of a saved result again."""
 
+import math
 import os
 from collections.abc import Mapping
 from fractions import Fraction
@@ -201,7 +202,8 @@ class _Review:
             else:
                 self.found.not_checked.append("that the schedule is optimal")
         if not is_optimal(score, checked, tolerance):
-            self.found.derived.append(f"the gap is at most {float(gap(score[0], checked[0])):.4%}")
+            most = math.ceil(gap(score[0], checked[0]) * 10**6) / 10**6
+            self.found.derived.append(f"the gap is at most {most:.4%}")
 
     def _same_gap(self, name: str, true_gap: Fraction) -> None:
         stated = stated_number(self.data, name)
