@@ -81,7 +81,7 @@ def curve_at(points, distance):
     return low + Fraction(high - low, right - left) * (distance - left)
 
 
-def _convex_stretches(run):
+def convex_stretches(run):
     """The run's penalty against its start, cut where it is not convex: (from, to, its lines) for each."""
     low, high, opens, on_time = run.earliest, run.latest, run.window_start, run.window_end - run.p
 
@@ -136,7 +136,7 @@ def cyclic_optimum(cycles, waits, objective):
         [
             [row(run.earliest - low, {at: 1}), row(high - run.earliest, {at: -1})]
             + [row(-base - slope * run.earliest, {count + at: 1, at: -slope}) for slope, base in set(lines)]
-            for low, high, lines in _convex_stretches(run)
+            for low, high, lines in convex_stretches(run)
         ]
         for at, run in enumerate(runs)
     ]

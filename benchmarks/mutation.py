@@ -1,0 +1,166 @@
+"""Mutation testing of the verifier. docs/soundness.md describes it.
+
+    python benchmarks/mutation.py [PART OF A MUTANT'S DESCRIPTION ...]
+
+Each mutant lives in a forked process and no file is changed, so this script needs a system that can fork.
+"""
+
+import gc
+import os
+import resource
+import signal
+import sys
+import time
+import warnings
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from types import CodeType, FrameType, FunctionType
+from typing import Any
+
+import hypothesis
+import pytest
+from mutants import Mutant, mutants
+
+import schedcert.verify
+
+TESTS = Path(__file__).resolve().parent.parent / "tests"
+FILES = ["soundness", "shop/test_schedule_checker.py", "single/test_schedules.py", "cyclic/test_checkers.py"]
+VERIFY = Path(schedcert.verify.__file__).parent
+# A mutant that takes this much more CPU than its tests should, or this much more memory, has been caught.
+SLOWDOWN, SPARE_SECONDS, SPARE_BYTES = 3, 1.0, 2**30
+
+
+@dataclass(eq=False)
+class Test:
+    call: Callable[[], object]
+    seconds: float = 0.0
+    lines: set[tuple[str, int]] = field(default_factory=set)
+    solves: bool = False
+
+    def trace(self, frame: FrameType, event: str, _: Any) -> Any:
+        self.solves |= str(frame.f_globals.get("__name__")).startswith(
+            ("schedcert.driver", "schedcert.models")
+        )
+        if not frame.f_code.co_filename.startswith(str(VERIFY)):
+            return None
+        self.lines.add((frame.f_code.co_filename, frame.f_lineno))
+        return self.trace
+
+    def measure(self) -> None:
+        began = time.process_time()
+        sys.settrace(self.trace)
+        try:
+            self.call()
+        finally:
+            sys.settrace(None)
+        self.seconds = time.process_time() - began
+
+
+class Recorder:
+    """A pytest plugin that keeps each test, to be called again without pytest."""
+
+    def __init__(self) -> None:
+        self.tests: list[Test] = []
+
+    def pytest_sessionstart(self) -> None:
+        hypothesis.settings.register_profile("once", hypothesis.settings(), phases=["generate"])
+        hypothesis.settings.load_profile("once")
+
+    def pytest_pyfunc_call(self, pyfuncitem: Any) -> None:
+        if not {"monkeypatch", "tmp_path"} & set(pyfuncitem.fixturenames):
+            given = getattr(pyfuncitem, "callspec", None)
+            self.tests.append(Test(partial(pyfuncitem.obj, **(given.params if given else {}))))
+
+
+def uncompiled_functions() -> list[FunctionType]:
+    """Every function of the verifier, once its kernels have been put back to plain Python."""
+    for path in VERIFY.rglob("[!_]*.py"):
+        module = import_module(
+            ".".join(("schedcert.verify", *path.relative_to(VERIFY).with_suffix("").parts))
+        )
+        vars(module).update(
+            {name: each.py_func for name, each in vars(module).items() if hasattr(each, "py_func")}
+        )
+    functions = [each for each in gc.get_objects() if type(each) is FunctionType]
+    return [each for each in functions if each.__code__.co_filename.startswith(str(VERIFY))]
+
+
+def _codes(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _codes(constant)
+
+
+def _failing_test(mutant: Mutant, functions: list[FunctionType], tests: list[Test]) -> int | None:
+    codes = {(code.co_qualname, code.co_firstlineno): code for code in _codes(mutant.code())}
+    for function in functions:
+        if (old := function.__code__).co_filename == str(mutant.path):
+            function.__code__ = codes[old.co_qualname, old.co_firstlineno]
+    for number, test in enumerate(tests):
+        signal.setitimer(signal.ITIMER_PROF, SPARE_SECONDS + SLOWDOWN * test.seconds)
+        try:
+            test.call()
+        except BaseException:
+            return number
+    return None
+
+
+def outcome(mutant: Mutant, functions: list[FunctionType], tests: list[Test], kills: Counter[Test]) -> str:
+    """The tests that run the mutated lines go in order of their past kills for the time that they take."""
+    lines = {(str(mutant.path), line) for line in mutant.lines}
+    tests = [test for test in tests if test.lines & lines]
+    tests.sort(key=lambda test: test.seconds / (0.05 + kills[test]))
+    reading, writing = os.pipe()
+    if not (child := os.fork()):
+        try:
+            os.write(writing, str(_failing_test(mutant, functions, tests)).encode())
+        finally:
+            os._exit(0)
+    os.close(writing)
+    with os.fdopen(reading) as pipe:
+        answer = pipe.read()
+    status = os.waitpid(child, 0)[1]
+    if answer.isdigit():
+        kills[tests[int(answer)]] += 1
+        return "killed"
+    if not (answer or status):
+        raise RuntimeError(f"could not apply {mutant.description}")
+    return "survived" if answer else "timed out"
+
+
+def main(wanted: list[str]) -> None:
+    recorder = Recorder()
+    if pytest.main([*(str(TESTS / name) for name in FILES), "-k", "not soak_slice"], [recorder]):
+        sys.exit("the tests must pass first")
+    functions = uncompiled_functions()
+    warnings.simplefilter("ignore")
+    for test in recorder.tests:
+        test.measure()
+    tests = [test for test in recorder.tests if not test.solves]
+    if (pages := Path("/proc/self/statm")).exists():
+        held = int(pages.read_text().split()[0]) * resource.getpagesize()
+        resource.setrlimit(resource.RLIMIT_AS, (held + SPARE_BYTES,) * 2)
+    gc.freeze()
+    counts: Counter[tuple[str, str]] = Counter()
+    for path in sorted(VERIFY.rglob("*.py")):
+        kills: Counter[Test] = Counter()
+        for mutant in mutants(path):
+            if not wanted or any(part in mutant.description for part in wanted):
+                found = outcome(mutant, functions, tests, kills)
+                counts[path.parent.name, found] += 1
+                if found == "survived":
+                    print(mutant.description, flush=True)
+    print("\n| folder | mutants | killed | timed out | survived |\n|---|---|---|---|---|")
+    for folder in sorted({folder for folder, _ in counts}):
+        row = [counts[folder, found] for found in ("killed", "timed out", "survived")]
+        print(f"| `{folder}` | {sum(row)} | {' | '.join(map(str, row))} |")
+    print(f"\n{len(tests)} tests, {sum(os.times()[:4]):.0f} s of CPU")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
