@@ -14,6 +14,8 @@ from schedcert.instances.run import Run
 SOLVER = "cpsat"
 # Bounds pass through floats, and coefficients can wrap silently, so models keep their values below this.
 MAX_VALUE = 2**53
+# From about 1e10 its presolve cuts off optimal solutions, and it then proves a false optimum.
+MAX_PRESOLVED_VALUE = 2**30
 # What one of `--iterations` buys, in CP-SAT's deterministic seconds.
 WORK_PER_ITERATION = 0.001
 
@@ -43,6 +45,13 @@ class _Solutions(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
             self.stop_search()
 
 
+def _can_be_presolved(model: Any) -> bool:
+    lists = [variable.domain for variable in model.proto.variables]
+    if model.has_objective():
+        lists.append(model.proto.objective.coeffs)
+    return all(abs(value) < MAX_PRESOLVED_VALUE for values in lists for value in values)
+
+
 def solve_model(
     model: Any,
     run: Run[Any],
@@ -65,6 +74,7 @@ def solve_model(
             getattr(solver.parameters, name).extend(value)
         else:
             setattr(solver.parameters, name, value)
+    solver.parameters.cp_model_presolve = _can_be_presolved(model)
     if math.isfinite(run.deadline):
         solver.parameters.max_time_in_seconds = max(run.time_left(), 0.001)
     if run.iterations is not None:

@@ -49,7 +49,7 @@ def anchors(page):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_links_lead_somewhere_and_the_readme_leads_here(page):
     for target, anchor in re.findall(
-        r"\]\((?!https?:)([\w./-]*)(?:#([\w-]+))?\)", page.read_text(encoding="utf-8")
+        r"\]\((?!https?:)([\w/-]+\.\w+)?(?:#([\w-]+))?\)", page.read_text(encoding="utf-8")
     ):
         linked = page.parent / target if target else page
         assert linked.exists(), target

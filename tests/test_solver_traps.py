@@ -9,7 +9,7 @@ import pytest
 from ortools.sat.python import cp_model
 from support import solve_here
 
-from schedcert import InternalError, ShopInstance
+from schedcert import InternalError, ShopInstance, SingleInstance
 from schedcert.driver import new_run
 from schedcert.models import cpsat, milp
 from schedcert.options import Options
@@ -100,6 +100,13 @@ def test_cpsat_stopped_early_gives_no_bound_and_no_solution():
         model.add_all_different(digits)
         model.minimize(sum(digits))
         assert (cpsat.solve_model(model, run, seen.append, **settings), seen) == (cpsat.Outcome(), [])
+
+
+def test_cpsat_proves_no_false_optimum_on_large_times():
+    big = 10**12
+    jobs = SingleInstance([big, big - 3, big], [big + 2, 2 * big, 2 - big], [1, 6, 5], [9, 9, 8])
+    result = solve_here(jobs, "cpsat", objective="earliness-tardiness", time_limit=200)
+    assert (result.objective, result.lower_bound) == (12 * big + 12, 12 * big + 12)
 
 
 def test_an_invalid_model_is_a_fault_of_ours():
