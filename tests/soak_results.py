@@ -13,7 +13,7 @@ from schedcert.options import Options
 ONE, LINE = Fraction(1), [(0, 0), (1, 1)]
 SHOP = ShopCase([[5], [5], [6]], [2], "flow", ONE)
 SINGLE = SingleCase("composite", [(3, 9, 4, 2), (1, 2, 1, 5), (4, 3, 2, 1), (2, 12, 5, 3)], ONE / 2, ONE)
-# Its optimum is (41, 6, 4). Run in the order 1, 2, 3 it costs (41, 6, 12).
+# Every order ties in the first term. The order 1, 2, 3, 4 is beaten in a later one.
 LEX = SingleCase("lex", [(1, 5, 1, 3), (2, 5, 2, 1), (3, 1, 3, 0), (2, 9, 2, 0)], ONE, ONE)
 # Its one run pays 4/3 at best, where the two penalties cross.
 THIRDS = CyclicCase("total", [[CyclicRun(4, 0, 9, 2, 4, LINE, [(0, 0), (1, 2)])]], [[0]], ONE)

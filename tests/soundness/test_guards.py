@@ -1,5 +1,6 @@
 """Each rule that keeps a false or endless certificate out, at the very place where it begins to refuse."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -13,7 +14,7 @@ from schedcert.verify.cyclic import cheapest
 from schedcert.verify.cyclic import schedule as cyclic_schedule
 from schedcert.verify.fields import CertificateError
 from schedcert.verify.shop import price_tree, prices
-from schedcert.verify.single import graph, on_time, paths
+from schedcert.verify.single import graph, on_time, paths, time_prices
 
 
 def tree(horizon, *steps):
@@ -68,6 +69,7 @@ OVERDUE = (
 STAGE = {"kind": "stage", "stage": 0, "jobs": [0, 1]}
 ON_TIME = {"kind": "on-time", "bound": 4, "scale": 1, "prices": [0, 0, 0]}
 SLOPES = {"kind": "slopes", "scale": 2, "tardy": [0, 0, 0], "early": [0, 0, 0], "order": [1, 2, 0]}
+TARDY, TIME_PRICES = (SINGLE[0], "weighted-tardiness"), {"kind": "time-prices", "scale": 1, "prices": [1, 0]}
 PAIRS, ONCE = {"step": "pairs"}, {"step": "once", "job": 2}
 EXACT = path_proof({"steps": [PAIRS, ONCE, priced()]})
 # At a scale of 3 a vertex costs under 3 * (10 + 20) * (3 + 3 + 2 + 1), and a path has at most 5 of 3 jobs.
@@ -137,6 +139,13 @@ EDGES = {
     "not Smith's order": (SINGLE, SLOPES, SLOPES | {"order": [2, 1, 0]}),
     "a job twice": (SINGLE, SLOPES, SLOPES | {"order": [1, 1, 0]}),
     "negative share": (SINGLE, SLOPES | {"tardy": [0, 1, 0]}, SLOPES | {"tardy": [-1, 1, 0]}),
+    "slopes with no scale": (SINGLE, SLOPES, SLOPES | {"scale": 0}),
+    "time prices with no scale": (TARDY, TIME_PRICES, TIME_PRICES | {"scale": 0}),
+    "one price for all time": (TARDY, TIME_PRICES, TIME_PRICES | {"prices": [1]}),
+    "split at a stage past the only one": (
+        (ShopInstance([[1], [2], [1]]), "makespan"),
+        *(tree(3, split(stage=stage), table([1] * 3), table([1] * 3)) for stage in (0, 1)),
+    ),
     "rising prices": (LATE, ON_TIME, ON_TIME | {"prices": [0, 0, 1]}),
     "falling below 0": (LATE, ON_TIME, ON_TIME | {"prices": [0, 0, -1]}),
     "no scale": (LATE, ON_TIME, ON_TIME | {"scale": 0}),
@@ -182,6 +191,7 @@ LIMITS = [
     (paths, "MAX_HELD", SINGLE, halved(on="tardiness")),
     (on_time, "MAX_STATES", LATE, ON_TIME),
     (on_time, "MAX_WORK", LATE, ON_TIME),
+    (time_prices, "MAX_CELLS", TARDY, TIME_PRICES),
     (cheapest, "MAX_POINTS", CYCLIC, precedence(0, 1)),
 ]
 
@@ -189,7 +199,10 @@ LIMITS = [
 @pytest.mark.parametrize(("module", "limit", "subject", "certificate"), LIMITS)
 def test_each_limit_on_time_and_memory_is_enforced(module, limit, subject, certificate):
     derive_bound(*subject, certificate)
-    with pytest.MonkeyPatch.context() as patch, pytest.raises(CertificateError, match="would take"):
+    with (
+        pytest.MonkeyPatch.context() as patch,
+        pytest.raises(CertificateError, match=r"(too long|too much memory|too many) to check|would take"),
+    ):
         patch.setattr(module, limit, 2)
         derive_bound(*subject, certificate)
 
@@ -213,3 +226,38 @@ def test_lists_and_arrays_are_read_alike(form):
     for wrong in ([1, 5], [2, 6], [2.5, 3.0], [[2, 5]], [True]):
         with pytest.raises(CertificateError):
             fields.integers({"x": form(wrong)}, "x", 2, 5)
+
+
+@pytest.mark.parametrize(
+    ("module", "limit", "most", "subject", "certificate"),
+    [
+        (price_tree, "MAX_OPEN_CELLS", 200, SHOP, tree(2, *[split()] * 20, *[REFUTES] * 21)),
+        (price_tree, "MAX_OPEN_CELLS", 200, (ShopInstance([[10, 11]]), "makespan"), tree(21)),
+        (graph, "MAX_ARCS", 12, SINGLE, EXACT),
+    ],
+)
+def test_memory_is_counted_wherever_it_grows(module, limit, most, subject, certificate):
+    with pytest.MonkeyPatch.context() as patch, pytest.raises(CertificateError, match="too much memory"):
+        patch.setattr(module, limit, most)
+        derive_bound(*subject, certificate)
+
+
+@pytest.mark.parametrize("due", [10**17, -(10**17)])
+def test_a_far_due_date_that_would_overflow_is_refused(due):
+    instance = SingleInstance([1, 2], [due, 1], [1, 2], [99, 1])
+    proof = path_proof(terms={"order": [0, 1], "tardy": [], "early": []}, block=0)
+    with pytest.raises(CertificateError, match="64 bits"):
+        derive_bound(instance, "lex", proof)
+
+
+def test_a_sum_beyond_64_bits_of_products_within_them_is_exact():
+    p, w = [2**26 + job for job in range(16)], [2**31 + job for job in range(16)]
+    instance = SingleInstance(p, [0] * 16, w)
+    score = evaluate(instance, "weighted-completion", instance.schedule_from_order(range(16))).score
+    assert score == (sum(weight * sum(p[: job + 1]) for job, weight in enumerate(w)),)
+
+
+def test_there_is_no_machine_before_the_first():
+    shop = ShopInstance([[1], [1]])
+    schedule = replace(shop.schedule_from_starts(np.zeros((2, 1), dtype=int)), machine=np.array([0, -1]))
+    assert evaluate(shop, "makespan", schedule).violations

@@ -63,6 +63,7 @@ def test_a_solvers_bound_may_pass_neither_schedule():
         ("on trust", {"bounds": [{"value": 11, "evidence": "solver"}]}),
         ("on trust", {"bounds": [{"value": 9, "evidence": "checked"}]}),
         ("on trust", {"status": "invalid", "gap": None}),
+        ("on trust", {"checked_bound": -0.5}),
         ("lex", {"checked_bound": 10**6}),
     ],
 )
@@ -100,3 +101,17 @@ def test_at_most_is_rounded_upwards():
     rows = [{"job": job, "stage": 1, "start": start} for job, start in ((1, 0), (2, 0), (3, 6))]
     changes = {"status": "feasible", "schedule": rows, "objective": 12, "gap": Fraction(1, 6)}
     assert check(saved("on trust") | changes).derived[-1] == "the gap is at most 33.3334%"
+
+
+def test_under_lex_the_figures_at_the_top_are_those_of_the_first_term():
+    data = saved("lex beaten")
+    first, _, last = (term["value"] for term in data["terms"])
+    for holder in (data, *data["terms"]):
+        holder.update(lower_bound=0, checked_bound=0)
+    data |= {"certificate": {"kind": "zero"}, "bounds": [], "gap": 1, "claimed_value": first}
+    assert check(data | {"verdict": "open"})
+    assert not check(data | {"verdict": "suboptimal"})
+    assert check(saved("lex beaten")).derived[-1] == "the gap is at most 0.0000%"
+    data["schedule"][0]["end"] += 1
+    data |= {"status": "invalid", "gap": None, "terms": []}
+    assert [check(data | {"objective": value}).ok for value in (first, last)] == [True, False]

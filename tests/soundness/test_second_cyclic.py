@@ -15,7 +15,7 @@ from soak_forgeries import forgeries
 from soak_oracles import convex_stretches, curve_at
 
 from schedcert.verify.checkers import derive_bound
-from schedcert.verify.cyclic import cheapest
+from schedcert.verify.cyclic import cheapest, precedences
 from schedcert.verify.fields import CertificateError
 
 PARTS = 6
@@ -130,6 +130,7 @@ def derived_or_none(instance, objective, proof):
 @pytest.mark.parametrize("kind", SECOND)
 def test_cyclic_bounds(kind, part):
     with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(precedences, "_known_windows", {})
         patch.setattr(cheapest, "POINTS_AT_ONCE", 16 if part == 0 else cheapest.POINTS_AT_ONCE)
         for (case, instance, _), proof, expected in cyclic_proofs(part):
             if proof["kind"] == kind:

@@ -15,6 +15,9 @@ from soak_forgeries import forgeries
 
 from schedcert.verify.checkers import derive_bound
 from schedcert.verify.fields import CertificateError
+from schedcert.verify.single.graph import Graph
+from schedcert.verify.single.paths import _Replay
+from schedcert.verify.single.relaxed import relaxed
 
 PARTS, ONE = 8, Fraction(1)
 in_parts = pytest.mark.parametrize("part", range(PARTS))
@@ -265,7 +268,7 @@ def path_proofs(part):
     draw, found = random.Random(part), []
     for instance, objective, proof in (random_paths(draw) for _ in range(30)):
         jobs = jobs_of(instance)
-        fails = bisect_left(range(256), True, key=lambda bound: not paths_hold(jobs, objective, proof, bound))  # noqa: B023
+        fails = bisect_left(range(256), True, key=lambda bound: not paths_hold(jobs, objective, proof, bound))
         found += [(instance, objective, proof, fails - 1)] * (fails < 256)
     return found
 
@@ -277,3 +280,33 @@ def test_paths_prove_just_what_a_list_of_every_walk_does(part):
         assert derive_bound(instance, objective, proof | {"bound": bound})[-1] == bound * unit
         with pytest.raises(CertificateError, match="may still hold"):
             derive_bound(instance, objective, proof | {"bound": bound + 1})
+
+
+@cache
+def kept_pairs(part):
+    draw, found = random.Random(part), []
+    for _ in range(12):
+        jobs = [
+            (draw.randint(2, 3), draw.randint(0, 11), draw.randint(0, 3), draw.randint(0, 5))
+            for _ in range(4)
+        ]
+        instance, floors = SingleCase("composite", jobs, ONE, ONE).instance(), draw.sample([0, 0, 4, 30], 2)
+        rows = relaxed_jobs(jobs_of(instance), "composite", {"grid": 1, "weight_grid": 1}, 1)[0]
+        pairs = {pair for walk in walks(tuple(job.p for job in rows)) for pair in pairwise(walk)}
+        found.append(
+            (instance, floors, pairs, {pair for pair in pairs if not better_swapped(rows, floors, *pair)})
+        )
+    return found
+
+
+@in_parts
+def test_a_pair_is_dropped_only_if_it_is_better_swapped(part):
+    for instance, floors, pairs, expected in kept_pairs(part):
+        replay = _Replay(relaxed(instance, "composite", {"grid": 1, "weight_grid": 1}, 99), 99, 1)
+        replay.ranges[-2:, 0] = floors
+        graph = replay.after(
+            Graph.complete(replay.jobs[:-1, 0], replay.times), replay.ranges, {"step": "pairs"}
+        )
+        vertices = list(zip(graph.job.tolist(), graph.end.tolist(), strict=True))
+        kept = {(vertices[tail], vertices[head]) for tail, head in zip(graph.tails, graph.heads, strict=True)}
+        assert kept & pairs == expected
