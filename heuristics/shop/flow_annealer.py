@@ -45,8 +45,7 @@ class FlowAnnealer:
         self.step_seconds = (
             1500 + NANOSECONDS_PER_OPERATION * lengths.size * max(1, shop.capacities.mean() / 5)
         ) / 1e9
-        # More steps than this are better spent on starting again.
-        self.enough_steps = 4 * count**3 * stages
+        self.enough_seconds = 4 * count**3 * stages * self.step_seconds
 
     @property
     def makespan(self) -> float:

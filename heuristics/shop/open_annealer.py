@@ -153,7 +153,7 @@ class OpenAnnealer:
         self._makespans = np.array([ends.max(), math.inf, math.inf])
         self._scale = float(lengths[lengths > 0].mean())
         self.step_seconds = len(operations) * (40 + stages + min(jobs, MAX_CANDIDATES)) / 1e9
-        self.enough_steps = 20 * len(operations) ** 2
+        self.enough_seconds = 20 * len(operations) ** 2 * self.step_seconds
 
     @property
     def makespan(self) -> float:

@@ -25,25 +25,27 @@ FRUITLESS_CHAINS = 3
 HEATS = (1.0, 3.0, 1.8)
 
 
-class Annealer(Protocol):
+class Chain(Protocol):
     mirrored: bool
-    step_seconds: float
-    enough_steps: int
+    # More time than this is better spent on starting again.
+    enough_seconds: float
 
+    @property
+    def step_seconds(self) -> float: ...
     @property
     def makespan(self) -> float: ...
     def advance(self, steps: int, progress: float) -> None: ...
     def ranks(self) -> Ints: ...
 
 
-def _annealer_for(shop: ShopInstance) -> Callable[..., Annealer]:
+def _chain_for(shop: ShopInstance) -> Callable[..., Chain]:
     if shop.routing == "open":
         from schedcert.heuristics.shop.open_annealer import OpenAnnealer
 
         return OpenAnnealer
-    from schedcert.heuristics.shop.flow_annealer import FlowAnnealer
+    from schedcert.heuristics.shop.flow_chain import FlowChain
 
-    return FlowAnnealer
+    return FlowChain
 
 
 class Searcher:
@@ -73,10 +75,10 @@ class Searcher:
             mirrored = self._best_by_direction[True] < self._best_by_direction[False]
         starts = starts_of(run.instance, run.best)
         heat = HEATS[self._fruitless % len(HEATS)]
-        self._chain = _annealer_for(run.instance)(
+        self._chain = _chain_for(run.instance)(
             run.instance, starts, self._state, mirrored=mirrored, heat=heat
         )
-        enough = self._chain.enough_steps * self._chain.step_seconds
+        enough = self._chain.enough_seconds
         self._seconds = min(pace.left() if is_last else seconds, max(enough, FIRST_CHAIN_SECONDS))
         self._full_length = self._seconds >= enough
         self._began, self._value_before, self._offered = pace.now(), run.value, math.inf
@@ -86,8 +88,9 @@ class Searcher:
         """Returns the nominal seconds, which it has charged to the pace."""
         chain, pace = self._chain, self._pace
         steps = math.ceil(min(SLICE_SECONDS, self._seconds / 20) / chain.step_seconds) or 1
+        seconds = steps * chain.step_seconds
         chain.advance(steps, min(1.0, (pace.now() - self._began) / max(self._seconds, 1e-9)))
-        pace.charge(steps * chain.step_seconds)
+        pace.charge(seconds)
         ended = pace.now() >= self._began + self._seconds
         if (
             ended
@@ -101,7 +104,7 @@ class Searcher:
                 self._fruitless + self._full_length if self._run.value == self._value_before else 0
             )
             self._begin_chain()
-        return steps * chain.step_seconds
+        return seconds
 
     def post(self) -> None:
         """Offer the chain's best schedule, if it may beat the board's."""

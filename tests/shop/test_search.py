@@ -9,6 +9,7 @@ from support import command, solve_here
 import schedcert
 from schedcert import ShopInstance
 from schedcert.heuristics.shop.flow_annealer import FlowAnnealer
+from schedcert.heuristics.shop.flow_justifier import FlowJustifier
 from schedcert.instances.lanes import random_state
 from schedcert.instances.list_scheduling import left_shifted, makespan_of
 
@@ -33,6 +34,18 @@ def test_the_lanes_report_a_makespan_that_their_schedule_has(jobs, skip, mirrore
         chain.advance(100, progress)
         exact = makespan_of(shop, left_shifted(shop, chain.ranks()))
         assert exact <= chain.makespan if mirrored else exact == chain.makespan
+
+
+@pytest.mark.parametrize(("jobs", "skip"), [(8, 0), (30, 0), (30, 0.4), (200, 0.1)])
+def test_justifying_shortens_a_poor_schedule_to_the_makespan_that_it_reports(jobs, skip):
+    shop = schedcert.generate("shop", jobs=jobs, stages=6, machines=[3, 4, 3, 3, 4, 3], skip=skip, seed=jobs)
+    starts = left_shifted(shop, np.zeros(shop.durations.shape))
+    justifier = FlowJustifier(shop, starts, random_state(0))
+    first = justifier.makespan
+    for progress in (0, 0.5, 1):
+        justifier.advance(20, progress)
+    assert makespan_of(shop, left_shifted(shop, justifier.ranks())) == justifier.makespan
+    assert justifier.makespan < first <= makespan_of(shop, starts)
 
 
 @pytest.mark.parametrize("method", ["search", "auto"])
