@@ -23,6 +23,18 @@ MAX_CPSAT_OPERATIONS = {"flow": 300, "open": 400}
 
 
 @dataclass(frozen=True)
+class Wait:
+    share: float
+    longest_seconds: float
+
+    def within(self, total: float) -> float:
+        return min(self.share * total, self.longest_seconds)
+
+
+CPSAT_WAITS, CPSAT_WAITS_FOR_PRICES = Wait(0.03, 0.3), Wait(0.3, 20)
+
+
+@dataclass(frozen=True)
 class Shares:
     """Of a worker's time, what the bounds get while they pay, and once the search is stale."""
 
@@ -58,8 +70,11 @@ class _Crew:
 
     def _cpsat_is_due(self) -> bool:
         """A checked proof is worth more than a solver's, so prices get the first chance at one."""
-        share, longest = (0.3, 20.0) if self.bounding is not None and self.bounding.can_close else (0.03, 0.3)
-        return self.cpsat_wanted and self.pace.now() >= min(share * self.pace.total, longest)
+        pace, bounding = self.pace, self.bounding
+        if not self.cpsat_wanted or bounding is None or not bounding.can_close:
+            return self.cpsat_wanted and pace.now() >= CPSAT_WAITS.within(pace.total)
+        waited = pace.now() >= CPSAT_WAITS_FOR_PRICES.within(pace.total)
+        return waited and bounding.seconds_to_close() > pace.left()
 
     def _ask_cpsat(self) -> None:
         """It gets half of the workers from now on, or half of a lone worker's time."""

@@ -43,6 +43,13 @@ class Bounding:
         """Whether it would prove the optimum, given the time. On a coarser grid than the shop's it cannot."""
         return not self.finished and (self._tree_grid is None or self._tree_grid.size == 1)
 
+    def seconds_to_close(self) -> float:
+        """The likely time that the present tree still needs, if it would close the gap."""
+        tree = self._tree
+        if tree is None or not tree.progress or (tree.horizon + 1) * tree.grid.cell != self._run.value:
+            return math.inf
+        return tree.seconds * (1 - tree.progress) / tree.progress
+
     def gain_per_second(self) -> float:
         """What the present tree would add to the bound, as a share of it, over its likely time in all."""
         tree = self._tree
