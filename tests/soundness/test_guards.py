@@ -233,7 +233,7 @@ def test_lists_and_arrays_are_read_alike(form):
     [
         (price_tree, "MAX_OPEN_CELLS", 200, SHOP, tree(2, *[split()] * 20, *[REFUTES] * 21)),
         (price_tree, "MAX_OPEN_CELLS", 200, (ShopInstance([[10, 11]]), "makespan"), tree(21)),
-        (graph, "MAX_ARCS", 12, SINGLE, EXACT),
+        (graph, "MAX_ARCS", 24, SINGLE, EXACT),
     ],
 )
 def test_memory_is_counted_wherever_it_grows(module, limit, most, subject, certificate):
