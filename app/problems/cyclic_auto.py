@@ -7,10 +7,12 @@ from functools import partial
 from schedcert.heuristics.cyclic.descent import descend
 from schedcert.instances.bound import Bound
 from schedcert.instances.cyclic import CyclicInstance
+from schedcert.instances.errors import InputError
 from schedcert.instances.penalty_outlines import Outline
 from schedcert.instances.penalty_shapes import Frame
 from schedcert.instances.run import Run
 from schedcert.instances.schedule import Schedule
+from schedcert.models.cyclic import enumeration
 from schedcert.models.cyclic.flow import solve_flow
 from schedcert.models.cyclic.lp import solve_lp
 from schedcert.models.cyclic.proof import Proof, each_run_alone, overdue_chain
@@ -33,6 +35,8 @@ MILP_RUNS = 20_000
 LP_OBJECTIVES = ("cycle-max", "worst-cycle")
 SURE_LP_RUNS = 5_000
 LP_IN_PROCESS_SIZE = 60_000
+# With less time than this to spare, the LP may just have been cut short.
+LP_OVERHEAD_SECONDS = 2.0
 STAND_IN_SHARE = 0.6
 CHECKING_SECONDS_PER_RUN = 1.5e-6
 
@@ -51,6 +55,8 @@ def auto(run: CyclicRun) -> None:
     """The relaxation settles convex penalties and `max`. The rest go on to the descent and the MILP."""
     _settle(run)
     if run.instance.convex or run.objective == "max":
+        if run.objective in LP_OBJECTIVES and not _leaving_time(run).stopped():
+            _close_in_fractions(run)
         return
     if run.instance.run_count > MILP_RUNS:
         _descend(run, math.inf)
@@ -73,6 +79,15 @@ def survey(run: CyclicRun) -> None:
     """The largest penalty is a bound on every objective, so list that too."""
     _prove(run, solve_threshold(run.instance, replace(_leaving_time(run), blind=True).stopped))
     auto(run)
+
+
+def _close_in_fractions(run: CyclicRun) -> None:
+    """The LP ended with a gap, as it can when the numbers differ too much in size for floats."""
+    try:
+        enumeration.solve(run)
+    except InputError:
+        if run.time_left() > LP_OVERHEAD_SECONDS:
+            run.warn("the LP left a gap, perhaps because the numbers differ too much in size")
 
 
 def _settle(run: CyclicRun) -> None:

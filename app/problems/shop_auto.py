@@ -19,6 +19,8 @@ CPSAT = "schedcert.models.shop.cpsat:decide"
 HEAD_START_SECONDS = 0.03
 # Taking all of the search's time away is reckoned to cost this share of the makespan, or of the gap if less.
 SEARCH_WORTH, SEARCH_WORTH_OF_GAP = 0.004, 0.15
+# Times this fine defeat branching and slow CP-SAT, so a tiny shop is enumerated first.
+ENUMERATE_FROM = 2**30
 MAX_CPSAT_OPERATIONS = {"flow": 300, "open": 400}
 
 
@@ -117,8 +119,8 @@ def _run(run: Run[ShopInstance], shares: Shares) -> None:
     if run.stopped():
         return
     shop = run.instance
-    if not fits_cpsat(shop) and enumeration.refusal(shop) is None:
-        enumeration.solve(run.part(run.time_left() / 2))
+    if shop.durations.sum() >= ENUMERATE_FROM and enumeration.refusal(shop) is None:
+        enumeration.solve(run.part(run.time_left() / 4))
     if not run.stopped():
         crew = _Crew(run, shares)
         run.together([partial(crew.work, worker) for worker in range(run.workers)])

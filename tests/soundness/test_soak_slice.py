@@ -5,8 +5,9 @@ from fractions import Fraction
 
 import pytest
 from soak import LARGE_EVERY, Soak
-from soak_cases import CASES, CyclicRun
+from soak_cases import CASES, CyclicRun, random_case
 from soak_oracles import cyclic_optimum, shop_optimum, single_optimum
+from support import solve_here
 
 import schedcert
 
@@ -59,3 +60,11 @@ def test_the_other_oracles_by_hand():
     assert shop_optimum([[5], [5], [6]], [2], "flow") == 10
     assert [shop_optimum([[3, 3], [3, 3]], [1, 1], routing) for routing in ("flow", "open")] == [9, 6]
     assert single_optimum([(2, 4, 1, 3), (1, 0, 2, 1)], "lex") == (5, 2, 3)
+
+
+@pytest.mark.parametrize(("problem", "number"), [("cyclic", 11615), ("shop", 16279)])
+def test_auto_closes_tiny_instances_whose_numbers_defeat_the_solvers(problem, number):
+    case = random_case(problem, number)[1]
+    result = solve_here(case.instance(), objective=case.objective, time_limit=200)
+    assert result.status == "optimal"
+    assert result.lower_bound <= case.optimum()[0] <= result.objective
