@@ -20,7 +20,7 @@ LAST_CHAIN_SHARE = 1 / 8
 OFFER_SHARE = 0.03
 OFFER_SECONDS_PER_OPERATION = 1.5e-6
 # After this many chains of full length that found nothing better, the search is stale.
-FRUITLESS_CHAINS = 3
+FRUITLESS_CHAINS = 2
 # Those chains begin at different temperatures, to end up in different places.
 HEATS = (1.0, 3.0, 1.8)
 

@@ -131,7 +131,8 @@ class Bounding:
             or not (horizons := self._horizons(grid))
         ):
             return None
-        self._stride = min(self._stride, (len(horizons) + 1) // 2)
+        # Half the gap at most, since the schedule may not be optimal; but the last few cells at once.
+        self._stride = min(self._stride, len(horizons) if len(horizons) <= 3 else (len(horizons) + 1) // 2)
         found = self._ascent.profile
         profile = Profile(found.prices, found.horizon * self._grid.size / grid.size)
         return PriceTree(grid, horizons[self._stride - 1], profile, self._run.seed)
