@@ -8,6 +8,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from schedcert.instances.bound import Bound
+from schedcert.instances.compiling import clock
 from schedcert.instances.cyclic import CyclicInstance
 from schedcert.instances.errors import InputError
 from schedcert.instances.numbers import narrow
@@ -15,11 +16,12 @@ from schedcert.instances.penalty_shapes import FINEST_GRID, Frame
 from schedcert.instances.run import Run
 from schedcert.instances.wide import magnitude
 from schedcert.instances.windows import binding_precedences, narrowed, offsets_of, repaired, require_feasible
-from schedcert.models.cpsat import MAX_VALUE, SOLVER, ValueOf, solve_model
+from schedcert.models.cpsat import MAX_PRESOLVED_VALUE, MAX_VALUE, SOLVER, ValueOf, solve_model
 from schedcert.models.cyclic.statement import convex_sections, objective_groups
 
 # Halves to sixths, in which most optima lie. A grid that closes the margin is tried afterwards.
 FIRST_GRID = 60
+CLOSING_SECONDS = 3.0
 
 
 def solve(run: Run[CyclicInstance]) -> None:
@@ -30,10 +32,18 @@ def solve(run: Run[CyclicInstance]) -> None:
         return
     margin = _margin(instance, objective)
     first = min(FIRST_GRID, finest)
-    if least := _solve_on(run, first, margin):
-        wanted = 10 ** len(str(math.ceil(4 * margin / (least * instance.tolerance))))
-        if (factor := min(wanted, finest // first)) > 1:
-            _solve_on(run, first * factor, margin)
+    began = clock()
+    if not (least := _solve_on(run, first, margin)):
+        return
+    wanted = 10 ** len(str(math.ceil(4 * margin / (least * instance.tolerance))))
+    closing = min(wanted, finest // first)
+    presolved = finest // first * MAX_PRESOLVED_VALUE // MAX_VALUE
+    if 1 < presolved < closing:
+        _solve_on(run, first * presolved, margin)
+    if closing > 1:
+        # With no presolve the solver either ends at once or creeps, so it does not get long.
+        patience = CLOSING_SECONDS + 10 * (clock() - began) if run.iterations is None else math.inf
+        _solve_on(run.part(patience), first * closing, margin, search_branching=cp_model.LP_SEARCH)
 
 
 def export_model(instance: CyclicInstance, objective: str) -> Any:
@@ -84,7 +94,7 @@ def _margin(instance: CyclicInstance, objective: str) -> int:
     return counted * magnitude(instance.early.slope)
 
 
-def _solve_on(run: Run[CyclicInstance], grid: int, margin: int) -> Fraction | None:
+def _solve_on(run: Run[CyclicInstance], grid: int, margin: int, **parameters: Any) -> Fraction | None:
     """Gives the grid's optimum in `unit * slope_unit`, if it was proven."""
     if run.stopped():
         return None
@@ -100,7 +110,9 @@ def _solve_on(run: Run[CyclicInstance], grid: int, margin: int) -> Fraction | No
         run.offer(repaired(instance, narrow([value_of(offset) for offset in built.offsets]), grid))
 
     # The newer propagator creeps through a fine grid step by step, and fills the memory within seconds.
-    outcome = solve_model(built.model, run, offer, linearization_level=2, new_linear_propagation=False)
+    outcome = solve_model(
+        built.model, run, offer, linearization_level=2, new_linear_propagation=False, **parameters
+    )
     if outcome.bound is None:
         return None
     value = Fraction(max(outcome.bound - margin, 0), grid) * instance.unit * instance.slope_unit

@@ -63,7 +63,9 @@ def test_auto_finds_the_exact_optimum(kind, objective):
 @pytest.mark.parametrize("solver", ["cpsat", "highs", "cbc"])
 def test_the_solvers_agree_with_enumeration(solver, kind, objective):
     method, settings = SOLVERS[solver]
-    slack = Fraction(1, 10**5 if solver == "cbc" else 10**9)
+    # Only these two objectives have no exact grid, and a grid fine enough for 1e-9 can defeat CP-SAT.
+    loose = solver == "cbc" or (solver == "cpsat" and objective in ("cycle-max", "worst-cycle"))
+    slack = Fraction(1, 10**5 if loose else 10**9)
     for seed in range(3 if solver == "cbc" else 8):
         instance, least = case(seed, kind, objective)
         board = alone(method, instance, objective, **settings)
