@@ -3,7 +3,6 @@
 import contextlib
 import os
 import pickle
-import signal
 import sys
 import threading
 import time
@@ -16,7 +15,7 @@ from schedcert.instances.bound import Bound, Certificate, Score
 from schedcert.instances.compiling import clock
 from schedcert.instances.errors import InputError
 from schedcert.instances.schedule import Schedule
-from schedcert.models.isolated import call
+from schedcert.models.isolated import call, leave_with_tree
 
 
 class SolverDied(RuntimeError):
@@ -46,10 +45,7 @@ class _RemoteBoard:
         with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
             while True:
                 vars(self).update(pickle.load(pipe))
-        # The parent is gone, perhaps killed outright. Take any solver executable along.
-        if sys.platform != "win32":
-            os.killpg(0, signal.SIGKILL)
-        os._exit(1)
+        leave_with_tree()
 
     def offer(self, schedule: Schedule, iteration: int | None) -> None:
         self.send("offer", schedule, iteration)

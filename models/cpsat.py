@@ -9,6 +9,7 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from schedcert.instances.errors import InternalError
+from schedcert.instances.pace import SECONDS_PER_ITERATION
 from schedcert.instances.run import Run
 
 SOLVER = "cpsat"
@@ -16,8 +17,6 @@ SOLVER = "cpsat"
 MAX_VALUE = 2**53
 # From about 1e10 its presolve cuts off optimal solutions, and it then proves a false optimum.
 MAX_PRESOLVED_VALUE = 2**30
-# What one of `--iterations` buys, in CP-SAT's deterministic seconds.
-WORK_PER_ITERATION = 0.001
 
 ValueOf = Callable[[Any], int]
 
@@ -70,15 +69,12 @@ def solve_model(
     solver = cp_model.CpSolver()
     settings = {"num_workers": run.workers, "random_seed": run.seed % 2**31, "catch_sigint_signal": False}
     for name, value in {**settings, **parameters}.items():
-        if isinstance(value, list):
-            getattr(solver.parameters, name).extend(value)
-        else:
-            setattr(solver.parameters, name, value)
+        setattr(solver.parameters, name, value)
     solver.parameters.cp_model_presolve = _can_be_presolved(model)
     if math.isfinite(run.deadline):
         solver.parameters.max_time_in_seconds = max(run.time_left(), 0.001)
     if run.iterations is not None:
-        solver.parameters.max_deterministic_time = run.iterations * WORK_PER_ITERATION
+        solver.parameters.max_deterministic_time = run.iterations * SECONDS_PER_ITERATION
     errors: list[BaseException] = []
     statuses = []
     thread = threading.Thread(

@@ -16,7 +16,7 @@ import threading
 import time
 from dataclasses import replace
 from importlib import import_module
-from typing import IO, Any
+from typing import IO, Any, NoReturn
 
 from schedcert.instances.errors import InputError, InternalError
 from schedcert.instances.run import Run
@@ -66,6 +66,13 @@ def kill_tree(child: "subprocess.Popen[Any]") -> None:
         with contextlib.suppress(ProcessLookupError, PermissionError):
             os.killpg(child.pid, signal.SIGKILL)
     child.wait()
+
+
+def leave_with_tree() -> NoReturn:
+    """For a child whose parent is gone, perhaps killed outright: end, and take whatever it started along."""
+    if sys.platform != "win32":
+        os.killpg(0, signal.SIGKILL)
+    os._exit(1)
 
 
 def _receive(pipe: IO[bytes], inbox: "queue.Queue[tuple[Any, ...]]") -> None:

@@ -6,13 +6,13 @@ import os
 import pickle
 import queue
 import shutil
-import signal
 import sys
 import threading
 from typing import IO, Any
 
 from schedcert.campaign.worker import Died
 from schedcert.instances.errors import InputError, InternalError
+from schedcert.models.isolated import leave_with_tree
 
 # The parent enforces time limits. This long after one, a process that has lost its parent ends itself.
 ORPHAN_SECONDS = 5.0
@@ -51,11 +51,8 @@ def _listen(pipe: IO[bytes], calls: "queue.SimpleQueue[bytes]", scratch: str) ->
 
 
 def _leave(scratch: str) -> None:
-    """The parent is gone, perhaps killed outright. Take any program along."""
     shutil.rmtree(scratch, ignore_errors=True)
-    if sys.platform != "win32":
-        os.killpg(0, signal.SIGKILL)
-    os._exit(1)
+    leave_with_tree()
 
 
 def _answer(call: bytes) -> tuple[str, Any]:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 
-def _option(*names: str, metavar: str | None = None, help: str) -> Any:
+def option(*names: str, metavar: str | None = None, help: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=help, show_default=False)
 
 
@@ -14,36 +14,36 @@ InstanceArgument = Annotated[
 ]
 Method = Annotated[
     str,
-    _option(
+    option(
         "--method",
         metavar="NAME",
         help="auto (the default), one that `schedcert methods` lists, or your own module:function.",
     ),
 ]
 PROGRAM_HELP = "Your own program as a method: mine='./mine {instance} {seed} {time_limit} {output}'."
-Program = Annotated[str | None, _option("--program", metavar="NAME=COMMAND", help=PROGRAM_HELP)]
-Param = Annotated[list[str] | None, _option("--param", metavar="NAME=VALUE", help="A setting of the method.")]
+Program = Annotated[str | None, option("--program", metavar="NAME=COMMAND", help=PROGRAM_HELP)]
+Param = Annotated[list[str] | None, option("--param", metavar="NAME=VALUE", help="A setting of the method.")]
 Objective = Annotated[
     str | None,
-    _option("--objective", metavar="NAME", help="What to minimise; `schedcert methods` lists them."),
+    option("--objective", metavar="NAME", help="What to minimise; `schedcert methods` lists them."),
 ]
 TimeLimit = Annotated[
-    float | None, _option("--time-limit", metavar="SECONDS", help="For the whole call; 10 by default.")
+    float | None, option("--time-limit", metavar="SECONDS", help="For the whole call; 10 by default.")
 ]
 Iterations = Annotated[
     int | None,
-    _option("--iterations", metavar="N", help="A repeatable budget; lifts the default time limit."),
+    option("--iterations", metavar="N", help="A repeatable budget; lifts the default time limit."),
 ]
-Workers = Annotated[int | None, _option("--workers", metavar="N", help="All cores by default.")]
-Seed = Annotated[int, _option("--seed", metavar="N", help="0 by default.")]
+Workers = Annotated[int | None, option("--workers", metavar="N", help="All cores by default.")]
+Seed = Annotated[int, option("--seed", metavar="N", help="0 by default.")]
 Start = Annotated[
     str | None,
-    _option("--start", metavar="SCHEDULE", help="Begin from this schedule; never return a worse one."),
+    option("--start", metavar="SCHEDULE", help="Begin from this schedule; never return a worse one."),
 ]
-CrossCheck = Annotated[bool, _option("--cross-check", help="Have CP-SAT and the MILP each prove the bound.")]
+CrossCheck = Annotated[bool, option("--cross-check", help="Have CP-SAT and the MILP each prove the bound.")]
 Format = Annotated[
     str | None,
-    _option(
+    option(
         "--format",
         metavar="NAME",
         help="json, table, hfs, hfs-jobs, openshop, taillard, orlib-flow, orlib-wt or tanaka; "
@@ -51,17 +51,17 @@ Format = Annotated[
     ),
 ]
 Columns = Annotated[
-    str | None, _option("--columns", metavar="A,B,...", help="What a table's columns hold, or which to use.")
+    str | None, option("--columns", metavar="A,B,...", help="What a table's columns hold, or which to use.")
 ]
-Sheet = Annotated[str | None, _option("--sheet", metavar="NAME", help="A sheet, or a range: Data!A1:K51.")]
+Sheet = Annotated[str | None, option("--sheet", metavar="NAME", help="A sheet, or a range: Data!A1:K51.")]
 Machines = Annotated[
-    str | None, _option("--machines", metavar="N,N,...", help="A shop's machines at each stage.")
+    str | None, option("--machines", metavar="N,N,...", help="A shop's machines at each stage.")
 ]
-Routing = Annotated[str | None, _option("--routing", metavar="flow|open", help="A shop's routing.")]
-Index = Annotated[int | None, _option("--index", metavar="K", help="Which of a file's instances, from 1.")]
-Json = Annotated[bool, _option("--json", help="Print JSON.")]
+Routing = Annotated[str | None, option("--routing", metavar="flow|open", help="A shop's routing.")]
+Index = Annotated[int | None, option("--index", metavar="K", help="Which of a file's instances, from 1.")]
+Json = Annotated[bool, option("--json", help="Print JSON.")]
 Output = Annotated[
     str | None,
-    _option("-o", "--output", metavar="FILE", help="Save the result: .json, .csv, .xlsx or .html."),
+    option("-o", "--output", metavar="FILE", help="Save the result: .json, .csv, .xlsx or .html."),
 ]
-Plot = Annotated[str | None, _option("--plot", metavar="FILE", help="Save a chart: .png, .svg or .pdf.")]
+Plot = Annotated[str | None, option("--plot", metavar="FILE", help="Save a chart: .png, .svg or .pdf.")]

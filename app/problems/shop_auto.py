@@ -93,6 +93,14 @@ class _Crew:
         self.cpsat_workers = 0
         self.pace.charge(seconds)
 
+    def _take_turn(self, worker: int, searcher: Searcher, credit: float) -> float:
+        """One slice of work. Bounding runs up a debt, which searching pays off; returns the new credit."""
+        share = self._bounding_share(searcher)
+        if self.bounding is not None and share and credit >= 0 and (spent := self.bounding.advance(worker)):
+            self.pace.charge(spent)
+            return credit - spent * (1 - share)
+        return min(credit + searcher.advance() * share, 0.0)
+
     def work(self, worker: int) -> None:
         searcher, credit = Searcher(self.run, self.pace, worker), 0.0
         while not self.pace.over():
@@ -102,16 +110,7 @@ class _Crew:
             elif worker < self.cpsat_workers:
                 time.sleep(0.02)
             else:
-                share = self._bounding_share(searcher)
-                spent = (
-                    self.bounding.advance(worker)
-                    if self.bounding is not None and share and credit >= 0
-                    else 0.0
-                )
-                self.pace.charge(spent)
-                credit = min(
-                    credit - spent * (1 - share) if spent else credit + searcher.advance() * share, 0.0
-                )
+                credit = self._take_turn(worker, searcher, credit)
         searcher.post()
 
 

@@ -35,10 +35,6 @@ class Bounding:
         self.finished = self._grid is None
 
     @property
-    def branching(self) -> bool:
-        return self._slices is None
-
-    @property
     def can_close(self) -> bool:
         """Whether it would prove the optimum, given the time. On a coarser grid than the shop's it cannot."""
         return not self.finished and (self._tree_grid is None or self._tree_grid.size == 1)

@@ -37,11 +37,10 @@ def _stage_value(lengths: Ints, heads: Ints, tails: Ints, machines: int) -> int:
 
 def _subsets(heads: Ints, tails: Ints) -> list[Any]:
     """Leaving out a job with a short head or tail can gain more than its load was worth."""
-    masks = [
-        (heads >= head) & (tails >= tail)
-        for head in sorted(set(heads.tolist()))[:THRESHOLDS]
-        for tail in sorted(set(tails.tolist()))[:THRESHOLDS]
-    ]
+    by_head, by_tail = (
+        [times >= least for least in sorted(set(times.tolist()))[:THRESHOLDS]] for times in (heads, tails)
+    )
+    masks = [long_head & long_tail for long_head in by_head for long_tail in by_tail]
     return [mask for mask in masks if mask.any()]
 
 

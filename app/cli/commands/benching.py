@@ -1,46 +1,45 @@
 """bench."""
 
 import logging
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from schedcert.cli import options as o
 
-
-def _option(*names: str, metavar: str, help: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=help, show_default=False)
-
-
 Files = Annotated[list[str], typer.Argument(metavar="FILES...", help="Instance files, or folders of them.")]
-Folder = Annotated[str, _option("-o", "--output", metavar="DIR", help="The campaign's folder.")]
+Folder = Annotated[str, o.option("-o", "--output", metavar="DIR", help="The campaign's folder.")]
 Methods = Annotated[
     list[str] | None,
-    _option(
+    o.option(
         "--methods", "--method", metavar="A,B,...", help="Such as hpso,pso[w=0.5],mymodule:my_heuristic."
     ),
 ]
-Programs = Annotated[list[str] | None, _option("--program", metavar="NAME=COMMAND", help=o.PROGRAM_HELP)]
+Programs = Annotated[list[str] | None, o.option("--program", metavar="NAME=COMMAND", help=o.PROGRAM_HELP)]
 Grid = Annotated[
     list[str] | None,
-    _option(
+    o.option(
         "--grid", "--param", metavar="NAME=A,B,...", help="Try each value of a setting; repeat it to combine."
     ),
 ]
-Seeds = Annotated[int, _option("--seeds", metavar="N", help="Runs of a method on an instance; 5 by default.")]
-FirstSeed = Annotated[int, _option("--seed", metavar="N", help="The first seed; 0 by default.")]
+Seeds = Annotated[
+    int, o.option("--seeds", metavar="N", help="Runs of a method on an instance; 5 by default.")
+]
+FirstSeed = Annotated[int, o.option("--seed", metavar="N", help="The first seed; 0 by default.")]
 RunLimit = Annotated[
-    float | None, _option("--time-limit", metavar="SECONDS", help="For each run; 10 by default.")
+    float | None, o.option("--time-limit", metavar="SECONDS", help="For each run; 10 by default.")
 ]
 BoundTime = Annotated[
-    float, _option("--bound-time", metavar="SECONDS", help="For bounding each instance; 10 by default.")
+    float, o.option("--bound-time", metavar="SECONDS", help="For bounding each instance; 10 by default.")
 ]
 Target = Annotated[
     float,
-    _option("--target", metavar="PERCENT", help="How near the best known value is on target; 1 by default."),
+    o.option("--target", metavar="PERCENT", help="How near the best known value is on target; 1 by default."),
 ]
-Workers = Annotated[int | None, _option("--workers", metavar="N", help="Runs at once; all cores by default.")]
-Cluster = Annotated[str | None, _option("--cluster", metavar="ADDRESS", help="Run on this Dask scheduler.")]
+Workers = Annotated[
+    int | None, o.option("--workers", metavar="N", help="Runs at once; all cores by default.")
+]
+Cluster = Annotated[str | None, o.option("--cluster", metavar="ADDRESS", help="Run on this Dask scheduler.")]
 
 
 def bench(

@@ -1,40 +1,42 @@
 """generate."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from schedcert.cli import options as o
 
 
-def _option(name: str, metavar: str, help: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=help, show_default=False)
-
-
 def generate(
     problem: Annotated[str, typer.Argument(metavar="PROBLEM", help="cyclic, single or shop.")],
-    jobs: Annotated[int | None, _option("--jobs", "N", "Single machine, shop: 20 by default.")] = None,
+    jobs: Annotated[
+        int | None, o.option("--jobs", metavar="N", help="Single machine, shop: 20 by default.")
+    ] = None,
     distribution: Annotated[
         str | None,
-        _option(
+        o.option(
             "--distribution",
-            "paper|spread",
-            "Single machine: p to 10 and d to 100 (the default), or p to 100 and d over the whole horizon.",
+            metavar="paper|spread",
+            help="Single machine: p to 10 and d to 100 (the default), "
+            "or p to 100 and d over the whole horizon.",
         ),
     ] = None,
-    stages: Annotated[int | None, _option("--stages", "N", "Shop: 5 by default.")] = None,
+    stages: Annotated[int | None, o.option("--stages", metavar="N", help="Shop: 5 by default.")] = None,
     machines: Annotated[
         str | None,
-        _option("--machines", "N[,N...]", "Shop: at each stage, 3 by default. Cyclic: 5 by default."),
+        o.option(
+            "--machines", metavar="N[,N...]", help="Shop: at each stage, 3 by default. Cyclic: 5 by default."
+        ),
     ] = None,
     routing: o.Routing = None,
     skip: Annotated[
-        float | None, _option("--skip", "SHARE", "Shop: the share of operations to leave out.")
+        float | None, o.option("--skip", metavar="SHARE", help="Shop: the share of operations to leave out.")
     ] = None,
-    cycles: Annotated[int | None, _option("--cycles", "N", "Cyclic: 10 by default.")] = None,
+    cycles: Annotated[int | None, o.option("--cycles", metavar="N", help="Cyclic: 10 by default.")] = None,
     seed: o.Seed = 0,
     format: Annotated[
-        str | None, _option("--format", "NAME", "json (the default), table, or a benchmark layout.")
+        str | None,
+        o.option("--format", metavar="NAME", help="json (the default), table, or a benchmark layout."),
     ] = None,
     output: Annotated[
         str | None,
