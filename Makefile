@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-SOURCES := app heuristics instances models verify
+SOURCES := app engine formats heuristics instances models numeric verify
 # The editable install is a tree of links, so it is made again when the list of files changes.
 FILES := $(shell find $(SOURCES) -type f -not -path '*/__pycache__/*' | sort | cksum | cut -d' ' -f1)
 INSTALLED := $(VENV)/installed-$(FILES)
@@ -13,7 +13,7 @@ example: install
 
 install: $(INSTALLED)
 
-$(INSTALLED): pyproject.toml
+$(INSTALLED): pyproject.toml setup.py
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e '.[dev]' --config-settings editable_mode=strict
 	rm -f $(VENV)/installed-*
@@ -29,7 +29,7 @@ lint: install
 	$(BIN)/lint-imports
 
 soak: install
-	$(BIN)/python tests/soak.py
+	PYTHONPATH=tests $(BIN)/python -m soak.trials
 
 mutation: install
 	$(BIN)/python benchmarks/mutation.py

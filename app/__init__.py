@@ -4,7 +4,9 @@ The names in `__all__`, and `schedcert.verify.check`, are the public interface. 
 use, so that the command starts quickly.
 """
 
+import sys
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from schedcert.version import VERSION as __version__
@@ -12,12 +14,12 @@ from schedcert.version import VERSION as __version__
 if TYPE_CHECKING:
     from schedcert import verify
     from schedcert.api import bound, certify, solve
-    from schedcert.campaign.auditing import audit
+    from schedcert.audit.auditing import audit
     from schedcert.campaign.running import bench
+    from schedcert.formats.reading import read
     from schedcert.front import pareto
     from schedcert.instances.cyclic import CyclicInstance
     from schedcert.instances.errors import InputError, InternalError
-    from schedcert.instances.formats.reading import read
     from schedcert.instances.generators import generate
     from schedcert.instances.shop import ShopInstance
     from schedcert.instances.single import SingleInstance
@@ -31,13 +33,13 @@ _HOMES = {
     "Result": "result",
     "ShopInstance": "instances.shop",
     "SingleInstance": "instances.single",
-    "audit": "campaign.auditing",
+    "audit": "audit.auditing",
     "bench": "campaign.running",
     "bound": "api",
     "certify": "api",
     "generate": "instances.generators",
     "pareto": "front",
-    "read": "instances.formats.reading",
+    "read": "formats.reading",
     "solve": "api",
 }
 
@@ -72,3 +74,13 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return list(__all__)
+
+
+class _Package(ModuleType):
+    def __setattr__(self, name: str, value: Any) -> None:
+        # Importing the folder `audit/` would otherwise put it in the place of the function `audit`.
+        if not (name in _HOMES and isinstance(value, ModuleType)):
+            super().__setattr__(name, value)
+
+
+sys.modules[__name__].__class__ = _Package

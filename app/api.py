@@ -5,14 +5,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from schedcert import calls
+from schedcert.formats.reading import read
+from schedcert.formats.schedules import read_schedule
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError, located
-from schedcert.instances.formats.reading import read
-from schedcert.instances.formats.schedules import read_schedule
-from schedcert.instances.numbers import exact
 from schedcert.instances.schedule import Schedule
-from schedcert.options import Options
+from schedcert.numeric.numbers import exact
 from schedcert.result import Interrupted, Result
+from schedcert.solving.options import Options
 
 
 def as_instance(given: Any) -> Instance:

@@ -5,16 +5,17 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from schedcert.board import VerifyingBoard
-from schedcert.driver import new_run, run_method, supervise
 from schedcert.instances.base import Instance
 from schedcert.instances.bound import Score
 from schedcert.instances.errors import InputError, InternalError
-from schedcert.instances.numbers import plain
 from schedcert.instances.schedule import Schedule
-from schedcert.methods import choose, problem_named
-from schedcert.options import Options
+from schedcert.numeric.numbers import plain
 from schedcert.result import ListedBound, Result, Term
+from schedcert.solving.board import VerifyingBoard
+from schedcert.solving.choosing import choose
+from schedcert.solving.driver import new_run, run_method, supervise
+from schedcert.solving.methods import problem_named
+from schedcert.solving.options import Options
 from schedcert.verify.checkers import evaluate
 from schedcert.verify.evaluation import Evaluation
 from schedcert.verify.gap import is_optimal, padded, verdict

@@ -9,21 +9,22 @@ from pathlib import Path
 from typing import Any
 
 from schedcert.api import as_instance
-from schedcert.driver import new_run, supervise
-from schedcert.instances import jsontext
-from schedcert.instances.archive import Archive
+from schedcert.engine.single.archive import Archive
+from schedcert.engine.single.sequencing import Jobs
+from schedcert.formats.atomic_writes import check_writable, write_text
 from schedcert.instances.base import Instance, Name, counted
 from schedcert.instances.errors import InputError, InternalError, located, unknown
-from schedcert.instances.files import PathLike, check_writable, write_text
-from schedcert.instances.numbers import Int64s, Number, plain, text
+from schedcert.instances.files import PathLike
 from schedcert.instances.rows import schedule_rows, schedule_table
 from schedcert.instances.schedule import Schedule
-from schedcert.instances.sequencing import Jobs
 from schedcert.instances.single import SingleInstance
-from schedcert.options import Options
+from schedcert.numeric import jsontext
+from schedcert.numeric.numbers import Int64s, Number, plain, text
 from schedcert.output.text import aligned, figure
-from schedcert.problems.single_front import find_front
+from schedcert.problems.single.front import find_front
 from schedcert.result import Interrupted, Term
+from schedcert.solving.driver import new_run, supervise
+from schedcert.solving.options import Options
 from schedcert.verify.checkers import evaluate
 from schedcert.verify.results import FORMAT_VERSION
 
@@ -109,9 +110,9 @@ class Front:
 
     def plot(self, path: PathLike | None = None) -> Any:
         """Draw the points and return the matplotlib figure. A path (.png, .svg, .pdf) saves it too."""
-        from schedcert.output.front_plot import plot_front
+        from schedcert.problems.single.front_plot import plot_front
 
-        return plot_front(self, path)
+        return plot_front([point.terms for point in self.points], self.instance.name, self.verdict, path)
 
     def __str__(self) -> str:
         rows = [[*(term.name for term in self.points[0].terms), "order"]]

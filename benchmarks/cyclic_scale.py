@@ -16,8 +16,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import schedcert
+from schedcert.formats.writing import write_instance
 from schedcert.instances.cyclic import CyclicInstance
-from schedcert.instances.formats.writing import write_instance
 
 BASELINE = """
 import sys, pulp, schedcert

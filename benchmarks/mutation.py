@@ -28,7 +28,7 @@ from mutants import Mutant, mutants
 import schedcert.verify
 
 TESTS = Path(__file__).resolve().parent.parent / "tests"
-FILES = ["soundness", "shop/test_schedule_checker.py", "single/test_schedules.py", "cyclic/test_checkers.py"]
+FILES = ["verify"]
 VERIFY = Path(schedcert.verify.__file__).parent
 # A mutant that takes this much more CPU than its tests should, or this much more memory, has been caught.
 SLOWDOWN, SPARE_SECONDS, SPARE_BYTES = 3, 1.0, 2**30
@@ -43,7 +43,7 @@ class Test:
 
     def trace(self, frame: FrameType, event: str, _: Any) -> Any:
         self.solves |= str(frame.f_globals.get("__name__")).startswith(
-            ("schedcert.driver", "schedcert.models")
+            ("schedcert.solving.driver", "schedcert.models")
         )
         if not frame.f_code.co_filename.startswith(str(VERIFY)):
             return None
@@ -135,7 +135,7 @@ def outcome(mutant: Mutant, functions: list[FunctionType], tests: list[Test], ki
 
 def main(wanted: list[str]) -> None:
     recorder = Recorder()
-    if pytest.main([*(str(TESTS / name) for name in FILES), "-k", "not soak_slice"], [recorder]):
+    if pytest.main([*(str(TESTS / name) for name in FILES)], [recorder]):
         sys.exit("the tests must pass first")
     functions = uncompiled_functions()
     warnings.simplefilter("ignore")

@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import Any
 
 import schedcert
+from schedcert.formats.writing import write_instance
 from schedcert.instances import limits
-from schedcert.instances.formats.writing import write_instance
 
 READER = """
 import re, sys, schedcert

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from schedcert.heuristics.population import Members, Scores, Search
-from schedcert.instances.numbers import Int64s
+from schedcert.numeric.numbers import Int64s
 
 # From scores in rising order, the positions of so many parents. Neighbours mate.
 Select = Callable[[Scores, int], Int64s]

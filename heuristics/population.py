@@ -9,10 +9,10 @@ from typing import Any, Protocol, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from schedcert.instances.compiling import clock
+from schedcert.engine.run import Run
 from schedcert.instances.errors import InputError
-from schedcert.instances.run import Run
 from schedcert.instances.schedule import Schedule
+from schedcert.numeric.compiling import clock
 
 # A row for each member of a population.
 Members = NDArray[Any]

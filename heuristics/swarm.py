@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from schedcert.heuristics.population import Members, Scores, Search
-from schedcert.instances.compiling import kernel
-from schedcert.instances.lanes import random_state, uniform
-from schedcert.instances.numbers import Floats
+from schedcert.numeric.compiling import kernel
+from schedcert.numeric.lanes import random_state, uniform
+from schedcert.numeric.numbers import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,1 +1,1 @@
-"""Problems, schedules and bounds; their readers, writers and generators."""
+"""What a problem is: instances, schedules, bounds, limits, generators and examples."""

@@ -9,8 +9,8 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from schedcert.instances.errors import InputError, shown, unknown
-from schedcert.instances.numbers import Int64s, Ints
 from schedcert.instances.schedule import Schedule
+from schedcert.numeric.numbers import Int64s, Ints
 
 Name = int | str
 
@@ -115,3 +115,8 @@ def frozen(values: Ints) -> Ints:
     values = np.ascontiguousarray(values)
     values.flags.writeable = False
     return values
+
+
+def is_list(value: Any) -> bool:
+    """Whether `listed` would take it."""
+    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0

@@ -7,12 +7,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from schedcert.instances.base import Instance, Name, counted, frozen, listed, names
+from schedcert.instances.base import Instance, Name, counted, frozen, is_list, listed, names
 from schedcert.instances.errors import InputError, checked_keys, shown
 from schedcert.instances.limits import MAX_OPERATIONS
-from schedcert.instances.numbers import Int64s, Ints, Scaled, common_unit, instance_numbers, narrow, text
-from schedcert.instances.penalties import Curves, is_list, multiples, read_curves, require_short
+from schedcert.instances.penalties import Curves, read_curves, require_short
 from schedcert.instances.schedule import Schedule
+from schedcert.numeric.numbers import Int64s, Ints, Scaled, common_unit, instance_numbers, narrow, text
 
 MOMENTS = ("earliest", "latest", "window_start", "window_end")
 MAX_PRECEDENCES = 10 * MAX_OPERATIONS
@@ -88,7 +88,7 @@ class CyclicInstance(Instance):
         self.slope_unit = _unit_of(side.slope for side in self._curves)
         require_short(self.slope_unit.denominator)
         self.durations, self.earliest_starts, self.latest_starts, self.window_starts, self.window_ends = (
-            frozen(narrow(np.broadcast_to(multiples(numbers, self.unit), self.shape)))
+            frozen(narrow(np.broadcast_to(numbers.in_unit(self.unit), self.shape)))
             for numbers in (lengths, *moments)
         )
         self.early, self.late = (

@@ -1,17 +1,13 @@
-"""The two errors that leave the package, and help in wording them."""
+"""Help in wording the errors that leave the package."""
 
 import difflib
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from schedcert.numeric.errors import InputError, InternalError, shown
 
-class InputError(ValueError):
-    """The user's file, value or option cannot be used. The message names the place and the cause."""
-
-
-class InternalError(RuntimeError):
-    """schedcert contradicted itself, as when a bound passes a verified schedule."""
+__all__ = ["InputError", "InternalError", "checked_keys", "few", "located", "shown", "unknown"]
 
 
 @contextmanager
@@ -21,15 +17,6 @@ def located(place: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
-
-
-def shown(value: object) -> str:
-    """A value from the user, short enough for a message."""
-    try:
-        text = repr(value) if isinstance(value, str) else str(value)
-    except (ValueError, RecursionError):
-        return "a value too large to show"
-    return text if len(text) <= 60 else text[:57] + "..."
 
 
 def unknown(kind: str, word: object, choices: Iterable[str]) -> InputError:
@@ -54,3 +41,7 @@ def checked_keys(data: Any, required: Collection[str], optional: Collection[str]
         if key not in data:
             raise InputError(f"the key {key!r} is missing")
     return data
+
+
+def few(labels: Sequence[str], most: int = 8) -> str:
+    return ", ".join(labels[:most]) + (f" and {len(labels) - most} more" if len(labels) > most else "")

@@ -1,15 +1,8 @@
 """The largest inputs that are accepted. docs/limits.md lists them."""
 
 MAX_FILE_BYTES = 512 * 2**20
-MAX_NESTING = 32
 MAX_JOBS = 1_000_000
 MAX_OPERATIONS = 5_000_000
-# Any number at all, those of results and schedules included, has its digits within this many places
-# of the decimal point. It admits every float, and keeps 1e999999999 from being expanded.
-MAX_DIGITS = 400
-# The numbers of an instance.
-MAX_MAGNITUDE = 10**18
-MAX_DECIMALS = 40
 # Tables and benchmark layouts take far more memory for their size than JSON, which results are saved in.
 MAX_TABLE_BYTES = 128 * 2**20
 MAX_UNPACKED_BYTES = 256 * 2**20

@@ -11,7 +11,7 @@ import numpy as np
 
 from schedcert.instances.base import frozen, listed
 from schedcert.instances.errors import InputError, checked_keys, located
-from schedcert.instances.numbers import Int64s, Ints, Scaled, instance_numbers, narrow, text
+from schedcert.numeric.numbers import Int64s, Ints, Scaled, instance_numbers, narrow, text
 
 # An objective's denominator can be as long as the slopes', and a result must be able to hold it.
 MAX_SLOPE_DIGITS = 300
@@ -65,7 +65,7 @@ class Curves:
     slope: Scaled
 
     def in_units(self, unit: Fraction, slope_unit: Fraction, shape: tuple[int, int]) -> Penalties:
-        begin, slope = multiples(self.begin, unit), multiples(self.slope, slope_unit)
+        begin, slope = self.begin.in_unit(unit), self.slope.in_unit(slope_unit)
         height = np.zeros(len(begin), dtype=np.int64)
         if begin.any():
             rise = np.where(begin[1:] > 0, np.diff(begin.astype(object)) * slope[:-1], 0)
@@ -73,16 +73,6 @@ class Curves:
             height = narrow(climbed - np.repeat(climbed[self.first[:-1]], np.diff(self.first)))
         curve = frozen(np.broadcast_to(self.curve, shape))
         return Penalties(curve, frozen(self.first), frozen(begin), frozen(slope), frozen(height))
-
-
-def multiples(numbers: Scaled, unit: Fraction) -> Ints:
-    """`Scaled.in_unit`, for which zeros alone fit any unit."""
-    return numbers.in_unit(unit) if numbers.ints.any() else numbers.ints
-
-
-def is_list(value: Any) -> bool:
-    """Whether `listed` would take it."""
-    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
 
 
 def read_curves(cells: list[Any], shape: tuple[int, ...], place: Callable[[int], str]) -> Curves:

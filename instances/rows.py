@@ -9,9 +9,9 @@ import numpy as np
 
 from schedcert.instances.base import Instance, Name, listed
 from schedcert.instances.errors import InputError, checked_keys, located, shown
-from schedcert.instances.jsontext import Table
-from schedcert.instances.numbers import Int64s, Scaled, common_unit, exact, narrow, scaled, whole
 from schedcert.instances.schedule import Schedule
+from schedcert.numeric.jsontext import Table
+from schedcert.numeric.numbers import Int64s, Scaled, common_unit, exact, narrow, scaled, whole
 
 
 def schedule_table(instance: Instance, schedule: Schedule) -> Table:

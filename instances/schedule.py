@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from schedcert.instances.numbers import Int64s, Ints
+from schedcert.numeric.numbers import Int64s, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,17 +11,8 @@ import numpy as np
 from schedcert.instances.base import Instance, Name, counted, frozen, listed, names
 from schedcert.instances.errors import InputError, checked_keys, unknown
 from schedcert.instances.limits import MAX_JOBS, MAX_OPERATIONS
-from schedcert.instances.numbers import (
-    Int64s,
-    Ints,
-    Scaled,
-    common_unit,
-    instance_numbers,
-    narrow,
-    text,
-    whole,
-)
 from schedcert.instances.schedule import Schedule
+from schedcert.numeric.numbers import Int64s, Ints, Scaled, common_unit, instance_numbers, narrow, text, whole
 
 ROUTINGS = ("flow", "open")
 

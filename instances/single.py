@@ -8,10 +8,10 @@ import numpy as np
 
 from schedcert.instances.base import Instance, Name, counted, frozen, listed, names
 from schedcert.instances.errors import InputError, checked_keys, located
-from schedcert.instances.jsontext import Table
 from schedcert.instances.limits import MAX_JOBS
-from schedcert.instances.numbers import Int64s, Ints, Scaled, instance_numbers, narrow, text
 from schedcert.instances.schedule import Schedule
+from schedcert.numeric.jsontext import Table
+from schedcert.numeric.numbers import Int64s, Ints, Scaled, instance_numbers, narrow, text
 
 
 class SingleInstance(Instance):

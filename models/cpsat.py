@@ -8,13 +8,11 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
+from schedcert.engine.pace import SECONDS_PER_ITERATION
+from schedcert.engine.run import Run
 from schedcert.instances.errors import InternalError
-from schedcert.instances.pace import SECONDS_PER_ITERATION
-from schedcert.instances.run import Run
 
 SOLVER = "cpsat"
-# Bounds pass through floats, and coefficients can wrap silently, so models keep their values below this.
-MAX_VALUE = 2**53
 # From about 1e10 its presolve cuts off optimal solutions, and it then proves a false optimum.
 MAX_PRESOLVED_VALUE = 2**30
 

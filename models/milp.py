@@ -10,8 +10,7 @@ from typing import Any
 
 import pulp
 
-from schedcert.instances.run import Run
-from schedcert.models.child import SolverDied
+from schedcert.engine.run import Run, SolverDied
 
 SOLVER = "milp"
 SOLVER_NAMES = {"highs": "HiGHS", "cbc": "CBC"}

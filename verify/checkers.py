@@ -5,13 +5,12 @@ its checker: in `BOUNDS` a checker returns the bound, and in `REFUTATIONS` the r
 """
 
 from fractions import Fraction
-from importlib import import_module
-from types import ModuleType
 from typing import Any
 
 from schedcert.instances.base import Instance
 from schedcert.instances.bound import Certificate, Score
 from schedcert.instances.errors import shown
+from schedcert.instances.problems import part
 from schedcert.instances.schedule import Schedule
 from schedcert.verify.evaluation import Evaluation
 from schedcert.verify.fields import field, require
@@ -20,8 +19,8 @@ from schedcert.verify.fields import field, require
 ZERO: Certificate = {"kind": "zero"}
 
 
-def _package(instance: Instance) -> ModuleType:
-    return import_module(f"schedcert.verify.{instance.problem}")
+def _package(instance: Instance) -> Any:
+    return part(instance.problem, "verify.{}")
 
 
 def _checker(table: dict[str, Any], certificate: Any) -> Any:

@@ -5,8 +5,8 @@ from fractions import Fraction
 from typing import Any
 
 from schedcert.instances.errors import located
-from schedcert.instances.numbers import decimal_places, exact, text
 from schedcert.instances.rows import exact_field
+from schedcert.numeric.numbers import decimal_places, exact, text
 
 # How far a float may be from its exact twin: a few of its last bits.
 TWIN_TOLERANCE = Fraction(1, 10**15)

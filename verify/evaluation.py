@@ -7,8 +7,8 @@ import numpy as np
 
 from schedcert.instances.base import Instance
 from schedcert.instances.bound import Score
-from schedcert.instances.numbers import Int64s, Ints, Scaled, common_unit, narrow, text
 from schedcert.instances.schedule import Schedule
+from schedcert.numeric.numbers import Int64s, Ints, Scaled, common_unit, narrow, text
 
 
 @dataclass(frozen=True)

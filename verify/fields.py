@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from schedcert.instances.errors import InputError, shown
-from schedcert.instances.numbers import Int64s, exact
+from schedcert.numeric.numbers import Int64s, exact
 
 
 class CertificateError(Exception):
@@ -56,3 +56,7 @@ def integers(holder: Any, name: str, least: int, most: int, length: int | None =
         require(not values or (least <= min(values) and max(values) <= most), wrong)
     require(length is None or len(values) == length, f"{name!r} must have {length} values")
     return np.array(values, dtype=np.int64)
+
+
+class TooCostly(CertificateError):
+    """The certificate may be sound, but checking it would take very long."""

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from schedcert.instances.bound import Score
-from schedcert.instances.numbers import Number
+from schedcert.numeric.numbers import Number
 
 
 def gap(objective: Number, bound: Number) -> Fraction:

@@ -6,14 +6,14 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from schedcert.instances import jsontext
 from schedcert.instances.base import listed
 from schedcert.instances.bound import Score
 from schedcert.instances.errors import InputError, located, shown, unknown
-from schedcert.instances.files import decode, read_bytes
-from schedcert.instances.numbers import text
+from schedcert.instances.files import read_json
 from schedcert.instances.problems import instance_from_json
 from schedcert.instances.rows import exact_field, schedule_from_rows
+from schedcert.numeric import jsontext
+from schedcert.numeric.numbers import text
 from schedcert.verify.checkers import derive_bound, evaluate, explain_infeasibility
 from schedcert.verify.claims import FalseClaimError, holds, stated_bound, stated_number
 from schedcert.verify.evaluation import Evaluation
@@ -43,7 +43,7 @@ def check(result: Any, *, require: str | None = None) -> Report:
         raise unknown("requirement", require, ["checked"])
     if isinstance(result, str | os.PathLike):
         with located(result):
-            return check(_as_result(jsontext.loads(decode(read_bytes(result)))), require=require)
+            return check(_as_result(read_json(result)), require=require)
     if hasattr(result, "to_json"):
         result = jsontext.loads(result.to_json())
     report = _Review(_as_result(result)).report()

@@ -1,1 +1,1 @@
-"""Campaigns of many runs, their reports, and audits of published tables."""
+"""Campaigns of many runs."""

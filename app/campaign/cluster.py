@@ -12,22 +12,22 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from schedcert.campaign.crew import Crew
 from schedcert.campaign.environment import environment
-from schedcert.campaign.own import Own
 from schedcert.campaign.tasks import RunTask, Task
+from schedcert.campaign.worker_pool import WorkerPool
 from schedcert.instances.errors import InputError, InternalError, shown
+from schedcert.solving.own.method import Own
 from schedcert.version import VERSION
 
 CONNECT_SECONDS = 10
 RECOUNT_SECONDS = 2.0
 MAX_UNDER_WAY = 1024
 ATTEMPTS = 4
-# A crew whose campaign was killed is dismissed by a later one, once it has had no task for this long.
+# A pool whose campaign was killed is dismissed by a later one, once it has had no task for this long.
 ABANDONED_SECONDS = 600
 
-# On a Dask worker: each campaign's crew, its tasks under way, and when the last one ended.
-_crews: dict[str, tuple[Crew, int, float]] = {}
+# On a Dask worker: each campaign's pool, its tasks under way, and when the last one ended.
+_pools: dict[str, tuple[WorkerPool, int, float]] = {}
 _lock = threading.Lock()
 
 
@@ -44,14 +44,14 @@ def _among_files(files: Mapping[str, bytes], task: Task) -> Any:
     return task()
 
 
-def _crew(campaign: str, change: int) -> Crew:
+def _pool(campaign: str, change: int) -> WorkerPool:
     with _lock:
-        crew, busy, _ = _crews.get(campaign) or (Crew(), 0, 0.0)
-        _crews[campaign] = crew, busy + change, time.monotonic()
-        for other, (_, busy, since) in list(_crews.items()):
+        pool, busy, _ = _pools.get(campaign) or (WorkerPool(), 0, 0.0)
+        _pools[campaign] = pool, busy + change, time.monotonic()
+        for other, (_, busy, since) in list(_pools.items()):
             if not busy and time.monotonic() > since + ABANDONED_SECONDS:
-                _crews.pop(other)[0].close()
-    return crew
+                _pools.pop(other)[0].close()
+    return pool
 
 
 def attend(version: str, campaign: str, parcel: bytes) -> bytes:
@@ -59,17 +59,17 @@ def attend(version: str, campaign: str, parcel: bytes) -> bytes:
     if version != VERSION:
         raise InputError(f"a worker has schedcert {VERSION}, and this machine has {version}")
     task, files = pickle.loads(parcel)
-    crew = _crew(campaign, +1)
+    pool = _pool(campaign, +1)
     try:
-        return pickle.dumps((crew.answer(task, partial(_among_files, files, task)), environment()))
+        return pickle.dumps((pool.answer(task, partial(_among_files, files, task)), environment()))
     finally:
-        _crew(campaign, -1)
+        _pool(campaign, -1)
 
 
 def dismiss(campaign: str) -> None:
     with _lock:
-        if campaign in _crews:
-            _crews[campaign][0].close()
+        if campaign in _pools:
+            _pools[campaign][0].close()
 
 
 class Cluster:

@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from schedcert.campaign.crew import Site
 from schedcert.campaign.entries import Entry
 from schedcert.campaign.folder import Folder
-from schedcert.campaign.own import Own
 from schedcert.campaign.tasks import BoundTask, Outcome, RunTask, Task
+from schedcert.campaign.worker_pool import Site
+from schedcert.solving.own.method import Own
 
 
 @dataclass(frozen=True)

@@ -11,16 +11,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from schedcert.campaign.own import Own, Survey
-from schedcert.campaign.own_function import OwnFunction
-from schedcert.campaign.own_program import OwnProgram
-from schedcert.instances import examples, jsontext
+from schedcert.formats.reading import read, read_all
+from schedcert.instances import examples
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError, located, shown
-from schedcert.instances.formats.reading import read, read_all
-from schedcert.methods import choose, name_and_settings
+from schedcert.numeric import jsontext
 from schedcert.output.text import harmless
-from schedcert.user_methods import own_method, with_settings
+from schedcert.solving.choosing import choose
+from schedcert.solving.methods import name_and_settings
+from schedcert.solving.own.function import OwnFunction
+from schedcert.solving.own.method import Own, Survey
+from schedcert.solving.own.naming import own_method, with_settings
+from schedcert.solving.own.program import OwnProgram
 
 MAX_METHODS = 1000
 

@@ -20,8 +20,10 @@ from schedcert.campaign import records
 from schedcert.campaign.plan import Plan
 from schedcert.campaign.reference import Reference
 from schedcert.campaign.tasks import Outcome
+from schedcert.formats.atomic_writes import replacing, write_text
+from schedcert.formats.grids.encodings import decode_with_guess
 from schedcert.instances.errors import InputError, located, shown
-from schedcert.instances.files import decode, read_bytes, replacing, write_text
+from schedcert.instances.files import read_bytes
 
 FORMAT_VERSION = 1
 MANIFEST, RUNS, TRACES, REPORT = "campaign.json", "runs.csv", "traces.jsonl", "report.html"
@@ -121,7 +123,7 @@ class Folder:
         for name, file_name in self.plan.file_names.items():
             if (path := self.path / BOUNDS / file_name).exists():
                 with located(path):
-                    self._refer(name, Reference.of(decode(read_bytes(path))))
+                    self._refer(name, Reference.of(decode_with_guess(read_bytes(path))[0]))
         with (self.path / RUNS).open("a+b") as file:
             _drop_torn_line(file)
             if not file.seek(0, 2):

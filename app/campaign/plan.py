@@ -1,31 +1,16 @@
 """What a campaign is to run. Two commands with equal plans are the same campaign."""
 
-import hashlib
 import math
-import re
-from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from schedcert.instances.errors import InputError
+from schedcert.output.file_names import file_names
 
 MAX_RUNS = 10_000_000
-_PORTABLE = re.compile(r"(?!(?i:con|prn|aux|nul|com\d|lpt\d)(?:\.|\Z))[A-Za-z0-9_][\w#+.-]{0,79}", re.ASCII)
 _OPTIONS = ("objective", "seeds", "seed", "time_limit", "iterations", "bound_time")
-
-
-def file_names(instances: Collection[str]) -> dict[str, str]:
-    """For each instance a file name that every system accepts, and that no other instance has."""
-    uses, found = Counter(name.casefold() for name in instances), {}
-    for name in instances:
-        if _PORTABLE.fullmatch(name) and uses[name.casefold()] == 1:
-            found[name] = f"{name}.json"
-        else:
-            digest = hashlib.sha256(name.encode(errors="backslashreplace")).hexdigest()[:8]
-            found[name] = re.sub(r"[^A-Za-z0-9_#+]", "_", name)[-60:] + f"~{digest}.json"
-    return found
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ from typing import Any
 
 from schedcert.campaign.reference import Reference
 from schedcert.campaign.tasks import Outcome, Trace
+from schedcert.formats.grids.cells import unguarded
+from schedcert.formats.grids.sheet_writing import table_text
 from schedcert.instances.errors import InputError, InternalError
-from schedcert.instances.formats.cells import unguarded
-from schedcert.instances.formats.sheet_writing import table_text
-from schedcert.instances.jsontext import number_fields
-from schedcert.instances.numbers import exact, plain, text
+from schedcert.numeric.jsontext import number_fields
+from schedcert.numeric.numbers import exact, plain, text
 from schedcert.output.text import harmless
 from schedcert.verify.gap import deviation, gap, is_optimal
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from schedcert.instances import jsontext
 from schedcert.instances.bound import Score
 from schedcert.instances.errors import InputError
-from schedcert.instances.numbers import exact
 from schedcert.instances.problems import instance_from_json
 from schedcert.instances.rows import exact_field
+from schedcert.numeric import jsontext
+from schedcert.numeric.numbers import exact
 
 
 def _number(fields: Any, name: str) -> Fraction | None:

@@ -9,20 +9,20 @@ from pathlib import Path
 from typing import Any
 
 from schedcert.campaign import records
-from schedcert.campaign.crew import Crew, Site
 from schedcert.campaign.dispatch import Dispatcher, Progress
 from schedcert.campaign.entries import read_entries, read_methods
 from schedcert.campaign.folder import REPORT, RUNS, Folder
-from schedcert.campaign.own import Own, Survey
-from schedcert.campaign.own_function import OwnFunction
-from schedcert.campaign.own_program import OwnProgram
 from schedcert.campaign.plan import Plan
-from schedcert.campaign.tables import Table
-from schedcert.campaign.worker import Died, Overran
+from schedcert.campaign.worker_pool import Site, WorkerPool
 from schedcert.instances.errors import InputError, shown
 from schedcert.instances.files import PathLike
-from schedcert.instances.numbers import whole
-from schedcert.options import DEFAULT_SECONDS, Options, core_count, seconds
+from schedcert.numeric.numbers import whole
+from schedcert.output.report_tables import Table
+from schedcert.solving.options import DEFAULT_SECONDS, Options, core_count, seconds
+from schedcert.solving.own.function import OwnFunction
+from schedcert.solving.own.method import Own, Survey
+from schedcert.solving.own.program import OwnProgram
+from schedcert.solving.processes.worker import Died, Overran
 
 
 @dataclass(frozen=True, repr=False)
@@ -58,7 +58,7 @@ class Campaign:
 class _Code:
     """The user's methods, each tried once in a worker, so that a slip in a name is refused at the start."""
 
-    crew: Crew
+    pool: WorkerPool
     is_local: bool
     files: dict[str, bytes] = field(default_factory=dict)
     texts: dict[str, bytes] = field(default_factory=dict)
@@ -67,7 +67,7 @@ class _Code:
         if isinstance(own, OwnProgram) and self.is_local:
             own.require_installed()
         try:
-            found = own.survey() if isinstance(own, OwnProgram) else self.crew.call(own.survey)
+            found = own.survey() if isinstance(own, OwnProgram) else self.pool.call(own.survey)
         except (Died, Overran) as end:
             raise InputError(f"the method {own.name} cannot be loaded: {str(end) or 'it hangs'}") from None
         self.files |= found.files
@@ -143,7 +143,7 @@ def bench(
     InputError
         If an input cannot be used, or the folder holds a campaign with other settings.
     """
-    from schedcert.campaign.report import write_report
+    from schedcert.campaign.report.page import write_report
 
     warnings: list[str] = []
 
@@ -164,8 +164,8 @@ def bench(
         warn(f"--workers {options.workers} is cut to {size}, the number of cores")
     entries = read_entries(instances, objective, reading, warn)
     problems = {entry.problem for entry in entries.values()}
-    with closing(Crew(size)) as crew:
-        code = _Code(crew, cluster is None)
+    with closing(WorkerPool(size)) as pool:
+        code = _Code(pool, cluster is None)
         chosen = read_methods(methods, programs or {}, grid or {}, problems, code.survey)
         plan = Plan(
             {name: entry.digest for name, entry in entries.items()},
@@ -181,16 +181,16 @@ def bench(
         with folder.opened(code.digests(), warn):
             dispatcher = Dispatcher(folder, entries, chosen)
             if not dispatcher.finished:
-                with closing(_site(cluster, crew, code, warn)) as site:
+                with closing(_site(cluster, pool, code, warn)) as site:
                     dispatcher.run(site, on_progress or (lambda _: None), share_threads=cluster is None)
             summary = write_report(folder, target, warn)
     return Campaign(folder.path, tuple(warnings), summary)
 
 
-def _site(address: str | None, crew: Crew, code: _Code, warn: Callable[[str], None]) -> Site:
+def _site(address: str | None, pool: WorkerPool, code: _Code, warn: Callable[[str], None]) -> Site:
     if address is None:
-        return crew
+        return pool
     from schedcert.campaign.cluster import Cluster
 
-    crew.close()
+    pool.close()
     return Cluster(address, code.files, warn)

@@ -8,19 +8,19 @@ from dataclasses import dataclass
 from functools import lru_cache, partial
 
 from schedcert import calls
-from schedcert.board import Step
-from schedcert.campaign import serving
-from schedcert.campaign.own import LOADING_SECONDS, MethodFailed, Own
-from schedcert.instances import jsontext
 from schedcert.instances.base import Instance
 from schedcert.instances.bound import Score
 from schedcert.instances.errors import InputError
-from schedcert.instances.numbers import Number
 from schedcert.instances.rows import schedule_table
 from schedcert.instances.schedule import Schedule
-from schedcert.methods import choose
-from schedcert.options import DEFAULT_SECONDS, Options
+from schedcert.numeric import jsontext
+from schedcert.numeric.numbers import Number
 from schedcert.result import Result
+from schedcert.solving.board import Step
+from schedcert.solving.choosing import choose
+from schedcert.solving.options import DEFAULT_SECONDS, Options
+from schedcert.solving.own.method import LOADING_SECONDS, MethodFailed, Own
+from schedcert.solving.processes import serving
 from schedcert.verify.checkers import evaluate
 
 # A user's method is stopped this long after its limit.

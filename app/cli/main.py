@@ -1,4 +1,4 @@
-"""The entry point, and the exit statuses."""
+"""The entry point."""
 
 import gc
 import io
@@ -12,14 +12,11 @@ from typing import Annotated
 
 import typer
 
-from schedcert.cli import commands
-from schedcert.instances.compiling import clock
+from schedcert.cli import commands, start_time  # noqa: F401  (importing it starts the clock)
+from schedcert.cli.statuses import BAD_INPUT, DONE, INTERNAL_ERROR, INTERRUPTED
 from schedcert.instances.errors import InputError
 from schedcert.version import VERSION
 
-# Time limits count from here, so that they cover the imports and the reading of the instance.
-BEGAN = clock()
-DONE, ANSWER_IS_NO, BAD_INPUT, INTERNAL_ERROR, INTERRUPTED = 0, 1, 2, 3, 130
 COMMAND_ORDER = ("solve", "bound", "certify", "verify", "bench", "audit", "pareto", "generate", "export")
 
 

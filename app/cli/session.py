@@ -5,16 +5,16 @@ from typing import Any
 
 import typer
 
-from schedcert.cli import main
+from schedcert.cli import start_time, statuses
 from schedcert.cli.terminal import LiveLine, say, tell, warn, write
+from schedcert.formats.reading import read
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError
-from schedcert.instances.formats.reading import read
-from schedcert.methods import read_assignments
-from schedcert.options import Options
 from schedcert.output.saving import check_result_path
 from schedcert.output.text import harmless, summary
 from schedcert.result import Result
+from schedcert.solving.methods import read_assignments
+from schedcert.solving.options import Options
 
 READING = ("format", "columns", "sheet", "machines", "routing", "index")
 SOLVING = ("method", "objective", "time_limit", "iterations", "workers", "seed", "cross_check")
@@ -28,10 +28,10 @@ def read_instance(given: Mapping[str, Any]) -> Instance:
 def read_options(given: Mapping[str, Any]) -> Options:
     chosen = {name: given[name] for name in SOLVING if name in given}
     if given.get("program") is not None:
-        from schedcert.user_methods import named_program
+        from schedcert.solving.own.naming import named_program
 
         chosen["method"] = named_program(given["program"], given["method"])
-    return Options(params=read_assignments(list(given.get("param") or [])), began=main.BEGAN, **chosen)
+    return Options(params=read_assignments(list(given.get("param") or [])), began=start_time.BEGAN, **chosen)
 
 
 def carry_out(
@@ -56,7 +56,7 @@ def carry_out(
         if getattr(error, "status", None) != "invalid":
             raise
         tell(f"error: {harmless(str(error))}")
-        raise typer.Exit(main.ANSWER_IS_NO) from None
+        raise typer.Exit(statuses.ANSWER_IS_NO) from None
     warn(result.warnings)
     # Printed first, so that a full disk loses nothing.
     if given["json"]:
@@ -69,6 +69,6 @@ def carry_out(
     if given["plot"] is not None:
         result.plot(given["plot"])
     if result.interrupted:
-        raise typer.Exit(main.INTERRUPTED)
+        raise typer.Exit(statuses.INTERRUPTED)
     if result.status in ("infeasible", "invalid") or result.verdict == "impossible":
-        raise typer.Exit(main.ANSWER_IS_NO)
+        raise typer.Exit(statuses.ANSWER_IS_NO)

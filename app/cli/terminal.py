@@ -8,9 +8,9 @@ from collections.abc import Iterable
 from types import TracebackType
 from typing import Self
 
-from schedcert.board import VerifyingBoard
-from schedcert.instances.compiling import is_compiling
+from schedcert.numeric.compiling import is_compiling
 from schedcert.output.text import figure, harmless, percent
+from schedcert.solving.board import VerifyingBoard
 from schedcert.verify.gap import gap
 
 

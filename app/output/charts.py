@@ -4,22 +4,20 @@ import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import accumulate, chain
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from schedcert.instances.base import counted
-from schedcert.output import progress
+from schedcert.output import convergence
 from schedcert.output.figures import INK, MUTED, RED, house_style, new_figure
 from schedcert.output.gantt import gantt_of
 from schedcert.output.gantt_drawing import draw_gantt
 from schedcert.output.gantt_layout import TALL, Size, group_names
 from schedcert.output.lettering import Lettering, shortened, width_in_ems
 from schedcert.output.text import figure, percent, verdict_in_words
-
-if TYPE_CHECKING:
-    from schedcert.result import Result
+from schedcert.solving.findings import Findings
 
 # In inches. Panels are placed by hand, because which names fit their bars depends on a panel's exact size.
 WIDTH, MARGIN, LINE, LEGEND, AXIS = 8.6, 0.2, 0.19, 0.34, 0.52
@@ -36,34 +34,34 @@ class _Panel:
     left: float = 0.4
 
 
-def _convergence(result: "Result", height: float) -> _Panel:
+def _convergence(result: Findings, height: float) -> _Panel:
     digits = len(f"{max(step.objective or step.lower_bound for step in result.history):.0f}")
     left = 0.45 + 0.08 * min(max(digits, 5), 10)
-    return _Panel(lambda ax: progress.draw_convergence(ax, result), height, left=left)
+    return _Panel(lambda ax: convergence.draw_convergence(ax, result), height, left=left)
 
 
-def _gantt_panels(result: "Result", lettering: Lettering) -> list[_Panel]:
+def _gantt_panels(result: Findings, lettering: Lettering) -> list[_Panel]:
     panels, gantt = [], gantt_of(result, lettering)
     if gantt is not None:
         size = Size.of(gantt)
         _, names, points = group_names(gantt, size)
         left = 0.4 + max(map(width_in_ems, names)) * points / 72
         panels.append(_Panel(lambda ax: draw_gantt(ax, size, gantt), size.height, size.width, left))
-    if progress.worth_showing(result):
+    if convergence.worth_showing(result):
         panels.append(_convergence(result, 1.4))
-    elif progress.landmarks(result) and not (gantt and gantt.moments):
-        panels.append(_Panel(lambda ax: progress.draw_gauge(ax, result), 0.22))
+    elif convergence.landmarks(result) and not (gantt and gantt.moments):
+        panels.append(_Panel(lambda ax: convergence.draw_gauge(ax, result), 0.22))
     return panels
 
 
-def _convergence_panels(result: "Result", lettering: Lettering) -> list[_Panel]:
-    return [_convergence(result, 3.6)] if progress.has_history(result) else []
+def _convergence_panels(result: Findings, lettering: Lettering) -> list[_Panel]:
+    return [_convergence(result, 3.6)] if convergence.has_history(result) else []
 
 
 KINDS = {"gantt": _gantt_panels, "convergence": _convergence_panels}
 
 
-def _findings(result: "Result") -> list[tuple[str, str]]:
+def _findings(result: Findings) -> list[tuple[str, str]]:
     """The lines under the title, and their colours."""
     if result.status == "invalid":
         lines = [
@@ -92,7 +90,7 @@ def _findings(result: "Result") -> list[tuple[str, str]]:
     return found
 
 
-def _headline(result: "Result", lettering: Lettering, width: float) -> list[tuple[str, dict[str, Any]]]:
+def _headline(result: Findings, lettering: Lettering, width: float) -> list[tuple[str, dict[str, Any]]]:
     instance = result.instance
     title = ": ".join(filter(None, [shortened(instance.name, 40), instance.describe()]))
     lines = [(shortened(lettering.line(title), int(width * 11.5)), {"fontsize": 11, "color": INK})]
@@ -122,7 +120,7 @@ def _add_panel(drawn: Figure, panel: _Panel, left: float, top: float, across: fl
             ax.legend(handles=handles, loc="lower left", bbox_to_anchor=place, ncols=len(handles), **look)
 
 
-def _compose(panels: list[_Panel], result: "Result", lettering: Lettering, headed: bool) -> Figure:
+def _compose(panels: list[_Panel], result: Findings, lettering: Lettering, headed: bool) -> Figure:
     left = MARGIN / 2 + max((panel.left for panel in panels), default=0)
     across = max((panel.width for panel in panels), default=WIDTH)
     width = left + across + 2 * MARGIN
@@ -141,7 +139,7 @@ def _compose(panels: list[_Panel], result: "Result", lettering: Lettering, heade
     return drawn
 
 
-def chart(result: "Result", kind: str, *, viewer_has_fonts: bool = False, headed: bool = True) -> Figure:
+def chart(result: Findings, kind: str, *, viewer_has_fonts: bool = False, headed: bool = True) -> Figure:
     """An SVG's viewer brings fonts of its own. A page has its own headline."""
     names = list(chain([result.instance.name], *result.instance.labels))
     with house_style(names):

@@ -3,16 +3,18 @@
 import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from schedcert.formats.atomic_writes import check_writable, replacing
+from schedcert.formats.reading_options import FORMATS
+from schedcert.formats.writing import write_instance
 from schedcert.instances.base import Instance, counted
 from schedcert.instances.errors import InputError, located, unknown
-from schedcert.instances.files import PathLike, check_writable, replacing
-from schedcert.instances.formats.choices import FORMATS
-from schedcert.instances.formats.writing import write_instance
-from schedcert.instances.numbers import text
+from schedcert.instances.files import PathLike
+from schedcert.instances.problems import part
+from schedcert.numeric.numbers import text
+from schedcert.solving.methods import problem_named
 
 MODEL_FORMS = ("lp", "mps", "cpsat", "cpsat-text")
 BY_EXTENSION = {
@@ -28,21 +30,6 @@ BY_EXTENSION = {
 }
 # PuLP writes no more.
 WRITTEN_DIGITS = 12
-
-
-@dataclass(frozen=True)
-class _Units:
-    """Whether a problem's models count these in steps of the instance's unit, and not as the user does."""
-
-    times: bool
-    objective: bool
-
-
-_IN_STEPS = {
-    "cyclic": _Units(times=False, objective=False),
-    "single": _Units(times=True, objective=False),
-    "shop": _Units(times=True, objective=True),
-}
 
 
 @dataclass(frozen=True)
@@ -89,8 +76,8 @@ def _loses_digits(problem: Any) -> bool:
 
 
 def _milp(instance: Instance, objective: str, file: Path) -> Exported:
-    problem = import_module(f"schedcert.models.{instance.problem}.milp").export_model(instance, objective)
-    if _IN_STEPS[instance.problem].objective:
+    problem = part(instance.problem, "models.{}.milp").export_model(instance, objective)
+    if problem_named(instance.problem).objective_in_steps:
         problem.setObjective(problem.objective * float(instance.unit))
     (problem.writeLP if file.suffix == ".lp" else problem.writeMPS)(str(file))
     size = f"{counted(problem.numVariables(), 'variable')}, {counted(problem.numConstraints(), 'constraint')}"
@@ -103,9 +90,9 @@ def _milp(instance: Instance, objective: str, file: Path) -> Exported:
 
 
 def _cpsat(instance: Instance, objective: str, file: Path) -> Exported:
-    model = import_module(f"schedcert.models.{instance.problem}.cpsat").export_model(instance, objective)
+    model = part(instance.problem, "models.{}.cpsat").export_model(instance, objective)
     proto = model.proto
-    if _IN_STEPS[instance.problem].objective:
+    if problem_named(instance.problem).objective_in_steps:
         proto.objective.scaling_factor = float(instance.unit)
     if not model.export_to_file(str(file)):
         raise OSError(0, "CP-SAT could not write its model")
@@ -141,7 +128,7 @@ def export(
         model = write(instance, objective, Path(folder, name))
         scratch.write_bytes(Path(folder, name).read_bytes())
     facts = [("file", f"{path} ({form})"), *model.facts]
-    if _IN_STEPS[instance.problem].times and instance.unit != 1:
+    if problem_named(instance.problem).times_in_steps and instance.unit != 1:
         facts.append(("variables", f"times count in steps of {text(instance.unit)}"))
     return Exported(
         [*facts, ("objective", f"{objective}, minimised, in the instance's own units")], model.warnings

@@ -13,7 +13,8 @@ from markupsafe import Markup
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from schedcert.instances.files import PathLike, replacing
+from schedcert.formats.atomic_writes import replacing
+from schedcert.instances.files import PathLike
 from schedcert.output.lettering import families_for
 
 INK, MUTED, FAINT = "#1f2933", "#616e7c", "#e4e7eb"

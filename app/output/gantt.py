@@ -3,25 +3,16 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from schedcert.instances.numbers import Floats, Int64s, Ints, Number
+from schedcert.instances.problems import part
+from schedcert.numeric.numbers import Floats, Int64s, Ints, Number
 from schedcert.output.lettering import Lettering
+from schedcert.solving.findings import Findings
 from schedcert.verify.evaluation import Timeline
-
-if TYPE_CHECKING:
-    from schedcert.result import Result
-
-# Each module offers `gantt(result, lettering) -> Gantt`.
-GANTT_MODULES = {
-    "cyclic": "schedcert.output.gantt_cyclic",
-    "single": "schedcert.output.gantt_single",
-    "shop": "schedcert.output.gantt_shop",
-}
 
 Mask = NDArray[np.bool_]
 
@@ -79,9 +70,9 @@ class Gantt:
     time_is: str = "time"
 
 
-def gantt_of(result: "Result", lettering: Lettering) -> Gantt | None:
+def gantt_of(result: Findings, lettering: Lettering) -> Gantt | None:
     """None if there is nothing to draw."""
-    return import_module(GANTT_MODULES[result.instance.problem]).gantt(result, lettering)
+    return part(result.instance.problem, "problems.{}.chart").gantt(result, lettering)
 
 
 def floats(counts: Ints, unit: Fraction, origin: Fraction = Fraction(0)) -> Floats:
@@ -91,12 +82,12 @@ def floats(counts: Ints, unit: Fraction, origin: Fraction = Fraction(0)) -> Floa
     return counts.astype(np.float64) * float(unit)
 
 
-def timeline_of(result: "Result") -> Timeline | None:
+def timeline_of(result: Findings) -> Timeline | None:
     schedule = result._schedule
     return None if schedule is None or not len(schedule) else Timeline.of(result.instance, schedule)
 
 
-def broken_rows(result: "Result", count: int) -> Mask:
+def broken_rows(result: Findings, count: int) -> Mask:
     broken = np.zeros(count, dtype=np.bool_)
     broken[list(result._violating_rows)] = True
     return broken

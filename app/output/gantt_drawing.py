@@ -11,7 +11,7 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from schedcert.instances.numbers import Floats
+from schedcert.numeric.numbers import Floats
 from schedcert.output.figures import DPI, INK, MUTED, RED
 from schedcert.output.gantt import Gantt, Spans
 from schedcert.output.gantt_layout import (

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 from schedcert.instances.errors import unknown
 from schedcert.instances.files import PathLike
 from schedcert.output.saving import checked_extension
+from schedcert.solving.findings import Findings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from schedcert.result import Result
 
 EXTENSIONS = (".png", ".svg", ".pdf")
 
@@ -19,7 +19,7 @@ def check_plot_path(path: PathLike) -> None:
     checked_extension(path, EXTENSIONS)
 
 
-def plot_result(result: "Result", path: PathLike | None, kind: str) -> "Figure":
+def plot_result(result: Findings, path: PathLike | None, kind: str) -> "Figure":
     """Draw the "gantt" chart or the "convergence", and save it if there is a path."""
     from schedcert.output.charts import KINDS, chart
     from schedcert.output.figures import save_figure

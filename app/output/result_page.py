@@ -1,26 +1,23 @@
 """A result as one HTML page: the verdict, the chart, and the proof in words."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from schedcert.instances.base import counted
-from schedcert.instances.numbers import Scaled
 from schedcert.instances.rows import schedule_table
+from schedcert.numeric.numbers import Scaled
 from schedcert.output.charts import chart
 from schedcert.output.figures import inline_svg
 from schedcert.output.pages import render_page
 from schedcert.output.proofs import proof_in_words
 from schedcert.output.text import figure, percent, verdict_in_words
-
-if TYPE_CHECKING:
-    from schedcert.result import Result
+from schedcert.solving.findings import Findings
 
 MAX_ROWS = 2000
 MAX_VIOLATIONS = 200
 _TONES = {"optimal": "good", "impossible": "bad", "invalid": "bad", "infeasible": "bad"}
 
 
-def _verdict(result: "Result") -> tuple[str, str]:
+def _verdict(result: Findings) -> tuple[str, str]:
     """A few words, and a sentence."""
     of_the_schedule = result.claimed_value == result.objective
     if result.verdict == "suboptimal" or (result.verdict and not of_the_schedule):
@@ -45,7 +42,7 @@ def _verdict(result: "Result") -> tuple[str, str]:
     return f"At most {percent(result.gap)} from optimal", f"{reached} No schedule is below {bound}."
 
 
-def _cards(result: "Result") -> list[tuple[str, str]]:
+def _cards(result: Findings) -> list[tuple[str, str]]:
     if result.status in ("invalid", "infeasible"):
         return []
     values = (
@@ -62,7 +59,7 @@ def _cards(result: "Result") -> list[tuple[str, str]]:
     )
 
 
-def _rows(result: "Result") -> tuple[list[str], list[tuple[bool, tuple[object, ...]]]]:
+def _rows(result: Findings) -> tuple[list[str], list[tuple[bool, tuple[object, ...]]]]:
     """The header, and the first rows, each with whether it breaks a rule."""
     if result._schedule is None:
         return [], []
@@ -77,7 +74,7 @@ def _rows(result: "Result") -> tuple[list[str], list[tuple[bool, tuple[object, .
     return list(columns), [(at in result._violating_rows, row) for at, row in rows]
 
 
-def result_page(result: "Result") -> str:
+def result_page(result: Findings) -> str:
     drawn = chart(result, "gantt", viewer_has_fonts=True, headed=False)
     header, rows = _rows(result)
     return render_page(

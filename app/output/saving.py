@@ -2,32 +2,30 @@
 
 from collections.abc import Collection
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from schedcert.formats.atomic_writes import check_writable, write_text
 from schedcert.instances.errors import located, unknown
-from schedcert.instances.files import PathLike, check_writable, write_text
-
-if TYPE_CHECKING:
-    from schedcert.result import Result
+from schedcert.instances.files import PathLike
+from schedcert.solving.findings import Findings
 
 
-def _json(result: "Result", path: PathLike) -> None:
+def _json(result: Findings, path: PathLike) -> None:
     write_text(path, result.to_json())
 
 
-def _table(result: "Result", path: PathLike) -> None:
+def _table(result: Findings, path: PathLike) -> None:
     from schedcert.output.tables import write_schedule
 
     write_schedule(result, path)
 
 
-def _workbook(result: "Result", path: PathLike) -> None:
+def _workbook(result: Findings, path: PathLike) -> None:
     from schedcert.output.tables import write_workbook
 
     write_workbook(result, path)
 
 
-def _page(result: "Result", path: PathLike) -> None:
+def _page(result: Findings, path: PathLike) -> None:
     from schedcert.output.result_page import result_page
 
     write_text(path, result_page(result))
@@ -51,5 +49,5 @@ def check_result_path(path: PathLike) -> None:
     checked_extension(path, _WRITERS)
 
 
-def save_result(result: "Result", path: PathLike) -> None:
+def save_result(result: Findings, path: PathLike) -> None:
     _WRITERS[checked_extension(path, _WRITERS)](result, path)

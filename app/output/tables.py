@@ -2,21 +2,19 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from schedcert.formats.grids.sheet_writing import write_sheets, write_table
 from schedcert.instances.files import PathLike
-from schedcert.instances.formats.sheet_writing import write_sheets, write_table
-from schedcert.instances.numbers import Scaled, decimal_places, text
 from schedcert.instances.rows import schedule_table
+from schedcert.numeric.numbers import Scaled, decimal_places, text
 from schedcert.output.text import facts
-
-if TYPE_CHECKING:
-    from schedcert.result import Result
+from schedcert.solving.findings import Findings
 
 MAX_FACTS = 10_000
 
 
-def _schedule(result: "Result") -> tuple[list[str], list[Sequence[Any]]]:
+def _schedule(result: Findings) -> tuple[list[str], list[Sequence[Any]]]:
     """With no schedule the header stands alone, so that an older file is never taken for the answer."""
     if result._schedule is None:
         return [*result.instance.key_fields, "start", "end"], []
@@ -35,7 +33,7 @@ def _schedule(result: "Result") -> tuple[list[str], list[Sequence[Any]]]:
     return list(columns), list(zip(*columns.values(), strict=True))
 
 
-def _summary(result: "Result") -> list[Sequence[Any]]:
+def _summary(result: Findings) -> list[Sequence[Any]]:
     rows: list[Sequence[Any]] = [*facts(result), *(("warning", warning) for warning in result.warnings)]
     if len(rows) > MAX_FACTS:
         return [
@@ -45,9 +43,9 @@ def _summary(result: "Result") -> list[Sequence[Any]]:
     return rows
 
 
-def write_schedule(result: "Result", path: PathLike) -> None:
+def write_schedule(result: Findings, path: PathLike) -> None:
     write_table(path, *_schedule(result))
 
 
-def write_workbook(result: "Result", path: PathLike) -> None:
+def write_workbook(result: Findings, path: PathLike) -> None:
     write_sheets(path, {"schedule": _schedule(result), "summary": (("item", "result"), _summary(result))})

@@ -4,12 +4,9 @@ import math
 import unicodedata
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
-from schedcert.instances.numbers import Number, decimal_places, text
-
-if TYPE_CHECKING:
-    from schedcert.result import Result
+from schedcert.numeric.numbers import Number, decimal_places, text
+from schedcert.solving.findings import Findings
 
 EVIDENCE_IN_WORDS = {
     "checked": "checked: its certificate was verified with no solver",
@@ -60,7 +57,7 @@ def aligned(rows: Sequence[Sequence[object]]) -> list[str]:
     ]
 
 
-def verdict_in_words(result: "Result") -> str:
+def verdict_in_words(result: Findings) -> str:
     """What `certify` concludes of the claimed value."""
     claim = figure(result.claimed_value or 0)
     if result.lower_bound is None:
@@ -76,7 +73,7 @@ def verdict_in_words(result: "Result") -> str:
     return f"open: {claim} is neither refuted nor beaten, and is {distance}"
 
 
-def facts(result: "Result") -> list[tuple[str, str]]:
+def facts(result: Findings) -> list[tuple[str, str]]:
     """The result's headline, as labels and texts."""
     instance = result.instance
     rows = [("instance", ": ".join(filter(None, [instance.name, instance.describe()])))]
@@ -104,11 +101,11 @@ def facts(result: "Result") -> list[tuple[str, str]]:
     return rows
 
 
-def summary(result: "Result") -> list[str]:
+def summary(result: Findings) -> list[str]:
     return aligned(facts(result))
 
 
-def bound_lines(result: "Result") -> list[str]:
+def bound_lines(result: Findings) -> list[str]:
     """The bounds side by side, the best one first."""
     rows = [
         (figure(each.value), each.evidence, f"{each.seconds:.2f} s", each.source) for each in result.bounds
@@ -116,7 +113,7 @@ def bound_lines(result: "Result") -> list[str]:
     return aligned([("bound", "evidence", "after", "source"), *rows]) if rows else []
 
 
-def schedule_lines(result: "Result") -> list[str]:
+def schedule_lines(result: Findings) -> list[str]:
     """The schedule, if it is short enough to read on a terminal."""
     count = 0 if result._schedule is None else len(result._schedule)
     if count > MAX_LISTED_ROWS:

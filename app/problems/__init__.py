@@ -1,1 +1,1 @@
-"""For each problem, its table of methods and the way in which `auto` combines them."""
+"""All that the app knows of each problem: its methods, its `auto`, its chart and its proofs in words."""

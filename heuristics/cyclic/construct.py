@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from schedcert.engine.cyclic.penalty_shapes import Frame
+from schedcert.engine.cyclic.windows import narrowed, pulled_earlier, pushed_later
+from schedcert.engine.run import Run
 from schedcert.instances.cyclic import CyclicInstance
-from schedcert.instances.numbers import times
-from schedcert.instances.penalty_shapes import Frame
-from schedcert.instances.run import Run
-from schedcert.instances.windows import narrowed, pulled_earlier, pushed_later
+from schedcert.numeric.numbers import times
 
 # Halves are all that equal slopes need.
 GRID = 2

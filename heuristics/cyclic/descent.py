@@ -5,13 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from schedcert.engine.cyclic.penalty_outlines import Outline
+from schedcert.engine.cyclic.windows import binding_precedences, clipped, narrowed, offsets_of, repaired
+from schedcert.engine.run import Run
 from schedcert.instances.cyclic import CyclicInstance
-from schedcert.instances.numbers import Int64s, Ints
-from schedcert.instances.penalty_outlines import Outline
-from schedcert.instances.run import Run
 from schedcert.instances.schedule import Schedule
-from schedcert.instances.wide import magnitude, product
-from schedcert.instances.windows import binding_precedences, clipped, narrowed, offsets_of, repaired
+from schedcert.numeric.numbers import Int64s, Ints, magnitude, product
 
 # Solves a convex outline. Gives the schedules that it has not offered itself.
 ConvexSolver = Callable[[Outline], Sequence[Schedule]]

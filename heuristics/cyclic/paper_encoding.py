@@ -11,15 +11,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from schedcert.engine.cyclic.windows import binding_precedences, clipped, pushed_later, tightened
+from schedcert.engine.run import Run
 from schedcert.heuristics.population import share_of
-from schedcert.instances.compiling import kernel
 from schedcert.instances.cyclic import CyclicInstance
-from schedcert.instances.lanes import random_state, uniform
-from schedcert.instances.numbers import Floats, Int64s, narrow, times
-from schedcert.instances.run import Run
 from schedcert.instances.schedule import Schedule
-from schedcert.instances.wide import magnitude
-from schedcert.instances.windows import binding_precedences, clipped, pushed_later, tightened
+from schedcert.numeric.compiling import kernel
+from schedcert.numeric.lanes import random_state, uniform
+from schedcert.numeric.numbers import Floats, Int64s, magnitude, narrow, times
 
 DIGITS = 10
 # Whether an objective adds up (or else takes the largest) within a cycle, and over the cycles.

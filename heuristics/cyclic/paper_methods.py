@@ -4,13 +4,13 @@ from functools import partial
 
 import numpy as np
 
+from schedcert.engine.run import Run
 from schedcert.heuristics.cyclic.paper_encoding import Starts
 from schedcert.heuristics.genetic import evolve
 from schedcert.heuristics.population import Scores, Search, share_of
 from schedcert.heuristics.swarm import Swarm, fly, velocity_rule
 from schedcert.instances.cyclic import CyclicInstance
-from schedcert.instances.numbers import Int64s
-from schedcert.instances.run import Run
+from schedcert.numeric.numbers import Int64s
 
 ITERATIONS = 400
 

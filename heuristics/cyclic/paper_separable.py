@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from schedcert.engine.cyclic.penalty_shapes import Frame, last_piece_within
+from schedcert.engine.cyclic.windows import pushed_later, tightened
+from schedcert.engine.run import Run
 from schedcert.instances.cyclic import CyclicInstance
-from schedcert.instances.numbers import Ints, narrow, times
-from schedcert.instances.penalty_shapes import Frame, last_piece_within
-from schedcert.instances.run import Run
-from schedcert.instances.windows import pushed_later, tightened
+from schedcert.numeric.numbers import Ints, narrow, times
 
 
 def max_separable(run: Run[CyclicInstance]) -> None:

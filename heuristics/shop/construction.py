@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from schedcert.instances.list_scheduling import schedule_from_ranks
-from schedcert.instances.numbers import Int64s
-from schedcert.instances.run import Run
+from schedcert.engine.run import Run
+from schedcert.engine.shop.list_scheduling import schedule_from_ranks
 from schedcert.instances.shop import ShopInstance
+from schedcert.numeric.numbers import Int64s
 
 
 def slope_order(shop: ShopInstance) -> Int64s:

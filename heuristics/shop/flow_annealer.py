@@ -6,9 +6,9 @@ import numpy as np
 
 from schedcert.heuristics.shop import flow_kernels
 from schedcert.heuristics.shop.flow_kernels import LANES, MAKESPAN, Line
-from schedcert.instances.lanes import SHORT_TABLE, aligned_zeros
-from schedcert.instances.numbers import Int64s, Ints
 from schedcert.instances.shop import ShopInstance
+from schedcert.numeric.lanes import SHORT_TABLE, aligned_zeros
+from schedcert.numeric.numbers import Int64s, Ints
 
 # As shares of the mean time of an operation.
 HOTTEST, COLDEST = 0.035, 0.006

@@ -2,8 +2,8 @@
 
 from schedcert.heuristics.shop.flow_annealer import FlowAnnealer
 from schedcert.heuristics.shop.flow_justifier import MAX_MACHINES, FlowJustifier
-from schedcert.instances.numbers import Ints
 from schedcert.instances.shop import ShopInstance
+from schedcert.numeric.numbers import Ints
 
 JUSTIFY_FROM = 0.65
 

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schedcert.instances.compiling import kernel, kernel_with
-from schedcert.instances.lanes import uniform
-from schedcert.instances.numbers import Floats, Int64s, Ints
 from schedcert.instances.shop import ShopInstance
+from schedcert.numeric.compiling import kernel, kernel_with
+from schedcert.numeric.lanes import uniform
+from schedcert.numeric.numbers import Floats, Int64s, Ints
 
 # As shares of the mean time of an operation.
 FIRST_SOFTNESS, LAST_SOFTNESS = 0.14, 0.025

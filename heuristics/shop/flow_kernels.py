@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schedcert.instances.compiling import kernel, kernel_with
-from schedcert.instances.lanes import KEY_LANES, keys, load, look_up, store, uniform, where
-from schedcert.instances.numbers import Floats, Int64s, Ints
+from schedcert.numeric.compiling import kernel, kernel_with
+from schedcert.numeric.lanes import KEY_LANES, keys, load, look_up, store, uniform, where
+from schedcert.numeric.numbers import Floats, Int64s, Ints
 
 LANES = KEY_LANES
 # The makespan alone is flat almost everywhere, so the cost leans on the mean end of the last machines.

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schedcert.instances.compiling import kernel
-from schedcert.instances.lanes import uniform
-from schedcert.instances.numbers import Floats, Int64s, Ints
 from schedcert.instances.shop import ShopInstance
+from schedcert.numeric.compiling import kernel
+from schedcert.numeric.lanes import uniform
+from schedcert.numeric.numbers import Floats, Int64s, Ints
 
 # As shares of the mean time of an operation.
 HOTTEST, COLDEST = 0.03, 0.003

@@ -6,9 +6,9 @@ A queue holds `time << bits | position`, so that one comparison settles the time
 import numpy as np
 from numpy.typing import NDArray
 
-from schedcert.instances.compiling import kernel
-from schedcert.instances.lanes import uniform
-from schedcert.instances.numbers import Int64s
+from schedcert.numeric.compiling import kernel
+from schedcert.numeric.lanes import uniform
+from schedcert.numeric.numbers import Int64s
 
 # A rule is the sign with which an operation's length enters its priority.
 FIFO, LPT, SPT = 0, -1, 1

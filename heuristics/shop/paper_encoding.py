@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from schedcert.engine.run import Run
+from schedcert.engine.shop.list_scheduling import schedule_from_ranks
 from schedcert.heuristics.shop.paper_decoders import Shop, decode
-from schedcert.instances.list_scheduling import schedule_from_ranks
-from schedcert.instances.numbers import Int64s
-from schedcert.instances.run import Run
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.shop import ShopInstance
+from schedcert.numeric.numbers import Int64s
 
 NO_STARTS = np.empty((0, 0), dtype=np.int64)
 

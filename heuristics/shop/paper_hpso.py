@@ -3,15 +3,15 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from schedcert.engine.run import Run
 from schedcert.heuristics.population import Search
 from schedcert.heuristics.shop.paper_decoders import try_moves
 from schedcert.heuristics.shop.paper_encoding import JobOrders
 from schedcert.heuristics.swarm import Swarm, fly
-from schedcert.instances.compiling import kernel
-from schedcert.instances.lanes import random_state, uniform
-from schedcert.instances.numbers import Int64s
-from schedcert.instances.run import Run
 from schedcert.instances.shop import ShopInstance
+from schedcert.numeric.compiling import kernel
+from schedcert.numeric.lanes import random_state, uniform
+from schedcert.numeric.numbers import Int64s
 
 State = NDArray[np.uint64]
 # The chance that a crossover is the uniform one.

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from schedcert.engine.run import Run
 from schedcert.heuristics.population import Search
 from schedcert.heuristics.shop.paper_encoding import JobOrders
-from schedcert.instances.compiling import kernel
-from schedcert.instances.numbers import Int64s
-from schedcert.instances.run import Run
 from schedcert.instances.shop import ShopInstance
+from schedcert.numeric.compiling import kernel
+from schedcert.numeric.numbers import Int64s
 
 
 def neh(run: Run[ShopInstance], *, decoder: str) -> None:

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from functools import partial
 from typing import Protocol
 
-from schedcert.instances.lanes import random_state
-from schedcert.instances.list_scheduling import schedule_from_ranks, starts_of
-from schedcert.instances.numbers import Ints
-from schedcert.instances.pace import Pace
-from schedcert.instances.run import Run
+from schedcert.engine.pace import Pace
+from schedcert.engine.run import Run
+from schedcert.engine.shop.list_scheduling import schedule_from_ranks, starts_of
 from schedcert.instances.shop import ShopInstance
+from schedcert.numeric.lanes import random_state
+from schedcert.numeric.numbers import Ints
 
 SLICE_SECONDS = 0.02
 FIRST_CHAIN_SECONDS, GROWTH = 0.02, 12

@@ -4,8 +4,8 @@ import heapq
 
 import numpy as np
 
-from schedcert.instances.numbers import Int64s
-from schedcert.instances.sequencing import Jobs, SingleRun, offer_order, smith_order
+from schedcert.engine.single.sequencing import Jobs, SingleRun, offer_order, smith_order
+from schedcert.numeric.numbers import Int64s
 
 
 def moore_order(jobs: Jobs) -> Int64s:

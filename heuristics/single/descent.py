@@ -8,9 +8,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from schedcert.engine.single.job_costs import Costs
 from schedcert.heuristics.single.moves import descend, position_state
-from schedcert.instances.job_costs import Costs
-from schedcert.instances.numbers import Floats, Int64s
+from schedcert.numeric.numbers import Floats, Int64s
 
 # About this many trial moves make one sweep of a long order, and one compiled call.
 SWEEP_TRIALS = 20_000_000

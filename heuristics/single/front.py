@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from schedcert.engine.single.archive import Archive
+from schedcert.engine.single.job_costs import Costs
 from schedcert.heuristics.single.descent import Descent
-from schedcert.instances.archive import Archive
-from schedcert.instances.job_costs import Costs
 
 # Soft caps find the points on the front's hull, and stiff ones those between.
 STIFFNESSES = (1.0, 30.0, 1000.0)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from schedcert.instances.compiling import kernel, kernel_with
-from schedcert.instances.numbers import Floats, Int64s
+from schedcert.numeric.compiling import kernel, kernel_with
+from schedcert.numeric.numbers import Floats, Int64s
 
 # A row of the table: a job that ends at C costs
 # SLOPE * C + max(0, TARDY * C - TARDY_FROM) + max(0, EARLY_UNTIL - EARLY * C) + (LATE if C > DUE).

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from schedcert.engine.single.sequencing import Jobs, SingleRun
 from schedcert.heuristics.population import Members, Scores
-from schedcert.instances.compiling import kernel
-from schedcert.instances.numbers import Int64s
 from schedcert.instances.schedule import Schedule
-from schedcert.instances.sequencing import Jobs, SingleRun
+from schedcert.numeric.compiling import kernel
+from schedcert.numeric.numbers import Int64s
 
 # Python ints are about so much slower than int64.
 HUGE_WORK = 20

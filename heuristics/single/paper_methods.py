@@ -3,14 +3,14 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from schedcert.engine.single.sequencing import SingleRun
 from schedcert.heuristics.genetic import evolve, roulette
 from schedcert.heuristics.population import Search, share_of
 from schedcert.heuristics.single.paper_encoding import Orders, RankedKeys
 from schedcert.heuristics.swarm import fly, velocity_rule
-from schedcert.instances.compiling import kernel
-from schedcert.instances.lanes import random_state, uniform
-from schedcert.instances.numbers import Int64s
-from schedcert.instances.sequencing import SingleRun
+from schedcert.numeric.compiling import kernel
+from schedcert.numeric.lanes import random_state, uniform
+from schedcert.numeric.numbers import Int64s
 
 GENERATIONS = 1000
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from schedcert.instances.sequencing import SingleRun, offer_order, smith_order
+from schedcert.engine.single.sequencing import SingleRun, offer_order, smith_order
 
 
 def swpt(run: SingleRun) -> None:

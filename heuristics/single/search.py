@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from schedcert.engine.single.job_costs import Incumbent
 from schedcert.heuristics.single.descent import Descent
 from schedcert.heuristics.single.moves import STRETCH, kick
-from schedcert.instances.job_costs import Incumbent
-from schedcert.instances.numbers import Int64s
+from schedcert.numeric.numbers import Int64s
 
 KICKS = 25
 MOVES_IN_A_KICK = 4

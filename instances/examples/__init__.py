@@ -2,17 +2,13 @@
 
 from importlib import resources
 
-from schedcert.instances import jsontext
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import unknown
-from schedcert.instances.problems import instance_from_json
+from schedcert.instances.problems import PROBLEMS, instance_from_json
+from schedcert.numeric import jsontext
 
 PREFIX = "example:"
-CREDITS = {
-    "cyclic": "El-Sawy and Tharwat's numerical example",
-    "single": "Chachan's Table 1",
-    "shop": "made by schedcert's generator",
-}
+CREDITS = {name: listing.example_credit for name, listing in PROBLEMS.items()}
 
 
 def example(name: str) -> Instance:

@@ -7,17 +7,23 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
+from schedcert.engine.cyclic.penalty_shapes import FINEST_GRID, Frame
+from schedcert.engine.cyclic.windows import (
+    binding_precedences,
+    narrowed,
+    offsets_of,
+    repaired,
+    require_feasible,
+)
+from schedcert.engine.run import Run
 from schedcert.instances.bound import Bound
-from schedcert.instances.compiling import clock
 from schedcert.instances.cyclic import CyclicInstance
 from schedcert.instances.errors import InputError
-from schedcert.instances.numbers import narrow
-from schedcert.instances.penalty_shapes import FINEST_GRID, Frame
-from schedcert.instances.run import Run
-from schedcert.instances.wide import magnitude
-from schedcert.instances.windows import binding_precedences, narrowed, offsets_of, repaired, require_feasible
-from schedcert.models.cpsat import MAX_PRESOLVED_VALUE, MAX_VALUE, SOLVER, ValueOf, solve_model
+from schedcert.models.cpsat import MAX_PRESOLVED_VALUE, SOLVER, ValueOf, solve_model
 from schedcert.models.cyclic.statement import convex_sections, objective_groups
+from schedcert.models.solver_limits import MAX_CPSAT_VALUE
+from schedcert.numeric.compiling import clock
+from schedcert.numeric.numbers import magnitude, narrow
 
 # Halves to sixths, in which most optima lie. A grid that closes the margin is tried afterwards.
 FIRST_GRID = 60
@@ -37,7 +43,7 @@ def solve(run: Run[CyclicInstance]) -> None:
         return
     wanted = 10 ** len(str(math.ceil(4 * margin / (least * instance.tolerance))))
     closing = min(wanted, finest // first)
-    presolved = finest // first * MAX_PRESOLVED_VALUE // MAX_VALUE
+    presolved = finest // first * MAX_PRESOLVED_VALUE // MAX_CPSAT_VALUE
     if 1 < presolved < closing:
         _solve_on(run, first * presolved, margin)
     if closing > 1:
@@ -64,9 +70,9 @@ def _finest_grid(instance: CyclicInstance) -> int:
     worst = np.maximum(frame.penalties(0 * frame.width), frame.penalties(frame.width))
     steepest = max(magnitude(instance.early.slope), magnitude(instance.late.slope), 1)
     largest = int(narrow(worst).sum()) + 2 * steepest * (int(frame.width.sum()) + 1)
-    if largest >= MAX_VALUE:
+    if largest >= MAX_CPSAT_VALUE:
         raise InputError("the numbers have too many digits for CP-SAT: use auto")
-    return MAX_VALUE // largest
+    return MAX_CPSAT_VALUE // largest
 
 
 def _exact_grid(instance: CyclicInstance, objective: str) -> int | None:

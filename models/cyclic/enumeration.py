@@ -9,14 +9,14 @@ import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 
+from schedcert.engine.run import Run
 from schedcert.instances.bound import Bound
 from schedcert.instances.cyclic import CyclicInstance
 from schedcert.instances.errors import InputError
-from schedcert.instances.numbers import scaled
-from schedcert.instances.run import Run
 from schedcert.instances.schedule import Schedule
 from schedcert.models.cyclic.simplex import CONSTANT, Row, Stopped, minimise
 from schedcert.models.cyclic.statement import convex_sections, objective_groups, precedences
+from schedcert.numeric.numbers import scaled
 
 MAX_RUNS = 100
 # The number of linear programs times the square of the runs: some tens of seconds.

@@ -7,15 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from schedcert.instances.compiling import kernel_with
+from schedcert.engine.cyclic.penalty_outlines import Outline
+from schedcert.engine.cyclic.windows import binding_precedences, narrowed, repaired
+from schedcert.engine.run import Run
 from schedcert.instances.cyclic import CyclicInstance
-from schedcert.instances.numbers import Int64s, Ints
-from schedcert.instances.penalty_outlines import Outline
-from schedcert.instances.run import Run
-from schedcert.instances.wide import ROOM, magnitude, product
-from schedcert.instances.windows import binding_precedences, narrowed, repaired
 from schedcert.models.cyclic import blocks
 from schedcert.models.cyclic.proof import Proof, priced
+from schedcert.numeric.compiling import kernel_with
+from schedcert.numeric.numbers import ROOM, Int64s, Ints, magnitude, product
 
 SOURCE = "minimum-cost flow"
 # Below this many precedences, plain Python is done before numba has been loaded.

@@ -5,15 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from schedcert.engine.cyclic.penalty_outlines import Outline
+from schedcert.engine.cyclic.windows import binding_precedences, narrowed
+from schedcert.engine.run import Run
 from schedcert.instances.bound import Certificate
 from schedcert.instances.cyclic import CyclicInstance
-from schedcert.instances.numbers import Floats, Int64s, Ints
-from schedcert.instances.penalty_outlines import Outline
-from schedcert.instances.run import Run
-from schedcert.instances.wide import magnitude
-from schedcert.instances.windows import binding_precedences, narrowed
 from schedcert.models.cyclic.proof import Proof, priced
 from schedcert.models.cyclic.rounding import denominators, numerators, schedules_near
+from schedcert.numeric.numbers import Floats, Int64s, Ints, magnitude
 
 SOURCE = "linear program"
 NOISE = 1e-12

@@ -6,15 +6,14 @@ from typing import Any
 import numpy as np
 import pulp
 
+from schedcert.engine.cyclic.windows import narrowed, require_feasible
+from schedcert.engine.run import Run
 from schedcert.instances.bound import Bound
 from schedcert.instances.cyclic import CyclicInstance
-from schedcert.instances.numbers import Ints
-from schedcert.instances.run import Run
-from schedcert.instances.wide import magnitude
-from schedcert.instances.windows import narrowed, require_feasible
 from schedcert.models.cyclic.rounding import schedules_near, simple_denominator
 from schedcert.models.cyclic.statement import Piece, convex_sections, objective_groups, precedences
 from schedcert.models.milp import MAX_BIG_M, SOLVER, SOLVER_NAMES, solve_problem
+from schedcert.numeric.numbers import Ints, magnitude
 
 # How far off a solution's values may be, relative to the largest. CBC writes eight digits.
 NOISE = {"highs": 1e-11, "cbc": 1e-7}

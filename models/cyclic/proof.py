@@ -5,12 +5,12 @@ from fractions import Fraction
 
 import numpy as np
 
+from schedcert.engine.cyclic.penalty_shapes import Frame
+from schedcert.engine.cyclic.windows import chain_into, pushed_later
 from schedcert.instances.bound import Certificate
 from schedcert.instances.cyclic import CyclicInstance
-from schedcert.instances.numbers import Int64s, Ints, narrow
-from schedcert.instances.penalty_shapes import Frame
 from schedcert.instances.schedule import Schedule
-from schedcert.instances.windows import chain_into, pushed_later
+from schedcert.numeric.numbers import Int64s, Ints, narrow
 
 
 @dataclass(frozen=True, eq=False)

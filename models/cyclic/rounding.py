@@ -5,10 +5,10 @@ from fractions import Fraction
 
 import numpy as np
 
+from schedcert.engine.cyclic.windows import repaired
 from schedcert.instances.cyclic import CyclicInstance
-from schedcert.instances.numbers import Floats, Ints, narrow
 from schedcert.instances.schedule import Schedule
-from schedcert.instances.windows import repaired
+from schedcert.numeric.numbers import Floats, Ints, narrow
 
 MAX_DENOMINATOR = 10**4
 MAX_COMMON_DENOMINATOR = 10**7

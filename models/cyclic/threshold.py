@@ -6,13 +6,13 @@ from fractions import Fraction
 
 import numpy as np
 
+from schedcert.engine.cyclic.penalty_shapes import FINEST_GRID, Frame, last_piece_within, penalty_at
+from schedcert.engine.cyclic.windows import chain_into, clipped, narrowed, pulled_earlier, pushed_later
 from schedcert.instances.cyclic import CyclicInstance
-from schedcert.instances.numbers import Ints, narrow
 from schedcert.instances.penalties import Penalties
-from schedcert.instances.penalty_shapes import FINEST_GRID, Frame, last_piece_within, penalty_at
-from schedcert.instances.wide import common_denominator, magnitude, product
-from schedcert.instances.windows import chain_into, clipped, narrowed, pulled_earlier, pushed_later
 from schedcert.models.cyclic.proof import Proof
+from schedcert.numeric.arrays import common_denominator
+from schedcert.numeric.numbers import Ints, magnitude, narrow, product
 
 SOURCE = "threshold chain"
 

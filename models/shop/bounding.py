@@ -4,9 +4,9 @@ import math
 import threading
 from collections.abc import Iterator
 
+from schedcert.engine.run import Run
+from schedcert.engine.shop.list_scheduling import schedule_from_ranks
 from schedcert.instances.bound import Bound
-from schedcert.instances.list_scheduling import schedule_from_ranks
-from schedcert.instances.run import Run
 from schedcert.instances.shop import ShopInstance
 from schedcert.models.shop.price_tree import PriceTree
 from schedcert.models.shop.prices import MAX_CELLS, MAX_HORIZON, SLICE_SECONDS, Grid, PriceAscent, Profile

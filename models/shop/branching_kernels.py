@@ -1,8 +1,8 @@
 """The exact steps of the price tree: round the prices, strike out starts, and choose where to split."""
 
-from schedcert.instances.compiling import kernel
-from schedcert.instances.numbers import Int64s, Ints
 from schedcert.models.shop.price_kernels import BARRED, Case, Market
+from schedcert.numeric.compiling import kernel
+from schedcert.numeric.numbers import Int64s, Ints
 
 TOP_PRICE = 255
 NO_WAY = 2**50

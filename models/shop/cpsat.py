@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
+from schedcert.engine.run import Run
+from schedcert.engine.shop.list_scheduling import makespan_of, schedule_from_ranks, starts_of
 from schedcert.instances.bound import Bound
 from schedcert.instances.errors import InputError
-from schedcert.instances.list_scheduling import makespan_of, schedule_from_ranks, starts_of
-from schedcert.instances.numbers import Ints
-from schedcert.instances.run import Run
 from schedcert.instances.shop import ShopInstance
 from schedcert.models.cpsat import SOLVER, Outcome, ValueOf, solve_model
 from schedcert.models.shop.loads import fits_cpsat, heads_and_tails
+from schedcert.numeric.numbers import Ints
 
 SOURCE = "CP-SAT"
 # The linear relaxation says little of a makespan, and these two rules of propagation say much.

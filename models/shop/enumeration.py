@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from schedcert.engine.run import Run
 from schedcert.instances.bound import Bound
 from schedcert.instances.errors import InputError
-from schedcert.instances.run import Run
 from schedcert.instances.shop import ShopInstance
 
 MAX_FLOW_ORDERS = 10**10

@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from schedcert.engine.run import Run
 from schedcert.instances.bound import Bound
-from schedcert.instances.numbers import Int64s, Ints
-from schedcert.instances.run import Run
 from schedcert.instances.shop import ShopInstance
+from schedcert.models.solver_limits import MAX_CPSAT_VALUE
+from schedcert.numeric.numbers import Int64s, Ints
 
 # Thresholds tried on heads, and as many on tails, in the search for a subset.
 THRESHOLDS = 12
@@ -25,7 +26,7 @@ def heads_and_tails(shop: ShopInstance) -> tuple[Ints, Ints]:
 def fits_cpsat(shop: ShopInstance) -> bool:
     """Whether a float holds the whole load exactly, and 64 bits the sum of all variables' ranges."""
     total = int(shop.durations.sum())
-    return total < 2**53 and total * (shop.durations.size + 1) < 2**61
+    return total < MAX_CPSAT_VALUE and total * (shop.durations.size + 1) < 2**61
 
 
 def _stage_value(lengths: Ints, heads: Ints, tails: Ints, machines: int) -> int:

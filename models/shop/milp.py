@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pulp
 
+from schedcert.engine.run import Run
+from schedcert.engine.shop.list_scheduling import left_shifted, makespan_of, starts_of
 from schedcert.instances.bound import Bound
 from schedcert.instances.errors import InputError
-from schedcert.instances.list_scheduling import left_shifted, makespan_of, starts_of
-from schedcert.instances.run import Run
 from schedcert.instances.shop import ShopInstance
 from schedcert.models.milp import MAX_BIG_M, SOLVER, SOLVER_NAMES, solve_problem
 from schedcert.models.shop import milp_by_time

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pulp
 
+from schedcert.engine.run import Run
+from schedcert.engine.shop.list_scheduling import left_shifted, makespan_of
 from schedcert.instances.bound import Bound
-from schedcert.instances.list_scheduling import left_shifted, makespan_of
-from schedcert.instances.numbers import Ints
-from schedcert.instances.run import Run
 from schedcert.instances.shop import ShopInstance
 from schedcert.models.milp import SOLVER, SOLVER_NAMES, solve_problem
 from schedcert.models.shop.loads import heads_and_tails
+from schedcert.numeric.numbers import Ints
 
 MAX_CELLS = 12_000
 MAX_HORIZON = 200

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schedcert.instances.compiling import kernel
-from schedcert.instances.lanes import (
+from schedcert.numeric.compiling import kernel
+from schedcert.numeric.lanes import (
     KEY_LANES,
     REAL_LANES,
     aligned_zeros,
@@ -25,7 +25,7 @@ from schedcert.instances.lanes import (
     uniform,
     where,
 )
-from schedcert.instances.numbers import Floats, Int64s, Ints
+from schedcert.numeric.numbers import Floats, Int64s, Ints
 
 LANES = REAL_LANES
 BARRED = 1e30

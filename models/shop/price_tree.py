@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from schedcert.instances.bound import Certificate
-from schedcert.instances.lanes import random_state
-from schedcert.instances.numbers import Floats, Int64s
 from schedcert.models.shop.branching_kernels import choose_split, round_prices, strike
 from schedcert.models.shop.price_kernels import BARRED, LANES, Case, Market, ascend
 from schedcert.models.shop.prices import Grid, Profile, load_prices
+from schedcert.numeric.lanes import random_state
+from schedcert.numeric.numbers import Floats, Int64s
 
 # Rounds in a pass, and the rate of each pass. A long horizon needs finer prices.
 SHORT_HORIZON = 200

@@ -8,12 +8,12 @@ from itertools import count
 
 import numpy as np
 
+from schedcert.engine.run import Run
 from schedcert.instances.bound import Bound
-from schedcert.instances.lanes import random_state
-from schedcert.instances.numbers import Floats, Int64s
-from schedcert.instances.run import Run
 from schedcert.instances.shop import ShopInstance
 from schedcert.models.shop.price_kernels import Case, Market, ascend, exact_demand
+from schedcert.numeric.lanes import random_state
+from schedcert.numeric.numbers import Floats, Int64s
 
 SOURCE = "prices on machine time"
 # The grid keeps operations x horizon, and the horizon itself, within these.

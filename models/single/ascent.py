@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from schedcert.instances.compiling import kernel, kernel_with
-from schedcert.instances.numbers import Floats, Int64s
+from schedcert.numeric.compiling import kernel, kernel_with
+from schedcert.numeric.numbers import Floats, Int64s
 
 BARRED = 2**61
 DILATION = 2.5

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from schedcert.instances.job_costs import Costs
-from schedcert.instances.numbers import Floats, Int64s
+from schedcert.engine.single.job_costs import Costs
 from schedcert.models.single import network as nets
 from schedcert.models.single.ascent import cheapest
 from schedcert.models.single.network import BARRED, Network
+from schedcert.numeric.numbers import Floats, Int64s
 
 # No network is made from more pairs of neighbours, or grows beyond this size.
 MAX_PAIRS = 50_000_000

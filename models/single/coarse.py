@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from schedcert.instances.job_costs import Costs
-from schedcert.instances.numbers import Int64s
+from schedcert.engine.single.job_costs import Costs
 from schedcert.models.single.network import MAX_FIRST_VERTICES
+from schedcert.numeric.numbers import Int64s
 
 # A job of mean length is to span this many steps of the grid, if there is room.
 STEPS_IN_A_JOB = 1000

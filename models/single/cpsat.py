@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
+from schedcert.engine.single.sequencing import Jobs, SingleRun, best_order, offer_order
 from schedcert.instances.bound import Bound
 from schedcert.instances.errors import InputError
-from schedcert.instances.numbers import Int64s
-from schedcert.instances.sequencing import Jobs, SingleRun, best_order, offer_order
 from schedcert.instances.single import SingleInstance
-from schedcert.models.cpsat import MAX_VALUE, SOLVER, ValueOf, solve_model
+from schedcert.models.cpsat import SOLVER, ValueOf, solve_model
 from schedcert.models.single.stages import one_objective
+from schedcert.models.solver_limits import MAX_CPSAT_VALUE
+from schedcert.numeric.numbers import Int64s
 
 # With the pairs' literals each end is a linear sum, which gives the solver's LP something to bound.
 MAX_JOBS_WITH_PAIRS = 60
@@ -22,7 +23,7 @@ class Model:
     """`stages` are the objectives to minimise in turn: three under lex, and else one."""
 
     def __init__(self, jobs: Jobs) -> None:
-        if jobs.magnitude >= MAX_VALUE:
+        if jobs.magnitude >= MAX_CPSAT_VALUE:
             raise InputError(
                 "the numbers have too many digits for CP-SAT; the method auto is exact at any size"
             )

@@ -8,9 +8,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from schedcert.engine.single.sequencing import THREE_CRITERIA, Jobs, SingleRun, offer_order
 from schedcert.instances.bound import Bound
 from schedcert.instances.errors import InputError
-from schedcert.instances.sequencing import THREE_CRITERIA, Jobs, SingleRun, offer_order
 
 MAX_JOBS = 16
 MAX_JOBS_THREE_CRITERIA = 13

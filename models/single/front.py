@@ -11,10 +11,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from schedcert.instances.archive import Archive
-from schedcert.instances.compiling import kernel
-from schedcert.instances.numbers import Int64s
-from schedcert.instances.sequencing import smith_order
+from schedcert.engine.single.archive import Archive
+from schedcert.engine.single.sequencing import smith_order
+from schedcert.numeric.compiling import kernel
+from schedcert.numeric.numbers import Int64s
 
 MAX_JOBS = 62
 MAX_LABELS = 4_000_000

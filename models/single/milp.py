@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pulp
 
+from schedcert.engine.single.sequencing import Jobs, SingleRun, offer_order
 from schedcert.instances.bound import Bound
 from schedcert.instances.errors import InputError
-from schedcert.instances.sequencing import Jobs, SingleRun, offer_order
 from schedcert.instances.single import SingleInstance
 from schedcert.models.milp import MAX_BIG_M, SOLVER, SOLVER_NAMES, solve_problem
 from schedcert.models.single.stages import one_objective

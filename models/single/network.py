@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from schedcert.instances.compiling import kernel
-from schedcert.instances.job_costs import Costs
-from schedcert.instances.numbers import Int64s
+from schedcert.engine.single.job_costs import Costs
+from schedcert.numeric.compiling import kernel
+from schedcert.numeric.numbers import Int64s
 
 Int32s = NDArray[np.int32]
 Arrays = tuple[Int32s, Int64s, Int32s, Int32s]

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from schedcert.engine.single.sequencing import Jobs, SingleRun, best_order, offer_order
 from schedcert.instances.bound import Bound
-from schedcert.instances.compiling import clock
-from schedcert.instances.numbers import Int64s, Ints
-from schedcert.instances.sequencing import Jobs, SingleRun, best_order, offer_order
+from schedcert.numeric.compiling import clock
+from schedcert.numeric.numbers import Int64s, Ints
 
 MAX_STATES = 2_000_000
 MAX_WORK = 100_000_000

@@ -1,7 +1,7 @@
 """Bounds that cost a few sorts."""
 
-from schedcert.instances.job_costs import Costs
-from schedcert.instances.sequencing import THREE_CRITERIA, Jobs, SingleRun
+from schedcert.engine.single.job_costs import Costs
+from schedcert.engine.single.sequencing import THREE_CRITERIA, Jobs, SingleRun
 from schedcert.models.single.on_time import Prices
 from schedcert.models.single.slopes import Relaxation, slopes_bound
 from schedcert.models.single.terms import ALWAYS_EXACT, Terms

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from schedcert.engine.single.job_costs import Costs
+from schedcert.engine.single.sequencing import Jobs, smith_order
 from schedcert.instances.bound import Bound
-from schedcert.instances.job_costs import Costs
-from schedcert.instances.numbers import Floats, Int64s
-from schedcert.instances.sequencing import Jobs, smith_order
+from schedcert.numeric.numbers import Floats, Int64s
 
 SCALE = 2**36
 # The search for the caps ends within this share of the best such bound.

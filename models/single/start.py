@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from schedcert.instances.job_costs import Costs
-from schedcert.instances.numbers import Floats
+from schedcert.engine.single.job_costs import Costs
 from schedcert.models.single.slopes import Lines, slopes_and_heights
+from schedcert.numeric.numbers import Floats
 
 
 @dataclass(frozen=True, eq=False)

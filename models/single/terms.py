@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from schedcert.engine.single.sequencing import Jobs, tie_blocks
 from schedcert.instances.bound import Bound
-from schedcert.instances.numbers import Int64s, Ints
-from schedcert.instances.sequencing import Jobs, tie_blocks
+from schedcert.numeric.numbers import Int64s, Ints
 
 # Up to this many jobs the minima are found exactly, whatever the time limit.
 ALWAYS_EXACT = 2000

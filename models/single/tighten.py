@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from schedcert.instances.job_costs import Incumbent
-from schedcert.instances.numbers import Floats, Int64s
+from schedcert.engine.single.job_costs import Incumbent
 from schedcert.models.single.ascent import PASSES, climb
 from schedcert.models.single.branch import MAX_PAIRS, MAX_SIZE, Branch
+from schedcert.numeric.numbers import Floats, Int64s
 
 # The work of one compiled call, in the units of `Network.size`.
 CALL_WORK = 20_000_000

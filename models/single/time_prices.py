@@ -10,10 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from schedcert.engine.single.job_costs import Costs
+from schedcert.engine.single.sequencing import Jobs
 from schedcert.instances.bound import Bound
-from schedcert.instances.job_costs import Costs
-from schedcert.instances.numbers import Floats
-from schedcert.instances.sequencing import Jobs
+from schedcert.numeric.numbers import Floats
 
 MAX_PIECES, MAX_CELLS = 128, 1_500_000
 MIN_PIECES = 8

@@ -7,14 +7,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from schedcert.instances.compiling import clock
-from schedcert.instances.job_costs import Incumbent
-from schedcert.instances.numbers import Int64s
+from schedcert.engine.single.job_costs import Incumbent
 from schedcert.models.single.branch import Branch, Pricing
 from schedcert.models.single.network import Network, with_hubs
 from schedcert.models.single.proof import MAX_BYTES, MAX_WORK
 from schedcert.models.single.start import Start
 from schedcert.models.single.tighten import ascend, nearest_order, refine
+from schedcert.numeric.compiling import clock
+from schedcert.numeric.numbers import Int64s
 
 # Sizes of networks: all that may wait, and all that a checker may have to hold at once.
 MAX_WAITING = 150_000_000

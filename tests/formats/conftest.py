@@ -1,5 +1,6 @@
 import pytest
-from format_files import Files
+
+from helpers.format_files import Files
 
 
 @pytest.fixture

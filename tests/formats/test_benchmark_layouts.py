@@ -1,10 +1,10 @@
 import random
 
 import pytest
-from format_files import TIMES, lines, refusal
 
 import schedcert
-from schedcert.instances.formats.reading import read_all
+from helpers.format_files import TIMES, lines, refusal
+from schedcert.formats.reading import read_all
 
 CAPTION = "number of jobs, number of machines, initial seed, upper bound and lower bound :\n"
 TAILLARD = CAPTION + " 3 2 8736 27 22\nprocessing times :\n 4 5 9\n 7 2 6\n"

@@ -1,9 +1,9 @@
 from fractions import Fraction
 
 import pytest
-from format_files import refusal
 
-from schedcert.instances.formats.claims import Claim, read_claims, read_claims_and_notes
+from helpers.format_files import refusal
+from schedcert.formats.tables.claims import Claim, read_claims, read_claims_and_notes
 
 CLAIMS = [Claim("a1", "GA", 68), Claim("a1", "PSO", Fraction(139, 2)), Claim("a2", "PSO", 74)]
 

@@ -2,9 +2,9 @@ import datetime
 from fractions import Fraction
 
 import pytest
-from format_files import FIELDS, JOBS, fields, lines, refusal, sideways
 
 import schedcert
+from helpers.format_files import FIELDS, JOBS, fields, lines, refusal, sideways
 
 BODY = JOBS[1:]
 

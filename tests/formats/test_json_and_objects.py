@@ -3,9 +3,9 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from format_files import FIELDS, JOBS, TIMES, fields, refusal
 
 import schedcert
+from helpers.format_files import FIELDS, JOBS, TIMES, fields, refusal
 
 RECORDS = [dict(zip(["id", *"pdwh"], row, strict=True)) for row in JOBS[1:]]
 SINGLE = {"problem": "single", "jobs": RECORDS}

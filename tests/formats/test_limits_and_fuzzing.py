@@ -6,15 +6,15 @@ import re
 import zipfile
 
 import pytest
-from format_files import JOBS, SHOP, lines, refusal, sideways
 
 import schedcert
+from helpers.format_files import JOBS, SHOP, lines, refusal, sideways
+from schedcert.formats.reading_options import FORMATS
+from schedcert.formats.row_count import check_table_rows
+from schedcert.formats.schedules import read_schedule
+from schedcert.formats.tables.claims import read_claims
+from schedcert.formats.writing import instance_text
 from schedcert.instances import limits
-from schedcert.instances.formats.choices import FORMATS
-from schedcert.instances.formats.claims import read_claims
-from schedcert.instances.formats.row_count import check_table_rows
-from schedcert.instances.formats.schedules import read_schedule
-from schedcert.instances.formats.writing import instance_text
 
 SHEET = "xl/worksheets/sheet1.xml"
 EXAMPLES = [
@@ -72,7 +72,7 @@ def test_a_workbook_is_measured_before_it_is_unpacked(files, monkeypatch):
         repacked(content, SHEET, lambda xml: b'<!DOCTYPE a [<!ENTITY b "c">]>' + xml)
     )
     assert "damaged" in files.refusal(content[:-200])
-    monkeypatch.setattr("schedcert.instances.formats.workbooks.MAX_UNPACKED_BYTES", 2**20)
+    monkeypatch.setattr("schedcert.formats.grids.workbooks.MAX_UNPACKED_BYTES", 2**20)
     assert "unpacks to more than" in files.refusal(repacked(content, SHEET, lambda xml: xml + b" " * 2**20))
 
 

@@ -3,10 +3,10 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from format_files import TIMES, refusal, sideways
 
 import schedcert
-from schedcert.instances.formats.schedules import read_schedule
+from helpers.format_files import TIMES, refusal, sideways
+from schedcert.formats.schedules import read_schedule
 from schedcert.instances.rows import schedule_rows
 
 SINGLE = schedcert.SingleInstance([3, 9, 8], [15, 9, 14])

@@ -1,10 +1,10 @@
 from fractions import Fraction
 
 import pytest
-from format_files import SHOP, TIMES, lines, sideways
 
 import schedcert
-from schedcert.instances.jsontext import dumps
+from helpers.format_files import SHOP, TIMES, lines, sideways
+from schedcert.numeric.jsontext import dumps
 
 BODY = SHOP[1:]
 

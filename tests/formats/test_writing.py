@@ -4,14 +4,14 @@ from fractions import Fraction
 
 import openpyxl
 import pytest
-from format_files import TIMES, refusal
 from hypothesis import given
 from hypothesis import strategies as st
 
 import schedcert
-from schedcert.instances.formats.sheet_writing import write_sheets, write_table
-from schedcert.instances.formats.writing import instance_text, write_instance
-from schedcert.instances.jsontext import dumps
+from helpers.format_files import TIMES, refusal
+from schedcert.formats.grids.sheet_writing import write_sheets, write_table
+from schedcert.formats.writing import instance_text, write_instance
+from schedcert.numeric.jsontext import dumps
 
 NAMES = [
     "=1+1",

@@ -7,7 +7,7 @@ import numpy as np
 from schedcert.instances.base import counted
 from schedcert.instances.bound import Certificate
 from schedcert.instances.cyclic import CyclicInstance
-from schedcert.instances.numbers import text
+from schedcert.numeric.numbers import text
 from schedcert.verify.cyclic.curves import penalty
 from schedcert.verify.cyclic.precedences import forwards, require_precedences
 from schedcert.verify.fields import integers, require

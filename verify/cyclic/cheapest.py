@@ -7,19 +7,15 @@ from fractions import Fraction
 import numpy as np
 
 from schedcert.instances.cyclic import CyclicInstance
-from schedcert.instances.numbers import Int64s, Ints, narrow
-from schedcert.instances.wide import common_denominator, magnitude, product, ranges
+from schedcert.numeric.arrays import common_denominator, ranges
+from schedcert.numeric.numbers import Int64s, Ints, magnitude, narrow, product
 from schedcert.verify.cyclic.curves import penalty, piece_at
-from schedcert.verify.fields import CertificateError
+from schedcert.verify.fields import TooCostly
 
 POINTS_AT_ONCE = 2**18
 # A point counts once for every 64 bits of its numbers.
 MAX_POINTS = 2 * 10**8
 MAX_DENOMINATOR = 10**30
-
-
-class TooCostly(CertificateError):
-    """The certificate may be sound, but checking it would take very long."""
 
 
 @dataclass(frozen=True, eq=False)

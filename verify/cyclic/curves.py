@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from schedcert.instances.numbers import Int64s, Ints
 from schedcert.instances.penalties import Penalties
-from schedcert.instances.wide import product
+from schedcert.numeric.numbers import Int64s, Ints, product
 
 
 def piece_at(side: Penalties, runs: Int64s, distance: Ints) -> Int64s:

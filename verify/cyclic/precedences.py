@@ -5,7 +5,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from schedcert.instances.cyclic import CyclicInstance
-from schedcert.instances.numbers import Int64s, Ints, narrow
+from schedcert.numeric.numbers import Int64s, Ints, narrow
 from schedcert.verify.fields import require
 
 # An instance cannot change, and is often checked against several certificates.

@@ -8,9 +8,8 @@ import numpy as np
 
 from schedcert.instances.bound import Certificate
 from schedcert.instances.cyclic import CyclicInstance
-from schedcert.instances.limits import MAX_DIGITS
-from schedcert.instances.numbers import Ints, narrow
-from schedcert.instances.wide import product
+from schedcert.numeric.limits import MAX_DIGITS
+from schedcert.numeric.numbers import Ints, narrow, product
 from schedcert.verify.cyclic.cheapest import PricedRuns
 from schedcert.verify.cyclic.precedences import deciding_windows, require_precedences
 from schedcert.verify.fields import field, integers, rational, require

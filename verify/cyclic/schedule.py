@@ -5,9 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from schedcert.instances.cyclic import CyclicInstance
-from schedcert.instances.numbers import Int64s, Ints, narrow
 from schedcert.instances.schedule import Schedule
-from schedcert.instances.wide import product
+from schedcert.numeric.numbers import Int64s, Ints, narrow, product
 from schedcert.verify.cyclic.curves import penalty
 from schedcert.verify.evaluation import Evaluation, Timeline, Violation
 

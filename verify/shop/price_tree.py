@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from schedcert.instances.bound import Certificate
-from schedcert.instances.compiling import kernel
-from schedcert.instances.numbers import Int64s, Ints
 from schedcert.instances.shop import ShopInstance
+from schedcert.numeric.compiling import kernel
+from schedcert.numeric.numbers import Int64s, Ints
 from schedcert.verify.fields import CertificateError, integer, items, require
 from schedcert.verify.shop.prices import on_the_grid, usable_machines
 

@@ -5,8 +5,8 @@ from fractions import Fraction
 import numpy as np
 
 from schedcert.instances.bound import Certificate
-from schedcert.instances.numbers import Int64s
 from schedcert.instances.shop import ShopInstance
+from schedcert.numeric.numbers import Int64s
 from schedcert.verify.fields import integer, integers, require
 
 MAX_HORIZON = 10**6

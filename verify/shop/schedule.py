@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from schedcert.instances.base import counted
-from schedcert.instances.numbers import Int64s
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.shop import ShopInstance
+from schedcert.numeric.numbers import Int64s
 from schedcert.verify.evaluation import Evaluation, Timeline, Violation
 
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from schedcert.instances.compiling import kernel
-from schedcert.instances.numbers import Int64s
+from schedcert.numeric.compiling import kernel
+from schedcert.numeric.numbers import Int64s
 
 Int32s = NDArray[np.int32]
 NEVER = 2**61

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from schedcert.instances.numbers import Int64s
+from schedcert.numeric.numbers import Int64s
 from schedcert.verify.fields import require
 from schedcert.verify.single import arcs
 from schedcert.verify.single.arcs import Int32s

@@ -11,8 +11,8 @@ import numpy as np
 
 from schedcert.instances.bound import Score
 from schedcert.instances.errors import shown
-from schedcert.instances.numbers import Int64s
 from schedcert.instances.single import SingleInstance
+from schedcert.numeric.numbers import Int64s
 from schedcert.verify.fields import field, integer, integers, items, require
 from schedcert.verify.single import arcs
 from schedcert.verify.single.graph import TOO_LARGE, Graph, subset_sums

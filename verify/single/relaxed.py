@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from schedcert.instances.bound import Score
-from schedcert.instances.limits import MAX_DIGITS
-from schedcert.instances.numbers import Ints
 from schedcert.instances.single import SingleInstance
+from schedcert.numeric.limits import MAX_DIGITS
+from schedcert.numeric.numbers import Ints
 from schedcert.verify.fields import field, integer, integers, require
 from schedcert.verify.single.smith import columns, value_unit
 from schedcert.verify.single.terms import least_terms, tie_blocks
@@ -50,7 +50,7 @@ def _coarse(instance: SingleInstance, objective: str, certificate: Any, bound: i
     if "terms" in certificate:
         require(objective == "composite" and grid == weight_grid == 1, "'terms' do not apply here")
         floors = least_terms(instance, certificate["terms"], in_blocks=False)[1:]
-    return Relaxed(jobs, floors, (bound * grid * weight_grid * value_unit(instance, objective),))
+    return Relaxed(jobs, floors, (bound * grid * weight_grid * value_unit(instance),))
 
 
 def _block(instance: SingleInstance, objective: str, certificate: Any, bound: int) -> Relaxed:
@@ -65,5 +65,5 @@ def _block(instance: SingleInstance, objective: str, certificate: Any, bound: in
     p, d, w, h = (column[blocks[number]] for column in (p, d - start, w, h))
     deadlines = np.where(w > 0, np.minimum(d + tardiness // np.maximum(w, 1), p.sum()), p.sum())
     jobs = np.column_stack([p, deadlines, np.maximum(d, 0), 0 * p, 0 * p, 0 * p, 0 * p + bound, h])
-    unit: Fraction = value_unit(instance, objective)
+    unit: Fraction = value_unit(instance)
     return Relaxed(jobs, (0, 0), (completion * unit, tardiness * unit, bound * unit))

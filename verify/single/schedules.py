@@ -4,9 +4,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from schedcert.instances.numbers import Ints, Scaled
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.single import SingleInstance
+from schedcert.numeric.numbers import Ints, Scaled
 from schedcert.verify.evaluation import Evaluation, Timeline, Violation
 
 

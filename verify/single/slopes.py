@@ -32,4 +32,4 @@ def slopes_bound(instance: SingleInstance, objective: str, certificate: Any) -> 
     if objective in ("composite", "weighted-completion"):
         slopes = slopes + scale * w
     total = least_weighted_completion(p, slopes, order) + constant
-    return -(-total // scale) * value_unit(instance, objective)
+    return -(-total // scale) * value_unit(instance)

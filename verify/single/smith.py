@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from schedcert.instances.numbers import Int64s, Ints
 from schedcert.instances.single import SingleInstance
+from schedcert.numeric.numbers import Int64s, Ints
 from schedcert.verify.fields import integers, require
 
 
@@ -16,9 +16,9 @@ def columns(instance: SingleInstance) -> tuple[Ints, Ints, Ints, Ints]:
     return p.astype(object), d.astype(object), w.astype(object), h.astype(object)
 
 
-def value_unit(instance: SingleInstance, objective: str) -> Fraction:
-    """Every schedule's value is a whole multiple of this."""
-    return instance.weight_unit * (1 if objective == "late-jobs" else instance.unit)
+def value_unit(instance: SingleInstance) -> Fraction:
+    """Every schedule's value is a whole multiple of this, unless it counts late jobs."""
+    return instance.weight_unit * instance.unit
 
 
 def distinct_jobs(holder: Any, name: str, count: int, length: int | None = None) -> Int64s:

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from schedcert.instances.bound import Score
-from schedcert.instances.numbers import Int64s, Ints
 from schedcert.instances.single import SingleInstance
+from schedcert.numeric.numbers import Int64s, Ints
 from schedcert.verify.fields import require
 from schedcert.verify.single.smith import (
     columns,
@@ -52,5 +52,5 @@ def least_terms(instance: SingleInstance, certificate: Any, *, in_blocks: bool) 
 def terms_bound(instance: SingleInstance, objective: str, certificate: Any) -> Score:
     require(objective in ("composite", "lex"), f"a 'terms' certificate says nothing of {objective}")
     terms = least_terms(instance, certificate, in_blocks=objective == "lex")
-    unit = value_unit(instance, objective)
+    unit = value_unit(instance)
     return tuple(term * unit for term in terms) if objective == "lex" else (sum(terms) * unit,)

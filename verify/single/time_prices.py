@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from schedcert.instances.limits import MAX_DIGITS
 from schedcert.instances.single import SingleInstance
+from schedcert.numeric.limits import MAX_DIGITS
 from schedcert.verify.fields import integer, integers, require
 from schedcert.verify.single.smith import columns, value_unit
 
@@ -41,4 +41,4 @@ def time_price_bound(instance: SingleInstance, objective: str, certificate: Any)
     for number, price in enumerate(prices):
         least = np.minimum(least, off_date(number * horizon) + 2 * price * length)
     total = least.sum() - horizon * (prices[:-1] + prices[1:]).sum()
-    return -(-total // (2 * pieces * scale)) * value_unit(instance, objective)
+    return -(-total // (2 * pieces * scale)) * value_unit(instance)

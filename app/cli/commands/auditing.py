@@ -48,10 +48,10 @@ def audit(
 ) -> None:
     """Judge each value in a published table. --columns and --sheet apply to that table."""
     given = {name: each for name, each in locals().items() if name not in ("json", "output")}
-    from schedcert.campaign import auditing
-    from schedcert.campaign.bar import Bar
-    from schedcert.campaign.verdicts import check_audit_path
-    from schedcert.cli.main import ANSWER_IS_NO, INTERRUPTED
+    from schedcert.audit import auditing
+    from schedcert.audit.verdicts import check_audit_path
+    from schedcert.cli.progress_bar import Bar
+    from schedcert.cli.statuses import ANSWER_IS_NO, INTERRUPTED
     from schedcert.cli.terminal import say, warn, write
     from schedcert.result import Interrupted
 

@@ -70,13 +70,13 @@ def bench(
         name: each for name, each in locals().items() if name not in ("files", "program", "grid", "json")
     }
     from schedcert.campaign import running
-    from schedcert.campaign.bar import Bar
     from schedcert.campaign.dispatch import Progress
     from schedcert.campaign.entries import read_grid
-    from schedcert.campaign.own_program import read_programs
-    from schedcert.cli.main import INTERRUPTED
+    from schedcert.cli.progress_bar import Bar
+    from schedcert.cli.statuses import INTERRUPTED
     from schedcert.cli.terminal import say, tell, warn, write
-    from schedcert.instances.jsontext import dumps
+    from schedcert.numeric.jsontext import dumps
+    from schedcert.solving.own.program import read_programs
 
     def show(now: Progress) -> None:
         words = f"{now.runs_done}/{now.runs} runs, {now.bounded}/{now.instances} bounds"

@@ -16,7 +16,7 @@ def examples(
     """List the bundled instances, or print one."""
     from schedcert.cli.terminal import say, write
     from schedcert.instances.examples import CREDITS, PREFIX, example
-    from schedcert.instances.jsontext import dumps
+    from schedcert.numeric.jsontext import dumps
     from schedcert.output.text import aligned
 
     if name is not None:

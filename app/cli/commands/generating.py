@@ -45,8 +45,8 @@ def generate(
 ) -> None:
     """Make a random instance that its seed repeats."""
     from schedcert.cli.terminal import write
+    from schedcert.formats.writing import instance_text, write_instance
     from schedcert.instances import generators
-    from schedcert.instances.formats.writing import instance_text, write_instance
 
     instance = generators.generate(
         problem,

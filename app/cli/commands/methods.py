@@ -10,7 +10,7 @@ from schedcert.instances.errors import unknown
 
 def _listing(problem: str) -> dict[str, Any]:
     from schedcert.instances.problems import instance_class
-    from schedcert.methods import problem_named
+    from schedcert.solving.methods import problem_named
 
     methods = [
         {
@@ -49,12 +49,12 @@ def methods(
 ) -> None:
     """List each problem's objectives, methods and settings."""
     from schedcert.cli.terminal import say, write
-    from schedcert.instances.jsontext import dumps
-    from schedcert.instances.problems import INSTANCE_CLASSES
+    from schedcert.instances.problems import PROBLEMS
+    from schedcert.numeric.jsontext import dumps
 
-    if problem is not None and problem not in INSTANCE_CLASSES:
-        raise unknown("problem", problem, INSTANCE_CLASSES)
-    listings = {name: _listing(name) for name in INSTANCE_CLASSES if problem in (None, name)}
+    if problem is not None and problem not in PROBLEMS:
+        raise unknown("problem", problem, PROBLEMS)
+    listings = {name: _listing(name) for name in PROBLEMS if problem in (None, name)}
     if json:
         write(dumps(listings) + "\n")
     else:

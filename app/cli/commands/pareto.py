@@ -12,7 +12,7 @@ from schedcert.cli import options as o
 def announcer() -> Callable[[object], None]:
     """A front has no one value or gap for a live line, so only compilation is announced."""
     from schedcert.cli.terminal import tell
-    from schedcert.instances.compiling import is_compiling
+    from schedcert.numeric.compiling import is_compiling
 
     once = functools.cache(
         lambda: tell("Compiling for the first run. This does not count against the time limit.")
@@ -38,7 +38,7 @@ def pareto(
 ) -> None:
     """List the single-machine schedules that no other beats in all three criteria."""
     given = {**locals(), "machines": None, "routing": None}
-    from schedcert.cli import main
+    from schedcert.cli import statuses
     from schedcert.cli.session import read_instance, read_options
     from schedcert.cli.terminal import warn, write
     from schedcert.front import check_front_path, front_of
@@ -60,7 +60,7 @@ def pareto(
     if plot is not None:
         front.plot(plot)
     if front.interrupted:
-        raise typer.Exit(main.INTERRUPTED)
+        raise typer.Exit(statuses.INTERRUPTED)
 
 
 def register(app: typer.Typer) -> None:

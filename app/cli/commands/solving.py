@@ -35,7 +35,7 @@ def _solving_command(*, survey: bool) -> Callable[..., None]:
         given = dict(locals())
         from schedcert import calls
         from schedcert.cli.session import carry_out
-        from schedcert.instances.formats.schedules import read_schedule
+        from schedcert.formats.schedules import read_schedule
         from schedcert.output.text import bound_lines, schedule_lines
 
         carry_out(
@@ -79,11 +79,11 @@ def certify(
     given = dict(locals())
     from schedcert import calls
     from schedcert.cli.session import carry_out
+    from schedcert.formats.schedules import read_schedule
     from schedcert.instances.base import Instance
-    from schedcert.instances.formats.schedules import read_schedule
-    from schedcert.instances.numbers import exact
-    from schedcert.options import Options
+    from schedcert.numeric.numbers import exact
     from schedcert.result import Result
+    from schedcert.solving.options import Options
 
     if (schedule is None) == (value is None):
         raise InputError("certify takes either a SCHEDULE or --value V")

@@ -17,9 +17,9 @@ def verify(
     json: o.Json = False,
 ) -> None:
     """Check a saved result again, with no solver."""
-    from schedcert.cli.main import ANSWER_IS_NO
+    from schedcert.cli.statuses import ANSWER_IS_NO
     from schedcert.cli.terminal import say, write
-    from schedcert.instances.jsontext import dumps
+    from schedcert.numeric.jsontext import dumps
     from schedcert.verify import check
 
     report = check(result, require=require)

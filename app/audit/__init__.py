@@ -1,0 +1,1 @@
+"""Verdicts on a published table of values."""

@@ -1,0 +1,78 @@
+"""A campaign's report.html, and its tables as CSV and LaTeX."""
+
+import shlex
+from collections import Counter
+from collections.abc import Callable
+
+from schedcert.campaign.folder import REPORT, TABLES, Folder
+from schedcert.campaign.report import summaries
+from schedcert.campaign.report.measures import Measures
+from schedcert.instances.base import counted
+from schedcert.output.report_tables import Table
+from schedcert.verify.gap import gap
+
+# A page shows this many rows of a table. The files hold them all.
+MAX_ROWS = 3000
+
+
+def _settings(folder: Folder, target: float) -> list[tuple[str, str]]:
+    plan = folder.plan
+    budget = [f"{plan.time_limit:g} s"] if plan.time_limit is not None else []
+    budget += [counted(plan.iterations, "iteration")] if plan.iterations else []
+    seeds = plan.seed_range
+    return [
+        ("Budget of a run", f"{' or '.join(budget)}, on one thread"),
+        ("Seeds", f"{seeds[0]} to {seeds[-1]}" if plan.seeds > 1 else str(plan.seed)),
+        ("Bounding", f"auto, for up to {plan.bound_time:g} s an instance"),
+        ("Target", f"within {target:g}% of the best known value"),
+        *((f"Program {label}", shlex.join(command)) for label, command in plan.methods.items() if command),
+    ]
+
+
+def write_report(folder: Folder, target: float, warn: Callable[[str], None]) -> Table:
+    """Returns the table of methods."""
+    from schedcert.campaign.report.charts import MAX_LINES, charts
+    from schedcert.campaign.report.ranking import MAX_FOR_ALL_PAIRS, ranking
+    from schedcert.output.pages import render_page
+
+    measures = Measures(folder, target)
+    ranks = ranking(measures.scores())
+    tables = {
+        "methods": summaries.by_method(measures, ranks),
+        "results": summaries.by_instance_and_method(measures),
+        "instances": summaries.by_instance(measures),
+        "friedman": summaries.friedman(ranks),
+        "wilcoxon": summaries.wilcoxon(measures.methods, ranks),
+        "failures": summaries.failures(measures),
+    }
+    for name, table in tables.items():
+        folder.save(TABLES, f"{name}.csv", table.csv())
+        folder.save(TABLES, f"{name}.tex", table.latex())
+    for method, status, count, instance, seed, message in tables["failures"].rows:
+        warn(f"{method}: {status} in {counted(count, 'run')}; on {instance} with seed {seed}: {message}")
+    if len({each.get("schedcert") for each in folder.environments}) > 1:
+        warn("the runs were made by different releases of schedcert, which the report lists")
+    page = render_page(
+        "report.html.j2",
+        "schedcert.campaign.report",
+        plan=folder.plan,
+        tables=tables,
+        ranking=ranks,
+        charts=charts(measures, [row[0] for row in tables["methods"].rows]),
+        target=target,
+        proven=sum(
+            name in folder.best and gap(folder.best[name], reference.bound[0]) <= reference.tolerance
+            for name, reference in folder.references.items()
+            if reference.bound
+        ),
+        failed=measures.failures.total(),
+        evidence=Counter(reference.evidence for reference in measures.references),
+        is_lex=any(len(reference.bound or ()) > 1 for reference in measures.references),
+        settings=_settings(folder, target),
+        environments=folder.environments,
+        max_rows=MAX_ROWS,
+        max_lines=MAX_LINES,
+        max_for_all_pairs=MAX_FOR_ALL_PAIRS,
+    )
+    folder.save("", REPORT, page)
+    return tables["methods"]

@@ -1,0 +1,3 @@
+"""The exit statuses."""
+
+DONE, ANSWER_IS_NO, BAD_INPUT, INTERNAL_ERROR, INTERRUPTED = 0, 1, 2, 3, 130

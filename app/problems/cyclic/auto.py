@@ -1,0 +1,174 @@
+"""Which cyclic method runs when."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+from schedcert.engine.cyclic.penalty_outlines import Outline
+from schedcert.engine.cyclic.penalty_shapes import Frame
+from schedcert.engine.run import Run
+from schedcert.heuristics.cyclic.descent import descend
+from schedcert.instances.cyclic import CyclicInstance
+from schedcert.instances.errors import InputError
+from schedcert.instances.schedule import Schedule
+from schedcert.models.cyclic import enumeration
+from schedcert.models.cyclic.flow import solve_flow
+from schedcert.models.cyclic.lp import solve_lp
+from schedcert.models.cyclic.proof import Proof, each_run_alone, overdue_chain
+from schedcert.models.cyclic.threshold import solve_threshold
+from schedcert.solving.isolated import call_isolated
+
+CyclicRun = Run[CyclicInstance]
+
+# Up to this many runs and precedences together, the exact bound is among the quick ones.
+QUICK_SIZE = 10_000
+QUICK_SHARE = 0.5
+RELAXATION = "the schedules of the relaxation, if the quick bounds solved it"
+# Failed steps in a row after which the descent hands over to the MILP, and after which it gives up.
+PATIENCE = 8
+LONG_PATIENCE = 5_000
+DESCENT_SHARE = 0.3
+# Beyond this many runs the MILP is no match for the descent.
+MILP_RUNS = 20_000
+LP_OBJECTIVES = ("cycle-max", "worst-cycle")
+SURE_LP_RUNS = 5_000
+LP_IN_PROCESS_SIZE = 60_000
+# With less time than this to spare, the LP may just have been cut short.
+LP_OVERHEAD_SECONDS = 2.0
+STAND_IN_SHARE = 0.6
+CHECKING_SECONDS_PER_RUN = 1.5e-6
+
+
+def quick_bounds(run: CyclicRun) -> None:
+    instance = run.instance
+    if (chain := overdue_chain(instance)) is not None:
+        run.refute(chain)
+        return
+    _prove(run, each_run_alone(instance, run.objective))
+    if _size(instance) <= QUICK_SIZE:
+        share = _share(run, QUICK_SHARE)
+        proof = _relaxed(share)
+        if not share.stopped():
+            run.kept[RELAXATION] = replace(proof, certificates=())
+        _prove(run, proof)
+
+
+def auto(run: CyclicRun) -> None:
+    """The relaxation settles convex penalties and `max`. The rest go on to the descent and the MILP."""
+    _settle(run)
+    if run.instance.convex or run.objective == "max":
+        if run.objective in LP_OBJECTIVES and not _leaving_time(run).stopped():
+            _close_in_fractions(run)
+        return
+    if run.instance.run_count > MILP_RUNS:
+        _descend(run, math.inf)
+        return
+    _descend(_share(run, DESCENT_SHARE), PATIENCE)
+    milp = partial(call_isolated, "schedcert.models.cyclic.milp:solve", run)
+    if run.workers > 1:
+        run.together([milp, partial(_descend, replace(run, seed=run.seed + 1), LONG_PATIENCE)])
+    else:
+        milp()
+
+
+def search(run: CyclicRun) -> None:
+    _settle(run)
+    if run.objective != "max":
+        _descend(run, LONG_PATIENCE)
+
+
+def survey(run: CyclicRun) -> None:
+    """The largest penalty is a bound on every objective, so list that too."""
+    _prove(run, solve_threshold(run.instance, replace(_leaving_time(run), blind=True).stopped))
+    auto(run)
+
+
+def _close_in_fractions(run: CyclicRun) -> None:
+    """The LP ended with a gap, as it can when the numbers differ too much in size for floats."""
+    try:
+        enumeration.solve(run)
+    except InputError:
+        if run.time_left() > LP_OVERHEAD_SECONDS:
+            run.warn("the LP left a gap, perhaps because the numbers differ too much in size")
+
+
+def _settle(run: CyclicRun) -> None:
+    if RELAXATION in run.kept:
+        _offer(run, run.kept[RELAXATION])
+        return
+    if run.instance.run_count > SURE_LP_RUNS and run.objective in LP_OBJECTIVES:
+        # An LP that is cut short gives nothing, and these two cost little beside it.
+        for objective in ("max", "total"):
+            if not run.stopped():
+                _post(run, _relaxed(replace(_share(run, STAND_IN_SHARE), objective=objective)))
+    if run.stopped():
+        return
+    if _needs_process(run):
+        call_isolated(f"{__name__}:relax", _leaving_time(run))
+    else:
+        relax(_leaving_time(run))
+
+
+def relax(run: CyclicRun) -> None:
+    _post(run, _relaxed(run))
+
+
+def offer_convex(run: CyclicRun, outline: Outline) -> None:
+    _offer(run, _solve_convex(run, outline))
+
+
+def _needs_process(run: CyclicRun) -> bool:
+    """HiGHS cannot be stopped while it presolves, which on a large LP takes seconds."""
+    return run.objective in LP_OBJECTIVES and _size(run.instance) > LP_IN_PROCESS_SIZE
+
+
+def _size(instance: CyclicInstance) -> int:
+    return instance.run_count + len(instance.before) * (instance.cycle_count - 1)
+
+
+def _descend(run: CyclicRun, patience: float) -> None:
+    if not run.instance.convex and not run.stopped():
+        run = _leaving_time(run)
+        descend(run, Outline.of(Frame.of(run.instance)), partial(_descent_step, run), patience=patience)
+
+
+def _descent_step(run: CyclicRun, outline: Outline) -> tuple[Schedule, ...]:
+    if not _needs_process(run):
+        return _solve_convex(run, outline).schedules
+    call_isolated(f"{__name__}:offer_convex", run, outline=outline)
+    return ()
+
+
+def _leaving_time(run: CyclicRun) -> CyclicRun:
+    """A view that stops soon enough for what it finds to be checked."""
+    return replace(run, deadline=run.deadline - run.instance.run_count * CHECKING_SECONDS_PER_RUN)
+
+
+def _post(run: CyclicRun, proof: Proof) -> None:
+    _offer(run, proof)
+    _prove(run, proof)
+
+
+def _relaxed(run: CyclicRun) -> Proof:
+    """The optimum for `max` or for convex penalties, and else that of their convex envelopes."""
+    if run.objective == "max":
+        return solve_threshold(run.instance, run.stopped)
+    return _solve_convex(run, Outline.of(Frame.of(run.instance)).envelope())
+
+
+def _solve_convex(run: CyclicRun, outline: Outline) -> Proof:
+    return (solve_flow if run.objective == "total" else solve_lp)(run, outline)
+
+
+def _share(run: CyclicRun, share: float) -> CyclicRun:
+    return run if run.iterations is not None else run.part(run.time_left() * share)
+
+
+def _prove(run: CyclicRun, proof: Proof) -> None:
+    for certificate in proof.certificates:
+        run.derive(proof.source, certificate)
+
+
+def _offer(run: CyclicRun, proof: Proof) -> None:
+    for schedule in proof.schedules:
+        run.offer(schedule)

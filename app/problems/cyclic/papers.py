@@ -1,0 +1,55 @@
+"""The papers' methods, with their published settings."""
+
+from schedcert.problems.paper_settings import (
+    generation_settings,
+    paper_method,
+    share_setting,
+    velocity_settings,
+)
+from schedcert.solving.methods import Method, Setting
+
+_COMPARISON = "El-Sawy and Tharwat 2010"
+_HYBRIDS = "El-Sawy and Tharwat, hybrid PSO"
+
+
+def _hybrid(name: str, summary: str, **operators: Setting) -> Method:
+    return paper_method(
+        name, "cyclic.paper_methods", summary, _HYBRIDS, **velocity_settings(80, 0.5, 0.0, 1.7), **operators
+    )
+
+
+_CUT = share_setting(0.33, "the share of the cycles that lie before the crossover's cut")
+_REDRAWN = share_setting(0.1, "the share of genes that a mutation redraws")
+_MUTANTS = share_setting(0.2, "the share of particles that mutate")
+_PAIRS = Setting("neighbours", "which particles are crossed", choices=("neighbours", "random"))
+METHODS: tuple[Method, ...] = (
+    paper_method(
+        "max-separable", "cyclic.paper_separable", "each run's own best start, cycle by cycle", _COMPARISON
+    ),
+    paper_method(
+        "pso",
+        "cyclic.paper_methods",
+        "particle swarm, 400 iterations",
+        _COMPARISON,
+        **velocity_settings(40, 0.5, 0.0, 1.7),
+    ),
+    paper_method(
+        "ga",
+        "cyclic.paper_methods",
+        "genetic algorithm, 400 generations",
+        _COMPARISON,
+        **generation_settings(80, 0.1),
+        cut=_CUT,
+        mutation=_REDRAWN,
+    ),
+    _hybrid("hpsoc", "pso with crossover, 220 iterations", cut=_CUT, pairs=_PAIRS),
+    _hybrid("hpsom", "pso with mutation, 380 iterations", mutants=_MUTANTS, mutation=_REDRAWN),
+    _hybrid(
+        "hpsocm",
+        "pso with both, 4400 iterations",
+        cut=_CUT,
+        pairs=_PAIRS,
+        mutants=_MUTANTS,
+        mutation=_REDRAWN,
+    ),
+)

@@ -1,0 +1,1 @@
+"""Shops with parallel machines."""

@@ -1,0 +1,161 @@
+"""The board on which methods post. Nothing is kept there until `verify` has passed it."""
+
+import threading
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from schedcert.instances.base import Instance
+from schedcert.instances.bound import Bound, Certificate, Score
+from schedcert.instances.errors import InternalError
+from schedcert.instances.schedule import Schedule
+from schedcert.numeric.compiling import clock
+from schedcert.numeric.numbers import text
+from schedcert.verify.checkers import ZERO, derive_bound, evaluate, explain_infeasibility
+from schedcert.verify.fields import CertificateError, TooCostly
+from schedcert.verify.gap import gap, is_optimal, padded
+
+INDEPENDENT_SOLVERS = ("cpsat", "milp")
+_TRIVIAL = Bound(Fraction(0), "no objective is negative", ZERO)
+
+
+@dataclass(frozen=True)
+class Step:
+    """A moment at which the best value or the bound improved."""
+
+    seconds: float
+    iteration: int | None
+    objective: float | None
+    lower_bound: float
+
+
+class VerifyingBoard:
+    """The best verified schedule and bounds of one call, and how they came."""
+
+    def __init__(self, instance: Instance, objective: str, began: float) -> None:
+        self.instance, self.objective, self.began = instance, objective, began
+        self.best: Schedule | None = None
+        self.score: Score | None = None
+        self.bound = self.checked_bound = self.expected = Fraction(0)
+        self.closed = self.halted = False
+        self.checked = self.leading = _TRIVIAL
+        # The best bound of each source, without its certificate, and when it came.
+        self.sources: dict[str, tuple[Bound, float]] = {}
+        self.refutation: tuple[Certificate, str] | None = None
+        self.history: list[Step] = []
+        self.warnings: list[str] = []
+        self.lock = threading.RLock()
+
+    def elapsed(self) -> float:
+        return clock() - self.began
+
+    def offer(self, schedule: Schedule, iteration: int | None = None) -> None:
+        evaluation = evaluate(self.instance, self.objective, schedule)
+        if evaluation.violations or evaluation.score is None:
+            raise InternalError(f"a method gave an infeasible schedule: {evaluation.violations[0].message}")
+        with self.lock:
+            if self.score is None or evaluation.score < self.score:
+                self.best, self.score = schedule, evaluation.score
+                self.record(iteration, float(evaluation.score[0]))
+                self._reconcile()
+
+    def prove(self, bound: Bound) -> None:
+        if (bound.certificate is None) == (bound.solver is None):
+            raise InternalError(f"the bound from {bound.source} needs either a certificate or a solver")
+        if bound.certificate is not None:
+            self._check(bound, bound.certificate)
+        self._keep(bound)
+
+    def derive(self, source: str, certificate: Certificate) -> None:
+        try:
+            value, *later = derive_bound(self.instance, self.objective, certificate)
+        except TooCostly as refusal:
+            self.warn(f"the bound from {source} is left out: {refusal}")
+        except CertificateError as error:
+            raise InternalError(f"the certificate from {source} does not hold: {error}") from error
+        else:
+            self._keep(Bound(value, source, certificate, later=tuple(later)))
+
+    def _keep(self, bound: Bound) -> None:
+        with self.lock:
+            if bound.source not in self.sources or bound.score > self.sources[bound.source][0].score:
+                self.sources[bound.source] = replace(bound, certificate=None), self.elapsed()
+            if bound.certificate is not None and bound.score > self.checked.score:
+                self.checked, self.checked_bound = bound, bound.value
+            if bound.score > self.leading.score:
+                self.leading, self.bound = bound, bound.value
+                self._step(None, self.history[-1].objective if self.history else None)
+            self._reconcile()
+
+    def _check(self, bound: Bound, certificate: Certificate) -> None:
+        try:
+            derived = derive_bound(self.instance, self.objective, certificate)
+        except CertificateError as error:
+            raise InternalError(f"the certificate from {bound.source} does not hold: {error}") from error
+        if any(
+            said > proven for said, proven in zip(bound.score, padded(derived, len(bound.score)), strict=True)
+        ):
+            raise InternalError(
+                f"{bound.source} claims {text(bound.value)}, but its certificate gives {text(derived[0])}"
+            )
+
+    def expect(self, value: Fraction) -> None:
+        self.expected = max(self.expected, value)
+
+    def refute(self, certificate: Certificate) -> None:
+        try:
+            reason = explain_infeasibility(self.instance, certificate)
+        except CertificateError as error:
+            raise InternalError(f"the proof of infeasibility does not hold: {error}") from error
+        with self.lock:
+            self.refutation = certificate, reason
+            self._reconcile()
+
+    def record(self, iteration: int | None, value: float) -> None:
+        with self.lock:
+            last = self.history[-1].objective if self.history else None
+            if last is None or value < last:
+                self._step(iteration, value)
+
+    def warn(self, message: str) -> None:
+        with self.lock:
+            if message not in self.warnings:
+                self.warnings.append(message)
+
+    def _step(self, iteration: int | None, value: float | None) -> None:
+        self.history.append(Step(round(self.elapsed(), 4), iteration, value, float(self.bound)))
+
+    def _reconcile(self) -> None:
+        if self.refutation is not None:
+            if self.score is not None:
+                raise InternalError("the instance was proven infeasible, yet a schedule passed")
+            self.closed = True
+        elif self.score is not None:
+            if self.leading.score > self.score:
+                raise InternalError(
+                    f"the bound {text(self.leading.value)} from {self.leading.source} is above "
+                    f"a verified schedule of {text(self.score[0])}"
+                )
+            self.closed = is_optimal(self.score, self.leading.score, self.instance.tolerance)
+
+    def _suffices(self, bound: Bound) -> bool:
+        """Whether a bound is as good as the leading one."""
+        if self.closed and self.score is not None:
+            return is_optimal(self.score, bound.score, self.instance.tolerance)
+        return (
+            bound.score >= self.leading.score or 0 < gap(self.bound, bound.value) <= self.instance.tolerance
+        )
+
+    def confirmations(self) -> list[Bound]:
+        """From each of the independent solvers that reached the leading bound, its proof."""
+        enough = {bound.solver: bound for bound, _ in self.sources.values() if self._suffices(bound)}
+        return [enough[solver] for solver in INDEPENDENT_SOLVERS if solver in enough]
+
+    def strongest(self) -> tuple[Bound, str]:
+        """The bound to report, and the best evidence that there is for it."""
+        if self._suffices(self.checked):
+            return self.checked, "checked"
+        proofs = self.confirmations()
+        if len(proofs) == len(INDEPENDENT_SOLVERS):
+            source = " and ".join(proof.source for proof in proofs)
+            return replace(min(proofs, key=lambda proof: proof.score), source=source), "cross-checked"
+        return self.leading, "solver"

@@ -1,0 +1,29 @@
+"""The method that a name stands for: one of ours, or the user's own."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from schedcert.instances.errors import located, unknown
+from schedcert.solving.methods import Choice, name_and_settings, problem_named
+
+
+def choose(problem: str, spec: object, params: Mapping[str, Any] | None = None) -> Choice:
+    """The method that `spec` names. `params` add to the settings in its brackets, and win over them."""
+    if not isinstance(spec, str) or ":" in name_and_settings(spec)[0]:
+        from schedcert.solving.own.naming import own_choice
+
+        return own_choice(spec, params)
+    named, bracketed = name_and_settings(spec)
+    methods = {method.name: method for method in problem_named(problem).methods}
+    if named.lower() not in methods:
+        raise unknown(f"{problem} method", named, methods)
+    method = methods[named.lower()]
+    given = {**bracketed, **(params or {})}
+    settings = {name: setting.default for name, setting in method.settings.items()}
+    for name, value in given.items():
+        if name not in method.settings:
+            raise unknown(f"{method.name} setting", name, method.settings)
+        with located(f"{method.name} setting {name}"):
+            settings[name] = method.settings[name].read(value)
+    changed = ",".join(f"{name}={settings[name]}" for name in given)
+    return Choice(method, settings, f"{method.name}[{changed}]" if changed else method.name)

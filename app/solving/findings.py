@@ -1,0 +1,160 @@
+"""What a call found, as data. `Result` adds the ways to show and save it."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from typing import Any
+
+from schedcert.instances.base import Instance
+from schedcert.instances.bound import Certificate
+from schedcert.instances.rows import schedule_rows, schedule_table
+from schedcert.instances.schedule import Schedule
+from schedcert.numeric import jsontext
+from schedcert.numeric.jsontext import number_fields
+from schedcert.numeric.numbers import Number
+from schedcert.solving.board import Step
+from schedcert.verify.gap import deviation, gap
+from schedcert.verify.results import FORMAT_VERSION
+from schedcert.version import VERSION
+
+
+@dataclass(frozen=True)
+class Term:
+    """One part of an objective. Under `lex` it has bounds of its own."""
+
+    name: str
+    value: Number
+    lower_bound: Number | None = None
+    checked_bound: Number | None = None
+
+
+@dataclass(frozen=True)
+class ListedBound:
+    """The best bound from one source, and how many seconds into the call it came."""
+
+    source: str
+    value: Number
+    evidence: str
+    seconds: float
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class Findings:
+    """Numbers are exact and in the user's units: an int, or a fraction that prints as a decimal."""
+
+    instance: Instance
+    status: str
+    objective_name: str
+    objective: Number | None = None
+    lower_bound: Number | None = None
+    checked_bound: Number | None = None
+    bound_source: str
+    evidence: str
+    certificate: Certificate
+    method: str
+    seed: int
+    runtime: float
+    terms: tuple[Term, ...] = ()
+    bounds: tuple[ListedBound, ...] = ()
+    history: tuple[Step, ...] = ()
+    violations: tuple[str, ...] = ()
+    # Why an infeasible instance has no schedule.
+    reason: str | None = None
+    # `certify`: the value that was judged, and the value of a better schedule than the user's.
+    verdict: str | None = None
+    claimed_value: Number | None = None
+    best_known: Number | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    interrupted: bool = False
+    _schedule: Schedule | None = None
+    _best_schedule: Schedule | None = None
+    _violating_rows: frozenset[int] = field(default_factory=frozenset)
+
+    @cached_property
+    def schedule(self) -> list[dict[str, Any]]:
+        """A dict for each row, in the user's names and units."""
+        return [] if self._schedule is None else schedule_rows(self.instance, self._schedule)
+
+    @property
+    def gap(self) -> float | None:
+        """(objective - lower bound) / objective."""
+        if self.status == "invalid" or self.objective is None or self.lower_bound is None:
+            return None
+        return float(gap(self.objective, self.lower_bound))
+
+    @property
+    def deviation(self) -> float | None:
+        """(objective - lower bound) / lower bound, as the literature reports it."""
+        if self.status == "invalid" or self.objective is None or self.lower_bound is None:
+            return None
+        share = deviation(self.objective, self.lower_bound)
+        return None if share is None else float(share)
+
+    @property
+    def claimed_gap(self) -> float | None:
+        """How far from optimal the claimed value can be at most."""
+        if self.claimed_value is None or self.lower_bound is None or self.verdict == "impossible":
+            return None
+        return float(gap(self.claimed_value, self.lower_bound))
+
+    def to_json(self) -> str:
+        """The result as JSON text that stands alone, for `schedcert verify`."""
+        return jsontext.dumps(self._fields()) + "\n"
+
+    def __repr__(self) -> str:
+        figures = f"objective={self.objective}, lower_bound={self.lower_bound}"
+        return f"Result(status={self.status!r}, {figures}, evidence={self.evidence!r})"
+
+    def _fields(self) -> dict[str, Any]:
+        fields: dict[str, Any] = {
+            "format_version": FORMAT_VERSION,
+            "schedcert_version": VERSION,
+            "status": self.status,
+            "objective_name": self.objective_name,
+            **number_fields("objective", self.objective),
+            **_bound_fields(self),
+            "gap": self.gap,
+            "bound_source": self.bound_source,
+            "evidence": self.evidence,
+            "method": self.method,
+            "seed": self.seed,
+            "runtime": self.runtime,
+        }
+        if self.verdict is not None:
+            fields |= {"verdict": self.verdict, **number_fields("claimed_value", self.claimed_value)}
+            fields["claimed_gap"] = self.claimed_gap
+        occasional = {
+            "interrupted": self.interrupted,
+            "reason": self.reason,
+            "violations": self.violations,
+            "notes": self.notes,
+            "warnings": self.warnings,
+            "terms": [_term_fields(term) for term in self.terms],
+        }
+        fields |= {name: value for name, value in occasional.items() if value}
+        fields["bounds"] = [
+            {**vars(bound), **number_fields("value", bound.value, round_down=True)} for bound in self.bounds
+        ]
+        fields["schedule"] = [] if self._schedule is None else schedule_table(self.instance, self._schedule)
+        if self._best_schedule is not None:
+            fields |= number_fields("best_known", self.best_known)
+            fields["best_schedule"] = schedule_table(self.instance, self._best_schedule)
+        history = [asdict(step) for step in self.history]
+        return fields | {
+            "history": history,
+            "instance": self.instance.to_json(),
+            "certificate": self.certificate,
+        }
+
+
+def _bound_fields(holder: Findings | Term) -> dict[str, Any]:
+    return {
+        **number_fields("lower_bound", holder.lower_bound, round_down=True),
+        **number_fields("checked_bound", holder.checked_bound, round_down=True),
+    }
+
+
+def _term_fields(term: Term) -> Mapping[str, Any]:
+    bounds = {} if term.lower_bound is None else _bound_fields(term)
+    return {"name": term.name, **number_fields("value", term.value), **bounds}

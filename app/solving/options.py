@@ -1,0 +1,65 @@
+"""The options of a call, validated once for the command line and the library alike."""
+
+import math
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from schedcert.instances.errors import InputError, shown
+from schedcert.numeric.compiling import clock
+from schedcert.numeric.numbers import whole
+from schedcert.solving.board import VerifyingBoard
+
+DEFAULT_SECONDS = 10.0
+MAX_WORKERS = 1024
+
+
+def core_count() -> int:
+    """The cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def seconds(value: Any, what: str) -> float:
+    try:
+        if float(value) >= 0:
+            return float(value)
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"{what} must be a number of seconds, at least 0, not {shown(value)}")
+
+
+@dataclass
+class Options:
+    """`schedcert.solve` explains the public ones."""
+
+    method: Any = "auto"
+    params: Mapping[str, Any] | None = None
+    objective: str | None = None
+    time_limit: float | None = None
+    iterations: int | None = None
+    workers: int | None = None
+    seed: int = 0
+    cross_check: bool = False
+    # When the time limit began to run.
+    began: float = field(default_factory=clock)
+    # Called ten times a second in the caller's thread.
+    watch: Callable[[VerifyingBoard], None] | None = None
+    isolate: bool = True
+
+    def __post_init__(self) -> None:
+        if self.time_limit is not None:
+            self.time_limit = seconds(self.time_limit, "the time limit")
+        if self.iterations is not None:
+            self.iterations = min(whole(self.iterations, "the number of iterations", 1), 2**53)
+        if self.workers is not None:
+            self.workers = min(whole(self.workers, "the number of workers", 1), MAX_WORKERS)
+        self.seed = whole(self.seed, "the seed")
+        if self.params is not None and not isinstance(self.params, Mapping):
+            raise InputError(f"params must be a dict of settings, not {shown(self.params)}")
+
+    @property
+    def limit(self) -> float:
+        if self.time_limit is not None:
+            return self.time_limit
+        return DEFAULT_SECONDS if self.iterations is None else math.inf

@@ -1,0 +1,1 @@
+"""Windows and penalties, as the cyclic methods see them."""

@@ -1,0 +1,1 @@
+"""Timing a shop's operations, for its methods."""

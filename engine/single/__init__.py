@@ -1,0 +1,1 @@
+"""Job orders and their costs, as the single machine's methods see them."""

@@ -1,0 +1,1 @@
+"""Files to instances, schedules and claims, and back."""

@@ -1,0 +1,79 @@
+"""A text file as one run of numbers, with the places where its lines end."""
+
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from schedcert.formats.grids.grid import TooLarge, check_word_count
+from schedcert.instances.errors import InputError, shown
+from schedcert.instances.limits import MAX_JOBS, MAX_OPERATIONS
+from schedcert.numeric.numbers import decimal
+
+_NUMBER = re.compile(r"[+-]?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?", re.ASCII)
+_FIRST_LINE = re.compile(r"\A(?:\s*+#[^\r\n]*+)*+\s*+([^\r\n#]*+)")
+_HEADER = re.compile(r"\s*+(\d{1,99})(?:[ \t]++(\d{1,99}))?[ \t]*+(?:[\r\n]|\Z)", re.ASCII)
+
+
+@dataclass
+class NumberLines:
+    """`line_at` maps the position of each line's first number to the line's own number."""
+
+    numbers: list[int | Decimal] = field(default_factory=list)
+    line_at: dict[int, int] = field(default_factory=dict)
+    widths: list[int] = field(default_factory=list)
+    # The positions before which a line of words stands.
+    captions: set[int] = field(default_factory=set)
+
+    def breaks_at(self, position: int) -> bool:
+        return position in self.line_at or position == len(self.numbers)
+
+    def is_rectangle(self) -> bool:
+        return len(set(self.widths)) <= 1
+
+
+def _number(word: str) -> int | Decimal | None:
+    if word.isascii() and word.isdigit() and len(word) < 30:
+        return int(word)
+    return decimal(word) if _NUMBER.fullmatch(word) else None
+
+
+def first_line_width(text: str) -> int:
+    """How many numbers the file opens with; 0 if its first line holds anything else."""
+    words = _FIRST_LINE.findall(text[:100_000])[0].split()[:1000]
+    return len(words) if all(map(_NUMBER.fullmatch, words)) else 0
+
+
+def check_header(jobs: int, stages: int = 1) -> None:
+    if jobs > MAX_JOBS or jobs * stages > MAX_OPERATIONS:
+        raise TooLarge(
+            f"the header states {jobs:,} jobs and {jobs * stages:,} operations, "
+            f"and the limit is {MAX_JOBS:,} jobs and {MAX_OPERATIONS:,} operations"
+        )
+
+
+def _words(text: str) -> Iterator[tuple[int, list[str]]]:
+    check_word_count(text)
+    for number, line in enumerate(io.StringIO(text, newline=None), 1):
+        if words := line.partition("#")[0].split():
+            yield number, words
+
+
+def number_lines(text: str) -> NumberLines:
+    """Lines of words are captions, and '#' begins a comment. A word among numbers is an error."""
+    found = NumberLines()
+    if header := _HEADER.match(text):
+        check_header(int(header[1]), int(header[2] or 1))
+    for line_number, words in _words(text):
+        row = list(map(_number, words))
+        numbers = [number for number in row if number is not None]
+        if len(numbers) == len(row):
+            found.line_at[len(found.numbers)] = line_number
+            found.widths.append(len(row))
+            found.numbers += numbers
+        elif 2 * len(numbers) > len(row) or (not numbers and words[0][0].isdigit() and len(row) == 1):
+            raise InputError(f"line {line_number}: {shown(words[row.index(None)])} is not a number")
+        else:
+            found.captions.add(len(found.numbers))
+    return found

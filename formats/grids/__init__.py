@@ -1,0 +1,1 @@
+"""From bytes or a workbook to cells, each with its place."""

@@ -1,0 +1,81 @@
+"""A sheet or a delimited file as bare cells."""
+
+import re
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from schedcert.formats.grids.cells import Cell
+from schedcert.instances.errors import InputError
+from schedcert.instances.limits import MAX_CELLS
+
+_RANGE = re.compile(r"\$?([A-Z]{1,3})\$?(\d{1,8})?:\$?([A-Z]{1,3})\$?(\d{1,8})?", re.I | re.ASCII)
+
+
+def letters(column: int) -> str:
+    """A spreadsheet's name for a column, counted from 0."""
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def _column(name: str) -> int:
+    return sum((ord(letter) - ord("A") + 1) * 26**at for at, letter in enumerate(reversed(name.upper()))) - 1
+
+
+def split_range(choice: str) -> tuple[str | None, str | None]:
+    """The sheet and the range in 'Data', 'A1:K51' or 'Data!A1:K51'."""
+    sheet, _, cells = choice.rpartition("!")
+    if not _RANGE.fullmatch(cells.strip()):
+        return choice, None
+    return sheet.strip("'") or None, cells.strip()
+
+
+class TooLarge(InputError):
+    """Past a limit, where trying another reading would only take long."""
+
+
+def check_cell_count(count: int) -> None:
+    if count > MAX_CELLS:
+        raise TooLarge(f"the file has more than the limit of {MAX_CELLS:,} cells or numbers")
+
+
+def check_word_count(text: str) -> None:
+    """Counted in pieces, since cells take many times the room of their text."""
+    if len(text) > 2 * MAX_CELLS:
+        count = 0
+        for at in range(0, len(text), 2**20):
+            solid = np.frombuffer(text[at : at + 2**20].encode(errors="replace"), dtype=np.uint8) > ord(" ")
+            count += int(np.count_nonzero(solid[1:] & ~solid[:-1]))
+            check_cell_count(count)
+
+
+@dataclass
+class Grid:
+    """The rows that are not empty, which may differ in length, and their numbers in the file.
+
+    `separator` is that of a text file, and empty for a sheet.
+    """
+
+    rows: list[list[Cell]] = field(default_factory=list)
+    row_numbers: list[int] = field(default_factory=list)
+    separator: str = ""
+    sheet: str | None = None
+    first_column: int = 0
+
+    def add(self, number: int, row: list[Cell]) -> None:
+        if row.count(None) < len(row):
+            self.rows.append(row)
+            self.row_numbers.append(number)
+
+    def cropped(self, cells: str) -> Self:
+        """The part in a range that `split_range` gave."""
+        left, top, right, bottom = _RANGE.findall(cells)[0]
+        first, last = sorted((_column(left), _column(right)))
+        low, high = sorted((int(top or 1), int(bottom or 10**9)))
+        part = replace(self, rows=[], row_numbers=[], first_column=first)
+        for number, row in zip(self.row_numbers, self.rows, strict=True):
+            if low <= number <= high:
+                part.add(number, row[first : last + 1])
+        if not part.rows:
+            raise InputError(f"the range {cells} is empty")
+        return part

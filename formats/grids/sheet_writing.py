@@ -1,0 +1,116 @@
+"""Tables written as CSV, TSV or xlsx. Text stays text, and numbers stay exact."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from schedcert.formats.atomic_writes import replacing, write_text
+from schedcert.formats.grids.cells import guarded
+from schedcert.formats.grids.workbooks import SHEET_COLUMNS, SHEET_ROWS
+from schedcert.instances.errors import InputError, located
+from schedcert.instances.files import PathLike
+from schedcert.numeric.numbers import text
+
+# Cells are str, int, Fraction, Decimal, float, or None for an empty one.
+Rows = Iterable[Sequence[Any]]
+Sheets = Mapping[str, tuple[Sequence[Any], Rows]]
+
+SEPARATORS = {".csv": ",", ".tsv": "\t"}
+_LONGEST_TEXT = 32_767
+_NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+
+
+def _written(value: Any) -> str:
+    if isinstance(value, Fraction):
+        return text(value)
+    return "" if value is None else str(value)
+
+
+def table_text(header: Sequence[Any], rows: Rows, separator: str = ",") -> str:
+    """Delimited text. An apostrophe goes before text that a spreadsheet would run as a formula."""
+    out = io.StringIO()
+    # The writer quotes whatever holds a character of its line end, so both are named here.
+    writer = csv.writer(out, delimiter=separator, lineterminator="\r\n")
+    for row in chain([header], rows):
+        writer.writerow([guarded(cell) if isinstance(cell, str) else _written(cell) for cell in row])
+        out.seek(out.tell() - 2)
+        out.write("\n")
+        out.truncate()
+    return out.getvalue()
+
+
+def _number(value: Any) -> int | float | None:
+    """The value as a spreadsheet holds it, or None if its 15 digits would change it."""
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if not isinstance(value, int | Fraction | Decimal) or not -(10**15) < value < 10**15:
+        return None
+    if isinstance(value, int):
+        return value
+    return float(value) if Fraction(f"{float(value):.15g}") == Fraction(value) else None
+
+
+def _sheet_cell(sheet: Any, value: Any) -> Any:
+    from openpyxl.cell import WriteOnlyCell
+
+    value = value.item() if isinstance(value, np.generic) else value
+    if value is None or (number := _number(value)) is not None:
+        return None if value is None else number
+    escaped = _NOT_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", _written(value))
+    if len(escaped) > _LONGEST_TEXT:
+        raise InputError(f"a cell holds at most {_LONGEST_TEXT:,} characters: save as CSV or JSON")
+    cell = WriteOnlyCell(sheet, escaped)
+    cell.data_type = "s"  # Never a formula, whatever it begins with.
+    cell.quotePrefix = escaped != guarded(escaped)
+    return cell
+
+
+def workbook_bytes(sheets: Sheets) -> bytes:
+    """An xlsx file. A number that needs more than 15 digits goes in as text, which keeps it exact."""
+    tables = {title: [header, *rows] for title, (header, rows) in sheets.items()}
+    if any(len(rows) > SHEET_ROWS or max(map(len, rows)) > SHEET_COLUMNS for rows in tables.values()):
+        raise InputError(
+            f"a sheet holds at most {SHEET_ROWS:,} rows and {SHEET_COLUMNS:,} columns: save as CSV"
+        )
+    from openpyxl import Workbook
+    from openpyxl.utils import get_column_letter
+
+    book, out = Workbook(write_only=True), io.BytesIO()
+    try:
+        for title, rows in tables.items():
+            sheet = book.create_sheet(title)
+            sheet.freeze_panes = "A2"
+            for at in range(len(rows[0])):
+                longest = max(len(_written(row[at])) for row in rows[:100] if at < len(row))
+                sheet.column_dimensions[get_column_letter(at + 1)].width = min(max(longest + 2, 9), 60)
+            for row in rows:
+                sheet.append([_sheet_cell(sheet, value) for value in row])
+    finally:
+        book.save(out)  # Only saving removes the library's temporary files.
+    return out.getvalue()
+
+
+def write_sheets(path: PathLike, sheets: Sheets) -> None:
+    """Write an xlsx workbook atomically. `sheets` maps each title to a header and rows."""
+    with replacing(path) as scratch, located(path):
+        scratch.write_bytes(workbook_bytes(sheets))
+
+
+def write_table(path: PathLike, header: Sequence[Any], rows: Rows, *, title: str = "Sheet1") -> None:
+    """Write one table atomically: xlsx or TSV where the name ends so, and else CSV."""
+    suffix = Path(path).suffix.lower()
+    if suffix == ".xlsx":
+        write_sheets(path, {title: (header, rows)})
+        return
+    content = table_text(header, rows, SEPARATORS.get(suffix, ","))
+    # Without the mark, Excel takes UTF-8 for the local code page.
+    write_text(path, content if content.isascii() else "\ufeff" + content)

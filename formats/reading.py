@@ -1,0 +1,191 @@
+"""From a file, or from what Python users hold, to an instance."""
+
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from schedcert.formats import row_count
+from schedcert.formats.benchmarks import detection
+from schedcert.formats.benchmarks.number_lines import first_line_width, number_lines
+from schedcert.formats.grids import documents
+from schedcert.formats.grids.documents import Document
+from schedcert.formats.grids.grid import TooLarge
+from schedcert.formats.reading_options import Choices
+from schedcert.formats.tables import python_data
+from schedcert.formats.tables.which_problem import table_instance
+from schedcert.instances import examples
+from schedcert.instances.base import Instance, counted
+from schedcert.instances.errors import InputError, located, unknown
+from schedcert.instances.problems import instance_from_json
+from schedcert.instances.shop import ShopInstance
+
+_TABLE_OPTIONS = ("columns", "sheet")
+
+
+def read(
+    source: Any,
+    *,
+    format: str | None = None,
+    columns: Any = None,
+    sheet: str | None = None,
+    machines: Any = None,
+    routing: str | None = None,
+    index: int | None = None,
+) -> Instance:
+    """Read an instance. Its `notes` say what was understood.
+
+    Parameters
+    ----------
+    source
+        A path, "example:NAME", a dict in the JSON form, a dict of columns, a list of rows or a data frame.
+    format
+        Needed only where a file allows two readings.
+    columns
+        The columns to use, as in ["p", "d=Promised"]; or, with no header, what each holds.
+    sheet
+        A sheet's name, a range, or both: "Data!A1:K51".
+    machines, routing
+        A shop's machines at each stage, and "flow" or "open". They replace what the source says.
+    index
+        Which instance of a file that holds many, from 1.
+
+    Raises
+    ------
+    InputError
+        If the source cannot be read, allows two readings, or has no use for an option.
+    """
+    found = read_all(
+        source, format=format, columns=columns, sheet=sheet, machines=machines, routing=routing, index=index
+    )
+    if len(found) > 1:
+        raise InputError(f"{source}: holds {len(found)} instances: choose one with --index 1 to {len(found)}")
+    return found[0]
+
+
+def read_all(source: Any, **options: Any) -> list[Instance]:
+    """Every instance, or the one at `index`, with the options of `read`. The kth of many is named FILE#k."""
+    choices = Choices.parsed(**options)
+    if not isinstance(source, str | os.PathLike):
+        return _chosen([_from_data(source, choices)], choices)
+    path = os.fsdecode(source)
+    with located(path):
+        if isinstance(source, str) and path.startswith(examples.PREFIX):
+            choices.refuse(("format", *_TABLE_OPTIONS), "a bundled example")
+            return _chosen([examples.example(path.removeprefix(examples.PREFIX))], choices)
+        document = documents.open_document(path)
+        found = _from_document(document, choices)
+        for number, instance in enumerate(found, 1):
+            instance.name = instance.name or Path(path).stem + (f"#{number}" if len(found) > 1 else "")
+            instance.warnings += document.warnings
+        return _chosen(found, choices)
+
+
+def _chosen(found: list[Instance], choices: Choices) -> list[Instance]:
+    if choices.index is not None:
+        if choices.index > len(found):
+            raise InputError(f"--index is {choices.index}, beyond its {counted(len(found), 'instance')}")
+        found = [found[choices.index - 1]]
+    return [_with_shop_options(instance, choices) for instance in found]
+
+
+def _with_shop_options(instance: Instance, choices: Choices) -> Instance:
+    if not isinstance(instance, ShopInstance) or not (choices.machines or choices.routing):
+        choices.refuse(("machines", "routing"), f"a {instance.problem} instance, only to a shop")
+        return instance
+    machines = choices.machines or instance.machines
+    with located("--machines"):
+        shop = ShopInstance(
+            instance.times,
+            machines * instance.stage_count if len(machines) == 1 else machines,
+            choices.routing or instance.routing,
+            jobs=instance.jobs,
+            stages=instance.stages,
+            name=instance.name,
+        )
+    shop.notes, shop.warnings = instance.notes, instance.warnings
+    if shop.machines != instance.machines and max(instance.machines) > 1:
+        shop.notes += (f"--machines replaces the file's {','.join(map(str, instance.machines))}",)
+    return shop
+
+
+def _from_data(data: Any, choices: Choices) -> Instance:
+    if isinstance(data, Instance):
+        choices.refuse(("format", *_TABLE_OPTIONS), "an instance that is already built")
+        return data
+    is_table = not isinstance(data, Mapping) or python_data.is_columns(data)
+    if choices.format not in (None, "json", "table" if is_table else "json"):
+        raise InputError(f"--format {choices.format} does not apply to these data")
+    if is_table:
+        choices.refuse(("sheet",), "data that are not in a workbook")
+        return table_instance(python_data.tabular(data), choices)
+    choices.refuse(_TABLE_OPTIONS, "an instance in JSON")
+    if "problem" not in data and "instance" in data:
+        data = data["instance"]
+    if isinstance(data, Mapping) and "problem" not in data:
+        for key in data:
+            if "did you mean" in str(error := unknown("key", key, ["problem"])):
+                raise error
+    return instance_from_json(data)
+
+
+def _from_table(document: Document, choices: Choices) -> list[Instance]:
+    if choices.sheet is None and not any("cycle" in name for name in choices.columns or ()):
+        row_count.check_table_rows(document.text)
+    grids = document.grids(choices.sheet)
+    instance, notes = documents.from_one_sheet(grids, lambda grid: table_instance(grid, choices))
+    instance.notes += notes
+    return [instance]
+
+
+def _numbers_first(document: Document, choices: Choices, width: int) -> list[Instance]:
+    """A file that opens with numbers is a benchmark layout sooner than a table."""
+    try:
+        lines = number_lines(document.text)
+    except TooLarge:
+        raise
+    except InputError as error:
+        fault = error if width <= 2 else None
+    else:
+        if found := detection.detect(lines):
+            return found
+        is_bare_table = lines.is_rectangle() or document.text.startswith("\t")
+        fault = None if is_bare_table else detection.misfit(lines, None)
+    try:
+        return _from_table(document, choices)
+    except InputError as error:
+        raise (fault or error) from None
+
+
+def _words_first(document: Document, choices: Choices) -> list[Instance]:
+    """One that opens with words is a table sooner than a layout under a caption."""
+    try:
+        return _from_table(document, choices)
+    except TooLarge:
+        raise
+    except InputError as error:
+        fault = error
+    is_taillard = re.match(r"(?i)\s*(?:number|nb) of jobs", document.text)
+    try:
+        lines = number_lines(document.text)
+    except InputError as error:
+        raise (error if is_taillard else fault) from None
+    if found := (not lines.is_rectangle() or len(lines.captions) > 1) and detection.detect(lines):
+        return found
+    raise detection.misfit(lines, "taillard") if is_taillard and lines.numbers else fault
+
+
+def _from_document(document: Document, choices: Choices) -> list[Instance]:
+    if choices.format == "json" or (choices.format is None and document.is_json()):
+        row_count.check_json_rows(document.text)
+        return [_from_data(document.json(), choices)]
+    if choices.format not in (None, "table"):
+        choices.refuse(_TABLE_OPTIONS, f"the format {choices.format}")
+        if document.workbook or document.is_json():
+            raise InputError(f"this is {'a workbook' if document.workbook else 'JSON'}, not {choices.format}")
+        return detection.read_stated(number_lines(document.text), choices.format)
+    if document.workbook or choices.format or choices.columns or choices.sheet:
+        return _from_table(document, choices)
+    width = first_line_width(document.text)
+    return _numbers_first(document, choices, width) if width else _words_first(document, choices)

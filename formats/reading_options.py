@@ -1,0 +1,61 @@
+"""The options that say how to read a file."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+from schedcert.formats import benchmarks
+from schedcert.instances.base import listed
+from schedcert.instances.errors import InputError, shown
+from schedcert.instances.settings import machine_counts, one_of
+from schedcert.instances.shop import ROUTINGS
+from schedcert.numeric.numbers import whole
+
+FORMATS = ("json", "table", *benchmarks.NAMES)
+# In --columns, a column to leave out.
+SKIPPED = ("", "-", "_")
+
+
+def _column_names(columns: Any) -> tuple[str, ...]:
+    given = columns.split(",") if isinstance(columns, str) else listed(columns, "columns")
+    names = tuple("" if name is None else str(name).strip() for name in given)
+    if not set(names) - set(SKIPPED):
+        raise InputError("--columns names no column")
+    return names
+
+
+@dataclass(frozen=True)
+class Choices:
+    format: str | None = None
+    columns: tuple[str, ...] | None = None
+    sheet: str | None = None
+    machines: tuple[int, ...] | None = None
+    routing: str | None = None
+    index: int | None = None
+
+    @classmethod
+    def parsed(
+        cls,
+        format: Any = None,
+        columns: Any = None,
+        sheet: Any = None,
+        machines: Any = None,
+        routing: Any = None,
+        index: Any = None,
+    ) -> Self:
+        """From the command line's text, or from Python's lists."""
+        if sheet is not None and (not isinstance(sheet, str | int) or not str(sheet).strip()):
+            raise InputError(f"--sheet takes a sheet's name or a range, not {shown(sheet)}")
+        return cls(
+            one_of("format", format, FORMATS),
+            None if columns is None else _column_names(columns),
+            None if sheet is None else str(sheet),
+            None if machines is None else machine_counts(machines),
+            one_of("routing", routing, ROUTINGS),
+            None if index is None else whole(index, "--index", 1),
+        )
+
+    def refuse(self, options: tuple[str, ...], subject: str) -> None:
+        """An option that cannot apply is never ignored."""
+        for option in options:
+            if getattr(self, option) is not None:
+                raise InputError(f"--{option} does not apply to {subject}")

@@ -1,0 +1,73 @@
+"""A table with a row for each job: its names, and what is checked of its other columns."""
+
+import math
+from typing import Any
+
+from schedcert.formats.grids.cells import is_number
+from schedcert.formats.tables import vocabulary
+from schedcert.formats.tables.table import Column, Table
+from schedcert.instances.base import Name
+from schedcert.instances.errors import InputError, shown
+
+FIELDS = {"p": "processing times", "d": "due dates", "w": "weights", "h": "earliness weights"}
+
+
+def is_distinct(column: Column) -> bool:
+    return None not in column.cells and len(set(column.cells)) == len(column.cells)
+
+
+def named_job_column(table: Table) -> Column | None:
+    """The column that its heading, or its text in first place, shows to hold the jobs' names."""
+    headed = [column for column in table.having("job") if not column.is_empty()]
+    leading = table.columns[:2] if table.columns[0].role == "counter" else table.columns[:1]
+    texts = [column for column in leading if column.role is None and not column.is_empty()]
+    texts = [
+        column
+        for column in texts
+        if not column.heading or 2 * sum(map(is_number, column.cells)) < len(column.cells)
+    ]
+    counters = [column for column in table.having("counter") if is_distinct(column)]
+    distinct = [column for column in headed if is_distinct(column)]
+    return next(iter(distinct or headed or texts or counters), None)
+
+
+def job_names(table: Table, column: Column | None) -> list[Name] | None:
+    if column is None:
+        return None
+    names = table.names(column)
+    table.require_distinct(names, "job {}")
+    for row, name in enumerate(names):
+        if isinstance(name, str) and (name == "m" or name.lower() in vocabulary.SUMMARIES):
+            table.warnings.append(f"{table.row_place(row)}, labelled {shown(name)}, was read as a job")
+    return names
+
+
+def refuse_other_problems(table: Table, columns: list[Column]) -> None:
+    """A column that would change the problem is never dropped unasked. One of zeros changes nothing."""
+    for column in columns:
+        values = set(column.cells) - {None, 0, "0", "0.0"}
+        what = vocabulary.other_problem(column.heading)
+        if column.role == "machine" and len(values) > 1:
+            what = "a machine or a stage for each job"
+        if what and values:
+            raise InputError(
+                f"{column.label} holds {what}, which make this another problem than schedcert solves. "
+                "To go on without it, name the wanted columns with --columns"
+            )
+
+
+def check_units(table: Table, columns: list[Column]) -> None:
+    example = {column.unit: column for column in columns if column.unit}
+    if len(example) > 1:
+        clash = " but ".join(f"{column.label} is in {unit}" for unit, column in example.items())
+        if not table.chosen:
+            raise InputError(f"{clash}: use one unit, or take the numbers as they are with --columns")
+        table.warnings.append(f"{clash}: the numbers were taken as they are")
+
+
+def warn_of_totals(table: Table, times: list[list[Any]]) -> None:
+    """Call it on numbers that an instance has accepted."""
+    if len(table.row_numbers) > 3 and all(
+        math.isclose(sum(map(float, column[:-1])), column[-1]) for column in times
+    ):
+        table.warnings.append(f"{table.row_place(-1)} is the sum of the others, and was read as a job")

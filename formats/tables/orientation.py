@@ -1,0 +1,62 @@
+"""Whether a table's rows are jobs or stages."""
+
+import re
+from typing import Any
+
+from schedcert.formats.grids.grid import letters
+from schedcert.formats.tables import vocabulary
+from schedcert.formats.tables.table import Column, Table
+from schedcert.formats.tables.vocabulary import JOBS, NUMBERED_JOB, NUMBERED_STAGE, key
+from schedcert.instances.errors import InputError
+
+
+def all_match(pattern: re.Pattern[str], labels: list[Any]) -> bool:
+    return bool(labels) and all(pattern.fullmatch(key(str(label))) for label in labels)
+
+
+def upright(table: Table) -> Table:
+    """Turn a table that has a row for each stage."""
+    side, *others = table.columns
+    headings = [column.heading for column in others if column.role not in ("machine", "result")]
+    labels = side.cells
+    if table.sideways or table.chosen or any(map(vocabulary.is_machines_label, labels[:2] + labels[-2:])):
+        return table
+    if all_match(NUMBERED_STAGE, headings) or all_match(NUMBERED_JOB, labels):
+        # A corner that says 'Machine' then speaks of the headings beside it.
+        if side.role == "machine" and len(set(labels)) == len(labels) and not table.having("job"):
+            side.role = "job"
+        return table
+    are_machines = all_match(re.compile(r"mc?\d+"), labels)
+    if (
+        (side.role == "machine" and not table.having("job"))
+        or all_match(NUMBERED_JOB, headings)
+        or all_match(re.compile(r"(?:machine|stage|station)\d+"), labels)
+        or (are_machines and all_match(re.compile(r"\d+|[a-z]"), headings))
+    ):
+        table = turned(table, side)
+        table.assign_roles(JOBS)
+        return table
+    are_words = all_match(re.compile(r"\D{3,}"), labels) and all_match(re.compile(r"\d+"), headings)
+    if are_words or (are_machines and side.role != "job"):
+        raise InputError(
+            "the rows could be jobs or stages. If they are stages, head the first column 'stage'; "
+            f"if they are jobs, say --columns {','.join(headings[:6])}{',...' if len(headings) > 6 else ''}"
+        )
+    return table
+
+
+def turned(table: Table, side: Column) -> Table:
+    """The table with this column's cells as headings. Only for a table that is upright."""
+    others = [column for column in table.columns if column is not side]
+    columns = [Column("job", [column.heading or None for column in others], "the header", "job")]
+    columns += [
+        Column(
+            "" if heading is None else str(heading),
+            [column.cells[row] for column in others],
+            table.row_place(row),
+        )
+        for row, heading in enumerate(side.cells)
+    ]
+    offsets = {f"column {letters(at)}": at for at in range(len(table.columns) + 16_384)}
+    numbers = [offsets.get(column.place, at) for at, column in enumerate(others, 1)]
+    return Table(columns, numbers, table.separator, sideways=True, ignored=table.ignored)

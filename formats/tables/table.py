@@ -1,0 +1,136 @@
+"""Columns under their headings, each cell with its place in the file."""
+
+from collections.abc import Container, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from schedcert.formats.grids import cells
+from schedcert.formats.grids.cells import Cell
+from schedcert.formats.grids.grid import letters
+from schedcert.formats.tables import vocabulary
+from schedcert.instances.base import Name
+from schedcert.instances.errors import InputError, few, shown
+
+
+@dataclass(eq=False)
+class Column:
+    """`place` is 'column C', or 'row 3' in a sideways table. `above` is what stands over the heading."""
+
+    heading: str
+    cells: list[Cell]
+    place: str
+    role: str | None = None
+    above: str = ""
+    unit: str | None = None
+
+    @property
+    def label(self) -> str:
+        return shown(self.heading) if self.heading else self.place
+
+    def is_empty(self) -> bool:
+        return self.cells.count(None) == len(self.cells)
+
+    def has_numbers(self) -> bool:
+        return any(map(cells.is_number, self.cells))
+
+
+@dataclass
+class Table:
+    """`chosen` says that --columns picked the columns, and `headed` that they have headings."""
+
+    columns: list[Column]
+    row_numbers: list[int]
+    separator: str = ""
+    sideways: bool = False
+    headed: bool = True
+    chosen: bool = False
+    titles: list[list[Cell]] = field(default_factory=list)
+    ignored: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def row_place(self, row: int) -> str:
+        number = self.row_numbers[row]
+        return f"column {letters(number)}" if self.sideways else f"row {number}"
+
+    def place(self, column: Column, row: int) -> str:
+        return f"{self.row_place(row)}, {column.label}"
+
+    def assign_roles(self, words: vocabulary.Vocabulary) -> None:
+        for column in self.columns:
+            column.role = words.role(column.heading)
+
+    def having(self, *roles: str | None) -> list[Column]:
+        return [column for column in self.columns if column.role in roles]
+
+    def only(self, role: str) -> Column | None:
+        """The column with this role, if any. Empty ones yield to a filled one."""
+        found = self.having(role)
+        found = [column for column in found if not column.is_empty()] or found[:1]
+        if len(found) > 1:
+            raise InputError(
+                f"{found[0].label} ({found[0].place}) and {found[1].label} ({found[1].place}) could both be "
+                f"{role}: keep one, or choose with --columns or with a range in --sheet"
+            )
+        return found[0] if found else None
+
+    def numbers(
+        self, columns: Sequence[Column], *, optional: Container[Column] = (), ratios: bool = False
+    ) -> list[list[Any]]:
+        """The values of each column. Only those that are `optional` may have empty cells."""
+        count = len(self.row_numbers)
+        flat = [cell for column in columns for cell in column.cells]
+        values = cells.numbers(
+            flat, lambda at: self.place(columns[at // count], at % count), self.separator, ratios=ratios
+        )
+        for column in columns:
+            if column not in optional:
+                self._require_filled(column, "a number")
+        return [values[at * count : (at + 1) * count] for at in range(len(columns))]
+
+    def names(self, column: Column) -> list[Name]:
+        self._require_filled(column, "a name")
+        return cells.names(column.cells, from_csv=bool(self.separator))
+
+    def heading_names(self, columns: Sequence[Column]) -> list[Name]:
+        return cells.names([column.heading for column in columns], from_csv=bool(self.separator))
+
+    def _require_filled(self, column: Column, what: str) -> None:
+        if None in column.cells:
+            raise InputError(f"{self.place(column, column.cells.index(None))}: {what} is missing")
+
+    def require_distinct(self, keys: Iterable[Any], what: str) -> None:
+        first_row: dict[Any, int] = {}
+        for row, label in enumerate(keys):
+            if first_row.setdefault(label, row) != row:
+                places = f"{self.row_place(first_row[label])} and {self.row_place(row)}"
+                name = what.format(*map(shown, label if isinstance(label, tuple) else (label,)))
+                raise InputError(f"{places}: {name} appears twice")
+
+    def remove_row(self, row: int) -> list[Cell]:
+        del self.row_numbers[row]
+        return [column.cells.pop(row) for column in self.columns]
+
+    def drop_summaries(self, names: Container[str] = ()) -> None:
+        """Leave out the last rows while they are labelled as totals, unless the label is one of `names`."""
+        while len(self.row_numbers) > 1:
+            row = [column.cells[-1] for column in (*self.having("job"), *self.columns)]
+            label = next((cell for cell in row if cell is not None), None)
+            if (
+                not isinstance(label, str)
+                or vocabulary.key(label) not in vocabulary.SUMMARIES
+                or label in names
+            ):
+                return
+            self.ignored.append(f"{self.row_place(-1)} ({shown(label)})")
+            self.remove_row(-1)
+
+    def understood(self, meanings: Iterable[str], used: Container[Column | None]) -> str:
+        """One line on which column became what, and what was left out."""
+        ignored = [column.label for column in self.columns if column not in used] + self.ignored
+        line = f"read as a {'sideways ' if self.sideways else ''}table: {', '.join(meanings)}"
+        return line + (f"; ignored {few(ignored, 30)}" if ignored else "")
+
+
+def meanings(columns: dict[str, Column]) -> list[str]:
+    """'p' for a column headed just so, and else "p = 'Duration'"."""
+    return [role if role == each.heading else f"{role} = {each.label}" for role, each in columns.items()]

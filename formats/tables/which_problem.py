@@ -1,0 +1,69 @@
+"""Which problem a table describes.
+
+Each problem's module here has its `TURN`, the `WORDS` of its headings, `speaks_of(headings)`,
+`instance_of(table, choices)`, which gives None to pass the table on, and `rows_of(instance)` to write one.
+"""
+
+from typing import Any
+
+from schedcert.formats.grids.grid import Grid
+from schedcert.formats.reading_options import Choices
+from schedcert.formats.tables import header
+from schedcert.formats.tables.job_columns import FIELDS
+from schedcert.formats.tables.orientation import upright
+from schedcert.formats.tables.selection import select
+from schedcert.formats.tables.table import Table
+from schedcert.formats.tables.table_bounds import as_table
+from schedcert.formats.tables.vocabulary import INSTANCES, JOBS
+from schedcert.instances.base import Instance
+from schedcert.instances.errors import InputError
+from schedcert.instances.problems import PROBLEMS, part
+
+
+def _wanted_columns(table: Table, choices: Choices) -> tuple[str, ...] | None:
+    if table.headed or choices.columns:
+        return choices.columns
+    if choices.machines and len(choices.machines) > 1:
+        return tuple(map(str, range(1, len(choices.machines) + 1)))
+    raise InputError(
+        "the columns have no header, so they could be a job's fields or a shop's stages: name them, as in "
+        "--columns p,w,d or --columns M1,M2,M3 (a benchmark layout takes --format)"
+    )
+
+
+def _unmask_stages(table: Table) -> None:
+    """Stages A, B, C, D, or 'Time (M1)' and 'Time (M2)', only look like a single machine's fields."""
+    lettered = [column for column in table.columns if len(column.heading) == 1 and column.heading != "#"]
+    if header.is_alphabet([column.heading for column in lettered]):
+        for column in lettered:
+            column.role = None
+    times = table.having("p")
+    are_numbered = all(any(map(str.isdigit, column.heading)) for column in times)
+    if len(times) > 1 and are_numbered and not table.having("d"):
+        for column in times:
+            column.role = None
+
+
+def _readers(table: Table, choices: Choices) -> list[Any]:
+    """The problems' modules that use the words in which the table is headed, in their turn."""
+    headings = [name.partition("=")[0] for name in choices.columns or ()]
+    headings = headings or [column.heading for column in table.columns]
+    readers = sorted((part(problem, "formats.tables.{}") for problem in PROBLEMS), key=lambda each: each.TURN)
+    readers = [reader for reader in readers if reader.speaks_of(headings)]
+    return [reader for reader in readers if reader.WORDS is readers[0].WORDS]
+
+
+def table_instance(source: Table | Grid, choices: Choices) -> Instance:
+    table = as_table(source, INSTANCES)
+    readers = _readers(table, choices)
+    words = readers[0].WORDS
+    table.assign_roles(words)
+    table.drop_summaries()
+    if wanted := _wanted_columns(table, choices):
+        select(table, wanted, words)
+    _unmask_stages(table)
+    if words is JOBS and not table.having(*FIELDS):
+        table = upright(table)
+    instance: Instance = next(filter(None, (reader.instance_of(table, choices) for reader in readers)))
+    instance.warnings += tuple(table.warnings)
+    return instance

@@ -1,0 +1,58 @@
+"""Random instances that a seed repeats. Each problem's module has `draw(dice, **settings)`."""
+
+import inspect
+from typing import Any
+
+from schedcert.instances.base import Instance
+from schedcert.instances.errors import InputError
+from schedcert.instances.generators.dice import Dice
+from schedcert.instances.problems import part
+from schedcert.numeric.numbers import whole
+
+
+def generate(
+    problem: str,
+    *,
+    seed: int = 0,
+    jobs: int | None = None,
+    distribution: str | None = None,
+    stages: int | None = None,
+    machines: Any = None,
+    routing: str | None = None,
+    skip: float | None = None,
+    cycles: int | None = None,
+) -> Instance:
+    """Make a random instance. The same arguments always give the same one.
+
+    Parameters
+    ----------
+    problem
+        "single", "shop" or "cyclic".
+    jobs
+        Single machine and shop: 20 by default.
+    distribution
+        Single machine. "paper" (the default): p, w and h from 1 to 10, d from 1 to 100. "spread": p from 1
+        to 100, and d from 1 to the sum of p.
+    stages
+        Shop: 5 by default. Times are from 1 to 99.
+    machines
+        Shop: at every stage (3 by default), or a list with a number for each. Cyclic: 5 by default.
+    routing
+        Shop: "flow" (the default) or "open".
+    skip
+        Shop: the share of operations to leave out. Every job keeps at least one.
+    cycles
+        Cyclic: 10 by default. The instance is always feasible.
+    """
+    draw = part(problem, "instances.generators.{}").draw
+    sizes = {"jobs": jobs, "stages": stages, "machines": machines, "cycles": cycles}
+    settings = {**sizes, "distribution": distribution, "routing": routing, "skip": skip}
+    given = {name: value for name, value in settings.items() if value is not None}
+    _, *accepted = inspect.signature(draw).parameters
+    for name in given:
+        if name not in accepted:
+            raise InputError(f"--{name} does not apply to {problem}, which takes --{', --'.join(accepted)}")
+    seed = whole(seed, "--seed")
+    instance = draw(Dice(seed), **given)
+    instance.name = f"{problem}-{'x'.join(str(len(labels)) for labels in instance.labels)}-seed{seed}"
+    return instance

@@ -1,0 +1,33 @@
+"""Random shops."""
+
+from typing import Any
+
+import numpy as np
+
+from schedcert.instances.base import Instance
+from schedcert.instances.errors import InputError, located, shown
+from schedcert.instances.generators.dice import Dice, check_size
+from schedcert.instances.settings import machine_counts, one_of
+from schedcert.instances.shop import ROUTINGS, ShopInstance
+from schedcert.numeric.numbers import exact, whole
+
+
+def draw(
+    dice: Dice, jobs: Any = 20, stages: Any = None, machines: Any = 3, routing: Any = "flow", skip: Any = 0
+) -> Instance:
+    counts = machine_counts(machines)
+    job_count = whole(jobs, "--jobs", 1)
+    stage_count = whole((len(counts) if len(counts) > 1 else 5) if stages is None else stages, "--stages", 1)
+    check_size(job_count, job_count * stage_count)
+    with located("--skip"):
+        share = exact(skip)
+    if not 0 <= share < 1:
+        raise InputError(f"--skip is a share, at least 0 and below 1, not {shown(skip)}")
+    shape = (job_count, stage_count)
+    times = dice.between(1, 99, shape)
+    skipped = dice.between(0, 10**9 - 1, shape) < int(share * 10**9)
+    idle = np.flatnonzero(skipped.all(axis=1))
+    skipped[idle, dice.between(0, stage_count - 1, len(idle))] = False
+    times[skipped] = 0
+    counts = counts * stage_count if len(counts) == 1 else counts
+    return ShopInstance(times, counts, one_of("routing", routing, ROUTINGS) or "flow")

@@ -1,0 +1,1 @@
+"""Exact numbers, wide integers, compiled kernels and vector lanes. Nothing here knows of scheduling."""

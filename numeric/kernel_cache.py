@@ -1,0 +1,71 @@
+"""numba's cache on disk, made to notice every change and to survive any fault of its own."""
+
+import contextlib
+import functools
+import hashlib
+import sys
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+_OURS = __name__.partition(".")[0] + "."
+
+
+def _compiled_home(value: Any) -> str | None:
+    """The module of a kernel or an intrinsic; or a module itself, which may hold either."""
+    if isinstance(value, ModuleType):
+        return value.__name__
+    if type(value).__module__.startswith("numba."):
+        return getattr(getattr(value, "py_func", value), "__module__", None)
+    return None
+
+
+@functools.cache
+def fingerprint(module: str) -> str:
+    """Of what a module's kernels take from other files: kernels, intrinsics and constants.
+
+    numba watches only a kernel's own file. Imports come first in a module, so they are all there to be seen.
+    """
+    digest = hashlib.sha256()
+    for name, value in sorted(getattr(sys.modules.get(module), "__dict__", {}).items()):
+        home = _compiled_home(value)
+        if home and home != module and home.startswith((_OURS, module.partition(".")[0] + ".")):
+            digest.update(Path(sys.modules[home].__file__ or "").read_bytes() + fingerprint(home).encode())
+        elif name.isupper() and isinstance(value, int | float):
+            digest.update(f"{name}={value}".encode())
+    return digest.hexdigest()[:8]
+
+
+def guarded(dispatcher: Any) -> Any:
+    """A cache that cannot be read or written costs a compilation, and no more."""
+    import numba
+
+    cache = getattr(dispatcher, "_cache", None)
+    if cache is None:
+        return dispatcher
+    load, save = cache.load_overload, cache.save_overload
+    is_tried = numba.__version__.startswith("0.68.")
+
+    def load_overload(signature: Any, context: Any) -> Any:
+        try:
+            if not is_tried:
+                return load(signature, context)
+            # numba sets up its whole compiler before it reads a kernel, which needs only its runtime.
+            from numba.core.runtime import rtsys
+
+            rtsys.initialize(context)
+            return cache._load_overload(signature, context)
+        except Exception:
+            return None
+
+    def save_overload(signature: Any, compiled: Any) -> None:
+        try:
+            save(signature, compiled)
+        except Exception:
+            # Saving reads the index first, so a damaged one is emptied.
+            with contextlib.suppress(Exception):
+                cache.flush()
+                save(signature, compiled)
+
+    cache.load_overload, cache.save_overload = load_overload, save_overload
+    return dispatcher

@@ -1,0 +1,69 @@
+"""The manual's examples run, and print what it shows."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+import typer.main
+
+import schedcert
+from schedcert.cli import main, start_time
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+RUNNABLE = [page for page in PAGES if page.stem.startswith(("README", "tutorial", "python"))]
+BLOCK = re.compile(r"(?:`([\w.]+)`:\n\n)?```(csv|console|python)\n(.*?)```", re.DOTALL)
+
+
+def squeezed(text):
+    return [" ".join(line.split()) for line in text.splitlines()]
+
+
+@pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.stem)
+def test_examples_run_and_print_what_is_shown(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("schedcert.solving.options.DEFAULT_SECONDS", 120)
+    blocks = BLOCK.findall(page.read_text(encoding="utf-8"))
+    assert blocks
+    for name, language, content in blocks:
+        if language == "csv":
+            Path(name).write_text(content)
+        elif language == "python":
+            exec(content, {})
+        else:
+            for line, *shown in map(squeezed, content.split("$ schedcert ")[1:]):
+                monkeypatch.setattr(start_time, "BEGAN", start_time.clock())
+                assert main.run(shlex.split(line)) == ("impossible" in "".join(shown)), line
+                printed = squeezed(capsys.readouterr().out)
+                for expected in shown:
+                    pattern = re.escape(expected).replace(re.escape("..."), ".*")
+                    assert any(re.fullmatch(pattern, each) for each in printed), (expected, printed)
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)$", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere_and_the_readme_leads_here(page):
+    for target, anchor in re.findall(
+        r"\]\((?!https?:)([\w/-]+\.\w+)?(?:#([\w-]+))?\)", page.read_text(encoding="utf-8")
+    ):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        assert not anchor or anchor in anchors(linked), anchor
+    assert page == PAGES[0] or f"(docs/{page.name})" in PAGES[0].read_text(encoding="utf-8")
+
+
+def test_every_public_name_command_and_option_is_in_the_manual():
+    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    for name in schedcert.__all__:
+        assert getattr(schedcert, name)
+        assert name in (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    for name, command in typer.main.get_command(main.build_app()).commands.items():
+        assert f"`{name}" in (ROOT / "docs/command.md").read_text(encoding="utf-8")
+        for option in command.params:
+            flags = [flag for flag in option.opts if flag.startswith("-")]
+            assert not flags or any(flag in manual for flag in flags), flags

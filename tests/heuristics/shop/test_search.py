@@ -1,0 +1,76 @@
+import os
+
+import numpy as np
+import pytest
+from hypothesis import given
+
+import schedcert
+from helpers.calls import command, solve_here
+from helpers.shop_cases import HUGE, SMALL, shops
+from schedcert import ShopInstance
+from schedcert.engine.shop.list_scheduling import left_shifted, makespan_of
+from schedcert.heuristics.shop.flow_annealer import FlowAnnealer
+from schedcert.heuristics.shop.flow_justifier import FlowJustifier
+from schedcert.numeric.lanes import random_state
+
+
+@given(shops(SMALL))
+def test_search_reaches_the_optimum_of_tiny_shops(shop):
+    assert solve_here(shop, "search", iterations=120).objective == solve_here(shop, "enumerate").objective
+
+
+@given(shops(HUGE))
+def test_search_copes_with_huge_times(shop):
+    assert solve_here(shop, "search", iterations=5).objective >= solve_here(shop, "enumerate").objective
+
+
+@pytest.mark.parametrize("mirrored", [False, True])
+@pytest.mark.parametrize(("jobs", "skip"), [(3, 0), (20, 0), (20, 0.3), (100, 0), (300, 0.1)])
+def test_the_lanes_report_a_makespan_that_their_schedule_has(jobs, skip, mirrored):
+    shop = schedcert.generate("shop", jobs=jobs, stages=4, machines=[1, 4, 2, 3], skip=skip, seed=jobs)
+    starts = left_shifted(shop, np.zeros(shop.durations.shape))
+    chain = FlowAnnealer(shop, starts, random_state(0), mirrored=mirrored)
+    for progress in (0, 0.9):
+        chain.advance(100, progress)
+        exact = makespan_of(shop, left_shifted(shop, chain.ranks()))
+        assert exact <= chain.makespan if mirrored else exact == chain.makespan
+
+
+@pytest.mark.parametrize(("jobs", "skip"), [(8, 0), (30, 0), (30, 0.4), (200, 0.1)])
+def test_justifying_shortens_a_poor_schedule_to_the_makespan_that_it_reports(jobs, skip):
+    shop = schedcert.generate("shop", jobs=jobs, stages=6, machines=[3, 4, 3, 3, 4, 3], skip=skip, seed=jobs)
+    starts = left_shifted(shop, np.zeros(shop.durations.shape))
+    justifier = FlowJustifier(shop, starts, random_state(0))
+    first = justifier.makespan
+    for progress in (0, 0.5, 1):
+        justifier.advance(20, progress)
+    assert makespan_of(shop, left_shifted(shop, justifier.ranks())) == justifier.makespan
+    assert justifier.makespan < first <= makespan_of(shop, starts)
+
+
+@pytest.mark.parametrize("method", ["search", "auto"])
+@pytest.mark.parametrize("routing", ["flow", "open"])
+def test_a_seed_repeats_its_result(method, routing):
+    shop = schedcert.generate(
+        "shop", jobs=12, stages=12, machines=1 + (routing == "flow"), routing=routing, seed=3
+    )
+    first, second = (solve_here(shop, method, iterations=150, seed=5) for _ in range(2))
+    assert (first.schedule, first.lower_bound) == (second.schedule, second.lower_bound)
+
+
+def test_mirroring_and_scaling_leave_the_optimum_alone():
+    shop = schedcert.generate("shop", jobs=7, stages=3, machines=[2, 1, 2], seed=4)
+    mirror = ShopInstance([[time * 0.5 for time in reversed(row)] for row in shop.times], shop.machines[::-1])
+    results = [schedcert.solve(each, workers=3, time_limit=100) for each in (shop, mirror)]
+    assert [result.status for result in results] == ["optimal"] * 2
+    assert results[0].objective == 2 * results[1].objective
+
+
+def test_a_processor_with_no_wide_vectors_gives_the_same_schedule(tmp_path):
+    shop = tmp_path / "shop.json"
+    command("generate", "shop", "--jobs", 30, "--stages", 6, "-o", shop)
+    line = ("solve", shop, "--method", "search", "--iterations", 10, "--workers", 1, "-o")
+    plain = {**os.environ, "NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    command(*line, tmp_path / "here.csv")
+    assert "Compiling for the first run" in command(*line, tmp_path / "plain.csv", env=plain).stderr
+    assert (tmp_path / "here.csv").read_text() == (tmp_path / "plain.csv").read_text()

@@ -1,0 +1,1 @@
+"""Bounds and methods against enumeration, on many seeded instances."""

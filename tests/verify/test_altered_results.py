@@ -1,0 +1,142 @@
+"""However a saved result is altered, `check` gives a report or an InputError, and passes nothing false."""
+
+import random
+from fractions import Fraction
+from functools import cache
+
+import pytest
+
+from schedcert import InputError
+from schedcert.numeric import jsontext
+from schedcert.numeric.numbers import exact
+from schedcert.verify import check
+from soak.alterations import altered
+from soak.results import MAKERS, optimum_of, saved
+
+WORDS = "optimal feasible infeasible invalid unknown checked cross-checked solver impossible suboptimal open"
+WORDS += " composite lex late-jobs total max zero terms chain shop single cyclic"
+ADDED = ("verdict", "claimed_value", "claimed_gap", "best_known", "best_schedule", "checked_bound", "machine")
+UNJUDGED = ("history", "notes", "warnings", "method", "seed", "runtime", "schedcert_version", "bound_source")
+
+
+@cache
+def alterations(name, count=250):
+    draw = random.Random(name)
+    data = {key: value for key, value in saved(name).items() if key not in UNJUDGED}
+    return [altered(data, draw, WORDS.split(), ADDED) for _ in range(count)]
+
+
+def value_of(fields, name):
+    return exact(fields.get(f"{name}_exact") or fields[name])
+
+
+def assert_true(data, report, optimum):
+    assert (data["status"] == "infeasible") == (optimum is None)
+    if optimum is None:
+        return
+    holders = data["terms"] if len(optimum) > 1 else [data]
+    for name in ("checked_bound", *(() if report.not_checked else ("lower_bound",))):
+        assert all(value_of(holder, name) <= least for holder, least in zip(holders, optimum, strict=True))
+    if data["status"] in ("optimal", "feasible"):
+        assert value_of(data, "objective") >= optimum[0]
+    if data["status"] == "optimal" and not report.not_checked:
+        assert value_of(data, "objective") == optimum[0]
+    if data.get("verdict") in ("impossible", "optimal", "suboptimal") and not report.not_checked:
+        claim = value_of(data, "claimed_value")
+        assert (
+            data["verdict"]
+            == ("impossible", "optimal", "suboptimal")[(claim >= optimum[0]) + (claim > optimum[0])]
+        )
+
+
+@pytest.mark.parametrize("name", MAKERS)
+def test_the_unaltered_result_passes(name):
+    report = check(saved(name))
+    assert report.failures == []
+    assert bool(report.not_checked) == (name == "on trust")
+    assert_true(saved(name), report, optimum_of(name))
+
+
+@pytest.mark.parametrize("name", MAKERS)
+def test_whatever_passes_is_true(name):
+    original = saved(name)
+    for data in alterations(name):
+        try:
+            report = check(data)
+        except InputError:
+            continue
+        if report.ok and all(data[key] == original[key] for key in ("instance", "objective_name")):
+            assert_true(data, report, optimum_of(name))
+
+
+@pytest.mark.parametrize("name", ["shop", "lex beaten", "thirds"])
+def test_a_damaged_file_gives_a_report_or_an_input_error(name, tmp_path):
+    draw, whole, outcomes = random.Random(name), jsontext.dumps(saved(name)).encode(), set()
+    for _ in range(100):
+        at, other = draw.randrange(len(whole)), draw.randrange(len(whole))
+        inserted = draw.choice(
+            [b"", b"9" * 5000, b"e999", b"[" * 99, b"\\ud800", b"\xff", b"\0", whole[other:][:9]]
+        )
+        (tmp_path / "result.json").write_bytes(
+            whole[:at] + inserted + whole[at + draw.choice([0, 1, 10**6]) :]
+        )
+        try:
+            outcomes.add(type(check(tmp_path / "result.json")).__name__)
+        except InputError:
+            outcomes.add("InputError")
+    assert outcomes == {"Report", "InputError"}
+
+
+def test_a_later_term_of_lex_is_bounded_only_where_the_earlier_ones_are_met():
+    data = saved("lex beaten")
+    _, tardiness, earliness = data["terms"]
+    assert earliness["value"] > optimum_of("lex beaten")[2]
+    # With no tardiness allowed no order is left, so this proves any earliness at all.
+    steps = [{"step": "prices", "prices": [0] * 4}]
+    terms = {"order": [0, 1, 2, 3], "tardy": [], "early": []}
+    branches = [{"steps": [{"step": "pairs"}, {"step": "once", "job": 2}, *steps]}]
+    proof = {"kind": "paths", "bound": earliness["value"], "scale": 1, "block": 0}
+    data["certificate"] = proof | {"terms": terms, "branches": branches}
+    tardiness.update(lower_bound=0, checked_bound=0)
+    earliness.update(lower_bound=0, checked_bound=0)
+    assert check(data).failures == []
+    earliness.update(checked_bound=earliness["value"])
+    assert "is called checked" in check(data).failures[0]
+
+
+NEGATIVE = {"lower_bound": -5, "gap": 1.5, "bounds": [], "status": "feasible", "evidence": "checked"}
+FALSE_CLAIMS = [
+    ("single", {"gap": 10**399}),
+    ("claim", {"claimed_gap": 10**399}),
+    ("claim", {"claimed_gap": 0.01}),
+    ("claim", {"claimed_value": -1, "verdict": "impossible", "claimed_gap": 0}),
+    ("single", {"claimed_gap": 0}),
+    ("on trust", NEGATIVE),
+    ("on trust", {"checked_bound": Fraction(8) + Fraction(1, 10**20), "checked_bound_exact": "8"}),
+    ("thirds", {"lower_bound": 1.333333333334}),
+    ("single", {"violations": ["job 1 is missing"]}),
+    ("single", {"best_known_exact": "1"}),
+    ("single", {"best_schedule": [{"job": 1, "start": 0}]}),
+    ("unknown", {"terms": [{"name": "luck", "value": 1}]}),
+    ("unknown", {"objective": 1}),
+    ("unknown", {"verdict": "optimal", "claimed_value": 10**6}),
+    ("invalid", {"objective": 1}),
+    ("invalid", {"gap": 0}),
+    ("infeasible", {"objective": 3}),
+    ("infeasible", {"verdict": "open"}),
+    ("beaten", {"best_known": 1}),
+    ("beaten", {"verdict": "optimal"}),
+    ("beaten", {"status": "optimal"}),
+    ("lex beaten", {"status": "optimal"}),
+]
+
+
+@pytest.mark.parametrize(("name", "change"), FALSE_CLAIMS)
+def test_a_false_claim_fails(name, change):
+    assert check(saved(name) | change).failures
+
+
+def test_the_terms_of_a_sum_cannot_state_bounds():
+    data = saved("single")
+    data["terms"][0]["checked_bound"] = 10**6
+    assert check(data).failures
