@@ -148,7 +148,7 @@ def _numbers_first(document: Document, choices: Choices, width: int) -> list[Ins
     except InputError as error:
         fault = error if width <= 2 else None
     else:
-        if found := detection.detect(lines):
+        if found := detection.detect(lines, choices.routing):
             return found
         is_bare_table = lines.is_rectangle() or document.text.startswith("\t")
         fault = None if is_bare_table else detection.misfit(lines, None)
@@ -171,7 +171,9 @@ def _words_first(document: Document, choices: Choices) -> list[Instance]:
         lines = number_lines(document.text)
     except InputError as error:
         raise (error if is_taillard else fault) from None
-    if found := (not lines.is_rectangle() or len(lines.captions) > 1) and detection.detect(lines):
+    if found := (not lines.is_rectangle() or len(lines.captions) > 1) and detection.detect(
+        lines, choices.routing
+    ):
         return found
     raise detection.misfit(lines, "taillard") if is_taillard and lines.numbers else fault
 

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Any
 
-NAMES = ("hfs", "hfs-jobs", "openshop", "taillard", "orlib-flow", "orlib-wt", "tanaka")
+NAMES = ("hfs", "hfs-jobs", "openshop", "taillard", "orlib-flow", "orlib-wt", "tanaka", "parallel")
 
 
 def module_of(format: str) -> Any:

@@ -4,8 +4,8 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from enum import IntEnum
 
-from schedcert.formats.benchmarks import NAMES, module_of, orlib_wt
-from schedcert.formats.benchmarks.layout import Layout, Rows
+from schedcert.formats.benchmarks import NAMES, module_of, orlib_wt, parallel
+from schedcert.formats.benchmarks.layout import Layout, Rows, are_routes
 from schedcert.formats.benchmarks.number_lines import NumberLines, check_header
 from schedcert.instances.base import Instance, counted
 from schedcert.instances.errors import InputError, located
@@ -115,6 +115,8 @@ def read_stated(lines: NumberLines, format: str) -> list[Instance]:
     """The instances of a file whose format the user has named."""
     if format == "orlib-wt":
         return orlib_wt.instances_of_size(lines, orlib_wt.stated_size(lines))
+    if format == "parallel":
+        return parallel.instances_of(lines)
     readings = [reading for layout in LAYOUTS if (reading := _reading(lines, layout))]
     stated = [reading for reading in readings if reading.layout.format == format]
     if not stated:
@@ -145,10 +147,35 @@ def _credible(reading: Reading, lines: NumberLines) -> bool:
     return reading.fit > Fit.COUNTS and not (lines.captions and lines.is_rectangle())
 
 
-def detect(lines: NumberLines) -> list[Instance] | None:
+def _doubt(reading: Reading, routing: str | None) -> str | None:
+    """What else the numbers of a layout that nobody named may be."""
+    format, rows = reading.layout.format, reading.instances[0]
+    if format == "tanaka" and reading.fit < Fit.EXACT:
+        return (
+            "the lines do not hold one job each, and were read as a single machine: --format tanaka says so"
+        )
+    if format != "openshop" or len(rows[0]) == 1:
+        return None
+    others = [] if routing else ["--routing flow or --routing permutation reads a flow shop"]
+    if len(rows) == len(rows[0]) and routing != "open":
+        others.append("--format taillard reads a row for each machine")
+    if are_routes(rows):
+        others.append("each row is an order of the machines, so these may be a job shop's routes")
+    taken = "a row for each job" if routing else "an open shop, with a row for each job"
+    return f"a bare matrix was read as {taken} (--format openshop): {'; '.join(others)}" if others else None
+
+
+def detect(lines: NumberLines, routing: str | None = None) -> list[Instance] | None:
     """The instances, or None if no layout fits. If two do and they differ, the user must choose."""
     readings = [reading for layout in LAYOUTS if (reading := _reading(lines, layout))]
     readings = [reading for reading in readings if _credible(reading, lines)]
+    offer = parallel.offer(lines)
+    if offer and all(reading.fit < Fit.EXACT for reading in readings):
+        others = [f"--format {each.layout.format} ({each.layout.summary})" for each in readings]
+        otherwise = "" if others else f". As any other layout, {misfit(lines, None)}"
+        raise InputError(
+            f"the numbers need their layout named: say {' or '.join([offer, *others])}{otherwise}"
+        )
     if not readings:
         size = orlib_wt.detected_size(lines)
         return None if size is None else orlib_wt.instances_of_size(lines, size)
@@ -157,7 +184,11 @@ def detect(lines: NumberLines) -> list[Instance] | None:
     if rivals and not (best.layout.format == "hfs" and len(rivals) == 1 and _symmetric(best, rivals[0])):
         choices = [f"--format {each.layout.format} ({each.layout.summary})" for each in (best, *rivals)]
         raise InputError(f"the numbers fit more than one layout: say {' or '.join(choices)}")
-    return _built(best)
+    found = _built(best)
+    if doubt := _doubt(best, routing):
+        for instance in found:
+            instance.warnings += (doubt,)
+    return found
 
 
 def _symmetric(by_stage: Reading, by_job: Reading) -> bool:

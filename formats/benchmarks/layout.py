@@ -42,6 +42,13 @@ def transposed(rows: Rows) -> Rows:
     return [list(column) for column in zip(*rows, strict=True)]
 
 
+def are_routes(rows: Sequence[Sequence[Any]]) -> bool:
+    """Whether each row is an order of the machines, counted from 0 or from 1."""
+    width = len(rows[0])
+    orders = [set(range(first, first + width)) for first in (0, 1)]
+    return width > 1 and len(rows) > 1 and any(all(set(row) == order for row in rows) for order in orders)
+
+
 def cannot_hold(format: str, what: str) -> InputError:
     return InputError(f"the format {format} holds only {what}: write this instance as json or table")
 

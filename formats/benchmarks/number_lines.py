@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
+from itertools import islice
 
 from schedcert.formats.grids.grid import TooLarge, check_word_count
 from schedcert.instances.errors import InputError, shown
@@ -60,17 +61,38 @@ def _words(text: str) -> Iterator[tuple[int, list[str]]]:
             yield number, words
 
 
+def _is_named_header(words: list[str], row: list[int | Decimal | None]) -> bool:
+    """'4 3 line_a', 'line_a 4 3' or '4 jobs 3 machines'."""
+    kinds = "".join(
+        "n" if isinstance(number, int) else "w" if number is None and not word[0].isdigit() else "?"
+        for word, number in zip(words[:40], row, strict=False)
+    )
+    is_spelt_out = kinds in ("nwnw", "wnwn") and "job" in "".join(words[:2]).lower()
+    return is_spelt_out or bool(re.fullmatch("nn(?:nnn)?w+|wnn(?:nnn)?", kinds))
+
+
+def _is_caption(text: str, line: int) -> bool:
+    """Whether the bare numbers under this line bring their own header, which is shorter than a row."""
+    below = (words for number, words in _words(text) if number > line and all(map(_NUMBER.fullmatch, words)))
+    widths = list(map(len, islice(below, 3)))
+    return len(set(widths)) > 1 and widths[0] in (1, 2, 5)
+
+
 def number_lines(text: str) -> NumberLines:
-    """Lines of words are captions, and '#' begins a comment. A word among numbers is an error."""
+    """Lines of words are captions, and '#' begins a comment. Only a header may mix words and numbers."""
     found = NumberLines()
+    has_named_headers = False
     if header := _HEADER.match(text):
         check_header(int(header[1]), int(header[2] or 1))
     for line_number, words in _words(text):
         row = list(map(_number, words))
         numbers = [number for number in row if number is not None]
-        if len(numbers) == len(row):
+        is_named = len(numbers) < len(row) and _is_named_header(words, row)
+        if is_named and not found.numbers:
+            has_named_headers = 2 * len(numbers) > len(row) or not _is_caption(text, line_number)
+        if len(numbers) == len(row) or (is_named and has_named_headers):
             found.line_at[len(found.numbers)] = line_number
-            found.widths.append(len(row))
+            found.widths.append(len(numbers))
             found.numbers += numbers
         elif 2 * len(numbers) > len(row) or (not numbers and words[0][0].isdigit() and len(row) == 1):
             raise InputError(f"line {line_number}: {shown(words[row.index(None)])} is not a number")
