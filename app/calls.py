@@ -9,7 +9,7 @@ from schedcert.instances.base import Instance
 from schedcert.instances.bound import Score
 from schedcert.instances.errors import InputError, InternalError
 from schedcert.instances.schedule import Schedule
-from schedcert.numeric.numbers import plain
+from schedcert.numeric.numbers import decimal_places, plain
 from schedcert.result import ListedBound, Result, Term
 from schedcert.solving.board import VerifyingBoard
 from schedcert.solving.choosing import choose
@@ -18,7 +18,10 @@ from schedcert.solving.methods import problem_named
 from schedcert.solving.options import Options
 from schedcert.verify.checkers import evaluate
 from schedcert.verify.evaluation import Evaluation
-from schedcert.verify.gap import is_optimal, padded, verdict
+from schedcert.verify.gap import is_optimal, padded, rounding_of, tolerant_verdict
+
+# Starts with fewer decimals than this were typed, not computed in floats.
+FLOAT_DECIMALS, SAMPLED_STARTS = 7, 10_000
 
 
 def solve(
@@ -45,17 +48,26 @@ def certify_schedule(instance: Instance, options: Options, schedule: Schedule) -
             )
     # Under `lex` a verdict on the first term alone would contradict the status.
     single_valued = evaluation.score is not None and len(evaluation.score) == 1
-    return _judged(result, Fraction(result.objective or 0)) if single_valued else result
+    return (
+        _judged(result, Fraction(result.objective or 0), _rounding_in(schedule)) if single_valued else result
+    )
 
 
 def certify_value(instance: Instance, options: Options, value: Fraction) -> Result:
-    return _judged(solve(instance, options), value)
+    return _judged(solve(instance, options), value, rounding_of(value))
 
 
-def _judged(result: Result, claim: Fraction) -> Result:
+def _rounding_in(schedule: Schedule) -> Fraction:
+    """How far its value may be from the one that was meant, if its starts came as floats in full."""
+    if (decimal_places(schedule.unit) or 0) < FLOAT_DECIMALS:
+        return Fraction(0)
+    return max(rounding_of(start * schedule.unit) for start in schedule.start[:SAMPLED_STARTS].tolist())
+
+
+def _judged(result: Result, claim: Fraction, rounding: Fraction) -> Result:
     best = result.objective if result.best_known is None else result.best_known
-    judged = verdict(claim, result.lower_bound, best, result.instance.tolerance)
-    return replace(result, verdict=judged, claimed_value=plain(claim))
+    judged, tolerance = tolerant_verdict(claim, rounding, result.lower_bound, best, result.instance.tolerance)
+    return replace(result, verdict=judged, claimed_value=plain(claim), tolerance=plain(tolerance))
 
 
 def _require_feasible(instance: Instance, options: Options, start: Schedule) -> None:
@@ -151,7 +163,7 @@ def _result(
         }
         if schedule is not None:
             fields["_schedule"], score, evaluation = _final(board, schedule)
-            fields["status"] = "optimal" if is_optimal(score, bound.score, instance.tolerance) else "feasible"
+            fields["status"] = "optimal" if is_optimal(score, bound.score) else "feasible"
             fields["objective"] = plain(score[0])
             fields["terms"] = _terms(evaluation, score, bound.score, board.checked.score)
     return Result(

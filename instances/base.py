@@ -23,7 +23,7 @@ class Instance(ABC):
     objectives: ClassVar[tuple[str, ...]]
     # The columns of a schedule that say which operation a row is about.
     key_fields: ClassVar[tuple[str, ...]]
-    # The relative gap at which a schedule counts as optimal.
+    # The relative difference that is put down to floats. Only a claim that was rounded is judged by it.
     tolerance: ClassVar[Fraction] = Fraction(0)
 
     unit: Fraction

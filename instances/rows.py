@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from schedcert.instances.base import Instance, Name, listed
 from schedcert.instances.errors import InputError, checked_keys, located, shown
 from schedcert.instances.schedule import Schedule
-from schedcert.numeric.jsontext import Table
+from schedcert.numeric.jsontext import Table, is_twin
 from schedcert.numeric.numbers import Int64s, Scaled, common_unit, exact, narrow, scaled, whole
 
 
@@ -39,13 +38,13 @@ def schedule_rows(instance: Instance, schedule: Schedule) -> list[dict[str, Any]
     return [dict(zip(columns, row, strict=True)) for row in zip(*values, strict=True)]
 
 
-def exact_field(fields: Mapping[str, Any], name: str) -> Any:
-    """A field's value, or that of its exact twin once the two are seen to agree."""
+def exact_field(fields: Mapping[str, Any], name: str, *, is_bound: bool = False, digits: int = 17) -> Any:
+    """A field's value, or that of its exact twin once the two are seen to agree, as `is_twin` has it."""
     if fields.get(f"{name}_exact") is None:
         return fields.get(name)
     with located(name):
-        value = exact(fields[f"{name}_exact"])
-        if name in fields and abs(exact(fields[name]) - value) > abs(value) * Fraction(1, 10**12):
+        value, is_bound = exact(fields[f"{name}_exact"]), is_bound or name.endswith("bound")
+        if name in fields and not is_twin(exact(fields[name]), value, is_bound=is_bound, digits=digits):
             raise InputError(f"{shown(fields[name])} and its exact twin {shown(value)} differ")
     return value
 

@@ -3,6 +3,7 @@
 import json
 import math
 import re
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -27,10 +28,28 @@ def number_fields(name: str, value: Number | None, *, round_down: bool = False) 
     """One field; or, for a value with no finite decimal form, a float and its exact twin."""
     if value is None or decimal_places(Fraction(value)) is not None:
         return {name: value}
+    return {name: _float_below(value) if round_down else float(value), f"{name}_exact": text(value)}
+
+
+def _float_below(value: Number) -> float:
     near = float(value)
-    while round_down and max(Fraction(near), Fraction(repr(near))) > value:
+    while max(Fraction(near), Fraction(repr(near))) > value:
         near = math.nextafter(near, -math.inf)
-    return {name: near, f"{name}_exact": text(value)}
+    return near
+
+
+def is_twin(written: Fraction, value: Fraction, *, is_bound: bool = False, digits: int = 17) -> bool:
+    """Whether a number is the value's nearest float, printed in full or to at least `digits` digits.
+
+    A bound's may also be the float below.
+    """
+    if written == value or abs(value) > sys.float_info.max:
+        return written == value
+    return any(
+        written in (Fraction(near), Fraction(repr(near)))
+        or any(written == Fraction(f"{near:.{kept}g}") for kept in range(digits, 18))
+        for near in ([float(value), _float_below(value)] if is_bound else [float(value)])
+    )
 
 
 def _cells(name: str, column: Scaled | Sequence[int | str]) -> list[str]:

@@ -8,9 +8,6 @@ from schedcert.instances.errors import located
 from schedcert.instances.rows import exact_field
 from schedcert.numeric.numbers import decimal_places, exact, text
 
-# How far a float may be from its exact twin: a few of its last bits.
-TWIN_TOLERANCE = Fraction(1, 10**15)
-
 
 class FalseClaimError(Exception):
     """A claim that does not hold."""
@@ -21,17 +18,16 @@ def holds(condition: object, otherwise: str) -> None:
         raise FalseClaimError(otherwise)
 
 
-def stated_number(fields: Any, name: str) -> Fraction:
+def stated_number(fields: Any, name: str, *, is_bound: bool = False) -> Fraction:
     """A field's exact value. Whoever reads only the float beside it must not be misled either."""
     with located(name):
-        value = exact(exact_field(fields, name) if isinstance(fields, Mapping) else None)
+        value = exact(exact_field(fields, name, is_bound=is_bound) if isinstance(fields, Mapping) else None)
         written = exact(fields.get(name, value))
-    allowed = 0 if decimal_places(value) is not None else abs(value) * TWIN_TOLERANCE
-    holds(abs(written - value) <= allowed, f"{name} and its exact twin differ")
+    holds(written == value or decimal_places(value) is None, f"{name} and its exact twin differ")
     return value
 
 
 def stated_bound(fields: Any, name: str) -> Fraction:
-    value = stated_number(fields, name)
+    value = stated_number(fields, name, is_bound=True)
     holds(value >= 0, f"a bound is given as {text(value)}, but none is negative")
     return value

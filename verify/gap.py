@@ -3,7 +3,11 @@
 from fractions import Fraction
 
 from schedcert.instances.bound import Score
-from schedcert.numeric.numbers import Number
+from schedcert.numeric.numbers import Number, decimal_places
+
+EXACTLY = Fraction(0)
+# The most that arithmetic in floats is taken to have added to a number.
+FLOAT_NOISE = Fraction(1, 10**6)
 
 
 def gap(objective: Number, bound: Number) -> Fraction:
@@ -30,13 +34,13 @@ def met_by(bound: Score, score: Score) -> Score:
     return padded(bound[: met + 1], max(len(score), 1))
 
 
-def is_optimal(score: Score, bound: Score, tolerance: Fraction) -> bool:
+def is_optimal(score: Score, bound: Score, tolerance: Fraction = EXACTLY) -> bool:
     """Whether the bound meets the score in every term."""
     pairs = zip(score, padded(bound, len(score)), strict=True)
     return all(gap(value, low) <= tolerance for value, low in pairs)
 
 
-def verdict(claim: Number, bound: Number | None, best: Number | None, tolerance: Fraction) -> str:
+def verdict(claim: Number, bound: Number | None, best: Number | None, tolerance: Fraction = EXACTLY) -> str:
     """Judge a claimed value by our bound (None if no schedule exists) and the best schedule that we hold."""
     if bound is None or claim < bound * (1 - tolerance):
         return "impossible"
@@ -45,3 +49,25 @@ def verdict(claim: Number, bound: Number | None, best: Number | None, tolerance:
     if gap(claim, bound) <= tolerance and gap(best, bound) <= tolerance:
         return "optimal"
     return "suboptimal" if best < claim * (1 - tolerance) else "open"
+
+
+def rounding_of(number: Number) -> Fraction:
+    """How far a number may be from the one that was meant, by its digits. Zero unless it is a rounded float.
+
+    That takes decimals, and 10 to 17 digits. With 15 or more it is a float in full, noise included.
+    """
+    places = decimal_places(Fraction(number))
+    digits = len(str(abs(int(number * 10**places)))) if places else 0
+    if not places or not 10 <= digits <= 17:
+        return EXACTLY
+    return max(Fraction(1, 2 * 10**places), FLOAT_NOISE if digits >= 15 else EXACTLY)
+
+
+def tolerant_verdict(
+    claim: Number, rounding: Fraction, bound: Number | None, best: Number | None, tolerance: Fraction
+) -> tuple[str, Fraction]:
+    """The verdict, and the tolerance that it needed: none, unless the claim's `rounding` calls for it."""
+    exact, tolerant = verdict(claim, bound, best), verdict(claim, bound, best, tolerance)
+    distances = [abs(Fraction(claim) - each) for each in (bound, best) if each is not None]
+    is_explained = any(0 < distance <= rounding for distance in distances)
+    return (tolerant, tolerance) if is_explained and tolerant != exact else (exact, EXACTLY)

@@ -17,7 +17,7 @@ from schedcert.numeric.jsontext import number_fields
 from schedcert.numeric.numbers import Number, decimal_places, plain
 from schedcert.output.report_tables import Column, Table, share, value
 from schedcert.result import Result
-from schedcert.verify.gap import deviation, gap, verdict
+from schedcert.verify.gap import deviation, gap, rounding_of, tolerant_verdict, verdict
 from schedcert.version import VERSION
 
 FORMAT_VERSION = 1
@@ -75,8 +75,8 @@ def _rounding_note(claimed: Fraction, bound: Number) -> str:
 
 
 def judged(claim: Claim, result: Result) -> Verdict:
-    bound, best, tolerance = result.lower_bound, result.objective, result.instance.tolerance
-    found = verdict(claim.value, bound, best, tolerance)
+    bound, best, allowed = result.lower_bound, result.objective, result.instance.tolerance
+    found, tolerance = tolerant_verdict(claim.value, rounding_of(claim.value), bound, best, allowed)
     figures: dict[str, Any] = {"evidence": result.evidence}
     if bound is None:
         figures["note"] = "the instance has no schedule"
@@ -91,6 +91,8 @@ def judged(claim: Claim, result: Result) -> Verdict:
         figures |= {"gap": float(gap(claimed, bound)), "deviation": None if over is None else float(over)}
         if best is not None and claim.value < best * (1 - tolerance):
             figures["note"] = "better than any schedule that was found here"
+    if tolerance:
+        figures["note"] = f"to within {float(tolerance):g} of the value, as a rounded float"
     heading = claim.instance, claim.method, plain(claim.value), found, result.objective_name
     return Verdict(*heading, bound, result.checked_bound, best, bound_source=result.bound_source, **figures)
 

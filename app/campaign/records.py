@@ -55,7 +55,7 @@ def row_line(key: Key, outcome: Outcome, reference: Reference) -> str:
         over = deviation(score[0], bound[0])
         cells |= number_fields("objective", score[0])
         cells |= {"gap": float(gap(score[0], bound[0])), "deviation": None if over is None else float(over)}
-        cells["status"] = "optimal" if is_optimal(score, bound, reference.tolerance) else "feasible"
+        cells["status"] = "optimal" if is_optimal(score, bound) else "feasible"
     return table_text([cells.get(column) for column in COLUMNS], [])
 
 

@@ -20,7 +20,7 @@ _TONES = {"optimal": "good", "impossible": "bad", "invalid": "bad", "infeasible"
 def _verdict(result: Findings) -> tuple[str, str]:
     """A few words, and a sentence."""
     of_the_schedule = result.claimed_value == result.objective
-    if result.verdict == "suboptimal" or (result.verdict and not of_the_schedule):
+    if result.verdict == "suboptimal" or result.tolerance or (result.verdict and not of_the_schedule):
         why = verdict_in_words(result).partition(": ")[2]
         return (
             f"The {'schedule' if of_the_schedule else 'claim'} is {result.verdict}",
@@ -35,8 +35,7 @@ def _verdict(result: Findings) -> tuple[str, str]:
         return "No schedule was found", f"None can be below {bound}."
     reached = f"The schedule is feasible and its objective is {figure(result.objective)}."
     if result.status == "optimal":
-        nearly = "" if result.gap == 0 else f" by more than {float(result.instance.tolerance):g} of that"
-        return "Optimal", f"{reached} No schedule is better{nearly}."
+        return "Optimal", f"{reached} No schedule is better."
     if result.gap == 0:
         return "Optimal in the first term", f"{reached} The later terms are not proven optimal."
     return f"At most {percent(result.gap)} from optimal", f"{reached} No schedule is below {bound}."

@@ -64,13 +64,15 @@ def verdict_in_words(result: Findings) -> str:
         return f"impossible: {claim} is claimed, but the instance has no schedule"
     if result.verdict == "impossible":
         return f"impossible: {claim} is below the lower bound {figure(result.lower_bound)}"
+    rounded = f", to within {float(result.tolerance):g} of it as a rounded float" if result.tolerance else ""
     if result.verdict == "optimal":
-        return f"optimal: {claim} equals the lower bound, and a verified schedule reaches it"
+        bound = f" {figure(result.lower_bound)}{rounded}" if rounded else ""
+        return f"optimal: {claim} equals the lower bound{bound}, and a verified schedule reaches it"
     distance = f"at most {at_most(result.claimed_gap or 0)} from optimal"
     best = result.objective if result.best_known is None else result.best_known
     if result.verdict == "suboptimal" and best is not None:
         return f"suboptimal: a verified schedule reaches {figure(best)}; {claim} is {distance}"
-    return f"open: {claim} is neither refuted nor beaten, and is {distance}"
+    return f"open: {claim} is neither refuted nor beaten{rounded}, and is {distance}"
 
 
 def facts(result: Findings) -> list[tuple[str, str]]:

@@ -135,10 +135,10 @@ class VerifyingBoard:
                     f"the bound {text(self.leading.value)} from {self.leading.source} is above "
                     f"a verified schedule of {text(self.score[0])}"
                 )
-            self.closed = is_optimal(self.score, self.leading.score, self.instance.tolerance)
+            self.closed = is_optimal(self.score, self.leading.score)
 
     def _suffices(self, bound: Bound) -> bool:
-        """Whether a bound is as good as the leading one."""
+        """Whether a bound is as good as the leading one, but for what a solver's floats cost."""
         if self.closed and self.score is not None:
             return is_optimal(self.score, bound.score, self.instance.tolerance)
         return (
@@ -152,9 +152,14 @@ class VerifyingBoard:
 
     def strongest(self) -> tuple[Bound, str]:
         """The bound to report, and the best evidence that there is for it."""
-        if self._suffices(self.checked):
+
+        def will_do(bound: Bound) -> bool:
+            # Better evidence is worth a bound that is a hair lower, but not the loss of `optimal`.
+            return bound.score >= self.leading.score if self.closed else self._suffices(bound)
+
+        if will_do(self.checked):
             return self.checked, "checked"
-        proofs = self.confirmations()
+        proofs = list(filter(will_do, self.confirmations()))
         if len(proofs) == len(INDEPENDENT_SOLVERS):
             source = " and ".join(proof.source for proof in proofs)
             return replace(min(proofs, key=lambda proof: proof.score), source=source), "cross-checked"

@@ -64,6 +64,8 @@ class Findings:
     verdict: str | None = None
     claimed_value: Number | None = None
     best_known: Number | None = None
+    # The share of a claimed value that the verdict puts down to its rounding.
+    tolerance: Number = 0
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     interrupted: bool = False
@@ -96,7 +98,7 @@ class Findings:
         """How far from optimal the claimed value can be at most."""
         if self.claimed_value is None or self.lower_bound is None or self.verdict == "impossible":
             return None
-        return float(gap(self.claimed_value, self.lower_bound))
+        return float(gap(max(self.claimed_value, self.lower_bound), self.lower_bound))
 
     def to_json(self) -> str:
         """The result as JSON text that stands alone, for `schedcert verify`."""
@@ -115,6 +117,7 @@ class Findings:
             **number_fields("objective", self.objective),
             **_bound_fields(self),
             "gap": self.gap,
+            "tolerance": self.tolerance,
             "bound_source": self.bound_source,
             "evidence": self.evidence,
             "method": self.method,

@@ -13,8 +13,9 @@ from schedcert.instances.penalties import Penalties
 from schedcert.numeric.arrays import common_denominator
 from schedcert.numeric.numbers import Int64s, Ints, narrow, product
 
-# Rounding a start to this share of a unit costs far less than the tolerance of 1e-9.
-FINEST_GRID = 10**12
+# Starts are rounded to this share of a unit at first. A second pass, in Python's integers, goes as fine as
+# the optimum needs, up to a grid whose numbers a result can still hold.
+FINEST_GRID, EXACT_GRID = 10**12, 10**150
 
 
 def last_piece_within(side: Penalties, curves: Int64s, marks: Ints, limit: Ints | int) -> Int64s:
@@ -81,5 +82,5 @@ class Frame:
         runs, top, bottom = runs[crossing], ahead[crossing], (ahead - behind)[crossing]
         grid = common_denominator(bottom // np.gcd(top, bottom), finest)
         best = product(best, grid)
-        best[runs] += ((product(top, 2 * grid) + bottom) // (2 * bottom)).astype(np.int64)
+        best[runs] += ((product(top, 2 * grid) + bottom) // (2 * bottom)).astype(best.dtype)
         return best, grid

@@ -104,7 +104,7 @@ def _moments(table: Table, used: dict[str, Column]) -> dict[str, Scaled]:
             if twin is not None:
                 with located(table.row_place(row)):
                     values[role][row] = exact_field(
-                        {role: values[role][row], f"{role}_exact": exact(twin)}, role
+                        {role: values[role][row], f"{role}_exact": exact(twin)}, role, digits=15
                     )
     fields, count = [role for role in roles[:3] if role in values], len(table.row_numbers)
     flat = scaled(

@@ -40,8 +40,15 @@ def touching(outline: Outline, offsets: Ints, rightwards: np.ndarray) -> Outline
     return replace(unshifted, opening=opening)
 
 
-def descend(run: Run[CyclicInstance], outline: Outline, solve: ConvexSolver, *, patience: float) -> None:
-    """Improve the best schedule until `patience` steps in a row have failed.
+def descend(
+    run: Run[CyclicInstance],
+    outline: Outline,
+    solve: ConvexSolver,
+    *,
+    patience: float,
+    enough: Callable[[], bool] = bool,
+) -> None:
+    """Improve the best schedule until `patience` steps in a row have failed, or it is good `enough`.
 
     Every other step, some runs are given the stand-in of another part of their curve.
     """
@@ -50,7 +57,7 @@ def descend(run: Run[CyclicInstance], outline: Outline, solve: ConvexSolver, *, 
     earlier, later, _ = binding_precedences(instance, *narrowed(instance))
     steps = failures = 0
     while len(dented) and run.best is not None and failures < patience and not run.stopped():
-        if run.iterations is not None and steps >= run.iterations:
+        if enough() or (run.iterations is not None and steps >= run.iterations):
             return
         before, current = run.value, offsets_of(instance, run.best, outline.grid)
         anchors = current.astype(outline.end.dtype)

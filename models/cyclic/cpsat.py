@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from schedcert.engine.cyclic.penalty_shapes import FINEST_GRID, Frame
+from schedcert.engine.cyclic.penalty_shapes import Frame
 from schedcert.engine.cyclic.windows import (
     binding_precedences,
     narrowed,
@@ -20,7 +20,7 @@ from schedcert.instances.bound import Bound
 from schedcert.instances.cyclic import CyclicInstance
 from schedcert.instances.errors import InputError
 from schedcert.models.cpsat import MAX_PRESOLVED_VALUE, SOLVER, ValueOf, solve_model
-from schedcert.models.cyclic.statement import convex_sections, objective_groups
+from schedcert.models.cyclic.statement import convex_sections, exact_grid, objective_groups
 from schedcert.models.solver_limits import MAX_CPSAT_VALUE
 from schedcert.numeric.compiling import clock
 from schedcert.numeric.numbers import magnitude, narrow
@@ -32,7 +32,7 @@ CLOSING_SECONDS = 3.0
 
 def solve(run: Run[CyclicInstance]) -> None:
     instance, objective = run.instance, run.objective
-    finest, exact = _finest_grid(instance), _exact_grid(instance, objective)
+    finest, exact = _finest_grid(instance), exact_grid(instance, objective)
     if exact is not None and exact <= finest:
         _solve_on(run, exact, 0)
         return
@@ -55,7 +55,7 @@ def solve(run: Run[CyclicInstance]) -> None:
 def export_model(instance: CyclicInstance, objective: str) -> Any:
     """The model on a grid that holds an optimum, if one is known. Its name says how to read the starts."""
     require_feasible(instance)
-    finest, exact = _finest_grid(instance), _exact_grid(instance, objective)
+    finest, exact = _finest_grid(instance), exact_grid(instance, objective)
     grid = exact if exact is not None and exact <= finest else min(FIRST_GRID, finest)
     model = _Model(instance, objective, grid).model
     kind = "which holds an optimum" if grid == exact else "which may miss the optimum"
@@ -73,23 +73,6 @@ def _finest_grid(instance: CyclicInstance) -> int:
     if largest >= MAX_CPSAT_VALUE:
         raise InputError("the numbers have too many digits for CP-SAT: use auto")
     return MAX_CPSAT_VALUE // largest
-
-
-def _exact_grid(instance: CyclicInstance, objective: str) -> int | None:
-    """A grid that is sure to hold an optimum, if one is known.
-
-    `total`: where every penalty is straight only differences of starts are constrained, so a grid that holds
-    every bend holds a vertex. `max`: the optimum is a whole number over the sum of an early and a late
-    slope, and each run's window at that threshold divides it by one more slope.
-    """
-    if objective == "total":
-        grid = Frame.of(instance).best_offsets()[1]
-        return grid if grid < FINEST_GRID else None
-    early, late = (np.unique(side.slope).tolist() for side in (instance.early, instance.late))
-    if objective != "max" or len(early) * len(late) > 100:
-        return None
-    sums = [one + other for one in early for other in late]
-    return math.lcm(*filter(None, sums)) * math.lcm(*filter(None, early + late))
 
 
 def _margin(instance: CyclicInstance, objective: str) -> int:

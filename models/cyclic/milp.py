@@ -1,5 +1,6 @@
 """The PuLP model: a linear program, with a binary wherever a curve gets flatter."""
 
+import math
 from fractions import Fraction
 from typing import Any
 
@@ -11,7 +12,13 @@ from schedcert.engine.run import Run
 from schedcert.instances.bound import Bound
 from schedcert.instances.cyclic import CyclicInstance
 from schedcert.models.cyclic.rounding import schedules_near, simple_denominator
-from schedcert.models.cyclic.statement import Piece, convex_sections, objective_groups, precedences
+from schedcert.models.cyclic.statement import (
+    Piece,
+    convex_sections,
+    exact_grid,
+    objective_groups,
+    precedences,
+)
 from schedcert.models.milp import MAX_BIG_M, SOLVER, SOLVER_NAMES, solve_problem
 from schedcert.numeric.numbers import Ints, magnitude
 
@@ -51,6 +58,9 @@ def solve(run: Run[CyclicInstance], solver: str = "highs") -> None:
     bound = Fraction(f"{outcome.bound * (1 - margin):.12g}") / (time_step * slope_step)
     if outcome.optimal and few_digits:
         bound = _meant(float(value), NOISE[solver], steepest) or bound
+    if grid := exact_grid(instance, run.objective):
+        # Some optimum lies on that grid, where every value is a multiple of one step.
+        bound = Fraction(math.ceil(bound * grid), grid)
     bound *= instance.unit * instance.slope_unit
     run.prove(Bound(bound, SOLVER_NAMES[solver], solver=SOLVER))
 

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from schedcert.engine.cyclic.penalty_shapes import EXACT_GRID
 from schedcert.engine.cyclic.windows import repaired
 from schedcert.instances.cyclic import CyclicInstance
 from schedcert.instances.schedule import Schedule
@@ -41,6 +42,15 @@ def numerators(values: Floats, denominator: int) -> Ints:
     if np.abs(rounded).max(initial=0) < 2**62:
         return narrow(rounded.astype(np.int64))
     return np.array([int(value) for value in rounded.tolist()], dtype=object)
+
+
+def over_one_denominator(values: list[Fraction]) -> tuple[Ints, int] | None:
+    """The numerators and their denominator, unless that is too long for a result to hold."""
+    common = 1
+    for denominator in {value.denominator for value in values}:
+        if (common := math.lcm(common, denominator)) > EXACT_GRID:
+            return None
+    return narrow([int(value * common) for value in values]), common
 
 
 def schedules_near(instance: CyclicInstance, offsets: Floats, noise: float) -> tuple[Schedule, ...]:

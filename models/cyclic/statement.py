@@ -1,8 +1,12 @@
 """The problem's parts as the general models state them: run by run, in Python's whole numbers."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
+from schedcert.engine.cyclic.penalty_shapes import FINEST_GRID, Frame
 from schedcert.instances.cyclic import CyclicInstance
 from schedcert.instances.penalties import Penalties
 
@@ -51,3 +55,20 @@ def objective_groups(instance: CyclicInstance, objective: str) -> list[list[rang
     if objective == "worst-cycle":
         return [cycles]
     return [[runs[run : run + 1] for run in part] for part in ([runs] if objective == "max" else cycles)]
+
+
+def exact_grid(instance: CyclicInstance, objective: str) -> int | None:
+    """A grid that is sure to hold an optimum, if one is known.
+
+    `total`: where every penalty is straight only differences of starts are constrained, so a grid that holds
+    every bend holds a vertex. `max`: the optimum is a whole number over the sum of an early and a late
+    slope, and each run's window at that threshold divides it by one more slope.
+    """
+    if objective == "total":
+        grid = Frame.of(instance).best_offsets()[1]
+        return grid if grid < FINEST_GRID else None
+    early, late = (np.unique(side.slope).tolist() for side in (instance.early, instance.late))
+    if objective != "max" or len(early) * len(late) > 100:
+        return None
+    sums = [one + other for one in early for other in late]
+    return math.lcm(*filter(None, sums)) * math.lcm(*filter(None, early + late))

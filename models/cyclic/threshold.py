@@ -6,7 +6,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from schedcert.engine.cyclic.penalty_shapes import FINEST_GRID, Frame, last_piece_within, penalty_at
+from schedcert.engine.cyclic.penalty_shapes import (
+    EXACT_GRID,
+    FINEST_GRID,
+    Frame,
+    last_piece_within,
+    penalty_at,
+)
 from schedcert.engine.cyclic.windows import chain_into, clipped, narrowed, pulled_earlier, pushed_later
 from schedcert.instances.cyclic import CyclicInstance
 from schedcert.instances.penalties import Penalties
@@ -17,16 +23,17 @@ from schedcert.numeric.numbers import Ints, magnitude, narrow, product
 SOURCE = "threshold chain"
 
 
-def solve_threshold(instance: CyclicInstance, stopped: Callable[[], bool]) -> Proof:
+def solve_threshold(instance: CyclicInstance, stopped: Callable[[], bool], *, exactly: bool = False) -> Proof:
     """Raise the threshold to what the most overdue chain needs, until no chain is overdue.
 
     Each threshold is a lower bound, since some chain cannot do with less, and the last one is met.
+    `exactly` takes a grid that holds it, however fine.
     """
     threshold, chain = Fraction(0), [0]
     on_time = instance.window_ends - instance.durations
     endless = 2 * sum(map(magnitude, (instance.window_starts, on_time, *narrowed(instance))))
     while not stopped():
-        grid, (early, late) = _allowances(instance, threshold, endless)
+        grid, (early, late) = _allowances(instance, threshold, endless, exactly)
         earliest, latest = product(instance.earliest_starts, grid), product(instance.latest_starts, grid)
         own = np.maximum(earliest, product(instance.window_starts, grid) - early)
         limit = np.minimum(latest, product(on_time, grid) + late)
@@ -48,15 +55,18 @@ def solve_threshold(instance: CyclicInstance, stopped: Callable[[], bool]) -> Pr
     return Proof(SOURCE, ({"kind": "chain", "runs": chain},))
 
 
-def _allowances(instance: CyclicInstance, threshold: Fraction, endless: int) -> tuple[int, list[Ints]]:
+def _allowances(
+    instance: CyclicInstance, threshold: Fraction, endless: int, exactly: bool
+) -> tuple[int, list[Ints]]:
     """A grid, and how far on it each run may be early and late. Rounded up if no fair grid is exact."""
     sides = (instance.early, instance.late)
     distances = [_farthest(side, threshold, endless) for side in sides]
     steepest = max(magnitude(side.slope) for side in sides)
     finest = FINEST_GRID * 10 ** (len(str(steepest // threshold)) - 1 if threshold else 0)
-    grid = common_denominator(
-        np.concatenate([bottom // np.gcd(top, bottom) for top, bottom in distances]), finest
-    )
+    denominators = np.concatenate([bottom // np.gcd(top, bottom) for top, bottom in distances])
+    grid = common_denominator(denominators, EXACT_GRID) if exactly else EXACT_GRID
+    if grid == EXACT_GRID:
+        grid = common_denominator(denominators, finest)
     rounded = [product(-(product(-top, grid) // bottom), 1) for top, bottom in distances]
     return grid, [distance[side.curve] for distance, side in zip(rounded, sides, strict=True)]
 

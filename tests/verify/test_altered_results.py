@@ -1,6 +1,7 @@
 """However a saved result is altered, `check` gives a report or an InputError, and passes nothing false."""
 
 import random
+from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 
@@ -140,3 +141,70 @@ def test_the_terms_of_a_sum_cannot_state_bounds():
     data = saved("single")
     data["terms"][0]["checked_bound"] = 10**6
     assert check(data).failures
+
+
+def single_changes(data):
+    """Each field of the result gone, or set to each of many values, among them every other result's."""
+    others = [saved(name) for name in MAKERS]
+    for name in sorted({name for each in others for name in each} - {"instance", "certificate", *UNJUDGED}):
+        yield name, {key: value for key, value in data.items() if key != name}
+        values = [each[name] for each in others if name in each]
+        values += [*WORDS.split()[:11], "any text", ["any text"], None, 0, Fraction(1, 10**9), 10**9]
+        if type(data.get(name)) in (int, Decimal):
+            values += [Fraction(data[name]) + step for step in (-1, 1, Fraction(1, 10**11))]
+        yield from ((name, data | {name: value}) for value in values if value != data.get(name))
+
+
+def says_nothing_false(name, new, old):
+    """Whether a field of a true result is still true with another value, as far as a checker can know."""
+    value = new.get(name)
+    if value in (None, []):
+        return True
+    return {
+        "status": lambda: (old["status"], value) == ("optimal", "feasible"),
+        "evidence": lambda: value != "checked",
+        "checked_bound": lambda: 0 <= value_of(new, name) <= value_of(old, name),
+        "lower_bound": lambda: 0 <= value_of(new, name) <= value_of(old, name),
+        "bounds": lambda: all(value_of(each, "value") <= value_of(old, "lower_bound") for each in value),
+        # `assert_true` holds the verdict against the optimum.
+        "claimed_value": lambda: True,
+        "verdict": lambda: old.get("claimed_value") is not None,
+        "tolerance": lambda: old["instance"]["problem"] == "cyclic",
+        # With one run, or with no schedule at all, the cyclic objectives agree.
+        "objective_name": lambda: old["instance"]["problem"] == "cyclic" or old["status"] == "unknown",
+    }.get(name, lambda: name.endswith("_exact") and exact(value) == value_of(old, name[:-6]))()
+
+
+@pytest.mark.parametrize("result", MAKERS)
+def test_no_change_to_one_field_leaves_a_false_statement_verified(result):
+    original = saved(result)
+    for name, data in single_changes(original):
+        try:
+            report = check(data)
+        except InputError:
+            continue
+        if report.ok:
+            assert says_nothing_false(name, data, original), (name, data.get(name))
+            assert_true(data, report, optimum_of(result))
+
+
+def test_words_of_another_release_and_unknown_fields_are_named():
+    report = check(saved("invalid") | {"violations": ["all is well"], "schedcert_version": "0.0", "proud": 1})
+    assert report.not_checked == ["'violations' says 'all is well', in the words of another release"]
+    assert {"history", "proud"} <= set(report.not_judged)
+    assert "\nnot judged: " in str(report)
+
+
+def test_a_verdict_on_another_value_is_not_taken_for_the_schedules():
+    data = saved("beaten")
+    forged = data | {"verdict": "optimal", "claimed_value": data["best_known"], "claimed_gap": 0}
+    assert "not on the schedule" in check(forged).failures[0]
+    bare = saved("single") | {"verdict": "impossible", "claimed_value": 1}
+    assert check(bare).derived[-1].endswith("a bare value, and not the schedule's")
+    worse = {"best_known": data["objective"], "best_schedule": data["schedule"]}
+    assert "no better" in check(saved("single") | worse).failures[0]
+
+
+def test_a_reason_keeps_its_lines():
+    first, second, *_ = check(saved("infeasible")).lines()
+    assert first.endswith("its earliest start") and second.startswith("    it takes 4")

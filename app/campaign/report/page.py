@@ -9,7 +9,6 @@ from schedcert.campaign.report import summaries
 from schedcert.campaign.report.measures import Measures
 from schedcert.instances.base import counted
 from schedcert.output.report_tables import Table
-from schedcert.verify.gap import gap
 
 # A page shows this many rows of a table. The files hold them all.
 MAX_ROWS = 3000
@@ -61,7 +60,7 @@ def write_report(folder: Folder, target: float, warn: Callable[[str], None]) -> 
         charts=charts(measures, [row[0] for row in tables["methods"].rows]),
         target=target,
         proven=sum(
-            name in folder.best and gap(folder.best[name], reference.bound[0]) <= reference.tolerance
+            name in folder.best and folder.best[name] == reference.bound[0]
             for name, reference in folder.references.items()
             if reference.bound
         ),

@@ -26,7 +26,7 @@ def verify(
     if json:
         write(dumps({"ok": report.ok, **asdict(report)}) + "\n")
     else:
-        say(report.lines())
+        say(str(report).split("\n"))
     if not report.ok:
         raise typer.Exit(ANSWER_IS_NO)
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from schedcert.engine.cyclic.penalty_outlines import Outline
-from schedcert.engine.cyclic.penalty_shapes import Frame
+from schedcert.engine.cyclic.penalty_shapes import EXACT_GRID, Frame
 from schedcert.engine.run import Run
 from schedcert.heuristics.cyclic.descent import descend
 from schedcert.instances.cyclic import CyclicInstance
@@ -37,6 +37,9 @@ LP_IN_PROCESS_SIZE = 60_000
 LP_OVERHEAD_SECONDS = 2.0
 STAND_IN_SHARE = 0.6
 CHECKING_SECONDS_PER_RUN = 1.5e-6
+# A gap that rounding left is worth a second pass up to this many runs, and this much enumeration.
+EXACT_RUNS = 200_000
+NEAR_SECONDS = 3.0
 
 
 def quick_bounds(run: CyclicRun) -> None:
@@ -56,10 +59,16 @@ def quick_bounds(run: CyclicRun) -> None:
 def auto(run: CyclicRun) -> None:
     """The relaxation settles convex penalties and `max`. The rest go on to the descent and the MILP."""
     _settle(run)
-    if run.instance.convex or run.objective == "max":
-        if run.objective in LP_OBJECTIVES and not _leaving_time(run).stopped():
-            _close_in_fractions(run)
-        return
+    is_settled = run.instance.convex or run.objective == "max"
+    if not is_settled:
+        _descend_and_branch(run)
+    _close_exactly(run)
+    is_left_open = is_settled and run.objective in LP_OBJECTIVES
+    if (is_left_open or _is_near(run)) and not _leaving_time(run).stopped():
+        _close_by_enumeration(run)
+
+
+def _descend_and_branch(run: CyclicRun) -> None:
     if run.instance.run_count > MILP_RUNS:
         _descend(run, math.inf)
         return
@@ -75,6 +84,7 @@ def search(run: CyclicRun) -> None:
     _settle(run)
     if run.objective != "max":
         _descend(run, LONG_PATIENCE)
+    _close_exactly(run)
 
 
 def survey(run: CyclicRun) -> None:
@@ -83,12 +93,33 @@ def survey(run: CyclicRun) -> None:
     auto(run)
 
 
-def _close_in_fractions(run: CyclicRun) -> None:
-    """The LP ended with a gap, as it can when the numbers differ too much in size for floats."""
+def _is_near(run: CyclicRun) -> bool:
+    """Whether the gap is no more than floats and rounded grids leave."""
+    return run.value is not None and run.value * (1 - run.instance.tolerance) <= run.bound
+
+
+def _close_exactly(run: CyclicRun) -> None:
+    """Solve once more with nothing rounded, since only equality is optimal."""
+    run = _leaving_time(run)
+    if run.stopped() or not _is_near(run) or run.instance.run_count > EXACT_RUNS:
+        return
+    if _needs_process(run):
+        call_isolated(f"{__name__}:relax", run, exactly=True)
+        return
+    relax(run, exactly=True)
+    if not run.instance.convex and run.objective != "max":
+        step = partial(_solve_convex, run, exactly=True)
+        descend(run, _outline(run, True), lambda outline: step(outline).schedules, patience=2)
+
+
+def _close_by_enumeration(run: CyclicRun) -> None:
+    """A solver ended with a gap, as it can when the numbers differ too much in size for floats."""
     try:
-        enumeration.solve(run)
+        enumeration.solve(run.part(NEAR_SECONDS) if _is_near(run) and run.iterations is None else run)
     except InputError:
-        if run.time_left() > LP_OVERHEAD_SECONDS:
+        if _is_near(run):
+            run.warn("the gap that is left is below 1e-9: closing it takes fractions that are too long")
+        elif run.time_left() > LP_OVERHEAD_SECONDS:
             run.warn("the LP left a gap, perhaps because the numbers differ too much in size")
 
 
@@ -109,8 +140,8 @@ def _settle(run: CyclicRun) -> None:
         relax(_leaving_time(run))
 
 
-def relax(run: CyclicRun) -> None:
-    _post(run, _relaxed(run))
+def relax(run: CyclicRun, exactly: bool = False) -> None:
+    _post(run, _relaxed(run, exactly))
 
 
 def offer_convex(run: CyclicRun, outline: Outline) -> None:
@@ -129,7 +160,8 @@ def _size(instance: CyclicInstance) -> int:
 def _descend(run: CyclicRun, patience: float) -> None:
     if not run.instance.convex and not run.stopped():
         run = _leaving_time(run)
-        descend(run, Outline.of(Frame.of(run.instance)), partial(_descent_step, run), patience=patience)
+        step, enough = partial(_descent_step, run), partial(_is_near, run)
+        descend(run, _outline(run, False), step, patience=patience, enough=enough)
 
 
 def _descent_step(run: CyclicRun, outline: Outline) -> tuple[Schedule, ...]:
@@ -149,15 +181,21 @@ def _post(run: CyclicRun, proof: Proof) -> None:
     _prove(run, proof)
 
 
-def _relaxed(run: CyclicRun) -> Proof:
+def _outline(run: CyclicRun, exactly: bool) -> Outline:
+    frame = Frame.of(run.instance)
+    fits = exactly and frame.best_offsets(EXACT_GRID)[1] < EXACT_GRID
+    return Outline.of(frame, EXACT_GRID) if fits else Outline.of(frame)
+
+
+def _relaxed(run: CyclicRun, exactly: bool = False) -> Proof:
     """The optimum for `max` or for convex penalties, and else that of their convex envelopes."""
     if run.objective == "max":
-        return solve_threshold(run.instance, run.stopped)
-    return _solve_convex(run, Outline.of(Frame.of(run.instance)).envelope())
+        return solve_threshold(run.instance, run.stopped, exactly=exactly)
+    return _solve_convex(run, _outline(run, exactly).envelope(), exactly)
 
 
-def _solve_convex(run: CyclicRun, outline: Outline) -> Proof:
-    return (solve_flow if run.objective == "total" else solve_lp)(run, outline)
+def _solve_convex(run: CyclicRun, outline: Outline, exactly: bool = False) -> Proof:
+    return solve_flow(run, outline) if run.objective == "total" else solve_lp(run, outline, exactly=exactly)
 
 
 def _share(run: CyclicRun, share: float) -> CyclicRun:

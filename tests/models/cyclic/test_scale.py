@@ -148,3 +148,12 @@ def test_exported_models_have_the_optimum_in_the_users_units(objective):
     solver.parameters.num_workers = 1
     assert solver.solve(cpsat.export_model(example, objective)) == cp_model.OPTIMAL
     assert solver.objective_value == pytest.approx(float(optimum(example, objective)))
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_slopes_with_decimals_close_exactly_beyond_the_reach_of_enumeration(objective):
+    draw = random.Random(objective)
+    data = with_slopes(random_data(1, "unit", 10, 15, room=20), lambda: draw.randint(10, 999) / 100)
+    result = solve_here(CyclicInstance.from_json(data), objective=objective, time_limit=120)
+    assert (result.status, result.evidence, result.objective) == ("optimal", "checked", result.lower_bound)
+    assert check(result)

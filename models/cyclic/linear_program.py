@@ -1,0 +1,170 @@
+"""A sparse linear program with exact data, which HiGHS solves in floats."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from schedcert.engine.run import Run
+from schedcert.models.cyclic.vertex import Equations, solved
+from schedcert.numeric.numbers import Floats, Int64s, Ints
+
+REFINEMENTS = 4
+# In a magnified program, a bound that is further away than this cannot matter.
+FAR = Fraction(10**6)
+
+
+@dataclass(frozen=True, eq=False)
+class Ratios:
+    """Whole numbers over one divisor."""
+
+    tops: Ints
+    divisor: int = 1
+
+    def floats(self) -> Floats:
+        divisor = self.divisor if self.tops.dtype == object else float(self.divisor)
+        return (self.tops / divisor).astype(np.float64)
+
+    def fractions(self) -> list[Fraction]:
+        return [Fraction(top, self.divisor) for top in self.tops.tolist()]
+
+
+class LinearProgram:
+    """Minimise over variables from 0 to an upper bound, with rows that each have a lower bound."""
+
+    def __init__(self) -> None:
+        self._upper, self._cost = np.zeros(0), np.zeros(0, dtype=np.int64)
+        # The finite upper bounds, after the first variable that they apply to.
+        self._limits: list[tuple[int, Ratios]] = []
+        self._least: list[Ratios] = []
+        self._entries: list[tuple[Int64s, Int64s, Ratios]] = []
+
+    def variables(self, upper: Ratios | int, cost: int = 0) -> Int64s:
+        """One for each upper bound, or so many with none."""
+        first = len(self._upper)
+        if isinstance(upper, Ratios):
+            self._limits.append((first, upper))
+        limits = upper.floats() if isinstance(upper, Ratios) else np.full(upper, math.inf)
+        self._upper = np.append(self._upper, limits)
+        self._cost = np.append(self._cost, np.full(len(limits), cost))
+        return np.arange(first, len(self._upper))
+
+    def rows(self, least: Ratios, *terms: tuple[Int64s, Ratios | int]) -> Int64s:
+        rows = np.arange(len(least.tops)) + sum(len(each.tops) for each in self._least)
+        self._least.append(least)
+        for columns, factors in terms:
+            self.enter(rows, columns, factors)
+        return rows
+
+    def enter(self, rows: Int64s, columns: Int64s, factors: Ratios | int) -> None:
+        each = factors if isinstance(factors, Ratios) else Ratios(np.full(len(rows), factors))
+        self._entries.append((rows, columns, each))
+
+    def solve(self, run: Run[Any]) -> tuple[Floats | None, Floats | None]:
+        """The variables and the rows' duals, as far as HiGHS got."""
+        import highspy
+
+        entries = [(rows, columns, factors.floats()) for rows, columns, factors in self._entries]
+        rows, columns, factors = (np.concatenate(part) for part in zip(*entries, strict=True))
+        least = np.concatenate([each.floats() for each in self._least])
+        order = np.argsort(rows, kind="stable")
+        order = order[factors[order] != 0]
+        self._highs = highs = highspy.Highs()
+        options = {
+            "output_flag": False,
+            "primal_feasibility_tolerance": 1e-10,
+            "dual_feasibility_tolerance": 1e-10,
+        }
+        for name, value in options.items():
+            highs.setOptionValue(name, value)
+        highs.addVars(len(self._upper), np.zeros_like(self._upper), self._upper)
+        highs.changeColsCost(len(self._cost), np.arange(len(self._cost)), self._cost.astype(np.float64))
+        first = np.searchsorted(rows[order], np.arange(len(least)))
+        unbounded = np.full(len(least), math.inf)
+        highs.addRows(len(least), least, unbounded, len(order), first, columns[order], factors[order])
+
+        def interrupt(event: Any) -> None:
+            if run.stopped():
+                event.interrupt()
+
+        highs.cbSimplexInterrupt += interrupt
+        highs.cbIpmInterrupt += interrupt
+        highs.run()
+        solution = highs.getSolution()
+        values, duals = np.array(solution.col_value), np.maximum(np.array(solution.row_dual), 0)
+        return (
+            values if solution.value_valid and np.isfinite(values).all() else None,
+            duals if solution.dual_valid and len(duals) == len(least) and np.isfinite(duals).all() else None,
+        )
+
+    def vertex(self, run: Run[Any]) -> tuple[list[Fraction], list[Fraction]] | None:
+        """After `solve`: the variables and the duals of its last basis, in fractions.
+
+        A basis may break a row by less than floats can tell. The program is then magnified around that
+        vertex and solved on from there (iterative refinement).
+        """
+        least = [each for block in self._least for each in block.fractions()]
+        upper = {at: each for first, some in self._limits for at, each in enumerate(some.fractions(), first)}
+        entries = [
+            entry
+            for rows, columns, factors in self._entries
+            for entry in zip(rows.tolist(), columns.tolist(), factors.fractions(), strict=True)
+            if entry[2]
+        ]
+        found = None
+        for _ in range(REFINEMENTS):
+            if (found := self._of_basis(entries, least, upper, run)) is None:
+                break
+            values, short = found[0], least.copy()
+            for row, column, factor in entries:
+                short[row] -= factor * values[column]
+            excess = max(*short, -min(values), *(values[at] - limit for at, limit in upper.items()))
+            if excess <= 0:
+                break
+            self._magnify(values, short, upper, excess)
+        return found
+
+    def _magnify(
+        self, values: list[Fraction], short: list[Fraction], upper: dict[int, Fraction], step: Fraction
+    ) -> None:
+        def magnified(distances: list[Fraction]) -> Floats:
+            return np.array([float(max(-FAR, min(FAR, each / step))) for each in distances])
+
+        above = np.full(len(values), math.inf)
+        above[list(upper)] = magnified([limit - values[at] for at, limit in upper.items()])
+        self._highs.changeColsBounds(len(values), np.arange(len(values)), -magnified(values), above)
+        for row, least in enumerate(magnified(short).tolist()):
+            self._highs.changeRowBounds(row, least, math.inf)
+        self._highs.run()
+
+    def _of_basis(
+        self,
+        entries: list[tuple[int, int, Fraction]],
+        least: list[Fraction],
+        upper: dict[int, Fraction],
+        run: Run[Any],
+    ) -> tuple[list[Fraction], list[Fraction]] | None:
+        from highspy import HighsBasisStatus as Status
+
+        basis, nothing = self._highs.getBasis(), Fraction(0)
+        if not basis.valid:
+            return None
+        of_column, sides = basis.col_status, dict(enumerate(least))
+        values = [upper[at] if status == Status.kUpper else nothing for at, status in enumerate(of_column)]
+        tight: Equations = {row: {} for row, status in enumerate(basis.row_status) if status != Status.kBasic}
+        basic: Equations = {at: {} for at, status in enumerate(of_column) if status == Status.kBasic}
+        for row, column, factor in entries:
+            if row in tight and column in basic:
+                tight[row][column] = basic[column][row] = factor
+            elif row in tight:
+                sides[row] -= factor * values[column]
+        costs = {column: Fraction(int(self._cost[column])) for column in basic}
+        primal, dual = solved(tight, sides, run.stopped), solved(basic, costs, run.stopped)
+        if primal is None or dual is None:
+            return None
+        return (
+            [primal.get(column, value) for column, value in enumerate(values)],
+            [max(nothing, dual.get(row, nothing)) for row in range(len(least))],
+        )
