@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from schedcert.formats import row_count
+from schedcert.formats import row_count, sheets
 from schedcert.formats.benchmarks import detection
 from schedcert.formats.benchmarks.number_lines import first_line_width, number_lines
 from schedcert.formats.grids import documents
@@ -134,9 +134,7 @@ def _from_table(document: Document, choices: Choices) -> list[Instance]:
     if choices.sheet is None and not any("cycle" in name for name in choices.columns or ()):
         row_count.check_table_rows(document.text)
     grids = document.grids(choices.sheet)
-    instance, notes = documents.from_one_sheet(grids, lambda grid: table_instance(grid, choices))
-    instance.notes += notes
-    return [instance]
+    return [sheets.instance_among(grids, choices)]
 
 
 def _numbers_first(document: Document, choices: Choices, width: int) -> list[Instance]:

@@ -24,6 +24,10 @@ _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _RATIO = re.compile(r"-?\d{1,400}/[1-9]\d{0,399}", re.ASCII)
 _MONTH = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 _DATE = re.compile(rf"\d[-/]\d|\d\.\d\d?\.\d|\d:\d\d|\d[- ](?:{_MONTH})|(?:{_MONTH})[a-z.]*[- ]\d", re.I)
+_TEMPORAL = re.compile(
+    r"\d{1,6}:\d\d(?::\d\d(?:\.\d{1,9})?)?|"
+    r"(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4})(?:[ T]\d\d?:\d\d[\d:.+ APMZapm-]{0,20})?"
+)
 _WHOLE = re.compile(r"0|-?[1-9]\d{0,17}", re.ASCII)
 _WHOLE_AS_FLOAT = re.compile(r"\d{1,18}\.0+|\d(?:\.\d{1,18})?[eE]\+[01]\d", re.ASCII)
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\uff1d", "\uff0b", "\uff0d", "\uff20")
@@ -48,6 +52,11 @@ def is_number(cell: Cell) -> bool:
         return cell is not None
     text = _ascii(cell)
     return bool(_PLAIN.fullmatch(text) or _WITH_POINT.fullmatch(text) or _WITH_COMMA.fullmatch(text))
+
+
+def is_value(cell: Cell) -> bool:
+    """Whether it is a number, a duration or a date, as a heading or a name is not."""
+    return is_number(cell) or (isinstance(cell, str) and bool(_TEMPORAL.fullmatch(cell)))
 
 
 def _not_a_number(text: str) -> str:

@@ -26,6 +26,7 @@ _SIGNS = {
         rb"(?:[\x20-\x7f]|[\xa1-\xc8][\xa1-\xfe])*+[\xc9-\xd7][\xa1-\xfe](?:[\x20-\x7f]|[\xa1-\xf7][\xa1-\xfe])*+"
     ),
 }
+_CHINESE_OR_KOREAN = re.compile(rb"(?:[\x20-\x7f]|[\xb0-\xc8][\xa1-\xfe])*+")
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,8}[\x80-\xff][\x40-\xff]{0,200}")
 
 
@@ -40,6 +41,18 @@ def _marked_encoding(content: bytes) -> str | None:
     return None
 
 
+def _is_korean(sample: bytes) -> bool:
+    """Chinese bytes read as Korean too, but as syllables with rare vowels and final consonants."""
+    syllables = [
+        ord(each) - 0xAC00 for each in sample.decode("cp949", errors="replace") if not each.isascii()
+    ]
+    usual = sum(
+        0 <= each < 11_172 and each % 28 in (0, 1, 4, 8, 16, 17, 21) and each // 28 % 21 not in (3, 10, 15)
+        for each in syllables
+    )
+    return 5 * usual >= 4 * len(syllables)
+
+
 def _code_page(content: bytes) -> str:
     """A guess, on which only the spelling of names depends."""
     sample = b" ".join(word[0] for word in islice(_FOREIGN_WORD.finditer(content), 2000))
@@ -47,6 +60,8 @@ def _code_page(content: bytes) -> str:
     for name, sign in _SIGNS.items():
         if sign.fullmatch(sample):
             return name
+    if _CHINESE_OR_KOREAN.fullmatch(sample):
+        return "cp949" if _is_korean(sample) else "gb18030"
     from charset_normalizer import from_bytes
 
     guess = from_bytes(sample, cp_isolation=list(_CODE_PAGES)).best()

@@ -2,12 +2,13 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
 
 from schedcert.formats.grids.cells import Cell
-from schedcert.instances.errors import InputError
+from schedcert.instances.errors import InputError, few, shown
 from schedcert.instances.limits import MAX_CELLS
 
 _RANGE = re.compile(r"\$?([A-Z]{1,3})\$?(\d{1,8})?:\$?([A-Z]{1,3})\$?(\d{1,8})?", re.I | re.ASCII)
@@ -18,7 +19,8 @@ def letters(column: int) -> str:
     return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
-def _column(name: str) -> int:
+@lru_cache(maxsize=1024)
+def column_number(name: str) -> int:
     return sum((ord(letter) - ord("A") + 1) * 26**at for at, letter in enumerate(reversed(name.upper()))) - 1
 
 
@@ -53,7 +55,8 @@ def check_word_count(text: str) -> None:
 class Grid:
     """The rows that are not empty, which may differ in length, and their numbers in the file.
 
-    `separator` is that of a text file, and empty for a sheet.
+    `separator` is that of a text file, and empty for a sheet. `notes` and `warnings` say what was assumed
+    in reading a sheet.
     """
 
     rows: list[list[Cell]] = field(default_factory=list)
@@ -61,16 +64,33 @@ class Grid:
     separator: str = ""
     sheet: str | None = None
     first_column: int = 0
+    is_hidden: bool = False
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     def add(self, number: int, row: list[Cell]) -> None:
         if row.count(None) < len(row):
             self.rows.append(row)
             self.row_numbers.append(number)
 
+    def doubts(self) -> list[str]:
+        """The warnings, with one on whatever is here though the spreadsheet does not show it."""
+        hidden = [f"row {number}" for number in self.row_numbers if number in self.hidden_rows]
+        if self.hidden_columns:
+            used = {
+                at for row in self.rows for at, cell in enumerate(row, self.first_column) if cell is not None
+            }
+            hidden += [f"column {letters(at)}" for at in sorted(used & self.hidden_columns)]
+        hidden = [f"sheet {shown(self.sheet)}"] if self.is_hidden else hidden
+        advice = "To leave it out, delete it, or choose with --sheet or --columns"
+        return self.warnings + ([f"what is hidden was read too: {few(hidden)}. {advice}"] if hidden else [])
+
     def cropped(self, cells: str) -> Self:
         """The part in a range that `split_range` gave."""
         left, top, right, bottom = _RANGE.findall(cells)[0]
-        first, last = sorted((_column(left), _column(right)))
+        first, last = sorted((column_number(left), column_number(right)))
         low, high = sorted((int(top or 1), int(bottom or 10**9)))
         part = replace(self, rows=[], row_numbers=[], first_column=first)
         for number, row in zip(self.row_numbers, self.rows, strict=True):

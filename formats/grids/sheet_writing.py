@@ -15,7 +15,7 @@ import numpy as np
 
 from schedcert.formats.atomic_writes import replacing, write_text
 from schedcert.formats.grids.cells import guarded
-from schedcert.formats.grids.workbooks import SHEET_COLUMNS, SHEET_ROWS
+from schedcert.formats.grids.sheet_cells import SHEET_COLUMNS, SHEET_ROWS
 from schedcert.instances.errors import InputError, located
 from schedcert.instances.files import PathLike
 from schedcert.numeric.numbers import text

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from string import ascii_lowercase
 
-from schedcert.formats.grids.cells import Cell, is_number, names
+from schedcert.formats.grids.cells import Cell, is_value, names
 from schedcert.formats.tables import vocabulary
 from schedcert.formats.tables.vocabulary import Vocabulary
 
@@ -41,7 +41,7 @@ def is_setting(row: Row) -> bool:
     return is_routing_label(label) or (vocabulary.is_machines_label(label) and len(values) > 1)
 
 
-def _is_numbered_header(row: Row, below: Row, words: Vocabulary) -> bool:
+def _is_valueed_header(row: Row, below: Row, words: Vocabulary) -> bool:
     """'job, 1, 2, 3', or 1, 2, 3 beside an empty corner."""
     corner, *rest = filled(row)
     if isinstance(corner, str) and words.role(corner) in _CORNERS:
@@ -58,8 +58,8 @@ def find_header(rows: Sequence[Row], words: Vocabulary) -> int | None:
     for at, row in enumerate(rows[:SEARCHED_ROWS]):
         known, width = len(roles(row, words)), len(filled(row))
         below = rows[at + 1] if at + 1 < len(rows) else ()
-        numeric = sum(map(is_number, row))
-        if numeric and known < 2 and not _is_numbered_header(row, below, words):
+        numeric = sum(map(is_value, row))
+        if numeric and known < 2 and not _is_valueed_header(row, below, words):
             if numeric > 1 and width >= best_merit[1] > 1 and not is_setting(row):
                 break
             continue
@@ -68,16 +68,18 @@ def find_header(rows: Sequence[Row], words: Vocabulary) -> int | None:
         merit = (known if known > 1 else 0, width)
         # Of two rows of words, one above the other, the lower names the columns.
         is_lower = best == at - 1 and width >= best_merit[1] - 1 and (not best_merit[0] or known > 1)
-        is_lower = is_lower and not numeric and any(map(is_number, below))
+        is_lower = is_lower and not numeric and any(map(is_value, below))
         if best is None or merit > best_merit or is_lower:
             best, best_merit = at, merit
     if best is None:
         return None
-    data = [row for row in rows[best + 1 : best + SEARCHED_ROWS] if any(map(is_number, row))]
+    data = [row for row in rows[best + 1 : best + SEARCHED_ROWS] if any(map(is_value, row))]
     widths = sorted(len(filled(row)) for row in data)
     is_title = not best_merit[0] and widths and 2 * best_merit[1] <= widths[len(widths) // 2]
+    # One heading beside an empty corner, over names and their times.
+    is_title = is_title and not (widths[-1] == 2 == len(rows[best]) and rows[best][0] is None)
     is_inside = any(
-        sum(map(is_number, row)) > 1 and len(filled(row)) >= best_merit[1] and not is_setting(row)
+        sum(map(is_value, row)) > 1 and len(filled(row)) >= best_merit[1] and not is_setting(row)
         for row in rows[:best]
     )
     return None if is_title or (is_inside and not best_merit[0]) else best

@@ -67,7 +67,16 @@ def check_units(table: Table, columns: list[Column]) -> None:
 
 def warn_of_totals(table: Table, times: list[list[Any]]) -> None:
     """Call it on numbers that an instance has accepted."""
-    if len(table.row_numbers) > 3 and all(
-        math.isclose(sum(map(float, column[:-1])), column[-1]) for column in times
-    ):
-        table.warnings.append(f"{table.row_place(-1)} is the sum of the others, and was read as a job")
+    count = len(table.row_numbers)
+    if count < 3 or (count == 3 and len(times) == 1):
+        return
+    sums = [sum(float(time or 0) for time in column) for column in times]
+    for row in (0, -1):
+        for what, share in (("sum", 2), ("mean", count))[: 1 + (len(times) > 1 and count > 3)]:
+            pairs = zip(sums, times, strict=True)
+            if all(math.isclose(total, share * float(column[row] or 0)) for total, column in pairs) and any(
+                len(set(column)) > 1 for column in times
+            ):
+                table.warnings.append(
+                    f"{table.row_place(row)} is the {what} of the others, and was read as a job"
+                )

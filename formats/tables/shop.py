@@ -5,7 +5,7 @@ from typing import Any
 
 from schedcert.formats.grids.cells import DASHES, Cell, is_number, names, numbers
 from schedcert.formats.reading_options import Choices
-from schedcert.formats.tables import job_columns, vocabulary
+from schedcert.formats.tables import job_columns, number_checks, vocabulary
 from schedcert.formats.tables.header import is_routing_label
 from schedcert.formats.tables.selection import counts_rows
 from schedcert.formats.tables.shop_checks import check_shop
@@ -64,7 +64,7 @@ def _job_column(table: Table) -> Column | None:
 
 
 def _is_stage(column: Column, table: Table, counts: dict[Column, Cell]) -> bool:
-    if table.chosen or is_number(counts.get(column)) or _is_numbered_stage(column):
+    if table.chosen or is_number(counts.get(column)) or _is_numbered_stage(column) or column.role == "p":
         return column.role != "job"
     if column.role == "other" and column.has_numbers():
         raise InputError(
@@ -99,7 +99,7 @@ def _is_finishing_stage(table: Table, column: Column, stages: list[Column]) -> b
     return any(end is not None and exact(end) < sum(exact(time or 0) for time in row) for end, *row in rows)
 
 
-def shop_instance(table: Table) -> tuple[ShopInstance, bool]:
+def shop_instance(table: Table, choices: Choices) -> tuple[ShopInstance, bool]:
     """The shop, and whether the table gives its numbers of machines."""
     counts = _take_row(table, _labels_machines)
     routing = next(iter(_take_row(table, is_routing_label).values()), "flow")
@@ -111,7 +111,9 @@ def shop_instance(table: Table) -> tuple[ShopInstance, bool]:
         job_columns.refuse_other_problems(table, others)
     sure = [column for column in others if _is_stage(column, table, counts)]
     stages = [each for each in others if each in sure or (sure and _is_finishing_stage(table, each, sure))]
-    if len(stages) < (1 if table.chosen or counts or any(map(_is_numbered_stage, stages)) else 2):
+    if len(stages) < (
+        1 if table.chosen or counts or choices.machines or any(map(_is_numbered_stage, stages)) else 2
+    ):
         raise InputError(
             f"found {few([column.label for column in table.columns])}, but expected columns p and d "
             "(a single machine), a column of times for each stage (a shop), or cycle and machine. "
@@ -119,7 +121,9 @@ def shop_instance(table: Table) -> tuple[ShopInstance, bool]:
         )
     check_shop(table, job, stages)
     job_columns.check_units(table, stages)
-    times = _times(table, stages)
+    given = dict(zip(stages, _times(table, stages), strict=True))
+    stages = number_checks.true_stages(table, given, set(stages if table.chosen else counts))
+    times = [given[stage] for stage in stages]
     machines = numbers(
         [counts.get(each) for each in stages], lambda at: f"the machines of {stages[at].label}"
     )
@@ -131,6 +135,7 @@ def shop_instance(table: Table) -> tuple[ShopInstance, bool]:
         stages=table.heading_names(stages),
     )
     job_columns.warn_of_totals(table, times)
+    number_checks.doubt_rows(table, job, times, has_counts=bool(counts))
     parts = [f"job = {job.label}"] if job else []
     parts.append(f"stages = {few([column.label for column in stages])}")
     instance.notes = (table.understood(parts, {job, *stages}),)
@@ -150,7 +155,7 @@ def speaks_of(headings: Sequence[str]) -> bool:
 
 
 def instance_of(table: Table, choices: Choices) -> ShopInstance | None:
-    shop, has_machines = shop_instance(table)
+    shop, has_machines = shop_instance(table, choices)
     if not has_machines and choices.machines is None:
         shop.notes += ("one machine a stage: --machines, or a row labelled machines, gives more",)
     return shop

@@ -94,4 +94,5 @@ def speaks_of(headings: Sequence[str]) -> bool:
 
 
 def instance_of(table: Table, choices: Choices) -> SingleInstance | None:
-    return single_instance(table) if table.having(*FIELDS) else None
+    are_parallel = choices.machines or any(map(vocabulary.is_machines_label, table.columns[0].cells[:1]))
+    return single_instance(table) if table.having(*("dwh" if are_parallel else FIELDS)) else None

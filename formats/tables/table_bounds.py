@@ -2,7 +2,7 @@
 
 from itertools import groupby, zip_longest
 
-from schedcert.formats.grids.cells import Cell, is_number
+from schedcert.formats.grids.cells import Cell, is_value
 from schedcert.formats.grids.delimited import SPACES
 from schedcert.formats.grids.grid import Grid, check_cell_count, letters
 from schedcert.formats.tables import header, vocabulary
@@ -31,7 +31,7 @@ def _end_of_body(grid: Grid, start: int) -> int:
     for at in range(end - 1, start, -1):
         row = grid.rows[at]
         is_comment = str(filled(row)[0]).startswith("# ")
-        if not is_comment and any(map(is_number, row)):
+        if not is_comment and any(map(is_value, row)):
             break
         is_apart = grid.row_numbers[at] > grid.row_numbers[at - 1] + 1
         if is_comment or (is_apart and len(filled(row)) < len(filled(grid.rows[at - 1]))):
@@ -52,7 +52,7 @@ def _check_lengths(grid: Grid, headings: list[Cell], body: list[int]) -> None:
 
 def _upright(grid: Grid, top: int | None) -> Table:
     rows, numbers = grid.rows, grid.row_numbers
-    first = next((at for at, row in enumerate(rows) if any(map(is_number, row))), 0) if top is None else top
+    first = next((at for at, row in enumerate(rows) if any(map(is_value, row))), 0) if top is None else top
     start = first if top is None else top + 1
     units: list[Cell] = []
     while top is not None and start < len(rows) - 1 and header.is_units(rows[start]) and len(rows[start]) > 1:
@@ -72,6 +72,9 @@ def _upright(grid: Grid, top: int | None) -> Table:
     for at, (over, heading, unit, *cells) in enumerate(
         _transposed([above, headings, units, *(rows[at] for at in body)])
     ):
+        # A heading that is merged over both rows of a header stands in the upper one.
+        is_raised = heading is None and isinstance(over, str) and len(filled(above)) > 1
+        heading, over = (over, None) if is_raised and vocabulary.JOBS.role(str(over)) else (heading, over)
         column = Column(_text(heading), cells, f"column {letters(grid.first_column + at)}", above=_text(over))
         column.unit = vocabulary.time_unit(column.heading) or vocabulary.time_unit(
             f"({_text(unit).strip('([])')})"
@@ -93,7 +96,7 @@ def _sideways(grid: Grid) -> Table:
     if len(body) > 1 and header.is_units(body[0][1]):
         del body[0]
     remarks = []
-    while len(body) > 1 and not any(is_number(cell) or str(cell)[0].isdigit() for cell in body[-1][1]):
+    while len(body) > 1 and not any(is_value(cell) or str(cell)[0].isdigit() for cell in body[-1][1]):
         remarks.append(f"column {letters(body.pop()[0])}")
     columns = [
         Column(_text(heading), [cells[at] for _, cells in body], f"row {grid.row_numbers[wide[0] + at]}")
@@ -123,7 +126,7 @@ def _continues(block: list[Column], earlier: list[Column]) -> bool:
 
 
 def _height(block: list[Column]) -> int:
-    return max(sum(map(is_number, column.cells)) for column in block)
+    return max(sum(map(is_value, column.cells)) for column in block)
 
 
 def _set_apart(table: Table, grid: Grid) -> None:

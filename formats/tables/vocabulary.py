@@ -23,8 +23,8 @@ def _spellings(**roles: str) -> dict[str, str]:
 
 TIME_UNITS = _spellings(
     seconds="s sec secs second seconds",
-    minutes="min mins minute minutes",
-    hours="h hr hrs hour hours",
+    minutes="min mins minute minutes minuten minutos",
+    hours="h hr hrs hour hours std stunden heures horas",
     days="day days",
     weeks="wk week weeks",
 )
@@ -36,6 +36,12 @@ def time_unit(heading: str) -> str | None:
     inside = [key(part) for part in _BRACKETS.findall(heading[:200])]
     last = [word for word in words(heading)[1:][-1:] if len(word) > 1]
     return next((TIME_UNITS[word] for word in (*inside, *last) if word in TIME_UNITS), None)
+
+
+def remark(heading: str) -> str:
+    """What stands in brackets and is no unit of time, as in 'Time (Cut)'."""
+    inside = (part.strip() for part in _BRACKETS.findall(heading[:200]))
+    return next((part for part in inside if key(part) not in TIME_UNITS), "")
 
 
 def is_unit(text: str) -> bool:
@@ -159,11 +165,18 @@ SUMMARIES = frozenset(
 )
 _MACHINES_ROW = re.compile(
     r"(?:#|n|no|nr|num|number|count|anzahl)?(?:of)?(?:parallel|identical|available)?"
-    r"(?:machines|maschinen|maquinas|machine(?=count|number))"
+    r"(?:machines|maschinen|maquinas|macchine|(?:work)?stations|stationen|servers|processors|resources|"
+    r"workcent(?:er|re)s|(?:machine|station)(?=count|number))"
     r"(?:count|number|available|(?:per|ateach|ineach)stage)?"
-    r"|capacity|mk|机器数量?"
+    r"|(?:#|no|nr|number)(?:of)?(?:parallel)?(?:lines|units|workers|operators)|parallel(?:lines|units)?"
+    r"|capacity|capacities|kapazitat|mk|机器数量?|设备数量?|станки|станков"
 )
-NUMBERED_STAGE = re.compile(r"(?:m|mc|s|op|p|machine|maschine|maquina|stage|station|operation|机器|工序)\d+")
+# As a key: 'Processing Time for', 'p_'.
+TIME_OF = r"(?:(?:processing|process|proc|run|operation)?times?|processing|duration|pt?)(?:for|on|at|in|of)?"
+NUMBERED_STAGE = re.compile(
+    rf"(?:(?:{TIME_OF})?(?:m|mc|s|op|machine|maschine|maquina|stage|station|operation|机器|工序)|p)\d+"
+    rf"(?:{TIME_OF})?(?:{'|'.join(unit for unit in TIME_UNITS if unit != 's')})?"
+)
 NUMBERED_JOB = re.compile(r"(?:j|job|task|order|工件)\d+")
 
 _OTHER_PROBLEMS = {

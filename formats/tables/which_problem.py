@@ -8,7 +8,7 @@ from typing import Any
 
 from schedcert.formats.grids.grid import Grid
 from schedcert.formats.reading_options import Choices
-from schedcert.formats.tables import header
+from schedcert.formats.tables import roles
 from schedcert.formats.tables.job_columns import FIELDS
 from schedcert.formats.tables.orientation import upright
 from schedcert.formats.tables.selection import select
@@ -23,25 +23,17 @@ from schedcert.instances.problems import PROBLEMS, part
 def _wanted_columns(table: Table, choices: Choices) -> tuple[str, ...] | None:
     if table.headed or choices.columns:
         return choices.columns
-    if choices.machines and len(choices.machines) > 1:
+    if choices.machines and (len(choices.machines) > 1 or len(table.columns) == 1):
         return tuple(map(str, range(1, len(choices.machines) + 1)))
+    if len(table.columns) == 1:
+        raise InputError(
+            "the column has no header: --machines N reads it as the jobs' times on N parallel machines, "
+            "and --columns p on a single machine"
+        )
     raise InputError(
         "the columns have no header, so they could be a job's fields or a shop's stages: name them, as in "
         "--columns p,w,d or --columns M1,M2,M3 (a benchmark layout takes --format)"
     )
-
-
-def _unmask_stages(table: Table) -> None:
-    """Stages A, B, C, D, or 'Time (M1)' and 'Time (M2)', only look like a single machine's fields."""
-    lettered = [column for column in table.columns if len(column.heading) == 1 and column.heading != "#"]
-    if header.is_alphabet([column.heading for column in lettered]):
-        for column in lettered:
-            column.role = None
-    times = table.having("p")
-    are_numbered = all(any(map(str.isdigit, column.heading)) for column in times)
-    if len(times) > 1 and are_numbered and not table.having("d"):
-        for column in times:
-            column.role = None
 
 
 def _readers(table: Table, choices: Choices) -> list[Any]:
@@ -61,9 +53,12 @@ def table_instance(source: Table | Grid, choices: Choices) -> Instance:
     table.drop_summaries()
     if wanted := _wanted_columns(table, choices):
         select(table, wanted, words)
-    _unmask_stages(table)
+    roles.reconsider(table)
     if words is JOBS and not table.having(*FIELDS):
         table = upright(table)
     instance: Instance = next(filter(None, (reader.instance_of(table, choices) for reader in readers)))
     instance.warnings += tuple(table.warnings)
+    if isinstance(source, Grid):
+        instance.notes += tuple(source.notes)
+        instance.warnings += tuple(source.doubts())
     return instance

@@ -1,0 +1,81 @@
+"""What a workbook stores, as cells. Dates and durations become the text that a CSV file would hold."""
+
+import math
+import re
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+from decimal import Decimal
+
+from schedcert.formats.grids.cells import Cell, is_value
+from schedcert.formats.grids.grid import Grid, check_cell_count, letters
+from schedcert.instances.errors import few
+
+SHEET_ROWS, SHEET_COLUMNS = 1_048_576, 16_384
+# The first and last row, as numbered in the sheet, and the first and last column, from 0.
+Merge = tuple[int, int, int, int]
+
+# The built-in formats, with those of East Asia and Thailand, which no workbook spells out.
+_BUILT_IN_TIMES = {*range(18, 23), 32, 33, *range(45, 48), *range(75, 81)}
+_BUILT_IN_DAYS = {*range(14, 18), *range(27, 32), *range(34, 37), *range(50, 59), *range(71, 75), 81}
+_LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general|e[+-]', re.I)
+# In a format of hours, a number of days below this is a duration, and from here on a date.
+_LONGEST_DURATION = 10_000
+
+
+def format_kind(number: int, code: str | None) -> str | None:
+    """'time' for a number format that shows hours, 'day' for one that shows only a date, and else None."""
+    if code is None:
+        return "time" if number in _BUILT_IN_TIMES else "day" if number in _BUILT_IN_DAYS else None
+    shown = _LITERALS.sub("", code[:300]).partition(";")[0].lower()
+    return "time" if re.search(r"[hs]|\[m", shown) else "day" if re.search("[dmy]", shown) else None
+
+
+def _temporal(days: float, kind: str, *, from_1904: bool) -> str:
+    seconds, thousandths = divmod(round(days * 86_400_000), 1000)
+    if 0 <= days < (_LONGEST_DURATION if kind == "time" else 1):
+        clock = f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+        return clock + (f".{thousandths:03}" if thousandths else "")
+    epoch = datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 30)
+    moment = epoch + timedelta(seconds=round(days * 86_400))
+    return str(moment if kind == "time" or seconds % 86_400 else moment.date())
+
+
+def number_cell(value: float, kind: str | None = None, *, from_1904: bool = False) -> Cell:
+    if not math.isfinite(value):
+        return str(value)
+    if kind:
+        return (
+            _temporal(value, kind, from_1904=from_1904) if 0 <= value < 2_900_000 else f"#DATE({value:.15g})"
+        )
+    # A spreadsheet shows 15 digits: the rest is the noise of binary arithmetic.
+    number = Decimal(f"{value:.15g}")
+    return int(number) if number == number.to_integral_value() else number
+
+
+def spread_merged(grid: Grid, merges: Iterable[Merge]) -> None:
+    """A merged cell's value holds for each row that it spans. Titles and headings stay where they are."""
+    row_of = dict(zip(grid.row_numbers, grid.rows, strict=True))
+    spread, across, work = [], [], 0
+    for top, bottom, left, right in merges:
+        first = row_of.get(top, [])
+        cell = first[left] if left < len(first) else None
+        if cell is None or first.count(None) == len(first) - 1:
+            continue
+        last = min(right, SHEET_COLUMNS) if is_value(cell) else left
+        numbers = range(top, min(bottom, grid.row_numbers[-1]) + 1)
+        work += len(numbers) * (last + 1)
+        check_cell_count(work)
+        rows = [row_of[number] for number in numbers if any(map(is_value, row_of.get(number, ())))]
+        for row in rows:
+            row += [None] * (last + 1 - len(row))
+            row[left : last + 1] = [cell] * (last + 1 - left)
+        name = f"{letters(left)}{top}:{letters(last)}{bottom}"
+        spread += [name] if len(rows) > 1 else []
+        across += [name] if last > left else []
+    if spread:
+        grid.notes.append(f"the value of a merged cell holds for each of its rows: {few(spread)}")
+    if across:
+        grid.warnings.append(
+            f"the value of a merged cell was counted in each of its columns: {few(across)}. "
+            "If it is meant once, unmerge the cells"
+        )

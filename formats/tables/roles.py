@@ -1,0 +1,37 @@
+"""A second look at what the columns hold, where the headings alone mislead."""
+
+from schedcert.formats.grids.cells import is_value
+from schedcert.formats.tables import header
+from schedcert.formats.tables.selection import counts_rows
+from schedcert.formats.tables.table import Table
+from schedcert.formats.tables.vocabulary import NUMBERED_STAGE, key, remark
+
+
+def _unmask_stages(table: Table) -> None:
+    """Stages A, B, C, D, or 'Time (Cut)' and 'Time (Weld)', only look like a single machine's fields."""
+    lettered = [column for column in table.columns if len(column.heading) == 1 and column.heading != "#"]
+    if header.is_alphabet([column.heading for column in lettered]):
+        for column in lettered:
+            column.role = None
+    times = table.having("p")
+    marks = [remark(each.heading) or "".join(filter(str.isdigit, each.heading)) for each in times]
+    if len(times) > 1 and all(marks) and len(set(marks)) == len(marks):
+        for column in times:
+            column.role = None
+
+
+def _unmask_corner(table: Table) -> None:
+    """A corner that says 'Time' above the jobs' names speaks of the whole table."""
+    first, *others = table.columns
+    if first.role != "p" or table.having("job") or not others:
+        return
+    are_names = not any(is_value(cell) or str(cell)[0] in "=0123456789" for cell in first.cells)
+    are_stages = all(NUMBERED_STAGE.fullmatch(key(column.heading)) for column in others)
+    if (are_names and not first.is_empty()) or (are_stages and counts_rows(first)):
+        first.role = "job"
+
+
+def reconsider(table: Table) -> None:
+    if not table.chosen:
+        _unmask_corner(table)
+    _unmask_stages(table)

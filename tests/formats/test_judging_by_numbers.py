@@ -1,0 +1,85 @@
+import pytest
+
+from helpers.format_files import SHOP, TIMES
+
+HEAD = ["Order", "Saw", "Drill", "Coat"]
+BODY = [
+    ["Hub", 40, 25, 30],
+    ["Axle", 35, 50, 20],
+    ["Rim", 20, 45, 60],
+    ["Cog", 55, 30, 25],
+    ["Pin", 30, 35, 40],
+]
+
+
+def with_column(heading, cells):
+    return [[*row, cell] for row, cell in zip([HEAD, *BODY], [heading, *cells], strict=True)]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "doubt"),
+    [
+        ("Kunde will", [200, 150, 300, 260, 180], "far larger"),
+        ("Paino", [1, 3, 2, 1, 1], "far smaller"),
+        ("Klar", [0, 10, 10, 30, 45], "rises from 0"),
+        ("Pieces", [20, 30, 50, 25, 40], "does not sound like"),
+    ],
+)
+def test_a_column_unlike_the_others_stays_with_a_warning(files, heading, cells, doubt):
+    shop = files.read(with_column(heading, cells))
+    assert shop.stage_count == 4 and doubt in shop.warnings[0] and heading in shop.warnings[0]
+    assert not files.read(with_column(heading, cells), columns=[*HEAD[1:], heading]).warnings
+    assert not files.read(with_column("Pack", [15, 60, 20, 35, 10])).warnings
+
+
+@pytest.mark.parametrize("first", [46395, 20270108])
+def test_a_column_of_dates_is_no_stage(files, first):
+    assert "looks like dates" in files.refusal(with_column("Toimitus", [first + day for day in range(5)]))
+
+
+def test_a_sum_is_no_stage_and_no_job(files):
+    shop = files.read(with_column("Yhteensä", [sum(row[1:]) for row in BODY]))
+    assert shop.stages == tuple(HEAD[1:]) and "left out" in shop.warnings[0]
+    assert "row 2 is the sum" in files.read([HEAD, ["All", 75, 75, 50], *BODY[:2]]).warnings[0]
+    assert "row 7 is the mean" in files.read([HEAD, *BODY, ["Ø", 36, 37, 35]]).warnings[0]
+
+
+@pytest.mark.parametrize("at", [0, 1, 6])
+def test_a_row_of_small_counts_is_understood_or_doubted(files, at):
+    rows = [HEAD, *BODY]
+    for label in ("Stations", "Workstations", "No. of lines", "Servers"):
+        shop = files.read([*rows[:at], [label, 2, 3, 1], *rows[at:]])
+        assert (shop.machines, shop.job_count, shop.warnings) == ((2, 3, 1), 5, ())
+    doubted = [*rows[:at], [None if at == 0 else "Crew", 2, 3, 1], *rows[at:]]
+    assert "label it machines" in files.read(doubted).warnings[0]
+
+
+def test_a_short_job_among_its_kind_is_a_job(files):
+    assert not files.read([HEAD, ["J1", 1, 2, 1], ["J2", 20, 30, 25], ["J3", 30, 20, 25]]).warnings
+
+
+def test_routes_are_not_taken_for_times_in_silence(files):
+    assert "routes" in files.read([HEAD, ["Hub", 2, 1, 3], ["Rim", 3, 2, 1]]).warnings[0]
+
+
+@pytest.mark.parametrize("corner", ["Time", "Duration (min)", "p"])
+def test_a_corner_may_say_what_the_numbers_are(files, corner):
+    assert files.read([[corner, "Cut", "Weld"], *SHOP[1:]]).times == TIMES
+    assert files.read([[corner, "M1", "M2"], [1, 4, 7], [2, 5, 2], [3, 9, 6]]).times == TIMES
+
+
+@pytest.mark.parametrize(
+    "content", ["job,time\nA,8\nB,3\n", ",p\nA,8\nB,3\n", "job,Milling\nA,8\nB,3\n", "8\n3\n"]
+)
+def test_a_list_of_times_with_machines_is_one_stage(files, content):
+    shop = files.read(content, machines=2)
+    assert (shop.times, shop.machines) == ([[8], [3]], (2,))
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [("gbk", ["工件", "齿轮", "焊接", "壳"]), ("cp949", ["작업", "절단", "용접", "도장"])],
+)
+def test_a_few_names_tell_chinese_from_korean(files, encoding, names):
+    content = "job,p,d\n" + "".join(f"{name},1,2\n" for name in names)
+    assert files.read(content.encode(encoding)).jobs == tuple(names)
