@@ -20,6 +20,7 @@ from schedcert.instances.schedule import Schedule
 from schedcert.instances.single import SingleInstance
 from schedcert.numeric import jsontext
 from schedcert.numeric.numbers import Int64s, Number, plain, text
+from schedcert.output.plotting_library import load_matplotlib
 from schedcert.output.text import aligned, figure
 from schedcert.problems.single.front import find_front
 from schedcert.result import Interrupted, Term
@@ -110,6 +111,7 @@ class Front:
 
     def plot(self, path: PathLike | None = None) -> Any:
         """Draw the points and return the matplotlib figure. A path (.png, .svg, .pdf) saves it too."""
+        load_matplotlib()
         from schedcert.problems.single.front_plot import plot_front
 
         return plot_front([point.terms for point in self.points], self.instance.name, self.verdict, path)

@@ -18,6 +18,8 @@ SOLVER_NAMES = {"highs": "HiGHS", "cbc": "CBC"}
 MAX_BIG_M = 10**6
 # Their time limits are soft, and an incumbent is lost if the process has to be killed.
 TIME_SHARE = 0.85
+# Both count nodes in 32 bits.
+MAX_NODES = 2**31 - 1
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,8 @@ def solve_problem(problem: Any, run: Run[Any], solver: str) -> Outcome:
     seconds = max(run.time_left() * TIME_SHARE, 0.01) if math.isfinite(run.deadline) else None
     try:
         bound = {"highs": _highs, "cbc": _cbc}[solver](problem, run, seconds)
+    except OSError as error:
+        raise SolverDied(f"{SOLVER_NAMES[solver]} could not be run: {error.strerror or error}") from error
     except pulp.PulpSolverError as error:
         raise SolverDied(f"{SOLVER_NAMES[solver]} failed") from error
     # The status reads "Optimal" for a mere incumbent too.
@@ -69,7 +73,7 @@ def _highs(problem: Any, run: Run[Any], seconds: float | None) -> float | None:
 
     options = {"random_seed": run.seed % 2**31, "mip_feasibility_tolerance": 1e-8}
     if run.iterations is not None:
-        options["mip_max_nodes"] = min(run.iterations, 2**31 - 1)
+        options["mip_max_nodes"] = min(run.iterations, MAX_NODES)
     # No thread count is given: changing it within a process makes HiGHS solve nothing.
     solver = pulp.HiGHS(
         msg=False,
@@ -104,7 +108,7 @@ def _cbc(problem: Any, run: Run[Any], seconds: float | None) -> float | None:
         msg=False,
         timeLimit=seconds,
         gapRel=0,
-        maxNodes=run.iterations,
+        maxNodes=None if run.iterations is None else min(run.iterations, MAX_NODES),
         options=[f"randomCbcSeed {run.seed % (2**31 - 1) + 1}", "integerTolerance 1e-8"],
     )
     with tempfile.TemporaryDirectory() as scratch:

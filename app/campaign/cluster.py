@@ -16,6 +16,7 @@ from schedcert.campaign.environment import environment
 from schedcert.campaign.tasks import RunTask, Task
 from schedcert.campaign.worker_pool import WorkerPool
 from schedcert.instances.errors import InputError, InternalError, shown
+from schedcert.solving.own.function import OwnFunction
 from schedcert.solving.own.method import Own
 from schedcert.version import VERSION
 
@@ -59,6 +60,8 @@ def attend(version: str, campaign: str, parcel: bytes) -> bytes:
     if version != VERSION:
         raise InputError(f"a worker has schedcert {VERSION}, and this machine has {version}")
     task, files = pickle.loads(parcel)
+    if isinstance(task, RunTask) and isinstance(task.method, OwnFunction):
+        task.method.require_this_python()
     pool = _pool(campaign, +1)
     try:
         return pickle.dumps((pool.answer(task, partial(_among_files, files, task)), environment()))

@@ -61,7 +61,12 @@ Routing = Annotated[str | None, option("--routing", metavar="flow|open", help="A
 Index = Annotated[int | None, option("--index", metavar="K", help="Which of a file's instances, from 1.")]
 Json = Annotated[bool, option("--json", help="Print JSON.")]
 Output = Annotated[
-    str | None,
-    option("-o", "--output", metavar="FILE", help="Save the result: .json, .csv, .xlsx or .html."),
+    list[str] | None,
+    option(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="Save the result: .json, .csv, .xlsx or .html; may be repeated.",
+    ),
 ]
-Plot = Annotated[str | None, option("--plot", metavar="FILE", help="Save a chart: .png, .svg or .pdf.")]
+Plot = Annotated[list[str] | None, option("--plot", metavar="FILE", help="Save a chart: .png, .svg or .pdf.")]

@@ -31,7 +31,7 @@ class Bar:
         self._due = time.monotonic() + (REDRAW_SECONDS if self._bar else LINE_SECONDS)
         left = "?" if seconds_left is None else timedelta(seconds=math.ceil(min(seconds_left, 1e12)))
         line = harmless(f"{words}, {left} left")
-        with contextlib.suppress(BrokenPipeError):
+        with contextlib.suppress(OSError):  # Nobody is reading.
             if self._bar is None:
                 print(line, file=sys.stderr, flush=True)
             else:

@@ -10,6 +10,7 @@ from schedcert.cli.terminal import LiveLine, say, tell, warn, write
 from schedcert.formats.reading import read
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError
+from schedcert.output.plots import check_plot_path
 from schedcert.output.saving import check_result_path
 from schedcert.output.text import harmless, summary
 from schedcert.result import Result
@@ -34,6 +35,27 @@ def read_options(given: Mapping[str, Any]) -> Options:
     return Options(params=read_assignments(list(given.get("param") or [])), began=start_time.BEGAN, **chosen)
 
 
+def check_paths(given: Mapping[str, Any], check_output: Callable[[str], None]) -> None:
+    """Refuse, before any work is done, a file of `-o` or `--plot` that could not be written."""
+    for path in given["output"] or ():
+        check_output(path)
+    for path in given.get("plot") or ():
+        check_plot_path(path)
+
+
+def save_all(given: Mapping[str, Any], found: Any) -> None:
+    """Write every file of `-o` and `--plot`. One that fails does not cost the others."""
+    errors = []
+    for option, action in (("output", "save"), ("plot", "plot")):
+        for path in given.get(option) or ():
+            try:
+                getattr(found, action)(path)
+            except InputError as error:
+                errors.append(error)
+    if errors:
+        raise errors[0]
+
+
 def carry_out(
     given: Mapping[str, Any],
     work: Callable[[Instance, Options], Result],
@@ -41,12 +63,7 @@ def carry_out(
 ) -> None:
     """`layout` puts the summary's lines among the command's other blocks of lines."""
     options = read_options(given)
-    if given["output"] is not None:
-        check_result_path(given["output"])
-    if given["plot"] is not None:
-        from schedcert.output.plots import check_plot_path
-
-        check_plot_path(given["plot"])
+    check_paths(given, check_result_path)
     instance = read_instance(given)
     try:
         with LiveLine() as options.watch:
@@ -64,10 +81,7 @@ def carry_out(
     else:
         blocks = [block for block in layout(result, summary(result)) if block]
         say([line for block in blocks for line in ("", *block)][1:])
-    if given["output"] is not None:
-        result.save(given["output"])
-    if given["plot"] is not None:
-        result.plot(given["plot"])
+    save_all(given, result)
     if result.interrupted:
         raise typer.Exit(statuses.INTERRUPTED)
     if result.status in ("infeasible", "invalid") or result.verdict == "impossible":

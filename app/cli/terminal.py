@@ -1,12 +1,12 @@
 """Results to standard output; progress and warnings to standard error."""
 
-import contextlib
+import errno
 import os
 import shutil
 import sys
 from collections.abc import Iterable
 from types import TracebackType
-from typing import Self
+from typing import Self, TextIO
 
 from schedcert.numeric.compiling import is_compiling
 from schedcert.output.text import figure, harmless, percent
@@ -14,13 +14,20 @@ from schedcert.solving.board import VerifyingBoard
 from schedcert.verify.gap import gap
 
 
-def write(content: str) -> None:
-    """Print as it is. A reader that has gone away is no error, and changes no exit status."""
+def _send(content: str, stream: TextIO) -> None:
+    """A reader that has gone away is no error, and changes no exit status. Windows says so with EINVAL."""
     try:
-        sys.stdout.write(content)
-        sys.stdout.flush()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        stream.write(content)
+        stream.flush()
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.ESHUTDOWN, errno.EINVAL):
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def write(content: str) -> None:
+    """Print as it is."""
+    _send(content, sys.stdout)
 
 
 def say(lines: Iterable[str]) -> None:
@@ -28,8 +35,7 @@ def say(lines: Iterable[str]) -> None:
 
 
 def tell(message: str, end: str = "\n") -> None:
-    with contextlib.suppress(BrokenPipeError):
-        print(message, end=end, file=sys.stderr, flush=True)
+    _send(message + end, sys.stderr)
 
 
 def warn(warnings: Iterable[str]) -> None:

@@ -12,10 +12,11 @@ import matplotlib.style
 from markupsafe import Markup
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from schedcert.formats.atomic_writes import replacing
 from schedcert.instances.files import PathLike
-from schedcert.output.lettering import families_for
+from schedcert.output.lettering import families_for, is_truetype
 
 INK, MUTED, FAINT = "#1f2933", "#616e7c", "#e4e7eb"
 BLUE, GREEN, AMBER, RED = "#3572b0", "#12805c", "#e39a2d", "#d11a2a"
@@ -78,6 +79,10 @@ def new_figure(width: float, height: float) -> Figure:
 def figure_bytes(figure: Figure, format: str) -> bytes:
     out = io.BytesIO()
     with house_style():
+        families = {family for text in figure.findobj(Text) for family in text.get_fontfamily()}
+        if format == "pdf" and not all(map(is_truetype, families)):
+            # Type 42 would embed such a font as if it were TrueType, and some viewers then draw nothing.
+            matplotlib.rcParams["pdf.fonttype"] = 3
         figure.savefig(out, format=format, dpi=DPI, metadata=_METADATA.get(format))
     return out.getvalue()
 

@@ -36,6 +36,15 @@ def _letters_of(family: str) -> frozenset[int]:
     return _letters_in(font_manager.findfont(font_manager.FontProperties(family=[family])))
 
 
+@cache
+def is_truetype(family: str) -> bool:
+    """Whether its outlines are TrueType's, and not PostScript's (CFF)."""
+    font = FT2Font(font_manager.findfont(font_manager.FontProperties(family=[family])))
+    # Only a TrueType font has version 1 of this table.
+    table = font.get_sfnt_table("maxp")
+    return table is not None and table["version"][0] == 1
+
+
 def _foreign_letters(names: Iterable[object]) -> set[int]:
     return {ord(char) for char in set("".join(map(str, names))) if not char.isascii() and char.isprintable()}
 

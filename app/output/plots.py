@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from schedcert.instances.errors import unknown
 from schedcert.instances.files import PathLike
+from schedcert.output.plotting_library import load_matplotlib
 from schedcert.output.saving import checked_extension
 from schedcert.solving.findings import Findings
 
@@ -21,6 +22,7 @@ def check_plot_path(path: PathLike) -> None:
 
 def plot_result(result: Findings, path: PathLike | None, kind: str) -> "Figure":
     """Draw the "gantt" chart or the "convergence", and save it if there is a path."""
+    load_matplotlib()
     from schedcert.output.charts import KINDS, chart
     from schedcert.output.figures import save_figure
 

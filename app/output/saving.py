@@ -6,6 +6,7 @@ from pathlib import Path
 from schedcert.formats.atomic_writes import check_writable, write_text
 from schedcert.instances.errors import located, unknown
 from schedcert.instances.files import PathLike
+from schedcert.output.plotting_library import load_matplotlib
 from schedcert.solving.findings import Findings
 
 
@@ -26,6 +27,7 @@ def _workbook(result: Findings, path: PathLike) -> None:
 
 
 def _page(result: Findings, path: PathLike) -> None:
+    load_matplotlib()
     from schedcert.output.result_page import result_page
 
     write_text(path, result_page(result))

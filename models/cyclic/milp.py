@@ -27,6 +27,8 @@ NOISE = {"highs": 1e-11, "cbc": 1e-7}
 # What is taken off a solver's bound, relative to it: once it has finished, and while it has not.
 FINISHED_MARGIN = {"highs": 4e-10, "cbc": 1e-6}
 UNFINISHED_MARGIN = 1e-6
+# A finished solver's bound that is this near its solution's exact value, relative to it, is that value.
+AGREEMENT = 1e-13
 # With numbers of many digits, a bound is lost in the tolerances if one run can cost this many times more.
 MAX_SPREAD = 1000
 
@@ -43,10 +45,12 @@ def solve(run: Run[CyclicInstance], solver: str = "highs") -> None:
     time_step, slope_step = (Fraction(1, 10 ** max(0, len(str(size)) - 4)) for size in (widest, steepest))
     problem, starts = _build(instance, run.objective, (low, high), base, time_step, slope_step)
     outcome = solve_problem(problem, run, solver)
+    denominator = None
     if outcome.found:
         offsets = np.array([start.varValue or 0.0 for start in starts]) / float(time_step)
         for schedule in schedules_near(instance, offsets, NOISE[solver]):
             run.offer(schedule)
+        denominator = simple_denominator(offsets, NOISE[solver] * float(np.abs(offsets).max(initial=1)))
     if outcome.bound is None or outcome.bound <= 0:
         return
     value = Fraction(outcome.bound) / (time_step * slope_step)
@@ -57,7 +61,11 @@ def solve(run: Run[CyclicInstance], solver: str = "highs") -> None:
     margin = FINISHED_MARGIN[solver] if outcome.optimal else UNFINISHED_MARGIN
     bound = Fraction(f"{outcome.bound * (1 - margin):.12g}") / (time_step * slope_step)
     if outcome.optimal and few_digits:
-        bound = _meant(float(value), NOISE[solver], steepest) or bound
+        bound = (
+            _meant(float(value), NOISE[solver], steepest)
+            or _of_the_solution(value, denominator, steepest)
+            or bound
+        )
     if grid := exact_grid(instance, run.objective):
         # Some optimum lies on that grid, where every value is a multiple of one step.
         bound = Fraction(math.ceil(bound * grid), grid)
@@ -74,6 +82,14 @@ def _meant(value: float, noise: float, steepest: int) -> Fraction | None:
     if denominator is None or noise * value * denominator**2 * steepest > 1e-3:
         return None
     return Fraction(round(value * denominator), denominator)
+
+
+def _of_the_solution(value: Fraction, denominator: int | None, steepest: int) -> Fraction | None:
+    """The exact value of a solution with starts of this denominator, if the solver's bound is just that."""
+    if denominator is None or AGREEMENT * value * max(denominator, steepest**2) > 1e-2:
+        return None
+    meant = Fraction(round(value * denominator), denominator)
+    return meant if abs(meant - value) <= AGREEMENT * value else None
 
 
 def export_model(instance: CyclicInstance, objective: str) -> Any:

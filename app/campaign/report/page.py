@@ -8,6 +8,7 @@ from schedcert.campaign.folder import REPORT, TABLES, Folder
 from schedcert.campaign.report import summaries
 from schedcert.campaign.report.measures import Measures
 from schedcert.instances.base import counted
+from schedcert.output.plotting_library import load_matplotlib
 from schedcert.output.report_tables import Table
 
 # A page shows this many rows of a table. The files hold them all.
@@ -30,6 +31,7 @@ def _settings(folder: Folder, target: float) -> list[tuple[str, str]]:
 
 def write_report(folder: Folder, target: float, warn: Callable[[str], None]) -> Table:
     """Returns the table of methods."""
+    load_matplotlib()
     from schedcert.campaign.report.charts import MAX_LINES, charts
     from schedcert.campaign.report.ranking import MAX_FOR_ALL_PAIRS, ranking
     from schedcert.output.pages import render_page

@@ -15,6 +15,10 @@ LEVEL = 0.05
 MAX_FOR_ALL_PAIRS = 10
 # Differences that agree to this many decimals are tied.
 DECIMALS = 13
+# Up to this many untied blocks Wilcoxon's p is exact, and beyond it normal.
+MAX_FOR_EXACT_P = 200
+# Friedman's p is an approximation, which takes about this many blocks.
+ENOUGH_BLOCKS = 10
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,11 @@ class Ranking:
     friedman: tuple[float, float] | None = None
     pairs: tuple[Pair, ...] = ()
 
+    @property
+    def friedman_caveat(self) -> str:
+        is_few = self.blocks < ENOUGH_BLOCKS
+        return f"with only {self.blocks} {self.block}s, p is a rough approximation" if is_few else ""
+
 
 def holm(p_values: Sequence[float]) -> list[float]:
     corrected, floor = [1.0] * len(p_values), 0.0
@@ -52,11 +61,21 @@ def holm(p_values: Sequence[float]) -> list[float]:
 
 
 def _wilcoxon(differences: Floats) -> tuple[float, float]:
+    """The lesser sum of ranks, and its two-sided p. scipy's treatment of ties depends on its release."""
     unequal = differences[differences != 0]
     if len(unequal) < 2:
         return 0.0, 1.0
-    result = stats.wilcoxon(unequal)
-    return float(result.statistic), float(result.pvalue)
+    ranks = stats.rankdata(np.abs(unequal))
+    statistic = float(min(ranks[unequal > 0].sum(), ranks[unequal < 0].sum()))
+    if len(ranks) > MAX_FOR_EXACT_P:
+        return statistic, math.erfc((ranks.sum() / 2 - statistic) / math.sqrt((ranks**2).sum() / 2))
+    # The chance of each sum up to that one, were every sign tossed. Tied ranks are halves, so count in those.
+    chances = np.zeros(round(2 * statistic) + 1)
+    chances[0] = 1.0
+    for rank in np.rint(2 * ranks).astype(int).tolist():
+        chances[rank:] += chances[:-rank].copy()
+        chances /= 2
+    return statistic, min(1.0, 2 * float(chances.sum()))
 
 
 def _pairs(table: Floats, order: list[int]) -> tuple[Pair, ...]:

@@ -106,9 +106,15 @@ def by_instance(measures: Measures) -> Table:
 
 def friedman(ranking: "Ranking") -> Table:
     columns = [Column("methods", "methods", str), Column("blocks", f"{ranking.block}s", str)]
-    columns += [Column("statistic", "chi-square", mean), Column("p", "p", significant)]
+    columns += [
+        Column("statistic", "chi-square", mean),
+        Column("p", "p", significant),
+        Column("caveat", "caveat"),
+    ]
     sizes = len(ranking.mean_ranks), ranking.blocks
-    return Table(columns, [[*sizes, *ranking.friedman]] if ranking.friedman else [])
+    return Table(
+        columns, [[*sizes, *ranking.friedman, ranking.friedman_caveat or None]] if ranking.friedman else []
+    )
 
 
 def wilcoxon(methods: list[str], ranking: "Ranking") -> Table:

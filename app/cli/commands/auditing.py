@@ -22,7 +22,7 @@ Proofs = Annotated[
     str | None, typer.Option("--proofs", metavar="DIR", help="Save each instance's result here, for verify.")
 ]
 Output = Annotated[
-    str | None,
+    list[str] | None,
     typer.Option("-o", "--output", metavar="FILE", help="Save the audit: .json, .csv, .xlsx or .tex."),
 ]
 
@@ -51,6 +51,7 @@ def audit(
     from schedcert.audit import auditing
     from schedcert.audit.verdicts import check_audit_path
     from schedcert.cli.progress_bar import Bar
+    from schedcert.cli.session import check_paths, save_all
     from schedcert.cli.statuses import ANSWER_IS_NO, INTERRUPTED
     from schedcert.cli.terminal import say, warn, write
     from schedcert.result import Interrupted
@@ -58,8 +59,7 @@ def audit(
     def show(done: int, total: int, name: str, seconds_left: float | None) -> None:
         bar.show(done, total, f"{done}/{total} instances, now {name}", seconds_left)
 
-    if output is not None:
-        check_audit_path(output)
+    check_paths({"output": output}, check_audit_path)
     try:
         with Bar() as bar:
             found = auditing.audit(on_progress=show, **given)
@@ -70,8 +70,7 @@ def audit(
         write(found.to_json())
     else:
         say(str(found).split("\n"))
-    if output is not None:
-        found.save(output)
+    save_all({"output": output}, found)
     if found.interrupted or found.counts["impossible"]:
         raise typer.Exit(INTERRUPTED if found.interrupted else ANSWER_IS_NO)
 

@@ -8,7 +8,7 @@ import typer
 from schedcert.cli import options as o
 
 Files = Annotated[list[str], typer.Argument(metavar="FILES...", help="Instance files, or folders of them.")]
-Folder = Annotated[str, o.option("-o", "--output", metavar="DIR", help="The campaign's folder.")]
+Folder = Annotated[list[str], o.option("-o", "--output", metavar="DIR", help="The campaign's folder.")]
 Methods = Annotated[
     list[str] | None,
     o.option(
@@ -75,6 +75,7 @@ def bench(
     from schedcert.cli.progress_bar import Bar
     from schedcert.cli.statuses import INTERRUPTED
     from schedcert.cli.terminal import say, tell, warn, write
+    from schedcert.instances.errors import InputError
     from schedcert.numeric.jsontext import dumps
     from schedcert.solving.own.program import read_programs
 
@@ -84,10 +85,12 @@ def bench(
             now.runs_done, now.runs, words + f", {now.failed} failed" * bool(now.failed), now.seconds_left
         )
 
+    if len(set(output)) > 1:
+        raise InputError("a campaign has one folder: give -o once")
     if cluster is not None:
         # Dask logs tracebacks for a lost connection, which we report in one line.
         logging.disable(logging.ERROR)
-    given |= {"programs": read_programs(program or []), "grid": read_grid(grid or [])}
+    given |= {"output": output[0], "programs": read_programs(program or []), "grid": read_grid(grid or [])}
     try:
         with Bar() as bar:
             campaign = running.bench(files, on_progress=show, on_warning=lambda line: warn([line]), **given)

@@ -10,7 +10,7 @@ from schedcert.cli import options as o
 def export(
     instance: o.InstanceArgument,
     output: Annotated[
-        str,
+        list[str],
         typer.Option(
             "-o",
             "--output",
@@ -47,12 +47,14 @@ def export(
 
     if format is not None and format.lower() in exports.MODEL_FORMS:
         raise InputError(f"--format names the input's format: for the output's, give --to {format}")
-    exports.export_form(output, to)
+    for path in output:
+        exports.export_form(path, to)
     read = read_instance(given)
-    exported = exports.export(read, output, to, objective)
-    warn([*read.warnings, *exported.warnings])
+    exported = [exports.export(read, path, to, objective) for path in output]
+    warn([*read.warnings, *dict.fromkeys(line for each in exported for line in each.warnings)])
     described = ": ".join(filter(None, [read.name, read.describe()]))
-    say(aligned([("instance", described), *(("note", note) for note in read.notes), *exported.facts]))
+    facts = [fact for each in exported for fact in each.facts]
+    say(aligned([("instance", described), *(("note", note) for note in read.notes), *facts]))
 
 
 def register(app: typer.Typer) -> None:

@@ -39,7 +39,7 @@ def generate(
         o.option("--format", metavar="NAME", help="json (the default), table, or a benchmark layout."),
     ] = None,
     output: Annotated[
-        str | None,
+        list[str] | None,
         typer.Option("-o", "--output", metavar="FILE", help="Save it: .json, .csv, .tsv or .xlsx."),
     ] = None,
 ) -> None:
@@ -59,10 +59,10 @@ def generate(
         skip=skip,
         cycles=cycles,
     )
-    if output is None:
+    if not output:
         write(instance_text(instance, format or "json"))
-    else:
-        write_instance(instance, output, format)
+    for path in output or ():
+        write_instance(instance, path, format)
 
 
 def register(app: typer.Typer) -> None:

@@ -32,33 +32,26 @@ def pareto(
     index: o.Index = None,
     json: o.Json = False,
     output: Annotated[
-        str | None, typer.Option("-o", "--output", metavar="FILE", help="Save the front: .json or .csv.")
+        list[str] | None,
+        typer.Option("-o", "--output", metavar="FILE", help="Save the front: .json or .csv."),
     ] = None,
     plot: o.Plot = None,
 ) -> None:
     """List the single-machine schedules that no other beats in all three criteria."""
     given = {**locals(), "machines": None, "routing": None}
     from schedcert.cli import statuses
-    from schedcert.cli.session import read_instance, read_options
+    from schedcert.cli.session import check_paths, read_instance, read_options, save_all
     from schedcert.cli.terminal import warn, write
     from schedcert.front import check_front_path, front_of
 
     options = read_options(given)
-    if output is not None:
-        check_front_path(output)
-    if plot is not None:
-        from schedcert.output.plots import check_plot_path
-
-        check_plot_path(plot)
+    check_paths(given, check_front_path)
     problem = read_instance(given)
     options.watch = announcer()
     front = front_of(problem, options)
     warn(problem.warnings)
     write(front.to_json() if json else f"{front}\n")
-    if output is not None:
-        front.save(output)
-    if plot is not None:
-        front.plot(plot)
+    save_all(given, front)
     if front.interrupted:
         raise typer.Exit(statuses.INTERRUPTED)
 

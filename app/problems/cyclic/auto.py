@@ -118,7 +118,7 @@ def _close_by_enumeration(run: CyclicRun) -> None:
         enumeration.solve(run.part(NEAR_SECONDS) if _is_near(run) and run.iterations is None else run)
     except InputError:
         if _is_near(run):
-            run.warn("the gap that is left is below 1e-9: closing it takes fractions that are too long")
+            run.warn("the gap that is left is below 1e-9, and may be no more than rounding")
         elif run.time_left() > LP_OVERHEAD_SECONDS:
             run.warn("the LP left a gap, perhaps because the numbers differ too much in size")
 

@@ -33,6 +33,10 @@ _GIVEN = ("seed", "time_limit")
 _registering = threading.Lock()
 
 
+def _python() -> str:
+    return f"{sys.version_info.major}.{sys.version_info.minor}"
+
+
 @cache
 def _library_folders() -> tuple[str, ...]:
     folders = [sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")]
@@ -103,6 +107,8 @@ class OwnFunction(Own):
 
     source: str | bytes
     text: str = ""
+    # The Python whose bytecode a pickled callable holds.
+    python: str = ""
 
     @classmethod
     def of(cls, function: Any, name: str | None = None) -> "OwnFunction":
@@ -112,7 +118,15 @@ class OwnFunction(Own):
             text = inspect.getsource(inner) + repr(getattr(function, "keywords", ""))
         except (OSError, TypeError):
             text = ""
-        return cls(name, _pickled(function, name), text)
+        return cls(name, _pickled(function, name), text, _python())
+
+    def require_this_python(self) -> None:
+        """Bytecode of another minor version would crash, and the crash would be held against the method."""
+        if self.python not in ("", _python()):
+            raise InputError(
+                f"the method {self.name} was sent from Python {self.python}, and a worker has Python "
+                f"{_python()}: use one version, or put it in a file and name it as module:function"
+            )
 
     def _loaded(self) -> Any:
         try:

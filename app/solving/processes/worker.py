@@ -76,7 +76,9 @@ class Worker:
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL if in_crowd else None,
             env={**os.environ, **threads, "TMPDIR": scratch, "TMP": scratch},
+            # Our Ctrl-C must not reach it. Windows has no sessions, but process groups.
             start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self._inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         self._outbox: queue.SimpleQueue[tuple[str, bytes] | None] = queue.SimpleQueue()

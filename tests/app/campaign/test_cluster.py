@@ -1,12 +1,17 @@
 import json
+import pickle
 import shutil
 import sys
+from dataclasses import replace
 
 import pytest
 
 import schedcert
 from schedcert import InputError
 from schedcert.campaign.cluster import attend
+from schedcert.campaign.tasks import RunTask
+from schedcert.solving.own.function import OwnFunction
+from schedcert.version import VERSION
 
 pytest.importorskip("distributed")
 
@@ -54,3 +59,10 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_rows(here, gate, tools, t
 def test_a_worker_of_another_release_is_refused():
     with pytest.raises(InputError, match=r"and this machine has 0\.0"):
         attend("0.0", "campaign", b"")
+
+
+def test_a_callable_from_another_python_is_refused_by_name():
+    method = replace(OwnFunction.of(lambda instance, seed, time_limit: None, "mine"), python="3.99")
+    task = RunTask("a", b"", None, "mine", method, 0, 1.0, None, None)
+    with pytest.raises(InputError, match=r"mine was sent from Python 3\.99"):
+        attend(VERSION, "campaign", pickle.dumps((task, {})))

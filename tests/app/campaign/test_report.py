@@ -1,4 +1,5 @@
 import csv
+import itertools
 import os
 import re
 import shutil
@@ -18,6 +19,7 @@ from schedcert.campaign.report.charts import ecdf
 from schedcert.campaign.report.measures import Measures
 from schedcert.campaign.report.page import write_report
 from schedcert.campaign.report.ranking import holm, ranking
+from schedcert.campaign.report.summaries import friedman
 from schedcert.campaign.tasks import Outcome
 
 HOSTILE = "<script>document.title='x'</script> $a_b$ & 100%"
@@ -131,3 +133,20 @@ def test_methods_that_always_tie_differ_in_nothing():
     assert found.friedman == (0, 1)
     assert {(pair.ties, pair.corrected, pair.better) for pair in found.pairs} == {(7, 1, None)}
     assert ranking(np.zeros((1, 2, 1))).pairs == ()
+
+
+def test_wilcoxons_p_with_ties_counts_every_choice_of_signs():
+    leads = np.array([1, 1, 1, -1, 2, 2, -2, 3, 3, 0, 4]) / 8
+    ranks = stats.rankdata(np.abs(leads[leads != 0]))
+    sums = [ranks @ signs for signs in itertools.product((0, 1), repeat=len(ranks))]
+    (pair,) = ranking(np.stack([0 * leads, leads], axis=1)[:, :, None]).pairs
+    assert (pair.statistic, pair.p) == (8.5, 2 * np.mean(np.array(sums) <= 8.5))
+    many = np.random.default_rng(0).integers(-8, 10, 400) / 16
+    (pair,) = ranking(np.stack([0 * many, many], axis=1)[:, :, None]).pairs
+    assert pair.p == pytest.approx(stats.wilcoxon(many[many != 0]).pvalue)
+
+
+def test_friedmans_p_on_few_instances_has_a_caveat():
+    few, enough = (ranking(np.random.default_rng(0).random((count, 3, 2))) for count in (2, 10))
+    assert "only 2 instances" in friedman(few).latex()
+    assert friedman(enough).records()[0]["caveat"] is None

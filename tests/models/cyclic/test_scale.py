@@ -157,3 +157,8 @@ def test_slopes_with_decimals_close_exactly_beyond_the_reach_of_enumeration(obje
     result = solve_here(CyclicInstance.from_json(data), objective=objective, time_limit=120)
     assert (result.status, result.evidence, result.objective) == ("optimal", "checked", result.lower_bound)
     assert check(result)
+
+
+def test_the_milp_closes_curves_that_are_not_convex_exactly():
+    result = solve_here(random_instance(1, "any", 8, 12, room=25), time_limit=120)
+    assert (result.status, result.evidence, result.objective) == ("optimal", "solver", result.lower_bound)
