@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from schedcert.instances.cyclic import CyclicInstance
     from schedcert.instances.errors import InputError, InternalError
     from schedcert.instances.generators import generate
+    from schedcert.instances.jobshop import JobShopInstance
     from schedcert.instances.shop import ShopInstance
     from schedcert.instances.single import SingleInstance
     from schedcert.result import Interrupted, Result
@@ -30,6 +31,7 @@ _HOMES = {
     "InputError": "instances.errors",
     "InternalError": "instances.errors",
     "Interrupted": "result",
+    "JobShopInstance": "instances.jobshop",
     "Result": "result",
     "ShopInstance": "instances.shop",
     "SingleInstance": "instances.single",
@@ -48,6 +50,7 @@ __all__ = [
     "InputError",
     "InternalError",
     "Interrupted",
+    "JobShopInstance",
     "Result",
     "ShopInstance",
     "SingleInstance",

@@ -12,9 +12,9 @@ from schedcert.instances.schedule import Schedule
 from schedcert.numeric.numbers import decimal_places, plain
 from schedcert.result import ListedBound, Result, Term
 from schedcert.solving.board import VerifyingBoard
-from schedcert.solving.choosing import choose
+from schedcert.solving.choosing import choose, choose_for
 from schedcert.solving.driver import new_run, run_method, supervise
-from schedcert.solving.methods import problem_named
+from schedcert.solving.methods import problem_for
 from schedcert.solving.options import Options
 from schedcert.verify.checkers import evaluate
 from schedcert.verify.evaluation import Evaluation
@@ -80,8 +80,9 @@ def _require_feasible(instance: Instance, options: Options, start: Schedule) -> 
 def _work(
     instance: Instance, options: Options, start: Schedule | None, *, survey: bool = False
 ) -> tuple[VerifyingBoard, str, bool]:
-    choice = choose(instance.problem, options.method, options.params)
-    target = problem_named(instance.problem).survey
+    objective = instance.objective_named(options.objective)
+    choice = choose_for(instance, objective, options.method, options.params)
+    target = problem_for(instance, objective).survey
     if survey and target and choice.method.name == "auto":
         choice = replace(choice, method=replace(choice.method, target=target))
     run, board = new_run(instance, options)

@@ -96,15 +96,8 @@ def _with_shop_options(instance: Instance, choices: Choices) -> Instance:
         return instance
     machines = choices.machines or instance.machines
     with located("--machines"):
-        shop = ShopInstance(
-            instance.times,
-            machines * instance.stage_count if len(machines) == 1 else machines,
-            choices.routing or instance.routing,
-            jobs=instance.jobs,
-            stages=instance.stages,
-            name=instance.name,
-        )
-    shop.notes, shop.warnings = instance.notes, instance.warnings
+        counts = machines * instance.stage_count if len(machines) == 1 else machines
+        shop = instance.replaced(machines=counts, routing=choices.routing or instance.routing)
     if shop.machines != instance.machines and max(instance.machines) > 1:
         shop.notes += (f"--machines replaces the file's {','.join(map(str, instance.machines))}",)
     return shop

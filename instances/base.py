@@ -19,8 +19,11 @@ class Instance(ABC):
     """A validated problem. Its times are held as whole multiples of `unit`."""
 
     problem: ClassVar[str]
-    # The first is the default.
     objectives: ClassVar[tuple[str, ...]]
+    # Other names for them.
+    spellings: ClassVar[Mapping[str, str]] = {}
+    # Whether a schedule's rows may name a machine beside their keys.
+    has_machines: ClassVar[bool] = False
     # The columns of a schedule that say which operation a row is about.
     key_fields: ClassVar[tuple[str, ...]]
     # The relative difference that is put down to floats. Only a claim that was rounded is judged by it.
@@ -28,6 +31,8 @@ class Instance(ABC):
 
     unit: Fraction
     name: str = ""
+    # The names in a schedule's column of machines, where they do not just count from 1.
+    machine_labels: Sequence[Name] | None = None
     # What was understood or assumed in reading it, and what looks like a mistake.
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
@@ -38,8 +43,8 @@ class Instance(ABC):
         """The user's names along each of `key_fields`."""
 
     @abstractmethod
-    def durations_of(self, keys: tuple[Int64s, ...]) -> Ints:
-        """The lengths of these operations, in `unit`."""
+    def durations_of(self, keys: tuple[Int64s, ...], machine: Int64s | None = None) -> Ints:
+        """The lengths of these operations, on these machines, in `unit`."""
 
     @abstractmethod
     def describe(self) -> str:
@@ -62,10 +67,15 @@ class Instance(ABC):
         """A feasible schedule with whatever its rows may leave out filled in."""
         return schedule
 
+    @property
+    def default_objective(self) -> str:
+        return self.objectives[0]
+
     def objective_named(self, name: object) -> str:
-        """The name itself if this problem has such an objective, or the default for None."""
+        """The objective's own name if this problem has it, or the default for None."""
         if name is None:
-            return self.objectives[0]
+            return self.default_objective
+        name = self.spellings.get(name, name) if isinstance(name, str) else name
         if not isinstance(name, str) or name not in self.objectives:
             raise unknown(f"{self.problem} objective", name, self.objectives)
         return name

@@ -213,7 +213,7 @@ class CyclicInstance(Instance):
     def labels(self) -> tuple[Sequence[Name], ...]:
         return (self.cycles, self.machines)
 
-    def durations_of(self, keys: tuple[Int64s, ...]) -> Ints:
+    def durations_of(self, keys: tuple[Int64s, ...], machine: Int64s | None = None) -> Ints:
         return self.durations[keys]
 
     def describe(self) -> str:

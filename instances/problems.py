@@ -19,6 +19,7 @@ PROBLEMS = {
     "cyclic": Listing("CyclicInstance", "El-Sawy and Tharwat's numerical example"),
     "single": Listing("SingleInstance", "Chachan's Table 1"),
     "shop": Listing("ShopInstance", "made by schedcert's generator"),
+    "jobshop": Listing("JobShopInstance", "made by schedcert's generator"),
 }
 
 

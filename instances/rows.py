@@ -20,13 +20,16 @@ def schedule_table(instance: Instance, schedule: Schedule) -> Table:
         for field, labels, keys in zip(instance.key_fields, instance.labels, schedule.keys, strict=True)
     }
     if schedule.machine is not None:
-        columns["machine"] = (schedule.machine + 1).tolist()
+        machines, named = schedule.machine.tolist(), instance.machine_labels
+        columns["machine"] = [at + 1 for at in machines] if named is None else [named[at] for at in machines]
     columns["start"] = Scaled(schedule.start, schedule.unit)
     if schedule.end is not None:
         columns["end"] = Scaled(schedule.end, schedule.unit)
     else:
         unit = common_unit([schedule.unit, instance.unit])
-        lengths = Scaled(narrow(instance.durations_of(schedule.keys)), instance.unit).in_unit(unit)
+        lengths = Scaled(
+            narrow(instance.durations_of(schedule.keys, schedule.machine)), instance.unit
+        ).in_unit(unit)
         columns["end"] = Scaled(narrow(Scaled(schedule.start, schedule.unit).in_unit(unit) + lengths), unit)
     return Table(columns)
 
@@ -64,7 +67,7 @@ def schedule_from_rows(instance: Instance, rows: Any) -> Schedule:
     """Read rows exactly as a result stores them. `formats.schedules` reads what other tools write."""
     rows = listed(rows, "a schedule")
     required = (*instance.key_fields, "start")
-    extra = ("machine",) if "stage" in instance.key_fields else ()
+    extra = ("machine",) if instance.has_machines else ()
     layouts = set()
     for number, row in enumerate(rows, 1):
         if not isinstance(row, dict) or tuple(row) not in layouts:
@@ -81,7 +84,9 @@ def schedule_from_rows(instance: Instance, rows: Any) -> Schedule:
         lambda at: f"row {at % len(rows) + 1}, {fields[at // len(rows)]}",
     )
     machine = None
-    if extra and "machine" in used:
+    if "machine" in used and instance.machine_labels is not None:
+        machine = _positions([row.get("machine") for row in rows], instance.machine_labels, "machine")
+    elif extra and "machine" in used:
         numbers = [whole(row.get("machine"), f"row {at}, machine", 1) for at, row in enumerate(rows, 1)]
         machine = np.array([min(number, 2**62) - 1 for number in numbers], dtype=np.int64)
     end = moments.ints[len(rows) :] if "end" in fields else None

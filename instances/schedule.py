@@ -17,7 +17,7 @@ class Schedule:
     start, end
         Times as multiples of `unit`. Ends are optional.
     machine
-        In a shop, the machine within the stage, from 0. Optional.
+        In a shop the machine within the stage, and in a job shop the machine, from 0. Optional.
     notes
         What was assumed in reading it.
     """

@@ -1,6 +1,5 @@
-"""Stages of identical parallel machines, visited in order or in any order."""
+"""Stages of parallel machines, visited in order or in any order."""
 
-import heapq
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -8,32 +7,49 @@ from typing import Any, Self
 
 import numpy as np
 
-from schedcert.instances.base import Instance, Name, counted, frozen, listed, names
+from schedcert.instances.base import Name, counted, frozen, listed, names
+from schedcert.instances.dispatching import first_come, job_by_job
 from schedcert.instances.errors import InputError, checked_keys, unknown
+from schedcert.instances.job_data import JobData
 from schedcert.instances.limits import MAX_JOBS, MAX_OPERATIONS
+from schedcert.instances.operations import Operations, Pool
 from schedcert.instances.schedule import Schedule
-from schedcert.numeric.numbers import Int64s, Ints, Scaled, common_unit, instance_numbers, narrow, text, whole
+from schedcert.instances.stage_times import StageTimes, listed_stages
+from schedcert.instances.workshop import DatedShop
+from schedcert.numeric.numbers import Int64s, Ints, Scaled, narrow, whole
 
-ROUTINGS = ("flow", "open")
+ROUTINGS = ("flow", "open", "permutation")
+_KEYWORDS = ("jobs", "stages", "release", "due", "weights", "setups", "first_setups")
 
 
-class ShopInstance(Instance):
-    """A flow shop or an open shop with parallel machines, whose makespan is to be least.
+class ShopInstance(DatedShop):
+    """A flow shop, an open shop or a permutation flow shop.
 
     Parameters
     ----------
     times
-        A row for each job and a column for each stage. 0 or None means that the job skips the stage.
+        A row for each job and a column for each stage. 0 or None means that the job skips the stage; in a
+        permutation it keeps its place. A list gives a time for each machine, None where it cannot do it.
     machines
-        How many machines each stage has. One each by default.
+        How many machines each stage has. One each by default, or as many as its lists have times.
     routing
-        "flow" for stages in order, "open" for any order.
+        "flow" for stages in order, "open" for any order, "permutation" for one job order at every stage.
     jobs, stages
         Names. 1, 2, ... by default.
+    release, due, weights
+        One for each job: 0, none and 1 by default.
+    setups, first_setups
+        For each stage None, or a matrix from the job before to the job after, and each job's set-up as the
+        first on a machine.
+
+    Attributes
+    ----------
+    durations, machine_times
+        In `unit`: each job's least time at each stage; and at a stage whose machines differ, its time on
+        each, or 0.
     """
 
     problem = "shop"
-    objectives = ("makespan",)
     key_fields = ("job", "stage")
 
     def __init__(
@@ -44,6 +60,11 @@ class ShopInstance(Instance):
         *,
         jobs: Any = None,
         stages: Any = None,
+        release: Any = None,
+        due: Any = None,
+        weights: Any = None,
+        setups: Any = None,
+        first_setups: Any = None,
         name: str = "",
     ) -> None:
         rows = [listed(row, f"row {at} of times") for at, row in enumerate(listed(times, "times"), 1)]
@@ -57,61 +78,112 @@ class ShopInstance(Instance):
         self.name, self.routing = name, routing
         self.jobs = names(jobs, self.job_count, "job")
         self.stages = names(stages, self.stage_count, "stage")
-        self.machines = self._machine_counts(machines)
         for job, row in zip(self.jobs, rows, strict=True):
             if len(row) != self.stage_count:
                 raise InputError(
                     f"job {job} has {counted(len(row), 'time')}, but the first has {self.stage_count}"
                 )
-        numbers = instance_numbers([0 if cell is None else cell for row in rows for cell in row], self._place)
-        if (numbers.ints < 0).any():
-            at = int(np.argmax(numbers.ints < 0))
-            raise InputError(
-                f"{self._place(at)}: the time {text(int(numbers.ints[at]) * numbers.unit)} is negative"
-            )
-        self.unit = numbers.unit
-        self.durations = frozen(numbers.ints.reshape(self.job_count, self.stage_count))
+        lists = listed_stages(rows)
+        widths = [lists.get(stage, 1) for stage in range(self.stage_count)]
+        self.machines = self._machine_counts(widths if machines is None else machines)
+        numbers = StageTimes.of(
+            rows, self.jobs, self.stages, {stage: self.machines[stage] for stage in lists}
+        )
+        places = [f" of stage {stage}" for stage in self.stages]
+        between, before = self._by_stage(setups, "setups"), self._by_stage(first_setups, "first_setups")
+        stations = list(zip(places, between, before, strict=True))
+        self.job_data = JobData.of(self.jobs, numbers.numbers, release, due, weights, stations)
+        self.unit = self.job_data.unit
+        self.durations, self.machine_times = numbers.split(self.unit)
         # Machines beyond one for each job that visits the stage can never be busy.
         visits = np.count_nonzero(self.durations, axis=0).tolist()
         self.capacities: Int64s = frozen(
             np.array([max(1, min(pair)) for pair in zip(self.machines, visits, strict=True)], dtype=np.int64)
         )
 
-    def _place(self, at: int) -> str:
-        return f"job {self.jobs[at // self.stage_count]}, stage {self.stages[at % self.stage_count]}"
+    def _by_stage(self, given: Any, what: str) -> list[Any]:
+        entries = [None] * self.stage_count if given is None else listed(given, what)
+        if len(entries) != self.stage_count:
+            stages = counted(self.stage_count, "stage")
+            raise InputError(f"{what} must have one entry, or null, for each of {stages}, not {len(entries)}")
+        return entries
 
     def _machine_counts(self, machines: Any) -> tuple[int, ...]:
-        counts = [1] * self.stage_count if machines is None else listed(machines, "machines")
-        if len(counts) != self.stage_count:
+        given = listed(machines, "machines")
+        if len(given) != self.stage_count:
             raise InputError(
-                f"{counted(len(counts), 'machine count')} for {counted(self.stage_count, 'stage')}"
+                f"{counted(len(given), 'machine count')} for {counted(self.stage_count, 'stage')}"
             )
-        return tuple(
+        counts = tuple(
             whole(count, f"the number of machines at stage {stage}", 1)
-            for stage, count in zip(self.stages, counts, strict=True)
+            for stage, count in zip(self.stages, given, strict=True)
         )
+        if self.routing == "permutation" and (most := max(counts)) > 1:
+            stage = self.stages[counts.index(most)]
+            raise InputError(f"a permutation shop has one machine a stage, but stage {stage} has {most}")
+        return counts
+
+    def _pools(self, stage: int) -> list[Pool]:
+        """Machines with set-ups are told apart. The last pool then stands for the machines to spare too."""
+        data, count, capacity = self.job_data, self.machines[stage], int(self.capacities[stage])
+        if stage in self.machine_times:
+            return [data.pool(stage, machine) for machine in range(count)]
+        if not data.has_setups(stage):
+            return [Pool(stage, 0, count, capacity)]
+        last = data.pool(stage, capacity - 1, count - capacity + 1)
+        return [*(replace(last, first_machine=at, machine_count=1) for at in range(capacity - 1)), last]
+
+    def _operations(self) -> Operations:
+        pools = tuple(pool for stage in range(self.stage_count) for pool in self._pools(stage))
+        stations = np.array([pool.station for pool in pools], dtype=np.int64)
+        table = self.durations[:, stations]
+        for stage, times in self.machine_times.items():
+            table[:, stations == stage] = times
+        job, pool = np.nonzero((table > 0) | (self.routing == "permutation"))
+        step = stations[pool]
+        opens = np.flatnonzero((np.diff(job, prepend=-1) != 0) | (np.diff(step, prepend=-1) != 0))
+        arrays = job[opens], step[opens], np.append(opens, len(job)), pool, narrow(table[job, pool])
+        job, step, first_choice, pool, time = map(frozen, arrays)
+        return Operations(job, step, first_choice, pool, time, pools, self.job_data.release, self.routing)
+
+    @property
+    def features(self) -> tuple[str, ...]:
+        return (*super().features, *["unequal machines"] * bool(self.machine_times))
 
     @cached_property
     def times(self) -> list[list[Any]]:
         """A row of times for each job, in the user's units."""
-        return Scaled(self.durations, self.unit).tolist()
+        rows = Scaled(self.durations, self.unit).tolist()
+        for stage, times in self.machine_times.items():
+            for row, each in zip(rows, Scaled(times, self.unit).tolist(), strict=True):
+                row[stage] = [time or None for time in each] if any(each) else 0
+        return rows
+
+    @property
+    def setups(self) -> list[Any]:
+        return [self.job_data.listed(self.job_data.setups.get(at)) for at in range(self.stage_count)]
+
+    @property
+    def first_setups(self) -> list[Any]:
+        return [self.job_data.listed(self.job_data.first_setups.get(at)) for at in range(self.stage_count)]
 
     @property
     def labels(self) -> tuple[Sequence[Name], ...]:
         return (self.jobs, self.stages)
 
-    def durations_of(self, keys: tuple[Int64s, ...]) -> Ints:
-        return self.durations[keys]
+    def durations_of(self, keys: tuple[Int64s, ...], machine: Int64s | None = None) -> Ints:
+        return super().durations_of(keys, machine) if self.machine_times else self.durations[keys]
 
     def describe(self) -> str:
-        partial = "" if self.durations.all() else "partial "
+        partial = "" if self.durations.all() or self.routing == "permutation" else "partial "
         counts = self.machines
         if len(set(counts)) == 1:
             machines = f"{counted(counts[0], 'machine')} each"
         else:
             machines = f"{'/'.join(map(str, counts))} machines"
         size = f"{counted(self.job_count, 'job')}, {counted(self.stage_count, 'stage')}"
-        return f"{partial}{self.routing} shop, {size} of {machines}"
+        kind = "permutation flow" if self.routing == "permutation" else self.routing
+        return self._described(f"{partial}{kind} shop, {size} of {machines}")
 
     def schedule_from_starts(self, starts: Ints) -> Schedule:
         """The schedule of a matrix of starts in `unit`, with a row for each job."""
@@ -119,37 +191,10 @@ class ShopInstance(Instance):
         return Schedule(keys, narrow(starts[keys]), self.unit)
 
     def schedule_from_order(self, order: Sequence[int] | Int64s) -> Schedule:
-        """Each stage in turn serves the jobs first come, first served. Ties go by the given order."""
-        jobs = [int(job) for job in order]
-        ready = [0] * len(jobs)
-        rows = []
-        for stage, column in enumerate(self.durations.T.tolist()):
-            free = [0] * int(self.capacities[stage])
-            for at in sorted(range(len(jobs)), key=ready.__getitem__):
-                if length := column[jobs[at]]:
-                    start = max(ready[at], free[0])
-                    ready[at] = start + length
-                    heapq.heapreplace(free, ready[at])
-                    rows.append((jobs[at], stage, start))
-        keys = tuple(np.array([row[field] for row in rows], dtype=np.int64) for field in (0, 1))
+        if self.routing == "permutation":
+            return self.schedule_of(job_by_job(self.operations, order))
         note = "the job order was decoded first come, first served, stage by stage"
-        return Schedule(keys, narrow([row[2] for row in rows]), self.unit, notes=(note,))
-
-    def completed(self, schedule: Schedule) -> Schedule:
-        """Give each operation the machine of its stage that has been free the longest."""
-        if schedule.machine is not None:
-            return schedule
-        unit = common_unit([self.unit, schedule.unit])
-        starts = Scaled(schedule.start, schedule.unit).in_unit(unit)
-        ends = (starts + Scaled(narrow(self.durations[schedule.keys]), self.unit).in_unit(unit)).tolist()
-        free = [[(0, machine) for machine in range(count)] for count in self.capacities.tolist()]
-        stages, visited = schedule.keys[1].tolist(), (self.durations[schedule.keys] > 0).tolist()
-        machines = [0] * len(schedule)
-        for row in np.argsort(starts, kind="stable").tolist():
-            if visited[row]:
-                machines[row] = free[stages[row]][0][1]
-                heapq.heapreplace(free[stages[row]], (ends[row], machines[row]))
-        return replace(schedule, machine=np.array(machines, dtype=np.int64))
+        return replace(self.schedule_of(first_come(self.operations, order)), notes=(note,))
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -159,17 +204,19 @@ class ShopInstance(Instance):
             "machines": self.machines,
             "jobs": self.jobs,
             "stages": self.stages,
-            "times": Scaled(self.durations, self.unit),
+            "times": self.times if self.machine_times else Scaled(self.durations, self.unit),
+            **self.job_data.to_json(),
+            **({"setups": self.setups} if self.job_data.setups else {}),
+            **({"first_setups": self.first_setups} if self.job_data.first_setups else {}),
         }
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
-        checked_keys(data, ("problem", "times"), ("name", "routing", "machines", "jobs", "stages"))
+        checked_keys(data, ("problem", "times"), ("name", "routing", "machines", *_KEYWORDS))
         return cls(
             data["times"],
             data.get("machines"),
             data.get("routing", "flow"),
-            jobs=data.get("jobs"),
-            stages=data.get("stages"),
+            **{key: data.get(key) for key in _KEYWORDS},
             name=str(data.get("name", "")),
         )

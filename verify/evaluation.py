@@ -42,7 +42,9 @@ class Timeline:
     def of(cls, instance: Instance, schedule: Schedule) -> "Timeline":
         unit = common_unit([instance.unit, schedule.unit])
         start = Scaled(narrow(schedule.start), schedule.unit).in_unit(unit)
-        length = Scaled(narrow(instance.durations_of(schedule.keys)), instance.unit).in_unit(unit)
+        length = Scaled(
+            narrow(instance.durations_of(schedule.keys, schedule.machine)), instance.unit
+        ).in_unit(unit)
         return cls(instance, schedule, unit, start, start + length)
 
     def time(self, count: int) -> str:

@@ -10,7 +10,10 @@ def option(*names: str, metavar: str | None = None, help: str) -> Any:
 
 
 InstanceArgument = Annotated[
-    str, typer.Argument(metavar="INSTANCE", help="A file, or example:cyclic, example:single or example:shop.")
+    str,
+    typer.Argument(
+        metavar="INSTANCE", help="A file, or example:NAME for one that `schedcert examples` lists."
+    ),
 ]
 Method = Annotated[
     str,
@@ -57,7 +60,9 @@ Sheet = Annotated[str | None, option("--sheet", metavar="NAME", help="A sheet, o
 Machines = Annotated[
     str | None, option("--machines", metavar="N,N,...", help="A shop's machines at each stage.")
 ]
-Routing = Annotated[str | None, option("--routing", metavar="flow|open", help="A shop's routing.")]
+Routing = Annotated[
+    str | None, option("--routing", metavar="flow|open|permutation", help="A shop's routing.")
+]
 Index = Annotated[int | None, option("--index", metavar="K", help="Which of a file's instances, from 1.")]
 Json = Annotated[bool, option("--json", help="Print JSON.")]
 Output = Annotated[

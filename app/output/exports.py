@@ -3,6 +3,7 @@
 import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +13,8 @@ from schedcert.formats.writing import write_instance
 from schedcert.instances.base import Instance, counted
 from schedcert.instances.errors import InputError, located, unknown
 from schedcert.instances.files import PathLike
-from schedcert.instances.problems import part
 from schedcert.numeric.numbers import text
-from schedcert.solving.methods import problem_named
+from schedcert.solving.methods import problem_for, problem_named
 
 MODEL_FORMS = ("lp", "mps", "cpsat", "cpsat-text")
 BY_EXTENSION = {
@@ -75,10 +75,13 @@ def _loses_digits(problem: Any) -> bool:
     return noise > 1 or any(abs(float(f"{each:.{WRITTEN_DIGITS}g}") - each) > noise for each in numbers)
 
 
+def _models(instance: Instance, objective: str, solver: str) -> Any:
+    package = problem_for(instance, objective).models or instance.problem
+    return import_module(f"schedcert.models.{package}.{solver}")
+
+
 def _milp(instance: Instance, objective: str, file: Path) -> Exported:
-    problem = part(instance.problem, "models.{}.milp").export_model(instance, objective)
-    if problem_named(instance.problem).objective_in_steps:
-        problem.setObjective(problem.objective * float(instance.unit))
+    problem = _models(instance, objective, "milp").export_model(instance, objective)
     (problem.writeLP if file.suffix == ".lp" else problem.writeMPS)(str(file))
     size = f"{counted(problem.numVariables(), 'variable')}, {counted(problem.numConstraints(), 'constraint')}"
     rounded = (
@@ -90,10 +93,8 @@ def _milp(instance: Instance, objective: str, file: Path) -> Exported:
 
 
 def _cpsat(instance: Instance, objective: str, file: Path) -> Exported:
-    model = part(instance.problem, "models.{}.cpsat").export_model(instance, objective)
+    model = _models(instance, objective, "cpsat").export_model(instance, objective)
     proto = model.proto
-    if problem_named(instance.problem).objective_in_steps:
-        proto.objective.scaling_factor = float(instance.unit)
     if not model.export_to_file(str(file)):
         raise OSError(0, "CP-SAT could not write its model")
     size = f"{counted(len(proto.variables), 'variable')}, {counted(len(proto.constraints), 'constraint')}"

@@ -3,18 +3,44 @@
 from collections.abc import Mapping
 from typing import Any
 
-from schedcert.instances.errors import located, unknown
-from schedcert.solving.methods import Choice, name_and_settings, problem_named
+from schedcert.instances.base import Instance
+from schedcert.instances.errors import InputError, located, unknown
+from schedcert.solving.methods import (
+    Choice,
+    Method,
+    all_methods,
+    name_and_settings,
+    problem_for,
+)
 
 
-def choose(problem: str, spec: object, params: Mapping[str, Any] | None = None) -> Choice:
+def choose_for(
+    instance: Instance, objective: str, spec: object, params: Mapping[str, Any] | None = None
+) -> Choice:
+    """As `choose`, among the methods that take this very instance."""
+    methods = {method.name: method for method in problem_for(instance, objective).methods}
+    named = name_and_settings(spec)[0].lower() if isinstance(spec, str) else None
+    if named not in methods and named in all_methods(instance.problem):
+        raise InputError(
+            f"the method {named} does not take this instance ({instance.describe()}) for {objective}. "
+            f"These do: {', '.join(methods)}"
+        )
+    return choose(instance.problem, spec, params, methods)
+
+
+def choose(
+    problem: str,
+    spec: object,
+    params: Mapping[str, Any] | None = None,
+    methods: Mapping[str, Method] | None = None,
+) -> Choice:
     """The method that `spec` names. `params` add to the settings in its brackets, and win over them."""
     if not isinstance(spec, str) or ":" in name_and_settings(spec)[0]:
         from schedcert.solving.own.naming import own_choice
 
         return own_choice(spec, params)
     named, bracketed = name_and_settings(spec)
-    methods = {method.name: method for method in problem_named(problem).methods}
+    methods = methods or all_methods(problem)
     if named.lower() not in methods:
         raise unknown(f"{problem} method", named, methods)
     method = methods[named.lower()]

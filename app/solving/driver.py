@@ -13,9 +13,9 @@ from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError
 from schedcert.numeric.compiling import clock
 from schedcert.solving.board import INDEPENDENT_SOLVERS, VerifyingBoard
-from schedcert.solving.choosing import choose
+from schedcert.solving.choosing import choose_for
 from schedcert.solving.isolated import call, call_isolated
-from schedcert.solving.methods import Choice, problem_named
+from schedcert.solving.methods import Choice, problem_for
 from schedcert.solving.options import Options, core_count
 
 # How long a method is waited for after its deadline, and after Ctrl-C.
@@ -51,7 +51,7 @@ def new_run(instance: Instance, options: Options) -> tuple[Run[Any], VerifyingBo
 
 def run_method(run: Run[Any], choice: Choice | None, *, cross_check: bool = False) -> None:
     """The quick bounds, then the method if there is one, then the cross-check."""
-    problem = problem_named(run.instance.problem)
+    problem = problem_for(run.instance, run.objective)
     call(problem.quick_bounds, run)
     if choice is None or (run.board.closed and run.best is None):
         return
@@ -60,7 +60,7 @@ def run_method(run: Run[Any], choice: Choice | None, *, cross_check: bool = Fals
     if not cross_check:
         _call(choice, run)
         return
-    solvers = {name: choose(run.instance.problem, name) for name in INDEPENDENT_SOLVERS}
+    solvers = {name: choose_for(run.instance, run.objective, name) for name in INDEPENDENT_SOLVERS}
     if choice.method.name in solvers:
         solvers[choice.method.name] = choice
     else:

@@ -2,10 +2,12 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from importlib import import_module
 from typing import Any
 
+from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError, shown, unknown
 from schedcert.instances.problems import part
 
@@ -68,9 +70,13 @@ class Problem:
     methods: tuple[Method, ...]
     # What `bound` runs in the place of `auto`, if anything.
     survey: str | None = None
-    # Whether exported models count these in steps of the instance's unit, and not as the user does.
+    # Whether exported models count times in steps of the instance's unit, and not as the user does.
     times_in_steps: bool = True
-    objective_in_steps: bool = False
+    # The package of `models` whose `cpsat` and `milp` are exported, if not the problem's own.
+    models: str | None = None
+    # Other tables under `problems`, and which of them, if any, is for this instance and objective.
+    variants: tuple[str, ...] = ()
+    variant_for: Callable[[Any, str], str | None] = lambda *_: None
 
 
 @dataclass(frozen=True)
@@ -87,6 +93,26 @@ MILP_SETTINGS = {"solver": Setting("highs", "the MILP solver", choices=("highs",
 
 def problem_named(name: str) -> Problem:
     return part(name, "problems.{}.methods").PROBLEM
+
+
+def _variant(name: str) -> Problem:
+    return import_module(f"schedcert.problems.{name}.methods").PROBLEM
+
+
+def problem_for(instance: Instance, objective: str) -> Problem:
+    """The table whose methods take this instance and objective."""
+    problem = problem_named(instance.problem)
+    variant = problem.variant_for(instance, objective)
+    return problem if variant is None else _variant(variant)
+
+
+def all_methods(name: str) -> dict[str, Method]:
+    """Those that take some instance of the problem."""
+    problem = problem_named(name)
+    found: dict[str, Method] = {}
+    for table in (problem, *map(_variant, problem.variants)):
+        found |= {method.name: method for method in table.methods if method.name not in found}
+    return found
 
 
 def read_assignments(parts: list[str]) -> dict[str, str]:

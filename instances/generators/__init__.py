@@ -21,31 +21,40 @@ def generate(
     routing: str | None = None,
     skip: float | None = None,
     cycles: int | None = None,
+    flexibility: int | None = None,
 ) -> Instance:
     """Make a random instance. The same arguments always give the same one.
 
     Parameters
     ----------
     problem
-        "single", "shop" or "cyclic".
+        "single", "shop", "jobshop" or "cyclic".
     jobs
-        Single machine and shop: 20 by default.
+        Single machine and shop: 20 by default. Job shop: 10.
     distribution
         Single machine. "paper" (the default): p, w and h from 1 to 10, d from 1 to 100. "spread": p from 1
         to 100, and d from 1 to the sum of p.
     stages
         Shop: 5 by default. Times are from 1 to 99.
     machines
-        Shop: at every stage (3 by default), or a list with a number for each. Cyclic: 5 by default.
+        Shop: at every stage (3 by default), or a list with a number for each. Else 5 by default.
     routing
-        Shop: "flow" (the default) or "open".
+        Shop: "flow" (the default), "open" or "permutation".
     skip
         Shop: the share of operations to leave out. Every job keeps at least one.
     cycles
         Cyclic: 10 by default. The instance is always feasible.
+    flexibility
+        Job shop: how many machines may do each operation. 1 by default.
     """
     draw = part(problem, "instances.generators.{}").draw
-    sizes = {"jobs": jobs, "stages": stages, "machines": machines, "cycles": cycles}
+    sizes = {
+        "jobs": jobs,
+        "stages": stages,
+        "machines": machines,
+        "cycles": cycles,
+        "flexibility": flexibility,
+    }
     settings = {**sizes, "distribution": distribution, "routing": routing, "skip": skip}
     given = {name: value for name, value in settings.items() if value is not None}
     _, *accepted = inspect.signature(draw).parameters

@@ -13,9 +13,10 @@ from schedcert.numeric.numbers import exact, whole
 
 
 def draw(
-    dice: Dice, jobs: Any = 20, stages: Any = None, machines: Any = 3, routing: Any = "flow", skip: Any = 0
+    dice: Dice, jobs: Any = 20, stages: Any = None, machines: Any = None, routing: Any = "flow", skip: Any = 0
 ) -> Instance:
-    counts = machine_counts(machines)
+    routing = one_of("routing", routing, ROUTINGS)
+    counts = machine_counts((1 if routing == "permutation" else 3) if machines is None else machines)
     job_count = whole(jobs, "--jobs", 1)
     stage_count = whole((len(counts) if len(counts) > 1 else 5) if stages is None else stages, "--stages", 1)
     check_size(job_count, job_count * stage_count)
@@ -30,4 +31,4 @@ def draw(
     skipped[idle, dice.between(0, stage_count - 1, len(idle))] = False
     times[skipped] = 0
     counts = counts * stage_count if len(counts) == 1 else counts
-    return ShopInstance(times, counts, one_of("routing", routing, ROUTINGS) or "flow")
+    return ShopInstance(times, counts, routing)

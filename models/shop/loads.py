@@ -7,7 +7,6 @@ import numpy as np
 from schedcert.engine.run import Run
 from schedcert.instances.bound import Bound
 from schedcert.instances.shop import ShopInstance
-from schedcert.models.solver_limits import MAX_CPSAT_VALUE
 from schedcert.numeric.numbers import Int64s, Ints
 
 # Thresholds tried on heads, and as many on tails, in the search for a subset.
@@ -21,12 +20,6 @@ def heads_and_tails(shop: ShopInstance) -> tuple[Ints, Ints]:
         return np.zeros_like(shop.durations), np.zeros_like(shop.durations)
     done = np.cumsum(shop.durations, axis=1)
     return done - shop.durations, done[:, -1:] - done
-
-
-def fits_cpsat(shop: ShopInstance) -> bool:
-    """Whether a float holds the whole load exactly, and 64 bits the sum of all variables' ranges."""
-    total = int(shop.durations.sum())
-    return total < MAX_CPSAT_VALUE and total * (shop.durations.size + 1) < 2**61
 
 
 def _stage_value(lengths: Ints, heads: Ints, tails: Ints, machines: int) -> int:
@@ -64,7 +57,7 @@ def post_quick_bounds(run: Run[ShopInstance]) -> None:
     job = int(np.argmax(totals))
     run.prove(Bound(int(totals[job]) * shop.unit, "job bound", {"kind": "job", "job": job}))
     sources = {"stage bound": False}
-    if shop.routing == "flow" and shop.durations.size <= MAX_SUBSET_OPERATIONS:
+    if shop.routing != "open" and shop.durations.size <= MAX_SUBSET_OPERATIONS:
         sources["stage bound on a subset of the jobs"] = True
     for source, subsets in sources.items():
         value, stage, jobs = _best_stage(shop, subsets=subsets)

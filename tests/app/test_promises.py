@@ -127,7 +127,7 @@ def test_there_is_a_schedule_and_a_bound_however_short_the_limit(problem, method
 
 def test_a_method_that_overruns_is_left_behind(monkeypatch):
     release = threading.Event()
-    monkeypatch.setattr("schedcert.models.shop.enumeration.solve", lambda run: release.wait(300))
+    monkeypatch.setattr("schedcert.models.operations.enumeration.solve", lambda run: release.wait(300))
     result = solve_here(SMALL, "enumerate", time_limit=0.1)
     release.set()
     assert result.schedule

@@ -7,8 +7,15 @@ from schedcert.instances.shop import ShopInstance
 from schedcert.verify.fields import integer, integers, require
 
 
+def require_makespan(objective: str) -> None:
+    """These bounds see each job's least times, and no release dates, set-ups or common order. A schedule that
+    keeps those rules is still one without them, once its operations are cut short to the least times."""
+    require(objective == "makespan", f"this kind of certificate says nothing of {objective}")
+
+
 def job_bound(shop: ShopInstance, objective: str, certificate: Certificate) -> Fraction:
     """A job is at one stage at a time, so the makespan is at least the sum of its times."""
+    require_makespan(objective)
     job = integer(certificate, "job", 0, shop.job_count - 1)
     return sum(shop.durations[job].tolist()) * shop.unit
 
@@ -19,6 +26,7 @@ def stage_bound(shop: ShopInstance, objective: str, certificate: Certificate) ->
     Summed over the machines, that is at least the m smallest heads, the load and the m smallest tails. Some
     optimal schedule of the stage alone uses every machine, since m is no more than the number of jobs.
     """
+    require_makespan(objective)
     stage = integer(certificate, "stage", 0, shop.stage_count - 1)
     jobs = integers(certificate, "jobs", 0, shop.job_count - 1)
     require(0 < len(jobs) == len(set(jobs.tolist())), "the jobs must be distinct, and at least one")
@@ -26,7 +34,7 @@ def stage_bound(shop: ShopInstance, objective: str, certificate: Certificate) ->
     require((rows[:, stage] > 0).all(), "one of the jobs skips the stage")
     machines = min(shop.machines[stage], len(jobs))
     total = sum(rows[:, stage].tolist())
-    if shop.routing == "flow":
+    if shop.routing != "open":
         for outside in (rows[:, :stage], rows[:, stage + 1 :]):
             total += sum(sorted(outside.sum(axis=1).tolist())[:machines])
     # An optimal makespan is a sum of times, and so a whole number of units.

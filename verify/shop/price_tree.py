@@ -11,6 +11,7 @@ from schedcert.instances.shop import ShopInstance
 from schedcert.numeric.compiling import kernel
 from schedcert.numeric.numbers import Int64s, Ints
 from schedcert.verify.fields import CertificateError, integer, items, require
+from schedcert.verify.shop.loads import require_makespan
 from schedcert.verify.shop.prices import on_the_grid, usable_machines
 
 MAX_WORK = 2 * 10**10
@@ -83,6 +84,7 @@ def _split(step: Any, allowed: Ints) -> list[Ints]:
 def price_tree_bound(shop: ShopInstance, objective: str, certificate: Certificate) -> Fraction:
     """Every schedule lies in one of the open cases: a split covers its case, and a struck start is in no
     schedule. So once prices have refuted every case, no schedule fits the horizon."""
+    require_makespan(objective)
     done, horizon, bound = on_the_grid(shop, certificate)
     steps = items(certificate, "steps")
     if done.max() > horizon:

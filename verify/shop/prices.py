@@ -8,6 +8,7 @@ from schedcert.instances.bound import Certificate
 from schedcert.instances.shop import ShopInstance
 from schedcert.numeric.numbers import Int64s
 from schedcert.verify.fields import integer, integers, require
+from schedcert.verify.shop.loads import require_makespan
 
 MAX_HORIZON = 10**6
 MAX_PRICE = 10**9
@@ -20,7 +21,7 @@ def on_the_grid(shop: ShopInstance, certificate: Certificate) -> tuple[Int64s, i
     Dividing all starts and times by `grid` and rounding down keeps a schedule feasible. So if no schedule on
     the grid ends by `horizon`, none of the shop ends before `horizon + 1` cells.
     """
-    require(shop.routing == "flow", "prices bound flow shops only")
+    require(shop.routing != "open", "prices bound flow shops only")
     grid = integer(certificate, "grid", 1, 10**100)
     horizon = integer(certificate, "horizon", 0, MAX_HORIZON)
     require(shop.durations.size * (horizon + 1) <= MAX_CELLS, "it would take too long to check")
@@ -40,6 +41,7 @@ def usable_machines(shop: ShopInstance) -> list[int]:
 def price_bound(shop: ShopInstance, objective: str, certificate: Certificate) -> Fraction:
     """In a schedule the jobs together use no more machine time than there is, so they pay no more than it is
     all worth. If their cheapest ways through the shop cost more than that, no schedule fits the horizon."""
+    require_makespan(objective)
     done, horizon, bound = on_the_grid(shop, certificate)
     prices = integers(certificate, "prices", 0, MAX_PRICE, shop.stage_count * horizon)
     paid = np.zeros((shop.stage_count, horizon + 1), dtype=np.int64)

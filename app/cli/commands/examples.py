@@ -9,7 +9,8 @@ from schedcert.cli import options as o
 
 def examples(
     name: Annotated[
-        str | None, typer.Argument(metavar="[NAME]", help="Print this one as JSON: cyclic, single or shop.")
+        str | None,
+        typer.Argument(metavar="[NAME]", help="Print this one as JSON: cyclic, single, shop or jobshop."),
     ] = None,
     json: o.Json = False,
 ) -> None:

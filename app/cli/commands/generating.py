@@ -8,9 +8,9 @@ from schedcert.cli import options as o
 
 
 def generate(
-    problem: Annotated[str, typer.Argument(metavar="PROBLEM", help="cyclic, single or shop.")],
+    problem: Annotated[str, typer.Argument(metavar="PROBLEM", help="cyclic, single, shop or jobshop.")],
     jobs: Annotated[
-        int | None, o.option("--jobs", metavar="N", help="Single machine, shop: 20 by default.")
+        int | None, o.option("--jobs", metavar="N", help="Single machine, shop: 20 by default. Job shop: 10.")
     ] = None,
     distribution: Annotated[
         str | None,
@@ -25,7 +25,7 @@ def generate(
     machines: Annotated[
         str | None,
         o.option(
-            "--machines", metavar="N[,N...]", help="Shop: at each stage, 3 by default. Cyclic: 5 by default."
+            "--machines", metavar="N[,N...]", help="Shop: at each stage, 3 by default. Else 5 by default."
         ),
     ] = None,
     routing: o.Routing = None,
@@ -33,6 +33,10 @@ def generate(
         float | None, o.option("--skip", metavar="SHARE", help="Shop: the share of operations to leave out.")
     ] = None,
     cycles: Annotated[int | None, o.option("--cycles", metavar="N", help="Cyclic: 10 by default.")] = None,
+    flexibility: Annotated[
+        int | None,
+        o.option("--flexibility", metavar="N", help="Job shop: machines that may do an operation."),
+    ] = None,
     seed: o.Seed = 0,
     format: Annotated[
         str | None,
@@ -58,6 +62,7 @@ def generate(
         routing=routing,
         skip=skip,
         cycles=cycles,
+        flexibility=flexibility,
     )
     if not output:
         write(instance_text(instance, format or "json"))

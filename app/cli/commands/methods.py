@@ -10,7 +10,7 @@ from schedcert.instances.errors import unknown
 
 def _listing(problem: str) -> dict[str, Any]:
     from schedcert.instances.problems import instance_class
-    from schedcert.solving.methods import problem_named
+    from schedcert.solving.methods import all_methods
 
     methods = [
         {
@@ -22,7 +22,7 @@ def _listing(problem: str) -> dict[str, Any]:
                 for name, setting in method.settings.items()
             },
         }
-        for method in problem_named(problem).methods
+        for method in all_methods(problem).values()
     ]
     return {"objectives": instance_class(problem).objectives, "methods": methods}
 
@@ -43,7 +43,7 @@ def _lines(problem: str, listing: dict[str, Any]) -> list[str]:
 
 def methods(
     problem: Annotated[
-        str | None, typer.Argument(metavar="[PROBLEM]", help="cyclic, single or shop.")
+        str | None, typer.Argument(metavar="[PROBLEM]", help="cyclic, single, shop or jobshop.")
     ] = None,
     json: o.Json = False,
 ) -> None:

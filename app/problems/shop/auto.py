@@ -9,12 +9,12 @@ from schedcert.engine.pace import SECONDS_PER_ITERATION, Pace
 from schedcert.engine.run import Run
 from schedcert.heuristics.shop.search import Searcher
 from schedcert.instances.shop import ShopInstance
-from schedcert.models.shop import enumeration
+from schedcert.models.operations import enumeration
+from schedcert.models.operations.solver_sizes import cpsat_refusal
 from schedcert.models.shop.bounding import Bounding
-from schedcert.models.shop.loads import fits_cpsat
 from schedcert.solving.isolated import call_isolated
 
-CPSAT = "schedcert.models.shop.cpsat:decide"
+CPSAT = "schedcert.models.operations.cpsat:decide"
 # Bounds need a good schedule to aim at, and an easy shop is closed by the search alone.
 HEAD_START_SECONDS = 0.03
 # Taking all of the search's time away is reckoned to cost this share of the makespan, or of the gap if less.
@@ -52,7 +52,7 @@ class _Team:
         self.bounding = Bounding(run, self._search_rate()) if run.instance.routing == "flow" else None
         shop = run.instance
         small = int((shop.durations > 0).sum()) <= MAX_CPSAT_OPERATIONS[shop.routing]
-        self.cpsat_wanted = small and fits_cpsat(shop)
+        self.cpsat_wanted = small and not cpsat_refusal(shop.operations, shop.goal(run.objective))
         self.cpsat_workers = 0
 
     def _search_rate(self) -> float:
@@ -118,7 +118,7 @@ def _run(run: Run[ShopInstance], shares: Shares) -> None:
     if run.stopped():
         return
     shop = run.instance
-    if shop.durations.sum() >= ENUMERATE_FROM and enumeration.refusal(shop) is None:
+    if shop.durations.sum() >= ENUMERATE_FROM and enumeration.refusal(shop.operations) is None:
         enumeration.solve(run.part(run.time_left() / 4))
     if not run.stopped():
         team = _Team(run, shares)

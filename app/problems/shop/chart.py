@@ -73,5 +73,5 @@ def gantt(result: Findings, lettering: Lettering) -> Gantt | None:
         group_name=lambda stage: lettering.name(shop.stages, stage),
         groups_are="stage",
         lane_names=names if len(lanes) > shop.stage_count else (),
-        moments=landmarks(result),
+        moments=landmarks(result) if result.objective_name == "makespan" else (),
     )

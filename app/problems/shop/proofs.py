@@ -9,6 +9,8 @@ from schedcert.instances.bound import Certificate
 from schedcert.instances.shop import ShopInstance
 from schedcert.output.proofs import Proofs
 from schedcert.output.text import figure
+from schedcert.problems.operations.proofs import PROOFS as ANY_SHOP
+from schedcert.problems.permutation.proofs import PROOFS as ONE_ORDER
 
 MAX_NAMED_JOBS = 12
 
@@ -32,7 +34,7 @@ def _stage(shop: ShopInstance, certificate: Certificate) -> str:
         (rows[:, :stage], "Each machine waits for its first job to pass the earlier stages"),
         (rows[:, stage + 1 :], "Each machine's last job has yet to pass the later stages"),
     )
-    for times, why in outside if shop.routing == "flow" else ():
+    for times, why in outside if shop.routing != "open" else ():
         if least := sum(sorted(times.sum(axis=1).tolist())[:machines]) * shop.unit:
             sentences.append(f"{why}: at least {figure(least)} in all.")
             total += least
@@ -76,4 +78,6 @@ PROOFS: Proofs = {
     "stage": _stage,
     "prices": _prices,
     "price-tree": _price_tree,
+    **ANY_SHOP,
+    **ONE_ORDER,
 }

@@ -20,6 +20,8 @@ def search(run: SingleRun) -> None:
 
 
 PROBLEM = Problem(
+    variants=("permutation",),
+    variant_for=lambda instance, objective: None if instance.is_never_idle(objective) else "permutation",
     quick_bounds="schedcert.models.single.quick:quick_bounds",
     construct="schedcert.heuristics.single.construct:construct",
     methods=(

@@ -1,6 +1,8 @@
 """The single machine's certificates in words."""
 
 from schedcert.output.proofs import Proofs
+from schedcert.problems.operations.proofs import PROOFS as ANY_SHOP
+from schedcert.problems.permutation.proofs import PROOFS as ONE_ORDER
 
 PROOFS: Proofs = {
     "terms": (
@@ -33,4 +35,6 @@ PROOFS: Proofs = {
         "counting the least that the remaining jobs must add at the certificate's prices on time. "
         "No choice is left at the end."
     ),
+    **ANY_SHOP,
+    **ONE_ORDER,
 }

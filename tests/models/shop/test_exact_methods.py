@@ -5,7 +5,8 @@ from helpers.calls import solve_here
 from helpers.shop_cases import HUGE, SMALL, flow_optimum, shops
 from schedcert import InputError, ShopInstance
 from schedcert.heuristics.shop.construction import construct
-from schedcert.models.shop import cpsat, loads, milp_by_time
+from schedcert.models.operations import cpsat
+from schedcert.models.shop import loads, milp_by_time
 from schedcert.solving.driver import new_run
 from schedcert.solving.options import Options
 from schedcert.verify import check

@@ -1,0 +1,1 @@
+"""Shops whose schedule is one job order: permutation flow shops, and a single machine that may wait."""

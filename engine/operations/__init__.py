@@ -1,0 +1,1 @@
+"""Plans and their values, for the methods that take any shop."""

@@ -1,0 +1,1 @@
+"""Schedules for one job order."""

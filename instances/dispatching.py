@@ -1,0 +1,86 @@
+"""What an order of operations stands for: each in turn starts as early as its job and a machine allow."""
+
+import heapq
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from schedcert.instances.operations import Operations
+from schedcert.numeric.numbers import Int64s, Ints, narrow
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Each operation's choice and start. `sequence` lists the operations, each after all it waits for."""
+
+    choice: Int64s
+    start: Ints
+    sequence: Int64s
+
+
+class Dispatcher:
+    """Adds operations after those already placed. `ready` holds the time at which each job is free."""
+
+    def __init__(self, operations: Operations) -> None:
+        self._pools, self._job = operations.pools, operations.job.tolist()
+        self._first_choice = operations.first_choice.tolist()
+        self._pool, self._time = operations.pool.tolist(), operations.time.tolist()
+        self._free = [[0] * pool.capacity for pool in self._pools]
+        self._last = [-1] * len(self._pools)
+        self._choice, self._start = [0] * len(operations), [0] * len(operations)
+        self._sequence: list[int] = []
+        self.ready: list[int] = operations.release.tolist()
+
+    def earliest(self, operation: int, choice: int) -> int:
+        job, pool = self._job[operation], self._pool[choice]
+        return max(self.ready[job], self._free[pool][0] + self._pools[pool].setup(self._last[pool], job))
+
+    def soonest_choice(self, operation: int) -> int:
+        """The choice on which it would end first."""
+        first, end = self._first_choice[operation : operation + 2]
+        if end == first + 1:
+            return first
+        return min(range(first, end), key=lambda each: self.earliest(operation, each) + self._time[each])
+
+    def place(self, operation: int, choice: int = -1) -> None:
+        choice = self.soonest_choice(operation) if choice < 0 else choice
+        job, pool, start = self._job[operation], self._pool[choice], self.earliest(operation, choice)
+        self._choice[operation], self._start[operation], self._last[pool] = choice, start, job
+        self.ready[job] = start + self._time[choice]
+        heapq.heapreplace(self._free[pool], self.ready[job])
+        self._sequence.append(operation)
+
+    def plan(self) -> Plan:
+        """Of the operations placed so far."""
+        choice, sequence = (np.array(each, dtype=np.int64) for each in (self._choice, self._sequence))
+        return Plan(choice, narrow(self._start), sequence)
+
+
+def dispatched(operations: Operations, sequence: Iterable[int], choice: Int64s | None = None) -> Plan:
+    """With no `choice` for each operation, each goes where it ends first.
+
+    If the sequence is that of a feasible schedule's starts, with its choices, none starts later than there.
+    """
+    dispatcher = Dispatcher(operations)
+    choices = [-1] * len(operations) if choice is None else choice.tolist()
+    for operation in sequence:
+        dispatcher.place(operation, choices[operation])
+    return dispatcher.plan()
+
+
+def job_by_job(operations: Operations, order: Iterable[int]) -> Plan:
+    first = operations.first.tolist()
+    return dispatched(operations, (each for job in order for each in range(first[job], first[job + 1])))
+
+
+def first_come(operations: Operations, order: Iterable[int]) -> Plan:
+    """Each step in turn serves the jobs first come, first served. Ties go by the given order."""
+    jobs = np.array(list(order), dtype=np.int64)
+    dispatcher, job_of = Dispatcher(operations), operations.job.tolist()
+    for step in np.unique(operations.step).tolist():
+        waiting = [each for each in operations.at(jobs, np.full(len(jobs), step)).tolist() if each >= 0]
+        # The first stage keeps the order, or release dates would override it.
+        for operation in sorted(waiting, key=lambda each: dispatcher.ready[job_of[each]] if step else 0):
+            dispatcher.place(operation)
+    return dispatcher.plan()

@@ -1,0 +1,135 @@
+"""Release dates, due dates, weights and set-ups, as any shop may have them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from schedcert.instances.base import Name, counted, frozen, listed
+from schedcert.instances.errors import InputError
+from schedcert.instances.limits import MAX_SETUPS
+from schedcert.instances.operations import Pool
+from schedcert.numeric.numbers import Ints, Scaled, common_unit, instance_numbers, text
+
+
+def amounts(values: Sequence[Any], place: Callable[[int], str], noun: str) -> Scaled:
+    """Numbers of an instance that cannot be negative."""
+    numbers = instance_numbers(values, place)
+    if (negative := numbers.ints < 0).any():
+        at = int(np.argmax(negative))
+        raise InputError(f"{place(at)}: the {noun} {text(int(numbers.ints[at]) * numbers.unit)} is negative")
+    return numbers
+
+
+def _by_job(given: Any, jobs: Sequence[Name], what: str, default: Any) -> list[Any]:
+    values = [default] * len(jobs) if given is None else listed(given, what)
+    if len(values) != len(jobs):
+        raise InputError(f"{what} has {counted(len(values), 'value')} for {counted(len(jobs), 'job')}")
+    return values
+
+
+def _matrix(given: Any, jobs: Sequence[Name], what: str) -> Scaled:
+    """A job seldom follows itself, so the diagonal may be left empty."""
+    rows, cells = listed(given, what), []
+    if len(rows) != len(jobs):
+        raise InputError(f"{what} have {counted(len(rows), 'row')} for {counted(len(jobs), 'job')}")
+    for at, row in enumerate(rows):
+        values = _by_job(listed(row, f"row {at + 1} of {what}"), jobs, f"row {at + 1} of {what}", 0)
+        values[at] = 0 if values[at] is None else values[at]
+        cells += values
+    count = len(jobs)
+    found = amounts(cells, lambda at: f"{what}, job {jobs[at // count]} to job {jobs[at % count]}", "set-up")
+    return Scaled(found.ints.reshape(count, count), found.unit)
+
+
+def _column(given: Any, jobs: Sequence[Name], what: str, noun: str, default: int) -> Scaled:
+    if given is None:
+        return Scaled(np.full(len(jobs), default, dtype=np.int64), Fraction(1))
+    return amounts(_by_job(given, jobs, what, default), lambda at: f"job {jobs[at]}, {what}", noun)
+
+
+@dataclass(frozen=True, eq=False)
+class JobData:
+    """Times count in `unit`, and weights in `weight_unit`. `due` is 0 where a job has none.
+
+    `setups` and `first_setups` are by station, and leave out those that are all 0.
+    """
+
+    unit: Fraction
+    release: Ints
+    due: Ints
+    has_due: NDArray[np.bool_]
+    weights: Ints
+    weight_unit: Fraction
+    setups: Mapping[int, Ints]
+    first_setups: Mapping[int, Ints]
+
+    @classmethod
+    def of(
+        cls,
+        jobs: Sequence[Name],
+        times: Scaled,
+        release: Any,
+        due: Any,
+        weights: Any,
+        stations: Sequence[tuple[str, Any, Any]],
+    ) -> "JobData":
+        """`stations` has for each its words in a message, its set-ups and its first set-ups."""
+        if len(jobs) ** 2 * sum(a is not None or b is not None for _, a, b in stations) > MAX_SETUPS:
+            raise InputError(f"the limit is {MAX_SETUPS:,} set-up times, counted over all machines")
+        released = _column(release, jobs, "release", "release date", 0)
+        weighed = _column(weights, jobs, "weights", "weight", 1)
+        has_due, dues = np.zeros(len(jobs), dtype=np.bool_), _column(None, jobs, "due", "", 0)
+        if due is not None:
+            dates = _by_job(due, jobs, "due", None)
+            has_due = np.array([date is not None for date in dates])
+            dates = [0 if date is None else date for date in dates]
+            dues = instance_numbers(dates, lambda at: f"job {jobs[at]}, due")
+        between, before = {}, {}
+        for station, (where, matrix, first) in enumerate(stations):
+            if matrix is not None:
+                between[station] = _matrix(matrix, jobs, f"the set-ups{where}")
+            if first is not None:
+                before[station] = _column(first, jobs, f"first_setups{where}", "set-up", 0)
+        moments = (times, released, dues, *between.values(), *before.values())
+        unit = common_unit([each.unit for each in moments if each.ints.any()] or [times.unit])
+        setups, first_setups = (
+            {station: frozen(each.in_unit(unit)) for station, each in found.items() if each.ints.any()}
+            for found in (between, before)
+        )
+        release, due = frozen(released.in_unit(unit)), frozen(dues.in_unit(unit))
+        return cls(unit, release, due, has_due, frozen(weighed.ints), weighed.unit, setups, first_setups)
+
+    @property
+    def is_weighted(self) -> bool:
+        return self.weight_unit != 1 or bool((self.weights != 1).any())
+
+    def has_setups(self, station: int) -> bool:
+        return station in self.setups or station in self.first_setups
+
+    def pool(self, station: int, first_machine: int, machine_count: int = 1) -> Pool:
+        """A pool of which one machine can be busy, with the station's set-ups."""
+        if not self.has_setups(station):
+            return Pool(station, first_machine, machine_count)
+        count = len(self.release)
+        setups, first = self.setups.get(station), self.first_setups.get(station)
+        setups = frozen(np.zeros((count, count), dtype=np.int64)) if setups is None else setups
+        first = frozen(np.zeros(count, dtype=np.int64)) if first is None else first
+        return Pool(station, first_machine, machine_count, 1, setups, first)
+
+    def listed(self, values: Ints | None) -> list[Any] | None:
+        """Times in the user's units."""
+        return None if values is None else Scaled(values, self.unit).tolist()
+
+    def due_dates(self) -> list[Any]:
+        dates = Scaled(self.due, self.unit).tolist()
+        return [date if has else None for date, has in zip(dates, self.has_due.tolist(), strict=True)]
+
+    def to_json(self) -> dict[str, Any]:
+        """The keys by job that differ from their defaults."""
+        fields: dict[str, Any] = {"release": Scaled(self.release, self.unit)} if self.release.any() else {}
+        fields |= {"due": self.due_dates()} if self.has_due.any() else {}
+        return fields | ({"weights": Scaled(self.weights, self.weight_unit)} if self.is_weighted else {})

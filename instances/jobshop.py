@@ -1,0 +1,215 @@
+"""Jobs that each have a route of their own, perhaps with a choice of machines."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from schedcert.instances.base import Name, counted, frozen, listed, names
+from schedcert.instances.dispatching import job_by_job
+from schedcert.instances.errors import InputError, checked_keys, located, shown, unknown
+from schedcert.instances.job_data import JobData, amounts
+from schedcert.instances.limits import MAX_JOBS, MAX_OPERATIONS
+from schedcert.instances.operations import Operations
+from schedcert.instances.schedule import Schedule
+from schedcert.instances.stage_times import require_doable
+from schedcert.instances.workshop import DatedShop
+from schedcert.numeric.numbers import Int64s, Scaled, common_unit, narrow
+
+_KEYWORDS = ("jobs", "machines", "release", "due", "weights", "setups", "first_setups")
+
+
+def _by_number(machines: list[Any]) -> list[Any]:
+    """M2 before M10, if all are numbered so. Else they stay in the order in which they are first used."""
+    parts = [re.fullmatch(r"(\D*)(\d{1,9})", str(machine), re.ASCII) for machine in machines]
+    keys = [(part[1], int(part[2])) for part in parts if part]
+    if len(keys) < len(machines):
+        return machines
+    return [machines[at] for at in sorted(range(len(keys)), key=keys.__getitem__)]
+
+
+class JobShopInstance(DatedShop):
+    """A job shop, flexible or not.
+
+    Parameters
+    ----------
+    routes
+        For each job its operations in order. Each is a dict from the machines that may do it to their times.
+        An operation whose time is 0 takes no machine.
+    jobs, machines
+        Names. Jobs are 1, 2, ... by default, and the machines are those of the routes.
+    release, due, weights
+        One for each job: 0, none and 1 by default.
+    setups, first_setups
+        By machine, a matrix from the job before to the job after, and the set-up before its first job.
+    """
+
+    problem = "jobshop"
+    key_fields = ("job", "operation")
+
+    def __init__(
+        self,
+        routes: Any,
+        *,
+        jobs: Any = None,
+        machines: Any = None,
+        release: Any = None,
+        due: Any = None,
+        weights: Any = None,
+        setups: Any = None,
+        first_setups: Any = None,
+        name: str = "",
+    ) -> None:
+        rows = [listed(route, f"route {at}") for at, route in enumerate(listed(routes, "routes"), 1)]
+        self.name, self.job_count = name, len(rows)
+        self.route_lengths: Int64s = frozen(np.array(list(map(len, rows)), dtype=np.int64))
+        if not self.route_lengths.any():
+            raise InputError("a job shop needs at least one job with an operation")
+        if self.job_count > MAX_JOBS or self.job_count * int(self.route_lengths.max()) > MAX_OPERATIONS:
+            raise InputError(
+                f"the limit is {MAX_JOBS:,} jobs, and {MAX_OPERATIONS:,} for jobs x longest route"
+            )
+        self.jobs = names(jobs, self.job_count, "job")
+        ways = self._ways(rows)
+        used = list({str(way[2]).strip(): way[2] for way in ways}.values())
+        machines = _by_number(used) if machines is None else listed(machines, "machines")
+        self.machines = self.machine_labels = names(machines, len(machines), "machine")
+        self._position = {str(machine).strip(): at for at, machine in enumerate(self.machines)}
+        table = np.array([(job, step, self._machine(machine)) for job, step, machine, _ in ways])
+        times = amounts([way[3] for way in ways], lambda at: self._place(*table[at]), "time")
+        between, before = self._by_machine(setups, "setups"), self._by_machine(first_setups, "first_setups")
+        stations = [
+            (f" of machine {each}", between.get(at), before.get(at)) for at, each in enumerate(machines)
+        ]
+        self.job_data = JobData.of(self.jobs, times, release, due, weights, stations)
+        self.unit = self.job_data.unit
+        order = np.lexsort(table.T[::-1])
+        self._table, self._times = table[order], narrow(times.in_unit(self.unit)[order])
+        self._check_ways()
+
+    def _place(self, job: int, step: int, machine: int | None = None) -> str:
+        on = "" if machine is None else f", machine {self.machines[machine]}"
+        return f"job {self.jobs[job]}, operation {step + 1}{on}"
+
+    def _ways(self, rows: list[list[Any]]) -> list[tuple[int, int, Any, Any]]:
+        ways: list[tuple[int, int, Any, Any]] = []
+        for job, route in enumerate(rows):
+            if not route:
+                raise InputError(f"job {self.jobs[job]} has no operations")
+            for step, operation in enumerate(route):
+                if not isinstance(operation, Mapping):
+                    raise InputError(
+                        f"{self._place(job, step)}: expected machines with their times, "
+                        f'as in {{"Saw": 3}}, not {shown(operation)}'
+                    )
+                found = [(job, step, *way) for way in operation.items() if way[1] is not None]
+                if not found:
+                    raise InputError(f"{self._place(job, step)}: no machine can do it")
+                ways += found
+            if len(ways) > MAX_OPERATIONS:
+                raise InputError(f"the limit is {MAX_OPERATIONS:,} times")
+        return ways
+
+    def _check_ways(self) -> None:
+        same = (self._table[1:, :2] == self._table[:-1, :2]).all(axis=1)
+        for at in np.flatnonzero(same & (self._table[1:, 2] == self._table[:-1, 2]))[:1]:
+            raise InputError(f"{self._place(*self._table[at])} is given twice")
+        for at in np.flatnonzero(same & ((self._times[1:] > 0) != (self._times[:-1] > 0)))[:1]:
+            with located(self._place(*self._table[at, :2])):
+                require_doable(self._times[at : at + 2].tolist())
+
+    def _machine(self, name: Any) -> int:
+        if (key := str(name).strip()) not in self._position:
+            raise unknown("machine", name, list(self._position)[:30])
+        return self._position[key]
+
+    def _by_machine(self, given: Any, what: str) -> dict[int, Any]:
+        if not isinstance(given, Mapping | None):
+            raise InputError(f"{what} of a job shop go by the machines' names, not as {shown(given)}")
+        with located(what):
+            return {self._machine(machine): value for machine, value in (given or {}).items()}
+
+    def _operations(self) -> Operations:
+        job, step, machine = map(np.ascontiguousarray, self._table[self._times > 0].T)
+        opens = np.flatnonzero((np.diff(job, prepend=-1) != 0) | (np.diff(step, prepend=-1) != 0))
+        pools = tuple(self.job_data.pool(at, at) for at in range(len(self.machines)))
+        arrays = job[opens], step[opens], np.append(opens, len(job)), machine, self._times[self._times > 0]
+        job, step, first_choice, machine, time = map(frozen, arrays)
+        return Operations(job, step, first_choice, machine, time, pools, self.job_data.release, "flow")
+
+    @cached_property
+    def routes(self) -> list[list[dict[Name, Any]]]:
+        """In the form that was given, in the user's units."""
+        routes: list[list[dict[Name, Any]]] = [[{} for _ in range(count)] for count in self.route_lengths]
+        times = Scaled(self._times, self.unit).tolist()
+        for (job, step, machine), time in zip(self._table.tolist(), times, strict=True):
+            routes[job][step][self.machines[machine]] = time
+        return routes
+
+    @property
+    def setups(self) -> dict[Name, Any]:
+        return {self.machines[at]: self.job_data.listed(each) for at, each in self.job_data.setups.items()}
+
+    @property
+    def first_setups(self) -> dict[Name, Any]:
+        data = self.job_data
+        return {self.machines[at]: data.listed(each) for at, each in data.first_setups.items()}
+
+    @cached_property
+    def labels(self) -> tuple[Sequence[Name], ...]:
+        return (self.jobs, tuple(range(1, int(self.route_lengths.max()) + 1)))
+
+    def describe(self) -> str:
+        size = f"{counted(self.job_count, 'job')}, {counted(len(self.machines), 'machine')}"
+        kind = "flexible job shop" if len(self._table) > self.route_lengths.sum() else "job shop"
+        return self._described(f"{kind}, {size}, {counted(int(self.route_lengths.sum()), 'operation')}")
+
+    def schedule_from_order(self, order: Sequence[int] | Int64s) -> Schedule:
+        note = "the job order was decoded job by job: every machine takes the jobs in that order"
+        return replace(self.schedule_of(job_by_job(self.operations, order)), notes=(note,))
+
+    def completed(self, schedule: Schedule) -> Schedule:
+        """An operation of no length gets a row too, at the moment when its job reaches it."""
+        named, schedule = schedule.machine is not None, super().completed(schedule)
+        if self._times.all() or schedule.machine is None:
+            return schedule
+        unit = common_unit([self.unit, schedule.unit])
+        starts = Scaled(schedule.start, schedule.unit).in_unit(unit).tolist()
+        lengths = Scaled(narrow(self.durations_of(schedule.keys, schedule.machine)), self.unit).in_unit(unit)
+        given = zip(
+            *(each.tolist() for each in (*schedule.keys, schedule.machine, lengths)), starts, strict=True
+        )
+        rows = {
+            (job, step): (on, start, start + length)
+            for job, step, on, length, start in given
+            if named or length
+        }
+        release = Scaled(self.job_data.release, self.unit).in_unit(unit).tolist()
+        for job, step, machine in self._table[self._times == 0].tolist():
+            moment = rows[job, step - 1][2] if step else release[job]
+            rows.setdefault((job, step), (machine, moment, moment))
+        jobs, steps = np.array(list(rows), dtype=np.int64).T
+        machines, starts, _ = zip(*rows.values(), strict=True)
+        return Schedule((jobs, steps), narrow(starts), unit, None, np.array(machines), schedule.notes)
+
+    def to_json(self) -> dict[str, Any]:
+        setups = {"setups": self.setups, "first_setups": self.first_setups}
+        return {
+            "problem": self.problem,
+            "name": self.name,
+            "jobs": self.jobs,
+            "machines": self.machines,
+            "routes": self.routes,
+            **self.job_data.to_json(),
+            **{key: value for key, value in setups.items() if value},
+        }
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> Self:
+        checked_keys(data, ("problem", "routes"), ("name", *_KEYWORDS))
+        return cls(
+            data["routes"], **{key: data.get(key) for key in _KEYWORDS}, name=str(data.get("name", ""))
+        )

@@ -1,0 +1,167 @@
+"""The one model under every shop: jobs made of operations, each with the machines that may do it."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from schedcert.numeric.numbers import Int64s, Ints, narrow
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    """Identical machines, which a schedule numbers from `first_machine`.
+
+    Attributes
+    ----------
+    station
+        The stage, or the job shop's machine.
+    capacity
+        How many of the `machine_count` can be busy at once. It is 1 wherever there are set-ups.
+    setups, first_setups
+        From the job before to the job after, and before the machine's first job. Both or neither are given.
+    """
+
+    station: int
+    first_machine: int
+    machine_count: int = 1
+    capacity: int = 1
+    setups: Ints | None = None
+    first_setups: Ints | None = None
+
+    def setup(self, before: int, job: int) -> int:
+        """`before` is -1 for the machine's first job."""
+        if self.setups is None or self.first_setups is None:
+            return 0
+        return int(self.first_setups[job] if before < 0 else self.setups[before, job])
+
+
+@dataclass(frozen=True, eq=False)
+class Operations:
+    """Positions count from 0, and times in the instance's unit.
+
+    Work of no length is left out, so every time is above 0, and a job may have no operation: it then ends at
+    its release date. Only a permutation keeps such work, and has an operation for each job and stage.
+
+    Attributes
+    ----------
+    job, step
+        Of each operation: its job, and its stage or its place in the route. They are sorted by both.
+    first_choice
+        Operation o may take the choices `first_choice[o]` up to `first_choice[o + 1]`, by rising pool.
+    pool, time
+        Of each choice.
+    release
+        Of each job.
+    routing
+        "flow" for a job's operations in order, "open" for any order, and "permutation" for a flow whose
+        machines all take the jobs in one order.
+    """
+
+    job: Int64s
+    step: Int64s
+    first_choice: Int64s
+    pool: Int64s
+    time: Ints
+    pools: tuple[Pool, ...]
+    release: Ints
+    routing: str
+
+    def __len__(self) -> int:
+        return len(self.job)
+
+    @property
+    def job_count(self) -> int:
+        return len(self.release)
+
+    @cached_property
+    def first(self) -> Int64s:
+        """Job j has the operations `first[j]` up to `first[j + 1]`."""
+        return np.searchsorted(self.job, np.arange(self.job_count + 1))
+
+    @cached_property
+    def owner(self) -> Int64s:
+        """The operation of each choice."""
+        return np.repeat(np.arange(len(self), dtype=np.int64), np.diff(self.first_choice))
+
+    @cached_property
+    def shortest(self) -> Ints:
+        """Each operation's least time."""
+        return np.minimum.reduceat(self.time, self.first_choice[:-1]) if self.is_flexible else self.time
+
+    @cached_property
+    def capacity(self) -> Int64s:
+        return np.array([pool.capacity for pool in self.pools], dtype=np.int64)
+
+    @cached_property
+    def first_machine(self) -> Int64s:
+        return np.array([pool.first_machine for pool in self.pools], dtype=np.int64)
+
+    @property
+    def is_flexible(self) -> bool:
+        """Whether some operation has a choice of pools."""
+        return len(self.pool) > len(self)
+
+    @cached_property
+    def has_setups(self) -> bool:
+        return any(pool.setups is not None for pool in self.pools)
+
+    @cached_property
+    def horizon(self) -> int:
+        """No operation ends later than this if each starts as early as those before it allow."""
+        longest = self.time.astype(object)
+        for at, pool in enumerate(self.pools):
+            if pool.setups is not None and pool.first_setups is not None:
+                into = np.maximum(pool.setups.max(axis=0), pool.first_setups).astype(object)
+                longest[self.pool == at] += into[self.job[self.owner[self.pool == at]]]
+        work = np.maximum.reduceat(longest, self.first_choice[:-1]).sum() if len(self) else 0
+        return int(self.release.max()) + int(work)
+
+    @cached_property
+    def _keys(self) -> tuple[int, Int64s, Int64s]:
+        width = int(max(self.step.max(initial=0), self.first_machine.max(initial=0))) + 2
+        return width, self.job * width + self.step, self.owner * width + self.first_machine[self.pool]
+
+    def at(self, jobs: Int64s, steps: Int64s) -> Int64s:
+        """The operation that each job has at that step, or -1."""
+        width, keys, _ = self._keys
+        if not len(keys):
+            return np.full(len(jobs), -1)
+        wanted = jobs * width + np.minimum(steps, width - 1)
+        found = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+        return np.where(keys[found] == wanted, found, -1)
+
+    def choices_on(self, operations: Int64s, machines: Int64s | None) -> Int64s:
+        """Each operation's choice on that machine, or -1. With no machine named, its only choice."""
+        first = self.first_choice[operations]
+        if machines is None:
+            return np.where(self.first_choice[operations + 1] == first + 1, first, -1)
+        found = first
+        if self.is_flexible:
+            width, _, keys = self._keys
+            wanted = operations * width + np.clip(machines, 0, width - 1)
+            found = np.maximum(np.searchsorted(keys, wanted, side="right") - 1, first)
+        counts = np.array([min(pool.machine_count, 2**62 - 1) for pool in self.pools], dtype=np.int64)
+        within = machines - self.first_machine[self.pool[found]]
+        return np.where((within >= 0) & (within < counts[self.pool[found]]), found, -1)
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    """Any of the five objectives. A job that ends at C costs its weight times max(0, C - due), or, if the
+    goal `counts_jobs`, its weight where C > due. The value is the largest cost if `is_max`, else their sum.
+
+    Under `is_max` weights are 0 or 1. A job with no due date has the weight 0 where due dates count.
+    """
+
+    is_max: bool
+    counts_jobs: bool
+    due: Ints
+    weights: Ints
+    # What a value of 1 is worth to the user.
+    unit: Fraction
+
+    def ceiling(self, horizon: int) -> int:
+        """A number above every time, cost and value of a schedule that ends by the horizon."""
+        return (horizon + int(np.abs(self.due).max()) + 1) * (int(narrow(self.weights).sum()) + 1)

@@ -1,0 +1,142 @@
+"""What shops, job shops and the single machine share: operations, job data and five objectives."""
+
+import heapq
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from schedcert.instances.base import Instance, Name
+from schedcert.instances.dispatching import Plan
+from schedcert.instances.errors import InputError
+from schedcert.instances.job_data import JobData
+from schedcert.instances.operations import Goal, Operations
+from schedcert.instances.schedule import Schedule
+from schedcert.numeric import jsontext
+from schedcert.numeric.numbers import Int64s, Ints, Scaled, common_unit, narrow
+
+OBJECTIVES = ("makespan", "weighted-completion", "weighted-tardiness", "late-jobs", "max-tardiness")
+
+
+class Workshop(Instance):
+    objectives: ClassVar[tuple[str, ...]] = OBJECTIVES
+    spellings: ClassVar[Mapping[str, str]] = {
+        "cmax": "makespan",
+        "flow-time": "weighted-completion",
+        "total-completion": "weighted-completion",
+        "tardiness": "weighted-tardiness",
+    }
+
+    jobs: tuple[Name, ...]
+    job_count: int
+    job_data: JobData
+
+    @abstractmethod
+    def _operations(self) -> Operations: ...
+
+    @cached_property
+    def operations(self) -> Operations:
+        return self._operations()
+
+    @property
+    def features(self) -> tuple[str, ...]:
+        """In words, what limits its schedules beyond its problem's plain form."""
+        data = self.job_data
+        found = {"release dates": data.release.any(), "set-ups": data.setups or data.first_setups}
+        return tuple(name for name, has in found.items() if has)
+
+    def _described(self, plain: str) -> str:
+        extras = [*["due dates"] * bool(self.job_data.has_due.any()), *self.features]
+        return f"{plain}, with {', '.join(extras)}" if extras else plain
+
+    @property
+    def default_objective(self) -> str:
+        return "weighted-tardiness" if self.job_data.has_due.any() else "makespan"
+
+    def objective_named(self, name: object) -> str:
+        objective = super().objective_named(name)
+        if objective in OBJECTIVES[2:] and not self.job_data.has_due.any():
+            raise InputError(f"the objective {objective} needs due dates, and the instance has none")
+        return objective
+
+    def goal(self, objective: str) -> Goal:
+        """One of `OBJECTIVES` as a cost for each job."""
+        data, at = self.job_data, OBJECTIVES.index(objective)
+        is_max, counts_jobs, is_dated = objective in OBJECTIVES[::4], objective == "late-jobs", at >= 2
+        weights = np.ones(self.job_count, dtype=np.int64) if is_max else data.weights
+        unit = self.unit if is_max else data.weight_unit * (1 if counts_jobs else self.unit)
+        if is_dated:
+            return Goal(is_max, counts_jobs, data.due, weights * data.has_due, unit)
+        return Goal(is_max, counts_jobs, np.zeros(self.job_count, dtype=np.int64), weights, unit)
+
+    def rows_as_choices(self, keys: tuple[Int64s, ...], machine: Int64s | None) -> tuple[Int64s, Int64s]:
+        """Each row's operation and choice. Either is -1 where the instance has no such thing."""
+        operations = self.operations
+        found = operations.at(keys[0], keys[1] if len(keys) > 1 else 0 * keys[0])
+        choices, real = np.full(len(found), -1), found >= 0
+        choices[real] = operations.choices_on(found[real], None if machine is None else machine[real])
+        return found, choices
+
+    def durations_of(self, keys: tuple[Int64s, ...], machine: Int64s | None = None) -> Ints:
+        """On a machine that cannot do it, an operation counts with its least time."""
+        found, choices = self.rows_as_choices(keys, machine)
+        lengths = np.zeros(len(found), dtype=self.operations.time.dtype)
+        lengths[found >= 0] = self.operations.shortest[found[found >= 0]]
+        lengths[choices >= 0] = self.operations.time[choices[choices >= 0]]
+        return lengths
+
+    def schedule_of(self, plan: Plan) -> Schedule:
+        operations, rows = self.operations, plan.sequence
+        keys = (operations.job[rows], operations.step[rows])[: len(self.key_fields)]
+        schedule = Schedule(keys, narrow(plan.start[rows]), self.unit)
+        return self._on_machines(schedule, plan.choice[rows]) if operations.is_flexible else schedule
+
+    def completed(self, schedule: Schedule) -> Schedule:
+        if schedule.machine is not None or not self.has_machines:
+            return schedule
+        return self._on_machines(schedule, self.rows_as_choices(schedule.keys, None)[1])
+
+    def _on_machines(self, schedule: Schedule, choices: Int64s) -> Schedule:
+        """Give each operation the machine of its pool that has been free the longest."""
+        operations, rows = self.operations, np.flatnonzero(choices >= 0)
+        machines, pools = np.zeros(len(schedule), dtype=np.int64), operations.pool[choices[rows]]
+        machines[rows] = operations.first_machine[pools]
+        shared = operations.capacity[pools] > 1
+        rows, pools = rows[shared], pools[shared]
+        unit = common_unit([self.unit, schedule.unit])
+        starts = Scaled(schedule.start[rows], schedule.unit).in_unit(unit)
+        ends = starts + Scaled(narrow(operations.time[choices[rows]]), self.unit).in_unit(unit)
+        free = [[(0, machine) for machine in range(count)] for count in operations.capacity.tolist()]
+        order, within = np.argsort(starts, kind="stable"), []
+        for pool, end in zip(pools[order].tolist(), ends[order].tolist(), strict=True):
+            within.append(free[pool][0][1])
+            heapq.heapreplace(free[pool], (end, within[-1]))
+        machines[rows[order]] += np.array(within, dtype=np.int64)
+        return replace(schedule, machine=machines)
+
+    def replaced(self, **keys: Any) -> Self:
+        """The instance with these keys of its JSON form changed."""
+        other = self.from_json({**jsontext.loads(jsontext.dumps(self.to_json())), **keys})
+        other.notes, other.warnings = self.notes, self.warnings
+        return other
+
+
+class DatedShop(Workshop):
+    """A shop or a job shop, whose job data have the same names."""
+
+    has_machines = True
+
+    @property
+    def release(self) -> list[Any]:
+        return Scaled(self.job_data.release, self.unit).tolist()
+
+    @property
+    def due(self) -> list[Any] | None:
+        return self.job_data.due_dates() if self.job_data.has_due.any() else None
+
+    @property
+    def weights(self) -> list[Any]:
+        return Scaled(self.job_data.weights, self.job_data.weight_unit).tolist()

@@ -1,0 +1,1 @@
+"""Exact methods and bounds for any shop, as operations."""

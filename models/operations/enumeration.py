@@ -1,0 +1,129 @@
+"""Try every order in which the operations can start, on every machine."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from schedcert.engine.operations.plans import WorkshopRun, offer_plan
+from schedcert.instances.bound import Bound
+from schedcert.instances.dispatching import Plan
+from schedcert.instances.errors import InputError
+from schedcert.instances.operations import Operations
+from schedcert.numeric.numbers import narrow
+
+MAX_ORDERS = 10**10
+MAX_OPEN_OPERATIONS = 16
+MAX_OPERATIONS = 200
+MAX_REMEMBERED = 1_000_000
+
+# Of each pool: when each of its machines is free, and where there are set-ups, its last job.
+Machines = tuple[tuple[tuple[int, ...], int], ...]
+
+
+def refusal(operations: Operations) -> str | None:
+    """Why enumeration would not end, if it would not."""
+    most = MAX_OPEN_OPERATIONS if operations.routing == "open" else MAX_OPERATIONS
+    if len(operations) > most:
+        return f"this {operations.routing} shop has {len(operations)} operations, and the limit is {most}"
+    stations = [operations.pools[pool].station for pool in operations.pool[operations.first_choice[:-1]]]
+    visits = [operations.job_count] if operations.routing == "permutation" else Counter(stations).values()
+    ways = math.prod(map(math.factorial, visits)) * math.prod(np.diff(operations.first_choice).tolist())
+    if operations.routing != "open" and ways > MAX_ORDERS:
+        return f"the machines can be ordered in about 1e{len(str(ways)) - 1} ways, and the limit is 1e10"
+    return None
+
+
+class _Enumeration:
+    """Taking an optimal schedule's operations in order of start, each on its pool's machine that is free
+    first, starts none of them later. So one of the orders tried here is optimal."""
+
+    def __init__(self, run: WorkshopRun) -> None:
+        self.run, self.operations = run, (operations := run.instance.operations)
+        self.goal = goal = run.instance.goal(run.objective)
+        self.due, self.weights = goal.due.tolist(), goal.weights.tolist()
+        self.job, self.step = operations.job.tolist(), operations.step.tolist()
+        self.pool, self.time = [int(each) for each in operations.pool], operations.time.tolist()
+        self.first_choice = [int(each) for each in operations.first_choice]
+        self.shortest = operations.shortest.tolist()
+        stations = np.array([pool.station for pool in operations.pools])[operations.pool]
+        self.has_stages = bool((stations == operations.step[operations.owner]).all())
+        self.choice, self.start = [0] * len(operations), [0] * len(operations)
+        self.sequence: list[int] = []
+        self.best = math.inf
+        self.seen: set[object] = set()
+        self.complete = True
+
+    def _least(self, left: tuple[int, ...], ready: tuple[int, ...], machines: Machines) -> int:
+        """No way on from here costs less. With nothing left, it is the cost."""
+        ends, loads = list(ready), [sum(free) for free, _ in machines]
+        for operation in left:
+            ends[self.job[operation]] += self.shortest[operation]
+            if self.first_choice[operation + 1] == (only := self.first_choice[operation]) + 1:
+                loads[self.pool[only]] += self.time[only]
+        late = [max(0, end - due) for end, due in zip(ends, self.due, strict=True)]
+        costs = [
+            w * (min(each, 1) if self.goal.counts_jobs else each)
+            for w, each in zip(self.weights, late, strict=True)
+        ]
+        if self.run.objective == "makespan":
+            costs += [-(-load // len(free)) for load, (free, _) in zip(loads, machines, strict=True)]
+        return max(costs) if self.goal.is_max else sum(costs)
+
+    def _next(self, left: tuple[int, ...]) -> Iterator[int]:
+        """`left` is by step, so that a job's first operation in it is its next."""
+        routing, begun = self.operations.routing, set()
+        if routing == "permutation" and self.sequence and self.sequence[-1] + 1 in left:
+            following = self.sequence[-1] + 1
+            if self.step[following]:
+                yield following
+                return
+        for operation in left:
+            # No stage of a flow shop depends on a later one, so each can be finished in turn.
+            if routing != "open" and self.has_stages and self.step[operation] != self.step[left[0]]:
+                return
+            if routing == "open" or self.job[operation] not in begun:
+                yield operation
+            begun.add(self.job[operation])
+
+    def extend(self, left: tuple[int, ...], ready: tuple[int, ...], machines: Machines) -> None:
+        least = self._least(left, ready, machines)
+        if least >= self.best or (left, ready, machines) in self.seen:
+            return
+        if not left:
+            self.best = least
+            choice, sequence = (np.array(each, dtype=np.int64) for each in (self.choice, self.sequence))
+            offer_plan(self.run, Plan(choice, narrow(self.start), sequence))
+            return
+        if len(self.seen) < MAX_REMEMBERED:
+            self.seen.add((left, ready, machines))
+        for operation in self._next(left):
+            job, rest = self.job[operation], tuple(each for each in left if each != operation)
+            for choice in range(self.first_choice[operation], self.first_choice[operation + 1]):
+                if self.run.stopped():
+                    self.complete = False
+                    return
+                at = self.pool[choice]
+                pool, (free, last) = self.operations.pools[at], machines[at]
+                start = max(ready[job], free[0] + pool.setup(last, job))
+                end = start + self.time[choice]
+                after = tuple(sorted((end, *free[1:]))), -1 if pool.setups is None else job
+                self.choice[operation], self.start[operation] = choice, start
+                self.sequence.append(operation)
+                self.extend(
+                    rest, (*ready[:job], end, *ready[job + 1 :]), (*machines[:at], after, *machines[at + 1 :])
+                )
+                self.sequence.pop()
+
+
+def solve(run: WorkshopRun) -> None:
+    operations = run.instance.operations
+    if reason := refusal(operations):
+        raise InputError(f"enumeration would not end: {reason}. Use --method auto")
+    search = _Enumeration(run)
+    left = tuple(np.argsort(operations.step, kind="stable").tolist())
+    idle = tuple(((0,) * pool.capacity, -1) for pool in operations.pools)
+    search.extend(left, tuple(operations.release.tolist()), idle)
+    if search.complete:
+        run.prove(Bound(int(search.best) * search.goal.unit, "enumeration", solver="enumerate"))

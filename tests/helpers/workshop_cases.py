@@ -1,0 +1,172 @@
+"""Small random shops with any mix of features, in their JSON form, and their optimum by brute force.
+
+The oracle imports nothing from schedcert. Set-ups break the triangle inequality, and some work takes no time.
+"""
+
+import random
+from fractions import Fraction
+from functools import cache
+from itertools import permutations
+
+KINDS = ("flow", "open", "permutation", "jobshop", "single")
+OBJECTIVES = ("makespan", "weighted-completion", "weighted-tardiness", "late-jobs", "max-tardiness")
+FEATURES = ("release", "weights", "setups", "choices", "zeros")
+
+
+def _setups(draw, jobs, longest):
+    return [[draw.choice([0, 1, draw.randint(0, 2 * longest)]) for _ in range(jobs)] for _ in range(jobs)]
+
+
+def _shop(draw, kind, jobs, steps, features, time):
+    machines = [1 if kind == "permutation" else draw.choice([1, 1, 2, 3]) for _ in range(steps)]
+
+    def cell(count):
+        if (first := time()) == 0 or count == 1 or "choices" not in features:
+            return first
+        return draw.sample([first, *(draw.choice([None, time() or 1]) for _ in range(count - 1))], count)
+
+    times = [[cell(count) for count in machines] for _ in range(jobs)]
+    return {"problem": "shop", "routing": kind, "machines": machines, "times": times}
+
+
+def _job_shop(draw, jobs, steps, features, time):
+    machines = ["A", "B", "C"][: max(2, min(steps, 3))] + [f"M{at}" for at in range(3, steps)]
+
+    def operation():
+        ways = draw.sample(machines, draw.randint(1, 2) if "choices" in features else 1)
+        return {machine: (time() or 1) * bool(first) for first in [time()] for machine in ways}
+
+    routes = [[operation() for _ in range(draw.choice([steps, draw.randint(1, steps)]))] for _ in range(jobs)]
+    return {"problem": "jobshop", "machines": machines, "routes": routes}
+
+
+def random_workshop(seed, kind=None, objective=None, jobs=None, steps=None, features=None, longest=9):
+    """An instance's JSON form and an objective. What is not given is drawn, for up to 6 operations."""
+    draw = random.Random(seed)
+    kind, objective = kind or draw.choice(KINDS), objective or draw.choice(OBJECTIVES)
+    features = {each for each in FEATURES if draw.random() < 0.5} if features is None else set(features)
+    steps = 1 if kind == "single" else steps or draw.choice([1, 2, 2, 3])
+    jobs = jobs or draw.choice([max(1, 6 // steps), draw.randint(1, max(1, 6 // steps))])
+
+    def time():
+        return (
+            0
+            if "zeros" in features and kind != "single" and draw.random() < 0.2
+            else draw.randint(1, longest)
+        )
+
+    by_job = {}
+    if "release" in features:
+        by_job["release"] = [draw.choice([0, draw.randint(0, 2 * longest)]) for _ in range(jobs)]
+    if "weights" in features:
+        by_job["weights"] = [draw.randint(0, 5) for _ in range(jobs)]
+    if objective in OBJECTIVES[2:]:
+        dates = [draw.randint(-1, longest * (jobs + steps) // 2) for _ in range(jobs)]
+        by_job["due"] = [dates[0], *(None if draw.random() < 0.1 else date for date in dates[1:])]
+    if kind == "single":
+        keys = {"release": "r", "weights": "w", "due": "d"}
+        rows = [
+            {"p": time(), **{keys[key]: values[job] for key, values in by_job.items()}} for job in range(jobs)
+        ]
+        data, stations = {"problem": "single", "jobs": rows}, 1
+    elif kind == "jobshop":
+        data = _job_shop(draw, jobs, steps, features, time) | by_job
+        stations = len(data["machines"])
+    else:
+        data, stations = _shop(draw, kind, jobs, steps, features, time) | by_job, steps
+    if "setups" in features:
+        between = [_setups(draw, jobs, longest) if draw.random() < 0.8 else None for _ in range(stations)]
+        before = [_setups(draw, jobs, longest)[0] if draw.random() < 0.6 else None for _ in range(stations)]
+        for key, values in (("setups", between), ("first_setups", before)):
+            by_name = dict(zip(data["machines"], values, strict=True)) if kind == "jobshop" else values
+            data[key] = values[0] if kind == "single" else by_name
+    return data, objective
+
+
+def _routes(data):
+    """For each job its operations, each a dict from (station, machine) to the time."""
+    if data["problem"] == "single":
+        return [[{(0, 0): job["p"]}] for job in data["jobs"]]
+    if data["problem"] == "jobshop":
+        return [
+            [{(name, 0): time for name, time in ways.items()} for ways in route] for route in data["routes"]
+        ]
+    counts = data.get("machines") or [1] * len(data["times"][0])
+    spread = [
+        [
+            cell if isinstance(cell, list) else [cell or 0] * count
+            for cell, count in zip(row, counts, strict=True)
+        ]
+        for row in data["times"]
+    ]
+    return [
+        [
+            {(stage, at): time for at, time in enumerate(cell) if time is not None}
+            for stage, cell in enumerate(row)
+        ]
+        for row in spread
+    ]
+
+
+def _by_job(data, key, letter, default):
+    if data["problem"] == "single":
+        return [job.get(letter, default) for job in data["jobs"]]
+    return data.get(key) or [default] * len(data.get("times") or data["routes"])
+
+
+def _setup(data, station, before, job):
+    table = data.get("first_setups" if before is None else "setups")
+    if table and data["problem"] != "single":
+        table = table.get(station) if isinstance(table, dict) else table[station]
+    return 0 if not table else table[job] if before is None else table[before][job]
+
+
+def value_of_ends(data, objective, ends):
+    weights, due = _by_job(data, "weights", "w", 1), _by_job(data, "due", "d", None)
+    late = [0 if date is None else max(0, end - date) for end, date in zip(ends, due, strict=True)]
+    if objective in ("makespan", "max-tardiness"):
+        return max(ends if objective == "makespan" else late)
+    counted = {
+        "weighted-completion": ends,
+        "weighted-tardiness": late,
+        "late-jobs": [each > 0 for each in late],
+    }
+    return sum(weight * each for weight, each in zip(weights, counted[objective], strict=True))
+
+
+def value_of_order(data, objective, order):
+    """Of a permutation or a single machine."""
+    routes, ends, free, before = _routes(data), list(_by_job(data, "release", "r", 0)), {}, None
+    for job in order:
+        for ((machine, time),) in map(dict.items, routes[job]):
+            start = max(ends[job], free.get(machine, 0) + _setup(data, machine[0], before, job))
+            ends[job] = free[machine] = start + time
+        before = job
+    return value_of_ends(data, objective, ends)
+
+
+def optimum(data, objective):
+    """Over every order in which the operations can start, and every choice of machines."""
+    routes = _routes(data)
+    if data.get("routing") == "permutation":
+        return Fraction(
+            min(value_of_order(data, objective, each) for each in permutations(range(len(routes))))
+        )
+    routes = [[ways for ways in route if any(ways.values())] for route in routes]
+
+    @cache
+    def least(left, ends, machines):
+        values, state = [], dict(machines)
+        for job, steps in enumerate(left):
+            for step in steps if data.get("routing") == "open" else steps[:1]:
+                rest = (*left[:job], tuple(each for each in steps if each != step), *left[job + 1 :])
+                for machine, time in routes[job][step].items():
+                    free, before = state.get(machine, (0, None))
+                    end = max(ends[job], free + _setup(data, machine[0], before, job)) + time
+                    last = job if data.get("setups") or data.get("first_setups") else 0
+                    after = frozenset((state | {machine: (end, last)}).items())
+                    values.append(least(rest, (*ends[:job], end, *ends[job + 1 :]), after))
+        return min(values) if values else value_of_ends(data, objective, ends)
+
+    left = tuple(tuple(range(len(route))) for route in routes)
+    return Fraction(least(left, tuple(_by_job(data, "release", "r", 0)), frozenset()))
