@@ -44,8 +44,8 @@ class _Enumeration:
         self.goal = goal = run.instance.goal(run.objective)
         self.due, self.weights = goal.due.tolist(), goal.weights.tolist()
         self.job, self.step = operations.job.tolist(), operations.step.tolist()
-        self.pool, self.time = [int(each) for each in operations.pool], operations.time.tolist()
-        self.first_choice = [int(each) for each in operations.first_choice]
+        self.pool, self.time = operations.pool.tolist(), operations.time.tolist()
+        self.first_choice = operations.first_choice.tolist()
         self.shortest = operations.shortest.tolist()
         stations = np.array([pool.station for pool in operations.pools])[operations.pool]
         self.has_stages = bool((stations == operations.step[operations.owner]).all())
@@ -93,8 +93,8 @@ class _Enumeration:
             return
         if not left:
             self.best = least
-            choice, sequence = (np.array(each, dtype=np.int64) for each in (self.choice, self.sequence))
-            offer_plan(self.run, Plan(choice, narrow(self.start), sequence))
+            chosen, sequence = (np.array(each, dtype=np.int64) for each in (self.choice, self.sequence))
+            offer_plan(self.run, Plan(chosen, narrow(self.start), sequence))
             return
         if len(self.seen) < MAX_REMEMBERED:
             self.seen.add((left, ready, machines))

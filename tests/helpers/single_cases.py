@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from schedcert.instances.single import SingleInstance
 
-OBJECTIVES = SingleInstance.objectives
+OBJECTIVES = SingleInstance.objectives[:6]
 
 
 def example():

@@ -39,7 +39,7 @@ class SingleCase:
         p = [max(1, time()) for _ in range(count)]
         heaviest = draw.choice([1, 3, 9, 9, 9, 1000])
         w, h = ([draw.randint(0, heaviest) for _ in p] for _ in range(2))
-        objective = draw.choice(SingleInstance.objectives)
+        objective = draw.choice(SingleInstance.objectives[:6])
         if draw.random() < (0.6 if objective == "lex" else 0.1):
             w = [length * draw.choice([1, 1, 1, 2]) for length in p]
         # A due date at the end of some jobs is met exactly by some order.

@@ -115,7 +115,7 @@ def test_an_instance_reads_back(tmp_path, name, form):
         ("a.lp", ["--to", "mps"], "the name says lp, but --to says mps"),
         ("a.lp", ["--format", "lp"], "give --to lp"),
         ("a.lp", ["--objective", "lex"], "export another objective"),
-        ("a.lp", ["--objective", "makespan"], "unknown single objective"),
+        ("a.lp", ["--objective", "idleness"], "unknown single objective"),
         ("a.json", ["--objective", "lex"], "--objective is for models"),
         ("a.txt", ["--to", "hfs"], "holds only flow shops"),
     ],
