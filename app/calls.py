@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
 from typing import Any
 
 from schedcert.instances.base import Instance
@@ -14,6 +13,7 @@ from schedcert.result import ListedBound, Result, Term
 from schedcert.solving.board import VerifyingBoard
 from schedcert.solving.choosing import choose, choose_for
 from schedcert.solving.driver import new_run, run_method, supervise
+from schedcert.solving.isolated import call
 from schedcert.solving.methods import problem_for
 from schedcert.solving.options import Options
 from schedcert.verify.checkers import evaluate
@@ -30,7 +30,7 @@ def solve(
     """`survey` asks for every bound that there is, in the place of the best schedule."""
     if start is not None:
         _require_feasible(instance, options, start)
-    board, label, interrupted = _work(instance, options, start, survey=survey)
+    board, label, interrupted = _work(instance, options, start, survey=survey, tidy=not survey)
     with board.lock:
         return _result(board, options, label, interrupted, board.best, start)
 
@@ -78,18 +78,23 @@ def _require_feasible(instance: Instance, options: Options, start: Schedule) -> 
 
 
 def _work(
-    instance: Instance, options: Options, start: Schedule | None, *, survey: bool = False
+    instance: Instance, options: Options, start: Schedule | None, *, survey: bool = False, tidy: bool = False
 ) -> tuple[VerifyingBoard, str, bool]:
     objective = instance.objective_named(options.objective)
     choice = choose_for(instance, objective, options.method, options.params)
-    target = problem_for(instance, objective).survey
-    if survey and target and choice.method.name == "auto":
+    problem = problem_for(instance, objective)
+    if survey and (target := problem.survey) and choice.method.name == "auto":
         choice = replace(choice, method=replace(choice.method, target=target))
     run, board = new_run(instance, options)
     if start is not None:
         board.offer(start)
-    interrupted = supervise(partial(run_method, run, choice, cross_check=options.cross_check), board, options)
-    return board, choice.label, interrupted
+
+    def work() -> None:
+        run_method(run, choice, cross_check=options.cross_check)
+        if tidy and problem.tidy and choice.method.name in ("auto", "search"):
+            call(problem.tidy, run, board=board)
+
+    return board, choice.label, supervise(work, board, options)
 
 
 def _invalid(instance: Instance, options: Options, schedule: Schedule, evaluation: Evaluation) -> Result:

@@ -5,89 +5,21 @@ fails if a bound passes a known schedule, or a schedule a known bound.
 """
 
 import argparse
-import csv
 import json
 import math
-import re
 import resource
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from statistics import mean
 
 from shop_peer import solve_with_pyjobshop
+from shop_sets import SETS, Case
 
 import schedcert
-
-
-@dataclass(frozen=True)
-class Case:
-    name: str
-    path: Path
-    format: str
-    # The best published schedule, and the best published bound.
-    known: float = math.inf
-    known_bound: float = 0
-    index: int | None = None
-    options: tuple[str, ...] = ()
-
-
-def _rows(path: Path) -> list[dict[str, str]]:
-    with path.open(newline="") as file:
-        return list(csv.DictReader(file))
-
-
-def _best_known(folder: Path, format: str, pattern: str) -> Iterator[Case]:
-    for row in _rows(folder / "best-known.csv"):
-        if re.fullmatch(pattern, name := row["instance"]):
-            yield Case(name, folder / f"{name}.txt", format, int(row["upper"]), int(row["lower"]))
-
-
-def naderi(data: Path, _: Path) -> Iterator[Case]:
-    for row in _rows(data / "hfs-naderi/peers.csv"):
-        known = min(int(row["cpsat_900s"]), int(row["cpoptimizer_900s"]))
-        path = data / f"hfs-naderi/{row['instance']}.txt"
-        yield Case(row["instance"], path, "hfs-jobs", known, int(row["best_solver_bound"]))
-
-
-def viagas(data: Path, _: Path) -> Iterator[Case]:
-    for row in _rows(data / "hfs-fernandez-viagas/peers.csv"):
-        path, known = (
-            data / f"hfs-fernandez-viagas/{row['instance']}.txt",
-            min(int(row["moaig"]), int(row["csa"])),
-        )
-        yield Case(row["instance"], path, "hfs", known, options=("--method", "search", "--workers", "1"))
-
-
-def taillard(data: Path, _: Path) -> Iterator[Case]:
-    path = data / "flowshop-taillard/tai500_20.txt"
-    # A header's schedule is a permutation, so it binds our bounds; its bound does not bind our schedules.
-    headers = re.findall(r"^\s*500\s+20\s+\d+\s+(\d+)\s+\d+\s*$", path.read_text(), re.MULTILINE)
-    for index, known in enumerate(headers, 1):
-        yield Case(f"tai500_20#{index}", path, "taillard", int(known), index=index)
-
-
-def generated(_: Path, scratch: Path) -> Iterator[Case]:
-    for machines in (1, 3, 5):
-        path = scratch / f"{machines}.json"
-        size = ("--jobs", "5000", "--stages", "20", "--machines", ",".join([str(machines)] * 20))
-        _command("generate", "shop", *size, "--seed", "1", "-o", str(path))
-        yield Case(f"5000x20, {machines} a stage", path, "json")
-
-
-SETS: dict[str, Callable[[Path, Path], Iterator[Case]]] = {
-    "carlier": lambda data, _: _best_known(data / "hfs-carlier-neron", "hfs", r"j1[05]c5[cd][1-6]"),
-    "naderi": naderi,
-    "viagas": viagas,
-    "open-small": lambda data, _: _best_known(data / "openshop", "openshop", r"ta(4|5|7|10)x.*"),
-    "open-large": lambda data, _: _best_known(data / "openshop", "openshop", r"ta(15|20)x.*"),
-    "taillard": taillard,
-    "generated": generated,
-}
 
 
 def _command(*arguments: str) -> float:
@@ -98,16 +30,8 @@ def _command(*arguments: str) -> float:
 
 def measure(case: Case, scratch: Path, seconds: float, workers: int) -> dict[str, float]:
     saved = scratch / "result.json"
-    options = [
-        "--format",
-        case.format,
-        "--time-limit",
-        str(seconds),
-        "--workers",
-        str(workers),
-        *case.options,
-    ]
-    options += [] if case.index is None else ["--index", str(case.index)]
+    given = {"time_limit": seconds, "workers": workers, **case.reading, **case.solving}
+    options = [word for name, value in given.items() for word in (f"--{name.replace('_', '-')}", str(value))]
     solving = _command("solve", str(case.path), *options, "-o", str(saved))
     checking = _command("verify", str(saved))
     result = json.loads(saved.read_text())
@@ -117,13 +41,14 @@ def measure(case: Case, scratch: Path, seconds: float, workers: int) -> dict[str
         )
     return {
         "known": case.known,
-        "makespan": result["objective"],
+        "value": result["objective"],
         "bound": result["lower_bound"],
         "checked": result["checked_bound"],
-        "gap %": 100 * result["gap"],
+        "gap %": 100 * (1 - result["checked_bound"] / result["objective"]) if result["objective"] else 0,
         "solve s": solving,
         "verify s": checking,
         "MB": saved.stat().st_size / 1e6,
+        **({} if case.solvers is None else {"solvers": case.solvers[0], "solvers' bound": case.solvers[1]}),
     }
 
 
@@ -133,7 +58,7 @@ def summarise(rows: list[dict[str, float]]) -> str:
 
     gaps = [row["gap %"] for row in rows]
     parts = [
-        f"{len(rows)} instances, {count('makespan', 'bound')} proven, {count('makespan', 'checked')} checked",
+        f"{len(rows)} instances, {count('value', 'bound')} proven, {count('value', 'checked')} checked",
         f"gap {mean(gaps):.2f}% on average, {max(gaps):.2f}% at most",
         *(
             f"at most {max(row[column] for row in rows):.1f} {column}"
@@ -141,14 +66,18 @@ def summarise(rows: list[dict[str, float]]) -> str:
         ),
     ]
     if math.isfinite(rows[0]["known"]):
-        excess = [100 * (row["makespan"] / row["known"] - 1) for row in rows]
-        parts.append(f"{count('makespan', 'known')} level with the known value or ahead")
+        excess = [100 * (row["value"] - row["known"]) / max(row["known"], 1) for row in rows]
+        parts.append(f"{count('value', 'known')} level with the known value or ahead")
         parts.append(f"{mean(excess):+.2f}% from it on average, {max(excess):+.2f}% at worst")
+    if published := [row for row in rows if "solvers" in row]:
+        ahead = count("value", "solvers", published), count("solvers' bound", "checked", published)
+        parts.append(f"of {len(published)} solver runs, {ahead[0]} schedules and {ahead[1]} bounds matched")
     if peers := [row for row in rows if "peer" in row]:
-        gap = mean(100 * (1 - row["peer bound"] / row["peer"]) for row in peers)
+        gap = mean(100 * (1 - row["peer bound"] / max(row["peer"], 1)) for row in peers)
         unsolved = sum(math.isinf(row["peer"]) for row in peers)
         parts.append(f"PyJobShop: {count('peer', 'peer bound', peers)} of {len(peers)} proven")
         parts.append(f"{unsolved} with no schedule, gap {gap:.2f}% on average")
+        parts.append(f"ours on those {mean(row['gap %'] for row in peers):.2f}%")
     return "; ".join(parts)
 
 
@@ -167,17 +96,18 @@ def main() -> None:
         for name in arguments.sets or SETS:
             print(f"\n## {name}\n")
             rows: list[dict[str, float]] = []
-            for case in list(SETS[name](arguments.data, Path(folder)))[:: arguments.every]:
+            for case in islice(SETS[name](arguments.data, Path(folder)), 0, None, arguments.every):
                 row = measure(case, Path(folder), arguments.time_limit, arguments.workers)
                 if arguments.peer and len(rows) % arguments.peer == 0:
-                    shop = schedcert.read(case.path, format=case.format, index=case.index)
+                    shop = schedcert.read(case.path, **case.reading)
+                    objective = shop.objective_named(case.solving.get("objective"))
                     row["peer"], row["peer bound"] = solve_with_pyjobshop(
-                        shop, arguments.time_limit, arguments.workers
+                        shop, objective, arguments.time_limit, arguments.workers
                     )
                 if not rows:
                     print(f"| instance | {' | '.join(row)} |\n|{'---|' * (len(row) + 1)}")
                 print(
-                    f"| {case.name} | {' | '.join(f'{round(value, 2):g}' for value in row.values())} |",
+                    f"| {case.name} | {' | '.join(f'{round(value, 2):.10g}' for value in row.values())} |",
                     flush=True,
                 )
                 rows.append(row)

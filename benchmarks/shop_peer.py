@@ -1,27 +1,45 @@
 """PyJobShop's CP-SAT model of a shop, as the general solver to compare with."""
 
-from itertools import pairwise
+from itertools import pairwise, permutations
 
-from schedcert import ShopInstance
+from schedcert.instances.workshop import Workshop
+
+WEIGHTS = {
+    "makespan": "weight_makespan",
+    "weighted-completion": "weight_total_flow_time",
+    "weighted-tardiness": "weight_total_tardiness",
+}
 
 
-def solve_with_pyjobshop(shop: ShopInstance, seconds: float, workers: int) -> tuple[float, float]:
-    """Its makespan and its bound. A stage of several machines is one renewable resource."""
+def solve_with_pyjobshop(shop: Workshop, objective: str, seconds: float, workers: int) -> tuple[float, float]:
+    """Its value and its bound. A pool of several machines is one renewable resource.
+
+    It has no set-up before a machine's first job, and no release dates are passed on.
+    """
     from pyjobshop import Model
 
-    model = Model()
-    stages = [model.add_machine() if count == 1 else model.add_renewable(count) for count in shop.machines]
-    for row in shop.times:
-        job = model.add_job()
-        hands = [model.add_machine()] if shop.routing == "open" else []
+    operations, goal, model = shop.operations, shop.goal(objective), Model()
+    sizes = operations.capacity.tolist()
+    pools = [model.add_machine() if size == 1 else model.add_renewable(size) for size in sizes]
+    visits: list[list[tuple[int, object]]] = [[] for _ in pools]
+    for number in range(shop.job_count):
+        due = int(goal.due[number]) if objective == "weighted-tardiness" else None
+        job = model.add_job(weight=int(goal.weights[number]), due_date=due)
+        hands = [model.add_machine()] if operations.routing == "open" else []
         tasks = []
-        for stage, machines, length in zip(stages, shop.machines, row, strict=True):
-            if length:
-                tasks.append(model.add_task(job=job))
-                model.add_mode(tasks[-1], [stage, *hands], length, [int(machines > 1), *[0] * len(hands)])
-        if shop.routing == "flow":
-            for before, after in pairwise(tasks):
-                model.add_end_before_start(before, after)
-    model.set_objective(weight_makespan=1)
+        for operation in range(*operations.first[number : number + 2]):
+            tasks.append(model.add_task(job=job))
+            for choice in range(*operations.first_choice[operation : operation + 2]):
+                at, time = int(operations.pool[choice]), int(operations.time[choice])
+                model.add_mode(tasks[-1], [pools[at], *hands], time, [int(sizes[at] > 1), *[0] * len(hands)])
+                visits[at].append((number, tasks[-1]))
+        for before, after in pairwise(tasks if operations.routing != "open" else []):
+            model.add_end_before_start(before, after)
+    for pool, machine, tasks in zip(operations.pools, pools, visits, strict=True):
+        for (one, before), (other, after) in permutations(tasks if pool.setups is not None else [], 2):
+            model.add_setup_time(machine, before, after, pool.setup(one, other))
+    for before, after in pairwise(pools if operations.routing == "permutation" else []):
+        model.add_same_sequence(before, after)
+    model.set_objective(**{WEIGHTS[objective]: 1})
     result = model.solve(time_limit=seconds, num_workers=workers, display=False)
-    return result.objective, result.lower_bound
+    return result.objective * float(goal.unit), result.lower_bound * float(goal.unit)

@@ -19,13 +19,14 @@ from schedcert.verify.claims import FalseClaimError, holds, stated_bound, stated
 from schedcert.verify.evaluation import Evaluation
 from schedcert.verify.fields import CertificateError
 from schedcert.verify.gap import EXACTLY, gap, is_optimal, met_by, padded, verdict
+from schedcert.verify.operations.lateness import check_job_rows
 from schedcert.verify.report import Report
 from schedcert.version import VERSION
 
 FORMAT_VERSION = 1
 STATUSES = ("optimal", "feasible", "infeasible", "invalid", "unknown")
 EVIDENCE = ("checked", "cross-checked", "solver")
-OF_A_SOLUTION = ("gap", "terms", "best_known", "best_schedule")
+OF_A_SOLUTION = ("gap", "jobs", "terms", "best_known", "best_schedule")
 # The fields that `check` derives, or lists as not checked. The report names any other as not judged.
 JUDGED = {
     *("format_version", "instance", "certificate", "status", "objective_name", "objective", "schedule"),
@@ -158,6 +159,9 @@ class _Review:
             score, evaluation = self._feasible("schedule", "objective")
             self._absent("violations")
             self._terms(evaluation)
+            if "jobs" in self.data:
+                schedule = schedule_from_rows(self.instance, self.data["schedule"])
+                check_job_rows(self.data["jobs"], self.instance, schedule)
             bound, checked = self._bounds(score)
             self._gap(score, bound, checked)
             best = score

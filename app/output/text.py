@@ -122,3 +122,9 @@ def schedule_lines(result: Findings) -> list[str]:
         return [f"The schedule has {count:,} rows: -o FILE saves it, and --json prints it."]
     rows = result.schedule
     return aligned([list(rows[0]), *[list(row.values()) for row in rows]]) if rows else []
+
+
+def job_lines(result: Findings) -> list[str]:
+    """Each job's end and lateness, if there are few enough to read on a terminal."""
+    rows = result.jobs if len(result.instance.labels[0]) <= MAX_LISTED_ROWS else []
+    return aligned([list(rows[0]), *[list(row.values()) for row in rows]]) if rows else []

@@ -58,6 +58,14 @@ class VerifyingBoard:
                 self.record(iteration, float(evaluation.score[0]))
                 self._reconcile()
 
+    def prefer(self, schedule: Schedule) -> None:
+        """Put a schedule that is just as good in the place of the best."""
+        evaluation = evaluate(self.instance, self.objective, schedule)
+        with self.lock:
+            if evaluation.violations or evaluation.score != self.score:
+                raise InternalError("a method preferred a schedule that is not as good")
+            self.best = schedule
+
     def prove(self, bound: Bound) -> None:
         if (bound.certificate is None) == (bound.solver is None):
             raise InternalError(f"the bound from {bound.source} needs either a certificate or a solver")

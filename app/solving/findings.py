@@ -14,6 +14,7 @@ from schedcert.numeric.jsontext import number_fields
 from schedcert.numeric.numbers import Number
 from schedcert.solving.board import Step
 from schedcert.verify.gap import deviation, gap
+from schedcert.verify.operations.lateness import job_columns, job_rows
 from schedcert.verify.results import FORMAT_VERSION
 from schedcert.version import VERSION
 
@@ -78,6 +79,11 @@ class Findings:
         """A dict for each row, in the user's names and units."""
         return [] if self._schedule is None else schedule_rows(self.instance, self._schedule)
 
+    @cached_property
+    def jobs(self) -> list[dict[str, Any]]:
+        """The end and the lateness of each job that has a due date."""
+        return [] if self._schedule is None or self.violations else job_rows(self.instance, self._schedule)
+
     @property
     def gap(self) -> float | None:
         """(objective - lower bound) / objective."""
@@ -139,6 +145,8 @@ class Findings:
         fields["bounds"] = [
             {**vars(bound), **number_fields("value", bound.value, round_down=True)} for bound in self.bounds
         ]
+        if self._schedule and not self.violations and (jobs := job_columns(self.instance, self._schedule)):
+            fields["jobs"] = jsontext.Table(jobs)
         fields["schedule"] = [] if self._schedule is None else schedule_table(self.instance, self._schedule)
         if self._best_schedule is not None:
             fields |= number_fields("best_known", self.best_known)

@@ -70,6 +70,8 @@ class Problem:
     methods: tuple[Method, ...]
     # What `bound` runs in the place of `auto`, if anything.
     survey: str | None = None
+    # What `solve` runs after `auto` or `search`, with the `board` too, to choose among equal schedules.
+    tidy: str | None = None
     # Whether exported models count times in steps of the instance's unit, and not as the user does.
     times_in_steps: bool = True
     # The package of `models` whose `cpsat` and `milp` are exported, if not the problem's own.

@@ -9,6 +9,7 @@ from schedcert.numeric import jsontext
 
 PREFIX = "example:"
 CREDITS = {name: listing.example_credit for name, listing in PROBLEMS.items()}
+CREDITS["permutation"] = "made by schedcert's generator"
 
 
 def example(name: str) -> Instance:

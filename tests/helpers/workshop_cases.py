@@ -55,25 +55,26 @@ def random_workshop(seed, kind=None, objective=None, jobs=None, steps=None, feat
             else draw.randint(1, longest)
         )
 
-    by_job = {}
+    job_data = {}
     if "release" in features:
-        by_job["release"] = [draw.choice([0, draw.randint(0, 2 * longest)]) for _ in range(jobs)]
+        job_data["release"] = [draw.choice([0, draw.randint(0, 2 * longest)]) for _ in range(jobs)]
     if "weights" in features:
-        by_job["weights"] = [draw.randint(0, 5) for _ in range(jobs)]
+        job_data["weights"] = [draw.randint(0, 5) for _ in range(jobs)]
     if objective in OBJECTIVES[2:]:
         dates = [draw.randint(-1, longest * (jobs + steps) // 2) for _ in range(jobs)]
-        by_job["due"] = [dates[0], *(None if draw.random() < 0.1 else date for date in dates[1:])]
+        job_data["due"] = [dates[0], *(None if draw.random() < 0.1 else date for date in dates[1:])]
     if kind == "single":
         keys = {"release": "r", "weights": "w", "due": "d"}
         rows = [
-            {"p": time(), **{keys[key]: values[job] for key, values in by_job.items()}} for job in range(jobs)
+            {"p": time(), **{keys[key]: values[job] for key, values in job_data.items()}}
+            for job in range(jobs)
         ]
         data, stations = {"problem": "single", "jobs": rows}, 1
     elif kind == "jobshop":
-        data = _job_shop(draw, jobs, steps, features, time) | by_job
+        data = _job_shop(draw, jobs, steps, features, time) | job_data
         stations = len(data["machines"])
     else:
-        data, stations = _shop(draw, kind, jobs, steps, features, time) | by_job, steps
+        data, stations = _shop(draw, kind, jobs, steps, features, time) | job_data, steps
     if "setups" in features:
         between = [_setups(draw, jobs, longest) if draw.random() < 0.8 else None for _ in range(stations)]
         before = [_setups(draw, jobs, longest)[0] if draw.random() < 0.6 else None for _ in range(stations)]
@@ -83,7 +84,7 @@ def random_workshop(seed, kind=None, objective=None, jobs=None, steps=None, feat
     return data, objective
 
 
-def _routes(data):
+def routes_of(data):
     """For each job its operations, each a dict from (station, machine) to the time."""
     if data["problem"] == "single":
         return [[{(0, 0): job["p"]}] for job in data["jobs"]]
@@ -108,13 +109,13 @@ def _routes(data):
     ]
 
 
-def _by_job(data, key, letter, default):
+def by_job(data, key, letter, default):
     if data["problem"] == "single":
         return [job.get(letter, default) for job in data["jobs"]]
     return data.get(key) or [default] * len(data.get("times") or data["routes"])
 
 
-def _setup(data, station, before, job):
+def setup_of(data, station, before, job):
     table = data.get("first_setups" if before is None else "setups")
     if table and data["problem"] != "single":
         table = table.get(station) if isinstance(table, dict) else table[station]
@@ -122,7 +123,7 @@ def _setup(data, station, before, job):
 
 
 def value_of_ends(data, objective, ends):
-    weights, due = _by_job(data, "weights", "w", 1), _by_job(data, "due", "d", None)
+    weights, due = by_job(data, "weights", "w", 1), by_job(data, "due", "d", None)
     late = [0 if date is None else max(0, end - date) for end, date in zip(ends, due, strict=True)]
     if objective in ("makespan", "max-tardiness"):
         return max(ends if objective == "makespan" else late)
@@ -136,10 +137,10 @@ def value_of_ends(data, objective, ends):
 
 def value_of_order(data, objective, order):
     """Of a permutation or a single machine."""
-    routes, ends, free, before = _routes(data), list(_by_job(data, "release", "r", 0)), {}, None
+    routes, ends, free, before = routes_of(data), list(by_job(data, "release", "r", 0)), {}, None
     for job in order:
         for ((machine, time),) in map(dict.items, routes[job]):
-            start = max(ends[job], free.get(machine, 0) + _setup(data, machine[0], before, job))
+            start = max(ends[job], free.get(machine, 0) + setup_of(data, machine[0], before, job))
             ends[job] = free[machine] = start + time
         before = job
     return value_of_ends(data, objective, ends)
@@ -147,7 +148,7 @@ def value_of_order(data, objective, order):
 
 def optimum(data, objective):
     """Over every order in which the operations can start, and every choice of machines."""
-    routes = _routes(data)
+    routes = routes_of(data)
     if data.get("routing") == "permutation":
         return Fraction(
             min(value_of_order(data, objective, each) for each in permutations(range(len(routes))))
@@ -162,11 +163,11 @@ def optimum(data, objective):
                 rest = (*left[:job], tuple(each for each in steps if each != step), *left[job + 1 :])
                 for machine, time in routes[job][step].items():
                     free, before = state.get(machine, (0, None))
-                    end = max(ends[job], free + _setup(data, machine[0], before, job)) + time
+                    end = max(ends[job], free + setup_of(data, machine[0], before, job)) + time
                     last = job if data.get("setups") or data.get("first_setups") else 0
                     after = frozenset((state | {machine: (end, last)}).items())
                     values.append(least(rest, (*ends[:job], end, *ends[job + 1 :]), after))
         return min(values) if values else value_of_ends(data, objective, ends)
 
     left = tuple(tuple(range(len(route))) for route in routes)
-    return Fraction(least(left, tuple(_by_job(data, "release", "r", 0)), frozenset()))
+    return Fraction(least(left, tuple(by_job(data, "release", "r", 0)), frozenset()))

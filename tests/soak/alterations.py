@@ -74,7 +74,7 @@ def neighbour(case, draw):
         changes += [{"machines": nudged([case.machines], [1] * len(case.machines))[0]}, {"routing": "open"}]
         return replace(case, **draw.choice(changes[: 4 + (len(case.times) * len(case.machines) <= 6)]))
     if draw.random() < 0.4:
-        return replace(case, objective=draw.choice(case.instance().objectives))
+        return replace(case, objective=draw.choice(case.instance().objectives[:6]))
     if case.problem == "single":
         return replace(case, jobs=nudged(case.jobs, [1, -(10**18), 0, 0]))
     if draw.random() < 0.3:

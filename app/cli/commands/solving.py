@@ -36,14 +36,17 @@ def _solving_command(*, survey: bool) -> Callable[..., None]:
         from schedcert import calls
         from schedcert.cli.session import carry_out
         from schedcert.formats.schedules import read_schedule
-        from schedcert.output.text import bound_lines, schedule_lines
+        from schedcert.output.text import bound_lines, job_lines, schedule_lines
 
         carry_out(
             given,
             lambda problem, options: calls.solve(
                 problem, options, None if start is None else read_schedule(problem, start), survey=survey
             ),
-            lambda result, summary: [bound_lines(result) if survey else schedule_lines(result), summary],
+            lambda result, summary: [
+                *([bound_lines(result)] if survey else [schedule_lines(result), job_lines(result)]),
+                summary,
+            ],
         )
 
     return command

@@ -1,0 +1,73 @@
+"""Once no job is late, spend a moment on the makespan: nobody wants a slack plan."""
+
+import copy
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from schedcert.engine.operations.plans import WorkshopRun, best_plan, job_ends, plan_of, value_of
+from schedcert.instances.base import frozen
+from schedcert.instances.dispatching import Plan
+from schedcert.instances.operations import Goal
+from schedcert.instances.workshop import OBJECTIVES, Workshop
+from schedcert.numeric.compiling import clock
+from schedcert.numeric.numbers import narrow
+from schedcert.solving.board import VerifyingBoard
+from schedcert.solving.choosing import choose_for
+from schedcert.solving.driver import run_method
+
+STEPS, SECONDS_FOR_A_STEP, ITERATIONS_FOR_A_STEP = 6, 0.15, 60
+MAX_CHOICES = 20_000
+
+
+def _with_deadline(shop: Workshop, goal: Goal, deadline: int) -> Workshop:
+    """The shop in which a schedule with no tardiness is on time here too, and ends by the deadline."""
+    other, ones = copy.copy(shop), np.ones(shop.job_count, dtype=np.int64)
+    due = narrow(np.where(goal.weights > 0, np.minimum(goal.due.astype(object), deadline), deadline))
+    other.job_data = replace(shop.job_data, due=frozen(due), has_due=ones > 0, weights=frozen(ones))
+    return other
+
+
+def _searched(run: WorkshopRun, shop: Workshop, objective: str, start: Plan) -> Plan:
+    board = VerifyingBoard(shop, objective, clock())
+    board.offer(run.instance.schedule_of(start))
+    step: Any = replace(run, instance=shop, objective=objective, board=board, kept={})
+    if run.iterations is None:
+        step = step.part(SECONDS_FOR_A_STEP)
+    else:
+        step = replace(step, iterations=min(run.iterations, ITERATIONS_FOR_A_STEP))
+    run_method(step, choose_for(shop, objective, "search"))
+    assert board.best is not None
+    return plan_of(run.instance, board.best)
+
+
+def shorten(run: WorkshopRun, board: VerifyingBoard) -> None:
+    """The first step ignores the due dates. The others halve the way from there to the plan in hand."""
+    shop, operations, goal = run.instance, run.instance.operations, run.instance.goal(run.objective)
+    is_fixed = len(operations.pools) == operations.capacity[0] == 1 and not shop.features
+    if (
+        run.objective not in OBJECTIVES[2:]
+        or run.value != 0
+        or is_fixed
+        or len(operations.pool) > MAX_CHOICES
+    ):
+        return
+
+    def makespan(plan: Plan) -> int:
+        return int(job_ends(operations, plan).max())
+
+    best, least = best_plan(run), -1
+    for _ in range(STEPS):
+        target = (least + makespan(best)) // 2
+        if run.interrupted or run.time_left() < SECONDS_FOR_A_STEP or least >= makespan(best) - 1:
+            break
+        if least < 0:
+            found = _searched(run, shop, "makespan", best)
+        else:
+            found = _searched(run, _with_deadline(shop, goal, target), "weighted-tardiness", best)
+        is_on_time = not value_of(operations, goal, found)
+        if is_on_time and makespan(found) < makespan(best):
+            best = found
+            board.prefer(shop.schedule_of(best))
+        least = makespan(found) - 1 if least < 0 else least if makespan(best) <= target else target

@@ -1,0 +1,131 @@
+"""The benchmark sets of shops, each instance with what is published of it."""
+
+import csv
+import math
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import schedcert
+from schedcert.formats.writing import write_instance
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    path: Path
+    # The best published schedule, and the best published bound.
+    known: float = math.inf
+    known_bound: float = 0
+    # Options of `read`, and of `solve`.
+    reading: dict[str, Any] = field(default_factory=dict)
+    solving: dict[str, Any] = field(default_factory=dict)
+    # The schedule and the bound of the published runs of general solvers.
+    solvers: tuple[float, float] | None = None
+
+
+Cases = Callable[[Path, Path], Iterator[Case]]
+
+
+def _rows(path: Path) -> list[dict[str, str]]:
+    with path.open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def _case(row: dict[str, str], path: Path, prefix: str = "", **options: Any) -> Case:
+    upper, lower, *solvers = (
+        row.get(prefix + column) for column in ("upper", "lower", "solvers_upper", "solvers_lower")
+    )
+    published = (float(solvers[0]), float(solvers[1])) if solvers[0] and solvers[1] else None
+    return Case(row["instance"], path, float(upper or "inf"), float(lower or 0), solvers=published, **options)
+
+
+def _folder(name: str, pattern: str = ".*", **options: Any) -> Cases:
+    def cases(data: Path, _: Path) -> Iterator[Case]:
+        for row in _rows(data / name / "best-known.csv"):
+            if re.fullmatch(pattern, row["instance"]):
+                yield _case(row, next((data / name).glob(f"{row['instance']}.*")), **options)
+
+    return cases
+
+
+def _permutations(objective: str, prefix: str, count: int) -> Cases:
+    def cases(data: Path, _: Path) -> Iterator[Case]:
+        for row in _rows(data / "flowshop-taillard/best-known.csv")[:count]:
+            reading = {"index": int(row["index"]), "routing": "permutation"}
+            path = data / f"flowshop-taillard/{row['file']}.txt"
+            yield _case(row, path, prefix, reading=reading, solving={"objective": objective})
+
+    return cases
+
+
+def naderi(data: Path, _: Path) -> Iterator[Case]:
+    for row in _rows(data / "hfs-naderi/peers.csv"):
+        known = min(int(row["cpsat_900s"]), int(row["cpoptimizer_900s"]))
+        path = data / f"hfs-naderi/{row['instance']}.txt"
+        yield Case(row["instance"], path, known, int(row["best_solver_bound"]), {"format": "hfs-jobs"})
+
+
+def viagas(data: Path, _: Path) -> Iterator[Case]:
+    for row in _rows(data / "hfs-fernandez-viagas/peers.csv"):
+        path, known = (
+            data / f"hfs-fernandez-viagas/{row['instance']}.txt",
+            min(int(row["moaig"]), int(row["csa"])),
+        )
+        yield Case(row["instance"], path, known, 0, {"format": "hfs"}, {"method": "search", "workers": 1})
+
+
+def taillard_as_flow(data: Path, _: Path) -> Iterator[Case]:
+    # A permutation's schedule binds our bounds; its bound does not bind our schedules.
+    for row in _rows(data / "flowshop-taillard/best-known.csv")[110:]:
+        path = data / f"flowshop-taillard/{row['file']}.txt"
+        yield Case(row["instance"], path, int(row["upper"]), 0, {"index": int(row["index"])})
+
+
+def _saved(name: str, instance: Any, scratch: Path, **solving: Any) -> Case:
+    write_instance(instance, path := scratch / "generated.json")
+    return Case(name, path, solving=solving)
+
+
+def generated(_: Path, scratch: Path) -> Iterator[Case]:
+    for machines in (1, 3, 5):
+        shop = schedcert.generate("shop", jobs=5000, stages=20, machines=machines, seed=1)
+        yield _saved(f"5000x20, {machines} a stage", shop, scratch)
+
+
+def large_job_shop(_: Path, scratch: Path) -> Iterator[Case]:
+    yield _saved("1000x50", schedcert.generate("jobshop", jobs=1000, machines=50, seed=1), scratch)
+
+
+def small_flow_shops(_: Path, scratch: Path) -> Iterator[Case]:
+    for seed in range(10):
+        shop = schedcert.ShopInstance(np.random.default_rng(seed).integers(1, 901, (7, 8)))
+        yield _saved(f"7x8, seed {seed}", shop, scratch, workers=1, time_limit=2)
+
+
+_OPEN = {"format": "openshop"}
+SETS: dict[str, Cases] = {
+    "carlier": _folder("hfs-carlier-neron", r"j1[05]c5[cd][1-6]", reading={"format": "hfs"}),
+    "naderi": naderi,
+    "viagas": viagas,
+    "open-small": _folder("openshop", r"ta(4|5|7|10)x.*", reading=_OPEN),
+    "open-large": _folder("openshop", r"ta(15|20)x.*", reading=_OPEN),
+    "open-brucker": _folder("openshop", r"j[3-6]-.*", reading=_OPEN),
+    "flow-7x8": small_flow_shops,
+    "flow-500x20": taillard_as_flow,
+    "generated": generated,
+    "taillard": _permutations("makespan", "", 120),
+    "taillard-flow-time": _permutations("flow-time", "flow_time_", 90),
+    "vrf": _folder("flowshop-vrf", reading={"routing": "permutation"}),
+    "jobshop": _folder("jobshop"),
+    "flexible": _folder("jobshop-flexible"),
+    "jobshop-1000x50": large_job_shop,
+    "tardiness": _folder("flowshop-tardiness"),
+    "setups": _folder("flowshop-setups"),
+    "unrelated": _folder("parallel-unrelated", reading={"format": "unrelated"}),
+    "single-setups": _folder("single-setups"),
+}

@@ -1,0 +1,137 @@
+"""The schedule checker against the definitions, on true and damaged schedules of every mix."""
+
+import json
+import random
+from itertools import pairwise, permutations
+
+import pytest
+
+import schedcert
+from helpers.calls import solve_here
+from helpers.workshop_cases import KINDS, by_job, random_workshop, routes_of, setup_of, value_of_ends
+from schedcert import InputError, JobShopInstance, ShopInstance, SingleInstance
+from schedcert.instances.rows import schedule_from_rows
+from schedcert.verify import check
+from schedcert.verify.checkers import evaluate
+
+
+def value_by_definition(data, objective, rows):
+    """None if the rows break a rule."""
+    routes, ends, lanes = routes_of(data), list(by_job(data, "release", "r", 0)), {}
+    one_order = data.get("routing") == "permutation"
+    position = "start" if data.get("routing") == "open" else "step"
+    rows = [{**row, "step": row.get("stage", row.get("operation", 1)) - 1} for row in rows]
+    for row in sorted(rows, key=lambda row: row[position]):
+        job, on = row["job"] - 1, row.get("machine", 1)
+        ways, machine = routes[job][row["step"]], (on, 0) if "operation" in row else (row["step"], on - 1)
+        if one_order or any(ways.values()):
+            if machine not in ways or row["start"] < ends[job]:
+                return None
+            ends[job] = row["start"] + ways[machine]
+            lanes.setdefault(machine, []).append((row["start"], ends[job], job))
+
+    def fits(machine, lane):
+        return all(
+            start >= free + setup_of(data, machine[0], before, job)
+            for (_, free, before), (start, _, job) in pairwise([(0, 0, None), *lane])
+        )
+
+    def in_order(lane, order):
+        return sorted(lane, key=order and (lambda each: order.index(each[2])))
+
+    orders = permutations(range(len(routes))) if one_order else [None]
+    if any(all(fits(on, in_order(lane, order)) for on, lane in lanes.items()) for order in orders):
+        return value_of_ends(data, objective, ends)
+    return None
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_feasibility_and_value_are_those_of_the_definitions(kind):
+    verdicts = set()
+    for seed in range(60):
+        draw, (data, objective) = random.Random(seed), random_workshop(seed, kind, jobs=3)
+        shop = schedcert.read(data)
+        if kind == "single" and shop.is_never_idle(objective):
+            continue
+        true = solve_here(shop, "enumerate", objective=objective, time_limit=0).schedule
+        for _ in range(8 * bool(true)):
+            rows = [{key: value for key, value in row.items() if key != "end"} for row in true]
+            row = draw.choice(rows)
+            row["start"] += draw.choice([-9, -2, -1, 0, 1, 3, 20])
+            if "machine" in row and draw.random() < 0.3:
+                row["machine"] = draw.choice(data["machines"] if kind == "jobshop" else [1, 2, 3])
+            found = evaluate(shop, objective, schedule_from_rows(shop, rows))
+            value = None if found.violations else found.score[0]
+            assert value == value_by_definition(data, objective, rows), (seed, rows)
+            verdicts.add(value is None)
+    assert verdicts == {True, False}
+
+
+def violations(shop, *rows):
+    fields = (*shop.key_fields, "machine", "start")
+    schedule = schedule_from_rows(shop, [dict(zip(fields, row, strict=True)) for row in rows])
+    return [each.message for each in evaluate(shop, "makespan", schedule).violations]
+
+
+def test_each_new_rule_is_named():
+    shop = JobShopInstance(
+        [[{"Saw": 3}, {"Mill": 4}], [{"Mill": 2}]], release=[1, 0], setups={"Mill": [[0, 2], [1, 0]]}
+    )
+    assert violations(shop, (1, 1, "Mill", 0), (1, 2, "Mill", 3), (2, 1, "Mill", 8), (2, 2, "Saw", 0)) == [
+        "job 2 has 1 operation, not 2",
+        "job 1, operation 1 starts at 0, before the job's release at 1",
+        "job 1, operation 1 is on machine Mill, which cannot do it",
+        "job 2, operation 1 starts at 8, but needs a set-up of 2 after job 1, operation 2 (3 to 7)",
+    ]
+    shop = ShopInstance([[1, 1], [1, 1]], routing="permutation")
+    (overtaking,) = violations(shop, (1, 1, 1, 0), (2, 1, 1, 1), (2, 2, 1, 2), (1, 2, 1, 3))
+    assert "a permutation has one job order" in overtaking
+
+
+@pytest.mark.parametrize(
+    ("make", "words"),
+    [
+        (lambda: JobShopInstance([[{"A": 1}, {}]]), "job 1, operation 2: no machine can do it"),
+        (lambda: JobShopInstance([[{"A": 0, "B": 2}]]), "job 1, operation 1: its time is 0 on some"),
+        (lambda: JobShopInstance([[{"A": -1}]]), "operation 1, machine A: the time -1 is negative"),
+        (lambda: JobShopInstance([[("A", 1)]]), "expected machines with their times"),
+        (lambda: JobShopInstance([[{"Saw": 1}]], setups={"Saws": [[0]]}), "unknown machine 'Saws'"),
+        (
+            lambda: JobShopInstance([[{"A": 1}]] * 2, setups={"A": [[0, 1]]}),
+            "machine A have 1 row for 2 jobs",
+        ),
+        (lambda: ShopInstance([[[None, None]]]), "job 1, stage 1: no machine can do it"),
+        (lambda: ShopInstance([[[1, 2]]], [3]), "job 1, stage 1: 2 times for 3 machines"),
+        (lambda: ShopInstance([[1, 2]], [1, 2], "permutation"), "but stage 2 has 2"),
+        (lambda: ShopInstance([[1, 2]], setups=[[[0]]]), "for each of 2 stages"),
+        (lambda: ShopInstance([[1]], release=[-1]), "job 1, release: the release date -1 is negative"),
+        (lambda: ShopInstance([[1]], due=[1, 2]), "due has 2 values for 1 job"),
+        (lambda: ShopInstance([[1]]).objective_named("tardiness"), "needs due dates"),
+        (lambda: SingleInstance([1], [1], r=[2]).objective_named("composite"), "release dates need"),
+    ],
+)
+def test_bad_input_names_the_place(make, words):
+    with pytest.raises(InputError, match=words):
+        make()
+
+
+def test_default_objectives():
+    shops = [ShopInstance([[1]]), ShopInstance([[1]], due=[1]), SingleInstance([1], [1])]
+    shops += [SingleInstance([1], [1], r=[1]), SingleInstance([1], first_setups=[1])]
+    assert [shop.objective_named(None) for shop in shops] == [
+        *("makespan", "weighted-tardiness", "composite", "weighted-tardiness", "weighted-completion")
+    ]
+
+
+def test_a_result_lists_lateness_and_verify_derives_it():
+    shop = ShopInstance([[2, 1.5], [1, 1], [4, 0]], due=[4, 1, None], jobs=list("ABC"))
+    result = solve_here(shop, "enumerate")
+    assert result.jobs == [
+        {"job": "A", "end": 4.5, "due": 4, "lateness": 0.5},
+        {"job": "B", "end": 2, "due": 1, "lateness": 1},
+    ]
+    saved = json.loads(result.to_json())
+    assert check(saved)
+    for damage in ({"lateness": 0}, {"end": 4}, {"job": "C"}, {"early": True}):
+        assert not check({**saved, "jobs": [{**saved["jobs"][0], **damage}, saved["jobs"][1]]})
+    assert not check({**saved, "jobs": saved["jobs"][1:]})
