@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from schedcert.formats import row_count, sheets
-from schedcert.formats.benchmarks import detection
+from schedcert.formats.benchmarks import by_lines, detection
 from schedcert.formats.benchmarks.number_lines import first_line_width, number_lines
 from schedcert.formats.grids import documents
 from schedcert.formats.grids.documents import Document
@@ -177,8 +177,10 @@ def _from_document(document: Document, choices: Choices) -> list[Instance]:
         choices.refuse(_TABLE_OPTIONS, f"the format {choices.format}")
         if document.workbook or document.is_json():
             raise InputError(f"this is {'a workbook' if document.workbook else 'JSON'}, not {choices.format}")
-        return detection.read_stated(number_lines(document.text), choices.format)
+        return detection.read_stated(number_lines(document.text), choices.format, choices.routing)
     if document.workbook or choices.format or choices.columns or choices.sheet:
         return _from_table(document, choices)
+    if found := by_lines.captioned(document.text, choices.routing):
+        return found
     width = first_line_width(document.text)
     return _numbers_first(document, choices, width) if width else _words_first(document, choices)

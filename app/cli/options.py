@@ -49,7 +49,8 @@ Format = Annotated[
     option(
         "--format",
         metavar="NAME",
-        help="json, table, hfs, hfs-jobs, openshop, taillard, orlib-flow, orlib-wt or tanaka; "
+        help="json, table, hfs, hfs-jobs, openshop, taillard, orlib-flow, orlib-wt, tanaka, parallel, "
+        "jobshop, taillard-jobshop, fjs, flow-tardiness, flow-setups, unrelated or wt-sds; "
         "detected where the file allows only one reading.",
     ),
 ]

@@ -3,7 +3,10 @@
 from importlib import import_module
 from typing import Any
 
-NAMES = ("hfs", "hfs-jobs", "openshop", "taillard", "orlib-flow", "orlib-wt", "tanaka", "parallel")
+NAMES = (
+    *("hfs", "hfs-jobs", "openshop", "taillard", "orlib-flow", "orlib-wt", "tanaka", "parallel"),
+    *("jobshop", "taillard-jobshop", "fjs", "flow-tardiness", "flow-setups", "unrelated", "wt-sds"),
+)
 
 
 def module_of(format: str) -> Any:

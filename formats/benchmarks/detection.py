@@ -1,98 +1,63 @@
 """Which benchmark layout a file of numbers has, judged by its counts and its lines."""
 
-from contextlib import nullcontext
-from dataclasses import dataclass
-from enum import IntEnum
-
-from schedcert.formats.benchmarks import NAMES, module_of, orlib_wt, parallel
-from schedcert.formats.benchmarks.layout import Layout, Rows, are_routes
+from schedcert.formats.benchmarks import (
+    NAMES,
+    by_lines,
+    flow_tardiness,
+    jobshop,
+    module_of,
+    orlib_flow,
+    orlib_wt,
+    parallel,
+)
+from schedcert.formats.benchmarks.fitting import Fit, Reading, reading_as, sizes_at
+from schedcert.formats.benchmarks.layout import Layout, Rows, are_routes, each_instance, noted
 from schedcert.formats.benchmarks.number_lines import NumberLines, check_header
 from schedcert.instances.base import Instance, counted
-from schedcert.instances.errors import InputError, located
-from schedcert.instances.limits import MAX_INSTANCES
+from schedcert.instances.errors import InputError
 
 LAYOUTS: list[Layout] = [layout for name in NAMES for layout in module_of(name).LAYOUTS]
+_TWO_LINE_HEADERS = ("flow-tardiness", "flow-setups", "unrelated")
 
 
-class Fit(IntEnum):
-    COUNTS = 0  # The counts add up, and that is all.
-    HEADER = 1  # The header also ends a line.
-    WRAPPED = 2  # So does each row.
-    EXACT = 3  # Each row is one line.
+def _built(reading: Reading, *, is_stated: bool = False) -> list[Instance]:
+    def build(rows: Rows) -> Instance:
+        layout = reading.layout
+        if layout in orlib_flow.LAYOUTS and not is_stated and not orlib_flow.is_flow(rows):
+            (layout,) = jobshop.LAYOUTS
+        return noted(layout.build(rows), layout.format, layout.summary)
+
+    return each_instance(reading.instances, build)
 
 
-@dataclass(frozen=True)
-class Reading:
-    layout: Layout
-    fit: Fit
-    instances: list[Rows]
+def _readings(lines: NumberLines) -> list[Reading]:
+    return [reading for layout in LAYOUTS if (reading := reading_as(lines, layout))]
 
 
-def _sizes(lines: NumberLines, layout: Layout, at: int) -> tuple[int, int] | None:
-    """The jobs and stages that a header at this position states."""
-    header = lines.numbers[at : at + layout.header]
-    jobs, stages = [*header, 1, 1][:2]
-    if len(header) < layout.header or not isinstance(jobs, int) or not isinstance(stages, int):
-        return None
-    return (jobs, stages) if jobs and stages else None
-
-
-def _reading(lines: NumberLines, layout: Layout) -> Reading | None:
-    total, at, fit = len(lines.numbers), 0, Fit.EXACT
-    instances: list[Rows] = []
-    starts = set()
-    while at < total:
-        sizes = _sizes(lines, layout, at)
-        # A second instance must announce itself, or a miscount could pass for one.
-        if sizes is None or (instances and not (lines.breaks_at(at) and lines.breaks_at(at + layout.header))):
-            return None
-        shape = layout.shape(*sizes)
-        if at + layout.header + sum(rows * width for rows, width in shape) > total:
-            return None
-        at += layout.header
-        fit = fit if lines.breaks_at(at) else Fit.COUNTS
-        instances.append([])
-        for count, width in shape:
-            for _ in range(count):
-                starts.add(at)
-                instances[-1].append(lines.numbers[at : at + width])
-                at += width
-                if not lines.breaks_at(at):
-                    fit = min(fit, Fit.HEADER)
-    if not _one_line_each(lines, starts, instances):
-        fit = min(fit, Fit.WRAPPED)
-    return (
-        Reading(layout, fit, instances) if instances and (len(instances) == 1 or fit > Fit.HEADER) else None
-    )
-
-
-def _one_line_each(lines: NumberLines, starts: set[int], instances: list[Rows]) -> bool:
-    width_at = dict(zip(lines.line_at, lines.widths, strict=True))
-    rows = (row for instance in instances for row in instance)
-    return all(width_at.get(at) == len(row) for at, row in zip(sorted(starts), rows, strict=True))
-
-
-def _built(reading: Reading) -> list[Instance]:
-    if len(reading.instances) > MAX_INSTANCES:
-        raise InputError(f"the file holds more than the limit of {MAX_INSTANCES:,} instances")
-    found = []
-    for number, rows in enumerate(reading.instances, 1):
-        with located(f"instance {number}") if len(reading.instances) > 1 else nullcontext():
-            instance = reading.layout.build(rows)
-        instance.notes = (f"read as {reading.layout.format}: {reading.layout.summary}", *instance.notes)
-        found.append(instance)
+def _named(found: list[Instance], lines: NumberLines) -> list[Instance]:
+    """In a file of many, each takes the name that stands above it."""
+    if len(found) == len(set(lines.names.values())) == len(lines.names) > 1:
+        for instance, name in zip(found, lines.names.values(), strict=True):
+            instance.name = name
     return found
 
 
 def misfit(lines: NumberLines, format: str | None) -> InputError:
     """What the header leads one to expect, beside what the file holds."""
+    if format is None and lines.widths[:1] == [3]:
+        try:
+            by_lines.read(lines, "fjs")
+        except InputError as error:
+            return InputError(f"the counts do not fit. A header of three numbers is that of fjs: {error}")
     layouts = [layout for layout in LAYOUTS if format in (None, layout.format)]
     layouts = [layout for layout in layouts if lines.breaks_at(layout.header)] or layouts
     if format is None and lines.widths[:2] == [1, 1]:
         layouts = [layout for layout in layouts if layout.header > 1]
+    elif format is None:
+        layouts = [layout for layout in layouts if layout.format not in _TWO_LINE_HEADERS]
     expected = {}
     for layout in layouts:
-        if sizes := _sizes(lines, layout, 0):
+        if sizes := sizes_at(lines, layout, 0):
             jobs, stages = sizes
             check_header(jobs, stages if layout.header > 1 else 1)
             expected[layout.format] = f"{layout.format} expects {layout.expects(jobs, stages)}"
@@ -111,28 +76,43 @@ def misfit(lines: NumberLines, format: str | None) -> InputError:
     )
 
 
-def read_stated(lines: NumberLines, format: str) -> list[Instance]:
+def read_stated(lines: NumberLines, format: str, routing: str | None = None) -> list[Instance]:
     """The instances of a file whose format the user has named."""
+    return _named(_stated(lines, format, routing), lines)
+
+
+def _stated(lines: NumberLines, format: str, routing: str | None) -> list[Instance]:
     if format == "orlib-wt":
         return orlib_wt.instances_of_size(lines, orlib_wt.stated_size(lines))
     if format == "parallel":
         return parallel.instances_of(lines)
-    readings = [reading for layout in LAYOUTS if (reading := _reading(lines, layout))]
+    readings = _readings(lines)
     stated = [reading for reading in readings if reading.layout.format == format]
+    if format in by_lines.FORMATS and not any(reading.fit > Fit.HEADER for reading in stated):
+        return by_lines.read(lines, format, routing)
     if not stated:
         raise misfit(lines, format)
     best = max(stated, key=lambda reading: reading.fit)
     for other in readings:
-        if other.fit == Fit.EXACT > best.fit:
+        if other.fit == Fit.EXACT > best.fit and other.layout.is_likely(other.instances[0]):
             raise InputError(
                 f"{format} has {best.layout.summary}, but these lines have {other.layout.summary}: "
                 f"use --format {other.layout.format}"
             )
-    return _built(best)
+    return _built(best, is_stated=True)
 
 
-def _credible(reading: Reading, lines: NumberLines) -> bool:
+def _credible(reading: Reading, lines: NumberLines, routing: str | None) -> bool:
     layout = reading.layout
+    if not layout.is_likely(reading.instances[0]):
+        return False
+    has_two_lines = lines.widths[:2] == [1, 1] and reading.fit == Fit.EXACT
+    if layout.format == "unrelated":
+        return has_two_lines and not routing
+    if layout.format in _TWO_LINE_HEADERS:
+        return reading.fit == Fit.EXACT and not lines.is_rectangle()
+    if layout.format == "openshop" and has_two_lines and routing:
+        return True
     if layout.format == "tanaka":
         return reading.fit > Fit.HEADER
     if layout.format in ("openshop", "taillard") and lines.widths[0] != layout.header:
@@ -154,6 +134,11 @@ def _doubt(reading: Reading, routing: str | None) -> str | None:
         return (
             "the lines do not hold one job each, and were read as a single machine: --format tanaka says so"
         )
+    if format == "unrelated":
+        return (
+            "a bare matrix was read as unrelated parallel machines (--format unrelated): "
+            "--routing flow, permutation or open reads a column for each stage"
+        )
     if format != "openshop" or len(rows[0]) == 1:
         return None
     others = [] if routing else ["--routing flow or --routing permutation reads a flow shop"]
@@ -167,8 +152,28 @@ def _doubt(reading: Reading, routing: str | None) -> str | None:
 
 def detect(lines: NumberLines, routing: str | None = None) -> list[Instance] | None:
     """The instances, or None if no layout fits. If two do and they differ, the user must choose."""
-    readings = [reading for layout in LAYOUTS if (reading := _reading(lines, layout))]
-    readings = [reading for reading in readings if _credible(reading, lines)]
+    readings = [reading for reading in _readings(lines) if _credible(reading, lines, routing)]
+    exact = {reading.layout.format for reading in readings if reading.fit == Fit.EXACT}
+    if "flow-tardiness" in exact:
+        readings = [reading for reading in readings if not reading.layout.format.startswith("hfs")]
+    # Any small numbers pass for pairs, so rows of any length come last unless -1 closes them.
+    shops = by_lines.fitting(lines, routing, "jobshop" if exact and lines.numbers[-1] != -1 else "")
+    try:
+        found = _by_counts(lines, readings, routing) if exact or not shops else None
+    except InputError:
+        if not shops or len(exact) > 1:
+            raise
+        found = None
+    offers = [f"--format {format} ({module_of(format).SUMMARY})" for format in shops]
+    if found is None and len(shops) > 1:
+        raise InputError(f"the numbers fit more than one layout: say {' or '.join(offers)}")
+    for instance in found if found and shops else ():
+        instance.warnings += (f"the numbers may be a job shop instead: {' or '.join(offers)} reads them so",)
+    found = found or next(iter(shops.values()), None)
+    return found and _named(found, lines)
+
+
+def _by_counts(lines: NumberLines, readings: list[Reading], routing: str | None) -> list[Instance] | None:
     offer = parallel.offer(lines)
     if offer and all(reading.fit < Fit.EXACT for reading in readings):
         others = [f"--format {each.layout.format} ({each.layout.summary})" for each in readings]
@@ -182,7 +187,9 @@ def detect(lines: NumberLines, routing: str | None = None) -> list[Instance] | N
     fit = max(reading.fit for reading in readings)
     best, *rivals = (reading for reading in readings if reading.fit == fit)
     if rivals and not (best.layout.format == "hfs" and len(rivals) == 1 and _symmetric(best, rivals[0])):
-        choices = [f"--format {each.layout.format} ({each.layout.summary})" for each in (best, *rivals)]
+        layouts = [each.layout for each in (best, *rivals)]
+        layouts += flow_tardiness.LAYOUTS if best.layout.format == "hfs" else ()
+        choices = [f"--format {layout.format} ({layout.summary})" for layout in layouts]
         raise InputError(f"the numbers fit more than one layout: say {' or '.join(choices)}")
     found = _built(best)
     if doubt := _doubt(best, routing):

@@ -1,16 +1,20 @@
 """What the public benchmark files have in common: counts first, then rows of bare numbers."""
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from schedcert.instances.base import Instance, counted
-from schedcert.instances.errors import InputError
+from schedcert.instances.errors import InputError, located
+from schedcert.instances.limits import MAX_INSTANCES
 from schedcert.instances.shop import ShopInstance
 from schedcert.instances.single import SingleInstance
+from schedcert.instances.workshop import Workshop
 
 Rows = list[list[Any]]
 Lines = Iterable[Sequence[Any]]
+Numbers = TypeVar("Numbers")
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,8 @@ class Layout:
         From jobs and stages, the blocks that follow, each as (rows, numbers in a row).
     build
         The instance, from the rows of all blocks.
+    is_likely
+        Whether rows that fit may be read so when nobody names the layout.
     """
 
     format: str
@@ -32,10 +38,26 @@ class Layout:
     header: int
     shape: Callable[[int, int], list[tuple[int, int]]]
     build: Callable[[Rows], Instance]
+    is_likely: Callable[[Rows], bool] = lambda _: True
 
     def expects(self, jobs: int, stages: int) -> str:
         blocks = [f"{counted(rows, 'row')} of {width}" for rows, width in self.shape(jobs, stages)]
         return " and then ".join(blocks)
+
+
+def each_instance(parts: Sequence[Numbers], build: Callable[[Numbers], Instance]) -> list[Instance]:
+    if len(parts) > MAX_INSTANCES:
+        raise InputError(f"the file holds more than the limit of {MAX_INSTANCES:,} instances")
+    found = []
+    for number, part in enumerate(parts, 1):
+        with located(f"instance {number}") if len(parts) > 1 else nullcontext():
+            found.append(build(part))
+    return found
+
+
+def noted(instance: Instance, format: str, summary: str) -> Instance:
+    instance.notes = (f"read as {format}: {summary}", *instance.notes)
+    return instance
 
 
 def transposed(rows: Rows) -> Rows:
@@ -53,16 +75,32 @@ def cannot_hold(format: str, what: str) -> InputError:
     return InputError(f"the format {format} holds only {what}: write this instance as json or table")
 
 
-def as_shop(instance: Instance, format: str, routing: str, *, parallel: bool = False) -> ShopInstance:
+def refuse_extras(instance: Workshop, format: str, *holds: str) -> None:
+    """Whatever the layout has no place for would be lost in silence."""
+    data = instance.job_data
+    extras = [*instance.features, *["due dates"] * bool(data.has_due.any()), *["weights"] * data.is_weighted]
+    if lost := [extra for extra in extras if extra not in holds]:
+        raise InputError(
+            f"the format {format} has no place for {' or '.join(lost)}: write this instance as json"
+        )
+
+
+def as_shop(
+    instance: Instance, format: str, *routings: str, parallel: bool = False, holds: str = ""
+) -> ShopInstance:
     """The instance, once it is known to be a shop that the layout can hold."""
-    if not isinstance(instance, ShopInstance) or instance.routing != routing:
-        raise cannot_hold(format, f"{routing} shops")
+    if not isinstance(instance, ShopInstance) or instance.routing not in routings:
+        raise cannot_hold(format, f"{routings[0]} shops")
+    refuse_extras(instance, format, holds)
     if max(instance.machines) > 1 and not parallel:
         raise cannot_hold(format, "shops with one machine a stage")
     return instance
 
 
-def as_single(instance: Instance, format: str) -> SingleInstance:
+def as_single(instance: Instance, format: str, holds: str = "") -> SingleInstance:
     if not isinstance(instance, SingleInstance) or instance.w != instance.h:
         raise cannot_hold(format, "single machines with h = w")
+    refuse_extras(instance, format, "due dates", "weights", holds)
+    if not instance.job_data.has_due.all():
+        raise cannot_hold(format, "jobs that each have a due date")
     return instance

@@ -2,10 +2,11 @@
 
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import islice
+from typing import Any
 
 from schedcert.formats.grids.grid import TooLarge, check_word_count
 from schedcert.instances.errors import InputError, shown
@@ -15,6 +16,8 @@ from schedcert.numeric.numbers import decimal
 _NUMBER = re.compile(r"[+-]?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?", re.ASCII)
 _FIRST_LINE = re.compile(r"\A(?:\s*+#[^\r\n]*+)*+\s*+([^\r\n#]*+)")
 _HEADER = re.compile(r"\s*+(\d{1,99})(?:[ \t]++(\d{1,99}))?[ \t]*+(?:[\r\n]|\Z)", re.ASCII)
+_NAME = re.compile(r"(?im)^[ \t#]*+instance:?[ \t]++([^\s#]{1,200}+)[ \t]*+\r?$")
+_NUMBERS_ALONE = re.compile(r"(?m)^[ \t]*+\d[\d \t]*+\r?$")
 
 
 @dataclass
@@ -24,8 +27,9 @@ class NumberLines:
     numbers: list[int | Decimal] = field(default_factory=list)
     line_at: dict[int, int] = field(default_factory=dict)
     widths: list[int] = field(default_factory=list)
-    # The positions before which a line of words stands.
-    captions: set[int] = field(default_factory=set)
+    # The last line of words before a position, and the name of the instance that starts there.
+    captions: dict[int, str] = field(default_factory=dict)
+    names: dict[int, str] = field(default_factory=dict)
 
     def breaks_at(self, position: int) -> bool:
         return position in self.line_at or position == len(self.numbers)
@@ -33,10 +37,31 @@ class NumberLines:
     def is_rectangle(self) -> bool:
         return len(set(self.widths)) <= 1
 
+    def rows(self) -> list[tuple[int, int, list[Any]]]:
+        """Each line's position, its own number, and what it holds."""
+        lines = zip(self.line_at.items(), self.widths, strict=True)
+        return [(at, line, self.numbers[at : at + width]) for (at, line), width in lines]
+
+    def counts(self, widths: Collection[int], at: int = 0) -> tuple[int, int]:
+        """The jobs and machines of a header that is a line of one of these widths."""
+        jobs, machines = [*self.numbers[at : at + 2], 0, 0][:2]
+        width = next((width for width in range(1, max(widths) + 1) if self.breaks_at(at + width)), 0)
+        if (
+            width in widths
+            and isinstance(jobs, int)
+            and isinstance(machines, int)
+            and min(jobs, machines) > 0
+        ):
+            check_header(jobs, machines)
+            return jobs, machines
+        raise InputError(f"line {self.line_at.get(at, 1)}: expected the numbers of jobs and of machines")
+
 
 def _number(word: str) -> int | Decimal | None:
     if word.isascii() and word.isdigit() and len(word) < 30:
         return int(word)
+    if word == "-1":
+        return -1
     return decimal(word) if _NUMBER.fullmatch(word) else None
 
 
@@ -67,7 +92,8 @@ def _is_named_header(words: list[str], row: list[int | Decimal | None]) -> bool:
         "n" if isinstance(number, int) else "w" if number is None and not word[0].isdigit() else "?"
         for word, number in zip(words[:40], row, strict=False)
     )
-    is_spelt_out = kinds in ("nwnw", "wnwn") and "job" in "".join(words[:2]).lower()
+    opening = "".join(words[: max(2, kinds.find("n"))]).lower()
+    is_spelt_out = bool(re.fullmatch("nwnw|w{1,3}nw{1,3}n", kinds)) and "job" in opening
     return is_spelt_out or bool(re.fullmatch("nn(?:nnn)?w+|wnn(?:nnn)?", kinds))
 
 
@@ -78,13 +104,33 @@ def _is_caption(text: str, line: int) -> bool:
     return len(set(widths)) > 1 and widths[0] in (1, 2, 5)
 
 
+def _names(text: str) -> list[tuple[int, str]]:
+    """The lines such as 'instance ft06', last first. None count unless one comes before all numbers."""
+    names: list[tuple[int, str]] = []
+    line, before = 1, 0
+    for name in _NAME.finditer(text):
+        if not names and _NUMBERS_ALONE.search(text, 0, name.start()):
+            break
+        line, before = line + text.count("\n", before, name.start()), name.start()
+        names.append((line, name[1]))
+    return names[::-1]
+
+
 def number_lines(text: str) -> NumberLines:
-    """Lines of words are captions, and '#' begins a comment. Only a header may mix words and numbers."""
+    """Lines of words are captions, and '#' begins a comment. Only a header may mix words and numbers.
+
+    Whatever stands before the first instance's name is a preface.
+    """
     found = NumberLines()
     has_named_headers = False
     if header := _HEADER.match(text):
         check_header(int(header[1]), int(header[2] or 1))
+    names = _names(text)
     for line_number, words in _words(text):
+        if names and names[-1][0] <= line_number:
+            found.names[len(found.numbers)] = names.pop()[1]
+        if names and not found.names:
+            continue
         row = list(map(_number, words))
         numbers = [number for number in row if number is not None]
         is_named = len(numbers) < len(row) and _is_named_header(words, row)
@@ -97,5 +143,5 @@ def number_lines(text: str) -> NumberLines:
         elif 2 * len(numbers) > len(row) or (not numbers and words[0][0].isdigit() and len(row) == 1):
             raise InputError(f"line {line_number}: {shown(words[row.index(None)])} is not a number")
         else:
-            found.captions.add(len(found.numbers))
+            found.captions[len(found.numbers)] = " ".join(words)
     return found

@@ -18,7 +18,7 @@ LAYOUTS = tuple(
 
 
 def lines_of(instance: Instance) -> Lines:
-    shop = as_shop(instance, "taillard", "flow")
+    shop = as_shop(instance, "taillard", "flow", "permutation")
     caption = "number of jobs, number of machines, initial seed, upper bound and lower bound :"
     header = [shop.job_count, shop.stage_count, 0, 0, 0]
     return [[caption], header, ["processing times :"], *transposed(shop.times)]

@@ -62,10 +62,6 @@ def test_counts_that_do_not_fit_are_spelt_out(files):
     assert "negative" in files.refusal("3 2\n2 1\n4 -5 9\n7 2 6\n")
 
 
-def test_a_job_shop_is_refused(files):
-    assert "job shop" in files.refusal("2 2\n0 4 1 7\n1 5 0 2\n")
-
-
 def test_a_file_of_many_needs_an_index(files):
     path = files.text(TAILLARD + TAILLARD.replace("4 5 9", "1 5 9"))
     assert "holds 2 instances" in refusal(schedcert.read, path)

@@ -1,0 +1,55 @@
+"""The layouts that no header's counts describe, and which are therefore read line by line."""
+
+import re
+from contextlib import suppress
+
+from schedcert.formats.benchmarks import module_of, taillard_jobshop
+from schedcert.formats.benchmarks.layout import noted
+from schedcert.formats.benchmarks.number_lines import NumberLines, number_lines
+from schedcert.formats.grids.grid import TooLarge
+from schedcert.instances.base import Instance
+from schedcert.instances.errors import InputError
+
+FORMATS = ("jobshop", "taillard-jobshop", "fjs", "wt-sds")
+_CICIRELLO = re.compile(r"(?im)^[ \t]*+process times:\s++\d")
+_MATRIX = re.compile(r"(?im)^[ \t]*+(?:processing )?(times|machines)[ \t:]*+\r?$")
+
+
+def read(lines: NumberLines, format: str, routing: str | None = None) -> list[Instance]:
+    module = module_of(format)
+    found = module.by_lines(lines, routing) if module is taillard_jobshop else module.by_lines(lines)
+    return [noted(instance, format, module.SUMMARY) for instance in found]
+
+
+def fitting(lines: NumberLines, routing: str | None, but: str = "") -> dict[str, list[Instance]]:
+    """The job shops that the lines may be, by format."""
+    found = {}
+    for format in (format for format in FORMATS[:3] if format != but):
+        try:
+            found[format] = read(lines, format, routing)
+        except TooLarge:
+            raise
+        except InputError:
+            continue
+    if "taillard-jobshop" in found and routing != "open" and taillard_jobshop.has_open_captions(lines):
+        raise InputError(
+            "Taillard's open shops and job shops share this layout: say --routing open for an open shop, "
+            "or --format taillard-jobshop for a job shop"
+        )
+    return found
+
+
+def captioned(text: str, routing: str | None) -> list[Instance] | None:
+    """The instances of a file whose captions say what it is, and which might else pass for a table."""
+    if _CICIRELLO.search(text, 0, 10_000) and "duedates" in text.lower():
+        return read(number_lines(text), "wt-sds")
+    if len({caption.lower() for caption in _MATRIX.findall(text)}) < 2:
+        return None
+    lines = NumberLines()
+    with suppress(InputError):
+        lines = number_lines(text)
+    # With no counts above them, the matrices are tables.
+    first = next((at for at, caption in lines.captions.items() if _MATRIX.search(caption)), 0)
+    if not first or first != lines.widths[0]:
+        return None
+    return fitting(lines, routing).get("taillard-jobshop") or read(lines, "taillard-jobshop", routing)

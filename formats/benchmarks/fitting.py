@@ -1,0 +1,65 @@
+"""How well a file's numbers and lines fit the counts of a layout."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+from schedcert.formats.benchmarks.layout import Layout, Rows
+from schedcert.formats.benchmarks.number_lines import NumberLines
+
+
+class Fit(IntEnum):
+    COUNTS = 0  # The counts add up, and that is all.
+    HEADER = 1  # The header also ends a line.
+    WRAPPED = 2  # So does each row.
+    EXACT = 3  # Each row is one line.
+
+
+@dataclass(frozen=True)
+class Reading:
+    layout: Layout
+    fit: Fit
+    instances: list[Rows]
+
+
+def sizes_at(lines: NumberLines, layout: Layout, at: int) -> tuple[int, int] | None:
+    """The jobs and stages that a header at this position states."""
+    header = lines.numbers[at : at + layout.header]
+    jobs, stages = [*header, 1, 1][:2]
+    if len(header) < layout.header or not isinstance(jobs, int) or not isinstance(stages, int):
+        return None
+    return (jobs, stages) if jobs and stages else None
+
+
+def reading_as(lines: NumberLines, layout: Layout) -> Reading | None:
+    total, at, fit = len(lines.numbers), 0, Fit.EXACT
+    instances: list[Rows] = []
+    starts = set()
+    while at < total:
+        sizes = sizes_at(lines, layout, at)
+        # A second instance must announce itself, or a miscount could pass for one.
+        if sizes is None or (instances and not (lines.breaks_at(at) and lines.breaks_at(at + layout.header))):
+            return None
+        shape = layout.shape(*sizes)
+        if at + layout.header + sum(rows * width for rows, width in shape) > total:
+            return None
+        at += layout.header
+        fit = fit if lines.breaks_at(at) else Fit.COUNTS
+        instances.append([])
+        for count, width in shape:
+            for _ in range(count):
+                starts.add(at)
+                instances[-1].append(lines.numbers[at : at + width])
+                at += width
+                if not lines.breaks_at(at):
+                    fit = min(fit, Fit.HEADER)
+    if not _one_line_each(lines, starts, instances):
+        fit = min(fit, Fit.WRAPPED)
+    return (
+        Reading(layout, fit, instances) if instances and (len(instances) == 1 or fit > Fit.HEADER) else None
+    )
+
+
+def _one_line_each(lines: NumberLines, starts: set[int], instances: list[Rows]) -> bool:
+    width_at = dict(zip(lines.line_at, lines.widths, strict=True))
+    rows = (row for instance in instances for row in instance)
+    return all(width_at.get(at) == len(row) for at, row in zip(sorted(starts), rows, strict=True))

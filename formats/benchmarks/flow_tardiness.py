@@ -1,0 +1,32 @@
+"""Permutation flow shops with due dates, as Naderi, Ruiz and Roshanaei lay them out."""
+
+from schedcert.formats.benchmarks.layout import Layout, Lines, Rows, as_shop, cannot_hold, transposed
+from schedcert.instances.base import Instance
+from schedcert.instances.shop import ShopInstance
+
+
+def _are_dates(rows: Rows) -> bool:
+    """With as many jobs as stages the first row may count machines, but no stage has more than jobs."""
+    jobs, stages = len(rows) - 1, len(rows[1])
+    if jobs != stages or min(rows[0]) < 1:
+        return True
+    return 2 * sum(date > max(jobs, 20) for date in rows[0]) > jobs and rows[1:] != transposed(rows[1:])
+
+
+LAYOUTS = (
+    Layout(
+        "flow-tardiness",
+        "a permutation shop's due dates, then a row of times per job",
+        2,
+        lambda jobs, stages: [(1, jobs), (jobs, stages)],
+        lambda rows: ShopInstance(rows[1:], routing="permutation", due=rows[0]),
+        _are_dates,
+    ),
+)
+
+
+def lines_of(instance: Instance) -> Lines:
+    shop = as_shop(instance, "flow-tardiness", "permutation", holds="due dates")
+    if shop.due is None or None in shop.due:
+        raise cannot_hold("flow-tardiness", "shops with a due date for every job")
+    return [[shop.job_count], [shop.stage_count], shop.due, *shop.times]
