@@ -1,5 +1,6 @@
 """Solve, bound and certify, from validated options to a result."""
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -8,7 +9,7 @@ from schedcert.instances.base import Instance
 from schedcert.instances.bound import Score
 from schedcert.instances.errors import InputError, InternalError
 from schedcert.instances.schedule import Schedule
-from schedcert.numeric.numbers import decimal_places, plain
+from schedcert.numeric.numbers import decimal_places, plain, text
 from schedcert.result import ListedBound, Result, Term
 from schedcert.solving.board import VerifyingBoard
 from schedcert.solving.choosing import choose, choose_for
@@ -16,12 +17,15 @@ from schedcert.solving.driver import new_run, run_method, supervise
 from schedcert.solving.isolated import call
 from schedcert.solving.methods import problem_for
 from schedcert.solving.options import Options
+from schedcert.solving.routings import as_published, routing_notes
 from schedcert.verify.checkers import evaluate
 from schedcert.verify.evaluation import Evaluation
 from schedcert.verify.gap import is_optimal, padded, rounding_of, tolerant_verdict
 
 # Starts with fewer decimals than this were typed, not computed in floats.
 FLOAT_DECIMALS, SAMPLED_STARTS = 7, 10_000
+# Of the time limit. The rest is kept for judging a refuted claim again, as a flow shop.
+PUBLISHED_SHARE = 0.7
 
 
 def solve(
@@ -54,7 +58,41 @@ def certify_schedule(instance: Instance, options: Options, schedule: Schedule) -
 
 
 def certify_value(instance: Instance, options: Options, value: Fraction) -> Result:
-    return _judged(solve(instance, options), value, rounding_of(value))
+    *others, result = solve_for_claims(instance, options, [value])
+    notes = tuple(filter(lambda note: note not in routing_notes(instance), result.notes))
+    if others:
+        notes += (f"{impossible_as_published(others[0])}, so it is judged as a flow shop",)
+    elif instance.published_routing:
+        notes += (
+            "a bare value on such a file is judged as a permutation: --routing flow lets the order change",
+        )
+    return _judged(replace(result, notes=notes), value, rounding_of(value))
+
+
+def solve_for_claims(
+    instance: Instance, options: Options, claims: list[Fraction], start: Schedule | None = None
+) -> list[Result]:
+    """The result on the problem that bare values are about. `start` is a schedule of that problem.
+
+    If that is a guess and refutes a claim, the result on the instance as it was read follows, since no value
+    is to be called impossible for a rule that its author may not have had.
+    """
+    if not instance.published_routing:
+        return [solve(instance, options, start)]
+    share = (
+        replace(options, time_limit=options.limit * PUBLISHED_SHARE) if options.limit < math.inf else options
+    )
+    first = solve(as_published(instance), share, start)
+    if min(claims) >= (first.lower_bound or 0):
+        return [first]
+    # After Ctrl-C the quick bounds must do.
+    rest = replace(options, method="auto", params=None, time_limit=0) if first.interrupted else options
+    second = solve(instance, rest, first._schedule)
+    return [first, replace(second, interrupted=first.interrupted or second.interrupted)]
+
+
+def impossible_as_published(result: Result) -> str:
+    return f"impossible as a {result.routing}, whose bound is {text(result.lower_bound or 0)}"
 
 
 def _rounding_in(schedule: Schedule) -> Fraction:
@@ -178,7 +216,7 @@ def _result(
         method=label,
         seed=options.seed,
         history=tuple(board.history),
-        notes=(*instance.notes, *(() if given is None else given.notes)),
+        notes=(*instance.notes, *routing_notes(instance), *(() if given is None else given.notes)),
         warnings=(*instance.warnings, *board.warnings, *_unconfirmed(board, options)),
         interrupted=interrupted,
         runtime=round(board.elapsed(), 3),

@@ -39,7 +39,8 @@ def read(
     Parameters
     ----------
     source
-        A path, "example:NAME", a dict in the JSON form, a dict of columns, a list of rows or a data frame.
+        A path, "example:NAME", "benchmark:ta051", a dict in the JSON form,
+        a dict of columns, a list of rows or a data frame.
     format
         Needed only where a file allows two readings.
     columns
@@ -71,9 +72,9 @@ def read_all(source: Any, **options: Any) -> list[Instance]:
         return _chosen([_from_data(source, choices)], choices)
     path = os.fsdecode(source)
     with located(path):
-        if isinstance(source, str) and path.startswith(examples.PREFIX):
+        if isinstance(source, str) and path.startswith(examples.PREFIXES):
             choices.refuse(("format", *_TABLE_OPTIONS), "a bundled example")
-            return _chosen([examples.example(path.removeprefix(examples.PREFIX))], choices)
+            return _chosen([examples.bundled(path)], choices)
         document = documents.open_document(path)
         found = _from_document(document, choices)
         for number, instance in enumerate(found, 1):

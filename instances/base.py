@@ -36,6 +36,8 @@ class Instance(ABC):
     # What was understood or assumed in reading it, and what looks like a mistake.
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    # The routing that results on its file's layout are published for, if the user named none.
+    published_routing: str | None = None
 
     @property
     @abstractmethod

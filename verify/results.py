@@ -31,7 +31,7 @@ OF_A_SOLUTION = ("gap", "jobs", "terms", "best_known", "best_schedule")
 JUDGED = {
     *("format_version", "instance", "certificate", "status", "objective_name", "objective", "schedule"),
     *("lower_bound", "checked_bound", "bounds", "evidence", "violations", "reason", "tolerance"),
-    *("verdict", "claimed_value", "claimed_gap", *OF_A_SOLUTION),
+    *("verdict", "claimed_value", "claimed_gap", "routing", *OF_A_SOLUTION),
 }
 # A gap is stored as a float. This is relative to it.
 GAP_TOLERANCE = Fraction(1, 10**12)
@@ -89,6 +89,8 @@ class _Review:
         try:
             holds(self.status in STATUSES, f"{shown(self.status)} is not a status")
             holds(0 <= self._tolerance() <= self.instance.tolerance, "no such tolerance is allowed here")
+            routing = getattr(self.instance, "routing", None)
+            holds(self.data.get("routing") in (None, routing), "the routing is not that of the instance")
             if self.status == "infeasible":
                 self._infeasibility()
             else:
@@ -183,6 +185,7 @@ class _Review:
 
     def _violations(self) -> None:
         evaluation = self._evaluate("schedule")
+        holds(self.data["schedule"] or self.data.get("violations"), "there is no schedule to be invalid")
         holds(evaluation.violations, "the schedule is called invalid, but it is feasible")
         if exact_field(self.data, "objective") is not None:
             stated = stated_number(self.data, "objective")

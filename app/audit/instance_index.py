@@ -2,15 +2,22 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
-from schedcert.formats.reading import read
+from schedcert.audit import inner_names
+from schedcert.formats.reading import read, read_all
 from schedcert.instances import examples
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError
+from schedcert.instances.generators import taillard
 from schedcert.numeric import jsontext
+
+
+class NotFound(InputError):
+    """Nothing has this name, as opposed to a file that has it and cannot be used."""
 
 
 def _files(place: Path) -> Iterable[tuple[Path, str]]:
@@ -29,19 +36,24 @@ def _files(place: Path) -> Iterable[tuple[Path, str]]:
 class InstanceIndex:
     """A name is looked up among the files that are there, so a claim can never lead to another file."""
 
-    def __init__(self, given: Any, reading: Mapping[str, Any]) -> None:
-        self._reading = reading
+    def __init__(self, given: Any, reading: Mapping[str, Any], names: Iterable[str]) -> None:
+        self._reading, self._has_files = reading, given is not None
+        # Some collections count Taillard's instances of one size from 0.
+        self._first = min(
+            [1, *(int(sized[3]) for name in names if (sized := taillard.SIZED.fullmatch(name)))]
+        )
+        self.warnings: list[str] = []
         self._sources: dict[str, list[Any]] = {}
         if isinstance(given, Mapping):
             self._sources = {str(name): [source] for name, source in given.items()}
             return
         is_many = isinstance(given, Iterable) and not isinstance(given, str)
-        for each in given if is_many else [given]:
+        for each in given if is_many else [given] * self._has_files:
             if isinstance(each, Instance):
                 self._add(each.name, each)
             elif not isinstance(each, str | os.PathLike):
                 raise InputError("the instances are folders, files or instances, or a dict of them by name")
-            elif not str(each).startswith(examples.PREFIX):
+            elif not str(each).startswith(examples.PREFIXES):
                 for path, inner in _files(Path(each)):
                     for name in dict.fromkeys((path.stem, path.name, inner, inner.removesuffix(path.suffix))):
                         self._add(name, path.resolve())
@@ -53,31 +65,60 @@ class InstanceIndex:
     def _called(self, name: str) -> list[Any]:
         if name in self._sources:
             return self._sources[name]
-        if name.startswith(examples.PREFIX):
+        if name.startswith(examples.PREFIXES):
             return [name]
         folded = name.casefold()
         return [
             each for known, sources in self._sources.items() if known.casefold() == folded for each in sources
         ]
 
+    @cached_property
+    def _inner_names(self) -> dict[Path, list[str]]:
+        paths = (each for sources in self._sources.values() for each in sources if isinstance(each, Path))
+        return {
+            path: inner_names.stated_names(inner_names.searched_text(path)) for path in dict.fromkeys(paths)
+        }
+
+    def _readers(self, name: str) -> list[tuple[Any, Callable[[], list[Instance]]]]:
+        """For each source that may hold the instance, how to get it from there."""
+
+        def whole(source: Any, **more: Any) -> list[Instance]:
+            return [read(source, **self._reading, **more)]
+
+        def inner(path: Path) -> list[Instance]:
+            return inner_names.among(read_all(path, **self._reading), self._inner_names[path], name)
+
+        if sources := self._called(name):
+            return [(source, partial(whole, source)) for source in sources]
+        if (numbered := re.fullmatch(r"(.+)#(\d{1,9})", name)) and (sources := self._called(numbered[1])):
+            return [(source, partial(whole, source, index=int(numbered[2]))) for source in sources]
+        holders = [
+            path for path, names in self._inner_names.items() if name.casefold() in map(str.casefold, names)
+        ]
+        if holders or (number := taillard.number_of(name, self._first)) is None:
+            return [(path, partial(inner, path)) for path in holders]
+        if self._has_files:
+            self.warnings.append("names that no file has, such as ta051, are taken for Taillard's flow shops")
+        if not self._first:
+            self.warnings.append("a name ends in _0, so Taillard's instances of each size are counted from 0")
+        return [(name, partial(whole, f"{examples.BENCHMARK_PREFIX}ta{number:03}"))]
+
     def instance(self, name: str) -> Instance:
         """Raises `InputError` unless the name stands for exactly one instance."""
-        sources, reading = self._called(name), dict(self._reading)
-        if not sources and (numbered := re.fullmatch(r"(.+)#(\d{1,9})", name)):
-            sources, reading["index"] = self._called(numbered[1]), int(numbered[2])
-        if not sources:
-            raise InputError("no file has this name")
         found: dict[str, tuple[Any, Instance]] = {}
         errors = []
-        for source in sources:
+        for source, reader in self._readers(name):
             try:
-                instance = read(source, **reading)
+                for instance in reader():
+                    found.setdefault(jsontext.dumps({**instance.to_json(), "name": ""}), (source, instance))
             except InputError as error:
                 errors.append(re.sub(r"choose one with --index.*", f"name one as {name}#K", str(error)))
-            else:
-                found.setdefault(jsontext.dumps({**instance.to_json(), "name": ""}), (source, instance))
-        if not found:
+        if not found and errors:
             raise InputError(errors[0])
+        if not found:
+            raise NotFound(
+                "no file has this name" + ": --instances says where to look" * (not self._has_files)
+            )
         (first, instance), *others = found.values()
         if others:
             raise InputError(f"the name fits different instances: {first} and {others[0][0]}")

@@ -1,7 +1,7 @@
 """The verdicts of an audit, and the forms in which they are shown and saved."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -22,7 +22,7 @@ from schedcert.version import VERSION
 
 FORMAT_VERSION = 1
 VERDICTS = ("impossible", "optimal", "suboptimal", "open", "missing")
-EXTENSIONS = (".json", ".csv", ".xlsx", ".tex")
+EXTENSIONS = (".json", ".csv", ".xlsx", ".tex", ".html")
 _COLUMNS = (
     Column("instance", "instance"),
     Column("method", "method"),
@@ -32,8 +32,12 @@ _COLUMNS = (
     Column("best_known", "best known", value),
     Column("gap", "gap", share),
     Column("evidence", "evidence"),
+    Column("routing", "routing"),
+    Column("order_value", "its order", value),
     Column("note", "note"),
 )
+# These are shown only where some claim has one.
+_OCCASIONAL = ("routing", "order_value")
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,18 @@ class Verdict:
     evidence: str | None = None
     bound_source: str | None = None
     note: str = ""
+    # A shop's routing, for which the verdict holds.
+    routing: str | None = None
+    # What became of a job order in the table, as `OrderCheck` has it, and that order's value.
+    order: str | None = None
+    order_value: Number | None = None
+
+    @property
+    def is_refuted(self) -> bool:
+        return self.verdict == "impossible" or self.order == "contradicts"
+
+    def noting(self, note: str) -> "Verdict":
+        return replace(self, note="; ".join(filter(None, [note, self.note])))
 
     def fields(self) -> dict[str, Any]:
         fields: dict[str, Any] = {}
@@ -77,7 +93,7 @@ def _rounding_note(claimed: Fraction, bound: Number) -> str:
 def judged(claim: Claim, result: Result) -> Verdict:
     bound, best, allowed = result.lower_bound, result.objective, result.instance.tolerance
     found, tolerance = tolerant_verdict(claim.value, rounding_of(claim.value), bound, best, allowed)
-    figures: dict[str, Any] = {"evidence": result.evidence}
+    figures: dict[str, Any] = {"evidence": result.evidence, "routing": result.routing}
     if bound is None:
         figures["note"] = "the instance has no schedule"
     elif found == "impossible":
@@ -112,39 +128,73 @@ class Audit:
     claims: tuple[Verdict, ...]
     warnings: tuple[str, ...] = ()
     interrupted: bool = False
+    # How the table was read.
+    notes: tuple[str, ...] = ()
 
     @property
     def counts(self) -> dict[str, int]:
         found = Counter(claim.verdict for claim in self.claims)
         return {name: found[name] for name in VERDICTS}
 
+    @property
+    def refuted(self) -> int:
+        """How many claims are impossible, or contradicted by their own job order."""
+        return sum(claim.is_refuted for claim in self.claims)
+
+    @property
+    def unjudged(self) -> int:
+        """How many claims lack their instance, or have an order that could not be read."""
+        return sum(claim.verdict == "missing" or claim.order == "unread" for claim in self.claims)
+
     def _table(self) -> Table:
-        rows = [[getattr(claim, column.key) for column in _COLUMNS] for claim in self.claims]
-        return Table(_COLUMNS, rows, {(at, 3) for at, row in enumerate(rows) if row[3] == "impossible"})
+        columns = [
+            column
+            for column in _COLUMNS
+            if column.key not in _OCCASIONAL
+            or any(getattr(each, column.key) is not None for each in self.claims)
+        ]
+        rows = [[getattr(claim, column.key) for column in columns] for claim in self.claims]
+        return Table(columns, rows, {(at, 3) for at, row in enumerate(rows) if row[3] == "impossible"})
+
+    def _page(self) -> str:
+        from schedcert.output.pages import render_page
+
+        return render_page(
+            "audit.html.j2", "schedcert.audit", audit=self, table=self._table(), total=self._total()
+        )
 
     def to_json(self) -> str:
         fields = {"format_version": FORMAT_VERSION, "schedcert_version": VERSION, "counts": self.counts}
-        fields |= {name: each for name in ("interrupted", "warnings") if (each := getattr(self, name))}
+        fields |= {
+            name: each for name in ("interrupted", "notes", "warnings") if (each := getattr(self, name))
+        }
         return jsontext.dumps({**fields, "claims": [claim.fields() for claim in self.claims]}) + "\n"
 
     def save(self, path: PathLike) -> None:
-        """Write it atomically, in the form that the extension names: .json, .csv, .xlsx or .tex."""
+        """Write it atomically, in the form that the extension names: .json, .csv, .xlsx, .tex or .html."""
         check_audit_path(path)
         suffix = Path(path).suffix.lower()
-        if suffix in (".json", ".tex"):
-            write_text(path, self.to_json() if suffix == ".json" else self._table().latex())
+        texts = {".json": self.to_json, ".tex": lambda: self._table().latex(), ".html": self._page}
+        if suffix in texts:
+            write_text(path, texts[suffix]())
         else:
             header = list(Verdict.__annotations__)
             rows = [[fields[name] for name in header] for fields in map(Verdict.fields, self.claims)]
             write_table(path, header, rows, title="audit")
 
-    def __str__(self) -> str:
+    def _total(self) -> str:
         tally = ", ".join(f"{count} {name}" for name, count in self.counts.items() if count)
         objectives = sorted({claim.objective_name for claim in self.claims if claim.objective_name})
         read_as = f" of {' or '.join(objectives)}" if objectives else ""
         ending = ", before the interruption" if self.interrupted else ""
-        total = f"{counted(len(self.claims), 'claim')}{read_as}{ending}: {tally or 'none'}"
-        return "\n".join([*self._table().lines(), "", total])
+        if contradicted := sum(claim.order == "contradicts" for claim in self.claims):
+            tally += f"; {contradicted} contradicted by the job order given"
+        return f"{counted(len(self.claims), 'claim')}{read_as}{ending}: {tally or 'none'}"
+
+    def __str__(self) -> str:
+        return "\n".join(
+            [*self._table().lines(), "", *(f"note: {note}" for note in self.notes), self._total()]
+        )
 
     def __repr__(self) -> str:
         return f"Audit({', '.join(f'{name}={count}' for name, count in self.counts.items())})"

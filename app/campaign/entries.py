@@ -43,6 +43,7 @@ def _is_path(given: Any) -> bool:
 def _from_file(path: str, reading: Mapping[str, Any]) -> Iterator[tuple[str, str, Instance]]:
     found = read_all(path, **reading)
     stem = path if path.startswith(examples.PREFIX) else Path(path).stem
+    stem = found[0].name if path.startswith(examples.BENCHMARK_PREFIX) else stem
     for instance in found:
         number = re.fullmatch(rf"{re.escape(stem)}(#\d+)", instance.name)
         suffix = number[1] if number else ""

@@ -12,7 +12,7 @@ def option(*names: str, metavar: str | None = None, help: str) -> Any:
 InstanceArgument = Annotated[
     str,
     typer.Argument(
-        metavar="INSTANCE", help="A file, or example:NAME for one that `schedcert examples` lists."
+        metavar="INSTANCE", help="A file, example:NAME or benchmark:ta051; `schedcert examples` lists them."
     ),
 ]
 Method = Annotated[

@@ -58,7 +58,11 @@ def aligned(rows: Sequence[Sequence[object]]) -> list[str]:
 
 
 def verdict_in_words(result: Findings) -> str:
-    """What `certify` concludes of the claimed value."""
+    """What `certify` concludes of the claimed value, and for which routing."""
+    return _conclusion(result) + (f" (routing: {result.routing})" if result.routing else "")
+
+
+def _conclusion(result: Findings) -> str:
     claim = figure(result.claimed_value or 0)
     if result.lower_bound is None:
         return f"impossible: {claim} is claimed, but the instance has no schedule"

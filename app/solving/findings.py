@@ -13,6 +13,7 @@ from schedcert.numeric import jsontext
 from schedcert.numeric.jsontext import number_fields
 from schedcert.numeric.numbers import Number
 from schedcert.solving.board import Step
+from schedcert.solving.routings import routing_of
 from schedcert.verify.gap import deviation, gap
 from schedcert.verify.operations.lateness import job_columns, job_rows
 from schedcert.verify.results import FORMAT_VERSION
@@ -85,6 +86,11 @@ class Findings:
         return [] if self._schedule is None or self.violations else job_rows(self.instance, self._schedule)
 
     @property
+    def routing(self) -> str | None:
+        """A shop's: the one that the bounds and the verdict hold for."""
+        return routing_of(self.instance)
+
+    @property
     def gap(self) -> float | None:
         """(objective - lower bound) / objective."""
         if self.status == "invalid" or self.objective is None or self.lower_bound is None:
@@ -133,6 +139,7 @@ class Findings:
         if self.verdict is not None:
             fields |= {"verdict": self.verdict, **number_fields("claimed_value", self.claimed_value)}
             fields["claimed_gap"] = self.claimed_gap
+            fields |= {"routing": self.routing} if self.routing else {}
         occasional = {
             "interrupted": self.interrupted,
             "reason": self.reason,

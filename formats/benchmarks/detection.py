@@ -17,6 +17,7 @@ from schedcert.instances.base import Instance, counted
 from schedcert.instances.errors import InputError
 
 LAYOUTS: list[Layout] = [layout for name in NAMES for layout in module_of(name).LAYOUTS]
+_PERMUTATION_FORMATS = ("taillard", "orlib-flow")
 _TWO_LINE_HEADERS = ("flow-tardiness", "flow-setups", "unrelated")
 
 
@@ -25,7 +26,10 @@ def _built(reading: Reading, *, is_stated: bool = False) -> list[Instance]:
         layout = reading.layout
         if layout in orlib_flow.LAYOUTS and not is_stated and not orlib_flow.is_flow(rows):
             (layout,) = jobshop.LAYOUTS
-        return noted(layout.build(rows), layout.format, layout.summary)
+        instance = noted(layout.build(rows), layout.format, layout.summary)
+        if layout.format in _PERMUTATION_FORMATS and getattr(instance, "routing", None) == "flow":
+            instance.published_routing = "permutation"
+        return instance
 
     return each_instance(reading.instances, build)
 

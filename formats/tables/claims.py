@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -12,32 +12,35 @@ from schedcert.formats.grids.cells import DASHES, Cell
 from schedcert.formats.grids.grid import Grid
 from schedcert.formats.reading_options import Choices
 from schedcert.formats.tables import python_data
+from schedcert.formats.tables.claim_columns import order_columns, owner_of, value_columns
 from schedcert.formats.tables.selection import select
 from schedcert.formats.tables.table import Column, Table, meanings
 from schedcert.formats.tables.table_bounds import as_table
-from schedcert.formats.tables.vocabulary import CLAIMS, key, words
+from schedcert.formats.tables.vocabulary import CLAIMS, key
 from schedcert.instances.errors import InputError, few, located, shown
 from schedcert.numeric.numbers import exact
 
-# What papers print beside their methods' values: sizes, bounds, times and deviations.
-_NO_METHOD = re.compile(
-    r"\b(?:[lu]b\d*|(?<!and )(?<!branch )bounds?|lower|upper|bks|known|(?<!\d )(?<!or )opt|optimum|optimal|"
-    r"gaps?|dev|deviation|a?rpd|pd|error|std|sd|stdev|"
-    r"cpu|time|runtime|seconds|secs?|iterations?|iters?|nodes|seed|size|jobs|stages|machines|year|rank)\b"
-    r"|^(?:[nmskt]|n x [ms]|nx[ms]|n [ms]|t s|lowerbound|upperbound|bestknown)$"
-)
-_REFERENCE = re.compile(r"\b(?:ub|upper|bks|known|opt|optimum|optimal)\b")
 _NO_VALUE = frozenset(("", "na", "none", "null"))
 _MARKED = re.compile(r"([\d.,]++)\s*+(?:[*\u2020\u2021\u00b9\u00b2\u00b3]++|[a-d])")
 
 
 @dataclass(frozen=True)
 class Claim:
-    """That `method` reached `value` on `instance`."""
+    """That `method` reached `value` on `instance`, by the job `order` if the table prints one."""
 
     instance: str
     method: str
     value: Fraction
+    order: str | None = None
+
+
+@dataclass(frozen=True)
+class ClaimTable:
+    """`notes` say which columns were taken for methods and which were ignored."""
+
+    claims: list[Claim]
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
 
 
 def _bare(cell: Cell) -> Cell:
@@ -61,21 +64,15 @@ def _titles(table: Table) -> dict[Column, str]:
     return titles
 
 
-def _value_columns(table: Table, keys: list[Column | None]) -> dict[Column, str]:
+def _value_columns(table: Table, titles: dict[Column, str]) -> dict[Column, str]:
     """The columns of claimed values, each with its title."""
-    titles = {column: title for column, title in _titles(table).items() if column not in keys}
-    for column in titles:
-        column.cells = list(map(_bare, column.cells))
     if table.having("method") and (value := table.only("value")):
         return {value: ""}
-    spelled = {column: " ".join(words(title)) for column, title in titles.items() if column.has_numbers()}
-    found = [
-        column
-        for column, title in spelled.items()
-        if table.chosen or not (column.role == "counter" or "%" in titles[column] or _NO_METHOD.search(title))
-    ]
-    # A table of nothing but best known values claims those.
-    found = found or [column for column, title in spelled.items() if _REFERENCE.search(title)]
+    found = (
+        [column for column in titles if column.has_numbers()]
+        if table.chosen
+        else value_columns(table, titles)
+    )
     if not found:
         raise InputError(
             "expected the columns instance, method and value, or instance and a column for each method; "
@@ -96,7 +93,7 @@ def _instances(table: Table, column: Column, index: Column | None) -> list[str]:
     )
 
 
-def _claims(source: Table | Grid, choices: Choices) -> tuple[list[Claim], str]:
+def _claims(source: Table | Grid, choices: Choices) -> ClaimTable:
     table = as_table(source, CLAIMS)
     if choices.columns:
         select(table, choices.columns, CLAIMS)
@@ -114,7 +111,14 @@ def _claims(source: Table | Grid, choices: Choices) -> tuple[list[Claim], str]:
     if instance is None and (method is None or table.having("value")):
         raise InputError("no column is headed instance: name it with --columns instance=HEADING")
     is_file_index = index and instance and table.columns.index(index) > table.columns.index(instance)
-    titles = _value_columns(table, [instance, method, index])
+    headings = {
+        each: title for each, title in _titles(table).items() if each not in (instance, method, index)
+    }
+    for column in headings:
+        column.cells = list(map(_bare, column.cells))
+    orders = order_columns(headings)
+    titles = _value_columns(table, {each: title for each, title in headings.items() if each not in orders})
+    order_of = {owner_of(order, table, headings, list(titles)): order for order in orders}
     rows = list(zip(*table.numbers(list(titles), optional=set(titles), ratios=True), strict=True))
     instances = _instances(table, instance, index if is_file_index else None) if instance else None
     methods = list(map(str, table.names(method))) if method else [""] * len(rows)
@@ -125,24 +129,27 @@ def _claims(source: Table | Grid, choices: Choices) -> tuple[list[Claim], str]:
                 # With no column of instances, the rows are methods and the headings instances.
                 name, by = (instances[row], f"{methods[row]} {title}") if instances else (title, methods[row])
                 with located(table.place(column, row)):
-                    claims.append(Claim(name, by.strip(), exact(value)))
+                    order = order_of[column].cells[row] if column in order_of else None
+                    claims.append(
+                        Claim(name, by.strip(), exact(value), None if order is None else str(order))
+                    )
     if not claims:
         raise InputError("the table claims no value")
     keys = {role: column for role, column in (("instance", instance), ("method", method)) if column}
     claimed = f"values = {few([shown(title) if title else each.label for each, title in titles.items()])}"
-    used = [*keys.values(), *titles, index if is_file_index else None]
-    return claims, table.understood([*meanings(keys), claimed], used)
+    ordered = [f"order of {each.label} = {order.label}" for each, order in order_of.items()]
+    used = [*keys.values(), *titles, *order_of.values(), index if is_file_index else None]
+    return ClaimTable(
+        claims, (table.understood([*meanings(keys), claimed, *ordered], used),), tuple(table.warnings)
+    )
 
 
 def read_claims(path: Any, *, sheet: str | None = None, columns: Any = None) -> list[Claim]:
     """The claims in a file, a list of rows or a data frame, row by row. An empty cell claims nothing."""
-    return read_claims_and_notes(path, sheet=sheet, columns=columns)[0]
+    return read_claim_table(path, sheet=sheet, columns=columns).claims
 
 
-def read_claims_and_notes(
-    path: Any, *, sheet: str | None = None, columns: Any = None
-) -> tuple[list[Claim], tuple[str, ...]]:
-    """The claims, and lines that say which columns were taken for methods and which were ignored."""
+def read_claim_table(path: Any, *, sheet: str | None = None, columns: Any = None) -> ClaimTable:
     choices = Choices.parsed(columns=columns, sheet=sheet)
     if not isinstance(path, str | os.PathLike):
         return _from_data(path, choices)
@@ -151,12 +158,11 @@ def read_claims_and_notes(
         if document.is_json():
             return _from_data(document.json(), choices)
         grids = document.grids(choices.sheet)
-        (claims, understood), notes = documents.from_one_sheet(grids, lambda grid: _claims(grid, choices))
-        return claims, (understood, *notes, *document.warnings)
+        found, notes = documents.from_one_sheet(grids, lambda grid: _claims(grid, choices))
+        return replace(found, notes=(*found.notes, *notes), warnings=(*found.warnings, *document.warnings))
 
 
-def _from_data(data: Any, choices: Choices) -> tuple[list[Claim], tuple[str, ...]]:
+def _from_data(data: Any, choices: Choices) -> ClaimTable:
     choices.refuse(("sheet",), "data that are not in a workbook")
     rows = data.get("claims", data) if isinstance(data, Mapping) else data
-    claims, understood = _claims(python_data.tabular(rows), choices)
-    return claims, (understood,)
+    return _claims(python_data.tabular(rows), choices)

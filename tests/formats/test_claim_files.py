@@ -3,7 +3,7 @@ from fractions import Fraction
 import pytest
 
 from helpers.format_files import refusal
-from schedcert.formats.tables.claims import Claim, read_claims, read_claims_and_notes
+from schedcert.formats.tables.claims import Claim, read_claim_table, read_claims
 
 CLAIMS = [Claim("a1", "GA", 68), Claim("a1", "PSO", Fraction(139, 2)), Claim("a2", "PSO", 74)]
 
@@ -26,9 +26,9 @@ def test_claims_by_row_or_as_papers_print_them(files, content):
 
 
 def test_methods_that_sound_like_bounds_are_kept_and_the_rest_is_named(files):
-    claims, notes = read_claims_and_notes(files.text("instance,2-opt,Branch and Bound,Opt,LB\na,4,3,2,1\n"))
-    assert [claim.method for claim in claims] == ["2-opt", "Branch and Bound"]
-    assert notes[0].endswith("ignored 'Opt', 'LB'")
+    table = read_claim_table(files.text("instance,2-opt,Branch and Bound,Opt,LB\na,4,3,2,1\n"))
+    assert [claim.method for claim in table.claims] == ["2-opt", "Branch and Bound"]
+    assert table.notes[0].endswith("ignored 'Opt', 'LB'")
 
 
 def test_sheet_and_columns_choose(files):
@@ -54,3 +54,36 @@ def test_an_index_names_an_instance_within_its_file(files):
 )
 def test_faulty_claims_are_refused(files, content, message):
     assert message in refusal(read_claims, files.text(content))
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "is_warned_of"),
+    [
+        *((heading, (2, 300), False) for heading in ("UBFoundBy", "LB source", "Ref.", "IsOptimal", "Runs")),
+        ("Optimal", (1, 0), False),
+        ("Quelle", (2, 7), True),
+        ("Jahr", (2006, 1994), True),
+    ],
+)
+def test_a_column_that_holds_no_values_is_not_judged(files, heading, cells, is_warned_of):
+    table = read_claim_table(files.text("Name;LB;UB;{}\na;30;31;{}\nb;90;95;{}\n".format(heading, *cells)))
+    assert table.claims == [Claim("a", "UB", 31), Claim("b", "UB", 95)]
+    assert [heading in warning for warning in table.warnings] == [True] * is_warned_of
+
+
+def test_a_value_that_is_merely_false_or_poor_is_still_judged(files):
+    content = "instance,LB,Bold,Poor,Cmax\na,30,12,400,2\n"
+    assert [claim.value for claim in read_claims(files.text(content))] == [12, 400, 2]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        'instance,GA,PSO,GA order,PSO sequence\na,5,6,1 2 3,"3,2,1"\n',
+        'instance,GA,Reihenfolge,PSO,Folge\na,5,1 2 3,6,"3,2,1"\n',
+        'instance,method,value,order\na,GA,5,1 2 3\na,PSO,6,"3,2,1"\n',
+        ',GA,,PSO,\nInstance,Cmax,Order,Cmax,Order\na,5,1 2 3,6,"3,2,1"\n',
+    ],
+)
+def test_an_order_goes_with_its_value(files, content):
+    assert read_claims(files.text(content)) == [Claim("a", "GA", 5, "1 2 3"), Claim("a", "PSO", 6, "3,2,1")]

@@ -113,5 +113,5 @@ def test_under_lex_the_figures_at_the_top_are_those_of_the_first_term():
     assert not check(data | {"verdict": "suboptimal"})
     assert check(saved("lex beaten")).derived[-1] == "the gap is at most 0.0000%"
     data["schedule"][0]["end"] += 1
-    data |= {"status": "invalid", "gap": None, "terms": []}
+    data |= {"status": "invalid", "gap": None, "terms": [], "jobs": []}
     assert [check(data | {"objective": value}).ok for value in (first, last)] == [True, False]

@@ -13,7 +13,10 @@ Claims = Annotated[
     ),
 ]
 Instances = Annotated[
-    list[str], typer.Option("--instances", metavar="DIR", help="Where the instances are; may be repeated.")
+    list[str] | None,
+    o.option(
+        "--instances", metavar="DIR", help="Where the instances are; may be repeated. Taillard's need none."
+    ),
 ]
 Limit = Annotated[
     float | None, typer.Option("--time-limit", metavar="SECONDS", help="For each instance; 10 by default.")
@@ -23,13 +26,14 @@ Proofs = Annotated[
 ]
 Output = Annotated[
     list[str] | None,
-    typer.Option("-o", "--output", metavar="FILE", help="Save the audit: .json, .csv, .xlsx or .tex."),
+    typer.Option("-o", "--output", metavar="FILE", help="Save the audit: .json, .csv, .xlsx, .tex or .html."),
 ]
+Strict = Annotated[bool, o.option("--strict", help="Exit with status 2 if any claim went unjudged.")]
 
 
 def audit(
     claims: Claims,
-    instances: Instances,
+    instances: Instances = None,
     method: o.Method = "auto",
     objective: o.Objective = None,
     time_limit: Limit = None,
@@ -43,17 +47,19 @@ def audit(
     format: o.Format = None,
     machines: o.Machines = None,
     routing: o.Routing = None,
+    strict: Strict = False,
     json: o.Json = False,
     output: Output = None,
 ) -> None:
     """Judge each value in a published table. --columns and --sheet apply to that table."""
-    given = {name: each for name, each in locals().items() if name not in ("json", "output")}
+    given = {name: each for name, each in locals().items() if name not in ("strict", "json", "output")}
     from schedcert.audit import auditing
     from schedcert.audit.verdicts import check_audit_path
     from schedcert.cli.progress_bar import Bar
     from schedcert.cli.session import check_paths, save_all
     from schedcert.cli.statuses import ANSWER_IS_NO, INTERRUPTED
     from schedcert.cli.terminal import say, warn, write
+    from schedcert.instances.errors import InputError
     from schedcert.result import Interrupted
 
     def show(done: int, total: int, name: str, seconds_left: float | None) -> None:
@@ -71,8 +77,12 @@ def audit(
     else:
         say(str(found).split("\n"))
     save_all({"output": output}, found)
-    if found.interrupted or found.counts["impossible"]:
-        raise typer.Exit(INTERRUPTED if found.interrupted else ANSWER_IS_NO)
+    if found.interrupted:
+        raise typer.Exit(INTERRUPTED)
+    if strict and found.unjudged:
+        raise InputError(f"--strict: {found.unjudged} of {len(found.claims)} claims went unjudged")
+    if found.refuted:
+        raise typer.Exit(ANSWER_IS_NO)
 
 
 def register(app: typer.Typer) -> None:
