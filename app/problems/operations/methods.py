@@ -14,5 +14,9 @@ PROBLEM = Problem(
     quick_bounds=f"{_MODELS}.quick:post_quick_bounds",
     construct="schedcert.heuristics.operations.construction:construct",
     models="operations",
-    methods=(Method("auto", f"{_MODELS}.cpsat:solve", "CP-SAT", isolated=True), *EXACT),
+    methods=(
+        Method("auto", f"{_MODELS}.cpsat:solve", "CP-SAT", isolated=True),
+        Method("search", "schedcert.heuristics.operations.search:search", "tabu search, or annealing"),
+        *EXACT,
+    ),
 )

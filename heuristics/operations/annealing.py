@@ -1,0 +1,59 @@
+"""Kernels that every annealing here shares: what the jobs' ends cost, and which moves are taken."""
+
+import math
+
+import numpy as np
+
+from schedcert.heuristics.operations.kernels import RandomState, Records, inner_kernel
+from schedcert.heuristics.operations.layout import COUNT, LARGEST
+from schedcert.numeric.lanes import uniform
+from schedcert.numeric.numbers import Int64s
+
+# Of a chain. `rate` is the share of worsening moves that it should take, and `scale` a typical time.
+CHAIN = np.dtype(
+    [
+        ("kind", np.int64),
+        *((name, np.float64) for name in ("scale", "rate", "heat", "energy", "best", "a", "b")),
+    ]
+)
+# How fast the temperature follows the rate.
+GAIN = 0.03
+
+
+@inner_kernel
+def job_cost(jobs: Records, job: int, end: int, chain: Records) -> tuple[float, float]:
+    """Its term of a sum, and the energy that guides the search, to which just late beats very late."""
+    late, weight = max(end - jobs[job].due, 0), jobs[job].weight
+    if chain[0].kind != COUNT:
+        return weight * late, weight * late
+    if late == 0:
+        return 0.0, 0.0
+    return weight, weight * chain[0].scale * (1 + chain[0].b * late / (late + chain[0].scale))
+
+
+@inner_kernel
+def appraise(jobs: Records, ends: Int64s, chain: Records) -> tuple[float, float]:
+    """The value and the energy. Of two schedules with one largest lateness, the tighter has less energy."""
+    value = energy = 0.0
+    if chain[0].kind == LARGEST:
+        largest, total = -(2**62), 0.0
+        for job in range(len(jobs)):
+            largest = max(largest, ends[job] - jobs[job].due)
+            total += ends[job]
+        return float(largest), largest + chain[0].a * total / len(jobs)
+    for job in range(len(jobs)):
+        term, guide = job_cost(jobs, job, ends[job], chain)
+        value += term
+        energy += guide
+    return value, energy
+
+
+@inner_kernel
+def accepts(chain: Records, rise: float, state: RandomState) -> bool:
+    """Metropolis's rule, at a temperature that steers itself to the chain's rate, whatever the objective."""
+    this = chain[0]
+    if rise <= 1e-9 * this.heat:
+        return True
+    is_taken = rise < 20 * this.heat and uniform(state) < math.exp(-rise / this.heat)
+    this.heat *= 1 + GAIN * (this.rate - is_taken)
+    return is_taken

@@ -1,0 +1,117 @@
+"""A shop as the searches see it: numbers that fit a kernel, and every machine of a pool told apart."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from schedcert.instances.dispatching import Plan, dispatched
+from schedcert.instances.operations import Goal
+from schedcert.instances.workshop import Workshop
+from schedcert.numeric.numbers import Int64s, Ints, narrow
+
+# Longer horizons are rounded to so many steps, which a float still counts exactly.
+MOST_STEPS = 2**50
+# Of a choice: its machines are `low` up to `high`, and its set-ups are that table of `Layout.setups`.
+WAY = np.dtype([("time", np.int64), ("low", np.uint32), ("high", np.uint32), ("table", np.int64)], align=True)
+JOB = np.dtype([("release", np.int64), ("due", np.int64), ("weight", np.float64)], align=True)
+# The kinds of goal.
+LARGEST, SUM, COUNT = range(3)
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The operations in order of their starts; and the choice, machine and start of each.
+
+    Less `value` is better, but it is not the user's figure.
+    """
+
+    value: float
+    order: Int64s
+    choice: Int64s
+    machine: Int64s
+    start: Int64s
+
+
+class Layout:
+    """Time counts from the first release date. A due date that cannot matter is moved to the horizon.
+
+    Attributes
+    ----------
+    setups
+        Tables from the job before to the job after, whose last row is for a machine's first job.
+    """
+
+    def __init__(self, shop: Workshop, goal: Goal) -> None:
+        self._shop, self.size = shop, len(shop.operations)
+        self.operations = operations = shop.operations
+        self.kind = LARGEST if goal.is_max else COUNT if goal.counts_jobs else SUM
+        self.is_open = operations.routing == "open"
+        self.job, self.first, self.first_choice = (
+            np.array(each, dtype=np.int64)
+            for each in (operations.job, operations.first, operations.first_choice)
+        )
+        has_work = np.diff(self.first) > 0
+        self._origin = int(operations.release[has_work].min())
+        span = operations.horizon - self._origin
+        self._grid = -(-span // MOST_STEPS)
+        # Rounding up adds at most a step to each time and set-up.
+        self.horizon = span // self._grid + 2 * self.size + 2
+        bounds = np.append(0, np.cumsum(operations.capacity))
+        self.machine_count = int(bounds[-1])
+        self.setups, tables = self._setup_tables()
+        self.ways = np.zeros(len(operations.pool), WAY)
+        self.ways["time"], self.ways["table"] = self._steps(operations.time), tables[operations.pool]
+        self.ways["low"], self.ways["high"] = bounds[operations.pool], bounds[operations.pool + 1]
+        self.jobs = self._job_table(goal, goal.weights.astype(object) * has_work)
+        self.has_choices = operations.is_flexible or self.machine_count > len(operations.pools)
+        self.mean_time = float(np.minimum.reduceat(self.ways["time"], self.first_choice[:-1]).mean())
+
+    def _steps(self, lengths: Ints) -> Int64s:
+        steps = lengths if self._grid == 1 else -(-lengths.astype(object) // self._grid)
+        return np.clip(steps, 0, self.horizon).astype(np.int64)
+
+    def _setup_tables(self) -> tuple[Int64s, Int64s]:
+        """The pools of a station share a table. Those with no set-ups have the table -1."""
+        tables: list[Int64s] = []
+        known: dict[int, int] = {}
+        which = np.full(len(self.operations.pools), -1)
+        for at, pool in enumerate(self.operations.pools):
+            if pool.setups is not None and pool.first_setups is not None:
+                which[at] = known.setdefault(pool.station, len(tables))
+                if which[at] == len(tables):
+                    first = self._steps(pool.first_setups.astype(object) - self._origin)
+                    tables.append(np.vstack([self._steps(pool.setups), first]))
+        return np.array(tables) if tables else np.zeros((0, 1, 1), dtype=np.int64), which
+
+    def _job_table(self, goal: Goal, weights: Ints) -> NDArray[Any]:
+        jobs, matters = np.zeros(len(weights), JOB), weights > 0
+        due = goal.due.astype(object) - self._origin
+        if goal.is_max and matters.any():
+            due -= due[matters].min()
+        jobs["release"] = self._steps(self.operations.release.astype(object) - self._origin)
+        jobs["due"] = np.where(matters, self._steps(due), self.horizon)
+        jobs["weight"] = weights / max(1, weights.max())
+        return jobs
+
+    def plan(self, solution: Solution) -> Plan:
+        """Timed exactly."""
+        if self._grid == 1:
+            return Plan(solution.choice, narrow(solution.start.astype(object) + self._origin), solution.order)
+        return dispatched(self.operations, solution.order.tolist(), solution.choice)
+
+    def solution(self, plan: Plan) -> Solution:
+        """Where times are rounded, its starts and its value are only near."""
+        operations, machine = self.operations, self.ways["low"][plan.choice].astype(np.int64)
+        if self.machine_count > len(operations.pools):
+            rows, named = plan.sequence, self._shop.completed(self._shop.schedule_of(plan)).machine
+            assert named is not None
+            machine[rows] += named - operations.first_machine[operations.pool[plan.choice[rows]]]
+        start = self._steps(plan.start.astype(object) - self._origin)
+        ends = np.zeros(len(self.jobs), dtype=np.int64)
+        np.maximum.at(ends, self.job, start + self.ways["time"][plan.choice])
+        late = (ends - self.jobs["due"]).astype(np.float64)
+        costs = self.jobs["weight"] * (late > 0 if self.kind == COUNT else np.maximum(late, 0))
+        value = late.max() if self.kind == LARGEST else costs.sum()
+        return Solution(float(value), np.argsort(plan.start, kind="stable"), plan.choice, machine, start)

@@ -1,0 +1,181 @@
+"""Annealing on a list of all operations and their choices. It takes any shop and any objective."""
+
+import numpy as np
+
+from schedcert.heuristics.operations.annealing import accepts, appraise
+from schedcert.heuristics.operations.chains import Chain
+from schedcert.heuristics.operations.kernels import (
+    Indices,
+    RandomState,
+    Records,
+    inner_kernel,
+    lean_kernel,
+    signed,
+)
+from schedcert.heuristics.operations.layout import LARGEST, Layout, Solution
+from schedcert.heuristics.operations.list_moves import (
+    carry,
+    choice_on,
+    nearest_on,
+    neighbour,
+    other_choice,
+    shift,
+)
+from schedcert.heuristics.operations.list_timing import (
+    LINKS,
+    MACHINE,
+    TASK,
+    assign,
+    find_critical,
+    settle,
+    time_list,
+)
+from schedcert.numeric.lanes import uniform
+from schedcert.numeric.numbers import Int64s
+
+# Of the moves, the shares that begin at any operation, critical or not; that change a choice, where there
+# is one; and that shift a job.
+ANYWHERE, RECHOOSING, SHIFTING = 0.1, 0.4, 0.3
+
+
+@inner_kernel
+def _reorder(
+    trial: Indices,
+    spare: Indices,
+    tasks: Records,
+    links: Records,
+    marks: Int64s,
+    operation: int,
+    is_open: bool,
+    state: RandomState,
+) -> bool:
+    """Bring the operation forward, or put back what it waits for. Returns whether there was such a move."""
+    link, side = links[operation], int(uniform(state) < 0.5)
+    within_job = is_open and (not link.waits_for_machine if link.is_critical else uniform(state) < 0.5)
+    if link.is_critical and not (within_job or link.waits_for_machine) and tasks[operation].table < 0:
+        return False
+    previous = link.job[0] if within_job else link.machine[0]
+    if side and previous >= 0:
+        operation = signed(previous)
+    target = neighbour(links, operation, side, within_job, state)
+    if target == operation:
+        return False
+    if within_job or uniform(state) > SHIFTING:
+        carry(trial, spare, tasks, links, marks, operation, target, within_job)
+    else:
+        shift(
+            trial, tasks, links, operation, links[target].start - links[operation].start, uniform(state) < 0.6
+        )
+    return True
+
+
+@inner_kernel
+def _rechoose(
+    trial: Indices,
+    tasks: Records,
+    links: Records,
+    ways: Records,
+    first_choice: Int64s,
+    operation: int,
+    state: RandomState,
+) -> tuple[int, int]:
+    """Send it to another machine, at times in exchange. Returns the partner, or itself, and its choice."""
+    present = signed(tasks[operation].choice)
+    choice = other_choice(ways, first_choice, operation, present, state)
+    assign(tasks, operation, ways, choice)
+    step = 1 if uniform(state) < 0.5 else -1
+    partner = nearest_on(trial, links, operation, signed(ways[choice].low), step)
+    if partner < 0:
+        return operation, present
+    if uniform(state) < 0.5:
+        shift(trial, tasks, links, operation, links[partner].start - links[operation].start, step == 0)
+    former = signed(tasks[partner].choice)
+    back = choice_on(ways, first_choice, partner, signed(links[operation].on))
+    if back >= 0 and uniform(state) < 0.5:
+        assign(tasks, partner, ways, back)
+    return partner, former
+
+
+@lean_kernel
+def _anneal(
+    lists: Indices,
+    tasks: Records,
+    links: Records,
+    machines: Records,
+    by_job: Int64s,
+    marks: Int64s,
+    jobs: Records,
+    ways: Records,
+    first_choice: Int64s,
+    setups: Int64s,
+    is_open: bool,
+    chain: Records,
+    best: Int64s,
+    state: RandomState,
+    steps: int,
+) -> None:
+    order, trial, spare, critical = lists[0], lists[1], lists[2], lists[3]
+    ends, last, this, size = by_job[0], by_job[1], chain[0], lists.shape[1]
+    count = operation = partner = choice = partners_choice = signed(0)
+    for each in range(size):
+        assign(tasks, each, ways, signed(tasks[each].choice))
+    for step in range(steps + 1):
+        for at in range(size):
+            trial[at] = order[at]
+        # The first step only times the list that stands.
+        for _ in range(20 if step else 0):
+            operation = int(uniform(state) * size)
+            if count and uniform(state) > ANYWHERE:
+                operation = signed(critical[int(uniform(state) * count)])
+            partner, choice = operation, signed(tasks[operation].choice)
+            partners_choice = choice
+            if first_choice[operation + 1] > first_choice[operation] + 1 and uniform(state) < RECHOOSING:
+                partner, partners_choice = _rechoose(
+                    trial, tasks, links, ways, first_choice, operation, state
+                )
+                break
+            if _reorder(trial, spare, tasks, links, marks, operation, is_open, state):
+                break
+        time_list(trial, tasks, jobs, setups, machines, ends)
+        value, energy = appraise(jobs, ends, chain)
+        if step and value >= this.best and not accepts(chain, energy - this.energy, state):
+            assign(tasks, partner, ways, partners_choice)
+            assign(tasks, operation, ways, choice)
+            continue
+        this.energy = energy
+        settle(trial, tasks, links, machines, last)
+        order, trial = trial, order
+        count = find_critical(
+            tasks, links, jobs, ends, last, value if this.kind == LARGEST else 1.0, critical
+        )
+        if value < this.best:
+            this.best = value
+            for at in range(size):
+                best[0, at], best[1, at] = order[at], tasks[at].choice
+                best[2, at], best[3, at] = tasks[at].machine, tasks[at].start
+    for at in range(size):
+        lists[0, at] = order[at]
+
+
+class ListAnnealer(Chain):
+    def __init__(self, layout: Layout, state: RandomState) -> None:
+        super().__init__(layout, state)
+        size, jobs = layout.size, len(layout.jobs)
+        self.items = size
+        self.step_seconds = 2e-7 + 3e-9 * (size * layout.machine_count / len(layout.operations.pools) + jobs)
+        self._lists = np.zeros((4, size), dtype=np.uint32)
+        self._tasks, self._links = np.zeros(size, TASK), np.zeros(size + 1, LINKS)
+        self._tasks["job"] = layout.job
+        self._machines = np.zeros(layout.machine_count, MACHINE)
+        self._by_job = np.zeros((2, jobs), dtype=np.int64)
+        self._marks = np.zeros(jobs + layout.machine_count + 1, dtype=np.int64)
+
+    def _load(self, solution: Solution) -> None:
+        self._lists[0] = solution.order
+        self._tasks["choice"] = solution.choice
+
+    def _advance(self, steps: int) -> None:
+        layout = self.layout
+        own = self._lists, self._tasks, self._links, self._machines, self._by_job, self._marks
+        shop = layout.jobs, layout.ways, layout.first_choice, layout.setups, layout.is_open
+        _anneal(*own, *shop, self.record, self.kept, self.state, steps)
