@@ -1,5 +1,12 @@
 """Checkers for anything made of operations: shops, job shops and the single machine."""
 
 from schedcert.verify.fields import Checkers
+from schedcert.verify.operations.every_order import every_order_bound
+from schedcert.verify.operations.queue import queue_bound
+from schedcert.verify.operations.workload import workload_bound
 
-BOUNDS: Checkers = {}
+BOUNDS: Checkers = {
+    "workload": workload_bound,
+    "queue": queue_bound,
+    "every-order": every_order_bound,
+}

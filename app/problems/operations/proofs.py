@@ -1,5 +1,68 @@
 """The certificates of `verify/operations` in words."""
 
-from schedcert.output.proofs import Proofs
+from collections.abc import Iterable
 
-PROOFS: Proofs = {}
+from schedcert.instances.base import counted
+from schedcert.instances.bound import Certificate
+from schedcert.instances.workshop import Workshop
+from schedcert.output.proofs import Proofs
+from schedcert.output.text import figure
+
+MAX_NAMED_STATIONS = 6
+
+
+def _where(shop: Workshop, pools: Iterable[int]) -> str:
+    """'machine Saw', or '2 machines of stage 3'."""
+    used = [shop.operations.pools[pool] for pool in pools]
+    stations, count = sorted({pool.station for pool in used}), sum(pool.capacity for pool in used)
+    stages = getattr(shop, "stages", None)
+    labels = stages or getattr(shop, "machines", None)
+    if labels is None:
+        return "the machine"
+    if len(stations) > MAX_NAMED_STATIONS:
+        return counted(count, "machine")
+    named = "s" * (len(stations) > 1) + " " + ", ".join(str(labels[station]) for station in stations)
+    return f"{counted(count, 'machine')} of stage{named}" if stages else f"machine{named}"
+
+
+def _with_setups(shop: Workshop) -> str:
+    return " Work includes the set-ups that no order can avoid." * shop.operations.has_setups
+
+
+def _workload(shop: Workshop, certificate: Certificate) -> str:
+    windows = certificate["windows"]
+    if not windows:
+        return "Even with the shop to itself, no job ends sooner than its release date and its work allow."
+    where, opens = (
+        _where(shop, (window["pool"] for window in windows)),
+        {window["from"] for window in windows},
+    )
+    since = f" from time {figure(max(0, *opens) * shop.unit)}" if len(opens) == 1 else ""
+    weighted = " Each machine's time has a weight, and each operation goes where it weighs least."
+    notes = weighted * (len({window["weight"] for window in windows}) > 1) + _with_setups(shop)
+    if "scale" in certificate:
+        return (
+            f"A job that is on time needs some work done on {where} within one window of time. The window "
+            f"cannot hold that of all jobs, and no cheaper set of late jobs frees enough of it.{notes}"
+        )
+    return (
+        f"Suppose that some schedule were better. Given what each job must do before and after, some of its work "
+        f"on {where} would fall into a window that runs{since} until near the end. Together that is more work "
+        f"than the window holds.{notes}"
+    )
+
+
+def _queue(shop: Workshop, certificate: Certificate) -> str:
+    return (
+        f"The jobs must queue for {_where(shop, certificate['pools'])}. Suppose that they wait nowhere else, that "
+        "work may be interrupted, and that each job's cost rises along a straight line that lies below its true "
+        "cost. It is then best to serve first the job whose cost rises fastest for its work, and even that costs "
+        f"this much.{_with_setups(shop)}"
+    )
+
+
+PROOFS: Proofs = {
+    "workload": _workload,
+    "queue": _queue,
+    "every-order": "The checker tried every order of the operations on every machine, and none is better.",
+}

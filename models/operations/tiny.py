@@ -1,0 +1,154 @@
+"""Close a tiny shop: find its best schedule by branch and bound, within a cap on the work."""
+
+import math
+
+import numpy as np
+
+from schedcert.engine.operations.plans import WorkshopRun, offer_plan
+from schedcert.instances.bound import Bound
+from schedcert.instances.dispatching import Plan
+from schedcert.numeric.numbers import narrow
+
+SOURCE = "trying every order"
+ALWAYS_UP_TO, TRIED_UP_TO = 6, 16
+# A step looks at one choice of machine, in about a microsecond. The checker takes about as many.
+STEPS_IF_ALWAYS, STEPS_IF_TRIED = 5 * 10**7, 60_000
+
+
+class _GivenUpError(Exception):
+    pass
+
+
+class _Tree:
+    """Operations are placed in order of start, ties by their number. A permutation is placed job by job."""
+
+    def __init__(self, run: WorkshopRun) -> None:
+        self.run, self.operations = run, (operations := run.instance.operations)
+        self.goal = run.instance.goal(run.objective)
+        self.due, self.weights = self.goal.due.tolist(), self.goal.weights.tolist()
+        self.job, self.shortest = operations.job.tolist(), operations.shortest.tolist()
+        self.pool, self.time = operations.pool.tolist(), operations.time.tolist()
+        self.is_open, self.is_permutation = operations.routing == "open", operations.routing == "permutation"
+        self.choices = [self._shortlist(operation) for operation in range(len(operations))]
+        self.on_pool: dict[int, list[tuple[int, int]]] = {}
+        for operation, choices in enumerate(self.choices):
+            for choice in choices:
+                self.on_pool.setdefault(self.pool[choice], []).append((operation, self.time[choice]))
+        self.gaps = {choice: self._gaps(choice) for choices in self.choices for choice in choices}
+        self.alike = self._earlier_twins()
+        self.free = {pool: [0] * operations.pools[pool].capacity for pool in self.on_pool}
+        self.last, self.ready = dict.fromkeys(self.on_pool, -1), operations.release.tolist()
+        self.left = [list(range(*operations.first[job : job + 2])) for job in range(operations.job_count)]
+        self.placed: list[tuple[int, int, int]] = []
+        self.found: list[tuple[int, int, int]] | None = None
+        self.best = math.inf if run.value is None else math.floor(run.value / self.goal.unit)
+        self.is_small = len(operations) <= ALWAYS_UP_TO
+        self.steps_left = STEPS_IF_ALWAYS if self.is_small else STEPS_IF_TRIED
+        # A user's schedule may lie between two multiples of the unit, and then is not optimal.
+        self.best += run.value is not None and run.value != self.best * self.goal.unit
+
+    def _shortlist(self, operation: int) -> list[int]:
+        """Of the pools without set-ups, as many of the fastest as there are operations."""
+        kept, room = [], len(self.job)
+        for choice in sorted(
+            range(*self.operations.first_choice[operation : operation + 2]), key=self.time.__getitem__
+        ):
+            is_plain = self.operations.pools[self.pool[choice]].setups is None
+            room -= is_plain
+            if room >= 0 or not is_plain:
+                kept.append(choice)
+        return kept
+
+    def _gaps(self, choice: int) -> dict[int, tuple[int, int]]:
+        """By the machine's last job: the set-up, and the least wait even if other operations come between."""
+        pool, job = self.operations.pools[self.pool[choice]], self.job[self.operations.owner[choice]]
+        visits = [(self.job[operation], time) for operation, time in self.on_pool[self.pool[choice]]]
+        setups = {before: pool.setup(before, job) for before, _ in [(-1, 0), *visits]}
+        detour = min(time + setups[before] for before, time in visits)
+        return {before: (setup, min(setup, detour)) for before, setup in setups.items()}
+
+    def _earlier_twins(self) -> dict[int, int]:
+        """A machine is opened only after the one before it that is just like it."""
+        twins: dict[object, list[int]] = {}
+        for at in sorted(self.on_pool):
+            pool = self.operations.pools[at]
+            twins.setdefault((pool.station, pool.capacity, *self.on_pool[at]), []).append(at)
+        return {later: each[at] for each in twins.values() for at, later in enumerate(each[1:])}
+
+    def _end_alone(self, job: int, now: int) -> int:
+        begin = end = busy = max(self.ready[job], now) if self.left[job] else self.ready[job]
+        for operation in self.left[job]:
+            head, busy = begin if self.is_open else end, busy + self.shortest[operation]
+            soonest = min(
+                max(head, self.free[pool][0] + self.gaps[choice][self.last[pool]][1]) + self.time[choice]
+                for choice in self.choices[operation]
+                for pool in [self.pool[choice]]
+            )
+            end = max(end, busy, soonest)
+            self.steps_left -= len(self.choices[operation])
+        return end
+
+    def _least_cost(self, now: int) -> int:
+        late = [max(0, self._end_alone(job, now) - due) for job, due in enumerate(self.due)]
+        costs = [
+            w * (min(by, 1) if self.goal.counts_jobs else by)
+            for w, by in zip(self.weights, late, strict=True)
+        ]
+        self.steps_left -= len(costs)
+        return int(max(costs) if self.goal.is_max else sum(costs))
+
+    def _moves(self) -> list[tuple[int, int, int]]:
+        """Each is a start, an operation and its choice."""
+        latest = self.placed[-1] if self.placed else (0, -1, 0)
+        unfinished = self.left[self.job[latest[1]]] if self.is_permutation and self.placed else []
+        moves = []
+        for route in [unfinished] if unfinished else self.left:
+            for operation in route if self.is_open else route[:1]:
+                for choice in self.choices[operation]:
+                    pool = self.pool[choice]
+                    if pool not in self.alike or self.last[self.alike[pool]] >= 0:
+                        free = self.free[pool][0] + self.gaps[choice][self.last[pool]][0]
+                        moves.append((max(self.ready[self.job[operation]], free), operation, choice))
+        return sorted(move for move in moves if self.is_permutation or move > latest)
+
+    def branch(self, now: int) -> None:
+        if self.steps_left < 0 or (self.run.interrupted if self.is_small else self.run.stopped()):
+            raise _GivenUpError
+        least = self._least_cost(now)
+        if least < self.best and len(self.placed) == len(self.job):
+            self.best, self.found = least, self.placed.copy()
+        for start, operation, choice in self._moves() if least < self.best else ():
+            job, pool, end = self.job[operation], self.pool[choice], start + self.time[choice]
+            saved = self.left[job], self.ready[job], self.free[pool], self.last[pool]
+            self.left[job] = [each for each in saved[0] if each != operation]
+            self.ready[job], self.free[pool], self.last[pool] = end, sorted([*saved[2][1:], end]), job
+            self.placed.append((start, operation, choice))
+            self.branch(0 if self.is_permutation else start)
+            self.placed.pop()
+            self.left[job], self.ready[job], self.free[pool], self.last[pool] = saved
+            if least >= self.best:
+                return
+
+    def offer(self) -> None:
+        if self.found is not None:
+            sequence = np.array([operation for _, operation, _ in self.found], dtype=np.int64)
+            by_operation = sorted(self.found, key=lambda move: move[1])
+            choices = np.array([choice for _, _, choice in by_operation], dtype=np.int64)
+            offer_plan(self.run, Plan(choices, narrow([start for start, _, _ in by_operation]), sequence))
+
+
+def close_if_tiny(run: WorkshopRun) -> bool:
+    """Whether it has posted an optimal schedule and its proof. Up to six operations it ignores the time limit.
+    Beyond that it gives up after some 50 ms, and gets further if a good schedule is known."""
+    if len(run.instance.operations) > TRIED_UP_TO:
+        return False
+    tree = _Tree(run)
+    try:
+        tree.branch(0)
+    except _GivenUpError:
+        return False
+    finally:
+        tree.offer()
+    if (value := int(tree.best)) * tree.goal.unit > run.checked_bound:
+        run.prove(Bound(value * tree.goal.unit, SOURCE, {"kind": "every-order", "value": value}))
+    return True
