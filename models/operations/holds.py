@@ -74,7 +74,8 @@ def least(operations: Operations, by_choice: Ints) -> Ints:
 
 
 def bottlenecks(operations: Operations, work: Ints) -> Iterator[tuple[Int64s, Int64s]]:
-    """Sets of pools, each with the operations that cannot avoid it. The most `work` for each machine first."""
+    """Sets of pools, each with the operations that cannot avoid it. The most `work` for each machine
+    first."""
     first, pool, capacity = operations.first_choice, operations.pool, operations.capacity
     marks = np.random.default_rng(0).integers(2**63, size=len(capacity), dtype=np.uint64)
     _, samples, kinds = np.unique(

@@ -12,7 +12,8 @@ from schedcert.numeric.numbers import narrow
 SOURCE = "trying every order"
 ALWAYS_UP_TO, TRIED_UP_TO = 6, 16
 # A step looks at one choice of machine, in about a microsecond. The checker takes about as many.
-STEPS_IF_ALWAYS, STEPS_IF_TRIED = 5 * 10**7, 60_000
+STEPS_IF_ALWAYS, STEPS_IF_TRIED = 3 * 10**7, 60_000
+STEPS_PAST_THE_LIMIT = 200_000
 
 
 class _GivenUpError(Exception):
@@ -42,8 +43,7 @@ class _Tree:
         self.placed: list[tuple[int, int, int]] = []
         self.found: list[tuple[int, int, int]] | None = None
         self.best = math.inf if run.value is None else math.floor(run.value / self.goal.unit)
-        self.is_small = len(operations) <= ALWAYS_UP_TO
-        self.steps_left = STEPS_IF_ALWAYS if self.is_small else STEPS_IF_TRIED
+        self.steps, self.searching = 0, run.part(run.time_left() / 3)
         # A user's schedule may lie between two multiples of the unit, and then is not optimal.
         self.best += run.value is not None and run.value != self.best * self.goal.unit
 
@@ -85,7 +85,7 @@ class _Tree:
                 for pool in [self.pool[choice]]
             )
             end = max(end, busy, soonest)
-            self.steps_left -= len(self.choices[operation])
+            self.steps += len(self.choices[operation])
         return end
 
     def _least_cost(self, now: int) -> int:
@@ -94,7 +94,7 @@ class _Tree:
             w * (min(by, 1) if self.goal.counts_jobs else by)
             for w, by in zip(self.weights, late, strict=True)
         ]
-        self.steps_left -= len(costs)
+        self.steps += len(costs)
         return int(max(costs) if self.goal.is_max else sum(costs))
 
     def _moves(self) -> list[tuple[int, int, int]]:
@@ -111,8 +111,14 @@ class _Tree:
                         moves.append((max(self.ready[self.job[operation]], free), operation, choice))
         return sorted(move for move in moves if self.is_permutation or move > latest)
 
+    def _must_give_up(self) -> bool:
+        if len(self.job) > ALWAYS_UP_TO:
+            return self.steps > STEPS_IF_TRIED or self.searching.stopped()
+        is_late = self.steps > STEPS_PAST_THE_LIMIT and self.searching.stopped()
+        return is_late or self.steps > STEPS_IF_ALWAYS or self.run.interrupted
+
     def branch(self, now: int) -> None:
-        if self.steps_left < 0 or (self.run.interrupted if self.is_small else self.run.stopped()):
+        if self._must_give_up():
             raise _GivenUpError
         least = self._least_cost(now)
         if least < self.best and len(self.placed) == len(self.job):
@@ -138,8 +144,9 @@ class _Tree:
 
 
 def close_if_tiny(run: WorkshopRun) -> bool:
-    """Whether it has posted an optimal schedule and its proof. Up to six operations it ignores the time limit.
-    Beyond that it gives up after some 50 ms, and gets further if a good schedule is known."""
+    """Whether it has posted an optimal schedule and its proof. Up to six operations it may pass the time
+    limit by a moment. Beyond that it gives up after some 50 ms, and gets further if a good schedule is
+    known."""
     if len(run.instance.operations) > TRIED_UP_TO:
         return False
     tree = _Tree(run)

@@ -19,7 +19,8 @@ def fresh_run(data, objective, **options):
 
 
 def scaled_up(data, factor):
-    """Each time t of an instance's JSON form becomes t x factor + 1, so that no common divisor takes it back."""
+    """Each time t of an instance's JSON form becomes t x factor + 1, so that no common divisor takes it
+    back."""
     if isinstance(data, dict):
         kept = ("problem", "routing", "machines", "weights", "w")
         return {key: value if key in kept else scaled_up(value, factor) for key, value in data.items()}

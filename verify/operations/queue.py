@@ -50,8 +50,9 @@ def _busy_moments(arrivals: list[tuple[int, int, int]]) -> list[int]:
 
 
 def queue_bound(shop: Workshop, objective: str, certificate: Certificate) -> Fraction:
-    """A job ends at least half its work and its tail after the mean moment of that work. One machine as fast as
-    all the pools together, which serves the largest slope / work first, has the least sum of slope x moment."""
+    """A job ends at least half its work and its tail after the mean moment of that work. One machine as fast
+    as all the pools together, which serves the largest slope / work first, has the least sum of slope x
+    moment."""
     operations, goal = shop.operations, shop.goal(objective)
     require(not goal.is_max and not goal.counts_jobs, f"this kind of certificate says nothing of {objective}")
     pools = np.unique(integers(certificate, "pools", 0, len(operations.pools) - 1))

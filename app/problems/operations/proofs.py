@@ -46,18 +46,18 @@ def _workload(shop: Workshop, certificate: Certificate) -> str:
             f"cannot hold that of all jobs, and no cheaper set of late jobs frees enough of it.{notes}"
         )
     return (
-        f"Suppose that some schedule were better. Given what each job must do before and after, some of its work "
-        f"on {where} would fall into a window that runs{since} until near the end. Together that is more work "
-        f"than the window holds.{notes}"
+        "Suppose that some schedule were better. Given what each job must do before and after, some of its "
+        f"work on {where} would fall into a window that runs{since} until near the end. Together that is "
+        f"more work than the window holds.{notes}"
     )
 
 
 def _queue(shop: Workshop, certificate: Certificate) -> str:
     return (
-        f"The jobs must queue for {_where(shop, certificate['pools'])}. Suppose that they wait nowhere else, that "
-        "work may be interrupted, and that each job's cost rises along a straight line that lies below its true "
-        "cost. It is then best to serve first the job whose cost rises fastest for its work, and even that costs "
-        f"this much.{_with_setups(shop)}"
+        f"The jobs must queue for {_where(shop, certificate['pools'])}. Suppose that they wait nowhere else, "
+        "that work may be interrupted, and that each job's cost rises along a straight line that lies below "
+        "its true cost. It is then best to serve first the job whose cost rises fastest for its work, and "
+        f"even that costs this much.{_with_setups(shop)}"
     )
 
 
