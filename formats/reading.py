@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from schedcert.formats import row_count, sheets
+from schedcert.formats.adjusting import adjusted
 from schedcert.formats.benchmarks import by_lines, detection
 from schedcert.formats.benchmarks.number_lines import first_line_width, number_lines
 from schedcert.formats.grids import documents
@@ -19,7 +20,6 @@ from schedcert.instances import examples
 from schedcert.instances.base import Instance, counted
 from schedcert.instances.errors import InputError, located, unknown
 from schedcert.instances.problems import instance_from_json
-from schedcert.instances.shop import ShopInstance
 
 _TABLE_OPTIONS = ("columns", "sheet")
 
@@ -33,6 +33,10 @@ def read(
     machines: Any = None,
     routing: str | None = None,
     index: int | None = None,
+    setups: Any = None,
+    origin: Any = None,
+    calendar: str | None = None,
+    time_unit: str | None = None,
 ) -> Instance:
     """Read an instance. Its `notes` say what was understood.
 
@@ -48,18 +52,23 @@ def read(
     sheet
         A sheet's name, a range, or both: "Data!A1:K51".
     machines, routing
-        A shop's machines at each stage, and "flow" or "open". They replace what the source says.
+        A shop's machines at each stage, and "flow", "open" or "permutation". They replace what the source
+        says. The routing "parallel" makes the columns the unequal machines of one stage.
     index
         Which instance of a file that holds many, from 1.
+    setups
+        Set-ups as a square table: a path, rows or a data frame, or a dict of those by stage or machine.
+    origin, calendar
+        When the plan starts, and the working hours, as in "Mon-Fri 08:00-16:00".
+    time_unit
+        "seconds", "minutes", "hours", "days" or "weeks", where the headings do not say.
 
     Raises
     ------
     InputError
         If the source cannot be read, allows two readings, or has no use for an option.
     """
-    found = read_all(
-        source, format=format, columns=columns, sheet=sheet, machines=machines, routing=routing, index=index
-    )
+    found = read_all(**locals())
     if len(found) > 1:
         raise InputError(f"{source}: holds {len(found)} instances: choose one with --index 1 to {len(found)}")
     return found[0]
@@ -77,6 +86,8 @@ def read_all(source: Any, **options: Any) -> list[Instance]:
             return _chosen([examples.bundled(path)], choices)
         document = documents.open_document(path)
         found = _from_document(document, choices)
+        if not found:
+            raise InputError("the file holds no instance")
         for number, instance in enumerate(found, 1):
             instance.name = instance.name or Path(path).stem + (f"#{number}" if len(found) > 1 else "")
             instance.warnings += document.warnings
@@ -88,20 +99,7 @@ def _chosen(found: list[Instance], choices: Choices) -> list[Instance]:
         if choices.index > len(found):
             raise InputError(f"--index is {choices.index}, beyond its {counted(len(found), 'instance')}")
         found = [found[choices.index - 1]]
-    return [_with_shop_options(instance, choices) for instance in found]
-
-
-def _with_shop_options(instance: Instance, choices: Choices) -> Instance:
-    if not isinstance(instance, ShopInstance) or not (choices.machines or choices.routing):
-        choices.refuse(("machines", "routing"), f"a {instance.problem} instance, only to a shop")
-        return instance
-    machines = choices.machines or instance.machines
-    with located("--machines"):
-        counts = machines * instance.stage_count if len(machines) == 1 else machines
-        shop = instance.replaced(machines=counts, routing=choices.routing or instance.routing)
-    if shop.machines != instance.machines and max(instance.machines) > 1:
-        shop.notes += (f"--machines replaces the file's {','.join(map(str, instance.machines))}",)
-    return shop
+    return [adjusted(instance, choices) for instance in found]
 
 
 def _from_data(data: Any, choices: Choices) -> Instance:
@@ -127,8 +125,7 @@ def _from_data(data: Any, choices: Choices) -> Instance:
 def _from_table(document: Document, choices: Choices) -> list[Instance]:
     if choices.sheet is None and not any("cycle" in name for name in choices.columns or ()):
         row_count.check_table_rows(document.text)
-    grids = document.grids(choices.sheet)
-    return [sheets.instance_among(grids, choices)]
+    return [sheets.instance_in(document, choices)]
 
 
 def _numbers_first(document: Document, choices: Choices, width: int) -> list[Instance]:

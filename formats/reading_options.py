@@ -1,18 +1,23 @@
 """The options that say how to read a file."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any, Self
 
 from schedcert.formats import benchmarks
 from schedcert.instances.base import listed
+from schedcert.instances.dates import moment_of
 from schedcert.instances.errors import InputError, shown
 from schedcert.instances.settings import machine_counts, one_of
 from schedcert.instances.shop import ROUTINGS
+from schedcert.instances.timeline import TIME_UNITS, calendar_of
 from schedcert.numeric.numbers import whole
 
 FORMATS = ("json", "table", *benchmarks.NAMES)
 # In --columns, a column to leave out.
 SKIPPED = ("", "-", "_")
+# As a routing to read by, it makes the columns the machines of one stage.
+PARALLEL = "parallel"
 
 
 def _column_names(columns: Any) -> tuple[str, ...]:
@@ -31,6 +36,10 @@ class Choices:
     machines: tuple[int, ...] | None = None
     routing: str | None = None
     index: int | None = None
+    setups: Any = None
+    origin: datetime | None = None
+    calendar: str | None = None
+    time_unit: str | None = None
 
     @classmethod
     def parsed(
@@ -41,21 +50,35 @@ class Choices:
         machines: Any = None,
         routing: Any = None,
         index: Any = None,
+        setups: Any = None,
+        origin: Any = None,
+        calendar: Any = None,
+        time_unit: Any = None,
     ) -> Self:
         """From the command line's text, or from Python's lists."""
         if sheet is not None and (not isinstance(sheet, str | int) or not str(sheet).strip()):
             raise InputError(f"--sheet takes a sheet's name or a range, not {shown(sheet)}")
+        if calendar is not None:
+            calendar_of(calendar, "--calendar")
+            if origin is None:
+                raise InputError("--calendar needs --origin, as in --origin '2027-01-08 08:00'")
+        spelt = str(time_unit).strip().lower()
+        unit = next((each for each in TIME_UNITS if spelt and each.startswith(spelt)), time_unit)
         return cls(
             one_of("format", format, FORMATS),
             None if columns is None else _column_names(columns),
             None if sheet is None else str(sheet),
             None if machines is None else machine_counts(machines),
-            one_of("routing", routing, ROUTINGS),
+            one_of("routing", routing, (*ROUTINGS, PARALLEL)),
             None if index is None else whole(index, "--index", 1),
+            setups,
+            None if origin is None else moment_of(origin, "--origin"),
+            calendar,
+            one_of("time unit", unit, tuple(TIME_UNITS)),
         )
 
     def refuse(self, options: tuple[str, ...], subject: str) -> None:
         """An option that cannot apply is never ignored."""
         for option in options:
             if getattr(self, option) is not None:
-                raise InputError(f"--{option} does not apply to {subject}")
+                raise InputError(f"--{option.replace('_', '-')} does not apply to {subject}")

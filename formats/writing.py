@@ -5,17 +5,21 @@ from pathlib import Path
 from typing import Any
 
 from schedcert.formats import benchmarks
+from schedcert.formats.adjusting import squares_in
 from schedcert.formats.atomic_writes import write_text
 from schedcert.formats.benchmarks.layout import cannot_hold
 from schedcert.formats.grids import sheet_writing
-from schedcert.formats.grids.documents import Document
+from schedcert.formats.grids.delimited import delimited_grid
+from schedcert.formats.grids.grid import Grid
 from schedcert.formats.reading_options import FORMATS, Choices
+from schedcert.formats.tables.setups import setup_sheets, with_setups
 from schedcert.formats.tables.which_problem import table_instance
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError, located
 from schedcert.instances.files import PathLike
 from schedcert.instances.problems import part
 from schedcert.instances.settings import one_of
+from schedcert.instances.workshop import Workshop
 from schedcert.numeric import jsontext
 from schedcert.numeric.numbers import text
 
@@ -31,19 +35,38 @@ def _has_names(instance: Instance) -> bool:
     return any(tuple(labels) != tuple(range(1, len(labels) + 1)) for labels in instance.labels)
 
 
-def _table(instance: Instance) -> Rows:
-    """The header and the rows. Names that would read as something else, such as a stage 'p', are refused."""
-    rows = _rows(instance)
-    if _has_names(instance):
+def _refuse_unwritten(instance: Instance, form: str, *, holds_setups: bool = True) -> None:
+    if instance.timeline and instance.timeline.origin:
+        raise InputError(f"{form} has no place for the origin and the calendar: write this instance as JSON")
+    if not holds_setups and isinstance(instance, Workshop) and "set-ups" in instance.features:
+        raise InputError(f"{form} has no place for set-ups: write this instance as xlsx or JSON")
+
+
+def _grid(rows: Rows) -> Grid:
+    return delimited_grid(sheet_writing.table_text(rows[0], rows[1:]))
+
+
+def _sheets(instance: Instance) -> dict[str, Rows]:
+    setups = setup_sheets(instance) if isinstance(instance, Workshop) else {}
+    return {instance.problem: _rows(instance), **setups}
+
+
+def _tables(instance: Instance, *, is_workbook: bool = False) -> dict[str, Rows]:
+    """By title, the instance's table and any set-ups. What would read as something else is refused."""
+    _refuse_unwritten(instance, "a table", holds_setups=is_workbook)
+    sheets = _sheets(instance)
+    if _has_names(instance) or len(sheets) > 1:
         advice = "a table would not read back with these names: write this instance as JSON"
         try:
-            (grid,) = Document(text=sheet_writing.table_text(rows[0], rows[1:])).grids(None)
-            again = table_instance(grid, Choices())
+            table, *setups = map(_grid, sheets.values())
+            again = table_instance(table, Choices())
+            if setups and isinstance(again, Workshop):
+                again = with_setups(again, squares_in(setups))
         except InputError as error:
             raise InputError(f"{advice} ({error})") from None
-        if _as_text(_rows(again)) != _as_text(rows):
+        if list(map(_as_text, _sheets(again).values())) != list(map(_as_text, sheets.values())):
             raise InputError(advice)
-    return rows
+    return sheets
 
 
 def _as_text(rows: Rows) -> list[list[str]]:
@@ -56,8 +79,9 @@ def instance_text(instance: Instance, format: str) -> str:
     if format == "json":
         return jsontext.dumps(instance.to_json()) + "\n"
     if format == "table":
-        header, *rows = _table(instance)
+        header, *rows = _tables(instance)[instance.problem]
         return sheet_writing.table_text(header, rows)
+    _refuse_unwritten(instance, f"the format {format}")
     lines = benchmarks.module_of(format).lines_of(instance)
     if _has_names(instance):
         raise cannot_hold(format, "numbers, and no names")
@@ -75,9 +99,12 @@ def write_instance(instance: Instance, path: PathLike, format: str | None = None
             raise InputError("end the name in .json, .csv, .tsv or .xlsx, or give --format for a text file")
         if _BY_SUFFIX.get(suffix, format) != format:
             raise InputError(f"a {suffix} file cannot have the format {format}")
-        rows = _table(instance) if format == "table" else []
-        content = "" if rows else instance_text(instance, format)
-    if rows:
-        sheet_writing.write_table(path, rows[0], rows[1:], title=instance.problem)
+        tables = _tables(instance, is_workbook=suffix == ".xlsx") if format == "table" else {}
+        content = "" if tables else instance_text(instance, format)
+    sheets = {title: (rows[0], rows[1:]) for title, rows in tables.items()}
+    if suffix == ".xlsx":
+        sheet_writing.write_sheets(path, sheets)
+    elif sheets:
+        sheet_writing.write_table(path, *sheets[instance.problem])
     else:
         write_text(path, content)

@@ -10,6 +10,7 @@ import numpy as np
 
 from schedcert.instances.errors import InputError, shown, unknown
 from schedcert.instances.schedule import Schedule
+from schedcert.instances.timeline import Timeline
 from schedcert.numeric.numbers import Int64s, Ints
 
 Name = int | str
@@ -33,6 +34,8 @@ class Instance(ABC):
     name: str = ""
     # The names in a schedule's column of machines, where they do not just count from 1.
     machine_labels: Sequence[Name] | None = None
+    # The unit of its times, and the date from which they count, where those are known.
+    timeline: Timeline | None = None
     # What was understood or assumed in reading it, and what looks like a mistake.
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()

@@ -16,6 +16,7 @@ from schedcert.instances.limits import MAX_JOBS, MAX_OPERATIONS
 from schedcert.instances.operations import Operations
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.stage_times import require_doable
+from schedcert.instances.timeline import TIMELINE_KEYS
 from schedcert.instances.workshop import DatedShop
 from schedcert.numeric.numbers import Int64s, Scaled, common_unit, narrow
 
@@ -205,11 +206,12 @@ class JobShopInstance(DatedShop):
             "routes": self.routes,
             **self.job_data.to_json(),
             **{key: value for key, value in setups.items() if value},
+            **self._timeline_json(),
         }
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
-        checked_keys(data, ("problem", "routes"), ("name", *_KEYWORDS))
+        checked_keys(data, ("problem", "routes"), ("name", *_KEYWORDS, *TIMELINE_KEYS))
         return cls(
             data["routes"], **{key: data.get(key) for key in _KEYWORDS}, name=str(data.get("name", ""))
-        )
+        )._with_timeline_of(data)

@@ -15,6 +15,7 @@ from schedcert.instances.limits import MAX_JOBS, MAX_OPERATIONS
 from schedcert.instances.operations import Operations, Pool
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.stage_times import StageTimes, listed_stages
+from schedcert.instances.timeline import TIMELINE_KEYS
 from schedcert.instances.workshop import DatedShop
 from schedcert.numeric.numbers import Int64s, Ints, Scaled, narrow, whole
 
@@ -208,15 +209,16 @@ class ShopInstance(DatedShop):
             **self.job_data.to_json(),
             **({"setups": self.setups} if self.job_data.setups else {}),
             **({"first_setups": self.first_setups} if self.job_data.first_setups else {}),
+            **self._timeline_json(),
         }
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
-        checked_keys(data, ("problem", "times"), ("name", "routing", "machines", *_KEYWORDS))
+        checked_keys(data, ("problem", "times"), ("name", "routing", "machines", *_KEYWORDS, *TIMELINE_KEYS))
         return cls(
             data["times"],
             data.get("machines"),
             data.get("routing", "flow"),
             **{key: data.get(key) for key in _KEYWORDS},
             name=str(data.get("name", "")),
-        )
+        )._with_timeline_of(data)

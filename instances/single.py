@@ -14,6 +14,7 @@ from schedcert.instances.job_data import JobData
 from schedcert.instances.limits import MAX_JOBS
 from schedcert.instances.operations import Operations
 from schedcert.instances.schedule import Schedule
+from schedcert.instances.timeline import TIMELINE_KEYS
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.jsontext import Table
 from schedcert.numeric.numbers import Int64s, Ints, Scaled, instance_numbers, narrow, text
@@ -211,12 +212,14 @@ class SingleInstance(Workshop):
             jobs = [{key: at for key, at in zip(columns, row, strict=True) if at is not None} for row in rows]
         setups = {"setups": self.setups, "first_setups": self.first_setups}
         fields = {"problem": self.problem, "name": self.name, "jobs": jobs}
-        return fields | {key: value for key, value in setups.items() if value}
+        return fields | {key: value for key, value in setups.items() if value} | self._timeline_json()
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
         setups = {key: data.get(key) for key in ("setups", "first_setups")}
-        jobs = listed(checked_keys(data, ("problem", "jobs"), ("name", *setups))["jobs"], "jobs")
+        jobs = listed(
+            checked_keys(data, ("problem", "jobs"), ("name", *setups, *TIMELINE_KEYS))["jobs"], "jobs"
+        )
         for number, job in enumerate(jobs, 1):
             with located(f"job {number}"):
                 checked_keys(job, ("p",), ("id", "d", "w", "h", "r"))
@@ -227,4 +230,4 @@ class SingleInstance(Workshop):
             if field == "p" or any(field in job for job in jobs)
         }
         ids = [job.get("id", number) for number, job in enumerate(jobs, 1)]
-        return cls(**columns, **setups, jobs=ids, name=str(data.get("name", "")))
+        return cls(**columns, **setups, jobs=ids, name=str(data.get("name", "")))._with_timeline_of(data)

@@ -15,6 +15,7 @@ from schedcert.instances.errors import InputError
 from schedcert.instances.job_data import JobData
 from schedcert.instances.operations import Goal, Operations
 from schedcert.instances.schedule import Schedule
+from schedcert.instances.timeline import TIMELINE_KEYS, timeline_from_json
 from schedcert.numeric import jsontext
 from schedcert.numeric.numbers import Int64s, Ints, Scaled, common_unit, narrow
 
@@ -33,6 +34,8 @@ class Workshop(Instance):
     jobs: tuple[Name, ...]
     job_count: int
     job_data: JobData
+    # Each job's family, if its table gave one. Only the reading of set-ups uses it.
+    families: tuple[Name, ...] = ()
 
     @abstractmethod
     def _operations(self) -> Operations: ...
@@ -117,10 +120,18 @@ class Workshop(Instance):
         machines[rows[order]] += np.array(within, dtype=np.int64)
         return replace(schedule, machine=machines)
 
+    def _timeline_json(self) -> dict[str, Any]:
+        return self.timeline.to_json() if self.timeline else {}
+
+    def _with_timeline_of(self, data: Mapping[str, Any]) -> Self:
+        self.timeline = timeline_from_json(data)
+        return self
+
     def replaced(self, **keys: Any) -> Self:
         """The instance with these keys of its JSON form changed."""
         other = self.from_json({**jsontext.loads(jsontext.dumps(self.to_json())), **keys})
-        other.notes, other.warnings = self.notes, self.warnings
+        other.notes, other.warnings, other.families = self.notes, self.warnings, self.families
+        other.timeline = self.timeline if keys.keys().isdisjoint(TIMELINE_KEYS) else other.timeline
         return other
 
 

@@ -98,6 +98,10 @@ def audit(
     format: str | None = None,
     machines: Any = None,
     routing: str | None = None,
+    setups: Any = None,
+    origin: Any = None,
+    calendar: str | None = None,
+    time_unit: str | None = None,
     on_progress: Watch | None = None,
 ) -> Audit:
     """Judge every claim in a table. Each instance is solved once, with the options of `solve`.
@@ -114,7 +118,7 @@ def audit(
         A folder in which to save each instance's result, for `schedcert verify`.
     columns, sheet
         How to read the claims.
-    format, machines, routing
+    format, machines, routing, setups, origin, calendar, time_unit
         How to read the instances.
 
     Raises
@@ -125,7 +129,8 @@ def audit(
         On Ctrl-C, with the verdicts so far as its `result`.
     """
     options = Options(method, None, objective, time_limit, iterations, workers, seed, cross_check)
-    reading = {"format": format, "machines": machines, "routing": routing}
+    reading = {"format": format, "machines": machines, "routing": routing, "setups": setups}
+    reading |= {"origin": origin, "calendar": calendar, "time_unit": time_unit}
     Choices.parsed(**reading)
     published = read_claim_table(claims, sheet=sheet, columns=columns)
     table = published.claims

@@ -62,7 +62,24 @@ Machines = Annotated[
     str | None, option("--machines", metavar="N,N,...", help="A shop's machines at each stage.")
 ]
 Routing = Annotated[
-    str | None, option("--routing", metavar="flow|open|permutation", help="A shop's routing.")
+    str | None,
+    option(
+        "--routing",
+        metavar="NAME",
+        help="flow, open or permutation; parallel makes the columns the machines of one stage.",
+    ),
+]
+Setups = Annotated[
+    str | None, option("--setups", metavar="FILE", help="Set-ups: a square table headed by jobs or families.")
+]
+Origin = Annotated[
+    str | None, option("--origin", metavar="DATE", help="When the plan starts: '2027-01-08 08:00'.")
+]
+Calendar = Annotated[
+    str | None, option("--calendar", metavar="HOURS", help="The working hours: 'Mon-Fri 08:00-16:00'.")
+]
+TimeUnit = Annotated[
+    str | None, option("--time-unit", metavar="UNIT", help="Such as minutes or hours, where no heading says.")
 ]
 Index = Annotated[int | None, option("--index", metavar="K", help="Which of a file's instances, from 1.")]
 Json = Annotated[bool, option("--json", help="Print JSON.")]

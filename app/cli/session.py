@@ -17,7 +17,18 @@ from schedcert.result import Result
 from schedcert.solving.methods import read_assignments
 from schedcert.solving.options import Options
 
-READING = ("format", "columns", "sheet", "machines", "routing", "index")
+READING = (
+    "format",
+    "columns",
+    "sheet",
+    "machines",
+    "routing",
+    "index",
+    "setups",
+    "origin",
+    "calendar",
+    "time_unit",
+)
 SOLVING = ("method", "objective", "time_limit", "iterations", "workers", "seed", "cross_check")
 
 

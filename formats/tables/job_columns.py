@@ -9,7 +9,19 @@ from schedcert.formats.tables.table import Column, Table
 from schedcert.instances.base import Name
 from schedcert.instances.errors import InputError, shown
 
-FIELDS = {"p": "processing times", "d": "due dates", "w": "weights", "h": "earliness weights"}
+FIELDS = {
+    "p": "processing times",
+    "d": "due dates",
+    "w": "weights",
+    "h": "earliness weights",
+    "release": "release dates",
+}
+_WAYS_IN = {
+    "set-up times": "Set-ups go in a square table of their own: see --setups",
+    "job families": "Give the set-ups between them with --setups, or on a sheet of their own",
+    "release dates": "Head the column release, or name it as in --columns r=HEADING",
+    "machines of unequal speed": "Give a column of times for each machine, headed as in 'Stage 1 Machine 2'",
+}
 
 
 def is_distinct(column: Column) -> bool:
@@ -46,9 +58,16 @@ def refuse_other_problems(table: Table, columns: list[Column]) -> None:
     """A column that would change the problem is never dropped unasked. One of zeros changes nothing."""
     for column in columns:
         values = set(column.cells) - {None, 0, "0", "0.0"}
-        what = vocabulary.other_problem(column.heading)
+        what = "job families" if column.role == "family" else vocabulary.other_problem(column.heading)
+        if column.role in FIELDS:
+            continue
         if column.role == "machine" and len(values) > 1:
             what = "a machine or a stage for each job"
+        if what in _WAYS_IN and values:
+            raise InputError(
+                f"{column.label} holds {what}, and without them this is another problem. {_WAYS_IN[what]}. "
+                "To go on without it, name the wanted columns with --columns"
+            )
         if what and values:
             raise InputError(
                 f"{column.label} holds {what}, which make this another problem than schedcert solves. "
@@ -80,3 +99,10 @@ def warn_of_totals(table: Table, times: list[list[Any]]) -> None:
                 table.warnings.append(
                     f"{table.row_place(row)} is the {what} of the others, and was read as a job"
                 )
+
+
+def stated_machines(table: Table) -> int:
+    """The number in a title such as 'Number of machines, 3'; 0 if there is none."""
+    titles = [] if table.chosen else [title for title in table.titles if len(title) == 2]
+    stated = (str(count) for label, count in titles if vocabulary.is_machines_label(label))
+    return next((int(count) for count in stated if count.isdecimal() and len(count) < 10), 0)

@@ -5,6 +5,7 @@ from typing import Any
 
 from schedcert.formats.grids.grid import letters
 from schedcert.formats.tables import vocabulary
+from schedcert.formats.tables.job_columns import FIELDS
 from schedcert.formats.tables.table import Column, Table
 from schedcert.formats.tables.vocabulary import JOBS, NUMBERED_JOB, NUMBERED_STAGE, key
 from schedcert.instances.errors import InputError
@@ -19,6 +20,7 @@ def upright(table: Table) -> Table:
     side, *others = table.columns
     headings = [column.heading for column in others if column.role not in ("machine", "result")]
     labels = side.cells
+    stages = [label for label in labels if len(str(label)) == 1 or JOBS.role(str(label)) not in FIELDS]
     if table.sideways or table.chosen or any(map(vocabulary.is_machines_label, labels[:2] + labels[-2:])):
         return table
     if all_match(NUMBERED_STAGE, headings) or all_match(NUMBERED_JOB, labels):
@@ -26,11 +28,11 @@ def upright(table: Table) -> Table:
         if side.role == "machine" and len(set(labels)) == len(labels) and not table.having("job"):
             side.role = "job"
         return table
-    are_machines = all_match(re.compile(r"mc?\d+"), labels)
+    are_machines = all_match(re.compile(r"mc?\d+"), stages)
     if (
         (side.role == "machine" and not table.having("job"))
         or all_match(NUMBERED_JOB, headings)
-        or all_match(re.compile(r"(?:machine|stage|station)\d+"), labels)
+        or all_match(re.compile(r"(?:machine|stage|station)\d+"), stages)
         or (are_machines and all_match(re.compile(r"\d+|[a-z]"), headings))
     ):
         table = turned(table, side)
@@ -54,9 +56,10 @@ def turned(table: Table, side: Column) -> Table:
             "" if heading is None else str(heading),
             [column.cells[row] for column in others],
             table.row_place(row),
+            unit=vocabulary.time_unit(str(heading)),
         )
         for row, heading in enumerate(side.cells)
     ]
     offsets = {f"column {letters(at)}": at for at in range(len(table.columns) + 16_384)}
     numbers = [offsets.get(column.place, at) for at, column in enumerate(others, 1)]
-    return Table(columns, numbers, table.separator, sideways=True, ignored=table.ignored)
+    return Table(columns, numbers, table.separator, sideways=True, titles=table.titles, ignored=table.ignored)

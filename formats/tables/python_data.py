@@ -1,6 +1,7 @@
 """Tables that Python users hold, or JSON does: data frames, dicts of columns, lists of rows."""
 
 from collections.abc import Mapping
+from datetime import date, time, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 
 from schedcert.formats.grids.cells import Cell, trimmed
 from schedcert.formats.grids.grid import Grid, check_cell_count, letters
+from schedcert.formats.grids.sheet_cells import number_cell
 from schedcert.formats.tables.table import Column, Table
 from schedcert.formats.tables.vocabulary import time_unit
 from schedcert.instances.base import counted, is_list, listed
@@ -24,7 +26,13 @@ def cell(value: Any) -> Cell:
         value = None if np.isnan(value) else Decimal(str(value))
     if value is None or str(type(value).__name__) in ("NAType", "NaTType"):
         return None
-    if isinstance(value, bool | np.timedelta64) or (isinstance(value, Decimal) and not value.is_finite()):
+    if isinstance(value, np.datetime64 | np.timedelta64):
+        return cell(value.astype(f"{value.dtype.kind}8[us]").item())
+    if isinstance(value, timedelta):
+        return number_cell(value / timedelta(days=1), "time")
+    if isinstance(value, date | time):
+        return str(value)
+    if isinstance(value, bool) or (isinstance(value, Decimal) and not value.is_finite()):
         return str(value)
     if isinstance(value, int | np.integer):
         return int(value) if abs(int(value)) < 10**18 else int(exact(value))
@@ -43,7 +51,7 @@ def _cells(values: Any, what: str) -> list[Cell]:
     kind = getattr(getattr(values, "dtype", None), "kind", "")
     # As a list, numpy's dates would be counts of nanoseconds.
     if kind in ("M", "m"):
-        return [f"{value} (0:00)" if kind == "m" else str(value) for value in values]
+        return list(map(cell, values))
     return list(map(cell, listed(values, what)))
 
 

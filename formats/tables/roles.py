@@ -4,7 +4,7 @@ from schedcert.formats.grids.cells import is_value
 from schedcert.formats.tables import header
 from schedcert.formats.tables.selection import counts_rows
 from schedcert.formats.tables.table import Table
-from schedcert.formats.tables.vocabulary import NUMBERED_STAGE, key, remark
+from schedcert.formats.tables.vocabulary import LOOSE_DATES, NUMBERED_STAGE, key, remark, without_unit
 
 
 def _unmask_stages(table: Table) -> None:
@@ -31,7 +31,17 @@ def _unmask_corner(table: Table) -> None:
         first.role = "job"
 
 
+def _find_dates(table: Table) -> None:
+    """'Ship by' holds the due dates, unless another column does, or it holds only words."""
+    for role, pattern in LOOSE_DATES.items():
+        for column in [] if table.having(role) else table.having(None):
+            is_dated = any(character.isdigit() for cell in column.cells[:50] for character in str(cell))
+            if is_dated and pattern.fullmatch(key(without_unit(column.heading))):
+                column.role = role
+
+
 def reconsider(table: Table) -> None:
     if not table.chosen:
         _unmask_corner(table)
+        _find_dates(table)
     _unmask_stages(table)

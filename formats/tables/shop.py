@@ -3,25 +3,23 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from schedcert.formats.grids.cells import DASHES, Cell, is_number, names, numbers
-from schedcert.formats.reading_options import Choices
-from schedcert.formats.tables import job_columns, number_checks, vocabulary
+from schedcert.formats.grids.cells import DASHES, Cell, numbers
+from schedcert.formats.reading_options import PARALLEL, Choices
+from schedcert.formats.tables import job_columns, job_fields, number_checks, vocabulary
 from schedcert.formats.tables.header import is_routing_label
-from schedcert.formats.tables.selection import counts_rows
-from schedcert.formats.tables.shop_checks import check_shop
-from schedcert.formats.tables.table import Column, Table
-from schedcert.formats.tables.vocabulary import JOBS, NUMBERED_STAGE, key
+from schedcert.formats.tables.shop_checks import check_shop, check_stage_names, doubt_routing
+from schedcert.formats.tables.shop_columns import job_column, stage_columns
+from schedcert.formats.tables.stage_columns import Stage, as_parallel, stage_of, stage_times, stages_of
+from schedcert.formats.tables.table import Column, Table, meanings
+from schedcert.formats.tables.times import settle_times
+from schedcert.formats.tables.vocabulary import JOBS
 from schedcert.instances.errors import InputError, few
 from schedcert.instances.settings import one_of
 from schedcert.instances.shop import ROUTINGS, ShopInstance
-from schedcert.numeric.numbers import exact
+from schedcert.instances.workshop import Workshop
 
 TURN = 3
 WORDS = JOBS
-
-
-def _is_numbered_stage(column: Column) -> bool:
-    return bool(NUMBERED_STAGE.fullmatch(key(column.heading)))
 
 
 def _labels_machines(label: Cell) -> bool:
@@ -40,122 +38,105 @@ def _take_row(table: Table, is_label: Callable[[Cell], bool]) -> dict[Column, Ce
     return {}
 
 
-def _job_column(table: Table) -> Column | None:
-    """Where the heading does not tell, a first column of distinct whole numbers may be names or times."""
-    first, *others = table.columns
-    if _is_numbered_stage(first) and not table.having("job"):
-        return None
-    job = job_columns.named_job_column(table)
-    ids = [name for name in names(first.cells, from_csv=True) if isinstance(name, int)]
-    if job or table.chosen or first.role or not others or len(set(ids)) < len(first.cells):
-        return job
-    timed = [column for column in others if column.role is None and column.has_numbers()]
-    times = numbers(
-        [cell for column in timed for cell in column.cells if is_number(cell)], str, table.separator
-    )
-    is_run = counts_rows(first) or (len(ids) > 3 and max(ids) - min(ids) == len(ids) - 1)
-    if is_run or all(map(_is_numbered_stage, timed)) or min(ids) > max(99, max(times)):
-        return first
-    stages = ",".join(column.heading for column in timed)
-    raise InputError(
-        f"{first.label} could hold the jobs' names or a stage's times: say "
-        f"--columns 'job={first.heading},{stages}' or --columns '{first.heading},{stages}'"
-    )
-
-
-def _is_stage(column: Column, table: Table, counts: dict[Column, Cell]) -> bool:
-    if table.chosen or is_number(counts.get(column)) or _is_numbered_stage(column) or column.role == "p":
-        return column.role != "job"
-    if column.role == "other" and column.has_numbers():
-        raise InputError(
-            f"{column.label} is no stage, and a shop has no use for it: name the stages with --columns"
-        )
-    if column.role is not None or vocabulary.other_problem(column.heading):
-        return False
-    # Text that begins with a digit is a mistyped time, and must be reported.
-    return any(is_number(cell) or str(cell)[0] in "=0123456789" for cell in column.cells if cell is not None)
-
-
-def _times(table: Table, stages: list[Column]) -> list[list[Any]]:
-    for column in stages:
-        if not column.heading:
-            raise InputError(
-                f"{column.place} has numbers but no heading: name it, or the stages with --columns"
-            )
-        column.cells = [0 if cell in DASHES else cell for cell in column.cells]
-    times = table.numbers(stages, optional=set(stages))
-    for row, job in enumerate(zip(*times, strict=True)):
+def _times(table: Table, stages: list[Column], fields: dict[str, Column]) -> dict[Column, list[Any]]:
+    dashes = [(column, row) for column in stages for row, cell in enumerate(column.cells) if cell in DASHES]
+    for column, row in dashes:
+        column.cells[row] = 0
+    columns = [*stages, *fields.values()]
+    times = dict(zip(stages, table.numbers(columns, optional=set(columns)), strict=False))
+    for row, job in enumerate(zip(*(column.cells for column in stages), strict=True)):
         if job.count(None) == len(job):
             raise InputError(f"{table.row_place(row)}: the job has no times")
-    return [[time or 0 for time in column] for column in times]
+    for column, row in dashes:
+        times[column][row] = None
+    return times
 
 
-def _is_finishing_stage(table: Table, column: Column, stages: list[Column]) -> bool:
-    """'Finish' is an operation if some job's number there is too small to be its completion time."""
-    if column.role != "end" or table.having("start") or not column.has_numbers():
-        return False
-    ends, *times = table.numbers([column, *stages], optional={column, *stages})
-    rows = zip(ends, *times, strict=True)
-    return any(end is not None and exact(end) < sum(exact(time or 0) for time in row) for end, *row in rows)
+def _machines(table: Table, stages: list[Stage], counts: dict[Column, Cell]) -> list[Any] | None:
+    if not counts:
+        stated = job_columns.stated_machines(table)
+        if not stated or len(stages) > 1 or stages[0].columns[1:]:
+            return None
+        table.warnings.append(f"the title was taken to mean {stated} parallel machines: --machines decides")
+        return [stated]
+    stated_counts = [
+        len(each.columns) if each.columns[1:] else counts.get(each.columns[0]) for each in stages
+    ]
+    for stage in stages:
+        given = {str(counts[column]) for column in stage.columns if column in counts}
+        if stage.columns[1:] and given - {"1", str(len(stage.columns))}:
+            raise InputError(f"the row of machines does not fit the columns of stage {stage.label}")
+    return numbers(stated_counts, lambda at: f"the machines of {stages[at].label}")
 
 
-def shop_instance(table: Table, choices: Choices) -> tuple[ShopInstance, bool]:
-    """The shop, and whether the table gives its numbers of machines."""
+def shop_instance(table: Table, choices: Choices) -> Workshop:
+    stated = next(iter(_take_row(table, is_routing_label).values()), "flow")
     counts = _take_row(table, _labels_machines)
-    routing = next(iter(_take_row(table, is_routing_label).values()), "flow")
+    routing = one_of("routing", stated, (*ROUTINGS, PARALLEL)) or "flow"
     if not table.row_numbers:
         raise InputError("the table has no jobs")
-    job = _job_column(table)
-    others = [column for column in table.columns if column is not job]
+    for column in table.having(*job_columns.FIELDS):
+        column.role = None if str(counts.get(column))[0] in "123456789" else column.role
+    job = job_column(table)
+    columns = stage_columns(table, job, counts, choices)
+    fields = job_fields.filled_fields(table, job_fields.KEYS)
+    check_shop(table, job, columns, fields)
+    settle_times(table, columns, choices)
+    times = _times(table, columns, fields)
+    vouched = {each for each in columns if table.chosen or each in counts or stage_of(each.heading)}
+    columns = number_checks.true_stages(table, times, vouched)
+    stages = stages_of(table, columns, counts, choices.machines)
     if not table.chosen:
-        job_columns.refuse_other_problems(table, others)
-    sure = [column for column in others if _is_stage(column, table, counts)]
-    stages = [each for each in others if each in sure or (sure and _is_finishing_stage(table, each, sure))]
-    if len(stages) < (
-        1 if table.chosen or counts or choices.machines or any(map(_is_numbered_stage, stages)) else 2
-    ):
-        raise InputError(
-            f"found {few([column.label for column in table.columns])}, but expected columns p and d "
-            "(a single machine), a column of times for each stage (a shop), or cycle and machine. "
-            "--columns can name them"
-        )
-    check_shop(table, job, stages)
-    job_columns.check_units(table, stages)
-    given = dict(zip(stages, _times(table, stages), strict=True))
-    stages = number_checks.true_stages(table, given, set(stages if table.chosen else counts))
-    times = [given[stage] for stage in stages]
-    machines = numbers(
-        [counts.get(each) for each in stages], lambda at: f"the machines of {stages[at].label}"
-    )
+        check_stage_names(table, [stage.columns[0] for stage in stages if not stage.columns[1:]])
+    values: dict[str, Any] = job_fields.field_values(table, fields, columns)
     instance = ShopInstance(
-        list(zip(*times, strict=True)),
-        machines if counts else None,
-        one_of("routing", routing, ROUTINGS) or "flow",
+        list(zip(*(stage_times(table, stage, times) for stage in stages), strict=True)),
+        _machines(table, stages, counts),
+        "flow" if routing == PARALLEL else routing,
         jobs=job_columns.job_names(table, job),
-        stages=table.heading_names(stages),
+        stages=[stage.name for stage in stages],
+        **{job_fields.KEYS[role]: each for role, each in values.items()},
     )
-    job_columns.warn_of_totals(table, times)
-    number_checks.doubt_rows(table, job, times, has_counts=bool(counts))
+    plain = [[time or 0 for time in times[column]] for column in columns]
+    job_columns.warn_of_totals(table, plain)
+    number_checks.doubt_rows(table, job, plain, has_counts=bool(counts))
     parts = [f"job = {job.label}"] if job else []
-    parts.append(f"stages = {few([column.label for column in stages])}")
-    instance.notes = (table.understood(parts, {job, *stages}),)
-    if any(None in column.cells for column in stages):
-        instance.notes += ("an empty cell means that the job skips the stage",)
-    return instance, bool(counts)
+    parts += [f"stages = {few([stage.label for stage in stages])}"]
+    parts += meanings({job_fields.KEYS[role]: column for role, column in fields.items()})
+    instance.notes = (table.understood(parts, {job, *columns, *fields.values()}),)
+    if any(None in column.cells for column in columns):
+        unable = ", or that the machine cannot do it" if len(stages) < len(columns) else ""
+        instance.notes += (f"an empty cell means that the job skips the stage{unable}",)
+    if not counts and choices.machines is None and max(instance.machines) == 1:
+        instance.notes += ("one machine a stage: --machines, or a row labelled machines, gives more",)
+    if choices.routing is None and stated == "flow":
+        doubt_routing(table, len(stages))
+    return as_parallel(instance) if routing == PARALLEL and choices.routing is None else instance
 
 
 def rows_of(instance: ShopInstance) -> list[Sequence[Any]]:
-    rows: list[Sequence[Any]] = [("job", *instance.stages), ("machines", *instance.machines)]
-    rows += [("routing", "open", *[None] * (instance.stage_count - 1))] if instance.routing == "open" else []
-    return rows + [(job, *times) for job, times in zip(instance.jobs, instance.times, strict=True)]
+    fields = job_fields.field_columns(instance)
+    columns: list[Sequence[Any]] = [("job", "machines", *instance.jobs)]
+    for at, (stage, count, *times) in enumerate(
+        zip(instance.stages, instance.machines, *instance.times, strict=True)
+    ):
+        if at in instance.machine_times:
+            columns += [
+                (f"{stage} Machine {machine + 1}", count, *(each[machine] if each else 0 for each in times))
+                for machine in range(count)
+            ]
+        else:
+            columns.append((stage, count, *times))
+    columns += [(heading, None, *values) for heading, values in fields.items()]
+    rows: list[Sequence[Any]] = list(zip(*columns, strict=True))
+    if instance.routing != "flow":
+        rows.insert(2, ("routing", instance.routing, *[None] * (len(columns) - 2)))
+    return rows
 
 
 def speaks_of(headings: Sequence[str]) -> bool:
     return True
 
 
-def instance_of(table: Table, choices: Choices) -> ShopInstance | None:
-    shop, has_machines = shop_instance(table, choices)
-    if not has_machines and choices.machines is None:
-        shop.notes += ("one machine a stage: --machines, or a row labelled machines, gives more",)
-    return shop
+def instance_of(table: Table, choices: Choices) -> Workshop:
+    return shop_instance(table, choices)

@@ -3,8 +3,10 @@
 import re
 
 from schedcert.formats.tables.header import SEARCHED_ROWS, names_fields
+from schedcert.formats.tables.job_columns import FIELDS
+from schedcert.formats.tables.job_fields import refuse_misspelt
 from schedcert.formats.tables.table import Column, Table
-from schedcert.formats.tables.vocabulary import JOBS, NUMBERED_STAGE, key, other_problem, words
+from schedcert.formats.tables.vocabulary import JOBS, NUMBERED_STAGE, key, remark, words
 from schedcert.instances.errors import InputError, few, shown
 
 _WAY_OUT = "Name the stages with --columns"
@@ -15,10 +17,7 @@ _NO_STAGE = re.compile(
 _NO_JOB = re.compile(r"(?:set.?up|speed|due|release|buffer)s?\W?(?:times?|dates?)?", re.I)
 
 
-def _check_headings(table: Table, stages: list[Column]) -> None:
-    for column in stages:
-        if _NO_STAGE.search(" ".join(words(column.heading))):
-            raise InputError(f"{column.label} does not sound like a stage's times. {_WAY_OUT}")
+def check_stage_names(table: Table, stages: list[Column]) -> None:
     # 'Machine 1, Time 1, Machine 2, Time 2' is a route, and 'M1, M2, S1, S2' has set-up times.
     numbered = [found for each in stages if (found := re.fullmatch(r"(\D+)(\d+)", key(each.heading)))]
     if len({found[0] for found in numbered}) > len({found[2] for found in numbered}) + 1:
@@ -31,16 +30,37 @@ def _check_headings(table: Table, stages: list[Column]) -> None:
         table.warnings.append(f"{few(odd)} counted among the stages: --columns names the wanted ones")
 
 
-def _check_groups(stages: list[Column]) -> None:
-    groups = [column.above for column in stages if column.above]
-    by_stage = 1 < len(set(groups)) < len(stages) and all(
-        re.search("(?i)stage|station", each) for each in groups
-    )
-    if by_stage or any(map(other_problem, groups)):
+def _check_fields(table: Table, stages: list[Column], fields: dict[str, Column]) -> None:
+    for column in table.having("h"):
         raise InputError(
-            f"the columns are grouped under {few([shown(group) for group in dict.fromkeys(groups)])}, but a "
-            f"shop has one time for each job and stage, the same on all its machines. {_WAY_OUT}"
+            f"{column.label} holds earliness weights, which go with a single machine. {_WAY_OUT}"
         )
+    timed = [column for column in stages if column.role == "p"]
+    if timed and len(stages) > 1 and not table.chosen:
+        raise InputError(f"{timed[0].label} could be one of the stages, or the jobs' only times. {_WAY_OUT}")
+    if fields and not table.chosen:
+        refuse_misspelt(stages, [role for role in ("d", "w", "release") if role not in fields])
+    for role, column in fields.items() if not table.chosen else ():
+        is_letter = len(column.heading) == 1 and all(len(stage.heading) == 1 for stage in stages)
+        if is_letter or remark(column.heading) in ("kg", "t", "g", "lb", "lbs"):
+            table.warnings.append(
+                f"{column.label} was read as the jobs' {FIELDS[role]}: --columns leaves it out, or with "
+                f"{shown(f'stage={column.heading}')} makes it a stage"
+            )
+
+
+def doubt_routing(table: Table, stage_count: int) -> None:
+    """A title may say what no option did."""
+    titles = " ".join(key(str(cell)) for title in table.titles for cell in title)
+    for words_of, routing in (
+        ("unrelated", "parallel"),
+        ("openshop", "open"),
+        ("permutation", "permutation"),
+    ):
+        if words_of in titles and stage_count > 1:
+            table.warnings.append(
+                f"this was read as a flow shop, though its title suggests --routing {routing}"
+            )
 
 
 def _check_jobs(table: Table, job: Column) -> None:
@@ -52,14 +72,19 @@ def _check_jobs(table: Table, job: Column) -> None:
     for row, label in enumerate(job.cells):
         if isinstance(label, str) and _NO_JOB.fullmatch(label):
             raise InputError(
-                f"{table.row_place(row)}: {shown(label)} is no job, and makes this another problem than "
-                "schedcert solves. To go on without it, leave it out with a range in --sheet"
+                f"{table.row_place(row)}: {shown(label)} is no job, and without it this is another problem. "
+                "Due and release dates go in columns, set-ups in --setups; a range in --sheet leaves it out"
             )
 
 
-def check_shop(table: Table, job: Column | None, stages: list[Column]) -> None:
-    if not table.chosen:
-        _check_headings(table, stages)
-        _check_groups(stages)
+def check_shop(table: Table, job: Column | None, stages: list[Column], fields: dict[str, Column]) -> None:
+    for column in stages:
+        if not column.heading:
+            raise InputError(
+                f"{column.place} has numbers but no heading: name it, or the stages with --columns"
+            )
+        if not table.chosen and _NO_STAGE.search(" ".join(words(column.heading))):
+            raise InputError(f"{column.label} does not sound like a stage's times. {_WAY_OUT}")
+    _check_fields(table, stages, fields)
     if job is not None:
         _check_jobs(table, job)

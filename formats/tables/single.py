@@ -1,92 +1,89 @@
 """A single machine as a table with a row for each job."""
 
-import difflib
 from collections.abc import Sequence
 from typing import Any
 
 from schedcert.formats.reading_options import Choices
-from schedcert.formats.tables import vocabulary
+from schedcert.formats.tables import job_fields, vocabulary
 from schedcert.formats.tables.job_columns import (
     FIELDS,
-    check_units,
     is_distinct,
     job_names,
     named_job_column,
     refuse_other_problems,
+    stated_machines,
     warn_of_totals,
 )
 from schedcert.formats.tables.table import Column, Table, meanings
-from schedcert.instances.errors import InputError, few, shown
+from schedcert.formats.tables.times import settle_times
+from schedcert.instances.errors import InputError, few
 from schedcert.instances.single import SingleInstance
 
 TURN = 2
 WORDS = vocabulary.JOBS
 
 
-def _check_unknown(table: Table, missing: list[str], job: Column | None) -> None:
+def _job_column(table: Table) -> Column | None:
+    first = table.columns[0]
+    is_free = first.role is None and is_distinct(first) and not vocabulary.other_problem(first.heading)
+    is_stage = vocabulary.NUMBERED_STAGE.fullmatch(vocabulary.key(first.heading))
+    return named_job_column(table) or (first if is_free and not is_stage else None)
+
+
+def _unknown_columns(table: Table) -> list[Column]:
+    job = _job_column(table)
+    return [each for each in table.having(None, "other") if each is not job and each.has_numbers()]
+
+
+def _check_unknown(table: Table, missing: list[str]) -> None:
     """Numbers under a heading that we do not know may be a field that is missing."""
-    unknown = [each for each in table.having(None, "other") if each is not job and each.has_numbers()]
-    spellings = [
-        word for word, role in vocabulary.JOBS.spellings.items() if role in missing and len(word) > 4
-    ]
-    for column in unknown:
-        near = difflib.get_close_matches(vocabulary.key(column.heading), spellings, 1, 0.8)
-        if near or table.chosen:
-            role = vocabulary.JOBS.spellings[near[0]] if near else next(iter(missing), "w")
-            raise InputError(
-                f"{column.label} is no field that schedcert knows. If it holds the {FIELDS[role]}, head it "
-                f"{role} or put {shown(f'{role}={column.heading}')} in --columns; "
-                "else leave it out of --columns"
-            )
-    if unknown and "w" in missing:
-        labels = few([column.label for column in unknown])
+    unknown = _unknown_columns(table)
+    labels = few([column.label for column in unknown])
+    job_fields.refuse_misspelt(unknown, [role for role in missing if role != "release"])
+    if unknown and table.chosen:
+        raise job_fields.unknown_field(unknown[0], next(iter(missing), "w"))
+    if "p" in missing:
+        raise InputError(
+            f"found {few([column.label for column in table.columns])}, but no processing times. For a single "
+            "machine, name their column as in --columns p=HEADING,d; a shop has a column for each stage"
+        )
+    if unknown and "d" in missing:
+        raise InputError(
+            f"{labels} could hold due dates, a shop's stages, or nothing of use: name the wanted columns, "
+            "as in --columns p,d=HEADING or --columns p, or a shop's stages alone"
+        )
+    if any(vocabulary.NUMBERED_STAGE.fullmatch(vocabulary.key(column.heading)) for column in unknown):
+        table.warnings.append(
+            f"{labels} look like stages, and were not used: --columns names a shop's stages"
+        )
+    elif unknown and "w" in missing:
         table.warnings.append(f"the numbers in {labels} were not used: --columns p,d,w=HEADING names weights")
 
 
-def single_instance(table: Table) -> SingleInstance:
-    for label, *stated in [] if table.chosen else table.titles:
-        if vocabulary.is_machines_label(label) and stated and str(stated[0]) != "1":
-            raise InputError(
-                f"the title says {shown(label)}: {stated[0]}, but due dates go with a single machine. "
-                "To go on with one, name the wanted columns with --columns"
-            )
-    job = named_job_column(table)
-    first = table.columns[0]
-    if (
-        job is None
-        and first.role is None
-        and is_distinct(first)
-        and not vocabulary.other_problem(first.heading)
-    ):
-        job = first
+def single_instance(table: Table, choices: Choices) -> SingleInstance:
+    job = _job_column(table)
     refuse_other_problems(table, [column for column in table.columns if column is not job])
-    fields = {role: column for role in FIELDS if (column := table.only(role))}
-    for role in "wh":
-        if role in fields and fields[role].is_empty():
-            table.warnings.append(
-                f"{fields.pop(role).label} is empty, so the {FIELDS[role]} take their default"
-            )
-    missing = [role for role in FIELDS if role not in fields]
-    _check_unknown(table, missing, job)
-    if missing and missing[0] in "pd":
-        raise InputError(
-            f"found {few([column.label for column in table.columns])}, but no {FIELDS[missing[0]]} "
-            f"({missing[0]}), which a single machine needs. Name that column as in --columns "
-            f"{'p=HEADING,d' if missing[0] == 'p' else 'p,d=HEADING'}; for a shop, name only its stages"
+    fields = job_fields.filled_fields(table, FIELDS)
+    _check_unknown(table, [role for role in FIELDS if role not in fields])
+    settle_times(table, [fields["p"]], choices)
+    given: dict[str, Any] = job_fields.field_values(table, fields)
+    instance = SingleInstance(r=given.pop("release", None), **given, jobs=job_names(table, job))
+    warn_of_totals(table, [given["p"]])
+    if len(fields) == 1 and not table.chosen and choices.setups is None:
+        table.warnings.append(
+            "a list of times was read as one machine: --machines N makes it N parallel machines, "
+            "and --columns p says one"
         )
-    check_units(table, [fields["p"], fields["d"]])
-    values = table.numbers(list(fields.values()))
-    given: dict[str, Any] = dict(zip(fields, values, strict=True))
-    instance = SingleInstance(**given, jobs=job_names(table, job))
-    warn_of_totals(table, values[:1])
     used = ({"job": job} if job else {}) | fields
     instance.notes = (table.understood(meanings(used), list(used.values())), *instance.notes)
     return instance
 
 
 def rows_of(instance: SingleInstance) -> list[Sequence[Any]]:
-    columns = (instance.jobs, instance.p, instance.d, instance.w, instance.h)
-    return [("job", "p", "d", "w", "h"), *zip(*columns, strict=True)]
+    data = instance.job_data
+    fields = "p" + "d" * bool(data.has_due.any()) + "wh" + "r" * bool(data.release.any())
+    columns = (instance.jobs, *(getattr(instance, field) for field in fields))
+    return [("job", *fields), *zip(*columns, strict=True)]
 
 
 def speaks_of(headings: Sequence[str]) -> bool:
@@ -94,5 +91,16 @@ def speaks_of(headings: Sequence[str]) -> bool:
 
 
 def instance_of(table: Table, choices: Choices) -> SingleInstance | None:
-    are_parallel = choices.machines or any(map(vocabulary.is_machines_label, table.columns[0].cells[:1]))
-    return single_instance(table) if table.having(*("dwh" if are_parallel else FIELDS)) else None
+    """Times on several machines are a shop of one stage. With no column of times, any stages make a shop."""
+    if not table.having("p", "d", "w", "h") or choices.machines or stated_machines(table) > 1:
+        return None
+    labels = job.cells if (job := _job_column(table)) else []
+    ends = {0, 1, len(labels) - 1} & set(range(len(labels)))
+    undated = [row for row in ends if all(column.cells[row] is None for column in table.having("d"))]
+    if any(vocabulary.is_machines_label(labels[row]) for row in undated):
+        return None
+    stages = _unknown_columns(table)
+    is_named = table.chosen or any(
+        vocabulary.NUMBERED_STAGE.match(vocabulary.key(each.heading)) for each in stages
+    )
+    return single_instance(table, choices) if table.having("p") or len(stages) < 2 - is_named else None

@@ -10,6 +10,7 @@ from schedcert.formats.grids.grid import letters
 from schedcert.formats.tables import vocabulary
 from schedcert.instances.base import Name
 from schedcert.instances.errors import InputError, few, shown
+from schedcert.instances.timeline import Timeline
 
 
 @dataclass(eq=False)
@@ -31,7 +32,7 @@ class Column:
         return self.cells.count(None) == len(self.cells)
 
     def has_numbers(self) -> bool:
-        return any(map(cells.is_number, self.cells))
+        return any(map(cells.is_value, self.cells))
 
 
 @dataclass
@@ -46,6 +47,8 @@ class Table:
     chosen: bool = False
     titles: list[list[Cell]] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)
+    timeline: Timeline | None = None
+    notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
     def row_place(self, row: int) -> str:
@@ -134,3 +137,11 @@ class Table:
 def meanings(columns: dict[str, Column]) -> list[str]:
     """'p' for a column headed just so, and else "p = 'Duration'"."""
     return [role if role == each.heading else f"{role} = {each.label}" for role, each in columns.items()]
+
+
+def filled_down(labels: Iterable[Cell]) -> list[Cell]:
+    """A label holds until the next."""
+    found: list[Cell] = []
+    for label in labels:
+        found.append(found[-1] if label is None and found else label)
+    return found

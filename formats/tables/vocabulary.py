@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 
 
 def words(heading: str) -> list[str]:
@@ -38,6 +39,18 @@ def time_unit(heading: str) -> str | None:
     return next((TIME_UNITS[word] for word in (*inside, *last) if word in TIME_UNITS), None)
 
 
+def unit_in_title(title: str) -> str | None:
+    """The unit in 'Times (min)' or 'All times in hours', but not in 'Day shift' or 'Plan (week)'."""
+    spelt = words(title)
+    after_in = (TIME_UNITS.get(word) for before, word in pairwise(spelt) if before == "in" and len(word) > 2)
+    unit = next(filter(None, after_in), None) or time_unit(title)
+    return None if unit in ("days", "weeks") and unit not in spelt else unit
+
+
+def without_unit(heading: str) -> str:
+    return heading if remark(heading) else _BRACKETS.sub("", heading[:200])
+
+
 def remark(heading: str) -> str:
     """What stands in brackets and is no unit of time, as in 'Time (Cut)'."""
     inside = (part.strip() for part in _BRACKETS.findall(heading[:200]))
@@ -59,7 +72,13 @@ class Vocabulary:
         role = self.spellings.get(key(heading)) or self.spellings.get("".join(parts))
         if role or len(parts) < 2:
             return role
-        if parts[0] in ("job", "task") and self.spellings.get("".join(parts[1:])) in ("p", "d", "w", "h"):
+        if parts[0] in ("job", "task") and self.spellings.get("".join(parts[1:])) in (
+            "p",
+            "d",
+            "w",
+            "h",
+            "release",
+        ):
             return self.spellings["".join(parts[1:])]
         if parts[-1] in TIME_UNITS:
             return self.spellings.get("".join(parts[: -2 if parts[-2] == "in" else -1]))
@@ -82,6 +101,8 @@ _D = """d di dj dd due duedate duedates duetime dueby deadline deadlines deliver
     fälligkeit échéance fechadeentrega datadeentrega prazo scadenza срок 交货期"""
 _W = """w wi wj wt weight weights weightage tardinessweight tardinessweights tardyweight lateweight
     latenessweight tardinesspenalty tardinesscost gewicht poids peso вес 权重"""
+_R = """r ri rj release releases released releasedate releasedates releasetime releasetimes ready readytime
+    readydate readyat arrival arrivaltime arrivaldate availablefrom availableat notbefore freigabe"""
 _H = "h hi hj earlinessweight earlinessweights earlyweight earlinesspenalty earlinesscost holdingcost"
 _START = """start starts starttime starttimes startingtime startat started begin begins begintime beginning
     beginn début inicio"""
@@ -110,7 +131,8 @@ JOBS = Vocabulary(
         end=_END,
         result=f"{_RESULT} {_POSITION}",
         machine=f"{_MACHINE} machine/job machines/jobs stage/job assignedmachine {_STAGE}",
-        release="r ri rj",
+        release=_R,
+        family="family families jobfamily productfamily setupfamily setupgroup setupclass familie famille",
         setup="si sj",
         other="quantity qty demand batchsize lotsize priority cost price profit value penalty",
     )
@@ -179,11 +201,26 @@ NUMBERED_STAGE = re.compile(
 )
 NUMBERED_JOB = re.compile(r"(?:j|job|task|order|工件)\d+")
 
+# Keys of headings that may speak of a date, where none says so plainly.
+LOOSE_DATES = {
+    "d": re.compile(
+        r"(?:ship|deliver|dispatch|despatch|need|requir|request|promis|finish|complet|done|ready|want|commit|"
+        r"target|customer)[a-z]{0,8}?(?:by|before)(?:date|day|time)?|(?:ship|deliver|dispatch|despatch|need|"
+        r"requir|request|promis|want|commit|target)[a-z]{0,8}?(?:date|day)|(?:date)?(?:promised|required|needed)|"
+        r"(?:customer|order|date|delivery)(?:due|deadline)(?:date)?|due(?:on|at|day|in)|latest(?:finish|end)|"
+        r"lieferdatum|liefernbis|fallig(?:am)?|datedelivraison|datelimite|fechalimite|交期|納期"
+    ),
+    "release": re.compile(
+        r"earlieststart(?:date|time)?|material(?:ready|available|date)|available(?:date|time)?|"
+        r"(?:ready|released?)(?:from|on|day)|start(?:after|from)|verfugbarab"
+    ),
+}
+SETUP_WORD = "setup|changeover|rustzeit|sdst"
 _OTHER_PROBLEMS = {
-    "set-up times": r"setup|changeover|rustzeit|^s[ijt]?$",
+    "set-up times": rf"{SETUP_WORD}|^s[ijt]?$",
     "job families": r"famil(?:y|ies)",
     "release dates": r"release|^ready|arrival|earlieststart|^availab|^r[ij]?$",
-    "machines of unequal speed": r"speed|^(?:stage|s)\d+(?:machine|m)\d+$",
+    "machines of unequal speed": r"speed",
     "limits on machines": r"eligib|downtime|breakdown|maintenance",
     "blocking or waiting rules": r"blocking|buffer|nowait|timelag|(?:transport|transfer)time",
     "precedences": r"predecessor|successor|preceden|dependson",

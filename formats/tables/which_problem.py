@@ -9,6 +9,7 @@ from typing import Any
 from schedcert.formats.grids.grid import Grid
 from schedcert.formats.reading_options import Choices
 from schedcert.formats.tables import roles
+from schedcert.formats.tables.families import take_families
 from schedcert.formats.tables.job_columns import FIELDS
 from schedcert.formats.tables.orientation import upright
 from schedcert.formats.tables.selection import select
@@ -18,6 +19,7 @@ from schedcert.formats.tables.vocabulary import INSTANCES, JOBS
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError
 from schedcert.instances.problems import PROBLEMS, part
+from schedcert.instances.workshop import Workshop
 
 
 def _wanted_columns(table: Table, choices: Choices) -> tuple[str, ...] | None:
@@ -56,7 +58,13 @@ def table_instance(source: Table | Grid, choices: Choices) -> Instance:
     roles.reconsider(table)
     if words is JOBS and not table.having(*FIELDS):
         table = upright(table)
+        roles.reconsider(table)
+    family_of = take_families(table) if choices.setups is not None else None
     instance: Instance = next(filter(None, (reader.instance_of(table, choices) for reader in readers)))
+    if family_of and isinstance(instance, Workshop):
+        instance.families = family_of(instance)
+    instance.timeline = table.timeline
+    instance.notes += tuple(dict.fromkeys(table.notes))
     instance.warnings += tuple(table.warnings)
     if isinstance(source, Grid):
         instance.notes += tuple(source.notes)

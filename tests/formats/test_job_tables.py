@@ -176,8 +176,6 @@ def test_a_workbook_cell_is_what_the_spreadsheet_shows(files):
         ("job,p,due,deadline\nA,1,5,6\n", "could both be d"),
         ("job,p,d,wieght\nA,1,5,6\n", "w=wieght"),
         ("job,p (min),d (hours)\nA,1,5\n", "is in minutes but"),
-        ("p,3,9\nw,4,8\nr,0,2\n", "release dates"),
-        ("job,p,w\nA,3,9\n", "no due dates"),
         *((f"p,d\n3,{due}\n", "common zero") for due in ("2024-03-01", "1/2", "01.02.2024", "8:30", "3-Mar")),
     ],
 )
@@ -190,9 +188,7 @@ def test_workbook_dates_and_unsaved_formulas_are_refused(files):
     assert "no saved value" in refusal(schedcert.read, files.xlsx([["job", "M1", "M2"], ["A", 3, "=B2*2"]]))
 
 
-@pytest.mark.parametrize(
-    "heading", ["Set-up time", "Family", "Release Date", "r_j", "Machine", "Speed", "Blocking"]
-)
+@pytest.mark.parametrize("heading", ["Set-up time", "Family", "Arrival slot", "Machine", "Speed", "Blocking"])
 def test_a_column_of_another_problem_is_dropped_only_on_request(files, heading):
     rows = extended(heading, [1, 2, 2])
     assert "another problem" in files.refusal(rows) and heading in files.refusal(rows)

@@ -119,10 +119,9 @@ def test_totals_and_results_are_no_stages_or_jobs(files):
     ("content", "message"),
     [
         ("job,M1,M2,Setup M1\nA,1,2,3\n", "set-up times"),
-        ("job,M1,M2,Due date\nA,1,2,3\n", "name only its stages"),
         ("job,M1,M2,Quantity\nA,1,2,3\n", "no stage"),
-        ("job,Stage 1 Machine 1,Stage 1 Machine 2\nA,1,2\n", "unequal speed"),
-        (",Stage 1,,Stage 2\njob,M1,M2,M3\nA,1,2,3\n", "grouped"),
+        ("job,M1,M2,Speed\nA,1,2,3\n", "unequal speed"),
+        (",Work,,Set-up\njob,M1,M2,M3\nA,1,2,3\n", "grouped"),
         ("job,M1,M2\nA,1,2\nspeed,1,3\n", "another problem"),
         ("job,machine,time\nA,1,2\nA,2,3\n", "another problem"),
         ("job,Cut,Weld\nA,5 min,2\n", "'5 min' is not a number"),
@@ -135,7 +134,6 @@ def test_totals_and_results_are_no_stages_or_jobs(files):
         ("job,Customer ID,Cut,Weld\nA,4711,3,4\n", "'Customer ID' does not sound like"),
         ("job,M1,M2,Start M2\nA,1,2,1\n", "'Start M2' does not sound like"),
         ("job,Work,Days until due\nA,1,2\n", "does not sound like"),
-        ("Number of machines,3\njob,p,d\nA,1,2\n", "due dates go with a single machine"),
         ("job,start,end\nA,0,3\n", "expected columns p and d"),
     ],
 )

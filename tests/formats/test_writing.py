@@ -99,7 +99,7 @@ def test_every_layout_reads_back_at_any_size(tmp_path_factory, format, data):
         (INSTANCES["shop"], "hfs", "flow shops"),
         (INSTANCES["shop"], "openshop", "one machine a stage"),
         (INSTANCES["cyclic"], "taillard", "flow shops"),
-        (schedcert.ShopInstance(TIMES, stages=["p", "d"]), "table", "would not read back"),
+        (schedcert.ShopInstance(TIMES, stages=["Cut", "Set-up"]), "table", "would not read back"),
         (schedcert.ShopInstance(TIMES, jobs=["a", "b", "Total"]), "table", "would not read back"),
         (
             schedcert.CyclicInstance(

@@ -48,6 +48,10 @@ def audit(
     machines: o.Machines = None,
     routing: o.Routing = None,
     strict: Strict = False,
+    setups: o.Setups = None,
+    origin: o.Origin = None,
+    calendar: o.Calendar = None,
+    time_unit: o.TimeUnit = None,
     json: o.Json = False,
     output: Output = None,
 ) -> None:

@@ -63,6 +63,10 @@ def bench(
     machines: o.Machines = None,
     routing: o.Routing = None,
     index: o.Index = None,
+    setups: o.Setups = None,
+    origin: o.Origin = None,
+    calendar: o.Calendar = None,
+    time_unit: o.TimeUnit = None,
     json: o.Json = False,
 ) -> None:
     """Compare methods on many instances, and write a report. Run it again to go on where it stopped."""

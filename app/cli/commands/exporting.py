@@ -36,6 +36,10 @@ def export(
     machines: o.Machines = None,
     routing: o.Routing = None,
     index: o.Index = None,
+    setups: o.Setups = None,
+    origin: o.Origin = None,
+    calendar: o.Calendar = None,
+    time_unit: o.TimeUnit = None,
 ) -> None:
     """Write a solver's model, or the instance in another format."""
     given = dict(locals())

@@ -30,6 +30,10 @@ def pareto(
     columns: o.Columns = None,
     sheet: o.Sheet = None,
     index: o.Index = None,
+    setups: o.Setups = None,
+    origin: o.Origin = None,
+    calendar: o.Calendar = None,
+    time_unit: o.TimeUnit = None,
     json: o.Json = False,
     output: Annotated[
         list[str] | None,

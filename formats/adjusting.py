@@ -1,0 +1,109 @@
+"""The options that change an instance once it is read, whatever it was read from."""
+
+import copy
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from schedcert.formats.grids import documents
+from schedcert.formats.grids.grid import Grid
+from schedcert.formats.reading_options import PARALLEL, Choices
+from schedcert.formats.tables import python_data
+from schedcert.formats.tables.setup_tables import Square, holds_setups, squares
+from schedcert.formats.tables.setups import with_setups
+from schedcert.formats.tables.stage_columns import as_parallel
+from schedcert.formats.tables.times import assumed_unit
+from schedcert.instances.base import Instance, listed
+from schedcert.instances.errors import InputError, located, shown
+from schedcert.instances.shop import ShopInstance
+from schedcert.instances.timeline import Timeline
+from schedcert.instances.workshop import Workshop
+from schedcert.numeric.numbers import exact, text
+
+
+def squares_in(grids: list[Grid]) -> list[Square]:
+    found = []
+    for grid in grids:
+        with located(f"sheet {shown(grid.sheet)}" if grid.sheet else "the set-ups"):
+            found += squares(grid)
+    return found
+
+
+def _given_squares(source: Any) -> list[Square]:
+    """From a path, rows or a data frame, or from a dict of those by stage or machine."""
+    if isinstance(source, str | os.PathLike):
+        with located(os.fsdecode(source)):
+            grids = documents.open_document(source).grids(None)
+            return squares_in([grid for grid in grids if holds_setups(grid)] or grids)
+    if isinstance(source, Mapping):
+        return [
+            replace(square, captions=[f"setups {station}"], is_bound=True)
+            for station, each in source.items()
+            for square in _given_squares(each)
+        ]
+    if hasattr(source, "columns") and hasattr(source, "index"):
+        rows = zip(source.index, source.to_numpy().tolist(), strict=True)
+        is_bare = list(source.columns) == list(range(len(source.columns)))
+        source = (
+            source.to_numpy() if is_bare else [[None, *source.columns], *([at, *row] for at, row in rows)]
+        )
+    grid = python_data.rows_grid(listed(source, "setups"))
+    if not grid.rows:
+        raise InputError("the set-ups are empty")
+    return [replace(square, is_ordered=True) for square in squares_in([grid])]
+
+
+def _with_timeline(instance: Workshop, choices: Choices) -> Workshop:
+    old = instance.timeline
+    if choices.origin is None and choices.time_unit is None:
+        return instance
+    if old and choices.time_unit not in (None, old.time_unit, old.typed_unit):
+        raise InputError(f"the times are in {old.time_unit}, but --time-unit says {choices.time_unit}")
+    instance = copy.copy(instance)
+    unit = old.time_unit if old else choices.time_unit
+    if unit is None:
+        unit, warning = assumed_unit(is_made=False)
+        instance.warnings += (warning,)
+    new = Timeline(unit, choices.origin, choices.calendar, old.typed_unit if old else unit)
+    if old and old.origin:
+        new = replace(new, origin=new.origin or old.origin, calendar=new.calendar or old.calendar)
+        if new != old and (instance.job_data.has_due.any() or instance.job_data.release.any()):
+            raise InputError(
+                f"its dates are already working time from {old.origin:%Y-%m-%d %H:%M}: for another origin or "
+                "calendar, read the table again"
+            )
+    instance.timeline = new
+    if new.origin:
+        new.seconds_in(unit)  # Days of unequal length are reported now.
+        weekly = text(round(new.hours.week_length / 3600 * 100) / exact(100))
+        hours = f"{shown(new.calendar)}, {weekly} hours a week" if new.calendar else "around the clock"
+        instance.notes += (f"times are working {unit} from {new.origin:%a %Y-%m-%d %H:%M} ({hours})",)
+    return instance
+
+
+def _with_shop_options(instance: Instance, choices: Choices) -> Instance:
+    if not isinstance(instance, ShopInstance) or not (choices.machines or choices.routing):
+        choices.refuse(("machines", "routing"), f"a {instance.problem} instance, only to a shop")
+        return instance
+    if choices.routing == PARALLEL:
+        choices.refuse(("machines",), "--routing parallel, where each column is a machine")
+        return as_parallel(instance)
+    machines = choices.machines or instance.machines
+    with located("--machines" if choices.machines else "--routing"):
+        counts = machines * instance.stage_count if len(machines) == 1 else machines
+        shop = instance.replaced(machines=counts, routing=choices.routing or instance.routing)
+    if shop.machines != instance.machines and max(instance.machines) > 1:
+        shop.notes += (f"--machines replaces the file's {','.join(map(str, instance.machines))}",)
+    return shop
+
+
+def adjusted(instance: Instance, choices: Choices) -> Instance:
+    if isinstance(instance, Workshop):
+        instance = _with_timeline(instance, choices)
+        if choices.setups is not None:
+            with located("--setups"):
+                instance = with_setups(instance, _given_squares(choices.setups))
+    else:
+        choices.refuse(("setups", "origin", "time_unit"), f"a {instance.problem} instance")
+    return _with_shop_options(instance, choices)

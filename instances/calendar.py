@@ -1,0 +1,106 @@
+"""The plant's working hours, and the way between the wall clock and time at work."""
+
+import math
+from bisect import bisect_left, bisect_right
+from datetime import date, datetime, timedelta
+from fractions import Fraction
+from itertools import accumulate
+
+from schedcert.instances.calendar_rules import DAY, Span, rules_of
+from schedcert.instances.errors import InputError
+
+Hours = list[Span]
+
+
+def _without(hours: Hours, low: int, high: int) -> Hours:
+    parts = (part for start, end in hours for part in ((start, min(end, low)), (max(start, high), end)))
+    return [(start, end) for start, end in parts if start < end]
+
+
+def _length(hours: Hours) -> int:
+    return sum(end - start for start, end in hours)
+
+
+def _weekday(day: int) -> int:
+    return day if day < 7 else (day - 1) % 7
+
+
+def _after(day: int, step: int) -> int:
+    return (day + step) % 7 if day < 7 else day + step
+
+
+class Calendar:
+    """A day is a date's ordinal, or up to 6 any such weekday. Work counts in seconds from the year 1."""
+
+    def __init__(self, text: str = "daily") -> None:
+        self._rules = rules = rules_of(text)
+        self._week = [self._hours(day) for day in range(7)]
+        if not any(self._week):
+            raise InputError("the plant is never open")
+        self._before = [0, *accumulate(map(_length, self._week))]
+        named = {day for day in (*rules.shifts, *rules.breaks, *rules.closed) if day > 6}
+        self._special_days = sorted({day + step for day in named for step in (-1, 0, 1, 2)})
+        self._special = {day: self._hours(day) for day in self._special_days}
+        extras = (_length(hours) - _length(self._week[_weekday(day)]) for day, hours in self._special.items())
+        self._extra = [0, *accumulate(extras)]
+
+    def _shifts(self, day: int) -> Hours:
+        """Those that begin on a day. A closed day drops them whole, with what would run into the next."""
+        rules = self._rules
+        own = day if day in rules.shifts else _weekday(day)
+        shifts = [] if {day, own} & rules.closed else rules.shifts.get(own, [])
+        for step in (-1, 0, 1):
+            near = _after(day, step)
+            for low, high in (*rules.breaks.get(near, []), *rules.breaks.get(_weekday(near), [])):
+                shifts = _without(shifts, low + step * DAY, high + step * DAY)
+        return shifts
+
+    def _hours(self, day: int) -> Hours:
+        hours: Hours = []
+        spans = [
+            *self._shifts(day),
+            *((start - DAY, end - DAY) for start, end in self._shifts(_after(day, -1))),
+        ]
+        for start, end in sorted((max(start, 0), min(end, DAY)) for start, end in spans):
+            if hours and start <= hours[-1][1]:
+                hours[-1] = (hours[-1][0], max(end, hours[-1][1]))
+            elif start < end:
+                hours.append((start, end))
+        return hours
+
+    def hours(self, day: int) -> Hours:
+        return self._special.get(day, self._week[(day - 1) % 7])
+
+    @property
+    def week_length(self) -> int:
+        return self._before[-1]
+
+    @property
+    def day_lengths(self) -> set[int]:
+        """Of the weekdays on which work begins."""
+        return {_length(self._shifts(day)) for day in range(7)} - {0}
+
+    def _worked_before(self, day: int) -> int:
+        weeks, weekday = divmod(day - 1, 7)
+        extra = self._extra[bisect_left(self._special_days, day)]
+        return weeks * self.week_length + self._before[weekday] + extra
+
+    def worked(self, moment: datetime) -> Fraction:
+        """The time at work up to this moment."""
+        second = 3600 * moment.hour + 60 * moment.minute + moment.second + Fraction(moment.microsecond, 10**6)
+        hours = self.hours(moment.toordinal())
+        today = sum(min(second, Fraction(end)) - start for start, end in hours if second > start)
+        return Fraction(self._worked_before(moment.toordinal()) + today)
+
+    def moment(self, worked: Fraction, *, is_end: bool = False) -> datetime | None:
+        """When so much has been worked. An end comes before a pause, and a start after it."""
+        days = range(1, date.max.toordinal())
+        day = bisect_right(
+            days, math.ceil(worked) - 1 if is_end else math.floor(worked), key=self._worked_before
+        )
+        left = worked - self._worked_before(day)
+        for start, end in self.hours(day) if day else ():
+            if left < end - start or (is_end and left == end - start):
+                return datetime.fromordinal(day) + timedelta(microseconds=round((start + left) * 10**6))
+            left -= end - start
+        return None

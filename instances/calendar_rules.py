@@ -1,0 +1,129 @@
+"""A calendar as it is typed, as rules."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date
+
+from schedcert.instances.errors import InputError, shown
+
+DAY = 86_400
+Span = tuple[int, int]
+
+_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_GROUPS = {"daily": range(7), "weekdays": range(5), "weekends": range(5, 7), "weekend": range(5, 7)}
+_TO = r"\s*(?:-|\u2013|\.\.|to\b)\s*"
+_TIME = r"\d\d?(?::\d\d)?(?:\s*[ap]m)?"
+_TOKEN = re.compile(
+    rf"(?P<dates>\d{{4}}-\d\d-\d\d(?:{_TO}\d{{4}}-\d\d-\d\d)?)|(?P<hours>{_TIME}{_TO}{_TIME})(?![-\d])|"
+    r"(?P<closed>closed|except|holidays?|off)\b|(?P<pause>breaks?|lunch)\b|(?:and|on|with)\b|"
+    rf"(?P<days>[a-z]+(?:{_TO}[a-z]+)?)|[\s,:]+|(?P<stray>[^\s,;]+)"
+)
+_MOST_DATES = 10_000
+_EXAMPLE = "Write it as 'Mon-Fri 08:00-12:00 12:30-16:00; closed 2027-01-06'"
+
+
+def _weekdays(text: str) -> list[int]:
+    if text in _GROUPS:
+        return list(_GROUPS[text])
+    ends = []
+    for word in re.split(_TO, text):
+        ends += [at for at, name in enumerate(_DAYS) if len(word) > 1 and name.startswith(word)] or [-1]
+    if -1 in ends:
+        raise InputError(f"{shown(text)} is no day of the week. {_EXAMPLE}")
+    return [(ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1)]
+
+
+def _dates(text: str) -> range:
+    try:
+        ends = [date.fromisoformat(each).toordinal() for each in re.findall(r"\d{4}-\d\d-\d\d", text)]
+    except ValueError:
+        raise InputError(f"{shown(text)} is no date") from None
+    if not 0 <= ends[-1] - ends[0] < _MOST_DATES or ends[0] < 14:
+        raise InputError(f"{shown(text)} must run forwards, for fewer than {_MOST_DATES:,} days")
+    return range(ends[0], ends[-1] + 1)
+
+
+def _span(text: str) -> Span:
+    """Hours that end before they begin run through the night."""
+    ends = []
+    for hour, minute, half in re.findall(r"(\d+)(?::(\d+))?\s*([ap]?)", text):
+        hours, minutes = int(hour) % 12 + 12 * (half == "p") if half else int(hour), int(minute or 0)
+        if minutes > 59 or (hours, minutes) > (24, 0):
+            raise InputError(f"{shown(text)} are no hours of a day")
+        ends.append(3600 * hours + 60 * minutes)
+    if ends[1] <= ends[0] < DAY / 2 and not re.search(r"[:m]", text):
+        raise InputError(f"{shown(text)} could end at night or in the afternoon: write hours as 09:00-17:00")
+    return ends[0], ends[1] + DAY * (ends[1] <= ends[0])
+
+
+@dataclass
+class Rules:
+    """By day, which is a weekday up to 6 and else a date's ordinal. Spans are seconds from its midnight."""
+
+    shifts: dict[int, list[Span]] = field(default_factory=dict)
+    breaks: dict[int, list[Span]] = field(default_factory=dict)
+    closed: set[int] = field(default_factory=set)
+
+
+def _phrases(clause: str) -> Iterator[tuple[str, list[int], list[Span]]]:
+    """Each is 'open', 'pause' or 'closed', with the days and the hours that follow."""
+    mode, days, spans, count = "open", list[int](), list[Span](), 0
+    for token in _TOKEN.finditer(clause):
+        kind, word = token.lastgroup, token[0]
+        if kind == "stray" or (word == "except" and days and not spans):
+            raise InputError(f"{shown(word)} is not understood here. {_EXAMPLE}")
+        if kind == "closed" and days and not spans:  # 'Sat closed'
+            yield kind, days, spans
+            mode, days = "open", []
+        elif kind == "hours":
+            spans.append(_span(word))
+        elif kind:
+            if spans:
+                yield mode, days, spans
+                mode, days, spans = "open", [], []
+            named = _weekdays(word) if kind == "days" else _dates(word) if kind == "dates" else []
+            mode, days, count = mode if named else kind, [*days, *named], count + len(named)
+        if count * max(len(spans), 1) > _MOST_DATES:
+            raise InputError(f"it names more than the limit of {_MOST_DATES:,} days")
+    if days or spans or mode != "open":
+        yield mode, days, spans
+
+
+def _add_clause(rules: Rules, clause: str, whole_days: list[int]) -> None:
+    """A break that names no days is in the shifts before it, or else in every day."""
+    opened: list[int] = []
+    night_end = 0
+    for mode, days, spans in _phrases(clause):
+        if mode == "open" and spans:
+            opened, night_end = [*opened, *(days or range(7))], spans[-1][1] - DAY
+            for day in days or range(7):
+                rules.shifts.setdefault(day, []).extend(spans)
+        elif spans and (mode == "pause" or min(days, default=7) > 6):
+            is_own = opened and not days
+            late = [
+                (low + DAY, high + DAY) if is_own and high <= night_end else (low, high)
+                for low, high in spans
+            ]
+            for day in set(days or opened or range(7)):
+                rules.breaks.setdefault(day, []).extend(late)
+        elif days and not spans and mode != "pause":
+            (rules.closed.update if mode == "closed" else whole_days.extend)(days)
+        else:
+            raise InputError(f"{shown(clause.strip())} is not understood. {_EXAMPLE}")
+
+
+def rules_of(text: object) -> Rules:
+    if not isinstance(text, str) or not text.strip() or len(text) > 20_000:
+        raise InputError(f"{shown(text)} is no calendar. {_EXAMPLE}")
+    rules, whole_days = Rules(), list[int]()
+    for clause in re.split(r"[;\n]", text.casefold().replace("24/7", "daily")):
+        _add_clause(rules, clause, whole_days)
+        if len(rules.shifts) + len(rules.breaks) + len(rules.closed) + len(whole_days) > _MOST_DATES:
+            raise InputError(f"it names more than the limit of {_MOST_DATES:,} days")
+    has_week = min(rules.shifts, default=7) < 7
+    if whole_days and (has_week or max(whole_days) > 6):
+        raise InputError(f"each day needs its hours after it, or the word closed. {_EXAMPLE}")
+    if not has_week:
+        rules.shifts |= {day: [(0, DAY)] for day in whole_days or range(7)}
+    return rules

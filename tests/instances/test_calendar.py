@@ -1,0 +1,72 @@
+from datetime import date, datetime, timedelta
+
+import pytest
+
+from helpers.format_files import refusal
+from schedcert.instances.calendar import Calendar
+from schedcert.instances.timeline import Timeline
+
+MONDAY = datetime(2027, 1, 4)
+
+
+def office(at):
+    return at.weekday() < 5 and 8 <= at.hour < 16
+
+
+def nights(at):
+    begun = at - timedelta(hours=22)
+    return begun.weekday() < 5 and begun.hour < 8 and at.hour != 2 and begun.date() != date(2027, 1, 6)
+
+
+@pytest.mark.parametrize(
+    ("text", "is_open"),
+    [
+        ("Mon-Fri 08:00-16:00", office),
+        ("monday to friday 8am-4pm, Sat closed", office),
+        ("Sat and Sun closed, 8-16", office),
+        ("Mon-Fri 08:00-12:00, 13:00-16:00", lambda at: office(at) and at.hour != 12),
+        ("weekdays 8-16; break 12:00-13:00", lambda at: office(at) and at.hour != 12),
+        (
+            "Mon-Fri 8-16 lunch 12-13; Sat 9-14",
+            lambda at: (office(at) and at.hour != 12) or (at.weekday() == 5 and 9 <= at.hour < 14),
+        ),
+        (
+            "Mon-Fri 8-16; closed 2027-01-06, 2027-01-11..2027-01-12",
+            lambda at: office(at) and at.day not in (6, 11, 12),
+        ),
+        (
+            "Mon-Fri 8-16; 2027-01-09 8-10; closed 2027-01-05 8-9",
+            lambda at: (office(at) and (at.day, at.hour) != (5, 8)) or (at.day == 9 and at.hour in (8, 9)),
+        ),
+        ("Mon-Fri 22:00-06:00, break 02:00-03:00; closed 2027-01-06", nights),
+        ("Sat-Mon", lambda at: at.weekday() in (5, 6, 0)),
+        ("24/7", lambda at: True),
+    ],
+)
+def test_working_time_is_what_a_walk_through_the_hours_counts(text, is_open):
+    timeline, worked = Timeline("hours", MONDAY, text), 0
+    for hour in range(24 * 16):
+        at = MONDAY + timedelta(hours=hour)
+        assert timeline.time_at(at) == worked
+        if is_open(at):
+            assert timeline.moment(worked) == at
+            worked += 1
+            assert timeline.moment(worked, is_end=True) == at + timedelta(hours=1)
+    assert timeline.moment(10**15) is None is timeline.moment(-(10**15))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("", "Mon-Fry 8-16", "Mon-Fri 9-5", "Mon-Fri 08:00-25:00", "08:00-16:00 Mon-Fri", "Mon-Fri 08:00"),
+        *(
+            "closed Sat, Mon-Fri 8-16",
+            "Mon-Fri except Wed 8-16",
+            "Mon-Fri 8-16; 2027-01-06",
+            "closed Mon-Sun",
+        ),
+        *("Mon-Fri 8-16; closed 2027-02-30", "Mon-Fri 8-16; closed 06/01/2027", "Mon-Fri 8-16; break", 5),
+    ],
+)
+def test_a_calendar_that_could_be_misread_is_refused(text):
+    assert refusal(Calendar, text)
