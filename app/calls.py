@@ -217,7 +217,12 @@ def _result(
         seed=options.seed,
         history=tuple(board.history),
         notes=(*instance.notes, *routing_notes(instance), *(() if given is None else given.notes)),
-        warnings=(*instance.warnings, *board.warnings, *_unconfirmed(board, options)),
+        warnings=(
+            *instance.warnings,
+            *(given.warnings if given else ()),
+            *board.warnings,
+            *_unconfirmed(board, options),
+        ),
         interrupted=interrupted,
         runtime=round(board.elapsed(), 3),
         **fields,

@@ -6,10 +6,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from schedcert.formats.decoding.bare_grids import is_bare, labelled_lines, versions
+from schedcert.formats.decoding.keyed import keyed_schedule, lists_of
+from schedcert.formats.decoding.lists import NoListsError, decoded
+from schedcert.formats.decoding.typed_orders import bare_order, text_order
 from schedcert.formats.grids import documents
-from schedcert.formats.grids.cells import DASHES, Cell, is_number, trimmed, unguarded
+from schedcert.formats.grids.cells import DASHES, Cell, is_number
 from schedcert.formats.grids.grid import Grid
-from schedcert.formats.tables import job_labels, python_data
+from schedcert.formats.tables import python_data
 from schedcert.formats.tables.header import filled
 from schedcert.formats.tables.schedule_rows import order_schedule, table_schedule
 from schedcert.formats.tables.table import Column, Table
@@ -19,7 +23,11 @@ from schedcert.instances.base import Instance, is_list, listed
 from schedcert.instances.errors import InputError, located, shown
 from schedcert.instances.problems import part
 from schedcert.instances.schedule import Schedule
+from schedcert.instances.workshop import Workshop
 
+_TIES = re.compile(r"(?i)\bties ?[:=] ?(\w+)\s*+\Z")
+# As Python prints a list of them.
+_TUPLES = re.compile(r"\s*+(?:\[\s*+\(|\(\s*+\[|\[\[\()")
 _CONTAINERS = ("schedule", "operations", "starts", "order", "sequence", "permutation", "jobs")
 
 
@@ -31,40 +39,18 @@ class _Entries(Table):
 
 
 def _order(
-    instance: Instance, cells: list[Cell], *, separator: str = "", from_python: bool = False
+    instance: Instance,
+    cells: list[Cell],
+    *,
+    separator: str = "",
+    from_python: bool = False,
+    ties: object = None,
 ) -> Schedule:
     if not cells:
         raise InputError("the schedule is empty")
     column = Column("job", cells, "the order", "job")
     table = _Entries([column], list(range(len(cells))), separator)
-    return order_schedule(instance, table, column, from_python=from_python)
-
-
-def _bare_order(instance: Instance, cells: list[Cell]) -> list[Cell]:
-    """The jobs of a line or a column, less a heading such as 'order'."""
-    names = {str(name).strip() for name in instance.labels[0]}
-    first = str(cells[0]) if cells else ""
-    is_heading = first not in names and SCHEDULES.role(first) in ("job", "position")
-    return cells[1:] if is_heading and len(cells) > 1 else cells
-
-
-def _are_numbered(cells: list[Cell]) -> bool:
-    return job_labels.numbering(set(map(str, cells))) is not None
-
-
-def _text_order(instance: Instance, text: str) -> list[Cell] | None:
-    """The jobs of a file that lists every one of them and nothing else, however they are separated."""
-    names = {str(name).strip() for name in instance.labels[0]}
-    if "job" not in instance.key_fields or len(text) > sum(len(name) + 12 for name in names) + 100:
-        return None
-    text = re.sub(r"(?i)\A\s*+(?:job )?(?:order|sequence|permutation)\s*+[:=]", "", text).strip()
-    for separators in (r"[\r\n]+", r"[\r\n,;\t]+", r"->|[\s,;>\u2192\[\]()]+", r"[\s\-\u2013]+"):
-        cells = filled([trimmed(word) for word in re.split(separators, text)])
-        cells = _bare_order(instance, cells)
-        are_names = all(unguarded(str(cell)) in names for cell in cells)
-        if len(cells) == len(names) and (are_names or _are_numbered(cells)):
-            return cells
-    return None
+    return order_schedule(instance, table, column, from_python=from_python, ties=ties)
 
 
 def _from_table(instance: Instance, source: Table | Grid, *, from_python: bool = False) -> Schedule:
@@ -75,11 +61,19 @@ def _from_table(instance: Instance, source: Table | Grid, *, from_python: bool =
             SCHEDULES.role(str(cell)) for cell in rows[0]
         }
         if is_column or (len(rows) == 1 and not is_header):
-            cells = _column_order(source) if is_column else _bare_order(instance, rows[0])
+            cells = _column_order(source) if is_column else bare_order(instance, rows[0])
             if len(cells) == 1 and isinstance(cells[0], str) and cells[0] not in instance.labels[0]:
                 cells = list(cells[0].split())
-            cells = _bare_order(instance, cells)
+            cells = bare_order(instance, cells)
             return _order(instance, cells, separator=source.separator, from_python=from_python)
+    if isinstance(source, Grid) and isinstance(instance, Workshop) and is_bare(instance, source, from_python):
+        try:
+            return decoded(versions(instance, source, from_python))
+        except NoListsError as error:
+            try:
+                return table_schedule(instance, as_table(source, SCHEDULES), from_python=from_python)
+            except InputError:
+                raise error from None
     table = as_table(source, SCHEDULES)
     matrix_of = getattr(part(instance.problem, "formats.tables.{}"), "matrix_schedule", None)
     if matrix_of and not table.having("start", "end", "machine"):
@@ -94,8 +88,20 @@ def _column_order(grid: Grid) -> list[Cell]:
     return cells[top:]
 
 
+def _is_plain_list(entry: Any) -> bool:
+    return is_list(entry) and not hasattr(entry, "_asdict")
+
+
 def _from_data(instance: Instance, data: Any, *, from_python: bool) -> Schedule:
+    ties = data.get("ties") if isinstance(data, Mapping) else None
     if isinstance(data, Mapping):
+        keyed = (
+            keyed_schedule(instance, data, from_python=from_python)
+            if isinstance(instance, Workshop)
+            else None
+        )
+        if keyed is not None:
+            return keyed
         holder = next((name for name in _CONTAINERS if name in data), None)
         if holder and (len(data) == 1 or not python_data.is_columns(data) or "format_version" in data):
             data = data[holder]
@@ -110,13 +116,19 @@ def _from_data(instance: Instance, data: Any, *, from_python: bool) -> Schedule:
     if not is_list(data):
         raise InputError(f"a schedule is a path, a list of rows or a job order, not {shown(data)}")
     entries = listed(data, "a schedule")
+    if entries and isinstance(instance, Workshop) and all(map(_is_plain_list, entries)):
+        lists = lists_of(instance, entries, from_python=from_python)
+        grid = python_data.rows_grid(entries)
+        is_order = len(entries) == 1 or all(len(row) == 1 for row in lists.rows)
+        if not is_order and is_bare(instance, grid, from_python):
+            return decoded([lists, *versions(instance, grid, from_python)[:-1]])
     if entries and (isinstance(entries[0], Mapping) or is_list(entries[0])):
         return _from_table(instance, python_data.tabular(entries), from_python=from_python)
-    return _order(instance, list(map(python_data.cell, entries)), from_python=from_python)
+    return _order(instance, list(map(python_data.cell, entries)), from_python=from_python, ties=ties)
 
 
 def read_schedule(instance: Instance, source: Any) -> Schedule:
-    """A schedule from a path, a saved result, rows, a data frame, a job order or a cyclic matrix of starts.
+    """A schedule from a path, a saved result, rows, a data frame, a job order or the lists of a heuristic.
 
     An operation that is unknown or given twice is an input error. One that is missing is left for `verify`
     to report. The schedule's `notes` say what was assumed.
@@ -127,11 +139,15 @@ def read_schedule(instance: Instance, source: Any) -> Schedule:
         return _from_data(instance, source, from_python=True)
     with located(os.fsdecode(source)):
         document = documents.open_document(source)
-        if order := _text_order(instance, document.text):
-            return _order(instance, order, separator=",")
+        text, *ties = _TIES.split(document.text)[:2]
+        if order := text_order(instance, text):
+            return _order(instance, order, separator=",", ties=ties[0] if ties else None)
+        if _TUPLES.match(document.text):
+            document = replace(document, text=document.text.translate(str.maketrans("()'", '[]"')))
         if document.is_json():
             return _from_data(instance, document.json(), from_python=False)
-        grids = document.grids(None)
+        labelled = labelled_lines(document.text) if instance.has_machines else None
+        grids = [labelled] if labelled else document.grids(None)
         grids = [grid for grid in grids if key(grid.sheet or "") == "schedule"] or grids
         schedule, notes = documents.from_one_sheet(
             grids, lambda grid: _from_table(instance, grid), "name the one that is meant 'schedule'"

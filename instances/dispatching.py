@@ -74,11 +74,16 @@ def job_by_job(operations: Operations, order: Iterable[int]) -> Plan:
     return dispatched(operations, (each for job in order for each in range(first[job], first[job + 1])))
 
 
-def first_come(operations: Operations, order: Iterable[int]) -> Plan:
-    """Each step in turn serves the jobs first come, first served. Ties go by the given order."""
+def first_come(operations: Operations, order: Iterable[int], *, keeps_turns: bool = False) -> Plan:
+    """Each step in turn serves the jobs first come, first served.
+
+    Ties go by the given order, or with `keeps_turns` by the order at the step before.
+    """
     jobs = np.array(list(order), dtype=np.int64)
     dispatcher, job_of = Dispatcher(operations), operations.job.tolist()
     for step in np.unique(operations.step).tolist():
+        if keeps_turns and step:
+            jobs = np.array(sorted(jobs.tolist(), key=dispatcher.ready.__getitem__), dtype=np.int64)
         waiting = [each for each in operations.at(jobs, np.full(len(jobs), step)).tolist() if each >= 0]
         # The first stage keeps the order, or release dates would override it.
         for operation in sorted(waiting, key=lambda each: dispatcher.ready[job_of[each]] if step else 0):

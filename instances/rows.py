@@ -31,6 +31,8 @@ def schedule_table(instance: Instance, schedule: Schedule) -> Table:
             narrow(instance.durations_of(schedule.keys, schedule.machine)), instance.unit
         ).in_unit(unit)
         columns["end"] = Scaled(narrow(Scaled(schedule.start, schedule.unit).in_unit(unit) + lengths), unit)
+    if schedule.duration is not None:
+        columns["duration"] = Scaled(schedule.duration, schedule.unit)
     return Table(columns)
 
 
@@ -67,7 +69,8 @@ def schedule_from_rows(instance: Instance, rows: Any) -> Schedule:
     """Read rows exactly as a result stores them. `formats.schedules` reads what other tools write."""
     rows = listed(rows, "a schedule")
     required = (*instance.key_fields, "start")
-    extra = ("machine",) if instance.has_machines else ()
+    extra: tuple[str, ...] = ("machine",) if instance.has_machines else ()
+    extra += ("duration", "duration_exact")
     layouts = set()
     for number, row in enumerate(rows, 1):
         if not isinstance(row, dict) or tuple(row) not in layouts:
@@ -78,7 +81,8 @@ def schedule_from_rows(instance: Instance, rows: Any) -> Schedule:
         for field, labels in zip(instance.key_fields, instance.labels, strict=True)
     )
     used = set().union(*layouts)
-    fields = ("start", "end") if used & {"end", "end_exact"} else ("start",)
+    fields: tuple[str, ...] = ("start", "end") if used & {"end", "end_exact"} else ("start",)
+    fields += ("end", "duration")[len(fields) - 1 :] if used & {"duration", "duration_exact"} else ()
     moments = scaled(
         [exact_field(row, field) for field in fields for row in rows],
         lambda at: f"row {at % len(rows) + 1}, {fields[at // len(rows)]}",
@@ -86,8 +90,10 @@ def schedule_from_rows(instance: Instance, rows: Any) -> Schedule:
     machine = None
     if "machine" in used and instance.machine_labels is not None:
         machine = _positions([row.get("machine") for row in rows], instance.machine_labels, "machine")
-    elif extra and "machine" in used:
+    elif "machine" in used:
         numbers = [whole(row.get("machine"), f"row {at}, machine", 1) for at, row in enumerate(rows, 1)]
         machine = np.array([min(number, 2**62) - 1 for number in numbers], dtype=np.int64)
-    end = moments.ints[len(rows) :] if "end" in fields else None
-    return Schedule(keys, moments.ints[: len(rows)], moments.unit, end, machine)
+    given = dict(zip(fields, np.split(moments.ints, len(fields)), strict=True))
+    return Schedule(
+        keys, given["start"], moments.unit, given.get("end"), machine, duration=given.get("duration")
+    )

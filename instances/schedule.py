@@ -18,8 +18,10 @@ class Schedule:
         Times as multiples of `unit`. Ends are optional.
     machine
         In a shop the machine within the stage, and in a job shop the machine, from 0. Optional.
-    notes
-        What was assumed in reading it.
+    notes, warnings
+        What was assumed in reading it, and what looks like a mistake.
+    duration
+        The lengths that the rows state, kept only if one contradicts its start and end.
     """
 
     keys: tuple[Int64s, ...]
@@ -28,6 +30,8 @@ class Schedule:
     end: Ints | None = None
     machine: Int64s | None = None
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    duration: Ints | None = None
 
     def __len__(self) -> int:
         return len(self.start)

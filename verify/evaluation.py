@@ -79,7 +79,7 @@ class Timeline:
         ]
 
     def wrong_ends(self) -> list[Violation]:
-        """Rows whose stated end is not their start plus their time."""
+        """Rows whose stated end is not their start plus their time, or plus their stated duration."""
         if self.schedule.end is None:
             return []
         stated = Scaled(narrow(self.schedule.end), self.schedule.unit).in_unit(self.unit)
@@ -91,4 +91,17 @@ class Timeline:
                 (row,),
             )
             for row in np.flatnonzero(stated != self.end).tolist()
+        ] + self._wrong_durations(stated)
+
+    def _wrong_durations(self, ends: Ints) -> list[Violation]:
+        if self.schedule.duration is None:
+            return []
+        stated = Scaled(narrow(self.schedule.duration), self.schedule.unit).in_unit(self.unit)
+        return [
+            Violation(
+                f"{self.row(row)} runs from {self.time(self.start[row])} to {self.time(ends[row])}, "
+                f"but its duration is given as {self.time(stated[row])}",
+                (row,),
+            )
+            for row in np.flatnonzero(stated != ends - self.start).tolist()
         ]

@@ -7,9 +7,12 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 import numpy as np
 
 from schedcert.instances.base import Name
-from schedcert.instances.errors import InputError, shown
+from schedcert.instances.errors import InputError, shown, unknown
+from schedcert.instances.shop import ShopInstance
+from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import Int64s
 
+BY_NAMES = "each stage's machines were numbered in the order of their names"
 _NUMBERED = re.compile(r"(\D*)(\d{1,18})", re.ASCII)
 
 
@@ -87,23 +90,47 @@ def positions(
     return np.array([found[label] for label in labels], dtype=np.int64), notes
 
 
-def machines_within_stages(
+def machine_countings(
+    shop: Workshop, labels: Sequence[Name], steps: Int64s
+) -> list[tuple[Int64s, list[str]]]:
+    """Each row's machine from 0, in every way that the labels may count, the usual one first."""
+    if isinstance(shop, ShopInstance):
+        return _within_stages(labels, steps, shop.machines)
+    given, names = set(labels), shop.machine_labels or ()
+    numbers, own = numbering(given) or {}, numbering(names) or {}
+    position_of = {own[name]: at for at, name in enumerate(names) if own}
+    ways: dict[str, Mapping[Name, int]] = {
+        "": {**_by_name(given, names, _folded), **_by_name(given, names, _trimmed)},
+        "machines were matched by number": {label: position_of.get(at, -1) for label, at in numbers.items()},
+        "machines are counted from 1": {label: at - 1 for label, at in numbers.items()},
+        "machines are counted from 0": numbers,
+    }
+    found = [
+        (np.array([way[label] for label in labels], dtype=np.int64), [note] if note else [])
+        for note, way in ways.items()
+        if all(0 <= way.get(label, -1) < len(names) for label in given)
+    ]
+    if not found:
+        odd = max((label for label in labels if label not in ways[""]), key=lambda each: numbers.get(each, 0))
+        raise unknown("machine", odd, map(str, names[:30]))
+    return found
+
+
+def _within_stages(
     labels: Sequence[Name], stages: Int64s, counts: Sequence[int]
-) -> tuple[Int64s, list[str]]:
-    """Each row's machine within its stage, from 0. A number that fits no counting is left for `verify`."""
+) -> list[tuple[Int64s, list[str]]]:
+    """A number that fits no counting is left for `verify`."""
     numbers = numbering(set(labels))
     if numbers is None:
         seen: list[dict[Name, int]] = [{} for _ in counts]
         for stage, label in sorted(set(zip(stages.tolist(), labels, strict=True)), key=str):
             seen[stage][label] = len(seen[stage])
         found = [seen[stage][label] for stage, label in zip(stages.tolist(), labels, strict=True)]
-        return np.array(found, dtype=np.int64), [
-            "each stage's machines were numbered in the order of their names"
-        ]
+        return [(np.array(found, dtype=np.int64), [BY_NAMES])]
     given = np.array([numbers[label] for label in labels], dtype=np.int64)
     sizes = np.array([min(count, 2**31) for count in counts], dtype=np.int64)
     before = (np.cumsum(sizes) - sizes)[stages]
-    # Every counting that fits puts the same operations together, so the verdict cannot depend on the choice.
+    fitting = []
     for shift, note in (
         (1, None),
         (0, "machines are counted from 0 within each stage"),
@@ -111,8 +138,10 @@ def machines_within_stages(
         (before, "machines are counted from 0 across the stages"),
     ):
         if ((given >= shift) & (given - shift < sizes[stages])).all():
-            return given - shift, [note] if note else []
-    return given - min(1, int(given.min())), [] if given.min() else ["machines are counted from 0"]
+            fitting.append((given - shift, [note] if note else []))
+    return fitting or [
+        (given - min(1, int(given.min())), [] if given.min() else ["machines are counted from 0"])
+    ]
 
 
 def stages_of_machines(labels: Sequence[Name], counts: Sequence[int]) -> Int64s | None:

@@ -1,18 +1,26 @@
 """A schedule from a table with a row for each operation."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
+import numpy as np
+
+from schedcert.formats.decoding.sequences import listed_operations, sequence_schedule, step_counts
+from schedcert.formats.decoding.ties import from_order
 from schedcert.formats.grids.cells import is_number
-from schedcert.formats.tables import job_labels
+from schedcert.formats.tables import job_labels, schedule_by_job
+from schedcert.formats.tables.schedule_machines import found_steps, likeliest, numbered_steps, settle_machine
+from schedcert.formats.tables.schedule_times import stated_moments, timed
 from schedcert.formats.tables.table import Column, Table, meanings
 from schedcert.formats.tables.vocabulary import key
 from schedcert.instances.base import Instance
-from schedcert.instances.errors import InputError, few, located
-from schedcert.instances.rows import exact_field
+from schedcert.instances.errors import InputError, few
+from schedcert.instances.jobshop import JobShopInstance
+from schedcert.instances.machine_orders import has_choice
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.shop import ShopInstance
-from schedcert.numeric.numbers import Int64s, Scaled, common_unit, exact, narrow, scaled
+from schedcert.instances.workshop import Workshop
+from schedcert.numeric.numbers import Int64s
 
 
 def _settle_job(instance: Instance, table: Table) -> None:
@@ -34,33 +42,36 @@ def _settle_job(instance: Instance, table: Table) -> None:
             column.role = "job"
 
 
-def _keys(
-    instance: Instance, table: Table, used: dict[str, Column], notes: list[str], *, from_python: bool
-) -> tuple[Int64s, ...]:
-    keys = []
-    for field, names in zip(instance.key_fields, instance.labels, strict=True):
-        column, machine = table.only(field), table.only("machine")
-        if column is None and field == "stage" and machine and isinstance(instance, ShopInstance):
-            if max(instance.machines) == 1:
-                column = machine
-            elif (
-                stages := job_labels.stages_of_machines(table.names(machine), instance.machines)
-            ) is not None:
-                keys.append(stages)
-                continue
-        if column is None:
-            raise _missing(instance, table, field)
-        used[field] = column
-        found, assumed = job_labels.positions(
-            table.names(column), names, field, table.row_place, from_python=from_python
-        )
-        keys.append(found)
-        notes += assumed
+def _key(
+    instance: Instance, table: Table, at: int, used: dict[str, Column], notes: list[str], from_python: bool
+) -> Int64s:
+    field, names = instance.key_fields[at], instance.labels[at]
+    column, machine = table.only(field), table.only("machine")
+    if column is None and field == "stage" and isinstance(instance, ShopInstance):
+        if machine and max(instance.machines) == 1:
+            column = machine
+        elif instance.stage_count == 1:
+            return np.zeros(len(table.row_numbers), dtype=np.int64)
+        elif (
+            machine
+            and (stages := job_labels.stages_of_machines(table.names(machine), instance.machines)) is not None
+        ):
+            return stages
+    if column is None:
+        raise _missing(instance, table, field)
+    used[field] = column
+    found, assumed = job_labels.positions(
+        table.names(column), names, field, table.row_place, from_python=from_python
+    )
+    notes += assumed
+    return found
+
+
+def _require_distinct(instance: Instance, table: Table, keys: tuple[Int64s, ...]) -> None:
     rows = list(zip(*(column.tolist() for column in keys), strict=True))
     if len(set(rows)) < len(rows):
         named = (tuple(names[at] for names, at in zip(instance.labels, row, strict=True)) for row in rows)
         table.require_distinct(named, ", ".join(f"{field} {{}}" for field in instance.key_fields))
-    return tuple(keys)
 
 
 def _missing(instance: Instance, table: Table, field: str) -> InputError:
@@ -69,66 +80,92 @@ def _missing(instance: Instance, table: Table, field: str) -> InputError:
     return InputError(f"no column is headed {field}: expected {wanted}, and found {found}")
 
 
-def order_schedule(instance: Instance, table: Table, job: Column, *, from_python: bool) -> Schedule:
-    """The jobs in the order of their rows, or of a column of positions."""
-    if "job" not in instance.key_fields:
+def order_schedule(
+    instance: Instance, table: Table, job: Column, *, from_python: bool, ties: object = None
+) -> Schedule:
+    """The jobs in the order of their rows, or of a column of positions. A job may stand once an operation."""
+    if not isinstance(instance, Workshop):
         return instance.schedule_from_order([])
-    labels = table.names(job)
-    order, notes = job_labels.positions(
-        labels, instance.labels[0], "job", table.row_place, from_python=from_python
-    )
-    table.require_distinct((instance.labels[0][at] for at in order.tolist()), "job {}")
-    jobs = order.tolist()
+    labels, rows, ranked = table.names(job), list(range(len(job.cells))), []
     if position := table.only("position"):
         (ranks,) = table.numbers([position])
         table.require_distinct(ranks, "position {}")
-        jobs = [job for _, job in sorted(zip(ranks, jobs, strict=True))]
-        notes.append(f"the jobs were put in order by {position.label}")
-    schedule = instance.schedule_from_order(jobs)
-    return replace(schedule, notes=(*notes, *schedule.notes))
-
-
-def _moments(table: Table, used: dict[str, Column]) -> dict[str, Scaled]:
-    """Start, end and length, whichever are given, in one unit."""
-    roles = ("start", "end", "p", "start_exact", "end_exact")
-    given = {role: column for role in roles if (column := table.only(role)) and not column.is_empty()}
-    if {"start", "end"} <= given.keys():
-        given.pop("p", None)
-    twins = [column for role, column in given.items() if role.endswith("_exact")]
-    values: dict[str, list[Any]] = dict(
-        zip(given, table.numbers(list(given.values()), optional=twins, ratios=True), strict=True)
+        rows.sort(key=ranks.__getitem__)
+        ranked = [f"the jobs were put in order by {position.label}"]
+    machine = _machine_column(instance, table, len(labels))
+    is_long = len(labels) > instance.job_count and ties is None
+    if machine or (is_long and (instance.machine_labels or listed_operations(instance, len(labels)))):
+        own = [
+            [names[row] for row in rows] for names in (labels, *([table.names(machine)] if machine else []))
+        ]
+        machines = own[1] if machine else None
+        schedule = sequence_schedule(
+            instance, own[0], machines, "machines_in_sequence", from_python=from_python
+        )
+        return replace(schedule, notes=(*ranked, *schedule.notes))
+    order, notes = job_labels.positions(
+        labels, instance.jobs, "job", table.row_place, from_python=from_python
     )
-    used |= given
-    for role in ("start", "end"):
-        for row, twin in enumerate(values.pop(f"{role}_exact", []) if role in values else []):
-            if twin is not None:
-                with located(table.row_place(row)):
-                    values[role][row] = exact_field(
-                        {role: values[role][row], f"{role}_exact": exact(twin)}, role, digits=15
-                    )
-    fields, count = [role for role in roles[:3] if role in values], len(table.row_numbers)
-    flat = scaled(
-        [value for role in fields for value in values[role]],
-        lambda at: table.place(given[fields[at // count]], at % count),
-    )
-    return {
-        role: Scaled(flat.ints[at * count : (at + 1) * count], flat.unit) for at, role in enumerate(fields)
-    }
+    table.require_distinct((instance.jobs[at] for at in order.tolist()), "job {}")
+    schedule = from_order(instance, order[rows].tolist(), ties)
+    schedule_by_job.check_stated_times(instance, table, order, schedule)
+    return replace(schedule, notes=(*notes, *ranked, *schedule.notes))
 
 
-def _timed(
-    instance: Instance, keys: tuple[Int64s, ...], moments: dict[str, Scaled], notes: list[str]
-) -> Schedule:
-    if "start" in moments:
-        start, end = moments["start"], moments.get("end")
-        if "p" in moments:
-            end = Scaled(narrow(start.ints + moments["p"].ints), start.unit)
-        return Schedule(keys, start.ints, start.unit, None if end is None else end.ints)
-    notes.append("no starts given: each is the end less the operation's time")
-    lengths = moments.get("p") or Scaled(narrow(instance.durations_of(keys)), instance.unit)
-    unit = common_unit([lengths.unit, moments["end"].unit])
-    ends = moments["end"].in_unit(unit)
-    return Schedule(keys, narrow(ends - lengths.in_unit(unit)), unit, ends)
+def _machine_column(shop: Workshop, table: Table, count: int) -> Column | None:
+    """Beside a list of operations, the machine of each."""
+    machine = table.only("machine")
+    is_wanted = shop.has_machines and count == step_counts(shop).sum() and has_choice(shop.operations)
+    return machine if machine and is_wanted and not machine.is_empty() else None
+
+
+def _timed_rows(instance: Instance, table: Table, used: dict[str, Column], from_python: bool) -> Schedule:
+    notes: list[str] = []
+    first = _key(instance, table, 0, used, notes, from_python)
+    steps = None
+    if not isinstance(instance, JobShopInstance):
+        steps = _key(instance, table, 1, used, notes, from_python) if len(instance.labels) > 1 else None
+    elif (column := table.only("stage")) and not column.is_empty():
+        steps = numbered_steps(instance, table, column, first, notes, from_python=from_python)
+        used |= {} if steps is None else {"operation": column}
+    keys = (first,) if steps is None else (first, steps)
+    if len(keys) == len(instance.labels):
+        _require_distinct(instance, table, keys)
+    moments, machine = stated_moments(table, used), table.only("machine")
+    countings: Sequence[tuple[Int64s | None, list[str]]] = [(None, [])]
+    if machine and machine not in used.values() and not machine.is_empty():
+        if isinstance(instance, Workshop) and instance.has_machines:
+            countings = job_labels.machine_countings(instance, table.names(machine), keys[-1])
+            used["machine"] = machine
+        elif len(set(machine.cells)) > 1:
+            raise InputError(f"{machine.label} names several machines, but the instance has one")
+    readings = []
+    for machines, assumed in countings:
+        own, said = keys, [*notes, *assumed]
+        if isinstance(instance, JobShopInstance) and steps is None:
+            found, note = found_steps(
+                instance, first, machines, (moments.get("start") or moments["end"]).ints
+            )
+            own, said = (first, found), [*said, note]
+        readings.append(timed(instance, own, machines, moments, said))
+    return likeliest(instance, readings) if isinstance(instance, Workshop) else readings[0]
+
+
+def _is_an_order(instance: Instance, table: Table) -> bool:
+    """Whether it has no times, or in a shop of several stages only those of whole jobs."""
+    job = table.only("job")
+    if all(column.is_empty() for column in table.having("start", "end")):
+        # Numbers under an unknown heading may be starts, which must not pass for a mere order.
+        strangers = [each for each in table.having(None, "stage") if any(map(is_number, each.cells))]
+        if job is None or strangers or "job" not in instance.key_fields:
+            raise _missing(instance, table, "start")
+        return True
+    return job is not None and _is_by_job(instance, table, job) and len(job.cells) == len(instance.labels[0])
+
+
+def _is_by_job(instance: Instance, table: Table, job: Column) -> bool:
+    has_steps = isinstance(instance, Workshop) and instance.has_machines and len(instance.labels[1]) > 1
+    return has_steps and not table.having("stage", "machine") and len(set(job.cells)) == len(job.cells)
 
 
 def table_schedule(instance: Instance, table: Table, *, from_python: bool) -> Schedule:
@@ -136,32 +173,25 @@ def table_schedule(instance: Instance, table: Table, *, from_python: bool) -> Sc
         raise _missing(instance, table, instance.key_fields[0])
     table.drop_summaries({str(name) for names in instance.labels for name in names})
     _settle_job(instance, table)
+    if isinstance(instance, Workshop):
+        settle_machine(instance, table)
+        if job := table.only("job"):
+            schedule_by_job.drop_summaries(instance, table, job)
+            if _is_by_job(instance, table, job) and (
+                long := schedule_by_job.long_table(instance, table, job)
+            ):
+                schedule = table_schedule(instance, long, from_python=from_python)
+                return replace(schedule, notes=("read as a matrix, with a row for each job", *schedule.notes))
     used: dict[str, Column] = {}
-    if all(column.is_empty() for column in table.having("start", "end")):
-        # Numbers under an unknown heading may be starts, which must not pass for a mere order.
-        strangers = [each for each in table.having(None, "stage") if any(map(is_number, each.cells))]
-        job = table.only("job")
-        if job is None or strangers or "job" not in instance.key_fields:
-            raise _missing(instance, table, "start")
+    if _is_an_order(instance, table) and (job := table.only("job")):
         schedule = order_schedule(instance, table, job, from_python=from_python)
-        used = {role: column for role in ("job", "position") if (column := table.only(role))}
+        used = {role: column for role in ("job", "position", "start", "end") if (column := table.only(role))}
+        if isinstance(instance, Workshop) and (machine := _machine_column(instance, table, len(job.cells))):
+            used["machine"] = machine
     else:
-        notes: list[str] = []
-        keys = _keys(instance, table, used, notes, from_python=from_python)
-        schedule = _timed(instance, keys, _moments(table, used), notes)
-        machine = table.only("machine")
-        if machine and machine not in used.values() and not machine.is_empty():
-            if isinstance(instance, ShopInstance):
-                within, assumed = job_labels.machines_within_stages(
-                    table.names(machine), keys[1], instance.machines
-                )
-                schedule, used["machine"] = replace(schedule, machine=within), machine
-                notes += assumed
-            elif len(set(machine.cells)) > 1:
-                raise InputError(f"{machine.label} names several machines, but the instance has one")
-        schedule = replace(schedule, notes=tuple(notes))
+        schedule = _timed_rows(instance, table, used, from_python)
     if table.ignored or any(
-        key(column.heading) != key(column.role or "") or column not in used.values()
+        key(column.heading) not in (key(column.role or ""), *used) or column not in used.values()
         for column in table.columns
     ):
         line = "the schedule was " + table.understood(meanings(used), list(used.values()))

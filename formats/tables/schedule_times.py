@@ -1,0 +1,76 @@
+"""The starts, ends and durations in a schedule's table."""
+
+from typing import Any
+
+from schedcert.formats.grids.cells import is_number
+from schedcert.formats.tables.table import Column, Table
+from schedcert.instances.base import Instance
+from schedcert.instances.errors import located
+from schedcert.instances.rows import exact_field
+from schedcert.instances.schedule import Schedule
+from schedcert.numeric.numbers import Int64s, Scaled, common_unit, exact, narrow, scaled
+
+
+def _length(start: Any, end: Any, stated: Any) -> Any:
+    """The stated duration, unless it is missing or is the end less the start as floats have it."""
+    length = exact(end) - exact(start)
+    if stated is None or exact(stated) == length:
+        return length
+    is_rounded = exact(stated).denominator > 10**7 and abs(exact(stated) - length) * 10**12 <= abs(exact(end))
+    return length if is_rounded else stated
+
+
+def stated_moments(table: Table, used: dict[str, Column]) -> dict[str, Scaled]:
+    """Start, end and length, whichever are given, in one unit."""
+    roles = ("start", "end", "p", "start_exact", "end_exact")
+    given = {role: column for role in roles if (column := table.only(role)) and not column.is_empty()}
+    has_both = {"start", "end"} <= given.keys()
+    if has_both and "p" in given and not all(cell is None or is_number(cell) for cell in given["p"].cells):
+        del given["p"]
+    twins = [
+        column for role, column in given.items() if role.endswith("_exact") or (role == "p" and has_both)
+    ]
+    values: dict[str, list[Any]] = dict(
+        zip(given, table.numbers(list(given.values()), optional=twins, ratios=True), strict=True)
+    )
+    used |= given
+    for role in ("start", "end"):
+        for row, twin in enumerate(values.pop(f"{role}_exact", []) if role in values else []):
+            if twin is not None:
+                with located(table.row_place(row)):
+                    values[role][row] = exact_field(
+                        {role: values[role][row], f"{role}_exact": exact(twin)}, role, digits=15
+                    )
+    if has_both and "p" in values:
+        values["p"] = list(map(_length, values["start"], values["end"], values["p"]))
+    fields, count = [role for role in roles[:3] if role in values], len(table.row_numbers)
+    flat = scaled(
+        [value for role in fields for value in values[role]],
+        lambda at: table.place(given[fields[at // count]], at % count),
+    )
+    return {
+        role: Scaled(flat.ints[at * count : (at + 1) * count], flat.unit) for at, role in enumerate(fields)
+    }
+
+
+def timed(
+    instance: Instance,
+    keys: tuple[Int64s, ...],
+    machine: Int64s | None,
+    moments: dict[str, Scaled],
+    notes: list[str],
+) -> Schedule:
+    if "start" in moments:
+        start, (end, length) = (
+            moments["start"],
+            (moments[role].ints if role in moments else None for role in ("end", "p")),
+        )
+        if end is None:
+            end, length = None if length is None else narrow(start.ints + length), None
+        elif length is not None and (end - start.ints == length).all():
+            length = None
+        return Schedule(keys, start.ints, start.unit, end, machine, tuple(notes), duration=length)
+    lengths = moments.get("p") or Scaled(narrow(instance.durations_of(keys, machine)), instance.unit)
+    unit = common_unit([lengths.unit, moments["end"].unit])
+    ends, note = moments["end"].in_unit(unit), "no starts given: each is the end less the operation's time"
+    return Schedule(keys, narrow(ends - lengths.in_unit(unit)), unit, ends, machine, (*notes, note))

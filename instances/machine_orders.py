@@ -1,0 +1,92 @@
+"""Operations that are already dealt out to the machines, each of which takes its own in a given order."""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from schedcert.instances.dispatching import dispatched
+from schedcert.instances.operations import Operations, Pool
+from schedcert.instances.schedule import Schedule
+from schedcert.instances.workshop import Workshop
+from schedcert.numeric.numbers import Int64s, product
+
+
+def pinned(operations: Operations, choice: Int64s, machine: Int64s, scale: int = 1) -> Operations:
+    """Each operation with only that machine left, as a pool of its own, and times in a finer unit."""
+    places, pool = np.unique(np.column_stack([operations.pool[choice], machine]), axis=0, return_inverse=True)
+    pools = []
+    for at, number in places.tolist():
+        old = operations.pools[at]
+        setups = (each if each is None else product(each, scale) for each in (old.setups, old.first_setups))
+        pools.append(Pool(old.station, number, 1, 1, *setups))
+    return replace(
+        operations,
+        first_choice=np.arange(len(operations) + 1),
+        pool=pool.ravel(),
+        time=product(operations.time[choice], scale),
+        pools=tuple(pools),
+        release=product(operations.release, scale),
+    )
+
+
+def interleaved(
+    operations: Operations,
+    orders: Sequence[Sequence[int]],
+    on_deadlock: Callable[[list[tuple[int, int]]], int],
+) -> list[int]:
+    """One sequence that keeps these orders and each job's route.
+
+    In a deadlock some operations are ready, but each stands behind the head of its order, whose job waits
+    for the next of them. `on_deadlock` gets these pairs, and says which ready one may go ahead.
+    """
+    queues = [deque(order) for order in orders]
+    queue_of = {operation: queue for queue in queues for operation in queue}
+    job, first = operations.job.tolist(), operations.first.tolist()
+    next_of, waiting = first[:-1], list(queues)
+    sequence: list[int] = []
+    while len(sequence) < len(operations):
+        if not waiting:
+            ready = on_deadlock(_circle(queue_of, next(filter(None, queues)), job, next_of))
+            queue_of[ready].remove(ready)
+            queue_of[ready].appendleft(ready)
+            waiting.append(queue_of[ready])
+        queue = waiting.pop()
+        while queue and next_of[job[queue[0]]] == queue[0]:
+            done = queue.popleft()
+            sequence.append(done)
+            next_of[job[done]] += 1
+            if done + 1 < first[job[done] + 1]:
+                waiting.append(queue_of[done + 1])
+    return sequence
+
+
+def _circle(
+    queue_of: dict[int, deque[int]], queue: deque[int], job: list[int], next_of: list[int]
+) -> list[tuple[int, int]]:
+    heads: dict[int, int] = {}
+    while (ready := next_of[job[queue[0]]]) not in heads:
+        queue = queue_of[ready]
+        heads[ready] = queue[0]
+    return list(heads.items())[list(heads).index(ready) :]
+
+
+def schedule_on(shop: Workshop, machine: Int64s, sequence: list[int]) -> Schedule:
+    """Each operation in turn starts as early as it can on its machine, which must be able to do it."""
+    operations = shop.operations
+    choice = operations.choices_on(np.arange(len(operations)), machine)
+    plan = dispatched(pinned(operations, choice, machine), sequence)
+    schedule = shop.schedule_of(replace(plan, choice=choice))
+    return replace(schedule, machine=machine[plan.sequence] if shop.has_machines else None)
+
+
+def has_choice(operations: Operations) -> bool:
+    """Whether some operation may run on more than one machine."""
+    return operations.is_flexible or any(pool.machine_count > 1 for pool in operations.pools)
+
+
+def operation_name(shop: Workshop, operation: int) -> str:
+    keys = shop.operations.job[operation], shop.operations.step[operation]
+    parts = zip(shop.key_fields, shop.labels, keys, strict=False)
+    return ", ".join(f"{field} {labels[at]}" for field, labels, at in parts)
