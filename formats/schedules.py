@@ -9,13 +9,13 @@ from typing import Any
 from schedcert.formats.decoding.bare_grids import is_bare, labelled_lines, versions
 from schedcert.formats.decoding.keyed import keyed_schedule, lists_of
 from schedcert.formats.decoding.lists import NoListsError, decoded
+from schedcert.formats.decoding.schedule_rows import order_schedule, table_schedule
 from schedcert.formats.decoding.typed_orders import bare_order, text_order
 from schedcert.formats.grids import documents
 from schedcert.formats.grids.cells import DASHES, Cell, is_number
 from schedcert.formats.grids.grid import Grid
 from schedcert.formats.tables import python_data
 from schedcert.formats.tables.header import filled
-from schedcert.formats.tables.schedule_rows import order_schedule, table_schedule
 from schedcert.formats.tables.table import Column, Table
 from schedcert.formats.tables.table_bounds import as_table
 from schedcert.formats.tables.vocabulary import SCHEDULES, key

@@ -1,1 +1,1 @@
-"""From the lists in which a heuristic holds a solution to a schedule, whose notes say how."""
+"""From what another tool holds, as a table of rows or as bare lists, to a schedule whose notes say how."""

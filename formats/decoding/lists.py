@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 
 from schedcert.formats.decoding.orders import NoOrdersError, orders_schedule
+from schedcert.formats.decoding.schedule_machines import sound_rows
+from schedcert.formats.decoding.schedule_rows import table_schedule
 from schedcert.formats.decoding.sequences import listed_operations, sequence_schedule, step_counts
 from schedcert.formats.grids import cells
 from schedcert.formats.grids.cells import DASHES, Cell
 from schedcert.formats.tables import job_labels
-from schedcert.formats.tables.schedule_machines import sound_rows
-from schedcert.formats.tables.schedule_rows import table_schedule
 from schedcert.formats.tables.table import Column, Table
 from schedcert.instances.base import Name, counted
 from schedcert.instances.errors import InputError

@@ -5,12 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from schedcert.formats.decoding import schedule_by_job
+from schedcert.formats.decoding.schedule_machines import (
+    found_steps,
+    likeliest,
+    numbered_steps,
+    settle_machine,
+)
+from schedcert.formats.decoding.schedule_times import stated_moments, timed
 from schedcert.formats.decoding.sequences import listed_operations, sequence_schedule, step_counts
 from schedcert.formats.decoding.ties import from_order
 from schedcert.formats.grids.cells import is_number
-from schedcert.formats.tables import job_labels, schedule_by_job
-from schedcert.formats.tables.schedule_machines import found_steps, likeliest, numbered_steps, settle_machine
-from schedcert.formats.tables.schedule_times import stated_moments, timed
+from schedcert.formats.tables import job_labels
 from schedcert.formats.tables.table import Column, Table, meanings
 from schedcert.formats.tables.vocabulary import key
 from schedcert.instances.base import Instance
