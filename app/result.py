@@ -26,6 +26,12 @@ class Result(Findings):
 
         return plot_result(self, path, kind)
 
+    def _repr_html_(self) -> str:
+        """What a notebook shows: the summary and the chart."""
+        from schedcert.output.notebook import notebook_html
+
+        return notebook_html(self)
+
     def __str__(self) -> str:
         from schedcert.output.text import summary
 

@@ -80,9 +80,8 @@ class Dispatcher:
                     self._runs[label].left -= 1
                     continue
                 pickled, budget = self.entries[name].pickled, (plan.time_limit, plan.iterations)
-                yield RunTask(
-                    name, pickled, plan.objective, label, method, seed, *budget, folder.best.get(name)
-                )
+                record = folder.schedules.values.get((name, label))
+                yield RunTask(name, pickled, plan.objective, label, method, seed, *budget, record)
 
     def _next(self, bound_threads: int) -> Task | None:
         while self._ready:

@@ -21,8 +21,9 @@ from schedcert.solving.choosing import choose
 from schedcert.solving.methods import name_and_settings
 from schedcert.solving.own.function import OwnFunction
 from schedcert.solving.own.method import Own, Survey
-from schedcert.solving.own.naming import own_method, with_settings
+from schedcert.solving.own.naming import label_and_rest, own_method, with_settings
 from schedcert.solving.own.program import OwnProgram
+from schedcert.solving.routings import routing_notes
 
 MAX_METHODS = 1000
 
@@ -34,6 +35,9 @@ class Entry:
     problem: str
     digest: str
     pickled: bytes
+    # What a reader of the results should know of how the instance is taken.
+    notes: tuple[str, ...] = ()
+    decoding: tuple[str, ...] = ()
 
 
 def _is_path(given: Any) -> bool:
@@ -71,6 +75,14 @@ def _named(given: Any, reading: Mapping[str, Any], warn: Callable[[str], None]) 
                     warn(f"left out {error}")
 
 
+def _decoding(instance: Instance) -> tuple[str, ...]:
+    """What the reader of a bare job order says of its rule."""
+    try:
+        return instance.schedule_from_order(range(len(instance.labels[0]))).notes
+    except InputError:
+        return ()
+
+
 def read_entries(
     given: Any, objective: str | None, reading: Mapping[str, Any], warn: Callable[[str], None]
 ) -> dict[str, Entry]:
@@ -83,7 +95,14 @@ def read_entries(
         content = jsontext.dumps({**instance.to_json(), "name": ""})
         digest = hashlib.sha256("".join(content.split()).encode()).hexdigest()[:16]
         # This protocol keeps arrays read-only, which is how the kernels were compiled.
-        found.append((short, long, Entry(instance.problem, digest, pickle.dumps(instance, protocol=5))))
+        pickled = pickle.dumps(instance, protocol=5)
+        found.append(
+            (
+                short,
+                long,
+                Entry(instance.problem, digest, pickled, routing_notes(instance), _decoding(instance)),
+            )
+        )
     uses = Counter(short for short, _, _ in found)
     entries: dict[str, Entry] = {}
     for short, long, entry in found:
@@ -111,9 +130,12 @@ def read_grid(specs: Iterable[str]) -> dict[str, list[str]]:
 def _specs(methods: Any, programs: Mapping[str, Own]) -> Iterator[Any]:
     if isinstance(methods, Mapping):
         for name, function in methods.items():
-            if not callable(function):
-                raise InputError(f"in a dict of methods, {shown(name)} must name a function")
-            yield OwnFunction.of(function, str(name))
+            if isinstance(function, str):
+                yield own_method(f"{name}={function}", programs) or f"{name}={function}"
+            elif callable(function):
+                yield OwnFunction.of(function, str(name))
+            else:
+                raise InputError(f"in a dict of methods, {shown(name)} must name a function or a method")
         return
     for each in methods if isinstance(methods, Iterable) and not isinstance(methods, str) else [methods]:
         if isinstance(each, Mapping):
@@ -129,6 +151,22 @@ def _ours(spec: str, problems: Iterable[str], params: Mapping[str, Any]) -> str:
     return labels[0]
 
 
+def _label(method: str | Own, title: str | None, varied: list[str]) -> str:
+    """The user's title stands for a method with its settings, but for those that a grid varies."""
+    if isinstance(method, Own) or title is None:
+        return method if isinstance(method, str) else method.label
+    listed = ",".join(f"{name}={name_and_settings(method)[1][name]}" for name in varied)
+    return f"{title}[{listed}]" if listed else title
+
+
+def definition(label: str, method: str | Own) -> list[str] | None:
+    """What a label stands for, where it does not say so itself: a program's arguments, or a method."""
+    if isinstance(method, str):
+        return None if method == label else [method]
+    words = [*[method.spelling] * bool(method.spelling), *getattr(method, "arguments", ())]
+    return words or None
+
+
 def read_methods(
     methods: Any,
     commands: Mapping[str, Any],
@@ -139,7 +177,11 @@ def read_methods(
     """Each method by its label. A setting of the grid applies to those that have it and leave it open."""
     programs = {name: OwnProgram.of(name, command) for name, command in commands.items()}
     specs = [] if methods is None else list(_specs(methods, programs))
-    named = {spec.name for spec in specs if isinstance(spec, OwnProgram)}
+    named = {
+        name_and_settings(spec.spelling)[0] if spec.spelling else spec.name
+        for spec in specs
+        if isinstance(spec, OwnProgram)
+    }
     specs += [program for name, program in programs.items() if name not in named]
     axes = {
         name: list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
@@ -147,7 +189,8 @@ def read_methods(
     }
     found: dict[str, str | Own] = {}
     unused = set(axes)
-    for spec in specs:
+    for given in specs:
+        title, spec = label_and_rest(given) if isinstance(given, str) else (None, given)
         if isinstance(spec, Own):
             free = survey(spec).settings - set(spec.settings)
         else:
@@ -158,7 +201,7 @@ def read_methods(
         for values in itertools.product(*(axes[name] for name in varied)):
             params = dict(zip(varied, values, strict=True))
             method = with_settings(spec, params) if isinstance(spec, Own) else _ours(spec, problems, params)
-            if (label := harmless(method.label if isinstance(method, Own) else method)) in found:
+            if (label := harmless(_label(method, title, varied))) in found:
                 raise InputError(f"the method {shown(label)} is given twice")
             if len(found) == MAX_METHODS:
                 raise InputError(f"a campaign compares at most {MAX_METHODS} methods and settings")

@@ -17,6 +17,7 @@ from typing import IO, Any
 import numpy as np
 
 from schedcert.campaign import records
+from schedcert.campaign.best_schedules import BestSchedules, Pair
 from schedcert.campaign.plan import Plan
 from schedcert.campaign.reference import Reference
 from schedcert.campaign.tasks import Outcome
@@ -27,7 +28,7 @@ from schedcert.instances.files import read_bytes
 
 FORMAT_VERSION = 1
 MANIFEST, RUNS, TRACES, REPORT = "campaign.json", "runs.csv", "traces.jsonl", "report.html"
-BOUNDS, SCHEDULES, TABLES = "bounds", "schedules", "tables"
+BOUNDS, SCHEDULES, TABLES, FIGURES = "bounds", "schedules", "tables", "figures"
 
 
 def _lock(file: IO[bytes]) -> None:
@@ -61,6 +62,8 @@ class Folder:
         self.references: dict[str, Reference] = {}
         # The best value on each instance, from its bounding or from any run.
         self.best: dict[str, Fraction] = {}
+        self.schedules = BestSchedules(path / SCHEDULES, plan)
+        self.best_runs: dict[Pair, Fraction] = {}
         self.done = np.zeros(plan.shape, dtype=bool)
         self._code: Mapping[str, str] = {}
         self._files: dict[str, IO[bytes]] = {}
@@ -75,6 +78,7 @@ class Folder:
                     _lock(stack.enter_context((self.path / ".lock").open("ab")))
                 self._read_manifest(code, warn)
                 self._recover()
+                self._write_manifest()
                 for name in (RUNS, TRACES):
                     self._files[name] = stack.enter_context((self.path / name).open("ab", buffering=0))
             except OSError as error:
@@ -106,7 +110,10 @@ class Folder:
             if version != FORMAT_VERSION:
                 raise InputError(f"format version {shown(version)} needs a later release of schedcert")
         if differences:
-            raise InputError(f"{self.path} holds another campaign: {differences}. Choose another folder")
+            raise InputError(
+                f"{self.path} holds another campaign: {differences}. Choose another folder, or only add to it"
+            )
+        self._code = {**code, **self._code}
         for name, digest in code.items():
             if self._code.get(name, digest) != digest:
                 warn(f"{name} has changed since the campaign began, and finished runs are not made again")
@@ -117,7 +124,7 @@ class Folder:
         write_text(self.path / MANIFEST, json.dumps(manifest, indent=2) + "\n")
 
     def _recover(self) -> None:
-        for part in ("", BOUNDS, SCHEDULES, TABLES):
+        for part in ("", BOUNDS, SCHEDULES, TABLES, FIGURES):
             for scratch in (self.path / part).glob(".schedcert-*"):
                 scratch.unlink()
         for name, file_name in self.plan.file_names.items():
@@ -140,6 +147,8 @@ class Folder:
                 )
             self.done[place] = True
             self._note_value(row["instance"], row["objective"])
+            self._note_run((row["instance"], row["method"]), row["objective"])
+        self.schedules.recover(self.best_runs)
         self._match_traces()
 
     def _match_traces(self) -> None:
@@ -163,14 +172,22 @@ class Folder:
         self.best[name] = value
         return True
 
+    def _note_run(self, pair: Pair, value: Fraction | None) -> None:
+        if value is not None:
+            self.best_runs[pair] = min(value, self.best_runs.get(pair, value))
+
     def _refer(self, name: str, reference: Reference) -> None:
         self.references[name] = reference
         self._note_value(name, reference.best)
 
-    def save(self, part: str, file_name: str, content: str) -> None:
+    def save(self, part: str, file_name: str, content: str | bytes) -> None:
         with suppress(OSError):  # Writing names the cause.
             (self.path / part).mkdir(exist_ok=True)
-        write_text(self.path / part / file_name, content)
+        if isinstance(content, str):
+            write_text(self.path / part / file_name, content)
+        else:
+            with replacing(self.path / part / file_name) as scratch:
+                scratch.write_bytes(content)
 
     def _append(self, name: str, line: str) -> None:
         rest = line.encode()
@@ -190,10 +207,14 @@ class Folder:
         self._refer(name, Reference.of(result))
 
     def add_run(self, key: records.Key, outcome: Outcome) -> None:
-        name = key[0]
+        name, pair, value = key[0], key[:2], outcome.score[0] if outcome.score else None
         # Saved first: should it contradict the bound, it is the evidence.
-        if outcome.score and self._note_value(name, outcome.score[0]) and outcome.schedule:
+        if self._note_value(name, value) and outcome.schedule:
             self.save(SCHEDULES, self.plan.file_names[name], outcome.schedule)
+        if value is not None and outcome.schedule and value < self.schedules.values.get(pair, value + 1):
+            self.save(SCHEDULES, self.schedules.file_name(pair), outcome.schedule)
+            self.schedules.values[pair] = value
+        self._note_run(pair, value)
         row = records.row_line(key, outcome, self.references[name])
         if outcome.trace:
             self._append(TRACES, records.trace_line(key, outcome.trace))

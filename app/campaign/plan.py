@@ -1,4 +1,4 @@
-"""What a campaign is to run. Two commands with equal plans are the same campaign."""
+"""What a campaign is to run. A later command may only add seeds, methods and instances."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -10,7 +10,7 @@ from schedcert.instances.errors import InputError
 from schedcert.output.file_names import file_names
 
 MAX_RUNS = 10_000_000
-_OPTIONS = ("objective", "seeds", "seed", "time_limit", "iterations", "bound_time")
+_OPTIONS = ("objective", "time_limit", "iterations", "bound_time")
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Plan:
 
     # Each name with a digest of the instance.
     instances: Mapping[str, str]
-    # Each label with a program's arguments, or else None.
+    # Each label with what it stands for, such as a program's arguments, or else None.
     methods: Mapping[str, list[str] | None]
     objective: str | None
     seeds: int
@@ -42,6 +42,10 @@ class Plan:
     def seed_range(self) -> range:
         return range(self.seed, self.seed + self.seeds)
 
+    @property
+    def seeds_in_words(self) -> str:
+        return f"{self.seed} to {self.seed + self.seeds - 1}" if self.seeds > 1 else str(self.seed)
+
     @cached_property
     def _positions(self) -> tuple[dict[str, int], ...]:
         return tuple({name: at for at, name in enumerate(names)} for names in (self.instances, self.methods))
@@ -61,14 +65,15 @@ class Plan:
         return file_names(self.instances)
 
     def differences(self, stored: "Plan") -> Iterator[str]:
+        """What keeps this plan from taking over the stored one's runs."""
+        if not (self.seed <= stored.seed and stored.seed_range.stop <= self.seed_range.stop):
+            yield f"the seeds were {stored.seeds_in_words} and are now {self.seeds_in_words}"
         for name in _OPTIONS:
             then, now = getattr(stored, name), getattr(self, name)
             if then != now:
                 yield f"--{name.replace('_', '-')} was {_spelt(then)} and is now {_spelt(now)}"
         for kind, changed in (("instances", "the content of"), ("methods", "the command of")):
             then, now = getattr(stored, kind), getattr(self, kind)
-            if added := [name for name in now if name not in then]:
-                yield f"the {kind} now include {_few(added)}"
             if dropped := [name for name in then if name not in now]:
                 yield f"the {kind} no longer include {_few(dropped)}"
             if altered := [name for name in now if name in then and then[name] != now[name]]:

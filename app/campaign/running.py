@@ -10,7 +10,7 @@ from typing import Any
 
 from schedcert.campaign import records
 from schedcert.campaign.dispatch import Dispatcher, Progress
-from schedcert.campaign.entries import read_entries, read_methods
+from schedcert.campaign.entries import Entry, definition, read_entries, read_methods
 from schedcert.campaign.folder import REPORT, RUNS, Folder
 from schedcert.campaign.plan import Plan
 from schedcert.campaign.worker_pool import Site, WorkerPool
@@ -32,6 +32,7 @@ class Campaign:
     folder: Path
     warnings: tuple[str, ...]
     _summary: Table
+    notes: tuple[str, ...] = ()
 
     @property
     def report(self) -> Path:
@@ -48,7 +49,8 @@ class Campaign:
         return self._summary.records()
 
     def __str__(self) -> str:
-        return "\n".join([*self._summary.lines(), "", f"report: {self.report}"])
+        notes = [f"note: {note}" for note in self.notes]
+        return "\n".join([*self._summary.lines(), "", *notes, f"report: {self.report}"])
 
     def __repr__(self) -> str:
         return f"Campaign({str(self.folder)!r})"
@@ -114,7 +116,8 @@ def bench(
     instances
         Files, folders or instances; or a dict of them by name.
     methods
-        Names such as "pso[w=0.5]" or "module:function", and callables. A dict gives callables names.
+        Names such as "pso[w=0.5]" or "module:function", and callables. A dict gives them labels,
+        as does "LABEL=module:function".
     output
         The campaign's folder.
     seeds, seed
@@ -141,7 +144,8 @@ def bench(
     Raises
     ------
     InputError
-        If an input cannot be used, or the folder holds a campaign with other settings.
+        If an input cannot be used, or the folder holds a campaign with other settings. More seeds, methods
+        or instances extend it.
     """
     from schedcert.campaign.report.page import write_report
 
@@ -164,15 +168,13 @@ def bench(
         warn(f"--workers {options.workers} is cut to {size}, the number of cores")
     entries = read_entries(instances, objective, reading, warn)
     problems = {entry.problem for entry in entries.values()}
+    notes = tuple(dict.fromkeys(note for entry in entries.values() for note in entry.notes))
     with closing(WorkerPool(size)) as pool:
         code = _Code(pool, cluster is None)
         chosen = read_methods(methods, programs or {}, grid or {}, problems, code.survey)
         plan = Plan(
             {name: entry.digest for name, entry in entries.items()},
-            {
-                label: list(each.arguments) if isinstance(each, OwnProgram) else None
-                for label, each in chosen.items()
-            },
+            {label: definition(label, each) for label, each in chosen.items()},
             objective,
             *budget,
             bound_time,
@@ -183,8 +185,15 @@ def bench(
             if not dispatcher.finished:
                 with closing(_site(cluster, pool, code, warn)) as site:
                     dispatcher.run(site, on_progress or (lambda _: None), share_threads=cluster is None)
-            summary = write_report(folder, target, warn)
-    return Campaign(folder.path, tuple(warnings), summary)
+            summary = write_report(folder, target, warn, notes, _decoding(entries, chosen))
+    return Campaign(folder.path, tuple(warnings), summary, notes)
+
+
+def _decoding(entries: Mapping[str, Entry], methods: Mapping[str, str | Own]) -> list[str]:
+    """How a bare job order from the user's methods is made a schedule, where there is more than one way."""
+    if not any(isinstance(method, Own) for method in methods.values()):
+        return []
+    return list(dict.fromkeys(note for entry in entries.values() for note in entry.decoding))
 
 
 def _site(address: str | None, pool: WorkerPool, code: _Code, warn: Callable[[str], None]) -> Site:

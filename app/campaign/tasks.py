@@ -6,6 +6,7 @@ import pickle
 import threading
 from dataclasses import dataclass
 from functools import lru_cache, partial
+from typing import Any
 
 from schedcert import calls
 from schedcert.instances.base import Instance
@@ -14,12 +15,14 @@ from schedcert.instances.errors import InputError
 from schedcert.instances.rows import schedule_table
 from schedcert.instances.schedule import Schedule
 from schedcert.numeric import jsontext
+from schedcert.numeric.jsontext import number_fields
 from schedcert.numeric.numbers import Number
 from schedcert.result import Result
 from schedcert.solving.board import Step
 from schedcert.solving.choosing import choose
 from schedcert.solving.options import DEFAULT_SECONDS, Options
-from schedcert.solving.own.method import LOADING_SECONDS, MethodFailed, Own
+from schedcert.solving.own.improvements import Improvements, MethodFailed
+from schedcert.solving.own.method import LOADING_SECONDS, Own
 from schedcert.solving.processes import serving
 from schedcert.verify.checkers import evaluate
 
@@ -69,7 +72,13 @@ def _solved(instance: Instance, options: Options) -> Result:
 def _warm_up(instance: Instance, spec: str, objective: str | None) -> None:
     """Imports and the loading of kernels are no part of a method's time."""
     method = choose(instance.problem, spec).method
-    key = (instance.problem, getattr(instance, "routing", ""), str(objective), method.name)
+    key = (
+        instance.problem,
+        getattr(instance, "routing", ""),
+        *getattr(instance, "features", ()),
+        str(objective),
+        method.name,
+    )
     if key not in _warm and not method.isolated:
         _warm.add(key)
         with contextlib.suppress(InputError):
@@ -135,8 +144,17 @@ class RunTask:
     def _own(self, instance: Instance, own: Own) -> Outcome:
         grace = max(GRACE_SECONDS, GRACE_SHARE * self.own_limit)
         objective, limit = instance.objective_named(self.objective), partial(float, self.own_limit)
-        schedule, score, seconds = own.attempt(instance, objective, self.seed, limit, grace)
-        return self._outcome(instance, schedule, score, seconds, ())
+
+        def outcome(found: Improvements) -> Outcome:
+            assert found.best is not None
+            return self._outcome(instance, found.best, found.score, found.seconds, tuple(found.steps))
+
+        # Each improvement is sent at once, to count if the run has to be stopped.
+        return outcome(
+            own.attempt(
+                instance, objective, self.seed, limit, grace, lambda found: serving.post(outcome(found))
+            )
+        )
 
     def _ours(self, instance: Instance) -> Outcome:
         _warm_up(instance, str(self.method), self.objective)
@@ -156,7 +174,8 @@ class RunTask:
         kept = None
         if self.record is None or score[0] < self.record:
             rows = schedule_table(instance, instance.completed(schedule))
-            kept = jsontext.dumps({"schedule": rows}) + "\n"
+            about: dict[str, Any] = {"instance_name": self.name, "method": self.label, "seed": self.seed}
+            kept = jsontext.dumps(about | number_fields("objective", score[0]) | {"schedule": rows}) + "\n"
         return Outcome(seconds, score, _thinned(history, round(seconds, 4), float(score[0])), kept)
 
 

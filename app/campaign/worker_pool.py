@@ -2,7 +2,9 @@
 
 import threading
 import time
+from collections import deque
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, Protocol
 
 from schedcert.campaign.environment import environment
@@ -43,10 +45,10 @@ class WorkerPool:
             self._busy.add(worker)
             return worker
 
-    def call(self, work: Callable[[], Answer]) -> Answer:
+    def call(self, work: Callable[[], Answer], on_post: Callable[..., None] = lambda *_: None) -> Answer:
         worker = self._take()
         try:
-            return worker.call(work)
+            return worker.call(work, on_post=on_post)
         except KeyboardInterrupt:
             worker.close()
             raise
@@ -59,14 +61,20 @@ class WorkerPool:
     def answer(self, task: Task, work: Callable[[], Any], *, again: bool = True) -> Any:
         """A run that fails has that as its outcome. A campaign cannot do without a bound."""
         began = time.perf_counter()
+        so_far: deque[Outcome] = deque(maxlen=1)
         try:
-            return self.call(work)
+            return self.call(work, so_far.append)
         except Died as death:
             # A shutdown may reach a worker before it reaches us. That must not count against a method.
             if again and death.from_outside:
                 return self.answer(task, work, again=False)
             failure, message = "crashed", f"died ({death})"
         except Overran:
+            if so_far:
+                message = "was stopped after the time limit, and its best schedule until then counts"
+                return replace(
+                    so_far[0], seconds=max(so_far[0].seconds, getattr(task, "own_limit", 0)), message=message
+                )
             failure, message = "timeout", "gave no schedule within the time limit, and was stopped"
         except InternalError as error:
             failure, message = "crashed", f"internal error: {error}"

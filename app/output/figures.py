@@ -96,7 +96,11 @@ def save_figure(figure: Figure, path: PathLike) -> None:
 
 def inline_svg(figure: Figure, description: str) -> Markup:
     """The figure as an element of a page. `description` is what a screen reader says of it."""
-    drawing = figure_bytes(figure, "svg").decode("utf-8")
+    return svg_element(figure_bytes(figure, "svg"), description)
+
+
+def svg_element(svg: bytes, description: str) -> Markup:
+    drawing = svg.decode("utf-8")
     opening = re.search(r'<svg [^>]*?viewBox="([^"]*)"[^>]*>', drawing)
     assert opening is not None
     # Every figure numbers its groups from 1, and a page may hold an id only once.

@@ -25,6 +25,10 @@ _LATEX = {
 }
 
 
+def in_latex(words: str) -> str:
+    return words.translate(str.maketrans(_LATEX))
+
+
 def value(number: Any) -> str:
     """An exact value in full where that is short. What is cut is cut downwards, so a bound stays a bound."""
     number = Fraction(number)
@@ -96,17 +100,14 @@ class Table:
 
     def latex(self) -> str:
         """A tabular that needs no package."""
-        escapes = str.maketrans(_LATEX)
         body = [
             [
-                rf"\textbf{{{cell.translate(escapes)}}}"
-                if (row, at) in self.best
-                else cell.translate(escapes)
+                rf"\textbf{{{in_latex(cell)}}}" if (row, at) in self.best else in_latex(cell)
                 for at, cell in enumerate(cells)
             ]
             for row, cells in enumerate(self.cells())
         ]
-        header = [column.heading.translate(escapes) for column in self.columns]
+        header = [in_latex(column.heading) for column in self.columns]
         first, *rest = (" & ".join(cells) + r" \\" for cells in [header, *body])
         layout = "".join("r" if column.style else "l" for column in self.columns)
         lines = [rf"\begin{{tabular}}{{{layout}}}", r"\hline", first, r"\hline", *rest, r"\hline"]

@@ -1,6 +1,7 @@
 """The plots of a campaign's report."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,17 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from schedcert.campaign.report.measures import Measures
 from schedcert.numeric.numbers import Floats
-from schedcert.output.figures import AMBER, BLUE, GREEN, INK, RED, house_style, inline_svg, new_figure
+from schedcert.output.figures import (
+    AMBER,
+    BLUE,
+    GREEN,
+    INK,
+    RED,
+    figure_bytes,
+    house_style,
+    new_figure,
+    svg_element,
+)
 from schedcert.output.lettering import shortened
 
 COLOURS = (BLUE, AMBER, GREEN, RED, "#8a5bb8", INK)
@@ -21,15 +32,22 @@ MAX_STEPS = 300
 Curve = tuple[Floats, Floats]
 
 
+@dataclass(frozen=True)
+class Chart:
+    svg: bytes
+    pdf: bytes
+    inline: Markup
+
+
 def _percent(share: float, _: object) -> str:
     return f"{100 * share:.4g}%"
 
 
 def _chart(
     title: str, labels: Sequence[str], curves: Sequence[Curve], *, across: str, up: str, timed: bool
-) -> Markup:
+) -> Chart:
     with house_style(labels):
-        figure = new_figure(10, 3.3)
+        figure = new_figure(7.5, 3)
         axes = figure.add_subplot()
         lines: list[Any] = []
         for at, (x, y) in enumerate(curves):
@@ -54,8 +72,10 @@ def _chart(
             axes.xaxis.set_major_locator(LogLocator(subs=(1, 3) if last < 1e4 * first else (1,)))
             axes.xaxis.set_major_formatter(FuncFormatter(lambda seconds, _: f"{seconds:g}"))
             axes.xaxis.set_minor_formatter(NullFormatter())
-        figure.legend(lines, [shortened(label, 36) for label in labels], loc="outside right upper")
-        return inline_svg(figure, title)
+        figure.legend(lines, [shortened(label, 30) for label in labels], loc="outside right upper")
+        svg = figure_bytes(figure, "svg")
+        figure.set_layout_engine("none")  # It is laid out now, which takes most of the time.
+        return Chart(svg, figure_bytes(figure, "pdf"), svg_element(svg, title))
 
 
 def ecdf(figures: Floats, least: float, most: float) -> Curve:
@@ -66,7 +86,7 @@ def ecdf(figures: Floats, least: float, most: float) -> Curve:
     return np.array([least, *steps, most]), np.array([0, *shares])
 
 
-def charts(measures: Measures, order: Sequence[str]) -> dict[str, Markup]:
+def charts(measures: Measures, order: Sequence[str]) -> dict[str, Chart]:
     """Of the first few methods in `order`. None if no run gave a schedule."""
     if np.isnan(measures.value).all():
         return {}
@@ -86,7 +106,7 @@ def charts(measures: Measures, order: Sequence[str]) -> dict[str, Markup]:
             up="mean certified gap",
             timed=True,
         ),
-        "time": _chart(
+        "time-to-target": _chart(
             "ECDF of the time to target",
             labels,
             [ecdf(times[:, at], first, moments[-1]) for at in shown],
@@ -94,7 +114,7 @@ def charts(measures: Measures, order: Sequence[str]) -> dict[str, Markup]:
             up="runs that have reached the target",
             timed=True,
         ),
-        "gap": _chart(
+        "final-gap": _chart(
             "ECDF of the final certified gap",
             labels,
             [ecdf(gaps[:, at], 0, widest) for at in shown],

@@ -1,13 +1,15 @@
-"""A campaign's report.html, and its tables as CSV and LaTeX."""
+"""A campaign's report.html, its tables as CSV and LaTeX, and its figures."""
 
 import shlex
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
-from schedcert.campaign.folder import REPORT, TABLES, Folder
+from schedcert.campaign.folder import FIGURES, REPORT, SCHEDULES, TABLES, Folder
 from schedcert.campaign.report import summaries
 from schedcert.campaign.report.measures import Measures
+from schedcert.campaign.report.paper_table import paper_table
 from schedcert.instances.base import counted
+from schedcert.instances.errors import few
 from schedcert.output.plotting_library import load_matplotlib
 from schedcert.output.report_tables import Table
 
@@ -19,18 +21,27 @@ def _settings(folder: Folder, target: float) -> list[tuple[str, str]]:
     plan = folder.plan
     budget = [f"{plan.time_limit:g} s"] if plan.time_limit is not None else []
     budget += [counted(plan.iterations, "iteration")] if plan.iterations else []
-    seeds = plan.seed_range
     return [
         ("Budget of a run", f"{' or '.join(budget)}, on one thread"),
-        ("Seeds", f"{seeds[0]} to {seeds[-1]}" if plan.seeds > 1 else str(plan.seed)),
+        ("Seeds", plan.seeds_in_words),
         ("Bounding", f"auto, for up to {plan.bound_time:g} s an instance"),
         ("Target", f"within {target:g}% of the best known value"),
-        *((f"Program {label}", shlex.join(command)) for label, command in plan.methods.items() if command),
+        *(
+            (f"Method {label}", shlex.join(command) if len(command) > 1 else command[0])
+            for label, command in plan.methods.items()
+            if command
+        ),
     ]
 
 
-def write_report(folder: Folder, target: float, warn: Callable[[str], None]) -> Table:
-    """Returns the table of methods."""
+def write_report(
+    folder: Folder,
+    target: float,
+    warn: Callable[[str], None],
+    notes: Sequence[str] = (),
+    decoding: Sequence[str] = (),
+) -> Table:
+    """Returns the table of methods. `decoding` says how a bare job order is made a schedule."""
     load_matplotlib()
     from schedcert.campaign.report.charts import MAX_LINES, charts
     from schedcert.campaign.report.ranking import MAX_FOR_ALL_PAIRS, ranking
@@ -49,6 +60,14 @@ def write_report(folder: Folder, target: float, warn: Callable[[str], None]) -> 
     for name, table in tables.items():
         folder.save(TABLES, f"{name}.csv", table.csv())
         folder.save(TABLES, f"{name}.tex", table.latex())
+    folder.save(TABLES, "paper.tex", paper_table(measures))
+    drawn = charts(measures, [row[0] for row in tables["methods"].rows])
+    for name, chart in drawn.items():
+        folder.save(FIGURES, f"{name}.svg", chart.svg)
+        folder.save(FIGURES, f"{name}.pdf", chart.pdf)
+    if lacking := folder.schedules.lacking(folder.best_runs):
+        which = few([f"{method} on {instance}" for instance, method in lacking])
+        warn(f"{SCHEDULES}/ lacks the best run of {which}: delete its row from runs.csv to make it again")
     for method, status, count, instance, seed, message in tables["failures"].rows:
         warn(f"{method}: {status} in {counted(count, 'run')}; on {instance} with seed {seed}: {message}")
     if len({each.get("schedcert") for each in folder.environments}) > 1:
@@ -59,7 +78,9 @@ def write_report(folder: Folder, target: float, warn: Callable[[str], None]) -> 
         plan=folder.plan,
         tables=tables,
         ranking=ranks,
-        charts=charts(measures, [row[0] for row in tables["methods"].rows]),
+        charts={name: chart.inline for name, chart in drawn.items()},
+        notes=notes,
+        decoding=decoding,
         target=target,
         proven=sum(
             name in folder.best and folder.best[name] == reference.bound[0]

@@ -12,7 +12,10 @@ Folder = Annotated[list[str], o.option("-o", "--output", metavar="DIR", help="Th
 Methods = Annotated[
     list[str] | None,
     o.option(
-        "--methods", "--method", metavar="A,B,...", help="Such as hpso,pso[w=0.5],mymodule:my_heuristic."
+        "--methods",
+        "--method",
+        metavar="A,B,...",
+        help="Such as hpso,pso[w=0.5],mymodule:my_ga; LABEL=METHOD gives one a label.",
     ),
 ]
 Programs = Annotated[list[str] | None, o.option("--program", metavar="NAME=COMMAND", help=o.PROGRAM_HELP)]
@@ -69,7 +72,7 @@ def bench(
     time_unit: o.TimeUnit = None,
     json: o.Json = False,
 ) -> None:
-    """Compare methods on many instances, and write a report. Run it again to go on where it stopped."""
+    """Compare methods on many instances, and write a report. Run it again to go on, or to add runs."""
     given = {
         name: each for name, each in locals().items() if name not in ("files", "program", "grid", "json")
     }

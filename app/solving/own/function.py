@@ -3,6 +3,7 @@
 import contextlib
 import importlib
 import inspect
+import math
 import os
 import pickle
 import random
@@ -11,9 +12,10 @@ import sys
 import sysconfig
 import threading
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, partial, reduce
+from itertools import islice
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -21,12 +23,13 @@ from typing import Any
 import numpy as np
 
 from schedcert.formats.schedules import read_schedule
-from schedcert.instances.base import Instance
+from schedcert.instances.base import Instance, is_list
 from schedcert.instances.errors import InputError
 from schedcert.instances.rows import schedule_rows
 from schedcert.instances.schedule import Schedule
 from schedcert.solving.findings import Findings
-from schedcert.solving.own.method import LOADING_SECONDS, MethodFailed, Own, Survey
+from schedcert.solving.own.improvements import Improvements, MethodFailed, NoSchedule
+from schedcert.solving.own.method import LOADING_SECONDS, Own, Survey, end_of_run
 from schedcert.solving.processes import serving
 
 _GIVEN = ("seed", "time_limit")
@@ -158,7 +161,7 @@ class OwnFunction(Own):
                 files[f"{stem}.py"] = path.read_bytes()
         return Survey(settings, files)
 
-    def prepared(self, instance: Instance, seed: int) -> Callable[[float], Any]:
+    def prepared(self, instance: Instance, seed: int) -> Callable[[Improvements], None]:
         function = self._loaded()
         self._settings_of(function)
         random.seed(seed)
@@ -179,13 +182,66 @@ class OwnFunction(Own):
         return read_schedule(instance, answer.schedule if isinstance(answer, Findings) else answer)
 
 
-def _call(function: Callable[..., Any], seconds: float) -> Any:
-    folder, threads = Path.cwd(), threading.active_count()
+@contextlib.contextmanager
+def _in_users_code() -> Iterator[None]:
     try:
-        answer = function(time_limit=seconds)
-        return list(answer) if isinstance(answer, Iterator) else answer
+        yield
     except BaseException as error:
         raise MethodFailed("crashed", f"raised {_described(error)}") from None
+
+
+def _given_by(answers: Iterator[Any]) -> Iterator[Any]:
+    """What a generator yields, and then what it returns."""
+    while True:
+        with _in_users_code():
+            try:
+                answer, is_last = next(answers), False
+            except StopIteration as end:
+                answer, is_last = end.value, True
+        if not is_last or answer is not None:
+            yield answer
+        if is_last:
+            return
+
+
+def _is_job_or_row(item: Any) -> bool:
+    if isinstance(item, Mapping):
+        return "start" in item and not is_list(item["start"])
+    return isinstance(item, str | int | float | np.generic)
+
+
+def _follow(items: Iterator[Any], found: Improvements) -> None:
+    """The items are whole schedules if the first is one. Else they are the jobs or rows of one schedule."""
+    first, fault = list(islice(items, 1)), None
+    if first and not _is_job_or_row(first[0]):
+        try:
+            found.take(first[0])
+        except NoSchedule as error:
+            fault = error
+        else:
+            while not found.is_over and (later := list(islice(items, 1))):
+                found.take(later[0])
+            end_of_run(found)
+            return
+    parts = [*first, *islice(items, math.prod(map(len, found.instance.labels)))]
+    end_of_run(found)
+    try:
+        found.take(parts)
+    except NoSchedule as error:
+        raise (fault or error) from None
+
+
+def _call(function: Callable[..., Any], found: Improvements) -> None:
+    folder, threads = Path.cwd(), threading.active_count()
+    try:
+        with _in_users_code():
+            answer = function(time_limit=found.limit)
+        if isinstance(answer, Iterator):
+            _follow(_given_by(answer), found)
+        else:
+            end_of_run(found)
+            os.chdir(folder)
+            found.take(answer)
     finally:
         os.chdir(folder)
         if threading.active_count() > threads:

@@ -1,33 +1,21 @@
 """What a user's function and a user's program have in common. The methods here run in a worker."""
 
 import math
-import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from schedcert.formats.schedules import read_schedule
 from schedcert.instances.base import Instance
-from schedcert.instances.bound import Score
-from schedcert.instances.errors import InputError
 from schedcert.instances.schedule import Schedule
+from schedcert.solving.methods import name_and_settings
+from schedcert.solving.own.improvements import Improvements, MethodFailed
 from schedcert.solving.processes import serving
-from schedcert.verify.checkers import evaluate
 
 # For importing a user's module, which a campaign does outside the runs' time.
 LOADING_SECONDS = 300.0
-
-
-class MethodFailed(InputError):
-    """A user's method gave no feasible schedule. `status` is "crashed", "timeout" or "invalid"."""
-
-    def __init__(self, status: str, message: str, seconds: float = 0.0) -> None:
-        super().__init__(status, message, seconds)
-        self.status, self.message, self.seconds = status, message, seconds
-
-    def __str__(self) -> str:
-        return self.message
 
 
 @dataclass(frozen=True)
@@ -44,10 +32,13 @@ class Own(ABC):
 
     name: str
     settings: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
+    # What the user's label stands for, as they wrote it. The settings in that are no part of the label.
+    spelling: str = field(default="", kw_only=True)
 
     @property
     def label(self) -> str:
-        listed = ",".join(f"{name}={value}" for name, value in self.settings.items())
+        fixed = name_and_settings(self.spelling)[1] if self.spelling else {}
+        listed = ",".join(f"{name}={value}" for name, value in self.settings.items() if name not in fixed)
         return f"{self.name}[{listed}]" if listed else self.name
 
     @abstractmethod
@@ -55,34 +46,35 @@ class Own(ABC):
         """Raises `InputError` if no run of it could start."""
 
     @abstractmethod
-    def prepared(self, instance: Instance, seed: int) -> Callable[[float], Any]:
-        """The run itself, which takes a time limit and returns anything that `read_schedule` reads."""
+    def prepared(self, instance: Instance, seed: int) -> Callable[[Improvements], None]:
+        """The run itself, which hands over each schedule that the method gives."""
 
     def read(self, instance: Instance, answer: Any) -> Schedule:
         return read_schedule(instance, answer)
 
     def attempt(
-        self, instance: Instance, objective: str, seed: int, limit: Callable[[], float], grace: float
-    ) -> tuple[Schedule, Score, float]:
-        """A verified schedule, its value and the seconds taken. `limit` is asked after the loading."""
+        self,
+        instance: Instance,
+        objective: str,
+        seed: int,
+        limit: Callable[[], float],
+        grace: float,
+        on_best: Callable[[Improvements], None],
+    ) -> Improvements:
+        """A run that ends with a verified schedule, or raises. `limit` is asked after the loading."""
         serving.allow(LOADING_SECONDS)
         start = self.prepared(instance, seed)
         seconds = limit()
         serving.allow(seconds + grace)
-        began = time.perf_counter()
+        found = Improvements(instance, objective, seconds, partial(self.read, instance), on_best)
         try:
-            answer = start(seconds)
+            start(found)
         except MethodFailed as failure:
-            raise MethodFailed(failure.status, failure.message, time.perf_counter() - began) from None
-        spent = time.perf_counter() - began
-        serving.allow(math.inf)
-        try:
-            schedule = self.read(instance, answer)
-        except InputError as error:
-            raise MethodFailed("invalid", f"gave no schedule that can be read: {error}", spent) from None
-        evaluation = evaluate(instance, objective, schedule)
-        if evaluation.violations or evaluation.score is None:
-            first, *others = evaluation.violations
-            more = f" (and {len(others)} more)" if others else ""
-            raise MethodFailed("invalid", f"gave an infeasible schedule: {first.message}{more}", spent)
-        return schedule, evaluation.score, spent
+            raise MethodFailed(failure.status, failure.message, found.seconds) from None
+        return found
+
+
+def end_of_run(found: Improvements) -> None:
+    """The method has ended. Reading its last answer is our time, and has no limit."""
+    found.stop_clock()
+    serving.allow(math.inf)

@@ -4,19 +4,22 @@ import contextlib
 import math
 import re
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from schedcert.engine.run import Run
 from schedcert.instances.errors import InputError, shown
+from schedcert.instances.schedule import Schedule
 from schedcert.numeric.compiling import clock
 from schedcert.solving.methods import Choice, Method, name_and_settings
 from schedcert.solving.options import DEFAULT_SECONDS
 from schedcert.solving.own.function import OwnFunction
-from schedcert.solving.own.method import MethodFailed, Own
+from schedcert.solving.own.improvements import Improvements, MethodFailed
+from schedcert.solving.own.method import Own
 from schedcert.solving.own.program import OwnProgram, read_programs
+from schedcert.solving.processes import serving
 from schedcert.solving.processes.worker import Died, Overran, Worker
 
 # How long it is waited for after the deadline. The whole call must end within 1 s or 10% of that.
@@ -39,12 +42,22 @@ def with_settings(own: Own, settings: Mapping[str, Any]) -> Own:
     return replace(own, settings={**own.settings, **{name: _typed(each) for name, each in settings.items()}})
 
 
+def label_and_rest(spec: str) -> tuple[str | None, str]:
+    """'GA=mine:ga[size=50]' as 'GA' and 'mine:ga[size=50]'."""
+    labelled = re.fullmatch(r"\s*([^=\[\]]*[^=\[\]\s])\s*=(.*)", spec, re.DOTALL)
+    return (labelled[1], labelled[2].strip()) if labelled else (None, spec)
+
+
 def own_method(spec: Any, programs: Mapping[str, Own] | None = None) -> Own | None:
     """The user's method that `spec` stands for, or None if it is one of ours."""
     if isinstance(spec, Own):
         return spec
     if callable(spec):
         return OwnFunction.of(spec)
+    label, spec = label_and_rest(spec) if isinstance(spec, str) else (None, spec)
+    if label is not None:
+        own = own_method(spec, programs)
+        return own and replace(own, name=label, spelling=spec)
     name, settings = name_and_settings(spec)
     if programs and name in programs:
         return with_settings(programs[name], settings)
@@ -66,7 +79,10 @@ def named_program(spec: str, method: str) -> Own:
 
 def own_choice(spec: Any, params: Mapping[str, Any] | None) -> Choice:
     own = own_method(spec)
-    assert own is not None
+    if own is None:
+        raise InputError(
+            f"a method is written NAME, module:function or LABEL=module:function, not {shown(spec)}"
+        )
     own = with_settings(own, params or {})
     method = Method(
         own.name, "schedcert.solving.own.naming:post", "the user's own", source="user", warm=False
@@ -78,18 +94,37 @@ def _seconds_until(moment: float) -> float:
     return max(0.0, round(moment - time.time(), 3))
 
 
+def _post_best(found: Improvements) -> None:
+    serving.post(found.best)
+
+
+def _best_of(attempt: Callable[..., Improvements]) -> Schedule | None:
+    return attempt(_post_best).best
+
+
 def post(run: Run[Any], own: Own) -> None:
-    """Run it in a process that can be killed. If it fails, a schedule that the user gave is kept."""
+    """Run it in a process that can be killed. If it fails, a schedule that was verified before is kept."""
     # It knows nothing of iterations, so it never goes without a limit.
     counts_iterations = math.isinf(run.deadline) and run.iterations is not None
     seconds = DEFAULT_SECONDS if counts_iterations else run.time_left()
     grace = max(GRACE_SECONDS, GRACE_SHARE * seconds)
     limit = partial(float, seconds) if counts_iterations else partial(_seconds_until, time.time() + seconds)
-    work = partial(own.attempt, run.instance, run.objective, run.seed, limit, grace)
+    work = partial(_best_of, partial(own.attempt, run.instance, run.objective, run.seed, limit, grace))
+    offered = []
+
+    def offer(schedule: Schedule) -> None:
+        offered.append(True)
+        run.offer(schedule)
+
+    def has_waited_enough() -> bool:
+        return run.interrupted or clock() > run.deadline + grace or bool(offered and run.board.closed)
+
     try:
         with Worker(in_crowd=False) as worker:
-            schedule, _, _ = worker.call(work, lambda: run.interrupted or clock() > run.deadline + grace)
+            schedule = worker.call(work, has_waited_enough, offer)
     except Overran:
+        if offered:
+            return
         if run.interrupted:
             run.warn(f"the method {own.label} was stopped before it gave a schedule")
             return
@@ -99,6 +134,7 @@ def post(run: Run[Any], own: Own) -> None:
     except MethodFailed as failed:
         failure = failed
     else:
+        assert schedule is not None
         run.offer(schedule)
         return
     message = f"the method {own.label} {failure}"

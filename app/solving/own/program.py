@@ -21,11 +21,14 @@ from schedcert.formats.writing import instance_text
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError, located, shown, unknown
 from schedcert.instances.schedule import Schedule
-from schedcert.solving.own.method import MethodFailed, Own, Survey
+from schedcert.solving.own.improvements import Improvements, MethodFailed
+from schedcert.solving.own.method import Own, Survey, end_of_run
+from schedcert.solving.own.program_output import Printed, Rewritten
 from schedcert.solving.processes import serving
 from schedcert.solving.processes.worker import Died
 
 PLACEHOLDERS = ("instance", "seed", "time_limit", "output")
+POLL_SECONDS = 0.01
 MAX_SENT_BYTES = 50 * 2**20
 _PLACEHOLDER = re.compile(r"\{(\w+(?::[\w-]+)?)\}")
 _SUFFIXES = {"json": ".json", "table": ".csv"}
@@ -98,7 +101,7 @@ class OwnProgram(Own):
         files = {path.as_posix(): path.read_bytes() for path in near if path.stat().st_size <= MAX_SENT_BYTES}
         return Survey(self._settings(), files)
 
-    def prepared(self, instance: Instance, seed: int) -> Callable[[float], Any]:
+    def prepared(self, instance: Instance, seed: int) -> Callable[[Improvements], None]:
         self._settings()
         self.require_installed()
         folder = Path(tempfile.gettempdir(), "run")
@@ -112,8 +115,8 @@ class OwnProgram(Own):
                 path.write_text(instance_text(instance, format), encoding="utf-8")
         return partial(self._run, values)
 
-    def _run(self, values: dict[str, Any], seconds: float) -> Path:
-        values = {**values, "time_limit": f"{seconds:.6f}".rstrip("0").rstrip(".")}
+    def _run(self, values: dict[str, Any], found: Improvements) -> None:
+        values = {**values, "time_limit": f"{found.limit:.6f}".rstrip("0").rstrip(".")}
         line = [_PLACEHOLDER.sub(lambda at: str(values.get(at[1], at[0])), each) for each in self.arguments]
         output: Path = values["output"]
         with Path(os.devnull if "output" in self._words() else output).open("wb") as printed:
@@ -124,7 +127,18 @@ class OwnProgram(Own):
         tail: deque[bytes] = deque(maxlen=2)
         reader = threading.Thread(target=_keep_tail, args=(process.stderr, tail), daemon=True)
         reader.start()
-        ending = Died(process.wait())
+        follower = (Rewritten if "output" in self._words() else Printed)(output, found)
+        waiter = threading.Thread(target=process.wait, daemon=True)
+        waiter.start()
+        try:
+            while waiter.is_alive():
+                follower.look()
+                waiter.join(POLL_SECONDS)
+        except MethodFailed:
+            serving.retire()  # That ends the program too.
+            raise
+        end_of_run(found)
+        ending = Died(process.returncode)
         reader.join(0.1)
         if reader.is_alive():  # It has left a process behind.
             serving.retire()
@@ -133,7 +147,7 @@ class OwnProgram(Own):
         if ending.status:
             said = b"".join(list(tail)).decode(errors="replace").strip().splitlines()[-1:]
             raise MethodFailed("crashed", ": ".join([f"failed ({ending})", *said]))
-        return output
+        follower.finish()
 
     def read(self, instance: Instance, answer: Any) -> Schedule:
         if not answer.is_file() or not answer.stat().st_size:

@@ -52,13 +52,34 @@ def test_a_stored_campaign_is_resumed_and_reported_on(sample, tools):
     assert "Wilcoxon" in campaign.report.read_text(encoding="utf-8")
 
 
+def test_a_released_folder_takes_more_seeds_methods_and_instances(sample, here, tools):
+    before = tools.rows(sample)[:-1]
+    (here / "c.txt").write_text("2 2\n0 1 1 2\n0 3 1 4\n")
+    options = SAMPLE_OPTIONS | {"methods": "Mine=own:listed[turn=1],hpso,search", "seeds": 4}
+    campaign = schedcert.bench(["c.txt", "a.json", "b.json"], **options)
+    assert tools.rows(sample)[: len(before)] == before
+    methods = ("Mine", "hpso", "search")
+    assert keys(campaign.runs) == [
+        (name, each, seed) for name in "abc" for each in methods for seed in range(4)
+    ]
+    best = min(row["objective"] for row in campaign.runs if (row["instance"], row["method"]) == ("b", "Mine"))
+    assert schedcert.certify("b.json", sample / "schedules" / "b@Mine.json", time_limit=0).objective == best
+    assert "--routing permutation" in str(campaign)
+    assert "first come, first served" in campaign.report.read_text(encoding="utf-8")
+    figures = {path.name: path.read_bytes()[:5] for path in (sample / "figures").iterdir()}
+    assert (len(figures), figures["convergence.pdf"], figures["convergence.svg"]) == (6, b"%PDF-", b"<?xml")
+    with pytest.raises(InputError, match="the command of Mine has changed"):
+        schedcert.bench(["c.txt", "a.json", "b.json"], **options | {"methods": "Mine=own:listed,hpso,search"})
+
+
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"seeds": 4}, "--seeds was 3 and is now 4"),
+        ({"seeds": 2}, "the seeds were 0 to 2 and are now 0 to 1"),
+        ({"seed": 1}, "are now 1 to 3"),
         ({"time_limit": 2}, "--time-limit was not given and is now 2"),
         ({"bound_time": 1}, "--bound-time was 10 and is now 1"),
-        ({"methods": "hpso,auto"}, "now include auto; the methods no longer include search"),
+        ({"methods": "hpso,auto"}, "the methods no longer include search"),
         ({"machines": "2,1"}, "the content of a, b has changed"),
     ],
 )
@@ -138,8 +159,9 @@ def test_a_better_schedule_than_the_boundings_is_kept_and_a_run_repeats(here):
     again = schedcert.solve(shop, method="search", seed=4, iterations=30, workers=1)
     assert runs["search"]["objective"] == again.objective
     assert runs["enumerate"]["status"] == "refused"
-    (kept,) = (here / "out" / "schedules").iterdir()
-    assert schedcert.certify(shop, kept, time_limit=0).objective == again.objective
+    kept = list((here / "out" / "schedules").iterdir())
+    assert sorted(path.stem.partition("@")[2] for path in kept) == ["", "search"]
+    assert [schedcert.certify(shop, path, time_limit=0).objective for path in kept] == [again.objective] * 2
 
 
 def test_an_instance_with_no_schedule_has_rows_and_a_report(here):
@@ -174,6 +196,7 @@ def labels(methods, *grid):
 
 
 def test_settings_and_grids_make_methods():
+    assert labels("My PSO=pso[w=0.5],GA=ga", "c1=1,2") == ["My PSO[c1=1.0]", "My PSO[c1=2.0]", "GA"]
     assert labels("pso[w=0.5,particles=8],pso[w=0.9]") == ["pso[w=0.5,particles=8]", "pso[w=0.9]"]
     assert labels(["pso,ga", "hpsom[w=0.1]"], "w=0.5,0.9", "c1=1,2") == [
         *(f"pso[w={w},c1={c1}]" for w in (0.5, 0.9) for c1 in (1.0, 2.0)),

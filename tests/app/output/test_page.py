@@ -7,6 +7,7 @@ from importlib import import_module
 
 import pytest
 
+import schedcert
 from schedcert.instances.problems import PROBLEMS, part
 from schedcert.instances.shop import ShopInstance
 from schedcert.output.proofs import proof_in_words
@@ -126,3 +127,10 @@ def test_a_browser_shows_the_chart_and_runs_no_name(case, tmp_path):
     page = Page(shown.stdout.decode("utf-8"))
     assert {"svg", "table"} <= page.tags and "script" not in page.tags
     assert "Optimal" in page.text and "工件" in page.text
+
+
+def test_a_notebook_shows_the_summary_and_the_chart():
+    result = schedcert.certify(schedcert.ShopInstance([[3, 4]], name="<b>"), [1], time_limit=0)
+    text, image = result._repr_html_().split("</pre>")
+    assert "&lt;b&gt;" in text and "7 (makespan)" in text
+    assert image.startswith('<img src="data:image/png;base64,iVBOR')

@@ -1,0 +1,90 @@
+"""Follow a running program that prints one schedule after another, or rewrites its file."""
+
+import contextlib
+import re
+from pathlib import Path
+
+from schedcert.solving.own.improvements import Improvements, MethodFailed, NoSchedule
+
+_WORD = re.compile(rb"[^\s,;>\-]+")
+_OPENINGS, _CLOSINGS = (b"{", b"["), (b"}", b"]")
+
+
+class Rewritten:
+    """The file may be caught half written, so only what it holds at the end must be a schedule."""
+
+    def __init__(self, path: Path, found: Improvements) -> None:
+        self.path, self.found, self._seen = path, found, (0, 0)
+
+    def look(self) -> None:
+        with contextlib.suppress(OSError, MethodFailed):
+            state = self.path.stat()
+            if (state.st_mtime_ns, state.st_size) != self._seen:
+                self._seen = state.st_mtime_ns, state.st_size
+                self.found.take(self.path)
+
+    def finish(self) -> None:
+        self.found.take(self.path)
+
+
+class Printed:
+    """A schedule is one line, or the lines up to a blank one, a repeated header, the end of its JSON or a
+    pause. Lines that are no schedule are passed over.
+    """
+
+    def __init__(self, path: Path, found: Improvements) -> None:
+        self.path, self.found, self._jobs = path, found, len(found.instance.labels[0])
+        self._position, self._is_tried = 0, True
+        self._block: list[bytes] = []
+
+    def look(self) -> None:
+        if not self._read(whole_lines=True) and not self._is_tried:
+            self._is_tried = True
+            if self._take(self._block):
+                self._block = []
+
+    def finish(self) -> None:
+        self._read(whole_lines=False)
+        self._end_block()
+        if self.found.best is None:
+            self.found.take(self.path)
+
+    def _read(self, *, whole_lines: bool) -> bool:
+        with self.path.open("rb") as file:
+            file.seek(self._position)
+            fresh = file.read()
+        fresh = fresh[: fresh.rfind(b"\n") + 1] if whole_lines else fresh
+        self._position += len(fresh)
+        for line in fresh.splitlines():
+            self._add(line.rstrip())
+        return bool(fresh)
+
+    def _add(self, line: bytes) -> None:
+        if not line or line in _OPENINGS or self._block[:1] == [line]:
+            self._end_block()
+        # A row of a table can happen to list the jobs, and so can a line within JSON.
+        is_row = bool(self._block) and (
+            self._block[0] in _OPENINGS or len(_WORD.findall(line)) == len(_WORD.findall(self._block[-1]))
+        )
+        if not line or (not is_row and self._take([line])):
+            self._block = []
+            return
+        self._block.append(line)
+        self._is_tried = False
+        if line in _CLOSINGS:
+            self._end_block()
+
+    def _end_block(self) -> None:
+        self._take(self._block)
+        self._block = []
+
+    def _take(self, lines: list[bytes]) -> bool:
+        content, piece = b"\n".join(lines), self.path.with_stem("piece")
+        if len(_WORD.findall(content)) < self._jobs:
+            return False
+        piece.write_bytes(content)
+        try:
+            self.found.take(piece)
+        except NoSchedule:
+            return False
+        return True
