@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from schedcert.campaign.report.measures import Measures
-from schedcert.output.report_tables import in_latex, mean, value
+from schedcert.output.report_tables import in_latex, mean, share, value
 
-# What fits the text of LaTeX's plain article, in widths of a small digit and in rows.
-WIDTH, GUTTER, ROWS = 72.0, 1.8, 38
-LONGEST_NAME = 24
+# What fits the text of LaTeX's plain article, in widths of a digit of a footnote and in rows.
+WIDTH, GUTTER, ROWS = 81.0, 1.9, 45
+LONGEST_NAME = 20
 OPTIMAL, ON_TRUST, FAILED = "$^*$", r"$^\dagger$", r"$^\circ$"
 _LEGEND = {
     r"\textbf": r"Bold: the best of its row.",
@@ -27,7 +27,9 @@ class _Cell:
 
     @property
     def width(self) -> float:
-        letters = sum(1.6 if char.isupper() or char in "mw=%" else 1 for char in self.words)
+        letters = sum(
+            1.6 if char.isupper() or char in "mw=%#" else 0.6 if char in ".,il " else 1 for char in self.words
+        )
         return letters * (1.16 if self.is_bold else 1) + GUTTER
 
     def __str__(self) -> str:
@@ -60,12 +62,16 @@ def _instances(measures: Measures) -> _Group:
         _Cell(value(each.bound[0]), ON_TRUST * (each.evidence != "checked")) if each.bound else _Cell()
         for each in measures.references
     ]
-    names = [_Cell("Instance"), *map(_name, measures.instances), _Cell("Mean gap (%)")]
+    names = [_Cell("Instance"), *map(_name, measures.instances), _Cell("Mean gap")]
     return _Group(_Cell(""), [names, [_Cell("Bound"), *bounds, _Cell("")]])
 
 
+def _mean(number: float) -> str:
+    return f"{number:.1f}" if number >= 100 else mean(number)
+
+
 def _mean_gap(gaps: np.ndarray) -> _Cell:
-    return _Cell() if np.isnan(gaps).all() else _Cell(mean(100 * float(np.nanmean(gaps))))
+    return _Cell() if np.isnan(gaps).all() else _Cell(share(float(np.nanmean(gaps))))
 
 
 def _methods(measures: Measures) -> list[_Group]:
@@ -87,7 +93,7 @@ def _methods(measures: Measures) -> list[_Group]:
             )
             mark = FAILED * bool(np.isnan(values[each]).any())
             means[each].append(
-                _Cell(mean(average[each]), mark, count > 1 and average[each] == min(average.values()))
+                _Cell(_mean(average[each]), mark, count > 1 and average[each] == min(average.values()))
             )
     groups = []
     for each, label in enumerate(measures.methods):
@@ -121,8 +127,8 @@ def paper_table(measures: Measures) -> str:
     rows = range(1, len(measures.instances) + 1)
     pages = [rows[first : first + ROWS] for first in range(0, len(rows), ROWS)]
     tabulars = [_tabular(left, part, page, page == pages[-1]) for part in parts for page in pages]
-    body = "\n\\par\\medskip\\noindent\n".join(tabulars)
+    body = "\n\\par\\medskip\n".join(tabulars)
     legend = [words for mark, words in _LEGEND.items() if mark in body]
     legend.append(r"Gap: (value $-$ bound) / value.")
-    opening = r"{\small\setlength{\tabcolsep}{4pt}\noindent"
-    return "\n".join([opening, body, r"\par\smallskip\noindent\footnotesize", *legend, r"\par}", ""])
+    opening = r"{\footnotesize\setlength{\tabcolsep}{4pt}\centering\smallskip"
+    return "\n".join([opening, body, r"\par\smallskip", *legend, r"\par}", ""])

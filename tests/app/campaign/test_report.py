@@ -156,12 +156,13 @@ def test_friedmans_p_on_few_instances_has_a_caveat():
 def test_the_papers_table_marks_the_best_the_optimal_and_the_failed(folder):
     lines = (folder.path / "tables" / "paper.tex").read_text().splitlines()
     row = next(line for line in lines if line.startswith("one")).removesuffix(r" \\").split(" & ")
-    assert row[1:4] == [r"100\rlap{$^\dagger$}", r"\textbf{100}\rlap{$^*$}", r"\textbf{102.00}"]
-    assert row[4:6] == ["110", r"115.00\rlap{$^\circ$}"]
-    assert any(r"\$ \& 100\%" in line for line in lines)
+    assert row[1:4] == [r"100\rlap{$^\dagger$}", r"\textbf{100}\rlap{$^*$}", r"\textbf{102.0}"]
+    assert row[4:6] == ["110", r"115.0\rlap{$^\circ$}"]
+    assert any(r"\& 100\%" in line for line in lines)
 
 
 def test_a_wide_table_is_split_and_loses_no_method(tmp_path):
     values = {f"method{at}": (100 + at,) * 3 for at in range(9)}
     parts = paper_table(Measures(filled(tmp_path, values), 1)).split(r"\begin{tabular}")[1:]
-    assert [part.count("{method") for part in parts] == [3, 3, 3]
+    counts = [part.count("{method") for part in parts]
+    assert sum(counts) == 9 and 3 <= max(counts) <= 6
