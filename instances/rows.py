@@ -12,6 +12,21 @@ from schedcert.instances.schedule import Schedule
 from schedcert.numeric.jsontext import Table, is_twin
 from schedcert.numeric.numbers import Int64s, Scaled, common_unit, exact, narrow, scaled, whole
 
+_STAMPS = ("start_at", "end_at")
+
+
+def _stamps(instance: Instance, columns: Mapping[str, Any]) -> dict[str, Any]:
+    timeline = instance.timeline
+    return timeline.stamps(columns["start"], columns["end"]) if timeline and timeline.origin else {}
+
+
+def _check_stamps(instance: Instance, schedule: Schedule, rows: list[Any]) -> None:
+    columns: Mapping[str, Any] = schedule_table(instance, schedule).columns
+    for field in _STAMPS:
+        for number, (row, stamp) in enumerate(zip(rows, columns[field], strict=True), 1):
+            if row.get(field, stamp) != stamp:
+                raise InputError(f"row {number}: {field} is {shown(row[field])}, but its time is {stamp}")
+
 
 def schedule_table(instance: Instance, schedule: Schedule) -> Table:
     """The columns of a schedule as they are written out. Ends are filled in where it has none."""
@@ -33,7 +48,7 @@ def schedule_table(instance: Instance, schedule: Schedule) -> Table:
         columns["end"] = Scaled(narrow(Scaled(schedule.start, schedule.unit).in_unit(unit) + lengths), unit)
     if schedule.duration is not None:
         columns["duration"] = Scaled(schedule.duration, schedule.unit)
-    return Table(columns)
+    return Table(columns | _stamps(instance, columns))
 
 
 def schedule_rows(instance: Instance, schedule: Schedule) -> list[dict[str, Any]]:
@@ -70,7 +85,11 @@ def schedule_from_rows(instance: Instance, rows: Any) -> Schedule:
     rows = listed(rows, "a schedule")
     required = (*instance.key_fields, "start")
     extra: tuple[str, ...] = ("machine",) if instance.has_machines else ()
-    extra += ("duration", "duration_exact")
+    extra += (
+        "duration",
+        "duration_exact",
+        *(_STAMPS if instance.timeline and instance.timeline.origin else ()),
+    )
     layouts = set()
     for number, row in enumerate(rows, 1):
         if not isinstance(row, dict) or tuple(row) not in layouts:
@@ -94,6 +113,9 @@ def schedule_from_rows(instance: Instance, rows: Any) -> Schedule:
         numbers = [whole(row.get("machine"), f"row {at}, machine", 1) for at, row in enumerate(rows, 1)]
         machine = np.array([min(number, 2**62) - 1 for number in numbers], dtype=np.int64)
     given = dict(zip(fields, np.split(moments.ints, len(fields)), strict=True))
-    return Schedule(
+    schedule = Schedule(
         keys, given["start"], moments.unit, given.get("end"), machine, duration=given.get("duration")
     )
+    if used.intersection(_STAMPS):
+        _check_stamps(instance, schedule, rows)
+    return schedule

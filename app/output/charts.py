@@ -11,8 +11,9 @@ from matplotlib.figure import Figure
 
 from schedcert.instances.base import counted
 from schedcert.output import convergence
+from schedcert.output.date_axis import draw_dates
 from schedcert.output.figures import INK, MUTED, RED, house_style, new_figure
-from schedcert.output.gantt import gantt_of
+from schedcert.output.gantt import Gantt, gantt_of
 from schedcert.output.gantt_drawing import draw_gantt
 from schedcert.output.gantt_layout import TALL, Size, group_names
 from schedcert.output.lettering import Lettering, shortened, width_in_ems
@@ -40,13 +41,20 @@ def _convergence(result: Findings, height: float) -> _Panel:
     return _Panel(lambda ax: convergence.draw_convergence(ax, result), height, left=left)
 
 
+def _draw_dated(ax: Axes, size: Size, gantt: Gantt, result: Findings) -> list[Any]:
+    handles, timeline = draw_gantt(ax, size, gantt), result.instance.timeline
+    if timeline and timeline.origin:
+        draw_dates(ax, timeline, size.width)
+    return handles
+
+
 def _gantt_panels(result: Findings, lettering: Lettering) -> list[_Panel]:
     panels, gantt = [], gantt_of(result, lettering)
     if gantt is not None:
         size = Size.of(gantt)
         _, names, points = group_names(gantt, size)
         left = 0.4 + max(map(width_in_ems, names)) * points / 72
-        panels.append(_Panel(lambda ax: draw_gantt(ax, size, gantt), size.height, size.width, left))
+        panels.append(_Panel(lambda ax: _draw_dated(ax, size, gantt, result), size.height, size.width, left))
     if convergence.worth_showing(result):
         panels.append(_convergence(result, 1.4))
     elif convergence.landmarks(result) and not (gantt and gantt.moments):

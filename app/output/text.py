@@ -4,6 +4,7 @@ import math
 import unicodedata
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import Any
 
 from schedcert.numeric.numbers import Number, decimal_places, text
 from schedcert.solving.findings import Findings
@@ -128,7 +129,18 @@ def schedule_lines(result: Findings) -> list[str]:
     return aligned([list(rows[0]), *[list(row.values()) for row in rows]]) if rows else []
 
 
+def dated_jobs(result: Findings) -> list[dict[str, Any]]:
+    """The result's `jobs`, each with the dates of its end and of its last working moment that is not late."""
+    timeline = result.instance.timeline
+    if timeline is None or timeline.origin is None:
+        return result.jobs
+    return [
+        row | {f"{name}_at": timeline.moment(row[name], is_end=True) for name in ("end", "due")}
+        for row in result.jobs
+    ]
+
+
 def job_lines(result: Findings) -> list[str]:
     """Each job's end and lateness, if there are few enough to read on a terminal."""
-    rows = result.jobs if len(result.instance.labels[0]) <= MAX_LISTED_ROWS else []
+    rows = dated_jobs(result) if len(result.instance.labels[0]) <= MAX_LISTED_ROWS else []
     return aligned([list(rows[0]), *[list(row.values()) for row in rows]]) if rows else []

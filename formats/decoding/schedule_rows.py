@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from schedcert.formats.decoding import schedule_by_job
+from schedcert.formats.decoding.dates import take_dates, with_edited_dates
 from schedcert.formats.decoding.schedule_machines import (
     found_steps,
     likeliest,
@@ -178,6 +179,7 @@ def table_schedule(instance: Instance, table: Table, *, from_python: bool) -> Sc
     if not table.headed:
         raise _missing(instance, table, instance.key_fields[0])
     table.drop_summaries({str(name) for names in instance.labels for name in names})
+    dates = take_dates(instance, table)
     _settle_job(instance, table)
     if isinstance(instance, Workshop):
         settle_machine(instance, table)
@@ -196,6 +198,7 @@ def table_schedule(instance: Instance, table: Table, *, from_python: bool) -> Sc
             used["machine"] = machine
     else:
         schedule = _timed_rows(instance, table, used, from_python)
+        schedule = with_edited_dates(instance, table, schedule, dates, from_python=from_python)
     if table.ignored or any(
         key(column.heading) not in (key(column.role or ""), *used) or column not in used.values()
         for column in table.columns

@@ -4,7 +4,8 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
+from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
 from itertools import chain
@@ -20,7 +21,7 @@ from schedcert.instances.errors import InputError, located
 from schedcert.instances.files import PathLike
 from schedcert.numeric.numbers import text
 
-# Cells are str, int, Fraction, Decimal, float, or None for an empty one.
+# Cells are str, int, Fraction, Decimal, float, datetime, or None for an empty one.
 Rows = Iterable[Sequence[Any]]
 Sheets = Mapping[str, tuple[Sequence[Any], Rows]]
 
@@ -63,6 +64,10 @@ def _sheet_cell(sheet: Any, value: Any) -> Any:
     from openpyxl.cell import WriteOnlyCell
 
     value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, datetime) and value.year > 1900:
+        cell = WriteOnlyCell(sheet, value)
+        cell.number_format = "ddd yyyy-mm-dd hh:mm" + ":ss" * bool(value.second)
+        return cell
     if value is None or (number := _number(value)) is not None:
         return None if value is None else number
     escaped = _NOT_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", _written(value))
@@ -74,7 +79,7 @@ def _sheet_cell(sheet: Any, value: Any) -> Any:
     return cell
 
 
-def workbook_bytes(sheets: Sheets) -> bytes:
+def workbook_bytes(sheets: Sheets, hidden: Container[str] = ()) -> bytes:
     """An xlsx file. A number that needs more than 15 digits goes in as text, which keeps it exact."""
     tables = {title: [header, *rows] for title, (header, rows) in sheets.items()}
     if any(len(rows) > SHEET_ROWS or max(map(len, rows)) > SHEET_COLUMNS for rows in tables.values()):
@@ -88,10 +93,12 @@ def workbook_bytes(sheets: Sheets) -> bytes:
     try:
         for title, rows in tables.items():
             sheet = book.create_sheet(title)
-            sheet.freeze_panes = "A2"
+            sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
+            sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
             for at in range(len(rows[0])):
                 longest = max(len(_written(row[at])) for row in rows[:100] if at < len(row))
-                sheet.column_dimensions[get_column_letter(at + 1)].width = min(max(longest + 2, 9), 60)
+                sheet.column_dimensions[get_column_letter(at + 1)].width = min(max(longest + 3, 9), 60)
+                sheet.column_dimensions[get_column_letter(at + 1)].hidden = rows[0][at] in hidden
             for row in rows:
                 sheet.append([_sheet_cell(sheet, value) for value in row])
     finally:
@@ -99,10 +106,13 @@ def workbook_bytes(sheets: Sheets) -> bytes:
     return out.getvalue()
 
 
-def write_sheets(path: PathLike, sheets: Sheets) -> None:
-    """Write an xlsx workbook atomically. `sheets` maps each title to a header and rows."""
+def write_sheets(path: PathLike, sheets: Sheets, hidden: Container[str] = ()) -> None:
+    """Write an xlsx workbook atomically. `sheets` maps each title to a header and rows.
+
+    The columns with a heading in `hidden` are not shown.
+    """
     with replacing(path) as scratch, located(path):
-        scratch.write_bytes(workbook_bytes(sheets))
+        scratch.write_bytes(workbook_bytes(sheets, hidden))
 
 
 def write_table(path: PathLike, header: Sequence[Any], rows: Rows, *, title: str = "Sheet1") -> None:

@@ -18,7 +18,7 @@ from schedcert.instances.timeline import Timeline
 _DAY_NUMBER = re.compile(r"\d{5}(?:[.,]\d{1,20})?|\d{8}", re.ASCII)
 
 
-def _is_date(cell: Cell) -> bool:
+def is_date(cell: Cell) -> bool:
     return isinstance(cell, str) and not is_number(cell) and dates.written(cell) is not None
 
 
@@ -40,7 +40,7 @@ def _numbered_days(column: Column) -> list[Cell] | None:
 def holding_dates(table: Table, moments: Sequence[Column], choices: Choices) -> list[Column]:
     found = []
     for column in moments:
-        row = next((at for at, cell in enumerate(column.cells[:1000]) if _is_date(cell)), None)
+        row = next((at for at, cell in enumerate(column.cells[:1000]) if is_date(cell)), None)
         if row is not None and choices.origin is None:
             raise InputError(
                 f"{table.place(column, row)}: {shown(column.cells[row])} is a date, so say when the plan "
