@@ -2,11 +2,13 @@
 
 from schedcert.verify.fields import Checkers
 from schedcert.verify.operations.every_order import every_order_bound
+from schedcert.verify.operations.prices import price_bound
 from schedcert.verify.operations.queue import queue_bound
 from schedcert.verify.operations.workload import workload_bound
 
 BOUNDS: Checkers = {
     "workload": workload_bound,
     "queue": queue_bound,
+    "machine-prices": price_bound,
     "every-order": every_order_bound,
 }

@@ -61,7 +61,25 @@ def _queue(shop: Workshop, certificate: Certificate) -> str:
     )
 
 
+def _prices(shop: Workshop, certificate: Certificate) -> str:
+    rule = (
+        "The certificate puts a price on each machine at each moment. In a schedule the jobs use no more "
+        "machine time than there is, so together they pay no more than all of it is "
+        f"worth.{_with_setups(shop)}"
+    )
+    if "horizon" in certificate:
+        return (
+            f"Suppose that some schedule were better. {rule} But even if each job takes its cheapest way "
+            "that ends in time, they pay more than that. So there is no such schedule."
+        )
+    return (
+        f"{rule} Let each job take the way on which its cost and its payments add up to the least. Those "
+        "sums, less the worth of all machine time, come to the bound."
+    )
+
+
 PROOFS: Proofs = {
+    "machine-prices": _prices,
     "workload": _workload,
     "queue": _queue,
     "every-order": "The checker tried every order of the operations on every machine, and none is better.",
