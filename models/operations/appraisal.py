@@ -12,6 +12,7 @@ from schedcert.numeric.numbers import Floats
 
 # The grid keeps choices x cells, and pools x cells, within these.
 MAX_READS, MAX_PRICES = 1.2e8, 600_000
+MAX_CELLS_PER_OPERATION = 600
 CHECK_SECONDS_PER_READ, CHECK_SECONDS_PER_CHOICE = 4e-9, 1.2e-5
 SHARE_FOR_A_CHECK = 0.05
 TOP_PRICE, MAX_TICKS = 10**6, 1024
@@ -40,10 +41,11 @@ class Appraiser:
 
     def grid_for(self, span: float) -> int:
         """A grid above 1 takes the checker about twice as long a cell."""
-        return 1 if span <= self._most_cells else math.ceil(1.5 * span / self._most_cells)
+        finest = math.ceil(self._market.mean_length / MAX_CELLS_PER_OPERATION)
+        return max(finest, 1 if span <= self._most_cells else math.ceil(1.5 * span / self._most_cells))
 
     def check_seconds(self, span: float) -> float:
-        reads = min(span, self._most_cells)
+        reads = min(2 * span / self.grid_for(span), span, self._most_cells)
         return len(self._market.operations.pool) * (CHECK_SECONDS_PER_CHOICE + reads * CHECK_SECONDS_PER_READ)
 
     def _surplus(self, prices: Floats, grid: int, horizon: int = 0) -> float:

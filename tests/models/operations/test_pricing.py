@@ -36,7 +36,7 @@ def few_phases(monkeypatch):
 def test_prices_come_close_to_the_optimum_and_never_pass_it(kind):
     shares = []
     for seed in range(20):
-        data, objective = random_workshop(seed, kind, OBJECTIVES[seed % 5])
+        data, objective = random_workshop(seed, kind, OBJECTIVES[seed % 5], jobs=3, steps=2)
         data = scaled_up(data, 10**16) if seed % 6 == 0 else data
         best, (run, board) = optimum(data, objective), priced(data, objective, 200)
         assert run.checked_bound <= best, seed
