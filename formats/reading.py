@@ -12,9 +12,10 @@ from schedcert.formats.benchmarks import by_lines, detection
 from schedcert.formats.benchmarks.number_lines import first_line_width, number_lines
 from schedcert.formats.grids import documents
 from schedcert.formats.grids.documents import Document
-from schedcert.formats.grids.grid import TooLarge
+from schedcert.formats.grids.grid import Grid, TooLarge
 from schedcert.formats.reading_options import Choices
 from schedcert.formats.tables import python_data
+from schedcert.formats.tables.route_matrices import paired_instance
 from schedcert.formats.tables.which_problem import table_instance
 from schedcert.instances import examples
 from schedcert.instances.base import Instance, counted
@@ -111,7 +112,12 @@ def _from_data(data: Any, choices: Choices) -> Instance:
         raise InputError(f"--format {choices.format} does not apply to these data")
     if is_table:
         choices.refuse(("sheet",), "data that are not in a workbook")
-        return table_instance(python_data.tabular(data), choices)
+        source = python_data.tabular(data)
+        return paired_instance([source] if isinstance(source, Grid) else [], choices) or table_instance(
+            source, choices
+        )
+    if "problem" not in data and (shop := paired_instance(python_data.named_grids(data), choices)):
+        return shop
     choices.refuse(_TABLE_OPTIONS, "an instance in JSON")
     if "problem" not in data and "instance" in data:
         data = data["instance"]

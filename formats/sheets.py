@@ -9,6 +9,7 @@ from schedcert.formats.grids.cells import is_value
 from schedcert.formats.grids.documents import Document
 from schedcert.formats.grids.grid import Grid
 from schedcert.formats.reading_options import Choices
+from schedcert.formats.tables.route_matrices import paired_instance
 from schedcert.formats.tables.setup_tables import holds_setups
 from schedcert.formats.tables.setups import with_setups
 from schedcert.formats.tables.which_problem import table_instance
@@ -23,6 +24,8 @@ def _holds_numbers(grid: Grid) -> bool:
 
 def _instance_among(grids: list[Grid], choices: Choices) -> Instance:
     """That of the only sheet which can be read. Another one with rows of numbers may have been meant."""
+    if shop := paired_instance(grids, choices):
+        return shop
     (instance, chosen), notes = documents.from_one_sheet(
         grids, lambda grid: (table_instance(grid, choices), grid)
     )

@@ -55,7 +55,7 @@ def _tables(instance: Instance, *, is_workbook: bool = False) -> dict[str, Rows]
     """By title, the instance's table and any set-ups. What would read as something else is refused."""
     _refuse_unwritten(instance, "a table", holds_setups=is_workbook)
     sheets = _sheets(instance)
-    if _has_names(instance) or len(sheets) > 1:
+    if _has_names(instance) or instance.machine_labels or len(sheets) > 1:
         advice = "a table would not read back with these names: write this instance as JSON"
         try:
             table, *setups = map(_grid, sheets.values())
@@ -64,7 +64,7 @@ def _tables(instance: Instance, *, is_workbook: bool = False) -> dict[str, Rows]
                 again = with_setups(again, squares_in(setups))
         except InputError as error:
             raise InputError(f"{advice} ({error})") from None
-        if list(map(_as_text, _sheets(again).values())) != list(map(_as_text, sheets.values())):
+        if sorted(map(_as_text, _sheets(again).values())) != sorted(map(_as_text, sheets.values())):
             raise InputError(advice)
     return sheets
 

@@ -1,19 +1,131 @@
-"""A job shop as a table with a row for each operation and machine."""
+"""A job shop as a table: a row for each operation and machine, or a row for each with a column for each."""
 
 from collections.abc import Sequence
 from typing import Any
 
+from schedcert.formats.grids.cells import names
+from schedcert.formats.reading_options import Choices
+from schedcert.formats.tables import job_fields, route_rows, vocabulary
+from schedcert.formats.tables.route_columns import RouteColumns, check_others, route_columns
+from schedcert.formats.tables.route_rows import Rows
+from schedcert.formats.tables.table import Column, Table, meanings
+from schedcert.formats.tables.times import settle_times
+from schedcert.instances.errors import InputError, few, shown
 from schedcert.instances.jobshop import JobShopInstance
 
 TURN = 1
+WORDS = vocabulary.JOBS
+
+Ways = list[list[tuple[str, Any]]]
+
+
+def _across(table: Table, columns: list[Column], times: list[list[Any]]) -> tuple[Ways, list[str]]:
+    """Each row's machines with their times, where each machine has a column."""
+    for column in (each for each in columns if not each.heading):
+        raise InputError(f"{column.place} has numbers but no heading: name its machine")
+    headings = [
+        vocabulary.without_unit(each.heading).strip() if each.unit else each.heading for each in columns
+    ]
+    machines = list(map(str, names(list(headings), from_csv=bool(table.separator))))
+    if any(0 in each for each in times):
+        table.notes.append("a time of 0 means that the machine cannot do the operation")
+    return [
+        [way for way in zip(machines, row, strict=True) if way[1]] for row in zip(*times, strict=True)
+    ], machines
+
+
+def _routes(table: Table, rows: Rows, ways: Ways) -> list[list[dict[str, Any]]]:
+    routes = []
+    for job, steps in rows.items():
+        routes.append([{machine: time for row in step for machine, time in ways[row]} for step in steps])
+        for step, operation in zip(steps, routes[-1], strict=True):
+            if not operation:
+                raise InputError(
+                    f"{table.row_place(step[0])}: no machine can do this operation of job {shown(job)}"
+                )
+            if len(operation) < sum(len(ways[row]) for row in step):
+                places = " and ".join(map(table.row_place, (step[0], step[-1])))
+                raise InputError(f"{places}: an operation of job {shown(job)} has one machine twice")
+    return routes
+
+
+def _doubt_routes(
+    table: Table, columns: RouteColumns, routes: list[list[dict[str, Any]]], ways: Ways
+) -> None:
+    if columns.operation is None and len({tuple(map(tuple, route)) for route in routes}) == 1 < len(routes):
+        table.warnings.append(
+            "every job lists the machines in one order, which was read as its route. If they are a choice, "
+            "add a column operation, with one number for them all"
+        )
+    if columns.operation is None or not vocabulary.key(columns.operation.heading).startswith("stage"):
+        return
+    stage_of: dict[str, Any] = {}
+    for stage, own in zip(columns.operation.cells, ways, strict=True):
+        for machine in (machine for machine, _ in own if stage_of.setdefault(machine, stage) != stage):
+            raise InputError(
+                f"machine {machine} stands at the stages {stage_of[machine]} and {stage}. If it is one "
+                f"machine, head {columns.operation.label} 'operation'; else give each a name of its own"
+            )
+
+
+def _job_fields(
+    table: Table, fields: dict[str, Column], values: list[list[Any]], rows: Rows
+) -> dict[str, Any]:
+    found = {
+        role: route_rows.by_job(table, column, own, rows)
+        for (role, column), own in zip(fields.items(), values, strict=True)
+    }
+    if None in found.get("w", ()):
+        raise InputError(
+            f"job {shown(list(rows)[found['w'].index(None)])} has no weight in {fields['w'].label}"
+        )
+    found |= {"release": [date or 0 for date in found["release"]]} if "release" in found else {}
+    return {job_fields.KEYS[role]: own for role, own in found.items()}
+
+
+def instance_of(table: Table, choices: Choices) -> JobShopInstance | None:
+    if (columns := route_columns(table, choices)) is None:
+        return None
+    fields = job_fields.filled_fields(table, job_fields.KEYS)
+    check_others(table, columns, fields)
+    for column in columns.times if columns.machine is None else ():
+        column.cells = [None if str(cell).lower() in route_rows.NO_VALUE else cell for cell in column.cells]
+    settle_times(table, columns.times, choices)
+    numbered = [*fields.values(), *columns.times]
+    values = table.numbers(numbered, optional=fields.values() if columns.machine else numbered)
+    times, machines = values[len(fields) :], None
+    if columns.machine is None:
+        ways, machines = _across(table, columns.times, times)
+    else:
+        offered = route_rows.machines_of_rows(table, columns.machine)
+        ways = [[(machine, time) for machine in own] for own, time in zip(offered, *times, strict=True)]
+    rows = route_rows.operation_rows(table, route_rows.job_of_rows(table, columns.job), columns.operation)
+    routes = _routes(table, rows, ways)
+    _doubt_routes(table, columns, routes, ways)
+    given = _job_fields(table, fields, values[: len(fields)], rows)
+    shop = JobShopInstance(routes, jobs=list(rows), machines=machines, **given)
+    named = {"job": columns.job, "operation": columns.operation, "machine": columns.machine}
+    used = {role: each for role, each in named.items() if each} | (
+        {} if machines else {"time": columns.times[0]}
+    )
+    parts = meanings(used | fields) + [f"machines = {few([each.label for each in columns.times])}"] * bool(
+        machines
+    )
+    shop.notes = (table.understood(parts, {*used.values(), *numbered}),)
+    if columns.operation is None:
+        shop.notes += ("each job's rows are its operations, in order",)
+    return shop
 
 
 def speaks_of(headings: Sequence[str]) -> bool:
-    return False
+    return True
 
 
 def rows_of(instance: JobShopInstance) -> list[Sequence[Any]]:
-    rows: list[Sequence[Any]] = [("job", "operation", "machine", "time")]
-    for job, route in zip(instance.jobs, instance.routes, strict=True):
-        rows += [(job, step, *way) for step, ways in enumerate(route, 1) for way in ways.items()]
+    fields = job_fields.field_columns(instance)
+    rows: list[Sequence[Any]] = [("job", "operation", "machine", "time", *fields)]
+    for job, route, *own in zip(instance.jobs, instance.routes, *fields.values(), strict=True):
+        for step, ways in enumerate(route, 1):
+            by_name = sorted(ways, key=lambda machine: (len(str(machine)), str(machine)))
+            rows += [(job, step, machine, ways[machine], *own) for machine in by_name]
     return rows

@@ -1,6 +1,7 @@
 """Tables that Python users hold, or JSON does: data frames, dicts of columns, lists of rows."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date, time, timedelta
 from decimal import Decimal
 from fractions import Fraction
@@ -95,6 +96,20 @@ def rows_grid(rows: list[Any]) -> Grid:
     for number, row in enumerate(rows, 1):
         grid.add(number, _cells(row, f"row {number}"))
     return grid
+
+
+def named_grids(data: Mapping[Any, Any]) -> list[Grid]:
+    """The matrices and data frames of a dict, as if they were a workbook's sheets."""
+    grids = []
+    for name, rows in data.items():
+        if hasattr(rows, "columns") and isinstance(source := _frame(rows), Table):
+            rows = zip(*([column.heading or None, *column.cells] for column in source.columns), strict=True)
+        elif hasattr(rows, "columns") and isinstance(source, Grid):
+            rows = source.rows
+        elif not is_list(rows) or not all(map(is_list, rows := listed(rows, shown(name)))):
+            continue
+        grids.append(replace(rows_grid(list(rows)), sheet=str(name)))
+    return grids
 
 
 def is_columns(data: Any) -> bool:

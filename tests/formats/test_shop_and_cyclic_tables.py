@@ -123,7 +123,6 @@ def test_totals_and_results_are_no_stages_or_jobs(files):
         ("job,M1,M2,Speed\nA,1,2,3\n", "unequal speed"),
         (",Work,,Set-up\njob,M1,M2,M3\nA,1,2,3\n", "grouped"),
         ("job,M1,M2\nA,1,2\nspeed,1,3\n", "another problem"),
-        ("job,machine,time\nA,1,2\nA,2,3\n", "another problem"),
         ("job,Cut,Weld\nA,5 min,2\n", "'5 min' is not a number"),
         ("job,M1,M2\nA,1,2\nB,,\n", "row 3: the job has no times"),
         ("job,M1,M2\nmachines,2,\nA,1,2\n", "missing"),

@@ -1,0 +1,71 @@
+"""The matrices of a grid, each with the words that stand above it."""
+
+import re
+from dataclasses import dataclass, field
+
+from schedcert.formats.grids.cells import Cell, is_value
+from schedcert.formats.grids.grid import Grid
+from schedcert.formats.tables import header, vocabulary
+from schedcert.formats.tables.header import filled
+
+_STEP = re.compile(r"(?:o|op|operation|step|task)\d+")
+
+
+@dataclass
+class Block:
+    """The rows are of one length, and have no empty column."""
+
+    grid: Grid
+    captions: list[str]
+    rows: list[list[Cell]] = field(default_factory=list)
+    numbers: list[int] = field(default_factory=list)
+
+
+def _is_caption(row: list[Cell]) -> bool:
+    """Between spaces, a title falls into several cells."""
+    cells = filled(row)
+    if len(cells) == 1 or (str(cells[0]).startswith("#") and len(str(cells[0])) > 1):
+        return not is_value(cells[0])
+    return vocabulary.key(" ".join(map(str, cells))) in ("processingtimes", "machineorder", "machinesequence")
+
+
+def _tidied(block: Block) -> Block:
+    """Without totals, a first row of headings and columns of remarks, and with the jobs on the left."""
+    while len(block.rows) > 1 and vocabulary.key(str(filled(block.rows[-1])[0])) in vocabulary.SUMMARIES:
+        del block.rows[-1], block.numbers[-1]
+    width = max(map(len, block.rows))
+    rows = [row + [None] * (width - len(row)) for row in block.rows]
+    used = [at for at in range(width) if any(row[at] is not None for row in rows)]
+    if len(rows) > 2 and all(
+        _STEP.fullmatch(vocabulary.key(str(cell))) for cell in filled(rows[1][1:])[1:] or "-"
+    ):
+        del rows[0], block.numbers[0]
+    if sum(bool(_STEP.fullmatch(vocabulary.key(str(cell)))) for cell in rows[0]) > 1:
+        jobs = [at for at in used if vocabulary.JOBS.role(str(rows[0][at])) == "job"][:1]
+        remarks = [at for at in used[1:] if not _STEP.fullmatch(vocabulary.key(str(rows[0][at])))]
+        remarks = [at for at in remarks if not any(is_value(row[at]) for row in rows)]
+        used = jobs + [at for at in used if at not in jobs and at not in remarks]
+    block.rows = [[row[at] for at in used] for row in rows]
+    return block
+
+
+def blocks(grid: Grid, *, at_gaps: bool = False) -> list[Block]:
+    """A caption or a repeated header begins a new one. `at_gaps`, so does an empty row."""
+    found: list[Block] = []
+    captions = [grid.sheet] if grid.sheet else []
+    is_open, before = False, 0
+    for number, row in zip(grid.row_numbers, grid.rows, strict=True):
+        if _is_caption(row):
+            captions, is_open = [*captions, " ".join(map(str, filled(row)))], False
+        elif is_open and len(found[-1].rows) == 1 and header.is_units(row):
+            found[-1].captions.append(f"({str(filled(row)[-1]).strip('([])')})")
+        else:
+            top = found[-1].rows[0] if is_open else []
+            is_again = filled(row)[1:] == filled(top)[1:] and not is_value(filled(top)[-1]) if top else False
+            if not is_open or is_again or (at_gaps and number > before + 1):
+                found.append(Block(grid, captions))
+                captions, is_open = [], True
+            found[-1].rows.append(row)
+            found[-1].numbers.append(number)
+        before = number
+    return [_tidied(block) for block in found if len(block.rows) > 1]

@@ -1,0 +1,211 @@
+"""A job shop as a matrix of times and a matrix of machines: on two sheets, or one above the other."""
+
+import re
+from dataclasses import dataclass
+from itertools import permutations
+
+from schedcert.formats.benchmarks.layout import are_routes
+from schedcert.formats.grids.cells import DASHES, Cell, is_value, names
+from schedcert.formats.grids.grid import Grid
+from schedcert.formats.reading_options import Choices
+from schedcert.formats.tables import job_fields, job_labels
+from schedcert.formats.tables.blocks import Block, blocks
+from schedcert.formats.tables.header import filled
+from schedcert.formats.tables.table import Column, Table
+from schedcert.formats.tables.vocabulary import JOBS, key, time_unit, without_unit
+from schedcert.formats.tables.which_problem import table_instance
+from schedcert.instances.base import Instance, Name, counted
+from schedcert.instances.errors import InputError, few, shown
+
+_MOST_ROWS, _MOST_BLOCKS = 50_000, 12
+_OF_TIMES = re.compile(r"time|duration|processing|dauer|zeit|tiempo|时间")
+_OF_MACHINES = re.compile(r"machine|maschine|maquina|rout|sequence|机器")
+
+
+@dataclass
+class Matrix:
+    """`fields` are the columns of due dates, release dates and weights, by heading."""
+
+    block: Block
+    headings: list[Cell] | None
+    labels: list[Name] | None
+    cells: list[list[Cell]]
+    fields: dict[str, list[Cell]]
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.cells), len(self.cells[0])
+
+    def place(self, row: int) -> str:
+        sheet = f"sheet {shown(self.block.grid.sheet)}, " if self.block.grid.sheet else ""
+        return f"{sheet}row {self.block.numbers[row - len(self.cells)]}"
+
+
+def _named(cells: list[Cell], block: Block) -> list[Name]:
+    return names(cells, from_csv=bool(block.grid.separator))
+
+
+def _counts(cells: list[Cell]) -> bool:
+    return names(cells, from_csv=True) in (list(range(len(cells))), list(range(1, len(cells) + 1)))
+
+
+def _matrix(block: Block, *, has_header: bool, has_labels: bool) -> Matrix:
+    top, rows = block.rows[0], block.rows[has_header:]
+    own = [at for at, cell in enumerate(top) if has_header and at and JOBS.role(str(cell)) in job_fields.KEYS]
+    own = own if all(len(str(top[at])) > 1 for at in own) else []
+    kept = [at for at in range(has_labels, len(top)) if at not in own]
+    cells = [[None if row[at] in DASHES else row[at] for at in kept] for row in rows]
+    labels = _named([row[0] for row in rows], block) if has_labels else None
+    fields = {str(top[at]): [row[at] for row in rows] for at in own}
+    return Matrix(block, [top[at] for at in kept] if has_header else None, labels, cells, fields)
+
+
+def _times(block: Block, other: Block) -> Matrix | None:
+    top = block.rows[0]
+    has_header = not all(map(is_value, filled(top[1:]))) or (not is_value(top[0]) and _counts(top[1:]))
+    side = [row[0] for row in block.rows[has_header:]]
+    is_corner = has_header and (top[0] is None or JOBS.role(str(top[0])) in ("job", "counter"))
+    is_shared = len(set(side)) == len(side) > 1 and side == [row[0] for row in other.rows[-len(side) :]]
+    times = _matrix(
+        block, has_header=has_header, has_labels=is_corner or is_shared or not any(map(is_value, side))
+    )
+    cells = filled([cell for row in times.cells for cell in row])
+    return times if times.shape[1] > 1 and 2 * sum(map(is_value, cells)) > len(cells) else None
+
+
+def _machines(block: Block, times: Matrix) -> Matrix | None:
+    """Machines may be words, so only the size shows whether they have a header and labels."""
+    has_header = len(block.rows) > len(times.cells)
+    sized = (_matrix(block, has_header=has_header, has_labels=each) for each in (False, True))
+    return next((each for each in sized if each.shape == times.shape), None)
+
+
+def _are_orders(matrix: Matrix) -> bool:
+    """Whether every row holds each machine once."""
+    rows = [_named(row, matrix.block) for row in matrix.cells]
+    if any(map(is_value, matrix.cells[0])):
+        return are_routes(rows)
+    return len(set(map(frozenset, rows))) == 1 and len(set(rows[0])) == len(rows[0])
+
+
+def _speaks_of(block: Block) -> str | None:
+    for words in (str(block.rows[0][0]), *reversed(block.captions)):
+        if _OF_TIMES.search(key(words)) or _OF_MACHINES.search(key(words)):
+            return "times" if _OF_TIMES.search(key(words)) else "machines"
+    return None
+
+
+def _pairs(found: list[Block]) -> list[tuple[Matrix, Matrix]]:
+    pairs = []
+    for one, other in permutations(found, 2):
+        said = _speaks_of(one), _speaks_of(other)
+        if said == ("machines", "times") or (times := _times(one, other)) is None:
+            continue
+        if machines := _machines(other, times):
+            cells = {cell for row in machines.cells for cell in row}
+            are_few = len(cells) <= max(2 * times.shape[1], times.shape[0]) + 1
+            if _are_orders(machines) or (said[1] == "machines" != said[0] and (are_few or said[0])):
+                pairs.append((times, machines))
+        elif said == ("times", "machines") and _are_orders(_times(other, one) or _bare(other)):
+            jobs, steps = times.shape
+            raise InputError(
+                f"the times have {counted(jobs, 'job')} of {counted(steps, 'operation')}, but the machines "
+                f"under {shown(other.captions[-1] if other.captions else other.rows[0][0])} have another size"
+            )
+    return pairs
+
+
+def _bare(block: Block) -> Matrix:
+    return _matrix(block, has_header=True, has_labels=True)
+
+
+def _in_step(times: Matrix, machines: Matrix) -> list[int]:
+    """For each row of times, the row of the same job among the machines."""
+    if times.labels is None or machines.labels is None or times.labels == machines.labels:
+        return list(range(len(times.cells)))
+    try:
+        found, _ = job_labels.positions(times.labels, machines.labels, "job", times.place, from_python=False)
+    except InputError as error:
+        raise InputError(str(error).replace("the instance has", "the matrix of machines has")) from None
+    return found.tolist()
+
+
+def _by_machine(times: Matrix, machines: Matrix, warnings: list[str]) -> dict[Name, int] | None:
+    """Each machine's column of times, if those are headed by the machines and not by the operations."""
+    headings = [without_unit(str(each)).strip() for each in times.headings or ()]
+    used = sorted(
+        set(_named(filled([cell for row in machines.cells for cell in row]), machines.block)), key=str
+    )
+    are_named = set(map(str, used)) <= set(headings) and not all(each.isdigit() for each in headings)
+    if not headings or not (
+        are_named or all(re.fullmatch(r"(?:m|mc|machine)\d+", key(each)) for each in headings)
+    ):
+        return None
+    if list(map(str, machines.headings or ())) == list(map(str, times.headings or ())):
+        warnings.append(
+            "both matrices are headed by machines, but their columns were read as each job's operations in "
+            "turn. If the times go by machine, head the machines' columns Op1, Op2, ..."
+        )
+        return None
+    found, _ = job_labels.positions(used, headings, "machine", lambda _: "the machines", from_python=False)
+    warnings.append(
+        "the times were read by machine, as they are headed: head them Op1, Op2, ... if they go in turn"
+    )
+    return dict(zip(used, found.tolist(), strict=True))
+
+
+def _long_table(times: Matrix, machines: Matrix) -> Table:
+    table = Table([], [], times.block.grid.separator, titles=[[each] for each in times.block.captions])
+    column_of, rows = _by_machine(times, machines, table.warnings), []
+    jobs = times.labels or machines.labels or list(range(1, len(times.cells) + 1))
+    first_row = {job: row for row, job in reversed(list(enumerate(jobs)))}
+    for row, (job, twin) in enumerate(zip(jobs, _in_step(times, machines), strict=True)):
+        if first_row[job] < row or job == "None":
+            raise InputError(f"{times.place(row)}: each job needs a name of its own")
+        own = [each[row] for each in times.fields.values()] + [
+            each[twin] for each in machines.fields.values()
+        ]
+        route = machines.cells[twin]
+        for step, (machine, name) in enumerate(zip(route, _named(route, machines.block), strict=True)):
+            time = times.cells[row][step if column_of is None else column_of.get(name, step)]
+            if machine is None and column_of is None and time not in (None, 0, "0"):
+                raise InputError(f"{machines.place(twin)}: the machine of operation {step + 1} is missing")
+            if machine is not None:
+                rows.append([job, step + 1, machine, time, *own])
+                table.row_numbers.append(times.block.numbers[row - len(jobs)])
+    unit = next(
+        filter(None, (time_unit(str(each)) for each in (*times.block.rows[0], *times.block.captions[-1:]))),
+        None,
+    )
+    headings = ("job", "operation", "machine", "time", *times.fields, *machines.fields)
+    table.columns = [
+        Column(heading, [row[at] for row in rows], heading, unit=unit if at == 3 else time_unit(heading))
+        for at, heading in enumerate(headings)
+    ]
+    return table
+
+
+def paired_instance(grids: list[Grid], choices: Choices) -> Instance | None:
+    """The job shop, if these grids hold just one pair of such matrices."""
+    grids, pairs = [grid for grid in grids if len(grid.rows) <= _MOST_ROWS], []
+    for at_gaps in () if choices.columns else (False, True):
+        found = [block for grid in grids for block in blocks(grid, at_gaps=at_gaps)]
+        if pairs := _pairs(found) if len(found) <= _MOST_BLOCKS else []:
+            break
+    if not pairs:
+        return None
+    if len(pairs) > 1:
+        places = few([f"{times.place(0)} with {machines.place(0)}" for times, machines in pairs], 4)
+        raise InputError(
+            f"a job shop's times and machines could be {places}: keep one pair, titled Times and Machines"
+        )
+    ((times, machines),) = pairs
+    shop = table_instance(_long_table(times, machines), choices)
+    note = f"read as a job shop: times from {times.place(0)} on, and machines from {machines.place(0)} on"
+    used = [grid for grid in grids if grid is times.block.grid or grid is machines.block.grid]
+    shop.notes = (note, *shop.notes[1:], *(each for grid in used for each in grid.notes))
+    shop.warnings += tuple(each for grid in used for each in grid.doubts())
+    for block in (each for each in found if each is not times.block and each is not machines.block):
+        if any(is_value(cell) for row in block.rows for cell in row):
+            shop.warnings += (f"the numbers from {_bare(block).place(0)} on were not used",)
+    return shop

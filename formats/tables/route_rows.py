@@ -1,0 +1,126 @@
+"""The rows of a job shop's table, gathered into operations and jobs."""
+
+import re
+import unicodedata
+from decimal import Decimal
+from typing import Any
+
+from schedcert.formats.grids.cells import DASHES, Cell, is_number, names
+from schedcert.formats.tables.table import Column, Table, filled_down
+from schedcert.instances.base import Name
+from schedcert.instances.errors import InputError, shown
+
+# For each job, the rows of each of its operations.
+Rows = dict[Name, list[list[int]]]
+
+
+NO_VALUE = {"x", "n/a", "#n/a", "na", "nan", "inf", "\u221e", "\u00d7", "/", *DASHES}
+
+
+def job_of_rows(table: Table, job: Column) -> list[Name]:
+    job.cells = filled_down(job.cells)
+    return _settled_names(table, job, "jobs")
+
+
+def _settled_names(table: Table, column: Column, what: str) -> list[Name]:
+    """Those that only Unicode tells apart are one. Those that a slip may have parted get a warning."""
+    labels = table.names(column)
+    same: dict[str, Name] = {}
+    own = {
+        each: same.setdefault(unicodedata.normalize("NFKC", str(each)), each)
+        for each in dict.fromkeys(labels)
+    }
+    alike: dict[str, Name] = {}
+    for spelt, label in same.items():
+        if (twin := alike.setdefault("".join(spelt.casefold().split()).rstrip("."), label)) != label:
+            table.warnings.append(f"{shown(twin)} and {shown(label)} were read as two {what}")
+    return [own[label] for label in labels]
+
+
+def _ranks(table: Table, column: Column) -> list[Any] | None:
+    """What sorts the operations, if they are numbered, as 10 and 20 are, or O11 and O12."""
+    if all(map(is_number, column.cells)):
+        return [(value,) for value in table.numbers([column])[0]]
+    texts = [str(cell)[:100] for cell in column.cells]
+    if len({re.sub(r"[\d\W_]+", "", each).casefold() for each in texts}) > 1 or not all(
+        re.search(r"\d", each) for each in texts
+    ):
+        return None
+    return [tuple(map(Decimal, re.findall(r"\d+", each))) for each in texts]
+
+
+def operation_rows(table: Table, jobs: list[Name], column: Column | None) -> Rows:
+    """Numbered operations go by number. Others go in the order of their rows."""
+    rows: dict[Name, list[int]] = {}
+    for row, job in enumerate(jobs):
+        rows.setdefault(job, []).append(row)
+    if column is None:
+        return {job: [[row] for row in own] for job, own in rows.items()}
+    empty = [row for row, cell in enumerate(column.cells) if cell is None]
+    for row in (row for row in empty if not row or jobs[row] != jobs[row - 1]):
+        raise InputError(f"{table.place(column, row)}: the operation is missing")
+    if empty:
+        place = table.place(column, empty[0])
+        table.warnings.append(f"{place} is empty, and was read as one more machine for the operation above")
+    column.cells = filled_down(column.cells)
+    ranks, found = _ranks(table, column), {}
+    labels = ranks or column.cells
+    for job, own in rows.items():
+        steps: list[list[int]] = []
+        for row in sorted(own, key=ranks.__getitem__) if ranks else own:
+            if not steps or labels[steps[-1][0]] != labels[row]:
+                steps.append([])
+            steps[-1].append(row)
+        found[job] = steps
+    if ranks:
+        _warn_of_gaps(table, {job: [ranks[step[0]] for step in steps] for job, steps in found.items()})
+    return found
+
+
+def _warn_of_gaps(table: Table, ranks: dict[Name, list[Any]]) -> None:
+    """Where the other jobs count 1, 2, 3, one that skips a number may have lost a row."""
+    first = min(own[0] for own in ranks.values())
+    odd = [
+        job for job, own in ranks.items() if own != [(*first[:-1], first[-1] + at) for at in range(len(own))]
+    ]
+    if 0 < 2 * len(odd) <= len(ranks):
+        table.warnings.append(f"the operations of job {shown(odd[0])} skip a number: is a row missing?")
+
+
+def machines_of_rows(table: Table, column: Column) -> list[list[str]]:
+    """A cell such as 'M1, M3' offers a choice, if its parts are numbered or are machines elsewhere."""
+    labels = list(map(str, _settled_names(table, column, "machines")))
+    known, parts_of = set(labels), {}
+    for label in known:
+        cells: list[Cell] = [
+            part.strip() for part in re.split(r"[,;/|]| or ", label.strip("[]{}")) if part.strip()
+        ]
+        parts = list(map(str, names(cells, from_csv=False)))
+        are_numbered = all(re.fullmatch(r"(?i)(?:m|machine ?)?\d+", part) for part in parts)
+        is_choice = are_numbered or label.endswith(";") or not known.isdisjoint(parts)
+        parts_of[label] = parts if parts and is_choice else [label]
+    if choice := next((label for label in labels if len(parts_of[label]) > 1), None):
+        table.warnings.append(f"{shown(choice)} was read as a choice of machines, each with the row's time")
+    worded = [row for row, label in enumerate(labels) if not all(map(is_number, parts_of[label]))]
+    for row in worded:
+        is_error = labels[row].lower() in NO_VALUE - {"x"} or re.fullmatch(r"=.*|#.*[!?]", labels[row])
+        if is_error or (len(worded) == 1 and len(labels) > 4):
+            raise InputError(
+                f"{table.place(column, row)}: {shown(labels[row])} is no machine like the others"
+            )
+    return [parts_of[label] for label in labels]
+
+
+def by_job(table: Table, column: Column, values: list[Any], rows: Rows) -> list[Any]:
+    """A job's own value, which stands on one of its rows or on all."""
+    found = []
+    for job, steps in rows.items():
+        given = [row for step in steps for row in step if values[row] is not None]
+        for row in given:
+            if values[row] != values[given[0]]:
+                raise InputError(
+                    f"{table.row_place(given[0])} and {table.place(column, row)}: job {shown(job)} has two "
+                    "values, but this belongs to a whole job"
+                )
+        found.append(values[given[0]] if given else None)
+    return found
