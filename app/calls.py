@@ -20,7 +20,7 @@ from schedcert.solving.options import Options
 from schedcert.solving.routings import as_published, routing_notes
 from schedcert.verify.checkers import evaluate
 from schedcert.verify.evaluation import Evaluation
-from schedcert.verify.gap import is_optimal, padded, rounding_of, tolerant_verdict
+from schedcert.verify.gap import FLOAT_NOISE, is_optimal, padded, rounding_of, tolerant_verdict
 
 # Starts with fewer decimals than this were typed, not computed in floats.
 FLOAT_DECIMALS, SAMPLED_STARTS = 7, 10_000
@@ -99,7 +99,8 @@ def _rounding_in(schedule: Schedule) -> Fraction:
     """How far its value may be from the one that was meant, if its starts came as floats in full."""
     if (decimal_places(schedule.unit) or 0) < FLOAT_DECIMALS:
         return Fraction(0)
-    return max(rounding_of(start * schedule.unit) for start in schedule.start[:SAMPLED_STARTS].tolist())
+    starts = schedule.start[:SAMPLED_STARTS].tolist()
+    return min(FLOAT_NOISE, max(rounding_of(start * schedule.unit) for start in starts))
 
 
 def _judged(result: Result, claim: Fraction, rounding: Fraction) -> Result:

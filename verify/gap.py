@@ -63,11 +63,15 @@ def rounding_of(number: Number) -> Fraction:
     return max(Fraction(1, 2 * 10**places), FLOAT_NOISE if digits >= 15 else EXACTLY)
 
 
+def is_rounding(claim: Number, rounding: Fraction, *values: Number | None) -> bool:
+    """Whether the claim misses one of these values by no more than its rounding."""
+    return any(0 < abs(Fraction(claim) - each) <= rounding for each in values if each is not None)
+
+
 def tolerant_verdict(
     claim: Number, rounding: Fraction, bound: Number | None, best: Number | None, tolerance: Fraction
 ) -> tuple[str, Fraction]:
     """The verdict, and the tolerance that it needed: none, unless the claim's `rounding` calls for it."""
     exact, tolerant = verdict(claim, bound, best), verdict(claim, bound, best, tolerance)
-    distances = [abs(Fraction(claim) - each) for each in (bound, best) if each is not None]
-    is_explained = any(0 < distance <= rounding for distance in distances)
+    is_explained = is_rounding(claim, rounding, bound, best)
     return (tolerant, tolerance) if is_explained and tolerant != exact else (exact, EXACTLY)

@@ -90,6 +90,5 @@ def main() -> None:
     if any(thread.name == "schedcert" for thread in threading.enumerate()):
         # A method that overran may be inside the compiler, which would crash if we shut down around it.
         os._exit(status)
-    _on_signal(signal.SIG_DFL)
     gc.freeze()  # Spares the interpreter a last sweep over everything, which takes up to half a second.
     sys.exit(status)

@@ -27,7 +27,7 @@ def test_examples_run_and_print_what_is_shown(page, tmp_path, monkeypatch, capsy
     blocks = BLOCK.findall(page.read_text(encoding="utf-8"))
     assert blocks
     for name, language, content in blocks:
-        if language == "csv":
+        if language == "csv" or name.endswith(".py"):
             Path(name).write_text(content)
         elif language == "python":
             exec(content, {})

@@ -36,6 +36,7 @@ def test_a_schedule_one_late_is_beaten_and_the_first_releases_verdict_verifies_w
     data = jsontext.loads(result.to_json())
     data |= {"status": "optimal", "verdict": "optimal", "best_known": None, "best_schedule": None}
     assert not check(data)
+    assert not check(data | {"status": "feasible", "tolerance": 1e-9})
     del data["tolerance"]
     report = check(data, require="checked")
     assert report.ok
