@@ -8,7 +8,7 @@ from schedcert.formats.grids.grid import Grid
 from schedcert.formats.tables import header, vocabulary
 from schedcert.formats.tables.header import filled
 
-_STEP = re.compile(r"(?:o|op|operation|step|task)\d+")
+_STEP = re.compile(r"(?:o|op|operation|step|task)(\d{1,9})")
 
 
 @dataclass
@@ -30,23 +30,29 @@ def _is_caption(row: list[Cell]) -> bool:
 
 
 def _tidied(block: Block) -> Block:
-    """Without totals, a first row of headings and columns of remarks, and with the jobs on the left."""
+    """Without totals, a first row of headings and columns of remarks, and in order."""
     while len(block.rows) > 1 and vocabulary.key(str(filled(block.rows[-1])[0])) in vocabulary.SUMMARIES:
         del block.rows[-1], block.numbers[-1]
     width = max(map(len, block.rows))
     rows = [row + [None] * (width - len(row)) for row in block.rows]
     used = [at for at in range(width) if any(row[at] is not None for row in rows)]
-    if len(rows) > 2 and all(
-        _STEP.fullmatch(vocabulary.key(str(cell))) for cell in filled(rows[1][1:])[1:] or "-"
-    ):
+    if len(rows) > 2 and len(_steps(rows[1])) >= max(2, len(filled(rows[1])) - 1):
         del rows[0], block.numbers[0]
-    if sum(bool(_STEP.fullmatch(vocabulary.key(str(cell)))) for cell in rows[0]) > 1:
+    if len(steps := _steps(rows[0])) > 1:
         jobs = [at for at in used if vocabulary.JOBS.role(str(rows[0][at])) == "job"][:1]
-        remarks = [at for at in used[1:] if not _STEP.fullmatch(vocabulary.key(str(rows[0][at])))]
-        remarks = [at for at in remarks if not any(is_value(row[at]) for row in rows)]
-        used = jobs + [at for at in used if at not in jobs and at not in remarks]
+        jobs = jobs or [at for at in used[:1] if at not in steps]
+        others = [at for at in used if at not in (*jobs, *steps) and any(is_value(row[at]) for row in rows)]
+        used = jobs + sorted(steps, key=steps.__getitem__) + others
     block.rows = [[row[at] for at in used] for row in rows]
     return block
+
+
+def _steps(row: list[Cell]) -> dict[int, int]:
+    """By their places, the numbers in headings such as Op1."""
+    found = {
+        at: _STEP.fullmatch(vocabulary.key(cell)) for at, cell in enumerate(row) if isinstance(cell, str)
+    }
+    return {at: int(step[1]) for at, step in found.items() if step}
 
 
 def blocks(grid: Grid, *, at_gaps: bool = False) -> list[Block]:

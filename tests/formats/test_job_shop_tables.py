@@ -115,7 +115,12 @@ def test_a_doubt_is_told(rows, warning):
 
 @pytest.mark.parametrize(
     ("times", "machines", "routes"),
-    [(TIMES, MACHINES, NUMBERED), (bare(TIMES), bare(MACHINES), NUMBERED), (TIMES, NAMED, ROUTES)],
+    [
+        (TIMES, MACHINES, NUMBERED),
+        (bare(TIMES), bare(MACHINES), NUMBERED),
+        (TIMES, NAMED, ROUTES),
+        ([row[::-1] for row in TIMES], MACHINES, NUMBERED),
+    ],
 )
 def test_times_and_machines_on_two_sheets_or_in_one(files, times, machines, routes):
     stacked = [["Machines"], *machines, ["Times"], *times]
