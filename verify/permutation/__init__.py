@@ -1,5 +1,12 @@
 """Checkers of the bounds that rest on one job order."""
 
 from schedcert.verify.fields import Checkers
+from schedcert.verify.permutation.positions import positions_bound
+from schedcert.verify.permutation.prefixes import prefixes_bound
+from schedcert.verify.permutation.walks import walks_bound
 
-BOUNDS: Checkers = {}
+BOUNDS: Checkers = {
+    "positions": positions_bound,
+    "prefixes": prefixes_bound,
+    "walks": walks_bound,
+}

@@ -2,4 +2,21 @@
 
 from schedcert.output.proofs import Proofs
 
-PROOFS: Proofs = {}
+PROOFS: Proofs = {
+    "positions": (
+        "The job in any position ends no sooner than any chain of operations that leads to it, and so no "
+        "sooner than the certificate's mean of such chains. That mean is a sum of charges, one for each job "
+        "in its position. The certificate also puts a price on each job, which an order pays once and gets "
+        "back. The cheapest way to fill the positions, even with jobs repeated, costs the bound."
+    ),
+    "walks": (
+        "Every order is a walk through time, from one job's end to the next, with the set-up between them. "
+        "The certificate puts a price on each job, which an order pays once and gets back. The cheapest "
+        "walk, even with jobs left out or repeated, costs the bound."
+    ),
+    "prefixes": (
+        "Suppose that some order cost less than the bound. The checker builds all its possible beginnings, "
+        "one job at a time. It drops a beginning if the jobs that are left must bring the cost up to the "
+        "bound, or if another beginning with the same jobs does at least as well. None is left at the end."
+    ),
+}

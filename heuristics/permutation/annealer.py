@@ -1,0 +1,88 @@
+"""Simulated annealing of one job order, for any objective and with any job data."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from schedcert.engine.permutation.flow_line import FlowLine
+from schedcert.heuristics.permutation import exchanges
+from schedcert.heuristics.permutation.exchanges import BEST, HEAT, LANES, NEVER, VALUE, WORK
+from schedcert.numeric.lanes import aligned_zeros, random_state
+from schedcert.numeric.numbers import Floats, Int64s
+
+WORK_PER_SECOND = 8e8
+MOVE_COUNT = 4096
+SWAP_SHARE, LONGEST_BLOCK = 0.4, 8
+SLICE_SECONDS = 0.01
+# The share of the tries that go uphill at the end of a cooling.
+COLD = 0.0007
+
+
+def _moves(line: FlowLine, draw: np.random.Generator) -> Int64s:
+    """Rows of three lengths: a block, the jobs that stay, and the block that takes the first one's place."""
+    jobs = line.job_count
+
+    def lengths(most: float) -> Int64s:
+        return ((most + 1) ** draw.random(MOVE_COUNT) ** 0.7).astype(np.int64)
+
+    in_blocks = draw.random(MOVE_COUNT) < (0.5 if line.has_setups else 0.1)
+    early = np.minimum(np.where(in_blocks, lengths(LONGEST_BLOCK), 1), jobs - 1)
+    distance = np.minimum(lengths(jobs - 1), jobs - early)
+    late = np.where(
+        draw.random(MOVE_COUNT) < SWAP_SHARE, np.minimum(draw.permutation(early), distance), distance
+    )
+    moves = np.stack([early, distance - late, late], axis=1)
+    return np.where(draw.random((MOVE_COUNT, 1)) < 0.5, moves, moves[:, ::-1]).copy()
+
+
+def _by_job(line: FlowLine) -> Floats:
+    """A late job that is only counted gains a little from being later, and so makes way for the others."""
+    fine = line.weights * line.counts_jobs
+    rate = -0.3 * fine / (line.horizon + 1) if line.counts_jobs else line.weights
+    return np.column_stack([line.release, line.due, fine, rate, line.times]).astype(np.float32, order="C")
+
+
+class Annealer:
+    """Takes a line in floats, with two jobs or more."""
+
+    def __init__(self, line: FlowLine, *seeds: int) -> None:
+        jobs, machines = line.times.shape
+        width = (jobs // LANES + 3 | 1) * LANES
+        table = aligned_zeros((exchanges.JOB_ROWS + exchanges.GROUPS * machines) * width, np.float32)
+        rows = table.reshape(-1, width)
+        rows[exchanges.DUE] = -NEVER
+        if line.is_max:
+            ahead = exchanges.JOB_ROWS + exchanges.AHEAD * machines
+            rows[[exchanges.COST, exchanges.LATER]] = rows[ahead : ahead + machines] = NEVER
+        between = np.zeros((jobs + 1, jobs + 1, len(line.changing)), dtype=np.float32)
+        between[:-1, :-1] = line.setups[:-1]
+        setups = between, line.changing, line.widened(line.setups[-1])
+        self._shop = table, (jobs, machines, width, line.is_max, line.counts_jobs), setups, _by_job(line)
+        self._jobs, self._orders = jobs, np.full((3, width), jobs)
+        self._moves, self._random = _moves(line, np.random.default_rng(seeds)), random_state(*seeds)
+        self._state = np.zeros(4)
+        step = 1 if line.counts_jobs else float(line.times.mean())
+        self._scale = max(step * float(line.weights.mean()), 1e-9)
+        self._state[HEAT] = 0.02 * self._scale
+
+    @property
+    def best(self) -> Int64s:
+        return self._orders[1, 1 : self._jobs + 1].copy()
+
+    @property
+    def best_value(self) -> float:
+        """In the floats of the line."""
+        return float(self._state[BEST])
+
+    def cool(self, order: Int64s, seconds: float, uphill: float) -> Iterator[float]:
+        """Start from the order, with this share of the tries going uphill. Yields nominal seconds."""
+        state, orders = self._state, self._orders
+        orders[:2, 1 : self._jobs + 1] = order
+        state[VALUE] = state[BEST] = exchanges.refresh(*self._shop, orders[0], 1, self._jobs)
+        slices = max(4, math.ceil(seconds / SLICE_SECONDS))
+        for share in np.geomspace(max(uphill, COLD), COLD, slices).tolist():
+            gain, work = min(max(1e-4 / (share * seconds), 0.002), 0.1), seconds / slices * WORK_PER_SECOND
+            exchanges.anneal(*self._shop, orders, self._moves, state, self._random, share, gain, work)
+            state[HEAT] = min(max(state[HEAT], 1e-7 * self._scale), 1e3 * self._scale)
+            yield float(state[WORK]) / WORK_PER_SECOND

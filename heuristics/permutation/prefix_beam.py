@@ -1,0 +1,115 @@
+"""A beam search over prefixes, guided by what time is worth in the best order known."""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+
+import numpy as np
+
+from schedcert.engine.permutation.flow_line import FlowLine
+from schedcert.heuristics.permutation.prefix_kernels import BURDEN, LANES, TIMES, Layer, Shop, expand, grow
+from schedcert.numeric.numbers import Floats, Int64s
+
+# Beyond these, the guides or the layers would take too much memory.
+MAX_JOBS, MAX_CELLS = 2000, 4_000_000
+
+
+@dataclass(frozen=True)
+class Taste:
+    """How a beam weighs its prefixes. Each field is a number around 0."""
+
+    idle_time: float = 0
+    short_jobs: float = 0
+    early_machines: float = 0
+    busy_machines: float = 0
+    blurred_dates: float = 0
+
+
+def suits(line: FlowLine) -> bool:
+    """A count of late jobs or a largest tardiness gives a prefix no useful guide."""
+    is_undated = line.due.min() == line.due.max()
+    return line.job_count <= MAX_JOBS and not line.counts_jobs and (is_undated or not line.is_max)
+
+
+def seconds_for_each_prefix(line: FlowLine) -> float:
+    """The nominal time of a beam, for each unit of its size."""
+    return line.job_count * (2.5e-7 + 1.5e-10 * line.job_count * (line.machine_count + 8))
+
+
+def _shop(line: FlowLine, order: Int64s) -> Shop:
+    """Jobs are numbered along the order, so that whole vectors of them are soon done with."""
+    jobs, columns = line.job_count, len(line.changing)
+    width = -(-jobs // LANES) * LANES
+    by_job = np.zeros((TIMES + line.machine_count, width), dtype=np.float32)
+    by_job[:BURDEN, :jobs] = line.release[order], line.due[order], line.weights[order] * (not line.is_max)
+    by_job[TIMES:, :jobs] = line.times[order].T
+    setups = np.zeros((jobs + 1 if columns else 1, columns + 1, width), dtype=np.float32)
+    if columns:
+        setups[:, 1:, :jobs] = line.setups[np.append(order, -1)][:, order].transpose(0, 2, 1)
+    return by_job, setups, line.widened(np.arange(1, columns + 1))
+
+
+def _guides(line: FlowLine, order: Int64s, taste: Taste) -> tuple[Floats, Floats]:
+    """For each position: the worth of each machine's time after it, and each job's burden if still free.
+
+    A delay costs the weight of the late jobs behind it. A free job must still go somewhere, and there it pays
+    its own cost and delays those behind.
+    """
+    jobs, machines = line.times.shape
+    times = line.times[order].astype(np.float64)
+    setup = line.widened(line.setups[order[:-1], order[1:]]).mean()
+    blur = 4**taste.blurred_dates * (times.mean() + setup) + 1e-6
+    late = (line.ends(order)[:, None] - line.due[order]) / blur
+    delayed = line.weights[order] * (0.5 + 0.5 * np.tanh(late.diagonal() / 2))
+    behind = np.ones(jobs) if line.is_max else delayed.sum() - np.cumsum(delayed) + 0.5 * delayed.mean()
+    # Idle time on a late machine matters little at first, since later jobs would have left it idle anyway.
+    done, depth = np.arange(1, jobs + 1)[:, None] / jobs, np.arange(1, machines + 1)
+    shares = (depth + done * (machines - depth)) ** -(0.9 * (not line.is_max) + 0.5 * taste.early_machines)
+    shares *= ((times.mean(axis=0) + 1e-6) / (times.mean() + 1e-6)) ** np.clip(
+        2 + 3 * taste.busy_machines, 0, 9
+    )
+    shares /= shares.sum(axis=1, keepdims=True)
+    worth = 1.1 * 1.5**taste.idle_time * behind[:, None] * shares
+    burdens = np.einsum("km,jm->kj", worth, times)
+    if not line.is_max:
+        delays = 0.85 * 1.3**taste.short_jobs * np.outer(behind, times @ shares.mean(axis=0) + setup)
+        placed = delays + line.weights[order] * np.logaddexp(0, late) * blur
+        cheapest = np.minimum.accumulate(placed[::-1])[::-1]
+        burdens[:-1] += cheapest[1:] - delays[:-1]
+    worth[-1], burdens[-1] = (depth == machines) * line.is_max, 0
+    return worth.astype(np.float32), (burdens - burdens.mean(axis=1, keepdims=True)).astype(np.float32)
+
+
+def _layer(size: int, width: int, machines: int) -> Layer:
+    rows = np.zeros((size, width), dtype=np.float32), np.zeros((size, machines + 1), dtype=np.float32)
+    return *rows, np.zeros(size, dtype=np.int64), np.zeros(size, dtype=np.int64)
+
+
+def beam(line: FlowLine, order: Int64s, size: int, taste: Taste) -> Generator[float, None, Int64s]:
+    """Yields the nominal seconds of each position, and returns the best order that it found."""
+    jobs, shop = line.job_count, _shop(line, order)
+    width, (worth, burdens) = shop[0].shape[1], _guides(line, order, taste)
+    layer, following = (_layer(size, width, line.machine_count) for _ in range(2))
+    layer[0][0, :jobs], layer[2][0] = 1, len(shop[1]) - 1
+    keys = np.random.default_rng(0).integers(1, 2**62, (2, width))
+    listed = 2 * size
+    guides, children = np.zeros(2 * listed + width, np.float32), np.zeros(2 * listed + width, np.int64)
+    seen, history, count = np.zeros(8 << size.bit_length(), dtype=np.int64), [], 1
+    for position in range(jobs):
+        shop[0][BURDEN, :jobs] = burdens[position]
+        parent, found, limit = 0, 0, np.inf
+        while parent < count:
+            parents = parent, count
+            parent, found = expand(shop, layer, worth[position], parents, limit, guides, children, found)
+            if found > listed:
+                kept = np.argpartition(guides[:found], listed)[: listed + 1]
+                limit, found = float(guides[kept[-1]]), listed
+                guides[:found], children[:found] = guides[kept[:-1]], children[kept[:-1]]
+        best_first = children[np.argsort(guides[:found])]
+        count = grow(shop, layer, following, best_first, keys, seen, size)
+        history.append(best_first[:count].astype(np.int32))
+        layer, following = following, layer
+        yield 4e-5 + count * seconds_for_each_prefix(line) / jobs
+    at, found_order = 0, np.zeros(jobs, dtype=np.int64)
+    for position in reversed(range(jobs)):
+        at, found_order[position] = divmod(int(history[position][at]), width)
+    return order[found_order]

@@ -1,0 +1,65 @@
+"""The cheapest walk of one machine through time, 16 ticks at once. Tables are by job and tick."""
+
+import numpy as np
+
+from schedcert.numeric.compiling import kernel_with
+from schedcert.numeric.lanes import REAL_LANES, load, reals, store, where
+from schedcert.numeric.numbers import Floats, Int64s
+
+LANES = REAL_LANES
+# Tick 0 is in this column, so that a vector may begin before it.
+ORIGIN = LANES
+
+# The cheapest walk from a job's end on, its second job, and the cheapest walk with another second job.
+Tables = tuple[Floats, Floats, Floats]
+
+_kernel = kernel_with(_nrt=False)
+
+
+@_kernel
+def fill(
+    tables: Tables, costs: Floats, prices: Floats, steps: Int64s, earliest: Int64s, stop: int, stride: int
+) -> None:
+    """Columns from `stop` on must hold 0. No step is shorter than `stride`, so that many lanes are right,
+    and the next pass writes over the others."""
+    best, second, other = tables
+    jobs, width = best.shape
+    for column in range(stop - LANES, ORIGIN - LANES, -stride):
+        for job in range(jobs):
+            least, runner_up, chosen = reals(0), reals(0), reals(-1)
+            for following in range(jobs):
+                at = following * width + min(column + steps[job, following], stop)
+                onward = where(load(second, at) == reals(job), load(other, at), load(best, at))
+                chosen = where(onward < least, reals(following), chosen)
+                runner_up, least = min(runner_up, max(least, onward)), min(least, onward)
+            at = job * width + column
+            charge = load(costs, at) - reals(prices[job])
+            store(best, at, charge + least)
+            store(other, at, charge + runner_up)
+            store(second, at, chosen)
+            # A job that could end before its release date allows must wait.
+            ready = min(earliest[job], stop)
+            for early in range(column, min(ready, column + LANES)):
+                best[job, early], other[job, early] = best[job, ready], other[job, ready]
+                second[job, early] = second[job, ready]
+
+
+@_kernel
+def trace(tables: Tables, steps: Int64s, earliest: Int64s, stop: int, visits: Floats) -> float:
+    """Count the jobs of the cheapest walk, and return its cost. The last row of `steps` is for the start."""
+    best, second, other = tables
+    jobs = len(best)
+    before, job, column, cost = -1, jobs, ORIGIN, 0.0
+    while True:
+        least, chosen = np.float32(0), -1
+        for following in range(jobs):
+            at = min(column + steps[job, following], stop)
+            onward = other[following, at] if second[following, at] == job else best[following, at]
+            if onward < least and following != before:
+                least, chosen = onward, following
+        if job == jobs:
+            cost = float(least)
+        if chosen < 0:
+            return cost
+        before, job, column = job, chosen, max(column + steps[job, chosen], earliest[chosen])
+        visits[job] += 1
