@@ -24,6 +24,12 @@ _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _RATIO = re.compile(r"-?\d{1,400}/[1-9]\d{0,399}", re.ASCII)
 _MONTH = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 _DATE = re.compile(rf"\d[-/]\d|\d\.\d\d?\.\d|\d:\d\d|\d[- ](?:{_MONTH})|(?:{_MONTH})[a-z.]*[- ]\d", re.I)
+# '1.5 h', '90 min', '1h 30m'
+SPELT_DURATION = re.compile(
+    r"(?=\d)(?:(\d{1,6}(?:[.,]\d{1,2}|\.\d{4,20})?) ?(?:h|hrs?|hours?|std)\.? ?)?"
+    r"(?:(\d{1,6}(?:[.,]\d{1,2})?) ?(?:(?(1)m|min)|mins?|minutes?)\.?)?",
+    re.I | re.ASCII,
+)
 _TEMPORAL = re.compile(
     r"\d{1,6}:\d\d(?::\d\d(?:\.\d{1,9})?)?|"
     r"(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4})(?:[ T]\d\d?:\d\d[\d:.+ APMZapm-]{0,20})?"
@@ -56,7 +62,9 @@ def is_number(cell: Cell) -> bool:
 
 def is_value(cell: Cell) -> bool:
     """Whether it is a number, a duration or a date, as a heading or a name is not."""
-    return is_number(cell) or (isinstance(cell, str) and bool(_TEMPORAL.fullmatch(cell)))
+    return is_number(cell) or (
+        isinstance(cell, str) and bool(_TEMPORAL.fullmatch(cell) or SPELT_DURATION.fullmatch(cell))
+    )
 
 
 def _not_a_number(text: str) -> str:

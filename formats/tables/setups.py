@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import nullcontext
 from fractions import Fraction
 from typing import Any
 
@@ -121,11 +122,7 @@ def with_setups(instance: Workshop, found: Sequence[Square]) -> Workshop:
         raise InputError(f"the limit is {MAX_SETUPS:,} set-up times, counted over all machines")
     between, first, kinds = {}, {}, set()
     for square in found:
-        with located(
-            f"sheet {shown(square.grid.sheet)}"
-            if square.grid.sheet
-            else f"the table at {square.place(min(square.rows.values()), 0)}"
-        ):
+        with located(f"sheet {shown(square.grid.sheet)}") if square.grid.sheet else nullcontext():
             labels, by_family = _labels_of_jobs(square, instance, warnings)
             values = _values(square, set(labels), instance.timeline, warnings)
         if any(re.fullmatch(r"to\W*from", each.lower()) for each in square.captions):

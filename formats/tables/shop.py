@@ -81,6 +81,8 @@ def shop_instance(table: Table, choices: Choices) -> Workshop:
     columns = stage_columns(table, job, counts, choices)
     fields = job_fields.filled_fields(table, job_fields.KEYS)
     check_shop(table, job, columns, fields)
+    if not counts:
+        number_checks.doubt_counts(table, job, columns)
     settle_times(table, columns, choices)
     times = _times(table, columns, fields)
     vouched = {each for each in columns if table.chosen or each in counts or stage_of(each.heading)}
@@ -99,7 +101,7 @@ def shop_instance(table: Table, choices: Choices) -> Workshop:
     )
     plain = [[time or 0 for time in times[column]] for column in columns]
     job_columns.warn_of_totals(table, plain)
-    number_checks.doubt_rows(table, job, plain, has_counts=bool(counts))
+    number_checks.doubt_routes(table, plain)
     parts = [f"job = {job.label}"] if job else []
     parts += [f"stages = {few([stage.label for stage in stages])}"]
     parts += meanings({job_fields.KEYS[role]: column for role, column in fields.items()})

@@ -4,6 +4,7 @@ from schedcert.formats.grids.cells import Cell, is_number, names, numbers
 from schedcert.formats.reading_options import Choices
 from schedcert.formats.tables import job_columns, job_fields, vocabulary
 from schedcert.formats.tables.selection import counts_rows
+from schedcert.formats.tables.stage_columns import stage_of
 from schedcert.formats.tables.table import Column, Table
 from schedcert.formats.tables.times import clock_seconds
 from schedcert.formats.tables.vocabulary import NUMBERED_STAGE, key
@@ -12,7 +13,7 @@ from schedcert.numeric.numbers import exact
 
 
 def _is_numbered_stage(column: Column) -> bool:
-    return bool(NUMBERED_STAGE.fullmatch(key(column.heading)))
+    return bool(NUMBERED_STAGE.fullmatch(key(stage_of(column.heading) or column.heading)))
 
 
 def job_column(table: Table) -> Column | None:

@@ -91,6 +91,24 @@ def _doubt_namesakes(table: Table, columns: Sequence[Column]) -> None:
         table.warnings.append(f"{few(labels)} were each read as a stage. {_WAY_IN}")
 
 
+def _last_number(label: Name) -> int:
+    return int(["0", *re.findall(r"[0-9]{1,9}", str(label))][-1])
+
+
+def _in_order(table: Table, stages: list[Stage]) -> list[Stage]:
+    """A stage's machines go by their numbers. The stages go from left to right, whatever theirs are."""
+    for stage in stages:
+        if all(stage_of(column.heading) for column in stage.columns):
+            stage.columns.sort(key=lambda column: _last_number(column.heading))
+    numbers = [_last_number(stage.name) for stage in stages if _is_numbered(str(stage.name))]
+    if len(numbers) == len(stages) and numbers != sorted(numbers):
+        table.warnings.append(
+            f"the stages were taken from left to right, {few([shown(stage.name) for stage in stages])}, and not "
+            "by their numbers: --columns gives their order"
+        )
+    return stages
+
+
 def stages_of(
     table: Table, columns: Sequence[Column], counts: Mapping[Column, Cell], machines: Sequence[int] | None
 ) -> list[Stage]:
@@ -107,7 +125,8 @@ def stages_of(
         groups.setdefault(stage or column, []).append(column)
     headings = [each.heading if isinstance(each, Column) else each for each in groups]
     named = names(headings, from_csv=bool(table.separator))
-    return [Stage(name, own) for name, own in zip(named, groups.values(), strict=True)]
+    stages = [Stage(name, own) for name, own in zip(named, groups.values(), strict=True)]
+    return stages if table.chosen else _in_order(table, stages)
 
 
 def stage_times(table: Table, stage: Stage, times: Mapping[Column, list[Any]]) -> list[Any]:

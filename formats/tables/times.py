@@ -9,6 +9,7 @@ from typing import Any
 
 from schedcert.formats.grids import cells
 from schedcert.formats.grids.cells import DASHES, Cell
+from schedcert.formats.grids.sheet_cells import number_cell
 from schedcert.formats.reading_options import Choices
 from schedcert.formats.tables import date_columns, vocabulary
 from schedcert.formats.tables.job_columns import check_units
@@ -101,6 +102,24 @@ def _refuse_mixture(
                 )
 
 
+def _spelt_as_clocks(columns: Sequence[Column]) -> None:
+    """'1.5 h' and '1h 30m' become 1:30:00, if no plain number beside them lacks a unit."""
+    distinct = {
+        cell for column in columns for cell in column.cells if isinstance(cell, str) and not cell.isdigit()
+    }
+    spelt = {cell: found for cell in distinct if (found := cells.SPELT_DURATION.fullmatch(cell))}
+    unitless = (cell for column in columns if not column.unit for cell in column.cells)
+    if not spelt or any(cells.is_number(cell) and str(cell) != "0" for cell in unitless):
+        return
+    clocks: dict[Cell, Cell] = {}
+    for cell, found in spelt.items():
+        hours, minutes = (Fraction((part or "0").replace(",", ".")) for part in found.groups())
+        seconds = whole_seconds(found[1], 3600) or 3600 * hours
+        clocks[cell] = number_cell(float(seconds + 60 * minutes) / 86_400, "time")
+    for column in columns:
+        column.cells = [clocks.get(cell, cell) for cell in column.cells]
+
+
 def _check_elapsed(table: Table, moments: Sequence[Column], *, is_allowed: bool) -> None:
     for column in moments:
         row = next((at for at, cell in enumerate(column.cells) if clock_seconds(cell) is not None), None)
@@ -133,6 +152,7 @@ def settle_times(table: Table, lengths: Sequence[Column], choices: Choices) -> N
     moments = [column for column in table.having("d", "release") if column not in lengths]
     dated = date_columns.holding_dates(table, moments, choices)
     columns = [column for column in (*lengths, *moments) if column not in dated]
+    _spelt_as_clocks(lengths)
     distinct = {column: set(column.cells) for column in columns}
     clocked = [
         column for column in columns if any(clock_seconds(cell) is not None for cell in distinct[column])

@@ -83,3 +83,18 @@ def test_a_list_of_times_with_machines_is_one_stage(files, content):
 def test_a_few_names_tell_chinese_from_korean(files, encoding, names):
     content = "job,p,d\n" + "".join(f"{name},1,2\n" for name in names)
     assert files.read(content.encode(encoding)).jobs == tuple(names)
+
+
+def test_counts_stand_out_in_other_ways_than_size(files):
+    hours = [[name, *(time / 40 for time in times)] for name, *times in BODY]
+    for rows in (
+        [HEAD, ["Platser", 2, 3, 1], *hours],
+        [HEAD, ["Machines on line B", 2, 3, 1], ["Hub", 1, 2, 2]],
+        [[*HEAD, "due"], ["Platser", 2, 3, 1], ["Hub", 1, 2, 2, 9]],
+    ):
+        assert "label it machines" in files.read(rows).warnings[0]
+
+
+def test_numbered_columns_out_of_order(files):
+    assert "left to right" in files.read("job,M1,M10,M2\nA,3,4,5\n").warnings[0]
+    assert files.read("S1M2,S1M1,S2M1\n3,4,5\n").times == [[[4, 3], 5]]

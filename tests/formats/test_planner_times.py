@@ -28,7 +28,8 @@ def due(files, *dates, **options):
 def test_hours_and_minutes_are_minutes(files):
     typed = plan(lambda minutes: f"{minutes // 60}:{minutes % 60:02}")
     stored = plan(lambda minutes: datetime.timedelta(minutes=minutes))
-    for source in (files.text(typed), files.xlsx(stored), stored):
+    spelt = plan(lambda minutes: f"{minutes // 60}h {minutes % 60}m" if minutes > 60 else f"{minutes} min")
+    for source in (files.text(typed), spelt, files.xlsx(stored), stored):
         shop = schedcert.read(source)
         assert (shop.times, shop.machines, shop.warnings) == (MINUTES, (2, 1), ())
         assert shop.to_json()["time_unit"] == "minutes" and "in minutes" in " ".join(shop.notes)
