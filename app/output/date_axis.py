@@ -62,4 +62,4 @@ def draw_dates(ax: Axes, timeline: Timeline, width: float) -> None:
     ax.set_xticks(sorted(ticks), [ticks[time] for time in sorted(ticks)])
     ax.set(xlim=(left, right), xlabel="")
     for time in list(days)[1:] if len(days) < 6 * width else ():
-        ax.axvline(time, color=MUTED, linewidth=0.6, zorder=1)
+        ax.axvline(time, color=MUTED, linewidth=0.6, alpha=0.6, zorder=1)

@@ -38,6 +38,7 @@ def _oddity(own: list[float], others: list[list[float]]) -> str | None:
     totals = list(map(sum, zip(*others, strict=True)))
     typical = [median(filter(None, each)) for each in others if any(each)] or [0.0]
     is_beyond = len(own) > 1 and len(others) > 1 and all(map(float.__gt__, own, totals))
+    is_beyond = is_beyond or (min(len(own), len(others)) > 2 and median(own) > median(totals))
     if _is_sum(own, others):
         return "is the sum of the other columns"
     if is_beyond or (len(own) > 1 and median(own) > (3 if len(others) > 1 else 4) * max(typical)):
@@ -82,7 +83,7 @@ def true_stages(table: Table, times: dict[Column, list[Any]], vouched: set[Colum
 
 
 def _pattern(label: Any) -> str:
-    return re.sub(r"\d+", "0", str(label)) if len(str(label)) > 1 or str(label).isdigit() else "A"
+    return re.sub(r"\d+", "0", str(label)) if len(str(label)) > 1 or not str(label).isalpha() else "A"
 
 
 def _rough(cell: Cell) -> float:
@@ -98,13 +99,13 @@ def _looks_like_counts(table: Table, labels: list[Cell], stages: list[Column], a
     rest = [row for row in range(min(count, 1000)) if row != at]
     own, *others = ([_rough(column.cells[row]) for column in stages] for row in (at, *rest))
     patterns = {_pattern(labels[row]) for row in rest if labels}
-    if (
-        not others
-        or not set(own) <= set(range(1, _MOST_MACHINES + 1))
-        or patterns == {_pattern(labels and labels[at])}
-    ):
+    if not others or not set(own) <= set(range(1, _MOST_MACHINES + 1)):
         return False
     means = list(map(fmean, others))
+    if labels and patterns == {_pattern(labels[at])}:  # Named like the jobs, it must be out of their turn.
+        ranks = [(len(str(label)), str(label)) for label in labels[:1000]]
+        in_turn = [ranks[row] for row in rest]
+        return in_turn == sorted(in_turn) and ranks != sorted(ranks) and 2.5 * fmean(own) <= min(means)
     is_alone_whole = len(others) > 2 and not any(all(map(float.is_integer, row)) for row in others)
     lacks_fields = any(each.cells[at] is None and each.cells.count(None) == 1 for each in table.having("d"))
     is_least = fmean(own) < min(means) and (

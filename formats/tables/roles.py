@@ -2,6 +2,7 @@
 
 from schedcert.formats.grids.cells import is_value
 from schedcert.formats.tables import header
+from schedcert.formats.tables.date_columns import is_date
 from schedcert.formats.tables.selection import counts_rows
 from schedcert.formats.tables.table import Table
 from schedcert.formats.tables.vocabulary import LOOSE_DATES, NUMBERED_STAGE, key, remark, without_unit
@@ -40,8 +41,21 @@ def _find_dates(table: Table) -> None:
                 column.role = role
 
 
+def _set_dates_aside(table: Table) -> None:
+    """Dates under a heading that we do not know are no stage's times."""
+    for column in table.columns[1:]:
+        given = [cell for cell in column.cells[:50] if cell is not None]
+        if column.role is None and given and all(map(is_date, given)):
+            column.role = "result"
+            table.warnings.append(
+                f"the dates in {column.label} were not used: in --columns, d=HEADING names due dates, and "
+                "r=HEADING release dates"
+            )
+
+
 def reconsider(table: Table) -> None:
     if not table.chosen:
         _unmask_corner(table)
         _find_dates(table)
+        _set_dates_aside(table)
     _unmask_stages(table)

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
+from schedcert.formats.benchmarks.layout import are_routes
 from schedcert.formats.grids.cells import Cell, is_number, is_value, names
 from schedcert.formats.grids.grid import Grid, letters
 from schedcert.formats.tables.header import filled
@@ -120,6 +121,9 @@ def holds_setups(grid: Grid) -> bool:
         return is_headed and sum(sum(map(is_value, row)) > 1 for row in grid.rows[:50]) > 1
     if is_named or first.labels is None or len(first.labels) < 2:
         return is_named
+    rows = [[first.cell(at, column) for column in first.columns] for at in first.rows.values()]
+    if are_routes(rows):
+        return False
     diagonal = [
         first.cell(first.rows[label], at) for label, at in zip(first.labels, first.columns, strict=True)
     ]

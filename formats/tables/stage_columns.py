@@ -103,8 +103,8 @@ def _in_order(table: Table, stages: list[Stage]) -> list[Stage]:
     numbers = [_last_number(stage.name) for stage in stages if _is_numbered(str(stage.name))]
     if len(numbers) == len(stages) and numbers != sorted(numbers):
         table.warnings.append(
-            f"the stages were taken from left to right, {few([shown(stage.name) for stage in stages])}, and not "
-            "by their numbers: --columns gives their order"
+            f"the stages were taken from left to right, {few([shown(stage.name) for stage in stages])}, "
+            "and not by their numbers: --columns gives their order"
         )
     return stages
 

@@ -98,3 +98,15 @@ def test_counts_stand_out_in_other_ways_than_size(files):
 def test_numbered_columns_out_of_order(files):
     assert "left to right" in files.read("job,M1,M10,M2\nA,3,4,5\n").warnings[0]
     assert files.read("S1M2,S1M1,S2M1\n3,4,5\n").times == [[[4, 3], 5]]
+
+
+@pytest.mark.parametrize("day", ["2027-01-1{}", "Jan 1{} 2027"])
+def test_dates_under_an_unknown_heading_are_named(files, day):
+    shop = files.read(with_column("Toimitus", map(day.format, range(5))))
+    assert shop.stage_count == 3 and "the dates in 'Toimitus' were not used" in shop.warnings[0]
+
+
+def test_counts_may_be_named_like_a_job_out_of_turn(files):
+    assert (
+        "small counts" in files.read([HEAD, ["K", 2, 3, 1], ["A", 20, 30, 25], ["B", 30, 20, 25]]).warnings[0]
+    )

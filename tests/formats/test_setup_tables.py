@@ -3,6 +3,7 @@ import pytest
 
 import schedcert
 from helpers.format_files import JOBS, SHOP, lines, refusal
+from schedcert.formats.writing import write_instance
 
 MATRIX = [[0, 2, 5], [1, 0, 3], [4, 6, 0]]
 OTHER = [[0, 9, 9], [8, 0, 8], [7, 7, 0]]
@@ -127,3 +128,23 @@ def test_setups_take_the_jobs_unit(files):
 )
 def test_faulty_setups_are_refused_with_their_place(files, table, message):
     assert message in refusal(read, files, JOBS, table)
+
+
+def test_a_job_shop_with_families_dates_and_its_export(files):
+    rows = [
+        ["job", "operation", "machine", "time", "family", "due"],
+        ["A", 1, "Saw", "0:30", "red", "2027-01-08 12:00"],
+        ["A", 2, "Mill", "1:00"],
+        ["B", 1, "Mill", "0:45", "white", "2027-01-08 10:00"],
+    ]
+    table = [["Mill (min)", "red", "white"], ["red", 0, 9], ["white", 2, 0]]
+    shop = schedcert.read(files.xlsx({"Routes": rows, "Setups": table}), origin="2027-01-08 08:00")
+    assert (shop.setups, shop.due, shop.warnings) == ({"Mill": [[0, 9], [2, 0]]}, [240, 120], ())
+    write_instance(shop.replaced(origin=None), files.folder / "out.xlsx")
+    again = schedcert.read(files.folder / "out.xlsx")
+    assert (again.setups, again.due, again.routes) == (shop.setups, shop.due, shop.routes)
+
+
+def test_square_routes_are_no_setups(files):
+    times, routes = [[None, 1, 2], [1, 5, 6], [2, 7, 8]], [[None, 1, 2], [1, 0, 1], [2, 1, 0]]
+    assert schedcert.read(files.xlsx({"Times": times, "Machines": routes})).problem == "jobshop"
