@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from schedcert.formats.reading import read, read_all
+from schedcert.formats.schedules import read_schedule
 from schedcert.instances import examples
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError, located, shown
@@ -78,7 +79,7 @@ def _named(given: Any, reading: Mapping[str, Any], warn: Callable[[str], None]) 
 def _decoding(instance: Instance) -> tuple[str, ...]:
     """What the reader of a bare job order says of its rule."""
     try:
-        return instance.schedule_from_order(range(len(instance.labels[0]))).notes
+        return read_schedule(instance, list(instance.labels[0])).notes if "job" in instance.key_fields else ()
     except InputError:
         return ()
 

@@ -110,7 +110,9 @@ def _claims(source: Table | Grid, choices: Choices) -> ClaimTable:
         instance = first
     if instance is None and (method is None or table.having("value")):
         raise InputError("no column is headed instance: name it with --columns instance=HEADING")
-    is_file_index = index and instance and table.columns.index(index) > table.columns.index(instance)
+    # An index counts within the file named last before it, which need not be the instance's own name.
+    before = table.columns[: table.columns.index(index)] if index else []
+    is_file_index = [each for each in before if each is instance or each.role == "instance"] == [instance]
     headings = {
         each: title for each, title in _titles(table).items() if each not in (instance, method, index)
     }

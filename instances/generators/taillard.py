@@ -59,7 +59,7 @@ _SEEDS = {
 }
 _INSTANCES = [(*size, int(seed)) for size, seeds in _SEEDS.items() for seed in seeds.split()]
 _NUMBERED = re.compile(r"(?i)tai?[-_ ]?(\d{3})", re.ASCII)
-SIZED = re.compile(r"(?i)tai?[-_ ]?(\d{1,3})[-_x](\d{1,2})[-_#](\d{1,2})", re.ASCII)
+SIZED = re.compile(r"(?i)tai[-_ ]?(\d{1,3})[-_x](\d{1,2})[-_#](\d{1,2})", re.ASCII)
 
 
 def number_of(name: str, first: int = 1) -> int | None:

@@ -40,6 +40,7 @@ def test_sheet_and_columns_choose(files):
 
 def test_an_index_names_an_instance_within_its_file(files):
     assert read_claims(files.text("file,index,best_known\nwt,2,913\n")) == [Claim("wt#2", "best_known", 913)]
+    assert read_claims(files.text("instance,file,index,upper\nta2,tai,2,9\n")) == [Claim("ta2", "upper", 9)]
 
 
 @pytest.mark.parametrize(

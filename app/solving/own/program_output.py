@@ -2,12 +2,14 @@
 
 import contextlib
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from schedcert.solving.own.improvements import Improvements, MethodFailed, NoSchedule
 
 _WORD = re.compile(rb"[^\s,;>\-]+")
 _OPENINGS, _CLOSINGS = (b"{", b"["), (b"}", b"]")
+MAX_WHOLE_BYTES = 2**20
 
 
 class Rewritten:
@@ -34,7 +36,7 @@ class Printed:
 
     def __init__(self, path: Path, found: Improvements) -> None:
         self.path, self.found, self._jobs = path, found, len(found.instance.labels[0])
-        self._position, self._is_tried = 0, True
+        self._position, self._lines, self._is_tried = 0, 0, True
         self._block: list[bytes] = []
 
     def look(self) -> None:
@@ -48,6 +50,12 @@ class Printed:
         self._end_block()
         if self.found.best is None:
             self.found.take(self.path)
+        elif self._lines > len(self.found.steps) and self._position <= MAX_WHOLE_BYTES:
+            # Lines that are not each an improvement may be one schedule, such as an order for each stage.
+            whole = replace(self.found, best=None, steps=[])
+            with contextlib.suppress(MethodFailed):
+                whole.take(self.path)
+                self.found.best, self.found.score, self.found.steps = whole.best, whole.score, whole.steps
 
     def _read(self, *, whole_lines: bool) -> bool:
         with self.path.open("rb") as file:
@@ -60,6 +68,7 @@ class Printed:
         return bool(fresh)
 
     def _add(self, line: bytes) -> None:
+        self._lines += bool(line)
         if not line or line in _OPENINGS or self._block[:1] == [line]:
             self._end_block()
         # A row of a table can happen to list the jobs, and so can a line within JSON.

@@ -144,3 +144,10 @@ def test_a_file_may_be_caught_half_written_but_must_end_whole(tmp_path):
     assert [step.objective for step in follower.found.steps] == [17, 12]
     with pytest.raises(MethodFailed):
         follower.finish()
+
+
+def test_printed_orders_that_do_not_improve_may_be_one_for_each_stage(tmp_path):
+    follower = Printed(tmp_path / "out.csv", improvements())
+    follower.path.write_text("1 2 3 4\n4 3 2 1\n")
+    follower.finish()
+    assert follower.found.score == (20,)
