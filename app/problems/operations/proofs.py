@@ -78,8 +78,18 @@ def _prices(shop: Workshop, certificate: Certificate) -> str:
     )
 
 
+def _clauses(shop: Workshop, certificate: Certificate) -> str:
+    return (
+        f"Suppose that some schedule had a value of {figure(certificate['refuted'] * shop.unit)} or less. "
+        "The certificate draws one consequence after another, each of three kinds: an operation waits for "
+        "one before it; a set of operations needs its machine for the sum of their times; or a case has been "
+        "ruled out earlier. The checker replayed every step, and they end in a contradiction."
+    )
+
+
 PROOFS: Proofs = {
     "machine-prices": _prices,
+    "clauses": _clauses,
     "workload": _workload,
     "queue": _queue,
     "every-order": "The checker tried every order of the operations on every machine, and none is better.",

@@ -1,0 +1,1 @@
+"""Refute a value by search with learned clauses, and keep the steps that prove it."""

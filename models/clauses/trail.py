@@ -1,0 +1,45 @@
+"""The trail: every rise of a bound as an event, in order, so that it can be explained and undone."""
+
+from schedcert.models.clauses.activity import promote
+from schedcert.models.clauses.state import OVERGROWN, State
+from schedcert.numeric.bundles import inner_kernel
+
+
+@inner_kernel
+def lift(state: State, side: int, value: int, reason: int) -> bool:
+    """Raise a side's bound. False if that is a conflict, whose event is then the last, or if room ran out."""
+    event, last, before = state.event_count, state.latest[side], state.bound[side]
+    if event >= state.event_room:
+        state.status = OVERGROWN
+        return False
+    state.side[event], state.before[event], state.previous[event] = side, before, last
+    state.unheard[event] = state.unheard[last] if last >= state.propagated else before
+    state.reason[event], state.level_of[event] = reason, state.level
+    state.bound[side], state.latest[side], state.event_count = value, event, event + 1
+    return value + state.bound[side ^ 1] <= 1
+
+
+@inner_kernel
+def first_event(state: State, side: int, value: int) -> int:
+    """The event that made a true literal true, or -1 if it holds before any decision."""
+    event = state.latest[side]
+    while event >= 0 and state.before[event] >= value:
+        event = state.previous[event]
+    return event
+
+
+@inner_kernel
+def backtrack(state: State, level: int) -> None:
+    """Undo the decisions above a level, which must be below the present one."""
+    keep = state.level_events[level + 1]
+    for event in range(state.event_count - 1, keep - 1, -1):
+        side = state.side[event]
+        state.bound[side], state.latest[side] = state.before[event], state.previous[event]
+        state.cell_holds[state.cells_of[2 * side]] = state.cell_holds[state.cells_of[2 * side + 1]] = 0
+        if state.place[side >> 1] < 0 and side >= state.first_truth:
+            promote(state, side >> 1)
+    for at in range(state.waiting_from, state.waiting_to):
+        state.is_waiting[state.waiting[at & state.waiting_mask]] = 0
+    state.waiting_from = state.waiting_to
+    state.event_count = state.propagated = keep
+    state.level, state.window_words = level, state.level_windows[level + 1]

@@ -1,0 +1,70 @@
+import pytest
+
+from helpers.bound_runs import fresh_run, scaled_up
+from helpers.clause_runs import KINDS, MAXIMA, refuted, square_job_shop
+from helpers.workshop_cases import FEATURES, optimum, random_workshop
+from schedcert.models.clauses import loading, refuting
+from schedcert.models.clauses.refuting import applies
+
+PLAIN_FEATURES = [each for each in FEATURES if each != "setups"]
+
+
+@pytest.mark.parametrize("objective", MAXIMA)
+@pytest.mark.parametrize("kind", KINDS)
+def test_it_finds_and_proves_the_optimum(kind, objective):
+    for seed in range(30):
+        features = [each for at, each in enumerate(PLAIN_FEATURES) if seed >> at & 1]
+        data, _ = random_workshop(seed, kind, objective, features=features)
+        run, _ = refuted(data, objective, from_above=seed % 3 == 0)
+        if len(run.instance.operations):
+            assert run.checked_bound == run.value == optimum(data, objective), seed
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_set_ups_are_relaxed_but_mostly_closed(kind):
+    closed = 0
+    for seed in range(40):
+        data, objective = random_workshop(seed, kind, MAXIMA[seed % 2], features=FEATURES)
+        run, _ = refuted(data, objective)
+        assert run.checked_bound <= optimum(data, objective), seed
+        closed += run.checked_bound == run.value
+    assert closed >= 15
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_vast_times_lose_only_their_rounding(kind):
+    for seed in range(6):
+        data, objective = random_workshop(seed, kind, MAXIMA[seed % 2], features=["release", "choices"])
+        data = scaled_up(data, 10**16)
+        run, _ = refuted(data, objective)
+        assert -(10**12) < run.checked_bound - optimum(data, objective) <= 0, seed
+
+
+def test_both_roles_agree_where_clauses_must_be_learned():
+    for seed in range(4):
+        climbing, above = (refuted(square_job_shop(seed, 9), from_above=role)[0] for role in (False, True))
+        assert climbing.checked_bound == climbing.value == above.checked_bound == above.value
+
+
+def test_a_run_cut_short_keeps_a_bound_and_repeats():
+    short, again, longer = (refuted(square_job_shop(1, 18), iterations=count)[0] for count in (200, 200, 900))
+    assert 0 < short.checked_bound == again.checked_bound < longer.checked_bound < longer.value
+
+
+def test_a_proof_stays_within_its_room(monkeypatch):
+    monkeypatch.setattr(loading, "LOG_WORDS", 30_000)
+    run, board = refuted(square_job_shop(1, 18))
+    assert 0 < run.checked_bound < run.value
+    assert len(board.checked.certificate["steps"]) < 60_000
+
+
+def test_a_certificate_too_long_to_keep_is_not_posted(monkeypatch):
+    monkeypatch.setattr(refuting, "MAX_CERTIFICATE_CHARACTERS", 1)
+    assert refuted(square_job_shop(1, 5))[0].checked_bound == 0
+
+
+def test_it_applies_only_to_what_it_can_take():
+    assert applies(fresh_run(*random_workshop(1, "jobshop", "max-tardiness"))[0])
+    assert not applies(fresh_run(*random_workshop(1, "jobshop", "weighted-tardiness"))[0])
+    assert not applies(fresh_run(*random_workshop(1, "permutation", "makespan"))[0])
+    assert not applies(fresh_run({"problem": "shop", "times": [[1, 2]] * 500}, "makespan")[0])
