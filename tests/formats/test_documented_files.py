@@ -11,8 +11,5 @@ def test_the_manuals_files_read(files):
     claims = [read_claims(files.text(block)) for block in blocks if block.startswith("instance,")]
     assert [[claim.value for claim in table] for table in claims] == [[68, 69], [68, 69, 74]]
     instances = [files.read(block) for block in blocks if not block.startswith("instance,")]
-    assert [instance.problem for instance in instances] == [
-        *("single", "shop", "cyclic"),
-        *("single", "shop", "jobshop", "cyclic"),
-    ]
+    assert [instance.problem for instance in instances] == ["single", "shop", "jobshop", "cyclic"] * 2
     assert not any(instance.warnings for instance in instances)
