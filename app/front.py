@@ -74,6 +74,11 @@ class Front:
     interrupted: bool = False
 
     @property
+    def evidence(self) -> str | None:
+        """What `complete` rests on. No certificate shows that no point is missing."""
+        return "solver" if self.complete else None
+
+    @property
     def verdict(self) -> str:
         proof = (
             "proven complete" if self.complete else "not proven complete: others may exist, and beat these"
@@ -91,6 +96,7 @@ class Front:
         fields: dict[str, Any] = {
             "format_version": FORMAT_VERSION,
             "complete": self.complete,
+            "evidence": self.evidence,
             "seed": self.seed,
         }
         occasional = {"interrupted": self.interrupted, "notes": self.instance.notes}

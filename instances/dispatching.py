@@ -27,7 +27,7 @@ class Dispatcher:
         self._first_choice = operations.first_choice.tolist()
         self._pool, self._time = operations.pool.tolist(), operations.time.tolist()
         self._free = [[0] * pool.capacity for pool in self._pools]
-        self._last = [-1] * len(self._pools)
+        self._last, self._has_setups = [-1] * len(self._pools), operations.has_setups
         self._choice, self._start = [0] * len(operations), [0] * len(operations)
         self._sequence: list[int] = []
         self.ready: list[int] = operations.release.tolist()
@@ -38,17 +38,22 @@ class Dispatcher:
 
     def soonest_choice(self, operation: int) -> int:
         """The choice on which it would end first."""
-        first, end = self._first_choice[operation : operation + 2]
+        first, end = self._first_choice[operation], self._first_choice[operation + 1]
         if end == first + 1:
             return first
         return min(range(first, end), key=lambda each: self.earliest(operation, each) + self._time[each])
 
     def place(self, operation: int, choice: int = -1) -> None:
         choice = self.soonest_choice(operation) if choice < 0 else choice
-        job, pool, start = self._job[operation], self._pool[choice], self.earliest(operation, choice)
-        self._choice[operation], self._start[operation], self._last[pool] = choice, start, job
-        self.ready[job] = start + self._time[choice]
-        heapq.heapreplace(self._free[pool], self.ready[job])
+        job, pool = self._job[operation], self._pool[choice]
+        free, start = self._free[pool], self.ready[job]
+        if self._has_setups:
+            start, self._last[pool] = self.earliest(operation, choice), job
+        elif free[0] > start:
+            start = free[0]
+        self._choice[operation], self._start[operation] = choice, start
+        self.ready[job] = end = start + self._time[choice]
+        heapq.heapreplace(free, end)
         self._sequence.append(operation)
 
     def plan(self) -> Plan:
@@ -79,13 +84,15 @@ def first_come(operations: Operations, order: Iterable[int], *, keeps_turns: boo
 
     Ties go by the given order, or with `keeps_turns` by the order at the step before.
     """
-    jobs = np.array(list(order), dtype=np.int64)
-    dispatcher, job_of = Dispatcher(operations), operations.job.tolist()
-    for step in np.unique(operations.step).tolist():
-        if keeps_turns and step:
-            jobs = np.array(sorted(jobs.tolist(), key=dispatcher.ready.__getitem__), dtype=np.int64)
-        waiting = [each for each in operations.at(jobs, np.full(len(jobs), step)).tolist() if each >= 0]
+    given = jobs = np.array([*order], dtype=np.int64)
+    dispatcher = Dispatcher(operations)
+    table = np.full((operations.job_count, int(operations.step.max(initial=0)) + 1), -1)
+    table[operations.job, operations.step] = np.arange(len(operations))
+    for step, column in enumerate(table.T):
         # The first stage keeps the order, or release dates would override it.
-        for operation in sorted(waiting, key=lambda each: dispatcher.ready[job_of[each]] if step else 0):
+        if step:
+            jobs = jobs if keeps_turns else given
+            jobs = jobs[np.argsort(narrow(dispatcher.ready)[jobs], kind="stable")]
+        for operation in column[jobs][column[jobs] >= 0].tolist():
             dispatcher.place(operation)
     return dispatcher.plan()

@@ -49,6 +49,7 @@ def test_the_example_has_26_points(tmp_path):
     )
     front = json.loads(done.stdout)
     assert (done.returncode, front["complete"], len(front["points"])) == (0, True, 26)
+    assert front["evidence"] == "solver"
     assert [term["value"] for term in front["points"][0]["terms"]] == [1249, 212, 44]
     assert len(front["points"][0]["schedule"]) == 10
     rows = list(csv.reader((tmp_path / "f.csv").read_text().splitlines()))

@@ -76,6 +76,8 @@ def test_the_commands(tmp_path, capsys):
         "example:cyclic",
         "example:single",
         "example:shop",
+        "example:jobshop",
+        "example:permutation",
     ]
     assert run(["examples", "single"]) == 0
     assert len(json.loads(capsys.readouterr().out)["jobs"]) == 10

@@ -12,6 +12,7 @@ from schedcert.instances.cyclic import CyclicInstance
 from schedcert.instances.errors import InputError
 from schedcert.instances.schedule import Schedule
 from schedcert.models.cyclic import enumeration
+from schedcert.models.cyclic.cycle_weights import weigh_cycles
 from schedcert.models.cyclic.flow import solve_flow
 from schedcert.models.cyclic.lp import solve_lp
 from schedcert.models.cyclic.proof import Proof, each_run_alone, overdue_chain
@@ -36,6 +37,8 @@ LP_IN_PROCESS_SIZE = 60_000
 # With less time than this to spare, the LP may just have been cut short.
 LP_OVERHEAD_SECONDS = 2.0
 STAND_IN_SHARE = 0.6
+# What a lone worker spends on the weights before it starts on a large LP.
+WEIGHTS_SECONDS = 10.0
 CHECKING_SECONDS_PER_RUN = 1.5e-6
 # A gap that rounding left is worth a second pass up to this many runs, and this much enumeration.
 EXACT_RUNS = 200_000
@@ -134,10 +137,22 @@ def _settle(run: CyclicRun) -> None:
                 _post(run, _relaxed(replace(_share(run, STAND_IN_SHARE), objective=objective)))
     if run.stopped():
         return
-    if _needs_process(run):
-        call_isolated(f"{__name__}:relax", _leaving_time(run))
-    else:
+    exactly = partial(call_isolated, f"{__name__}:relax", _leaving_time(run))
+    if not _needs_process(run):
         relax(_leaving_time(run))
+    elif run.objective != "worst-cycle" or not run.instance.convex or math.isinf(run.deadline):
+        exactly()
+    elif run.workers > 1:
+        run.together([exactly, partial(_weigh_cycles, run)])
+    else:
+        _weigh_cycles(run.part(WEIGHTS_SECONDS))
+        exactly()
+
+
+def _weigh_cycles(run: CyclicRun) -> None:
+    for proof in weigh_cycles(_leaving_time(_leaving_time(run)), _outline(run, False)):
+        if not run.board.closed:
+            _post(run, proof)
 
 
 def relax(run: CyclicRun, exactly: bool = False) -> None:
