@@ -54,7 +54,7 @@ def weigh_cycles(run: Run[CyclicInstance], outline: Outline) -> Iterator[Proof]:
         if not run.stopped():
             mean = mean + (offsets.astype(np.float64) - mean) * 3 / (done + 2)
             now, so_far = totals(offsets.astype(np.float64)), totals(mean)
-            if (bound := np.average(now, weights=weights)) > low:
+            if (bound := float(np.average(now, weights=weights))) > low:
                 by_run, unit = weights.repeat(instance.machine_count), instance.slope_unit / outline.scale
                 low, certificates = bound, (priced(earlier, later, prices, unit, by_run),)
             if so_far.max() < high:
