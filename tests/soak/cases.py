@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from schedcert import CyclicInstance, ShopInstance, SingleInstance
+from helpers.workshop_cases import optimum, random_workshop
+from schedcert import CyclicInstance, ShopInstance, SingleInstance, read
 from soak.oracles import cyclic_optimum, shop_optimum, single_optimum
 
 # How a time is drawn, and the steps that it may be counted in.
@@ -19,6 +20,7 @@ TIMES = {
     "1 to 1e12": (lambda draw: draw.randint(1, 10 ** draw.choice([0, 1, 3, 6, 9, 12])), ["1"]),
 }
 FREQUENCIES = (8, 3, 3, 3, 1, 1, 1)
+NOT_TIMES = ("problem", "routing", "machines", "weights", "w")
 
 
 def shuffled(items, draw):
@@ -179,7 +181,46 @@ class CyclicCase:
         return [replace(self, cycles=[[cycle[at] for at in order] for cycle in self.cycles], waits=waits)]
 
 
-CASES = {case.problem: case for case in (SingleCase, ShopCase, CyclicCase)}
+def _scaled(value, step):
+    if isinstance(value, dict):
+        return {key: each if key in NOT_TIMES else _scaled(each, step) for key, each in value.items()}
+    if isinstance(value, list):
+        return [_scaled(each, step) for each in value]
+    return None if value is None else value * step
+
+
+@dataclass(frozen=True)
+class OperationsCase:
+    """Any shop, job shop or single machine, with any mix of features."""
+
+    data: dict
+    objective: str
+    step: Fraction
+    problem = "operations"
+
+    @classmethod
+    def draw(cls, draw, time, step, *, large):
+        size = {"jobs": draw.randint(4, 6), "steps": 3} if large else {}
+        if not large and draw.random() < 0.3:
+            size = {"jobs": draw.randint(3, 4), "steps": 2, "kind": "jobshop"}
+            size = draw.choice([size, {"jobs": 6, "kind": draw.choice(["single", "permutation"])}])
+        return cls(*random_workshop(draw.random(), longest=max(2, time(), time()), **size), step)
+
+    @property
+    def unit(self):
+        return 1 if self.objective == "late-jobs" else self.step
+
+    def instance(self):
+        return read(_scaled(self.data, self.step))
+
+    def optimum(self):
+        return (optimum(self.data, self.objective) * self.unit,)
+
+    def relatives(self, draw):
+        return []
+
+
+CASES = {case.problem: case for case in (SingleCase, ShopCase, CyclicCase, OperationsCase)}
 
 
 def random_case(problem, seed, *, large=False, times=None):

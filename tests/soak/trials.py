@@ -13,28 +13,33 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from schedcert import InputError, calls
+from schedcert.engine.pace import Pace
 from schedcert.engine.run import Run
+from schedcert.models.clauses.refuting import Refuting, applies
+from schedcert.models.operations.bounding import bounders
 from schedcert.models.shop.bounding import Bounding
 from schedcert.numeric.compiling import clock
 from schedcert.solving.board import VerifyingBoard
-from schedcert.solving.choosing import choose
+from schedcert.solving.choosing import choose_for
 from schedcert.solving.isolated import call
-from schedcert.solving.methods import problem_named
+from schedcert.solving.methods import problem_for
 from schedcert.solving.options import Options
 from schedcert.verify import check
 from soak.cases import CASES, random_case
 
 SECONDS = 1
 HEURISTIC_ITERATIONS = 3
-PRICE_SLICES = 30
+PRICE_SLICES, EFFORT_SLICES = 30, 3
 # Of every thousand instances, how many get each trial. The slow solvers get fewer.
 SHARED = {"cpsat": 110, "milp": 50, "milp[solver=cbc]": 15, "heuristic": 20, "saved": 50, "relatives": 10}
 TRIALS = {
     "single": {"auto": 445, "enumerate": 300, **SHARED},
     "shop": {"auto": 245, "enumerate": 300, "prices": 200, **SHARED},
     "cyclic": {"auto": 445, "enumerate": 300, **SHARED},
+    "operations": {"auto": 345, "efforts": 300, "enumerate": 100, **SHARED},
 }
-LARGE_EVERY = 1000
+# Prime to the number of problems, so that each gets larger instances.
+LARGE_EVERY = 1001
 
 
 class Fault(Exception):
@@ -79,9 +84,23 @@ def prices_alone(run):
         bounding.advance(0)
 
 
-def heuristics(problem):
+def efforts_alone(run):
+    """Each kind of bound for a few slices, which the closing of tiny shops would otherwise forestall."""
+    pace = Pace(run)
+    for effort in [*bounders(run, pace), *([Refuting(run, pace, 0)] if applies(run) else [])]:
+        for _ in range(EFFORT_SLICES):
+            if not effort.finished:
+                effort.advance()
+        effort.conclude()
+
+
+def heuristics(case):
     exact = ("auto", "cpsat", "milp", "enumerate")
-    return [method.name for method in problem_named(problem).methods if method.name not in exact]
+    return [
+        method.name
+        for method in problem_for(case.instance(), case.objective).methods
+        if method.name not in exact
+    ]
 
 
 def solved(case, method="auto", **options):
@@ -142,7 +161,7 @@ class Soak:
         began, kinds = time.process_time(), set()
         try:
             if large:
-                proven = compare_relatives(case, draw, heuristics(problem))
+                proven = compare_relatives(case, draw, heuristics(case))
             else:
                 proven = self._small(case, trial, draw, kinds)
             outcome = "proven" if proven else "open"
@@ -159,7 +178,8 @@ class Soak:
         self.cover.update([("objective", case.objective), ("times", times)])
 
     def _small(self, case, trial, draw, kinds):
-        instance, optimum, problem = case.instance(), case.optimum(), problem_named(case.problem)
+        instance, optimum = case.instance(), case.optimum()
+        problem = problem_for(instance, case.objective)
 
         def fresh_run(**options):
             board = WatchedBoard(instance, case.objective, optimum, kinds)
@@ -175,14 +195,16 @@ class Soak:
             return True
         # The quick bounds close most tiny instances, so all but `auto` start again without them.
         if trial == "heuristic":
-            run, trial = fresh_run(iterations=HEURISTIC_ITERATIONS), draw.choice(heuristics(case.problem))
+            run, trial = fresh_run(iterations=HEURISTIC_ITERATIONS), draw.choice(heuristics(case))
         else:
             run = quick if trial == "auto" else fresh_run(blind=trial.startswith(("cpsat", "milp")))
         call(problem.construct, run)
         if trial == "prices":
             prices_alone(run)
+        elif trial == "efforts":
+            efforts_alone(run)
         else:
-            choice = choose(case.problem, trial)
+            choice = choose_for(instance, case.objective, trial)
             call(choice.method.target, run, **choice.settings)
         return run.board.closed
 

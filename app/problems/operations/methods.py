@@ -2,7 +2,7 @@
 
 from schedcert.solving.methods import MILP_SETTINGS, Method, Problem
 
-_MODELS = "schedcert.models.operations"
+_HERE, _MODELS = "schedcert.problems.operations", "schedcert.models.operations"
 
 EXACT = (
     Method("cpsat", f"{_MODELS}.cpsat:solve", "an interval model in CP-SAT", isolated=True),
@@ -13,9 +13,11 @@ EXACT = (
 PROBLEM = Problem(
     quick_bounds=f"{_MODELS}.quick:post_quick_bounds",
     construct="schedcert.heuristics.operations.construction:construct",
+    survey=f"{_HERE}.auto:survey",
+    tidy=f"{_HERE}.slack:shorten",
     models="operations",
     methods=(
-        Method("auto", f"{_MODELS}.cpsat:solve", "CP-SAT", isolated=True),
+        Method("auto", f"{_HERE}.auto:solve", "search, learned clauses, and prices on machine time"),
         Method("search", "schedcert.heuristics.operations.search:search", "tabu search, or annealing"),
         *EXACT,
     ),
