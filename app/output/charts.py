@@ -1,5 +1,6 @@
 """A result's figure: a headline, the Gantt chart, and under it the objective against the bound."""
 
+import math
 import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,7 +16,8 @@ from schedcert.output.date_axis import draw_dates
 from schedcert.output.figures import INK, MUTED, RED, house_style, new_figure
 from schedcert.output.gantt import Gantt, gantt_of
 from schedcert.output.gantt_drawing import draw_gantt
-from schedcert.output.gantt_layout import TALL, Size, group_names
+from schedcert.output.gantt_layout import TALL, Size, group_names, time_shown
+from schedcert.output.gantt_names import KEY_LINE, Label, bar_labels, draw_key, draw_labels, key_columns
 from schedcert.output.lettering import Lettering, shortened, width_in_ems
 from schedcert.output.text import figure, percent, verdict_in_words
 from schedcert.solving.findings import Findings
@@ -33,6 +35,7 @@ class _Panel:
     height: float
     width: float = WIDTH
     left: float = 0.4
+    has_axis: bool = True
 
 
 def _convergence(result: Findings, height: float) -> _Panel:
@@ -41,20 +44,31 @@ def _convergence(result: Findings, height: float) -> _Panel:
     return _Panel(lambda ax: convergence.draw_convergence(ax, result), height, left=left)
 
 
-def _draw_dated(ax: Axes, size: Size, gantt: Gantt, result: Findings) -> list[Any]:
-    handles, timeline = draw_gantt(ax, size, gantt), result.instance.timeline
-    if timeline and timeline.origin:
-        draw_dates(ax, timeline, size.width)
-    return handles
+def _lanes(
+    result: Findings, gantt: Gantt, size: Size, times: tuple[float, float], labels: list[Label]
+) -> _Panel:
+    def draw(ax: Axes) -> list[Any]:
+        handles, timeline = draw_gantt(ax, size, gantt, times), result.instance.timeline
+        draw_labels(ax, gantt, labels)
+        if timeline and timeline.origin:
+            draw_dates(ax, timeline, size.width)
+        return handles
+
+    _, names, points = group_names(gantt, size)
+    return _Panel(draw, size.height, size.width, 0.4 + max(map(width_in_ems, names)) * points / 72)
 
 
 def _gantt_panels(result: Findings, lettering: Lettering) -> list[_Panel]:
-    panels, gantt = [], gantt_of(result, lettering)
-    if gantt is not None:
-        size = Size.of(gantt)
-        _, names, points = group_names(gantt, size)
-        left = 0.4 + max(map(width_in_ems, names)) * points / 72
-        panels.append(_Panel(lambda ax: _draw_dated(ax, size, gantt, result), size.height, size.width, left))
+    panels = []
+    if (gantt := gantt_of(result, lettering)) is not None:
+        size, times = Size.of(gantt), time_shown(gantt)
+        labels = bar_labels(gantt, size)
+        panels.append(_lanes(result, gantt, size, times, labels))
+        if columns := key_columns(gantt, labels, size):
+            height = KEY_LINE * math.ceil(len(gantt.key) / columns)
+            panels.append(_Panel(lambda ax: draw_key(ax, gantt, columns), height, has_axis=False))
+        if gantt.below:
+            panels.append(_lanes(result, gantt.below, size.below(gantt.below), times, []))
     if convergence.worth_showing(result):
         panels.append(_convergence(result, 1.4))
     elif convergence.landmarks(result) and not (gantt and gantt.moments):
@@ -109,7 +123,7 @@ def _headline(result: Findings, lettering: Lettering, width: float) -> list[tupl
 
 
 def _room_above(panel: _Panel) -> float:
-    return LEGEND + 0.2 * (panel.height > TALL)
+    return LEGEND + 0.2 * (panel.height > TALL) if panel.has_axis else 0
 
 
 def _add_panel(drawn: Figure, panel: _Panel, left: float, top: float, across: float) -> None:
@@ -133,7 +147,7 @@ def _compose(panels: list[_Panel], result: Findings, lettering: Lettering, heade
     across = max((panel.width for panel in panels), default=WIDTH)
     width = left + across + 2 * MARGIN
     lines = _headline(result, lettering, width) if headed else []
-    heights = (_room_above(panel) + panel.height + AXIS for panel in panels)
+    heights = (_room_above(panel) + panel.height + (AXIS if panel.has_axis else 0.05) for panel in panels)
     *tops, bottom = accumulate(heights, initial=MARGIN + LINE * len(lines) + 0.06 if lines else 0)
     height = bottom + 0.05 + LINE * lettering.lacks_letters
     drawn = new_figure(width, height)
@@ -149,7 +163,7 @@ def _compose(panels: list[_Panel], result: Findings, lettering: Lettering, heade
 
 def chart(result: Findings, kind: str, *, viewer_has_fonts: bool = False, headed: bool = True) -> Figure:
     """An SVG's viewer brings fonts of its own. A page has its own headline."""
-    names = list(chain([result.instance.name], *result.instance.labels))
+    names = list(chain([result.instance.name], *result.instance.labels, result.instance.machine_labels or ()))
     with house_style(names):
         lettering = Lettering(names, viewer_has_fonts)
         return _compose(KINDS[kind](result, lettering), result, lettering, headed)

@@ -94,9 +94,14 @@ def save_figure(figure: Figure, path: PathLike) -> None:
         scratch.write_bytes(content)
 
 
-def inline_svg(figure: Figure, description: str) -> Markup:
-    """The figure as an element of a page. `description` is what a screen reader says of it."""
-    return svg_element(figure_bytes(figure, "svg"), description)
+def inline_svg(figure: Figure, description: str, on_top: str = "") -> Markup:
+    """The figure as an element of a page. `description` is what a screen reader says of it.
+
+    `on_top` is markup to draw over it, in points.
+    """
+    return svg_element(
+        figure_bytes(figure, "svg").replace(b"</svg>", f"{on_top}</svg>".encode()), description
+    )
 
 
 def svg_element(svg: bytes, description: str) -> Markup:

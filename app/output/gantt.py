@@ -49,6 +49,15 @@ class Moment:
     dashes: str
 
 
+@dataclass(frozen=True)
+class KeyEntry:
+    """`tag` stands on the bars that are too small for the name."""
+
+    tag: str
+    name: str
+    colour: Any
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Gantt:
     """`bars` has a span for each row of the schedule, and `broken` says which of them break a rule."""
@@ -56,6 +65,8 @@ class Gantt:
     bars: Spans
     broken: Mask
     bar_name: Callable[[int], str] | None = None
+    key: Sequence[KeyEntry] = ()
+    key_of_bar: Int64s = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
     # Lanes are named in groups: group k reaches from lane `edges[k]` up to lane `edges[k + 1]`.
     edges: Int64s
     group_name: Callable[[int], str]
@@ -64,10 +75,13 @@ class Gantt:
     lane_names: Sequence[str] = ()
     behind: Sequence[Spans] = ()
     in_front: Sequence[Spans] = ()
-    # A due date for each lane.
+    # One for each lane, or NaN.
     due_dates: Floats = field(default_factory=lambda: np.zeros(0))
+    release_dates: Floats = field(default_factory=lambda: np.zeros(0))
     moments: Sequence[Moment] = ()
     time_is: str = "time"
+    # A second chart on the same stretch of time.
+    below: "Gantt | None" = None
 
 
 def gantt_of(result: Findings, lettering: Lettering) -> Gantt | None:

@@ -1,6 +1,5 @@
 """Draw any problem's Gantt chart."""
 
-import math
 from dataclasses import replace
 from typing import Any
 
@@ -9,21 +8,19 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.lines import Line2D
+from matplotlib.markers import CARETRIGHT
 from matplotlib.patches import Patch
 
 from schedcert.numeric.numbers import Floats
-from schedcert.output.figures import DPI, INK, MUTED, RED
+from schedcert.output.figures import DPI, GREEN, INK, MUTED, RED
 from schedcert.output.gantt import Gantt, Spans
 from schedcert.output.gantt_layout import (
-    MAX_BAR_NAMES,
     MAX_NAMED_LANES,
     SMALLEST_POINTS,
     TALL,
     Size,
     group_names,
-    time_shown,
 )
-from schedcert.output.lettering import width_in_ems
 
 # More shapes than this go into an SVG or PDF as one picture, which keeps it small and quick to open.
 MAX_VECTOR_SHAPES = 4000
@@ -74,24 +71,6 @@ def _draw_spans(ax: Axes, size: Size, spans: Spans, *, parted: bool = False, **s
     ax.add_collection(shapes, autolim=False)
 
 
-def _name_bars(ax: Axes, size: Size, gantt: Gantt) -> None:
-    """Each name that fits its bar: upright if it can be, and else on its side."""
-    bars = gantt.bars
-    wide, high = _points(ax, size, bars)
-    if gantt.bar_name is None or high < SMALLEST_POINTS:
-        return
-    rows = np.flatnonzero(wide > 0.64 * SMALLEST_POINTS).tolist()
-    for row in rows if len(rows) <= MAX_BAR_NAMES else []:
-        name = gantt.bar_name(row)
-        ems = width_in_ems(name) + 0.3
-        upright, sideways = min(8, high * 0.95, wide[row] / ems), min(7, wide[row], high / ems)
-        if max(upright, sideways) >= SMALLEST_POINTS:
-            points, angle = (upright, 0) if upright >= SMALLEST_POINTS else (sideways, 90)
-            style = {"fontsize": math.floor(2 * points) / 2, "rotation": angle, "rotation_mode": "anchor"}
-            middle = (bars.start[row] + bars.end[row]) / 2
-            ax.text(middle, bars.lane[row], name, style, ha="center", va="center_baseline", zorder=6)
-
-
 def _mark_due_dates(ax: Axes, size: Size, due: Floats) -> list[Any]:
     (left, right), lanes = ax.get_xlim(), np.arange(len(due))
     points = min(max(0.6 * size.height * 72 / len(due), 1.0), 5.5)
@@ -114,6 +93,16 @@ def _mark_due_dates(ax: Axes, size: Size, due: Floats) -> list[Any]:
     return handles
 
 
+def _mark_releases(ax: Axes, size: Size, release: Floats) -> Any:
+    style: dict[str, Any] = {"marker": CARETRIGHT, "color": GREEN, "linestyle": "", "markeredgewidth": 0}
+    points, crowded = (
+        min(max(0.8 * size.height * 72 / len(release), 1.5), 7),
+        len(release) > MAX_VECTOR_SHAPES,
+    )
+    ax.plot(release, np.arange(len(release)), markersize=points, zorder=5, rasterized=crowded, **style)
+    return Line2D([], [], markersize=7, label="release date", **style)
+
+
 def _mark_violations(ax: Axes, size: Size, gantt: Gantt) -> Any:
     """Translucent, so that an overlap shows. A bar too small to notice gets a ring."""
     broken = replace(gantt.bars, colour=RED + "70").where(gantt.broken)
@@ -126,16 +115,16 @@ def _mark_violations(ax: Axes, size: Size, gantt: Gantt) -> Any:
     return Patch(facecolor=RED + "70", edgecolor=RED, label="violation")
 
 
-def _draw_frame(ax: Axes, size: Size, gantt: Gantt) -> None:
+def _draw_frame(ax: Axes, size: Size, gantt: Gantt, times: tuple[float, float]) -> None:
     ax.set(
-        xlim=time_shown(gantt),
+        xlim=times,
         ylim=(gantt.edges[-1] - 0.5, -0.5),
         xlabel=gantt.time_is,
         ylabel=gantt.groups_are,
     )
     places, names, points = group_names(gantt, size)
     ax.set_yticks(places, names, fontsize=points, color=INK, parse_math=False)
-    ax.tick_params(axis="y", length=0)
+    ax.tick_params(axis="y", length=0, pad=5)
     ax.tick_params(axis="x", labeltop=size.height > TALL)
     ax.grid(axis="x")
     points = min(7, 0.9 * size.height * 72 / int(gantt.edges[-1]))
@@ -147,9 +136,9 @@ def _draw_frame(ax: Axes, size: Size, gantt: Gantt) -> None:
             ax.axhspan(top - 0.5, bottom - 0.5, color="#f3f5f8", linewidth=0, zorder=0)
 
 
-def draw_gantt(ax: Axes, size: Size, gantt: Gantt) -> list[Any]:
+def draw_gantt(ax: Axes, size: Size, gantt: Gantt, times: tuple[float, float]) -> list[Any]:
     """Gives the entries of the legend."""
-    _draw_frame(ax, size, gantt)
+    _draw_frame(ax, size, gantt, times)
     bars = gantt.bars
     if gantt.broken.any() and not isinstance(bars.colour, str):
         bars = replace(bars, colour="#cbd2d9")  # Among many colours, red would not stand out.
@@ -157,10 +146,11 @@ def draw_gantt(ax: Axes, size: Size, gantt: Gantt) -> list[Any]:
     for depth, layer in ((2, [bars]), (3, gantt.in_front), (1, gantt.behind)):
         for spans in layer:
             if len(spans.lane):
-                _draw_spans(ax, size, spans, parted=depth > 1, zorder=depth)
+                _draw_spans(ax, size, spans, parted=depth > 1 and spans.height > 0.3, zorder=depth)
                 if spans.legend:
                     handles.append(Patch(color=spans.colour, linewidth=0, label=spans.legend))
-    _name_bars(ax, size, gantt)
+    if not np.isnan(gantt.release_dates).all():
+        handles.append(_mark_releases(ax, size, gantt.release_dates))
     if len(gantt.due_dates):
         handles += _mark_due_dates(ax, size, gantt.due_dates)
     for moment in gantt.moments:

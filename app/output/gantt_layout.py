@@ -33,6 +33,13 @@ class Size:
             return cls(width, 6.5)
         return cls(width, max(min(0.3 * lanes, 3 + 0.11 * lanes, 9), 0.095 * lanes, 1.2))
 
+    def below(self, gantt: Gantt) -> "Size":
+        """Its bars bear no names, so its lanes can be lower."""
+        lanes = int(gantt.edges[-1])
+        return Size(
+            self.width, 4 if lanes > MAX_NAMED_LANES else max(min(0.17 * lanes, 4), 0.095 * lanes, 0.5)
+        )
+
 
 def group_names(gantt: Gantt, size: Size) -> tuple[list[float], list[str], float]:
     """Where the groups' names go, the names, and their size in points. Crowded ones are left out."""
@@ -54,10 +61,16 @@ def time_shown(gantt: Gantt) -> tuple[float, float]:
     """The bars, and what else lies near them. A due date at "never" must not squeeze them flat."""
     first, last = float(gantt.bars.start.min()), float(gantt.bars.end.max())
     length = last - first or max(abs(first) * 1e-6, 1.0)
-    others: list[Any] = [[first, last], gantt.due_dates, [float(moment.value) for moment in gantt.moments]]
+    dated = gantt.below or gantt
+    others: list[Any] = [[first, last], dated.due_dates, dated.release_dates]
+    others.append([float(moment.value) for moment in gantt.moments])
     others += [ends for spans in gantt.behind if spans.widens for ends in (spans.start, spans.end)]
     times = np.concatenate(others)
-    near = times[(times >= first - length) & (times <= last + length)]
+    # Dates that were past when the shop began must not push its lanes aside.
+    near = times[
+        (times >= min(first, 0) - length / 10 if gantt.below else times >= first - length)
+        & (times <= last + length)
+    ]
     left, right = float(near.min()), float(near.max())
     margin = max(0.012 * max(right - left, length), abs(right) * 1e-12)
-    return (left if left == 0 and not len(gantt.due_dates) else left - margin), right + margin
+    return (left if left == 0 and np.isnan(dated.due_dates).all() else left - margin), right + margin

@@ -105,9 +105,9 @@ class Lettering:
         self._missing = foreign.difference(*map(_letters_of, families))
         self.lacks_letters = bool(self._missing)
 
-    def name(self, names: Sequence[object], position: int) -> str:
+    def name(self, names: Sequence[object], position: int, longest: int = 24) -> str:
         """A row of empty boxes would tell no two jobs apart, and a position does."""
-        label = shortened(names[position])
+        label = shortened(names[position], longest)
         return label if self._missing.isdisjoint(map(ord, label)) else f"#{position + 1}"
 
     def line(self, words: str) -> str:

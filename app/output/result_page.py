@@ -7,6 +7,7 @@ from schedcert.instances.rows import schedule_table
 from schedcert.numeric.numbers import Scaled
 from schedcert.output.charts import chart
 from schedcert.output.figures import inline_svg
+from schedcert.output.hovering import hover_shapes
 from schedcert.output.pages import render_page
 from schedcert.output.proofs import proof_in_words
 from schedcert.output.text import figure, percent, verdict_in_words
@@ -76,17 +77,20 @@ def _rows(result: Findings) -> tuple[list[str], list[tuple[bool, tuple[object, .
 def result_page(result: Findings) -> str:
     drawn = chart(result, "gantt", viewer_has_fonts=True, headed=False)
     header, rows = _rows(result)
+    description, shapes = f"Gantt chart: {result.instance.describe()}", hover_shapes(result, drawn)
     return render_page(
         "result.html.j2",
         result=result,
         tone=_TONES.get(result.verdict or result.status, ""),
         verdict=_verdict(result),
         cards=_cards(result),
-        chart=inline_svg(drawn, f"Gantt chart: {result.instance.describe()}") if drawn.axes else None,
+        chart=inline_svg(drawn, description, shapes) if drawn.axes else None,
         # A wide chart is first shown whole, and then on request at a size at which it can be read.
         enlarged_pixels=round(drawn.get_figwidth() * 120) if drawn.get_figwidth() > 12 else None,
         proof=proof_in_words(result) if result.status not in ("invalid", "infeasible") else None,
         violations=result.violations[:MAX_VIOLATIONS],
+        jobs=sorted(result.jobs, key=lambda job: -job["lateness"])[:MAX_ROWS],
+        late_count=sum(job["lateness"] > 0 for job in result.jobs),
         header=header,
         rows=rows,
         row_count=0 if result._schedule is None else len(result._schedule),

@@ -1,14 +1,16 @@
-"""A single machine's Gantt chart: a lane for each job, in order, with its due date."""
+"""A single machine's Gantt chart: a lane for each job, in order, with its dates and its set-up."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from schedcert.instances.single import SingleInstance
-from schedcert.numeric.numbers import Scaled
+from schedcert.output.convergence import landmarks
 from schedcert.output.figures import AMBER, BLUE
 from schedcert.output.gantt import Gantt, Spans, broken_rows, floats, timeline_of
 from schedcert.output.lettering import Lettering
+from schedcert.problems.operations.chart import job_dates, past_due, setup_spans
+from schedcert.problems.operations.lanes import places_of
 from schedcert.solving.findings import Findings
 
 
@@ -19,10 +21,10 @@ def gantt(result: Findings, lettering: Lettering) -> Gantt | None:
         return None
     order = np.argsort(line.start, kind="stable")
     jobs, lane = line.schedule.keys[0], np.argsort(order)
-    due_counts = Scaled(instance.due_dates, instance.unit).in_unit(line.unit)[jobs]
-    start, end, due = (floats(counts, line.unit) for counts in (line.start, line.end, due_counts))
-    late = np.asarray(line.end > due_counts, dtype=np.bool_)
-    bars = Spans(lane, start, end, BLUE, "" if late.all() else "on time")
+    start, end = floats(line.start, line.unit), floats(line.end, line.unit)
+    (release, due), late = (dates[jobs] for dates in job_dates(instance)), past_due(instance, line)
+    early = ~late & ~np.isnan(due)
+    bars = Spans(lane, start, end, BLUE, "on time" if early.any() else "")
     waits = Spans(lane, np.minimum(end, due), np.maximum(end, due), "#b4cdea", "earliness", height=0.2)
     return Gantt(
         bars=bars,
@@ -30,7 +32,13 @@ def gantt(result: Findings, lettering: Lettering) -> Gantt | None:
         edges=np.arange(len(jobs) + 1),
         group_name=lambda at: lettering.name(instance.jobs, int(jobs[order[at]])),
         groups_are="job, in order",
-        behind=(waits.where(~late), replace(waits, colour="#f5d5a3", legend="tardiness").where(late)),
+        behind=(
+            waits.where(early),
+            replace(waits, colour="#f5d5a3", legend="tardiness").where(late),
+            setup_spans(instance, line, places_of(instance, line), bars),
+        ),
         in_front=(replace(bars, colour=AMBER, legend="late").where(late),),
         due_dates=due[order],
+        release_dates=release[order],
+        moments=landmarks(result) if result.objective_name == "makespan" else (),
     )

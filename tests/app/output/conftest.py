@@ -24,6 +24,12 @@ def small_shop(**names):
     return ShopInstance([[3, 2], [1, 4], [2, 2]], [2, 1], **names)
 
 
+def dated_job_shop():
+    routes = [[{"Saw": 3}, {"Mill": 4}], [{"Saw": 2}, {"Mill": 1}]]
+    dates = {"release": [0, 1], "due": [7, 8], "weights": [9, 1]}
+    return schedcert.JobShopInstance(routes, jobs=["A", "<B>"], setups={"Mill": [[0, 2], [5, 0]]}, **dates)
+
+
 def small_single():
     return SingleInstance([2, 3, 1], [2, 4, 9], [1, 2, 1], jobs=["A", "B", "C"])
 
@@ -46,6 +52,9 @@ CASES = {
     "open shop": lambda: quickly(ShopInstance([[Fraction(1, 2), 0], [1, 2]], routing="open")),
     "names": lambda: quickly(SingleInstance([1, 2, 3, 4, 5], [3] * 5, jobs=NAMES, name="<b>$名$</b>")),
     "shop names": lambda: quickly(small_shop(jobs=NAMES[:3], stages=NAMES[3:])),
+    "job shop": lambda: quickly(dated_job_shop()),
+    "job shop clash": lambda: judged(dated_job_shop(), {"starts": [[0, 3], [1, 6]]}),
+    "no dates": lambda: quickly(SingleInstance([2, 3], r=[0, 5], first_setups=[1, 1]), objective="makespan"),
     "infeasible": lambda: quickly(two_cycles(latest=1)),
     "overlap": lambda: judged(
         small_single(), [{"job": job, "start": start} for job, start in (("C", 4), ("A", 0), ("B", 1))]

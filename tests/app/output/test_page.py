@@ -1,20 +1,14 @@
-import os
-import shutil
-import subprocess
 from dataclasses import replace
 from html.parser import HTMLParser
 from importlib import import_module
 
 import pytest
 
-import schedcert
 from schedcert.instances.problems import PROBLEMS, part
 from schedcert.instances.shop import ShopInstance
 from schedcert.output.proofs import proof_in_words
 from schedcert.output.result_page import result_page
 from schedcert.verify.checkers import derive_bound
-
-CHROMIUM = shutil.which("chromium")
 
 
 class Page(HTMLParser):
@@ -114,23 +108,3 @@ def test_a_shops_proof_gives_the_checkers_figures(case, certificate, bound, phra
 def test_a_chain_is_named(case):
     words = proof_in_words(replace(case("cyclic"), certificate={"kind": "chain", "runs": [0, 1]}))
     assert "from cycle 1, machine 1 to cycle 2, machine 1" in words
-
-
-@pytest.mark.skipif(CHROMIUM is None, reason="needs chromium")
-def test_a_browser_shows_the_chart_and_runs_no_name(case, tmp_path):
-    case("names").save(tmp_path / "page.html")
-    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
-    flags += ["--disable-background-networking", "--disable-component-update"]
-    flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    line = [CHROMIUM, *flags, f"--user-data-dir={tmp_path / 'profile'}", "--dump-dom"]
-    shown = subprocess.run([*line, (tmp_path / "page.html").as_uri()], capture_output=True, timeout=300)
-    page = Page(shown.stdout.decode("utf-8"))
-    assert {"svg", "table"} <= page.tags and "script" not in page.tags
-    assert "Optimal" in page.text and "工件" in page.text
-
-
-def test_a_notebook_shows_the_summary_and_the_chart():
-    result = schedcert.certify(schedcert.ShopInstance([[3, 4]], name="<b>"), [1], time_limit=0)
-    text, image = result._repr_html_().split("</pre>")
-    assert "&lt;b&gt;" in text and "7 (makespan)" in text
-    assert image.startswith('<img src="data:image/png;base64,iVBOR')

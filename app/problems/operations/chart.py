@@ -1,0 +1,120 @@
+"""Any shop's Gantt chart: a lane for each machine, a colour for each job, and below it the jobs' dates."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from schedcert.instances.shop import ShopInstance
+from schedcert.instances.workshop import Workshop
+from schedcert.numeric.numbers import Floats, Scaled
+from schedcert.output.convergence import landmarks
+from schedcert.output.gantt import Gantt, KeyEntry, Mask, Spans, broken_rows, floats, timeline_of
+from schedcert.output.job_colours import job_colours
+from schedcert.output.lettering import Lettering
+from schedcert.problems.operations.lanes import Places, places_of, setup_times, stacked
+from schedcert.solving.findings import Findings
+from schedcert.verify.evaluation import Timeline
+from schedcert.verify.operations.schedule import job_ends
+
+MAX_KEY_ENTRIES = 120
+SETUP, LATE = "#7b8794", "#9a3412"
+
+
+def job_dates(shop: Workshop) -> tuple[Floats, Floats]:
+    """Each job's release date and due date, or NaN where it has none."""
+    data = shop.job_data
+    release, due = floats(data.release, shop.unit), floats(data.due, shop.unit)
+    return np.where(release > 0, release, np.nan), np.where(data.has_due, due, np.nan)
+
+
+def past_due(shop: Workshop, line: Timeline) -> Mask:
+    """The rows that end after their job's due date, judged in exact numbers."""
+    jobs, data = line.schedule.keys[0], shop.job_data
+    due = Scaled(data.due, shop.unit).in_unit(line.unit)
+    return np.asarray(line.end > due[jobs], dtype=np.bool_) & data.has_due[jobs]
+
+
+def setup_spans(shop: Workshop, line: Timeline, places: Places, bars: Spans) -> Spans:
+    """Each is drawn as ending when its operation starts."""
+    times = setup_times(shop, line, places)
+    spans = Spans(bars.lane, bars.start - times, bars.start, SETUP, "set-up", height=0.5 * bars.height)
+    return spans.where(times > 0)
+
+
+def _key(shop: Workshop, lettering: Lettering, colours: Floats) -> list[KeyEntry]:
+    """A tag is a short name itself, else the number in each name if those differ, else the job's place."""
+    if shop.job_count > MAX_KEY_ENTRIES:
+        return []
+    names = [lettering.name(shop.jobs, job, longest=40) for job in range(shop.job_count)]
+    tags = [",".join(re.findall(r"\d+", name)) for name in names]
+    if max(map(len, names)) <= 2 or (tags == names and max(map(len, names)) <= 3):
+        tags = names
+    elif len(set(tags)) < len(tags) or not all(0 < len(tag) <= 3 for tag in tags):
+        tags = [str(job + 1) for job in range(shop.job_count)]
+    return [KeyEntry(*entry) for entry in zip(tags, names, map(tuple, colours), strict=True)]
+
+
+def _jobs_chart(shop: Workshop, line: Timeline, bars: Spans, lettering: Lettering) -> Gantt | None:
+    """A lane for each job, in the order of their ends, if any has a date."""
+    (release, due), jobs = job_dates(shop), line.schedule.keys[0]
+    if np.isnan(release).all() and np.isnan(due).all():
+        return None
+    rows = np.flatnonzero(shop.rows_as_choices(line.schedule.keys, line.schedule.machine)[0] >= 0)
+    counts = job_ends(line, rows, Scaled(shop.job_data.release, shop.unit).in_unit(line.unit))
+    order, ends = np.argsort(counts, kind="stable"), floats(counts, line.unit)
+    lane = np.argsort(order)
+    is_late = np.asarray(counts > Scaled(shop.job_data.due, shop.unit).in_unit(line.unit), dtype=np.bool_)
+    tardiness = Spans(lane, due, ends, LATE, "tardiness", height=0.22, shift=0.3, widens=False)
+    return Gantt(
+        bars=replace(bars, lane=lane[jobs], height=0.66),
+        broken=np.zeros(len(jobs), dtype=np.bool_),
+        edges=np.arange(shop.job_count + 1),
+        group_name=lambda at: lettering.name(shop.jobs, int(order[at])),
+        groups_are="job",
+        in_front=[tardiness.where(is_late & shop.job_data.has_due)],
+        due_dates=due[order],
+        release_dates=release[order],
+    )
+
+
+def gantt(result: Findings, lettering: Lettering) -> Gantt | None:
+    shop, line = result.instance, timeline_of(result)
+    assert isinstance(shop, Workshop)
+    if line is None:
+        return None
+    jobs, places = line.schedule.keys[0], places_of(shop, line)
+    stations = shop.machine_labels or shop.labels[1]
+    numbers, rank = np.unique(places.machine, return_inverse=True)
+    machines = places.station * len(numbers) + rank
+    # Rows that overlap go in lanes of their own, and every station has a lane, even if nothing runs there.
+    level = stacked(line, machines) if result.violations else 0 * jobs
+    depth = int(level.max()) + 1
+    idle = np.setdiff1d(range(len(stations)), places.station) * len(numbers)
+    lanes, lane = np.unique(np.concatenate([machines * depth + level, idle * depth]), return_inverse=True)
+    names = []
+    if isinstance(shop, ShopInstance) and len(np.unique(lanes // depth)) > len(stations):
+        stages, own = np.divmod(lanes // depth, len(numbers))
+        named = zip(stages.tolist(), numbers[own].tolist(), strict=True)
+        names = [f"M{at + 1}" if 0 <= at < shop.machines[stage] else "extra" for stage, at in named]
+    start, end = floats(line.start, line.unit), floats(line.end, line.unit)
+    colours = job_colours(jobs, start, shop.job_count)
+    bars = Spans(lane[: len(jobs)], start, end, colours[jobs], height=0.82)
+    late = Spans(
+        bars.lane, np.fmax(start, job_dates(shop)[1][jobs]), end, LATE, "past its due date", 0.14, 0.34
+    )
+    return Gantt(
+        bars=bars,
+        broken=broken_rows(result, len(jobs)),
+        bar_name=lambda row: lettering.name(shop.jobs, int(jobs[row])),
+        key=_key(shop, lettering, colours),
+        key_of_bar=jobs,
+        edges=np.searchsorted(lanes, np.arange(len(stations) + 1) * len(numbers) * depth),
+        group_name=lambda station: lettering.name(stations, station),
+        groups_are="machine" if shop.machine_labels else "stage",
+        lane_names=names,
+        behind=[setup_spans(shop, line, places, bars)],
+        in_front=[late.where(past_due(shop, line) & (end > start))],
+        moments=landmarks(result) if result.objective_name == "makespan" else (),
+        below=None if result.violations else _jobs_chart(shop, line, bars, lettering),
+    )

@@ -1,0 +1,63 @@
+"""Where in a shop's Gantt chart each row of a schedule goes, and the set-up that comes before it."""
+
+import heapq
+from dataclasses import dataclass
+
+import numpy as np
+
+from schedcert.instances.workshop import Workshop
+from schedcert.numeric.numbers import Floats, Int64s
+from schedcert.output.gantt import floats
+from schedcert.verify.evaluation import Timeline
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """Each row's stage or job shop machine, its machine there, and its pool or -1."""
+
+    station: Int64s
+    machine: Int64s
+    pool: Int64s
+
+
+def stacked(line: Timeline, groups: Int64s) -> Int64s:
+    """Levels within each group on which no two rows overlap."""
+    levels = np.zeros(len(groups), dtype=np.int64)
+    busy: dict[int, list[tuple[int, int]]] = {}
+    free: dict[int, list[int]] = {}
+    own, starts, ends = groups.tolist(), line.start.tolist(), line.end.tolist()
+    for row in (row for row in np.argsort(line.start, kind="stable").tolist() if ends[row] > starts[row]):
+        here, spare = busy.setdefault(own[row], []), free.setdefault(own[row], [])
+        while here and here[0][0] <= starts[row]:
+            heapq.heappush(spare, heapq.heappop(here)[1])
+        levels[row] = level = heapq.heappop(spare) if spare else len(here)
+        heapq.heappush(here, (ends[row], level))
+    return levels
+
+
+def places_of(shop: Workshop, line: Timeline) -> Places:
+    """An invalid schedule may name no machines. An overloaded stage then gets more than it has."""
+    operations, keys, machine = shop.operations, line.schedule.keys, line.schedule.machine
+    found, choices = shop.rows_as_choices(keys, machine)
+    pools = np.append(operations.pool, -1)
+    none = np.zeros(len(found), dtype=np.int64)
+    if shop.machine_labels is not None:
+        first = np.maximum(pools[operations.first_choice[found]], 0)
+        return Places(first if machine is None else machine, none, pools[choices])
+    if not shop.has_machines:
+        return Places(none, none, pools[choices])
+    return Places(keys[1], stacked(line, keys[1]) if machine is None else machine, pools[choices])
+
+
+def setup_times(shop: Workshop, line: Timeline, places: Places) -> Floats:
+    """For each row, in the user's units."""
+    times, jobs = np.zeros(len(places.pool)), line.schedule.keys[0]
+    for at, pool in enumerate(shop.operations.pools):
+        if pool.setups is not None and pool.first_setups is not None:
+            rows = np.flatnonzero(places.pool == at)
+            rows = rows[np.lexsort((line.end[rows], line.start[rows]))]
+            counts = np.append(
+                pool.first_setups[jobs[rows[:1]]], pool.setups[jobs[rows[:-1]], jobs[rows[1:]]]
+            )
+            times[rows] = floats(counts, shop.unit)
+    return times
