@@ -61,7 +61,7 @@ def solve(
     workers
         All cores by default.
     start
-        A feasible schedule to begin from. The result is never worse.
+        A schedule to begin from. The result is never worse. One that breaks a rule is repaired first.
     cross_check
         Have CP-SAT and the MILP each prove the bound too.
 
@@ -102,6 +102,7 @@ def certify(
     schedule: Any = None,
     *,
     value: Any = None,
+    repair: bool = False,
     method: Any = "auto",
     params: Mapping[str, Any] | None = None,
     objective: str | None = None,
@@ -113,15 +114,20 @@ def certify(
 ) -> Result:
     """Judge someone else's schedule, or the bare `value` that they claim.
 
-    A schedule is a path, a list of rows, a job order or a `Result`. The options are those of `solve`, and
-    govern the search for the bound.
+    A schedule is a path, a list of rows, a job order, the lists of a heuristic or a `Result`. With `repair`,
+    its operations move later until it breaks no rule, and the outcome is judged. The other options
+    are those of `solve`, and govern the search for the bound.
     """
     if (schedule is None) == (value is None):
         raise InputError("certify takes either a schedule or a value")
+    if not isinstance(repair, bool) or (repair and schedule is None):
+        raise InputError("repair is True or False, and needs a schedule")
     options = Options(method, params, objective, time_limit, iterations, workers, seed, cross_check)
     instance = as_instance(instance)
     if schedule is not None:
-        return _finished(calls.certify_schedule(instance, options, as_schedule(instance, schedule)))
+        return _finished(
+            calls.certify_schedule(instance, options, as_schedule(instance, schedule), repair=repair)
+        )
     with located("the claimed value"):
         claim = exact(value)
     return _finished(calls.certify_value(instance, options, claim))

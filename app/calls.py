@@ -7,10 +7,11 @@ from typing import Any
 
 from schedcert.instances.base import Instance
 from schedcert.instances.bound import Score
-from schedcert.instances.errors import InputError, InternalError
+from schedcert.instances.errors import InternalError
 from schedcert.instances.schedule import Schedule
 from schedcert.numeric.numbers import decimal_places, plain, text
 from schedcert.result import ListedBound, Result, Term
+from schedcert.solving import repairing
 from schedcert.solving.board import VerifyingBoard
 from schedcert.solving.choosing import choose, choose_for
 from schedcert.solving.driver import new_run, run_method, supervise
@@ -33,13 +34,17 @@ def solve(
 ) -> Result:
     """`survey` asks for every bound that there is, in the place of the best schedule."""
     if start is not None:
-        _require_feasible(instance, options, start)
+        start = repairing.to_start_from(instance, instance.objective_named(options.objective), start)
     board, label, interrupted = _work(instance, options, start, survey=survey, tidy=not survey)
     with board.lock:
         return _result(board, options, label, interrupted, board.best, start)
 
 
-def certify_schedule(instance: Instance, options: Options, schedule: Schedule) -> Result:
+def certify_schedule(
+    instance: Instance, options: Options, schedule: Schedule, *, repair: bool = False
+) -> Result:
+    if repair:
+        schedule = repairing.to_certify(instance, instance.objective_named(options.objective), schedule)
     evaluation = evaluate(instance, instance.objective_named(options.objective), schedule)
     if evaluation.violations:
         return _invalid(instance, options, schedule, evaluation)
@@ -107,13 +112,6 @@ def _judged(result: Result, claim: Fraction, rounding: Fraction) -> Result:
     best = result.objective if result.best_known is None else result.best_known
     judged, tolerance = tolerant_verdict(claim, rounding, result.lower_bound, best, result.instance.tolerance)
     return replace(result, verdict=judged, claimed_value=plain(claim), tolerance=plain(tolerance))
-
-
-def _require_feasible(instance: Instance, options: Options, start: Schedule) -> None:
-    violations = evaluate(instance, instance.objective_named(options.objective), start).violations
-    if violations:
-        more = f" (and {len(violations) - 1} more, which certify lists)" if len(violations) > 1 else ""
-        raise InputError(f"the schedule to start from is not feasible: {violations[0].message}{more}")
 
 
 def _work(

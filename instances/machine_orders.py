@@ -7,28 +7,33 @@ from dataclasses import replace
 import numpy as np
 
 from schedcert.instances.dispatching import dispatched
-from schedcert.instances.operations import Operations, Pool
+from schedcert.instances.operations import Operations
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import Int64s, product
 
 
-def pinned(operations: Operations, choice: Int64s, machine: Int64s, scale: int = 1) -> Operations:
-    """Each operation with only that machine left, as a pool of its own, and times in a finer unit."""
+def pinned(operations: Operations, choice: Int64s, machine: Int64s) -> Operations:
+    """Each operation with only that machine left, as a pool of its own."""
     places, pool = np.unique(np.column_stack([operations.pool[choice], machine]), axis=0, return_inverse=True)
-    pools = []
-    for at, number in places.tolist():
-        old = operations.pools[at]
-        setups = (each if each is None else product(each, scale) for each in (old.setups, old.first_setups))
-        pools.append(Pool(old.station, number, 1, 1, *setups))
-    return replace(
-        operations,
-        first_choice=np.arange(len(operations) + 1),
-        pool=pool.ravel(),
-        time=product(operations.time[choice], scale),
-        pools=tuple(pools),
-        release=product(operations.release, scale),
+    pools = tuple(
+        replace(operations.pools[at], first_machine=number, machine_count=1, capacity=1)
+        for at, number in places.tolist()
     )
+    first_choice, time = np.arange(len(operations) + 1), operations.time[choice]
+    return replace(operations, first_choice=first_choice, pool=pool.ravel(), time=time, pools=pools)
+
+
+def in_finer_unit(operations: Operations, parts: int) -> Operations:
+    """With `parts` of the new unit in one of the old."""
+    pools = tuple(
+        pool
+        if pool.setups is None or pool.first_setups is None or parts == 1
+        else replace(pool, setups=product(pool.setups, parts), first_setups=product(pool.first_setups, parts))
+        for pool in operations.pools
+    )
+    time, release = product(operations.time, parts), product(operations.release, parts)
+    return replace(operations, time=time, release=release, pools=pools)
 
 
 def interleaved(

@@ -10,7 +10,7 @@ from schedcert.output.figures import inline_svg
 from schedcert.output.hovering import hover_shapes
 from schedcert.output.pages import render_page
 from schedcert.output.proofs import proof_in_words
-from schedcert.output.text import figure, percent, verdict_in_words
+from schedcert.output.text import dated_jobs, figure, percent, verdict_in_words
 from schedcert.solving.findings import Findings
 
 MAX_ROWS = 2000
@@ -22,10 +22,10 @@ def _verdict(result: Findings) -> tuple[str, str]:
     """A few words, and a sentence."""
     of_the_schedule = result.claimed_value == result.objective
     if result.verdict == "suboptimal" or result.tolerance or (result.verdict and not of_the_schedule):
-        why = verdict_in_words(result).partition(": ")[2]
+        why = verdict_in_words(result).partition(": ")[2].replace(" (routing: ", ". (Routing: ")
         return (
             f"The {'schedule' if of_the_schedule else 'claim'} is {result.verdict}",
-            f"{why[0].upper()}{why[1:]}.",
+            f"{why[0].upper()}{why[1:]}" + "." * (result.routing is None),
         )
     if result.status == "infeasible":
         return "Infeasible", "The instance has no schedule."
@@ -89,7 +89,7 @@ def result_page(result: Findings) -> str:
         enlarged_pixels=round(drawn.get_figwidth() * 120) if drawn.get_figwidth() > 12 else None,
         proof=proof_in_words(result) if result.status not in ("invalid", "infeasible") else None,
         violations=result.violations[:MAX_VIOLATIONS],
-        jobs=sorted(result.jobs, key=lambda job: -job["lateness"])[:MAX_ROWS],
+        jobs=sorted(dated_jobs(result), key=lambda job: -job["lateness"])[:MAX_ROWS],
         late_count=sum(job["lateness"] > 0 for job in result.jobs),
         header=header,
         rows=rows,

@@ -64,6 +64,9 @@ def certify(
     value: Annotated[
         str | None, typer.Option("--value", metavar="V", help="A claimed objective value.")
     ] = None,
+    repair: Annotated[
+        bool, typer.Option("--repair", help="Move operations later until no rule is broken, and judge that.")
+    ] = False,
     method: o.Method = "auto",
     param: o.Param = None,
     objective: o.Objective = None,
@@ -93,20 +96,23 @@ def certify(
     from schedcert.formats.schedules import read_schedule
     from schedcert.instances.base import Instance
     from schedcert.numeric.numbers import exact
+    from schedcert.output.text import schedule_lines
     from schedcert.result import Result
     from schedcert.solving.options import Options
 
     if (schedule is None) == (value is None):
         raise InputError("certify takes either a SCHEDULE or --value V")
+    if repair and schedule is None:
+        raise InputError("--repair needs a SCHEDULE")
 
     def work(problem: Instance, options: Options) -> Result:
         if schedule is not None:
-            return calls.certify_schedule(problem, options, read_schedule(problem, schedule))
+            return calls.certify_schedule(problem, options, read_schedule(problem, schedule), repair=repair)
         with located("--value"):
             claim = exact(value)
         return calls.certify_value(problem, options, claim)
 
-    carry_out(given, work, lambda _, summary: [summary])
+    carry_out(given, work, lambda result, summary: [*[schedule_lines(result)] * repair, summary])
 
 
 def register(app: typer.Typer) -> None:
