@@ -1,4 +1,4 @@
-"""`auto` for shops: share the time and the workers among search, prices and CP-SAT."""
+"""`auto` for shops: share the time and the workers among search, prices, clauses and CP-SAT."""
 
 import math
 import time
@@ -9,6 +9,7 @@ from schedcert.engine.pace import SECONDS_PER_ITERATION, Pace
 from schedcert.engine.run import Run
 from schedcert.heuristics.shop.search import Searcher
 from schedcert.instances.shop import ShopInstance
+from schedcert.models.clauses.refuting import Refuting, applies
 from schedcert.models.operations import enumeration
 from schedcert.models.operations.solver_sizes import cpsat_refusal
 from schedcert.models.shop.bounding import Bounding
@@ -22,6 +23,11 @@ SEARCH_WORTH, SEARCH_WORTH_OF_GAP = 0.004, 0.15
 # Times this fine defeat branching and slow CP-SAT, so a tiny shop is enumerated first.
 ENUMERATE_FROM = 2**30
 MAX_CPSAT_OPERATIONS = {"flow": 300, "open": 400}
+# With one machine a stage. Beyond this the gap is too small, or the clauses too slow, to be worth the time.
+MAX_CLAUSE_OPERATIONS = {"flow": 600, "open": 900}
+# Of the first worker's time if it is alone or not, and of the second's, whose clauses seek schedules.
+CLAUSE_SHARE_ALONE, CLAUSE_SHARES = 0.7, (0.9, 0.5)
+CLAUSE_ARREARS_SECONDS = 0.1
 
 
 @dataclass(frozen=True)
@@ -33,7 +39,7 @@ class Wait:
         return min(self.share * total, self.longest_seconds)
 
 
-CPSAT_WAITS, CPSAT_WAITS_FOR_PRICES = Wait(0.03, 0.3), Wait(0.3, 20)
+CLAUSES_WAIT, CPSAT_WAITS, CPSAT_WAITS_FOR_PRICES = Wait(0.03, 0.15), Wait(0.03, 0.3), Wait(0.3, 20)
 
 
 @dataclass(frozen=True)
@@ -51,9 +57,17 @@ class _Team:
         self.run, self.shares, self.pace = run, shares, Pace(run)
         self.bounding = Bounding(run, self._search_rate()) if run.instance.routing == "flow" else None
         shop = run.instance
-        small = int((shop.durations > 0).sum()) <= MAX_CPSAT_OPERATIONS[shop.routing]
+        size = int((shop.durations > 0).sum())
+        small = size <= MAX_CPSAT_OPERATIONS[shop.routing]
         self.cpsat_wanted = small and not cpsat_refusal(shop.operations, shop.goal(run.objective))
         self.cpsat_workers = 0
+        suits_clauses = (
+            max(shop.machines) == 1 and size <= MAX_CLAUSE_OPERATIONS[shop.routing] and applies(run)
+        )
+        clause_shares = (CLAUSE_SHARE_ALONE,) if run.workers == 1 else CLAUSE_SHARES
+        # By worker, for as long as its clauses may gain something.
+        self.clause_shares = dict(enumerate(clause_shares)) if suits_clauses else {}
+        self.refuting: dict[int, Refuting] = {}
 
     def _search_rate(self) -> float:
         """What a second of search is worth, as a share of the makespan."""
@@ -71,8 +85,10 @@ class _Team:
         return self.shares.paying if bounding.gain_per_second() > self._search_rate() else 0.0
 
     def _cpsat_is_due(self) -> bool:
-        """A checked proof is worth more than a solver's, so prices get the first chance at one."""
+        """A checked proof is worth more than a solver's, so clauses and prices get the first chance."""
         pace, bounding = self.pace, self.bounding
+        if 0 in self.clause_shares:
+            return False
         if not self.cpsat_wanted or bounding is None or not bounding.can_close:
             return self.cpsat_wanted and pace.now() >= CPSAT_WAITS.within(pace.total)
         waited = pace.now() >= CPSAT_WAITS_FOR_PRICES.within(pace.total)
@@ -101,14 +117,30 @@ class _Team:
             return credit - spent * (1 - share)
         return min(credit + searcher.advance() * share, 0.0)
 
+    def _refute(self, worker: int) -> float:
+        """One slice of the clauses. Returns the seconds of which that is their share."""
+        if worker not in self.refuting:
+            self.refuting[worker] = Refuting(self.run, self.pace, worker, from_above=worker > 0)
+        spent, share = self.refuting[worker].advance(), self.clause_shares[worker]
+        self.pace.charge(spent)
+        if self.refuting[worker].finished:
+            del self.refuting[worker], self.clause_shares[worker]
+        return spent / share
+
     def work(self, worker: int) -> None:
         searcher, credit = Searcher(self.run, self.pace, worker), 0.0
+        clauses_due = CLAUSES_WAIT.within(self.pace.total)
         while not self.pace.over():
             if worker == 0 and self._cpsat_is_due():
                 searcher.post()
                 self._ask_cpsat()
             elif worker < self.cpsat_workers:
                 time.sleep(0.02)
+            elif worker in self.clause_shares and self.pace.now() >= clauses_due:
+                searcher.post()
+                clauses_due = max(clauses_due, self.pace.now() - CLAUSE_ARREARS_SECONDS) + self._refute(
+                    worker
+                )
             else:
                 credit = self._take_turn(worker, searcher, credit)
         searcher.post()

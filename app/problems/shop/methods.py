@@ -19,7 +19,11 @@ PROBLEM = Problem(
     survey="schedcert.problems.shop.auto:survey",
     models="operations",
     methods=(
-        Method("auto", "schedcert.problems.shop.auto:solve", "search, prices on machine time, and CP-SAT"),
+        Method(
+            "auto",
+            "schedcert.problems.shop.auto:solve",
+            "search, prices on machine time, learned clauses, and CP-SAT",
+        ),
         Method(
             "search", "schedcert.heuristics.shop.search:search", "annealing on jobs and single operations"
         ),

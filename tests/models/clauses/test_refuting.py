@@ -1,5 +1,8 @@
+import random
+
 import pytest
 
+import schedcert
 from helpers.bound_runs import fresh_run, scaled_up
 from helpers.clause_runs import KINDS, MAXIMA, refuted, square_job_shop
 from helpers.workshop_cases import FEATURES, optimum, random_workshop
@@ -68,3 +71,15 @@ def test_it_applies_only_to_what_it_can_take():
     assert not applies(fresh_run(*random_workshop(1, "jobshop", "weighted-tardiness"))[0])
     assert not applies(fresh_run(*random_workshop(1, "permutation", "makespan"))[0])
     assert not applies(fresh_run({"problem": "shop", "times": [[1, 2]] * 500}, "makespan")[0])
+
+
+@pytest.mark.parametrize("routing", ["flow", "open"])
+def test_auto_closes_plain_shops_with_a_checked_proof(routing):
+    draw = random.Random(2)
+    times = [[draw.randint(1, 900) for _ in range(8)] for _ in range(7)]
+    if routing == "open":
+        times = [[610, 40, 350], [90, 530, 380], [300, 430, 270]]
+    result = schedcert.solve(
+        {"problem": "shop", "routing": routing, "times": times}, workers=1, iterations=5000
+    )
+    assert (result.status, result.evidence, result.bound_source) == ("optimal", "checked", refuting.SOURCE)
