@@ -5,15 +5,16 @@ from dataclasses import replace
 from schedcert.problems.operations import methods as any_shop
 from schedcert.solving.methods import Method
 
-_ANY = "schedcert.problems.permutation.any_objective"
+_AUTO = "schedcert.problems.permutation.auto"
 
 PROBLEM = replace(
     any_shop.PROBLEM,
-    quick_bounds=f"{_ANY}:quick_bounds",
-    survey=f"{_ANY}:survey",
+    quick_bounds=f"{_AUTO}:quick_bounds",
+    construct=f"{_AUTO}:construct",
+    survey=f"{_AUTO}:survey",
     methods=(
-        Method("auto", f"{_ANY}:auto", "the search, and bounds whose proofs are checked"),
-        Method("search", f"{_ANY}:search", "beam search and annealing"),
+        Method("auto", f"{_AUTO}:solve", "the search, and bounds whose proofs are checked"),
+        Method("search", f"{_AUTO}:search", "beam search and annealing"),
         *any_shop.EXACT,
     ),
 )

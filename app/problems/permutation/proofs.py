@@ -3,6 +3,12 @@
 from schedcert.output.proofs import Proofs
 
 PROOFS: Proofs = {
+    "end-tree": (
+        "Suppose that some job order ended before the bound. The proof builds it from both ends, trying "
+        "every job that could come next at the front or at the back. A job cannot if some machine would then "
+        "have too little time between the two ends for the jobs that are left. Every branch comes to a halt, "
+        "so there is no such order."
+    ),
     "positions": (
         "The job in any position ends no sooner than any chain of operations that leads to it, and so no "
         "sooner than the certificate's mean of such chains. That mean is a sum of charges, one for each job "

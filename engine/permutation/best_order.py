@@ -1,0 +1,56 @@
+"""The job order of least makespan so far, which the workers share."""
+
+import math
+import threading
+
+import numpy as np
+
+from schedcert.engine.operations.plans import job_order
+from schedcert.engine.pace import Pace
+from schedcert.engine.permutation.plain_line import PlainLine, schedule_in_order
+from schedcert.engine.run import Run
+from schedcert.instances.shop import ShopInstance
+from schedcert.numeric.numbers import Int64s
+
+# Offers are spaced so far apart that timing and verifying them takes a few percent of the time.
+SECONDS_BETWEEN_OFFERS_PER_OPERATION = 2e-5
+
+
+def _first_order(run: Run[ShopInstance]) -> Int64s:
+    shop, schedule = run.instance, run.best
+    assert schedule is not None
+    if shop.routing == "permutation":
+        return job_order(shop, schedule)
+    jobs = np.append(schedule.keys[0][np.argsort(schedule.start, kind="stable")], np.arange(shop.job_count))
+    return np.argsort(np.unique(jobs, return_index=True)[1])
+
+
+class BestOrder:
+    """Makespans are exact, and in the instance's unit."""
+
+    def __init__(self, run: Run[ShopInstance], pace: Pace) -> None:
+        self.run, self.pace, self.line = run, pace, PlainLine.of(run.instance)
+        self.order = _first_order(run)
+        self.makespan = self.line.makespan(self.order)
+        self._lock, self._next_offer = threading.Lock(), 0.0
+        self.post()
+
+    @property
+    def bound(self) -> int:
+        return math.ceil(self.run.checked_bound / self.run.instance.unit)
+
+    def consider(self, order: Int64s) -> None:
+        """Keep the order if it is the best. It may be held back from the board until `post`."""
+        makespan = self.line.makespan(order)
+        with self._lock:
+            if makespan >= self.makespan:
+                return
+            self.order, self.makespan = order, makespan
+        if makespan <= self.bound or self.pace.now() >= self._next_offer:
+            self.post()
+
+    def post(self) -> None:
+        run, shop = self.run, self.run.instance
+        if run.value is None or self.makespan * shop.unit < run.value:
+            self._next_offer = self.pace.now() + shop.durations.size * SECONDS_BETWEEN_OFFERS_PER_OPERATION
+            run.offer(schedule_in_order(shop, self.order))

@@ -1,0 +1,38 @@
+"""First job orders for the makespan, from sorting alone."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from schedcert.engine.permutation.plain_line import PlainLine, schedule_in_order
+from schedcert.engine.run import Run
+from schedcert.instances.shop import ShopInstance
+from schedcert.numeric.numbers import Int64s, Ints
+
+MOST_SPLITS = 5
+
+
+def johnson_order(first: Ints, second: Ints) -> Int64s:
+    """The best order on two machines (Johnson 1954)."""
+    early, late = np.flatnonzero(first < second), np.flatnonzero(first >= second)
+    return np.append(
+        early[np.argsort(first[early], kind="stable")], late[np.argsort(-second[late], kind="stable")]
+    )
+
+
+def _orders(line: PlainLine) -> Iterator[Int64s]:
+    """The first machines count as one, and so do the last (Campbell, Dudek and Smith 1970)."""
+    times = line.times
+    for count in np.unique(np.linspace(1, max(1, times.shape[1] - 1), MOST_SPLITS).astype(int)):
+        order = johnson_order(times[:, :count].sum(axis=1), times[:, -count:].sum(axis=1))
+        yield order
+        if line.release.any():
+            yield order[np.argsort(line.release[order], kind="stable")]
+
+
+def sorted_order(line: PlainLine) -> Int64s:
+    return min(_orders(line), key=line.makespan)
+
+
+def construct(run: Run[ShopInstance]) -> None:
+    run.offer(schedule_in_order(run.instance, sorted_order(PlainLine.of(run.instance))))

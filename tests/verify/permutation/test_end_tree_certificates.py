@@ -1,0 +1,149 @@
+"""The checker of `end-tree` against damage, and against a second checker written from the manual."""
+
+import base64
+import itertools
+import random
+
+import pytest
+
+from helpers.calls import solve_here
+from helpers.line_cases import attempt_at, random_line, random_times
+from schedcert import ShopInstance
+from schedcert.verify.checkers import derive_bound
+from schedcert.verify.fields import CertificateError, TooCostly
+from schedcert.verify.permutation import end_tree
+
+TIMES, RELEASE = random_times(5, 8, 6), [0, 40, 0, 90, 10, 0, 200, 5]
+SHOP = ShopInstance(TIMES, routing="permutation", release=RELEASE)
+
+
+@pytest.fixture(scope="module")
+def proof():
+    least = int(solve_here(SHOP, "enumerate").objective)
+    return attempt_at(SHOP, least - 1, split=2, parts=2).certificate
+
+
+def holds(certificate, shop=SHOP, objective="makespan"):
+    try:
+        return derive_bound(shop, objective, certificate) == (certificate["horizon"] + 1,)
+    except CertificateError:
+        return False
+
+
+def holds_by_the_manual(certificate):
+    horizon, stages = certificate["horizon"], range(len(TIMES[0]))
+
+    def child(case, job, at_back):
+        front, back, free = list(case[0]), list(case[1]), case[2] - {job}
+        grown, clock = (back, 0) if at_back else (front, RELEASE[job])
+        for stage in reversed(stages) if at_back else stages:
+            clock = grown[stage] = max(clock, grown[stage]) + TIMES[job][stage]
+        longest = max(front[at] + sum(TIMES[each][at] for each in free) + back[at] for at in stages)
+        return [(front, back, free)] * (max(longest, at_back * (RELEASE[job] + clock)) <= horizon)
+
+    def descend(cases, levels):
+        for level in map(base64.b64decode, levels):
+            if len(level) != -(-len(cases) // 8):
+                return None
+            ends = [level[at // 8] >> at % 8 & 1 for at in range(len(cases))]
+            ways = zip(cases, ends, strict=True)
+            cases = [new for case, end in ways for job in sorted(case[2]) for new in child(case, job, end)]
+        return cases
+
+    below = descend([([0] * 6, [0] * 6, set(range(8)))], certificate["top"])
+    parts = certificate["parts"]
+    return below is not None and all(
+        descend(below[at :: len(parts)], each) == [] for at, each in enumerate(parts)
+    )
+
+
+def flipped(levels, draw):
+    at = draw.randrange(len(levels))
+    level = bytearray(base64.b64decode(levels[at]))
+    level[draw.randrange(len(level))] ^= 1 << draw.randrange(8)
+    return [*levels[:at], base64.b64encode(level).decode(), *levels[at + 1 :]]
+
+
+def test_both_checkers_agree_on_altered_bits_and_horizons(proof):
+    draw, verdicts = random.Random(0), set()
+    assert holds(proof)
+    for shift in [0] * 60 + [-3, -1] * 10:
+        altered = {**proof, "horizon": proof["horizon"] + shift}
+        if draw.random() < 0.3:
+            altered["top"] = flipped(proof["top"], draw)
+        else:
+            altered["parts"] = [flipped(proof["parts"][0], draw), proof["parts"][1]]
+        assert holds(altered) == holds_by_the_manual(altered)
+        verdicts.add(holds(altered))
+    assert verdicts == {True, False}
+
+
+def test_no_bits_refute_the_optimum():
+    shop = random_line(2, 3, 3)
+    least = int(solve_here(shop, "enumerate").objective)
+    for bits in itertools.product(range(2), range(8), range(64)):
+        levels = [base64.b64encode(bytes([each])).decode() for each in bits]
+        with pytest.raises(CertificateError, match="some order ends by the horizon"):
+            derive_bound(
+                shop,
+                "makespan",
+                {"kind": "end-tree", "grid": 1, "horizon": least, "top": [], "parts": [levels]},
+            )
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda proof: {"horizon": proof["horizon"] + 1},
+        lambda proof: {"horizon": 2**48},
+        lambda proof: {"horizon": 2**63},
+        lambda proof: {"horizon": -1},
+        lambda proof: {"grid": 2},
+        lambda proof: {"grid": 0},
+        lambda proof: {"top": proof["top"][:1]},
+        lambda proof: {"top": []},
+        lambda proof: {"top": [1]},
+        lambda proof: {"top": ["é", "*"]},
+        lambda proof: {"parts": []},
+        lambda proof: {"parts": [[], []]},
+        lambda proof: {"parts": proof["parts"][:1]},
+        lambda proof: {"parts": ["AA=="]},
+        lambda proof: {"parts": [[]] * 257},
+        lambda proof: {"parts": [part[:-1] for part in proof["parts"]]},
+        lambda proof: {"parts": [[*part, "AA=="] for part in proof["parts"]]},
+    ],
+)
+def test_a_damaged_certificate_fails(proof, damage):
+    with pytest.raises(CertificateError):
+        derive_bound(SHOP, "makespan", {**proof, **damage(proof)})
+
+
+def test_a_costly_tree_is_refused(proof, monkeypatch):
+    monkeypatch.setattr(end_tree, "MAX_WORK", 1000)
+    with pytest.raises(TooCostly):
+        derive_bound(SHOP, "makespan", proof)
+
+
+def test_it_holds_with_setups_but_for_no_other_objective(proof):
+    setups = [[[7] * 8] * 8] * 6
+    assert holds(proof, ShopInstance(TIMES, routing="permutation", release=RELEASE, setups=setups))
+    assert not holds(proof, objective="weighted-completion")
+
+
+@pytest.mark.parametrize(
+    ("times", "keys", "valid"),
+    [
+        ([[4, 1, 3], [1, 5, 2], [3, 3, 4]], {}, True),
+        ([[4, 1, 3], [1, 5, 2], [3, 0, 4]], {}, False),
+        ([[4, 1, 3], [1, 5, 2], [3, 3, 4]], {"machines": [1, 2, 1]}, False),
+        ([[4, 1, 3], [1, 5, 2], [3, 3, 4]], {"routing": "open"}, False),
+        ([[4, 1, 3], [1, 5, 2], [3, 3, 4]], {"release": [0, 1, 0]}, False),
+        # One order takes 14, and letting the jobs pass 12.
+        ([[1, 4, 4, 1], [4, 1, 1, 4]], {}, False),
+    ],
+)
+def test_a_flow_shop_takes_it_only_where_one_order_is_best(times, keys, valid):
+    line = ShopInstance(times, routing="permutation", release=keys.get("release"))
+    certificate = attempt_at(line, int(solve_here(line, "enumerate").objective) - 1).certificate
+    assert holds(certificate, line)
+    assert holds(certificate, ShopInstance(times, **keys)) == valid
