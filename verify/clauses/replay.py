@@ -94,12 +94,17 @@ def _window_step(replay: Replay, target: int, backwards: int) -> None:
     start, latest, work, all_precede, named = 2**40, -(2**40), own, True, 0
     for member in range(first, end):
         named = named >> 1 if (member - first) % 7 else _number(replay, 128)
-        if named & 1 and member != target and bound[members[6 * member + 2]] == 1:
-            other, length = members[6 * member] ^ backwards, members[6 * member + 1]
-            start, work = min(start, bound[other] - backwards * length), work + length
-            pair = members[6 * min(member, target) + 3] + abs(member - target) - 1
-            if bound[replay.arcs[4 * (2 * pair + ((member > target) ^ backwards))]] != 1:
-                latest, all_precede = max(latest, 1 - bound[other ^ 1] + (1 - backwards) * length), False
+        if not named & 1 or member == target:
+            continue
+        other, length = members[6 * member] ^ backwards, members[6 * member + 1]
+        pair = members[6 * min(member, target) + 3] + abs(member - target) - 1
+        if bound[replay.arcs[4 * (2 * pair + ((member > target) ^ backwards))]] == 1:
+            _hold(replay, taken, 1)
+        elif bound[members[6 * member + 2]] == 1:
+            latest, all_precede = max(latest, 1 - bound[other ^ 1] + (1 - backwards) * length), False
+        else:
+            continue
+        start, work = min(start, bound[other] - backwards * length), work + length
     if start == 2**40 or not all_precede:
         start = min(start, bound[side] - backwards * own)
     if start + work > latest:

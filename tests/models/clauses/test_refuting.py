@@ -49,6 +49,15 @@ def test_both_roles_agree_where_clauses_must_be_learned():
         assert climbing.checked_bound == climbing.value == above.checked_bound == above.value
 
 
+@pytest.mark.parametrize("kind", ["flow", "open", "jobshop"])
+def test_proofs_of_larger_shops_with_every_feature_pass_the_checker(kind):
+    for seed in range(12):
+        features = FEATURES if seed % 3 == 0 else PLAIN_FEATURES
+        data, objective = random_workshop(seed, kind, MAXIMA[seed % 2], 9, 4, features, longest=30)
+        _, board = refuted(data, objective, iterations=80)
+        assert board.checked.certificate["kind"] == "clauses" or board.score[0] == 0, seed
+
+
 def test_a_run_cut_short_keeps_a_bound_and_repeats():
     short, again, longer = (refuted(square_job_shop(1, 18), iterations=count)[0] for count in (200, 200, 900))
     assert 0 < short.checked_bound == again.checked_bound < longer.checked_bound < longer.value
