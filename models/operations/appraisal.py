@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from schedcert.models.operations.market import Market, Profile
+from schedcert.models.operations.market import Market
+from schedcert.models.operations.stall import Profile
 from schedcert.numeric.numbers import Floats
 
 # The grid keeps choices x cells, and pools x cells, within these.

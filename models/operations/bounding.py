@@ -5,7 +5,7 @@ from typing import Protocol
 from schedcert.engine.effort import Effort
 from schedcert.engine.operations.plans import WorkshopRun
 from schedcert.engine.pace import Pace
-from schedcert.models.operations import pricing
+from schedcert.models.operations import pricing, weighing
 
 
 class Bounder(Effort, Protocol):
@@ -15,4 +15,5 @@ class Bounder(Effort, Protocol):
 
 def bounders(run: WorkshopRun, pace: Pace) -> list[Bounder]:
     """Those that apply, cheapest first. None does any work before its first slice."""
-    return [pricing.Pricing(run, pace)] if pricing.applies(run) else []
+    efforts: list[Bounder] = [weighing.Weighing(run)] if weighing.applies(run) else []
+    return [*efforts, pricing.Pricing(run, pace)] if pricing.applies(run) else efforts

@@ -9,7 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from schedcert.numeric.compiling import kernel, kernel_with
-from schedcert.numeric.lanes import REAL_LANES, count, last_lane, load, reals, running_min, store, uniform
+from schedcert.numeric.lanes import (
+    REAL_LANES,
+    count,
+    last_lane,
+    load,
+    reals,
+    running_min,
+    store,
+    uniform,
+    where,
+)
 from schedcert.numeric.numbers import Floats, Int64s, Ints
 
 LANES = REAL_LANES
@@ -34,6 +44,15 @@ class Buyers(NamedTuple):
     is_open: bool
 
 
+class Stepping(NamedTuple):
+    """How prices move."""
+
+    rate: float  # the share by which a price rises if twice the capacity is bought
+    lift: float  # added to a price first, so that zero can rise
+    fade: float  # the share of the trend that a round replaces
+    momentum: float  # how many times the trend is added to a step
+
+
 class Tables(NamedTuple):
     """Flat float32 tables, with a row of `stride` for each pool."""
 
@@ -43,6 +62,7 @@ class Tables(NamedTuple):
     prices: Floats
     paid: Floats  # running sums of the prices
     used: Floats  # what has been bought in this round
+    trend: Floats  # a fading mean of the steps
     total: Floats  # the prices summed over the rounds
     cheapest: Floats  # a row for each operation of a job: by delay, the least cost up to its end
     ramp: Floats
@@ -168,14 +188,19 @@ def _buy_way(
 
 
 @inlined
-def _open_round(tables: Tables, rate: float, lift: float, settles: float) -> None:
+def _open_round(tables: Tables, stepping: Stepping, settles: float) -> None:
     """Move each price by what the last round bought beyond the capacity, and sum them afresh."""
-    prices, paid = tables.prices, tables.paid
+    prices, paid, rate, lift = tables.prices, tables.paid, stepping.rate, stepping.lift
     for pool in range(len(tables.capacity)):
         row, share = pool * tables.stride, reals(rate * settles / tables.capacity[pool])
         for cell in range(row, row + tables.cells, LANES):
             price, step = load(prices, cell), load(tables.used, cell) * share - reals(rate * settles)
-            price = max(price + (price + reals(lift)) * (step + step * step * reals(0.5)), reals(0))
+            trend = load(tables.trend, cell)
+            trend = trend + (step - trend) * reals(settles * stepping.fade)
+            step = step + step * step * reals(0.5) + trend * reals(settles * stepping.momentum)
+            moved = price + (price + reals(lift)) * step
+            price = max(moved, reals(0))
+            store(tables.trend, cell, where(moved < reals(0), reals(0), trend))
             store(prices, cell, price)
             store(tables.total, cell, load(tables.total, cell) + price)
             store(tables.used, cell, reals(0))
@@ -189,19 +214,17 @@ def _open_round(tables: Tables, rate: float, lift: float, settles: float) -> Non
 
 
 @kernel
-def trade(
-    buyers: Buyers, tables: Tables, rounds: int, rate: float, lift: float, shaken: float, state: Ints
-) -> float:
+def trade(buyers: Buyers, tables: Tables, rounds: int, stepping: Stepping, state: Ints) -> float:
     """Run some rounds, and return the jobs' mean demand. At a rate of 0 the prices stay as they are."""
-    order, demand = buyers.order, 0.0
-    _open_round(tables, rate, lift, 0.0)
+    order, demand, rate, lift = buyers.order, 0.0, stepping.rate, stepping.lift
+    _open_round(tables, stepping, 0.0)
     for _ in range(rounds):
         for turn in range(len(order)):
             drawn = turn + int(uniform(state) * (len(order) - turn))
             job, order[drawn] = order[drawn], order[turn]
             order[turn] = job
-            # Delays are whole cells, so at times they are counted back from the deadline.
-            phase = buyers.kink[job] % 1 if uniform(state) < shaken else 0.0
+            # Delays are whole cells, so half the time they are counted back from the deadline.
+            phase = buyers.kink[job] % 1 if rate and uniform(state) < 0.5 else 0.0
             delays = int(buyers.reach[job] - phase + 1e-9) + 1
             _price_ways(buyers, tables, job, phase, delays)
             ending, least = _best_ending(buyers, tables, job, phase, delays)
@@ -209,5 +232,5 @@ def trade(
             if rate and least < buyers.escape[job]:
                 _buy_way(buyers, tables, job, phase, ending, rate, lift)
         if rate:
-            _open_round(tables, rate, lift, 1.0)
+            _open_round(tables, stepping, 1.0)
     return demand / rounds

@@ -29,13 +29,8 @@ def _windows(pool_count: int, certificate: Certificate) -> list[tuple[int, int, 
     return windows
 
 
-def _least_value(demand: int, supplies: list[tuple[int, int]]) -> int:
-    """The least v at which the sum of rate x max(0, v - lost) reaches the demand."""
-    values, all_rates = [], 0
-    for lost, rate in sorted(supplies):
-        demand, all_rates = demand + lost * rate, all_rates + rate
-        values.append(-(-demand // all_rates))
-    return min(values)
+def _supply(supplies: list[tuple[int, int]], lot: int, value: int) -> int:
+    return sum(rate * (max(0, value - lost) // lot) for lost, rate in supplies)
 
 
 def workload_bound(shop: Workshop, objective: str, certificate: Certificate) -> Fraction:
@@ -49,6 +44,7 @@ def workload_bound(shop: Workshop, objective: str, certificate: Certificate) -> 
     horizon = (
         integer(certificate, "horizon", 0, MAX_NUMBER) if goal.is_max and "horizon" in certificate else 0
     )
+    lot = integer(certificate, "lot", 1, MAX_NUMBER) if "lot" in certificate else 1
     supplies = [
         (opens + margin, weight * pool.capacity)
         for (weight, opens, margin), pool in zip(windows, operations.pools, strict=True)
@@ -61,14 +57,17 @@ def workload_bound(shop: Workshop, objective: str, certificate: Certificate) -> 
     outside = np.maximum(opens - relaxed.start + relaxed.lead, 0) + np.maximum(
         margin - after + relaxed.trail, 0
     )
-    paid = product(np.maximum(relaxed.length - outside, 0), weight)
+    paid = product(np.maximum(relaxed.length - outside, 0) // narrow([lot]), weight)
     fits = relaxed.start + operations.time + after <= horizon
     demands = sum_by_job(operations, least_of_each(operations, np.where(fits, paid, paid.max())))
     if goal.is_max:
-        demand = int(demands[goal.weights > 0].sum())
-        return max(least, min(horizon + 1, _least_value(demand, supplies)) if demand else 0) * goal.unit
+        demand, high = int(demands[goal.weights > 0].sum()), horizon + 1
+        while least < high:
+            middle = (least + high) // 2
+            least, high = (middle + 1, high) if _supply(supplies, lot, middle) < demand else (least, middle)
+        return least * goal.unit
     # Under a sum, each job either is on time and pays for its work, or is late and costs its weight or more.
     scale = integer(certificate, "scale", 1, MAX_NUMBER)
     jobs = zip(alone.tolist(), goal.weights.tolist(), demands.tolist(), strict=True)
     total = sum(cost * scale if cost else min(price * scale, demand) for cost, price, demand in jobs)
-    return max(least, -((sum(rate * max(0, -lost) for lost, rate in supplies) - total) // scale)) * goal.unit
+    return max(least, -((_supply(supplies, lot, 0) - total) // scale)) * goal.unit

@@ -40,6 +40,8 @@ def _workload(shop: Workshop, certificate: Certificate) -> str:
     since = f" from time {figure(max(0, *opens) * shop.unit)}" if len(opens) == 1 else ""
     weighted = " Each machine's time has a weight, and each operation goes where it weighs least."
     notes = weighted * (len({window["weight"] for window in windows}) > 1) + _with_setups(shop)
+    if "lot" in certificate:
+        notes += f" Work and time count only in whole lots of {figure(certificate['lot'] * shop.unit)}."
     if "scale" in certificate:
         return (
             f"A job that is on time needs some work done on {where} within one window of time. The window "

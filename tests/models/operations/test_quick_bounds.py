@@ -53,6 +53,7 @@ def test_any_windows_and_trails_are_sound(kind):
                 "kind": "workload",
                 "horizon": int(best),
                 "scale": 3,
+                "lot": draw.choice([1, 1, 2, 4]),
                 "windows": windows,
                 "trails": trails,
             }
