@@ -53,12 +53,11 @@ def _by_heading(table: Table, columns: Sequence[Column], counts: Mapping[Column,
         stated = [str(counts[column]) for column in own if column in counts]
         if _is_numbered(stage) or (len(own) > 1 and set(stated) == {str(len(own))}):
             continue
-        if len(own) in (1, len(columns)) or stated:  # 'Zeit M1, Zeit M2' are stages.
-            found = [None if each == stage else each for each in found]
-        else:
+        found = [None if each == stage else each for each in found]
+        if len(own) not in (1, len(columns)) and not stated:  # 'Zeit M1, Zeit M2' are plainly stages.
             table.warnings.append(
-                f"{few([column.label for column in own])} were read as the machines of one stage. "
-                "For a stage each, give them their machines in a row labelled machines"
+                f"{few([column.label for column in own])} were each read as a stage. If they are the machines "
+                f"of one, put {len(own)} under them in a row labelled machines"
             )
     return found
 
@@ -113,12 +112,19 @@ def stages_of(
     table: Table, columns: Sequence[Column], counts: Mapping[Column, Cell], machines: Sequence[int] | None
 ) -> list[Stage]:
     """Headings say so, or a row above them, or `machines` has fewer numbers that add up to the columns."""
+    warned = len(table.warnings)
     found = _by_heading(table, columns, counts)
     if not any(found) and not table.chosen:
         found = _by_upper_row(table, columns) or found
     if not any(found) and machines and 1 < len(machines) < len(columns) == sum(machines):
         found = [str(stage) for stage, count in enumerate(machines, 1) for _ in range(count)]
-    if not any(found) and not table.chosen and not counts and len(columns) < 200:
+    if (
+        not any(found)
+        and not table.chosen
+        and not counts
+        and len(columns) < 200
+        and len(table.warnings) == warned
+    ):
         _doubt_namesakes(table, columns)
     groups: dict[Any, list[Column]] = {}
     for column, stage in zip(columns, found, strict=True):

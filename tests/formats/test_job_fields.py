@@ -105,7 +105,7 @@ def test_machines_that_only_their_names_suggest_are_a_warning(files):
     shop = files.read([["job", "Lathe 1", "Lathe 2", "Weld"], *UNEQUAL])
     assert shop.machines == (1, 1, 1) and "Stage 1 Machine 2" in shop.warnings[0]
     shop = files.read([["job", "Cut M1", "Cut M2", "Weld"], *UNEQUAL])
-    assert shop.machines == (2, 1) and "one stage" in shop.warnings[0]
+    assert shop.machines == (1, 1, 1) and "a row labelled machines" in shop.warnings[0]
     assert files.read([["job", "Zeit M1", "Zeit M2"], *SHOP[1:]]).times == TIMES
 
 
