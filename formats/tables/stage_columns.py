@@ -56,8 +56,8 @@ def _by_heading(table: Table, columns: Sequence[Column], counts: Mapping[Column,
         found = [None if each == stage else each for each in found]
         if len(own) not in (1, len(columns)) and not stated:  # 'Zeit M1, Zeit M2' are plainly stages.
             table.warnings.append(
-                f"{few([column.label for column in own])} were each read as a stage. If they are the machines "
-                f"of one, put {len(own)} under them in a row labelled machines"
+                f"{few([column.label for column in own])} were each read as a stage. If they are the "
+                f"machines of one, put {len(own)} under them in a row labelled machines"
             )
     return found
 
