@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Generator, Iterator
+from typing import Protocol
 
 import numpy as np
 
 from schedcert.engine.pace import Pace
+from schedcert.engine.permutation.flow_line import FlowLine
 from schedcert.engine.permutation.incumbent import Incumbent
 from schedcert.models.permutation import prefix_tree
 from schedcert.models.permutation.position_costs import SCALE
 from schedcert.models.permutation.prefix_tree import Guide, PrefixTree, TooWide
 
+WALKS, POSITIONS, PREFIXES = "walks through time", "jobs in positions", "the tree of prefixes"
 # Up to so many jobs the tree needs no guide, and may take this share of the time without one.
 FEW_JOBS, SHARE_FOR_FEW_JOBS = 10, 0.4
 FIRST_STEPS, MAX_ROUNDS = 120, 4
@@ -22,6 +25,21 @@ GROWTH = 4
 MAX_TREE_SECONDS = 60
 
 
+class Ascent(Protocol):
+    seconds_per_step: float
+
+    def climb(self, steps: int) -> Iterator[float]: ...
+    def guide(self) -> Guide: ...
+
+
+def needs_time_prices(line: FlowLine) -> bool:
+    """Whether prices on machine time may prove more than the bounds here."""
+    from schedcert.models.permutation import position_ascent, walk_ascent
+
+    jobs_differ = any(each.min() < each.max() for each in (line.release, line.due, line.weights))
+    return not walk_ascent.finest_tick(line) and (jobs_differ or not position_ascent.suits(line))
+
+
 class OrderBounds:
     """An `Effort`."""
 
@@ -29,8 +47,8 @@ class OrderBounds:
         self._incumbent, self._line, self._pace = incumbent, incumbent.line, pace
         self._guide: Guide | None = None
         self._slices, self.finished = self._stages(), False
-        # Whether the prices have been found, so that only the tree is left.
-        self.is_branching = False
+        # How many seconds a nominal one has taken, with whatever else the worker does.
+        self._slowness = 1.0
 
     def advance(self) -> float:
         seconds = next(self._slices, None)
@@ -45,32 +63,51 @@ class OrderBounds:
         if line.job_count <= FEW_JOBS:
             yield from self._refute(PrefixTree(line, None), math.inf, SHARE_FOR_FEW_JOBS * self._pace.left())
         yield from self._price()
-        self.is_branching = True
         if line.job_count <= prefix_tree.MAX_JOBS:
             yield from self._climb(PrefixTree(line, self._guide if line.leaves_room(4 * SCALE) else None))
+
+    def _round(self, source: str, ascent: Ascent, steps: int) -> Iterator[float]:
+        pace, began, work = self._pace, self._pace.now(), 0.0
+        check_seconds = 30 * ascent.seconds_per_step
+        for seconds in ascent.climb(max(3, int(min(steps, self._affordable(0.6) / ascent.seconds_per_step)))):
+            work += seconds
+            yield seconds
+            if pace.left() < check_seconds:
+                break
+        self._slowness = float(np.clip((pace.now() - began) / work, 0.5, 4))
+        self._guide = ascent.guide()
+        self._incumbent.run.derive(source, self._guide.certificate())
+        yield check_seconds
+
+    def _affordable(self, share: float) -> float:
+        """The nominal seconds that fit in this share of the time left."""
+        return share * self._pace.left() / self._slowness
+
+    def _rounds(self, source: str, ascent: Ascent) -> Iterator[float]:
+        incumbent = self._incumbent
+        for done in range(MAX_ROUNDS):
+            steps, before = FIRST_STEPS * 3**done, incumbent.proven
+            if done and self._affordable(0.6) < steps / 3 * ascent.seconds_per_step:
+                return
+            yield from self._round(source, ascent, steps)
+            if done and incumbent.proven - before < LEAST_GAIN * (incumbent.value - before):
+                return
 
     def _price(self) -> Iterator[float]:
         from schedcert.models.permutation import position_ascent, walk_ascent
 
-        line, incumbent = self._line, self._incumbent
-        ascent: walk_ascent.WalkAscent | position_ascent.PositionAscent
+        line = self._line
         if tick := walk_ascent.finest_tick(line):
-            source, ascent = "walks through time", walk_ascent.WalkAscent(line, tick, incumbent)
+            yield from self._rounds(WALKS, walk_ascent.WalkAscent(line, tick, self._incumbent))
         elif position_ascent.suits(line):
-            source, ascent = "jobs in positions", position_ascent.PositionAscent(line)
-        else:
-            return
-        for done in range(MAX_ROUNDS):
-            wanted, before = FIRST_STEPS * 3**done, incumbent.proven
-            affordable = self._pace.left() * (0.6 if done else 0.3) / ascent.seconds_per_step
-            if done and affordable < wanted / 3:
-                return
-            yield from ascent.climb(max(3, int(min(wanted, affordable))))
-            self._guide = ascent.guide()
-            incumbent.run.derive(source, self._guide.certificate())
-            yield 10 * ascent.seconds_per_step
-            if done and incumbent.proven - before < LEAST_GAIN * (incumbent.value - before):
-                return
+            ascent = position_ascent.PositionAscent(line, 0)
+            yield from self._round(POSITIONS, ascent, 2 * FIRST_STEPS)
+            steps = FIRST_STEPS / (3 if line.has_setups else 1)
+            if spans := position_ascent.spans_within(line, self._affordable(0.3) / steps):
+                # Flows that ignore the pairs are a poor start where set-ups decide.
+                earlier = None if line.has_setups and line.is_max else ascent
+                ascent = position_ascent.PositionAscent(line, spans, earlier)
+            yield from self._rounds(POSITIONS, ascent)
 
     def _refute(
         self, tree: PrefixTree, target: float, seconds: float
@@ -91,7 +128,7 @@ class OrderBounds:
                 break
             incumbent.offer(tree.found)
         guide = None if tree.guide is None else tree.guide.certificate()
-        incumbent.run.derive("the tree of prefixes", {"kind": "prefixes", "value": value, "guide": guide})
+        incumbent.run.derive(PREFIXES, {"kind": "prefixes", "value": value, "guide": guide})
         yield work
         return work
 

@@ -37,9 +37,23 @@ def pivots(line: FlowLine) -> tuple[Ints, Ints]:
     return ends, line.costs(np.arange(jobs), ends)
 
 
+def link_lengths(line: FlowLine, spans: int) -> Ints:
+    """By the job before, the job, the span and the machine: the least time from the end of the first, so many
+    machines back, to the start of the second. The last row is for the first job."""
+    setups, (jobs, machines) = line.widened(line.setups), line.times.shape
+    lengths = np.zeros((jobs + 1, jobs, spans, machines), dtype=line.times.dtype)
+    lengths[:, :, 0] = setups
+    done = np.vstack([line.times, 0 * line.times[:1]]).cumsum(axis=1)[:, None]
+    for span in range(1, spans):
+        first_leads = done[:, :, span:] - done[:, :, :-span] + setups[:, :, span:]
+        second_leads = (lengths[:, :, span - 1] + line.times)[:, :, span - 1 : -1]
+        lengths[:, :, span, span:] = np.maximum(first_leads, second_leads)
+    return lengths
+
+
 @dataclass(frozen=True, eq=False)
 class PositionPrices:
-    """A `Guide`. Over `SCALE`: the flow from each position's end and along each machine into it, and each
+    """A `Guide`. Over `SCALE`: the flow from each position's end and along each link into it, and each
     job's price in steps of 2 ** `shift`. Only the certificate allows for numbers beyond int64."""
 
     line: FlowLine
@@ -47,7 +61,7 @@ class PositionPrices:
     along: Int64s
     steps: Int64s
     shift: int
-    pairs: bool
+    spans: int
     scale = SCALE
 
     @cached_property
@@ -56,31 +70,36 @@ class PositionPrices:
 
     def certificate(self) -> Certificate:
         fields = {"ends": self.ends, "along": self.along.ravel(), "prices": self.steps, "shift": self.shift}
-        return {"kind": "positions", "scale": SCALE, "pairs": int(self.pairs), **fields}
+        return {"kind": "positions", "scale": SCALE, "spans": self.spans, **fields}
+
+    @cached_property
+    def _leaving(self) -> Int64s:
+        """By position and machine, the flow to the cell before it."""
+        flow = np.zeros((len(self.along) + 1, self.line.machine_count), dtype=np.int64)
+        for span in range(self.along.shape[1]):
+            flow[:-1, : flow.shape[1] - span] += self.along[:, span, span:]
+        return flow
 
     def rest(self, placed: int, job: int, fronts: Ints) -> Ints:
-        if placed == len(self.along):
-            return 0 * fronts[0]
-        flow = self.along[placed] * least_weight(self.line)
+        flow = self._leaving[placed] * least_weight(self.line)
         return np.einsum("m,mp->p", flow, fronts) + self._ahead[placed, job]
 
     @cached_property
     def _ahead(self) -> Ints:
         """By position and the job before it: the least cost of the rest, less its jobs' prices."""
         line, jobs, weight = self.line, self.line.job_count, least_weight(self.line)
-        along = np.vstack([self.along, 0 * self.along[:1]])
-        down = self.ends[:, None] + np.cumsum((along[1:] - along[:-1])[:, ::-1], axis=1)[:, ::-1]
-        touching, cost_there = pivots(line)
-        lengths = (down + self.along) @ line.times.T + np.outer(down[:, 0], line.release)
-        costs = weight * (lengths - self.ends[:, None] * touching) + SCALE * cost_there
-        costs -= self.prices
+        linked, (touching, cost_there) = self.along.sum(axis=1), pivots(line)
+        down = self.ends[:, None] + np.cumsum((self._leaving[1:] - linked)[:, ::-1], axis=1)[:, ::-1]
+        lengths = (down + linked) @ line.times.T + np.outer(down[:, 0], line.release)
+        costs = weight * (lengths - self.ends[:, None] * touching) + SCALE * cost_there - self.prices
+        links = link_lengths(line, self.spans)[:-1].reshape(jobs, jobs, -1) if self.spans else None
         ahead = np.zeros((jobs + 1, jobs), dtype=np.int64)
         for position in range(jobs - 1, 0, -1):
-            here = costs[position] + ahead[position + 1]
-            if self.pairs:
-                steps = here + weight * (line.setups[:-1] @ along[position, line.changing])
+            here, flow = costs[position] + ahead[position + 1], weight * self.along[position].ravel()
+            if links is None:
+                ahead[position] = (here + line.least_setups @ flow).min()
+            else:
+                steps = here + links @ flow
                 np.fill_diagonal(steps, steps.max())
                 ahead[position] = steps.min(axis=1)
-            else:
-                ahead[position] = (here + weight * (line.least_setups @ along[position])).min()
         return ahead

@@ -1,12 +1,15 @@
-"""The kernels of the ascent on positions. A cell is a position and a machine, and rows by job are padded."""
+"""The kernels of the ascent on positions. Rows by job are padded to whole vectors.
+
+A cell is a position and a machine. A link leads into it from the position before, some span of machines back.
+"""
 
 import math
 
 import numpy as np
 
 from schedcert.numeric.compiling import kernel_with
-from schedcert.numeric.lanes import REAL_LANES, last_lane, load, reals, running_min, store
-from schedcert.numeric.numbers import Floats
+from schedcert.numeric.lanes import REAL_LANES, count, last_lane, load, reals, running_min, store
+from schedcert.numeric.numbers import Floats, Int64s
 
 LANES = REAL_LANES
 BARRED = 1e30
@@ -16,29 +19,33 @@ _kernel = kernel_with(_nrt=False)
 
 @_kernel
 def send(ends: Floats, splits: Floats, along: Floats, through: Floats) -> None:
-    """Send each position's flow back through the cells. `splits` has the shares that stay on a machine.
-
-    The last column of `through` gets the flow that leaves by the job's release date.
-    """
-    jobs, machines = splits.shape
+    """Send each position's flow back through the cells. By position, span and machine, `splits` has the share
+    of what is still left that takes the link. The last column of `through` gets the release date's flow."""
+    jobs, spans, machines = splits.shape
     for position in range(jobs - 1, -1, -1):
         flow = ends[position]
         for machine in range(machines - 1, -1, -1):
-            flow += along[position + 1, machine]
-            through[position, machine], along[position, machine] = flow, flow * splits[position, machine]
-            flow *= 1 - splits[position, machine]
+            for span in range(min(spans, machines - machine)):
+                flow += along[position + 1, span, machine + span]
+            through[position, machine] = flow
+            for span in range(min(spans - 1, machine), -1, -1):
+                along[position, span, machine] = flow * splits[position, span, machine]
+                flow -= along[position, span, machine]
         through[position, machines] = flow
 
 
 @_kernel
-def time_cells(times: Floats, setups: Floats, splits: Floats, ends: Floats, lead: Floats) -> None:
-    """The mean length of the flow's paths up to each cell, and by how much the machine's side is longer."""
-    jobs, machines = splits.shape
+def time_cells(times: Floats, links: Floats, splits: Floats, ends: Floats, lead: Floats) -> None:
+    """The mean length of the flow's paths up to each cell, and by how much each link is the longer way."""
+    jobs, spans, machines = splits.shape
     for position in range(jobs):
         end = times[position, machines]
         for machine in range(machines):
-            lead[position, machine] = ends[position, machine] + setups[position, machine] - end
-            end += splits[position, machine] * lead[position, machine] + times[position, machine]
+            for span in range(min(spans, machine + 1)):
+                link = position, span, machine
+                lead[link] = ends[position, machine - span] + links[link] - end
+                end += splits[link] * lead[link]
+            end += times[position, machine]
             ends[position + 1, machine] = end
 
 
@@ -80,22 +87,27 @@ def choose_jobs(costs: Floats, blurs: Floats, shares: Floats, spare: Floats) -> 
 
 @_kernel
 def look_ahead(
-    costs: Floats, blurs: Floats, along: Floats, setups: Floats, chances: Floats, spare: Floats
+    costs: Floats, blurs: Floats, along: Floats, links: Floats, chances: Floats, spare: Floats, used: Int64s
 ) -> None:
     """The chance of each job at each position after each other job. `costs` become costs to the end.
 
-    `setups` is by the job before, the machine and the job.
+    `links` has the lengths by the job before, the link and the job.
     """
     jobs, width = costs.shape
-    row = spare[LANES:]
+    row, link_count = spare[LANES:], along.shape[1]
     for position in range(jobs - 1, -1, -1):
+        in_use = 0
+        for link in range(link_count):
+            used[in_use] = link
+            in_use += along[position, link] > 1e-5
         for before in range(0 if position else jobs, jobs if position else jobs + 1):
             for job in range(0, width, LANES):
-                cost = load(costs, position * width + job)
-                for machine in range(along.shape[1]):
-                    setup = load(setups, (before * along.shape[1] + machine) * width + job)
-                    cost = cost + setup * reals(along[position, machine])
-                store(row, job, cost)
+                store(row, job, load(costs, position * width + job))
+            for each in range(in_use):
+                link = np.uint64(used[each])
+                flow, at = reals(along[position, link]), (before * link_count + used[each]) * width
+                for job in range(0, width, LANES):
+                    store(row, job, load(row, job) + flow * load(links, at + job))
             if position:
                 row[before] = BARRED
             ahead = soften(row, blurs[position], chances[position, before], spare)
@@ -104,22 +116,25 @@ def look_ahead(
 
 
 @_kernel
-def follow(chances: Floats, setups: Floats, shares: Floats, mean_setups: Floats) -> None:
-    """Add up each position's share of each job, and its mean set-ups, which are left in lanes."""
+def follow(chances: Floats, links: Floats, shares: Floats, lengths: Floats, spare: Floats) -> None:
+    """Add up each position's share of each job, and the lengths of its links over the likely pairs of jobs.
+
+    Here `links` is by the job before, the job and the link.
+    """
     jobs, width = shares.shape
-    machines = mean_setups.shape[1]
+    link_count, likely = lengths.shape[1], np.float32(0.5 / jobs**2)
     for position in range(jobs):
         for before in range(0 if position else jobs, jobs if position else jobs + 1):
             share = shares[position - 1, before] if position else np.float32(1)
-            if share < 0.003 / jobs:
-                continue
-            at = (position * (jobs + 1) + before) * width
-            for job in range(0, width, LANES):
-                more = load(chances, at + job) * reals(share)
-                store(shares, position * width + job, load(shares, position * width + job) + more)
-            for machine in range(machines):
-                cell, total = (position * machines + machine) * LANES, reals(0)
-                for job in range(0, width, LANES):
-                    setup = load(setups, (before * machines + machine) * width + job)
-                    total = total + setup * load(chances, at + job)
-                store(mean_setups, cell, load(mean_setups, cell) + total * reals(share))
+            for first in range(0, width if share > 1e-7 else 0, LANES):
+                more = load(chances, (position * (jobs + 1) + before) * width + first) * reals(share)
+                store(shares, position * width + first, load(shares, position * width + first) + more)
+                store(spare, 0, more)
+                for lane in range(LANES if count(reals(likely) < more) else 0):
+                    if spare[lane] > likely:
+                        pair = (before * jobs + first + lane) * link_count
+                        for link in range(0, link_count, LANES):
+                            at = position * link_count + link
+                            store(
+                                lengths, at, load(lengths, at) + reals(spare[lane]) * load(links, pair + link)
+                            )

@@ -1,5 +1,6 @@
 """The `positions` certificate: a flow through positions and machines, and a price for each job."""
 
+import math
 from fractions import Fraction
 from typing import Any
 
@@ -10,7 +11,7 @@ from schedcert.numeric.numbers import Ints
 from schedcert.verify.fields import integer, integers, require
 from schedcert.verify.permutation.job_table import JobTable
 
-MAX_WORK, MAX_JOBS = 10**10, 3000
+MAX_WORK, MAX_CELLS, MAX_JOBS = 10**10, 10**8, 3000
 
 
 def _earliest_ends(table: JobTable) -> Ints:
@@ -24,48 +25,74 @@ def _earliest_ends(table: JobTable) -> Ints:
     return ends
 
 
+def _link_lengths(table: JobTable, spans: int) -> dict[tuple[int, int], Ints]:
+    """By span and machine, from the job before (or none, in the last row) to the job: the longest chain of
+    operations and set-ups between the one's end, so many machines back, and the other's start."""
+    before = np.vstack([table.times, np.zeros_like(table.times[0])])
+    no_setups, lengths = np.zeros((table.jobs + 1, table.jobs), dtype=table.kind), {}
+    for origin in range(table.machines):
+        longest, passed = table.setups.get(origin, no_setups), 0 * before[:, :1]
+        lengths[0, origin] = longest
+        for machine in range(origin + 1, min(origin + spans, table.machines)):
+            passed = passed + before[:, machine, None]
+            longest = np.maximum(longest + table.times[:, machine - 1], passed + table.setups.get(machine, 0))
+            lengths[machine - origin, machine] = longest
+    return lengths
+
+
 class Positions:
-    """A walk takes a job at each position. It may repeat jobs, but with `pairs` none right after itself."""
+    """A walk takes a job at each position. It may repeat jobs, but with `spans` none right after itself."""
 
     def __init__(self, shop: Workshop, objective: str, certificate: Any) -> None:
         jobs, self.scale = shop.job_count, integer(certificate, "scale", 1, 2**30)
         require(jobs <= MAX_JOBS, f"this kind of certificate is for up to {MAX_JOBS} jobs")
-        shift, pairs = integer(certificate, "shift", 0, 400), integer(certificate, "pairs", 0, 1)
+        shift = integer(certificate, "shift", 0, 400)
         prices = integers(certificate, "prices", -(2**62), 2**62, jobs).astype(object) * 2**shift
         self.table = table = JobTable(shop, objective, 2 * self.scale, np.abs(prices).max())
         require(not table.counts_jobs, "this kind of certificate does not count late jobs")
-        table.afford(jobs**2 * (3 * table.machines + pairs * jobs * (len(table.setups) + 2)), MAX_WORK)
+        spans = integer(certificate, "spans", 0, table.machines)
+        table.afford(jobs**2 * table.machines * (3 + jobs * spans), MAX_WORK)
+        table.afford(jobs**2 * table.machines * spans, MAX_CELLS)
         self.prices = prices.astype(table.kind)
         ends = integers(certificate, "ends", 0, self.scale, jobs)
         require(not table.is_max or ends.sum() <= self.scale, "the ends must add up to at most the scale")
-        along = integers(certificate, "along", 0, jobs * self.scale, table.times.size).reshape(jobs, -1)
-        along = np.vstack([along, np.zeros_like(along[0])])
+        shape = jobs, max(1, spans), table.machines
+        along = integers(certificate, "along", 0, jobs * self.scale, math.prod(shape)).reshape(shape)
+        arriving = np.zeros((jobs + 1, table.machines), dtype=np.int64)
+        for span in range(shape[1]):
+            require(not along[:, span, :span].any(), "a link must begin at a machine")
+            arriving[:-1] += np.roll(along[:, span], -span, axis=1)
         # What leaves each cell for the machine before, or from the first machine for the release date.
-        down = ends[:, None] + np.cumsum((along[1:] - along[:-1])[:, ::-1], axis=1)[:, ::-1]
+        down = ends[:, None] + np.cumsum((arriving[1:] - along.sum(axis=1))[:, ::-1], axis=1)[:, ::-1]
         require((down >= 0).all(), "more flows out of a cell than into it")
         weight = min((each for each in table.weights.tolist() if each), default=0)
-        ends, down, self.along = (each.astype(table.kind) * weight for each in (ends, down, along))
+        ends, down, along, self._arriving = (
+            each.astype(table.kind) * weight for each in (ends, down, along, arriving)
+        )
         pivots = np.maximum(_earliest_ends(table), table.due) if not table.is_max else table.due
-        costs = (down + self.along[:-1]) @ table.times.T + np.outer(down[:, 0], table.release)
+        costs = (down + along.sum(axis=1)) @ table.times.T + np.outer(down[:, 0], table.release)
         costs += self.scale * table.cost(slice(None), pivots) - ends[:, None] * pivots - self.prices
+        self._lengths = _link_lengths(table, spans) if spans else None
         self.ahead = np.zeros((jobs + 1, jobs), dtype=table.kind)
         for position in reversed(range(jobs)):
-            self.ahead[position] = self._cheapest(position, costs[position] + self.ahead[position + 1], pairs)
+            onward = costs[position] + self.ahead[position + 1]
+            self.ahead[position] = self._cheapest(onward, along[position], is_first=not position)
 
     def rest(self, placed: int, job: int, free_at: Ints) -> Ints:
         """`scale` times the cost of the jobs after this one is at least this, plus their `prices`."""
-        return sum(map(np.multiply, free_at, self.along[placed]), self.ahead[placed, job])
+        return sum(map(np.multiply, free_at, self._arriving[placed]), self.ahead[placed, job])
 
-    def _cheapest(self, position: int, onward: Ints, pairs: int) -> Any:
-        table, flow = self.table, self.along[position]
-        if not position or not pairs:
-            return (onward + (table.least_setups if position else table.first_setups) @ flow).min()
-        steps = np.tile(onward, (table.jobs, 1))
-        for machine, setups in table.setups.items():
-            if flow[machine]:
-                steps += flow[machine] * setups[:-1]
+    def _cheapest(self, onward: Ints, flow: Ints, is_first: bool) -> Any:
+        """For each job before."""
+        table = self.table
+        if self._lengths is None:
+            return (onward + (table.first_setups if is_first else table.least_setups) @ flow[0]).min()
+        steps = np.tile(onward, (table.jobs + 1, 1))
+        for link, lengths in self._lengths.items():
+            if flow[link]:
+                steps += flow[link] * lengths
         np.fill_diagonal(steps, steps.max())
-        return steps.min(axis=1)
+        return steps[-1].min() if is_first else steps[:-1].min(axis=1)
 
 
 def positions_bound(shop: Workshop, objective: str, certificate: Any) -> Fraction:

@@ -2,14 +2,20 @@
 
 import math
 from functools import partial
+from typing import TYPE_CHECKING
 
 from schedcert.engine.effort import Effort
 from schedcert.engine.operations.plans import WorkshopRun
 from schedcert.engine.pace import Pace
 from schedcert.engine.permutation.incumbent import Incumbent
 from schedcert.models.operations.quick import post_quick_bounds
-from schedcert.models.permutation.order_bounds import OrderBounds
+from schedcert.models.permutation.order_bounds import OrderBounds, needs_time_prices
 
+if TYPE_CHECKING:
+    from schedcert.models.operations.bounding import Bounder
+
+# As a share of the best value, what a bound must be likely to gain in the whole time limit.
+LEAST_GAIN = 0.02
 # So few jobs are solved and proven with no search, and so with nothing to compile.
 TINY_JOBS = 8
 # Bounds need a good order to aim at.
@@ -18,6 +24,24 @@ HEAD_START_SECONDS = 0.03
 
 def quick_bounds(run: WorkshopRun) -> None:
     post_quick_bounds(run)
+
+
+class _WhileItPays:
+    """An `Effort` that gives a bound up once it gains too slowly."""
+
+    def __init__(self, bounder: "Bounder", pace: Pace) -> None:
+        self._bounder, self._least_rate, self.finished = bounder, LEAST_GAIN / pace.total, False
+
+    def advance(self) -> float:
+        seconds = self._bounder.advance()
+        if self._bounder.finished or self._bounder.gain_per_second() < self._least_rate:
+            self.conclude()
+        return seconds
+
+    def conclude(self) -> None:
+        if not self.finished:
+            self.finished = True
+            self._bounder.conclude()
 
 
 def _work(pace: Pace, search: Effort, bounds: list[Effort], share: float) -> None:
@@ -46,7 +70,10 @@ def _run(run: WorkshopRun, bounding_share: float) -> None:
     if pace.over() or incumbent.line.job_count == 1:
         return
     from schedcert.heuristics.permutation.order_search import OrderSearch
+    from schedcert.models.operations.bounding import bounders
 
+    if bounds and needs_time_prices(incumbent.line):
+        bounds += [_WhileItPays(each, pace) for each in bounders(run, pace)]
     hosts = max(1, min(len(bounds), math.floor(bounding_share * run.workers + 0.5)))
     share = min(0.95, bounding_share * run.workers / hosts)
     duties = [bounds[worker::hosts] if worker < hosts else [] for worker in range(run.workers)]

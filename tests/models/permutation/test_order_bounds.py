@@ -19,10 +19,10 @@ def proven(incumbent, certificate):
     return derive_bound(incumbent.run.instance, incumbent.run.objective, certificate)[0]
 
 
-def guides(incumbent, steps=60):
+def guides(incumbent, spans, steps=60):
     line, ascents = incumbent.line, []
     if position_ascent.suits(line):
-        ascents.append(position_ascent.PositionAscent(line))
+        ascents.append(position_ascent.PositionAscent(line, min(spans, line.machine_count)))
     if tick := walk_ascent.finest_tick(line):
         ascents.append(walk_ascent.WalkAscent(line, tick, incumbent))
     for ascent in ascents:
@@ -35,7 +35,7 @@ def test_no_guide_misleads_the_tree_or_its_checker(seed):
     data, objective = order_case(seed, 2 + seed % 5, longest=[9, 60][seed % 2])
     incumbent, best = first_incumbent(data, objective), least_value(data, objective)
     value = int(best / incumbent.unit)
-    for guide in (None, *guides(incumbent)):
+    for guide in (None, *guides(incumbent, seed % 7)):
         tree = PrefixTree(incumbent.line, guide)
         list(tree.search(value))
         assert tree.found is None
@@ -61,15 +61,14 @@ def test_walks_hold_at_any_tick(seed):
     assert 0.3 * best - 20 <= proven(incumbent, ascent.guide().certificate()) <= best
 
 
-def test_positions_hold_on_huge_times_and_with_least_setups():
+def test_positions_hold_on_huge_times():
     for seed in range(20):
         objective = ("makespan", "weighted-completion")[seed % 2]
         features = set(FEATURES) - {"weights"}
         data, _ = order_case(seed, 5, factor=10**16, objective=objective, features=features)
         incumbent, best = first_incumbent(data, objective), least_value(data, objective)
-        certificate = next(guides(incumbent)).certificate()
-        assert 0.7 * best < proven(incumbent, certificate) <= best
-        assert proven(incumbent, certificate | {"pairs": 0}) <= proven(incumbent, certificate)
+        certificate = next(guides(incumbent, seed % 3)).certificate()
+        assert 0.6 * best < proven(incumbent, certificate) <= best
 
 
 def test_positions_reach_the_value_of_their_linear_programme():
@@ -88,13 +87,14 @@ def test_positions_reach_the_value_of_their_linear_programme():
     once = np.hstack([once, np.zeros((2 * jobs, times.size))])
     wanted = linprog(costs, rows, np.zeros(len(rows)), once, np.ones(2 * jobs)).fun
     incumbent = first_incumbent(data, objective)
-    assert 0.995 * wanted < proven(incumbent, next(guides(incumbent, 500)).certificate()) <= wanted + 1
+    assert 0.995 * wanted < proven(incumbent, next(guides(incumbent, 0, 500)).certificate()) <= wanted + 1
+    assert proven(incumbent, next(guides(incumbent, 3, 500)).certificate()) > 1.005 * wanted
 
 
 @pytest.mark.parametrize("kind", ["positions", "prefixes", "walks"])
 def test_a_shop_with_no_common_order_is_refused(kind):
     run, _ = fresh_run(*random_workshop(1, "flow", "makespan", jobs=3, steps=2))
-    fields = {"scale": 1, "shift": 0, "pairs": 0, "prices": [0] * 3, "ticks": 9, "value": 0, "guide": None}
+    fields = {"scale": 1, "shift": 0, "spans": 0, "prices": [0] * 3, "ticks": 9, "value": 0, "guide": None}
     with pytest.raises(CertificateError, match="permutation or a single machine"):
         derive_bound(run.instance, run.objective, {"kind": kind, **fields})
 
