@@ -13,10 +13,10 @@ from schedcert.numeric.numbers import Floats, Int64s
 
 WORK_PER_SECOND = 8e8
 MOVE_COUNT = 4096
-SWAP_SHARE, LONGEST_BLOCK = 0.4, 8
+SWAP_SHARE, BLOCK_SHARE, LONGEST_BLOCK = 0.35, 0.6, 10
 SLICE_SECONDS = 0.01
 # The share of the tries that go uphill at the end of a cooling.
-COLD = 0.0007
+COLD = 0.0002
 
 
 def _moves(line: FlowLine, draw: np.random.Generator) -> Int64s:
@@ -26,7 +26,7 @@ def _moves(line: FlowLine, draw: np.random.Generator) -> Int64s:
     def lengths(most: float) -> Int64s:
         return ((most + 1) ** draw.random(MOVE_COUNT) ** 0.7).astype(np.int64)
 
-    in_blocks = draw.random(MOVE_COUNT) < (0.5 if line.has_setups else 0.1)
+    in_blocks = draw.random(MOVE_COUNT) < (BLOCK_SHARE if line.has_setups else 0.1)
     early = np.minimum(np.where(in_blocks, lengths(LONGEST_BLOCK), 1), jobs - 1)
     distance = np.minimum(lengths(jobs - 1), jobs - early)
     late = np.where(

@@ -14,11 +14,11 @@ from schedcert.numeric.numbers import Int64s
 
 FIRST_SECONDS = 0.004
 # A round takes this share of the time spent so far, and at most this share of what is left.
-GROWTH, OF_TIME_LEFT = 0.25, 0.6
+GROWTH, OF_TIME_LEFT = 0.6, 0.6
 # Of the rounds, the share of the kind that last found a better order.
 WINNER_SHARE = 0.7
 # The shares of tries that go uphill when a cooling starts: after a beam, and for a largest cost or a sum.
-WARM, HOT_FOR_MAX, HOT_FOR_SUM = 0.006, 0.02, 0.3
+WARM, HOT_FOR_MAX, HOT_FOR_SUM = 0.006, 0.008, 0.15
 POST_SECONDS = 0.2
 
 

@@ -104,8 +104,7 @@ def look_ahead(
             for job in range(0, width, LANES):
                 store(row, job, load(costs, position * width + job))
             for each in range(in_use):
-                link = np.uint64(used[each])
-                flow, at = reals(along[position, link]), (before * link_count + used[each]) * width
+                flow, at = reals(along[position, used[each]]), (before * link_count + used[each]) * width
                 for job in range(0, width, LANES):
                     store(row, job, load(row, job) + flow * load(links, at + job))
             if position:
