@@ -159,7 +159,7 @@ def decode(shop: Shop, order: Int64s, starts: Int64s) -> int:
 
 
 @kernel
-def _move(order: Int64s, source: int, target: int, interchange: bool) -> None:
+def move_job(order: Int64s, source: int, target: int, interchange: bool) -> None:
     job, step = order[source], 1 if source < target else -1
     if interchange:
         order[source] = order[target]
@@ -178,10 +178,10 @@ def try_moves(
     for _ in range(count):
         source = int(uniform(state) * len(order))
         target = (source + 1 + int(uniform(state) * (len(order) - 1))) % len(order)
-        _move(order, source, target, interchange)
+        move_job(order, source, target, interchange)
         trial = decode(shop, order, no_starts)
         if trial <= makespan:
             makespan = trial
         else:
-            _move(order, target, source, interchange)
+            move_job(order, target, source, interchange)
     return makespan

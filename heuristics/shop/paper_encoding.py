@@ -7,7 +7,7 @@ import numpy as np
 
 from schedcert.engine.run import Run
 from schedcert.engine.shop.list_scheduling import schedule_from_ranks
-from schedcert.heuristics.shop.paper_decoders import Shop, decode
+from schedcert.heuristics.shop.paper_decoders import Shop, decode, try_moves
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.shop import ShopInstance
 from schedcert.numeric.numbers import Int64s
@@ -48,6 +48,9 @@ class JobOrders:
 
     def scores(self, members: Int64s) -> Int64s:
         return np.array([self.makespan(order) for order in members], dtype=np.int64)
+
+    def try_moves(self, order: Int64s, score: Any, interchange: bool, count: int, state: Any) -> int:
+        return try_moves(self.shop, order, int(score), interchange, count, state)
 
     def value(self, score: Any) -> Fraction:
         return (int(score) << self._shift) * self._instance.unit

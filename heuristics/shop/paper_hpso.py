@@ -1,11 +1,12 @@
 """Nagamani and Chandrasekaran's hybrid particle swarm, whose particles are job orders."""
 
+from typing import Any, Protocol
+
 import numpy as np
 from numpy.typing import NDArray
 
 from schedcert.engine.run import Run
-from schedcert.heuristics.population import Search
-from schedcert.heuristics.shop.paper_decoders import try_moves
+from schedcert.heuristics.population import Encoding, Search
 from schedcert.heuristics.shop.paper_encoding import JobOrders
 from schedcert.heuristics.swarm import Swarm, fly
 from schedcert.instances.shop import ShopInstance
@@ -18,8 +19,18 @@ State = NDArray[np.uint64]
 UNIFORM_CHANCE = {"both": 0.5, "uniform": 1.0, "right-corner": 0.0}
 
 
-def hpso(
-    run: Run[ShopInstance],
+class MovableOrders(Encoding, Protocol):
+    def try_moves(self, order: Int64s, score: Any, interchange: bool, count: int, state: State) -> Any:
+        """Make so many random moves in place, keeping those that do no harm. Returns the score."""
+
+
+def hpso(run: Run[ShopInstance], *, decoder: str, **settings: Any) -> None:
+    fly_orders(run, JobOrders(run, decoder), **settings)
+
+
+def fly_orders(
+    run: Run[Any],
+    orders: MovableOrders,
     *,
     particles: int,
     w: float,
@@ -27,24 +38,21 @@ def hpso(
     c2: float,
     c3: float,
     crossover: str,
-    decoder: str,
     moves: int,
     rounds: int,
 ) -> None:
-    orders, state = JobOrders(run, decoder), random_state(run.seed, 1)
+    state = random_state(run.seed, 1)
     search, generator = Search(run, orders), np.random.default_rng([run.seed, 2])
 
     def local_search(order: Int64s) -> None:
-        makespan = orders.makespan(order)
+        score = orders.scores(order[None])[0]
         for _ in range(rounds):
-            before = makespan
+            before = score
             for interchange in (False, True):
                 for some in search.batches(moves):
-                    makespan = try_moves(
-                        orders.shop, order, makespan, interchange, some.stop - some.start, state
-                    )
-                    search.consider(order, makespan)
-            if makespan == before:
+                    score = orders.try_moves(order, score, interchange, some.stop - some.start, state)
+                    search.consider(order, score)
+            if score == before:
                 return
 
     def move(swarm: Swarm, rows: slice, leader: Int64s) -> None:

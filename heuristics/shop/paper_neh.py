@@ -1,9 +1,11 @@
 """NEH: take the jobs by falling total time, and insert each where the makespan so far is least."""
 
+from typing import Any
+
 import numpy as np
 
 from schedcert.engine.run import Run
-from schedcert.heuristics.population import Search
+from schedcert.heuristics.population import Encoding, Scores, Search
 from schedcert.heuristics.shop.paper_encoding import JobOrders
 from schedcert.instances.shop import ShopInstance
 from schedcert.numeric.compiling import kernel
@@ -16,18 +18,25 @@ def neh(run: Run[ShopInstance], *, decoder: str) -> None:
     is_permutation_shop = (
         decoder == "fifo" and shop.routing == "flow" and shop.capacities.max() == 1 and shop.durations.all()
     )
-    order, placed = np.argsort(-shop.durations.sum(axis=1), kind="stable"), 1
+    order = np.argsort(-shop.durations.sum(axis=1), kind="stable")
+    insert_in_turn(run, orders, order, orders.times if is_permutation_shop else None)
+
+
+def insert_in_turn(run: Run[Any], orders: Encoding, order: Int64s, times: Int64s | None) -> None:
+    """Give the `times`, by stage and job, only where the score is the makespan of a plain permutation."""
+    placed = 1
     with Search(run, orders) as search:
-        search.evaluate(order[None])
+        first = search.evaluate(order[None])
+        kind = first.dtype if times is None else times.dtype
         try:
             while placed < len(order):
-                job, makespans = order[placed], np.empty(placed + 1, dtype=np.int64)
-                if is_permutation_shop:
+                job, scores = order[placed], np.empty(placed + 1, dtype=kind)
+                if times is not None:
                     for _ in search.batches(1):
-                        _insertion_makespans(orders.times, order[:placed], job, makespans)
+                        _insertion_makespans(times, order[:placed], job, scores)
                 else:
-                    _try_each_place(search, orders, order[: placed + 1].copy(), makespans)
-                place = int(makespans.argmin())
+                    _try_each_place(search, orders, order[: placed + 1].copy(), scores)
+                place = int(scores.argmin())
                 order[place + 1 : placed + 1], order[place] = order[place:placed], job
                 search.iteration, placed = placed, placed + 1
         finally:
@@ -36,11 +45,11 @@ def neh(run: Run[ShopInstance], *, decoder: str) -> None:
         run.warn(f"neh was stopped after inserting {placed:,} of {len(order):,} jobs: the rest go last")
 
 
-def _try_each_place(search: Search, orders: JobOrders, order: Int64s, makespans: Int64s) -> None:
+def _try_each_place(search: Search, orders: Encoding, order: Int64s, scores: Scores) -> None:
     """Walk the order's last job to the front."""
     for steps in search.batches(len(order), orders.work * len(order) // orders.genes):
         for place in range(len(order) - 1 - steps.start, len(order) - 1 - steps.stop, -1):
-            makespans[place] = orders.makespan(order)
+            scores[place] = orders.scores(order[None])[0]
             order[place - 1], order[place] = order[place], order[place - 1]
 
 

@@ -1,8 +1,11 @@
 """Chachan's genetic algorithm and particle swarm."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
+from schedcert.engine.run import Run
 from schedcert.engine.single.sequencing import SingleRun
 from schedcert.heuristics.genetic import evolve, roulette
 from schedcert.heuristics.population import Search, share_of
@@ -15,13 +18,23 @@ from schedcert.numeric.numbers import Int64s
 GENERATIONS = 1000
 
 
-def pso(run: SingleRun, *, particles: int, speed: float, **velocity: float) -> None:
-    search = Search(run, RankedKeys(run), GENERATIONS)
-    fly(search, particles, velocity_rule(search, top_speed=speed * run.instance.job_count, **velocity))
+def pso(run: SingleRun, **settings: Any) -> None:
+    fly_keys(run, RankedKeys(run), **settings)
 
 
-def ga(run: SingleRun, *, population: int, elite: float, crossover: float, mutation: float) -> None:
-    orders, state = Orders(run), random_state(run.seed, 1)
+def ga(run: SingleRun, **settings: Any) -> None:
+    evolve_orders(run, Orders(run), **settings)
+
+
+def fly_keys(run: Run[Any], keys: RankedKeys, *, particles: int, speed: float, **velocity: float) -> None:
+    search = Search(run, keys, GENERATIONS)
+    fly(search, particles, velocity_rule(search, top_speed=speed * keys.genes, **velocity))
+
+
+def evolve_orders(
+    run: Run[Any], orders: Orders, *, population: int, elite: float, crossover: float, mutation: float
+) -> None:
+    state = random_state(run.seed, 1)
     evolve(
         Search(run, orders, GENERATIONS),
         population,

@@ -58,7 +58,7 @@ class Ladder:
     def _steepness(self) -> float:
         """By how much the logarithm of the nodes rises with the horizon."""
         low, high = self._refuted, self._too_large
-        if high is None or high.horizon <= low.horizon:
+        if high is None:
             return self._slope
         return max(math.log(high.nodes / low.nodes) / (high.horizon - low.horizon), 0.0)
 
@@ -113,6 +113,8 @@ class Ladder:
             self._slope = max(0.0, math.log(found.nodes / low.nodes) / self._step)
             self._refuted, self._widths = _Rung(horizon, found.nodes), found.widths
             self._unposted = found.certificate
+            if self._too_large is not None and self._too_large.horizon <= horizon:
+                self._too_large = None
             if spent > SECONDS_WORTH_SHARING:
                 self._post()
                 pace.charge(found.nodes * self._table.node_seconds * CHECK_SHARE)

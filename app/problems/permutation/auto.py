@@ -3,7 +3,7 @@
 The makespan of a shop without set-ups has a search and a proof of its own. `any_objective` takes the rest.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeGuard
 
 from schedcert.engine.operations.plans import WorkshopRun
@@ -12,6 +12,7 @@ from schedcert.engine.permutation.best_order import BestOrder
 from schedcert.engine.run import Run
 from schedcert.heuristics.operations import construction
 from schedcert.heuristics.permutation import johnson
+from schedcert.heuristics.permutation.head_start import SHARE, head_start, takes_head_start
 from schedcert.instances.shop import ShopInstance
 from schedcert.models.shop import loads
 from schedcert.problems.permutation import any_objective
@@ -72,6 +73,22 @@ def search_and_prove(run: Run[ShopInstance], shares: Shares | None) -> None:
         closing = not pace.over() and (ladder.can_close(CLOSING_SHARE * pace.left()) or searcher.stale)
         ladder.climb((CLOSING_SHARE if closing else shares.last) * pace.left())
     searcher.search(pace.left())
+
+
+def lead_flow_shop(run: Run[ShopInstance]) -> Run[ShopInstance]:
+    """What one job order can do for a plain flow shop. Returns what is left of the run.
+
+    Up to three stages that no job skips, some such order is optimal, so the tree's bound holds too.
+    """
+    shop = run.instance
+    if not (takes_head_start(shop) and shop.stage_count <= 3 and shop.durations.all()):
+        return head_start(run)
+    if run.iterations is None:
+        search_and_prove(run.part(SHARE * run.time_left()), SOLVING)
+        return run
+    used = round(SHARE * run.iterations)
+    search_and_prove(replace(run, iterations=used), SOLVING)
+    return replace(run, iterations=max(1, run.iterations - used))
 
 
 def search(run: WorkshopRun) -> None:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from schedcert.problems.operations import methods as any_shop
+from schedcert.problems.order_papers import ga, hpso, neh, pso
 from schedcert.solving.methods import Method
 
 _AUTO = "schedcert.problems.permutation.auto"
@@ -16,5 +17,6 @@ PROBLEM = replace(
         Method("auto", f"{_AUTO}:solve", "the search, and bounds whose proofs are checked"),
         Method("search", f"{_AUTO}:search", "beam search and annealing"),
         *any_shop.EXACT,
+        *(method("permutation.paper_methods") for method in (hpso, neh, pso, ga)),
     ),
 )

@@ -7,12 +7,15 @@ from functools import partial
 
 from schedcert.engine.pace import SECONDS_PER_ITERATION, Pace
 from schedcert.engine.run import Run
+from schedcert.heuristics.permutation.head_start import head_start
 from schedcert.heuristics.shop.search import Searcher
+from schedcert.heuristics.shop.search import search as anneal
 from schedcert.instances.shop import ShopInstance
 from schedcert.models.clauses.refuting import Refuting, applies
 from schedcert.models.operations import enumeration
 from schedcert.models.operations.solver_sizes import cpsat_refusal
 from schedcert.models.shop.bounding import Bounding
+from schedcert.problems.permutation.auto import lead_flow_shop
 from schedcert.solving.isolated import call_isolated
 
 CPSAT = "schedcert.models.operations.cpsat:decide"
@@ -152,11 +155,16 @@ def _run(run: Run[ShopInstance], shares: Shares) -> None:
     shop = run.instance
     if shop.durations.sum() >= ENUMERATE_FROM and enumeration.refusal(shop.operations) is None:
         enumeration.solve(run.part(run.time_left() / 4))
+    run = lead_flow_shop(run)
     if not run.stopped():
         team = _Team(run, shares)
         run.together([partial(team.work, worker) for worker in range(run.workers)])
         if team.bounding is not None:
             team.bounding.conclude()
+
+
+def search(run: Run[ShopInstance]) -> None:
+    anneal(head_start(run))
 
 
 def solve(run: Run[ShopInstance]) -> None:

@@ -24,9 +24,7 @@ PROBLEM = Problem(
             "schedcert.problems.shop.auto:solve",
             "search, prices on machine time, learned clauses, and CP-SAT",
         ),
-        Method(
-            "search", "schedcert.heuristics.shop.search:search", "annealing on jobs and single operations"
-        ),
+        Method("search", "schedcert.problems.shop.auto:search", "annealing on jobs and single operations"),
         Method(
             "cpsat", "schedcert.models.operations.cpsat:solve", "an interval model in CP-SAT", isolated=True
         ),

@@ -1,0 +1,40 @@
+"""A flow shop with one machine a stage starts from the best common job order, which is quicker to seek."""
+
+import math
+from dataclasses import replace
+
+from schedcert.engine.pace import SECONDS_PER_ITERATION, Pace
+from schedcert.engine.permutation.best_order import BestOrder
+from schedcert.engine.run import Run
+from schedcert.instances.shop import ShopInstance
+
+# With fewer jobs the flow shop's own search needs no help, and nothing more need be compiled.
+LEAST_JOBS = 9
+FIRST_TURN_SECONDS, GROWTH, FRUITLESS_TURNS = 0.015, 3, 2
+# The most that it gets of the time. One order suits a shop badly if jobs skip stages.
+SHARE, SHARE_WITH_SKIPS = 0.7, 0.15
+
+
+def takes_head_start(shop: ShopInstance) -> bool:
+    return shop.routing == "flow" and max(shop.machines) == 1 and shop.job_count >= LEAST_JOBS
+
+
+def head_start(run: Run[ShopInstance]) -> Run[ShopInstance]:
+    """Search for as long as that pays. Returns what is left of the run."""
+    if run.stopped() or not takes_head_start(run.instance):
+        return run
+    from schedcert.heuristics.permutation.makespan_search import MakespanSearch
+
+    pace = Pace(run)
+    best, until = (
+        BestOrder(run, pace),
+        pace.total * (SHARE if run.instance.durations.all() else SHARE_WITH_SKIPS),
+    )
+    searcher, seconds, fruitless = MakespanSearch(best), FIRST_TURN_SECONDS, 0
+    while pace.now() < until and fruitless < FRUITLESS_TURNS and not (pace.over() or searcher.stale):
+        before, left = best.makespan, until - pace.now()
+        searcher.search(seconds if GROWTH * seconds < left else left)
+        seconds, fruitless = GROWTH * seconds, fruitless + 1 if best.makespan == before else 0
+    if run.iterations is None:
+        return run
+    return replace(run, iterations=max(1, math.floor(pace.left() / SECONDS_PER_ITERATION)))
