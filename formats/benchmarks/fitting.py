@@ -27,7 +27,7 @@ def sizes_at(lines: NumberLines, layout: Layout, at: int) -> tuple[int, int] | N
     jobs, stages = [*header, 1, 1][:2]
     if len(header) < layout.header or not isinstance(jobs, int) or not isinstance(stages, int):
         return None
-    return (jobs, stages) if jobs and stages else None
+    return (jobs, stages) if min(jobs, stages) > 0 else None
 
 
 def reading_as(lines: NumberLines, layout: Layout) -> Reading | None:

@@ -65,10 +65,13 @@ def _places(
     return np.argsort(jobs, kind="stable")
 
 
-def _allowed(shop: Workshop, found: Int64s, labels: list[Name]) -> tuple[Int64s, list[str]] | None:
+def _allowed(
+    shop: Workshop, keys: tuple[Int64s, Int64s], labels: list[Name]
+) -> tuple[Int64s, list[str]] | None:
     """Each operation's machine, by the first way of counting that all can live with."""
+    found = shop.operations.at(*keys)
     real = found >= 0
-    for machines, notes in job_labels.machine_countings(shop, labels, shop.operations.step[found]):
+    for machines, notes in job_labels.machine_countings(shop, labels, keys[1]):
         if (shop.operations.choices_on(found[real], machines[real]) >= 0).all():
             return machines[real], notes
     return None
@@ -81,8 +84,7 @@ def chosen_machines(shop: Workshop, labels: list[Name], orders: dict[str, Any], 
         raise InputError(
             f"{counted(len(labels), 'machine')} for {counted(len(shop.operations), 'operation')}"
         )
-    found = shop.operations.at(*keys)
-    readings = {way: _allowed(shop, found, [labels[at] for at in places]) for way, places in orders.items()}
+    readings = {way: _allowed(shop, keys, [labels[at] for at in places]) for way, places in orders.items()}
     fitting = [(way, *reading) for way, reading in readings.items() if reading]
     if not fitting:
         raise InputError(

@@ -59,6 +59,7 @@ def test_named_instances_take_their_names_and_each_its_own_kind(files):
 @pytest.mark.parametrize(
     ("content", "format", "message"),
     [
+        ("-1\n2\n12\n5 2\n9 6\n", None, "a whole number above zero"),
         (PAIRS, "orlib-flow", "use --format jobshop"),
         (PAIRS.replace("2 5", "3 5"), None, "job 2, operation 1: 3 is not one of the machines 1 to 2"),
         ("2 2 1\n1 1 1 4\n2 1 2 5\n", None, "line 3, job 2: expected the number of machines for operation 2"),
