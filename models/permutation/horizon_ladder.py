@@ -133,3 +133,4 @@ class Ladder:
                 break
             self._try(horizon, affordable, until)
         self._post()
+        self._best.post()

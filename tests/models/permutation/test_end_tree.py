@@ -36,7 +36,6 @@ def test_the_ladder_alone_solves_a_small_shop(longest):
     shop = random_line(3, 7, 4, longest)
     least, best = solve_here(shop, "enumerate").objective, first_order(shop)
     Ladder(best).climb(10)
-    best.post()
     assert best.run.value == least
     # The largest times are rounded down.
     assert least - least * (longest > 10**11) / 10**12 <= best.run.checked_bound <= least
