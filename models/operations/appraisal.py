@@ -37,8 +37,9 @@ class Appraisal:
 class Appraiser:
     def __init__(self, market: Market, seconds: float) -> None:
         self._market, operations = market, market.operations
+        rows = max(len(operations.pools), np.diff(operations.first).max() / 10)
         reads = min(MAX_READS, SHARE_FOR_A_CHECK * seconds / CHECK_SECONDS_PER_READ)
-        self._most_cells = max(16, int(min(reads / len(operations.pool), MAX_PRICES / len(operations.pools))))
+        self._most_cells = max(16, int(min(reads / len(operations.pool), MAX_PRICES / rows)))
 
     def grid_for(self, span: float) -> int:
         """A grid above 1 takes the checker about twice as long a cell."""

@@ -50,7 +50,7 @@ FOR_SLOPES = Cooling(0.1, 0.55, 0.8, 1.35, 2.0, 2.0, 15.0)
 def applies(run: WorkshopRun) -> bool:
     """Whether there is work to price, and time to check the prices."""
     operations = run.instance.operations
-    choices = len(operations.pool)
+    choices = len(operations.pool) + operations.job_count
     in_time = run.iterations is not None or choices * CHECK_SECONDS_PER_CHOICE < run.time_left() / 8
     return len(operations) > 1 and choices <= MAX_CHOICES and in_time and bool(operations.time.any())
 
@@ -63,10 +63,12 @@ class Pricing:
         self._stall: Stall | None = None
         self._estimates: list[float] = []
         self._check_seconds = self._unchecked_seconds = self._phase_seconds = 0.0
-        self.finished = False
+        self._last_slice, self.finished = math.inf, False
 
     def advance(self) -> float:
-        is_late = self._pace.left() < 2 * self._check_seconds + 3 * SLICE_SECONDS
+        # The next slice may be as long in coming as this one was.
+        wait, self._last_slice = self._pace.now() - min(self._last_slice, self._pace.now()), self._pace.now()
+        is_late = self._pace.left() < 2 * self._check_seconds + 2 * wait + SLICE_SECONDS
         seconds = None if is_late or self._run.stopped() else next(self._slices, None)
         if seconds is None:
             self.conclude()

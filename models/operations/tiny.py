@@ -35,7 +35,8 @@ class _Tree:
         for operation, choices in enumerate(self.choices):
             for choice in choices:
                 self.on_pool.setdefault(self.pool[choice], []).append((operation, self.time[choice]))
-        self.gaps = {choice: self._gaps(choice) for choices in self.choices for choice in choices}
+        self.never = operations.horizon + 1
+        self.gaps = {pool: self._gaps(pool) for pool in self.on_pool}
         self.alike = self._earlier_twins()
         self.free = {pool: [0] * operations.pools[pool].capacity for pool in self.on_pool}
         self.last, self.ready = dict.fromkeys(self.on_pool, -1), operations.release.tolist()
@@ -59,13 +60,24 @@ class _Tree:
                 kept.append(choice)
         return kept
 
-    def _gaps(self, choice: int) -> dict[int, tuple[int, int]]:
-        """By the machine's last job: the set-up, and the least wait even if other operations come between."""
-        pool, job = self.operations.pools[self.pool[choice]], self.job[self.operations.owner[choice]]
-        visits = [(self.job[operation], time) for operation, time in self.on_pool[self.pool[choice]]]
-        setups = {before: pool.setup(before, job) for before, _ in [(-1, 0), *visits]}
-        detour = min(time + setups[before] for before, time in visits)
-        return {before: (setup, min(setup, detour)) for before, setup in setups.items()}
+    def _gaps(self, at: int) -> dict[int, dict[int, tuple[int, int, int]]]:
+        """By the machine's last job and an operation: the set-up; and if other operations come between, the
+        least wait, and the least time from the start of the last of them."""
+        pool, visits = self.operations.pools[at], self.on_pool[at]
+        jobs = [self.job[operation] for operation, _ in visits]
+        setups = np.array([[pool.setup(before, job) for job in jobs] for before in [*jobs, -1]], dtype=object)
+        paths = hops = setups[:-1] + np.array([[time] for _, time in visits], dtype=object)
+        np.fill_diagonal(hops, self.never)
+        for via in range(len(jobs)):
+            paths = np.minimum(paths, paths[:, via, None] + paths[via])
+        detours, last_hops = (setups[:, :, None] + paths).min(axis=1), hops.min(axis=0)
+        return {
+            before: {
+                operation: (setups[row, to], detours[row, to], last_hops[to])
+                for to, (operation, _) in enumerate(visits)
+            }
+            for row, before in enumerate([*jobs, -1])
+        }
 
     def _earlier_twins(self) -> dict[int, int]:
         """A machine is opened only after the one before it that is just like it."""
@@ -75,17 +87,29 @@ class _Tree:
             twins.setdefault((pool.station, pool.capacity, *self.on_pool[at]), []).append(at)
         return {later: each[at] for each in twins.values() for at, later in enumerate(each[1:])}
 
+    def _soonest_end(self, operation: int, head: int, now: int, ready: int) -> int:
+        """An operation that could have started before `now` on a lone machine must wait for another there."""
+        ends = []
+        for choice in self.choices[operation]:
+            free = self.free[pool := self.pool[choice]]
+            setup, detour, last_hop = self.gaps[pool][self.last[pool]][operation]
+            start = max(free[0] + detour, now + last_hop)
+            if len(free) > 1 or max(ready, free[0] + setup) >= now:
+                start = min(start, free[0] + setup)
+            ends.append(max(head, start) + self.time[choice])
+        self.steps += len(ends)
+        return int(min(ends))
+
     def _end_alone(self, job: int, now: int) -> int:
-        begin = end = busy = max(self.ready[job], now) if self.left[job] else self.ready[job]
-        for operation in self.left[job]:
-            head, busy = begin if self.is_open else end, busy + self.shortest[operation]
-            soonest = min(
-                max(head, self.free[pool][0] + self.gaps[choice][self.last[pool]][1]) + self.time[choice]
-                for choice in self.choices[operation]
-                for pool in [self.pool[choice]]
+        route = self.left[job]
+        begin = end = busy = max(self.ready[job], now) if route else self.ready[job]
+        # Its job holds back any operation but the next until later.
+        ready = now if self.is_open and len(route) > 1 else self.ready[job]
+        for operation in route:
+            busy += self.shortest[operation]
+            end = ready = max(
+                end, busy, self._soonest_end(operation, begin if self.is_open else end, now, ready)
             )
-            end = max(end, busy, soonest)
-            self.steps += len(self.choices[operation])
         return end
 
     def _least_cost(self, now: int) -> int:
@@ -107,7 +131,7 @@ class _Tree:
                 for choice in self.choices[operation]:
                     pool = self.pool[choice]
                     if pool not in self.alike or self.last[self.alike[pool]] >= 0:
-                        free = self.free[pool][0] + self.gaps[choice][self.last[pool]][0]
+                        free = self.free[pool][0] + self.gaps[pool][self.last[pool]][operation][0]
                         moves.append((max(self.ready[self.job[operation]], free), operation, choice))
         return sorted(move for move in moves if self.is_permutation or move > latest)
 

@@ -8,7 +8,7 @@ from schedcert.instances.workshop import Workshop
 from schedcert.verify.fields import TooCostly, integer, require
 from schedcert.verify.operations.relaxed import MAX_NUMBER
 
-MAX_OPERATIONS = 64
+MAX_OPERATIONS = 24
 MAX_STEPS = 10**8
 
 # Of each pool in use: when each of its machines is free, and its last job.
@@ -24,6 +24,7 @@ class _Orders:
         self.shop, self.goal, self.steps = shop.operations, shop.goal(objective), 0
         self.dates = list(zip(self.goal.due.tolist(), self.goal.weights.tolist(), strict=True))
         self.job, self.pools = self.shop.job.tolist(), self.shop.pools
+        self.capacity, self.never = self.shop.capacity.tolist(), self.shop.horizon + 1
         self.ways = [self._worth_trying(operation) for operation in range(len(self.job))]
         visitors: dict[int, dict[int, int]] = {}
         for operation, ways in enumerate(self.ways):
@@ -35,17 +36,26 @@ class _Orders:
         for pool, times in sorted(visitors.items()):
             likeness = self.pools[pool].station, self.pools[pool].capacity, tuple(times.items())
             self.twin[pool], seen[likeness] = seen.get(likeness), pool
-        # The least time from when a machine is free to an operation's start, if another comes between.
-        self.detour = {
-            (operation, pool): min(
-                (
-                    time + self.pools[pool].setup(self.job[other], self.job[operation])
-                    for other, time in times.items()
-                ),
-            )
-            for pool, times in visitors.items()
-            for operation in times
+        if sum(len(times) ** 4 for times in visitors.values()) > MAX_STEPS:
+            raise TooCostly("there are too many machines to try")
+        self.waits = {pool: self._waits(pool, times) for pool, times in visitors.items()}
+
+    def _waits(self, pool: int, times: dict[int, int]) -> dict[tuple[int, int], tuple[int, int, int]]:
+        """By the machine's last job and an operation: the set-up, the least wait if others come between, and
+        the least from the start of the last of those."""
+        setup, job = self.pools[pool].setup, self.job
+        waits: dict[tuple[int, int], tuple[int, int, int]] = {}
+        hops = {
+            (one, to): times[one] + setup(job[one], job[to]) for one in times for to in times if one != to
         }
+        for last in {-1, *(job[each] for each in times)}:
+            direct = {each: setup(last, job[each]) for each in times}
+            around, final = dict.fromkeys(times, self.never), dict.fromkeys(times, self.never)
+            for one, to in list(hops) * len(times):
+                around[to] = min(around[to], min(direct[one], around[one]) + hops[one, to])
+                final[to] = min(final[to], hops[one, to])
+            waits |= {(last, each): (direct[each], around[each], final[each]) for each in times}
+        return waits
 
     def _worth_trying(self, operation: int) -> dict[int, int]:
         """Among its n fastest pools without set-ups, one is used by none of the other n - 1 operations."""
@@ -59,16 +69,20 @@ class _Orders:
 
     def _least(self, left: Left, ready: tuple[int, ...], in_use: InUse, now: int) -> int:
         """What the jobs cost if each goes on alone, from `now`."""
-        costs = []
+        costs, is_open = [], self.shop.routing == "open"
         for job, (due, weight) in enumerate(self.dates):
             end = begin = max(ready[job], now) if left[job] else ready[job]
             work = 0
             for operation in left[job]:
-                ends = []
+                ends, head = [], begin if is_open else end
+                is_next = operation == left[job][0] and (len(left[job]) == 1 or not is_open)
                 for pool, time in self.ways[operation].items():
-                    free, last = in_use.get(pool, ((0,), -1))
-                    wait = min(self.pools[pool].setup(last, job), self.detour[operation, pool])
-                    ends.append(max(begin if self.shop.routing == "open" else end, free[0] + wait) + time)
+                    (free, *others), last = in_use.get(pool, ((0,) * self.capacity[pool], -1))
+                    direct, around, final = self.waits[pool][last, operation]
+                    # Once its turn on a lone machine has passed, another must come before it there.
+                    has_passed = is_next and not others and max(ready[job], free + direct) < now
+                    start = min(max(free + around, now + final), self.never if has_passed else free + direct)
+                    ends.append(max(head, start) + time)
                 work += min(self.ways[operation].values())
                 end = max(end, min(ends), begin + work)
                 self.steps += len(ends)
@@ -96,7 +110,7 @@ class _Orders:
             for pool, time in self.ways[operation].items():
                 if self.twin[pool] is not None and self.twin[pool] not in in_use:
                     continue
-                free, last = in_use.get(pool, ((0,) * min(self.pools[pool].capacity, len(self.job)), -1))
+                free, last = in_use.get(pool, ((0,) * self.capacity[pool], -1))
                 start = max(ready[job], free[0] + self.pools[pool].setup(last, job))
                 # A permutation is built job by job instead.
                 clock = 0 if self.shop.routing == "permutation" else start

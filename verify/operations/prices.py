@@ -13,7 +13,7 @@ from schedcert.verify.fields import TooCostly, integer, integers, rational, requ
 from schedcert.verify.operations.relaxed import MAX_NUMBER, Relaxed, costs_at, least_of_each, read_trails
 
 MAX_CELLS, MAX_PRICE, MAX_TICKS = 10**6, 10**9, 1024
-MAX_WORK = 3 * 10**9
+MAX_WORK, CELLS_PER_CALL = 5 * 10**9, 3000
 # Above all that a job can pay. Three such numbers still fit int64.
 BARRED = 2**61
 
@@ -28,7 +28,7 @@ class _Market:
             integer(certificate, "grid", 1, MAX_NUMBER),
             integer(certificate, "cells", 1, MAX_CELLS),
         )
-        if len(shop.pool) * self.cells > MAX_WORK:
+        if (len(shop.pool) + shop.job_count) * (self.cells + CELLS_PER_CALL) > MAX_WORK:
             raise TooCostly("it would take too long to check")
         self.ticks = min(self.grid, MAX_TICKS)
         prices = integers(certificate, "prices", 0, MAX_PRICE, len(shop.pools) * self.cells).reshape(
