@@ -100,7 +100,9 @@ class Appraiser:
             margin, prices, grid = self._margin(profile, priced_for, horizon)
             margins.append(horizon + margin - priced_for)
             if margin > 0:
-                certificate = self._certificate(prices * (TOP_PRICE / prices.max()), grid, horizon=horizon)
+                certificate = self._certificate(
+                    prices * (TOP_PRICE / max(prices.max(), 1e-30)), grid, horizon=horizon
+                )
                 low, best = horizon, Appraisal(horizon + min(margin, 1), horizon + 1, certificate)
             else:
                 high, best = (
@@ -109,7 +111,7 @@ class Appraiser:
                 )
             if high - low <= max(1, grid // 8):
                 break
-            guess = horizon + math.ceil(margin) - (margin < 0 or margin > 1)
+            guess = horizon + math.ceil(margin) - int(margin < 0 or margin > 1)
             horizon = (
                 min(max(guess, low + 1), high - 1)
                 if low <= guess <= high or not best.certificate

@@ -4,10 +4,21 @@ import numpy as np
 
 from schedcert.engine.operations.plans import job_costs
 from schedcert.instances.operations import Goal, Operations
-from schedcert.models.operations.holds import bottlenecks, holds_of, least
+from schedcert.models.operations.holds import Holds, bottlenecks, holds_of, least
 from schedcert.models.operations.price_kernels import BARRED, Buyers
 from schedcert.models.operations.stall import NANOSECONDS_PER_CELL, Profile, Stall
-from schedcert.numeric.numbers import Floats, Int64s
+from schedcert.numeric.numbers import Floats, Int64s, Ints
+
+
+def _without_delay(operations: Operations, holds: Holds) -> tuple[Ints, Ints, Ints]:
+    """When each choice's hold then begins, the delay that it adds, and when each job ends."""
+    job, ends = operations.job[operations.owner], operations.release.astype(object)
+    if operations.routing == "open":
+        return ends[job] - holds.lead, operations.time, ends
+    shortest, has_work = operations.shortest[operations.owner], np.diff(operations.first) > 0
+    rest = shortest + holds.after + holds.trail
+    ends[has_work] = least(operations, holds.begin + holds.lead + rest)[operations.first[:-1][has_work]]
+    return ends[job] - rest - holds.lead, operations.time - shortest, ends
 
 
 class Market:
@@ -15,33 +26,21 @@ class Market:
     objective."""
 
     def __init__(self, operations: Operations, goal: Goal, trails: Int64s | None) -> None:
-        self.operations, self.goal, self.trails, holds = (
-            operations,
-            goal,
-            trails,
-            holds_of(operations, trails),
-        )
+        self.operations, self.goal, self.trails = operations, goal, trails
+        holds = holds_of(operations, trails)
         costs = job_costs(goal, holds.soonest)
         self.alone = int(costs.max() if goal.is_max else costs.sum())
-        job, shortest = operations.job[operations.owner], operations.shortest[operations.owner]
-        has_work = np.diff(operations.first) > 0
-        ends, extra = operations.release.astype(object), operations.time
-        begin = ends[job] - holds.lead
-        if operations.routing != "open":
-            rest = shortest + holds.after + holds.trail
-            ends[has_work] = least(operations, holds.begin + holds.lead + rest)[
-                operations.first[:-1][has_work]
-            ]
-            begin, extra = ends[job] - rest - holds.lead, operations.time - shortest
-        origin, is_late = begin.min(), holds.soonest > goal.due
+        begin, extra, ends = _without_delay(operations, holds)
+        origin, is_late, has_work = begin.min(), holds.soonest > goal.due, np.diff(operations.first) > 0
         self._begin, self._length = (begin - origin).astype(np.float64), holds.length.astype(np.float64)
         self._extra, self._ends = extra.astype(np.float64), (ends - origin).astype(np.float64)
-        self._kink = ((goal.due if goal.is_max else np.maximum(goal.due, holds.soonest)) - ends).astype(
-            np.float64
+        free_until = (
+            goal.due.astype(object) + self.alone if goal.is_max else np.maximum(goal.due, holds.soonest)
         )
+        self._kink = (free_until - ends).astype(np.float64)
         self._weights = (goal.weights * ~(is_late & goal.counts_jobs) * has_work).astype(np.float64)
         self._arrival = np.full(operations.job_count, np.inf)
-        np.minimum.at(self._arrival, job, self._begin)
+        np.minimum.at(self._arrival, operations.job[operations.owner], self._begin)
         self.buyers = np.flatnonzero(self._weights)
         work = least(operations, self._length)
         self.mean_length, self.machines = float(work.mean()), operations.capacity.astype(np.float32)
@@ -51,12 +50,16 @@ class Market:
         ]
         # About when the last job ends, if the machines are kept busy.
         self.busy_span = float((holds.soonest - origin).max()) + 1.2 * max(loads)
+        # Where costs grow with time, work holds up the jobs behind it: on average half of them.
         crowd = 1 if goal.counts_jobs else max(loads) / 2
         self.worth = max(self._weights.sum(), 1) * crowd / max(work.sum(), 1)
 
+    def _slack(self, horizon: int) -> float:
+        return float(horizon - self.alone) if self.goal.is_max else 0.0
+
     def span_for(self, horizon: int) -> float:
         """Under a maximum, when the last job must end."""
-        latest = float((self._ends + self._kink)[self.buyers].max()) + horizon
+        latest = float((self._ends + self._kink)[self.buyers].max()) + self._slack(horizon)
         return max(1.0, min(latest, 3 * self.busy_span))
 
     def first_guess(self, horizon: int) -> Profile:
@@ -70,9 +73,9 @@ class Market:
 
     def stall(self, cell: float, prices: Floats, horizon: int = 0, *, exact: bool = False) -> Stall:
         """With `exact`, delays are rounded down as the checker does it, and else to the nearest cell."""
-        operations, cells = self.operations, prices.shape[1]
+        operations, cell, cells = self.operations, float(cell), prices.shape[1]
         begin, end = (np.minimum(each / cell, cells) for each in (self._begin, self._begin + self._length))
-        kink = np.minimum((self._kink + horizon) / cell, 2.0 * cells)
+        kink = np.clip((self._kink + self._slack(horizon)) / cell, 0, 2.0 * cells + 4)
         reach = np.ceil(np.maximum(cells - self._arrival / cell, 0))
         slope, escape = self._weights / self.worth, np.zeros(len(kink))
         if self.goal.is_max or self.goal.counts_jobs:

@@ -23,7 +23,7 @@ from schedcert.numeric.lanes import (
 from schedcert.numeric.numbers import Floats, Int64s, Ints
 
 LANES = REAL_LANES
-BARRED = 1e30
+BARRED, MAX_PRICE = 1e30, 1e12
 inlined = kernel_with(forceinline=True, _nrt=False, fastmath={"contract"})
 
 
@@ -120,7 +120,7 @@ def _first_as_cheap(cheapest: Floats, row: int, delay: int) -> int:
         low, delay = (middle, delay) if cheapest[np.uint64(row + middle)] > found else (low, middle)
     for block in range(low, delay, LANES):
         low += count(reals(found) < load(cheapest, row + block))
-    return low
+    return min(low, delay)
 
 
 @inlined
@@ -195,11 +195,11 @@ def _open_round(tables: Tables, stepping: Stepping, settles: float) -> None:
         row, share = pool * tables.stride, reals(rate * settles / tables.capacity[pool])
         for cell in range(row, row + tables.cells, LANES):
             price, step = load(prices, cell), load(tables.used, cell) * share - reals(rate * settles)
-            trend = load(tables.trend, cell)
+            step, trend = min(step, reals(2)), load(tables.trend, cell)
             trend = trend + (step - trend) * reals(settles * stepping.fade)
             step = step + step * step * reals(0.5) + trend * reals(settles * stepping.momentum)
             moved = price + (price + reals(lift)) * step
-            price = max(moved, reals(0))
+            price = min(max(moved, reals(0)), reals(MAX_PRICE))
             store(tables.trend, cell, where(moved < reals(0), reals(0), trend))
             store(prices, cell, price)
             store(tables.total, cell, load(tables.total, cell) + price)

@@ -31,7 +31,10 @@ class Profile:
     def sampled(self, cell: float, cells: int, span: float = 1, priced_span: float = 1) -> Floats:
         """On other cells. Prices matter most where a shop fills and drains, so if they were found for another
         span, it is the middle that stretches."""
-        edges, own_edges = np.arange(cells + 1.0) * cell, np.linspace(0, self.span, self.prices.shape[1] + 1)
+        edges, own_edges = (
+            np.arange(cells + 1.0) * float(cell),
+            np.linspace(0, self.span, self.prices.shape[1] + 1),
+        )
         if span != priced_span:
             end, far = 3 * min(span, priced_span) / 8, edges[-1]
             edges = np.interp(

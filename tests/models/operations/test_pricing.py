@@ -88,6 +88,13 @@ def test_a_coarse_grid_loses_little(objective):
     assert float(coarse.checked_bound / 10**9) == pytest.approx(float(fine.checked_bound), rel=0.02)
 
 
+@pytest.mark.parametrize("objective", ["makespan", "weighted-completion"])
+def test_times_beyond_int64_are_priced(objective):
+    data = {"problem": "shop", "times": [[10**17, "1e-30"], [10**17, 5], [2 * 10**17, 1]]}
+    least = {"makespan": 4 * 10**17, "weighted-completion": 7 * 10**17}[objective]
+    assert 0.95 * least < priced(data, objective, 200)[0].checked_bound < 1.01 * least
+
+
 def test_the_same_seed_repeats_the_prices():
     case = random_workshop(1, "flow", "weighted-completion", jobs=10, steps=3)
     first, second = (priced(*case, 100)[1].checked.certificate["prices"].tolist() for _ in range(2))
