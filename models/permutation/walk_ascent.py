@@ -13,8 +13,8 @@ from schedcert.models.permutation.walk_kernels import LANES, ORIGIN, fill, trace
 from schedcert.numeric.numbers import Floats, Int64s, Ints
 
 SCALE = 256
-# Pairs of jobs times ticks: in the certificate, and in the passes of one step.
-MAX_ARCS, MAX_VECTORS = 6e7, 3e7
+# Pairs of jobs times ticks.
+MAX_ARCS = 6e7
 # The share of each new subgradient in the direction.
 MIX = 0.15
 # For each step on a rough grid, so many follow on the fine one.
@@ -30,8 +30,8 @@ def finest_tick(line: FlowLine) -> int | None:
     jobs, span = line.job_count, line.horizon - int(line.release.min())
     if line.machine_count > 1 or line.is_max or jobs < 2 or not line.leaves_room(SCALE * 10**4):
         return None
-    tick, shortest = math.ceil(span * max(jobs, 50) ** 2 / MAX_ARCS), _shortest_step(line)
-    return tick if tick <= shortest and span * max(jobs, 25) ** 2 <= MAX_VECTORS * shortest else None
+    tick = math.ceil(span * max(jobs, 50) ** 2 / MAX_ARCS)
+    return tick if tick <= _shortest_step(line) else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,8 @@ class WalkGrid:
         setups[-1] = np.maximum(setups[-1], line.release) - self._origin
         self._steps = (setups + times + half) // tick
         np.fill_diagonal(self._steps, self._ticks + LANES)
-        self._stride = int(min(LANES, self._steps[:-1].min()))
+        shortest = self._steps[:-1].min(axis=0)
+        self._short = np.argsort(shortest), int((shortest < LANES).sum())
         self._earliest = ORIGIN + (line.release - self._origin + times + half) // tick
         moments = self._origin + tick * np.arange(-ORIGIN, self._ticks + LANES)
         self._costs = line.costs(slice(None), moments[:, None]).T.astype(np.float32, order="C")
@@ -76,8 +77,8 @@ class WalkGrid:
         self._stop = stop = ORIGIN + min(max(int(gaining), 1) * LANES, self._ticks)
         for table in self._tables:
             table[:, stop : stop + LANES] = 0
-        fill(self._tables, self._costs, single, self._steps, self._earliest, stop, self._stride)
-        self.seconds = 1e-4 + 4.5e-9 * len(prices) * (len(prices) + 5) * stop / self._stride
+        filled = fill(self._tables, self._costs, single, self._steps, self._earliest, *self._short, stop)
+        self.seconds = 1e-4 + 6e-9 * (len(prices) + 5) * filled
         return trace(self._tables, self._steps, self._earliest, stop, visits) + prices.sum(), visits
 
     def guide(self, prices: Floats) -> WalkPrices:
@@ -110,7 +111,7 @@ class WalkAscent:
         )
         # A job gains nothing from a price above the most that it can cost.
         self._dearest = line.costs(slice(None), np.array(line.horizon)) + prices.max() * (line.weights > 0)
-        self._prices, self._length = np.minimum(prices, self._dearest), 1.0
+        self._prices, self._length = np.minimum(prices, self._dearest), 0.7
         self._rough.walk(self._prices)
         fine_share = FINE_SHARE * rough / tick if rough > tick else 0
         self.seconds_per_step = self._rough.seconds * (1 + min(fine_share, 1))

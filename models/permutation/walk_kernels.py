@@ -3,7 +3,7 @@
 import numpy as np
 
 from schedcert.numeric.compiling import kernel_with
-from schedcert.numeric.lanes import REAL_LANES, load, reals, store, where
+from schedcert.numeric.lanes import REAL_LANES, count, load, reals, store, where
 from schedcert.numeric.numbers import Floats, Int64s
 
 LANES = REAL_LANES
@@ -17,31 +17,54 @@ _kernel = kernel_with(_nrt=False)
 
 
 @_kernel
-def fill(
-    tables: Tables, costs: Floats, prices: Floats, steps: Int64s, earliest: Int64s, stop: int, stride: int
-) -> None:
-    """Columns from `stop` on must hold 0. No step is shorter than `stride`, so that many lanes are right,
-    and the next pass writes over the others."""
+def _settle(
+    tables: Tables, costs: Floats, price: float, steps: Int64s, job: int, column: int, ready: int, stop: int
+) -> bool:
+    """Fill one vector of a job's rows. Returns whether that changed them."""
     best, second, other = tables
     jobs, width = best.shape
-    for column in range(stop - LANES, ORIGIN - LANES, -stride):
-        for job in range(jobs):
-            least, runner_up, chosen = reals(0), reals(0), reals(-1)
-            for following in range(jobs):
-                at = following * width + min(column + steps[job, following], stop)
-                onward = where(load(second, at) == reals(job), load(other, at), load(best, at))
-                chosen = where(onward < least, reals(following), chosen)
-                runner_up, least = min(runner_up, max(least, onward)), min(least, onward)
-            at = job * width + column
-            charge = load(costs, at) - reals(prices[job])
-            store(best, at, charge + least)
-            store(other, at, charge + runner_up)
-            store(second, at, chosen)
-            # A job that could end before its release date allows must wait.
-            ready = min(earliest[job], stop)
-            for early in range(column, min(ready, column + LANES)):
-                best[job, early], other[job, early] = best[job, ready], other[job, ready]
-                second[job, early] = second[job, ready]
+    least, runner_up, chosen = reals(0), reals(0), reals(-1)
+    for following in range(jobs):
+        at = following * width + min(column + steps[job, following], stop)
+        onward = where(load(second, at) == reals(job), load(other, at), load(best, at))
+        chosen = where(onward < least, reals(following), chosen)
+        runner_up, least = min(runner_up, max(least, onward)), min(least, onward)
+    at = job * width + column
+    before, charge = (load(best, at), load(second, at), load(other, at)), load(costs, at) - reals(price)
+    store(best, at, charge + least)
+    store(second, at, chosen)
+    store(other, at, charge + runner_up)
+    # A job that could end before its release date allows must wait.
+    for early in range(column, min(ready, column + LANES)):
+        best[job, early], other[job, early] = best[job, ready], other[job, ready]
+        second[job, early] = second[job, ready]
+    same = (before[0] == load(best, at)) & (before[1] == load(second, at)) & (before[2] == load(other, at))
+    return bool(count(same) < LANES)
+
+
+@_kernel
+def fill(
+    tables: Tables,
+    costs: Floats,
+    prices: Floats,
+    steps: Int64s,
+    earliest: Int64s,
+    short_first: Int64s,
+    short: int,
+    stop: int,
+) -> int:
+    """Columns from `stop` on must hold 0. The `short` jobs can be reached within one vector, so they are
+    filled until nothing changes. Each pass makes one more lane right at least. Returns the vectors filled."""
+    filled = 0
+    for column in range(stop - LANES, ORIGIN - LANES, -LANES):
+        at, unchanged = 0, 0
+        while at < len(short_first):
+            job = short_first[at]
+            changed = _settle(tables, costs, prices[job], steps, job, column, min(earliest[job], stop), stop)
+            at, filled, unchanged = at + 1, filled + 1, 0 if changed else unchanged + 1
+            if at == short and unchanged < short:
+                at = 0
+    return filled
 
 
 @_kernel

@@ -9,15 +9,15 @@ from schedcert.engine.operations.plans import WorkshopRun
 from schedcert.engine.pace import Pace
 from schedcert.engine.permutation.incumbent import Incumbent
 from schedcert.models.operations.quick import post_quick_bounds
-from schedcert.models.permutation.order_bounds import OrderBounds, needs_time_prices
+from schedcert.models.permutation.order_bounds import FEW_JOBS, OrderBounds, needs_time_prices
 
 if TYPE_CHECKING:
     from schedcert.models.operations.bounding import Bounder
 
 # As a share of the best value, what a bound must be likely to gain in the whole time limit.
 LEAST_GAIN = 0.02
-# So few jobs are solved and proven with no search, and so with nothing to compile.
-TINY_JOBS = 8
+# So few jobs always close here, whatever their numbers. Fewer still need no search, and so no compilation.
+TINY_JOBS, JOBS_WITHOUT_SEARCH = FEW_JOBS, 8
 # Bounds need a good order to aim at.
 HEAD_START_SECONDS = 0.03
 
@@ -65,7 +65,9 @@ def _run(run: WorkshopRun, bounding_share: float) -> None:
         return
     incumbent, pace = Incumbent(run), Pace(run)
     bounds: list[Effort] = [OrderBounds(incumbent, pace)] if bounding_share else []
-    while bounds and incumbent.line.job_count <= TINY_JOBS and not (bounds[0].finished or pace.over()):
+    while (
+        bounds and incumbent.line.job_count <= JOBS_WITHOUT_SEARCH and not (bounds[0].finished or pace.over())
+    ):
         pace.charge(bounds[0].advance())
     if pace.over() or incumbent.line.job_count == 1:
         return
