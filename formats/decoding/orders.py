@@ -87,13 +87,14 @@ def _queue(shop: Workshop, place: Place, jobs: list[int]) -> list[int]:
                 "list pairs of job and operation"
             )
         if isinstance(shop, JobShopInstance) and count > most:
-            most = sum(shop.machines[station] in ways for ways in shop.routes[job])
+            steps = np.flatnonzero([shop.machines[station] in ways for ways in shop.routes[job]])
+            visits[job], most = deque(operations.at(np.full(len(steps), job), steps).tolist()), len(steps)
         if count > max(most, isinstance(shop, ShopInstance)):
             raise InputError(
                 f"{words}: job {shop.jobs[job]} appears {counted(count, 'time')}, "
                 f"but has {counted(most, 'operation')} there"
             )
-    return [visits[job].popleft() for job in jobs if visits[job]]
+    return [each for job in jobs if visits[job] and (each := visits[job].popleft()) >= 0]
 
 
 def _without_delay(operations: Operations, queues: list[list[int]]) -> list[int]:

@@ -15,7 +15,7 @@ from schedcert.instances.errors import InputError, shown
 from schedcert.instances.jobshop import JobShopInstance
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.workshop import Workshop
-from schedcert.numeric.numbers import Int64s, Ints, Scaled, common_unit, narrow
+from schedcert.numeric.numbers import Int64s, Scaled, common_unit, narrow
 
 
 def sound_rows(shop: Workshop, schedule: Schedule) -> NDArray[np.bool_]:
@@ -92,10 +92,10 @@ def _steps_by_machine(
 
 
 def found_steps(
-    shop: JobShopInstance, jobs: Int64s, machines: Int64s | None, moments: Ints
+    shop: JobShopInstance, jobs: Int64s, machines: Int64s | None, moments: dict[str, Scaled]
 ) -> tuple[Int64s, str]:
     """Each row's operation, where no column says it: by its machine, or else by its turn in the job."""
-    rows = np.argsort(moments, kind="stable").tolist()
+    rows = np.lexsort([moments[role].ints for role in ("p", "end", "start") if role in moments]).tolist()
     if machines is not None and not shop.operations.is_flexible:
         steps = _steps_by_machine(shop, jobs, machines, rows)
         if steps is not None:

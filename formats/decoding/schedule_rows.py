@@ -150,9 +150,7 @@ def _timed_rows(instance: Instance, table: Table, used: dict[str, Column], from_
     for machines, assumed in countings:
         own, said = keys, [*notes, *assumed]
         if isinstance(instance, JobShopInstance) and steps is None:
-            found, note = found_steps(
-                instance, first, machines, (moments.get("start") or moments["end"]).ints
-            )
+            found, note = found_steps(instance, first, machines, moments)
             own, said = (first, found), [*said, note]
         readings.append(timed(instance, own, machines, moments, said))
     return likeliest(instance, readings) if isinstance(instance, Workshop) else readings[0]

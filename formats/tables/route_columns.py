@@ -69,6 +69,20 @@ def _operation(columns: list[Column]) -> Column | None:
     return _one(numbered or columns, "operations")
 
 
+def _has_a_row_for_each_job(table: Table, job: Column, machines: list[Column]) -> bool:
+    """Some column names each row, and no machine or operation varies. What repeats is then a product."""
+    own = next(filter(job_columns.is_distinct, table.having("job")), None)
+    if own is None or any(
+        len(set(each.cells) - {None}) > 1 for each in (*machines, *table.having("machine"))
+    ):
+        return False
+    if own is not job and key(job.heading).startswith("job"):
+        table.warnings.append(
+            f"each {own.label} was read as a job. If they are a job shop's operations, head them 'operation'"
+        )
+    return True
+
+
 def route_columns(table: Table, choices: Choices) -> RouteColumns | None:
     """None unless jobs have several rows, or the rows name both an operation and a machine."""
     words = _words(table, choices)
@@ -81,6 +95,8 @@ def route_columns(table: Table, choices: Choices) -> RouteColumns | None:
         or not (machines or steps)
         or not (_repeats(job) or (machines and table.having("machine")[1:]))
     ):
+        return None
+    if _has_a_row_for_each_job(table, job, machines):
         return None
     times = [each for each in words if each.role == "p"] or [
         each for each in words if _TIME.fullmatch(words[each])

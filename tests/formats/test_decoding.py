@@ -134,6 +134,13 @@ def test_faulty_lists_are_refused_with_the_cause(source, message):
     assert message in refusal(read_schedule, JOB_SHOP, source)
 
 
+def test_work_of_no_length_may_be_listed():
+    shop = schedcert.JobShopInstance([[{1: 0}, {2: 3}, {1: 4}], [{1: 2}]])
+    assert starts_of(shop, [[1, 2, 1], [1]]) == starts_of(shop, [[2, 1], [1]]) == [0, 0, 3, 0]
+    rows = [["job", "start", "end"], [1, 0, 3], [1, 0, 0], [1, 3, 7], [2, 0, 2]]
+    assert not evaluate(shop, "makespan", read_schedule(shop, rows)).violations
+
+
 def test_a_wrong_machine_or_start_is_a_violation():
     wrong = [(1, 1, "1", 0, 4), *FULL[1:]]
     assert "cannot do it" in quick(JOB_SHOP, wrong).violations[0]

@@ -77,6 +77,13 @@ def test_a_jobs_dates_and_weight_stand_on_one_of_its_rows_or_on_all(files):
     assert "job 'A' has two values" in files.refusal(rows)
 
 
+def test_a_product_that_repeats_makes_no_job_shop(files):
+    shop = files.read("Product,Order,Cut,Weld\nDoor,W1,4,7\nDoor,W2,5,2\n")
+    assert (shop.jobs, shop.times, shop.warnings) == (("W1", "W2"), [[4, 7], [5, 2]], ())
+    assert files.read("job,operation,machine,p,d\nA,1,Saw,3,9\nB,1,Saw,4,8\n").problem == "single"
+    assert "head them 'operation'" in files.read("Job,Task,M1,M2\nA,O11,4,7\nA,O12,5,2\n").warnings[0]
+
+
 def test_hours_and_minutes(files):
     assert files.read([HEADER, *([*row[:3], f"0:0{row[3]}"] for row in LONG)]).routes == ROUTES
 
