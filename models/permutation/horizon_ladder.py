@@ -63,7 +63,11 @@ class Ladder:
         return max(math.log(high.nodes / low.nodes) / (high.horizon - low.horizon), 0.0)
 
     def _expected(self, horizon: int) -> float:
-        return self._refuted.nodes * math.exp(min(100, self._steepness() * (horizon - self._refuted.horizon)))
+        low, high = self._refuted, self._too_large
+        growth = math.exp(min(100, self._steepness() * (horizon - low.horizon)))
+        # Trees grow by leaps, so one leap is no reason to leave the very next horizon untried.
+        untried = horizon == low.horizon + 1 and (high is None or high.horizon > horizon)
+        return low.nodes * (min(growth, GROWTH) if untried else growth)
 
     def _split(self, parts: int) -> int:
         """The first depth with subtrees enough to share out evenly."""
@@ -75,7 +79,8 @@ class Ladder:
         top, affordable = self._top, self._affordable(seconds)
         if self.finished or self._expected(top) > 1000 * affordable:
             return False
-        if self._too_large is not None and self._too_large.horizon <= top:
+        known = self._too_large is not None and self._too_large.horizon <= top
+        if known or self._widths.max() < SUBTREES_PER_PART * SAMPLE_ONE_IN:
             return self._expected(top) <= affordable
         nodes = estimate(self._pace, self._table, top, self._split(1), SAMPLE_ONE_IN, affordable)
         self._too_large = _Rung(top, max(min(nodes, 4 * affordable), self._refuted.nodes))
