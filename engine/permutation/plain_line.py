@@ -50,6 +50,14 @@ class PlainLine:
         return int(self.ends(order)[-1, -1])
 
 
+def johnson_order(first: Ints, second: Ints) -> Int64s:
+    """The best order on two machines (Johnson 1954)."""
+    early, late = np.flatnonzero(first < second), np.flatnonzero(first >= second)
+    return np.append(
+        early[np.argsort(first[early], kind="stable")], late[np.argsort(-second[late], kind="stable")]
+    )
+
+
 def schedule_in_order(shop: ShopInstance, order: Int64s) -> Schedule:
     """Every machine takes the jobs in this order. The shop has one machine a stage, and no set-ups."""
     line = PlainLine.of(shop)

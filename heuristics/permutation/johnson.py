@@ -4,20 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from schedcert.engine.permutation.plain_line import PlainLine, schedule_in_order
+from schedcert.engine.permutation.plain_line import PlainLine, johnson_order, schedule_in_order
 from schedcert.engine.run import Run
 from schedcert.instances.shop import ShopInstance
-from schedcert.numeric.numbers import Int64s, Ints
+from schedcert.numeric.numbers import Int64s
 
 MOST_SPLITS = 5
-
-
-def johnson_order(first: Ints, second: Ints) -> Int64s:
-    """The best order on two machines (Johnson 1954)."""
-    early, late = np.flatnonzero(first < second), np.flatnonzero(first >= second)
-    return np.append(
-        early[np.argsort(first[early], kind="stable")], late[np.argsort(-second[late], kind="stable")]
-    )
 
 
 def _orders(line: PlainLine) -> Iterator[Int64s]:

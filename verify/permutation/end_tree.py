@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from schedcert.instances.bound import Certificate
-from schedcert.instances.shop import ShopInstance
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.lanes import aligned_zeros
 from schedcert.numeric.numbers import Int64s
@@ -23,6 +22,7 @@ from schedcert.verify.permutation.end_tree_replay import (
     OUT_OF_BITS,
     replay,
 )
+from schedcert.verify.permutation.machine_pair import require_one_order
 
 MAX_HORIZON, MAX_GRID = 2**48, 10**100
 MAX_JOBS, MAX_PARTS = 10_000, 256
@@ -30,20 +30,6 @@ MAX_JOBS, MAX_PARTS = 10_000, 256
 MAX_WORK, SLICE_WORK = 2 * 10**12, 10**8
 MAX_BYTES_AT_ONCE = 2**29
 _FAULTS = {OUT_OF_BITS: "the tree has more nodes than bits", ORDER_FITS: "some order ends by the horizon"}
-
-
-def _require_one_order(shop: Workshop, objective: str) -> ShopInstance:
-    """Set-ups only delay an order. In a plain flow shop, some best schedule has the same order on the first
-    two machines, and on the last two; so up to three machines have one order."""
-    require(objective == "makespan", f"this kind of certificate says nothing of {objective}")
-    if not isinstance(shop, ShopInstance):
-        raise CertificateError("this kind of certificate is for flow shops")
-    plain = shop.routing == "flow" and max(shop.machines) == 1 and not shop.features
-    require(
-        shop.routing == "permutation" or (plain and shop.stage_count <= 3 and (shop.durations > 0).all()),
-        "this kind of certificate holds only where one job order is best",
-    )
-    return shop
 
 
 def _decoded(levels: Any) -> list[bytes]:
@@ -110,7 +96,7 @@ def end_tree_bound(workshop: Workshop, objective: str, certificate: Certificate)
     """Every order that ends by the horizon lies below the root, and below one child of each case that it
     lies below: a job is ruled out only if some machine could not then do all its work in time. The replay
     meets no whole order, so there is none. Times that are rounded down make no order longer."""
-    shop = _require_one_order(workshop, objective)
+    shop = require_one_order(workshop, objective)
     grid, horizon = integer(certificate, "grid", 1, MAX_GRID), integer(certificate, "horizon", 0, MAX_HORIZON)
     top, parts = _decoded(items(certificate, "top")), [_decoded(each) for each in items(certificate, "parts")]
     require(0 < len(parts) <= (MAX_PARTS if top else 1), "there are too many parts, or none")

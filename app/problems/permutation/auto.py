@@ -14,6 +14,7 @@ from schedcert.heuristics.operations import construction
 from schedcert.heuristics.permutation import johnson
 from schedcert.heuristics.permutation.head_start import SHARE, head_start, takes_head_start
 from schedcert.instances.shop import ShopInstance
+from schedcert.models.permutation.machine_pairs import post_pair_bound
 from schedcert.models.shop import loads
 from schedcert.problems.permutation import any_objective
 
@@ -42,6 +43,7 @@ def _is_plain_makespan(run: WorkshopRun) -> TypeGuard[Run[ShopInstance]]:
 def quick_bounds(run: WorkshopRun) -> None:
     if _is_plain_makespan(run):
         loads.post_quick_bounds(run)
+        post_pair_bound(run)
     if not _is_plain_makespan(run) or run.instance.features:
         any_objective.quick_bounds(run)
 
@@ -83,6 +85,7 @@ def lead_flow_shop(run: Run[ShopInstance]) -> Run[ShopInstance]:
     shop = run.instance
     if not (takes_head_start(shop) and shop.stage_count <= 3 and shop.durations.all()):
         return head_start(run)
+    post_pair_bound(run)
     if run.iterations is None:
         search_and_prove(run.part(SHARE * run.time_left()), SOLVING)
         return run

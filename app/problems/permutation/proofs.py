@@ -3,6 +3,10 @@
 from schedcert.output.proofs import Proofs
 
 PROOFS: Proofs = {
+    "machine-pair": (
+        "Suppose that only two of the machines ever made a job wait. Johnson's rule then gives the best "
+        "order, and with the least work before the one and after the other it takes as long as the bound."
+    ),
     "end-tree": (
         "Suppose that some job order ended before the bound. The proof builds it from both ends, trying "
         "every job that could come next at the front or at the back. A job cannot if some machine would then "
