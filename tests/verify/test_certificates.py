@@ -16,7 +16,7 @@ from soak.forgeries import forgeries
 
 KINDS = {
     "shop": ("job", "stage", "prices", "price-tree"),
-    "single": ("terms", "slopes", "time-prices", "on-time", "paths"),
+    "single": ("terms", "slopes", "time-prices", "on-time", "paths", "tails"),
     "cyclic": ("precedence-prices", "chain", "overdue-chain"),
 }
 WORDS = [kind for kinds in KINDS.values() for kind in kinds]

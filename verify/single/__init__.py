@@ -48,6 +48,7 @@ BOUNDS: Checkers = {
     "terms": _never_idle(terms_bound),
     "slopes": _never_idle(slopes_bound),
     "paths": _never_idle(when_needed("single.paths:paths_bound")),
+    "tails": _never_idle(when_needed("single.tails:tails_bound")),
     "on-time": _never_idle(on_time_bound),
     "time-prices": _never_idle(time_price_bound),
     **{kind: _for_five_objectives(each) for kind, each in (operations.BOUNDS | permutation.BOUNDS).items()},

@@ -12,17 +12,21 @@ from schedcert.instances.errors import InputError
 from schedcert.models.single import enumeration, on_time
 from schedcert.models.single.branch import Pricing
 from schedcert.models.single.coarse import Coarse
+from schedcert.models.single.falling_prices import Tardy
 from schedcert.models.single.slopes import Relaxation, slopes_bound
 from schedcert.models.single.start import Start
 from schedcert.models.single.terms import Terms
 from schedcert.models.single.time_prices import best_time_prices, time_price_bound
 from schedcert.models.single.tree import Tree
 from schedcert.problems.single.branching import FIRST_ROUNDS, SOURCE, Branching, search_alone
+from schedcert.problems.single.tardiness import ROUNDS, Rounds
 from schedcert.solving.isolated import call_isolated
 
 # The part of the time that the bound from lines may take.
 LINES_SHARE = 0.4
 MAX_JOBS_FOR_CPSAT = 30
+# Up to so many jobs times the horizon, paths over time are quicker than more than so many rounds of tails.
+FEW_VERTICES, ROUNDS_BEFORE_PATHS = 1_200_000, 4
 
 
 def _start(run: SingleRun, jobs: Jobs, incumbent: Incumbent, *, prove: bool) -> Start:
@@ -86,13 +90,28 @@ def ask_a_solver(run: SingleRun, most_jobs: int) -> None:
             call_isolated("schedcert.models.single.cpsat:solve", run.part(0.8 * run.time_left()))
 
 
+def _by_tails(run: SingleRun, jobs: Jobs, incumbent: Incumbent, tardy: Tardy) -> None:
+    incumbent.floor = math.ceil(run.checked_bound / jobs.unit)
+    rounds = Rounds(run, tardy, incumbent)
+    rounds.play(ROUNDS_BEFORE_PATHS if len(jobs) * jobs.horizon <= FEW_VERTICES else len(ROUNDS))
+    if not rounds.stopped():
+        search_alone(run, incumbent, FIRST_ROUNDS)
+    if not rounds.stopped():
+        if pricing := Pricing.of(incumbent.costs):
+            _branch(run, jobs, incumbent, pricing, Start.of_prices(rounds.prices.payments))
+        else:
+            ask_a_solver(run, MAX_JOBS_FOR_CPSAT)
+
+
 def auto(run: SingleRun) -> None:
     jobs = Jobs.of(run.instance, run.objective)
     if run.objective == "late-jobs":
         on_time.solve(run)
     with Publisher(run) as publish:
         incumbent = Incumbent(Costs.of(jobs), best_order(run), publish)
-        if run.objective != "late-jobs" and not run.stopped():
+        if run.objective == "weighted-tardiness" and (tardy := Tardy.of(incumbent.costs)):
+            _by_tails(run, jobs, incumbent, tardy)
+        elif run.objective != "late-jobs" and not run.stopped():
             start = _start(run, jobs, incumbent, prove=True)
             pricing = None if run.stopped() else Pricing.of(incumbent.costs)
             search_alone(run, incumbent, FIRST_ROUNDS)

@@ -1,0 +1,90 @@
+"""`auto` for weighted tardiness: ever finer prices on time, and ever wider recursions over tails."""
+
+import threading
+from functools import partial
+
+from schedcert.engine.single.job_costs import Incumbent
+from schedcert.engine.single.sequencing import SingleRun
+from schedcert.heuristics.single.search import Search
+from schedcert.instances.bound import Bound
+from schedcert.models.single.falling_prices import FallingPrices, Tardy
+from schedcert.models.single.tails import certificate, sweep, width_for
+from schedcert.numeric.compiling import clock
+
+SOURCE = "sets of last jobs"
+# For each round, the steps of the price and the most work for the recursion, in about nanoseconds.
+ROUNDS = ((24, 0), (128, 10**7), (128, 15 * 10**7), (384, 10**9), (768, 6 * 10**9), (768, 24 * 10**9))
+# The first rounds settle most instances, sooner than the local search could be loaded.
+QUICK_ROUNDS = 3
+STEPS_FOR_A_JOB = 3
+# A wider recursion is for the proof alone.
+MAX_SEARCHING_WIDTH = 2000
+# Prices are refined to within this share of the gap, or of the usual gap if that is less.
+TOLERANCE, USUAL_GAP = 0.003, 0.03
+
+
+class Rounds:
+    """Each round posts its bound, and gives the incumbent its order. `hurried`: time cut a round short."""
+
+    def __init__(self, run: SingleRun, jobs: Tardy, incumbent: Incumbent) -> None:
+        self.run, self.incumbent, self.prices = run, incumbent, FallingPrices.free(jobs)
+        self.hurried, self._played, self._steps = False, 0, 0
+        self._seconds_for_a_width = 0.0
+
+    def stopped(self) -> bool:
+        return self.run.stopped() or self.incumbent.settled or self.hurried
+
+    def _post(self, bound: int) -> None:
+        if bound > self.incumbent.floor:
+            unit = self.run.instance.unit * self.run.instance.weight_unit
+            self.run.prove(Bound(bound * unit, SOURCE, certificate(self.prices, bound)))
+            self.incumbent.floor = bound
+
+    def _refine(self, steps: int) -> None:
+        old, value = self.prices, self.incumbent.value
+        tolerance = TOLERANCE * min(value - self.incumbent.floor, USUAL_GAP * value) * old.jobs.scale
+        new = old.refined(steps, tolerance, self.run.part(0.7 * self.run.time_left()).stopped)
+        self._steps, self.prices = steps, max(new, old, key=lambda prices: prices.value)
+
+    def _sweep(self, width: int) -> None:
+        """Its check takes about as long again, so it gets half of the time that is left."""
+        run, began = self.run, clock()
+        if run.iterations is None and width * self._seconds_for_a_width > 0.45 * run.time_left():
+            width, self.hurried = 1 + int(0.45 * run.time_left() / self._seconds_for_a_width), True
+        share, searching = run.part(run.time_left() / 2), width <= MAX_SEARCHING_WIDTH
+        found = sweep(self.prices, self.incumbent.value, width, share.stopped, searching=searching)
+        self._seconds_for_a_width = (clock() - began) / width * (self._played >= QUICK_ROUNDS - 1)
+        if found is None:
+            self.hurried = True
+            self._post(-(-self.prices.value // self.prices.jobs.scale))
+            return
+        if found.order is not None:
+            self.incumbent.consider(found.order)
+        self._post(found.bound)
+
+    def _play(self, until: int) -> None:
+        while self._played < until and not self.stopped():
+            (steps, work), count = ROUNDS[self._played], len(self.incumbent.costs)
+            if (steps := min(steps, STEPS_FOR_A_JOB * count)) > self._steps:
+                self._refine(steps)
+            self._sweep(width_for(work, count))
+            self._played += 1
+
+    def play(self, until: int = len(ROUNDS)) -> None:
+        """Play up to that round. After the quick ones, the other workers search meanwhile."""
+        run, over = self.run, threading.Event()
+
+        def go_on() -> None:
+            try:
+                self._play(until if run.iterations is None else min(until, run.iterations))
+            finally:
+                over.set()
+
+        def walk(worker: int) -> None:
+            search = Search(self.incumbent, (run.seed, worker, 2), lambda: over.is_set() or run.stopped())
+            while not search.stopped():
+                search.round()
+
+        self._play(QUICK_ROUNDS)
+        if not self.stopped():
+            run.together([go_on, *(partial(walk, worker) for worker in range(1, run.workers))])

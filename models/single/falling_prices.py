@@ -1,0 +1,143 @@
+"""Prices on machine time that fall in steps, at which each job buys one whole run.
+
+The steps are few at first, and are then put where the price falls fastest. No time is rounded, and nothing
+grows with the length of the horizon.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from schedcert.engine.single.job_costs import Costs
+from schedcert.models.single.price_lp import Rows, best_worth
+from schedcert.numeric.numbers import Floats, Int64s
+
+MAX_JOBS = 5000
+MAX_SCALE = 2**20
+# The linear program gets so many of the places that were cheapest at the last prices, for each job and knot.
+PLACES = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Tardy:
+    """Jobs by falling time, then rising weight, then falling due date. `numbers` are theirs in the instance.
+
+    Costs count in 1 / `scale`, and `w` includes that.
+    """
+
+    p: Int64s
+    d: Int64s
+    w: Int64s
+    numbers: Int64s
+    scale: int
+
+    @classmethod
+    def of(cls, costs: Costs) -> "Tardy | None":
+        """None if the jobs are too many, or a sum could overflow."""
+        span = int(costs.p.sum()) + int(np.abs(costs.d).max())
+        scale = min(MAX_SCALE, 2**59 // (span * (int(costs.tardy.sum()) + 1)))
+        if not scale or len(costs) > MAX_JOBS:
+            return None
+        p, d, w = (each.astype(np.int64) for each in (costs.p, costs.d, costs.tardy))
+        numbers = np.lexsort((-d, w, -p))
+        return cls(p[numbers], d[numbers], w[numbers] * scale, numbers, scale)
+
+    @cached_property
+    def horizon(self) -> int:
+        return int(self.p.sum())
+
+    def places(self, knots: Int64s) -> Int64s:
+        """For each job, the ends at which it can be cheapest: a start at each knot, and last its due date."""
+        ends = np.column_stack([knots + self.p[:, None], np.maximum(self.d, self.p)])
+        return np.minimum(ends, self.horizon)
+
+
+@dataclass(frozen=True, eq=False)
+class FallingPrices:
+    """A unit of time from `knots[k]` to the next costs `prices[k]`."""
+
+    jobs: Tardy
+    knots: Int64s
+    prices: Int64s
+
+    @cached_property
+    def heights(self) -> Int64s:
+        """All time up to t, in step k, is worth `heights[k] + prices[k] * t`."""
+        return np.cumsum(self.prices * np.diff(self.knots)) - self.prices * self.knots[1:]
+
+    def worth(self, times: Int64s) -> Int64s:
+        step = np.searchsorted(self.knots[1:-1], times)
+        return self.heights[step] + self.prices[step] * times
+
+    def paid(self, ends: Int64s) -> Int64s:
+        """What each job pays, for lateness and time, at each end in its row."""
+        p, d, w = (each[:, None] for each in (self.jobs.p, self.jobs.d, self.jobs.w))
+        return w * np.maximum(ends - d, 0) + self.worth(ends) - self.worth(ends - p)
+
+    @cached_property
+    def least(self) -> Int64s:
+        """For each step and job, the least that the job pays if it ends by the end of that step."""
+        jobs, ends = self.jobs, self.knots[None, 1:]
+        paid = self.paid(jobs.places(self.knots))
+        started = np.searchsorted(self.knots[1:], ends - jobs.p[:, None], "right")
+        least = np.take_along_axis(np.minimum.accumulate(paid, axis=1), started, axis=1)
+        np.minimum(least, paid[:, -1:], out=least, where=jobs.d[:, None] <= ends)
+        return np.ascontiguousarray(np.minimum(least, self.paid(ends)).T)
+
+    @cached_property
+    def value(self) -> int:
+        """The scaled bound: the jobs of any order together pay for all time, once."""
+        return int(self.least[-1].sum() - self.worth(self.knots[-1:])[0])
+
+    @property
+    def payments(self) -> Floats:
+        """The least that each job pays, in the instance's order and units."""
+        return self.least[-1][np.argsort(self.jobs.numbers)] / self.jobs.scale
+
+    @classmethod
+    def free(cls, jobs: Tardy) -> "FallingPrices":
+        """Time costs nothing. Its one inner knot is where the first job can turn late."""
+        knots = np.unique([0, np.clip((jobs.d - jobs.p).min(), 0, jobs.horizon), jobs.horizon])
+        return cls(jobs, knots, 0 * knots[1:])
+
+    def _finer_knots(self, count: int) -> Int64s:
+        """A step loses its width times its fall, so knots are spaced by the root of that."""
+        widths, falls = np.diff(self.knots), -np.diff(self.prices, prepend=self.prices[0], append=0)
+        need = np.sqrt((falls[1:] + falls[:-1] + 1e-9) * widths)
+        start = int(FallingPrices.free(self.jobs).knots[-2])
+        need = (need / need.sum() + 0.2 * widths / widths.sum()) * (self.knots[1:] > start)
+        inner = np.interp(
+            np.linspace(0, need.sum(), count + 1)[1:-1], np.append(0, need.cumsum()), self.knots
+        )
+        return np.unique(
+            np.append(np.minimum(inner.astype(np.int64), self.knots[-1]), [0, start, self.knots[-1]])
+        )
+
+    def _rows(self, knots: Int64s) -> Rows:
+        """With falling prices, no job gains by ending before its due date."""
+        jobs, ends = self.jobs, self.jobs.places(knots)
+        useful = (ends > ends[:, -1:]) & (np.diff(ends, prepend=0) > 0)
+        useful[:, -1] = True
+        room = PLACES * (len(ends) + len(knots))
+        if self.prices.any() and useful.sum() > room:
+            extra = (self.paid(ends) - self.least[-1][:, None]) / jobs.p[:, None]
+            extra[:, -1] = -1
+            useful &= extra <= np.partition(extra[useful], room)[room]
+        job, end = np.nonzero(useful)[0], ends[useful]
+        times = np.array([end, end - jobs.p[job]])
+        step = np.searchsorted(knots[1:-1], times)
+        part, sign = (times - knots[step]) / np.diff(knots)[step], np.array([[1], [-1]])
+        cost = jobs.w[job] * np.maximum(end - jobs.d[job], 0.0)
+        return Rows(job, cost, np.vstack([step, step + 1]), np.vstack([sign * (1 - part), sign * part]))
+
+    def refined(self, count: int, tolerance: float, stopped: Callable[[], bool]) -> "FallingPrices":
+        """The best prices on about `count` steps, to within `tolerance` of their scaled bound."""
+        knots = self._finer_knots(count)
+        if len(knots) < 3:
+            return self
+        worth = best_worth(self._rows(knots), knots.astype(np.float64), tolerance, stopped)
+        prices = np.minimum.accumulate(np.nan_to_num(np.diff(worth) / np.diff(knots)))
+        prices = np.clip(np.rint(prices - prices[-1]), 0, float(self.jobs.w.sum())).astype(np.int64)
+        return FallingPrices(self.jobs, knots, np.minimum(prices, self.jobs.w.sum()))

@@ -1,0 +1,150 @@
+"""The recursion over tails and its checker, against enumeration and a checker written from the manual."""
+
+import random
+from fractions import Fraction
+
+import pytest
+from hypothesis import given
+
+from helpers.calls import solve_here
+from helpers.single_cases import example, instances, optimum, random_instance
+from schedcert.engine.single.job_costs import Costs
+from schedcert.engine.single.sequencing import Jobs
+from schedcert.instances.single import SingleInstance
+from schedcert.models.single import falling_prices
+from schedcert.models.single.falling_prices import FallingPrices, Tardy
+from schedcert.models.single.tails import certificate, sweep
+from schedcert.problems.single import tardiness
+from schedcert.verify.checkers import derive_bound
+from schedcert.verify.fields import CertificateError
+from schedcert.verify.single import tails
+
+TARDINESS = "weighted-tardiness"
+
+
+def priced(instance, steps):
+    costs = Costs.of(Jobs.of(instance, TARDINESS))
+    return costs, FallingPrices.free(Tardy.of(costs)).refined(steps, 1.0, bool)
+
+
+def enumerated(instance):
+    return solve_here(instance, "enumerate", objective=TARDINESS, time_limit=100).objective
+
+
+def holds(instance, proof):
+    try:
+        return bool(derive_bound(instance, TARDINESS, proof))
+    except CertificateError:
+        return False
+
+
+def by_the_manual(instance, proof):
+    columns = (instance.durations, instance.due_dates, instance.weights)
+    jobs = sorted(zip(*(each.tolist() for each in columns), strict=True), key=lambda j: (-j[0], j[2], -j[1]))
+    ends, scale = [*proof["knots"], sum(job[0] for job in jobs)], proof["scale"]
+
+    def worth(time):
+        return sum(proof["prices"][sum(knot <= at for knot in ends)] for at in range(time))
+
+    def cost(job, end):
+        return jobs[job][2] * max(0, end - jobs[job][1])
+
+    def least(job, until):
+        p = jobs[job][0]
+        return min(scale * cost(job, end) + worth(end) - worth(end - p) for end in range(p, until + 1))
+
+    level = {frozenset(range(len(jobs))): 0}
+    while level:
+        longer = {}
+        for left, paid in level.items():
+            time = sum(jobs[job][0] for job in left)
+            owed = sum(least(job, min(end for end in ends if end >= time)) for job in left) - worth(time)
+            if scale * paid + max(0, owed) > scale * (proof["bound"] - 1):
+                continue
+            if not left:
+                return False
+            for job in [job for job in sorted(left) if jobs[job][1] >= time][-1:] or [
+                j
+                for j in left
+                if not any(
+                    i < j and jobs[i][2] <= jobs[j][2] and cost(i, time) <= cost(j, time) for i in left
+                )
+            ]:
+                total = paid + cost(job, time)
+                longer[left - {job}] = min(total, longer.get(left - {job}, total))
+        level = longer
+    return True
+
+
+@given(instances(most=6))
+def test_a_wide_sweep_is_exact_and_a_narrow_one_is_a_bound(instance):
+    unit, best = instance.unit * instance.weight_unit, optimum(instance, TARDINESS)[0]
+    costs, prices = priced(instance, 4)
+    for width, searching in ((1, True), (1, False), (99, False)):
+        found = sweep(prices, best // unit + 3, width, bool, searching=searching)
+        assert derive_bound(instance, TARDINESS, certificate(prices, found.bound)) <= (best,)
+    assert found.bound * unit == costs.value(found.order) * unit == best
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_prices_lose_the_optimum_or_prove_more(seed):
+    draw = random.Random(seed)
+    for _ in range(25):
+        instance = random_instance(draw.randint(2, 9), draw.random(), *draw.choice([(2, 2), (9, 5)]))
+        best = enumerated(instance) // (instance.unit * instance.weight_unit)
+        knots = sorted({draw.randrange(instance.durations.sum()) for _ in range(5)} - {0})
+        prices = sorted((draw.randint(0, 40) for _ in range(len(knots) + 1)), reverse=True)
+        proof = {"kind": "tails", "scale": draw.randint(14, 20), "knots": knots, "prices": prices}
+        for bound in (best, best + 1):
+            claim = proof | {"bound": bound}
+            assert holds(instance, claim) == by_the_manual(instance, claim) == (bound == best)
+
+
+def test_a_narrow_sweep_needs_no_more_room_in_the_checker(monkeypatch):
+    instance = random_instance(60, 3, longest=100)
+    costs, prices = priced(instance, 12)
+    found = sweep(prices, costs.value(prices.jobs.numbers), 5, bool, searching=True)
+    assert prices.value < found.bound * prices.jobs.scale and found.bound < costs.value(found.order)
+    monkeypatch.setattr(tails, "MAX_TAILS", 20)
+    assert holds(instance, certificate(prices, found.bound))
+    with pytest.raises(CertificateError, match="too long"):
+        derive_bound(instance, TARDINESS, certificate(prices, costs.value(found.order)))
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        ({"prices": [1, 2, 0]}, "knots must rise"),
+        ({"knots": [20, 20]}, "knots must rise"),
+        ({"knots": [20, 66]}, "'knots' must be"),
+        ({"prices": [2, 1]}, "3 values"),
+        ({"prices": [2, 1, -1]}, "'prices' must be"),
+        ({"prices": [2**59, 1, 0]}, "'prices' must be"),
+        ({"scale": 2**50}, "too large"),
+        ({"bound": 2**61}, "'bound' must be"),
+        ({"bound": 10**6}, "costs less"),
+    ],
+)
+def test_damage_is_refused(change, reason):
+    proof = {"kind": "tails", "bound": 100, "scale": 1, "knots": [20, 40], "prices": [2, 1, 0]}
+    assert derive_bound(example(), TARDINESS, proof) == (100,)
+    with pytest.raises(CertificateError, match=reason):
+        derive_bound(example(), TARDINESS, proof | change)
+
+
+def test_sixty_times_of_six_decimals_are_proven():
+    whole = random_instance(60, 1, longest=10**8)
+    instance = SingleInstance(*([Fraction(x, 10**6) for x in each] for each in (whole.p, whole.d)), whole.w)
+    result = solve_here(instance, objective=TARDINESS, time_limit=100)
+    assert (result.status, result.evidence, result.certificate["kind"]) == ("optimal", "checked", "tails")
+
+
+@pytest.mark.parametrize(
+    ("module", "name", "value"), [(falling_prices, "MAX_JOBS", 0), (tardiness, "width_for", lambda *_: 1)]
+)
+def test_paths_take_over_where_tails_fall_short(module, name, value, monkeypatch):
+    instance = random_instance(30, 2, longest=50)
+    expected = solve_here(instance, objective=TARDINESS, time_limit=100).objective
+    monkeypatch.setattr(module, name, value)
+    result = solve_here(instance, objective=TARDINESS, time_limit=100, workers=2)
+    assert (result.status, result.objective, result.certificate["kind"]) == ("optimal", expected, "paths")
