@@ -1,13 +1,17 @@
 """Single-machine benchmarks. Prints a Markdown table, and a line for each run on standard error.
 
 python benchmarks/single.py DATA [--sets wt40,wt100] [--methods auto,cpsat,milp] [--every K]
+python benchmarks/single.py DATA --sets wt100-tardiness,tardy300 --beside OTHER/bin/schedcert
 
 DATA holds single-orlib/ with wt40.txt, wt100.txt and weighted-tardiness.csv.
+With --beside, whole commands are timed instead: this version's and the other, in turn on each instance.
 """
 
 import argparse
 import csv
+import json
 import statistics
+import subprocess
 import sys
 import tempfile
 import time
@@ -20,6 +24,7 @@ import numpy as np
 
 import schedcert
 from schedcert import InputError, SingleInstance
+from schedcert.formats.writing import write_instance
 
 HEADER = (
     "set",
@@ -39,6 +44,8 @@ HEADER = (
     "largest result MB",
 )
 
+BESIDE_HEADER = ("set", "command", "runs", "proven and checked", "mean gap", "worst gap", "mean s", "worst s")
+
 
 @dataclass(frozen=True)
 class Family:
@@ -48,6 +55,9 @@ class Family:
     count: int
     make: Callable[[int], SingleInstance]
     published: str | None = None
+
+    def numbers(self, every: int) -> range:
+        return range(1 + min(every, self.count) // 2, self.count + 1, every)
 
 
 def spread(jobs: int, number: int) -> SingleInstance:
@@ -64,6 +74,15 @@ def graded(jobs: int, number: int) -> SingleInstance:
     width, tightness = (0.2 * (1 + part) for part in divmod((number - 1) % 25, 5))
     due = np.maximum(0, p.sum() * (1 - tightness + width * (random.random(jobs) - 0.5))).astype(np.int64)
     return SingleInstance(p, due, *random.integers(1, 11, (2, jobs)))
+
+
+def tardy(jobs: int, number: int, decimals: int = 0) -> SingleInstance:
+    """p up to 100 and w up to 10, with three classes of due dates in turn: (tightness, range)."""
+    random, fine = np.random.default_rng([jobs, number]), 10**decimals
+    tightness, width = ((0.2, 0.2), (0.4, 0.6), (0.6, 0.6))[(number - 1) % 3]
+    p = random.integers(fine, 100 * fine + 1, jobs)
+    due = (p.sum() * (1 - tightness + width * (random.random(jobs) - 0.5))).astype(np.int64)
+    return SingleInstance(p / fine, due / fine, random.integers(1, 11, jobs))
 
 
 def paper(jobs: int, number: int) -> SingleInstance:
@@ -85,6 +104,9 @@ def families(data: Path) -> dict[str, Family]:
         found[f"{name}-tardiness"] = Family("weighted-tardiness", 125, partial(orlib, name), name)
     for objective in ("earliness-tardiness", "late-jobs", "lex"):
         found[f"wt100-{objective}"] = Family(objective, 125, partial(orlib, "wt100"))
+    found["tardy60-decimals"] = Family("weighted-tardiness", 9, partial(tardy, 60, decimals=6))
+    for jobs, count in ((300, 9), (2000, 3)):
+        found[f"tardy{jobs}"] = Family("weighted-tardiness", count, partial(tardy, jobs))
     for jobs, count in ((2000, 3), (20000, 1)):
         found[f"paper{jobs}"] = Family("composite", count, partial(paper, jobs))
         found[f"spread{jobs}"] = Family("composite", count, partial(spread, jobs))
@@ -107,7 +129,7 @@ def measure(name: str, family: Family, method: str, options: argparse.Namespace)
         known = {(row["file"], int(row["index"])): int(row["best_known"]) for row in csv.DictReader(file)}
     solve = partial(schedcert.solve, method=method, objective=family.objective, workers=options.workers)
     results, checks, reached, above = [], [], 0, 0
-    for number in range(1 + min(options.every, family.count) // 2, family.count + 1, options.every):
+    for number in family.numbers(options.every):
         try:
             result = solve(family.make(number), time_limit=options.time_limit)
         except InputError:
@@ -129,6 +151,38 @@ def measure(name: str, family: Family, method: str, options: argparse.Namespace)
     ]
 
 
+def whole_command(command: list[str], path: Path, family: Family, options: argparse.Namespace) -> list[float]:
+    """Whether it gave a checked proof, its gap, and its seconds from launch to exit."""
+    limits = ["--time-limit", str(options.time_limit), "--workers", str(options.workers)]
+    line, began = (
+        [*command, "solve", str(path), "--objective", family.objective, *limits],
+        time.perf_counter(),
+    )
+    printed = subprocess.run([*line, "--json"], capture_output=True, check=True).stdout
+    seconds, result = time.perf_counter() - began, json.loads(printed)
+    return [(result["status"], result["evidence"]) == ("optimal", "checked"), result["gap"], seconds]
+
+
+def side_by_side(name: str, family: Family, options: argparse.Namespace) -> list[list[object]]:
+    """The first instance is run once more beforehand, so that both commands have their compiled code."""
+    commands = {"this": [sys.executable, "-m", "schedcert"], "other": [options.beside]}
+    numbers, runs = family.numbers(options.every), []
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "instance.json"
+        for number in (numbers[0], *numbers):
+            write_instance(family.make(number), path)
+            runs.append([whole_command(each, path, family, options) for each in commands.values()])
+            print(name, number, *runs[-1], file=sys.stderr)
+    return [
+        [
+            *(name, label, len(numbers), int(proven.sum())),
+            *(f"{100 * gap:.3g}%" for gap in (gaps.mean(), gaps.max())),
+            *(f"{each:.2f}" for each in (seconds.mean(), seconds.max())),
+        ]
+        for label, (proven, gaps, seconds) in zip(commands, np.transpose(runs[1:], (1, 2, 0)), strict=True)
+    ]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -139,14 +193,17 @@ def main() -> None:
     parser.add_argument("--every", type=int, default=1, metavar="K", help="take every K-th instance of a set")
     parser.add_argument("--time-limit", type=float, default=10)
     parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--beside", metavar="COMMAND", help="another version's schedcert command")
     options = parser.parse_args()
     table = families(options.data)
     schedcert.solve(graded(20, 1))  # Loads the compiled code, which would count against the first run.
-    print("| " + " | ".join(HEADER) + " |\n" + "|---" * len(HEADER) + "|")
+    header = BESIDE_HEADER if options.beside else HEADER
+    print("| " + " | ".join(header) + " |\n" + "|---" * len(header) + "|")
     for name in options.sets.split(",") if options.sets else table:
-        for method in options.methods.split(","):
-            print("| " + " | ".join(map(str, measure(name, table[name], method, options))) + " |", flush=True)
-    if sys.platform == "linux":
+        rows = (measure(name, table[name], method, options) for method in options.methods.split(","))
+        for row in side_by_side(name, table[name], options) if options.beside else rows:
+            print("| " + " | ".join(map(str, row)) + " |", flush=True)
+    if sys.platform == "linux" and not options.beside:
         import resource
 
         print(

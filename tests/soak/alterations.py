@@ -9,6 +9,9 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from schedcert.engine.run import Run
+from schedcert.engine.single.job_costs import Costs
+from schedcert.engine.single.sequencing import Jobs
+from schedcert.models.single.time_prices import best_time_prices, time_price_bound
 from schedcert.numeric import jsontext
 from schedcert.solving.choosing import choose
 from schedcert.solving.isolated import call
@@ -55,6 +58,9 @@ def proofs_of(truth):
         prices_alone(run)
     call(problem.quick_bounds, run)
     if truth.case.problem == "single":
+        if truth.case.objective == "weighted-tardiness":  # `auto` keeps these for many thousands of jobs.
+            jobs = Jobs.of(truth.instance, truth.case.objective)
+            run.prove(time_price_bound(jobs, best_time_prices(Costs.of(jobs), bool)))
         call(problem.construct, run)
         call(choose("single", "auto").method.target, run)
     return board.proofs
