@@ -33,7 +33,7 @@ PROOFS: Proofs = {
         "The checker builds orders from the end. A job that is on time there may as well be last; otherwise "
         "it tries each job for which no longer, lighter and cheaper one is left. The jobs still to be placed "
         "together pay for all the time before, at the certificate's prices, and each pays at least what it "
-        "would in its cheapest place. An order is dropped once that shows it to reach the bound. None is left."
+        "would in its cheapest place. An order is dropped once that reaches the bound, and none is left."
     ),
     "on-time": (
         "Jobs that are on time stay so when they run first, by due date. So the checker takes the jobs in "
