@@ -154,10 +154,8 @@ def measure(name: str, family: Family, method: str, options: argparse.Namespace)
 def whole_command(command: list[str], path: Path, family: Family, options: argparse.Namespace) -> list[float]:
     """Whether it gave a checked proof, its gap, and its seconds from launch to exit."""
     limits = ["--time-limit", str(options.time_limit), "--workers", str(options.workers)]
-    line, began = (
-        [*command, "solve", str(path), "--objective", family.objective, *limits],
-        time.perf_counter(),
-    )
+    line = [*command, "solve", str(path), "--objective", family.objective, *limits]
+    began = time.perf_counter()
     printed = subprocess.run([*line, "--json"], capture_output=True, check=True).stdout
     seconds, result = time.perf_counter() - began, json.loads(printed)
     return [(result["status"], result["evidence"]) == ("optimal", "checked"), result["gap"], seconds]

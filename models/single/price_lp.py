@@ -15,6 +15,10 @@ MAX_STEPS = 60
 BLOCK = 48
 
 
+def _sums(places: Int64s, values: Floats, size: int) -> Floats:
+    return np.asarray(np.bincount(places.ravel(), values.ravel(), size), dtype=np.float64)
+
+
 @dataclass(frozen=True, eq=False)
 class Rows:
     """Row r says that `job[r]` pays at most `cost[r] + sum(share[:, r] * worth[knot[:, r]])`."""
@@ -28,7 +32,7 @@ class Rows:
         return np.einsum("ij,ij->j", self.share, worth[self.knot])
 
     def load(self, amounts: Floats, size: int) -> Floats:
-        return np.bincount(self.knot.ravel(), (self.share * amounts).ravel(), size)
+        return _sums(self.knot, self.share * amounts, size)
 
     def only(self, kept: Int64s) -> "Rows":
         return Rows(self.job[kept], self.cost[kept], self.knot.take(kept, 1), self.share.take(kept, 1))
@@ -77,9 +81,9 @@ class _Path:
         self.fixed_load = places.load(1.0 * settled, size)
         self.rows = rows = _with_falling_prices(places.only(np.flatnonzero(~settled)), knots)
         self.count = int(rows.job.max()) + 1
-        self.cells = (rows.job * size + rows.knot).ravel()
+        self.cells = rows.job * size + rows.knot
         one, other = np.triu_indices(4)
-        self.pairs = (rows.knot[one] * size + rows.knot[other]).ravel()
+        self.pairs = rows.knot[one] * size + rows.knot[other]
         self.products = rows.share[one] * rows.share[other] * np.where(one == other, 0.5, 1)[:, None]
         self.worth, self.slack = np.zeros(size), rows.cost + 3 * rows.cost.mean() + 1
         self.amounts = 1 / np.bincount(rows.job)[rows.job]
@@ -97,8 +101,8 @@ class _Path:
         weights = amounts / slack
         totals = np.bincount(rows.job, weights)
         totals[0] = np.inf
-        uses = np.bincount(self.cells, (rows.share * weights).ravel(), self.count * size).reshape(-1, size)
-        matrix = np.bincount(self.pairs, (self.products * weights).ravel(), size**2).reshape(size, size)
+        uses = _sums(self.cells, rows.share * weights, self.count * size).reshape(-1, size)
+        matrix = _sums(self.pairs, self.products * weights, size**2).reshape(size, size)
         matrix = matrix + matrix.T
         matrix.flat[:: size + 1] *= 1 + 1e-13
         scaled = uses / np.sqrt(totals)[:, None]
