@@ -33,3 +33,13 @@ def remove_top(state: State) -> None:
         at, child = child, 2 * child + 1
     heap[at], place[last] = last, at
     place[top] = -1
+
+
+@inner_kernel
+def bump(state: State, side: int) -> None:
+    """Note that a side had a part in a conflict. Only truths are decided, so only they count."""
+    if side >= state.first_truth:
+        state.activity[side >> 1] += state.bump
+        state.blame[side >> 1] += -state.bump if side & 1 else state.bump
+        if state.place[side >> 1] >= 0:
+            promote(state, side >> 1)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from schedcert.engine.operations.plans import job_costs, latest_ends, left_shifted
-from schedcert.instances.bound import Certificate
+from schedcert.instances.bound import Bound
 from schedcert.instances.dispatching import Plan
 from schedcert.instances.operations import Goal
 from schedcert.models.clauses.encoding import Encoding
@@ -13,7 +13,11 @@ from schedcert.models.clauses.search import search, tighten
 from schedcert.models.clauses.state import REFUTED, SATISFIED, SEARCHING
 from schedcert.numeric.bundles import Float64s
 
-SECONDS_PER_WORK = 4e-9
+SOURCE = "learned clauses"
+MAX_CERTIFICATE_CHARACTERS = 19 * 10**6
+# The words of log from which a certificate of about that size comes.
+PROOF_WORDS = 13 * 10**6
+SECONDS_PER_WORK = 4.5e-9
 # Of loading a state, or of the checker's making its rules.
 SETUP_SECONDS, SETUP_SECONDS_PER_SIDE = 0.002, 3e-7
 POSTING_SECONDS_PER_WORD = 7e-8
@@ -23,6 +27,7 @@ class Attempt:
     """Its `horizon`, the value to be refuted, may fall as it goes: what it has learned stays true."""
 
     def __init__(self, encoding: Encoding, goal: Goal, horizon: int, activity: Float64s) -> None:
+        self.keeps_proof = True
         self._encoding, self._goal, self.horizon = encoding, goal, horizon
         self._state = state = loaded(encoding, latest_ends(encoding.operations, goal, horizon), activity)
         self.setup_seconds = SETUP_SECONDS + SETUP_SECONDS_PER_SIDE * encoding.side_count
@@ -46,13 +51,15 @@ class Attempt:
     @property
     def log_share(self) -> float:
         """How much of the room for a proof is used."""
-        return self._state.log_words / self._state.log_room
+        return self._state.log_words / PROOF_WORDS
 
     @property
     def activity(self) -> Float64s:
         return self._state.activity / self._state.bump
 
     def run_for(self, seconds: float) -> None:
+        if not self.keeps_proof:
+            self._state.log_words = 0
         search(self._state, self._state.work + int(seconds / SECONDS_PER_WORK))
 
     def lean_to(self, plan: Plan, quarters: int) -> None:
@@ -78,7 +85,10 @@ class Attempt:
         ends = self._state.bound[2 * len(encoding.operations) : encoding.always : 2].astype(object)
         return int(job_costs(goal, ends * encoding.grid).max())
 
-    def certificate(self) -> Certificate:
+    def bound(self) -> Bound:
         """Once refuted."""
-        steps = packed_steps(self._state)
-        return {"kind": "clauses", "refuted": self.horizon, "grid": self._encoding.grid, "steps": steps}
+        value = (self.horizon + 1) * self._goal.unit
+        if not self.keeps_proof or len(steps := packed_steps(self._state)) > MAX_CERTIFICATE_CHARACTERS:
+            return Bound(value, f"{SOURCE}, too long a proof to keep", solver="clauses")
+        header = {"kind": "clauses", "refuted": self.horizon, "grid": self._encoding.grid}
+        return Bound(value, SOURCE, header | {"steps": steps})

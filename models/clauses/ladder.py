@@ -26,6 +26,8 @@ class Ladder:
 
     def _doubling(self) -> float:
         """The rise that doubles the cost, as a share of the scale."""
+        if not self.climbed:
+            return USUAL_DOUBLING
         last = self.climbed[-1]
         cheaper = [rung for rung in self.climbed if 6 * rung.seconds <= last.seconds]
         since = cheaper[-1] if cheaper else self.climbed[0]
@@ -34,12 +36,12 @@ class Ladder:
         doublings = max(0.0, math.log2(last.seconds / since.seconds)) + 2
         return min(max(rise / doublings, LEAST_DOUBLING), MOST_DOUBLING)
 
-    def seconds_for(self, horizon: int) -> float:
-        """The likely cost of refuting it."""
-        if not self.climbed:
-            return FIRST_SECONDS
-        last = self.climbed[-1]
-        return last.seconds * 2 ** min((horizon - last.horizon) / self._scale / self._doubling(), 100)
+    def seconds_for(self, horizon: int, unfinished: Rung | None = None) -> float:
+        """The likely cost of refuting it. What is `unfinished` is likely to take as long again."""
+        known = self.climbed[-1:] + ([Rung(unfinished.horizon, 2 * unfinished.seconds)] if unfinished else [])
+        rise = self._scale * self._doubling()
+        costs = (rung.seconds * 2 ** min((horizon - rung.horizon) / rise, 100) for rung in known)
+        return max(costs, default=FIRST_SECONDS)
 
     def next_rung(self, useful: range, available: float) -> Rung:
         """With the seconds that it should take, of those available."""

@@ -1,6 +1,6 @@
 """From a conflict to a clause: resolve back to one literal of the last level, then drop what is implied."""
 
-from schedcert.models.clauses.activity import promote
+from schedcert.models.clauses.activity import bump
 from schedcert.models.clauses.explaining import explain
 from schedcert.models.clauses.state import (
     IN_CLAUSE,
@@ -29,11 +29,7 @@ def _require(state: State, side: int, value: int) -> int:
         return 0
     state.role[event], state.needed[event] = IN_CLAUSE, value
     state.open_at_level[state.level_of[event]] += 1
-    if side >= state.first_truth:
-        state.activity[side >> 1] += state.bump
-        state.blame[side >> 1] += -state.bump if side & 1 else state.bump
-        if state.place[side >> 1] >= 0:
-            promote(state, side >> 1)
+    bump(state, side)
     return 1
 
 
@@ -92,7 +88,11 @@ def _is_implied(state: State, literal_event: int) -> bool:
             pending[end + 3], needed[event] = entry, value
             role[event] = IN_CLAUSE if role[event] == IN_CLAUSE else RESOLVED
             end += 4
-    if not is_implied:
+    if is_implied:
+        for at in range(4, end, 4):
+            if pending[at + 1] == UNSEEN:
+                bump(state, state.side[pending[at]])
+    else:
         for at in range(end - 4, 0, -4):
             role[pending[at]], needed[pending[at]] = pending[at + 1], pending[at + 2]
         while entry > 0:

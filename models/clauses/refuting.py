@@ -6,7 +6,6 @@ import numpy as np
 
 from schedcert.engine.operations.plans import WorkshopRun, best_plan, latest_ends, offer_plan, value_of
 from schedcert.engine.pace import Pace
-from schedcert.instances.bound import Bound
 from schedcert.instances.schedule import Schedule
 from schedcert.models.clauses.attempt import Attempt
 from schedcert.models.clauses.encoding import Encoding
@@ -16,9 +15,9 @@ from schedcert.models.clauses.state import OVERGROWN, REFUTED, SATISFIED
 
 __all__ = ["Refuting", "applies"]
 
-SOURCE = "learned clauses"
-SLICE_SECONDS = 0.015
-MAX_CERTIFICATE_CHARACTERS = 19 * 10**6
+SLICE_SECONDS, LEAST_SECONDS = 0.015, 0.002
+# After a proof that fills this share of the room, a longer one would gain little.
+FULL_SHARE = 0.4
 # An attempt's horizon is lowered once it has taken this many times what it should, or this share of the
 # time or the room that it had.
 PATIENCE, PATIENCE_SHARE = 4.0, 0.7
@@ -26,6 +25,7 @@ PATIENCE, PATIENCE_SHARE = 4.0, 0.7
 
 class Refuting:
     """It climbs from the checked bound, so that a run cut short keeps a proof, and ends by closing the gap.
+    Once proofs grow too long to keep, it climbs on, and gives bounds on its word.
 
     With `from_above` it only ever asks for less than the best value, and so seeks schedules, keeping its
     clauses from one to the next. The run must have a schedule, and `applies` must hold.
@@ -35,69 +35,61 @@ class Refuting:
         self._run, self._pace, self._from_above = run, pace, from_above
         self._operations, self._goal = run.instance.operations, run.instance.goal(run.objective)
         self._encoding = Encoding(self._operations)
-        self._activity = (
-            np.random.default_rng([run.seed, worker]).random(self._encoding.side_count // 2) / 1000
-        )
-        # The rules only relax some shops, and then allow this value though no schedule may have it.
-        self._unrefutable = self._operations.horizon + self._goal.ceiling(0)
-        self._scale = max(1, *latest_ends(self._operations, self._goal, self._useful().stop))
-        self._ladder = Ladder(self._scale)
+        draw = np.random.default_rng([run.seed, worker])
+        self._activity = draw.random(self._encoding.side_count // 2) / 1000
+        # The rules only relax some shops, and then allow a value that no schedule has.
+        self._unrefutable = self._goal.ceiling(self._operations.horizon)
+        self._keeps_proofs, self._gave_up = True, False
+        self._ladder = Ladder(max(1, *latest_ends(self._operations, self._goal, self._useful().stop)))
         self._attempt: Attempt | None = None
         self._leans_to: Schedule | None = None
+        # An attempt's seconds at which its horizon is lowered, and at which its proof fills the room.
         self._patience, self._room_seconds = 0.0, math.inf
-        self._began, self._spent, self._gave_up = pace.now(), 0.0, False
+        self._began, self._spent = pace.now(), 0.0
 
     def _useful(self) -> range:
-        """The horizons whose refutation would lift the checked bound."""
+        """The horizons whose refutation would lift the bound."""
         run, unit = self._run, self._goal.unit
         assert run.value is not None
-        return range(
-            math.floor(run.checked_bound / unit), min(math.ceil(run.value / unit), self._unrefutable)
-        )
+        bound = run.checked_bound if self._keeps_proofs else run.bound
+        return range(math.floor(bound / unit), min(math.ceil(run.value / unit), self._unrefutable))
 
     @property
     def finished(self) -> bool:
         return self._gave_up or not self._useful()
 
+    def _seconds_for(self, horizon: int) -> float:
+        attempt = self._attempt
+        return self._ladder.seconds_for(horizon, Rung(attempt.horizon, attempt.seconds) if attempt else None)
+
     def seconds_to_close(self) -> float:
         """The nominal time that a proof of the best schedule would likely still take."""
-        if self.finished:
+        attempt, closing = self._attempt, self._useful().stop - 1
+        if self.finished or closing + 1 == self._unrefutable:
             return math.inf
-        needed = self._ladder.seconds_for(self._useful().stop - 1)
-        spent = 0.0 if self._attempt is None else self._attempt.seconds
-        return max(needed - spent, spent / 2) if needed < self._room_seconds else math.inf
+        return self._seconds_for(closing) - (attempt.seconds if attempt and attempt.horizon >= closing else 0)
 
     def gain_per_second(self) -> float:
         """What the present attempt would add to the bound, as a share of it, over its likely time in all."""
-        if self._attempt is None:
+        if (attempt := self._attempt) is None:
             return 0.0 if self.finished else math.inf
-        bound = self._attempt.horizon + 1
-        seconds = max(self._ladder.seconds_for(bound - 1), self._attempt.seconds)
-        return max(0, bound - self._useful().start) / bound / seconds
+        bound = attempt.horizon + 1
+        return max(0, bound - self._useful().start) / bound / self._seconds_for(attempt.horizon)
 
-    def _available(self) -> float:
-        """The nominal seconds that the present attempt may yet get, at the share of time given so far."""
-        pace, attempt = self._pace, self._attempt
-        share = (self._spent + 0.05) / (pace.now() - self._began + 0.1)
-        if attempt is None:
-            return min(0.9 * share * pace.left(), self._room_seconds)
-        if attempt.log_share > 0.01:
-            self._room_seconds = attempt.seconds / attempt.log_share
-        in_time = share * (pace.left() - 1.5 * attempt.posting_seconds)
-        return min(0.9 * in_time, self._room_seconds - attempt.seconds)
+    def _seconds_left(self, reserve: float = 0.0) -> float:
+        """What it can count on, in nominal seconds, at the share of the time that it has had so far."""
+        share = (self._spent + 0.05) / (self._pace.now() - self._began + 0.1)
+        return 0.9 * share * (self._pace.left() - reserve)
 
     def advance(self) -> float:
-        if self.finished:
-            return 0.0
         useful = self._useful()
         if self._attempt is not None and self._attempt.horizon < useful.start:
             self._drop(self._attempt)
         before = 0.0 if self._attempt is None else self._attempt.seconds
-        attempt = self._attempt or self._begin(useful)
-        if attempt is None:
+        if self._gave_up or not useful or not (attempt := self._attempt or self._begin(useful)):
             return 0.0
         self._steer(attempt, useful)
-        attempt.run_for(min(SLICE_SECONDS, max(self._patience - attempt.seconds, 0.002)))
+        attempt.run_for(min(SLICE_SECONDS, max(self._patience - attempt.seconds, LEAST_SECONDS)))
         seconds = attempt.seconds - before + self._take_stock(attempt)
         self._spent += seconds
         return seconds
@@ -106,28 +98,35 @@ class Refuting:
         """Nothing is held back: each proof is posted as it is found."""
 
     def _begin(self, useful: range) -> Attempt | None:
-        available, rung = self._available(), Rung(useful[-1], math.inf)
-        if not self._from_above and useful:
-            rung = self._ladder.next_rung(useful, available)
-            if self._ladder.climbed and self._ladder.climbed[-1].seconds > max(1.5 * available, 0.1):
+        horizon, self._patience = useful[-1], math.inf
+        if not self._from_above:
+            available = self._seconds_left()
+            last = self._ladder.climbed[-1].seconds if self._ladder.climbed else 0
+            if last > max(1.5 * available, 0.1):
                 self._gave_up = True
                 return None
-        self._attempt, self._leans_to = (
-            Attempt(self._encoding, self._goal, rung.horizon, self._activity),
-            None,
-        )
-        patience = self._attempt.seconds + min(PATIENCE * rung.seconds, PATIENCE_SHARE * available)
-        self._patience = math.inf if self._from_above else patience
-        return self._attempt
+            if last > FULL_SHARE * self._room_seconds and available > 2 * self._room_seconds:
+                self._keeps_proofs, self._room_seconds = False, math.inf
+            available = min(available, self._room_seconds)
+            rung = self._ladder.next_rung(useful, available)
+            horizon, self._patience = rung.horizon, min(PATIENCE * rung.seconds, PATIENCE_SHARE * available)
+        attempt = self._attempt = Attempt(self._encoding, self._goal, horizon, self._activity)
+        attempt.keeps_proof, self._leans_to = self._keeps_proofs, None
+        self._patience += attempt.seconds
+        return attempt
 
     def _steer(self, attempt: Attempt, useful: range) -> None:
-        horizon, available = min(attempt.horizon, useful.stop - 1), self._available()
-        is_overdue = attempt.seconds >= self._patience
+        if attempt.keeps_proof and attempt.log_share > 0.01:
+            self._room_seconds = attempt.seconds / attempt.log_share
+        available = min(
+            self._seconds_left(1.5 * attempt.posting_seconds), self._room_seconds - attempt.seconds
+        )
+        horizon, is_overdue = min(attempt.horizon, useful[-1]), attempt.seconds >= self._patience
         if is_overdue and horizon > useful.start:
             horizon = (useful.start + horizon - 1) // 2
         # Its share of the time may have shrunk since its patience was set.
         if is_overdue or available < self._patience - attempt.seconds < math.inf:
-            self._patience = attempt.seconds + max(min(attempt.seconds, available) / 2, 0.002)
+            self._patience = attempt.seconds + max(min(attempt.seconds, available) / 2, LEAST_SECONDS)
         if horizon < attempt.horizon:
             attempt.lower(horizon)
         if (best := self._run.best) is not self._leans_to:
@@ -139,11 +138,9 @@ class Refuting:
         if attempt.status == REFUTED:
             self._drop(attempt)
             self._ladder.climbed.append(Rung(attempt.horizon, attempt.seconds))
-            certificate = attempt.certificate()
-            if len(certificate["steps"]) > MAX_CERTIFICATE_CHARACTERS:
-                self._gave_up = True
-            else:
-                self._run.prove(Bound((attempt.horizon + 1) * self._goal.unit, SOURCE, certificate))
+            self._run.prove(bound := attempt.bound())
+            if bound.certificate is None:
+                self._keeps_proofs, self._room_seconds = False, math.inf
             return attempt.posting_seconds
         if attempt.status == SATISFIED:
             plan = attempt.plan()
@@ -153,7 +150,11 @@ class Refuting:
             return attempt.setup_seconds
         if attempt.status == OVERGROWN:
             self._drop(attempt)
-            self._gave_up = not self._from_above or attempt.log_share < 0.5
+            self._gave_up = True
+        elif attempt.log_share >= 1 and self._from_above:
+            self._drop(attempt)
+        elif attempt.log_share >= 1:
+            self._keeps_proofs, attempt.keeps_proof, self._room_seconds = False, False, math.inf
         return 0.0
 
     def _drop(self, attempt: Attempt) -> None:

@@ -29,7 +29,7 @@ from schedcert.models.clauses.trail import backtrack, lift
 from schedcert.models.clauses.watching import tidy_clauses, watch
 from schedcert.numeric.bundles import inner_kernel, outer_kernel
 
-DECAY, RESTART_CONFLICTS, TIDY_CONFLICTS = 0.95, 100, 1000
+DECAY, RESTART_CONFLICTS, TIDY_CONFLICTS = 0.95, 100, 500
 
 
 @inner_kernel

@@ -13,7 +13,7 @@ from schedcert.models.clauses.trail import lift
 from schedcert.numeric.bundles import inner_kernel
 
 # A clause's glue is the number of levels in it. The more it has, the fewer conflicts it may sit out.
-LASTING_GLUE, IDLE_LIMIT = 2, 20_000
+LASTING_GLUE, IDLE_LIMIT = 2, 5000
 
 
 @inner_kernel

@@ -6,7 +6,7 @@ import schedcert
 from helpers.bound_runs import fresh_run, scaled_up
 from helpers.clause_runs import KINDS, MAXIMA, refuted, square_job_shop
 from helpers.workshop_cases import FEATURES, optimum, random_workshop
-from schedcert.models.clauses import loading, refuting
+from schedcert.models.clauses import attempt
 from schedcert.models.clauses.refuting import applies
 
 PLAIN_FEATURES = [each for each in FEATURES if each != "setups"]
@@ -63,16 +63,18 @@ def test_a_run_cut_short_keeps_a_bound_and_repeats():
     assert 0 < short.checked_bound == again.checked_bound < longer.checked_bound < longer.value
 
 
-def test_a_proof_stays_within_its_room(monkeypatch):
-    monkeypatch.setattr(loading, "LOG_WORDS", 30_000)
-    run, board = refuted(square_job_shop(1, 18))
-    assert 0 < run.checked_bound < run.value
-    assert len(board.checked.certificate["steps"]) < 60_000
+def test_beyond_the_room_for_a_proof_it_goes_on_on_its_word(monkeypatch):
+    best = refuted(square_job_shop(2, 13))[0].value
+    monkeypatch.setattr(attempt, "PROOF_WORDS", 4000)
+    run, board = refuted(square_job_shop(2, 13))
+    assert 0 < run.checked_bound < run.bound == run.value == best
+    assert board.strongest()[1] == "solver"
 
 
-def test_a_certificate_too_long_to_keep_is_not_posted(monkeypatch):
-    monkeypatch.setattr(refuting, "MAX_CERTIFICATE_CHARACTERS", 1)
-    assert refuted(square_job_shop(1, 5))[0].checked_bound == 0
+def test_a_certificate_too_long_to_keep_is_not_kept(monkeypatch):
+    monkeypatch.setattr(attempt, "MAX_CERTIFICATE_CHARACTERS", 1)
+    run, _ = refuted(square_job_shop(1, 5))
+    assert (run.checked_bound, run.bound) == (0, run.value)
 
 
 def test_it_applies_only_to_what_it_can_take():
@@ -91,4 +93,4 @@ def test_auto_closes_plain_shops_with_a_checked_proof(routing):
     result = schedcert.solve(
         {"problem": "shop", "routing": routing, "times": times}, workers=1, iterations=5000
     )
-    assert (result.status, result.evidence, result.bound_source) == ("optimal", "checked", refuting.SOURCE)
+    assert (result.status, result.evidence, result.bound_source) == ("optimal", "checked", attempt.SOURCE)
