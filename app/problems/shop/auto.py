@@ -14,6 +14,7 @@ from schedcert.instances.shop import ShopInstance
 from schedcert.models.clauses.refuting import Refuting, applies
 from schedcert.models.operations import enumeration
 from schedcert.models.operations.solver_sizes import cpsat_refusal
+from schedcert.models.operations.tiny import ALWAYS_UP_TO, close_if_tiny
 from schedcert.models.shop.bounding import Bounding
 from schedcert.problems.permutation.auto import lead_flow_shop
 from schedcert.solving.isolated import call_isolated
@@ -153,7 +154,10 @@ def _run(run: Run[ShopInstance], shares: Shares) -> None:
     if run.stopped():
         return
     shop = run.instance
-    if shop.durations.sum() >= ENUMERATE_FROM and enumeration.refusal(shop.operations) is None:
+    is_fine = shop.durations.sum() >= ENUMERATE_FROM
+    if (is_fine or len(shop.operations) <= ALWAYS_UP_TO) and close_if_tiny(run):
+        return
+    if is_fine and enumeration.refusal(shop.operations) is None:
         enumeration.solve(run.part(run.time_left() / 4))
     run = lead_flow_shop(run)
     if not run.stopped():

@@ -1,9 +1,13 @@
 """The single machine's methods."""
 
 from schedcert.engine.single.sequencing import SingleRun
+from schedcert.instances.workshop import OBJECTIVES
 from schedcert.problems.single import papers
 from schedcert.solving.isolated import call
 from schedcert.solving.methods import MILP_SETTINGS, Method, Problem
+
+# A pass over so long a horizon must round, where trying the orders of so few jobs is exact.
+FEW_JOBS, LONG_HORIZON = 10, 10_000
 
 
 def _call(name: str, run: SingleRun) -> None:
@@ -12,6 +16,9 @@ def _call(name: str, run: SingleRun) -> None:
 
 
 def auto(run: SingleRun) -> None:
+    jobs = run.instance
+    if run.objective in OBJECTIVES and jobs.job_count <= FEW_JOBS and jobs.durations.sum() > LONG_HORIZON:
+        call("schedcert.problems.permutation.any_objective:auto", run)
     _call("auto", run)
 
 
