@@ -1,15 +1,18 @@
 """`auto` and `search` for one job order, with any objective, job data and set-ups."""
 
 import math
-from functools import partial
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from schedcert.engine.effort import Effort
 from schedcert.engine.operations.plans import WorkshopRun
-from schedcert.engine.pace import Pace
+from schedcert.engine.pace import SECONDS_PER_ITERATION, Pace
+from schedcert.engine.permutation.flow_line import FlowLine
 from schedcert.engine.permutation.incumbent import Incumbent
 from schedcert.models.operations.quick import post_quick_bounds
+from schedcert.models.operations.solver_sizes import cpsat_refusal
 from schedcert.models.permutation.order_bounds import FEW_JOBS, OrderBounds, needs_time_prices
+from schedcert.solving.isolated import call_isolated
 
 if TYPE_CHECKING:
     from schedcert.models.operations.bounding import Bounder
@@ -20,6 +23,8 @@ LEAST_GAIN = 0.02
 TINY_JOBS, JOBS_WITHOUT_SEARCH = FEW_JOBS, 8
 # Bounds need a good order to aim at.
 HEAD_START_SECONDS = 0.03
+CPSAT = "schedcert.models.operations.cpsat:solve"
+MAX_CPSAT_OPERATIONS, CPSAT_SHARE, CPSAT_WAITS_SHARE, CPSAT_WAITS_SECONDS = 300, 0.6, 0.25, 20
 
 
 def quick_bounds(run: WorkshopRun) -> None:
@@ -44,19 +49,46 @@ class _WhileItPays:
             self._bounder.conclude()
 
 
-def _work(pace: Pace, search: Effort, bounds: list[Effort], share: float) -> None:
-    """The bounds take turns in their share of this worker's time."""
-    searched, spent = 0.0, [0.0] * len(bounds)
-    while not pace.over():
-        turns = [at for at, each in enumerate(bounds) if not each.finished]
-        if turns and sum(spent) * (1 - share) <= (searched - HEAD_START_SECONDS) * share:
-            turn = min(turns, key=spent.__getitem__)
-            spent[turn] += (seconds := bounds[turn].advance())
-        else:
-            searched += (seconds := search.advance())
-        pace.charge(seconds)
-    for effort in (search, *bounds):
-        effort.conclude()
+def _suits_cpsat(run: WorkshopRun, line: FlowLine) -> bool:
+    """It closes many small shops under a largest cost or a count, but few under a sum or with set-ups."""
+    is_small = line.job_count > TINY_JOBS and line.times.size <= MAX_CPSAT_OPERATIONS
+    suits = is_small and (line.is_max or line.counts_jobs) and not line.has_setups
+    return suits and not cpsat_refusal(run.instance.operations, run.instance.goal(run.objective))
+
+
+@dataclass
+class _Worker:
+    """Its `bounds` take turns in their `share` of its time. Once, at `cpsat_at`, it gives way to CP-SAT."""
+
+    run: WorkshopRun
+    pace: Pace
+    search: Effort
+    bounds: list[Effort]
+    share: float
+    cpsat_at: float = math.inf
+
+    def _ask_cpsat(self) -> None:
+        run, seconds, self.cpsat_at = self.run, CPSAT_SHARE * self.pace.left(), math.inf
+        self.search.conclude()
+        counted = replace(run, workers=1, iterations=math.ceil(seconds / SECONDS_PER_ITERATION))
+        call_isolated(CPSAT, run.part(seconds, 1) if run.iterations is None else counted)
+        self.pace.charge(seconds)
+
+    def work(self) -> None:
+        pace, bounds, searched, spent = self.pace, self.bounds, -HEAD_START_SECONDS, [0.0] * len(self.bounds)
+        while not pace.over():
+            turns = [at for at, each in enumerate(bounds) if not each.finished]
+            if pace.now() >= self.cpsat_at:
+                self._ask_cpsat()
+            elif turns and sum(spent) * (1 - self.share) <= searched * self.share:
+                turn = min(turns, key=spent.__getitem__)
+                pace.charge(seconds := bounds[turn].advance())
+                spent[turn] += seconds
+            else:
+                pace.charge(seconds := self.search.advance())
+                searched += seconds
+        for effort in (self.search, *bounds):
+            effort.conclude()
 
 
 def _run(run: WorkshopRun, bounding_share: float) -> None:
@@ -78,9 +110,14 @@ def _run(run: WorkshopRun, bounding_share: float) -> None:
         bounds += [_WhileItPays(each, pace) for each in bounders(run, pace)]
     hosts = max(1, min(len(bounds), math.floor(bounding_share * run.workers + 0.5)))
     share = min(0.95, bounding_share * run.workers / hosts)
-    duties = [bounds[worker::hosts] if worker < hosts else [] for worker in range(run.workers)]
-    searches = [OrderSearch(incumbent, pace, worker) for worker in range(run.workers)]
-    run.together([partial(_work, pace, *each, share) for each in zip(searches, duties, strict=True)])
+    workers = [
+        _Worker(run, pace, OrderSearch(incumbent, pace, at), bounds[at::hosts] if at < hosts else [], share)
+        for at in range(run.workers)
+    ]
+    if bounds and _suits_cpsat(run, incumbent.line):
+        # A checked proof is worth more than a solver's, so the bounds get the first chance at one.
+        workers[-1].cpsat_at = min(CPSAT_WAITS_SHARE * pace.total, CPSAT_WAITS_SECONDS)
+    run.together([worker.work for worker in workers])
 
 
 def search(run: WorkshopRun) -> None:

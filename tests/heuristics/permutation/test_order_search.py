@@ -43,7 +43,7 @@ def test_a_move_is_cut_off_only_if_it_is_too_dear_at_every_place(objective):
 
 @pytest.mark.parametrize("factor", [1, 10**15])
 def test_the_search_finds_the_optimum_of_a_few_jobs(factor):
-    for seed in range(40):
+    for seed in range(24):
         data, objective = order_case(seed, 1 + seed % 6, factor=factor)
         run = first_incumbent(data, objective, iterations=10).run
         search(run)

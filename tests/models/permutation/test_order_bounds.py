@@ -106,3 +106,23 @@ def test_ten_jobs_close_with_a_checked_proof(kind, objective, factor):
     data, _ = order_case(7, 10, kind, factor, objective=objective, features=FEATURES, longest=40)
     result = schedcert.solve(data, objective=objective, time_limit=600, workers=1)
     assert (result.status, result.evidence) == ("optimal", "checked")
+
+
+@pytest.mark.parametrize("kind", ["permutation", "single"])
+def test_a_counted_run_on_many_jobs_repeats_and_is_bounded_closely(kind):
+    data, objective = order_case(
+        2, 35, kind, objective="weighted-completion", features=["setups"], longest=60
+    )
+    first, second = (schedcert.solve(data, objective=objective, iterations=500, workers=1) for _ in range(2))
+    assert (first.schedule, first.checked_bound) == (second.schedule, second.checked_bound)
+    assert first.checked_bound > 0.85 * first.objective
+
+
+def test_cp_sat_closes_what_the_checked_bounds_leave_of_a_largest_tardiness():
+    draw = np.random.default_rng(0)
+    times = draw.integers(1, 100, (20, 5))
+    due = draw.integers(0, 480, 20) + times.sum(axis=1) + 300
+    data = {"problem": "shop", "routing": "permutation", "times": times.tolist(), "due": due.tolist()}
+    result = schedcert.solve(data, objective="max-tardiness", iterations=3000, workers=1)
+    assert result.status == "optimal"
+    assert "CP-SAT" in [bound.source for bound in result.bounds]
