@@ -13,11 +13,15 @@ from schedcert.numeric.numbers import Int64s
 CHAIN = np.dtype(
     [
         ("kind", np.int64),
-        *((name, np.float64) for name in ("scale", "rate", "heat", "energy", "best", "a", "b")),
+        *((name, np.float64) for name in ("scale", "rate", "heat", "energy", "best")),
     ]
 )
 # How fast the temperature follows the rate.
 GAIN = 0.03
+# Rises below this share of a typical time are free, or they would fill the rate and freeze all else.
+NEGLIGIBLE = 1e-7
+# What the mean of the jobs' ends counts beside the largest lateness.
+TIGHTNESS = 0.3
 
 
 @inner_kernel
@@ -28,7 +32,7 @@ def job_cost(jobs: Records, job: int, end: int, chain: Records) -> tuple[float, 
         return weight * late, weight * late
     if late == 0:
         return 0.0, 0.0
-    return weight, weight * chain[0].scale * (1 + chain[0].b * late / (late + chain[0].scale))
+    return weight, weight * chain[0].scale * (1 + late / (late + chain[0].scale))
 
 
 @inner_kernel
@@ -40,7 +44,7 @@ def appraise(jobs: Records, ends: Int64s, chain: Records) -> tuple[float, float]
         for job in range(len(jobs)):
             largest = max(largest, ends[job] - jobs[job].due)
             total += ends[job]
-        return float(largest), largest + chain[0].a * total / len(jobs)
+        return float(largest), largest + TIGHTNESS * total / len(jobs)
     for job in range(len(jobs)):
         term, guide = job_cost(jobs, job, ends[job], chain)
         value += term
@@ -52,7 +56,7 @@ def appraise(jobs: Records, ends: Int64s, chain: Records) -> tuple[float, float]
 def accepts(chain: Records, rise: float, state: RandomState) -> bool:
     """Metropolis's rule, at a temperature that steers itself to the chain's rate, whatever the objective."""
     this = chain[0]
-    if rise <= 1e-9 * this.heat:
+    if rise <= NEGLIGIBLE * this.scale:
         return True
     is_taken = rise < 20 * this.heat and uniform(state) < math.exp(-rise / this.heat)
     this.heat *= 1 + GAIN * (this.rate - is_taken)

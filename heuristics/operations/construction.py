@@ -2,13 +2,14 @@
 
 import heapq
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from schedcert.engine.operations.plans import WorkshopRun, heads_and_tails, offer_plan, value_of
 from schedcert.instances.dispatching import Dispatcher, Plan, job_by_job
 from schedcert.instances.operations import Goal, Operations
-from schedcert.numeric.numbers import Floats
+from schedcert.numeric.numbers import Floats, Int64s
 
 # Beyond this many choices, one rule is all that there is time for.
 MAX_CHOICES_FOR_ALL_RULES = 20_000
@@ -67,6 +68,13 @@ def _plans(operations: Operations, goal: Goal) -> Iterator[Plan]:
         left = (heads_and_tails(operations)[1] + operations.shortest).astype(np.float64)
         yield by_priority(operations, (rules[0][operations.job] if goal.due.any() else 0) - left)
     yield from (by_priority(operations, rule[operations.job]) for rule in rules)
+
+
+def with_choices(operations: Operations, goal: Goal, choice: Int64s) -> Plan:
+    """A first plan in which each operation takes the given choice."""
+    pool, time = operations.pool[choice], operations.time[choice]
+    fixed = replace(operations, first_choice=np.arange(len(operations) + 1), pool=pool, time=time)
+    return replace(next(_plans(fixed, goal)), choice=choice)
 
 
 def construct(run: WorkshopRun) -> None:

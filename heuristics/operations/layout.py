@@ -1,6 +1,7 @@
 """A shop as the searches see it: numbers that fit a kernel, and every machine of a pool told apart."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -22,16 +23,16 @@ LARGEST, SUM, COUNT = range(3)
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """The operations in order of their starts; and the choice, machine and start of each.
-
-    Less `value` is better, but it is not the user's figure.
-    """
+    """Each operation's choice, machine and start. Less `value` is better, but it is not the user's figure."""
 
     value: float
-    order: Int64s
     choice: Int64s
     machine: Int64s
     start: Int64s
+
+    @cached_property
+    def order(self) -> Int64s:
+        return np.argsort(self.start, kind="stable")
 
 
 class Layout:
@@ -56,6 +57,7 @@ class Layout:
         self._origin = int(operations.release[has_work].min())
         span = operations.horizon - self._origin
         self._grid = -(-span // MOST_STEPS)
+        self.is_exact = self._grid == 1
         # Rounding up adds at most a step to each time and set-up.
         self.horizon = span // self._grid + 2 * self.size + 2
         bounds = np.append(0, np.cumsum(operations.capacity))
@@ -69,7 +71,7 @@ class Layout:
         self.mean_time = float(np.minimum.reduceat(self.ways["time"], self.first_choice[:-1]).mean())
 
     def _steps(self, lengths: Ints) -> Int64s:
-        steps = lengths if self._grid == 1 else -(-lengths.astype(object) // self._grid)
+        steps = lengths if self.is_exact else -(-lengths.astype(object) // self._grid)
         return np.clip(steps, 0, self.horizon).astype(np.int64)
 
     def _setup_tables(self) -> tuple[Int64s, Int64s]:
@@ -95,10 +97,14 @@ class Layout:
         jobs["weight"] = weights / max(1, weights.max())
         return jobs
 
+    def moments(self, steps: Int64s) -> Ints:
+        """In the instance's own time, if the layout `is_exact`."""
+        return narrow(steps.astype(object) + self._origin if self._origin else steps)
+
     def plan(self, solution: Solution) -> Plan:
         """Timed exactly."""
-        if self._grid == 1:
-            return Plan(solution.choice, narrow(solution.start.astype(object) + self._origin), solution.order)
+        if self.is_exact:
+            return Plan(solution.choice, self.moments(solution.start), solution.order)
         return dispatched(self.operations, solution.order.tolist(), solution.choice)
 
     def solution(self, plan: Plan) -> Solution:
@@ -114,4 +120,4 @@ class Layout:
         late = (ends - self.jobs["due"]).astype(np.float64)
         costs = self.jobs["weight"] * (late > 0 if self.kind == COUNT else np.maximum(late, 0))
         value = late.max() if self.kind == LARGEST else costs.sum()
-        return Solution(float(value), np.argsort(plan.start, kind="stable"), plan.choice, machine, start)
+        return Solution(float(value), plan.choice, machine, start)

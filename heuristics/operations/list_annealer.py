@@ -4,6 +4,7 @@ import numpy as np
 
 from schedcert.heuristics.operations.annealing import accepts, appraise
 from schedcert.heuristics.operations.chains import Chain
+from schedcert.heuristics.operations.choosing import choice_on
 from schedcert.heuristics.operations.kernels import (
     Indices,
     RandomState,
@@ -15,7 +16,6 @@ from schedcert.heuristics.operations.kernels import (
 from schedcert.heuristics.operations.layout import LARGEST, Layout, Solution
 from schedcert.heuristics.operations.list_moves import (
     carry,
-    choice_on,
     nearest_on,
     neighbour,
     other_choice,
@@ -34,8 +34,8 @@ from schedcert.numeric.lanes import uniform
 from schedcert.numeric.numbers import Int64s
 
 # Of the moves, the shares that begin at any operation, critical or not; that change a choice, where there
-# is one; and that shift a job.
-ANYWHERE, RECHOOSING, SHIFTING = 0.1, 0.4, 0.3
+# is one; that shift a job; and that, in a pool, pass work on its other machines too.
+ANYWHERE, RECHOOSING, SHIFTING, ACROSS = 0.1, 0.4, 0.3, 0.2
 
 
 @inner_kernel
@@ -54,6 +54,11 @@ def _reorder(
     within_job = is_open and (not link.waits_for_machine if link.is_critical else uniform(state) < 0.5)
     if link.is_critical and not (within_job or link.waits_for_machine) and tasks[operation].table < 0:
         return False
+    if tasks[operation].high - tasks[operation].low > 1 and uniform(state) < ACROSS:
+        reach = int(len(trial) ** uniform(state))
+        other = trial[min(max(link.place + (reach if side else -reach), 0), len(trial) - 1)]
+        shift(trial, tasks, links, operation, links[other].start - link.start, uniform(state) < 0.3)
+        return True
     previous = link.job[0] if within_job else link.machine[0]
     if side and previous >= 0:
         operation = signed(previous)
@@ -151,13 +156,14 @@ def _anneal(
         if value < this.best:
             this.best = value
             for at in range(size):
-                best[0, at], best[1, at] = order[at], tasks[at].choice
-                best[2, at], best[3, at] = tasks[at].machine, tasks[at].start
+                best[0, at], best[1, at], best[2, at] = tasks[at].choice, tasks[at].machine, tasks[at].start
     for at in range(size):
         lists[0, at] = order[at]
 
 
 class ListAnnealer(Chain):
+    rates = (0.3, 0.005)
+
     def __init__(self, layout: Layout, state: RandomState) -> None:
         super().__init__(layout, state)
         size, jobs = layout.size, len(layout.jobs)

@@ -81,15 +81,6 @@ def nearest_on(order: Indices, links: Records, operation: int, machine: int, ste
 
 
 @inner_kernel
-def choice_on(ways: Records, first_choice: Int64s, operation: int, machine: int) -> int:
-    """Or -1."""
-    for choice in range(first_choice[operation], first_choice[operation + 1]):
-        if ways[choice].low <= machine < ways[choice].high:
-            return choice
-    return -1
-
-
-@inner_kernel
 def other_choice(
     ways: Records, first_choice: Int64s, operation: int, present: int, state: RandomState
 ) -> int:

@@ -1,64 +1,72 @@
-"""Path relinking: tabu search from points between two good solutions."""
+"""Path relinking: local search from points between two good solutions."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Generator, Iterator
 
 import numpy as np
 
 from schedcert.heuristics.operations.elite import Elite
 from schedcert.heuristics.operations.layout import Layout, Solution
-from schedcert.heuristics.operations.tabu import TabuSearch
 from schedcert.heuristics.operations.team import Team
-from schedcert.numeric.lanes import random_state
-from schedcert.numeric.numbers import Floats, Int64s
+from schedcert.numeric.numbers import Int64s
 
-Start = tuple[Int64s, Int64s, Int64s]
-SLICE_SECONDS = 0.01
-PATIENCE, MEMBERS, APART, NEAREST, SHAKE, BY_JOB = 5000, 8, 0.4, 0.3, 1.0, 0
+# A piece of local search. It yields the nominal seconds of each slice, and returns the best that it met.
+Descent = Generator[float, None, Solution]
 
-
-def between(layout: Layout, one: Solution, other: Solution, generator: np.random.Generator) -> Start:
-    """A blend of the starts keeps every order on which the two agree, and so every route."""
-    share: float | Floats = generator.uniform(NEAREST, 1 - NEAREST)
-    ranks = np.empty((2, layout.size))
-    for row, each in zip(ranks, (one, other), strict=True):
-        row[each.order] = np.arange(layout.size)
-    if BY_JOB:
-        share = np.clip(generator.uniform(-0.5, 1.5, len(layout.jobs)), 0, 1)[layout.job]
-    order = np.argsort((1 - share) * ranks[0] + share * ranks[1], kind="stable")
-    follows = generator.random(layout.size) < share
-    return order, np.where(follows, other.choice, one.choice), np.where(follows, other.machine, one.machine)
+# At first, members must differ by this share of what unrelated ones do.
+APART = 0.25
+SECONDS_PER_CHILD = 3e-4
 
 
-def shaken(layout: Layout, solution: Solution, generator: np.random.Generator) -> Start:
-    """Each job is shifted in time as a whole."""
-    rank = np.argsort(solution.order)
-    keys = rank + generator.random(len(layout.jobs))[layout.job] * layout.size * SHAKE
-    return np.argsort(keys, kind="stable"), solution.choice, solution.machine
+def _ranks(solution: Solution) -> Int64s:
+    return np.argsort(solution.order)
 
 
-def relink(team: Team, elite: Elite, worker: int) -> Iterator[float]:
+def between(layout: Layout, one: Solution, other: Solution, generator: np.random.Generator) -> Solution:
+    """Each job takes its place and machines from one parent, from the other, or from a blend of the two.
+
+    Its starts give only an order, which keeps every route.
+    """
+    shares = np.clip(generator.uniform(-0.5, 1.5, len(layout.jobs)), 0, 1)[layout.job]
+    ranks = np.rint((1 - shares) * _ranks(one) + shares * _ranks(other)).astype(np.int64)
+    follows = generator.random(layout.size) < shares
+    choice, machine = (
+        np.where(follows, other.choice, one.choice),
+        np.where(follows, other.machine, one.machine),
+    )
+    return Solution(math.inf, choice, machine, ranks)
+
+
+def shaken(layout: Layout, solution: Solution, generator: np.random.Generator) -> Solution:
+    """Each job is shifted as a whole; in an open shop, each operation."""
+    shifts = generator.integers(layout.size, size=max(layout.size, len(layout.jobs)))
+    ranks = _ranks(solution) + (shifts[: layout.size] if layout.is_open else shifts[layout.job])
+    return Solution(math.inf, solution.choice, solution.machine, ranks)
+
+
+def relink(
+    team: Team,
+    elite: Elite,
+    improve: Callable[[Solution], Descent],
+    starts: list[Solution],
+    descents: float,
+    generator: np.random.Generator,
+) -> Iterator[float]:
+    """`descents` is about how many there is time for. The more, the larger the pool."""
     layout, pace = team.layout, team.pace
-    generator = np.random.default_rng([team.run.seed, worker])
-    tabu = TabuSearch(layout, random_state(team.run.seed, worker))
-    start = team.best.order, team.best.choice, team.best.machine
-    if worker:
-        start = shaken(layout, team.best, generator)
+    room = int(np.clip(0.55 * math.sqrt(descents), 2, 30))
+    start, *waiting = starts
     while True:
-        tabu.begin(*start, PATIENCE)
-        while True:
-            seconds = tabu.advance(SLICE_SECONDS)
-            if tabu.value < team.best.value:
-                team.keep(tabu.best())
-            yield seconds
-            if tabu.ended:
-                break
-        elite.add(tabu.best(), MEMBERS, APART * pace.left() / pace.total)
+        found = yield from improve(start)
+        elite.add(found, room, APART * pace.left() / pace.total)
         members = elite.members
-        if (best := team.best).value < min(each.value for each in members):
-            start = best.order, best.choice, best.machine
-        elif len(members) < MEMBERS:
-            start = shaken(layout, team.best, generator)
+        if waiting:
+            start = waiting.pop()
+        elif team.best.value < min(each.value for each in members):
+            start = team.best
+        elif len(members) < room:
+            start = shaken(layout, starts[generator.integers(len(starts))], generator)
         else:
             one, other = generator.choice(len(members), 2, replace=False)
             start = between(layout, members[one], members[other], generator)
-        yield 3e-4
+        yield SECONDS_PER_CHILD

@@ -4,14 +4,17 @@ import numpy as np
 
 from schedcert.heuristics.operations.kernels import RandomState
 from schedcert.heuristics.operations.layout import Layout, Solution
+from schedcert.heuristics.operations.relinking import Descent
+from schedcert.heuristics.operations.rings import link_rings
 from schedcert.heuristics.operations.tabu_graph import SLOT, node_type
 from schedcert.heuristics.operations.tabu_moves import MOVE, NEVER
 from schedcert.heuristics.operations.tabu_steps import BAN_COUNT, TALLY, take_steps
-from schedcert.numeric.numbers import Int64s
+from schedcert.heuristics.operations.team import Team
 
-SECONDS_PER_WORK = 2.5e-9
+SECONDS_PER_WORK, WORK_PER_SLICE = 2.5e-9, 4_000_000
+# Shops that are short of machine time want a high thrift, and others none, so each slice draws its own.
+THRIFTS = (0, 1, 2, 6)
 MOST_MACHINE_MOVES = 100_000
-TENURE, SPREAD, A, B = 4, 6, 0, 0
 
 
 class TabuSearch:
@@ -20,6 +23,8 @@ class TabuSearch:
     def __init__(self, layout: Layout, state: RandomState) -> None:
         self._layout, self._state, size = layout, state, layout.size
         self._rings = size + len(layout.jobs) + np.arange(layout.machine_count)
+        self._generator = np.random.default_rng(state)
+        self.step_seconds = (4e-7 + 4e-9 * size) * (1 + layout.has_choices)
         nodes = int(self._rings[-1]) + 1
         self._graph = np.zeros((2, nodes), node_type(layout.horizon))
         self._slots = np.zeros(nodes, SLOT)
@@ -32,45 +37,32 @@ class TabuSearch:
         self._last_due = int(layout.jobs["due"].max())
         job_rings = size + np.arange(len(layout.jobs))
         self._graph["reach"][:, job_rings] = layout.jobs["release"], self._last_due - layout.jobs["due"]
-        self._link("job", np.arange(size), layout.job, job_rings)
+        link_rings(self._graph["job"], np.arange(size), layout.job, job_rings)
 
-    def _link(self, field: str, order: Int64s, owner: Int64s, rings: Int64s) -> None:
-        """Close a ring through the operations of each owner, in that order."""
-        owners = np.concatenate([np.arange(len(rings)), owner[order]])
-        nodes = np.concatenate([rings, order])[np.argsort(owners, kind="stable")]
-        following = np.roll(nodes, -1)
-        following[np.cumsum(np.bincount(owners)) - 1] = rings
-        self._graph[field][1, nodes], self._graph[field][0, following] = following, nodes
-
-    def begin(self, order: Int64s, choice: Int64s, machine: Int64s, patience: int) -> None:
-        """It ends after `patience` steps that found nothing better."""
-        size, tally = self._layout.size, self._tally
-        self._link("machine", order, machine, self._rings)
-        self._graph["time"][:, :size] = self._layout.ways["time"][choice]
+    def _load(self, solution: Solution) -> None:
+        size, order = self._layout.size, solution.order
+        link_rings(self._graph["machine"], order, solution.machine, self._rings)
+        self._graph["time"][:, :size] = self._layout.ways["time"][solution.choice]
         self._lists[0], self._slots["place"][order] = order, np.arange(size)
-        self._slots["machine"][:size], self._slots["choice"][:size] = machine, choice
+        self._slots["machine"][:size], self._slots["choice"][:size] = solution.machine, solution.choice
         self._cursors = self._rings.astype(np.uint32)
         self._bans[:] = 0
-        tally["best"], tally["patience"] = NEVER, patience
-        tally["tenure"], tally["spread"], tally["a"], tally["b"] = TENURE, SPREAD, A, B
 
-    def advance(self, seconds: float) -> float:
-        """Returns the nominal seconds that it took."""
-        layout = self._layout
+    def improve(self, team: Team, patience: int, start: Solution) -> Descent:
+        """It ends after `patience` steps that found nothing better."""
+        layout, tally = self._layout, self._tally[0]
+        self._load(start)
+        tally["best"], tally["patience"], tally["left"] = NEVER, patience, patience
+        tally["bans_all"] = self._generator.integers(2)
         graph = self._graph, self._slots, self._lists, self._cursors, layout.ways, layout.first_choice
         memory = self._moves, self._bans, self._tally, self._best, self._state
-        return SECONDS_PER_WORK * take_steps(
-            *graph, *memory, layout.has_choices, int(seconds / SECONDS_PER_WORK)
-        )
+        while tally["left"] > 0:
+            tally["thrift"] = self._generator.choice(THRIFTS)
+            work = take_steps(*graph, *memory, layout.has_choices, WORK_PER_SLICE)
+            if tally["best"] - self._last_due < team.best.value:
+                team.keep(self._solution())
+            yield work * SECONDS_PER_WORK
+        return self._solution()
 
-    @property
-    def ended(self) -> bool:
-        return bool(self._tally["left"][0] <= 0)
-
-    @property
-    def value(self) -> float:
-        return float(self._tally["best"][0] - self._last_due)
-
-    def best(self) -> Solution:
-        choice, machine, start = self._best.copy()
-        return Solution(self.value, np.argsort(start, kind="stable"), choice, machine, start)
+    def _solution(self) -> Solution:
+        return Solution(float(self._tally["best"][0] - self._last_due), *self._best.copy())

@@ -64,6 +64,8 @@ def block_moves(
     both = coming + own_tail
     soonest_next = near[next_step].reach if next_step < size else NEVER
     each = signed(first)
+    # At the very start or end of the schedule, only a change to the block's other end can gain.
+    is_open = near[first].reach > own
     for passed in range(1, length):
         each = signed(far[each].machine)
         step_before, step_after, time = near[each].job, far[each].job, near[each].time
@@ -80,11 +82,11 @@ def block_moves(
         )
         end = max(end, head) + time
         longest = max(longest, end + tail)
-        if is_free and (length > 2 or side == 0):
+        if is_free and (length > 2 or side == 0) and (is_open or passed == length - 1):
             estimate = max(longest, max(end, own_head) + own + max(own_tail, onward))
             count = note(moves, count, estimate, first, each, side)
         returns = slots[step_before].machine == slots[each].machine and head > entry
-        if 1 < passed < length - 1 and head < soonest_next and not returns:
+        if is_open and 1 < passed < length - 1 and head < soonest_next and not returns:
             ahead = max(entry, head) + time
             estimate = max(max(ahead + max(tail, leaving), both), max(ahead + work, coming) + onward)
             count = note(moves, count, estimate, each, signed(first), 1 - side)

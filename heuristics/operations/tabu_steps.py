@@ -21,10 +21,13 @@ from schedcert.heuristics.operations.tabu_moves import (
 from schedcert.numeric.lanes import uniform
 from schedcert.numeric.numbers import Int64s
 
-# `patience` is how many steps may pass without a new best, and `left` how many of them remain.
-TALLY = np.dtype(
-    [(name, np.int64) for name in ("step", "best", "patience", "left", "tenure", "spread", "a", "b")]
-)
+# `patience` is how many steps may pass without a new best, and `left` how many of them remain. `thrift` is
+# what a change of machine time counts against the estimate, in quarters. With `bans_all` a move bans the
+# return past each operation that it passed, unless that promises a new best. Without, it bans only the return
+# past the last, but whatever that promises.
+TALLY = np.dtype([(name, np.int64) for name in ("step", "best", "patience", "left", "thrift", "bans_all")])
+# A ban lasts for so many steps, and up to so many more.
+TENURE, SPREAD = 6, 8
 BAN_COUNT = 2**13
 
 
@@ -36,25 +39,34 @@ def _ban(first: int, second: int, side: int) -> int:
 
 @inner_kernel
 def _choose(
-    graph: Records, moves: Records, count: int, bans: Int64s, tally: Records, state: RandomState
+    graph: Records,
+    ways: Records,
+    moves: Records,
+    count: int,
+    bans: Int64s,
+    tally: Records,
+    state: RandomState,
 ) -> int:
-    """A banned move is taken if it promises a new best. If all are banned, any is."""
+    """The best move that is not banned, or any if all are."""
     chosen, least, ties = int(uniform(state) * count), NEVER, 0
     now, best = tally[0].step, tally[0].best
     for at in range(count):
         move = moves[at]
-        if move.estimate > least:
+        score = 4 * move.estimate
+        if move.side == ELSEWHERE:
+            score += tally[0].thrift * (ways[move.choice].time - graph[0, move.operation].time)
+        if score > least:
             continue
         is_banned, each = False, move.operation
         if move.side == ELSEWHERE:
-            is_banned = bans[_ban(each, each, move.side)] > now and move.estimate >= best - tally[0].a
-        elif move.estimate >= best:
+            is_banned = bans[_ban(each, each, move.side)] > now and move.estimate >= best
+        elif move.estimate >= best or not tally[0].bans_all:
             while each != move.target and not is_banned:
                 each = signed(graph[1 - move.side, each].machine)
                 is_banned = bans[_ban(each, move.operation, move.side)] > now
         if not is_banned:
-            ties = ties + 1 if move.estimate == least else 1
-            least = move.estimate
+            ties = ties + 1 if score == least else 1
+            least = score
             if ties == 1 or uniform(state) * ties < 1:
                 chosen = at
     return chosen
@@ -109,12 +121,12 @@ def take_steps(
         counts.left = counts.left - 1 if count else 0
         if not count:
             return work
-        move = moves[_choose(graph, moves, count, bans, tally, state)]
+        move = moves[_choose(graph, ways, moves, count, bans, tally, state)]
         operation, previous = move.operation, move.target
-        until = counts.step + counts.tenure + int(uniform(state) * counts.spread)
+        until = counts.step + TENURE + int(uniform(state) * SPREAD)
         if move.side == ELSEWHERE:
             slot = slots[operation]
-            bans[_ban(operation, operation, move.side)] = until + counts.b
+            bans[_ban(operation, operation, move.side)] = until
             cursors[slot.machine] = rings + slot.machine
             slot.machine, slot.choice = slots[previous].machine, move.choice
             graph[0, operation].time = graph[1, operation].time = ways[move.choice].time
@@ -122,6 +134,7 @@ def take_steps(
             each = operation
             while each != move.target:
                 each = signed(graph[1 - move.side, each].machine)
-                bans[_ban(operation, each, move.side)] = until
+                if counts.bans_all or each == move.target:
+                    bans[_ban(operation, each, move.side)] = until
             previous = signed(graph[0, each].machine) if move.side else each
         relink(graph, slots, order, spare, operation, previous)

@@ -2,9 +2,11 @@
 
 import threading
 
-from schedcert.engine.operations.plans import WorkshopRun, plan_of
+from schedcert.engine.operations.plans import WorkshopRun, plan_of, value_of
 from schedcert.engine.pace import Pace
 from schedcert.heuristics.operations.layout import Layout, Solution
+from schedcert.instances.dispatching import Plan
+from schedcert.instances.schedule import Schedule
 
 # Verifying a schedule takes about so long, and gets about this share of a worker's time.
 OFFER_SECONDS_PER_OPERATION, OFFER_SHARE = 1e-6, 0.05
@@ -15,33 +17,43 @@ class Team:
 
     def __init__(self, run: WorkshopRun, pace: Pace) -> None:
         assert run.best is not None
-        self.run, self.pace = run, pace
-        self.layout = Layout(run.instance, run.instance.goal(run.objective))
+        self.run, self.pace, self.goal = run, pace, run.instance.goal(run.objective)
+        self.layout = Layout(run.instance, self.goal)
         self.worked = self.gained = self._next_offer = 0.0
-        self._seen = run.best
-        self.best = self._posted = self.layout.solution(plan_of(run.instance, run.best))
         self._best_lock, self._board_lock = threading.Lock(), threading.Lock()
+        self.best = self._posted = self._take_up(run.best)
 
     def keep(self, solution: Solution) -> None:
         with self._best_lock:
             if solution.value < self.best.value:
                 self.best, self.gained = solution, self.worked
 
-    def exchange(self, *, at_once: bool = False) -> None:
+    def _offer(self, plan: Plan) -> None:
+        schedule = self.run.instance.schedule_of(plan)
+        self.run.offer(schedule)
+        if self.run.best is schedule:
+            self._seen = schedule
+
+    def _take_up(self, schedule: Schedule) -> Solution:
+        """Merely shifting it to the left may gain, and then that is offered."""
+        self._seen, plan, value = schedule, plan_of(self.run.instance, schedule), self.run.value
+        if value is not None and value_of(self.layout.operations, self.goal, plan) * self.goal.unit < value:
+            self._offer(plan)
+        return self.layout.solution(plan)
+
+    def exchange(self, *, is_last: bool = False) -> None:
         """Take up what another method has put on the board, and offer our best if it is time to."""
-        run, layout = self.run, self.layout
-        if not self._board_lock.acquire(blocking=at_once):
+        if not self._board_lock.acquire(blocking=is_last):
             return
         try:
-            if (theirs := run.best) is not self._seen and theirs is not None:
-                self._seen, found = theirs, layout.solution(plan_of(run.instance, theirs))
-                self.keep(found)
+            theirs = self.run.best
+            if theirs is not None and theirs is not self._seen and not is_last:
+                self.keep(found := self._take_up(theirs))
                 self._posted = found if found.value <= self._posted.value else self._posted
-            if self.best.value < self._posted.value and (at_once or self.pace.now() >= self._next_offer):
+            if self.best.value < self._posted.value and (is_last or self.pace.now() >= self._next_offer):
                 self._posted = self.best
-                schedule = run.instance.schedule_of(layout.plan(self._posted))
-                run.offer(schedule)
-                self._seen = schedule if run.best is schedule else self._seen
-                self._next_offer = self.pace.now() + layout.size * OFFER_SECONDS_PER_OPERATION / OFFER_SHARE
+                self._offer(self.layout.plan(self._posted))
+                wait = self.layout.size * OFFER_SECONDS_PER_OPERATION / OFFER_SHARE
+                self._next_offer = self.pace.now() + wait
         finally:
             self._board_lock.release()

@@ -23,12 +23,15 @@ BUDGETS = {
     ("cyclic", "hpsocm"): 4400,
     ("single", "pso"): 1000,
     ("single", "ga"): 1000,
+    ("jobshop", "pso"): 1000,
+    ("jobshop", "ga"): 1000,
 }
 CASES = [*BUDGETS, ("shop", "hpso")]
 INSTANCES = {
     "cyclic": schedcert.read("example:cyclic"),
     "single": generate("single", jobs=30),
     "shop": generate("shop", jobs=20, stages=8),
+    "jobshop": generate("jobshop", jobs=8, machines=6, flexibility=2),
 }
 
 

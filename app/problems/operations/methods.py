@@ -1,5 +1,6 @@
 """The methods that take any shop."""
 
+from schedcert.problems.operations import papers
 from schedcert.solving.methods import MILP_SETTINGS, Method, Problem
 
 _HERE, _MODELS = "schedcert.problems.operations", "schedcert.models.operations"
@@ -20,5 +21,6 @@ PROBLEM = Problem(
         Method("auto", f"{_HERE}.auto:solve", "search, learned clauses, and prices on machine time"),
         Method("search", "schedcert.heuristics.operations.search:search", "tabu search, or annealing"),
         *EXACT,
+        *papers.METHODS,
     ),
 )
