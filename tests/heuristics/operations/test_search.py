@@ -36,8 +36,16 @@ def started(shop, objective="makespan", **options):
     return run, board
 
 
-def searched(data, objective, iterations=12):
-    run, _ = started(schedcert.read(data), objective, iterations=iterations)
+def searched(data, objective):
+    """The value found, in a run that is told when to stop."""
+    run, board = started(schedcert.read(data), objective)
+    least, offer = optimum(data, objective), board.offer
+
+    def closing(schedule, iteration):
+        offer(schedule, iteration)
+        board.closed = run.value <= least
+
+    board.offer, board.closed = closing, run.value <= least
     search(run)
     return run.value
 
@@ -53,7 +61,7 @@ def finished(descent):
 @pytest.mark.parametrize("kind", ["flow", "open", "jobshop"])
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_it_reaches_the_optimum_of_any_tiny_mix(kind, objective):
-    for seed in range(12):
+    for seed in range(20):
         data, _ = random_workshop(seed, kind, objective)
         assert searched(data, objective) == optimum(data, objective), seed
 
