@@ -79,6 +79,9 @@ class Encoding:
         self.ahead[self._loose, 1] = np.arange(self.taken[-1] + 2 + 2 * len(forward), self.side_count, 2)
         gaps, self._first_gap = self._gaps()
         self.arcs = self._arcs(gaps)
+        # How long each member keeps any other from starting.
+        self.holds = np.where(ways.group_sizes[ways.group_of_member] > 1, 2 * MAX_TIME, 0)
+        np.minimum.at(self.holds, self.pairs, gaps)
 
     def _gaps(self) -> tuple[Int64s, Int64s]:
         """For each pair in both orders; and before each way."""
@@ -147,9 +150,9 @@ class Encoding:
 
     def phases(self, plan: Plan) -> Int64s:
         """For each variable, 0 if it is a truth that holds in the plan, and else 1."""
-        ways, holds = self.ways, np.zeros(self.side_count, dtype=np.int64)
+        ways, is_true = self.ways, np.zeros(self.side_count, dtype=np.int64)
         is_taken, start = plan.choice[ways.operation] == ways.choice, plan.start[ways.operation]
-        holds[self.taken] = is_taken
+        is_true[self.taken] = is_taken
         pairs = ways.members[self.pairs]
-        holds[self.ahead] = (start[pairs] < start[pairs[:, ::-1]]) & is_taken[pairs].all(axis=1)[:, None]
-        return 1 - holds[::2]
+        is_true[self.ahead] = (start[pairs] < start[pairs[:, ::-1]]) & is_taken[pairs].all(axis=1)[:, None]
+        return 1 - is_true[::2]

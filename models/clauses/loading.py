@@ -87,7 +87,7 @@ def _load_groups(state: State, encoding: Encoding) -> None:
     state.first_member, state.member_count = first, len(group)
     state.member_side, state.member_taken = 2 * ways.operation[ways.members], encoding.taken[ways.members]
     state.first_rule_step = 1 + 2 * len(group)
-    state.member_length = encoding.length[ways.members]
+    state.member_length = encoding.holds
     within = np.arange(len(group)) - first[group]
     state.by_start = np.tile(within, 2)
     # Cell 0 takes the writes of the sides that order nothing.

@@ -12,12 +12,14 @@ from schedcert.models.clauses.encoding import Encoding
 from schedcert.models.clauses.ladder import Ladder, Rung
 from schedcert.models.clauses.scope import applies
 from schedcert.models.clauses.state import OVERGROWN, REFUTED, SATISFIED
+from schedcert.numeric.bundles import Float64s
 
 __all__ = ["Refuting", "applies"]
 
 SLICE_SECONDS, LEAST_SECONDS = 0.015, 0.002
 # After a proof that fills this share of the room, a longer one would gain little.
 FULL_SHARE = 0.4
+MAX_OVERGROWTHS = 8
 # An attempt's horizon is lowered once it has taken this many times what it should, or this share of the
 # time or the room that it had.
 PATIENCE, PATIENCE_SHARE = 4.0, 0.7
@@ -35,17 +37,20 @@ class Refuting:
         self._run, self._pace, self._from_above = run, pace, from_above
         self._operations, self._goal = run.instance.operations, run.instance.goal(run.objective)
         self._encoding = Encoding(self._operations)
-        draw = np.random.default_rng([run.seed, worker])
-        self._activity = draw.random(self._encoding.side_count // 2) / 1000
+        self._draw = np.random.default_rng([run.seed, worker])
+        self._activity = self._fresh_activity()
         # The rules only relax some shops, and then allow a value that no schedule has.
         self._unrefutable = self._goal.ceiling(self._operations.horizon)
-        self._keeps_proofs, self._gave_up = True, False
+        self._keeps_proofs, self._gave_up, self._overgrowths = True, False, 0
         self._ladder = Ladder(max(1, *latest_ends(self._operations, self._goal, self._useful().stop)))
         self._attempt: Attempt | None = None
         self._leans_to: Schedule | None = None
         # An attempt's seconds at which its horizon is lowered, and at which its proof fills the room.
         self._patience, self._room_seconds = 0.0, math.inf
         self._began, self._spent = pace.now(), 0.0
+
+    def _fresh_activity(self) -> Float64s:
+        return self._draw.random(self._encoding.side_count // 2) / 1000
 
     def _useful(self) -> range:
         """The horizons whose refutation would lift the bound."""
@@ -149,8 +154,10 @@ class Refuting:
                 self._unrefutable = attempt.allowed_value()
             return attempt.setup_seconds
         if attempt.status == OVERGROWN:
-            self._drop(attempt)
-            self._gave_up = True
+            # A circle of very short operations can fill the trail. Another search may not meet it.
+            self._attempt, self._activity = None, self._fresh_activity()
+            self._overgrowths += 1
+            self._gave_up = self._overgrowths >= MAX_OVERGROWTHS
         elif attempt.log_share >= 1 and self._from_above:
             self._drop(attempt)
         elif attempt.log_share >= 1:

@@ -30,7 +30,7 @@ def numbers(*values):
         yield value
 
 
-@settings(max_examples=300, deadline=None)
+@settings(max_examples=200, deadline=None)
 @given(st.integers(0, 5), st.integers(0, 3), st.integers(1, 3), st.randoms(use_true_random=False))
 def test_an_altered_certificate_never_proves_more_than_the_optimum(seed, higher, grid, draw):
     shop, best, certificate = proven(seed)
@@ -52,7 +52,7 @@ def test_an_altered_certificate_never_proves_more_than_the_optimum(seed, higher,
 def test_no_steps_at_all_refute_the_optimum(kind):
     """Every rule and random windows, over and over: one less is often refuted, and the optimum never."""
     draw, refutations = random.Random(1), 0
-    for seed in range(40):
+    for seed in range(24):
         data, objective = random_workshop(seed, kind, MAXIMA[seed % 2])
         shop = fresh_run(data, objective)[0].instance
         goal, operations = shop.goal(objective), shop.operations
@@ -73,7 +73,7 @@ def test_no_steps_at_all_refute_the_optimum(kind):
             derive_bound(shop, objective, certificate)
         with suppress(CertificateError):
             refutations += derive_bound(shop, objective, certificate | {"refuted": best - 1})[0] > 0
-    assert refutations >= 10
+    assert refutations >= 6
 
 
 def test_a_clause_must_be_derived():

@@ -16,7 +16,7 @@ MAX_WAYS, MAX_PAIRS, MAX_SETUP_WORK = 10**5, 10**6, 10**9
 
 @dataclass(frozen=True, eq=False)
 class Rules:
-    """`arcs` has rows of guard, tail, head and length; `members` of start, length, truth, first pair,
+    """`arcs` has rows of guard, tail, head and length; `members` of start, hold, truth, first pair,
     and the group's first member and end. `literals` holds a side and a value for each literal."""
 
     bound: Int64s
@@ -94,11 +94,13 @@ def rules_of(operations: Operations, deadlines: list[int], grid: int) -> Rules:
     _affordable(
         sum(len(ways) ** 3 for pool, ways in groups if pool and pool.setups is not None), MAX_SETUP_WORK
     )
-    gaps, earliest = [], np.zeros(len(choice), dtype=np.int64)
+    gaps, holds, earliest = [], [], np.zeros(len(choice), dtype=np.int64)
     for pool, ways in groups:
         distance, from_zero = _distances(pool, jobs[owner[ways]], length[ways], grid)
         above = np.triu_indices(len(ways), 1)
         gaps.append(np.array([distance[above], distance.T[above]]))
+        np.fill_diagonal(distance, distance.max() if len(ways) > 1 else 0)
+        holds.append(distance.min(axis=1))
         earliest[ways] += from_zero
     (gap, back_gap), start = np.hstack(gaps), 2 * owner
     goes_on = np.append(jobs[1:] == jobs[:-1], False) & (operations.routing == "flow")
@@ -124,13 +126,12 @@ def rules_of(operations: Operations, deadlines: list[int], grid: int) -> Rules:
     bound[1:always:2] = 1 - cells(np.array([max(each, -1) for each in deadlines], dtype=object))[job_of]
     bound[always] = bound[taken[way_counts[owner] == 1]] = 1
     first_pair, end = np.searchsorted(pair[0], np.arange(len(members))), np.repeat(np.cumsum(sizes), sizes)
+    begin = end - np.repeat(sizes, sizes)
     return Rules(
         bound,
         always,
         np.vstack(arcs),
         np.concatenate(clause_sizes),
         np.concatenate([each.T.ravel() for each in literals]),
-        np.array(
-            [start[members], length[members], taken[members], first_pair, end - np.repeat(sizes, sizes), end]
-        ).T,
+        np.array([start[members], np.concatenate(holds), taken[members], first_pair, begin, end]).T,
     )

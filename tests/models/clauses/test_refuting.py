@@ -6,7 +6,7 @@ import schedcert
 from helpers.bound_runs import fresh_run, scaled_up
 from helpers.clause_runs import KINDS, MAXIMA, refuted, square_job_shop
 from helpers.workshop_cases import FEATURES, optimum, random_workshop
-from schedcert.models.clauses import attempt
+from schedcert.models.clauses import attempt, loading
 from schedcert.models.clauses.refuting import applies
 
 PLAIN_FEATURES = [each for each in FEATURES if each != "setups"]
@@ -75,6 +75,13 @@ def test_a_certificate_too_long_to_keep_is_not_kept(monkeypatch):
     monkeypatch.setattr(attempt, "MAX_CERTIFICATE_CHARACTERS", 1)
     run, _ = refuted(square_job_shop(1, 5))
     assert (run.checked_bound, run.bound) == (0, run.value)
+
+
+def test_it_gives_up_when_the_trail_has_no_room(monkeypatch):
+    best = refuted(square_job_shop(1, 7))[0].value
+    monkeypatch.setattr(loading, "SPARE_EVENTS", -700)
+    run, _ = refuted(square_job_shop(1, 7))
+    assert run.bound < best <= run.value
 
 
 def test_it_applies_only_to_what_it_can_take():
