@@ -88,7 +88,9 @@ def _queues(operations: Operations, goal: Goal, holds: Holds) -> list[_Queue]:
 
 def best_queue(operations: Operations, goal: Goal, holds: Holds) -> dict[str, Any] | None:
     """None if no queue adds to what the jobs cost alone."""
-    queues = sorted(_queues(operations, goal, holds), key=lambda queue: -queue.climb(1)[0])[:REFINED]
+    queues = _queues(operations, goal, holds)
+    if len(queues) > REFINED:
+        queues = sorted(queues, key=lambda queue: -queue.climb(1)[0])[:REFINED]
     rounds = max(1, min(MAX_ROUNDS, MAX_SERVED // operations.job_count))
     climbed = [(*queue.climb(rounds), queue) for queue in queues]
     if not any(gain > 0 for gain, _, _ in climbed):

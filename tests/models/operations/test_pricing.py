@@ -95,6 +95,13 @@ def test_times_beyond_int64_are_priced(objective):
     assert 0.95 * least < priced(data, objective, 200)[0].checked_bound < 1.01 * least
 
 
+def test_prices_cannot_gain_from_delays_that_the_grid_hides():
+    """With delays of whole cells alone, two jobs would seem to need 4 of the first cell's 3 units."""
+    certificate = {"kind": "machine-prices", "grid": 3, "cells": 1, "horizon": 0, "prices": [5]}
+    run, _ = fresh_run({"problem": "shop", "times": [[2], [2], [1]], "due": [4, 4, 99]}, "max-tardiness")
+    assert derive_bound(run.instance, "max-tardiness", certificate) == (0,)
+
+
 def test_the_same_seed_repeats_the_prices():
     case = random_workshop(1, "flow", "weighted-completion", jobs=10, steps=3)
     first, second = (priced(*case, 100)[1].checked.certificate["prices"].tolist() for _ in range(2))
