@@ -133,7 +133,8 @@ class _Tree:
                     if pool not in self.alike or self.last[self.alike[pool]] >= 0:
                         free = self.free[pool][0] + self.gaps[pool][self.last[pool]][operation][0]
                         moves.append((max(self.ready[self.job[operation]], free), operation, choice))
-        return sorted(move for move in moves if self.is_permutation or move > latest)
+        moves = [move for move in moves if self.is_permutation or move > latest]
+        return sorted(moves, key=lambda move: (move[0], self.time[move[2]]))
 
     def _must_give_up(self) -> bool:
         if len(self.job) > ALWAYS_UP_TO:

@@ -96,3 +96,12 @@ def test_a_queue_says_nothing_of_other_objectives(objective):
     run, _ = fresh_run(shop([[3], [4]], due=[1, 1]), objective)
     with pytest.raises(CertificateError, match="says nothing"):
         derive_bound(run.instance, objective, {"kind": "queue", "pools": [0], "scale": 1, "shares": [1, 1]})
+
+
+def test_setups_that_overlap_a_jobs_own_work_do_not_delay_it():
+    setups = [[0, 100], [100, 0]]
+    run, _ = fresh_run(
+        shop([[10, 10], [1, 1]], weights=[1, 0], setups=[setups, setups]), "weighted-completion"
+    )
+    certificate = {"kind": "queue", "pools": [0, 1], "scale": 1, "shares": [1, 1]}
+    assert derive_bound(run.instance, run.objective, certificate) == (20,)
