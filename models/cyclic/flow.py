@@ -1,7 +1,9 @@
 """The least total penalty, as the dual of a minimum-cost flow."""
 
 import functools
+import hashlib
 from collections.abc import Callable
+from pathlib import Path
 from types import FunctionType
 from typing import Any
 
@@ -11,7 +13,7 @@ from schedcert.engine.cyclic.penalty_outlines import Outline
 from schedcert.engine.cyclic.windows import binding_precedences, narrowed, repaired
 from schedcert.engine.run import Run
 from schedcert.instances.cyclic import CyclicInstance
-from schedcert.models.cyclic import blocks
+from schedcert.models.cyclic import blocks, heaps, resting, trains
 from schedcert.models.cyclic.proof import Proof, priced
 from schedcert.numeric.compiling import kernel_with
 from schedcert.numeric.numbers import ROOM, Int64s, Ints, magnitude, product
@@ -60,36 +62,55 @@ def least_total(
     )
     penalties = (outline.first, outline.begin, outline.end, outline.slope, outline.best)
     network = blocks.Network(*map(held, (*precedences, *penalties)))
-    heaps = blocks.Heaps(*(filled(blocks.NONE) for _ in blocks.Heaps._fields))
+    events = heaps.Heaps(*(filled(heaps.NONE) for _ in heaps.Heaps._fields))
     state = blocks.State(
         **{
             name: filled(0)
-            for name in ("anchor", "shift", "size", "inflow", "segment", "mark", "near", "far")
+            for name in (
+                "anchor",
+                "shift",
+                "size",
+                "inflow",
+                "segment",
+                "mark",
+                "near",
+                "far",
+                "wear",
+                "aboard",
+            )
         },
-        block=filled(blocks.NONE),
-        parent_arc=filled(blocks.NONE),
+        block=filled(heaps.NONE),
+        parent_arc=filled(heaps.NONE),
         spare_blocks=held(np.arange(runs)),
         tree_links=filled(0),
         flow=filled(0, arcs),
-        counters=held(np.array([0, runs, 0, 0])),
+        couplings=filled(0, trains.MAX_COUPLINGS),
+        train=filled(0, trains.MAX_COUPLINGS + 1),
+        parked=filled(0, trains.MAX_PARKED),
+        is_parked=filled(0, arcs),
+        counters=held(np.array([0, runs, 0, 0, 0, 0, 0])),
     )
-    add_runs = _compiled() if compiled else blocks.add_runs
-    while state.counters[0] < runs and not stopped():
-        add_runs(network, state, heaps, state.counters[3] + STEPS_AT_ONCE[compiled])
+    add_runs = _compiled() if compiled else resting.add_runs
+    while state.counters[blocks.ADDING] < runs and not stopped():
+        add_runs(network, state, events, state.counters[blocks.STEPS] + STEPS_AT_ONCE[compiled])
     anchor, shift, flow = (
         np.asarray(part, dtype=np.int64 if compiled else object)
         for part in (state.anchor, state.shift, state.flow)
     )
     block = np.asarray(state.block)
-    return np.where(block == blocks.NONE, outline.best, anchor - shift[block]), flow
+    return np.where(block == heaps.NONE, outline.best, anchor - shift[block]), flow
 
 
 @functools.cache
 def _compiled() -> Any:
-    """`blocks.add_runs` among compiled copies of its callees. None allocates, so none counts references."""
-    copies = dict(vars(blocks))
-    for name, function in vars(blocks).items():
-        if isinstance(function, FunctionType) and function.__module__ == blocks.__name__:
-            options = {"_nrt": False, "no_cpython_wrapper": function is not blocks.add_runs}
-            copies[name] = kernel_with(**options)(FunctionType(function.__code__, copies))
+    """`add_runs` among compiled copies of its callees. None allocates, so none counts references."""
+    modules = (heaps, blocks, trains, resting)
+    # numba watches only a kernel's own file, so the name in its cache must tell of the others.
+    version = hashlib.sha256(b"".join(Path(each.__file__ or "").read_bytes() for each in modules)).hexdigest()
+    copies = {name: value for module in modules for name, value in vars(module).items()}
+    for name, function in list(copies.items()):
+        if isinstance(function, FunctionType) and function.__module__.startswith(str(__package__)):
+            copy = FunctionType(function.__code__, copies)
+            copy.__qualname__ += version[:8]
+            copies[name] = kernel_with(_nrt=False, no_cpython_wrapper=name != "add_runs")(copy)
     return copies["add_runs"]

@@ -16,7 +16,7 @@ from schedcert.engine.cyclic.penalty_shapes import Frame
 from schedcert.heuristics.cyclic.descent import touching
 from schedcert.instances.cyclic import MOMENTS, CyclicInstance
 from schedcert.instances.errors import InputError
-from schedcert.models.cyclic import blocks, cpsat, flow, milp
+from schedcert.models.cyclic import cpsat, flow, milp, resting, trains
 from schedcert.problems.cyclic import auto
 from schedcert.verify import check
 
@@ -85,10 +85,24 @@ def test_the_flow_proves_crowded_instances_compiled_or_not(kind, compile_from, m
         assert (result.status, result.evidence) == ("optimal", "checked")
 
 
+@pytest.mark.parametrize(("couplings", "parked", "wear"), [(48, 2000, 2), (2, 2000, 10**6), (48, 1, 0)])
+def test_coupling_blocks_in_the_place_of_welding_keeps_the_optimum(couplings, parked, wear, monkeypatch):
+    parted, uncouple = [], trains.uncouple
+    monkeypatch.setattr(trains, "uncouple", lambda *given: parted.append(uncouple(*given)))
+    for name, value in (("COUPLE_FROM", 2), ("MAX_COUPLINGS", couplings), ("MAX_PARKED", parked)):
+        monkeypatch.setattr(trains, name, value)
+    monkeypatch.setattr(resting, "MAX_WEAR", wear)
+    for seed, kind in enumerate(["unit", "slopes", "convex"] * 3):
+        data = changed(random_data(seed, kind, 8, 25, room=60), MOMENTS[2:], lambda cell: cell / 2)
+        result = solve_here(CyclicInstance.from_json(data), time_limit=120)
+        assert (result.status, result.evidence) == ("optimal", "checked")
+    assert len(parted) > 100
+
+
 def test_folding_a_shift_into_its_block_changes_nothing(monkeypatch):
     instance = random_instance(2, "slopes", 5, 30, room=30)
     usual = solve_here(instance, time_limit=120)
-    monkeypatch.setattr(blocks, "MAX_SHIFT", 1)
+    monkeypatch.setattr(resting, "MAX_SHIFT", 1)
     assert solve_here(instance, time_limit=120).schedule == usual.schedule
 
 
