@@ -75,7 +75,7 @@ def crowded_plants() -> Iterator[Case]:
     yield Case("full", crowded(200, 500, 10, 6), ("total", "max"))
     yield Case("full", crowded(100, 100, 10, 6), ("cycle-max", "worst-cycle"))
     yield Case("overloaded", crowded(100, 100, 9.5, 60), ("cycle-max", "worst-cycle"))
-    yield Case("overloaded", crowded(200, 500, 9.5, 300), ("total", "max"), time_limit=60)
+    yield Case("overloaded", crowded(200, 500, 9.5, 300), ("total", "max"))
 
 
 def large_lps() -> Iterator[Case]:

@@ -85,6 +85,14 @@ def test_the_flow_proves_crowded_instances_compiled_or_not(kind, compile_from, m
         assert (result.status, result.evidence) == ("optimal", "checked")
 
 
+def overloaded(seed, machines=12, cycles=30):
+    """Half of the machines cannot keep up with the period, and the limits let them drift."""
+    draw, plan = np.random.default_rng(seed), 6 * np.arange(cycles)[:, None] + np.zeros(machines, int)
+    lengths, opens = draw.integers(3, 11, machines), plan + draw.integers(-3, 4, plan.shape)
+    waits = [sorted({own, *draw.integers(1, machines + 1, 2).tolist()}) for own in range(1, machines + 1)]
+    return CyclicInstance(lengths, waits, plan - 500, plan + 500, opens, opens + lengths + 1)
+
+
 @pytest.mark.parametrize(("couplings", "parked", "wear"), [(48, 2000, 2), (2, 2000, 10**6), (48, 1, 0)])
 def test_coupling_blocks_in_the_place_of_welding_keeps_the_optimum(couplings, parked, wear, monkeypatch):
     parted, uncouple = [], trains.uncouple
@@ -92,9 +100,8 @@ def test_coupling_blocks_in_the_place_of_welding_keeps_the_optimum(couplings, pa
     for name, value in (("COUPLE_FROM", 2), ("MAX_COUPLINGS", couplings), ("MAX_PARKED", parked)):
         monkeypatch.setattr(trains, name, value)
     monkeypatch.setattr(resting, "MAX_WEAR", wear)
-    for seed, kind in enumerate(["unit", "slopes", "convex"] * 3):
-        data = changed(random_data(seed, kind, 8, 25, room=60), MOMENTS[2:], lambda cell: cell / 2)
-        result = solve_here(CyclicInstance.from_json(data), time_limit=120)
+    for seed in range(4):
+        result = solve_here(overloaded(seed), time_limit=120)
         assert (result.status, result.evidence) == ("optimal", "checked")
     assert len(parted) > 100
 
