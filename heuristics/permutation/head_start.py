@@ -19,8 +19,8 @@ def takes_head_start(shop: ShopInstance) -> bool:
     return shop.routing == "flow" and max(shop.machines) == 1 and shop.job_count >= LEAST_JOBS
 
 
-def head_start(run: Run[ShopInstance]) -> Run[ShopInstance]:
-    """Search for as long as that pays. Returns what is left of the run."""
+def head_start(run: Run[ShopInstance], share: float = SHARE) -> Run[ShopInstance]:
+    """Search while that pays, within a share of the time. Returns what is left of the run."""
     if run.stopped() or not takes_head_start(run.instance):
         return run
     from schedcert.heuristics.permutation.makespan_search import MakespanSearch
@@ -28,7 +28,7 @@ def head_start(run: Run[ShopInstance]) -> Run[ShopInstance]:
     pace = Pace(run)
     best, until = (
         BestOrder(run, pace),
-        pace.total * (SHARE if run.instance.durations.all() else SHARE_WITH_SKIPS),
+        pace.total * (share if run.instance.durations.all() else min(share, SHARE_WITH_SKIPS)),
     )
     searcher, seconds, fruitless = MakespanSearch(best), FIRST_TURN_SECONDS, 0
     while pace.now() < until and fruitless < FRUITLESS_TURNS and not (pace.over() or searcher.stale):

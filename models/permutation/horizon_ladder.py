@@ -14,7 +14,7 @@ MAX_JOBS = 10_000
 # A certificate of this many nodes takes 15 MB. The work is nodes times operations.
 MAX_NODES, MAX_WORK = 90_000_000, 10**12
 # Checking a tree takes up to this share of the time that finding it took.
-CHECK_SHARE = 0.9
+CHECK_SHARE = 1.0
 # Each tree is meant to be so many times the last, unless the time left is under LAST_GROWTH times.
 GROWTH, LAST_GROWTH, LEAST_NODES = 8, 50, 2000
 SECONDS_WORTH_SHARING, SUBTREES_PER_PART, SAMPLE_ONE_IN = 0.005, 30, 53

@@ -77,14 +77,15 @@ def search_and_prove(run: Run[ShopInstance], shares: Shares | None) -> None:
     searcher.search(pace.left())
 
 
-def lead_flow_shop(run: Run[ShopInstance]) -> Run[ShopInstance]:
+def lead_flow_shop(run: Run[ShopInstance], preference: float) -> Run[ShopInstance]:
     """What one job order can do for a plain flow shop. Returns what is left of the run.
 
     Up to three stages that no job skips, some such order is optimal, so the tree's bound holds too.
+    Otherwise it yields only a schedule, and gets less time by the `preference` for bounds.
     """
     shop = run.instance
     if not (takes_head_start(shop) and shop.stage_count <= 3 and shop.durations.all()):
-        return head_start(run)
+        return head_start(run, SHARE / preference)
     post_pair_bound(run)
     if run.iterations is None:
         search_and_prove(run.part(SHARE * run.time_left()), SOLVING)

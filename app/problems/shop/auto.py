@@ -159,7 +159,7 @@ def _run(run: Run[ShopInstance], shares: Shares) -> None:
         return
     if is_fine and enumeration.refusal(shop.operations) is None:
         enumeration.solve(run.part(run.time_left() / 4))
-    run = lead_flow_shop(run)
+    run = lead_flow_shop(run, shares.preference)
     if not run.stopped():
         team = _Team(run, shares)
         run.together([partial(team.work, worker) for worker in range(run.workers)])
