@@ -9,7 +9,18 @@ import typer
 from schedcert.cli import commands
 from schedcert.version import VERSION
 
-COMMAND_ORDER = ("solve", "bound", "certify", "verify", "bench", "audit", "pareto", "generate", "export")
+COMMAND_ORDER = (
+    "solve",
+    "bound",
+    "certify",
+    "verify",
+    "checker",
+    "bench",
+    "audit",
+    "pareto",
+    "generate",
+    "export",
+)
 
 
 def _print_version(asked: bool) -> None:

@@ -26,6 +26,7 @@ from schedcert.solving.methods import problem_for
 from schedcert.solving.options import Options
 from schedcert.verify import check
 from soak.cases import CASES, random_case
+from soak.two_checkers import differences
 
 SECONDS = 1
 HEURISTIC_ITERATIONS = 3
@@ -134,6 +135,8 @@ def check_saved(case, optimum):
     result = solved(case, time_limit=SECONDS)
     report = check(result)
     expect(report.ok, str(report))
+    for difference in differences(result, random.Random(str(case))):
+        raise Fault(f"the two checkers differ: {difference}")
     expect((result.status == "infeasible") == (optimum is None), f"the status is {result.status}")
     if optimum is not None:
         bound, value = scores(result)

@@ -11,7 +11,7 @@ from schedcert import InputError
 from schedcert.numeric import jsontext
 from schedcert.numeric.numbers import exact
 from schedcert.verify import check
-from soak.alterations import altered
+from soak.damage import altered
 from soak.results import MAKERS, optimum_of, saved
 
 WORDS = "optimal feasible infeasible invalid unknown checked cross-checked solver impossible suboptimal open"

@@ -10,8 +10,9 @@ import pytest
 
 from schedcert.verify.checkers import derive_bound, explain_infeasibility
 from schedcert.verify.fields import CertificateError
-from soak.alterations import Truth, altered, neighbour, proofs_of, truths
+from soak.alterations import Truth, neighbour, proofs_of, truths
 from soak.cases import ShopCase, SingleCase
+from soak.damage import altered
 from soak.forgeries import forgeries
 
 KINDS = {

@@ -56,6 +56,7 @@ def queue_bound(shop: Workshop, objective: str, certificate: Certificate) -> Fra
     operations, goal = shop.operations, shop.goal(objective)
     require(not goal.is_max and not goal.counts_jobs, f"this kind of certificate says nothing of {objective}")
     pools = np.unique(integers(certificate, "pools", 0, len(operations.pools) - 1))
+    require(len(pools), "there are no pools")
     scale = integer(certificate, "scale", 1, MAX_SCALE)
     shares = integers(certificate, "shares", 0, scale, shop.job_count)
     slopes = (shares.astype(object) * goal.weights).tolist()

@@ -1,5 +1,6 @@
 """audit."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -22,7 +23,8 @@ Limit = Annotated[
     float | None, typer.Option("--time-limit", metavar="SECONDS", help="For each instance; 10 by default.")
 ]
 Proofs = Annotated[
-    str | None, typer.Option("--proofs", metavar="DIR", help="Save each instance's result here, for verify.")
+    str | None,
+    typer.Option("--proofs", metavar="DIR", help="Save each instance's result here, for verify or checker."),
 ]
 Output = Annotated[
     list[str] | None,
@@ -80,6 +82,9 @@ def audit(
         write(found.to_json())
     else:
         say(str(found).split("\n"))
+        if proofs is not None:
+            saved = Path(proofs, "*.json")
+            say([f"To check with numpy alone: schedcert checker -o check.py; python check.py {saved}"])
     save_all({"output": output}, found)
     if found.interrupted:
         raise typer.Exit(INTERRUPTED)

@@ -1,4 +1,4 @@
-"""The checker of `end-tree` against damage, and against a second checker written from the manual."""
+"""The checker of `end-tree` against damage, and against the plain checker."""
 
 import base64
 import itertools
@@ -12,6 +12,7 @@ from schedcert import ShopInstance
 from schedcert.verify.checkers import derive_bound
 from schedcert.verify.fields import CertificateError, TooCostly
 from schedcert.verify.permutation import end_tree
+from soak.two_checkers import bounds_of
 
 TIMES, RELEASE = random_times(5, 8, 6), [0, 40, 0, 90, 10, 0, 200, 5]
 SHOP = ShopInstance(TIMES, routing="permutation", release=RELEASE)
@@ -30,33 +31,6 @@ def holds(certificate, shop=SHOP, objective="makespan"):
         return False
 
 
-def holds_by_the_manual(certificate):
-    horizon, stages = certificate["horizon"], range(len(TIMES[0]))
-
-    def child(case, job, at_back):
-        front, back, free = list(case[0]), list(case[1]), case[2] - {job}
-        grown, clock = (back, 0) if at_back else (front, RELEASE[job])
-        for stage in reversed(stages) if at_back else stages:
-            clock = grown[stage] = max(clock, grown[stage]) + TIMES[job][stage]
-        longest = max(front[at] + sum(TIMES[each][at] for each in free) + back[at] for at in stages)
-        return [(front, back, free)] * (max(longest, at_back * (RELEASE[job] + clock)) <= horizon)
-
-    def descend(cases, levels):
-        for level in map(base64.b64decode, levels):
-            if len(level) != -(-len(cases) // 8):
-                return None
-            ends = [level[at // 8] >> at % 8 & 1 for at in range(len(cases))]
-            ways = zip(cases, ends, strict=True)
-            cases = [new for case, end in ways for job in sorted(case[2]) for new in child(case, job, end)]
-        return cases
-
-    below = descend([([0] * 6, [0] * 6, set(range(8)))], certificate["top"])
-    parts = certificate["parts"]
-    return below is not None and all(
-        descend(below[at :: len(parts)], each) == [] for at, each in enumerate(parts)
-    )
-
-
 def flipped(levels, draw):
     at = draw.randrange(len(levels))
     level = bytearray(base64.b64decode(levels[at]))
@@ -73,7 +47,8 @@ def test_both_checkers_agree_on_altered_bits_and_horizons(proof):
             altered["top"] = flipped(proof["top"], draw)
         else:
             altered["parts"] = [flipped(proof["parts"][0], draw), proof["parts"][1]]
-        assert holds(altered) == holds_by_the_manual(altered)
+        ours, plain = bounds_of(SHOP, "makespan", altered)
+        assert ours == plain
         verdicts.add(holds(altered))
     assert verdicts == {True, False}
 

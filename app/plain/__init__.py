@@ -1,0 +1,12 @@
+"""Check saved results of schedcert, with only Python (3.10 or later) and numpy.
+
+    python check.py RESULT.json ...
+
+It evaluates each result's schedule, derives a lower bound from its certificate, and prints both. The exit
+status is 0 only if all that the result states about them holds. A bound that rests on a solver's word is
+named as such. The verdict is about the instance inside the result, so see that it is the one you meant.
+
+Read it from the end: `Review`, and then the function that SHOP_KINDS or CYCLIC_KINDS names for your
+certificate. No other kind runs. Arithmetic is exact.
+A certificate may be wrong in any way: it only steers an argument that holds whatever it says.
+"""

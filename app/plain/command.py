@@ -1,0 +1,56 @@
+"""The command."""
+
+import json
+import sys
+import zlib
+from decimal import Decimal
+from pathlib import Path
+
+from schedcert.plain.basics import Failure, Json, Work, need
+from schedcert.plain.review import Review
+
+# What Python raises on a field of the wrong type or shape.
+MALFORMED = (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError, zlib.error)
+
+
+def without_repeats(pairs: list[tuple[str, Json]]) -> Json:
+    need(len(fields := dict(pairs)) == len(pairs), "a key is given twice")
+    return fields
+
+
+def check_file(path: str) -> bool:
+    print(f"{ascii(path)[1:-1]}:", flush=True)
+    Work.seconds, rests_on_a_word = 0, False
+    try:
+        text = Path(path).read_bytes()
+        Work.ahead(3e-7 * len(text))
+        for line in Review(
+            json.loads(text, parse_float=Decimal, object_pairs_hook=without_repeats)
+        ).findings():
+            print(f"  {line}", flush=True)
+            rests_on_a_word |= line.startswith("NOT CHECKED")
+    except (Failure, OSError) as error:
+        cause = str(error)
+    except KeyError as error:
+        cause = f"the result is malformed: {error} is missing or unknown"
+    except MALFORMED as error:
+        cause = f"the result is malformed: {error}"
+    except MemoryError:
+        cause = "there is too little memory to check it"
+    else:
+        print("  HOLDS" + ", if the solver's word does" * rests_on_a_word)
+        return True
+    print(f"  FAILED: {cause.encode('unicode_escape').decode():.500}")
+    return False
+
+
+def main(files: list[str]) -> int:
+    if not files or files[0] in ("-h", "--help"):
+        print("usage: python check.py RESULT.json ...")
+        return 0 if files else 2
+    outcomes = [check_file(path) for path in files]
+    return 0 if all(outcomes) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
