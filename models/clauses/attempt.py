@@ -15,8 +15,10 @@ from schedcert.numeric.bundles import Float64s
 
 SOURCE = "learned clauses"
 MAX_CERTIFICATE_CHARACTERS = 19 * 10**6
-# The words of log from which a certificate of about that size comes.
-PROOF_WORDS = 13 * 10**6
+# The words of log that may make a certificate of that size, and the most that are kept in any case.
+PROOF_WORDS, MAX_PROOF_WORDS = 13 * 10**6, 6 * 10**7
+# A proof of this many words shows how much of the next will be needed, give or take this factor.
+TELLING_WORDS, SAFETY = 10**6, 1.3
 SECONDS_PER_WORK = 4.5e-9
 # Of loading a state, or of the checker's making its rules.
 SETUP_SECONDS, SETUP_SECONDS_PER_SIDE = 0.002, 3e-7
@@ -27,7 +29,7 @@ class Attempt:
     """Its `horizon`, the value to be refuted, may fall as it goes: what it has learned stays true."""
 
     def __init__(self, encoding: Encoding, goal: Goal, horizon: int, activity: Float64s) -> None:
-        self.keeps_proof = True
+        self.keeps_proof, self.room_words = True, PROOF_WORDS
         self._encoding, self._goal, self.horizon = encoding, goal, horizon
         self._state = state = loaded(encoding, latest_ends(encoding.operations, goal, horizon), activity)
         self.setup_seconds = SETUP_SECONDS + SETUP_SECONDS_PER_SIDE * encoding.side_count
@@ -51,7 +53,7 @@ class Attempt:
     @property
     def log_share(self) -> float:
         """How much of the room for a proof is used."""
-        return self._state.log_words / PROOF_WORDS
+        return self._state.log_words / self.room_words
 
     @property
     def activity(self) -> Float64s:
@@ -86,9 +88,14 @@ class Attempt:
         return int(job_costs(goal, ends * encoding.grid).max())
 
     def bound(self) -> Bound:
-        """Once refuted."""
-        value = (self.horizon + 1) * self._goal.unit
-        if not self.keeps_proof or len(steps := packed_steps(self._state)) > MAX_CERTIFICATE_CHARACTERS:
+        """Once refuted. It also sets `room_words` by how small the proof became."""
+        value, words = (self.horizon + 1) * self._goal.unit, self._state.log_words
+        steps = packed_steps(self._state) if self.keeps_proof else None
+        if steps is None or len(steps) > MAX_CERTIFICATE_CHARACTERS:
             return Bound(value, f"{SOURCE}, too long a proof to keep", solver="clauses")
+        if words >= TELLING_WORDS:
+            self.room_words = min(
+                int(words * MAX_CERTIFICATE_CHARACTERS / len(steps) / SAFETY), MAX_PROOF_WORDS
+            )
         header = {"kind": "clauses", "refuted": self.horizon, "grid": self._encoding.grid}
         return Bound(value, SOURCE, header | {"steps": steps})

@@ -11,7 +11,7 @@ from schedcert.numeric.numbers import Int64s
 from schedcert.numeric.short_lanes import SHORT_LANES
 
 # Memory is only touched as far as it is used.
-SPARE_EVENTS, LEARNED_WORDS, WATCHER_WORDS, LOG_WORDS = 2**19, 2**23, 2**23, 2**24
+SPARE_EVENTS, LEARNED_WORDS, WATCHER_WORDS, LOG_WORDS = 2**19, 2**23, 2**23, 2**26
 
 
 def _words(count: int, fill: int = 0) -> Int32s:

@@ -8,6 +8,8 @@ import numpy as np
 from schedcert.models.clauses.state import State
 from schedcert.numeric.bundles import Bundle, Int8s, Int32s, inner_kernel, outer_kernel
 
+MAX_PACKED_BYTES = 2**26
+
 
 class _Packing(Bundle):
     log: Int32s
@@ -71,7 +73,8 @@ def _pack(packing: _Packing) -> None:
         clause += size > 0
 
 
-def packed_steps(state: State) -> str:
+def packed_steps(state: State) -> str | None:
+    """None if it is longer than the checker takes."""
     packing = _Packing()
     packing.log, packing.log_words, packing.first_truth = state.log, state.log_words, state.first_truth
     packing.end_learned = state.first_rule_step + state.rule_count
@@ -79,4 +82,6 @@ def packed_steps(state: State) -> str:
     packing.renamed = np.zeros(state.conflicts + 1, dtype=np.int32)
     packing.packed = np.empty(5 * state.log_words, dtype=np.int8)
     _pack(packing)
+    if packing.size >= MAX_PACKED_BYTES:
+        return None
     return base64.b64encode(zlib.compress(packing.packed[: packing.size].tobytes(), 1)).decode()

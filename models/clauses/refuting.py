@@ -47,6 +47,7 @@ class Refuting:
         self._leans_to: Schedule | None = None
         # An attempt's seconds at which its horizon is lowered, and at which its proof fills the room.
         self._patience, self._room_seconds = 0.0, math.inf
+        self._room_words: int | None = None
         self._began, self._spent = pace.now(), 0.0
 
     def _fresh_activity(self) -> Float64s:
@@ -117,6 +118,7 @@ class Refuting:
             horizon, self._patience = rung.horizon, min(PATIENCE * rung.seconds, PATIENCE_SHARE * available)
         attempt = self._attempt = Attempt(self._encoding, self._goal, horizon, self._activity)
         attempt.keeps_proof, self._leans_to = self._keeps_proofs, None
+        attempt.room_words = self._room_words or attempt.room_words
         self._patience += attempt.seconds
         return attempt
 
@@ -143,9 +145,12 @@ class Refuting:
         if attempt.status == REFUTED:
             self._drop(attempt)
             self._ladder.climbed.append(Rung(attempt.horizon, attempt.seconds))
-            self._run.prove(bound := attempt.bound())
+            room, bound = attempt.room_words, attempt.bound()
+            self._run.prove(bound)
             if bound.certificate is None:
                 self._keeps_proofs, self._room_seconds = False, math.inf
+            self._room_seconds *= attempt.room_words / room
+            self._room_words = attempt.room_words
             return attempt.posting_seconds
         if attempt.status == SATISFIED:
             plan = attempt.plan()

@@ -6,7 +6,7 @@ import schedcert
 from helpers.bound_runs import fresh_run, scaled_up
 from helpers.clause_runs import KINDS, MAXIMA, refuted, square_job_shop
 from helpers.workshop_cases import FEATURES, optimum, random_workshop
-from schedcert.models.clauses import attempt, loading
+from schedcert.models.clauses import attempt, loading, packing
 from schedcert.models.clauses.refuting import applies
 
 PLAIN_FEATURES = [each for each in FEATURES if each != "setups"]
@@ -71,10 +71,18 @@ def test_beyond_the_room_for_a_proof_it_goes_on_on_its_word(monkeypatch):
     assert board.strongest()[1] == "solver"
 
 
-def test_a_certificate_too_long_to_keep_is_not_kept(monkeypatch):
-    monkeypatch.setattr(attempt, "MAX_CERTIFICATE_CHARACTERS", 1)
+@pytest.mark.parametrize("limit", [(attempt, "MAX_CERTIFICATE_CHARACTERS"), (packing, "MAX_PACKED_BYTES")])
+def test_a_certificate_too_long_to_keep_is_not_kept(monkeypatch, limit):
+    monkeypatch.setattr(*limit, 0)
     run, _ = refuted(square_job_shop(1, 5))
     assert (run.checked_bound, run.bound) == (0, run.value)
+
+
+def test_the_room_follows_how_small_proofs_become(monkeypatch):
+    monkeypatch.setattr(attempt, "PROOF_WORDS", 4000)
+    monkeypatch.setattr(attempt, "TELLING_WORDS", 1)
+    run, _ = refuted(square_job_shop(2, 13))
+    assert run.checked_bound == run.value
 
 
 def test_it_gives_up_when_the_trail_has_no_room(monkeypatch):
