@@ -18,6 +18,8 @@ from schedcert.heuristics.permutation.johnson import sorted_order
 from schedcert.heuristics.permutation.two_ended_beam import SECONDS_PER_DEPTH, beam_order
 
 MAX_ANNEALED_CELLS = 1_000_000
+# Annealing alone solves so few jobs, with less to compile.
+FEW_JOBS = 25
 SHORTEST_SECONDS, POLISH_SHARE = 0.005, 0.1
 # A try is so many times longer than the last of its kind.
 GROWTH_AFTER_GAIN, GROWTH, ANNEALING_GROWTH = 1.4, 2.0, 5.0
@@ -54,7 +56,7 @@ class MakespanSearch:
             self._annealers = [InsertionAnnealer(best, worker) for worker in range(run.workers)]
             self._ways = [_Way(None, SHORTEST_SECONDS)]
         # A beam from both ends cannot see release dates coming.
-        if not self._line.release.any():
+        if not self._line.release.any() and (len(self._sorted) > FEW_JOBS or not self._ways):
             seconds = SHORTEST_SECONDS + 2 * SECONDS_PER_DEPTH * len(self._sorted)
             self._ways = [_Way(BOTTLENECK, seconds), _Way(SMOOTH, seconds), *self._ways]
 

@@ -80,3 +80,11 @@ def test_auto_proves_a_shop_that_needs_the_tree(workers, scale):
 def test_auto_takes_shops_with_nothing_to_choose(times):
     result = solve_here(ShopInstance(times, routing="permutation"), iterations=30)
     assert result.lower_bound == result.objective
+
+
+def test_huge_times_are_searched_as_well_as_small_ones():
+    times = random_times(3, 40, 6)
+    small = solve_here(ShopInstance(times, routing="permutation"), iterations=500)
+    huge = ShopInstance([[time * 10**15 + 1 for time in row] for row in times], routing="permutation")
+    assert small.status == "optimal"
+    assert solve_here(huge, "search", iterations=100).objective // 10**15 <= 1.005 * small.objective
