@@ -15,12 +15,24 @@ from schedcert.numeric.numbers import Floats, Int64s
 MAX_CHOICES_FOR_ALL_RULES = 20_000
 
 
+def _busy_time(operations: Operations) -> float:
+    """About how long the busiest pool works."""
+    shares = (operations.shortest.astype(np.float64) / np.diff(operations.first_choice))[operations.owner]
+    return float((np.bincount(operations.pool, shares, len(operations.pools)) / operations.capacity).max())
+
+
 def _job_rules(operations: Operations, goal: Goal) -> Iterator[Floats]:
     """A priority for each job, the least first."""
     work = np.bincount(operations.job, operations.shortest.astype(np.float64), operations.job_count)
     weights, release = goal.weights.astype(np.float64), operations.release.astype(np.float64)
     if goal.due.any():
-        yield np.where(weights > 0, goal.due.astype(np.float64), np.inf)
+        due = np.where(weights > 0, goal.due.astype(np.float64), np.inf)
+        if not goal.is_max:
+            # In an overloaded shop a job waits at least until its work per weight has its turn.
+            order = np.argsort(work / np.maximum(weights, 1e-9), kind="stable")
+            turns = np.cumsum(work[order])[np.argsort(order)] / max(work.sum(), 1)
+            yield np.maximum(due, turns * _busy_time(operations))
+        yield due
     yield release - work / (1 + work.max()) if goal.is_max else (release + work) / np.maximum(weights, 1e-9)
 
 

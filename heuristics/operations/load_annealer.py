@@ -108,7 +108,7 @@ class LoadAnnealer(Chain):
 
     def __init__(self, layout: Layout, state: RandomState) -> None:
         super().__init__(layout, state)
-        self.items, self.step_seconds = layout.size, 1e-7
+        self.items, self.step_seconds = layout.size, 1e-7 + min(4e-7, 2e-12 * len(layout.ways))
         self.makes_schedules = np.diff(layout.first).max() == 1
         self._prices = machine_prices(layout)
         self._ranked = ranked_choices(layout, self._prices)

@@ -110,7 +110,7 @@ class OrderAnnealer(Chain):
         super().__init__(layout, state)
         operations, jobs = layout.operations, len(layout.jobs)
         ways = int((layout.ways["high"] - layout.ways["low"]).sum())
-        self.items, self.step_seconds = jobs, 1e-7 + 7e-9 * layout.size + 2.5e-9 * ways
+        self.items, self.step_seconds = jobs, 1e-7 + 1.2e-8 * layout.size + 2.5e-9 * ways
         stage = np.unique(operations.step, return_inverse=True)[1]
         self._stages = np.full((stage.max() + 1, jobs), -1)
         self._stages[stage, layout.job] = np.arange(layout.size)

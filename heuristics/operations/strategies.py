@@ -34,6 +34,7 @@ MOST_STEPS = 200_000
 POLISH = 0.15
 # Before tabu search, the shares of the time that go to a flow shop's job order, and to balancing loads.
 ORDER_SHARE, BALANCE_SHARE = 0.6, 0.05
+MOST_QUEUEING = 10**9
 LEAST_PATIENCE, MOST_PATIENCE = 500, 20_000
 
 
@@ -62,12 +63,16 @@ class Strategy:
             if is_path and not any(layout.jobs[key][layout.job].any() for key in ("release", "due")):
                 yield from self._rounds(None, LoadAnnealer(layout, state))
             is_alike = not layout.operations.is_flexible and not len(layout.setups) and layout.has_choices
-            coarse = OrderAnnealer(layout, state) if is_alike else None
-            yield from self._annealing(coarse, SequenceAnnealer(layout, state))
+            yield from self._annealing(self._by_jobs() if is_alike else None, SequenceAnnealer(layout, state))
         if is_path and not layout.is_open:
             yield from self._tabu_search()
-        by_jobs = OrderAnnealer if self._is_flow else PriorityAnnealer
-        yield from self._annealing(by_jobs(layout, state), ListAnnealer(layout, state))
+        yield from self._annealing(self._by_jobs(), ListAnnealer(layout, state))
+
+    def _by_jobs(self) -> Chain | None:
+        """The annealer that orders whole jobs, unless its queues could make one step outlast a time limit."""
+        if len(self._layout.jobs) * self._layout.size > MOST_QUEUEING:
+            return None
+        return (OrderAnnealer if self._is_flow else PriorityAnnealer)(self._layout, self._state)
 
     def _seconds_left(self) -> float:
         return self._team.pace.left() * self._team.run.workers
@@ -76,8 +81,8 @@ class Strategy:
         team, layout, tabu = self._team, self._layout, TabuSearch(self._layout, self._state)
         # A glance closes most easy shops, and spares them what follows.
         yield from islice(tabu.improve(team, LEAST_PATIENCE, team.best), 3)
-        if self._is_flow:
-            chain, self.is_cooling = OrderAnnealer(layout, self._state), True
+        if self._is_flow and (chain := self._by_jobs()):
+            self.is_cooling = True
             yield from chain.cool(team, team.best, 1e4 * chain.sweep_seconds, share=ORDER_SHARE)
             self.is_cooling = False
         starts = [team.best]

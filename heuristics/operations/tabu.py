@@ -11,7 +11,7 @@ from schedcert.heuristics.operations.tabu_moves import MOVE, NEVER
 from schedcert.heuristics.operations.tabu_steps import BAN_COUNT, TALLY, take_steps
 from schedcert.heuristics.operations.team import Team
 
-SECONDS_PER_WORK, WORK_PER_SLICE = 2.5e-9, 4_000_000
+SECONDS_PER_WORK, WORK_PER_SLICE = 2.5e-9, 3_000_000
 # Shops that are short of machine time want a high thrift, and others none, so each slice draws its own.
 THRIFTS = (0, 1, 2, 6)
 MOST_MACHINE_MOVES = 100_000

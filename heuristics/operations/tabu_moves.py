@@ -108,13 +108,15 @@ def machine_moves(
     operation: int,
     moves: Records,
     count: int,
-) -> int:
+) -> tuple[int, int]:
     """The best place on each other machine, among those that Mastrolilli and Gambardella show to be safe.
 
     A machine's cursor is where it was last looked at, which is near, since the path is taken in order.
+    Returns the count of moves, and of the places weighed.
     """
     before, after, size = graph[0], graph[1], len(first_choice) - 1
     head, tail = before[before[operation].job].reach, after[after[operation].job].reach
+    weighed = 0
     for choice in range(first_choice[operation], first_choice[operation + 1]):
         way = ways[choice]
         for machine in range(signed(way.low), signed(way.high)):
@@ -128,11 +130,12 @@ def machine_moves(
                 left, right = right, after[right].machine
             cursors[machine] = target = left
             least = head + max(tail, after[right].reach)
-            while after[right].reach > tail:
+            while after[right].reach > tail and before[right].reach + tail < least:
+                weighed += 1
                 left, right = right, after[right].machine
                 length = before[left].reach + max(tail, after[right].reach)
                 if length < least:
                     least, target = length, left
             moves[count].choice = choice
             count = note(moves, count, least + way.time, operation, signed(target), signed(ELSEWHERE))
-    return count
+    return count, weighed

@@ -115,8 +115,10 @@ def take_steps(
                     count = block_moves(graph, slots, size, side, outermost, at + 1 - first, moves, count)
                 first = at + 1
         for at in range(length if has_choices else 0):
-            count = machine_moves(graph, slots, ways, first_choice, cursors, signed(path[at]), moves, count)
-        work += size + 8 * (count + length)
+            operation = signed(path[at])
+            count, weighed = machine_moves(graph, slots, ways, first_choice, cursors, operation, moves, count)
+            work += weighed
+        work += size * (1 + has_choices) + 8 * (count + length)
         counts.step += 1
         counts.left = counts.left - 1 if count else 0
         if not count:

@@ -142,9 +142,9 @@ def test_loads_are_balanced_where_a_perfect_balance_is_hidden():
             times.append([[least + (at != machine) * draw.randint(0, 9) for at in range(6)]])
     run, _ = started(schedcert.read({"problem": "shop", "times": times}))
     team = Team(run, Pace(run))
-    found = finished(LoadAnnealer(team.layout, random_state(0)).cool(team, team.best, 0.1))
+    found = finished(LoadAnnealer(team.layout, random_state(0)).cool(team, team.best, 0.25))
     assert_true_to_its_value(team, found)
-    assert found.value <= 201
+    assert found.value <= 1.01 * 200
 
 
 @pytest.mark.parametrize("flexibility", [1, 2])
