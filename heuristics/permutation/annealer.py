@@ -6,8 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from schedcert.engine.permutation.flow_line import FlowLine
-from schedcert.heuristics.permutation import exchanges
-from schedcert.heuristics.permutation.exchanges import BEST, HEAT, LANES, NEVER, VALUE, WORK
+from schedcert.heuristics.permutation import exchanges, order_table
+from schedcert.heuristics.permutation.exchanges import BEST, HEAT, LANES, VALUE, WORK
+from schedcert.heuristics.permutation.order_table import NEVER
 from schedcert.numeric.lanes import aligned_zeros, random_state
 from schedcert.numeric.numbers import Floats, Int64s
 
@@ -49,12 +50,12 @@ class Annealer:
     def __init__(self, line: FlowLine, *seeds: int) -> None:
         jobs, machines = line.times.shape
         width = (jobs // LANES + 3 | 1) * LANES
-        table = aligned_zeros((exchanges.JOB_ROWS + exchanges.GROUPS * machines) * width, np.float32)
+        table = aligned_zeros((order_table.JOB_ROWS + order_table.GROUPS * machines) * width, np.float32)
         rows = table.reshape(-1, width)
-        rows[exchanges.DUE] = -NEVER
+        rows[order_table.DUE] = -NEVER
         if line.is_max:
-            ahead = exchanges.JOB_ROWS + exchanges.AHEAD * machines
-            rows[[exchanges.COST, exchanges.LATER]] = rows[ahead : ahead + machines] = NEVER
+            ahead = order_table.JOB_ROWS + order_table.AHEAD * machines
+            rows[[order_table.COST, order_table.LATER]] = rows[ahead : ahead + machines] = NEVER
         between = np.zeros((jobs + 1, jobs + 1, len(line.changing)), dtype=np.float32)
         between[:-1, :-1] = line.setups[:-1]
         setups = between, line.changing, line.widened(line.setups[-1])
@@ -79,7 +80,7 @@ class Annealer:
         """Start from the order, with this share of the tries going uphill. Yields nominal seconds."""
         state, orders = self._state, self._orders
         orders[:2, 1 : self._jobs + 1] = order
-        state[VALUE] = state[BEST] = exchanges.refresh(*self._shop, orders[0], 1, self._jobs)
+        state[VALUE] = state[BEST] = order_table.refresh(*self._shop, orders[0], 1, self._jobs)
         slices = max(4, math.ceil(seconds / SLICE_SECONDS))
         for share in np.geomspace(max(uphill, COLD), COLD, slices).tolist():
             gain, work = min(max(1e-4 / (share * seconds), 0.002), 0.1), seconds / slices * WORK_PER_SECOND

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import astuple
+from itertools import cycle
 
 import numpy as np
 
@@ -15,8 +16,8 @@ from schedcert.numeric.numbers import Int64s
 FIRST_SECONDS = 0.004
 # A round takes this share of the time spent so far, and at most this share of what is left.
 GROWTH, OF_TIME_LEFT = 0.6, 0.6
-# Of the rounds, the share of the kind that last found a better order.
-WINNER_SHARE = 0.7
+# The kind of round that did not last find a better order is so much shorter.
+LOSER_SHARE = 0.25
 # The shares of tries that go uphill when a cooling starts: after a beam, and for a largest cost or a sum.
 WARM, HOT_FOR_MAX, HOT_FOR_SUM = 0.006, 0.008, 0.15
 POST_SECONDS = 0.2
@@ -73,12 +74,12 @@ class OrderSearch:
         yield from self._cool(self._incumbent.order, seconds, hottest * self._draw.uniform(0.1, 1))
 
     def _rounds(self) -> Iterator[float]:
-        has_beams = prefix_beam.suits(self._line)
-        while True:
-            seconds = FIRST_SECONDS + min(GROWTH * self._spent, OF_TIME_LEFT * self._pace.left(), 60)
-            for_winner = not self._spent or self._draw.random() < WINNER_SHARE
-            by_beam, before = has_beams and for_winner == self._beams_win, self._incumbent.value
-            yield from (self._beam if by_beam else self._anneal)(seconds)
+        kinds = (True, False) if prefix_beam.suits(self._line) else (False,)
+        for by_beam in cycle(kinds):
+            seconds = min(GROWTH * self._spent, OF_TIME_LEFT * self._pace.left(), 60)
+            share = 1 if by_beam == self._beams_win or len(kinds) == 1 else LOSER_SHARE
+            before = self._incumbent.value
+            yield from (self._beam if by_beam else self._anneal)(FIRST_SECONDS + share * seconds)
             assert self._annealer is not None
             if self._incumbent.line.value(self._annealer.best) < before:
                 self._beams_win = by_beam

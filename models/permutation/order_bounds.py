@@ -102,8 +102,12 @@ class OrderBounds:
         elif position_ascent.suits(line):
             ascent = position_ascent.PositionAscent(line, 0)
             yield from self._round(POSITIONS, ascent, 2 * FIRST_STEPS)
-            steps = FIRST_STEPS / (3 if line.has_setups else 1)
-            if spans := position_ascent.spans_within(line, self._affordable(0.3) / steps):
+            seconds = self._affordable(0.3) / FIRST_STEPS
+            spans = position_ascent.spans_within(line, seconds)
+            # Even a few steps that see the set-ups beat many that do not.
+            if spans := spans or (
+                line.has_setups and min(1, position_ascent.spans_within(line, 6 * seconds))
+            ):
                 # Flows that ignore the pairs are a poor start where set-ups decide.
                 earlier = None if line.has_setups and line.is_max else ascent
                 ascent = position_ascent.PositionAscent(line, spans, earlier)

@@ -3,7 +3,7 @@ import pytest
 
 from helpers.order_cases import first_incumbent, least_value, order_case
 from helpers.workshop_cases import OBJECTIVES, value_of_order
-from schedcert.heuristics.permutation import exchanges, prefix_beam
+from schedcert.heuristics.permutation import exchanges, order_table, prefix_beam
 from schedcert.heuristics.permutation.annealer import Annealer
 from schedcert.problems.permutation.any_objective import search
 
@@ -38,7 +38,7 @@ def test_a_move_is_cut_off_only_if_it_is_too_dear_at_every_place(objective):
                 values.append(value(moved) - (0 if line.is_max else value(order[1:24])))
             given = table, sizes, setups, order, start, (early, middle, late)
             assert exchanges._try(*given, min(values) - 0.5) < 0 < exchanges._try(*given, min(values) + 0.5)
-            assert table[exchanges.RESULT * sizes[2] :][: len(values)].tolist() == values
+            assert table[order_table.RESULT * sizes[2] :][: len(values)].tolist() == values
 
 
 @pytest.mark.parametrize("factor", [1, 10**15])
