@@ -1,7 +1,7 @@
 """Single-machine benchmarks. Prints a Markdown table, and a line for each run on standard error.
 
 python benchmarks/single.py DATA [--sets wt40,wt100] [--methods auto,cpsat,milp] [--every K]
-python benchmarks/single.py DATA --sets wt100-tardiness,tardy300 --beside OTHER/bin/schedcert
+python benchmarks/single.py DATA --sets wt100-tardiness,tardy300 --beside OTHER/bin/python
 
 DATA holds single-orlib/ with wt40.txt, wt100.txt and weighted-tardiness.csv.
 With --beside, whole commands are timed instead: this version's and the other, in turn on each instance.
@@ -154,7 +154,7 @@ def measure(name: str, family: Family, method: str, options: argparse.Namespace)
 def whole_command(command: list[str], path: Path, family: Family, options: argparse.Namespace) -> list[float]:
     """Whether it gave a checked proof, its gap, and its seconds from launch to exit."""
     limits = ["--time-limit", str(options.time_limit), "--workers", str(options.workers)]
-    line = [*command, "solve", str(path), "--objective", family.objective, *limits]
+    line = [*command, "schedcert", "solve", str(path), "--objective", family.objective, *limits]
     began = time.perf_counter()
     printed = subprocess.run([*line, "--json"], capture_output=True, check=True).stdout
     seconds, result = time.perf_counter() - began, json.loads(printed)
@@ -163,7 +163,7 @@ def whole_command(command: list[str], path: Path, family: Family, options: argpa
 
 def side_by_side(name: str, family: Family, options: argparse.Namespace) -> list[list[object]]:
     """The first instance is run once more beforehand, so that both commands have their compiled code."""
-    commands = {"this": [sys.executable, "-m", "schedcert"], "other": [options.beside]}
+    commands = {"this": [sys.executable, "-m"], "other": [options.beside, "-I", "-m"]}
     numbers, runs = family.numbers(options.every), []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "instance.json"
@@ -191,7 +191,7 @@ def main() -> None:
     parser.add_argument("--every", type=int, default=1, metavar="K", help="take every K-th instance of a set")
     parser.add_argument("--time-limit", type=float, default=10)
     parser.add_argument("--workers", type=int, default=2)
-    parser.add_argument("--beside", metavar="COMMAND", help="another version's schedcert command")
+    parser.add_argument("--beside", metavar="PYTHON", help="a Python that has another version installed")
     options = parser.parse_args()
     table = families(options.data)
     schedcert.solve(graded(20, 1))  # Loads the compiled code, which would count against the first run.

@@ -40,8 +40,9 @@ class Sweep:
 
 
 def width_for(work: int, jobs: int) -> int:
-    """The width at which a sweep takes at most about so many nanoseconds."""
-    return max(MIN_WIDTH, min(work // (jobs * (jobs + 100)), MAX_WIDTH, MAX_FLAGS // jobs))
+    """The width at which a sweep takes at most about so many nanoseconds, or 0 if that is of no use."""
+    width = min(work // (jobs * (jobs + 100)), MAX_WIDTH, MAX_FLAGS // jobs)
+    return width if width >= MIN_WIDTH else 0
 
 
 def _most_promising(tails: Int64s, count: int) -> tuple[Int64s, int]:

@@ -27,6 +27,8 @@ LINES_SHARE = 0.4
 MAX_JOBS_FOR_CPSAT = 30
 # Up to so many jobs times the horizon, paths over time are quicker than more than so many rounds of tails.
 FEW_VERTICES, ROUNDS_BEFORE_PATHS = 1_200_000, 4
+# From so many jobs the first rounds take a while, so a descent gives a fair order before them.
+MANY_JOBS = 500
 
 
 def _start(run: SingleRun, jobs: Jobs, incumbent: Incumbent, *, prove: bool) -> Start:
@@ -92,6 +94,8 @@ def ask_a_solver(run: SingleRun, most_jobs: int) -> None:
 
 def _by_tails(run: SingleRun, jobs: Jobs, incumbent: Incumbent, tardy: Tardy) -> None:
     incumbent.floor = math.ceil(run.checked_bound / jobs.unit)
+    if len(jobs) >= MANY_JOBS:
+        _start(run, jobs, incumbent, prove=False)
     rounds = Rounds(run, tardy, incumbent)
     rounds.play(ROUNDS_BEFORE_PATHS if len(jobs) * jobs.horizon <= FEW_VERTICES else len(ROUNDS))
     if not rounds.stopped():

@@ -13,7 +13,7 @@ from schedcert.numeric.compiling import clock
 
 SOURCE = "sets of last jobs"
 # For each round, the steps of the price and the most work for the recursion, in about nanoseconds.
-ROUNDS = ((24, 0), (128, 10**7), (128, 15 * 10**7), (384, 10**9), (768, 6 * 10**9), (768, 24 * 10**9))
+ROUNDS = ((24, 10**6), (128, 10**7), (128, 15 * 10**7), (384, 10**9), (768, 6 * 10**9), (768, 24 * 10**9))
 # The first rounds settle most instances, sooner than the local search could be loaded.
 QUICK_ROUNDS = 3
 STEPS_FOR_A_JOB = 3
@@ -56,7 +56,6 @@ class Rounds:
         self._seconds_for_a_width = (clock() - began) / width * (self._played >= QUICK_ROUNDS - 1)
         if found is None:
             self.hurried = True
-            self._post(-(-self.prices.value // self.prices.jobs.scale))
             return
         if found.order is not None:
             self.incumbent.consider(found.order)
@@ -67,7 +66,9 @@ class Rounds:
             (steps, work), count = ROUNDS[self._played], len(self.incumbent.costs)
             if (steps := min(steps, STEPS_FOR_A_JOB * count)) > self._steps:
                 self._refine(steps)
-            self._sweep(width_for(work, count))
+            if width := width_for(work, count):
+                self._sweep(width)
+            self._post(-(-self.prices.value // self.prices.jobs.scale))
             self._played += 1
 
     def play(self, until: int = len(ROUNDS)) -> None:

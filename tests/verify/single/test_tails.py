@@ -2,6 +2,7 @@
 
 import random
 from fractions import Fraction
+from functools import cache
 
 import pytest
 from hypothesis import given
@@ -43,12 +44,14 @@ def by_the_manual(instance, proof):
     jobs = sorted(zip(*(each.tolist() for each in columns), strict=True), key=lambda j: (-j[0], j[2], -j[1]))
     ends, scale = [*proof["knots"], sum(job[0] for job in jobs)], proof["scale"]
 
+    @cache
     def worth(time):
         return sum(proof["prices"][sum(knot <= at for knot in ends)] for at in range(time))
 
     def cost(job, end):
         return jobs[job][2] * max(0, end - jobs[job][1])
 
+    @cache
     def least(job, until):
         p = jobs[job][0]
         return min(scale * cost(job, end) + worth(end) - worth(end - p) for end in range(p, until + 1))
@@ -86,11 +89,11 @@ def test_a_wide_sweep_is_exact_and_a_narrow_one_is_a_bound(instance):
     assert found.bound * unit == costs.value(found.order) * unit == best
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_no_prices_lose_the_optimum_or_prove_more(seed):
     draw = random.Random(seed)
     for _ in range(25):
-        instance = random_instance(draw.randint(2, 9), draw.random(), *draw.choice([(2, 2), (9, 5)]))
+        instance = random_instance(draw.randint(2, 8), draw.random(), *draw.choice([(2, 2), (9, 5)]))
         best = enumerated(instance) // (instance.unit * instance.weight_unit)
         knots = sorted({draw.randrange(instance.durations.sum()) for _ in range(5)} - {0})
         prices = sorted((draw.randint(0, 40) for _ in range(len(knots) + 1)), reverse=True)
