@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from schedcert.engine.single.job_costs import Costs
+from schedcert.engine.single.job_costs import Costs, Incumbent
 from schedcert.models.single.network import MAX_FIRST_VERTICES
 from schedcert.numeric.numbers import Int64s
 
@@ -32,7 +32,16 @@ class Coarse:
         steps = min(MAX_FIRST_VERTICES // len(costs) - 1, STEPS_IN_A_JOB * len(costs))
         if steps < 4 * len(costs):
             return None
-        grid = -(-int(costs.p.sum()) // steps)
+        return cls._on_grid(costs, -(-int(costs.p.sum()) // steps))
+
+    @classmethod
+    def within_64_bits(cls, costs: Costs) -> "Coarse":
+        """On about the finest grid that leaves room for a sum of tardiness, and for prices on time."""
+        span = int(costs.p.sum()) + int(np.abs(costs.d).max())
+        return cls._on_grid(costs, min(span * MAX_WEIGHT * len(costs) // 2**58 + 1, int(costs.p.max())))
+
+    @classmethod
+    def _on_grid(cls, costs: Costs, grid: int) -> "Coarse":
         weights = (costs.slope, costs.tardy, costs.early, costs.max_tardy, costs.max_early)
         weight_grid = max(int(each.max()) for each in weights) // MAX_WEIGHT + 1
         kept, cut = np.flatnonzero(costs.p >= grid), int((costs.p % grid).sum())
@@ -40,6 +49,20 @@ class Coarse:
         slope, tardy, early, max_tardy, max_early = (each // weight_grid for each in weights)
         columns = (p, d, slope, tardy, early, 0 * p, tardy_due, max_tardy, max_early)
         return cls(Costs(*(column[kept] for column in columns)), kept, grid, weight_grid)
+
+    @property
+    def header(self) -> dict[str, int]:
+        """What a certificate about these jobs must say."""
+        return {"grid": self.grid, "weight_grid": self.weight_grid}
+
+    def shadow(self, incumbent: Incumbent) -> Incumbent:
+        """The best order of these jobs, which passes its gains on."""
+        return Incumbent(
+            self.costs,
+            self.shortened(incumbent.order),
+            lambda order: incumbent.consider(self.completed(order, incumbent.order)),
+            incumbent.floor // (self.grid * self.weight_grid),
+        )
 
     def shortened(self, order: Int64s) -> Int64s:
         """The kept jobs of a full order."""

@@ -36,11 +36,11 @@ class Tardy:
     @classmethod
     def of(cls, costs: Costs) -> "Tardy | None":
         """None if the jobs are too many, or a sum could overflow."""
-        span = int(costs.p.sum()) + int(np.abs(costs.d).max())
+        span = int(costs.p.sum()) + int(np.abs(costs.tardy_due).max())
         scale = min(MAX_SCALE, 2**59 // (span * (int(costs.tardy.sum()) + 1)))
         if not scale or len(costs) > MAX_JOBS:
             return None
-        p, d, w = (each.astype(np.int64) for each in (costs.p, costs.d, costs.tardy))
+        p, d, w = (each.astype(np.int64) for each in (costs.p, costs.tardy_due, costs.tardy))
         numbers = np.lexsort((-d, w, -p))
         return cls(p[numbers], d[numbers], w[numbers] * scale, numbers, scale)
 

@@ -80,12 +80,12 @@ def _single(truth, draw):
     falling = sorted(_numbers(draw, count, 0, 4), reverse=True)
     too_high = truth.optimum[0] // instance.weight_unit + 1
     yield {"kind": "on-time", "scale": scale, "bound": too_high, "prices": falling}
-    knots = sorted({draw.randrange(sum(p)) for _ in range(3)} - {0})
-    steps = {"knots": knots, "prices": sorted(_numbers(draw, len(knots) + 1, 0, 6), reverse=True)}
-    too_high = truth.optimum[0] // (instance.unit * instance.weight_unit) + 1
-    yield {"kind": "tails", "scale": scale, "bound": too_high, **steps}
     grid, weight_grid = draw.choice([(1, 1), (1, 1), (draw.choice(p), 1), (2, 2), (max(p) // 7 + 1, 1)])
     header = {"grid": grid, "weight_grid": weight_grid}
+    knots = sorted({draw.randrange(sum(length // grid for length in p) or 1) for _ in range(3)} - {0})
+    steps = {"knots": knots, "prices": sorted(_numbers(draw, len(knots) + 1, 0, 6), reverse=True)}
+    too_high = truth.optimum[0] // (instance.unit * instance.weight_unit * grid * weight_grid) + 1
+    yield {"kind": "tails", "scale": scale, "bound": too_high, **header, **steps}
     count = sum(length >= grid for length in p)
     if objective == "lex":
         blocks = [

@@ -1,4 +1,4 @@
-"""What a `paths` certificate is about: the instance, a coarser copy, or a block under lex."""
+"""What a `paths` or `tails` certificate is about: the instance, a coarser copy, or a block under lex."""
 
 from dataclasses import dataclass
 from fractions import Fraction

@@ -5,15 +5,15 @@ for all time up to its start, and each pays at least its least. So a tail is hop
 payments, less the worth of that time, reaches the bound.
 """
 
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from schedcert.instances.bound import Score
 from schedcert.instances.single import SingleInstance
-from schedcert.numeric.numbers import Int64s
+from schedcert.numeric.numbers import Int64s, Ints
 from schedcert.verify.fields import CertificateError, integer, integers, require
-from schedcert.verify.single.smith import columns, value_unit
+from schedcert.verify.single.relaxed import relaxed
 from schedcert.verify.single.tail_sets import HASH, JOB, START, STEP, cheapest_of_each_set, longer_tails
 
 LIMIT = 2**60
@@ -46,8 +46,8 @@ def _least_payments(p: Int64s, d: Int64s, w: Int64s, knots: Int64s, prices: Int6
     return np.minimum.accumulate(least[:-1], axis=0)
 
 
-def _problem(instance: SingleInstance, certificate: Any, scale: int) -> tuple[Int64s, ...]:
-    p, d, w, _ = columns(instance)
+def _problem(jobs: Ints, certificate: Any, scale: int) -> tuple[Int64s, ...]:
+    p, d, w = jobs[:, [0, 1, 4]].T
     horizon, dearest = p.sum(), scale * (w.sum() + 1)
     require(dearest * (horizon + np.abs(d).max()) < LIMIT, "the numbers are too large to check in 64 bits")
     knots = np.concatenate([[0], integers(certificate, "knots", 1, horizon - 1), [horizon]])
@@ -61,18 +61,19 @@ def _problem(instance: SingleInstance, certificate: Any, scale: int) -> tuple[In
     return p, d, w, hashes, knots, prices, worth, _least_payments(p, d, w, knots, prices, worth)
 
 
-def tails_bound(instance: SingleInstance, objective: str, certificate: Any) -> Fraction:
+def tails_bound(instance: SingleInstance, objective: str, certificate: Any) -> Score:
     require(objective == "weighted-tardiness", f"a 'tails' certificate says nothing of {objective}")
     scale = integer(certificate, "scale", 1, LIMIT)
     bound = integer(certificate, "bound", 0, LIMIT // scale)
-    problem, jobs, work = _problem(instance, certificate, scale), instance.job_count, 0
+    rounded = relaxed(instance, objective, {"grid": 1, "weight_grid": 1, **certificate}, bound)
+    problem, jobs, work = _problem(rounded.jobs, certificate, scale), len(rounded.jobs), 0
     tails, flags = np.zeros((1, HASH + 1), dtype=np.int64), np.full((1, jobs), -1, dtype=np.int8)
     tails[0, START], tails[0, STEP] = problem[0].sum(), len(problem[-1]) - 1
     found = np.empty((min(MAX_TAILS, MAX_FLAGS // jobs), JOB + 1), dtype=np.int64)
     for _ in range(jobs):
         count = longer_tails(problem, tails, flags, scale * (bound - 1), found)
         if not count:
-            return bound * value_unit(instance)
+            return rounded.proves
         work += count * jobs
         require(count > 0 and work <= MAX_WORK, "the certificate would take too long to check")
         longer, new_flags = (

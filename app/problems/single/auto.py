@@ -67,17 +67,11 @@ def _branch_coarsely(run: SingleRun, jobs: Jobs, incumbent: Incumbent, start: St
     coarse = Coarse.of(incumbent.costs)
     if coarse is None or (pricing := Pricing.of(coarse.costs)) is None:
         return
-    factor, costs = coarse.grid * coarse.weight_grid, coarse.costs
-    shadow = Incumbent(
-        costs,
-        coarse.shortened(incumbent.order),
-        lambda order: incumbent.consider(coarse.completed(order, incumbent.order)),
-        incumbent.floor // factor,
-    )
+    factor, shadow = coarse.grid * coarse.weight_grid, coarse.shadow(incumbent)
     search_alone(run, shadow, FIRST_ROUNDS)
     if not (run.stopped() or shadow.settled):
         start = Start(start.prices[coarse.kept] / factor, start.shares[:, coarse.kept], start.caps / factor)
-        header, unit = {"grid": coarse.grid, "weight_grid": coarse.weight_grid}, factor * jobs.unit
+        header, unit = coarse.header, factor * jobs.unit
         source = f"{SOURCE}, on a coarser grid"
         tree = Tree(shadow, pricing, start, (0, 0))
         Branching(run, tree, lambda value, proof: Bound(value * unit, source, proof | header)).carry_out()
@@ -92,19 +86,25 @@ def ask_a_solver(run: SingleRun, most_jobs: int) -> None:
             call_isolated("schedcert.models.single.cpsat:solve", run.part(0.8 * run.time_left()))
 
 
-def _by_tails(run: SingleRun, jobs: Jobs, incumbent: Incumbent, tardy: Tardy) -> None:
+def _by_tails(run: SingleRun, jobs: Jobs, incumbent: Incumbent) -> bool:
+    """False if the jobs are too many for that, or their due dates too far off."""
     incumbent.floor = math.ceil(run.checked_bound / jobs.unit)
+    coarse = None if Tardy.of(incumbent.costs) else Coarse.within_64_bits(incumbent.costs)
+    if (tardy := Tardy.of((coarse or incumbent).costs)) is None:
+        return False
     if len(jobs) >= MANY_JOBS:
         _start(run, jobs, incumbent, prove=False)
-    rounds = Rounds(run, tardy, incumbent)
+    rounds = Rounds(
+        run, tardy, coarse.shadow(incumbent) if coarse else incumbent, coarse.header if coarse else {}
+    )
     rounds.play(ROUNDS_BEFORE_PATHS if len(jobs) * jobs.horizon <= FEW_VERTICES else len(ROUNDS))
-    if not rounds.stopped():
-        search_alone(run, incumbent, FIRST_ROUNDS)
-    if not rounds.stopped():
-        if pricing := Pricing.of(incumbent.costs):
+    search_alone(run, incumbent, FIRST_ROUNDS)
+    if not (run.stopped() or incumbent.settled or rounds.hurried):
+        if not coarse and (pricing := Pricing.of(incumbent.costs)):
             _branch(run, jobs, incumbent, pricing, Start.of_prices(rounds.prices.payments))
         else:
             ask_a_solver(run, MAX_JOBS_FOR_CPSAT)
+    return True
 
 
 def auto(run: SingleRun) -> None:
@@ -113,9 +113,8 @@ def auto(run: SingleRun) -> None:
         on_time.solve(run)
     with Publisher(run) as publish:
         incumbent = Incumbent(Costs.of(jobs), best_order(run), publish)
-        if run.objective == "weighted-tardiness" and (tardy := Tardy.of(incumbent.costs)):
-            _by_tails(run, jobs, incumbent, tardy)
-        elif run.objective != "late-jobs" and not run.stopped():
+        is_done = run.objective == "weighted-tardiness" and _by_tails(run, jobs, incumbent)
+        if not (is_done or run.objective == "late-jobs" or run.stopped()):
             start = _start(run, jobs, incumbent, prove=True)
             pricing = None if run.stopped() else Pricing.of(incumbent.costs)
             search_alone(run, incumbent, FIRST_ROUNDS)

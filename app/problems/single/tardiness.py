@@ -1,5 +1,6 @@
 """`auto` for weighted tardiness: ever finer prices on time, and ever wider recursions over tails."""
 
+import math
 import threading
 from functools import partial
 
@@ -26,7 +27,12 @@ TOLERANCE, USUAL_GAP = 0.003, 0.03
 class Rounds:
     """Each round posts its bound, and gives the incumbent its order. `hurried`: time cut a round short."""
 
-    def __init__(self, run: SingleRun, jobs: Tardy, incumbent: Incumbent) -> None:
+    def __init__(self, run: SingleRun, jobs: Tardy, incumbent: Incumbent, grids: dict[str, int]) -> None:
+        """`grids` are those to which the jobs and the incumbent's were rounded, if any."""
+        self._grids, self._unit = (
+            grids,
+            run.instance.unit * run.instance.weight_unit * math.prod(grids.values()),
+        )
         self.run, self.incumbent, self.prices = run, incumbent, FallingPrices.free(jobs)
         self.hurried, self._played, self._steps = False, 0, 0
         self._seconds_for_a_width = 0.0
@@ -36,8 +42,7 @@ class Rounds:
 
     def _post(self, bound: int) -> None:
         if bound > self.incumbent.floor:
-            unit = self.run.instance.unit * self.run.instance.weight_unit
-            self.run.prove(Bound(bound * unit, SOURCE, certificate(self.prices, bound)))
+            self.run.prove(Bound(bound * self._unit, SOURCE, certificate(self.prices, bound) | self._grids))
             self.incumbent.floor = bound
 
     def _refine(self, steps: int) -> None:

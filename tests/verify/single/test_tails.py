@@ -142,6 +142,14 @@ def test_sixty_times_of_six_decimals_are_proven():
     assert (result.status, result.evidence, result.certificate["kind"]) == ("optimal", "checked", "tails")
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_numbers_beyond_64_bits_are_rounded_at_a_slight_loss(seed):
+    instance = random_instance(40, seed, longest=10**16, heaviest=10 ** (1 + 5 * seed))
+    result = solve_here(instance, objective=TARDINESS, iterations=3)
+    assert (result.evidence, result.certificate["kind"]) == ("checked", "tails")
+    assert result.certificate["grid"] > 1 and 0 < result.gap < 1e-3
+
+
 @pytest.mark.parametrize(
     ("module", "name", "value"), [(falling_prices, "MAX_JOBS", 0), (tardiness, "width_for", lambda *_: 1)]
 )
