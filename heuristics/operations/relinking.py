@@ -15,7 +15,8 @@ Descent = Generator[float, None, Solution]
 
 # At first, members must differ by this share of what unrelated ones do.
 APART = 0.25
-SECONDS_PER_CHILD = 3e-4
+# What a child takes to make and to add to the pool.
+SECONDS_PER_CHILD, SECONDS_PER_OPERATION = 3e-4, 4e-7
 
 
 def _ranks(solution: Solution) -> Int64s:
@@ -69,4 +70,4 @@ def relink(
         else:
             one, other = generator.choice(len(members), 2, replace=False)
             start = between(layout, members[one], members[other], generator)
-        yield SECONDS_PER_CHILD
+        yield SECONDS_PER_CHILD + SECONDS_PER_OPERATION * layout.size

@@ -34,7 +34,10 @@ MOST_STEPS = 200_000
 POLISH = 0.15
 # Before tabu search, the shares of the time that go to a flow shop's job order, and to balancing loads.
 ORDER_SHARE, BALANCE_SHARE = 0.6, 0.05
+# Jobs times operations.
 MOST_QUEUEING = 10**9
+# A longer run gets more descents, but no longer ones, so that it has good schedules early too.
+MOST_PLANNED_SECONDS = 1000
 LEAST_PATIENCE, MOST_PATIENCE = 500, 20_000
 
 
@@ -75,7 +78,7 @@ class Strategy:
         return (OrderAnnealer if self._is_flow else PriorityAnnealer)(self._layout, self._state)
 
     def _seconds_left(self) -> float:
-        return self._team.pace.left() * self._team.run.workers
+        return min(self._team.pace.left() * self._team.run.workers, MOST_PLANNED_SECONDS)
 
     def _tabu_search(self) -> Iterator[float]:
         team, layout, tabu = self._team, self._layout, TabuSearch(self._layout, self._state)

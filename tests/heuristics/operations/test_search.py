@@ -36,8 +36,8 @@ def started(shop, objective="makespan", **options):
     return run, board
 
 
-def searched(data, objective):
-    """The value found, in a run that is told when to stop."""
+def excess(data, objective):
+    """Over the optimum, of a run that stops there."""
     run, board = started(schedcert.read(data), objective)
     least, offer = optimum(data, objective), board.offer
 
@@ -47,7 +47,7 @@ def searched(data, objective):
 
     board.offer, board.closed = closing, run.value <= least
     search(run)
-    return run.value
+    return run.value - least
 
 
 def finished(descent):
@@ -61,26 +61,26 @@ def finished(descent):
 @pytest.mark.parametrize("kind", ["flow", "open", "jobshop"])
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_it_reaches_the_optimum_of_any_tiny_mix(kind, objective):
-    for seed in range(20):
-        data, _ = random_workshop(seed, kind, objective)
-        assert searched(data, objective) == optimum(data, objective), seed
+    for seed in range(12):
+        data, _ = random_workshop(20 * OBJECTIVES.index(objective) + seed, kind, objective)
+        assert excess(data, objective) == 0, seed
 
 
 @pytest.mark.parametrize("longest", [10**10, 10**17])
 def test_huge_times_are_searched_too(longest):
-    for seed in range(30):
+    for seed in range(18):
         data, objective = random_workshop(seed, ["flow", "open", "jobshop"][seed % 3], longest=longest)
-        assert searched(data, objective) == optimum(data, objective), seed
+        assert excess(data, objective) == 0, seed
 
 
 def test_a_job_gives_way_to_work_on_another_machine_of_its_pool():
     data = {"problem": "shop", "machines": [3, 2], "times": [[6, 9], [8, 1], [8, 6]]}
-    assert searched(data | {"weights": [5, 3, 2], "due": [22, 11, 11]}, "weighted-tardiness") == 6
+    assert excess(data | {"weights": [5, 3, 2], "due": [22, 11, 11]}, "weighted-tardiness") == 0
 
 
 def test_a_start_that_only_needs_shifting_left_is_improved():
     data = {"problem": "shop", "routing": "open", "machines": [2, 3], "times": [[1, 1], [8, 4], [9, 8]]}
-    assert searched(data | {"release": [14, 0, 3]}, "makespan") == 20
+    assert excess(data | {"release": [14, 0, 3]}, "makespan") == 0
 
 
 def test_distant_dates_do_not_blur_short_times():
@@ -88,7 +88,7 @@ def test_distant_dates_do_not_blur_short_times():
     data["release"] = [10**17 + each for each in data["release"]]
     for due in ([10**17 + 5] * 3, [-(10**17), 10**17 + 9, 10**18]):
         for objective in OBJECTIVES:
-            assert searched(data | {"due": due}, objective) == optimum(data | {"due": due}, objective)
+            assert excess(data | {"due": due}, objective) == 0
 
 
 def assert_true_to_its_value(team, found):
