@@ -10,6 +10,7 @@ from functools import partial
 from importlib import import_module
 from typing import Any
 
+from schedcert.engine.pace import SECONDS_PER_ITERATION, Pace
 from schedcert.engine.run import Run, SolverDied
 from schedcert.numeric.compiling import clock
 from schedcert.solving.processes.worker import Died, Overran, Worker
@@ -79,3 +80,10 @@ def call_isolated(target: str, run: Run[Any], **settings: Any) -> None:
             cause = str(death)
     if cause:
         run.warn(f"a solver's process died ({cause}); the result is the best that had been verified by then")
+
+
+def call_for(target: str, run: Run[Any], pace: Pace, seconds: float, workers: int = 1) -> None:
+    """Give a solver so many of the pace's seconds, which a run that must repeat counts as iterations."""
+    counted = replace(run, workers=workers, iterations=math.ceil(seconds / SECONDS_PER_ITERATION))
+    call_isolated(target, run.part(seconds, workers) if run.iterations is None else counted)
+    pace.charge(seconds)

@@ -1,18 +1,17 @@
 """`auto` for any shop: share the time and the workers among the search, the bounds and CP-SAT."""
 
-import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 
 from schedcert.engine.effort import Effort
 from schedcert.engine.operations.plans import WorkshopRun
-from schedcert.engine.pace import SECONDS_PER_ITERATION, Pace
+from schedcert.engine.pace import Pace
 from schedcert.heuristics.operations.search import Searcher, searchers
 from schedcert.models.clauses.refuting import Refuting, applies
 from schedcert.models.operations.bounding import Bounder, bounders
 from schedcert.models.operations.solver_sizes import cpsat_refusal
 from schedcert.models.operations.tiny import close_if_tiny
-from schedcert.solving.isolated import call_isolated
+from schedcert.solving.isolated import call_for
 
 # Bounds need a good schedule to aim at, and an easy shop is closed by the search alone.
 HEAD_START_SECONDS = 0.05
@@ -98,11 +97,7 @@ class _Team:
         """It takes the place of one worker, or half of a lone one's time."""
         run, self.cpsat_wanted = self.run, False
         seconds = self.pace.left() / (2 if run.workers == 1 else 1)
-        part = run.part(seconds, 1)
-        if run.iterations is not None:
-            part = replace(run, workers=1, iterations=math.ceil(seconds / SECONDS_PER_ITERATION))
-        call_isolated("schedcert.models.operations.cpsat:solve", part)
-        self.pace.charge(seconds)
+        call_for("schedcert.models.operations.cpsat:solve", run, self.pace, seconds)
 
     def work(self, number: int) -> None:
         worker, pace = self.workers[number], self.pace

@@ -1,18 +1,18 @@
 """`auto` and `search` for one job order, with any objective, job data and set-ups."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from schedcert.engine.effort import Effort
 from schedcert.engine.operations.plans import WorkshopRun
-from schedcert.engine.pace import SECONDS_PER_ITERATION, Pace
+from schedcert.engine.pace import Pace
 from schedcert.engine.permutation.flow_line import FlowLine
 from schedcert.engine.permutation.incumbent import Incumbent
 from schedcert.models.operations.quick import post_quick_bounds
 from schedcert.models.operations.solver_sizes import cpsat_refusal
 from schedcert.models.permutation.order_bounds import FEW_JOBS, OrderBounds, needs_time_prices
-from schedcert.solving.isolated import call_isolated
+from schedcert.solving.isolated import call_for
 
 if TYPE_CHECKING:
     from schedcert.models.operations.bounding import Bounder
@@ -70,9 +70,7 @@ class _Worker:
     def _ask_cpsat(self) -> None:
         run, seconds, self.cpsat_at = self.run, CPSAT_SHARE * self.pace.left(), math.inf
         self.search.conclude()
-        counted = replace(run, workers=1, iterations=math.ceil(seconds / SECONDS_PER_ITERATION))
-        call_isolated(CPSAT, run.part(seconds, 1) if run.iterations is None else counted)
-        self.pace.charge(seconds)
+        call_for(CPSAT, run, self.pace, seconds)
 
     def work(self) -> None:
         pace, bounds, searched, spent = self.pace, self.bounds, -HEAD_START_SECONDS, [0.0] * len(self.bounds)

@@ -1,11 +1,10 @@
 """`auto` for shops: share the time and the workers among search, prices, clauses and CP-SAT."""
 
-import math
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
-from schedcert.engine.pace import SECONDS_PER_ITERATION, Pace
+from schedcert.engine.pace import Pace
 from schedcert.engine.run import Run
 from schedcert.heuristics.permutation.head_start import head_start
 from schedcert.heuristics.shop.search import Searcher
@@ -17,7 +16,7 @@ from schedcert.models.operations.solver_sizes import cpsat_refusal
 from schedcert.models.operations.tiny import ALWAYS_UP_TO, close_if_tiny
 from schedcert.models.shop.bounding import Bounding
 from schedcert.problems.permutation.auto import lead_flow_shop
-from schedcert.solving.isolated import call_isolated
+from schedcert.solving.isolated import call_for
 
 CPSAT = "schedcert.models.operations.cpsat:decide"
 # Bounds need a good schedule to aim at, and an easy shop is closed by the search alone.
@@ -103,15 +102,8 @@ class _Team:
         run, self.cpsat_wanted = self.run, False
         seconds = self.pace.left() / (2 if run.workers == 1 else 1)
         self.cpsat_workers = max(1, run.workers // 2)
-        if run.iterations is None:
-            part = run.part(seconds, self.cpsat_workers)
-        else:
-            part = replace(
-                run, workers=self.cpsat_workers, iterations=math.ceil(seconds / SECONDS_PER_ITERATION)
-            )
-        call_isolated(CPSAT, part)
+        call_for(CPSAT, run, self.pace, seconds, self.cpsat_workers)
         self.cpsat_workers = 0
-        self.pace.charge(seconds)
 
     def _take_turn(self, worker: int, searcher: Searcher, credit: float) -> float:
         """One slice of work. Bounding runs up a debt, which searching pays off; returns the new credit."""
