@@ -40,7 +40,7 @@ def plain_checker() -> str:
     top = sorted(imports) + [
         f"from {module} import {', '.join(sorted(names[module]))}"
         for module in sorted(names)
-        if not module.startswith("schedcert")
+        if not module.startswith("schedcert.plain.")
     ]
     opening = "\n".join([f"# Written by schedcert {VERSION}.", _source("__init__"), *top])
     return "\n\n\n".join([opening, *sections]) + "\n"

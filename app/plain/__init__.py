@@ -1,4 +1,4 @@
-"""Check saved results of schedcert, with only Python (3.10 or later) and numpy.
+"""Check saved results of schedcert, with only Python (3.11 or later) and numpy.
 
     python check.py RESULT.json ...
 

@@ -36,22 +36,25 @@ def grown(cases: list[Array], bits: Array, p: Array, release: Array, horizon: in
     """Put each free job at the front (bit 0) or the back (bit 1), unless the order must pass the horizon.
     A case has its free jobs, and on each machine the length of its front and back, and the work left."""
     free, lengths, work = cases
-    fits, machines = free.copy(), range(p.shape[1])
-    for end, route in enumerate((machines, machines[::-1])):
-        own, room = lengths[bits == end, end], horizon - (work + lengths[:, 1 - end])[bits == end]
-        alive, ready = free[bits == end], release * (1 - end)
-        for k in route:
-            start = np.maximum(ready, own[:, k, None])
-            alive &= start <= room[:, k, None]
-            ready = start + p[:, k]
-        fits[bits == end] = alive & (ready + release * end <= horizon)
+    fits = free.copy()
+    for end, route in enumerate((slice(None), slice(None, None, -1))):
+        # With a column for each case, since numpy is fastest along rows.
+        here = np.flatnonzero(bits == end)
+        own, room = lengths[here, end].T.copy(), (horizon - work[here] - lengths[here, 1 - end]).T.copy()
+        alive, clock = free[here].T.copy(), np.tile(release[:, None] * (1 - end), len(here))
+        for k in range(p.shape[1])[route]:
+            alive &= np.maximum(clock, own[k], out=clock) <= room[k]
+            clock += p[:, k, None]
+        fits[here] = (alive & (clock + release[:, None] * end <= horizon)).T
     parent, job = np.nonzero(fits)
-    child, ends = np.arange(len(job)), bits[parent]
-    free, lengths, ready = free[parent], lengths[parent], release[job] * (1 - ends)
-    free[child, job] = False
-    for step in machines:
-        at = np.where(ends, machines[-1] - step, step)
-        ready = lengths[child, ends, at] = np.maximum(ready, lengths[child, ends, at]) + p[job, at]
+    free, lengths = free[parent], lengths[parent]
+    free[np.arange(len(job)), job] = False
+    for end, route in enumerate((slice(None), slice(None, None, -1))):
+        here = np.flatnonzero(bits[parent] == end)
+        own, clock = lengths[here, end].T.copy(), release[job[here]] * (1 - end)
+        for row, time in zip(own[route], p[job[here]].T[route], strict=True):
+            clock = row[:] = np.maximum(clock, row) + time
+        lengths[here, end] = own.T
     need(free.any(axis=1).all(), "some order ends by the horizon")
     return [free, lengths, work[parent] - p[job]]
 
@@ -63,14 +66,15 @@ def end_tree(shop: Shop, certificate: Json) -> int:
     p, release = np.array(one_order_times(shop), object) // grid, np.array(shop.release, object) // grid
     if max(*p.sum(axis=0), *(release + p.sum(axis=1))) > horizon:
         return (horizon + 1) * grid
-    p, release = (each.astype(np.int32 if horizon < 2**29 else np.int64) for each in (p, release))
+    # No start passes the horizon by more than a job's release date and work.
+    kind = np.int16 if horizon < 2**14 else np.int32 if horizon < 2**30 else np.int64
+    p, release = p.astype(kind), release.astype(kind)
     top, *parts = (
         [np.frombuffer(base64.b64decode(level, validate=True), np.uint8) for level in listed(levels)]
         for levels in (certificate["top"], *listed(certificate["parts"]))
     )
-    Work.ahead(
-        sum(8 * len(level) for part in (top, *parts) for level in part) * (shop.n + 20) * p.shape[1] * 3e-9
-    )
+    bit_count = sum(8 * len(level) for part in (top, *parts) for level in part)
+    Work.ahead(1.5e-9 * bit_count * (shop.n + 20) * p.shape[1])
 
     def next_bits(level: Array, used: int, count: int) -> Array:
         need(used + count <= 8 * len(level), "a case has no bit")

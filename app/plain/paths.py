@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schedcert.plain.basics import Array, Json, Work, listed, need, rounded_up, type_for, whole, wholes
+from schedcert.plain.basics import Array, Json, Work, listed, need, type_for, whole, wholes
 from schedcert.plain.shop import Shop
-from schedcert.plain.single import blocks_of, single_jobs, three_terms
+from schedcert.plain.single import blocks_of, on_grids, single_jobs, three_terms
 
 
 class Graph(NamedTuple):
@@ -174,14 +174,11 @@ def paths(shop: Shop, certificate: Json) -> int | tuple[int, ...]:
             jobs.append((p[j], deadline - start, max(d[j] - start, 0), 0, 0, 0, bound, h[j]))
         Paths(jobs, bound, scale).refute(certificate["branches"], (0, 0))
         return completion, tardiness, bound
-    # Times and weights are rounded down. A job's true end lies from grid * C to grid * C + cut.
-    grid, weight_grid = whole(certificate, "grid", 1), whole(certificate, "weight_grid", 1)
-    cut = sum(time % grid for time in p)
-    for j in (j for j in range(shop.n) if p[j] >= grid):
-        tardy, early = w[j] // weight_grid, h[j] // weight_grid * (shop.objective != "weighted-tardiness")
-        weights = (tardy, 0, 0, tardy, early) if shop.objective == "composite" else (0, tardy, early, 0, 0)
-        jobs.append((p[j] // grid, rounded_up(d[j], grid), (d[j] - cut) // grid, *weights))
-    need(jobs and ("terms" not in certificate or grid == weight_grid == 1), "the grids do not apply")
+    rounded, worth = on_grids(shop, certificate)
+    for *dates, tardy, early in rounded:
+        sums = (0, tardy, early * (shop.objective == "earliness-tardiness"), 0, 0)
+        jobs.append((*dates, *((tardy, 0, 0, tardy, early) if shop.objective == "composite" else sums)))
+    need("terms" not in certificate or worth == 1, "'terms' do not apply on a grid")
     floors = three_terms(shop, certificate["terms"])[1:] if "terms" in certificate else (0, 0)
     Paths(jobs, bound, scale).refute(certificate["branches"], floors)
-    return bound * grid * weight_grid
+    return bound * worth

@@ -124,6 +124,21 @@ def on_time(shop: Shop, certificate: Json) -> int:
     return bound
 
 
+def on_grids(shop: Shop, certificate: Json) -> tuple[list[tuple[int, ...]], int]:
+    """Jobs (p, dt, de, w, h) that are tardy after dt and early before de, and what a cost of 1 is worth.
+    Times and weights are rounded down. A job's true end then lies from grid * C to grid * C + cut."""
+    grid, weight_grid = (whole({name: 1} | certificate, name, 1) for name in ("grid", "weight_grid"))
+    p = [operation.least for operation in shop.operations]
+    cut = sum(time % grid for time in p)
+    jobs: list[tuple[int, ...]] = [
+        (time // grid, rounded_up(d, grid), (d - cut) // grid, w // weight_grid, h // weight_grid)
+        for time, d, w, h in zip(p, shop.d, shop.w, shop.h, strict=True)
+        if time >= grid
+    ]
+    need(jobs, "'grid' is longer than every job")
+    return jobs, grid * weight_grid
+
+
 def last_jobs(left: Array, end: Array, d: Array, w: Array) -> tuple[Array, Array]:
     """For each set of jobs (a row), those to try last. If one is on time there, it delays no other by going
     last. Otherwise j need not go last if an earlier i, which is no shorter, has no more weight and no more
@@ -143,8 +158,15 @@ def last_jobs(left: Array, end: Array, d: Array, w: Array) -> tuple[Array, Array
 def tails(shop: Shop, certificate: Json) -> int:
     """Build orders from the end, and keep the cheapest for each set of jobs left. Those jobs together pay for
     all time up to their end, and each pays at least its least. Drop a tail once that reaches the bound."""
-    times, dates, weights, _ = single_jobs(shop, "weighted-tardiness")
-    bound, scale, n, length = whole(certificate, "bound"), whole(certificate, "scale", 1), shop.n, sum(times)
+    single_jobs(shop, "weighted-tardiness")
+    jobs, worth = on_grids(shop, certificate)
+    times, dates, _, weights, _ = zip(*jobs, strict=True)
+    bound, scale, n, length = (
+        whole(certificate, "bound"),
+        whole(certificate, "scale", 1),
+        len(jobs),
+        sum(times),
+    )
     cuts = [0, *wholes(certificate, "knots", None), length]
     y = wholes(certificate, "prices", len(cuts) - 1, 0, scale * (sum(weights) + 1))
     need(
@@ -191,4 +213,4 @@ def tails(shop: Shop, certificate: Json) -> int:
         is_cheapest = np.append(True, (sets[1:] != sets[:-1]).any(axis=1))[: len(sets)]
         sets, costs = sets[is_cheapest], costs[is_cheapest]
     need((costs > scale * (bound - 1)).all(), "some order costs less than the bound")
-    return bound
+    return bound * worth
