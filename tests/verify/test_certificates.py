@@ -8,6 +8,7 @@ from importlib import import_module
 
 import pytest
 
+from schedcert.verify import operations, permutation
 from schedcert.verify.checkers import derive_bound, explain_infeasibility
 from schedcert.verify.fields import CertificateError
 from soak.alterations import Truth, neighbour, proofs_of, truths
@@ -102,7 +103,9 @@ def proves_nothing_false(truth, certificate):
 @pytest.mark.parametrize("problem", KINDS)
 def test_every_kind_is_put_to_these_tests(problem):
     package = import_module(f"schedcert.verify.{problem}")
-    assert set(KINDS[problem]) == {*package.BOUNDS, *getattr(package, "REFUTATIONS", ())}
+    kinds = {*package.BOUNDS, *getattr(package, "REFUTATIONS", ())}
+    # test_shop_certificates.py has those of any shop, and of one job order.
+    assert set(KINDS[problem]) == kinds - {*operations.BOUNDS, *permutation.BOUNDS}
 
 
 @every_kind
