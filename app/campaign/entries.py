@@ -15,11 +15,11 @@ from schedcert.formats.reading import read, read_all
 from schedcert.formats.schedules import read_schedule
 from schedcert.instances import examples
 from schedcert.instances.base import Instance
-from schedcert.instances.errors import InputError, located, shown
+from schedcert.instances.errors import InputError, located, shown, unknown
 from schedcert.numeric import jsontext
 from schedcert.output.text import harmless
 from schedcert.solving.choosing import choose
-from schedcert.solving.methods import name_and_settings
+from schedcert.solving.methods import name_and_settings, problem_for
 from schedcert.solving.own.function import OwnFunction
 from schedcert.solving.own.method import Own, Survey
 from schedcert.solving.own.naming import label_and_rest, own_method, with_settings
@@ -39,6 +39,8 @@ class Entry:
     # What a reader of the results should know of how the instance is taken.
     notes: tuple[str, ...] = ()
     decoding: tuple[str, ...] = ()
+    # The names of our methods that take it.
+    methods: tuple[str, ...] = ()
 
 
 def _is_path(given: Any) -> bool:
@@ -90,20 +92,18 @@ def read_entries(
     found = []
     for short, long, instance in _named(given, reading, warn):
         with located(short):
-            instance.objective_named(objective)
+            table = problem_for(instance, instance.objective_named(objective))
+        methods = tuple(method.name for method in table.methods)
         for warning in instance.warnings:
             warn(f"{short}: {warning}")
         content = jsontext.dumps({**instance.to_json(), "name": ""})
         digest = hashlib.sha256("".join(content.split()).encode()).hexdigest()[:16]
         # This protocol keeps arrays read-only, which is how the kernels were compiled.
         pickled = pickle.dumps(instance, protocol=5)
-        found.append(
-            (
-                short,
-                long,
-                Entry(instance.problem, digest, pickled, routing_notes(instance), _decoding(instance)),
-            )
+        entry = Entry(
+            instance.problem, digest, pickled, routing_notes(instance), _decoding(instance), methods
         )
+        found.append((short, long, entry))
     uses = Counter(short for short, _, _ in found)
     entries: dict[str, Entry] = {}
     for short, long, entry in found:
@@ -212,3 +212,12 @@ def read_methods(
     if unused:
         raise InputError(f"none of the methods has a setting {shown(min(unused))} that is still to be set")
     return found
+
+
+def require_taken(methods: Iterable[str | Own], entries: Mapping[str, Entry]) -> None:
+    """Refuse, before any run, a method of ours that is not one for some instance."""
+    for method in (name_and_settings(each)[0] for each in methods if isinstance(each, str)):
+        for name, entry in entries.items():
+            if method not in entry.methods:
+                with located(name):
+                    raise unknown(f"{entry.problem} method", method, entry.methods)

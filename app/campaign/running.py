@@ -10,7 +10,7 @@ from typing import Any
 
 from schedcert.campaign import records
 from schedcert.campaign.dispatch import Dispatcher, Progress
-from schedcert.campaign.entries import Entry, definition, read_entries, read_methods
+from schedcert.campaign.entries import Entry, definition, read_entries, read_methods, require_taken
 from schedcert.campaign.folder import REPORT, RUNS, Folder
 from schedcert.campaign.plan import Plan
 from schedcert.campaign.worker_pool import Site, WorkerPool
@@ -172,6 +172,7 @@ def bench(
     with closing(WorkerPool(size)) as pool:
         code = _Code(pool, cluster is None)
         chosen = read_methods(methods, programs or {}, grid or {}, problems, code.survey)
+        require_taken(chosen.values(), entries)
         plan = Plan(
             {name: entry.digest for name, entry in entries.items()},
             {label: definition(label, each) for label, each in chosen.items()},

@@ -78,6 +78,7 @@ def test_the_commands(tmp_path, capsys):
         "example:shop",
         "example:jobshop",
         "example:permutation",
+        "benchmark:ta001",
     ]
     assert run(["examples", "single"]) == 0
     assert len(json.loads(capsys.readouterr().out)["jobs"]) == 10

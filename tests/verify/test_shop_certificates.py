@@ -50,8 +50,8 @@ def proofs_of(data, objective):
     efforts = [*bounding.bounders(run, Pace(run)), *([Refuting(run, Pace(run))] if applies(run) else [])]
     if data.get("routing") == "permutation" or data["problem"] == "single":
         one_order.quick_bounds(run)
-        efforts.append(OrderBounds(Incumbent(run), Pace(run)))
-        list(islice(OrderBounds(Incumbent(run), Pace(run))._price(), 3))
+        for stages in (OrderBounds._stages, OrderBounds._price):
+            list(islice(stages(OrderBounds(Incumbent(run), Pace(run))), 500))
         if one_order._is_plain_makespan(run):
             one_order.search_and_prove(Run(shop, objective, board, iterations=20), one_order.BOUNDING)
     for effort in efforts:
@@ -93,7 +93,11 @@ def easier(data, objective, draw):
 
 def holds(shop, objective, certificate, least):
     with suppress(CertificateError):
-        assert derive_bound(shop, objective, certificate)[0] <= least, (shop.to_json(), objective, certificate)
+        assert derive_bound(shop, objective, certificate)[0] <= least, (
+            shop.to_json(),
+            objective,
+            certificate,
+        )
         return True
     return False
 
