@@ -19,6 +19,7 @@ CALLABLES = [
     "schedcert.result:Interrupted",
     "schedcert.verify:check",
     "schedcert.instances.cyclic:CyclicInstance",
+    "schedcert.instances.jobshop:JobShopInstance",
     "schedcert.instances.shop:ShopInstance",
     "schedcert.instances.single:SingleInstance",
 ]
@@ -79,6 +80,7 @@ def surface(folder, manual):
     printed = {
         "solve cyclic": _printed("solve", "example:cyclic", *QUICK),
         "solve shop": _printed("solve", "example:shop", "--method", "search", *QUICK),
+        "solve jobshop": _printed("solve", "example:jobshop", "--method", "search", *QUICK),
         "solve lex": _printed("solve", "example:single", "--objective", "lex", *short, "-o", saved),
         "certify": _printed("certify", "example:single", folder / "order.txt", *short),
         "verify": _printed("verify", saved),
@@ -100,7 +102,10 @@ def surface(folder, manual):
         "Campaign": schedcert.bench(
             "example:single", "swpt", output=folder / "campaign", seeds=1, bound_time=0
         ),
-        **{problem: schedcert.read(f"example:{problem}") for problem in ("cyclic", "shop", "single")},
+        **{
+            problem: schedcert.read(f"example:{problem}")
+            for problem in ("cyclic", "shop", "single", "jobshop")
+        },
     }
     methods = {
         problem: {
