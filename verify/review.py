@@ -25,7 +25,7 @@ class Review:
         self.data = data
         with located("instance"):
             self.instance = instance_from_json(data.get("instance"))
-        self.objective = self.instance.objective_named(data.get("objective_name", ""))
+        self.objective = self.instance.objective_named(data.get("objective_name") or "")
         self.status = data.get("status")
         self.found = Report(
             not_judged=[name for name in data if str(name).removesuffix("_exact") not in JUDGED]

@@ -44,7 +44,9 @@ def stated(fields: Json, name: str) -> Number:
     value = number(fields[f"{name}_exact"])
     written = number(fields[name]) if name in fields else value
     if written != value:
-        below = math.nextafter(value, -math.inf) if float(value) > value else float(value)
+        below = float(value)
+        while max(Fraction(below), Fraction(repr(below))) > value:  # Printing it may round it up too.
+            below = math.nextafter(below, -math.inf)
         floats = (float(value), below) if name.endswith("bound") or name == "value" else (float(value),)
         need(float(written) in floats, f"{name!r} and its exact twin differ")
     return value

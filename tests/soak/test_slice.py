@@ -12,6 +12,12 @@ from soak.oracles import cyclic_optimum, shop_optimum, single_optimum
 from soak.trials import LARGE_EVERY, Soak
 
 
+@pytest.mark.parametrize("number", [5637, 6318])
+def test_instances_on_which_the_two_checkers_once_differed(number):
+    (soak := Soak()).run(number)
+    assert soak.faults == []
+
+
 @pytest.mark.parametrize("first", [0, 150, 300])
 def test_a_slice_of_the_soak(first):
     soak = Soak()

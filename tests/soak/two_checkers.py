@@ -67,5 +67,5 @@ def differences(result, draw, count=8):
     rest = {key: value for key, value in data.items() if key not in (*fixed, *UNJUDGED)}
     for each in (data, *(altered(rest, draw, WORDS.split(), ADDED) | fixed for _ in range(count))):
         if (ours := verify_outcome(each)) != (plain := plain_outcome(each)):
-            changed = {key: value for key, value in each.items() if data.get(key) != value}
+            changed = {key: each.get(key) for key in {*rest, *each} if data.get(key) != each.get(key)}
             yield f"verify gives {ours} and the plain checker {plain}, with {changed}"
