@@ -23,9 +23,11 @@ _NO_VALUE = re.compile(
     r"|\b(?:rdi|[abw]re|variance|diff|difference|evaluations|evals|generations|operations|runs|trials|hits|"
     r"wins|successes|count|sources?|refs?|references?|citations?|authors?|origin|id|status|flag|proven|proved|"
     r"solved|closed|notes?|remarks?|comments?|by|(?:found|reported|published|cited) (?:in|at|on))$"
-    r"|^(?:[nmskt]|n x [ms]|nx[ms]|n [ms]|t s|paper|published|date|family|set|group|class|run|population|"
+    r"|^(?:[nmskt]|n x [ms]|nx[ms]|n [ms]|t s|date|family|set|group|class|run|population|"
     r"(?:source|origin|year) of .*|is ?(?:opt|optimal|best))$"
 )
+# These head a paper's values, or else its year or its number among the references.
+_OF_A_PAPER = re.compile(r"paper|published")
 _ORDER = re.compile(r"\b(?:order|sequence|seq|permutation|perm|schedule|solution)\b")
 _SEPARATORS = re.compile(r"->|[\s,;>\u2192\[\]()\-\u2013]+")
 # A column is far below the table's own bounds by the first factor, and below all other claims by the second.
@@ -112,6 +114,10 @@ def value_columns(table: Table, titles: Mapping[Column, str]) -> list[Column]:
     figures = {
         column: _figures(table, column) for column, title in spelt.items() if not _NO_VALUE.search(title)
     }
+    for column in [each for each in figures if _OF_A_PAPER.fullmatch(spelt[each])]:
+        is_dated = all(each in YEARS for each in figures[column] if each is not None)
+        if len(figures) > 1 and (is_dated or _is_small(figures[column], LARGEST_CODE)):
+            del figures[column]
     bounds = [column for column in figures if _BOUND.search(spelt[column])]
     methods = [column for column in figures if column not in bounds]
     if not all(_is_small(each, 1) for each in figures.values()):

@@ -88,3 +88,15 @@ def test_a_value_that_is_merely_false_or_poor_is_still_judged(files):
 )
 def test_an_order_goes_with_its_value(files, content):
     assert read_claims(files.text(content)) == [Claim("a", "GA", 5, "1 2 3"), Claim("a", "PSO", 6, "3,2,1")]
+
+
+@pytest.mark.parametrize(
+    ("table", "judged"),
+    [
+        ([["instance", "published"], ["a", 1278]], [1278]),
+        ([["instance", "GA", "Paper"], ["a", 1290, 1278]], [1290, 1278]),
+        ([["instance", "GA", "Published"], ["a", 2297, 2015]], [2297]),
+    ],
+)
+def test_a_column_headed_published_holds_values_unless_they_are_years(table, judged):
+    assert [claim.value for claim in read_claims(table)] == judged
