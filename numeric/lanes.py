@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.core.typing import signature
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
@@ -170,53 +169,6 @@ def count(_typing: Any, test: Any) -> Any:
         return builder.zext(builder.ctpop(bits), context.get_value_type(types.int64))
 
     return signature(types.int64, test), emit
-
-
-# A table of up to this many entries is quicker to hold in registers than to gather from.
-SHORT_TABLE = 256
-_WORDS = ir.VectorType(ir.IntType(16), KEY_LANES)
-
-
-def _gather(builder: Any, table: Any, positions: Any) -> Any:
-    found = ir.Constant(_WORDS, None)
-    for lane in range(KEY_LANES):
-        position = builder.zext(builder.extract_element(positions, _WORD(lane)), ir.IntType(64))
-        found = builder.insert_element(found, builder.load(builder.gep(table, [position])), _WORD(lane))
-    return found
-
-
-def _permute(builder: Any, table: Any, positions: Any, first: int, size: int) -> Any:
-    if size > 2 * KEY_LANES:
-        halves = [_permute(builder, table, positions, first + at, size // 2) for at in (size // 2, 0)]
-        bit = builder.and_(positions, ir.Constant(_WORDS, size // 2))
-        return builder.select(builder.icmp_unsigned("!=", bit, ir.Constant(_WORDS, 0)), *halves)
-    low, high = (_read(builder, builder.gep(table, [_WORD(first + at)]), _WORDS) for at in (0, KEY_LANES))
-    permute = cgutils.get_or_insert_function(
-        builder.module, ir.FunctionType(_WORDS, [_WORDS] * 3), "llvm.x86.avx512.vpermi2var.hi.512"
-    )
-    return builder.call(permute, [low, positions, high])
-
-
-@intrinsic
-def look_up(_typing: Any, table: Any, at: Any, size: Any, positions: Any) -> Any:
-    """`table[at + position]` for each lane, of a uint16 table padded to at least SHORT_TABLE entries."""
-
-    def emit(context: Any, builder: Any, sig: Any, values: Any) -> Any:
-        start, length, wanted = _address(context, builder, sig, values), values[2], values[3]
-        if "+avx512bw" not in context.codegen().magic_tuple()[2]:
-            return builder.zext(_gather(builder, start, wanted), wanted.type)
-        found, short = cgutils.alloca_once(builder, _WORDS), builder.trunc(wanted, _WORDS)
-        with builder.if_else(builder.icmp_signed("<=", length, length.type(SHORT_TABLE))) as (fits, too_long):
-            with fits, builder.if_else(builder.icmp_signed("<=", length, length.type(64))) as (tiny, larger):
-                with tiny:
-                    builder.store(_permute(builder, start, short, 0, 64), found)
-                with larger:
-                    builder.store(_permute(builder, start, short, 0, SHORT_TABLE), found)
-            with too_long:
-                builder.store(_gather(builder, start, wanted), found)
-        return builder.zext(builder.load(found), wanted.type)
-
-    return signature(_KEYS, table, at, types.int64, _KEYS), emit
 
 
 @intrinsic

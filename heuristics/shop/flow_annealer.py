@@ -7,7 +7,8 @@ import numpy as np
 from schedcert.heuristics.shop import flow_kernels
 from schedcert.heuristics.shop.flow_kernels import LANES, MAKESPAN, Line
 from schedcert.instances.shop import ShopInstance
-from schedcert.numeric.lanes import SHORT_TABLE, aligned_zeros
+from schedcert.numeric.lane_tables import tables
+from schedcert.numeric.lanes import aligned_zeros
 from schedcert.numeric.numbers import Int64s, Ints
 
 # As shares of the mean time of an operation.
@@ -85,14 +86,13 @@ class FlowAnnealer:
 
 
 def _line(lengths: Ints, machines: Int64s, job_bits: int) -> Line:
-    stages, count = lengths.shape
-    width = max(count, SHORT_TABLE)
-    table = aligned_zeros(stages * width, np.uint16)
-    table.reshape(stages, width)[:, :count] = lengths
+    count, (table, width) = lengths.shape[1], tables(lengths)
     depths = machines + OVERTAKING * ~lengths.all(axis=1)
-    room = int(depths.max())
+    room = max(int(depths.max()), flow_kernels.FEW_MACHINES)
     offsets = np.array([room, 2 * room + count], dtype=np.int64) * LANES
     streams, held, free = (
         aligned_zeros(size * LANES, np.uint32) for size in (2 * (room + count), room, room)
     )
-    return Line(table, width, machines, depths, job_bits, streams, offsets, held, free)
+    return Line(
+        table, width, bool(lengths.max() > 255), machines, depths, job_bits, streams, offsets, held, free
+    )

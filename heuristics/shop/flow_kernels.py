@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from schedcert.numeric.compiling import kernel, kernel_with
-from schedcert.numeric.lanes import KEY_LANES, keys, load, look_up, store, uniform, where
+from schedcert.numeric.lane_tables import look_up
+from schedcert.numeric.lanes import KEY_LANES, keys, load, store, uniform, where
 from schedcert.numeric.numbers import Floats, Int64s, Ints
 
 LANES = KEY_LANES
@@ -26,6 +27,7 @@ OPERATION_REACH = 3
 # In temperatures, for each place by which a later stage departs from first come, first served.
 DEPARTURE_COST = 0.5
 COST, MAKESPAN = 0, 1
+FEW_MACHINES = 5
 
 
 class Line(NamedTuple):
@@ -33,6 +35,7 @@ class Line(NamedTuple):
 
     lengths: Ints  # uint16, a row of `row_width` for each stage
     row_width: int
+    wide: bool  # whether any length needs a second byte
     machines: Int64s
     depths: Int64s  # how many keys a stage holds back; more than its machines where jobs skip it
     job_bits: int
@@ -58,38 +61,77 @@ def _exchange(heap: Ints, size: int, entering: Ints) -> Ints:
 
 
 @kernel
-def serve(line: Line, reading: Int64s, stage: int) -> None:
-    """Turn the stage's stream into the next one."""
-    count, machines, depth = reading.shape[1], line.machines[stage], line.depths[stage]
-    source, target = line.offsets[stage & 1], line.offsets[1 - (stage & 1)] - depth * LANES
-    streams, held, free, lengths, row = (
-        line.streams,
-        line.held,
-        line.free,
-        line.lengths,
-        stage * line.row_width,
-    )
+def _note_lengths(line: Line, reading: Int64s, stage: int, source: int, target: int) -> None:
+    """Leave each job's length, as a key, in the place that serving it will fill."""
+    streams, lengths, row, count = line.streams, line.lengths, stage * line.row_width, reading.shape[1]
     tick = 1 << line.job_bits
-    job_mask, time_mask, zero = keys(tick - 1), keys(2**32 - tick), keys(0)
+    for place in range(count):
+        job = load(streams, source + reading[stage, place] * LANES) & keys(tick - 1)
+        store(
+            streams, target + place * LANES, look_up(lengths, row, count, line.wide, job) * keys(tick) | job
+        )
+
+
+@kernel_with(inline="always")
+def _serve_few(line: Line, reading: Int64s, stage: int, source: int, target: int, room: int) -> None:
+    """The machines' keys stay in registers: a `room` of 3 or 5, in which those left over are never free."""
+    streams, held, machines = line.streams, line.held, line.machines[stage]
+    time_mask = keys(2**32 - (1 << line.job_bits))
+    first, second, third = keys(0), keys(-(machines < 2)), keys(-(machines < 3))
+    fourth, fifth = keys(-(machines < 4)), keys(-(machines < 5))
+    for place in range(reading.shape[1]):
+        key = load(streams, source + reading[stage, place] * LANES)
+        end = (max(key, first) & time_mask) + load(streams, target + place * LANES)
+        store(streams, target + place * LANES, first)
+        first, end = min(second, end), max(second, end)
+        second, third = min(third, end), max(third, end)
+        if room > 3:
+            third, end = min(fourth, third), max(fourth, third)
+            fourth, fifth = min(fifth, end), max(fifth, end)
+    store(held, 0, first)
+    store(held, LANES, second)
+    store(held, 2 * LANES, third)
+    store(held, 3 * LANES, fourth)
+    store(held, 4 * LANES, fifth)
+
+
+@kernel
+def _serve_any(line: Line, reading: Int64s, stage: int, source: int, target: int) -> None:
+    streams, held, free = line.streams, line.held, line.free
+    machines, depth = line.machines[stage], line.depths[stage]
+    time_mask, zero = keys(2**32 - (1 << line.job_bits)), keys(0)
     leaving = first_free = zero
     for place in range(depth):
         store(held, place * LANES, zero)
         store(free, place * LANES, zero)
-    for place in range(count):
+    for place in range(reading.shape[1]):
         key = load(streams, source + reading[stage, place] * LANES)
-        job = key & job_mask
-        length = look_up(lengths, row, count, job) * keys(tick)
+        length = load(streams, target + place * LANES)
         store(streams, target + place * LANES, leaving)
         if depth == machines:
-            end = (max(key, leaving) & time_mask) + (length | job)
+            end = (max(key, leaving) & time_mask) + length
         else:
-            end = (max(key, first_free) & time_mask) + (length | job)
-            first_free = _exchange(free, machines, where(length == zero, first_free, end))
-            end = where(length == zero, key, end)
+            end, skips = (max(key, first_free) & time_mask) + length, length & time_mask == zero
+            first_free = _exchange(free, machines, where(skips, first_free, end))
+            end = where(skips, key, end)
         leaving = _exchange(held, depth, end)
     store(held, 0, leaving)
+
+
+@kernel
+def serve(line: Line, reading: Int64s, stage: int) -> None:
+    """Turn the stage's stream into the next one."""
+    count, machines, depth = reading.shape[1], line.machines[stage], line.depths[stage]
+    source, target = line.offsets[stage & 1], line.offsets[1 - (stage & 1)] - depth * LANES
+    _note_lengths(line, reading, stage, source, target)
+    if depth > machines or machines > FEW_MACHINES:
+        _serve_any(line, reading, stage, source, target)
+    elif machines > 3:
+        _serve_few(line, reading, stage, source, target, FEW_MACHINES)
+    else:
+        _serve_few(line, reading, stage, source, target, 3)
     for place in range(depth):
-        store(streams, target + (count + place) * LANES, load(held, place * LANES))
+        store(line.streams, target + (count + place) * LANES, load(line.held, place * LANES))
 
 
 @kernel
