@@ -27,7 +27,7 @@ TOLERANCE, MOST_TOLERANCE = 7.0, 0.2
 MAX_MACHINES = 16
 
 
-class _Net(NamedTuple):
+class Net(NamedTuple):
     """Matrices have a row for each stage."""
 
     lengths: Floats
@@ -59,7 +59,7 @@ def _move(orders: Int64s, stage: int, here: int, there: int, step: int) -> None:
 
 
 @kernel
-def _turn_round(net: _Net, stage: int) -> float:
+def _turn_round(net: Net, stage: int) -> float:
     """Put the jobs with the heaviest remainder first, and find the fronts. Returns the cost."""
     count, machines, orders, weights, fronts = (
         net.visits[stage],
@@ -93,7 +93,7 @@ def _turn_round(net: _Net, stage: int) -> float:
 
 
 @kernel
-def _sweep(net: _Net, backwards: bool, origin: float, tolerance: float, tries: int, state: Ints) -> float:
+def sweep(net: Net, backwards: bool, origin: float, tolerance: float, tries: int, state: Ints) -> float:
     """Returns the true makespan. With no tries, it repeats the last sweep's orders and direction."""
     ready, free, orders, factors, inflows, fronts = (
         net.ready,
@@ -145,27 +145,31 @@ def _sweep(net: _Net, backwards: bool, origin: float, tolerance: float, tries: i
     return makespan
 
 
+def net_of(shop: ShopInstance, ranks: Ints) -> Net:
+    lengths = np.ascontiguousarray(shop.durations.T, dtype=np.float64)
+    jobs, widest = shop.job_count, int(shop.capacities.max())
+    return Net(
+        lengths,
+        np.ones_like(lengths),
+        shop.capacities.copy(),
+        np.count_nonzero(lengths, axis=1),
+        np.argsort(np.where(lengths > 0, ranks.T, np.inf), axis=1, kind="stable").copy(),
+        np.zeros_like(lengths),
+        np.zeros_like(lengths),
+        np.zeros((2, jobs)),
+        np.zeros((3, widest)),
+        np.zeros((jobs + 1, widest)),
+    )
+
+
 class FlowJustifier:
     """A step is a sweep each way."""
 
     def __init__(self, shop: ShopInstance, ranks: Ints, state: Ints) -> None:
-        lengths = np.ascontiguousarray(shop.durations.T, dtype=np.float64)
-        jobs, widest = shop.job_count, int(shop.capacities.max())
-        self._orders = np.argsort(np.where(lengths > 0, ranks.T, np.inf), axis=1, kind="stable")
-        self._net = _Net(
-            lengths,
-            np.ones_like(lengths),
-            shop.capacities.copy(),
-            np.count_nonzero(lengths, axis=1),
-            self._orders.copy(),
-            np.zeros_like(lengths),
-            np.zeros_like(lengths),
-            np.zeros((2, jobs)),
-            np.zeros((3, widest)),
-            np.zeros((jobs + 1, widest)),
-        )
+        self._net = net_of(shop, ranks)
+        lengths, self._orders = self._net.lengths, self._net.orders.copy()
         self._state, self._scale = state, float(lengths[lengths > 0].mean())
-        self.makespan = _sweep(self._net, False, 0.0, 0.0, 0, state)
+        self.makespan = sweep(self._net, False, 0.0, 0.0, 0, state)
         self.step_seconds = (4000 + lengths.size * (160 + 15 * float((shop.capacities**2).mean()))) / 1e9
 
     def advance(self, steps: int, progress: float) -> None:
@@ -176,10 +180,10 @@ class FlowJustifier:
         np.exp(net.lengths / softness, out=net.factors)
         origin = math.exp(-span / softness / 2)
         tolerance = min(TOLERANCE / net.lengths.shape[1], MOST_TOLERANCE) * max(0.0, 1 - 1.1 * progress)
-        _sweep(net, False, origin, 0.0, 0, state)
+        sweep(net, False, origin, 0.0, 0, state)
         for _ in range(steps):
-            _sweep(net, True, origin, tolerance, TRIES, state)
-            if (makespan := _sweep(net, False, origin, tolerance, TRIES, state)) < self.makespan:
+            sweep(net, True, origin, tolerance, TRIES, state)
+            if (makespan := sweep(net, False, origin, tolerance, TRIES, state)) < self.makespan:
                 self.makespan, self._orders = makespan, net.orders.copy()
 
     def ranks(self) -> Int64s:

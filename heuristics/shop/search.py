@@ -38,14 +38,15 @@ class Chain(Protocol):
     def ranks(self) -> Ints: ...
 
 
-def _chain_for(shop: ShopInstance) -> Callable[..., Chain]:
-    if shop.routing == "open":
+def _chain_for(run: Run[ShopInstance], seconds: float) -> Callable[..., Chain]:
+    if run.instance.routing == "open":
         from schedcert.heuristics.shop.open_annealer import OpenAnnealer
 
         return OpenAnnealer
     from schedcert.heuristics.shop.flow_chain import FlowChain
 
-    return FlowChain
+    assert run.value is not None
+    return partial(FlowChain, seconds=seconds, gap=float(1 - run.bound / run.value))
 
 
 class Searcher:
@@ -75,11 +76,12 @@ class Searcher:
             mirrored = self._best_by_direction[True] < self._best_by_direction[False]
         starts = starts_of(run.instance, run.best)
         heat = HEATS[self._fruitless % len(HEATS)]
-        self._chain = _chain_for(run.instance)(
+        seconds = pace.left() if is_last else seconds
+        self._chain = _chain_for(run, seconds)(
             run.instance, starts, self._state, mirrored=mirrored, heat=heat
         )
         enough = self._chain.enough_seconds
-        self._seconds = min(pace.left() if is_last else seconds, max(enough, FIRST_CHAIN_SECONDS))
+        self._seconds = min(seconds, max(enough, FIRST_CHAIN_SECONDS))
         self._full_length = self._seconds >= enough
         self._began, self._value_before, self._offered = pace.now(), run.value, math.inf
         self._chains += 1

@@ -10,7 +10,9 @@ from helpers.shop_cases import HUGE, SMALL, shops
 from schedcert import ShopInstance
 from schedcert.engine.shop.list_scheduling import left_shifted, makespan_of
 from schedcert.heuristics.shop.flow_annealer import FlowAnnealer
+from schedcert.heuristics.shop.flow_chain import FlowChain
 from schedcert.heuristics.shop.flow_justifier import FlowJustifier
+from schedcert.heuristics.shop.flow_swapper import FlowSwapper
 from schedcert.numeric.lanes import random_state
 
 
@@ -34,6 +36,38 @@ def test_the_lanes_report_a_makespan_that_their_schedule_has(jobs, skip, mirrore
         chain.advance(100, progress)
         exact = makespan_of(shop, left_shifted(shop, chain.ranks()))
         assert exact <= chain.makespan if mirrored else exact == chain.makespan
+
+
+@pytest.mark.parametrize("longest", [255, 60_000])
+@pytest.mark.parametrize("jobs", [16, 64, 65, 128, 129, 192, 193, 256, 257])
+def test_the_lanes_find_each_length_and_serve_any_number_of_machines(jobs, longest):
+    times = np.random.default_rng(jobs).integers(1, longest + 1, (jobs, 7))
+    shop = ShopInstance(times, [5, 1, 6, 2, 4, 3, 7])
+    chain = FlowAnnealer(shop, left_shifted(shop, np.zeros(times.shape)), random_state(0), mirrored=False)
+    chain.advance(20, 0)
+    exact = makespan_of(shop, left_shifted(shop, chain.ranks()))
+    assert abs(exact - chain.makespan) <= (chain.grain - 1) * jobs
+
+
+def test_swapping_jobs_beats_justifying_alone_on_a_long_shop():
+    shop = schedcert.generate("shop", jobs=120, stages=15, machines=3, seed=1)
+    starts = left_shifted(shop, np.zeros(shop.durations.shape))
+    swapper, justifier = (kind(shop, starts, random_state(0)) for kind in (FlowSwapper, FlowJustifier))
+    for progress in np.linspace(0, 1, 30):
+        swapper.advance(10, progress)
+        justifier.advance(10, progress)
+    assert makespan_of(shop, left_shifted(shop, swapper.ranks())) == swapper.makespan < justifier.makespan
+
+
+@pytest.mark.parametrize("longest", [99, 10**15])
+@pytest.mark.parametrize("stages", [1, 4])
+def test_a_chain_has_a_schedule_in_each_of_its_phases(stages, longest):
+    shop = ShopInstance(np.random.default_rng(0).integers(1, longest, (80, stages)), [3] * stages)
+    starts = left_shifted(shop, np.zeros(shop.durations.shape))
+    chain = FlowChain(shop, starts, random_state(0), mirrored=False, heat=1, seconds=10, gap=0.1)
+    for progress in np.linspace(0, 1, 12):
+        chain.advance(3, progress)
+        assert makespan_of(shop, left_shifted(shop, chain.ranks())) == pytest.approx(chain.makespan, rel=0.01)
 
 
 @pytest.mark.parametrize(("jobs", "skip"), [(8, 0), (30, 0), (30, 0.4), (200, 0.1)])
