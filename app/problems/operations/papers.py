@@ -1,4 +1,4 @@
-"""The baselines that papers compare with, on their usual encodings. See docs/search.md."""
+"""The baselines that papers compare with, on their usual encodings. See docs/papers.md."""
 
 from schedcert.problems.paper_settings import (
     generation_settings,
