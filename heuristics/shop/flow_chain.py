@@ -9,15 +9,15 @@ from schedcert.instances.shop import ShopInstance
 from schedcert.numeric.numbers import Ints
 
 JUSTIFY_FROM = 0.65
-# Swapping gives up the order that the chain was handed, which pays only with a wide gap and time to spare.
-SWAP_SHARE, SWAP_JOBS, SWAP_GAP = 0.3, range(70, 2000), 0.01
+SWAP_SHARE, SWAP_JOBS = 0.3, range(70, 2000)
+# The least that its share of the time must come to.
 SWAP_SECONDS, SWAP_STEPS = 0.15, 50
 HEAT_AFTER_SWAPS = 0.6
 
 
-def _swapping_pays(shop: ShopInstance, seconds: float, gap: float) -> bool:
+def _swapping_pays(shop: ShopInstance, seconds: float) -> bool:
     has_time = seconds * SWAP_SHARE >= max(SWAP_SECONDS, SWAP_STEPS * flow_swapper.step_seconds(shop))
-    return has_time and gap >= SWAP_GAP and shop.job_count in SWAP_JOBS and bool(shop.durations.all())
+    return has_time and shop.job_count in SWAP_JOBS and bool(shop.durations.all())
 
 
 class FlowChain:
@@ -30,7 +30,7 @@ class FlowChain:
         mirrored: bool,
         heat: float,
         seconds: float,
-        gap: float,
+        may_swap: bool,
     ) -> None:
         self._shop, self._state, self.mirrored, self._heat = shop, state, mirrored, heat
         annealer = FlowAnnealer(shop, starts, state, mirrored=mirrored, heat=heat)
@@ -41,7 +41,7 @@ class FlowChain:
         self._phase: FlowSwapper | FlowAnnealer | FlowJustifier = annealer
         # The shares of the chain's time at which its present phase began, and ends.
         self._began, self._ends = 0.0, self._justify_from
-        if justifies and _swapping_pays(shop, seconds, gap):
+        if may_swap and justifies and _swapping_pays(shop, seconds):
             self._phase, self._ends = FlowSwapper(shop, starts, state), SWAP_SHARE
 
     @property

@@ -64,7 +64,7 @@ def test_swapping_jobs_beats_justifying_alone_on_a_long_shop():
 def test_a_chain_has_a_schedule_in_each_of_its_phases(stages, longest):
     shop = ShopInstance(np.random.default_rng(0).integers(1, longest, (80, stages)), [3] * stages)
     starts = left_shifted(shop, np.zeros(shop.durations.shape))
-    chain = FlowChain(shop, starts, random_state(0), mirrored=False, heat=1, seconds=10, gap=0.1)
+    chain = FlowChain(shop, starts, random_state(0), mirrored=False, heat=1, seconds=10, may_swap=True)
     for progress in np.linspace(0, 1, 12):
         chain.advance(3, progress)
         assert makespan_of(shop, left_shifted(shop, chain.ranks())) == pytest.approx(chain.makespan, rel=0.01)
