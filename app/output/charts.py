@@ -19,7 +19,7 @@ from schedcert.output.gantt_drawing import draw_gantt
 from schedcert.output.gantt_layout import TALL, Size, group_names, time_shown
 from schedcert.output.gantt_names import KEY_LINE, Label, bar_labels, draw_key, draw_labels, key_columns
 from schedcert.output.lettering import Lettering, shortened, width_in_ems
-from schedcert.output.text import figure, percent, verdict_in_words
+from schedcert.output.text import at_most, figure, verdict_in_words
 from schedcert.solving.findings import Findings
 
 # In inches. Panels are placed by hand, because which names fit their bars depends on a panel's exact size.
@@ -101,7 +101,7 @@ def _findings(result: Findings) -> list[tuple[str, str]]:
         else [f"{result.objective_name} {figure(result.objective)}"]
     )
     parts.append(f"lower bound {figure(result.lower_bound or 0)} ({result.evidence})")
-    parts += [] if result.gap is None else [f"gap {percent(result.gap)}"]
+    parts += [] if result.gap is None else [f"gap {at_most(result.gap)}"]
     found = [(f"{result.status}: {', '.join(parts)}", MUTED)]
     if result.verdict is not None and result.claimed_value != result.objective:
         found.append(

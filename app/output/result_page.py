@@ -10,7 +10,7 @@ from schedcert.output.figures import inline_svg
 from schedcert.output.hovering import hover_shapes
 from schedcert.output.pages import render_page
 from schedcert.output.proofs import proof_in_words
-from schedcert.output.text import dated_jobs, figure, percent, verdict_in_words
+from schedcert.output.text import at_most, dated_jobs, figure, verdict_in_words
 from schedcert.solving.findings import Findings
 
 MAX_ROWS = 2000
@@ -39,7 +39,7 @@ def _verdict(result: Findings) -> tuple[str, str]:
         return "Optimal", f"{reached} No schedule is better."
     if result.gap == 0:
         return "Optimal in the first term", f"{reached} The later terms are not proven optimal."
-    return f"At most {percent(result.gap)} from optimal", f"{reached} No schedule is below {bound}."
+    return f"At most {at_most(result.gap)} from optimal", f"{reached} No schedule is below {bound}."
 
 
 def _cards(result: Findings) -> list[tuple[str, str]]:
@@ -54,7 +54,7 @@ def _cards(result: Findings) -> list[tuple[str, str]]:
     cards = [(label, figure(value)) for label, value in values if value is not None]
     return (
         cards
-        + ([] if result.gap is None else [("gap", percent(result.gap))])
+        + ([] if result.gap is None else [("gap", at_most(result.gap))])
         + [("evidence", result.evidence)]
     )
 

@@ -103,7 +103,7 @@ def facts(result: Findings) -> list[tuple[str, str]]:
             rows.append(("checked bound", figure(result.checked_bound)))
     if result.gap is not None:
         over = f" ({percent(result.deviation)} over the bound)" if result.deviation else ""
-        rows.append(("gap", percent(result.gap) + over))
+        rows.append(("gap", at_most(result.gap) + over))
     rows.append(("method", f"{result.method}, seed {result.seed}, {result.runtime:.2f} s"))
     return rows
 
