@@ -4,7 +4,7 @@ import csv
 import math
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -112,6 +112,7 @@ SETS: dict[str, Cases] = {
     "carlier": _folder("hfs-carlier-neron", r"j1[05]c5[cd][1-6]", reading={"format": "hfs"}),
     "naderi": naderi,
     "viagas": viagas,
+    "viagas-auto": lambda *folders: (replace(case, solving={}) for case in viagas(*folders)),
     "open-small": _folder("openshop", r"ta(4|5|7|10)x.*", reading=_OPEN),
     "open-large": _folder("openshop", r"ta(15|20)x.*", reading=_OPEN),
     "open-brucker": _folder("openshop", r"j[3-6]-.*", reading=_OPEN),

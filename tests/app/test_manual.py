@@ -23,6 +23,7 @@ def squeezed(text):
 @pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.stem)
 def test_examples_run_and_print_what_is_shown(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    assert schedcert.bench  # Imported first, or it would keep the longer limit as its default.
     monkeypatch.setattr("schedcert.solving.options.DEFAULT_SECONDS", 120)
     blocks = BLOCK.findall(page.read_text(encoding="utf-8"))
     assert blocks

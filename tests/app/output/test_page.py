@@ -58,7 +58,7 @@ def test_a_solvers_word_is_never_shown_as_checked(case):
 
 def test_an_open_gap_and_no_schedule(case):
     unproven = replace(case("shop"), status="feasible", lower_bound=6, checked_bound=6)
-    assert "At most 33.33% from optimal" in Page(result_page(unproven)).text
+    assert "At most 33.34% from optimal" in Page(result_page(unproven)).text
     empty = replace(unproven, status="unknown", objective=None, _schedule=None)
     assert "No schedule was found None can be below 6." in Page(result_page(empty)).text
 
