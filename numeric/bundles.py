@@ -27,13 +27,8 @@ _ELEMENTS: dict[Any, str] = {Int8s: "int8", Int32s: "int32", Int64s: "int64", Fl
 _SLOT = ir.IntType(64)
 
 
-def outer_kernel(function: Function) -> Function:
-    """A kernel that takes a bundle, and so allocates nothing."""
-    return kernel_with(_nrt=False)(function)
-
-
 def inner_kernel(function: Function) -> Function:
-    """One that only other kernels call. It takes every whole number as int64, and so is compiled once."""
+    """A `lean_kernel` that only kernels call. It takes every whole number as int64, so is compiled once."""
     compiled: Any = kernel_with(_nrt=False, no_cpython_wrapper=True)(function)
     template = compiled.get_call_template
     compiled.get_call_template = lambda given, named: template(

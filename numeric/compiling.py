@@ -64,6 +64,11 @@ def kernel_with(**options: Any) -> Callable[[Function], Function]:
     return decorate
 
 
+def lean_kernel(function: Function) -> Function:
+    """A kernel that allocates nothing, so no references need be counted."""
+    return kernel_with(_nrt=False)(function)
+
+
 def kernel(function: Function) -> Function:
     """Compile on first use, cache on disk, and release the GIL.
 

@@ -23,8 +23,7 @@ LANES = 16
 Emit = Callable[[Any, Any, Any], Any]
 Lanes = NDArray[Any]
 
-# For kernels that allocate nothing, and for their parts. Counting references would cost more than their work.
-lean_kernel = kernel_with(_nrt=False)
+# For the parts of a `lean_kernel`. Counting references would cost more than their work.
 kernel_part = kernel_with(_nrt=False, forceinline=True, no_cpython_wrapper=True)
 
 

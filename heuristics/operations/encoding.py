@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 from schedcert.engine.operations.plans import WorkshopRun, job_costs, job_ends, plan_of
-from schedcert.heuristics.operations.kernels import Indices, Records, lean_kernel
+from schedcert.heuristics.operations.kernels import Indices, Records
 from schedcert.heuristics.operations.layout import Layout
 from schedcert.heuristics.operations.list_timing import MACHINE, TASK, assign, time_list
 from schedcert.heuristics.population import Members, Scores
 from schedcert.instances.dispatching import Plan, dispatched
 from schedcert.instances.schedule import Schedule
+from schedcert.numeric.compiling import lean_kernel
 from schedcert.numeric.numbers import Int64s, Ints
 
 # Timing in Python is about so much slower.

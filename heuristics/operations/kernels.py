@@ -16,6 +16,5 @@ RandomState = NDArray[np.uint64]
 # A kernel is compiled anew for each type of argument, and for each constant. This makes them all one type.
 signed = cast(Callable[[Any], int], np.int64)
 
-# They allocate nothing, so no references need be counted. An inner one cannot be called from Python.
-lean_kernel = kernel_with(_nrt=False)
+# A `lean_kernel` that cannot be called from Python.
 inner_kernel = kernel_with(_nrt=False, no_cpython_wrapper=True)

@@ -9,18 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from schedcert.heuristics.permutation.beam_guides import CROWD, ERRATIC, HIGHEST, MARGIN, UNEVEN, Reals
+from schedcert.numeric.compiling import lean_kernel
 from schedcert.numeric.numbers import Int64s
-from schedcert.numeric.signed_lanes import (
-    LANES,
-    bits,
-    filled,
-    kernel_part,
-    lean_kernel,
-    load,
-    lowest_bit,
-    spread,
-    store,
-)
+from schedcert.numeric.signed_lanes import LANES, bits, filled, kernel_part, load, lowest_bit, spread, store
 
 
 @kernel_part

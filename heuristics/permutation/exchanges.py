@@ -26,7 +26,7 @@ from schedcert.heuristics.permutation.order_table import (
     refresh,
     write_setups,
 )
-from schedcert.numeric.compiling import kernel_with
+from schedcert.numeric.compiling import lean_kernel
 from schedcert.numeric.lanes import REAL_LANES, count, load, reals, store, uniform, where
 from schedcert.numeric.numbers import Floats, Int64s
 
@@ -34,10 +34,8 @@ LANES = REAL_LANES
 # The fields of `state`.
 VALUE, BEST, HEAT, WORK = range(4)
 
-_kernel = kernel_with(_nrt=False)
 
-
-@_kernel
+@lean_kernel
 def _source(offset: int, early: int, middle: int, late: int) -> int:
     """Which job comes to this offset when the blocks `early` and `late` change places."""
     if offset < late:
@@ -47,7 +45,7 @@ def _source(offset: int, early: int, middle: int, late: int) -> int:
     return offset - late - middle if offset < early + middle + late else offset
 
 
-@_kernel
+@lean_kernel
 def _try(
     table: Floats,
     sizes: Sizes,
@@ -113,7 +111,7 @@ def _try(
     return before - start + 1 if count(result < reals(allowed)) else start - before - 1
 
 
-@_kernel
+@lean_kernel
 def anneal(
     table: Floats,
     sizes: Sizes,

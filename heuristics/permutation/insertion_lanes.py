@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from schedcert.numeric.compiling import lean_kernel
 from schedcert.numeric.lanes import uniform
 from schedcert.numeric.signed_lanes import (
     LANES,
@@ -17,7 +18,6 @@ from schedcert.numeric.signed_lanes import (
     filled,
     greatest,
     kernel_part,
-    lean_kernel,
     least,
     load,
     lowest_bit,

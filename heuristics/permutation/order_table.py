@@ -6,7 +6,7 @@ group below a row for each machine.
 
 import numpy as np
 
-from schedcert.numeric.compiling import kernel_with
+from schedcert.numeric.compiling import lean_kernel
 from schedcert.numeric.numbers import Floats, Int64s
 
 # A late job costs FINE + RATE * lateness. Under a largest cost, COST is the largest so far, and LATER is what
@@ -22,29 +22,27 @@ Sizes = tuple[int, int, int, bool, bool]
 # By the job before, the job and the machine; and by job and machine, before the first job.
 Setups = tuple[Floats, Int64s, Floats]
 
-_kernel = kernel_with(_nrt=False)
 
-
-@_kernel
+@lean_kernel
 def group_start(sizes: Sizes, group: int) -> int:
     return (JOB_ROWS + group * sizes[1]) * sizes[2]
 
 
-@_kernel
+@lean_kernel
 def write_setups(table: Floats, at: int, width: int, setups: Setups, before: int, job: int) -> None:
     between, changing, _ = setups
     for column in range(len(changing)):
         table[np.uint64(at + changing[column] * width)] = between[np.uint64(before), np.uint64(job), column]
 
 
-@_kernel
+@lean_kernel
 def open_with(table: Floats, sizes: Sizes, setups: Setups, job: int) -> None:
     """The first job's set-ups stand as the ends of column 0."""
     for machine in range(sizes[1]):
         table[group_start(sizes, END) + machine * sizes[2]] = setups[2][job, machine]
 
 
-@_kernel
+@lean_kernel
 def _forward(table: Floats, sizes: Sizes, first: int) -> float:
     """Time the jobs from a position on. Returns the order's value."""
     jobs, machines, width, is_max, counts_jobs = sizes
@@ -66,7 +64,7 @@ def _forward(table: Floats, sizes: Sizes, first: int) -> float:
     return table[COST * width + jobs] if is_max else value
 
 
-@_kernel
+@lean_kernel
 def _tails(table: Floats, sizes: Sizes, last: int) -> None:
     machines, width = sizes[1], sizes[2]
     group = np.uint64(machines * width)
@@ -81,7 +79,7 @@ def _tails(table: Floats, sizes: Sizes, last: int) -> None:
         table[at - np.uint64(1)] = max(table[at], table[np.uint64(position)] + tail)
 
 
-@_kernel
+@lean_kernel
 def _slopes(table: Floats, sizes: Sizes) -> None:
     """Send each late job's weight back along its critical path."""
     jobs, machines, width = sizes[0], sizes[1], sizes[2]
@@ -98,7 +96,7 @@ def _slopes(table: Floats, sizes: Sizes) -> None:
             at -= np.uint64(width)
 
 
-@_kernel
+@lean_kernel
 def refresh(
     table: Floats, sizes: Sizes, setups: Setups, by_job: Floats, order: Int64s, first: int, last: int
 ) -> float:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from schedcert.numeric.compiling import kernel_with
+from schedcert.numeric.compiling import lean_kernel
 from schedcert.numeric.lanes import REAL_LANES, count, load, reals, store
 from schedcert.numeric.numbers import Floats, Int64s
 
@@ -15,10 +15,8 @@ Shop = tuple[Floats, Floats, Int64s]
 # Of each prefix: 1 for each free job; when each machine is free, and then its cost; its last job; its key.
 Layer = tuple[Floats, Floats, Int64s, Int64s]
 
-_kernel = kernel_with(_nrt=False)
 
-
-@_kernel
+@lean_kernel
 def expand(
     shop: Shop,
     layer: Layer,
@@ -67,7 +65,7 @@ def expand(
     return parents[1], found
 
 
-@_kernel
+@lean_kernel
 def grow(
     shop: Shop, layer: Layer, following: Layer, children: Int64s, keys: Int64s, seen: Int64s, most: int
 ) -> int:

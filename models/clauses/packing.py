@@ -6,7 +6,8 @@ import zlib
 import numpy as np
 
 from schedcert.models.clauses.state import State
-from schedcert.numeric.bundles import Bundle, Int8s, Int32s, inner_kernel, outer_kernel
+from schedcert.numeric.bundles import Bundle, Int8s, Int32s, inner_kernel
+from schedcert.numeric.compiling import lean_kernel
 
 MAX_PACKED_BYTES = 2**26
 
@@ -47,7 +48,7 @@ def _mark_needed(packing: _Packing) -> None:
                 packing.renamed[log[at] - packing.first_learned] = 1
 
 
-@outer_kernel
+@lean_kernel
 def _pack(packing: _Packing) -> None:
     _mark_needed(packing)
     log, renamed, at, clause, name = packing.log, packing.renamed, 0, 0, packing.first_learned

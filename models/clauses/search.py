@@ -27,7 +27,8 @@ from schedcert.models.clauses.state import (
 )
 from schedcert.models.clauses.trail import backtrack, lift
 from schedcert.models.clauses.watching import tidy_clauses, watch
-from schedcert.numeric.bundles import inner_kernel, outer_kernel
+from schedcert.numeric.bundles import inner_kernel
+from schedcert.numeric.compiling import lean_kernel
 
 DECAY, RESTART_CONFLICTS, TIDY_CONFLICTS = 0.95, 100, 500
 
@@ -126,7 +127,7 @@ def _decide(state: State) -> None:
     lift(state, side, 1, UNEXPLAINED)
 
 
-@outer_kernel
+@lean_kernel
 def search(state: State, until_work: int) -> None:
     """Go on until the status changes or that much work is done."""
     while state.status == SEARCHING and state.work < until_work:
@@ -148,7 +149,7 @@ def search(state: State, until_work: int) -> None:
             _decide(state)
 
 
-@outer_kernel
+@lean_kernel
 def tighten(state: State, side: int, value: int) -> None:
     """Undo every decision, and raise a bound for good. The checker will start from it."""
     if state.level:

@@ -10,6 +10,7 @@ words of `WORD` bits.
 import numpy as np
 from numpy.typing import NDArray
 
+from schedcert.numeric.compiling import lean_kernel
 from schedcert.numeric.numbers import Int64s
 from schedcert.numeric.signed_lanes import (
     LANES,
@@ -20,7 +21,6 @@ from schedcert.numeric.signed_lanes import (
     item,
     kernel_part,
     last_lane,
-    lean_kernel,
     load,
     lowest_bit,
     mirrored,

@@ -7,17 +7,15 @@ import math
 
 import numpy as np
 
-from schedcert.numeric.compiling import kernel_with
+from schedcert.numeric.compiling import lean_kernel
 from schedcert.numeric.lanes import REAL_LANES, count, last_lane, load, reals, running_min, store
 from schedcert.numeric.numbers import Floats, Int64s
 
 LANES = REAL_LANES
 BARRED = 1e30
 
-_kernel = kernel_with(_nrt=False)
 
-
-@_kernel
+@lean_kernel
 def send(ends: Floats, splits: Floats, along: Floats, through: Floats) -> None:
     """Send each position's flow back through the cells. By position, span and machine, `splits` has the share
     of what is still left that takes the link. The last column of `through` gets the release date's flow."""
@@ -34,7 +32,7 @@ def send(ends: Floats, splits: Floats, along: Floats, through: Floats) -> None:
         through[position, machines] = flow
 
 
-@_kernel
+@lean_kernel
 def time_cells(times: Floats, links: Floats, splits: Floats, ends: Floats, lead: Floats) -> None:
     """The mean length of the flow's paths up to each cell, and by how much each link is the longer way."""
     jobs, spans, machines = splits.shape
@@ -49,7 +47,7 @@ def time_cells(times: Floats, links: Floats, splits: Floats, ends: Floats, lead:
             ends[position + 1, machine] = end
 
 
-@_kernel
+@lean_kernel
 def _total(spare: Floats) -> float:
     total = 0.0
     for lane in range(LANES):
@@ -57,7 +55,7 @@ def _total(spare: Floats) -> float:
     return total
 
 
-@_kernel
+@lean_kernel
 def soften(costs: Floats, blur: float, chances: Floats, spare: Floats) -> float:
     """Turn costs into chances that fall about exponentially. Returns the soft least cost."""
     least, total = reals(BARRED), reals(0)
@@ -78,14 +76,14 @@ def soften(costs: Floats, blur: float, chances: Floats, spare: Floats) -> float:
     return float(spare[0] + blur * math.log(scale))
 
 
-@_kernel
+@lean_kernel
 def choose_jobs(costs: Floats, blurs: Floats, shares: Floats, spare: Floats) -> None:
     """Each position's share of each job."""
     for position in range(len(costs)):
         soften(costs[position], blurs[position], shares[position], spare)
 
 
-@_kernel
+@lean_kernel
 def look_ahead(
     costs: Floats, blurs: Floats, along: Floats, links: Floats, chances: Floats, spare: Floats, used: Int64s
 ) -> None:
@@ -114,7 +112,7 @@ def look_ahead(
                 costs[position - 1, before] += ahead
 
 
-@_kernel
+@lean_kernel
 def follow(chances: Floats, links: Floats, shares: Floats, lengths: Floats, spare: Floats) -> None:
     """Add up each position's share of each job, and the lengths of its links over the likely pairs of jobs.
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from schedcert.numeric.compiling import kernel_with
+from schedcert.numeric.compiling import lean_kernel
 from schedcert.numeric.lanes import REAL_LANES, count, load, reals, store, where
 from schedcert.numeric.numbers import Floats, Int64s
 
@@ -13,10 +13,8 @@ ORIGIN = LANES
 # The cheapest walk from a job's end on, its second job, and the cheapest walk with another second job.
 Tables = tuple[Floats, Floats, Floats]
 
-_kernel = kernel_with(_nrt=False)
 
-
-@_kernel
+@lean_kernel
 def _settle(
     tables: Tables, costs: Floats, price: float, steps: Int64s, job: int, column: int, ready: int, stop: int
 ) -> bool:
@@ -42,7 +40,7 @@ def _settle(
     return bool(count(same) < LANES)
 
 
-@_kernel
+@lean_kernel
 def fill(
     tables: Tables,
     costs: Floats,
@@ -67,7 +65,7 @@ def fill(
     return filled
 
 
-@_kernel
+@lean_kernel
 def trace(tables: Tables, steps: Int64s, earliest: Int64s, stop: int, visits: Floats) -> float:
     """Count the jobs of the cheapest walk, and return its cost. The last row of `steps` is for the start."""
     best, second, other = tables

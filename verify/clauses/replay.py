@@ -1,6 +1,7 @@
 """Replay a refutation. A step raises only a bound that its rule implies, so a wrong one does nothing."""
 
-from schedcert.numeric.bundles import Bundle, Int8s, Int32s, inner_kernel, outer_kernel
+from schedcert.numeric.bundles import Bundle, Int8s, Int32s, inner_kernel
+from schedcert.numeric.compiling import lean_kernel
 from schedcert.numeric.numbers import Int64s
 
 REPLAYING, CONTRADICTED, MALFORMED, UNPROVEN, TOO_LONG = range(5)
@@ -115,7 +116,7 @@ def _window_step(replay: Replay, target: int, backwards: int) -> None:
             _hold(replay, side, value)
 
 
-@outer_kernel
+@lean_kernel
 def replay_proof(replay: Replay) -> int:
     """An entry is a clause and the steps from its denial to a contradiction, or else steps alone, whose
     conclusions stay. Returns CONTRADICTED if those contradict each other."""
