@@ -6,7 +6,6 @@ It evaluates each result's schedule, derives a lower bound from its certificate,
 status is 0 only if all that the result states about them holds. A bound that rests on a solver's word is
 named as such. The verdict is about the instance inside the result, so see that it is the one you meant.
 
-Read it from the end: `Review`, and then the function that SHOP_KINDS or CYCLIC_KINDS names for your
-certificate. No other kind runs. Arithmetic is exact.
-A certificate may be wrong in any way: it only steers an argument that holds whatever it says.
+Read it from the end: `Review`, and then what the tables above it name for your problem and certificate.
+Arithmetic is exact. A certificate only steers an argument that holds whatever it says.
 """

@@ -12,6 +12,9 @@ import numpy as np
 Array = Any
 Json = Any
 Number = int | Fraction
+Score = tuple[Number, ...]
+# A checker that is written for some results has only the entries that they need.
+Table = dict[str, Any]
 
 
 class Failure(Exception):
@@ -58,17 +61,25 @@ def listed(value: Json, count: int | None = None) -> list[Json]:
     return value
 
 
-def whole(fields: Json, name: str, least: float = 0, most: float = math.inf) -> int:
-    value = fields[name]
-    need(type(value) is int and least <= value <= most, f"{name!r} is not a whole number in its range")
-    return value
-
-
 def wholes(fields: Json, name: str, count: int | None, least: float = 0, most: float = math.inf) -> list[int]:
     values = listed(fields[name], count)
-    is_in_range = all(type(value) is int and least <= value <= most for value in values)
-    need(is_in_range, f"{name!r} must hold whole numbers in their range")
+    need(all(type(x) is int and least <= x <= most for x in values), f"{name!r} is not whole or in range")
     return values
+
+
+def whole(fields: Json, name: str, least: float = 0, most: float = math.inf) -> int:
+    return wholes({name: [fields[name]]}, name, 1, least, most)[0]
+
+
+def distinct(fields: Json, name: str, n: int, count: int | None = None) -> list[int]:
+    jobs = wholes(fields, name, count, 0, n - 1)
+    need(len(set(jobs)) == len(jobs), f"{name!r} repeats a job")
+    return jobs
+
+
+def entry(table: Table, name: Json, what: str) -> Any:
+    need(name in table, f"this checker does not know the {what} {name!r:.40}, or was written without it")
+    return table[name]
 
 
 def positions_of(names: Json, count: int) -> dict[str, int]:
@@ -90,11 +101,10 @@ def known_keys(fields: Json, known: str) -> None:
     need(not unknown, f"this checker does not know the keys {sorted(unknown)}")
 
 
-def common_unit(values: Iterable[Number]) -> Fraction:
+def common_unit(values: Iterable[Number]) -> Number:
     """The greatest common divisor, or 1 if all are 0."""
-    distinct = set(values)
-    above = math.gcd(*(value.numerator for value in distinct))
-    return Fraction(above or 1, math.lcm(*(value.denominator for value in distinct)))
+    above, below = zip(*(value.as_integer_ratio() for value in set(values)), strict=True)
+    return plain(Fraction(math.gcd(*above) or 1, math.lcm(*below)))
 
 
 def rounded_up(above: Number, below: Number) -> int:
@@ -133,7 +143,7 @@ class Evaluation(NamedTuple):
     """A schedule's broken rules and, unless some work is missing or repeated, its value in each term."""
 
     faults: list[str]
-    score: tuple[Number, ...] = ()
+    score: Score = ()
     terms: tuple[tuple[str, Number], ...] = ()
     # Of each job that has a due date: its end, that date, and its lateness.
     dated: tuple[tuple[str, Number, Number, Number], ...] = ()

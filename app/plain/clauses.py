@@ -24,32 +24,24 @@ class Rules:
     def __init__(self, shop: Shop, refuted: int, grid: int) -> None:
         self.low: list[int] = []
         count, is_open = len(shop.operations), shop.routing == "open"
-        deadlines = [
-            min(shop.horizon, d + refuted) if w else shop.horizon for d, w in zip(shop.d, shop.w, strict=True)
-        ]
         # Each operation's start, and then each job's end.
         for job in [each.job for each in shop.operations] + list(range(shop.n)):
-            self.variable(shop.release[job] // grid, deadlines[job] // grid)
+            deadline = min(shop.horizon, shop.d[job] + refuted) if shop.w[job] else shop.horizon
+            self.variable(shop.release[job] // grid, deadline // grid)
         self.time_sides, always = len(self.low), self.variable(1, 1)
         # A way is (start, length, taken). A pool's machines are alike, so its k-th visitor needs only k.
         groups, visitors, ways_of = defaultdict(list), [0] * len(shop.pools), []
         for at, operation in enumerate(shop.operations):
-            machines = []
+            machines, ways = [], []
             for pool in operation.times:
                 visitors[pool] += 1
-                machines += [
-                    (pool, machine) for machine in range(min(visitors[pool], shop.pools[pool].capacity))
-                ]
-            ways_of.append(
-                [
-                    (2 * at, operation.times[pool] // grid, self.variable(len(machines) == 1, 1))
-                    for pool, _ in machines
-                ]
-            )
-            for machine, way in zip(machines, ways_of[-1], strict=True):
-                groups[machine].append(way)
-                if is_open:
-                    groups[len(shop.pools), operation.job].append(way)
+                machines += [(pool, k) for k in range(min(visitors[pool], shop.pools[pool].capacity))]
+            for pool, k in machines:
+                ways.append((2 * at, operation.times[pool] // grid, self.variable(len(machines) == 1, 1)))
+                groups[pool, k].append(ways[-1])
+            if is_open:
+                groups[len(shop.pools), operation.job] += ways
+            ways_of.append(ways)
         need(sum(len(ways) ** 2 for ways in groups.values()) <= 2_100_000, "the shop is too large")
         self.members: list[tuple[int, int, int]] = []
         self.group_of: list[range] = []
@@ -60,10 +52,8 @@ class Rules:
             for a, (start, _, taken) in enumerate(ways):
                 self.members.append((start, min(distance[a][:a] + distance[a][a + 1 :], default=0), taken))
             self.group_of += [range(first, len(self.members))] * len(ways)
-            pairs += [
-                (first + a, first + b, distance[a][b], distance[b][a])
-                for a, b in combinations(range(len(ways)), 2)
-            ]
+            for a, b in combinations(range(len(ways)), 2):
+                pairs.append((first + a, first + b, distance[a][b], distance[b][a]))
             for (_, _, taken), start in zip(ways, distance[-1], strict=True):
                 first_start[taken] += start
         # precedes[a, b] is the side that says: both are taken, and a runs before b.
@@ -74,24 +64,12 @@ class Rules:
             ba = self.precedes[b, a] = ab ^ 1 if self.low[x] and self.low[y] else self.variable(0, 1)
             self.arcs += [(ab, start_a, start_b, onward), (ba, start_b, start_a, back)]
             if ba != ab ^ 1:
-                loose.append(
-                    [
-                        (x ^ 1, y ^ 1, ab, ba),
-                        (ab ^ 1, x),
-                        (ab ^ 1, y),
-                        (ba ^ 1, x),
-                        (ba ^ 1, y),
-                        (ab ^ 1, ba ^ 1),
-                    ]
-                )
-        nexts = [
-            2 * (count + each.job if is_open or each is shop.routes[each.job][-1] else at + 1)
-            for at, each in enumerate(shop.operations)
-        ]
-        every_way = [way for ways in ways_of for way in ways]
-        self.arcs += [
-            (always, 2 * at, nexts[at], each.least // grid) for at, each in enumerate(shop.operations)
-        ]
+                implied = [(order ^ 1, taken) for order in (ab, ba) for taken in (x, y)]
+                loose.append([(x ^ 1, y ^ 1, ab, ba), *implied, (ab ^ 1, ba ^ 1)])
+        nexts, every_way = [], [way for ways in ways_of for way in ways]
+        for at, each in enumerate(shop.operations):
+            nexts.append(2 * (count + each.job if is_open or each is shop.routes[each.job][-1] else at + 1))
+            self.arcs.append((always, 2 * at, nexts[at], each.least // grid))
         self.arcs += [(taken, start, nexts[start // 2], length) for start, length, taken in every_way]
         truths = [tuple(taken for _, _, taken in ways) for ways in ways_of]
         truths += [six[which] for which in range(6) for six in loose]
@@ -205,10 +183,7 @@ def numbers_in(proof: bytes) -> Iterator[int]:
 
 
 def clauses(shop: Shop, certificate: Json) -> int:
-    need(
-        shop.is_max and shop.routing != "permutation" and shop.operations,
-        "this kind says nothing of this problem",
-    )
+    need(shop.is_max and shop.routing != "permutation" and shop.operations, "this kind does not apply here")
     refuted, grid = whole(certificate, "refuted"), whole(certificate, "grid", shop.horizon // 2**30 + 1)
     proof = zlib.decompressobj().decompress(base64.b64decode(certificate["steps"], validate=True), 2**26)
     Work.ahead(1.2e-6 * len(proof))

@@ -24,17 +24,14 @@ def check_file(path: str) -> bool:
     try:
         text = Path(path).read_bytes()
         Work.ahead(3e-7 * len(text))
-        for line in Review(
-            json.loads(text, parse_float=Decimal, object_pairs_hook=without_repeats)
-        ).findings():
+        result = json.loads(text, parse_float=Decimal, object_pairs_hook=without_repeats)
+        for line in Review(result).findings():
             print(f"  {line}", flush=True)
             rests_on_a_word |= line.startswith("NOT CHECKED")
     except (Failure, OSError) as error:
         cause = str(error)
-    except KeyError as error:
-        cause = f"the result is malformed: {error} is missing or unknown"
     except MALFORMED as error:
-        cause = f"the result is malformed: {error}"
+        cause = f"the result is malformed: {error}" + " is missing or unknown" * isinstance(error, KeyError)
     except MemoryError:
         cause = "there is too little memory to check it"
     else:

@@ -17,6 +17,7 @@ from schedcert.plain.basics import (
     position,
     positions_of,
     schedule_rows,
+    shown,
     stated,
     wholes,
     wrong_length,
@@ -53,17 +54,16 @@ def penalty(points: Curve, distance: Number) -> Number:
 class Plant:
     """Each of n machines runs once in each cycle. Runs are numbered from 0, cycle after cycle."""
 
+    # An optimum can be a fraction that a float misses.
+    problem, worth, tolerance = "cyclic", 1, Fraction(1, 10**9)
+
     def __init__(self, data: Json, objective: str) -> None:
-        limits = ("earliest", "latest", "window_start", "window_end")
-        known_keys(
-            data, "problem name machines cycles p predecessors early_penalty late_penalty " + " ".join(limits)
-        )
+        numbers = "p earliest latest window_start window_end"
+        known_keys(data, f"problem name machines cycles predecessors early_penalty late_penalty {numbers}")
         need(objective in JOINS, "the instance has no such objective")
         self.objective, self.n, cycles = objective, len(data["predecessors"]), len(data["earliest"])
-        self.machines, self.cycles = (
-            positions_of(data.get("machines"), self.n),
-            positions_of(data.get("cycles"), cycles),
-        )
+        self.machines = positions_of(data.get("machines"), self.n)
+        self.cycles = positions_of(data.get("cycles"), cycles)
         self.runs = range(self.n * cycles)
         self.waits = [[position(self.machines, name) for name in listed(row)] for row in data["predecessors"]]
         Work.ahead(2e-5 * cycles * (6 * self.n + sum(map(len, self.waits))))
@@ -75,11 +75,17 @@ class Plant:
                 return [read(each) for each in listed(given, self.n)] * cycles
             return [read(each) for row in listed(given, cycles) for each in listed(row, self.n)]
 
-        self.p, self.earliest, self.latest, self.opens, self.closes = (
-            by_run(data[key], number) for key in ("p", *limits)
-        )
+        columns = (by_run(data[key], number) for key in numbers.split())
+        self.p, self.earliest, self.latest, self.opens, self.closes = columns
         self.early, self.late = (by_run(data.get(key, 1), curve) for key in ("early_penalty", "late_penalty"))
         need(min(self.p) >= 0, "a time is negative")
+
+    @staticmethod
+    def rounding(claim: Number) -> Number:
+        """A rounded float has 10 to 17 digits, and is off by half the last of them or by 1e-6 of noise."""
+        before, _, decimals = shown(claim).lstrip("-").partition(".")
+        is_float = decimals and 10 <= len((before + decimals).lstrip("0")) <= 17
+        return max(Fraction(1, 10**6), Fraction(1, 2 * 10 ** len(decimals)) if is_float else 0)
 
     def before(self, run: int) -> list[int]:
         """The runs that it waits for."""
@@ -102,23 +108,22 @@ class Plant:
     def joined(self, values: list[Any], within: Any, across: Any) -> Number:
         return across(within(values[first : first + self.n]) for first in self.runs[:: self.n])
 
-    def least(
-        self, u: int, v: int, length: Number, low: Number, high: Number, weight: int = 1, slope: Number = 0
-    ) -> Number:
-        """The least, for x from low to high, of slope * x + weight * the larger of two penalties: u's for
-        starting at x, and v's for ending at x + length. It lies at an end, a bend or a crossing."""
-        bends = [self.opens[u] - x for x, _ in self.early[u]] + [
-            self.closes[v] + x - length for x, _ in self.late[v]
-        ]
-        points = [
-            (x, penalty(self.early[u], self.opens[u] - x), penalty(self.late[v], x + length - self.closes[v]))
-            for x in sorted({low, high, *(x for x in bends if low < x < high)})
-        ]
+    def penalties(self, u: int, start: Number, v: int, end: Number) -> tuple[Number, Number]:
+        """That of u for starting early, and that of v for ending late."""
+        return penalty(self.early[u], self.opens[u] - start), penalty(self.late[v], end - self.closes[v])
+
+    def corners(self, u: int, v: int, length: Number, low: Number, high: Number) -> Curve:
+        """The larger penalty if u starts at x and v ends at x + length, for x from low to high. It is linear
+        between the ends, the bends and the crossing, so its sum with any line is least at one of these."""
+        bends = [self.opens[u] - x for x, _ in self.early[u]]
+        bends += [self.closes[v] + x - length for x, _ in self.late[v]]
+        moments = sorted({low, high, *(x for x in bends if low < x < high)})
+        points = [(x, *self.penalties(u, x, v, x + length)) for x in moments]
         for (x, early, late), (next_x, next_early, next_late) in pairwise(list(points)):
             if early > late and next_early < next_late:
                 share = Fraction(early - late, early - late + next_late - next_early)
                 points.append((x + share * (next_x - x), early + share * (next_early - early), 0))
-        return min(slope * x + weight * max(early, late) for x, early, late in points)
+        return [(x, max(early, late)) for x, early, late in points]
 
 
 def evaluate_plant(plant: Plant, rows: Json) -> Evaluation:
@@ -132,13 +137,7 @@ def evaluate_plant(plant: Plant, rows: Json) -> Evaluation:
         return Evaluation(["some run is missing or repeated", *faults])
     x = [starts[v] for v in plant.runs]
     faults += ["some run starts before one that it waits for has ended"] * (plant.forwards(x) != x)
-    penalties = [
-        max(
-            penalty(plant.early[v], plant.opens[v] - x[v]),
-            penalty(plant.late[v], x[v] + plant.p[v] - plant.closes[v]),
-        )
-        for v in plant.runs
-    ]
+    penalties = [max(plant.penalties(v, x[v], v, x[v] + plant.p[v])) for v in plant.runs]
     return Evaluation(faults, (plant.joined(penalties, *JOINS[plant.objective]),))
 
 
@@ -159,7 +158,8 @@ def chain(plant: Plant, certificate: Json) -> Number:
     """Either the first run is early or the last is late, and no objective is below one run's penalty."""
     u, v, distance = chain_of(plant, certificate)
     need(plant.earliest[u] + distance <= plant.latest[v], "the chain is overdue")
-    return plant.least(u, v, distance + plant.p[v], plant.earliest[u], plant.latest[v] - distance)
+    corners = plant.corners(u, v, distance + plant.p[v], plant.earliest[u], plant.latest[v] - distance)
+    return min(cost for _, cost in corners)
 
 
 def precedence_prices(plant: Plant, certificate: Json) -> Number:
@@ -171,9 +171,7 @@ def precedence_prices(plant: Plant, certificate: Json) -> Number:
     high = plant.forwards(max(first[v], min(plant.opens[v], last[v])) for v in plant.runs)
     low = plant.backwards(min(high[v], max(plant.closes[v] - plant.p[v], first[v])) for v in plant.runs)
     prices, unit = wholes(certificate, "prices", None), number(certificate["price_unit"])
-    earlier, later = (
-        wholes(certificate, name, len(prices), 0, plant.runs[-1]) for name in ("earlier", "later")
-    )
+    earlier, later = (wholes(certificate, key, len(prices), 0, len(low) - 1) for key in ("earlier", "later"))
     weights = wholes({"weights": [1] * len(first)} | certificate, "weights", len(first))
     norm = plant.joined(weights, *({sum: max, max: sum}[join] for join in JOINS[plant.objective]))
     need(unit > 0 and norm > 0, "'price_unit' and some weight must be above 0")
@@ -183,7 +181,7 @@ def precedence_prices(plant: Plant, certificate: Json) -> Number:
         slopes[u] += price
         slopes[v] -= price
         total += price * unit * plant.p[u]
-    total += sum(
-        plant.least(v, v, plant.p[v], low[v], high[v], weights[v], slopes[v] * unit) for v in plant.runs
-    )
+    for v in plant.runs:
+        corners, slope = plant.corners(v, v, plant.p[v], low[v], high[v]), slopes[v] * unit
+        total += min(slope * x + weights[v] * cost for x, cost in corners)
     return total / norm

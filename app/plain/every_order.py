@@ -1,5 +1,7 @@
 """The proof for a tiny shop: try every order."""
 
+from functools import cache
+
 from schedcert.plain.basics import Json, Work, need, whole
 from schedcert.plain.shop import REGULAR, Shop
 
@@ -16,30 +18,19 @@ def every_order(shop: Shop, certificate: Json) -> int:
     # Of an operation's n fastest pools without set-ups, one is used by none of the other n - 1 operations.
     ways = []
     for each in operations:
-        bare = sorted(
-            (pool for pool in each.times if shop.pools[pool].station not in shop.setups),
-            key=each.times.__getitem__,
-        )
-        ways.append(
-            {pool: each.times[pool] for pool in sorted(each.times.keys() - set(bare[len(operations) :]))}
-        )
+        bare = [pool for pool in each.times if shop.pools[pool].station not in shop.setups]
+        slow = set(sorted(bare, key=each.times.__getitem__)[len(operations) :])
+        ways.append({pool: time for pool, time in each.times.items() if pool not in slow})
     # Of idle pools that are alike for every operation, one is enough to try.
-    likeness = {
-        pool: (shop.pools[pool].station, *(each.get(pool) for each in ways)) for way in ways for pool in way
-    }
-    # The least time from another operation's start on the pool to this one's.
-    detour = {
-        (at, pool): min(
-            (
-                each[pool] + shop.setup(pool, operations[other].job, operations[at].job)
-                for other, each in enumerate(ways)
-                if other != at and pool in each
-            ),
-            default=shop.horizon + 1,
-        )
-        for at, way in enumerate(ways)
-        for pool in way
-    }
+    likeness = {k: (shop.pools[k].station, *(each.get(k) for each in ways)) for way in ways for k in way}
+    jobs = [each.job for each in operations]
+
+    @cache
+    def detour(at: int, pool: int) -> int:
+        """The least time from another operation's start on the pool to this one's."""
+        others = [other for other, each in enumerate(ways) if other != at and pool in each]
+        gaps = (ways[other][pool] + shop.setup(pool, jobs[other], jobs[at]) for other in others)
+        return min(gaps, default=shop.horizon + 1)
 
     def state(in_use: InUse, pool: int) -> tuple[list[int], int]:
         return in_use.get(pool) or ([0] * shop.pools[pool].capacity, -1)
@@ -47,10 +38,10 @@ def every_order(shop: Shop, certificate: Json) -> int:
     def soonest_ends(left: list[int], ready: list[int], in_use: InUse, now: int) -> list[int]:
         ends, busy = list(ready), [max(each, now) for each in ready]
         for at in left:
-            job, finishes = operations[at].job, []
+            job, finishes = jobs[at], []
             for pool, time in ways[at].items():
                 (free, *_), last = state(in_use, pool)
-                start = min(free + shop.setup(pool, last, job), max(free, now) + detour[at, pool])
+                start = min(free + shop.setup(pool, last, job), max(free, now) + detour(at, pool))
                 finishes.append(max(start, now, ready[job] if is_open else ends[job]) + time)
             busy[job] += operations[at].least
             ends[job] = max(ends[job], min(finishes), busy[job])
@@ -61,13 +52,11 @@ def every_order(shop: Shop, certificate: Json) -> int:
         if shop.value(soonest_ends(left, ready, in_use, now)) >= value:
             return
         need(left, "some order gives a schedule below the value")
-        nexts = [
-            at for at in left if is_open or at - 1 not in left or operations[at - 1].job != operations[at].job
-        ]
+        nexts = [at for at in left if is_open or at - 1 not in left or jobs[at - 1] != jobs[at]]
         if shop.routing == "permutation":
             nexts = [at for at in nexts if operations[at].step] or nexts
         for at in nexts:
-            job, rest = operations[at].job, [other for other in left if other != at]
+            job, rest = jobs[at], [other for other in left if other != at]
             idle = {likeness[pool]: pool for pool in ways[at] if pool not in in_use}
             for pool in [*idle.values(), *(pool for pool in ways[at] if pool in in_use)]:
                 (free, *others), last = state(in_use, pool)

@@ -64,11 +64,10 @@ def choices_of(shop: Shop, certificate: Json) -> tuple[list[list[list[Choice]]],
         job, choices = operation.job, []
         head = shop.release[job] + done[job] * in_order
         done[job] += operation.least
+        tail = (work[job] - done[job]) * in_order
         for pool, time in operation.times.items():
             lead, trail, ready = shared.get((at, shop.pools[pool].station), (0, 0, 0))
-            choices.append(
-                Choice(pool, time, max(head, ready), (work[job] - done[job]) * in_order, lead, trail)
-            )
+            choices.append(Choice(pool, time, max(head, ready), tail, lead, trail))
             need(choices[-1].hold >= 0, "a hold has a negative length")
         jobs[job].append(choices)
         soonest[job] = max(soonest[job], min(c.head + c.time + c.tail for c in choices))
@@ -82,10 +81,8 @@ def workload(shop: Shop, certificate: Json) -> int:
     for window in listed(certificate["windows"]):
         pool = whole(window, "pool", 0, len(shop.pools) - 1)
         need(pool not in windows, "a pool has two windows")
-        windows[pool] = (
-            whole(window, "weight", 1),
-            *(whole(window, key, -math.inf) for key in ("from", "margin")),
-        )
+        opens, margin = (whole(window, key, -math.inf) for key in ("from", "margin"))
+        windows[pool] = whole(window, "weight", 1), opens, margin
     horizon = whole({"horizon": 0} | certificate, "horizon") if shop.is_max else 0
     lot, alone = whole({"lot": 1} | certificate, "lot", 1), shop.value(soonest)
 
@@ -94,35 +91,25 @@ def workload(shop: Shop, certificate: Json) -> int:
         outside = max(0, opens - (c.head - c.lead)) + max(0, margin - (c.tail - due - c.trail))
         return weight * (max(0, c.hold - outside) // lot)
 
+    def demand(j: int) -> int:
+        in_time = ([c for c in each if c.head + c.time + c.tail <= shop.d[j] + horizon] for each in jobs[j])
+        return sum(min((pays(c, shop.d[j]) for c in each), default=0) for each in in_time)
+
     def supply(v: int) -> int:
-        lots = {
-            pool: weight * (max(0, v - margin - opens) // lot)
-            for pool, (weight, opens, margin) in windows.items()
-        }
-        return sum(shop.pools[pool].capacity * count for pool, count in lots.items())
+        lots = {pool: max(0, v - margin - opens) // lot for pool, (_, opens, margin) in windows.items()}
+        return sum(shop.pools[pool].capacity * windows[pool][0] * count for pool, count in lots.items())
 
     if not windows or not shop.operations:
         return alone
-    demands = [
-        sum(
-            min((pays(c, due) for c in each if c.head + c.time + c.tail <= due + horizon), default=0)
-            for each in job
-        )
-        for job, due in zip(jobs, shop.d, strict=True)
-    ]
     if shop.is_max:
-        demand, low, high = (
-            sum(each for each, w in zip(demands, shop.w, strict=True) if w),
-            alone,
-            horizon + 1,
-        )
+        total, low, high = sum(demand(j) for j in range(shop.n) if shop.w[j]), alone, horizon + 1
         while low < high:
             middle = (low + high) // 2
-            low, high = (middle + 1, high) if supply(middle) < demand else (low, middle)
+            low, high = (middle + 1, high) if supply(middle) < total else (low, middle)
         return low
     # In a sum, a job is on time and pays, or is late and costs at least its weight.
     scale = whole(certificate, "scale", 1)
-    total = sum(scale * shop.cost(j, soonest[j]) or min(scale * shop.w[j], demands[j]) for j in range(shop.n))
+    total = sum(scale * shop.cost(j, soonest[j]) or min(scale * shop.w[j], demand(j)) for j in range(shop.n))
     return max(alone, rounded_up(total - supply(0), scale))
 
 
@@ -132,10 +119,8 @@ def queue(shop: Shop, certificate: Json) -> int:
     slope / work, has the least sum of slope * mean moment."""
     need(shop.objective in ("weighted-completion", "weighted-tardiness"), "this kind is for sums of ends")
     (jobs, soonest), scale = choices_of(shop, {}), whole(certificate, "scale", 1)
-    pools, shares = (
-        set(wholes(certificate, "pools", None, 0, len(shop.pools) - 1)),
-        wholes(certificate, "shares", shop.n, 0, scale),
-    )
+    pools = set(wholes(certificate, "pools", None, 0, len(shop.pools) - 1))
+    shares = wholes(certificate, "shares", shop.n, 0, scale)
     need(pools, "there are no pools")
     speed, arrivals, visits = sum(shop.pools[pool].capacity for pool in pools), [], {}
     for j, job in enumerate(jobs):
@@ -173,11 +158,8 @@ def machine_prices(shop: Shop, certificate: Json) -> int:
     its holds plus a charge for its end. A schedule's delays, rounded down, are such ways. Its true holds lie
     less than a cell later and never overlap, so together the jobs pay no more than the supply."""
     (jobs, soonest), is_open = choices_of(shop, certificate), shop.routing == "open"
-    grid, cells, alone = (
-        whole(certificate, "grid", 1),
-        whole(certificate, "cells", 1, 10**6),
-        shop.value(soonest),
-    )
+    grid, cells = whole(certificate, "grid", 1), whole(certificate, "cells", 1, 10**6)
+    alone = shop.value(soonest)
     given = np.array(wholes(certificate, "prices", len(shop.pools) * cells, 0, 10**9), dtype=np.int64)
     prices, ticks = np.pad(given.reshape(-1, cells), ((0, 0), (0, 1))), min(grid, 1024)
     paid, delays = (np.cumsum(prices, axis=1) - prices) * ticks, np.arange(cells + 2)
@@ -193,9 +175,7 @@ def machine_prices(shop: Shop, certificate: Json) -> int:
         starts.append([min(c.head for c in job[0]) if job and not is_open else shop.release[j]])
         for operation in shop.routes[j]:
             starts[j].append(starts[j][-1] + operation.least * (not is_open))
-    origin = min(
-        starts[j][k] - c.lead for j, job in enumerate(jobs) for k, each in enumerate(job) for c in each
-    )
+    origin = min(starts[j][k] - c.lead for j in range(shop.n) for k, ways in enumerate(jobs[j]) for c in ways)
 
     def paid_until(pool: int, tick: int) -> Array:
         cell, part = divmod(min(tick, cells * ticks), ticks)

@@ -4,8 +4,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from schedcert.plain.basics import Array, Json, Work, need, rounded_up, type_for, whole, wholes
-from schedcert.plain.shop import REGULAR, Shop
+from schedcert.plain.basics import Array, Json, Table, Work, entry, need, rounded_up, type_for, whole, wholes
+from schedcert.plain.shop import REGULAR, Shop, least_times
 
 
 class Line:
@@ -18,19 +18,17 @@ class Line:
         self.shop, self.n, self.m, self.scale = shop, shop.n, len(shop.pools), scale
         self.ceiling = (shop.horizon + max(map(abs, shop.d)) + 1) * (sum(shop.w) + 1)
         prices = prices or [0] * shop.n
-        self.kind = kind = type_for(
-            repeats * (shop.n + 1) * (2 * scale * self.ceiling + max(map(abs, prices)))
-        )
+        largest = repeats * (shop.n + 1) * (2 * scale * self.ceiling + max(map(abs, prices)))
+        self.kind = kind = type_for(largest)
         due = [min(d, shop.horizon) if w else shop.horizon for d, w in zip(shop.d, shop.w, strict=True)]
         self.release, self.w, self.d, self.prices = np.array([shop.release, shop.w, due, prices], kind)
-        self.p = np.array(shop.least_times(), kind)
+        self.p = np.array(least_times(shop), kind)
         self.setups = {k: np.array(rows, kind) for k, rows in shop.setups.items()}
         self.first_setup, self.least_setup = 0 * self.p, 0 * self.p
         for k, rows in shop.setups.items():
             self.first_setup[:, k] = rows[-1]
-            self.least_setup[:, k] = [
-                min((rows[i][j] for i in range(self.n) if i != j), default=0) for j in range(self.n)
-            ]
+            for j in range(self.n):
+                self.least_setup[j, k] = min((rows[i][j] for i in range(self.n) if i != j), default=0)
         # A job that is not the first takes at least its load on a machine, and then its tail.
         self.load, self.tail = self.p + self.least_setup, self.p.sum(axis=1)[:, None] - self.p.cumsum(axis=1)
         self.alone = self.release + self.p.sum(axis=1)
@@ -57,13 +55,9 @@ class Positions(Line):
         super().__init__(shop, scale, [price << shift for price in wholes(certificate, "prices", n, -np.inf)])
         Work.ahead(3e-9 * n * n * m * (3 + n * spans), kind=self.kind)
         ends = np.array(wholes(certificate, "ends", n, 0, scale), self.kind)
-        along = np.array(
-            wholes(certificate, "along", n * max(1, spans) * m, 0, n * scale), self.kind
-        ).reshape(n, -1, m)
-        need(
-            not shop.counts_jobs and (not shop.is_max or ends.sum() <= scale),
-            "the ends do not suit the objective",
-        )
+        flows = wholes(certificate, "along", n * max(1, spans) * m, 0, n * scale)
+        along = np.array(flows, self.kind).reshape(n, -1, m)
+        need(not shop.counts_jobs and (not shop.is_max or ends.sum() <= scale), "'ends' suit no such cost")
         arriving = np.zeros((n + 1, m), self.kind)
         for span in range(along.shape[1]):
             need(not along[:, span, :span].any(), "a link leads to no machine")
@@ -83,10 +77,8 @@ class Positions(Line):
             if not spans:
                 self.ahead[q] = (onward + (self.least_setup if q else self.first_setup) @ along[q, 0]).min()
                 continue
-            steps = sum(
-                (along[q][link] * length for link, length in links.items() if along[q][link]),
-                np.tile(onward, (n + 1, 1)),
-            )
+            lengths = (along[q][link] * length for link, length in links.items() if along[q][link])
+            steps = sum(lengths, np.tile(onward, (n + 1, 1)))
             np.fill_diagonal(steps, steps.max())
             self.ahead[q] = steps[:n].min(axis=1) if q else steps[n].min()
         self.cheapest = int(self.ahead[0, 0])
@@ -128,9 +120,8 @@ class Walks(Line):
         self.origin, jobs = min(shop.release), np.arange(n)
         self.tick = whole(certificate, "tick", 1, (2 * shop.horizon - self.origin) // ticks)
         Work.ahead(ticks * (4e-5 + 3e-8 * n * n), kind=self.kind)
-        steps = self.in_ticks(
-            self.origin + self.setups.get(0, np.zeros((n, n), self.kind))[:n] + self.p[:, 0]
-        )
+        setups = self.setups.get(0, np.zeros((n, n), self.kind))[:n]
+        steps = self.in_ticks(self.origin + setups + self.p[:, 0])
         # A job's step to itself stands for stopping.
         np.fill_diagonal(steps, ticks)
         moments = self.origin + self.tick * np.arange(ticks + 1).astype(self.kind)
@@ -156,7 +147,7 @@ class Walks(Line):
         return self.after[self.in_ticks(free[:, 0]), job]
 
 
-GUIDES: dict[str, type[Positions | Walks]] = {"positions": Positions, "walks": Walks}
+GUIDES: Table = {"positions": Positions, "walks": Walks}
 
 
 def cheapest_walk(shop: Shop, certificate: Json) -> int:
@@ -173,9 +164,7 @@ def least_totals(line: Line, left: Array, cost: Array, free: Array) -> Array:
         best = (np.maximum if shop.is_max else np.add)(best, line.cost(j, end) * left[:, j])
     for k in range(0 if shop.counts_jobs else line.m):
         load, after = line.load[:, k], line.tail[:, k] - line.d
-        ratios = [
-            Fraction(int(time), w) if w else shop.horizon + 1 for time, w in zip(load, shop.w, strict=True)
-        ]
+        ratios = [Fraction(int(t), w) if w else shop.horizon + 1 for t, w in zip(load, shop.w, strict=True)]
         order = np.argsort(-after) if shop.is_max else sorted(range(line.n), key=ratios.__getitem__)
         lateness = (free[:, k, None] + (left * load)[:, order].cumsum(axis=1) + after[order]) * left[:, order]
         best = np.maximum(best, lateness.max(axis=1) if shop.is_max else cost + lateness @ line.w[order])
@@ -203,16 +192,12 @@ def prefixes(shop: Shop, certificate: Json) -> int:
     """Extend every prefix by every job. Drop one only if no order that begins with it costs less than the
     value, or if another that is kept does as well. If none is left, no order costs less."""
     guide = certificate["guide"]
-    line = Line(shop) if guide is None else GUIDES[guide["kind"]](shop, guide)
+    line = Line(shop) if guide is None else entry(GUIDES, guide["kind"], "kind")(shop, guide)
     value, n, m = whole(certificate, "value", 0, line.ceiling), line.n, line.m
     need(n <= 62, "this kind is for up to 62 jobs")
     # For each prefix: the jobs left, its last job, its cost, and when each machine is free.
-    left, last, cost, free = (
-        np.ones((1, n), bool),
-        np.full(1, -1),
-        np.zeros(1, line.kind),
-        np.zeros((1, m), line.kind),
-    )
+    left, last = np.ones((1, n), bool), np.full(1, -1)
+    cost, free = np.zeros(1, line.kind), np.zeros((1, m), line.kind)
     for placed in range(1, n + 1):
         Work.ahead(len(cost) * n * (m + 3) * 5e-8, kind=line.kind, is_all=False)
         longer, prices_left = [], left @ line.prices
@@ -225,15 +210,12 @@ def prefixes(shop: Shop, certificate: Json) -> int:
             total = (np.maximum if shop.is_max else np.add)(cost[rows], line.cost(j, end))
             rest = line.rest(placed, j, ends) + prices_left[rows] - line.prices[j]
             alive = (total < value) & (rest <= line.scale * (value - 1 - total * (not shop.is_max)))
-            longer.append(
-                (left[rows[alive]] & (np.arange(n) != j), np.full(alive.sum(), j), total[alive], ends[alive])
-            )
+            others = left[rows[alive]] & (np.arange(n) != j)
+            longer.append((others, np.full(alive.sum(), j), total[alive], ends[alive]))
         left, last, cost, free = map(np.concatenate, zip(*longer, strict=True))
         kept = undominated(line, left, last, cost, free)
         batches = np.array_split(kept, 1 + len(kept) // 5000)
-        kept = np.concatenate(
-            [each[least_totals(line, left[each], cost[each], free[each]) < value] for each in batches]
-        )
+        kept = np.concatenate([x[least_totals(line, left[x], cost[x], free[x]) < value] for x in batches])
         left, last, cost, free = left[kept], last[kept], cost[kept], free[kept]
     need(not len(cost), "some order costs less than the value")
     return value

@@ -12,7 +12,7 @@ import numpy as np
 
 from schedcert.plain.basics import Array, Json, Work, listed, need, type_for, whole, wholes
 from schedcert.plain.shop import Shop
-from schedcert.plain.single import blocks_of, on_grids, single_jobs, three_terms
+from schedcert.plain.single import TARDINESS_SUMS, blocks_of, on_grids, single_jobs, three_terms
 
 
 class Graph(NamedTuple):
@@ -35,11 +35,8 @@ class Graph(NamedTuple):
         """For each vertex, the least that a path pays up to and at it; or else after it."""
         cuts = np.flatnonzero(np.diff((2 * self.end + (self.job < 0))[self.head], prepend=-1, append=-1))
         Work.ahead(1e-5 * len(cuts) + 3e-8 * len(self.head), kind=paid.dtype, is_all=False)
-        least, levels, cost = (
-            np.full(len(paid), never, paid.dtype),
-            list(pairwise(cuts.tolist())),
-            paid[self.head],
-        )
+        least, cost = np.full(len(paid), never, paid.dtype), paid[self.head]
+        levels = list(pairwise(cuts.tolist()))
         source, target = (self.tail, self.head) if is_forwards else (self.head, self.tail)
         least[0 if is_forwards else -1] = 0
         for a, b in levels if is_forwards else reversed(levels):
@@ -54,9 +51,8 @@ class Paths:
 
     def __init__(self, jobs: list[tuple[int, ...]], bound: int, scale: int) -> None:
         self.n, self.bound, self.scale, self.length = len(jobs), bound, scale, sum(job[0] for job in jobs)
-        self.dearest = (self.length + max(abs(x) for job in jobs for x in job[1:3])) * max(
-            sum(job[3:]) + 1 for job in jobs
-        )
+        farthest = self.length + max(abs(date) for job in jobs for date in job[1:3])
+        self.dearest = farthest * max(sum(job[3:]) + 1 for job in jobs)
         need(max(self.dearest, bound) < 2**60, "the numbers are too large")
         # A last job of zeros stands for the hubs.
         self.p, self.dt, self.de, *self.weights = np.array([*jobs, (0,) * 8], dtype=np.int64).T
@@ -160,7 +156,7 @@ class Paths:
 
 
 def paths(shop: Shop, certificate: Json) -> int | tuple[int, ...]:
-    p, d, w, h = single_jobs(shop, "composite", "lex", "weighted-tardiness", "earliness-tardiness")
+    p, d, w, h = single_jobs(shop, "composite", "lex", *TARDINESS_SUMS)
     bound, scale = whole(certificate, "bound"), whole(certificate, "scale", 1)
     jobs: list[tuple[int, ...]] = []
     if shop.objective == "lex":

@@ -6,19 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from schedcert.plain.basics import Array, Json, Work, need, rounded_up, type_for, whole, wholes
+from schedcert.plain.basics import Array, Json, Work, distinct, need, rounded_up, type_for, whole, wholes
 from schedcert.plain.shop import Shop
+
+TARDINESS_SUMS = ("weighted-tardiness", "earliness-tardiness")
 
 
 def single_jobs(shop: Shop, *objectives: str) -> tuple[list[int], list[int], list[int], list[int]]:
     need(shop.is_never_idle and shop.objective in objectives, "this kind says nothing of this problem")
     return [operation.least for operation in shop.operations], shop.d, shop.w, shop.h
-
-
-def distinct(certificate: Json, name: str, n: int, count: int | None = None) -> list[int]:
-    jobs = wholes(certificate, name, count, 0, n - 1)
-    need(len(set(jobs)) == len(jobs), f"{name!r} repeats a job")
-    return jobs
 
 
 def smith(p: list[int], a: list[int], certificate: Json) -> int:
@@ -59,18 +55,15 @@ def each_term(shop: Shop, certificate: Json) -> int | tuple[int, ...]:
 def slopes(shop: Shop, certificate: Json) -> int:
     """A penalty is at least any share of itself, even where that is negative, and a maximum is at least any
     weighted mean. That leaves a weighted sum of ends."""
-    objective = shop.objective
-    p, d, w, h = single_jobs(
-        shop, "composite", "weighted-tardiness", "earliness-tardiness", "weighted-completion"
-    )
+    has_ends = shop.objective in ("composite", "weighted-completion")
+    has_earliness = shop.objective in ("composite", "earliness-tardiness")
+    p, d, w, h = single_jobs(shop, "composite", "weighted-completion", *TARDINESS_SUMS)
     scale = whole(certificate, "scale", 1)
-    tardy = wholes(certificate, "tardy", shop.n, 0, scale * (objective != "weighted-completion"))
-    early = wholes(
-        certificate, "early", shop.n, 0, scale * (objective in ("composite", "earliness-tardiness"))
-    )
-    need(objective != "composite" or max(sum(tardy), sum(early)) <= scale, "the shares exceed 'scale'")
+    tardy = wholes(certificate, "tardy", shop.n, 0, scale * shop.is_dated)
+    early = wholes(certificate, "early", shop.n, 0, scale * has_earliness)
+    need(shop.objective != "composite" or max(sum(tardy), sum(early)) <= scale, "the shares exceed 'scale'")
     b = [tardy[j] * w[j] - early[j] * h[j] for j in range(shop.n)]
-    a = [b[j] + scale * w[j] * (objective in ("composite", "weighted-completion")) for j in range(shop.n)]
+    a = [b[j] + scale * w[j] * has_ends for j in range(shop.n)]
     return rounded_up(smith(p, a, certificate) - sum(b[j] * d[j] for j in range(shop.n)), scale)
 
 
@@ -78,7 +71,7 @@ def time_prices(shop: Shop, certificate: Json) -> int:
     """A job costs at least the mean over its run of w * (t - d + p / 2) after d, and h * (d - t - p / 2)
     before. Let it also pay for its time, at a price that is linear between K + 1 knots. Together the jobs pay
     for all time once, and each pays at least as at its cheapest moment: a knot, or its due date."""
-    p, d, w, h = single_jobs(shop, "weighted-tardiness", "earliness-tardiness")
+    p, d, w, h = single_jobs(shop, *TARDINESS_SUMS)
     scale, y = whole(certificate, "scale", 1), wholes(certificate, "prices", None, -np.inf)
     pieces, length = len(y) - 1, sum(p)
     need(pieces > 0, "there are too few prices")
@@ -161,17 +154,11 @@ def tails(shop: Shop, certificate: Json) -> int:
     single_jobs(shop, "weighted-tardiness")
     jobs, worth = on_grids(shop, certificate)
     times, dates, _, weights, _ = zip(*jobs, strict=True)
-    bound, scale, n, length = (
-        whole(certificate, "bound"),
-        whole(certificate, "scale", 1),
-        len(jobs),
-        sum(times),
-    )
+    bound, scale = whole(certificate, "bound"), whole(certificate, "scale", 1)
+    n, length = len(jobs), sum(times)
     cuts = [0, *wholes(certificate, "knots", None), length]
     y = wholes(certificate, "prices", len(cuts) - 1, 0, scale * (sum(weights) + 1))
-    need(
-        cuts == sorted(set(cuts)) and y == sorted(y, reverse=True), "the knots must rise, and the prices not"
-    )
+    need(cuts == sorted(set(cuts)) and y == sorted(y, reverse=True), "the knots must rise, and no price")
     ceiling = scale * (sum(weights) + 1) * (length + max(map(abs, dates)))
     need(max(ceiling, scale * bound) <= 2**60, "the numbers are too large")
     order = sorted(range(n), key=lambda j: (-times[j], weights[j], -dates[j]))
@@ -191,11 +178,7 @@ def tails(shop: Shop, certificate: Json) -> int:
     paid = w * np.maximum(ends - d, 0) + price_until(ends) - price_until(ends - p)
     np.minimum.at(least, (step_of(ends), np.arange(n)), paid)
     least = np.minimum.accumulate(least)
-    sets, costs, at_once = (
-        np.packbits(np.ones((1, n), dtype=bool), axis=1),
-        np.zeros(1, np.int64),
-        1 + 10**5 // n,
-    )
+    sets, costs, at_once = np.packbits(np.ones((1, n), bool), axis=1), np.zeros(1, np.int64), 1 + 10**5 // n
     for _ in range(n):
         Work.ahead(5e-8 * n * len(sets), is_all=False)
         new_sets, new_costs = [sets[:0]], [costs[:0]]

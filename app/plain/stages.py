@@ -8,14 +8,18 @@ from itertools import accumulate
 
 import numpy as np
 
-from schedcert.plain.basics import Array, Json, Work, listed, need, rounded_up, whole, wholes
-from schedcert.plain.shop import Shop
-from schedcert.plain.single import distinct
+from schedcert.plain.basics import Array, Json, Work, distinct, listed, need, rounded_up, whole, wholes
+from schedcert.plain.shop import Shop, least_times
 
 
 def stage_times(shop: Shop) -> list[list[int]]:
     need((shop.problem, shop.objective) == ("shop", "makespan"), "this kind is for the makespan of a shop")
-    return shop.least_times()
+    return least_times(shop)
+
+
+def machine_counts(shop: Shop) -> list[int]:
+    """By stage."""
+    return list({pool.station: pool.machines.stop for pool in shop.pools}.values())
 
 
 def one_job(shop: Shop, certificate: Json) -> int:
@@ -29,7 +33,7 @@ def one_stage(shop: Shop, certificate: Json) -> int:
     times, stage = stage_times(shop), whole(certificate, "stage", 0, len(shop.stations) - 1)
     rows = [times[job] for job in distinct(certificate, "jobs", shop.n)]
     need(rows and all(row[stage] for row in rows), "there is no job, or one skips the stage")
-    m, total = min(shop.machine_counts[stage], len(rows)), sum(row[stage] for row in rows)
+    m, total = min(machine_counts(shop)[stage], len(rows)), sum(row[stage] for row in rows)
     if shop.routing != "open":
         total += sum(sorted(sum(row[:stage]) for row in rows)[:m])
         total += sum(sorted(sum(row[stage + 1 :]) for row in rows)[:m])
@@ -49,7 +53,7 @@ class Delays:
         self.bound = (self.horizon + 1) * grid
         self.done = [list(accumulate((time // grid for time in row), initial=0)) for row in times]
         self.is_too_short = max(row[-1] for row in self.done) > self.horizon
-        self.machines = [min(m, sum(row[k] > 0 for row in times)) for k, m in enumerate(shop.machine_counts)]
+        self.machines = [min(m, sum(row[k] > 0 for row in times)) for k, m in enumerate(machine_counts(shop))]
 
     def paid_until(self, prices: Array) -> tuple[Array, int]:
         """By stage and time; and the supply."""
@@ -91,10 +95,8 @@ def price_tree(shop: Shop, certificate: Json) -> int:
     done = np.array(flow.done).T
     delays = np.arange(flow.horizon - done[-1].min() + 1)
     need(done.size * len(delays) <= 10**8, "the cases are too large")
-    moments, stage = (
-        np.minimum(done[:, :, None] + delays, flow.horizon),
-        np.arange(flow.stages)[:, None, None],
-    )
+    moments = np.minimum(done[:, :, None] + delays, flow.horizon)
+    stage = np.arange(flow.stages)[:, None, None]
     cases = [np.tile(done[-1, :, None] + delays <= flow.horizon, (flow.stages, 1, 1))]
     Work.ahead(len(steps) * (1e-4 + 4e-8 * moments.size))
     for step in steps:

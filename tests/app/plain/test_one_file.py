@@ -1,17 +1,20 @@
 """The file that `schedcert checker` writes."""
 
 import ast
+import builtins
+import dis
 import json
 import subprocess
 import sys
 from collections import Counter
 from importlib.resources import files
 from pathlib import Path
+from types import CodeType
 
 import pytest
 
 from schedcert.cli import main
-from schedcert.output.one_file import SECTIONS, plain_checker
+from schedcert.output.one_file import SECTIONS, needs_of, plain_checker
 from schedcert.plain import command
 from schedcert.plain.basics import Work
 
@@ -37,6 +40,49 @@ def test_it_checks_every_sample_on_its_own(tmp_path, capsys):
     line = [sys.executable, "-I", "check.py", *results]
     done = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True, check=False)
     assert (done.returncode, done.stderr, done.stdout.count("HOLDS")) == (0, "", len(results))
+
+
+def globals_loaded(code):
+    inner = [globals_loaded(each) for each in code.co_consts if isinstance(each, CodeType)]
+    return {each.argval for each in dis.get_instructions(code) if each.opname == "LOAD_GLOBAL"}.union(*inner)
+
+
+@pytest.mark.parametrize("path", sorted(SAMPLES.glob("result-*/*.json")), ids=lambda path: path.stem)
+def test_a_checker_for_one_result_is_short_and_whole(path):
+    text = plain_checker(needs_of([path]))
+    exec(code := compile(text, "check.py", "exec"), defined := {"__name__": "check"})
+    assert defined["main"]([str(path)]) == 0
+    assert globals_loaded(code) <= {*defined, *vars(builtins)}
+    assert text.count("\n") <= 900
+
+
+def test_a_checker_for_some_results_fails_on_other_problems_and_kinds(tmp_path):
+    names = ("shop-job", "single-walks", "shop-clauses", "cyclic-chain", "shop-prefixes")
+    results = [str(SAMPLES / "result-1" / f"{name}.json") for name in names]
+    assert main.run(["checker", *results[:2], "-o", str(tmp_path / "check.py")]) == 0
+    assert "knows only: job, shop, single, walks." in (tmp_path / "check.py").read_text()
+    line = [sys.executable, "-I", "check.py", *results]
+    done = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stderr, done.stdout.count("HOLDS")) == (1, "", 2)
+    for words in ("kind 'clauses'", "problem 'cyclic'", "kind 'prefixes'"):
+        assert f"FAILED: this checker does not know the {words}" in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("change", "output", "cause"),
+    [
+        ({"certificate": None}, "check.py", "not a schedcert result"),
+        ({"certificate": {"kind": "hunch"}}, "check.py", "does not know 'hunch'"),
+        ({}, "result.json", "would replace this result"),
+    ],
+)
+def test_nothing_is_written_for_a_file_that_is_no_result_nor_over_one(
+    change, output, cause, tmp_path, capsys
+):
+    (path := tmp_path / "result.json").write_text(text := json.dumps(sample("shop-job") | change))
+    assert main.run(["checker", str(path), "-o", str(tmp_path / output)]) == 2
+    assert cause in capsys.readouterr().err
+    assert [each.read_text() for each in tmp_path.iterdir()] == [text]
 
 
 def test_it_imports_only_numpy_and_defines_each_name_once():
@@ -95,7 +141,7 @@ def test_a_later_term_counts_only_if_the_earlier_ones_are_met(tmp_path, capsys):
     [
         ({"objective": 108}, "objective should be 109"),
         ({"certificate": {"kind": "zero"}}, "called checked, but the certificate gives 0"),
-        ({"certificate": {"kind": "hunch"}}, "knows no bound 'hunch'"),
+        ({"certificate": {"kind": "hunch"}}, "does not know the kind 'hunch'"),
         ({"certificate": {"kind": "clauses"}}, "'refuted' is missing"),
         ({"certificate": {"kind": "clauses", "refuted": 108, "grid": 1, "steps": "AAAA"}}, "malformed"),
         ({"instance": {"problem": "shop", "blocking": True}}, "does not know the keys ['blocking']"),

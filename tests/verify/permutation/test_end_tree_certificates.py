@@ -9,6 +9,7 @@ import pytest
 from helpers.calls import solve_here
 from helpers.line_cases import attempt_at, random_line, random_times
 from schedcert import ShopInstance
+from schedcert.plain import ends
 from schedcert.verify.checkers import derive_bound
 from schedcert.verify.fields import CertificateError, TooCostly
 from schedcert.verify.permutation import end_tree
@@ -38,7 +39,9 @@ def flipped(levels, draw):
     return [*levels[:at], base64.b64encode(level).decode(), *levels[at + 1 :]]
 
 
-def test_both_checkers_agree_on_altered_bits_and_horizons(proof):
+@pytest.mark.parametrize("batch_size", [600, ends.BATCH_SIZE])
+def test_both_checkers_agree_on_altered_bits_and_horizons(proof, batch_size, monkeypatch):
+    monkeypatch.setattr(ends, "BATCH_SIZE", batch_size)
     draw, verdicts = random.Random(0), set()
     assert holds(proof)
     for shift in [0] * 60 + [-3, -1] * 10:
