@@ -28,7 +28,10 @@ def generate(
             "--machines", metavar="N[,N...]", help="Shop: at each stage, 3 by default. Else 5 by default."
         ),
     ] = None,
-    routing: o.Routing = None,
+    routing: Annotated[
+        str | None,
+        o.option("--routing", metavar="NAME", help="Shop: flow (the default), open or permutation."),
+    ] = None,
     skip: Annotated[
         float | None, o.option("--skip", metavar="SHARE", help="Shop: the share of operations to leave out.")
     ] = None,
