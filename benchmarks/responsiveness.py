@@ -1,6 +1,7 @@
-"""Start-up, time limits and Ctrl-C: python benchmarks/responsiveness.py start-up|limits
+"""Start-up, first runs, time limits and Ctrl-C: python benchmarks/responsiveness.py start-up|compiling|limits
 
-Every method runs on its problem's largest benchmark, once to a time limit and once until it is interrupted.
+`compiling` solves an instance of each problem with an empty cache, and then again. With `limits`, every
+method runs on its problem's largest benchmark, once to a time limit and once until it is interrupted.
 Leftover processes are found through /proc, so this script needs Linux.
 """
 
@@ -13,7 +14,13 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
+
+import numpy as np
+
+import schedcert
+from schedcert.formats.writing import write_instance
 
 COMMAND = (sys.executable, "-m", "schedcert")
 LIMIT_SECONDS, INTERRUPT_AFTER = 4, 3
@@ -30,6 +37,40 @@ FOR_SOLVERS = {
 }
 
 
+def _with_setups(jobs: int) -> schedcert.SingleInstance:
+    random = np.random.default_rng(0)
+    p, d, w = (random.integers(1, most, jobs) for most in (100, 60 * jobs, 10))
+    return schedcert.SingleInstance(p, d, w, setups=random.integers(0, 50, (jobs, jobs)))
+
+
+_single = partial(schedcert.generate, "single", jobs=100, distribution="spread")
+_line = partial(schedcert.generate, "shop", stages=10, machines=1)
+# Each problem's objective, and an instance hard enough for `auto` to try most of what it has.
+FIRST_RUNS = {
+    "cyclic": ("total", partial(schedcert.generate, "cyclic", machines=200, cycles=500)),
+    "single, composite": ("composite", _single),
+    "single, tardiness": ("weighted-tardiness", partial(_single, jobs=300, distribution="paper")),
+    "single, set-ups": ("weighted-tardiness", partial(_with_setups, 60)),
+    "hybrid flow shop": ("makespan", partial(schedcert.generate, "shop", jobs=30, stages=8)),
+    "plain flow shop": ("makespan", partial(_line, jobs=20)),
+    "open shop": ("makespan", partial(_line, jobs=10, routing="open")),
+    "permutation, makespan": ("makespan", partial(_line, jobs=50, stages=20, routing="permutation")),
+    "permutation, flow time": ("flow-time", partial(_line, jobs=50, routing="permutation")),
+    "job shop": ("makespan", partial(schedcert.generate, "jobshop", jobs=20, machines=15)),
+    "flexible job shop": (
+        "makespan",
+        partial(schedcert.generate, "jobshop", jobs=15, machines=10, flexibility=3),
+    ),
+}
+# The package's clock stands still during compilation, and only then.
+PRINT_COMPILING = """
+import sys, time, schedcert
+from schedcert.numeric.compiling import clock
+schedcert.solve(sys.argv[1], objective=sys.argv[2], workers=2)
+print(time.monotonic() - clock())
+"""
+
+
 def timed(*arguments: object, cache: Path | None = None) -> float:
     environment = os.environ | ({} if cache is None else {"NUMBA_CACHE_DIR": str(cache)})
     began = time.monotonic()
@@ -42,6 +83,17 @@ def start_up(scratch: Path) -> None:
     for line in ("--help", "solve example:cyclic", "solve example:single", "solve example:shop"):
         first, *later = (timed(*line.split(), cache=scratch / "cache") for _ in range(6))
         print(f"| `{line}` | {first:.1f} | {sorted(later)[2]:.2f} |", flush=True)
+
+
+def compiling(scratch: Path) -> None:
+    print("| problem | compiling in the first run, s | in the second, s |\n|---|---|---|")
+    path = scratch / "instance.json"
+    for number, (name, (objective, make)) in enumerate(FIRST_RUNS.items()):
+        write_instance(make(), path)
+        line = [sys.executable, "-c", PRINT_COMPILING, str(path), objective]
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(scratch / f"cache{number}")}
+        first, second = (abs(float(subprocess.check_output(line, env=environment))) for _ in range(2))
+        print(f"| {name} | {first:.1f} | {second:.1f} |", flush=True)
 
 
 def _survivors(mark: str) -> int:
@@ -94,7 +146,7 @@ def limits(scratch: Path) -> None:
 
 
 def main() -> None:
-    parts = {"start-up": start_up, "limits": limits}
+    parts = {"start-up": start_up, "compiling": compiling, "limits": limits}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
     with tempfile.TemporaryDirectory() as folder:
