@@ -15,7 +15,6 @@ from numba.core.typing.templates import AttributeTemplate
 from numba.extending import NativeValue, infer_getattr, models, register_model, unbox
 from numpy.typing import NDArray
 
-from schedcert.numeric.compiling import Function, kernel_with
 from schedcert.numeric.numbers import Int64s
 
 # Whole numbers of any width may be assigned to these, and are narrowed.
@@ -25,16 +24,6 @@ Float64s = NDArray[np.float64]
 
 _ELEMENTS: dict[Any, str] = {Int8s: "int8", Int32s: "int32", Int64s: "int64", Float64s: "float64"}
 _SLOT = ir.IntType(64)
-
-
-def inner_kernel(function: Function) -> Function:
-    """A `lean_kernel` that only kernels call. It takes every whole number as int64, so is compiled once."""
-    compiled: Any = kernel_with(_nrt=False, no_cpython_wrapper=True)(function)
-    template = compiled.get_call_template
-    compiled.get_call_template = lambda given, named: template(
-        tuple(types.int64 if isinstance(each, types.Integer) else each for each in given), named
-    )
-    return cast(Function, compiled)
 
 
 class _BundleType(types.Type):  # type: ignore[misc]

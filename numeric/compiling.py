@@ -44,24 +44,50 @@ def _watch_compiler() -> None:
     event.register("numba:compile", type("Watcher", (event.Listener,), callbacks)())
 
 
+def _dispatcher(function: Any, settings: dict[str, Any]) -> Any:
+    import numba
+
+    from schedcert.numeric.kernel_cache import KNOWS_NUMBA
+
+    if not KNOWS_NUMBA or numba.config.DISABLE_JIT:
+        return numba.njit(**settings)(function)
+    from schedcert.numeric.kernel_parts import Kernel, part
+
+    options = {"nopython": True, **settings}
+    return (
+        part(function, options)
+        if options.get("no_cpython_wrapper")
+        else Kernel(function, targetoptions=options)
+    )
+
+
 def kernel_with(**options: Any) -> Callable[[Function], Function]:
     """`kernel`, with further options for numba."""
 
     def decorate(function: Function) -> Function:
-        import numba
-
-        from schedcert.numeric.kernel_cache import fingerprint, guarded
+        from schedcert.numeric.kernel_cache import fingerprint, keep_on_disk
 
         _watch_compiler()
         # The name is that of its file in the cache.
         function.__qualname__ += f"_{fingerprint(function.__module__)}"
         settings = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
-        try:
-            return cast(Function, guarded(numba.njit(cache=True, **settings)(function)))
-        except RuntimeError:  # Neither the install nor the home folder can be written to.
-            return cast(Function, numba.njit(**settings)(function))
+        return cast(Function, keep_on_disk(_dispatcher(function, settings)))
 
     return decorate
+
+
+def inner_kernel(function: Function) -> Function:
+    """A `lean_kernel` that only kernels call. It is not compiled anew for each constant, or each width
+    of signed number."""
+    from numba import types
+
+    def widened(given: Any) -> Any:
+        return types.int64 if isinstance(given, types.Integer) and given.signed else types.unliteral(given)
+
+    compiled: Any = kernel_with(_nrt=False, no_cpython_wrapper=True)(function)
+    if template := getattr(compiled, "get_call_template", None):
+        compiled.get_call_template = lambda given, named: template(tuple(map(widened, given)), named)
+    return cast(Function, compiled)
 
 
 def lean_kernel(function: Function) -> Function:

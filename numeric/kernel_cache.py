@@ -8,6 +8,10 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+import numba
+
+# Shortcuts through numba's internals are taken only in the release with which they were tested.
+KNOWS_NUMBA = numba.__version__.startswith("0.68.")
 _OURS = __name__.partition(".")[0] + "."
 
 
@@ -15,7 +19,7 @@ def _compiled_home(value: Any) -> str | None:
     """The module of a kernel or an intrinsic; or a module itself, which may hold either."""
     if isinstance(value, ModuleType):
         return value.__name__
-    if type(value).__module__.startswith("numba."):
+    if any(kind.__module__.startswith("numba.") for kind in type(value).__mro__):
         return getattr(getattr(value, "py_func", value), "__module__", None)
     return None
 
@@ -36,19 +40,22 @@ def fingerprint(module: str) -> str:
     return digest.hexdigest()[:8]
 
 
-def guarded(dispatcher: Any) -> Any:
+def keep_on_disk(dispatcher: Any) -> Any:
     """A cache that cannot be read or written costs a compilation, and no more."""
-    import numba
-
-    cache = getattr(dispatcher, "_cache", None)
-    if cache is None:
+    if numba.config.DISABLE_JIT:
+        return dispatcher
+    try:
+        dispatcher.enable_caching()
+    except RuntimeError:  # Neither the install nor the home folder can be written to.
+        return dispatcher
+    cache: Any = getattr(dispatcher, "_cache", None)
+    if not hasattr(cache, "_load_overload"):  # A part of other kernels has no cache.
         return dispatcher
     load, save = cache.load_overload, cache.save_overload
-    is_tried = numba.__version__.startswith("0.68.")
 
     def load_overload(signature: Any, context: Any) -> Any:
         try:
-            if not is_tried:
+            if not KNOWS_NUMBA:
                 return load(signature, context)
             # numba sets up its whole compiler before it reads a kernel, which needs only its runtime.
             from numba.core.runtime import rtsys

@@ -1,8 +1,8 @@
 """Vectors for kernels, where the compiler would not find the parallelism itself.
 
 LLVM lowers each operation to whatever the processor has, so the same source runs everywhere. Two vectors
-of one type support `+`, `-`, `*`, `&`, `|`, `<`, `==`, `min` and `max`. Arrays must be flat, and nothing
-checks that a whole vector lies inside one.
+of one type support `+`, `-`, `*`, `&`, `|`, `<`, `<=`, `==`, `min` and `max`. Arrays must be flat, and
+nothing checks that a whole vector lies inside one.
 """
 
 import operator
@@ -16,9 +16,11 @@ from numba.core.typing import signature
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
-# Keys are unsigned 32-bit integers, and reals are float32.
+# Keys are unsigned 32-bit integers, and reals are float32. Signed integers take as many lanes as reals.
 KEY_LANES = 32
 REAL_LANES = 16
+# Makes one vector of two, given the builder of instructions and their type of element.
+Combine = Callable[[Any, Any, Any, Any], Any]
 
 _WORD = ir.IntType(32)
 
@@ -36,8 +38,11 @@ class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
         super().__init__(manager, vector, ir.VectorType(element, vector.width))
 
 
-_KEYS, _REALS = _Vector(types.uint32, KEY_LANES), _Vector(types.float32, REAL_LANES)
-_HOLDING = {types.uint32: _KEYS, types.float32: _REALS}
+def _holding(element: Any) -> _Vector:
+    return _Vector(element, KEY_LANES if element == types.uint32 else REAL_LANES)
+
+
+_KEYS, _REALS = _holding(types.uint32), _holding(types.float32)
 
 
 def _shuffle(builder: Any, vector: Any, order: list[int], other: Any = None) -> Any:
@@ -50,40 +55,49 @@ def _repeat(builder: Any, value: Any, width: int) -> Any:
     return _shuffle(builder, single, [0] * width)
 
 
-def _compare(builder: Any, relation: str, left: Any, right: Any) -> Any:
-    compare = builder.icmp_unsigned if left.type.element == _WORD else builder.fcmp_ordered
-    return compare(relation, left, right)
+def _comparison(relation: str) -> Combine:
+    def compare(builder: Any, element: Any, left: Any, right: Any) -> Any:
+        if isinstance(element, types.Float):
+            return builder.fcmp_ordered(relation, left, right)
+        return (builder.icmp_signed if element.signed else builder.icmp_unsigned)(relation, left, right)
+
+    return compare
 
 
-def _least(builder: Any, left: Any, right: Any) -> Any:
-    return builder.select(_compare(builder, "<", left, right), left, right)
+def _selection(relation: str) -> Combine:
+    compare = _comparison(relation)
+    return lambda builder, element, *both: builder.select(compare(builder, element, *both), *both)
 
 
-def _arithmetic(name: str) -> Callable[[Any, Any, Any], Any]:
-    return lambda builder, left, right: getattr(builder, name if left.type.element == _WORD else "f" + name)(
-        left, right
-    )
+def _arithmetic(name: str) -> Combine:
+    def calculate(builder: Any, element: Any, left: Any, right: Any) -> Any:
+        return getattr(builder, "f" + name if isinstance(element, types.Float) else name)(left, right)
+
+    return calculate
 
 
-def _define(function: Any, emit: Callable[[Any, Any, Any], Any], *, test: bool = False) -> None:
+def _define(function: Any, combine: Combine, *, test: bool = False) -> None:
     def typer(left: Any, right: Any) -> Any:
         if isinstance(left, _Vector) and left == right:
             return _Vector(types.boolean, left.width) if test else left
         return None
 
     type_callable(function)(lambda _context: typer)
-    lower_builtin(function, _Vector, _Vector)(lambda _context, builder, _sig, values: emit(builder, *values))
+    lower_builtin(function, _Vector, _Vector)(
+        lambda _context, builder, sig, values: combine(builder, sig.args[0].element, *values)
+    )
 
 
 _define(operator.add, _arithmetic("add"))
 _define(operator.sub, _arithmetic("sub"))
 _define(operator.mul, _arithmetic("mul"))
-_define(operator.and_, lambda builder, left, right: builder.and_(left, right))
-_define(operator.or_, lambda builder, left, right: builder.or_(left, right))
-_define(operator.lt, lambda builder, left, right: _compare(builder, "<", left, right), test=True)
-_define(operator.eq, lambda builder, left, right: _compare(builder, "==", left, right), test=True)
-_define(min, _least)
-_define(max, lambda builder, left, right: builder.select(_compare(builder, ">", left, right), left, right))
+_define(operator.and_, _arithmetic("and_"))
+_define(operator.or_, _arithmetic("or_"))
+_define(operator.lt, _comparison("<"), test=True)
+_define(operator.le, _comparison("<="), test=True)
+_define(operator.eq, _comparison("=="), test=True)
+_define(min, _selection("<"))
+_define(max, _selection(">"))
 
 
 def _spreader(vector: _Vector) -> Any:
@@ -117,17 +131,17 @@ def load(_typing: Any, array: Any, at: Any) -> Any:
             builder, _address(context, builder, sig, values), context.get_value_type(sig.return_type)
         )
 
-    return signature(_HOLDING[array.dtype], array, at), emit
+    return signature(_holding(array.dtype), array, at), emit
 
 
 @intrinsic
 def store(_typing: Any, array: Any, at: Any, vector: Any) -> Any:
     def emit(context: Any, builder: Any, sig: Any, values: Any) -> Any:
         address = _address(context, builder, sig, values)
-        builder.store(values[2], builder.bitcast(address, values[2].type.as_pointer()), align=4)
+        builder.store(values[2], builder.bitcast(address, values[2].type.as_pointer()), align=2)
         return context.get_dummy_value()
 
-    return signature(types.none, array, at, _HOLDING[array.dtype]), emit
+    return signature(types.none, array, at, _holding(array.dtype)), emit
 
 
 @intrinsic
@@ -137,18 +151,23 @@ def where(_typing: Any, test: Any, chosen: Any, otherwise: Any) -> Any:
     )
 
 
-@intrinsic
-def running_min(_typing: Any, vector: Any) -> Any:
-    """Each lane gets the least of itself and the lanes before it."""
+def _scan(combine: Combine) -> Any:
+    def scan(_typing: Any, vector: Any) -> Any:
+        def emit(_context: Any, builder: Any, _sig: Any, values: Any) -> Any:
+            result, half = values[0], 1
+            while half < vector.width:
+                order = [lane // half * half - 1 if lane & half else lane for lane in range(vector.width)]
+                result = combine(builder, vector.element, result, _shuffle(builder, result, order))
+                half *= 2
+            return result
 
-    def emit(_context: Any, builder: Any, _sig: Any, values: Any) -> Any:
-        result, half = values[0], 1
-        while half < vector.width:
-            order = [lane // half * half - 1 if lane & half else lane for lane in range(vector.width)]
-            result, half = _least(builder, result, _shuffle(builder, result, order)), 2 * half
-        return result
+        return signature(vector, vector), emit
 
-    return signature(vector, vector), emit
+    return intrinsic(scan)
+
+
+# Each lane gets the least, or the greatest, of itself and the lanes before it.
+running_min, running_max = _scan(_selection("<")), _scan(_selection(">"))
 
 
 @intrinsic
@@ -167,6 +186,16 @@ def count(_typing: Any, test: Any) -> Any:
     def emit(context: Any, builder: Any, _sig: Any, values: Any) -> Any:
         bits = builder.bitcast(values[0], ir.IntType(test.width))
         return builder.zext(builder.ctpop(bits), context.get_value_type(types.int64))
+
+    return signature(types.int64, test), emit
+
+
+@intrinsic
+def bits(_typing: Any, test: Any) -> Any:
+    """A comparison as a number, whose lowest bit is the first lane."""
+
+    def emit(_context: Any, builder: Any, _sig: Any, values: Any) -> Any:
+        return builder.zext(builder.bitcast(values[0], ir.IntType(test.width)), ir.IntType(64))
 
     return signature(types.int64, test), emit
 

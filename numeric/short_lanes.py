@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from llvmlite import ir
 from numba import types
 from numba.core.typing import signature
 from numba.extending import intrinsic
@@ -24,13 +23,3 @@ def load_short(_typing: Any, pointer: Any, at: Any) -> Any:
         return _read(builder, builder.gep(values[0], [values[1]]), context.get_value_type(_SHORT))
 
     return signature(_SHORT, pointer, types.int64), emit
-
-
-@intrinsic
-def bits(_typing: Any, test: Any) -> Any:
-    """A comparison as a number, whose lowest bit is the first lane."""
-
-    def emit(_context: Any, builder: Any, _sig: Any, values: Any) -> Any:
-        return builder.zext(builder.bitcast(values[0], ir.IntType(test.width)), ir.IntType(64))
-
-    return signature(types.int64, test), emit

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from schedcert.heuristics.operations.kernels import RandomState, Records, inner_kernel
+from schedcert.heuristics.operations.kernels import RandomState, Records
 from schedcert.heuristics.operations.layout import COUNT, LARGEST
+from schedcert.numeric.compiling import inner_kernel
 from schedcert.numeric.lanes import uniform
 from schedcert.numeric.numbers import Int64s
 

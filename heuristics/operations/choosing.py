@@ -1,6 +1,7 @@
 """Kernels that pick among an operation's ways."""
 
-from schedcert.heuristics.operations.kernels import RandomState, Records, inner_kernel
+from schedcert.heuristics.operations.kernels import RandomState, Records
+from schedcert.numeric.compiling import inner_kernel
 from schedcert.numeric.lanes import uniform
 from schedcert.numeric.numbers import Int64s
 

@@ -1,7 +1,9 @@
 """Kernels for annealing on a job order, however it is decoded. Row 0 stands, and row 1 is on trial."""
 
 from schedcert.heuristics.operations.annealing import accepts, appraise
-from schedcert.heuristics.operations.kernels import Indices, RandomState, Records, inner_kernel
+from schedcert.heuristics.operations.kernels import Indices, RandomState, Records
+from schedcert.heuristics.order_moves import move_job
+from schedcert.numeric.compiling import inner_kernel
 from schedcert.numeric.lanes import uniform
 from schedcert.numeric.numbers import Int64s
 
@@ -16,13 +18,7 @@ def propose(orders: Indices, is_changed: bool, state: RandomState) -> None:
         return
     source, distance = int(uniform(state) * count), int(count ** uniform(state))
     target = min(max(source + (distance if uniform(state) < 0.5 else -distance), 0), count - 1)
-    job, step = trial[source], 1 if target > source else -1
-    if uniform(state) < 0.4:
-        trial[source] = trial[target]
-    else:
-        for at in range(source, target, step):
-            trial[at] = trial[at + step]
-    trial[target] = job
+    move_job(trial, source, target, uniform(state) < 0.4)
 
 
 @inner_kernel

@@ -5,7 +5,7 @@ import numpy as np
 from schedcert.heuristics.operations.annealing import accepts, appraise
 from schedcert.heuristics.operations.chains import Chain
 from schedcert.heuristics.operations.choosing import choice_on
-from schedcert.heuristics.operations.kernels import Indices, RandomState, Records, inner_kernel, signed
+from schedcert.heuristics.operations.kernels import Indices, RandomState, Records, signed
 from schedcert.heuristics.operations.layout import LARGEST, Layout, Solution
 from schedcert.heuristics.operations.list_moves import (
     carry,
@@ -23,7 +23,7 @@ from schedcert.heuristics.operations.list_timing import (
     settle,
     time_list,
 )
-from schedcert.numeric.compiling import lean_kernel
+from schedcert.numeric.compiling import inner_kernel, lean_kernel
 from schedcert.numeric.lanes import uniform
 from schedcert.numeric.numbers import Int64s
 

@@ -1,6 +1,7 @@
 """Kernels that change a list of operations, which is sorted by start, so that every route stays in order."""
 
-from schedcert.heuristics.operations.kernels import Indices, RandomState, Records, inner_kernel, signed
+from schedcert.heuristics.operations.kernels import Indices, RandomState, Records, signed
+from schedcert.numeric.compiling import inner_kernel
 from schedcert.numeric.lanes import uniform
 from schedcert.numeric.numbers import Int64s
 

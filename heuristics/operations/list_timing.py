@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from schedcert.heuristics.operations.kernels import Indices, Records, inner_kernel, signed
+from schedcert.heuristics.operations.kernels import Indices, Records, signed
+from schedcert.numeric.compiling import inner_kernel
 from schedcert.numeric.numbers import Int64s
 
 # An operation under its present choice. `machine` and `start` are those of the list that was timed last.

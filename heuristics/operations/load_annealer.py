@@ -5,11 +5,11 @@ import numpy as np
 from schedcert.heuristics.operations.annealing import accepts
 from schedcert.heuristics.operations.chains import Chain
 from schedcert.heuristics.operations.choosing import choice_on, draw_way
-from schedcert.heuristics.operations.kernels import Indices, RandomState, Records, inner_kernel, signed
+from schedcert.heuristics.operations.kernels import Indices, RandomState, Records, signed
 from schedcert.heuristics.operations.layout import Layout, Solution
 from schedcert.heuristics.operations.machine_prices import machine_prices, ranked_choices
 from schedcert.heuristics.operations.rings import link_rings, splice
-from schedcert.numeric.compiling import lean_kernel
+from schedcert.numeric.compiling import inner_kernel, lean_kernel
 from schedcert.numeric.lanes import uniform
 from schedcert.numeric.numbers import Floats, Int64s
 

@@ -4,10 +4,10 @@ import numpy as np
 
 from schedcert.heuristics.operations.chains import Chain
 from schedcert.heuristics.operations.job_orders import judge, propose
-from schedcert.heuristics.operations.kernels import Indices, RandomState, Records, inner_kernel, signed
+from schedcert.heuristics.operations.kernels import Indices, RandomState, Records, signed
 from schedcert.heuristics.operations.layout import Layout, Solution
 from schedcert.heuristics.operations.list_timing import MACHINE, clear
-from schedcert.numeric.compiling import lean_kernel
+from schedcert.numeric.compiling import inner_kernel, lean_kernel
 from schedcert.numeric.lanes import uniform
 from schedcert.numeric.numbers import Floats, Int64s
 

@@ -4,10 +4,10 @@ import numpy as np
 
 from schedcert.heuristics.operations.chains import Chain
 from schedcert.heuristics.operations.job_orders import judge, propose
-from schedcert.heuristics.operations.kernels import Indices, RandomState, Records, inner_kernel
+from schedcert.heuristics.operations.kernels import Indices, RandomState, Records
 from schedcert.heuristics.operations.layout import Layout, Solution
 from schedcert.heuristics.operations.list_timing import clear
-from schedcert.numeric.compiling import lean_kernel
+from schedcert.numeric.compiling import inner_kernel, lean_kernel
 from schedcert.numeric.numbers import Int64s
 
 NEVER = 2**62

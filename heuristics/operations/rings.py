@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from schedcert.heuristics.operations.kernels import Indices, inner_kernel
+from schedcert.heuristics.operations.kernels import Indices
+from schedcert.numeric.compiling import inner_kernel
 from schedcert.numeric.numbers import Int64s
 
 

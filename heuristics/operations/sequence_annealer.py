@@ -5,12 +5,12 @@ import numpy as np
 from schedcert.heuristics.operations.annealing import accepts, job_cost
 from schedcert.heuristics.operations.chains import Chain
 from schedcert.heuristics.operations.choosing import choice_on, draw_way
-from schedcert.heuristics.operations.kernels import Indices, RandomState, Records, inner_kernel, signed
+from schedcert.heuristics.operations.kernels import Indices, RandomState, Records, signed
 from schedcert.heuristics.operations.layout import LARGEST, Layout, Solution
 from schedcert.heuristics.operations.list_timing import TASK, assign
 from schedcert.heuristics.operations.machine_prices import machine_prices, ranked_choices
 from schedcert.heuristics.operations.rings import link_rings, splice
-from schedcert.numeric.compiling import lean_kernel
+from schedcert.numeric.compiling import inner_kernel, lean_kernel
 from schedcert.numeric.lanes import uniform
 from schedcert.numeric.numbers import Floats, Int64s
 
@@ -93,7 +93,7 @@ def _anneal(
     steps: int,
 ) -> None:
     size, this, values, energies = len(tasks), chain[0], costs[0], costs[1]
-    total, is_known, yes, no = 0.0, False, steps > 0, steps <= 0
+    total, is_known = 0.0, False
     for each in range(size):
         assign(tasks, each, ways, signed(tasks[each].choice))
     while steps > 0:
@@ -102,7 +102,7 @@ def _anneal(
                 _keep(tasks, jobs, chain, total, best)
             total, is_known, steps = 0.0, True, steps - len(values) // 2 * is_known
             for machine in range(len(values)):
-                values[machine], energies[machine] = _walk(links, tasks, jobs, setups, chain, machine, yes)
+                values[machine], energies[machine] = _walk(links, tasks, jobs, setups, chain, machine, True)
                 total += values[machine]
             continue
         steps -= 1
@@ -138,11 +138,11 @@ def _anneal(
         rise = 0.0
         for turn in range(1 + (machine != source)):
             which = machine if turn else source
-            rise += _walk(links, tasks, jobs, setups, chain, which, no)[1] - energies[which]
+            rise += _walk(links, tasks, jobs, setups, chain, which, False)[1] - energies[which]
         if accepts(chain, rise, state):
             for turn in range(1 + (machine != source)):
                 which = machine if turn else source
-                values[which], energies[which] = _walk(links, tasks, jobs, setups, chain, which, yes)
+                values[which], energies[which] = _walk(links, tasks, jobs, setups, chain, which, True)
             total = 0.0
             for each in range(len(values)):
                 total += values[each]

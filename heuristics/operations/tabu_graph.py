@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from schedcert.heuristics.operations.kernels import Indices, Records, inner_kernel, signed
+from schedcert.heuristics.operations.kernels import Indices, Records, signed
+from schedcert.numeric.compiling import inner_kernel
 
 SLOT = np.dtype([(name, np.uint32) for name in ("place", "machine", "choice", "is_carried")], align=True)
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from schedcert.heuristics.operations.kernels import Indices, RandomState, Records, inner_kernel, signed
+from schedcert.heuristics.operations.kernels import Indices, RandomState, Records, signed
+from schedcert.numeric.compiling import inner_kernel
 from schedcert.numeric.lanes import uniform
 from schedcert.numeric.numbers import Int64s
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from schedcert.heuristics.operations.kernels import Indices, RandomState, Records, inner_kernel, signed
+from schedcert.heuristics.operations.kernels import Indices, RandomState, Records, signed
 from schedcert.heuristics.operations.tabu_graph import relink, retime
 from schedcert.heuristics.operations.tabu_moves import (
     ELSEWHERE,
@@ -11,7 +11,7 @@ from schedcert.heuristics.operations.tabu_moves import (
     critical_path,
     machine_moves,
 )
-from schedcert.numeric.compiling import lean_kernel
+from schedcert.numeric.compiling import inner_kernel, lean_kernel
 from schedcert.numeric.lanes import uniform
 from schedcert.numeric.numbers import Int64s
 

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from schedcert.heuristics.permutation.beam_guides import CROWD, ERRATIC, HIGHEST, MARGIN, UNEVEN, Reals
 from schedcert.numeric.compiling import lean_kernel
+from schedcert.numeric.lanes import bits, load, store
 from schedcert.numeric.numbers import Int64s
-from schedcert.numeric.signed_lanes import LANES, bits, filled, kernel_part, load, lowest_bit, spread, store
+from schedcert.numeric.signed_lanes import LANES, filled, kernel_part, lowest_bit, spread
 
 
 @kernel_part

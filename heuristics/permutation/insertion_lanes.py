@@ -10,20 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from schedcert.numeric.compiling import lean_kernel
-from schedcert.numeric.lanes import uniform
-from schedcert.numeric.signed_lanes import (
-    LANES,
-    Lanes,
-    bits,
-    filled,
-    greatest,
-    kernel_part,
-    least,
-    load,
-    lowest_bit,
-    store,
-    where,
-)
+from schedcert.numeric.lanes import bits, load, store, uniform, where
+from schedcert.numeric.signed_lanes import LANES, Lanes, filled, greatest, kernel_part, least, lowest_bit
 
 NOISE_ROWS = 1024
 

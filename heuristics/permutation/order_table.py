@@ -6,7 +6,7 @@ group below a row for each machine.
 
 import numpy as np
 
-from schedcert.numeric.compiling import lean_kernel
+from schedcert.numeric.compiling import inner_kernel, lean_kernel
 from schedcert.numeric.numbers import Floats, Int64s
 
 # A late job costs FINE + RATE * lateness. Under a largest cost, COST is the largest so far, and LATER is what
@@ -23,7 +23,7 @@ Sizes = tuple[int, int, int, bool, bool]
 Setups = tuple[Floats, Int64s, Floats]
 
 
-@lean_kernel
+@inner_kernel
 def group_start(sizes: Sizes, group: int) -> int:
     return (JOB_ROWS + group * sizes[1]) * sizes[2]
 

@@ -11,12 +11,11 @@ from numpy.typing import NDArray
 
 from schedcert.engine.operations.plans import WorkshopRun, job_order
 from schedcert.engine.permutation.flow_line import FlowLine
+from schedcert.heuristics.order_moves import move_at_random, move_job
 from schedcert.heuristics.population import Members, Scores
-from schedcert.heuristics.shop.paper_decoders import move_job
 from schedcert.heuristics.single.paper_encoding import Orders, RankedKeys
 from schedcert.instances.schedule import Schedule
 from schedcert.numeric.compiling import kernel
-from schedcert.numeric.lanes import uniform
 from schedcert.numeric.numbers import Floats, Int64s
 
 # Times, set-ups and each machine's column in them, release dates, due dates, weights, and the kind of goal.
@@ -91,9 +90,7 @@ def _try_moves(
     """Random insertions or interchanges, each kept unless it costs more."""
     free = np.empty(len(line[2]))
     for _ in range(count):
-        source = int(uniform(state) * len(order))
-        target = (source + 1 + int(uniform(state) * (len(order) - 1))) % len(order)
-        move_job(order, source, target, interchange)
+        source, target = move_at_random(order, interchange, state)
         trial = _cost(line, order, free)
         if trial <= score:
             score = trial

@@ -6,8 +6,8 @@ A queue holds `time << bits | position`, so that one comparison settles the time
 import numpy as np
 from numpy.typing import NDArray
 
+from schedcert.heuristics.order_moves import move_at_random, move_job
 from schedcert.numeric.compiling import kernel
-from schedcert.numeric.lanes import uniform
 from schedcert.numeric.numbers import Int64s
 
 # A rule is the sign with which an operation's length enters its priority.
@@ -159,26 +159,13 @@ def decode(shop: Shop, order: Int64s, starts: Int64s) -> int:
 
 
 @kernel
-def move_job(order: Int64s, source: int, target: int, interchange: bool) -> None:
-    job, step = order[source], 1 if source < target else -1
-    if interchange:
-        order[source] = order[target]
-    else:
-        for position in range(source, target, step):
-            order[position] = order[position + step]
-    order[target] = job
-
-
-@kernel
 def try_moves(
     shop: Shop, order: Int64s, makespan: int, interchange: bool, count: int, state: NDArray[np.uint64]
 ) -> int:
     """Random insertions or interchanges, each kept unless it lengthens the schedule."""
     no_starts = np.empty((0, 0), np.int64)
     for _ in range(count):
-        source = int(uniform(state) * len(order))
-        target = (source + 1 + int(uniform(state) * (len(order) - 1))) % len(order)
-        move_job(order, source, target, interchange)
+        source, target = move_at_random(order, interchange, state)
         trial = decode(shop, order, no_starts)
         if trial <= makespan:
             makespan = trial

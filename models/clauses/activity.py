@@ -1,7 +1,7 @@
 """A heap of the variables by their part in recent conflicts."""
 
 from schedcert.models.clauses.state import State
-from schedcert.numeric.bundles import inner_kernel
+from schedcert.numeric.compiling import inner_kernel
 
 
 @inner_kernel

@@ -14,7 +14,7 @@ from schedcert.models.clauses.state import (
     TARGET,
     State,
 )
-from schedcert.numeric.bundles import inner_kernel
+from schedcert.numeric.compiling import inner_kernel
 
 
 @inner_kernel

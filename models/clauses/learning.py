@@ -12,7 +12,7 @@ from schedcert.models.clauses.state import (
     State,
 )
 from schedcert.models.clauses.trail import first_event
-from schedcert.numeric.bundles import inner_kernel
+from schedcert.numeric.compiling import inner_kernel
 
 # The most events that are looked at to show one literal to be implied.
 MAX_PENDING = 500

@@ -6,8 +6,8 @@ import zlib
 import numpy as np
 
 from schedcert.models.clauses.state import State
-from schedcert.numeric.bundles import Bundle, Int8s, Int32s, inner_kernel
-from schedcert.numeric.compiling import lean_kernel
+from schedcert.numeric.bundles import Bundle, Int8s, Int32s
+from schedcert.numeric.compiling import inner_kernel, lean_kernel
 
 MAX_PACKED_BYTES = 2**26
 

@@ -4,7 +4,7 @@ from schedcert.models.clauses.state import BY_ARC, State
 from schedcert.models.clauses.trail import lift
 from schedcert.models.clauses.watching import tell_watchers
 from schedcert.models.clauses.windows import weigh_lane
-from schedcert.numeric.bundles import inner_kernel
+from schedcert.numeric.compiling import inner_kernel
 
 
 @inner_kernel

@@ -27,8 +27,7 @@ from schedcert.models.clauses.state import (
 )
 from schedcert.models.clauses.trail import backtrack, lift
 from schedcert.models.clauses.watching import tidy_clauses, watch
-from schedcert.numeric.bundles import inner_kernel
-from schedcert.numeric.compiling import lean_kernel
+from schedcert.numeric.compiling import inner_kernel, lean_kernel
 
 DECAY, RESTART_CONFLICTS, TIDY_CONFLICTS = 0.95, 100, 500
 

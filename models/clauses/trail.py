@@ -2,7 +2,7 @@
 
 from schedcert.models.clauses.activity import promote
 from schedcert.models.clauses.state import OVERGROWN, State
-from schedcert.numeric.bundles import inner_kernel
+from schedcert.numeric.compiling import inner_kernel
 
 
 @inner_kernel

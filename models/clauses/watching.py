@@ -10,7 +10,7 @@ from schedcert.models.clauses.state import (
     State,
 )
 from schedcert.models.clauses.trail import lift
-from schedcert.numeric.bundles import inner_kernel
+from schedcert.numeric.compiling import inner_kernel
 
 # A clause's glue is the number of levels in it. The more it has, the fewer conflicts it may sit out.
 LASTING_GLUE, IDLE_LIMIT = 2, 5000

@@ -15,9 +15,9 @@ from schedcert.models.clauses.state import (
     State,
 )
 from schedcert.models.clauses.trail import lift
-from schedcert.numeric.bundles import inner_kernel
-from schedcert.numeric.lanes import where
-from schedcert.numeric.short_lanes import SHORT_LANES, bits, load_short, spread
+from schedcert.numeric.compiling import inner_kernel
+from schedcert.numeric.lanes import bits, where
+from schedcert.numeric.short_lanes import SHORT_LANES, load_short, spread
 
 # Added to times, so that mirrored ones are positive too, and above any sum of lengths.
 SHIFT = 2**30

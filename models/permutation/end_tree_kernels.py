@@ -11,23 +11,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from schedcert.numeric.compiling import lean_kernel
+from schedcert.numeric.lanes import bits, last_lane, load, running_max, store
 from schedcert.numeric.numbers import Int64s
 from schedcert.numeric.signed_lanes import (
     LANES,
     Lanes,
     bit_count,
-    bits,
     filled,
     item,
     kernel_part,
-    last_lane,
-    load,
     lowest_bit,
     mirrored,
     put,
-    running_max,
     spread,
-    store,
 )
 
 WORD = 2 * LANES

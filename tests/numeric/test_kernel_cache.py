@@ -54,3 +54,15 @@ def test_a_cache_that_cannot_be_written_is_done_without(demo):
     full = "import os\ndef refuse(*_): raise OSError(28, 'No space left on device')\nos.replace = refuse"
     assert answer(demo, full) == ["2", "0"]
     assert not list(demo.rglob("*.nbc"))
+
+
+def test_a_kernel_that_only_kernels_have_called_is_cached_within_them(demo):
+    answer(demo)
+    assert [file.name.partition("_")[0] for file in demo.rglob("*.nbc")] == ["caller.twice"]
+    assert answer(demo, "from demo.shared import step\nassert step(5) == 6") == ["2", "1"]
+
+
+def test_another_release_of_numba_takes_no_shortcut(demo):
+    other = "from schedcert.numeric import kernel_cache\nkernel_cache.KNOWS_NUMBA = False"
+    assert [answer(demo, other), answer(demo, other)] == [["2", "0"], ["2", "1"]]
+    assert len(list(demo.rglob("*.nbc"))) == 2

@@ -1,7 +1,7 @@
 """Replay a refutation. A step raises only a bound that its rule implies, so a wrong one does nothing."""
 
-from schedcert.numeric.bundles import Bundle, Int8s, Int32s, inner_kernel
-from schedcert.numeric.compiling import lean_kernel
+from schedcert.numeric.bundles import Bundle, Int8s, Int32s
+from schedcert.numeric.compiling import inner_kernel, lean_kernel
 from schedcert.numeric.numbers import Int64s
 
 REPLAYING, CONTRADICTED, MALFORMED, UNPROVEN, TOO_LONG = range(5)

@@ -11,22 +11,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from schedcert.numeric.compiling import lean_kernel
+from schedcert.numeric.lanes import bits, last_lane, load, running_max, store
 from schedcert.numeric.numbers import Int64s
 from schedcert.numeric.signed_lanes import (
     LANES,
     Lanes,
-    bits,
     filled,
     item,
     kernel_part,
-    last_lane,
-    load,
     lowest_bit,
     mirrored,
     put,
-    running_max,
     spread,
-    store,
 )
 
 GROUP = 2 * LANES
