@@ -1,85 +1,80 @@
-"""How long large files take to read, and files past a limit to be refused.
+"""How long large files take to read, and inputs just past a limit to be refused.
 
-Usage: python benchmarks/reading.py
-The files are made on the spot. Each is read in a fresh process, whose start counts. Needs Linux.
+Usage: python benchmarks/reading.py [refusals [WORD]]
+WORD keeps the refusals whose title has it. The files are made on the spot. Each case has a fresh process,
+whose start counts. Needs Linux.
 """
 
+import re
 import subprocess
 import sys
 import tempfile
 import time
-import zipfile
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from oversized import CASES, Case, Maker
+
 import schedcert
 from schedcert.formats.writing import write_instance
-from schedcert.instances import limits
 
-READER = """
-import re, sys, schedcert
-try:
-    schedcert.read(sys.argv[1])
-    print("read")
-except schedcert.InputError as error:
-    print("refused" if re.search("limit|digits", str(error)) else error)
-print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
+MOST_SECONDS, MOST_MB = 2, 500
+# A process's own figure for its peak would count that of its parent.
+MEASURED = """
+import atexit, runpy, sys, time
+atexit.register(lambda: print(f"\\nCPU: {time.process_time()}", open("/proc/self/status").read()))
+if len(sys.argv) > 2:
+    runpy.run_module("schedcert", run_name="__main__")
+else:
+    import numpy, schedcert
+    exec(sys.argv[1])
 """
-Maker = Callable[[Path], object]
+REFUSAL = re.compile(r"limit|digits|too long|too large")
 
 
 def generated(problem: str, **sizes: Any) -> Maker:
     return lambda path: write_instance(schedcert.generate(problem, **sizes), path)
 
 
-def repeated(head: str, piece: str = "", times: int = 0) -> Maker:
-    return lambda path: path.write_text(head + piece * times)
-
-
-def oversized(path: Path) -> None:
-    with path.open("wb") as file:
-        file.write(b"p,d\n")
-        file.truncate(2**30)
-
-
-def unpacking(path: Path) -> None:
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr("xl/workbook.xml", b" " * (limits.MAX_UNPACKED_BYTES + 1))
-
-
-CASES: list[tuple[str, str, Maker]] = [
-    ("single machine, 20,000 rows", ".xlsx", generated("single", jobs=20_000)),
-    ("shop, 20,000 rows of 10 stages", ".xlsx", generated("shop", jobs=20_000, stages=10)),
-    ("single machine, 100,000 rows", ".csv", generated("single", jobs=100_000)),
-    ("cyclic, 100,000 runs", ".csv", generated("cyclic", machines=200, cycles=500)),
-    ("cyclic, 100,000 runs", ".json", generated("cyclic", machines=200, cycles=500)),
-    ("cyclic, 1,000,000 runs", ".json", generated("cyclic", machines=1000, cycles=1000)),
-    ("a file of 1 GB", ".csv", oversized),
-    ("a workbook that unpacks past the limit", ".xlsx", unpacking),
-    ("a header that claims a billion jobs", ".txt", repeated("1000000000 5\n")),
-    ("the number 1e999999999", ".csv", repeated("p,d\n1e999999999,1\n")),
-    ("2,000,000 jobs", ".csv", repeated("p,d\n", "1,2\n", 2_000_000)),
-    ("2,000,000 jobs", ".json", repeated('{"problem": "single", "jobs": [', '{"p": 1, "d": 2},', 2_000_000)),
-    ("60,000,000 cells", ".csv", repeated("p,d\n", "1," * 999 + "1\n", 60_000)),
-    ("60,000,000 numbers", ".txt", repeated("", "1 " * 999 + "1\n", 60_000)),
+LARGE = [
+    Case(title, form, make, ("schedcert.read('{}')",))
+    for title, form, make in (
+        ("single machine, 20,000 rows", "xlsx", generated("single", jobs=20_000)),
+        ("shop, 20,000 rows of 10 stages", "xlsx", generated("shop", jobs=20_000, stages=10)),
+        ("single machine, 100,000 rows", "csv", generated("single", jobs=100_000)),
+        ("cyclic, 100,000 runs", "csv", generated("cyclic", machines=200, cycles=500)),
+        ("cyclic, 100,000 runs", "json", generated("cyclic", machines=200, cycles=500)),
+        ("cyclic, 1,000,000 runs", "json", generated("cyclic", machines=1000, cycles=1000)),
+    )
 ]
 
 
-def main() -> None:
-    print("| file | kind | outcome | seconds | peak MB |\n|---|---|---|---:|---:|")
+def measured(case: Case, folder: str) -> list[object]:
+    path = Path(folder, f"case.{case.form}")
+    case.make(path)
+    words = [word.replace("{}", str(path)) for word in case.words]
+    began = time.perf_counter()
+    done = subprocess.run(
+        [sys.executable, "-c", MEASURED, *words], capture_output=True, text=True, check=False
+    )
+    seconds = time.perf_counter() - began
+    said, _, usage = done.stdout.rpartition("\nCPU: ")
+    cpu, peak = float(usage.split()[0]), int(re.findall(r"VmHWM:\s*(\d+)", usage)[0]) // 1024
+    said = (said + done.stderr).strip()
+    outcome = "read" if not done.returncode else "refused" if REFUSAL.search(said) else said[-200:]
+    if outcome == "refused" and (cpu > MOST_SECONDS or peak > MOST_MB):
+        outcome = "refused, but late or large"
+    return [case.title, case.form, outcome, f"{seconds:.1f}", f"{cpu:.1f}", peak]
+
+
+def main(mode: str = "", word: str = "") -> None:
+    if mode not in ("", "refusals"):
+        sys.exit(__doc__)
+    print("| input | form | outcome | seconds | CPU seconds | peak MB |\n|---|---|---|---:|---:|---:|")
     with tempfile.TemporaryDirectory() as folder:
-        for title, suffix, make in CASES:
-            path = Path(folder, f"case{suffix}")
-            make(path)
-            began = time.perf_counter()
-            done = subprocess.run(
-                [sys.executable, "-c", READER, path], capture_output=True, text=True, check=True
-            )
-            seconds = time.perf_counter() - began
-            outcome, peak = done.stdout.splitlines()
-            print(f"| {title} | {suffix[1:]} | {outcome} | {seconds:.1f} | {int(peak) // 1024} |", flush=True)
+        for case in (case for case in CASES if word in case.title) if mode else LARGE:
+            print("|", " | ".join(map(str, measured(case, folder))), "|", flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:3])

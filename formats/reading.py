@@ -6,20 +6,20 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from schedcert.formats import row_count, sheets
+from schedcert.formats import early_sizes, sheets
 from schedcert.formats.adjusting import adjusted
 from schedcert.formats.benchmarks import by_lines, detection
 from schedcert.formats.benchmarks.number_lines import first_line_width, number_lines
 from schedcert.formats.grids import documents
 from schedcert.formats.grids.documents import Document
-from schedcert.formats.grids.grid import Grid, TooLarge
+from schedcert.formats.grids.grid import Grid
 from schedcert.formats.reading_options import Choices
 from schedcert.formats.tables import python_data
 from schedcert.formats.tables.route_matrices import paired_instance
 from schedcert.formats.tables.which_problem import table_instance
 from schedcert.instances import examples
 from schedcert.instances.base import Instance, counted
-from schedcert.instances.errors import InputError, located, unknown
+from schedcert.instances.errors import InputError, TooLarge, located, unknown
 from schedcert.instances.problems import instance_from_json
 
 _TABLE_OPTIONS = ("columns", "sheet")
@@ -129,8 +129,7 @@ def _from_data(data: Any, choices: Choices) -> Instance:
 
 
 def _from_table(document: Document, choices: Choices) -> list[Instance]:
-    if choices.sheet is None and not any("cycle" in name for name in choices.columns or ()):
-        row_count.check_table_rows(document.text)
+    early_sizes.check_table(document, choices)
     return [sheets.instance_in(document, choices)]
 
 
@@ -149,6 +148,8 @@ def _numbers_first(document: Document, choices: Choices, width: int) -> list[Ins
         fault = None if is_bare_table else detection.misfit(lines, None)
     try:
         return _from_table(document, choices)
+    except TooLarge:
+        raise
     except InputError as error:
         raise (fault or error) from None
 
@@ -175,15 +176,17 @@ def _words_first(document: Document, choices: Choices) -> list[Instance]:
 
 def _from_document(document: Document, choices: Choices) -> list[Instance]:
     if choices.format == "json" or (choices.format is None and document.is_json()):
-        row_count.check_json_rows(document.text)
         return [_from_data(document.json(), choices)]
     if choices.format not in (None, "table"):
         choices.refuse(_TABLE_OPTIONS, f"the format {choices.format}")
         if document.workbook or document.is_json():
             raise InputError(f"this is {'a workbook' if document.workbook else 'JSON'}, not {choices.format}")
+        if choices.format not in ("parallel", "orlib-wt", "wt-sds"):  # These open with no jobs and stages.
+            early_sizes.check_layout(document.text)
         return detection.read_stated(number_lines(document.text), choices.format, choices.routing)
     if document.workbook or choices.format or choices.columns or choices.sheet:
         return _from_table(document, choices)
+    early_sizes.check_layout(document.text)
     if found := by_lines.captioned(document.text, choices.routing):
         return found
     width = first_line_width(document.text)

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from schedcert.instances.errors import InputError, shown, unknown
+from schedcert.instances.limits import MAX_CELLS, check_cell_count
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.timeline import Timeline
 from schedcert.numeric.numbers import Int64s, Ints
@@ -96,6 +97,13 @@ def counted(count: int, noun: str) -> str:
 
 def listed(values: Any, what: str) -> list[Any]:
     """A list from a list, tuple, range, array or series."""
+    if type(values) is list:
+        return values.copy()
+    # These can stand for far more numbers than they take room.
+    if isinstance(values, np.ndarray):
+        check_cell_count(values.size)
+    elif isinstance(values, range):
+        check_cell_count(len(values[: MAX_CELLS + 1]))
     if isinstance(values, np.ndarray) and values.dtype.kind == "f" and values.itemsize < 8 and values.ndim:
         return list(values)  # Widening a float32 would add digits that nobody typed.
     if hasattr(values, "to_numpy"):
@@ -105,6 +113,14 @@ def listed(values: Any, what: str) -> list[Any]:
     if not isinstance(values, list | tuple | range):
         raise InputError(f"{what} must be a list, not {shown(values)}")
     return list(values)
+
+
+def extent(rows: Any, what: str) -> tuple[int, int]:
+    """How many rows there are, and how long the longest is, without copying any."""
+    if getattr(rows, "ndim", 0) > 1:
+        return rows.shape[0], rows.shape[1]
+    rows = listed(rows, what)
+    return len(rows), max((len(row) for row in rows if is_list(row)), default=0)
 
 
 def names(given: Any, count: int, kind: str) -> tuple[Name, ...]:

@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from fractions import Fraction
 from itertools import accumulate
@@ -12,9 +13,29 @@ from schedcert.instances.errors import InputError
 Hours = list[Span]
 
 
-def _without(hours: Hours, low: int, high: int) -> Hours:
-    parts = (part for start, end in hours for part in ((start, min(end, low)), (max(start, high), end)))
-    return [(start, end) for start, end in parts if start < end]
+def _joined(spans: Iterable[Span]) -> Hours:
+    """In order, with those that meet as one."""
+    hours: Hours = []
+    for start, end in sorted(spans):
+        if hours and start <= hours[-1][1]:
+            hours[-1] = (hours[-1][0], max(end, hours[-1][1]))
+        elif start < end:
+            hours.append((start, end))
+    return hours
+
+
+def _without(hours: Hours, breaks: Hours) -> Hours:
+    """Both are joined."""
+    left, at = [], 0
+    for start, end in hours:
+        while at < len(breaks) and breaks[at][0] < end:
+            left.append((start, breaks[at][0]))
+            start = max(start, breaks[at][1])
+            if start > end:
+                break
+            at += 1
+        left.append((start, end))
+    return [(start, end) for start, end in left if start < end]
 
 
 def _length(hours: Hours) -> int:
@@ -48,25 +69,19 @@ class Calendar:
         """Those that begin on a day. A closed day drops them whole, with what would run into the next."""
         rules = self._rules
         own = day if day in rules.shifts else _weekday(day)
-        shifts = [] if {day, own} & rules.closed else rules.shifts.get(own, [])
-        for step in (-1, 0, 1):
-            near = _after(day, step)
-            for low, high in (*rules.breaks.get(near, []), *rules.breaks.get(_weekday(near), [])):
-                shifts = _without(shifts, low + step * DAY, high + step * DAY)
-        return shifts
+        if {day, own} & rules.closed:
+            return []
+        breaks = (
+            (low + step * DAY, high + step * DAY)
+            for step in (-1, 0, 1)
+            for near in {_after(day, step), _weekday(_after(day, step))}
+            for low, high in rules.breaks.get(near, ())
+        )
+        return _without(_joined(rules.shifts.get(own, ())), _joined(breaks))
 
     def _hours(self, day: int) -> Hours:
-        hours: Hours = []
-        spans = [
-            *self._shifts(day),
-            *((start - DAY, end - DAY) for start, end in self._shifts(_after(day, -1))),
-        ]
-        for start, end in sorted((max(start, 0), min(end, DAY)) for start, end in spans):
-            if hours and start <= hours[-1][1]:
-                hours[-1] = (hours[-1][0], max(end, hours[-1][1]))
-            elif start < end:
-                hours.append((start, end))
-        return hours
+        overnight = ((start - DAY, end - DAY) for start, end in self._shifts(_after(day, -1)))
+        return _joined((max(start, 0), min(end, DAY)) for start, end in (*self._shifts(day), *overnight))
 
     def hours(self, day: int) -> Hours:
         return self._special.get(day, self._week[(day - 1) % 7])

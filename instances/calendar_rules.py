@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from schedcert.instances.errors import InputError, shown
+from schedcert.instances.limits import check_count
 
 DAY = 86_400
 Span = tuple[int, int]
@@ -19,7 +20,7 @@ _TOKEN = re.compile(
     r"(?P<closed>closed|except|holidays?|off)\b|(?P<pause>breaks?|lunch)\b|(?:and|on|with)\b|"
     rf"(?P<days>[a-z]+(?:{_TO}[a-z]+)?)|[\s,:]+|(?P<stray>[^\s,;]+)"
 )
-_MOST_DATES = 10_000
+MAX_CHARACTERS, MAX_DATES, MAX_SPANS = 20_000, 10_000, 100_000
 _EXAMPLE = "Write it as 'Mon-Fri 08:00-12:00 12:30-16:00; closed 2027-01-06'"
 
 
@@ -39,8 +40,9 @@ def _dates(text: str) -> range:
         ends = [date.fromisoformat(each).toordinal() for each in re.findall(r"\d{4}-\d\d-\d\d", text)]
     except ValueError:
         raise InputError(f"{shown(text)} is no date") from None
-    if not 0 <= ends[-1] - ends[0] < _MOST_DATES or ends[0] < 14:
-        raise InputError(f"{shown(text)} must run forwards, for fewer than {_MOST_DATES:,} days")
+    if ends[-1] < ends[0] or ends[0] < 14:
+        raise InputError(f"{shown(text)} must run forwards")
+    check_count(ends[-1] + 1 - ends[0], MAX_DATES, "named days")
     return range(ends[0], ends[-1] + 1)
 
 
@@ -64,6 +66,11 @@ class Rules:
     shifts: dict[int, list[Span]] = field(default_factory=dict)
     breaks: dict[int, list[Span]] = field(default_factory=dict)
     closed: set[int] = field(default_factory=set)
+    span_count: int = 0
+
+
+def _check_spans(count: int) -> None:
+    check_count(count, MAX_SPANS, "for named days x spans of hours in a day")
 
 
 def _phrases(clause: str) -> Iterator[tuple[str, list[int], list[Span]]]:
@@ -84,8 +91,7 @@ def _phrases(clause: str) -> Iterator[tuple[str, list[int], list[Span]]]:
                 mode, days, spans = "open", [], []
             named = _weekdays(word) if kind == "days" else _dates(word) if kind == "dates" else []
             mode, days, count = mode if named else kind, [*days, *named], count + len(named)
-        if count * max(len(spans), 1) > _MOST_DATES:
-            raise InputError(f"it names more than the limit of {_MOST_DATES:,} days")
+        check_count(count, MAX_DATES, "named days")
     if days or spans or mode != "open":
         yield mode, days, spans
 
@@ -95,6 +101,8 @@ def _add_clause(rules: Rules, clause: str, whole_days: list[int]) -> None:
     opened: list[int] = []
     night_end = 0
     for mode, days, spans in _phrases(clause):
+        rules.span_count += len(days or opened or range(7)) * max(len(spans), 1)
+        _check_spans(rules.span_count)
         if mode == "open" and spans:
             opened, night_end = [*opened, *(days or range(7))], spans[-1][1] - DAY
             for day in days or range(7):
@@ -114,13 +122,16 @@ def _add_clause(rules: Rules, clause: str, whole_days: list[int]) -> None:
 
 
 def rules_of(text: object) -> Rules:
-    if not isinstance(text, str) or not text.strip() or len(text) > 20_000:
+    if not isinstance(text, str) or not text.strip():
         raise InputError(f"{shown(text)} is no calendar. {_EXAMPLE}")
+    check_count(len(text), MAX_CHARACTERS, "characters")
     rules, whole_days = Rules(), list[int]()
     for clause in re.split(r"[;\n]", text.casefold().replace("24/7", "daily")):
         _add_clause(rules, clause, whole_days)
-        if len(rules.shifts) + len(rules.breaks) + len(rules.closed) + len(whole_days) > _MOST_DATES:
-            raise InputError(f"it names more than the limit of {_MOST_DATES:,} days")
+        day_count = len(rules.shifts) + len(rules.breaks) + len(rules.closed) + len(whole_days)
+        check_count(day_count, MAX_DATES, "named days")
+    fullest = sum(max(map(len, spans.values()), default=0) for spans in (rules.shifts, rules.breaks))
+    _check_spans(day_count * fullest)
     has_week = min(rules.shifts, default=7) < 7
     if whole_days and (has_week or max(whole_days) > 6):
         raise InputError(f"each day needs its hours after it, or the word closed. {_EXAMPLE}")

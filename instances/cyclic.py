@@ -7,9 +7,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from schedcert.instances.base import Instance, Name, counted, frozen, is_list, listed, names
+from schedcert.instances.base import Instance, Name, counted, extent, frozen, is_list, listed, names
 from schedcert.instances.errors import InputError, checked_keys, shown
-from schedcert.instances.limits import MAX_OPERATIONS
+from schedcert.instances.limits import MAX_OPERATIONS, check_count, check_size
 from schedcert.instances.penalties import Curves, read_curves, require_short
 from schedcert.instances.schedule import Schedule
 from schedcert.numeric.numbers import Int64s, Ints, Scaled, common_unit, instance_numbers, narrow, text
@@ -70,13 +70,12 @@ class CyclicInstance(Instance):
         cycles: Any = None,
         name: str = "",
     ) -> None:
-        lists, earliest = listed(predecessors, "predecessors"), listed(earliest, "earliest")
-        self.shape = self.cycle_count, self.machine_count = len(earliest), len(lists)
+        lists = listed(predecessors, "predecessors")
+        self.shape = self.cycle_count, self.machine_count = extent(earliest, "earliest")[0], len(lists)
         self.run_count = self.cycle_count * self.machine_count
         if not self.run_count:
             raise InputError("a cyclic instance needs at least one machine and one cycle")
-        if self.run_count > MAX_OPERATIONS:
-            raise InputError(f"the limit is {MAX_OPERATIONS:,} runs")
+        check_size(0, self.run_count, "runs")
         self.name = name
         self.machines = names(machines, self.machine_count, "machine")
         self.cycles = names(cycles, self.cycle_count, "cycle")
@@ -94,8 +93,8 @@ class CyclicInstance(Instance):
         self.early, self.late = (
             side.in_units(self.unit, self.slope_unit, self.shape) for side in self._curves
         )
-        if sum(np.diff(side.first)[side.curve].sum() for side in (self.early, self.late)) > MAX_PIECES:
-            raise InputError(f"the limit is {MAX_PIECES:,} pieces of penalty curves, counted over all runs")
+        pieces = sum(int(np.diff(side.first)[side.curve].sum()) for side in (self.early, self.late))
+        check_count(pieces, MAX_PIECES, "pieces of penalty curves, counted over all runs")
         self.warnings = self._oddities()
 
     def run_name(self, run: int) -> str:
@@ -116,8 +115,7 @@ class CyclicInstance(Instance):
                 found.add(position_of[key])
             before += sorted(found)
             after += [at] * len(found)
-        if len(before) * (self.cycle_count - 1) > MAX_PRECEDENCES:
-            raise InputError(f"the limit is {MAX_PRECEDENCES:,} precedences between runs")
+        check_count(len(before) * (self.cycle_count - 1), MAX_PRECEDENCES, "precedences between runs")
         return frozen(np.array(before, dtype=np.int64)), frozen(np.array(after, dtype=np.int64))
 
     def _cells(

@@ -7,7 +7,11 @@ from typing import Any
 
 from schedcert.numeric.errors import InputError, InternalError, shown
 
-__all__ = ["InputError", "InternalError", "checked_keys", "few", "located", "shown", "unknown"]
+__all__ = ["InputError", "InternalError", "TooLarge", "checked_keys", "few", "located", "shown", "unknown"]
+
+
+class TooLarge(InputError):
+    """Past a limit, where trying another reading would only take long."""
 
 
 @contextmanager
@@ -16,7 +20,7 @@ def located(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise (TooLarge if isinstance(error, TooLarge) else InputError)(f"{place}: {error}") from None
 
 
 def unknown(kind: str, word: object, choices: Iterable[str]) -> InputError:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from schedcert.instances.base import Name, counted, frozen, listed
 from schedcert.instances.errors import InputError
-from schedcert.instances.limits import MAX_SETUPS
+from schedcert.instances.limits import check_setup_count
 from schedcert.instances.operations import Pool
 from schedcert.numeric.numbers import Ints, Scaled, common_unit, instance_numbers, text
 
@@ -78,8 +78,7 @@ class JobData:
         stations: Sequence[tuple[str, Any, Any]],
     ) -> "JobData":
         """`stations` has for each its words in a message, its set-ups and its first set-ups."""
-        if len(jobs) ** 2 * sum(a is not None or b is not None for _, a, b in stations) > MAX_SETUPS:
-            raise InputError(f"the limit is {MAX_SETUPS:,} set-up times, counted over all machines")
+        check_setup_count(len(jobs) ** 2 * sum(a is not None or b is not None for _, a, b in stations))
         released = _column(release, jobs, "release", "release date", 0)
         weighed = _column(weights, jobs, "weights", "weight", 1)
         has_due, dues = np.zeros(len(jobs), dtype=np.bool_), _column(None, jobs, "due", "", 0)

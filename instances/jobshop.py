@@ -4,15 +4,16 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import islice
 from typing import Any, Self
 
 import numpy as np
 
-from schedcert.instances.base import Name, counted, frozen, listed, names
+from schedcert.instances.base import Name, counted, extent, frozen, listed, names
 from schedcert.instances.dispatching import job_by_job
 from schedcert.instances.errors import InputError, checked_keys, located, shown, unknown
 from schedcert.instances.job_data import JobData, amounts
-from schedcert.instances.limits import MAX_JOBS, MAX_OPERATIONS
+from schedcert.instances.limits import MAX_OPERATIONS, check_routes, check_size
 from schedcert.instances.operations import Operations
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.stage_times import require_doable
@@ -30,6 +31,13 @@ def _by_number(machines: list[Any]) -> list[Any]:
     if len(keys) < len(machines):
         return machines
     return [machines[at] for at in sorted(range(len(keys)), key=keys.__getitem__)]
+
+
+def _check_time_count(routes: list[list[Any]]) -> None:
+    operations = [each for route in routes for each in route if isinstance(each, (dict, Mapping))]
+    if sum(map(len, operations)) > MAX_OPERATIONS:
+        times = (True for each in operations for time in each.values() if time is not None)
+        check_size(0, sum(islice(times, MAX_OPERATIONS + 1)))
 
 
 class JobShopInstance(DatedShop):
@@ -64,15 +72,13 @@ class JobShopInstance(DatedShop):
         first_setups: Any = None,
         name: str = "",
     ) -> None:
+        check_routes(*extent(routes, "routes"))
         rows = [listed(route, f"route {at}") for at, route in enumerate(listed(routes, "routes"), 1)]
         self.name, self.job_count = name, len(rows)
         self.route_lengths: Int64s = frozen(np.array(list(map(len, rows)), dtype=np.int64))
         if not self.route_lengths.any():
             raise InputError("a job shop needs at least one job with an operation")
-        if self.job_count > MAX_JOBS or self.job_count * int(self.route_lengths.max()) > MAX_OPERATIONS:
-            raise InputError(
-                f"the limit is {MAX_JOBS:,} jobs, and {MAX_OPERATIONS:,} for jobs x longest route"
-            )
+        _check_time_count(rows)
         self.jobs = names(jobs, self.job_count, "job")
         ways = self._ways(rows)
         used = list({str(way[2]).strip(): way[2] for way in ways}.values())
@@ -110,8 +116,6 @@ class JobShopInstance(DatedShop):
                 if not found:
                     raise InputError(f"{self._place(job, step)}: no machine can do it")
                 ways += found
-            if len(ways) > MAX_OPERATIONS:
-                raise InputError(f"the limit is {MAX_OPERATIONS:,} times")
         return ways
 
     def _check_ways(self) -> None:

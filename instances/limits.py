@@ -1,5 +1,7 @@
 """The largest inputs that are accepted. docs/limits.md lists them."""
 
+from schedcert.instances.errors import TooLarge
+
 MAX_FILE_BYTES = 512 * 2**20
 MAX_JOBS = 1_000_000
 MAX_OPERATIONS = 5_000_000
@@ -9,3 +11,30 @@ MAX_TABLE_BYTES = 128 * 2**20
 MAX_UNPACKED_BYTES = 256 * 2**20
 MAX_CELLS = 20_000_000
 MAX_INSTANCES = 10_000
+MAX_IDLE_MACHINES = 10_000
+
+
+def check_count(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise TooLarge(f"this has more than the limit of {limit:,} {what}")
+
+
+def check_size(jobs: int, count: int, what: str = "times") -> None:
+    check_count(jobs, MAX_JOBS, "jobs")
+    check_count(count, MAX_OPERATIONS, what)
+
+
+def check_routes(jobs: int, longest: int) -> None:
+    check_size(jobs, jobs * longest, "for jobs x longest route")
+
+
+def check_setup_count(count: int) -> None:
+    check_count(count, MAX_SETUPS, "set-up times, counted over all stages or machines")
+
+
+def check_cell_count(count: int) -> None:
+    check_count(count, MAX_CELLS, "cells or numbers")
+
+
+def check_instance_count(count: int) -> None:
+    check_count(count, MAX_INSTANCES, "instances")

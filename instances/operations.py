@@ -111,10 +111,13 @@ class Operations:
     def horizon(self) -> int:
         """No operation ends later than this if each starts as early as those before it allow."""
         longest = self.time.astype(object)
-        for at, pool in enumerate(self.pools):
+        stations = np.array([pool.station for pool in self.pools], dtype=np.int64)[self.pool]
+        for station, pool in {
+            pool.station: pool for pool in self.pools
+        }.items():  # Which share their set-ups.
             if pool.setups is not None and pool.first_setups is not None:
                 into = np.maximum(pool.setups.max(axis=0), pool.first_setups).astype(object)
-                longest[self.pool == at] += into[self.job[self.owner[self.pool == at]]]
+                longest[stations == station] += into[self.job[self.owner[stations == station]]]
         work = np.maximum.reduceat(longest, self.first_choice[:-1]).sum() if len(self) else 0
         return int(self.release.max()) + int(work)
 

@@ -7,11 +7,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from schedcert.instances.base import Name, counted, frozen, listed, names
+from schedcert.instances.base import Name, counted, extent, frozen, listed, names
 from schedcert.instances.dispatching import first_come, job_by_job
 from schedcert.instances.errors import InputError, checked_keys, unknown
 from schedcert.instances.job_data import JobData
-from schedcert.instances.limits import MAX_JOBS, MAX_OPERATIONS
+from schedcert.instances.limits import check_size
 from schedcert.instances.operations import Operations, Pool
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.stage_times import StageTimes, listed_stages
@@ -68,12 +68,12 @@ class ShopInstance(DatedShop):
         first_setups: Any = None,
         name: str = "",
     ) -> None:
+        job_count, longest = extent(times, "times")
+        check_size(job_count, job_count * longest)
         rows = [listed(row, f"row {at} of times") for at, row in enumerate(listed(times, "times"), 1)]
         if not rows or not rows[0]:
             raise InputError("a shop needs at least one job and one stage")
         self.job_count, self.stage_count = len(rows), len(rows[0])
-        if self.job_count > MAX_JOBS or self.job_count * self.stage_count > MAX_OPERATIONS:
-            raise InputError(f"the limit is {MAX_JOBS:,} jobs and {MAX_OPERATIONS:,} operations")
         if not isinstance(routing, str) or routing not in ROUTINGS:
             raise unknown("routing", routing, ROUTINGS)
         self.name, self.routing = name, routing

@@ -11,7 +11,7 @@ from schedcert.instances.base import Name, counted, frozen, listed, names
 from schedcert.instances.dispatching import job_by_job
 from schedcert.instances.errors import InputError, checked_keys, located
 from schedcert.instances.job_data import JobData
-from schedcert.instances.limits import MAX_JOBS
+from schedcert.instances.limits import check_size
 from schedcert.instances.operations import Operations
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.timeline import TIMELINE_KEYS
@@ -73,8 +73,9 @@ class SingleInstance(Workshop):
         columns = {"p": listed(p, "p")}
         count = len(columns["p"])
         columns["d"] = [None] * count if d is None else listed(d, "d")
-        if not 1 <= count <= MAX_JOBS:
-            raise InputError(f"an instance needs 1 to {MAX_JOBS:,} jobs, and this has {count:,}")
+        if not count:
+            raise InputError("an instance needs at least one job")
+        check_size(count, 0)
         columns["w"] = [1] * count if w is None else listed(w, "w")
         columns["h"] = columns["w"] if h is None else listed(h, "h")
         for field, values in columns.items():

@@ -9,7 +9,7 @@ import numpy as np
 from schedcert.instances.base import Name, counted, frozen, is_list, listed
 from schedcert.instances.errors import InputError, located
 from schedcert.instances.job_data import amounts
-from schedcert.instances.limits import MAX_OPERATIONS
+from schedcert.instances.limits import check_size
 from schedcert.numeric.numbers import Ints, Scaled
 
 
@@ -46,8 +46,7 @@ class StageTimes:
     ) -> "StageTimes":
         """`lists` has the number of machines at each stage that may hold lists."""
         widths = [lists.get(stage, 1) for stage in range(len(stages))]
-        if len(jobs) * sum(widths) > MAX_OPERATIONS:
-            raise InputError(f"the limit is {MAX_OPERATIONS:,} times")
+        check_size(len(jobs), len(jobs) * sum(widths))
         edges = np.cumsum([0, *widths]).tolist()
 
         def place(at: int) -> str:

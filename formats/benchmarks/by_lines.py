@@ -1,14 +1,12 @@
 """The layouts that no header's counts describe, and which are therefore read line by line."""
 
 import re
-from contextlib import suppress
 
 from schedcert.formats.benchmarks import module_of, taillard_jobshop
 from schedcert.formats.benchmarks.layout import noted
 from schedcert.formats.benchmarks.number_lines import NumberLines, number_lines
-from schedcert.formats.grids.grid import TooLarge
 from schedcert.instances.base import Instance
-from schedcert.instances.errors import InputError
+from schedcert.instances.errors import InputError, TooLarge
 
 FORMATS = ("jobshop", "taillard-jobshop", "fjs", "wt-sds")
 _CICIRELLO = re.compile(r"(?im)^[ \t]*+process times:\s++\d")
@@ -43,11 +41,17 @@ def captioned(text: str, routing: str | None) -> list[Instance] | None:
     """The instances of a file whose captions say what it is, and which might else pass for a table."""
     if _CICIRELLO.search(text, 0, 10_000) and "duedates" in text.lower():
         return read(number_lines(text), "wt-sds")
-    if len({caption.lower() for caption in _MATRIX.findall(text)}) < 2:
+    if (
+        not _MATRIX.search(text, 0, 100_000)
+        or len({caption.lower() for caption in _MATRIX.findall(text)}) < 2
+    ):
         return None
-    lines = NumberLines()
-    with suppress(InputError):
+    try:
         lines = number_lines(text)
+    except TooLarge:
+        raise
+    except InputError:
+        return None
     # With no counts above them, the matrices are tables.
     first = next((at for at, caption in lines.captions.items() if _MATRIX.search(caption)), 0)
     if not first or first != lines.widths[0]:

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from schedcert.instances.base import Instance, counted
 from schedcert.instances.errors import InputError, located
-from schedcert.instances.limits import MAX_INSTANCES
+from schedcert.instances.limits import check_instance_count
 from schedcert.instances.shop import ShopInstance
 from schedcert.instances.single import SingleInstance
 from schedcert.instances.workshop import Workshop
@@ -46,8 +46,7 @@ class Layout:
 
 
 def each_instance(parts: Sequence[Numbers], build: Callable[[Numbers], Instance]) -> list[Instance]:
-    if len(parts) > MAX_INSTANCES:
-        raise InputError(f"the file holds more than the limit of {MAX_INSTANCES:,} instances")
+    check_instance_count(len(parts))
     found = []
     for number, part in enumerate(parts, 1):
         with located(f"instance {number}") if len(parts) > 1 else nullcontext():

@@ -5,17 +5,16 @@ import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
-from itertools import islice
+from itertools import chain, islice, repeat
 from typing import Any
 
-from schedcert.formats.grids.grid import TooLarge, check_word_count
-from schedcert.instances.errors import InputError, shown
-from schedcert.instances.limits import MAX_JOBS, MAX_OPERATIONS
+from schedcert.formats.grids.grid import check_word_count
+from schedcert.instances.errors import InputError, located, shown
+from schedcert.instances.limits import check_size
 from schedcert.numeric.numbers import decimal
 
 _NUMBER = re.compile(r"[+-]?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?", re.ASCII)
 _FIRST_LINE = re.compile(r"\A(?:\s*+#[^\r\n]*+)*+\s*+([^\r\n#]*+)")
-_HEADER = re.compile(r"\s*+(\d{1,99})(?:[ \t]++(\d{1,99}))?[ \t]*+(?:[\r\n]|\Z)", re.ASCII)
 _NAME = re.compile(r"(?im)^[ \t#]*+instance:?[ \t]++([^\s#]{1,200}+)[ \t]*+\r?$")
 _NUMBERS_ALONE = re.compile(r"(?m)^[ \t]*+\d[\d \t]*+\r?$")
 
@@ -72,18 +71,25 @@ def first_line_width(text: str) -> int:
 
 
 def check_header(jobs: int, stages: int = 1) -> None:
-    if jobs > MAX_JOBS or jobs * stages > MAX_OPERATIONS:
-        raise TooLarge(
-            f"the header states {jobs:,} jobs and {jobs * stages:,} operations, "
-            f"and the limit is {MAX_JOBS:,} jobs and {MAX_OPERATIONS:,} operations"
-        )
+    with located(f"its header states {jobs:,} jobs and {jobs * stages:,} operations"):
+        check_size(jobs, jobs * stages)
 
 
 def _words(text: str) -> Iterator[tuple[int, list[str]]]:
-    check_word_count(text)
     for number, line in enumerate(io.StringIO(text, newline=None), 1):
         if words := line.partition("#")[0].split():
             yield number, words
+
+
+def check_opening(text: str) -> None:
+    """The counts of a header, which shows in being shorter or longer than the lines below it."""
+    lines = (words for _, words in _words(text) if all(map(_NUMBER.fullmatch, words)))
+    first, second, third = islice(chain(lines, repeat(list[str]())), 3)
+    if len(first) == len(second) == 1 < len(third):
+        first, second = first + second, []
+    counts = [count for count in map(_number, first[:2]) if isinstance(count, int)]
+    if 0 < len(first) <= 6 and len(first) != len(second) and len(counts) == len(first[:2]):
+        check_header(*counts)
 
 
 def _is_named_header(words: list[str], row: list[int | Decimal | None]) -> bool:
@@ -123,8 +129,7 @@ def number_lines(text: str) -> NumberLines:
     """
     found = NumberLines()
     has_named_headers = False
-    if header := _HEADER.match(text):
-        check_header(int(header[1]), int(header[2] or 1))
+    check_word_count(text)
     names = _names(text)
     for line_number, words in _words(text):
         if names and names[-1][0] <= line_number:

@@ -4,11 +4,10 @@ from math import isqrt
 
 import numpy as np
 
-from schedcert.formats.benchmarks.layout import Layout, Lines, as_single
+from schedcert.formats.benchmarks.layout import Layout, Lines, as_single, each_instance, noted
 from schedcert.formats.benchmarks.number_lines import NumberLines
 from schedcert.instances.base import Instance, counted
-from schedcert.instances.errors import InputError, located
-from schedcert.instances.limits import MAX_INSTANCES
+from schedcert.instances.errors import InputError
 from schedcert.instances.single import SingleInstance
 
 # With no header, it is no `Layout`.
@@ -64,16 +63,11 @@ def stated_size(lines: NumberLines) -> int:
 
 
 def instances_of_size(lines: NumberLines, size: int) -> list[Instance]:
-    if len(lines.numbers) > 3 * size * MAX_INSTANCES:
-        raise InputError(f"the file holds more than the limit of {MAX_INSTANCES:,} instances")
-    found: list[Instance] = []
-    for first in range(0, len(lines.numbers), 3 * size):
+    def build(first: int) -> Instance:
         p, w, d = (lines.numbers[at : at + size] for at in range(first, first + 3 * size, size))
-        with located(f"instance {len(found) + 1}"):
-            instance = SingleInstance(p, d, w)
-        instance.notes = (f"read as orlib-wt: {size} times, then weights, then due dates", *instance.notes)
-        found.append(instance)
-    return found
+        return noted(SingleInstance(p, d, w), "orlib-wt", f"{size} times, then weights, then due dates")
+
+    return each_instance(range(0, len(lines.numbers), 3 * size), build)
 
 
 def lines_of(instance: Instance) -> Lines:

@@ -8,6 +8,7 @@ from schedcert.formats.benchmarks.layout import cannot_hold, refuse_extras
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError
 from schedcert.instances.jobshop import JobShopInstance
+from schedcert.instances.limits import MAX_IDLE_MACHINES, check_count
 
 # For each job, for each operation, its machines with their times.
 Routes = Sequence[Sequence[Sequence[tuple[Any, Any]]]]
@@ -33,6 +34,8 @@ def first_machine(routes: Routes, count: int) -> int:
 def job_shop(routes: Routes, count: int) -> JobShopInstance:
     """The machines keep the file's numbers as their names."""
     first = first_machine(routes, count)
+    used = {machine for route in routes for ways in route for machine, _ in ways}
+    check_count(count - len(used), MAX_IDLE_MACHINES, "machines that no operation uses")
     named = [[{str(machine): time for machine, time in ways} for ways in route] for route in routes]
     return JobShopInstance(named, machines=[str(machine) for machine in range(first, first + count)])
 

@@ -8,8 +8,9 @@ from collections.abc import Iterator
 from itertools import islice
 
 from schedcert.formats.grids.cells import is_number, trimmed
-from schedcert.formats.grids.grid import Grid, check_cell_count, check_word_count
+from schedcert.formats.grids.grid import Grid, check_word_count
 from schedcert.instances.errors import InputError
+from schedcert.instances.limits import check_cell_count
 
 SPACES = " "
 # Aligned columns, whose headings may hold single spaces.
@@ -77,9 +78,8 @@ def delimited_grid(text: str) -> Grid:
         separator = _separator(text)
     if separator in _SPLITTERS:
         check_word_count(text)
-    else:
-        check_cell_count(text.count(separator))
-    check_cell_count(max(text.count("\n"), text.count("\r")))
+    line_count = max(text.count("\n"), text.count("\r"))
+    check_cell_count(line_count + (0 if separator in _SPLITTERS else text.count(separator)))
     if '"' in text:
         _check_quotes(text, separator)
     grid = Grid(separator=SPACES if separator in _SPLITTERS else separator)

@@ -9,7 +9,7 @@ import numpy as np
 
 from schedcert.formats.grids.cells import Cell
 from schedcert.instances.errors import InputError, few, shown
-from schedcert.instances.limits import MAX_CELLS
+from schedcert.instances.limits import MAX_CELLS, check_cell_count
 
 _RANGE = re.compile(r"\$?([A-Z]{1,3})\$?(\d{1,8})?:\$?([A-Z]{1,3})\$?(\d{1,8})?", re.I | re.ASCII)
 
@@ -30,15 +30,6 @@ def split_range(choice: str) -> tuple[str | None, str | None]:
     if not _RANGE.fullmatch(cells.strip()):
         return choice, None
     return sheet.strip("'") or None, cells.strip()
-
-
-class TooLarge(InputError):
-    """Past a limit, where trying another reading would only take long."""
-
-
-def check_cell_count(count: int) -> None:
-    if count > MAX_CELLS:
-        raise TooLarge(f"the file has more than the limit of {MAX_CELLS:,} cells or numbers")
 
 
 def check_word_count(text: str) -> None:

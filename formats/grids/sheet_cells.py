@@ -7,8 +7,9 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 
 from schedcert.formats.grids.cells import Cell, is_value
-from schedcert.formats.grids.grid import Grid, check_cell_count, letters
+from schedcert.formats.grids.grid import Grid, letters
 from schedcert.instances.errors import few
+from schedcert.instances.limits import check_cell_count
 
 SHEET_ROWS, SHEET_COLUMNS = 1_048_576, 16_384
 # The first and last row, as numbered in the sheet, and the first and last column, from 0.

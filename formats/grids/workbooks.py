@@ -1,17 +1,22 @@
 """The sheets of xlsx and old xls workbooks."""
 
 import io
+import re
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Protocol
 
-from schedcert.formats.grids.grid import Grid, TooLarge
+from schedcert.formats.grids.grid import Grid
 from schedcert.formats.grids.xlsx import XlsxBook
-from schedcert.instances.errors import InputError, shown, unknown
+from schedcert.instances.errors import InputError, TooLarge, shown, unknown
 from schedcert.instances.limits import MAX_UNPACKED_BYTES
 
 XLSX_MARK, XLS_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+# Entities can be defined only before the first element.
+_PLAIN_OPENING = re.compile(rb"(?:\xef\xbb\xbf)?(?:<\?xml[^<>]*+>)?\s*+<[A-Za-z]")
+# A sheet of fewer bytes has too few cells to pass a limit on jobs or times.
+_LEAST_SHEET_BYTES = 16 * 2**20
 
 
 class Book(Protocol):
@@ -55,7 +60,10 @@ def _inspect(archive: zipfile.ZipFile) -> None:
     for member in members:
         # Reading by the stated size keeps a member that lies about it from unpacking in full.
         with archive.open(member) as file:
-            if b"<!ENTITY" in file.read(member.file_size).replace(b"\0", b""):
+            head = file.read(min(member.file_size, 1000))
+            if not _PLAIN_OPENING.match(head) and b"<!ENTITY" in (head + file.read(member.file_size)).replace(
+                b"\0", b""
+            ):
                 raise InputError("the workbook defines XML entities, which no spreadsheet does")
 
 
@@ -67,6 +75,20 @@ def _opened(content: bytes) -> Book:
     from schedcert.formats.grids.xls import XlsBook
 
     return XlsBook(content)
+
+
+def first_rows(content: bytes, choice: str | None, count: int) -> tuple[Grid, int] | None:
+    """If the only sheet to be read is large: its first rows, and how many it has at least."""
+    if not content.startswith(XLSX_MARK):
+        return None
+    with suppress(_Damaged), _or_else("damaged"):
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        if max(member.file_size for member in archive.infolist()) > _LEAST_SHEET_BYTES:
+            _inspect(archive)
+            book = XlsxBook(archive)
+            if len(names := _wanted(book.names, choice)) == 1:
+                return book.grid(names[0], count), book.filled_row_count(names[0])
+    return None
 
 
 def workbook_grids(content: bytes, choice: str | None) -> list[Grid]:

@@ -6,9 +6,10 @@ from typing import Any
 import xlrd
 
 from schedcert.formats.grids.cells import Cell, trimmed
-from schedcert.formats.grids.grid import Grid, check_cell_count, letters
+from schedcert.formats.grids.grid import Grid, letters
 from schedcert.formats.grids.sheet_cells import format_kind, number_cell, spread_merged
 from schedcert.instances.errors import few
+from schedcert.instances.limits import check_cell_count
 
 
 def _opened(content: bytes, *, styles: bool) -> Any:

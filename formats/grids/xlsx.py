@@ -9,10 +9,11 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import islice
 from xml.etree.ElementTree import Element, ParseError, iterparse, parse
 
 from schedcert.formats.grids.cells import Cell, trimmed
-from schedcert.formats.grids.grid import Grid, check_cell_count, column_number
+from schedcert.formats.grids.grid import Grid, column_number
 from schedcert.formats.grids.sheet_cells import (
     SHEET_COLUMNS,
     SHEET_ROWS,
@@ -22,6 +23,7 @@ from schedcert.formats.grids.sheet_cells import (
     spread_merged,
 )
 from schedcert.instances.errors import InputError, shown
+from schedcert.instances.limits import check_cell_count
 
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _REFERENCE = re.compile(r"([A-Za-z]{1,3})\$?(\d+)")
@@ -74,8 +76,9 @@ class XlsxBook:
         self._from_1904 = settings.get("date1904") in _TRUE
         self._is_stale = settings.get("fullCalcOnLoad") in _TRUE
         parts = {kind: part for kind, part in links.values() if part in archive.namelist()}
-        strings = self._elements(parts["sharedStrings"], "si") if "sharedStrings" in parts else ()
-        self._strings = list(map(_string, strings))
+        self._strings: list[Cell] = []
+        self._unread = self._elements(parts["sharedStrings"], "si") if "sharedStrings" in parts else iter(())
+        self._cell_count = 0
         self._kinds = self._format_kinds(parts["styles"]) if "styles" in parts else {}
 
     def _root(self, part: str) -> Element:
@@ -98,6 +101,11 @@ class XlsxBook:
             return {str(at): format_kind(int(number), codes.get(number)) for at, number in enumerate(numbers)}
         return None
 
+    def _shared_string(self, at: int) -> Cell:
+        if at >= len(self._strings):
+            self._strings += map(_string, islice(self._unread, at + 1 - len(self._strings)))
+        return self._strings[at]
+
     def _cell(self, element: Element) -> tuple[Cell, str | None]:
         """Its value, and its formula if it has one."""
         kind, text, formula = element.get("t", "n"), None, None
@@ -118,7 +126,7 @@ class XlsxBook:
                 return int(text), formula
             return number_cell(float(text), shown_as, from_1904=self._from_1904), formula
         if kind == "s":
-            return self._strings[int(text)], formula
+            return self._shared_string(int(text)), formula
         return (str(text in _TRUE) if kind == "b" else _text_cell(text)), formula
 
     def _row(self, element: Element, formulas: list[tuple[list[Cell], int, str]]) -> list[Cell]:
@@ -147,22 +155,35 @@ class XlsxBook:
                 "If they were never calculated, recalculate them in a spreadsheet and save it"
             )
 
-    def grid(self, name: str) -> Grid:
+    def filled_row_count(self, name: str) -> int:
+        """Those that plainly end in a value, counted without parsing them."""
+        count, rest = 0, b""
+        with self._archive.open(self._tabs[name][1]) as file:
+            while piece := file.read(2**20):
+                rows, end, rest = (rest[-100:] + piece).rpartition(b"</row>")
+                rows += end
+                count += rows.count(b"</v></c></row>") - rows.count(b"<v></v></c></row>")
+                count += rows.count(b"</is></c></row>")
+        return count
+
+    def grid(self, name: str, most_rows: int = SHEET_ROWS) -> Grid:
         kind, part, is_hidden = self._tabs[name]
         grid = Grid(sheet=name, is_hidden=is_hidden)
         if kind != "worksheet":
             return grid
         formulas: list[tuple[list[Cell], int, str]] = []
-        merges, number, count = [], 0, 0
+        merges, number = [], 0
         for element in self._elements(part, "row", "col", "mergeCell"):
             is_hidden = element.get("hidden") in _TRUE
             if _tag(element) == "row":
                 number = int(element.get("r", number + 1))
+                if len(grid.rows) == most_rows < SHEET_ROWS:
+                    break
                 if number > SHEET_ROWS:
                     raise InputError(f"sheet {shown(name)} has more than the limit of {SHEET_ROWS:,} rows")
                 row = self._row(element, formulas)
-                count += len(row)
-                check_cell_count(count)
+                self._cell_count += len(row)
+                check_cell_count(self._cell_count)
                 grid.add(number, row)
                 if is_hidden:
                     grid.hidden_rows.add(number)

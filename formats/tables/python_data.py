@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 
 from schedcert.formats.grids.cells import Cell, trimmed
-from schedcert.formats.grids.grid import Grid, check_cell_count, letters
+from schedcert.formats.grids.grid import Grid, letters
 from schedcert.formats.grids.sheet_cells import number_cell
 from schedcert.formats.tables.table import Column, Table
 from schedcert.formats.tables.vocabulary import time_unit
 from schedcert.instances.base import counted, is_list, listed
 from schedcert.instances.errors import InputError, shown
+from schedcert.instances.limits import check_cell_count
 from schedcert.numeric.numbers import exact
 
 
@@ -53,7 +54,9 @@ def _cells(values: Any, what: str) -> list[Cell]:
     # As a list, numpy's dates would be counts of nanoseconds.
     if kind in ("M", "m"):
         return list(map(cell, values))
-    return list(map(cell, listed(values, what)))
+    values = listed(values, what)
+    is_plain = set(map(type, values)) == {int} and max(map(abs, values)) < 10**18
+    return values if is_plain else list(map(cell, values))
 
 
 def _table(columns: list[tuple[Any, list[Cell]]]) -> Table:
@@ -77,6 +80,7 @@ def _table(columns: list[tuple[Any, list[Cell]]]) -> Table:
 
 def _frame(frame: Any) -> Table | Grid:
     headings = list(frame.columns)
+    check_cell_count(len(headings) * len(frame))
     by_position = hasattr(frame, "iloc")
     columns = [
         (name, _cells(frame.iloc[:, at] if by_position else frame[name], shown(name)))
@@ -92,6 +96,7 @@ def _frame(frame: Any) -> Table | Grid:
 
 
 def rows_grid(rows: list[Any]) -> Grid:
+    check_cell_count(sum(len(row) for row in rows if is_list(row)))
     grid = Grid()
     for number, row in enumerate(rows, 1):
         grid.add(number, _cells(row, f"row {number}"))

@@ -17,7 +17,7 @@ from schedcert.formats.tables.which_problem import table_instance
 from schedcert.instances.base import Instance, Name, counted
 from schedcert.instances.errors import InputError, few, shown
 
-_MOST_ROWS, _MOST_BLOCKS = 50_000, 12
+MOST_PAIRED_ROWS, _MOST_BLOCKS = 50_000, 12
 _OF_TIMES = re.compile(r"time|duration|processing|dauer|zeit|tiempo|时间")
 _OF_MACHINES = re.compile(r"machine|maschine|maquina|rout|sequence|机器")
 
@@ -187,7 +187,7 @@ def _long_table(times: Matrix, machines: Matrix) -> Table:
 
 def paired_instance(grids: list[Grid], choices: Choices) -> Instance | None:
     """The job shop, if these grids hold just one pair of such matrices."""
-    grids, pairs = [grid for grid in grids if len(grid.rows) <= _MOST_ROWS], []
+    grids, pairs = [grid for grid in grids if len(grid.rows) <= MOST_PAIRED_ROWS], []
     for at_gaps in () if choices.columns else (False, True):
         found = [block for grid in grids for block in blocks(grid, at_gaps=at_gaps)]
         if pairs := _pairs(found) if len(found) <= _MOST_BLOCKS else []:

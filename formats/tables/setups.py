@@ -14,7 +14,7 @@ from schedcert.formats.tables.setup_tables import Square
 from schedcert.formats.tables.times import clock_seconds, is_short, whole_seconds
 from schedcert.instances.base import counted
 from schedcert.instances.errors import InputError, few, located, shown
-from schedcert.instances.limits import MAX_SETUPS
+from schedcert.instances.limits import check_setup_count
 from schedcert.instances.timeline import Timeline
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import exact
@@ -118,8 +118,7 @@ def _values(
 def with_setups(instance: Workshop, found: Sequence[Square]) -> Workshop:
     warnings: list[str] = []
     stations, by_station = stations_of(instance), squares_by_station(found, instance, warnings)
-    if instance.job_count**2 * len(by_station) > MAX_SETUPS:
-        raise InputError(f"the limit is {MAX_SETUPS:,} set-up times, counted over all machines")
+    check_setup_count(instance.job_count**2 * len(by_station))
     between, first, kinds = {}, {}, set()
     for square in found:
         with located(f"sheet {shown(square.grid.sheet)}") if square.grid.sheet else nullcontext():

@@ -4,12 +4,13 @@ from itertools import groupby, zip_longest
 
 from schedcert.formats.grids.cells import Cell, is_value
 from schedcert.formats.grids.delimited import SPACES
-from schedcert.formats.grids.grid import Grid, check_cell_count, letters
+from schedcert.formats.grids.grid import Grid, letters
 from schedcert.formats.tables import header, vocabulary
 from schedcert.formats.tables.header import filled
 from schedcert.formats.tables.table import Column, Table
 from schedcert.formats.tables.vocabulary import Vocabulary
 from schedcert.instances.errors import InputError
+from schedcert.instances.limits import check_cell_count
 
 
 def _text(cell: Cell) -> str:

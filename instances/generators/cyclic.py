@@ -7,7 +7,8 @@ import numpy as np
 from schedcert.instances.base import Instance, counted
 from schedcert.instances.cyclic import CyclicInstance
 from schedcert.instances.errors import InputError
-from schedcert.instances.generators.dice import Dice, check_size
+from schedcert.instances.generators.dice import Dice
+from schedcert.instances.limits import check_size
 from schedcert.instances.settings import machine_counts
 from schedcert.numeric.numbers import whole
 
@@ -19,7 +20,7 @@ def draw(dice: Dice, machines: Any = 5, cycles: Any = 10) -> Instance:
             f"a cyclic instance has one number of machines, not {counted(len(counts), 'number')}"
         )
     shape = cycle_count, machine_count = whole(cycles, "--cycles", 1), counts[0]
-    check_size(0, cycle_count * machine_count)
+    check_size(0, cycle_count * machine_count, "runs")
     period = 20
     p = dice.between(period // 2, period, machine_count)
     others = dice.between(1, machine_count, (machine_count, 2)).tolist()

@@ -4,8 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from schedcert.instances.errors import InputError
-from schedcert.instances.limits import MAX_JOBS, MAX_OPERATIONS
 from schedcert.numeric.numbers import Int64s
 
 
@@ -19,8 +17,3 @@ class Dice:
         """Uniform whole numbers, both ends included."""
         draws = (self._bits.random_raw(shape) >> np.uint64(1)).astype(np.int64)
         return least + draws % (most - least + 1)
-
-
-def check_size(jobs: int, operations: int) -> None:
-    if jobs > MAX_JOBS or operations > MAX_OPERATIONS:
-        raise InputError(f"the limit is {MAX_JOBS:,} jobs and {MAX_OPERATIONS:,} operations or runs")

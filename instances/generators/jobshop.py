@@ -6,8 +6,9 @@ import numpy as np
 
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError
-from schedcert.instances.generators.dice import Dice, check_size
+from schedcert.instances.generators.dice import Dice
 from schedcert.instances.jobshop import JobShopInstance
+from schedcert.instances.limits import check_size
 from schedcert.instances.settings import machine_counts
 from schedcert.numeric.numbers import whole
 

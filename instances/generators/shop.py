@@ -6,7 +6,8 @@ import numpy as np
 
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError, located, shown
-from schedcert.instances.generators.dice import Dice, check_size
+from schedcert.instances.generators.dice import Dice
+from schedcert.instances.limits import check_size
 from schedcert.instances.settings import machine_counts, one_of
 from schedcert.instances.shop import ROUTINGS, ShopInstance
 from schedcert.numeric.numbers import exact, whole

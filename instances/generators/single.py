@@ -3,7 +3,8 @@
 from typing import Any
 
 from schedcert.instances.base import Instance
-from schedcert.instances.generators.dice import Dice, check_size
+from schedcert.instances.generators.dice import Dice
+from schedcert.instances.limits import check_size
 from schedcert.instances.settings import one_of
 from schedcert.instances.single import SingleInstance
 from schedcert.numeric.numbers import whole

@@ -10,7 +10,6 @@ import pytest
 import schedcert
 from helpers.format_files import JOBS, SHOP, lines, refusal, sideways
 from schedcert.formats.reading_options import FORMATS
-from schedcert.formats.row_count import check_table_rows
 from schedcert.formats.schedules import read_schedule
 from schedcert.formats.tables.claims import read_claims
 from schedcert.formats.writing import instance_text
@@ -35,9 +34,9 @@ def repacked(content, name, change):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("1000000000 5\n3 3 3 3 3\n", "the limit is 1,000,000 jobs"),
-        ("1000000000\n1 2 3\n", "the limit is 1,000,000 jobs"),
-        ("number of jobs\n1000000000 5 1 1 1\nprocessing times\n1 2\n", "the limit is 1,000,000 jobs"),
+        ("1000000000 5\n3 3 3 3 3\n", "limit of 1,000,000 jobs"),
+        ("1000000000\n1 2 3\n", "limit of 1,000,000 jobs"),
+        ("number of jobs\n1000000000 5 1 1 1\nprocessing times\n1 2\n", "limit of 1,000,000 jobs"),
         ("p,d\n1e999999999,3\n", "more than 400 digits"),
         ("p,d\n1e-999999999,3\n", "more than 400 digits"),
         ("job,M1,Finish\nA,1e999999999,3\n", "more than 400 digits"),
@@ -74,12 +73,6 @@ def test_a_workbook_is_measured_before_it_is_unpacked(files, monkeypatch):
     assert "damaged" in files.refusal(content[:-200])
     monkeypatch.setattr("schedcert.formats.grids.workbooks.MAX_UNPACKED_BYTES", 2**20)
     assert "unpacks to more than" in files.refusal(repacked(content, SHEET, lambda xml: xml + b" " * 2**20))
-
-
-def test_the_quick_count_of_rows_allows_for_the_header():
-    text = "Week 3\njob,M1,M2\nmachines,2,2\n" + "7,1,2\n" * limits.MAX_JOBS
-    check_table_rows(text)
-    assert "1,000,000 jobs" in refusal(check_table_rows, text + "7,1,2\n")
 
 
 SAMPLES = [

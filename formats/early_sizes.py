@@ -1,0 +1,79 @@
+"""A table or a layout past the limits, seen in its first rows before the long work of reading the rest."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+
+from schedcert.formats.benchmarks.number_lines import check_opening
+from schedcert.formats.grids.delimited import delimited_grid
+from schedcert.formats.grids.documents import Document
+from schedcert.formats.grids.grid import Grid, split_range
+from schedcert.formats.grids.workbooks import first_rows
+from schedcert.formats.reading_options import Choices
+from schedcert.formats.tables.route_columns import route_columns
+from schedcert.formats.tables.route_matrices import MOST_PAIRED_ROWS
+from schedcert.formats.tables.table_bounds import find_table
+from schedcert.formats.tables.vocabulary import INSTANCES, SUMMARIES, is_machines_label, key
+from schedcert.formats.tables.which_problem import table_instance
+from schedcert.instances.errors import InputError
+from schedcert.instances.limits import MAX_JOBS, check_size
+from schedcert.instances.shop import ShopInstance
+
+# A shorter text holds too few numbers to pass a limit.
+_LEAST_CHARACTERS = 2 * MAX_JOBS
+_HEAD_ROWS, _HEAD_CHARACTERS = 100, 200_000
+_LABEL = re.compile(r"[\r\n][,;\t]*+([^,;\t\r\n\d]++)")
+# A sheet's last rows are not seen, and may hold totals or counts of machines.
+_SPARE_SHEET_ROWS = 3
+_DIGITS_AND_ENDS = bytes.maketrans(b"123456789\r", b"000000000\n")
+_OTHER_BYTES = bytes(set(range(256)) - set(b"0123456789\r\n"))
+
+
+def _lines_with_digits(text: str) -> int:
+    bare = text.encode(errors="replace").translate(_DIGITS_AND_ENDS, _OTHER_BYTES)
+    return bare.count(b"0\n") + bare.endswith(b"0")
+
+
+def _times_in_a_row(head: Grid, choices: Choices) -> int:
+    """How many a shop has for each job, if its first rows can be read as one."""
+    with suppress(InputError):
+        shop = table_instance(replace(head, rows=[list(row) for row in head.rows]), choices)
+        if isinstance(shop, ShopInstance) and shop.job_count > len(head.rows) // 2:
+            return shop.stage_count + sum(times.shape[1] - 1 for times in shop.machine_times.values())
+    return 1
+
+
+def _check_rows(head: Grid, later_rows: int, choices: Choices) -> None:
+    try:
+        table = find_table(head, INSTANCES)
+        has_routes = bool(table.having("machine") or route_columns(table, choices))
+    except InputError:
+        return
+    rows = later_rows + len(table.row_numbers) - sum(map(is_machines_label, table.columns[0].cells))
+    named = ",".join(choices.columns or ())
+    if table.having("cycle") or "cycle" in named:
+        check_size(0, rows, "runs")
+    elif has_routes or re.search("machine|operation", named):
+        check_size(0, rows)
+    # Under a title, a job shop's times may have its machines below them.
+    elif not table.sideways and (rows > MOST_PAIRED_ROWS or not table.titles):
+        check_size(rows, rows * _times_in_a_row(head, choices))
+
+
+def check_table(document: Document, choices: Choices) -> None:
+    if choices.sheet is not None and split_range(choices.sheet)[1]:
+        return
+    if document.workbook:
+        if found := first_rows(document.workbook, choices.sheet, _HEAD_ROWS):
+            head, rows = found
+            _check_rows(head, rows - len(head.rows) - _SPARE_SHEET_ROWS, choices)
+    elif len(text := document.text) > _LEAST_CHARACTERS:
+        top = "".join(text[:_HEAD_CHARACTERS].splitlines(keepends=True)[:-1][:_HEAD_ROWS])
+        last_labels = _LABEL.findall(text[len(top) :][-_HEAD_CHARACTERS:])[-_HEAD_ROWS:]
+        spare = sum(key(label) in SUMMARIES or is_machines_label(label) for label in last_labels)
+        _check_rows(delimited_grid(top), _lines_with_digits(text) - _lines_with_digits(top) - spare, choices)
+
+
+def check_layout(text: str) -> None:
+    if len(text) > _LEAST_CHARACTERS:
+        check_opening(text[:_HEAD_CHARACTERS])

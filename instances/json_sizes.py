@@ -1,0 +1,88 @@
+"""An instance past the limits, seen in its JSON before the long work of parsing it.
+
+Every count is at most the true one, so what is refused here would be refused after parsing too.
+"""
+
+import re
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from schedcert.instances.limits import MAX_JOBS, check_routes, check_setup_count, check_size
+
+Bytes = NDArray[np.uint8]
+Depths = NDArray[np.int8]
+_PIECE_BYTES = 2**20
+_OPEN, _OBJECT, _COMMA, _COLON, _QUOTE, _NULL = b'[{,:"n'
+
+
+def _cell_count(marks: Bytes, depth: Depths) -> int:
+    """The entries of its innermost lists."""
+    return int(np.count_nonzero((depth == depth.max()) & ((marks == _COMMA) | (marks == _OPEN))))
+
+
+def _entry_count(marks: Bytes, depth: Depths) -> int:
+    return 1 + int(np.count_nonzero((depth == depth[0]) & (marks == _COMMA)))
+
+
+def _routes(marks: Bytes, depth: Depths) -> None:
+    jobs = _entry_count(marks, depth)
+    check_size(jobs, int(np.count_nonzero(marks == _COLON) - np.count_nonzero(marks == _NULL)))
+    openings = marks[(marks == _OPEN) | (marks == _OBJECT)]
+    check_routes(
+        jobs, int(np.diff(np.flatnonzero(openings == _OPEN), append=len(openings)).max(initial=1)) - 1
+    )
+
+
+_CHECKS: dict[bytes, Callable[[Bytes, Depths], None]] = {
+    b"jobs": lambda *value: check_size(_entry_count(*value), 0),
+    b"routes": _routes,
+    b"times": lambda *value: check_size(_entry_count(*value), _cell_count(*value)),
+    b"setups": lambda *value: check_setup_count(_cell_count(*value)),
+    b"earliest": lambda *value: check_size(0, _cell_count(*value), "runs"),
+}
+# Each key shrinks to a byte that JSON never holds.
+_MARK_OF = {key: bytes([at]) for at, key in enumerate((*_CHECKS, b"problem", b"instance"), 1)}
+_KEY = re.compile(b'"(' + b"|".join(_MARK_OF) + rb')"\s*+:')
+_DROPPED = bytes(set(range(256)) - set(b'[]{},:"n' + b"".join(_MARK_OF.values())))
+_STEPS = bytes(1 if byte in b"[{" else 255 if byte in b"]}" else 0 for byte in range(256))
+
+
+def _skeleton(content: bytes) -> Iterator[bytes]:
+    """In pieces: its punctuation, its nulls and the keys that matter, with nothing from inside a text."""
+    start, in_text = 0, False
+    while start < len(content):
+        end = content.find(b",", start + _PIECE_BYTES) + 1 or len(content)
+        piece, start = content[start:end], end
+        if b"\\" in piece:
+            piece = piece.replace(b"\\\\", b"_").replace(b'\\"', b"_")
+        piece = _KEY.sub(lambda key: _MARK_OF[key[1]], piece).translate(None, _DROPPED)
+        if in_text or b'"' in piece:
+            marks = np.frombuffer(piece, dtype=np.uint8)
+            inside = np.logical_xor.accumulate(marks == _QUOTE) ^ in_text
+            in_text = bool(inside[-1]) if piece else in_text
+            piece = marks[~inside & (marks != _QUOTE)].tobytes()
+        yield piece
+
+
+def _values(marks: Bytes, depth: Depths, key: bytes) -> Iterator[tuple[Bytes, Depths]]:
+    """The list or object under this key of the outermost object, if there is one."""
+    for at in np.flatnonzero((marks[:-1] == ord(_MARK_OF[key])) & (depth[:-1] == depth[0]))[:1].tolist():
+        if depth[at + 1] > depth[at]:
+            closes = depth[at + 1 :] == depth[at]
+            end = at + 1 + int(closes.argmax()) if closes.any() else len(marks)
+            yield marks[at + 1 : end], depth[at + 1 : end]
+
+
+def check_json_sizes(content: bytes) -> None:
+    """Of an instance, or of the one inside a result. A short file is parsed about as soon."""
+    if len(content) < 2 * MAX_JOBS or b"\0" in content[:100] or not (bare := b"".join(_skeleton(content))):
+        return
+    marks = np.frombuffer(bare, dtype=np.uint8)
+    depth = np.frombuffer(bare.translate(_STEPS), dtype=np.int8).cumsum(dtype=np.int8)
+    marks, depth = next(_values(marks, depth, b"instance"), (marks, depth))
+    if _MARK_OF[b"problem"] in bare:
+        for key, check in _CHECKS.items():
+            for value in _values(marks, depth, key):
+                check(*value)

@@ -1,0 +1,116 @@
+"""Under shrunken limits, what is past one is refused before it is parsed, and what is within is read."""
+
+import json
+
+import numpy as np
+import pytest
+
+import schedcert
+from helpers.format_files import lines, refusal
+from schedcert.formats import early_sizes
+from schedcert.formats.grids import workbooks
+from schedcert.instances import json_sizes, limits
+from schedcert.instances.calendar import Calendar
+
+TAIL = "never parsed"
+
+
+@pytest.fixture
+def small_limits(monkeypatch):
+    for name, value in (("MAX_JOBS", 200), ("MAX_OPERATIONS", 600), ("MAX_SETUPS", 800)):
+        monkeypatch.setattr(limits, name, value)
+    monkeypatch.setattr(json_sizes, "MAX_JOBS", 1)
+    monkeypatch.setattr(json_sizes, "_PIECE_BYTES", 50)
+    monkeypatch.setattr(early_sizes, "_LEAST_CHARACTERS", 1)
+    monkeypatch.setattr(workbooks, "_LEAST_SHEET_BYTES", 1)
+
+
+ODD = 'a,[{"times": \\'
+STEP = {ODD: 3, "Saw": 4, "Mill": None}
+JSON = {
+    "jobs": lambda more: {"problem": "single", "jobs": [{"p": 1}] * (200 + more)},
+    "times": lambda more: {"problem": "shop", "name": ODD, "times": [[1, None, 2, 3]] * (150 + more)},
+    "limit of 600 times": lambda more: {
+        "routes": [[{ODD: 3, "M": 4}, STEP]] * (150 + more),
+        "problem": "jobshop",
+    },
+    "longest route": lambda more: {"problem": "jobshop", "routes": [[STEP] * 30, *[[STEP]] * (19 + more)]},
+    "set-up": lambda more: {
+        "problem": "shop",
+        "times": [[1, 1, 1]] * (20 + more),
+        "setups": [None, *[[[1] * (20 + more)] * (20 + more)] * 2],
+    },
+}
+
+
+@pytest.mark.usefixtures("small_limits")
+@pytest.mark.parametrize("what", JSON)
+@pytest.mark.parametrize("indent", [None, 1])
+def test_json(files, what, indent):
+    assert files.read(json.dumps(JSON[what](0), indent=indent)).job_count
+    past = JSON[what](1)
+    assert what in files.refusal(json.dumps(past, indent=indent) + TAIL)
+    result = json.dumps({"format_version": 1, "jobs": [], "instance": past}, indent=indent)
+    assert what in refusal(schedcert.verify.check, files.text(result + TAIL))
+
+
+def shop(count):
+    return [["job", "S1M1", "S1M2", "S2M1", "S3M1"], *([f"J{job}", 14, 15, 16, 17] for job in range(count))]
+
+
+def operations(count):
+    return [["job", "machine", "time"], *([f"J{at // 5}", f"M{at % 5}", 7] for at in range(count))]
+
+
+def jobs(count):
+    return [["Week 3"], ["job", "M1", "M2"], ["machines", 2, 2], *([job, 14, 15] for job in range(count))]
+
+
+@pytest.mark.usefixtures("small_limits")
+@pytest.mark.parametrize(
+    ("rows", "most", "what"),
+    [(shop, 150, "600 times"), (operations, 600, "600 times"), (jobs, 200, "200 jobs")],
+)
+def test_tables(files, monkeypatch, rows, most, what):
+    monkeypatch.setattr(early_sizes, "MOST_PAIRED_ROWS", 100)
+    within = [*rows(most), ["Total", None, 99]]
+    assert files.read(within).job_count == schedcert.read(files.xlsx(within)).job_count > 100
+    assert what in files.refusal(lines(rows(most + 1)) + f'"{TAIL}')
+    assert what in refusal(schedcert.read, files.xlsx([*rows(most + 4), [TAIL] * 3]))
+
+
+@pytest.mark.usefixtures("small_limits")
+@pytest.mark.parametrize("header", ["61 10", "61\n10", "number of jobs\n61 10 1 1 1\ntimes", "61 10 1.5"])
+def test_a_layouts_header(files, header):
+    assert "610 operations" in files.refusal(f"{header}\n{'1 ' * 10}\n1 2 {TAIL} 3 4\n")
+
+
+def test_parallel_machines_may_be_many_beside_many_jobs(files):
+    assert files.read("2000 3000\n" + "5\n" * 3000, format="parallel").machines == (2000,)
+
+
+@pytest.mark.parametrize("text", ["1 5000000\n0 3\n", "1 5000000 1\n1 1 1 3\n"])
+def test_a_header_cannot_call_up_millions_of_machines(files, text):
+    assert "machines that no operation uses" in files.refusal(text)
+
+
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda: schedcert.SingleInstance(range(1, 10**30)),
+        lambda: schedcert.ShopInstance(np.broadcast_to(1, (10**5, 10**6))),
+        lambda: schedcert.ShopInstance([[1] * 10**5] * 10**5),
+        lambda: schedcert.JobShopInstance([[{"Saw": 1}] * 10**5] * 10**5),
+        lambda: schedcert.read([[1] * 10**5] * 10**5),
+        lambda: schedcert.read({"p": [1, 2]}, setups=np.broadcast_to(1, (10**5, 10**5))),
+        lambda: schedcert.read(
+            {"p": [1] * 4473, "family": ["x"] * 4473}, setups=[["", "x", "y"], ["x", 0, 1], ["y", 1, 0]]
+        ),
+        lambda: Calendar("Mon-Fri 8-16; closed 2027-01-01..2327-01-01"),
+        lambda: Calendar("Mon-Fri 8-16" + "; closed 2027-01-01..2050-01-01" * 600),
+        lambda: Calendar("daily" + " 8:00-9:00" * 900 + "; closed 2027-01-01..2050-01-01"),
+        lambda: Calendar("Mon-Fri 8-16" + "; closed 2027-01-06" * 1100),
+    ],
+)
+def test_little_that_stands_for_much_is_never_spread_out(build):
+    assert "more than the limit" in refusal(build)
