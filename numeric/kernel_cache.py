@@ -40,6 +40,12 @@ def fingerprint(module: str) -> str:
     return digest.hexdigest()[:8]
 
 
+def _without_array_environments(compiled: Any) -> tuple[Any, ...]:
+    """What is saved of a kernel. The environments of `np.empty` and the like are empty, but slow to load."""
+    *rest, environments = compiled._reduce()
+    return *rest, tuple(each for each in environments if each.consts or "arrayobj" not in each.env_name)
+
+
 def keep_on_disk(dispatcher: Any) -> Any:
     """A cache that cannot be read or written costs a compilation, and no more."""
     if numba.config.DISABLE_JIT:
@@ -74,5 +80,7 @@ def keep_on_disk(dispatcher: Any) -> Any:
                 cache.flush()
                 save(signature, compiled)
 
+    if KNOWS_NUMBA:
+        cache._impl.reduce = _without_array_environments
     cache.load_overload, cache.save_overload = load_overload, save_overload
     return dispatcher

@@ -73,7 +73,7 @@ def _on_signal(handler: "signal._HANDLER") -> None:
 
 def main() -> None:
     _on_signal(lambda *_: os._exit(INTERRUPTED))  # There is nothing to save yet.
-    gc.set_threshold(100_000)  # Imports make many objects and no garbage.
+    gc.set_threshold(250_000)  # Imports make fewer objects than that, and no garbage.
     # Our matrices are small, and starting the library's threads takes time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
