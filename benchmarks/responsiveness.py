@@ -146,6 +146,7 @@ def limits(scratch: Path) -> None:
 
 
 def main() -> None:
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed version has its bytecode.
     parts = {"start-up": start_up, "compiling": compiling, "limits": limits}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)

@@ -10,6 +10,7 @@ With --beside, whole commands are timed instead: this version's and the other, i
 import argparse
 import csv
 import json
+import os
 import statistics
 import subprocess
 import sys
@@ -45,6 +46,8 @@ HEADER = (
 )
 
 BESIDE_HEADER = ("set", "command", "runs", "proven and checked", "mean gap", "worst gap", "mean s", "worst s")
+# An installed version has its bytecode, so a checkout must be free to keep its own.
+WITH_BYTECODE = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
 
 
 @dataclass(frozen=True)
@@ -156,7 +159,7 @@ def whole_command(command: list[str], path: Path, family: Family, options: argpa
     limits = ["--time-limit", str(options.time_limit), "--workers", str(options.workers)]
     line = [*command, "schedcert", "solve", str(path), "--objective", family.objective, *limits]
     began = time.perf_counter()
-    printed = subprocess.run([*line, "--json"], capture_output=True, check=True).stdout
+    printed = subprocess.run([*line, "--json"], capture_output=True, check=True, env=WITH_BYTECODE).stdout
     seconds, result = time.perf_counter() - began, json.loads(printed)
     return [(result["status"], result["evidence"]) == ("optimal", "checked"), result["gap"], seconds]
 
