@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from schedcert.engine.single.job_costs import Costs
 from schedcert.models.single.price_lp import Rows, best_worth
@@ -115,6 +116,17 @@ class FallingPrices:
             np.append(np.minimum(inner.astype(np.int64), self.knots[-1]), [0, start, self.knots[-1]])
         )
 
+    def _cheapest(self, ends: Int64s, useful: NDArray[np.bool_], room: int) -> NDArray[np.bool_]:
+        """So many of the useful places, every due date, and the best few of each job that may be late.
+
+        Where the price falls steeply, all places of a job but one look dear, and it would be left no choice.
+        """
+        extra = np.where(useful, (self.paid(ends) - self.least[-1][:, None]) / self.jobs.p[:, None], np.inf)
+        may_be_late = (extra[:, -1] > 0) | (self.jobs.d < self.knots[min(2, len(self.prices))])
+        extra[:, -1] = -1
+        own = np.where(may_be_late, np.sort(extra, axis=1)[:, min(PLACES, ends.shape[1] - 1)], 0)
+        return useful & (extra <= np.maximum(np.partition(extra[useful], room)[room], own)[:, None])
+
     def _rows(self, knots: Int64s) -> Rows:
         """With falling prices, no job gains by ending before its due date."""
         jobs, ends = self.jobs, self.jobs.places(knots)
@@ -122,9 +134,7 @@ class FallingPrices:
         useful[:, -1] = True
         room = PLACES * (len(ends) + len(knots))
         if self.prices.any() and useful.sum() > room:
-            extra = (self.paid(ends) - self.least[-1][:, None]) / jobs.p[:, None]
-            extra[:, -1] = -1
-            useful &= extra <= np.partition(extra[useful], room)[room]
+            useful = self._cheapest(ends, useful, room)
         job, end = np.nonzero(useful)[0], ends[useful]
         times = np.array([end, end - jobs.p[job]])
         step = np.searchsorted(knots[1:-1], times)

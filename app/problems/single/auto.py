@@ -87,7 +87,7 @@ def ask_a_solver(run: SingleRun, most_jobs: int) -> None:
 
 
 def _by_tails(run: SingleRun, jobs: Jobs, incumbent: Incumbent) -> bool:
-    """False if the jobs are too many for that, or their due dates too far off."""
+    """False if the jobs are too many for that, their due dates too far off, or nearly all of them late."""
     incumbent.floor = math.ceil(run.checked_bound / jobs.unit)
     coarse = None if Tardy.of(incumbent.costs) else Coarse.within_64_bits(incumbent.costs)
     if (tardy := Tardy.of((coarse or incumbent).costs)) is None:
@@ -97,6 +97,8 @@ def _by_tails(run: SingleRun, jobs: Jobs, incumbent: Incumbent) -> bool:
     rounds = Rounds(
         run, tardy, coarse.shadow(incumbent) if coarse else incumbent, coarse.header if coarse else {}
     )
+    if rounds.are_outdone() and not coarse and (len(jobs) >= MANY_JOBS or Pricing.of(incumbent.costs)):
+        return False
     rounds.play(ROUNDS_BEFORE_PATHS if len(jobs) * jobs.horizon <= FEW_VERTICES else len(ROUNDS))
     search_alone(run, incumbent, FIRST_ROUNDS)
     if not (run.stopped() or incumbent.settled or rounds.hurried):

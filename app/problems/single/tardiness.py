@@ -18,6 +18,8 @@ ROUNDS = ((24, 10**6), (128, 10**7), (128, 15 * 10**7), (384, 10**9), (768, 6 * 
 # The first rounds settle most instances, sooner than the local search could be loaded.
 QUICK_ROUNDS = 3
 STEPS_FOR_A_JOB = 3
+# If after so many rounds the prices leave so many times the gap of the bound, they will not catch up in time.
+TRIAL_ROUNDS, OUTDONE_BY = 2, 7
 # A wider recursion is for the proof alone.
 MAX_SEARCHING_WIDTH = 2000
 # Prices are refined to within this share of the gap, or of the usual gap if that is less.
@@ -75,6 +77,16 @@ class Rounds:
                 self._sweep(width)
             self._post(-(-self.prices.value // self.prices.jobs.scale))
             self._played += 1
+
+    def are_outdone(self) -> bool:
+        """Play the first rounds, and say whether the bound from lines is far ahead of their prices.
+
+        It is where nearly all jobs are late: their costs are then lines, which steps fit badly.
+        """
+        incumbent, from_lines = self.incumbent, self.incumbent.floor
+        self._play(TRIAL_ROUNDS)
+        left = incumbent.value - self.prices.value // self.prices.jobs.scale
+        return not self.stopped() and left > OUTDONE_BY * (incumbent.value - from_lines)
 
     def play(self, until: int = len(ROUNDS)) -> None:
         """Play up to that round. After the quick ones, the other workers search meanwhile."""

@@ -9,9 +9,11 @@ from helpers.single_cases import OBJECTIVES, example, random_instance, result_sc
 from schedcert.engine.single.job_costs import Costs, Incumbent
 from schedcert.engine.single.sequencing import Jobs, smith_order
 from schedcert.heuristics.single.search import Search
+from schedcert.instances.generators import generate
 from schedcert.instances.single import SingleInstance
 from schedcert.models.single import proof, tighten
 from schedcert.models.single.branch import Pricing
+from schedcert.models.single.falling_prices import FallingPrices, Tardy
 from schedcert.models.single.start import Start
 from schedcert.models.single.tree import Tree
 from schedcert.verify import check
@@ -108,3 +110,22 @@ def test_search_reaches_the_optimum_of_the_example(objective):
 def test_weights_of_zero_and_a_lone_job(objective):
     for instance in (SingleInstance([3, 1, 2], [0, 5, 1], [0, 0, 0]), SingleInstance([2.5], [1])):
         assert solve_here(instance, objective=objective).status == "optimal"
+
+
+def nearly_all_late(count):
+    return generate("single", jobs=count, distribution="paper")
+
+
+def test_finer_prices_gain_where_nearly_all_jobs_are_late():
+    jobs = Tardy.of(Costs.of(Jobs.of(nearly_all_late(300), "weighted-tardiness")))
+    prices, values = FallingPrices.free(jobs), []
+    for steps in (24, 128, 384):
+        prices = prices.refined(steps, 100 * jobs.scale, lambda: False)
+        values.append(prices.value / jobs.scale)
+    # The optimum is 708,673.
+    assert values[0] < 700_000 < values[1] < 708_000 < values[2] <= 708_673
+
+
+def test_paths_begin_from_lines_where_nearly_all_jobs_are_late():
+    result = solve_here(nearly_all_late(300), objective="weighted-tardiness", iterations=200, workers=1)
+    assert (result.objective, result.status, result.evidence) == (708_673, "optimal", "checked")
