@@ -143,6 +143,13 @@ def _doubt(reading: Reading, routing: str | None) -> str | None:
             "a bare matrix was read as unrelated parallel machines (--format unrelated): "
             "--routing flow, permutation or open reads a column for each stage"
         )
+    if format == "flow-tardiness" and flow_tardiness.may_be_times(rows):
+        return "no job can meet its due date: if the first row holds times, the header counts a job too few"
+    if format.startswith("hfs") and max(rows[0]) > max(20, len(rows), len(rows[1])):
+        return (
+            f"the first row was read as counts of machines, up to {max(rows[0])}: if it holds times, the "
+            "header counts a row too few"
+        )
     if format != "openshop" or len(rows[0]) == 1:
         return None
     others = [] if routing else ["--routing flow or --routing permutation reads a flow shop"]

@@ -13,6 +13,14 @@ def _are_dates(rows: Rows) -> bool:
     return 2 * sum(date > max(jobs, 20) for date in rows[0]) > jobs and rows[1:] != transposed(rows[1:])
 
 
+def may_be_times(rows: Rows) -> bool:
+    """Whether the due dates are as many as a job's times, and about as large."""
+    due, *times = rows
+    return len(due) == len(times[0]) and all(
+        0 < date < sum(row) for date, row in zip(due, times, strict=True)
+    )
+
+
 LAYOUTS = (
     Layout(
         "flow-tardiness",

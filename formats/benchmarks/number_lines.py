@@ -103,6 +103,11 @@ def _is_named_header(words: list[str], row: list[int | Decimal | None]) -> bool:
     return is_spelt_out or bool(re.fullmatch("nn(?:nnn)?w+|wnn(?:nnn)?", kinds))
 
 
+def _is_mistyped(words: list[str], number_count: int) -> bool:
+    """'3O', or '1 2O'. A caption has a word of letters, or is a date and a time."""
+    return (len(words) == 1 or number_count > 0) and all(word[0].isdigit() for word in words)
+
+
 def _is_caption(text: str, line: int) -> bool:
     """Whether the bare numbers under this line bring their own header, which is shorter than a row."""
     below = (words for number, words in _words(text) if number > line and all(map(_NUMBER.fullmatch, words)))
@@ -145,7 +150,7 @@ def number_lines(text: str) -> NumberLines:
             found.line_at[len(found.numbers)] = line_number
             found.widths.append(len(numbers))
             found.numbers += numbers
-        elif 2 * len(numbers) > len(row) or (not numbers and words[0][0].isdigit() and len(row) == 1):
+        elif 2 * len(numbers) > len(row) or _is_mistyped(words, len(numbers)):
             raise InputError(f"line {line_number}: {shown(words[row.index(None)])} is not a number")
         else:
             found.captions[len(found.numbers)] = " ".join(words)

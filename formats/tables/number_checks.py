@@ -1,20 +1,15 @@
-"""What the numbers of a shop's table say of a column or a row, whatever its heading."""
+"""What the numbers of a shop's table say of its columns, whatever its heading."""
 
 import math
 import re
-from statistics import fmean, median
+from statistics import median
 from typing import Any
 
 from schedcert.formats.benchmarks.layout import are_routes
-from schedcert.formats.grids.cells import Cell, is_number
 from schedcert.formats.tables.table import Column, Table
 from schedcert.formats.tables.vocabulary import NUMBERED_STAGE, key, words
 from schedcert.instances.errors import InputError, shown
 
-_MOST_MACHINES = 12
-_COUNTED = re.compile(
-    "machine|maschine|maquina|station|parallel|worker|operator|staff|crew|lines|count|anzahl"
-)
 _ODD_STAGE = re.compile(
     r"\b(?:price|amount|pieces|pcs|units|size|volume|kg|customer|client|week|year|rank|prio|score|revenue|"
     r"margin|number|no|nr|target|limit|slack|until|by|menge|anzahl|preis|prioritat|cantidad|prioridad)\b"
@@ -80,52 +75,6 @@ def true_stages(table: Table, times: dict[Column, list[Any]], vouched: set[Colum
                     "--columns names the stages, and d=HEADING, w= or r= due dates, weights or release dates"
                 )
     return list(values)
-
-
-def _pattern(label: Any) -> str:
-    return re.sub(r"\d+", "0", str(label)) if len(str(label)) > 1 or not str(label).isalpha() else "A"
-
-
-def _rough(cell: Cell) -> float:
-    """Enough for a comparison, of a cell that has not been read yet."""
-    try:
-        return float(str(cell).replace(",", ".")) if is_number(cell) else 0.0
-    except ValueError:
-        return 0.0
-
-
-def _looks_like_counts(table: Table, labels: list[Cell], stages: list[Column], at: int) -> bool:
-    count = len(table.row_numbers)
-    rest = [row for row in range(min(count, 1000)) if row != at]
-    own, *others = ([_rough(column.cells[row]) for column in stages] for row in (at, *rest))
-    patterns = {_pattern(labels[row]) for row in rest if labels}
-    if not others or not set(own) <= set(range(1, _MOST_MACHINES + 1)):
-        return False
-    means = list(map(fmean, others))
-    if labels and patterns == {_pattern(labels[at])}:  # Named like the jobs, it must be out of their turn.
-        ranks = [(len(str(label)), str(label)) for label in labels[:1000]]
-        in_turn = [ranks[row] for row in rest]
-        return in_turn == sorted(in_turn) and ranks != sorted(ranks) and 2.5 * fmean(own) <= min(means)
-    is_alone_whole = len(others) > 2 and not any(all(map(float.is_integer, row)) for row in others)
-    lacks_fields = any(each.cells[at] is None and each.cells.count(None) == 1 for each in table.having("d"))
-    is_least = fmean(own) < min(means) and (
-        len(patterns) == 1 < len(others) or 2 * fmean(own) <= median(means)
-    )
-    is_named = bool(labels) and bool(_COUNTED.search(key(str(labels[at]))))
-    return is_alone_whole or lacks_fields or is_least or is_named or 2.5 * fmean(own) <= median(means)
-
-
-def doubt_counts(table: Table, job: Column | None, stages: list[Column]) -> None:
-    """Warn of a first or last job, or a row above the header, that may count machines."""
-    advice = "If it counts the machines, label it machines"
-    for at in (0, len(table.row_numbers) - 1) if job or len(stages) > 2 else ():
-        if _looks_like_counts(table, job.cells if job else [], stages, at):
-            place = table.row_place(at) + (f" ({shown(job.cells[at])})" if job else "")
-            table.warnings.append(f"{place} holds only small counts, but was read as a job. {advice}")
-    for title in table.titles if len(stages) > 1 else ():
-        if sum(_rough(cell) >= 1 for cell in title) == len(stages) >= len(title) - 1:
-            numbers = ", ".join(map(str, title[:8]))
-            table.warnings.append(f"the row {shown(numbers)} above the header was not used. {advice}")
 
 
 def doubt_routes(table: Table, times: list[list[Any]]) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from schedcert.formats.grids.cells import DASHES, Cell, numbers
 from schedcert.formats.reading_options import PARALLEL, Choices
-from schedcert.formats.tables import job_columns, job_fields, number_checks, vocabulary
+from schedcert.formats.tables import count_rows, job_columns, job_fields, number_checks, vocabulary
 from schedcert.formats.tables.header import is_routing_label
 from schedcert.formats.tables.shop_checks import check_shop, check_stage_names, doubt_routing
 from schedcert.formats.tables.shop_columns import job_column, stage_columns
@@ -82,7 +82,7 @@ def shop_instance(table: Table, choices: Choices) -> Workshop:
     fields = job_fields.filled_fields(table, job_fields.KEYS)
     check_shop(table, job, columns, fields)
     if not counts:
-        number_checks.doubt_counts(table, job, columns)
+        count_rows.doubt_counts(table, job, columns)
     settle_times(table, columns, choices)
     times = _times(table, columns, fields)
     vouched = {each for each in columns if table.chosen or each in counts or stage_of(each.heading)}

@@ -54,7 +54,12 @@ def _by_heading(table: Table, columns: Sequence[Column], counts: Mapping[Column,
         if _is_numbered(stage) or (len(own) > 1 and set(stated) == {str(len(own))}):
             continue
         found = [None if each == stage else each for each in found]
-        if len(own) not in (1, len(columns)) and not stated:  # 'Zeit M1, Zeit M2' are plainly stages.
+        if len(own) < len(columns) and set(stated) - {"1"}:
+            table.warnings.append(
+                f"{few([column.label for column in own])}: each was read as a stage of equal machines. "
+                "The unequal machines of one stage each need a column under its name"
+            )
+        elif len(own) not in (1, len(columns)) and not stated:  # 'Zeit M1, Zeit M2' are plainly stages.
             table.warnings.append(
                 f"{few([column.label for column in own])} were each read as a stage. If they are the "
                 f"machines of one, put {len(own)} under them in a row labelled machines"

@@ -110,3 +110,39 @@ def test_counts_may_be_named_like_a_job_out_of_turn(files):
     assert (
         "small counts" in files.read([HEAD, ["K", 2, 3, 1], ["A", 20, 30, 25], ["B", 30, 20, 25]]).warnings[0]
     )
+
+
+@pytest.mark.parametrize(
+    ("rows", "is_doubted"),
+    [
+        ("Ovens,4,3,5\nJ1,2,1,3\nJ2,3,4,2\nJ3,5,2,2", True),
+        ("A,2,1,3\nB,3,4,2\nC,5,2,2\nOvens,20,3,15", True),
+        ("Arbeitsplätze,4,3,5\ncoat,2,1,3\nshirt,3,4,2", True),
+        ("ovens,4,3,5\n\ncoat,2,1,3\nshirt,3,4,2", True),
+        ("ovens,3,3,3\ncoat,2,1,3\nshirt,3,4,2", True),
+        ("scarf,4,3,5\ncoat,2,1,3\nshirt,3,4,2", False),
+        ("Machine bed,4,3,5\nMachine arm,2,1,3\nMachine base,3,4,2", False),
+        ("J1,3,3,3\nJ2,2,1,3\nJ3,3,4,2", False),
+    ],
+)
+def test_counts_as_large_as_the_times_show_in_their_label_or_place(files, rows, is_doubted):
+    warnings = files.read(f"job,Cut,Sew,Pack\n{rows}\n").warnings
+    assert ["If it counts the machines" in each for each in warnings] == [True] * is_doubted
+
+
+def test_a_mistyped_machine_of_a_stage_is_not_taken_for_a_stage_in_silence(files):
+    shop = files.read("job,Weld M1,Wled M2,Paint\nmachines,2,2,1\nA,37,30,26\nB,46,41,42\n")
+    assert "stage of equal machines" in shop.warnings[0]
+
+
+def test_a_row_too_many_is_not_taken_for_due_dates_in_silence(files):
+    assert "a job too few" in files.read("2\n2\n49 84\n32 37\n41 67\n").warnings[0]
+    assert not files.read("2\n2\n149 84\n32 37\n41 67\n").warnings
+
+
+def test_a_row_too_many_is_not_taken_for_machines_in_silence(files):
+    assert "a row too few" in files.read("2\n3\n49 84 51\n32 37 61\n41 67 33\n").warnings[0]
+
+
+def test_a_mistyped_row_is_no_caption(files):
+    assert "'3O6' is not a number" in files.refusal("2\n3O6 211\n384 520 807\n790 271 394\n")

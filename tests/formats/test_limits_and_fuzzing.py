@@ -1,13 +1,11 @@
 import contextlib
-import io
 import json
 import random
-import re
-import zipfile
 
 import pytest
 
 import schedcert
+from helpers.damage import damaged, repacked
 from helpers.format_files import JOBS, SHOP, lines, refusal, sideways
 from schedcert.formats.reading_options import FORMATS
 from schedcert.formats.schedules import read_schedule
@@ -21,14 +19,6 @@ EXAMPLES = [
     schedcert.generate("shop", jobs=2, machines="2,1"),
     schedcert.generate("cyclic", machines=2, cycles=2),
 ]
-
-
-def repacked(content, name, change):
-    out = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as new:
-        for member in old.namelist():
-            new.writestr(member, change(old.read(member)) if member == name else old.read(member))
-    return out.getvalue()
 
 
 @pytest.mark.parametrize(
@@ -94,41 +84,6 @@ SAMPLES = [
     ",GA,,PSO\ninstance,value,CPU,value\na,1*,2,3\n",
     "instance,method,value\na,GA,68\n",
 ]
-PIECES = [
-    *'\n\r\t ,;|"[]{}#=-0\x00\xa0²٣\ufeff',
-    *[
-        "",
-        "",
-        "\n\n",
-        "-1",
-        "1.5",
-        "1,200",
-        "1/0",
-        "1e999999999",
-        "9" * 30,
-        "9" * 5000,
-        "nan",
-        "null",
-        "true",
-        "[]",
-    ],
-    *[
-        "{}",
-        '"\\ud800"',
-        "job",
-        "p",
-        "d",
-        "machines",
-        "machine",
-        "routing",
-        "Total",
-        "cycle",
-        "start",
-        "end",
-        "M1",
-        "position",
-    ],
-]
 OPTIONS = [
     *[{}] * 12,
     *({"format": format} for format in FORMATS),
@@ -137,16 +92,6 @@ OPTIONS = [
     {"machines": "2,2"},
     {"index": 2},
 ]
-
-
-def damaged(text, dice):
-    parts = re.findall(r"[\w.]+|.", text, re.DOTALL)
-    for _ in range(dice.randint(1, 4)):
-        at = dice.randrange(len(parts) + 1)
-        parts[at : at + dice.choice([0, 1, 1, 1, 2, 9, 999])] = [
-            dice.choice(dice.choice([PIECES, parts or PIECES]))
-        ]
-    return "".join(parts)
 
 
 def try_every_reader(source, dice):
