@@ -125,6 +125,10 @@ def _within_stages(
         seen: list[dict[Name, int]] = [{} for _ in counts]
         for stage, label in sorted(set(zip(stages.tolist(), labels, strict=True)), key=str):
             seen[stage][label] = len(seen[stage])
+        for own in seen:
+            words = [label for label in own if isinstance(label, str)]
+            if len(words) == 1 < len(own) and labels.count(words[0]) == 1:
+                raise InputError(f"the machine {shown(words[0])} is no number like the others of its stage")
         found = [seen[stage][label] for stage, label in zip(stages.tolist(), labels, strict=True)]
         return [(np.array(found, dtype=np.int64), [BY_NAMES])]
     given = np.array([numbers[label] for label in labels], dtype=np.int64)

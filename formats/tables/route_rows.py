@@ -18,8 +18,22 @@ NO_VALUE = {"x", "n/a", "#n/a", "na", "nan", "inf", "\u221e", "\u00d7", "/", *DA
 
 
 def job_of_rows(table: Table, job: Column) -> list[Name]:
+    """A stray label would part an operation from its job."""
     job.cells = filled_down(job.cells)
-    return _settled_names(table, job, "jobs")
+    labels = _settled_names(table, job, "jobs")
+    words = [row for row, label in enumerate(labels) if isinstance(label, str)]
+    errors = set(filter(_is_error, map(str, set(labels))))
+    odd = words if len(words) == 1 and len(labels) > 4 else [row for row in words if labels[row] in errors]
+    for row in odd[:1]:
+        table.warnings.append(
+            f"{table.place(job, row)}: {shown(labels[row])} is no name like the others, but was read as a job"
+        )
+    return labels
+
+
+def _is_error(label: str) -> bool:
+    """Whether it is what a spreadsheet or a program writes for a value that it lacks."""
+    return label.lower() in NO_VALUE - {"x"} or bool(re.fullmatch(r"=.*|#.*[!?]", label))
 
 
 def _settled_names(table: Table, column: Column, what: str) -> list[Name]:
@@ -103,8 +117,7 @@ def machines_of_rows(table: Table, column: Column) -> list[list[str]]:
         table.warnings.append(f"{shown(choice)} was read as a choice of machines, each with the row's time")
     worded = [row for row, label in enumerate(labels) if not all(map(is_number, parts_of[label]))]
     for row in worded:
-        is_error = labels[row].lower() in NO_VALUE - {"x"} or re.fullmatch(r"=.*|#.*[!?]", labels[row])
-        if is_error or (len(worded) == 1 and len(labels) > 4):
+        if _is_error(labels[row]) or (len(worded) == 1 and len(labels) > 4):
             raise InputError(
                 f"{table.place(column, row)}: {shown(labels[row])} is no machine like the others"
             )

@@ -1,6 +1,8 @@
 import pytest
 
-from helpers.format_files import SHOP, TIMES
+import schedcert
+from helpers.format_files import SHOP, TIMES, refusal
+from schedcert.formats.schedules import read_schedule
 
 HEAD = ["Order", "Saw", "Drill", "Coat"]
 BODY = [
@@ -146,3 +148,17 @@ def test_a_row_too_many_is_not_taken_for_machines_in_silence(files):
 
 def test_a_mistyped_row_is_no_caption(files):
     assert "'3O6' is not a number" in files.refusal("2\n3O6 211\n384 520 807\n790 271 394\n")
+
+
+@pytest.mark.parametrize(("one", "other", "stray"), [(1, 2, "about 1"), ("A", "B", "#REF!")])
+def test_a_stray_label_does_not_part_a_job_in_silence(files, one, other, stray):
+    rows = [[job, machine, 5] for job in (one, other) for machine in ("Saw", "Mill", "Drill")]
+    rows[1][0] = stray
+    assert (
+        f"row 3, 'job': '{stray}' is no name" in files.read([["job", "machine", "time"], *rows]).warnings[0]
+    )
+
+
+def test_a_stray_label_does_not_renumber_the_machines_of_a_plan(files):
+    plan = files.text("job,stage,machine,start\n1,1,1,0\n2,1,n/a,0\n3,1,2,4\n")
+    assert "'n/a' is no number" in refusal(read_schedule, schedcert.ShopInstance([[4]] * 3, [3]), plan)
