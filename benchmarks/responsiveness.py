@@ -43,6 +43,13 @@ def _with_setups(jobs: int) -> schedcert.SingleInstance:
     return schedcert.SingleInstance(p, d, w, setups=random.integers(0, 50, (jobs, jobs)))
 
 
+def _balanced_open_shop(size: int) -> schedcert.ShopInstance:
+    """Every job and machine has the same load, which makes it hard."""
+    random = np.random.default_rng(0)
+    layers = (random.permutation(np.eye(size, dtype=int)) * random.integers(1, 150) for _ in range(size + 3))
+    return schedcert.ShopInstance(sum(layers) + 1, routing="open")
+
+
 _single = partial(schedcert.generate, "single", jobs=100, distribution="spread")
 _line = partial(schedcert.generate, "shop", stages=10, machines=1)
 # Each problem's objective, and an instance hard enough for `auto` to try most of what it has.
@@ -53,7 +60,7 @@ FIRST_RUNS = {
     "single, set-ups": ("weighted-tardiness", partial(_with_setups, 60)),
     "hybrid flow shop": ("makespan", partial(schedcert.generate, "shop", jobs=30, stages=8)),
     "plain flow shop": ("makespan", partial(_line, jobs=20)),
-    "open shop": ("makespan", partial(_line, jobs=10, routing="open")),
+    "open shop": ("makespan", partial(_balanced_open_shop, 9)),
     "permutation, makespan": ("makespan", partial(_line, jobs=50, stages=20, routing="permutation")),
     "permutation, flow time": ("flow-time", partial(_line, jobs=50, routing="permutation")),
     "job shop": ("makespan", partial(schedcert.generate, "jobshop", jobs=20, machines=15)),
