@@ -1,5 +1,7 @@
 """Plans of operations: from a schedule, to the board, and what they cost."""
 
+from collections.abc import Callable, Iterable
+
 import numpy as np
 
 from schedcert.engine.run import Run
@@ -66,6 +68,20 @@ def job_ends(operations: Operations, plan: Plan) -> Ints:
 def job_costs(goal: Goal, ends: Ints) -> Ints:
     late = np.maximum(ends.astype(object) - goal.due, 0)
     return goal.weights * (np.minimum(late, 1) if goal.counts_jobs else late)
+
+
+def plain_costing(goal: Goal) -> Callable[[Iterable[int]], int]:
+    """From the jobs' ends to the value, in plain Python, which is quicker than arrays on a few jobs."""
+    dates = list(zip(goal.due.tolist(), goal.weights.tolist(), strict=True))
+    total: Callable[[list[int]], int] = max if goal.is_max else sum
+
+    def value(ends: Iterable[int]) -> int:
+        jobs = zip(ends, dates, strict=True)
+        if goal.counts_jobs:
+            return total([weight * (end > due) for end, (due, weight) in jobs])
+        return total([weight * max(0, end - due) for end, (due, weight) in jobs])
+
+    return value
 
 
 def value_of(operations: Operations, goal: Goal, plan: Plan) -> int:

@@ -3,12 +3,11 @@
 import math
 import threading
 
-import numpy as np
-
 from schedcert.engine.operations.plans import job_order
 from schedcert.engine.pace import Pace
 from schedcert.engine.permutation.plain_line import PlainLine, schedule_in_order
 from schedcert.engine.run import Run
+from schedcert.engine.shop.list_scheduling import jobs_by_first_start
 from schedcert.instances.shop import ShopInstance
 from schedcert.numeric.numbers import Int64s
 
@@ -16,21 +15,14 @@ from schedcert.numeric.numbers import Int64s
 SECONDS_BETWEEN_OFFERS_PER_OPERATION = 2e-5
 
 
-def _first_order(run: Run[ShopInstance]) -> Int64s:
-    shop, schedule = run.instance, run.best
-    assert schedule is not None
-    if shop.routing == "permutation":
-        return job_order(shop, schedule)
-    jobs = np.append(schedule.keys[0][np.argsort(schedule.start, kind="stable")], np.arange(shop.job_count))
-    return np.argsort(np.unique(jobs, return_index=True)[1])
-
-
 class BestOrder:
     """Makespans are exact, and in the instance's unit."""
 
     def __init__(self, run: Run[ShopInstance], pace: Pace) -> None:
         self.run, self.pace, self.line = run, pace, PlainLine.of(run.instance)
-        self.order = _first_order(run)
+        assert run.best is not None
+        order_of = job_order if run.instance.routing == "permutation" else jobs_by_first_start
+        self.order = order_of(run.instance, run.best)
         self.makespan = self.line.makespan(self.order)
         self._lock, self._next_offer = threading.Lock(), 0.0
         self.post()

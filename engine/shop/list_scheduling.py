@@ -6,7 +6,7 @@ import numpy as np
 
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.shop import ShopInstance
-from schedcert.numeric.numbers import Ints, narrow
+from schedcert.numeric.numbers import Int64s, Ints, narrow
 
 
 def left_shifted(shop: ShopInstance, ranks: Ints) -> Ints:
@@ -43,6 +43,12 @@ def starts_of(shop: ShopInstance, schedule: Schedule) -> Ints:
     ranks = np.zeros(shop.durations.shape, dtype=schedule.start.dtype)
     ranks[schedule.keys] = schedule.start
     return left_shifted(shop, ranks)
+
+
+def jobs_by_first_start(shop: ShopInstance, schedule: Schedule) -> Int64s:
+    """Those with no work come last."""
+    jobs = np.append(schedule.keys[0][np.argsort(schedule.start, kind="stable")], np.arange(shop.job_count))
+    return np.argsort(np.unique(jobs, return_index=True)[1])
 
 
 def makespan_of(shop: ShopInstance, starts: Ints) -> int:

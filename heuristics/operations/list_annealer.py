@@ -115,7 +115,7 @@ def _anneal(
 ) -> None:
     order, trial, spare, critical = lists[0], lists[1], lists[2], lists[3]
     ends, last, this, size = by_job[0], by_job[1], chain[0], lists.shape[1]
-    count = operation = partner = choice = partners_choice = signed(0)
+    count = operation = partner = choice = partners_choice = 0
     for each in range(size):
         assign(tasks, each, ways, signed(tasks[each].choice))
     for step in range(steps + 1):

@@ -138,5 +138,5 @@ def machine_moves(
                 if length < least:
                     least, target = length, left
             moves[count].choice = choice
-            count = note(moves, count, least + way.time, operation, signed(target), signed(ELSEWHERE))
+            count = note(moves, count, least + way.time, operation, signed(target), ELSEWHERE)
     return count, weighed

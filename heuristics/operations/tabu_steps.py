@@ -93,7 +93,7 @@ def take_steps(
     order, spare, path, counts = lists[0], lists[1], lists[2], tally[0]
     size, work = len(order), 0
     rings = len(slots) - len(cursors)
-    retime(graph, order, signed(0), size - 1)
+    retime(graph, order, 0, size - 1)
     while True:
         length, longest = critical_path(graph, size, rings - size, path, state)
         if longest < counts.best:
@@ -101,7 +101,7 @@ def take_steps(
             _keep(graph, slots, best)
         if work >= budget or counts.left <= 0:
             return work
-        count, first = signed(0), 0
+        count, first = 0, 0
         for at in range(length):
             if at + 1 == length or graph[1, path[at]].machine != path[at + 1]:
                 for side in range(2 if at > first else 0):

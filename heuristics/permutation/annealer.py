@@ -71,11 +71,6 @@ class Annealer:
     def best(self) -> Int64s:
         return self._orders[1, 1 : self._jobs + 1].copy()
 
-    @property
-    def best_value(self) -> float:
-        """In the floats of the line."""
-        return float(self._state[BEST])
-
     def cool(self, order: Int64s, seconds: float, uphill: float) -> Iterator[float]:
         """Start from the order, with this share of the tries going uphill. Yields nominal seconds."""
         state, orders = self._state, self._orders

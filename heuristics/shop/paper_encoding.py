@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from schedcert.engine.run import Run
-from schedcert.engine.shop.list_scheduling import schedule_from_ranks
+from schedcert.engine.shop.list_scheduling import jobs_by_first_start, schedule_from_ranks
 from schedcert.heuristics.shop.paper_decoders import Shop, decode, try_moves
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.shop import ShopInstance
@@ -38,9 +38,7 @@ class JobOrders:
         return np.array([self._generator.permutation(self.genes) for _ in range(count)], dtype=np.int64)
 
     def encode(self, schedule: Schedule) -> Int64s:
-        """The jobs in the order in which they first start."""
-        jobs = np.append(schedule.keys[0][np.argsort(schedule.start, kind="stable")], np.arange(self.genes))
-        return np.argsort(np.unique(jobs, return_index=True)[1])
+        return jobs_by_first_start(self._instance, schedule)
 
     def makespan(self, order: Int64s) -> int:
         """Also of an order that holds only some of the jobs."""

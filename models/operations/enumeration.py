@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from schedcert.engine.operations.plans import WorkshopRun, offer_plan
+from schedcert.engine.operations.plans import WorkshopRun, offer_plan, plain_costing
 from schedcert.instances.bound import Bound
 from schedcert.instances.dispatching import Plan
 from schedcert.instances.errors import InputError
@@ -41,8 +41,8 @@ class _Enumeration:
 
     def __init__(self, run: WorkshopRun) -> None:
         self.run, self.operations = run, (operations := run.instance.operations)
-        self.goal = goal = run.instance.goal(run.objective)
-        self.due, self.weights = goal.due.tolist(), goal.weights.tolist()
+        self.goal = run.instance.goal(run.objective)
+        self.cost_of = plain_costing(self.goal)
         self.job, self.step = operations.job.tolist(), operations.step.tolist()
         self.pool, self.time = operations.pool.tolist(), operations.time.tolist()
         self.first_choice = operations.first_choice.tolist()
@@ -62,14 +62,10 @@ class _Enumeration:
             ends[self.job[operation]] += self.shortest[operation]
             if self.first_choice[operation + 1] == (only := self.first_choice[operation]) + 1:
                 loads[self.pool[only]] += self.time[only]
-        late = [max(0, end - due) for end, due in zip(ends, self.due, strict=True)]
-        costs = [
-            w * (min(each, 1) if self.goal.counts_jobs else each)
-            for w, each in zip(self.weights, late, strict=True)
-        ]
-        if self.run.objective == "makespan":
-            costs += [-(-load // len(free)) for load, (free, _) in zip(loads, machines, strict=True)]
-        return max(costs) if self.goal.is_max else sum(costs)
+        if self.run.objective != "makespan":
+            return self.cost_of(ends)
+        busy = [-(-load // len(free)) for load, (free, _) in zip(loads, machines, strict=True)]
+        return max(self.cost_of(ends), max(busy, default=0))
 
     def _next(self, left: tuple[int, ...]) -> Iterator[int]:
         """`left` is by step, so that a job's first operation in it is its next."""

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from schedcert.engine.operations.plans import WorkshopRun, offer_plan
+from schedcert.engine.operations.plans import WorkshopRun, offer_plan, plain_costing
 from schedcert.instances.bound import Bound
 from schedcert.instances.dispatching import Plan
 from schedcert.numeric.numbers import narrow
@@ -26,7 +26,7 @@ class _Tree:
     def __init__(self, run: WorkshopRun) -> None:
         self.run, self.operations = run, (operations := run.instance.operations)
         self.goal = run.instance.goal(run.objective)
-        self.due, self.weights = self.goal.due.tolist(), self.goal.weights.tolist()
+        self.cost_of = plain_costing(self.goal)
         self.job, self.shortest = operations.job.tolist(), operations.shortest.tolist()
         self.pool, self.time = operations.pool.tolist(), operations.time.tolist()
         self.is_open, self.is_permutation = operations.routing == "open", operations.routing == "permutation"
@@ -113,13 +113,8 @@ class _Tree:
         return end
 
     def _least_cost(self, now: int) -> int:
-        late = [max(0, self._end_alone(job, now) - due) for job, due in enumerate(self.due)]
-        costs = [
-            w * (min(by, 1) if self.goal.counts_jobs else by)
-            for w, by in zip(self.weights, late, strict=True)
-        ]
-        self.steps += len(costs)
-        return int(max(costs) if self.goal.is_max else sum(costs))
+        self.steps += len(self.left)
+        return self.cost_of([self._end_alone(job, now) for job in range(len(self.left))])
 
     def _moves(self) -> list[tuple[int, int, int]]:
         """Each is a start, an operation and its choice."""
@@ -169,9 +164,11 @@ class _Tree:
 
 
 def close_if_tiny(run: WorkshopRun) -> bool:
-    """Whether it has posted an optimal schedule and its proof. Up to six operations it may pass the time
-    limit by a moment. Beyond that it gives up after some 50 ms, and gets further if a good schedule is
-    known."""
+    """Whether it has posted an optimal schedule and its proof.
+
+    Up to six operations it may pass the time limit by a moment, though set-ups on 20 or more unequal
+    machines can defeat it. Beyond that it gives up after some 50 ms, and gets further from a good schedule.
+    """
     if len(run.instance.operations) > TRIED_UP_TO:
         return False
     tree = _Tree(run)

@@ -5,6 +5,7 @@ from helpers.order_cases import first_incumbent, least_value, order_case
 from helpers.workshop_cases import OBJECTIVES, value_of_order
 from schedcert.heuristics.permutation import exchanges, order_table, prefix_beam
 from schedcert.heuristics.permutation.annealer import Annealer
+from schedcert.heuristics.permutation.exchanges import BEST
 from schedcert.problems.permutation.any_objective import search
 
 
@@ -62,7 +63,7 @@ def test_a_beam_comes_close_to_a_long_cooling_on_flow_time():
 
     *_, order = beam()
     assert sorted(order) == list(range(40))
-    assert line.value(order) < 1.01 * annealer.best_value < 0.97 * incumbent.value
+    assert line.value(order) < 1.01 * annealer._state[BEST] < 0.97 * incumbent.value
 
 
 def test_a_seed_repeats_a_search():
