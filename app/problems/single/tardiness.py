@@ -81,12 +81,13 @@ class Rounds:
     def are_outdone(self) -> bool:
         """Play the first rounds, and say whether the bound from lines is far ahead of their prices.
 
-        It is where nearly all jobs are late: their costs are then lines, which steps fit badly.
+        It is where nearly all jobs are late: their costs are then lines, and need a step for each job.
         """
         incumbent, from_lines = self.incumbent, self.incumbent.floor
         self._play(TRIAL_ROUNDS)
         left = incumbent.value - self.prices.value // self.prices.jobs.scale
-        return not self.stopped() and left > OUTDONE_BY * (incumbent.value - from_lines)
+        is_coarse = self._steps < len(incumbent.costs)
+        return is_coarse and not self.stopped() and left > OUTDONE_BY * (incumbent.value - from_lines)
 
     def play(self, until: int = len(ROUNDS)) -> None:
         """Play up to that round. After the quick ones, the other workers search meanwhile."""
