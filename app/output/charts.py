@@ -52,6 +52,8 @@ def _lanes(
         draw_labels(ax, gantt, labels)
         if timeline and timeline.origin:
             draw_dates(ax, timeline, size.width)
+        if timeline and ax.get_xlabel() == "time":
+            ax.set_xlabel(f"time ({timeline.time_unit})")
         return handles
 
     _, names, points = group_names(gantt, size)

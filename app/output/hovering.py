@@ -1,5 +1,7 @@
 """Over each bar of a page's chart a clear shape, whose title a browser shows when the pointer rests on it."""
 
+from typing import Any
+
 import numpy as np
 from markupsafe import Markup
 from matplotlib.figure import Figure
@@ -8,7 +10,7 @@ from schedcert.instances.rows import schedule_table
 from schedcert.numeric.numbers import Scaled
 from schedcert.output.gantt import gantt_of
 from schedcert.output.lettering import Lettering
-from schedcert.output.text import harmless
+from schedcert.output.text import date_text, harmless
 from schedcert.solving.findings import Findings
 
 MAX_BARS = 20_000
@@ -18,15 +20,18 @@ _SHAPE = Markup('<rect x="{:.1f}" y="{:.1f}" width="{:.1f}" height="{:.1f}"><tit
 
 def _titles(result: Findings) -> list[str]:
     assert result._schedule is not None
-    columns = {
+    columns: dict[str, Any] = {
         name: column.texts() if isinstance(column, Scaled) else column
         for name, column in schedule_table(result.instance, result._schedule).columns.items()
     }
     names = [name for name in dict.fromkeys((*result.instance.key_fields, "machine")) if name in columns]
-    moments = [columns.get(f"{name}_at") or columns[name] for name in ("start", "end")]
+    moments = [
+        list(map(date_text, columns[f"{name}_at"])) if f"{name}_at" in columns else columns[name]
+        for name in ("start", "end")
+    ]
     return [
         ", ".join(f"{name} {label}" for name, label in zip(names, labels, strict=True))
-        + f": {start} to {end}".replace("T", " ")
+        + f": {start} to {end}"
         for start, end, *labels in zip(*moments, *(columns[name] for name in names), strict=True)
     ]
 

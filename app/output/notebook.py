@@ -17,7 +17,7 @@ def notebook_html(result: Findings) -> str:
     lines = [*(f"warning: {harmless(warning)}" for warning in result.warnings), *summary(result)]
     if len(lines) > MAX_LINES:
         lines = [*lines[: MAX_LINES - 10], "...", *lines[-9:]]
-    html = Markup("<pre>{}</pre>").format("\n".join(lines))
+    html = Markup('<pre style="white-space: pre-wrap">{}</pre>').format("\n".join(lines))
     if result._schedule is not None:
         figure = plot_result(result, None, "gantt")
         from schedcert.output.figures import figure_bytes

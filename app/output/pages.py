@@ -6,7 +6,7 @@ from typing import Any
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 from markupsafe import Markup
 
-from schedcert.output.text import figure, harmless, percent
+from schedcert.output.text import date_text, figure, harmless, percent
 from schedcert.version import VERSION
 
 
@@ -31,5 +31,5 @@ def render_page(template: str, package: str = "schedcert.output", /, **context: 
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters |= {"figure": figure, "percent": percent}
+    environment.filters |= {"date": date_text, "figure": figure, "percent": percent}
     return environment.get_template(template).render(version=VERSION, **context)

@@ -3,6 +3,7 @@
 import math
 import unicodedata
 from collections.abc import Sequence
+from datetime import datetime
 from fractions import Fraction
 from typing import Any
 
@@ -29,6 +30,16 @@ def figure(value: Number) -> str:
     """A number in full where that is short, and else to ten digits."""
     places = decimal_places(Fraction(value))
     return text(value) if places is not None and places <= 20 else f"about {float(value):.10g}"
+
+
+def date_text(moment: datetime | str | None) -> str:
+    """'Fri 2027-01-08 08:00', from a moment or its ISO 8601 form."""
+    if moment is None:
+        return "-"
+    moment = datetime.fromisoformat(moment) if isinstance(moment, str) else moment
+    return f"{moment:%a} " + moment.isoformat(
+        " ", "auto" if moment.second or moment.microsecond else "minutes"
+    )
 
 
 def percent(share: float) -> str:
@@ -120,13 +131,19 @@ def bound_lines(result: Findings) -> list[str]:
     return aligned([("bound", "evidence", "after", "source"), *rows]) if rows else []
 
 
+def _record_lines(rows: list[dict[str, Any]]) -> list[str]:
+    cells = [
+        [date_text(cell) if name.endswith("_at") else cell for name, cell in row.items()] for row in rows
+    ]
+    return aligned([list(rows[0]), *cells]) if rows else []
+
+
 def schedule_lines(result: Findings) -> list[str]:
     """The schedule, if it is short enough to read on a terminal."""
     count = 0 if result._schedule is None else len(result._schedule)
     if count > MAX_LISTED_ROWS:
         return [f"The schedule has {count:,} rows: -o FILE saves it, and --json prints it."]
-    rows = result.schedule
-    return aligned([list(rows[0]), *[list(row.values()) for row in rows]]) if rows else []
+    return _record_lines(result.schedule)
 
 
 def dated_jobs(result: Findings) -> list[dict[str, Any]]:
@@ -142,5 +159,4 @@ def dated_jobs(result: Findings) -> list[dict[str, Any]]:
 
 def job_lines(result: Findings) -> list[str]:
     """Each job's end and lateness, if there are few enough to read on a terminal."""
-    rows = dated_jobs(result) if len(result.instance.labels[0]) <= MAX_LISTED_ROWS else []
-    return aligned([list(rows[0]), *[list(row.values()) for row in rows]]) if rows else []
+    return _record_lines(dated_jobs(result)) if len(result.instance.labels[0]) <= MAX_LISTED_ROWS else []

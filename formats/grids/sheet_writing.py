@@ -26,7 +26,7 @@ Rows = Iterable[Sequence[Any]]
 Sheets = Mapping[str, tuple[Sequence[Any], Rows]]
 
 SEPARATORS = {".csv": ",", ".tsv": "\t"}
-_LONGEST_TEXT = 32_767
+_LONGEST_TEXT, _WIDEST_COLUMN = 32_767, 100
 _NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
@@ -60,7 +60,7 @@ def _number(value: Any) -> int | float | None:
     return float(value) if Fraction(f"{float(value):.15g}") == Fraction(value) else None
 
 
-def _sheet_cell(sheet: Any, value: Any) -> Any:
+def _sheet_cell(sheet: Any, value: Any, alignment: Any = None) -> Any:
     from openpyxl.cell import WriteOnlyCell
 
     value = value.item() if isinstance(value, np.generic) else value
@@ -76,7 +76,40 @@ def _sheet_cell(sheet: Any, value: Any) -> Any:
     cell = WriteOnlyCell(sheet, escaped)
     cell.data_type = "s"  # Never a formula, whatever it begins with.
     cell.quotePrefix = escaped != guarded(escaped)
+    if alignment:
+        cell.alignment = alignment
     return cell
+
+
+def _fill(sheet: Any, rows: list[Sequence[Any]], hidden: Container[str]) -> None:
+    """Each heading stands over its cells. Text keeps clear of numbers on its left."""
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Alignment, Border, Font, Side
+    from openpyxl.utils import get_column_letter
+
+    sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
+    sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
+    headings, alignments, follows_numbers = [], {}, False
+    for at, heading in enumerate(rows[0]):
+        cells = [row[at] for row in rows[1:100] if at < len(row) and row[at] is not None]
+        width = max(len(_written(cell)) for cell in (heading, *cells)) + 4
+        column = sheet.column_dimensions[get_column_letter(at + 1)]
+        column.width, column.hidden = min(max(width, 9), _WIDEST_COLUMN), heading in hidden
+        is_text = all(isinstance(cell, str) for cell in cells)
+        indent = int(is_text and follows_numbers)
+        alignment = Alignment("left" if is_text else "right", indent=indent)
+        alignments[at], follows_numbers = alignment if indent else None, not is_text
+        cell = _sheet_cell(sheet, heading)
+        cell = cell if hasattr(cell, "font") else WriteOnlyCell(sheet, cell)
+        cell.font, cell.border, cell.alignment = (
+            Font("Calibri", 11, b=True),
+            Border(bottom=Side(style="thin")),
+            alignment,
+        )
+        headings.append(cell)
+    sheet.append(headings)
+    for row in rows[1:]:
+        sheet.append([_sheet_cell(sheet, value, alignments.get(at)) for at, value in enumerate(row)])
 
 
 def workbook_bytes(sheets: Sheets, hidden: Container[str] = ()) -> bytes:
@@ -87,20 +120,11 @@ def workbook_bytes(sheets: Sheets, hidden: Container[str] = ()) -> bytes:
             f"a sheet holds at most {SHEET_ROWS:,} rows and {SHEET_COLUMNS:,} columns: save as CSV"
         )
     from openpyxl import Workbook
-    from openpyxl.utils import get_column_letter
 
     book, out = Workbook(write_only=True), io.BytesIO()
     try:
         for title, rows in tables.items():
-            sheet = book.create_sheet(title)
-            sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
-            sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
-            for at in range(len(rows[0])):
-                longest = max(len(_written(row[at])) for row in rows[:100] if at < len(row))
-                sheet.column_dimensions[get_column_letter(at + 1)].width = min(max(longest + 3, 9), 60)
-                sheet.column_dimensions[get_column_letter(at + 1)].hidden = rows[0][at] in hidden
-            for row in rows:
-                sheet.append([_sheet_cell(sheet, value) for value in row])
+            _fill(book.create_sheet(title), rows, hidden)
     finally:
         book.save(out)  # Only saving removes the library's temporary files.
     return out.getvalue()

@@ -2,18 +2,30 @@
 
 import re
 import shlex
+from datetime import date, datetime, time
 from pathlib import Path
 
 import pytest
 import typer.main
 
 import schedcert
+from helpers.format_files import Files
 from schedcert.cli import main, start_time
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 RUNNABLE = [page for page in PAGES if page.stem.startswith(("README", "tutorial", "python"))]
 BLOCK = re.compile(r"(?:`([\w.]+)`:\n\n)?```(csv|console|python)\n(.*?)```", re.DOTALL)
+SHEET = re.compile(r"`(\w+\.xlsx)`:\n\n((?:\|.*\n)+)")
+
+
+def typed(text):
+    """What a spreadsheet makes of it."""
+    if clock := re.fullmatch(r"(\d+):(\d+)", text):
+        return time(*map(int, clock.groups()))
+    if re.match(r"\d{4}-", text):
+        return (datetime if " " in text else date).fromisoformat(text)
+    return int(text) if text.isdigit() else text or None
 
 
 def squeezed(text):
@@ -27,6 +39,9 @@ def test_examples_run_and_print_what_is_shown(page, tmp_path, monkeypatch, capsy
     monkeypatch.setattr("schedcert.solving.options.DEFAULT_SECONDS", 120)
     blocks = BLOCK.findall(page.read_text(encoding="utf-8"))
     assert blocks
+    for name, table in SHEET.findall(page.read_text(encoding="utf-8")):
+        rows = (line.split("|")[1:-1] for line in table.splitlines() if "---" not in line)
+        Files(tmp_path).xlsx([[typed(cell.strip()) for cell in row] for row in rows], name)
     for name, language, content in blocks:
         if language == "csv" or name.endswith(".py"):
             Path(name).write_text(content)
