@@ -1,7 +1,7 @@
 """What the instances of every problem have in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, ClassVar, Self
@@ -12,7 +12,7 @@ from schedcert.instances.errors import InputError, shown, unknown
 from schedcert.instances.limits import MAX_CELLS, check_cell_count
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.timeline import Timeline
-from schedcert.numeric.numbers import Int64s, Ints
+from schedcert.numeric.numbers import Int64s, Ints, Scaled, instance_numbers, text
 
 Name = int | str
 
@@ -139,6 +139,15 @@ def names(given: Any, count: int, kind: str) -> tuple[Name, ...]:
     if len(found) != count:
         raise InputError(f"{counted(len(found), kind + ' name')} for {counted(count, kind)}")
     return tuple(found.values())
+
+
+def amounts(values: Sequence[Any], place: Callable[[int], str], noun: str) -> Scaled:
+    """Numbers of an instance that cannot be negative."""
+    numbers = instance_numbers(values, place)
+    if (negative := numbers.ints < 0).any():
+        at = int(np.argmax(negative))
+        raise InputError(f"{place(at)}: the {noun} {text(int(numbers.ints[at]) * numbers.unit)} is negative")
+    return numbers
 
 
 def frozen(values: Ints) -> Ints:

@@ -7,12 +7,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from schedcert.instances.base import Instance, Name, counted, extent, frozen, is_list, listed, names
+from schedcert.instances.base import Instance, Name, amounts, counted, extent, frozen, is_list, listed, names
 from schedcert.instances.errors import InputError, checked_keys, shown
 from schedcert.instances.limits import MAX_OPERATIONS, check_count, check_size
 from schedcert.instances.penalties import Curves, read_curves, require_short
 from schedcert.instances.schedule import Schedule
-from schedcert.numeric.numbers import Int64s, Ints, Scaled, common_unit, instance_numbers, narrow, text
+from schedcert.numeric.numbers import Int64s, Ints, Scaled, common_unit, instance_numbers, narrow
 
 MOMENTS = ("earliest", "latest", "window_start", "window_end")
 MAX_PRECEDENCES = 10 * MAX_OPERATIONS
@@ -146,12 +146,7 @@ class CyclicInstance(Instance):
 
     def _numbers(self, given: Any, what: str, least_depth: int) -> Scaled:
         cells, shape, place = self._cells(given, what, least_depth)
-        numbers = instance_numbers(cells, place)
-        if what == "p" and (numbers.ints < 0).any():
-            at = int(np.argmax(numbers.ints < 0))
-            raise InputError(
-                f"{place(at)}: the time {text(int(numbers.ints[at]) * numbers.unit)} is negative"
-            )
+        numbers = amounts(cells, place, "time") if what == "p" else instance_numbers(cells, place)
         return Scaled(numbers.ints.reshape(shape), numbers.unit)
 
     def _penalty(self, given: Any, side: str) -> Curves:

@@ -1,6 +1,6 @@
 """Release dates, due dates, weights and set-ups, as any shop may have them."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -8,20 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from schedcert.instances.base import Name, counted, frozen, listed
+from schedcert.instances.base import Name, amounts, counted, frozen, listed
 from schedcert.instances.errors import InputError
 from schedcert.instances.limits import check_setup_count
 from schedcert.instances.operations import Pool
-from schedcert.numeric.numbers import Ints, Scaled, common_unit, instance_numbers, text
-
-
-def amounts(values: Sequence[Any], place: Callable[[int], str], noun: str) -> Scaled:
-    """Numbers of an instance that cannot be negative."""
-    numbers = instance_numbers(values, place)
-    if (negative := numbers.ints < 0).any():
-        at = int(np.argmax(negative))
-        raise InputError(f"{place(at)}: the {noun} {text(int(numbers.ints[at]) * numbers.unit)} is negative")
-    return numbers
+from schedcert.numeric.numbers import Ints, Scaled, common_unit, instance_numbers
 
 
 def _by_job(given: Any, jobs: Sequence[Name], what: str, default: Any) -> list[Any]:

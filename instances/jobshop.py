@@ -9,10 +9,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from schedcert.instances.base import Name, counted, extent, frozen, listed, names
+from schedcert.instances.base import Name, amounts, counted, extent, frozen, listed, names
 from schedcert.instances.dispatching import job_by_job
 from schedcert.instances.errors import InputError, checked_keys, located, shown, unknown
-from schedcert.instances.job_data import JobData, amounts
+from schedcert.instances.job_data import JobData
 from schedcert.instances.limits import MAX_OPERATIONS, check_routes, check_size
 from schedcert.instances.operations import Operations
 from schedcert.instances.schedule import Schedule
@@ -138,12 +138,10 @@ class JobShopInstance(DatedShop):
             return {self._machine(machine): value for machine, value in (given or {}).items()}
 
     def _operations(self) -> Operations:
-        job, step, machine = map(np.ascontiguousarray, self._table[self._times > 0].T)
-        opens = np.flatnonzero((np.diff(job, prepend=-1) != 0) | (np.diff(step, prepend=-1) != 0))
+        job, step, machine = self._table[self._times > 0].T
         pools = tuple(self.job_data.pool(at, at) for at in range(len(self.machines)))
-        arrays = job[opens], step[opens], np.append(opens, len(job)), machine, self._times[self._times > 0]
-        job, step, first_choice, machine, time = map(frozen, arrays)
-        return Operations(job, step, first_choice, machine, time, pools, self.job_data.release, "flow")
+        choices = job, step, machine, self._times[self._times > 0]
+        return Operations.of_choices(choices, pools, self.job_data.release, "flow")
 
     @cached_property
     def routes(self) -> list[list[dict[Name, Any]]]:

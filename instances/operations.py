@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
+from schedcert.instances.base import frozen
 from schedcert.numeric.numbers import Int64s, Ints, narrow
 
 
@@ -67,6 +69,20 @@ class Operations:
     pools: tuple[Pool, ...]
     release: Ints
     routing: str
+
+    @classmethod
+    def of_choices(
+        cls,
+        choices: tuple[Int64s, Int64s, Int64s, Ints],
+        pools: tuple[Pool, ...],
+        release: Ints,
+        routing: str,
+    ) -> Self:
+        """From each choice's job, step, pool and time, sorted by the first three."""
+        job, step, pool, time = choices
+        opens = np.flatnonzero((np.diff(job, prepend=-1) != 0) | (np.diff(step, prepend=-1) != 0))
+        job, step, first_choice = map(frozen, (job[opens], step[opens], np.append(opens, len(job))))
+        return cls(job, step, first_choice, frozen(pool), frozen(time), pools, release, routing)
 
     def __len__(self) -> int:
         return len(self.job)

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from schedcert.instances.base import frozen, listed
+from schedcert.instances.base import amounts, frozen, listed
 from schedcert.instances.errors import InputError, checked_keys, located
-from schedcert.numeric.numbers import Int64s, Ints, Scaled, instance_numbers, narrow, text
+from schedcert.numeric.numbers import Int64s, Ints, Scaled, instance_numbers, narrow
 
 # An objective's denominator can be as long as the slopes', and a result must be able to hold it.
 MAX_SLOPE_DIGITS = 300
@@ -78,7 +78,7 @@ class Curves:
 def read_curves(cells: list[Any], shape: tuple[int, ...], place: Callable[[int], str]) -> Curves:
     """The curves of a flat list of slopes and {"points": ...} objects, which has the given shape."""
     if not any(issubclass(kind, Mapping) for kind in set(map(type, cells))):
-        slopes = _slopes(cells, place)
+        slopes = amounts(cells, place, "slope")
         distinct, curve = np.unique(slopes.ints, return_inverse=True)
         written = Scaled(slopes.ints.reshape(shape), slopes.unit) if shape else slopes.tolist()[0]
         begin = Scaled(np.zeros(len(distinct), dtype=np.int64), Fraction(1))
@@ -103,18 +103,10 @@ def read_curves(cells: list[Any], shape: tuple[int, ...], place: Callable[[int],
     return Curves(written, curve, first, _over_one_denominator(begins), _over_one_denominator(rates))
 
 
-def _slopes(cells: list[Any], place: Callable[[int], str]) -> Scaled:
-    slopes = instance_numbers(cells, place)
-    if (slopes.ints < 0).any():
-        at = int(np.argmax(slopes.ints < 0))
-        raise InputError(f"{place(at)}: the slope {text(int(slopes.ints[at]) * slopes.unit)} is negative")
-    return slopes
-
-
 def _curve(cell: Any) -> tuple[Any, list[tuple[Fraction, Fraction]]]:
     """A curve's JSON form, and the beginning and slope of each piece."""
     if not isinstance(cell, Mapping):
-        slope = _slopes([cell], lambda _: "slope").tolist()[0]
+        slope = amounts([cell], lambda _: "slope", "slope").tolist()[0]
         return slope, [(Fraction(0), Fraction(slope))]
     pairs = [listed(pair, "a point") for pair in listed(checked_keys(cell, ("points",))["points"], "points")]
     if len(pairs) < 2 or any(len(pair) != 2 for pair in pairs):

@@ -141,11 +141,8 @@ class ShopInstance(DatedShop):
         for stage, times in self.machine_times.items():
             table[:, stations == stage] = times
         job, pool = np.nonzero((table > 0) | (self.routing == "permutation"))
-        step = stations[pool]
-        opens = np.flatnonzero((np.diff(job, prepend=-1) != 0) | (np.diff(step, prepend=-1) != 0))
-        arrays = job[opens], step[opens], np.append(opens, len(job)), pool, narrow(table[job, pool])
-        job, step, first_choice, pool, time = map(frozen, arrays)
-        return Operations(job, step, first_choice, pool, time, pools, self.job_data.release, self.routing)
+        choices = job, stations[pool], pool, narrow(table[job, pool])
+        return Operations.of_choices(choices, pools, self.job_data.release, self.routing)
 
     @property
     def features(self) -> tuple[str, ...]:

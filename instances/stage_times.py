@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from schedcert.instances.base import Name, counted, frozen, is_list, listed
+from schedcert.instances.base import Name, amounts, counted, frozen, is_list, listed
 from schedcert.instances.errors import InputError, located
-from schedcert.instances.job_data import amounts
 from schedcert.instances.limits import check_size
 from schedcert.numeric.numbers import Ints, Scaled
 

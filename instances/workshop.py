@@ -19,7 +19,8 @@ from schedcert.instances.timeline import TIMELINE_KEYS, timeline_from_json
 from schedcert.numeric import jsontext
 from schedcert.numeric.numbers import Int64s, Ints, Scaled, common_unit, narrow
 
-OBJECTIVES = ("makespan", "weighted-completion", "weighted-tardiness", "late-jobs", "max-tardiness")
+_WITH_DUE_DATES = ("weighted-tardiness", "late-jobs", "max-tardiness")
+OBJECTIVES = ("makespan", "weighted-completion", *_WITH_DUE_DATES)
 
 
 class Workshop(Instance):
@@ -51,9 +52,13 @@ class Workshop(Instance):
         found = {"release dates": data.release.any(), "set-ups": data.setups or data.first_setups}
         return tuple(name for name, has in found.items() if has)
 
+    @property
+    def extras(self) -> tuple[str, ...]:
+        """Its `features`, and its due dates, which limit no schedule."""
+        return (*["due dates"] * bool(self.job_data.has_due.any()), *self.features)
+
     def _described(self, plain: str) -> str:
-        extras = [*["due dates"] * bool(self.job_data.has_due.any()), *self.features]
-        return f"{plain}, with {', '.join(extras)}" if extras else plain
+        return f"{plain}, with {', '.join(self.extras)}" if self.extras else plain
 
     @property
     def default_objective(self) -> str:
@@ -61,17 +66,19 @@ class Workshop(Instance):
 
     def objective_named(self, name: object) -> str:
         objective = super().objective_named(name)
-        if objective in OBJECTIVES[2:] and not self.job_data.has_due.any():
+        if objective in _WITH_DUE_DATES and not self.job_data.has_due.any():
             raise InputError(f"the objective {objective} needs due dates, and the instance has none")
         return objective
 
     def goal(self, objective: str) -> Goal:
         """One of `OBJECTIVES` as a cost for each job."""
-        data, at = self.job_data, OBJECTIVES.index(objective)
-        is_max, counts_jobs, is_dated = objective in OBJECTIVES[::4], objective == "late-jobs", at >= 2
+        if objective not in OBJECTIVES:
+            raise ValueError(f"{objective} is no cost for each job")
+        data = self.job_data
+        is_max, counts_jobs = objective in ("makespan", "max-tardiness"), objective == "late-jobs"
         weights = np.ones(self.job_count, dtype=np.int64) if is_max else data.weights
         unit = self.unit if is_max else data.weight_unit * (1 if counts_jobs else self.unit)
-        if is_dated:
+        if objective in _WITH_DUE_DATES:
             return Goal(is_max, counts_jobs, data.due, weights * data.has_due, unit)
         return Goal(is_max, counts_jobs, np.zeros(self.job_count, dtype=np.int64), weights, unit)
 

@@ -8,7 +8,8 @@ from schedcert.formats.benchmarks.number_lines import NumberLines, number_lines
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError, TooLarge
 
-FORMATS = ("jobshop", "taillard-jobshop", "fjs", "wt-sds")
+_JOB_SHOPS = ("jobshop", "taillard-jobshop", "fjs")
+FORMATS = (*_JOB_SHOPS, "wt-sds")
 _CICIRELLO = re.compile(r"(?im)^[ \t]*+process times:\s++\d")
 _MATRIX = re.compile(r"(?im)^[ \t]*+(?:processing )?(times|machines)[ \t:]*+\r?$")
 
@@ -22,7 +23,7 @@ def read(lines: NumberLines, format: str, routing: str | None = None) -> list[In
 def fitting(lines: NumberLines, routing: str | None, but: str = "") -> dict[str, list[Instance]]:
     """The job shops that the lines may be, by format."""
     found = {}
-    for format in (format for format in FORMATS[:3] if format != but):
+    for format in (format for format in _JOB_SHOPS if format != but):
         try:
             found[format] = read(lines, format, routing)
         except TooLarge:

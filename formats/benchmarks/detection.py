@@ -10,8 +10,9 @@ from schedcert.formats.benchmarks import (
     orlib_wt,
     parallel,
 )
+from schedcert.formats.benchmarks.doubts import doubt_of
 from schedcert.formats.benchmarks.fitting import Fit, Reading, reading_as, sizes_at
-from schedcert.formats.benchmarks.layout import Layout, Rows, are_routes, each_instance, noted
+from schedcert.formats.benchmarks.layout import Layout, Rows, each_instance, noted
 from schedcert.formats.benchmarks.number_lines import NumberLines, check_header
 from schedcert.instances.base import Instance, counted
 from schedcert.instances.errors import InputError
@@ -131,36 +132,6 @@ def _credible(reading: Reading, lines: NumberLines, routing: str | None) -> bool
     return reading.fit > Fit.COUNTS and not (lines.captions and lines.is_rectangle())
 
 
-def _doubt(reading: Reading, routing: str | None) -> str | None:
-    """What else the numbers of a layout that nobody named may be."""
-    format, rows = reading.layout.format, reading.instances[0]
-    if format == "tanaka" and reading.fit < Fit.EXACT:
-        return (
-            "the lines do not hold one job each, and were read as a single machine: --format tanaka says so"
-        )
-    if format == "unrelated":
-        return (
-            "a bare matrix was read as unrelated parallel machines (--format unrelated): "
-            "--routing flow, permutation or open reads a column for each stage"
-        )
-    if format == "flow-tardiness" and flow_tardiness.may_be_times(rows):
-        return "no job can meet its due date: if the first row holds times, the header counts a job too few"
-    if format.startswith("hfs") and max(rows[0]) > max(20, len(rows), len(rows[1])):
-        return (
-            f"the first row was read as counts of machines, up to {max(rows[0])}: if it holds times, the "
-            "header counts a row too few"
-        )
-    if format != "openshop" or len(rows[0]) == 1:
-        return None
-    others = [] if routing else ["--routing flow or --routing permutation reads a flow shop"]
-    if len(rows) == len(rows[0]) and routing != "open":
-        others.append("--format taillard reads a row for each machine")
-    if are_routes(rows):
-        others.append("each row is an order of the machines, so these may be a job shop's routes")
-    taken = "a row for each job" if routing else "an open shop, with a row for each job"
-    return f"a bare matrix was read as {taken} (--format openshop): {'; '.join(others)}" if others else None
-
-
 def detect(lines: NumberLines, routing: str | None = None) -> list[Instance] | None:
     """The instances, or None if no layout fits. If two do and they differ, the user must choose."""
     readings = [reading for reading in _readings(lines) if _credible(reading, lines, routing)]
@@ -203,7 +174,7 @@ def _by_counts(lines: NumberLines, readings: list[Reading], routing: str | None)
         choices = [f"--format {layout.format} ({layout.summary})" for layout in layouts]
         raise InputError(f"the numbers fit more than one layout: say {' or '.join(choices)}")
     found = _built(best)
-    if doubt := _doubt(best, routing):
+    if doubt := doubt_of(best, routing):
         for instance in found:
             instance.warnings += (doubt,)
     return found

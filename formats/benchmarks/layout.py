@@ -76,8 +76,7 @@ def cannot_hold(format: str, what: str) -> InputError:
 
 def refuse_extras(instance: Workshop, format: str, *holds: str) -> None:
     """Whatever the layout has no place for would be lost in silence."""
-    data = instance.job_data
-    extras = [*instance.features, *["due dates"] * bool(data.has_due.any()), *["weights"] * data.is_weighted]
+    extras = [*instance.extras, *["weights"] * instance.job_data.is_weighted]
     if lost := [extra for extra in extras if extra not in holds]:
         raise InputError(
             f"the format {format} has no place for {' or '.join(lost)}: write this instance as json"

@@ -8,12 +8,12 @@ from decimal import Decimal
 from itertools import chain, islice, repeat
 from typing import Any
 
+from schedcert.formats.grids.cells import PLAIN_NUMBER
 from schedcert.formats.grids.grid import check_word_count
 from schedcert.instances.errors import InputError, located, shown
 from schedcert.instances.limits import check_size
 from schedcert.numeric.numbers import decimal
 
-_NUMBER = re.compile(r"[+-]?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?", re.ASCII)
 _FIRST_LINE = re.compile(r"\A(?:\s*+#[^\r\n]*+)*+\s*+([^\r\n#]*+)")
 _NAME = re.compile(r"(?im)^[ \t#]*+instance:?[ \t]++([^\s#]{1,200}+)[ \t]*+\r?$")
 _NUMBERS_ALONE = re.compile(r"(?m)^[ \t]*+\d[\d \t]*+\r?$")
@@ -61,13 +61,13 @@ def _number(word: str) -> int | Decimal | None:
         return int(word)
     if word == "-1":
         return -1
-    return decimal(word) if _NUMBER.fullmatch(word) else None
+    return decimal(word) if PLAIN_NUMBER.fullmatch(word) else None
 
 
 def first_line_width(text: str) -> int:
     """How many numbers the file opens with; 0 if its first line holds anything else."""
     words = _FIRST_LINE.findall(text[:100_000])[0].split()[:1000]
-    return len(words) if all(map(_NUMBER.fullmatch, words)) else 0
+    return len(words) if all(map(PLAIN_NUMBER.fullmatch, words)) else 0
 
 
 def check_header(jobs: int, stages: int = 1) -> None:
@@ -83,7 +83,7 @@ def _words(text: str) -> Iterator[tuple[int, list[str]]]:
 
 def check_opening(text: str) -> None:
     """The counts of a header, which shows in being shorter or longer than the lines below it."""
-    lines = (words for _, words in _words(text) if all(map(_NUMBER.fullmatch, words)))
+    lines = (words for _, words in _words(text) if all(map(PLAIN_NUMBER.fullmatch, words)))
     first, second, third = islice(chain(lines, repeat(list[str]())), 3)
     if len(first) == len(second) == 1 < len(third):
         first, second = first + second, []
@@ -110,7 +110,9 @@ def _is_mistyped(words: list[str], number_count: int) -> bool:
 
 def _is_caption(text: str, line: int) -> bool:
     """Whether the bare numbers under this line bring their own header, which is shorter than a row."""
-    below = (words for number, words in _words(text) if number > line and all(map(_NUMBER.fullmatch, words)))
+    below = (
+        words for number, words in _words(text) if number > line and all(map(PLAIN_NUMBER.fullmatch, words))
+    )
     widths = list(map(len, islice(below, 3)))
     return len(set(widths)) > 1 and widths[0] in (1, 2, 5)
 

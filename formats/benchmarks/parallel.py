@@ -1,6 +1,6 @@
 """Identical parallel machines: how many machines and jobs, in either order, and a time for each job."""
 
-from schedcert.formats.benchmarks.layout import Layout, Lines, as_shop, cannot_hold
+from schedcert.formats.benchmarks.layout import Layout, Lines, as_shop, cannot_hold, noted
 from schedcert.formats.benchmarks.number_lines import NumberLines
 from schedcert.instances.base import Instance, counted
 from schedcert.instances.errors import InputError
@@ -35,8 +35,7 @@ def instances_of(lines: NumberLines) -> list[Instance]:
             f"found {counted(len(lines.numbers), 'number')}"
         )
     instance = ShopInstance([[time] for time in lines.numbers[2:]], [machines])
-    instance.notes = (f"read as parallel: {counted(machines, 'machine')}, and a time for each job",)
-    return [instance]
+    return [noted(instance, "parallel", f"{counted(machines, 'machine')}, and a time for each job")]
 
 
 def lines_of(instance: Instance) -> Lines:

@@ -15,7 +15,7 @@ from schedcert.numeric.numbers import decimal
 Cell = None | str | int | Decimal | Fraction
 
 _GAP = r"[ '\u2019]"
-_PLAIN = re.compile(r"[+-]?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?", re.ASCII)
+PLAIN_NUMBER = re.compile(r"[+-]?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?", re.ASCII)
 _WITH_POINT = re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:(?:,|{_GAP})\d{{3}})++(?:\.\d++)?", re.ASCII)
 _WITH_COMMA = re.compile(
     rf"[+-]?(?:[1-9]\d{{0,2}}(?:(?:\.|{_GAP})\d{{3}})++(?:,\d++)?|\d*+,\d++(?:[eE][+-]?\d++)?)", re.ASCII
@@ -57,7 +57,7 @@ def is_number(cell: Cell) -> bool:
     if not isinstance(cell, str):
         return cell is not None
     text = _ascii(cell)
-    return bool(_PLAIN.fullmatch(text) or _WITH_POINT.fullmatch(text) or _WITH_COMMA.fullmatch(text))
+    return bool(PLAIN_NUMBER.fullmatch(text) or _WITH_POINT.fullmatch(text) or _WITH_COMMA.fullmatch(text))
 
 
 def is_value(cell: Cell) -> bool:
@@ -102,7 +102,7 @@ def numbers(
                 values[at] = int(text)
             elif _TWO_WAYS.fullmatch(text):
                 doubtful.append((at, text))
-            elif _PLAIN.fullmatch(text):
+            elif PLAIN_NUMBER.fullmatch(text):
                 values[at] = decimal(text)
                 marks.add("." if "." in text else "")
             elif _WITH_POINT.fullmatch(text) or _WITH_COMMA.fullmatch(text):
@@ -146,6 +146,11 @@ def _name(cell: Cell) -> Name:
         return cell
     text = str(cell)
     return int(_ascii(text)) if _WHOLE.fullmatch(_ascii(text)) else text
+
+
+def counts_up(labels: Sequence[Name]) -> bool:
+    """Whether they are 1, 2, 3, ... or 0, 1, 2, ..."""
+    return any(list(labels) == list(range(first, first + len(labels))) for first in (0, 1))
 
 
 def names(cells: Sequence[Cell], *, from_csv: bool) -> list[Name]:

@@ -146,12 +146,8 @@ def _claims(source: Table | Grid, choices: Choices) -> ClaimTable:
     )
 
 
-def read_claims(path: Any, *, sheet: str | None = None, columns: Any = None) -> list[Claim]:
-    """The claims in a file, a list of rows or a data frame, row by row. An empty cell claims nothing."""
-    return read_claim_table(path, sheet=sheet, columns=columns).claims
-
-
 def read_claim_table(path: Any, *, sheet: str | None = None, columns: Any = None) -> ClaimTable:
+    """The claims in a file, a list of rows or a data frame, row by row. An empty cell claims nothing."""
     choices = Choices.parsed(columns=columns, sheet=sheet)
     if not isinstance(path, str | os.PathLike):
         return _from_data(path, choices)

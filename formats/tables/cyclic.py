@@ -98,7 +98,7 @@ def _fill_by_machine(table: Table, column: Column, values: list[Any], rows: list
                 values[row] = given[0]
 
 
-def cyclic_instance(table: Table) -> CyclicInstance:
+def instance_of(table: Table, choices: Choices) -> CyclicInstance:
     fields = _fields(table)
     cycle_of, machine_of = table.names(fields["cycle"]), table.names(fields["machine"])
     row_of = {run: row for row, run in enumerate(zip(cycle_of, machine_of, strict=True))}
@@ -150,10 +150,6 @@ def rows_of(instance: CyclicInstance) -> list[Sequence[Any]]:
 def speaks_of(headings: Sequence[str]) -> bool:
     found = set(map(RUNS.role, headings))
     return len(found & _ONLY_CYCLIC) > 2 or {"cycle", "machine"} <= found
-
-
-def instance_of(table: Table, choices: Choices) -> CyclicInstance | None:
-    return cyclic_instance(table)
 
 
 def matrix_schedule(instance: CyclicInstance, table: Table) -> Schedule:

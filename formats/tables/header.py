@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from string import ascii_lowercase
 
-from schedcert.formats.grids.cells import Cell, is_value, names
+from schedcert.formats.grids.cells import Cell, counts_up, is_value, names
 from schedcert.formats.tables import vocabulary
 from schedcert.formats.tables.vocabulary import Vocabulary
 
@@ -41,15 +41,14 @@ def is_setting(row: Row) -> bool:
     return is_routing_label(label) or (vocabulary.is_machines_label(label) and len(values) > 1)
 
 
-def _is_valueed_header(row: Row, below: Row, words: Vocabulary) -> bool:
+def _is_numbered_header(row: Row, below: Row, words: Vocabulary) -> bool:
     """'job, 1, 2, 3', or 1, 2, 3 beside an empty corner."""
     corner, *rest = filled(row)
     if isinstance(corner, str) and words.role(corner) in _CORNERS:
         return bool(rest) and not vocabulary.is_machines_label(corner)
     start = row.index(corner)
     numbers = names(filled(row), from_csv=True)
-    counts = numbers in (list(range(len(numbers))), list(range(1, len(numbers) + 1)))
-    return counts and len(numbers) > 1 and bool(filled(below[:start]))
+    return counts_up(numbers) and len(numbers) > 1 and bool(filled(below[:start]))
 
 
 def find_header(rows: Sequence[Row], words: Vocabulary) -> int | None:
@@ -59,7 +58,7 @@ def find_header(rows: Sequence[Row], words: Vocabulary) -> int | None:
         known, width = len(roles(row, words)), len(filled(row))
         below = rows[at + 1] if at + 1 < len(rows) else ()
         numeric = sum(map(is_value, row))
-        if numeric and known < 2 and not _is_valueed_header(row, below, words):
+        if numeric and known < 2 and not _is_numbered_header(row, below, words):
             if numeric > 1 and width >= best_merit[1] > 1 and not is_setting(row):
                 break
             continue

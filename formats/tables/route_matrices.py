@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import permutations
 
 from schedcert.formats.benchmarks.layout import are_routes
-from schedcert.formats.grids.cells import DASHES, Cell, is_value, names
+from schedcert.formats.grids.cells import DASHES, Cell, counts_up, is_value, names
 from schedcert.formats.grids.grid import Grid
 from schedcert.formats.reading_options import Choices
 from schedcert.formats.tables import job_fields, job_labels
@@ -45,10 +45,6 @@ def _named(cells: list[Cell], block: Block) -> list[Name]:
     return names(cells, from_csv=bool(block.grid.separator))
 
 
-def _counts(cells: list[Cell]) -> bool:
-    return names(cells, from_csv=True) in (list(range(len(cells))), list(range(1, len(cells) + 1)))
-
-
 def _matrix(block: Block, *, has_header: bool, has_labels: bool) -> Matrix:
     top, rows = block.rows[0], block.rows[has_header:]
     own = [at for at, cell in enumerate(top) if has_header and at and JOBS.role(str(cell)) in job_fields.KEYS]
@@ -62,7 +58,9 @@ def _matrix(block: Block, *, has_header: bool, has_labels: bool) -> Matrix:
 
 def _times(block: Block, other: Block) -> Matrix | None:
     top = block.rows[0]
-    has_header = not all(map(is_value, filled(top[1:]))) or (not is_value(top[0]) and _counts(top[1:]))
+    has_header = not all(map(is_value, filled(top[1:]))) or (
+        not is_value(top[0]) and counts_up(names(top[1:], from_csv=True))
+    )
     side = [row[0] for row in block.rows[has_header:]]
     is_corner = has_header and (top[0] is None or JOBS.role(str(top[0])) in ("job", "counter"))
     is_shared = len(set(side)) == len(side) > 1 and side == [row[0] for row in other.rows[-len(side) :]]

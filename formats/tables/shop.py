@@ -69,7 +69,7 @@ def _machines(table: Table, stages: list[Stage], counts: dict[Column, Cell]) -> 
     return numbers(stated_counts, lambda at: f"the machines of {stages[at].label}")
 
 
-def shop_instance(table: Table, choices: Choices) -> Workshop:
+def instance_of(table: Table, choices: Choices) -> Workshop:
     stated = next(iter(_take_row(table, is_routing_label).values()), "flow")
     counts = _take_row(table, _labels_machines)
     routing = one_of("routing", stated, (*ROUTINGS, PARALLEL)) or "flow"
@@ -138,7 +138,3 @@ def rows_of(instance: ShopInstance) -> list[Sequence[Any]]:
 
 def speaks_of(headings: Sequence[str]) -> bool:
     return True
-
-
-def instance_of(table: Table, choices: Choices) -> Workshop:
-    return shop_instance(table, choices)

@@ -1,7 +1,7 @@
 import re
 from pathlib import Path
 
-from schedcert.formats.tables.claims import read_claims
+from helpers.format_files import read_claims
 
 PAGE = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
 

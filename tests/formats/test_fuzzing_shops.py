@@ -11,9 +11,8 @@ import pytest
 
 import schedcert
 from helpers.damage import damaged, repacked
-from helpers.format_files import lines
+from helpers.format_files import lines, read_claims
 from schedcert.formats.schedules import read_schedule
-from schedcert.formats.tables.claims import read_claims
 from schedcert.formats.writing import instance_text
 from schedcert.instances.dispatching import job_by_job
 from schedcert.instances.rows import schedule_rows

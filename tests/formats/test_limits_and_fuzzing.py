@@ -6,10 +6,9 @@ import pytest
 
 import schedcert
 from helpers.damage import damaged, repacked
-from helpers.format_files import JOBS, SHOP, lines, refusal, sideways
+from helpers.format_files import JOBS, SHOP, lines, read_claims, refusal, sideways
 from schedcert.formats.reading_options import FORMATS
 from schedcert.formats.schedules import read_schedule
-from schedcert.formats.tables.claims import read_claims
 from schedcert.formats.writing import instance_text
 from schedcert.instances import limits
 

@@ -8,6 +8,7 @@ import schedcert
 from helpers.format_files import refusal
 from schedcert.formats.schedules import read_schedule
 from schedcert.instances.rows import schedule_rows
+from schedcert.output.text import schedule_lines
 from schedcert.verify import check
 
 WEEK = {"origin": "2027-01-08 08:00", "calendar": "Mon-Fri 08:00-12:00 13:00-17:00"}  # A Friday.
@@ -38,6 +39,20 @@ def test_rows_have_dates_on_the_right_side_of_a_pause(result):
         ("08T13:00", "08T17:00"),
         ("11T08:00", "11T09:00"),
     ]
+
+
+def test_people_are_shown_dates_with_their_weekday(result, tmp_path):
+    result.save(tmp_path / "plan.html")
+    page = (tmp_path / "plan.html").read_text(encoding="utf-8")
+    assert "<td>Mon 2027-01-11 09:00</td>" in page
+    assert "lateness (minutes)" in page
+    assert schedule_lines(result)[1].endswith("Fri 2027-01-08 08:00  Fri 2027-01-08 12:00")
+
+
+def test_a_heading_stands_over_its_cells(result, tmp_path):
+    result.save(tmp_path / "plan.xlsx")
+    headings = openpyxl.load_workbook(tmp_path / "plan.xlsx")["schedule"][1]
+    assert [cell.alignment.horizontal for cell in headings[:6]] == ["left"] * 2 + ["right"] * 4
 
 
 def test_verify_checks_the_dates(result):
