@@ -148,6 +148,7 @@ CASES = [
     Case("routes", "json", listed(JOB_SHOP, ROUTE, 500_001)),
     Case("routes, flexible", "json", listed(JOB_SHOP, FLEXIBLE, 500_001)),
     Case("routes, in a result", "json", listed(RESULT + JOB_SHOP, ROUTE, 500_001, "}}"), VERIFY),
+    Case("routes, fjs", "txt", repeated("500001 5 2\n", f"5 {row('2 1 3 2 4', 5, ' ')}\n", 500_001)),
     Case("routes, jobshop", "txt", repeated("500001 10\n", row("0 12", 10, " ") + "\n", 500_001)),
     Case(
         "one long route, fjs",

@@ -4,6 +4,7 @@ import re
 from contextlib import suppress
 from dataclasses import replace
 
+from schedcert.formats.benchmarks import fjs
 from schedcert.formats.benchmarks.number_lines import check_opening
 from schedcert.formats.grids.delimited import delimited_grid
 from schedcert.formats.grids.documents import Document
@@ -77,3 +78,4 @@ def check_table(document: Document, choices: Choices) -> None:
 def check_layout(text: str) -> None:
     if len(text) > _LEAST_CHARACTERS:
         check_opening(text[:_HEAD_CHARACTERS])
+        fjs.check_sizes(text)

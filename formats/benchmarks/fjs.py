@@ -1,5 +1,6 @@
 """Flexible job shops as Brandimarte lays them out."""
 
+import re
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import islice
@@ -8,12 +9,17 @@ from typing import Any
 from schedcert.formats.benchmarks.layout import Layout, Lines
 from schedcert.formats.benchmarks.number_lines import NumberLines
 from schedcert.formats.benchmarks.routes import job_shop, numbered
+from schedcert.formats.grids.grid import word_count
 from schedcert.instances.base import Instance, counted
 from schedcert.instances.errors import InputError, located
+from schedcert.instances.limits import check_routes, check_size
 
 # Each row says how long it is, so this is no `Layout`.
 LAYOUTS: tuple[Layout, ...] = ()
 SUMMARY = "a row per job of its operations, each with its choices of machine and time"
+_HEADER = re.compile(r"\s*+(\d{1,9})[ \t]++\d++[ \t]++[\d.]++[ \t\r]*+(?=\n)", re.ASCII)
+# A job's count of operations, and its first operation.
+_OPENING = re.compile(r"\n[ \t]*+(\d{1,9})[ \t]++[1-9]\d*+[ \t]++\d++[ \t]", re.ASCII)
 
 
 def _count(numbers: Iterator[Any], what: str) -> int:
@@ -32,6 +38,15 @@ def _route(numbers: Iterator[Any]) -> list[list[tuple[Any, Any]]]:
             raise InputError(f"operation {step} has {counted(choices, 'machine')}, but the numbers end first")
         route.append(list(zip(pairs[::2], pairs[1::2], strict=True)))
     return route
+
+
+def check_sizes(text: str) -> None:
+    """Where each job has one line, which opens with its operations, the other numbers are pairs."""
+    header = _HEADER.match(text)
+    lengths = list(map(int, _OPENING.findall(text, header.end()))) if header and "#" not in text else []
+    if header and len(lengths) == int(header[1]) > 0:
+        check_routes(len(lengths), max(lengths))
+        check_size(0, (word_count(text) - 3 - len(lengths) - sum(lengths)) // 2)
 
 
 def by_lines(lines: NumberLines) -> list[Instance]:

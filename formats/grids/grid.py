@@ -32,14 +32,19 @@ def split_range(choice: str) -> tuple[str | None, str | None]:
     return sheet.strip("'") or None, cells.strip()
 
 
+def word_count(text: str) -> int:
+    """Counted in pieces, since words take many times the room of their text."""
+    count = 0
+    for at in range(0, len(text), 2**20):
+        piece = (text[at - 1] if at else " ") + text[at : at + 2**20]
+        solid = np.frombuffer(piece.encode(errors="replace"), dtype=np.uint8) > ord(" ")
+        count += int(np.count_nonzero(solid[1:] & ~solid[:-1]))
+    return count
+
+
 def check_word_count(text: str) -> None:
-    """Counted in pieces, since cells take many times the room of their text."""
     if len(text) > 2 * MAX_CELLS:
-        count = 0
-        for at in range(0, len(text), 2**20):
-            solid = np.frombuffer(text[at : at + 2**20].encode(errors="replace"), dtype=np.uint8) > ord(" ")
-            count += int(np.count_nonzero(solid[1:] & ~solid[:-1]))
-            check_cell_count(count)
+        check_cell_count(word_count(text))
 
 
 @dataclass

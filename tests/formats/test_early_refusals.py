@@ -85,6 +85,13 @@ def test_a_layouts_header(files, header):
     assert "610 operations" in files.refusal(f"{header}\n{'1 ' * 10}\n1 2 {TAIL} 3 4\n")
 
 
+@pytest.mark.usefixtures("small_limits")
+def test_a_flexible_layouts_times(files):
+    job = "2 2 1 3 2 4 2 1 5 2 6\n"
+    assert files.read("150 2 2\n" + job * 150).job_count == 150
+    assert "600 times" in files.refusal("151 2 2\n" + job * 150 + job.replace("6", "x"))
+
+
 def test_parallel_machines_may_be_many_beside_many_jobs(files):
     assert files.read("2000 3000\n" + "5\n" * 3000, format="parallel").machines == (2000,)
 
