@@ -20,9 +20,16 @@ from schedcert.numeric.numbers import Int64s
 # Whole numbers of any width may be assigned to these, and are narrowed.
 Int8s = Annotated[NDArray[Any], "int8"]
 Int32s = Annotated[NDArray[Any], "int32"]
+Float32s = Annotated[NDArray[Any], "float32"]
 Float64s = NDArray[np.float64]
 
-_ELEMENTS: dict[Any, str] = {Int8s: "int8", Int32s: "int32", Int64s: "int64", Float64s: "float64"}
+_ELEMENTS: dict[Any, str] = {
+    Int8s: "int8",
+    Int32s: "int32",
+    Int64s: "int64",
+    Float32s: "float32",
+    Float64s: "float64",
+}
 _SLOT = ir.IntType(64)
 
 

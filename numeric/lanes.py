@@ -89,6 +89,7 @@ def _define(function: Any, combine: Combine, *, test: bool = False) -> None:
 
 
 _define(operator.add, _arithmetic("add"))
+_define(operator.iadd, _arithmetic("add"))
 _define(operator.sub, _arithmetic("sub"))
 _define(operator.mul, _arithmetic("mul"))
 _define(operator.and_, _arithmetic("and_"))
@@ -115,8 +116,9 @@ keys, reals = _spreader(_KEYS), _spreader(_REALS)
 
 
 def _address(context: Any, builder: Any, sig: Any, values: Any) -> Any:
-    """Of element `values[1]` of the array `values[0]`."""
-    data = context.make_array(sig.args[0])(context, builder, values[0]).data
+    """Of element `values[1]` of `values[0]`, which is an array or a bundle's pointer to one."""
+    is_pointer = isinstance(sig.args[0], types.CPointer)
+    data = values[0] if is_pointer else context.make_array(sig.args[0])(context, builder, values[0]).data
     return builder.gep(data, [context.cast(builder, values[1], sig.args[1], types.intp)])
 
 

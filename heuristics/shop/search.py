@@ -23,9 +23,6 @@ OFFER_SECONDS_PER_OPERATION = 1.5e-6
 FRUITLESS_CHAINS = 2
 # Those chains begin at different temperatures, to end up in different places.
 HEATS = (1.0, 3.0, 1.8)
-# Swapping gives up the best order so far, and suits only some shops. So it takes a wide gap, and every other
-# worker goes without.
-SWAP_GAP = 0.01
 
 
 class Chain(Protocol):
@@ -41,16 +38,14 @@ class Chain(Protocol):
     def ranks(self) -> Ints: ...
 
 
-def _chain_for(run: Run[ShopInstance], worker: int, seconds: float) -> Callable[..., Chain]:
-    if run.instance.routing == "open":
+def _chain_for(shop: ShopInstance, mirrored: bool, fruitless: int) -> Callable[..., Chain]:
+    if shop.routing == "open":
         from schedcert.heuristics.shop.open_annealer import OpenAnnealer
 
         return OpenAnnealer
     from schedcert.heuristics.shop.flow_chain import FlowChain
 
-    assert run.value is not None
-    may_swap = worker % 2 == 0 and 1 - run.bound / run.value >= SWAP_GAP
-    return partial(FlowChain, seconds=seconds, may_swap=may_swap)
+    return partial(FlowChain, varies=fruitless % 2 == 1 or (mirrored and not shop.durations.all()))
 
 
 class Searcher:
@@ -81,7 +76,7 @@ class Searcher:
         starts = starts_of(run.instance, run.best)
         heat = HEATS[self._fruitless % len(HEATS)]
         seconds = pace.left() if is_last else seconds
-        self._chain = _chain_for(run, self._worker, seconds)(
+        self._chain = _chain_for(run.instance, mirrored, self._fruitless)(
             run.instance, starts, self._state, mirrored=mirrored, heat=heat
         )
         enough = self._chain.enough_seconds

@@ -1,0 +1,75 @@
+"""One annealing chain on a flow shop's net of paths. It cools mostly by making the paths' sum less soft."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from schedcert.heuristics.shop.path_net import ROOMS, net_of
+from schedcert.heuristics.shop.path_swaps import anneal
+from schedcert.instances.shop import ShopInstance
+from schedcert.numeric.numbers import Int64s, Ints
+
+
+class Cooling(NamedTuple):
+    first: float
+    last: float
+
+    def at(self, progress: float) -> float:
+        return float(self.first * (self.last / self.first) ** progress)
+
+
+# As shares of the mean time of an operation.
+SOFTNESS, SWAP_SOFTNESS, SWAP_HEAT = Cooling(0.14, 0.04), Cooling(0.33, 0.055), Cooling(0.13, 0.011)
+# As shares of the cost, times the number of jobs.
+WINDOW_HEAT, SWAP_WINDOW_HEAT = Cooling(1.0, 0.1), Cooling(0.25, 0.15)
+# Mending spreads a change over the machines, so a swap is foretold at this many times the softness.
+DAMPING = Cooling(5, 5.5)
+# On trial at once, for 50 jobs; it grows by this power of their number.
+SWAPS, SWAPS_POWER = Cooling(1.1, 0.55), 0.6
+STRIDE, SEEKERS, ENDS, POLISH = 4.5, 6, 0.15, 0.5
+# Floats hold weights of up to this many softnesses, with room for the number of paths; and reals of this many.
+WIDEST_EXPONENT, WIDEST_REAL_EXPONENT = 1250, 40
+MAX_OPERATIONS = 500_000
+
+
+def suits(shop: ShopInstance) -> bool:
+    """With one machine a stage, the time is better spent on the job order."""
+    return 1 < shop.capacities.max() <= ROOMS[-1] and shop.durations.size <= MAX_OPERATIONS
+
+
+class PathAnnealer:
+    """Without `swapping`, it only justifies. With it, jobs queue even where they have no work, so the true
+    makespan may be less."""
+
+    def __init__(self, shop: ShopInstance, ranks: Ints, state: Ints, *, swapping: bool) -> None:
+        self._net, self._room = net, room = net_of(shop, ranks, skipping=not swapping)
+        net.stride, net.seekers, net.ends, net.polish = STRIDE, SEEKERS, ENDS, POLISH
+        self._state, self._swapping = state, swapping
+        self._mean = float(net.lengths[net.lengths > 0].mean())
+        self.step_seconds = (2000 + shop.durations.size * (8 + 3 * len(room)) * (7 if swapping else 3)) / 1e9
+        self.enough_seconds = 40 * shop.job_count**2 * self.step_seconds
+        net.origin, net.factors[:] = 1.0, 1.0
+        anneal(net, room, 0, state)
+
+    @property
+    def makespan(self) -> float:
+        return self._net.makespan
+
+    def advance(self, steps: int, progress: float) -> None:
+        net, swapping = self._net, self._swapping
+        softness = self._mean * (SWAP_SOFTNESS if swapping else SOFTNESS).at(progress)
+        softness = max(softness, net.makespan / WIDEST_EXPONENT)
+        np.exp(net.lengths / softness, out=net.factors)
+        net.origin = math.exp(-net.makespan / softness / 2)
+        net.window_heat = (SWAP_WINDOW_HEAT if swapping else WINDOW_HEAT).at(progress) / net.jobs
+        if swapping:
+            exponents = np.minimum(net.lengths / (softness * DAMPING.at(progress)), WIDEST_REAL_EXPONENT)
+            net.damped[:] = np.exp(exponents)
+            net.undamped[:] = 1 / net.damped
+            net.swaps = SWAPS.at(progress) * (net.jobs / 50) ** SWAPS_POWER
+            net.swap_heat = self._mean * SWAP_HEAT.at(progress) / softness
+        anneal(net, self._room, steps, self._state)
+
+    def ranks(self) -> Int64s:
+        return np.argsort(self._net.best.reshape(self._net.stages, -1), axis=1)[:, : self._net.jobs].T
