@@ -1,6 +1,6 @@
 """Find prices on machine time by multiplicative weights.
 
-Each job in turn buys its cheapest way through the stages, and what it bought becomes dearer. After each
+Each job in turn buys its cheapest way through the stages, and what it bought becomes dearer. Before each
 round all prices fall by as much as a fully used cell has risen. A job's way is given by its delay at each
 stage: how long it has waited in all. Delays never fall, so the cheapest way is one running minimum a stage.
 """
@@ -82,7 +82,7 @@ def _open_round(market: Market, decay: float) -> None:
     for stage in range(len(market.machines)):
         at = stage * market.stride
         worth += ((paid[at + cells] + lift * cells) * decay - lift * cells) * market.machines[stage]
-    scale = reals(cells / max(worth, cells / 4) if decay < 1 else 1.0)
+    scale = reals(cells / max(worth, cells / 4))
     for stage in range(len(market.machines)):
         at = stage * market.stride
         for cell in range(at, at + cells, LANES):
@@ -108,8 +108,8 @@ def ascend(market: Market, case: Case, rounds: int, rate: float, state: Ints) ->
     )
     jobs, stages, stride, barred = len(order), len(market.machines), market.stride, case.barred
     ramp, lift = load(market.ramp, 0), reals(LIFT / market.machines[0])
-    for number in range(rounds):
-        _open_round(market, math.exp(-rate) if number else 1.0)
+    for _ in range(rounds):
+        _open_round(market, math.exp(-rate))
         for turn in range(jobs):
             drawn = turn + int(uniform(state) * (jobs - turn))
             job, order[drawn] = order[drawn], order[turn]

@@ -21,7 +21,9 @@ MAX_CELLS, MAX_HORIZON = 6 * 10**7, 20_000
 # Rounding down costs half a cell for each operation, which is too much unless each has this many.
 LEAST_CELLS_PER_OPERATION = 20
 # Cells in the mean operation, rounds, and the rate at which prices move.
-PHASES = ((3, 300, 0.2), (3, 300, 0.1), (6, 400, 0.05), (6, 500, 0.03), (12, 400, 0.02), (25, 300, 0.01))
+PHASES = ((2, 500, 0.2), (3, 500, 0.1), (5, 600, 0.04), (8, 600, 0.015), (16, 300, 0.007))
+# Each later phase is twice as fine. Where rounds are cheap it has more of them, and can afford a higher rate.
+LATER_SECONDS, MOST_ROUNDS_FACTOR = 0.08, 4
 WARM_UP_SHARE = 0.25
 SLICE_SECONDS = 0.02
 
@@ -100,8 +102,12 @@ class PriceAscent:
             extra = max(0, number + 1 - len(PHASES))
             fineness, rounds, rate = PHASES[number - extra]
             market = self._market(horizons[0], fineness * 2**extra)
-            rounds = int(rounds * 1.5**extra)
-            yield from self._phase(market, horizons[0], rounds, max(rate * 0.6**extra, 0.002))
+            if extra:
+                least = rounds * 1.3 ** (extra - 1)
+                affordable = LATER_SECONDS * 2**extra / market.round_seconds()
+                rounds = int(max(least, min(affordable, MOST_ROUNDS_FACTOR * least)))
+                rate = max(rate * 0.7**extra, 0.002) * rounds / least
+            yield from self._phase(market, horizons[0], rounds, rate)
             estimate = self._refute_longest(horizons)
             gain, reached = estimate - reached, max(reached, estimate)
             hopeless = number >= 3 and reached + 4 * max(gain, 0.25) < horizons[0]
