@@ -10,7 +10,7 @@ ORDER_SHARE, SWAP_SHARE, SWAP_SHARE_WITH_SKIPS = 0.65, 0.97, 0.8
 
 
 class FlowChain:
-    """Swapping is the stronger by far, unless jobs skip stages. With `varies` it anneals the order instead."""
+    """Swapping is the stronger by far, unless jobs skip stages. With `varies` it anneals the order."""
 
     def __init__(
         self, shop: ShopInstance, starts: Ints, state: Ints, *, mirrored: bool, heat: float, varies: bool

@@ -28,7 +28,7 @@ DAMPING = Cooling(5, 5.5)
 # On trial at once, for 50 jobs; it grows by this power of their number.
 SWAPS, SWAPS_POWER = Cooling(1.1, 0.55), 0.6
 STRIDE, SEEKERS, ENDS, POLISH = 4.5, 6, 0.15, 0.5
-# Floats hold weights of up to this many softnesses, with room for the number of paths; and reals of this many.
+# Floats hold weights of this many softnesses, with room for the number of paths; and reals of this many.
 WIDEST_EXPONENT, WIDEST_REAL_EXPONENT = 1250, 40
 MAX_OPERATIONS = 500_000
 
@@ -60,7 +60,7 @@ class PathAnnealer:
         net, swapping = self._net, self._swapping
         softness = self._mean * (SWAP_SOFTNESS if swapping else SOFTNESS).at(progress)
         softness = max(softness, net.makespan / WIDEST_EXPONENT)
-        np.exp(net.lengths / softness, out=net.factors)
+        np.exp(np.minimum(net.lengths / softness, WIDEST_EXPONENT / 2), out=net.factors)
         net.origin = math.exp(-net.makespan / softness / 2)
         net.window_heat = (SWAP_WINDOW_HEAT if swapping else WINDOW_HEAT).at(progress) / net.jobs
         if swapping:

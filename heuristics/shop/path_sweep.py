@@ -115,7 +115,7 @@ def _serve(net: Net, room: Room, stage: int, turns: bool, state: Ints) -> None:
 
 @inner_kernel
 def sweep(net: Net, room: Room, backwards: bool, turns: bool, state: Ints) -> float:
-    """Returns the logarithm of the cost. Unless it `turns` from the last sweep, it takes `orders` as they are."""
+    """Returns the cost's logarithm. Unless it `turns` from the last sweep, it takes `orders` as they are."""
     for job in range(net.jobs):
         net.ready[job] = net.origin
     for turn in range(net.stages):

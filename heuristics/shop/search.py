@@ -16,6 +16,8 @@ SLICE_SECONDS = 0.02
 FIRST_CHAIN_SECONDS, GROWTH = 0.02, 12
 # A chain takes all the time that is left, once it would take more than this share of it.
 LAST_CHAIN_SHARE = 1 / 8
+# So near the bound, what is left is luck at one stage: short chains of both kinds then close the gap sooner.
+NEARLY_CLOSED, SHORT_CHAIN_SHARE = 0.004, 0.12
 # Of the time between two offers, about this share goes on timing and verifying them.
 OFFER_SHARE = 0.03
 OFFER_SECONDS_PER_OPERATION = 1.5e-6
@@ -38,14 +40,14 @@ class Chain(Protocol):
     def ranks(self) -> Ints: ...
 
 
-def _chain_for(shop: ShopInstance, mirrored: bool, fruitless: int) -> Callable[..., Chain]:
+def _chain_for(shop: ShopInstance, varies: bool) -> Callable[..., Chain]:
     if shop.routing == "open":
         from schedcert.heuristics.shop.open_annealer import OpenAnnealer
 
         return OpenAnnealer
     from schedcert.heuristics.shop.flow_chain import FlowChain
 
-    return partial(FlowChain, varies=fruitless % 2 == 1 or (mirrored and not shop.durations.all()))
+    return partial(FlowChain, varies=varies)
 
 
 class Searcher:
@@ -65,7 +67,7 @@ class Searcher:
 
     def _begin_chain(self) -> None:
         run, pace = self._run, self._pace
-        assert run.best is not None
+        assert run.best is not None and run.value is not None
         # A lone worker tries both directions before each longer chain.
         growths = self._chains if run.workers > 1 else self._chains // 2
         seconds = FIRST_CHAIN_SECONDS * GROWTH ** min(growths, 20)
@@ -76,7 +78,10 @@ class Searcher:
         starts = starts_of(run.instance, run.best)
         heat = HEATS[self._fruitless % len(HEATS)]
         seconds = pace.left() if is_last else seconds
-        self._chain = _chain_for(run.instance, mirrored, self._fruitless)(
+        varies = self._fruitless % 2 == 1 or (mirrored and not run.instance.durations.all())
+        if run.instance.routing == "flow" and run.bound > (1 - NEARLY_CLOSED) * run.value:
+            varies, seconds = growths % 2 == 1, min(seconds, SHORT_CHAIN_SHARE * pace.total)
+        self._chain = _chain_for(run.instance, varies)(
             run.instance, starts, self._state, mirrored=mirrored, heat=heat
         )
         enough = self._chain.enough_seconds

@@ -53,7 +53,7 @@ class Bounding:
             return math.inf
         gain = tree.horizon + 1 - float(self._run.checked_bound / tree.grid.cell)
         return (
-            gain / (tree.horizon + 1) / max(tree.seconds / max(tree.progress, 0.5), self._last_seconds, 1e-9)
+            gain / (tree.horizon + 1) / max(tree.seconds / max(tree.progress, 0.3), self._last_seconds, 1e-9)
         )
 
     def advance(self, worker: int) -> float:

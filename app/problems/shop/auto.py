@@ -22,7 +22,7 @@ CPSAT = "schedcert.models.operations.cpsat:decide"
 # Bounds need a good schedule to aim at, and an easy shop is closed by the search alone.
 HEAD_START_SECONDS = 0.03
 # Taking all of the search's time away is reckoned to cost this share of the makespan, or of the gap if less.
-SEARCH_WORTH, SEARCH_WORTH_OF_GAP = 0.004, 0.15
+SEARCH_WORTH, SEARCH_WORTH_OF_GAP = 0.004, 0.3
 # Times this fine defeat branching and slow CP-SAT, so a tiny shop is enumerated first.
 ENUMERATE_FROM = 2**30
 MAX_CPSAT_OPERATIONS = {"flow": 300, "open": 400}

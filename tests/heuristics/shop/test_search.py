@@ -11,8 +11,6 @@ from schedcert import ShopInstance
 from schedcert.engine.shop.list_scheduling import left_shifted, makespan_of
 from schedcert.heuristics.shop.flow_annealer import FlowAnnealer
 from schedcert.heuristics.shop.flow_chain import FlowChain
-from schedcert.heuristics.shop.flow_justifier import FlowJustifier
-from schedcert.heuristics.shop.flow_swapper import FlowSwapper
 from schedcert.numeric.lanes import random_state
 
 
@@ -49,37 +47,16 @@ def test_the_lanes_find_each_length_and_serve_any_number_of_machines(jobs, longe
     assert abs(exact - chain.makespan) <= (chain.grain - 1) * jobs
 
 
-def test_swapping_jobs_beats_justifying_alone_on_a_long_shop():
-    shop = schedcert.generate("shop", jobs=120, stages=15, machines=3, seed=1)
-    starts = left_shifted(shop, np.zeros(shop.durations.shape))
-    swapper, justifier = (kind(shop, starts, random_state(0)) for kind in (FlowSwapper, FlowJustifier))
-    for progress in np.linspace(0, 1, 30):
-        swapper.advance(10, progress)
-        justifier.advance(10, progress)
-    assert makespan_of(shop, left_shifted(shop, swapper.ranks())) == swapper.makespan < justifier.makespan
-
-
+@pytest.mark.parametrize("varies", [False, True])
 @pytest.mark.parametrize("longest", [99, 10**15])
 @pytest.mark.parametrize("stages", [1, 4])
-def test_a_chain_has_a_schedule_in_each_of_its_phases(stages, longest):
+def test_a_chain_has_a_schedule_in_each_of_its_phases(stages, longest, varies):
     shop = ShopInstance(np.random.default_rng(0).integers(1, longest, (80, stages)), [3] * stages)
     starts = left_shifted(shop, np.zeros(shop.durations.shape))
-    chain = FlowChain(shop, starts, random_state(0), mirrored=False, heat=1, seconds=10, may_swap=True)
-    for progress in np.linspace(0, 1, 12):
+    chain = FlowChain(shop, starts, random_state(0), mirrored=False, heat=1, varies=varies)
+    for progress in [*np.linspace(0, 1, 12), 1]:
         chain.advance(3, progress)
         assert makespan_of(shop, left_shifted(shop, chain.ranks())) == pytest.approx(chain.makespan, rel=0.01)
-
-
-@pytest.mark.parametrize(("jobs", "skip"), [(8, 0), (30, 0), (30, 0.4), (200, 0.1)])
-def test_justifying_shortens_a_poor_schedule_to_the_makespan_that_it_reports(jobs, skip):
-    shop = schedcert.generate("shop", jobs=jobs, stages=6, machines=[3, 4, 3, 3, 4, 3], skip=skip, seed=jobs)
-    starts = left_shifted(shop, np.zeros(shop.durations.shape))
-    justifier = FlowJustifier(shop, starts, random_state(0))
-    first = justifier.makespan
-    for progress in (0, 0.5, 1):
-        justifier.advance(20, progress)
-    assert makespan_of(shop, left_shifted(shop, justifier.ranks())) == justifier.makespan
-    assert justifier.makespan < first <= makespan_of(shop, starts)
 
 
 @pytest.mark.parametrize("method", ["search", "auto"])
@@ -103,7 +80,7 @@ def test_mirroring_and_scaling_leave_the_optimum_alone():
 def test_a_processor_with_no_wide_vectors_gives_the_same_schedule(tmp_path):
     shop = tmp_path / "shop.json"
     command("generate", "shop", "--jobs", 30, "--stages", 6, "-o", shop)
-    line = ("solve", shop, "--method", "search", "--iterations", 10, "--workers", 1, "-o")
+    line = ("solve", shop, "--method", "search", "--iterations", 60, "--workers", 1, "-o")
     plain = {**os.environ, "NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     command(*line, tmp_path / "here.csv")
     assert "Compiling for the first run" in command(*line, tmp_path / "plain.csv", env=plain).stderr

@@ -12,7 +12,7 @@ from helpers.calls import solve_here
 from helpers.shop_cases import HUGE, shops
 from schedcert import ShopInstance
 from schedcert.heuristics.shop.construction import construct
-from schedcert.models.shop import loads, price_tree
+from schedcert.models.shop import loads, price_tree, prices
 from schedcert.models.shop.bounding import Bounding
 from schedcert.solving.driver import new_run
 from schedcert.solving.options import Options
@@ -92,6 +92,19 @@ def test_machines_that_no_job_can_use_are_priced_alike_by_solver_and_checker(idl
     times = np.column_stack([random_shop(1, jobs=5).times, idle]) * scale
     shop = ShopInstance(times + (times > 0) * np.arange(5)[:, None], [2, 1, 2, 7])
     assert 0.99 * optimum(shop) < bounded_alone(shop).checked_bound <= optimum(shop)
+
+
+def test_prices_do_not_depend_on_how_their_rounds_are_sliced(monkeypatch):
+    shop, found = schedcert.generate("shop", jobs=20, stages=6, machines=3, seed=1), []
+    for seconds in (0, 10):
+        monkeypatch.setattr(prices, "SLICE_SECONDS", seconds)
+        run, board = new_run(shop, Options(workers=1, time_limit=100))
+        construct(run)
+        grid = prices.Grid.of(shop, run.value, prices.MAX_CELLS, prices.MAX_HORIZON)
+        slices = len(list(prices.PriceAscent(run, grid).slices(patience=1)))
+        found.append((slices, board.checked.certificate["prices"].tolist()))
+    assert found[0][0] > 10 * found[1][0]
+    assert found[0][1] == found[1][1]
 
 
 def test_a_proof_too_long_to_keep_is_not_called_checked(monkeypatch, branched):
