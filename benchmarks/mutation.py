@@ -24,6 +24,7 @@ from typing import Any
 import hypothesis
 import pytest
 from mutants import Mutant, mutants
+from plain_kernels import STAND_INS
 
 import schedcert.verify
 
@@ -31,33 +32,51 @@ TESTS = Path(__file__).resolve().parent.parent / "tests"
 FILES = ["verify"]
 VERIFY = Path(schedcert.verify.__file__).parent
 # A mutant that takes this much more CPU than its tests should, or this much more memory, has been caught.
-SLOWDOWN, SPARE_SECONDS, SPARE_BYTES = 3, 1.0, 2**30
+SLOWDOWN, SPARE_SECONDS, SPARE_BYTES = 2, 0.3, 2**30
+# In seconds of CPU, while its lines are traced.
+LONGEST_TEST = 2
+SOLVERS = ("schedcert.solving.driver", "schedcert.models")
+
+
+class Unfit(BaseException):
+    """The test runs a solver, or is too slow, to be repeated for each mutant."""
+
+
+def _give_up(*_: Any) -> None:
+    raise Unfit
 
 
 @dataclass(eq=False)
 class Test:
+    name: str
     call: Callable[[], object]
     seconds: float = 0.0
     lines: set[tuple[str, int]] = field(default_factory=set)
-    solves: bool = False
 
     def trace(self, frame: FrameType, event: str, _: Any) -> Any:
-        self.solves |= str(frame.f_globals.get("__name__")).startswith(
-            ("schedcert.solving.driver", "schedcert.models")
-        )
-        if not frame.f_code.co_filename.startswith(str(VERIFY)):
-            return None
-        self.lines.add((frame.f_code.co_filename, frame.f_lineno))
-        return self.trace
+        if frame.f_code.co_filename.startswith(str(VERIFY)):
+            self.lines.add((frame.f_code.co_filename, frame.f_lineno))
+            return self.trace
+        if str(frame.f_globals.get("__name__")).startswith(SOLVERS):
+            raise Unfit
+        return None
 
-    def measure(self) -> None:
+    def is_fit(self) -> bool:
+        """Finds its lines and its time."""
         began = time.process_time()
+        signal.signal(signal.SIGPROF, _give_up)
+        signal.setitimer(signal.ITIMER_PROF, LONGEST_TEST)
         sys.settrace(self.trace)
         try:
             self.call()
+        except Unfit:
+            return False
         finally:
             sys.settrace(None)
-        self.seconds = time.process_time() - began
+            signal.setitimer(signal.ITIMER_PROF, 0)
+            signal.signal(signal.SIGPROF, signal.SIG_DFL)
+            self.seconds = time.process_time() - began
+        return True
 
 
 class Recorder:
@@ -71,9 +90,14 @@ class Recorder:
         hypothesis.settings.load_profile("once")
 
     def pytest_pyfunc_call(self, pyfuncitem: Any) -> None:
-        if not {"monkeypatch", "tmp_path"} & set(pyfuncitem.fixturenames):
-            given = getattr(pyfuncitem, "callspec", None)
-            self.tests.append(Test(partial(pyfuncitem.obj, **(given.params if given else {}))))
+        if not {"tmp_path", "capsys"} & set(pyfuncitem.fixturenames):
+            given = {name: pyfuncitem.funcargs[name] for name in pyfuncitem._fixtureinfo.argnames}
+            self.tests.append(Test(pyfuncitem.nodeid, partial(_call, pyfuncitem.obj, given)))
+
+
+def _call(test: Callable[..., object], given: dict[str, Any]) -> None:
+    with pytest.MonkeyPatch.context() as patch:
+        test(**given | ({"monkeypatch": patch} if "monkeypatch" in given else {}))
 
 
 def uncompiled_functions() -> list[FunctionType]:
@@ -85,6 +109,7 @@ def uncompiled_functions() -> list[FunctionType]:
         vars(module).update(
             {name: each.py_func for name, each in vars(module).items() if hasattr(each, "py_func")}
         )
+        vars(module).update(STAND_INS.get(module.__name__, {}))
     functions = [each for each in gc.get_objects() if type(each) is FunctionType]
     return [each for each in functions if each.__code__.co_filename.startswith(str(VERIFY))]
 
@@ -139,9 +164,7 @@ def main(wanted: list[str]) -> None:
         sys.exit("the tests must pass first")
     functions = uncompiled_functions()
     warnings.simplefilter("ignore")
-    for test in recorder.tests:
-        test.measure()
-    tests = [test for test in recorder.tests if not test.solves]
+    tests = [test for test in recorder.tests if test.is_fit()]
     if (pages := Path("/proc/self/statm")).exists():
         held = int(pages.read_text().split()[0]) * resource.getpagesize()
         resource.setrlimit(resource.RLIMIT_AS, (held + SPARE_BYTES,) * 2)

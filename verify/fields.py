@@ -18,6 +18,10 @@ class CertificateError(Exception):
     """The certificate is malformed, too costly to check, or does not prove what it must."""
 
 
+class TooCostly(CertificateError):
+    """The certificate may be sound, but checking it would take very long."""
+
+
 def when_needed(target: str) -> Callable[[Any, str, Any], Any]:
     """The checker `module:function` under `verify`, imported on first use since it is compiled."""
     module, _, function = target.partition(":")
@@ -27,6 +31,15 @@ def when_needed(target: str) -> Callable[[Any, str, Any], Any]:
 def require(condition: object, otherwise: str) -> None:
     if not condition:
         raise CertificateError(otherwise)
+
+
+def require_objective(objective: str, *allowed: str) -> None:
+    require(objective in allowed, f"this kind of certificate says nothing of {objective}")
+
+
+def afford(work: int, most: int) -> None:
+    if work > most:
+        raise TooCostly("it would take too long to check")
 
 
 def field(holder: Any, name: str) -> Any:
@@ -66,7 +79,3 @@ def integers(holder: Any, name: str, least: int, most: int, length: int | None =
         require(not values or (least <= min(values) and max(values) <= most), wrong)
     require(length is None or len(values) == length, f"{name!r} must have {length} values")
     return np.array(values, dtype=np.int64)
-
-
-class TooCostly(CertificateError):
-    """The certificate may be sound, but checking it would take very long."""

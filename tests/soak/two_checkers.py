@@ -46,17 +46,24 @@ def verify_outcome(data):
     )
 
 
-def bounds_of(instance, objective, certificate):
-    """What `verify` and the plain checker derive. None is a refusal."""
+def our_bound(instance, objective, certificate):
+    try:
+        return derive_bound(instance, objective, certificate)
+    except CertificateError:
+        return None
+
+
+def plain_bound(instance, objective, certificate):
     Work.seconds = 0
     try:
-        ours = derive_bound(instance, objective, certificate)
-    except CertificateError:
-        ours = None
-    try:
-        return ours, derive(problem_of(as_saved(instance.to_json()), objective), certificate)
+        return derive(problem_of(as_saved(instance.to_json()), objective), certificate)
     except (Failure, *MALFORMED):
-        return ours, None
+        return None
+
+
+def bounds_of(*given):
+    """What `verify` and the plain checker derive. None is a refusal."""
+    return our_bound(*given), plain_bound(*given)
 
 
 def differences(result, draw, count=8):

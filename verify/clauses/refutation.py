@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from schedcert.instances.bound import Certificate
-from schedcert.instances.workshop import OBJECTIVES, Workshop
+from schedcert.instances.workshop import Workshop
 from schedcert.verify.clauses.replay import (
     CONTRADICTED,
     MALFORMED,
@@ -52,7 +52,6 @@ def _outcome(rules: Rules, proof: bytes) -> int:
 def refutation_bound(shop: Workshop, objective: str, certificate: Certificate) -> Fraction:
     """A schedule whose value is at most `refuted` would obey every rule, and the steps show that none can.
     Some best schedule starts everything as early as it may, so its value is a whole number of units."""
-    require(objective in OBJECTIVES, f"a refutation says nothing of the objective {objective}")
     operations, goal = shop.operations, shop.goal(objective)
     require(goal.is_max, "a refutation bounds only the makespan and the largest tardiness")
     require(operations.routing != "permutation", "a refutation does not apply to a permutation shop")

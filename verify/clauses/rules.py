@@ -9,7 +9,7 @@ import numpy as np
 
 from schedcert.instances.operations import Operations, Pool
 from schedcert.numeric.numbers import Int64s, Ints
-from schedcert.verify.fields import TooCostly
+from schedcert.verify.fields import afford
 
 MAX_WAYS, MAX_PAIRS, MAX_SETUP_WORK = 10**5, 10**6, 10**9
 
@@ -27,11 +27,6 @@ class Rules:
     members: Int64s
 
 
-def _affordable(cost: int, most: int) -> None:
-    if cost > most:
-        raise TooCostly("the shop is too large for a refutation to be checked")
-
-
 def _ways(operations: Operations) -> tuple[Int64s, list[tuple[Pool | None, list[int]]]]:
     """The choice of each way, and the groups of ways that cannot overlap, each with its pool if it has one.
 
@@ -45,7 +40,7 @@ def _ways(operations: Operations) -> tuple[Int64s, list[tuple[Pool | None, list[
         for machine in range(min(seen[pool], operations.pools[pool].capacity)):
             groups.setdefault((pool, machine), []).append(len(choices))
             choices.append(choice)
-        _affordable(len(choices), MAX_WAYS)
+        afford(len(choices), MAX_WAYS)
     if operations.routing == "open":
         for way, job in enumerate(operations.job[operations.owner[choices]].tolist()):
             groups.setdefault((len(seen), job), []).append(way)
@@ -67,7 +62,7 @@ def _distances(pool: Pool | None, jobs: Int64s, length: Int64s, grid: int) -> tu
 
 def _pairs_within(sizes: list[int]) -> Int64s:
     """Two rows: of runs of these sizes, every two places in one run, in rising order."""
-    _affordable(sum(size * (size - 1) // 2 for size in sizes), MAX_PAIRS)
+    afford(sum(size * (size - 1) // 2 for size in sizes), MAX_PAIRS)
     later = np.repeat(np.cumsum(sizes), sizes) - np.arange(sum(sizes)) - 1
     one = np.repeat(np.arange(sum(sizes)), later)
     return np.array([one, one + 1 + np.arange(len(one)) - (np.cumsum(later) - later)[one]])
@@ -91,9 +86,7 @@ def rules_of(operations: Operations, deadlines: list[int], grid: int) -> Rules:
     forward = taken[-1] + 2 + 2 * np.arange(len(first))
     backward = np.where(is_optional, taken[-1] + 2 * len(first) + 2 * np.cumsum(is_optional), forward + 1)
 
-    _affordable(
-        sum(len(ways) ** 3 for pool, ways in groups if pool and pool.setups is not None), MAX_SETUP_WORK
-    )
+    afford(sum(len(ways) ** 3 for pool, ways in groups if pool and pool.setups is not None), MAX_SETUP_WORK)
     gaps, holds, earliest = [], [], np.zeros(len(choice), dtype=np.int64)
     for pool, ways in groups:
         distance, from_zero = _distances(pool, jobs[owner[ways]], length[ways], grid)

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from schedcert.instances.bound import Certificate
 from schedcert.instances.workshop import Workshop
-from schedcert.verify.fields import TooCostly, integer, require
+from schedcert.verify.fields import afford, integer, require
 from schedcert.verify.operations.relaxed import MAX_NUMBER
 
 MAX_OPERATIONS = 24
@@ -36,8 +36,7 @@ class _Orders:
         for pool, times in sorted(visitors.items()):
             likeness = self.pools[pool].station, self.pools[pool].capacity, tuple(times.items())
             self.twin[pool], seen[likeness] = seen.get(likeness), pool
-        if sum(len(times) ** 4 for times in visitors.values()) > MAX_STEPS:
-            raise TooCostly("there are too many machines to try")
+        afford(sum(len(times) ** 4 for times in visitors.values()), MAX_STEPS)
         self.waits = {pool: self._waits(pool, times) for pool, times in visitors.items()}
 
     def _waits(self, pool: int, times: dict[int, int]) -> dict[tuple[int, int], tuple[int, int, int]]:
@@ -100,8 +99,7 @@ class _Orders:
     def reach_below(
         self, value: int, left: Left, ready: tuple[int, ...], in_use: InUse, now: int, latest: int
     ) -> bool:
-        if self.steps > MAX_STEPS:
-            raise TooCostly("there are too many orders to try")
+        afford(self.steps, MAX_STEPS)
         if self._least(left, ready, in_use, now) >= value:
             return False
         for operation in self._next(left, latest):
@@ -125,10 +123,7 @@ class _Orders:
 
 def every_order_bound(shop: Workshop, objective: str, certificate: Certificate) -> Fraction:
     value, operations = integer(certificate, "value", 0, MAX_NUMBER), shop.operations
-    require(
-        len(operations) <= MAX_OPERATIONS,
-        f"this kind of certificate is for up to {MAX_OPERATIONS} operations",
-    )
+    require(len(operations) <= MAX_OPERATIONS, f"this kind is for up to {MAX_OPERATIONS} operations")
     orders = _Orders(shop, objective)
     left = tuple(tuple(range(*operations.first[job : job + 2])) for job in range(shop.job_count))
     found = orders.reach_below(value, left, tuple(operations.release.tolist()), {}, 0, -1)

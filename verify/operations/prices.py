@@ -9,7 +9,7 @@ from schedcert.instances.bound import Certificate
 from schedcert.instances.operations import Operations
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import Int64s
-from schedcert.verify.fields import TooCostly, integer, integers, rational, require
+from schedcert.verify.fields import afford, integer, integers, rational, require
 from schedcert.verify.operations.relaxed import MAX_NUMBER, Relaxed, costs_at, least_of_each, read_trails
 
 MAX_CELLS, MAX_PRICE, MAX_TICKS = 10**6, 10**9, 1024
@@ -24,17 +24,12 @@ class _Market:
 
     def __init__(self, shop: Operations, relaxed: Relaxed, certificate: Certificate) -> None:
         self.shop, self.is_open = shop, shop.routing == "open"
-        self.grid, self.cells = (
-            integer(certificate, "grid", 1, MAX_NUMBER),
-            integer(certificate, "cells", 1, MAX_CELLS),
-        )
-        if (len(shop.pool) + shop.job_count) * (self.cells + CELLS_PER_CALL) > MAX_WORK:
-            raise TooCostly("it would take too long to check")
+        self.grid = integer(certificate, "grid", 1, MAX_NUMBER)
+        self.cells = integer(certificate, "cells", 1, MAX_CELLS)
+        afford((len(shop.pool) + shop.job_count) * (self.cells + CELLS_PER_CALL), MAX_WORK)
         self.ticks = min(self.grid, MAX_TICKS)
-        prices = integers(certificate, "prices", 0, MAX_PRICE, len(shop.pools) * self.cells).reshape(
-            -1, self.cells
-        )
-        self.prices = np.pad(prices, ((0, 0), (0, self.cells + 2)))
+        prices = integers(certificate, "prices", 0, MAX_PRICE, len(shop.pools) * self.cells)
+        self.prices = np.pad(prices.reshape(-1, self.cells), ((0, 0), (0, self.cells + 2)))
         self.paid = (np.cumsum(self.prices, axis=1) - self.prices) * self.ticks
         require(int(self.paid.max()) * int(np.diff(shop.first).max()) < BARRED, "the prices are too high")
         # A true delay lies up to a cell later, so a moment's price must also cover that of the cell before.
@@ -49,10 +44,9 @@ class _Market:
         start = self.end[relaxed.job]
         if not self.is_open:
             busy = shop.first[:-1] < shop.first[1:]
-            firsts = least_of_each(shop, relaxed.start)[shop.first[:-1][busy]]
-            self.end[busy] = (
-                firsts + (shop.shortest + least_of_each(shop, relaxed.tail))[shop.first[:-1][busy]]
-            )
+            firsts = shop.first[:-1][busy]
+            work = shop.shortest + least_of_each(shop, relaxed.tail)
+            self.end[busy] = least_of_each(shop, relaxed.start)[firsts] + work[firsts]
             start = self.end[relaxed.job] - relaxed.tail - shop.shortest[shop.owner]
             extra = time - shop.shortest[shop.owner]
         begin = start - relaxed.lead
@@ -72,9 +66,8 @@ class _Market:
         so_far = np.zeros(delays, dtype=np.int64)
         for operation in range(*self.shop.first[job : job + 2]):
             row = np.full(delays, BARRED)
-            for pool, first, last, added in self.ways[
-                slice(*self.shop.first_choice[operation : operation + 2])
-            ]:
+            choices = slice(*self.shop.first_choice[operation : operation + 2])
+            for pool, first, last, added in self.ways[choices]:
                 if (count := delays - added) > 0:
                     cost = self._paid_until(pool, last, count) - self._paid_until(pool, first, count)
                     cost += 0 if self.is_open else so_far[:count]

@@ -7,7 +7,7 @@ import numpy as np
 
 from schedcert.instances.bound import Certificate
 from schedcert.instances.workshop import Workshop
-from schedcert.verify.fields import integer, integers, require
+from schedcert.verify.fields import integer, integers, require, require_objective
 from schedcert.verify.operations.relaxed import Relaxed, costs_at, least_of_each
 
 MAX_SCALE = 10**9
@@ -54,7 +54,7 @@ def queue_bound(shop: Workshop, objective: str, certificate: Certificate) -> Fra
     as all the pools together, which serves the largest slope / work first, has the least sum of slope x
     moment."""
     operations, goal = shop.operations, shop.goal(objective)
-    require(not goal.is_max and not goal.counts_jobs, f"this kind of certificate says nothing of {objective}")
+    require_objective(objective, "weighted-completion", "weighted-tardiness")
     pools = np.unique(integers(certificate, "pools", 0, len(operations.pools) - 1))
     require(len(pools), "there are no pools")
     scale = integer(certificate, "scale", 1, MAX_SCALE)

@@ -13,7 +13,7 @@ from schedcert.instances.workshop import Workshop
 from schedcert.numeric.lanes import aligned_zeros
 from schedcert.numeric.numbers import Int64s
 from schedcert.numeric.signed_lanes import LANES, narrowest
-from schedcert.verify.fields import CertificateError, TooCostly, integer, items, require
+from schedcert.verify.fields import CertificateError, afford, integer, items, require
 from schedcert.verify.permutation.end_tree_replay import (
     DONE,
     GOING_ON,
@@ -104,7 +104,7 @@ def end_tree_bound(workshop: Workshop, objective: str, certificate: Certificate)
     times, release = (each.astype(object) // grid for each in (shop.durations, shop.job_data.release))
     if max(times.sum(axis=0).max(), (times.sum(axis=1) + release).max()) <= horizon:
         nodes = 8 * sum(len(level) for levels in parts for level in top + levels)
-        if shop.job_count > MAX_JOBS or (nodes + len(parts) * shop.job_count) * times.size > MAX_WORK:
-            raise TooCostly("it would take too long to check")
+        afford(shop.job_count, MAX_JOBS)
+        afford((nodes + len(parts) * shop.job_count) * times.size, MAX_WORK)
         _Tree(times.astype(np.int64), release.astype(np.int64), horizon, top, len(parts)).check(parts)
     return (horizon + 1) * grid * shop.unit

@@ -6,7 +6,7 @@ import numpy as np
 
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import Ints
-from schedcert.verify.fields import TooCostly, require
+from schedcert.verify.fields import afford, require
 
 # An operation on Python's integers counts as this many on int64.
 SLOW_NUMBERS = 15
@@ -52,6 +52,5 @@ class JobTable:
         late = np.maximum(end - self.due[job], 0)
         return (np.minimum(late, 1) if self.counts_jobs else late) * self.weights[job]
 
-    def afford(self, work: int, most: float) -> None:
-        if work * (SLOW_NUMBERS if self.kind is object else 1) > most:
-            raise TooCostly("checking it would take too long")
+    def afford(self, work: int, most: int) -> None:
+        afford(work * (SLOW_NUMBERS if self.kind is object else 1), most)

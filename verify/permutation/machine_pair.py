@@ -5,13 +5,13 @@ from fractions import Fraction
 from schedcert.instances.bound import Certificate
 from schedcert.instances.shop import ShopInstance
 from schedcert.instances.workshop import Workshop
-from schedcert.verify.fields import CertificateError, integer, require
+from schedcert.verify.fields import CertificateError, integer, require, require_objective
 
 
 def require_one_order(shop: Workshop, objective: str) -> ShopInstance:
     """Set-ups only delay an order. In a plain flow shop, some best schedule has the same order on the first
     two machines, and on the last two; so up to three machines have one order."""
-    require(objective == "makespan", f"this kind of certificate says nothing of {objective}")
+    require_objective(objective, "makespan")
     if not isinstance(shop, ShopInstance):
         raise CertificateError("this kind of certificate is for flow shops")
     plain = shop.routing == "flow" and max(shop.machines) == 1 and not shop.features

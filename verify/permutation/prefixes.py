@@ -35,11 +35,8 @@ class _Replay:
 
     def _append(self, job: int, placed: int) -> tuple[Int64s, Ints]:
         table, guide, columns = self.table, self.guide, self._lacking(job)
-        jobs, state, ready = (
-            self.jobs.take(columns, axis=1),
-            self.state.take(columns, axis=1),
-            table.release[job],
-        )
+        jobs, state = self.jobs.take(columns, axis=1), self.state.take(columns, axis=1)
+        ready = table.release[job]
         for machine, free_at in enumerate(state[2:]):
             if machine in table.setups:
                 free_at += table.setups[machine][:, job].take(jobs[1])

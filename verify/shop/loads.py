@@ -4,13 +4,13 @@ from fractions import Fraction
 
 from schedcert.instances.bound import Certificate
 from schedcert.instances.shop import ShopInstance
-from schedcert.verify.fields import integer, integers, require
+from schedcert.verify.fields import integer, integers, require, require_objective
 
 
 def require_makespan(objective: str) -> None:
     """These bounds see each job's least times, and no release dates, set-ups or common order. A schedule that
     keeps those rules is still one without them, once its operations are cut short to the least times."""
-    require(objective == "makespan", f"this kind of certificate says nothing of {objective}")
+    require_objective(objective, "makespan")
 
 
 def job_bound(shop: ShopInstance, objective: str, certificate: Certificate) -> Fraction:

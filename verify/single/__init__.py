@@ -8,7 +8,7 @@ from schedcert.instances.single import SingleInstance
 from schedcert.instances.workshop import OBJECTIVES
 from schedcert.verify import operations, permutation
 from schedcert.verify.evaluation import Evaluation
-from schedcert.verify.fields import Checkers, require, when_needed
+from schedcert.verify.fields import Checkers, require, require_objective, when_needed
 from schedcert.verify.operations import schedule as with_idle_time
 from schedcert.verify.single import schedules
 from schedcert.verify.single.on_time import on_time_bound
@@ -38,7 +38,7 @@ def _never_idle(checker: Checker) -> Checker:
 
 def _for_five_objectives(checker: Checker) -> Checker:
     def guarded(instance: SingleInstance, objective: str, certificate: Any) -> Any:
-        require(objective in OBJECTIVES, f"this kind of certificate says nothing of {objective}")
+        require_objective(objective, *OBJECTIVES)
         return checker(instance, objective, certificate)
 
     return guarded

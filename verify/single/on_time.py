@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from schedcert.instances.single import SingleInstance
-from schedcert.verify.fields import integer, integers, require
+from schedcert.verify.fields import integer, integers, require, require_objective
 from schedcert.verify.single.smith import columns
 
 MAX_STATES = 5_000_000
@@ -21,7 +21,7 @@ def on_time_bound(instance: SingleInstance, objective: str, certificate: Any) ->
 
     That least: with falling prices on time, the on-time jobs cannot buy more than there is before each date.
     """
-    require(objective == "late-jobs", f"an 'on-time' certificate says nothing of {objective}")
+    require_objective(objective, "late-jobs")
     p, d, w, _ = columns(instance)
     order = np.argsort(instance.due_dates, kind="stable")
     p, d, w = p[order], np.clip(d[order], 0, p.sum()), w[order]

@@ -10,7 +10,7 @@ from schedcert.instances.bound import Score
 from schedcert.instances.single import SingleInstance
 from schedcert.numeric.limits import MAX_DIGITS
 from schedcert.numeric.numbers import Ints
-from schedcert.verify.fields import field, integer, integers, require
+from schedcert.verify.fields import field, integer, integers, require, require_objective
 from schedcert.verify.single.smith import columns, value_unit
 from schedcert.verify.single.terms import least_terms, tie_blocks
 
@@ -43,7 +43,7 @@ def _coarse(instance: SingleInstance, objective: str, certificate: Any, bound: i
         "weighted-tardiness": (zero, w, zero, zero, zero),
         "earliness-tardiness": (zero, w, h, zero, zero),
     }
-    require(objective in weights, f"a 'paths' certificate says nothing of {objective}")
+    require_objective(objective, *weights)
     jobs = np.column_stack([p // grid, -(-d // grid), (d - cut) // grid, *weights[objective]])[p >= grid]
     require(len(jobs), "'grid' is longer than every job")
     floors = (0, 0)

@@ -6,7 +6,7 @@ import numpy as np
 
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.single import SingleInstance
-from schedcert.numeric.numbers import Ints, Scaled
+from schedcert.numeric.numbers import Scaled, narrow, product
 from schedcert.verify.evaluation import Evaluation, Timeline, Violation
 
 
@@ -44,21 +44,15 @@ def _breaks(timeline: Timeline) -> list[Violation]:
     return found
 
 
-def _products(weights: Ints, lengths: Ints) -> Ints:
-    if int(weights.sum()) * int(np.abs(lengths).max()) >= 2**62:
-        return weights.astype(object) * lengths.astype(object)
-    return weights * lengths
-
-
 def _terms(instance: SingleInstance, objective: str, timeline: Timeline) -> tuple[tuple[str, Fraction], ...]:
     jobs = timeline.schedule.keys[0]
     weights = instance.weights[jobs]
     lateness = timeline.end - Scaled(instance.due_dates, instance.unit).in_unit(timeline.unit)[jobs]
     if objective == "late-jobs":
         return (("weighted late jobs", int(weights[lateness > 0].sum()) * instance.weight_unit),)
-    tardiness = _products(weights, np.maximum(lateness, 0))
-    earliness = _products(instance.earliness_weights[jobs], np.maximum(-lateness, 0))
-    completion = {"weighted completion": _products(weights, timeline.end).sum()}
+    tardiness = narrow(product(weights, np.maximum(lateness, 0)))
+    earliness = narrow(product(instance.earliness_weights[jobs], np.maximum(-lateness, 0)))
+    completion = {"weighted completion": narrow(product(weights, timeline.end)).sum()}
     tardy = {"weighted tardiness": tardiness.sum()}
     three = {
         **completion,

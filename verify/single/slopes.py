@@ -4,7 +4,7 @@ from fractions import Fraction
 from typing import Any
 
 from schedcert.instances.single import SingleInstance
-from schedcert.verify.fields import integer, integers, require
+from schedcert.verify.fields import integer, integers, require, require_objective
 from schedcert.verify.single.smith import columns, distinct_jobs, least_weighted_completion, value_unit
 
 MAX_SCALE = 2**60
@@ -15,7 +15,9 @@ def slopes_bound(instance: SingleInstance, objective: str, certificate: Any) -> 
 
     That leaves a line under each job's cost, and Smith's rule minimises the sum of the lines exactly.
     """
-    require(objective not in ("lex", "late-jobs"), f"a 'slopes' certificate says nothing of {objective}")
+    require_objective(
+        objective, "composite", "weighted-completion", "weighted-tardiness", "earliness-tardiness"
+    )
     p, d, w, h = columns(instance)
     scale = integer(certificate, "scale", 1, MAX_SCALE)
     tardy, early = (

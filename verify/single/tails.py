@@ -12,7 +12,7 @@ import numpy as np
 from schedcert.instances.bound import Score
 from schedcert.instances.single import SingleInstance
 from schedcert.numeric.numbers import Int64s, Ints
-from schedcert.verify.fields import CertificateError, integer, integers, require
+from schedcert.verify.fields import CertificateError, integer, integers, require, require_objective
 from schedcert.verify.single.relaxed import relaxed
 from schedcert.verify.single.tail_sets import HASH, JOB, START, STEP, cheapest_of_each_set, longer_tails
 
@@ -62,7 +62,7 @@ def _problem(jobs: Ints, certificate: Any, scale: int) -> tuple[Int64s, ...]:
 
 
 def tails_bound(instance: SingleInstance, objective: str, certificate: Any) -> Score:
-    require(objective == "weighted-tardiness", f"a 'tails' certificate says nothing of {objective}")
+    require_objective(objective, "weighted-tardiness")
     scale = integer(certificate, "scale", 1, LIMIT)
     bound = integer(certificate, "bound", 0, LIMIT // scale)
     rounded = relaxed(instance, objective, {"grid": 1, "weight_grid": 1, **certificate}, bound)

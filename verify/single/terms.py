@@ -7,7 +7,7 @@ import numpy as np
 from schedcert.instances.bound import Score
 from schedcert.instances.single import SingleInstance
 from schedcert.numeric.numbers import Int64s, Ints
-from schedcert.verify.fields import require
+from schedcert.verify.fields import require_objective
 from schedcert.verify.single.smith import (
     columns,
     distinct_jobs,
@@ -50,7 +50,7 @@ def least_terms(instance: SingleInstance, certificate: Any, *, in_blocks: bool) 
 
 
 def terms_bound(instance: SingleInstance, objective: str, certificate: Any) -> Score:
-    require(objective in ("composite", "lex"), f"a 'terms' certificate says nothing of {objective}")
+    require_objective(objective, "composite", "lex")
     terms = least_terms(instance, certificate, in_blocks=objective == "lex")
     unit = value_unit(instance)
     return tuple(term * unit for term in terms) if objective == "lex" else (sum(terms) * unit,)

@@ -7,7 +7,7 @@ import numpy as np
 
 from schedcert.instances.single import SingleInstance
 from schedcert.numeric.limits import MAX_DIGITS
-from schedcert.verify.fields import integer, integers, require
+from schedcert.verify.fields import integer, integers, require, require_objective
 from schedcert.verify.single.smith import columns, value_unit
 
 MAX_CELLS = 4_000_000
@@ -19,7 +19,7 @@ def time_price_bound(instance: SingleInstance, objective: str, certificate: Any)
     Let it also pay for the time that it uses: the jobs together then pay for all time, once. Each pays at
     least what it would at its cheapest moment, which is a knot of the price or its due date.
     """
-    require(objective.endswith("-tardiness"), f"a 'time-prices' certificate says nothing of {objective}")
+    require_objective(objective, "weighted-tardiness", "earliness-tardiness")
     p, d, w, h = columns(instance)
     h = h * (objective == "earliness-tardiness")
     scale = integer(certificate, "scale", 1, 10**MAX_DIGITS)
