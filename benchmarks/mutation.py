@@ -28,13 +28,14 @@ from plain_kernels import STAND_INS
 
 import schedcert.verify
 
-TESTS = Path(__file__).resolve().parent.parent / "tests"
-FILES = ["verify"]
+TESTS = Path(__file__).resolve().parent.parent / "tests" / "verify"
 VERIFY = Path(schedcert.verify.__file__).parent
 # A mutant that takes this much more CPU than its tests should, or this much more memory, has been caught.
 SLOWDOWN, SPARE_SECONDS, SPARE_BYTES = 2, 0.3, 2**30
 # In seconds of CPU, while its lines are traced.
-LONGEST_TEST = 2
+LONGEST_TEST = 1
+# No further test begins after this. A mutant that only a later one would catch counts as a survivor.
+SECONDS_FOR_A_MUTANT = float(os.environ.get("MUTANT_SECONDS", 0.7))
 SOLVERS = ("schedcert.solving.driver", "schedcert.models")
 
 
@@ -121,12 +122,22 @@ def _codes(code: CodeType) -> Iterator[CodeType]:
             yield from _codes(constant)
 
 
+def _cap_memory() -> None:
+    if (pages := Path("/proc/self/statm")).exists():
+        held = int(pages.read_text().split()[0]) * resource.getpagesize()
+        resource.setrlimit(resource.RLIMIT_AS, (held + SPARE_BYTES,) * 2)
+
+
 def _failing_test(mutant: Mutant, functions: list[FunctionType], tests: list[Test]) -> int | None:
+    _cap_memory()
     codes = {(code.co_qualname, code.co_firstlineno): code for code in _codes(mutant.code())}
     for function in functions:
         if (old := function.__code__).co_filename == str(mutant.path):
             function.__code__ = codes[old.co_qualname, old.co_firstlineno]
+    until = time.process_time() + SECONDS_FOR_A_MUTANT
     for number, test in enumerate(tests):
+        if time.process_time() > until:
+            break
         signal.setitimer(signal.ITIMER_PROF, SPARE_SECONDS + SLOWDOWN * test.seconds)
         try:
             test.call()
@@ -158,16 +169,17 @@ def outcome(mutant: Mutant, functions: list[FunctionType], tests: list[Test], ki
     return "survived" if answer else "timed out"
 
 
-def main(wanted: list[str]) -> None:
+def fit_tests(arguments: list[str]) -> tuple[list[FunctionType], list[Test]]:
     recorder = Recorder()
-    if pytest.main([*(str(TESTS / name) for name in FILES)], [recorder]):
+    if pytest.main(arguments, [recorder]):
         sys.exit("the tests must pass first")
     functions = uncompiled_functions()
     warnings.simplefilter("ignore")
-    tests = [test for test in recorder.tests if test.is_fit()]
-    if (pages := Path("/proc/self/statm")).exists():
-        held = int(pages.read_text().split()[0]) * resource.getpagesize()
-        resource.setrlimit(resource.RLIMIT_AS, (held + SPARE_BYTES,) * 2)
+    return functions, [test for test in recorder.tests if test.is_fit()]
+
+
+def main(wanted: list[str]) -> None:
+    functions, tests = fit_tests([str(TESTS)])
     gc.freeze()
     counts: Counter[tuple[str, str]] = Counter()
     for path in sorted(VERIFY.rglob("*.py")):

@@ -28,6 +28,6 @@ def first_order(shop, workers=1, iterations=10**6):
     return BestOrder(run, Pace(run))
 
 
-def attempt_at(shop, horizon, split=0, parts=1):
+def attempt_at(shop, horizon, split=0, parts=1, most=math.inf):
     best = first_order(shop, parts)
-    return attempt(best.run, best.pace, Table(best.line, horizon), horizon, split, math.inf, math.inf)
+    return attempt(best.run, best.pace, Table(best.line, horizon), horizon, split, most, math.inf)

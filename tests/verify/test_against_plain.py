@@ -13,12 +13,13 @@ from schedcert.instances.rows import schedule_from_rows
 from schedcert.numeric import jsontext
 from schedcert.plain.kinds import CYCLIC_KINDS, SHOP_KINDS, problem_of
 from schedcert.plain.schedules import evaluate_shop
+from schedcert.verify import operations, permutation
 from schedcert.verify.checkers import evaluate
 from soak.alterations import Truth, neighbour, proofs_of, truths
 from soak.cases import random_case
 from soak.forgeries import forgeries
 from soak.results import MAKERS, saved
-from soak.two_checkers import as_saved, bounds_of, differences
+from soak.two_checkers import as_saved, bounds_of, differences, our_bound, plain_bound
 from soak.workshop_forgeries import workshop_forgeries
 
 SAMPLES = sorted((Path(__file__).parents[1] / "samples" / "result-1").glob("*.json"))
@@ -76,42 +77,55 @@ def test_genuine_moved_and_forged_certificates(problem):
     assert kinds >= expected[problem]
 
 
-def test_forged_certificates_for_any_shop():
-    draw, kinds = random.Random(0), set()
-    for truth in workshops():
-        for _ in range(2):
-            for forged in workshop_forgeries(truth.instance, truth.case.objective, truth.optimum[0], draw):
-                kinds |= agreed(truth, forged)
-    assert kinds >= {
-        "workload",
-        "queue",
-        "machine-prices",
-        "every-order",
-        "clauses",
-        "positions",
-        "walks",
-        "prefixes",
-    }
+@cache
+def forged_for_any_shop():
+    """With what the plain checker derives. Mutation testing repeats a test, so only `verify` is left in it."""
+    draw = random.Random(0)
+    return [
+        (truth, forged, plain_bound(truth.instance, truth.case.objective, forged))
+        for truth in workshops() * 2
+        for forged in workshop_forgeries(truth.instance, truth.case.objective, truth.optimum[0], draw)
+    ]
 
 
-def test_schedules_with_an_operation_moved():
-    draw, verdicts = random.Random(0), set()
+@pytest.mark.parametrize("kind", sorted({*operations.BOUNDS, *permutation.BOUNDS} - {"end-tree"}))
+@pytest.mark.parametrize("half", range(2))
+def test_forged_certificates_for_any_shop(kind, half):
+    cases = [each for each in forged_for_any_shop() if each[1]["kind"] == kind]
+    for truth, forged, plain in cases[half::2]:
+        assert our_bound(truth.instance, truth.case.objective, forged) == plain, (truth.case, forged)
+        assert plain is None or plain <= truth.optimum, (truth.case, forged)
+    assert any(plain and any(plain) for _, _, plain in cases)
+
+
+@cache
+def moved_schedules():
+    draw, cases = random.Random(0), []
     for truth in workshops():
         shop, objective = truth.instance, truth.case.objective
         rows = jsontext.loads(solve_here(shop, "enumerate", objective=objective).to_json())["schedule"]
+        problem = problem_of(as_saved(shop.to_json()), objective)
         for _ in range(8 if rows else 0):
             moved = [{key: value for key, value in row.items() if key != "end"} for row in rows]
             row = draw.choice(moved)
             key = draw.choice([key for key in ("start", "start", "machine") if key in row])
             row[key] = draw.choice([*rows, {key: row[key] * 2 if key == "start" else row[key]}])[key]
-            ours = evaluate(shop, objective, schedule_from_rows(shop, moved))
-            plain = evaluate_shop(problem_of(as_saved(shop.to_json()), objective), moved)
-            assert (bool(ours.violations), ours.score) == (bool(plain.faults), plain.score), (
-                truth.case,
-                moved,
-            )
-            verdicts.add(bool(plain.faults))
-    assert verdicts == {True, False}
+            if draw.random() < 0.2:
+                moved = [{key: value for key, value in row.items() if key != "machine"} for row in moved]
+            draw.shuffle(moved)
+            cases.append((truth, schedule_from_rows(shop, moved), evaluate_shop(problem, moved)))
+    return cases
+
+
+@pytest.mark.parametrize("part", range(4))
+def test_schedules_with_an_operation_moved(part):
+    for truth, schedule, plain in (cases := moved_schedules()[part::4]):
+        ours = evaluate(truth.instance, truth.case.objective, schedule)
+        assert (bool(ours.violations), ours.score) == (bool(plain.faults), plain.score), (
+            truth.case,
+            schedule,
+        )
+    assert {bool(plain.faults) for _, _, plain in cases} == {True, False}
 
 
 def test_a_queue_at_no_machine_is_refused():

@@ -6,13 +6,18 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import schedcert
 from helpers.bound_runs import fresh_run
 from helpers.clause_runs import KINDS, MAXIMA, packed, refuted, square_job_shop, unpacked
 from helpers.workshop_cases import optimum, random_workshop
 from schedcert.engine.operations.plans import latest_ends
+from schedcert.plain import clauses as plain
+from schedcert.plain.basics import Failure
+from schedcert.plain.kinds import problem_of
 from schedcert.verify.checkers import derive_bound
 from schedcert.verify.clauses import refutation, rules
 from schedcert.verify.fields import CertificateError, TooCostly
+from soak.two_checkers import as_saved, our_bound
 
 
 @cache
@@ -76,6 +81,66 @@ def test_no_steps_at_all_refute_the_optimum(kind):
     assert refutations >= 6
 
 
+def _some_steps(replay, draw, count):
+    first_arc = 1 + 2 * len(replay.members)
+    for _ in range(count):
+        step = draw.randrange(1, draw.choice([first_arc, first_arc + len(replay.arcs) + len(replay.clauses)]))
+        size = len(replay.group_of[(step - 1) // 2]) if step < first_arc else 0
+        yield from (step, *(draw.choice([127, draw.randrange(128)]) for _ in range(0, size, 7)))
+
+
+@cache
+def replayed(kind):
+    """Random steps, alone or under random assumptions, and the plain checker's rules and bounds after them."""
+    draw, cases = random.Random(kind), []
+    for seed in range(40):
+        size = {"jobs": 9, "steps": 1} if seed % 8 == 0 else {}
+        data, objective = random_workshop(seed, kind, MAXIMA[seed % 2], **size)
+        problem, grid = problem_of(as_saved(data), objective), draw.choice([1, 1, 1, 2])
+        value = draw.randint(problem.horizon // 3, problem.horizon) - min(problem.d)
+        if not problem.operations:
+            continue
+        replay = plain.Replay(problem, max(0, value), grid)
+        start, steps = list(replay.low), [0, *_some_steps(replay, draw, draw.choice([0, 20])), 0]
+        sides = [draw.randrange(len(start)) for _ in range(draw.randint(1, 4))]
+        steps.append(len(sides))
+        for side in sides:
+            steps += [side, draw.randint(0, problem.horizon // grid)][: 1 + (side < replay.time_sides)]
+        proof = bytes(numbers(*steps, *_some_steps(replay, draw, 40), 0))
+        certificate = {"kind": "clauses", "refuted": max(0, value), "grid": grid, "steps": packed(proof)}
+        clauses = list(replay.clauses)
+        with suppress(Failure):
+            replay.refute(plain.numbers_in(proof))
+        cases.append((schedcert.read(data), objective, certificate, start, clauses, replay))
+    return cases
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_both_checkers_have_the_same_rules_and_reach_the_same_bounds(kind, monkeypatch):
+    seen = []
+    for name in ("rules_of", "Replay"):
+        make = getattr(refutation, name)
+        monkeypatch.setattr(refutation, name, lambda *given, make=make: seen.append(make(*given)) or seen[-1])
+    for shop, objective, certificate, start, clauses, expected in replayed(kind):
+        seen.clear()
+        proves = our_bound(shop, objective, certificate)
+        table, *replay = seen
+        assert list(map(tuple, table.arcs.tolist())) == expected.arcs
+        assert list(map(tuple, table.members[:, :3].tolist())) == expected.members
+        assert table.clause_sizes.tolist() == list(map(len, clauses))
+        assert table.literals.tolist() == [number for each in clauses for pair in each for number in pair]
+        assert bool(replay) == all(start[side] + start[side + 1] <= 1 for side in range(0, len(start), 2))
+        assert bool(proves) == (not replay or expected.is_contradicted)
+        assert list(replay[0].bound if replay else table.bound) == (expected.low if replay else start)
+
+
+@pytest.mark.parametrize("seed", [0, 3])
+def test_a_genuine_refutation_proves_the_optimum_and_no_more(seed):
+    shop, best, certificate = proven(seed)
+    assert our_bound(shop, "makespan", certificate) == (best,)
+    assert our_bound(shop, "makespan", certificate | {"refuted": int(best)}) is None
+
+
 def test_a_clause_must_be_derived():
     shop, best, certificate = proven(0)
     table = rules.rules_of(shop.operations, [int(best)] * shop.job_count, 1)
@@ -114,7 +179,7 @@ def test_damaged_fields_are_refused(change):
     [("permutation", "makespan"), ("flow", "late-jobs"), ("single", "weighted-completion")],
 )
 def test_other_problems_are_refused(kind, objective):
-    shop = fresh_run(*random_workshop(3, kind, objective))[0].instance
+    shop = schedcert.read(random_workshop(3, kind, objective)[0])
     with pytest.raises(CertificateError, match="a refutation"):
         derive_bound(shop, objective, {"kind": "clauses", "refuted": 0, "grid": 1, "steps": packed(b"")})
 

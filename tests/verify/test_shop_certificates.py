@@ -24,9 +24,11 @@ from schedcert.verify import operations, permutation
 from schedcert.verify.checkers import derive_bound
 from schedcert.verify.fields import CertificateError
 from soak.damage import altered
+from soak.two_checkers import our_bound, plain_bound
 
 SEEDS = int(os.environ.get("CERTIFICATE_SEEDS", 14))
 NEW_KINDS = {*operations.BOUNDS, *permutation.BOUNDS}
+CLAIMS = {"value", "horizon", "refuted"}
 
 
 class Forgetful(VerifyingBoard):
@@ -104,6 +106,24 @@ def holds(shop, objective, certificate, least):
 
 def test_every_kind_is_put_to_these_tests():
     assert {name for kind in KINDS for _, _, proofs in cases(kind) for name in proofs} >= NEW_KINDS
+
+
+@cache
+def genuine_and_raised(name):
+    given = [
+        (schedcert.read(data), objective, proofs[name] | change)
+        for kind in KINDS
+        for data, objective, proofs in cases(kind)
+        if name in proofs
+        for change in [{}, *({key: proofs[name][key] + 1} for key in CLAIMS & proofs[name].keys())]
+    ]
+    return [(each, plain_bound(*each)) for each in given]
+
+
+@pytest.mark.parametrize("name", sorted(NEW_KINDS))
+def test_both_checkers_derive_the_same(name):
+    for given, plain in genuine_and_raised(name):
+        assert our_bound(*given) == plain, given
 
 
 @pytest.mark.parametrize("kind", KINDS)

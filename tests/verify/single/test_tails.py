@@ -1,4 +1,4 @@
-"""The recursion over tails and its checker, against enumeration and a checker written from the manual."""
+"""The recursion over tails and its checker, against enumeration and the plain checker."""
 
 import random
 from fractions import Fraction
@@ -19,6 +19,7 @@ from schedcert.problems.single import tardiness
 from schedcert.verify.checkers import derive_bound
 from schedcert.verify.fields import CertificateError
 from schedcert.verify.single import tails
+from soak.two_checkers import our_bound, plain_bound
 
 TARDINESS = "weighted-tardiness"
 
@@ -39,46 +40,6 @@ def holds(instance, proof):
         return False
 
 
-def by_the_manual(instance, proof):
-    columns = (instance.durations, instance.due_dates, instance.weights)
-    jobs = sorted(zip(*(each.tolist() for each in columns), strict=True), key=lambda j: (-j[0], j[2], -j[1]))
-    ends, scale = [*proof["knots"], sum(job[0] for job in jobs)], proof["scale"]
-
-    @cache
-    def worth(time):
-        return sum(proof["prices"][sum(knot <= at for knot in ends)] for at in range(time))
-
-    def cost(job, end):
-        return jobs[job][2] * max(0, end - jobs[job][1])
-
-    @cache
-    def least(job, until):
-        p = jobs[job][0]
-        return min(scale * cost(job, end) + worth(end) - worth(end - p) for end in range(p, until + 1))
-
-    level = {frozenset(range(len(jobs))): 0}
-    while level:
-        longer = {}
-        for left, paid in level.items():
-            time = sum(jobs[job][0] for job in left)
-            owed = sum(least(job, min(end for end in ends if end >= time)) for job in left) - worth(time)
-            if scale * paid + max(0, owed) > scale * (proof["bound"] - 1):
-                continue
-            if not left:
-                return False
-            for job in [job for job in sorted(left) if jobs[job][1] >= time][-1:] or [
-                j
-                for j in left
-                if not any(
-                    i < j and jobs[i][2] <= jobs[j][2] and cost(i, time) <= cost(j, time) for i in left
-                )
-            ]:
-                total = paid + cost(job, time)
-                longer[left - {job}] = min(total, longer.get(left - {job}, total))
-        level = longer
-    return True
-
-
 @given(instances(most=6))
 def test_a_wide_sweep_is_exact_and_a_narrow_one_is_a_bound(instance):
     unit, best = instance.unit * instance.weight_unit, optimum(instance, TARDINESS)[0]
@@ -89,9 +50,9 @@ def test_a_wide_sweep_is_exact_and_a_narrow_one_is_a_bound(instance):
     assert found.bound * unit == costs.value(found.order) * unit == best
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_no_prices_lose_the_optimum_or_prove_more(seed):
-    draw = random.Random(seed)
+@cache
+def made_up_prices(seed):
+    draw, cases = random.Random(seed), []
     for _ in range(25):
         instance = random_instance(draw.randint(2, 8), draw.random(), *draw.choice([(2, 2), (9, 5)]))
         best = enumerated(instance) // (instance.unit * instance.weight_unit)
@@ -99,8 +60,17 @@ def test_no_prices_lose_the_optimum_or_prove_more(seed):
         prices = sorted((draw.randint(0, 40) for _ in range(len(knots) + 1)), reverse=True)
         proof = {"kind": "tails", "scale": draw.randint(14, 20), "knots": knots, "prices": prices}
         for bound in (best, best + 1):
-            claim = proof | {"bound": bound}
-            assert holds(instance, claim) == by_the_manual(instance, claim) == (bound == best)
+            assert bool(plain_bound(instance, TARDINESS, proof | {"bound": bound})) == (bound == best)
+        cases.append((instance, proof, best))
+    return cases
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_no_prices_lose_the_optimum_or_prove_more(seed):
+    for instance, proof, best in made_up_prices(seed):
+        worth = instance.unit * instance.weight_unit
+        assert our_bound(instance, TARDINESS, proof | {"bound": best}) == (best * worth,)
+        assert not holds(instance, proof | {"bound": best + 1})
 
 
 def test_a_narrow_sweep_needs_no_more_room_in_the_checker(monkeypatch):
