@@ -35,7 +35,7 @@ SLOWDOWN, SPARE_SECONDS, SPARE_BYTES = 2, 0.3, 2**30
 # In seconds of CPU, while its lines are traced.
 LONGEST_TEST = 1
 # No further test begins after this. A mutant that only a later one would catch counts as a survivor.
-SECONDS_FOR_A_MUTANT = float(os.environ.get("MUTANT_SECONDS", 0.7))
+SECONDS_FOR_A_MUTANT = 0.7
 SOLVERS = ("schedcert.solving.driver", "schedcert.models")
 
 
