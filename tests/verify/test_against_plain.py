@@ -79,7 +79,7 @@ def test_genuine_moved_and_forged_certificates(problem):
 
 @cache
 def forged_for_any_shop():
-    """With what the plain checker derives. Mutation testing repeats a test, so only `verify` is left in it."""
+    """With what the plain checker derives, so that a test which mutants repeat runs only `verify`."""
     draw = random.Random(0)
     return [
         (truth, forged, plain_bound(truth.instance, truth.case.objective, forged))

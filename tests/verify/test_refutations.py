@@ -91,7 +91,7 @@ def _some_steps(replay, draw, count):
 
 @cache
 def replayed(kind):
-    """Random steps, alone or under random assumptions, and the plain checker's rules and bounds after them."""
+    """Random steps, under random assumptions or none, and the plain checker's rules and bounds after them."""
     draw, cases = random.Random(kind), []
     for seed in range(40):
         size = {"jobs": 9, "steps": 1} if seed % 8 == 0 else {}
