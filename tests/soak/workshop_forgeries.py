@@ -73,6 +73,10 @@ def _walks(shop, draw):
     return {"kind": "walks", "scale": draw.randint(1, 2), "tick": tick, "ticks": ticks, "prices": prices}
 
 
+def random_guides(shop, draw):
+    return [_positions(shop, draw), _walks(shop, draw)]
+
+
 def encoded(numbers):
     proof = bytearray()
     for number in numbers:
@@ -83,7 +87,7 @@ def encoded(numbers):
     return base64.b64encode(zlib.compress(proof)).decode()
 
 
-def _clauses(shop, value, draw):
+def random_clauses(shop, value, draw):
     """The windows and arcs, over and over. Windows name random sets. Groups have up to 7 members."""
     operations = shop.operations
     capacities, seen, ways = operations.capacity.tolist(), [0] * len(operations.pools), 0
@@ -103,11 +107,11 @@ def workshop_forgeries(shop, objective, optimum, draw):
     value = int(optimum / shop.goal(objective).unit)
     yield from _holds(shop, value, draw)
     yield {"kind": "every-order", "value": value + draw.randint(0, 1)}
-    yield _clauses(shop, max(0, value - draw.choice([0, 1, 1, 2])), draw)
+    yield random_clauses(shop, max(0, value - draw.choice([0, 1, 1, 2])), draw)
     first = draw.randint(0, 1)
     yield {"kind": "machine-pair", "first": first, "second": draw.randint(first + 1, 2)}
     if shop.problem == "single" or shop.operations.routing == "permutation":
-        guides = [_positions(shop, draw), _walks(shop, draw)]
+        guides = random_guides(shop, draw)
         yield from guides
         for guide in (None, *guides):
             yield {"kind": "prefixes", "value": value + draw.randint(0, 1), "guide": guide}

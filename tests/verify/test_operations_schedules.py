@@ -2,8 +2,10 @@
 
 import json
 import random
+from fractions import Fraction
 from itertools import pairwise, permutations
 
+import numpy as np
 import pytest
 
 import schedcert
@@ -13,6 +15,8 @@ from schedcert import InputError, JobShopInstance, ShopInstance, SingleInstance
 from schedcert.instances.rows import schedule_from_rows
 from schedcert.verify import check
 from schedcert.verify.checkers import evaluate
+from schedcert.verify.claims import FalseClaimError
+from schedcert.verify.operations.lateness import check_job_rows
 
 
 def value_by_definition(data, objective, rows):
@@ -132,6 +136,20 @@ def test_a_result_lists_lateness_and_verify_derives_it():
     ]
     saved = json.loads(result.to_json())
     assert check(saved)
-    for damage in ({"lateness": 0}, {"end": 4}, {"job": "C"}, {"early": True}):
-        assert not check({**saved, "jobs": [{**saved["jobs"][0], **damage}, saved["jobs"][1]]})
     assert not check({**saved, "jobs": saved["jobs"][1:]})
+
+
+def test_altered_lateness_is_refused():
+    shop = ShopInstance([[2.5], [1], [4], [0]], due=[4, 1, None, 2], release=[0, 0, 0, 3], jobs=list("ABCD"))
+    schedule = shop.schedule_from_starts(np.array([[2], [0], [7], [20]]))
+    rows = [
+        {"job": "A", "end": Fraction(7, 2), "due": 4, "lateness": Fraction(-1, 2)},
+        {"job": "B", "end": 1, "due": 1, "lateness": 0},
+        {"job": "D", "end": 3, "due": 2, "lateness": 1},
+    ]
+    check_job_rows(rows, shop, schedule)
+    check_job_rows([{**rows[0], "end": 3.5, "end_exact": "7/2"}, *rows[1:]], shop, schedule)
+    damages = {"lateness": 1}, {"end": 4}, {"due": 2}, {"job": "C"}, {"early": 1}, {"end": True}
+    for wrong in (rows[:2], tuple(rows), *([rows[0], rows[1] | each, rows[2]] for each in damages)):
+        with pytest.raises((FalseClaimError, InputError)):
+            check_job_rows(wrong, shop, schedule)
