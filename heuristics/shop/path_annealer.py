@@ -20,14 +20,13 @@ class Cooling(NamedTuple):
 
 
 # As shares of the mean time of an operation.
-SOFTNESS, SWAP_SOFTNESS, SWAP_HEAT = Cooling(0.14, 0.04), Cooling(0.33, 0.055), Cooling(0.13, 0.011)
+SOFTNESS, SWAP_SOFTNESS, SWAP_HEAT = Cooling(0.14, 0.04), Cooling(0.37, 0.048), Cooling(0.11, 0.008)
 # As shares of the cost, times the number of jobs.
-WINDOW_HEAT, SWAP_WINDOW_HEAT = Cooling(1.0, 0.1), Cooling(0.25, 0.15)
+WINDOW_HEAT, SWAP_WINDOW_HEAT = Cooling(1.0, 0.1), Cooling(0.33, 0.2)
 # Mending spreads a change over the machines, so a swap is foretold at this many times the softness.
-DAMPING = Cooling(5, 5.5)
+DAMPING = Cooling(5, 7.3)
 # On trial at once, for 50 jobs; it grows by this power of their number.
-SWAPS, SWAPS_POWER = Cooling(1.1, 0.55), 0.6
-STRIDE, SEEKERS, ENDS, POLISH = 4.5, 6, 0.15, 0.5
+SWAPS, SWAPS_POWER = Cooling(1.0, 0.44), 0.6
 # Floats hold weights of this many softnesses, with room for the number of paths; and reals of this many.
 WIDEST_EXPONENT, WIDEST_REAL_EXPONENT = 1250, 40
 MAX_OPERATIONS = 500_000
@@ -44,7 +43,6 @@ class PathAnnealer:
 
     def __init__(self, shop: ShopInstance, ranks: Ints, state: Ints, *, swapping: bool) -> None:
         self._net, self._room = net, room = net_of(shop, ranks, skipping=not swapping)
-        net.stride, net.seekers, net.ends, net.polish = STRIDE, SEEKERS, ENDS, POLISH
         self._state, self._swapping = state, swapping
         self._mean = float(net.lengths[net.lengths > 0].mean())
         self.step_seconds = (2000 + shop.durations.size * (8 + 3 * len(room)) * (7 if swapping else 3)) / 1e9

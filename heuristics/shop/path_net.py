@@ -51,7 +51,6 @@ class Net(Bundle):
     leaving: Float64s
     moves: Int32s
     noises: Float32s
-    stride: float  # the mean number of places from one window to the next
     window_heat: float  # as a share of the cost
     # For valuing swaps, by stage and job.
     damped: Float32s  # exp(length / a greater softness)
@@ -64,9 +63,6 @@ class Net(Bundle):
     partners: Int32s
     swaps: float  # the mean number on trial at once; 0 for none
     swap_heat: float  # in softnesses
-    seekers: int
-    ends: float
-    polish: float
 
 
 @functools.cache

@@ -18,7 +18,9 @@ from schedcert.numeric.signed_lanes import kernel_part, lowest_bit
 # Paths that meet both jobs are counted twice, so no swap is trusted to leave less than this of the cost.
 LEAST_LEFT = 0.3
 # The first and last jobs decide how fast the shop fills and drains, and get more than their share of swaps.
-END_JOBS = 12
+END_JOBS, END_SHARE = 12, 0.15
+# How many jobs look for a partner, for each swap.
+SEEKERS = 4
 # Mending stops once it would need more than this many times its last gain: the first gain, or a later one.
 MOST_MENDINGS, FIRST_HOPE, LATER_HOPE = 4, 0.4, 4.0
 
@@ -80,9 +82,9 @@ def _swap(net: Net, swaps: int, state: Ints) -> None:
         net.partners[job] = job
     for _ in range(swaps):
         one, other, least = 0, 0, math.inf
-        for _ in range(net.seekers):
+        for _ in range(SEEKERS):
             seeker = int(uniform(state) * net.jobs)
-            if uniform(state) < net.ends:
+            if uniform(state) < END_SHARE:
                 place = int(uniform(state) * uniform(state) * min(END_JOBS, net.jobs))
                 last = (net.stages - 1) * net.width + net.jobs - 1
                 seeker = net.kept[place if uniform(state) < 0.5 else last - place]
@@ -128,9 +130,8 @@ def anneal(net: Net, room: Room, steps: int, state: Ints) -> None:
             mended = _mend(net, room, limit, state)
             is_new = mended <= limit
             cost = mended if is_new else cost
-        if is_new and (not net.swaps or uniform(state) < net.polish):
-            cost = _justify(net, room, state)
         if is_new:
+            cost = _justify(net, room, state)
             keep_if_best(net, room)
     if not is_new:
         for at in range(net.stages * net.width):

@@ -18,6 +18,8 @@ from schedcert.numeric.signed_lanes import kernel_part, least, lowest_bit
 HEAVIEST, HEAVIEST_REAL = 1e300, 3e38
 # A window's weights only grow, so as reals they start near the bottom of the range.
 WINDOW_BASE = 2.0**-60
+# The mean number of places from one window to the next.
+STRIDE = 4.2
 
 
 @kernel_part
@@ -98,7 +100,7 @@ def _serve(net: Net, room: Room, stage: int, turns: bool, state: Ints) -> None:
         cost += head * net.weights[row + job]
     _empty(free, room, net.machines[stage])
     due, last = 0 if turns and count >= WINDOW else -1, count - WINDOW
-    stride = int(net.stride + uniform(state))
+    stride = int(STRIDE + uniform(state))
     for place in range(count):
         if place == due:
             _reorder(net, room, free, row, place, cost, state)
