@@ -70,7 +70,7 @@ class Test:
         sys.settrace(self.trace)
         try:
             self.call()
-        except Unfit:
+        except (Unfit, Exception):  # hypothesis may answer the interruption with an error of its own
             return False
         finally:
             sys.settrace(None)
