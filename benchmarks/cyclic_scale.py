@@ -1,10 +1,11 @@
 """Cyclic scheduling at plant scale, beside the PuLP model with HiGHS.
 
-Usage: python benchmarks/cyclic_scale.py [targets] [crowded] [lps] [million] [curves]
+Usage: python benchmarks/cyclic_scale.py [targets] [crowded] [lps] [million] [curves] [--beside PYTHON]
 The instances are made on the spot. Each figure is for a fresh process that reads the file, and for `auto`
 also checks and saves the result. Peak memory is that of the largest process, and needs Linux or macOS.
 """
 
+import argparse
 import subprocess
 import sys
 import tempfile
@@ -103,10 +104,10 @@ GROUPS: dict[str, Callable[[], Iterator[Case]]] = {
 }
 
 
-def measured(*arguments: object) -> tuple[str, float, float]:
+def measured(python: str, *arguments: object) -> tuple[str, float, float]:
     """A Python process's output, seconds, and peak megabytes."""
     began = time.monotonic()
-    line = [sys.executable, "-c", LAUNCHER, sys.executable, *map(str, arguments)]
+    line = [sys.executable, "-c", LAUNCHER, python, *map(str, arguments)]
     *output, peak = subprocess.run(line, capture_output=True, text=True, check=True).stdout.splitlines()
     return (
         "\n".join(output),
@@ -115,9 +116,9 @@ def measured(*arguments: object) -> tuple[str, float, float]:
     )
 
 
-def row(case: Case, objective: str, path: Path) -> list[str]:
+def row(python: str, case: Case, objective: str, path: Path) -> list[str]:
     options = ("--objective", objective, "--time-limit", case.time_limit, "-o", path.with_name("result.json"))
-    output, seconds, megabytes = measured("-m", "schedcert", "solve", path, *options)
+    output, seconds, megabytes = measured(python, "-m", "schedcert", "solve", path, *options)
     said = {
         line.split()[0]: line.replace("about ", "").split()[1] for line in output.splitlines() if " " in line
     }
@@ -127,12 +128,16 @@ def row(case: Case, objective: str, path: Path) -> list[str]:
     cells += [f"{outcome}, {said['evidence'].rstrip(':')}", f"{seconds:.1f}", f"{megabytes:.0f}"]
     if not case.baseline:
         return [*cells, "", ""]
-    value, slow, _ = measured("-c", BASELINE, path, objective)
+    value, slow, _ = measured(python, "-c", BASELINE, path, objective)
     return [*cells, f"{slow:.1f} ({value.strip()})", f"{slow / seconds:.1f}"]
 
 
 def main() -> None:
-    chosen = [GROUPS[name] for name in sys.argv[1:] or GROUPS]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"of {', '.join(GROUPS)}; all by default")
+    parser.add_argument("--beside", metavar="PYTHON", help="a Python that has another version installed")
+    arguments = parser.parse_args()
+    chosen = [GROUPS[name] for name in arguments.groups or GROUPS]
     schedcert.solve(generated(200, 200))  # Compiles the flow, if that is still to do.
     print("| instance | machines x cycles | objective | value | outcome | s | MB | HiGHS s (value) | ratio |")
     print("|---" * 9 + "|")
@@ -141,7 +146,10 @@ def main() -> None:
         for case in (case for group in chosen for case in group()):
             write_instance(case.instance, path)
             for objective in case.objectives:
-                print(f"| {' | '.join(row(case, objective, path))} |", flush=True)
+                print(f"| {' | '.join(row(sys.executable, case, objective, path))} |", flush=True)
+                if arguments.beside:
+                    other = case._replace(label="the other version", baseline=False)
+                    print(f"| {' | '.join(row(arguments.beside, other, objective, path))} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -22,18 +22,18 @@ from shop_sets import SETS, Case
 import schedcert
 
 
-def _command(*arguments: str) -> float:
+def _command(python: str, *arguments: str) -> float:
     began = time.monotonic()
-    subprocess.run([sys.executable, "-m", "schedcert", *arguments], check=True, stdout=subprocess.DEVNULL)
+    subprocess.run([python, "-m", "schedcert", *arguments], check=True, stdout=subprocess.DEVNULL)
     return time.monotonic() - began
 
 
-def measure(case: Case, scratch: Path, seconds: float, workers: int) -> dict[str, float]:
+def measure(python: str, case: Case, scratch: Path, seconds: float, workers: int) -> dict[str, float]:
     saved = scratch / "result.json"
     given = {"time_limit": seconds, "workers": workers, **case.reading, **case.solving}
     options = [word for name, value in given.items() for word in (f"--{name.replace('_', '-')}", str(value))]
-    solving = _command("solve", str(case.path), *options, "-o", str(saved))
-    checking = _command("verify", str(saved))
+    solving = _command(python, "solve", str(case.path), *options, "-o", str(saved))
+    checking = _command(python, "verify", str(saved))
     result = json.loads(saved.read_text())
     if result["lower_bound"] > case.known or result["objective"] < case.known_bound:
         raise SystemExit(
@@ -78,6 +78,10 @@ def summarise(rows: list[dict[str, float]]) -> str:
         parts.append(f"PyJobShop: {count('peer', 'peer bound', peers)} of {len(peers)} proven")
         parts.append(f"{unsolved} with no schedule, gap {gap:.2f}% on average")
         parts.append(f"ours on those {mean(row['gap %'] for row in peers):.2f}%")
+    if "other gap %" in rows[0]:
+        gaps = [row["other gap %"] for row in rows]
+        parts.append(f"the other version: {gaps.count(0)} checked")
+        parts.append(f"gap {mean(gaps):.2f}% on average, {max(gaps):.2f}% at most")
     return "; ".join(parts)
 
 
@@ -91,13 +95,17 @@ def main() -> None:
     parser.add_argument(
         "--peer", type=int, default=0, metavar="K", help="run PyJobShop on every Kth of those"
     )
+    parser.add_argument("--beside", metavar="PYTHON", help="a Python that has another version installed")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         for name in arguments.sets or SETS:
             print(f"\n## {name}\n")
             rows: list[dict[str, float]] = []
             for case in islice(SETS[name](arguments.data, Path(folder)), 0, None, arguments.every):
-                row = measure(case, Path(folder), arguments.time_limit, arguments.workers)
+                run = case, Path(folder), arguments.time_limit, arguments.workers
+                row = measure(sys.executable, *run)
+                if arguments.beside:
+                    row["other gap %"] = measure(arguments.beside, *run)["gap %"]
                 if arguments.peer and len(rows) % arguments.peer == 0:
                     shop = schedcert.read(case.path, **case.reading)
                     objective = shop.objective_named(case.solving.get("objective"))
