@@ -11,9 +11,12 @@ from schedcert.engine.run import Run
 from schedcert.models.cyclic.vertex import Equations, solved
 from schedcert.numeric.numbers import Floats, Int64s, Ints
 
-REFINEMENTS = 4
-# In a magnified program, a bound that is further away than this cannot matter.
+REFINEMENTS = 6
+# In a magnified program, a bound that is further away or a cost that is higher than this cannot matter.
 FAR = Fraction(10**6)
+
+# A row, a column and their coefficient.
+Entry = tuple[int, int, Fraction]
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,8 +105,8 @@ class LinearProgram:
     def vertex(self, run: Run[Any]) -> tuple[list[Fraction], list[Fraction]] | None:
         """After `solve`: the variables and the duals of its last basis, in fractions.
 
-        A basis may break a row by less than floats can tell. The program is then magnified around that
-        vertex and solved on from there (iterative refinement).
+        A basis may break a row, or miss a gain, by less than floats can tell. The program is then magnified
+        around that vertex and solved on from there (iterative refinement).
         """
         least = [each for block in self._least for each in block.fractions()]
         upper = {at: each for first, some in self._limits for at, each in enumerate(some.fractions(), first)}
@@ -117,31 +120,57 @@ class LinearProgram:
         for _ in range(REFINEMENTS):
             if (found := self._of_basis(entries, least, upper, run)) is None:
                 break
-            values, short = found[0], least.copy()
+            (values, duals), short, reduced = found, least.copy(), list(map(Fraction, self._cost.tolist()))
             for row, column, factor in entries:
                 short[row] -= factor * values[column]
+                if duals[row]:
+                    reduced[column] -= factor * duals[row]
             excess = max(*short, -min(values), *(values[at] - limit for at, limit in upper.items()))
-            if excess <= 0:
+            gains = (
+                abs(cost)
+                for at, cost in enumerate(reduced)
+                if values[at] != (0 if cost > 0 else upper.get(at))
+            )
+            gain = max(Fraction(0), -min(duals), *gains)
+            if excess <= 0 and not gain:
                 break
-            self._magnify(values, short, upper, excess)
-        return found
+            held = self._magnify_costs(reduced, duals, entries, gain)
+            self._magnify_bounds(values, short, upper, excess if excess > 0 else Fraction(1), held)
+            self._highs.run()
+        return found and (found[0], [max(Fraction(0), dual) for dual in found[1]])
 
-    def _magnify(
-        self, values: list[Fraction], short: list[Fraction], upper: dict[int, Fraction], step: Fraction
+    def _magnify_costs(
+        self, reduced: list[Fraction], duals: list[Fraction], entries: list[Entry], step: Fraction
+    ) -> set[int]:
+        """Returns the rows that must stay tight, since their large duals are taken out of the costs."""
+        costs: Floats = self._cost.astype(np.float64)
+        held = set()
+        if step:
+            costs, prices = _magnified(reduced, step), _magnified(duals, step)
+            held = set(np.flatnonzero(prices >= float(FAR)).tolist())
+            for row, column, factor in entries:
+                if prices[row] and row not in held:
+                    costs[column] += float(factor) * prices[row]
+        self._highs.changeColsCost(len(costs), np.arange(len(costs)), costs)
+        return held
+
+    def _magnify_bounds(
+        self,
+        values: list[Fraction],
+        short: list[Fraction],
+        upper: dict[int, Fraction],
+        step: Fraction,
+        held: set[int],
     ) -> None:
-        def magnified(distances: list[Fraction]) -> Floats:
-            return np.array([float(max(-FAR, min(FAR, each / step))) for each in distances])
-
         above = np.full(len(values), math.inf)
-        above[list(upper)] = magnified([limit - values[at] for at, limit in upper.items()])
-        self._highs.changeColsBounds(len(values), np.arange(len(values)), -magnified(values), above)
-        for row, least in enumerate(magnified(short).tolist()):
-            self._highs.changeRowBounds(row, least, math.inf)
-        self._highs.run()
+        above[list(upper)] = _magnified([limit - values[at] for at, limit in upper.items()], step)
+        self._highs.changeColsBounds(len(values), np.arange(len(values)), -_magnified(values, step), above)
+        for row, least in enumerate(_magnified(short, step).tolist()):
+            self._highs.changeRowBounds(row, least, least if row in held else math.inf)
 
     def _of_basis(
         self,
-        entries: list[tuple[int, int, Fraction]],
+        entries: list[Entry],
         least: list[Fraction],
         upper: dict[int, Fraction],
         run: Run[Any],
@@ -166,5 +195,9 @@ class LinearProgram:
             return None
         return (
             [primal.get(column, value) for column, value in enumerate(values)],
-            [max(nothing, dual.get(row, nothing)) for row in range(len(least))],
+            [dual.get(row, nothing) for row in range(len(least))],
         )
+
+
+def _magnified(amounts: list[Fraction], step: Fraction) -> Floats:
+    return np.array([float(max(-FAR, min(FAR, each / step))) if each else 0.0 for each in amounts])
