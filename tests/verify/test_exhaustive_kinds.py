@@ -7,6 +7,7 @@ import pytest
 
 from helpers.workshop_cases import OBJECTIVES, optimum, random_workshop
 from schedcert import read
+from schedcert.verify.permutation.prefixes import _Replay
 from soak.two_checkers import our_bound
 from soak.workshop_forgeries import random_guides
 
@@ -50,3 +51,17 @@ def test_prefixes_with_any_guide_that_is_valid_alone(shape, objective, longest):
         guides = [each for each in random_guides(shop, draw) if our_bound(shop, objective, each)]
         for guide in (None, *guides):
             assert_is_tight(shop, objective, least, {"kind": "prefixes", "guide": guide})
+
+
+DROPS = ("drop_dominated", "drop_by_machines", "drop_by_jobs")
+
+
+@pytest.mark.parametrize("kept", DROPS)
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("steps", [1, 3])
+def test_each_way_to_drop_a_prefix_alone(kept, objective, steps, monkeypatch):
+    """Together they leave so few prefixes that one of them could be wrong unseen."""
+    for name in set(DROPS) - {kept}:
+        monkeypatch.setattr(_Replay, name, lambda _: None)
+    for case in solved(30, kind="permutation", jobs=5, steps=steps, objective=objective, longest=5):
+        assert_is_tight(*case, {"kind": "prefixes", "guide": None})

@@ -150,6 +150,14 @@ def test_altered_lateness_is_refused():
     check_job_rows(rows, shop, schedule)
     check_job_rows([{**rows[0], "end": 3.5, "end_exact": "7/2"}, *rows[1:]], shop, schedule)
     damages = {"lateness": 1}, {"end": 4}, {"due": 2}, {"job": "C"}, {"early": 1}, {"end": True}
+    damages += ({"job_exact": "B"},)
     for wrong in (rows[:2], tuple(rows), *([rows[0], rows[1] | each, rows[2]] for each in damages)):
         with pytest.raises((FalseClaimError, InputError)):
             check_job_rows(wrong, shop, schedule)
+
+
+@pytest.mark.parametrize(("starts", "is_valid"), [([3, 7], True), ([2, 7], False), ([3, 6], False)])
+def test_a_setup_may_not_be_one_step_short(starts, is_valid):
+    shop = ShopInstance([[2], [1]], setups=[[[0, 2], [0, 0]]], first_setups=[[3, 0]])
+    rows = [{"job": job, "stage": 1, "machine": 1, "start": start} for job, start in enumerate(starts, 1)]
+    assert (not evaluate(shop, "makespan", schedule_from_rows(shop, rows)).violations) == is_valid

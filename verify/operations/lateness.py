@@ -42,7 +42,7 @@ def check_job_rows(stated: Any, instance: Instance, schedule: Schedule) -> None:
     for said, row in zip(stated, rows, strict=True):
         if said != row or bool in set(map(type, said.values())):
             numbers = {name: stated_number(said, name) for name in ("end", "due", "lateness")}
-            is_known = {key.removesuffix("_exact") for key in said} == set(row)
+            is_known = {key.removesuffix("_exact") for key in said} == set(row) and "job_exact" not in said
             holds(
                 is_known and {"job": said["job"], **numbers} == row,
                 f"'jobs' does not give the end and lateness of job {row['job']}",

@@ -3,27 +3,12 @@ import random
 import pytest
 
 from helpers.bound_runs import bounds_when_damaged, fresh_run, scaled_up
+from helpers.lone_bounds import priced
 from helpers.workshop_cases import KINDS, OBJECTIVES, optimum, random_workshop
-from schedcert.engine.operations.plans import offer_plan
-from schedcert.engine.pace import Pace
-from schedcert.instances.dispatching import job_by_job
 from schedcert.models.operations import pricing
 from schedcert.problems.operations.proofs import PROOFS
 from schedcert.verify.checkers import derive_bound
 from schedcert.verify.fields import CertificateError
-
-
-def priced(data, objective, iterations=50):
-    run, board = fresh_run(data, objective, iterations=iterations)
-    operations, pace = run.instance.operations, Pace(run)
-    offer_plan(run, job_by_job(operations, range(operations.job_count)))
-    if pricing.applies(run):
-        effort = pricing.Pricing(run, pace)
-        while not effort.finished and not pace.over():
-            pace.charge(effort.advance())
-            assert effort.gain_per_second() >= 0
-        effort.conclude()
-    return run, board
 
 
 @pytest.fixture

@@ -4,23 +4,10 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from helpers.bound_runs import bounds_when_damaged, fresh_run, scaled_up
+from helpers.bound_runs import bounds_when_damaged, scaled_up
+from helpers.lone_bounds import weighed
 from helpers.workshop_cases import KINDS, optimum, random_workshop
-from schedcert.models.operations import weighing
-from schedcert.models.operations.quick import post_quick_bounds
 from schedcert.models.operations.trails import assignment_duals
-
-
-def weighed(data, objective="makespan"):
-    """The quick bound, and the run and board after the weighing."""
-    run, board = fresh_run(data, objective)
-    post_quick_bounds(run)
-    quick = run.checked_bound
-    if weighing.applies(run):
-        effort = weighing.Weighing(run)
-        while not effort.finished:
-            effort.advance()
-    return quick, run, board
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -7,9 +7,10 @@ import pytest
 
 import schedcert
 from helpers.bound_runs import bounds_when_damaged, fresh_run
+from helpers.lone_bounds import guides
 from helpers.order_cases import first_incumbent, least_value, order_case
 from helpers.workshop_cases import FEATURES, OBJECTIVES, random_workshop
-from schedcert.models.permutation import position_ascent, walk_ascent
+from schedcert.models.permutation import walk_ascent
 from schedcert.models.permutation.prefix_tree import PrefixTree
 from schedcert.verify.checkers import derive_bound
 from schedcert.verify.fields import CertificateError
@@ -17,17 +18,6 @@ from schedcert.verify.fields import CertificateError
 
 def proven(incumbent, certificate):
     return derive_bound(incumbent.run.instance, incumbent.run.objective, certificate)[0]
-
-
-def guides(incumbent, spans, steps=60):
-    line, ascents = incumbent.line, []
-    if position_ascent.suits(line):
-        ascents.append(position_ascent.PositionAscent(line, min(spans, line.machine_count)))
-    if tick := walk_ascent.finest_tick(line):
-        ascents.append(walk_ascent.WalkAscent(line, tick, incumbent))
-    for ascent in ascents:
-        list(ascent.climb(steps))
-        yield ascent.guide()
 
 
 @pytest.mark.parametrize("seed", range(60))

@@ -151,3 +151,14 @@ def test_a_flow_shop_takes_it_only_where_one_order_is_best(times, keys, valid):
     certificate = {"kind": "end-tree", "grid": 1, "horizon": 5, "top": [], "parts": [[]]}
     assert holds(certificate, line)
     assert holds(certificate, ShopInstance(times, **keys)) == valid
+
+
+@pytest.mark.parametrize("place", [0, 15, 16, 31, 32, 47, 48, 69])
+@pytest.mark.parametrize("bit", [0, 255])
+def test_the_one_job_that_fits_is_found_in_any_lane(place, bit):
+    """Johnson's rule puts it first if the tree grows from the front, and in the mirror last."""
+    times = [[2, 2]] * place + [[2, 1] if bit else [1, 2]] + [[2, 2]] * (69 - place)
+    levels = [base64.b64encode(bytes([bit])).decode()] * 70
+    certificate = {"kind": "end-tree", "grid": 1, "horizon": 141, "top": [], "parts": [levels]}
+    with pytest.raises(CertificateError, match="some order ends by the horizon"):
+        derive_bound(ShopInstance(times, routing="permutation"), "makespan", certificate)

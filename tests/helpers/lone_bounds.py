@@ -1,0 +1,45 @@
+"""The slower bounds of any shop, each run on its own."""
+
+from helpers.bound_runs import fresh_run
+from schedcert.engine.operations.plans import offer_plan
+from schedcert.engine.pace import Pace
+from schedcert.instances.dispatching import job_by_job
+from schedcert.models.operations import pricing, weighing
+from schedcert.models.operations.quick import post_quick_bounds
+from schedcert.models.permutation import position_ascent, walk_ascent
+
+
+def guides(incumbent, spans, steps=60):
+    line, ascents = incumbent.line, []
+    if position_ascent.suits(line):
+        ascents.append(position_ascent.PositionAscent(line, min(spans, line.machine_count)))
+    if tick := walk_ascent.finest_tick(line):
+        ascents.append(walk_ascent.WalkAscent(line, tick, incumbent))
+    for ascent in ascents:
+        list(ascent.climb(steps))
+        yield ascent.guide()
+
+
+def priced(data, objective, iterations=50):
+    run, board = fresh_run(data, objective, iterations=iterations)
+    operations, pace = run.instance.operations, Pace(run)
+    offer_plan(run, job_by_job(operations, range(operations.job_count)))
+    if pricing.applies(run):
+        effort = pricing.Pricing(run, pace)
+        while not effort.finished and not pace.over():
+            pace.charge(effort.advance())
+            assert effort.gain_per_second() >= 0
+        effort.conclude()
+    return run, board
+
+
+def weighed(data, objective="makespan"):
+    """The quick bound, and the run and board after the weighing."""
+    run, board = fresh_run(data, objective)
+    post_quick_bounds(run)
+    quick = run.checked_bound
+    if weighing.applies(run):
+        effort = weighing.Weighing(run)
+        while not effort.finished:
+            effort.advance()
+    return quick, run, board
