@@ -40,10 +40,12 @@ def check_job_rows(stated: Any, instance: Instance, schedule: Schedule) -> None:
         isinstance(stated, list) and len(stated) == len(rows), "'jobs' does not list the jobs with due dates"
     )
     for said, row in zip(stated, rows, strict=True):
-        if said != row or bool in set(map(type, said.values())):
+        if said != row or type(said["job"]) is not type(row["job"]) or bool in set(map(type, said.values())):
             numbers = {name: stated_number(said, name) for name in ("end", "due", "lateness")}
             is_known = {key.removesuffix("_exact") for key in said} == set(row) and "job_exact" not in said
+            # Names are compared as text, as in a schedule.
+            is_named = is_known and str(said["job"]).strip() == str(row["job"]).strip()
             holds(
-                is_known and {"job": said["job"], **numbers} == row,
+                is_named and {"job": row["job"], **numbers} == row,
                 f"'jobs' does not give the end and lateness of job {row['job']}",
             )

@@ -1,0 +1,31 @@
+"""Both checkers read a name in a result in the same way."""
+
+import copy
+from decimal import Decimal
+
+import pytest
+
+import schedcert
+from schedcert.numeric import jsontext
+from soak.two_checkers import plain_outcome, verify_outcome
+
+INSTANCES = {
+    "single": schedcert.SingleInstance([3, 2], [1, 2], [1, 1]),
+    "shop": schedcert.ShopInstance([[3, 1], [2, 2]], due=[1, 2]),
+    "jobshop": schedcert.JobShopInstance([[{1: 3}, {2: 1}], [{2: 2}, {1: 2}]], due=[1, 2]),
+    "cyclic": schedcert.generate("cyclic", machines=2, cycles=2),
+}
+
+
+@pytest.mark.parametrize("problem", INSTANCES)
+def test_both_checkers_take_the_same_spellings_of_a_name(problem):
+    objective = "total" if problem == "cyclic" else "weighted-tardiness"
+    data = jsontext.loads(schedcert.solve(INSTANCES[problem], objective=objective, workers=1).to_json())
+    assert verify_outcome(data) is plain_outcome(data) is False
+    for table in {"schedule", "jobs"} & set(data):
+        for key in {"job", "stage", "operation", "machine", "cycle"} & set(data[table][0]):
+            name = data[table][0][key]
+            for spelling in (str(name), f" {name} ", Decimal(f"{name}.0"), f"{name}.0", True, None, [name]):
+                changed = copy.deepcopy(data)
+                changed[table][0][key] = spelling
+                assert verify_outcome(changed) is plain_outcome(changed), (table, key, spelling)
