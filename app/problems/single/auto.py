@@ -126,7 +126,9 @@ def auto(run: SingleRun) -> None:
                 _branch(run, jobs, incumbent, pricing, start)
             else:
                 _branch_coarsely(run, jobs, incumbent, start)
-                ask_a_solver(run, MAX_JOBS_FOR_CPSAT)
+            # Numbers near 64 bits leave the prices no digits, so even exact paths may give up.
+            if not (run.stopped() or incumbent.settled):
+                ask_a_solver(run, 0 if pricing else MAX_JOBS_FOR_CPSAT)
         search_alone(run, incumbent)
 
 
