@@ -18,6 +18,7 @@ from schedcert.verify import check
 from schedcert.verify.checkers import derive_bound, evaluate, explain_infeasibility
 from schedcert.verify.cyclic import cheapest
 from schedcert.verify.fields import CertificateError
+from soak.two_checkers import bounds_of
 
 EXAMPLE = schedcert.read("example:cyclic")
 # The 2010 paper's max-separable schedule, in quarters.
@@ -104,6 +105,25 @@ def test_no_certificate_proves_more_than_the_optimum(objective):
             assert derive_bound(instance, objective, certificate)[0] <= least
         for runs in [[0], [3], *(arc[:2] for arc in arcs)]:
             assert derive_bound(instance, objective, {"kind": "chain", "runs": runs})[0] <= least
+
+
+@pytest.mark.parametrize("first", range(0, 60, 20))
+def test_both_checkers_find_the_same_cheapest_starts_on_bent_curves(first):
+    for seed in range(first, first + 20):
+        draw, data = random.Random(seed), random_data(seed, "any", 2, 2, room=12)
+        for side in ("early_penalty", "late_penalty"):
+            data[side] = {"points": [[0, 0], [1, draw.choice([0, 0.5])], [3, 2.5], [4, draw.randint(3, 20)]]}
+        instance = CyclicInstance.from_json(data)
+        arcs = list(precedences(instance))
+        certificate = {
+            "kind": "precedence-prices",
+            "price_unit": "1/4",
+            "earlier": [int(arc[0]) for arc in arcs],
+            "later": [int(arc[1]) for arc in arcs],
+            "prices": [draw.randint(0, 9) for _ in arcs],
+        }
+        ours, plain = bounds_of(instance, "total", certificate)
+        assert ours is not None and ours == plain
 
 
 @pytest.mark.parametrize(
