@@ -114,13 +114,12 @@ def test_both_checkers_find_the_same_cheapest_starts_on_bent_curves(first):
         for side in ("early_penalty", "late_penalty"):
             data[side] = {"points": [[0, 0], [1, draw.choice([0, 0.5])], [3, 2.5], [4, draw.randint(3, 20)]]}
         instance = CyclicInstance.from_json(data)
-        arcs = list(precedences(instance))
         certificate = {
             "kind": "precedence-prices",
             "price_unit": "1/4",
-            "earlier": [int(arc[0]) for arc in arcs],
-            "later": [int(arc[1]) for arc in arcs],
-            "prices": [draw.randint(0, 9) for _ in arcs],
+            "earlier": instance.before.tolist(),
+            "later": (instance.after + instance.machine_count).tolist(),
+            "prices": [draw.randint(0, 9) for _ in instance.before],
         }
         ours, plain = bounds_of(instance, "total", certificate)
         assert ours is not None and ours == plain
