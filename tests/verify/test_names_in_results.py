@@ -6,6 +6,7 @@ from decimal import Decimal
 import pytest
 
 import schedcert
+from helpers.calls import solve_here
 from schedcert.numeric import jsontext
 from soak.two_checkers import plain_outcome, verify_outcome
 
@@ -20,7 +21,7 @@ INSTANCES = {
 @pytest.mark.parametrize("problem", INSTANCES)
 def test_both_checkers_take_the_same_spellings_of_a_name(problem):
     objective = "total" if problem == "cyclic" else "weighted-tardiness"
-    data = jsontext.loads(schedcert.solve(INSTANCES[problem], objective=objective, workers=1).to_json())
+    data = jsontext.loads(solve_here(INSTANCES[problem], objective=objective).to_json())
     assert verify_outcome(data) is plain_outcome(data) is False
     for table in {"schedule", "jobs"} & set(data):
         for key in {"job", "stage", "operation", "machine", "cycle"} & set(data[table][0]):

@@ -12,6 +12,9 @@ from schedcert.verify.claims import holds, stated_number
 from schedcert.verify.evaluation import Timeline
 from schedcert.verify.operations.schedule import job_ends
 
+TIMES = ("end", "due", "lateness")
+KEYS = {"job", *TIMES, *(f"{name}_exact" for name in TIMES)}
+
 
 def job_columns(instance: Instance, schedule: Schedule) -> dict[str, Any]:
     """Of a feasible schedule, for the jobs that have a due date. Lateness is negative where one is early."""
@@ -41,11 +44,10 @@ def check_job_rows(stated: Any, instance: Instance, schedule: Schedule) -> None:
     )
     for said, row in zip(stated, rows, strict=True):
         if said != row or type(said["job"]) is not type(row["job"]) or bool in set(map(type, said.values())):
-            numbers = {name: stated_number(said, name) for name in ("end", "due", "lateness")}
-            is_known = {key.removesuffix("_exact") for key in said} == set(row) and "job_exact" not in said
+            numbers = {name: stated_number(said, name) for name in TIMES}
             # Names are compared as text, as in a schedule.
-            is_named = is_known and str(said["job"]).strip() == str(row["job"]).strip()
+            is_named = "job" in said and str(said["job"]).strip() == str(row["job"]).strip()
             holds(
-                is_named and {"job": row["job"], **numbers} == row,
+                is_named and said.keys() <= KEYS and {"job": row["job"], **numbers} == row,
                 f"'jobs' does not give the end and lateness of job {row['job']}",
             )
