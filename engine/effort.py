@@ -14,7 +14,16 @@ class Effort(Protocol):
         """Work for some 10 to 50 ms, and post what is worth posting.
 
         Returns the seconds that the work would nominally take, from counts and never from the clock.
+        The caller charges them to the pace.
         """
 
     def conclude(self) -> None:
-        """Post whatever is still held back. It is called once, last."""
+        """Post whatever is still held back. It is called last, and before any long pause."""
+
+
+class Search(Effort, Protocol):
+    """One worker's search for better schedules."""
+
+    @property
+    def stale(self) -> bool:
+        """Whether it has long found nothing, so that its time is better spent on a bound."""
