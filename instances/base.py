@@ -4,11 +4,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from schedcert.instances.errors import InputError, shown, unknown
+from schedcert.instances.features import Feature
 from schedcert.instances.limits import MAX_CELLS, check_cell_count
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.timeline import Timeline
@@ -42,6 +44,14 @@ class Instance(ABC):
     warnings: tuple[str, ...] = ()
     # The routing that results on its file's layout are published for, if the user named none.
     published_routing: str | None = None
+
+    @cached_property
+    def feature_set(self) -> frozenset[Feature]:
+        """All that it has beyond its problem's plain form. Every part of the program must declare these."""
+        return self._find_features()
+
+    def _find_features(self) -> frozenset[Feature]:
+        return frozenset()
 
     @property
     @abstractmethod

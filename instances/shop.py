@@ -10,6 +10,15 @@ import numpy as np
 from schedcert.instances.base import Name, counted, extent, frozen, listed, names
 from schedcert.instances.dispatching import first_come, job_by_job
 from schedcert.instances.errors import InputError, checked_keys, unknown
+from schedcert.instances.features import (
+    ONE_JOB_ORDER,
+    OPEN_ROUTING,
+    PARALLEL_MACHINES,
+    SKIPPED_STAGES,
+    UNEQUAL_MACHINES,
+    Feature,
+    present,
+)
 from schedcert.instances.job_data import JobData
 from schedcert.instances.limits import check_size
 from schedcert.instances.operations import Operations, Pool
@@ -144,9 +153,16 @@ class ShopInstance(DatedShop):
         choices = job, stations[pool], pool, narrow(table[job, pool])
         return Operations.of_choices(choices, pools, self.job_data.release, self.routing)
 
-    @property
-    def features(self) -> tuple[str, ...]:
-        return (*super().features, *["unequal machines"] * bool(self.machine_times))
+    def _find_features(self) -> frozenset[Feature]:
+        return super()._find_features() | present(
+            {
+                ONE_JOB_ORDER: self.routing == "permutation",
+                OPEN_ROUTING: self.routing == "open",
+                PARALLEL_MACHINES: max(self.machines) > 1,
+                UNEQUAL_MACHINES: self.machine_times,
+                SKIPPED_STAGES: not self.durations.all(),
+            }
+        )
 
     @cached_property
     def times(self) -> list[list[Any]]:

@@ -12,6 +12,15 @@ import numpy as np
 from schedcert.instances.base import Instance, Name
 from schedcert.instances.dispatching import Plan
 from schedcert.instances.errors import InputError
+from schedcert.instances.features import (
+    DUE_DATES,
+    RELEASE_DATES,
+    SETUPS,
+    UNEQUAL_MACHINES,
+    WEIGHTS,
+    Feature,
+    present,
+)
 from schedcert.instances.job_data import JobData
 from schedcert.instances.operations import Goal, Operations
 from schedcert.instances.schedule import Schedule
@@ -45,17 +54,29 @@ class Workshop(Instance):
     def operations(self) -> Operations:
         return self._operations()
 
+    def _find_features(self) -> frozenset[Feature]:
+        data = self.job_data
+        return present(
+            {
+                RELEASE_DATES: data.release.any(),
+                SETUPS: data.setups or data.first_setups,
+                DUE_DATES: data.has_due.any(),
+                WEIGHTS: data.is_weighted,
+            }
+        )
+
+    def _names_of(self, *features: Feature) -> tuple[str, ...]:
+        return tuple(feature.name for feature in features if feature in self.feature_set)
+
     @property
     def features(self) -> tuple[str, ...]:
-        """In words, what limits its schedules beyond its problem's plain form."""
-        data = self.job_data
-        found = {"release dates": data.release.any(), "set-ups": data.setups or data.first_setups}
-        return tuple(name for name, has in found.items() if has)
+        """In words, for display: what limits its schedules and is not said by the name of its problem."""
+        return self._names_of(RELEASE_DATES, SETUPS, UNEQUAL_MACHINES)
 
     @property
     def extras(self) -> tuple[str, ...]:
-        """Its `features`, and its due dates, which limit no schedule."""
-        return (*["due dates"] * bool(self.job_data.has_due.any()), *self.features)
+        """In words, for display: its due dates, which limit no schedule, and its `features`."""
+        return (*self._names_of(DUE_DATES), *self.features)
 
     def _described(self, plain: str) -> str:
         return f"{plain}, with {', '.join(self.extras)}" if self.extras else plain

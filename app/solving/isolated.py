@@ -5,6 +5,7 @@ Solvers overrun their time limits, and HiGHS fixes its thread count for the life
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
@@ -21,14 +22,20 @@ HANDOVER_SECONDS = 0.15
 PATIENCE_SECONDS = 0.3
 
 
-def call(target: str, run: Run[Any], **settings: Any) -> None:
-    """Call `module:function` here."""
+Target = Callable[..., object] | str
+
+
+def call(target: Target, run: Run[Any], **settings: Any) -> None:
+    """Call a function here."""
+    if callable(target):
+        target(run, **settings)
+        return
     module, _, function = target.partition(":")
     getattr(import_module(module), function)(run, **settings)
 
 
 def _call_over_there(
-    target: str, settings: dict[str, Any], run: Run[Any], ends_at: float, state: dict[str, Any]
+    target: Target, settings: dict[str, Any], run: Run[Any], ends_at: float, state: dict[str, Any]
 ) -> str | None:
     """Returns what the solver died of, if it did."""
     # A repeatable run must not depend on when news of its own posts comes back.
@@ -60,7 +67,7 @@ class _Attendant:
         return time.monotonic() >= self.give_up
 
 
-def call_isolated(target: str, run: Run[Any], **settings: Any) -> None:
+def call_isolated(target: Target, run: Run[Any], **settings: Any) -> None:
     """Call `module:function` in a child process, whose `Run` mirrors this one."""
     if not run.isolate:
         call(target, run, **settings)
@@ -82,7 +89,7 @@ def call_isolated(target: str, run: Run[Any], **settings: Any) -> None:
         run.warn(f"a solver's process died ({cause}); the result is the best that had been verified by then")
 
 
-def call_for(target: str, run: Run[Any], pace: Pace, seconds: float, workers: int = 1) -> None:
+def call_for(target: Target, run: Run[Any], pace: Pace, seconds: float, workers: int = 1) -> None:
     """Give a solver so many of the pace's seconds, which a run that must repeat counts as iterations."""
     counted = replace(run, workers=workers, iterations=math.ceil(seconds / SECONDS_PER_ITERATION))
     call_isolated(target, run.part(seconds, workers) if run.iterations is None else counted)
