@@ -4,7 +4,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -45,12 +44,9 @@ class Instance(ABC):
     # The routing that results on its file's layout are published for, if the user named none.
     published_routing: str | None = None
 
-    @cached_property
+    @property
     def feature_set(self) -> frozenset[Feature]:
         """All that it has beyond its problem's plain form. Every part of the program must declare these."""
-        return self._find_features()
-
-    def _find_features(self) -> frozenset[Feature]:
         return frozenset()
 
     @property

@@ -153,8 +153,9 @@ class ShopInstance(DatedShop):
         choices = job, stations[pool], pool, narrow(table[job, pool])
         return Operations.of_choices(choices, pools, self.job_data.release, self.routing)
 
-    def _find_features(self) -> frozenset[Feature]:
-        return super()._find_features() | present(
+    @property
+    def feature_set(self) -> frozenset[Feature]:
+        return super().feature_set | present(
             {
                 ONE_JOB_ORDER: self.routing == "permutation",
                 OPEN_ROUTING: self.routing == "open",

@@ -54,7 +54,8 @@ class Workshop(Instance):
     def operations(self) -> Operations:
         return self._operations()
 
-    def _find_features(self) -> frozenset[Feature]:
+    @property
+    def feature_set(self) -> frozenset[Feature]:
         data = self.job_data
         return present(
             {
@@ -66,7 +67,8 @@ class Workshop(Instance):
         )
 
     def _names_of(self, *features: Feature) -> tuple[str, ...]:
-        return tuple(feature.name for feature in features if feature in self.feature_set)
+        own = self.feature_set
+        return tuple(feature.name for feature in features if feature in own)
 
     @property
     def features(self) -> tuple[str, ...]:
