@@ -4,12 +4,13 @@ import re
 
 from schedcert.formats.benchmarks import module_of, taillard_jobshop
 from schedcert.formats.benchmarks.layout import noted
-from schedcert.formats.benchmarks.number_lines import NumberLines, number_lines
+from schedcert.formats.benchmarks.number_lines import NumberLines, has_numeric_header, number_lines
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError, TooLarge
 
-_JOB_SHOPS = ("jobshop", "taillard-jobshop", "fjs")
-FORMATS = (*_JOB_SHOPS, "wt-sds")
+_JOB_SHOPS = ("jobshop", "taillard-jobshop", "fjs", "parallel-setups")
+FORMATS = (*_JOB_SHOPS, "wt-sds", "ruiz-flow")
+_SECTION = re.compile(r"(?i)[\r\n][ \t]*+(?:ssd|reldue)[ \t:]*+(?:[\r\n]|\Z)")
 _CICIRELLO = re.compile(r"(?im)^[ \t]*+process times:\s++\d")
 _MATRIX = re.compile(r"(?im)^[ \t]*+(?:processing )?(times|machines)[ \t:]*+\r?$")
 
@@ -42,6 +43,9 @@ def captioned(text: str, routing: str | None) -> list[Instance] | None:
     """The instances of a file whose captions say what it is, and which might else pass for a table."""
     if _CICIRELLO.search(text, 0, 10_000) and "duedates" in text.lower():
         return read(number_lines(text), "wt-sds")
+    if _SECTION.search(text) and has_numeric_header(text):
+        lines = number_lines(text)
+        return read(lines, "parallel-setups" if lines.widths[0] == 3 else "ruiz-flow")
     if (
         not _MATRIX.search(text, 0, 100_000)
         or len({caption.lower() for caption in _MATRIX.findall(text)}) < 2
@@ -54,7 +58,7 @@ def captioned(text: str, routing: str | None) -> list[Instance] | None:
     except InputError:
         return None
     # With no counts above them, the matrices are tables.
-    first = next((at for at, caption in lines.captions.items() if _MATRIX.search(caption)), 0)
+    first = next((at for at in lines.captions if _MATRIX.search(lines.caption_at(at))), 0)
     if not first or first != lines.widths[0]:
         return None
     return fitting(lines, routing).get("taillard-jobshop") or read(lines, "taillard-jobshop", routing)

@@ -17,7 +17,7 @@ from schedcert.formats.benchmarks.number_lines import NumberLines, check_header
 from schedcert.instances.base import Instance, counted
 from schedcert.instances.errors import InputError
 
-LAYOUTS: list[Layout] = [layout for name in NAMES for layout in module_of(name).LAYOUTS]
+LAYOUTS: list[Layout] = [layout for name in NAMES for layout in getattr(module_of(name), "LAYOUTS", ())]
 _PERMUTATION_FORMATS = ("taillard", "orlib-flow")
 _TWO_LINE_HEADERS = ("flow-tardiness", "flow-setups", "unrelated")
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any
 
-from schedcert.formats.benchmarks.layout import Layout, Lines
+from schedcert.formats.benchmarks.layout import Lines
 from schedcert.formats.benchmarks.number_lines import NumberLines
 from schedcert.formats.benchmarks.routes import job_shop, numbered
 from schedcert.formats.grids.grid import word_count
@@ -14,8 +14,6 @@ from schedcert.instances.base import Instance, counted
 from schedcert.instances.errors import InputError, located
 from schedcert.instances.limits import check_routes, check_size
 
-# Each row says how long it is, so this is no `Layout`.
-LAYOUTS: tuple[Layout, ...] = ()
 SUMMARY = "a row per job of its operations, each with its choices of machine and time"
 _HEADER = re.compile(r"\s*+(\d{1,9})[ \t]++\d++[ \t]++[\d.]++[ \t\r]*+(?=\n)", re.ASCII)
 # A job's count of operations, and its first operation.

@@ -24,7 +24,7 @@ LAYOUTS = (
 
 
 def lines_of(instance: Instance) -> Lines:
-    shop = as_shop(instance, "flow-setups", "permutation", holds="set-ups")
+    shop = as_shop(instance, "flow-setups", "permutation", holds=["set-ups"])
     if shop.job_data.first_setups:
         raise cannot_hold("flow-setups", "set-ups between jobs, and none before the first")
     zeros = [[0] * shop.job_count] * shop.job_count

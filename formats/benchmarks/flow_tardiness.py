@@ -34,7 +34,7 @@ LAYOUTS = (
 
 
 def lines_of(instance: Instance) -> Lines:
-    shop = as_shop(instance, "flow-tardiness", "permutation", holds="due dates")
+    shop = as_shop(instance, "flow-tardiness", "permutation", holds=["due dates"])
     if shop.due is None or None in shop.due:
         raise cannot_hold("flow-tardiness", "shops with a due date for every job")
     return [[shop.job_count], [shop.stage_count], shop.due, *shop.times]

@@ -84,12 +84,12 @@ def refuse_extras(instance: Workshop, format: str, *holds: str) -> None:
 
 
 def as_shop(
-    instance: Instance, format: str, *routings: str, parallel: bool = False, holds: str = ""
+    instance: Instance, format: str, *routings: str, parallel: bool = False, holds: Sequence[str] = ()
 ) -> ShopInstance:
     """The instance, once it is known to be a shop that the layout can hold."""
     if not isinstance(instance, ShopInstance) or instance.routing not in routings:
         raise cannot_hold(format, f"{routings[0]} shops")
-    refuse_extras(instance, format, holds)
+    refuse_extras(instance, format, *holds)
     if max(instance.machines) > 1 and not parallel:
         raise cannot_hold(format, "shops with one machine a stage")
     return instance

@@ -26,12 +26,17 @@ class NumberLines:
     numbers: list[int | Decimal] = field(default_factory=list)
     line_at: dict[int, int] = field(default_factory=dict)
     widths: list[int] = field(default_factory=list)
-    # The last line of words before a position, and the name of the instance that starts there.
-    captions: dict[int, str] = field(default_factory=dict)
+    # By position: the lines of words before it, the comments before it, and the instance that starts there.
+    captions: dict[int, list[str]] = field(default_factory=dict)
+    comments: dict[int, list[str]] = field(default_factory=dict)
     names: dict[int, str] = field(default_factory=dict)
 
     def breaks_at(self, position: int) -> bool:
         return position in self.line_at or position == len(self.numbers)
+
+    def caption_at(self, position: int) -> str:
+        """The last line of words before this position, or else the last comment, or nothing."""
+        return (self.captions.get(position) or self.comments.get(position) or [""])[-1]
 
     def is_rectangle(self) -> bool:
         return len(set(self.widths)) <= 1
@@ -79,6 +84,12 @@ def _words(text: str) -> Iterator[tuple[int, list[str]]]:
     for number, line in enumerate(io.StringIO(text, newline=None), 1):
         if words := line.partition("#")[0].split():
             yield number, words
+
+
+def has_numeric_header(text: str) -> bool:
+    """Whether one of the first lines holds just two or three whole numbers."""
+    opening = islice(_words(text[:100_000]), 10)
+    return any(len(words) in (2, 3) and "".join(words).isdigit() for _, words in opening)
 
 
 def check_opening(text: str) -> None:
@@ -138,7 +149,13 @@ def number_lines(text: str) -> NumberLines:
     has_named_headers = False
     check_word_count(text)
     names = _names(text)
-    for line_number, words in _words(text):
+    for line_number, line in enumerate(io.StringIO(text, newline=None), 1):
+        content, _, comment = line.partition("#")
+        words = content.split()
+        if not words:
+            if comment := comment.strip("# \t\n"):
+                found.comments.setdefault(len(found.numbers), []).append(comment)
+            continue
         if names and names[-1][0] <= line_number:
             found.names[len(found.numbers)] = names.pop()[1]
         if names and not found.names:
@@ -155,5 +172,5 @@ def number_lines(text: str) -> NumberLines:
         elif 2 * len(numbers) > len(row) or _is_mistyped(words, len(numbers)):
             raise InputError(f"line {line_number}: {shown(words[row.index(None)])} is not a number")
         else:
-            found.captions[len(found.numbers)] = " ".join(words)
+            found.captions.setdefault(len(found.numbers), []).append(" ".join(words))
     return found

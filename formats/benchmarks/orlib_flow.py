@@ -25,7 +25,11 @@ def _pairs(rows: Rows) -> Instance:
 LAYOUTS = (Layout("orlib-flow", jobshop.SUMMARY, 2, lambda jobs, stages: [(jobs, 2 * stages)], _pairs),)
 
 
+def pair_rows(times: Rows) -> Rows:
+    """Each time, with its machine's number before it."""
+    return [[part for pair in enumerate(row) for part in pair] for row in times]
+
+
 def lines_of(instance: Instance) -> Lines:
     shop = as_shop(instance, "orlib-flow", "flow", "permutation")
-    rows = ([part for pair in enumerate(times) for part in pair] for times in shop.times)
-    return [[shop.job_count, shop.stage_count], *rows]
+    return [[shop.job_count, shop.stage_count], *pair_rows(shop.times)]

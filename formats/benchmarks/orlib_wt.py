@@ -4,14 +4,12 @@ from math import isqrt
 
 import numpy as np
 
-from schedcert.formats.benchmarks.layout import Layout, Lines, as_single, each_instance, noted
+from schedcert.formats.benchmarks.layout import Lines, as_single, each_instance, noted
 from schedcert.formats.benchmarks.number_lines import NumberLines
 from schedcert.instances.base import Instance, counted
 from schedcert.instances.errors import InputError
 from schedcert.instances.single import SingleInstance
 
-# With no header, it is no `Layout`.
-LAYOUTS: tuple[Layout, ...] = ()
 _USUAL_COUNT = 125
 _LARGEST_WEIGHT = 10
 

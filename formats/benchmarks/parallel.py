@@ -1,13 +1,10 @@
 """Identical parallel machines: how many machines and jobs, in either order, and a time for each job."""
 
-from schedcert.formats.benchmarks.layout import Layout, Lines, as_shop, cannot_hold, noted
+from schedcert.formats.benchmarks.layout import Lines, as_shop, cannot_hold, noted
 from schedcert.formats.benchmarks.number_lines import NumberLines
 from schedcert.instances.base import Instance, counted
 from schedcert.instances.errors import InputError
 from schedcert.instances.shop import ShopInstance
-
-# A matrix that has lost its other rows fits as well, so this layout is offered and never assumed.
-LAYOUTS: tuple[Layout, ...] = ()
 
 
 def machine_count(lines: NumberLines) -> int | None:
@@ -20,7 +17,10 @@ def machine_count(lines: NumberLines) -> int | None:
 
 
 def offer(lines: NumberLines) -> str | None:
-    """The option that would read these lines so, if they fit."""
+    """The option that would read these lines so, if they fit.
+
+    A matrix that has lost its other rows fits as well, so this layout is offered and never assumed.
+    """
     machines, jobs = machine_count(lines), len(lines.numbers) - 2
     if machines is None or not 1 < machines < jobs or not lines.breaks_at(2):
         return None

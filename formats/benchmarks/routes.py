@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from schedcert.formats.benchmarks.layout import cannot_hold, refuse_extras
+from schedcert.formats.benchmarks.layout import Rows, cannot_hold, refuse_extras
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError
 from schedcert.instances.jobshop import JobShopInstance
@@ -31,13 +31,14 @@ def first_machine(routes: Routes, count: int) -> int:
     return first
 
 
-def job_shop(routes: Routes, count: int) -> JobShopInstance:
-    """The machines keep the file's numbers as their names."""
+def job_shop(routes: Routes, count: int, setups: Sequence[Rows] = ()) -> JobShopInstance:
+    """The machines keep the file's numbers as their names. `setups` has a matrix for each, or none."""
     first = first_machine(routes, count)
     used = {machine for route in routes for ways in route for machine, _ in ways}
     check_count(count - len(used), MAX_IDLE_MACHINES, "machines that no operation uses")
     named = [[{str(machine): time for machine, time in ways} for ways in route] for route in routes]
-    return JobShopInstance(named, machines=[str(machine) for machine in range(first, first + count)])
+    machines = [str(machine) for machine in range(first, first + count)]
+    return JobShopInstance(named, machines=machines, setups=dict(zip(machines, setups, strict=False)) or None)
 
 
 def fixed_routes(rows: Iterable[Iterable[tuple[Any, Any]]]) -> Routes:

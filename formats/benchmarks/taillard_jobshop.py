@@ -2,15 +2,13 @@
 
 import re
 
-from schedcert.formats.benchmarks.layout import Layout, Lines, Rows, are_routes, cannot_hold, each_instance
+from schedcert.formats.benchmarks.layout import Lines, Rows, are_routes, cannot_hold, each_instance
 from schedcert.formats.benchmarks.number_lines import NumberLines
 from schedcert.formats.benchmarks.routes import fixed_routes, job_shop, numbered, odd_route
 from schedcert.instances.base import Instance, counted
 from schedcert.instances.errors import InputError
 from schedcert.instances.shop import ShopInstance
 
-# The captions may say which matrix is which, so this is no `Layout`.
-LAYOUTS: tuple[Layout, ...] = ()
 SUMMARY = "a matrix of times and a matrix of machines"
 _MACHINES = re.compile(r"(?i)(?:machines?|routes?|routings?)(?: order| sequences?)? ?:?")
 
@@ -18,7 +16,7 @@ _MACHINES = re.compile(r"(?i)(?:machines?|routes?|routings?)(?: order| sequences
 def _times_and_machines(lines: NumberLines, rows: list[tuple[int, int, list[int]]]) -> tuple[Rows, Rows]:
     halves = rows[: len(rows) // 2], rows[len(rows) // 2 :]
     blocks = [[row for _, _, row in half] for half in halves]
-    said = [bool(_MACHINES.fullmatch(lines.captions.get(half[0][0], ""))) for half in halves]
+    said = [bool(_MACHINES.fullmatch(lines.caption_at(half[0][0]))) for half in halves]
     is_machines = said if sum(said) == 1 else list(map(are_routes, blocks))
     if sum(is_machines) != 1:
         raise InputError(f"line {rows[0][1]}: write Times above the times, and Machines above the machines")
@@ -62,7 +60,7 @@ def by_lines(lines: NumberLines, routing: str | None = None) -> list[Instance]:
 def has_open_captions(lines: NumberLines) -> bool:
     """Whether the words are those of Taillard's open shops, which are square."""
     is_square = lines.widths[0] == 6 and lines.numbers[0] == lines.numbers[1]
-    return is_square and lines.captions.get(6, "").lower().startswith("processing times")
+    return is_square and lines.caption_at(6).lower().startswith("processing times")
 
 
 def lines_of(instance: Instance) -> Lines:

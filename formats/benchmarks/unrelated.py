@@ -23,7 +23,7 @@ LAYOUTS = (
 
 
 def lines_of(instance: Instance) -> Lines:
-    shop = as_shop(instance, "unrelated", "flow", parallel=True, holds="unequal machines")
+    shop = as_shop(instance, "unrelated", "flow", parallel=True, holds=["unequal machines"])
     rows = [row[0] if isinstance(row[0], list) else [row[0]] * shop.machines[0] for row in shop.times]
     if shop.stage_count > 1 or any(None in row for row in rows):
         raise cannot_hold("unrelated", "shops of one stage, in which every machine can do every job")

@@ -4,14 +4,12 @@ import re
 from itertools import pairwise
 from typing import Any
 
-from schedcert.formats.benchmarks.layout import Layout, Lines, as_single
+from schedcert.formats.benchmarks.layout import Lines, as_single
 from schedcert.formats.benchmarks.number_lines import NumberLines
 from schedcert.instances.base import Instance, counted
 from schedcert.instances.errors import InputError
 from schedcert.instances.single import SingleInstance
 
-# With no header, it is no `Layout`.
-LAYOUTS: tuple[Layout, ...] = ()
 SUMMARY = "times, weights, due dates and set-ups"
 CAPTIONS = ("Process Times:", "Weights:", "Duedates:", "Setup Times:")
 
@@ -22,7 +20,7 @@ def _letters(caption: str) -> str:
 
 def _blocks(lines: NumberLines) -> list[list[Any]]:
     edges = sorted({*lines.captions, len(lines.numbers)})
-    blocks = [(_letters(lines.captions[start]), lines.numbers[start:end]) for start, end in pairwise(edges)]
+    blocks = [(_letters(lines.caption_at(start)), lines.numbers[start:end]) for start, end in pairwise(edges)]
     found = [[numbers for said, numbers in blocks if said == _letters(caption)] for caption in CAPTIONS]
     for caption, each in zip(CAPTIONS, found, strict=True):
         if len(each) != 1:
