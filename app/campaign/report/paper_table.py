@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from schedcert.campaign.report.measures import Measures
-from schedcert.output.report_tables import in_latex, mean, share, value
+from schedcert.output.latex import in_latex
+from schedcert.output.report_tables import mean, share, value
 
 # What fits the text of LaTeX's plain article, in widths of a digit of a footnote and in rows.
 WIDTH, GUTTER, ROWS = 81.0, 1.9, 45
