@@ -16,6 +16,7 @@ from schedcert.formats.tables.stage_columns import as_parallel
 from schedcert.formats.tables.times import assumed_unit
 from schedcert.instances.base import Instance, listed
 from schedcert.instances.errors import InputError, located, shown
+from schedcert.instances.provenance import Provenance
 from schedcert.instances.shop import ShopInstance
 from schedcert.instances.timeline import Timeline
 from schedcert.instances.workshop import Workshop
@@ -99,6 +100,7 @@ def _with_shop_options(instance: Instance, choices: Choices) -> Instance:
 
 
 def adjusted(instance: Instance, choices: Choices) -> Instance:
+    provenance = getattr(instance, "provenance", Provenance())
     if isinstance(instance, Workshop):
         instance = _with_timeline(instance, choices)
         if choices.setups is not None:
@@ -106,4 +108,6 @@ def adjusted(instance: Instance, choices: Choices) -> Instance:
                 instance = with_setups(instance, _given_squares(choices.setups))
     else:
         choices.refuse(("setups", "origin", "time_unit"), f"a {instance.problem} instance")
-    return _with_shop_options(instance, choices)
+    instance = _with_shop_options(instance, choices)
+    instance.provenance = provenance  # type: ignore[attr-defined]
+    return instance

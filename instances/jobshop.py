@@ -21,7 +21,7 @@ from schedcert.instances.timeline import TIMELINE_KEYS
 from schedcert.instances.workshop import DatedShop
 from schedcert.numeric.numbers import Int64s, Scaled, common_unit, narrow
 
-_KEYWORDS = ("jobs", "machines", "release", "due", "weights", "setups", "first_setups")
+_KEYWORDS = ("jobs", "machines", "release", "due", "weights", "setups", "first_setups", "steps")
 
 
 def _by_number(machines: list[Any]) -> list[Any]:
@@ -54,6 +54,8 @@ class JobShopInstance(DatedShop):
         One for each job: 0, none and 1 by default.
     setups, first_setups
         By machine, a matrix from the job before to the job after, and the set-up before its first job.
+    steps
+        For each job your own labels of its operations, such as 10 and 20. By default they count from 1.
     """
 
     problem = "jobshop"
@@ -70,6 +72,7 @@ class JobShopInstance(DatedShop):
         weights: Any = None,
         setups: Any = None,
         first_setups: Any = None,
+        steps: Any = None,
         name: str = "",
     ) -> None:
         check_routes(*extent(routes, "routes"))
@@ -80,6 +83,7 @@ class JobShopInstance(DatedShop):
             raise InputError("a job shop needs at least one job with an operation")
         _check_time_count(rows)
         self.jobs = names(jobs, self.job_count, "job")
+        self.steps = self._step_labels(steps)
         ways = self._ways(rows)
         used = list({str(way[2]).strip(): way[2] for way in ways}.values())
         machines = _by_number(used) if machines is None else listed(machines, "machines")
@@ -96,6 +100,20 @@ class JobShopInstance(DatedShop):
         order = np.lexsort(table.T[::-1])
         self._table, self._times = table[order], narrow(times.in_unit(self.unit)[order])
         self._check_ways()
+
+    def _step_labels(self, steps: Any) -> tuple[tuple[Name, ...], ...] | None:
+        """None where they only count from 1, so that one shop has one JSON form."""
+        if steps is None:
+            return None
+        given = listed(steps, "steps")
+        if len(given) != self.job_count:
+            raise InputError(f"steps has {counted(len(given), 'list')} for {counted(self.job_count, 'job')}")
+        labels = []
+        for job, own, count in zip(self.jobs, given, self.route_lengths.tolist(), strict=True):
+            with located(f"the steps of job {job}"):
+                labels.append(names(own, count, "step"))
+        count_from_one = all(own == tuple(range(1, len(own) + 1)) for own in labels)
+        return None if count_from_one else tuple(labels)
 
     def _place(self, job: int, step: int, machine: int | None = None) -> str:
         on = "" if machine is None else f", machine {self.machines[machine]}"
@@ -206,6 +224,7 @@ class JobShopInstance(DatedShop):
             "jobs": self.jobs,
             "machines": self.machines,
             "routes": self.routes,
+            **({"steps": self.steps} if self.steps else {}),
             **self.job_data.to_json(),
             **{key: value for key, value in setups.items() if value},
             **self._timeline_json(),

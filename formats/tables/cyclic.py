@@ -117,6 +117,7 @@ def instance_of(table: Table, choices: Choices) -> CyclicInstance:
         if None in numeric[role].cells:
             _fill_by_machine(table, numeric[role], values, rows)
         matrices[role] = [[values[row] for row in cycle] for cycle in rows]
+    table.take(fields)
     notes = [table.understood(meanings(fields), list(fields.values()))]
     if "predecessors" in fields:
         matrices["predecessors"] = _predecessors(table, fields["predecessors"], machine_of)

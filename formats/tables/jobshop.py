@@ -10,6 +10,7 @@ from schedcert.formats.tables.route_columns import RouteColumns, check_others, r
 from schedcert.formats.tables.route_rows import Rows
 from schedcert.formats.tables.table import Column, Table, meanings
 from schedcert.formats.tables.times import settle_times
+from schedcert.instances.base import Name
 from schedcert.instances.errors import InputError, few, shown
 from schedcert.instances.jobshop import JobShopInstance
 
@@ -103,7 +104,8 @@ def instance_of(table: Table, choices: Choices) -> JobShopInstance | None:
     routes = _routes(table, rows, ways)
     _doubt_routes(table, columns, routes, ways)
     given = _job_fields(table, fields, values[: len(fields)], rows)
-    shop = JobShopInstance(routes, jobs=list(rows), machines=machines, **given)
+    steps = route_rows.step_labels(table, columns.operation, rows)
+    shop = JobShopInstance(routes, jobs=list(rows), machines=machines, steps=steps, **given)
     named = {"job": columns.job, "operation": columns.operation, "machine": columns.machine}
     used = {role: each for role, each in named.items() if each} | (
         {} if machines else {"time": columns.times[0]}
@@ -112,6 +114,8 @@ def instance_of(table: Table, choices: Choices) -> JobShopInstance | None:
         machines
     )
     shop.notes = (table.understood(parts, {*used.values(), *numbered}),)
+    table.take(named | fields)
+    table.taken |= dict.fromkeys(columns.times, "stage" if machines else "p")
     if columns.operation is None:
         shop.notes += ("each job's rows are its operations, in order",)
     return shop
@@ -121,11 +125,16 @@ def speaks_of(headings: Sequence[str]) -> bool:
     return True
 
 
+def _written_steps(instance: JobShopInstance) -> Sequence[Sequence[Name]]:
+    return instance.steps or [range(1, len(route) + 1) for route in instance.routes]
+
+
 def rows_of(instance: JobShopInstance) -> list[Sequence[Any]]:
     fields = job_fields.field_columns(instance)
     rows: list[Sequence[Any]] = [("job", "operation", "machine", "time", *fields)]
-    for job, route, *own in zip(instance.jobs, instance.routes, *fields.values(), strict=True):
-        for step, ways in enumerate(route, 1):
+    steps = _written_steps(instance)
+    for job, route, labels, *own in zip(instance.jobs, instance.routes, steps, *fields.values(), strict=True):
+        for step, ways in zip(labels, route, strict=True):
             by_name = sorted(ways, key=lambda machine: (len(str(machine)), str(machine)))
             rows += [(job, step, machine, ways[machine], *own) for machine in by_name]
     return rows

@@ -92,13 +92,27 @@ def operation_rows(table: Table, jobs: list[Name], column: Column | None) -> Row
 
 
 def _warn_of_gaps(table: Table, ranks: dict[Name, list[Any]]) -> None:
-    """Where the other jobs count 1, 2, 3, one that skips a number may have lost a row."""
+    """Where the other jobs count 1, 2, 3, one that skips a number may have lost a row.
+
+    Steps such as 10 and 20 are numbered so as to leave gaps.
+    """
     first = min(own[0] for own in ranks.values())
+    if first[-1] > 1:
+        return
     odd = [
         job for job, own in ranks.items() if own != [(*first[:-1], first[-1] + at) for at in range(len(own))]
     ]
     if 0 < 2 * len(odd) <= len(ranks):
         table.warnings.append(f"the operations of job {shown(odd[0])} skip a number: is a row missing?")
+
+
+def step_labels(table: Table, column: Column | None, rows: Rows) -> list[list[Name]] | None:
+    """The user's own labels of each job's operations, if they tell the operations apart."""
+    if column is None:
+        return None
+    labels = table.names(column)
+    steps = [[labels[operation[0]] for operation in route] for route in rows.values()]
+    return steps if all(len(set(map(str, own))) == len(own) for own in steps) else None
 
 
 def machines_of_rows(table: Table, column: Column) -> list[list[str]]:

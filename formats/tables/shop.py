@@ -105,6 +105,8 @@ def instance_of(table: Table, choices: Choices) -> Workshop:
     parts = [f"job = {job.label}"] if job else []
     parts += [f"stages = {few([stage.label for stage in stages])}"]
     parts += meanings({job_fields.KEYS[role]: column for role, column in fields.items()})
+    table.take({"job": job, **fields})
+    table.taken |= dict.fromkeys(columns, "stage")
     instance.notes = (table.understood(parts, {job, *columns, *fields.values()}),)
     if any(None in column.cells for column in columns):
         unable = ", or that the machine cannot do it" if len(stages) < len(columns) else ""

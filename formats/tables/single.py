@@ -75,6 +75,7 @@ def single_instance(table: Table, choices: Choices) -> SingleInstance:
             "and --columns p says one"
         )
     used = ({"job": job} if job else {}) | fields
+    table.take(used)
     instance.notes = (table.understood(meanings(used), list(used.values())), *instance.notes)
     return instance
 

@@ -1,6 +1,6 @@
 """Columns under their headings, each cell with its place in the file."""
 
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -50,6 +50,11 @@ class Table:
     timeline: Timeline | None = None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    # What the reader of an instance took each column for, in the words of --columns.
+    taken: dict[Column, str] = field(default_factory=dict)
+
+    def take(self, columns: Mapping[str, Column | None]) -> None:
+        self.taken |= {column: name for name, column in columns.items() if column}
 
     def row_place(self, row: int) -> str:
         number = self.row_numbers[row]

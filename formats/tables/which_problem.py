@@ -19,6 +19,7 @@ from schedcert.formats.tables.vocabulary import INSTANCES, JOBS
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError
 from schedcert.instances.problems import PROBLEMS, part
+from schedcert.instances.provenance import ColumnUse, Provenance
 from schedcert.instances.workshop import Workshop
 
 
@@ -63,6 +64,8 @@ def table_instance(source: Table | Grid, choices: Choices) -> Instance:
     instance: Instance = next(filter(None, (reader.instance_of(table, choices) for reader in readers)))
     if family_of and isinstance(instance, Workshop):
         instance.families = family_of(instance)
+    uses = (ColumnUse(each.heading, each.place, table.taken.get(each)) for each in table.columns)
+    instance.provenance = Provenance("table", columns=tuple(uses))  # type: ignore[attr-defined]
     instance.timeline = table.timeline
     instance.notes += tuple(dict.fromkeys(table.notes))
     instance.warnings += tuple(table.warnings)

@@ -171,3 +171,40 @@ def test_what_is_written_reads_back(tmp_path, seed):
         shop.weights,
     )
     assert all(dumps(again.setups.get(each)) == dumps(shop.setups.get(each)) for each in used)
+
+
+def test_steps_keep_their_own_numbers(files, tmp_path):
+    shop = files.read([HEADER, ["A", 20, "Oven", 4], ["A", 10, "Paint", 6], ["B", 10, "Paint", 3]])
+    assert (shop.steps, shop.warnings) == (((10, 20), (10,)), ())
+    assert shop.routes[0] == [{"Paint": 6}, {"Oven": 4}]
+    for name in ("shop.json", "shop.csv"):
+        write_instance(shop, tmp_path / name)
+        assert schedcert.read(tmp_path / name).steps == shop.steps
+
+
+def test_steps_that_count_from_one_are_not_kept(files):
+    shop = files.read([HEADER, *LONG])
+    assert shop.steps is None
+    assert "steps" not in shop.to_json()
+
+
+@pytest.mark.parametrize(
+    ("steps", "message"),
+    [
+        ([[10, 20]], "1 list for 2 jobs"),
+        ([[10], [10]], "job 1: 1 step name for 2 steps"),
+        ([[10, 10], [10]], "two steps are named 10"),
+    ],
+)
+def test_steps_must_fit_the_routes(steps, message):
+    assert message in refusal(schedcert.JobShopInstance, FLEXIBLE, steps=steps)
+
+
+def test_an_instance_remembers_its_headings():
+    shop = schedcert.read([["Työ", "Vaihe", "Kone", "Kesto"], *LONG], columns="job,operation,machine,p")
+    assert list(map(shop.provenance.field_of, ["TYÖ", "vaihe", "Kone", "Alku"])) == [
+        "job",
+        "operation",
+        "machine",
+        None,
+    ]
