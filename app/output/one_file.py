@@ -14,8 +14,26 @@ from schedcert.version import VERSION
 
 # Each needs only those before it.
 SECTIONS = (
-    *("basics", "shop", "readers", "schedules", "cyclic", "single", "paths", "stages", "ends", "holds"),
-    *("every_order", "clauses", "orders", "kinds", "review", "command"),
+    "basics",
+    "shop",
+    "readers",
+    "schedules",
+    "cyclic",
+    "single",
+    "paths",
+    "stages",
+    "ends",
+    "holds",
+    "workload",
+    "queues",
+    "machine_prices",
+    "every_order",
+    "clause_rules",
+    "clauses",
+    "orders",
+    "kinds",
+    "review",
+    "command",
 )
 WIDTH = 110
 

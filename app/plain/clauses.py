@@ -1,193 +1,199 @@
-"""The refutation of a value by clauses.
+"""The refutation of a target by clauses.
 
-A schedule worth `refuted` or less would obey every arc and clause below, with all times rounded down to the
-grid. Each step raises only a bound that these imply, so a contradiction shows that there is no such schedule.
-Variable x has two sides: 2x is x, and 2x + 1 is 1 - x. A literal (side, v) says that the side is at least v.
+A step tightens only bounds that its rule implies. One that is cited wrongly therefore does nothing, and a
+contradiction shows that no schedule obeys the rules.
 """
 
 import base64
 import zlib
-from collections import defaultdict
-from collections.abc import Iterator
-from itertools import combinations
+from collections.abc import Callable, Iterator
+from functools import partial
 
-import numpy as np
-
-from schedcert.plain.basics import Json, Work, need, whole
+from schedcert.plain.basics import Failure, Json, Work, need, whole
+from schedcert.plain.clause_rules import Arc, Clause, Member, Rules, opposite
 from schedcert.plain.shop import Shop
 
-
-class Rules:
-    """A way is an operation on one machine, and a group holds ways that cannot overlap. An arc (guard, tail,
-    head, length) says that head >= tail + length if the guard holds."""
-
-    def __init__(self, shop: Shop, refuted: int, grid: int) -> None:
-        self.low: list[int] = []
-        count, is_open = len(shop.operations), shop.routing == "open"
-        # Each operation's start, and then each job's end.
-        for job in [each.job for each in shop.operations] + list(range(shop.n)):
-            deadline = min(shop.horizon, shop.d[job] + refuted) if shop.w[job] else shop.horizon
-            self.variable(shop.release[job] // grid, deadline // grid)
-        self.time_sides, always = len(self.low), self.variable(1, 1)
-        # A way is (start, length, taken). A pool's machines are alike, so its k-th visitor needs only k.
-        groups, visitors, ways_of = defaultdict(list), [0] * len(shop.pools), []
-        for at, operation in enumerate(shop.operations):
-            machines, ways = [], []
-            for pool in operation.times:
-                visitors[pool] += 1
-                machines += [(pool, k) for k in range(min(visitors[pool], shop.pools[pool].capacity))]
-            for pool, k in machines:
-                ways.append((2 * at, operation.times[pool] // grid, self.variable(len(machines) == 1, 1)))
-                groups[pool, k].append(ways[-1])
-            if is_open:
-                groups[len(shop.pools), operation.job] += ways
-            ways_of.append(ways)
-        need(sum(len(ways) ** 2 for ways in groups.values()) <= 2_100_000, "the shop is too large")
-        self.members: list[tuple[int, int, int]] = []
-        self.group_of: list[range] = []
-        pairs, first_start = [], defaultdict[int, int](int)
-        for (pool, _), ways in sorted(groups.items()):
-            distance, first = self.distances(shop, pool, ways, grid), len(self.members)
-            # A member lasts for its least distance to another, so members still do not overlap.
-            for a, (start, _, taken) in enumerate(ways):
-                self.members.append((start, min(distance[a][:a] + distance[a][a + 1 :], default=0), taken))
-            self.group_of += [range(first, len(self.members))] * len(ways)
-            for a, b in combinations(range(len(ways)), 2):
-                pairs.append((first + a, first + b, distance[a][b], distance[b][a]))
-            for (_, _, taken), start in zip(ways, distance[-1], strict=True):
-                first_start[taken] += start
-        # precedes[a, b] is the side that says: both are taken, and a runs before b.
-        self.precedes = {(a, b): self.variable(0, 1) for a, b, _, _ in pairs}
-        self.arcs, loose = [], []
-        for a, b, onward, back in pairs:
-            (start_a, _, x), (start_b, _, y), ab = self.members[a], self.members[b], self.precedes[a, b]
-            ba = self.precedes[b, a] = ab ^ 1 if self.low[x] and self.low[y] else self.variable(0, 1)
-            self.arcs += [(ab, start_a, start_b, onward), (ba, start_b, start_a, back)]
-            if ba != ab ^ 1:
-                implied = [(order ^ 1, taken) for order in (ab, ba) for taken in (x, y)]
-                loose.append([(x ^ 1, y ^ 1, ab, ba), *implied, (ab ^ 1, ba ^ 1)])
-        nexts, every_way = [], [way for ways in ways_of for way in ways]
-        for at, each in enumerate(shop.operations):
-            nexts.append(2 * (count + each.job if is_open or each is shop.routes[each.job][-1] else at + 1))
-            self.arcs.append((always, 2 * at, nexts[at], each.least // grid))
-        self.arcs += [(taken, start, nexts[start // 2], length) for start, length, taken in every_way]
-        truths = [tuple(taken for _, _, taken in ways) for ways in ways_of]
-        truths += [six[which] for which in range(6) for six in loose]
-        truths += [(a[2] ^ 1, b[2] ^ 1) for ways in ways_of for a, b in combinations(ways, 2)]
-        self.clauses = [[(side, 1) for side in sides] for sides in truths]
-        self.clauses += [[(taken ^ 1, 1), (start, first_start[taken])] for start, _, taken in every_way]
-
-    def variable(self, least: int, most: int) -> int:
-        self.low += [int(least), 1 - most]
-        return len(self.low) - 2
-
-    @staticmethod
-    def distances(shop: Shop, pool: int, ways: list[tuple[int, int, int]], grid: int) -> list[list[int]]:
-        """From one way's start (or time 0, in the last row) to a later one's, by the shortest chain through
-        any others. So set-ups need not obey the triangle inequality."""
-        jobs, lengths = [shop.operations[way[0] // 2].job for way in ways], [way[1] for way in ways]
-        if pool == len(shop.pools) or shop.pools[pool].station not in shop.setups:
-            return [[length] * len(ways) for length in (*lengths, 0)]
-        direct = [[shop.setup(pool, before, job) // grid for job in jobs] for before in (*jobs, -1)]
-        distance = np.array(direct, dtype=np.int64) + np.array([*lengths, 0])[:, None]
-        for via in range(len(ways)):
-            distance = np.minimum(distance, distance[:, via, None] + distance[via])
-        return distance.tolist()
-
-
-class Replay(Rules):
-    """`low` has each side's lower bound, and `changes` what it was before the present entry."""
-
-    is_contradicted = False
-
-    def hold(self, side: int, value: int) -> None:
-        if value > self.low[side] and not self.is_contradicted:
-            self.changes.append((side, self.low[side]))
-            self.low[side] = value
-            self.is_contradicted = value + self.low[side ^ 1] > 1
-
-    def arc(self, guard: int, tail: int, head: int, length: int) -> None:
-        if self.low[tail] + length + self.low[head ^ 1] > 1:
-            self.hold(guard ^ 1, 1)
-        elif self.low[guard] == 1:
-            self.hold(head, self.low[tail] + length)
-            self.hold(tail ^ 1, self.low[head ^ 1] + length)
-
-    def clause(self, literals: list[tuple[int, int]]) -> None:
-        """If all literals but one are false, that one holds."""
-        possible = [literal for literal in literals if literal[1] + self.low[literal[0] ^ 1] <= 1]
-        if len(possible) <= 1:
-            self.hold(*(possible or literals)[0])
-
-    def window(self, target: int, mirror: int, numbers: Iterator[int]) -> None:
-        """Of some ways of one group, the last ends no sooner than their first start plus their work. That is
-        the target, if each other precedes it or must end sooner. In the mirror, time t is 1 - t."""
-        low, (start, length, taken), group = self.low, self.members[target], self.group_of[target]
-        named = sum(next(numbers) % 128 << shift for shift in range(0, len(group), 7))
-        starts, latest_ends, work = [], [], length
-        for member in (each for at, each in enumerate(group) if named >> at & 1 and each != target):
-            other, time, is_taken = self.members[member]
-            if low[self.precedes[(target, member) if mirror else (member, target)]] == 1:
-                self.hold(taken, 1)
-            elif low[is_taken] == 1:
-                latest_ends.append(1 - low[other ^ mirror ^ 1] + time * (1 - mirror))
-            else:
-                continue
-            starts.append(low[other ^ mirror] - time * mirror)
-            work += time
-        if latest_ends or not starts:
-            starts.append(low[start ^ mirror] - length * mirror)
-        end = min(starts) + work
-        if all(latest < end for latest in latest_ends):
-            self.clause([(taken ^ 1, 1), (start ^ mirror, end - length * (1 - mirror))])
-
-    def refute(self, numbers: Iterator[int]) -> None:
-        """An entry has literals and steps. If the steps contradict the literals' denials, they are a new
-        clause. With no literals, what the steps conclude stays."""
-        first_arc = 1 + 2 * len(self.members)
-        first_clause = first_arc + len(self.arcs)
-        while not self.is_contradicted:
-            self.changes: list[tuple[int, int]] = []
-            literals = []
-            for _ in range(next(numbers)):
-                side = next(numbers)
-                value = 1 if side >= self.time_sides else 1 - next(numbers) if side % 2 else next(numbers)
-                literals.append((side, value))
-                self.hold(side ^ 1, 2 - value)
-            while step := next(numbers):
-                if step >= first_clause:
-                    self.clause(self.clauses[step - first_clause])
-                elif step >= first_arc:
-                    self.arc(*self.arcs[step - first_arc])
-                else:
-                    self.window((step - 1) // 2, (step - 1) % 2, numbers)
-            if literals:
-                need(self.is_contradicted, "a clause does not follow from its steps")
-                for side, value in reversed(self.changes):
-                    self.low[side] = value
-                self.clauses.append(literals)
-                self.is_contradicted = False
+BITS_PER_BYTE = 7
+BYTE_VALUES = 2**BITS_PER_BYTE
 
 
 def numbers_in(proof: bytes) -> Iterator[int]:
-    """Seven bits a byte, lowest first. A byte's top bit says that another follows."""
-    value = shift = 0
+    """A number has seven bits in each of up to five bytes, lowest first. A top bit says that more follow."""
+    value = 0
+    shift = 0
     for byte in proof:
-        value, shift = value | (byte & 127) << shift, shift + 7
-        if byte < 128:
-            yield value
-            value = shift = 0
-        elif shift >= 35:
-            break
-    need(False, "the steps end with no contradiction")
+        if byte < BYTE_VALUES:
+            yield value + (byte << shift)
+            value = 0
+            shift = 0
+        else:
+            value += (byte - BYTE_VALUES) << shift
+            shift += BITS_PER_BYTE
+            if shift >= 5 * BITS_PER_BYTE:
+                break
+    raise Failure("the steps end with no contradiction")
+
+
+class Replay:
+    """What is known at one point of a proof. Each rule of inference has one method, whose name ends in
+    `_step`, and one line in `steps`."""
+
+    def __init__(self, rules: Rules, proof: bytes) -> None:
+        self.rules = rules
+        self.numbers = numbers_in(proof)
+        self.lower = list(rules.lower)
+        self.upper = list(rules.upper)
+        self.is_contradicted = any(low > high for low, high in zip(self.lower, self.upper, strict=True))
+        # Each side that the present entry has raised, with the bound that it had before.
+        self.changes: list[tuple[int, int]] = []
+        # The proof's step number 1 is the first of these. Each clause that it derives is added at the end.
+        members = range(len(rules.members))
+        self.steps: list[Callable[[], None]] = [
+            *(
+                partial(self.window_step, member, mirrored)
+                for member in members
+                for mirrored in (False, True)
+            ),
+            *(partial(self.arc_step, arc) for arc in rules.arcs),
+            *(partial(self.clause_step, clause) for clause in rules.clauses),
+        ]
+
+    def at_least(self, side: int, value: int) -> None:
+        """Take it as known that the side is at least the value. Only here does a bound tighten."""
+        if value > self.lower[side] and not self.is_contradicted:
+            self.changes.append((side, self.lower[side]))
+            self.lower[side] = value
+            self.upper[opposite(side)] = 1 - value
+            self.is_contradicted = value > self.upper[side]
+
+    def at_most(self, side: int, value: int) -> None:
+        self.at_least(opposite(side), 1 - value)
+
+    def undo_changes(self) -> None:
+        for side, value in reversed(self.changes):
+            self.lower[side] = value
+            self.upper[opposite(side)] = 1 - value
+        self.is_contradicted = False
+
+    def arc_step(self, arc: Arc) -> None:
+        """Propagation of a precedence: if the guard holds, then later >= earlier + length."""
+        guard, earlier, later, length = arc
+        soonest = self.lower[earlier] + length
+        if soonest > self.upper[later]:
+            self.at_most(guard, 0)
+        elif self.lower[guard] == 1:
+            self.at_least(later, soonest)
+            self.at_most(earlier, self.upper[later] - length)
+
+    def clause_step(self, clause: Clause) -> None:
+        """Unit propagation: if all literals but one are false, that one holds. If all are false, asserting
+        any of them gives the contradiction."""
+        survivor = None
+        for side, value in clause:
+            if value <= self.upper[side]:
+                if survivor is not None:
+                    return
+                survivor = side, value
+        side, value = survivor or clause[0]
+        self.at_least(side, value)
+
+    def window_of(self, member: Member, is_mirrored: bool) -> tuple[int, int]:
+        """The earliest start and the latest end of a hold. In the mirror the time t becomes -t, so that an
+        end is a start, and "before" means "after"."""
+        earliest_start = self.lower[member.start]
+        latest_end = self.upper[member.start] + member.hold
+        return (-latest_end, -earliest_start) if is_mirrored else (earliest_start, latest_end)
+
+    def read_set(self, group: range) -> list[int]:
+        """The members that the proof names, with one bit for each of the group."""
+        bits = 0
+        for shift in range(0, len(group), BITS_PER_BYTE):
+            bits += (next(self.numbers) % BYTE_VALUES) << shift
+        return [member for place, member in enumerate(group) if (bits >> place) & 1]
+
+    def window_step(self, number: int, is_mirrored: bool) -> None:
+        """Edge finding (Carlier and Pinson) together with detectable precedences (Vilim).
+
+        The proof names a set of members of one group. Of those and `last`, whichever runs last ends no sooner
+        than their earliest start plus all their holds. That one is `last` if each of the others either
+        precedes it or must end sooner.
+        """
+        last = self.rules.members[number]
+        work = last.hold
+        starts = []
+        # The latest ends of the members of the set that are not known to precede `last`.
+        rival_ends = []
+        for other in self.read_set(last.group):
+            if other == number:
+                continue
+            member = self.rules.members[other]
+            earliest_start, latest_end = self.window_of(member, is_mirrored)
+            order = (number, other) if is_mirrored else (other, number)
+            if self.lower[self.rules.precedes[order]] == 1:
+                self.at_least(last.taken, 1)
+            elif self.lower[member.taken] == 1:
+                rival_ends.append(latest_end)
+            else:
+                continue  # It may not be on this machine at all.
+            starts.append(earliest_start)
+            work += member.hold
+
+        earliest_start, latest_end = self.window_of(last, is_mirrored)
+        if rival_ends or not starts:  # Then `last` itself may be the first to start.
+            starts.append(earliest_start)
+        end = min(starts) + work
+        if rival_ends and max(rival_ends) >= end:
+            return
+        if end > latest_end:
+            self.at_most(last.taken, 0)
+        elif self.lower[last.taken] == 1:
+            if is_mirrored:
+                self.at_most(last.start, -end)
+            else:
+                self.at_least(last.start, end - last.hold)
+
+    def deny_literals(self) -> Clause:
+        """Read an entry's literals, and assume that each is false."""
+        clause = []
+        for _ in range(next(self.numbers)):
+            side = next(self.numbers)
+            if side >= self.rules.time_sides:
+                value = 1
+            elif side % 2 == 0:
+                value = next(self.numbers)  # The proof gives t in x >= t.
+            else:
+                value = 1 - next(self.numbers)  # The proof gives t in x <= t.
+            clause.append((side, value))
+            self.at_most(side, value - 1)
+        return clause
+
+    def refute(self) -> None:
+        """Reverse unit propagation with hints, as in the LRAT proofs of SAT solvers.
+
+        An entry has literals, and steps that end with a 0. If the steps contradict the denial of all the
+        literals, those are a new clause. With no literals nothing is assumed, so the conclusions stay.
+        """
+        while not self.is_contradicted:
+            self.changes = []
+            clause = self.deny_literals()
+            for step in self.numbers:
+                if step == 0:
+                    break
+                self.steps[step - 1]()
+            if clause:
+                need(self.is_contradicted, "a clause does not follow from its steps")
+                self.undo_changes()
+                self.steps.append(partial(self.clause_step, clause))
 
 
 def clauses(shop: Shop, certificate: Json) -> int:
+    """A destructive bound, proven by the log of a search with lazy clause generation. A schedule whose value
+    is at most the target would obey every rule, and the steps show that nothing can."""
     need(shop.is_max and shop.routing != "permutation" and shop.operations, "this kind does not apply here")
-    refuted, grid = whole(certificate, "refuted"), whole(certificate, "grid", shop.horizon // 2**30 + 1)
-    proof = zlib.decompressobj().decompress(base64.b64decode(certificate["steps"], validate=True), 2**26)
+    target = whole(certificate, "refuted")
+    grid = whole(certificate, "grid", shop.horizon // 2**30 + 1)
+    deflated = base64.b64decode(certificate["steps"], validate=True)
+    proof = zlib.decompressobj().decompress(deflated, 2**26)
     Work.ahead(1.2e-6 * len(proof))
-    replay = Replay(shop, refuted, grid)
-    if all(replay.low[side] + replay.low[side + 1] <= 1 for side in range(0, len(replay.low), 2)):
-        replay.refute(numbers_in(proof))
-    return refuted + 1
+    Replay(Rules(shop, target, grid), proof).refute()
+    return target + 1

@@ -73,18 +73,21 @@ def end_tree(shop: Shop, certificate: Json) -> int:
         for levels in (certificate["top"], *listed(certificate["parts"]))
     )
     bit_count = sum(8 * len(level) for part in (top, *parts) for level in part)
-    Work.ahead(4e-10 * bit_count * (shop.n + 40) * (len(p) + 4))
+    Work.ahead(4e-10 * bit_count * (shop.job_count + 40) * (len(p) + 4))
 
     def next_bits(level: Array, used: int, count: int) -> Array:
         need(used + count <= 8 * len(level), "a case has no bit")
         return np.unpackbits(level[used // 8 :][: count // 8 + 2], bitorder="little")[used % 8 :][:count]
 
-    cases, columns = np.array([[0] * 2 * len(p) + [*p.sum(axis=1)] + [1] * shop.n], kind).T, np.arange(1)
+    cases, columns = (
+        np.array([[0] * 2 * len(p) + [*p.sum(axis=1)] + [1] * shop.job_count], kind).T,
+        np.arange(1),
+    )
     for level in top:
         need(len(level) == rounded_up(len(columns), 8), "a level has the wrong length")
         cases, columns = grown(cases, columns, next_bits(level, 0, len(columns)), p, release, horizon)
     need(parts, "there are no parts")
-    at_once = 1 + BATCH_SIZE // (shop.n * len(cases))
+    at_once = 1 + BATCH_SIZE // (shop.job_count * len(cases))
     for first, levels in enumerate(parts):
         # Depth first, a batch at a time, which meets the cases of each depth in their order.
         used, waiting = [0] * len(levels), [(0, cases, columns[first :: len(parts)])]

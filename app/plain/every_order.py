@@ -1,70 +1,131 @@
 """The proof for a tiny shop: try every order."""
 
-from functools import cache
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from schedcert.plain.basics import Json, Work, need, whole
-from schedcert.plain.shop import REGULAR, Shop
+from schedcert.plain.shop import NO_JOB, REGULAR, Operation, Shop
 
-# Of each pool in use: when each of its machines is free, and its last job.
-InUse = dict[int, tuple[list[int], int]]
+
+class PoolState(NamedTuple):
+    # When each of its machines is free, in rising order.
+    free_at: list[int]
+    last_job: int
+
+
+class PartialOrder(NamedTuple):
+    # The operations still to place.
+    left: list[int]
+    # By job, when it can go on.
+    ready: list[int]
+    # The pools that have been used.
+    in_use: dict[int, PoolState]
+    # No operation that is left starts before this.
+    now: int
+    last_operation: int
+
+
+def times_worth_trying(shop: Shop, operation: Operation) -> dict[int, int]:
+    """Of an operation's n fastest pools without set-ups, one is used by none of the other n - 1
+    operations."""
+    without_setups = [pool for pool in operation.times if shop.pools[pool].station not in shop.setups]
+    without_setups.sort(key=lambda pool: operation.times[pool])
+    too_slow = set(without_setups[len(shop.operations) :])
+    return {pool: time for pool, time in operation.times.items() if pool not in too_slow}
+
+
+class OrderSearch:
+    def __init__(self, shop: Shop) -> None:
+        self.shop = shop
+        self.is_open = shop.routing == "open"
+        self.is_permutation = shop.routing == "permutation"
+        # By operation: its job, and its time on each pool.
+        self.jobs = [operation.job for operation in shop.operations]
+        self.times = [times_worth_trying(shop, operation) for operation in shop.operations]
+        pools = {pool for times in self.times for pool in times}
+        self.idle = {pool: PoolState([0] * shop.pools[pool].capacity, NO_JOB) for pool in pools}
+        # Equal for pools of one station that are alike for every operation.
+        self.likeness = {
+            pool: (shop.pools[pool].station, *(times.get(pool) for times in self.times)) for pool in pools
+        }
+        self.detours = [
+            {pool: self.detour(operation, pool) for pool in times}
+            for operation, times in enumerate(self.times)
+        ]
+
+    def detour(self, operation: int, pool: int) -> int:
+        """The least time from another operation's start on the pool to this one's."""
+        distances = [
+            times[pool] + self.shop.setup(pool, self.jobs[other], self.jobs[operation])
+            for other, times in enumerate(self.times)
+            if other != operation and pool in times
+        ]
+        return min(distances, default=self.shop.horizon + 1)
+
+    def soonest_ends(self, order: PartialOrder) -> list[int]:
+        """By job, its end if it goes on alone."""
+        ends = list(order.ready)
+        busy_until = [max(ready, order.now) for ready in order.ready]
+        for operation in order.left:
+            job = self.jobs[operation]
+            head = max(order.now, order.ready[job] if self.is_open else ends[job])
+            finishes = []
+            for pool, time in self.times[operation].items():
+                free_at, last_job = order.in_use.get(pool) or self.idle[pool]
+                as_next = free_at[0] + self.shop.setup(pool, last_job, job)
+                after_another = max(free_at[0], order.now) + self.detours[operation][pool]
+                finishes.append(max(head, min(as_next, after_another)) + time)
+            busy_until[job] += self.shop.operations[operation].least
+            ends[job] = max(ends[job], min(finishes), busy_until[job])
+        return ends
+
+    def next_operations(self, left: list[int]) -> list[int]:
+        if self.is_open:
+            return left
+        firsts = [each for each in left if each - 1 not in left or self.jobs[each - 1] != self.jobs[each]]
+        if self.is_permutation:  # A job that has begun is finished before the next.
+            return [each for each in firsts if self.shop.operations[each].step > 0] or firsts
+        return firsts
+
+    def extensions(self, order: PartialOrder) -> Iterator[PartialOrder]:
+        for operation in self.next_operations(order.left):
+            job = self.jobs[operation]
+            times = self.times[operation]
+            left = [other for other in order.left if other != operation]
+            # Of idle pools that are alike, one is enough to try.
+            idle = {self.likeness[pool]: pool for pool in times if pool not in order.in_use}
+            used = [pool for pool in times if pool in order.in_use]
+            for pool in [*idle.values(), *used]:
+                free_at, last_job = order.in_use.get(pool) or self.idle[pool]
+                start = max(order.ready[job], free_at[0] + self.shop.setup(pool, last_job, job))
+                is_in_order_of_start = (start, operation) > (order.now, order.last_operation)
+                if self.is_permutation or is_in_order_of_start:
+                    end = start + times[pool]
+                    ready = [*order.ready[:job], end, *order.ready[job + 1 :]]
+                    in_use = order.in_use | {pool: PoolState(sorted([end, *free_at[1:]]), job)}
+                    now = 0 if self.is_permutation else start
+                    yield PartialOrder(left, ready, in_use, now, operation)
+
+    def rule_out(self, order: PartialOrder, value: int) -> None:
+        """Fails if some order that begins so is below the value."""
+        Work.ahead(1e-5 + 2e-6 * sum(len(self.times[each]) for each in order.left), is_all=False)
+        if self.shop.value(self.soonest_ends(order)) >= value:
+            return
+        need(order.left, "some order gives a schedule below the value")
+        for longer in self.extensions(order):
+            self.rule_out(longer, value)
 
 
 def every_order(shop: Shop, certificate: Json) -> int:
-    """Take a schedule's operations in order of start, each as early as its job, its pool and its set-up
-    allow. That delays none, and can be repeated until nothing changes. So some best schedule is built by
-    rising start, or in a permutation job by job. Give up on an order once the jobs alone reach the value."""
-    value, operations, is_open = whole(certificate, "value"), shop.operations, shop.routing == "open"
-    need(shop.objective in REGULAR and len(operations) <= 24, "this kind says nothing of this problem")
-    # Of an operation's n fastest pools without set-ups, one is used by none of the other n - 1 operations.
-    ways = []
-    for each in operations:
-        bare = [pool for pool in each.times if shop.pools[pool].station not in shop.setups]
-        slow = set(sorted(bare, key=each.times.__getitem__)[len(operations) :])
-        ways.append({pool: time for pool, time in each.times.items() if pool not in slow})
-    # Of idle pools that are alike for every operation, one is enough to try.
-    likeness = {k: (shop.pools[k].station, *(each.get(k) for each in ways)) for way in ways for k in way}
-    jobs = [each.job for each in operations]
+    """Branch and bound over the semi-active schedules.
 
-    @cache
-    def detour(at: int, pool: int) -> int:
-        """The least time from another operation's start on the pool to this one's."""
-        others = [other for other, each in enumerate(ways) if other != at and pool in each]
-        gaps = (ways[other][pool] + shop.setup(pool, jobs[other], jobs[at]) for other in others)
-        return min(gaps, default=shop.horizon + 1)
-
-    def state(in_use: InUse, pool: int) -> tuple[list[int], int]:
-        return in_use.get(pool) or ([0] * shop.pools[pool].capacity, -1)
-
-    def soonest_ends(left: list[int], ready: list[int], in_use: InUse, now: int) -> list[int]:
-        ends, busy = list(ready), [max(each, now) for each in ready]
-        for at in left:
-            job, finishes = jobs[at], []
-            for pool, time in ways[at].items():
-                (free, *_), last = state(in_use, pool)
-                start = min(free + shop.setup(pool, last, job), max(free, now) + detour(at, pool))
-                finishes.append(max(start, now, ready[job] if is_open else ends[job]) + time)
-            busy[job] += operations[at].least
-            ends[job] = max(ends[job], min(finishes), busy[job])
-        return ends
-
-    def search(left: list[int], ready: list[int], in_use: InUse, now: int, latest: int) -> None:
-        Work.ahead(1e-5 + 2e-6 * sum(len(ways[at]) for at in left), is_all=False)
-        if shop.value(soonest_ends(left, ready, in_use, now)) >= value:
-            return
-        need(left, "some order gives a schedule below the value")
-        nexts = [at for at in left if is_open or at - 1 not in left or jobs[at - 1] != jobs[at]]
-        if shop.routing == "permutation":
-            nexts = [at for at in nexts if operations[at].step] or nexts
-        for at in nexts:
-            job, rest = jobs[at], [other for other in left if other != at]
-            idle = {likeness[pool]: pool for pool in ways[at] if pool not in in_use}
-            for pool in [*idle.values(), *(pool for pool in ways[at] if pool in in_use)]:
-                (free, *others), last = state(in_use, pool)
-                start = max(ready[job], free + shop.setup(pool, last, job))
-                end, is_timed = start + ways[at][pool], shop.routing != "permutation"
-                if not is_timed or (start, at) > (now, latest):
-                    after = in_use | {pool: (sorted([end, *others]), job)}
-                    search(rest, [*ready[:job], end, *ready[job + 1 :]], after, start * is_timed, at)
-
-    search(list(range(len(operations))), shop.release, {}, 0, -1)
+    Take a schedule's operations in order of start, each as early as its job, its pool and its set-up allow.
+    That delays none, and can be repeated until nothing changes. So some best schedule is built by rising
+    start, or in a permutation job by job. An order is given up once the jobs alone reach the value.
+    """
+    value = whole(certificate, "value")
+    count = len(shop.operations)
+    need(shop.objective in REGULAR and count <= 24, "this kind says nothing of this problem")
+    empty = PartialOrder(left=list(range(count)), ready=shop.release, in_use={}, now=0, last_operation=-1)
+    OrderSearch(shop).rule_out(empty, value)
     return value

@@ -7,13 +7,15 @@ from schedcert.plain.clauses import clauses
 from schedcert.plain.cyclic import Plant, chain, evaluate_plant, overdue_chain, precedence_prices
 from schedcert.plain.ends import end_tree, machine_pair
 from schedcert.plain.every_order import every_order
-from schedcert.plain.holds import machine_prices, queue, workload
+from schedcert.plain.machine_prices import machine_prices
 from schedcert.plain.orders import cheapest_walk, prefixes
 from schedcert.plain.paths import paths
+from schedcert.plain.queues import queue
 from schedcert.plain.readers import JobShop, Single, Stages
 from schedcert.plain.schedules import evaluate_shop
 from schedcert.plain.single import each_term, on_time, slopes, tails, time_prices
 from schedcert.plain.stages import one_job, one_stage, price_tree, stage_prices
+from schedcert.plain.workload import workload
 
 REFUTATIONS: Table = {"overdue-chain": overdue_chain}
 CYCLIC_KINDS: Table = {"chain": chain, "precedence-prices": precedence_prices}

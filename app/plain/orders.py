@@ -15,13 +15,15 @@ class Line:
     def __init__(self, shop: Shop, scale: int = 1, prices: list[int] | None = None, repeats: int = 1) -> None:
         is_line = shop.problem == "single" or shop.routing == "permutation"
         need(is_line and shop.objective in REGULAR, "this kind is for one job order")
-        self.shop, self.n, self.m, self.scale = shop, shop.n, len(shop.pools), scale
-        self.ceiling = (shop.horizon + max(map(abs, shop.d)) + 1) * (sum(shop.w) + 1)
-        prices = prices or [0] * shop.n
-        largest = repeats * (shop.n + 1) * (2 * scale * self.ceiling + max(map(abs, prices)))
+        self.shop, self.n, self.m, self.scale = shop, shop.job_count, len(shop.pools), scale
+        self.ceiling = (shop.horizon + max(map(abs, shop.due)) + 1) * (sum(shop.weight) + 1)
+        prices = prices or [0] * shop.job_count
+        largest = repeats * (shop.job_count + 1) * (2 * scale * self.ceiling + max(map(abs, prices)))
         self.kind = kind = type_for(largest)
-        due = [min(d, shop.horizon) if w else shop.horizon for d, w in zip(shop.d, shop.w, strict=True)]
-        self.release, self.w, self.d, self.prices = np.array([shop.release, shop.w, due, prices], kind)
+        due = [
+            min(d, shop.horizon) if w else shop.horizon for d, w in zip(shop.due, shop.weight, strict=True)
+        ]
+        self.release, self.w, self.d, self.prices = np.array([shop.release, shop.weight, due, prices], kind)
         self.p = np.array(least_times(shop), kind)
         self.setups = {k: np.array(rows, kind) for k, rows in shop.setups.items()}
         self.first_setup, self.least_setup = 0 * self.p, 0 * self.p
@@ -50,7 +52,7 @@ class Positions(Line):
     remains depends on neighbours alone. An order is a walk over positions that meets each price once."""
 
     def __init__(self, shop: Shop, certificate: Json) -> None:
-        n, m, scale = shop.n, len(shop.pools), whole(certificate, "scale", 1, 2**30)
+        n, m, scale = shop.job_count, len(shop.pools), whole(certificate, "scale", 1, 2**30)
         shift, spans = whole(certificate, "shift", 0, 400), whole(certificate, "spans", 0, m)
         super().__init__(shop, scale, [price << shift for price in wholes(certificate, "prices", n, -np.inf)])
         Work.ahead(3e-9 * n * n * m * (3 + n * spans), kind=self.kind)
@@ -65,7 +67,7 @@ class Positions(Line):
         down = ends[:, None] + (arriving[1:] - along.sum(axis=1))[:, ::-1].cumsum(axis=1)[:, ::-1]
         need((down >= 0).all(), "more flows out of an operation than into it")
         # The lines have at most the least weight as their slope, and touch the cost at `pivot`.
-        slope = min((w for w in shop.w if w), default=0)
+        slope = min((w for w in shop.weight if w), default=0)
         ends, along, down, self.arriving = ends * slope, along * slope, down * slope, arriving * slope
         pivot = self.d if shop.is_max else np.maximum(self.d, self.earliest_ends())
         costs = (down + along.sum(axis=1)) @ self.p.T + down[:, :1] * self.release
@@ -113,7 +115,7 @@ class Walks(Line):
     may stop at the last tick, provided that no job gains by running later."""
 
     def __init__(self, shop: Shop, certificate: Json) -> None:
-        n, scale = shop.n, whole(certificate, "scale", 1)
+        n, scale = shop.job_count, whole(certificate, "scale", 1)
         self.ticks = ticks = whole(certificate, "ticks", 1, 2 * 10**7 // n)
         super().__init__(shop, scale, wholes(certificate, "prices", n, -np.inf), ticks // n + 1)
         need(n > 1 and self.m == 1 and not shop.is_max, "this kind is for a sum on one machine")
@@ -164,7 +166,9 @@ def least_totals(line: Line, left: Array, cost: Array, free: Array) -> Array:
         best = (np.maximum if shop.is_max else np.add)(best, line.cost(j, end) * left[:, j])
     for k in range(0 if shop.counts_jobs else line.m):
         load, after = line.load[:, k], line.tail[:, k] - line.d
-        ratios = [Fraction(int(t), w) if w else shop.horizon + 1 for t, w in zip(load, shop.w, strict=True)]
+        ratios = [
+            Fraction(int(t), w) if w else shop.horizon + 1 for t, w in zip(load, shop.weight, strict=True)
+        ]
         order = np.argsort(-after) if shop.is_max else sorted(range(line.n), key=ratios.__getitem__)
         lateness = (free[:, k, None] + (left * load)[:, order].cumsum(axis=1) + after[order]) * left[:, order]
         best = np.maximum(best, lateness.max(axis=1) if shop.is_max else cost + lateness @ line.w[order])

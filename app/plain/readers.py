@@ -100,11 +100,11 @@ class Single(Shop):
         return 0, None
 
     def terms(self, ends: list[Number]) -> dict[str, Number]:
-        tardy = [w * max(0, end - d) for w, d, end in zip(self.w, self.d, ends, strict=True)]
-        early = [h * max(0, d - end) for h, d, end in zip(self.h, self.d, ends, strict=True)]
+        tardy = [w * max(0, end - d) for w, d, end in zip(self.weight, self.due, ends, strict=True)]
+        early = [h * max(0, d - end) for h, d, end in zip(self.earliness_weight, self.due, ends, strict=True)]
         if self.objective in ("composite", "lex"):
             names = "weighted completion", "max weighted tardiness", "max weighted earliness"
-            completion = sum(w * end for w, end in zip(self.w, ends, strict=True))
+            completion = sum(w * end for w, end in zip(self.weight, ends, strict=True))
             return dict(zip(names, (completion, max(tardy), max(early)), strict=True))
         if self.objective == "earliness-tardiness":
             return {"weighted earliness": sum(early), "weighted tardiness": sum(tardy)}

@@ -41,7 +41,7 @@ def evaluate_shop(shop: Shop, rows: Json) -> Evaluation:
     """A row for work of no length is allowed, and takes no machine."""
     operations = {(each.job, each.step): each for each in shop.operations}
     faults, seen, unit = [], set(), shop.unit
-    by_job: list[list[Slot]] = [[] for _ in range(shop.n)]
+    by_job: list[list[Slot]] = [[] for _ in range(shop.job_count)]
     for at, row in enumerate(schedule_rows(rows, f"{shop.columns} start_at end_at"), 1):
         job, (step, machine), start = position(shop.jobs, row["job"]), shop.place(row), stated(row, "start")
         seen.add((job, step))
@@ -58,7 +58,9 @@ def evaluate_shop(shop: Shop, rows: Json) -> Evaluation:
     ends = [max((slot.end for slot in each), default=shop.release[job]) for job, each in enumerate(by_job)]
     faults += clashes(shop, by_job)
     faults += ["the machine is idle at some time"] * (shop.is_never_idle and max(ends) > shop.horizon)
-    dates = [(name, ends[job], d) for name, job in shop.jobs.items() if (d := shop.due[job]) is not None]
+    dates = [
+        (name, ends[job], d) for name, job in shop.jobs.items() if (d := shop.given_due[job]) is not None
+    ]
     dated = tuple((name, end * unit, d * unit, (end - d) * unit) for name, end, d in dates)
     terms = {name: value * shop.worth for name, value in shop.terms(ends).items()}
     parts = tuple(terms.values()) or (shop.value(ends) * shop.worth,)

@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 from schedcert.plain.basics import Json, Number, common_unit, listed, need, number, positions_of
 
 REGULAR = ("makespan", "weighted-completion", "weighted-tardiness", "late-jobs", "max-tardiness")
+# Stands for the job before the first on a machine. As an index it picks the last row of a table of set-ups.
+NO_JOB = -1
 SETUPS = ("setups", "first_setups")
 SHARED_KEYS = "problem name jobs setups first_setups time_unit origin calendar"
 
@@ -56,11 +58,11 @@ class Shop:
 
     def __init__(self, data: Json, objective: str, routes: list[Any], setups: list[Any]) -> None:
         def by_job(key: str, default: Json) -> list[Json]:
-            return [default] * self.n if data.get(key) is None else listed(data[key], self.n)
+            return [default] * self.job_count if data.get(key) is None else listed(data[key], self.job_count)
 
         self.problem, self.routing, self.objective = data["problem"], data.get("routing", "flow"), objective
-        self.n, self.step_counts = len(routes), [len(route) for route in routes]
-        self.jobs = positions_of(data.get("jobs"), self.n)
+        self.job_count, self.step_counts = len(routes), [len(route) for route in routes]
+        self.jobs = positions_of(data.get("jobs"), self.job_count)
         defaults = {"release": 0, "weights": 1, "h": 0}
         release, weights, h = ([amount(x) for x in by_job(*each)] for each in defaults.items())
         due = [None if date is None else number(date) for date in by_job("due", None)]
@@ -68,7 +70,7 @@ class Shop:
         moments += [*filter(None, due), *(x for rows in setups for row in rows for x in row)]
         self.unit, weight_unit = common_unit(moments), common_unit(weights + h)
         self.release = [date // self.unit for date in release]
-        self.due = [None if date is None else date // self.unit for date in due]
+        self.given_due = [None if date is None else date // self.unit for date in due]
         self.setups = {at: [[x // self.unit for x in row] for row in s] for at, s in enumerate(setups) if s}
         self.routes: list[list[Operation]] = [[] for _ in routes]
         for job, route in enumerate(routes):
@@ -80,17 +82,21 @@ class Shop:
                     self.routes[job].append(Operation(job, step, times, least))
         self.operations = [operation for route in self.routes for operation in route]
         longest = {at: list(map(max, *rows)) for at, rows in self.setups.items()}
-        none, self.horizon = [0] * self.n, max(self.release)
+        none, self.horizon = [0] * self.job_count, max(self.release)
         for job, _, times, _ in self.operations:
             self.horizon += max(t + longest.get(self.pools[k].station, none)[job] for k, t in times.items())
 
         self.is_max, self.counts_jobs = objective in ("makespan", "max-tardiness"), objective == "late-jobs"
         self.is_dated = objective not in ("makespan", "weighted-completion")
         need(objective in self.objectives, "the instance has no such objective")
-        need(not self.is_dated or due != [None] * self.n, f"{objective} needs due dates")
-        self.d = [(date or 0) * self.is_dated for date in self.due]
-        self.w, self.h = ([1 if self.is_max else x // weight_unit for x in each] for each in (weights, h))
-        self.w = [0 if self.is_dated and date is None else w for w, date in zip(self.w, due, strict=True)]
+        need(not self.is_dated or due != [None] * self.job_count, f"{objective} needs due dates")
+        self.due = [(date or 0) * self.is_dated for date in self.given_due]
+        self.weight, self.earliness_weight = (
+            [1 if self.is_max else x // weight_unit for x in each] for each in (weights, h)
+        )
+        self.weight = [
+            0 if self.is_dated and date is None else w for w, date in zip(self.weight, due, strict=True)
+        ]
         # What a value of 1 is in the user's units.
         self.worth = (1 if self.counts_jobs else self.unit) * (1 if self.is_max else weight_unit)
 
@@ -100,7 +106,7 @@ class Shop:
         return rows[before][job] if rows else 0
 
     def cost(self, job: int, end: Any) -> Any:
-        return self.w[job] * (end > self.d[job] if self.counts_jobs else max(0, end - self.d[job]))
+        return self.weight[job] * (end > self.due[job] if self.counts_jobs else max(0, end - self.due[job]))
 
     def value(self, ends: list[Any]) -> Any:
         costs = [self.cost(job, end) for job, end in enumerate(ends)]

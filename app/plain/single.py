@@ -14,7 +14,7 @@ TARDINESS_SUMS = ("weighted-tardiness", "earliness-tardiness")
 
 def single_jobs(shop: Shop, *objectives: str) -> tuple[list[int], list[int], list[int], list[int]]:
     need(shop.is_never_idle and shop.objective in objectives, "this kind says nothing of this problem")
-    return [operation.least for operation in shop.operations], shop.d, shop.w, shop.h
+    return [operation.least for operation in shop.operations], shop.due, shop.weight, shop.earliness_weight
 
 
 def smith(p: list[int], a: list[int], certificate: Json) -> int:
@@ -28,7 +28,7 @@ def blocks_of(shop: Shop, order: list[int]) -> list[tuple[int, int, list[int]]]:
     """The start, end and jobs of each block. Under lex, the least sum of w * C lets jobs move only within
     their run of equal w / p. Otherwise there is one block."""
     p, blocks, start = [each.least for each in shop.operations], [], 0
-    for _, run in groupby(order, lambda j: Fraction(shop.w[j], p[j]) if shop.objective == "lex" else 0):
+    for _, run in groupby(order, lambda j: Fraction(shop.weight[j], p[j]) if shop.objective == "lex" else 0):
         jobs = list(run)
         blocks.append((start, start := start + sum(p[j] for j in jobs), jobs))
     return blocks
@@ -39,7 +39,10 @@ def three_terms(shop: Shop, certificate: Json) -> tuple[int, int, int]:
     p, d, w, h = single_jobs(shop, "composite", "lex")
     completion = smith(p, w, certificate)
     span = {j: (start, end) for start, end, jobs in blocks_of(shop, certificate["order"]) for j in jobs}
-    tardy, early = distinct(certificate, "tardy", shop.n), distinct(certificate, "early", shop.n)
+    tardy, early = (
+        distinct(certificate, "tardy", shop.job_count),
+        distinct(certificate, "early", shop.job_count),
+    )
     last_end = min((span[j][0] for j in tardy), default=0) + sum(p[j] for j in tardy)
     first_start = max((span[j][1] for j in early), default=0) - sum(p[j] for j in early)
     tardiness = min((w[j] * (last_end - d[j]) for j in tardy), default=0)
@@ -59,12 +62,12 @@ def slopes(shop: Shop, certificate: Json) -> int:
     has_earliness = shop.objective in ("composite", "earliness-tardiness")
     p, d, w, h = single_jobs(shop, "composite", "weighted-completion", *TARDINESS_SUMS)
     scale = whole(certificate, "scale", 1)
-    tardy = wholes(certificate, "tardy", shop.n, 0, scale * shop.is_dated)
-    early = wholes(certificate, "early", shop.n, 0, scale * has_earliness)
+    tardy = wholes(certificate, "tardy", shop.job_count, 0, scale * shop.is_dated)
+    early = wholes(certificate, "early", shop.job_count, 0, scale * has_earliness)
     need(shop.objective != "composite" or max(sum(tardy), sum(early)) <= scale, "the shares exceed 'scale'")
-    b = [tardy[j] * w[j] - early[j] * h[j] for j in range(shop.n)]
-    a = [b[j] + scale * w[j] * has_ends for j in range(shop.n)]
-    return rounded_up(smith(p, a, certificate) - sum(b[j] * d[j] for j in range(shop.n)), scale)
+    b = [tardy[j] * w[j] - early[j] * h[j] for j in range(shop.job_count)]
+    a = [b[j] + scale * w[j] * has_ends for j in range(shop.job_count)]
+    return rounded_up(smith(p, a, certificate) - sum(b[j] * d[j] for j in range(shop.job_count)), scale)
 
 
 def time_prices(shop: Shop, certificate: Json) -> int:
@@ -75,10 +78,10 @@ def time_prices(shop: Shop, certificate: Json) -> int:
     scale, y = whole(certificate, "scale", 1), wholes(certificate, "prices", None, -np.inf)
     pieces, length = len(y) - 1, sum(p)
     need(pieces > 0, "there are too few prices")
-    Work.ahead(5e-7 * shop.n * pieces)
+    Work.ahead(5e-7 * shop.job_count * pieces)
     # Moments count in 1 / K, and costs in 1 / (2 * K * scale).
     total = -length * sum(map(sum, pairwise(y)))
-    for j in range(shop.n):
+    for j in range(shop.job_count):
         due, time, earliness = d[j] * pieces, p[j] * pieces, h[j] * (shop.objective == "earliness-tardiness")
         inside = min(max(due, 0), length * pieces)
         k = min(inside // length, pieces - 1)
@@ -97,9 +100,9 @@ def on_time(shop: Shop, certificate: Json) -> int:
     more than there is before each date. So they cost at least `rest`, and the price of the time taken."""
     p, d, w, _ = single_jobs(shop, "late-jobs")
     bound, scale = whole(certificate, "bound", 1), whole(certificate, "scale", 1)
-    y, length = [*wholes(certificate, "prices", shop.n), 0], sum(p)
+    y, length = [*wholes(certificate, "prices", shop.job_count), 0], sum(p)
     need(y == sorted(y, reverse=True), "the prices rise")
-    jobs = [(p[j], min(max(d[j], 0), length), w[j]) for j in sorted(range(shop.n), key=d.__getitem__)]
+    jobs = [(p[j], min(max(d[j], 0), length), w[j]) for j in sorted(range(shop.job_count), key=d.__getitem__)]
     parts = [min(scale * w, p * y[k]) - (y[k] - y[k + 1]) * d for k, (p, d, w) in enumerate(jobs)]
     rest, limit = sum(parts), scale * (bound - 1)
     kind = type_for(scale * (sum(w) + bound) + 2 * (y[0] + 1) * length)
@@ -125,7 +128,7 @@ def on_grids(shop: Shop, certificate: Json) -> tuple[list[tuple[int, ...]], int]
     cut = sum(time % grid for time in p)
     jobs: list[tuple[int, ...]] = [
         (time // grid, rounded_up(d, grid), (d - cut) // grid, w // weight_grid, h // weight_grid)
-        for time, d, w, h in zip(p, shop.d, shop.w, shop.h, strict=True)
+        for time, d, w, h in zip(p, shop.due, shop.weight, shop.earliness_weight, strict=True)
         if time >= grid
     ]
     need(jobs, "'grid' is longer than every job")

@@ -24,14 +24,14 @@ def machine_counts(shop: Shop) -> list[int]:
 
 def one_job(shop: Shop, certificate: Json) -> int:
     """A job is at one stage at a time."""
-    return sum(stage_times(shop)[whole(certificate, "job", 0, shop.n - 1)])
+    return sum(stage_times(shop)[whole(certificate, "job", 0, shop.job_count - 1)])
 
 
 def one_stage(shop: Shop, certificate: Json) -> int:
     """Each of m machines waits for its first job, works, and is followed by the rest of its last job. Some
     best schedule of these jobs at this stage alone uses all m."""
     times, stage = stage_times(shop), whole(certificate, "stage", 0, len(shop.stations) - 1)
-    rows = [times[job] for job in distinct(certificate, "jobs", shop.n)]
+    rows = [times[job] for job in distinct(certificate, "jobs", shop.job_count)]
     need(rows and all(row[stage] for row in rows), "there is no job, or one skips the stage")
     m, total = min(machine_counts(shop)[stage], len(rows)), sum(row[stage] for row in rows)
     if shop.routing != "open":
@@ -49,7 +49,7 @@ class Delays:
         times, grid = stage_times(shop), whole(certificate, "grid", 1)
         self.horizon, self.stages = whole(certificate, "horizon", 0, 10**6), len(shop.stations)
         need(shop.routing != "open", "this kind is for flow shops")
-        need(shop.n * self.stages * self.horizon <= 2 * 10**9, "the horizon is too long")
+        need(shop.job_count * self.stages * self.horizon <= 2 * 10**9, "the horizon is too long")
         self.bound = (self.horizon + 1) * grid
         self.done = [list(accumulate((time // grid for time in row), initial=0)) for row in times]
         self.is_too_short = max(row[-1] for row in self.done) > self.horizon
@@ -77,7 +77,7 @@ def stage_prices(shop: Shop, certificate: Json) -> int:
     paid, supply = flow.paid_until(wholes(certificate, "prices", flow.stages * flow.horizon, 0, 10**9))
     if flow.is_too_short:
         return flow.bound
-    Work.ahead(2e-8 * shop.n * paid.size)
+    Work.ahead(2e-8 * shop.job_count * paid.size)
     for done in flow.done:
         count = flow.horizon - done[-1] + 1
         costs = [row[done[k + 1] :][:count] - row[done[k] :][:count] for k, row in enumerate(paid)]
@@ -110,7 +110,7 @@ def price_tree(shop: Shop, certificate: Json) -> int:
             if (slack := supply - sum(cheapest.ravel().tolist())) >= 0:
                 cases.append(case & (before[:-1] + costs + after[1:] <= cheapest + slack))
         else:
-            at = whole(step, "stage", 0, flow.stages - 1), whole(step, "job", 0, shop.n - 1)
+            at = whole(step, "stage", 0, flow.stages - 1), whole(step, "job", 0, shop.job_count - 1)
             is_early, late = delays <= whole(step, "delay", 0, len(delays) - 1), case.copy()
             case[at] &= is_early
             late[at] &= ~is_early

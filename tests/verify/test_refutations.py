@@ -1,6 +1,7 @@
 import random
 from contextlib import suppress
 from functools import cache
+from typing import NamedTuple
 
 import pytest
 from hypothesis import given, settings
@@ -13,9 +14,10 @@ from helpers.workshop_cases import optimum, random_workshop
 from schedcert.engine.operations.plans import latest_ends
 from schedcert.plain import clauses as plain
 from schedcert.plain.basics import Failure
+from schedcert.plain.clause_rules import Rules
 from schedcert.plain.kinds import problem_of
 from schedcert.verify.checkers import derive_bound
-from schedcert.verify.clauses import refutation, rules
+from schedcert.verify.clauses import refutation, rules, ways
 from schedcert.verify.fields import CertificateError, TooCostly
 from soak.two_checkers import as_saved, our_bound
 
@@ -39,6 +41,7 @@ def numbers(*values):
 @given(st.integers(0, 5), st.integers(0, 3), st.integers(1, 3), st.randoms(use_true_random=False))
 def test_an_altered_certificate_never_proves_more_than_the_optimum(seed, higher, grid, draw):
     shop, best, certificate = proven(seed)
+    assert derive_bound(shop, "makespan", certificate) == (best,)
     proof = bytearray(unpacked(certificate))
     for _ in range(draw.randint(0, 3)):
         at, size, source = draw.randint(0, len(proof)), draw.randint(0, 9), draw.randint(0, len(proof))
@@ -67,7 +70,7 @@ def test_no_steps_at_all_refute_the_optimum(kind):
         table = rules.rules_of(operations, latest_ends(operations, goal, best), 1)
         first_rule, steps = 1 + 2 * len(table.members), []
         for _ in range(8):
-            steps += range(first_rule, first_rule + len(table.arcs) + len(table.clause_sizes))
+            steps += range(first_rule, first_rule + len(table.arcs) + len(table.clauses.sizes))
             steps += [
                 each
                 for step in range(1, first_rule)
@@ -81,37 +84,46 @@ def test_no_steps_at_all_refute_the_optimum(kind):
     assert refutations >= 6
 
 
-def _some_steps(replay, draw, count):
-    first_arc = 1 + 2 * len(replay.members)
+def _some_steps(table, draw, count):
+    first_arc = 1 + 2 * len(table.members)
     for _ in range(count):
-        step = draw.randrange(1, draw.choice([first_arc, first_arc + len(replay.arcs) + len(replay.clauses)]))
-        size = len(replay.group_of[(step - 1) // 2]) if step < first_arc else 0
+        step = draw.randrange(1, draw.choice([first_arc, first_arc + len(table.arcs) + len(table.clauses)]))
+        size = len(table.members[(step - 1) // 2].group) if step < first_arc else 0
         yield from (step, *(draw.choice([127, draw.randrange(128)]) for _ in range(0, size, 7)))
+
+
+class Replayed(NamedTuple):
+    shop: object
+    objective: str
+    certificate: dict
+    replay: plain.Replay
 
 
 @cache
 def replayed(kind):
     """Random steps, under random assumptions or none, and the plain checker's rules and bounds after them."""
-    draw, cases = random.Random(kind), []
+    draw = random.Random(kind)
+    cases = []
     for seed in range(40):
         size = {"jobs": 9, "steps": 1} if seed % 8 == 0 else {}
         data, objective = random_workshop(seed, kind, MAXIMA[seed % 2], **size)
-        problem, grid = problem_of(as_saved(data), objective), draw.choice([1, 1, 1, 2])
-        value = draw.randint(problem.horizon // 3, problem.horizon) - min(problem.d)
+        problem = problem_of(as_saved(data), objective)
+        grid = draw.choice([1, 1, 1, 2])
+        target = max(0, draw.randint(problem.horizon // 3, problem.horizon) - min(problem.due))
         if not problem.operations:
             continue
-        replay = plain.Replay(problem, max(0, value), grid)
-        start, steps = list(replay.low), [0, *_some_steps(replay, draw, draw.choice([0, 20])), 0]
-        sides = [draw.randrange(len(start)) for _ in range(draw.randint(1, 4))]
+        table = Rules(problem, target, grid)
+        steps = [0, *_some_steps(table, draw, draw.choice([0, 20])), 0]
+        sides = [draw.randrange(len(table.lower)) for _ in range(draw.randint(1, 4))]
         steps.append(len(sides))
         for side in sides:
-            steps += [side, draw.randint(0, problem.horizon // grid)][: 1 + (side < replay.time_sides)]
-        proof = bytes(numbers(*steps, *_some_steps(replay, draw, 40), 0))
-        certificate = {"kind": "clauses", "refuted": max(0, value), "grid": grid, "steps": packed(proof)}
-        clauses = list(replay.clauses)
+            steps += [side, draw.randint(0, problem.horizon // grid)][: 1 + (side < table.time_sides)]
+        proof = bytes(numbers(*steps, *_some_steps(table, draw, 40), 0))
+        certificate = {"kind": "clauses", "refuted": target, "grid": grid, "steps": packed(proof)}
+        replay = plain.Replay(table, proof)
         with suppress(Failure):
-            replay.refute(plain.numbers_in(proof))
-        cases.append((schedcert.read(data), objective, certificate, start, clauses, replay))
+            replay.refute()
+        cases.append(Replayed(schedcert.read(data), objective, certificate, replay))
     return cases
 
 
@@ -121,17 +133,20 @@ def test_both_checkers_have_the_same_rules_and_reach_the_same_bounds(kind, monke
     for name in ("rules_of", "Replay"):
         make = getattr(refutation, name)
         monkeypatch.setattr(refutation, name, lambda *given, make=make: seen.append(make(*given)) or seen[-1])
-    for shop, objective, certificate, start, clauses, expected in replayed(kind):
+    for shop, objective, certificate, expected in replayed(kind):
         seen.clear()
         proves = our_bound(shop, objective, certificate)
         table, *replay = seen
-        assert list(map(tuple, table.arcs.tolist())) == expected.arcs
-        assert list(map(tuple, table.members[:, :3].tolist())) == expected.members
-        assert table.clause_sizes.tolist() == list(map(len, clauses))
-        assert table.literals.tolist() == [number for each in clauses for pair in each for number in pair]
-        assert bool(replay) == all(start[side] + start[side + 1] <= 1 for side in range(0, len(start), 2))
+        clauses = expected.rules.clauses
+        assert table.lower.tolist() == expected.rules.lower
+        assert list(map(tuple, table.arcs.tolist())) == expected.rules.arcs
+        members = [[member.start, member.hold, member.taken] for member in expected.rules.members]
+        assert table.members[:, [rules.START, rules.HOLD, rules.TAKEN]].tolist() == members
+        assert table.clauses.sizes.tolist() == list(map(len, clauses))
+        assert table.clauses.literals.tolist() == [list(literal) for each in clauses for literal in each]
+        assert bool(replay) != plain.Replay(expected.rules, b"").is_contradicted
         assert bool(proves) == (not replay or expected.is_contradicted)
-        assert list(replay[0].bound if replay else table.bound) == (expected.low if replay else start)
+        assert list(replay[0].lower if replay else table.lower) == expected.lower
 
 
 @pytest.mark.parametrize("seed", [0, 3])
@@ -144,7 +159,7 @@ def test_a_genuine_refutation_proves_the_optimum_and_no_more(seed):
 def test_a_clause_must_be_derived():
     shop, best, certificate = proven(0)
     table = rules.rules_of(shop.operations, [int(best)] * shop.job_count, 1)
-    first_learned = 1 + 2 * len(table.members) + len(table.arcs) + len(table.clause_sizes)
+    first_learned = 1 + 2 * len(table.members) + len(table.arcs) + len(table.clauses.sizes)
     # It asserts that the first operation starts after the end, with no steps or with itself as its step.
     for steps, why in (((), "do not lead"), ((first_learned,), "malformed")):
         proof = numbers(1, 0, int(best) + 1, *steps, 0, 0, first_learned, 0)
@@ -189,6 +204,6 @@ def test_work_and_memory_are_capped(monkeypatch):
     monkeypatch.setattr(refutation, "MAX_PROOF_BYTES", 10)
     with pytest.raises(CertificateError, match="too long"):
         derive_bound(shop, "makespan", certificate)
-    monkeypatch.setattr(rules, "MAX_PAIRS", 10)
+    monkeypatch.setattr(ways, "MAX_PAIRS", 10)
     with pytest.raises(TooCostly):
         derive_bound(shop, "makespan", certificate)

@@ -1,4 +1,4 @@
-"""The bound from a refutation by clauses."""
+"""The bound from a refutation by clauses. docs/certificates-clauses.md gives the format."""
 
 import base64
 import zlib
@@ -7,24 +7,20 @@ from fractions import Fraction
 import numpy as np
 
 from schedcert.instances.bound import Certificate
+from schedcert.instances.operations import Goal
 from schedcert.instances.workshop import Workshop
-from schedcert.verify.clauses.replay import (
-    CONTRADICTED,
-    MALFORMED,
-    MAX_NUMBER,
-    TOO_LONG,
-    Replay,
-    replay_proof,
-)
-from schedcert.verify.clauses.rules import Rules, rules_of
+from schedcert.verify.clauses.replay import MAX_TIME, replay_proof
+from schedcert.verify.clauses.rules import LITERAL_COLUMNS, Rules, rules_of
+from schedcert.verify.clauses.state import CONTRADICTED, MALFORMED, TOO_LONG, Replay
 from schedcert.verify.fields import CertificateError, TooCostly, field, integer, require
 
 MAX_PROOF_BYTES = 2**26
 
 
 def _proof(certificate: Certificate) -> bytes:
-    steps, inflater = field(certificate, "steps"), zlib.decompressobj()
+    steps = field(certificate, "steps")
     require(isinstance(steps, str), "'steps' must be text")
+    inflater = zlib.decompressobj()
     try:
         proof = inflater.decompress(base64.b64decode(steps, validate=True), MAX_PROOF_BYTES)
     except (ValueError, zlib.error):
@@ -33,39 +29,61 @@ def _proof(certificate: Certificate) -> bytes:
     return proof
 
 
-def _outcome(rules: Rules, proof: bytes) -> int:
+def _deadlines(goal: Goal, target: int, horizon: int) -> list[int]:
+    """By job, its latest end in a schedule that meets the target and starts everything as early as it may."""
+    jobs = zip(goal.due.tolist(), goal.weights.tolist(), strict=True)
+    return [min(due + target, horizon) if weight else horizon for due, weight in jobs]
+
+
+def _new_replay(rules: Rules, proof: bytes) -> Replay:
     replay = Replay()
-    replay.proof, replay.proof_size = np.frombuffer(proof, dtype=np.int8), len(proof)
-    replay.bound, replay.settled, replay.changed = rules.bound.copy(), rules.bound, np.zeros_like(rules.bound)
-    replay.side_count, replay.time_sides = len(rules.bound), rules.time_sides
-    replay.arcs, replay.arc_count = rules.arcs, len(rules.arcs)
+    replay.proof = np.frombuffer(proof, dtype=np.int8)
+    replay.proof_size = len(proof)
+
+    replay.side_count = len(rules.lower)
+    replay.time_sides = rules.time_sides
+    replay.lower = rules.lower.copy()
+    replay.settled = rules.lower.copy()
+    replay.changed = np.zeros_like(rules.lower)
+
+    replay.members = rules.members
+    replay.arcs = rules.arcs
     # Each further literal, and so each further clause, takes a byte of the proof at least.
-    replay.literals = np.zeros(len(rules.literals) + 2 * len(proof), dtype=np.int32)
-    replay.literals[: len(rules.literals)] = rules.literals
-    count = replay.clause_count = len(rules.clause_sizes)
-    replay.clause_begins = np.zeros(count + 1 + len(proof), dtype=np.int32)
-    replay.clause_begins[1 : count + 1] = 2 * np.cumsum(rules.clause_sizes)
-    replay.members, replay.member_count = rules.members, len(rules.members)
-    return replay_proof(replay)
+    given = rules.clauses.literals.ravel()
+    replay.literals = np.zeros(len(given) + LITERAL_COLUMNS * len(proof), dtype=np.int32)
+    replay.literals[: len(given)] = given
+    clause_count = len(rules.clauses.sizes)
+    replay.clause_count = clause_count
+    replay.clause_begins = np.zeros(clause_count + 1 + len(proof), dtype=np.int32)
+    replay.clause_begins[1 : clause_count + 1] = LITERAL_COLUMNS * np.cumsum(rules.clauses.sizes)
+
+    replay.first_window_step = 1
+    replay.first_arc_step = replay.first_window_step + 2 * len(rules.members)
+    replay.first_clause_step = replay.first_arc_step + len(rules.arcs)
+    return replay
 
 
 def refutation_bound(shop: Workshop, objective: str, certificate: Certificate) -> Fraction:
-    """A schedule whose value is at most `refuted` would obey every rule, and the steps show that none can.
-    Some best schedule starts everything as early as it may, so its value is a whole number of units."""
-    operations, goal = shop.operations, shop.goal(objective)
+    """A destructive bound, proven by the log of a search with lazy clause generation.
+
+    A schedule whose value is at most the target would obey every rule, and the steps show that nothing can.
+    Some best schedule starts everything as early as it may, so it ends by the horizon and its value is a
+    whole number of units. That value is therefore at least the target plus 1.
+    """
+    operations = shop.operations
+    goal = shop.goal(objective)
     require(goal.is_max, "a refutation bounds only the makespan and the largest tardiness")
     require(operations.routing != "permutation", "a refutation does not apply to a permutation shop")
     require(len(operations), "the shop has no work")
     horizon = operations.horizon
-    refuted = integer(certificate, "refuted", 0, goal.ceiling(horizon))
-    grid = integer(certificate, "grid", horizon // MAX_NUMBER + 1, horizon + 1)
-    dates = zip(goal.due.tolist(), goal.weights.tolist(), strict=True)
-    deadlines = [min(due + refuted, horizon) if weight else horizon for due, weight in dates]
-    rules, proof = rules_of(operations, deadlines, grid), _proof(certificate)
-    if (rules.bound[::2] + rules.bound[1::2] <= 1).all():
-        outcome = _outcome(rules, proof)
+    target = integer(certificate, "refuted", 0, goal.ceiling(horizon))
+    grid = integer(certificate, "grid", horizon // MAX_TIME + 1, horizon + 1)
+    rules = rules_of(operations, _deadlines(goal, target, horizon), grid)
+    proof = _proof(certificate)
+    if not rules.is_contradictory:
+        outcome = replay_proof(_new_replay(rules, proof))
         if outcome == TOO_LONG:
             raise TooCostly("it would take too long to check")
         require(outcome != MALFORMED, "the steps are malformed")
         require(outcome == CONTRADICTED, "the steps do not lead to a contradiction")
-    return (refuted + 1) * goal.unit
+    return (target + 1) * goal.unit

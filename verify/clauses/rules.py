@@ -1,130 +1,196 @@
 """What every schedule of a shop obeys, as the numbered rules that a refutation may cite.
 
-Variable x has two sides: 2x bounds x from below, and 2x + 1 bounds 1 - x from below.
+This is the disjunctive graph of Roy and Sussmann, with a variable for each choice of machine and of order.
+Each family of rules has one function, and `rules_of` lists them in the order of their numbers. Stored
+certificates cite those numbers, so the order never changes.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from schedcert.instances.operations import Operations, Pool
-from schedcert.numeric.numbers import Int64s, Ints
-from schedcert.verify.fields import afford
+from schedcert.instances.operations import Operations
+from schedcert.numeric.numbers import Int64s
+from schedcert.verify.clauses.variables import Variables, first_bounds, opposites, variables_of
+from schedcert.verify.clauses.ways import (
+    Distances,
+    Pairs,
+    Ways,
+    distances_of,
+    on_grid,
+    pairs_of,
+    pairs_within,
+    ways_of,
+)
 
-MAX_WAYS, MAX_PAIRS, MAX_SETUP_WORK = 10**5, 10**6, 10**9
+# The columns of an arc, which says: if the guard holds, then later >= earlier + length.
+ARC_COLUMNS = 4
+GUARD, EARLIER, LATER, LENGTH = range(ARC_COLUMNS)
+# The columns of a literal, which says: this side is at least this value.
+LITERAL_COLUMNS = 2
+SIDE, VALUE = range(LITERAL_COLUMNS)
+# The columns of a member. Its group is the members from GROUP_BEGIN up to, but without, GROUP_END.
+MEMBER_COLUMNS = 6
+START, HOLD, TAKEN, FIRST_PAIR, GROUP_BEGIN, GROUP_END = range(MEMBER_COLUMNS)
+
+
+class Clauses(NamedTuple):
+    """Each clause says that one of its literals holds. `literals` has those of one clause after another."""
+
+    sizes: Int64s
+    literals: Int64s
 
 
 @dataclass(frozen=True, eq=False)
 class Rules:
-    """`arcs` has rows of guard, tail, head and length; `members` of start, hold, truth, first pair,
-    and the group's first member and end. `literals` holds a side and a value for each literal."""
-
-    bound: Int64s
+    # By side, its lower bound before the first step.
+    lower: Int64s
     time_sides: int
-    arcs: Int64s
-    clause_sizes: Int64s
-    literals: Int64s
     members: Int64s
+    arcs: Int64s
+    clauses: Clauses
+
+    @property
+    def is_contradictory(self) -> bool:
+        """Whether some variable has no value from the start. Its two sides must add up to 1."""
+        return bool((self.lower[0::2] + self.lower[1::2] > 1).any())
 
 
-def _ways(operations: Operations) -> tuple[Int64s, list[tuple[Pool | None, list[int]]]]:
-    """The choice of each way, and the groups of ways that cannot overlap, each with its pool if it has one.
-
-    The machines of a pool are alike, so they can be numbered in the order of their first operations.
-    """
-    choices: list[int] = []
-    seen = [0] * len(operations.pools)
-    groups: dict[tuple[int, int], list[int]] = {}
-    for choice, pool in enumerate(operations.pool.tolist()):
-        seen[pool] += 1
-        for machine in range(min(seen[pool], operations.pools[pool].capacity)):
-            groups.setdefault((pool, machine), []).append(len(choices))
-            choices.append(choice)
-        afford(len(choices), MAX_WAYS)
-    if operations.routing == "open":
-        for way, job in enumerate(operations.job[operations.owner[choices]].tolist()):
-            groups.setdefault((len(seen), job), []).append(way)
-    pools = (*operations.pools, None)
-    return np.array(choices, dtype=np.int64), [(pools[key[0]], groups[key]) for key in sorted(groups)]
+def _arcs(*, guard: Int64s, earlier: Int64s, later: Int64s, length: Int64s) -> Int64s:
+    return np.column_stack([guard, earlier, later, length])
 
 
-def _distances(pool: Pool | None, jobs: Int64s, length: Int64s, grid: int) -> tuple[Ints, Ints]:
-    """The least time from one member's start to a later one's, and from time 0, by any chain of members."""
-    distance = np.repeat(length[:, None], len(jobs), axis=1)
-    if pool is None or pool.setups is None or pool.first_setups is None:
-        return distance, 0 * length
-    distance += (pool.setups[jobs][:, jobs].astype(object) // grid).astype(np.int64)
-    for via in range(len(jobs)):
-        distance = np.minimum(distance, distance[:, [via]] + distance[via])
-    first = (pool.first_setups[jobs].astype(object) // grid).astype(np.int64)
-    return distance, np.minimum(first, (first[:, None] + distance).min(axis=0))
+def _order_arcs(ways: Ways, pairs: Pairs, distances: Distances, variables: Variables) -> Int64s:
+    """If one way of a pair precedes the other, their starts lie at least their distance apart. Pair p has
+    the arcs 2p, for its first way before its second, and 2p + 1."""
+    first = variables.start[ways.operation[pairs.first]]
+    second = variables.start[ways.operation[pairs.second]]
+    onward = _arcs(guard=variables.first_precedes, earlier=first, later=second, length=distances.onward)
+    back = _arcs(guard=variables.second_precedes, earlier=second, later=first, length=distances.back)
+    return np.hstack([onward, back]).reshape(-1, ARC_COLUMNS)
 
 
-def _pairs_within(sizes: list[int]) -> Int64s:
-    """Two rows: of runs of these sizes, every two places in one run, in rising order."""
-    afford(sum(size * (size - 1) // 2 for size in sizes), MAX_PAIRS)
-    later = np.repeat(np.cumsum(sizes), sizes) - np.arange(sum(sizes)) - 1
-    one = np.repeat(np.arange(sum(sizes)), later)
-    return np.array([one, one + 1 + np.arange(len(one)) - (np.cumsum(later) - later)[one]])
+def _next_times(operations: Operations, variables: Variables) -> Int64s:
+    """By operation, the time that waits for it: the start of the next in its route, or else its job's end."""
+    next_time = variables.end[operations.job]
+    if operations.routing == "flow":
+        has_successor = np.flatnonzero(operations.job[1:] == operations.job[:-1])
+        next_time[has_successor] = variables.start[has_successor + 1]
+    return next_time
+
+
+def _route_arcs(operations: Operations, variables: Variables, grid: int) -> Int64s:
+    """Whichever way an operation takes, it lasts for at least its least time."""
+    return _arcs(
+        guard=np.full(len(operations), variables.always),
+        earlier=variables.start,
+        later=_next_times(operations, variables),
+        length=on_grid(operations.shortest, grid),
+    )
+
+
+def _way_arcs(operations: Operations, ways: Ways, variables: Variables) -> Int64s:
+    """An operation lasts for the time of the way that it takes."""
+    return _arcs(
+        guard=variables.taken,
+        earlier=variables.start[ways.operation],
+        later=_next_times(operations, variables)[ways.operation],
+        length=ways.length,
+    )
+
+
+def _are_true(sides: Int64s) -> Int64s:
+    """The literals that say that these sides are 1."""
+    return np.column_stack([sides, np.ones_like(sides)])
+
+
+def _any_of(*columns: Int64s) -> Clauses:
+    """A clause for each row of these columns of sides, which says that one side of the row is 1."""
+    sizes = np.full(len(columns[0]), len(columns))
+    return Clauses(sizes, _are_true(np.column_stack(columns).ravel()))
+
+
+def _joined(families: list[Clauses]) -> Clauses:
+    sizes = np.concatenate([family.sizes for family in families])
+    return Clauses(sizes, np.vstack([family.literals for family in families]))
+
+
+def _some_way_clauses(ways: Ways, variables: Variables) -> Clauses:
+    """Each operation takes one of its ways."""
+    return Clauses(ways.counts, _are_true(variables.taken))
+
+
+def _loose_pair_clauses(pairs: Pairs, variables: Variables) -> Clauses:
+    """Exactly one way of a pair precedes the other if both are taken, and neither does otherwise."""
+    first_taken = variables.taken[pairs.first[pairs.is_loose]]
+    second_taken = variables.taken[pairs.second[pairs.is_loose]]
+    first_precedes = variables.first_precedes[pairs.is_loose]
+    second_precedes = variables.second_precedes[pairs.is_loose]
+    return _joined(
+        [
+            _any_of(opposites(first_taken), opposites(second_taken), first_precedes, second_precedes),
+            _any_of(opposites(first_precedes), first_taken),
+            _any_of(opposites(first_precedes), second_taken),
+            _any_of(opposites(second_precedes), first_taken),
+            _any_of(opposites(second_precedes), second_taken),
+            _any_of(opposites(first_precedes), opposites(second_precedes)),
+        ]
+    )
+
+
+def _only_one_way_clauses(ways: Ways, variables: Variables) -> Clauses:
+    """No operation takes two ways."""
+    one, other = pairs_within(ways.counts.tolist())
+    return _any_of(opposites(variables.taken[one]), opposites(variables.taken[other]))
+
+
+def _first_setup_clauses(ways: Ways, distances: Distances, variables: Variables) -> Clauses:
+    """A way is not taken, or it starts no sooner than its machine can be set up for it."""
+    not_taken = _are_true(opposites(variables.taken))
+    late_enough = np.column_stack([variables.start[ways.operation], distances.from_zero])
+    literals = np.hstack([not_taken, late_enough]).reshape(-1, LITERAL_COLUMNS)
+    return Clauses(np.full(len(ways.operation), 2), literals)
+
+
+def _members(ways: Ways, pairs: Pairs, distances: Distances, variables: Variables) -> Int64s:
+    """The holds of one group's members do not overlap, if their ways are taken."""
+    sizes = ways.group_sizes
+    members = np.empty((len(ways.of_member), MEMBER_COLUMNS), dtype=np.int64)
+    members[:, START] = variables.start[ways.operation[ways.of_member]]
+    members[:, HOLD] = distances.hold
+    members[:, TAKEN] = variables.taken[ways.of_member]
+    members[:, FIRST_PAIR] = pairs.first_of_member
+    members[:, GROUP_END] = np.repeat(np.cumsum(sizes), sizes)
+    members[:, GROUP_BEGIN] = members[:, GROUP_END] - np.repeat(sizes, sizes)
+    return members
 
 
 def rules_of(operations: Operations, deadlines: list[int], grid: int) -> Rules:
-    """Every start and end is rounded down to the grid, and so is every length, which keeps each rule true."""
+    """The rules of a schedule in which each job meets its deadline.
 
-    def cells(times: Ints) -> Int64s:
-        return (times.astype(object) // grid).astype(np.int64)
-
-    count, jobs = len(operations), operations.job
-    choice, groups = _ways(operations)
-    sizes, members = [len(ways) for _, ways in groups], np.concatenate([ways for _, ways in groups])
-    owner, length = operations.owner[choice], cells(operations.time[choice])
-    way_counts, pair = np.bincount(owner), _pairs_within(sizes)
-    first, second = members[pair]
-    always = 2 * (count + len(deadlines))
-    taken = always + 2 + 2 * np.arange(len(choice))
-    is_optional = (way_counts[owner[first]] > 1) | (way_counts[owner[second]] > 1)
-    forward = taken[-1] + 2 + 2 * np.arange(len(first))
-    backward = np.where(is_optional, taken[-1] + 2 * len(first) + 2 * np.cumsum(is_optional), forward + 1)
-
-    afford(sum(len(ways) ** 3 for pool, ways in groups if pool and pool.setups is not None), MAX_SETUP_WORK)
-    gaps, holds, earliest = [], [], np.zeros(len(choice), dtype=np.int64)
-    for pool, ways in groups:
-        distance, from_zero = _distances(pool, jobs[owner[ways]], length[ways], grid)
-        above = np.triu_indices(len(ways), 1)
-        gaps.append(np.array([distance[above], distance.T[above]]))
-        np.fill_diagonal(distance, distance.max() if len(ways) > 1 else 0)
-        holds.append(distance.min(axis=1))
-        earliest[ways] += from_zero
-    (gap, back_gap), start = np.hstack(gaps), 2 * owner
-    goes_on = np.append(jobs[1:] == jobs[:-1], False) & (operations.routing == "flow")
-    after = 2 * np.where(goes_on, np.arange(1, count + 1), count + jobs)
-    ordering = [forward, start[first], start[second], gap, backward, start[second], start[first], back_gap]
+    Every start, end and length is rounded down to the grid. That keeps each rule true, because a + b <= c
+    implies floor(a) + floor(b) <= floor(c).
+    """
+    ways = ways_of(operations, grid)
+    pairs = pairs_of(ways)
+    distances = distances_of(ways, grid)
+    variables = variables_of(operations, ways, pairs)
     arcs = [
-        np.array(ordering).T.reshape(-1, 4),
-        np.array([np.full(count, always), 2 * np.arange(count), after, cells(operations.shortest)]).T,
-        np.array([taken, start, after[owner], length]).T,
+        _order_arcs(ways, pairs, distances, variables),
+        _route_arcs(operations, variables, grid),
+        _way_arcs(operations, ways, variables),
     ]
-
-    x, y, xy, yx = (side[is_optional] for side in (taken[first], taken[second], forward, backward))
-    tables = [[x ^ 1, y ^ 1, xy, yx], [xy ^ 1, x], [xy ^ 1, y], [yx ^ 1, x], [yx ^ 1, y], [xy ^ 1, yx ^ 1]]
-    tables.append(list(taken[_pairs_within(way_counts.tolist())] ^ 1))
-    truths = np.concatenate([taken, *(np.array(table).T.ravel() for table in tables)])
-    ones = np.ones_like(taken)
-    literals = [np.array([truths, np.ones_like(truths)]), np.array([taken ^ 1, ones, start, earliest])]
-    clause_sizes = [way_counts, *(np.full(len(table[0]), len(table)) for table in tables), 2 * ones]
-
-    bound = np.zeros(taken[-1] + 2 + 2 * len(first) + 2 * len(x), dtype=np.int64)
-    job_of = np.append(jobs, np.arange(len(deadlines)))
-    bound[0:always:2] = cells(operations.release)[job_of]
-    bound[1:always:2] = 1 - cells(np.array([max(each, -1) for each in deadlines], dtype=object))[job_of]
-    bound[always] = bound[taken[way_counts[owner] == 1]] = 1
-    first_pair, end = np.searchsorted(pair[0], np.arange(len(members))), np.repeat(np.cumsum(sizes), sizes)
-    begin = end - np.repeat(sizes, sizes)
+    clauses = [
+        _some_way_clauses(ways, variables),
+        _loose_pair_clauses(pairs, variables),
+        _only_one_way_clauses(ways, variables),
+        _first_setup_clauses(ways, distances, variables),
+    ]
     return Rules(
-        bound,
-        always,
-        np.vstack(arcs),
-        np.concatenate(clause_sizes),
-        np.concatenate([each.T.ravel() for each in literals]),
-        np.array([start[members], np.concatenate(holds), taken[members], first_pair, begin, end]).T,
+        lower=first_bounds(operations, ways, variables, deadlines, grid),
+        time_sides=variables.time_sides,
+        members=_members(ways, pairs, distances, variables),
+        arcs=np.vstack(arcs),
+        clauses=_joined(clauses),
     )

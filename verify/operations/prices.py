@@ -1,118 +1,177 @@
-"""The bound from prices on machine time, for any shop and objective."""
+"""The bound from prices on machine time, for any shop and objective.
+
+Time is cut into cells of `grid` units, and a cell into ticks. A job's path through the shop gives each of its
+operations a choice and a delay. A delay counts whole cells behind the path of least times with no waiting.
+"""
 
 import math
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from schedcert.instances.bound import Certificate
 from schedcert.instances.operations import Operations
 from schedcert.instances.workshop import Workshop
-from schedcert.numeric.numbers import Int64s
+from schedcert.numeric.numbers import Int64s, Ints
 from schedcert.verify.fields import afford, integer, integers, rational, require
-from schedcert.verify.operations.relaxed import MAX_NUMBER, Relaxed, costs_at, least_of_each, read_trails
+from schedcert.verify.operations.holds import MAX_NUMBER, Holds, costs_at, least_by_operation, read_trails
+from schedcert.verify.rounding import divided_up
 
-MAX_CELLS, MAX_PRICE, MAX_TICKS = 10**6, 10**9, 1024
-MAX_WORK, CELLS_PER_CALL = 5 * 10**9, 3000
+MAX_CELLS = 10**6
+MAX_PRICE = 10**9
+MAX_TICKS = 1024
+MAX_WORK = 5 * 10**9
+# A call of numpy costs about as much as this many cells.
+CELLS_PER_CALL = 3000
 # Above all that a job can pay. Three such numbers still fit int64.
 BARRED = 2**61
 
 
-class _Market:
-    """A job's way is told by its delays, in whole cells, behind the way of its least times without
-    waiting."""
+class _Undelayed(NamedTuple):
+    """The path of least times with no waiting."""
 
-    def __init__(self, shop: Operations, relaxed: Relaxed, certificate: Certificate) -> None:
-        self.shop, self.is_open = shop, shop.routing == "open"
+    # By job.
+    end: Ints
+    # By choice: its start, and the time by which it puts off its job's end.
+    start: Ints
+    extra_time: Ints
+
+
+def _undelayed(operations: Operations, holds: Holds) -> _Undelayed:
+    time = operations.time.astype(object)
+    end = operations.release.astype(object)
+    if operations.routing == "open":
+        return _Undelayed(end, start=end[holds.job], extra_time=time)
+    has_work = operations.first[:-1] < operations.first[1:]
+    firsts = operations.first[:-1][has_work]
+    work_from = operations.shortest + least_by_operation(operations, holds.tail)
+    end[has_work] = least_by_operation(operations, holds.head)[firsts] + work_from[firsts]
+    shortest = operations.shortest[operations.owner]
+    return _Undelayed(end, start=end[holds.job] - holds.tail - shortest, extra_time=time - shortest)
+
+
+class _PlacedChoice(NamedTuple):
+    """With no delay, it holds its pool between these ticks. It adds whole cells to the delay after it."""
+
+    pool: int
+    begin: int
+    end: int
+    added_delay: int
+
+
+class _PricedShop:
+    def __init__(self, operations: Operations, holds: Holds, certificate: Certificate) -> None:
+        self.operations = operations
+        self.is_open = operations.routing == "open"
         self.grid = integer(certificate, "grid", 1, MAX_NUMBER)
         self.cells = integer(certificate, "cells", 1, MAX_CELLS)
-        afford((len(shop.pool) + shop.job_count) * (self.cells + CELLS_PER_CALL), MAX_WORK)
-        self.ticks = min(self.grid, MAX_TICKS)
-        prices = integers(certificate, "prices", 0, MAX_PRICE, len(shop.pools) * self.cells)
+        afford((len(operations.pool) + operations.job_count) * (self.cells + CELLS_PER_CALL), MAX_WORK)
+        self.ticks_per_cell = min(self.grid, MAX_TICKS)
+        prices = integers(certificate, "prices", 0, MAX_PRICE, len(operations.pools) * self.cells)
+        # By pool and cell, the price of a tick. Later time is free, as far as any delay can reach.
         self.prices = np.pad(prices.reshape(-1, self.cells), ((0, 0), (0, self.cells + 2)))
-        self.paid = (np.cumsum(self.prices, axis=1) - self.prices) * self.ticks
-        require(int(self.paid.max()) * int(np.diff(shop.first).max()) < BARRED, "the prices are too high")
-        # A true delay lies up to a cell later, so a moment's price must also cover that of the cell before.
-        worth = self.prices if self.grid == 1 else np.maximum(self.prices, np.roll(self.prices, 1, axis=1))
-        self.supply = self.ticks * int(worth.sum(axis=1).astype(object) @ shop.capacity.astype(object))
-        self._place(relaxed)
+        self.paid_before = (np.cumsum(self.prices, axis=1) - self.prices) * self.ticks_per_cell
+        longest_route = int(np.diff(operations.first).max())
+        require(int(self.paid_before.max()) * longest_route < BARRED, "the prices are too high")
+        self.undelayed = _undelayed(operations, holds)
+        self.choices = self._placed_choices(holds)
 
-    def _place(self, relaxed: Relaxed) -> None:
-        shop, time = self.shop, self.shop.time.astype(object)
-        # By job, its end with no delay. By choice, its start with none, and the delay that it adds.
-        self.end, extra = shop.release.astype(object), time
-        start = self.end[relaxed.job]
-        if not self.is_open:
-            busy = shop.first[:-1] < shop.first[1:]
-            firsts = shop.first[:-1][busy]
-            work = shop.shortest + least_of_each(shop, relaxed.tail)
-            self.end[busy] = least_of_each(shop, relaxed.start)[firsts] + work[firsts]
-            start = self.end[relaxed.job] - relaxed.tail - shop.shortest[shop.owner]
-            extra = time - shop.shortest[shop.owner]
-        begin = start - relaxed.lead
+    def _placed_choices(self, holds: Holds) -> list[_PlacedChoice]:
+        """The first cell begins with the earliest hold. Holds are rounded inwards, to ticks."""
+        begin = self.undelayed.start - holds.lead
         begin -= begin.min()
-        # Holds are rounded inwards, to ticks.
-        first = np.minimum(-(-begin * self.ticks // self.grid), self.cells * self.ticks)
-        last = np.clip((begin + relaxed.length) * self.ticks // self.grid, first, self.cells * self.ticks)
-        self.ways = list(zip(shop.pool.tolist(), first, last, extra // self.grid, strict=True))
+        ticks = self.ticks_per_cell
+        last_tick = self.cells * ticks
+        begin_tick = np.minimum(divided_up(begin * ticks, self.grid), last_tick)
+        end_tick = np.clip((begin + holds.length) * ticks // self.grid, begin_tick, last_tick)
+        added_delay = self.undelayed.extra_time // self.grid
+        return list(map(_PlacedChoice, self.operations.pool.tolist(), begin_tick, end_tick, added_delay))
 
-    def _paid_until(self, pool: int, tick: int, delays: int) -> Int64s:
-        cell, part = divmod(tick, self.ticks)
-        whole = self.paid[pool, cell : cell + delays]
-        return whole + part * self.prices[pool, cell : cell + delays] if part else whole
+    def supply(self) -> int:
+        """The worth of all machine time."""
+        prices = self.prices
+        if self.grid > 1:
+            # A true hold lies up to a cell later, so a moment's price must also cover that of the cell
+            # before.
+            prices = np.maximum(prices, np.roll(prices, 1, axis=1))
+        by_pool = prices.sum(axis=1).astype(object)
+        return self.ticks_per_cell * int(by_pool @ self.operations.capacity.astype(object))
 
-    def cheapest(self, job: int, delays: int) -> Int64s:
-        """For each of so many delays, the least that the job pays if it ends with no more."""
-        so_far = np.zeros(delays, dtype=np.int64)
-        for operation in range(*self.shop.first[job : job + 2]):
-            row = np.full(delays, BARRED)
-            choices = slice(*self.shop.first_choice[operation : operation + 2])
-            for pool, first, last, added in self.ways[choices]:
-                if (count := delays - added) > 0:
-                    cost = self._paid_until(pool, last, count) - self._paid_until(pool, first, count)
-                    cost += 0 if self.is_open else so_far[:count]
-                    np.minimum(row[added:], cost, out=row[added:])
-            np.minimum.accumulate(row, out=row)
-            so_far = np.minimum(so_far + row, BARRED) if self.is_open else row
+    def _paid_until(self, pool: int, tick: int, delay_count: int) -> Int64s:
+        """By delay, the price of one machine of the pool up to the tick so delayed."""
+        cell, ticks_into_cell = divmod(tick, self.ticks_per_cell)
+        cells = slice(cell, cell + delay_count)
+        if not ticks_into_cell:
+            return self.paid_before[pool, cells]
+        return self.paid_before[pool, cells] + ticks_into_cell * self.prices[pool, cells]
+
+    def _least_payments(self, job: int, delay_count: int) -> Int64s:
+        """By delay, the least that the job pays if it ends with no more than that delay."""
+        first = self.operations.first
+        first_choice = self.operations.first_choice
+        so_far = np.zeros(delay_count, dtype=np.int64)
+        for operation in range(first[job], first[job + 1]):
+            least = np.full(delay_count, BARRED)
+            choices = self.choices[first_choice[operation] : first_choice[operation + 1]]
+            for pool, begin, end, added_delay in choices:
+                count = delay_count - added_delay
+                if count > 0:
+                    paid = self._paid_until(pool, end, count) - self._paid_until(pool, begin, count)
+                    if not self.is_open:
+                        paid += so_far[:count]
+                    np.minimum(least[added_delay:], paid, out=least[added_delay:])
+            np.minimum.accumulate(least, out=least)
+            # In an open shop an operation waits for no other, so each finds its own cheapest place.
+            so_far = np.minimum(so_far + least, BARRED) if self.is_open else least
         return so_far
 
-    def demand(self, job: int, kink: int, step: int, slope: Fraction) -> int:
-        """The least of payment + cost, where ending after `kink` costs `step`, and `slope` for each unit."""
-        on_time, past = divmod(kink - self.end[job], self.grid)
-        on_time = min(on_time, self.cells + 1) + 1
-        # At the last of these delays, and at any beyond, the job is let off paying.
-        delays = min(on_time, self.cells + 1) if step else self.cells + 1
-        costs = np.zeros(delays + 1, dtype=np.int64)
-        first = min(step + math.floor(slope * (self.grid - past)), BARRED)
-        rise = min(math.floor(slope * self.grid), BARRED // (delays + 1))
-        costs[on_time:] = first + rise * np.arange(delays + 1 - on_time)
-        return int(min((self.cheapest(job, delays) + costs[:-1]).min(), costs[-1]))
+    def demand(self, job: int, free_until: int, *, jump: int = 0, slope: Fraction | int = 0) -> int:
+        """The least of the job's payment plus a charge for its end. An end after `free_until` is charged
+        `jump`, and `slope` for each unit of time. Charges are rounded down, and capped."""
+        spare_cells, spare_time = divmod(free_until - self.undelayed.end[job], self.grid)
+        free_delays = min(spare_cells, self.cells + 1) + 1
+        delay_count = min(free_delays, self.cells + 1) if jump else self.cells + 1
+        first_charge = min(jump + math.floor(slope * (self.grid - spare_time)), BARRED)
+        rise = min(math.floor(slope * self.grid), BARRED // (delay_count + 1))
+        # One more delay stands for all the longer ones. With it the job pays nothing but the charge.
+        charges = np.zeros(delay_count + 1, dtype=np.int64)
+        charges[free_delays:] = first_charge + rise * np.arange(delay_count + 1 - free_delays)
+        totals = self._least_payments(job, delay_count) + charges[:-1]
+        return int(min(totals.min(), charges[-1]))
 
 
 def price_bound(shop: Workshop, objective: str, certificate: Certificate) -> Fraction:
-    """The jobs use no more machine time than there is. So their costs are at least what their cheapest ways
-    come to, costs and payments together, less the worth of all machine time."""
-    operations, goal = shop.operations, shop.goal(objective)
+    """The Lagrangian relaxation of the machines' capacities in the time-indexed model (Fisher).
+
+    The jobs use no more machine time than there is. So their costs are at least what their cheapest paths
+    come to, costs and payments together, less the worth of all machine time.
+    """
+    operations = shop.operations
+    goal = shop.goal(objective)
     require(len(operations), "there is no work to pay for")
-    relaxed = Relaxed.of(operations, read_trails(operations, certificate))
-    market, alone = _Market(operations, relaxed, certificate), costs_at(goal, relaxed.soonest)
-    jobs = zip(
-        range(shop.job_count), goal.weights.tolist(), goal.due.tolist(), relaxed.soonest.tolist(), strict=True
-    )
-    counted = [each for each in jobs if each[1]]
+    holds = Holds.of(operations, read_trails(operations, certificate))
+    priced = _PricedShop(operations, holds, certificate)
+    costs_alone = costs_at(goal, holds.soonest)
+    weights = goal.weights.tolist()
+    due = goal.due.tolist()
+    soonest = holds.soonest.tolist()
+    jobs = [job for job, weight in enumerate(weights) if weight]
+
     if goal.is_max:
-        horizon = integer(certificate, "horizon", int(alone.max()), MAX_NUMBER)
-        demand = sum(market.demand(job, due + horizon, BARRED, Fraction(0)) for job, _, due, _ in counted)
-        return (horizon + 1 if demand > market.supply else int(alone.max())) * goal.unit
+        alone = int(costs_alone.max())
+        target = integer(certificate, "horizon", alone, MAX_NUMBER)
+        demand = sum(priced.demand(job, due[job] + target, jump=BARRED) for job in jobs)
+        return (target + 1 if demand > priced.supply() else alone) * goal.unit
+
+    # A job is charged `scale` times what its end costs beyond its soonest end.
     scale = rational(certificate, "scale")
     require(scale > 0, "'scale' must be above 0")
-    if goal.counts_jobs:
-        steps = [
-            (job, due, math.floor(weight * scale)) for job, weight, due, soonest in counted if soonest <= due
-        ]
-        demand = sum(market.demand(job, due, step, Fraction(0)) for job, due, step in steps)
-    else:
-        demand = sum(
-            market.demand(job, max(due, soonest), 0, weight * scale) for job, weight, due, soonest in counted
-        )
-    return (int(alone.sum()) + max(0, math.ceil((demand - market.supply) / scale))) * goal.unit
+    demand = 0
+    for job in jobs:
+        if not goal.counts_jobs:
+            demand += priced.demand(job, max(due[job], soonest[job]), slope=weights[job] * scale)
+        elif soonest[job] <= due[job]:
+            demand += priced.demand(job, due[job], jump=math.floor(weights[job] * scale))
+    rise = max(0, math.ceil((demand - priced.supply()) / scale))
+    return (int(costs_alone.sum()) + rise) * goal.unit

@@ -2,74 +2,109 @@
 
 import heapq
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from schedcert.instances.bound import Certificate
+from schedcert.instances.operations import Operations
 from schedcert.instances.workshop import Workshop
+from schedcert.numeric.numbers import Int64s
 from schedcert.verify.fields import integer, integers, require, require_objective
-from schedcert.verify.operations.relaxed import Relaxed, costs_at, least_of_each
+from schedcert.verify.operations.holds import Holds, costs_at, least_by_operation
+from schedcert.verify.rounding import divided_up
 
 MAX_SCALE = 10**9
 
 
-def _visits(shop: Workshop, relaxed: Relaxed, pools: np.ndarray) -> dict[int, tuple[int, int, int]]:
-    """For each job, of the operations that cannot avoid the pools: when they can begin, their work, and what
-    follows. A lead counts only if there is one such operation, as it might overlap the job's other work."""
-    operations = shop.operations
-    inside = np.isin(operations.pool, pools).astype(np.int64)
-    bound_here = np.flatnonzero(least_of_each(operations, inside))
-    is_single = np.bincount(operations.job[bound_here], minlength=shop.job_count) == 1
-    lead = relaxed.lead * is_single[relaxed.job]
-    columns = (relaxed.start - lead, operations.time + lead, relaxed.tail)
-    visits: dict[int, tuple[int, int, int]] = {}
-    rows = (least_of_each(operations, column)[bound_here].tolist() for column in columns)
-    for job, begin, work, tail in zip(operations.job[bound_here].tolist(), *rows, strict=True):
-        first, before, last = visits.get(job, (begin, 0, tail))
-        visits[job] = min(first, begin), before + work, min(last, tail)
+class _Visit(NamedTuple):
+    """Of a job's operations that cannot avoid the pools: when they can begin, their work, and what
+    follows."""
+
+    arrival: int
+    work: int
+    tail: int
+
+
+def _visits(operations: Operations, holds: Holds, pools: Int64s) -> dict[int, _Visit]:
+    """By job."""
+    is_inside = np.isin(operations.pool, pools).astype(np.int64)
+    confined = np.flatnonzero(least_by_operation(operations, is_inside))
+    jobs = operations.job[confined]
+    # A lead might overlap the job's other work in the pools, so it counts only if there is none.
+    visits_once = np.bincount(jobs, minlength=operations.job_count) == 1
+    lead = holds.lead * visits_once[holds.job]
+    arrivals = least_by_operation(operations, holds.head - lead)[confined].tolist()
+    works = least_by_operation(operations, operations.time + lead)[confined].tolist()
+    tails = least_by_operation(operations, holds.tail)[confined].tolist()
+    visits: dict[int, _Visit] = {}
+    for job, arrival, work, tail in zip(jobs.tolist(), arrivals, works, tails, strict=True):
+        if earlier := visits.get(job):
+            visits[job] = _Visit(min(earlier.arrival, arrival), earlier.work + work, min(earlier.tail, tail))
+        else:
+            visits[job] = _Visit(arrival, work, tail)
     return visits
 
 
-def _busy_moments(arrivals: list[tuple[int, int, int]]) -> list[int]:
-    """Each arrival is a time, a rank and work. The lowest rank present is served, and may interrupt another.
-    By rank, the sum of end^2 - start^2 over its spells of service."""
-    moments, arrivals = [0] * len(arrivals), sorted(arrivals, reverse=True)
-    waiting: list[tuple[int, int]] = []
+def _squares(visits: list[_Visit], speed: int) -> list[int]:
+    """Always serve the first of these visits that has arrived, even if that interrupts another.
+
+    Returns for each the sum of end^2 - start^2 over its spells of service, which is twice its work times its
+    mean busy time. Moments count in 1 / speed, so a unit of work takes one of them.
+    """
+    arrivals = [visit.arrival * speed for visit in visits]
+    work_left = [visit.work for visit in visits]
+    squares = [0] * len(visits)
+    # Both hold places in `visits`. The next to arrive is the last of `coming`, and `waiting` is a heap.
+    coming = sorted(range(len(visits)), key=arrivals.__getitem__, reverse=True)
+    waiting: list[int] = []
     now = 0
-    while arrivals or waiting:
-        now = now if waiting else arrivals[-1][0]
-        while arrivals and arrivals[-1][0] <= now:
-            heapq.heappush(waiting, arrivals.pop()[1:])
-        rank, work = heapq.heappop(waiting)
-        spell = min(work, arrivals[-1][0] - now) if arrivals else work
-        moments[rank] += spell * (2 * now + spell)
+    while coming or waiting:
+        if not waiting:
+            now = arrivals[coming[-1]]
+        while coming and arrivals[coming[-1]] <= now:
+            heapq.heappush(waiting, coming.pop())
+        served = waiting[0]
+        spell = work_left[served]
+        if coming:
+            spell = min(spell, arrivals[coming[-1]] - now)
+        squares[served] += spell * (2 * now + spell)
         now += spell
-        if spell < work:
-            heapq.heappush(waiting, (rank, work - spell))
-    return moments
+        work_left[served] -= spell
+        if not work_left[served]:
+            heapq.heappop(waiting)
+    return squares
 
 
 def queue_bound(shop: Workshop, objective: str, certificate: Certificate) -> Fraction:
-    """A job ends at least half its work and its tail after the mean moment of that work. One machine as fast
-    as all the pools together, which serves the largest slope / work first, has the least sum of slope x
-    moment."""
-    operations, goal = shop.operations, shop.goal(objective)
+    """The mean busy time relaxation (Goemans), on one machine as fast as all the pools together.
+
+    A job ends at least half its work and its tail after the mean moment of that work. From the later of its
+    due date and its soonest end, its cost rises at least by its slope. Always serving the largest slope over
+    work gives the least sum of slope times mean moment.
+    """
+    operations = shop.operations
+    goal = shop.goal(objective)
     require_objective(objective, "weighted-completion", "weighted-tardiness")
     pools = np.unique(integers(certificate, "pools", 0, len(operations.pools) - 1))
     require(len(pools), "there are no pools")
     scale = integer(certificate, "scale", 1, MAX_SCALE)
     shares = integers(certificate, "shares", 0, scale, shop.job_count)
     slopes = (shares.astype(object) * goal.weights).tolist()
-    relaxed, speed = Relaxed.of(operations), int(operations.capacity[pools].sum())
-    visits = {job: each for job, each in _visits(shop, relaxed, pools).items() if each[1] and slopes[job]}
-    # Two unequal ratios differ by at least 1 / fineness.
-    fineness = max((work for _, work, _ in visits.values()), default=1) ** 2
-    order = sorted(visits, key=lambda job: -slopes[job] * fineness // visits[job][1])
-    moments = _busy_moments(
-        [(visits[job][0] * speed, rank, visits[job][1]) for rank, job in enumerate(order)]
-    )
-    kinks, rise = np.maximum(relaxed.soonest, goal.due).tolist(), 0
-    for job, moment in zip(order, moments, strict=True):
+    holds = Holds.of(operations)
+    speed = int(operations.capacity[pools].sum())
+    visits = _visits(operations, holds, pools)
+    jobs = [job for job, visit in visits.items() if visit.work and slopes[job]]
+    # Two unequal ratios differ by at least 1 / fineness, so whole numbers sort them exactly.
+    fineness = max((visits[job].work for job in jobs), default=1) ** 2
+    jobs.sort(key=lambda job: -slopes[job] * fineness // visits[job].work)
+
+    rises_from = np.maximum(holds.soonest, goal.due).tolist()
+    rise = 0  # In 1 / (2 * speed * scale).
+    for job, square in zip(jobs, _squares([visits[job] for job in jobs], speed), strict=True):
         _, work, tail = visits[job]
-        rise += slopes[job] * (moment + speed * work * (work + 2 * (tail - kinks[job]))) // work
-    return (int(costs_at(goal, relaxed.soonest).sum()) + max(0, -(-rise // (2 * speed * scale)))) * goal.unit
+        # This is 2 * speed * work * (mean moment + work / 2 + tail - rises_from).
+        delay = square + speed * work * (work + 2 * (tail - rises_from[job]))
+        rise += slopes[job] * delay // work
+    alone = int(costs_at(goal, holds.soonest).sum())
+    return (alone + max(0, divided_up(rise, 2 * speed * scale))) * goal.unit

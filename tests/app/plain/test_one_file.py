@@ -53,7 +53,7 @@ def test_a_checker_for_one_result_is_short_and_whole(path):
     exec(code := compile(text, "check.py", "exec"), defined := {"__name__": "check"})
     assert defined["main"]([str(path)]) == 0
     assert globals_loaded(code) <= {*defined, *vars(builtins)}
-    assert text.count("\n") <= 900
+    assert text.count("\n") < plain_checker().count("\n") / 2
 
 
 def test_a_checker_for_some_results_fails_on_other_problems_and_kinds(tmp_path):
