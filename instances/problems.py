@@ -1,37 +1,52 @@
-"""The table of problems. Whatever differs by problem is a module of that problem's name, found by `part`."""
+"""The problems that there are, and the class of each one's instances."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError, unknown
+from schedcert.numeric.late_imports import loaded
+
+if TYPE_CHECKING:
+    import schedcert.instances.cyclic
+    import schedcert.instances.jobshop
+    import schedcert.instances.shop
+    import schedcert.instances.single
+else:
+    from schedcert.numeric.late_imports import schedcert
 
 
 @dataclass(frozen=True)
 class Listing:
-    class_name: str
+    # A late reference, which `instance_class` loads.
+    instance_class: type[Instance]
     example_credit: str
 
 
 PROBLEMS = {
-    "cyclic": Listing("CyclicInstance", "El-Sawy and Tharwat's numerical example"),
-    "single": Listing("SingleInstance", "Chachan's Table 1"),
-    "shop": Listing("ShopInstance", "made by schedcert's generator"),
-    "jobshop": Listing("JobShopInstance", "made by schedcert's generator"),
+    "cyclic": Listing(schedcert.instances.cyclic.CyclicInstance, "El-Sawy and Tharwat's numerical example"),
+    "single": Listing(schedcert.instances.single.SingleInstance, "Chachan's Table 1"),
+    "shop": Listing(schedcert.instances.shop.ShopInstance, "made by schedcert's generator"),
+    "jobshop": Listing(schedcert.instances.jobshop.JobShopInstance, "made by schedcert's generator"),
 }
+
+
+def problem_name(given: object) -> str:
+    """The name itself, once it is known to be a problem's."""
+    if not isinstance(given, str) or given not in PROBLEMS:
+        raise unknown("problem", given, PROBLEMS)
+    return given
 
 
 def part(problem: Any, place: str) -> Any:
     """A problem's module at a place such as "verify.{}" or "models.{}.cpsat"."""
-    if not isinstance(problem, str) or problem not in PROBLEMS:
-        raise unknown("problem", problem, PROBLEMS)
-    return import_module(f"schedcert.{place.format(problem)}")
+    return import_module(f"schedcert.{place.format(problem_name(problem))}")
 
 
-def instance_class(problem: Any) -> type[Instance]:
-    return getattr(part(problem, "instances.{}"), PROBLEMS[problem].class_name)
+def instance_class(problem: object) -> type[Instance]:
+    return loaded(PROBLEMS[problem_name(problem)].instance_class)
 
 
 def instance_from_json(data: Any) -> Instance:

@@ -1,17 +1,13 @@
 """Strict reading of a certificate, which may have been altered in any way."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
-from importlib import import_module
 from typing import Any
 
 import numpy as np
 
 from schedcert.instances.errors import InputError, shown
 from schedcert.numeric.numbers import Int64s, exact
-
-# By kind of certificate: the function of an instance, an objective and a certificate that gives the bound.
-Checkers = dict[str, Callable[[Any, str, Any], Any]]
 
 
 class CertificateError(Exception):
@@ -20,12 +16,6 @@ class CertificateError(Exception):
 
 class TooCostly(CertificateError):
     """The certificate may be sound, but checking it would take very long."""
-
-
-def when_needed(target: str) -> Callable[[Any, str, Any], Any]:
-    """The checker `module:function` under `verify`, imported on first use since it is compiled."""
-    module, _, function = target.partition(":")
-    return lambda *given: getattr(import_module(f"schedcert.verify.{module}"), function)(*given)
 
 
 def require(condition: object, otherwise: str) -> None:

@@ -3,7 +3,6 @@
 import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +13,7 @@ from schedcert.instances.base import Instance, counted
 from schedcert.instances.errors import InputError, located, unknown
 from schedcert.instances.files import PathLike
 from schedcert.numeric.numbers import text
-from schedcert.solving.methods import problem_for, problem_named
+from schedcert.solving.methods import problem_for
 
 MODEL_FORMS = ("lp", "mps", "cpsat", "cpsat-text")
 BY_EXTENSION = {
@@ -59,49 +58,63 @@ def export_form(path: PathLike, form: str | None) -> str:
     return chosen
 
 
-def _numbers(problem: Any) -> Iterator[float]:
-    yield from problem.objective.values()
-    for row in problem.constraints():
+def _numbers(model: Any) -> Iterator[float]:
+    """Every coefficient, constant and limit of a PuLP model."""
+    yield from model.objective.values()
+    for row in model.constraints():
         yield row.constant
         yield from row.values()
-    for variable in problem.variables():
+    for variable in model.variables():
         yield from filter(None, (variable.lowBound, variable.upBound))
 
 
-def _loses_digits(problem: Any) -> bool:
+def _loses_digits(model: Any) -> bool:
     """Whether writing changes a number by more than the noise of the floats that it was computed in."""
-    numbers = set(_numbers(problem))
+    numbers = set(_numbers(model))
     noise = 2e-15 * max(map(abs, numbers), default=0)
     return noise > 1 or any(abs(float(f"{each:.{WRITTEN_DIGITS}g}") - each) > noise for each in numbers)
 
 
-def _models(instance: Instance, objective: str, solver: str) -> Any:
-    package = problem_for(instance, objective).models or instance.problem
-    return import_module(f"schedcert.models.{package}.{solver}")
-
-
 def _milp(instance: Instance, objective: str, file: Path) -> Exported:
-    problem = _models(instance, objective, "milp").export_model(instance, objective)
-    (problem.writeLP if file.suffix == ".lp" else problem.writeMPS)(str(file))
-    size = f"{counted(problem.numVariables(), 'variable')}, {counted(problem.numConstraints(), 'constraint')}"
-    rounded = (
-        f"the file rounds numbers to {WRITTEN_DIGITS} digits, so its optimum may differ from the instance's"
-    )
-    return Exported(
-        [("model", f"{'MILP' if problem.isMIP() else 'LP'}, {size}")], [rounded] * _loses_digits(problem)
-    )
+    builder = problem_for(instance, objective).milp_model
+    builder.support.require(instance, "the MILP", verb="has no place for")
+    model = builder.function(instance, objective)
+    if file.suffix == ".lp":
+        model.writeLP(str(file))
+    else:
+        model.writeMPS(str(file))
+    kind = "MILP" if model.isMIP() else "LP"
+    size = _size(model.numVariables(), model.numConstraints())
+    warnings = []
+    if _loses_digits(model):
+        warnings.append(
+            f"the file rounds numbers to {WRITTEN_DIGITS} digits, "
+            "so its optimum may differ from the instance's"
+        )
+    return Exported([("model", f"{kind}, {size}")], warnings)
 
 
 def _cpsat(instance: Instance, objective: str, file: Path) -> Exported:
-    model = _models(instance, objective, "cpsat").export_model(instance, objective)
-    proto = model.proto
+    builder = problem_for(instance, objective).cpsat_model
+    builder.support.require(instance, "the CP-SAT model", verb="has no place for")
+    model = builder.function(instance, objective)
     if not model.export_to_file(str(file)):
         raise OSError(0, "CP-SAT could not write its model")
-    size = f"{counted(len(proto.variables), 'variable')}, {counted(len(proto.constraints), 'constraint')}"
+    size = _size(len(model.proto.variables), len(model.proto.constraints))
+    facts = [("model", f"CP-SAT, {size}")]
+    warnings = []
     # A model on a grid says so in its name.
-    inexact = "starts lie on a grid that may miss the optimum: the model's optimum is no lower bound"
-    facts = [("model", f"CP-SAT, {size}"), *[("variables", model.name)] * bool(model.name)]
-    return Exported(facts, [inexact] * ("may miss" in model.name))
+    if model.name:
+        facts.append(("variables", model.name))
+    if "may miss" in model.name:
+        warnings.append(
+            "starts lie on a grid that may miss the optimum: the model's optimum is no lower bound"
+        )
+    return Exported(facts, warnings)
+
+
+def _size(variables: int, constraints: int) -> str:
+    return f"{counted(variables, 'variable')}, {counted(constraints, 'constraint')}"
 
 
 # The libraries choose a form by the file's name, so a model is first written under a name of ours.
@@ -129,7 +142,7 @@ def export(
         model = write(instance, objective, Path(folder, name))
         scratch.write_bytes(Path(folder, name).read_bytes())
     facts = [("file", f"{path} ({form})"), *model.facts]
-    if problem_named(instance.problem).times_in_steps and instance.unit != 1:
+    if problem_for(instance, objective).times_in_steps and instance.unit != 1:
         facts.append(("variables", f"times count in steps of {text(instance.unit)}"))
     return Exported(
         [*facts, ("objective", f"{objective}, minimised, in the instance's own units")], model.warnings

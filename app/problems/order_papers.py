@@ -1,5 +1,6 @@
 """The papers' methods that search among job orders, which several problems share."""
 
+from schedcert.instances.features import Support
 from schedcert.problems.paper_settings import (
     generation_settings,
     paper_method,
@@ -7,17 +8,18 @@ from schedcert.problems.paper_settings import (
     share_setting,
     velocity_settings,
 )
-from schedcert.solving.methods import Method, Setting
+from schedcert.solving.methods import Method, Setting, Target
 
 CHACHAN = "Chachan"
 
 
-def hpso(target: str, **more: Setting) -> Method:
+def hpso(target: Target, support: Support, **more: Setting) -> Method:
     return paper_method(
         "hpso",
         target,
         "particle swarm on job orders with local search, to the bound or the time limit",
         "Nagamani and Chandrasekaran",
+        support,
         particles=particles_setting(20),
         w=share_setting(0.4, "the chance of an inversion"),
         c1=share_setting(0.8, "the chance of crossover with the particle's own best"),
@@ -32,28 +34,30 @@ def hpso(target: str, **more: Setting) -> Method:
     )
 
 
-def neh(target: str, **more: Setting) -> Method:
+def neh(target: Target, support: Support, **more: Setting) -> Method:
     summary = "insert each job where it does least harm, the longest first"
-    return paper_method("neh", target, summary, "Nawaz, Enscore and Ham 1983", **more)
+    return paper_method("neh", target, summary, "Nawaz, Enscore and Ham 1983", support, **more)
 
 
-def pso(target: str) -> Method:
+def pso(target: Target, support: Support) -> Method:
     return paper_method(
         "pso",
         target,
         "particle swarm on ranked coordinates, 1000 iterations",
         CHACHAN,
+        support,
         **velocity_settings(20, 0.9, 0.4, 2.0),
         speed=Setting(1.0, "the top speed, as a multiple of the number of jobs", most=1000),
     )
 
 
-def ga(target: str) -> Method:
+def ga(target: Target, support: Support) -> Method:
     return paper_method(
         "ga",
         target,
         "genetic algorithm with roulette selection, 1000 generations",
         CHACHAN,
+        support,
         **generation_settings(20, 0.0),
         crossover=share_setting(0.7, "the chance of order crossover for a pair"),
         mutation=share_setting(0.1, "the chance of a swap, and that of a cyclic shift, for a child"),

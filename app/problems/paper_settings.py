@@ -1,13 +1,15 @@
 """Settings that the papers' swarms and genetic algorithms share. See docs/papers.md."""
 
-from schedcert.solving.methods import Method, Setting
+from schedcert.instances.features import Support
+from schedcert.solving.methods import Method, Setting, Target
 
 _MOST_MEMBERS = 1_000_000
 
 
-def paper_method(name: str, target: str, summary: str, source: str, **settings: Setting) -> Method:
-    function = name.replace("-", "_")
-    return Method(name, f"schedcert.heuristics.{target}:{function}", summary, settings, source, warm=False)
+def paper_method(
+    name: str, target: Target, summary: str, source: str, support: Support, **settings: Setting
+) -> Method:
+    return Method(name, target, summary, settings, source, support=support, warm=False)
 
 
 def share_setting(default: float, meaning: str) -> Setting:

@@ -18,14 +18,17 @@ def choose_for(
     instance: Instance, objective: str, spec: object, params: Mapping[str, Any] | None = None
 ) -> Choice:
     """As `choose`, among the methods that take this very instance."""
-    methods = {method.name: method for method in problem_for(instance, objective).methods}
+    table = {method.name: method for method in problem_for(instance, objective).methods}
+    able = ", ".join(name for name, method in table.items() if method.support.supports(instance))
     named = name_and_settings(spec)[0].lower() if isinstance(spec, str) else None
-    if named not in methods and named in all_methods(instance.problem):
+    if named not in table and named in all_methods(instance.problem):
         raise InputError(
             f"the method {named} does not take this instance ({instance.describe()}) for {objective}. "
-            f"These do: {', '.join(methods)}"
+            f"These do: {able}"
         )
-    return choose(instance.problem, spec, params, methods)
+    choice = choose(instance.problem, spec, params, table)
+    choice.method.support.require(instance, f"the method {choice.method.name}", advice=f"try {able}")
+    return choice
 
 
 def choose(

@@ -1,15 +1,22 @@
-"""Methods, their settings, and the reading of `NAME[setting=value,...]`."""
+"""The tables of the problems, their methods and settings, and the reading of `NAME[setting=value,...]`."""
 
 import math
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from importlib import import_module
 from typing import Any
 
 from schedcert.instances.base import Instance
+from schedcert.instances.bound import Certificate
 from schedcert.instances.errors import InputError, shown, unknown
-from schedcert.instances.problems import part
+from schedcert.instances.features import CLASSIC_FEATURES, Support
+from schedcert.instances.problems import problem_name
+
+# A function of a `Run`, and of any settings as keywords. Most are late references.
+Target = Callable[..., object]
+# By kind of certificate: the words, or a function of the instance and the certificate that gives them.
+Proofs = dict[str, str | Callable[[Any, Certificate], str]]
 
 
 @dataclass(frozen=True)
@@ -45,13 +52,15 @@ class Setting:
 
 @dataclass(frozen=True)
 class Method:
-    """`target` is `module:function`, called with the `Run` and every setting as a keyword."""
+    """What `--method` can name. `target` is called with the `Run`, and with every setting as a keyword."""
 
     name: str
-    target: str
+    target: Target
     summary: str
     settings: Mapping[str, Setting] = field(default_factory=dict)
     source: str = "schedcert"
+    _: KW_ONLY
+    support: Support = Support(CLASSIC_FEATURES)  # noqa: RUF009
     # Whether it begins from our constructive schedule. A paper's method must stand on its own.
     warm: bool = True
     # Whether it runs in a child process.
@@ -59,26 +68,47 @@ class Method:
 
 
 @dataclass(frozen=True)
+class Tool:
+    """A function of an instance that is no method, with the features that it handles."""
+
+    function: Callable[..., Any]
+    support: Support
+
+
+@dataclass(frozen=True, kw_only=True)
 class Problem:
-    """What `app` knows of a problem. Targets are as in `Method`."""
+    """A table of all that `app` can do with a problem, or with one kind of its instances."""
+
+    # What the quick bounds, the first schedule, `survey` and `tidy` handle. Each method declares its own.
+    support: Support
+    # What else the table asks of an instance and an objective, beyond their features.
+    suits: Callable[[Any, str], bool] = lambda *_: True
+    # Further tables, which are tried in turn for an instance that this one does not take.
+    variants: tuple["Problem", ...] = ()
 
     # Posts bounds that cost next to nothing, or refutes an infeasible instance. Runs before every method.
-    quick_bounds: str
+    quick_bounds: Target
     # Posts a first schedule, whatever the time limit.
-    construct: str
+    construct: Target
     # Must hold `auto`, `cpsat` and `milp`.
     methods: tuple[Method, ...]
     # What `bound` runs in the place of `auto`, if anything.
-    survey: str | None = None
+    survey: Target | None = None
     # What `solve` runs after `auto` or `search`, with the `board` too, to choose among equal schedules.
-    tidy: str | None = None
-    # Whether exported models count times in steps of the instance's unit, and not as the user does.
+    tidy: Target | None = None
+
+    # From an instance and an objective, the models that `export` writes.
+    cpsat_model: Tool
+    milp_model: Tool
+    # Whether those count times in steps of the instance's unit, and not as the user does.
     times_in_steps: bool = True
-    # The package of `models` whose `cpsat` and `milp` are exported, if not the problem's own.
-    models: str | None = None
-    # Other tables under `problems`, and which of them, if any, is for this instance and objective.
-    variants: tuple[str, ...] = ()
-    variant_for: Callable[[Any, str], str | None] = lambda *_: None
+
+    # The rest serves every instance of the problem, so it is not looked up in the variants.
+    # From an instance, an objective and a schedule that breaks a rule, one whose operations have moved later.
+    repair: Tool
+    # From a result and its lettering, the Gantt chart, or None if there is nothing to draw.
+    gantt: Callable[..., Any]
+    proofs: Proofs
 
 
 @dataclass(frozen=True)
@@ -94,26 +124,30 @@ MILP_SETTINGS = {"solver": Setting("highs", "the MILP solver", choices=("highs",
 
 
 def problem_named(name: str) -> Problem:
-    return part(name, "problems.{}.methods").PROBLEM
+    folder = "operations" if name == "jobshop" else problem_name(name)
+    return import_module(f"schedcert.problems.{folder}.methods").PROBLEM
 
 
-def _variant(name: str) -> Problem:
-    return import_module(f"schedcert.problems.{name}.methods").PROBLEM
+def tables_of(name: str) -> tuple[Problem, ...]:
+    """The problem's own table, and then its variants."""
+    problem = problem_named(name)
+    return (problem, *problem.variants)
 
 
 def problem_for(instance: Instance, objective: str) -> Problem:
-    """The table whose methods take this instance and objective."""
-    problem = problem_named(instance.problem)
-    variant = problem.variant_for(instance, objective)
-    return problem if variant is None else _variant(variant)
+    """The first table that takes this instance and objective. If none does, the features are refused."""
+    suited = [table for table in tables_of(instance.problem) if table.suits(instance, objective)]
+    nearest = min(suited, key=lambda table: len(table.support.refused(instance)))
+    nearest.support.require(instance, f"the methods for a {instance.problem} instance")
+    return nearest
 
 
 def all_methods(name: str) -> dict[str, Method]:
     """Those that take some instance of the problem."""
-    problem = problem_named(name)
     found: dict[str, Method] = {}
-    for table in (problem, *map(_variant, problem.variants)):
-        found |= {method.name: method for method in table.methods if method.name not in found}
+    for table in tables_of(name):
+        for method in table.methods:
+            found.setdefault(method.name, method)
     return found
 
 

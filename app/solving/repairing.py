@@ -5,21 +5,20 @@ from typing import Any
 
 from schedcert.instances.base import Instance, counted
 from schedcert.instances.errors import InputError
-from schedcert.instances.problems import part
 from schedcert.instances.rows import schedule_rows
 from schedcert.instances.schedule import Schedule
 from schedcert.numeric.numbers import text
+from schedcert.solving.methods import problem_named
 from schedcert.verify.checkers import evaluate
 
 MAX_LISTED_MOVES = 200
 
 
 def _when(row: dict[str, Any]) -> str:
-    return (
-        str(row["start_at"]).replace("T", " ").removesuffix(":00")
-        if row.get("start_at")
-        else text(row["start"])
-    )
+    """The row's start, as a date if the instance has dates."""
+    if row.get("start_at"):
+        return str(row["start_at"]).replace("T", " ").removesuffix(":00")
+    return text(row["start"])
 
 
 def _moves(instance: Instance, given: Schedule, mended: Schedule) -> list[str]:
@@ -42,18 +41,24 @@ def repaired(instance: Instance, objective: str, schedule: Schedule) -> Schedule
         return schedule
     if evaluation.score is None:
         raise InputError(evaluation.violations[0].message)
-    mended = part(instance.problem, "problems.{}.repair").pushed(instance, objective, schedule)
-    for violation in evaluate(instance, objective, mended).violations[:1]:
-        raise InputError(f"once all is moved, {violation.message}")
-    moves, count = _moves(instance, schedule, mended), len(evaluation.violations)
+    repair = problem_named(instance.problem).repair
+    repair.support.require(instance, "the repair")
+    mended = repair.function(instance, objective, schedule)
+    remaining = evaluate(instance, objective, mended).violations
+    if remaining:
+        raise InputError(f"once all is moved, {remaining[0].message}")
+    moves = _moves(instance, schedule, mended)
     outcome = (
         f"{counted(len(moves), 'operation')} moved"
         if moves
         else "nothing moved, and the ends follow the starts"
     )
-    warning = f"the schedule had {counted(count, 'violation')} and was repaired: {outcome}"
-    more = [f"and {len(moves) - MAX_LISTED_MOVES:,} more moved"] * (len(moves) > MAX_LISTED_MOVES)
-    notes = (*schedule.notes, *mended.notes, *moves[:MAX_LISTED_MOVES], *more)
+    warning = (
+        f"the schedule had {counted(len(evaluation.violations), 'violation')} and was repaired: {outcome}"
+    )
+    notes = (*schedule.notes, *mended.notes, *moves[:MAX_LISTED_MOVES])
+    if len(moves) > MAX_LISTED_MOVES:
+        notes += (f"and {len(moves) - MAX_LISTED_MOVES:,} more moved",)
     return replace(mended, notes=notes, warnings=(*schedule.warnings, warning))
 
 

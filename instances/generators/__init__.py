@@ -1,13 +1,30 @@
 """Random instances that a seed repeats. Each problem's module has `draw(dice, **settings)`."""
 
 import inspect
-from typing import Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError
 from schedcert.instances.generators.dice import Dice
-from schedcert.instances.problems import part
+from schedcert.instances.problems import problem_name
+from schedcert.numeric.late_imports import loaded
 from schedcert.numeric.numbers import whole
+
+if TYPE_CHECKING:
+    import schedcert.instances.generators.cyclic
+    import schedcert.instances.generators.jobshop
+    import schedcert.instances.generators.shop
+    import schedcert.instances.generators.single
+else:
+    from schedcert.numeric.late_imports import schedcert
+
+_DRAWS: dict[str, Callable[..., Instance]] = {
+    "cyclic": schedcert.instances.generators.cyclic.draw,
+    "single": schedcert.instances.generators.single.draw,
+    "shop": schedcert.instances.generators.shop.draw,
+    "jobshop": schedcert.instances.generators.jobshop.draw,
+}
 
 
 def generate(
@@ -47,7 +64,7 @@ def generate(
     flexibility
         Job shop: how many machines may do each operation. 1 by default.
     """
-    draw = part(problem, "instances.generators.{}").draw
+    draw = loaded(_DRAWS[problem_name(problem)])
     sizes = {
         "jobs": jobs,
         "stages": stages,

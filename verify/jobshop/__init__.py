@@ -7,11 +7,10 @@ import numpy as np
 from schedcert.instances.base import counted
 from schedcert.instances.jobshop import JobShopInstance
 from schedcert.instances.schedule import Schedule
+from schedcert.verify.declared import ProblemCheckers
 from schedcert.verify.evaluation import Evaluation, Violation
-from schedcert.verify.operations import BOUNDS
+from schedcert.verify.operations import BOUNDS, SCHEDULE_SUPPORT
 from schedcert.verify.operations import schedule as operations
-
-__all__ = ["BOUNDS", "evaluate"]
 
 
 def evaluate(shop: JobShopInstance, objective: str, schedule: Schedule) -> Evaluation:
@@ -26,3 +25,6 @@ def evaluate(shop: JobShopInstance, objective: str, schedule: Schedule) -> Evalu
     ]
     evaluation = operations.evaluate(shop, objective, schedule)
     return replace(evaluation, violations=(*beyond, *evaluation.violations))
+
+
+CHECKERS = ProblemCheckers(evaluate, SCHEDULE_SUPPORT, BOUNDS)

@@ -1,15 +1,32 @@
 """Checkers for anything made of operations: shops, job shops and the single machine."""
 
-from schedcert.verify.fields import Checkers, when_needed
+from typing import TYPE_CHECKING
+
+from schedcert.instances.features import CLASSIC_FEATURES, ONE_JOB_ORDER, BoundSupport, Support
+from schedcert.verify.declared import CertificateChecker, Checkers
 from schedcert.verify.operations.every_order import every_order_bound
 from schedcert.verify.operations.prices import price_bound
 from schedcert.verify.operations.queue import queue_bound
 from schedcert.verify.operations.workload import workload_bound
 
+# This checker is compiled, so it is imported on first use.
+if TYPE_CHECKING:
+    import schedcert.verify.clauses.refutation
+else:
+    from schedcert.numeric.late_imports import schedcert
+
+# The features whose rules `schedule.evaluate` checks.
+SCHEDULE_SUPPORT = Support(CLASSIC_FEATURES)
+
+# These bounds look at the machines' time, and not at the order in which jobs use it.
+_ON_MACHINE_TIME = BoundSupport(CLASSIC_FEATURES - {ONE_JOB_ORDER}, drops={ONE_JOB_ORDER})
+
 BOUNDS: Checkers = {
-    "clauses": when_needed("clauses.refutation:refutation_bound"),
-    "workload": workload_bound,
-    "queue": queue_bound,
-    "machine-prices": price_bound,
-    "every-order": every_order_bound,
+    "clauses": CertificateChecker(
+        schedcert.verify.clauses.refutation.refutation_bound, BoundSupport(CLASSIC_FEATURES - {ONE_JOB_ORDER})
+    ),
+    "workload": CertificateChecker(workload_bound, _ON_MACHINE_TIME),
+    "queue": CertificateChecker(queue_bound, _ON_MACHINE_TIME),
+    "machine-prices": CertificateChecker(price_bound, _ON_MACHINE_TIME),
+    "every-order": CertificateChecker(every_order_bound, BoundSupport(CLASSIC_FEATURES)),
 }

@@ -1,15 +1,40 @@
-"""Checkers of the bounds that rest on one job order."""
+"""Checkers of the bounds that rest on one job order. Each also makes sure that one order is best."""
 
-from schedcert.verify.fields import Checkers, when_needed
+from typing import TYPE_CHECKING
+
+from schedcert.instances.features import (
+    DUE_DATES,
+    ONE_JOB_ORDER,
+    RELEASE_DATES,
+    SETUPS,
+    SKIPPED_STAGES,
+    WEIGHTS,
+    BoundSupport,
+)
+from schedcert.verify.declared import CertificateChecker, Checkers
 from schedcert.verify.permutation.machine_pair import machine_pair_bound
 from schedcert.verify.permutation.positions import positions_bound
 from schedcert.verify.permutation.prefixes import prefixes_bound
 from schedcert.verify.permutation.walks import walks_bound
 
+# This checker is compiled, so it is imported on first use.
+if TYPE_CHECKING:
+    import schedcert.verify.permutation.end_tree
+else:
+    from schedcert.numeric.late_imports import schedcert
+
+_PLAIN_ORDER = {ONE_JOB_ORDER, SKIPPED_STAGES, DUE_DATES, WEIGHTS}
+_ANY_ORDER = BoundSupport({*_PLAIN_ORDER, RELEASE_DATES, SETUPS})
+
 BOUNDS: Checkers = {
-    "machine-pair": machine_pair_bound,
-    "end-tree": when_needed("permutation.end_tree:end_tree_bound"),
-    "positions": positions_bound,
-    "prefixes": prefixes_bound,
-    "walks": walks_bound,
+    "machine-pair": CertificateChecker(
+        machine_pair_bound, BoundSupport(_PLAIN_ORDER, drops={RELEASE_DATES, SETUPS})
+    ),
+    "end-tree": CertificateChecker(
+        schedcert.verify.permutation.end_tree.end_tree_bound,
+        BoundSupport({*_PLAIN_ORDER, RELEASE_DATES}, drops={SETUPS}),
+    ),
+    "positions": CertificateChecker(positions_bound, _ANY_ORDER),
+    "prefixes": CertificateChecker(prefixes_bound, _ANY_ORDER),
+    "walks": CertificateChecker(walks_bound, _ANY_ORDER),
 }

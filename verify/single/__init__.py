@@ -1,14 +1,18 @@
 """Checkers for the single machine. docs/certificates-single.md describes the certificates."""
 
 from collections.abc import Callable
-from typing import Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
+from schedcert.instances.bound import Certificate
+from schedcert.instances.features import DUE_DATES, RELEASE_DATES, SETUPS, WEIGHTS, BoundSupport, Support
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.single import SingleInstance
 from schedcert.instances.workshop import OBJECTIVES
 from schedcert.verify import operations, permutation
+from schedcert.verify.declared import CertificateChecker, Checkers, ProblemCheckers
 from schedcert.verify.evaluation import Evaluation
-from schedcert.verify.fields import Checkers, require, require_objective, when_needed
+from schedcert.verify.fields import require, require_objective
 from schedcert.verify.operations import schedule as with_idle_time
 from schedcert.verify.single import schedules
 from schedcert.verify.single.on_time import on_time_bound
@@ -16,9 +20,14 @@ from schedcert.verify.single.slopes import slopes_bound
 from schedcert.verify.single.terms import terms_bound
 from schedcert.verify.single.time_prices import time_price_bound
 
-__all__ = ["BOUNDS", "evaluate"]
+# These checkers are compiled, so they are imported on first use.
+if TYPE_CHECKING:
+    import schedcert.verify.single.paths
+    import schedcert.verify.single.tails
+else:
+    from schedcert.numeric.late_imports import schedcert
 
-Checker = Callable[[SingleInstance, str, Any], Any]
+_FOR_NEVER_IDLE = "is for a machine that is never idle"
 
 
 def evaluate(instance: SingleInstance, objective: str, schedule: Schedule) -> Evaluation:
@@ -26,30 +35,34 @@ def evaluate(instance: SingleInstance, objective: str, schedule: Schedule) -> Ev
     return rules.evaluate(instance, objective, schedule)
 
 
-def _never_idle(checker: Checker) -> Checker:
-    def guarded(instance: SingleInstance, objective: str, certificate: Any) -> Any:
-        require(
-            instance.is_never_idle(objective), "this kind of certificate is for a machine that is never idle"
-        )
-        return checker(instance, objective, certificate)
+def _never_idle(check: Callable[[SingleInstance, str, Certificate], Any]) -> CertificateChecker:
+    def guarded(instance: SingleInstance, objective: str, certificate: Certificate) -> Any:
+        require(instance.is_never_idle(objective), f"this kind of certificate {_FOR_NEVER_IDLE}")
+        return check(instance, objective, certificate)
 
-    return guarded
+    return CertificateChecker(guarded, BoundSupport({DUE_DATES, WEIGHTS}), advice=f"it {_FOR_NEVER_IDLE}")
 
 
-def _for_five_objectives(checker: Checker) -> Checker:
-    def guarded(instance: SingleInstance, objective: str, certificate: Any) -> Any:
+def _for_shop_objectives(checker: CertificateChecker) -> CertificateChecker:
+    """A shop's checker knows nothing of earliness."""
+
+    def guarded(instance: SingleInstance, objective: str, certificate: Certificate) -> Any:
         require_objective(objective, *OBJECTIVES)
-        return checker(instance, objective, certificate)
+        return checker.check(instance, objective, certificate)
 
-    return guarded
+    return replace(checker, check=guarded)
 
+
+_SHOP_BOUNDS = operations.BOUNDS | permutation.BOUNDS
 
 BOUNDS: Checkers = {
     "terms": _never_idle(terms_bound),
     "slopes": _never_idle(slopes_bound),
-    "paths": _never_idle(when_needed("single.paths:paths_bound")),
-    "tails": _never_idle(when_needed("single.tails:tails_bound")),
+    "paths": _never_idle(schedcert.verify.single.paths.paths_bound),
+    "tails": _never_idle(schedcert.verify.single.tails.tails_bound),
     "on-time": _never_idle(on_time_bound),
     "time-prices": _never_idle(time_price_bound),
-    **{kind: _for_five_objectives(each) for kind, each in (operations.BOUNDS | permutation.BOUNDS).items()},
+    **{kind: _for_shop_objectives(checker) for kind, checker in _SHOP_BOUNDS.items()},
 }
+
+CHECKERS = ProblemCheckers(evaluate, Support({RELEASE_DATES, SETUPS, DUE_DATES, WEIGHTS}), BOUNDS)

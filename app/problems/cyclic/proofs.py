@@ -5,7 +5,7 @@ import numpy as np
 from schedcert.instances.base import counted
 from schedcert.instances.bound import Certificate
 from schedcert.instances.cyclic import CyclicInstance
-from schedcert.output.proofs import Proofs
+from schedcert.solving.methods import Proofs
 
 
 def _chain(instance: CyclicInstance, certificate: Certificate) -> str:

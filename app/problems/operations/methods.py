@@ -1,26 +1,78 @@
-"""The methods that take any shop."""
+"""The table of job shops, and of any other shop that no special table takes."""
 
+from typing import TYPE_CHECKING
+
+from schedcert.instances.features import CLASSIC_FEATURES, ONE_JOB_ORDER, Support
 from schedcert.problems.operations import papers
-from schedcert.solving.methods import MILP_SETTINGS, Method, Problem
+from schedcert.problems.operations.proofs import PROOFS
+from schedcert.solving.methods import MILP_SETTINGS, Method, Problem, Tool
 
-_HERE, _MODELS = "schedcert.problems.operations", "schedcert.models.operations"
+if TYPE_CHECKING:
+    import schedcert.heuristics.operations.construction
+    import schedcert.heuristics.operations.search
+    import schedcert.models.operations.cpsat
+    import schedcert.models.operations.enumeration
+    import schedcert.models.operations.milp
+    import schedcert.models.operations.quick
+    import schedcert.problems.operations.auto
+    import schedcert.problems.operations.chart
+    import schedcert.problems.operations.repair
+    import schedcert.problems.operations.slack
+else:
+    from schedcert.numeric.late_imports import schedcert
 
-EXACT = (
-    Method("cpsat", f"{_MODELS}.cpsat:solve", "an interval model in CP-SAT", isolated=True),
-    Method("milp", f"{_MODELS}.milp:solve", "a MILP in PuLP", MILP_SETTINGS, isolated=True),
-    Method("enumerate", f"{_MODELS}.enumeration:solve", "every order, for a few operations"),
+# The searches give each machine an order of its own.
+_ANY_MACHINE_ORDERS = Support(CLASSIC_FEATURES - {ONE_JOB_ORDER})
+
+CPSAT = Method(
+    "cpsat",
+    schedcert.models.operations.cpsat.solve,
+    "an interval model in CP-SAT",
+    support=Support(CLASSIC_FEATURES),
+    isolated=True,
+)
+MILP = Method(
+    "milp",
+    schedcert.models.operations.milp.solve,
+    "a MILP in PuLP",
+    MILP_SETTINGS,
+    support=Support(CLASSIC_FEATURES),
+    isolated=True,
+)
+ENUMERATE = Method(
+    "enumerate",
+    schedcert.models.operations.enumeration.solve,
+    "every order, for a few operations",
+    support=Support(CLASSIC_FEATURES),
 )
 
 PROBLEM = Problem(
-    quick_bounds=f"{_MODELS}.quick:post_quick_bounds",
-    construct="schedcert.heuristics.operations.construction:construct",
-    survey=f"{_HERE}.auto:survey",
-    tidy=f"{_HERE}.slack:shorten",
-    models="operations",
+    support=_ANY_MACHINE_ORDERS,
+    quick_bounds=schedcert.models.operations.quick.post_quick_bounds,
+    construct=schedcert.heuristics.operations.construction.construct,
+    survey=schedcert.problems.operations.auto.survey,
+    tidy=schedcert.problems.operations.slack.shorten,
     methods=(
-        Method("auto", f"{_HERE}.auto:solve", "search, learned clauses, and prices on machine time"),
-        Method("search", "schedcert.heuristics.operations.search:search", "tabu search, or annealing"),
-        *EXACT,
+        Method(
+            "auto",
+            schedcert.problems.operations.auto.solve,
+            "search, learned clauses, and prices on machine time",
+            support=_ANY_MACHINE_ORDERS,
+        ),
+        Method(
+            "search",
+            schedcert.heuristics.operations.search.search,
+            "tabu search, or annealing",
+            support=_ANY_MACHINE_ORDERS,
+        ),
+        CPSAT,
+        MILP,
+        ENUMERATE,
         *papers.METHODS,
     ),
+    cpsat_model=Tool(schedcert.models.operations.cpsat.export_model, CPSAT.support),
+    milp_model=Tool(schedcert.models.operations.milp.export_model, MILP.support),
+    repair=Tool(schedcert.problems.operations.repair.pushed, Support(CLASSIC_FEATURES)),
+    gantt=schedcert.problems.operations.chart.gantt,
+    proofs=PROOFS,
 )

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from schedcert.instances.base import counted
 from schedcert.instances.bound import Certificate
 from schedcert.instances.workshop import Workshop
-from schedcert.output.proofs import Proofs
 from schedcert.output.text import figure
+from schedcert.solving.methods import Proofs
 
 MAX_NAMED_STATIONS = 6
 

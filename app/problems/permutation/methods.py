@@ -1,22 +1,62 @@
-"""The methods for one job order."""
+"""The table for one job order: permutation flow shops, and a single machine that may wait."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
+from schedcert.instances.base import Instance
+from schedcert.instances.features import (
+    DUE_DATES,
+    ONE_JOB_ORDER,
+    RELEASE_DATES,
+    SETUPS,
+    SKIPPED_STAGES,
+    WEIGHTS,
+    Support,
+)
 from schedcert.problems.operations import methods as any_shop
 from schedcert.problems.order_papers import ga, hpso, neh, pso
 from schedcert.solving.methods import Method
 
-_AUTO = "schedcert.problems.permutation.auto"
+if TYPE_CHECKING:
+    import schedcert.heuristics.permutation.paper_methods
+    import schedcert.problems.permutation.auto
+else:
+    from schedcert.numeric.late_imports import schedcert
+
+_ONE_ORDER = Support({ONE_JOB_ORDER, RELEASE_DATES, SETUPS, SKIPPED_STAGES, DUE_DATES, WEIGHTS})
+
+
+def _has_one_order(instance: Instance, objective: str) -> bool:
+    """These methods handle a flow shop's features too, but would miss its schedules in which jobs pass."""
+    return instance.problem == "single" or ONE_JOB_ORDER in instance.feature_set
+
 
 PROBLEM = replace(
     any_shop.PROBLEM,
-    quick_bounds=f"{_AUTO}:quick_bounds",
-    construct=f"{_AUTO}:construct",
-    survey=f"{_AUTO}:survey",
+    support=_ONE_ORDER,
+    suits=_has_one_order,
+    quick_bounds=schedcert.problems.permutation.auto.quick_bounds,
+    construct=schedcert.problems.permutation.auto.construct,
+    survey=schedcert.problems.permutation.auto.survey,
     methods=(
-        Method("auto", f"{_AUTO}:solve", "the search, and bounds whose proofs are checked"),
-        Method("search", f"{_AUTO}:search", "beam search and annealing"),
-        *any_shop.EXACT,
-        *(method("permutation.paper_methods") for method in (hpso, neh, pso, ga)),
+        Method(
+            "auto",
+            schedcert.problems.permutation.auto.solve,
+            "the search, and bounds whose proofs are checked",
+            support=_ONE_ORDER,
+        ),
+        Method(
+            "search",
+            schedcert.problems.permutation.auto.search,
+            "beam search and annealing",
+            support=_ONE_ORDER,
+        ),
+        any_shop.CPSAT,
+        any_shop.MILP,
+        any_shop.ENUMERATE,
+        hpso(schedcert.heuristics.permutation.paper_methods.hpso, _ONE_ORDER),
+        neh(schedcert.heuristics.permutation.paper_methods.neh, _ONE_ORDER),
+        pso(schedcert.heuristics.permutation.paper_methods.pso, _ONE_ORDER),
+        ga(schedcert.heuristics.permutation.paper_methods.ga, _ONE_ORDER),
     ),
 )

@@ -1,6 +1,6 @@
 """The certificates of `verify/permutation` in words."""
 
-from schedcert.output.proofs import Proofs
+from schedcert.solving.methods import Proofs
 
 PROOFS: Proofs = {
     "machine-pair": (

@@ -1,37 +1,68 @@
-"""The methods for shops."""
+"""The table of shops. Its own methods are for the makespan of a plain flow or open shop."""
 
-from schedcert.instances.shop import ShopInstance
-from schedcert.problems.shop import papers
-from schedcert.solving.methods import MILP_SETTINGS, Method, Problem
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from schedcert.instances.features import (
+    DUE_DATES,
+    OPEN_ROUTING,
+    PARALLEL_MACHINES,
+    SKIPPED_STAGES,
+    WEIGHTS,
+    Support,
+)
+from schedcert.problems.operations import methods as any_shop
+from schedcert.problems.order_papers import hpso, neh
+from schedcert.problems.permutation import methods as one_order
+from schedcert.problems.shop.proofs import PROOFS
+from schedcert.solving.methods import Method, Setting
+
+if TYPE_CHECKING:
+    import schedcert.heuristics.shop.construction
+    import schedcert.heuristics.shop.paper_hpso
+    import schedcert.heuristics.shop.paper_neh
+    import schedcert.models.shop.loads
+    import schedcert.models.shop.milp
+    import schedcert.problems.shop.auto
+else:
+    from schedcert.numeric.late_imports import schedcert
+
+# Due dates and weights play no part in the makespan.
+_PLAIN_SHOP = Support({OPEN_ROUTING, PARALLEL_MACHINES, SKIPPED_STAGES, DUE_DATES, WEIGHTS})
 
 
-def _variant(shop: ShopInstance, objective: str) -> str | None:
-    if shop.routing == "permutation":
-        return "permutation"
-    return "operations" if shop.features or objective != "makespan" else None
+def _decoder(default: str) -> Setting:
+    meaning = "plain FIFO, the best of FIFO, LPT and SPT at each stage, or the better of the two"
+    return Setting(default, meaning, choices=("fifo", "rules", "both"))
 
 
-PROBLEM = Problem(
-    variants=("permutation", "operations"),
-    variant_for=_variant,
-    quick_bounds="schedcert.models.shop.loads:post_quick_bounds",
-    construct="schedcert.heuristics.shop.construction:construct",
-    survey="schedcert.problems.shop.auto:survey",
-    models="operations",
+PROBLEM = replace(
+    any_shop.PROBLEM,
+    support=_PLAIN_SHOP,
+    suits=lambda _, objective: objective == "makespan",
+    variants=(one_order.PROBLEM, any_shop.PROBLEM),
+    quick_bounds=schedcert.models.shop.loads.post_quick_bounds,
+    construct=schedcert.heuristics.shop.construction.construct,
+    survey=schedcert.problems.shop.auto.survey,
+    tidy=None,
     methods=(
         Method(
             "auto",
-            "schedcert.problems.shop.auto:solve",
+            schedcert.problems.shop.auto.solve,
             "search, prices on machine time, learned clauses, and CP-SAT",
+            support=_PLAIN_SHOP,
         ),
-        Method("search", "schedcert.problems.shop.auto:search", "annealing on jobs and single operations"),
         Method(
-            "cpsat", "schedcert.models.operations.cpsat:solve", "an interval model in CP-SAT", isolated=True
+            "search",
+            schedcert.problems.shop.auto.search,
+            "annealing on jobs and single operations",
+            support=_PLAIN_SHOP,
         ),
-        Method("milp", "schedcert.models.shop.milp:solve", "a MILP in PuLP", MILP_SETTINGS, isolated=True),
-        Method(
-            "enumerate", "schedcert.models.operations.enumeration:solve", "every order, for a few operations"
-        ),
-        *papers.METHODS,
+        any_shop.CPSAT,
+        replace(any_shop.MILP, target=schedcert.models.shop.milp.solve, support=_PLAIN_SHOP),
+        any_shop.ENUMERATE,
+        hpso(schedcert.heuristics.shop.paper_hpso.hpso, _PLAIN_SHOP, decoder=_decoder("both")),
+        neh(schedcert.heuristics.shop.paper_neh.neh, _PLAIN_SHOP, decoder=_decoder("fifo")),
     ),
+    proofs=PROOFS,
 )

@@ -7,10 +7,10 @@ import numpy as np
 from schedcert.instances.base import counted
 from schedcert.instances.bound import Certificate
 from schedcert.instances.shop import ShopInstance
-from schedcert.output.proofs import Proofs
 from schedcert.output.text import figure
 from schedcert.problems.operations.proofs import PROOFS as ANY_SHOP
 from schedcert.problems.permutation.proofs import PROOFS as ONE_ORDER
+from schedcert.solving.methods import Proofs
 
 MAX_NAMED_JOBS = 12
 

@@ -1,8 +1,8 @@
 """The single machine's certificates in words."""
 
-from schedcert.output.proofs import Proofs
 from schedcert.problems.operations.proofs import PROOFS as ANY_SHOP
 from schedcert.problems.permutation.proofs import PROOFS as ONE_ORDER
+from schedcert.solving.methods import Proofs
 
 PROOFS: Proofs = {
     "terms": (
