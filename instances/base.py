@@ -11,6 +11,7 @@ import numpy as np
 from schedcert.instances.errors import InputError, shown, unknown
 from schedcert.instances.features import Feature
 from schedcert.instances.limits import MAX_CELLS, check_cell_count
+from schedcert.instances.provenance import Provenance
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.timeline import Timeline
 from schedcert.numeric.numbers import Int64s, Ints, Scaled, instance_numbers, text
@@ -41,6 +42,8 @@ class Instance(ABC):
     # What was understood or assumed in reading it, and what looks like a mistake.
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    # What its table's columns were taken for, and what was left unread.
+    provenance: Provenance = Provenance()
     # The routing that results on its file's layout are published for, if the user named none.
     published_routing: str | None = None
 

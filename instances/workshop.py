@@ -160,8 +160,12 @@ class Workshop(Instance):
     def replaced(self, **keys: Any) -> Self:
         """The instance with these keys of its JSON form changed."""
         other = self.from_json({**jsontext.loads(jsontext.dumps(self.to_json())), **keys})
-        other.notes, other.warnings, other.families = self.notes, self.warnings, self.families
-        other.timeline = self.timeline if keys.keys().isdisjoint(TIMELINE_KEYS) else other.timeline
+        other.notes = self.notes
+        other.warnings = self.warnings
+        other.families = self.families
+        other.provenance = self.provenance
+        if keys.keys().isdisjoint(TIMELINE_KEYS):
+            other.timeline = self.timeline
         return other
 
 

@@ -20,6 +20,7 @@ def hpso(target: Target, support: Support, **more: Setting) -> Method:
         "particle swarm on job orders with local search, to the bound or the time limit",
         "Nagamani and Chandrasekaran",
         support,
+        iterations=None,
         particles=particles_setting(20),
         w=share_setting(0.4, "the chance of an inversion"),
         c1=share_setting(0.8, "the chance of crossover with the particle's own best"),
@@ -36,7 +37,9 @@ def hpso(target: Target, support: Support, **more: Setting) -> Method:
 
 def neh(target: Target, support: Support, **more: Setting) -> Method:
     summary = "insert each job where it does least harm, the longest first"
-    return paper_method("neh", target, summary, "Nawaz, Enscore and Ham 1983", support, **more)
+    return paper_method(
+        "neh", target, summary, "Nawaz, Enscore and Ham 1983", support, iterations=None, **more
+    )
 
 
 def pso(target: Target, support: Support) -> Method:
@@ -46,6 +49,7 @@ def pso(target: Target, support: Support) -> Method:
         "particle swarm on ranked coordinates, 1000 iterations",
         CHACHAN,
         support,
+        iterations=1000,
         **velocity_settings(20, 0.9, 0.4, 2.0),
         speed=Setting(1.0, "the top speed, as a multiple of the number of jobs", most=1000),
     )
@@ -58,6 +62,7 @@ def ga(target: Target, support: Support) -> Method:
         "genetic algorithm with roulette selection, 1000 generations",
         CHACHAN,
         support,
+        iterations=1000,
         **generation_settings(20, 0.0),
         crossover=share_setting(0.7, "the chance of order crossover for a pair"),
         mutation=share_setting(0.1, "the chance of a swap, and that of a cyclic shift, for a child"),

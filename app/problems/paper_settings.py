@@ -7,9 +7,17 @@ _MOST_MEMBERS = 1_000_000
 
 
 def paper_method(
-    name: str, target: Target, summary: str, source: str, support: Support, **settings: Setting
+    name: str,
+    target: Target,
+    summary: str,
+    source: str,
+    support: Support,
+    iterations: int | None = None,
+    **settings: Setting,
 ) -> Method:
-    return Method(name, target, summary, settings, source, support=support, warm=False)
+    return Method(
+        name, target, summary, settings, source, support=support, warm=False, paper_iterations=iterations
+    )
 
 
 def share_setting(default: float, meaning: str) -> Setting:

@@ -63,6 +63,8 @@ class Method:
     support: Support = Support(CLASSIC_FEATURES)  # noqa: RUF009
     # Whether it begins from our constructive schedule. A paper's method must stand on its own.
     warm: bool = True
+    # The iterations after which a paper's method stops, unless it is given others.
+    paper_iterations: int | None = None
     # Whether it runs in a child process.
     isolated: bool = False
 

@@ -13,4 +13,4 @@ BOUNDS: Checkers = {
 }
 REFUTATIONS: Checkers = {"overdue-chain": CertificateChecker(chain_refutation, BoundSupport())}
 
-CHECKERS = ProblemCheckers(evaluate, Support(), BOUNDS, REFUTATIONS)
+CHECKERS: ProblemCheckers = ProblemCheckers(evaluate, Support(), BOUNDS, REFUTATIONS)

@@ -27,4 +27,4 @@ def evaluate(shop: JobShopInstance, objective: str, schedule: Schedule) -> Evalu
     return replace(evaluation, violations=(*beyond, *evaluation.violations))
 
 
-CHECKERS = ProblemCheckers(evaluate, SCHEDULE_SUPPORT, BOUNDS)
+CHECKERS: ProblemCheckers = ProblemCheckers(evaluate, SCHEDULE_SUPPORT, BOUNDS)

@@ -23,18 +23,15 @@ if TYPE_CHECKING:
 else:
     from schedcert.numeric.late_imports import schedcert
 
-_PLAIN_ORDER = {ONE_JOB_ORDER, SKIPPED_STAGES, DUE_DATES, WEIGHTS}
-_ANY_ORDER = BoundSupport({*_PLAIN_ORDER, RELEASE_DATES, SETUPS})
+_HANDLED = {ONE_JOB_ORDER, RELEASE_DATES, SKIPPED_STAGES, DUE_DATES, WEIGHTS}
+_WITH_SETUPS = BoundSupport({*_HANDLED, SETUPS})
+# Set-ups only delay an order.
+_WITHOUT_SETUPS = BoundSupport(_HANDLED, drops={SETUPS})
 
 BOUNDS: Checkers = {
-    "machine-pair": CertificateChecker(
-        machine_pair_bound, BoundSupport(_PLAIN_ORDER, drops={RELEASE_DATES, SETUPS})
-    ),
-    "end-tree": CertificateChecker(
-        schedcert.verify.permutation.end_tree.end_tree_bound,
-        BoundSupport({*_PLAIN_ORDER, RELEASE_DATES}, drops={SETUPS}),
-    ),
-    "positions": CertificateChecker(positions_bound, _ANY_ORDER),
-    "prefixes": CertificateChecker(prefixes_bound, _ANY_ORDER),
-    "walks": CertificateChecker(walks_bound, _ANY_ORDER),
+    "machine-pair": CertificateChecker(machine_pair_bound, _WITHOUT_SETUPS),
+    "end-tree": CertificateChecker(schedcert.verify.permutation.end_tree.end_tree_bound, _WITHOUT_SETUPS),
+    "positions": CertificateChecker(positions_bound, _WITH_SETUPS),
+    "prefixes": CertificateChecker(prefixes_bound, _WITH_SETUPS),
+    "walks": CertificateChecker(walks_bound, _WITH_SETUPS),
 }

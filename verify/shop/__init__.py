@@ -42,4 +42,4 @@ BOUNDS: Checkers = {
     **permutation.BOUNDS,
 }
 
-CHECKERS = ProblemCheckers(evaluate, operations.SCHEDULE_SUPPORT, BOUNDS)
+CHECKERS: ProblemCheckers = ProblemCheckers(evaluate, operations.SCHEDULE_SUPPORT, BOUNDS)

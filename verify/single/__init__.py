@@ -65,4 +65,6 @@ BOUNDS: Checkers = {
     **{kind: _for_shop_objectives(checker) for kind, checker in _SHOP_BOUNDS.items()},
 }
 
-CHECKERS = ProblemCheckers(evaluate, Support({RELEASE_DATES, SETUPS, DUE_DATES, WEIGHTS}), BOUNDS)
+CHECKERS: ProblemCheckers = ProblemCheckers(
+    evaluate, Support({RELEASE_DATES, SETUPS, DUE_DATES, WEIGHTS}), BOUNDS
+)

@@ -22,9 +22,16 @@ _COMPARISON = "El-Sawy and Tharwat 2010"
 _HYBRIDS = "El-Sawy and Tharwat, hybrid PSO"
 
 
-def _hybrid(name: str, target: Target, summary: str, **operators: Setting) -> Method:
+def _hybrid(name: str, target: Target, summary: str, iterations: int, **operators: Setting) -> Method:
     return paper_method(
-        name, target, summary, _HYBRIDS, _PLAIN, **velocity_settings(80, 0.5, 0.0, 1.7), **operators
+        name,
+        target,
+        summary,
+        _HYBRIDS,
+        _PLAIN,
+        iterations,
+        **velocity_settings(80, 0.5, 0.0, 1.7),
+        **operators,
     )
 
 
@@ -46,6 +53,7 @@ METHODS: tuple[Method, ...] = (
         "particle swarm, 400 iterations",
         _COMPARISON,
         _PLAIN,
+        iterations=400,
         **velocity_settings(40, 0.5, 0.0, 1.7),
     ),
     paper_method(
@@ -54,6 +62,7 @@ METHODS: tuple[Method, ...] = (
         "genetic algorithm, 400 generations",
         _COMPARISON,
         _PLAIN,
+        iterations=400,
         **generation_settings(80, 0.1),
         cut=_CUT,
         mutation=_REDRAWN,
@@ -62,6 +71,7 @@ METHODS: tuple[Method, ...] = (
         "hpsoc",
         schedcert.heuristics.cyclic.paper_methods.hpsoc,
         "pso with crossover, 220 iterations",
+        220,
         cut=_CUT,
         pairs=_PAIRS,
     ),
@@ -69,6 +79,7 @@ METHODS: tuple[Method, ...] = (
         "hpsom",
         schedcert.heuristics.cyclic.paper_methods.hpsom,
         "pso with mutation, 380 iterations",
+        380,
         mutants=_MUTANTS,
         mutation=_REDRAWN,
     ),
@@ -76,6 +87,7 @@ METHODS: tuple[Method, ...] = (
         "hpsocm",
         schedcert.heuristics.cyclic.paper_methods.hpsocm,
         "pso with both, 4400 iterations",
+        4400,
         cut=_CUT,
         pairs=_PAIRS,
         mutants=_MUTANTS,
