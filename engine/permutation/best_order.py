@@ -38,7 +38,11 @@ class BestOrder:
             if makespan >= self.makespan:
                 return
             self.order, self.makespan = order, makespan
-        if makespan <= self.bound or self.pace.now() >= self._next_offer:
+        self.post_if_due()
+
+    def post_if_due(self) -> None:
+        """Post unless the last offer was too recent. An order that meets the bound never waits."""
+        if self.makespan <= self.bound or self.pace.now() >= self._next_offer:
             self.post()
 
     def post(self) -> None:

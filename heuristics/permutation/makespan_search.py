@@ -1,115 +1,196 @@
 """The search for the job order of least makespan: beams and annealing, in tries of growing length.
 
 Beams are best on many jobs and annealing on many machines, so each gets time by how well it has done. The
-best order so far sets the beams' horizon, and annealing polishes what they find.
+best order so far sets the beams' target, and annealing polishes what they find.
 """
 
 import math
 import threading
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property
 
 import numpy as np
 
+from schedcert.engine.effort import Search
 from schedcert.engine.permutation.best_order import BestOrder
+from schedcert.heuristics.chains import Cooling, Restarts, cool
 from schedcert.heuristics.permutation.beam_guides import BOTTLENECK, SMOOTH, Guide
 from schedcert.heuristics.permutation.insertion_annealing import AFRESH, POLISH, InsertionAnnealer
 from schedcert.heuristics.permutation.johnson import sorted_order
-from schedcert.heuristics.permutation.two_ended_beam import SECONDS_PER_DEPTH, beam_order
+from schedcert.heuristics.permutation.two_ended_beam import SECONDS_PER_DEPTH, TwoEndedBeam
+from schedcert.heuristics.slices import Budget, SlicedSearch, run_until
+from schedcert.numeric.numbers import Int64s
 
+# A larger shop, in jobs times machines, is not annealed.
 MAX_ANNEALED_CELLS = 1_000_000
 # Annealing alone solves so few jobs, with less to compile.
 FEW_JOBS = 25
-SHORTEST_SECONDS, POLISH_SHARE = 0.005, 0.1
-# A try is so many times longer than the last of its kind.
-GROWTH_AFTER_GAIN, GROWTH, ANNEALING_GROWTH = 1.4, 2.0, 5.0
-# A way whose best is this share behind gets a time that is less by the factor e, down to the least weight.
-BEHIND, LEAST_WEIGHT = 0.004, 0.04
-# A beam aims at most this share below the best makespan. The tighter its horizon, the better it chooses.
-LONGEST_STRIDE, VARIATION = 0.0025, 0.15
+ANNEALING_RESTARTS = Restarts(first_seconds=0.005, growth=5, last_share=2 / 3)
+BEAM_RESTARTS = Restarts(first_seconds=0.005, growth=2, last_share=2 / 3)
+# After a beam that found an order, the next one grows by only this factor.
+BEAM_GROWTH_AFTER_GAIN = 1.4
+# Of a beam's try, the share that is kept for polishing its order.
+POLISH_SHARE = 0.1
+# A technique whose best is this share behind gets a time that is less by the factor e, down to LEAST_WEIGHT.
+BEHIND = 0.004
+LEAST_WEIGHT = 0.04
+# A beam aims at most this share below the best makespan. The tighter its target, the better it chooses.
+LONGEST_STRIDE = 0.0025
+# How far each beam's guide is drawn from the usual one.
+GUIDE_VARIATION = 0.15
+# The beams of all workers together may take about this much memory, and no single one more than a quarter.
+MAX_BEAM_BYTES = 480_000_000
 
 
 @dataclass
-class _Way:
-    """Annealing, if it has no guide."""
+class _Technique:
+    """Beams with one guide, or annealing if there is no guide, and how that has done so far."""
 
     guide: Guide | None
-    seconds: float
-    spent: float = 0.0
+    restarts: Restarts
+    next_seconds: float
+    spent_seconds: float = 0.0
     makespan: float = math.inf
     stride: float = LONGEST_STRIDE
 
-    def turn(self, best: int) -> float:
-        """The way with the least goes next."""
-        weight = max(LEAST_WEIGHT, math.exp(min(0.0, (best - self.makespan) / (BEHIND * best))))
-        return (self.spent + self.seconds / 2) / weight if self.spent else 0.0
+    def weighted_seconds(self, best_makespan: int) -> float:
+        """The technique with the least goes next."""
+        if not self.spent_seconds:
+            return 0.0
+        lag = max(0.0, self.makespan - best_makespan) / (BEHIND * max(best_makespan, 1))
+        weight = max(LEAST_WEIGHT, math.exp(-lag))
+        return (self.spent_seconds + self.next_seconds / 2) / weight
 
 
-class MakespanSearch:
+class _Portfolio:
+    """The techniques that suit the shop. All workers share them."""
+
     def __init__(self, best: BestOrder) -> None:
-        self._best, self._pace, run = best, best.pace, best.run
-        self._line, self._lock = best.line.within(2**40), threading.Lock()
-        self._generators = [np.random.default_rng([run.seed, worker, 1]) for worker in range(run.workers)]
-        self._sorted, self._longest_annealing = sorted_order(self._line), 0.0
-        self._annealers, self._ways = [], []
-        if self._line.times.size <= MAX_ANNEALED_CELLS:
-            self._annealers = [InsertionAnnealer(best, worker) for worker in range(run.workers)]
-            self._ways = [_Way(None, SHORTEST_SECONDS)]
+        self.best = best
+        self.line = best.line.within(2**40)
+        self.first_order = sorted_order(self.line)
+        self.anneals = self.line.times.size <= MAX_ANNEALED_CELLS
+        # How many times the longest chain so far has moved each job.
+        self.most_sweeps = 0.0
+        self._lock = threading.Lock()
+        self.techniques: list[_Technique] = []
+        jobs = len(self.first_order)
         # A beam from both ends cannot see release dates coming.
-        if not self._line.release.any() and (len(self._sorted) > FEW_JOBS or not self._ways):
-            seconds = SHORTEST_SECONDS + 2 * SECONDS_PER_DEPTH * len(self._sorted)
-            self._ways = [_Way(BOTTLENECK, seconds), _Way(SMOOTH, seconds), *self._ways]
+        if not self.line.release.any() and (jobs > FEW_JOBS or not self.anneals):
+            seconds = BEAM_RESTARTS.first_seconds + 2 * SECONDS_PER_DEPTH * jobs
+            self.techniques += [_Technique(guide, BEAM_RESTARTS, seconds) for guide in (BOTTLENECK, SMOOTH)]
+        if self.anneals:
+            self.techniques.append(_Technique(None, ANNEALING_RESTARTS, ANNEALING_RESTARTS.first_seconds))
+
+    def begin_try(self) -> tuple[_Technique, Budget]:
+        """The try is charged to its technique in advance, so that other workers choose another."""
+        pace = self.best.pace
+        with self._lock:
+            technique = min(self.techniques, key=lambda each: each.weighted_seconds(self.best.makespan))
+            if technique.restarts.is_last(technique.next_seconds, pace):
+                budget = Budget(pace)
+            else:
+                budget = Budget(pace, technique.next_seconds)
+            if budget.length >= technique.next_seconds:
+                technique.next_seconds *= technique.restarts.growth
+            technique.spent_seconds += budget.length
+        return technique, budget
+
+    def end_try(self, technique: _Technique, budget: Budget) -> None:
+        with self._lock:
+            technique.spent_seconds += budget.spent - budget.length
+
+
+class MakespanSearcher(SlicedSearch):
+    """One worker's search."""
+
+    def __init__(self, portfolio: _Portfolio, worker: int) -> None:
+        super().__init__(portfolio.best.pace)
+        self._portfolio = portfolio
+        self._best = portfolio.best
+        self._worker = worker
+        self._generator = np.random.default_rng([self._best.run.seed, worker, 1])
 
     @property
     def stale(self) -> bool:
         """Whether the shop is so small for the annealing done that a better order is unlikely."""
-        sweeps = self._annealers[0].sweeps_in(self._longest_annealing) if self._annealers else 0
-        return sweeps >= len(self._sorted) ** 4 / 200
+        jobs = len(self._portfolio.first_order)
+        return self._portfolio.most_sweeps >= jobs**4 / 200
 
-    def _anneal(self, way: _Way, worker: int, seconds: float) -> None:
-        found = self._annealers[worker].anneal(self._sorted, AFRESH, seconds)
-        way.makespan, self._longest_annealing = (
-            min(way.makespan, found),
-            max(self._longest_annealing, seconds),
-        )
+    def conclude(self) -> None:
+        self._best.post()
 
-    def _beam(self, way: _Way, guide: Guide, worker: int, seconds: float) -> None:
-        best, generator, grid = self._best, self._generators[worker], self._line.grid
-        limit = (best.makespan - 1) // grid if way.makespan < math.inf else math.inf
-        aim = max(best.bound // grid, limit * (1 - way.stride * generator.uniform(0.5, 1)))
-        guide, first_end = guide.varied(generator, VARIATION), int(generator.integers(2))
-        order = beam_order(self._line, guide, self._pace, seconds * (1 - POLISH_SHARE), aim, limit, first_end)
+    @cached_property
+    def _annealer(self) -> InsertionAnnealer:
+        return InsertionAnnealer(self._best, self._worker)
+
+    def _work(self) -> Iterator[float]:
+        while True:
+            technique, budget = self._portfolio.begin_try()
+            if technique.guide is None:
+                yield from self._try_annealing(technique, budget)
+            else:
+                for seconds in self._try_beam(technique, technique.guide, budget):
+                    yield budget.spend(seconds)
+            self._portfolio.end_try(technique, budget)
+            self._best.post_if_due()
+
+    def _anneal(self, order: Int64s, cooling: Cooling, budget: Budget) -> Generator[float, None, int]:
+        self._annealer.start(order, cooling)
+        yield from cool(self._annealer, budget)
+        return self._annealer.makespan
+
+    def _try_annealing(self, technique: _Technique, budget: Budget) -> Iterator[float]:
+        portfolio = self._portfolio
+        makespan = yield from self._anneal(portfolio.first_order, AFRESH, budget)
+        technique.makespan = min(technique.makespan, makespan)
+        portfolio.most_sweeps = max(portfolio.most_sweeps, self._annealer.sweeps_in(budget.spent))
+
+    def _new_beam(self, technique: _Technique, guide: Guide) -> TwoEndedBeam:
+        """A technique's first beam takes any order. Each later one must beat the best."""
+        line = self._portfolio.line
+        limit = (self._best.makespan - 1) // line.grid if technique.makespan < math.inf else math.inf
+        stride = technique.stride * self._generator.uniform(0.5, 1)
+        target = max(self._best.bound // line.grid, limit * (1 - stride))
+        return TwoEndedBeam(line, guide.varied(self._generator, GUIDE_VARIATION), target, limit)
+
+    def _try_beam(self, technique: _Technique, guide: Guide, budget: Budget) -> Iterator[float]:
+        best = self._best
+        beam = self._new_beam(technique, guide)
+        first_end = int(self._generator.integers(2))
+        max_bytes = MAX_BEAM_BYTES // max(4, best.run.workers)
+        order = yield from beam.build(budget.part(1 - POLISH_SHARE), first_end, max_bytes)
         if order is None:
-            way.stride /= 2
+            technique.stride /= 2
             return
         best.consider(order)
-        way.seconds *= GROWTH_AFTER_GAIN / GROWTH
-        way.makespan = min(way.makespan, best.line.makespan(order))
-        way.stride = min(LONGEST_STRIDE, 2 * way.stride)
-        if self._annealers and best.order is order and not self._pace.over():
-            polished = self._annealers[worker].anneal(order, POLISH, seconds * POLISH_SHARE)
-            way.makespan = min(way.makespan, polished)
+        technique.next_seconds *= BEAM_GROWTH_AFTER_GAIN / BEAM_RESTARTS.growth
+        technique.makespan = min(technique.makespan, best.line.makespan(order))
+        technique.stride = min(LONGEST_STRIDE, 2 * technique.stride)
+        if self._portfolio.anneals and best.order is order and not self._pace.over():
+            polished = yield from self._anneal(order, POLISH, budget.part(POLISH_SHARE))
+            technique.makespan = min(technique.makespan, polished)
 
-    def _work(self, worker: int, until: float) -> None:
-        pace = self._pace
-        while (left := until - pace.now()) > 0 and not pace.over():
-            with self._lock:
-                way = min(self._ways, key=lambda each: each.turn(self._best.makespan))
-                seconds = left if 1.5 * way.seconds > left else way.seconds
-                way.spent += seconds
-                if seconds >= way.seconds:
-                    way.seconds *= GROWTH if way.guide else ANNEALING_GROWTH
-            began = pace.now()
-            if way.guide is None:
-                self._anneal(way, worker, seconds)
-            else:
-                self._beam(way, way.guide, worker, seconds)
-            with self._lock:
-                way.spent += pace.now() - began - seconds
+
+def searchers(best: BestOrder) -> list[Search]:
+    """One for each worker, or none if no technique suits the shop."""
+    portfolio = _Portfolio(best)
+    if not portfolio.techniques:
+        return []
+    return [MakespanSearcher(portfolio, worker) for worker in range(best.run.workers)]
+
+
+class MakespanSearch:
+    def __init__(self, best: BestOrder) -> None:
+        self._best = best
+        self._searchers = searchers(best)
+
+    @property
+    def stale(self) -> bool:
+        return any(each.stale for each in self._searchers)
 
     def search(self, seconds: float) -> None:
         """Go on for about so long, on all workers."""
-        run, until = self._best.run, self._pace.now() + min(seconds, self._pace.left())
-        if self._ways and not self._pace.over():
-            run.together([partial(self._work, worker, until) for worker in range(run.workers)])
-        self._best.post()
+        pace = self._best.pace
+        run_until(self._best.run, pace, self._searchers, pace.now() + seconds)

@@ -1,7 +1,7 @@
 """A beam search over prefixes, guided by what time is worth in the best order known."""
 
 from collections.abc import Generator
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
@@ -14,7 +14,7 @@ MAX_JOBS, MAX_CELLS = 2000, 4_000_000
 
 
 @dataclass(frozen=True)
-class Taste:
+class GuideWeights:
     """How a beam weighs its prefixes. Each field is a number around 0."""
 
     idle_time: float = 0
@@ -23,6 +23,10 @@ class Taste:
     busy_machines: float = 0
     blurred_dates: float = 0
 
+    def varied(self, generator: np.random.Generator) -> "GuideWeights":
+        """Weights drawn around these, and a little nearer to 0."""
+        return GuideWeights(*generator.normal(0.8 * np.array(astuple(self)), 0.5).tolist())
+
 
 def suits(line: FlowLine) -> bool:
     """A count of late jobs or a largest tardiness gives a prefix no useful guide."""
@@ -30,9 +34,15 @@ def suits(line: FlowLine) -> bool:
     return line.job_count <= MAX_JOBS and not line.counts_jobs and (is_undated or not line.is_max)
 
 
-def seconds_for_each_prefix(line: FlowLine) -> float:
+def _seconds_per_prefix(line: FlowLine) -> float:
     """The nominal time of a beam, for each unit of its size."""
     return line.job_count * (2.5e-7 + 1.5e-10 * line.job_count * (line.machine_count + 8))
+
+
+def width_for(line: FlowLine, seconds: float) -> int:
+    """How many prefixes a beam can keep at each position, within that time and the limit on memory."""
+    affordable = int(seconds / _seconds_per_prefix(line))
+    return max(1, min(affordable, MAX_CELLS // (line.job_count + line.machine_count + 50)))
 
 
 def _shop(line: FlowLine, order: Int64s) -> Shop:
@@ -48,7 +58,7 @@ def _shop(line: FlowLine, order: Int64s) -> Shop:
     return by_job, setups, line.widened(np.arange(1, columns + 1))
 
 
-def _guides(line: FlowLine, order: Int64s, taste: Taste) -> tuple[Floats, Floats]:
+def _guides(line: FlowLine, order: Int64s, weights: GuideWeights) -> tuple[Floats, Floats]:
     """For each position: the worth of each machine's time after it, and each job's burden if still free.
 
     A delay costs the weight of the late jobs behind it. A free job must still go somewhere, and there it pays
@@ -57,21 +67,21 @@ def _guides(line: FlowLine, order: Int64s, taste: Taste) -> tuple[Floats, Floats
     jobs, machines = line.times.shape
     times = line.times[order].astype(np.float64)
     setup = line.widened(line.setups[order[:-1], order[1:]]).mean()
-    blur = 4**taste.blurred_dates * (times.mean() + setup) + 1e-6
+    blur = 4**weights.blurred_dates * (times.mean() + setup) + 1e-6
     late = (line.ends(order)[:, None] - line.due[order]) / blur
     delayed = line.weights[order] * (0.5 + 0.5 * np.tanh(late.diagonal() / 2))
     behind = np.ones(jobs) if line.is_max else delayed.sum() - np.cumsum(delayed) + 0.5 * delayed.mean()
     # Idle time on a late machine matters little at first, since later jobs would have left it idle anyway.
     done, depth = np.arange(1, jobs + 1)[:, None] / jobs, np.arange(1, machines + 1)
-    shares = (depth + done * (machines - depth)) ** -(0.9 * (not line.is_max) + 0.5 * taste.early_machines)
+    shares = (depth + done * (machines - depth)) ** -(0.9 * (not line.is_max) + 0.5 * weights.early_machines)
     shares *= ((times.mean(axis=0) + 1e-6) / (times.mean() + 1e-6)) ** np.clip(
-        2 + 3 * taste.busy_machines, 0, 9
+        2 + 3 * weights.busy_machines, 0, 9
     )
     shares /= shares.sum(axis=1, keepdims=True)
-    worth = 1.1 * 1.5**taste.idle_time * behind[:, None] * shares
+    worth = 1.1 * 1.5**weights.idle_time * behind[:, None] * shares
     burdens = np.einsum("km,jm->kj", worth, times)
     if not line.is_max:
-        delays = 0.85 * 1.3**taste.short_jobs * np.outer(behind, times @ shares.mean(axis=0) + setup)
+        delays = 0.85 * 1.3**weights.short_jobs * np.outer(behind, times @ shares.mean(axis=0) + setup)
         placed = delays + line.weights[order] * np.logaddexp(0, late) * blur
         cheapest = np.minimum.accumulate(placed[::-1])[::-1]
         burdens[:-1] += cheapest[1:] - delays[:-1]
@@ -84,10 +94,10 @@ def _layer(size: int, width: int, machines: int) -> Layer:
     return *rows, np.zeros(size, dtype=np.int64), np.zeros(size, dtype=np.int64)
 
 
-def beam(line: FlowLine, order: Int64s, size: int, taste: Taste) -> Generator[float, None, Int64s]:
+def beam(line: FlowLine, order: Int64s, size: int, weights: GuideWeights) -> Generator[float, None, Int64s]:
     """Yields the nominal seconds of each position, and returns the best order that it found."""
     jobs, shop = line.job_count, _shop(line, order)
-    width, (worth, burdens) = shop[0].shape[1], _guides(line, order, taste)
+    width, (worth, burdens) = shop[0].shape[1], _guides(line, order, weights)
     layer, following = (_layer(size, width, line.machine_count) for _ in range(2))
     layer[0][0, :jobs], layer[2][0] = 1, len(shop[1]) - 1
     keys = np.random.default_rng(0).integers(1, 2**62, (2, width))
@@ -108,7 +118,7 @@ def beam(line: FlowLine, order: Int64s, size: int, taste: Taste) -> Generator[fl
         count = grow(shop, layer, following, best_first, keys, seen, size)
         history.append(best_first[:count].astype(np.int32))
         layer, following = following, layer
-        yield 4e-5 + count * seconds_for_each_prefix(line) / jobs
+        yield 4e-5 + count * _seconds_per_prefix(line) / jobs
     at, found_order = 0, np.zeros(jobs, dtype=np.int64)
     for position in reversed(range(jobs)):
         at, found_order[position] = divmod(int(history[position][at]), width)

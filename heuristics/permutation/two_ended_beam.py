@@ -1,78 +1,118 @@
 """Build job orders from both ends, keeping the most promising at each depth (after Libralesso and others)."""
 
 import math
+from collections.abc import Generator
 
 import numpy as np
 
-from schedcert.engine.pace import Pace
 from schedcert.engine.permutation.plain_line import PlainLine
 from schedcert.heuristics.permutation.beam_guides import Guide
 from schedcert.heuristics.permutation.beam_kernels import place, rank_children
+from schedcert.heuristics.slices import Budget
 from schedcert.numeric.numbers import Int64s
 from schedcert.numeric.signed_lanes import LANES
 
-SECONDS_PER_CELL, SECONDS_PER_MACHINE, SECONDS_PER_NODE, SECONDS_PER_DEPTH = 0.22e-9, 8e-9, 2e-7, 5e-5
-# The nodes of one depth, and the trail back from the last, may take this much memory.
-MAX_BYTES = 120_000_000
+# The nominal times of the parts of a beam's work.
+SECONDS_PER_CELL = 0.22e-9
+SECONDS_PER_MACHINE = 8e-9
+SECONDS_PER_NODE = 2e-7
+SECONDS_PER_DEPTH = 5e-5
+# A depth is one slice, so this limits the beam's width.
 MAX_DEPTH_SECONDS = 0.1
-# When no child fits the horizon, it is raised by this share.
+# When no child fits the target, the target is first raised by this share.
 RELAXATION = 3e-4
 
 
-class _Beam:
-    """The nodes of one depth. Jobs that all of them have placed lose their column from time to time."""
+class TwoEndedBeam:
+    """The nodes of one depth. Their lower bounds keep to `target` while they can, and always to `limit`.
 
-    def __init__(self, line: PlainLine, guide: Guide, horizon: float) -> None:
+    Each job that some node has still to place has a column in the tables that the kernel reads.
+    """
+
+    def __init__(self, line: PlainLine, guide: Guide, target: float, limit: float) -> None:
         times = line.times.astype(np.float32)
-        self.job_count, self.machine_count = times.shape
-        self._times, self._horizon = (times, times[:, ::-1].copy()), max(horizon, 0) + 0.5
+        self._job_count, self._machine_count = times.shape
+        # These two are by end: the back of an order is the front of the mirrored shop's.
+        self._times = times, times[:, ::-1].copy()
         self._loads = [each.sum(axis=0) for each in self._times]
+        # Half a unit of room lets a bound that equals the target pass, however floats round it.
+        self._target = max(target, 0) + 0.5
+        self._limit = limit
         self._erratic = ((times - times.mean(axis=0)) ** 2).sum(axis=1)
-        self._weights = guide.weights(len(times), self.machine_count, float(times.mean()) or 1.0)
-        self._nodes = np.zeros((1, 4, self.machine_count), np.float32)
+        self._weights = guide.weights(len(times), self._machine_count, float(times.mean()) or 1.0)
+        self._nodes = np.zeros((1, 4, self._machine_count), np.float32)
         self._placed_erratic = np.zeros(1, np.float32)
-        self._spare = np.zeros(LANES + self.machine_count, np.float32)
-        self._jobs, self._taken = np.arange(self.job_count), np.zeros((1, self.job_count), np.bool_)
+        self._spare = np.zeros(LANES + self._machine_count, np.float32)
+        self._jobs = np.arange(self._job_count)
+        self._taken = np.zeros((1, self._job_count), np.bool_)
+        # For each depth: the end that grew, and each node's parent and new job.
         self._trail: list[tuple[int, Int64s, Int64s]] = []
         self._drop_columns()
 
-    def __len__(self) -> int:
-        return len(self._nodes)
+    def build(self, budget: Budget, first_end: int, max_bytes: int) -> Generator[float, None, Int64s | None]:
+        """Place every job, with as wide a beam as fits the budget, and yield each depth's nominal seconds.
+
+        Returns the best order, or None if the beam dies out.
+        """
+        bytes_per_node = 10 * self._job_count + 32 * self._machine_count + 64
+        widest = min(max_bytes // bytes_per_node, MAX_DEPTH_SECONDS / self._node_seconds(len(self._jobs)))
+        for depth in range(self._job_count):
+            depths_left = self._job_count - depth
+            depth_seconds = budget.seconds_left() / depths_left - SECONDS_PER_DEPTH
+            mean_columns = depths_left / 2 + 2 * LANES
+            width = max(1, int(min(widest, depth_seconds / self._node_seconds(mean_columns))))
+            seconds = SECONDS_PER_DEPTH + len(self._nodes) * self._node_seconds(len(self._jobs))
+            self._deepen((depth + first_end) % 2, width)
+            yield budget.spend(seconds)
+            if not len(self._nodes):
+                return None
+        return self._best_order()
 
     def _drop_columns(self) -> None:
+        """Leave out the jobs that every node has placed, and pad the rest to whole vectors."""
         kept = np.flatnonzero(~self._taken.all(axis=0))
         padded = np.append(kept, np.zeros(-len(kept) % LANES, np.int64))
-        self._jobs, self._taken = self._jobs[padded], self._taken.take(padded, axis=1)
+        self._jobs = self._jobs[padded]
+        self._taken = self._taken.take(padded, axis=1)
         self._taken[:, len(kept) :] = True
         self._columns = [each[self._jobs].T.ravel() for each in self._times]
 
-    def node_seconds(self, columns: float | None = None) -> float:
-        cells = len(self._jobs) if columns is None else columns
-        return SECONDS_PER_NODE + self.machine_count * (SECONDS_PER_MACHINE + cells * SECONDS_PER_CELL)
+    def _node_seconds(self, columns: float) -> float:
+        return SECONDS_PER_NODE + self._machine_count * (SECONDS_PER_MACHINE + columns * SECONDS_PER_CELL)
 
     def _best_children(self, end: int, width: int) -> Int64s:
-        depth, weights, room = len(self._trail), self._weights, 2 * width + 4 * len(self._jobs)
-        values, children = np.empty(room, np.float32), np.empty(room, np.int64)
+        depth = len(self._trail)
+        capacity = 2 * width + 4 * len(self._jobs)
+        values = np.empty(capacity, np.float32)
+        children = np.empty(capacity, np.int64)
         shop = self._columns[end], self._loads[end], self._erratic[self._jobs]
-        guide = weights.idle[depth], weights.work[depth], weights.terms[depth]
-        level = self._nodes, end, *shop, self._placed_erratic, self._taken, *guide, self._horizon
-        node, count, threshold = 0, 0, math.inf
-        while node < len(self):
+        guide = self._weights.idle[depth], self._weights.work[depth], self._weights.terms[depth]
+        level = self._nodes, end, *shop, self._placed_erratic, self._taken, *guide, self._target
+        node = count = 0
+        threshold = math.inf
+        # The kernel returns whenever its list is full. Then only the best stay.
+        while node < len(self._nodes):
             node, count = rank_children(*level, threshold, node, count, values, children, self._spare)
             if count > width:
                 kept = np.argpartition(values[:count], width - 1)[:width]
-                values[:width], children[:width], count = values[kept], children[kept], width
+                values[:width] = values[kept]
+                children[:width] = children[kept]
+                count = width
                 threshold = float(values[width - 1])
         return children[np.argsort(values[:count])]
 
-    def deepen(self, end: int, width: int, limit: float) -> None:
-        """Leaves no node if no child fits even the limit."""
-        give = RELAXATION * self._horizon
-        while not len(children := self._best_children(end, width)) and self._horizon < limit:
-            self._horizon, give = min(self._horizon + give, limit + 0.5), 2 * give
+    def _deepen(self, end: int, width: int) -> None:
+        """Add a job at that end. It leaves no node if no child fits even the limit."""
+        raise_by = RELAXATION * self._target
+        children = self._best_children(end, width)
+        while not len(children) and self._target < self._limit:
+            self._target = min(self._target + raise_by, self._limit + 0.5)
+            raise_by *= 2
+            children = self._best_children(end, width)
         parents, columns = np.divmod(children, len(self._jobs))
         jobs = self._jobs[columns]
-        self._nodes, self._taken = self._nodes.take(parents, axis=0), self._taken.take(parents, axis=0)
+        self._nodes = self._nodes.take(parents, axis=0)
+        self._taken = self._taken.take(parents, axis=0)
         self._taken[np.arange(len(jobs)), columns] = True
         self._placed_erratic = self._placed_erratic[parents] + self._erratic[jobs]
         place(self._nodes, end, self._times[end], jobs)
@@ -80,35 +120,11 @@ class _Beam:
         if len(self._trail) % max(LANES // 2, len(self._jobs) // 64) == 0:
             self._drop_columns()
 
-    def best_order(self) -> Int64s:
-        node = int((self._nodes[:, 0] + self._nodes[:, 2, ::-1]).max(axis=1).argmin())
+    def _best_order(self) -> Int64s:
+        makespans = (self._nodes[:, 0] + self._nodes[:, 2, ::-1]).max(axis=1)
+        node = int(makespans.argmin())
         ends: tuple[list[int], list[int]] = [], []
         for end, parents, jobs in reversed(self._trail):
             ends[end].append(int(jobs[node]))
             node = int(parents[node])
         return np.array(ends[0][::-1] + ends[1], dtype=np.int64)
-
-
-def beam_order(
-    line: PlainLine, guide: Guide, pace: Pace, seconds: float, aim: float, limit: float, first_end: int
-) -> Int64s | None:
-    """As wide a beam as fits the time. Its bounds keep to `aim` while they can, and always to `limit`.
-
-    None if it dies out, or the run ends first.
-    """
-    beam, began, nominal = _Beam(line, guide, aim), pace.now(), 0.0
-    jobs, machines = line.times.shape
-    widest = min(MAX_BYTES // (10 * jobs + 32 * machines + 64), MAX_DEPTH_SECONDS / beam.node_seconds())
-    for depth in range(jobs):
-        if pace.over() or not len(beam):
-            return None
-        # The guess at the speed gives way to the speed so far.
-        spent, left = pace.now() - began, jobs - depth
-        slowness = (spent + seconds / 50) / (nominal + seconds / 50)
-        for_a_depth = (seconds - spent) / slowness / left - SECONDS_PER_DEPTH
-        width = max(1, int(min(widest, for_a_depth / beam.node_seconds(left / 2 + 2 * LANES))))
-        cost = SECONDS_PER_DEPTH + len(beam) * beam.node_seconds()
-        beam.deepen((depth + first_end) % 2, width, limit)
-        pace.charge(cost)
-        nominal += cost
-    return beam.best_order() if len(beam) else None

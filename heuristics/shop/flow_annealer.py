@@ -4,7 +4,9 @@ import math
 
 import numpy as np
 
+from schedcert.heuristics.chains import Cooling
 from schedcert.heuristics.shop import flow_kernels
+from schedcert.heuristics.shop.annealer import ShopAnnealer
 from schedcert.heuristics.shop.flow_kernels import LANES, MAKESPAN, Line
 from schedcert.instances.shop import ShopInstance
 from schedcert.numeric.lane_tables import tables
@@ -12,7 +14,7 @@ from schedcert.numeric.lanes import aligned_zeros
 from schedcert.numeric.numbers import Int64s, Ints
 
 # As shares of the mean time of an operation.
-HOTTEST, COLDEST = 0.035, 0.006
+TEMPERATURE = Cooling(0.035, 0.006)
 # Moves of single operations disturb the search for an order, so they begin late.
 OPERATIONS_FROM, OPERATION_SHARE = 0.75, 0.7
 # By how many places a job that skips a stage can overtake its queue, beyond the number of machines.
@@ -20,13 +22,15 @@ OVERTAKING = 4
 NANOSECONDS_PER_OPERATION = 9
 
 
-class FlowAnnealer:
+class FlowAnnealer(ShopAnnealer):
     """The mirror image has the stages reversed and time running backwards, and so the same optimum."""
 
     def __init__(
-        self, shop: ShopInstance, starts: Ints, state: Ints, *, mirrored: bool, heat: float = 1
+        self, shop: ShopInstance, starts: Ints, state: Ints, *, mirrored: bool, reheat: float = 1
     ) -> None:
-        self.mirrored, self._state, self._hottest = mirrored, state, heat * HOTTEST
+        self._mirrored = mirrored
+        self._state = state
+        self._temperature = Cooling(reheat * TEMPERATURE.first, TEMPERATURE.last)
         count, stages = shop.durations.shape
         step = -1 if mirrored else 1
         # Times are coarsened until any trial fits a key. What comes of that is timed afresh, exactly.
@@ -50,12 +54,10 @@ class FlowAnnealer:
 
     @property
     def makespan(self) -> float:
-        """Of the best schedule of this chain; an estimate if times were coarsened."""
         return float(self._scores[MAKESPAN]) * self.grain
 
-    def advance(self, steps: int, progress: float) -> None:
-        """`progress` goes from 0 to 1 over the life of the chain."""
-        temperature = self._scale * self._hottest * (COLDEST / self._hottest) ** progress
+    def take_steps(self, steps: int, progress: float) -> None:
+        temperature = self._scale * self._temperature.at(progress)
         share = OPERATION_SHARE if progress >= OPERATIONS_FROM and len(self._reading) > 1 else 0.0
         flow_kernels.anneal(
             self._line,
@@ -79,10 +81,10 @@ class FlowAnnealer:
             entering = streams[stage & 1][self._best[stage], 0]
             flow_kernels.serve(line, self._best, stage)
             # In the mirror, the job that leaves last is the first to start.
-            keys = streams[1 - (stage & 1)][::-1, 0] if self.mirrored else entering
-            times = -(keys >> line.job_bits).astype(np.int64) if self.mirrored else np.arange(count)
+            keys = streams[1 - (stage & 1)][::-1, 0] if self._mirrored else entering
+            times = -(keys >> line.job_bits).astype(np.int64) if self._mirrored else np.arange(count)
             ranks[keys & ((1 << line.job_bits) - 1), stage] = times
-        return ranks[:, ::-1] if self.mirrored else ranks
+        return ranks[:, ::-1] if self._mirrored else ranks
 
 
 def _line(lengths: Ints, machines: Int64s, job_bits: int) -> Line:

@@ -5,13 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from schedcert.heuristics.chains import Cooling
+from schedcert.heuristics.shop.annealer import ShopAnnealer
 from schedcert.instances.shop import ShopInstance
 from schedcert.numeric.compiling import kernel
 from schedcert.numeric.lanes import uniform
 from schedcert.numeric.numbers import Floats, Int64s, Ints
 
 # As shares of the mean time of an operation.
-HOTTEST, COLDEST = 0.03, 0.003
+TEMPERATURE = Cooling(0.03, 0.003)
 MOST_NOISE, MOST_PATIENCE = 2.0, 0.3
 # A stage looks at no more than this many of its waiting jobs.
 MAX_CANDIDATES = 100
@@ -126,13 +128,12 @@ def _anneal(
                     floor.ends[row, operation] = floor.ends[TRIAL, operation]
 
 
-class OpenAnnealer:
+class OpenAnnealer(ShopAnnealer):
     """An open shop is its own mirror image. Each trial turns the schedule round, which closes its gaps."""
 
-    def __init__(
-        self, shop: ShopInstance, starts: Ints, state: Ints, *, mirrored: bool, heat: float = 1
-    ) -> None:
-        self.mirrored, self._state, self._hottest = mirrored, state, heat * HOTTEST
+    def __init__(self, shop: ShopInstance, starts: Ints, state: Ints, *, reheat: float = 1) -> None:
+        self._state = state
+        self._temperature = Cooling(reheat * TEMPERATURE.first, TEMPERATURE.last)
         lengths = shop.durations.astype(np.float64)
         jobs, stages = lengths.shape
         ends = (starts + shop.durations).astype(np.float64).ravel()
@@ -159,8 +160,8 @@ class OpenAnnealer:
     def makespan(self) -> float:
         return float(self._makespans[BEST])
 
-    def advance(self, steps: int, progress: float) -> None:
-        temperature = self._scale * self._hottest * (COLDEST / self._hottest) ** progress
+    def take_steps(self, steps: int, progress: float) -> None:
+        temperature = self._scale * self._temperature.at(progress)
         _anneal(self._floor, self._makespans, self._state, steps, self._scale, temperature)
 
     def ranks(self) -> Floats:

@@ -1,23 +1,15 @@
 """One annealing chain on a flow shop's net of paths. It cools mostly by making the paths' sum less soft."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
+from schedcert.heuristics.chains import Cooling
+from schedcert.heuristics.shop.annealer import ShopAnnealer
 from schedcert.heuristics.shop.path_net import ROOMS, net_of
 from schedcert.heuristics.shop.path_swaps import anneal
 from schedcert.instances.shop import ShopInstance
 from schedcert.numeric.numbers import Int64s, Ints
-
-
-class Cooling(NamedTuple):
-    first: float
-    last: float
-
-    def at(self, progress: float) -> float:
-        return float(self.first * (self.last / self.first) ** progress)
-
 
 # As shares of the mean time of an operation.
 SOFTNESS, SWAP_SOFTNESS, SWAP_HEAT = Cooling(0.14, 0.04), Cooling(0.37, 0.048), Cooling(0.11, 0.008)
@@ -37,9 +29,12 @@ def suits(shop: ShopInstance) -> bool:
     return 1 < shop.capacities.max() <= ROOMS[-1] and shop.durations.size <= MAX_OPERATIONS
 
 
-class PathAnnealer:
-    """Without `swapping`, it only justifies. With it, jobs queue even where they have no work, so the true
-    makespan may be less."""
+class PathAnnealer(ShopAnnealer):
+    """Each step justifies the schedule: it pushes all work to the right, and then back to the left.
+
+    With `swapping`, a step first lets pairs of jobs take each other's places. Jobs then queue even at stages
+    where they have no work, so the true makespan may be less than the one reported.
+    """
 
     def __init__(self, shop: ShopInstance, ranks: Ints, state: Ints, *, swapping: bool) -> None:
         self._net, self._room = net, room = net_of(shop, ranks, skipping=not swapping)
@@ -54,7 +49,7 @@ class PathAnnealer:
     def makespan(self) -> float:
         return self._net.makespan
 
-    def advance(self, steps: int, progress: float) -> None:
+    def take_steps(self, steps: int, progress: float) -> None:
         net, swapping = self._net, self._swapping
         softness = self._mean * (SWAP_SOFTNESS if swapping else SOFTNESS).at(progress)
         softness = max(softness, net.makespan / WIDEST_EXPONENT)

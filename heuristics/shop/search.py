@@ -1,141 +1,155 @@
-"""The strongest heuristic for shops: annealing chains of growing length, one after another on each worker."""
+"""The strongest heuristic for plain shops: annealing chains of growing length, one after another."""
 
 import math
-from collections.abc import Callable
-from functools import partial
-from typing import Protocol
+from collections.abc import Iterator
 
+from schedcert.engine.effort import Search
 from schedcert.engine.pace import Pace
 from schedcert.engine.run import Run
 from schedcert.engine.shop.list_scheduling import schedule_from_ranks, starts_of
+from schedcert.heuristics.chains import Restarts, cool
+from schedcert.heuristics.shop.annealer import ShopAnnealer
+from schedcert.heuristics.slices import Budget, SlicedSearch, run_until
 from schedcert.instances.shop import ShopInstance
 from schedcert.numeric.lanes import random_state
-from schedcert.numeric.numbers import Ints
 
-SLICE_SECONDS = 0.02
-FIRST_CHAIN_SECONDS, GROWTH = 0.02, 12
-# A chain takes all the time that is left, once it would take more than this share of it.
-LAST_CHAIN_SHARE = 1 / 8
-# So near the bound, what is left is luck at one stage: short chains of both kinds then close the gap sooner.
-NEARLY_CLOSED, SHORT_CHAIN_SHARE = 0.004, 0.12
+RESTARTS = Restarts(first_seconds=0.02, growth=12, last_share=1 / 8)
+# Within this share of the bound, what is left is luck at one stage. Short chains of both kinds, each with at
+# most SHORT_CHAIN_SHARE of the run, then close the gap sooner than one long chain.
+NEARLY_CLOSED_GAP = 0.004
+SHORT_CHAIN_SHARE = 0.12
 # Of the time between two offers, about this share goes on timing and verifying them.
 OFFER_SHARE = 0.03
 OFFER_SECONDS_PER_OPERATION = 1.5e-6
+# Timing a schedule afresh can shorten it a little, so it is offered even if it seems this much too long.
+OFFER_MARGIN = 1.002
 # After this many chains of full length that found nothing better, the search is stale.
 FRUITLESS_CHAINS = 2
-# Those chains begin at different temperatures, to end up in different places.
-HEATS = (1.0, 3.0, 1.8)
+# Those chains begin at different multiples of the usual temperature, to end up in different places.
+REHEATS = (1.0, 3.0, 1.8)
 
 
-class Chain(Protocol):
-    mirrored: bool
-    # More time than this is better spent on starting again.
-    enough_seconds: float
+class ShopSearch(SlicedSearch):
+    """One worker's search. A chain cools by the pace, whatever share of the worker's time it gets."""
 
-    @property
-    def step_seconds(self) -> float: ...
-    @property
-    def makespan(self) -> float: ...
-    def advance(self, steps: int, progress: float) -> None: ...
-    def ranks(self) -> Ints: ...
-
-
-def _chain_for(shop: ShopInstance, varies: bool) -> Callable[..., Chain]:
-    if shop.routing == "open":
-        from schedcert.heuristics.shop.open_annealer import OpenAnnealer
-
-        return OpenAnnealer
-    from schedcert.heuristics.shop.flow_chain import FlowChain
-
-    return partial(FlowChain, varies=varies)
-
-
-class Searcher:
-    """One worker's search, advanced a slice at a time. A chain cools by the clock, whatever share it gets."""
+    # The pace of a counted run moves only between slices, and even the shortest chain must see it move.
+    least_slice_seconds = 0.0
 
     def __init__(self, run: Run[ShopInstance], pace: Pace, worker: int) -> None:
-        self._run, self._pace, self._worker = run, pace, worker
+        super().__init__(pace)
+        self._run = run
+        self._worker = worker
         self._state = random_state(run.seed, worker)
-        self._chains = self._fruitless = 0
-        self._best_by_direction = {False: math.inf, True: math.inf}
+        self._annealer: ShopAnnealer | None = None
+        self._chain_count = 0
+        self._fruitless_count = 0
+        # What the latest chain on the shop itself reached, and the latest on its mirror image.
+        self._makespan_if_mirrored = {False: math.inf, True: math.inf}
+        self._offered_makespan = math.inf
         self._next_offer = 0.0
-        self._begin_chain()
 
     @property
     def stale(self) -> bool:
-        return self._fruitless >= FRUITLESS_CHAINS
+        return self._fruitless_count >= FRUITLESS_CHAINS
 
-    def _begin_chain(self) -> None:
-        run, pace = self._run, self._pace
-        assert run.best is not None and run.value is not None
+    def _work(self) -> Iterator[float]:
+        while True:
+            yield from self._run_chain()
+            self._chain_count += 1
+
+    def _run_chain(self) -> Iterator[float]:
+        run = self._run
         # A lone worker tries both directions before each longer chain.
-        growths = self._chains if run.workers > 1 else self._chains // 2
-        seconds = FIRST_CHAIN_SECONDS * GROWTH ** min(growths, 20)
-        mirrored = bool((self._worker + self._chains) % 2)
-        is_last = seconds > LAST_CHAIN_SHARE * pace.left()
-        if is_last and run.workers == 1 and not self._fruitless:
-            mirrored = self._best_by_direction[True] < self._best_by_direction[False]
-        starts = starts_of(run.instance, run.best)
-        heat = HEATS[self._fruitless % len(HEATS)]
-        seconds = pace.left() if is_last else seconds
-        varies = self._fruitless % 2 == 1 or (mirrored and not run.instance.durations.all())
-        if run.instance.routing == "flow" and run.bound > (1 - NEARLY_CLOSED) * run.value:
-            varies, seconds = growths % 2 == 1, min(seconds, SHORT_CHAIN_SHARE * pace.total)
-        self._chain = _chain_for(run.instance, varies)(
-            run.instance, starts, self._state, mirrored=mirrored, heat=heat
+        round_number = self._chain_count if run.workers > 1 else self._chain_count // 2
+        seconds = RESTARTS.seconds(round_number)
+        is_last = RESTARTS.is_last(seconds, self._pace)
+        if is_last:
+            seconds = self._pace.left()
+        mirrored = self._takes_mirror(is_last)
+        anneals_order = self._fruitless_count % 2 == 1 or (mirrored and not run.instance.durations.all())
+        if self._is_nearly_closed():
+            anneals_order = round_number % 2 == 1
+            seconds = min(seconds, SHORT_CHAIN_SHARE * self._pace.total)
+        annealer = self._new_annealer(mirrored, anneals_order)
+        seconds = min(seconds, max(annealer.enough_seconds, RESTARTS.first_seconds))
+        value_before = run.value
+        yield from self._cool(annealer, seconds)
+        self._makespan_if_mirrored[mirrored] = annealer.makespan
+        if run.value != value_before:
+            self._fruitless_count = 0
+        elif seconds >= annealer.enough_seconds:
+            self._fruitless_count += 1
+
+    def _takes_mirror(self, is_last: bool) -> bool:
+        """The directions take turns, but a lone worker's last chain takes the one that has done better."""
+        if is_last and self._run.workers == 1 and not self._fruitless_count:
+            return self._makespan_if_mirrored[True] < self._makespan_if_mirrored[False]
+        return (self._worker + self._chain_count) % 2 == 1
+
+    def _is_nearly_closed(self) -> bool:
+        run = self._run
+        assert run.value is not None
+        return run.instance.routing == "flow" and run.bound > (1 - NEARLY_CLOSED_GAP) * run.value
+
+    def _new_annealer(self, mirrored: bool, anneals_order: bool) -> ShopAnnealer:
+        """It starts from the board's schedule. Only the kernels that the shop needs are loaded."""
+        shop = self._run.instance
+        assert self._run.best is not None
+        starts = starts_of(shop, self._run.best)
+        reheat = REHEATS[self._fruitless_count % len(REHEATS)]
+        if shop.routing == "open":
+            from schedcert.heuristics.shop.open_annealer import OpenAnnealer
+
+            return OpenAnnealer(shop, starts, self._state, reheat=reheat)
+        from schedcert.heuristics.shop.phased_annealer import PhasedAnnealer
+
+        return PhasedAnnealer(
+            shop, starts, self._state, mirrored=mirrored, reheat=reheat, anneals_order=anneals_order
         )
-        enough = self._chain.enough_seconds
-        self._seconds = min(seconds, max(enough, FIRST_CHAIN_SECONDS))
-        self._full_length = self._seconds >= enough
-        self._began, self._value_before, self._offered = pace.now(), run.value, math.inf
-        self._chains += 1
+
+    def _cool(self, annealer: ShopAnnealer, seconds: float) -> Iterator[float]:
+        run = self._run
+        self._annealer = annealer
+        self._offered_makespan = math.inf
+        for spent in cool(annealer, Budget(self._pace, window=seconds)):
+            meets_bound = annealer.makespan <= run.bound / run.instance.unit
+            if meets_bound or self._pace.now() >= self._next_offer:
+                self.conclude()
+            yield spent
+        self.conclude()
+
+    def conclude(self) -> None:
+        """Offer the chain's best schedule, if it may beat the board's."""
+        run = self._run
+        shop = run.instance
+        if self._annealer is None or run.value is None:
+            return
+        makespan = self._annealer.makespan
+        if makespan < min(self._offered_makespan, OFFER_MARGIN * float(run.value / shop.unit)):
+            self._offered_makespan = makespan
+            run.offer(schedule_from_ranks(shop, self._annealer.ranks()))
+            wait = shop.durations.size * OFFER_SECONDS_PER_OPERATION / OFFER_SHARE
+            self._next_offer = self._pace.now() + wait
+
+
+def searchers(run: Run[ShopInstance], pace: Pace) -> list[Search]:
+    """One for each worker, or none if there is only one job. The board must hold a schedule."""
+    if run.instance.job_count == 1:
+        return []
+    return [ShopSearch(run, pace, worker) for worker in range(run.workers)]
+
+
+class Searcher(ShopSearch):
+    """A search that charges the pace itself."""
+
+    post = ShopSearch.conclude
 
     def advance(self) -> float:
-        """Returns the nominal seconds, which it has charged to the pace."""
-        chain, pace = self._chain, self._pace
-        steps = math.ceil(min(SLICE_SECONDS, self._seconds / 20) / chain.step_seconds) or 1
-        seconds = steps * chain.step_seconds
-        chain.advance(steps, min(1.0, (pace.now() - self._began) / max(self._seconds, 1e-9)))
-        pace.charge(seconds)
-        ended = pace.now() >= self._began + self._seconds
-        if (
-            ended
-            or pace.now() >= self._next_offer
-            or chain.makespan <= self._run.bound / self._run.instance.unit
-        ):
-            self.post()
-        if ended and not pace.over():
-            self._best_by_direction[chain.mirrored] = chain.makespan
-            self._fruitless = (
-                self._fruitless + self._full_length if self._run.value == self._value_before else 0
-            )
-            self._begin_chain()
+        seconds = super().advance()
+        self._pace.charge(seconds)
         return seconds
-
-    def post(self) -> None:
-        """Offer the chain's best schedule, if it may beat the board's."""
-        run, shop, makespan = self._run, self._run.instance, self._chain.makespan
-        # Timing it afresh can shorten it a little.
-        if (
-            makespan < self._offered
-            and run.value is not None
-            and makespan < 1.002 * float(run.value / shop.unit)
-        ):
-            self._offered = makespan
-            run.offer(schedule_from_ranks(shop, self._chain.ranks()))
-            self._next_offer = (
-                self._pace.now() + shop.durations.size * OFFER_SECONDS_PER_OPERATION / OFFER_SHARE
-            )
-
-
-def _work(run: Run[ShopInstance], pace: Pace, worker: int) -> None:
-    searcher = Searcher(run, pace, worker)
-    while not pace.over():
-        searcher.advance()
-    searcher.post()
 
 
 def search(run: Run[ShopInstance]) -> None:
     pace = Pace(run)
-    if not pace.over() and run.instance.job_count > 1:
-        run.together([partial(_work, run, pace, worker) for worker in range(run.workers)])
+    run_until(run, pace, searchers(run, pace))

@@ -5,6 +5,7 @@ import pytest
 
 import schedcert
 from helpers.calls import solve_here
+from helpers.searches import finished
 from helpers.workshop_cases import OBJECTIVES, optimum, random_workshop
 from schedcert.engine.operations.plans import offer_plan, value_of
 from schedcert.engine.pace import Pace
@@ -48,14 +49,6 @@ def excess(data, objective):
     board.offer, board.closed = closing, run.value <= least
     search(run)
     return run.value - least
-
-
-def finished(descent):
-    while True:
-        try:
-            next(descent)
-        except StopIteration as stop:
-            return stop.value
 
 
 @pytest.mark.parametrize("kind", ["flow", "open", "jobshop"])

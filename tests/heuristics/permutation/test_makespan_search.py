@@ -7,18 +7,25 @@ import pytest
 
 from helpers.calls import solve_here
 from helpers.line_cases import first_order, random_line, random_times
+from helpers.searches import finished
 from helpers.workshop_cases import optimum, random_workshop, value_of_order
 from schedcert import ShopInstance
 from schedcert.engine.permutation.plain_line import PlainLine
+from schedcert.heuristics.chains import cool
 from schedcert.heuristics.permutation.beam_guides import BOTTLENECK, SMOOTH
 from schedcert.heuristics.permutation.insertion_annealing import AFRESH, InsertionAnnealer
 from schedcert.heuristics.permutation.johnson import sorted_order
-from schedcert.heuristics.permutation.two_ended_beam import beam_order
+from schedcert.heuristics.permutation.two_ended_beam import TwoEndedBeam
+from schedcert.heuristics.slices import Budget
 
 
 def case(seed, jobs, machines, features=(), longest=9):
     data, _ = random_workshop(seed, "permutation", "makespan", jobs, machines, features, longest)
     return data, ShopInstance.from_json(data)
+
+
+def beam_order(line, guide, pace, seconds, target, limit, end):
+    return finished(TwoEndedBeam(line, guide, target, limit).build(Budget(pace, seconds), end, 10**8))
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -39,8 +46,10 @@ def test_the_lanes_time_their_orders_exactly(jobs, longest):
     data, shop = case(jobs, jobs, 7, ("release", "zeros"), longest)
     best = first_order(shop)
     before = best.makespan
-    found = InsertionAnnealer(best, 0).anneal(best.order, AFRESH, 0.02)
-    assert found == value_of_order(data, "makespan", best.order) < before
+    annealer = InsertionAnnealer(best, 0)
+    annealer.start(best.order, AFRESH)
+    finished(cool(annealer, Budget(best.pace, 0.02)))
+    assert annealer.makespan == value_of_order(data, "makespan", best.order) < before
 
 
 @pytest.mark.parametrize("guide", [BOTTLENECK, SMOOTH])

@@ -2,11 +2,19 @@ import numpy as np
 import pytest
 
 from helpers.order_cases import first_incumbent, least_value, order_case
+from helpers.searches import counted_pace, finished
 from helpers.workshop_cases import OBJECTIVES, value_of_order
+from schedcert.heuristics.chains import cool
 from schedcert.heuristics.permutation import exchanges, order_table, prefix_beam
-from schedcert.heuristics.permutation.annealer import Annealer
+from schedcert.heuristics.permutation.exchange_annealer import ExchangeAnnealer
 from schedcert.heuristics.permutation.exchanges import BEST
+from schedcert.heuristics.slices import Budget
 from schedcert.problems.permutation.any_objective import search
+
+
+def cool_from(annealer, order, seconds, uphill):
+    annealer.start(order, seconds, uphill)
+    finished(cool(annealer, Budget(counted_pace(), seconds)))
 
 
 @pytest.mark.parametrize("factor", [1, 10**16])
@@ -22,8 +30,8 @@ def test_a_line_values_an_order_as_the_oracle_does(factor):
 def test_a_move_is_cut_off_only_if_it_is_too_dear_at_every_place(objective):
     for seed in range(12):
         line = first_incumbent(*order_case(seed, 23, objective=objective)).line.in_floats
-        annealer, draw = Annealer(line, seed), np.random.default_rng(seed)
-        list(annealer.cool(draw.permutation(23), 1e-4, 0.1))
+        annealer, draw = ExchangeAnnealer(line, seed), np.random.default_rng(seed)
+        cool_from(annealer, draw.permutation(23), 1e-4, 0.1)
         table, sizes, setups, _ = annealer._shop
         order = annealer._orders[0]
 
@@ -55,13 +63,10 @@ def test_the_search_finds_the_optimum_of_a_few_jobs(factor):
 def test_a_beam_comes_close_to_a_long_cooling_on_flow_time():
     data, objective = order_case(3, 40, objective="weighted-completion", features=(), longest=99)
     incumbent = first_incumbent(data, objective)
-    line, annealer = incumbent.line.in_floats, Annealer(incumbent.line.in_floats, 0)
-    list(annealer.cool(incumbent.order, 0.1, 0.2))
+    line, annealer = incumbent.line.in_floats, ExchangeAnnealer(incumbent.line.in_floats, 0)
+    cool_from(annealer, incumbent.order, 0.1, 0.2)
 
-    def beam():
-        yield (yield from prefix_beam.beam(line, incumbent.order, 200, prefix_beam.Taste()))
-
-    *_, order = beam()
+    order = finished(prefix_beam.beam(line, incumbent.order, 200, prefix_beam.GuideWeights()))
     assert sorted(order) == list(range(40))
     assert line.value(order) < 1.01 * annealer._state[BEST] < 0.97 * incumbent.value
 

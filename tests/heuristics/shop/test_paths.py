@@ -20,7 +20,7 @@ def in_file_order(shop):
 
 def cooled(chain, steps, slices=10):
     for progress in np.linspace(0, 1, slices):
-        chain.advance(steps, progress)
+        chain.take_steps(steps, progress)
     return chain
 
 

@@ -10,7 +10,7 @@ from helpers.shop_cases import HUGE, SMALL, shops
 from schedcert import ShopInstance
 from schedcert.engine.shop.list_scheduling import left_shifted, makespan_of
 from schedcert.heuristics.shop.flow_annealer import FlowAnnealer
-from schedcert.heuristics.shop.flow_chain import FlowChain
+from schedcert.heuristics.shop.phased_annealer import PhasedAnnealer
 from schedcert.numeric.lanes import random_state
 
 
@@ -31,7 +31,7 @@ def test_the_lanes_report_a_makespan_that_their_schedule_has(jobs, skip, mirrore
     starts = left_shifted(shop, np.zeros(shop.durations.shape))
     chain = FlowAnnealer(shop, starts, random_state(0), mirrored=mirrored)
     for progress in (0, 0.9):
-        chain.advance(100, progress)
+        chain.take_steps(100, progress)
         exact = makespan_of(shop, left_shifted(shop, chain.ranks()))
         assert exact <= chain.makespan if mirrored else exact == chain.makespan
 
@@ -42,20 +42,22 @@ def test_the_lanes_find_each_length_and_serve_any_number_of_machines(jobs, longe
     times = np.random.default_rng(jobs).integers(1, longest + 1, (jobs, 7))
     shop = ShopInstance(times, [5, 1, 6, 2, 4, 3, 7])
     chain = FlowAnnealer(shop, left_shifted(shop, np.zeros(times.shape)), random_state(0), mirrored=False)
-    chain.advance(20, 0)
+    chain.take_steps(20, 0)
     exact = makespan_of(shop, left_shifted(shop, chain.ranks()))
     assert abs(exact - chain.makespan) <= (chain.grain - 1) * jobs
 
 
-@pytest.mark.parametrize("varies", [False, True])
+@pytest.mark.parametrize("anneals_order", [False, True])
 @pytest.mark.parametrize("longest", [99, 10**15])
 @pytest.mark.parametrize("stages", [1, 4])
-def test_a_chain_has_a_schedule_in_each_of_its_phases(stages, longest, varies):
+def test_a_chain_has_a_schedule_in_each_of_its_phases(stages, longest, anneals_order):
     shop = ShopInstance(np.random.default_rng(0).integers(1, longest, (80, stages)), [3] * stages)
     starts = left_shifted(shop, np.zeros(shop.durations.shape))
-    chain = FlowChain(shop, starts, random_state(0), mirrored=False, heat=1, varies=varies)
+    chain = PhasedAnnealer(
+        shop, starts, random_state(0), mirrored=False, reheat=1, anneals_order=anneals_order
+    )
     for progress in [*np.linspace(0, 1, 12), 1]:
-        chain.advance(3, progress)
+        chain.take_steps(3, progress)
         assert makespan_of(shop, left_shifted(shop, chain.ranks())) == pytest.approx(chain.makespan, rel=0.01)
 
 

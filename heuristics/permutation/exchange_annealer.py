@@ -1,11 +1,9 @@
 """Simulated annealing of one job order, for any objective and with any job data."""
 
-import math
-from collections.abc import Iterator
-
 import numpy as np
 
 from schedcert.engine.permutation.flow_line import FlowLine
+from schedcert.heuristics.chains import Annealer, Cooling, Slicing
 from schedcert.heuristics.permutation import exchanges, order_table
 from schedcert.heuristics.permutation.exchanges import BEST, HEAT, LANES, VALUE, WORK
 from schedcert.heuristics.permutation.order_table import NEVER
@@ -15,9 +13,8 @@ from schedcert.numeric.numbers import Floats, Int64s
 WORK_PER_SECOND = 8e8
 MOVE_COUNT = 4096
 SWAP_SHARE, BLOCK_SHARE, LONGEST_BLOCK = 0.35, 0.6, 10
-SLICE_SECONDS = 0.01
-# The share of the tries that go uphill at the end of a cooling.
-COLD = 0.0002
+# The share of the moves that go uphill at the end of a chain.
+LAST_UPHILL = 0.0002
 
 
 def _moves(line: FlowLine, draw: np.random.Generator) -> Int64s:
@@ -44,8 +41,10 @@ def _by_job(line: FlowLine) -> Floats:
     return np.column_stack([line.release, line.due, fine, rate, line.times]).astype(np.float32, order="C")
 
 
-class Annealer:
+class ExchangeAnnealer(Annealer):
     """Takes a line in floats, with two jobs or more."""
+
+    slicing = Slicing(count=4, longest_seconds=0.01)
 
     def __init__(self, line: FlowLine, *seeds: int) -> None:
         jobs, machines = line.times.shape
@@ -71,14 +70,22 @@ class Annealer:
     def best(self) -> Int64s:
         return self._orders[1, 1 : self._jobs + 1].copy()
 
-    def cool(self, order: Int64s, seconds: float, uphill: float) -> Iterator[float]:
-        """Start from the order, with this share of the tries going uphill. Yields nominal seconds."""
-        state, orders = self._state, self._orders
-        orders[:2, 1 : self._jobs + 1] = order
-        state[VALUE] = state[BEST] = order_table.refresh(*self._shop, orders[0], 1, self._jobs)
-        slices = max(4, math.ceil(seconds / SLICE_SECONDS))
-        for share in np.geomspace(max(uphill, COLD), COLD, slices).tolist():
-            gain, work = min(max(1e-4 / (share * seconds), 0.002), 0.1), seconds / slices * WORK_PER_SECOND
-            exchanges.anneal(*self._shop, orders, self._moves, state, self._random, share, gain, work)
-            state[HEAT] = min(max(state[HEAT], 1e-7 * self._scale), 1e3 * self._scale)
-            yield float(state[WORK]) / WORK_PER_SECOND
+    def start(self, order: Int64s, seconds: float, uphill: float) -> None:
+        """Begin a chain of about that length from the order, with this share of the moves going uphill."""
+        self._chain_seconds = seconds
+        self._uphill = Cooling(max(uphill, LAST_UPHILL), LAST_UPHILL)
+        self._orders[:2, 1 : self._jobs + 1] = order
+        value = order_table.refresh(*self._shop, self._orders[0], 1, self._jobs)
+        self._state[VALUE] = self._state[BEST] = value
+
+    def anneal(self, progress: float, seconds: float) -> float:
+        state = self._state
+        # A chain may have as few as four slices, so the whole of the last is spent at the lowest temperature.
+        last_slice_from = 1 - seconds / self._chain_seconds
+        uphill = self._uphill.at(min(1.0, progress / last_slice_from))
+        # The fewer moves will go uphill, the more each of them must steer the temperature.
+        gain = min(max(1e-4 / (uphill * self._chain_seconds), 0.002), 0.1)
+        work = seconds * WORK_PER_SECOND
+        exchanges.anneal(*self._shop, self._orders, self._moves, state, self._random, uphill, gain, work)
+        state[HEAT] = min(max(state[HEAT], 1e-7 * self._scale), 1e3 * self._scale)
+        return float(state[WORK]) / WORK_PER_SECOND

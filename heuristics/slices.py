@@ -1,0 +1,101 @@
+"""Searches that work in short slices, and the budget of one try within such a search.
+
+Work is counted in *nominal* seconds: what it should take, reckoned from counts and never from the clock.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from functools import cached_property, partial
+from typing import Any
+
+from schedcert.engine.effort import Search
+from schedcert.engine.pace import Pace
+from schedcert.engine.run import Run
+
+
+class Budget:
+    """The time of one try, such as a chain or a beam. It begins when it is made.
+
+    It ends when the try's own slices have taken `seconds`, or when `window` seconds have passed on the pace,
+    whoever used them. So a try that shares its worker with a bound still ends before the run does.
+    """
+
+    def __init__(self, pace: Pace, seconds: float = math.inf, window: float = math.inf) -> None:
+        self._pace = pace
+        self._began = pace.now()
+        self._seconds = max(seconds, 1e-9)
+        self._window = max(min(window, pace.left()), 1e-9)
+        self.spent = 0.0
+
+    @property
+    def length(self) -> float:
+        """About how long the try lasts, if it has its worker to itself."""
+        return min(self._seconds, self._window)
+
+    def part(self, share: float) -> "Budget":
+        """A budget of that share of this one's size, which begins now."""
+        return Budget(self._pace, share * self._seconds, share * self._window)
+
+    def spend(self, seconds: float) -> float:
+        """Count a slice, and return its seconds."""
+        self.spent += seconds
+        return seconds
+
+    def progress(self) -> float:
+        """The share that is used up. It may pass 1."""
+        elapsed = self._pace.now() - self._began
+        return max(self.spent / self._seconds, elapsed / self._window)
+
+    def seconds_left(self) -> float:
+        """How much more nominal work fits, at the rate at which the try has been getting it done."""
+        elapsed = self._pace.now() - self._began
+        # Until some work has been done, it is taken to go at its nominal speed.
+        prior = self.length / 50
+        rate = (self.spent + prior) / (elapsed + prior)
+        return min(self._seconds - self.spent, rate * (self._window - elapsed))
+
+
+class SlicedSearch(ABC):
+    """One worker's `Search`, written as a generator. It does nothing until it is first advanced."""
+
+    finished = False
+    # Pieces of work are joined until a slice is this long, which spares the scheduler.
+    least_slice_seconds = 0.015
+
+    def __init__(self, pace: Pace) -> None:
+        self._pace = pace
+
+    @abstractmethod
+    def _work(self) -> Iterator[float]:
+        """Search without end, and yield the nominal seconds of each piece of work."""
+
+    @property
+    @abstractmethod
+    def stale(self) -> bool: ...
+
+    @abstractmethod
+    def conclude(self) -> None: ...
+
+    @cached_property
+    def _pieces(self) -> Iterator[float]:
+        return self._work()
+
+    def advance(self) -> float:
+        # Slices shrink near the end of the run, so that the last chain still cools in small steps.
+        wanted = min(self.least_slice_seconds, max(self._pace.left() / 10, 1e-4))
+        seconds = next(self._pieces)
+        while seconds < wanted and not self._pace.over():
+            seconds += next(self._pieces)
+        return seconds
+
+
+def run_until(run: Run[Any], pace: Pace, searches: Sequence[Search], until: float = math.inf) -> None:
+    """Give each search a thread of its own."""
+
+    def work(search: Search) -> None:
+        while pace.now() < until and not pace.over():
+            pace.charge(search.advance())
+        search.conclude()
+
+    run.together([partial(work, search) for search in searches])
