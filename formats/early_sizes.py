@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from schedcert.formats.benchmarks import fjs
 from schedcert.formats.benchmarks.number_lines import check_opening
+from schedcert.formats.benchmarks.other_problems import refuse_other_problems
 from schedcert.formats.grids.delimited import delimited_grid
 from schedcert.formats.grids.documents import Document
 from schedcert.formats.grids.grid import Grid, split_range
@@ -79,3 +80,4 @@ def check_layout(text: str) -> None:
     if len(text) > _LEAST_CHARACTERS:
         check_opening(text[:_HEAD_CHARACTERS])
         fjs.check_sizes(text)
+    refuse_other_problems(text)

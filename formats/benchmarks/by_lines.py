@@ -21,6 +21,15 @@ def read(lines: NumberLines, format: str, routing: str | None = None) -> list[In
     return [noted(instance, format, module.SUMMARY) for instance in found]
 
 
+def _mostly_revisits(lines: NumberLines) -> bool:
+    """Whether, as pairs of machine and time, most jobs would come back to a machine.
+
+    Any small numbers pass for pairs, while the counts of fjs hardly ever nest by chance.
+    """
+    routes = [row[::2] for _, _, row in lines.rows()[1:]]
+    return 2 * sum(len(set(route)) < len(route) for route in routes) > len(routes)
+
+
 def fitting(lines: NumberLines, routing: str | None, but: str = "") -> dict[str, list[Instance]]:
     """The job shops that the lines may be, by format."""
     found = {}
@@ -31,6 +40,8 @@ def fitting(lines: NumberLines, routing: str | None, but: str = "") -> dict[str,
             raise
         except InputError:
             continue
+    if "fjs" in found and "jobshop" in found and _mostly_revisits(lines):
+        del found["jobshop"]
     if "taillard-jobshop" in found and routing != "open" and taillard_jobshop.has_open_captions(lines):
         raise InputError(
             "Taillard's open shops and job shops share this layout: say --routing open for an open shop, "
@@ -43,7 +54,7 @@ def captioned(text: str, routing: str | None) -> list[Instance] | None:
     """The instances of a file whose captions say what it is, and which might else pass for a table."""
     if _CICIRELLO.search(text, 0, 10_000) and "duedates" in text.lower():
         return read(number_lines(text), "wt-sds")
-    if _SECTION.search(text) and has_numeric_header(text):
+    if has_numeric_header(text) and _SECTION.search(text):
         lines = number_lines(text)
         return read(lines, "parallel-setups" if lines.widths[0] == 3 else "ruiz-flow")
     if (

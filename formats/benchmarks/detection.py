@@ -1,28 +1,30 @@
 """Which benchmark layout a file of numbers has, judged by its counts and its lines."""
 
+from collections.abc import Iterable, Iterator
+
 from schedcert.formats.benchmarks import (
     NAMES,
     by_lines,
-    flow_tardiness,
     jobshop,
     module_of,
     orlib_flow,
     orlib_wt,
     parallel,
 )
-from schedcert.formats.benchmarks.doubts import doubt_of
+from schedcert.formats.benchmarks.doubts import doubt_of, doubts_from_words
 from schedcert.formats.benchmarks.fitting import Fit, Reading, reading_as, sizes_at
-from schedcert.formats.benchmarks.layout import Layout, Rows, each_instance, noted
+from schedcert.formats.benchmarks.layout import Layout, Rows, each_instance, noted, warned
+from schedcert.formats.benchmarks.line_breaks import check_line_breaks
 from schedcert.formats.benchmarks.number_lines import NumberLines, check_header
 from schedcert.instances.base import Instance, counted
-from schedcert.instances.errors import InputError
+from schedcert.instances.errors import InputError, TooLarge
 
 LAYOUTS: list[Layout] = [layout for name in NAMES for layout in getattr(module_of(name), "LAYOUTS", ())]
 _PERMUTATION_FORMATS = ("taillard", "orlib-flow")
 _TWO_LINE_HEADERS = ("flow-tardiness", "flow-setups", "unrelated")
 
 
-def _built(reading: Reading, *, is_stated: bool = False) -> list[Instance]:
+def _built(reading: Reading, lines: NumberLines, *, is_stated: bool = False) -> list[Instance]:
     def build(rows: Rows) -> Instance:
         layout = reading.layout
         if layout in orlib_flow.LAYOUTS and not is_stated and not orlib_flow.is_flow(rows):
@@ -32,19 +34,35 @@ def _built(reading: Reading, *, is_stated: bool = False) -> list[Instance]:
             instance.published_routing = "permutation"
         return instance
 
-    return each_instance(reading.instances, build)
+    warnings = check_line_breaks(lines, reading.layout.format, reading.positions, reading.sizes)
+    return warned(each_instance(reading.instances, build), warnings)
 
 
 def _readings(lines: NumberLines) -> list[Reading]:
     return [reading for layout in LAYOUTS if (reading := reading_as(lines, layout))]
 
 
-def _named(found: list[Instance], lines: NumberLines) -> list[Instance]:
-    """In a file of many, each takes the name that stands above it."""
+def _with_words(found: list[Instance], lines: NumberLines) -> list[Instance]:
+    """Words that speak against the reading draw a warning. Each of many instances takes the name above it."""
+    warned(found, doubts_from_words(lines, {each for instance in found for each in instance.feature_set}))
     if len(found) == len(set(lines.names.values())) == len(lines.names) > 1:
         for instance, name in zip(found, lines.names.values(), strict=True):
             instance.name = name
     return found
+
+
+def _trailing_matrix(lines: NumberLines) -> str:
+    """Words for a last block with a row and a column for each machine, and perhaps for a store or two."""
+    jobs, machines = [*lines.numbers[:2], 0, 0][:2]
+    if not isinstance(machines, int) or machines < 2:
+        return ""
+    for size in range(machines, machines + 3):
+        if len(lines.widths) - size - 1 in (jobs, 2 * jobs) and set(lines.widths[-size:]) == {size}:
+            return (
+                f": the last {size} lines are a square matrix. If those are transport times, "
+                "schedcert cannot schedule them"
+            )
+    return ""
 
 
 def misfit(lines: NumberLines, format: str | None) -> InputError:
@@ -53,7 +71,10 @@ def misfit(lines: NumberLines, format: str | None) -> InputError:
         try:
             by_lines.read(lines, "fjs")
         except InputError as error:
-            return InputError(f"the counts do not fit. A header of three numbers is that of fjs: {error}")
+            return InputError(
+                f"the counts do not fit{_trailing_matrix(lines)}. "
+                f"A header of three numbers is that of fjs: {error}"
+            )
     layouts = [layout for layout in LAYOUTS if format in (None, layout.format)]
     layouts = [layout for layout in layouts if lines.breaks_at(layout.header)] or layouts
     if format is None and lines.widths[:2] == [1, 1]:
@@ -76,14 +97,14 @@ def misfit(lines: NumberLines, format: str | None) -> InputError:
             runs.append([1, width])
     found = ", ".join(f"{counted(rows, 'line')} of {width}" for rows, width in runs[:6])
     return InputError(
-        f"the counts do not fit. After the header, {'; '.join(expected.values())}. "
+        f"the counts do not fit{_trailing_matrix(lines)}. After the header, {'; '.join(expected.values())}. "
         f"Found, header included: {found}{', ...' if len(runs) > 6 else ''}"
     )
 
 
 def read_stated(lines: NumberLines, format: str, routing: str | None = None) -> list[Instance]:
     """The instances of a file whose format the user has named."""
-    return _named(_stated(lines, format, routing), lines)
+    return _with_words(_stated(lines, format, routing), lines)
 
 
 def _stated(lines: NumberLines, format: str, routing: str | None) -> list[Instance]:
@@ -98,13 +119,40 @@ def _stated(lines: NumberLines, format: str, routing: str | None) -> list[Instan
     if not stated:
         raise misfit(lines, format)
     best = max(stated, key=lambda reading: reading.fit)
-    for other in readings:
-        if other.fit == Fit.EXACT > best.fit and other.layout.is_likely(other.instances[0]):
+    if best.fit < Fit.EXACT:
+        exact = [
+            each for each in readings if each.fit == Fit.EXACT and each.layout.is_likely(each.instances[0])
+        ]
+        rivals = [*by_lines.fitting(lines, routing, but="jobshop"), *(each.layout.format for each in exact)]
+        rivals += ["jobshop"] if "orlib-flow" in rivals else []
+        rival = next(_working(lines, [each for each in rivals if each != format]), None)
+        if rival:
             raise InputError(
-                f"{format} has {best.layout.summary}, but these lines have {other.layout.summary}: "
-                f"use --format {other.layout.format}"
+                f"{format} has {_summary(format)}, but these lines have {_summary(rival)}: "
+                f"use --format {rival}"
             )
-    return _built(best, is_stated=True)
+    return _built(best, lines, is_stated=True)
+
+
+def _summary(format: str) -> str:
+    module = module_of(format)
+    return module.SUMMARY if format in by_lines.FORMATS else module.LAYOUTS[0].summary
+
+
+def _working(lines: NumberLines, formats: Iterable[str]) -> Iterator[str]:
+    """Those that do read these lines, so that no message advises an option that fails."""
+    for format in dict.fromkeys(formats):
+        try:
+            _stated(lines, format, None)
+        except TooLarge:
+            raise
+        except InputError:
+            continue
+        yield format
+
+
+def _offers(lines: NumberLines, formats: Iterable[str]) -> list[str]:
+    return [f"--format {format} ({_summary(format)})" for format in _working(lines, formats)]
 
 
 def _credible(reading: Reading, lines: NumberLines, routing: str | None) -> bool:
@@ -146,19 +194,19 @@ def detect(lines: NumberLines, routing: str | None = None) -> list[Instance] | N
         if not shops or len(exact) > 1:
             raise
         found = None
-    offers = [f"--format {format} ({module_of(format).SUMMARY})" for format in shops]
+    offers = [f"--format {format} ({_summary(format)})" for format in shops]
     if found is None and len(shops) > 1:
         raise InputError(f"the numbers fit more than one layout: say {' or '.join(offers)}")
     for instance in found if found and shops else ():
         instance.warnings += (f"the numbers may be a job shop instead: {' or '.join(offers)} reads them so",)
     found = found or next(iter(shops.values()), None)
-    return found and _named(found, lines)
+    return found and _with_words(found, lines)
 
 
 def _by_counts(lines: NumberLines, readings: list[Reading], routing: str | None) -> list[Instance] | None:
     offer = parallel.offer(lines)
     if offer and all(reading.fit < Fit.EXACT for reading in readings):
-        others = [f"--format {each.layout.format} ({each.layout.summary})" for each in readings]
+        others = _offers(lines, [each.layout.format for each in readings])
         otherwise = "" if others else f". As any other layout, {misfit(lines, None)}"
         raise InputError(
             f"the numbers need their layout named: say {' or '.join([offer, *others])}{otherwise}"
@@ -169,15 +217,14 @@ def _by_counts(lines: NumberLines, readings: list[Reading], routing: str | None)
     fit = max(reading.fit for reading in readings)
     best, *rivals = (reading for reading in readings if reading.fit == fit)
     if rivals and not (best.layout.format == "hfs" and len(rivals) == 1 and _symmetric(best, rivals[0])):
-        layouts = [each.layout for each in (best, *rivals)]
-        layouts += flow_tardiness.LAYOUTS if best.layout.format == "hfs" else ()
-        choices = [f"--format {layout.format} ({layout.summary})" for layout in layouts]
-        raise InputError(f"the numbers fit more than one layout: say {' or '.join(choices)}")
-    found = _built(best)
-    if doubt := doubt_of(best, routing):
-        for instance in found:
-            instance.warnings += (doubt,)
-    return found
+        formats = [each.layout.format for each in (best, *rivals)]
+        formats += ["flow-tardiness"] if best.layout.format == "hfs" else []
+        # If none of them reads the file, building the first says why.
+        if offers := _offers(lines, formats):
+            raise InputError(f"the numbers fit more than one layout: say {' or '.join(offers)}")
+    found = _built(best, lines)
+    doubt = doubt_of(best, routing)
+    return warned(found, [doubt] if doubt else [])
 
 
 def _symmetric(by_stage: Reading, by_job: Reading) -> bool:

@@ -1,12 +1,33 @@
-"""What else the numbers of a layout that nobody named may be."""
+"""What else the numbers of a layout may be."""
+
+import re
+from collections.abc import Collection
 
 from schedcert.formats.benchmarks import flow_tardiness
 from schedcert.formats.benchmarks.fitting import Fit, Reading
 from schedcert.formats.benchmarks.layout import are_routes
+from schedcert.formats.benchmarks.number_lines import NumberLines
+from schedcert.instances.errors import shown
+from schedcert.instances.features import DUE_DATES, RELEASE_DATES, SETUPS, Feature
+
+_VARIANT_WORDS = {
+    "limit on waiting": re.compile(r"(?i)\bno.?wait"),
+    "limit on idle time": re.compile(r"(?i)\bno.?idle"),
+    "blocking": re.compile(r"(?i)\bblocking"),
+    "choice of factories": re.compile(r"(?i)\bfactories|\bdistributed (?:permutation|flow|job|hybrid)"),
+    "transport times": re.compile(r"(?i)\btransport|\btravel"),
+}
+_DATA_WORDS = {
+    DUE_DATES: re.compile(r"(?i)\bdue|\bdeadline"),
+    RELEASE_DATES: re.compile(r"(?i)\brelease (?:date|time)|\bready time|\barrival"),
+    SETUPS: re.compile(r"(?i)\bset.?up|\bchangeover"),
+}
 
 
 def doubt_of(reading: Reading, routing: str | None) -> str | None:
-    format, rows = reading.layout.format, reading.instances[0]
+    """The warning for a layout that nobody named."""
+    format = reading.layout.format
+    rows = reading.instances[0]
     if format == "tanaka" and reading.fit < Fit.EXACT:
         return (
             "the lines do not hold one job each, and were read as a single machine: --format tanaka says so"
@@ -32,3 +53,17 @@ def doubt_of(reading: Reading, routing: str | None) -> str | None:
         others.append("each row is an order of the machines, so these may be a job shop's routes")
     taken = "a row for each job" if routing else "an open shop, with a row for each job"
     return f"a bare matrix was read as {taken} (--format openshop): {'; '.join(others)}" if others else None
+
+
+def doubts_from_words(lines: NumberLines, features: Collection[Feature]) -> tuple[str, ...]:
+    """A warning for each caption or comment that speaks of something that was not read."""
+    lacking = {each.name: words for each, words in _DATA_WORDS.items() if each not in features}
+    found = {}
+    for at, texts in (*lines.captions.items(), *lines.comments.items()):
+        words = [text[:200] for text in texts]
+        # Above the header, a description of a whole set may name data that this file does not have.
+        subjects = _VARIANT_WORDS | (lacking if at > 0 else {})
+        for subject, pattern in subjects.items():
+            for text in filter(pattern.search, words):
+                found[subject] = f"the file says {shown(text)}, but it was read with no {subject}"
+    return tuple(found.values())

@@ -16,9 +16,13 @@ class Fit(IntEnum):
 
 @dataclass(frozen=True)
 class Reading:
+    """`positions` says where each row of each instance stands. `sizes` are the counts in the headers."""
+
     layout: Layout
     fit: Fit
     instances: list[Rows]
+    positions: list[range]
+    sizes: set[int]
 
 
 def sizes_at(lines: NumberLines, layout: Layout, at: int) -> tuple[int, int] | None:
@@ -31,9 +35,12 @@ def sizes_at(lines: NumberLines, layout: Layout, at: int) -> tuple[int, int] | N
 
 
 def reading_as(lines: NumberLines, layout: Layout) -> Reading | None:
-    total, at, fit = len(lines.numbers), 0, Fit.EXACT
+    total = len(lines.numbers)
+    at = 0
+    fit = Fit.EXACT
     instances: list[Rows] = []
-    starts = set()
+    positions: list[range] = []
+    all_sizes: set[int] = set()
     while at < total:
         sizes = sizes_at(lines, layout, at)
         # A second instance must announce itself, or a miscount could pass for one.
@@ -42,24 +49,20 @@ def reading_as(lines: NumberLines, layout: Layout) -> Reading | None:
         shape = layout.shape(*sizes)
         if at + layout.header + sum(rows * width for rows, width in shape) > total:
             return None
+        all_sizes.update(sizes, (width for _, width in shape))
         at += layout.header
         fit = fit if lines.breaks_at(at) else Fit.COUNTS
         instances.append([])
         for count, width in shape:
             for _ in range(count):
-                starts.add(at)
+                positions.append(range(at, at + width))
                 instances[-1].append(lines.numbers[at : at + width])
                 at += width
                 if not lines.breaks_at(at):
                     fit = min(fit, Fit.HEADER)
-    if not _one_line_each(lines, starts, instances):
-        fit = min(fit, Fit.WRAPPED)
-    return (
-        Reading(layout, fit, instances) if instances and (len(instances) == 1 or fit > Fit.HEADER) else None
-    )
-
-
-def _one_line_each(lines: NumberLines, starts: set[int], instances: list[Rows]) -> bool:
     width_at = dict(zip(lines.line_at, lines.widths, strict=True))
-    rows = (row for instance in instances for row in instance)
-    return all(width_at.get(at) == len(row) for at, row in zip(sorted(starts), rows, strict=True))
+    if any(width_at.get(row.start) != len(row) for row in positions):
+        fit = min(fit, Fit.WRAPPED)
+    if not instances or (len(instances) > 1 and fit <= Fit.HEADER):
+        return None
+    return Reading(layout, fit, instances, positions, all_sizes)

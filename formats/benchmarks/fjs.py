@@ -51,18 +51,29 @@ def by_lines(lines: NumberLines) -> list[Instance]:
     """A job may run on over several lines, but starts on a line of its own."""
     jobs, machines = lines.counts((2, 3))
     at = lines.widths[0]
-    numbers, routes = iter(lines.numbers[at:]), []
+    numbers = iter(lines.numbers[at:])
+    routes = []
+    # A line may begin with a job or with an operation.
+    openings = {0}
     for job in range(1, jobs + 1):
         if at == len(lines.numbers):
             raise InputError(f"the header states {counted(jobs, 'job')}, but the file ends after {job - 1}")
         with located(f"line {lines.line_at[at]}, job {job}"):
             routes.append(_route(numbers))
-            at += 1 + sum(1 + 2 * len(ways) for ways in routes[-1])
+            openings.add(at)
+            at += 1
+            for ways in routes[-1]:
+                openings.add(at)
+                at += 1 + 2 * len(ways)
             if not lines.breaks_at(at):
                 raise InputError(f"the line runs on after {counted(len(routes[-1]), 'operation')}")
     if at < len(lines.numbers):
         raise InputError(f"line {lines.line_at[at]}: the header states only {counted(jobs, 'job')}")
-    return [job_shop(routes, machines)]
+    shop = job_shop(routes, machines)
+    stray = next((line for at, line in lines.line_at.items() if at not in openings), None)
+    if stray is not None:
+        shop.warnings += (f"line {stray} begins in the middle of an operation: is the layout fjs right?",)
+    return [shop]
 
 
 def lines_of(instance: Instance) -> Lines:

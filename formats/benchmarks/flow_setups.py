@@ -2,6 +2,7 @@
 
 from schedcert.formats.benchmarks.layout import Layout, Lines, Rows, as_shop, cannot_hold
 from schedcert.instances.base import Instance
+from schedcert.instances.features import SETUPS
 from schedcert.instances.shop import ShopInstance
 
 
@@ -24,7 +25,7 @@ LAYOUTS = (
 
 
 def lines_of(instance: Instance) -> Lines:
-    shop = as_shop(instance, "flow-setups", "permutation", holds=["set-ups"])
+    shop = as_shop(instance, "flow-setups", "permutation", holds=[SETUPS])
     if shop.job_data.first_setups:
         raise cannot_hold("flow-setups", "set-ups between jobs, and none before the first")
     zeros = [[0] * shop.job_count] * shop.job_count

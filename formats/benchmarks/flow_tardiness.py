@@ -2,6 +2,7 @@
 
 from schedcert.formats.benchmarks.layout import Layout, Lines, Rows, as_shop, cannot_hold, transposed
 from schedcert.instances.base import Instance
+from schedcert.instances.features import DUE_DATES
 from schedcert.instances.shop import ShopInstance
 
 
@@ -21,20 +22,28 @@ def may_be_times(rows: Rows) -> bool:
     )
 
 
+def _shop(rows: Rows) -> Instance:
+    shop = ShopInstance(rows[1:], routing="permutation", due=rows[0])
+    # With as many jobs as machines, the lines cannot show at which end the due dates stand.
+    if may_be_times(rows) and sum(rows[-1]) > 2 * max(map(sum, rows[:-1])):
+        shop.warnings += ("the last row looks like the due dates, but flow-tardiness has them in the first",)
+    return shop
+
+
 LAYOUTS = (
     Layout(
         "flow-tardiness",
         "a permutation shop's due dates, then a row of times per job",
         2,
         lambda jobs, stages: [(1, jobs), (jobs, stages)],
-        lambda rows: ShopInstance(rows[1:], routing="permutation", due=rows[0]),
+        _shop,
         _are_dates,
     ),
 )
 
 
 def lines_of(instance: Instance) -> Lines:
-    shop = as_shop(instance, "flow-tardiness", "permutation", holds=["due dates"])
+    shop = as_shop(instance, "flow-tardiness", "permutation", holds=[DUE_DATES])
     if shop.due is None or None in shop.due:
         raise cannot_hold("flow-tardiness", "shops with a due date for every job")
     return [[shop.job_count], [shop.stage_count], shop.due, *shop.times]

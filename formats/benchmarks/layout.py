@@ -7,6 +7,17 @@ from typing import Any, TypeVar
 
 from schedcert.instances.base import Instance, counted
 from schedcert.instances.errors import InputError, located
+from schedcert.instances.features import (
+    ALTERNATIVE_MACHINES,
+    DUE_DATES,
+    ONE_JOB_ORDER,
+    OPEN_ROUTING,
+    PARALLEL_MACHINES,
+    SKIPPED_STAGES,
+    WEIGHTS,
+    Feature,
+    Support,
+)
 from schedcert.instances.limits import check_instance_count
 from schedcert.instances.shop import ShopInstance
 from schedcert.instances.single import SingleInstance
@@ -15,6 +26,8 @@ from schedcert.instances.workshop import Workshop
 Rows = list[list[Any]]
 Lines = Iterable[Sequence[Any]]
 Numbers = TypeVar("Numbers")
+# Each writer checks these itself, as it tells whether the instance is of its kind.
+_SHAPES = (ONE_JOB_ORDER, OPEN_ROUTING, PARALLEL_MACHINES, ALTERNATIVE_MACHINES, SKIPPED_STAGES)
 
 
 @dataclass(frozen=True)
@@ -59,6 +72,13 @@ def noted(instance: Instance, format: str, summary: str) -> Instance:
     return instance
 
 
+def warned(instances: list[Instance], warnings: Iterable[str]) -> list[Instance]:
+    for warning in warnings:
+        for instance in instances:
+            instance.warnings += (warning,)
+    return instances
+
+
 def transposed(rows: Rows) -> Rows:
     return [list(column) for column in zip(*rows, strict=True)]
 
@@ -74,17 +94,15 @@ def cannot_hold(format: str, what: str) -> InputError:
     return InputError(f"the format {format} holds only {what}: write this instance as json or table")
 
 
-def refuse_extras(instance: Workshop, format: str, *holds: str) -> None:
+def refuse_extras(instance: Workshop, format: str, *holds: Feature) -> None:
     """Whatever the layout has no place for would be lost in silence."""
-    extras = [*instance.extras, *["weights"] * instance.job_data.is_weighted]
-    if lost := [extra for extra in extras if extra not in holds]:
-        raise InputError(
-            f"the format {format} has no place for {' or '.join(lost)}: write this instance as json"
-        )
+    Support({*_SHAPES, *holds}).require(
+        instance, f"the format {format}", verb="has no place for", advice="write this instance as json"
+    )
 
 
 def as_shop(
-    instance: Instance, format: str, *routings: str, parallel: bool = False, holds: Sequence[str] = ()
+    instance: Instance, format: str, *routings: str, parallel: bool = False, holds: Sequence[Feature] = ()
 ) -> ShopInstance:
     """The instance, once it is known to be a shop that the layout can hold."""
     if not isinstance(instance, ShopInstance) or instance.routing not in routings:
@@ -95,10 +113,10 @@ def as_shop(
     return instance
 
 
-def as_single(instance: Instance, format: str, holds: str = "") -> SingleInstance:
+def as_single(instance: Instance, format: str, *holds: Feature) -> SingleInstance:
     if not isinstance(instance, SingleInstance) or instance.w != instance.h:
         raise cannot_hold(format, "single machines with h = w")
-    refuse_extras(instance, format, "due dates", "weights", holds)
+    refuse_extras(instance, format, DUE_DATES, WEIGHTS, *holds)
     if not instance.job_data.has_due.all():
         raise cannot_hold(format, "jobs that each have a due date")
     return instance

@@ -4,7 +4,8 @@ from math import isqrt
 
 import numpy as np
 
-from schedcert.formats.benchmarks.layout import Lines, as_single, each_instance, noted
+from schedcert.formats.benchmarks.layout import Lines, as_single, each_instance, noted, warned
+from schedcert.formats.benchmarks.line_breaks import check_line_breaks
 from schedcert.formats.benchmarks.number_lines import NumberLines
 from schedcert.instances.base import Instance, counted
 from schedcert.instances.errors import InputError
@@ -65,7 +66,9 @@ def instances_of_size(lines: NumberLines, size: int) -> list[Instance]:
         p, w, d = (lines.numbers[at : at + size] for at in range(first, first + 3 * size, size))
         return noted(SingleInstance(p, d, w), "orlib-wt", f"{size} times, then weights, then due dates")
 
-    return each_instance(range(0, len(lines.numbers), 3 * size), build)
+    rows = [range(at, at + size) for at in range(0, len(lines.numbers), size)]
+    warnings = check_line_breaks(lines, "orlib-wt", rows, (size, 3))
+    return warned(each_instance(range(0, len(lines.numbers), 3 * size), build), warnings)
 
 
 def lines_of(instance: Instance) -> Lines:

@@ -1,6 +1,7 @@
 """Identical parallel machines: how many machines and jobs, in either order, and a time for each job."""
 
 from schedcert.formats.benchmarks.layout import Lines, as_shop, cannot_hold, noted
+from schedcert.formats.benchmarks.line_breaks import check_line_breaks
 from schedcert.formats.benchmarks.number_lines import NumberLines
 from schedcert.instances.base import Instance, counted
 from schedcert.instances.errors import InputError
@@ -35,6 +36,7 @@ def instances_of(lines: NumberLines) -> list[Instance]:
             f"found {counted(len(lines.numbers), 'number')}"
         )
     instance = ShopInstance([[time] for time in lines.numbers[2:]], [machines])
+    instance.warnings += check_line_breaks(lines, "parallel", [range(2, len(lines.numbers))], (machines,))
     return [noted(instance, "parallel", f"{counted(machines, 'machine')}, and a time for each job")]
 
 

@@ -6,6 +6,7 @@ from schedcert.formats.benchmarks.number_lines import NumberLines
 from schedcert.formats.benchmarks.routes import job_shop
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError
+from schedcert.instances.features import SETUPS
 from schedcert.instances.jobshop import JobShopInstance
 
 SUMMARY = "parallel machines, with a row per job of pairs of machine and time, then set-ups under SSD"
@@ -19,7 +20,7 @@ def by_lines(lines: NumberLines) -> list[Instance]:
         raise InputError(f"its header states {stages} stages, but this layout is read for one stage only")
     if lines.widths[1:2] != [1]:
         raise InputError("expected a line with one number, the count of machines, below the header")
-    found = sections.sections_of(lines, 2, (sections.SETUPS,))
+    found = sections.sections_of(lines, 2, (sections.SSD,))
     pairs = found.jobs.checked(jobs, 2 * machines)
     matrices = found.setup_matrices(jobs, machines)
     routes = [[list(zip(row[::2], row[1::2], strict=True))] for row in pairs]
@@ -32,7 +33,7 @@ def lines_of(instance: Instance) -> Lines:
     what = "job shops in which each job is one operation that every machine can do"
     if not isinstance(instance, JobShopInstance):
         raise cannot_hold("parallel-setups", what)
-    refuse_extras(instance, "parallel-setups", "set-ups")
+    refuse_extras(instance, "parallel-setups", SETUPS)
     machines = instance.machines
     if any(len(route) != 1 or len(route[0]) != len(machines) for route in instance.routes):
         raise cannot_hold("parallel-setups", what)

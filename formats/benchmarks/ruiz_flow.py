@@ -7,6 +7,7 @@ from schedcert.formats.benchmarks.layout import Lines, Rows, as_shop, cannot_hol
 from schedcert.formats.benchmarks.number_lines import NumberLines
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError
+from schedcert.instances.features import DUE_DATES, RELEASE_DATES, SETUPS, WEIGHTS
 from schedcert.instances.shop import ShopInstance
 
 SUMMARY = "a permutation shop's pairs of machine and time, then set-ups under SSD or dates under Reldue"
@@ -26,7 +27,7 @@ def _job_fields(rows: Rows) -> dict[str, list[Any]]:
 
 def by_lines(lines: NumberLines) -> list[Instance]:
     jobs, machines = lines.counts((2,))
-    found = sections.sections_of(lines, 1, (sections.SETUPS, sections.DATES))
+    found = sections.sections_of(lines, 1, (sections.SSD, sections.RELDUE))
     pairs = found.jobs.checked(jobs, 2 * machines)
     if not orlib_flow.is_flow(pairs):
         raise InputError("the jobs do not all visit each machine once and in one order, as in a flow shop")
@@ -48,7 +49,7 @@ def by_lines(lines: NumberLines) -> list[Instance]:
 
 
 def lines_of(instance: Instance) -> Lines:
-    holds = ("set-ups", "release dates", "due dates", "weights")
+    holds = (SETUPS, RELEASE_DATES, DUE_DATES, WEIGHTS)
     shop = as_shop(instance, "ruiz-flow", "permutation", holds=holds)
     due = shop.due or [None] * shop.job_count
     if shop.job_data.first_setups:
@@ -66,5 +67,5 @@ def lines_of(instance: Instance) -> Lines:
         [shop.job_count, shop.stage_count],
         *orlib_flow.pair_rows(shop.times),
         *setups,
-        *([[sections.DATES], *dates] if has_dates else []),
+        *([[sections.RELDUE], *dates] if has_dates else []),
     ]

@@ -11,8 +11,8 @@ from schedcert.instances.base import counted
 from schedcert.instances.errors import InputError, shown
 from schedcert.instances.limits import check_setup_count
 
-SETUPS = "SSD"
-DATES = "Reldue"
+SSD = "SSD"
+RELDUE = "Reldue"
 _MACHINE = re.compile(r"m ?(\d{1,9})")
 
 
@@ -47,10 +47,10 @@ class Sections:
         word = caption.lower().rstrip(": ")
         block = Block(f"under {shown(caption)}")
         machine = _MACHINE.fullmatch(word)
-        if word == SETUPS.lower() and self.setups is None:
+        if word == SSD.lower() and self.setups is None:
             self.setups = {}
             return None
-        if word == DATES.lower() and DATES in allowed and self.dates is None:
+        if word == RELDUE.lower() and RELDUE in allowed and self.dates is None:
             self.dates = block
             return block
         if machine and self.setups is not None and int(machine[1]) not in self.setups:
@@ -69,7 +69,7 @@ class Sections:
         numbers = sorted(self.setups)
         if len(numbers) != machines or numbers[0] > 1 or numbers[-1] != numbers[0] + machines - 1:
             raise InputError(
-                f"under {SETUPS}, expected a matrix under each of M0 to M{machines - 1}, found {len(numbers)}"
+                f"under {SSD}, expected a matrix under each of M0 to M{machines - 1}, found {len(numbers)}"
             )
         return [self.setups[number].checked(jobs, jobs) for number in numbers]
 
@@ -86,7 +86,7 @@ def sections_of(lines: NumberLines, header_lines: int, allowed: Collection[str])
         block.rows.append(row)
         block.line_numbers.append(line)
     for caption in lines.captions.get(len(lines.numbers), []):
-        if caption.lower().rstrip(": ") in (SETUPS.lower(), DATES.lower()):
+        if caption.lower().rstrip(": ") in (SSD.lower(), RELDUE.lower()):
             raise InputError(f"the file ends at {shown(caption)}, with no numbers below it")
     return sections
 
@@ -108,7 +108,7 @@ def setup_lines(matrices: Sequence[Rows | None], jobs: int) -> Lines:
     """The section of set-ups, or nothing if no machine has any."""
     if not any(matrices):
         return []
-    found: list[Sequence[Any]] = [[SETUPS]]
+    found: list[Sequence[Any]] = [[SSD]]
     for machine, matrix in enumerate(matrices):
         found.append([f"M{machine}"])
         found += matrix or [[0] * jobs] * jobs

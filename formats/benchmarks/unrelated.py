@@ -2,6 +2,7 @@
 
 from schedcert.formats.benchmarks.layout import Layout, Lines, Rows, as_shop, cannot_hold
 from schedcert.instances.base import Instance
+from schedcert.instances.features import UNEQUAL_MACHINES
 from schedcert.instances.shop import ShopInstance
 
 
@@ -23,7 +24,7 @@ LAYOUTS = (
 
 
 def lines_of(instance: Instance) -> Lines:
-    shop = as_shop(instance, "unrelated", "flow", parallel=True, holds=["unequal machines"])
+    shop = as_shop(instance, "unrelated", "flow", parallel=True, holds=[UNEQUAL_MACHINES])
     rows = [row[0] if isinstance(row[0], list) else [row[0]] * shop.machines[0] for row in shop.times]
     if shop.stage_count > 1 or any(None in row for row in rows):
         raise cannot_hold("unrelated", "shops of one stage, in which every machine can do every job")

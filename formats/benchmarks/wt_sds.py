@@ -8,6 +8,7 @@ from schedcert.formats.benchmarks.layout import Lines, as_single
 from schedcert.formats.benchmarks.number_lines import NumberLines
 from schedcert.instances.base import Instance, counted
 from schedcert.instances.errors import InputError
+from schedcert.instances.features import SETUPS
 from schedcert.instances.single import SingleInstance
 
 SUMMARY = "times, weights, due dates and set-ups"
@@ -58,7 +59,7 @@ def by_lines(lines: NumberLines) -> list[Instance]:
 
 
 def lines_of(instance: Instance) -> Lines:
-    jobs = as_single(instance, "wt-sds", "set-ups")
+    jobs = as_single(instance, "wt-sds", SETUPS)
     zeros = [0] * jobs.job_count
     rows = [jobs.first_setups or zeros, *(jobs.setups or [zeros] * jobs.job_count)]
     triples = [[a, b, time] for a, row in enumerate(rows, -1) for b, time in enumerate(row) if a != b]
