@@ -9,12 +9,13 @@ from schedcert.instances.errors import InputError, shown
 from schedcert.instances.limits import check_count
 
 DAY = 86_400
+_NOON = DAY // 2
 Span = tuple[int, int]
 
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _GROUPS = {"daily": range(7), "weekdays": range(5), "weekends": range(5, 7), "weekend": range(5, 7)}
 _TO = r"\s*(?:-|\u2013|\.\.|to\b)\s*"
-_TIME = r"\d\d?(?::\d\d)?(?:\s*[ap]m)?"
+_TIME = r"\d\d?(?::\d\d)?(?:\s*[ap]\.?m\.?)?"
 _TOKEN = re.compile(
     rf"(?P<dates>\d{{4}}-\d\d-\d\d(?:{_TO}\d{{4}}-\d\d-\d\d)?)|(?P<hours>{_TIME}{_TO}{_TIME})(?![-\d])|"
     r"(?P<closed>closed|except|holidays?|off)\b|(?P<pause>breaks?|lunch)\b|(?:and|on|with)\b|"
@@ -46,17 +47,57 @@ def _dates(text: str) -> range:
     return range(ends[0], ends[-1] + 1)
 
 
-def _span(text: str) -> Span:
-    """Hours that end before they begin run through the night."""
-    ends = []
+@dataclass(frozen=True)
+class _Clock:
+    """A time of day as typed. It `is_loose` if it could be on a clock of 12 hours but says no am or pm."""
+
+    seconds: int
+    is_loose: bool
+    has_half: bool
+
+
+def _clocks(text: str) -> Iterator[_Clock]:
     for hour, minute, half in re.findall(r"(\d+)(?::(\d+))?\s*([ap]?)", text):
-        hours, minutes = int(hour) % 12 + 12 * (half == "p") if half else int(hour), int(minute or 0)
+        hours = int(hour) % 12 + 12 * (half == "p") if half else int(hour)
+        minutes = int(minute or 0)
         if minutes > 59 or (hours, minutes) > (24, 0):
             raise InputError(f"{shown(text)} are no hours of a day")
-        ends.append(3600 * hours + 60 * minutes)
-    if ends[1] <= ends[0] < DAY / 2 and not re.search(r"[:m]", text):
+        is_loose = not half and hours <= 12 and not hour.startswith("0")
+        yield _Clock(3600 * hours + 60 * minutes, is_loose, bool(half))
+
+
+def _span(text: str, *, is_break: bool) -> Span:
+    """Hours that end before they begin run through the night, unless they are on a clock of 12 hours."""
+    first, last = _clocks(text)
+    start = first.seconds
+    difference = last.seconds - start
+    if difference <= 0 and start < _NOON and not is_break and not re.search(r"[:m]", text):
         raise InputError(f"{shown(text)} could end at night or in the afternoon: write hours as 09:00-17:00")
-    return ends[0], ends[1] + DAY * (ends[1] <= ends[0])
+    shortest = difference % _NOON or _NOON
+    if first.is_loose and last.has_half:  # 2-10pm
+        start = (last.seconds - shortest) % DAY
+        return start, start + shortest
+    passes_noon = difference < 0 and start < _NOON + 3600 and last.seconds >= 3600
+    if (last.is_loose and first.has_half) or (
+        passes_noon and (last.is_loose or is_break)
+    ):  # 9am-5, 12:30-1:00
+        return start, start + shortest
+    return start, last.seconds + DAY * (difference <= 0)
+
+
+def _is_loose(text: str) -> bool:
+    return all(clock.is_loose for clock in _clocks(text))
+
+
+def _in_afternoon(span: Span) -> Span:
+    return span[0] + _NOON, span[1] + _NOON
+
+
+def _after(earlier: list[Span], span: Span) -> Span:
+    """In '8:00-12:00, 1:00-5:00', the second hours follow the first."""
+    if earlier and span[0] < earlier[-1][0] and earlier[-1][1] <= span[0] + _NOON:
+        return _in_afternoon(span)
+    return span
 
 
 @dataclass
@@ -67,14 +108,19 @@ class Rules:
     breaks: dict[int, list[Span]] = field(default_factory=dict)
     closed: set[int] = field(default_factory=set)
     span_count: int = 0
+    # The hours that may be in the morning or in the afternoon.
+    loose: set[Span] = field(default_factory=set)
 
 
 def _check_spans(count: int) -> None:
     check_count(count, MAX_SPANS, "for named days x spans of hours in a day")
 
 
-def _phrases(clause: str) -> Iterator[tuple[str, list[int], list[Span]]]:
-    """Each is 'open', 'pause' or 'closed', with the days and the hours that follow."""
+def _phrases(clause: str, loose: set[Span]) -> Iterator[tuple[str, list[int], list[Span]]]:
+    """Each is 'open', 'pause' or 'closed', with the days and the hours that follow.
+
+    Hours that say neither morning nor afternoon are added to `loose`.
+    """
     mode, days, spans, count = "open", list[int](), list[Span](), 0
     for token in _TOKEN.finditer(clause):
         kind, word = token.lastgroup, token[0]
@@ -84,7 +130,11 @@ def _phrases(clause: str) -> Iterator[tuple[str, list[int], list[Span]]]:
             yield kind, days, spans
             mode, days = "open", []
         elif kind == "hours":
-            spans.append(_span(word))
+            span = _span(word, is_break=mode == "pause")
+            if _is_loose(word):
+                span = _after(spans, span)
+                loose.add(span)
+            spans.append(span)
         elif kind:
             if spans:
                 yield mode, days, spans
@@ -100,7 +150,7 @@ def _add_clause(rules: Rules, clause: str, whole_days: list[int]) -> None:
     """A break that names no days is in the shifts before it, or else in every day."""
     opened: list[int] = []
     night_end = 0
-    for mode, days, spans in _phrases(clause):
+    for mode, days, spans in _phrases(clause, rules.loose):
         rules.span_count += len(days or opened or range(7)) * max(len(spans), 1)
         _check_spans(rules.span_count)
         if mode == "open" and spans:
@@ -121,6 +171,19 @@ def _add_clause(rules: Rules, clause: str, whole_days: list[int]) -> None:
             raise InputError(f"{shown(clause.strip())} is not understood. {_EXAMPLE}")
 
 
+def _move_idle_breaks(rules: Rules) -> None:
+    """'break 1:00-1:30' is in the afternoon if nobody works at that hour of the night."""
+    shifts = {span for spans in rules.shifts.values() for span in spans}
+    breaks = {span for spans in rules.breaks.values() for span in spans}
+    moved = {}
+    for start, end in breaks & rules.loose:
+        is_worked = any(start + day < high and low < end + day for low, high in shifts for day in (0, DAY))
+        if start < _NOON and not is_worked:
+            moved[start, end] = _in_afternoon((start, end))
+    for day, spans in rules.breaks.items():
+        rules.breaks[day] = [moved.get(span, span) for span in spans]
+
+
 def rules_of(text: object) -> Rules:
     if not isinstance(text, str) or not text.strip():
         raise InputError(f"{shown(text)} is no calendar. {_EXAMPLE}")
@@ -137,4 +200,5 @@ def rules_of(text: object) -> Rules:
         raise InputError(f"each day needs its hours after it, or the word closed. {_EXAMPLE}")
     if not has_week:
         rules.shifts |= {day: [(0, DAY)] for day in whole_days or range(7)}
+    _move_idle_breaks(rules)
     return rules

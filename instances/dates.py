@@ -1,11 +1,11 @@
-"""Dates in the usual spellings. They are the plant's wall clock, with no time zone."""
+"""Dates in the usual spellings. They are the plant's wall clock, unless they name a time zone."""
 
 import re
 import unicodedata
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, timedelta, timezone
 from typing import Any
 
 from schedcert.instances.errors import InputError, shown
@@ -26,8 +26,8 @@ _MONTH_NAMES = (
 )
 _WEEKDAY = re.compile(r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|mo|di|mi|do|fr|sa|so)\.?,? ")
 _CLOCK = re.compile(
-    r"(?:(?<=\d)t|,? (?:at )?)(\d\d?)(?::(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?|(?= ?[ap]\.?m))"
-    r" ?(?:([ap])\.?m\.?|uhr)? ?(z|utc|[+-]\d\d(?::?\d\d)?)?$"
+    r"(?:(?<=\d)t|,? (?:at )?)(\d\d?)(?::(\d\d)(?::(\d\d)(?:[.,](\d++))?)?|(?= ?[ap]\.?m))"
+    r" ?(?:([ap])\.?m\.?|uhr)? ?(z|utc|gmt|[+-](?:[01]\d|2[0-3])(?::?[0-5]\d)?)?$"
 )
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.年년] ?(\d\d?)[-/.月월] ?(\d\d?)[.日일]?|(\d\d)(\d\d))")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
@@ -44,6 +44,15 @@ class Written:
     days: Mapping[str, date]
     clock: timedelta | None
     zone: str
+
+    @property
+    def offset(self) -> timedelta | None:
+        """How far its zone is ahead of UTC, if it names one."""
+        if not self.zone:
+            return None
+        digits = re.sub(r"\D", "", self.zone).ljust(4, "0")
+        offset = timedelta(hours=int(digits[:2]), minutes=int(digits[2:]))
+        return -offset if self.zone.startswith("-") else offset
 
     def moment(self, order: str) -> datetime:
         return datetime.combine(self.days[order], datetime.min.time()) + (self.clock or timedelta())
@@ -109,9 +118,10 @@ def day_order(dates: Mapping[str, Written], place: Callable[[str], str]) -> str:
 
 
 def moment_of(value: Any, what: str) -> datetime:
-    """One moment, from text or from Python's dates."""
+    """One moment, from text or from Python's dates. It has a time zone only if it names one."""
     text = str(value)
     found = written(text)
     if found is None:
         raise InputError(f"{what} must be a date, as in '2027-01-08 08:00', not {shown(value)}")
-    return found.moment(day_order({text: found}, lambda _: what))
+    moment = found.moment(day_order({text: found}, lambda _: what))
+    return moment if found.offset is None else moment.replace(tzinfo=timezone(found.offset))

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -24,12 +24,22 @@ def calendar_of(text: Any, what: str) -> Calendar:
 
 @dataclass(frozen=True)
 class Timeline:
-    """`typed_unit` is the unit of the plain numbers in the table that the instance was read from."""
+    """`typed_unit` is the unit of the plain numbers in the table that the instance was read from.
+
+    `origin` is on the plant's clock. If it was given with a time zone, that is kept apart as `utc_offset`,
+    which only the reading of dates uses.
+    """
 
     time_unit: str
     origin: datetime | None = None
     calendar: str | None = None
     typed_unit: str | None = field(default=None, compare=False)
+    utc_offset: timedelta | None = field(default=None, compare=False)
+
+    def __post_init__(self) -> None:
+        if self.origin is not None and self.origin.tzinfo is not None:
+            object.__setattr__(self, "utc_offset", self.origin.utcoffset())
+            object.__setattr__(self, "origin", self.origin.replace(tzinfo=None))
 
     @cached_property
     def hours(self) -> Calendar:

@@ -31,8 +31,8 @@ SPELT_DURATION = re.compile(
     re.I | re.ASCII,
 )
 _TEMPORAL = re.compile(
-    r"\d{1,6}:\d\d(?::\d\d(?:\.\d{1,9})?)?|"
-    r"(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4})(?:[ T]\d\d?:\d\d[\d:.+ APMZapm-]{0,20})?"
+    r"\d{1,6}:\d\d(?::\d\d(?:\.\d{1,30})?)?|"
+    r"(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4})(?:[ T]\d\d?:\d\d[\d:.+ APMZapm-]{0,50})?"
 )
 _WHOLE = re.compile(r"0|-?[1-9]\d{0,17}", re.ASCII)
 _WHOLE_AS_FLOAT = re.compile(r"\d{1,18}\.0+|\d(?:\.\d{1,18})?[eE]\+[01]\d", re.ASCII)

@@ -21,14 +21,26 @@ _BUILT_IN_DAYS = {*range(14, 18), *range(27, 32), *range(34, 37), *range(50, 59)
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general|e[+-]', re.I)
 # In a format of hours, a number of days below this is a duration, and from here on a date.
 _LONGEST_DURATION = 10_000
+_EPOCH = datetime(1899, 12, 30)
+_ISO_DURATION = re.compile(r"P(?:(\d{1,6})D)?T?(?:(\d{1,6})H)?(?:(\d{1,6})M)?(?:(\d{1,9}(?:\.\d++)?)S)?")
+
+
+def _section_kind(section: str) -> str | None:
+    # Beside a place for digits, as in 0.0 h, the letters are a unit. Only seconds may have decimals.
+    if re.search("[0#?]", re.sub(r"s\]?[.,]0+", "s", section)):
+        return None
+    return "time" if re.search(r"[hs]|\[m", section) else "day" if re.search("[dmy]", section) else None
 
 
 def format_kind(number: int, code: str | None) -> str | None:
     """'time' for a number format that shows hours, 'day' for one that shows only a date, and else None."""
     if code is None:
         return "time" if number in _BUILT_IN_TIMES else "day" if number in _BUILT_IN_DAYS else None
-    shown = _LITERALS.sub("", code[:300]).partition(";")[0].lower()
-    return "time" if re.search(r"[hs]|\[m", shown) else "day" if re.search("[dmy]", shown) else None
+    sections = _LITERALS.sub("", code[:300]).lower().split(";")
+    # The first section is for numbers above zero, unless a condition such as [=0] chooses among them.
+    has_condition = re.search(r"\[[<>=]", code)
+    kinds = set(map(_section_kind, sections[: 3 if has_condition else 1]))
+    return "time" if "time" in kinds else "day" if "day" in kinds else None
 
 
 def _temporal(days: float, kind: str, *, from_1904: bool) -> str:
@@ -36,7 +48,7 @@ def _temporal(days: float, kind: str, *, from_1904: bool) -> str:
     if 0 <= days < (_LONGEST_DURATION if kind == "time" else 1):
         clock = f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
         return clock + (f".{thousandths:03}" if thousandths else "")
-    epoch = datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 30)
+    epoch = datetime(1904, 1, 1) if from_1904 else _EPOCH
     moment = epoch + timedelta(seconds=round(days * 86_400))
     return str(moment if kind == "time" or seconds % 86_400 else moment.date())
 
@@ -51,6 +63,21 @@ def number_cell(value: float, kind: str | None = None, *, from_1904: bool = Fals
     # A spreadsheet shows 15 digits: the rest is the noise of binary arithmetic.
     number = Decimal(f"{value:.15g}")
     return int(number) if number == number.to_integral_value() else number
+
+
+def iso_cell(text: str, kind: str | None) -> Cell:
+    """A date, a time or a duration that is stored in ISO 8601, as if it were stored as a number of days."""
+    if duration := _ISO_DURATION.fullmatch(text):
+        days, hours, minutes, seconds = (float(part or 0) for part in duration.groups())
+        return number_cell(timedelta(days, seconds, minutes=minutes, hours=hours) / timedelta(days=1), "time")
+    is_clock = re.match(r"T?\d\d:", text)
+    try:
+        moment = datetime.fromisoformat(f"{_EPOCH.date()}T{text.removeprefix('T')}" if is_clock else text)
+    except ValueError:
+        return text
+    if moment.tzinfo:
+        return text
+    return number_cell((moment - _EPOCH) / timedelta(days=1), kind or "day")
 
 
 def spread_merged(grid: Grid, merges: Iterable[Merge]) -> None:

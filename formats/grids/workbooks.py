@@ -51,12 +51,10 @@ def _wanted(names: list[str], choice: str | None) -> list[str]:
 
 
 def _inspect(archive: zipfile.ZipFile) -> None:
-    """Refuse what is too large or no workbook."""
+    """Refuse what is too large, or could grow when it is parsed."""
     members = archive.infolist()
     if sum(member.file_size for member in members) > MAX_UNPACKED_BYTES:
         raise TooLarge(f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20} MB")
-    if not any(member.filename.endswith("workbook.xml") for member in members):
-        raise InputError("this archive is no xlsx workbook: save the table as xlsx or CSV")
     for member in members:
         # Reading by the stated size keeps a member that lies about it from unpacking in full.
         with archive.open(member) as file:

@@ -26,20 +26,23 @@ class XlsBook:
             self._book = _opened(content, styles=True)
         except Exception:  # The cells may be sound where a style is not.
             self._book = _opened(content, styles=False)
+        self._kinds = self._format_kinds() if self._book.formatting_info else {}
         self._sheets = self._book.sheet_names()
         # xlrd lists only worksheets, and keeps this map of all tabs to itself.
         tabs = getattr(self._book, "_all_sheets_map", None) or range(len(self._sheets))
         self.names = [self._sheets[at] if at >= 0 else f"chart {tab}" for tab, at in enumerate(tabs, 1)]
 
+    def _format_kinds(self) -> dict[int, str | None]:
+        """For each style, whether it shows a date or a time. xlrd's own guess misses some, such as [m]."""
+        codes = {number: each.format_str for number, each in self._book.format_map.items()}
+        numbers = (style.format_key for style in self._book.xf_list)
+        return {at: format_kind(number, codes.get(number)) for at, number in enumerate(numbers)}
+
     def _cell(self, cell: Any) -> Cell:
-        if cell.ctype == xlrd.XL_CELL_NUMBER:
-            return number_cell(cell.value)
-        if cell.ctype == xlrd.XL_CELL_DATE:
-            kind = None
-            if self._book.formatting_info:
-                number = self._book.xf_list[cell.xf_index].format_key
-                kind = format_kind(number, self._book.format_map[number].format_str)
-            return number_cell(cell.value, kind or "day", from_1904=bool(self._book.datemode))
+        if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
+            guess = "day" if cell.ctype == xlrd.XL_CELL_DATE else None
+            kind = self._kinds.get(cell.xf_index, guess)
+            return number_cell(cell.value, kind, from_1904=bool(self._book.datemode))
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return xlrd.error_text_from_code.get(cell.value, "#ERROR")
         return str(bool(cell.value)) if cell.ctype == xlrd.XL_CELL_BOOLEAN else trimmed(cell.value)

@@ -10,6 +10,8 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
+from typing import IO
+from urllib.parse import unquote
 from xml.etree.ElementTree import Element, ParseError, iterparse, parse
 
 from schedcert.formats.grids.cells import Cell, trimmed
@@ -19,6 +21,7 @@ from schedcert.formats.grids.sheet_cells import (
     SHEET_ROWS,
     Merge,
     format_kind,
+    iso_cell,
     number_cell,
     spread_merged,
 )
@@ -34,8 +37,18 @@ def _tag(element: Element) -> str:
     return element.tag.rpartition("}")[2]
 
 
+def _part_name(path: str, folder: str = "") -> str:
+    """In one spelling, since a part's name ignores case and some programs write it with backslashes."""
+    path = unquote(path).replace("\\", "/")
+    return posixpath.normpath(posixpath.join("/", folder, path)).lstrip("/").lower()
+
+
 def _text_cell(text: str) -> Cell:
-    return trimmed(_ESCAPE.sub(lambda code: chr(int(code[1], 16)), text) if "_x" in text else text)
+    if "_x" in text:
+        text = _ESCAPE.sub(lambda code: chr(int(code[1], 16)), text)
+        # Each escape is a unit of UTF-16, so two may be the halves of one character.
+        text = text.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "surrogatepass")
+    return trimmed(text)
 
 
 def _string(item: Element) -> Cell:
@@ -55,15 +68,9 @@ class XlsxBook:
 
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive = archive
-        path = min((name for name in archive.namelist() if name.endswith("workbook.xml")), key=len)
-        folder, name = posixpath.split(path)
-        links = {
-            link.get("Id"): (
-                link.get("Type", "").rpartition("/")[2],
-                posixpath.normpath(posixpath.join("/", folder, link.get("Target", ""))).lstrip("/"),
-            )
-            for link in self._root(posixpath.join(folder, "_rels", f"{name}.rels"))
-        }
+        self._members = {_part_name(name): name for name in archive.namelist()}
+        path = self._workbook_part()
+        links = self._links(path)
         book = self._root(path)
         self._tabs = {
             tab.get("name", ""): (*links[key], tab.get("state", "visible") != "visible")
@@ -75,18 +82,43 @@ class XlsxBook:
         settings = {key: value for child in book for key, value in child.items()}
         self._from_1904 = settings.get("date1904") in _TRUE
         self._is_stale = settings.get("fullCalcOnLoad") in _TRUE
-        parts = {kind: part for kind, part in links.values() if part in archive.namelist()}
+        parts = {kind: part for kind, part in links.values() if part in self._members}
         self._strings: list[Cell] = []
         self._unread = self._elements(parts["sharedStrings"], "si") if "sharedStrings" in parts else iter(())
         self._cell_count = 0
         self._kinds = self._format_kinds(parts["styles"]) if "styles" in parts else {}
 
+    def _open(self, part: str) -> IO[bytes]:
+        return self._archive.open(self._members[part])
+
     def _root(self, part: str) -> Element:
-        with self._archive.open(part) as file:
+        with self._open(part) as file:
             return parse(file).getroot()
 
+    def _links(self, part: str) -> dict[str | None, tuple[str, str]]:
+        """By id, the kind and the name of each part that this one refers to. The archive itself is ''."""
+        folder, name = posixpath.split(part)
+        return {
+            link.get("Id"): (
+                link.get("Type", "").rpartition("/")[2],
+                _part_name(link.get("Target", ""), folder),
+            )
+            for link in self._root(posixpath.join(folder, "_rels", f"{name}.rels"))
+        }
+
+    def _workbook_part(self) -> str:
+        """The part that _rels/.rels names, or else one with the usual name."""
+        named = []
+        with suppress(KeyError, ParseError):
+            named = [part for kind, part in self._links("").values() if kind == "officeDocument"]
+        usual = sorted((part for part in self._members if part.endswith("workbook.xml")), key=len)
+        for part in (*named, *usual):
+            if part in self._members and part.endswith(".xml") and _tag(self._root(part)) == "workbook":
+                return part
+        raise InputError("this archive is no xlsx workbook: save the table as xlsx or CSV")
+
     def _elements(self, part: str, *tags: str) -> Iterator[Element]:
-        with self._archive.open(part) as file:
+        with self._open(part) as file:
             for _, element in iterparse(file):
                 if _tag(element) in tags:
                     yield element
@@ -120,8 +152,10 @@ class XlsxBook:
         if not text:
             # A formula may have given empty text. With no value at all it must not pass for an empty cell.
             return (None if kind == "str" and text == "" and not self._is_stale else formula), None
+        shown_as = self._kinds.get(element.get("s", "0")) if self._kinds else None
+        if kind == "d":
+            return iso_cell(text.strip(), shown_as), formula
         if kind == "n":
-            shown_as = self._kinds.get(element.get("s", "0")) if self._kinds else None
             if not shown_as and text.isdigit() and len(text) < 30:
                 return int(text), formula
             return number_cell(float(text), shown_as, from_1904=self._from_1904), formula
@@ -158,7 +192,7 @@ class XlsxBook:
     def filled_row_count(self, name: str) -> int:
         """Those that plainly end in a value, counted without parsing them."""
         count, rest = 0, b""
-        with self._archive.open(self._tabs[name][1]) as file:
+        with self._open(self._tabs[name][1]) as file:
             while piece := file.read(2**20):
                 rows, end, rest = (rest[-100:] + piece).rpartition(b"</row>")
                 rows += end

@@ -9,6 +9,7 @@ from fractions import Fraction
 from schedcert.formats.grids.cells import DASHES, Cell, is_number
 from schedcert.formats.grids.sheet_cells import number_cell
 from schedcert.formats.reading_options import Choices
+from schedcert.formats.tables import time_zones
 from schedcert.formats.tables.number_checks import look_like_dates
 from schedcert.formats.tables.table import Column, Table
 from schedcert.instances import dates
@@ -54,7 +55,7 @@ def holding_dates(table: Table, moments: Sequence[Column], choices: Choices) -> 
                 f"{column.label} looks like dates ({first.days['day']}), but was read as plain numbers: "
                 "--origin says when the plan starts, and reads them as dates"
             )
-        elif days and first and choices.origin and abs(first.moment("day") - choices.origin).days < 1100:
+        elif days and first and choices.origin and abs(first.days["day"] - choices.origin.date()).days < 1100:
             table.warnings.append(
                 f"the numbers in {column.label} were read as dates, the first as {first.days['day']}"
             )
@@ -64,7 +65,9 @@ def holding_dates(table: Table, moments: Sequence[Column], choices: Choices) -> 
     return found
 
 
-def moments_in(table: Table, columns: Sequence[Column]) -> dict[Cell, tuple[datetime, bool]]:
+def moments_in(
+    table: Table, columns: Sequence[Column], timeline: Timeline | None = None
+) -> dict[Cell, tuple[datetime, bool]]:
     """For each cell that is not empty, its moment, and whether it gives a time of day."""
     places: dict[str, tuple[Column, int]] = {}
     for column in columns:
@@ -76,20 +79,17 @@ def moments_in(table: Table, columns: Sequence[Column]) -> dict[Cell, tuple[date
         if (date := dates.written(text)) is None:
             raise InputError(f"{table.place(*place)}: {shown(text)} is no date, such as 2027-01-08 16:00")
         found[text] = date
-    zones = {date.zone for date in found.values()} - {""}
-    if len(zones) > 1:
-        raise InputError("the dates are in several time zones: write them as the plant's clock shows them")
-    if zones:
-        table.warnings.append(f"the dates' time zone ({zones.pop().upper()}) was taken to be the plant's")
     order = dates.day_order(found, lambda text: table.place(*places[text]))
-    return {text: (date.moment(order), date.clock is not None) for text, date in found.items()}
+    moments = time_zones.on_plant_clock(table, found, order, timeline)
+    return {text: (moments[text], date.clock is not None) for text, date in found.items()}
 
 
 def working_seconds(
     table: Table, columns: Sequence[Column], timeline: Timeline
 ) -> list[list[Fraction | None]]:
     """A due date with no time of day means the end of that day. What is released already is so at 0."""
-    moments, found = moments_in(table, columns), []
+    moments = moments_in(table, columns, timeline)
+    found = []
     for column in columns:
         own = {cell: moments[str(cell)] for cell in column.cells if str(cell) in moments}
         is_due = column.role == "d"

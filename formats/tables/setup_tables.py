@@ -1,42 +1,15 @@
 """Set-ups as square tables, headed across and down by the names of jobs or of families."""
 
 import re
-from dataclasses import dataclass, field
 
 from schedcert.formats.benchmarks.layout import are_routes
-from schedcert.formats.grids.cells import Cell, is_number, is_value, names
-from schedcert.formats.grids.grid import Grid, letters
+from schedcert.formats.grids.cells import is_number, is_value
+from schedcert.formats.grids.grid import Grid
+from schedcert.formats.tables import setup_lists
 from schedcert.formats.tables.header import filled
+from schedcert.formats.tables.setup_square import Square, labels_in
 from schedcert.formats.tables.vocabulary import SETUP_WORD, key
 from schedcert.instances.errors import InputError, few, shown
-
-
-@dataclass
-class Square:
-    """`rows` are by the job before, or None for a machine's first job. It may have no `labels`.
-
-    `captions` are what may name its stage or machine: its corner, its titles and its sheet.
-    """
-
-    grid: Grid
-    captions: list[str]
-    labels: list[str] | None
-    columns: list[int]
-    rows: dict[str | None, int] = field(default_factory=dict)
-    # Given in Python: its caption must name a stage or a machine; its order is the jobs' unless it is headed.
-    is_bound: bool = False
-    is_ordered: bool = False
-
-    def place(self, row: int, column: int) -> str:
-        return f"row {self.grid.row_numbers[row]}, column {letters(self.grid.first_column + column)}"
-
-    def cell(self, row: int, column: int) -> Cell:
-        cells = self.grid.rows[row]
-        return cells[column] if column < len(cells) else None
-
-
-def _labels(grid: Grid, cells: list[Cell]) -> list[str]:
-    return [str(name).strip() for name in names(cells, from_csv=bool(grid.separator))]
 
 
 def _headed_square(grid: Grid, top: int, titles: list[str]) -> Square | None:
@@ -48,15 +21,15 @@ def _headed_square(grid: Grid, top: int, titles: list[str]) -> Square | None:
     if side < len(head) and is_number(head[side]):
         return None
     columns = [at for at, cell in enumerate(head) if cell is not None and at > side]
-    labels = _labels(grid, [head[at] for at in columns])
+    labels = labels_in(grid, [head[at] for at in columns])
     known = set(labels)
     body = [row[side] if side < len(row) else None for row in grid.rows[top + 1 : top + len(labels) + 2]]
-    down = _labels(grid, body)
+    down = labels_in(grid, body)
     if down and down[-1] not in known and not any(map(is_value, grid.rows[top + len(down)][side + 1 :])):
         down.pop()
     is_next_header = (
         len(down) > len(labels)
-        and _labels(grid, filled(grid.rows[top + len(down)]))[-len(labels) :] == labels
+        and labels_in(grid, filled(grid.rows[top + len(down)]))[-len(labels) :] == labels
     )
     down = down[:-1] if is_next_header else down
     if not labels or len(known) < len(labels) or len(set(down)) < len(down) or not known <= set(down):
@@ -64,6 +37,8 @@ def _headed_square(grid: Grid, top: int, titles: list[str]) -> Square | None:
     corner = [str(cell) for cell in filled(head[: side + 1])]
     square = Square(grid, [*corner, *reversed(titles), grid.sheet or ""], labels, columns)
     square.rows = {label if label in known else None: top + at for at, label in enumerate(down, 1)}
+    if None in square.rows:
+        square.first_label = str(filled(grid.rows[square.rows[None]])[0])
     return square
 
 
@@ -84,11 +59,11 @@ def _misfit(grid: Grid, at: int) -> InputError:
     odd = f": {few([shown(each) for each in sorted(across - down)], 4)} has no row" if across - down else ""
     return InputError(
         f"row {grid.row_numbers[at]}: expected set-ups as a square table, with the same names across the top "
-        f"and down the side{odd}"
+        f"and down the side, or as rows under the headings from, to and time{odd}"
     )
 
 
-def squares(grid: Grid) -> list[Square]:
+def _stacked_squares(grid: Grid) -> list[Square]:
     """All of a grid's squares, one below the other. Numbers that belong to none are an error."""
     found: list[Square] = []
     titles: list[str] = []
@@ -110,12 +85,27 @@ def squares(grid: Grid) -> list[Square]:
     return found
 
 
+def squares(grid: Grid) -> list[Square]:
+    """The set-ups in a grid, whether it has them as squares or as rows of from, to and time."""
+    if listed := setup_lists.headed_list(grid):
+        return listed
+    try:
+        return _stacked_squares(grid)
+    except InputError:
+        if listed := setup_lists.list_by_position(grid):
+            return listed
+        raise
+
+
 def holds_setups(grid: Grid) -> bool:
     """Whether a sheet says so, or has a square whose names are no numbers or whose diagonal is 0."""
     captions = [grid.sheet, *(filled(row)[0] for row in grid.rows[:3])]
     is_named = any(re.search(SETUP_WORD, key(str(caption))) for caption in captions)
+    if (top := setup_lists.header_row(grid)) is not None:
+        # Rows of from, to and time could as well be transport times or opening hours.
+        return is_named or any(re.search(SETUP_WORD, key(str(cell))) for cell in grid.rows[top])
     try:
-        first = squares(grid)[0]
+        first = _stacked_squares(grid)[0]
     except InputError:
         is_headed = bool(re.search(SETUP_WORD, key(grid.sheet or "")))
         return is_headed and sum(sum(map(is_value, row)) > 1 for row in grid.rows[:50]) > 1

@@ -3,23 +3,23 @@
 import re
 from collections.abc import Sequence
 from contextlib import nullcontext
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from schedcert.formats.grids import cells
 from schedcert.formats.grids.cells import DASHES, Cell
 from schedcert.formats.tables import vocabulary
+from schedcert.formats.tables.setup_square import Square, means_first
 from schedcert.formats.tables.setup_stations import squares_by_station, stations_of
-from schedcert.formats.tables.setup_tables import Square
 from schedcert.formats.tables.times import clock_seconds, is_short, whole_seconds
 from schedcert.instances.base import counted
 from schedcert.instances.errors import InputError, few, located, shown
+from schedcert.instances.features import SETUPS
 from schedcert.instances.limits import check_setup_count
 from schedcert.instances.timeline import Timeline
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import exact
-
-_FIRST_ROW = re.compile(r"0|none|s0|j0|.*(?:first|start|init|idle|empty|begin|clean|cold|dummy|anfang).*|")
 
 
 def _labels_of_jobs(square: Square, instance: Workshop, warnings: list[str]) -> tuple[list[str], bool]:
@@ -62,23 +62,48 @@ def _in_instance_unit(
     if timeline is None:
         if any(clock is not None for clock in clocks):
             raise InputError("the set-ups are in h:mm, but the jobs' times name no unit: give --time-unit")
+        if stated and any(values):
+            warnings.append(
+                f"the set-ups are in {stated}, and the jobs' times were taken to be so too: "
+                "--time-unit gives the jobs' unit"
+            )
         return values
     unit = stated or timeline.typed_unit
     if unit is None and any(values):
         warnings.append(f"the set-ups name no unit, and were taken as {timeline.time_unit}")
-    size, target = timeline.seconds_in(unit or timeline.time_unit), timeline.seconds_in(timeline.time_unit)
+    size = timeline.seconds_in(unit or timeline.time_unit)
+    target = timeline.seconds_in(timeline.time_unit)
     if size == target and not any(clock is not None for clock in clocks):
         return values
     seconds = [
         clock if value is None else whole_seconds(value, size) or exact(value) * size
         for value, clock in zip(values, clocks, strict=True)
     ]
-    values = [None if each is None else Fraction(each) / target for each in seconds]
-    if not all(is_short(value) for value in values if value):
-        raise InputError(
-            f"some set-ups are no decimals of the jobs' {timeline.time_unit}: write both in one unit"
-        )
-    return values
+    return [None if each is None else Fraction(each) / target for each in seconds]
+
+
+def _in_unit_that_fits(instance: Workshop, setups: set[Any]) -> tuple[Workshop, Fraction]:
+    """The instance in a unit of which these set-ups are decimals, and how many of it make the old unit.
+
+    Twenty minutes are no decimal of an hour, so jobs in hours are then counted in minutes.
+    """
+    timeline = instance.timeline
+    converted = [value for value in setups if isinstance(value, Fraction)]
+    if timeline is None or all(map(is_short, converted)):
+        return instance, Fraction(1)
+    in_minutes = Fraction(timeline.seconds_in(timeline.time_unit), 60)
+    fits_minutes = in_minutes > 1 and all(is_short(value * in_minutes) for value in converted)
+    unit = "minutes" if fits_minutes else "seconds"
+    factor = in_minutes if fits_minutes else 60 * in_minutes
+    # Every time counts in the instance's unit. A fresh copy has cached nothing in the old one.
+    finer = instance.replaced()
+    finer.unit = instance.unit * factor
+    finer.job_data = replace(finer.job_data, unit=finer.unit)
+    finer.timeline = replace(timeline, time_unit=unit)
+    finer.notes += (
+        f"times were converted from {timeline.time_unit} for the set-ups: all values are in {unit}",
+    )
+    return finer, factor
 
 
 def _values(
@@ -89,7 +114,7 @@ def _values(
     columns = {label: at for label, at in zip(labels, square.columns, strict=True) if label in wanted}
     rows = {label: at for label, at in square.rows.items() if label in wanted or label is None}
     spare = [label for label in labels if label not in wanted]
-    if None not in rows and len(spare) == 1 and _FIRST_ROW.fullmatch(vocabulary.key(spare[0])):
+    if None not in rows and len(spare) == 1 and means_first(spare[0]):
         rows[None] = square.rows[spare[0]]
     pairs = [(before, after) for before in rows for after in columns]
     found: list[Cell] = [square.cell(rows[before], columns[after]) for before, after in pairs]
@@ -107,11 +132,11 @@ def _values(
         lambda at: square.place(rows[pairs[at][0]], columns[pairs[at][1]]),
         square.grid.separator,
     )
-    stated = next(filter(None, map(vocabulary.unit_in_title, square.captions)), None)
-    if square.labels and None in square.rows:
-        label = str(next(cell for cell in square.grid.rows[square.rows[None]] if cell is not None))
-        if not _FIRST_ROW.fullmatch(vocabulary.key(label)):
-            warnings.append(f"the row {shown(label)} was read as the set-ups before a machine's first job")
+    stated = square.unit or next(filter(None, map(vocabulary.unit_in_title, square.captions)), None)
+    if not means_first(square.first_label):
+        warnings.append(
+            f"the row {shown(square.first_label)} was read as the set-ups before a machine's first job"
+        )
     return dict(zip(pairs, _in_instance_unit(values, clocks, stated, timeline, warnings), strict=True))
 
 
@@ -119,19 +144,27 @@ def with_setups(instance: Workshop, found: Sequence[Square]) -> Workshop:
     warnings: list[str] = []
     stations, by_station = stations_of(instance), squares_by_station(found, instance, warnings)
     check_setup_count(instance.job_count**2 * len(by_station))
-    between, first, kinds = {}, {}, set()
+    kinds = set()
+    labelled = []
     for square in found:
         with located(f"sheet {shown(square.grid.sheet)}") if square.grid.sheet else nullcontext():
             labels, by_family = _labels_of_jobs(square, instance, warnings)
             values = _values(square, set(labels), instance.timeline, warnings)
         if any(re.fullmatch(r"to\W*from", each.lower()) for each in square.captions):
             warnings.append("a corner says 'to/from', but each row of set-ups was read as the job before")
-        warnings += square.grid.doubts()
+        warnings += square.warnings + square.grid.doubts()
         kinds.add("family" if by_family else "job")
-        matrix = [[values[before, after] for after in labels] for before in labels]
+        labelled.append((square, labels, values))
+    all_values = {value for _, _, values in labelled for value in values.values()}
+    instance, factor = _in_unit_that_fits(instance, all_values)
+    between = {}
+    first = {}
+    for square, labels, values in labelled:
+        times = values if factor == 1 else {pair: exact(value) * factor for pair, value in values.items()}
+        matrix = [[times[before, after] for after in labels] for before in labels]
         for at in (at for at, own in by_station.items() if own is square):
             between[at] = matrix
-            first[at] = [values.get((None, after), 0) for after in labels]
+            first[at] = [times.get((None, after), 0) for after in labels]
     keys: dict[str, Any] = {}
     for key, given in (("setups", between), ("first_setups", first)):
         if instance.machine_labels:
@@ -140,10 +173,9 @@ def with_setups(instance: Workshop, found: Sequence[Square]) -> Workshop:
             keys[key] = [given.get(at) for at in range(len(stations))] if instance.has_machines else given[0]
     other = instance.replaced(**keys)
     where = f", at {few([shown(stations[at]) for at in by_station])}" if len(stations) > 1 else ""
-    replaces = "; they replace the file's" if "set-ups" in instance.features else ""
-    other.notes += (
-        f"set-ups by {' and '.join(sorted(kinds))}, from each row's to each column's{where}{replaces}",
-    )
+    replaces = "; they replace the file's" if SETUPS in instance.feature_set else ""
+    direction = " or ".join(sorted({square.direction for square in found}))
+    other.notes += (f"set-ups by {' and '.join(sorted(kinds))}, {direction}{where}{replaces}",)
     other.warnings += tuple(dict.fromkeys(warnings))
     return other
 

@@ -18,7 +18,7 @@ from schedcert.instances.errors import InputError, shown
 from schedcert.instances.timeline import TIME_UNITS, Timeline
 from schedcert.numeric.numbers import exact
 
-_CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?(?: ?h(?:rs?)?)?", re.ASCII)
+_CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,30})?))?(?: ?h(?:rs?)?)?", re.ASCII)
 _LONG_DECIMAL = re.compile(r"\d{0,9}[.,](\d{6,30})", re.ASCII)
 # Digits from which a number that names no unit is taken for the work of a formula.
 _FORMULA_DIGITS = 12
@@ -27,7 +27,13 @@ _FORMULA_DIGITS = 12
 def clock_seconds(cell: Cell) -> Fraction | None:
     """The length of 1:30 or 1:30:00."""
     found = _CLOCK.fullmatch(cell) if isinstance(cell, str) and ":" in cell else None
-    return 3600 * int(found[1]) + 60 * int(found[2]) + Fraction(found[3] or 0) if found else None
+    if not found:
+        return None
+    seconds = Fraction(found[3] or 0)
+    # Beyond nanoseconds, the digits are the noise of a spreadsheet's binary arithmetic.
+    if 10**9 % seconds.denominator:
+        seconds = round(seconds, 3)
+    return 3600 * int(found[1]) + 60 * int(found[2]) + seconds
 
 
 def is_short(value: Fraction) -> bool:
