@@ -1,4 +1,4 @@
-"""The two errors that leave the package."""
+"""The errors that leave the package."""
 
 
 class InputError(ValueError):
@@ -16,3 +16,7 @@ def shown(value: object) -> str:
     except (ValueError, RecursionError):
         return "a value too large to show"
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+class UntestedLibraryError(ImportError):
+    """The release of a library that is installed is not one that schedcert can trust."""

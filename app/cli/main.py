@@ -39,7 +39,7 @@ def run(arguments: list[str] | None, app: "typer.Typer | None" = None) -> int:
 
 
 def _reported(error: Exception) -> int:
-    from schedcert.instances.errors import InputError
+    from schedcert.numeric.errors import InputError, UntestedLibraryError
 
     if _signals and not isinstance(error, InputError):
         # A library that is interrupted while it loads raises an error of its own.
@@ -47,7 +47,7 @@ def _reported(error: Exception) -> int:
     from schedcert.cli.terminal import tell
     from schedcert.output.text import harmless
 
-    if isinstance(error, InputError):
+    if isinstance(error, InputError | UntestedLibraryError):
         tell(f"error: {harmless(str(error))}")
         return BAD_INPUT
     if os.environ.get("SCHEDCERT_TRACEBACK"):

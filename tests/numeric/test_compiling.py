@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from schedcert.numeric.compiling import inner_kernel, kernel
-from schedcert.numeric.kernel_cache import KNOWS_NUMBA
 
 
 @inner_kernel
@@ -27,7 +26,6 @@ def test_an_error_in_an_inner_kernel_reaches_python():
         sum_of_halves(np.array([-5], dtype=np.int8))
 
 
-@pytest.mark.skipif(not KNOWS_NUMBA, reason="numba itself has no such guard")
 def test_python_is_kept_from_calling_an_inner_kernel():
     with pytest.raises(TypeError, match="only kernels can call halved"):
         halved(1, True)
