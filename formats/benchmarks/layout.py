@@ -19,6 +19,7 @@ from schedcert.instances.features import (
     Support,
 )
 from schedcert.instances.limits import check_instance_count
+from schedcert.instances.provenance import Provenance
 from schedcert.instances.shop import ShopInstance
 from schedcert.instances.single import SingleInstance
 from schedcert.instances.workshop import Workshop
@@ -68,6 +69,7 @@ def each_instance(parts: Sequence[Numbers], build: Callable[[Numbers], Instance]
 
 
 def noted(instance: Instance, format: str, summary: str) -> Instance:
+    instance.provenance = Provenance(format)
     instance.notes = (f"read as {format}: {summary}", *instance.notes)
     return instance
 

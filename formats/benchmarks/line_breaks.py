@@ -13,7 +13,9 @@ def _is_wrapped_evenly(lines: NumberLines, rows: Sequence[range], sizes: Collect
     ends = {row.stop for row in rows} | {row.start for row in rows}
     body = [(at, width) for at, width in zip(lines.line_at, lines.widths, strict=True) if at >= rows[0].start]
     widest = max(width for _, width in body)
-    return widest not in sizes and all(width == widest or at + width in ends for at, width in body)
+    return widest not in {*sizes, len(rows)} and all(
+        width == widest or at + width in ends for at, width in body
+    )
 
 
 def check_line_breaks(

@@ -54,7 +54,8 @@ def on_plant_clock(
         if not _are_one_clock(stamps):
             raise InputError(f"the dates are in several time zones ({_names(offsets)}): {advice}")
         table.warnings.append(
-            f"the dates' time zone ({_names(offsets)}) was taken to be the plant's. If it has another, {advice}"
+            f"the dates' time zone ({_names(offsets)}) was taken to be the plant's. "
+            f"If it has another, {advice}"
         )
         return moments
     plant = timeline.utc_offset

@@ -39,6 +39,17 @@ def nights(at):
             lambda at: (office(at) and (at.day, at.hour) != (5, 8)) or (at.day == 9 and at.hour in (8, 9)),
         ),
         ("Mon-Fri 22:00-06:00, break 02:00-03:00; closed 2027-01-06", nights),
+        ("Mon-Fri 2-10pm", lambda at: at.weekday() < 5 and 14 <= at.hour < 22),
+        ("daily 10-6am", lambda at: not 6 <= at.hour < 22),
+        ("daily 10 p.m.-6", lambda at: not 6 <= at.hour < 22),
+        ("daily 10:00-06:00", lambda at: not 6 <= at.hour < 10),
+        *((f"Mon-Fri {hours}", office) for hours in ("8am-4", "8-4pm", "8:00-4:00", "08:00-4pm")),
+        *(
+            (f"Mon-Fri {hours}", lambda at: office(at) and at.hour != 12)
+            for hours in ("8-16; break 12:00-1:00", "8-16 lunch 12-1", "8:00-12:00, 1:00-4:00", "8-12 1-4")
+        ),
+        ("Mon-Fri 8am-4pm; break 1:00-2:00", lambda at: office(at) and at.hour != 13),
+        ("Mon-Fri 22:00-6:00, break 2:00-3:00; closed 2027-01-06", nights),
         ("Sat-Mon", lambda at: at.weekday() in (5, 6, 0)),
         ("24/7", lambda at: True),
     ],
