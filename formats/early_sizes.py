@@ -24,6 +24,8 @@ from schedcert.instances.shop import ShopInstance
 # A shorter text holds too few numbers to pass a limit.
 _LEAST_CHARACTERS = 2 * MAX_JOBS
 _HEAD_ROWS, _HEAD_CHARACTERS = 100, 200_000
+# These layouts do not open with their jobs and stages.
+_WITHOUT_SIZES = ("parallel", "orlib-wt", "wt-sds")
 _LABEL = re.compile(r"[\r\n][,;\t]*+([^,;\t\r\n\d]++)")
 # A sheet's last rows are not seen, and may hold totals or counts of machines.
 _SPARE_SHEET_ROWS = 3
@@ -76,8 +78,9 @@ def check_table(document: Document, choices: Choices) -> None:
         _check_rows(delimited_grid(top), _lines_with_digits(text) - _lines_with_digits(top) - spare, choices)
 
 
-def check_layout(text: str) -> None:
-    if len(text) > _LEAST_CHARACTERS:
+def check_layout(text: str, format: str | None = None) -> None:
+    """Refuse a file of numbers that is past a limit, or that holds another kind of problem."""
+    if len(text) > _LEAST_CHARACTERS and format not in _WITHOUT_SIZES:
         check_opening(text[:_HEAD_CHARACTERS])
         fjs.check_sizes(text)
     refuse_other_problems(text)
