@@ -3,10 +3,12 @@
 numba is imported only when a function is decorated, since most users of the clock do not need it.
 """
 
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple, TypeVar, cast
+from types import ModuleType
+from typing import Any, NamedTuple, TypeVar
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -48,15 +50,56 @@ def _clock_paused() -> Iterator[None]:
         _pauses = _Pauses(before + time.monotonic() - since, None)
 
 
+class _Stopwatch:
+    """Runs on `clock` while any thread is within `running`."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._users = 0
+        self._since = 0.0
+        self._finished_seconds = 0.0
+
+    def seconds(self) -> float:
+        with self._lock:
+            return self._finished_seconds + (clock() - self._since if self._users else 0.0)
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        with self._lock:
+            if not self._users:
+                self._since = clock()
+            self._users += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._users -= 1
+                if not self._users:
+                    self._finished_seconds += clock() - self._since
+
+
+_loading = _Stopwatch()
+
+
+def loading_seconds() -> float:
+    """The seconds of `clock` that have gone on importing numba and on loading kernels from the cache."""
+    return _loading.seconds()
+
+
+def _dispatchers() -> ModuleType:
+    with _loading.running():
+        from schedcert.numeric.jit import dispatchers
+    return dispatchers
+
+
 def kernel_with(**options: Any) -> Callable[[Function], Function]:
     """`kernel`, with further options for numba."""
 
     def decorate(function: Function) -> Function:
-        from schedcert.numeric.jit.dispatchers import Kernel, Part
-
+        all_options = _USUAL_OPTIONS | options
         if options.get("no_cpython_wrapper"):
-            return cast(Function, Part(function, _USUAL_OPTIONS | options))
-        return cast(Function, Kernel(function, _USUAL_OPTIONS | options, _clock_paused))
+            return _dispatchers().Part(function, all_options)
+        return _dispatchers().Kernel(function, all_options, _loading.running, _clock_paused)
 
     return decorate
 
@@ -77,9 +120,7 @@ def lean_kernel(function: Function) -> Function:
 
 def inner_kernel(function: Function) -> Function:
     """A `lean_kernel` that only kernels call. It is compiled once for all constants and widths of number."""
-    from schedcert.numeric.jit.dispatchers import WideningPart
-
-    return cast(Function, WideningPart(function, _USUAL_OPTIONS | {"_nrt": False}))
+    return _dispatchers().WideningPart(function, _USUAL_OPTIONS | {"_nrt": False})
 
 
 def inlined_kernel(function: Function) -> Function:

@@ -116,14 +116,17 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
         self,
         function: Any,
         options: dict[str, Any],
+        while_loading: Callable[[], AbstractContextManager[None]],
         while_compiling: Callable[[], AbstractContextManager[None]],
     ) -> None:
+        """Code is fetched within `while_loading`. If the cache lacks it, it is made within both."""
         super().__init__(function, targetoptions=options, pipeline_class=partial(_KernelCompiler, self))
+        self._while_loading = while_loading
         self.while_compiling = while_compiling
         self._cache = KernelCache(self)
 
     def compile(self, argument_types: tuple[Any, ...]) -> Any:
-        with global_compiler_lock, _compiler_enabled():
+        with self._while_loading(), global_compiler_lock, _compiler_enabled():
             return super().compile(argument_types)
 
     @cached_property
