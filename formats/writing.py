@@ -1,8 +1,8 @@
 """An instance in any format that can hold it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from schedcert.formats import benchmarks
 from schedcert.formats.adjusting import squares_in
@@ -16,30 +16,46 @@ from schedcert.formats.tables.setups import setup_sheets, with_setups
 from schedcert.formats.tables.which_problem import table_instance
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError, located
+from schedcert.instances.features import CLASSIC_FEATURES, SETUPS, Support
 from schedcert.instances.files import PathLike
-from schedcert.instances.problems import part
 from schedcert.instances.settings import one_of
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric import jsontext
 from schedcert.numeric.numbers import text
 
+if TYPE_CHECKING:
+    import schedcert.formats.tables.cyclic
+    import schedcert.formats.tables.jobshop
+    import schedcert.formats.tables.shop
+    import schedcert.formats.tables.single
+else:
+    from schedcert.numeric.late_imports import schedcert
+
 Rows = list[Sequence[Any]]
 _BY_SUFFIX = {".json": "json", ".csv": "table", ".tsv": "table", ".xlsx": "table"}
+_ROWS_OF: dict[str, Callable[[Any], Rows]] = {
+    "cyclic": schedcert.formats.tables.cyclic.rows_of,
+    "single": schedcert.formats.tables.single.rows_of,
+    "shop": schedcert.formats.tables.shop.rows_of,
+    "jobshop": schedcert.formats.tables.jobshop.rows_of,
+}
 
-
-def _rows(instance: Instance) -> Rows:
-    return part(instance.problem, "formats.tables.{}").rows_of(instance)
+WORKBOOK_SUPPORT = Support(CLASSIC_FEATURES)
+# Set-ups need sheets of their own.
+TABLE_SUPPORT = Support(CLASSIC_FEATURES - {SETUPS})
+# What some benchmark layout holds. Each layout's writer refuses more.
+LAYOUT_SUPPORT = Support(CLASSIC_FEATURES)
 
 
 def _has_names(instance: Instance) -> bool:
     return any(tuple(labels) != tuple(range(1, len(labels) + 1)) for labels in instance.labels)
 
 
-def _refuse_unwritten(instance: Instance, form: str, *, holds_setups: bool = True) -> None:
+def _refuse_unwritten(instance: Instance, form: str, support: Support) -> None:
     if instance.timeline and instance.timeline.origin:
         raise InputError(f"{form} has no place for the origin and the calendar: write this instance as JSON")
-    if not holds_setups and isinstance(instance, Workshop) and "set-ups" in instance.features:
-        raise InputError(f"{form} has no place for set-ups: write this instance as xlsx or JSON")
+    better = "xlsx or JSON" if WORKBOOK_SUPPORT.supports(instance) else "JSON"
+    support.require(instance, form, verb="has no place for", advice=f"write this instance as {better}")
 
 
 def _grid(rows: Rows) -> Grid:
@@ -48,12 +64,12 @@ def _grid(rows: Rows) -> Grid:
 
 def _sheets(instance: Instance) -> dict[str, Rows]:
     setups = setup_sheets(instance) if isinstance(instance, Workshop) else {}
-    return {instance.problem: _rows(instance), **setups}
+    return {instance.problem: _ROWS_OF[instance.problem](instance), **setups}
 
 
 def _tables(instance: Instance, *, is_workbook: bool = False) -> dict[str, Rows]:
     """By title, the instance's table and any set-ups. What would read as something else is refused."""
-    _refuse_unwritten(instance, "a table", holds_setups=is_workbook)
+    _refuse_unwritten(instance, "a table", WORKBOOK_SUPPORT if is_workbook else TABLE_SUPPORT)
     sheets = _sheets(instance)
     if _has_names(instance) or instance.machine_labels or len(sheets) > 1:
         advice = "a table would not read back with these names: write this instance as JSON"
@@ -81,13 +97,16 @@ def instance_text(instance: Instance, format: str) -> str:
     if format == "table":
         header, *rows = _tables(instance)[instance.problem]
         return sheet_writing.table_text(header, rows)
-    _refuse_unwritten(instance, f"the format {format}")
+    _refuse_unwritten(instance, f"the format {format}", LAYOUT_SUPPORT)
     lines = benchmarks.module_of(format).lines_of(instance)
     if _has_names(instance):
         raise cannot_hold(format, "numbers, and no names")
-    return "".join(
-        " ".join(each if isinstance(each, str) else text(each) for each in line) + "\n" for line in lines
-    )
+    return "".join(map(_line_text, lines))
+
+
+def _line_text(line: Sequence[Any]) -> str:
+    words = [each if isinstance(each, str) else text(each) for each in line]
+    return " ".join(words) + "\n"
 
 
 def write_instance(instance: Instance, path: PathLike, format: str | None = None) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from schedcert.instances.base import Instance, Name, amounts, counted, extent, frozen, is_list, listed, names
 from schedcert.instances.errors import InputError, checked_keys, shown
+from schedcert.instances.features import Support
 from schedcert.instances.limits import MAX_OPERATIONS, check_count, check_size
 from schedcert.instances.penalties import Curves, read_curves, require_short
 from schedcert.instances.schedule import Schedule
@@ -17,6 +18,9 @@ from schedcert.numeric.numbers import Int64s, Ints, Scaled, common_unit, instanc
 MOMENTS = ("earliest", "latest", "window_start", "window_end")
 MAX_PRECEDENCES = 10 * MAX_OPERATIONS
 MAX_PIECES = 4 * MAX_OPERATIONS
+
+# What `to_json` writes beyond the plain form, to which windows and penalty curves belong.
+JSON_SUPPORT = Support()
 
 
 class CyclicInstance(Instance):
@@ -71,7 +75,9 @@ class CyclicInstance(Instance):
         name: str = "",
     ) -> None:
         lists = listed(predecessors, "predecessors")
-        self.shape = self.cycle_count, self.machine_count = extent(earliest, "earliest")[0], len(lists)
+        self.cycle_count, _ = extent(earliest, "earliest")
+        self.machine_count = len(lists)
+        self.shape = (self.cycle_count, self.machine_count)
         self.run_count = self.cycle_count * self.machine_count
         if not self.run_count:
             raise InputError("a cyclic instance needs at least one machine and one cycle")
@@ -81,14 +87,15 @@ class CyclicInstance(Instance):
         self.cycles = names(cycles, self.cycle_count, "cycle")
         self.before, self.after = self._precedences(lists)
         given = zip(MOMENTS, (earliest, latest, window_start, window_end), strict=True)
-        lengths, *moments = self._numbers(p, "p", 1), *(self._numbers(rows, what, 2) for what, rows in given)
+        lengths = self._numbers(p, "p", 1)
+        moments = [self._numbers(rows, what, 2) for what, rows in given]
         self._curves = self._penalty(early_penalty, "early"), self._penalty(late_penalty, "late")
         self.unit = _unit_of([lengths, *moments, *(side.begin for side in self._curves)])
         self.slope_unit = _unit_of(side.slope for side in self._curves)
         require_short(self.slope_unit.denominator)
-        self.durations, self.earliest_starts, self.latest_starts, self.window_starts, self.window_ends = (
-            frozen(narrow(np.broadcast_to(numbers.in_unit(self.unit), self.shape)))
-            for numbers in (lengths, *moments)
+        self.durations = self._by_run(lengths)
+        self.earliest_starts, self.latest_starts, self.window_starts, self.window_ends = map(
+            self._by_run, moments
         )
         self.early, self.late = (
             side.in_units(self.unit, self.slope_unit, self.shape) for side in self._curves
@@ -96,6 +103,10 @@ class CyclicInstance(Instance):
         pieces = sum(int(np.diff(side.first)[side.curve].sum()) for side in (self.early, self.late))
         check_count(pieces, MAX_PIECES, "pieces of penalty curves, counted over all runs")
         self.warnings = self._oddities()
+
+    def _by_run(self, numbers: Scaled) -> Ints:
+        """A matrix in `unit`, with a row for each cycle."""
+        return frozen(narrow(np.broadcast_to(numbers.in_unit(self.unit), self.shape)))
 
     def run_name(self, run: int) -> str:
         """A run in the user's words. Runs count from 0, cycle after cycle."""
@@ -121,7 +132,11 @@ class CyclicInstance(Instance):
     def _cells(
         self, given: Any, what: str, least_depth: int
     ) -> tuple[list[Any], tuple[int, ...], Callable[[int], str]]:
-        """One value, one a machine or one a run: as a flat list, its shape, and the name of a position."""
+        """One value, one a machine or one a run: as a flat list, its shape, and the name of a position.
+
+        `least_depth` is 0 if one value may stand for all, 1 if one a machine will do, and 2 if each run
+        needs its own.
+        """
         if not least_depth and not is_list(given):
             return [given], (), lambda _: what
         rows = listed(given, what)
@@ -154,7 +169,8 @@ class CyclicInstance(Instance):
 
     def _oddities(self) -> tuple[str, ...]:
         found = []
-        loose = np.setdiff1d(np.arange(self.machine_count), self.before[self.before == self.after]).tolist()
+        waits_for_itself = self.before[self.before == self.after]
+        loose = np.setdiff1d(np.arange(self.machine_count), waits_for_itself).tolist()
         if loose and self.cycle_count > 1:
             others = f" (nor are {len(loose) - 1} more)" if len(loose) > 1 else ""
             first = self.machines[loose[0]]
@@ -218,7 +234,9 @@ class CyclicInstance(Instance):
         return Schedule(tuple(keys), narrow(starts.ravel()), self.unit if unit is None else unit)
 
     def to_json(self) -> dict[str, Any]:
-        lengths = self.durations[0] if (self.durations == self.durations[0]).all() else self.durations
+        JSON_SUPPORT.require(self, "the JSON form", verb="has no place for")
+        is_same_in_every_cycle = (self.durations == self.durations[0]).all()
+        lengths = self.durations[0] if is_same_in_every_cycle else self.durations
         penalties = zip(("early_penalty", "late_penalty"), self._curves, strict=True)
         return {
             "problem": self.problem,
@@ -233,7 +251,8 @@ class CyclicInstance(Instance):
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
-        required, optional = ("p", "predecessors", *MOMENTS), ("early_penalty", "late_penalty")
+        required = ("p", "predecessors", *MOMENTS)
+        optional = ("early_penalty", "late_penalty")
         checked_keys(data, ("problem", *required), (*optional, "name", "machines", "cycles"))
         return cls(
             *(data[key] for key in required),

@@ -24,12 +24,15 @@ def _by_job(given: Any, jobs: Sequence[Name], what: str, default: Any) -> list[A
 
 def _matrix(given: Any, jobs: Sequence[Name], what: str) -> Scaled:
     """A job seldom follows itself, so the diagonal may be left empty."""
-    rows, cells = listed(given, what), []
+    rows = listed(given, what)
     if len(rows) != len(jobs):
         raise InputError(f"{what} have {counted(len(rows), 'row')} for {counted(len(jobs), 'job')}")
+    cells = []
     for at, row in enumerate(rows):
-        values = _by_job(listed(row, f"row {at + 1} of {what}"), jobs, f"row {at + 1} of {what}", 0)
-        values[at] = 0 if values[at] is None else values[at]
+        place = f"row {at + 1} of {what}"
+        values = _by_job(listed(row, place), jobs, place, 0)
+        if values[at] is None:
+            values[at] = 0
         cells += values
     count = len(jobs)
     found = amounts(cells, lambda at: f"{what}, job {jobs[at // count]} to job {jobs[at % count]}", "set-up")
@@ -40,6 +43,21 @@ def _column(given: Any, jobs: Sequence[Name], what: str, noun: str, default: int
     if given is None:
         return Scaled(np.full(len(jobs), default, dtype=np.int64), Fraction(1))
     return amounts(_by_job(given, jobs, what, default), lambda at: f"job {jobs[at]}, {what}", noun)
+
+
+def _due_dates(given: Any, jobs: Sequence[Name]) -> tuple[Scaled, NDArray[np.bool_]]:
+    """The dates, with 0 where a job has none, and which jobs have one. A due date may be negative."""
+    if given is None:
+        return Scaled(np.zeros(len(jobs), dtype=np.int64), Fraction(1)), np.zeros(len(jobs), dtype=np.bool_)
+    dates = _by_job(given, jobs, "due", None)
+    has_due = np.array([date is not None for date in dates])
+    filled = [0 if date is None else date for date in dates]
+    return instance_numbers(filled, lambda at: f"job {jobs[at]}, due"), has_due
+
+
+def _unless_zero(by_station: Mapping[int, Scaled], unit: Fraction) -> dict[int, Ints]:
+    """The set-ups in `unit`, of the stations at which they are not all 0."""
+    return {station: frozen(each.in_unit(unit)) for station, each in by_station.items() if each.ints.any()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,16 +87,13 @@ class JobData:
         stations: Sequence[tuple[str, Any, Any]],
     ) -> "JobData":
         """`stations` has for each its words in a message, its set-ups and its first set-ups."""
-        check_setup_count(len(jobs) ** 2 * sum(a is not None or b is not None for _, a, b in stations))
+        with_setups = sum(matrix is not None or first is not None for _, matrix, first in stations)
+        check_setup_count(len(jobs) ** 2 * with_setups)
         released = _column(release, jobs, "release", "release date", 0)
         weighed = _column(weights, jobs, "weights", "weight", 1)
-        has_due, dues = np.zeros(len(jobs), dtype=np.bool_), _column(None, jobs, "due", "", 0)
-        if due is not None:
-            dates = _by_job(due, jobs, "due", None)
-            has_due = np.array([date is not None for date in dates])
-            dates = [0 if date is None else date for date in dates]
-            dues = instance_numbers(dates, lambda at: f"job {jobs[at]}, due")
-        between, before = {}, {}
+        dues, has_due = _due_dates(due, jobs)
+        between = {}
+        before = {}
         for station, (where, matrix, first) in enumerate(stations):
             if matrix is not None:
                 between[station] = _matrix(matrix, jobs, f"the set-ups{where}")
@@ -86,12 +101,16 @@ class JobData:
                 before[station] = _column(first, jobs, f"first_setups{where}", "set-up", 0)
         moments = (times, released, dues, *between.values(), *before.values())
         unit = common_unit([each.unit for each in moments if each.ints.any()] or [times.unit])
-        setups, first_setups = (
-            {station: frozen(each.in_unit(unit)) for station, each in found.items() if each.ints.any()}
-            for found in (between, before)
+        return cls(
+            unit=unit,
+            release=frozen(released.in_unit(unit)),
+            due=frozen(dues.in_unit(unit)),
+            has_due=has_due,
+            weights=frozen(weighed.ints),
+            weight_unit=weighed.unit,
+            setups=_unless_zero(between, unit),
+            first_setups=_unless_zero(before, unit),
         )
-        release, due = frozen(released.in_unit(unit)), frozen(dues.in_unit(unit))
-        return cls(unit, release, due, has_due, frozen(weighed.ints), weighed.unit, setups, first_setups)
 
     @property
     def is_weighted(self) -> bool:
@@ -105,9 +124,12 @@ class JobData:
         if not self.has_setups(station):
             return Pool(station, first_machine, machine_count)
         count = len(self.release)
-        setups, first = self.setups.get(station), self.first_setups.get(station)
-        setups = frozen(np.zeros((count, count), dtype=np.int64)) if setups is None else setups
-        first = frozen(np.zeros(count, dtype=np.int64)) if first is None else first
+        setups = self.setups.get(station)
+        if setups is None:
+            setups = frozen(np.zeros((count, count), dtype=np.int64))
+        first = self.first_setups.get(station)
+        if first is None:
+            first = frozen(np.zeros(count, dtype=np.int64))
         return Pool(station, first_machine, machine_count, 1, setups, first)
 
     def listed(self, values: Ints | None) -> list[Any] | None:
@@ -120,6 +142,11 @@ class JobData:
 
     def to_json(self) -> dict[str, Any]:
         """The keys by job that differ from their defaults."""
-        fields: dict[str, Any] = {"release": Scaled(self.release, self.unit)} if self.release.any() else {}
-        fields |= {"due": self.due_dates()} if self.has_due.any() else {}
-        return fields | ({"weights": Scaled(self.weights, self.weight_unit)} if self.is_weighted else {})
+        fields: dict[str, Any] = {}
+        if self.release.any():
+            fields["release"] = Scaled(self.release, self.unit)
+        if self.has_due.any():
+            fields["due"] = self.due_dates()
+        if self.is_weighted:
+            fields["weights"] = Scaled(self.weights, self.weight_unit)
+        return fields

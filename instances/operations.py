@@ -80,9 +80,18 @@ class Operations:
     ) -> Self:
         """From each choice's job, step, pool and time, sorted by the first three."""
         job, step, pool, time = choices
+        # A choice opens an operation if its job or its step differs from the choice before.
         opens = np.flatnonzero((np.diff(job, prepend=-1) != 0) | (np.diff(step, prepend=-1) != 0))
-        job, step, first_choice = map(frozen, (job[opens], step[opens], np.append(opens, len(job))))
-        return cls(job, step, first_choice, frozen(pool), frozen(time), pools, release, routing)
+        return cls(
+            job=frozen(job[opens]),
+            step=frozen(step[opens]),
+            first_choice=frozen(np.append(opens, len(job))),
+            pool=frozen(pool),
+            time=frozen(time),
+            pools=pools,
+            release=release,
+            routing=routing,
+        )
 
     def __len__(self) -> int:
         return len(self.job)
@@ -128,23 +137,35 @@ class Operations:
         """No operation ends later than this if each starts as early as those before it allow."""
         longest = self.time.astype(object)
         stations = np.array([pool.station for pool in self.pools], dtype=np.int64)[self.pool]
-        for station, pool in {
-            pool.station: pool for pool in self.pools
-        }.items():  # Which share their set-ups.
+        # The pools of a station share their set-ups, so one pool speaks for all.
+        by_station = {pool.station: pool for pool in self.pools}
+        for station, pool in by_station.items():
             if pool.setups is not None and pool.first_setups is not None:
-                into = np.maximum(pool.setups.max(axis=0), pool.first_setups).astype(object)
-                longest[stations == station] += into[self.job[self.owner[stations == station]]]
+                longest_setup = np.maximum(pool.setups.max(axis=0), pool.first_setups).astype(object)
+                here = stations == station
+                longest[here] += longest_setup[self.job[self.owner[here]]]
         work = np.maximum.reduceat(longest, self.first_choice[:-1]).sum() if len(self) else 0
         return int(self.release.max()) + int(work)
 
     @cached_property
-    def _keys(self) -> tuple[int, Int64s, Int64s]:
-        width = int(max(self.step.max(initial=0), self.first_machine.max(initial=0))) + 2
-        return width, self.job * width + self.step, self.owner * width + self.first_machine[self.pool]
+    def _key_width(self) -> int:
+        """A pair (a, b) is searched for as a * width + b. No step or machine is width - 1, or more."""
+        return int(max(self.step.max(initial=0), self.first_machine.max(initial=0))) + 2
+
+    @cached_property
+    def _operation_keys(self) -> Int64s:
+        """Each operation's job and step as one number. They rise."""
+        return self.job * self._key_width + self.step
+
+    @cached_property
+    def _choice_keys(self) -> Int64s:
+        """Each choice's operation and first machine as one number. They rise."""
+        return self.owner * self._key_width + self.first_machine[self.pool]
 
     def at(self, jobs: Int64s, steps: Int64s) -> Int64s:
         """The operation that each job has at that step, or -1."""
-        width, keys, _ = self._keys
+        width = self._key_width
+        keys = self._operation_keys
         if not len(keys):
             return np.full(len(jobs), -1)
         wanted = jobs * width + np.minimum(steps, width - 1)
@@ -158,9 +179,10 @@ class Operations:
             return np.where(self.first_choice[operations + 1] == first + 1, first, -1)
         found = first
         if self.is_flexible:
-            width, _, keys = self._keys
+            width = self._key_width
             wanted = operations * width + np.clip(machines, 0, width - 1)
-            found = np.maximum(np.searchsorted(keys, wanted, side="right") - 1, first)
+            # Only the last pool that begins at or before the machine can hold it.
+            found = np.maximum(np.searchsorted(self._choice_keys, wanted, side="right") - 1, first)
         counts = np.array([min(pool.machine_count, 2**62 - 1) for pool in self.pools], dtype=np.int64)
         within = machines - self.first_machine[self.pool[found]]
         return np.where((within >= 0) & (within < counts[self.pool[found]]), found, -1)
@@ -183,4 +205,6 @@ class Goal:
 
     def ceiling(self, horizon: int) -> int:
         """A number above every time, cost and value of a schedule that ends by the horizon."""
-        return (horizon + int(np.abs(self.due).max()) + 1) * (int(narrow(self.weights).sum()) + 1)
+        most_lateness = horizon + int(np.abs(self.due).max())
+        total_weight = int(narrow(self.weights).sum())
+        return (most_lateness + 1) * (total_weight + 1)

@@ -11,12 +11,14 @@ from schedcert.instances.base import Name, counted, extent, frozen, listed, name
 from schedcert.instances.dispatching import first_come, job_by_job
 from schedcert.instances.errors import InputError, checked_keys, unknown
 from schedcert.instances.features import (
+    CLASSIC_FEATURES,
     ONE_JOB_ORDER,
     OPEN_ROUTING,
     PARALLEL_MACHINES,
     SKIPPED_STAGES,
     UNEQUAL_MACHINES,
     Feature,
+    Support,
     present,
 )
 from schedcert.instances.job_data import JobData
@@ -30,6 +32,10 @@ from schedcert.numeric.numbers import Int64s, Ints, Scaled, narrow, whole
 
 ROUTINGS = ("flow", "open", "permutation")
 _KEYWORDS = ("jobs", "stages", "release", "due", "weights", "setups", "first_setups")
+
+# What `to_json` writes, and what the decoding of a job order respects.
+JSON_SUPPORT = Support(CLASSIC_FEATURES)
+ORDER_SUPPORT = Support(CLASSIC_FEATURES)
 
 
 class ShopInstance(DatedShop):
@@ -82,10 +88,12 @@ class ShopInstance(DatedShop):
         rows = [listed(row, f"row {at} of times") for at, row in enumerate(listed(times, "times"), 1)]
         if not rows or not rows[0]:
             raise InputError("a shop needs at least one job and one stage")
-        self.job_count, self.stage_count = len(rows), len(rows[0])
+        self.job_count = len(rows)
+        self.stage_count = len(rows[0])
         if not isinstance(routing, str) or routing not in ROUTINGS:
             raise unknown("routing", routing, ROUTINGS)
-        self.name, self.routing = name, routing
+        self.name = name
+        self.routing = routing
         self.jobs = names(jobs, self.job_count, "job")
         self.stages = names(stages, self.stage_count, "stage")
         for job, row in zip(self.jobs, rows, strict=True):
@@ -96,20 +104,19 @@ class ShopInstance(DatedShop):
         lists = listed_stages(rows)
         widths = [lists.get(stage, 1) for stage in range(self.stage_count)]
         self.machines = self._machine_counts(widths if machines is None else machines)
-        numbers = StageTimes.of(
-            rows, self.jobs, self.stages, {stage: self.machines[stage] for stage in lists}
-        )
+        listed_counts = {stage: self.machines[stage] for stage in lists}
+        numbers = StageTimes.of(rows, self.jobs, self.stages, listed_counts)
         places = [f" of stage {stage}" for stage in self.stages]
-        between, before = self._by_stage(setups, "setups"), self._by_stage(first_setups, "first_setups")
+        between = self._by_stage(setups, "setups")
+        before = self._by_stage(first_setups, "first_setups")
         stations = list(zip(places, between, before, strict=True))
         self.job_data = JobData.of(self.jobs, numbers.numbers, release, due, weights, stations)
         self.unit = self.job_data.unit
         self.durations, self.machine_times = numbers.split(self.unit)
         # Machines beyond one for each job that visits the stage can never be busy.
         visits = np.count_nonzero(self.durations, axis=0).tolist()
-        self.capacities: Int64s = frozen(
-            np.array([max(1, min(pair)) for pair in zip(self.machines, visits, strict=True)], dtype=np.int64)
-        )
+        usable = [max(1, min(count, visitors)) for count, visitors in zip(self.machines, visits, strict=True)]
+        self.capacities: Int64s = frozen(np.array(usable, dtype=np.int64))
 
     def _by_stage(self, given: Any, what: str) -> list[Any]:
         entries = [None] * self.stage_count if given is None else listed(given, what)
@@ -128,20 +135,24 @@ class ShopInstance(DatedShop):
             whole(count, f"the number of machines at stage {stage}", 1)
             for stage, count in zip(self.stages, given, strict=True)
         )
-        if self.routing == "permutation" and (most := max(counts)) > 1:
+        most = max(counts)
+        if self.routing == "permutation" and most > 1:
             stage = self.stages[counts.index(most)]
             raise InputError(f"a permutation shop has one machine a stage, but stage {stage} has {most}")
         return counts
 
     def _pools(self, stage: int) -> list[Pool]:
         """Machines with set-ups are told apart. The last pool then stands for the machines to spare too."""
-        data, count, capacity = self.job_data, self.machines[stage], int(self.capacities[stage])
+        data = self.job_data
+        count = self.machines[stage]
+        capacity = int(self.capacities[stage])
         if stage in self.machine_times:
             return [data.pool(stage, machine) for machine in range(count)]
         if not data.has_setups(stage):
             return [Pool(stage, 0, count, capacity)]
         last = data.pool(stage, capacity - 1, count - capacity + 1)
-        return [*(replace(last, first_machine=at, machine_count=1) for at in range(capacity - 1)), last]
+        others = [replace(last, first_machine=machine, machine_count=1) for machine in range(capacity - 1)]
+        return [*others, last]
 
     def _operations(self) -> Operations:
         pools = tuple(pool for stage in range(self.stage_count) for pool in self._pools(stage))
@@ -206,13 +217,15 @@ class ShopInstance(DatedShop):
         return Schedule(keys, narrow(starts[keys]), self.unit)
 
     def schedule_from_order(self, order: Sequence[int] | Int64s) -> Schedule:
+        ORDER_SUPPORT.require(self, "the decoder of job orders")
         if self.routing == "permutation":
             return self.schedule_of(job_by_job(self.operations, order))
         note = "the job order was decoded first come, first served, stage by stage"
         return replace(self.schedule_of(first_come(self.operations, order)), notes=(note,))
 
     def to_json(self) -> dict[str, Any]:
-        return {
+        JSON_SUPPORT.require(self, "the JSON form", verb="has no place for")
+        fields = {
             "problem": self.problem,
             "name": self.name,
             "routing": self.routing,
@@ -221,10 +234,12 @@ class ShopInstance(DatedShop):
             "stages": self.stages,
             "times": self.times if self.machine_times else Scaled(self.durations, self.unit),
             **self.job_data.to_json(),
-            **({"setups": self.setups} if self.job_data.setups else {}),
-            **({"first_setups": self.first_setups} if self.job_data.first_setups else {}),
-            **self._timeline_json(),
         }
+        if self.job_data.setups:
+            fields["setups"] = self.setups
+        if self.job_data.first_setups:
+            fields["first_setups"] = self.first_setups
+        return fields | self._timeline_json()
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:

@@ -10,6 +10,7 @@ import numpy as np
 from schedcert.instances.base import Name, counted, frozen, listed, names
 from schedcert.instances.dispatching import job_by_job
 from schedcert.instances.errors import InputError, checked_keys, located
+from schedcert.instances.features import DUE_DATES, RELEASE_DATES, SETUPS, WEIGHTS, Support
 from schedcert.instances.job_data import JobData
 from schedcert.instances.limits import check_size
 from schedcert.instances.operations import Operations
@@ -21,6 +22,12 @@ from schedcert.numeric.numbers import Int64s, Ints, Scaled, instance_numbers, na
 
 # These assume that the machine is never idle, and that every job has a due date.
 TIGHT_OBJECTIVES = ("composite", "lex", "earliness-tardiness")
+# With any other feature, the machine may have to wait.
+_WITHOUT_WAITING = Support({DUE_DATES, WEIGHTS})
+
+# What `to_json` writes, and what the decoding of a job order respects.
+JSON_SUPPORT = Support({RELEASE_DATES, SETUPS, DUE_DATES, WEIGHTS})
+ORDER_SUPPORT = Support({RELEASE_DATES, SETUPS, DUE_DATES, WEIGHTS})
 
 
 class SingleInstance(Workshop):
@@ -84,13 +91,18 @@ class SingleInstance(Workshop):
         self.name = name
         self.jobs = names(jobs, count, "job")
         self.job_count = count
-        dates, columns["d"] = columns["d"], [0 if date is None else date for date in columns["d"]]
-        moments, weights = self._pair(columns, "pd"), self._pair(columns, "wh")
+        has_due = np.array([date is not None for date in columns["d"]])
+        columns["d"] = [0 if date is None else date for date in columns["d"]]
+        moments = self._in_one_unit(columns, "p", "d")
+        weights = self._in_one_unit(columns, "w", "h")
         data = JobData.of(self.jobs, moments, r, None, None, [("", setups, first_setups)])
-        self.unit, self.weight_unit = data.unit, weights.unit
-        self.durations, self.due_dates = map(frozen, np.split(moments.in_unit(self.unit), [count]))
-        self.weights, self.earliness_weights = frozen(weights.ints[:count]), frozen(weights.ints[count:])
-        has_due = np.array([date is not None for date in dates])
+        self.unit = data.unit
+        times = moments.in_unit(self.unit)
+        self.durations = frozen(times[:count])
+        self.due_dates = frozen(times[count:])
+        self.weight_unit = weights.unit
+        self.weights = frozen(weights.ints[:count])
+        self.earliness_weights = frozen(weights.ints[count:])
         self.job_data = replace(
             data, due=self.due_dates, has_due=has_due, weights=self.weights, weight_unit=self.weight_unit
         )
@@ -104,9 +116,10 @@ class SingleInstance(Workshop):
         if h is None and self.is_tight:
             self.notes += ("no earliness weights given: h = w",)
 
-    def _pair(self, columns: dict[str, list[Any]], fields: str) -> Scaled:
+    def _in_one_unit(self, columns: dict[str, list[Any]], *fields: str) -> Scaled:
+        """These columns, one after the other, as multiples of a common unit."""
         count = self.job_count
-        values = columns[fields[0]] + columns[fields[1]]
+        values = [value for field in fields for value in columns[field]]
         return instance_numbers(values, lambda at: f"job {self.jobs[at % count]}, {fields[at // count]}")
 
     def _refuse(self, wrong: Any, field: str, rule: str) -> None:
@@ -149,36 +162,50 @@ class SingleInstance(Workshop):
     def first_setups(self) -> list[Any] | None:
         return self.job_data.listed(self.job_data.first_setups.get(0))
 
+    @property
+    def may_wait(self) -> bool:
+        """Whether some feature can keep the machine from going straight on to the next job."""
+        return not _WITHOUT_WAITING.supports(self)
+
     @cached_property
     def is_tight(self) -> bool:
         """Whether `TIGHT_OBJECTIVES` apply."""
-        return not self.features and bool(self.job_data.has_due.all())
+        return not self.may_wait and bool(self.job_data.has_due.all())
 
     def is_never_idle(self, objective: str) -> bool:
         """Whether this is the papers' problem, in which idle time breaks a rule."""
-        if objective in ("makespan", "max-tardiness") or self.features:
+        if objective in ("makespan", "max-tardiness") or self.may_wait:
             return False
         return self.is_tight or objective == "weighted-completion"
 
     @property
     def default_objective(self) -> str:
-        dated = "weighted-tardiness" if self.job_data.has_due.any() else "weighted-completion"
-        return "composite" if self.is_tight else dated
+        if self.is_tight:
+            return "composite"
+        return "weighted-tardiness" if self.job_data.has_due.any() else "weighted-completion"
 
     def objective_named(self, name: object) -> str:
         objective = super().objective_named(name)
         if objective in TIGHT_OBJECTIVES and not self.is_tight:
-            features = " and ".join(self.features)
-            cause = (
-                f"allows no idle time, which {features} need" if features else "needs every job's due date"
-            )
+            waits = " and ".join(feature.name for feature in _WITHOUT_WAITING.refused(self))
+            cause = f"allows no idle time, which {waits} need" if waits else "needs every job's due date"
             raise InputError(f"the objective {objective} {cause}: try {self.default_objective}")
         return objective
 
     def _operations(self) -> Operations:
-        each, zeros = frozen(np.arange(self.job_count + 1)), frozen(np.zeros(self.job_count, dtype=np.int64))
-        pools, release = (self.job_data.pool(0, 0),), self.job_data.release
-        return Operations(each[:-1], zeros, each, zeros, self.durations, pools, release, "flow")
+        """Each job is one operation, with one choice."""
+        positions = frozen(np.arange(self.job_count + 1))
+        zeros = frozen(np.zeros(self.job_count, dtype=np.int64))
+        return Operations(
+            job=positions[:-1],
+            step=zeros,
+            first_choice=positions,
+            pool=zeros,
+            time=self.durations,
+            pools=(self.job_data.pool(0, 0),),
+            release=self.job_data.release,
+            routing="flow",
+        )
 
     @property
     def labels(self) -> tuple[Sequence[Name], ...]:
@@ -189,16 +216,27 @@ class SingleInstance(Workshop):
 
     def describe(self) -> str:
         plain = f"single machine, {counted(self.job_count, 'job')}"
-        return self._described(plain) if self.features else plain
+        return self._described(plain) if self.may_wait else plain
 
     def schedule_from_order(self, order: Sequence[int] | Int64s) -> Schedule:
-        if self.features:
+        ORDER_SUPPORT.require(self, "the decoder of job orders")
+        if self.may_wait:
             return self.schedule_of(job_by_job(self.operations, order))
         jobs = np.array(order, dtype=np.int64)
         lengths = narrow(self.durations[jobs])
         return Schedule((jobs,), narrow(np.cumsum(lengths) - lengths), self.unit)
 
     def to_json(self) -> dict[str, Any]:
+        JSON_SUPPORT.require(self, "the JSON form", verb="has no place for")
+        fields = {"problem": self.problem, "name": self.name, "jobs": self._jobs_json()}
+        if self.job_data.setups:
+            fields["setups"] = self.setups
+        if self.job_data.first_setups:
+            fields["first_setups"] = self.first_setups
+        return fields | self._timeline_json()
+
+    def _jobs_json(self) -> Any:
+        """An object for each job."""
         columns: dict[str, Any] = {
             "id": self.jobs,
             "p": Scaled(self.durations, self.unit),
@@ -206,29 +244,38 @@ class SingleInstance(Workshop):
             "w": Scaled(self.weights, self.weight_unit),
             "h": Scaled(self.earliness_weights, self.weight_unit),
         }
-        columns |= {"r": Scaled(self.job_data.release, self.unit)} if self.job_data.release.any() else {}
-        jobs: Any = Table(columns)
-        if not self.job_data.has_due.all():
-            rows = zip(*(self.jobs if key == "id" else getattr(self, key) for key in columns), strict=True)
-            jobs = [{key: at for key, at in zip(columns, row, strict=True) if at is not None} for row in rows]
-        setups = {"setups": self.setups, "first_setups": self.first_setups}
-        fields = {"problem": self.problem, "name": self.name, "jobs": jobs}
-        return fields | {key: value for key, value in setups.items() if value} | self._timeline_json()
+        if self.job_data.release.any():
+            columns["r"] = Scaled(self.job_data.release, self.unit)
+        if self.job_data.has_due.all():
+            return Table(columns)
+        # A job with no due date lacks that key, which a `Table` cannot say.
+        lists = [self.jobs if key == "id" else getattr(self, key) for key in columns]
+        return [
+            {key: value for key, value in zip(columns, row, strict=True) if value is not None}
+            for row in zip(*lists, strict=True)
+        ]
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
-        setups = {key: data.get(key) for key in ("setups", "first_setups")}
-        jobs = listed(
-            checked_keys(data, ("problem", "jobs"), ("name", *setups, *TIMELINE_KEYS))["jobs"], "jobs"
-        )
+        checked_keys(data, ("problem", "jobs"), ("name", "setups", "first_setups", *TIMELINE_KEYS))
+        jobs = listed(data["jobs"], "jobs")
         for number, job in enumerate(jobs, 1):
             with located(f"job {number}"):
                 checked_keys(job, ("p",), ("id", "d", "w", "h", "r"))
-        defaults = {"p": None, "d": None, "w": 1, "h": None, "r": 0}
-        columns = {
-            field: [job.get(field, job.get("w", 1) if field == "h" else default) for job in jobs]
-            for field, default in defaults.items()
-            if field == "p" or any(field in job for job in jobs)
-        }
-        ids = [job.get("id", number) for number, job in enumerate(jobs, 1)]
-        return cls(**columns, **setups, jobs=ids, name=str(data.get("name", "")))._with_timeline_of(data)
+
+        def if_given(key: str, column: list[Any]) -> list[Any] | None:
+            """A column that no job gives is left to the constructor, which notes what it assumes."""
+            return column if any(key in job for job in jobs) else None
+
+        instance = cls(
+            p=[job["p"] for job in jobs],
+            d=if_given("d", [job.get("d") for job in jobs]),
+            w=if_given("w", [job.get("w", 1) for job in jobs]),
+            h=if_given("h", [job.get("h", job.get("w", 1)) for job in jobs]),
+            r=if_given("r", [job.get("r", 0) for job in jobs]),
+            jobs=[job.get("id", number) for number, job in enumerate(jobs, 1)],
+            setups=data.get("setups"),
+            first_setups=data.get("first_setups"),
+            name=str(data.get("name", "")),
+        )
+        return instance._with_timeline_of(data)

@@ -98,9 +98,14 @@ class Workshop(Instance):
         if objective not in OBJECTIVES:
             raise ValueError(f"{objective} is no cost for each job")
         data = self.job_data
-        is_max, counts_jobs = objective in ("makespan", "max-tardiness"), objective == "late-jobs"
-        weights = np.ones(self.job_count, dtype=np.int64) if is_max else data.weights
-        unit = self.unit if is_max else data.weight_unit * (1 if counts_jobs else self.unit)
+        is_max = objective in ("makespan", "max-tardiness")
+        counts_jobs = objective == "late-jobs"
+        if is_max:
+            weights = np.ones(self.job_count, dtype=np.int64)
+            unit = self.unit
+        else:
+            weights = data.weights
+            unit = data.weight_unit if counts_jobs else data.weight_unit * self.unit
         if objective in _WITH_DUE_DATES:
             return Goal(is_max, counts_jobs, data.due, weights * data.has_due, unit)
         return Goal(is_max, counts_jobs, np.zeros(self.job_count, dtype=np.int64), weights, unit)
@@ -108,8 +113,11 @@ class Workshop(Instance):
     def rows_as_choices(self, keys: tuple[Int64s, ...], machine: Int64s | None) -> tuple[Int64s, Int64s]:
         """Each row's operation and choice. Either is -1 where the instance has no such thing."""
         operations = self.operations
-        found = operations.at(keys[0], keys[1] if len(keys) > 1 else 0 * keys[0])
-        choices, real = np.full(len(found), -1), found >= 0
+        jobs = keys[0]
+        steps = keys[1] if len(keys) > 1 else np.zeros_like(jobs)
+        found = operations.at(jobs, steps)
+        real = found >= 0
+        choices = np.full(len(found), -1)
         choices[real] = operations.choices_on(found[real], None if machine is None else machine[real])
         return found, choices
 
@@ -122,7 +130,8 @@ class Workshop(Instance):
         return lengths
 
     def schedule_of(self, plan: Plan) -> Schedule:
-        operations, rows = self.operations, plan.sequence
+        operations = self.operations
+        rows = plan.sequence
         keys = (operations.job[rows], operations.step[rows])[: len(self.key_fields)]
         schedule = Schedule(keys, narrow(plan.start[rows]), self.unit)
         return self._on_machines(schedule, plan.choice[rows]) if operations.is_flexible else schedule
@@ -130,23 +139,31 @@ class Workshop(Instance):
     def completed(self, schedule: Schedule) -> Schedule:
         if schedule.machine is not None or not self.has_machines:
             return schedule
-        return self._on_machines(schedule, self.rows_as_choices(schedule.keys, None)[1])
+        _, choices = self.rows_as_choices(schedule.keys, None)
+        return self._on_machines(schedule, choices)
 
     def _on_machines(self, schedule: Schedule, choices: Int64s) -> Schedule:
         """Give each operation the machine of its pool that has been free the longest."""
-        operations, rows = self.operations, np.flatnonzero(choices >= 0)
-        machines, pools = np.zeros(len(schedule), dtype=np.int64), operations.pool[choices[rows]]
+        operations = self.operations
+        rows = np.flatnonzero(choices >= 0)
+        pools = operations.pool[choices[rows]]
+        machines = np.zeros(len(schedule), dtype=np.int64)
         machines[rows] = operations.first_machine[pools]
+        # Only in a pool of several machines is there more to choose.
         shared = operations.capacity[pools] > 1
-        rows, pools = rows[shared], pools[shared]
+        rows = rows[shared]
+        pools = pools[shared]
         unit = common_unit([self.unit, schedule.unit])
         starts = Scaled(schedule.start[rows], schedule.unit).in_unit(unit)
         ends = starts + Scaled(narrow(operations.time[choices[rows]]), self.unit).in_unit(unit)
+        # For each pool, a heap of its machines by the moment from which they are free.
         free = [[(0, machine) for machine in range(count)] for count in operations.capacity.tolist()]
-        order, within = np.argsort(starts, kind="stable"), []
+        order = np.argsort(starts, kind="stable")
+        within = []
         for pool, end in zip(pools[order].tolist(), ends[order].tolist(), strict=True):
-            within.append(free[pool][0][1])
-            heapq.heapreplace(free[pool], (end, within[-1]))
+            _, machine = free[pool][0]
+            heapq.heapreplace(free[pool], (end, machine))
+            within.append(machine)
         machines[rows[order]] += np.array(within, dtype=np.int64)
         return replace(schedule, machine=machines)
 

@@ -14,6 +14,7 @@ from schedcert.verify.checkers import ZERO, derive_bound, evaluate, explain_infe
 from schedcert.verify.fields import CertificateError, TooCostly
 from schedcert.verify.gap import gap, is_optimal, padded
 
+# A bound with no certificate is cross-checked once both of these have reached it.
 INDEPENDENT_SOLVERS = ("cpsat", "milp")
 _TRIVIAL = Bound(Fraction(0), "no objective is negative", ZERO)
 
@@ -29,17 +30,32 @@ class Step:
 
 
 class VerifyingBoard:
-    """The best verified schedule and bounds of one call, and how they came."""
+    """The best verified schedule and bounds of one call, and how they came. `Run` explains the posts.
+
+    Checking is slow, so each post is checked first, and takes the lock only to be kept.
+    """
 
     def __init__(self, instance: Instance, objective: str, began: float) -> None:
-        self.instance, self.objective, self.began = instance, objective, began
+        self.instance = instance
+        self.objective = objective
+        self.began = began
         self.best: Schedule | None = None
         self.score: Score | None = None
-        self.bound = self.checked_bound = self.expected = Fraction(0)
-        self.closed = self.halted = False
-        self.checked = self.leading = _TRIVIAL
+        # The highest bound on any evidence, and its value.
+        self.leading = _TRIVIAL
+        self.bound = Fraction(0)
+        # The highest bound whose certificate has passed, and its value.
+        self.checked = _TRIVIAL
+        self.checked_bound = Fraction(0)
+        # A bound whose certificate is still to come. Only the live line shows it.
+        self.expected = Fraction(0)
+        # Whether nothing is left to find: the best schedule is optimal, or there is none.
+        self.closed = False
+        # Whether the caller has stopped waiting.
+        self.halted = False
         # The best bound of each source, without its certificate, and when it came.
         self.sources: dict[str, tuple[Bound, float]] = {}
+        # A proof that there is no schedule, and its reason in words.
         self.refutation: tuple[Certificate, str] | None = None
         self.history: list[Step] = []
         self.warnings: list[str] = []
@@ -54,7 +70,8 @@ class VerifyingBoard:
             raise InternalError(f"a method gave an infeasible schedule: {evaluation.violations[0].message}")
         with self.lock:
             if self.score is None or evaluation.score < self.score:
-                self.best, self.score = schedule, evaluation.score
+                self.best = schedule
+                self.score = evaluation.score
                 self.record(iteration, float(evaluation.score[0]))
                 self._reconcile()
 
@@ -85,23 +102,27 @@ class VerifyingBoard:
 
     def _keep(self, bound: Bound) -> None:
         with self.lock:
-            if bound.source not in self.sources or bound.score > self.sources[bound.source][0].score:
-                self.sources[bound.source] = replace(bound, certificate=None), self.elapsed()
+            earlier, _ = self.sources.get(bound.source, (None, None))
+            if earlier is None or bound.score > earlier.score:
+                # Certificates can be large, and only the best one is ever reported.
+                self.sources[bound.source] = (replace(bound, certificate=None), self.elapsed())
             if bound.certificate is not None and bound.score > self.checked.score:
-                self.checked, self.checked_bound = bound, bound.value
+                self.checked = bound
+                self.checked_bound = bound.value
             if bound.score > self.leading.score:
-                self.leading, self.bound = bound, bound.value
-                self._step(None, self.history[-1].objective if self.history else None)
+                self.leading = bound
+                self.bound = bound.value
+                self._add_step(None, self._last_recorded_value())
             self._reconcile()
 
     def _check(self, bound: Bound, certificate: Certificate) -> None:
+        """The certificate must prove every term that the bound claims."""
         try:
             derived = derive_bound(self.instance, self.objective, certificate)
         except CertificateError as error:
             raise InternalError(f"the certificate from {bound.source} does not hold: {error}") from error
-        if any(
-            said > proven for said, proven in zip(bound.score, padded(derived, len(bound.score)), strict=True)
-        ):
+        terms = zip(bound.score, padded(derived, len(bound.score)), strict=True)
+        if any(claimed > proven for claimed, proven in terms):
             raise InternalError(
                 f"{bound.source} claims {text(bound.value)}, but its certificate gives {text(derived[0])}"
             )
@@ -120,19 +141,23 @@ class VerifyingBoard:
 
     def record(self, iteration: int | None, value: float) -> None:
         with self.lock:
-            last = self.history[-1].objective if self.history else None
+            last = self._last_recorded_value()
             if last is None or value < last:
-                self._step(iteration, value)
+                self._add_step(iteration, value)
 
     def warn(self, message: str) -> None:
         with self.lock:
             if message not in self.warnings:
                 self.warnings.append(message)
 
-    def _step(self, iteration: int | None, value: float | None) -> None:
+    def _last_recorded_value(self) -> float | None:
+        return self.history[-1].objective if self.history else None
+
+    def _add_step(self, iteration: int | None, value: float | None) -> None:
         self.history.append(Step(round(self.elapsed(), 4), iteration, value, float(self.bound)))
 
     def _reconcile(self) -> None:
+        """Close the board if the proofs meet the best schedule. If they contradict it, a method is faulty."""
         if self.refutation is not None:
             if self.score is not None:
                 raise InternalError("the instance was proven infeasible, yet a schedule passed")
@@ -149,14 +174,14 @@ class VerifyingBoard:
         """Whether a bound is as good as the leading one, but for what a solver's floats cost."""
         if self.closed and self.score is not None:
             return is_optimal(self.score, bound.score, self.instance.tolerance)
-        return (
-            bound.score >= self.leading.score or 0 < gap(self.bound, bound.value) <= self.instance.tolerance
-        )
+        if bound.score >= self.leading.score:
+            return True
+        return 0 < gap(self.bound, bound.value) <= self.instance.tolerance
 
     def confirmations(self) -> list[Bound]:
         """From each of the independent solvers that reached the leading bound, its proof."""
-        enough = {bound.solver: bound for bound, _ in self.sources.values() if self._suffices(bound)}
-        return [enough[solver] for solver in INDEPENDENT_SOLVERS if solver in enough]
+        by_solver = {bound.solver: bound for bound, _ in self.sources.values() if self._suffices(bound)}
+        return [by_solver[solver] for solver in INDEPENDENT_SOLVERS if solver in by_solver]
 
     def strongest(self) -> tuple[Bound, str]:
         """The bound to report, and the best evidence that there is for it."""
@@ -170,5 +195,6 @@ class VerifyingBoard:
         proofs = list(filter(will_do, self.confirmations()))
         if len(proofs) == len(INDEPENDENT_SOLVERS):
             source = " and ".join(proof.source for proof in proofs)
-            return replace(min(proofs, key=lambda proof: proof.score), source=source), "cross-checked"
+            weaker = min(proofs, key=lambda proof: proof.score)
+            return replace(weaker, source=source), "cross-checked"
         return self.leading, "solver"

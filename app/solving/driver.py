@@ -1,6 +1,5 @@
 """Run a method against the clock, in a thread that the caller can walk away from."""
 
-import math
 import threading
 import time
 from collections.abc import Callable
@@ -11,26 +10,21 @@ from typing import Any
 from schedcert.engine.run import Run
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError
-from schedcert.numeric.compiling import clock
+from schedcert.solving.allowance import Allowance
 from schedcert.solving.board import INDEPENDENT_SOLVERS, VerifyingBoard
 from schedcert.solving.choosing import choose_for
 from schedcert.solving.isolated import call, call_isolated
 from schedcert.solving.methods import Choice, problem_for
 from schedcert.solving.options import Options, core_count
 
-# How long a method is waited for after its deadline, and after Ctrl-C.
-GRACE_SECONDS = 0.5
-GRACE_SHARE = 0.06
+# How often the caller's thread looks at the clock and shows progress.
+POLL_SECONDS = 0.05
+# How long a method is waited for after Ctrl-C.
 INTERRUPT_SECONDS = 1.1
-FINISH_SECONDS_PER_ROW, FINISH_SHARE = 1e-5, 0.25
 # What the method itself gets of the time limit when two solvers are to follow it.
 SHARE_BEFORE_CROSS_CHECK = 1 / 3
 
-
-def _deadline(instance: Instance, options: Options) -> float:
-    """When the method must stop, for a large result to be put together and written within the limit."""
-    rows = math.prod(len(labels) for labels in instance.labels)
-    return options.began + options.limit - min(FINISH_SECONDS_PER_ROW * rows, FINISH_SHARE * options.limit)
+OUT_OF_MEMORY = "the method ran out of memory; the result is the best that had been verified by then"
 
 
 def new_run(instance: Instance, options: Options) -> tuple[Run[Any], VerifyingBoard]:
@@ -40,7 +34,7 @@ def new_run(instance: Instance, options: Options) -> tuple[Run[Any], VerifyingBo
         instance,
         objective,
         board,
-        deadline=_deadline(instance, options),
+        deadline=Allowance(instance, options).deadline,
         iterations=options.iterations,
         workers=options.workers or core_count(),
         seed=options.seed,
@@ -49,45 +43,96 @@ def new_run(instance: Instance, options: Options) -> tuple[Run[Any], VerifyingBo
     return run, board
 
 
-def run_method(run: Run[Any], choice: Choice | None, *, cross_check: bool = False) -> None:
-    """The quick bounds, then the method if there is one, then the cross-check."""
+def run_call(run: Run[Any], board: VerifyingBoard, choice: Choice, options: Options, *, tidy: bool) -> bool:
+    """All the work of a user's call, within its time limit. True if the user interrupted it.
+
+    With `tidy`, time that `auto` or `search` leaves over goes on choosing among equally good schedules.
+    """
+    allowance = Allowance(run.instance, options)
     problem = problem_for(run.instance, run.objective)
-    call(problem.quick_bounds, run)
-    if choice is None or (run.board.closed and run.best is None):
-        return
+
+    def work() -> None:
+        if not _prepare(run, choice):
+            return
+        allowance.begin_search()
+        search = replace(run, deadline=allowance.deadline)
+        _search(search, choice, cross_check=options.cross_check)
+        if tidy and problem.tidy and choice.method.name in ("auto", "search"):
+            problem.tidy(search, board=board)
+
+    interrupted = _in_thread(work, board, options, allowance)
+    warning = allowance.start_up_warning()
+    if warning and not interrupted and not board.closed:
+        board.warn(warning)
+    return interrupted
+
+
+def run_method(run: Run[Any], choice: Choice | None, *, cross_check: bool = False) -> None:
+    """In this thread: the quick bounds, then the method if there is one, then the cross-check."""
+    if choice is None:
+        problem_for(run.instance, run.objective).quick_bounds(run)
+    elif _prepare(run, choice):
+        _search(run, choice, cross_check=cross_check)
+
+
+def _prepare(run: Run[Any], choice: Choice) -> bool:
+    """Post the quick bounds, and a first schedule if the method starts from one. False if there is none."""
+    problem = problem_for(run.instance, run.objective)
+    problem.quick_bounds(run)
+    is_infeasible = run.board.closed and run.best is None
+    if is_infeasible:
+        return False
     if choice.method.warm:
-        call(problem.construct, run)
+        problem.construct(run)
+    return True
+
+
+def _search(run: Run[Any], choice: Choice, *, cross_check: bool) -> None:
     if not cross_check:
         _call(choice, run)
         return
-    solvers = {name: choose_for(run.instance, run.objective, name) for name in INDEPENDENT_SOLVERS}
-    if choice.method.name in solvers:
-        solvers[choice.method.name] = choice
-    else:
+    if choice.method.name not in INDEPENDENT_SOLVERS:
         _call(choice, run.part(run.time_left() * SHARE_BEFORE_CROSS_CHECK))
-    _cross_check(replace(run, blind=True), list(solvers.values()))
+    _cross_check(replace(run, blind=True), choice)
 
 
 def _call(choice: Choice, run: Run[Any]) -> None:
-    (call_isolated if choice.method.isolated else call)(choice.method.target, run, **choice.settings)
-
-
-def _cross_check(run: Run[Any], solvers: list[Choice]) -> None:
-    def attempt(choice: Choice, share: Run[Any]) -> None:
-        try:
-            _call(choice, share)
-        except InputError as refusal:
-            run.warn(f"{choice.label} cannot cross-check this instance: {refusal}")
-
-    if run.workers >= len(solvers):
-        share = run.part(workers=run.workers // len(solvers))
-        run.together([partial(attempt, choice, share) for choice in solvers])
+    if choice.method.isolated:
+        call_isolated(choice.method.target, run, **choice.settings)
     else:
-        for position, choice in enumerate(solvers):
-            attempt(choice, run.part(run.time_left() / (len(solvers) - position)))
+        call(choice.method.target, run, **choice.settings)
+
+
+def _cross_check(run: Run[Any], chosen: Choice) -> None:
+    """Have each independent solver prove the bound. One that the user chose keeps the user's settings."""
+
+    def attempt(name: str, share: Run[Any]) -> None:
+        is_chosen = name == chosen.method.name
+        try:
+            _call(chosen if is_chosen else choose_for(run.instance, run.objective, name), share)
+        except InputError as refusal:
+            run.warn(f"{chosen.label if is_chosen else name} cannot cross-check this instance: {refusal}")
+
+    count = len(INDEPENDENT_SOLVERS)
+    if run.workers >= count:
+        share = run.part(workers=run.workers // count)
+        run.together([partial(attempt, name, share) for name in INDEPENDENT_SOLVERS])
+    else:
+        for position, name in enumerate(INDEPENDENT_SOLVERS):
+            still_to_run = count - position
+            attempt(name, run.part(run.time_left() / still_to_run))
 
 
 def supervise(work: Callable[[], None], board: VerifyingBoard, options: Options) -> bool:
+    """Do work that is all search within the time limit. True if the user interrupted it."""
+    allowance = Allowance(board.instance, options)
+    allowance.begin_search()
+    return _in_thread(work, board, options, allowance)
+
+
+def _in_thread(
+    work: Callable[[], None], board: VerifyingBoard, options: Options, allowance: Allowance
+) -> bool:
     """Do the work in a thread, and return when it ends or overruns. True if the user interrupted it."""
     errors: list[BaseException] = []
     done = threading.Event()
@@ -96,17 +141,21 @@ def supervise(work: Callable[[], None], board: VerifyingBoard, options: Options)
         try:
             work()
         except BaseException as error:
-            errors.append(error)
+            if isinstance(error, MemoryError) and board.best is not None:
+                board.warn(OUT_OF_MEMORY)
+            else:
+                errors.append(error)
         finally:
             done.set()
 
-    give_up = _deadline(board.instance, options) + max(GRACE_SECONDS, GRACE_SHARE * options.limit)
     thread = threading.Thread(target=guarded, name="schedcert", daemon=True)
     interrupted = False
     try:
         thread.start()
-        # However short the limit, there is no leaving without a first schedule.
-        while not done.wait(0.05) and (clock() < give_up or board.best is None):
+        while not done.wait(POLL_SECONDS):
+            # However short the limit, there is no leaving without a first schedule.
+            if allowance.is_spent() and board.best is not None:
+                break
             if options.watch:
                 options.watch(board)
     except KeyboardInterrupt:
@@ -123,9 +172,11 @@ def supervise(work: Callable[[], None], board: VerifyingBoard, options: Options)
 
 
 def _wait_briefly(done: threading.Event) -> None:
+    """Give an interrupted method a moment to post what it has."""
     until = time.monotonic() + INTERRUPT_SECONDS
     while not done.is_set() and time.monotonic() < until:
         try:
-            done.wait(0.02)
-        except KeyboardInterrupt:  # A second Ctrl-C must not lose the result.
+            done.wait(POLL_SECONDS)
+        except KeyboardInterrupt:
+            # A second Ctrl-C must not lose the result.
             continue
