@@ -16,7 +16,6 @@ from schedcert.formats.tables.stage_columns import as_parallel
 from schedcert.formats.tables.times import assumed_unit
 from schedcert.instances.base import Instance, listed
 from schedcert.instances.errors import InputError, located, shown
-from schedcert.instances.provenance import Provenance
 from schedcert.instances.shop import ShopInstance
 from schedcert.instances.timeline import Timeline
 from schedcert.instances.workshop import Workshop
@@ -88,7 +87,7 @@ def _with_shop_options(instance: Instance, choices: Choices) -> Instance:
         choices.refuse(("machines", "routing"), f"a {instance.problem} instance, only to a shop")
         return instance
     if choices.routing == PARALLEL:
-        choices.refuse(("machines",), "--routing parallel, where each column is a machine")
+        choices.refuse(("machines",), "the routing parallel, where each column is a machine")
         return as_parallel(instance)
     machines = choices.machines or instance.machines
     with located("--machines" if choices.machines else "--routing"):
@@ -100,7 +99,7 @@ def _with_shop_options(instance: Instance, choices: Choices) -> Instance:
 
 
 def adjusted(instance: Instance, choices: Choices) -> Instance:
-    provenance = getattr(instance, "provenance", Provenance())
+    provenance = instance.provenance
     if isinstance(instance, Workshop):
         instance = _with_timeline(instance, choices)
         if choices.setups is not None:
@@ -109,5 +108,5 @@ def adjusted(instance: Instance, choices: Choices) -> Instance:
     else:
         choices.refuse(("setups", "origin", "time_unit"), f"a {instance.problem} instance")
     instance = _with_shop_options(instance, choices)
-    instance.provenance = provenance  # type: ignore[attr-defined]
+    instance.provenance = provenance
     return instance

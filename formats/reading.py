@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -176,7 +177,9 @@ def _words_first(document: Document, choices: Choices) -> list[Instance]:
 
 def _from_document(document: Document, choices: Choices) -> list[Instance]:
     if choices.format == "json" or (choices.format is None and document.is_json()):
-        return [_from_data(document.json(), choices)]
+        instance = _from_data(document.json(), choices)
+        instance.provenance = replace(instance.provenance, format="json")
+        return [instance]
     if choices.format not in (None, "table"):
         choices.refuse(_TABLE_OPTIONS, f"the format {choices.format}")
         if document.workbook or document.is_json():

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from itertools import permutations
 
 from schedcert.formats.adjusting import squares_in
 from schedcert.formats.grids import documents
@@ -12,29 +13,94 @@ from schedcert.formats.reading_options import Choices
 from schedcert.formats.tables.route_matrices import paired_instance
 from schedcert.formats.tables.setup_tables import holds_setups
 from schedcert.formats.tables.setups import with_setups
+from schedcert.formats.tables.table import Table
+from schedcert.formats.tables.table_bounds import find_table
+from schedcert.formats.tables.vocabulary import INSTANCES, key
 from schedcert.formats.tables.which_problem import table_instance
 from schedcert.instances.base import Instance
-from schedcert.instances.errors import InputError, few, shown
+from schedcert.instances.errors import InputError, TooLarge, few, shown
 from schedcert.instances.workshop import Workshop
 
+_JUDGED_ROWS, _MOST_COMPARED_SHEETS = 500, 12
 
-def _holds_numbers(grid: Grid) -> bool:
-    return sum(any(map(is_value, row)) for row in grid.rows[:100]) > 1
+
+def _suspicion(grid: Grid, instance: Instance) -> str | None:
+    """Why a sheet that was not read may matter, if it may."""
+    rows = grid.rows[:_JUDGED_ROWS]
+    if sum(any(map(is_value, row)) for row in rows) > 1:
+        return "there are numbers too"
+    known = {str(name) for labels in (*instance.labels, instance.machine_labels or ()) for name in labels}
+    cells = (cell for row in rows for cell in row if isinstance(cell, str) and not is_value(cell))
+    name = next((cell for cell in cells if cell in known), None)
+    return name and f"it names {shown(name)}"
+
+
+def _note_unread(instance: Instance, grids: list[Grid], chosen: Grid) -> None:
+    for grid in grids:
+        if grid is not chosen and (reason := _suspicion(grid, instance)):
+            sheet = f"sheet {shown(grid.sheet)}"
+            instance.warnings += (
+                f"sheet {shown(chosen.sheet)} was taken because {shown(grid.sheet)} could not be read, "
+                f"though {reason}: --sheet says which is meant",
+            )
+            instance.provenance = replace(instance.provenance, unread=(*instance.provenance.unread, sheet))
+
+
+def _shared_column(one: Table, other: Table) -> str | None:
+    """The heading of a column of names by which the rows of one table refer to those of the other."""
+    for column in one.columns:
+        for twin in other.columns:
+            is_twin = key(column.heading) == key(twin.heading) != ""
+            is_key = column.role in ("job", "machine") or not column.has_numbers()
+            if is_twin and is_key and len(set(twin.cells) & set(column.cells) - {None}) > 1:
+                return column.heading
+    return None
+
+
+def _refuse_linked_sheets(grids: list[Grid]) -> None:
+    """Orders, routings and machines that each have a sheet are no table alone, and that is the true cause."""
+    tables = {}
+    for grid in grids[:_MOST_COMPARED_SHEETS]:
+        with suppress(InputError):
+            head = replace(grid, rows=grid.rows[:_JUDGED_ROWS], row_numbers=grid.row_numbers[:_JUDGED_ROWS])
+            tables[shown(grid.sheet)] = find_table(head, INSTANCES)
+    links = {}
+    for one, other in permutations(tables, 2):
+        headings = [{key(column.heading) for column in tables[name].columns} for name in (one, other)]
+        # Sheets with the same headings are rivals, such as two weeks.
+        is_new = headings[0] != headings[1] and (other, one) not in links
+        if is_new and (heading := _shared_column(tables[one], tables[other])):
+            links[one, other] = f"{one} and {other} by {shown(heading)}"
+    if links:
+        raise InputError(
+            f"its sheets refer to each other ({few(list(links.values()), 4)}), but schedcert does not join "
+            "sheets. Make one table with a row for each step of each order, and with its machine, time, "
+            "quantity and due date; --sheet reads one sheet alone"
+        )
 
 
 def _instance_among(grids: list[Grid], choices: Choices) -> Instance:
-    """That of the only sheet which can be read. Another one with rows of numbers may have been meant."""
+    """That of the only sheet which can be read."""
     if shop := paired_instance(grids, choices):
         return shop
-    (instance, chosen), notes = documents.from_one_sheet(
-        grids, lambda grid: (table_instance(grid, choices), grid)
-    )
+    readable: list[Grid] = []
+
+    def read(grid: Grid) -> Instance:
+        found = table_instance(grid, choices)
+        readable.append(grid)
+        return found
+
+    try:
+        instance, notes = documents.from_one_sheet(grids, read)
+    except TooLarge:
+        raise
+    except InputError:
+        if len(grids) > 1 and not readable:
+            _refuse_linked_sheets(grids)
+        raise
     instance.notes += notes
-    if rivals := [shown(grid.sheet) for grid in grids if grid is not chosen and _holds_numbers(grid)]:
-        instance.warnings += (
-            f"sheet {shown(chosen.sheet)} was taken because {few(rivals)} could not be read, "
-            "though there are numbers too: --sheet says which is meant",
-        )
+    instance.provenance = replace(instance.provenance, sheet=readable[0].sheet)
+    _note_unread(instance, grids, readable[0])
     return instance
 
 
@@ -52,15 +118,13 @@ def instance_in(document: Document, choices: Choices) -> Instance:
     own = [grid for grid, is_setups in zip(grids, are_setups, strict=True) if is_setups]
     if not 0 < len(own) < len(grids):
         instance = _instance_among(grids, choices)
-        if (
-            document.workbook
-            and choices.sheet
-            and choices.setups is None
-            and (unused := _unused_setups(document, grids))
-        ):
+        is_one_of_several = document.workbook and choices.sheet and choices.setups is None
+        if is_one_of_several and (unused := _unused_setups(document, grids)):
             instance.warnings += (
                 f"the set-ups on {few(unused)} were not used: --setups with this file reads them",
             )
+            unread = (*instance.provenance.unread, *(f"sheet {sheet}" for sheet in unused))
+            instance.provenance = replace(instance.provenance, unread=unread)
         return instance
     others = [grid for grid, is_setups in zip(grids, are_setups, strict=True) if not is_setups]
     instance = _instance_among(others, replace(choices, setups=own))

@@ -12,6 +12,7 @@ import numpy as np
 from schedcert.instances.base import Name, amounts, counted, extent, frozen, listed, names
 from schedcert.instances.dispatching import job_by_job
 from schedcert.instances.errors import InputError, checked_keys, located, shown, unknown
+from schedcert.instances.features import ALTERNATIVE_MACHINES, CLASSIC_FEATURES, Feature, Support, present
 from schedcert.instances.job_data import JobData
 from schedcert.instances.limits import MAX_OPERATIONS, check_routes, check_size
 from schedcert.instances.operations import Operations
@@ -22,6 +23,9 @@ from schedcert.instances.workshop import DatedShop
 from schedcert.numeric.numbers import Int64s, Scaled, common_unit, narrow
 
 _KEYWORDS = ("jobs", "machines", "release", "due", "weights", "setups", "first_setups", "steps")
+# What `to_json` writes, and what the decoding of a job order respects.
+JSON_SUPPORT = Support(CLASSIC_FEATURES)
+ORDER_SUPPORT = Support(CLASSIC_FEATURES)
 
 
 def _by_number(machines: list[Any]) -> list[Any]:
@@ -183,12 +187,18 @@ class JobShopInstance(DatedShop):
     def labels(self) -> tuple[Sequence[Name], ...]:
         return (self.jobs, tuple(range(1, int(self.route_lengths.max()) + 1)))
 
+    @property
+    def feature_set(self) -> frozenset[Feature]:
+        has_choices = len(self._table) > self.route_lengths.sum()
+        return super().feature_set | present({ALTERNATIVE_MACHINES: has_choices})
+
     def describe(self) -> str:
         size = f"{counted(self.job_count, 'job')}, {counted(len(self.machines), 'machine')}"
         kind = "flexible job shop" if len(self._table) > self.route_lengths.sum() else "job shop"
         return self._described(f"{kind}, {size}, {counted(int(self.route_lengths.sum()), 'operation')}")
 
     def schedule_from_order(self, order: Sequence[int] | Int64s) -> Schedule:
+        ORDER_SUPPORT.require(self, "the decoder of job orders")
         note = "the job order was decoded job by job: every machine takes the jobs in that order"
         return replace(self.schedule_of(job_by_job(self.operations, order)), notes=(note,))
 
@@ -217,6 +227,7 @@ class JobShopInstance(DatedShop):
         return Schedule((jobs, steps), narrow(starts), unit, None, np.array(machines), schedule.notes)
 
     def to_json(self) -> dict[str, Any]:
+        JSON_SUPPORT.require(self, "the JSON form", verb="has no place for")
         setups = {"setups": self.setups, "first_setups": self.first_setups}
         return {
             "problem": self.problem,

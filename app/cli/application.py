@@ -7,10 +7,10 @@ from typing import Annotated
 import typer
 
 from schedcert.cli import commands
-from schedcert.cli.plain_values import QuickCommand, QuickGroup
 from schedcert.version import VERSION
 
 COMMAND_ORDER = (
+    "read",
     "solve",
     "bound",
     "certify",
@@ -43,7 +43,6 @@ def _root(
 
 def application() -> typer.Typer:
     app = typer.Typer(
-        cls=QuickGroup,
         callback=_root,
         add_completion=False,
         no_args_is_help=True,
@@ -53,8 +52,6 @@ def application() -> typer.Typer:
     )
     for module in pkgutil.iter_modules(commands.__path__):
         import_module(f"{commands.__name__}.{module.name}").register(app)
-    for command in app.registered_commands:
-        command.cls = QuickCommand
     rank = {name: position for position, name in enumerate(COMMAND_ORDER)}
     app.registered_commands.sort(key=lambda command: rank.get(command.name or "", len(rank)))
     return app

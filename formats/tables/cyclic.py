@@ -8,7 +8,8 @@ from typing import Any
 from schedcert.formats.grids.cells import DASHES, Cell, names, unguarded
 from schedcert.formats.reading_options import Choices
 from schedcert.formats.tables import job_columns, job_labels
-from schedcert.formats.tables.table import Column, Table, meanings
+from schedcert.formats.tables.offers import ColumnDoubt, Offer
+from schedcert.formats.tables.table import Column, Table, leaving_out, meanings
 from schedcert.formats.tables.vocabulary import RUNS
 from schedcert.instances.base import Name, counted
 from schedcert.instances.cyclic import MOMENTS, CyclicInstance
@@ -19,8 +20,6 @@ from schedcert.numeric.numbers import Scaled, scaled
 REQUIRED = ("cycle", "machine", "p", *MOMENTS)
 PENALTIES = ("early_penalty", "late_penalty")
 
-TURN = 0
-WORDS = RUNS
 _ONLY_CYCLIC = {"cycle", "earliest", "latest", "window_start", "window_end"}
 
 
@@ -29,16 +28,19 @@ def _fields(table: Table) -> dict[str, Column]:
         role: column for role in (*REQUIRED, "predecessors", *PENALTIES) if (column := table.only(role))
     }
     if missing := [role for role in REQUIRED if role not in fields]:
-        raise InputError(
-            f"a cyclic table needs the columns {', '.join(REQUIRED)}; found no {', '.join(missing)}. "
-            f"--columns can name one, as in {missing[0]}=HEADING"
+        raise ColumnDoubt(
+            f"a cyclic table needs the columns {', '.join(REQUIRED)}; found no {', '.join(missing)}",
+            [
+                Offer({each.place: missing[0]}, f"takes {each.label} for it")
+                for each in table.having(None)[:3]
+            ],
         )
     strangers = table.having(None)
     job_columns.refuse_other_problems(table, strangers)
     for column in strangers:
         if re.search(r"(?i)pr?e[dc]|penal|slope|weight|cost", column.heading) and not column.is_empty():
             error = unknown("column", column.heading, ("predecessors", *PENALTIES))
-            raise InputError(f"{error}. To go on without it, name the wanted columns with --columns")
+            raise ColumnDoubt(str(error), [leaving_out(column)])
     return {role: column for role, column in fields.items() if role not in PENALTIES or not column.is_empty()}
 
 

@@ -16,6 +16,7 @@ def take_families(table: Table) -> Callable[[Workshop], tuple[Name, ...]] | None
     if column is None:
         return None
     table.columns = [each for each in table.columns if each is not column]
+    table.take({"family": column})
     cell_of = dict(zip(table.row_numbers, column.cells, strict=True))
 
     def families(instance: Workshop) -> tuple[Name, ...]:

@@ -5,9 +5,10 @@ from typing import Any
 
 from schedcert.formats.grids.cells import is_number
 from schedcert.formats.tables import vocabulary
-from schedcert.formats.tables.table import Column, Table
+from schedcert.formats.tables.offers import ColumnDoubt
+from schedcert.formats.tables.table import Column, Table, leaving_out, taking
 from schedcert.instances.base import Name
-from schedcert.instances.errors import InputError, shown
+from schedcert.instances.errors import shown
 
 FIELDS = {
     "p": "processing times",
@@ -17,9 +18,9 @@ FIELDS = {
     "release": "release dates",
 }
 _WAYS_IN = {
-    "set-up times": "Set-ups go in a square table of their own: see --setups",
+    "set-up times": "Those that depend on the job before go in a square table of their own: see --setups",
     "job families": "Give the set-ups between them with --setups, or on a sheet of their own",
-    "release dates": "Head the column release, or name it as in --columns r=HEADING",
+    "release dates": "Head the column release",
     "machines of unequal speed": "Give a column of times for each machine, headed as in 'Stage 1 Machine 2'",
 }
 
@@ -31,8 +32,11 @@ def is_distinct(column: Column) -> bool:
 def named_job_column(table: Table) -> Column | None:
     """The column that its heading, or its text in first place, shows to hold the jobs' names."""
     headed = [column for column in table.having("job") if not column.is_empty()]
+    headed = [column for column in headed if column.named] or headed
     leading = table.columns[:2] if table.columns[0].role == "counter" else table.columns[:1]
-    texts = [column for column in leading if column.role is None and not column.is_empty()]
+    texts = [
+        column for column in leading if column.role is None and not column.is_empty() and not column.named
+    ]
     texts = [
         column
         for column in texts
@@ -59,20 +63,22 @@ def refuse_other_problems(table: Table, columns: list[Column]) -> None:
     for column in columns:
         values = set(column.cells) - {None, 0, "0", "0.0"}
         what = "job families" if column.role == "family" else vocabulary.other_problem(column.heading)
-        if column.role in FIELDS:
-            continue
         if column.role == "machine" and len(values) > 1:
             what = "a machine or a stage for each job"
-        if what in _WAYS_IN and values:
-            raise InputError(
-                f"{column.label} holds {what}, and without them this is another problem. {_WAYS_IN[what]}. "
-                "To go on without it, name the wanted columns with --columns"
-            )
-        if what and values:
-            raise InputError(
-                f"{column.label} holds {what}, which make this another problem than schedcert solves. "
-                "To go on without it, name the wanted columns with --columns"
-            )
+        elif column.role in FIELDS or column.role == "lot" or column.named == "job":
+            continue
+        if not what or not values:
+            continue
+        offers = [leaving_out(column)]
+        if what == "release dates":
+            offers.insert(0, taking(column, "release"))
+        elif vocabulary.is_setup_time(column.heading) and table.having("p"):
+            offers.insert(0, taking(column, "setup"))
+        if what in _WAYS_IN:
+            message = f"and without them this is another problem. {_WAYS_IN[what]}"
+        else:
+            message = "which make this another problem than schedcert solves"
+        raise ColumnDoubt(f"{column.label} holds {what}, {message}", offers)
 
 
 def check_units(table: Table, columns: list[Column]) -> None:
@@ -80,7 +86,7 @@ def check_units(table: Table, columns: list[Column]) -> None:
     if len(example) > 1:
         clash = " but ".join(f"{column.label} is in {unit}" for unit, column in example.items())
         if not table.chosen:
-            raise InputError(f"{clash}: use one unit, or take the numbers as they are with --columns")
+            raise ColumnDoubt(f"{clash}: use one unit, or take the numbers as they are with --columns")
         table.warnings.append(f"{clash}: the numbers were taken as they are")
 
 

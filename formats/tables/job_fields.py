@@ -7,8 +7,9 @@ from typing import Any
 from schedcert.formats.grids.cells import DASHES
 from schedcert.formats.tables import vocabulary
 from schedcert.formats.tables.job_columns import FIELDS
-from schedcert.formats.tables.table import Column, Table
-from schedcert.instances.errors import InputError, shown
+from schedcert.formats.tables.offers import ColumnDoubt
+from schedcert.formats.tables.table import Column, Table, leaving_out, taking
+from schedcert.instances.errors import InputError
 from schedcert.instances.workshop import DatedShop
 
 # By role, a shop's keyword.
@@ -43,15 +44,15 @@ def refuse_misspelt(columns: Iterable[Column], missing: Sequence[str]) -> None:
     spellings = [
         word for word, role in vocabulary.JOBS.spellings.items() if role in missing and len(word) > 4
     ]
-    for column in columns:
+    for column in (each for each in columns if not each.named):
         for near in difflib.get_close_matches(vocabulary.key(column.heading), spellings, 1, 0.8):
             raise unknown_field(column, vocabulary.JOBS.spellings[near])
 
 
 def unknown_field(column: Column, role: str) -> InputError:
-    return InputError(
-        f"{column.label} is no field that schedcert knows. If it holds the {FIELDS[role]}, head it "
-        f"{role} or put {shown(f'{role}={column.heading}')} in --columns; else leave it out of --columns"
+    return ColumnDoubt(
+        f"{column.label} is no field that schedcert knows. If it holds the {FIELDS[role]}, head it {role}",
+        [taking(column, role), leaving_out(column)],
     )
 
 

@@ -6,16 +6,19 @@ from typing import Any
 from schedcert.formats.grids.cells import names
 from schedcert.formats.reading_options import Choices
 from schedcert.formats.tables import job_fields, route_rows, vocabulary
-from schedcert.formats.tables.route_columns import RouteColumns, check_others, route_columns
+from schedcert.formats.tables.lots import settle_lots
+from schedcert.formats.tables.offers import ColumnDoubt
+from schedcert.formats.tables.route_columns import (
+    RouteColumns,
+    check_others,
+    doubt_machine_columns,
+    route_columns,
+)
 from schedcert.formats.tables.route_rows import Rows
-from schedcert.formats.tables.table import Column, Table, meanings
-from schedcert.formats.tables.times import settle_times
+from schedcert.formats.tables.table import Column, Table, meanings, taking
 from schedcert.instances.base import Name
 from schedcert.instances.errors import InputError, few, shown
 from schedcert.instances.jobshop import JobShopInstance
-
-TURN = 1
-WORDS = vocabulary.JOBS
 
 Ways = list[list[tuple[str, Any]]]
 
@@ -53,19 +56,23 @@ def _routes(table: Table, rows: Rows, ways: Ways) -> list[list[dict[str, Any]]]:
 def _doubt_routes(
     table: Table, columns: RouteColumns, routes: list[list[dict[str, Any]]], ways: Ways
 ) -> None:
-    if columns.operation is None and len({tuple(map(tuple, route)) for route in routes}) == 1 < len(routes):
+    is_one_route = len(routes[0]) > 1 and len({tuple(map(tuple, route)) for route in routes}) == 1 < len(
+        routes
+    )
+    if columns.operation is None and is_one_route:
         table.warnings.append(
             "every job lists the machines in one order, which was read as its route. If they are a choice, "
             "add a column operation, with one number for them all"
         )
-    if columns.operation is None or not vocabulary.key(columns.operation.heading).startswith("stage"):
+    if columns.operation is None or not vocabulary.key(columns.operation.called).startswith("stage"):
         return
     stage_of: dict[str, Any] = {}
     for stage, own in zip(columns.operation.cells, ways, strict=True):
         for machine in (machine for machine, _ in own if stage_of.setdefault(machine, stage) != stage):
-            raise InputError(
+            raise ColumnDoubt(
                 f"machine {machine} stands at the stages {stage_of[machine]} and {stage}. If it is one "
-                f"machine, head {columns.operation.label} 'operation'; else give each a name of its own"
+                f"machine, head {columns.operation.label} 'operation'; else give each a name of its own",
+                [taking(columns.operation, "operation")],
             )
 
 
@@ -76,6 +83,8 @@ def _job_fields(
         role: route_rows.by_job(table, column, own, rows)
         for (role, column), own in zip(fields.items(), values, strict=True)
     }
+    if "release" in fields:
+        route_rows.doubt_step_release(table, fields["release"], values[list(fields).index("release")], rows)
     if None in found.get("w", ()):
         raise InputError(
             f"job {shown(list(rows)[found['w'].index(None)])} has no weight in {fields['w'].label}"
@@ -91,7 +100,8 @@ def instance_of(table: Table, choices: Choices) -> JobShopInstance | None:
     check_others(table, columns, fields)
     for column in columns.times if columns.machine is None else ():
         column.cells = [None if str(cell).lower() in route_rows.NO_VALUE else cell for cell in column.cells]
-    settle_times(table, columns.times, choices)
+    doubt_machine_columns(table, columns)
+    settle_lots(table, columns.times, columns.job, choices)
     numbered = [*fields.values(), *columns.times]
     values = table.numbers(numbered, optional=fields.values() if columns.machine else numbered)
     times, machines = values[len(fields) :], None
@@ -114,15 +124,12 @@ def instance_of(table: Table, choices: Choices) -> JobShopInstance | None:
         machines
     )
     shop.notes = (table.understood(parts, {*used.values(), *numbered}),)
-    table.take(named | fields)
+    table.take(named)
     table.taken |= dict.fromkeys(columns.times, "stage" if machines else "p")
+    table.take(fields)
     if columns.operation is None:
         shop.notes += ("each job's rows are its operations, in order",)
     return shop
-
-
-def speaks_of(headings: Sequence[str]) -> bool:
-    return True
 
 
 def _written_steps(instance: JobShopInstance) -> Sequence[Sequence[Name]]:

@@ -6,9 +6,9 @@ from statistics import median
 from typing import Any
 
 from schedcert.formats.benchmarks.layout import are_routes
-from schedcert.formats.tables.table import Column, Table
-from schedcert.formats.tables.vocabulary import NUMBERED_STAGE, key, words
-from schedcert.instances.errors import InputError, shown
+from schedcert.formats.tables.offers import AS_READ, ColumnDoubt
+from schedcert.formats.tables.table import Column, Table, leaving_out, taking
+from schedcert.formats.tables.vocabulary import NUMBERED_STAGE, is_quantity, key, remark, unheld_rule, words
 
 _ODD_STAGE = re.compile(
     r"\b(?:price|amount|pieces|pcs|units|size|volume|kg|customer|client|week|year|rank|prio|score|revenue|"
@@ -47,6 +47,14 @@ def _oddity(own: list[float], others: list[list[float]]) -> str | None:
     return None
 
 
+def _sounds_odd(column: Column, stages: list[Column]) -> bool:
+    """In any language, a sign such as % tells, and so does a bracket that is no time where others are."""
+    has_other_unit = bool(remark(column.heading)) and not column.unit and any(each.unit for each in stages)
+    has_sign = bool(re.search("[%$€£¥°]", column.heading))
+    has_word = bool(_ODD_STAGE.search(" ".join(words(column.heading))) or unheld_rule(column.heading))
+    return has_other_unit or has_sign or has_word
+
+
 def true_stages(table: Table, times: dict[Column, list[Any]], vouched: set[Column]) -> list[Column]:
     """The columns less any total. One that looks out of place gets a warning, unless `vouched` for."""
     values = {column: [float(time or 0) for time in each[:1000]] for column, each in times.items()}
@@ -57,29 +65,36 @@ def true_stages(table: Table, times: dict[Column, list[Any]], vouched: set[Colum
         others = [each for other, each in values.items() if other is not column]
         given = [time for time in times[column] if time]
         if given and look_like_dates(given) and max(map(median, others)) < 10_000:
-            raise InputError(
-                f"{column.label} looks like dates, not like times. Name the stages with --columns, "
-                f"and add {shown(f'd={column.heading}')} if these are due dates"
+            raise ColumnDoubt(
+                f"{column.label} looks like dates, not like times", [taking(column, "d"), leaving_out(column)]
             )
         if len(values[column]) > 2 and any(values[column]) and _is_sum(values[column], others):
-            table.warnings.append(
-                f"{column.label} is the sum of the other columns, and was left out: --columns decides"
+            table.doubt(
+                f"{column.label} is the sum of the other columns, and was left out",
+                [taking(column, "stage"), AS_READ],
             )
+            column.role = "result"
             del values[column]
     for column in doubted if 1 < len(values) <= 100 else ():
         if column in values:
             odd = _oddity(values[column], [each for other, each in values.items() if other is not column])
-            if odd or _ODD_STAGE.search(" ".join(words(column.heading))):
-                table.warnings.append(
-                    f"{column.label} {odd or 'does not sound like a stage'}, but was read as a stage. "
-                    "--columns names the stages, and d=HEADING, w= or r= due dates, weights or release dates"
+            if odd or _sounds_odd(column, list(values)):
+                fields = ("quantity",) if is_quantity(column.heading) else ("d", "w", "release")
+                offers = [taking(column, field) for field in fields if not table.having(field)]
+                table.doubt(
+                    f"{column.label} {odd or 'does not sound like a stage'}, but was read as a stage",
+                    [*offers, leaving_out(column), AS_READ],
                 )
     return list(values)
 
 
 def doubt_routes(table: Table, times: list[list[Any]]) -> None:
-    if len(times) > 2 and not table.chosen and are_routes(list(zip(*times, strict=True))):
-        table.warnings.append(
-            "each row is an order of the machines, but was read as times. If these are a job shop's routes, "
-            "put its times on a second sheet; --columns says that they are times"
+    rows = list(zip(*times, strict=True))
+    half = len(rows) // 2
+    parts = (rows, rows[:half], rows[half:]) if len(rows) % 2 == 0 and half > 2 else (rows,)
+    if len(times) > 2 and not table.chosen and any(map(are_routes, parts)):
+        table.doubt(
+            "rows that are orders of the machines were read as times. If these are a job shop's routes, "
+            "put its times on a second sheet",
+            [AS_READ],
         )

@@ -6,9 +6,12 @@ from typing import Any
 from schedcert.formats.grids.grid import letters
 from schedcert.formats.tables import vocabulary
 from schedcert.formats.tables.job_columns import FIELDS
+from schedcert.formats.tables.offers import ColumnDoubt, Offer
 from schedcert.formats.tables.table import Column, Table
 from schedcert.formats.tables.vocabulary import JOBS, NUMBERED_JOB, NUMBERED_STAGE, key
-from schedcert.instances.errors import InputError
+
+# In --columns, the column that names the stages of a table with a row for each.
+STAGES = "stages"
 
 
 def all_match(pattern: re.Pattern[str], labels: list[Any]) -> bool:
@@ -21,7 +24,12 @@ def upright(table: Table) -> Table:
     headings = [column.heading for column in others if column.role not in ("machine", "result")]
     labels = side.cells
     stages = [label for label in labels if len(str(label)) == 1 or JOBS.role(str(label)) not in FIELDS]
-    if table.sideways or table.chosen or any(map(vocabulary.is_machines_label, labels[:2] + labels[-2:])):
+    if (
+        table.sideways
+        or table.chosen
+        or side.named
+        or any(map(vocabulary.is_machines_label, labels[:2] + labels[-2:]))
+    ):
         return table
     if all_match(NUMBERED_STAGE, headings) or all_match(NUMBERED_JOB, labels):
         # A corner that says 'Machine' then speaks of the headings beside it.
@@ -35,14 +43,15 @@ def upright(table: Table) -> Table:
         or all_match(re.compile(r"(?:machine|stage|station)\d+"), stages)
         or (are_machines and all_match(re.compile(r"\d+|[a-z]"), headings))
     ):
-        table = turned(table, side)
-        table.assign_roles(JOBS)
-        return table
+        return turned(table, side)
     are_words = all_match(re.compile(r"\D{3,}"), labels) and all_match(re.compile(r"\d+"), headings)
     if are_words or (are_machines and side.role != "job"):
-        raise InputError(
-            "the rows could be jobs or stages. If they are stages, head the first column 'stage'; "
-            f"if they are jobs, say --columns {','.join(headings[:6])}{',...' if len(headings) > 6 else ''}"
+        raise ColumnDoubt(
+            "the rows could be jobs or stages",
+            [
+                Offer({side.place: STAGES}, "says that they are stages", is_whole=True),
+                Offer({side.place: "job"}, "says that they are jobs"),
+            ],
         )
     return table
 
@@ -62,4 +71,8 @@ def turned(table: Table, side: Column) -> Table:
     ]
     offsets = {f"column {letters(at)}": at for at in range(len(table.columns) + 16_384)}
     numbers = [offsets.get(column.place, at) for at, column in enumerate(others, 1)]
-    return Table(columns, numbers, table.separator, sideways=True, titles=table.titles, ignored=table.ignored)
+    table = Table(
+        columns, numbers, table.separator, sideways=True, titles=table.titles, ignored=table.ignored
+    )
+    table.assign_roles(JOBS)
+    return table

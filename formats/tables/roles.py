@@ -2,19 +2,27 @@
 
 from schedcert.formats.grids.cells import is_value
 from schedcert.formats.tables import header
-from schedcert.formats.tables.date_columns import is_date
+from schedcert.formats.tables.job_columns import is_distinct
+from schedcert.formats.tables.proposals import holds_dates
 from schedcert.formats.tables.selection import counts_rows
 from schedcert.formats.tables.table import Table
-from schedcert.formats.tables.vocabulary import LOOSE_DATES, NUMBERED_STAGE, key, remark, without_unit
+from schedcert.formats.tables.vocabulary import (
+    LOOSE_DATES,
+    NUMBERED_STAGE,
+    key,
+    remark,
+    route_role,
+    without_unit,
+)
 
 
 def _unmask_stages(table: Table) -> None:
     """Stages A, B, C, D, or 'Time (Cut)' and 'Time (Weld)', only look like a single machine's fields."""
     lettered = [column for column in table.columns if len(column.heading) == 1 and column.heading != "#"]
     if header.is_alphabet([column.heading for column in lettered]):
-        for column in lettered:
+        for column in (each for each in lettered if not each.named):
             column.role = None
-    times = table.having("p")
+    times = [] if any(each.named == "machine" for each in table.columns) else table.having("p")
     marks = [remark(each.heading) or "".join(filter(str.isdigit, each.heading)) for each in times]
     if len(times) > 1 and all(marks) and len(set(marks)) == len(marks):
         for column in times:
@@ -24,7 +32,7 @@ def _unmask_stages(table: Table) -> None:
 def _unmask_corner(table: Table) -> None:
     """A corner that says 'Time' above the jobs' names speaks of the whole table."""
     first, *others = table.columns
-    if first.role != "p" or table.having("job") or not others:
+    if first.role != "p" or first.named or table.having("job") or not others:
         return
     are_names = not any(is_value(cell) or str(cell)[0] in "=0123456789" for cell in first.cells)
     are_stages = all(NUMBERED_STAGE.fullmatch(key(column.heading)) for column in others)
@@ -44,13 +52,19 @@ def _find_dates(table: Table) -> None:
 def _set_dates_aside(table: Table) -> None:
     """Dates under a heading that we do not know are no stage's times."""
     for column in table.columns[1:]:
-        given = [cell for cell in column.cells[:50] if cell is not None]
-        if column.role is None and given and all(map(is_date, given)):
-            column.role = "result"
-            table.warnings.append(
-                f"the dates in {column.label} were not used: in --columns, d=HEADING names due dates, and "
-                "r=HEADING release dates"
-            )
+        if column.role is None and holds_dates(column):
+            column.role = "dates"
+
+
+def _free_named_stages(table: Table) -> None:
+    """Beside a column of times, `stage=` names the operations. Else it names one more column of times."""
+    stages = [column for column in table.columns if column.named == "stage" and column.has_numbers()]
+    has_steps = any(
+        route_role(column.called) == "operation" for column in table.columns if column not in stages
+    )
+    has_routes = any(not is_distinct(column) for column in table.having("job"))
+    for column in [] if table.having("p") else stages[has_routes and not has_steps :]:
+        column.role = None
 
 
 def reconsider(table: Table) -> None:
@@ -59,3 +73,4 @@ def reconsider(table: Table) -> None:
         _find_dates(table)
         _set_dates_aside(table)
     _unmask_stages(table)
+    _free_named_stages(table)

@@ -1,26 +1,14 @@
 """Which columns of a table hold a job shop's jobs, operations, machines and times."""
 
-import re
 from dataclasses import dataclass
 
+from schedcert.formats.grids.cells import is_value
 from schedcert.formats.reading_options import Choices
-from schedcert.formats.tables import job_columns, job_fields
-from schedcert.formats.tables.table import Column, Table, filled_down
-from schedcert.formats.tables.vocabulary import JOBS, key, without_unit
+from schedcert.formats.tables import job_columns, job_fields, proposals
+from schedcert.formats.tables.offers import AS_READ, FIELD_WORDS, ColumnDoubt, Offer
+from schedcert.formats.tables.table import Column, Table, filled_down, taking
+from schedcert.formats.tables.vocabulary import NUMBERED_STAGE, is_time, key, route_role, without_unit
 from schedcert.instances.errors import InputError, few
-
-_AFTER = "(?:s|id|no|nr|num|number|#|idx|index|name|code|seq|sequence|order|used|required)?"
-_OPERATION = re.compile(
-    rf"(?:operation|op|step|task|process|stage|arbeitsgang|vorgang|operacion|operacao|операция|工序){_AFTER}|"
-    r"(?:seq|sequence|position|pos|order)(?:no|nr|number)?"
-)
-_MACHINE = re.compile(
-    r"(?:assigned|eligible|required|alternative)?(?:machine|resource|(?:work)?station|workcent(?:er|re)|equipment|"
-    rf"maschine|arbeitsplatz|maquina|станок|机器|设备){_AFTER}|mc?"
-)
-_TIME = re.compile(
-    r"(?:operation|op|task|step|machining|cycle)(?:time|duration)|zeit|tiempo|tempo|время|时间"
-)
 
 
 @dataclass(frozen=True)
@@ -33,12 +21,18 @@ class RouteColumns:
     times: list[Column]
 
 
-def _words(table: Table, choices: Choices) -> dict[Column, str]:
-    """What each column is called, by its heading or by --columns."""
-    found = {column: key(without_unit(column.heading)) for column in table.columns if not column.is_empty()}
-    named = [name.partition("=")[0] for name in choices.columns or ()]
-    named = [key(name) for name in named if JOBS.role(name) == "machine"]
-    return found | dict(zip(table.having("machine"), named, strict=False))
+def _words(table: Table) -> dict[Column, str]:
+    """What each column is called, by its heading or by --columns. One of a machine's times is not listed."""
+    return {
+        column: key(without_unit(column.called))
+        for column in table.columns
+        if not column.is_empty() and column.role != "lot" and (column.role or not column.named)
+    }
+
+
+def _called(words: dict[Column, str], role: str) -> list[Column]:
+    found = [column for column, word in words.items() if route_role(word) == role]
+    return [column for column in found if column.named and column.role == "machine"] or found
 
 
 def _job(table: Table, words: dict[Column, str], taken: list[Column]) -> Column | None:
@@ -54,19 +48,24 @@ def _repeats(job: Column) -> bool:
     return len(set(filled_down(job.cells))) < len(job.cells)
 
 
-def _one(columns: list[Column], what: str) -> Column | None:
+def _one(columns: list[Column], field: str) -> Column | None:
     if len(columns) > 1:
-        raise InputError(
-            f"{few([each.label for each in columns])} could each hold the {what}: choose with --columns, "
-            "as in job,operation=HEADING,machine=HEADING,p=HEADING"
+        raise ColumnDoubt(
+            f"{few([each.label for each in columns])} could each hold {FIELD_WORDS[field]}",
+            [_taking_alone(column, columns, field) for column in columns[:3]],
         )
     return columns[0] if columns else None
+
+
+def _taking_alone(column: Column, rivals: list[Column], field: str) -> Offer:
+    fields = {each.place: field if each is column else None for each in rivals}
+    return Offer(fields, f"takes {column.label}")
 
 
 def _operation(columns: list[Column]) -> Column | None:
     """Numbers say more of the order than names do."""
     numbered = [each for each in columns if each.has_numbers()]
-    return _one(numbered or columns, "operations")
+    return _one(numbered or columns, "operation")
 
 
 def _has_a_row_for_each_job(table: Table, job: Column, machines: list[Column]) -> bool:
@@ -77,30 +76,49 @@ def _has_a_row_for_each_job(table: Table, job: Column, machines: list[Column]) -
     ):
         return False
     if own is not job and key(job.heading).startswith("job"):
-        table.warnings.append(
-            f"each {own.label} was read as a job. If they are a job shop's operations, head them 'operation'"
+        table.doubt(
+            f"each {own.label} was read as a job. If they are a job shop's operations, head them 'operation'",
+            [taking(own, "operation"), AS_READ],
         )
     return True
 
 
+def _keeps_to_machines(table: Table, machines: list[Column], choices: Choices) -> bool:
+    """Whether jobs of one operation each have a machine of their own."""
+    varied = [column for column in machines if len(set(column.cells) - {None}) > 1]
+    sure = [column for column in varied if column.role == "machine" or not column.has_numbers()]
+    if not sure or choices.machines or not any(is_time(column.called) for column in table.columns):
+        return False
+    if sure[0].has_numbers() and not table.chosen:
+        table.doubt(f"each job was kept to the machine whose number stands in {sure[0].label}", [AS_READ])
+    return True
+
+
+def _rows_as_jobs(table: Table, steps: list[Column], machines: list[Column]) -> Column | None:
+    """With machines but no jobs, each row is a job, unless a column of operations says otherwise."""
+    if steps and machines:
+        empty = [column for column in table.having("job") if column.is_empty()]
+        cause = f"{empty[0].label} is empty" if empty else "no column is headed job"
+        raise InputError(f"{cause}, so the operations have no names of jobs: give each row its job")
+    if not any(column.named for column in machines):
+        return None
+    return Column("job", list(range(1, len(table.row_numbers) + 1)), "the rows' numbers", "job")
+
+
 def route_columns(table: Table, choices: Choices) -> RouteColumns | None:
-    """None unless jobs have several rows, or the rows name both an operation and a machine."""
-    words = _words(table, choices)
-    machines = [column for column, word in words.items() if _MACHINE.fullmatch(word)]
-    steps = [column for column, word in words.items() if _OPERATION.fullmatch(word)]
-    job = _job(table, words, machines + steps) if machines or steps else None
+    """None unless jobs have several rows, or the rows name several machines."""
+    words = _words(table)
+    machines = _called(words, "machine")
+    steps = _called(words, "operation")
+    if not machines and not steps:
+        return None
+    job = _job(table, words, machines + steps) or _rows_as_jobs(table, steps, machines)
     steps = [column for column in steps if column is not job]
-    if (
-        job is None
-        or not (machines or steps)
-        or not (_repeats(job) or (machines and table.having("machine")[1:]))
-    ):
+    if job is None or not (machines or steps) or _has_a_row_for_each_job(table, job, machines):
         return None
-    if _has_a_row_for_each_job(table, job, machines):
+    if not _repeats(job) and not _keeps_to_machines(table, machines, choices):
         return None
-    times = [each for each in words if each.role == "p"] or [
-        each for each in words if _TIME.fullmatch(words[each])
-    ]
+    times = [each for each in words if each.role == "p"] or [each for each in words if is_time(words[each])]
     if not machines and not times:
         others = [each for each in table.columns if each is not job and each not in steps]
         is_plan = bool(table.having("start"))
@@ -109,8 +127,6 @@ def route_columns(table: Table, choices: Choices) -> RouteColumns | None:
         ]
         job_columns.refuse_other_problems(table, [] if table.chosen else times)
         return RouteColumns(job, _operation(steps), None, times) if times else None
-    if not _repeats(job) and not times:
-        return None
     if not machines:
         machines = [each for each in steps if words[each].startswith("stage") or not each.has_numbers()][:1]
         steps = [each for each in steps if each not in machines]
@@ -118,14 +134,15 @@ def route_columns(table: Table, choices: Choices) -> RouteColumns | None:
     if machines and not steps and len(set(machines[0].cells)) == 1:
         return None
     if not times or not machines:
-        lacking, names = ("machines", "machine=HEADING,p") if times else ("times", "machine,p=HEADING")
-        raise InputError(
-            f"found {few([each.label for each in table.columns])}, but no {lacking}, which a job shop needs: "
-            f"name that column as in --columns job,operation,{names}"
+        lacking, field = ("machines", "machine") if times else ("times", "p")
+        free = [each for each in table.having(None) if each not in (job, *steps, *machines)]
+        raise ColumnDoubt(
+            f"found {few([each.label for each in table.columns])}, but no {lacking}, which a job shop needs",
+            [taking(each, field) for each in free[:4]],
         )
-    _one(times, "times")
+    _one(times, "p")
     named = [each for each in machines if words[each].endswith(("id", "no", "code"))]
-    return RouteColumns(job, _operation(steps), _one(named or machines, "machines"), times)
+    return RouteColumns(job, _operation(steps), _one(named or machines, "machine"), times)
 
 
 def check_others(table: Table, columns: RouteColumns, fields: dict[str, Column]) -> None:
@@ -135,20 +152,26 @@ def check_others(table: Table, columns: RouteColumns, fields: dict[str, Column])
     job_columns.refuse_other_problems(table, [each for each in others if each.role != "machine"])
     jobs = filled_down(columns.job.cells)
     for column in others:
-        if column.role in ("other", "h") and column.has_numbers():
-            raise InputError(
-                f"a job shop has no use for {column.label}: name the wanted columns with --columns"
-            )
         pairs = set(zip(jobs, filled_down(column.cells), strict=True))
         is_finer = len(set(jobs)) < len(pairs) < len(jobs)
-        if column.role == "job" and is_finer and not _OPERATION.fullmatch(key(column.heading)):
-            raise InputError(
-                f"{columns.job.label} and {column.label} could each name the jobs: choose with --columns"
-            )
+        if column.role == "job" and is_finer and not route_role(column.heading):
+            _one([columns.job, column], "job")
     unknown = [each for each in others if each.role is None and each.heading and each.has_numbers()]
     job_fields.refuse_misspelt(unknown, [role for role in job_fields.KEYS if role not in fields])
-    if unknown:
-        table.warnings.append(
-            f"the numbers in {few([each.label for each in unknown])} were not used: in --columns, "
-            "operation=HEADING, d=, r= or w= says what they are"
+
+
+def doubt_machine_columns(table: Table, columns: RouteColumns) -> None:
+    """Any numbers pass for a machine's times, so a column that is full and has no number is doubted."""
+    full = [
+        column
+        for column in ([] if columns.machine or table.chosen else columns.times)
+        if not NUMBERED_STAGE.fullmatch(key(column.heading)) and not column.heading.isdigit()
+        if all(is_value(cell) and str(cell) != "0" for cell in column.cells)
+    ]
+    if full:
+        as_machines = proposals.operation_a_row(table)
+        table.doubt(
+            f"{few([column.label for column in full])}: each was read as a machine that can do every "
+            "operation, with its times",
+            [*as_machines, AS_READ],
         )

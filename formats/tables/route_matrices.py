@@ -1,11 +1,11 @@
 """A job shop as a matrix of times and a matrix of machines: on two sheets, or one above the other."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import permutations
 
 from schedcert.formats.benchmarks.layout import are_routes
-from schedcert.formats.grids.cells import DASHES, Cell, counts_up, is_value, names
+from schedcert.formats.grids.cells import DASHES, Cell, counts_up, is_number, is_value, names
 from schedcert.formats.grids.grid import Grid
 from schedcert.formats.reading_options import Choices
 from schedcert.formats.tables import job_fields, job_labels
@@ -13,9 +13,10 @@ from schedcert.formats.tables.blocks import Block, blocks
 from schedcert.formats.tables.header import filled
 from schedcert.formats.tables.table import Column, Table
 from schedcert.formats.tables.vocabulary import JOBS, key, time_unit, without_unit
-from schedcert.formats.tables.which_problem import table_instance
+from schedcert.formats.tables.which_problem import interpreted
 from schedcert.instances.base import Instance, Name, counted
 from schedcert.instances.errors import InputError, few, shown
+from schedcert.instances.provenance import Provenance
 
 MOST_PAIRED_ROWS, _MOST_BLOCKS = 50_000, 12
 _OF_TIMES = re.compile(r"time|duration|processing|dauer|zeit|tiempo|时间")
@@ -183,6 +184,17 @@ def _long_table(times: Matrix, machines: Matrix) -> Table:
     return table
 
 
+def _halves(grid: Grid) -> list[Block]:
+    """Bare numbers with nothing between the two matrices, where one half can only be the machines."""
+    half, rest = divmod(len(grid.rows), 2)
+    if rest or half < 2 or len(set(map(len, grid.rows))) > 1 or not all(map(is_number, grid.rows[0])):
+        return []
+    parts = (slice(half), slice(half, None))
+    halves = [Block(grid, [], grid.rows[part], grid.row_numbers[part]) for part in parts]
+    are_orders = [_are_orders(_matrix(each, has_header=False, has_labels=False)) for each in halves]
+    return halves if are_orders.count(True) == 1 else []
+
+
 def paired_instance(grids: list[Grid], choices: Choices) -> Instance | None:
     """The job shop, if these grids hold just one pair of such matrices."""
     grids, pairs = [grid for grid in grids if len(grid.rows) <= MOST_PAIRED_ROWS], []
@@ -190,6 +202,10 @@ def paired_instance(grids: list[Grid], choices: Choices) -> Instance | None:
         found = [block for grid in grids for block in blocks(grid, at_gaps=at_gaps)]
         if pairs := _pairs(found) if len(found) <= _MOST_BLOCKS else []:
             break
+    is_halved = not pairs and len(grids) == 1 and not (choices.columns or choices.machines or choices.routing)
+    if is_halved:
+        found = _halves(grids[0])
+        pairs = _pairs(found)
     if not pairs:
         return None
     if len(pairs) > 1:
@@ -198,12 +214,22 @@ def paired_instance(grids: list[Grid], choices: Choices) -> Instance | None:
             f"a job shop's times and machines could be {places}: keep one pair, titled Times and Machines"
         )
     ((times, machines),) = pairs
-    shop = table_instance(_long_table(times, machines), choices)
+    # No advice is given, since --columns is about one table and not about a pair of matrices.
+    shop = interpreted(_long_table(times, machines), choices)
+    shop.provenance = Provenance("table", unread=shop.provenance.unread)
     note = f"read as a job shop: times from {times.place(0)} on, and machines from {machines.place(0)} on"
     used = [grid for grid in grids if grid is times.block.grid or grid is machines.block.grid]
     shop.notes = (note, *shop.notes[1:], *(each for grid in used for each in grid.notes))
     shop.warnings += tuple(each for grid in used for each in grid.doubts())
     for block in (each for each in found if each is not times.block and each is not machines.block):
         if any(is_value(cell) for row in block.rows for cell in row):
-            shop.warnings += (f"the numbers from {_bare(block).place(0)} on were not used",)
+            unused = f"the numbers from {_bare(block).place(0)} on"
+            shop.warnings += (f"{unused} were not used",)
+            shop.provenance = replace(shop.provenance, unread=(*shop.provenance.unread, unused))
+    if is_halved:
+        stages = ",".join(f"M{number}" for number in range(1, times.shape[1] + 1))
+        shop.warnings += (
+            f"the rows from {machines.place(0)} on are orders of the machines, and were read as a job shop's "
+            f"routes: --columns {stages} reads every row as a job's times",
+        )
     return shop

@@ -6,7 +6,8 @@ from decimal import Decimal
 from typing import Any
 
 from schedcert.formats.grids.cells import DASHES, Cell, is_number, names
-from schedcert.formats.tables.table import Column, Table, filled_down
+from schedcert.formats.tables.offers import ColumnDoubt
+from schedcert.formats.tables.table import Column, Table, filled_down, leaving_out
 from schedcert.instances.base import Name
 from schedcert.instances.errors import InputError, shown
 
@@ -145,9 +146,24 @@ def by_job(table: Table, column: Column, values: list[Any], rows: Rows) -> list[
         given = [row for step in steps for row in step if values[row] is not None]
         for row in given:
             if values[row] != values[given[0]]:
-                raise InputError(
+                raise ColumnDoubt(
                     f"{table.row_place(given[0])} and {table.place(column, row)}: job {shown(job)} has two "
-                    "values, but this belongs to a whole job"
+                    "values, but schedcert holds one for a whole job, and none for a step",
+                    [leaving_out(column, "goes on without the column")],
                 )
         found.append(values[given[0]] if given else None)
     return found
+
+
+def doubt_step_release(table: Table, column: Column, values: list[Any], rows: Rows) -> None:
+    """A release date that stands only beside a later step may be meant for that step alone."""
+    for job, (first, *later) in rows.items():
+        given = [row for step in later for row in step if values[row]]
+        if given and not any(values[row] for row in first):
+            table.unread.append(f"a step's own {column.label}")
+            table.doubt(
+                f"{table.place(column, given[0])} holds back all of job {shown(job)}, since schedcert keeps "
+                "no earliest start for one step. If the whole job must wait, put it beside the first step",
+                [leaving_out(column, "goes on without the column")],
+            )
+            return

@@ -1,12 +1,13 @@
 """--columns: which columns to use, or what they hold."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from schedcert.formats.grids.cells import is_number, names
 from schedcert.formats.reading_options import SKIPPED
 from schedcert.formats.tables import vocabulary
 from schedcert.formats.tables.table import Column, Table
-from schedcert.formats.tables.vocabulary import Vocabulary
+from schedcert.formats.tables.vocabulary import JOBS, Vocabulary
 from schedcert.instances.base import counted
 from schedcert.instances.errors import InputError, shown, unknown
 
@@ -17,27 +18,80 @@ def counts_rows(column: Column) -> bool:
     return any(found == set(range(first, first + len(column.cells))) for first in (0, 1))
 
 
-def _headed(table: Table, name: str, words: Vocabulary) -> Column | None:
-    """The column with this heading, or failing that the one that means the same."""
+def _candidates(table: Table, name: str, words: Vocabulary) -> list[Column]:
+    """The columns with this heading or at this place, or failing that those that mean the same."""
     role = words.role(name)
+    spelt = vocabulary.key(name)
+    # In an instance's table, one role stands for machines and for operations.
+    finer = vocabulary.route_role(name) if words is JOBS and role == "machine" else None
     for found in (
         [column for column in table.columns if column.heading == name],
-        [column for column in table.columns if vocabulary.key(column.heading) == vocabulary.key(name) != ""],
+        [column for column in table.columns if vocabulary.key(column.heading) == spelt != ""],
+        [column for column in table.columns if column.place.casefold() == name.casefold()],
+        [each for each in table.having(role, None) if finer and vocabulary.route_role(each.heading) == finer],
         table.having(role) if role and role != "result" else [],
     ):
-        if len(found) > 1:
-            raise InputError(
-                f"--columns: {shown(name)} could be {found[0].label} ({found[0].place}) or {found[1].label} "
-                f"({found[1].place}): give its heading, or a range in --sheet"
-            )
         if found:
-            return found[0]
-    return None
+            return found
+    return []
+
+
+def _headed(table: Table, name: str, words: Vocabulary) -> Column | None:
+    found = _candidates(table, name, words)
+    if len(found) > 1:
+        raise InputError(
+            f"--columns: {shown(name)} could be {found[0].label} ({found[0].place}) or {found[1].label} "
+            f"({found[1].place}): give its heading, or its place, such as {shown(found[0].place)}"
+        )
+    return found[0] if found else None
+
+
+def column_headed(table: Table, name: str, words: Vocabulary) -> Column:
+    if column := _headed(table, name, words):
+        return column
+    raise _no_such_column(table, name)
+
+
+def _no_such_column(table: Table, name: str) -> InputError:
+    return unknown("column", name, [column.heading for column in table.columns[:40] if column.heading])
 
 
 def _renamed(column: Column, name: str, words: Vocabulary) -> Column:
-    role = words.role(name)
-    return replace(column, heading=column.heading if role and column.heading else name, role=role)
+    role = "w" if words is JOBS and name == "rank" else words.role(name)
+    named = "quantity" if vocabulary.is_quantity(name) else name
+    heading = column.heading if role and column.heading else name
+    return replace(column, heading=heading, role=role, named=named if role else "")
+
+
+def preset(table: Table, fields: Mapping[str, str | None], words: Vocabulary) -> None:
+    """Give the columns at these places their fields, and leave out those with None."""
+    table.columns = [
+        _renamed(column, field, words) if (field := fields.get(column.place)) else column
+        for column in table.columns
+        if fields.get(column.place, "") is not None
+    ]
+    if not table.columns:
+        raise InputError("no column is left")
+
+
+def _entry(table: Table, column: Column, field: str) -> str:
+    heading = column.heading
+    is_sayable = heading not in SKIPPED and "," not in heading and heading.isprintable() and len(heading) < 60
+    if not is_sayable or [each.heading for each in table.columns].count(heading) > 1:
+        return f"{field}={column.place}"
+    is_plain_stage = field == "stage" and not JOBS.role(heading) and not vocabulary.route_role(heading)
+    return heading if is_plain_stage or heading == field != "stage" else f"{field}={heading}"
+
+
+def column_entries(table: Table, fields: Iterable[tuple[str, str]]) -> tuple[str, ...]:
+    """The value of --columns that gives the columns at these places these fields."""
+    column_at = {column.place: column for column in table.columns}
+    named = [(place, "r" if field == "release" else field) for place, field in fields if place in column_at]
+    if table.headed:
+        return tuple(_entry(table, column_at[place], field) for place, field in named)
+    stages = (f"M{number}" for number in range(1, len(named) + 1))
+    name_at = {place: next(stages) if field == "stage" else field for place, field in named}
+    return tuple(name_at.get(place, "-") for place in column_at)
 
 
 def _by_position(table: Table, wanted: tuple[str, ...], words: Vocabulary) -> list[Column] | None:
@@ -48,15 +102,20 @@ def _by_position(table: Table, wanted: tuple[str, ...], words: Vocabulary) -> li
     if len(wanted) != count:
         return None
     for column, name in zip(table.columns, wanted, strict=True):
-        named = None if name in SKIPPED else _headed(table, name, words)
-        if named is not None and named is not column:
+        named = [] if name in SKIPPED else _candidates(table, name, words)
+        if named and column not in named:
             raise InputError(
-                f"--columns puts {name} in {column.place}, but the header has it in {named.place}"
+                f"--columns puts {name} in {column.place}, but the header has it in {named[0].place}"
             )
         if name in SKIPPED:
             table.ignored.append(column.label)
     pairs = zip(table.columns, wanted, strict=True)
-    return [_renamed(column, name, words) for column, name in pairs if name not in SKIPPED]
+    columns = [_renamed(column, name, words) for column, name in pairs if name not in SKIPPED]
+    if not any(column.role == "p" for column in columns):
+        # In a shop's list of stages, 'setup' is one more stage.
+        for column in (each for each in columns if each.named == "setup"):
+            column.named = ""
+    return columns
 
 
 def _by_heading(table: Table, wanted: tuple[str, ...], words: Vocabulary) -> list[Column] | str:
@@ -74,7 +133,8 @@ def _by_heading(table: Table, wanted: tuple[str, ...], words: Vocabulary) -> lis
         if name and words.role(name) is None:
             raise unknown("field in --columns", name, dict.fromkeys(words.spellings.values()))
         taken.append(column)
-        chosen.append(_renamed(column, name, words) if name else column)
+        is_by_meaning = vocabulary.key(heading) != vocabulary.key(column.heading) and words.role(heading)
+        chosen.append(_renamed(column, name or heading, words) if name or is_by_meaning else column)
     first = table.columns[0]
     keys = [column for column in table.having("job", "instance") if column not in taken][:1]
     if not keys and first not in taken and first.role is None and not all(map(is_number, first.cells)):
@@ -87,17 +147,21 @@ def _by_heading(table: Table, wanted: tuple[str, ...], words: Vocabulary) -> lis
 
 def select(table: Table, wanted: tuple[str, ...], words: Vocabulary) -> None:
     """Names pick columns by heading, as `p=Dauer` does. Where they cannot, they name every column in turn."""
-    found = _by_heading(table, wanted, words) if table.headed else wanted[0]
+    has_fields = any("=" in name for name in wanted)
+    repeats = not has_fields and len(set(wanted)) < len(wanted) == len(table.columns)
+    is_by_heading = (table.headed and not repeats) or all("=" in name for name in wanted)
+    found = _by_heading(table, wanted, words) if is_by_heading else wanted[0]
     if isinstance(found, str):
-        columns = None if any("=" in name for name in wanted) else _by_position(table, wanted, words)
+        columns = None if has_fields else _by_position(table, wanted, words)
         if columns is None and table.headed:
-            raise unknown(
-                "column", found, [column.heading for column in table.columns[:40] if column.heading]
-            )
+            raise _no_such_column(table, found)
         if columns is None:
             raise InputError(
                 f"--columns gives {counted(len(wanted), 'name')}, but the table has "
                 f"{counted(len(table.columns), 'column')}: name each, with - for one to leave out"
             )
         found = columns
-    table.columns, table.headed, table.chosen = found, True, True
+    table.columns = found
+    table.beside = []
+    table.headed = True
+    table.chosen = True

@@ -7,19 +7,15 @@ from schedcert.formats.grids.cells import DASHES, Cell, numbers
 from schedcert.formats.reading_options import PARALLEL, Choices
 from schedcert.formats.tables import count_rows, job_columns, job_fields, number_checks, vocabulary
 from schedcert.formats.tables.header import is_routing_label
-from schedcert.formats.tables.shop_checks import check_shop, check_stage_names, doubt_routing
+from schedcert.formats.tables.lots import settle_lots
+from schedcert.formats.tables.shop_checks import check_shop, check_stage_names, doubt_routing, doubt_rows
 from schedcert.formats.tables.shop_columns import job_column, stage_columns
 from schedcert.formats.tables.stage_columns import Stage, as_parallel, stage_of, stage_times, stages_of
 from schedcert.formats.tables.table import Column, Table, meanings
-from schedcert.formats.tables.times import settle_times
-from schedcert.formats.tables.vocabulary import JOBS
 from schedcert.instances.errors import InputError, few
 from schedcert.instances.settings import one_of
 from schedcert.instances.shop import ROUTINGS, ShopInstance
 from schedcert.instances.workshop import Workshop
-
-TURN = 3
-WORDS = JOBS
 
 
 def _labels_machines(label: Cell) -> bool:
@@ -81,11 +77,15 @@ def instance_of(table: Table, choices: Choices) -> Workshop:
     columns = stage_columns(table, job, counts, choices)
     fields = job_fields.filled_fields(table, job_fields.KEYS)
     check_shop(table, job, columns, fields)
+    if not counts and not table.chosen:
+        doubt_rows(table, job)
     if not counts:
         count_rows.doubt_counts(table, job, columns)
-    settle_times(table, columns, choices)
+    settle_lots(table, columns, job, choices)
     times = _times(table, columns, fields)
-    vouched = {each for each in columns if table.chosen or each in counts or stage_of(each.heading)}
+    vouched = {
+        each for each in columns if table.chosen or each.named or each in counts or stage_of(each.heading)
+    }
     columns = number_checks.true_stages(table, times, vouched)
     stages = stages_of(table, columns, counts, choices.machines)
     if not table.chosen:
@@ -106,7 +106,7 @@ def instance_of(table: Table, choices: Choices) -> Workshop:
     parts += [f"stages = {few([stage.label for stage in stages])}"]
     parts += meanings({job_fields.KEYS[role]: column for role, column in fields.items()})
     table.take({"job": job, **fields})
-    table.taken |= dict.fromkeys(columns, "stage")
+    table.taken |= {column: "p" if table.having("p") == columns else "stage" for column in columns}
     instance.notes = (table.understood(parts, {job, *columns, *fields.values()}),)
     if any(None in column.cells for column in columns):
         unable = ", or that the machine cannot do it" if len(stages) < len(columns) else ""
@@ -136,7 +136,3 @@ def rows_of(instance: ShopInstance) -> list[Sequence[Any]]:
     if instance.routing != "flow":
         rows.insert(2, ("routing", instance.routing, *[None] * (len(columns) - 2)))
     return rows
-
-
-def speaks_of(headings: Sequence[str]) -> bool:
-    return True

@@ -2,14 +2,16 @@
 
 import re
 
+from schedcert.formats.tables import proposals
 from schedcert.formats.tables.header import SEARCHED_ROWS, names_fields
 from schedcert.formats.tables.job_columns import FIELDS
 from schedcert.formats.tables.job_fields import refuse_misspelt
-from schedcert.formats.tables.table import Column, Table
-from schedcert.formats.tables.vocabulary import JOBS, NUMBERED_STAGE, key, remark, words
+from schedcert.formats.tables.offers import AS_READ, ColumnDoubt, Offer
+from schedcert.formats.tables.route_forms import jobs_in_labels
+from schedcert.formats.tables.table import Column, Table, leaving_out, taking
+from schedcert.formats.tables.vocabulary import JOBS, NUMBERED_STAGE, key, remark, unheld_rule, words
 from schedcert.instances.errors import InputError, few, shown
 
-_WAY_OUT = "Name the stages with --columns"
 _NO_STAGE = re.compile(
     r"\b(?:due|deadline|date|weights?|priority|importance|id|code|cost|qty|quantity|total|idle|completion|"
     r"tardiness|lateness)\b|\b(?:start|end|finish|waiting)\b.*(?:\d|time)|\d (?:start|end|finish)$"
@@ -23,30 +25,55 @@ def check_stage_names(table: Table, stages: list[Column]) -> None:
     if len({found[0] for found in numbered}) > len({found[2] for found in numbered}) + 1:
         raise InputError(
             f"{few([column.label for column in stages])} give several columns for each number, "
-            f"but a shop has one time for each job and stage, and one route. {_WAY_OUT}"
+            f"but a shop has one time for each job and stage, and one route. Name the stages with --columns"
         )
-    odd = [column.label for column in stages if not NUMBERED_STAGE.fullmatch(key(column.heading))]
+    odd = [column for column in stages if not NUMBERED_STAGE.fullmatch(key(column.heading))]
     if odd and len(stages) > len(odd) + 1:
-        table.warnings.append(f"{few(odd)} counted among the stages: --columns names the wanted ones")
+        table.doubt(
+            f"{few([column.label for column in odd])} counted among the stages",
+            [*proposals.ways_out(table, odd[0]), AS_READ],
+        )
 
 
 def _check_fields(table: Table, stages: list[Column], fields: dict[str, Column]) -> None:
     for column in table.having("h"):
-        raise InputError(
-            f"{column.label} holds earliness weights, which go with a single machine. {_WAY_OUT}"
+        raise ColumnDoubt(
+            f"{column.label} holds earliness weights, which go with a single machine",
+            [taking(column, "stage"), leaving_out(column)],
         )
     timed = [column for column in stages if column.role == "p"]
     if timed and len(stages) > 1 and not table.chosen:
-        raise InputError(f"{timed[0].label} could be one of the stages, or the jobs' only times. {_WAY_OUT}")
+        others = {column.place: None for column in stages if column is not timed[0]}
+        raise ColumnDoubt(
+            f"{timed[0].label} could be one of the stages, or the jobs' only times",
+            [taking(timed[0], "stage"), Offer(others, "takes it alone")],
+        )
     if fields and not table.chosen:
         refuse_misspelt(stages, [role for role in ("d", "w", "release") if role not in fields])
     for role, column in fields.items() if not table.chosen else ():
         is_letter = len(column.heading) == 1 and all(len(stage.heading) == 1 for stage in stages)
         if is_letter or remark(column.heading) in ("kg", "t", "g", "lb", "lbs"):
-            table.warnings.append(
-                f"{column.label} was read as the jobs' {FIELDS[role]}: --columns leaves it out, or with "
-                f"{shown(f'stage={column.heading}')} makes it a stage"
+            table.doubt(
+                f"{column.label} was read as the jobs' {FIELDS[role]}",
+                [taking(column, "stage"), leaving_out(column), AS_READ],
             )
+
+
+def doubt_rows(table: Table, job: Column | None) -> None:
+    """The rows of a job shop's operations pass for jobs, if nothing but their numbers tells them apart."""
+    if job and jobs_in_labels(job.cells):
+        table.doubt(
+            f"each row was read as a job, but labels such as {shown(job.cells[0])} may each hold a job and "
+            "the number of its operation, with a column for each machine that can do it",
+            [Offer({job.place: "operation"}), AS_READ],
+        )
+    first, *others = table.columns
+    has_groups = job is None and len(set(first.cells)) > 1 and 2 * len(set(first.cells)) <= len(first.cells)
+    if has_groups and any(proposals.counts_steps(first.cells, column) for column in others):
+        table.doubt(
+            f"each row was read as a job, but {first.label} may name jobs that have a row for each operation",
+            [*proposals.operation_a_row(table), AS_READ],
+        )
 
 
 def doubt_routing(table: Table, stage_count: int) -> None:
@@ -80,11 +107,14 @@ def _check_jobs(table: Table, job: Column) -> None:
 def check_shop(table: Table, job: Column | None, stages: list[Column], fields: dict[str, Column]) -> None:
     for column in stages:
         if not column.heading:
-            raise InputError(
-                f"{column.place} has numbers but no heading: name it, or the stages with --columns"
+            raise ColumnDoubt(f"{column.place} has numbers but no heading: name it", [leaving_out(column)])
+        if not table.chosen and not column.named and _NO_STAGE.search(" ".join(words(column.heading))):
+            rule = unheld_rule(column.heading)
+            raise ColumnDoubt(
+                f"{column.label} does not sound like a stage's times"
+                + (f", and schedcert cannot keep to {rule}" if rule else ""),
+                [*proposals.ways_out(table, column), taking(column, "stage")],
             )
-        if not table.chosen and _NO_STAGE.search(" ".join(words(column.heading))):
-            raise InputError(f"{column.label} does not sound like a stage's times. {_WAY_OUT}")
     _check_fields(table, stages, fields)
     if job is not None:
         _check_jobs(table, job)

@@ -2,10 +2,11 @@
 
 from schedcert.formats.grids.cells import Cell, is_number, names, numbers
 from schedcert.formats.reading_options import Choices
-from schedcert.formats.tables import job_columns, job_fields, vocabulary
+from schedcert.formats.tables import job_columns, job_fields, proposals, vocabulary
+from schedcert.formats.tables.offers import ColumnDoubt
 from schedcert.formats.tables.selection import counts_rows
 from schedcert.formats.tables.stage_columns import stage_of
-from schedcert.formats.tables.table import Column, Table
+from schedcert.formats.tables.table import Column, Table, taking
 from schedcert.formats.tables.times import clock_seconds
 from schedcert.formats.tables.vocabulary import NUMBERED_STAGE, key
 from schedcert.instances.errors import InputError, few
@@ -23,7 +24,7 @@ def job_column(table: Table) -> Column | None:
         return None
     job = job_columns.named_job_column(table)
     ids = [name for name in names(first.cells, from_csv=True) if isinstance(name, int)]
-    if job or table.chosen or first.role or not others or len(set(ids)) < len(first.cells):
+    if job or table.chosen or first.role or first.named or not others or len(set(ids)) < len(first.cells):
         return job
     timed = [column for column in others if column.role is None and column.has_numbers()]
     times = numbers(
@@ -32,19 +33,19 @@ def job_column(table: Table) -> Column | None:
     is_run = counts_rows(first) or (len(ids) > 3 and max(ids) - min(ids) == len(ids) - 1)
     if is_run or all(map(_is_numbered_stage, timed)) or min(ids) > max(99, max(times)):
         return first
-    stages = ",".join(column.heading for column in timed)
-    raise InputError(
-        f"{first.label} could hold the jobs' names or a stage's times: say "
-        f"--columns 'job={first.heading},{stages}' or --columns '{first.heading},{stages}'"
+    raise ColumnDoubt(
+        f"{first.label} could hold the jobs' names or a stage's times",
+        [taking(first, "job"), taking(first, "stage")],
     )
 
 
 def _is_stage(column: Column, table: Table, counts: dict[Column, Cell]) -> bool:
-    if table.chosen or is_number(counts.get(column)) or _is_numbered_stage(column) or column.role == "p":
-        return column.role != "job"
+    is_said = table.chosen or column.named == "stage" or is_number(counts.get(column))
+    if is_said or _is_numbered_stage(column) or column.role == "p":
+        return column.role not in ("job", "lot")
     if column.role == "other" and column.has_numbers():
-        raise InputError(
-            f"{column.label} is no stage, and a shop has no use for it: name the stages with --columns"
+        raise ColumnDoubt(
+            f"{column.label} is no stage, and a shop has no use for it", proposals.ways_out(table, column)
         )
     if column.role is not None or vocabulary.other_problem(column.heading):
         return False
@@ -73,11 +74,11 @@ def stage_columns(
     others = [column for column in others if column.role not in (*job_fields.KEYS, "h")]
     sure = [column for column in others if _is_stage(column, table, counts)]
     stages = [each for each in others if each in sure or (sure and _is_finishing_stage(table, each, sure))]
-    is_vouched = table.chosen or counts or choices.machines or table.having("p")
+    is_vouched = table.chosen or (job and job.named) or counts or choices.machines or table.having("p")
     if len(stages) < (1 if is_vouched or any(map(_is_numbered_stage, stages)) else 2):
         raise InputError(
             f"found {few([column.label for column in table.columns])}, but expected columns p and d "
-            "(a single machine), a column of times for each stage (a shop), or cycle and machine. --columns "
-            "can name them, and --machines N reads one column as times on parallel machines"
+            "(a single machine), a column of times for each stage (a shop), or cycle and machine"
+            + (". --machines N reads one column as times on parallel machines" if stages else "")
         )
     return stages

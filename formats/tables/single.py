@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from schedcert.formats.reading_options import Choices
-from schedcert.formats.tables import job_fields, vocabulary
+from schedcert.formats.tables import job_fields, proposals, vocabulary
 from schedcert.formats.tables.job_columns import (
     FIELDS,
     is_distinct,
@@ -14,18 +14,18 @@ from schedcert.formats.tables.job_columns import (
     stated_machines,
     warn_of_totals,
 )
-from schedcert.formats.tables.table import Column, Table, meanings
-from schedcert.formats.tables.times import settle_times
-from schedcert.instances.errors import InputError, few
+from schedcert.formats.tables.lots import settle_lots
+from schedcert.formats.tables.offers import ColumnDoubt, Offer
+from schedcert.formats.tables.table import Column, Table, meanings, taking
+from schedcert.instances.errors import few
 from schedcert.instances.single import SingleInstance
-
-TURN = 2
-WORDS = vocabulary.JOBS
 
 
 def _job_column(table: Table) -> Column | None:
     first = table.columns[0]
-    is_free = first.role is None and is_distinct(first) and not vocabulary.other_problem(first.heading)
+    is_free = not (first.role or first.named or vocabulary.other_problem(first.heading)) and is_distinct(
+        first
+    )
     is_stage = vocabulary.NUMBERED_STAGE.fullmatch(vocabulary.key(first.heading))
     return named_job_column(table) or (first if is_free and not is_stage else None)
 
@@ -43,21 +43,17 @@ def _check_unknown(table: Table, missing: list[str]) -> None:
     if unknown and table.chosen:
         raise job_fields.unknown_field(unknown[0], next(iter(missing), "w"))
     if "p" in missing:
-        raise InputError(
-            f"found {few([column.label for column in table.columns])}, but no processing times. For a single "
-            "machine, name their column as in --columns p=HEADING,d; a shop has a column for each stage"
+        raise ColumnDoubt(
+            f"found {few([column.label for column in table.columns])}, but no processing times. A single "
+            "machine has one column of them, and a shop has one for each stage",
+            [taking(column, "p") for column in unknown[:3]],
         )
     if unknown and "d" in missing:
-        raise InputError(
-            f"{labels} could hold due dates, a shop's stages, or nothing of use: name the wanted columns, "
-            "as in --columns p,d=HEADING or --columns p, or a shop's stages alone"
+        as_stages = Offer({column.place: "stage" for column in (*table.having("p"), *unknown)})
+        raise ColumnDoubt(
+            f"{labels} could hold due dates, a shop's stages, or nothing of use",
+            [*proposals.ways_out(table, unknown[0]), *([] if unknown[0].role else [as_stages])],
         )
-    if any(vocabulary.NUMBERED_STAGE.fullmatch(vocabulary.key(column.heading)) for column in unknown):
-        table.warnings.append(
-            f"{labels} look like stages, and were not used: --columns names a shop's stages"
-        )
-    elif unknown and "w" in missing:
-        table.warnings.append(f"the numbers in {labels} were not used: --columns p,d,w=HEADING names weights")
 
 
 def single_instance(table: Table, choices: Choices) -> SingleInstance:
@@ -65,14 +61,14 @@ def single_instance(table: Table, choices: Choices) -> SingleInstance:
     refuse_other_problems(table, [column for column in table.columns if column is not job])
     fields = job_fields.filled_fields(table, FIELDS)
     _check_unknown(table, [role for role in FIELDS if role not in fields])
-    settle_times(table, [fields["p"]], choices)
+    settle_lots(table, [fields["p"]], job, choices)
     given: dict[str, Any] = job_fields.field_values(table, fields)
     instance = SingleInstance(r=given.pop("release", None), **given, jobs=job_names(table, job))
     warn_of_totals(table, [given["p"]])
     if len(fields) == 1 and not table.chosen and choices.setups is None:
-        table.warnings.append(
-            "a list of times was read as one machine: --machines N makes it N parallel machines, "
-            "and --columns p says one"
+        table.doubt(
+            "a list of times was read as one machine: --machines N makes it N parallel machines",
+            [Offer({}, "says one")],
         )
     used = ({"job": job} if job else {}) | fields
     table.take(used)
@@ -85,10 +81,6 @@ def rows_of(instance: SingleInstance) -> list[Sequence[Any]]:
     fields = "p" + "d" * bool(data.has_due.any()) + "wh" + "r" * bool(data.release.any())
     columns = (instance.jobs, *(getattr(instance, field) for field in fields))
     return [("job", *fields), *zip(*columns, strict=True)]
-
-
-def speaks_of(headings: Sequence[str]) -> bool:
-    return True
 
 
 def instance_of(table: Table, choices: Choices) -> SingleInstance | None:

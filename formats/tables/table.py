@@ -8,6 +8,7 @@ from schedcert.formats.grids import cells
 from schedcert.formats.grids.cells import Cell
 from schedcert.formats.grids.grid import letters
 from schedcert.formats.tables import vocabulary
+from schedcert.formats.tables.offers import FIELD_WORDS, ColumnDoubt, Offer
 from schedcert.instances.base import Name
 from schedcert.instances.errors import InputError, few, shown
 from schedcert.instances.timeline import Timeline
@@ -15,7 +16,10 @@ from schedcert.instances.timeline import Timeline
 
 @dataclass(eq=False)
 class Column:
-    """`place` is 'column C', or 'row 3' in a sideways table. `above` is what stands over the heading."""
+    """`place` is 'column C', or 'row 3' in a sideways table. `above` is what stands over the heading.
+
+    `named` is the field that --columns gave it, which wins over its heading.
+    """
 
     heading: str
     cells: list[Cell]
@@ -23,6 +27,11 @@ class Column:
     role: str | None = None
     above: str = ""
     unit: str | None = None
+    named: str = ""
+
+    @property
+    def called(self) -> str:
+        return self.named or self.heading
 
     @property
     def label(self) -> str:
@@ -53,8 +62,21 @@ class Table:
     # What the reader of an instance took each column for, in the words of --columns.
     taken: dict[Column, str] = field(default_factory=dict)
 
+    # Columns of text beyond an empty column.
+    beside: list[Column] = field(default_factory=list)
+    # By warning, the other readings that it offers.
+    offers: dict[str, list[Offer]] = field(default_factory=dict)
+    # The labels of the columns that may matter, but are not held as they were meant.
+    unread: list[str] = field(default_factory=list)
+
     def take(self, columns: Mapping[str, Column | None]) -> None:
-        self.taken |= {column: name for name, column in columns.items() if column}
+        for name, column in columns.items():
+            if column:
+                self.taken.setdefault(column, name)
+
+    def doubt(self, warning: str, offers: Iterable[Offer]) -> None:
+        self.warnings.append(warning)
+        self.offers[warning] = list(offers)
 
     def row_place(self, row: int) -> str:
         number = self.row_numbers[row]
@@ -75,9 +97,12 @@ class Table:
         found = self.having(role)
         found = [column for column in found if not column.is_empty()] or found[:1]
         if len(found) > 1:
-            raise InputError(
+            is_deadline = role == "d" and any(vocabulary.unheld_rule(each.heading) for each in found)
+            raise ColumnDoubt(
                 f"{found[0].label} ({found[0].place}) and {found[1].label} ({found[1].place}) could both be "
-                f"{role}: keep one, or choose with --columns or with a range in --sheet"
+                f"{role}{', and schedcert keeps no hard deadlines' if is_deadline else ''}: keep one, or "
+                "choose with --columns or with a range in --sheet",
+                [leaving_out(each, f"leaves out {each.label}") for each in (found[1], found[0])],
             )
         return found[0] if found else None
 
@@ -134,9 +159,18 @@ class Table:
 
     def understood(self, meanings: Iterable[str], used: Container[Column | None]) -> str:
         """One line on which column became what, and what was left out."""
-        ignored = [column.label for column in self.columns if column not in used] + self.ignored
+        unused = [column for column in self.columns if column not in used and column not in self.taken]
+        ignored = [column.label for column in unused] + self.ignored
         line = f"read as a {'sideways ' if self.sideways else ''}table: {', '.join(meanings)}"
         return line + (f"; ignored {few(ignored, 30)}" if ignored else "")
+
+
+def taking(column: Column, field: str) -> Offer:
+    return Offer({column.place: field}, f"takes {column.label} for {FIELD_WORDS[field]}")
+
+
+def leaving_out(column: Column, effect: str = "goes on without it") -> Offer:
+    return Offer({column.place: None}, effect)
 
 
 def meanings(columns: dict[str, Column]) -> list[str]:

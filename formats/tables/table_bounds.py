@@ -1,5 +1,7 @@
 """The table in a grid: under its titles, above its footnotes, and apart from what stands beside it."""
 
+import shlex
+from dataclasses import replace
 from itertools import groupby, zip_longest
 
 from schedcert.formats.grids.cells import Cell, is_value
@@ -51,9 +53,19 @@ def _check_lengths(grid: Grid, headings: list[Cell], body: list[int]) -> None:
             )
 
 
+def _states_size(rows: list[list[Cell]]) -> bool:
+    """Whether the first row holds the number of the others, perhaps with their length."""
+    if len(rows) < 3 or len(filled(rows[0])) >= min(len(filled(row)) for row in rows[1:]):
+        return False
+    count = str(len(rows) - 1)
+    return [str(cell) for cell in filled(rows[0])] in ([count], [count, str(len(filled(rows[1])))])
+
+
 def _upright(grid: Grid, top: int | None) -> Table:
     rows, numbers = grid.rows, grid.row_numbers
     first = next((at for at, row in enumerate(rows) if any(map(is_value, row))), 0) if top is None else top
+    if top is None and _states_size(rows[first:]):
+        first += 1
     start = first if top is None else top + 1
     units: list[Cell] = []
     while top is not None and start < len(rows) - 1 and header.is_units(rows[start]) and len(rows[start]) > 1:
@@ -130,6 +142,15 @@ def _height(block: list[Column]) -> int:
     return max(sum(map(is_value, column.cells)) for column in block)
 
 
+def _is_beside(column: Column) -> bool:
+    """Whether it says something of the table's rows, as a remark or a small summary does not."""
+    return (
+        bool(column.heading)
+        and not column.has_numbers()
+        and 2 * len(filled(column.cells)) >= len(column.cells)
+    )
+
+
 def _set_apart(table: Table, grid: Grid) -> None:
     """Keep the one table among the blocks that empty columns divide."""
     blocks: list[list[Column]] = []
@@ -150,10 +171,13 @@ def _set_apart(table: Table, grid: Grid) -> None:
             ranges = [
                 f"{sheet}{b[0].place.split()[1]}{top}:{b[-1].place.split()[1]}{bottom}" for b in tables[:4]
             ]
+            ranges = [shlex.quote(each) if " " in each or "'" in each else each for each in ranges]
             raise InputError(
                 f"tables stand side by side: choose one with --sheet {' or --sheet '.join(ranges)}"
             )
-        table.ignored += [column.label for block in blocks if block is not tallest for column in block]
+        others = [column for block in blocks if block is not tallest for column in block]
+        table.ignored += [column.label for column in others]
+        table.beside = [replace(column, cells=list(column.cells)) for column in others if _is_beside(column)]
         blocks = [tallest]
         for row in reversed(range(len(table.row_numbers))):
             if all(column.cells[row] is None for column in tallest):

@@ -133,7 +133,7 @@ JOBS = Vocabulary(
         machine=f"{_MACHINE} machine/job machines/jobs stage/job assignedmachine {_STAGE}",
         release=_R,
         family="family families jobfamily productfamily setupfamily setupgroup setupclass familie famille",
-        setup="si sj",
+        setup="si sj setup",
         other="quantity qty demand batchsize lotsize priority cost price profit value penalty",
     )
 )
@@ -227,14 +227,95 @@ _OTHER_PROBLEMS = {
 }
 
 
+# What a column may hold that no instance has a place for. This only words the warning.
+_UNHELD_RULES = {
+    "hard deadlines": r"hard(?:deadline|due)|deadline$|dropdead|must(?:finish|end)|latest(?:finish|end)",
+    "precedences between jobs": r"parent|assemblyof|componentof|feeds",
+    "the state of work that is done or under way": r"status|^done$|progress|confirmed|actual",
+    "people or tools that machines share": r"operator|worker|employee|fitter|crew|staff|^tool|fixture|moul?d",
+    "waits between steps": r"wait(?:before|after)|(?:max|min)(?:imum)?wait|(?:queue|move|transit)time",
+}
+_DESCRIPTION = re.compile(
+    r"(?:^|\s)(?:descriptions?|desc|notes?|comments?|remarks?|text|title|customer|client|drawing|"
+    r"bezeichnung|beschreibung|bemerkung|kunde|descripcion|cliente|designation)(?: (?:name|id|no|code))?$"
+)
+_AFTER = "(?:s|id|no|nr|num|number|#|idx|index|name|code|seq|sequence|order|used|required)?"
+_OPERATION_HEADING = re.compile(
+    rf"(?:operation|op|step|task|process|stage|arbeitsgang|vorgang|operacion|operacao|операция|工序){_AFTER}|"
+    r"(?:seq|sequence|position|pos|order)(?:no|nr|number)?"
+)
+_MACHINE_HEADING = re.compile(
+    r"(?:assigned|eligible|required|alternative)?(?:machine|resource|(?:work)?station|workcent(?:er|re)|equipment|"
+    rf"maschine|arbeitsplatz|maquina|станок|机器|设备){_AFTER}|mc?"
+)
+_TIME_HEADING = re.compile(
+    r"(?:operation|op|task|step|machining|cycle)(?:time|duration)|dur|zeit|tiempo|tempo|время|时间"
+)
+_PER_PIECE = re.compile(
+    r"(?:per|je|pro|por|par|/) ?(?:piece|pcs?|part|unit|item|ea|st(?:ü|ue)ck|stk|pieza|pièce)\b|\beach\b|"
+    r"(?:unit|piece) ?time|st(?:ü|ue)ckzeit"
+)
+_ANY_TIME = re.compile(r"time|run|duration|zeit|\b(?:sec|seconds|mins?|minutes|hrs?|hours)\b")
+_QUANTITY = re.compile(
+    r"(?:order|lot|batch|job|planned)?(?:quantity|qty|menge|cantidad|quantite|quantita)(?:ordered)?|"
+    r"(?:lot|batch)size|pieces|pcs|stuckzahl"
+)
+
+
+def bare_key(heading: str) -> str:
+    """The key, without whatever stands in brackets."""
+    return key(_BRACKETS.sub("", heading[:200]))
+
+
+def route_role(heading: str) -> str | None:
+    """'operation' or 'machine', if it is one of these in a job shop's table."""
+    spelt = key(without_unit(heading))
+    if _MACHINE_HEADING.fullmatch(spelt):
+        return "machine"
+    return "operation" if _OPERATION_HEADING.fullmatch(spelt) else None
+
+
+def is_time(heading: str) -> bool:
+    """Whether it heads the times of a job shop's operations."""
+    return JOBS.role(heading) == "p" or bool(_TIME_HEADING.fullmatch(key(without_unit(heading))))
+
+
+def is_time_per_piece(heading: str) -> bool:
+    spelt = heading[:200].casefold().replace("_", " ")
+    return bool(_PER_PIECE.search(spelt) and _ANY_TIME.search(spelt))
+
+
+def is_quantity(heading: str) -> bool:
+    return bool(_QUANTITY.fullmatch(bare_key(heading)))
+
+
+def is_setup_time(heading: str) -> bool:
+    return bool(re.fullmatch(rf"(?:{SETUP_WORD})(?:times?)?(?:{'|'.join(TIME_UNITS)})?", bare_key(heading)))
+
+
+def is_rank(heading: str) -> bool:
+    """Whether it speaks of urgency, in which 1 often comes first."""
+    return bool(re.search("prio|^rank|urgen|dringl|приоритет|优先|優先", key(heading)))
+
+
+def is_description(heading: str) -> bool:
+    return bool(_DESCRIPTION.search(" ".join(words(heading))))
+
+
+def unheld_rule(heading: str) -> str | None:
+    return next(
+        (rule for rule, pattern in _UNHELD_RULES.items() if re.search(pattern, bare_key(heading))), None
+    )
+
+
 def is_machines_label(label: object) -> bool:
     """Whether it labels a shop's row of machine counts."""
-    return isinstance(label, str) and bool(_MACHINES_ROW.fullmatch(key(_BRACKETS.sub("", label[:200]))))
+    return isinstance(label, str) and bool(_MACHINES_ROW.fullmatch(bare_key(label)))
 
 
 def other_problem(heading: str) -> str | None:
     """What a heading speaks of, if it is something that none of our problems has."""
-    spelled = (key(heading), key(_BRACKETS.sub("", heading[:200])))
+    spelled = (key(heading), bare_key(heading))
     found = (
         what for what, pattern in _OTHER_PROBLEMS.items() for each in spelled if re.search(pattern, each)
     )

@@ -1,26 +1,33 @@
 """Which problem a table describes.
 
-Each problem's module here has its `TURN`, the `WORDS` of its headings, `speaks_of(headings)`,
-`instance_of(table, choices)`, which gives None to pass the table on, and `rows_of(instance)` to write one.
+Each problem's module here has `instance_of(table, choices)`, which may give None to pass the table on,
+and `rows_of(instance)` to write one.
 """
 
-from typing import Any
+from dataclasses import replace
 
 from schedcert.formats.grids.grid import Grid
 from schedcert.formats.reading_options import Choices
-from schedcert.formats.tables import roles
+from schedcert.formats.tables import cyclic, jobshop, proposals, roles, shop, single
+from schedcert.formats.tables.advice import Adviser, Fields, first_rows
 from schedcert.formats.tables.families import take_families
 from schedcert.formats.tables.job_columns import FIELDS
-from schedcert.formats.tables.orientation import upright
-from schedcert.formats.tables.selection import select
+from schedcert.formats.tables.lots import find_lot
+from schedcert.formats.tables.offers import ColumnDoubt
+from schedcert.formats.tables.orientation import STAGES, turned, upright
+from schedcert.formats.tables.ranks import weigh_ranks
+from schedcert.formats.tables.route_forms import unfold_routes
+from schedcert.formats.tables.selection import column_entries, column_headed, preset, select
 from schedcert.formats.tables.table import Table
 from schedcert.formats.tables.table_bounds import as_table
-from schedcert.formats.tables.vocabulary import INSTANCES, JOBS
+from schedcert.formats.tables.unread import warn_of_unread
+from schedcert.formats.tables.vocabulary import INSTANCES, JOBS, RUNS, Vocabulary, key
 from schedcert.instances.base import Instance
-from schedcert.instances.errors import InputError
-from schedcert.instances.problems import PROBLEMS, part
+from schedcert.instances.errors import InputError, TooLarge
 from schedcert.instances.provenance import ColumnUse, Provenance
 from schedcert.instances.workshop import Workshop
+
+_LAST_FIELDS = ("rank", "quantity", "setup", "family")
 
 
 def _wanted_columns(table: Table, choices: Choices) -> tuple[str, ...] | None:
@@ -30,46 +37,129 @@ def _wanted_columns(table: Table, choices: Choices) -> tuple[str, ...] | None:
         return tuple(map(str, range(1, len(choices.machines) + 1)))
     if len(table.columns) == 1:
         raise InputError(
-            "the column has no header: --machines N reads it as the jobs' times on N parallel machines, "
-            "and --columns p on a single machine"
+            "the column has no header: --machines N reads it as the jobs' times on N parallel machines"
         )
     raise InputError(
-        "the columns have no header, so they could be a job's fields or a shop's stages: name them, as in "
-        "--columns p,w,d or --columns M1,M2,M3 (a benchmark layout takes --format)"
+        "the columns have no header, so they could be a job's fields or a shop's stages. Name each with "
+        "--columns, or a benchmark layout with --format"
     )
 
 
-def _readers(table: Table, choices: Choices) -> list[Any]:
-    """The problems' modules that use the words in which the table is headed, in their turn."""
+def _is_cyclic(table: Table, choices: Choices) -> bool:
     headings = [name.partition("=")[0] for name in choices.columns or ()]
-    headings = headings or [column.heading for column in table.columns]
-    readers = sorted((part(problem, "formats.tables.{}") for problem in PROBLEMS), key=lambda each: each.TURN)
-    readers = [reader for reader in readers if reader.speaks_of(headings)]
-    return [reader for reader in readers if reader.WORDS is readers[0].WORDS]
+    return cyclic.speaks_of(headings or [column.heading for column in table.columns])
+
+
+def _with_jobs_as_rows(table: Table, choices: Choices, fields: Fields) -> Table:
+    """The table, or else its turned form, with only the columns that are wanted."""
+    wanted = _wanted_columns(table, choices)
+    field, _, heading = wanted[0].partition("=") if wanted else ("", "", "")
+    if wanted and len(wanted) == 1 and field == STAGES and heading:
+        return turned(table, column_headed(table, heading, JOBS))
+    if wanted:
+        select(table, wanted, JOBS)
+    preset(table, fields, JOBS)
+    unfold_routes(table)
+    roles.reconsider(table)
+    find_lot(table)
+    return table if table.having(*FIELDS) else upright(table)
+
+
+def _workshop(table: Table, choices: Choices) -> Workshop:
+    weigh_ranks(table)
+    family_of = take_families(table) if choices.setups is not None else None
+    instance = (
+        jobshop.instance_of(table, choices)
+        or single.instance_of(table, choices)
+        or shop.instance_of(table, choices)
+    )
+    if family_of:
+        instance.families = family_of(instance)
+    return instance
+
+
+def _provenance(found: Table, table: Table) -> Provenance:
+    """`found` has the columns as they stand in the file, and `table` those that were read."""
+    # The job leads, as in a table. The others keep their order, which is that of a shop's stages.
+    taken = sorted(table.taken.items(), key=lambda item: (item[1] != "job", item[1] in _LAST_FIELDS))
+    fields = [(column.place, field) for column, field in taken]
+    entries = column_entries(found, fields)
+    columns = found.columns
+    if table.sideways and not found.sideways:
+        entries = column_entries(found, [(found.columns[0].place, STAGES)])
+        columns = table.columns
+    field_at = dict(fields)
+    uses = [
+        ColumnUse(each.heading, each.place, field_at.get(each.place)) for each in (*columns, *found.beside)
+    ]
+    return Provenance("table", named_columns=entries, columns=tuple(uses), unread=tuple(table.unread))
+
+
+def _read(table: Table, choices: Choices, fields: Fields) -> tuple[Instance, Table]:
+    found = replace(table, columns=[replace(column, cells=[]) for column in table.columns])
+    is_cyclic = _is_cyclic(table, choices)
+    table.assign_roles(RUNS if is_cyclic else JOBS)
+    table.drop_summaries()
+    instance: Instance
+    if is_cyclic:
+        if wanted := _wanted_columns(table, choices):
+            select(table, wanted, RUNS)
+        preset(table, fields, RUNS)
+        roles.reconsider(table)
+        instance = cyclic.instance_of(table, choices)
+    else:
+        as_found = table
+        table = _with_jobs_as_rows(table, choices, fields)
+        if table is not as_found:
+            roles.reconsider(table)
+        instance = _workshop(table, choices)
+    warn_of_unread(table)
+    instance.timeline = table.timeline
+    instance.provenance = _provenance(found, table)
+    instance.notes += tuple(dict.fromkeys(table.notes))
+    return instance, table
+
+
+def interpreted(table: Table, choices: Choices, fields: Fields | None = None) -> Instance:
+    """The instance, with no advice in its warnings. `fields` settles the columns at some places."""
+    instance, table = _read(table, choices, fields or {})
+    instance.warnings += tuple(table.warnings)
+    return instance
+
+
+def _words(choices: Choices) -> Vocabulary:
+    """With the headings that --columns gives, by which a header in any language is found."""
+    entries = [entry.partition("=") for entry in choices.columns or ()]
+    own = {
+        key(heading): role
+        for field, _, heading in entries
+        if (role := INSTANCES.role(field)) and key(heading)
+    }
+    return Vocabulary({**INSTANCES.spellings, **own})
 
 
 def table_instance(source: Table | Grid, choices: Choices) -> Instance:
-    table = as_table(source, INSTANCES)
-    readers = _readers(table, choices)
-    words = readers[0].WORDS
-    table.assign_roles(words)
-    table.drop_summaries()
-    if wanted := _wanted_columns(table, choices):
-        select(table, wanted, words)
-    roles.reconsider(table)
-    if words is JOBS and not table.having(*FIELDS):
-        table = upright(table)
-        roles.reconsider(table)
-    family_of = take_families(table) if choices.setups is not None else None
-    instance: Instance = next(filter(None, (reader.instance_of(table, choices) for reader in readers)))
-    if family_of and isinstance(instance, Workshop):
-        instance.families = family_of(instance)
-    uses = (ColumnUse(each.heading, each.place, table.taken.get(each)) for each in table.columns)
-    instance.provenance = Provenance("table", columns=tuple(uses))  # type: ignore[attr-defined]
-    instance.timeline = table.timeline
-    instance.notes += tuple(dict.fromkeys(table.notes))
-    instance.warnings += tuple(table.warnings)
+    table = as_table(source, _words(choices))
+    adviser = Adviser(first_rows(table), choices, interpreted)
+    try:
+        instance, table = _read(table, choices, {})
+    except TooLarge:
+        raise
+    except InputError as error:
+        raise InputError(_advised_refusal(error, adviser)) from None
+    for warning in table.warnings:
+        instance.warnings += (adviser.advised(warning, table.offers.get(warning, [])),)
     if isinstance(source, Grid):
         instance.notes += tuple(source.notes)
         instance.warnings += tuple(source.doubts())
     return instance
+
+
+def _advised_refusal(error: InputError, adviser: Adviser) -> str:
+    offers = error.offers if isinstance(error, ColumnDoubt) else []
+    sample = first_rows(adviser.sample)
+    sample.assign_roles(JOBS)
+    # Where the headings say what the columns hold, the fault lies in a cell, and no guess would help.
+    if not adviser.choices.columns and not (sample.having("p") and sample.having("job")):
+        offers = [*offers, *(proposals.job_shops(sample) if offers else proposals.any_problem(sample))]
+    return adviser.advised(str(error), offers, is_refusal=True)

@@ -96,7 +96,6 @@ def test_hours_and_minutes(files):
         ([HEADER, ["A", 1, "Saw", None], *LONG[1:]], "row 2, 'time': a number is missing"),
         ([HEADER, ["A", 1, "#REF!", 3], *LONG[1:]], "'#REF!' is no machine"),
         ([[*HEADER, "Setup"], *([*row, 2] for row in LONG)], "set-up times"),
-        ([[*HEADER, "Quantity"], *([*row, 2] for row in LONG)], "no use for 'Quantity'"),
         ([[*HEADER[:3], "Kesto"], *LONG], "no times"),
         ([["job", "stage", "machine", "time"], *LONG], "machine Mill stands at the stages"),
         ([["job", "op", "Saw", "Mill"], ["A", 1, 3, 4], ["A", 2, "-", "-"]], "row 3: no machine can do"),
@@ -113,7 +112,8 @@ def test_a_fault_is_named(files, rows, message):
         ([HEADER, *LONG, ["C", 4, "Saw", 1]], "job 'C' skip a number"),
         ([HEADER, *LONG, ["C", 3, "Saw/Mill", 1]], "a choice of machines"),
         ([["job", "machine", "time"], [1, 1, 4], [1, 2, 5], [2, 1, 6], [2, 2, 7]], "If they are a choice"),
-        ([[*HEADER, "Xy"], *([*row, 2] for row in LONG)], "'Xy' were not used"),
+        ([[*HEADER, "Xy"], *([*row, 2] for row in LONG)], "'Xy' was not used"),
+        ([[*HEADER, "Quantity"], *([*row, 2] for row in LONG)], "'Quantity' was not used"),
     ],
 )
 def test_a_doubt_is_told(rows, warning):

@@ -188,7 +188,7 @@ def test_workbook_dates_and_unsaved_formulas_are_refused(files):
     assert "no saved value" in refusal(schedcert.read, files.xlsx([["job", "M1", "M2"], ["A", 3, "=B2*2"]]))
 
 
-@pytest.mark.parametrize("heading", ["Set-up time", "Family", "Arrival slot", "Machine", "Speed", "Blocking"])
+@pytest.mark.parametrize("heading", ["Set-up time", "Family", "Arrival slot", "Stage", "Speed", "Blocking"])
 def test_a_column_of_another_problem_is_dropped_only_on_request(files, heading):
     rows = extended(heading, [1, 2, 2])
     assert "another problem" in files.refusal(rows) and heading in files.refusal(rows)
@@ -200,7 +200,7 @@ def test_a_column_of_another_problem_is_dropped_only_on_request(files, heading):
 def test_columns_name_a_table_with_no_header(files):
     bare = [row[1:] for row in BODY]
     assert "--columns p,w,d" in files.refusal(bare)
-    assert "--columns p,w,d" in files.refusal(BODY)
+    assert "--columns job,p,w,d" in files.refusal(BODY)
     assert fields(files.read(bare, columns="p,d,w,h")) == FIELDS
     assert files.read(lines(bare, " "), columns=["p", "w", "-", "d"]).d == FIELDS["h"]
     assert files.read(BODY, columns="p,d,w,h").jobs == ("A", "B", "C")

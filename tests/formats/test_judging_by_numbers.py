@@ -105,7 +105,7 @@ def test_numbered_columns_out_of_order(files):
 @pytest.mark.parametrize("day", ["2027-01-1{}", "Jan 1{} 2027"])
 def test_dates_under_an_unknown_heading_are_named(files, day):
     shop = files.read(with_column("Toimitus", map(day.format, range(5))))
-    assert shop.stage_count == 3 and "the dates in 'Toimitus' were not used" in shop.warnings[0]
+    assert shop.stage_count == 3 and "'Toimitus' was not used, but it holds dates" in shop.warnings[0]
 
 
 def test_counts_may_be_named_like_a_job_out_of_turn(files):

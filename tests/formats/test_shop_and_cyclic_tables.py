@@ -3,6 +3,7 @@ from fractions import Fraction
 import pytest
 
 import schedcert
+from helpers.advice import suggestions
 from helpers.format_files import SHOP, TIMES, lines, sideways
 from schedcert.numeric.jsontext import dumps
 
@@ -46,7 +47,7 @@ def test_a_leading_column_of_ids_is_no_stage(files, heading, ids):
 
 def test_a_first_column_that_could_be_ids_or_times_is_refused(files):
     rows = [["Cut", "Weld"], *TIMES]
-    assert "--columns 'job=Cut,Weld' or --columns 'Cut,Weld'" in files.refusal(rows)
+    assert suggestions(files.refusal(rows)) == [{"columns": "job=Cut,Weld"}, {"columns": "Cut,Weld"}]
     assert files.read(rows, columns="Cut,Weld").times == TIMES
     assert files.read(rows, columns="job=Cut,Weld").jobs == (4, 5, 9)
     assert files.read([["M1", "M2"], [1, 5], [2, 6]]).times == [[1, 5], [2, 6]]
@@ -129,7 +130,7 @@ def test_totals_and_results_are_no_stages_or_jobs(files):
         ("job,1,2,3\nCutting,4,5,9\nWelding,7,2,6\n", "could be jobs or stages"),
         ("A,B,job\n3,9,p\n15,9,d\n", "names of fields"),
         ("job,A,B\nKesto,3,9\nd,15,9\nw,4,8\n", "no processing times"),
-        ("job,Machine 1,Time 1,Machine 2,Time 2\n1,2,5,1,6\n", "one route"),
+        ("job,M1,T1,M2,T2\n1,2,5,1,6\n", "one route"),
         ("job,Customer ID,Cut,Weld\nA,4711,3,4\n", "'Customer ID' does not sound like"),
         ("job,M1,M2,Start M2\nA,1,2,1\n", "'Start M2' does not sound like"),
         ("job,Work,Days until due\nA,1,2\n", "does not sound like"),

@@ -1,0 +1,103 @@
+"""What was read, in words: each column's use, the totals, and the options that say the same."""
+
+import shlex
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from schedcert.formats.tables.offers import FIELD_WORDS
+from schedcert.instances.base import Instance
+from schedcert.instances.cyclic import CyclicInstance
+from schedcert.instances.errors import few, shown
+from schedcert.instances.jobshop import JobShopInstance
+from schedcert.instances.provenance import ColumnUse
+from schedcert.instances.shop import ShopInstance
+from schedcert.instances.workshop import Workshop
+from schedcert.output.text import aligned, figure
+
+_MOST_COLUMNS, _MOST_STATIONS = 100, 20
+
+
+def _use_in_words(instance: Instance, column: ColumnUse) -> str:
+    if column.field is None:
+        label = shown(column.heading) if column.heading else column.place
+        return "left out, but it may matter" if label in instance.provenance.unread else "left out"
+    if column.field == "stage" and isinstance(instance, JobShopInstance):
+        return "a machine's times"
+    return FIELD_WORDS.get(column.field, column.field)
+
+
+def _column_lines(instance: Instance) -> list[str]:
+    columns = instance.provenance.columns
+    rows = [(each.place, each.heading, _use_in_words(instance, each)) for each in columns[:_MOST_COLUMNS]]
+    more = [f"and {len(columns) - len(rows)} more"] if len(columns) > len(rows) else []
+    return aligned([("place", "heading", "taken for"), *rows]) + more if rows else []
+
+
+def _span(values: Sequence[int], unit: Fraction) -> str:
+    low = figure(min(values) * unit)
+    high = figure(max(values) * unit)
+    return low if low == high else f"{low} to {high}"
+
+
+def _station_work(instance: Workshop) -> dict[Any, Any]:
+    """For each stage its work, or for each machine the work that it could do."""
+    work: dict[Any, Any] = {}
+    if isinstance(instance, ShopInstance):
+        operations = instance.operations
+        work = dict.fromkeys(instance.stages, 0)
+        for step, time in zip(operations.step.tolist(), operations.shortest.tolist(), strict=True):
+            work[instance.stages[step]] += time * instance.unit
+    elif isinstance(instance, JobShopInstance):
+        work = dict.fromkeys(instance.machines, 0)
+        for ways in (operation for route in instance.routes for operation in route):
+            for machine, time in ways.items():
+                work[machine] += Fraction(time)
+    return work
+
+
+def _workshop_totals(instance: Workshop) -> list[tuple[str, str]]:
+    data = instance.job_data
+    times = instance.operations.shortest.tolist()
+    work = figure(sum(times) * instance.unit)
+    rows = [("jobs", f"{instance.job_count}: {few(list(map(str, instance.jobs)))}")]
+    if times:
+        rows.append(("operations", f"{len(times)}, each taking {_span(times, instance.unit)}"))
+    has_choices = len(instance.operations.time) > len(times)
+    rows.append(("total work", work + (", with each operation at its shortest" if has_choices else "")))
+    if stations := [f"{name} {figure(total)}" for name, total in _station_work(instance).items()]:
+        is_shop = isinstance(instance, ShopInstance)
+        label = "work by stage" if is_shop else "work offered" if has_choices else "work by machine"
+        rows.append((label, few(stations, _MOST_STATIONS)))
+    if due := data.due[data.has_due].tolist():
+        rows.append(("due dates", f"{_span(due, instance.unit)}, for {len(due)} of the jobs"))
+    if data.release.any():
+        rows.append(("release dates", _span(data.release.tolist(), instance.unit)))
+    if data.is_weighted:
+        rows.append(("weights", _span(data.weights.tolist(), data.weight_unit)))
+    return rows
+
+
+def _totals(instance: Instance) -> list[tuple[str, str]]:
+    rows = _workshop_totals(instance) if isinstance(instance, Workshop) else []
+    if isinstance(instance, CyclicInstance):
+        times = instance.durations.ravel().tolist()
+        rows.append(("runs", f"{len(times)}, each taking {_span(times, instance.unit)}"))
+        rows.append(("total work", figure(sum(times) * instance.unit)))
+    if instance.timeline:
+        rows.append(("unit of time", instance.timeline.time_unit))
+    return [*rows, ("objective", f"{instance.default_objective}, unless --objective names another")]
+
+
+def report_lines(instance: Instance, options: Mapping[str, Any]) -> list[str]:
+    """`options` are the keywords of `read` that say the same outright."""
+    head = [("instance", ": ".join(filter(None, [instance.name, instance.describe()])))]
+    head += [("note", note) for note in instance.notes]
+    if instance.provenance.unread:
+        head.append(("not held", few(instance.provenance.unread, _MOST_COLUMNS)))
+    typed = " ".join(
+        f"--{name.replace('_', '-')} {shlex.quote(str(value))}" for name, value in options.items()
+    )
+    outright = [f"To say the same outright: {typed}"] if typed else []
+    blocks = [aligned(head), _column_lines(instance), aligned(_totals(instance)), outright]
+    return [line for block in blocks if block for line in ("", *block)][1:]

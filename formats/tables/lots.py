@@ -1,0 +1,125 @@
+"""Times that are a set-up plus a quantity times the time for one piece."""
+
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+
+from schedcert.formats.grids.cells import DASHES, is_number
+from schedcert.formats.reading_options import Choices
+from schedcert.formats.tables import vocabulary
+from schedcert.formats.tables.offers import AS_READ
+from schedcert.formats.tables.table import Column, Table, filled_down, leaving_out
+from schedcert.formats.tables.times import settle_times
+from schedcert.instances.errors import InputError
+from schedcert.instances.timeline import TIME_UNITS
+from schedcert.numeric.numbers import exact
+
+# An ERP's routing gives its run time for one piece, but a planner's list may give it for the lot.
+_RUN_TIME = re.compile(r"run|cycle")
+_FIXED_UNITS = ("seconds", "minutes", "hours")
+
+
+def _named(table: Table, field: str) -> Column | None:
+    return next((column for column in table.columns if column.named == field), None)
+
+
+def _only(columns: list[Column]) -> Column | None:
+    return columns[0] if len(columns) == 1 else None
+
+
+def find_lot(table: Table) -> None:
+    """Take the columns of quantities and set-ups, if the user or the heading of the times asks for them."""
+    free = [each for each in table.columns if not each.named and each.role != "p" and each.has_numbers()]
+    quantities = [each for each in free if vocabulary.is_quantity(each.heading)]
+    setups = [each for each in free if vocabulary.is_setup_time(each.heading)]
+    if quantities and not table.having("p"):
+        per_piece = [
+            each for each in free if each.role is None and vocabulary.is_time_per_piece(each.heading)
+        ]
+        for column in per_piece if len(per_piece) == 1 else ():
+            column.role = "p"
+    time = _only(table.having("p"))
+    quantity = _named(table, "quantity")
+    setup = _named(table, "setup")
+    if time and table.chosen:
+        quantity = quantity or _only(quantities)
+        setup = setup or _only(setups)
+    elif time and not quantity and (found := _only(quantities)):
+        if vocabulary.is_time_per_piece(time.heading):
+            quantity = found
+        elif _RUN_TIME.search(vocabulary.key(time.heading)):
+            quantity = found
+            table.doubt(
+                f"{time.label} was taken to be for one piece, and multiplied by {found.label}",
+                [AS_READ, leaving_out(found, "takes the times as they stand")],
+            )
+    if quantity and time:
+        setup = setup or _only(setups)
+    for column in filter(None, (quantity, setup)):
+        column.role = "lot"
+    table.take({"quantity": quantity, "setup": setup})
+
+
+def _in_one_unit(table: Table, columns: Sequence[Column]) -> None:
+    """Set-ups in hours often stand beside times for a piece in minutes or seconds."""
+    units = {column.unit for column in columns}
+    is_plain = all(cell is None or is_number(cell) for column in columns for cell in column.cells)
+    if len(units) < 2 or not units.issubset(_FIXED_UNITS) or not is_plain:
+        return
+    finest = next(unit for unit in _FIXED_UNITS if unit in units)
+    for column, values in zip(columns, table.numbers(columns, optional=columns), strict=True):
+        factor = TIME_UNITS[column.unit or finest] // TIME_UNITS[finest]
+        column.cells = [None if value is None else exact(value) * factor for value in values]
+        column.unit = finest
+
+
+def _amounts(table: Table, column: Column, beside: Sequence[Column]) -> list[Fraction]:
+    """The columns `beside` may show the decimal mark."""
+    values = table.numbers([column, *beside], optional=beside)[0]
+    for row, value in enumerate(values):
+        if value < 0:
+            raise InputError(f"{table.place(column, row)}: {column.cells[row]} is negative")
+    return list(map(exact, values))
+
+
+def _fill_by_job(column: Column, job: Column) -> None:
+    """An order's quantity may stand on just one of its rows."""
+    rows = list(zip(filled_down(job.cells), column.cells, strict=True))
+    given = {name: cell for name, cell in reversed(rows) if cell is not None}
+    column.cells = [given.get(name) if cell is None else cell for name, cell in rows]
+
+
+def settle_lots(table: Table, times: Sequence[Column], job: Column | None, choices: Choices) -> None:
+    """As `settle_times`, and each cell of `times` then holds the time of the whole lot."""
+    column_of = {field: column for column, field in table.taken.items()}
+    quantity = column_of.get("quantity")
+    setup = column_of.get("setup")
+    if setup:
+        setup.cells = [None if cell in DASHES else cell for cell in setup.cells]
+        _in_one_unit(table, [*times, setup])
+    settle_times(table, [*times, setup] if setup else times, choices)
+    if quantity is None and setup is None:
+        return
+    for column in times:
+        column.cells = [None if cell in DASHES else cell for cell in column.cells]
+    row_count = len(table.row_numbers)
+    counts = [Fraction(1)] * row_count
+    extras = [Fraction(0)] * row_count
+    if quantity:
+        if job:
+            _fill_by_job(quantity, job)
+        counts = _amounts(table, quantity, times)
+    if setup:
+        setup.cells = [cell or 0 for cell in setup.cells]
+        extras = _amounts(table, setup, times)
+    beside = [column for column in (quantity, setup) if column]
+    all_values = table.numbers([*times, *beside], optional=times)
+    for column, values in zip(times, all_values, strict=False):
+        column.cells = [
+            # Among several columns, a 0 still means that the machine or stage is not used.
+            time if time is None or time < 0 or (not time and len(times) > 1) else count * exact(time) + extra
+            for time, count, extra in zip(values, counts, extras, strict=True)
+        ]
+    product = f"{quantity.label} times " if quantity else ""
+    piece = times[0].label if len(times) == 1 else "its cell"
+    table.notes.append(f"each time is {product}{piece}" + (f", plus {setup.label}" if setup else ""))

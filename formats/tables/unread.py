@@ -1,0 +1,111 @@
+"""Columns that were not used. Each draws a warning, unless it plainly holds results or descriptions."""
+
+import re
+
+from schedcert.formats.grids.cells import DASHES, Cell
+from schedcert.formats.tables import proposals, vocabulary
+from schedcert.formats.tables.offers import Offer
+from schedcert.formats.tables.table import Column, Table, filled_down
+from schedcert.instances.errors import few, shown
+
+# So many different words, with none repeated, are no set of machines, people or states.
+_LEAST_FREE_TEXTS = 6
+_MOST_WARNINGS = 6
+_JUDGED_ROWS = 2000
+_NOTHING = {None, 0, "0", "0.0", "0,0", *DASHES}
+# Alone, these headings may state a rule. Beside a plan's starts or ends they are results.
+_RULE_OR_RESULT = re.compile("rank|delay|waitingtime")
+
+
+def _named_job(cells: list[Cell], jobs: list[Cell], *, is_prose: bool) -> str | None:
+    """A job that some other job's row names. In prose, a name such as A or 7 may be any word."""
+    known = {str(job) for job in jobs if job is not None}
+    for cell, own in zip(cells, jobs, strict=False):
+        if not isinstance(cell, str):
+            continue
+        listed = [part.strip() for part in re.split("[,;|]", cell[:500])]
+        found = set(listed) if known.issuperset(listed) else set()
+        found |= {word for word in re.findall(r"\w[\w./-]+\w", cell[:500]) if word in known}
+        found = {name for name in found - {str(own)} if not (is_prose and name.isdigit() and len(name) < 3)}
+        if found:
+            return min(found)
+    return None
+
+
+def _is_result(table: Table, column: Column) -> bool:
+    has_plan = bool(table.having("start") and table.having("end"))
+    if column.role in ("start", "end"):
+        # A lone column of dates may be the earliest or the latest moment.
+        return has_plan or not proposals.holds_dates(column)
+    if _RULE_OR_RESULT.fullmatch(vocabulary.key(column.heading)):
+        return bool(table.having("start", "end"))
+    return column.role in ("result", "counter")
+
+
+def _is_free_text(given: list[Cell], jobs: list[Cell]) -> bool:
+    """Whether no two jobs share a text, and there are too many, or too long, for that to be chance."""
+    texts = set(map(str, given))
+    pairs = {(job, str(cell)) for job, cell in zip(jobs, given, strict=False)}
+    is_shared = len(pairs) > len(texts) if len(jobs) == len(given) else len(given) > len(texts)
+    return not is_shared and (len(texts) >= _LEAST_FREE_TEXTS or all(len(each.split()) > 2 for each in texts))
+
+
+def _suspicion(table: Table, column: Column, jobs: list[Cell]) -> str | None:
+    """Why the column may matter, if it may."""
+    cells = column.cells[:_JUDGED_ROWS]
+    given = [cell for cell in cells if cell not in _NOTHING]
+    if not given or _is_result(table, column):
+        return None
+    cause = vocabulary.unheld_rule(column.heading)
+    is_label = column.role == "job" or vocabulary.is_description(column.heading)
+    is_numeric = any(re.match(r"[-+=]?\d", str(cell)) for cell in given)
+    if cause:
+        return f"seems to hold {cause}, which schedcert cannot keep to"
+    if not is_numeric and (job := _named_job(cells, jobs, is_prose=is_label)):
+        return f"names other jobs, such as {shown(job)}, and schedcert keeps no precedences between jobs"
+    if is_label:
+        return None
+    if proposals.holds_dates(column):
+        return "holds dates"
+    is_of_route = column.role == "machine" or vocabulary.route_role(column.heading)
+    # One machine for all adds nothing, and nor do the names of steps or machines that are known anyway.
+    if is_of_route and (len(set(cells)) == 1 or (not is_numeric and _names_what_is_taken(table, column))):
+        return None
+    if is_numeric:
+        return f"holds numbers, such as {given[0]}"
+    if _is_free_text(given, jobs):
+        return None
+    return f"holds words such as {shown(given[0])}, which may name a machine, a person or a status"
+
+
+def _names_what_is_taken(table: Table, column: Column) -> bool:
+    role = vocabulary.route_role(column.heading)
+    if role == "operation":
+        return "machine" in table.taken.values() or "operation" in table.taken.values()
+    machines = [each.cells for each, field in table.taken.items() if field == "machine"][:1]
+    return any(len(set(zip(own, column.cells, strict=False))) == len(set(own)) for own in machines)
+
+
+def _offers(table: Table, column: Column) -> list[Offer]:
+    if vocabulary.unheld_rule(column.heading):
+        return []
+    offers = proposals.fields_for(table, column)
+    if "machine" not in table.taken.values() and table.headed:
+        as_job_shop = proposals.operation_a_row(table)
+        offers += [offer for offer in as_job_shop if offer.fields.get(column.place) == "machine"]
+    return offers
+
+
+def warn_of_unread(table: Table) -> None:
+    job = next((each for each in table.columns if table.taken.get(each) == "job"), None)
+    jobs = filled_down(job.cells[:_JUDGED_ROWS]) if job else []
+    unused = [column for column in table.columns if column not in table.taken]
+    reasons = {column: _suspicion(table, column, jobs) for column in (*unused, *table.beside)}
+    suspects = [column for column, reason in reasons.items() if reason]
+    table.unread += [column.label for column in suspects]
+    silencing = Offer({}, "says that only these columns matter")
+    for column in suspects[:_MOST_WARNINGS]:
+        offers = _offers(table, column) + ([silencing] if column is suspects[-1] else [])
+        table.doubt(f"{column.label} was not used, but it {reasons[column]}", offers)
+    if rest := [column.label for column in suspects[_MOST_WARNINGS:]]:
+        table.doubt(f"{few(rest, 30)} may matter too, but went unused", [silencing])
