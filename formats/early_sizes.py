@@ -1,4 +1,7 @@
-"""A table or a layout past the limits, seen in its first rows before the long work of reading the rest."""
+"""A table or a layout past the limits, seen in its first rows before the long work of reading the rest.
+
+docs/limits.md promises a refusal within 2 s and 500 MB, and reading a million rows takes longer.
+"""
 
 import re
 from contextlib import suppress

@@ -78,9 +78,8 @@ def _span(text: str, *, is_break: bool) -> Span:
         start = (last.seconds - shortest) % DAY
         return start, start + shortest
     passes_noon = difference < 0 and start < _NOON + 3600 and last.seconds >= 3600
-    if (last.is_loose and first.has_half) or (
-        passes_noon and (last.is_loose or is_break)
-    ):  # 9am-5, 12:30-1:00
+    may_be_afternoon = last.is_loose or (is_break and not last.has_half)
+    if (last.is_loose and first.has_half) or (passes_noon and may_be_afternoon):  # 9am-5, 12:30-1:00
         return start, start + shortest
     return start, last.seconds + DAY * (difference <= 0)
 
@@ -95,7 +94,7 @@ def _in_afternoon(span: Span) -> Span:
 
 def _after(earlier: list[Span], span: Span) -> Span:
     """In '8:00-12:00, 1:00-5:00', the second hours follow the first."""
-    if earlier and span[0] < earlier[-1][0] and earlier[-1][1] <= span[0] + _NOON:
+    if earlier and span[0] < earlier[-1][0] < _NOON and earlier[-1][1] <= span[0] + _NOON:
         return _in_afternoon(span)
     return span
 
@@ -182,6 +181,21 @@ def _move_idle_breaks(rules: Rules) -> None:
             moved[start, end] = _in_afternoon((start, end))
     for day, spans in rules.breaks.items():
         rules.breaks[day] = [moved.get(span, span) for span in spans]
+
+
+def on_24_hour_clock(text: str) -> str:
+    """The calendar in which every time with no am or pm is on a clock of 24 hours."""
+
+    def with_half(time: re.Match[str]) -> str:
+        hour = int(re.split(r"\D", time[0])[0])
+        if "m" in time[0] or not 0 < hour <= 12:
+            return time[0]
+        return time[0] + ("pm" if hour == 12 else "am")
+
+    def rewritten(token: re.Match[str]) -> str:
+        return re.sub(_TIME, with_half, token[0]) if token.lastgroup == "hours" else token[0]
+
+    return _TOKEN.sub(rewritten, text.casefold())
 
 
 def rules_of(text: object) -> Rules:

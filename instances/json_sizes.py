@@ -1,5 +1,6 @@
 """An instance past the limits, seen in its JSON before the long work of parsing it.
 
+docs/limits.md promises a refusal within 2 s and 500 MB, which parsing millions of objects would pass.
 Every count is at most the true one, so what is refused here would be refused after parsing too.
 """
 

@@ -1,14 +1,14 @@
 """What an instance's times stand for: their unit, and the date from which they count working time."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 from schedcert.instances.calendar import Calendar
-from schedcert.instances.calendar_rules import DAY
+from schedcert.instances.calendar_rules import DAY, on_24_hour_clock
 from schedcert.instances.dates import moment_of
 from schedcert.instances.errors import InputError, located, unknown
 from schedcert.numeric.numbers import Scaled
@@ -83,6 +83,10 @@ class Timeline:
             "start_at": [stamp(start, is_end=False) for start, _ in pairs],
             "end_at": [stamp(end, is_end=end != start) for start, end in pairs],
         }
+
+    def as_first_released(self) -> Self:
+        """Release 0.2.0 took '2-10pm' for 02:00-22:00. The results that it saved must still open."""
+        return replace(self, calendar=self.calendar and on_24_hour_clock(self.calendar))
 
     def to_json(self) -> dict[str, Any]:
         """A unit that only a heading named is left out, so that such an instance is written as ever."""

@@ -11,8 +11,8 @@ from schedcert.instances.errors import InputError, TooLarge
 _JOB_SHOPS = ("jobshop", "taillard-jobshop", "fjs", "parallel-setups")
 FORMATS = (*_JOB_SHOPS, "wt-sds", "ruiz-flow")
 _SECTION = re.compile(r"(?i)[\r\n][ \t]*+(?:ssd|reldue)[ \t:]*+(?:[\r\n]|\Z)")
-_CICIRELLO = re.compile(r"(?im)^[ \t]*+process times:\s++\d")
-_MATRIX = re.compile(r"(?im)^[ \t]*+(?:processing )?(times|machines)[ \t:]*+\r?$")
+_CICIRELLO = re.compile(r"(?im)^[ \t]*+process\s++times:\s++\d")
+_MATRIX = re.compile(r"(?im)^[ \t]*+(?:processing[^\S\n]++)?(times|machines)[ \t:]*+\r?$")
 
 
 def read(lines: NumberLines, format: str, routing: str | None = None) -> list[Instance]:

@@ -37,6 +37,10 @@ def instances_of(lines: NumberLines) -> list[Instance]:
         )
     instance = ShopInstance([[time] for time in lines.numbers[2:]], [machines])
     instance.warnings += check_line_breaks(lines, "parallel", [range(2, len(lines.numbers))], (machines,))
+    if machines > instance.job_count:
+        instance.warnings += (
+            "there are more machines than jobs: if the counts are the other way, times are missing",
+        )
     return [noted(instance, "parallel", f"{counted(machines, 'machine')}, and a time for each job")]
 
 

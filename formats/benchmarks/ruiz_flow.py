@@ -15,7 +15,7 @@ SUMMARY = "a permutation shop's pairs of machine and time, then set-ups under SS
 _ABSENT = -1
 
 
-def _job_fields(rows: Rows) -> dict[str, list[Any]]:
+def _job_fields(rows: Rows) -> dict[str, Any]:
     """A row of Reldue has a job's release date, due date, earliness weight and weight."""
     release, due, _, weights = transposed(rows)
     return {
@@ -33,14 +33,15 @@ def by_lines(lines: NumberLines) -> list[Instance]:
         raise InputError("the jobs do not all visit each machine once and in one order, as in a flow shop")
     route = pairs[0][::2]
     matrices = found.setup_matrices(jobs, machines)
-    setups = [sections.without_diagonal(matrices[machine - min(route)]) for machine in route if matrices]
+    matrix_of = dict(zip(sorted(route), matrices, strict=False))
+    setups = [sections.without_diagonal(matrix_of[machine]) for machine in route if matrices]
     dates = found.dates.checked(jobs, 4) if found.dates else []
     shop = ShopInstance(
         [row[1::2] for row in pairs],
         routing="permutation",
         stages=None if route == sorted(route) else route,
         setups=setups or None,
-        **(_job_fields(dates) if dates else {}),  # type: ignore[arg-type]
+        **(_job_fields(dates) if dates else {}),
     )
     shop.warnings += sections.diagonal_warnings(matrices)
     if any(row[2] not in (_ABSENT, 0) for row in dates):

@@ -62,6 +62,8 @@ def open_document(path: PathLike) -> Document:
     if re.match(r"\s*+<(?:\?xml|!doctype|html|table)", text, re.I):
         raise InputError("this is a web page or XML, whatever its name says: save the table as xlsx or CSV")
     text = text.lstrip("\ufeff").removesuffix("\x1a")
+    if "\n" not in text:
+        text = text.replace("\r", "\n")  # Old Macs end lines so, and patterns know only the line feed.
     if fence := _FENCE.match(text):
         text = text[fence.end() :].rstrip().removesuffix("```")
     if not text or text.isspace():

@@ -37,10 +37,19 @@ class _ListedSquare(Square):
         return 0 if at is None else super().cell(at, self.time_column)
 
 
-def _role(heading: Cell) -> str | None:
+def _words(heading: Cell) -> list[str]:
     words = vocabulary.words(vocabulary.without_unit(heading)) if isinstance(heading, str) else []
     # 'from_job' is two words, and 'fromjob' one.
-    words = [re.sub(r"(?<=\w)(?:job|family|product|item|order)$", "", word) for word in words]
+    return [re.sub(r"(?<=\w)(?:job|family|product|item|order)$", "", word) for word in words]
+
+
+def _subject(heading: Cell, role: str) -> list[str]:
+    """What a heading says beside its role: 'colour' in 'From colour'."""
+    return [word for word in _words(heading) if not _ROLE_WORDS[role].fullmatch(word)]
+
+
+def _role(heading: Cell) -> str | None:
+    words = _words(heading)
     words += ["".join(words)]
     roles = [role for role, pattern in _ROLE_WORDS.items() if any(map(pattern.fullmatch, words))]
     # 'From/To' is the corner of a square.
@@ -53,9 +62,12 @@ def header_row(grid: Grid) -> int | None:
         roles = list(map(_role, row[:50]))
         if roles.count("from") != 1 or roles.count("to") != 1:
             continue
+        before = row[roles.index("from")]
+        after = row[roles.index("to")]
         # A square may have jobs named I and J, which then stand down its side too.
         side = {each[0] for each in grid.rows[at + 1 : at + 52]}
-        if row[roles.index("to")] not in side:
+        # 'Available from' and 'Deliver to' are no pair.
+        if after not in side and _subject(before, "from") == _subject(after, "to"):
             return at
     return None
 
@@ -90,14 +102,14 @@ def _square(grid: Grid, rows: list[int], columns: dict[str, int], captions: list
                 f"rows {grid.row_numbers[earlier]} and {grid.row_numbers[at]} give the same set-up before "
                 f"{shown(after)}. If they are for different machines, head a column machine"
             )
-    absent = [
+    absent = (
         f"{shown(before)} to {shown(after)}"
         for before in labels
         for after in labels
         if before != after and (index[before], index[after]) not in square.entries
-    ]
-    if absent:
-        square.warnings.append(f"the set-ups that are not listed were taken as 0: {few(absent, 4)}")
+    )
+    if example := next(absent, None):
+        square.warnings.append(f"the set-ups that are not listed, such as {example}, were taken as 0")
     return square
 
 

@@ -1,6 +1,7 @@
 """A layout keeps to its lines: a file whose lines are not the layout's rows is never misread in silence."""
 
 import functools
+from random import Random
 
 import pytest
 from hypothesis import given, settings
@@ -47,7 +48,7 @@ def instance_for(format, jobs, machines, random):
         "hfs": {"machines": [2] * machines},
         "hfs-jobs": {"machines": [2] * machines},
         "openshop": {"routing": "open"},
-        "parallel": {"times": [row[:1] for row in times], "machines": [machines]},
+        "parallel": {"times": [row[:1] for row in times], "machines": [min(jobs, machines)]},
         "unrelated": {"times": [[row] for row in times]},
         "flow-tardiness": {"routing": "permutation", "due": due},
         "flow-setups": {"routing": "permutation", "setups": all_setups},
@@ -135,3 +136,14 @@ def test_two_matrices_are_not_read_as_pairs(files):
     path = files.text("2 2\n2 1\n2 2\n1 2\n2 1\n")
     (shop,) = follow_advice(functools.partial(schedcert.read, path), format="jobshop")
     assert shop.routes == [[{"1": 2}, {"2": 1}], [{"2": 2}, {"1": 2}]]
+
+
+@pytest.mark.parametrize("format", ["wt-sds", "taillard-jobshop", "ruiz-flow"])
+@pytest.mark.parametrize(("old", "new"), [("\n", "\r"), (" ", "\t"), (" ", "\xa0")])
+def test_captions_are_found_whatever_the_white_space(files, format, old, new):
+    instance = instance_for(format, 4, 3, Random(1))
+    assert content(files.read(instance_text(instance, format).replace(old, new))) == content(instance)
+
+
+def test_parallel_machines_that_lost_a_job_are_doubted(files):
+    assert "times are missing" in files.read("3\n4\n5\n9\n6\n", format="parallel").warnings[0]

@@ -1,5 +1,7 @@
 """The layouts of Ruiz and Vallada, and files that hold what schedcert does not schedule."""
 
+from pathlib import Path
+
 import pytest
 
 from helpers.format_files import TIMES
@@ -95,3 +97,9 @@ def test_words_that_speak_against_the_reading_draw_a_warning(files):
     shop = files.read("3 2\n4 7\n5 2\n# due dates\n19 16\n", format="openshop")
     assert shop.warnings == ("the file says 'due dates', but it was read with no due dates",)
     assert not files.read("3\n2\n# due dates\n30 20 40\n4 7\n5 2\n9 6\n").warnings
+
+
+def test_the_manuals_example(files):
+    page = (Path(__file__).parents[2] / "docs" / "formats-benchmarks.md").read_text(encoding="utf-8")
+    shop = files.read(page.split("```text\n")[1].split("```")[0])
+    assert (shop.due, shop.weights, shop.setups[1], shop.warnings) == ([12, 20], [2, 1], [[0, 2], [6, 0]], ())

@@ -89,3 +89,14 @@ def test_hours_become_minutes_where_the_setups_need_it(files, jobs):
     assert (instance.timeline.time_unit, data.due_dates()) == ("minutes", [240, 180])
     assert data.listed(data.setups[0]) == [[0, 20], [45, 0]]
     assert data.listed(instance.operations.time)[0] == 120
+
+
+def test_orders_with_from_and_to_in_their_headings_are_no_list(files):
+    orders = [
+        ["job", "p", "Bought from", "Ship to", "family"],
+        ["A", 4, "Lee", "Oslo", "x"],
+        ["B", 3, "Ng", "Rome", "y"],
+    ]
+    setups = [["from", "to", "time"], ["x", "y", 5], ["y", "x", 1]]
+    path = files.xlsx({"Orders": [["Orders and their set-up families"], *orders], "Changeovers": setups})
+    assert schedcert.read(path).setups == [[0, 5], [1, 0]]

@@ -48,6 +48,7 @@ def nights(at):
             (f"Mon-Fri {hours}", lambda at: office(at) and at.hour != 12)
             for hours in ("8-16; break 12:00-1:00", "8-16 lunch 12-1", "8:00-12:00, 1:00-4:00", "8-12 1-4")
         ),
+        ("Mon-Fri 13:00-16:00 8:00-12:00", lambda at: office(at) and at.hour != 12),
         ("Mon-Fri 8am-4pm; break 1:00-2:00", lambda at: office(at) and at.hour != 13),
         ("Mon-Fri 22:00-6:00, break 2:00-3:00; closed 2027-01-06", nights),
         ("Sat-Mon", lambda at: at.weekday() in (5, 6, 0)),
@@ -81,3 +82,17 @@ def test_working_time_is_what_a_walk_through_the_hours_counts(text, is_open):
 )
 def test_a_calendar_that_could_be_misread_is_refused(text):
     assert refusal(Calendar, text)
+
+
+@pytest.mark.parametrize(
+    ("text", "hours", "released_hours"),
+    [
+        ("Mon-Fri 2-10pm", 40, 100),
+        ("Mon-Fri 9am-5", 40, 100),
+        ("Mon-Fri 8:00-17:00; break 12:30-1:00", 42.5, 22.5),
+    ],
+)
+def test_the_first_releases_reading_of_a_calendar_is_kept_for_its_results(text, hours, released_hours):
+    timeline = Timeline("hours", MONDAY, text)
+    assert timeline.hours.week_length == 3600 * hours
+    assert timeline.as_first_released().hours.week_length == 3600 * released_hours

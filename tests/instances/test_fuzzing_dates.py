@@ -15,12 +15,17 @@ MONDAY = datetime(2027, 1, 4)
 DAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
 
 
+def clock(hour):
+    """Only 10, 11 and 12 could be on either clock when written with two digits."""
+    return {10: "10am", 11: "11am", 12: "12pm"}.get(hour, f"{hour:02}:00")
+
+
 def random_calendar(dice):
     """Its text, and the hours from Monday on in which it is open."""
 
     def span():
         start, length = dice.randrange(24), dice.randint(1, 12)
-        return f"{start}:00-{(start + length) % 24}:00", range(start, start + length)
+        return f"{clock(start)}-{clock((start + length) % 24)}", range(start, start + length)
 
     shifts = [(dice.randrange(7), *span()) for _ in range(dice.randint(1, 6))]
     breaks = [(dice.randrange(7), *span()) for _ in range(dice.randrange(4))]
