@@ -14,8 +14,7 @@ from schedcert.result import ListedBound, Result, Term
 from schedcert.solving import repairing
 from schedcert.solving.board import VerifyingBoard
 from schedcert.solving.choosing import choose, choose_for
-from schedcert.solving.driver import new_run, run_method, supervise
-from schedcert.solving.isolated import call
+from schedcert.solving.driver import new_run, run_call, run_method
 from schedcert.solving.methods import problem_for
 from schedcert.solving.options import Options
 from schedcert.solving.routings import as_published, routing_notes
@@ -125,13 +124,8 @@ def _work(
     run, board = new_run(instance, options)
     if start is not None:
         board.offer(start)
-
-    def work() -> None:
-        run_method(run, choice, cross_check=options.cross_check)
-        if tidy and problem.tidy and choice.method.name in ("auto", "search"):
-            call(problem.tidy, run, board=board)
-
-    return board, choice.label, supervise(work, board, options)
+    interrupted = run_call(run, board, choice, options, tidy=tidy)
+    return board, choice.label, interrupted
 
 
 def _invalid(instance: Instance, options: Options, schedule: Schedule, evaluation: Evaluation) -> Result:

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from schedcert.instances.problems import part
 from schedcert.numeric.numbers import Floats, Int64s, Ints, Number
 from schedcert.output.lettering import Lettering
 from schedcert.solving.findings import Findings
+from schedcert.solving.methods import problem_named
 from schedcert.verify.evaluation import Timeline
 
 Mask = NDArray[np.bool_]
@@ -86,7 +86,7 @@ class Gantt:
 
 def gantt_of(result: Findings, lettering: Lettering) -> Gantt | None:
     """None if there is nothing to draw."""
-    return part(result.instance.problem, "problems.{}.chart").gantt(result, lettering)
+    return problem_named(result.instance.problem).gantt(result, lettering)
 
 
 def floats(counts: Ints, unit: Fraction, origin: Fraction = Fraction(0)) -> Floats:

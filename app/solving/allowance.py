@@ -3,7 +3,7 @@
 import math
 
 from schedcert.instances.base import Instance
-from schedcert.numeric.compiling import clock
+from schedcert.numeric.compiling import clock, loading_seconds
 from schedcert.solving.options import Options
 
 # A large result takes a while to put together and write, so the method stops that much before the limit.
@@ -46,10 +46,12 @@ class Allowance:
         self.give_up = self.deadline + max(GRACE_SECONDS, GRACE_SHARE * self._limit)
         self._fair_seconds = min(FAIR_SHARE * self._limit, MAX_FAIR_SECONDS) if rows <= MAX_FAIR_ROWS else 0
         self._search_began: float | None = None
+        self._loading_before_search = 0.0
 
     def begin_search(self) -> None:
         """Start-up is over. If it left less than a fair chance, the deadline moves."""
         now = clock()
+        self._loading_before_search = loading_seconds()
         if self._fair_seconds:
             self.deadline = max(self.deadline, now + self._fair_seconds)
             self.give_up = max(self.give_up, self.deadline + FAIR_GRACE_SECONDS)
@@ -62,10 +64,16 @@ class Allowance:
             return False
         return clock() >= self.give_up
 
+    def _start_up_seconds(self) -> float:
+        """All that came before the search, and the loading of kernels within it."""
+        if self._search_began is None:
+            return clock() - self._began
+        loading = loading_seconds() - self._loading_before_search
+        return self._search_began - self._began + loading
+
     def start_up_warning(self) -> str | None:
         """What to tell a user whose time limit went mostly on start-up."""
-        search_began = clock() if self._search_began is None else self._search_began
-        start_up = search_began - self._began
+        start_up = self._start_up_seconds()
         # With a limit of 0 the user asked for no search.
         if not self._limit or start_up <= MAX_START_UP_SHARE * self._limit:
             return None

@@ -4,14 +4,23 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
-from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from schedcert.instances.base import Instance
 from schedcert.instances.bound import Certificate
 from schedcert.instances.errors import InputError, shown, unknown
 from schedcert.instances.features import CLASSIC_FEATURES, Support
 from schedcert.instances.problems import problem_name
+from schedcert.numeric.late_imports import loaded
+
+# The tables are built of this module's classes, so they can be imported only after it.
+if TYPE_CHECKING:
+    import schedcert.problems.cyclic.methods
+    import schedcert.problems.operations.methods
+    import schedcert.problems.shop.methods
+    import schedcert.problems.single.methods
+else:
+    from schedcert.numeric.late_imports import schedcert
 
 # A function of a `Run`, and of any settings as keywords. Most are late references.
 Target = Callable[..., object]
@@ -126,8 +135,13 @@ MILP_SETTINGS = {"solver": Setting("highs", "the MILP solver", choices=("highs",
 
 
 def problem_named(name: str) -> Problem:
-    folder = "operations" if name == "jobshop" else problem_name(name)
-    return import_module(f"schedcert.problems.{folder}.methods").PROBLEM
+    tables = {
+        "cyclic": schedcert.problems.cyclic.methods.PROBLEM,
+        "single": schedcert.problems.single.methods.PROBLEM,
+        "shop": schedcert.problems.shop.methods.PROBLEM,
+        "jobshop": schedcert.problems.operations.methods.PROBLEM,
+    }
+    return loaded(tables[problem_name(name)])
 
 
 def tables_of(name: str) -> tuple[Problem, ...]:

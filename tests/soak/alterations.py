@@ -10,7 +10,6 @@ from schedcert.engine.single.sequencing import Jobs
 from schedcert.models.single.time_prices import best_time_prices, time_price_bound
 from schedcert.numeric import jsontext
 from schedcert.solving.choosing import choose
-from schedcert.solving.isolated import call
 from schedcert.solving.methods import problem_named
 from soak.cases import random_case
 from soak.trials import WatchedBoard, prices_alone
@@ -46,15 +45,15 @@ def proofs_of(truth):
     problem, board = problem_named(truth.case.problem), _Collector(truth)
     run = Run(truth.instance, truth.case.objective, board, iterations=200, isolate=False)
     if getattr(truth.case, "routing", None) == "flow":
-        call(problem.construct, run)
+        problem.construct(run)
         prices_alone(run)
-    call(problem.quick_bounds, run)
+    problem.quick_bounds(run)
     if truth.case.problem == "single":
         if truth.case.objective == "weighted-tardiness":  # `auto` keeps these for many thousands of jobs.
             jobs = Jobs.of(truth.instance, truth.case.objective)
             run.prove(time_price_bound(jobs, best_time_prices(Costs.of(jobs), bool)))
-        call(problem.construct, run)
-        call(choose("single", "auto").method.target, run)
+        problem.construct(run)
+        choose("single", "auto").method.target(run)
     return board.proofs
 
 

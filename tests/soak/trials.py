@@ -21,7 +21,6 @@ from schedcert.models.shop.bounding import Bounding
 from schedcert.numeric.compiling import clock
 from schedcert.solving.board import VerifyingBoard
 from schedcert.solving.choosing import choose_for
-from schedcert.solving.isolated import call
 from schedcert.solving.methods import problem_for
 from schedcert.solving.options import Options
 from schedcert.verify import check
@@ -188,7 +187,7 @@ class Soak:
             board = WatchedBoard(instance, case.objective, optimum, kinds)
             return Run(instance, case.objective, board, clock() + SECONDS, isolate=False, **options)
 
-        call(problem.quick_bounds, quick := fresh_run())
+        problem.quick_bounds(quick := fresh_run())
         expect(optimum is not None or quick.board.refutation, "an infeasible instance is not refuted")
         if trial == "saved":
             return check_saved(case, optimum)
@@ -201,14 +200,14 @@ class Soak:
             run, trial = fresh_run(iterations=HEURISTIC_ITERATIONS), draw.choice(heuristics(case))
         else:
             run = quick if trial == "auto" else fresh_run(blind=trial.startswith(("cpsat", "milp")))
-        call(problem.construct, run)
+        problem.construct(run)
         if trial == "prices":
             prices_alone(run)
         elif trial == "efforts":
             efforts_alone(run)
         else:
             choice = choose_for(instance, case.objective, trial)
-            call(choice.method.target, run, **choice.settings)
+            choice.method.target(run, **choice.settings)
         return run.board.closed
 
     def tables(self):

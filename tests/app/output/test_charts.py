@@ -9,13 +9,15 @@ import pytest
 from matplotlib.colors import to_hex
 
 from schedcert.instances.errors import InputError
-from schedcert.instances.problems import PROBLEMS, part
+from schedcert.instances.problems import PROBLEMS
 from schedcert.instances.shop import ShopInstance
 from schedcert.instances.single import SingleInstance
+from schedcert.numeric.late_imports import loaded
 from schedcert.output import lettering
 from schedcert.output.figures import RED
 from schedcert.output.gantt import gantt_of
 from schedcert.solving.board import Step
+from schedcert.solving.methods import problem_named
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 
@@ -38,7 +40,7 @@ def showing(result, instance, schedule):
 
 
 def test_every_problem_has_a_chart():
-    assert all(callable(part(problem, "problems.{}.chart").gantt) for problem in PROBLEMS)
+    assert all(callable(loaded(problem_named(problem).gantt)) for problem in PROBLEMS)
 
 
 def test_any_result_is_drawn_with_its_status(any_result, tmp_path):

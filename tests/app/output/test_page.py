@@ -4,10 +4,11 @@ from importlib import import_module
 
 import pytest
 
-from schedcert.instances.problems import PROBLEMS, part
+from schedcert.instances.problems import PROBLEMS
 from schedcert.instances.shop import ShopInstance
 from schedcert.output.proofs import proof_in_words
 from schedcert.output.result_page import result_page
+from schedcert.solving.methods import problem_named
 from schedcert.verify.checkers import derive_bound
 
 
@@ -76,7 +77,7 @@ def test_every_kind_of_certificate_has_words():
         for problem in PROBLEMS
         for kind in import_module(f"schedcert.verify.{problem}").BOUNDS
     }
-    assert kinds == {(each, kind) for each in PROBLEMS for kind in part(each, "problems.{}.proofs").PROOFS}
+    assert kinds == {(each, kind) for each in PROBLEMS for kind in problem_named(each).proofs}
 
 
 def test_an_unknown_kind_is_named(case):
