@@ -29,7 +29,7 @@ class Evaluation:
 
 
 @dataclass(frozen=True, eq=False)
-class Timeline:
+class TimedRows:
     """A schedule's starts, and the ends that follow, in a unit that also divides the instance's."""
 
     instance: Instance
@@ -39,7 +39,7 @@ class Timeline:
     end: Ints
 
     @classmethod
-    def of(cls, instance: Instance, schedule: Schedule) -> "Timeline":
+    def of(cls, instance: Instance, schedule: Schedule) -> "TimedRows":
         unit = common_unit([instance.unit, schedule.unit])
         start = Scaled(narrow(schedule.start), schedule.unit).in_unit(unit)
         length = Scaled(
@@ -105,3 +105,7 @@ class Timeline:
             )
             for row in np.flatnonzero(stated != ends - self.start).tolist()
         ]
+
+
+# The old name, until its last user has switched.
+Timeline = TimedRows

@@ -56,7 +56,7 @@ class JobShop(Shop):
         def by_machine(given: Json) -> dict[int, Json]:
             return {position(self.stations, name): x for name, x in given.items() if x is not None}
 
-        known_keys(data, f"{SHARED_KEYS} release due weights machines routes")
+        known_keys(data, f"{SHARED_KEYS} release due weights machines routes steps")
         self.stations = positions_of(data["machines"], len(data["machines"]))
         self.pools = [Pool(at, range(at, at + 1)) for at in self.stations.values()]
         given = [map(by_machine, listed(route)) for route in listed(data["routes"])]
@@ -66,10 +66,24 @@ class JobShop(Shop):
         setups = [setup_rows(between.get(at), first.get(at), len(routes)) for at in self.stations.values()]
         super().__init__(data, objective, routes, setups)
         self.steps = positions_of(None, max(self.step_counts))
+        # By job, the user's own label of each operation. Labels are no rule.
+        self.labels = None
+        if data.get("steps") is not None:
+            by_job = zip(listed(data["steps"], self.job_count), self.step_counts, strict=True)
+            self.labels = [listed(labels, count) for labels, count in by_job]
+            self.columns += " step"
 
     def place(self, row: Json) -> tuple[int, int | None]:
         machine = position(self.stations, row["machine"]) if "machine" in row else None
-        return position(self.steps, row["operation"]), machine
+        step = position(self.steps, row["operation"])
+        if self.labels is not None and "step" in row:
+            labels = self.labels[position(self.jobs, row["job"])]
+            if step < len(labels):
+                is_right = row["step"] is not None and str(row["step"]).strip() == str(labels[step]).strip()
+            else:
+                is_right = row["step"] is None
+            need(is_right, "a row's 'step' is not the label of its operation")
+        return step, machine
 
 
 class Single(Shop):

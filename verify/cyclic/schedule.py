@@ -8,7 +8,7 @@ from schedcert.instances.cyclic import CyclicInstance
 from schedcert.instances.schedule import Schedule
 from schedcert.numeric.numbers import Int64s, Ints, narrow, product
 from schedcert.verify.cyclic.curves import penalty
-from schedcert.verify.evaluation import Evaluation, Timeline, Violation
+from schedcert.verify.evaluation import Evaluation, TimedRows, Violation
 
 # Each takes the penalties, with a row for each cycle.
 OBJECTIVES: dict[str, Callable[[Ints], int]] = {
@@ -21,8 +21,8 @@ PRECEDENCES_AT_ONCE = 2**20
 
 
 def evaluate(instance: CyclicInstance, objective: str, schedule: Schedule) -> Evaluation:
-    timeline = Timeline.of(instance, schedule)
-    parts = int(instance.unit / timeline.unit)
+    timed = TimedRows.of(instance, schedule)
+    parts = int(instance.unit / timed.unit)
     runs = schedule.keys[0] * instance.machine_count + schedule.keys[1]
     earliest, latest, window_start, window_end = (
         product(matrix.ravel()[runs], parts)
@@ -33,35 +33,33 @@ def evaluate(instance: CyclicInstance, objective: str, schedule: Schedule) -> Ev
             instance.window_ends,
         )
     )
-    miscounted = timeline.miscounted()
+    miscounted = timed.miscounted()
     violations = (
         *miscounted,
-        *timeline.wrong_ends(),
-        *_beyond(timeline, timeline.start < earliest, "before its earliest start", earliest),
-        *_beyond(timeline, timeline.start > latest, "after its latest start", latest),
-        *_too_soon(instance, timeline, runs),
+        *timed.wrong_ends(),
+        *_beyond(timed, timed.start < earliest, "before its earliest start", earliest),
+        *_beyond(timed, timed.start > latest, "after its latest start", latest),
+        *_too_soon(instance, timed, runs),
     )
     if miscounted:
         return Evaluation(None, violations)
     penalties = np.maximum(
-        penalty(instance.early, runs, window_start - timeline.start, parts),
-        penalty(instance.late, runs, timeline.end - window_end, parts),
+        penalty(instance.early, runs, window_start - timed.start, parts),
+        penalty(instance.late, runs, timed.end - window_end, parts),
     )
     value = OBJECTIVES[objective](narrow(penalties)[np.argsort(runs)].reshape(instance.shape))
-    return Evaluation((int(value) * timeline.unit * instance.slope_unit,), violations)
+    return Evaluation((int(value) * timed.unit * instance.slope_unit,), violations)
 
 
-def _beyond(timeline: Timeline, broken: np.ndarray, words: str, limit: Ints) -> list[Violation]:
-    time = timeline.time
+def _beyond(timed: TimedRows, broken: np.ndarray, words: str, limit: Ints) -> list[Violation]:
+    time = timed.time
     return [
-        Violation(
-            f"{timeline.row(row)} starts at {time(timeline.start[row])}, {words} {time(limit[row])}", (row,)
-        )
+        Violation(f"{timed.row(row)} starts at {time(timed.start[row])}, {words} {time(limit[row])}", (row,))
         for row in np.flatnonzero(broken).tolist()
     ]
 
 
-def _too_soon(instance: CyclicInstance, timeline: Timeline, runs: Int64s) -> list[Violation]:
+def _too_soon(instance: CyclicInstance, timed: TimedRows, runs: Int64s) -> list[Violation]:
     """Runs that start before a predecessor has ended the cycle before. Missing runs are passed over."""
     row_of = np.full(instance.shape, -1, dtype=np.int64)
     row_of.ravel()[runs] = np.arange(len(runs))
@@ -70,16 +68,16 @@ def _too_soon(instance: CyclicInstance, timeline: Timeline, runs: Int64s) -> lis
     for first in range(0, instance.cycle_count - 1 if len(runs) else 0, step):
         earlier = row_of[:-1][first : first + step, instance.before]
         later = row_of[1:][first : first + step, instance.after]
-        broken = (earlier >= 0) & (later >= 0) & (timeline.start[later] < timeline.end[earlier])
+        broken = (earlier >= 0) & (later >= 0) & (timed.start[later] < timed.end[earlier])
         for rows in zip(earlier[broken].tolist(), later[broken].tolist(), strict=True):
-            found.append(Violation(_overlap_in_words(instance, timeline, *rows), rows))
+            found.append(Violation(_overlap_in_words(instance, timed, *rows), rows))
     return found
 
 
-def _overlap_in_words(instance: CyclicInstance, timeline: Timeline, earlier: int, later: int) -> str:
-    cycles, machines = timeline.schedule.keys
-    ends = f"ends cycle {instance.cycles[cycles[earlier]]} at {timeline.time(timeline.end[earlier])}"
-    starts = f"starts cycle {instance.cycles[cycles[later]]} at {timeline.time(timeline.start[later])}"
+def _overlap_in_words(instance: CyclicInstance, timed: TimedRows, earlier: int, later: int) -> str:
+    cycles, machines = timed.schedule.keys
+    ends = f"ends cycle {instance.cycles[cycles[earlier]]} at {timed.time(timed.end[earlier])}"
+    starts = f"starts cycle {instance.cycles[cycles[later]]} at {timed.time(timed.start[later])}"
     first, second = instance.machines[machines[earlier]], instance.machines[machines[later]]
     if first == second:
         return f"machine {first} {ends} and {starts}"

@@ -9,7 +9,7 @@ from schedcert.instances.schedule import Schedule
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import Scaled, narrow
 from schedcert.verify.claims import holds, stated_number
-from schedcert.verify.evaluation import Timeline
+from schedcert.verify.evaluation import TimedRows
 from schedcert.verify.operations.schedule import job_ends
 
 TIMES = ("end", "due", "lateness")
@@ -20,14 +20,14 @@ def job_columns(instance: Instance, schedule: Schedule) -> dict[str, Any]:
     """Of a feasible schedule, for the jobs that have a due date. Lateness is negative where one is early."""
     if not isinstance(instance, Workshop) or not instance.job_data.has_due.any():
         return {}
-    line, data = Timeline.of(instance, schedule), instance.job_data
-    release, due = (Scaled(each, instance.unit).in_unit(line.unit) for each in (data.release, data.due))
+    timed, data = TimedRows.of(instance, schedule), instance.job_data
+    release, due = (Scaled(each, instance.unit).in_unit(timed.unit) for each in (data.release, data.due))
     rows = np.flatnonzero(instance.rows_as_choices(schedule.keys, schedule.machine)[0] >= 0)
-    ends, jobs = job_ends(line, rows, release), np.flatnonzero(data.has_due)
+    ends, jobs = job_ends(timed, rows, release), np.flatnonzero(data.has_due)
     times = {"end": ends, "due": due, "lateness": ends - due}
     return {
         "job": [instance.jobs[job] for job in jobs.tolist()],
-        **{name: Scaled(narrow(values[jobs]), line.unit) for name, values in times.items()},
+        **{name: Scaled(narrow(values[jobs]), timed.unit) for name, values in times.items()},
     }
 
 

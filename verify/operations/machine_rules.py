@@ -7,119 +7,119 @@ import numpy as np
 from schedcert.instances.base import counted
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import Int64s, text
-from schedcert.verify.evaluation import Timeline, Violation
+from schedcert.verify.evaluation import TimedRows, Violation
 
 
-def span(line: Timeline, row: int) -> str:
-    return f"{line.row(row)} ({line.time(line.start[row])} to {line.time(line.end[row])})"
+def span(timed: TimedRows, row: int) -> str:
+    return f"{timed.row(row)} ({timed.time(timed.start[row])} to {timed.time(timed.end[row])})"
 
 
-def overlaps(line: Timeline, rows: Int64s, *groups: Int64s) -> Iterator[tuple[int, int]]:
+def overlaps(timed: TimedRows, rows: Int64s, *groups: Int64s) -> Iterator[tuple[int, int]]:
     """Each row that starts while an earlier one of its group still runs. `rows` are in order of start."""
     rows = rows[np.lexsort([group[rows] for group in groups])]
     same = np.logical_and.reduce([group[rows[:-1]] == group[rows[1:]] for group in groups])
     # If any two rows of a group overlap, then two neighbours do.
-    if not (same & (line.start[rows[1:]] < line.end[rows[:-1]])).any():
+    if not (same & (timed.start[rows[1:]] < timed.end[rows[:-1]])).any():
         return
     longest = int(rows[0])
     for row, continues in zip(rows[1:].tolist(), same.tolist(), strict=True):
-        if continues and line.start[row] < line.end[longest]:
+        if continues and timed.start[row] < timed.end[longest]:
             yield longest, row
-        if not continues or line.end[row] > line.end[longest]:
+        if not continues or timed.end[row] > timed.end[longest]:
             longest = row
 
 
-def permutation_ranks(line: Timeline, operations: Int64s) -> Int64s:
+def permutation_ranks(timed: TimedRows, operations: Int64s) -> Int64s:
     """Each job's place in the one order that there can be. A job before another is nowhere later than it, so
     sorting by all their times finds it. Jobs that tie throughout go by their first rows."""
-    count = len(line.instance.labels[0])
+    count = len(timed.instance.labels[0])
     rows = np.argsort(operations).reshape(count, -1)
-    order = np.lexsort((rows.min(axis=1), *line.end[rows].T[::-1], *line.start[rows].T[::-1]))
+    order = np.lexsort((rows.min(axis=1), *timed.end[rows].T[::-1], *timed.start[rows].T[::-1]))
     return np.argsort(order)
 
 
 def machine_violations(
-    shop: Workshop, line: Timeline, rows: Int64s, choices: Int64s, ranks: Int64s | None
+    shop: Workshop, timed: TimedRows, rows: Int64s, choices: Int64s, ranks: Int64s | None
 ) -> Iterator[Violation]:
     """`rows` are in order of start, and `ranks` are a permutation's."""
-    operations, named = shop.operations, line.schedule.machine
-    yield from (_misplaced(shop, line, row) for row in rows[choices[rows] < 0].tolist())
+    operations, named = shop.operations, timed.schedule.machine
+    yield from (_misplaced(shop, timed, row) for row in rows[choices[rows] < 0].tolist())
     rows = rows[choices[rows] >= 0]
     pools = np.zeros(len(choices), dtype=np.int64)
     pools[rows] = operations.pool[choices[rows]]
     machines = operations.first_machine[pools] if named is None else named
     if named is None and "stage" in shop.key_fields and ranks is None:
-        yield from _overloads(shop, line, rows, pools)
+        yield from _overloads(shop, timed, rows, pools)
     else:
-        for first, second in overlaps(line, rows, machines, pools):
+        for first, second in overlaps(timed, rows, machines, pools):
             on = f" on {_machine(shop, machines[first])}" if shop.has_machines else ""
-            yield Violation(f"{span(line, first)} and {span(line, second)} overlap{on}", (first, second))
+            yield Violation(f"{span(timed, first)} and {span(timed, second)} overlap{on}", (first, second))
     if ranks is not None or operations.has_setups:
-        places = () if ranks is None else (ranks[line.schedule.keys[0][rows]],)
+        places = () if ranks is None else (ranks[timed.schedule.keys[0][rows]],)
         rows = rows[np.lexsort((*places, machines[rows], pools[rows]))]
         follows = (pools[rows[1:]] == pools[rows[:-1]]) & (machines[rows[1:]] == machines[rows[:-1]])
         before = np.append(-1, np.where(follows, rows[:-1], -1))[: len(rows)]
-        yield from () if ranks is None else _overtakings(line, rows, before)
-        yield from _short_setups(shop, line, rows, before, pools[rows]) if operations.has_setups else ()
+        yield from () if ranks is None else _overtakings(timed, rows, before)
+        yield from _short_setups(shop, timed, rows, before, pools[rows]) if operations.has_setups else ()
 
 
 def _machine(shop: Workshop, machine: int) -> str:
     return f"machine {machine + 1 if shop.machine_labels is None else shop.machine_labels[machine]}"
 
 
-def _misplaced(shop: Workshop, line: Timeline, row: int) -> Violation:
-    if line.schedule.machine is None:
-        return Violation(f"{line.row(row)} names no machine, and which one it takes matters", (row,))
-    machine, cause = int(line.schedule.machine[row]), "which cannot do it"
+def _misplaced(shop: Workshop, timed: TimedRows, row: int) -> Violation:
+    if timed.schedule.machine is None:
+        return Violation(f"{timed.row(row)} names no machine, and which one it takes matters", (row,))
+    machine, cause = int(timed.schedule.machine[row]), "which cannot do it"
     if shop.machine_labels is None:
-        stage = line.schedule.keys[1][row]
+        stage = timed.schedule.keys[1][row]
         count = sum(pool.machine_count for pool in shop.operations.pools if pool.station == stage)
         cause = cause if 0 <= machine < count else f"but the stage has {counted(count, 'machine')}"
-    return Violation(f"{line.row(row)} is on {_machine(shop, machine)}, {cause}", (row,))
+    return Violation(f"{timed.row(row)} is on {_machine(shop, machine)}, {cause}", (row,))
 
 
-def _overloads(shop: Workshop, line: Timeline, rows: Int64s, pools: Int64s) -> Iterator[Violation]:
+def _overloads(shop: Workshop, timed: TimedRows, rows: Int64s, pools: Int64s) -> Iterator[Violation]:
     rows = rows[np.argsort(pools[rows], kind="stable")]
     edges = np.searchsorted(pools[rows], np.arange(1, len(shop.operations.pools)))
     for pool, here in zip(shop.operations.pools, np.split(rows, edges), strict=True):
         if (count := pool.machine_count) >= len(here):
             continue
         # When the operation in place i starts, all but count - 1 of the i before it must have ended.
-        crowded = line.start[here[count:]] < np.sort(line.end[here])[:-count]
+        crowded = timed.start[here[count:]] < np.sort(timed.end[here])[:-count]
         for row in here[count:][crowded].tolist():
             busy = "the stage's only machine is" if count == 1 else f"all {count} machines of the stage are"
             yield Violation(
-                f"{line.row(row)} starts at {line.time(line.start[row])}, while {busy} busy", (row,)
+                f"{timed.row(row)} starts at {timed.time(timed.start[row])}, while {busy} busy", (row,)
             )
 
 
-def _overtakings(line: Timeline, rows: Int64s, before: Int64s) -> Iterator[Violation]:
+def _overtakings(timed: TimedRows, rows: Int64s, before: Int64s) -> Iterator[Violation]:
     """An operation that starts too early overlaps the one before it in the order, or is ahead of it."""
-    ahead = (before >= 0) & (line.start[rows] < line.end[before]) & (line.end[rows] <= line.start[before])
+    ahead = (before >= 0) & (timed.start[rows] < timed.end[before]) & (timed.end[rows] <= timed.start[before])
     for first, second in zip(before[ahead].tolist(), rows[ahead].tolist(), strict=True):
         yield Violation(
-            f"{span(line, second)} comes before {span(line, first)}, unlike at another stage: "
+            f"{span(timed, second)} comes before {span(timed, first)}, unlike at another stage: "
             "a permutation has one job order",
             (first, second),
         )
 
 
 def _short_setups(
-    shop: Workshop, line: Timeline, rows: Int64s, before: Int64s, pools: Int64s
+    shop: Workshop, timed: TimedRows, rows: Int64s, before: Int64s, pools: Int64s
 ) -> Iterator[Violation]:
-    jobs, scale = line.schedule.keys[0], int(shop.unit / line.unit)
+    jobs, scale = timed.schedule.keys[0], int(shop.unit / timed.unit)
     needed = np.zeros(len(rows), dtype=object)
     for at in np.unique(pools).tolist():
         pool, here = shop.operations.pools[at], pools == at
         if pool.setups is not None and pool.first_setups is not None:
             after = pool.setups[jobs[before[here]], jobs[rows[here]]]
             needed[here] = np.where(before[here] < 0, pool.first_setups[jobs[rows[here]]], after)
-    free = np.where(before < 0, 0, line.end[before])
-    for at in np.flatnonzero((needed > 0) & (line.start[rows] < free + needed * scale)).tolist():
+    free = np.where(before < 0, 0, timed.end[before])
+    for at in np.flatnonzero((needed > 0) & (timed.start[rows] < free + needed * scale)).tolist():
         row, first = int(rows[at]), int(before[at])
-        cause = "as the machine's first job" if first < 0 else f"after {span(line, first)}"
+        cause = "as the machine's first job" if first < 0 else f"after {span(timed, first)}"
         yield Violation(
-            f"{line.row(row)} starts at {line.time(line.start[row])}, but needs a set-up of "
+            f"{timed.row(row)} starts at {timed.time(timed.start[row])}, but needs a set-up of "
             f"{text(int(needed[at]) * shop.unit)} {cause}",
             (row,) if first < 0 else (first, row),
         )

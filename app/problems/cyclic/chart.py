@@ -12,26 +12,26 @@ from schedcert.output.figures import MUTED
 from schedcert.output.gantt import Gantt, Spans, broken_rows, floats, timeline_of
 from schedcert.output.lettering import Lettering
 from schedcert.solving.findings import Findings
-from schedcert.verify.evaluation import Timeline
+from schedcert.verify.evaluation import TimedRows
 
 # The windows of neighbouring cycles overlap, so cycles take turns on a machine's lanes while there is room.
 LANES_A_MACHINE, ROOMY_LANES = 3, 45
 MAX_RUNS_WITH_LIMITS = 400
 
 
-def _chain(result: Findings, instance: CyclicInstance) -> Timeline | None:
+def _chain(result: Findings, instance: CyclicInstance) -> TimedRows | None:
     """The runs that prove the instance infeasible, each as early as the one before it allows."""
     if result.certificate.get("kind") != "overdue-chain":
         return None
     runs = np.array(result.certificate["runs"], dtype=np.int64)
     lengths = instance.durations.ravel()[runs].astype(object)
     starts = narrow(int(instance.earliest_starts.flat[runs[0]]) + np.cumsum(lengths) - lengths)
-    return Timeline.of(
+    return TimedRows.of(
         instance, Schedule(tuple(np.divmod(runs, instance.machine_count)), starts, instance.unit)
     )
 
 
-def _origin(line: Timeline) -> Fraction:
+def _origin(line: TimedRows) -> Fraction:
     """Times such as seconds since 1970 count from the first start, or floats could not tell them apart."""
     first, last = int(line.start.min()), int(line.end.max())
     return first * line.unit if abs(first) > 10**4 * max(last - first, 1) else Fraction(0)

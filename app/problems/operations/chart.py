@@ -14,7 +14,7 @@ from schedcert.output.job_colours import job_colours
 from schedcert.output.lettering import Lettering
 from schedcert.problems.operations.lanes import Places, places_of, setup_times, stacked
 from schedcert.solving.findings import Findings
-from schedcert.verify.evaluation import Timeline
+from schedcert.verify.evaluation import TimedRows
 from schedcert.verify.operations.schedule import job_ends
 
 MAX_KEY_ENTRIES = 120
@@ -28,14 +28,14 @@ def job_dates(shop: Workshop) -> tuple[Floats, Floats]:
     return np.where(release > 0, release, np.nan), np.where(data.has_due, due, np.nan)
 
 
-def past_due(shop: Workshop, line: Timeline) -> Mask:
+def past_due(shop: Workshop, line: TimedRows) -> Mask:
     """The rows that end after their job's due date, judged in exact numbers."""
     jobs, data = line.schedule.keys[0], shop.job_data
     due = Scaled(data.due, shop.unit).in_unit(line.unit)
     return np.asarray(line.end > due[jobs], dtype=np.bool_) & data.has_due[jobs]
 
 
-def setup_spans(shop: Workshop, line: Timeline, places: Places, bars: Spans) -> Spans:
+def setup_spans(shop: Workshop, line: TimedRows, places: Places, bars: Spans) -> Spans:
     """Each is drawn as ending when its operation starts."""
     times = setup_times(shop, line, places)
     spans = Spans(bars.lane, bars.start - times, bars.start, SETUP, "set-up", height=0.5 * bars.height)
@@ -55,7 +55,7 @@ def _key(shop: Workshop, lettering: Lettering, colours: Floats) -> list[KeyEntry
     return [KeyEntry(*entry) for entry in zip(tags, names, map(tuple, colours), strict=True)]
 
 
-def _jobs_chart(shop: Workshop, line: Timeline, bars: Spans, lettering: Lettering) -> Gantt | None:
+def _jobs_chart(shop: Workshop, line: TimedRows, bars: Spans, lettering: Lettering) -> Gantt | None:
     """A lane for each job, in the order of their ends, if any has a date."""
     (release, due), jobs = job_dates(shop), line.schedule.keys[0]
     if np.isnan(release).all() and np.isnan(due).all():

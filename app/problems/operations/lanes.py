@@ -8,7 +8,7 @@ import numpy as np
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import Floats, Int64s
 from schedcert.output.gantt import floats
-from schedcert.verify.evaluation import Timeline
+from schedcert.verify.evaluation import TimedRows
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +20,7 @@ class Places:
     pool: Int64s
 
 
-def stacked(line: Timeline, groups: Int64s) -> Int64s:
+def stacked(line: TimedRows, groups: Int64s) -> Int64s:
     """Levels within each group on which no two rows overlap."""
     levels = np.zeros(len(groups), dtype=np.int64)
     busy: dict[int, list[tuple[int, int]]] = {}
@@ -35,7 +35,7 @@ def stacked(line: Timeline, groups: Int64s) -> Int64s:
     return levels
 
 
-def places_of(shop: Workshop, line: Timeline) -> Places:
+def places_of(shop: Workshop, line: TimedRows) -> Places:
     """An invalid schedule may name no machines. An overloaded stage then gets more than it has."""
     operations, keys, machine = shop.operations, line.schedule.keys, line.schedule.machine
     found, choices = shop.rows_as_choices(keys, machine)
@@ -49,7 +49,7 @@ def places_of(shop: Workshop, line: Timeline) -> Places:
     return Places(keys[1], stacked(line, keys[1]) if machine is None else machine, pools[choices])
 
 
-def setup_times(shop: Workshop, line: Timeline, places: Places) -> Floats:
+def setup_times(shop: Workshop, line: TimedRows, places: Places) -> Floats:
     """For each row, in the user's units."""
     times, jobs = np.zeros(len(places.pool)), line.schedule.keys[0]
     for at, pool in enumerate(shop.operations.pools):
