@@ -12,19 +12,31 @@ from typing import TYPE_CHECKING, Any
 from schedcert.version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import ParamSpec
+
     from schedcert import verify
     from schedcert.api import bound, certify, solve
     from schedcert.audit.auditing import audit
     from schedcert.campaign.running import bench
-    from schedcert.formats.reading import read
+    from schedcert.formats import reading
     from schedcert.front import pareto
+    from schedcert.instances import generators
     from schedcert.instances.cyclic import CyclicInstance
     from schedcert.instances.errors import InputError, InternalError
-    from schedcert.instances.generators import generate
     from schedcert.instances.jobshop import JobShopInstance
     from schedcert.instances.shop import ShopInstance
     from schedcert.instances.single import SingleInstance
     from schedcert.result import Interrupted, Result
+
+    _Arguments = ParamSpec("_Arguments")
+
+    def _of_any_problem(function: Callable[_Arguments, object]) -> Callable[_Arguments, Any]:
+        """Only the input shows an instance's class, so a type checker must allow the fields of each."""
+        return function
+
+    read = _of_any_problem(reading.read)
+    generate = _of_any_problem(generators.generate)
 
 _HOMES = {
     "CyclicInstance": "instances.cyclic",

@@ -1,28 +1,33 @@
 """The functions that `import schedcert` offers."""
 
-import os
 from collections.abc import Mapping
 from typing import Any
 
 from schedcert import calls
+from schedcert.formats.decoding.choices import ScheduleChoices
 from schedcert.formats.reading import read
-from schedcert.formats.schedules import read_schedule
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError, located
 from schedcert.instances.schedule import Schedule
 from schedcert.numeric.numbers import exact
 from schedcert.result import Interrupted, Result
 from schedcert.solving.options import Options
+from schedcert.solving.schedule_reading import read_schedule
 
 
 def as_instance(given: Any) -> Instance:
     return given if isinstance(given, Instance) else read(given)
 
 
-def as_schedule(instance: Instance, given: Any) -> Schedule:
-    if isinstance(given, Result):
-        given = given.schedule
-    return read_schedule(instance, os.fspath(given) if isinstance(given, os.PathLike) else given)
+def as_schedule(
+    instance: Instance, given: Any, columns: Any = None, form: Any = None, sheet: Any = None
+) -> Schedule | None:
+    """None if none is given, and then the options of a schedule are refused."""
+    choices = ScheduleChoices.parsed(columns, form, sheet)
+    if given is None:
+        choices.refuse(("columns", "form", "sheet"), "a call without a schedule")
+        return None
+    return read_schedule(instance, given.schedule if isinstance(given, Result) else given, choices)
 
 
 def _finished(result: Result) -> Result:
@@ -43,6 +48,9 @@ def solve(
     seed: int = 0,
     start: Any = None,
     cross_check: bool = False,
+    schedule_columns: Any = None,
+    schedule_form: str | None = None,
+    schedule_sheet: str | None = None,
 ) -> Result:
     """Find the best schedule, a lower bound and the gap between them.
 
@@ -64,6 +72,8 @@ def solve(
         A schedule to begin from. The result is never worse. One that breaks a rule is repaired first.
     cross_check
         Have CP-SAT and the MILP each prove the bound too.
+    schedule_columns, schedule_form, schedule_sheet
+        What the columns of `start` hold, what its numbers are, and where in its file it is.
 
     Raises
     ------
@@ -74,7 +84,8 @@ def solve(
     """
     options = Options(method, params, objective, time_limit, iterations, workers, seed, cross_check)
     instance = as_instance(instance)
-    return _finished(calls.solve(instance, options, None if start is None else as_schedule(instance, start)))
+    schedule = as_schedule(instance, start, schedule_columns, schedule_form, schedule_sheet)
+    return _finished(calls.solve(instance, options, schedule))
 
 
 def bound(
@@ -89,11 +100,14 @@ def bound(
     seed: int = 0,
     start: Any = None,
     cross_check: bool = False,
+    schedule_columns: Any = None,
+    schedule_form: str | None = None,
+    schedule_sheet: str | None = None,
 ) -> Result:
     """Compute lower bounds. `Result.bounds` lists them, the best first. The options are those of `solve`."""
     options = Options(method, params, objective, time_limit, iterations, workers, seed, cross_check)
     instance = as_instance(instance)
-    schedule = None if start is None else as_schedule(instance, start)
+    schedule = as_schedule(instance, start, schedule_columns, schedule_form, schedule_sheet)
     return _finished(calls.solve(instance, options, schedule, survey=True))
 
 
@@ -111,6 +125,9 @@ def certify(
     workers: int | None = None,
     seed: int = 0,
     cross_check: bool = False,
+    schedule_columns: Any = None,
+    schedule_form: str | None = None,
+    schedule_sheet: str | None = None,
 ) -> Result:
     """Judge someone else's schedule, or the bare `value` that they claim.
 
@@ -124,10 +141,9 @@ def certify(
         raise InputError("repair is True or False, and needs a schedule")
     options = Options(method, params, objective, time_limit, iterations, workers, seed, cross_check)
     instance = as_instance(instance)
-    if schedule is not None:
-        return _finished(
-            calls.certify_schedule(instance, options, as_schedule(instance, schedule), repair=repair)
-        )
+    given = as_schedule(instance, schedule, schedule_columns, schedule_form, schedule_sheet)
+    if given is not None:
+        return _finished(calls.certify_schedule(instance, options, given, repair=repair))
     with located("the claimed value"):
         claim = exact(value)
     return _finished(calls.certify_value(instance, options, claim))

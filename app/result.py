@@ -1,6 +1,6 @@
 """The result of a call."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from schedcert.instances.files import PathLike
 from schedcert.solving.findings import Findings, ListedBound, Term
@@ -10,6 +10,10 @@ __all__ = ["Interrupted", "ListedBound", "Result", "Term"]
 
 class Result(Findings):
     """A verified schedule, a lower bound, and the evidence for it. docs/python.md lists the attributes."""
+
+    if TYPE_CHECKING:
+        # Its class depends on the input, as with `read`.
+        instance: Any
 
     def save(self, path: PathLike) -> None:
         """Write it atomically, in the form that the extension names: .json, .csv, .xlsx or .html."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from schedcert.instances.base import Instance, Name, listed
 from schedcert.instances.errors import InputError, checked_keys, located, shown
+from schedcert.instances.jobshop import JobShopInstance
 from schedcert.instances.schedule import Schedule
 from schedcert.numeric.jsontext import Table, is_twin
 from schedcert.numeric.numbers import Int64s, Scaled, common_unit, exact, narrow, scaled, whole
@@ -18,6 +19,22 @@ _STAMPS = ("start_at", "end_at")
 def _stamps(instance: Instance, columns: Mapping[str, Any]) -> dict[str, Any]:
     timeline = instance.timeline
     return timeline.stamps(columns["start"], columns["end"]) if timeline and timeline.origin else {}
+
+
+def _steps(instance: Instance, keys: tuple[Int64s, ...]) -> list[Any]:
+    """The user's own label of each row's operation, if a job shop has such labels."""
+    if not isinstance(instance, JobShopInstance) or instance.steps is None:
+        return []
+    pairs = zip(keys[0].tolist(), keys[1].tolist(), strict=True)
+    return [instance.steps[job][at] if at < len(instance.steps[job]) else None for job, at in pairs]
+
+
+def _check_steps(instance: Instance, keys: tuple[Int64s, ...], rows: list[Any]) -> None:
+    for number, (row, step) in enumerate(zip(rows, _steps(instance, keys), strict=True), 1):
+        if str(row.get("step", step)).strip() != str(step).strip():
+            raise InputError(
+                f"row {number}: step is {shown(row['step'])}, but its operation is {shown(step)}"
+            )
 
 
 def _check_stamps(instance: Instance, schedule: Schedule, rows: list[Any]) -> None:
@@ -34,6 +51,8 @@ def schedule_table(instance: Instance, schedule: Schedule) -> Table:
         field: [labels[position] for position in keys.tolist()]
         for field, labels, keys in zip(instance.key_fields, instance.labels, schedule.keys, strict=True)
     }
+    if steps := _steps(instance, schedule.keys):
+        columns["step"] = steps
     if schedule.machine is not None:
         machines, named = schedule.machine.tolist(), instance.machine_labels
         columns["machine"] = [at + 1 for at in machines] if named is None else [named[at] for at in machines]
@@ -85,6 +104,7 @@ def schedule_from_rows(instance: Instance, rows: Any) -> Schedule:
     rows = listed(rows, "a schedule")
     required = (*instance.key_fields, "start")
     extra: tuple[str, ...] = ("machine",) if instance.has_machines else ()
+    extra += ("step",) if isinstance(instance, JobShopInstance) and instance.steps else ()
     extra += (
         "duration",
         "duration_exact",
@@ -116,6 +136,8 @@ def schedule_from_rows(instance: Instance, rows: Any) -> Schedule:
     schedule = Schedule(
         keys, given["start"], moments.unit, given.get("end"), machine, duration=given.get("duration")
     )
+    if "step" in used:
+        _check_steps(instance, keys, rows)
     if used.intersection(_STAMPS):
         _check_stamps(instance, schedule, rows)
     return schedule

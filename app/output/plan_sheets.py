@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from schedcert.formats.decoding.dates import SAVED_START
-from schedcert.instances.base import Instance
+from schedcert.formats.decoding.work_lists import FIELDS, machine_name
 from schedcert.output.text import dated_jobs
 from schedcert.solving.findings import Findings
 
@@ -14,17 +14,6 @@ Sheet = tuple[list[str], list[Sequence[Any]]]
 # With more machines than this, their work lists follow one another on one sheet.
 MAX_WORK_LISTS = 60
 _LONGEST_TITLE = 31
-
-
-def _machine(instance: Instance, row: dict[str, Any]) -> str:
-    if "stage" not in row:
-        return str(row.get("machine", "machine"))
-    counts = dict(zip(instance.labels[1], getattr(instance, "machines", ()), strict=True))
-    return (
-        f"{row['stage']} {row['machine']}"
-        if counts[row["stage"]] > 1 and "machine" in row
-        else str(row["stage"])
-    )
 
 
 def _title(name: str, taken: Sequence[str]) -> str:
@@ -44,7 +33,7 @@ def plan_sheets(result: Findings, schedule: Sheet, summary: Sheet) -> dict[str, 
     sheets = {"schedule": ([*header, SAVED_START], saved), "summary": summary}
     if jobs := dated_jobs(result):
         sheets["jobs"] = list(jobs[0]), [tuple(job.values()) for job in jobs]
-    fields = [name for name in ("job", "operation", "start_at", "end_at") if name in header]
+    fields = [name for name in FIELDS if name in header]
     stations = {name: at for at, name in enumerate(instance.machine_labels or instance.labels[-1])}
 
     def place(row: dict[str, Any]) -> tuple[Any, ...]:
@@ -55,7 +44,7 @@ def plan_sheets(result: Findings, schedule: Sheet, summary: Sheet) -> dict[str, 
     lists: dict[tuple[Any, ...], list[Sequence[Any]]] = {}
     for row in sorted(rows, key=place):
         lists.setdefault(place(row)[:2], []).append(
-            (_machine(instance, row), *(row[name] for name in fields))
+            (machine_name(instance, row), *(row[name] for name in fields))
         )
     if len(lists) > MAX_WORK_LISTS:
         return sheets | {"work lists": (["machine", *fields], [row for own in lists.values() for row in own])}

@@ -26,7 +26,7 @@ class Dates:
 
 
 def _times(table: Table, column: Column, timeline: Timeline, warnings: list[str]) -> list[Fraction | None]:
-    moments = moments_in(table, [column])
+    moments = moments_in(table, [column], timeline)
     time_of = {cell: timeline.time_at(moment) for cell, (moment, _) in moments.items()}
     for cell, (moment, _) in moments.items():
         if moment not in (timeline.moment(time_of[cell], is_end=is_end) for is_end in (False, True)):
@@ -50,6 +50,7 @@ def take_dates(instance: Instance, table: Table) -> Dates:
             found.warnings[:] = ["the schedule's dates were not read, only its numbers: --origin reads both"]
         elif is_alone:
             column.cells = list(_times(table, column, timeline, found.warnings))
+            column.unit = timeline.time_unit
             continue
         else:
             pairs = zip(table.row_numbers, _times(table, column, timeline, found.warnings), strict=True)

@@ -1,27 +1,39 @@
-"""Lists with no header: rows of operations, a matrix of starts, orders, or a sequence and its machines."""
+"""Lists with no header: rows of operations, a matrix of times, orders, or a sequence and its machines."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
+from itertools import permutations
 
-import numpy as np
-
+from schedcert.formats.decoding.choices import MATRIX_FORMS
+from schedcert.formats.decoding.headings import TIME_ROLES, field_name
+from schedcert.formats.decoding.matrices import (
+    NoListsError,
+    bare_matrix,
+    column_count,
+    has_columns_by_machine,
+)
 from schedcert.formats.decoding.orders import NoOrdersError, orders_schedule
-from schedcert.formats.decoding.schedule_machines import sound_rows
-from schedcert.formats.decoding.schedule_rows import table_schedule
-from schedcert.formats.decoding.sequences import listed_operations, sequence_schedule, step_counts
+from schedcert.formats.decoding.readings import (
+    Attempt,
+    Reading,
+    Readings,
+    columns_option,
+    form_option,
+    with_first_note,
+)
+from schedcert.formats.decoding.schedule_rows import timed_rows
+from schedcert.formats.decoding.sequences import listed_operations, sequence_schedule
 from schedcert.formats.grids import cells
-from schedcert.formats.grids.cells import DASHES, Cell
+from schedcert.formats.grids.cells import Cell
 from schedcert.formats.tables import job_labels
 from schedcert.formats.tables.table import Column, Table
 from schedcert.instances.base import Name, counted
 from schedcert.instances.errors import InputError
 from schedcert.instances.machine_orders import has_choice
-from schedcert.instances.schedule import Schedule
 from schedcert.instances.workshop import Workshop
-from schedcert.numeric.numbers import Scaled
 
-_TUPLES = (
+Roles = tuple[str, ...]
+_USUAL_ROWS = (
     ("job", "stage", "machine", "start", "end"),
     ("job", "stage", "start", "end"),
     ("job", "stage", "machine", "start"),
@@ -29,145 +41,171 @@ _TUPLES = (
     ("job", "stage", "start"),
     ("job", "machine", "start"),
 )
-_SINGLE_TUPLES = (("job", "start", "end"), ("job", "start"))
+_USUAL_SINGLE_ROWS = (("job", "start", "end"), ("job", "start"))
+_TIMES = (
+    ("start",),
+    ("end",),
+    ("start", "end"),
+    ("start", "p"),
+    ("p", "start"),
+    ("p", "end"),
+    ("start", "p", "end"),
+    ("start", "end", "p"),
+    ("p", "start", "end"),
+)
 
 
-class NoListsError(InputError):
-    """No reading fits."""
+def _all_rows(shop: Workshop) -> list[Roles]:
+    """Each order of what names an operation, with each kind of times before or after it."""
+    fields = ("job", "stage", "machine") if len(shop.labels) > 1 else ("job",)
+    keys = [each for count in (1, 2, 3) for each in permutations(fields, count) if "job" in each]
+    rows = [(*key, *times) for key in keys for times in _TIMES]
+    rows += [(*times, *key) for key in keys for times in _TIMES if len(times) > 1]
+    # With one time, little could refute a reading, so an operation's number never comes before its job.
+    return [
+        roles
+        for roles in rows
+        if "stage" not in roles
+        or roles.index("job") < roles.index("stage")
+        or len(set(roles) & set(TIME_ROLES)) > 1
+    ]
 
 
 @dataclass(frozen=True)
 class Lists:
-    """`labels` are the rows' own names, if they have any."""
+    """`labels` are the rows' own names, if they have any. `left_out` is a line that is no part of them."""
 
     shop: Workshop
     rows: list[list[Cell]]
     labels: list[Name] | None = None
     separator: str = ""
     from_python: bool = False
+    left_out: str = ""
 
-    def _timed(
-        self, roles: tuple[str, ...], rows: list[list[Cell]], numbers: list[int], note: str
-    ) -> Schedule:
-        pairs = zip(roles, zip(*rows, strict=True), strict=True)
-        table = Table([Column(role, list(own), role, role) for role, own in pairs], numbers, self.separator)
-        schedule = table_schedule(self.shop, table, from_python=self.from_python)
-        return replace(schedule, notes=(note, *schedule.notes))
+    @cached_property
+    def _widths(self) -> set[int]:
+        return {len(row) for row in self.rows}
 
-    def as_tuples(self, roles: tuple[str, ...]) -> Schedule:
-        if self.labels is not None or {len(row) for row in self.rows} != {len(roles)}:
+    @cached_property
+    def _columns(self) -> list[list[Cell]]:
+        return [list(column) for column in zip(*self.rows, strict=True)]
+
+    def as_rows(self, roles: Roles) -> Reading:
+        if self.labels is not None or self._widths != {len(roles)}:
             raise NoListsError(f"expected rows of {len(roles)}")
-        words = ", ".join(roles).replace("stage", self.shop.key_fields[-1])
-        return self._timed(roles, self.rows, list(range(1, len(self.rows) + 1)), f"read as rows of {words}")
+        columns = [Column(role, own, role, role) for role, own in zip(roles, self._columns, strict=True)]
+        table = Table(columns, list(range(1, len(self.rows) + 1)), self.separator)
+        used: dict[str, Column] = {}
+        schedule = timed_rows(self.shop, table, used, from_python=self.from_python)
+        if len(set(used.values())) < len(columns):
+            raise NoListsError(f"expected rows of {len(roles)}")
+        fields = [field_name(self.shop, role) for role in roles]
+        words = f"rows of {', '.join(fields)}"
+        schedule = with_first_note(schedule, f"read as {words}")
+        return Reading(schedule, words, columns_option(fields), {"start", "end"} <= set(roles))
 
-    def as_starts(self) -> Schedule:
-        shop, rows, note = self.shop, self.rows, "read as a matrix of starts, with a row for each job"
-        counts = step_counts(shop).tolist()
-        if len(rows) == max(counts) != len(counts) and {len(row) for row in rows} == {len(counts)}:
-            rows, note = [list(row) for row in zip(*rows, strict=True)], note.replace("row", "column")
-        elif self.labels is not None and len(rows) == len(counts):
-            jobs, _ = job_labels.positions(self.labels, shop.jobs, "job", str, from_python=self.from_python)
-            rows = [row for _, row in sorted(dict(zip(jobs.tolist(), rows, strict=True)).items())]
-        if len(rows) != len(counts) or max(map(len, rows)) != max(counts):
-            raise NoListsError(f"expected {counted(len(counts), 'row')} of {counted(max(counts), 'start')}")
-        # Whatever stands where there is no work only fills the matrix.
-        keys = zip(shop.operations.job.tolist(), shop.operations.step.tolist(), strict=True)
-        given = [(job, step, rows[job][step]) for job, step in keys if step < len(rows[job])]
-        given = [each for each in given if each[2] is not None and each[2] not in DASHES]
-        if not given:
-            raise NoListsError("the matrix holds no starts")
-        long: list[list[Cell]] = [
-            [shop.jobs[job], shop.labels[-1][step], start] for job, step, start in given
-        ]
-        roles: tuple[str, ...] = ("job", "stage", "start")
-        if len(shop.labels) == 1:
-            roles, long = ("job", "start"), [row[::2] for row in long]
-        return self._timed(roles, long, [job + 1 for job, _, _ in given], note)
+    def as_matrix(self, form: str, *, turned: bool) -> Reading:
+        shop = self.shop
+        jobs = list(range(shop.job_count))
+        rows = self.rows
+        if self.labels is not None and not turned and len(rows) == len(jobs):
+            found, _ = job_labels.positions(self.labels, shop.jobs, "job", str, from_python=self.from_python)
+            jobs = found.tolist()
+        elif self.labels is not None and form.endswith("machine") and shop.machine_labels:
+            found, _ = job_labels.positions(
+                self.labels, shop.machine_labels, "machine", str, from_python=True
+            )
+            rows = [rows[at] for at in found.argsort().tolist()]
+        return bare_matrix(shop, rows, jobs, self.separator, form, turned=turned)
 
-    def as_orders(self) -> Schedule:
+    def as_orders(self) -> Reading:
         if len(self.shop.labels) == 1:
             raise NoOrdersError("a single machine has one order")
-        return orders_schedule(self.shop, self.rows, self.labels, from_python=self.from_python)
+        schedule = orders_schedule(self.shop, self.rows, self.labels, from_python=self.from_python)
+        return Reading(schedule, "an order for each machine or stage", form_option("orders"))
 
-    def as_sequence(self) -> Schedule:
+    def as_sequence(self) -> Reading:
         """The sequence and the machines, of which either may come first."""
         if len(self.rows) != 2 or self.labels or listed_operations(self.shop, len(self.rows[0])) is None:
             raise NoListsError("expected a sequence and its machines")
         one, other = (cells.names(row, from_csv=True) for row in self.rows)
         try:
-            return sequence_schedule(self.shop, one, other, from_python=self.from_python)
+            schedule = sequence_schedule(self.shop, one, other, from_python=self.from_python)
         except InputError as error:
             try:
-                return sequence_schedule(self.shop, other, one, from_python=self.from_python)
+                schedule = sequence_schedule(self.shop, other, one, from_python=self.from_python)
             except InputError as second:
                 raise (
                     second if "machines" in str(second) and "machines" not in str(error) else error
                 ) from None
+        return Reading(schedule, "a sequence and its machines", form_option("sequence"))
 
-    def readings(self, key: str | None) -> list[tuple[str, Callable[[], Schedule]]]:
-        """Each with the key of a dict that asks for it."""
-        shop, is_single = self.shop, len(self.shop.labels) == 1
-        found: list[tuple[str, Callable[[], Schedule]]] = [("orders", self.as_orders)]
-        found += [("sequence", self.as_sequence)] * (has_choice(shop.operations) and not is_single)
-        found += [
-            ("rows", partial(self.as_tuples, each)) for each in (_SINGLE_TUPLES if is_single else _TUPLES)
-        ]
-        found += [("starts", self.as_starts)]
-        return [(name, read) for name, read in found if key in (None, name)]
+    def _is_turned(self, form: str) -> bool:
+        """Whether its shape shows that each job has a column."""
+        width = column_count(self.shop, form.endswith("machine"))
+        return len(self.rows) == width != self.shop.job_count and self._widths == {self.shop.job_count}
+
+    def attempts(self) -> list[tuple[str, bool, Attempt]]:
+        """Each with its form, and whether it is a usual one."""
+        shop = self.shop
+        is_single = len(shop.labels) == 1
+        found: list[tuple[str, bool, Attempt]] = [("orders", True, self.as_orders)]
+        if has_choice(shop.operations) and not is_single:
+            found.append(("sequence", True, self.as_sequence))
+        usual_rows = _USUAL_SINGLE_ROWS if is_single else _USUAL_ROWS
+        for roles in dict.fromkeys((*usual_rows, *_all_rows(shop))):
+            if roles in usual_rows or self._widths == {len(roles)}:
+                found.append(("rows", roles in usual_rows, partial(self.as_rows, roles)))
+        for form in MATRIX_FORMS:
+            found.append(
+                (form, form == "starts", partial(self.as_matrix, form, turned=self._is_turned(form)))
+            )
+        if self._widths == {len(self.rows)}:
+            found += [
+                (f"turned {form}", False, partial(self.as_matrix, form, turned=True)) for form in MATRIX_FORMS
+            ]
+        return [(form, is_usual, partial(self._noted, attempt)) for form, is_usual, attempt in found]
+
+    def _noted(self, attempt: Attempt) -> Reading:
+        reading = attempt()
+        if not self.left_out:
+            return reading
+        notes = (*reading.schedule.notes, f"the line {self.left_out!r} was left out")
+        return replace(reading, schedule=replace(reading.schedule, notes=notes))
 
 
-def _soundness(shop: Workshop, schedule: Schedule) -> float:
-    """The share of the operations that have a row which agrees with their time, machine and route."""
-    found, _ = shop.rows_as_choices(schedule.keys, schedule.machine)
-    starts, lengths = (
-        np.array(each.tolist(), dtype=object)
-        for each in (
-            Scaled(schedule.start, schedule.unit),
-            Scaled(shop.durations_of(schedule.keys, schedule.machine), shop.unit),
-        )
-    )
-    is_sound, rows = sound_rows(shop, schedule), np.flatnonzero(found >= 0)
-    jobs = schedule.keys[0]
-    rows = rows[np.lexsort(((starts if shop.operations.routing == "open" else found)[rows], jobs[rows]))]
-    is_early = (jobs[rows[1:]] == jobs[rows[:-1]]) & (starts[rows[1:]] < (starts + lengths)[rows[:-1]])
-    is_sound[rows[1:][is_early]] = False
-    return float(is_sound[rows].sum()) / max(1, len(shop.operations))
+def decoded(versions: list[Lists], form: str | None = None, *, is_outright: bool = False) -> Readings:
+    """`versions` are the same lists with and without labels.
 
-
-def _facts(schedule: Schedule) -> list[tuple[object, ...]]:
-    starts = Scaled(schedule.start, schedule.unit).tolist()
-    return sorted(zip(*(each.tolist() for each in schedule.keys), starts, strict=True))
-
-
-def decoded(versions: list[Lists], key: str | None = None) -> Schedule:
-    """The one reading that fits best. `versions` are the same lists with and without labels."""
-    shop, found, faults, misfits = versions[0].shop, [], [], []
-    for name, read in (reading for lists in versions for reading in lists.readings(key)):
+    A `form` that a key names still leaves open which way a matrix lies, unless it `is_outright`.
+    """
+    shop = versions[0].shop
+    usual, rivals, faults, misfits = [], [], [], []
+    for name, is_usual, attempt in (each for lists in versions for each in lists.attempts()):
+        if name.endswith("machine") and name != form and not has_columns_by_machine(shop):
+            continue
+        if form and (name != form if is_outright else form not in name):
+            continue
+        if not is_usual and (name != form or form == "rows"):
+            rivals.append(attempt)
+            continue
         try:
-            schedule = read()
+            usual.append(attempt())
         except (NoOrdersError, NoListsError) as error:
             misfits.append(error)
         except InputError as error:
             faults.append((name, error))
-        else:
-            found.append((_soundness(shop, schedule), name, schedule))
-    best = max((share for share, _, _ in found), default=0)
+    if is_outright and form != "rows" and usual:
+        return Readings.outright(usual[0].schedule)
+    fault = None
     # Lists of nothing but jobs, in the right number, are faulty orders sooner than faulty starts.
-    if best < 1 and faults and faults[0][0] in ("orders", "sequence") and best <= 0.75:
-        raise faults[0][1]
-    if not found:
-        if faults and (key or len(versions[0].rows) == len(shop.operations)):
-            raise faults[0][1]
-        raise misfits[0] if key in ("orders", "starts") else _no_reading(versions[0])
-    (_, name, schedule), *rivals = (each for each in found if each[0] == best)
-    for _, other, rival in rivals:
-        if _facts(rival) != _facts(schedule):
-            way_out = "give a header" if name == other else f"give a dict with the key {name!r} or {other!r}"
-            readings = (
-                each.notes[0].partition(":")[0].removeprefix("read as ") for each in (schedule, rival)
-            )
-            raise InputError(f"the lists could be {', or '.join(readings)}: {way_out}")
-    return schedule
+    if (faults and faults[0][0] in ("orders", "sequence")) or (
+        not usual and faults and (form or len(versions[0].rows) == len(shop.operations))
+    ):
+        fault = faults[0][1]
+    elif not usual:
+        fault = misfits[0] if misfits and form not in (None, "rows") else _no_reading(versions[0])
+    return Readings(usual, rivals, fault)
 
 
 def _no_reading(lists: Lists) -> InputError:
@@ -175,4 +213,7 @@ def _no_reading(lists: Lists) -> InputError:
     found = f"{counted(len(lists.rows), 'row')} of {widths[0]}" + f" to {widths[-1]}" * (len(widths) > 1)
     rows = ", ".join((*shop.key_fields, *["machine"] * shop.has_machines, "start", "end"))
     others = ", a row of starts for each job, or an order for each machine or stage"
-    return NoListsError(f"found {found} and no header: expected rows of {rows}{others * shop.has_machines}")
+    return NoListsError(
+        f"found {found} and no header: expected rows of {rows}{others * shop.has_machines}. "
+        "For other rows, --schedule-columns names each column in turn"
+    )

@@ -1,5 +1,6 @@
 """The starts, ends and durations in a schedule's table."""
 
+from fractions import Fraction
 from typing import Any
 
 from schedcert.formats.grids.cells import is_number
@@ -8,6 +9,7 @@ from schedcert.instances.base import Instance
 from schedcert.instances.errors import located
 from schedcert.instances.rows import exact_field
 from schedcert.instances.schedule import Schedule
+from schedcert.instances.timeline import Timeline
 from schedcert.numeric.numbers import Int64s, Scaled, common_unit, exact, narrow, scaled
 
 
@@ -20,12 +22,22 @@ def _length(start: Any, end: Any, stated: Any) -> Any:
     return length if is_rounded else stated
 
 
-def stated_moments(table: Table, used: dict[str, Column]) -> dict[str, Scaled]:
+def in_instances_unit(timeline: Timeline | None, column: Column, values: list[Any]) -> list[Any]:
+    """A heading may name another unit. Its decimals then stand for a whole number within a second of them."""
+    if timeline is None or column.unit is None or column.unit == timeline.time_unit:
+        return values
+    seconds = timeline.seconds_in(timeline.time_unit)
+    ratio = Fraction(timeline.seconds_in(column.unit), seconds)
+    times = [None if value is None else exact(value) * ratio for value in values]
+    return [round(time) if time and abs(round(time) - time) * seconds < 1 else time for time in times]
+
+
+def stated_moments(instance: Instance, table: Table, used: dict[str, Column]) -> dict[str, Scaled]:
     """Start, end and length, whichever are given, in one unit."""
     roles = ("start", "end", "p", "start_exact", "end_exact")
     given = {role: column for role in roles if (column := table.only(role)) and not column.is_empty()}
     has_both = {"start", "end"} <= given.keys()
-    if has_both and "p" in given and not all(cell is None or is_number(cell) for cell in given["p"].cells):
+    if "p" in given and not all(cell is None or is_number(cell) for cell in given["p"].cells):
         del given["p"]
     twins = [
         column for role, column in given.items() if role.endswith("_exact") or (role == "p" and has_both)
@@ -34,6 +46,8 @@ def stated_moments(table: Table, used: dict[str, Column]) -> dict[str, Scaled]:
         zip(given, table.numbers(list(given.values()), optional=twins, ratios=True), strict=True)
     )
     used |= given
+    for role, column in given.items():
+        values[role] = in_instances_unit(instance.timeline, column, values[role])
     for role in ("start", "end"):
         for row, twin in enumerate(values.pop(f"{role}_exact", []) if role in values else []):
             if twin is not None:

@@ -6,7 +6,7 @@ import random
 import pytest
 
 import schedcert
-from schedcert.formats.schedules import read_schedule
+from schedcert.solving.schedule_reading import read_schedule
 
 ORDERS = [
     ["Order", "Cut M1", "Cut M2", "Weld (h)", "Family", "Release", "Ship by", "w"],

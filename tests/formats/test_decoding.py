@@ -7,9 +7,9 @@ import pytest
 import schedcert
 from helpers.format_files import TIMES, refusal
 from helpers.workshop_cases import random_workshop
-from schedcert.formats.schedules import read_schedule
 from schedcert.instances.dispatching import dispatched
 from schedcert.instances.rows import schedule_rows
+from schedcert.solving.schedule_reading import read_schedule
 from schedcert.verify.checkers import evaluate
 from schedcert.verify.results import check
 
@@ -111,7 +111,11 @@ def test_two_readings_that_differ_need_a_key():
         rows = rows_of(anywhere, {"sequence": [2, 1, 2, 1], key: [1, 2, 2, 2]})
         assert [row[2] for row in rows] == machines
     ones = schedcert.ShopInstance([[1, 1], [1, 1]])
-    assert "'orders' or 'starts'" in refusal(read_schedule, ones, [[1, 2], [1, 2]])
+    assert "feasible only as an order for each" in read_schedule(ones, [[1, 2], [1, 2]]).warnings[0]
+    wide = schedcert.ShopInstance([[1, 1], [1, 1]], [2, 2])
+    assert "--schedule-form orders or --schedule-form starts" in refusal(
+        read_schedule, wide, [[1, 2], [1, 2]]
+    )
     assert starts_of(ones, {"orders": [[1, 2], [1, 2]]}) == [0, 1, 1, 2]
     assert starts_of(ones, {"starts": [[0, 1], [1, 2]]}) == [0, 1, 1, 2]
 

@@ -6,8 +6,8 @@ import pytest
 
 import schedcert
 from helpers.format_files import TIMES, refusal, sideways
-from schedcert.formats.schedules import read_schedule
 from schedcert.instances.rows import schedule_rows
+from schedcert.solving.schedule_reading import read_schedule
 
 SINGLE = schedcert.SingleInstance([3, 9, 8], [15, 9, 14])
 NAMED = schedcert.SingleInstance([3, 9, 8], [15, 9, 14], jobs=["Red door", "B", "C"])
@@ -34,6 +34,7 @@ def rows_of(instance, source, *names):
         "job,completion\nJ3,8\nJ1,11\nJ2,20\n",
         "job,start,duration\n3,0,8\n1,8,3\n2,11,9\nTotal,,20\n",
         "job,3,1,2\nstart,0,8,11\n",
+        "3,0,8\n1,8,11\n2,11,20\n",
         "job,position\n1,2\n2,3\n3,1\n",
         "position,job,p\n1,3,8\n2,1,3\n3,2,9\n",
         "job\n3\n1\n2\n",
@@ -101,7 +102,7 @@ def test_the_instances_own_numbers_come_before_positions(files):
         ("0 1 3", "no job 0"),
         ("job,start\n1,0\n2,\n", "row 3, 'start': a number is missing"),
         ("job,Anfang\n1,0\n2,5\n3,20\n", "no column is headed start"),
-        ("1,0,3\n2,3,12\n3,12,20\n", "no header"),
+        ("1,0,3,7,7,7\n2,3,12,7,7,7\n3,12,20,7,7,7\n", "no header"),
         ("job,start\n1,08:00\n", "common zero"),
         ("job,machine,start\n1,1,0\n2,2,0\n", "several machines"),
         ('{"schedule": []}', "empty"),

@@ -6,9 +6,9 @@ import pytest
 
 import schedcert
 from helpers.format_files import refusal
-from schedcert.formats.schedules import read_schedule
 from schedcert.instances.rows import schedule_rows
 from schedcert.output.text import schedule_lines
+from schedcert.solving.schedule_reading import read_schedule
 from schedcert.verify import check
 
 WEEK = {"origin": "2027-01-08 08:00", "calendar": "Mon-Fri 08:00-12:00 13:00-17:00"}  # A Friday.

@@ -1,0 +1,187 @@
+"""Read a user's schedule, so that no verdict on it rests on a guess.
+
+`formats.schedules` offers each way in which a file may be meant, and here the verifier decides among them.
+What a file says outright has one reading, so a schedule that is invalid as it stands stays invalid.
+"""
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from schedcert.formats.decoding.choices import ScheduleChoices
+from schedcert.formats.decoding.readings import Reading, Readings, possible
+from schedcert.formats.decoding.schedule_machines import sound_rows, unsound_count
+from schedcert.formats.schedules import schedule_readings
+from schedcert.instances.base import Instance, counted
+from schedcert.instances.errors import InputError, located
+from schedcert.instances.machine_orders import operation_name
+from schedcert.instances.schedule import Schedule
+from schedcert.instances.workshop import Workshop
+from schedcert.numeric.numbers import Scaled
+from schedcert.verify.checkers import evaluate
+
+# One wrong start may break a route, an end and two machines' turns, however short the schedule is.
+FAULTS_OF_A_SLIP = 4
+# The share of the instance's unit by which a MILP solver's numbers may be off.
+SOLVER_NOISE = Fraction(1, 10**5)
+
+
+def _fault_count(instance: Instance, reading: Reading) -> int:
+    """Under the makespan a single machine may be idle, so that only what no objective allows counts."""
+    objective = "makespan" if isinstance(instance, Workshop) else instance.default_objective
+    return len(evaluate(instance, objective, reading.schedule).violations)
+
+
+def _facts(reading: Reading) -> list[tuple[object, ...]]:
+    schedule = reading.schedule
+    starts = Scaled(schedule.start, schedule.unit).tolist()
+    return sorted(zip(*(each.tolist() for each in schedule.keys), starts, strict=True))
+
+
+def _only_one(readings: list[Reading]) -> Reading:
+    """Readings that are equally good must be the same schedule."""
+    first, *others = readings
+    for other in others:
+        if _facts(other) != _facts(first):
+            options = " or ".join(filter(None, (first.option, other.option)))
+            way_out = f"choose with {options}" if options else "give rows under a header"
+            raise InputError(f"the numbers could be {first.words}, or {other.words}: {way_out}")
+    return first
+
+
+def _warned(reading: Reading, warning: str) -> Schedule:
+    warning += f": {reading.option} says so outright" if reading.option else ""
+    return replace(reading.schedule, warnings=(*reading.schedule.warnings, warning))
+
+
+def _only_feasible(reading: Reading) -> Schedule:
+    return _warned(reading, f"the schedule is feasible only as {reading.words}, and was read so")
+
+
+def _unsound_count(instance: Instance, reading: Reading) -> int:
+    return unsound_count(instance, reading.schedule) if isinstance(instance, Workshop) else 0
+
+
+def _begins_at_once(instance: Instance, reading: Reading) -> bool:
+    """Whether some job starts as soon as it may. Ends or durations that are taken for starts never do."""
+    if not isinstance(instance, Workshop):
+        return True
+    schedule = reading.schedule
+    setup = max((int(each.max()) for each in instance.job_data.first_setups.values()), default=0)
+    release = instance.operations.release[schedule.keys[0]].tolist()
+    pairs = zip(Scaled(schedule.start, schedule.unit).tolist(), release, strict=True)
+    return any(start <= (earliest + setup) * instance.unit for start, earliest in pairs)
+
+
+def _among_fitting(instance: Instance, usual: Reading, readings: Readings) -> Schedule:
+    """A feasible reading stands, unless all work waits under it and not under another."""
+    if _begins_at_once(instance, usual):
+        return usual.schedule
+    for rival in possible(readings.rivals):
+        if _begins_at_once(instance, rival) and not _fault_count(instance, rival):
+            return _warned(
+                rival, f"the schedule was read as {rival.words}, since only so does it begin at once"
+            )
+    if not usual.words:
+        return usual.schedule
+    return _warned(usual, f"the schedule was read as {usual.words}, though no job then starts at once")
+
+
+def _is_credible(instance: Instance, reading: Reading, faults: int, *, is_usual: bool) -> bool:
+    """Whether an infeasible reading looks like a faulty plan, and not like a misread one."""
+    count = len(reading.schedule)
+    unsound = _unsound_count(instance, reading)
+    if not isinstance(instance, Workshop):
+        return is_usual
+    if not unsound:
+        return reading.has_start_and_end or _begins_at_once(instance, reading)
+    are_few = unsound < count and faults <= max(FAULTS_OF_A_SLIP, count // 4)
+    return is_usual and are_few and _begins_at_once(instance, reading)
+
+
+def _nearest(instance: Instance, reading: Reading, faults: int, *, is_usual: bool) -> Schedule:
+    """No reading fits. The nearest gets a verdict, unless the file itself speaks against it."""
+    if not reading.words:
+        return reading.schedule
+    if _is_credible(instance, reading, faults, is_usual=is_usual):
+        return _warned(reading, f"no reading of the schedule is feasible, and the nearest is {reading.words}")
+    way_out = f". To have it judged so, give {reading.option}" if reading.option else ""
+    raise InputError(
+        f"no reading of the schedule fits the instance. The nearest is {reading.words}, with "
+        f"{counted(faults, 'violation')}. A header, --schedule-columns or --schedule-form says what the "
+        f"numbers are{way_out}"
+    )
+
+
+def _chosen(instance: Instance, readings: Readings) -> Schedule:
+    if len(readings.usual) == 1 and not readings.usual[0].words and not readings.rivals:
+        return readings.usual[0].schedule
+    usual = [(_fault_count(instance, each), each) for each in readings.usual]
+    if fitting := [each for faults, each in usual if not faults]:
+        reading = _only_one(fitting)
+        # Another reading, which only a clash on a machine refutes, may be what was meant.
+        if any(faults and not _unsound_count(instance, each) for faults, each in usual):
+            return _only_feasible(reading)
+        return _among_fitting(instance, reading, readings)
+    rivals = [(_fault_count(instance, each), each) for each in possible(readings.rivals)]
+    fitting = [each for faults, each in rivals if not faults]
+    prompt = [each for each in fitting if _begins_at_once(instance, each)]
+    if prompt or (fitting and not readings.fault):
+        return _only_feasible(_only_one(prompt or fitting))
+    if readings.fault:
+        raise readings.fault
+    faults, nearest = min((*usual, *rivals), key=lambda pair: pair[0])
+    return _nearest(instance, nearest, faults, is_usual=any(nearest is each for each in readings.usual))
+
+
+def _require_machines(shop: Workshop, schedule: Schedule) -> None:
+    found, choices = shop.rows_as_choices(schedule.keys, schedule.machine)
+    undecided = found[(found >= 0) & (choices < 0)]
+    if schedule.machine is None and len(undecided):
+        raise InputError(
+            f"{operation_name(shop, int(undecided[0]))} names no machine, and which one it takes matters: "
+            "add a column machine, or a list under the key 'machines'"
+        )
+
+
+def _doubts(shop: Workshop, schedule: Schedule) -> Iterator[str]:
+    """What makes it likely that a schedule does not say what its author meant."""
+    wrong = int((~sound_rows(shop, schedule)).sum())
+    if len(schedule) > 2 and 2 * wrong > len(schedule):
+        yield (
+            "most rows of the schedule disagree with their operation's time or machine. If this is the right "
+            "instance, --schedule-columns says what the columns hold"
+        )
+    if schedule.unit < shop.unit * SOLVER_NOISE:
+        steps = [start * schedule.unit / shop.unit for start in schedule.start.tolist()]
+        if 0 < max(abs(step - round(step)) for step in steps) < SOLVER_NOISE:
+            yield "the starts are a hair off round numbers, as a solver's are, and were judged exactly"
+
+
+@contextmanager
+def _naming_the_schedules_options() -> Iterator[None]:
+    """The code that finds a table serves instances too, and its messages name their options."""
+    try:
+        yield
+    except InputError as error:
+        error.args = (re.sub(r"--(?=(?:columns|sheet)\b)", "--schedule-", str(error)),)
+        raise
+
+
+def read_schedule(instance: Instance, source: Any, choices: ScheduleChoices | None = None) -> Schedule:
+    """A schedule from a path, a saved result, rows, a data frame, a job order or the lists of a heuristic."""
+    if isinstance(source, Schedule):
+        return source
+    with ExitStack() as stack:
+        if isinstance(source, str | os.PathLike):
+            stack.enter_context(located(os.fsdecode(source)))
+        stack.enter_context(_naming_the_schedules_options())
+        schedule = _chosen(instance, schedule_readings(instance, source, choices or ScheduleChoices()))
+        if not isinstance(instance, Workshop):
+            return schedule
+        _require_machines(instance, schedule)
+        return replace(schedule, warnings=(*schedule.warnings, *_doubts(instance, schedule)))
