@@ -36,6 +36,14 @@ class Dispatcher:
         job, pool = self._job[operation], self._pool[choice]
         return max(self.ready[job], self._free[pool][0] + self._pools[pool].setup(self._last[pool], job))
 
+    def next_setups(self, pool: int) -> Ints | None:
+        """By job, the set-up that it would need as the pool's next. None if the pool has no set-ups."""
+        setups = self._pools[pool].setups
+        if setups is None or self._last[pool] < 0:
+            return self._pools[pool].first_setups
+        row: Ints = setups[self._last[pool]]
+        return row
+
     def soonest_choice(self, operation: int) -> int:
         """The choice on which it would end first."""
         first, end = self._first_choice[operation], self._first_choice[operation + 1]

@@ -6,6 +6,7 @@ import numpy as np
 
 from schedcert.engine.permutation.plain_line import PlainLine, johnson_order, schedule_in_order
 from schedcert.engine.run import Run
+from schedcert.heuristics.dispatching.trials import orders_by_rules
 from schedcert.instances.shop import ShopInstance
 from schedcert.numeric.numbers import Int64s
 
@@ -27,4 +28,8 @@ def sorted_order(line: PlainLine) -> Int64s:
 
 
 def construct(run: Run[ShopInstance]) -> None:
-    run.offer(schedule_in_order(run.instance, sorted_order(PlainLine.of(run.instance))))
+    """Offer the best of Johnson's orders and those of the dispatching rules."""
+    shop = run.instance
+    line = PlainLine.of(shop)
+    orders = [sorted_order(line), *orders_by_rules(shop.operations, shop.goal("makespan"))]
+    run.offer(schedule_in_order(shop, min(orders, key=line.makespan)))

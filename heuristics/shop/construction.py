@@ -1,9 +1,14 @@
 """A first schedule, in plain Python so that it needs no compilation."""
 
+from functools import partial
+
 import numpy as np
 
+from schedcert.engine.operations.plans import offer_plan, value_of
 from schedcert.engine.run import Run
 from schedcert.engine.shop.list_scheduling import schedule_from_ranks
+from schedcert.heuristics.dispatching.trials import plans_by_rules
+from schedcert.instances.schedule import Schedule
 from schedcert.instances.shop import ShopInstance
 from schedcert.numeric.numbers import Int64s
 
@@ -15,11 +20,24 @@ def slope_order(shop: ShopInstance) -> Int64s:
     return np.argsort(-(shares * lateness).sum(axis=1), kind="stable")
 
 
-def construct(run: Run[ShopInstance]) -> None:
-    shop = run.instance
+def _sorted_schedule(shop: ShopInstance) -> Schedule:
+    """A schedule that even the largest shop has time for."""
     if shop.routing == "flow":
-        run.offer(shop.schedule_from_order(slope_order(shop)))
-    else:
-        # Each job begins its round of the stages at a different one.
-        jobs, stages = np.arange(shop.job_count)[:, None], np.arange(shop.stage_count)
-        run.offer(schedule_from_ranks(shop, (stages - jobs) % shop.stage_count))
+        return shop.schedule_from_order(slope_order(shop))
+    # Each job begins its round of the stages at a different one.
+    jobs = np.arange(shop.job_count)[:, None]
+    stages = np.arange(shop.stage_count)
+    return schedule_from_ranks(shop, (stages - jobs) % shop.stage_count)
+
+
+def construct(run: Run[ShopInstance]) -> None:
+    """Offer the sorted schedule, and then the best that the dispatching rules give."""
+    shop = run.instance
+    run.offer(_sorted_schedule(shop))
+    if run.board.closed or not shop.durations.any():
+        return
+    goal = shop.goal(run.objective)
+    plans = plans_by_rules(shop.operations, goal)
+    best = min(plans, key=partial(value_of, shop.operations, goal), default=None)
+    if best is not None:
+        offer_plan(run, best)

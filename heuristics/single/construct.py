@@ -5,6 +5,7 @@ import heapq
 import numpy as np
 
 from schedcert.engine.single.sequencing import Jobs, SingleRun, offer_order, smith_order
+from schedcert.heuristics.dispatching.trials import orders_by_rules
 from schedcert.numeric.numbers import Int64s
 
 
@@ -30,5 +31,12 @@ def dispatch_orders(jobs: Jobs) -> list[Int64s]:
 
 def construct(run: SingleRun) -> None:
     jobs = Jobs.of(run.instance, run.objective)
-    orders = [*dispatch_orders(jobs), *([moore_order(jobs)] if run.objective == "late-jobs" else [])]
+    orders = dispatch_orders(jobs)
+    if run.objective == "late-jobs":
+        orders.append(moore_order(jobs))
+    # Smith's order already has the least weighted completion, which is also the first term of `lex`.
+    if run.objective not in ("weighted-completion", "lex"):
+        # An objective that also counts earliness takes the rules for tardiness.
+        goal = run.instance.goal("late-jobs" if run.objective == "late-jobs" else "weighted-tardiness")
+        orders += orders_by_rules(run.instance.operations, goal)
     offer_order(run, min(orders, key=jobs.score), 0)

@@ -3,7 +3,8 @@ import numpy as np
 import schedcert
 from helpers.workshop_cases import random_workshop
 from schedcert.engine.operations.plans import value_of
-from schedcert.heuristics.operations.construction import by_priority, construct, with_choices
+from schedcert.heuristics.operations.construction import construct, with_choices
+from schedcert.instances.dispatching import job_by_job
 from schedcert.solving.driver import new_run
 from schedcert.solving.options import Options
 from schedcert.verify.checkers import evaluate
@@ -26,5 +27,5 @@ def test_an_overloaded_shop_gets_a_better_start_than_due_dates_or_weights_alone_
     run, _ = new_run(shop, Options())
     construct(run)
     operations, goal = shop.operations, shop.goal("weighted-tardiness")
-    for rule in (due, times / weights):
-        assert run.value < value_of(operations, goal, by_priority(operations, rule))
+    for key in (due, times / weights):
+        assert run.value < value_of(operations, goal, job_by_job(operations, np.argsort(key).tolist()))
