@@ -83,7 +83,9 @@ class Findings:
     @cached_property
     def jobs(self) -> list[dict[str, Any]]:
         """The end and the lateness of each job that has a due date."""
-        return [] if self._schedule is None or self.violations else job_rows(self.instance, self._schedule)
+        if self._schedule is None or self.violations:
+            return []
+        return job_rows(self.instance, self._schedule)
 
     @property
     def routing(self) -> str | None:
@@ -137,9 +139,11 @@ class Findings:
             "runtime": self.runtime,
         }
         if self.verdict is not None:
-            fields |= {"verdict": self.verdict, **number_fields("claimed_value", self.claimed_value)}
+            fields["verdict"] = self.verdict
+            fields |= number_fields("claimed_value", self.claimed_value)
             fields["claimed_gap"] = self.claimed_gap
-            fields |= {"routing": self.routing} if self.routing else {}
+            if self.routing:
+                fields["routing"] = self.routing
         occasional = {
             "interrupted": self.interrupted,
             "reason": self.reason,
@@ -152,8 +156,10 @@ class Findings:
         fields["bounds"] = [
             {**vars(bound), **number_fields("value", bound.value, round_down=True)} for bound in self.bounds
         ]
-        if self._schedule and not self.violations and (jobs := job_columns(self.instance, self._schedule)):
-            fields["jobs"] = jsontext.Table(jobs)
+        if self._schedule and not self.violations:
+            jobs = job_columns(self.instance, self._schedule)
+            if jobs:
+                fields["jobs"] = jsontext.Table(jobs)
         fields["schedule"] = [] if self._schedule is None else schedule_table(self.instance, self._schedule)
         if self._best_schedule is not None:
             fields |= number_fields("best_known", self.best_known)

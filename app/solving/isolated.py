@@ -51,30 +51,39 @@ class _Attendant:
     """Keeps the child's board up to date, and says when to stop waiting for it."""
 
     def __init__(self, run: Run[Any], worker: Worker) -> None:
-        self.run, self.worker, self.told, self.give_up = run, worker, state_of(run.board), math.inf
+        self.run = run
+        self.worker = worker
+        # The board as the child last heard of it.
+        self.told = state_of(run.board)
+        self.give_up = math.inf
 
     def post(self, kind: str, *content: Any) -> None:
         getattr(self.run.board, kind)(*content)
 
     def has_waited_enough(self) -> bool:
         run = self.run
-        if (state := state_of(run.board)) != self.told:
+        state = state_of(run.board)
+        if state != self.told:
             self.worker.tell({name: value for name, value in state.items() if value != self.told[name]})
             self.told = state
         if run.stopped():
-            pointless = run.board.closed and not run.blind
-            self.give_up = min(self.give_up, time.monotonic() + (0 if pointless else PATIENCE_SECONDS))
+            # Once the gap is closed, the child has nothing left to hand over.
+            is_pointless = run.board.closed and not run.blind
+            patience = 0 if is_pointless else PATIENCE_SECONDS
+            self.give_up = min(self.give_up, time.monotonic() + patience)
         return time.monotonic() >= self.give_up
 
 
 def call_isolated(target: Target, run: Run[Any], **settings: Any) -> None:
-    """Call `module:function` in a child process, whose `Run` mirrors this one."""
+    """Call a function in a child process, whose `Run` mirrors this one."""
     if not run.isolate:
         call(target, run, **settings)
         return
     if run.stopped():
         return
+    # Two processes share the wall clock, but not `clock`.
     ends_at = time.time() + run.time_left() - HANDOVER_SECONDS
+    # The board holds a lock and cannot be sent. The child gets a `RemoteBoard` in its place.
     bare = replace(run, board=None, isolate=False, kept={})  # type: ignore[arg-type]
     with Worker(in_crowd=True) as worker:
         attendant = _Attendant(run, worker)
@@ -91,6 +100,9 @@ def call_isolated(target: Target, run: Run[Any], **settings: Any) -> None:
 
 def call_for(target: Target, run: Run[Any], pace: Pace, seconds: float, workers: int = 1) -> None:
     """Give a solver so many of the pace's seconds, which a run that must repeat counts as iterations."""
-    counted = replace(run, workers=workers, iterations=math.ceil(seconds / SECONDS_PER_ITERATION))
-    call_isolated(target, run.part(seconds, workers) if run.iterations is None else counted)
+    if run.iterations is None:
+        share = run.part(seconds, workers)
+    else:
+        share = replace(run, workers=workers, iterations=math.ceil(seconds / SECONDS_PER_ITERATION))
+    call_isolated(target, share)
     pace.charge(seconds)

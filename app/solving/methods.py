@@ -48,12 +48,9 @@ class Setting:
         except ValueError:
             raise InputError(f"{shown(given)} is not a number") from None
         if not (math.isfinite(number) and self.least <= number <= self.most):
-            allowed = (
-                f"from {self.least:g} to {self.most:g}"
-                if self.most < math.inf
-                else f"at least {self.least:g}"
-            )
-            raise InputError(f"must be {allowed}, not {given}")
+            if self.most == math.inf:
+                raise InputError(f"must be at least {self.least:g}, not {given}")
+            raise InputError(f"must be from {self.least:g} to {self.most:g}, not {given}")
         if isinstance(self.default, int) and not number.is_integer():
             raise InputError(f"must be a whole number, not {given}")
         return type(self.default)(number)
@@ -185,4 +182,5 @@ def name_and_settings(spec: object) -> tuple[str, dict[str, str]]:
     match = re.fullmatch(r"\s*([^\[\]]+?)\s*(?:\[([^\[\]]*)\])?\s*", spec) if isinstance(spec, str) else None
     if match is None:
         raise InputError(f"a method is written NAME or NAME[setting=value,...], not {shown(spec)}")
-    return match[1], read_assignments([each for each in (match[2] or "").split(",") if each.strip()])
+    name, bracketed = match.groups(default="")
+    return name, read_assignments([each for each in bracketed.split(",") if each.strip()])

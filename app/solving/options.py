@@ -43,8 +43,9 @@ class Options:
     cross_check: bool = False
     # When the time limit began to run.
     began: float = field(default_factory=clock)
-    # Called ten times a second in the caller's thread.
+    # Called many times a second in the caller's thread.
     watch: Callable[[VerifyingBoard], None] | None = None
+    # Whether solvers get a process of their own.
     isolate: bool = True
 
     def __post_init__(self) -> None:

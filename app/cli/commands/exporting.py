@@ -1,4 +1,4 @@
-"""export."""
+"""The command `export`."""
 
 from typing import Annotated
 
@@ -55,10 +55,12 @@ def export(
         exports.export_form(path, to)
     read = read_instance(given)
     exported = [exports.export(read, path, to, objective) for path in output]
-    warn([*read.warnings, *dict.fromkeys(line for each in exported for line in each.warnings)])
+    distinct_warnings = dict.fromkeys(line for each in exported for line in each.warnings)
+    warn([*read.warnings, *distinct_warnings])
     described = ": ".join(filter(None, [read.name, read.describe()]))
     facts = [fact for each in exported for fact in each.facts]
-    say(aligned([("instance", described), *(("note", note) for note in read.notes), *facts]))
+    notes = [("note", note) for note in read.notes]
+    say(aligned([("instance", described), *notes, *facts]))
 
 
 def register(app: typer.Typer) -> None:

@@ -1,11 +1,10 @@
-"""methods."""
+"""The command `methods`."""
 
 from typing import Annotated, Any
 
 import typer
 
 from schedcert.cli import options as o
-from schedcert.instances.errors import unknown
 
 
 def _listing(problem: str) -> dict[str, Any]:
@@ -38,7 +37,8 @@ def _lines(problem: str, listing: dict[str, Any]) -> list[str]:
             choices = f" ({', '.join(setting['choices'])})" if setting["choices"] else ""
             rows.append(("", f"  {name}={setting['default']}: {setting['meaning']}{choices}"))
     default, *others = listing["objectives"]
-    return [f"{problem}; objectives: {', '.join([f'{default} (default)', *others])}", *aligned(rows), ""]
+    objectives = ", ".join([f"{default} (default)", *others])
+    return [f"{problem}; objectives: {objectives}", *aligned(rows), ""]
 
 
 def methods(
@@ -49,16 +49,17 @@ def methods(
 ) -> None:
     """List each problem's objectives, methods and settings."""
     from schedcert.cli.terminal import say, write
-    from schedcert.instances.problems import PROBLEMS
+    from schedcert.instances.problems import PROBLEMS, problem_name
     from schedcert.numeric.jsontext import dumps
 
-    if problem is not None and problem not in PROBLEMS:
-        raise unknown("problem", problem, PROBLEMS)
-    listings = {name: _listing(name) for name in PROBLEMS if problem in (None, name)}
+    names = list(PROBLEMS) if problem is None else [problem_name(problem)]
+    listings = {name: _listing(name) for name in names}
     if json:
         write(dumps(listings) + "\n")
     else:
-        say([line for name, listing in listings.items() for line in _lines(name, listing)][:-1])
+        lines = [line for name, listing in listings.items() for line in _lines(name, listing)]
+        # The blank line after the last problem is left off.
+        say(lines[:-1])
 
 
 def register(app: typer.Typer) -> None:

@@ -10,7 +10,8 @@ from schedcert.solving.methods import Proofs
 
 def _chain(instance: CyclicInstance, certificate: Certificate) -> str:
     runs = np.asarray(certificate["runs"]).tolist()
-    first, last = instance.run_name(runs[0]), instance.run_name(runs[-1])
+    first = instance.run_name(runs[0])
+    last = instance.run_name(runs[-1])
     if len(runs) == 1:
         return (
             f"Wherever the run of {first} starts within its limits, its penalty alone is at least the bound."

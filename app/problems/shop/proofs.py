@@ -22,20 +22,25 @@ def _job(shop: ShopInstance, certificate: Certificate) -> str:
 
 
 def _stage(shop: ShopInstance, certificate: Certificate) -> str:
-    stage, jobs = int(certificate["stage"]), np.asarray(certificate["jobs"]).tolist()
-    rows, machines = shop.durations[jobs], min(shop.machines[stage], len(jobs))
+    stage = int(certificate["stage"])
+    jobs = np.asarray(certificate["jobs"]).tolist()
+    rows = shop.durations[jobs]
+    machines = min(shop.machines[stage], len(jobs))
     who = counted(len(jobs), "job")
     if len(jobs) <= MAX_NAMED_JOBS and len(jobs) < shop.job_count:
         who += f" ({', '.join(str(shop.jobs[job]) for job in sorted(jobs))})"
-    total = load = sum(rows[:, stage].tolist()) * shop.unit
+    load = sum(rows[:, stage].tolist()) * shop.unit
     sharing = f"{counted(machines, 'machine')} can share" if machines > 1 else "falls to one machine"
     sentences = [f"At stage {shop.stages[stage]} the work of {who} is {figure(load)}, which {sharing}."]
     outside = (
         (rows[:, :stage], "Each machine waits for its first job to pass the earlier stages"),
         (rows[:, stage + 1 :], "Each machine's last job has yet to pass the later stages"),
     )
-    for times, why in outside if shop.routing != "open" else ():
-        if least := sum(sorted(times.sum(axis=1).tolist())[:machines]) * shop.unit:
+    total = load
+    for times, why in outside:
+        least = sum(sorted(times.sum(axis=1).tolist())[:machines]) * shop.unit
+        # In an open shop no stage need come before or after this one.
+        if least and shop.routing != "open":
             sentences.append(f"{why}: at least {figure(least)} in all.")
             total += least
     share = total / machines

@@ -16,7 +16,8 @@ FEW_JOBS = 10
 MAX_ROWS = 300_000
 TRIES_FOR_A_JOB = 200
 # About what verifying a point, and each of its rows, will take afterwards.
-SECONDS_FOR_A_POINT, SECONDS_FOR_A_ROW = 3e-4, 5e-7
+SECONDS_FOR_A_POINT = 3e-4
+SECONDS_FOR_A_ROW = 5e-7
 
 
 def find_front(run: SingleRun, archive: Archive, complete: threading.Event) -> None:
@@ -29,7 +30,9 @@ def find_front(run: SingleRun, archive: Archive, complete: threading.Event) -> N
         terms = Terms.of(Jobs.of(run.instance, objective), run.stopped)
         archive.add(terms.tardiness.order)
         archive.add(terms.earliness.order)
-    if len(jobs) <= (enumeration.MAX_JOBS_THREE_CRITERIA if jobs.p.dtype == object else FEW_JOBS):
+    # The compiled search cannot hold numbers beyond 64 bits, so enumeration then goes as far as it can.
+    most_enumerated = enumeration.MAX_JOBS_THREE_CRITERIA if jobs.p.dtype == object else FEW_JOBS
+    if len(jobs) <= most_enumerated:
         labels = enumeration.undominated_orders(jobs, run.stopped)
         for label in labels or ():
             archive.add(np.array(label[3]))
@@ -63,4 +66,7 @@ def _search_and_prove(run: SingleRun, archive: Archive, complete: threading.Even
     # The more points are known, the more the recursion can drop.
     first_tries = TRIES_FOR_A_JOB * count
     search(run.part(run.time_left() / 4), min(first_tries, run.iterations or first_tries), 0)
-    run.together([prove, *[lambda: search(run, run.iterations, 2)] * (run.workers > 1)])
+    if run.workers > 1:
+        run.together([prove, lambda: search(run, run.iterations, 2)])
+    else:
+        prove()

@@ -21,7 +21,9 @@ def plot_front(
     names = [term.name for term in points[0]]
     values = np.array([[term.value for term in point] for point in points], dtype=np.float64)
     sums = [sum(term.value for term in point) for point in points]
-    best, size = sums.index(min(sums)), float(np.clip(3000 / len(values), 5, 36))
+    best = sums.index(min(sums))
+    # The more points there are, the smaller each is drawn.
+    size = float(np.clip(3000 / len(values), 5, 36))
     with house_style([name]):
         chart = new_figure(11, 4.3)
         for axes, (x, y, colour) in zip(chart.subplots(1, 3), ((0, 1, 2), (0, 2, 1), (1, 2, 0)), strict=True):
