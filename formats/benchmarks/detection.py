@@ -51,11 +51,18 @@ def _with_words(found: list[Instance], lines: NumberLines) -> list[Instance]:
     return found
 
 
-def _trailing_matrix(lines: NumberLines) -> str:
-    """Words for a last block with a row and a column for each machine, and perhaps for a store or two."""
+def _likely_cause(lines: NumberLines) -> str:
+    """Words for the numbers that the files of some other problems add to a layout."""
     jobs, machines = [*lines.numbers[:2], 0, 0][:2]
     if not isinstance(machines, int) or machines < 2:
         return ""
+    if (
+        lines.widths[:2] == [2, 1]
+        and len(lines.widths) - 2 == jobs
+        and set(lines.widths[2:]) == {2 * machines}
+    ):
+        return ": one number stands below the header. If it counts factories, schedcert schedules only one"
+    # A matrix of transport times has a row for each machine, and perhaps for a store or two.
     for size in range(machines, machines + 3):
         if len(lines.widths) - size - 1 in (jobs, 2 * jobs) and set(lines.widths[-size:]) == {size}:
             return (
@@ -72,7 +79,7 @@ def misfit(lines: NumberLines, format: str | None) -> InputError:
             by_lines.read(lines, "fjs")
         except InputError as error:
             return InputError(
-                f"the counts do not fit{_trailing_matrix(lines)}. "
+                f"the counts do not fit{_likely_cause(lines)}. "
                 f"A header of three numbers is that of fjs: {error}"
             )
     layouts = [layout for layout in LAYOUTS if format in (None, layout.format)]
@@ -97,7 +104,7 @@ def misfit(lines: NumberLines, format: str | None) -> InputError:
             runs.append([1, width])
     found = ", ".join(f"{counted(rows, 'line')} of {width}" for rows, width in runs[:6])
     return InputError(
-        f"the counts do not fit{_trailing_matrix(lines)}. After the header, {'; '.join(expected.values())}. "
+        f"the counts do not fit{_likely_cause(lines)}. After the header, {'; '.join(expected.values())}. "
         f"Found, header included: {found}{', ...' if len(runs) > 6 else ''}"
     )
 

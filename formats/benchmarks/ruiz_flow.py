@@ -57,16 +57,17 @@ def lines_of(instance: Instance) -> Lines:
         raise cannot_hold("ruiz-flow", "set-ups between jobs, and none before the first")
     if _ABSENT in due:
         raise cannot_hold("ruiz-flow", f"due dates other than {_ABSENT}")
-    dates = [
+    dates: Rows = [
         [release or _ABSENT, _ABSENT if date is None else date, _ABSENT, weight]
         for release, date, weight in zip(shop.release, due, shop.weights, strict=True)
     ]
     setups = sections.setup_lines(shop.setups, shop.job_count)
     # A file with no section at all would be detected as orlib-flow, which is no permutation.
     has_dates = not setups or any(row != [_ABSENT, _ABSENT, _ABSENT, 1] for row in dates)
+    date_lines: Rows = [[sections.RELDUE], *dates] if has_dates else []
     return [
         [shop.job_count, shop.stage_count],
         *orlib_flow.pair_rows(shop.times),
         *setups,
-        *([[sections.RELDUE], *dates] if has_dates else []),
+        *date_lines,
     ]

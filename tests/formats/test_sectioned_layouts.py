@@ -88,7 +88,8 @@ def test_another_problem_is_refused_for_what_it_is(files, content, cause, format
     assert cause in files.refusal(content, format=format)
 
 
-def test_an_untitled_matrix_by_machine_may_be_transport(files):
+def test_untitled_numbers_beside_a_layout_get_their_likely_cause(files):
+    assert "factories" in files.refusal(f"3 2\n2\n{PAIRS}")
     assert "transport times" in files.refusal(f"{JOB_SHOP}0 2 1\n2 0 1\n1 1 0\n")
 
 
