@@ -20,14 +20,21 @@ def as_instance(given: Any) -> Instance:
 
 
 def as_schedule(
-    instance: Instance, given: Any, columns: Any = None, form: Any = None, sheet: Any = None
+    instance: Instance,
+    given: Any,
+    columns: Any = None,
+    form: Any = None,
+    sheet: Any = None,
+    *,
+    will_repair: bool = False,
 ) -> Schedule | None:
     """None if none is given, and then the options of a schedule are refused."""
     choices = ScheduleChoices.parsed(columns, form, sheet)
     if given is None:
         choices.refuse(("columns", "form", "sheet"), "a call without a schedule")
         return None
-    return read_schedule(instance, given.schedule if isinstance(given, Result) else given, choices)
+    source = given.schedule if isinstance(given, Result) else given
+    return read_schedule(instance, source, choices, will_repair=will_repair)
 
 
 def _finished(result: Result) -> Result:
@@ -84,7 +91,7 @@ def solve(
     """
     options = Options(method, params, objective, time_limit, iterations, workers, seed, cross_check)
     instance = as_instance(instance)
-    schedule = as_schedule(instance, start, schedule_columns, schedule_form, schedule_sheet)
+    schedule = as_schedule(instance, start, schedule_columns, schedule_form, schedule_sheet, will_repair=True)
     return _finished(calls.solve(instance, options, schedule))
 
 
@@ -107,7 +114,7 @@ def bound(
     """Compute lower bounds. `Result.bounds` lists them, the best first. The options are those of `solve`."""
     options = Options(method, params, objective, time_limit, iterations, workers, seed, cross_check)
     instance = as_instance(instance)
-    schedule = as_schedule(instance, start, schedule_columns, schedule_form, schedule_sheet)
+    schedule = as_schedule(instance, start, schedule_columns, schedule_form, schedule_sheet, will_repair=True)
     return _finished(calls.solve(instance, options, schedule, survey=True))
 
 
@@ -141,7 +148,9 @@ def certify(
         raise InputError("repair is True or False, and needs a schedule")
     options = Options(method, params, objective, time_limit, iterations, workers, seed, cross_check)
     instance = as_instance(instance)
-    given = as_schedule(instance, schedule, schedule_columns, schedule_form, schedule_sheet)
+    given = as_schedule(
+        instance, schedule, schedule_columns, schedule_form, schedule_sheet, will_repair=repair
+    )
     if given is not None:
         return _finished(calls.certify_schedule(instance, options, given, repair=repair))
     with located("the claimed value"):

@@ -37,12 +37,22 @@ def _check_steps(instance: Instance, keys: tuple[Int64s, ...], rows: list[Any]) 
             )
 
 
+def _wrong_stamp(rows: list[Any], stamps: Mapping[str, Any]) -> str | None:
+    for field in _STAMPS:
+        for number, (row, stamp) in enumerate(zip(rows, stamps[field], strict=True), 1):
+            if row.get(field, stamp) != stamp:
+                return f"row {number}: {field} is {shown(row[field])}, but its time is {stamp}"
+    return None
+
+
 def _check_stamps(instance: Instance, schedule: Schedule, rows: list[Any]) -> None:
     columns: Mapping[str, Any] = schedule_table(instance, schedule).columns
-    for field in _STAMPS:
-        for number, (row, stamp) in enumerate(zip(rows, columns[field], strict=True), 1):
-            if row.get(field, stamp) != stamp:
-                raise InputError(f"row {number}: {field} is {shown(row[field])}, but its time is {stamp}")
+    fault = _wrong_stamp(rows, columns)
+    if fault is None or instance.timeline is None:
+        return
+    # An earlier release read some calendars' hours in another way, and its results must still open.
+    if _wrong_stamp(rows, instance.timeline.as_first_released().stamps(columns["start"], columns["end"])):
+        raise InputError(fault)
 
 
 def schedule_table(instance: Instance, schedule: Schedule) -> Table:

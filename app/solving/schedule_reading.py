@@ -29,6 +29,9 @@ FAULTS_OF_A_SLIP = 4
 # The share of the instance's unit by which a MILP solver's numbers may be off.
 SOLVER_NOISE = Fraction(1, 10**5)
 
+# Readings, each with its number of violations.
+Counted = list[tuple[int, Reading]]
+
 
 def _fault_count(instance: Instance, reading: Reading) -> int:
     """Under the makespan a single machine may be idle, so that only what no objective allows counts."""
@@ -103,12 +106,20 @@ def _is_credible(instance: Instance, reading: Reading, faults: int, *, is_usual:
     return is_usual and are_few and _begins_at_once(instance, reading)
 
 
-def _nearest(instance: Instance, reading: Reading, faults: int, *, is_usual: bool) -> Schedule:
+def _nearest(instance: Instance, usual: Counted, rivals: Counted, *, will_repair: bool) -> Schedule:
     """No reading fits. The nearest gets a verdict, unless the file itself speaks against it."""
-    if not reading.words:
-        return reading.schedule
+    if usual and not usual[0][1].words:
+        return usual[0][1].schedule
+    faults, reading = min((*usual, *rivals), key=lambda pair: pair[0])
+    is_usual = any(reading is each for _, each in usual)
+    said = f"no reading of the schedule is feasible, and the nearest is {reading.words}"
     if _is_credible(instance, reading, faults, is_usual=is_usual):
-        return _warned(reading, f"no reading of the schedule is feasible, and the nearest is {reading.words}")
+        noted = replace(reading.schedule, notes=(*reading.schedule.notes, said))
+        return noted if is_usual else _warned(reading, said)
+    if will_repair and usual:
+        # A plan that is handed in for repair is expected to break rules.
+        _, reading = min(usual, key=lambda pair: pair[0])
+        return _warned(reading, f"the schedule breaks many rules, and was read as {reading.words}")
     way_out = f". To have it judged so, give {reading.option}" if reading.option else ""
     raise InputError(
         f"no reading of the schedule fits the instance. The nearest is {reading.words}, with "
@@ -117,7 +128,7 @@ def _nearest(instance: Instance, reading: Reading, faults: int, *, is_usual: boo
     )
 
 
-def _chosen(instance: Instance, readings: Readings) -> Schedule:
+def _chosen(instance: Instance, readings: Readings, *, will_repair: bool) -> Schedule:
     if len(readings.usual) == 1 and not readings.usual[0].words and not readings.rivals:
         return readings.usual[0].schedule
     usual = [(_fault_count(instance, each), each) for each in readings.usual]
@@ -134,8 +145,7 @@ def _chosen(instance: Instance, readings: Readings) -> Schedule:
         return _only_feasible(_only_one(prompt or fitting))
     if readings.fault:
         raise readings.fault
-    faults, nearest = min((*usual, *rivals), key=lambda pair: pair[0])
-    return _nearest(instance, nearest, faults, is_usual=any(nearest is each for each in readings.usual))
+    return _nearest(instance, usual, rivals, will_repair=will_repair)
 
 
 def _require_machines(shop: Workshop, schedule: Schedule) -> None:
@@ -172,7 +182,9 @@ def _naming_the_schedules_options() -> Iterator[None]:
         raise
 
 
-def read_schedule(instance: Instance, source: Any, choices: ScheduleChoices | None = None) -> Schedule:
+def read_schedule(
+    instance: Instance, source: Any, choices: ScheduleChoices | None = None, *, will_repair: bool = False
+) -> Schedule:
     """A schedule from a path, a saved result, rows, a data frame, a job order or the lists of a heuristic."""
     if isinstance(source, Schedule):
         return source
@@ -180,8 +192,10 @@ def read_schedule(instance: Instance, source: Any, choices: ScheduleChoices | No
         if isinstance(source, str | os.PathLike):
             stack.enter_context(located(os.fsdecode(source)))
         stack.enter_context(_naming_the_schedules_options())
-        schedule = _chosen(instance, schedule_readings(instance, source, choices or ScheduleChoices()))
+        readings = schedule_readings(instance, source, choices or ScheduleChoices())
+        schedule = _chosen(instance, readings, will_repair=will_repair)
         if not isinstance(instance, Workshop):
             return schedule
-        _require_machines(instance, schedule)
+        if not will_repair:
+            _require_machines(instance, schedule)
         return replace(schedule, warnings=(*schedule.warnings, *_doubts(instance, schedule)))

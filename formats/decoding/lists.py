@@ -197,6 +197,9 @@ def decoded(versions: list[Lists], form: str | None = None, *, is_outright: bool
             faults.append((name, error))
     if is_outright and form != "rows" and usual:
         return Readings.outright(usual[0].schedule)
+    if form in MATRIX_FORMS:
+        # The key says what the numbers are, so a verdict on them is no guess.
+        usual = [Reading(each.schedule) for each in usual]
     fault = None
     # Lists of nothing but jobs, in the right number, are faulty orders sooner than faulty starts.
     if (faults and faults[0][0] in ("orders", "sequence")) or (

@@ -128,3 +128,12 @@ def test_the_chart_has_an_axis_of_dates(result):
     axis = result.plot().axes[0].xaxis
     ticks = dict(zip(axis.get_ticklocs(), (label.get_text() for label in axis.get_ticklabels()), strict=True))
     assert (ticks[0], ticks[240], ticks[480]) == ("08:00\nFri 8 Jan", "13:00", "08:00\nMon 11 Jan")
+
+
+def test_a_result_dated_by_an_earlier_reading_of_its_calendar_still_opens():
+    shop = schedcert.read(ORDERS, origin="2027-01-08 08:00", calendar="Mon-Fri 02:00-22:00")
+    data = json.loads(schedcert.certify(shop, ["A", "B"], method="enumerate", workers=1).to_json())
+    data["instance"]["calendar"] = "Mon-Fri 2-10pm"
+    assert check(data).ok
+    data["schedule"][0]["end_at"] = "2027-01-08T12:01:00"
+    assert not check(data).ok
