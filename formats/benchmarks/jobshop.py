@@ -1,6 +1,6 @@
 """OR-Library's job shops: a row for each job of pairs of machine and time."""
 
-from schedcert.formats.benchmarks.layout import Layout, Lines, Rows
+from schedcert.formats.benchmarks.layout import Layout, Lines, Rows, are_routes
 from schedcert.formats.benchmarks.number_lines import NumberLines
 from schedcert.formats.benchmarks.routes import fixed_routes, job_shop, numbered, odd_route
 from schedcert.instances.base import Instance, counted
@@ -25,6 +25,14 @@ LAYOUTS = (
 )
 
 
+def _has_further_columns(rows: Rows, machines: int) -> bool:
+    """Whether all rows are a whole route with as many more numbers before it or after it."""
+    width = 2 * machines
+    if len(rows[0]) <= width or any(len(row) != len(rows[0]) or row[-2:] == _END for row in rows):
+        return False
+    return are_routes([row[:width:2] for row in rows]) or are_routes([row[-width::2] for row in rows])
+
+
 def by_lines(lines: NumberLines) -> list[Instance]:
     """One instance, whose jobs may differ in length."""
     jobs, machines = lines.counts((2,))
@@ -36,7 +44,14 @@ def by_lines(lines: NumberLines) -> list[Instance]:
             raise InputError(
                 f"line {line}: {counted(len(row), 'number')} cannot be pairs of machine and time"
             )
-    return [from_pairs([row for _, row in rows], machines)]
+    numbers = [row for _, row in rows]
+    shop = from_pairs(numbers, machines)
+    if _has_further_columns(numbers, machines):
+        shop.warnings += (
+            f"each row has {len(numbers[0]) - 2 * machines} numbers beside a visit to every machine, and they "
+            "were read as more operations. If they are dates or weights, write the shop as a table",
+        )
+    return [shop]
 
 
 def lines_of(instance: Instance) -> Lines:

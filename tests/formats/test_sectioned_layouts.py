@@ -104,3 +104,7 @@ def test_the_manuals_example(files):
     page = (Path(__file__).parents[2] / "docs" / "formats-benchmarks.md").read_text(encoding="utf-8")
     shop = files.read(page.split("```text\n")[1].split("```")[0])
     assert (shop.due, shop.weights, shop.setups[1], shop.warnings) == ([12, 20], [2, 1], [[0, 2], [6, 0]], ())
+
+
+def test_dates_at_the_end_of_each_route_are_doubted(files):
+    assert "dates or weights" in files.read("2 2\n0 4 1 7 0 20\n1 5 0 2 1 30\n").warnings[0]
