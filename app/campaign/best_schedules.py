@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from pathlib import Path
 
-from schedcert.campaign.plan import Plan
+from schedcert.campaign.plan import CampaignPlan
 from schedcert.instances.errors import InputError
 from schedcert.instances.files import read_json
 from schedcert.instances.rows import exact_field
@@ -17,7 +17,7 @@ Pair = tuple[str, str]
 
 
 class BestSchedules:
-    def __init__(self, folder: Path, plan: Plan) -> None:
+    def __init__(self, folder: Path, plan: CampaignPlan) -> None:
         self._folder, self._instances, self._methods = folder, plan.file_names, file_names(plan.methods)
         # The value of each schedule that is there.
         self.values: dict[Pair, Fraction] = {}

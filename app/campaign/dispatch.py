@@ -14,6 +14,9 @@ from schedcert.campaign.tasks import BoundTask, Outcome, RunTask, Task
 from schedcert.campaign.worker_pool import Site
 from schedcert.solving.own.method import Own
 
+# So many iterations replace a paper's budget, and leave it to the clock to end the run.
+ENDLESS = 2**53
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -79,9 +82,20 @@ class Dispatcher:
                     folder.add_run((name, label, seed), outcome)
                     self._runs[label].left -= 1
                     continue
-                pickled, budget = self.entries[name].pickled, (plan.time_limit, plan.iterations)
+                entry = self.entries[name]
+                iterations = ENDLESS if plan.whole_time and entry.paper_budget(method) else plan.iterations
                 record = folder.schedules.values.get((name, label))
-                yield RunTask(name, pickled, plan.objective, label, method, seed, *budget, record)
+                yield RunTask(
+                    name,
+                    entry.pickled,
+                    plan.objective,
+                    label,
+                    method,
+                    seed,
+                    plan.time_limit,
+                    iterations,
+                    record,
+                )
 
     def _next(self, bound_threads: int) -> Task | None:
         while self._ready:

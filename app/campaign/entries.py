@@ -7,7 +7,7 @@ import pickle
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -41,6 +41,11 @@ class Entry:
     decoding: tuple[str, ...] = ()
     # The names of our methods that take it.
     methods: tuple[str, ...] = ()
+    # For those of them that stop where their paper did, after how many iterations.
+    paper_iterations: Mapping[str, int] = field(default_factory=dict)
+
+    def paper_budget(self, method: str | Own) -> int | None:
+        return self.paper_iterations.get(name_and_settings(method)[0]) if isinstance(method, str) else None
 
 
 def _is_path(given: Any) -> bool:
@@ -96,12 +101,17 @@ def read_entries(
         methods = tuple(method.name for method in table.methods)
         for warning in instance.warnings:
             warn(f"{short}: {warning}")
-        content = jsontext.dumps({**instance.to_json(), "name": ""})
+        # The labels of steps change no schedule, and the digests in older folders do not cover them.
+        fields = {key: each for key, each in instance.to_json().items() if key != "steps"}
+        content = jsontext.dumps({**fields, "name": ""})
         digest = hashlib.sha256("".join(content.split()).encode()).hexdigest()[:16]
         # This protocol keeps arrays read-only, which is how the kernels were compiled.
         pickled = pickle.dumps(instance, protocol=5)
+        budgets = {
+            method.name: method.paper_iterations for method in table.methods if method.paper_iterations
+        }
         entry = Entry(
-            instance.problem, digest, pickled, routing_notes(instance), _decoding(instance), methods
+            instance.problem, digest, pickled, routing_notes(instance), _decoding(instance), methods, budgets
         )
         found.append((short, long, entry))
     uses = Counter(short for short, _, _ in found)
@@ -132,7 +142,8 @@ def _specs(methods: Any, programs: Mapping[str, Own]) -> Iterator[Any]:
     if isinstance(methods, Mapping):
         for name, function in methods.items():
             if isinstance(function, str):
-                yield own_method(f"{name}={function}", programs) or f"{name}={function}"
+                own = own_method(function, programs)
+                yield replace(own, name=str(name), spelling=function.strip()) if own else f"{name}={function}"
             elif callable(function):
                 yield OwnFunction.of(function, str(name))
             else:
@@ -142,8 +153,8 @@ def _specs(methods: Any, programs: Mapping[str, Own]) -> Iterator[Any]:
         if isinstance(each, Mapping):
             yield from _specs(each, programs)
             continue
-        # A comma inside brackets parts settings, not methods.
-        for spec in re.split(r",(?![^\[\]]*\])", each) if isinstance(each, str) else [each]:
+        # A comma inside brackets belongs to settings or to a label, and parts no methods.
+        for spec in re.split(r",(?![^\[\]]*\]|[^()]*\))", each) if isinstance(each, str) else [each]:
             yield own_method(spec, programs) or spec
 
 

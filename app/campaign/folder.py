@@ -18,7 +18,7 @@ import numpy as np
 
 from schedcert.campaign import records
 from schedcert.campaign.best_schedules import BestSchedules, Pair
-from schedcert.campaign.plan import Plan
+from schedcert.campaign.plan import CampaignPlan
 from schedcert.campaign.reference import Reference
 from schedcert.campaign.tasks import Outcome
 from schedcert.formats.atomic_writes import replacing, write_text
@@ -56,7 +56,7 @@ def _drop_torn_line(file: IO[bytes]) -> None:
 
 
 class Folder:
-    def __init__(self, path: Path, plan: Plan) -> None:
+    def __init__(self, path: Path, plan: CampaignPlan) -> None:
         self.path, self.plan = path, plan
         self.environments: list[dict[str, str]] = []
         self.references: dict[str, Reference] = {}
@@ -100,7 +100,7 @@ class Folder:
                 stored = json.loads(content)
                 version = stored["format_version"]
                 if version == FORMAT_VERSION:
-                    differences = "; ".join(self.plan.differences(Plan(**stored["plan"])))
+                    differences = "; ".join(self.plan.differences(CampaignPlan(**stored["plan"])))
                     self._code, self.environments = (
                         dict(stored["code"]),
                         list(map(dict, stored["environments"])),

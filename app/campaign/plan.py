@@ -14,7 +14,7 @@ _OPTIONS = ("objective", "time_limit", "iterations", "bound_time")
 
 
 @dataclass(frozen=True)
-class Plan:
+class CampaignPlan:
     """Its fields are stored as they are."""
 
     # Each name with a digest of the instance.
@@ -27,12 +27,16 @@ class Plan:
     time_limit: float | None
     iterations: int | None
     bound_time: float
+    # Whether the papers' methods go on past their papers' iterations. Older folders do not say.
+    whole_time: bool = False
 
     def __post_init__(self) -> None:
         if self.run_count > MAX_RUNS:
             raise InputError(f"that makes {self.run_count:,} runs, and the limit is {MAX_RUNS:,}")
         if math.inf in (self.time_limit, self.bound_time):
             raise InputError("a campaign's time limits must be finite")
+        if self.whole_time and self.iterations is not None:
+            raise InputError("--whole-time lets only the clock end a run, so it cannot go with --iterations")
 
     @property
     def run_count(self) -> int:
@@ -64,7 +68,7 @@ class Plan:
     def file_names(self) -> dict[str, str]:
         return file_names(self.instances)
 
-    def differences(self, stored: "Plan") -> Iterator[str]:
+    def differences(self, stored: "CampaignPlan") -> Iterator[str]:
         """What keeps this plan from taking over the stored one's runs."""
         if not (self.seed <= stored.seed and stored.seed_range.stop <= self.seed_range.stop):
             yield f"the seeds were {stored.seeds_in_words} and are now {self.seeds_in_words}"
@@ -72,6 +76,8 @@ class Plan:
             then, now = getattr(stored, name), getattr(self, name)
             if then != now:
                 yield f"--{name.replace('_', '-')} was {_spelt(then)} and is now {_spelt(now)}"
+        if stored.whole_time != self.whole_time:
+            yield f"--whole-time was {'given' if stored.whole_time else 'not given'}"
         for kind, changed in (("instances", "the content of"), ("methods", "the command of")):
             then, now = getattr(stored, kind), getattr(self, kind)
             if dropped := [name for name in then if name not in now]:

@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from schedcert.campaign import records
+from schedcert.campaign.budgets import budget_of
 from schedcert.campaign.dispatch import Dispatcher, Progress
 from schedcert.campaign.entries import Entry, definition, read_entries, read_methods, require_taken
 from schedcert.campaign.folder import REPORT, RUNS, Folder
-from schedcert.campaign.plan import Plan
+from schedcert.campaign.plan import CampaignPlan
 from schedcert.campaign.worker_pool import Site, WorkerPool
 from schedcert.instances.errors import InputError, shown
 from schedcert.instances.files import PathLike
@@ -98,6 +99,7 @@ def bench(
     seed: int = 0,
     time_limit: float | None = None,
     iterations: int | None = None,
+    whole_time: bool = False,
     bound_time: float = DEFAULT_SECONDS,
     objective: str | None = None,
     grid: Mapping[str, Any] | None = None,
@@ -124,6 +126,8 @@ def bench(
         How many runs each method makes on each instance, and the seed of the first.
     time_limit, iterations
         The budget of each run, as in `solve`.
+    whole_time
+        Let the papers' population methods, such as "ga" and "pso", go on past their papers' iterations.
     bound_time
         Seconds for bounding each instance.
     grid
@@ -173,12 +177,13 @@ def bench(
         code = _Code(pool, cluster is None)
         chosen = read_methods(methods, programs or {}, grid or {}, problems, code.survey)
         require_taken(chosen.values(), entries)
-        plan = Plan(
+        plan = CampaignPlan(
             {name: entry.digest for name, entry in entries.items()},
             {label: definition(label, each) for label, each in chosen.items()},
             objective,
             *budget,
             bound_time,
+            bool(whole_time),
         )
         folder = Folder(Path(output), plan)
         with folder.opened(code.digests(), warn):
@@ -186,7 +191,8 @@ def bench(
             if not dispatcher.finished:
                 with closing(_site(cluster, pool, code, warn)) as site:
                     dispatcher.run(site, on_progress or (lambda _: None), share_threads=cluster is None)
-            summary = write_report(folder, target, warn, notes, _decoding(entries, chosen))
+            budgets = {label: budget_of(each, entries.values(), plan) for label, each in chosen.items()}
+            summary = write_report(folder, target, warn, budgets, notes, _decoding(entries, chosen))
     return Campaign(folder.path, tuple(warnings), summary, notes)
 
 

@@ -4,7 +4,7 @@ import contextlib
 import math
 import pickle
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from typing import Any
 
@@ -21,7 +21,7 @@ from schedcert.result import Result
 from schedcert.solving.board import Step
 from schedcert.solving.choosing import choose
 from schedcert.solving.options import DEFAULT_SECONDS, Options
-from schedcert.solving.own.improvements import Improvements, MethodFailed
+from schedcert.solving.own.improvements import Improvements, MethodFailed, handover_for
 from schedcert.solving.own.method import LOADING_SECONDS, Own
 from schedcert.solving.processes import serving
 from schedcert.verify.checkers import evaluate
@@ -147,14 +147,15 @@ class RunTask:
 
         def outcome(found: Improvements) -> Outcome:
             assert found.best is not None
-            return self._outcome(instance, found.best, found.score, found.seconds, tuple(found.steps))
+            best = self._outcome(instance, found.best, found.score, found.seconds, tuple(found.steps))
+            return replace(best, message=found.left_out)
 
-        # Each improvement is sent at once, to count if the run has to be stopped.
-        return outcome(
-            own.attempt(
-                instance, objective, self.seed, limit, grace, lambda found: serving.post(outcome(found))
-            )
-        )
+        def post(found: Improvements) -> None:
+            """Each improvement is sent at once, to count if the run has to be stopped."""
+            serving.post(outcome(found))
+
+        handover = handover_for(self.own_limit)
+        return outcome(own.attempt(instance, objective, self.seed, limit, grace, handover, post))
 
     def _ours(self, instance: Instance) -> Outcome:
         _warm_up(instance, str(self.method), self.objective)

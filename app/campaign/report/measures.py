@@ -24,6 +24,8 @@ class Measures:
             np.full(plan.shape, np.nan) for _ in range(5)
         )
         self.optimal, self.on_target = np.zeros(plan.shape, dtype=bool), np.zeros(plan.shape, dtype=bool)
+        # When each run found the schedule that counts.
+        self.time_of_best = np.full(plan.shape, np.nan)
         # By instance and method, the exact least and greatest value.
         self.extremes: dict[tuple[int, int], tuple[Fraction, Fraction]] = {}
         # By method and status, how many runs failed so, and the first of them.
@@ -67,6 +69,7 @@ class Measures:
             bound = self.references[place[0]].bound
             if not trace or bound is None or np.isnan(self.value[place]):
                 continue
+            self.time_of_best[place] = trace[-1][0]
             if self.on_target[place]:
                 reached = (moment for moment, value in trace if value <= targets[key[0]])
                 self.time_to_target[place] = next(reached, trace[-1][0])

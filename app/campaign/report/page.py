@@ -2,8 +2,9 @@
 
 import shlex
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
+from schedcert.campaign.budgets import Budget
 from schedcert.campaign.folder import FIGURES, REPORT, SCHEDULES, TABLES, Folder
 from schedcert.campaign.report import summaries
 from schedcert.campaign.report.measures import Measures
@@ -34,10 +35,26 @@ def _settings(folder: Folder, target: float) -> list[tuple[str, str]]:
     ]
 
 
+def _unequal_time(used: Table, budgets: Mapping[str, Budget]) -> str:
+    """A warning, if their papers' iterations cut some methods short while others could run on."""
+    cut_short = [
+        f"{row['method']} ({row['share_used']:.0%})"
+        for row in used.records()
+        if budgets[row["method"]].paper_iterations and row["ended_early"]
+    ]
+    if not cut_short or all(budget.paper_iterations for budget in budgets.values()):
+        return ""
+    return (
+        "some methods stopped at their papers' iterations, and used only part of the time limit: "
+        f"{few(cut_short)}. For equal time, run the campaign in a new folder with --whole-time"
+    )
+
+
 def write_report(
     folder: Folder,
     target: float,
     warn: Callable[[str], None],
+    budgets: Mapping[str, Budget],
     notes: Sequence[str] = (),
     decoding: Sequence[str] = (),
 ) -> Table:
@@ -51,6 +68,7 @@ def write_report(
     ranks = ranking(measures.scores())
     tables = {
         "methods": summaries.by_method(measures, ranks),
+        "budgets": summaries.by_budget(measures, budgets),
         "results": summaries.by_instance_and_method(measures),
         "instances": summaries.by_instance(measures),
         "friedman": summaries.friedman(ranks),
@@ -70,6 +88,8 @@ def write_report(
         warn(f"{SCHEDULES}/ lacks the best run of {which}: delete its row from runs.csv to make it again")
     for method, status, count, instance, seed, message in tables["failures"].rows:
         warn(f"{method}: {status} in {counted(count, 'run')}; on {instance} with seed {seed}: {message}")
+    if unequal := _unequal_time(tables["budgets"], budgets):
+        warn(unequal)
     if len({each.get("schedcert") for each in folder.environments}) > 1:
         warn("the runs were made by different releases of schedcert, which the report lists")
     page = render_page(
@@ -80,6 +100,7 @@ def write_report(
         ranking=ranks,
         charts={name: chart.inline for name, chart in drawn.items()},
         notes=notes,
+        unequal=unequal,
         decoding=decoding,
         target=target,
         proven=sum(

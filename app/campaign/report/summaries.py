@@ -1,9 +1,11 @@
 """The tables of a campaign's report."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from schedcert.campaign.budgets import Budget
 from schedcert.campaign.folder import BOUNDS
 from schedcert.campaign.report.measures import Measures
 from schedcert.numeric.numbers import Floats
@@ -12,6 +14,9 @@ from schedcert.verify.gap import gap
 
 if TYPE_CHECKING:
     from schedcert.campaign.report.ranking import Ranking
+
+# A run that used less than this share of its time limit ended early.
+EARLY_SHARE = 0.9
 
 _INSTANCE, _METHOD = Column("instance", "instance"), Column("method", "method")
 _BOUND = Column("lower_bound", "bound", value)
@@ -64,6 +69,32 @@ def by_method(measures: Measures, ranking: "Ranking") -> Table:
     ]
     columns = [_METHOD, Column("mean_rank", "mean rank", mean), Column("runs", "runs", str), *_FIGURES]
     return Table(columns, sorted(rows, key=lambda row: row[1] or 0))
+
+
+def by_budget(measures: Measures, budgets: Mapping[str, Budget]) -> Table:
+    """What each method was given, and what it used."""
+    columns = [
+        _METHOD,
+        Column("budget", "budget of a run"),
+        Column("mean_runtime", "mean time (s)", duration),
+        Column("longest_runtime", "longest (s)", duration),
+        Column("share_used", "of its time limit", share),
+        Column("ended_early", "ended early", str),
+        Column("late", "best came late", str),
+    ]
+    rows = []
+    for method, label in enumerate(measures.methods):
+        at = measures.solvable, method
+        seconds, limit = measures.runtime[at], budgets[label].seconds
+        used, early, late = None, None, None
+        if limit:
+            used = _mean(seconds / limit)
+            is_unfinished = ~np.isnan(measures.value[at]) & ~measures.optimal[at]
+            early = int((is_unfinished & (seconds < EARLY_SHARE * limit)).sum())
+            late = int((measures.time_of_best[at] > limit).sum())
+        longest = float(np.nanmax(seconds, initial=0))
+        rows.append([label, str(budgets[label]), _mean(seconds), longest, used, early, late])
+    return Table(columns, rows)
 
 
 def by_instance_and_method(measures: Measures) -> Table:

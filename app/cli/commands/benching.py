@@ -32,6 +32,9 @@ FirstSeed = Annotated[int, o.option("--seed", metavar="N", help="The first seed;
 RunLimit = Annotated[
     float | None, o.option("--time-limit", metavar="SECONDS", help="For each run; 10 by default.")
 ]
+WholeTime = Annotated[
+    bool, o.option("--whole-time", help="Let ga, pso and their kin run on past their papers' iterations.")
+]
 BoundTime = Annotated[
     float, o.option("--bound-time", metavar="SECONDS", help="For bounding each instance; 10 by default.")
 ]
@@ -55,6 +58,7 @@ def bench(
     seed: FirstSeed = 0,
     time_limit: RunLimit = None,
     iterations: o.Iterations = None,
+    whole_time: WholeTime = False,
     bound_time: BoundTime = 10.0,
     objective: o.Objective = None,
     target: Target = 1.0,

@@ -59,18 +59,26 @@ class Own(ABC):
         seed: int,
         limit: Callable[[], float],
         grace: float,
+        handover: float,
         on_best: Callable[[Improvements], None],
     ) -> Improvements:
-        """A run that ends with a verified schedule, or raises. `limit` is asked after the loading."""
+        """A run that ends with a verified schedule, or raises. `limit` is asked after the loading.
+
+        It is killed `grace` seconds after that limit. `Improvements` explains `handover`.
+        """
         serving.allow(LOADING_SECONDS)
         start = self.prepared(instance, seed)
         seconds = limit()
         serving.allow(seconds + grace)
-        found = Improvements(instance, objective, seconds, partial(self.read, instance), on_best)
+        found = Improvements(instance, objective, seconds, partial(self.read, instance), on_best, handover)
         try:
             start(found)
         except MethodFailed as failure:
-            raise MethodFailed(failure.status, failure.message, found.seconds) from None
+            # A fault after the limit counts as little as a schedule does.
+            if not (found.is_over and (found.steps or found.late)):
+                raise MethodFailed(failure.status, failure.message, found.seconds) from None
+        if found.best is None:
+            raise MethodFailed("timeout", found.left_out, found.seconds)
         return found
 
 

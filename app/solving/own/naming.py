@@ -11,12 +11,13 @@ from typing import Any
 
 from schedcert.engine.run import Run
 from schedcert.instances.errors import InputError, shown
+from schedcert.instances.features import CLASSIC_FEATURES, Support
 from schedcert.instances.schedule import Schedule
 from schedcert.numeric.compiling import clock
 from schedcert.solving.methods import Choice, Method, name_and_settings
 from schedcert.solving.options import DEFAULT_SECONDS
 from schedcert.solving.own.function import OwnFunction
-from schedcert.solving.own.improvements import Improvements, MethodFailed
+from schedcert.solving.own.improvements import Improvements, MethodFailed, handover_for
 from schedcert.solving.own.method import Own
 from schedcert.solving.own.program import OwnProgram, read_programs
 from schedcert.solving.processes import serving
@@ -43,9 +44,14 @@ def with_settings(own: Own, settings: Mapping[str, Any]) -> Own:
 
 
 def label_and_rest(spec: str) -> tuple[str | None, str]:
-    """'GA=mine:ga[size=50]' as 'GA' and 'mine:ga[size=50]'."""
-    labelled = re.fullmatch(r"\s*([^=\[\]]*[^=\[\]\s])\s*=(.*)", spec, re.DOTALL)
-    return (labelled[1], labelled[2].strip()) if labelled else (None, spec)
+    """'GA=mine:ga[size=50]' as 'GA' and 'mine:ga[size=50]'.
+
+    A method holds '=' only in its brackets, so the label is all that comes before the last one outside them.
+    """
+    labelled = re.fullmatch(r"(.*)=([^=\[\]]*(?:\[[^\[\]]*\])?\s*)", spec, re.DOTALL)
+    if labelled is None or not labelled[1].strip() or labelled[1].count("[") > labelled[1].count("]"):
+        return None, spec
+    return labelled[1].strip(), labelled[2].strip()
 
 
 def own_method(spec: Any, programs: Mapping[str, Own] | None = None) -> Own | None:
@@ -54,7 +60,9 @@ def own_method(spec: Any, programs: Mapping[str, Own] | None = None) -> Own | No
         return spec
     if callable(spec):
         return OwnFunction.of(spec)
-    label, spec = label_and_rest(spec) if isinstance(spec, str) else (None, spec)
+    # A program's own name may hold '='.
+    is_labelled = isinstance(spec, str) and spec.partition("[")[0].strip() not in (programs or {})
+    label, spec = label_and_rest(spec) if is_labelled else (None, spec)
     if label is not None:
         own = own_method(spec, programs)
         return own and replace(own, name=label, spelling=spec)
@@ -85,7 +93,7 @@ def own_choice(spec: Any, params: Mapping[str, Any] | None) -> Choice:
         )
     own = with_settings(own, params or {})
     method = Method(
-        own.name, "schedcert.solving.own.naming:post", "the user's own", source="user", warm=False
+        own.name, post, "the user's own", source="user", warm=False, support=Support(CLASSIC_FEATURES)
     )
     return Choice(method, {"own": own}, own.label)
 
@@ -98,8 +106,16 @@ def _post_best(found: Improvements) -> None:
     serving.post(found.best)
 
 
-def _best_of(attempt: Callable[..., Improvements]) -> Schedule | None:
-    return attempt(_post_best).best
+def _best_of(attempt: Callable[..., Improvements]) -> tuple[Schedule | None, str]:
+    """Its best schedule, and what there is to say of its keeping to the limit."""
+    found = attempt(_post_best)
+    moment = found.steps[-1].seconds
+    if moment > found.limit + handover_for(found.limit):
+        return (
+            found.best,
+            f"gave nothing within its limit of {found.limit:g} s, so its answer after {moment:.2f} s is used",
+        )
+    return found.best, found.left_out
 
 
 def post(run: Run[Any], own: Own) -> None:
@@ -109,7 +125,9 @@ def post(run: Run[Any], own: Own) -> None:
     seconds = DEFAULT_SECONDS if counts_iterations else run.time_left()
     grace = max(GRACE_SECONDS, GRACE_SHARE * seconds)
     limit = partial(float, seconds) if counts_iterations else partial(_seconds_until, time.time() + seconds)
-    work = partial(_best_of, partial(own.attempt, run.instance, run.objective, run.seed, limit, grace))
+    # Here there is no rival to be fair to, and a late schedule is better than none.
+    attempt = partial(own.attempt, run.instance, run.objective, run.seed, limit, grace, math.inf)
+    work = partial(_best_of, attempt)
     offered = []
 
     def offer(schedule: Schedule) -> None:
@@ -121,7 +139,7 @@ def post(run: Run[Any], own: Own) -> None:
 
     try:
         with Worker(in_crowd=False) as worker:
-            schedule = worker.call(work, has_waited_enough, offer)
+            schedule, lateness = worker.call(work, has_waited_enough, offer)
     except Overran:
         if offered:
             return
@@ -136,6 +154,8 @@ def post(run: Run[Any], own: Own) -> None:
     else:
         assert schedule is not None
         run.offer(schedule)
+        if lateness:
+            run.warn(f"the method {own.label} {lateness}")
         return
     message = f"the method {own.label} {failure}"
     if run.best is None:

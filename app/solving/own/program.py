@@ -1,5 +1,6 @@
 """A user's program, in any language, as a method. No shell ever sees its command."""
 
+import contextlib
 import difflib
 import os
 import re
@@ -44,13 +45,26 @@ def _split(command: str) -> list[str]:
         raise InputError(f"the command cannot be split into arguments ({error})") from None
 
 
+def _name_and_command(spec: str) -> tuple[str, str]:
+    """Both may hold '=', so the name ends at the first one that an existing program follows."""
+    signs = [found.start() for found in re.finditer("=", spec) if len(spec[: found.start()].split()) == 1]
+    if not signs:
+        raise InputError(f"--program is written NAME='COMMAND ARGUMENTS', not {shown(spec)}")
+
+    def starts_a_command(at: int) -> bool:
+        with contextlib.suppress(InputError):
+            return any(map(shutil.which, _split(spec[at + 1 :])[:1]))
+        return False
+
+    at = next(filter(starts_a_command, signs), signs[0])
+    return spec[:at], spec[at + 1 :]
+
+
 def read_programs(specs: Iterable[str]) -> dict[str, str]:
     """Commands by name, from `--program NAME=COMMAND`."""
     programs: dict[str, str] = {}
     for spec in specs:
-        name, sign, command = spec.partition("=")
-        if not sign or len(name.split()) != 1:
-            raise InputError(f"--program is written NAME='COMMAND ARGUMENTS', not {shown(spec)}")
+        name, command = _name_and_command(spec)
         if name.strip() in programs:
             raise InputError(f"two programs are named {shown(name)}")
         programs[name.strip()] = command

@@ -38,6 +38,8 @@ class Printed:
         self.path, self.found, self._jobs = path, found, len(found.instance.labels[0])
         self._position, self._lines, self._is_tried = 0, 0, True
         self._block: list[bytes] = []
+        # When it last printed. Reading and verifying that is our time, and makes no schedule late.
+        self._moment = 0.0
 
     def look(self) -> None:
         if not self._read(whole_lines=True) and not self._is_tried:
@@ -48,14 +50,20 @@ class Printed:
     def finish(self) -> None:
         self._read(whole_lines=False)
         self._end_block()
-        if self.found.best is None:
-            self.found.take(self.path)
-        elif self._lines > len(self.found.steps) and self._position <= MAX_WHOLE_BYTES:
+        improvements = len(self.found.steps) + len(self.found.late)
+        if not improvements:
+            self.found.take(self.path, self._moment)
+        elif self._lines > improvements and self._position <= MAX_WHOLE_BYTES:
             # Lines that are not each an improvement may be one schedule, such as an order for each stage.
-            whole = replace(self.found, best=None, steps=[])
+            whole = replace(self.found, best=None, steps=[], late=[])
+            # Lines that came after the limit must not change what came within it.
+            is_split = (
+                bool(self.found.steps) and self.found.steps[0].seconds <= self.found.limit < self._moment
+            )
             with contextlib.suppress(MethodFailed):
-                whole.take(self.path)
-                self.found.best, self.found.score, self.found.steps = whole.best, whole.score, whole.steps
+                whole.take(self.path, self._moment)
+                if whole.best is not None and not is_split:
+                    self.found.best, self.found.score, self.found.steps = whole.best, whole.score, whole.steps
 
     def _read(self, *, whole_lines: bool) -> bool:
         with self.path.open("rb") as file:
@@ -63,6 +71,8 @@ class Printed:
             fresh = file.read()
         fresh = fresh[: fresh.rfind(b"\n") + 1] if whole_lines else fresh
         self._position += len(fresh)
+        if fresh:
+            self._moment = self.found.seconds
         for line in fresh.splitlines():
             self._add(line.rstrip())
         return bool(fresh)
@@ -93,7 +103,7 @@ class Printed:
             return False
         piece.write_bytes(content)
         try:
-            self.found.take(piece)
+            self.found.take(piece, self._moment)
         except NoSchedule:
             return False
         return True

@@ -12,8 +12,9 @@ import pytest
 from matplotlib.image import imread
 from scipy import stats
 
+from schedcert.campaign.budgets import Budget
 from schedcert.campaign.folder import Folder
-from schedcert.campaign.plan import Plan
+from schedcert.campaign.plan import CampaignPlan
 from schedcert.campaign.reference import Reference
 from schedcert.campaign.report.charts import ecdf
 from schedcert.campaign.report.measures import Measures
@@ -30,7 +31,7 @@ VALUES = {"good": (100, 101, 105), "poor": (110, 120, None), HOSTILE: (102, 102,
 
 def filled(path, values, bound=100):
     """A folder in which each run finds 200 at 0.1 s, and its last value at 1, 2 or 3 s."""
-    folder = Folder(path, Plan({"one": ""}, dict.fromkeys(values), None, 3, 0, 5.0, None, 10.0))
+    folder = Folder(path, CampaignPlan({"one": ""}, dict.fromkeys(values), None, 3, 0, 5.0, None, 10.0))
     with folder.opened({}, print):
         folder.references["one"] = Reference("a shop", "makespan", 0, (Fraction(bound),), None, "solver", "")
         folder.add_environment({"processor": "Abacus", "cores": "2", "system": "Wood", "schedcert": "0.1.0"})
@@ -46,7 +47,7 @@ def filled(path, values, bound=100):
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = filled(tmp_path_factory.mktemp("report"), VALUES)
-    write_report(folder, 1, lambda _: None)
+    write_report(folder, 1, lambda _: None, dict.fromkeys(folder.plan.methods, Budget(10)))
     return folder
 
 
