@@ -1,29 +1,32 @@
 """`audit`: a verdict on each value in a published table."""
 
 import math
-from collections.abc import Callable
+import re
+from collections import Counter
+from collections.abc import Callable, Mapping
+from copy import copy
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from schedcert import calls
 from schedcert.audit.instance_index import InstanceIndex, NotFound
-from schedcert.audit.orders import check_order
-from schedcert.audit.verdicts import Audit, Verdict, judged, missing
+from schedcert.audit.judging import judge
+from schedcert.audit.questions import Question, doubted_accusations
+from schedcert.audit.stated import Stated, as_stated, read_problem
+from schedcert.audit.verdicts import UNJUDGED, Audit, Verdict, missing, unjudged
 from schedcert.formats.atomic_writes import check_writable
 from schedcert.formats.reading_options import Choices
+from schedcert.formats.tables.claim_subjects import IN_NAMES, MAKESPAN
 from schedcert.formats.tables.claims import Claim, read_claim_table
-from schedcert.instances.base import Instance
-from schedcert.instances.errors import InputError, located
+from schedcert.instances.base import Instance, counted
+from schedcert.instances.errors import InputError, few, located
 from schedcert.instances.files import PathLike
 from schedcert.numeric.compiling import clock
-from schedcert.numeric.numbers import plain
 from schedcert.output.file_names import file_names
 from schedcert.result import Interrupted, Result
 from schedcert.solving.choosing import choose
 from schedcert.solving.options import Options
-from schedcert.solving.routings import as_published
 
 # Told how many instances are done, of how many, which is next, and about how many seconds are left.
 Watch = Callable[[int, int, str, float | None], None]
@@ -37,6 +40,11 @@ def _make_folder(path: Path) -> None:
     check_writable(path / "result.json")
 
 
+def _with_own_options(message: str) -> str:
+    """Here --columns and --sheet are about the claims, so advice on an instance must name the others."""
+    return re.sub(r"--(columns|sheet)\b", r"--instance-\1", message)
+
+
 def _look_up(
     names: list[str], index: InstanceIndex, options: Options
 ) -> tuple[dict[str, Instance], dict[str, InputError]]:
@@ -44,35 +52,53 @@ def _look_up(
     found, absent = {}, {}
     for name in names:
         try:
-            found[name] = index.instance(name)
+            instance = index.instance(name)
         except InputError as error:
-            absent[name] = error
-        else:
-            with located(name):
-                found[name].objective_named(options.objective)
-                choose(found[name].problem, options.method)
+            absent[name] = type(error)(_with_own_options(str(error)))
+            continue
+        instance = copy(instance)
+        instance.warnings = tuple(map(_with_own_options, instance.warnings))
+        with located(name):
+            instance.objective_named(options.objective)
+            choose(instance.problem, options.method)
+        found[name] = instance
     return found, absent
 
 
-def _judge(instance: Instance, claims: list[Claim], options: Options) -> tuple[list[Verdict], list[Result]]:
-    """The verdicts on one instance's claims, and the results that they rest on."""
-    meant, objective = as_published(instance), instance.objective_named(options.objective)
-    checks = [
-        check_order(meant, objective, each.order, each.value) if each.order else None for each in claims
-    ]
-    usable = [check for check in checks if check and check.schedule is not None]
-    start = min(usable, key=lambda check: check.value or 0).schedule if usable else None
-    results = calls.solve_for_claims(instance, options, [claim.value for claim in claims], start)
-    verdicts = []
-    for claim, check in zip(claims, checks, strict=True):
-        found = judged(claim, results[0])
-        if found.verdict == "impossible" and len(results) > 1:
-            found = judged(claim, results[1]).noting(calls.impossible_as_published(results[0]))
-        if check:
-            value = None if check.value is None else plain(check.value)
-            found = replace(found, order=check.outcome, order_value=value).noting(check.note)
-        verdicts.append(found)
-    return verdicts, results
+def _save_proofs(folder: Path, file_name: str, results: list[Result]) -> None:
+    """The first has the instance's name. Each later one adds how it differs from that."""
+    first = results[0]
+    uses: Counter[str] = Counter()
+    for result in results:
+        marks = [result.objective_name] if result.objective_name != first.objective_name else []
+        marks += [str(result.routing)] if result.routing != first.routing else []
+        stem = "@".join([file_name.removesuffix(".json"), *marks])
+        uses[stem] += 1
+        result.save(folder / (f"{stem}.json" if uses[stem] == 1 else f"{stem}@{uses[stem]}.json"))
+
+
+def _objectives_taken(claims: list[Claim], verdicts: Mapping[int, Verdict]) -> tuple[list[str], list[str]]:
+    """Notes on the words that chose an objective, and warnings where those were only part of some name."""
+    places = {
+        f"judged as {verdict.objective_name}, since {place} says {name}": place
+        for row, verdict in sorted(verdicts.items())
+        for name, place in claims[row].subject.objectives.items()
+        if verdict.verdict not in ("missing", UNJUDGED) and name != MAKESPAN
+    }
+    notes = [line for line, place in places.items() if not place.startswith(IN_NAMES)]
+    return notes, [f"{line}. --objective decides" for line in places if line not in notes]
+
+
+def _reasons_left(verdicts: Mapping[int, Verdict], questions: Mapping[int, Question]) -> list[str]:
+    """A warning for each cause, with what would settle it."""
+    rows_of: dict[str, list[int]] = {}
+    for row, question in sorted(questions.items()):
+        rows_of.setdefault(question.warning, []).append(row)
+    warnings = []
+    for warning, rows in rows_of.items():
+        names = few(list(dict.fromkeys(verdicts[row].instance for row in rows)), 3)
+        warnings.append(f"{counted(len(rows), 'claim')} left unjudged ({names}): {warning}")
+    return warnings
 
 
 def _tell(watch: Watch, done: int, total: int, name: str, began: float, options: Options, _: object) -> None:
@@ -102,9 +128,12 @@ def audit(
     origin: Any = None,
     calendar: str | None = None,
     time_unit: str | None = None,
+    problem: str | None = None,
+    instance_columns: Any = None,
+    instance_sheet: str | None = None,
     on_progress: Watch | None = None,
 ) -> Audit:
-    """Judge every claim in a table. Each instance is solved once, with the options of `solve`.
+    """Judge every claim in a table. Each instance is solved once for each objective, as by `solve`.
 
     Parameters
     ----------
@@ -112,13 +141,15 @@ def audit(
         A file, a list of rows or a data frame: instance, method and value, or a column for each method.
     instances
         Folders, files or instances; or a dict of them by name. Taillard's flow shops need none.
+    objective, problem
+        What the claims are about, whatever the table's words say. `problem="plain"` is each instance as read.
     time_limit
         Seconds for each instance.
     proofs
         A folder in which to save each instance's result, for `schedcert verify`.
     columns, sheet
         How to read the claims.
-    format, machines, routing, setups, origin, calendar, time_unit
+    format, machines, routing, setups, origin, calendar, time_unit, instance_columns, instance_sheet
         How to read the instances.
 
     Raises
@@ -131,9 +162,11 @@ def audit(
     options = Options(method, None, objective, time_limit, iterations, workers, seed, cross_check)
     reading = {"format": format, "machines": machines, "routing": routing, "setups": setups}
     reading |= {"origin": origin, "calendar": calendar, "time_unit": time_unit}
+    reading |= {"columns": instance_columns, "sheet": instance_sheet}
     Choices.parsed(**reading)
+    stated = Stated(objective, read_problem(problem), routing)
     published = read_claim_table(claims, sheet=sheet, columns=columns)
-    table = published.claims
+    table, overruled = as_stated(published.claims, stated)
     rows_of: dict[str, list[int]] = {}
     for row, claim in enumerate(table):
         rows_of.setdefault(claim.instance, []).append(row)
@@ -144,10 +177,11 @@ def audit(
     verdicts: dict[int, Verdict] = {
         row: missing(table[row], str(reason)) for name, reason in absent.items() for row in rows_of[name]
     }
-    warnings = [*published.warnings, *dict.fromkeys(index.warnings)]
+    warnings = [*published.warnings, *overruled, *dict.fromkeys(index.warnings)]
     warnings += [
         f"{name} is not judged: {error}" for name, error in absent.items() if not isinstance(error, NotFound)
     ]
+    questions: dict[int, Question] = {}
     files, began, interrupted = file_names(found), clock(), False
     try:
         for done, (name, instance) in enumerate(found.items()):
@@ -155,23 +189,30 @@ def audit(
             if on_progress:
                 options.watch = partial(_tell, on_progress, done, len(found), name, began, options)
             with located(name):
-                judgements, results = _judge(instance, [table[row] for row in rows_of[name]], options)
-            verdicts |= zip(rows_of[name], judgements, strict=True)
-            doubts = [warning for result in results for warning in result.warnings]
-            doubts += [
-                f"{each.method}: {each.note}" for each in judgements if each.order not in (None, "confirms")
-            ]
+                judged = judge(instance, {row: table[row] for row in rows_of[name]}, options, stated)
+            verdicts |= judged.verdicts
+            questions |= judged.questions
+            doubts = [warning for result in judged.results for warning in result.warnings]
             warnings += [f"{name}: {doubt}" for doubt in dict.fromkeys(doubts)]
-            if proofs is not None:
-                for result, suffix in zip(results, (".json", "@flow.json"), strict=False):
-                    result.save(Path(proofs, files[name].removesuffix(".json") + suffix))
-            if interrupted := results[-1].interrupted:
+            if proofs is not None and judged.results:
+                _save_proofs(Path(proofs), files[name], judged.results)
+            if interrupted := any(result.interrupted for result in judged.results):
                 break
     except KeyboardInterrupt:
         interrupted = True
-    outcome = Audit(
-        tuple(verdicts[row] for row in sorted(verdicts)), tuple(warnings), interrupted, published.notes
-    )
+    if stated.problem is None:
+        for row, question in doubted_accusations(table, verdicts).items():
+            verdicts[row] = unjudged(table[row], question.note)
+            questions[row] = question
+    ordered = tuple(verdicts[row] for row in sorted(verdicts))
+    warnings += [
+        f"{each.instance}: {each.method}: {each.note}"
+        for each in ordered
+        if each.order not in (None, "confirms")
+    ]
+    notes, assumed = _objectives_taken(table, verdicts)
+    warnings += [*assumed, *_reasons_left(verdicts, questions)]
+    outcome = Audit(ordered, tuple(dict.fromkeys(warnings)), interrupted, (*published.notes, *notes))
     if interrupted:
         raise Interrupted(outcome)
     return outcome

@@ -1,5 +1,6 @@
 """Find instances by the names that a table of claims gives them."""
 
+import difflib
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping
@@ -33,15 +34,33 @@ def _files(place: Path) -> Iterable[tuple[Path, str]]:
                 yield path, path.relative_to(place).as_posix()
 
 
+def _pieces(name: str) -> tuple[str, ...]:
+    """Its runs of letters and of digits, so that 'QX1' and 'qx_01' are alike."""
+    runs = re.findall(r"[^\W\d_]+|\d+|#", name.casefold())
+    return tuple(run.lstrip("0") or "0" for run in runs)
+
+
+def _as_taillard(name: str) -> str:
+    """'TA20_5_0' and 'Ta 20 x 5 (1)' in the spelling that the generator knows, and 'ta001*' less its mark."""
+    if sized := re.fullmatch(r"(?i)ta(?:i|illard)?[\W_]*(\d+)[\W_x]+(\d+)[\W_]+(\d+)\W*", name):
+        return "tai{}_{}_{}".format(*sized.groups())
+    numbered = re.fullmatch(r"(?i)ta(?:i|illard)?[\W_]*(\d{3})\W*", name)
+    return f"ta{numbered[1]}" if numbered else name
+
+
+def _is_taillards(pieces: tuple[str, ...]) -> bool:
+    """Among these the zeros matter: ta01 is a job shop, and ta001 a flow shop."""
+    return len(pieces) == 2 and pieces[0] in ("ta", "tai") and pieces[1].isdecimal()
+
+
 class InstanceIndex:
     """A name is looked up among the files that are there, so a claim can never lead to another file."""
 
     def __init__(self, given: Any, reading: Mapping[str, Any], names: Iterable[str]) -> None:
         self._reading, self._has_files = reading, given is not None
         # Some collections count Taillard's instances of one size from 0.
-        self._first = min(
-            [1, *(int(sized[3]) for name in names if (sized := taillard.SIZED.fullmatch(name)))]
-        )
+        sized = (taillard.SIZED.fullmatch(_as_taillard(name)) for name in names)
+        self._first = min([1, *(int(each[3]) for each in sized if each)])
         self.warnings: list[str] = []
         self._sources: dict[str, list[Any]] = {}
         if isinstance(given, Mapping):
@@ -79,6 +98,37 @@ class InstanceIndex:
             path: inner_names.stated_names(inner_names.searched_text(path)) for path in dict.fromkeys(paths)
         }
 
+    @cached_property
+    def _known_names(self) -> list[str]:
+        inner = (name for names in self._inner_names.values() for name in names)
+        return list(dict.fromkeys([*self._sources, *inner]))
+
+    def _nearly(self, name: str) -> list[str]:
+        """The known names that differ from it only in case, separators and leading zeros."""
+        if numbered := re.fullmatch(r"(.+)(#\d{1,9})", name):
+            return [each + numbered[2] for each in self._nearly(numbered[1]) if each in self._sources]
+        pieces = _pieces(name)
+        # A path is never shortened to another file's name.
+        if not pieces or re.search(r"[/\\]", name):
+            return []
+        near = [known for known in self._known_names if _pieces(known) == pieces]
+        if _is_taillards(pieces):
+            is_flow_shop = taillard.number_of(_as_taillard(name)) is not None
+            return [known for known in near if (taillard.number_of(known) is not None) == is_flow_shop]
+        return near
+
+    def _offer(self, name: str) -> str:
+        """The words that follow "no file has this name"."""
+        by_folded = {known.casefold(): known for known in self._known_names}
+        close = difflib.get_close_matches(name.casefold()[:100], by_folded, n=1, cutoff=0.7)
+        if close:
+            return f": did you mean {by_folded[close[0]]}?"
+        advice = "" if self._has_files else ": --instances says where to look"
+        pieces = _pieces(name)
+        if _is_taillards(pieces) and taillard.number_of(flow_shop := f"ta{pieces[1]:0>3}"):
+            return f"{advice}. Taillard's flow shop is {flow_shop}"
+        return advice
+
     def _readers(self, name: str) -> list[tuple[Any, Callable[[], list[Instance]]]]:
         """For each source that may hold the instance, how to get it from there."""
 
@@ -95,8 +145,13 @@ class InstanceIndex:
         holders = [
             path for path, names in self._inner_names.items() if name.casefold() in map(str.casefold, names)
         ]
-        if holders or (number := taillard.number_of(name, self._first)) is None:
+        if holders:
             return [(path, partial(inner, path)) for path in holders]
+        if near := self._nearly(name):
+            self.warnings.append(f"{name} is taken for {' or '.join(near)}")
+            return [reader for each in near for reader in self._readers(each)]
+        if (number := taillard.number_of(_as_taillard(name), self._first)) is None:
+            return []
         if self._has_files:
             self.warnings.append("names that no file has, such as ta051, are taken for Taillard's flow shops")
         if not self._first:
@@ -110,15 +165,14 @@ class InstanceIndex:
         for source, reader in self._readers(name):
             try:
                 for instance in reader():
-                    found.setdefault(jsontext.dumps({**instance.to_json(), "name": ""}), (source, instance))
+                    content = jsontext.dumps({**instance.to_json(), "name": "", "steps": None})
+                    found.setdefault(content, (source, instance))
             except InputError as error:
                 errors.append(re.sub(r"choose one with --index.*", f"name one as {name}#K", str(error)))
         if not found and errors:
             raise InputError(errors[0])
         if not found:
-            raise NotFound(
-                "no file has this name" + ": --instances says where to look" * (not self._has_files)
-            )
+            raise NotFound(f"no file has this name{self._offer(name)}")
         (first, instance), *others = found.values()
         if others:
             raise InputError(f"the name fits different instances: {first} and {others[0][0]}")

@@ -1,9 +1,11 @@
 """A job order that a table prints beside a value, held against that value."""
 
+import contextlib
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from schedcert.audit.waiting_rules import RULES, makespan_under
 from schedcert.formats.schedules import read_schedule
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError
@@ -46,6 +48,15 @@ def _has_one_decoding(instance: Instance) -> bool:
     return isinstance(instance, SingleInstance)
 
 
+def _compared(value: Fraction, claimed: Fraction, *, is_sure: bool) -> OrderCheck:
+    if value == claimed:
+        return OrderCheck("confirms", "", value)
+    note = f"its order gives {text(value)}, not {text(claimed)}"
+    if is_sure:
+        return OrderCheck("contradicts", note, value)
+    return OrderCheck("differs", f"{note}, though another decoder may differ", value)
+
+
 def check_order(instance: Instance, objective: str, order: str, claimed: Fraction) -> OrderCheck:
     try:
         schedule = _read(instance, order)
@@ -54,10 +65,28 @@ def check_order(instance: Instance, objective: str, order: str, claimed: Fractio
     evaluation = evaluate(instance, objective, schedule)
     if evaluation.violations or evaluation.score is None:
         return OrderCheck("unread", f"its order is no schedule: {evaluation.violations[0].message}")
-    value = evaluation.score[0]
-    if value == claimed:
-        return OrderCheck("confirms", "", value, schedule)
-    note = f"its order gives {text(value)}, not {text(claimed)}"
-    if _has_one_decoding(instance):
-        return OrderCheck("contradicts", note, value, schedule)
-    return OrderCheck("differs", f"{note}, though another decoder may differ", value, schedule)
+    check = _compared(evaluation.score[0], claimed, is_sure=_has_one_decoding(instance))
+    return replace(check, schedule=schedule)
+
+
+def check_order_under(instance: Instance, rule: str, order: str, claimed: Fraction) -> OrderCheck | None:
+    """Against the makespan under a rule such as "no-wait". None if that cannot be worked out here."""
+    try:
+        value = makespan_under(rule, instance, _read(instance, order))
+    except InputError:
+        return None
+    return None if value is None else _compared(value, claimed, is_sure=True)
+
+
+def rule_that_gives(instance: Instance, schedule: Schedule, claimed: Fraction) -> str | None:
+    """A rule under which the schedule's job order has the claimed makespan."""
+    return next((rule for rule in RULES if makespan_under(rule, instance, schedule) == claimed), None)
+
+
+def objective_that_gives(instance: Instance, schedule: Schedule, claimed: Fraction) -> str | None:
+    for objective in instance.objectives:
+        with contextlib.suppress(InputError):
+            score = evaluate(instance, instance.objective_named(objective), schedule).score
+            if score is not None and score[0] == claimed:
+                return objective
+    return None

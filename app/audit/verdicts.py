@@ -22,12 +22,15 @@ from schedcert.version import VERSION
 
 FORMAT_VERSION = 1
 VERDICTS = ("impossible", "optimal", "suboptimal", "open", "missing")
+UNJUDGED = "unjudged"
 EXTENSIONS = (".json", ".csv", ".xlsx", ".tex", ".html")
 _COLUMNS = (
     Column("instance", "instance"),
     Column("method", "method"),
     Column("value", "value", value),
     Column("verdict", "verdict"),
+    Column("problem", "problem"),
+    Column("objective_name", "objective"),
     Column("lower_bound", "bound", value),
     Column("best_known", "best known", value),
     Column("gap", "gap", share),
@@ -37,7 +40,7 @@ _COLUMNS = (
     Column("note", "note"),
 )
 # These are shown only where some claim has one.
-_OCCASIONAL = ("routing", "order_value")
+_OCCASIONAL = ("problem", "routing", "order_value")
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,8 @@ class Verdict:
     # What became of a job order in the table, as `OrderCheck` has it, and that order's value.
     order: str | None = None
     order_value: Number | None = None
+    # The rules that the table adds to the instance, such as "no-wait" or "2 factories".
+    problem: str | None = None
 
     @property
     def is_refuted(self) -> bool:
@@ -84,6 +89,18 @@ def missing(claim: Claim, reason: str) -> Verdict:
     return Verdict(claim.instance, claim.method, plain(claim.value), "missing", note=reason)
 
 
+def unjudged(claim: Claim, reason: str) -> Verdict:
+    return Verdict(
+        claim.instance,
+        claim.method,
+        plain(claim.value),
+        UNJUDGED,
+        objective_name=" or ".join(claim.subject.objectives) or None,
+        note=reason,
+        problem=claim.subject.problem or None,
+    )
+
+
 def _rounding_note(claimed: Fraction, bound: Number) -> str:
     places = decimal_places(claimed)
     is_near = places is not None and bound - claimed <= Fraction(1, 2 * 10**places)
@@ -94,6 +111,7 @@ def judged(claim: Claim, result: Result) -> Verdict:
     bound, best, allowed = result.lower_bound, result.objective, result.instance.tolerance
     found, tolerance = tolerant_verdict(claim.value, rounding_of(claim.value), bound, best, allowed)
     figures: dict[str, Any] = {"evidence": result.evidence, "routing": result.routing}
+    figures["problem"] = claim.subject.problem or None
     if bound is None:
         figures["note"] = "the instance has no schedule"
     elif found == "impossible":
@@ -133,8 +151,9 @@ class Audit:
 
     @property
     def counts(self) -> dict[str, int]:
+        """By verdict. "unjudged" is there only if some claim is."""
         found = Counter(claim.verdict for claim in self.claims)
-        return {name: found[name] for name in VERDICTS}
+        return {name: found[name] for name in (*VERDICTS, *found)}
 
     @property
     def refuted(self) -> int:
@@ -143,8 +162,8 @@ class Audit:
 
     @property
     def unjudged(self) -> int:
-        """How many claims lack their instance, or have an order that could not be read."""
-        return sum(claim.verdict == "missing" or claim.order == "unread" for claim in self.claims)
+        """How many claims got no verdict, or have an order that could not be read."""
+        return sum(claim.verdict in ("missing", UNJUDGED) or claim.order == "unread" for claim in self.claims)
 
     def _table(self) -> Table:
         columns = [
@@ -153,6 +172,10 @@ class Audit:
             if column.key not in _OCCASIONAL
             or any(getattr(each, column.key) is not None for each in self.claims)
         ]
+        # The last line names the objective, where one holds for all.
+        objectives = {claim.objective_name for claim in self.claims} - {None}
+        if not objectives or (len(objectives) == 1 and UNJUDGED not in self.counts):
+            columns = [column for column in columns if column.key != "objective_name"]
         rows = [[getattr(claim, column.key) for column in columns] for claim in self.claims]
         return Table(columns, rows, {(at, 3) for at, row in enumerate(rows) if row[3] == "impossible"})
 
@@ -184,8 +207,9 @@ class Audit:
 
     def _total(self) -> str:
         tally = ", ".join(f"{count} {name}" for name, count in self.counts.items() if count)
-        objectives = sorted({claim.objective_name for claim in self.claims if claim.objective_name})
-        read_as = f" of {' or '.join(objectives)}" if objectives else ""
+        judged = [claim for claim in self.claims if claim.verdict != UNJUDGED]
+        objectives = sorted({claim.objective_name for claim in judged if claim.objective_name})
+        read_as = f" of {' or '.join(objectives)}" if objectives and len(judged) == len(self.claims) else ""
         ending = ", before the interruption" if self.interrupted else ""
         if contradicted := sum(claim.order == "contradicts" for claim in self.claims):
             tally += f"; {contradicted} contradicted by the job order given"

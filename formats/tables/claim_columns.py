@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass
 from fractions import Fraction
 
 from schedcert.formats.grids.cells import Cell, is_number
+from schedcert.formats.tables.claim_subjects import MAKESPAN, other_words, subject_in
 from schedcert.formats.tables.table import Column, Table
 from schedcert.formats.tables.vocabulary import key, words
-from schedcert.instances.errors import InputError, shown
+from schedcert.instances.errors import InputError
 from schedcert.numeric.numbers import exact
 
 _BOUND = re.compile(
@@ -18,14 +20,29 @@ _REFERENCE = re.compile(r"\b(?:ub|upper|bks|known|opt|optimum|optimal)\b")
 # What papers print beside the values: sizes, times, deviations, counts, flags, and where a value is from.
 _NO_VALUE = re.compile(
     r"\b(?:gaps?|dev|deviation|a?rpd|a?rpi|pd|error|std|sd|stdev|cpu|time|runtime|seconds|secs?|iterations?|"
-    r"iters?|nodes|seed|size|jobs|stages|machines|year|rank)\b"
+    r"iters?|nodes|seed|size|jobs|stages|machines|year|rank|times|ms|nfes?|fes)\b"
+    # A method's parameters, and the figures of a statistical test.
+    r"|\b(?:temp|temperature|cooling|tenure|pop|popsize|population|particles|rate|ratio|prob|probability|"
+    r"alpha|beta|gamma|rho|factor|tightness|threads|cores|memory|moves|restarts|speedup|improvement|p value)$"
     # These may be part of a method's name, but not its last word.
     r"|\b(?:rdi|[abw]re|variance|diff|difference|evaluations|evals|generations|operations|runs|trials|hits|"
     r"wins|successes|count|sources?|refs?|references?|citations?|authors?|origin|id|status|flag|proven|proved|"
-    r"solved|closed|notes?|remarks?|comments?|by|(?:found|reported|published|cited) (?:in|at|on))$"
-    r"|^(?:[nmskt]|n x [ms]|nx[ms]|n [ms]|t s|date|family|set|group|class|run|population|"
+    r"solved|closed|evidence|message|notes?|remarks?|comments?|by|"
+    r"(?:found|reported|published|cited) (?:in|at|on))$"
+    r"|^(?:[nmskt]|p[cm]|t0|objective exact|n x [ms]|nx[ms]|n [ms]|t s|date|family|set|group|class|run|"
     r"(?:source|origin|year) of .*|is ?(?:opt|optimal|best))$"
 )
+# Of those words, the ones that may also stand inside a method's name, as in "beam bound primal".
+_IN_NAMES = frozenset(
+    words("bound bounds lower upper known opt optimum optimal gap gaps error time times iteration")
+    + words("iterations nodes seed size jobs stages machines rank ms")
+)
+# What a heading says of a method's values: 'SA best', 'SA mean'.
+_STATISTICS = frozenset(
+    words("best min minimum mean avg ave aver average median worst max maximum value values obj objective")
+    + words("result results cost solution sol found final initial")
+)
+_FILLERS = _STATISTICS | frozenset(words("of to from in the at per for no number num total limit s h # rel"))
 # These head a paper's values, or else its year or its number among the references.
 _OF_A_PAPER = re.compile(r"paper|published")
 _ORDER = re.compile(r"\b(?:order|sequence|seq|permutation|perm|schedule|solution)\b")
@@ -38,9 +55,13 @@ YEARS = range(1950, 2051)
 Figures = list[Fraction | None]
 
 
+def _parted(title: str) -> str:
+    return re.sub(r"(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", title[:200])
+
+
 def _spelt(title: str) -> str:
     """'UBFoundBy' as 'ub found by'."""
-    return " ".join(words(re.sub(r"(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", title[:200])))
+    return " ".join(words(_parted(title)))
 
 
 def _lists_jobs(cell: Cell) -> bool:
@@ -104,10 +125,51 @@ def _oddity(own: Figures, bounds: list[Figures], rivals: list[Figures]) -> str |
     return None
 
 
-def value_columns(table: Table, titles: Mapping[Column, str]) -> list[Column]:
-    """By their headings, and then by their numbers, which adds to the table's warnings."""
+def _heading_words(title: str) -> str:
+    """Less those of an objective or a problem, so that "flow time" is taken for no running time."""
+    parted = _parted(title)
+    spelt = " ".join(other_words(parted)) if subject_in(parted, "") else _spelt(title)
+    return re.sub(r"\bcompletion times?\b", "", spelt).strip()
+
+
+def _stem(spelt: str) -> list[str]:
+    return [word for word in spelt.split() if word not in _FILLERS and not word.isdigit()]
+
+
+def is_description(title: str) -> bool:
+    """Whether it heads sizes, times, bounds, sources or the like."""
+    spelt = _heading_words(title)
+    return "%" in title or bool(_NO_VALUE.search(spelt) or _BOUND.search(spelt))
+
+
+def _may_be_a_name(spelt: str, stems: list[list[str]]) -> bool:
+    """Whether the word that sets a column aside may be part of a method's name. `stems` are the methods'."""
+    stem = _stem(spelt)
+    rest = [word for word in stem if word not in _IN_NAMES]
+    is_sure = _NO_VALUE.search(" ".join(rest)) or _BOUND.search(" ".join(rest)) or "known" in stem
+    return bool(rest) and not is_sure and stem[-1] not in _IN_NAMES and rest not in stems
+
+
+def _is_a_figure_of_another(spelt: str, others: list[str]) -> bool:
+    """Beside 'SA best', 'SA xyz' is more likely some other figure of SA than a method of its own."""
+    own = spelt.split()
+    if len(own) < 2 or own[-1] in _STATISTICS:
+        return False
+    return any(each.split()[:-1] == own[:-1] and each.split()[-1] in _STATISTICS for each in others if each)
+
+
+@dataclass(frozen=True)
+class Sorted:
+    """The columns of claimed values, and why each of some others was left out though it might hold some."""
+
+    values: list[Column]
+    doubtful: dict[Column, str]
+
+
+def sort_columns(table: Table, titles: Mapping[Column, str]) -> Sorted:
+    """By their headings, and then by their numbers."""
     spelt = {
-        column: _spelt(title)
+        column: _heading_words(title)
         for column, title in titles.items()
         if column.has_numbers() and column.role != "counter" and "%" not in title
     }
@@ -120,22 +182,36 @@ def value_columns(table: Table, titles: Mapping[Column, str]) -> list[Column]:
             del figures[column]
     bounds = [column for column in figures if _BOUND.search(spelt[column])]
     methods = [column for column in figures if column not in bounds]
+    stems = [_stem(spelt[column]) for column in methods]
+    doubtful = {
+        column: "its heading may name a bound, a gap or a time"
+        for column, title in spelt.items()
+        if is_description(titles[column]) and _may_be_a_name(title, stems)
+    }
+    # A group's column of values is titled by the group alone.
+    siblings = [f"{spelt[each]} value" if each.role == "value" else spelt[each] for each in methods]
+    for column in methods:
+        if column.role != "value" and _is_a_figure_of_another(spelt[column], siblings):
+            doubtful[column] = "it may be another figure of the method beside it"
+    methods = [column for column in methods if column not in doubtful]
     if not all(_is_small(each, 1) for each in figures.values()):
         # Under 'Optimal', ones and zeros say whether.
         bounds = [column for column in bounds if not _is_small(figures[column], 1)]
+    # A column that names its objective holds values whatever their size, and is no measure for the others.
+    named = {column for column in figures if subject_in(titles[column], "").objectives.keys() - {MAKESPAN}}
     # A table of nothing but best known values claims those.
     for candidates in (methods, [column for column in bounds if _REFERENCE.search(spelt[column])]):
         kept = []
         for column in candidates:
             others = (
-                [figures[each] for each in group if each is not column] for group in (bounds, candidates)
+                [figures[each] for each in group if each is not column and each not in named]
+                for group in (bounds, candidates)
             )
-            if column.role != "value" and (oddity := _oddity(figures[column], *others)):
-                table.warnings.append(
-                    f"{shown(titles[column])} is not judged, as its numbers {oddity}: --columns can name it"
-                )
+            is_named = column.role == "value" or column in named
+            if not is_named and (oddity := _oddity(figures[column], *others)):
+                doubtful[column] = f"its numbers {oddity}"
             else:
                 kept.append(column)
         if kept:
-            return kept
-    return []
+            return Sorted(kept, {column: why for column, why in doubtful.items() if column not in kept})
+    return Sorted([], doubtful)

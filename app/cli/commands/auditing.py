@@ -30,6 +30,20 @@ Output = Annotated[
     list[str] | None,
     typer.Option("-o", "--output", metavar="FILE", help="Save the audit: .json, .csv, .xlsx, .tex or .html."),
 ]
+Problem = Annotated[
+    str | None,
+    o.option(
+        "--problem",
+        metavar="NAME",
+        help="What the claims are about, whatever the table says: plain for each instance as it is read.",
+    ),
+]
+InstanceColumns = Annotated[
+    str | None, o.option("--instance-columns", metavar="NAMES", help="As --columns, for the instances.")
+]
+InstanceSheet = Annotated[
+    str | None, o.option("--instance-sheet", metavar="NAME", help="As --sheet, for the instances.")
+]
 Strict = Annotated[bool, o.option("--strict", help="Exit with status 2 if any claim went unjudged.")]
 
 
@@ -38,6 +52,7 @@ def audit(
     instances: Instances = None,
     method: o.Method = "auto",
     objective: o.Objective = None,
+    problem: Problem = None,
     time_limit: Limit = None,
     iterations: o.Iterations = None,
     workers: o.Workers = None,
@@ -46,6 +61,8 @@ def audit(
     proofs: Proofs = None,
     columns: o.Columns = None,
     sheet: o.Sheet = None,
+    instance_columns: InstanceColumns = None,
+    instance_sheet: InstanceSheet = None,
     format: o.Format = None,
     machines: o.Machines = None,
     routing: o.Routing = None,
@@ -77,6 +94,7 @@ def audit(
             found = auditing.audit(on_progress=show, **given)
     except Interrupted as interruption:
         found = interruption.result
+    save_all({"output": output}, found)
     warn(found.warnings)
     if json:
         write(found.to_json())
@@ -85,7 +103,6 @@ def audit(
         if proofs is not None:
             saved = Path(proofs, "*.json")
             say([f"To check with numpy alone: schedcert checker -o check.py; python check.py {saved}"])
-    save_all({"output": output}, found)
     if found.interrupted:
         raise typer.Exit(INTERRUPTED)
     if strict and found.unjudged:

@@ -82,7 +82,7 @@ def test_ctrl_c_keeps_the_verdicts_so_far(here):
         if name == "b":
             raise KeyboardInterrupt
 
-    claims = [{"instance": name, "method": "m", "value": 5} for name in ("a", "b", "example:shop")]
+    claims = [{"instance": name, "method": "m", "value": 10} for name in ("a", "b", "example:shop")]
     with pytest.raises(Interrupted) as caught:
         schedcert.audit(claims, ".", method="own:listed", on_progress=interrupt)
     assert [(each.instance, each.verdict) for each in caught.value.result.claims] == [
@@ -104,7 +104,7 @@ def test_an_instance_is_found_by_the_name_inside_its_file(here):
 
 def test_an_instance_that_cannot_be_read_is_warned_of_and_strict_fails(here, capfd):
     (here / "two.txt").write_text("2 2\n1 1\n5 3\n4 6\n")
-    (here / "claims.csv").write_text("instance,value\ntwo,1\n")
+    (here / "claims.csv").write_text("instance,value\ntwo,12\n")
     line = ["audit", "claims.csv", "--instances", ".", "--method", "neh"]
     assert run(line) == 0
     assert re.search("warning: two is not judged: .*--format hfs", capfd.readouterr().err)
@@ -158,7 +158,7 @@ def test_taillards_instances_need_no_files():
 
     assert found("ta051", "Ta051", "tai50_20_1", "tai20_5#10") == ["ta051", "ta051", "ta051", "ta010"]
     assert found("tai20_5_0", "tai20_5_1") == ["ta001", "ta002"]
-    audit = schedcert.audit([{"instance": name, "value": 10**4} for name in ("ta001", "ta01")], time_limit=0)
+    audit = schedcert.audit([{"instance": name, "value": 2000} for name in ("ta001", "ta01")], time_limit=0)
     assert [(each.verdict, each.routing) for each in audit.claims] == [
         ("suboptimal", "permutation"),
         ("missing", None),

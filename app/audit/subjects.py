@@ -1,0 +1,130 @@
+"""The instance and the objective on which a claim is judged, from what its table says that it is about."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from schedcert.audit.stated import AS_READ
+from schedcert.formats.tables.claim_subjects import MAKESPAN, WAITING_RULES, Subject
+from schedcert.instances import features
+from schedcert.instances.base import Instance
+from schedcert.instances.errors import InputError
+from schedcert.instances.shop import ShopInstance
+
+
+class NotJudged(Exception):
+    """The claim is about something that cannot be solved here. `advice` says what would have it judged."""
+
+    def __init__(self, reason: str, advice: str = "") -> None:
+        super().__init__(reason, advice)
+        self.reason = reason
+        self.advice = advice
+
+
+def _having(feature: features.Feature) -> Callable[[Instance, Subject], Instance]:
+    """For a rule whose numbers must come with the instance."""
+
+    def unchanged(instance: Instance, _: Subject) -> Instance:
+        if feature not in instance.feature_set:
+            raise InputError(f"the instance has no {feature.name}")
+        return instance
+
+    return unchanged
+
+
+# How each rule of `claim_subjects` is put on an instance. A claim under any other rule is left unjudged, so a
+# new problem needs only its line here. A function raises `InputError` for an instance that it does not take.
+RULES: dict[str, Callable[[Instance, Subject], Instance]] = {
+    "set-up times": _having(features.SETUPS),
+    "release dates": _having(features.RELEASE_DATES),
+}
+
+
+@dataclass(frozen=True)
+class _Objective:
+    """Ours, which is the named one only on an instance with none of the features in `unless`."""
+
+    name: str
+    unless: tuple[features.Feature, ...] = ()
+
+
+# By their names in `claim_subjects`.
+OBJECTIVES = {
+    MAKESPAN: _Objective("makespan"),
+    "total flow time": _Objective("weighted-completion", (features.WEIGHTS, features.RELEASE_DATES)),
+    "weighted flow time": _Objective("weighted-completion", (features.RELEASE_DATES,)),
+    "total completion time": _Objective("weighted-completion", (features.WEIGHTS,)),
+    "weighted completion time": _Objective("weighted-completion"),
+    "total tardiness": _Objective("weighted-tardiness", (features.WEIGHTS,)),
+    "weighted tardiness": _Objective("weighted-tardiness"),
+    # With no due dates it is refused, as it should be where it stands for the workload.
+    "WT": _Objective("weighted-tardiness"),
+    "maximum tardiness": _Objective("max-tardiness"),
+    "late jobs": _Objective("late-jobs", (features.WEIGHTS,)),
+    "weighted late jobs": _Objective("late-jobs"),
+    "earliness and tardiness": _Objective("earliness-tardiness"),
+}
+
+
+def _is_a(shop: str, instance: Instance) -> bool:
+    """Sets of different shops share names, as Taillard's do, and Hurink's with Lawrence's."""
+    has = instance.feature_set
+    is_flow_shop = instance.problem == "shop" and features.OPEN_ROUTING not in has
+    return {
+        "flow shop": is_flow_shop,
+        "hybrid flow shop": is_flow_shop and features.PARALLEL_MACHINES in has,
+        "open shop": features.OPEN_ROUTING in has,
+        "job shop": instance.problem == "jobshop",
+        "flexible job shop": instance.problem == "jobshop" and features.ALTERNATIVE_MACHINES in has,
+    }[shop]
+
+
+def _routed(instance: Instance, subject: Subject) -> Instance:
+    if len(subject.routings) != 1 or not isinstance(instance, ShopInstance) or instance.routing == "open":
+        return instance
+    (routing,) = subject.routings
+    # Papers speak of permutations in hybrid flow shops too, and mean only how they write a schedule.
+    if features.PARALLEL_MACHINES in instance.feature_set:
+        return instance
+    return instance.replaced(routing=routing)
+
+
+def instance_for(instance: Instance, subject: Subject) -> Instance:
+    """Raises `NotJudged` unless we have the problem that the subject names."""
+    if subject.shops and not any(_is_a(shop, instance) for shop in subject.shops):
+        shop, place = next(iter(subject.shops.items()))
+        raise NotJudged(f"{place} says {shop}, and the instance was not read as one", AS_READ)
+    rivals = [rule for rule in subject.rules if rule in WAITING_RULES]
+    if len(rivals) > 1:
+        raise NotJudged(f"the table names {' and '.join(rivals)}, and not which of them this is", AS_READ)
+    instance = _routed(instance, subject)
+    for rule, place in subject.rules.items():
+        if rule not in RULES:
+            raise NotJudged(f"{place} says {rule}, a problem that schedcert does not solve", AS_READ)
+        try:
+            instance = RULES[rule](instance, subject)
+        except InputError as error:
+            raise NotJudged(f"{place} says {rule}, but {error}", AS_READ) from None
+    return instance
+
+
+def objective_for(instance: Instance, subject: Subject, stated: str | None) -> str:
+    """Raises `NotJudged` unless we have the objective that the subject names."""
+    if not subject.objectives:
+        return instance.objective_named(stated)
+    name, place = next(iter(subject.objectives.items()))
+    if len(subject.objectives) > 1:
+        names = " and ".join(subject.objectives)
+        raise NotJudged(f"{place} names {names}, and not which of them this is", "--objective decides")
+    if name not in OBJECTIVES and name not in (*instance.objectives, *instance.spellings):
+        raise NotJudged(f"{place} says {name}, an objective that schedcert does not have")
+    ours = OBJECTIVES.get(name, _Objective(name))
+    try:
+        objective = instance.objective_named(ours.name)
+    except InputError as error:
+        raise NotJudged(f"{place} says {name}, but {error}") from None
+    if clashes := [feature.name for feature in ours.unless if feature in instance.feature_set]:
+        raise NotJudged(
+            f"{place} says {name}, which is not {objective} on an instance with {' and '.join(clashes)}",
+            f"If that is meant all the same, give --objective {objective}",
+        )
+    return objective
