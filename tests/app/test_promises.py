@@ -16,7 +16,7 @@ import numpy as np
 import pytest
 
 import schedcert
-from helpers.calls import command, solve_here
+from helpers.calls import command, hang, solve_here
 from schedcert import ShopInstance
 from schedcert.numeric.compiling import kernel
 from schedcert.solving import driver
@@ -135,7 +135,7 @@ def test_a_method_that_overruns_is_left_behind(monkeypatch):
 
 def test_a_solver_that_overruns_is_killed():
     run, board = driver.new_run(SMALL, Options(time_limit=2))
-    call_isolated("helpers.calls:hang", run)
+    call_isolated(hang, run)
     assert (run.stopped(), board.warnings) == (True, [])
 
 

@@ -15,7 +15,8 @@ from schedcert.solving.findings import Findings
 from schedcert.verify.evaluation import TimedRows
 
 # The windows of neighbouring cycles overlap, so cycles take turns on a machine's lanes while there is room.
-LANES_A_MACHINE, ROOMY_LANES = 3, 45
+LANES_A_MACHINE = 3
+ROOMY_LANES = 45
 MAX_RUNS_WITH_LIMITS = 400
 
 
@@ -33,7 +34,8 @@ def _chain(result: Findings, instance: CyclicInstance) -> TimedRows | None:
 
 def _origin(line: TimedRows) -> Fraction:
     """Times such as seconds since 1970 count from the first start, or floats could not tell them apart."""
-    first, last = int(line.start.min()), int(line.end.max())
+    first = int(line.start.min())
+    last = int(line.end.max())
     return first * line.unit if abs(first) > 10**4 * max(last - first, 1) else Fraction(0)
 
 
@@ -41,11 +43,13 @@ def gantt(result: Findings, lettering: Lettering) -> Gantt | None:
     instance = result.instance
     assert isinstance(instance, CyclicInstance)
     chain = _chain(result, instance)
-    if (line := chain or timeline_of(result)) is None:
+    line = chain or timeline_of(result)
+    if line is None:
         return None
     cycles, machines = line.schedule.keys
-    share = max(1, min(LANES_A_MACHINE, instance.cycle_count, ROOMY_LANES // instance.machine_count))
-    lane, origin = machines * share + cycles % share, _origin(line)
+    lanes_each = max(1, min(LANES_A_MACHINE, instance.cycle_count, ROOMY_LANES // instance.machine_count))
+    lane = machines * lanes_each + cycles % lanes_each
+    origin = _origin(line)
     given = (moment.in_unit(line.unit) for moment in instance.moments.values())
     counts = (line.start, line.end, *(matrix[cycles, machines] for matrix in given))
     start, end, earliest, latest, opens, closes = (floats(each, line.unit, origin) for each in counts)
@@ -66,7 +70,7 @@ def gantt(result: Findings, lettering: Lettering) -> Gantt | None:
         bars=bars,
         broken=broken,
         bar_name=lambda row: lettering.name(instance.cycles, int(cycles[row])),
-        edges=np.arange(instance.machine_count + 1) * share,
+        edges=np.arange(instance.machine_count + 1) * lanes_each,
         group_name=lambda machine: lettering.name(instance.machines, machine),
         groups_are="machine",
         behind=behind,

@@ -12,25 +12,28 @@ from schedcert.output.convergence import landmarks
 from schedcert.output.gantt import Gantt, KeyEntry, Mask, Spans, broken_rows, floats, timeline_of
 from schedcert.output.job_colours import job_colours
 from schedcert.output.lettering import Lettering
-from schedcert.problems.operations.lanes import Places, places_of, setup_times, stacked
+from schedcert.problems.operations.chart_places import Places, places_of, setup_times, stacked
 from schedcert.solving.findings import Findings
 from schedcert.verify.evaluation import TimedRows
 from schedcert.verify.operations.schedule import job_ends
 
 MAX_KEY_ENTRIES = 120
-SETUP, LATE = "#7b8794", "#9a3412"
+SETUP = "#7b8794"
+LATE = "#9a3412"
 
 
 def job_dates(shop: Workshop) -> tuple[Floats, Floats]:
     """Each job's release date and due date, or NaN where it has none."""
     data = shop.job_data
-    release, due = floats(data.release, shop.unit), floats(data.due, shop.unit)
+    release = floats(data.release, shop.unit)
+    due = floats(data.due, shop.unit)
     return np.where(release > 0, release, np.nan), np.where(data.has_due, due, np.nan)
 
 
 def past_due(shop: Workshop, line: TimedRows) -> Mask:
     """The rows that end after their job's due date, judged in exact numbers."""
-    jobs, data = line.schedule.keys[0], shop.job_data
+    jobs = line.schedule.keys[0]
+    data = shop.job_data
     due = Scaled(data.due, shop.unit).in_unit(line.unit)
     return np.asarray(line.end > due[jobs], dtype=np.bool_) & data.has_due[jobs]
 
@@ -57,12 +60,14 @@ def _key(shop: Workshop, lettering: Lettering, colours: Floats) -> list[KeyEntry
 
 def _jobs_chart(shop: Workshop, line: TimedRows, bars: Spans, lettering: Lettering) -> Gantt | None:
     """A lane for each job, in the order of their ends, if any has a date."""
-    (release, due), jobs = job_dates(shop), line.schedule.keys[0]
+    release, due = job_dates(shop)
+    jobs = line.schedule.keys[0]
     if np.isnan(release).all() and np.isnan(due).all():
         return None
     rows = np.flatnonzero(shop.rows_as_choices(line.schedule.keys, line.schedule.machine)[0] >= 0)
     counts = job_ends(line, rows, Scaled(shop.job_data.release, shop.unit).in_unit(line.unit))
-    order, ends = np.argsort(counts, kind="stable"), floats(counts, line.unit)
+    order = np.argsort(counts, kind="stable")
+    ends = floats(counts, line.unit)
     lane = np.argsort(order)
     is_late = np.asarray(counts > Scaled(shop.job_data.due, shop.unit).in_unit(line.unit), dtype=np.bool_)
     tardiness = Spans(lane, due, ends, LATE, "tardiness", height=0.22, shift=0.3, widens=False)
@@ -79,16 +84,19 @@ def _jobs_chart(shop: Workshop, line: TimedRows, bars: Spans, lettering: Letteri
 
 
 def gantt(result: Findings, lettering: Lettering) -> Gantt | None:
-    shop, line = result.instance, timeline_of(result)
+    shop = result.instance
+    line = timeline_of(result)
     assert isinstance(shop, Workshop)
     if line is None:
         return None
-    jobs, places = line.schedule.keys[0], places_of(shop, line)
+    jobs = line.schedule.keys[0]
+    places = places_of(shop, line)
     stations = shop.machine_labels or shop.labels[1]
     numbers, rank = np.unique(places.machine, return_inverse=True)
+    # A lane is numbered by its station, then its machine there, then its level.
     machines = places.station * len(numbers) + rank
     # Rows that overlap go in lanes of their own, and every station has a lane, even if nothing runs there.
-    level = stacked(line, machines) if result.violations else 0 * jobs
+    level = stacked(line, machines) if result.violations else np.zeros_like(jobs)
     depth = int(level.max()) + 1
     idle = np.setdiff1d(range(len(stations)), places.station) * len(numbers)
     lanes, lane = np.unique(np.concatenate([machines * depth + level, idle * depth]), return_inverse=True)
@@ -97,11 +105,13 @@ def gantt(result: Findings, lettering: Lettering) -> Gantt | None:
         stages, own = np.divmod(lanes // depth, len(numbers))
         named = zip(stages.tolist(), numbers[own].tolist(), strict=True)
         names = [f"M{at + 1}" if 0 <= at < shop.machines[stage] else "extra" for stage, at in named]
-    start, end = floats(line.start, line.unit), floats(line.end, line.unit)
+    start = floats(line.start, line.unit)
+    end = floats(line.end, line.unit)
     colours = job_colours(jobs, start, shop.job_count)
     bars = Spans(lane[: len(jobs)], start, end, colours[jobs], height=0.82)
+    _, due = job_dates(shop)
     late = Spans(
-        bars.lane, np.fmax(start, job_dates(shop)[1][jobs]), end, LATE, "past its due date", 0.14, 0.34
+        bars.lane, np.fmax(start, due[jobs]), end, LATE, "past its due date", height=0.14, shift=0.34
     )
     return Gantt(
         bars=bars,

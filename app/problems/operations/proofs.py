@@ -14,32 +14,36 @@ MAX_NAMED_STATIONS = 6
 def _where(shop: Workshop, pools: Iterable[int]) -> str:
     """'machine Saw', or '2 machines of stage 3'."""
     used = [shop.operations.pools[pool] for pool in pools]
-    stations, count = sorted({pool.station for pool in used}), sum(pool.capacity for pool in used)
+    stations = sorted({pool.station for pool in used})
+    count = sum(pool.capacity for pool in used)
     stages = getattr(shop, "stages", None)
     labels = stages or getattr(shop, "machines", None)
     if labels is None:
         return "the machine"
     if len(stations) > MAX_NAMED_STATIONS:
         return counted(count, "machine")
-    named = "s" * (len(stations) > 1) + " " + ", ".join(str(labels[station]) for station in stations)
-    return f"{counted(count, 'machine')} of stage{named}" if stages else f"machine{named}"
+    plural = "s" if len(stations) > 1 else ""
+    names = ", ".join(str(labels[station]) for station in stations)
+    if stages:
+        return f"{counted(count, 'machine')} of stage{plural} {names}"
+    return f"machine{plural} {names}"
 
 
 def _with_setups(shop: Workshop) -> str:
-    return " Work includes the set-ups that no order can avoid." * shop.operations.has_setups
+    return " Work includes the set-ups that no order can avoid." if shop.operations.has_setups else ""
 
 
 def _workload(shop: Workshop, certificate: Certificate) -> str:
     windows = certificate["windows"]
     if not windows:
         return "Even with the shop to itself, no job ends sooner than its release date and its work allow."
-    where, opens = (
-        _where(shop, (window["pool"] for window in windows)),
-        {window["from"] for window in windows},
-    )
+    where = _where(shop, (window["pool"] for window in windows))
+    opens = {window["from"] for window in windows}
     since = f" from time {figure(max(0, *opens) * shop.unit)}" if len(opens) == 1 else ""
-    weighted = " Each machine's time has a weight, and each operation goes where it weighs least."
-    notes = weighted * (len({window["weight"] for window in windows}) > 1) + _with_setups(shop)
+    notes = ""
+    if len({window["weight"] for window in windows}) > 1:
+        notes += " Each machine's time has a weight, and each operation goes where it weighs least."
+    notes += _with_setups(shop)
     if "lot" in certificate:
         notes += f" Work and time count only in whole lots of {figure(certificate['lot'] * shop.unit)}."
     if "scale" in certificate:

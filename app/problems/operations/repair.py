@@ -10,7 +10,6 @@ from schedcert.instances.schedule import Schedule
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import Ints, Scaled, common_unit, narrow
 
-
 MAX_NOTES = 20
 
 

@@ -10,19 +10,23 @@ from schedcert.output.figures import AMBER, BLUE
 from schedcert.output.gantt import Gantt, Spans, broken_rows, floats, timeline_of
 from schedcert.output.lettering import Lettering
 from schedcert.problems.operations.chart import job_dates, past_due, setup_spans
-from schedcert.problems.operations.lanes import places_of
+from schedcert.problems.operations.chart_places import places_of
 from schedcert.solving.findings import Findings
 
 
 def gantt(result: Findings, lettering: Lettering) -> Gantt | None:
-    instance, line = result.instance, timeline_of(result)
+    instance = result.instance
+    line = timeline_of(result)
     assert isinstance(instance, SingleInstance)
     if line is None:
         return None
     order = np.argsort(line.start, kind="stable")
-    jobs, lane = line.schedule.keys[0], np.argsort(order)
-    start, end = floats(line.start, line.unit), floats(line.end, line.unit)
-    (release, due), late = (dates[jobs] for dates in job_dates(instance)), past_due(instance, line)
+    jobs = line.schedule.keys[0]
+    lane = np.argsort(order)
+    start = floats(line.start, line.unit)
+    end = floats(line.end, line.unit)
+    release, due = (dates[jobs] for dates in job_dates(instance))
+    late = past_due(instance, line)
     early = ~late & ~np.isnan(due)
     bars = Spans(lane, start, end, BLUE, "on time" if early.any() else "")
     waits = Spans(lane, np.minimum(end, due), np.maximum(end, due), "#b4cdea", "earliness", height=0.2)

@@ -23,22 +23,32 @@ class Places:
 def stacked(line: TimedRows, groups: Int64s) -> Int64s:
     """Levels within each group on which no two rows overlap."""
     levels = np.zeros(len(groups), dtype=np.int64)
+    # For each group, a heap of its levels in use by their ends, and a heap of its levels that are free again.
     busy: dict[int, list[tuple[int, int]]] = {}
     free: dict[int, list[int]] = {}
-    own, starts, ends = groups.tolist(), line.start.tolist(), line.end.tolist()
-    for row in (row for row in np.argsort(line.start, kind="stable").tolist() if ends[row] > starts[row]):
-        here, spare = busy.setdefault(own[row], []), free.setdefault(own[row], [])
+    own = groups.tolist()
+    starts = line.start.tolist()
+    ends = line.end.tolist()
+    for row in np.argsort(line.start, kind="stable").tolist():
+        if ends[row] <= starts[row]:
+            continue
+        here = busy.setdefault(own[row], [])
+        spare = free.setdefault(own[row], [])
         while here and here[0][0] <= starts[row]:
             heapq.heappush(spare, heapq.heappop(here)[1])
-        levels[row] = level = heapq.heappop(spare) if spare else len(here)
+        level = heapq.heappop(spare) if spare else len(here)
+        levels[row] = level
         heapq.heappush(here, (ends[row], level))
     return levels
 
 
 def places_of(shop: Workshop, line: TimedRows) -> Places:
     """An invalid schedule may name no machines. An overloaded stage then gets more than it has."""
-    operations, keys, machine = shop.operations, line.schedule.keys, line.schedule.machine
+    operations = shop.operations
+    keys = line.schedule.keys
+    machine = line.schedule.machine
     found, choices = shop.rows_as_choices(keys, machine)
+    # A row with no choice has the index -1, and so gets the pool -1.
     pools = np.append(operations.pool, -1)
     none = np.zeros(len(found), dtype=np.int64)
     if shop.machine_labels is not None:
@@ -51,7 +61,8 @@ def places_of(shop: Workshop, line: TimedRows) -> Places:
 
 def setup_times(shop: Workshop, line: TimedRows, places: Places) -> Floats:
     """For each row, in the user's units."""
-    times, jobs = np.zeros(len(places.pool)), line.schedule.keys[0]
+    times = np.zeros(len(places.pool))
+    jobs = line.schedule.keys[0]
     for at, pool in enumerate(shop.operations.pools):
         if pool.setups is not None and pool.first_setups is not None:
             rows = np.flatnonzero(places.pool == at)
