@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from schedcert.instances.base import Instance
@@ -38,11 +37,6 @@ def problem_name(given: object) -> str:
     if not isinstance(given, str) or given not in PROBLEMS:
         raise unknown("problem", given, PROBLEMS)
     return given
-
-
-def part(problem: Any, place: str) -> Any:
-    """A problem's module at a place such as "verify.{}" or "models.{}.cpsat"."""
-    return import_module(f"schedcert.{place.format(problem_name(problem))}")
 
 
 def instance_class(problem: object) -> type[Instance]:

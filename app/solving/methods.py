@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from schedcert.instances.base import Instance
 from schedcert.instances.bound import Certificate
 from schedcert.instances.errors import InputError, shown, unknown
-from schedcert.instances.features import CLASSIC_FEATURES, Support
+from schedcert.instances.features import Support
 from schedcert.instances.problems import problem_name
 from schedcert.numeric.late_imports import loaded
 
@@ -66,7 +66,7 @@ class Method:
     settings: Mapping[str, Setting] = field(default_factory=dict)
     source: str = "schedcert"
     _: KW_ONLY
-    support: Support = Support(CLASSIC_FEATURES)  # noqa: RUF009
+    support: Support
     # Whether it begins from our constructive schedule. A paper's method must stand on its own.
     warm: bool = True
     # The iterations after which a paper's method stops, unless it is given others.
