@@ -48,8 +48,8 @@ def by_lines(lines: NumberLines) -> list[Instance]:
     shop = from_pairs(numbers, machines)
     if _has_further_columns(numbers, machines):
         shop.warnings += (
-            f"each row has {len(numbers[0]) - 2 * machines} numbers beside a visit to every machine, and they "
-            "were read as more operations. If they are dates or weights, write the shop as a table",
+            f"each row has {len(numbers[0]) - 2 * machines} numbers beside a visit to every machine, and "
+            "they were read as more operations. If they are dates or weights, write the shop as a table",
         )
     return [shop]
 
