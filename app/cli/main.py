@@ -1,19 +1,17 @@
 """The entry point. It imports nothing slow until it can answer Ctrl-C."""
 
+import errno
 import gc
 import io
 import os
-import signal
 import sys
 from typing import TYPE_CHECKING
 
-from schedcert.cli import start_time  # noqa: F401  (importing it starts the clock)
+from schedcert.cli import signals, start_time  # noqa: F401  (importing start_time starts the clock)
 from schedcert.cli.statuses import BAD_INPUT, DONE, INTERNAL_ERROR, INTERRUPTED
 
 if TYPE_CHECKING:
     import typer
-
-_signals: list[int] = []
 
 
 def build_app() -> "typer.Typer":
@@ -30,7 +28,7 @@ def run(arguments: list[str] | None, app: "typer.Typer | None" = None) -> int:
     try:
         (app or build_app())(arguments, prog_name="schedcert")
     except SystemExit as leaving:
-        return int(leaving.code or DONE)
+        return INTERRUPTED if signals.came_while_saving() else int(leaving.code or DONE)
     except KeyboardInterrupt:
         return INTERRUPTED
     except Exception as error:
@@ -41,14 +39,19 @@ def run(arguments: list[str] | None, app: "typer.Typer | None" = None) -> int:
 def _reported(error: Exception) -> int:
     from schedcert.numeric.errors import InputError, UntestedLibraryError
 
-    if _signals and not isinstance(error, InputError):
+    if signals.has_come() and not isinstance(error, InputError):
         # A library that is interrupted while it loads raises an error of its own.
         return INTERRUPTED
-    from schedcert.cli.terminal import tell
+    from schedcert.cli.terminal import give_up_on, tell
     from schedcert.output.text import harmless
 
     if isinstance(error, InputError | UntestedLibraryError):
         tell(f"error: {harmless(str(error))}")
+        return BAD_INPUT
+    if isinstance(error, OSError) and error.errno == errno.ENOSPC:
+        # typer prints the help by itself, and what it could not print would be tried again at exit.
+        give_up_on(sys.stdout)
+        tell(f"error: {error.strerror}")
         return BAD_INPUT
     if os.environ.get("SCHEDCERT_TRACEBACK"):
         sys.excepthook(type(error), error, error.__traceback__)
@@ -57,22 +60,8 @@ def _reported(error: Exception) -> int:
     return INTERNAL_ERROR
 
 
-def _interrupt(number: int, _frame: object) -> None:
-    """A cluster's queue sends SIGTERM in the place of Ctrl-C. A second must not cut the saving short."""
-    is_repeat = number == signal.SIGTERM and bool(_signals)
-    _signals.append(number)
-    if not is_repeat:
-        raise KeyboardInterrupt
-
-
-def _on_signal(handler: "signal._HANDLER") -> None:
-    for number in (signal.SIGINT, signal.SIGTERM):
-        if signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, handler)
-
-
 def main() -> None:
-    _on_signal(lambda *_: os._exit(INTERRUPTED))  # There is nothing to save yet.
+    signals.exit_at_once()
     gc.set_threshold(250_000)  # Imports make fewer objects than that, and no garbage.
     # Our matrices are small, and starting the library's threads takes time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -83,9 +72,9 @@ def main() -> None:
 
     app = build_app()
     try:
-        _on_signal(_interrupt)
+        signals.interrupt_the_work()
         status = run(None, app)
-        _on_signal(signal.SIG_IGN)
+        signals.ignore()
     except KeyboardInterrupt:
         os._exit(INTERRUPTED)
     if any(thread.name == "schedcert" for thread in threading.enumerate()):

@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-import sys
 import time
 from datetime import timedelta
 from typing import Self
@@ -10,6 +9,7 @@ from typing import Self
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
+from schedcert.cli.terminal import is_interactive, tell
 from schedcert.output.text import harmless
 
 REDRAW_SECONDS = 0.2
@@ -19,7 +19,7 @@ LINE_SECONDS = 15.0
 class Bar:
     def __init__(self) -> None:
         self._bar: Progress | None = None
-        if sys.stderr.isatty():
+        if is_interactive():
             columns = BarColumn(bar_width=24), TextColumn("{task.description}", markup=False)
             self._bar = Progress(*columns, console=Console(stderr=True), transient=True, auto_refresh=False)
             self._task = self._bar.add_task("")
@@ -33,7 +33,7 @@ class Bar:
         line = harmless(f"{words}, {left} left")
         with contextlib.suppress(OSError):  # Nobody is reading.
             if self._bar is None:
-                print(line, file=sys.stderr, flush=True)
+                tell(line)
             else:
                 self._bar.start()
                 self._bar.update(self._task, completed=done, total=total, description=line, refresh=True)

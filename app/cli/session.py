@@ -1,11 +1,13 @@
 """The steps that `solve`, `bound` and `certify` share: read, work with a live line, save, print."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import typer
 
-from schedcert.cli import start_time, statuses
+from schedcert.cli import signals, start_time, statuses
 from schedcert.cli.terminal import LiveLine, say, tell, warn, write
 from schedcert.formats.reading import read
 from schedcert.instances.base import Instance
@@ -54,17 +56,47 @@ def check_paths(given: Mapping[str, Any], check_output: Callable[[str], None]) -
         check_plot_path(path)
 
 
-def save_all(given: Mapping[str, Any], found: Any) -> None:
+def _failures_to_save(given: Mapping[str, Any], found: Any) -> list[Exception]:
     """Write every file of `-o` and `--plot`. One that fails does not cost the others."""
-    errors = []
-    for option, action in (("output", "save"), ("plot", "plot")):
-        for path in given.get(option) or ():
+    saves = [partial(found.save, path) for path in given.get("output") or ()]
+    saves += [partial(found.plot, path) for path in given.get("plot") or ()]
+    failures = []
+    with signals.finishing_files():
+        for save in saves:
             try:
-                getattr(found, action)(path)
-            except InputError as error:
-                errors.append(error)
-    if errors:
-        raise errors[0]
+                save()
+            except Exception as failure:
+                failures.append(failure)
+    return failures
+
+
+@contextmanager
+def saved_first(given: Mapping[str, Any], found: Any) -> Iterator[None]:
+    """Save, and then let the block print. If either fails, the other still keeps the result."""
+    failures = _failures_to_save(given, found)
+    try:
+        yield
+    except InputError as failure:
+        failures.append(failure)
+    for earlier in failures[:-1]:
+        tell(f"error: {harmless(str(earlier))}")
+    if failures:
+        raise failures[-1]
+
+
+def save_all(given: Mapping[str, Any], found: Any) -> None:
+    with saved_first(given, found):
+        pass
+
+
+def _separated(blocks: list[list[str]]) -> list[str]:
+    """The blocks' lines, with an empty one between two blocks."""
+    lines: list[str] = []
+    for block in filter(None, blocks):
+        if lines:
+            lines.append("")
+        lines += block
+    return lines
 
 
 def carry_out(
@@ -85,14 +117,12 @@ def carry_out(
             raise
         tell(f"error: {harmless(str(error))}")
         raise typer.Exit(statuses.ANSWER_IS_NO) from None
-    warn(result.warnings)
-    # Printed first, so that a full disk loses nothing.
-    if given["json"]:
-        write(result.to_json())
-    else:
-        blocks = [block for block in layout(result, summary(result)) if block]
-        say([line for block in blocks for line in ("", *block)][1:])
-    save_all(given, result)
+    with saved_first(given, result):
+        warn(result.warnings)
+        if given["json"]:
+            write(result.to_json())
+        else:
+            say(_separated(layout(result, summary(result))))
     if result.interrupted:
         raise typer.Exit(statuses.INTERRUPTED)
     if result.status in ("infeasible", "invalid") or result.verdict == "impossible":

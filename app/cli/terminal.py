@@ -1,33 +1,44 @@
 """Results to standard output; progress and warnings to standard error."""
 
+import contextlib
 import errno
 import os
 import shutil
 import sys
 from collections.abc import Iterable
+from pathlib import Path
 from types import TracebackType
 from typing import Self, TextIO
 
+from schedcert.instances.errors import InputError
 from schedcert.numeric.compiling import is_compiling
-from schedcert.output.text import figure, harmless, percent
+from schedcert.output.text import at_most, figure, harmless
 from schedcert.solving.board import VerifyingBoard
 from schedcert.verify.gap import gap
 
+# Windows says with EINVAL that a pipe's reader has gone.
+_READER_HAS_GONE = (errno.EPIPE, errno.ESHUTDOWN, errno.EINVAL)
+COMPILING = "Compiling for the first run. This does not count against the time limit."
 
-def _send(content: str, stream: TextIO) -> None:
-    """A reader that has gone away is no error, and changes no exit status. Windows says so with EINVAL."""
-    try:
-        stream.write(content)
-        stream.flush()
-    except OSError as error:
-        if error.errno not in (errno.EPIPE, errno.ESHUTDOWN, errno.EINVAL):
-            raise
-        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+def give_up_on(stream: TextIO) -> None:
+    """Send all that is still to come, or waits in its buffer, nowhere."""
+    with contextlib.suppress(OSError), Path(os.devnull).open("wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def write(content: str) -> None:
-    """Print as it is."""
-    _send(content, sys.stdout)
+    """Print as it is. A reader such as `head` may leave early, so that changes no exit status."""
+    if sys.stdout is None:
+        raise InputError("standard output: cannot be written (it is closed)")
+    try:
+        sys.stdout.write(content)
+        sys.stdout.flush()
+    except OSError as error:
+        give_up_on(sys.stdout)
+        if error.errno not in _READER_HAS_GONE:
+            raise InputError(f"standard output: cannot be written ({error.strerror})") from None
+        warn(["standard output was closed before everything was printed"])
 
 
 def say(lines: Iterable[str]) -> None:
@@ -35,12 +46,24 @@ def say(lines: Iterable[str]) -> None:
 
 
 def tell(message: str, end: str = "\n") -> None:
-    _send(message + end, sys.stderr)
+    """A message that cannot be shown must not cost the result, so this never fails."""
+    if sys.stderr is None:
+        return
+    try:
+        sys.stderr.write(message + end)
+        sys.stderr.flush()
+    except OSError:
+        give_up_on(sys.stderr)
 
 
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
         tell(f"warning: {harmless(warning)}")
+
+
+def is_interactive() -> bool:
+    """Whether progress is shown on a terminal."""
+    return sys.stderr is not None and sys.stderr.isatty()
 
 
 class LiveLine:
@@ -54,11 +77,12 @@ class LiveLine:
         if is_compiling() and not self._announced:
             self._announced = True
             self._show("")
-            tell("Compiling for the first run. This does not count against the time limit.")
-        if sys.stderr.isatty():
-            score, bound = board.score, max(board.bound, board.expected)
+            tell(COMPILING)
+        if is_interactive():
+            score = board.score
+            bound = max(board.bound, board.expected)
             best = "-" if score is None else figure(score[0])
-            open_gap = "-" if score is None else percent(max(0.0, float(gap(score[0], bound))))
+            open_gap = "-" if score is None else at_most(max(0.0, float(gap(score[0], bound))))
             self._show(f"{board.elapsed():5.1f} s  best {best}  bound {figure(bound)}  gap {open_gap}")
 
     def _show(self, line: str) -> None:

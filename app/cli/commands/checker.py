@@ -16,6 +16,7 @@ def checker(
     ] = None,
 ) -> None:
     """Print a checker of results that needs only Python and numpy."""
+    from schedcert.cli.signals import finishing_files
     from schedcert.cli.terminal import say, write
     from schedcert.formats.atomic_writes import write_text
     from schedcert.instances.errors import InputError
@@ -27,7 +28,8 @@ def checker(
         return
     if Path(output).resolve() in {Path(result).resolve() for result in results or ()}:
         raise InputError(f"{output}: the checker would replace this result; save it as check.py, say")
-    write_text(output, text)
+    with finishing_files():
+        write_text(output, text)
     say([f"Saved. Check a result with: python {output} RESULT.json"])
 
 

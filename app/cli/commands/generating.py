@@ -51,6 +51,7 @@ def generate(
     ] = None,
 ) -> None:
     """Make a random instance that its seed repeats."""
+    from schedcert.cli.signals import finishing_files
     from schedcert.cli.terminal import write
     from schedcert.formats.writing import instance_text, write_instance
     from schedcert.instances import generators
@@ -69,8 +70,9 @@ def generate(
     )
     if not output:
         write(instance_text(instance, format or "json"))
-    for path in output or ():
-        write_instance(instance, path, format)
+    with finishing_files():
+        for path in output or ():
+            write_instance(instance, path, format)
 
 
 def register(app: typer.Typer) -> None:

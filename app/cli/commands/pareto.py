@@ -11,12 +11,10 @@ from schedcert.cli import options as o
 
 def announcer() -> Callable[[object], None]:
     """A front has no one value or gap for a live line, so only compilation is announced."""
-    from schedcert.cli.terminal import tell
+    from schedcert.cli.terminal import COMPILING, tell
     from schedcert.numeric.compiling import is_compiling
 
-    once = functools.cache(
-        lambda: tell("Compiling for the first run. This does not count against the time limit.")
-    )
+    once = functools.cache(lambda: tell(COMPILING))
     return lambda _: once() if is_compiling() else None
 
 
@@ -44,7 +42,7 @@ def pareto(
     """List the single-machine schedules that no other beats in all three criteria."""
     given = {**locals(), "machines": None, "routing": None}
     from schedcert.cli import statuses
-    from schedcert.cli.session import check_paths, read_instance, read_options, save_all
+    from schedcert.cli.session import check_paths, read_instance, read_options, saved_first
     from schedcert.cli.terminal import warn, write
     from schedcert.front import check_front_path, front_of
 
@@ -53,9 +51,9 @@ def pareto(
     problem = read_instance(given)
     options.watch = announcer()
     front = front_of(problem, options)
-    warn(problem.warnings)
-    write(front.to_json() if json else f"{front}\n")
-    save_all(given, front)
+    with saved_first(given, front):
+        warn(problem.warnings)
+        write(front.to_json() if json else f"{front}\n")
     if front.interrupted:
         raise typer.Exit(statuses.INTERRUPTED)
 

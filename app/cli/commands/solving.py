@@ -8,6 +8,28 @@ import typer
 from schedcert.cli import options as o
 from schedcert.instances.errors import InputError, located
 
+ScheduleColumns = Annotated[
+    str | None,
+    o.option(
+        "--schedule-columns",
+        metavar="A,B,...",
+        help="What the schedule's columns hold: job,operation,start=Beginn.",
+    ),
+]
+ScheduleForm = Annotated[
+    str | None,
+    o.option(
+        "--schedule-form",
+        metavar="NAME",
+        help="What the schedule's numbers are: rows, starts, ends, starts-by-machine, ends-by-machine, "
+        "order, orders or sequence.",
+    ),
+]
+ScheduleSheet = Annotated[
+    str | None,
+    o.option("--schedule-sheet", metavar="NAME", help="The schedule's sheet or range, or its key in JSON."),
+]
+
 
 def _solving_command(*, survey: bool) -> Callable[..., None]:
     def command(
@@ -21,6 +43,9 @@ def _solving_command(*, survey: bool) -> Callable[..., None]:
         workers: o.Workers = None,
         seed: o.Seed = 0,
         start: o.Start = None,
+        schedule_columns: ScheduleColumns = None,
+        schedule_form: ScheduleForm = None,
+        schedule_sheet: ScheduleSheet = None,
         cross_check: o.CrossCheck = False,
         format: o.Format = None,
         columns: o.Columns = None,
@@ -38,20 +63,25 @@ def _solving_command(*, survey: bool) -> Callable[..., None]:
     ) -> None:
         given = dict(locals())
         from schedcert import calls
+        from schedcert.api import as_schedule
         from schedcert.cli.session import carry_out
-        from schedcert.formats.schedules import read_schedule
+        from schedcert.instances.base import Instance
         from schedcert.output.text import bound_lines, job_lines, schedule_lines
+        from schedcert.result import Result
+        from schedcert.solving.options import Options
 
-        carry_out(
-            given,
-            lambda problem, options: calls.solve(
-                problem, options, None if start is None else read_schedule(problem, start), survey=survey
-            ),
-            lambda result, summary: [
-                *([bound_lines(result)] if survey else [schedule_lines(result), job_lines(result)]),
-                summary,
-            ],
-        )
+        def work(problem: Instance, options: Options) -> Result:
+            first = as_schedule(
+                problem, start, schedule_columns, schedule_form, schedule_sheet, will_repair=True
+            )
+            return calls.solve(problem, options, first, survey=survey)
+
+        def layout(result: Result, summary: list[str]) -> list[list[str]]:
+            if survey:
+                return [bound_lines(result), summary]
+            return [schedule_lines(result), job_lines(result), summary]
+
+        carry_out(given, work, layout)
 
     return command
 
@@ -67,6 +97,9 @@ def certify(
     repair: Annotated[
         bool, typer.Option("--repair", help="Move operations later until no rule is broken, and judge that.")
     ] = False,
+    schedule_columns: ScheduleColumns = None,
+    schedule_form: ScheduleForm = None,
+    schedule_sheet: ScheduleSheet = None,
     method: o.Method = "auto",
     param: o.Param = None,
     objective: o.Objective = None,
@@ -92,8 +125,8 @@ def certify(
     """Judge someone else's schedule, or a bare claim."""
     given = dict(locals())
     from schedcert import calls
+    from schedcert.api import as_schedule
     from schedcert.cli.session import carry_out
-    from schedcert.formats.schedules import read_schedule
     from schedcert.instances.base import Instance
     from schedcert.numeric.numbers import exact
     from schedcert.output.text import schedule_lines
@@ -106,13 +139,19 @@ def certify(
         raise InputError("--repair needs a SCHEDULE")
 
     def work(problem: Instance, options: Options) -> Result:
-        if schedule is not None:
-            return calls.certify_schedule(problem, options, read_schedule(problem, schedule), repair=repair)
+        judged = as_schedule(
+            problem, schedule, schedule_columns, schedule_form, schedule_sheet, will_repair=repair
+        )
+        if judged is not None:
+            return calls.certify_schedule(problem, options, judged, repair=repair)
         with located("--value"):
             claim = exact(value)
         return calls.certify_value(problem, options, claim)
 
-    carry_out(given, work, lambda result, summary: [*[schedule_lines(result)] * repair, summary])
+    def layout(result: Result, summary: list[str]) -> list[list[str]]:
+        return [schedule_lines(result), summary] if repair else [summary]
+
+    carry_out(given, work, layout)
 
 
 def register(app: typer.Typer) -> None:
