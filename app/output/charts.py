@@ -18,13 +18,16 @@ from schedcert.output.gantt import Gantt, gantt_of
 from schedcert.output.gantt_drawing import draw_gantt
 from schedcert.output.gantt_layout import TALL, Size, group_names, time_shown
 from schedcert.output.gantt_names import KEY_LINE, Label, bar_labels, draw_key, draw_labels, key_columns
-from schedcert.output.lettering import Lettering, shortened, width_in_ems
+from schedcert.output.lettering import Lettering, shortened, width_in_ems, wrapped
 from schedcert.output.text import at_most, figure, verdict_in_words
 from schedcert.solving.findings import Findings
 
 # In inches. Panels are placed by hand, because which names fit their bars depends on a panel's exact size.
 WIDTH, MARGIN, LINE, LEGEND, AXIS = 8.6, 0.2, 0.19, 0.34, 0.52
 LISTED_VIOLATIONS = 3
+TITLE_POINTS = 11
+POINTS_PER_INCH = 72
+LONGEST_NAME = 100
 
 
 @dataclass(frozen=True)
@@ -116,11 +119,13 @@ def _findings(result: Findings) -> list[tuple[str, str]]:
 
 def _headline(result: Findings, lettering: Lettering, width: float) -> list[tuple[str, dict[str, Any]]]:
     instance = result.instance
-    title = ": ".join(filter(None, [shortened(instance.name, 40), instance.describe()]))
-    lines = [(shortened(lettering.line(title), int(width * 11.5)), {"fontsize": 11, "color": INK})]
+    title = ": ".join(filter(None, [shortened(instance.name, LONGEST_NAME), instance.describe()]))
+    ems_across = (width - 2 * MARGIN) * POINTS_PER_INCH / TITLE_POINTS
+    title_style: dict[str, Any] = {"fontsize": TITLE_POINTS, "color": INK}
+    lines = [(line, title_style) for line in wrapped(lettering.line(title), ems_across)]
     for finding, colour in _findings(result):
-        wrapped = textwrap.wrap(lettering.line(finding), int(width * 12.3), max_lines=3, placeholder=" …")
-        lines += [(line, {"color": colour}) for line in wrapped]
+        parts = textwrap.wrap(lettering.line(finding), int(width * 12.3), max_lines=3, placeholder=" …")
+        lines += [(line, {"color": colour}) for line in parts]
     return lines
 
 
@@ -155,7 +160,8 @@ def _compose(panels: list[_Panel], result: Findings, lettering: Lettering, heade
     drawn = new_figure(width, height)
     drawn.set_layout_engine("none")
     for at, (line, style) in enumerate(lines):
-        drawn.text(MARGIN / width, 1 - (MARGIN + 0.1 + LINE * at + 0.04 * (at > 0)) / height, line, style)
+        below_title = 0 if style.get("fontsize") == TITLE_POINTS else 0.04
+        drawn.text(MARGIN / width, 1 - (MARGIN + 0.1 + LINE * at + below_title) / height, line, style)
     for panel, top in zip(panels, tops, strict=True):
         _add_panel(drawn, panel, left, top, across)
     if lettering.lacks_letters:

@@ -12,7 +12,7 @@ from schedcert.numeric.numbers import Floats, Int64s, Ints, Number
 from schedcert.output.lettering import Lettering
 from schedcert.solving.findings import Findings
 from schedcert.solving.methods import problem_named
-from schedcert.verify.evaluation import Timeline
+from schedcert.verify.evaluation import TimedRows
 
 Mask = NDArray[np.bool_]
 
@@ -96,9 +96,9 @@ def floats(counts: Ints, unit: Fraction, origin: Fraction = Fraction(0)) -> Floa
     return counts.astype(np.float64) * float(unit)
 
 
-def timeline_of(result: Findings) -> Timeline | None:
+def timeline_of(result: Findings) -> TimedRows | None:
     schedule = result._schedule
-    return None if schedule is None or not len(schedule) else Timeline.of(result.instance, schedule)
+    return None if schedule is None or not len(schedule) else TimedRows.of(result.instance, schedule)
 
 
 def broken_rows(result: Findings, count: int) -> Mask:

@@ -1,5 +1,7 @@
 """Users' names in a chart: fonts that have their letters, and a length that fits."""
 
+import re
+import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import cache
@@ -11,6 +13,7 @@ from matplotlib.ft2font import FT2Font
 from schedcert.output.text import harmless
 
 _BUNDLED = "DejaVu Sans"
+_NO_BREAK = "\N{NO-BREAK SPACE}"
 # These map letters to placeholder boxes, or to other symbols altogether.
 _NOT_FOR_TEXT = (
     "last resort",
@@ -78,6 +81,16 @@ def width_in_ems(label: str) -> float:
         else 0.64
         for char in label
     )
+
+
+def wrapped(words: str, ems: float) -> list[str]:
+    """All of the words, in lines that are no wider than this. A number stays with the word after it."""
+    tied = re.sub(r"(?<=\d) ", _NO_BREAK, words)
+    for letters in range(len(words), 1, -1):
+        lines = [line.replace(_NO_BREAK, " ") for line in textwrap.wrap(tied, letters)]
+        if all(width_in_ems(line) <= ems for line in lines):
+            return lines
+    return [words]
 
 
 def _printable(words: str) -> str:

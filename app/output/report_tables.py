@@ -8,25 +8,8 @@ from typing import Any
 
 from schedcert.formats.grids.sheet_writing import table_text
 from schedcert.numeric.numbers import decimal_places, text
+from schedcert.output.latex import in_latex
 from schedcert.output.text import aligned, harmless, percent
-
-_LATEX = {
-    **{char: f"\\{char}" for char in "&%$#_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    # After a line's end, LaTeX would take these for its own arguments.
-    "[": "{[}",
-    "]": "{]}",
-    "*": "{*}",
-}
-
-
-def in_latex(words: str) -> str:
-    return words.translate(str.maketrans(_LATEX))
 
 
 def value(number: Any) -> str:

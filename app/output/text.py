@@ -7,6 +7,7 @@ from datetime import datetime
 from fractions import Fraction
 from typing import Any
 
+from schedcert.instances.errors import few
 from schedcert.numeric.numbers import Number, decimal_places, text
 from schedcert.solving.findings import Findings
 
@@ -99,6 +100,8 @@ def facts(result: Findings) -> list[tuple[str, str]]:
     if result.verdict is not None:
         rows.append(("verdict", verdict_in_words(result)))
     rows.append(("status", result.status + (" (interrupted)" if result.interrupted else "")))
+    if unread := instance.provenance.unread:
+        rows.append(("", f"for the problem as read, which does not hold {few(unread)}"))
     if result.reason is not None:
         rows += [("" if at else "because", line) for at, line in enumerate(result.reason.split("\n"))]
     rows += [("violation", violation) for violation in result.violations]
@@ -113,7 +116,7 @@ def facts(result: Findings) -> list[tuple[str, str]]:
         if result.checked_bound is not None and result.evidence != "checked":
             rows.append(("checked bound", figure(result.checked_bound)))
     if result.gap is not None:
-        over = f" ({percent(result.deviation)} over the bound)" if result.deviation else ""
+        over = f" ({at_most(result.deviation)} over the bound)" if result.deviation else ""
         rows.append(("gap", at_most(result.gap) + over))
     rows.append(("method", f"{result.method}, seed {result.seed}, {result.runtime:.2f} s"))
     return rows

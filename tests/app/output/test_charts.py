@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from matplotlib.colors import to_hex
 
+from helpers.calls import solve_here
 from schedcert.instances.errors import InputError
 from schedcert.instances.problems import PROBLEMS
 from schedcert.instances.shop import ShopInstance
@@ -179,3 +180,13 @@ def test_the_command_plots_without_pyplot(tmp_path):
     )
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True, capture_output=True, timeout=300)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.html", "a.png"]
+
+
+def test_a_long_title_is_wrapped_and_not_cut(tmp_path):
+    shop = ShopInstance([[1, 2], [3, 4]], name="orders of the paint shop in the north hall, " * 2 + "week 12")
+    figure = solve_here(shop, "neh").plot(tmp_path / "chart.png")
+    title = [text for text in figure.texts if text.get_fontsize() == 11]
+    assert len(title) > 1
+    assert " ".join(text.get_text() for text in title) == f"{shop.name}: {shop.describe()}"
+    figure.canvas.draw()
+    assert all(text.get_window_extent().x1 < figure.bbox.x1 for text in title)
