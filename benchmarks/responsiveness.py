@@ -16,8 +16,11 @@ import tempfile
 import time
 from functools import partial
 from pathlib import Path
+from statistics import median
 
 import numpy as np
+from versions import Version, add_beside, versions
+from whole_commands import print_header, print_row
 
 import schedcert
 from schedcert.formats.writing import write_instance
@@ -78,29 +81,28 @@ print(time.monotonic() - clock())
 """
 
 
-def timed(*arguments: object, cache: Path | None = None) -> float:
-    environment = os.environ | ({} if cache is None else {"NUMBA_CACHE_DIR": str(cache)})
-    began = time.monotonic()
-    subprocess.run([*COMMAND, *map(str, arguments)], check=True, capture_output=True, env=environment)
-    return time.monotonic() - began
-
-
-def start_up(scratch: Path) -> None:
-    print("| command | first run, s | later runs (median of 5), s |\n|---|---|---|")
+def start_up(scratch: Path, compared: list[Version]) -> None:
+    print_header(["command", "version", "first run, s", "later runs (median of 5), s"])
     for line in ("--help", "solve example:cyclic", "solve example:single", "solve example:shop"):
-        first, *later = (timed(*line.split(), cache=scratch / "cache") for _ in range(6))
-        print(f"| `{line}` | {first:.1f} | {sorted(later)[2]:.2f} |", flush=True)
+        seconds: dict[str, list[float]] = {version.label: [] for version in compared}
+        for version in compared * 6:
+            cache = scratch / version.label
+            seconds[version.label].append(version.command(*line.split(), NUMBA_CACHE_DIR=str(cache)).seconds)
+        for label, (first, *later) in seconds.items():
+            print_row([f"`{line}`", label, first, median(later)])
 
 
-def compiling(scratch: Path) -> None:
-    print("| problem | compiling in the first run, s | in the second, s |\n|---|---|---|")
+def compiling(scratch: Path, compared: list[Version]) -> None:
+    print_header(["problem", "version", "compiling in the first run, s", "in the second, s"])
     path = scratch / "instance.json"
     for number, (name, (objective, make)) in enumerate(FIRST_RUNS.items()):
         write_instance(make(), path)
-        line = [sys.executable, "-c", PRINT_COMPILING, str(path), objective]
-        environment = os.environ | {"NUMBA_CACHE_DIR": str(scratch / f"cache{number}")}
-        first, second = (abs(float(subprocess.check_output(line, env=environment))) for _ in range(2))
-        print(f"| {name} | {first:.1f} | {second:.1f} |", flush=True)
+        for version in compared:
+            cache = str(scratch / f"{version.label}{number}")
+            runs = [
+                version.run("-c", PRINT_COMPILING, path, objective, NUMBA_CACHE_DIR=cache) for _ in range(2)
+            ]
+            print_row([name, version.label, *(f"{abs(float(run.output)):.1f}" for run in runs)])
 
 
 def _survivors(mark: str) -> int:
@@ -133,22 +135,21 @@ def interrupted(line: list[str], saved: Path) -> str:
     return f"{seconds:.1f}"
 
 
-def limits(scratch: Path) -> None:
+def limits(scratch: Path, compared: list[Version]) -> None:
+    command = compared[0].command
     print(f"| problem | method | s, at a limit of {LIMIT_SECONDS} | s after Ctrl-C |\n|---|---|---|---|")
-    listing = json.loads(
-        subprocess.run([*COMMAND, "methods", "--json"], check=True, capture_output=True).stdout
-    )
+    listing = json.loads(command("methods", "--json").output)
     saved = scratch / "result.json"
     for problem in LARGEST:
-        timed("generate", problem, *LARGEST[problem], "-o", scratch / "largest.json")
-        timed("generate", problem, *FOR_SOLVERS[problem], "-o", scratch / "smaller.json")
+        command("generate", problem, *LARGEST[problem], "-o", scratch / "largest.json")
+        command("generate", problem, *FOR_SOLVERS[problem], "-o", scratch / "smaller.json")
         for name in (
             method["name"] for method in listing[problem]["methods"] if method["name"] != "enumerate"
         ):
             instance = scratch / ("smaller.json" if name in ("cpsat", "milp") else "largest.json")
             line = ["solve", str(instance), "--method", name, "-o", str(saved)]
-            timed("solve", f"example:{problem}", "--method", name, "--iterations", 1)  # Compiles it.
-            seconds = timed(*line, "--time-limit", LIMIT_SECONDS)
+            command("solve", f"example:{problem}", "--method", name, "--iterations", 1)  # Compiles it.
+            seconds = command(*line, "--time-limit", LIMIT_SECONDS).seconds
             print(f"| {problem} | `{name}` | {seconds:.1f} | {interrupted(line, saved)} |", flush=True)
 
 
@@ -157,8 +158,12 @@ def main() -> None:
     parts = {"start-up": start_up, "compiling": compiling, "limits": limits}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
+    add_beside(parser)
+    options = parser.parse_args()
+    if options.part == "limits" and options.beside:
+        parser.error("limits takes no --beside")
     with tempfile.TemporaryDirectory() as folder:
-        parts[parser.parse_args().part](Path(folder))
+        parts[options.part](Path(folder), versions(options.beside))
 
 
 if __name__ == "__main__":

@@ -1,32 +1,17 @@
 """The benchmark sets of shops, each instance with what is published of it."""
 
 import csv
-import math
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from whole_commands import Case
 
 import schedcert
 from schedcert.formats.writing import write_instance
-
-
-@dataclass(frozen=True)
-class Case:
-    name: str
-    path: Path
-    # The best published schedule, and the best published bound.
-    known: float = math.inf
-    known_bound: float = 0
-    # Options of `read`, and of `solve`.
-    reading: dict[str, Any] = field(default_factory=dict)
-    solving: dict[str, Any] = field(default_factory=dict)
-    # The schedule and the bound of the published runs of general solvers.
-    solvers: tuple[float, float] | None = None
-
 
 Cases = Callable[[Path, Path], Iterator[Case]]
 

@@ -4,24 +4,23 @@ python benchmarks/single.py DATA [--sets wt40,wt100] [--methods auto,cpsat,milp]
 python benchmarks/single.py DATA --sets wt100-tardiness,tardy300 --beside OTHER/bin/python
 
 DATA holds single-orlib/ with wt40.txt, wt100.txt and weighted-tardiness.csv.
-With --beside, whole commands are timed instead: this version's and the other, in turn on each instance.
+With --beside or --csv, the whole command is timed instead, with its default method.
 """
 
 import argparse
 import csv
-import json
-import os
+import math
 import statistics
-import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 import numpy as np
+from whole_commands import Benchmark, Case, add_options, chosen_sets, print_header, print_row
 
 import schedcert
 from schedcert import InputError, SingleInstance
@@ -44,10 +43,6 @@ HEADER = (
     "worst check s",
     "largest result MB",
 )
-
-BESIDE_HEADER = ("set", "command", "runs", "proven and checked", "mean gap", "worst gap", "mean s", "worst s")
-# An installed version has its bytecode, so a checkout must be free to keep its own.
-WITH_BYTECODE = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
 
 
 @dataclass(frozen=True)
@@ -127,12 +122,19 @@ def recheck(result: schedcert.Result) -> tuple[float, float]:
         return time.perf_counter() - began, path.stat().st_size / 1e6
 
 
-def measure(name: str, family: Family, method: str, options: argparse.Namespace) -> list[object]:
-    with (options.data / "single-orlib" / "weighted-tardiness.csv").open() as file:
-        known = {(row["file"], int(row["index"])): int(row["best_known"]) for row in csv.DictReader(file)}
+def published_values(data: Path) -> dict[tuple[str, int], int]:
+    with (data / "single-orlib" / "weighted-tardiness.csv").open() as file:
+        return {(row["file"], int(row["index"])): int(row["best_known"]) for row in csv.DictReader(file)}
+
+
+def measure(name: str, family: Family, step: int, method: str, options: argparse.Namespace) -> list[object]:
+    known = published_values(options.data)
     solve = partial(schedcert.solve, method=method, objective=family.objective, workers=options.workers)
-    results, checks, reached, above = [], [], 0, 0
-    for number in family.numbers(options.every):
+    results = []
+    checks = []
+    reached = 0
+    above = 0
+    for number in family.numbers(step):
         try:
             result = solve(family.make(number), time_limit=options.time_limit)
         except InputError:
@@ -154,62 +156,52 @@ def measure(name: str, family: Family, method: str, options: argparse.Namespace)
     ]
 
 
-def whole_command(command: list[str], path: Path, family: Family, options: argparse.Namespace) -> list[float]:
-    """Whether it gave a checked proof, its gap, and its seconds from launch to exit."""
-    limits = ["--time-limit", str(options.time_limit), "--workers", str(options.workers)]
-    line = [*command, "schedcert", "solve", str(path), "--objective", family.objective, *limits]
-    began = time.perf_counter()
-    printed = subprocess.run([*line, "--json"], capture_output=True, check=True, env=WITH_BYTECODE).stdout
-    seconds, result = time.perf_counter() - began, json.loads(printed)
-    return [(result["status"], result["evidence"]) == ("optimal", "checked"), result["gap"], seconds]
+def compare_methods(steps: dict[str, int], options: argparse.Namespace) -> None:
+    table = families(options.data)
+    schedcert.solve(graded(20, 1))  # Loads the compiled code, which would count against the first run.
+    print_header(HEADER)
+    for name, step in steps.items():
+        for method in options.methods.split(","):
+            print_row(measure(name, table[name], step, method, options))
+    if sys.platform == "linux":
+        import resource
+
+        peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+        print(f"\nPeak memory of this process: {peak_mb} MB")
 
 
-def side_by_side(name: str, family: Family, options: argparse.Namespace) -> list[list[object]]:
-    """The first instance is run once more beforehand, so that both commands have their compiled code."""
-    commands = {"this": [sys.executable, "-m"], "other": [options.beside, "-I", "-m"]}
-    numbers, runs = family.numbers(options.every), []
+def cases_of(family: Family, step: int, data: Path, scratch: Path) -> Iterator[Case]:
+    path = scratch / "instance.json"
+    for number in family.numbers(step):
+        write_instance(family.make(number), path)
+        known = published_values(data)[family.published, number] if family.published else math.inf
+        yield Case(str(number), path, known, solving={"objective": family.objective})
+
+
+def time_whole_commands(steps: dict[str, int], options: argparse.Namespace) -> None:
+    table = families(options.data)
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "instance.json"
-        for number in (numbers[0], *numbers):
-            write_instance(family.make(number), path)
-            runs.append([whole_command(each, path, family, options) for each in commands.values()])
-            print(name, number, *runs[-1], file=sys.stderr)
-    return [
-        [
-            *(name, label, len(numbers), int(proven.sum())),
-            *(f"{100 * gap:.3g}%" for gap in (gaps.mean(), gaps.max())),
-            *(f"{each:.2f}" for each in (seconds.mean(), seconds.max())),
-        ]
-        for label, (proven, gaps, seconds) in zip(commands, np.transpose(runs[1:], (1, 2, 0)), strict=True)
-    ]
+        benchmark = Benchmark(options, Path(folder))
+        for name, step in steps.items():
+            benchmark.run_set(name, cases_of(table[name], step, options.data, Path(folder)))
+        benchmark.print_all_sets()
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
+    names = list(families(Path()))
     parser.add_argument("data", type=Path)
-    parser.add_argument("--sets", help=f"of {', '.join(families(Path()))}; all by default")
+    parser.add_argument("--sets", help=f"of {', '.join(names)}; all by default")
     parser.add_argument("--methods", default="auto,cpsat,milp")
-    parser.add_argument("--every", type=int, default=1, metavar="K", help="take every K-th instance of a set")
-    parser.add_argument("--time-limit", type=float, default=10)
-    parser.add_argument("--workers", type=int, default=2)
-    parser.add_argument("--beside", metavar="PYTHON", help="a Python that has another version installed")
+    add_options(parser)
     options = parser.parse_args()
-    table = families(options.data)
-    schedcert.solve(graded(20, 1))  # Loads the compiled code, which would count against the first run.
-    header = BESIDE_HEADER if options.beside else HEADER
-    print("| " + " | ".join(header) + " |\n" + "|---" * len(header) + "|")
-    for name in options.sets.split(",") if options.sets else table:
-        rows = (measure(name, table[name], method, options) for method in options.methods.split(","))
-        for row in side_by_side(name, table[name], options) if options.beside else rows:
-            print("| " + " | ".join(map(str, row)) + " |", flush=True)
-    if sys.platform == "linux" and not options.beside:
-        import resource
-
-        print(
-            f"\nPeak memory of this process: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024} MB"
-        )
+    steps = chosen_sets(parser, options.sets.split(",") if options.sets else [], names, options.every)
+    if options.beside or options.csv:
+        time_whole_commands(steps, options)
+    else:
+        compare_methods(steps, options)
 
 
 if __name__ == "__main__":
