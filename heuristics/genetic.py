@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from schedcert.heuristics.population import Members, Scores, Search
+from schedcert.heuristics.population import Members, PopulationSearch, Scores
 from schedcert.numeric.numbers import Int64s
 
 # From scores in rising order, the positions of so many parents. Neighbours mate.
@@ -14,7 +14,7 @@ Operator = Callable[[Members], None]
 
 
 def evolve(
-    search: Search, population: int, elite: int, select: Select, cross: Operator, mutate: Operator
+    search: PopulationSearch, population: int, elite: int, select: Select, cross: Operator, mutate: Operator
 ) -> None:
     """Each generation keeps its `elite` best, and fills the other places with crossed, mutated parents."""
     with search:
@@ -24,7 +24,8 @@ def evolve(
         for _ in search.iterations():
             ranking = np.argsort(scores, kind="stable")
             chosen = np.concatenate([ranking[:elite], ranking[select(scores[ranking], population - elite)]])
-            members, scores = members[chosen], scores[chosen]
+            members = members[chosen]
+            scores = scores[chosen]
             for batch in search.batches(pairs, 2 * search.encoding.work):
                 rows = slice(elite + 2 * batch.start, elite + 2 * batch.stop)
                 cross(members[rows])

@@ -12,7 +12,8 @@ from schedcert.numeric.lanes import uniform
 @inner_kernel
 def move_job(order: NDArray[Any], source: int, target: int, interchange: bool) -> None:
     """Insert the job at `source` at `target`, or interchange the two. The move back undoes it."""
-    job, step = order[source], 1 if source < target else -1
+    job = order[source]
+    step = 1 if source < target else -1
     if interchange:
         order[source] = order[target]
     else:

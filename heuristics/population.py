@@ -26,6 +26,8 @@ BATCH_WORK = 200_000
 # What a member costs however small it is.
 LEAST_WORK = 50
 SECONDS_BETWEEN_OFFERS = 0.25
+# A budget of so many iterations is never reached, and stands for "until the time is up".
+ENDLESS_ITERATIONS = 2**53
 
 
 class Encoding(Protocol):
@@ -52,14 +54,15 @@ class _Stopped(Exception):
     """Leaves the loops, however deep."""
 
 
-class Search:
+class PopulationSearch:
     """One run of a method. Its `with` block ends when the run must stop, and then posts the best member.
 
     `budget` is the paper's number of iterations, if it has one. The user's replaces it.
     """
 
     def __init__(self, run: Run[Any], encoding: Encoding, budget: int | None = None) -> None:
-        self.run, self.encoding = run, encoding
+        self.run = run
+        self.encoding = encoding
         self.budget = budget if run.iterations is None else run.iterations
         self.iteration = 0
         self.best: Members = np.empty(0)
@@ -67,6 +70,15 @@ class Search:
         self._unposted_since: int | None = None
         self._next_offer = -math.inf
         self._offer_seconds = 0.0
+        self._total_seconds = run.time_left()
+
+    @property
+    def has_whole_time(self) -> bool:
+        """Whether the time limit takes the place of the budget of iterations."""
+        return (self.budget or 0) >= ENDLESS_ITERATIONS and 0 < self._total_seconds < math.inf
+
+    def share_of_time_used(self) -> float:
+        return 1 - self.run.time_left() / self._total_seconds
 
     def __enter__(self) -> Self:
         return self
@@ -100,7 +112,9 @@ class Search:
                 f"{count:,} particles or chromosomes of {genes:,} numbers each take too much memory: "
                 f"use at most {MAX_GENES // genes:,}"
             )
-        start, parts, scores = self.run.best, [], []
+        start = self.run.best
+        parts = []
+        scores = []
         for rows in self.batches(count):
             parts.append(self.encoding.draw(rows.stop - rows.start))
             if start is not None and not rows.start:
@@ -118,7 +132,9 @@ class Search:
     def consider(self, member: Members, score: Any) -> None:
         """Keep a member that beats the best. One that meets the bound is posted at once, to end the run."""
         if score < self.best_score or not len(self.best):
-            self.best, self.best_score, self._unposted_since = member.copy(), score, self.iteration
+            self.best = member.copy()
+            self.best_score = score
+            self._unposted_since = self.iteration
             if score < math.inf:
                 value = self.encoding.value(score)
                 self.run.record(self.iteration, float(value))
@@ -129,7 +145,8 @@ class Search:
         if self._unposted_since is not None:
             began = clock()
             self.run.offer(self.encoding.schedule(self.best), self._unposted_since)
-            self._unposted_since, self._offer_seconds = None, clock() - began
+            self._unposted_since = None
+            self._offer_seconds = clock() - began
             self._next_offer = clock() + max(SECONDS_BETWEEN_OFFERS, 10 * self._offer_seconds)
 
 

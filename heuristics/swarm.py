@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from schedcert.heuristics.population import Members, Scores, Search
+from schedcert.heuristics.population import Members, PopulationSearch, Scores
 from schedcert.numeric.compiling import kernel
 from schedcert.numeric.lanes import random_state, uniform
 from schedcert.numeric.numbers import Floats
@@ -27,7 +27,7 @@ Move = Callable[[Swarm, slice, Members], None]
 
 
 def fly(
-    search: Search,
+    search: PopulationSearch,
     particles: int,
     move: Move,
     *,
@@ -57,11 +57,14 @@ def fly(
                 stir(swarm)
 
 
-def _move_in_turn(search: Search, swarm: Swarm, rows: slice, move: Move) -> Scores:
+def _move_in_turn(search: PopulationSearch, swarm: Swarm, rows: slice, move: Move) -> Scores:
     """As if one by one, but quicker: move them all, and take back the moves made after a new best."""
-    positions, velocities = swarm.positions[rows], swarm.velocities[rows]
-    old_positions, old_velocities = positions.copy(), velocities.copy()
-    parts, done = [], 0
+    positions = swarm.positions[rows]
+    velocities = swarm.velocities[rows]
+    old_positions = positions.copy()
+    old_velocities = velocities.copy()
+    parts = []
+    done = 0
     while done < len(positions):
         move(swarm, slice(rows.start + done, rows.stop), search.best)
         scores = search.encoding.scores(positions[done:])
@@ -69,23 +72,30 @@ def _move_in_turn(search: Search, swarm: Swarm, rows: slice, move: Move) -> Scor
         parts.append(scores[: ahead[0] + 1] if len(ahead) else scores)
         done += len(parts[-1])
         search.consider(positions[done - 1], parts[-1][-1])
-        positions[done:], velocities[done:] = old_positions[done:], old_velocities[done:]
+        positions[done:] = old_positions[done:]
+        velocities[done:] = old_velocities[done:]
     return np.concatenate(parts)
 
 
 def velocity_rule(
-    search: Search, *, w: float, w_end: float, c1: float, c2: float, top_speed: float = math.inf
+    search: PopulationSearch, *, w: float, w_end: float, c1: float, c2: float, top_speed: float = math.inf
 ) -> Move:
     """v = w v + c1 r1 (personal best - x) + c2 r2 (swarm's best - x), then x = x + v.
 
     Over the budget the inertia goes evenly from `w` to `w_end`, unless that is 0.
     """
     state = random_state(search.run.seed, 1)
-    step = ((w_end or w) - w) / max(1, (search.budget or 1) - 1)
+    change = (w_end or w) - w
+    step = change / max(1, (search.budget or 1) - 1)
+
+    def inertia() -> float:
+        if search.has_whole_time:
+            return w + change * search.share_of_time_used()
+        return w + step * (search.iteration - 1)
 
     def move(swarm: Swarm, rows: slice, leader: Members) -> None:
         particles = swarm.positions[rows], swarm.velocities[rows], swarm.personal_bests[rows]
-        _accelerate(*particles, leader, w + step * (search.iteration - 1), c1, c2, top_speed, state)
+        _accelerate(*particles, leader, inertia(), c1, c2, top_speed, state)
 
     return move
 

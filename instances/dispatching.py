@@ -23,17 +23,22 @@ class Dispatcher:
     """Adds operations after those already placed. `ready` holds the time at which each job is free."""
 
     def __init__(self, operations: Operations) -> None:
-        self._pools, self._job = operations.pools, operations.job.tolist()
+        self._pools = operations.pools
+        self._job = operations.job.tolist()
         self._first_choice = operations.first_choice.tolist()
-        self._pool, self._time = operations.pool.tolist(), operations.time.tolist()
+        self._pool = operations.pool.tolist()
+        self._time = operations.time.tolist()
         self._free = [[0] * pool.capacity for pool in self._pools]
-        self._last, self._has_setups = [-1] * len(self._pools), operations.has_setups
-        self._choice, self._start = [0] * len(operations), [0] * len(operations)
+        self._last = [-1] * len(self._pools)
+        self._has_setups = operations.has_setups
+        self._choice = [0] * len(operations)
+        self._start = [0] * len(operations)
         self._sequence: list[int] = []
         self.ready: list[int] = operations.release.tolist()
 
     def earliest(self, operation: int, choice: int) -> int:
-        job, pool = self._job[operation], self._pool[choice]
+        job = self._job[operation]
+        pool = self._pool[choice]
         return max(self.ready[job], self._free[pool][0] + self._pools[pool].setup(self._last[pool], job))
 
     def next_setups(self, pool: int) -> Ints | None:
@@ -46,20 +51,25 @@ class Dispatcher:
 
     def soonest_choice(self, operation: int) -> int:
         """The choice on which it would end first."""
-        first, end = self._first_choice[operation], self._first_choice[operation + 1]
+        first = self._first_choice[operation]
+        end = self._first_choice[operation + 1]
         if end == first + 1:
             return first
         return min(range(first, end), key=lambda each: self.earliest(operation, each) + self._time[each])
 
     def place(self, operation: int, choice: int = -1) -> None:
         choice = self.soonest_choice(operation) if choice < 0 else choice
-        job, pool = self._job[operation], self._pool[choice]
-        free, start = self._free[pool], self.ready[job]
+        job = self._job[operation]
+        pool = self._pool[choice]
+        free = self._free[pool]
+        start = self.ready[job]
         if self._has_setups:
-            start, self._last[pool] = self.earliest(operation, choice), job
+            start = self.earliest(operation, choice)
+            self._last[pool] = job
         elif free[0] > start:
             start = free[0]
-        self._choice[operation], self._start[operation] = choice, start
+        self._choice[operation] = choice
+        self._start[operation] = start
         self.ready[job] = end = start + self._time[choice]
         heapq.heapreplace(free, end)
         self._sequence.append(operation)

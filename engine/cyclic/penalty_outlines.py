@@ -34,9 +34,11 @@ class Outline:
     def of(cls, frame: Frame, finest: int = FINEST_GRID) -> "Outline":
         best, grid = frame.best_offsets(finest)
         runs = np.flatnonzero(frame.width > 0)
-        early, late = frame.instance.early, frame.instance.late
+        early = frame.instance.early
+        late = frame.instance.late
         owner, piece, _ = _pieces_in_reach(early, runs, frame.early_until[runs])
-        owner, piece = owner[::-1], piece[::-1]
+        owner = owner[::-1]
+        piece = piece[::-1]
         ends = np.minimum(product(frame.early_until[owner] - early.begin[piece], grid), best[owner])
         parts = [(owner, ends, -early.slope[piece])]
         parts.append(
@@ -48,7 +50,8 @@ class Outline:
         parts.append((owner, ends, late.slope[piece]))
         owner, ends, slopes = (np.concatenate(column) for column in zip(*parts, strict=True))
         order = np.argsort(owner, kind="stable")
-        owner, slopes = owner[order], slopes[order]
+        owner = owner[order]
+        slopes = slopes[order]
         ends = product(np.minimum(np.maximum(ends[order], 0), product(frame.width[owner], grid)), 1)
         kept = ends > np.where(np.diff(owner, prepend=-1) > 0, 0, np.roll(ends, 1))
         first = np.searchsorted(owner[kept], np.arange(len(best) + 1))
@@ -81,19 +84,24 @@ class Outline:
         """The greatest convex outline that is nowhere above this one, its slopes rounded if need be."""
         if not len(self.dents):
             return self
-        owner, end, length = self.owner, self.end, narrow(self.end - self.begin)
+        owner = self.owner
+        end = self.end
+        length = narrow(self.end - self.begin)
         rise = narrow(product(self.slope, length))
         while True:
             flatter = product(rise[1:], length[:-1]) < product(rise[:-1], length[1:])
             heads = np.flatnonzero(np.append(True, ~flatter | (owner[1:] > owner[:-1])))
             if len(heads) == len(owner):
                 break
-            owner, end = owner[heads], np.maximum.reduceat(end, heads)
-            rise, length = np.add.reduceat(rise, heads), np.add.reduceat(length, heads)
+            owner = owner[heads]
+            end = np.maximum.reduceat(end, heads)
+            rise = np.add.reduceat(rise, heads)
+            length = np.add.reduceat(length, heads)
         finest = max(1, FINEST_SLOPES // (magnitude(self.slope) + 1))
         scale = common_denominator(length // np.gcd(rise, length), finest)
         first = np.searchsorted(owner, np.arange(len(self.first)))
-        slope, opening = product(product(rise, scale) // length, 1), product(self.opening, scale)
+        slope = product(product(rise, scale) // length, 1)
+        opening = product(self.opening, scale)
         return Outline(self.grid, self.best, first, end, slope, opening, self.scale * scale)
 
 

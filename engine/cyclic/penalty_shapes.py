@@ -15,16 +15,19 @@ from schedcert.numeric.numbers import Int64s, Ints, narrow, product
 
 # Starts are rounded to this share of a unit at first. A second pass, in Python's integers, goes as fine as
 # the optimum needs, up to a grid whose numbers a result can still hold.
-FINEST_GRID, EXACT_GRID = 10**12, 10**150
+FINEST_GRID = 10**12
+EXACT_GRID = 10**150
 
 
 def last_piece_within(side: Penalties, curves: Int64s, marks: Ints, limit: Ints | int) -> Int64s:
     """Of each curve, the last piece whose mark (its beginning, or its height) is at most the limit."""
-    piece, last = side.first[curves], side.first[curves + 1] - 1
+    piece = side.first[curves]
+    last = side.first[curves + 1] - 1
     while (piece < last).any():
         middle = (piece + last + 1) // 2
         within = marks[middle] <= limit
-        piece, last = np.where(within, middle, piece), np.where(within, last, np.maximum(middle - 1, piece))
+        piece = np.where(within, middle, piece)
+        last = np.where(within, last, np.maximum(middle - 1, piece))
     return piece
 
 
@@ -74,12 +77,15 @@ class Frame:
         while len(wide := np.flatnonzero(right - left > 1)):
             middle = (left[wide] + right[wide]) // 2
             early = np.greater(*self.sides(runs[wide], middle))
-            left[wide[early]], right[wide[~early]] = middle[early], middle[~early]
+            left[wide[early]] = middle[early]
+            right[wide[~early]] = middle[~early]
         # Over one unit both penalties are straight.
         ahead, behind = (np.subtract(*self.sides(runs, end)) for end in (left, right))
         best[runs] = np.where((ahead > 0) & (behind >= 0), right, left)
         crossing = (ahead > 0) & (behind < 0)
-        runs, top, bottom = runs[crossing], ahead[crossing], (ahead - behind)[crossing]
+        runs = runs[crossing]
+        top = ahead[crossing]
+        bottom = (ahead - behind)[crossing]
         grid = common_denominator(bottom // np.gcd(top, bottom), finest)
         best = product(best, grid)
         best[runs] += ((product(top, 2 * grid) + bottom) // (2 * bottom)).astype(best.dtype)

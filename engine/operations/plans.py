@@ -96,7 +96,8 @@ def heads_and_tails(operations: Operations) -> tuple[Ints, Ints]:
     if operations.routing == "open":
         return release, np.zeros_like(operations.shortest)
     done = np.append(0, np.cumsum(operations.shortest))
-    before, after = done[operations.first[operations.job]], done[operations.first[operations.job + 1]]
+    before = done[operations.first[operations.job]]
+    after = done[operations.first[operations.job + 1]]
     return release + done[:-1] - before, after - done[1:]
 
 

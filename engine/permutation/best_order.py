@@ -19,12 +19,15 @@ class BestOrder:
     """Makespans are exact, and in the instance's unit."""
 
     def __init__(self, run: Run[ShopInstance], pace: Pace) -> None:
-        self.run, self.pace, self.line = run, pace, PlainLine.of(run.instance)
+        self.run = run
+        self.pace = pace
+        self.line = PlainLine.of(run.instance)
         assert run.best is not None
         order_of = job_order if run.instance.routing == "permutation" else jobs_by_first_start
         self.order = order_of(run.instance, run.best)
         self.makespan = self.line.makespan(self.order)
-        self._lock, self._next_offer = threading.Lock(), 0.0
+        self._lock = threading.Lock()
+        self._next_offer = 0.0
         self.post()
 
     @property
@@ -37,7 +40,8 @@ class BestOrder:
         with self._lock:
             if makespan >= self.makespan:
                 return
-            self.order, self.makespan = order, makespan
+            self.order = order
+            self.makespan = makespan
         self.post_if_due()
 
     def post_if_due(self) -> None:
@@ -46,7 +50,8 @@ class BestOrder:
             self.post()
 
     def post(self) -> None:
-        run, shop = self.run, self.run.instance
+        run = self.run
+        shop = self.run.instance
         if run.value is None or self.makespan * shop.unit < run.value:
             self._next_offer = self.pace.now() + shop.durations.size * SECONDS_BETWEEN_OFFERS_PER_OPERATION
             run.offer(schedule_in_order(shop, self.order))

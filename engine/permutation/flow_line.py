@@ -41,9 +41,12 @@ class FlowLine:
     @classmethod
     def of(cls, shop: Workshop, objective: str) -> Self:
         """In int64 where that leaves room, and else in Python's integers."""
-        operations, goal, jobs = shop.operations, shop.goal(objective), shop.job_count
+        operations = shop.operations
+        goal = shop.goal(objective)
+        jobs = shop.job_count
         changing = [at for at, pool in enumerate(operations.pools) if pool.setups is not None]
-        horizon, ceiling = operations.horizon, goal.ceiling(operations.horizon)
+        horizon = operations.horizon
+        ceiling = goal.ceiling(operations.horizon)
         kind = np.int64 if ceiling * (jobs + 1) < 2**57 else object
         setups = np.zeros((jobs + 1, jobs, len(changing)), dtype=kind)
         for column, machine in enumerate(changing):
@@ -103,7 +106,8 @@ class FlowLine:
         return self.weights[jobs] * (np.minimum(late, 1) if self.counts_jobs else late)
 
     def _ends_by_machine(self, order: Int64s) -> Iterator[Ints]:
-        ready, setups = self.release[order], self.widened(self.setups[np.append(-1, order[:-1]), order])
+        ready = self.release[order]
+        setups = self.widened(self.setups[np.append(-1, order[:-1]), order])
         for times, before in zip(self.times[order].T, setups.T, strict=True):
             busy = np.cumsum(times + before)
             ready = busy + np.maximum.accumulate(np.maximum(ready + times - busy, 0))
@@ -114,7 +118,8 @@ class FlowLine:
         return deque(self._ends_by_machine(order), maxlen=1)[0]
 
     def plan(self, order: Int64s) -> Plan:
-        starts, operations = np.empty_like(self.times), np.arange(self.times.size)
+        starts = np.empty_like(self.times)
+        operations = np.arange(self.times.size)
         starts[order] = np.column_stack(list(self._ends_by_machine(order))) - self.times[order]
         return Plan(operations, narrow(starts.ravel()), operations.reshape(starts.shape)[order].ravel())
 
@@ -126,7 +131,8 @@ class FlowLine:
     def in_floats(self) -> "FlowLine":
         """The same preferences among orders, in numbers that float32 holds as well as it can."""
         first = self.release.min()
-        horizon, setups = self.horizon - first, self.setups.copy()
+        horizon = self.horizon - first
+        setups = self.setups.copy()
         setups[-1] = np.maximum(setups[-1] - first, 0)
         due = self.due - (self.due.min() if self.is_max else first)
         step = 2.0 ** max(0, int(horizon).bit_length() - 24)

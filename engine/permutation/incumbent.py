@@ -14,10 +14,12 @@ class Incumbent:
 
     def __init__(self, run: WorkshopRun) -> None:
         assert run.best is not None
-        self.run, self.line = run, FlowLine.of(run.instance, run.objective)
+        self.run = run
+        self.line = FlowLine.of(run.instance, run.objective)
         self.unit = run.instance.goal(run.objective).unit
         self.order = job_order(run.instance, run.best)
-        self.value, self._lock = int(self.line.value(self.order)), threading.Lock()
+        self.value = int(self.line.value(self.order))
+        self._lock = threading.Lock()
         # A user's own schedule may have waited in vain.
         if self.value * self.unit != run.value:
             offer_plan(run, self.line.plan(self.order))
@@ -33,6 +35,7 @@ class Incumbent:
         with self._lock:
             if value >= self.value:
                 return False
-            self.order, self.value = order, value
+            self.order = order
+            self.value = value
         offer_plan(self.run, self.line.plan(order))
         return True

@@ -38,7 +38,8 @@ class PlainLine:
 
     def ends(self, order: Int64s) -> Ints:
         """Of each operation, with a row for each position."""
-        times, ready = self.times[order], self.release[order]
+        times = self.times[order]
+        ready = self.release[order]
         ends = np.cumsum(times, axis=0)
         for machine in range(times.shape[1]):
             # The machine has been idle for as long as the worst of its jobs so far made it wait.
@@ -52,7 +53,8 @@ class PlainLine:
 
 def johnson_order(first: Ints, second: Ints) -> Int64s:
     """The best order on two machines (Johnson 1954)."""
-    early, late = np.flatnonzero(first < second), np.flatnonzero(first >= second)
+    early = np.flatnonzero(first < second)
+    late = np.flatnonzero(first >= second)
     return np.append(
         early[np.argsort(first[early], kind="stable")], late[np.argsort(-second[late], kind="stable")]
     )

@@ -19,7 +19,8 @@ def left_shifted(shop: ShopInstance, ranks: Ints) -> Ints:
     order = np.argsort(ranks[jobs, stages], kind="stable")
     if shop.routing == "flow":
         order = order[np.argsort(stages[order], kind="stable")]
-    jobs, stages = jobs[order], stages[order]
+    jobs = jobs[order]
+    stages = stages[order]
     ready = [0] * shop.job_count
     free = [[0] * count for count in shop.capacities.tolist()]
     starts = []

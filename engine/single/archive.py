@@ -21,7 +21,8 @@ class Archive:
     """Safe to share among threads: `points` is replaced as a whole, and never changed."""
 
     def __init__(self, jobs: Jobs) -> None:
-        self.jobs, self._lock = jobs, threading.Lock()
+        self.jobs = jobs
+        self._lock = threading.Lock()
         self.points = Points(np.zeros((0, 3), dtype=jobs.p.dtype), [])
 
     def __len__(self) -> int:
@@ -30,7 +31,8 @@ class Archive:
     def add(self, order: Int64s) -> None:
         new = np.array(self.jobs.criteria(order), dtype=self.jobs.p.dtype)
         with self._lock:
-            held, orders = self.points.criteria, self.points.orders
+            held = self.points.criteria
+            orders = self.points.orders
             if ((held[:, 0] <= new[0]) & (held[:, 1] <= new[1]) & (held[:, 2] <= new[2])).any():
                 return
             kept = np.flatnonzero((held[:, 0] < new[0]) | (held[:, 1] < new[1]) | (held[:, 2] < new[2]))

@@ -44,7 +44,9 @@ class Costs(Durations):
     def of_block(cls, jobs: Jobs, block: Int64s, start: int, tardiness: int) -> "Costs":
         """The last term of lex on a run of tied jobs: passing this `tardiness` outweighs any earliness."""
         p, d, w, h = (column[block].astype(object) for column in (jobs.p, jobs.d, jobs.w, jobs.h))
-        d, length, zero = d - start, p.sum(), 0 * p
+        d = d - start
+        length = p.sum()
+        zero = 0 * p
         deadlines = np.where(w > 0, np.minimum(d + tardiness // np.maximum(w, 1), length), length)
         d = np.maximum(d, 0)
         heavy = (h * d).max() + 1
@@ -63,7 +65,8 @@ class Costs(Durations):
         return Costs(*(getattr(self, name).astype(np.float64) for name in self.__dataclass_fields__))
 
     def maxima(self, ends: Ints) -> tuple[int, int]:
-        tardiness, earliness = self.max_tardy * (ends - self.tardy_due), self.max_early * (self.d - ends)
+        tardiness = self.max_tardy * (ends - self.tardy_due)
+        earliness = self.max_early * (self.d - ends)
         return max(0, int(tardiness.max())), max(0, int(earliness.max()))
 
     def value(self, order: Int64s) -> int:
@@ -81,8 +84,12 @@ class Incumbent:
     def __init__(
         self, costs: Costs, order: Int64s, publish: Callable[[Int64s], object], floor: int = 0
     ) -> None:
-        self.costs, self.order, self.value, self.floor = costs, order, costs.value(order), floor
-        self._publish, self._lock = publish, threading.Lock()
+        self.costs = costs
+        self.order = order
+        self.value = costs.value(order)
+        self.floor = floor
+        self._publish = publish
+        self._lock = threading.Lock()
 
     @property
     def settled(self) -> bool:
@@ -93,6 +100,7 @@ class Incumbent:
         value = self.costs.value(order)
         with self._lock:
             if value < self.value:
-                self.order, self.value = order.copy(), value
+                self.order = order.copy()
+                self.value = value
                 self._publish(self.order)
         return value

@@ -65,7 +65,8 @@ class Jobs(Durations):
     def criteria(self, order: Int64s) -> tuple[int, int, int]:
         """Weighted completion, largest weighted tardiness and largest weighted earliness."""
         ends = self.ends(order)
-        tardiness, earliness = (self.w * (ends - self.d)).max(), (self.h * (self.d - ends)).max()
+        tardiness = (self.w * (ends - self.d)).max()
+        earliness = (self.h * (self.d - ends)).max()
         return int((self.w * ends).sum()), max(0, int(tardiness)), max(0, int(earliness))
 
     def costs(self, ends: Ints) -> Ints:
@@ -102,7 +103,8 @@ def smith_order(p: Ints, weights: Ints, ties: Ints | None = None) -> Int64s:
 def tie_blocks(jobs: Jobs) -> list[Int64s]:
     """Smith's order in runs of equal ratio. Exactly the shuffles within them keep the least sum."""
     order = smith_order(jobs.p, jobs.w, jobs.d)
-    p, w = jobs.p[order], jobs.w[order]
+    p = jobs.p[order]
+    w = jobs.w[order]
     return np.split(order, np.flatnonzero(w[:-1] * p[1:] != w[1:] * p[:-1]) + 1)
 
 
@@ -124,7 +126,8 @@ class Publisher:
     ALWAYS_UP_TO = 2000
 
     def __init__(self, run: SingleRun) -> None:
-        self._run, self._next_at = run, 0.0
+        self._run = run
+        self._next_at = 0.0
         self._waiting: Int64s | None = None
 
     def __call__(self, order: Int64s) -> None:
@@ -133,7 +136,9 @@ class Publisher:
             self.flush()
 
     def flush(self) -> None:
-        order, self._waiting, began = self._waiting, None, clock()
+        order = self._waiting
+        self._waiting = None
+        began = clock()
         if order is not None:
             offer_order(self._run, order)
             self._next_at = clock() + 10 * (clock() - began)

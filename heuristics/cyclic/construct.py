@@ -17,7 +17,8 @@ def construct(run: Run[CyclicInstance]) -> None:
     instance = run.instance
     best, grid = Frame.of(instance).best_offsets(GRID)
     wished = times(narrowed(instance)[0], grid) + best.reshape(instance.shape)
-    late, early = pushed_later(instance, wished, grid), pulled_earlier(instance, wished, grid)
+    late = pushed_later(instance, wished, grid)
+    early = pulled_earlier(instance, wished, grid)
     run.offer(instance.schedule_from_starts(np.add(late, early), instance.unit / grid / 2))
     for starts in (late, early):
         if not run.stopped():

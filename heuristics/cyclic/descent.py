@@ -24,14 +24,16 @@ def touching(outline: Outline, offsets: Ints, rightwards: np.ndarray) -> Outline
     It keeps the segment that holds the offset, and from there outwards never gets flatter. At a bend,
     `rightwards` says which of the two segments is kept.
     """
-    owner, slope = outline.owner, outline.slope.copy()
+    owner = outline.owner
+    slope = outline.slope.copy()
     at = offsets[owner]
     passed = (outline.end < at) | ((outline.end == at) & rightwards[owner])
     last = outline.first[1:][owner] - 1
     kept = np.minimum(outline.first[owner] + np.bincount(owner[passed], minlength=len(offsets))[owner], last)
     away = np.arange(len(owner)) - kept
     for distance in range(1, int(np.abs(away).max(initial=0)) + 1):
-        right, left = np.flatnonzero(away == distance), np.flatnonzero(away == -distance)
+        right = np.flatnonzero(away == distance)
+        left = np.flatnonzero(away == -distance)
         slope[right] = np.maximum(slope[right], slope[right - 1])
         slope[left] = np.minimum(slope[left], slope[left + 1])
     unshifted = replace(outline, slope=slope)
@@ -52,14 +54,16 @@ def descend(
 
     Every other step, some runs are given the stand-in of another part of their curve.
     """
-    instance, generator = run.instance, np.random.default_rng(run.seed)
+    instance = run.instance
+    generator = np.random.default_rng(run.seed)
     dented = np.flatnonzero(np.isin(outline.owner, outline.owner[outline.dents]))
     earlier, later, _ = binding_precedences(instance, *narrowed(instance))
     steps = failures = 0
     while len(dented) and run.best is not None and failures < patience and not run.stopped():
         if enough() or (run.iterations is not None and steps >= run.iterations):
             return
-        before, current = run.value, offsets_of(instance, run.best, outline.grid)
+        before = run.value
+        current = offsets_of(instance, run.best, outline.grid)
         anchors = current.astype(outline.end.dtype)
         if steps % 2 and (failures or run.objective == "total"):
             most = len(dented) * KICKED_SHARE if run.objective == "total" else 0
@@ -70,14 +74,16 @@ def descend(
                 found = offsets_of(instance, schedule, outline.grid)
                 schedule = repaired(instance, _blended(outline, current, found, earlier, later), outline.grid)
             run.offer(schedule)
-        steps, failures = steps + 1, failures + 1 if run.value == before else 0
+        steps = steps + 1
+        failures = failures + 1 if run.value == before else 0
 
 
 def _blended(outline: Outline, current: Ints, found: Ints, earlier: Int64s, later: Int64s) -> Ints:
     """Runs that moved fall into groups with no precedence between them. Keep each group's move if it pays."""
     moved = current != found
     linked = moved[earlier] & moved[later]
-    earlier, later = earlier[linked], later[linked]
+    earlier = earlier[linked]
+    later = later[linked]
     group = np.arange(len(current))
     while (group[earlier] != group[later]).any():
         np.minimum.at(

@@ -41,10 +41,12 @@ class Starts:
 
     def __init__(self, run: Run[CyclicInstance]) -> None:
         self._instance = instance = run.instance
-        self._sums, self._state = SUMS[run.objective], random_state(run.seed)
+        self._sums = SUMS[run.objective]
+        self._state = random_state(run.seed)
         low, high = tightened(instance)
         self._grid = grid = 10 ** max(0, DIGITS - len(str(magnitude(instance.durations))))
-        self._low, self._high = times(low.ravel(), grid), times(high.ravel(), grid)
+        self._low = times(low.ravel(), grid)
+        self._high = times(high.ravel(), grid)
 
         def floats(values: Any) -> Floats:
             return values.ravel().astype(np.float64) * grid
@@ -65,7 +67,8 @@ class Starts:
             for onset, side in zip(onsets, (instance.early, instance.late), strict=True)
         )
         self._unit = instance.unit * instance.slope_unit * scale / grid
-        self.genes, self.work = instance.run_count, instance.run_count + len(earlier)
+        self.genes = instance.run_count
+        self.work = instance.run_count + len(earlier)
 
     def draw(self, count: int) -> Floats:
         members = np.empty((count, self.genes))
@@ -143,7 +146,8 @@ def _mutate(members: Floats, count: int, limits: Limits, state: State) -> None:
 @kernel
 def _penalty(side: Side, run: int, distance: float) -> float:
     _, curve, first, pieces = side
-    piece, last = first[curve[run]], first[curve[run] + 1] - 1
+    piece = first[curve[run]]
+    last = first[curve[run] + 1] - 1
     while piece < last:
         middle = (piece + last + 1) // 2
         piece, last = (middle, last) if pieces[0, middle] <= distance else (piece, middle - 1)
@@ -163,7 +167,8 @@ def _evaluate(
 ) -> None:
     """Rounds the genes as it goes, and gives up on a member at its first infeasible run."""
     for row in range(len(members)):
-        member, score = members[row], 0.0
+        member = members[row]
+        score = 0.0
         for cycle in range(len(member) // machines):
             within = 0.0
             for run in range(cycle * machines, (cycle + 1) * machines):

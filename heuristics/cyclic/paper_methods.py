@@ -7,7 +7,7 @@ import numpy as np
 from schedcert.engine.run import Run
 from schedcert.heuristics.cyclic.paper_encoding import Starts
 from schedcert.heuristics.genetic import evolve
-from schedcert.heuristics.population import Scores, Search, share_of
+from schedcert.heuristics.population import PopulationSearch, Scores, share_of
 from schedcert.heuristics.swarm import Swarm, fly, velocity_rule
 from schedcert.instances.cyclic import CyclicInstance
 from schedcert.numeric.numbers import Int64s
@@ -16,14 +16,15 @@ ITERATIONS = 400
 
 
 def pso(run: Run[CyclicInstance], *, particles: int, **velocity: float) -> None:
-    search = Search(run, Starts(run), ITERATIONS)
+    search = PopulationSearch(run, Starts(run), ITERATIONS)
     fly(search, particles, velocity_rule(search, **velocity), at_once=True)
 
 
 def ga(run: Run[CyclicInstance], *, population: int, elite: float, cut: float, mutation: float) -> None:
     starts = Starts(run)
-    search = Search(run, starts, ITERATIONS)
-    cross, mutate = partial(starts.cross, cut=cut), partial(starts.mutate, share=mutation)
+    search = PopulationSearch(run, starts, ITERATIONS)
+    cross = partial(starts.cross, cut=cut)
+    mutate = partial(starts.mutate, share=mutation)
     evolve(search, population, share_of(population, elite), _all_but_the_elite, cross, mutate)
 
 
@@ -43,7 +44,8 @@ def _hybrid(
     **velocity: float,
 ) -> None:
     starts = Starts(run)
-    search, generator = Search(run, starts, budget), np.random.default_rng(run.seed)
+    search = PopulationSearch(run, starts, budget)
+    generator = np.random.default_rng(run.seed)
 
     def cross(swarm: Swarm, cut: float) -> None:
         """A start takes its velocity along. If it did not, the swarm would fly apart."""

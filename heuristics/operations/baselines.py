@@ -8,7 +8,7 @@ from schedcert.engine.operations.plans import WorkshopRun
 from schedcert.heuristics.genetic import evolve
 from schedcert.heuristics.operations.construction import construct
 from schedcert.heuristics.operations.encoding import Lists, RandomKeys
-from schedcert.heuristics.population import Members, Scores, Search, share_of
+from schedcert.heuristics.population import Members, PopulationSearch, Scores, share_of
 from schedcert.heuristics.swarm import fly, velocity_rule
 from schedcert.numeric.numbers import Int64s
 
@@ -18,7 +18,7 @@ GENERATIONS = 1000
 def pso(run: WorkshopRun, *, particles: int, speed: float, **velocity: float) -> None:
     if not len(run.instance.operations):
         return construct(run)
-    search = Search(run, RandomKeys(run), GENERATIONS)
+    search = PopulationSearch(run, RandomKeys(run), GENERATIONS)
     fly(search, particles, velocity_rule(search, top_speed=speed, **velocity))
 
 
@@ -31,30 +31,41 @@ def ga(run: WorkshopRun, *, population: int, elite: float, crossover: float, mut
         return lists.generator.integers(len(scores), size=(2, count)).min(axis=0)
 
     operators = partial(cross, lists, crossover), partial(mutate, lists, mutation)
-    evolve(Search(run, lists, GENERATIONS), population, share_of(population, elite), tournament, *operators)
+    evolve(
+        PopulationSearch(run, lists, GENERATIONS),
+        population,
+        share_of(population, elite),
+        tournament,
+        *operators,
+    )
 
 
 def cross(lists: Lists, chance: float, members: Members) -> None:
     """Some jobs keep their places, and the rest come in the mate's order (POX). Machine genes mix."""
-    generator, layout, size = lists.generator, lists.layout, lists.layout.size
+    generator = lists.generator
+    packed = lists.packed
+    size = packed.size
     rows = 2 * np.flatnonzero(generator.random(len(members) // 2) < chance)
-    one, other = members[rows], members[rows + 1]
-    is_moved = (generator.random((len(rows), len(layout.jobs))) < 0.5)[:, layout.job]
-    is_mixed = generator.random((len(rows), len(lists.ways))) < 0.5
+    one = members[rows]
+    other = members[rows + 1]
+    is_moved = (generator.random((len(rows), len(packed.jobs))) < 0.5)[:, packed.job]
+    is_mixed = generator.random((len(rows), len(lists.choice_counts))) < 0.5
     here, there = (
         np.hstack([np.take_along_axis(is_moved, each[:, :size], axis=1), is_mixed]) for each in (one, other)
     )
     one[here], other[there] = other[there], one[here]
-    members[rows], members[rows + 1] = one, other
+    members[rows] = one
+    members[rows + 1] = other
 
 
 def mutate(lists: Lists, chance: float, members: Members) -> None:
     """Swap two entries of the list, and draw one machine gene anew, each with the given chance."""
-    generator, size = lists.generator, lists.layout.size
+    generator = lists.generator
+    size = lists.packed.size
     rows = np.flatnonzero(generator.random(len(members)) < chance)
     one, other = generator.integers(size, size=(2, len(rows)))
     members[rows, one], members[rows, other] = members[rows, other], members[rows, one]
-    if len(lists.ways):
+    if len(lists.choice_counts):
         rows = np.flatnonzero(generator.random(len(members)) < chance)
         operations = generator.integers(size, size=len(rows))
-        members[rows, size + operations] = generator.integers(lists.ways[operations])
+        members[rows, size + operations] = generator.integers(lists.choice_counts[operations])

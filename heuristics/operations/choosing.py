@@ -1,4 +1,4 @@
-"""Kernels that pick among an operation's ways."""
+"""Kernels that pick among an operation's choices."""
 
 from schedcert.heuristics.operations.kernels import RandomState, Records
 from schedcert.numeric.compiling import inner_kernel
@@ -7,23 +7,25 @@ from schedcert.numeric.numbers import Int64s
 
 
 @inner_kernel
-def choice_on(ways: Records, first_choice: Int64s, operation: int, machine: int) -> int:
+def choice_on(choices: Records, first_choice: Int64s, operation: int, machine: int) -> int:
     """Its choice on that machine, or -1."""
-    first, end = first_choice[operation], first_choice[operation + 1]
+    first = first_choice[operation]
+    end = first_choice[operation + 1]
     # Where it can go anywhere, the first look finds it.
     for choice in range(min(first + machine, end - 1), first - 1, -1):
-        if ways[choice].low <= machine:
-            return choice if machine < ways[choice].high else -1
+        if choices[choice].first_machine <= machine:
+            return choice if machine < choices[choice].end_machine else -1
     return -1
 
 
 @inner_kernel
-def draw_way(
-    ways: Records, first_choice: Int64s, ranked: Int64s, operation: int, state: RandomState
+def draw_choice(
+    choices: Records, first_choice: Int64s, ranked: Int64s, operation: int, state: RandomState
 ) -> tuple[int, int]:
     """A choice and one of its machines. Any can be drawn, but the first ranks most often."""
-    first, count = first_choice[operation], first_choice[operation + 1] - first_choice[operation]
+    first = first_choice[operation]
+    count = first_choice[operation + 1] - first_choice[operation]
     among = count if uniform(state) < 0.2 else min(count, 2 + int(uniform(state) * 4))
     choice = ranked[first + int(uniform(state) * among)]
-    way = ways[choice]
-    return choice, way.low + int(uniform(state) * (way.high - way.low))
+    details = choices[choice]
+    return choice, details.first_machine + int(uniform(state) * (details.end_machine - details.first_machine))

@@ -4,7 +4,7 @@ import threading
 
 import numpy as np
 
-from schedcert.heuristics.operations.layout import Solution
+from schedcert.heuristics.operations.packed_shop import Solution
 from schedcert.numeric.numbers import Floats, Int64s
 
 # Another machine counts as a shift by so many places.
@@ -14,7 +14,8 @@ PLACES_PER_MACHINE = 3
 def _places(solution: Solution) -> Int64s:
     """Each operation's place on its machine."""
     by_machine = solution.order[np.argsort(solution.machine[solution.order], kind="stable")]
-    machines, places = solution.machine[by_machine], np.empty_like(by_machine)
+    machines = solution.machine[by_machine]
+    places = np.empty_like(by_machine)
     places[by_machine] = np.arange(len(places)) - np.searchsorted(machines, machines)
     return places
 
@@ -29,11 +30,12 @@ class Elite:
         self._lock = threading.Lock()
         self._first_spread = 0.0
 
-    def add(self, solution: Solution, room: int, apart: float) -> None:
-        """`apart` is the least distance wanted, as a share of the mean when the pool first filled."""
+    def add(self, solution: Solution, capacity: int, distance_share: float) -> None:
+        """`distance_share` is the least distance wanted, over the mean when the pool first filled."""
         places = _places(solution)
         with self._lock:
-            members, count = [*self.members, solution], len(self.members)
+            members = [*self.members, solution]
+            count = len(self.members)
             self._places.append(places)
             distances = np.full((count + 1, count + 1), np.inf)
             distances[:count, :count] = self._distances
@@ -41,13 +43,14 @@ class Elite:
                 shifts = np.abs(places - self._places[at])
                 distance = np.where(other.machine == solution.machine, shifts, PLACES_PER_MACHINE).sum()
                 distances[at, count] = distances[count, at] = distance
-            if count >= room:
+            if count >= capacity:
                 self._first_spread = self._first_spread or float(distances[np.isfinite(distances)].mean())
                 values = np.array([each.value for each in members])
-                leaving = self._leaving(values, distances, max(1.0, apart * self._first_spread))
+                leaving = self._leaving(values, distances, max(1.0, distance_share * self._first_spread))
                 del members[leaving], self._places[leaving]
                 distances = np.delete(np.delete(distances, leaving, 0), leaving, 1)
-            self.members, self._distances = members, distances
+            self.members = members
+            self._distances = distances
 
     @staticmethod
     def _leaving(values: Floats, distances: Floats, least: float) -> int:

@@ -7,8 +7,8 @@ import numpy as np
 
 from schedcert.engine.operations.plans import WorkshopRun, job_costs, job_ends, plan_of
 from schedcert.heuristics.operations.kernels import Indices, Records
-from schedcert.heuristics.operations.layout import Layout
 from schedcert.heuristics.operations.list_timing import MACHINE, TASK, assign, time_list
+from schedcert.heuristics.operations.packed_shop import PackedShop
 from schedcert.heuristics.population import Members, Scores
 from schedcert.instances.dispatching import Plan, dispatched
 from schedcert.instances.schedule import Schedule
@@ -22,17 +22,17 @@ HUGE_WORK = 100
 @lean_kernel
 def _time_all(
     orders: Indices,
-    choices: Int64s,
+    chosen: Int64s,
     tasks: Records,
     machines: Records,
     jobs: Records,
-    ways: Records,
+    choices: Records,
     setups: Int64s,
     ends: Int64s,
 ) -> None:
     for member in range(len(orders)):
         for operation in range(len(tasks)):
-            assign(tasks, operation, ways, choices[member, operation])
+            assign(tasks, operation, choices, chosen[member, operation])
         time_list(orders[member], tasks, jobs, setups, machines, ends[member])
 
 
@@ -55,45 +55,54 @@ class Lists:
     """
 
     def __init__(self, run: WorkshopRun) -> None:
-        self._shop, self._goal = run.instance, run.instance.goal(run.objective)
-        self.layout = layout = Layout(run.instance, self._goal)
+        self._shop = run.instance
+        self._goal = run.instance.goal(run.objective)
+        self.packed = packed = PackedShop(run.instance, self._goal)
         self.generator = np.random.default_rng(run.seed)
         # The number of choices behind each machine gene.
-        self.ways = np.diff(layout.first_choice)[: layout.size * layout.operations.is_flexible]
-        self.genes = layout.size + len(self.ways)
-        self.work = self.genes * (1 if layout.is_exact else HUGE_WORK)
-        self._tasks, self._machines = np.zeros(layout.size, TASK), np.zeros(layout.machine_count, MACHINE)
-        self._tasks["job"] = layout.job
+        self.choice_counts = np.diff(packed.first_choice)[: packed.size * packed.operations.is_flexible]
+        self.genes = packed.size + len(self.choice_counts)
+        self.work = self.genes * (1 if packed.is_exact else HUGE_WORK)
+        self._tasks = np.zeros(packed.size, TASK)
+        self._machines = np.zeros(packed.machine_count, MACHINE)
+        self._tasks["job"] = packed.job
 
     def draw(self, count: int) -> Members:
-        orders = self.generator.permuted(np.tile(np.arange(self.layout.size), (count, 1)), axis=1)
-        return np.hstack([orders, self.generator.integers(self.ways, size=(count, len(self.ways)))])
+        orders = self.generator.permuted(np.tile(np.arange(self.packed.size), (count, 1)), axis=1)
+        return np.hstack(
+            [orders, self.generator.integers(self.choice_counts, size=(count, len(self.choice_counts)))]
+        )
 
     def encode(self, schedule: Schedule) -> Members:
         plan = plan_of(self._shop, schedule)
-        return np.append(plan.sequence, (plan.choice - self.layout.first_choice[:-1])[: len(self.ways)])
+        return np.append(
+            plan.sequence, (plan.choice - self.packed.first_choice[:-1])[: len(self.choice_counts)]
+        )
 
     def _decoded(self, members: Members) -> tuple[Indices, Int64s]:
-        layout = self.layout
-        orders = np.array(members[:, : layout.size], dtype=np.uint32, order="C")
-        if not layout.is_open:
-            _follow_routes(orders, layout.job, layout.first, layout.first[:-1].copy())
-        choices = np.tile(layout.first_choice[:-1], (len(members), 1))
-        choices[:, : len(self.ways)] += members[:, layout.size :]
-        return orders, choices
+        packed = self.packed
+        orders = np.array(members[:, : packed.size], dtype=np.uint32, order="C")
+        if not packed.is_open:
+            _follow_routes(orders, packed.job, packed.first, packed.first[:-1].copy())
+        chosen = np.tile(packed.first_choice[:-1], (len(members), 1))
+        chosen[:, : len(self.choice_counts)] += members[:, packed.size :]
+        return orders, chosen
 
     def _plans(self, members: Members) -> list[Plan]:
         pairs = zip(*self._decoded(members), strict=True)
-        return [dispatched(self.layout.operations, order.tolist(), choice) for order, choice in pairs]
+        return [dispatched(self.packed.operations, order.tolist(), choice) for order, choice in pairs]
 
     def _ends(self, members: Members) -> Ints:
-        layout, operations = self.layout, self.layout.operations
-        if not layout.is_exact:
+        packed = self.packed
+        operations = packed.operations
+        if not packed.is_exact:
             return np.array([job_ends(operations, plan) for plan in self._plans(members)], dtype=object)
-        ends = np.empty((len(members), len(layout.jobs)), dtype=np.int64)
-        orders, choices = self._decoded(members)
-        _time_all(orders, choices, self._tasks, self._machines, layout.jobs, layout.ways, layout.setups, ends)
-        return np.where(np.diff(layout.first) > 0, layout.moments(ends), operations.release)
+        ends = np.empty((len(members), len(packed.jobs)), dtype=np.int64)
+        orders, chosen = self._decoded(members)
+        _time_all(
+            orders, chosen, self._tasks, self._machines, packed.jobs, packed.choices, packed.setups, ends
+        )
+        return np.where(np.diff(packed.first) > 0, packed.moments(ends), operations.release)
 
     def scores(self, members: Members) -> Scores:
         costs = job_costs(self._goal, self._ends(members))
@@ -116,10 +125,12 @@ class RandomKeys(Lists):
         return self.generator.random((count, self.genes))
 
     def encode(self, schedule: Schedule) -> Members:
-        genes, size = super().encode(schedule), self.layout.size
-        return np.append(np.argsort(genes[:size]) / size, (genes[size:] + 0.5) / self.ways)
+        genes = super().encode(schedule)
+        size = self.packed.size
+        return np.append(np.argsort(genes[:size]) / size, (genes[size:] + 0.5) / self.choice_counts)
 
     def _decoded(self, members: Members) -> tuple[Indices, Int64s]:
-        keys, size = np.nan_to_num(members), self.layout.size
-        picks = np.minimum((keys[:, size:] % 1 * self.ways).astype(np.int64), self.ways - 1)
+        keys = np.nan_to_num(members)
+        size = self.packed.size
+        picks = np.minimum((keys[:, size:] % 1 * self.choice_counts).astype(np.int64), self.choice_counts - 1)
         return super()._decoded(np.hstack([np.argsort(keys[:, :size], axis=1, kind="stable"), picks]))

@@ -1,6 +1,9 @@
-"""Kernels for annealing on a job order, however it is decoded. Row 0 stands, and row 1 is on trial."""
+"""Kernels for annealing on a job order, however it is decoded.
 
-from schedcert.heuristics.operations.annealing import accepts, appraise
+Row 0 of `orders` is the present order, and row 1 the one on trial.
+"""
+
+from schedcert.heuristics.operations.acceptance import accepts, value_and_energy
 from schedcert.heuristics.operations.kernels import Indices, RandomState, Records
 from schedcert.heuristics.order_moves import move_job
 from schedcert.numeric.compiling import inner_kernel
@@ -11,18 +14,20 @@ from schedcert.numeric.numbers import Int64s
 @inner_kernel
 def propose(orders: Indices, is_changed: bool, state: RandomState) -> None:
     """Swap two jobs or move one, and more often near than far."""
-    trial, count = orders[1], orders.shape[1]
+    trial = orders[1]
+    count = orders.shape[1]
     for at in range(count):
         trial[at] = orders[0, at]
     if not is_changed:
         return
-    source, distance = int(uniform(state) * count), int(count ** uniform(state))
+    source = int(uniform(state) * count)
+    distance = int(count ** uniform(state))
     target = min(max(source + (distance if uniform(state) < 0.5 else -distance), 0), count - 1)
     move_job(trial, source, target, uniform(state) < 0.4)
 
 
 @inner_kernel
-def judge(
+def accept_or_reject(
     orders: Indices,
     jobs: Records,
     ends: Int64s,
@@ -31,9 +36,9 @@ def judge(
     best: Int64s,
     state: RandomState,
 ) -> bool:
-    """Whether the trial, decoded into `ends` and `placed`, now stands."""
+    """Take the trial order if annealing accepts it, and say so. It was decoded into `ends` and `placed`."""
     this = chain[0]
-    value, energy = appraise(jobs, ends, chain)
+    value, energy = value_and_energy(jobs, ends, chain)
     if value >= this.best and not accepts(chain, energy - this.energy, state):
         return False
     this.energy = energy

@@ -21,13 +21,18 @@ def carry(
 
     Whatever between them is tied to it goes along. `marks` has a cell for each job and machine, and a stamp.
     """
-    first, last = signed(links[operation].place), signed(links[target].place)
-    step, stamp = 1 if last > first else -1, marks[-1] + 1
+    first = signed(links[operation].place)
+    last = signed(links[target].place)
+    step = 1 if last > first else -1
+    stamp = marks[-1] + 1
     marks[-1] = marks[-2 - signed(links[operation].on) if within_job else tasks[operation].job] = stamp
-    spare[0], carried, kept = operation, 1, first
+    spare[0] = operation
+    carried = 1
+    kept = first
     for at in range(first + step, last + step, step):
         each = order[at]
-        job, machine = tasks[each].job, -2 - signed(links[each].on)
+        job = tasks[each].job
+        machine = -2 - signed(links[each].on)
         if marks[job] == stamp or marks[machine] == stamp:
             marks[job] = marks[machine] = stamp
             spare[carried] = each
@@ -45,7 +50,8 @@ def shift(order: Indices, tasks: Records, links: Records, operation: int, by: in
     side, step, each = (1, 1, operation) if by > 0 else (0, -1, operation)
     while links[each].job[side] >= 0:
         each = signed(links[each].job[side])
-    job, moment = tasks[operation].job, links[operation].start + by
+    job = tasks[operation].job
+    moment = links[operation].start + by
     while each >= 0:
         at = signed(links[each].place)
         moment = links[each].start + by if whole_job else moment
@@ -83,10 +89,13 @@ def nearest_on(order: Indices, links: Records, operation: int, machine: int, ste
 
 @inner_kernel
 def other_choice(
-    ways: Records, first_choice: Int64s, operation: int, present: int, state: RandomState
+    choices: Records, first_choice: Int64s, operation: int, present: int, state: RandomState
 ) -> int:
     """The quicker of two that are drawn, more often than not."""
-    first, others = first_choice[operation], first_choice[operation + 1] - first_choice[operation] - 1
-    one, two = first + int(uniform(state) * others), first + int(uniform(state) * others)
-    one, two = one + (one >= present), two + (two >= present)
-    return two if ways[two].time < ways[one].time else one
+    first = first_choice[operation]
+    others = first_choice[operation + 1] - first_choice[operation] - 1
+    one = first + int(uniform(state) * others)
+    two = first + int(uniform(state) * others)
+    one = one + (one >= present)
+    two = two + (two >= present)
+    return two if choices[two].time < choices[one].time else one

@@ -8,12 +8,12 @@ from schedcert.numeric.numbers import Int64s
 
 # An operation under its present choice. `machine` and `start` are those of the list that was timed last.
 TASK = np.dtype(
-    [(name, np.uint32) for name in ("job", "low", "high", "machine", "choice")]
+    [(name, np.uint32) for name in ("job", "first_machine", "end_machine", "machine", "choice")]
     + [("table", np.int32), ("time", np.int64), ("start", np.int64)],
     align=True,
 )
 MACHINE = np.dtype([("free", np.int64), ("job", np.uint32), ("operation", np.int32)], align=True)
-# In the list that stands: an operation's neighbours in its job and on its machine (before, after), or -1.
+# In the present list: an operation's neighbours in its job and on its machine (before, after), or -1.
 LINKS = np.dtype(
     [("job", np.int32, 2), ("machine", np.int32, 2), ("start", np.int64)]
     + [(name, np.uint32) for name in ("place", "on", "is_critical", "waits_for_machine")],
@@ -22,9 +22,14 @@ LINKS = np.dtype(
 
 
 @inner_kernel
-def assign(tasks: Records, operation: int, ways: Records, choice: int) -> None:
-    task, way = tasks[operation], ways[choice]
-    task.choice, task.low, task.high, task.table, task.time = choice, way.low, way.high, way.table, way.time
+def assign(tasks: Records, operation: int, choices: Records, choice: int) -> None:
+    task = tasks[operation]
+    details = choices[choice]
+    task.choice = choice
+    task.first_machine = details.first_machine
+    task.end_machine = details.end_machine
+    task.table = details.table
+    task.time = details.time
 
 
 @inner_kernel
@@ -32,7 +37,8 @@ def clear(jobs: Records, machines: Records, ends: Int64s) -> None:
     for job in range(len(jobs)):
         ends[job] = jobs[job].release
     for machine in range(len(machines)):
-        machines[machine].free, machines[machine].job = 0, len(jobs)
+        machines[machine].free = 0
+        machines[machine].job = len(jobs)
 
 
 @inner_kernel
@@ -43,15 +49,16 @@ def time_list(
     clear(jobs, machines, ends)
     for at in range(len(order)):
         task = tasks[order[at]]
-        chosen = task.low
-        for other in range(task.low + 1, task.high):
+        chosen = task.first_machine
+        for other in range(task.first_machine + 1, task.end_machine):
             if machines[np.uint32(other)].free < machines[chosen].free:
                 chosen = np.uint32(other)
         machine = machines[chosen]
         free = machine.free
         if task.table >= 0:
             free += setups[task.table, machine.job, task.job]
-        task.start, task.machine = max(free, ends[task.job]), chosen
+        task.start = max(free, ends[task.job])
+        task.machine = chosen
         ends[task.job] = machine.free = task.start + task.time
         machine.job = task.job
 
@@ -60,7 +67,8 @@ def time_list(
 def settle(order: Indices, tasks: Records, links: Records, machines: Records, last: Int64s) -> None:
     """Sort the list just timed by its starts, and link its operations. `last` gets each job's last."""
     for at in range(1, len(order)):
-        each, place = order[at], at
+        each = order[at]
+        place = at
         while place and tasks[order[np.uint32(place - 1)]].start > tasks[each].start:
             order[np.uint32(place)] = order[np.uint32(place - 1)]
             place -= 1
@@ -71,10 +79,18 @@ def settle(order: Indices, tasks: Records, links: Records, machines: Records, la
         machines[machine].operation = -1
     for at in range(len(order)):
         each = order[at]
-        task, link = tasks[each], links[each]
-        in_job, on_machine = last[task.job], machines[task.machine].operation
-        link.place, link.start, link.on, link.is_critical = at, task.start, task.machine, 0
-        link.job[0], link.machine[0], link.job[1], link.machine[1] = in_job, on_machine, -1, -1
+        task = tasks[each]
+        link = links[each]
+        in_job = last[task.job]
+        on_machine = machines[task.machine].operation
+        link.place = at
+        link.start = task.start
+        link.on = task.machine
+        link.is_critical = 0
+        link.job[0] = in_job
+        link.machine[0] = on_machine
+        link.job[1] = -1
+        link.machine[1] = -1
         # A spare row at the end takes what is written for -1.
         links[in_job].job[1] = links[on_machine].machine[1] = each
         last[task.job] = machines[task.machine].operation = each
@@ -96,7 +112,8 @@ def find_critical(
         each = last[job] if ends[job] - jobs[job].due >= least_late else -1
         while each >= 0 and not links[each].is_critical:
             link = links[each]
-            link.is_critical, critical[count] = 1, each
+            link.is_critical = 1
+            critical[count] = each
             count += 1
             previous = link.job[0]
             ready = jobs[tasks[each].job].release

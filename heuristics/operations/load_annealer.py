@@ -2,17 +2,19 @@
 
 import numpy as np
 
-from schedcert.heuristics.operations.annealing import accepts
-from schedcert.heuristics.operations.chains import Chain
-from schedcert.heuristics.operations.choosing import choice_on, draw_way
+from schedcert.heuristics.chains import Cooling
+from schedcert.heuristics.operations.acceptance import accepts
+from schedcert.heuristics.operations.annealer import OperationsAnnealer
+from schedcert.heuristics.operations.choosing import choice_on, draw_choice
 from schedcert.heuristics.operations.kernels import Indices, RandomState, Records, signed
-from schedcert.heuristics.operations.layout import Layout, Solution
 from schedcert.heuristics.operations.machine_prices import machine_prices, ranked_choices
+from schedcert.heuristics.operations.packed_shop import PackedShop, Solution
 from schedcert.heuristics.operations.rings import link_rings, splice
 from schedcert.numeric.compiling import inner_kernel, lean_kernel
 from schedcert.numeric.lanes import uniform
 from schedcert.numeric.numbers import Floats, Int64s
 
+# A move takes an operation to another machine, which may push out another, up to so many in all.
 LONGEST_EJECTION = 3
 
 
@@ -31,7 +33,7 @@ def _anneal(
     loads: Int64s,
     trail: Int64s,
     prices: Floats,
-    ways: Records,
+    choices: Records,
     first_choice: Int64s,
     ranked: Int64s,
     chain: Records,
@@ -41,21 +43,28 @@ def _anneal(
     steps: int,
 ) -> None:
     """The energy is the priced work, plus a penalty on all load that keeps the best from being beaten."""
-    choices, machines, size, this = placed[0], placed[1], placed.shape[1], chain[0]
-    target, excess, crowded = int(min(this.best, 2.0**62)) - 1, 0, 0
+    chosen = placed[0]
+    machines = placed[1]
+    size = placed.shape[1]
+    this = chain[0]
+    target = int(min(this.best, 2.0**62)) - 1
+    excess = 0
+    crowded = 0
     for machine in range(len(loads)):
         excess += max(loads[machine] - target, 0)
     while steps > 0:
         steps -= 1
         if excess == 0:
-            target, steps = 0, steps - size // 32
+            target = 0
+            steps = steps - size // 32
             for machine in range(len(loads)):
                 target = max(target, loads[machine] - 1)
             for machine in range(len(loads)):
                 excess += loads[machine] > target
             this.best = target + 1
             for each in range(size):
-                best[0, each], best[1, each] = choices[each], machines[each]
+                best[0, each] = chosen[each]
+                best[1, each] = machines[each]
         operation = int(uniform(state) * size)
         if loads[crowded] <= target:
             crowded = int(uniform(state) * len(loads))
@@ -64,20 +73,27 @@ def _anneal(
             splice(links, operation, operation, signed(links[0, size + crowded]))
             crowded = crowded if uniform(state) < 0.9 else machines[int(uniform(state) * size)]
         # Each operation that comes to a machine may push out that machine's next in turn.
-        home, rise, change, length = machines[operation], 0.0, 0, 0
+        home = machines[operation]
+        rise = 0.0
+        change = 0
+        length = 0
         while True:
-            choice, machine = draw_way(ways, first_choice, ranked, operation, state)
+            choice, machine = draw_choice(choices, first_choice, ranked, operation, state)
             if length > 0 and uniform(state) < 0.6:
-                back = choice_on(ways, first_choice, operation, home)
+                back = choice_on(choices, first_choice, operation, home)
                 if back >= 0:
-                    choice, machine = back, home
+                    choice = back
+                    machine = home
             source = machines[operation]
             if machine == source:
                 break
-            old, new = ways[choices[operation]].time, ways[choice].time
+            old = choices[chosen[operation]].time
+            new = choices[choice].time
             change += _add(loads, source, -old, target) + _add(loads, machine, new, target)
             rise += new * prices[machine] - old * prices[source]
-            trail[length, 0], trail[length, 1], trail[length, 2] = operation, choice, machine
+            trail[length, 0] = operation
+            trail[length, 1] = choice
+            trail[length, 2] = machine
             length += 1
             operation = signed(links[1, size + machine])
             if length == LONGEST_EJECTION or machine == home or loads[machine] <= target or operation >= size:
@@ -86,50 +102,55 @@ def _anneal(
         is_taken = length > 0 and (excess + change == 0 or accepts(chain, rise + penalty * change, state))
         excess += change if is_taken else 0
         for at in range(length):
-            operation, choice, machine = trail[at, 0], trail[at, 1], trail[at, 2]
+            operation = trail[at, 0]
+            choice = trail[at, 1]
+            machine = trail[at, 2]
             if is_taken:
-                choices[operation], machines[operation] = choice, machine
+                chosen[operation] = choice
+                machines[operation] = machine
                 splice(links, operation, operation, size + machine)
             else:
-                loads[machine] -= ways[choice].time
-                loads[machines[operation]] += ways[choices[operation]].time
+                loads[machine] -= choices[choice].time
+                loads[machines[operation]] += choices[chosen[operation]].time
 
 
-class LoadAnnealer(Chain):
+class LoadAnnealer(OperationsAnnealer):
     """It ignores routes, so its best is a schedule only if no job has two operations."""
 
-    rates = (0.01, 0.0003)
+    acceptance = Cooling(0.01, 0.0003)
 
-    def __init__(self, layout: Layout, state: RandomState) -> None:
-        super().__init__(layout, state)
-        self.items, self.step_seconds = layout.size, 1e-7 + min(4e-7, 2e-12 * len(layout.ways))
-        self.makes_schedules = np.diff(layout.first).max() == 1
-        self._prices = machine_prices(layout)
-        self._ranked = ranked_choices(layout, self._prices)
-        self._links = np.zeros((2, layout.size + layout.machine_count), dtype=np.uint32)
+    def __init__(self, packed: PackedShop, state: RandomState) -> None:
+        super().__init__(packed, state)
+        self.items = packed.size
+        self.step_seconds = 1e-7 + min(4e-7, 2e-12 * len(packed.choices))
+        self.makes_schedules = np.diff(packed.first).max() == 1
+        self._prices = machine_prices(packed)
+        self._ranked = ranked_choices(packed, self._prices)
+        self._links = np.zeros((2, packed.size + packed.machine_count), dtype=np.uint32)
         self._trail = np.zeros((LONGEST_EJECTION, 3), dtype=np.int64)
 
     def _load(self, solution: Solution) -> None:
-        layout = self.layout
+        packed = self.packed
         self._placed = np.array([solution.choice, solution.machine])
         link_rings(
-            self._links, solution.order, solution.machine, layout.size + np.arange(layout.machine_count)
+            self._links, solution.order, solution.machine, packed.size + np.arange(packed.machine_count)
         )
-        self._loads = np.zeros(layout.machine_count, dtype=np.int64)
-        np.add.at(self._loads, solution.machine, layout.ways["time"][solution.choice])
+        self._loads = np.zeros(packed.machine_count, dtype=np.int64)
+        np.add.at(self._loads, solution.machine, packed.choices["time"][solution.choice])
 
-    def _advance(self, steps: int) -> None:
+    def _run_kernel(self, steps: int) -> None:
         own = self._placed, self._links, self._loads, self._trail, self._prices
-        shop = self.layout.ways, self.layout.first_choice, self._ranked
-        # It rises to 1 as the chain cools: at first, work finds its cheap machines almost freely.
-        penalty = (self.rates[1] / self.record["rate"][0]) ** 0.5
+        shop = self.packed.choices, self.packed.first_choice, self._ranked
+        # The penalty rises to 1 as the chain cools: at first, work finds its cheap machines almost freely.
+        penalty = (self.acceptance.last / self.record["acceptance"][0]) ** 0.5
         _anneal(*own, *shop, self.record, self.kept, self.state, penalty, steps)
 
     def best(self) -> Solution:
         """Each machine takes its shortest work first."""
         choice, machine = self.kept[:2].copy()
-        times = self.layout.ways["time"][choice]
-        order, start = np.lexsort((times, machine)), np.empty_like(times)
+        times = self.packed.choices["time"][choice]
+        order = np.lexsort((times, machine))
+        start = np.empty_like(times)
         before = np.cumsum(times[order]) - times[order]
         start[order] = before - before[np.searchsorted(machine[order], machine[order])]
         return Solution(self.value, choice, machine, start)

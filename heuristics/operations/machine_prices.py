@@ -2,20 +2,23 @@
 
 import numpy as np
 
-from schedcert.heuristics.operations.layout import Layout
+from schedcert.heuristics.operations.packed_shop import PackedShop
 from schedcert.numeric.numbers import Floats, Int64s
 
-ROUNDS, MOST_WORK = 80, 4_000_000
+ROUNDS = 80
+MAX_WORK = 4_000_000
 
 
-def machine_prices(layout: Layout) -> Floats:
+def machine_prices(packed: PackedShop) -> Floats:
     """Near the duals of the assignment LP: a pool's price rises while too much work finds it the cheapest."""
-    operations, times = layout.operations, layout.ways["time"].astype(np.float64)
-    prices, firsts = np.ones(len(operations.pools)), layout.first_choice[:-1]
-    rounds = min(ROUNDS, MOST_WORK // len(times)) if operations.is_flexible else 0
+    operations = packed.operations
+    times = packed.choices["time"].astype(np.float64)
+    prices = np.ones(len(operations.pools))
+    firsts = packed.first_choice[:-1]
+    rounds = min(ROUNDS, MAX_WORK // len(times)) if operations.is_flexible else 0
     for step in np.geomspace(0.4, 0.003, rounds):
         costs = times * prices[operations.pool]
-        # Ways that are nearly as cheap share the work, or the prices would swing.
+        # Choices that are nearly as cheap share the work, or the prices would swing.
         shares = np.exp((1 - costs / np.minimum.reduceat(costs, firsts)[operations.owner]) / step)
         shares /= np.add.reduceat(shares, firsts)[operations.owner]
         loads = np.bincount(operations.pool, shares * times, len(prices)) / operations.capacity
@@ -23,6 +26,8 @@ def machine_prices(layout: Layout) -> Floats:
     return np.repeat(prices / prices.mean(), operations.capacity)
 
 
-def ranked_choices(layout: Layout, prices: Floats) -> Int64s:
+def ranked_choices(packed: PackedShop, prices: Floats) -> Int64s:
     """Each operation's choices, the cheapest first."""
-    return np.lexsort((layout.ways["time"] * prices[layout.ways["low"]], layout.operations.owner))
+    return np.lexsort(
+        (packed.choices["time"] * prices[packed.choices["first_machine"]], packed.operations.owner)
+    )

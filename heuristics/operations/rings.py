@@ -13,7 +13,8 @@ def link_rings(links: Indices, order: Int64s, owner: Int64s, rings: Int64s) -> N
     nodes = np.concatenate([rings, order])[np.argsort(owners, kind="stable")]
     following = np.roll(nodes, -1)
     following[np.cumsum(np.bincount(owners)) - 1] = rings
-    links[1, nodes], links[0, following] = following, nodes
+    links[1, nodes] = following
+    links[0, following] = nodes
 
 
 @inner_kernel
@@ -21,8 +22,12 @@ def splice(links: Indices, first: int, last: int, previous: int) -> None:
     """Move the run from `first` to `last` to right after `previous`, which is `last` or outside it."""
     if previous == last:
         return
-    left, right = links[0, first], links[1, last]
-    links[1, left], links[0, right] = right, left
+    left = links[0, first]
+    right = links[1, last]
+    links[1, left] = right
+    links[0, right] = left
     following = links[1, previous]
-    links[1, previous], links[0, first] = first, previous
-    links[1, last], links[0, following] = following, last
+    links[1, previous] = first
+    links[0, first] = previous
+    links[1, last] = following
+    links[0, following] = last

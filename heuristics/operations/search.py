@@ -23,9 +23,10 @@ class Searcher(SlicedSearch):
 
     @property
     def stale(self) -> bool:
-        """Whether no worker has gained for long, and this one is in no chain that gains only late."""
+        """Whether no worker has seconds_at_gain for long, and this one is in no chain that gains only late."""
         team = self._team
-        is_idle = team.worked > 2 * team.gained + STALE_SECONDS_PER_OPERATION * team.layout.size
+        patience = 2 * team.seconds_at_gain + STALE_SECONDS_PER_OPERATION * team.packed.size
+        is_idle = team.worked_seconds > patience
         return is_idle and not self._strategy.is_cooling
 
     def _work(self) -> Iterator[float]:
@@ -33,7 +34,7 @@ class Searcher(SlicedSearch):
 
     def advance(self) -> float:
         seconds = super().advance()
-        self._team.worked += seconds
+        self._team.worked_seconds += seconds
         self._team.exchange()
         return seconds
 

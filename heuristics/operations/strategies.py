@@ -2,134 +2,192 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import partial
-from itertools import islice
+from itertools import count, islice
 
 import numpy as np
 
-from schedcert.heuristics.operations.chains import Chain
+from schedcert.heuristics.chains import Restarts
+from schedcert.heuristics.operations.annealer import OperationsAnnealer
 from schedcert.heuristics.operations.construction import with_choices
 from schedcert.heuristics.operations.elite import Elite
-from schedcert.heuristics.operations.layout import LARGEST, Layout, Solution
 from schedcert.heuristics.operations.list_annealer import ListAnnealer
 from schedcert.heuristics.operations.load_annealer import LoadAnnealer
 from schedcert.heuristics.operations.order_annealer import OrderAnnealer
+from schedcert.heuristics.operations.packed_shop import LARGEST, PackedShop, Solution
 from schedcert.heuristics.operations.priority_annealer import PriorityAnnealer
-from schedcert.heuristics.operations.relinking import Descent, relink
+from schedcert.heuristics.operations.relinking import LocalSearch, relink
 from schedcert.heuristics.operations.sequence_annealer import SequenceAnnealer
 from schedcert.heuristics.operations.tabu import TabuSearch
 from schedcert.heuristics.operations.team import Team
 from schedcert.numeric.lanes import random_state
 
-FIRST_ROUND_SECONDS, GROWTH = 0.01, 5
-# A round takes all the time that is left, once it would take more than this share of it.
-LAST_ROUND_SHARE = 1 / 8
-# A pool of solutions pays if there is time for so many chains, each of so many steps for each item. Few jobs
-# with long routes want many short chains. Where the jobs' order or set-ups decide, chains must be long.
-SHORT_CHAINS, LONG_CHAINS = (100, 30), (30, 4000)
-LEAST_SECONDS = 0.001
-# Beyond so many steps for each item, it is better to start again.
-MOST_STEPS = 200_000
-# The warmth of a chain that only polishes.
-POLISH = 0.15
-# Before tabu search, the shares of the time that go to a flow shop's job order, and to balancing loads.
-ORDER_SHARE, BALANCE_SHARE = 0.6, 0.05
-# Jobs times operations.
-MOST_QUEUEING = 10**9
-# A longer run gets more descents, but no longer ones, so that it has good schedules early too.
-MOST_PLANNED_SECONDS = 1000
-LEAST_PATIENCE, MOST_PATIENCE = 500, 20_000
+
+@dataclass(frozen=True)
+class PooledChains:
+    """The annealing chains that feed a pool of elite solutions. A *sweep* is one step for each item.
+
+    Attributes
+    ----------
+    least_count
+        The pool pays only if there is time for so many chains.
+    least_sweeps
+        The length of a chain, unless the run is long enough for more.
+    job_order_share
+        The share of the chains that begin by ordering whole jobs.
+    """
+
+    least_count: int
+    least_sweeps: int
+    job_order_share: float
 
 
-def _is_flow(layout: Layout) -> bool:
+# Few jobs with long routes want many short chains. If job order or set-ups decide, they must be long.
+SHORT_CHAINS = PooledChains(least_count=100, least_sweeps=30, job_order_share=0.15)
+LONG_CHAINS = PooledChains(least_count=30, least_sweeps=4000, job_order_share=0.5)
+SHORTEST_CHAIN_SECONDS = 0.001
+# The chains of a run that has no time for a pool.
+RESTARTS = Restarts(first_seconds=0.01, growth=5, last_share=1 / 8)
+# Beyond so many sweeps, it is better to start again.
+MAX_SWEEPS = 200_000
+# A chain that only polishes starts this much cooler.
+POLISH_REHEAT = 0.15
+# Before tabu search, the most that goes to a flow shop's job order, and to balancing the machines' loads:
+# in sweeps, and as a share of the time.
+ORDER_SWEEPS = 10_000
+ORDER_SHARE = 0.6
+BALANCE_SWEEPS = 3000
+BALANCE_SHARE = 0.05
+# With more jobs times operations than this, one step on the jobs' order could outlast a time limit.
+MAX_QUEUEING = 10**9
+# A longer run gets more local searches, but no longer ones, so that it has good schedules early too.
+MAX_PLANNED_SECONDS = 1000
+# How many steps without a gain end a tabu search.
+MIN_PATIENCE = 500
+MAX_PATIENCE = 20_000
+
+
+def _is_flow(packed: PackedShop) -> bool:
     """Whether each step has machines of its own, and the jobs take the steps in order."""
-    operations = layout.operations
-    steps = np.zeros(len(operations.pools), dtype=np.int64)
-    steps[operations.pool] = operations.step[operations.owner]
-    return not layout.is_open and bool((steps[operations.pool] == operations.step[operations.owner]).all())
+    operations = packed.operations
+    step_of_choice = operations.step[operations.owner]
+    step_of_pool = np.zeros(len(operations.pools), dtype=np.int64)
+    step_of_pool[operations.pool] = step_of_choice
+    return not packed.is_open and bool((step_of_pool[operations.pool] == step_of_choice).all())
 
 
 class Strategy:
-    """One worker's search. Its generators yield the nominal seconds of each slice, and never end."""
+    """One worker's choice of searches. Its generators yield nominal seconds, and never end.
+
+    `is_cooling` is set during a chain that gains only late, which must not be taken for stale.
+    """
 
     def __init__(self, team: Team, elite: Elite, worker: int) -> None:
-        self._team, self._elite, self._worker, self._layout = team, elite, worker, team.layout
-        self._is_flow = _is_flow(team.layout)
-        self.is_cooling = False
+        self._team = team
+        self._elite = elite
+        self._packed = team.packed
+        self._is_flow = _is_flow(team.packed)
+        self._has_setups = len(team.packed.setups) > 0
         self._state = random_state(team.run.seed, worker)
         self._generator = np.random.default_rng([team.run.seed, worker])
+        self.is_cooling = False
 
     def slices(self) -> Iterator[float]:
-        layout, state = self._layout, self._state
-        is_path = layout.kind == LARGEST and not len(layout.setups)
-        if np.diff(layout.first).max() == 1:
-            if is_path and not any(layout.jobs[key][layout.job].any() for key in ("release", "due")):
-                yield from self._rounds(None, LoadAnnealer(layout, state))
-            is_alike = not layout.operations.is_flexible and not len(layout.setups) and layout.has_choices
-            yield from self._annealing(self._by_jobs() if is_alike else None, SequenceAnnealer(layout, state))
-        if is_path and not layout.is_open:
-            yield from self._tabu_search()
-        yield from self._annealing(self._by_jobs(), ListAnnealer(layout, state))
+        packed = self._packed
+        is_longest_path = packed.kind == LARGEST and not self._has_setups
+        if np.diff(packed.first).max() == 1:
+            return self._parallel_machines(is_longest_path)
+        if is_longest_path and not packed.is_open:
+            return self._tabu_search()
+        return self._annealing(self._job_annealer(), ListAnnealer(packed, self._state))
 
-    def _by_jobs(self) -> Chain | None:
-        """The annealer that orders whole jobs, unless its queues could make one step outlast a time limit."""
-        if len(self._layout.jobs) * self._layout.size > MOST_QUEUEING:
+    def _parallel_machines(self, is_longest_path: bool) -> Iterator[float]:
+        """For a shop in which no job has more than one operation."""
+        packed = self._packed
+        has_dates = any(packed.jobs[key][packed.job].any() for key in ("release", "due"))
+        if is_longest_path and not has_dates:
+            return self._growing_chains(None, LoadAnnealer(packed, self._state))
+        are_identical = packed.has_choices and not packed.operations.is_flexible and not self._has_setups
+        coarse = self._job_annealer() if are_identical else None
+        return self._annealing(coarse, SequenceAnnealer(packed, self._state))
+
+    def _job_annealer(self) -> OperationsAnnealer | None:
+        """The annealer that orders whole jobs, if the shop is not too large for it."""
+        if len(self._packed.jobs) * self._packed.size > MAX_QUEUEING:
             return None
-        return (OrderAnnealer if self._is_flow else PriorityAnnealer)(self._layout, self._state)
+        return (OrderAnnealer if self._is_flow else PriorityAnnealer)(self._packed, self._state)
 
     def _seconds_left(self) -> float:
-        return min(self._team.pace.left() * self._team.run.workers, MOST_PLANNED_SECONDS)
+        """Of all workers together."""
+        return min(self._team.pace.left() * self._team.run.workers, MAX_PLANNED_SECONDS)
 
     def _tabu_search(self) -> Iterator[float]:
-        team, layout, tabu = self._team, self._layout, TabuSearch(self._layout, self._state)
-        # A glance closes most easy shops, and spares them what follows.
-        yield from islice(tabu.improve(team, LEAST_PATIENCE, team.best), 3)
-        if self._is_flow and (chain := self._by_jobs()):
+        team = self._team
+        tabu = TabuSearch(self._packed, self._state)
+        # Three slices close most easy shops, and spare them what follows.
+        yield from islice(tabu.improve(team, MIN_PATIENCE, team.best), 3)
+        ordering = self._job_annealer() if self._is_flow else None
+        if ordering is not None:
             self.is_cooling = True
-            yield from chain.cool(team, team.best, 1e4 * chain.sweep_seconds, share=ORDER_SHARE)
+            yield from ordering.improve(
+                team, team.best, ORDER_SWEEPS * ordering.sweep_seconds, share=ORDER_SHARE
+            )
             self.is_cooling = False
         starts = [team.best]
-        if layout.operations.is_flexible:
-            balancer = LoadAnnealer(layout, self._state)
-            balanced = yield from balancer.cool(
-                team, team.best, 3000 * balancer.sweep_seconds, share=BALANCE_SHARE
-            )
-            starts.append(layout.solution(with_choices(layout.operations, team.goal, balanced.choice)))
-            starts.sort(key=lambda each: each.value)
+        if self._packed.operations.is_flexible:
+            balanced = yield from self._balanced_start()
+            starts = sorted([*starts, balanced], key=lambda each: each.value)
         steps = self._seconds_left() / tabu.step_seconds
-        patience = int(np.clip(5 * math.sqrt(steps), LEAST_PATIENCE, MOST_PATIENCE))
+        patience = int(np.clip(5 * math.sqrt(steps), MIN_PATIENCE, MAX_PATIENCE))
         improve = partial(tabu.improve, team, patience)
         yield from relink(team, self._elite, improve, starts, steps / (2 * patience), self._generator)
 
-    def _annealing(self, coarse: Chain | None, fine: Chain) -> Iterator[float]:
+    def _balanced_start(self) -> LocalSearch:
+        """A dispatched schedule, with the choices of machines that spread the work most evenly."""
+        team = self._team
+        balancer = LoadAnnealer(self._packed, self._state)
+        seconds = BALANCE_SWEEPS * balancer.sweep_seconds
+        balanced = yield from balancer.improve(team, team.best, seconds, share=BALANCE_SHARE)
+        return self._packed.solution(with_choices(self._packed.operations, team.goal, balanced.choice))
+
+    def _annealing(self, coarse: OperationsAnnealer | None, fine: OperationsAnnealer) -> Iterator[float]:
         """`coarse` orders whole jobs, and `fine` moves single operations."""
-        team, layout, left = self._team, self._layout, self._seconds_left()
-        is_short = not (self._is_flow or len(layout.setups)) and len(layout.jobs) ** 2 <= 1.5 * layout.size
-        chains, steps = SHORT_CHAINS if is_short else LONG_CHAINS
-        seconds = max(LEAST_SECONDS, steps * fine.sweep_seconds, math.sqrt(0.3 * left * fine.sweep_seconds))
-        if left < chains * seconds:
-            yield from self._rounds(coarse, fine)
+        team = self._team
+        left = self._seconds_left()
+        has_long_routes = len(self._packed.jobs) ** 2 <= 1.5 * self._packed.size
+        chains = SHORT_CHAINS if has_long_routes and not (self._is_flow or self._has_setups) else LONG_CHAINS
+        # In a long run, the chains' length and their number both grow with the root of the time.
+        grown_seconds = math.sqrt(0.3 * left * fine.sweep_seconds)
+        seconds = max(SHORTEST_CHAIN_SECONDS, chains.least_sweeps * fine.sweep_seconds, grown_seconds)
 
-        def improve(start: Solution) -> Descent:
-            warmth = self._generator.uniform(1, 3)
-            if coarse is not None and self._generator.random() < (0.15 if is_short else 0.5):
-                start, warmth = (yield from coarse.cool(team, start, seconds)), POLISH
-            return (yield from fine.cool(team, start, seconds, warmth))
+        def improve(start: Solution) -> LocalSearch:
+            reheat = self._generator.uniform(1, 3)
+            if coarse is not None and self._generator.random() < chains.job_order_share:
+                start = yield from coarse.improve(team, start, seconds)
+                reheat = POLISH_REHEAT
+            return (yield from fine.improve(team, start, seconds, reheat))
 
-        yield from relink(team, self._elite, improve, [team.best], left / seconds, self._generator)
+        if left < chains.least_count * seconds:
+            return self._growing_chains(coarse, fine)
+        return relink(team, self._elite, improve, [team.best], left / seconds, self._generator)
 
-    def _rounds(self, coarse: Chain | None, fine: Chain) -> Iterator[float]:
+    def _growing_chains(self, coarse: OperationsAnnealer | None, fine: OperationsAnnealer) -> Iterator[float]:
         """Ever longer chains from the best solution. `coarse` is left out of the last if it fell behind."""
-        team, seconds, is_useful = self._team, FIRST_ROUND_SECONDS, True
-        enough = max(FIRST_ROUND_SECONDS, MOST_STEPS * fine.sweep_seconds)
-        while True:
-            is_last = seconds > LAST_ROUND_SHARE * team.pace.left()
-            length, warmth = enough if is_last else seconds, 1.0
-            self.is_cooling = seconds < enough
-            if coarse is not None and (is_useful or not is_last):
+        team = self._team
+        longest = max(RESTARTS.first_seconds, MAX_SWEEPS * fine.sweep_seconds)
+        coarse_gained = True
+        for number in count():
+            seconds = min(RESTARTS.seconds(number), longest)
+            self.is_cooling = seconds < longest
+            is_last = RESTARTS.is_last(seconds, team.pace)
+            if is_last:
+                seconds = longest
+            reheat = 1.0
+            if coarse is not None and (coarse_gained or not is_last):
                 before = team.best.value
-                found = yield from coarse.cool(team, team.best, length / 2, share=0.5)
-                is_useful = found.value < before or team.best.value < before
-                warmth = POLISH if is_useful else warmth
-            yield from fine.cool(team, team.best, length, warmth)
-            seconds = min(seconds * GROWTH, enough)
+                yield from coarse.improve(team, team.best, seconds / 2, share=0.5)
+                coarse_gained = team.best.value < before
+                if coarse_gained:
+                    reheat = POLISH_REHEAT
+            yield from fine.improve(team, team.best, seconds, reheat)

@@ -24,7 +24,8 @@ def node_type(horizon: int) -> np.dtype[Any]:
 @inner_kernel
 def retime(graph: Records, order: Indices, low: int, high: int) -> None:
     """After a change to the places from `low` to `high`."""
-    before, after = graph[0], graph[1]
+    before = graph[0]
+    after = graph[1]
     for at in range(low, len(order)):
         node = before[order[np.uint32(at)]]
         node.reach = max(before[node.job].reach, before[node.machine].reach) + node.time
@@ -37,32 +38,41 @@ def retime(graph: Records, order: Indices, low: int, high: int) -> None:
 def _carry(near: Records, slots: Records, order: Indices, spare: Indices, first: int, last: int) -> None:
     """Take the operation at `first`, and all that wait for it on this side, past the one at `last`."""
     step = 1 if last > first else -1
-    spare[0], carried, kept = order[first], 1, first
+    spare[0] = order[first]
+    carried = 1
+    kept = first
     slots[spare[0]].is_carried = 1
     for at in range(first + step, last + step, step):
         each = order[np.uint32(at)]
         waits = signed(slots[near[each].job].is_carried | slots[near[each].machine].is_carried)
         # It is written to both lists, and only one grows: a branch here could not be predicted.
-        slots[each].is_carried, slots[each].place = waits, kept
+        slots[each].is_carried = waits
+        slots[each].place = kept
         spare[np.uint32(carried)] = order[np.uint32(kept)] = each
         carried += waits
         kept += step * (1 - waits)
     for at in range(carried):
         each = spare[at]
-        order[np.uint32(kept)], slots[each].place, slots[each].is_carried = each, kept, 0
+        order[np.uint32(kept)] = each
+        slots[each].place = kept
+        slots[each].is_carried = 0
         kept += step
 
 
 @inner_kernel
-def relink(
+def move_after(
     graph: Records, slots: Records, order: Indices, spare: Indices, operation: int, previous: int
 ) -> None:
     """Put the operation right after the node `previous`, which must close no cycle, and time all again."""
-    before, after = graph[0], graph[1]
-    left, right = before[operation].machine, after[operation].machine
-    after[left].machine, before[right].machine = right, left
+    before = graph[0]
+    after = graph[1]
+    left = before[operation].machine
+    right = after[operation].machine
+    after[left].machine = right
+    before[right].machine = left
     following = after[previous].machine
-    before[operation].machine, after[operation].machine = previous, following
+    before[operation].machine = previous
+    after[operation].machine = following
     after[previous].machine = before[following].machine = operation
     here = there = signed(slots[operation].place)
     if previous < len(order) and slots[previous].place > here:

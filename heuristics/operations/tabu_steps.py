@@ -3,7 +3,7 @@
 import numpy as np
 
 from schedcert.heuristics.operations.kernels import Indices, RandomState, Records, signed
-from schedcert.heuristics.operations.tabu_graph import relink, retime
+from schedcert.heuristics.operations.tabu_graph import move_after, retime
 from schedcert.heuristics.operations.tabu_moves import (
     ELSEWHERE,
     NEVER,
@@ -15,46 +15,53 @@ from schedcert.numeric.compiling import inner_kernel, lean_kernel
 from schedcert.numeric.lanes import uniform
 from schedcert.numeric.numbers import Int64s
 
-# `patience` is how many steps may pass without a new best, and `left` how many of them remain. `thrift` is
-# what a change of machine time counts against the estimate, in quarters. With `bans_all` a move bans the
-# return past each operation that it passed, unless that promises a new best. Without, it bans only the return
-# past the last, but whatever that promises.
-TALLY = np.dtype([(name, np.int64) for name in ("step", "best", "patience", "left", "thrift", "bans_all")])
-# A ban lasts for so many steps, and up to so many more.
-TENURE, SPREAD = 6, 8
+# `patience` is how many steps may pass without a new best, and `left` how many of them remain.
+# `workload_weight` is what a change of processing time counts against the estimate, in quarters.
+# With `bans_all`, an operation that has moved may not return past any that it passed, unless that promises a
+# new best. Otherwise it may not return past the last of them, whatever that promises.
+COUNTERS = np.dtype(
+    [(name, np.int64) for name in ("step", "best", "patience", "left", "workload_weight", "bans_all")]
+)
+# A ban lasts for TENURE steps, and up to SPREAD more.
+TENURE = 6
+SPREAD = 8
 BAN_COUNT = 2**13
 
 
 @inner_kernel
 def _ban(first: int, second: int, side: int) -> int:
-    """Where the ban on that order of two nodes is kept. Two seldom meet, and little is lost if they do."""
+    """Where the ban on that order of two nodes is kept. A collision is rare, and does little harm."""
     return (second * 2731 + first if side else first * 2731 + second) & (BAN_COUNT - 1)
 
 
 @inner_kernel
 def _choose(
     graph: Records,
-    ways: Records,
+    choices: Records,
     moves: Records,
     count: int,
     bans: Int64s,
-    tally: Records,
+    counters: Records,
     state: RandomState,
 ) -> int:
     """The best move that is not banned, or any if all are."""
-    chosen, least, ties = int(uniform(state) * count), NEVER, 0
-    now, best = tally[0].step, tally[0].best
+    chosen = int(uniform(state) * count)
+    least = NEVER
+    ties = 0
+    now = counters[0].step
+    best = counters[0].best
     for at in range(count):
         move = moves[at]
         score = 4 * move.estimate
         if move.side == ELSEWHERE:
-            score += tally[0].thrift * (ways[move.choice].time - graph[0, move.operation].time)
+            score += counters[0].workload_weight * (choices[move.choice].time - graph[0, move.operation].time)
         if score > least:
             continue
-        is_banned, each = False, move.operation
+        is_banned = False
+        each = move.operation
         if move.side == ELSEWHERE:
             is_banned = bans[_ban(each, each, move.side)] > now and move.estimate >= best
-        elif move.estimate >= best or not tally[0].bans_all:
+        elif move.estimate >= best or not counters[0].bans_all:
             while each != move.target and not is_banned:
                 each = signed(graph[1 - move.side, each].machine)
                 is_banned = bans[_ban(each, move.operation, move.side)] > now
@@ -69,7 +76,8 @@ def _choose(
 @inner_kernel
 def _keep(graph: Records, slots: Records, best: Int64s) -> None:
     for at in range(best.shape[1]):
-        best[0, at], best[1, at] = slots[at].choice, slots[at].machine
+        best[0, at] = slots[at].choice
+        best[1, at] = slots[at].machine
         best[2, at] = graph[0, at].reach - graph[0, at].time
 
 
@@ -79,29 +87,35 @@ def take_steps(
     slots: Records,
     lists: Indices,
     cursors: Indices,
-    ways: Records,
+    choices: Records,
     first_choice: Int64s,
     moves: Records,
     bans: Int64s,
-    tally: Records,
+    counters: Records,
     best: Int64s,
     state: RandomState,
     has_choices: bool,
     budget: int,
 ) -> int:
     """Returns the work done, in nodes timed and moves weighed, once it passes the budget or patience ends."""
-    order, spare, path, counts = lists[0], lists[1], lists[2], tally[0]
-    size, work = len(order), 0
+    order = lists[0]
+    spare = lists[1]
+    path = lists[2]
+    counter = counters[0]
+    size = len(order)
+    work = 0
     rings = len(slots) - len(cursors)
     retime(graph, order, 0, size - 1)
     while True:
         length, longest = critical_path(graph, size, rings - size, path, state)
-        if longest < counts.best:
-            counts.best, counts.left = longest, counts.patience
+        if longest < counter.best:
+            counter.best = longest
+            counter.left = counter.patience
             _keep(graph, slots, best)
-        if work >= budget or counts.left <= 0:
+        if work >= budget or counter.left <= 0:
             return work
-        count, first = 0, 0
+        count = 0
+        first = 0
         for at in range(length):
             if at + 1 == length or graph[1, path[at]].machine != path[at + 1]:
                 for side in range(2 if at > first else 0):
@@ -110,27 +124,31 @@ def take_steps(
                 first = at + 1
         for at in range(length if has_choices else 0):
             operation = signed(path[at])
-            count, weighed = machine_moves(graph, slots, ways, first_choice, cursors, operation, moves, count)
+            count, weighed = machine_moves(
+                graph, slots, choices, first_choice, cursors, operation, moves, count
+            )
             work += weighed
         work += size * (1 + has_choices) + 8 * (count + length)
-        counts.step += 1
-        counts.left = counts.left - 1 if count else 0
+        counter.step += 1
+        counter.left = counter.left - 1 if count else 0
         if not count:
             return work
-        move = moves[_choose(graph, ways, moves, count, bans, tally, state)]
-        operation, previous = move.operation, move.target
-        until = counts.step + TENURE + int(uniform(state) * SPREAD)
+        move = moves[_choose(graph, choices, moves, count, bans, counters, state)]
+        operation = move.operation
+        previous = move.target
+        until = counter.step + TENURE + int(uniform(state) * SPREAD)
         if move.side == ELSEWHERE:
             slot = slots[operation]
             bans[_ban(operation, operation, move.side)] = until
             cursors[slot.machine] = rings + slot.machine
-            slot.machine, slot.choice = slots[previous].machine, move.choice
-            graph[0, operation].time = graph[1, operation].time = ways[move.choice].time
+            slot.machine = slots[previous].machine
+            slot.choice = move.choice
+            graph[0, operation].time = graph[1, operation].time = choices[move.choice].time
         else:
             each = operation
             while each != move.target:
                 each = signed(graph[1 - move.side, each].machine)
-                if counts.bans_all or each == move.target:
+                if counter.bans_all or each == move.target:
                     bans[_ban(operation, each, move.side)] = until
             previous = signed(graph[0, each].machine) if move.side else each
-        relink(graph, slots, order, spare, operation, previous)
+        move_after(graph, slots, order, spare, operation, previous)

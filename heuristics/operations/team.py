@@ -4,29 +4,37 @@ import threading
 
 from schedcert.engine.operations.plans import WorkshopRun, plan_of, value_of
 from schedcert.engine.pace import Pace
-from schedcert.heuristics.operations.layout import Layout, Solution
+from schedcert.heuristics.operations.packed_shop import PackedShop, Solution
 from schedcert.instances.dispatching import Plan
 from schedcert.instances.schedule import Schedule
 
-# Verifying a schedule takes about so long, and gets about this share of a worker's time.
-OFFER_SECONDS_PER_OPERATION, OFFER_SHARE = 1e-6, 0.05
+# Verifying a schedule takes about so long, and gets about OFFER_SHARE of a worker's time.
+OFFER_SECONDS_PER_OPERATION = 1e-6
+OFFER_SHARE = 0.05
 
 
 class Team:
-    """`worked` counts the nominal seconds of all workers, and `gained` is that count at the last new best."""
+    """`worked_seconds` counts the nominal work of all workers.
+
+    `seconds_at_gain` is what that count was at the last new best.
+    """
 
     def __init__(self, run: WorkshopRun, pace: Pace) -> None:
         assert run.best is not None
-        self.run, self.pace, self.goal = run, pace, run.instance.goal(run.objective)
-        self.layout = Layout(run.instance, self.goal)
-        self.worked = self.gained = self._next_offer = 0.0
-        self._best_lock, self._board_lock = threading.Lock(), threading.Lock()
+        self.run = run
+        self.pace = pace
+        self.goal = run.instance.goal(run.objective)
+        self.packed = PackedShop(run.instance, self.goal)
+        self.worked_seconds = self.seconds_at_gain = self._next_offer = 0.0
+        self._best_lock = threading.Lock()
+        self._board_lock = threading.Lock()
         self.best = self._posted = self._take_up(run.best)
 
     def keep(self, solution: Solution) -> None:
         with self._best_lock:
             if solution.value < self.best.value:
-                self.best, self.gained = solution, self.worked
+                self.best = solution
+                self.seconds_at_gain = self.worked_seconds
 
     def _offer(self, plan: Plan) -> None:
         schedule = self.run.instance.schedule_of(plan)
@@ -36,10 +44,12 @@ class Team:
 
     def _take_up(self, schedule: Schedule) -> Solution:
         """Merely shifting it to the left may gain, and then that is offered."""
-        self._seen, plan, value = schedule, plan_of(self.run.instance, schedule), self.run.value
-        if value is not None and value_of(self.layout.operations, self.goal, plan) * self.goal.unit < value:
+        self._seen = schedule
+        plan = plan_of(self.run.instance, schedule)
+        value = self.run.value
+        if value is not None and value_of(self.packed.operations, self.goal, plan) * self.goal.unit < value:
             self._offer(plan)
-        return self.layout.solution(plan)
+        return self.packed.solution(plan)
 
     def exchange(self, *, is_last: bool = False) -> None:
         """Take up what another method has put on the board, and offer our best if it is time to."""
@@ -52,8 +62,8 @@ class Team:
                 self._posted = found if found.value <= self._posted.value else self._posted
             if self.best.value < self._posted.value and (is_last or self.pace.now() >= self._next_offer):
                 self._posted = self.best
-                self._offer(self.layout.plan(self._posted))
-                wait = self.layout.size * OFFER_SECONDS_PER_OPERATION / OFFER_SHARE
+                self._offer(self.packed.plan(self._posted))
+                wait = self.packed.size * OFFER_SECONDS_PER_OPERATION / OFFER_SHARE
                 self._next_offer = self.pace.now() + wait
         finally:
             self._board_lock.release()

@@ -64,26 +64,43 @@ class Guide:
         )
 
     def weights(self, jobs: int, machines: int, mean: float) -> Weights:
-        depth, far = np.arange(jobs)[:, None], np.linspace(0, 1, machines)
-        done, young = (depth + 1) / jobs, machines / (depth / 2 + self.youth * machines)
+        depth = np.arange(jobs)[:, None]
+        far = np.linspace(0, 1, machines)
+        done = (depth + 1) / jobs
+        young = machines / (depth / 2 + self.youth * machines)
         idle = np.exp(-far * (self.fading[0] * young + self.fading[1] * (1 - done) + self.fading[2]))
         far_young, any_young, anywhere, far_always = self.reward
         work = idle * ((far_young * far + any_young) * young + anywhere + far_always * (far - 0.5))
-        room, margin = (jobs - depth) / (jobs - depth + machines / 2), self.margin * np.sqrt(jobs - depth)
+        share_left = (jobs - depth) / (jobs - depth + machines / 2)
+        margin = self.margin * np.sqrt(jobs - depth)
         terms = [
             margin * mean,
-            self.highest[0] * np.exp(self.highest[1] * (done - 0.5)) * machines / room,
+            self.highest[0] * np.exp(self.highest[1] * (done - 0.5)) * machines / share_left,
             self.crowd[0] * np.exp(self.crowd[1] * (done - 0.5)) / (margin * mean),
             np.full((jobs, 1), self.uneven / mean),
-            self.erratic * room / mean,
+            self.erratic * share_left / mean,
         ]
         return Weights(*(each.astype(np.float32) for each in (idle, work, np.hstack(terms))))
 
 
 # For shops that a few machines hold up, and for those in which every machine has much idle time.
 BOTTLENECK = Guide(
-    0.92, (1.86, 0.08, 1.43), (2.73, -0.4, 0.0, 0.31), 0.3, (0.1, 0.8), (0.35, 2.2), 0.04, 0.09
+    youth=0.92,
+    fading=(1.86, 0.08, 1.43),
+    reward=(2.73, -0.4, 0.0, 0.31),
+    margin=0.3,
+    highest=(0.1, 0.8),
+    crowd=(0.35, 2.2),
+    uneven=0.04,
+    erratic=0.09,
 )
 SMOOTH = Guide(
-    0.3, (1.6, 1.1, 0.7), (1.55, -0.17, -0.05, 0.33), 0.42, (0.009, 1.6), (0.22, 3.3), 0.037, -0.02
+    youth=0.3,
+    fading=(1.6, 1.1, 0.7),
+    reward=(1.55, -0.17, -0.05, 0.33),
+    margin=0.42,
+    highest=(0.009, 1.6),
+    crowd=(0.22, 3.3),
+    uneven=0.037,
+    erratic=-0.02,
 )

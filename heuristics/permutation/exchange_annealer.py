@@ -5,14 +5,16 @@ import numpy as np
 from schedcert.engine.permutation.flow_line import FlowLine
 from schedcert.heuristics.chains import Annealer, Cooling, Slicing
 from schedcert.heuristics.permutation import exchanges, order_table
-from schedcert.heuristics.permutation.exchanges import BEST, HEAT, LANES, VALUE, WORK
+from schedcert.heuristics.permutation.exchanges import BEST, LANES, TEMPERATURE, VALUE, WORK
 from schedcert.heuristics.permutation.order_table import NEVER
 from schedcert.numeric.lanes import aligned_zeros, random_state
 from schedcert.numeric.numbers import Floats, Int64s
 
 WORK_PER_SECOND = 8e8
 MOVE_COUNT = 4096
-SWAP_SHARE, BLOCK_SHARE, LONGEST_BLOCK = 0.35, 0.6, 10
+SWAP_SHARE = 0.35
+BLOCK_SHARE = 0.6
+LONGEST_BLOCK = 10
 # The share of the moves that go uphill at the end of a chain.
 LAST_UPHILL = 0.0002
 
@@ -59,12 +61,14 @@ class ExchangeAnnealer(Annealer):
         between[:-1, :-1] = line.setups[:-1]
         setups = between, line.changing, line.widened(line.setups[-1])
         self._shop = table, (jobs, machines, width, line.is_max, line.counts_jobs), setups, _by_job(line)
-        self._jobs, self._orders = jobs, np.full((3, width), jobs)
-        self._moves, self._random = _moves(line, np.random.default_rng(seeds)), random_state(*seeds)
+        self._jobs = jobs
+        self._orders = np.full((3, width), jobs)
+        self._moves = _moves(line, np.random.default_rng(seeds))
+        self._random = random_state(*seeds)
         self._state = np.zeros(4)
         step = 1 if line.counts_jobs else float(line.times.mean())
         self._scale = max(step * float(line.weights.mean()), 1e-9)
-        self._state[HEAT] = 0.02 * self._scale
+        self._state[TEMPERATURE] = 0.02 * self._scale
 
     @property
     def best(self) -> Int64s:
@@ -87,5 +91,5 @@ class ExchangeAnnealer(Annealer):
         gain = min(max(1e-4 / (uphill * self._chain_seconds), 0.002), 0.1)
         work = seconds * WORK_PER_SECOND
         exchanges.anneal(*self._shop, self._orders, self._moves, state, self._random, uphill, gain, work)
-        state[HEAT] = min(max(state[HEAT], 1e-7 * self._scale), 1e3 * self._scale)
+        state[TEMPERATURE] = min(max(state[TEMPERATURE], 1e-7 * self._scale), 1e3 * self._scale)
         return float(state[WORK]) / WORK_PER_SECOND

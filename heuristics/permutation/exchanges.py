@@ -32,7 +32,7 @@ from schedcert.numeric.numbers import Floats, Int64s
 
 LANES = REAL_LANES
 # The fields of `state`.
-VALUE, BEST, HEAT, WORK = range(4)
+VALUE, BEST, TEMPERATURE, WORK = range(4)
 
 
 @lean_kernel
@@ -58,9 +58,14 @@ def _try(
     """Value the move at `start` and the 15 next places, into RESULT: the new value under a largest cost, and
     else the change. Returns the jobs timed, as a negative number if no result is below `allowed`."""
     jobs, machines, width, is_max, counts_jobs = sizes
-    length, has_setups = blocks[0] + blocks[1] + blocks[2], len(setups[1]) > 0
-    times, ends, front = group_start(sizes, TIME), group_start(sizes, END), group_start(sizes, FRONT)
-    ahead, stop, zero = group_start(sizes, AHEAD), machines * width, reals(0)
+    length = blocks[0] + blocks[1] + blocks[2]
+    has_setups = len(setups[1]) > 0
+    times = group_start(sizes, TIME)
+    ends = group_start(sizes, END)
+    front = group_start(sizes, FRONT)
+    ahead = group_start(sizes, AHEAD)
+    stop = machines * width
+    zero = reals(0)
     if has_setups and start == 1:
         open_with(table, sizes, setups, order[1 + blocks[0] + blocks[1]])
     for at in range(0, stop, width):
@@ -73,7 +78,8 @@ def _try(
     before = start - 1
     for position in range(start, jobs + 2):
         source = start + _source(position - start, blocks[0], blocks[1], blocks[2])
-        end, setup = load(table, source), group_start(sizes, SETUP) + source
+        end = load(table, source)
+        setup = group_start(sizes, SETUP) + source
         if has_setups:
             if source != before + 1:
                 setup = group_start(sizes, JOINT)
@@ -88,7 +94,8 @@ def _try(
             for at in range(0, stop, width):
                 end = max(load(table, front + at), end) + load(table, times + at + source)
                 store(table, front + at, end)
-        before, past = source, position - start - length + 1 - has_setups
+        before = source
+        past = position - start - length + 1 - has_setups
         late = end - load(table, DUE * width + source)
         if is_max:
             result = max(result, late)
@@ -125,12 +132,13 @@ def anneal(
     gain: float,
     work: float,
 ) -> None:
-    """Try moves for so much work, and steer the heat so that this share of the tries goes uphill.
+    """Try moves for so much work, and steer the temperature so that this share of the tries goes uphill.
 
     The rows of `orders` are the current order, the best one, and room for a copy.
     """
     jobs, machines, width, is_max, _ = sizes
-    order, state[WORK] = orders[0], 0
+    order = orders[0]
+    state[WORK] = 0
     while state[WORK] < work:
         move = int(uniform(random) * len(moves))
         blocks = moves[move, 0], moves[move, 1], moves[move, 2]
@@ -138,19 +146,19 @@ def anneal(
         places = jobs - length + 1
         start = 1 + max(0, min(int(uniform(random) * (places + LANES)) - LANES, places - LANES))
         now = state[VALUE] if is_max else 0.0
-        allowed = now - state[HEAT] * math.log(1 - uniform(random))
+        allowed = now - state[TEMPERATURE] * math.log(1 - uniform(random))
         timed = _try(table, sizes, setups, order, start, blocks, allowed)
         state[WORK] += (abs(timed) + 4) * (machines + 2) + 40 * len(setups[1])
         # Short moves go on long after the order as a whole has frozen, so they do not steer.
         steering = gain * (length > min(5, jobs // 3))
-        state[HEAT] = min(state[HEAT] * (1 + steering * uphill), 1e20)
+        state[TEMPERATURE] = min(state[TEMPERATURE] * (1 + steering * uphill), 1e20)
         if timed < 0:
             continue
         lane = int(uniform(random) * LANES)
         while table[RESULT * width + lane] >= np.float32(allowed):
             lane = (lane + 1) % LANES
         if table[RESULT * width + lane] > now:
-            state[HEAT] *= 1 - steering
+            state[TEMPERATURE] *= 1 - steering
         start += lane
         for offset in range(length):
             orders[2, offset] = order[start + _source(offset, blocks[0], blocks[1], blocks[2])]

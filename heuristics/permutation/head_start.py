@@ -10,9 +10,12 @@ from schedcert.instances.shop import ShopInstance
 
 # With fewer jobs the flow shop's own search needs no help, and nothing more need be compiled.
 LEAST_JOBS = 9
-FIRST_TURN_SECONDS, GROWTH, FRUITLESS_TURNS = 0.015, 3, 2
+FIRST_TURN_SECONDS = 0.015
+GROWTH = 3
+FRUITLESS_TURNS = 2
 # The most that it gets of the time. One order suits a shop badly if jobs skip stages.
-SHARE, SHARE_WITH_SKIPS = 0.7, 0.15
+SHARE = 0.7
+SHARE_WITH_SKIPS = 0.15
 
 
 def takes_head_start(shop: ShopInstance) -> bool:
@@ -26,15 +29,17 @@ def head_start(run: Run[ShopInstance], share: float = SHARE) -> Run[ShopInstance
     from schedcert.heuristics.permutation.makespan_search import MakespanSearch
 
     pace = Pace(run)
-    best, until = (
-        BestOrder(run, pace),
-        pace.total * (share if run.instance.durations.all() else min(share, SHARE_WITH_SKIPS)),
-    )
-    searcher, seconds, fruitless = MakespanSearch(best), FIRST_TURN_SECONDS, 0
+    best = BestOrder(run, pace)
+    until = pace.total * (share if run.instance.durations.all() else min(share, SHARE_WITH_SKIPS))
+    searcher = MakespanSearch(best)
+    seconds = FIRST_TURN_SECONDS
+    fruitless = 0
     while pace.now() < until and fruitless < FRUITLESS_TURNS and not (pace.over() or searcher.stale):
-        before, left = best.makespan, until - pace.now()
+        before = best.makespan
+        left = until - pace.now()
         searcher.search(seconds if GROWTH * seconds < left else left)
-        seconds, fruitless = GROWTH * seconds, fruitless + 1 if best.makespan == before else 0
+        seconds = GROWTH * seconds
+        fruitless = fruitless + 1 if best.makespan == before else 0
     if run.iterations is None:
         return run
     return replace(run, iterations=max(1, math.floor(pace.left() / SECONDS_PER_ITERATION)))

@@ -7,9 +7,8 @@ import numpy as np
 from schedcert.engine.permutation.best_order import BestOrder
 from schedcert.heuristics.chains import Annealer, Cooling, Slicing
 from schedcert.heuristics.permutation.insertion_lanes import NOISE_ROWS, reinsert
-from schedcert.numeric.lanes import aligned_zeros, random_state
+from schedcert.numeric.lanes import LANES, aligned_zeros, narrowest, random_state
 from schedcert.numeric.numbers import Int64s
-from schedcert.numeric.signed_lanes import LANES, narrowest
 
 SECONDS_PER_CELL_AND_BYTE = 0.8e-9
 SECONDS_PER_CALL = 3e-6

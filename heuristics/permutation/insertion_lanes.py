@@ -9,14 +9,25 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from schedcert.numeric.compiling import lean_kernel
-from schedcert.numeric.lanes import bits, load, store, uniform, where
-from schedcert.numeric.signed_lanes import LANES, Lanes, filled, greatest, kernel_part, least, lowest_bit
+from schedcert.numeric.compiling import inlined_kernel, lean_kernel
+from schedcert.numeric.lanes import (
+    LANES,
+    Lanes,
+    bits,
+    filled,
+    greatest,
+    least,
+    load,
+    lowest_bit,
+    store,
+    uniform,
+    where,
+)
 
 NOISE_ROWS = 1024
 
 
-@kernel_part
+@inlined_kernel
 def _extend_tails(rows: Lanes, row: int, tails: Lanes, to: int, size: int) -> None:
     """The first vector of a row of tails is the longest way from a release date to the end."""
     tail = filled(rows, 0)
@@ -26,7 +37,7 @@ def _extend_tails(rows: Lanes, row: int, tails: Lanes, to: int, size: int) -> No
     store(tails, to, max(load(tails, to + size), tail + load(rows, row)))
 
 
-@kernel_part
+@inlined_kernel
 def _extend_heads(rows: Lanes, row: int, heads: Lanes, size: int) -> None:
     head = load(rows, row)
     for at in range(LANES, size - LANES, LANES):
@@ -34,13 +45,13 @@ def _extend_heads(rows: Lanes, row: int, heads: Lanes, size: int) -> None:
         store(heads, at, head)
 
 
-@kernel_part
+@inlined_kernel
 def _copy(source: Lanes, first: int, target: Lanes, to: int, size: int) -> None:
     for at in range(0, size, LANES):
         store(target, to + at, load(source, first + at))
 
 
-@kernel_part
+@inlined_kernel
 def _best_places(
     rows: Lanes, tails: Lanes, spare: Lanes, noise: Lanes, size: int, first: int, last: int, taken: int
 ) -> Any:
@@ -49,8 +60,11 @@ def _best_places(
         _extend_tails(rows, (place + (place >= taken)) * size, tails, place * size, size)
     best = best_noisy = best_place = filled(rows, 0)
     for place in range(first, last + 1):
-        row, to = min(place + (place >= taken), last) * size, place * size
-        end, head, makespan = load(spare, 2 * size), load(rows, row), load(tails, to)
+        row = min(place + (place >= taken), last) * size
+        to = place * size
+        end = load(spare, 2 * size)
+        head = load(rows, row)
+        makespan = load(tails, to)
         for at in range(LANES, size - LANES, LANES):
             free = load(spare, at)
             end = max(end, free) + load(spare, 2 * size + at)
@@ -59,25 +73,28 @@ def _best_places(
             store(spare, at, head)
         noisy = makespan + load(noise, (place - first) * LANES)
         better = noisy <= (noisy if place == first else best_noisy)
-        best, best_noisy = where(better, makespan, best), where(better, noisy, best_noisy)
+        best = where(better, makespan, best)
+        best_noisy = where(better, noisy, best_noisy)
         best_place = where(better, filled(rows, place), best_place)
     return best_place, best
 
 
-@kernel_part
+@inlined_kernel
 def _move(rows: Lanes, size: int, taken: int, places: Any) -> None:
     for step, end in ((1, np.int64(greatest(places))), (-1, np.int64(least(places)))):
         for place in range(taken, end, step):
             onward = filled(rows, place + step)
             passes = onward <= places if step > 0 else places <= onward
-            row, other = place * size, (place + step) * size
+            row = place * size
+            other = (place + step) * size
             for at in range(0, size, LANES):
-                here, there = load(rows, row + at), load(rows, other + at)
+                here = load(rows, row + at)
+                there = load(rows, other + at)
                 store(rows, row + at, where(passes, there, here))
                 store(rows, other + at, where(passes, here, there))
 
 
-@kernel_part
+@inlined_kernel
 def _open_window(rows: Lanes, tails: Lanes, spare: Lanes, size: int, first: int, last: int) -> None:
     """Time the jobs before the window, and those after it."""
     for at in range(0, size, LANES):
@@ -107,7 +124,8 @@ def reinsert(
     `best` holds the best order met, then its makespan. `spare` is three rows: the heads as they advance,
     those before the window, and the job that moves. The last row of `tails` is 0.
     """
-    size, jobs = len(spare) // 3, len(best) - 1
+    size = len(spare) // 3
+    jobs = len(best) - 1
     for _ in range(windows):
         first = min(max(int(uniform(state) * (jobs + 1)) - window // 2, 0), jobs - window)
         last = first + window - 1

@@ -46,9 +46,11 @@ def open_with(table: Floats, sizes: Sizes, setups: Setups, job: int) -> None:
 def _forward(table: Floats, sizes: Sizes, first: int) -> float:
     """Time the jobs from a position on. Returns the order's value."""
     jobs, machines, width, is_max, counts_jobs = sizes
-    group, zero = np.uint64(machines * width), np.float32(0)
+    group = np.uint64(machines * width)
+    zero = np.float32(0)
     for position in range(first, jobs + 1):
-        end, at = table[np.uint64(position)], np.uint64(group_start(sizes, TIME) + position)
+        end = table[np.uint64(position)]
+        at = np.uint64(group_start(sizes, TIME) + position)
         for _ in range(machines):
             end = max(table[at + group + group - np.uint64(1)] + table[at + group], end) + table[at]
             table[at + group + group] = end
@@ -66,7 +68,8 @@ def _forward(table: Floats, sizes: Sizes, first: int) -> float:
 
 @lean_kernel
 def _tails(table: Floats, sizes: Sizes, last: int) -> None:
-    machines, width = sizes[1], sizes[2]
+    machines = sizes[1]
+    width = sizes[2]
     group = np.uint64(machines * width)
     for position in range(last, 0, -1):
         tail = -table[np.uint64(DUE * width + position)]
@@ -82,7 +85,9 @@ def _tails(table: Floats, sizes: Sizes, last: int) -> None:
 @lean_kernel
 def _slopes(table: Floats, sizes: Sizes) -> None:
     """Send each late job's weight back along its critical path."""
-    jobs, machines, width = sizes[0], sizes[1], sizes[2]
+    jobs = sizes[0]
+    machines = sizes[1]
+    width = sizes[2]
     group = np.uint64(machines * width)
     for position in range(jobs, 0, -1):
         flow = table[np.uint64(RATE * width + position)] * np.float32(table[COST * width + position] > 0)

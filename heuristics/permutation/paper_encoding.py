@@ -19,22 +19,34 @@ from schedcert.numeric.compiling import kernel
 from schedcert.numeric.numbers import Floats, Int64s
 
 # Times, set-ups and each machine's column in them, release dates, due dates, weights, and the kind of goal.
-Line = tuple[Floats, Floats, Int64s, Floats, Floats, Floats, bool, bool]
+LineTables = tuple[Floats, Floats, Int64s, Floats, Floats, Floats, bool, bool]
 
 
 class LineOrders(Orders):
     """The `Encoding` whose members are the orders of a permutation shop, or of a machine that may wait."""
 
     def __init__(self, run: WorkshopRun) -> None:
-        self._shop, self.line = run.instance, FlowLine.of(run.instance, run.objective)
-        line, self._unit = self.line, run.instance.goal(run.objective).unit
+        self._shop = run.instance
+        self.line = FlowLine.of(run.instance, run.objective)
+        line = self.line
+        self._unit = run.instance.goal(run.objective).unit
         self.generator = np.random.default_rng(run.seed)
-        self.genes, self.work = line.job_count, line.times.size
+        self.genes = line.job_count
+        self.work = line.times.size
         columns = np.full(line.machine_count, -1, dtype=np.int64)
         columns[line.changing] = np.arange(len(line.changing))
         numbers = line.times, line.setups, line.release, line.due, line.weights
         times, setups, release, due, weights = (np.array(each, np.float64, order="C") for each in numbers)
-        self._tables: Line = times, setups, columns, release, due, weights, line.is_max, line.counts_jobs
+        self._tables: LineTables = (
+            times,
+            setups,
+            columns,
+            release,
+            due,
+            weights,
+            line.is_max,
+            line.counts_jobs,
+        )
 
     def encode(self, schedule: Schedule) -> Members:
         return job_order(self._shop, schedule)
@@ -60,9 +72,10 @@ class LineKeys(RankedKeys, LineOrders):
 
 
 @kernel
-def _cost(line: Line, order: Int64s, free: Floats) -> float:
+def _cost(line: LineTables, order: Int64s, free: Floats) -> float:
     times, setups, columns, release, due, weights, is_max, counts_jobs = line
-    value, before = 0.0, -1
+    value = 0.0
+    before = -1
     for job in order:
         end = release[job]
         for machine in range(len(free)):
@@ -72,12 +85,13 @@ def _cost(line: Line, order: Int64s, free: Floats) -> float:
             free[machine] = end = max(end, ready) + times[job, machine]
         late = max(end - due[job], 0.0)
         cost = weights[job] * (min(late, 1.0) if counts_jobs else late)
-        value, before = max(value, cost) if is_max else value + cost, job
+        value = max(value, cost) if is_max else value + cost
+        before = job
     return value
 
 
 @kernel
-def _costs(line: Line, orders: Int64s, scores: Floats) -> None:
+def _costs(line: LineTables, orders: Int64s, scores: Floats) -> None:
     free = np.empty(len(line[2]))
     for row in range(len(orders)):
         scores[row] = _cost(line, orders[row], free)
@@ -85,7 +99,7 @@ def _costs(line: Line, orders: Int64s, scores: Floats) -> None:
 
 @kernel
 def _try_moves(
-    line: Line, order: Int64s, score: float, interchange: bool, count: int, state: NDArray[np.uint64]
+    line: LineTables, order: Int64s, score: float, interchange: bool, count: int, state: NDArray[np.uint64]
 ) -> float:
     """Random insertions or interchanges, each kept unless it costs more."""
     free = np.empty(len(line[2]))

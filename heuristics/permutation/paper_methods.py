@@ -10,7 +10,11 @@ from schedcert.heuristics.permutation.paper_encoding import LineKeys, LineOrders
 from schedcert.heuristics.shop.paper_hpso import fly_orders
 from schedcert.heuristics.shop.paper_neh import insert_in_turn
 from schedcert.heuristics.single.paper_methods import evolve_orders, fly_keys
+from schedcert.instances.features import DUE_DATES, ONE_JOB_ORDER, SKIPPED_STAGES, WEIGHTS, Support
 from schedcert.numeric.numbers import Int64s
+
+# What the quick insertion of NEH can time.
+_PLAIN = Support({ONE_JOB_ORDER, SKIPPED_STAGES, DUE_DATES, WEIGHTS})
 
 
 def pso(run: WorkshopRun, **settings: Any) -> None:
@@ -38,5 +42,5 @@ def _turns(line: FlowLine, objective: str) -> Int64s:
 def neh(run: WorkshopRun) -> None:
     orders = LineOrders(run)
     line = orders.line
-    is_plain = run.objective == "makespan" and not run.instance.features and line.times.dtype == np.int64
+    is_plain = run.objective == "makespan" and _PLAIN.supports(run.instance) and line.times.dtype == np.int64
     insert_in_turn(run, orders, _turns(line, run.objective), line.times.T.copy() if is_plain else None)

@@ -6,11 +6,20 @@ from dataclasses import astuple, dataclass
 import numpy as np
 
 from schedcert.engine.permutation.flow_line import FlowLine
-from schedcert.heuristics.permutation.prefix_kernels import BURDEN, LANES, TIMES, Layer, Shop, expand, grow
+from schedcert.heuristics.permutation.prefix_kernels import (
+    BURDEN,
+    LANES,
+    TIMES,
+    JobTables,
+    Layer,
+    expand,
+    grow,
+)
 from schedcert.numeric.numbers import Floats, Int64s
 
 # Beyond these, the guides or the layers would take too much memory.
-MAX_JOBS, MAX_CELLS = 2000, 4_000_000
+MAX_JOBS = 2000
+MAX_CELLS = 4_000_000
 
 
 @dataclass(frozen=True)
@@ -45,9 +54,10 @@ def width_for(line: FlowLine, seconds: float) -> int:
     return max(1, min(affordable, MAX_CELLS // (line.job_count + line.machine_count + 50)))
 
 
-def _shop(line: FlowLine, order: Int64s) -> Shop:
+def _shop(line: FlowLine, order: Int64s) -> JobTables:
     """Jobs are numbered along the order, so that whole vectors of them are soon done with."""
-    jobs, columns = line.job_count, len(line.changing)
+    jobs = line.job_count
+    columns = len(line.changing)
     width = -(-jobs // LANES) * LANES
     by_job = np.zeros((TIMES + line.machine_count, width), dtype=np.float32)
     by_job[:BURDEN, :jobs] = line.release[order], line.due[order], line.weights[order] * (not line.is_max)
@@ -72,7 +82,8 @@ def _guides(line: FlowLine, order: Int64s, weights: GuideWeights) -> tuple[Float
     delayed = line.weights[order] * (0.5 + 0.5 * np.tanh(late.diagonal() / 2))
     behind = np.ones(jobs) if line.is_max else delayed.sum() - np.cumsum(delayed) + 0.5 * delayed.mean()
     # Idle time on a late machine matters little at first, since later jobs would have left it idle anyway.
-    done, depth = np.arange(1, jobs + 1)[:, None] / jobs, np.arange(1, machines + 1)
+    done = np.arange(1, jobs + 1)[:, None] / jobs
+    depth = np.arange(1, machines + 1)
     shares = (depth + done * (machines - depth)) ** -(0.9 * (not line.is_max) + 0.5 * weights.early_machines)
     shares *= ((times.mean(axis=0) + 1e-6) / (times.mean() + 1e-6)) ** np.clip(
         2 + 3 * weights.busy_machines, 0, 9
@@ -85,7 +96,8 @@ def _guides(line: FlowLine, order: Int64s, weights: GuideWeights) -> tuple[Float
         placed = delays + line.weights[order] * np.logaddexp(0, late) * blur
         cheapest = np.minimum.accumulate(placed[::-1])[::-1]
         burdens[:-1] += cheapest[1:] - delays[:-1]
-    worth[-1], burdens[-1] = (depth == machines) * line.is_max, 0
+    worth[-1] = (depth == machines) * line.is_max
+    burdens[-1] = 0
     return worth.astype(np.float32), (burdens - burdens.mean(axis=1, keepdims=True)).astype(np.float32)
 
 
@@ -96,30 +108,41 @@ def _layer(size: int, width: int, machines: int) -> Layer:
 
 def beam(line: FlowLine, order: Int64s, size: int, weights: GuideWeights) -> Generator[float, None, Int64s]:
     """Yields the nominal seconds of each position, and returns the best order that it found."""
-    jobs, shop = line.job_count, _shop(line, order)
-    width, (worth, burdens) = shop[0].shape[1], _guides(line, order, weights)
+    jobs = line.job_count
+    shop = _shop(line, order)
+    width = shop[0].shape[1]
+    (worth, burdens) = _guides(line, order, weights)
     layer, following = (_layer(size, width, line.machine_count) for _ in range(2))
-    layer[0][0, :jobs], layer[2][0] = 1, len(shop[1]) - 1
+    layer[0][0, :jobs] = 1
+    layer[2][0] = len(shop[1]) - 1
     keys = np.random.default_rng(0).integers(1, 2**62, (2, width))
     listed = 2 * size
-    guides, children = np.zeros(2 * listed + width, np.float32), np.zeros(2 * listed + width, np.int64)
-    seen, history, count = np.zeros(8 << size.bit_length(), dtype=np.int64), [], 1
+    guides = np.zeros(2 * listed + width, np.float32)
+    children = np.zeros(2 * listed + width, np.int64)
+    seen = np.zeros(8 << size.bit_length(), dtype=np.int64)
+    history = []
+    count = 1
     for position in range(jobs):
         shop[0][BURDEN, :jobs] = burdens[position]
-        parent, found, limit = 0, 0, np.inf
+        parent = 0
+        found = 0
+        limit = np.inf
         while parent < count:
             parents = parent, count
             parent, found = expand(shop, layer, worth[position], parents, limit, guides, children, found)
             if found > listed:
                 kept = np.argpartition(guides[:found], listed)[: listed + 1]
-                limit, found = float(guides[kept[-1]]), listed
-                guides[:found], children[:found] = guides[kept[:-1]], children[kept[:-1]]
+                limit = float(guides[kept[-1]])
+                found = listed
+                guides[:found] = guides[kept[:-1]]
+                children[:found] = children[kept[:-1]]
         best_first = children[np.argsort(guides[:found])]
         count = grow(shop, layer, following, best_first, keys, seen, size)
         history.append(best_first[:count].astype(np.int32))
         layer, following = following, layer
         yield 4e-5 + count * _seconds_per_prefix(line) / jobs
-    at, found_order = 0, np.zeros(jobs, dtype=np.int64)
+    at = 0
+    found_order = np.zeros(jobs, dtype=np.int64)
     for position in reversed(range(jobs)):
         at, found_order[position] = divmod(int(history[position][at]), width)
     return order[found_order]

@@ -11,14 +11,14 @@ LANES = REAL_LANES
 RELEASE, DUE, WEIGHT, BURDEN, SPARE, TIMES = range(6)
 
 # `by_job`; the set-ups by the job before, the row and the job; and each machine's row of set-ups.
-Shop = tuple[Floats, Floats, Int64s]
+JobTables = tuple[Floats, Floats, Int64s]
 # Of each prefix: 1 for each free job; when each machine is free, and then its cost; its last job; its key.
 Layer = tuple[Floats, Floats, Int64s, Int64s]
 
 
 @lean_kernel
 def expand(
-    shop: Shop,
+    shop: JobTables,
     layer: Layer,
     worth: Floats,
     parents: tuple[int, int],
@@ -34,7 +34,9 @@ def expand(
     """
     by_job, setups, setup_row = shop
     free, fronts, last, _ = layer
-    machines, width, zero = len(setup_row), free.shape[1], reals(0)
+    machines = len(setup_row)
+    width = free.shape[1]
+    zero = reals(0)
     for parent in range(parents[0], parents[1]):
         if found + width > len(guides):
             return parent, found
@@ -49,7 +51,8 @@ def expand(
             is_free = zero < load(free, parent * width + job)
             if not count(is_free):
                 continue
-            end, guide = load(by_job, job), reals(base) - load(by_job, BURDEN * width + job)
+            end = load(by_job, job)
+            guide = reals(base) - load(by_job, BURDEN * width + job)
             before = last[parent] * setups.shape[1] * width + job
             for machine in range(machines):
                 ready = reals(fronts[parent, machine]) + load(setups, before + setup_row[machine] * width)
@@ -60,14 +63,15 @@ def expand(
             if count(is_free & (guide < reals(limit))):
                 store(by_job, SPARE * width, guide)
                 for lane in range(LANES):
-                    guides[found], children[found] = by_job[SPARE, lane], parent * width + job + lane
+                    guides[found] = by_job[SPARE, lane]
+                    children[found] = parent * width + job + lane
                     found += (guides[found] < limit) & (free[parent, job + lane] > 0)
     return parents[1], found
 
 
 @lean_kernel
 def grow(
-    shop: Shop, layer: Layer, following: Layer, children: Int64s, keys: Int64s, seen: Int64s, most: int
+    shop: JobTables, layer: Layer, following: Layer, children: Int64s, keys: Int64s, seen: Int64s, most: int
 ) -> int:
     """Make the next layer of the children in turn, and move those taken to the list's front.
 
@@ -75,9 +79,12 @@ def grow(
     """
     by_job, setups, setup_row = shop
     free, fronts, last, members = layer
-    machines, width, taken = len(setup_row), free.shape[1], 0
+    machines = len(setup_row)
+    width = free.shape[1]
+    taken = 0
     for at in range(len(children)):
-        parent, job = children[at] // width, children[at] % width
+        parent = children[at] // width
+        job = children[at] % width
         key = members[parent] ^ keys[0, job] ^ keys[1, job]
         if seen[key & (len(seen) - 1)] == key:
             continue
@@ -93,7 +100,8 @@ def grow(
             store(following[0], taken * width + each, load(free, parent * width + each))
         following[0][taken, job] = 0
         following[2][taken] = job if len(setups) > 1 else 0
-        following[3][taken], children[taken] = key ^ keys[1, job], children[at]
+        following[3][taken] = key ^ keys[1, job]
+        children[taken] = children[at]
         taken += 1
         if taken == most:
             break

@@ -9,8 +9,8 @@ from schedcert.engine.permutation.plain_line import PlainLine
 from schedcert.heuristics.permutation.beam_guides import Guide
 from schedcert.heuristics.permutation.beam_kernels import place, rank_children
 from schedcert.heuristics.slices import Budget
+from schedcert.numeric.lanes import LANES
 from schedcert.numeric.numbers import Int64s
-from schedcert.numeric.signed_lanes import LANES
 
 # The nominal times of the parts of a beam's work.
 SECONDS_PER_CELL = 0.22e-9

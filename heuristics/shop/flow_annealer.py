@@ -7,16 +7,16 @@ import numpy as np
 from schedcert.heuristics.chains import Cooling
 from schedcert.heuristics.shop import flow_kernels
 from schedcert.heuristics.shop.annealer import ShopAnnealer
-from schedcert.heuristics.shop.flow_kernels import LANES, MAKESPAN, Line
+from schedcert.heuristics.shop.flow_kernels import LANES, MAKESPAN, StageTables
 from schedcert.instances.shop import ShopInstance
-from schedcert.numeric.lane_tables import tables
-from schedcert.numeric.lanes import aligned_zeros
+from schedcert.numeric.lanes import aligned_zeros, tables
 from schedcert.numeric.numbers import Int64s, Ints
 
 # As shares of the mean time of an operation.
 TEMPERATURE = Cooling(0.035, 0.006)
 # Moves of single operations disturb the search for an order, so they begin late.
-OPERATIONS_FROM, OPERATION_SHARE = 0.75, 0.7
+OPERATIONS_FROM = 0.75
+OPERATION_SHARE = 0.7
 # By how many places a job that skips a stage can overtake its queue, beyond the number of machines.
 OVERTAKING = 4
 NANOSECONDS_PER_OPERATION = 9
@@ -40,7 +40,7 @@ class FlowAnnealer(ShopAnnealer):
         coarse = np.maximum((shop.durations + self.grain // 2) // self.grain, shop.durations > 0)
         lengths = coarse.astype(np.uint16).T[::step]
         self._scale = float(lengths[lengths > 0].mean())
-        self._line = _line(lengths, shop.capacities[::step].copy(), job_bits)
+        self._shop_tables = _stage_tables(lengths, shop.capacities[::step].copy(), job_bits)
         self._moves = np.zeros((LANES, 5), dtype=np.int64)
         self._reading = np.tile(np.arange(count, dtype=np.int64), (stages, 1))
         entries = -(starts + shop.durations)[:, -1] if mirrored else starts[:, 0]
@@ -60,7 +60,7 @@ class FlowAnnealer(ShopAnnealer):
         temperature = self._scale * self._temperature.at(progress)
         share = OPERATION_SHARE if progress >= OPERATIONS_FROM and len(self._reading) > 1 else 0.0
         flow_kernels.anneal(
-            self._line,
+            self._shop_tables,
             self._reading,
             self._best,
             self._scores,
@@ -73,28 +73,32 @@ class FlowAnnealer(ShopAnnealer):
 
     def ranks(self) -> Int64s:
         """The order in which each stage starts its jobs in the best schedule."""
-        line, (stages, count) = self._line, self._best.shape
-        streams = [line.streams[at : at + count * LANES].reshape(count, LANES) for at in line.offsets]
+        shop_tables = self._shop_tables
+        (stages, count) = self._best.shape
+        streams = [
+            shop_tables.streams[at : at + count * LANES].reshape(count, LANES) for at in shop_tables.offsets
+        ]
         streams[0][:] = np.arange(count)[:, None]
         ranks = np.zeros((count, stages), dtype=np.int64)
         for stage in range(stages):
             entering = streams[stage & 1][self._best[stage], 0]
-            flow_kernels.serve(line, self._best, stage)
+            flow_kernels.serve(shop_tables, self._best, stage)
             # In the mirror, the job that leaves last is the first to start.
             keys = streams[1 - (stage & 1)][::-1, 0] if self._mirrored else entering
-            times = -(keys >> line.job_bits).astype(np.int64) if self._mirrored else np.arange(count)
-            ranks[keys & ((1 << line.job_bits) - 1), stage] = times
+            times = -(keys >> shop_tables.job_bits).astype(np.int64) if self._mirrored else np.arange(count)
+            ranks[keys & ((1 << shop_tables.job_bits) - 1), stage] = times
         return ranks[:, ::-1] if self._mirrored else ranks
 
 
-def _line(lengths: Ints, machines: Int64s, job_bits: int) -> Line:
-    count, (table, width) = lengths.shape[1], tables(lengths)
+def _stage_tables(lengths: Ints, machines: Int64s, job_bits: int) -> StageTables:
+    count = lengths.shape[1]
+    (table, width) = tables(lengths)
     depths = machines + OVERTAKING * ~lengths.all(axis=1)
-    room = max(int(depths.max()), flow_kernels.FEW_MACHINES)
-    offsets = np.array([room, 2 * room + count], dtype=np.int64) * LANES
+    margin = max(int(depths.max()), flow_kernels.FEW_MACHINES)
+    offsets = np.array([margin, 2 * margin + count], dtype=np.int64) * LANES
     streams, held, free = (
-        aligned_zeros(size * LANES, np.uint32) for size in (2 * (room + count), room, room)
+        aligned_zeros(size * LANES, np.uint32) for size in (2 * (margin + count), margin, margin)
     )
-    return Line(
+    return StageTables(
         table, width, bool(lengths.max() > 255), machines, depths, job_bits, streams, offsets, held, free
     )

@@ -14,10 +14,13 @@ from schedcert.numeric.numbers import Floats, Int64s, Ints
 
 # As shares of the mean time of an operation.
 TEMPERATURE = Cooling(0.03, 0.003)
-MOST_NOISE, MOST_PATIENCE = 2.0, 0.3
+MOST_NOISE = 2.0
+MOST_PATIENCE = 0.3
 # A stage looks at no more than this many of its waiting jobs.
 MAX_CANDIDATES = 100
-CURRENT, TRIAL, BEST = 0, 1, 2
+CURRENT = 0
+TRIAL = 1
+BEST = 2
 
 
 class _Floor(NamedTuple):
@@ -36,9 +39,12 @@ class _Floor(NamedTuple):
 
 @kernel
 def _place(floor: _Floor, job: int, stage: int, position: int) -> None:
-    free, operation = floor.free, job * len(floor.machines) + stage
+    free = floor.free
+    operation = job * len(floor.machines) + stage
     end = max(floor.ready[job], free[stage, 0]) + floor.lengths[job, stage]
-    floor.ready[job], floor.ends[TRIAL, operation], floor.orders[TRIAL, position] = end, end, operation
+    floor.ready[job] = end
+    floor.ends[TRIAL, operation] = end
+    floor.orders[TRIAL, position] = operation
     place = 0
     while place + 1 < floor.machines[stage] and free[stage, place + 1] < end:
         free[stage, place] = free[stage, place + 1]
@@ -50,7 +56,8 @@ def _place(floor: _Floor, job: int, stage: int, position: int) -> None:
 def _keep(floor: _Floor, kept: int) -> None:
     """Begin the trial with the current schedule's last operations, in reverse: its mirror image."""
     jobs, stages = floor.lengths.shape
-    ends, order = floor.ends[CURRENT], floor.orders[CURRENT]
+    ends = floor.ends[CURRENT]
+    order = floor.orders[CURRENT]
     for position in range(1, len(order)):
         operation = order[position]
         while position and ends[order[position - 1]] > ends[operation]:
@@ -58,11 +65,14 @@ def _keep(floor: _Floor, kept: int) -> None:
             position -= 1
         order[position] = operation
     for stage in range(stages):
-        floor.waiting_count[stage], floor.stage_work[stage], floor.soonest[stage] = 0, 0, 0
+        floor.waiting_count[stage] = 0
+        floor.stage_work[stage] = 0
+        floor.soonest[stage] = 0
         for place in range(floor.machines[stage]):
             floor.free[stage, place] = 0
     for job in range(jobs):
-        floor.ready[job], floor.job_work[job] = 0, 0
+        floor.ready[job] = 0
+        floor.job_work[job] = 0
     for position in range(len(order)):
         job, stage = divmod(order[len(order) - 1 - position], stages)
         if position < kept:
@@ -77,26 +87,34 @@ def _keep(floor: _Floor, kept: int) -> None:
 @kernel
 def _dispatch(floor: _Floor, position: int, noise: float, patience: float, state: Ints) -> None:
     """The stage that can start soonest takes the job with the most work left, give or take the noise."""
-    ready, waiting, soonest = floor.ready, floor.waiting, floor.soonest
+    ready = floor.ready
+    waiting = floor.waiting
+    soonest = floor.soonest
     while position < floor.orders.shape[1]:
-        stage, least = -1, math.inf
+        stage = -1
+        least = math.inf
         for other in range(len(soonest)):
             urgency = soonest[other] - 1e-3 * floor.stage_work[other]
             if floor.waiting_count[other] and urgency < least:
-                stage, least = other, urgency
-        candidates, moment = min(floor.waiting_count[stage], MAX_CANDIDATES), math.inf
+                stage = other
+                least = urgency
+        candidates = min(floor.waiting_count[stage], MAX_CANDIDATES)
+        moment = math.inf
         for slot in range(candidates):
             moment = min(moment, ready[waiting[stage, slot]])
         moment = max(moment, floor.free[stage, 0])
         if moment > soonest[stage]:
             soonest[stage] = moment
             continue
-        chosen, most, until = 0, -math.inf, soonest[stage] + patience * uniform(state)
+        chosen = 0
+        most = -math.inf
+        until = soonest[stage] + patience * uniform(state)
         for slot in range(candidates):
             if ready[waiting[stage, slot]] <= until:
                 priority = floor.job_work[waiting[stage, slot]] + noise * uniform(state)
                 if priority > most:
-                    chosen, most = slot, priority
+                    chosen = slot
+                    most = priority
         job = waiting[stage, chosen]
         floor.waiting_count[stage] -= 1
         waiting[stage, chosen] = waiting[stage, floor.waiting_count[stage]]

@@ -11,12 +11,14 @@ from schedcert.numeric.compiling import kernel
 from schedcert.numeric.numbers import Int64s
 
 # A rule is the sign with which an operation's length enters its priority.
-FIFO, LPT, SPT = 0, -1, 1
+FIFO = 0
+LPT = -1
+SPT = 1
 NEVER = 2**63 - 1
 
 # Times with a row for each stage; each stage's machines; `bits`; whether routing is open; whether to try
 # plain FIFO, and the three rules; five rows of scratch, one longer than the number of jobs.
-Shop = tuple[Int64s, Int64s, int, bool, bool, bool, Int64s]
+DecoderTables = tuple[Int64s, Int64s, int, bool, bool, bool, Int64s]
 
 
 @kernel
@@ -28,7 +30,8 @@ def _replace_least(heap: Int64s, size: int, key: int) -> None:
             child += 1
         if key <= heap[child]:
             break
-        heap[at], at = heap[child], child
+        heap[at] = heap[child]
+        at = child
     heap[at] = key
 
 
@@ -48,19 +51,25 @@ def _sort(keys: Int64s, count: int) -> None:
         gap = 3 * gap + 1
     while gap:
         for last in range(gap, count):
-            key, at = keys[last], last
+            key = keys[last]
+            at = last
             while at >= gap and keys[at - gap] > key:
-                keys[at], at = keys[at - gap], at - gap
+                keys[at] = keys[at - gap]
+                at = at - gap
             keys[at] = key
         gap //= 3
 
 
 @kernel
-def _serve(shop: Shop, order: Int64s, stage: int, rule: int, queue: Int64s, leaving: Int64s) -> int:
+def _serve(shop: DecoderTables, order: Int64s, stage: int, rule: int, queue: Int64s, leaving: Int64s) -> int:
     """One stage: a free machine takes the waiting job that the rule prefers. Returns the last end."""
     times, machines, bits, _, _, _, scratch = shop
-    lengths, free, waiting = times[stage], scratch[3], scratch[4]
-    mask, count, size = (1 << bits) - 1, len(order), machines[stage]
+    lengths = times[stage]
+    free = scratch[3]
+    waiting = scratch[4]
+    mask = (1 << bits) - 1
+    count = len(order)
+    size = machines[stage]
     for machine in range(size):
         free[machine] = 0
     arrived = waits = now = last_end = 0
@@ -70,23 +79,28 @@ def _serve(shop: Shop, order: Int64s, stage: int, rule: int, queue: Int64s, leav
             now = max(now, free[0]) if waits else max(now, free[0], queue[arrived] >> bits)
             while arrived < count and queue[arrived] >> bits <= now:
                 _push(waiting, waits, rule * lengths[order[queue[arrived] & mask]] << bits | arrived)
-                waits, arrived = waits + 1, arrived + 1
-            key, waits = queue[waiting[0] & mask], waits - 1
+                waits = waits + 1
+                arrived = arrived + 1
+            key = queue[waiting[0] & mask]
+            waits = waits - 1
             _replace_least(waiting, waits, waiting[waits])
         length = lengths[order[key & mask]]
         if length:
             end = max(key >> bits, free[0]) + length
             _replace_least(free, size, end)
-            key, last_end = end << bits | key & mask, max(last_end, end)
+            key = end << bits | key & mask
+            last_end = max(last_end, end)
         leaving[served] = key
     return last_end
 
 
 @kernel
-def _flow(shop: Shop, order: Int64s, by_rules: bool, starts: Int64s) -> int:
+def _flow(shop: DecoderTables, order: Int64s, by_rules: bool, starts: Int64s) -> int:
     """After the first stage, `by_rules` lets each take whichever rule ends it soonest."""
     times, _, bits, _, _, _, scratch = shop
-    queue, best, trial = scratch[0], scratch[1], scratch[2]
+    queue = scratch[0]
+    best = scratch[1]
+    trial = scratch[2]
     for position in range(len(order)):
         queue[position] = position
     makespan = 0
@@ -95,8 +109,10 @@ def _flow(shop: Shop, order: Int64s, by_rules: bool, starts: Int64s) -> int:
         for turn in range(3 if by_rules and stage else 1):
             end = _serve(shop, order, stage, (FIFO, LPT, SPT)[turn], queue, trial)
             if end < soonest:
-                soonest, best, trial = end, trial, best
-        queue, best, makespan = best, queue, max(makespan, soonest)
+                soonest = end
+                best, trial = trial, best
+        queue, best = best, queue
+        makespan = max(makespan, soonest)
         _sort(queue, len(order))
         for position in range(len(order) if len(starts) else 0):
             job = order[queue[position] & (1 << bits) - 1]
@@ -105,13 +121,15 @@ def _flow(shop: Shop, order: Int64s, by_rules: bool, starts: Int64s) -> int:
 
 
 @kernel
-def _open(shop: Shop, order: Int64s, rule: int, starts: Int64s) -> int:
+def _open(shop: DecoderTables, order: Int64s, rule: int, starts: Int64s) -> int:
     """The job that has been free longest goes where it can start soonest.
 
     The rule settles ties. After it, the k-th job of the order prefers the stages from the k-th on.
     """
     times, machines, bits, _, _, _, scratch = shop
-    queue, size, stages = scratch[0], len(order), len(times)
+    queue = scratch[0]
+    size = len(order)
+    stages = len(times)
     free = np.zeros((stages, machines.max()), np.int64)
     left = np.empty((size, stages), np.int64)
     for position in range(size):
@@ -120,16 +138,23 @@ def _open(shop: Shop, order: Int64s, rule: int, starts: Int64s) -> int:
             left[position, stage] = times[stage, order[position]]
     makespan = 0
     while size:
-        ready, position = queue[0] >> bits, queue[0] & (1 << bits) - 1
-        chosen, soonest, length = -1, NEVER, 0
+        ready = queue[0] >> bits
+        position = queue[0] & (1 << bits) - 1
+        chosen = -1
+        soonest = NEVER
+        length = 0
         first = position % stages
         for step in range(first, first + stages):
             stage = step if step < stages else step - stages
-            start, own = max(ready, free[stage, 0]), left[position, stage]
+            start = max(ready, free[stage, 0])
+            own = left[position, stage]
             if own and (start < soonest or (start == soonest and rule * own < rule * length)):
-                chosen, soonest, length = stage, start, own
+                chosen = stage
+                soonest = start
+                length = own
         if chosen < 0:
-            size, makespan = size - 1, ready
+            size = size - 1
+            makespan = ready
             _replace_least(queue, size, queue[size])
             continue
         left[position, chosen] = 0
@@ -141,10 +166,11 @@ def _open(shop: Shop, order: Int64s, rule: int, starts: Int64s) -> int:
 
 
 @kernel
-def decode(shop: Shop, order: Int64s, starts: Int64s) -> int:
+def decode(shop: DecoderTables, order: Int64s, starts: Int64s) -> int:
     """The makespan by the better decoder. `starts` is filled in, with a row for each job, unless empty."""
     _, _, _, is_open, plain, by_rules, _ = shop
-    least, winner = NEVER, 0
+    least = NEVER
+    winner = 0
     last = (2 if is_open else 1) if by_rules else 0
     # One more turn repeats the winner, to write down its starts.
     for turn in range(0 if plain or is_open else 1, last + 1 + (len(starts) > 0)):
@@ -154,13 +180,19 @@ def decode(shop: Shop, order: Int64s, starts: Int64s) -> int:
         else:
             makespan = _flow(shop, order, variant > 0, wanted)
         if makespan < least:
-            least, winner = makespan, variant
+            least = makespan
+            winner = variant
     return least
 
 
 @kernel
 def try_moves(
-    shop: Shop, order: Int64s, makespan: int, interchange: bool, count: int, state: NDArray[np.uint64]
+    shop: DecoderTables,
+    order: Int64s,
+    makespan: int,
+    interchange: bool,
+    count: int,
+    state: NDArray[np.uint64],
 ) -> int:
     """Random insertions or interchanges, each kept unless it lengthens the schedule."""
     no_starts = np.empty((0, 0), np.int64)

@@ -7,7 +7,7 @@ import numpy as np
 
 from schedcert.engine.run import Run
 from schedcert.engine.shop.list_scheduling import jobs_by_first_start, schedule_from_ranks
-from schedcert.heuristics.shop.paper_decoders import Shop, decode, try_moves
+from schedcert.heuristics.shop.paper_decoders import DecoderTables, decode, try_moves
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.shop import ShopInstance
 from schedcert.numeric.numbers import Int64s
@@ -24,7 +24,8 @@ class JobOrders:
     def __init__(self, run: Run[ShopInstance], decoder: str) -> None:
         self._instance = instance = run.instance
         self._generator = np.random.default_rng(run.seed)
-        self.genes, self.work = instance.job_count, instance.durations.size
+        self.genes = instance.job_count
+        self.work = instance.durations.size
         if instance.routing == "open":  # Each operation is chosen among all the stages.
             self.work *= 1 + instance.stage_count // 10
         bits = self.genes.bit_length()
@@ -32,7 +33,7 @@ class JobOrders:
         self.times: Int64s = np.array(-(-instance.durations.T >> self._shift), dtype=np.int64, order="C")
         scratch = np.zeros((5, self.genes + 1), dtype=np.int64)
         kinds = instance.routing == "open", decoder != "rules", decoder != "fifo"
-        self.shop: Shop = (self.times, instance.capacities.copy(), bits, *kinds, scratch)
+        self.shop: DecoderTables = (self.times, instance.capacities.copy(), bits, *kinds, scratch)
 
     def draw(self, count: int) -> Int64s:
         return np.array([self._generator.permutation(self.genes) for _ in range(count)], dtype=np.int64)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from schedcert.engine.run import Run
-from schedcert.heuristics.population import Encoding, Search
+from schedcert.heuristics.population import Encoding, PopulationSearch
 from schedcert.heuristics.shop.paper_encoding import JobOrders
 from schedcert.heuristics.swarm import Swarm, fly
 from schedcert.instances.shop import ShopInstance
@@ -42,7 +42,8 @@ def fly_orders(
     rounds: int,
 ) -> None:
     state = random_state(run.seed, 1)
-    search, generator = Search(run, orders), np.random.default_rng([run.seed, 2])
+    search = PopulationSearch(run, orders)
+    generator = np.random.default_rng([run.seed, 2])
 
     def local_search(order: Int64s) -> None:
         score = orders.scores(order[None])[0]
@@ -72,20 +73,24 @@ def uniform_crossover(order: Int64s, other: Int64s, kept: NDArray[np.bool_]) -> 
         if not kept[order[position]]:
             while kept[other[source]]:
                 source += 1
-            order[position], source = other[source], source + 1
+            order[position] = other[source]
+            source = source + 1
 
 
 @kernel
 def right_corner_crossover(order: Int64s, other: Int64s, first: int, last: int) -> None:
     """The block from `first` to `last` moves to the end. The rest come before, in the other's order."""
-    kept, target = np.zeros(len(order), np.bool_), len(order)
+    kept = np.zeros(len(order), np.bool_)
+    target = len(order)
     for position in range(last, first - 1, -1):
         target -= 1
-        kept[order[position]], order[target] = True, order[position]
+        kept[order[position]] = True
+        order[target] = order[position]
     target = 0
     for job in other:
         if not kept[job]:
-            order[target], target = job, target + 1
+            order[target] = job
+            target = target + 1
 
 
 @kernel
@@ -125,7 +130,8 @@ def _update(
             first, last = _block(len(order), state)
             while first < last:
                 order[first], order[last] = order[last], order[first]
-                first, last = first + 1, last - 1
+                first = first + 1
+                last = last - 1
         if uniform(state) < c1:
             _cross(order, personal_bests[particle], uniform_chance, state)
         if uniform(state) < c2:

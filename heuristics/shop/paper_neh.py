@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from schedcert.engine.run import Run
-from schedcert.heuristics.population import Encoding, Scores, Search
+from schedcert.heuristics.population import Encoding, PopulationSearch, Scores
 from schedcert.heuristics.shop.paper_encoding import JobOrders
 from schedcert.instances.shop import ShopInstance
 from schedcert.numeric.compiling import kernel
@@ -13,7 +13,8 @@ from schedcert.numeric.numbers import Int64s
 
 
 def neh(run: Run[ShopInstance], *, decoder: str) -> None:
-    shop, orders = run.instance, JobOrders(run, decoder)
+    shop = run.instance
+    orders = JobOrders(run, decoder)
     # Then first come, first served keeps one order throughout.
     is_permutation_shop = (
         decoder == "fifo" and shop.routing == "flow" and shop.capacities.max() == 1 and shop.durations.all()
@@ -25,27 +26,30 @@ def neh(run: Run[ShopInstance], *, decoder: str) -> None:
 def insert_in_turn(run: Run[Any], orders: Encoding, order: Int64s, times: Int64s | None) -> None:
     """Give the `times`, by stage and job, only where the score is the makespan of a plain permutation."""
     placed = 1
-    with Search(run, orders) as search:
+    with PopulationSearch(run, orders) as search:
         first = search.evaluate(order[None])
         kind = first.dtype if times is None else times.dtype
         try:
             while placed < len(order):
-                job, scores = order[placed], np.empty(placed + 1, dtype=kind)
+                job = order[placed]
+                scores = np.empty(placed + 1, dtype=kind)
                 if times is not None:
                     for _ in search.batches(1):
                         _insertion_makespans(times, order[:placed], job, scores)
                 else:
                     _try_each_place(search, orders, order[: placed + 1].copy(), scores)
                 place = int(scores.argmin())
-                order[place + 1 : placed + 1], order[place] = order[place:placed], job
-                search.iteration, placed = placed, placed + 1
+                order[place + 1 : placed + 1] = order[place:placed]
+                order[place] = job
+                search.iteration = placed
+                placed = placed + 1
         finally:
             search.evaluate(order[None])
     if placed < len(order) and not run.board.closed:
         run.warn(f"neh was stopped after inserting {placed:,} of {len(order):,} jobs: the rest go last")
 
 
-def _try_each_place(search: Search, orders: Encoding, order: Int64s, scores: Scores) -> None:
+def _try_each_place(search: PopulationSearch, orders: Encoding, order: Int64s, scores: Scores) -> None:
     """Walk the order's last job to the front."""
     for steps in search.batches(len(order), orders.work * len(order) // orders.genes):
         for place in range(len(order) - 1 - steps.start, len(order) - 1 - steps.stop, -1):
@@ -56,8 +60,10 @@ def _try_each_place(search: Search, orders: Encoding, order: Int64s, scores: Sco
 @kernel
 def _insertion_makespans(times: Int64s, order: Int64s, job: int, makespans: Int64s) -> None:
     """Every place at once, from heads and tails (Taillard 1990)."""
-    stages, count = len(times), len(order)
-    tails, heads = np.zeros((count + 1, stages + 1), np.int64), np.zeros(stages, np.int64)
+    stages = len(times)
+    count = len(order)
+    tails = np.zeros((count + 1, stages + 1), np.int64)
+    heads = np.zeros(stages, np.int64)
     for place in range(count - 1, -1, -1):
         for stage in range(stages - 1, -1, -1):
             following = max(tails[place + 1, stage], tails[place, stage + 1])

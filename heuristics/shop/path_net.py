@@ -13,14 +13,16 @@ import numpy as np
 
 from schedcert.instances.shop import ShopInstance
 from schedcert.numeric.bundles import Bundle, Float32s, Float64s, Int32s
-from schedcert.numeric.lanes import REAL_LANES
+from schedcert.numeric.lanes import REAL_LANES, WINDOW
 from schedcert.numeric.numbers import Ints
-from schedcert.numeric.registers import WINDOW
 
-# The kernels are compiled for the least of these that holds a stage's machines.
-ROOMS = (3, 5, 8, 16)
-MOVE_TABLES, NOISES = 64, 4096
-Room = tuple[int, ...]
+# A kernel keeps a stage's machines in so many registers, or slots. It is compiled for the least of these
+# counts that holds the largest stage.
+SLOT_COUNTS = (3, 5, 8, 16)
+MOVE_TABLES = 64
+NOISES = 4096
+# Only the length of this tuple matters. It is part of the type, so the compiler knows it.
+Slots = tuple[int, ...]
 
 
 class Net(Bundle):
@@ -84,25 +86,28 @@ def _moves() -> Ints:
     return tables.transpose(0, 2, 1)
 
 
-def net_of(shop: ShopInstance, ranks: Ints, *, skipping: bool) -> tuple[Net, Room]:
+def net_of(shop: ShopInstance, ranks: Ints, *, skipping: bool) -> tuple[Net, Slots]:
     """Without `skipping`, a job queues even at a stage where it has no work."""
-    net, (jobs, stages) = Net(), shop.durations.shape
-    room = next(size for size in ROOMS if size >= shop.capacities.max())
+    net = Net()
+    (jobs, stages) = shop.durations.shape
+    slots = next(size for size in SLOT_COUNTS if size >= shop.capacities.max())
     width = (jobs // REAL_LANES + 1) * REAL_LANES
     lengths = np.pad(shop.durations.T.astype(np.float64), ((0, 0), (0, width - jobs)))
     absent = lengths == 0 if skipping else np.broadcast_to(np.arange(width) >= jobs, lengths.shape)
     orders = np.lexsort((np.pad(ranks.T, ((0, 0), (0, width - jobs))), absent))
-    net.jobs, net.stages, net.width, net.makespan = jobs, stages, width, np.inf
-    net.machines, net.visits, net.lengths = (
-        np.minimum(shop.machines, room),
-        width - absent.sum(axis=1),
-        lengths,
-    )
+    net.jobs = jobs
+    net.stages = stages
+    net.width = width
+    net.makespan = np.inf
+    net.machines = np.minimum(shop.machines, slots)
+    net.visits = width - absent.sum(axis=1)
+    net.lengths = lengths
     net.orders, net.coming, net.kept, net.best = np.tile(orders, (4, 1, 1))
     net.factors, net.weights, net.inflows, net.carried = np.zeros((4, lengths.size))
     net.damped, net.undamped, net.job_shares, net.exits = np.zeros((4, lengths.size))
-    net.ready, net.heads, net.gains, net.tails, net.leaving, net.onward = np.zeros((6, width + room))
+    net.ready, net.heads, net.gains, net.tails, net.leaving, net.onward = np.zeros((6, width + slots))
     net.bypasses, net.growths, net.partners = np.zeros((3, width))
-    net.fronts, net.moves = np.zeros(lengths.size * room), _moves()
+    net.fronts = np.zeros(lengths.size * slots)
+    net.moves = _moves()
     net.noises = np.maximum(0, 4 - np.random.default_rng(0).gumbel(size=NOISES + REAL_LANES))
-    return net, (0,) * room
+    return net, (0,) * slots

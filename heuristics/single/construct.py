@@ -11,15 +11,20 @@ from schedcert.numeric.numbers import Int64s
 
 def moore_order(jobs: Jobs) -> Int64s:
     """By due date, giving up the job of least weight for its time whenever one is late. Those go last."""
-    by_date, p, d = np.argsort(jobs.d, kind="stable"), jobs.p.tolist(), jobs.d.tolist()
-    ratios, late, load = (jobs.w / jobs.p).tolist(), np.zeros(len(jobs), dtype=np.bool_), 0
+    by_date = np.argsort(jobs.d, kind="stable")
+    p = jobs.p.tolist()
+    d = jobs.d.tolist()
+    ratios = (jobs.w / jobs.p).tolist()
+    late = np.zeros(len(jobs), dtype=np.bool_)
+    load = 0
     kept: list[tuple[float, int]] = []
     for job in by_date.tolist():
         heapq.heappush(kept, (ratios[job], job))
         load += p[job]
         while load > d[job] and not late[job]:
             dropped = heapq.heappop(kept)[1]
-            late[dropped], load = True, load - p[dropped]
+            late[dropped] = True
+            load = load - p[dropped]
     return by_date[np.argsort(late[by_date], kind="stable")]
 
 

@@ -23,18 +23,19 @@ class Descent:
 
     def __init__(self, costs: Costs, stopped: Callable[[], bool], stiffness: float = 1) -> None:
         self.costs = costs = costs.floats
-        self.stopped, self.stiffness = stopped, stiffness
+        self.stopped = stopped
+        self.stiffness = stiffness
         self.reach = max(16, SWEEP_TRIALS // (2 * len(costs)))
-        self.tardy, self.early = (
-            costs.tardy + stiffness * costs.max_tardy,
-            costs.early + stiffness * costs.max_early,
-        )
+        self.tardy = costs.tardy + stiffness * costs.max_tardy
+        self.early = costs.early + stiffness * costs.max_early
         heaviest = (costs.slope + self.tardy + self.early).max()
         # Gains below this may be rounding.
         self.noise = 1e-14 * float(heaviest * (costs.p.sum() + np.abs(costs.d).max()) + costs.late.max())
 
     def table(self, tardiness: float, earliness: float) -> Floats:
-        costs, tardy, early = self.costs, self.tardy, self.early
+        costs = self.costs
+        tardy = self.tardy
+        early = self.early
         tardy_from = tardy * costs.tardy_due + self.stiffness * tardiness
         early_until = early * costs.d - self.stiffness * earliness
         return np.column_stack(
@@ -43,8 +44,10 @@ class Descent:
 
     def improve(self, table: Floats, order: Int64s) -> Floats:
         """Change the order in place, and return the state of its positions."""
-        count, state = len(order), position_state(table, order)
-        awake, stride = np.ones(count, dtype=np.int64), max(1, CALL_TRIALS // min(count, self.reach))
+        count = len(order)
+        state = position_state(table, order)
+        awake = np.ones(count, dtype=np.int64)
+        stride = max(1, CALL_TRIALS // min(count, self.reach))
         for _ in range(MAX_SWEEPS):
             moved = False
             for first in range(0, count, stride):

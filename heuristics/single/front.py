@@ -14,13 +14,16 @@ STIFFNESSES = (1.0, 30.0, 1000.0)
 
 def explore(archive: Archive, tries: int | None, seed: tuple[int, ...], stopped: Callable[[], bool]) -> None:
     """The archive must hold an order already."""
-    costs, random = Costs.of(archive.jobs), np.random.default_rng(seed)
+    costs = Costs.of(archive.jobs)
+    random = np.random.default_rng(seed)
     descents = [Descent(costs, stopped, stiffness) for stiffness in STIFFNESSES]
     done = 0
     while done != tries and not stopped():
-        points, descent = archive.points, descents[done % len(descents)]
+        points = archive.points
+        descent = descents[done % len(descents)]
         at = int(random.integers(len(points.orders)))
-        order, maxima = points.orders[at].copy(), points.criteria[:, 1:]
+        order = points.orders[at].copy()
+        maxima = points.criteria[:, 1:]
         spans = (maxima.max(axis=0) - maxima.min(axis=0) + 1).astype(np.float64)
         # Early tries go far, to spread the points; later ones fill the gaps.
         reach = spans * len(maxima) ** -random.random(2)

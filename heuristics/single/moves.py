@@ -8,6 +8,8 @@ from schedcert.numeric.numbers import Floats, Int64s
 # A row of the table: a job that ends at C costs
 # SLOPE * C + max(0, TARDY * C - TARDY_FROM) + max(0, EARLY_UNTIL - EARLY * C) + (LATE if C > DUE).
 TIME, SLOPE, TARDY, TARDY_FROM, EARLY, EARLY_UNTIL, LATE, DUE = range(8)
+# A row of the state: when the job at a position ends, what it costs, and how fast that grows with a delay.
+END, COST, RATE = range(3)
 # Kicks stay within a stretch of this many jobs, so that their cost does not grow with the instance.
 STRETCH = 100
 # After this many kicks without a gain, the walk returns to the best order.
@@ -30,8 +32,10 @@ def _refresh(table: Floats, order: Int64s, state: Floats, first: int, last: int,
         now += table[job, TIME]
         rate = table[job, SLOPE] + table[job, TARDY] * (table[job, TARDY] * now > table[job, TARDY_FROM])
         rate -= table[job, EARLY] * (table[job, EARLY] * now < table[job, EARLY_UNTIL])
-        state[at, 0], state[at, 1], state[at, 2] = now, _cost(table, job, now), rate
-        total += state[at, 1]
+        state[at, END] = now
+        state[at, COST] = _cost(table, job, now)
+        state[at, RATE] = rate
+        total += state[at, COST]
     return total
 
 
@@ -41,38 +45,53 @@ def _best_move(
 ) -> tuple[int, bool]:
     """The best place for the job at `at`, and whether to swap it there or to insert it."""
     job = order[at]
-    length, best, place, swap = table[job, TIME], -noise, at, False
+    length = table[job, TIME]
+    best = -noise
+    place = at
+    swap = False
     for step in (1, -1):
-        passed, rates = -state[at, 1], 0.0
+        passed = -state[at, COST]
+        rates = 0.0
         for to in range(at + step, (last if step > 0 else first) + step, step):
             other = order[to]
             longer = table[other, TIME] - length
-            moved = _cost(table, job, state[to, 0] - longer * (step < 0))
+            moved = _cost(table, job, state[to, END] - longer * (step < 0))
             change = (
-                moved - state[at, 1] - state[to, 1] + _cost(table, other, state[at, 0] + longer * (step > 0))
+                moved
+                - state[at, COST]
+                - state[to, COST]
+                + _cost(table, other, state[at, END] + longer * (step > 0))
             )
             # Costs are convex, so the rates of the jobs between bound what their shift can gain.
             if change + step * longer * rates < best:
                 for between in range(at + step, to, step):
                     change += (
-                        _cost(table, order[between], state[between, 0] + step * longer) - state[between, 1]
+                        _cost(table, order[between], state[between, END] + step * longer)
+                        - state[between, COST]
                     )
                 if change < best:
-                    best, place, swap = change, to, True
-            passed += _cost(table, other, state[to, 0] - step * length) - state[to, 1]
-            rates += state[to, 2]
+                    best = change
+                    place = to
+                    swap = True
+            passed += _cost(table, other, state[to, END] - step * length) - state[to, COST]
+            rates += state[to, RATE]
             if passed + moved < best:
-                best, place, swap = passed + moved, to, False
+                best = passed + moved
+                place = to
+                swap = False
     return place, swap
 
 
 @kernel
 def _move(table: Floats, order: Int64s, state: Floats, awake: Int64s, at: int, to: int, swap: bool) -> float:
     """Make a move, wake the jobs about its two ends, and return the change in cost."""
-    first, last, job = min(at, to), max(at, to), order[at]
-    start, before = state[first, 0] - table[order[first], TIME], 0.0
+    first = min(at, to)
+    last = max(at, to)
+    job = order[at]
+    start = state[first, END] - table[order[first], TIME]
+    before = 0.0
     for between in range(first, last + 1):
-        before += state[between, 1]
+        before += state[between, COST]
     if swap:
         order[at] = order[to]
     else:
@@ -94,11 +113,13 @@ def descend(
 
     Returns the change in cost, and whether any job moved.
     """
-    change, moved = 0.0, False
+    change = 0.0
+    moved = False
     for at in range(span[0], span[1] + 1):
         if awake[order[at]]:
             awake[order[at]] = 0
-            first, last = max(span[2], at - reach), min(span[3], at + reach)
+            first = max(span[2], at - reach)
+            last = min(span[3], at + reach)
             to, swap = _best_move(table, order, state, at, first, last, noise)
             if to != at:
                 change += _move(table, order, state, awake, at, to, swap)
@@ -111,15 +132,22 @@ def kick(table: Floats, order: Int64s, state: Floats, awake: Int64s, draws: Floa
     """For each row of random `draws`, shake one stretch of the order and descend. Keeps the best order."""
     size = min(len(order), STRETCH)
     first = int(draws[0, 0] * (len(order) - size + 1))
-    last, start = first + size - 1, state[first, 0] - table[order[first], TIME]
-    span, best = np.empty(4, np.int64), order[first : last + 1].copy()
-    span[0], span[1], span[2], span[3] = first, last, first, last
-    excess, failures = 0.0, 0
+    last = first + size - 1
+    start = state[first, END] - table[order[first], TIME]
+    span = np.empty(4, np.int64)
+    best = order[first : last + 1].copy()
+    span[0] = first
+    span[1] = last
+    span[2] = first
+    span[3] = last
+    excess = 0.0
+    failures = 0
     for row in range(len(draws)):
         width = min(size, 4 + int(draws[row, 1] ** 2 * size))
         offset = first + int(draws[row, 2] * (size - width + 1))
         for column in range(3, draws.shape[1] - 1, 2):
-            at, to = offset + int(draws[row, column] * width), offset + int(draws[row, column + 1] * width)
+            at = offset + int(draws[row, column] * width)
+            to = offset + int(draws[row, column + 1] * width)
             excess += _move(table, order, state, awake, at, to, column % 4 == 3)
         for _ in range(size):
             change, moved = descend(table, order, state, awake, span, size, noise)
@@ -130,12 +158,14 @@ def kick(table: Floats, order: Int64s, state: Floats, awake: Int64s, draws: Floa
         if excess <= noise:
             for at in range(size):
                 best[at] = order[first + at]
-            excess, failures = 0.0, 0
+            excess = 0.0
+            failures = 0
         elif failures == WALK or row == len(draws) - 1:
             for at in range(size):
                 order[first + at] = best[at]
             _refresh(table, order, state, first, last, start)
-            excess, failures = 0.0, 0
+            excess = 0.0
+            failures = 0
 
 
 def position_state(table: Floats, order: Int64s) -> Floats:

@@ -22,7 +22,8 @@ class Orders:
     """The `Encoding` whose members are job orders."""
 
     def __init__(self, run: SingleRun) -> None:
-        self._instance, self._jobs = run.instance, Jobs.of(run.instance, run.objective)
+        self._instance = run.instance
+        self._jobs = Jobs.of(run.instance, run.objective)
         self.generator = np.random.default_rng(run.seed)
         self.genes = len(self._jobs)
         self.work = self.genes * (HUGE_WORK if self._jobs.p.dtype == object else 1)
@@ -98,12 +99,16 @@ def _terms(orders: Int64s, p: Int64s, d: Int64s, w: Int64s, h: Int64s, summed: i
         end = total = most_tardy = most_early = 0
         for job in orders[row]:
             end += p[job]
-            tardy, early = w[job] * max(0, end - d[job]), h[job] * max(0, d[job] - end)
-            most_tardy, most_early = max(most_tardy, tardy), max(most_early, early)
+            tardy = w[job] * max(0, end - d[job])
+            early = h[job] * max(0, d[job] - end)
+            most_tardy = max(most_tardy, tardy)
+            most_early = max(most_early, early)
             if summed == _COMPLETION:
                 total += w[job] * end
             elif summed == _LATE_JOBS:
                 total += w[job] if end > d[job] else 0
             else:
                 total += tardy if summed == _TARDINESS else tardy + early
-        terms[row, 0], terms[row, 1], terms[row, 2] = total, most_tardy, most_early
+        terms[row, 0] = total
+        terms[row, 1] = most_tardy
+        terms[row, 2] = most_early

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from schedcert.engine.run import Run
 from schedcert.engine.single.sequencing import SingleRun
 from schedcert.heuristics.genetic import evolve, roulette
-from schedcert.heuristics.population import Search, share_of
+from schedcert.heuristics.population import PopulationSearch, share_of
 from schedcert.heuristics.single.paper_encoding import Orders, RankedKeys
 from schedcert.heuristics.swarm import fly, velocity_rule
 from schedcert.numeric.compiling import kernel
@@ -27,7 +27,7 @@ def ga(run: SingleRun, **settings: Any) -> None:
 
 
 def fly_keys(run: Run[Any], keys: RankedKeys, *, particles: int, speed: float, **velocity: float) -> None:
-    search = Search(run, keys, GENERATIONS)
+    search = PopulationSearch(run, keys, GENERATIONS)
     fly(search, particles, velocity_rule(search, top_speed=speed * keys.genes, **velocity))
 
 
@@ -36,7 +36,7 @@ def evolve_orders(
 ) -> None:
     state = random_state(run.seed, 1)
     evolve(
-        Search(run, orders, GENERATIONS),
+        PopulationSearch(run, orders, GENERATIONS),
         population,
         share_of(population, elite),
         roulette(orders.generator),
@@ -66,8 +66,10 @@ def _cross(orders: Int64s, chance: float, state: NDArray[np.uint64]) -> None:
     count = orders.shape[1]
     for row in range(0, len(orders) - 1, 2):
         if uniform(state) < chance:
-            one, two = int(uniform(state) * count), int(uniform(state) * count)
-            mother, father = orders[row].copy(), orders[row + 1].copy()
+            one = int(uniform(state) * count)
+            two = int(uniform(state) * count)
+            mother = orders[row].copy()
+            father = orders[row + 1].copy()
             order_crossover(mother, father, min(one, two), max(one, two), orders[row])
             order_crossover(father, mother, min(one, two), max(one, two), orders[row + 1])
 
@@ -83,6 +85,7 @@ def _mutate(orders: Int64s, chance: float, state: NDArray[np.uint64]) -> None:
             two = (one + 1 + int(uniform(state) * (count - 1))) % count
             order[one], order[two] = order[two], order[one]
         if uniform(state) < chance:
-            shift, before = 1 + int(uniform(state) * (count - 1)), order.copy()
+            shift = 1 + int(uniform(state) * (count - 1))
+            before = order.copy()
             for position in range(count):
                 order[(position + shift) % count] = before[position]

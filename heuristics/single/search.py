@@ -15,13 +15,17 @@ MOVES_IN_A_KICK = 4
 PATIENCE = 30
 
 
-class Search:
+class IteratedLocalSearch:
     """One thread's walk. It gives the incumbent what it finds, and takes up what others find."""
 
     def __init__(self, incumbent: Incumbent, seed: tuple[int, ...], stopped: Callable[[], bool]) -> None:
-        self.incumbent, self.costs, self.stopped = incumbent, incumbent.costs.floats, stopped
+        self.incumbent = incumbent
+        self.costs = incumbent.costs.floats
+        self.stopped = stopped
         self.random = np.random.default_rng(seed)
-        self.order, self.value, self.seen = incumbent.order, incumbent.value, incumbent.value
+        self.order = incumbent.order
+        self.value = incumbent.value
+        self.seen = incumbent.value
         self.rounds = self.failures = 0
         self.descent = Descent(incumbent.costs, stopped)
 
@@ -60,9 +64,12 @@ class Search:
         """One iteration: new caps, a descent, and kicks along the whole order."""
         count = len(self.costs)
         if self.incumbent.value < self.seen:
-            self.order, self.value, self.failures = self.incumbent.order, self.incumbent.value, 0
+            self.order = self.incumbent.order
+            self.value = self.incumbent.value
+            self.failures = 0
         self.seen = self.incumbent.value
-        order, restart = self.order.copy(), self.failures >= PATIENCE and count <= 3 * STRETCH
+        order = self.order.copy()
+        restart = self.failures >= PATIENCE and count <= 3 * STRETCH
         if restart:
             order = order[np.argsort(np.arange(count) + self.random.normal(0, count / 4, count))]
         caps = self._caps(self.order, shaken=self.rounds > 0)
@@ -70,4 +77,8 @@ class Search:
         self.rounds += 1
         self.failures = 0 if restart or value < self.value else self.failures + 1
         if restart or value <= self.value:
-            self.order, self.value = order, value
+            self.order = order
+            self.value = value
+
+
+Search = IteratedLocalSearch

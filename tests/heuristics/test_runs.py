@@ -7,12 +7,11 @@ import schedcert
 from helpers.calls import solve_here
 from schedcert import InputError
 from schedcert.heuristics.cyclic.paper_encoding import Starts
-from schedcert.heuristics.population import Search
+from schedcert.heuristics.population import PopulationSearch
 from schedcert.heuristics.swarm import fly
 from schedcert.instances.generators import generate
 from schedcert.solving.choosing import choose
 from schedcert.solving.driver import new_run
-from schedcert.solving.isolated import call
 from schedcert.solving.options import Options
 
 BUDGETS = {
@@ -83,7 +82,7 @@ def test_an_interrupt_leaves_the_best_schedule_posted(problem, method):
 
     board.record = interrupting
     choice = choose(problem, method)
-    call(choice.method.target, run, **choice.settings)
+    choice.method.target(run, **choice.settings)
     assert float(board.score[0]) == board.history[-1].objective
 
 
@@ -109,7 +108,7 @@ def test_moving_in_turn_is_moving_one_by_one():
         run, board = new_run(INSTANCES["cyclic"], Options(iterations=15))
         starts = Starts(run)
         starts.work = work
-        fly(Search(run, starts), 30, move, at_once=True)
+        fly(PopulationSearch(run, starts), 30, move, at_once=True)
         return [(step.iteration, step.objective) for step in board.history if step.iteration]
 
     assert history(work=1) == history(work=10**9) != []

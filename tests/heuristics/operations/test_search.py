@@ -10,10 +10,10 @@ from helpers.workshop_cases import OBJECTIVES, optimum, random_workshop
 from schedcert.engine.operations.plans import offer_plan, value_of
 from schedcert.engine.pace import Pace
 from schedcert.heuristics.operations.construction import construct
-from schedcert.heuristics.operations.layout import Layout
 from schedcert.heuristics.operations.list_annealer import ListAnnealer
 from schedcert.heuristics.operations.load_annealer import LoadAnnealer
 from schedcert.heuristics.operations.order_annealer import OrderAnnealer
+from schedcert.heuristics.operations.packed_shop import PackedShop
 from schedcert.heuristics.operations.priority_annealer import PriorityAnnealer
 from schedcert.heuristics.operations.relinking import between, shaken
 from schedcert.heuristics.operations.search import search, searchers
@@ -85,11 +85,11 @@ def test_distant_dates_do_not_blur_short_times():
 
 
 def assert_true_to_its_value(team, found):
-    """The verifier accepts it, and values it as the search did, but for the layout's offset and scale."""
-    shop, layout = team.run.instance, team.layout
-    plan = layout.plan(found)
+    """The verifier accepts it, and values it as the search did, but for an offset and a scale."""
+    shop, packed = team.run.instance, team.packed
+    plan = packed.plan(found)
     assert not evaluate(shop, team.run.objective, shop.schedule_of(plan)).violations
-    assert layout.solution(plan).value == pytest.approx(found.value)
+    assert packed.solution(plan).value == pytest.approx(found.value)
 
 
 @pytest.mark.parametrize(
@@ -106,9 +106,9 @@ def test_each_annealer_gives_feasible_schedules_of_the_value_it_claims(annealer,
         data, objective = random_workshop(seed, kinds[seed % len(kinds)], jobs=9, steps=steps)
         run, _ = started(schedcert.read(data), objective)
         team = Team(run, Pace(run))
-        chain = annealer(team.layout, random_state(seed))
-        start = shaken(team.layout, team.best, np.random.default_rng(seed))
-        assert_true_to_its_value(team, finished(chain.cool(team, start, 0.002)))
+        chain = annealer(team.packed, random_state(seed))
+        start = shaken(team.packed, team.best, np.random.default_rng(seed))
+        assert_true_to_its_value(team, finished(chain.improve(team, start, 0.002)))
 
 
 def test_tabu_search_closes_no_cycle_from_any_blend():
@@ -118,9 +118,9 @@ def test_tabu_search_closes_no_cycle_from_any_blend():
         data, _ = random_workshop(seed, kind, objective, jobs=8, steps=5, features=features, longest=4)
         run, _ = started(schedcert.read(data), objective)
         team, generator = Team(run, Pace(run)), np.random.default_rng(seed)
-        tabu, first = TabuSearch(team.layout, random_state(seed)), team.best
+        tabu, first = TabuSearch(team.packed, random_state(seed)), team.best
         found = finished(tabu.improve(team, 300, first))
-        again = finished(tabu.improve(team, 300, between(team.layout, first, found, generator)))
+        again = finished(tabu.improve(team, 300, between(team.packed, first, found, generator)))
         assert found.value <= first.value
         assert_true_to_its_value(team, found)
         assert_true_to_its_value(team, again)
@@ -135,7 +135,7 @@ def test_loads_are_balanced_where_a_perfect_balance_is_hidden():
             times.append([[least + (at != machine) * draw.randint(0, 9) for at in range(6)]])
     run, _ = started(schedcert.read({"problem": "shop", "times": times}))
     team = Team(run, Pace(run))
-    found = finished(LoadAnnealer(team.layout, random_state(0)).cool(team, team.best, 0.25))
+    found = finished(LoadAnnealer(team.packed, random_state(0)).improve(team, team.best, 0.25))
     assert_true_to_its_value(team, found)
     assert found.value <= 1.01 * 200
 
@@ -188,12 +188,12 @@ def test_several_workers_beat_the_dispatching_rule():
     assert run.value < first
 
 
-def test_a_rounded_layout_times_its_plans_exactly():
+def test_a_rounded_shop_times_its_plans_exactly():
     shop = schedcert.read({"problem": "jobshop", "routes": [[{"A": 10**18}, {"B": 1}], [{"B": 3}, {"A": 1}]]})
     goal = shop.goal("makespan")
-    layout, plan = Layout(shop, goal), job_by_job(shop.operations, [0, 1])
-    assert not layout.is_exact
-    assert value_of(shop.operations, goal, layout.plan(layout.solution(plan))) == 10**18 + 5
+    packed, plan = PackedShop(shop, goal), job_by_job(shop.operations, [0, 1])
+    assert not packed.is_exact
+    assert value_of(shop.operations, goal, packed.plan(packed.solution(plan))) == 10**18 + 5
 
 
 @pytest.mark.parametrize("method", ["search", "pso", "ga"])

@@ -13,9 +13,13 @@ from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import Int64s, Ints, narrow
 
 # Longer horizons are rounded to so many steps, which a float still counts exactly.
-MOST_STEPS = 2**50
-# Of a choice: its machines are `low` up to `high`, and its set-ups are that table of `Layout.setups`.
-WAY = np.dtype([("time", np.int64), ("low", np.uint32), ("high", np.uint32), ("table", np.int64)], align=True)
+MAX_STEPS = 2**50
+# A choice has the machines from `first_machine` to just before `end_machine`. Its set-ups are that `table` of
+# `PackedShop.setups`.
+CHOICE = np.dtype(
+    [("time", np.int64), ("first_machine", np.uint32), ("end_machine", np.uint32), ("table", np.int64)],
+    align=True,
+)
 JOB = np.dtype([("release", np.int64), ("due", np.int64), ("weight", np.float64)], align=True)
 # The kinds of goal.
 LARGEST, SUM, COUNT = range(3)
@@ -35,7 +39,7 @@ class Solution:
         return np.argsort(self.start, kind="stable")
 
 
-class Layout:
+class PackedShop:
     """Time counts from the first release date. A due date that cannot matter is moved to the horizon.
 
     Attributes
@@ -45,7 +49,8 @@ class Layout:
     """
 
     def __init__(self, shop: Workshop, goal: Goal) -> None:
-        self._shop, self.size = shop, len(shop.operations)
+        self._shop = shop
+        self.size = len(shop.operations)
         self.operations = operations = shop.operations
         self.kind = LARGEST if goal.is_max else COUNT if goal.counts_jobs else SUM
         self.is_open = operations.routing == "open"
@@ -56,19 +61,21 @@ class Layout:
         has_work = np.diff(self.first) > 0
         self._origin = int(operations.release[has_work].min())
         span = operations.horizon - self._origin
-        self._grid = -(-span // MOST_STEPS)
+        self._grid = -(-span // MAX_STEPS)
         self.is_exact = self._grid == 1
         # Rounding up adds at most a step to each time and set-up.
         self.horizon = span // self._grid + 2 * self.size + 2
         bounds = np.append(0, np.cumsum(operations.capacity))
         self.machine_count = int(bounds[-1])
         self.setups, tables = self._setup_tables()
-        self.ways = np.zeros(len(operations.pool), WAY)
-        self.ways["time"], self.ways["table"] = self._steps(operations.time), tables[operations.pool]
-        self.ways["low"], self.ways["high"] = bounds[operations.pool], bounds[operations.pool + 1]
+        self.choices = np.zeros(len(operations.pool), CHOICE)
+        self.choices["time"] = self._steps(operations.time)
+        self.choices["table"] = tables[operations.pool]
+        self.choices["first_machine"] = bounds[operations.pool]
+        self.choices["end_machine"] = bounds[operations.pool + 1]
         self.jobs = self._job_table(goal, goal.weights.astype(object) * has_work)
         self.has_choices = operations.is_flexible or self.machine_count > len(operations.pools)
-        self.mean_time = float(np.minimum.reduceat(self.ways["time"], self.first_choice[:-1]).mean())
+        self.mean_time = float(np.minimum.reduceat(self.choices["time"], self.first_choice[:-1]).mean())
 
     def _steps(self, lengths: Ints) -> Int64s:
         steps = lengths if self.is_exact else -(-lengths.astype(object) // self._grid)
@@ -88,7 +95,8 @@ class Layout:
         return np.array(tables) if tables else np.zeros((0, 1, 1), dtype=np.int64), which
 
     def _job_table(self, goal: Goal, weights: Ints) -> NDArray[Any]:
-        jobs, matters = np.zeros(len(weights), JOB), weights > 0
+        jobs = np.zeros(len(weights), JOB)
+        matters = weights > 0
         due = goal.due.astype(object) - self._origin
         if goal.is_max and matters.any():
             due -= due[matters].min()
@@ -98,7 +106,7 @@ class Layout:
         return jobs
 
     def moments(self, steps: Int64s) -> Ints:
-        """In the instance's own time, if the layout `is_exact`."""
+        """In the instance's own time, if the shop `is_exact`."""
         return narrow(steps.astype(object) + self._origin if self._origin else steps)
 
     def plan(self, solution: Solution) -> Plan:
@@ -109,14 +117,16 @@ class Layout:
 
     def solution(self, plan: Plan) -> Solution:
         """Where times are rounded, its starts and its value are only near."""
-        operations, machine = self.operations, self.ways["low"][plan.choice].astype(np.int64)
+        operations = self.operations
+        machine = self.choices["first_machine"][plan.choice].astype(np.int64)
         if self.machine_count > len(operations.pools):
-            rows, named = plan.sequence, self._shop.completed(self._shop.schedule_of(plan)).machine
+            rows = plan.sequence
+            named = self._shop.completed(self._shop.schedule_of(plan)).machine
             assert named is not None
             machine[rows] += named - operations.first_machine[operations.pool[plan.choice[rows]]]
         start = self._steps(plan.start.astype(object) - self._origin)
         ends = np.zeros(len(self.jobs), dtype=np.int64)
-        np.maximum.at(ends, self.job, start + self.ways["time"][plan.choice])
+        np.maximum.at(ends, self.job, start + self.choices["time"][plan.choice])
         late = (ends - self.jobs["due"]).astype(np.float64)
         costs = self.jobs["weight"] * (late > 0 if self.kind == COUNT else np.maximum(late, 0))
         value = late.max() if self.kind == LARGEST else costs.sum()
