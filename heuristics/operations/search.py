@@ -23,7 +23,7 @@ class Searcher(SlicedSearch):
 
     @property
     def stale(self) -> bool:
-        """Whether no worker has seconds_at_gain for long, and this one is in no chain that gains only late."""
+        """Whether no worker has gained for long, and this one is in no chain that gains late."""
         team = self._team
         patience = 2 * team.seconds_at_gain + STALE_SECONDS_PER_OPERATION * team.packed.size
         is_idle = team.worked_seconds > patience
