@@ -10,7 +10,8 @@ from schedcert.formats.grids import documents
 from schedcert.formats.grids.grid import Grid
 from schedcert.formats.reading_options import PARALLEL, Choices
 from schedcert.formats.tables import python_data
-from schedcert.formats.tables.setup_tables import Square, holds_setups, squares
+from schedcert.formats.tables.setup_square import Square
+from schedcert.formats.tables.setup_tables import holds_setups, squares
 from schedcert.formats.tables.setups import with_setups
 from schedcert.formats.tables.stage_columns import as_parallel
 from schedcert.formats.tables.times import assumed_unit
@@ -76,10 +77,13 @@ def _with_timeline(instance: Workshop, choices: Choices) -> Workshop:
     instance.timeline = new
     if new.origin:
         new.seconds_in(unit)  # Days of unequal length are reported now.
-        weekly = text(round(new.hours.week_length / 3600 * 100) / exact(100))
-        hours = f"{shown(new.calendar)}, {weekly} hours a week" if new.calendar else "around the clock"
-        instance.notes += (f"times are working {unit} from {new.origin:%a %Y-%m-%d %H:%M} ({hours})",)
     return instance
+
+
+def _timeline_note(timeline: Timeline) -> str:
+    weekly = text(round(timeline.hours.week_length / 3600 * 100) / exact(100))
+    hours = f"{shown(timeline.calendar)}, {weekly} hours a week" if timeline.calendar else "around the clock"
+    return f"times are working {timeline.time_unit} from {timeline.origin:%a %Y-%m-%d %H:%M} ({hours})"
 
 
 def _with_shop_options(instance: Instance, choices: Choices) -> Instance:
@@ -99,14 +103,14 @@ def _with_shop_options(instance: Instance, choices: Choices) -> Instance:
 
 
 def adjusted(instance: Instance, choices: Choices) -> Instance:
-    provenance = instance.provenance
     if isinstance(instance, Workshop):
         instance = _with_timeline(instance, choices)
         if choices.setups is not None:
             with located("--setups"):
                 instance = with_setups(instance, _given_squares(choices.setups))
+        # Set-ups may have changed the unit, so this comes after them.
+        if (choices.origin or choices.time_unit) and instance.timeline and instance.timeline.origin:
+            instance.notes += (_timeline_note(instance.timeline),)
     else:
         choices.refuse(("setups", "origin", "time_unit"), f"a {instance.problem} instance")
-    instance = _with_shop_options(instance, choices)
-    instance.provenance = provenance
-    return instance
+    return _with_shop_options(instance, choices)

@@ -184,8 +184,7 @@ def _from_document(document: Document, choices: Choices) -> list[Instance]:
         choices.refuse(_TABLE_OPTIONS, f"the format {choices.format}")
         if document.workbook or document.is_json():
             raise InputError(f"this is {'a workbook' if document.workbook else 'JSON'}, not {choices.format}")
-        if choices.format not in ("parallel", "orlib-wt", "wt-sds"):  # These open with no jobs and stages.
-            early_sizes.check_layout(document.text)
+        early_sizes.check_layout(document.text, choices.format)
         return detection.read_stated(number_lines(document.text), choices.format, choices.routing)
     if document.workbook or choices.format or choices.columns or choices.sheet:
         return _from_table(document, choices)

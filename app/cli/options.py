@@ -50,12 +50,14 @@ Format = Annotated[
         "--format",
         metavar="NAME",
         help="json, table, hfs, hfs-jobs, openshop, taillard, orlib-flow, orlib-wt, tanaka, parallel, "
-        "jobshop, taillard-jobshop, fjs, flow-tardiness, flow-setups, unrelated or wt-sds; "
+        "jobshop, taillard-jobshop, fjs, flow-tardiness, flow-setups, ruiz-flow, unrelated, "
+        "parallel-setups or wt-sds; "
         "detected where the file allows only one reading.",
     ),
 ]
 Columns = Annotated[
-    str | None, option("--columns", metavar="A,B,...", help="What a table's columns hold, or which to use.")
+    str | None,
+    option("--columns", metavar="A,B,...", help="Which columns to use, and for what: job,p=Hours,d."),
 ]
 Sheet = Annotated[str | None, option("--sheet", metavar="NAME", help="A sheet, or a range: Data!A1:K51.")]
 Machines = Annotated[

@@ -8,10 +8,12 @@ from datetime import datetime
 from schedcert.formats.reading_options import Choices
 from schedcert.formats.tables.date_columns import is_date
 from schedcert.formats.tables.offers import ColumnDoubt, Offer
+from schedcert.formats.tables.orientation import STAGES
 from schedcert.formats.tables.selection import column_entries
 from schedcert.formats.tables.table import Table
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError, few
+from schedcert.numeric.jsontext import dumps
 
 Fields = Mapping[str, str | None]
 _TRIED_ROWS, _MOST_COLUMNS, _MOST_LEFT_OUT = 500, 100, 8
@@ -54,7 +56,8 @@ class Adviser:
             effect = offer.effect or f"reads it as: {instance.describe()}"
             if left_out and (is_refusal or offer.is_whole):
                 effect += f" (and leaves out {few(left_out)})"
-            if entries != self.choices.columns:
+            is_all_used = len(instance.provenance.named_columns) == len(entries)
+            if is_all_used and entries != self.choices.columns:
                 effects.setdefault(entries, effect)
         options = [f"--columns {shlex.quote(','.join(each))} {effect}" for each, effect in effects.items()]
         if not options and offers and "--columns" not in message:
@@ -76,18 +79,22 @@ class Adviser:
         if offer.is_whole:
             named = [(place, field) for place, field in offer.fields.items() if field]
             others = [label for place, label in label_at.items() if not offer.fields.get(place)]
-            return column_entries(self.sample, named), others
+            is_turned = STAGES in offer.fields.values()
+            return column_entries(self.sample, named), [] if is_turned else others
         fields = dict(offer.fields)
         for _ in range(_MOST_LEFT_OUT):
             try:
-                provenance = self._tried(self.choices.columns, fields).provenance
+                meant = self._tried(self.choices.columns, fields)
             except ColumnDoubt as doubt:
                 # Another column stands in the way too.
                 fields |= _left_out_by(doubt, fields)
                 continue
             others = [label_at[place] for place in fields if place not in offer.fields and place in label_at]
-            if provenance.named_columns:
-                return provenance.named_columns, [*others, *provenance.unread]
+            entries = meant.provenance.named_columns
+            # Named columns pass over some signs, such as a title that counts the machines.
+            if entries and dumps(self._tried(entries, {}).to_json()) == dumps(meant.to_json()):
+                return entries, [*others, *meant.provenance.unread]
+            break
         raise InputError("no naming of the columns says this")
 
 

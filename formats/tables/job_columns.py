@@ -72,6 +72,8 @@ def refuse_other_problems(table: Table, columns: list[Column]) -> None:
         offers = [leaving_out(column)]
         if what == "release dates":
             offers.insert(0, taking(column, "release"))
+        elif column.role == "machine":
+            offers.insert(0, taking(column, "machine"))
         elif vocabulary.is_setup_time(column.heading) and table.having("p"):
             offers.insert(0, taking(column, "setup"))
         if what in _WAYS_IN:

@@ -44,7 +44,7 @@ def refuse_misspelt(columns: Iterable[Column], missing: Sequence[str]) -> None:
     spellings = [
         word for word, role in vocabulary.JOBS.spellings.items() if role in missing and len(word) > 4
     ]
-    for column in (each for each in columns if not each.named):
+    for column in (each for each in columns if not each.named and not vocabulary.unheld_rule(each.heading)):
         for near in difflib.get_close_matches(vocabulary.key(column.heading), spellings, 1, 0.8):
             raise unknown_field(column, vocabulary.JOBS.spellings[near])
 

@@ -8,7 +8,7 @@ from schedcert.formats.grids.cells import DASHES, is_number
 from schedcert.formats.reading_options import Choices
 from schedcert.formats.tables import vocabulary
 from schedcert.formats.tables.offers import AS_READ
-from schedcert.formats.tables.table import Column, Table, filled_down, leaving_out
+from schedcert.formats.tables.table import Column, Table, filled_down, leaving_out, taking
 from schedcert.formats.tables.times import settle_times
 from schedcert.instances.errors import InputError
 from schedcert.instances.timeline import TIME_UNITS
@@ -32,7 +32,7 @@ def find_lot(table: Table) -> None:
     free = [each for each in table.columns if not each.named and each.role != "p" and each.has_numbers()]
     quantities = [each for each in free if vocabulary.is_quantity(each.heading)]
     setups = [each for each in free if vocabulary.is_setup_time(each.heading)]
-    if quantities and not table.having("p"):
+    if (quantities or not table.chosen) and not table.having("p"):
         per_piece = [
             each for each in free if each.role is None and vocabulary.is_time_per_piece(each.heading)
         ]
@@ -53,6 +53,12 @@ def find_lot(table: Table) -> None:
                 f"{time.label} was taken to be for one piece, and multiplied by {found.label}",
                 [AS_READ, leaving_out(found, "takes the times as they stand")],
             )
+    if time and not quantity and not table.chosen and vocabulary.is_time_per_piece(time.heading):
+        unknown = [each for each in free if each.role is None][:3]
+        table.doubt(
+            f"{time.label} is for one piece, but no column of quantities was found, so each job is one piece",
+            [*(taking(each, "quantity") for each in unknown), AS_READ],
+        )
     if quantity and time:
         setup = setup or _only(setups)
     for column in filter(None, (quantity, setup)):

@@ -2,11 +2,12 @@
 
 import math
 import re
+from dataclasses import replace
 from statistics import median
 from typing import Any
 
 from schedcert.formats.benchmarks.layout import are_routes
-from schedcert.formats.tables.offers import AS_READ, ColumnDoubt
+from schedcert.formats.tables.offers import AS_READ, ColumnDoubt, Offer
 from schedcert.formats.tables.table import Column, Table, leaving_out, taking
 from schedcert.formats.tables.vocabulary import NUMBERED_STAGE, is_quantity, key, remark, unheld_rule, words
 
@@ -38,6 +39,13 @@ def _oddity(own: list[float], others: list[list[float]]) -> str | None:
         return "is the sum of the other columns"
     if is_beyond or (len(own) > 1 and median(own) > (3 if len(others) > 1 else 4) * max(typical)):
         return "is far larger than the other columns, as due dates would be"
+    if (
+        len(others) == 1
+        and len(own) > 3
+        and all(map(float.__gt__, own, totals))
+        and 2 * max(own) > sum(totals)
+    ):
+        return "is always larger than the other column, as due dates would be"
     if len(own) > 2 and set(own) <= set(range(1, 11)) and 4 * max(own) <= min(typical):
         return "is far smaller than the other columns, as weights would be"
     if len(own) > 4 and sorted(own) == list(range(1, len(own) + 1)):
@@ -53,6 +61,16 @@ def _sounds_odd(column: Column, stages: list[Column]) -> bool:
     has_sign = bool(re.search("[%$€£¥°]", column.heading))
     has_word = bool(_ODD_STAGE.search(" ".join(words(column.heading))) or unheld_rule(column.heading))
     return has_other_unit or has_sign or has_word
+
+
+def _other_uses(table: Table, column: Column, stages: list[Column]) -> list[Offer]:
+    fields = ("quantity",) if is_quantity(column.heading) else ("d", "w", "release")
+    offers = [*(taking(column, field) for field in fields if not table.having(field)), leaving_out(column)]
+    if len(stages) == 2:
+        # What is left is then a single machine's times.
+        rest = {each.place: "p" for each in stages if each is not column}
+        offers = [replace(offer, fields={**rest, **offer.fields}) for offer in offers]
+    return [*offers, AS_READ]
 
 
 def true_stages(table: Table, times: dict[Column, list[Any]], vouched: set[Column]) -> list[Column]:
@@ -79,11 +97,9 @@ def true_stages(table: Table, times: dict[Column, list[Any]], vouched: set[Colum
         if column in values:
             odd = _oddity(values[column], [each for other, each in values.items() if other is not column])
             if odd or _sounds_odd(column, list(values)):
-                fields = ("quantity",) if is_quantity(column.heading) else ("d", "w", "release")
-                offers = [taking(column, field) for field in fields if not table.having(field)]
                 table.doubt(
                     f"{column.label} {odd or 'does not sound like a stage'}, but was read as a stage",
-                    [*offers, leaving_out(column), AS_READ],
+                    _other_uses(table, column, list(values)),
                 )
     return list(values)
 

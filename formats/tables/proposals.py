@@ -5,7 +5,7 @@ from schedcert.formats.grids.cells import Cell, is_number, is_value, names
 from schedcert.formats.tables.date_columns import is_date
 from schedcert.formats.tables.offers import Offer
 from schedcert.formats.tables.table import Column, Table, filled_down, leaving_out, taking
-from schedcert.formats.tables.vocabulary import is_quantity, is_rank, route_role
+from schedcert.formats.tables.vocabulary import is_quantity, is_rank, other_problem, route_role
 
 _JOB_FIELDS = ("d", "w", "release")
 
@@ -34,6 +34,10 @@ def fields_for(table: Table, column: Column) -> list[Offer]:
         fields = ["quantity"]
     elif is_rank(column.heading):
         fields = ["rank", "w"]
+    elif column.role in ("start", "end"):
+        fields = ["release" if column.role == "start" else "d"]
+    elif any(map(holds_dates, table.columns)):
+        fields = ["quantity", "w"]
     else:
         fields = ["d", "w"]
     lacking = [field for field in fields if not table.having("w" if field == "rank" else field)]
@@ -58,7 +62,7 @@ def counts_steps(jobs: list[Cell], column: Column) -> bool:
     groups = [list(dict.fromkeys(names(own, from_csv=True))) for own in _by_job(jobs, column)]
     most = max(groups, key=len)
     longest = sorted(most, key=lambda step: (len(str(step)), str(step)))
-    return len(longest) > 1 and all(set(own) == set(longest[: len(own)]) for own in groups)
+    return min(len(longest), len(groups)) > 1 and all(set(own) == set(longest[: len(own)]) for own in groups)
 
 
 def _whole(table: Table, fields: dict[Column, str]) -> Offer:
@@ -88,13 +92,20 @@ def operation_a_row(table: Table) -> list[Offer]:
     # Machines that are numbered pass for steps, but do not rise within each job.
     steps.sort(key=lambda each: len(set(map(tuple, _by_job(jobs, each)))))
     machines = sorted(words, key=lambda each: (route_role(each.heading) != "machine", -_variety(jobs, each)))
-    machine = next(iter(machines), None) or next(reversed(steps), None)
+    recurring = [each for each in amounts if 2 * len(set(each.cells)) <= len(jobs) and _varies(jobs, each)]
+    machine = next(iter([*machines, *reversed(steps), *recurring]), None)
     step = next((each for each in steps if each is not machine), None)
-    times = [each for each in amounts if each is not machine and each is not step]
+    times = [each for each in amounts if each not in (machine, step)]
+    times = [each for each in times if not is_quantity(each.heading) and not other_problem(each.heading)]
     if machine is None or not times:
         return []
     fields = {job: "job", **({step: "operation"} if step else {}), machine: "machine"}
     return [_whole(table, fields | {_time_column(times): "p"})]
+
+
+def _varies(jobs: list[Cell], column: Column) -> bool:
+    """Whether jobs have several rows, and no two of a job's agree in this column."""
+    return len(set(jobs)) < len(set(zip(jobs, column.cells, strict=True))) == len(jobs)
 
 
 def _variety(jobs: list[Cell], column: Column) -> int:
@@ -131,9 +142,13 @@ def _job_a_row(table: Table) -> list[Offer]:
 
 
 def job_shops(table: Table) -> list[Offer]:
-    return _route_a_row(table) or operation_a_row(table)
+    by_operation = operation_a_row(table)
+    has_steps = any("operation" in offer.fields.values() for offer in by_operation)
+    return by_operation if has_steps else _route_a_row(table) or by_operation
 
 
 def any_problem(table: Table) -> list[Offer]:
     """For a table that could not be read by its headings."""
+    if table.headed:
+        return job_shops(table) or _job_a_row(table)
     return [*job_shops(table), *_job_a_row(table)]

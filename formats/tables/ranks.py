@@ -1,7 +1,8 @@
-"""Priorities, which may count up or down with urgency."""
+"""Columns that pass for weights: priorities, which may count up or down with urgency, and masses."""
 
-from schedcert.formats.tables.table import Table, taking
-from schedcert.formats.tables.vocabulary import is_rank
+from schedcert.formats.tables.offers import AS_READ
+from schedcert.formats.tables.table import Table, leaving_out, taking
+from schedcert.formats.tables.vocabulary import is_rank, remark
 from schedcert.numeric.numbers import exact, text
 
 
@@ -22,3 +23,6 @@ def weigh_ranks(table: Table) -> None:
         if column.named != "rank" and is_rank(column.heading) and len(set(column.cells) - {None}) > 1:
             message = f"{column.label} was read as weights, so a larger number is more urgent"
             table.doubt(message, [taking(column, "rank")])
+        if not table.chosen and remark(column.heading) in ("kg", "t", "g", "lb", "lbs"):
+            message = f"{column.label} was read as the jobs' weights, which say how much each one counts"
+            table.doubt(message, [leaving_out(column), AS_READ])

@@ -114,9 +114,13 @@ def route_columns(table: Table, choices: Choices) -> RouteColumns | None:
         return None
     job = _job(table, words, machines + steps) or _rows_as_jobs(table, steps, machines)
     steps = [column for column in steps if column is not job]
-    if job is None or not (machines or steps) or _has_a_row_for_each_job(table, job, machines):
+    if job is None or not (machines or steps):
         return None
-    if not _repeats(job) and not _keeps_to_machines(table, machines, choices):
+    # Operations that the user named, beside no times, make the other columns a choice of machines.
+    is_choice = any(each.named == "operation" for each in steps) and not machines and not table.having("p")
+    if not is_choice and _has_a_row_for_each_job(table, job, machines):
+        return None
+    if not is_choice and not _repeats(job) and not _keeps_to_machines(table, machines, choices):
         return None
     times = [each for each in words if each.role == "p"] or [each for each in words if is_time(words[each])]
     if not machines and not times:
@@ -136,6 +140,7 @@ def route_columns(table: Table, choices: Choices) -> RouteColumns | None:
     if not times or not machines:
         lacking, field = ("machines", "machine") if times else ("times", "p")
         free = [each for each in table.having(None) if each not in (job, *steps, *machines)]
+        free = [each for each in free if times or each.has_numbers()]
         raise ColumnDoubt(
             f"found {few([each.label for each in table.columns])}, but no {lacking}, which a job shop needs",
             [taking(each, field) for each in free[:4]],

@@ -222,8 +222,8 @@ def paired_instance(grids: list[Grid], choices: Choices) -> Instance | None:
     shop.notes = (note, *shop.notes[1:], *(each for grid in used for each in grid.notes))
     shop.warnings += tuple(each for grid in used for each in grid.doubts())
     for block in (each for each in found if each is not times.block and each is not machines.block):
-        if any(is_value(cell) for row in block.rows for cell in row):
-            unused = f"the numbers from {_bare(block).place(0)} on"
+        if any(is_value(cell) or cell in shop.labels[0] for row in block.rows for cell in row):
+            unused = f"the numbers or names from {_bare(block).place(0)} on"
             shop.warnings += (f"{unused} were not used",)
             shop.provenance = replace(shop.provenance, unread=(*shop.provenance.unread, unused))
     if is_halved:

@@ -105,8 +105,9 @@ def instance_of(table: Table, choices: Choices) -> Workshop:
     parts = [f"job = {job.label}"] if job else []
     parts += [f"stages = {few([stage.label for stage in stages])}"]
     parts += meanings({job_fields.KEYS[role]: column for role, column in fields.items()})
-    table.take({"job": job, **fields})
+    table.take({"job": job})
     table.taken |= {column: "p" if table.having("p") == columns else "stage" for column in columns}
+    table.take(fields)
     instance.notes = (table.understood(parts, {job, *columns, *fields.values()}),)
     if any(None in column.cells for column in columns):
         unable = ", or that the machine cannot do it" if len(stages) < len(columns) else ""

@@ -1,7 +1,9 @@
 """Any heading may name a stage, so these look for the tables that only resemble a shop's times."""
 
 import re
+from itertools import groupby
 
+from schedcert.formats.grids.cells import counts_up, names
 from schedcert.formats.tables import proposals
 from schedcert.formats.tables.header import SEARCHED_ROWS, names_fields
 from schedcert.formats.tables.job_columns import FIELDS
@@ -9,7 +11,7 @@ from schedcert.formats.tables.job_fields import refuse_misspelt
 from schedcert.formats.tables.offers import AS_READ, ColumnDoubt, Offer
 from schedcert.formats.tables.route_forms import jobs_in_labels
 from schedcert.formats.tables.table import Column, Table, leaving_out, taking
-from schedcert.formats.tables.vocabulary import JOBS, NUMBERED_STAGE, key, remark, unheld_rule, words
+from schedcert.formats.tables.vocabulary import JOBS, NUMBERED_STAGE, key, unheld_rule, words
 from schedcert.instances.errors import InputError, few, shown
 
 _NO_STAGE = re.compile(
@@ -51,8 +53,7 @@ def _check_fields(table: Table, stages: list[Column], fields: dict[str, Column])
     if fields and not table.chosen:
         refuse_misspelt(stages, [role for role in ("d", "w", "release") if role not in fields])
     for role, column in fields.items() if not table.chosen else ():
-        is_letter = len(column.heading) == 1 and all(len(stage.heading) == 1 for stage in stages)
-        if is_letter or remark(column.heading) in ("kg", "t", "g", "lb", "lbs"):
+        if len(column.heading) == 1 and all(len(stage.heading) == 1 for stage in stages):
             table.doubt(
                 f"{column.label} was read as the jobs' {FIELDS[role]}",
                 [taking(column, "stage"), leaving_out(column), AS_READ],
@@ -68,8 +69,10 @@ def doubt_rows(table: Table, job: Column | None) -> None:
             [Offer({job.place: "operation"}), AS_READ],
         )
     first, *others = table.columns
-    has_groups = job is None and len(set(first.cells)) > 1 and 2 * len(set(first.cells)) <= len(first.cells)
-    if has_groups and any(proposals.counts_steps(first.cells, column) for column in others):
+    groups = list(dict.fromkeys(names(first.cells, from_csv=True)))
+    has_groups = job is None and 1 < len(groups) <= len(first.cells) // 2
+    is_in_turn = counts_up(groups) and len(list(groupby(first.cells))) == len(groups)
+    if has_groups and (is_in_turn or any(proposals.counts_steps(first.cells, column) for column in others)):
         table.doubt(
             f"each row was read as a job, but {first.label} may name jobs that have a row for each operation",
             [*proposals.operation_a_row(table), AS_READ],

@@ -169,7 +169,10 @@ def as_parallel(shop: ShopInstance) -> Workshop:
         fields |= {key: dict(zip(shop.stages, each, strict=True)) for key, each in setups.items()}
         routes = [[dict(zip(shop.stages, row, strict=True))] for row in times]
         other = JobShopInstance(routes, machines=shop.stages, **fields)
-    other.timeline, other.families, other.warnings = shop.timeline, shop.families, shop.warnings
+    other.timeline = shop.timeline
+    other.families = shop.families
+    other.warnings = shop.warnings
+    other.provenance = shop.provenance
     other.notes = (
         *(note for note in shop.notes if not re.match("one machine a stage|an empty cell", note)),
         f"each job takes one of the machines {few([shown(stage) for stage in shop.stages])}, "

@@ -5,7 +5,7 @@ import re
 from schedcert.formats.grids.cells import DASHES, Cell
 from schedcert.formats.tables import proposals, vocabulary
 from schedcert.formats.tables.offers import Offer
-from schedcert.formats.tables.table import Column, Table, filled_down
+from schedcert.formats.tables.table import Column, Table, filled_down, taking
 from schedcert.instances.errors import few, shown
 
 # So many different words, with none repeated, are no set of machines, people or states.
@@ -13,7 +13,7 @@ _LEAST_FREE_TEXTS = 6
 _MOST_WARNINGS = 6
 _JUDGED_ROWS = 2000
 _NOTHING = {None, 0, "0", "0.0", "0,0", *DASHES}
-# Alone, these headings may state a rule. Beside a plan's starts or ends they are results.
+# Alone, these headings may state a rule, as a start or an end may. Beside other results they are results.
 _RULE_OR_RESULT = re.compile("rank|delay|waitingtime")
 
 
@@ -33,13 +33,18 @@ def _named_job(cells: list[Cell], jobs: list[Cell], *, is_prose: bool) -> str | 
 
 
 def _is_result(table: Table, column: Column) -> bool:
-    has_plan = bool(table.having("start") and table.having("end"))
-    if column.role in ("start", "end"):
-        # A lone column of dates may be the earliest or the latest moment.
-        return has_plan or not proposals.holds_dates(column)
-    if _RULE_OR_RESULT.fullmatch(vocabulary.key(column.heading)):
-        return bool(table.having("start", "end"))
+    if column.role in ("start", "end") or _RULE_OR_RESULT.fullmatch(vocabulary.key(column.heading)):
+        return len(table.having("start", "end", "result")) > 1
     return column.role in ("result", "counter")
+
+
+def _parts_operations(table: Table, column: Column) -> bool:
+    """Whether rows that were read as one operation's choice of machines differ in this column."""
+    keys = [filled_down(each.cells) for each, field in table.taken.items() if field in ("job", "operation")]
+    if len(keys) < 2 or vocabulary.key(column.heading) == "id":
+        return False
+    operations = list(zip(*keys, strict=False))
+    return len(set(zip(operations, filled_down(column.cells), strict=False))) > len(set(operations))
 
 
 def _is_free_text(given: list[Cell], jobs: list[Cell]) -> bool:
@@ -57,14 +62,22 @@ def _suspicion(table: Table, column: Column, jobs: list[Cell]) -> str | None:
     if not given or _is_result(table, column):
         return None
     cause = vocabulary.unheld_rule(column.heading)
-    is_label = column.role == "job" or vocabulary.is_description(column.heading)
     is_numeric = any(re.match(r"[-+=]?\d", str(cell)) for cell in given)
+    # Numbers under 'Lot' may be its size.
+    is_name = column.role == "job" and not (is_numeric and vocabulary.key(column.heading) == "lot")
+    is_label = is_name or vocabulary.is_description(column.heading)
     if cause:
         return f"seems to hold {cause}, which schedcert cannot keep to"
     if not is_numeric and (job := _named_job(cells, jobs, is_prose=is_label)):
         return f"names other jobs, such as {shown(job)}, and schedcert keeps no precedences between jobs"
+    if is_name and _parts_operations(table, column):
+        return "tells apart rows that were read as one operation with a choice of machines"
     if is_label:
         return None
+    if all(vocabulary.key(str(cell)) in vocabulary.TIME_UNITS for cell in given):
+        return "holds units of time. A column's times need one unit, which its heading or --time-unit names"
+    if _is_step_of_a_shop(table, column):
+        return "may mean that each row is one operation, and the stages a choice of machines for it"
     if proposals.holds_dates(column):
         return "holds dates"
     is_of_route = column.role == "machine" or vocabulary.route_role(column.heading)
@@ -78,6 +91,11 @@ def _suspicion(table: Table, column: Column, jobs: list[Cell]) -> str | None:
     return f"holds words such as {shown(given[0])}, which may name a machine, a person or a status"
 
 
+def _is_step_of_a_shop(table: Table, column: Column) -> bool:
+    has_stages = list(table.taken.values()).count("stage") > 1 and "operation" not in table.taken.values()
+    return has_stages and column.role == "machine" and vocabulary.route_role(column.heading) == "operation"
+
+
 def _names_what_is_taken(table: Table, column: Column) -> bool:
     role = vocabulary.route_role(column.heading)
     if role == "operation":
@@ -89,9 +107,11 @@ def _names_what_is_taken(table: Table, column: Column) -> bool:
 def _offers(table: Table, column: Column) -> list[Offer]:
     if vocabulary.unheld_rule(column.heading):
         return []
+    if _is_step_of_a_shop(table, column):
+        return [taking(column, "operation")]
     offers = proposals.fields_for(table, column)
     if "machine" not in table.taken.values() and table.headed:
-        as_job_shop = proposals.operation_a_row(table)
+        as_job_shop = proposals.job_shops(table)
         offers += [offer for offer in as_job_shop if offer.fields.get(column.place) == "machine"]
     return offers
 

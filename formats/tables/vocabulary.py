@@ -229,8 +229,8 @@ _OTHER_PROBLEMS = {
 
 # What a column may hold that no instance has a place for. This only words the warning.
 _UNHELD_RULES = {
-    "hard deadlines": r"hard(?:deadline|due)|deadline$|dropdead|must(?:finish|end)|latest(?:finish|end)",
-    "precedences between jobs": r"parent|assemblyof|componentof|feeds",
+    "hard deadlines": r"hard(?:deadline|due)|^deadline$|dropdead|must(?:finish|end)|latest(?:finish|end)",
+    "precedences between jobs": r"^after$|^before$|parent|assemblyof|componentof|feeds",
     "the state of work that is done or under way": r"status|^done$|progress|confirmed|actual",
     "people or tools that machines share": r"operator|worker|employee|fitter|crew|staff|^tool|fixture|moul?d",
     "waits between steps": r"wait(?:before|after)|(?:max|min)(?:imum)?wait|(?:queue|move|transit)time",
@@ -257,7 +257,7 @@ _PER_PIECE = re.compile(
 )
 _ANY_TIME = re.compile(r"time|run|duration|zeit|\b(?:sec|seconds|mins?|minutes|hrs?|hours)\b")
 _QUANTITY = re.compile(
-    r"(?:order|lot|batch|job|planned)?(?:quantity|qty|menge|cantidad|quantite|quantita)(?:ordered)?|"
+    r"(?:order|operation|lot|batch|job|planned)?(?:quantity|qty|menge|cantidad|quantite|quantita)(?:ordered)?|"
     r"(?:lot|batch)size|pieces|pcs|stuckzahl"
 )
 

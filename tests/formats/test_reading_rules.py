@@ -159,7 +159,9 @@ def test_advice_works(files, table, words, data):
 
 @RULE
 @given(tables(), st.sampled_from(["Note, long", "", "Tila"]), ODD_KINDS, st.booleans())
-def test_the_outright_options_say_the_same_with_no_warning(files, table, heading, kind, is_workbook):
+def test_the_outright_options_say_the_same_and_leave_nothing_to_decide(
+    files, table, heading, kind, is_workbook
+):
     _, headings, rows, expected = table
     content = with_column(headings, rows, heading, odd_cells("marks" if kind == "shares" else kind, rows))
     path = str(files.xlsx(content) if is_workbook else files.text(lines(content, ";")))
@@ -167,7 +169,7 @@ def test_the_outright_options_say_the_same_with_no_warning(files, table, heading
     again = schedcert.read(path, **options)
     assert {"format", "columns"} <= options.keys()
     assert holds(again, expected)
-    assert not again.warnings
+    assert not [warning for warning in again.warnings if "--" in warning]
 
 
 @pytest.mark.parametrize(
