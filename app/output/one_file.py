@@ -19,7 +19,9 @@ SECTIONS = (
     "readers",
     "schedules",
     "cyclic",
+    "cyclic_bounds",
     "single",
+    "suffixes",
     "paths",
     "stages",
     "ends",
@@ -30,7 +32,9 @@ SECTIONS = (
     "every_order",
     "clause_rules",
     "clauses",
-    "orders",
+    "line",
+    "walks",
+    "prefixes",
     "kinds",
     "review",
     "command",
@@ -44,6 +48,10 @@ class _Statement:
 
     node: ast.stmt
     text: str
+
+    @property
+    def is_assignment(self) -> bool:
+        return isinstance(self.node, ast.Assign | ast.AnnAssign)
 
     def defines(self) -> set[str]:
         symbols = symtable.symtable(self.text, "", "exec").get_symbols()
@@ -70,10 +78,12 @@ def _entries(node: ast.stmt) -> dict[str, ast.expr] | None:
 
 
 def _statements(source: str, wanted: set[str] | None) -> Iterator[_Statement]:
-    lines, (heading, *body) = source.split("\n"), ast.parse(source).body
+    lines = source.split("\n")
+    heading, *body = ast.parse(source).body
     done = heading.end_lineno
     for node in body:
-        text, entries = "\n".join(lines[done : node.end_lineno]).strip(), _entries(node)
+        text = "\n".join(lines[done : node.end_lineno]).strip()
+        entries = _entries(node)
         done = node.end_lineno
         if wanted is not None and entries is not None:
             kept = "".join(f'\n    "{key}": {ast.unparse(entries[key])},' for key in entries if key in wanted)
@@ -108,11 +118,13 @@ def _imports(nodes: Iterable[ast.stmt], reached: set[str]) -> list[str]:
 def _section(name: str, statements: list[_Statement]) -> str:
     """The module's docstring becomes a heading."""
     heading = (ast.get_docstring(ast.parse(_source(name))) or "").split("\n")
-    text, was_block = "\n".join(["# " + "-" * (WIDTH - 2), *(f"# {x}".rstrip() for x in heading), ""]), None
-    for each in statements:
-        is_block = not isinstance(each.node, ast.Assign | ast.AnnAssign)
-        text += ("\n" if was_block is None or not (is_block or was_block) else "\n\n\n") + each.text
-        was_block = is_block
+    text = "\n".join(["# " + "-" * (WIDTH - 2), *(f"# {line}".rstrip() for line in heading), ""])
+    previous = None
+    for statement in statements:
+        # Only assignments follow one another with no blank lines.
+        is_close = previous is None or (previous.is_assignment and statement.is_assignment)
+        text += ("\n" if is_close else "\n\n\n") + statement.text
+        previous = statement
     return text
 
 
@@ -127,7 +139,8 @@ def _kinds_in(value: object) -> set[str]:
 def needs_of(results: Iterable[PathLike]) -> set[str]:
     """The problems and the kinds of certificate in these files."""
     nodes = ast.parse(_source("kinds")).body
-    known, wanted = {"zero"}.union(*(_entries(node) or () for node in nodes)), set()
+    known = {"zero"}.union(*(_entries(node) or () for node in nodes))
+    wanted = set()
     for path in results:
         with located(path):
             match read_json(path):
@@ -144,7 +157,8 @@ def plain_checker(wanted: set[str] | None = None) -> str:
     """With `wanted`, it has only those problems and kinds, and the definitions that they reach."""
     sections = {name: list(_statements(_source(name), wanted)) for name in SECTIONS}
     statements = [each for section in sections.values() for each in section]
-    reached, scope = _reached(statements), ""
+    reached = _reached(statements)
+    scope = ""
     if wanted is not None:
         scope = f" Of problems and kinds of certificate it knows only: {', '.join(sorted(wanted))}."
     first = textwrap.wrap(f"Written by schedcert {VERSION}.{scope}", WIDTH - 2, break_on_hyphens=False)

@@ -26,7 +26,8 @@ def need(condition: object, otherwise: str) -> None:
         raise Failure(otherwise)
 
 
-def plain(value: Fraction) -> Number:
+def simplest(value: Fraction) -> Number:
+    """A whole number as an int, which is quicker."""
     return value.numerator if value.denominator == 1 else value
 
 
@@ -35,8 +36,17 @@ def number(value: Json) -> Number:
     if type(value) is int:
         return value
     need(isinstance(value, Decimal | str), f"{value!r:.40} is not a number")
-    need("/" in str(value) or abs(Decimal(value).adjusted()) < 1000, f"{value!s:.40} is out of range")
-    return plain(Fraction(value))
+    is_ratio = "/" in str(value)
+    need(is_ratio or abs(Decimal(value).adjusted()) < 1000, f"{value!s:.40} is out of range")
+    return simplest(Fraction(value))
+
+
+def float_below(value: Number) -> float:
+    """The greatest float that is not above the value, neither in binary nor as it is printed."""
+    below = float(value)
+    while max(Fraction(below), Fraction(repr(below))) > value:
+        below = math.nextafter(below, -math.inf)
+    return below
 
 
 def stated(fields: Json, name: str) -> Number:
@@ -47,10 +57,9 @@ def stated(fields: Json, name: str) -> Number:
     value = number(fields[f"{name}_exact"])
     written = number(fields[name]) if name in fields else value
     if written != value:
-        below = float(value)
-        while max(Fraction(below), Fraction(repr(below))) > value:  # Printing it may round it up too.
-            below = math.nextafter(below, -math.inf)
-        floats = (float(value), below) if name.endswith("bound") or name == "value" else (float(value),)
+        floats = [float(value)]
+        if name.endswith("bound") or name == "value":
+            floats.append(float_below(value))
         need(float(written) in floats, f"{name!r} and its exact twin differ")
     return value
 
@@ -62,6 +71,7 @@ def listed(value: Json, count: int | None = None) -> list[Json]:
 
 
 def wholes(fields: Json, name: str, count: int | None, least: float = 0, most: float = math.inf) -> list[int]:
+    """A list of whole numbers in a range. With no count, it may have any length."""
     values = listed(fields[name], count)
     need(all(type(x) is int and least <= x <= most for x in values), f"{name!r} is not whole or in range")
     return values
@@ -71,8 +81,9 @@ def whole(fields: Json, name: str, least: float = 0, most: float = math.inf) -> 
     return wholes({name: [fields[name]]}, name, 1, least, most)[0]
 
 
-def distinct(fields: Json, name: str, n: int, count: int | None = None) -> list[int]:
-    jobs = wholes(fields, name, count, 0, n - 1)
+def distinct(fields: Json, name: str, job_count: int, count: int | None = None) -> list[int]:
+    """A list of different jobs."""
+    jobs = wholes(fields, name, count, 0, job_count - 1)
     need(len(set(jobs)) == len(jobs), f"{name!r} repeats a job")
     return jobs
 
@@ -103,12 +114,13 @@ def known_keys(fields: Json, known: str) -> None:
 
 def common_unit(values: Iterable[Number]) -> Number:
     """The greatest common divisor, or 1 if all are 0."""
-    above, below = zip(*(value.as_integer_ratio() for value in set(values)), strict=True)
-    return plain(Fraction(math.gcd(*above) or 1, math.lcm(*below)))
+    numerators, denominators = zip(*(value.as_integer_ratio() for value in set(values)), strict=True)
+    return simplest(Fraction(math.gcd(*numerators) or 1, math.lcm(*denominators)))
 
 
-def rounded_up(above: Number, below: Number) -> int:
-    return -(-above // below)
+def rounded_up(numerator: Number, denominator: Number) -> int:
+    """Their ratio. Values are whole numbers of their unit, so a lower bound may be rounded up."""
+    return -(-numerator // denominator)
 
 
 def type_for(largest: int) -> Any:
@@ -139,14 +151,20 @@ def wrong_length(row: Json, start: Number, length: Number) -> bool:
     return any(stated(row, key) != true[key] for key in true if key in row or f"{key}_exact" in row)
 
 
+class DatedJob(NamedTuple):
+    name: str
+    end: Number
+    due: Number
+
+
 class Evaluation(NamedTuple):
     """A schedule's broken rules and, unless some work is missing or repeated, its value in each term."""
 
     faults: list[str]
     score: Score = ()
     terms: tuple[tuple[str, Number], ...] = ()
-    # Of each job that has a due date: its end, that date, and its lateness.
-    dated: tuple[tuple[str, Number, Number, Number], ...] = ()
+    # The jobs that have a due date.
+    dated: tuple[DatedJob, ...] = ()
 
 
 class Work:
@@ -156,7 +174,9 @@ class Work:
 
     @classmethod
     def ahead(cls, seconds: float, *, kind: Any = np.int64, is_all: bool = True) -> None:
-        before, cls.seconds = cls.seconds, cls.seconds + seconds * (20 if np.dtype(kind).hasobject else 1)
+        """`kind` is the type of its numbers. `is_all` is false if more work may follow, of unknown length."""
+        before = cls.seconds
+        cls.seconds += seconds * (20 if np.dtype(kind).hasobject else 1)
         need(cls.seconds < 10**6, "checking it would take weeks")
         if before <= 60 < cls.seconds:
             length = f"roughly {math.ceil(cls.seconds / 60)} minutes" if is_all else "more than a minute"

@@ -14,13 +14,15 @@ MALFORMED = (ArithmeticError, AttributeError, LookupError, RecursionError, TypeE
 
 
 def without_repeats(pairs: list[tuple[str, Json]]) -> Json:
-    need(len(fields := dict(pairs)) == len(pairs), "a key is given twice")
+    fields = dict(pairs)
+    need(len(fields) == len(pairs), "a key is given twice")
     return fields
 
 
 def check_file(path: str) -> bool:
     print(f"{ascii(path)[1:-1]}:", flush=True)
-    Work.seconds, rests_on_a_word = 0, False
+    Work.seconds = 0
+    rests_on_a_word = False
     try:
         text = Path(path).read_bytes()
         Work.ahead(3e-7 * len(text))
@@ -31,11 +33,13 @@ def check_file(path: str) -> bool:
     except (Failure, OSError) as error:
         cause = str(error)
     except MALFORMED as error:
-        cause = f"the result is malformed: {error}" + " is missing or unknown" * isinstance(error, KeyError)
+        cause = f"the result is malformed: {error}"
+        if isinstance(error, KeyError):
+            cause += " is missing or unknown"
     except MemoryError:
         cause = "there is too little memory to check it"
     else:
-        print("  HOLDS" + ", if the solver's word does" * rests_on_a_word)
+        print("  HOLDS, if the solver's word does" if rests_on_a_word else "  HOLDS")
         return True
     print(f"  FAILED: {cause.encode('unicode_escape').decode():.500}")
     return False

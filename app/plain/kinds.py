@@ -1,21 +1,33 @@
 """From a certificate to its bound."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from schedcert.plain.basics import Json, Score, Table, entry
 from schedcert.plain.clauses import clauses
-from schedcert.plain.cyclic import Plant, chain, evaluate_plant, overdue_chain, precedence_prices
+from schedcert.plain.cyclic import Plant, evaluate_plant
+from schedcert.plain.cyclic_bounds import chain, overdue_chain, precedence_prices
 from schedcert.plain.ends import end_tree, machine_pair
 from schedcert.plain.every_order import every_order
 from schedcert.plain.machine_prices import machine_prices
-from schedcert.plain.orders import cheapest_walk, prefixes
 from schedcert.plain.paths import paths
+from schedcert.plain.prefixes import prefixes
 from schedcert.plain.queues import queue
 from schedcert.plain.readers import JobShop, Single, Stages
 from schedcert.plain.schedules import evaluate_shop
-from schedcert.plain.single import each_term, on_time, slopes, tails, time_prices
+from schedcert.plain.single import each_term, on_time, slopes, time_prices
 from schedcert.plain.stages import one_job, one_stage, price_tree, stage_prices
+from schedcert.plain.suffixes import suffixes
+from schedcert.plain.walks import cheapest_walk
 from schedcert.plain.workload import workload
+
+
+class Checkers(NamedTuple):
+    """What reads a problem's instance, what evaluates its schedule, and its kinds of certificate."""
+
+    read: Any
+    evaluate: Any
+    kinds: Table
+
 
 REFUTATIONS: Table = {"overdue-chain": overdue_chain}
 CYCLIC_KINDS: Table = {"chain": chain, "precedence-prices": precedence_prices}
@@ -24,7 +36,7 @@ SHOP_KINDS: Table = {
     "slopes": slopes,
     "time-prices": time_prices,
     "on-time": on_time,
-    "tails": tails,
+    "tails": suffixes,
     "paths": paths,
     "job": one_job,
     "stage": one_stage,
@@ -41,21 +53,23 @@ SHOP_KINDS: Table = {
     "walks": cheapest_walk,
     "prefixes": prefixes,
 }
-# What reads its instance, what evaluates its schedule, and its kinds of certificate.
 PROBLEMS: Table = {
-    "single": (Single, evaluate_shop, SHOP_KINDS),
-    "shop": (Stages, evaluate_shop, SHOP_KINDS),
-    "jobshop": (JobShop, evaluate_shop, SHOP_KINDS),
-    "cyclic": (Plant, evaluate_plant, CYCLIC_KINDS),
+    "single": Checkers(Single, evaluate_shop, SHOP_KINDS),
+    "shop": Checkers(Stages, evaluate_shop, SHOP_KINDS),
+    "jobshop": Checkers(JobShop, evaluate_shop, SHOP_KINDS),
+    "cyclic": Checkers(Plant, evaluate_plant, CYCLIC_KINDS),
 }
 
 
 def problem_of(instance: Json, objective: str) -> Any:
-    return entry(PROBLEMS, instance["problem"], "problem")[0](instance, objective)
+    return entry(PROBLEMS, instance["problem"], "problem").read(instance, objective)
 
 
 def derive(problem: Any, certificate: Json) -> Score:
     """The bound on each term that a certificate proves. No objective is ever negative."""
-    kind, kinds = certificate["kind"], PROBLEMS[problem.problem][2]
-    found = 0 if kind == "zero" else entry(kinds, kind, "kind")(problem, certificate)
-    return tuple(max(0, term) * problem.worth for term in (found if isinstance(found, tuple) else (found,)))
+    kind = certificate["kind"]
+    if kind == "zero":
+        return (0,)
+    found = entry(PROBLEMS[problem.problem].kinds, kind, "kind")(problem, certificate)
+    terms = found if isinstance(found, tuple) else (found,)
+    return tuple(max(0, term) * problem.worth for term in terms)

@@ -12,7 +12,23 @@ from schedcert.plain.basics import (
     whole,
     wholes,
 )
-from schedcert.plain.shop import REGULAR, SETUPS, SHARED_KEYS, Pool, Shop, amount, setup_rows
+from schedcert.plain.shop import REGULAR, SHARED_KEYS, Place, Pool, Route, Shop, amount, setup_table
+
+
+def pools_of_stage(stage: int, machine_count: int, cells: list[Json], has_setups: bool) -> list[Pool]:
+    """A job's cell is its time at the stage, or a list of its times on each machine.
+
+    Machines that differ, or have set-ups, are told apart. The last pool stands for those to spare too.
+    """
+    by_machine = [listed(cell, machine_count) for cell in cells if isinstance(cell, list)]
+    if by_machine:
+        busy = machine_count
+    else:
+        visitors = sum(amount(cell) > 0 for cell in cells)
+        busy = max(1, min(machine_count, visitors))
+    apart = busy - 1 if by_machine or has_setups else 0
+    pools = [Pool(stage, range(machine, machine + 1)) for machine in range(apart)]
+    return [*pools, Pool(stage, range(apart, machine_count), busy - apart)]
 
 
 class Stages(Shop):
@@ -22,29 +38,32 @@ class Stages(Shop):
 
     def __init__(self, data: Json, objective: str) -> None:
         known_keys(data, f"{SHARED_KEYS} release due weights machines times stages routing")
-        need((routing := data.get("routing", "flow")) in ("flow", "open", "permutation"), "no such routing")
-        counts = wholes(data, "machines", None, 1, 1 if routing == "permutation" else 10**400)
-        self.stations, self.pools, m = positions_of(data.get("stages"), len(counts)), [], len(counts)
-        rows = [listed(row, m) for row in listed(data["times"])]
-        between, first = (listed(data.get(key) or [None] * m, m) for key in SETUPS)
-        setups = [setup_rows(between[stage], first[stage], len(rows)) for stage in range(m)]
-        routes: list[list[Json]] = [[] for _ in rows]
-        for stage, count in enumerate(counts):
-            cells, before = [row[stage] or 0 for row in rows], len(self.pools)
-            # Machines that differ, or have set-ups, are told apart. The last stands for those to spare too.
-            differ = [listed(cell, count) for cell in cells if isinstance(cell, list)]
-            busy = count if differ else max(1, min(count, sum(amount(cell) > 0 for cell in cells)))
-            apart = busy - 1 if differ or setups[stage] else 0
-            self.pools += [Pool(stage, range(at, at + 1)) for at in range(apart)]
-            self.pools.append(Pool(stage, range(apart, count), busy - apart))
+        routing = data.get("routing", "flow")
+        need(routing in ("flow", "open", "permutation"), "no such routing")
+        machine_counts = wholes(data, "machines", None, 1, 1 if routing == "permutation" else 10**400)
+        stage_count = len(machine_counts)
+        self.stations = positions_of(data.get("stages"), stage_count)
+        rows = [listed(row, stage_count) for row in listed(data["times"])]
+        between = listed(data.get("setups") or [None] * stage_count, stage_count)
+        first = listed(data.get("first_setups") or [None] * stage_count, stage_count)
+        setups = [setup_table(between[stage], first[stage], len(rows)) for stage in range(stage_count)]
+        self.pools = []
+        routes: list[Route] = [[] for _ in rows]
+        for stage, machine_count in enumerate(machine_counts):
+            cells = [row[stage] or 0 for row in rows]
+            pools = pools_of_stage(stage, machine_count, cells, bool(setups[stage]))
             for route, cell in zip(routes, cells, strict=True):
-                times = cell if isinstance(cell, list) else [cell] * (apart + 1)
-                route.append({at: amount(time) for at, time in enumerate(times, before) if time is not None})
+                times = cell if isinstance(cell, list) else [cell] * len(pools)
+                by_pool = enumerate(times, start=len(self.pools))
+                route.append({pool: amount(time) for pool, time in by_pool if time is not None})
+            self.pools += pools
         super().__init__(data, objective, routes, setups)
 
-    def place(self, row: Json) -> tuple[int, int | None]:
-        machine = whole({"machine": number(row["machine"])}, "machine", 1) - 1 if "machine" in row else None
-        return position(self.stations, row["stage"]), machine
+    def place(self, row: Json) -> Place:
+        machine = None
+        if "machine" in row:
+            machine = whole({"machine": number(row["machine"])}, "machine", 1) - 1
+        return Place(position(self.stations, row["stage"]), machine)
 
 
 class JobShop(Shop):
@@ -53,74 +72,86 @@ class JobShop(Shop):
     columns = "job operation machine"
 
     def __init__(self, data: Json, objective: str) -> None:
-        def by_machine(given: Json) -> dict[int, Json]:
-            return {position(self.stations, name): x for name, x in given.items() if x is not None}
-
         known_keys(data, f"{SHARED_KEYS} release due weights machines routes steps")
         self.stations = positions_of(data["machines"], len(data["machines"]))
-        self.pools = [Pool(at, range(at, at + 1)) for at in self.stations.values()]
-        given = [map(by_machine, listed(route)) for route in listed(data["routes"])]
-        routes = [[{at: amount(time) for at, time in times.items()} for times in route] for route in given]
+        machines = self.stations.values()
+        self.pools = [Pool(machine, range(machine, machine + 1)) for machine in machines]
+        given_routes = [listed(route) for route in listed(data["routes"])]
+        routes = [[self.times_of(operation) for operation in route] for route in given_routes]
         need(all(routes), "a route is empty")
-        between, first = (by_machine(data.get(key) or {}) for key in SETUPS)
-        setups = [setup_rows(between.get(at), first.get(at), len(routes)) for at in self.stations.values()]
+        between = self.by_machine(data.get("setups") or {})
+        first = self.by_machine(data.get("first_setups") or {})
+        setups = [setup_table(between.get(machine), first.get(machine), len(routes)) for machine in machines]
         super().__init__(data, objective, routes, setups)
         self.steps = positions_of(None, max(self.step_counts))
         # By job, the user's own label of each operation. Labels are no rule.
-        self.labels = None
+        self.labels: list[list[Json]] = []
         if data.get("steps") is not None:
             by_job = zip(listed(data["steps"], self.job_count), self.step_counts, strict=True)
             self.labels = [listed(labels, count) for labels, count in by_job]
             self.columns += " step"
 
-    def place(self, row: Json) -> tuple[int, int | None]:
+    def by_machine(self, by_name: Json) -> dict[int, Json]:
+        return {position(self.stations, name): given for name, given in by_name.items() if given is not None}
+
+    def times_of(self, operation: Json) -> dict[int, Number]:
+        return {machine: amount(time) for machine, time in self.by_machine(operation).items()}
+
+    def is_label(self, given: Json, job: int, step: int) -> bool:
+        """A row for an operation that its job does not have has no label."""
+        if step >= self.step_counts[job]:
+            return given is None
+        return given is not None and str(given).strip() == str(self.labels[job][step]).strip()
+
+    def place(self, row: Json) -> Place:
         machine = position(self.stations, row["machine"]) if "machine" in row else None
         step = position(self.steps, row["operation"])
-        if self.labels is not None and "step" in row:
-            labels = self.labels[position(self.jobs, row["job"])]
-            if step < len(labels):
-                is_right = row["step"] is not None and str(row["step"]).strip() == str(labels[step]).strip()
-            else:
-                is_right = row["step"] is None
-            need(is_right, "a row's 'step' is not the label of its operation")
-        return step, machine
+        if "step" in row:
+            job = position(self.jobs, row["job"])
+            need(self.is_label(row["step"], job, step), "a row's 'step' is not the label of its operation")
+        return Place(step, machine)
 
 
 class Single(Shop):
     """One machine. That of the papers has no release dates or set-ups, and on it idle time breaks a rule."""
 
-    columns, objectives = "job", (*REGULAR, "composite", "lex", "earliness-tardiness")
+    columns = "job"
+    objectives = (*REGULAR, "composite", "lex", "earliness-tardiness")
 
     def __init__(self, data: Json, objective: str) -> None:
         known_keys(data, SHARED_KEYS)
-        jobs, self.pools = listed(data["jobs"]), [Pool(0, range(1))]
+        self.pools = [Pool(0, range(1))]
+        jobs = listed(data["jobs"])
         for job in jobs:
             known_keys(job, "id p d w h r")
             need(amount(job["p"]), "a job takes no time")
         data = data | {
-            "jobs": [job.get("id", at) for at, job in enumerate(jobs, 1)],
+            "jobs": [job.get("id", place) for place, job in enumerate(jobs, 1)],
             "release": [job.get("r", 0) for job in jobs],
             "due": [job.get("d") for job in jobs],
             "weights": [job.get("w", 1) for job in jobs],
             "h": [job.get("h", job.get("w", 1)) for job in jobs],
         }
-        setups = setup_rows(data.get("setups"), data.get("first_setups"), len(jobs))
+        setups = setup_table(data.get("setups"), data.get("first_setups"), len(jobs))
         super().__init__(data, objective, [[{0: amount(job["p"])}] for job in jobs], [setups])
-        lacks_dates = self.is_dated and None in self.due
+        lacks_dates = self.is_dated and None in self.given_due
         self.is_never_idle = not (any(self.release) or setups or self.is_max or lacks_dates)
         need(objective in REGULAR or self.is_never_idle, "the instance has no such objective")
 
-    def place(self, row: Json) -> tuple[int, None]:
-        return 0, None
+    def place(self, row: Json) -> Place:
+        return Place(step=0, machine=None)
 
     def terms(self, ends: list[Number]) -> dict[str, Number]:
-        tardy = [w * max(0, end - d) for w, d, end in zip(self.weight, self.due, ends, strict=True)]
-        early = [h * max(0, d - end) for h, d, end in zip(self.earliness_weight, self.due, ends, strict=True)]
+        jobs = range(self.job_count)
+        tardiness = [self.weight[job] * max(0, ends[job] - self.due[job]) for job in jobs]
+        earliness = [self.earliness_weight[job] * max(0, self.due[job] - ends[job]) for job in jobs]
         if self.objective in ("composite", "lex"):
-            names = "weighted completion", "max weighted tardiness", "max weighted earliness"
-            completion = sum(w * end for w, end in zip(self.weight, ends, strict=True))
-            return dict(zip(names, (completion, max(tardy), max(early)), strict=True))
+            return {
+                "weighted completion": sum(self.weight[job] * ends[job] for job in jobs),
+                "max weighted tardiness": max(tardiness),
+                "max weighted earliness": max(earliness),
+            }
         if self.objective == "earliness-tardiness":
-            return {"weighted earliness": sum(early), "weighted tardiness": sum(tardy)}
+            return {"weighted earliness": sum(earliness), "weighted tardiness": sum(tardiness)}
         name = "weighted late jobs" if self.counts_jobs else self.objective.replace("-", " ")
         return {name: self.value(ends)} if self.is_never_idle else {}

@@ -1,68 +1,118 @@
 """The rules of a shop's schedule, and its value."""
 
 import heapq
-from collections import defaultdict, namedtuple
+from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
+from typing import NamedTuple
 
-from schedcert.plain.basics import Evaluation, Json, plain, position, schedule_rows, stated, wrong_length
-from schedcert.plain.shop import Shop
+from schedcert.plain.basics import (
+    DatedJob,
+    Evaluation,
+    Json,
+    Number,
+    position,
+    schedule_rows,
+    simplest,
+    stated,
+    wrong_length,
+)
+from schedcert.plain.shop import NO_JOB, Shop
 
-# Where and when an operation runs. `machine` is None if the schedule names none.
-Slot = namedtuple("Slot", "start end row job step pool machine")
+
+class Slot(NamedTuple):
+    """Where and when an operation runs. `machine` is None if the schedule names none."""
+
+    start: Number
+    end: Number
+    row: int
+    job: int
+    step: int
+    pool: int
+    machine: int | None
 
 
-def clashes(shop: Shop, by_job: list[list[Slot]]) -> Iterator[str]:
-    """A job has one operation at a time, from its release date on. So has a machine, with set-ups between."""
+def job_faults(shop: Shop, by_job: list[list[Slot]]) -> Iterator[str]:
+    """A job has one operation at a time, from its release date on. Its slots are in the order due."""
     for job, slots in enumerate(by_job):
-        ready = shop.release[job]
-        slots.sort(key=lambda slot: slot.start if shop.routing == "open" else slot.step)
+        ready: Number = shop.release[job]
         for slot in slots:
             if slot.start < ready:
                 yield f"row {slot.row} starts before its job is ready"
             ready = slot.end
-    slots, queues = sorted(slot for each in by_job for slot in each), defaultdict(list)
+
+
+def machine_faults(shop: Shop, by_job: list[list[Slot]]) -> Iterator[str]:
+    """A machine has one operation at a time, with set-ups between."""
+    slots = sorted(slot for each in by_job for slot in each)
     if shop.routing == "permutation":
         # A job that is before another is nowhere later than it, so sorting finds the only possible order.
-        keys = [([x.start for x in each], [x.end for x in each], min(x.row for x in each)) for each in by_job]
-        slots.sort(key=lambda slot: keys[slot.job])
+        ranks = [
+            ([slot.start for slot in each], [slot.end for slot in each], min(slot.row for slot in each))
+            for each in by_job
+        ]
+        slots.sort(key=lambda slot: ranks[slot.job])
+    queues = defaultdict(list)
     for slot in slots:
         queues[slot.pool, slot.machine].append(slot)
     for (pool, machine), queue in queues.items():
         # When each machine is free, and its last job. A row that names none takes the first to be free.
-        machines = [(0, -1)] * (shop.pools[pool].capacity if machine is None else 1)
+        count = shop.pools[pool].capacity if machine is None else 1
+        machines: list[tuple[Number, int]] = [(0, NO_JOB)] * count
         for slot in queue:
-            free, last = heapq.heapreplace(machines, (slot.end, slot.job))
-            if slot.start < free + shop.setup(pool, last, slot.job):
+            free_at, last_job = heapq.heapreplace(machines, (slot.end, slot.job))
+            if slot.start < free_at + shop.setup(pool, last_job, slot.job):
                 yield f"row {slot.row} starts before its machine is ready"
+
+
+def valued(shop: Shop, ends: list[Number], faults: list[str]) -> Evaluation:
+    """In the user's units."""
+    dated = []
+    for name, job in shop.jobs.items():
+        due = shop.given_due[job]
+        if due is not None:
+            dated.append(DatedJob(name, ends[job] * shop.unit, due * shop.unit))
+    terms = {name: value * shop.worth for name, value in shop.terms(ends).items()}
+    parts = tuple(terms.values()) or (shop.value(ends) * shop.worth,)
+    score = parts if shop.objective == "lex" else (sum(parts),)
+    return Evaluation(faults, score, tuple(terms.items()), tuple(dated))
 
 
 def evaluate_shop(shop: Shop, rows: Json) -> Evaluation:
     """A row for work of no length is allowed, and takes no machine."""
     operations = {(each.job, each.step): each for each in shop.operations}
-    faults, seen, unit = [], set(), shop.unit
+    faults = []
+    seen = set()
     by_job: list[list[Slot]] = [[] for _ in range(shop.job_count)]
-    for at, row in enumerate(schedule_rows(rows, f"{shop.columns} start_at end_at"), 1):
-        job, (step, machine), start = position(shop.jobs, row["job"]), shop.place(row), stated(row, "start")
+    for row_number, row in enumerate(schedule_rows(rows, f"{shop.columns} start_at end_at"), 1):
+        job = position(shop.jobs, row["job"])
+        step, machine = shop.place(row)
+        stated_start = stated(row, "start")
         seen.add((job, step))
-        length, begin = 0, plain(Fraction(start, unit))
+        length = 0
         if operation := operations.get((job, step)):
-            pools = [k for k in operation.times if machine is None or machine in shop.pools[k].machines]
-            length = operation.times[pools[0]] if len(pools) == 1 else operation.least
-            by_job[job].append(Slot(begin, begin + length, at, job, step, min(pools, default=0), machine))
-            faults += [f"row {at} names no machine that can do it"] * (len(pools) != 1)
-        if step >= shop.step_counts[job] or wrong_length(row, start, length * unit):
-            faults.append(f"row {at} is not an operation with its true length")
+            pools = [
+                each for each in operation.times if machine is None or machine in shop.pools[each].machines
+            ]
+            if len(pools) == 1:
+                length = operation.times[pools[0]]
+            else:
+                length = operation.least
+                faults.append(f"row {row_number} names no machine that can do it")
+            start = simplest(Fraction(stated_start, shop.unit))
+            by_job[job].append(
+                Slot(start, start + length, row_number, job, step, min(pools, default=0), machine)
+            )
+        if step >= shop.step_counts[job] or wrong_length(row, stated_start, length * shop.unit):
+            faults.append(f"row {row_number} is not an operation with its true length")
     if len(seen) < len(rows) or not seen >= operations.keys():
         return Evaluation(["some operation is missing or repeated", *faults])
-    ends = [max((slot.end for slot in each), default=shop.release[job]) for job, each in enumerate(by_job)]
-    faults += clashes(shop, by_job)
-    faults += ["the machine is idle at some time"] * (shop.is_never_idle and max(ends) > shop.horizon)
-    dates = [
-        (name, ends[job], d) for name, job in shop.jobs.items() if (d := shop.given_due[job]) is not None
-    ]
-    dated = tuple((name, end * unit, d * unit, (end - d) * unit) for name, end, d in dates)
-    terms = {name: value * shop.worth for name, value in shop.terms(ends).items()}
-    parts = tuple(terms.values()) or (shop.value(ends) * shop.worth,)
-    score = parts if shop.objective == "lex" else (sum(parts),)
-    return Evaluation(faults, score, tuple(terms.items()), dated)
+
+    for slots in by_job:
+        slots.sort(key=lambda slot: slot.start if shop.routing == "open" else slot.step)
+    faults += job_faults(shop, by_job)
+    faults += machine_faults(shop, by_job)
+    ends = [max((slot.end for slot in slots), default=shop.release[job]) for job, slots in enumerate(by_job)]
+    if shop.is_never_idle and max(ends) > shop.horizon:
+        faults.append("the machine is idle at some time")
+    return valued(shop, ends, faults)

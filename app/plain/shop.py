@@ -4,11 +4,16 @@ from typing import Any, NamedTuple
 
 from schedcert.plain.basics import Json, Number, common_unit, listed, need, number, positions_of
 
+# The objectives under which it never does harm for a job to end sooner.
 REGULAR = ("makespan", "weighted-completion", "weighted-tardiness", "late-jobs", "max-tardiness")
+SHARED_KEYS = "problem name jobs setups first_setups time_unit origin calendar"
 # Stands for the job before the first on a machine. As an index it picks the last row of a table of set-ups.
 NO_JOB = -1
-SETUPS = ("setups", "first_setups")
-SHARED_KEYS = "problem name jobs setups first_setups time_unit origin calendar"
+
+# For each step of a job, its time on each pool that can do it. Times are in the user's units.
+Route = list[dict[int, Number]]
+# By the job before (or NO_JOB) and the job after. It is empty if all are 0.
+SetupTable = list[list[Number]]
 
 
 class Pool(NamedTuple):
@@ -28,91 +33,139 @@ class Operation(NamedTuple):
     least: int
 
 
+class Place(NamedTuple):
+    """What a schedule's row is about. `machine` is None if the row names none."""
+
+    step: int
+    machine: int | None
+
+
 def amount(value: Json) -> Number:
-    need((found := number(value)) >= 0, "a time or a weight is negative")
+    found = number(value)
+    need(found >= 0, "a time or a weight is negative")
     return found
 
 
-def setup_rows(between: Json, first: Json, n: int) -> list[list[Number]]:
-    """By the job before (or none, in the last row) and the job after. Empty if all are 0."""
-    rows = [*listed(between or [[0] * n] * n, n), first or [0] * n] if between or first else []
-    rows = [[amount(x or 0) for x in listed(row, n)] for row in rows]
-    return rows if any(map(any, rows)) else []
+def setup_table(between: Json, first: Json, job_count: int) -> SetupTable:
+    if not between and not first:
+        return []
+    zeros = [0] * job_count
+    rows = [*listed(between or [zeros] * job_count, job_count), first or zeros]
+    table = [[amount(time or 0) for time in listed(row, job_count)] for row in rows]
+    return table if any(any(row) for row in table) else []
 
 
 class Shop:
     """An instance and an objective. Everything counts from 0, and in whole multiples of its unit.
 
-    A job that ends at C costs w * max(0, C - d), or under late-jobs w if C > d. The value is the largest cost
-    if `is_max`, and else their sum. All five REGULAR objectives have that form, so starting each operation as
-    early as its order allows does no harm. Some best schedule is thus in whole units, and ends by `horizon`.
+    A job that ends at C costs weight * max(0, C - due), or under late-jobs its weight if C > due. The value
+    is the largest cost if `is_max`, and else their sum. All five REGULAR objectives have that form, so
+    starting each operation as early as its order allows does no harm. Some best schedule is thus in whole
+    units, and ends by `horizon`.
     """
 
-    # Each problem's reader gives these: `place` finds the step and the machine from a row's `columns`.
+    # Each problem's reader gives these. `place` finds the `Place` of a row, whose keys are `columns`.
     pools: list[Pool]
     stations: dict[str, int]
     columns: str
     place: Any
     objectives: tuple[str, ...] = REGULAR
-    tolerance, is_never_idle = 0, False
+    tolerance = 0
+    is_never_idle = False
 
-    def __init__(self, data: Json, objective: str, routes: list[Any], setups: list[Any]) -> None:
+    def __init__(self, data: Json, objective: str, routes: list[Route], setups: list[SetupTable]) -> None:
         def by_job(key: str, default: Json) -> list[Json]:
             return [default] * self.job_count if data.get(key) is None else listed(data[key], self.job_count)
 
-        self.problem, self.routing, self.objective = data["problem"], data.get("routing", "flow"), objective
-        self.job_count, self.step_counts = len(routes), [len(route) for route in routes]
+        self.problem = data["problem"]
+        self.routing = data.get("routing", "flow")
+        self.objective = objective
+        self.job_count = len(routes)
+        self.step_counts = [len(route) for route in routes]
         self.jobs = positions_of(data.get("jobs"), self.job_count)
-        defaults = {"release": 0, "weights": 1, "h": 0}
-        release, weights, h = ([amount(x) for x in by_job(*each)] for each in defaults.items())
+        release = [amount(date) for date in by_job("release", 0)]
+        weights = [amount(weight) for weight in by_job("weights", 1)]
+        earliness_weights = [amount(weight) for weight in by_job("h", 0)]
         due = [None if date is None else number(date) for date in by_job("due", None)]
-        moments = [time for route in routes for times in route for time in times.values()] + release
-        moments += [*filter(None, due), *(x for rows in setups for row in rows for x in row)]
-        self.unit, weight_unit = common_unit(moments), common_unit(weights + h)
-        self.release = [date // self.unit for date in release]
-        self.given_due = [None if date is None else date // self.unit for date in due]
-        self.setups = {at: [[x // self.unit for x in row] for row in s] for at, s in enumerate(setups) if s}
-        self.routes: list[list[Operation]] = [[] for _ in routes]
-        for job, route in enumerate(routes):
-            for step, given in enumerate(route):
-                times = {pool: time // self.unit for pool, time in sorted(given.items())}
-                need(len(set(map(bool, times.values()))) == 1, "an operation has no machine, or is partly 0")
-                # Work of no length is left out, but in a permutation it keeps its place in the order.
-                if (least := min(times.values())) or self.routing == "permutation":
-                    self.routes[job].append(Operation(job, step, times, least))
-        self.operations = [operation for route in self.routes for operation in route]
-        longest = {at: list(map(max, *rows)) for at, rows in self.setups.items()}
-        none, self.horizon = [0] * self.job_count, max(self.release)
-        for job, _, times, _ in self.operations:
-            self.horizon += max(t + longest.get(self.pools[k].station, none)[job] for k, t in times.items())
 
-        self.is_max, self.counts_jobs = objective in ("makespan", "max-tardiness"), objective == "late-jobs"
+        all_times = [time for route in routes for times in route for time in times.values()]
+        all_times += release
+        all_times += [date for date in due if date is not None]
+        all_times += [time for table in setups for row in table for time in row]
+        self.unit = common_unit(all_times)
+        self.release = [date // self.unit for date in release]
+        # None for a job with no due date. `due` has the dates that the objective counts from.
+        self.given_due = [None if date is None else date // self.unit for date in due]
+        # By each station that has set-ups.
+        self.setups = {
+            station: [[time // self.unit for time in row] for row in table]
+            for station, table in enumerate(setups)
+            if table
+        }
+        self.routes = [self.operations_of(job, route) for job, route in enumerate(routes)]
+        self.operations = [operation for route in self.routes for operation in route]
+        self.horizon = self.latest_end()
+        self.set_costs(weights, earliness_weights)
+
+    def operations_of(self, job: int, route: Route) -> list[Operation]:
+        """Work of no length is left out, but in a permutation it keeps its place in the order."""
+        operations = []
+        for step, given in enumerate(route):
+            times = {pool: time // self.unit for pool, time in sorted(given.items())}
+            is_whole = all(times.values()) or not any(times.values())
+            need(times and is_whole, "an operation has no machine, or is partly 0")
+            least = min(times.values())
+            if least > 0 or self.routing == "permutation":
+                operations.append(Operation(job, step, times, least))
+        return operations
+
+    def latest_end(self) -> int:
+        """The last release date, plus each operation's longest choice with the longest set-up into it."""
+        longest_setups = [[0] * self.job_count] * (self.pools[-1].station + 1)
+        for station, table in self.setups.items():
+            longest_setups[station] = [max(column) for column in zip(*table, strict=True)]
+        total = max(self.release)
+        for job, _, times, _ in self.operations:
+            total += max(time + longest_setups[self.pools[pool].station][job] for pool, time in times.items())
+        return total
+
+    def set_costs(self, weights: list[Number], earliness_weights: list[Number]) -> None:
+        objective = self.objective
+        self.is_max = objective in ("makespan", "max-tardiness")
+        self.counts_jobs = objective == "late-jobs"
         self.is_dated = objective not in ("makespan", "weighted-completion")
         need(objective in self.objectives, "the instance has no such objective")
-        need(not self.is_dated or due != [None] * self.job_count, f"{objective} needs due dates")
-        self.due = [(date or 0) * self.is_dated for date in self.given_due]
-        self.weight, self.earliness_weight = (
-            [1 if self.is_max else x // weight_unit for x in each] for each in (weights, h)
-        )
-        self.weight = [
-            0 if self.is_dated and date is None else w for w, date in zip(self.weight, due, strict=True)
-        ]
+        has_dates = any(date is not None for date in self.given_due)
+        need(has_dates or not self.is_dated, f"{objective} needs due dates")
+
+        weight_unit = common_unit(weights + earliness_weights)
+        self.earliness_weight = [weight // weight_unit for weight in earliness_weights]
+        self.weight = [1 if self.is_max else weight // weight_unit for weight in weights]
+        self.due = [0] * self.job_count
+        if self.is_dated:
+            for job, date in enumerate(self.given_due):
+                if date is None:
+                    self.weight[job] = 0
+                else:
+                    self.due[job] = date
         # What a value of 1 is in the user's units.
         self.worth = (1 if self.counts_jobs else self.unit) * (1 if self.is_max else weight_unit)
 
     def setup(self, pool: int, before: int, job: int) -> int:
-        """`before` is -1 for a machine's first job."""
-        rows = self.setups.get(self.pools[pool].station)
-        return rows[before][job] if rows else 0
+        table = self.setups.get(self.pools[pool].station)
+        return table[before][job] if table else 0
 
     def cost(self, job: int, end: Any) -> Any:
-        return self.weight[job] * (end > self.due[job] if self.counts_jobs else max(0, end - self.due[job]))
+        if end <= self.due[job]:
+            return 0
+        return self.weight[job] if self.counts_jobs else self.weight[job] * (end - self.due[job])
 
     def value(self, ends: list[Any]) -> Any:
         costs = [self.cost(job, end) for job, end in enumerate(ends)]
         return max(costs) if self.is_max else sum(costs)
 
     def terms(self, ends: list[Number]) -> dict[str, Number]:
+        """The named parts of the value. Only the single machine has any."""
         return {}
 
 

@@ -4,7 +4,7 @@ They see each job's least times, and no release dates or set-ups. Dropping a rul
 """
 
 import base64
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -13,107 +13,159 @@ from schedcert.plain.shop import Shop, least_times
 
 
 def stage_times(shop: Shop) -> list[list[int]]:
-    need((shop.problem, shop.objective) == ("shop", "makespan"), "this kind is for the makespan of a shop")
+    """By job and stage."""
+    need(shop.problem == "shop" and shop.objective == "makespan", "this kind is for the makespan of a shop")
     return least_times(shop)
 
 
 def machine_counts(shop: Shop) -> list[int]:
-    """By stage."""
+    """By stage. A stage's last pool ends with its last machine."""
     return list({pool.station: pool.machines.stop for pool in shop.pools}.values())
 
 
 def one_job(shop: Shop, certificate: Json) -> int:
-    """A job is at one stage at a time."""
-    return sum(stage_times(shop)[whole(certificate, "job", 0, shop.job_count - 1)])
+    """The job-based bound: a job is at one stage at a time."""
+    times = stage_times(shop)
+    return sum(times[whole(certificate, "job", 0, shop.job_count - 1)])
 
 
 def one_stage(shop: Shop, certificate: Json) -> int:
-    """Each of m machines waits for its first job, works, and is followed by the rest of its last job. Some
-    best schedule of these jobs at this stage alone uses all m."""
-    times, stage = stage_times(shop), whole(certificate, "stage", 0, len(shop.stations) - 1)
+    """The stage-based bound (Santos, Hunsucker and Deal).
+
+    Each machine waits for the head of its first job, works, and is followed by the tail of its last job. Some
+    best schedule of these jobs at this stage alone uses all the machines that are counted.
+    """
+    times = stage_times(shop)
+    stage = whole(certificate, "stage", 0, len(shop.stations) - 1)
     rows = [times[job] for job in distinct(certificate, "jobs", shop.job_count)]
     need(rows and all(row[stage] for row in rows), "there is no job, or one skips the stage")
-    m, total = min(machine_counts(shop)[stage], len(rows)), sum(row[stage] for row in rows)
+    machines = min(machine_counts(shop)[stage], len(rows))
+    total = sum(row[stage] for row in rows)
     if shop.routing != "open":
-        total += sum(sorted(sum(row[:stage]) for row in rows)[:m])
-        total += sum(sorted(sum(row[stage + 1 :]) for row in rows)[:m])
-    return rounded_up(total, m)
+        heads = sorted(sum(row[:stage]) for row in rows)
+        tails = sorted(sum(row[stage + 1 :]) for row in rows)
+        total += sum(heads[:machines]) + sum(tails[:machines])
+    return rounded_up(total, machines)
 
 
-class Delays:
-    """A flow shop with times rounded down to a grid, which keeps any schedule feasible. A way for a job gives
-    each stage a delay that never falls, and pays for the machine time that it uses. In a schedule that ends
-    by the horizon, the jobs together pay no more than the supply: the worth of all machine time."""
+class GridShop:
+    """A flow shop with times rounded down to a grid, which keeps any schedule feasible.
+
+    A job's path gives each stage a delay that never falls, and pays for the machine time that it uses. In a
+    schedule that ends by the target, the jobs together pay no more than the supply, which is the worth of all
+    machine time.
+    """
 
     def __init__(self, shop: Shop, certificate: Json) -> None:
-        times, grid = stage_times(shop), whole(certificate, "grid", 1)
-        self.horizon, self.stages = whole(certificate, "horizon", 0, 10**6), len(shop.stations)
+        times = stage_times(shop)
+        grid = whole(certificate, "grid", 1)
+        self.target = whole(certificate, "horizon", 0, 10**6)
+        self.stage_count = len(shop.stations)
         need(shop.routing != "open", "this kind is for flow shops")
-        need(shop.job_count * self.stages * self.horizon <= 2 * 10**9, "the horizon is too long")
-        self.bound = (self.horizon + 1) * grid
+        need(shop.job_count * self.stage_count * self.target <= 2 * 10**9, "the horizon is too long")
+        # What follows if the target is refuted.
+        self.bound = (self.target + 1) * grid
+        # By job, its work before each stage and after the last.
         self.done = [list(accumulate((time // grid for time in row), initial=0)) for row in times]
-        self.is_too_short = max(row[-1] for row in self.done) > self.horizon
-        self.machines = [min(m, sum(row[k] > 0 for row in times)) for k, m in enumerate(machine_counts(shop))]
+        self.has_too_long_a_job = max(row[-1] for row in self.done) > self.target
+        # A stage never has more machines busy than there are jobs that visit it.
+        visitors = [sum(row[stage] > 0 for row in times) for stage in range(self.stage_count)]
+        self.machines = list(map(min, machine_counts(shop), visitors))
 
-    def paid_until(self, prices: Array) -> tuple[Array, int]:
-        """By stage and time; and the supply."""
-        paid = np.zeros((self.stages, self.horizon + 1), dtype=np.int64)
-        paid[:, 1:] = np.cumsum(np.array(prices, dtype=np.int64).reshape(self.stages, self.horizon), axis=1)
-        return paid, sum(m * int(row[-1]) for m, row in zip(self.machines, paid, strict=True))
+    def paid_until(self, prices: Array) -> Array:
+        """By stage and moment, the price of one machine up to then."""
+        table = np.array(prices, dtype=np.int64).reshape(self.stage_count, self.target)
+        paid = np.zeros((self.stage_count, self.target + 1), dtype=np.int64)
+        paid[:, 1:] = np.cumsum(table, axis=1)
+        return paid
+
+    def supply(self, paid: Array) -> int:
+        return sum(count * int(row[-1]) for count, row in zip(self.machines, paid, strict=True))
 
 
 def least_before(costs: Array) -> Array:
-    """From costs by stage and delay (the last axis): the least paid before each stage, and after the last,
-    with at most that delay."""
-    least = [0 * costs[0]]
+    """From costs by stage (the first axis) and delay (the last): the least paid before each stage, and after
+    the last, with at most that delay."""
+    least = [np.zeros_like(costs[0])]
     for cost in costs:
         least.append(np.minimum.accumulate(least[-1] + cost, axis=-1))
     return np.array(least)
 
 
+def least_from(costs: Array) -> Array:
+    """The least paid from each stage on, with at least that delay. Stages and delays are simply reversed."""
+    return least_before(costs[::-1, ..., ::-1])[::-1, ..., ::-1]
+
+
 def stage_prices(shop: Shop, certificate: Json) -> int:
-    """No schedule ends by the horizon if the jobs' cheapest ways cost more than the supply."""
-    flow, demand = Delays(shop, certificate), 0
-    paid, supply = flow.paid_until(wholes(certificate, "prices", flow.stages * flow.horizon, 0, 10**9))
-    if flow.is_too_short:
+    """The Lagrangian relaxation of the stages' capacities in the time-indexed model (Fisher). No schedule
+    ends by the target if the jobs' cheapest paths cost more than the supply."""
+    flow = GridShop(shop, certificate)
+    paid = flow.paid_until(wholes(certificate, "prices", flow.stage_count * flow.target, 0, 10**9))
+    if flow.has_too_long_a_job:
         return flow.bound
     Work.ahead(2e-8 * shop.job_count * paid.size)
+    demand = 0
     for done in flow.done:
-        count = flow.horizon - done[-1] + 1
-        costs = [row[done[k + 1] :][:count] - row[done[k] :][:count] for k, row in enumerate(paid)]
+        delay_count = flow.target - done[-1] + 1
+        costs = [
+            paid[stage, end : end + delay_count] - paid[stage, start : start + delay_count]
+            for stage, (start, end) in enumerate(pairwise(done))
+        ]
         demand += int(least_before(costs)[-1, -1])
-    need(demand > supply, "the jobs pay no more than the supply")
+    need(demand > flow.supply(paid), "the jobs pay no more than the supply")
     return flow.bound
 
 
+def narrowed(case: Array, costs: Array, supply: int) -> Array | None:
+    """None if the prices refute the case. Otherwise the case, without each delay with which they would."""
+    costs = np.where(case, costs, supply + 1)
+    before = least_before(costs)
+    cheapest = before[-1, :, -1]
+    slack = supply - sum(cheapest.tolist())
+    if slack < 0:
+        return None
+    cheapest_through = before[:-1] + costs + least_from(costs)[1:]
+    return case & (cheapest_through <= cheapest[:, None] + slack)
+
+
 def price_tree(shop: Shop, certificate: Json) -> int:
-    """A case allows some delays, by stage and job. A split covers its case. Prices refute a case, or strike
-    each delay with which they would. So no schedule ends by the horizon if no case is left."""
-    flow, steps = Delays(shop, certificate), listed(certificate["steps"])
-    if flow.is_too_short:
+    """Branch and bound on the delays, with the Lagrangian bound above and reduced-cost fixing.
+
+    A case says which delays are allowed, by stage and job. A split covers its case, and prices remove only
+    what no schedule uses. So no schedule ends by the target if no case is left.
+    """
+    flow = GridShop(shop, certificate)
+    steps = listed(certificate["steps"])
+    if flow.has_too_long_a_job:
         return flow.bound
     done = np.array(flow.done).T
-    delays = np.arange(flow.horizon - done[-1].min() + 1)
+    delays = np.arange(flow.target - done[-1].min() + 1)
     need(done.size * len(delays) <= 10**8, "the cases are too large")
-    moments = np.minimum(done[:, :, None] + delays, flow.horizon)
-    stage = np.arange(flow.stages)[:, None, None]
-    cases = [np.tile(done[-1, :, None] + delays <= flow.horizon, (flow.stages, 1, 1))]
+    # By stage, job and delay.
+    moments = np.minimum(done[:, :, None] + delays, flow.target)
+    starts = moments[:-1]
+    ends = moments[1:]
+    stages = np.arange(flow.stage_count)[:, None, None]
+    ends_in_time = done[-1, :, None] + delays <= flow.target
+    cases = [np.tile(ends_in_time, (flow.stage_count, 1, 1))]
     Work.ahead(len(steps) * (1e-4 + 4e-8 * moments.size))
     for step in steps:
         need(cases, "there are steps after the last case")
         case = cases.pop()
         if isinstance(step, str):
-            paid, supply = flow.paid_until(np.frombuffer(base64.b64decode(step, validate=True), np.uint8))
-            costs = np.where(case, paid[stage, moments[1:]] - paid[stage, moments[:-1]], supply + 1)
-            before, after = least_before(costs), least_before(costs[::-1, :, ::-1])[::-1, :, ::-1]
-            cheapest = before[-1, :, -1:]
-            if (slack := supply - sum(cheapest.ravel().tolist())) >= 0:
-                cases.append(case & (before[:-1] + costs + after[1:] <= cheapest + slack))
+            paid = flow.paid_until(np.frombuffer(base64.b64decode(step, validate=True), np.uint8))
+            case = narrowed(case, paid[stages, ends] - paid[stages, starts], flow.supply(paid))
+            if case is not None:
+                cases.append(case)
         else:
-            at = whole(step, "stage", 0, flow.stages - 1), whole(step, "job", 0, shop.job_count - 1)
-            is_early, late = delays <= whole(step, "delay", 0, len(delays) - 1), case.copy()
-            case[at] &= is_early
-            late[at] &= ~is_early
-            cases += [late, case]
+            stage = whole(step, "stage", 0, flow.stage_count - 1)
+            job = whole(step, "job", 0, shop.job_count - 1)
+            delay = whole(step, "delay", 0, len(delays) - 1)
+            early = case
+            late = case.copy()
+            early[stage, job, delay + 1 :] = False
+            late[stage, job, : delay + 1] = False
+            cases += [late, early]
     need(not cases, "some case is not refuted")
     return flow.bound
