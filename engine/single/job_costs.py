@@ -71,9 +71,8 @@ class Costs(Durations):
 
     def value(self, order: Int64s) -> int:
         ends = self.ends(order)
-        penalties = self.tardy * np.maximum(ends - self.tardy_due, 0) + self.early * np.maximum(
-            self.d - ends, 0
-        )
+        penalties = self.tardy * np.maximum(ends - self.tardy_due, 0)
+        penalties += self.early * np.maximum(self.d - ends, 0)
         penalties += self.late * (ends > self.d)
         return int((self.slope * ends + penalties).sum()) + (sum(self.maxima(ends)) if self.has_maxima else 0)
 

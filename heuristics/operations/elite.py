@@ -31,7 +31,7 @@ class Elite:
         self._first_spread = 0.0
 
     def add(self, solution: Solution, capacity: int, distance_share: float) -> None:
-        """`distance_share` is the least distance wanted, over the mean when the pool first filled."""
+        """Members should differ by `distance_share` of their mean distance when the pool first filled."""
         places = _places(solution)
         with self._lock:
             members = [*self.members, solution]

@@ -52,7 +52,7 @@ def relink(
     search_count: float,
     generator: np.random.Generator,
 ) -> Iterator[float]:
-    """`search_count` is about how many there is time for. The more, the larger the pool."""
+    """Improve one start after another. The more searches there is time for, the larger is the pool."""
     packed = team.packed
     pace = team.pace
     capacity = int(np.clip(0.55 * math.sqrt(search_count), 2, 30))

@@ -43,7 +43,7 @@ class Team:
             self._seen = schedule
 
     def _take_up(self, schedule: Schedule) -> Solution:
-        """Merely shifting it to the left may gain, and then that is offered."""
+        """Make a solution of the board's schedule. If starting its work earlier gains, that is offered."""
         self._seen = schedule
         plan = plan_of(self.run.instance, schedule)
         value = self.run.value
@@ -51,19 +51,29 @@ class Team:
             self._offer(plan)
         return self.packed.solution(plan)
 
+    def _look_at_board(self) -> None:
+        theirs = self.run.best
+        if theirs is None or theirs is self._seen:
+            return
+        found = self._take_up(theirs)
+        self.keep(found)
+        if found.value <= self._posted.value:
+            self._posted = found
+
+    def _offer_best(self) -> None:
+        self._posted = self.best
+        self._offer(self.packed.plan(self._posted))
+        wait = self.packed.size * OFFER_SECONDS_PER_OPERATION / OFFER_SHARE
+        self._next_offer = self.pace.now() + wait
+
     def exchange(self, *, is_last: bool = False) -> None:
         """Take up what another method has put on the board, and offer our best if it is time to."""
         if not self._board_lock.acquire(blocking=is_last):
             return
         try:
-            theirs = self.run.best
-            if theirs is not None and theirs is not self._seen and not is_last:
-                self.keep(found := self._take_up(theirs))
-                self._posted = found if found.value <= self._posted.value else self._posted
+            if not is_last:
+                self._look_at_board()
             if self.best.value < self._posted.value and (is_last or self.pace.now() >= self._next_offer):
-                self._posted = self.best
-                self._offer(self.packed.plan(self._posted))
-                wait = self.packed.size * OFFER_SECONDS_PER_OPERATION / OFFER_SHARE
-                self._next_offer = self.pace.now() + wait
+                self._offer_best()
         finally:
             self._board_lock.release()

@@ -11,9 +11,13 @@ from schedcert.numeric.lanes import aligned_zeros, random_state
 from schedcert.numeric.numbers import Floats, Int64s
 
 WORK_PER_SECOND = 8e8
+# So many shapes of move are drawn in advance.
 MOVE_COUNT = 4096
+# The share of the moves that swap, and do not insert.
 SWAP_SHARE = 0.35
-BLOCK_SHARE = 0.6
+# The share that move a block of jobs, and not a single one. A block keeps the set-ups within it.
+BLOCK_SHARE = 0.1
+BLOCK_SHARE_WITH_SETUPS = 0.6
 LONGEST_BLOCK = 10
 # The share of the moves that go uphill at the end of a chain.
 LAST_UPHILL = 0.0002
@@ -26,12 +30,11 @@ def _moves(line: FlowLine, draw: np.random.Generator) -> Int64s:
     def lengths(most: float) -> Int64s:
         return ((most + 1) ** draw.random(MOVE_COUNT) ** 0.7).astype(np.int64)
 
-    in_blocks = draw.random(MOVE_COUNT) < (BLOCK_SHARE if line.has_setups else 0.1)
+    in_blocks = draw.random(MOVE_COUNT) < (BLOCK_SHARE_WITH_SETUPS if line.has_setups else BLOCK_SHARE)
     early = np.minimum(np.where(in_blocks, lengths(LONGEST_BLOCK), 1), jobs - 1)
     distance = np.minimum(lengths(jobs - 1), jobs - early)
-    late = np.where(
-        draw.random(MOVE_COUNT) < SWAP_SHARE, np.minimum(draw.permutation(early), distance), distance
-    )
+    is_swap = draw.random(MOVE_COUNT) < SWAP_SHARE
+    late = np.where(is_swap, np.minimum(draw.permutation(early), distance), distance)
     moves = np.stack([early, distance - late, late], axis=1)
     return np.where(draw.random((MOVE_COUNT, 1)) < 0.5, moves, moves[:, ::-1]).copy()
 
@@ -50,6 +53,7 @@ class ExchangeAnnealer(Annealer):
 
     def __init__(self, line: FlowLine, *seeds: int) -> None:
         jobs, machines = line.times.shape
+        # An odd number of vectors keeps the rows from meeting in the same sets of the cache.
         width = (jobs // LANES + 3 | 1) * LANES
         table = aligned_zeros((order_table.JOB_ROWS + order_table.GROUPS * machines) * width, np.float32)
         rows = table.reshape(-1, width)

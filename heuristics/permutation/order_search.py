@@ -88,9 +88,9 @@ class OrderSearch(SlicedSearch):
 
     def _beam(self, seconds: float) -> Iterator[float]:
         line = self._line
-        width = prefix_beam.width_for(line, (1 - POLISH_SHARE) * seconds)
+        size = prefix_beam.size_for(line, (1 - POLISH_SHARE) * seconds)
         weights = self._best_weights.varied(self._generator)
-        order = yield from prefix_beam.beam(line, self._incumbent.order, width, weights)
+        order = yield from prefix_beam.beam(line, self._incumbent.order, size, weights)
         value = float(line.value(order))
         if value < self._best_beam_value:
             self._best_weights = weights

@@ -20,6 +20,7 @@ from schedcert.numeric.numbers import Floats, Int64s
 # Beyond these, the guides or the layers would take too much memory.
 MAX_JOBS = 2000
 MAX_CELLS = 4_000_000
+SECONDS_PER_POSITION = 4e-5
 
 
 @dataclass(frozen=True)
@@ -48,13 +49,13 @@ def _seconds_per_prefix(line: FlowLine) -> float:
     return line.job_count * (2.5e-7 + 1.5e-10 * line.job_count * (line.machine_count + 8))
 
 
-def width_for(line: FlowLine, seconds: float) -> int:
+def size_for(line: FlowLine, seconds: float) -> int:
     """How many prefixes a beam can keep at each position, within that time and the limit on memory."""
     affordable = int(seconds / _seconds_per_prefix(line))
     return max(1, min(affordable, MAX_CELLS // (line.job_count + line.machine_count + 50)))
 
 
-def _shop(line: FlowLine, order: Int64s) -> JobTables:
+def _job_tables(line: FlowLine, order: Int64s) -> JobTables:
     """Jobs are numbered along the order, so that whole vectors of them are soon done with."""
     jobs = line.job_count
     columns = len(line.changing)
@@ -85,9 +86,8 @@ def _guides(line: FlowLine, order: Int64s, weights: GuideWeights) -> tuple[Float
     done = np.arange(1, jobs + 1)[:, None] / jobs
     depth = np.arange(1, machines + 1)
     shares = (depth + done * (machines - depth)) ** -(0.9 * (not line.is_max) + 0.5 * weights.early_machines)
-    shares *= ((times.mean(axis=0) + 1e-6) / (times.mean() + 1e-6)) ** np.clip(
-        2 + 3 * weights.busy_machines, 0, 9
-    )
+    relative_loads = (times.mean(axis=0) + 1e-6) / (times.mean() + 1e-6)
+    shares *= relative_loads ** np.clip(2 + 3 * weights.busy_machines, 0, 9)
     shares /= shares.sum(axis=1, keepdims=True)
     worth = 1.1 * 1.5**weights.idle_time * behind[:, None] * shares
     burdens = np.einsum("km,jm->kj", worth, times)
@@ -106,43 +106,59 @@ def _layer(size: int, width: int, machines: int) -> Layer:
     return *rows, np.zeros(size, dtype=np.int64), np.zeros(size, dtype=np.int64)
 
 
+def _first_layer(line: FlowLine, tables: JobTables, size: int) -> Layer:
+    """It holds only the empty prefix, whose row of set-ups is the last."""
+    by_job, setups, _ = tables
+    layer = _layer(size, by_job.shape[1], line.machine_count)
+    is_free, _, last_job, _ = layer
+    is_free[0, : line.job_count] = 1
+    last_job[0] = len(setups) - 1
+    return layer
+
+
+def _best_children(tables: JobTables, layer: Layer, count: int, worth: Floats) -> Int64s:
+    """Of the layer's first `count` prefixes, the best first. Some are twins, so it lists twice what fits."""
+    size, columns = layer[0].shape
+    wanted = 2 * size
+    guides = np.empty(2 * wanted + columns, np.float32)
+    children = np.empty(2 * wanted + columns, np.int64)
+    parent = found = 0
+    limit = np.inf
+    # The kernel returns whenever its list is full. Then only the best stay.
+    while parent < count:
+        parent, found = expand(tables, layer, worth, (parent, count), limit, guides, children, found)
+        if found > wanted:
+            kept = np.argpartition(guides[:found], wanted)[: wanted + 1]
+            limit = float(guides[kept[-1]])
+            found = wanted
+            guides[:found] = guides[kept[:-1]]
+            children[:found] = children[kept[:-1]]
+    return children[np.argsort(guides[:found])]
+
+
 def beam(line: FlowLine, order: Int64s, size: int, weights: GuideWeights) -> Generator[float, None, Int64s]:
-    """Yields the nominal seconds of each position, and returns the best order that it found."""
+    """Keep `size` prefixes at each position, and yield its nominal seconds. Returns the best order found."""
     jobs = line.job_count
-    shop = _shop(line, order)
-    width = shop[0].shape[1]
-    (worth, burdens) = _guides(line, order, weights)
-    layer, following = (_layer(size, width, line.machine_count) for _ in range(2))
-    layer[0][0, :jobs] = 1
-    layer[2][0] = len(shop[1]) - 1
-    keys = np.random.default_rng(0).integers(1, 2**62, (2, width))
-    listed = 2 * size
-    guides = np.zeros(2 * listed + width, np.float32)
-    children = np.zeros(2 * listed + width, np.int64)
+    tables = _job_tables(line, order)
+    by_job = tables[0]
+    columns = by_job.shape[1]
+    worth, burdens = _guides(line, order, weights)
+    layer = _first_layer(line, tables, size)
+    following = _layer(size, columns, line.machine_count)
+    keys = np.random.default_rng(0).integers(1, 2**62, (2, columns))
     seen = np.zeros(8 << size.bit_length(), dtype=np.int64)
+    # For each position, each prefix as its parent times the columns, plus its last job.
     history = []
     count = 1
     for position in range(jobs):
-        shop[0][BURDEN, :jobs] = burdens[position]
-        parent = 0
-        found = 0
-        limit = np.inf
-        while parent < count:
-            parents = parent, count
-            parent, found = expand(shop, layer, worth[position], parents, limit, guides, children, found)
-            if found > listed:
-                kept = np.argpartition(guides[:found], listed)[: listed + 1]
-                limit = float(guides[kept[-1]])
-                found = listed
-                guides[:found] = guides[kept[:-1]]
-                children[:found] = children[kept[:-1]]
-        best_first = children[np.argsort(guides[:found])]
-        count = grow(shop, layer, following, best_first, keys, seen, size)
+        by_job[BURDEN, :jobs] = burdens[position]
+        best_first = _best_children(tables, layer, count, worth[position])
+        count = grow(tables, layer, following, best_first, keys, seen, size)
         history.append(best_first[:count].astype(np.int32))
         layer, following = following, layer
-        yield 4e-5 + count * _seconds_per_prefix(line) / jobs
-    at = 0
-    found_order = np.zeros(jobs, dtype=np.int64)
+        yield SECONDS_PER_POSITION + count * _seconds_per_prefix(line) / jobs
+    prefix = 0
+    places = np.zeros(jobs, dtype=np.int64)
     for position in reversed(range(jobs)):
-        at, found_order[position] = divmod(int(history[position][at]), width)
-    return order[found_order]
+        prefix, places[position] = divmod(int(history[position][prefix]), columns)
+    return order[places]

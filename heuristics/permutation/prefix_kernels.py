@@ -79,6 +79,7 @@ def grow(
     """
     by_job, setups, setup_row = shop
     free, fronts, last, members = layer
+    next_free, next_fronts, next_last, next_members = following
     machines = len(setup_row)
     width = free.shape[1]
     taken = 0
@@ -93,14 +94,14 @@ def grow(
         for machine in range(machines):
             ready = fronts[parent, machine] + setups[last[parent], setup_row[machine], job]
             end = max(ready, end) + by_job[TIMES + machine, job]
-            following[1][taken, machine] = end
+            next_fronts[taken, machine] = end
         cost = by_job[WEIGHT, job] * max(end - by_job[DUE, job], np.float32(0))
-        following[1][taken, machines] = fronts[parent, machines] - fronts[0, machines] + cost
+        next_fronts[taken, machines] = fronts[parent, machines] - fronts[0, machines] + cost
         for each in range(0, width, LANES):
-            store(following[0], taken * width + each, load(free, parent * width + each))
-        following[0][taken, job] = 0
-        following[2][taken] = job if len(setups) > 1 else 0
-        following[3][taken] = key ^ keys[1, job]
+            store(next_free, taken * width + each, load(free, parent * width + each))
+        next_free[taken, job] = 0
+        next_last[taken] = job if len(setups) > 1 else 0
+        next_members[taken] = key ^ keys[1, job]
         children[taken] = children[at]
         taken += 1
         if taken == most:

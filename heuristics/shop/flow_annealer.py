@@ -19,7 +19,9 @@ OPERATIONS_FROM = 0.75
 OPERATION_SHARE = 0.7
 # By how many places a job that skips a stage can overtake its queue, beyond the number of machines.
 OVERTAKING = 4
-NANOSECONDS_PER_OPERATION = 9
+# The nominal time of a step, with up to FEW_MACHINES a stage.
+SECONDS_PER_STEP = 1.5e-6
+SECONDS_PER_OPERATION = 9e-9
 
 
 class FlowAnnealer(ShopAnnealer):
@@ -36,7 +38,9 @@ class FlowAnnealer(ShopAnnealer):
         # Times are coarsened until any trial fits a key. What comes of that is timed afresh, exactly.
         job_bits = count.bit_length()
         reach = 2 * int((starts + shop.durations).max()) + int(shop.durations.max(axis=0).sum())
-        self.grain = max(1, -(-reach // 2 ** (32 - job_bits)), -(-int(shop.durations.max()) // 65535))
+        grain_for_keys = -(-reach // 2 ** (32 - job_bits))
+        grain_for_lengths = -(-int(shop.durations.max()) // np.iinfo(np.uint16).max)
+        self.grain = max(1, grain_for_keys, grain_for_lengths)
         coarse = np.maximum((shop.durations + self.grain // 2) // self.grain, shop.durations > 0)
         lengths = coarse.astype(np.uint16).T[::step]
         self._scale = float(lengths[lengths > 0].mean())
@@ -47,9 +51,8 @@ class FlowAnnealer(ShopAnnealer):
         self._reading[0] = np.argsort(entries, kind="stable")
         self._best = self._reading.copy()
         self._scores = np.full(2, math.inf)
-        self.step_seconds = (
-            1500 + NANOSECONDS_PER_OPERATION * lengths.size * max(1, shop.capacities.mean() / 5)
-        ) / 1e9
+        slowdown = max(1, shop.capacities.mean() / flow_kernels.FEW_MACHINES)
+        self.step_seconds = SECONDS_PER_STEP + SECONDS_PER_OPERATION * lengths.size * slowdown
         self.enough_seconds = 4 * count**3 * stages * self.step_seconds
 
     @property
@@ -74,7 +77,7 @@ class FlowAnnealer(ShopAnnealer):
     def ranks(self) -> Int64s:
         """The order in which each stage starts its jobs in the best schedule."""
         shop_tables = self._shop_tables
-        (stages, count) = self._best.shape
+        stages, count = self._best.shape
         streams = [
             shop_tables.streams[at : at + count * LANES].reshape(count, LANES) for at in shop_tables.offsets
         ]
@@ -92,7 +95,7 @@ class FlowAnnealer(ShopAnnealer):
 
 def _stage_tables(lengths: Ints, machines: Int64s, job_bits: int) -> StageTables:
     count = lengths.shape[1]
-    (table, width) = tables(lengths)
+    table, width = tables(lengths)
     depths = machines + OVERTAKING * ~lengths.all(axis=1)
     margin = max(int(depths.max()), flow_kernels.FEW_MACHINES)
     offsets = np.array([margin, 2 * margin + count], dtype=np.int64) * LANES

@@ -89,7 +89,7 @@ def _moves() -> Ints:
 def net_of(shop: ShopInstance, ranks: Ints, *, skipping: bool) -> tuple[Net, Slots]:
     """Without `skipping`, a job queues even at a stage where it has no work."""
     net = Net()
-    (jobs, stages) = shop.durations.shape
+    jobs, stages = shop.durations.shape
     slots = next(size for size in SLOT_COUNTS if size >= shop.capacities.max())
     width = (jobs // REAL_LANES + 1) * REAL_LANES
     lengths = np.pad(shop.durations.T.astype(np.float64), ((0, 0), (0, width - jobs)))

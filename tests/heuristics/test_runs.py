@@ -8,7 +8,7 @@ from helpers.calls import solve_here
 from schedcert import InputError
 from schedcert.heuristics.cyclic.paper_encoding import Starts
 from schedcert.heuristics.population import PopulationSearch
-from schedcert.heuristics.swarm import fly
+from schedcert.heuristics.swarm import Swarm, fly, velocity_rule
 from schedcert.instances.generators import generate
 from schedcert.solving.choosing import choose
 from schedcert.solving.driver import new_run
@@ -117,3 +117,15 @@ def test_moving_in_turn_is_moving_one_by_one():
 def test_a_population_too_large_for_memory_is_refused():
     with pytest.raises(InputError, match="use at most 20,000"):
         solve_here(generate("single", jobs=2000), "pso[particles=1000000]")
+
+
+def test_a_swarm_that_has_the_whole_time_lowers_its_inertia_by_the_clock(monkeypatch):
+    run, _ = new_run(INSTANCES["cyclic"], Options(time_limit=100, iterations=2**53))
+    seconds_left = 100
+    monkeypatch.setattr(type(run), "time_left", lambda _: seconds_left)
+    search = PopulationSearch(run, None)
+    move = velocity_rule(search, w=0.9, w_end=0.4, c1=0, c2=0)
+    swarm = Swarm(np.zeros((1, 1)), np.ones((1, 1)), np.zeros((1, 1)))
+    seconds_left = 40
+    move(swarm, slice(0, 1), np.zeros(1))
+    assert swarm.velocities[0, 0] == pytest.approx(0.6)
