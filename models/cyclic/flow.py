@@ -1,9 +1,7 @@
 """The least total penalty, as the dual of a minimum-cost flow."""
 
 import functools
-import hashlib
 from collections.abc import Callable
-from pathlib import Path
 from types import FunctionType
 from typing import Any
 
@@ -105,12 +103,9 @@ def least_total(
 def _compiled() -> Any:
     """`add_runs` among compiled copies of its callees. None allocates, so none counts references."""
     modules = (heaps, blocks, trains, resting)
-    # numba watches only a kernel's own file, so the name in its cache must tell of the others.
-    version = hashlib.sha256(b"".join(Path(each.__file__ or "").read_bytes() for each in modules)).hexdigest()
     copies = {name: value for module in modules for name, value in vars(module).items()}
     for name, function in list(copies.items()):
         if isinstance(function, FunctionType) and function.__module__.startswith(str(__package__)):
             copy = FunctionType(function.__code__, copies)
-            copy.__qualname__ += version[:8]
             copies[name] = kernel_with(_nrt=False, no_cpython_wrapper=name != "add_runs")(copy)
     return copies["add_runs"]

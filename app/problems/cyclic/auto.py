@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 from schedcert.engine.cyclic.penalty_outlines import Outline
 from schedcert.engine.cyclic.penalty_shapes import EXACT_GRID, Frame
@@ -18,6 +19,11 @@ from schedcert.models.cyclic.lp import solve_lp
 from schedcert.models.cyclic.proof import Proof, each_run_alone, overdue_chain
 from schedcert.models.cyclic.threshold import solve_threshold
 from schedcert.solving.isolated import call_isolated
+
+if TYPE_CHECKING:
+    import schedcert.models.cyclic.milp
+else:
+    from schedcert.numeric.late_imports import schedcert
 
 CyclicRun = Run[CyclicInstance]
 
@@ -76,7 +82,7 @@ def _descend_and_branch(run: CyclicRun) -> None:
         _descend(run, math.inf)
         return
     _descend(_share(run, DESCENT_SHARE), PATIENCE)
-    milp = partial(call_isolated, "schedcert.models.cyclic.milp:solve", run)
+    milp = partial(call_isolated, schedcert.models.cyclic.milp.solve, run)
     if run.workers > 1:
         run.together([milp, partial(_descend, replace(run, seed=run.seed + 1), LONG_PATIENCE)])
     else:
@@ -107,7 +113,7 @@ def _close_exactly(run: CyclicRun) -> None:
     if run.stopped() or not _is_near(run) or run.instance.run_count > EXACT_RUNS:
         return
     if _needs_process(run):
-        call_isolated(f"{__name__}:relax", run, exactly=True)
+        call_isolated(relax, run, exactly=True)
         return
     relax(run, exactly=True)
     if not run.instance.convex and run.objective != "max":
@@ -137,7 +143,7 @@ def _settle(run: CyclicRun) -> None:
                 _post(run, _relaxed(replace(_share(run, STAND_IN_SHARE), objective=objective)))
     if run.stopped():
         return
-    exactly = partial(call_isolated, f"{__name__}:relax", _leaving_time(run))
+    exactly = partial(call_isolated, relax, _leaving_time(run))
     if not _needs_process(run):
         relax(_leaving_time(run))
     elif run.objective != "worst-cycle" or not run.instance.convex or math.isinf(run.deadline):
@@ -182,7 +188,7 @@ def _descend(run: CyclicRun, patience: float) -> None:
 def _descent_step(run: CyclicRun, outline: Outline) -> tuple[Schedule, ...]:
     if not _needs_process(run):
         return _solve_convex(run, outline).schedules
-    call_isolated(f"{__name__}:offer_convex", run, outline=outline)
+    call_isolated(offer_convex, run, outline=outline)
     return ()
 
 

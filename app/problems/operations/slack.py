@@ -9,6 +9,7 @@ import numpy as np
 from schedcert.engine.operations.plans import WorkshopRun, best_plan, job_ends, plan_of, value_of
 from schedcert.instances.base import frozen
 from schedcert.instances.dispatching import Plan
+from schedcert.instances.features import CLASSIC_FEATURES, RELEASE_DATES, SETUPS, UNEQUAL_MACHINES
 from schedcert.instances.operations import Goal
 from schedcert.instances.workshop import OBJECTIVES, Workshop
 from schedcert.numeric.compiling import clock
@@ -17,13 +18,18 @@ from schedcert.solving.board import VerifyingBoard
 from schedcert.solving.choosing import choose_for
 from schedcert.solving.driver import run_method
 
-STEPS, SECONDS_FOR_A_STEP, ITERATIONS_FOR_A_STEP = 6, 0.15, 60
+STEPS = 6
+SECONDS_FOR_A_STEP = 0.15
+ITERATIONS_FOR_A_STEP = 60
 MAX_CHOICES = 20_000
+# With no features but these, every order on a lone machine has the same makespan.
+_NO_IDLE_TIME = CLASSIC_FEATURES - {RELEASE_DATES, SETUPS, UNEQUAL_MACHINES}
 
 
 def _with_deadline(shop: Workshop, goal: Goal, deadline: int) -> Workshop:
     """The shop in which a schedule with no tardiness is on time here too, and ends by the deadline."""
-    other, ones = copy.copy(shop), np.ones(shop.job_count, dtype=np.int64)
+    other = copy.copy(shop)
+    ones = np.ones(shop.job_count, dtype=np.int64)
     due = narrow(np.where(goal.weights > 0, np.minimum(goal.due.astype(object), deadline), deadline))
     other.job_data = replace(shop.job_data, due=frozen(due), has_due=ones > 0, weights=frozen(ones))
     return other
@@ -42,32 +48,41 @@ def _searched(run: WorkshopRun, shop: Workshop, objective: str, start: Plan) -> 
     return plan_of(run.instance, board.best)
 
 
+def _may_have_slack(run: WorkshopRun) -> bool:
+    shop = run.instance
+    operations = shop.operations
+    if run.objective not in OBJECTIVES[2:] or run.value != 0 or len(operations.pool) > MAX_CHOICES:
+        return False
+    is_one_machine = len(operations.pools) == operations.capacity[0] == 1
+    return not (is_one_machine and shop.feature_set <= _NO_IDLE_TIME)
+
+
 def shorten(run: WorkshopRun, board: VerifyingBoard) -> None:
-    """The first step ignores the due dates. The others halve the way from there to the plan in hand."""
-    shop, operations, goal = run.instance, run.instance.operations, run.instance.goal(run.objective)
-    is_fixed = len(operations.pools) == operations.capacity[0] == 1 and not shop.features
-    if (
-        run.objective not in OBJECTIVES[2:]
-        or run.value != 0
-        or is_fixed
-        or len(operations.pool) > MAX_CHOICES
-    ):
+    """The first step ignores the due dates. The others bisect between its makespan and the plan in hand."""
+    if not _may_have_slack(run):
         return
+    shop = run.instance
+    goal = shop.goal(run.objective)
 
     def makespan(plan: Plan) -> int:
-        return int(job_ends(operations, plan).max())
+        return int(job_ends(shop.operations, plan).max())
 
-    best, least = best_plan(run), -1
+    best = best_plan(run)
+    # The largest makespan that a search has failed to reach. It is no proven bound.
+    missed = -1
     for _ in range(STEPS):
-        target = (least + makespan(best)) // 2
-        if run.interrupted or run.time_left() < SECONDS_FOR_A_STEP or least >= makespan(best) - 1:
+        if run.interrupted or run.time_left() < SECONDS_FOR_A_STEP or missed >= makespan(best) - 1:
             break
-        if least < 0:
+        deadline = (missed + makespan(best)) // 2
+        if missed < 0:
             found = _searched(run, shop, "makespan", best)
         else:
-            found = _searched(run, _with_deadline(shop, goal, target), "weighted-tardiness", best)
-        is_on_time = not value_of(operations, goal, found)
+            found = _searched(run, _with_deadline(shop, goal, deadline), "weighted-tardiness", best)
+        is_on_time = not value_of(shop.operations, goal, found)
         if is_on_time and makespan(found) < makespan(best):
             best = found
             board.prefer(shop.schedule_of(best))
-        least = makespan(found) - 1 if least < 0 else least if makespan(best) <= target else target
+        if missed < 0:
+            missed = makespan(found) - 1
+        elif makespan(best) > deadline:
+            missed = deadline

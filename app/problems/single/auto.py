@@ -2,7 +2,7 @@
 
 import math
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from schedcert.engine.single.job_costs import Costs, Incumbent
 from schedcert.engine.single.sequencing import Jobs, Publisher, SingleRun, best_order
@@ -21,6 +21,11 @@ from schedcert.models.single.tree import Tree
 from schedcert.problems.single.branching import FIRST_ROUNDS, SOURCE, Branching, search_alone
 from schedcert.problems.single.tardiness import ROUNDS, Rounds
 from schedcert.solving.isolated import call_isolated
+
+if TYPE_CHECKING:
+    import schedcert.models.single.cpsat
+else:
+    from schedcert.numeric.late_imports import schedcert
 
 # The part of the time that the bound from lines may take.
 LINES_SHARE = 0.4
@@ -83,7 +88,7 @@ def ask_a_solver(run: SingleRun, most_jobs: int) -> None:
         enumeration.enumerate_orders(run)
     elif run.instance.job_count <= most_jobs:
         with suppress(InputError):
-            call_isolated("schedcert.models.single.cpsat:solve", run.part(0.8 * run.time_left()))
+            call_isolated(schedcert.models.single.cpsat.solve, run.part(0.8 * run.time_left()))
 
 
 def _by_tails(run: SingleRun, jobs: Jobs, incumbent: Incumbent) -> bool:
