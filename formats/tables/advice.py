@@ -16,7 +16,10 @@ from schedcert.instances.errors import InputError, few
 from schedcert.numeric.jsontext import dumps
 
 Fields = Mapping[str, str | None]
-_TRIED_ROWS, _MOST_COLUMNS, _MOST_LEFT_OUT = 500, 100, 8
+# These keep advice quick on a large table, or on one with many doubts.
+_TRIED_ROWS = 500
+_MOST_TRIED_CELLS = 500_000
+_MOST_LEFT_OUT = 8
 # Dates cannot be read without an origin, and any will do to try the columns.
 _ANY_ORIGIN = datetime(2027, 1, 1)
 
@@ -43,11 +46,12 @@ class Adviser:
     sample: Table
     choices: Choices
     read: Callable[[Table, Choices, Fields], Instance]
+    tried_cells: int = 0
 
     def advised(self, message: str, offers: Sequence[Offer], *, is_refusal: bool = False) -> str:
         """The message, followed by those of the offers that work."""
         effects: dict[tuple[str, ...], str] = {}
-        for offer in offers if len(self.sample.columns) <= _MOST_COLUMNS else ():
+        for offer in offers:
             try:
                 entries, left_out = self._entries(offer)
                 instance = self._tried(entries, {})
@@ -60,11 +64,15 @@ class Adviser:
             if is_all_used and entries != self.choices.columns:
                 effects.setdefault(entries, effect)
         options = [f"--columns {shlex.quote(','.join(each))} {effect}" for each, effect in effects.items()]
-        if not options and offers and "--columns" not in message:
+        if not options and not all(offer.is_whole for offer in offers) and "--columns" not in message:
             options = ["--columns names the wanted columns"]
         return f"{message}. {'; '.join(options)}" if options else message
 
     def _tried(self, columns: tuple[str, ...] | None, fields: Fields) -> Instance:
+        # A column costs as much as many cells, however short it is.
+        self.tried_cells += len(self.sample.columns) * max(100, len(self.sample.row_numbers))
+        if self.tried_cells > _MOST_TRIED_CELLS:
+            raise InputError("enough was tried")
         choices = replace(self.choices, columns=columns)
         has_dates = any(is_date(cell) for column in self.sample.columns for cell in column.cells[:20])
         if has_dates and choices.origin is None:

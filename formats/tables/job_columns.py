@@ -8,15 +8,9 @@ from schedcert.formats.tables import vocabulary
 from schedcert.formats.tables.offers import ColumnDoubt
 from schedcert.formats.tables.table import Column, Table, leaving_out, taking
 from schedcert.instances.base import Name
-from schedcert.instances.errors import shown
+from schedcert.instances.errors import InputError, shown
 
-FIELDS = {
-    "p": "processing times",
-    "d": "due dates",
-    "w": "weights",
-    "h": "earliness weights",
-    "release": "release dates",
-}
+FIELDS = ("p", "d", "w", "h", "release")
 _WAYS_IN = {
     "set-up times": "Those that depend on the job before go in a square table of their own: see --setups",
     "job families": "Give the set-ups between them with --setups, or on a sheet of their own",
@@ -88,7 +82,7 @@ def check_units(table: Table, columns: list[Column]) -> None:
     if len(example) > 1:
         clash = " but ".join(f"{column.label} is in {unit}" for unit, column in example.items())
         if not table.chosen:
-            raise ColumnDoubt(f"{clash}: use one unit, or take the numbers as they are with --columns")
+            raise InputError(f"{clash}: use one unit, or take the numbers as they are with --columns")
         table.warnings.append(f"{clash}: the numbers were taken as they are")
 
 

@@ -6,8 +6,7 @@ from typing import Any
 
 from schedcert.formats.grids.cells import DASHES
 from schedcert.formats.tables import vocabulary
-from schedcert.formats.tables.job_columns import FIELDS
-from schedcert.formats.tables.offers import ColumnDoubt
+from schedcert.formats.tables.offers import FIELD_WORDS, ColumnDoubt
 from schedcert.formats.tables.table import Column, Table, leaving_out, taking
 from schedcert.instances.errors import InputError
 from schedcert.instances.workshop import DatedShop
@@ -23,7 +22,7 @@ def filled_fields(table: Table, roles: Iterable[str]) -> dict[str, Column]:
             column.cells = [None if cell in DASHES else cell for cell in column.cells]
         if role != "p" and column.is_empty():
             table.warnings.append(
-                f"{fields.pop(role).label} is empty, so the {FIELDS[role]} take their default"
+                f"{fields.pop(role).label} is empty, so {FIELD_WORDS[role]} take their default"
             )
     return fields
 
@@ -51,7 +50,7 @@ def refuse_misspelt(columns: Iterable[Column], missing: Sequence[str]) -> None:
 
 def unknown_field(column: Column, role: str) -> InputError:
     return ColumnDoubt(
-        f"{column.label} is no field that schedcert knows. If it holds the {FIELDS[role]}, head it {role}",
+        f"{column.label} is no field that schedcert knows. If it holds {FIELD_WORDS[role]}, head it {role}",
         [taking(column, role), leaving_out(column)],
     )
 

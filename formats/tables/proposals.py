@@ -21,7 +21,8 @@ def _holds_amounts(column: Column) -> bool:
 
 
 def _holds_words(column: Column) -> bool:
-    return not column.is_empty() and not _holds_amounts(column) and not holds_dates(column)
+    """A few numbers among words would be mistyped times."""
+    return not column.is_empty() and not any(map(is_value, column.cells[:50])) and not holds_dates(column)
 
 
 def fields_for(table: Table, column: Column) -> list[Offer]:

@@ -35,7 +35,7 @@ def jobs_in_labels(labels: Sequence[Cell]) -> list[Cell] | None:
             all(own == set(range(first, first + len(own))) for own in steps.values()) for first in (0, 1)
         )
         # J10 to J29 are twenty jobs, and not two of ten operations.
-        is_one_run = pattern is _JOINED[1] and any(len(own) == 10 for own in steps.values())
+        is_one_run = pattern in _JOINED and any(len(own) in (10, 100) for own in steps.values())
         if len(parts) == len(labels) and counts_up and not is_one_run and 1 < len(steps) < len(set(labels)):
             return [job.lstrip("(") for job, _ in parts]
     return None
@@ -45,7 +45,7 @@ def _add_jobs_of_operations(table: Table) -> None:
     """With no column of jobs, the operations' labels may tell them."""
     if table.having("job"):
         return
-    for column in table.columns[:1] + [each for each in table.columns if each.named]:
+    for column in table.columns:
         if route_role(column.called) == "operation" and (jobs := jobs_in_labels(column.cells)):
             table.columns.insert(0, _made("job", jobs))
             table.notes.append(f"each label in {column.label} holds a job and the number of its operation")

@@ -186,11 +186,16 @@ def _long_table(times: Matrix, machines: Matrix) -> Table:
 
 def _halves(grid: Grid) -> list[Block]:
     """Bare numbers with nothing between the two matrices, where one half can only be the machines."""
-    half, rest = divmod(len(grid.rows), 2)
-    if rest or half < 2 or len(set(map(len, grid.rows))) > 1 or not all(map(is_number, grid.rows[0])):
+    found = blocks(grid) if grid.rows and all(map(is_number, filled(grid.rows[-1]))) else []
+    if len(found) != 1 or not all(is_number(cell) for row in found[0].rows for cell in row):
         return []
-    parts = (slice(half), slice(half, None))
-    halves = [Block(grid, [], grid.rows[part], grid.row_numbers[part]) for part in parts]
+    (whole,) = found
+    half, rest = divmod(len(whole.rows), 2)
+    if rest or half < 2:
+        return []
+    halves = [
+        Block(grid, [], whole.rows[part], whole.numbers[part]) for part in (slice(half), slice(half, None))
+    ]
     are_orders = [_are_orders(_matrix(each, has_header=False, has_labels=False)) for each in halves]
     return halves if are_orders.count(True) == 1 else []
 

@@ -6,9 +6,8 @@ from itertools import groupby
 from schedcert.formats.grids.cells import counts_up, names
 from schedcert.formats.tables import proposals
 from schedcert.formats.tables.header import SEARCHED_ROWS, names_fields
-from schedcert.formats.tables.job_columns import FIELDS
 from schedcert.formats.tables.job_fields import refuse_misspelt
-from schedcert.formats.tables.offers import AS_READ, ColumnDoubt, Offer
+from schedcert.formats.tables.offers import AS_READ, FIELD_WORDS, ColumnDoubt, Offer
 from schedcert.formats.tables.route_forms import jobs_in_labels
 from schedcert.formats.tables.table import Column, Table, leaving_out, taking
 from schedcert.formats.tables.vocabulary import JOBS, NUMBERED_STAGE, key, unheld_rule, words
@@ -55,7 +54,7 @@ def _check_fields(table: Table, stages: list[Column], fields: dict[str, Column])
     for role, column in fields.items() if not table.chosen else ():
         if len(column.heading) == 1 and all(len(stage.heading) == 1 for stage in stages):
             table.doubt(
-                f"{column.label} was read as the jobs' {FIELDS[role]}",
+                f"{column.label} was read as {FIELD_WORDS[role]}",
                 [taking(column, "stage"), leaving_out(column), AS_READ],
             )
 

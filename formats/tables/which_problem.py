@@ -147,8 +147,7 @@ def table_instance(source: Table | Grid, choices: Choices) -> Instance:
         raise
     except InputError as error:
         raise InputError(_advised_refusal(error, adviser)) from None
-    for warning in table.warnings:
-        instance.warnings += (adviser.advised(warning, table.offers.get(warning, [])),)
+    instance.warnings += tuple(adviser.advised(each, table.offers.get(each, [])) for each in table.warnings)
     if isinstance(source, Grid):
         instance.notes += tuple(source.notes)
         instance.warnings += tuple(source.doubts())
@@ -160,6 +159,8 @@ def _advised_refusal(error: InputError, adviser: Adviser) -> str:
     sample = first_rows(adviser.sample)
     sample.assign_roles(JOBS)
     # Where the headings say what the columns hold, the fault lies in a cell, and no guess would help.
-    if not adviser.choices.columns and not (sample.having("p") and sample.having("job")):
-        offers = [*offers, *(proposals.job_shops(sample) if offers else proposals.any_problem(sample))]
-    return adviser.advised(str(error), offers, is_refusal=True)
+    is_known = (sample.having("p") and sample.having("job")) or _is_cyclic(sample, adviser.choices)
+    guesses = []
+    if not adviser.choices.columns and not is_known:
+        guesses = proposals.job_shops(sample) if offers else proposals.any_problem(sample)
+    return adviser.advised(str(error), [*offers, *guesses], is_refusal=True)

@@ -163,8 +163,9 @@ def test_rows_may_be_labelled_by_job_and_operation(labels):
     assert (as_operations.routes, as_jobs.job_count) == (routes, 3)
 
 
-def test_jobs_that_count_on_are_no_operations():
-    assert not schedcert.read([["job", "M1", "M2"], *([f"J{at}", 20, at] for at in range(10, 30))]).warnings
+@pytest.mark.parametrize("numbers", [range(10, 30), range(1000, 1150)])
+def test_jobs_that_count_on_are_no_operations(numbers):
+    assert not schedcert.read([["job", "M1", "M2"], *([f"J{at}", 20, 7] for at in numbers)]).warnings
 
 
 def test_a_share_is_no_machine():
@@ -212,8 +213,9 @@ def test_a_row_may_hold_a_route_as_pairs(files, content):
     assert (shop.routes, shop.warnings) == (ROUTES, ())
 
 
-def test_two_matrices_with_nothing_between_them(files):
-    path = files.text("4,3,7\n5,9,3\n1,2,3\n3,1,2\n")
+@pytest.mark.parametrize(("title", "end"), [("", "\n"), ("Our shop\n", ",\n")])
+def test_two_matrices_with_nothing_between_them(files, title, end):
+    path = files.text(title + end.join(["4,3,7", "5,9,3", "1,2,3", "3,1,2", ""]))
     assert schedcert.read(path).routes[1] == [{"3": 5}, {"1": 9}, {"2": 3}]
     assert [each.job_count for each in advised(path)] == [4]
 
@@ -257,3 +259,9 @@ def test_a_sheet_that_names_jobs_is_not_dropped_in_silence(files):
     assert "'Links' could not be read, though it names 'A'" in warning
     assert shop.provenance.unread == ("sheet 'Links'",)
     assert schedcert.read(files.xlsx(sheets), sheet="Steps").warnings == ()
+
+
+def test_a_faulty_cell_draws_no_advice_on_columns(files):
+    cyclic = "cycle,machine,p,earliest,latest,window_start,window_end\n1,A,2,0,4,1,4\n2,B,2,4,9,5,8\n"
+    for content in (cyclic, "job,Cut,Weld\nA,3,4x\nB,2,5\n", "job,p,Tila\nA,3x,auki\nB,2,valmis\n"):
+        assert "--columns" not in files.refusal(content)
