@@ -12,6 +12,24 @@ from typing import Any
 from schedcert.engine.effort import Search
 from schedcert.engine.pace import Pace
 from schedcert.engine.run import Run
+from schedcert.numeric.compiling import clock
+
+
+class Stopwatch:
+    """The real time that has passed within its `with` blocks. It is read from within one."""
+
+    def __init__(self) -> None:
+        self._earlier_seconds = 0.0
+        self._began = clock()
+
+    def __enter__(self) -> None:
+        self._began = clock()
+
+    def __exit__(self, *_: object) -> None:
+        self._earlier_seconds = self.seconds()
+
+    def seconds(self) -> float:
+        return self._earlier_seconds + clock() - self._began
 
 
 class Budget:
@@ -19,14 +37,23 @@ class Budget:
 
     It ends when the try's own slices have taken `seconds`, or when `window` seconds have passed on the pace,
     whoever used them. So a try that shares its worker with a bound still ends before the run does.
+    Its own slices count with their nominal seconds, unless a `stopwatch` times them.
     """
 
-    def __init__(self, pace: Pace, seconds: float = math.inf, window: float = math.inf) -> None:
+    def __init__(
+        self,
+        pace: Pace,
+        seconds: float = math.inf,
+        window: float = math.inf,
+        stopwatch: Stopwatch | None = None,
+    ) -> None:
         self._pace = pace
         self._began = pace.now()
         self._seconds = max(seconds, 1e-9)
         self._window = max(min(window, pace.left()), 1e-9)
-        self.spent = 0.0
+        self._stopwatch = stopwatch
+        self._first_reading = stopwatch.seconds() if stopwatch else 0.0
+        self.nominal_seconds = 0.0
 
     @property
     def length(self) -> float:
@@ -35,25 +62,34 @@ class Budget:
 
     def part(self, share: float) -> "Budget":
         """A budget of that share of this one's size, which begins now."""
-        return Budget(self._pace, share * self._seconds, share * self._window)
+        return Budget(self._pace, share * self._seconds, share * self._window, self._stopwatch)
 
     def spend(self, seconds: float) -> float:
-        """Count a slice, and return its seconds."""
-        self.spent += seconds
+        """Count a slice's nominal seconds, and return them."""
+        self.nominal_seconds += seconds
         return seconds
+
+    def own_seconds(self) -> float:
+        """What the try's own slices have taken."""
+        if self._stopwatch is None:
+            return self.nominal_seconds
+        return self._stopwatch.seconds() - self._first_reading
 
     def progress(self) -> float:
         """The share that is used up. It may pass 1."""
         elapsed = self._pace.now() - self._began
-        return max(self.spent / self._seconds, elapsed / self._window)
+        return max(self.own_seconds() / self._seconds, elapsed / self._window)
 
     def seconds_left(self) -> float:
         """How much more nominal work fits, at the rate at which the try has been getting it done."""
-        elapsed = self._pace.now() - self._began
         # Until some work has been done, it is taken to go at its nominal speed.
         prior = self.length / 50
-        rate = (self.spent + prior) / (elapsed + prior)
-        return min(self._seconds - self.spent, rate * (self._window - elapsed))
+
+        def fitting(used: float, allowed: float) -> float:
+            return (allowed - used) * (self.nominal_seconds + prior) / (used + prior)
+
+        elapsed = self._pace.now() - self._began
+        return min(fitting(self.own_seconds(), self._seconds), fitting(elapsed, self._window))
 
 
 class SlicedSearch(ABC):

@@ -19,7 +19,7 @@ from schedcert.heuristics.permutation.beam_guides import BOTTLENECK, SMOOTH, Gui
 from schedcert.heuristics.permutation.insertion_annealing import AFRESH, POLISH, InsertionAnnealer
 from schedcert.heuristics.permutation.johnson import sorted_order
 from schedcert.heuristics.permutation.two_ended_beam import SECONDS_PER_DEPTH, TwoEndedBeam
-from schedcert.heuristics.slices import Budget, SlicedSearch, run_until
+from schedcert.heuristics.slices import Budget, SlicedSearch, Stopwatch, run_until
 from schedcert.numeric.numbers import Int64s
 
 # A larger shop, in jobs times machines, is not annealed.
@@ -83,15 +83,13 @@ class _Portfolio:
         if self.anneals:
             self.techniques.append(_Technique(None, ANNEALING_RESTARTS, ANNEALING_RESTARTS.first_seconds))
 
-    def begin_try(self) -> tuple[_Technique, Budget]:
+    def begin_try(self, stopwatch: Stopwatch | None) -> tuple[_Technique, Budget]:
         """The try is charged to its technique in advance, so that other workers choose another."""
         pace = self.best.pace
         with self._lock:
             technique = min(self.techniques, key=lambda each: each.weighted_seconds(self.best.makespan))
-            if technique.restarts.is_last(technique.next_seconds, pace):
-                budget = Budget(pace)
-            else:
-                budget = Budget(pace, technique.next_seconds)
+            is_last = technique.restarts.is_last(technique.next_seconds, pace)
+            budget = Budget(pace, math.inf if is_last else technique.next_seconds, stopwatch=stopwatch)
             if budget.length >= technique.next_seconds:
                 technique.next_seconds *= technique.restarts.growth
             technique.spent_seconds += budget.length
@@ -99,7 +97,7 @@ class _Portfolio:
 
     def end_try(self, technique: _Technique, budget: Budget) -> None:
         with self._lock:
-            technique.spent_seconds += budget.spent - budget.length
+            technique.spent_seconds += budget.own_seconds() - budget.length
 
 
 class MakespanSearcher(SlicedSearch):
@@ -111,12 +109,17 @@ class MakespanSearcher(SlicedSearch):
         self._best = portfolio.best
         self._worker = worker
         self._generator = np.random.default_rng([self._best.run.seed, worker, 1])
+        self._stopwatch = Stopwatch()
 
     @property
     def stale(self) -> bool:
         """Whether the shop is so small for the annealing done that a better order is unlikely."""
         jobs = len(self._portfolio.first_order)
         return self._portfolio.most_sweeps >= jobs**4 / 200
+
+    def advance(self) -> float:
+        with self._stopwatch:
+            return super().advance()
 
     def conclude(self) -> None:
         self._best.post()
@@ -126,8 +129,11 @@ class MakespanSearcher(SlicedSearch):
         return InsertionAnnealer(self._best, self._worker)
 
     def _work(self) -> Iterator[float]:
+        # On a large shop the techniques miss their nominal speeds by unequal factors. So they share the time
+        # by the clock, unless the run must repeat.
+        stopwatch = self._stopwatch if self._best.run.iterations is None else None
         while True:
-            technique, budget = self._portfolio.begin_try()
+            technique, budget = self._portfolio.begin_try(stopwatch)
             if technique.guide is None:
                 yield from self._try_annealing(technique, budget)
             else:
@@ -145,7 +151,7 @@ class MakespanSearcher(SlicedSearch):
         portfolio = self._portfolio
         makespan = yield from self._anneal(portfolio.first_order, AFRESH, budget)
         technique.makespan = min(technique.makespan, makespan)
-        portfolio.most_sweeps = max(portfolio.most_sweeps, self._annealer.sweeps_in(budget.spent))
+        portfolio.most_sweeps = max(portfolio.most_sweeps, self._annealer.sweeps_in(budget.nominal_seconds))
 
     def _new_beam(self, technique: _Technique, guide: Guide) -> TwoEndedBeam:
         """A technique's first beam takes any order. Each later one must beat the best."""

@@ -113,8 +113,8 @@ class OrderSearch(SlicedSearch):
         wait = OFFER_SECONDS + OFFER_SECONDS_PER_OPERATION * self._line.times.size
         next_offer = wait
         for spent in cool(self._annealer, budget):
-            if budget.spent > next_offer:
-                next_offer = budget.spent + wait
+            if budget.nominal_seconds > next_offer:
+                next_offer = budget.nominal_seconds + wait
                 self.conclude()
             yield spent
         self.conclude()

@@ -14,7 +14,7 @@ from schedcert.heuristics.operations import search as any_shop
 from schedcert.heuristics.operations.construction import construct
 from schedcert.heuristics.permutation import makespan_search, order_search
 from schedcert.heuristics.shop import search as plain_shop
-from schedcert.heuristics.slices import Budget
+from schedcert.heuristics.slices import Budget, Stopwatch
 from schedcert.solving.driver import new_run
 from schedcert.solving.options import Options
 
@@ -54,6 +54,19 @@ def test_a_budget_expects_to_keep_the_share_of_time_that_it_has_had():
     budget.spend(2.5)
     pace.charge(5)
     assert budget.seconds_left() == pytest.approx(2.5, rel=0.05)
+
+
+def test_a_stopwatch_counts_the_real_time_of_a_search_and_no_other(monkeypatch):
+    now = 0
+    monkeypatch.setattr("schedcert.heuristics.slices.clock", lambda: now)
+    stopwatch = Stopwatch()
+    with stopwatch:
+        budget = Budget(counted_pace(), 8, stopwatch=stopwatch)
+        now += 1
+    now += 100
+    with stopwatch:
+        now += 1
+        assert budget.progress() == 2 / 8
 
 
 ONE_ORDER = {"machines": 1, "routing": "permutation"}
