@@ -140,7 +140,7 @@ class Rules:
         shop = self.shop
         visitors = [0] * len(shop.pools)
         by_machine = defaultdict(list)
-        by_job = defaultdict(list)
+        by_job: dict[int, list[Way]] = defaultdict(list)
         for operation, start in zip(shop.operations, self.starts, strict=True):
             machines = []
             for pool in operation.times:

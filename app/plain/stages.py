@@ -155,9 +155,9 @@ def price_tree(shop: Shop, certificate: Json) -> int:
         case = cases.pop()
         if isinstance(step, str):
             paid = flow.paid_until(np.frombuffer(base64.b64decode(step, validate=True), np.uint8))
-            case = narrowed(case, paid[stages, ends] - paid[stages, starts], flow.supply(paid))
-            if case is not None:
-                cases.append(case)
+            rest = narrowed(case, paid[stages, ends] - paid[stages, starts], flow.supply(paid))
+            if rest is not None:
+                cases.append(rest)
         else:
             stage = whole(step, "stage", 0, flow.stage_count - 1)
             job = whole(step, "job", 0, shop.job_count - 1)

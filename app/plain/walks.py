@@ -65,7 +65,7 @@ class Positions(Line):
     def links(self) -> dict[tuple[int, int], Array]:
         """By span and machine, and then by a job (or NO_JOB) and the next: the longest chain from the one's
         end, `span` machines back, to the other's start on the machine."""
-        links = {}
+        links: dict[tuple[int, int], Array] = {}
         done = np.vstack([self.times, np.zeros_like(self.times[0])]).cumsum(axis=1)
         no_setups = np.zeros_like(self.weight)
         for span in range(self.spans):

@@ -10,9 +10,8 @@ import numpy as np
 
 from schedcert.instances.bound import Certificate
 from schedcert.instances.workshop import Workshop
-from schedcert.numeric.lanes import aligned_zeros
+from schedcert.numeric.lanes import LANES, Lanes, aligned_zeros, narrowest
 from schedcert.numeric.numbers import Int64s
-from schedcert.numeric.signed_lanes import LANES, narrowest
 from schedcert.verify.fields import CertificateError, afford, integer, items, require
 from schedcert.verify.permutation.end_tree_replay import (
     DONE,
@@ -20,19 +19,27 @@ from schedcert.verify.permutation.end_tree_replay import (
     GROUP,
     ORDER_FITS,
     OUT_OF_BITS,
+    ROWS_PER_CASE,
     replay,
 )
 from schedcert.verify.permutation.machine_pair import require_one_order
+from schedcert.verify.rounding import divided_up
 
-MAX_HORIZON, MAX_GRID = 2**48, 10**100
-MAX_JOBS, MAX_PARTS = 10_000, 256
-# Nodes times jobs times machines.
-MAX_WORK, SLICE_WORK = 2 * 10**12, 10**8
+MAX_TARGET = 2**48
+MAX_GRID = 10**100
+MAX_JOBS = 10_000
+MAX_PARTS = 256
+# Nodes times jobs times machines: in all, and in one call of the kernel, which sees no stop signal.
+MAX_WORK = 2 * 10**12
+SLICE_WORK = 10**8
 MAX_BYTES_AT_ONCE = 2**29
 _FAULTS = {OUT_OF_BITS: "the tree has more nodes than bits", ORDER_FITS: "some order ends by the horizon"}
 
+# For each depth, a bit for each of its cases.
+Levels = list[bytes]
 
-def _decoded(levels: Any) -> list[bytes]:
+
+def _decoded(levels: Any) -> Levels:
     require(isinstance(levels, list | tuple) and set(map(type, levels)) <= {str}, "levels must be texts")
     try:
         return [base64.b64decode(level, validate=True) for level in levels]
@@ -41,51 +48,83 @@ def _decoded(levels: Any) -> list[bytes]:
 
 
 class _Tree:
-    def __init__(self, times: Int64s, release: Int64s, horizon: int, top: list[bytes], parts: int) -> None:
-        self.times, self.horizon, self.top, self.parts = times, horizon, top, parts
-        # No start passes the horizon by more than one job's length.
-        self.kind = narrowest(horizon + int((times.sum(axis=1) + release).max()) + 1)
-        self.groups = -(-len(times) // GROUP)
-        forward = np.zeros((times.shape[1] + 2, self.groups * GROUP), self.kind)
-        forward[0, : len(times)], forward[1:-1, : len(times)] = release, times.T
-        self.table = aligned_zeros(2 * forward.size, self.kind)
-        self.table[:] = np.concatenate([forward, forward[::-1]]).ravel()
-        spanned = np.pad(times, ((0, 0), (0, -times.shape[1] % LANES)))
-        elapsed = np.pad(np.array([spanned, spanned[:, ::-1]]).cumsum(axis=2), ((0, 0), (0, 0), (1, 0)))
-        self.elapsed, self.loads = elapsed.astype(self.kind).ravel(), spanned.sum(axis=0)
+    """`end_tree_replay` explains the tables."""
+
+    def __init__(self, times: Int64s, release: Int64s, target: int, top: Levels, parts: list[Levels]) -> None:
+        self.job_count, machine_count = times.shape
+        self.target = target
+        self.top = top
+        self.parts = parts
+        # No start passes the target by more than one job's length.
+        self.kind = narrowest(target + int((times.sum(axis=1) + release).max()) + 1)
+        self.groups = divided_up(self.job_count, GROUP)
         self.errors: list[BaseException] = []
 
-    def _replay(self, part: int, levels: list[bytes]) -> None:
-        jobs, levels = len(self.times), self.top + levels
-        sizes = np.array([8 * len(level) for level in levels] + [0] * (jobs - len(levels)), np.int64)
-        limits, stream = np.cumsum(sizes), np.frombuffer(bytearray(b"".join(levels)), np.uint8)
-        cases = aligned_zeros((jobs + 1) * 4 * len(self.loads), self.kind).reshape(jobs + 1, 4, -1)
-        cases[0, 1] = cases[0, 3, ::-1] = self.horizon - self.loads
-        sets = np.zeros((jobs + 1) * 2 * self.groups, np.int64)
-        sets[: self.groups] = [2 ** min(GROUP, jobs - first) - 1 for first in range(0, jobs, GROUP)]
-        cursors, ends, position = limits - sizes, np.zeros(jobs, np.int64), np.zeros(2, np.int64)
-        arrays = self.table, self.elapsed, cases.ravel(), stream, cursors, limits, sets, ends, position
-        outcome, steps = GOING_ON, 1 + SLICE_WORK // len(self.table)
+        from_front = np.zeros((machine_count + 2, self.groups * GROUP), self.kind)
+        from_front[0, : self.job_count] = release
+        from_front[1:-1, : self.job_count] = times.T
+        self.table = aligned_zeros(2 * from_front.size, self.kind)
+        self.table[:] = np.concatenate([from_front, from_front[::-1]]).ravel()
+
+        self.span = divided_up(machine_count, LANES) * LANES
+        padded_times = np.pad(times, ((0, 0), (0, self.span - machine_count)))
+        self.loads = padded_times.sum(axis=0)
+        elapsed = np.zeros((2, self.job_count, self.span + 1), self.kind)
+        elapsed[:, :, 1:] = np.array([padded_times, padded_times[:, ::-1]]).cumsum(axis=2)
+        self.elapsed = elapsed.ravel()
+
+    def _first_cases(self) -> Lanes:
+        """At the root, a machine must start early enough for all its work."""
+        cases = aligned_zeros((self.job_count + 1) * ROWS_PER_CASE * self.span, self.kind)
+        _, latest_at_front, _, latest_at_back = cases.reshape(-1, ROWS_PER_CASE, self.span)[0]
+        latest_at_front[:] = self.target - self.loads
+        latest_at_back[:] = latest_at_front[::-1]
+        return cases
+
+    def _first_sets(self) -> Int64s:
+        """At the root, every job is free."""
+        sets = np.zeros((self.job_count + 1) * 2 * self.groups, np.int64)
+        for group in range(self.groups):
+            sets[group] = 2 ** min(GROUP, self.job_count - group * GROUP) - 1
+        return sets
+
+    def _replay(self, part: int) -> None:
+        levels = self.top + self.parts[part]
+        sizes = np.zeros(self.job_count, np.int64)
+        sizes[: len(levels)] = [8 * len(level) for level in levels]
+        limits = np.cumsum(sizes)
+        cursors = limits - sizes
+        stream = np.frombuffer(bytearray(b"".join(levels)), np.uint8)
+        cases = self._first_cases()
+        sets = self._first_sets()
+        ends = np.zeros(self.job_count, np.int64)
+        position = np.zeros(2, np.int64)
+        arrays = self.table, self.elapsed, cases, stream, cursors, limits, sets, ends, position
+        steps = 1 + SLICE_WORK // len(self.table)
+        outcome = GOING_ON
         while outcome == GOING_ON and not self.errors:
-            outcome = replay(*arrays, self.horizon, len(self.top), part, self.parts, steps)
+            outcome = replay(*arrays, self.target, len(self.top), part, len(self.parts), steps)
         require(outcome == DONE, _FAULTS.get(outcome, "another part has failed"))
         require((limits - cursors < 8).all(), "the tree has more bits than nodes")
 
-    def _replay_some(self, first: int, step: int, parts: list[list[bytes]]) -> None:
+    def _replay_some(self, parts: range) -> None:
         try:
-            for part in range(first, self.parts, step):
-                self._replay(part, parts[part])
+            for part in parts:
+                self._replay(part)
         except BaseException as error:
             self.errors.append(error)
 
-    def check(self, parts: list[list[bytes]]) -> None:
-        each_needs = len(self.times) * (32 * len(self.loads) + 16 * self.groups)
-        count = min(self.parts, os.cpu_count() or 1, 1 + MAX_BYTES_AT_ONCE // each_needs)
-        shares = [(first, count, parts) for first in range(count)]
-        threads = [threading.Thread(target=self._replay_some, args=each, daemon=True) for each in shares[1:]]
+    def check(self) -> None:
+        """The parts are shared among threads, of which the caller's is one."""
+        bytes_for_each = self.job_count * (32 * self.span + 16 * self.groups)
+        count = min(len(self.parts), os.cpu_count() or 1, 1 + MAX_BYTES_AT_ONCE // bytes_for_each)
+        own_share, *other_shares = [range(first, len(self.parts), count) for first in range(count)]
+        threads = [
+            threading.Thread(target=self._replay_some, args=[share], daemon=True) for share in other_shares
+        ]
         for thread in threads:
             thread.start()
-        self._replay_some(*shares[0])
+        self._replay_some(own_share)
         for thread in threads:
             thread.join()
         if self.errors:
@@ -93,18 +132,26 @@ class _Tree:
 
 
 def end_tree_bound(workshop: Workshop, objective: str, certificate: Certificate) -> Fraction:
-    """Every order that ends by the horizon lies below the root, and below one child of each case that it
-    lies below: a job is ruled out only if some machine could not then do all its work in time. The replay
-    meets no whole order, so there is none. Times that are rounded down make no order longer."""
+    """Branch and bound from both ends of the order (Potts), with the one-machine bound.
+
+    Every order that ends by the target lies below the root, and below one child of each case that it lies
+    below: a job is ruled out only if some machine could not then do all its work in time. The replay meets no
+    whole order, so there is none. Times that are rounded down make no order longer.
+    """
     shop = require_one_order(workshop, objective)
-    grid, horizon = integer(certificate, "grid", 1, MAX_GRID), integer(certificate, "horizon", 0, MAX_HORIZON)
-    top, parts = _decoded(items(certificate, "top")), [_decoded(each) for each in items(certificate, "parts")]
+    grid = integer(certificate, "grid", 1, MAX_GRID)
+    target = integer(certificate, "horizon", 0, MAX_TARGET)
+    top = _decoded(items(certificate, "top"))
+    parts = [_decoded(part) for part in items(certificate, "parts")]
     require(0 < len(parts) <= (MAX_PARTS if top else 1), "there are too many parts, or none")
     require(len(top) + max(map(len, parts)) <= shop.job_count, "there are more levels than jobs")
-    times, release = (each.astype(object) // grid for each in (shop.durations, shop.job_data.release))
-    if max(times.sum(axis=0).max(), (times.sum(axis=1) + release).max()) <= horizon:
+    times = shop.durations.astype(object) // grid
+    release = shop.job_data.release.astype(object) // grid
+    busiest_machine = times.sum(axis=0).max()
+    longest_job = (times.sum(axis=1) + release).max()
+    if max(busiest_machine, longest_job) <= target:  # Otherwise it is refuted with no tree.
         nodes = 8 * sum(len(level) for levels in parts for level in top + levels)
         afford(shop.job_count, MAX_JOBS)
         afford((nodes + len(parts) * shop.job_count) * times.size, MAX_WORK)
-        _Tree(times.astype(np.int64), release.astype(np.int64), horizon, top, len(parts)).check(parts)
-    return (horizon + 1) * grid * shop.unit
+        _Tree(times.astype(np.int64), release.astype(np.int64), target, top, parts).check()
+    return (target + 1) * grid * shop.unit

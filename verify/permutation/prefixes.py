@@ -1,146 +1,217 @@
 """The `prefixes` certificate: extend every prefix that might cost less than a value, until none is left."""
 
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import Int64s, Ints
 from schedcert.verify.fields import field, integer, require
-from schedcert.verify.permutation.job_table import JobTable
+from schedcert.verify.permutation.job_table import NO_JOB, JobTable
 from schedcert.verify.permutation.positions import Positions
 from schedcert.verify.permutation.walks import Walks
 
-MAX_JOBS, MAX_WORK, MAX_CELLS, LEADERS = 62, 10**11, 4 * 10**7, 12
-GUIDES: dict[str, type[Positions | Walks]] = {"positions": Positions, "walks": Walks}
+MAX_JOBS = 62
+MAX_WORK = 10**11
+MAX_CELLS = 4 * 10**7
+# How many prefixes of one group are tried as better than the others.
+LEADERS = 12
+
+# A guide bounds what the jobs after a prefix cost.
+Guide = Positions | Walks
+GUIDES: dict[str, type[Guide]] = {"positions": Positions, "walks": Walks}
+
+
+class _Prefixes(NamedTuple):
+    """The last axis of each array is the prefix."""
+
+    # The jobs that are still to come, with a bit for each.
+    left: Int64s
+    last_job: Int64s
+    cost: Ints
+    # The guide's prices of the jobs that are still to come.
+    prices_left: Ints
+    # By machine.
+    free_at: Ints
+
+    def only(self, which: Int64s) -> "_Prefixes":
+        return _Prefixes(*(array.take(which, axis=-1) for array in self))
+
+    def lacking(self, job: int) -> Int64s:
+        return np.flatnonzero(self.left & (1 << job))
 
 
 class _Replay:
-    """Each column is a prefix. The rows of `state` are its cost, the prices of the jobs left, and when each
-    machine is free; those of `jobs` are the set of the jobs left, as bits, and its last job."""
-
-    def __init__(self, table: JobTable, guide: Positions | Walks | None, value: int) -> None:
-        self.table, self.guide, self.value = table, guide, value
+    def __init__(self, table: JobTable, guide: Guide | None, value: int) -> None:
+        self.table = table
+        self.guide = guide
+        self.value = value
+        # How a job's cost joins that of the others.
         self.join = np.maximum if table.is_max else np.add
-        self.jobs = np.array([[2**table.jobs - 1], [-1]])
-        self.state = np.zeros((2 + table.machines, 1), dtype=table.kind)
-        self.state[1] = 0 if guide is None else guide.prices.sum()
+        self.prefixes = _Prefixes(
+            left=np.array([2**table.job_count - 1]),
+            last_job=np.array([NO_JOB]),
+            cost=np.zeros(1, dtype=table.kind),
+            prices_left=np.array([0 if guide is None else guide.prices.sum()], dtype=table.kind),
+            free_at=np.zeros((table.machine_count, 1), dtype=table.kind),
+        )
 
-    def keep(self, columns: Int64s) -> None:
-        self.jobs, self.state = self.jobs.take(columns, axis=1), self.state.take(columns, axis=1)
+    def __len__(self) -> int:
+        return len(self.prefixes.cost)
 
-    def _lacking(self, job: int) -> Int64s:
-        return np.flatnonzero(self.jobs[0] & 1 << job)
+    def _keep(self, is_kept: np.ndarray) -> None:
+        self.prefixes = self.prefixes.only(np.flatnonzero(is_kept))
 
-    def _append(self, job: int, placed: int) -> tuple[Int64s, Ints]:
-        table, guide, columns = self.table, self.guide, self._lacking(job)
-        jobs, state = self.jobs.take(columns, axis=1), self.state.take(columns, axis=1)
-        ready = table.release[job]
-        for machine, free_at in enumerate(state[2:]):
+    def _with_job(self, job: int, placed: int) -> _Prefixes:
+        """The prefixes that lack the job, with it added. Those that the guide rules out are left out."""
+        table = self.table
+        left, last_job, cost, prices_left, free_at = self.prefixes.only(self.prefixes.lacking(job))
+        end = table.release[job]
+        for machine in range(table.machine_count):
             if machine in table.setups:
-                free_at += table.setups[machine][:, job].take(jobs[1])
-            ready = np.add(np.maximum(free_at, ready), table.times[job, machine], out=free_at)
-        jobs[0] -= 1 << job
-        jobs[1], state[0] = job, self.join(state[0], table.cost(job, ready))
-        alive = state[0] < self.value
-        if guide is not None:
-            state[1] -= guide.prices[job]
-            allowed = self.value - 1 - (0 if table.is_max else state[0])
-            alive &= guide.rest(placed, job, state[2:]) + state[1] <= guide.scale * allowed
-        return jobs.compress(alive, axis=1), state.compress(alive, axis=1)
+                free_at[machine] += table.setups[machine][:, job].take(last_job)
+            np.add(np.maximum(free_at[machine], end), table.times[job, machine], out=free_at[machine])
+            end = free_at[machine]
+        left -= 1 << job
+        last_job[:] = job
+        self.join(cost, table.cost(job, end), out=cost)
+        is_hopeful = cost < self.value
+        if self.guide is not None:
+            prices_left -= self.guide.prices[job]
+            allowed = self.value - 1 if table.is_max else self.value - 1 - cost
+            is_hopeful &= self.guide.rest(placed, job, free_at) + prices_left <= self.guide.scale * allowed
+        return _Prefixes(left, last_job, cost, prices_left, free_at).only(np.flatnonzero(is_hopeful))
 
     def extend(self, placed: int) -> None:
-        parts = []
-        for job in range(self.table.jobs):
-            parts.append(self._append(job, placed))
-            cells = sum(jobs.shape[1] for jobs, _ in parts) * (self.table.machines + 5)
-            self.table.afford(cells, MAX_CELLS * (3 if self.table.kind is object else 1))
-        self.jobs, self.state = (np.hstack(each) for each in zip(*parts, strict=True))
+        table = self.table
+        most_cells = MAX_CELLS * (3 if table.kind is object else 1)
+        by_job = []
+        count = 0
+        for job in range(table.job_count):
+            by_job.append(self._with_job(job, placed))
+            count += len(by_job[-1].cost)
+            table.afford(count * (table.machine_count + 5), most_cells)
+        self.prefixes = _Prefixes(*(np.concatenate(arrays, axis=-1) for arrays in zip(*by_job, strict=True)))
 
-    def _weight_left(self, sets: Int64s) -> Ints:
+    def _weight_of(self, sets: Int64s) -> Ints:
         total = np.zeros(len(sets), dtype=self.table.kind)
         for job, weight in enumerate(self.table.weights):
-            total[sets & 1 << job != 0] += weight
+            total[(sets & (1 << job)) != 0] += weight
         return total
 
     def drop_dominated(self) -> None:
-        """A delay of every machine by d delays no later job by more than d."""
-        table, weight = self.table, self._weight_left(self.jobs[0])
-        # Under a largest cost, all that matters of a prefix's cost is that it is below the value.
-        cost, free_at = self.state[0] * (not table.is_max), self.state[2:]
-        sets, last = self.jobs[0], self.jobs[1] * bool(table.setups)
-        waiting = np.lexsort(
-            (table.machines * cost + np.maximum(weight, 1) * free_at.sum(axis=0), sets, last)
+        """Prefixes are compared within a group that has the same jobs left and, with set-ups, the same last
+        job. A delay of every machine by some time delays no later job by more than that."""
+        table = self.table
+        left, last_job, cost, _, free_at = self.prefixes
+        weight = self._weight_of(left)
+        if table.is_max:  # All that matters of a prefix's cost is that it is below the value.
+            cost = np.zeros_like(cost)
+        if not table.setups:
+            last_job = np.zeros_like(last_job)
+        # Any order within a group is sound. The most promising come first, and lead in turn.
+        promise = table.machine_count * cost + np.maximum(weight, 1) * free_at.sum(axis=0)
+        waiting = np.lexsort((promise, left, last_job))
+        begins_group = (np.diff(left[waiting], prepend=-1) != 0) | (
+            np.diff(last_job[waiting], prepend=-1) != 0
         )
-        begins = (np.diff(sets[waiting], prepend=-1) != 0) | (np.diff(last[waiting], prepend=-1) != 0)
-        group, alive = np.cumsum(begins), np.ones(len(cost), dtype=bool)
+        group = np.cumsum(begins_group)
+        is_kept = np.ones(len(cost), dtype=bool)
         for _ in range(LEADERS):
-            follows = np.diff(group, prepend=0) == 0
-            leaders = waiting[~follows][np.cumsum(~follows) - 1][follows]
-            waiting, group = waiting[follows], group[follows]
-            delay = (free_at.take(leaders, axis=1) - free_at.take(waiting, axis=1)).max(axis=0, initial=0)
+            leads = np.diff(group, prepend=0) != 0
+            leader = waiting[leads][np.cumsum(leads) - 1][~leads]
+            waiting = waiting[~leads]
+            group = group[~leads]
+            delay = (free_at.take(leader, axis=1) - free_at.take(waiting, axis=1)).max(axis=0, initial=0)
             if table.is_max or table.counts_jobs:
-                beaten = (delay == 0) & (cost[leaders] <= cost[waiting])
+                is_beaten = (delay == 0) & (cost[leader] <= cost[waiting])
             else:
-                beaten = cost[leaders] + delay * weight[waiting] <= cost[waiting]
-            alive[waiting[beaten]] = False
-            waiting, group = waiting[~beaten], group[~beaten]
-        self.keep(np.flatnonzero(alive))
+                is_beaten = cost[leader] + delay * weight[waiting] <= cost[waiting]
+            is_kept[waiting[is_beaten]] = False
+            waiting = waiting[~is_beaten]
+            group = group[~is_beaten]
+        self._keep(is_kept)
+
+    def _least_lateness(self, machine: int, is_left: list[Ints]) -> Ints:
+        """For sets of jobs that have one machine to themselves from time 0. Jackson's order has the least
+        largest lateness, and Smith's the least weighted sum. `is_left` has a 0 or 1 by job and set."""
+        table = self.table
+        loads = table.loads[:, machine].tolist()
+        weights = table.weights.tolist()
+        # A job's lateness is at least its end on the machine plus this.
+        delivery = (table.tails[:, machine] - table.due).tolist()
+
+        def rank(job: int) -> Fraction | int:
+            if table.is_max:
+                return -delivery[job]
+            return Fraction(loads[job], weights[job]) if weights[job] else table.horizon + 1
+
+        busy = np.zeros_like(is_left[0])
+        total = np.full_like(busy, -table.horizon if table.is_max else 0)
+        for job in sorted(range(table.job_count), key=rank):
+            busy += loads[job] * is_left[job]
+            if table.is_max:
+                np.maximum(total, busy + delivery[job], out=total, where=is_left[job] == 1)
+            else:
+                total += (busy + delivery[job]) * is_left[job] * weights[job]
+        return total
 
     def drop_by_machines(self) -> None:
-        """On one machine, Smith's order has the least weighted lateness, and Jackson's the least largest."""
-        table, (sets, own) = self.table, np.unique(self.jobs[0], return_inverse=True)
-        left = [(sets >> job & 1).astype(table.kind) for job in range(table.jobs)]
-        weights, rest = table.weights.tolist(), np.zeros_like(self.state[0])
-        weight = 1 if table.is_max else self._weight_left(sets)[own]
-        for machine, free_at in enumerate(self.state[2:]):
-            loads, after = table.loads[:, machine].tolist(), (table.tails[:, machine] - table.due).tolist()
-            ratios = [
-                Fraction(load, w) if w else table.horizon + 1 for load, w in zip(loads, weights, strict=True)
-            ]
-            keys: list[Any] = [-each for each in after] if table.is_max else ratios
-            busy, total = np.zeros_like(left[0]), np.full_like(left[0], -table.horizon * table.is_max)
-            for job in sorted(range(table.jobs), key=keys.__getitem__):
-                busy += loads[job] * left[job]
-                if table.is_max:
-                    np.maximum(total, busy + after[job], out=total, where=left[job] == 1)
-                else:
-                    total += (busy + after[job]) * left[job] * weights[job]
-            rest = np.maximum(rest, total[own] + weight * free_at)
-        self.keep(np.flatnonzero(self.join(self.state[0], rest) < self.value))
+        """The jobs that are left must all pass each machine, once it is free."""
+        table = self.table
+        sets, set_of_prefix = np.unique(self.prefixes.left, return_inverse=True)
+        is_left = [((sets >> job) & 1).astype(table.kind) for job in range(table.job_count)]
+        # What it costs if the machine is free one unit later.
+        weight = 1 if table.is_max else self._weight_of(sets)[set_of_prefix]
+        rest = np.zeros_like(self.prefixes.cost)
+        for machine, free_at in enumerate(self.prefixes.free_at):
+            rest = np.maximum(rest, self._least_lateness(machine, is_left)[set_of_prefix] + weight * free_at)
+        self._keep(self.join(self.prefixes.cost, rest) < self.value)
 
     def drop_by_jobs(self) -> None:
         """No job left ends sooner than if it came next, after its least set-ups."""
-        table, total = self.table, self.state[0].copy()
-        for job in range(table.jobs):
-            columns, needs = self._lacking(job), table.loads[job] + table.tails[job]
-            end = (self.state[2:].take(columns, axis=1) + needs[:, None]).max(
-                axis=0, initial=table.alone[job]
-            )
-            total[columns] = self.join(total[columns], table.cost(job, end))
-        self.keep(np.flatnonzero(total < self.value))
+        table = self.table
+        total = self.prefixes.cost.copy()
+        for job in range(table.job_count):
+            lacking = self.prefixes.lacking(job)
+            still_needed = table.loads[job] + table.tails[job]
+            by_machine = self.prefixes.free_at.take(lacking, axis=1) + still_needed[:, None]
+            end = by_machine.max(axis=0, initial=table.soonest[job])
+            total[lacking] = self.join(total[lacking], table.cost(job, end))
+        self._keep(total < self.value)
+
+
+def _read_guide(shop: Workshop, objective: str, certificate: Any) -> Guide | None:
+    given = field(certificate, "guide")
+    if given is None:
+        return None
+    kind = field(given, "kind")
+    require(isinstance(kind, str) and kind in GUIDES, "the guide must be of the kind positions or walks")
+    return GUIDES[kind](shop, objective, given)
 
 
 def prefixes_bound(shop: Workshop, objective: str, certificate: Any) -> Fraction:
-    """A prefix is dropped only if no order that begins with it costs less than the value, or if another that
-    is kept does as well with every ending. So if none is left, no order costs less."""
+    """Dynamic programming over sets of jobs (Held and Karp), with dominance and bounds.
+
+    A prefix is dropped only if no order that begins with it costs less than the value, or if another that is
+    kept does as well with every ending. So if none is left, no order costs less.
+    """
     require(shop.job_count <= MAX_JOBS, f"this kind of certificate is for up to {MAX_JOBS} jobs")
-    guide, given = None, field(certificate, "guide")
-    if given is not None:
-        kind = field(given, "kind")
-        require(isinstance(kind, str) and kind in GUIDES, "the guide must be of the kind positions or walks")
-        guide = GUIDES[kind](shop, objective, given)
+    guide = _read_guide(shop, objective, certificate)
     table = JobTable(shop, objective) if guide is None else guide.table
-    replay, work = _Replay(table, guide, integer(certificate, "value", 0, table.ceiling)), 0
-    for placed in range(1, table.jobs + 1):
-        table.afford(work := work + (replay.state.size + 1000 * table.machines) * table.jobs, MAX_WORK)
+    value = integer(certificate, "value", 0, table.ceiling)
+    replay = _Replay(table, guide, value)
+    work = 0
+    for placed in range(1, table.job_count + 1):
+        work += (len(replay) * (table.machine_count + 2) + 1000 * table.machine_count) * table.job_count
+        table.afford(work, MAX_WORK)
         replay.extend(placed)
         replay.drop_dominated()
         if not table.counts_jobs:
             replay.drop_by_machines()
         replay.drop_by_jobs()
-        if not replay.state.size:
+        if len(replay) == 0:
             break
-    require(not replay.state.size, "some order costs less than the value")
-    return replay.value * table.unit
+    require(len(replay) == 0, "some order costs less than the value")
+    return value * table.unit

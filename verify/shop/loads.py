@@ -5,6 +5,7 @@ from fractions import Fraction
 from schedcert.instances.bound import Certificate
 from schedcert.instances.shop import ShopInstance
 from schedcert.verify.fields import integer, integers, require, require_objective
+from schedcert.verify.rounding import divided_up
 
 
 def require_makespan(objective: str) -> None:
@@ -14,16 +15,17 @@ def require_makespan(objective: str) -> None:
 
 
 def job_bound(shop: ShopInstance, objective: str, certificate: Certificate) -> Fraction:
-    """A job is at one stage at a time, so the makespan is at least the sum of its times."""
+    """The job-based bound: a job is at one stage at a time, so the makespan is at least its total time."""
     require_makespan(objective)
     job = integer(certificate, "job", 0, shop.job_count - 1)
     return sum(shop.durations[job].tolist()) * shop.unit
 
 
 def stage_bound(shop: ShopInstance, objective: str, certificate: Certificate) -> Fraction:
-    """Each of m machines waits for its first job, works, and is followed by the tail of its last job.
+    """The stage-based bound (Santos, Hunsucker and Deal).
 
-    Summed over the machines, that is at least the m smallest heads, the load and the m smallest tails. Some
+    Each of m machines waits for its first job, works, and is followed by the tail of its last job. Summed
+    over the machines, that is at least the m smallest heads, the load and the m smallest tails. Some
     optimal schedule of the stage alone uses every machine, since m is no more than the number of jobs.
     """
     require_makespan(objective)
@@ -35,7 +37,8 @@ def stage_bound(shop: ShopInstance, objective: str, certificate: Certificate) ->
     machines = min(shop.machines[stage], len(jobs))
     total = sum(rows[:, stage].tolist())
     if shop.routing != "open":
-        for outside in (rows[:, :stage], rows[:, stage + 1 :]):
-            total += sum(sorted(outside.sum(axis=1).tolist())[:machines])
+        heads = sorted(rows[:, :stage].sum(axis=1).tolist())
+        tails = sorted(rows[:, stage + 1 :].sum(axis=1).tolist())
+        total += sum(heads[:machines]) + sum(tails[:machines])
     # An optimal makespan is a sum of times, and so a whole number of units.
-    return -(-total // machines) * shop.unit
+    return divided_up(total, machines) * shop.unit

@@ -1,4 +1,4 @@
-"""The bound on weighted late jobs: Lawler and Moore's recursion over on-time sets, cut short by prices."""
+"""The bound on weighted late jobs, from the sets of jobs that are on time."""
 
 from fractions import Fraction
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from schedcert.instances.single import SingleInstance
+from schedcert.numeric.numbers import Ints
 from schedcert.verify.fields import integer, integers, require, require_objective
 from schedcert.verify.single.smith import columns
 
@@ -15,39 +16,59 @@ MAX_WORK = 200_000_000
 LONG_STATE = 10
 
 
-def on_time_bound(instance: SingleInstance, objective: str, certificate: Any) -> Fraction:
-    """The jobs that are on time stay so when run first, by due date. So take the jobs in that order, each on
-    time or late, and drop a choice once its cost and the least that the rest must cost reach the bound.
+def _is_least_so_far(values: Ints) -> np.ndarray:
+    """Whether each is below all before it."""
+    is_least = np.ones(len(values), dtype=bool)
+    is_least[1:] = values[1:] < np.minimum.accumulate(values)[:-1]
+    return is_least
 
-    That least: with falling prices on time, the on-time jobs cannot buy more than there is before each date.
+
+def on_time_bound(instance: SingleInstance, objective: str, certificate: Any) -> Fraction:
+    """Lawler and Moore's recursion, cut short by a Lagrangian bound.
+
+    The jobs that are on time stay so when run first, by due date. So take the jobs in that order, each on
+    time or late, and drop a state once its cost and the least that the rest must cost reach the bound. That
+    least comes from falling prices on time: the on-time jobs cannot buy more than there is before each date.
     """
     require_objective(objective, "late-jobs")
-    p, d, w, _ = columns(instance)
+    jobs = columns(instance)
+    horizon = jobs.times.sum()
     order = np.argsort(instance.due_dates, kind="stable")
-    p, d, w = p[order], np.clip(d[order], 0, p.sum()), w[order]
-    bound, scale = integer(certificate, "bound", 1, w.sum()), integer(certificate, "scale", 1, 2**62)
-    prices = np.append(integers(certificate, "prices", 0, 2**62, len(p)), 0).astype(object)
+    times = jobs.times[order]
+    due = np.clip(jobs.due[order], 0, horizon)
+    weights = jobs.weights[order]
+    bound = integer(certificate, "bound", 1, weights.sum())
+    scale = integer(certificate, "scale", 1, 2**62)
+    prices = np.append(integers(certificate, "prices", 0, 2**62, len(times)), 0).astype(object)
     falls = prices[:-1] - prices[1:]
     require((falls >= 0).all(), "'prices' must never rise")
-    rest = np.append(np.cumsum((np.minimum(scale * w, p * prices[:-1]) - falls * d)[::-1])[::-1], 0)
+
+    # A job is late, or pays for its time. The time up to each due date is given back.
+    by_job = np.minimum(scale * weights, times * prices[:-1]) - falls * due
+    rest = np.append(np.cumsum(by_job[::-1])[::-1], 0)
     limits = scale * (bound - 1) - rest
-    small = scale * (w.sum() + 1) + (prices[0] + 1) * 2 * p.sum() + np.abs(limits).max() < 2**62
-    times, costs = np.zeros((2, int(limits[0] >= 0)), dtype=np.int64 if small else object)
-    work, weight = 0, 1 if small else LONG_STATE
-    for job in range(len(p)):
-        if not len(times):
+    fits_int64 = scale * (weights.sum() + 1) + (prices[0] + 1) * 2 * horizon + np.abs(limits).max() < 2**62
+    state_size = 1 if fits_int64 else LONG_STATE
+
+    # By state: the time taken by the on-time jobs, and the weight lost. The first may be hopeless already.
+    taken = np.zeros(1 if limits[0] >= 0 else 0, dtype=np.int64 if fits_int64 else object)
+    lost = np.zeros_like(taken)
+    work = 0
+    for job in range(len(times)):
+        if not len(taken):
             break
-        fits = times + p[job] <= d[job]
-        times, costs = np.append(times, times[fits] + p[job]), np.append(costs + w[job], costs[fits])
-        hopeful = np.flatnonzero(scale * costs + prices[job + 1] * times <= limits[job + 1])
-        by_time = hopeful[np.argsort(times[hopeful], kind="stable")]
-        times, costs = times[by_time], costs[by_time]
-        cheaper = np.append(True, costs[1:] < np.minimum.accumulate(costs)[:-1])[: len(costs)]
-        times, costs = times[cheaper], costs[cheaper]
-        work += weight * len(times)
+        fits = taken + times[job] <= due[job]
+        taken = np.append(taken, taken[fits] + times[job])
+        lost = np.append(lost + weights[job], lost[fits])
+        kept = np.flatnonzero(scale * lost + prices[job + 1] * taken <= limits[job + 1])
+        kept = kept[np.argsort(taken[kept], kind="stable")]
+        kept = kept[_is_least_so_far(lost[kept])]  # Any other has taken no less time, and lost no less.
+        taken = taken[kept]
+        lost = lost[kept]
+        work += state_size * len(taken)
         require(
-            weight * len(times) <= MAX_STATES and work <= MAX_WORK,
+            state_size * len(taken) <= MAX_STATES and work <= MAX_WORK,
             "the certificate would take too long to check",
         )
-    require(not len(times), f"some schedule costs less than {bound}")
+    require(not len(taken), f"some schedule costs less than {bound}")
     return bound * instance.weight_unit

@@ -1,7 +1,7 @@
 """What the bound checkers share: the jobs as Python integers, and Smith's rule."""
 
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,10 +10,22 @@ from schedcert.numeric.numbers import Int64s, Ints
 from schedcert.verify.fields import integers, require
 
 
-def columns(instance: SingleInstance) -> tuple[Ints, Ints, Ints, Ints]:
-    """p, d, w and h in the instance's units, as arrays that cannot overflow."""
-    p, d, w, h = instance.durations, instance.due_dates, instance.weights, instance.earliness_weights
-    return p.astype(object), d.astype(object), w.astype(object), h.astype(object)
+class Columns(NamedTuple):
+    """By job, in the instance's units, as arrays that cannot overflow."""
+
+    times: Ints
+    due: Ints
+    weights: Ints
+    earliness_weights: Ints
+
+
+def columns(instance: SingleInstance) -> Columns:
+    return Columns(
+        times=instance.durations.astype(object),
+        due=instance.due_dates.astype(object),
+        weights=instance.weights.astype(object),
+        earliness_weights=instance.earliness_weights.astype(object),
+    )
 
 
 def value_unit(instance: SingleInstance) -> Fraction:
@@ -27,12 +39,14 @@ def distinct_jobs(holder: Any, name: str, count: int, length: int | None = None)
     return jobs
 
 
-def ratio_drops(p: Ints, weights: Ints, order: Int64s) -> Ints:
+def ratio_drops(times: Ints, weights: Ints, order: Int64s) -> Ints:
     """For each pair of neighbours, a number with the sign of the fall in weight over time."""
-    return weights[order[:-1]] * p[order[1:]] - weights[order[1:]] * p[order[:-1]]
+    return weights[order[:-1]] * times[order[1:]] - weights[order[1:]] * times[order[:-1]]
 
 
-def least_weighted_completion(p: Ints, weights: Ints, order: Int64s) -> int:
+def least_weighted_completion(times: Ints, weights: Ints, order: Int64s) -> int:
     """The least sum of weight times end. With no idle time, Smith's rule holds for weights of either sign."""
-    require((ratio_drops(p, weights, order) >= 0).all(), "'order' is not by falling ratio of weight to time")
-    return int((weights[order] * np.cumsum(p[order])).sum())
+    require(
+        (ratio_drops(times, weights, order) >= 0).all(), "'order' is not by falling ratio of weight to time"
+    )
+    return int((weights[order] * np.cumsum(times[order])).sum())

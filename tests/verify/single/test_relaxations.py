@@ -12,7 +12,7 @@ from schedcert.verify.checkers import derive_bound
 from schedcert.verify.fields import CertificateError
 from schedcert.verify.single.relaxed import relaxed
 from schedcert.verify.single.smith import columns
-from schedcert.verify.single.tail_sets import COST, HASH, JOB, cheapest_of_each_set
+from schedcert.verify.single.suffixes import COST, HASH, JOB, cheapest_of_each_set
 from schedcert.verify.single.tails import _least_payments
 from soak.two_checkers import bounds_of
 

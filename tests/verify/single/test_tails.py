@@ -78,7 +78,7 @@ def test_a_narrow_sweep_needs_no_more_room_in_the_checker(monkeypatch):
     costs, prices = priced(instance, 12)
     found = sweep(prices, costs.value(prices.jobs.numbers), 5, bool, searching=True)
     assert prices.value < found.bound * prices.jobs.scale and found.bound < costs.value(found.order)
-    monkeypatch.setattr(tails, "MAX_TAILS", 20)
+    monkeypatch.setattr(tails, "MAX_SUFFIXES", 20)
     assert holds(instance, certificate(prices, found.bound))
     with pytest.raises(CertificateError, match="too long"):
         derive_bound(instance, TARDINESS, certificate(prices, costs.value(found.order)))
