@@ -1,5 +1,6 @@
 """The command `export`."""
 
+from contextlib import nullcontext
 from typing import Annotated
 
 import typer
@@ -44,6 +45,7 @@ def export(
     """Write a solver's model, or the instance in another format."""
     given = dict(locals())
     from schedcert.cli.session import read_instance
+    from schedcert.cli.signals import finishing_files
     from schedcert.cli.terminal import say, warn
     from schedcert.instances.errors import InputError
     from schedcert.output import exports
@@ -51,10 +53,11 @@ def export(
 
     if format is not None and format.lower() in exports.MODEL_FORMS:
         raise InputError(f"--format names the input's format: for the output's, give --to {format}")
-    for path in output:
-        exports.export_form(path, to)
+    forms = {exports.export_form(path, to) for path in output}
     read = read_instance(given)
-    exported = [exports.export(read, path, to, objective) for path in output]
+    # A large model can take minutes to build, so a signal must be able to stop that.
+    with finishing_files() if forms.isdisjoint(exports.MODEL_FORMS) else nullcontext():
+        exported = [exports.export(read, path, to, objective) for path in output]
     distinct_warnings = dict.fromkeys(line for each in exported for line in each.warnings)
     warn([*read.warnings, *distinct_warnings])
     described = ": ".join(filter(None, [read.name, read.describe()]))

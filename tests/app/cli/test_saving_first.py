@@ -19,6 +19,7 @@ PRINTING = {
     "certify": ["certify", "example:single", "--value", "1500", *QUICK],
     "audit": ["audit", "claims.csv", "--instances", ".", *QUICK],
     "pareto": ["pareto", "small.csv"],
+    "export": ["export", "example:single"],
 }
 SAVING = {**PRINTING, "generate": ["generate", "shop"]}
 TWO_FILES = ["-o", "one.json", "-o", "two.json"]

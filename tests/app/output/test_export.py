@@ -46,7 +46,11 @@ def optimum_of(path):
         content = text_format.MessageToString(cp_model_pb2.CpModelProto.FromString(path.read_bytes()))
     else:
         content = path.read_text()
-    assert model.proto.parse_text_format(content)
+    # Before OR-Tools 9.15 the model is protobuf's own.
+    if isinstance(model.proto, cp_model_pb2.CpModelProto):
+        text_format.Parse(content, model.proto)
+    else:
+        assert model.proto.parse_text_format(content)
     solver.parameters.num_workers = 1
     solver.parameters.catch_sigint_signal = False
     assert solver.solve(model) == cp_model.OPTIMAL
