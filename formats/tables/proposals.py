@@ -136,7 +136,10 @@ def _job_a_row(table: Table) -> list[Offer]:
     if table.having("p") or not amounts:
         return []
     if table.headed:
-        return [_whole(table, job | {_time_column(amounts): "p"})] if len(amounts) < 3 else []
+        is_alone = [each for each in table.having(None) if each not in job and each.has_numbers()] == amounts[
+            :1
+        ]
+        return [_whole(table, job | {amounts[0]: "p"})] if is_alone else []
     fields = ("p", "d") if len(amounts) == 2 else ("p", "w", "d", "h")
     single = _whole(table, job | dict(zip(amounts, fields, strict=False)))
     return [single, _whole(table, job | dict.fromkeys(amounts, "stage"))][: len(amounts)]
