@@ -6,7 +6,7 @@ SOURCES := app engine formats heuristics instances models numeric verify
 FILES := $(shell find $(SOURCES) -type f -not -path '*/__pycache__/*' | sort | cksum | cut -d' ' -f1)
 INSTALLED := $(VENV)/installed-$(FILES)
 
-.PHONY: example install test lint soak mutation clean
+.PHONY: example install test lint soak soak-bounds mutation clean
 
 example: install
 	$(BIN)/schedcert solve example:shop
@@ -30,6 +30,10 @@ lint: install
 
 soak: install
 	PYTHONPATH=tests $(BIN)/python -m soak.trials
+
+# Checked code has other keys in the cache than unchecked code, and here a folder of its own too.
+soak-bounds: install
+	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=build/checked-kernels PYTHONPATH=tests $(BIN)/python -m soak.checked_indices
 
 mutation: install
 	$(BIN)/python benchmarks/mutation.py
