@@ -1,9 +1,14 @@
-"""Find the machines, and the jobs' slopes, for a `queue` certificate."""
+"""Find the machines, and the jobs' slopes, for a `queue` certificate.
+
+This is the bound from mean busy times (Goemans). A job's tardiness is at least any *share*, from 0 to 1, of
+its lateness. For given shares, the preemptive form of Smith's rule minimises the weighted sum of the moments
+at which, on average, the jobs are served.
+"""
 
 import heapq
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +19,17 @@ from schedcert.numeric.numbers import Floats, Int64s
 SCALE = 10**6
 # Queues are served in plain Python: this many jobs to choose among them, and as many to refine the best.
 MAX_SERVED = 12_000
-REFINED, MAX_ROUNDS = 2, 24
+QUEUES_REFINED = 2
+MAX_ROUNDS = 24
+# The last round also tries dropping the shares below this.
+NEGLIGIBLE_SHARE = 0.02
+
+
+class _Shares(NamedTuple):
+    """A share for each job of a queue, and what they add to the cost of the jobs alone."""
+
+    by_job: Floats
+    gain: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,74 +44,90 @@ class _Queue:
     offset: Floats
 
     def lateness(self, shares: Floats) -> Floats:
-        urgency, left = (-shares * self.weights / self.work).tolist(), self.work.tolist()
-        order, moments = np.argsort(self.arrival, kind="stable"), [0.0] * len(left)
-        times = [*self.arrival[order].tolist(), np.inf]
+        """By job, if the machine always serves the one with the most shared weight for its work."""
+        priority = (-shares * self.weights / self.work).tolist()
+        work_left = self.work.tolist()
+        # By job, the integral of time over the spells in which it is served.
+        moments = [0.0] * len(work_left)
+        order = np.argsort(self.arrival, kind="stable")
+        arrivals = [*self.arrival[order].tolist(), np.inf]
         waiting: list[tuple[float, int]] = []
-        for at, job in enumerate(order.tolist()):
-            heapq.heappush(waiting, (urgency[job], job))
-            now, until = times[at], times[at + 1]
-            while waiting and now < until:
-                served = waiting[0][1]
-                spell = min(left[served], until - now)
+        for place, job in enumerate(order.tolist()):
+            heapq.heappush(waiting, (priority[job], job))
+            now = arrivals[place]
+            next_arrival = arrivals[place + 1]
+            while waiting and now < next_arrival:
+                _, served = waiting[0]
+                spell = min(work_left[served], next_arrival - now)
                 moments[served] += spell * (now + spell / 2)
-                left[served] -= spell
-                now = until if left[served] else now + spell
-                if not left[served]:
-                    heapq.heappop(waiting)
+                work_left[served] -= spell
+                if work_left[served]:
+                    break
+                now += spell
+                heapq.heappop(waiting)
         return np.array(moments) / self.work + self.offset
 
-    def climb(self, rounds: int) -> tuple[float, Floats]:
-        """The best gain seen and its shares. A job that comes out early has its share cut."""
+    def _valued(self, shares: Floats, lateness: Floats) -> _Shares:
+        return _Shares(shares, gain=float((shares * self.weights) @ lateness))
+
+    def best_shares(self, rounds: int) -> _Shares:
+        """Multiplicative subgradient steps: a job that comes out early has its share cut."""
         shares = np.ones(len(self.jobs))
-        best = -np.inf, shares
-        for number in range(rounds):
-            late = self.lateness(shares)
-            for tried in (
-                (shares, shares * (shares > 0.02) * (late > 0)) if number == rounds - 1 else (shares,)
-            ):
-                gain = float((tried * self.weights) @ (late if tried is shares else self.lateness(tried)))
-                best = max(best, (gain, tried), key=lambda each: each[0])
-            if late.min() >= 0 and shares.min() == 1:
+        tried = []
+        for number in range(1, rounds + 1):
+            lateness = self.lateness(shares)
+            tried.append(self._valued(shares, lateness))
+            if number == rounds:
+                of_late_jobs = shares * (shares > NEGLIGIBLE_SHARE) * (lateness > 0)
+                tried.append(self._valued(of_late_jobs, self.lateness(of_late_jobs)))
+            if lateness.min() >= 0 and shares.min() == 1:
                 break
-            step = 2 / np.sqrt(number + 1) * np.tanh(late / (np.abs(late).mean() + 1e-9))
+            step = 2 / np.sqrt(number) * np.tanh(lateness / (np.abs(lateness).mean() + 1e-9))
             shares = np.minimum(shares * np.exp(step), 1)
-        return best
+        return max(tried, key=lambda each: each.gain)
 
 
 def _queues(operations: Operations, goal: Goal, holds: Holds) -> list[_Queue]:
-    columns = holds.begin, holds.length, holds.after, holds.begin + holds.lead
-    begin, length, after, start = (least(operations, each).astype(np.float64) for each in columns)
-    time, kinks = (
-        operations.shortest.astype(np.float64),
-        np.maximum(holds.soonest, goal.due).astype(np.float64),
-    )
-    found, most = [], max(1, MAX_SERVED // (2 * operations.job_count + 100))
-    for pools, captives in islice(bottlenecks(operations, length), most):
+    """One for each likely bottleneck."""
+    hold_begin = least(operations, holds.begin).astype(np.float64)
+    hold_length = least(operations, holds.length).astype(np.float64)
+    after = least(operations, holds.after).astype(np.float64)
+    head = least(operations, holds.begin + holds.lead).astype(np.float64)
+    time = operations.shortest.astype(np.float64)
+    # Up to this end, a job costs no more than it does alone.
+    free_until = np.maximum(holds.soonest, goal.due).astype(np.float64)
+
+    queues = []
+    count = max(1, MAX_SERVED // (2 * operations.job_count + 100))
+    for pools, captives in islice(bottlenecks(operations, hold_length), count):
         jobs, firsts, visits = np.unique(operations.job[captives], return_index=True, return_counts=True)
-        is_single = np.repeat(visits == 1, visits)
-        work = np.add.reduceat(np.where(is_single, length[captives], time[captives]), firsts)
-        arrival = np.minimum.reduceat(np.where(is_single, begin[captives], start[captives]), firsts)
-        offset = np.minimum.reduceat(after[captives], firsts) + work / 2 - kinks[jobs]
-        weights, speed = goal.weights[jobs].astype(np.float64), operations.capacity[pools].sum()
-        if (kept := (work > 0) & (weights > 0)).any():
-            found.append(
+        # The holds of a job that comes twice may overlap, so only its operations themselves count.
+        comes_once = np.repeat(visits == 1, visits)
+        work = np.add.reduceat(np.where(comes_once, hold_length[captives], time[captives]), firsts)
+        arrival = np.minimum.reduceat(np.where(comes_once, hold_begin[captives], head[captives]), firsts)
+        offset = np.minimum.reduceat(after[captives], firsts) + work / 2 - free_until[jobs]
+        weights = goal.weights[jobs].astype(np.float64)
+        speed = operations.capacity[pools].sum()
+        kept = (work > 0) & (weights > 0)
+        if kept.any():
+            queues.append(
                 _Queue(pools, jobs[kept], weights[kept], arrival[kept], work[kept] / speed, offset[kept])
             )
-    return found
+    return queues
 
 
 def best_queue(operations: Operations, goal: Goal, holds: Holds) -> dict[str, Any] | None:
-    """None if no queue adds to what the jobs cost alone."""
+    """The fields of the best certificate found. None if no queue adds to what the jobs cost alone."""
     queues = _queues(operations, goal, holds)
-    if len(queues) > REFINED:
-        queues = sorted(queues, key=lambda queue: -queue.climb(1)[0])[:REFINED]
+    if len(queues) > QUEUES_REFINED:
+        queues.sort(key=lambda queue: -queue.best_shares(rounds=1).gain)
+        queues = queues[:QUEUES_REFINED]
     rounds = max(1, min(MAX_ROUNDS, MAX_SERVED // operations.job_count))
-    climbed = [(*queue.climb(rounds), queue) for queue in queues]
-    if not any(gain > 0 for gain, _, _ in climbed):
+    found = {queue: queue.best_shares(rounds) for queue in queues}
+    best = max(queues, key=lambda queue: found[queue].gain, default=None)
+    if best is None or found[best].gain <= 0:
         return None
-    _, found, queue = max(climbed, key=lambda each: each[0])
     shares = np.zeros(operations.job_count, dtype=np.int64)
-    shares[queue.jobs] = np.rint(found * SCALE)
-    common = int(np.gcd.reduce(shares, initial=SCALE))
-    return {"pools": queue.pools, "scale": SCALE // common, "shares": shares // common}
+    shares[best.jobs] = np.rint(found[best].by_job * SCALE)
+    divisor = int(np.gcd.reduce(shares, initial=SCALE))
+    return {"pools": best.pools, "scale": SCALE // divisor, "shares": shares // divisor}

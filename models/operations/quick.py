@@ -7,13 +7,15 @@ from schedcert.models.operations.queues import best_queue
 
 
 def post_quick_bounds(run: WorkshopRun) -> None:
-    operations, goal = run.instance.operations, run.instance.goal(run.objective)
+    operations = run.instance.operations
+    goal = run.instance.goal(run.objective)
     run.derive("each job alone", {"kind": "workload", "windows": []})
     if not len(operations):
         return
     holds = holds_of(operations)
     if goal.is_max or goal.counts_jobs:
-        found = (windows.for_a_maximum if goal.is_max else windows.for_late_jobs)(operations, goal, holds)
+        find = windows.for_a_maximum if goal.is_max else windows.for_late_jobs
+        found = find(operations, goal, holds)
         if found["windows"]:
             run.derive("the load on a bottleneck", {"kind": "workload", **found})
     elif queue := best_queue(operations, goal, holds):
