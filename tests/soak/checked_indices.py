@@ -81,7 +81,7 @@ def larger_instance(number):
         with_features,
         lambda: permutation("flow-time"),
         open_shop,
-        lambda: (generated("jobshop", jobs=min(jobs, 17), machines=steps), "makespan"),
+        lambda: (generated("jobshop", jobs=min(jobs, 17), machines=steps + 6), "makespan"),
         with_features,
         lambda: (generated("jobshop", jobs=min(jobs, 17), machines=steps, flexibility=2), "makespan"),
         lambda: (generated("single", jobs=3 * jobs, distribution="spread"), single_objective),
