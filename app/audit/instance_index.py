@@ -42,9 +42,9 @@ def _pieces(name: str) -> tuple[str, ...]:
 
 def _as_taillard(name: str) -> str:
     """'TA20_5_0' and 'Ta 20 x 5 (1)' in the spelling that the generator knows, and 'ta001*' less its mark."""
-    if sized := re.fullmatch(r"(?i)ta(?:i|illard)?[\W_]*(\d+)[\W_x]+(\d+)[\W_]+(\d+)\W*", name):
+    if sized := re.fullmatch(r"(?i)\W*ta(?:i|illard)?[\W_]*(\d+)[\W_x]+(\d+)[\W_]+(\d+)\W*", name):
         return "tai{}_{}_{}".format(*sized.groups())
-    numbered = re.fullmatch(r"(?i)ta(?:i|illard)?[\W_]*(\d{3})\W*", name)
+    numbered = re.fullmatch(r"(?i)\W*ta(?:i|illard)?[\W_]*(\d{3})\W*", name)
     return f"ta{numbered[1]}" if numbered else name
 
 

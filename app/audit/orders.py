@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from schedcert.audit.waiting_rules import RULES, makespan_under
-from schedcert.formats.schedules import read_schedule
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.shop import ShopInstance
 from schedcert.instances.single import SingleInstance
 from schedcert.numeric.numbers import text
+from schedcert.solving.schedule_reading import read_schedule
 from schedcert.verify.checkers import evaluate
 
 _SEPARATORS = (r"\s*[,;]\s*", r"->|[\s,;>\u2192]+", r"[\s\-\u2013]+")

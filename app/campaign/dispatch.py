@@ -12,10 +12,8 @@ from schedcert.campaign.entries import Entry
 from schedcert.campaign.folder import Folder
 from schedcert.campaign.tasks import BoundTask, Outcome, RunTask, Task
 from schedcert.campaign.worker_pool import Site
+from schedcert.heuristics.population import ENDLESS_ITERATIONS
 from schedcert.solving.own.method import Own
-
-# So many iterations replace a paper's budget, and leave it to the clock to end the run.
-ENDLESS = 2**53
 
 
 @dataclass(frozen=True)
@@ -83,7 +81,8 @@ class Dispatcher:
                     self._runs[label].left -= 1
                     continue
                 entry = self.entries[name]
-                iterations = ENDLESS if plan.whole_time and entry.paper_budget(method) else plan.iterations
+                runs_on = plan.whole_time and entry.paper_budget(method)
+                iterations = ENDLESS_ITERATIONS if runs_on else plan.iterations
                 record = folder.schedules.values.get((name, label))
                 yield RunTask(
                     name,

@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 from schedcert.formats.reading import read, read_all
-from schedcert.formats.schedules import read_schedule
 from schedcert.instances import examples
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError, located, shown, unknown
@@ -25,6 +24,7 @@ from schedcert.solving.own.method import Own, Survey
 from schedcert.solving.own.naming import label_and_rest, own_method, with_settings
 from schedcert.solving.own.program import OwnProgram
 from schedcert.solving.routings import routing_notes
+from schedcert.solving.schedule_reading import read_schedule
 
 MAX_METHODS = 1000
 

@@ -148,7 +148,7 @@ class RunTask:
         def outcome(found: Improvements) -> Outcome:
             assert found.best is not None
             best = self._outcome(instance, found.best, found.score, found.seconds, tuple(found.steps))
-            return replace(best, message=found.left_out)
+            return replace(best, message="; ".join(found.remarks))
 
         def post(found: Improvements) -> None:
             """Each improvement is sent at once, to count if the run has to be stopped."""

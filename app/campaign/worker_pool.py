@@ -71,7 +71,8 @@ class WorkerPool:
             failure, message = "crashed", f"died ({death})"
         except Overran:
             if so_far:
-                message = "was stopped after the time limit, and its best schedule until then counts"
+                stopped = "was stopped after the time limit, and its best schedule until then counts"
+                message = "; ".join(filter(None, [stopped, so_far[0].message]))
                 return replace(
                     so_far[0], seconds=max(so_far[0].seconds, getattr(task, "own_limit", 0)), message=message
                 )

@@ -20,22 +20,27 @@ _REFERENCE = re.compile(r"\b(?:ub|upper|bks|known|opt|optimum|optimal)\b")
 # What papers print beside the values: sizes, times, deviations, counts, flags, and where a value is from.
 _NO_VALUE = re.compile(
     r"\b(?:gaps?|dev|deviation|a?rpd|a?rpi|pd|error|std|sd|stdev|cpu|time|runtime|seconds|secs?|iterations?|"
-    r"iters?|nodes|seed|size|jobs|stages|machines|year|rank|times|ms|nfes?|fes)\b"
+    r"iters?|nodes|seed|size|jobs|stages|machines|year|rank|times|(?<= )ms$|nfes?|fes)\b"
     # A method's parameters, and the figures of a statistical test.
     r"|\b(?:temp|temperature|cooling|tenure|pop|popsize|population|particles|rate|ratio|prob|probability|"
-    r"alpha|beta|gamma|rho|factor|tightness|threads|cores|memory|moves|restarts|speedup|improvement|p value)$"
+    r"t0|alpha|beta|gamma|rho|factor|tightness|threads|cores|memory|moves|restarts|speedup|improvement|"
+    r"p value)$"
     # These may be part of a method's name, but not its last word.
     r"|\b(?:rdi|[abw]re|variance|diff|difference|evaluations|evals|generations|operations|runs|trials|hits|"
     r"wins|successes|count|sources?|refs?|references?|citations?|authors?|origin|id|status|flag|proven|proved|"
     r"solved|closed|evidence|message|notes?|remarks?|comments?|by|"
     r"(?:found|reported|published|cited) (?:in|at|on))$"
-    r"|^(?:[nmskt]|p[cm]|t0|objective exact|n x [ms]|nx[ms]|n [ms]|t s|date|family|set|group|class|run|"
+    r"|^(?:[nmskt]|p[cm]|objective exact|n x [ms]|nx[ms]|n [ms]|t s|date|family|set|group|class|run|"
     r"(?:source|origin|year) of .*|is ?(?:opt|optimal|best))$"
 )
 # Of those words, the ones that may also stand inside a method's name, as in "beam bound primal".
 _IN_NAMES = frozenset(
     words("bound bounds lower upper known opt optimum optimal gap gaps error time times iteration")
-    + words("iterations nodes seed size jobs stages machines rank ms")
+    + words("iterations nodes seed size jobs stages machines rank")
+)
+# These end the names of parameters, and of methods that are named after their one trick.
+_PARAMETER_OR_NAME = re.compile(
+    r"\b(?:crossover|mutation|elite|elitism|neighbou?rs|length|depth|width|steps)$"
 )
 # What a heading says of a method's values: 'SA best', 'SA mean'.
 _STATISTICS = frozenset(
@@ -136,10 +141,13 @@ def _stem(spelt: str) -> list[str]:
     return [word for word in spelt.split() if word not in _FILLERS and not word.isdigit()]
 
 
+def is_measure(title: str) -> bool:
+    """Whether it heads sizes, times, gaps, sources or the like."""
+    return "%" in title or bool(_NO_VALUE.search(_heading_words(title)))
+
+
 def is_description(title: str) -> bool:
-    """Whether it heads sizes, times, bounds, sources or the like."""
-    spelt = _heading_words(title)
-    return "%" in title or bool(_NO_VALUE.search(spelt) or _BOUND.search(spelt))
+    return is_measure(title) or bool(_BOUND.search(_heading_words(title)))
 
 
 def _may_be_a_name(spelt: str, stems: list[list[str]]) -> bool:
@@ -193,6 +201,8 @@ def sort_columns(table: Table, titles: Mapping[Column, str]) -> Sorted:
     for column in methods:
         if column.role != "value" and _is_a_figure_of_another(spelt[column], siblings):
             doubtful[column] = "it may be another figure of the method beside it"
+        elif _PARAMETER_OR_NAME.search(spelt[column]):
+            doubtful[column] = "its heading may name a parameter"
     methods = [column for column in methods if column not in doubtful]
     if not all(_is_small(each, 1) for each in figures.values()):
         # Under 'Optimal', ones and zeros say whether.

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from schedcert.formats.grids.cells import Cell, is_value
 from schedcert.formats.grids.grid import Grid
+from schedcert.formats.tables.claim_columns import is_measure
 from schedcert.formats.tables.claim_subjects import (
     SHEET_NAME,
     Subject,
@@ -71,11 +72,17 @@ def _count(cell: Cell) -> int | None:
     return int(digits[1]) if digits and 1 <= int(digits[1]) <= MOST_FACTORIES else None
 
 
+def _has_rival(column: Column, table: Table) -> bool:
+    """Where no other column can hold the values, a small 'f' is the objective function."""
+    others = [each for each in table.columns if each is not column and each.has_numbers()]
+    return column.heading != "f" or not all(is_measure(each.heading) for each in others)
+
+
 def _role_of(column: Column, table: Table) -> str | None:
     cells = filled(column.cells)
     if not cells or column.role == "method":
         return None
-    if _FACTORIES.fullmatch(key(column.heading)) and all(map(_count, cells)):
+    if _FACTORIES.fullmatch(key(column.heading)) and all(map(_count, cells)) and _has_rival(column, table):
         return "factories"
     is_rule = subject_in(column.heading, "").rules and not other_words(column.heading)
     if is_rule and all(key(_text(cell)) in _YES | _NO for cell in cells):

@@ -36,7 +36,7 @@ _OBJECTIVES = {
     "total tardiness": rf"(?:{_SUM} )?tardiness|tt|sum ?t ?[ij]?",
     "weighted late jobs": r"weighted (?:number of )?(?:late|tardy) jobs|sum ?w ?[ij]? ?u ?[ij]?",
     "late jobs": r"(?:(?:number|no) of )?(?:late|tardy) jobs|sum ?u ?[ij]?",
-    "maximum workload": rf"{_MOST} {_LOAD}|w ?max|wm|mw|mmw|cmw|cwl|mwl",
+    "maximum workload": rf"{_MOST} {_LOAD}|w ?max|wm|mw|mmw|cmw|cwl?|mwl",
     "total workload": rf"(?:{_SUM} )?(?:machine )?work ?loads?|{_SUM} {_LOAD}|tw|twl|tmw|w ?tot(?:al)?",
     # Weighted tardiness in some papers, and the total workload in others.
     "WT": r"wt",
@@ -48,13 +48,13 @@ _OBJECTIVES = {
 _SHOP = r"(?:flow|job|open) ?shops?"
 _RULES = {
     "no-wait": r"(?:no|zero|non) ?wait(?:s|ing)?|without wait(?:s|ing)?|nwt?|sans attente|sin esperas?",
-    "blocking": r"blocking|blk|(?:no|zero|without) (?:intermediate )?(?:buffers?|storage)|block(?= c ?max)"
+    "blocking": r"blocking|blk|(?:no|zero|without) (?:intermediate )?(?:buffers?|storage)|block(?= c ?max|$)"
     r"|blocage|bloqueo",
     "no-idle": r"(?:no|zero) ?idle|without idle times?",
     "limited buffers": r"(?:limited|finite) (?:intermediate )?(?:buffers?|storage)",
-    DISTRIBUTED: r"(?<!ly )distributed(?! (?:ga|genetic|algorithms?|computing|uniformly))"
+    DISTRIBUTED: r"(?<!ly )distributed(?! (?:ga|genetic|algorithms?|computing|cluster|uniformly))"
     r"|(?:multi ?)?factor(?:ies|y)(?<!^factory)|multi ?(?:plant|site)",
-    "set-up times": r"set ?ups?(?: times?)?|sdst\d*|ssd\d*|changeovers?",
+    "set-up times": r"(?<!experimental )(?<!parameter )set ?ups?(?: times?)?|sdst\d*|ssd\d*|changeovers?",
     "release dates": r"release (?:dates?|times?)",
     "assembly": r"assembly",
     "preemption": r"pre ?empt(?:ion|ive)|pmtn",
@@ -83,7 +83,7 @@ _FACTORY_COUNT = re.compile(
 )
 _PLAIN = re.compile(
     r"(?:plain|classic(?:al)?|standard|regular|basic|ordinary|original|none|unconstrained|as read"
-    r"|(?:unlimited|infinite) buffers?)(?: problem)?"
+    r"|inf|(?:unlimited|infinite)(?: buffers?)?)(?: problem)?"
 )
 # Problems' initials, such as DNWPFSP, are spelt out letter by letter.
 _PREFIXES = {

@@ -28,12 +28,16 @@ _WORDS = Vocabulary(
     {
         **CLAIMS.spellings,
         **dict.fromkeys(("variant", "variante", "constraint", "constraints", "problemvariant"), "variant"),
+        **dict.fromkeys(("buffer", "buffers", "buffersize", "buffercapacity"), "variant"),
         **dict.fromkeys(("criterion", "criteria", "objectivename", "measure", "metric"), "criterion"),
     }
 )
 # What --columns can name. The last two are found by their cells where it does not.
 _FIELDS = Vocabulary({**_WORDS.spellings, "order": "order", "factories": "factories"})
-_NO_VALUE = frozenset(("", "na", "none", "null"))
+_NO_VALUE = frozenset(("", "na", "nan", "none", "null"))
+# Papers on several objectives number them, and say only in their text which is which.
+_NUMBERED_OBJECTIVE = re.compile(r"(?i)(?<![^\W_])(?:f|obj|objective)[ _]?[1-9]$")
+_AMONG_OBJECTIVES = "the other headings name several objectives, and this one none that is known"
 _MARKED = re.compile(r"([\d.,]++)\s*+(?:[*\u2020\u2021\u00b9\u00b2\u00b3]++|[a-d])")
 
 
@@ -203,7 +207,10 @@ def _unread(table: Table, titles: dict[Column, str], used: list[Column]) -> list
 
 
 def _heading_subject(column: Column) -> Subject:
-    own = subject_in(column.heading, f"the heading {column.label}")
+    place = f"the heading {column.label}"
+    own = subject_in(column.heading, place)
+    if not own and (numbered := _NUMBERED_OBJECTIVE.search(column.heading)):
+        own = Subject({numbered[0]: place})
     # 'Standard' may be a method as well as a problem, so a heading cannot set the title's rules aside.
     return replace(own.within(subject_in(column.above, f"the heading {shown(column.above)}")), is_plain=False)
 
@@ -282,6 +289,9 @@ def _rows(table: Table, layout: _Layout, captions: list[Subject]) -> list[Claim]
     doubts = _row_doubts(layout.unread, list(zip(instances, methods, problems, strict=True)))
     columns = list(layout.values)
     by_heading = {column: _heading_subject(column) if layout.instance else Subject() for column in columns}
+    # Among columns of several objectives, one that names none of ours may name one that we do not know.
+    objectives = {name for subject in by_heading.values() for name in subject.objectives}
+    unnamed = [column for column in columns if len(objectives) > 1 and not by_heading[column].objectives]
     is_long = bool(layout.method) and [column.role for column in columns] == ["value"]
     figures = table.numbers(columns, optional=set(columns), ratios=True)
     claims = []
@@ -299,7 +309,7 @@ def _rows(table: Table, layout: _Layout, captions: list[Subject]) -> list[Claim]
                 value=value,
                 order=None if order is None else str(order),
                 subject=by_cells[row].within(by_heading[column].within(wider)),
-                doubt=doubts[row],
+                doubt=_AMONG_OBJECTIVES if column in unnamed else doubts[row],
             )
             claims.append(claim)
     return claims

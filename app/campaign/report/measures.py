@@ -31,6 +31,8 @@ class Measures:
         # By method and status, how many runs failed so, and the first of them.
         self.failures: Counter[tuple[str, str]] = Counter()
         self.examples: dict[tuple[str, str], tuple[str, int, str]] = {}
+        # By method, its runs that gave a schedule and have a message all the same.
+        self.remarked: dict[str, list[tuple[str, int, str]]] = {}
         self._read_rows()
         longest = max(float(np.nanmax(self.runtime, initial=0)), 10 * SHORTEST_SECONDS)
         self.moments = np.geomspace(SHORTEST_SECONDS, longest * 1.05, MOMENTS)
@@ -52,6 +54,9 @@ class Measures:
                 self.failures[kind] += 1
                 self.examples.setdefault(kind, (row["instance"], row["seed"], row["message"]))
                 continue
+            if row["message"]:
+                remark = row["instance"], row["seed"], row["message"]
+                self.remarked.setdefault(row["method"], []).append(remark)
             over = deviation(value, bound[0])
             self.value[place], self.gap[place] = float(value), float(gap(value, bound[0]))
             self.deviation[place] = np.inf if over is None else float(over)

@@ -88,6 +88,9 @@ def write_report(
         warn(f"{SCHEDULES}/ lacks the best run of {which}: delete its row from runs.csv to make it again")
     for method, status, count, instance, seed, message in tables["failures"].rows:
         warn(f"{method}: {status} in {counted(count, 'run')}; on {instance} with seed {seed}: {message}")
+    for method, runs in measures.remarked.items():
+        instance, seed, message = runs[0]
+        warn(f"{method}: a message in {counted(len(runs), 'run')}; on {instance} with seed {seed}: {message}")
     if unequal := _unequal_time(tables["budgets"], budgets):
         warn(unequal)
     if len({each.get("schedcert") for each in folder.environments}) > 1:

@@ -79,7 +79,7 @@ def audit(
     from schedcert.audit import auditing
     from schedcert.audit.verdicts import check_audit_path
     from schedcert.cli.progress_bar import Bar
-    from schedcert.cli.session import check_paths, save_all
+    from schedcert.cli.session import check_paths, saved_first
     from schedcert.cli.statuses import ANSWER_IS_NO, INTERRUPTED
     from schedcert.cli.terminal import say, warn, write
     from schedcert.instances.errors import InputError
@@ -94,15 +94,15 @@ def audit(
             found = auditing.audit(on_progress=show, **given)
     except Interrupted as interruption:
         found = interruption.result
-    save_all({"output": output}, found)
-    warn(found.warnings)
-    if json:
-        write(found.to_json())
-    else:
-        say(str(found).split("\n"))
-        if proofs is not None:
-            saved = Path(proofs, "*.json")
-            say([f"To check with numpy alone: schedcert checker -o check.py; python check.py {saved}"])
+    with saved_first({"output": output}, found):
+        warn(found.warnings)
+        if json:
+            write(found.to_json())
+        else:
+            say(str(found).split("\n"))
+            if proofs is not None:
+                saved = Path(proofs, "*.json")
+                say([f"To check with numpy alone: schedcert checker -o check.py; python check.py {saved}"])
     if found.interrupted:
         raise typer.Exit(INTERRUPTED)
     if strict and found.unjudged:

@@ -1,6 +1,7 @@
 """bench."""
 
 import logging
+from contextlib import ExitStack
 from typing import Annotated
 
 import typer
@@ -84,6 +85,7 @@ def bench(
     from schedcert.campaign.dispatch import Progress
     from schedcert.campaign.entries import read_grid
     from schedcert.cli.progress_bar import Bar
+    from schedcert.cli.signals import finishing_files
     from schedcert.cli.statuses import INTERRUPTED
     from schedcert.cli.terminal import say, tell, warn, write
     from schedcert.instances.errors import InputError
@@ -95,6 +97,9 @@ def bench(
         bar.show(
             now.runs_done, now.runs, words + f", {now.failed} failed" * bool(now.failed), now.seconds_left
         )
+        # Only the report is left to write, and a signal lets that finish.
+        if now.runs_done == now.runs and now.bounded == now.instances:
+            saving.enter_context(finishing_files())
 
     if len(set(output)) > 1:
         raise InputError("a campaign has one folder: give -o once")
@@ -103,7 +108,7 @@ def bench(
         logging.disable(logging.ERROR)
     given |= {"output": output[0], "programs": read_programs(program or []), "grid": read_grid(grid or [])}
     try:
-        with Bar() as bar:
+        with Bar() as bar, ExitStack() as saving:
             campaign = running.bench(files, on_progress=show, on_warning=lambda line: warn([line]), **given)
     except KeyboardInterrupt:
         tell("Interrupted. The finished runs are saved, and the same command goes on from here.")

@@ -22,7 +22,6 @@ from typing import Any
 
 import numpy as np
 
-from schedcert.formats.schedules import read_schedule
 from schedcert.instances.base import Instance, is_list
 from schedcert.instances.errors import InputError
 from schedcert.instances.rows import schedule_rows
@@ -31,6 +30,7 @@ from schedcert.solving.findings import Findings
 from schedcert.solving.own.improvements import Improvements, MethodFailed, NoSchedule
 from schedcert.solving.own.method import LOADING_SECONDS, Own, Survey, end_of_run
 from schedcert.solving.processes import serving
+from schedcert.solving.schedule_reading import read_schedule
 
 _GIVEN = ("seed", "time_limit")
 _registering = threading.Lock()

@@ -1,5 +1,6 @@
 """The schedules that a user's method gives in the course of one run, each verified as it comes."""
 
+import re
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -110,3 +111,10 @@ class Improvements:
         moment, score = self.late[-1]
         late = f"gave {text(score[0])} after {moment:.2f} s"
         return f"{late}, past its limit of {self.limit:g} s, which does not count"
+
+    @property
+    def remarks(self) -> list[str]:
+        """What was left out, and what was assumed in reading the best, less advice on a file's options."""
+        warnings = self.best.warnings if self.best is not None else ()
+        assumed = [re.split(r"[:.] [^:.]*--schedule-", warning)[0] for warning in warnings]
+        return [*filter(None, [self.left_out]), *(f"gave a schedule in doubt: {each}" for each in assumed)]

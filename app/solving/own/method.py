@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from schedcert.formats.schedules import read_schedule
 from schedcert.instances.base import Instance
 from schedcert.instances.schedule import Schedule
 from schedcert.solving.methods import name_and_settings
 from schedcert.solving.own.improvements import Improvements, MethodFailed
 from schedcert.solving.processes import serving
+from schedcert.solving.schedule_reading import read_schedule
 
 # For importing a user's module, which a campaign does outside the runs' time.
 LOADING_SECONDS = 300.0

@@ -106,16 +106,14 @@ def _post_best(found: Improvements) -> None:
     serving.post(found.best)
 
 
-def _best_of(attempt: Callable[..., Improvements]) -> tuple[Schedule | None, str]:
-    """Its best schedule, and what there is to say of its keeping to the limit."""
+def _best_of(attempt: Callable[..., Improvements]) -> tuple[Schedule | None, list[str]]:
+    """Its best schedule, and what to warn of."""
     found = attempt(_post_best)
+    remarks = found.remarks
     moment = found.steps[-1].seconds
     if moment > found.limit + handover_for(found.limit):
-        return (
-            found.best,
-            f"gave nothing within its limit of {found.limit:g} s, so its answer after {moment:.2f} s is used",
-        )
-    return found.best, found.left_out
+        remarks.append(f"gave nothing within {found.limit:g} s, so its answer after {moment:.2f} s is used")
+    return found.best, remarks
 
 
 def post(run: Run[Any], own: Own) -> None:
@@ -139,7 +137,7 @@ def post(run: Run[Any], own: Own) -> None:
 
     try:
         with Worker(in_crowd=False) as worker:
-            schedule, lateness = worker.call(work, has_waited_enough, offer)
+            schedule, remarks = worker.call(work, has_waited_enough, offer)
     except Overran:
         if offered:
             return
@@ -154,8 +152,8 @@ def post(run: Run[Any], own: Own) -> None:
     else:
         assert schedule is not None
         run.offer(schedule)
-        if lateness:
-            run.warn(f"the method {own.label} {lateness}")
+        for remark in remarks:
+            run.warn(f"the method {own.label} {remark}")
         return
     message = f"the method {own.label} {failure}"
     if run.best is None:

@@ -17,7 +17,6 @@ from pathlib import Path
 from typing import IO, Any
 
 from schedcert.formats.reading_options import FORMATS
-from schedcert.formats.schedules import read_schedule
 from schedcert.formats.writing import instance_text
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError, located, shown, unknown
@@ -27,6 +26,7 @@ from schedcert.solving.own.method import Own, Survey, end_of_run
 from schedcert.solving.own.program_output import Printed, Rewritten
 from schedcert.solving.processes import serving
 from schedcert.solving.processes.worker import Died
+from schedcert.solving.schedule_reading import read_schedule
 
 PLACEHOLDERS = ("instance", "seed", "time_limit", "output")
 POLL_SECONDS = 0.01

@@ -37,6 +37,7 @@ def verdicts(found):
         ("t.csv", "SDST flow shops\ninstance,IG\na,10\n", "the instance has no set-ups"),
         ("t.csv", "Makespan and flow time\ninstance,IG\na,10\n", "not which of them"),
         ("t.csv", "instance,Werke,IG\na,eins,11\na,zwei,10\n", "'Werke', which was not understood"),
+        ("t.csv", "instance,Cmax,TW,XQ\na,11,20,10\n", "name several objectives"),
         ("t.csv", "instance,IG\na,6\n", "far below"),
     ],
 )

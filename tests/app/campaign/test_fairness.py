@@ -8,11 +8,11 @@ import pytest
 import schedcert
 from schedcert import InputError
 from schedcert.campaign.entries import read_methods
-from schedcert.formats.schedules import read_schedule
 from schedcert.solving.own.improvements import Improvements
 from schedcert.solving.own.method import Survey
 from schedcert.solving.own.program import read_programs
 from schedcert.solving.own.program_output import Printed, Rewritten
+from schedcert.solving.schedule_reading import read_schedule
 
 SHOP = schedcert.ShopInstance([[1, 4], [3, 3], [5, 1], [1, 2]])
 POOR, GOOD, BEST = [3, 2, 1, 4], [1, 2, 3, 4], [1, 4, 2, 3]
@@ -87,7 +87,8 @@ def test_late_answers_count_neither_in_a_campaign_nor_in_solve(here):
     campaign = schedcert.bench("a.json", methods, seeds=1, time_limit=0.5, output="out")
     assert {row["method"]: row["objective"] or row["status"] for row in campaign.runs} == expected
     assert [row["late"] for row in budgets(campaign).values()] == ["0", "0", "1", "0"]
-    result = schedcert.solve("a.json", method="timed:late", time_limit=1.5)
+    assert any(each.startswith("late: a message in 1 run") for each in campaign.warnings)
+    result = schedcert.solve("a.json", method="timed:late", time_limit=1.5, start=POOR)
     assert result.objective == 17
 
 
@@ -131,3 +132,11 @@ def test_so_may_a_programs_name_and_its_path(here):
     programs = read_programs(["k=2=./lr=1 --k=2", "p=./lr=1"])
     assert programs == {"k=2": "./lr=1 --k=2", "p": "./lr=1"}
     assert list(read_methods("k=2", programs, {}, {"shop"}, lambda own: own.survey())) == ["k=2", "p"]
+
+
+def test_what_was_assumed_in_reading_a_methods_schedule_is_passed_on():
+    found = improvements()
+    found.take([[1, 5], [4, 8], [9, 10], [10, 12]])
+    (remark,) = found.remarks
+    assert found.score == (12,)
+    assert "ends" in remark and "--" not in remark

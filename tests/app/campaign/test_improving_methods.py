@@ -6,9 +6,9 @@ import sys
 import pytest
 
 import schedcert
-from schedcert.formats.schedules import read_schedule
 from schedcert.solving.own.improvements import Improvements, MethodFailed
 from schedcert.solving.own.program_output import Printed, Rewritten
+from schedcert.solving.schedule_reading import read_schedule
 
 SHOP = schedcert.ShopInstance([[1, 4], [3, 3], [5, 1], [1, 2]])
 METHODS = """

@@ -21,7 +21,7 @@ if mode == "hangs":
 if mode == "works":
     assert rest == ["0", "1", "$HOME;", ">x"] and open(instance).read().split()[:2] == ["4", "2"]
 if mode != "silent":
-    open(output, "w").write("1 4 2 3" if mode == "works" else "what,ever\\n1,2\\n")
+    open(output, "w").write("1 4 2 3" if mode == "works" else "what,ever\\nno,jobs\\n")
 """
 
 
