@@ -166,7 +166,7 @@ def _doubts(shop: Workshop, schedule: Schedule) -> Iterator[str]:
             "most rows of the schedule disagree with their operation's time or machine. If this is the right "
             "instance, --schedule-columns says what the columns hold"
         )
-    if schedule.unit < shop.unit * SOLVER_NOISE:
+    if (schedule.unit / shop.unit).denominator * SOLVER_NOISE > 1:
         steps = [start * schedule.unit / shop.unit for start in schedule.start.tolist()]
         if 0 < max(abs(step - round(step)) for step in steps) < SOLVER_NOISE:
             yield "the starts are a hair off round numbers, as a solver's are, and were judged exactly"

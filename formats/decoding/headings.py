@@ -28,7 +28,7 @@ _FIELDS = {
     "end": "end",
     "duration": "p",
 }
-_KEY_ROLES = ("job", "stage", "machine")
+_KEY_ROLES = ("job", "stage", "machine", "position")
 # Words that leave a heading's meaning as it is: 'Planned start date', 'Machine code'.
 _AROUND_TIMES = frozenset(
     ["planned", "scheduled", "plan", "op", "operation", "task", "step", "date", "datetime", "time", "t", "at"]
@@ -36,7 +36,7 @@ _AROUND_TIMES = frozenset(
 _AROUND_KEYS = frozenset(
     ["id", "no", "nr", "num", "number", "idx", "index", "name", "code", "assigned", "selected", "chosen"]
 )
-_MORE_SPELLINGS = {"workcentre": "stage", "workstation": "stage", "m": "machine", "mc": "machine", "t": "p"}
+_MORE_SPELLINGS = {"workcentre": "stage", "workstation": "stage", "t": "p"}
 # Programs use each of these for starts, for ends or for durations.
 _VAGUE = re.compile(r"t|times?|runtime|zeit|c[ijt]?|s[ijt]?")
 _STATION = re.compile(r"(?:work)?station|workcent(?:er|re)")
@@ -61,6 +61,7 @@ class ScheduleWords(Vocabulary):
         if field in ("job", "operation", "machine", "cycle", "p"):
             return _FIELDS.get(field, field)
         usual = super().role(heading) or self._role_of_core(heading)
+        usual = usual or _FIELDS.get(vocabulary.route_role(heading) or "")
         if usual is None and field != "stage" and (field or vocabulary.JOBS.role(heading) == "release"):
             return "result"
         return usual
@@ -112,7 +113,7 @@ def _role_named(field: str, words: Vocabulary) -> str | None:
 
 
 def _headed(table: Table, name: str) -> Column | None:
-    exact = [column for column in table.columns if name in (column.heading, column.place)]
+    exact = [column for column in table.columns if name and name in (column.heading, column.place)]
     alike = [column for column in table.columns if key(column.heading) == key(name) != ""]
     return next(iter(exact or alike), None)
 

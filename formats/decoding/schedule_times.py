@@ -6,7 +6,7 @@ from typing import Any
 from schedcert.formats.grids.cells import is_number
 from schedcert.formats.tables.table import Column, Table
 from schedcert.instances.base import Instance
-from schedcert.instances.errors import located
+from schedcert.instances.errors import InputError, located
 from schedcert.instances.rows import exact_field
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.timeline import Timeline
@@ -45,6 +45,8 @@ def stated_moments(instance: Instance, table: Table, used: dict[str, Column]) ->
     values: dict[str, list[Any]] = dict(
         zip(given, table.numbers(list(given.values()), optional=twins, ratios=True), strict=True)
     )
+    if "start" not in given and "end" not in given:
+        raise InputError("the schedule gives neither starts nor ends")
     used |= given
     for role, column in given.items():
         values[role] = in_instances_unit(instance.timeline, column, values[role])

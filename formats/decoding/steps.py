@@ -89,6 +89,15 @@ def _steps_in(
     return None
 
 
+def _counts_within_jobs(shop: JobShopInstance, jobs: Int64s, column: Column) -> bool:
+    given = set(zip(jobs.tolist(), map(str, column.cells), strict=True))
+    counts = list(enumerate(shop.route_lengths.tolist()))
+    return any(
+        given == {(job, str(first + step)) for job, count in counts for step in range(count)}
+        for first in (0, 1)
+    )
+
+
 def stated_steps(
     shop: JobShopInstance, table: Table, jobs: Int64s, used: dict[str, Column], *, from_python: bool
 ) -> tuple[Int64s, list[str]] | None:
@@ -97,6 +106,9 @@ def stated_steps(
     if not columns and shop.steps:
         others = table.having(None, "position")
         columns = [each for each in others if None not in _own_steps(shop, jobs, each.cells)]
+    elif not columns and (shop.operations.is_flexible or not table.having("machine")):
+        # Nothing else tells the operations, and positions that start anew in each job do.
+        columns = [each for each in table.having("position") if _counts_within_jobs(shop, jobs, each)]
     found = {}
     for column in columns:
         if column.heading == "operation" and any(each.heading == "step" for each in columns):

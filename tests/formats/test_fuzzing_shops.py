@@ -12,10 +12,10 @@ import pytest
 import schedcert
 from helpers.damage import damaged, repacked
 from helpers.format_files import lines, read_claims
-from schedcert.formats.schedules import read_schedule
 from schedcert.formats.writing import instance_text
 from schedcert.instances.dispatching import job_by_job
 from schedcert.instances.rows import schedule_rows
+from schedcert.solving.schedule_reading import read_schedule
 from schedcert.verify.checkers import evaluate
 
 ROUNDS = 150

@@ -2,7 +2,7 @@ import pytest
 
 import schedcert
 from helpers.format_files import SHOP, TIMES, refusal
-from schedcert.formats.schedules import read_schedule
+from schedcert.solving.schedule_reading import read_schedule
 
 HEAD = ["Order", "Saw", "Drill", "Coat"]
 BODY = [

@@ -8,9 +8,9 @@ import schedcert
 from helpers.damage import damaged, repacked
 from helpers.format_files import JOBS, SHOP, lines, read_claims, refusal, sideways
 from schedcert.formats.reading_options import FORMATS
-from schedcert.formats.schedules import read_schedule
 from schedcert.formats.writing import instance_text
 from schedcert.instances import limits
+from schedcert.solving.schedule_reading import read_schedule
 
 SHEET = "xl/worksheets/sheet1.xml"
 EXAMPLES = [
