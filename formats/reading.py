@@ -13,7 +13,7 @@ from schedcert.formats.benchmarks import by_lines, detection
 from schedcert.formats.benchmarks.number_lines import first_line_width, number_lines
 from schedcert.formats.grids import documents
 from schedcert.formats.grids.documents import Document
-from schedcert.formats.grids.grid import Grid
+from schedcert.formats.grids.grid import Grid, split_range
 from schedcert.formats.reading_options import Choices
 from schedcert.formats.tables import python_data
 from schedcert.formats.tables.route_matrices import paired_instance
@@ -112,8 +112,12 @@ def _from_data(data: Any, choices: Choices) -> Instance:
     if choices.format not in (None, "json", "table" if is_table else "json"):
         raise InputError(f"--format {choices.format} does not apply to these data")
     if is_table:
-        choices.refuse(("sheet",), "data that are not in a workbook")
         source = python_data.tabular(data)
+        sheet, cells = split_range(choices.sheet or "")
+        if isinstance(source, Grid) and cells and not sheet:
+            source = source.cropped(cells)
+        else:
+            choices.refuse(("sheet",), "data that are not in a workbook")
         return paired_instance([source] if isinstance(source, Grid) else [], choices) or table_instance(
             source, choices
         )

@@ -13,6 +13,7 @@ from schedcert.formats.tables.selection import column_entries
 from schedcert.formats.tables.table import Table
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError, few
+from schedcert.instances.shop import ShopInstance
 from schedcert.numeric.jsontext import dumps
 
 Fields = Mapping[str, str | None]
@@ -77,7 +78,10 @@ class Adviser:
         has_dates = any(is_date(cell) for column in self.sample.columns for cell in column.cells[:20])
         if has_dates and choices.origin is None:
             choices = replace(choices, origin=_ANY_ORIGIN)
-        return self.read(first_rows(self.sample), choices, fields)
+        instance = self.read(first_rows(self.sample), choices, fields)
+        if not isinstance(instance, ShopInstance):
+            choices.refuse(("machines", "routing"), "this reading")
+        return instance
 
     def _entries(self, offer: Offer) -> tuple[tuple[str, ...], list[str]]:
         """The value of --columns, and what it leaves out that may matter, beyond what the offer says."""

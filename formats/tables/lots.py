@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import Any
 
 from schedcert.formats.grids.cells import DASHES, is_number
 from schedcert.formats.reading_options import Choices
@@ -10,7 +11,7 @@ from schedcert.formats.tables import vocabulary
 from schedcert.formats.tables.offers import AS_READ
 from schedcert.formats.tables.table import Column, Table, filled_down, leaving_out, taking
 from schedcert.formats.tables.times import settle_times
-from schedcert.instances.errors import InputError
+from schedcert.instances.base import amounts
 from schedcert.instances.timeline import TIME_UNITS
 from schedcert.numeric.numbers import exact
 
@@ -79,13 +80,10 @@ def _in_one_unit(table: Table, columns: Sequence[Column]) -> None:
         column.unit = finest
 
 
-def _amounts(table: Table, column: Column, beside: Sequence[Column]) -> list[Fraction]:
-    """The columns `beside` may show the decimal mark."""
-    values = table.numbers([column, *beside], optional=beside)[0]
-    for row, value in enumerate(values):
-        if value < 0:
-            raise InputError(f"{table.place(column, row)}: {column.cells[row]} is negative")
-    return list(map(exact, values))
+def _amounts(table: Table, column: Column, values: list[Any], noun: str) -> list[Fraction]:
+    """Checked before they are multiplied, so that a fault is named at its cell. An empty cell is 0."""
+    checked = amounts([value or 0 for value in values], lambda row: table.place(column, row), noun)
+    return list(map(exact, checked.tolist()))
 
 
 def _fill_by_job(column: Column, job: Column) -> None:
@@ -108,24 +106,22 @@ def settle_lots(table: Table, times: Sequence[Column], job: Column | None, choic
         return
     for column in times:
         column.cells = [None if cell in DASHES else cell for cell in column.cells]
+    if quantity and job:
+        _fill_by_job(quantity, job)
+    columns = [column for column in (*times, quantity, setup) if column]
+    optional = [column for column in columns if column is not quantity]
+    values = dict(zip(columns, table.numbers(columns, optional=optional), strict=True))
     row_count = len(table.row_numbers)
-    counts = [Fraction(1)] * row_count
-    extras = [Fraction(0)] * row_count
-    if quantity:
-        if job:
-            _fill_by_job(quantity, job)
-        counts = _amounts(table, quantity, times)
-    if setup:
-        setup.cells = [cell or 0 for cell in setup.cells]
-        extras = _amounts(table, setup, times)
-    beside = [column for column in (quantity, setup) if column]
-    all_values = table.numbers([*times, *beside], optional=times)
-    for column, values in zip(times, all_values, strict=False):
-        column.cells = [
+    counts = (
+        _amounts(table, quantity, values[quantity], "quantity") if quantity else [Fraction(1)] * row_count
+    )
+    extras = _amounts(table, setup, values[setup], "set-up") if setup else [Fraction(0)] * row_count
+    for column in times:
+        pieces = _amounts(table, column, values[column], "time")
+        for row, time in enumerate(values[column]):
             # Among several columns, a 0 still means that the machine or stage is not used.
-            time if time is None or time < 0 or (not time and len(times) > 1) else count * exact(time) + extra
-            for time, count, extra in zip(values, counts, extras, strict=True)
-        ]
+            if time or (time == 0 and len(times) == 1):
+                column.cells[row] = counts[row] * pieces[row] + extras[row]
     product = f"{quantity.label} times " if quantity else ""
     piece = times[0].label if len(times) == 1 else "its cell"
     table.notes.append(f"each time is {product}{piece}" + (f", plus {setup.label}" if setup else ""))

@@ -123,7 +123,10 @@ def test_other_times_are_multiplied_only_on_request():
     ]
 
 
-@pytest.mark.parametrize(("cell", "message"), [(-2, "-2 is negative"), (None, "a number is missing")])
+@pytest.mark.parametrize(
+    ("cell", "message"),
+    [(-2, "the quantity -2 is negative"), ("1e400", "1E+400 is beyond"), (None, "a number is missing")],
+)
 def test_a_faulty_quantity_is_named(cell, message):
     rows = with_column("Quantity", [2, 2, cell])
     assert f"row 4, 'Quantity': {message}" in refusal(
@@ -265,3 +268,8 @@ def test_a_faulty_cell_draws_no_advice_on_columns(files):
     cyclic = "cycle,machine,p,earliest,latest,window_start,window_end\n1,A,2,0,4,1,4\n2,B,2,4,9,5,8\n"
     for content in (cyclic, "job,Cut,Weld\nA,3,4x\nB,2,5\n", "job,p,Tila\nA,3x,auki\nB,2,valmis\n"):
         assert "--columns" not in files.refusal(content)
+
+
+def test_advice_on_rows_side_by_side_works_in_python_too():
+    rows = [["job", "p", "d", None, "job", "p", "d"], ["A", 3, 9, None, "B", 4, 8]]
+    assert [each.p for each in advised(rows)] == [[3], [4]]
