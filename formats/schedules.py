@@ -245,13 +245,3 @@ def schedule_readings(instance: Instance, source: Any, choices: ScheduleChoices)
     return stated_values.compared(
         instance, _from_text(instance, replace(document, text=text), choices), makespan
     )
-
-
-def read_schedule(instance: Instance, source: Any) -> Any:
-    """The usual reading. Callers are moving to `solving.schedule_reading`, which tries the others too."""
-    if hasattr(source, "keys") and hasattr(source, "unit") and hasattr(source, "duration"):
-        return source
-    readings = schedule_readings(instance, source, ScheduleChoices())
-    if readings.fault and not readings.usual:
-        raise readings.fault
-    return readings.usual[0].schedule

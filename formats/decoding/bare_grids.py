@@ -49,11 +49,15 @@ def _without_summary(lists: Lists) -> list[Lists]:
 
 def versions(shop: Workshop, grid: Grid, from_python: bool) -> list[Lists]:
     """The rows under the labels that stand before them, or less a summary, and lastly as they are."""
-    lists = Lists(shop, grid.rows, None, grid.separator, from_python)
+    rows = grid.rows
+    if grid.separator and all(row[-1] is None for row in rows):
+        # Each line ends in a separator.
+        rows = [row[:-1] for row in rows]
+    lists = Lists(shop, rows, None, grid.separator, from_python)
     if not all(isinstance(row[0], str) and not is_value(row[0]) for row in grid.rows):
         return [*_without_summary(lists), lists]
     labels = names([str(row[0]).removesuffix(":") for row in grid.rows], from_csv=bool(grid.separator))
-    return [replace(lists, rows=[row[1:] for row in grid.rows], labels=labels), lists]
+    return [replace(lists, rows=[row[1:] for row in rows], labels=labels), lists]
 
 
 def unheaded_table(grid: Grid, width: int) -> Table:

@@ -1,6 +1,7 @@
 """The dates in a schedule's table. Beside numbers that say otherwise, whichever was edited counts."""
 
 from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
 from fractions import Fraction
 from typing import Any
 
@@ -15,6 +16,9 @@ from schedcert.numeric.numbers import Scaled, exact, narrow, scaled
 
 # A saved workbook's hidden copy of the starts.
 SAVED_START = "saved_start"
+# The day from which spreadsheets count, and how far a plan may reach.
+_SERIAL_ZERO = datetime(1899, 12, 30)
+_PLANNED_DAYS = 1000
 
 
 @dataclass
@@ -38,9 +42,23 @@ def _times(table: Table, column: Column, timeline: Timeline, warnings: list[str]
     return [time_of.get(str(cell)) for cell in column.cells]
 
 
+def _unmask_serials(table: Table, column: Column, origin: datetime) -> None:
+    """A spreadsheet's dates may have lost their format. They then count days, and lie close to the origin."""
+    if not all(map(is_number, column.cells)):
+        return
+    days = list(map(exact, table.numbers([column])[0]))
+    first = (origin - _SERIAL_ZERO).days
+    if all(first <= day < first + _PLANNED_DAYS for day in days) and any(day.denominator > 1 for day in days):
+        column.cells = [str(_SERIAL_ZERO + timedelta(seconds=round(day * 86_400))) for day in days]
+        table.warnings.append(f"the numbers in {column.label} were read as a spreadsheet's dates")
+
+
 def take_dates(instance: Instance, table: Table) -> Dates:
     """Leave numbers in the columns of starts and ends. Dates that stand beside such numbers are taken out."""
     found, timeline = Dates(), instance.timeline
+    if timeline and timeline.origin and instance.unit.denominator == 1:
+        for column in table.having("start", "end"):
+            _unmask_serials(table, column, timeline.origin)
     dated = [each for each in table.having("start", "end") if any(map(is_date, each.cells[:20]))]
     for column in dated:
         is_alone = all(each in dated or each.is_empty() for each in table.having(column.role))

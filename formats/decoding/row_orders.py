@@ -41,7 +41,10 @@ def _work_lists(
     """The rows of each machine, or of each stage, are its order."""
     role = "stage" if _filled(table, "stage") and not isinstance(shop, JobShopInstance) else "machine"
     used[role] = table.having(role)[0]
-    places = table.names(used[role])
+    labels = table.names(used[role])
+    names = shop.machine_labels or shop.labels[1]
+    found, _ = job_labels.positions(labels, names, role, table.row_place, from_python=from_python)
+    places = [names[at] for at in found.tolist()]
     jobs = table.names(job)
     lists: dict[Name, list[Cell]] = {}
     for row in _rows_in_order(table, used, places):

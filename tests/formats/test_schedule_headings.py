@@ -144,3 +144,21 @@ def test_an_edit_to_a_work_list_draws_a_warning(tmp_path, edit):
     book.save(tmp_path / "plan.xlsx")
     (warning,) = as_schedule(result.instance, tmp_path / "plan.xlsx").warnings
     assert "'Prime' may say otherwise" in warning
+
+
+def test_dates_that_lost_their_format_are_still_dates():
+    shop = schedcert.read(ROUTING, **WEEK)
+    # 1 March 2027 is a spreadsheet's day 46447.
+    schedule = as_schedule(shop, plan([round(46447.25 + start / 1440, 8) for start in STARTS]))
+    assert [row["start"] for row in schedule_rows(shop, schedule)] == STARTS
+    assert "a spreadsheet's dates" in schedule.warnings[0]
+
+
+def test_work_lists_name_their_machines_in_any_case(files):
+    shop = schedcert.read(ROUTING)
+    lists = [["machine", "job"], ["prime", "Gate"], ["Prime", "Post"], ["KILN", "Gate"], ["Shear", "Post"]]
+    for source in (lists, files.text("0,40,\n0,40,\n")):
+        rows = sorted(
+            schedule_rows(shop, as_schedule(shop, source)), key=lambda row: (row["job"], row["step"])
+        )
+        assert [row["start"] for row in rows] == STARTS
