@@ -84,7 +84,7 @@ def _command_for(char: str) -> str | None:
         return f"${_MATH[char]}$"
     if char.isascii():
         return char
-    base, *marks = unicodedata.normalize("NFD", char)
+    base, *marks = list(unicodedata.normalize("NFD", char))
     if marks:
         command = _command_for(base)
         if command is None or any(mark not in _ACCENTS for mark in marks):
