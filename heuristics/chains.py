@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from schedcert.engine.pace import Pace
-from schedcert.heuristics.slices import Budget
+from schedcert.heuristics.slices import TryBudget
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ class SteppedAnnealer(Annealer):
         return spent
 
 
-def cool(annealer: Annealer, budget: Budget) -> Iterator[float]:
+def cool(annealer: Annealer, budget: TryBudget) -> Iterator[float]:
     """Run a chain until the budget is used up, and yield each slice's nominal seconds. One always runs."""
     slice_seconds = annealer.slicing.slice_seconds(budget.length)
     progress = 0.0

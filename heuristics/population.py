@@ -30,7 +30,7 @@ SECONDS_BETWEEN_OFFERS = 0.25
 ENDLESS_ITERATIONS = 2**53
 
 
-class Encoding(Protocol):
+class MemberEncoding(Protocol):
     """How a problem's schedules are written as rows of `genes` numbers, each taking `work` to evaluate."""
 
     genes: int
@@ -60,7 +60,7 @@ class PopulationSearch:
     `budget` is the paper's number of iterations, if it has one. The user's replaces it.
     """
 
-    def __init__(self, run: Run[Any], encoding: Encoding, budget: int | None = None) -> None:
+    def __init__(self, run: Run[Any], encoding: MemberEncoding, budget: int | None = None) -> None:
         self.run = run
         self.encoding = encoding
         self.budget = budget if run.iterations is None else run.iterations

@@ -32,7 +32,7 @@ class Stopwatch:
         return self._earlier_seconds + clock() - self._began
 
 
-class Budget:
+class TryBudget:
     """The time of one try, such as a chain or a beam. It begins when it is made.
 
     It ends when the try's own slices have taken `seconds`, or when `window` seconds have passed on the pace,
@@ -60,9 +60,9 @@ class Budget:
         """About how long the try lasts, if it has its worker to itself."""
         return min(self._seconds, self._window)
 
-    def part(self, share: float) -> "Budget":
+    def part(self, share: float) -> "TryBudget":
         """A budget of that share of this one's size, which begins now."""
-        return Budget(self._pace, share * self._seconds, share * self._window, self._stopwatch)
+        return TryBudget(self._pace, share * self._seconds, share * self._window, self._stopwatch)
 
     def spend(self, seconds: float) -> float:
         """Count a slice's nominal seconds, and return them."""

@@ -74,7 +74,8 @@ class Frame:
         runs = np.flatnonzero((self.late_from < self.early_until) & (self.width > 0))
         left = clipped(self.late_from, nothing, self.width)[runs].astype(self.width.dtype)
         right = best[runs]
-        while len(wide := np.flatnonzero(right - left > 1)):
+        while (right - left > 1).any():
+            wide = np.flatnonzero(right - left > 1)
             middle = (left[wide] + right[wide]) // 2
             early = np.greater(*self.sides(runs[wide], middle))
             left[wide[early]] = middle[early]

@@ -74,7 +74,7 @@ def descend(
                 found = offsets_of(instance, schedule, outline.grid)
                 schedule = repaired(instance, _blended(outline, current, found, earlier, later), outline.grid)
             run.offer(schedule)
-        steps = steps + 1
+        steps += 1
         failures = failures + 1 if run.value == before else 0
 
 

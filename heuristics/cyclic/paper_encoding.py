@@ -37,7 +37,7 @@ State = NDArray[np.uint64]
 
 
 class Starts:
-    """The `Encoding` of the two cyclic papers."""
+    """The encoding of the two cyclic papers."""
 
     def __init__(self, run: Run[CyclicInstance]) -> None:
         self._instance = instance = run.instance

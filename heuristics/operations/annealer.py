@@ -11,7 +11,7 @@ from schedcert.heuristics.operations.kernels import RandomState
 from schedcert.heuristics.operations.packed_shop import PackedShop, Solution
 from schedcert.heuristics.operations.relinking import LocalSearch
 from schedcert.heuristics.operations.team import Team
-from schedcert.heuristics.slices import Budget
+from schedcert.heuristics.slices import TryBudget
 
 # With so many steps for each item, a chain can mend whatever its heat breaks. A shorter one starts cooler.
 AMPLE_STEPS = 3000
@@ -69,7 +69,7 @@ class OperationsAnnealer(SteppedAnnealer):
         self._load(start)
         self.record["best"] = math.inf
         self.record["temperature"] = FIRST_TEMPERATURE * self.packed.mean_time
-        budget = Budget(team.pace, seconds, window=share * team.pace.left())
+        budget = TryBudget(team.pace, seconds, window=share * team.pace.left())
         ampleness = min(1.0, budget.length / self.sweep_seconds / AMPLE_STEPS)
         first = self.acceptance.first * min(1.0, reheat * math.sqrt(ampleness))
         self._chain_acceptance = Cooling(max(first, self.acceptance.last), self.acceptance.last)

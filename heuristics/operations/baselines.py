@@ -7,7 +7,7 @@ import numpy as np
 from schedcert.engine.operations.plans import WorkshopRun
 from schedcert.heuristics.genetic import evolve
 from schedcert.heuristics.operations.construction import construct
-from schedcert.heuristics.operations.encoding import Lists, RandomKeys
+from schedcert.heuristics.operations.encoding import OperationLists, RandomKeys
 from schedcert.heuristics.population import Members, PopulationSearch, Scores, share_of
 from schedcert.heuristics.swarm import fly, velocity_rule
 from schedcert.numeric.numbers import Int64s
@@ -25,7 +25,7 @@ def pso(run: WorkshopRun, *, particles: int, speed: float, **velocity: float) ->
 def ga(run: WorkshopRun, *, population: int, elite: float, crossover: float, mutation: float) -> None:
     if not len(run.instance.operations):
         return construct(run)
-    lists = Lists(run)
+    lists = OperationLists(run)
 
     def tournament(scores: Scores, count: int) -> Int64s:
         return lists.generator.integers(len(scores), size=(2, count)).min(axis=0)
@@ -40,7 +40,7 @@ def ga(run: WorkshopRun, *, population: int, elite: float, crossover: float, mut
     )
 
 
-def cross(lists: Lists, chance: float, members: Members) -> None:
+def cross(lists: OperationLists, chance: float, members: Members) -> None:
     """Some jobs keep their places, and the rest come in the mate's order (POX). Machine genes mix."""
     generator = lists.generator
     packed = lists.packed
@@ -58,7 +58,7 @@ def cross(lists: Lists, chance: float, members: Members) -> None:
     members[rows + 1] = other
 
 
-def mutate(lists: Lists, chance: float, members: Members) -> None:
+def mutate(lists: OperationLists, chance: float, members: Members) -> None:
     """Swap two entries of the list, and draw one machine gene anew, each with the given chance."""
     generator = lists.generator
     size = lists.packed.size

@@ -48,8 +48,8 @@ def _follow_routes(orders: Indices, job: Int64s, first: Int64s, upcoming: Int64s
             upcoming[owner] += 1
 
 
-class Lists:
-    """The `Encoding` that lists the operations, and then, if they have a choice, which each one takes.
+class OperationLists:
+    """The encoding that lists the operations, and then, if they have a choice, which each one takes.
 
     Only an open shop starts them in that order. Elsewhere an entry stands for the next operation of its job.
     """
@@ -115,8 +115,8 @@ class Lists:
         return self._shop.schedule_of(self._plans(member[None])[0])
 
 
-class RandomKeys(Lists):
-    """The `Encoding` with a real number for each gene, at first between 0 and 1.
+class RandomKeys(OperationLists):
+    """The encoding with a real number for each gene, at first between 0 and 1.
 
     The operations are listed by rising key. A machine gene's fraction picks among the choices.
     """

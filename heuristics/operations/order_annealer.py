@@ -15,6 +15,8 @@ from schedcert.numeric.numbers import Floats, Int64s
 # An operation goes where its end, plus a weight times the machine time that it takes, is least. Each stage's
 # weight is annealed too, between 0 and this.
 MAX_WORKLOAD_WEIGHT = 4.0
+# Where there is a choice of machines, the share of the steps that draw a new weight, and keep the order.
+RETUNING_SHARE = 0.03
 
 
 @inner_kernel
@@ -35,8 +37,8 @@ def _serve(
             continue
         least = np.inf
         chosen = 0
-        where = 0
-        begins = 0
+        chosen_machine = 0
+        chosen_start = 0
         for choice in range(first_choice[operation], first_choice[operation + 1]):
             details = choices[np.uint32(choice)]
             machine = signed(details.first_machine)
@@ -52,13 +54,13 @@ def _serve(
             if cost < least:
                 least = cost
                 chosen = choice
-                where = machine
-                begins = start
-        machines[where].free = ends[job] = begins + choices[chosen].time
-        machines[where].job = job
+                chosen_machine = machine
+                chosen_start = start
+        machines[chosen_machine].free = ends[job] = chosen_start + choices[chosen].time
+        machines[chosen_machine].job = job
         placed[0, operation] = chosen
-        placed[1, operation] = where
-        placed[2, operation] = begins
+        placed[1, operation] = chosen_machine
+        placed[2, operation] = chosen_start
 
 
 @inner_kernel
@@ -94,7 +96,7 @@ def _anneal(
         changed = int(uniform(state) * len(stages))
         has_begun = chain[0].best < np.inf
         former = workload_weights[changed]
-        retunes = has_begun and len(choices) >= len(first_choice) and uniform(state) < 0.03
+        retunes = has_begun and len(choices) >= len(first_choice) and uniform(state) < RETUNING_SHARE
         if retunes:
             workload_weights[changed] = MAX_WORKLOAD_WEIGHT * uniform(state) ** 2
         propose(orders, has_begun and not retunes, state)
@@ -127,9 +129,9 @@ class OrderAnnealer(OperationsAnnealer):
         super().__init__(packed, state)
         operations = packed.operations
         jobs = len(packed.jobs)
-        choices = int((packed.choices["end_machine"] - packed.choices["first_machine"]).sum())
+        machine_choices = int((packed.choices["end_machine"] - packed.choices["first_machine"]).sum())
         self.items = jobs
-        self.step_seconds = 1e-7 + 1.2e-8 * packed.size + 2.5e-9 * choices
+        self.step_seconds = 1e-7 + 1.2e-8 * packed.size + 2.5e-9 * machine_choices
         stage = np.unique(operations.step, return_inverse=True)[1]
         self._stages = np.full((stage.max() + 1, jobs), -1)
         self._stages[stage, packed.job] = np.arange(packed.size)

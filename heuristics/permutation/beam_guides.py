@@ -24,7 +24,7 @@ class Weights:
 
 
 @dataclass(frozen=True)
-class Guide:
+class BeamGuide:
     """Times count in mean times. An end is *young* while it has few jobs for the number of machines.
 
     Attributes
@@ -52,7 +52,7 @@ class Guide:
     uneven: float
     erratic: float
 
-    def varied(self, generator: np.random.Generator, deviation: float) -> "Guide":
+    def varied(self, generator: np.random.Generator, deviation: float) -> "BeamGuide":
         """A guide like this one, so that two beams differ."""
         youth, margin, uneven, erratic = generator.lognormal(0, deviation, 4).tolist()
         return replace(
@@ -84,7 +84,7 @@ class Guide:
 
 
 # For shops that a few machines hold up, and for those in which every machine has much idle time.
-BOTTLENECK = Guide(
+BOTTLENECK = BeamGuide(
     youth=0.92,
     fading=(1.86, 0.08, 1.43),
     reward=(2.73, -0.4, 0.0, 0.31),
@@ -94,7 +94,7 @@ BOTTLENECK = Guide(
     uneven=0.04,
     erratic=0.09,
 )
-SMOOTH = Guide(
+SMOOTH = BeamGuide(
     youth=0.3,
     fading=(1.6, 1.1, 0.7),
     reward=(1.55, -0.17, -0.05, 0.33),

@@ -15,11 +15,11 @@ import numpy as np
 from schedcert.engine.effort import Search
 from schedcert.engine.permutation.best_order import BestOrder
 from schedcert.heuristics.chains import Cooling, Restarts, cool
-from schedcert.heuristics.permutation.beam_guides import BOTTLENECK, SMOOTH, Guide
+from schedcert.heuristics.permutation.beam_guides import BOTTLENECK, SMOOTH, BeamGuide
 from schedcert.heuristics.permutation.insertion_annealing import AFRESH, POLISH, InsertionAnnealer
 from schedcert.heuristics.permutation.johnson import sorted_order
 from schedcert.heuristics.permutation.two_ended_beam import SECONDS_PER_DEPTH, TwoEndedBeam
-from schedcert.heuristics.slices import Budget, SlicedSearch, Stopwatch, run_until
+from schedcert.heuristics.slices import SlicedSearch, Stopwatch, TryBudget, run_until
 from schedcert.numeric.numbers import Int64s
 
 # A larger shop, in jobs times machines, is not annealed.
@@ -47,7 +47,7 @@ MAX_BEAM_BYTES = 480_000_000
 class _Technique:
     """Beams with one guide, or annealing if there is no guide, and how that has done so far."""
 
-    guide: Guide | None
+    guide: BeamGuide | None
     restarts: Restarts
     next_seconds: float
     spent_seconds: float = 0.0
@@ -83,19 +83,19 @@ class _Portfolio:
         if self.anneals:
             self.techniques.append(_Technique(None, ANNEALING_RESTARTS, ANNEALING_RESTARTS.first_seconds))
 
-    def begin_try(self, stopwatch: Stopwatch | None) -> tuple[_Technique, Budget]:
+    def begin_try(self, stopwatch: Stopwatch | None) -> tuple[_Technique, TryBudget]:
         """The try is charged to its technique in advance, so that other workers choose another."""
         pace = self.best.pace
         with self._lock:
             technique = min(self.techniques, key=lambda each: each.weighted_seconds(self.best.makespan))
             is_last = technique.restarts.is_last(technique.next_seconds, pace)
-            budget = Budget(pace, math.inf if is_last else technique.next_seconds, stopwatch=stopwatch)
+            budget = TryBudget(pace, math.inf if is_last else technique.next_seconds, stopwatch=stopwatch)
             if budget.length >= technique.next_seconds:
                 technique.next_seconds *= technique.restarts.growth
             technique.spent_seconds += budget.length
         return technique, budget
 
-    def end_try(self, technique: _Technique, budget: Budget) -> None:
+    def end_try(self, technique: _Technique, budget: TryBudget) -> None:
         with self._lock:
             technique.spent_seconds += budget.own_seconds() - budget.length
 
@@ -142,18 +142,18 @@ class MakespanSearcher(SlicedSearch):
             self._portfolio.end_try(technique, budget)
             self._best.post_if_due()
 
-    def _anneal(self, order: Int64s, cooling: Cooling, budget: Budget) -> Generator[float, None, int]:
+    def _anneal(self, order: Int64s, cooling: Cooling, budget: TryBudget) -> Generator[float, None, int]:
         self._annealer.start(order, cooling)
         yield from cool(self._annealer, budget)
         return self._annealer.makespan
 
-    def _try_annealing(self, technique: _Technique, budget: Budget) -> Iterator[float]:
+    def _try_annealing(self, technique: _Technique, budget: TryBudget) -> Iterator[float]:
         portfolio = self._portfolio
         makespan = yield from self._anneal(portfolio.first_order, AFRESH, budget)
         technique.makespan = min(technique.makespan, makespan)
         portfolio.most_sweeps = max(portfolio.most_sweeps, self._annealer.sweeps_in(budget.nominal_seconds))
 
-    def _new_beam(self, technique: _Technique, guide: Guide) -> TwoEndedBeam:
+    def _new_beam(self, technique: _Technique, guide: BeamGuide) -> TwoEndedBeam:
         """A technique's first beam takes any order. Each later one must beat the best."""
         line = self._portfolio.line
         limit = (self._best.makespan - 1) // line.grid if technique.makespan < math.inf else math.inf
@@ -161,7 +161,7 @@ class MakespanSearcher(SlicedSearch):
         target = max(self._best.bound // line.grid, limit * (1 - stride))
         return TwoEndedBeam(line, guide.varied(self._generator, GUIDE_VARIATION), target, limit)
 
-    def _try_beam(self, technique: _Technique, guide: Guide, budget: Budget) -> Iterator[float]:
+    def _try_beam(self, technique: _Technique, guide: BeamGuide, budget: TryBudget) -> Iterator[float]:
         best = self._best
         beam = self._new_beam(technique, guide)
         first_end = int(self._generator.integers(2))

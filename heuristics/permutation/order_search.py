@@ -13,7 +13,7 @@ from schedcert.heuristics.chains import cool
 from schedcert.heuristics.permutation import prefix_beam
 from schedcert.heuristics.permutation.exchange_annealer import ExchangeAnnealer
 from schedcert.heuristics.permutation.prefix_beam import GuideWeights
-from schedcert.heuristics.slices import Budget, SlicedSearch
+from schedcert.heuristics.slices import SlicedSearch, TryBudget
 from schedcert.numeric.numbers import Int64s
 
 SHORTEST_ROUND_SECONDS = 0.004
@@ -108,7 +108,7 @@ class OrderSearch(SlicedSearch):
     def _cool(self, order: Int64s, seconds: float, uphill: float) -> Iterator[float]:
         if self._annealer is None:
             self._annealer = ExchangeAnnealer(self._line, *self._seeds)
-        budget = Budget(self._pace, seconds)
+        budget = TryBudget(self._pace, seconds)
         self._annealer.start(order, budget.length, uphill)
         wait = OFFER_SECONDS + OFFER_SECONDS_PER_OPERATION * self._line.times.size
         next_offer = wait

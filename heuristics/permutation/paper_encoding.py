@@ -23,7 +23,7 @@ LineTables = tuple[Floats, Floats, Int64s, Floats, Floats, Floats, bool, bool]
 
 
 class LineOrders(Orders):
-    """The `Encoding` whose members are the orders of a permutation shop, or of a machine that may wait."""
+    """The encoding whose members are the orders of a permutation shop, or of a machine that may wait."""
 
     def __init__(self, run: WorkshopRun) -> None:
         self._shop = run.instance

@@ -6,9 +6,9 @@ from collections.abc import Generator
 import numpy as np
 
 from schedcert.engine.permutation.plain_line import PlainLine
-from schedcert.heuristics.permutation.beam_guides import Guide
+from schedcert.heuristics.permutation.beam_guides import BeamGuide
 from schedcert.heuristics.permutation.beam_kernels import place, rank_children
-from schedcert.heuristics.slices import Budget
+from schedcert.heuristics.slices import TryBudget
 from schedcert.numeric.lanes import LANES
 from schedcert.numeric.numbers import Int64s
 
@@ -29,7 +29,7 @@ class TwoEndedBeam:
     Each job that some node has still to place has a column in the tables that the kernel reads.
     """
 
-    def __init__(self, line: PlainLine, guide: Guide, target: float, limit: float) -> None:
+    def __init__(self, line: PlainLine, guide: BeamGuide, target: float, limit: float) -> None:
         times = line.times.astype(np.float32)
         self._job_count, self._machine_count = times.shape
         # These two are by end: the back of an order is the front of the mirrored shop's.
@@ -49,7 +49,9 @@ class TwoEndedBeam:
         self._trail: list[tuple[int, Int64s, Int64s]] = []
         self._drop_columns()
 
-    def build(self, budget: Budget, first_end: int, max_bytes: int) -> Generator[float, None, Int64s | None]:
+    def build(
+        self, budget: TryBudget, first_end: int, max_bytes: int
+    ) -> Generator[float, None, Int64s | None]:
         """Place every job, with as wide a beam as fits the budget, and yield each depth's nominal seconds.
 
         Returns the best order, or None if the beam dies out.

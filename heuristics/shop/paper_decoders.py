@@ -79,10 +79,10 @@ def _serve(shop: DecoderTables, order: Int64s, stage: int, rule: int, queue: Int
             now = max(now, free[0]) if waits else max(now, free[0], queue[arrived] >> bits)
             while arrived < count and queue[arrived] >> bits <= now:
                 _push(waiting, waits, rule * lengths[order[queue[arrived] & mask]] << bits | arrived)
-                waits = waits + 1
-                arrived = arrived + 1
+                waits += 1
+                arrived += 1
             key = queue[waiting[0] & mask]
-            waits = waits - 1
+            waits -= 1
             _replace_least(waiting, waits, waiting[waits])
         length = lengths[order[key & mask]]
         if length:
@@ -153,7 +153,7 @@ def _open(shop: DecoderTables, order: Int64s, rule: int, starts: Int64s) -> int:
                 soonest = start
                 length = own
         if chosen < 0:
-            size = size - 1
+            size -= 1
             makespan = ready
             _replace_least(queue, size, queue[size])
             continue

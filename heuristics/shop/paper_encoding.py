@@ -16,7 +16,7 @@ NO_STARTS = np.empty((0, 0), dtype=np.int64)
 
 
 class JobOrders:
-    """The `Encoding` of the shop paper. `decoder` is "fifo", "rules" or "both".
+    """The encoding of the shop paper. `decoder` is "fifo", "rules" or "both".
 
     Times too long for the kernels are rounded up to a coarser unit, and the schedule is then timed exactly.
     """

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from schedcert.engine.run import Run
-from schedcert.heuristics.population import Encoding, PopulationSearch
+from schedcert.heuristics.population import MemberEncoding, PopulationSearch
 from schedcert.heuristics.shop.paper_encoding import JobOrders
 from schedcert.heuristics.swarm import Swarm, fly
 from schedcert.instances.shop import ShopInstance
@@ -19,7 +19,7 @@ State = NDArray[np.uint64]
 UNIFORM_CHANCE = {"both": 0.5, "uniform": 1.0, "right-corner": 0.0}
 
 
-class MovableOrders(Encoding, Protocol):
+class MovableOrders(MemberEncoding, Protocol):
     def try_moves(self, order: Int64s, score: Any, interchange: bool, count: int, state: State) -> Any:
         """Make so many random moves in place, keeping those that do no harm. Returns the score."""
 
@@ -74,7 +74,7 @@ def uniform_crossover(order: Int64s, other: Int64s, kept: NDArray[np.bool_]) -> 
             while kept[other[source]]:
                 source += 1
             order[position] = other[source]
-            source = source + 1
+            source += 1
 
 
 @kernel
@@ -90,7 +90,7 @@ def right_corner_crossover(order: Int64s, other: Int64s, first: int, last: int) 
     for job in other:
         if not kept[job]:
             order[target] = job
-            target = target + 1
+            target += 1
 
 
 @kernel
@@ -130,8 +130,8 @@ def _update(
             first, last = _block(len(order), state)
             while first < last:
                 order[first], order[last] = order[last], order[first]
-                first = first + 1
-                last = last - 1
+                first += 1
+                last -= 1
         if uniform(state) < c1:
             _cross(order, personal_bests[particle], uniform_chance, state)
         if uniform(state) < c2:

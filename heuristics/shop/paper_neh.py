@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from schedcert.engine.run import Run
-from schedcert.heuristics.population import Encoding, PopulationSearch, Scores
+from schedcert.heuristics.population import MemberEncoding, PopulationSearch, Scores
 from schedcert.heuristics.shop.paper_encoding import JobOrders
 from schedcert.instances.shop import ShopInstance
 from schedcert.numeric.compiling import kernel
@@ -23,7 +23,7 @@ def neh(run: Run[ShopInstance], *, decoder: str) -> None:
     insert_in_turn(run, orders, order, orders.times if is_permutation_shop else None)
 
 
-def insert_in_turn(run: Run[Any], orders: Encoding, order: Int64s, times: Int64s | None) -> None:
+def insert_in_turn(run: Run[Any], orders: MemberEncoding, order: Int64s, times: Int64s | None) -> None:
     """Give the `times`, by stage and job, only where the score is the makespan of a plain permutation."""
     placed = 1
     with PopulationSearch(run, orders) as search:
@@ -42,14 +42,14 @@ def insert_in_turn(run: Run[Any], orders: Encoding, order: Int64s, times: Int64s
                 order[place + 1 : placed + 1] = order[place:placed]
                 order[place] = job
                 search.iteration = placed
-                placed = placed + 1
+                placed += 1
         finally:
             search.evaluate(order[None])
     if placed < len(order) and not run.board.closed:
         run.warn(f"neh was stopped after inserting {placed:,} of {len(order):,} jobs: the rest go last")
 
 
-def _try_each_place(search: PopulationSearch, orders: Encoding, order: Int64s, scores: Scores) -> None:
+def _try_each_place(search: PopulationSearch, orders: MemberEncoding, order: Int64s, scores: Scores) -> None:
     """Walk the order's last job to the front."""
     for steps in search.batches(len(order), orders.work * len(order) // orders.genes):
         for place in range(len(order) - 1 - steps.start, len(order) - 1 - steps.stop, -1):

@@ -9,7 +9,7 @@ from schedcert.engine.run import Run
 from schedcert.engine.shop.list_scheduling import schedule_from_ranks, starts_of
 from schedcert.heuristics.chains import Restarts, cool
 from schedcert.heuristics.shop.annealer import ShopAnnealer
-from schedcert.heuristics.slices import Budget, SlicedSearch, run_until
+from schedcert.heuristics.slices import SlicedSearch, TryBudget, run_until
 from schedcert.instances.shop import ShopInstance
 from schedcert.numeric.lanes import random_state
 
@@ -111,7 +111,7 @@ class ShopSearch(SlicedSearch):
         run = self._run
         self._annealer = annealer
         self._offered_makespan = math.inf
-        for spent in cool(annealer, Budget(self._pace, window=seconds)):
+        for spent in cool(annealer, TryBudget(self._pace, window=seconds)):
             meets_bound = annealer.makespan <= run.bound / run.instance.unit
             if meets_bound or self._pace.now() >= self._next_offer:
                 self.conclude()

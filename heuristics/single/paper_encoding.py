@@ -19,7 +19,7 @@ _SUMS = {"weighted-tardiness": _TARDINESS, "late-jobs": _LATE_JOBS, "earliness-t
 
 
 class Orders:
-    """The `Encoding` whose members are job orders."""
+    """The encoding whose members are job orders."""
 
     def __init__(self, run: SingleRun) -> None:
         self._instance = run.instance
@@ -55,7 +55,7 @@ class Orders:
 
 
 class RankedKeys(Orders):
-    """The `Encoding` with a real number for each job, at first between 0 and n. Jobs run in rising order."""
+    """The encoding with a real number for each job, at first between 0 and n. Jobs run in rising order."""
 
     def draw(self, count: int) -> Members:
         return self.generator.random((count, self.genes)) * self.genes

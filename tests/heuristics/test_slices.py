@@ -14,7 +14,7 @@ from schedcert.heuristics.operations import search as any_shop
 from schedcert.heuristics.operations.construction import construct
 from schedcert.heuristics.permutation import makespan_search, order_search
 from schedcert.heuristics.shop import search as plain_shop
-from schedcert.heuristics.slices import Budget, Stopwatch
+from schedcert.heuristics.slices import Stopwatch, TryBudget
 from schedcert.solving.driver import new_run
 from schedcert.solving.options import Options
 
@@ -34,7 +34,7 @@ def progress_seen(run_seconds, own_share):
     """By a chain of one second, which gets that share of its worker's time."""
     pace = counted_pace(iterations=1000 * run_seconds)
     recorder = Recorder()
-    for seconds in cool(recorder, Budget(pace, 1)):
+    for seconds in cool(recorder, TryBudget(pace, 1)):
         pace.charge(seconds / own_share)
     return recorder.seen
 
@@ -50,7 +50,7 @@ def test_a_chain_cools_faster_when_the_run_would_end_first():
 
 def test_a_budget_expects_to_keep_the_share_of_time_that_it_has_had():
     pace = counted_pace(iterations=10_000)
-    budget = Budget(pace)
+    budget = TryBudget(pace)
     budget.spend(2.5)
     pace.charge(5)
     assert budget.seconds_left() == pytest.approx(2.5, rel=0.05)
@@ -61,7 +61,7 @@ def test_a_stopwatch_counts_the_real_time_of_a_search_and_no_other(monkeypatch):
     monkeypatch.setattr("schedcert.heuristics.slices.clock", lambda: now)
     stopwatch = Stopwatch()
     with stopwatch:
-        budget = Budget(counted_pace(), 8, stopwatch=stopwatch)
+        budget = TryBudget(counted_pace(), 8, stopwatch=stopwatch)
         now += 1
     now += 100
     with stopwatch:

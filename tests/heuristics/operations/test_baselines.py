@@ -5,7 +5,7 @@ import schedcert
 from helpers.calls import solve_here
 from helpers.workshop_cases import optimum, random_workshop
 from schedcert.heuristics.operations.baselines import cross, mutate
-from schedcert.heuristics.operations.encoding import Lists, RandomKeys
+from schedcert.heuristics.operations.encoding import OperationLists, RandomKeys
 from schedcert.instances.generators import generate
 from schedcert.solving.driver import new_run
 from schedcert.solving.options import Options
@@ -14,7 +14,7 @@ from schedcert.verify.checkers import evaluate
 KINDS = ("flow", "open", "jobshop")
 
 
-@pytest.mark.parametrize("encoding", [Lists, RandomKeys])
+@pytest.mark.parametrize("encoding", [OperationLists, RandomKeys])
 @pytest.mark.parametrize("longest", [9, 10**17])
 def test_a_score_is_what_the_verifier_finds_and_a_schedule_encodes_no_worse(encoding, longest):
     for seed in range(30):
@@ -29,7 +29,7 @@ def test_a_score_is_what_the_verifier_finds_and_a_schedule_encodes_no_worse(enco
 
 
 def test_children_list_each_operation_once_and_take_genes_from_both_parents():
-    lists = Lists(new_run(generate("jobshop", jobs=8, machines=4, flexibility=3), Options())[0])
+    lists = OperationLists(new_run(generate("jobshop", jobs=8, machines=4, flexibility=3), Options())[0])
     parents = lists.draw(21)
     children = parents.copy()
     cross(lists, 1.0, children)

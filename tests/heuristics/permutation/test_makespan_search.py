@@ -16,7 +16,7 @@ from schedcert.heuristics.permutation.beam_guides import BOTTLENECK, SMOOTH
 from schedcert.heuristics.permutation.insertion_annealing import AFRESH, InsertionAnnealer
 from schedcert.heuristics.permutation.johnson import sorted_order
 from schedcert.heuristics.permutation.two_ended_beam import TwoEndedBeam
-from schedcert.heuristics.slices import Budget
+from schedcert.heuristics.slices import TryBudget
 
 
 def case(seed, jobs, machines, features=(), longest=9):
@@ -25,7 +25,7 @@ def case(seed, jobs, machines, features=(), longest=9):
 
 
 def beam_order(line, guide, pace, seconds, target, limit, end):
-    return finished(TwoEndedBeam(line, guide, target, limit).build(Budget(pace, seconds), end, 10**8))
+    return finished(TwoEndedBeam(line, guide, target, limit).build(TryBudget(pace, seconds), end, 10**8))
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -48,7 +48,7 @@ def test_the_lanes_time_their_orders_exactly(jobs, longest):
     before = best.makespan
     annealer = InsertionAnnealer(best, 0)
     annealer.start(best.order, AFRESH)
-    finished(cool(annealer, Budget(best.pace, 0.02)))
+    finished(cool(annealer, TryBudget(best.pace, 0.02)))
     assert annealer.makespan == value_of_order(data, "makespan", best.order) < before
 
 

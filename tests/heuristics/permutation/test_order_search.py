@@ -8,13 +8,13 @@ from schedcert.heuristics.chains import cool
 from schedcert.heuristics.permutation import exchanges, order_table, prefix_beam
 from schedcert.heuristics.permutation.exchange_annealer import ExchangeAnnealer
 from schedcert.heuristics.permutation.exchanges import BEST
-from schedcert.heuristics.slices import Budget
+from schedcert.heuristics.slices import TryBudget
 from schedcert.problems.permutation.any_objective import search
 
 
 def cool_from(annealer, order, seconds, uphill):
     annealer.start(order, seconds, uphill)
-    finished(cool(annealer, Budget(counted_pace(), seconds)))
+    finished(cool(annealer, TryBudget(counted_pace(), seconds)))
 
 
 @pytest.mark.parametrize("factor", [1, 10**16])
