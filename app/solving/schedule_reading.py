@@ -128,6 +128,13 @@ def _nearest(instance: Instance, usual: Counted, rivals: Counted, *, will_repair
     )
 
 
+def _soundest(instance: Instance, readings: Readings) -> list[Reading]:
+    """The rivals that are worth verifying. Putting each fault of a far-fetched one into words takes long."""
+    rivals = [(_unsound_count(instance, each), each) for each in possible(readings.rivals)]
+    least = min((count for count, _ in rivals), default=0)
+    return [each for count, each in rivals if count == least]
+
+
 def _chosen(instance: Instance, readings: Readings, *, will_repair: bool) -> Schedule:
     if len(readings.usual) == 1 and not readings.usual[0].words and not readings.rivals:
         return readings.usual[0].schedule
@@ -138,7 +145,7 @@ def _chosen(instance: Instance, readings: Readings, *, will_repair: bool) -> Sch
         if any(faults and not _unsound_count(instance, each) for faults, each in usual):
             return _only_feasible(reading)
         return _among_fitting(instance, reading, readings)
-    rivals = [(_fault_count(instance, each), each) for each in possible(readings.rivals)]
+    rivals = [(_fault_count(instance, each), each) for each in _soundest(instance, readings)]
     fitting = [each for faults, each in rivals if not faults]
     prompt = [each for each in fitting if _begins_at_once(instance, each)]
     if prompt or (fitting and not readings.fault):

@@ -29,6 +29,7 @@ from schedcert.formats.decoding.readings import (
 from schedcert.formats.decoding.row_orders import order_schedule
 from schedcert.formats.decoding.schedule_rows import missing, timed_rows
 from schedcert.formats.decoding.schedule_times import in_instances_unit
+from schedcert.formats.decoding.setup_starts import after_setups
 from schedcert.formats.grids.cells import counts_up, is_number, names
 from schedcert.formats.tables import job_labels
 from schedcert.formats.tables.table import Column, Table, meanings
@@ -114,11 +115,17 @@ class _HeadedTable:
         columns = [each for each in self._filled("stage") if key(each.heading).startswith(("stage", "task"))]
         return [partial(self._with_roles, {column: "machine"}) for column in columns]
 
+    def _with_setups_inside(self) -> list[Attempt]:
+        shop = self.instance
+        if not isinstance(shop, Workshop) or not shop.operations.has_setups:
+            return []
+        return [lambda: after_setups(shop, self._timed(self.table))]
+
     def of_rows(self) -> Readings:
         vague = [column for column in self._filled(*TIME_ROLES) if is_vague(column)]
         if self.table.chosen:
             return Readings([Reading(self._timed(self.table))], self._in_typed_unit())
-        rivals = self._in_typed_unit() + self._stages_as_machines()
+        rivals = self._in_typed_unit() + self._stages_as_machines() + self._with_setups_inside()
         if not vague:
             return Readings([Reading(self._timed(self.table))], rivals)
         usual = self._with_roles({column: str(column.role) for column in vague})

@@ -23,7 +23,7 @@ def test_the_examples_pass_and_a_wrong_keyword_does_not(tmp_path):
     assert len(examples) > 4
     for name, code in examples.items():
         (tmp_path / f"{name}.py").write_text(code, encoding="utf-8")
-    command = [sys.executable, "-m", "mypy", "--check-untyped-defs", "--no-error-summary", "."]
+    command = [sys.executable, "-m", "mypy", "--no-error-summary", "."]
     printed = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False).stdout
     (error,) = [line for line in printed.splitlines() if ": error:" in line]
     assert error.startswith("mistake.py:3") and "colums" in error

@@ -301,3 +301,12 @@ def test_a_start_takes_the_options_too():
     result = schedcert.solve(shop, start=matrix("end", "machine")(rows), **options)
     assert result.objective <= max(row["end"] for row in rows)
     assert "matrix of ends" in result.notes[0] and not result.warnings
+
+
+def test_rows_may_start_with_their_set_ups_if_their_ends_show_it():
+    single = schedcert.SingleInstance([3, 4], setups=[[0, 2], [1, 0]], first_setups=[1, 1])
+    header = ["job", "start", "end"]
+    schedule = read(single, [header, [1, 0, 4], [2, 4, 10]])
+    assert starts(single, schedule) == [1, 6] and "start with their set-ups" in schedule.warnings[0]
+    for rows in ([[1, 0, 3], [2, 3, 7]], [[1, 0, 4], [2, 4, 9]]):
+        assert violations(single, read(single, [header, *rows]))
