@@ -84,11 +84,6 @@ def saved_first(given: Mapping[str, Any], found: Any) -> Iterator[None]:
         raise failures[-1]
 
 
-def save_all(given: Mapping[str, Any], found: Any) -> None:
-    with saved_first(given, found):
-        pass
-
-
 def _separated(blocks: list[list[str]]) -> list[str]:
     """The blocks' lines, with an empty one between two blocks."""
     lines: list[str] = []
