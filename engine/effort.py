@@ -1,5 +1,8 @@
 """Work that goes on in slices, so that `auto` can share the time and the workers among several kinds."""
 
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from typing import Protocol
 
 
@@ -27,3 +30,41 @@ class Search(Effort, Protocol):
     @property
     def stale(self) -> bool:
         """Whether it has long found nothing, so that its time is better spent on a bound."""
+
+
+class Bounder(Effort, Protocol):
+    """A lower bound that rises with the time that it is given."""
+
+    def gain_per_second(self) -> float:
+        """What more work is likely to add to the bound, as a share of the best value. Infinite at first."""
+
+    def seconds_to_close(self) -> float:
+        """The nominal seconds that a proof of the best schedule would likely take. Infinite if unknown."""
+
+
+class BounderInSteps(ABC):
+    """A `Bounder` that does a fixed piece of work, written as a generator of nominal seconds."""
+
+    def __init__(self) -> None:
+        self.finished = False
+        self._slices = self._work()
+
+    @abstractmethod
+    def _work(self) -> Iterator[float]:
+        """Post each bound as it is found."""
+
+    def advance(self) -> float:
+        seconds = next(self._slices, None)
+        if seconds is None:
+            self.finished = True
+            return 0.0
+        return seconds
+
+    def conclude(self) -> None:  # noqa: B027
+        """Nothing is held back."""
+
+    def gain_per_second(self) -> float:
+        return 0.0 if self.finished else math.inf
+
+    def seconds_to_close(self) -> float:
+        return math.inf

@@ -131,11 +131,18 @@ class Run(Generic[AnyInstance]):
                 errors.append(error)
                 self.board.halted = True
 
-        threads = [threading.Thread(target=guarded, args=(task,), daemon=True) for task in tasks[1:]]
-        for thread in threads:
-            thread.start()
-        if tasks:
-            guarded(tasks[0])
+        threads = []
+        unstarted = list(tasks[:1])
+        for task in tasks[1:]:
+            thread = threading.Thread(target=guarded, args=(task,), daemon=True)
+            try:
+                thread.start()
+            except RuntimeError:  # The system has no room for another thread.
+                unstarted.append(task)
+            else:
+                threads.append(thread)
+        for task in unstarted:
+            guarded(task)
         for thread in threads:
             thread.join()
         if errors:

@@ -5,13 +5,10 @@ Work is counted in *nominal* seconds: what it should take, reckoned from counts 
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
-from functools import cached_property, partial
-from typing import Any
+from collections.abc import Iterator
+from functools import cached_property
 
-from schedcert.engine.effort import Search
 from schedcert.engine.pace import Pace
-from schedcert.engine.run import Run
 from schedcert.numeric.compiling import clock
 
 
@@ -124,14 +121,3 @@ class SlicedSearch(ABC):
         while seconds < wanted and not self._pace.over():
             seconds += next(self._pieces)
         return seconds
-
-
-def run_until(run: Run[Any], pace: Pace, searches: Sequence[Search], until: float = math.inf) -> None:
-    """Give each search a thread of its own."""
-
-    def work(search: Search) -> None:
-        while pace.now() < until and not pace.over():
-            pace.charge(search.advance())
-        search.conclude()
-
-    run.together([partial(work, search) for search in searches])

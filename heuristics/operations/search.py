@@ -7,7 +7,7 @@ from schedcert.engine.pace import Pace
 from schedcert.heuristics.operations.elite import Elite
 from schedcert.heuristics.operations.strategies import Strategy
 from schedcert.heuristics.operations.team import Team
-from schedcert.heuristics.slices import SlicedSearch, run_until
+from schedcert.heuristics.slices import SlicedSearch
 
 # The search is stale after so many nominal seconds without a gain, and as long again as it took to get there.
 STALE_SECONDS_PER_OPERATION = 0.004
@@ -49,9 +49,3 @@ def searchers(run: WorkshopRun, pace: Pace) -> list[Searcher]:
     team = Team(run, pace)
     elite = Elite()
     return [Searcher(team, elite, worker) for worker in range(run.workers)]
-
-
-def search(run: WorkshopRun) -> None:
-    pace = Pace(run)
-    if not pace.over():
-        run_until(run, pace, searchers(run, pace))

@@ -19,7 +19,7 @@ from schedcert.heuristics.permutation.beam_guides import BOTTLENECK, SMOOTH, Bea
 from schedcert.heuristics.permutation.insertion_annealing import AFRESH, POLISH, InsertionAnnealer
 from schedcert.heuristics.permutation.johnson import sorted_order
 from schedcert.heuristics.permutation.two_ended_beam import SECONDS_PER_DEPTH, TwoEndedBeam
-from schedcert.heuristics.slices import SlicedSearch, Stopwatch, TryBudget, run_until
+from schedcert.heuristics.slices import SlicedSearch, Stopwatch, TryBudget
 from schedcert.numeric.numbers import Int64s
 
 # A larger shop, in jobs times machines, is not annealed.
@@ -185,18 +185,3 @@ def searchers(best: BestOrder) -> list[Search]:
     if not portfolio.techniques:
         return []
     return [MakespanSearcher(portfolio, worker) for worker in range(best.run.workers)]
-
-
-class MakespanSearch:
-    def __init__(self, best: BestOrder) -> None:
-        self._best = best
-        self._searchers = searchers(best)
-
-    @property
-    def stale(self) -> bool:
-        return any(each.stale for each in self._searchers)
-
-    def search(self, seconds: float) -> None:
-        """Go on for about so long, on all workers."""
-        pace = self._best.pace
-        run_until(self._best.run, pace, self._searchers, pace.now() + seconds)

@@ -9,7 +9,7 @@ from schedcert.engine.run import Run
 from schedcert.engine.shop.list_scheduling import schedule_from_ranks, starts_of
 from schedcert.heuristics.chains import Restarts, cool
 from schedcert.heuristics.shop.annealer import ShopAnnealer
-from schedcert.heuristics.slices import SlicedSearch, TryBudget, run_until
+from schedcert.heuristics.slices import SlicedSearch, TryBudget
 from schedcert.instances.shop import ShopInstance
 from schedcert.numeric.lanes import random_state
 
@@ -137,19 +137,3 @@ def searchers(run: Run[ShopInstance], pace: Pace) -> list[Search]:
     if run.instance.job_count == 1:
         return []
     return [ShopSearch(run, pace, worker) for worker in range(run.workers)]
-
-
-class Searcher(ShopSearch):
-    """A search that charges the pace itself."""
-
-    post = ShopSearch.conclude
-
-    def advance(self) -> float:
-        seconds = super().advance()
-        self._pace.charge(seconds)
-        return seconds
-
-
-def search(run: Run[ShopInstance]) -> None:
-    pace = Pace(run)
-    run_until(run, pace, searchers(run, pace))

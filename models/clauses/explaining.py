@@ -1,17 +1,24 @@
 """Why an event happened: earlier literals, as weak as will do, worked out only when a conflict asks."""
 
 from schedcert.models.clauses.state import (
+    ARC_WORDS,
     BY_ARC,
     BY_CLAUSE,
-    CLOSING,
     COUNT,
-    LANE,
+    DEADLINE,
+    EARLIER,
+    GUARD,
+    KIND_BITS,
+    KIND_MASK,
+    LAST,
     LAST_USED,
+    LATER,
+    LENGTH,
     LITERALS,
     MEMBERS,
     ORDERED,
     SIZE,
-    TARGET,
+    SWEEP,
     State,
 )
 from schedcert.numeric.compiling import inner_kernel
@@ -20,52 +27,84 @@ from schedcert.numeric.compiling import inner_kernel
 @inner_kernel
 def _explain_misfit(state: State, event: int, one: int, other: int, total: int) -> None:
     """Bounds of two sides from before the event that add up to `total`, each as old as it can be."""
-    before, previous = state.before, state.previous
-    first, second = state.latest[one], state.latest[other]
-    first_bound, second_bound = state.bound[one], state.bound[other]
+    bound_before = state.bound_before
+    one_event = state.latest[one]
+    other_event = state.latest[other]
+    one_bound = state.bound[one]
+    other_bound = state.bound[other]
     while True:
-        may_first = first > event or (first >= 0 and second < event and before[first] + second_bound >= total)
-        may_second = second > event or (
-            second >= 0 and first < event and before[second] + first_bound >= total
+        # A side must go back if its event is too late, and may if the sum still suffices.
+        one_goes_back = one_event > event or (
+            one_event >= 0 and other_event < event and bound_before[one_event] + other_bound >= total
         )
-        if may_first and (first > second or not may_second):
-            first_bound, first = before[first], previous[first]
-        elif may_second:
-            second_bound, second = before[second], previous[second]
+        other_goes_back = other_event > event or (
+            other_event >= 0 and one_event < event and bound_before[other_event] + one_bound >= total
+        )
+        if one_goes_back and (one_event > other_event or not other_goes_back):
+            one_bound = bound_before[one_event]
+            one_event = state.previous[one_event]
+        elif other_goes_back:
+            other_bound = bound_before[other_event]
+            other_event = state.previous[other_event]
         else:
             break
-    slack = first_bound + second_bound - total
-    share = 0 if first < 0 else slack if second < 0 else slack >> 1
-    state.causes[0], state.causes[1] = one, first_bound - share
-    state.causes[2], state.causes[3] = other, second_bound - slack + share
+    # A bound that holds with no decision gains nothing from the slack.
+    slack = one_bound + other_bound - total
+    slack_of_one = slack >> 1
+    if one_event < 0:
+        slack_of_one = 0
+    elif other_event < 0:
+        slack_of_one = slack
+    state.causes[0] = one
+    state.causes[1] = one_bound - slack_of_one
+    state.causes[2] = other
+    state.causes[3] = other_bound - (slack - slack_of_one)
 
 
 @inner_kernel
 def _explain_window(state: State, event: int, window: int) -> int:
-    windows, causes, lane = state.windows, state.causes, state.windows[window + LANE]
-    first, backwards, target = state.first_member[lane >> 1], lane & 1, windows[window + TARGET]
-    size, own = state.first_member[(lane >> 1) + 1] - first, state.member_length[first + target]
-    members, closing = window + MEMBERS, windows[window + CLOSING]
-    end_members, is_time = members + windows[window + COUNT], state.side[event] < state.first_truth
-    end = max(closing + 1, state.needed[event] + (1 - backwards) * own) if is_time else closing + 1
-    start, put = end - own, 0
-    for at in range(members, end_members):
+    """The members all start late enough to fill the window, and cannot follow its last one."""
+    windows = state.windows
+    causes = state.causes
+    sweep = windows[window + SWEEP]
+    backwards = sweep & 1
+    first = state.first_member[sweep >> 1]
+    size = state.first_member[(sweep >> 1) + 1] - first
+    last = windows[window + LAST]
+    deadline = windows[window + DEADLINE]
+    members = window + MEMBERS
+    end_of_members = members + windows[window + COUNT]
+    # The event either raised the last member's start, or ruled that member out.
+    raised_start = state.side[event] < state.first_truth
+    own_length = state.member_length[first + last]
+    end = deadline + 1
+    if raised_start:
+        end = max(end, state.needed[event] + (1 - backwards) * own_length)
+    start = end - own_length
+    for at in range(members, end_of_members):
         start -= state.member_length[first + windows[at]]
-    # One more turn is the target's, unless the members are known to precede it.
-    for at in range(members - (closing != ORDERED), end_members):
-        member = target if at < members else windows[at]
-        side, length = state.member_side[first + member] ^ backwards, state.member_length[first + member]
-        causes[put], causes[put + 1] = side, start + backwards * length
+    put = 0
+    # One more turn is for the last member, unless the others are known to precede it.
+    for at in range(members - (deadline != ORDERED), end_of_members):
+        is_last = at < members
+        member = last if is_last else windows[at]
+        side = state.member_side[first + member] ^ backwards
+        length = state.member_length[first + member]
+        causes[put] = side
+        causes[put + 1] = start + backwards * length
         put += 2
-        if closing == ORDERED:
-            causes[put], causes[put + 1] = state.cell_side[state.first_cell[lane] + member * size + target], 1
+        if deadline == ORDERED:
+            causes[put] = state.cell_side[state.first_cell[sweep] + member * size + last]
+            causes[put + 1] = 1
             put += 2
             continue
-        if at >= members or not is_time:
-            causes[put], causes[put + 1] = side ^ 1, 2 - end + (1 - backwards) * length
+        if not (is_last and raised_start):
+            causes[put] = side ^ 1
+            causes[put + 1] = 2 - end + (1 - backwards) * length
             put += 2
-        if at >= members or is_time:
-            causes[put], causes[put + 1] = state.member_taken[first + member], 1
+        if raised_start or not is_last:
+            causes[put] = state.member_taken[first + member]
+            causes[put + 1] = 1
             put += 2
     return put
 
@@ -73,20 +112,31 @@ def _explain_window(state: State, event: int, window: int) -> int:
 @inner_kernel
 def explain(state: State, event: int) -> int:
     """Write in `causes` literals that imply what is `needed` of the event. Returns the words written."""
-    side, kind, at = state.side[event], state.reason[event] & 3, state.reason[event] >> 2
-    causes, arcs, clauses = state.causes, state.arcs, state.clauses
+    causes = state.causes
+    side = state.side[event]
+    kind = state.reason[event] & KIND_MASK
+    at = state.reason[event] >> KIND_BITS
     if kind == BY_ARC:
-        tail, head, length = arcs[4 * at + 1], arcs[4 * at + 2], arcs[4 * at + 3]
+        arc = ARC_WORDS * at
+        earlier = state.arcs[arc + EARLIER]
+        later = state.arcs[arc + LATER]
+        length = state.arcs[arc + LENGTH]
         if side >= state.first_truth:
-            _explain_misfit(state, event, tail, head ^ 1, 2 - length)
+            _explain_misfit(state, event, earlier, later ^ 1, 2 - length)
         else:
-            causes[0], causes[1] = arcs[4 * at], 1
-            causes[2], causes[3] = head ^ 1 if side & 1 else tail, state.needed[event] - length
+            causes[0] = state.arcs[arc + GUARD]
+            causes[1] = 1
+            causes[2] = later ^ 1 if side & 1 else earlier
+            causes[3] = state.needed[event] - length
         return 4
     if kind != BY_CLAUSE:
         return _explain_window(state, event, at)
-    put, clauses[at + LAST_USED] = 0, state.conflicts
+    clauses = state.clauses
+    clauses[at + LAST_USED] = state.conflicts
+    put = 0
     for literal in range(at + LITERALS, at + LITERALS + 2 * clauses[at + SIZE], 2):
-        causes[put], causes[put + 1] = clauses[literal] ^ 1, 2 - clauses[literal + 1]
+        causes[put] = clauses[literal] ^ 1
+        causes[put + 1] = 2 - clauses[literal + 1]
+        # The literal that the clause concluded is written over by the next.
         put += 2 * (clauses[literal] != side)
     return put

@@ -1,11 +1,11 @@
-"""From a conflict to a clause: resolve back to one literal of the last level, then drop what is implied."""
+"""From a conflict to a clause: resolve to the first unique implication point, then drop what is implied."""
 
 from schedcert.models.clauses.activity import bump
 from schedcert.models.clauses.explaining import explain
 from schedcert.models.clauses.state import (
     IN_CLAUSE,
     IRREDUCIBLE,
-    ORDERED,
+    LOWEST,
     RESOLVED,
     UNEXPLAINED,
     UNSEEN,
@@ -16,6 +16,8 @@ from schedcert.numeric.compiling import inner_kernel
 
 # The most events that are looked at to show one literal to be implied.
 MAX_PENDING = 500
+# An entry of `pending`: an event, its mark and need before, and the entry that asked for it.
+EVENT, MARK_BEFORE, NEEDED_BEFORE, ASKED_BY, PENDING_WORDS = range(5)
 
 
 @inner_kernel
@@ -24,10 +26,11 @@ def _require(state: State, side: int, value: int) -> int:
     event = first_event(state, side, value)
     if event < 0:
         return 0
-    if state.role[event] == IN_CLAUSE:
+    if state.mark[event] == IN_CLAUSE:
         state.needed[event] = max(state.needed[event], value)
         return 0
-    state.role[event], state.needed[event] = IN_CLAUSE, value
+    state.mark[event] = IN_CLAUSE
+    state.needed[event] = value
     state.open_at_level[state.level_of[event]] += 1
     bump(state, side)
     return 1
@@ -38,21 +41,25 @@ def resolve(state: State) -> int:
     """Returns the clause's last event, which is alone at its level, or -1 if the clause is empty."""
     event = state.event_count - 1
     side = state.side[event]
-    other, value = state.latest[side ^ 1], state.bound[side ^ 1]
-    while other >= 0 and state.before[other] + state.bound[side] > 1:
-        other, value = state.previous[other], state.before[other]
-    left = _require(state, side ^ 1, value) + _require(state, side, 2 - value)
+    # The oldest bound of the opposite side that the last event contradicts.
+    opposite_event = state.latest[side ^ 1]
+    opposite_bound = state.bound[side ^ 1]
+    while opposite_event >= 0 and state.bound_before[opposite_event] + state.bound[side] > 1:
+        opposite_bound = state.bound_before[opposite_event]
+        opposite_event = state.previous[opposite_event]
+    size = _require(state, side ^ 1, opposite_bound)
+    size += _require(state, side, 2 - opposite_bound)
     while True:
-        state.role[event] = RESOLVED
+        state.mark[event] = RESOLVED
         state.open_at_level[state.level_of[event]] -= 1
         words = explain(state, event)
         state.work += 4 * words
         for at in range(0, words, 2):
-            left += _require(state, state.causes[at], state.causes[at + 1])
-        left -= 1
-        if not left:
+            size += _require(state, state.causes[at], state.causes[at + 1])
+        size -= 1
+        if not size:
             return -1
-        while state.role[event] != IN_CLAUSE:
+        while state.mark[event] != IN_CLAUSE:
             event -= 1
         if state.open_at_level[state.level_of[event]] == 1:
             return event
@@ -62,44 +69,54 @@ def resolve(state: State) -> int:
 def _is_implied(state: State, literal_event: int) -> bool:
     """Whether the rest of the clause implies the literal. If so, the events that show it become steps.
 
-    `pending` holds for each such event: itself, its role and need before, and the entry that asked for it.
     An earlier literal of the clause may be made to say more, so that it serves.
     """
-    pending, role, needed = state.pending, state.role, state.needed
-    pending[0], pending[1], pending[2], pending[3] = literal_event, IN_CLAUSE, needed[literal_event], -1
-    entry, end, is_implied = -4, 4, True
-    while is_implied and entry + 4 < end:
-        entry += 4
-        if entry and pending[entry + 1] == IN_CLAUSE:
+    pending = state.pending
+    mark = state.mark
+    needed = state.needed
+    pending[EVENT] = literal_event
+    entry = -PENDING_WORDS
+    end = PENDING_WORDS
+    is_implied = True
+    while is_implied and entry + PENDING_WORDS < end:
+        entry += PENDING_WORDS
+        if entry and pending[entry + MARK_BEFORE] == IN_CLAUSE:
             continue
-        words = explain(state, pending[entry])
+        words = explain(state, pending[entry + EVENT])
         state.work += 4 * words
         for at in range(0, words, 2):
-            side, value = state.causes[at], state.causes[at + 1]
+            side = state.causes[at]
+            value = state.causes[at + 1]
             event = -1 if state.kept[side] >= value else first_event(state, side, value)
-            if event < 0 or (role[event] in (IN_CLAUSE, RESOLVED) and needed[event] >= value):
+            if event < 0 or (mark[event] in (IN_CLAUSE, RESOLVED) and needed[event] >= value):
                 continue
-            is_opaque = role[event] == IRREDUCIBLE or state.reason[event] == UNEXPLAINED
-            is_stuck = role[event] != IN_CLAUSE and is_opaque
-            if is_stuck or not state.open_at_level[state.level_of[event]] or end >= 4 * MAX_PENDING:
+            is_dead_end = mark[event] == IRREDUCIBLE or state.reason[event] == UNEXPLAINED
+            is_stuck = is_dead_end and mark[event] != IN_CLAUSE
+            is_foreign_level = not state.open_at_level[state.level_of[event]]
+            if is_stuck or is_foreign_level or end >= PENDING_WORDS * MAX_PENDING:
                 is_implied = False
                 break
-            pending[end], pending[end + 1], pending[end + 2] = event, role[event], needed[event]
-            pending[end + 3], needed[event] = entry, value
-            role[event] = IN_CLAUSE if role[event] == IN_CLAUSE else RESOLVED
-            end += 4
+            pending[end + EVENT] = event
+            pending[end + MARK_BEFORE] = mark[event]
+            pending[end + NEEDED_BEFORE] = needed[event]
+            pending[end + ASKED_BY] = entry
+            end += PENDING_WORDS
+            needed[event] = value
+            mark[event] = IN_CLAUSE if mark[event] == IN_CLAUSE else RESOLVED
     if is_implied:
-        for at in range(4, end, 4):
-            if pending[at + 1] == UNSEEN:
-                bump(state, state.side[pending[at]])
-    else:
-        for at in range(end - 4, 0, -4):
-            role[pending[at]], needed[pending[at]] = pending[at + 1], pending[at + 2]
-        while entry > 0:
-            if role[pending[entry]] == UNSEEN:
-                role[pending[entry]] = IRREDUCIBLE
-            entry = pending[entry + 3]
-    return is_implied
+        for at in range(PENDING_WORDS, end, PENDING_WORDS):
+            if pending[at + MARK_BEFORE] == UNSEEN:
+                bump(state, state.side[pending[at + EVENT]])
+        return True
+    for at in range(end - PENDING_WORDS, 0, -PENDING_WORDS):
+        mark[pending[at + EVENT]] = pending[at + MARK_BEFORE]
+        needed[pending[at + EVENT]] = pending[at + NEEDED_BEFORE]
+    # The events on the way to the failure need not be tried again.
+    while entry > 0:
+        if mark[pending[entry + EVENT]] == UNSEEN:
+            mark[pending[entry + EVENT]] = IRREDUCIBLE
+        entry = pending[entry + ASKED_BY]
+    return False
 
 
 @inner_kernel
@@ -107,18 +124,19 @@ def minimise(state: State, last: int) -> int:
     """Write the clause in `learned`, as its events from the last back. Returns how many there are."""
     size = 0
     for event in range(last, -1, -1):
-        if state.role[event] != IN_CLAUSE:
+        if state.mark[event] != IN_CLAUSE:
             continue
         side = state.side[event]
         if state.kept[side] >= state.needed[event]:
             continue
         if size and state.reason[event] != UNEXPLAINED and _is_implied(state, event):
-            state.role[event] = RESOLVED
+            state.mark[event] = RESOLVED
         else:
-            state.learned[size], state.kept[side] = event, state.needed[event]
+            state.learned[size] = event
+            state.kept[side] = state.needed[event]
             size += 1
     for at in range(size):
-        state.kept[state.side[state.learned[at]]] = ORDERED
+        state.kept[state.side[state.learned[at]]] = LOWEST
     for level in range(state.level + 1):
         state.open_at_level[level] = 0
     return size

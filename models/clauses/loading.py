@@ -3,123 +3,180 @@
 import numpy as np
 
 from schedcert.models.clauses.encoding import Encoding
-from schedcert.models.clauses.learning import MAX_PENDING
-from schedcert.models.clauses.state import BY_ARC, LITERALS, ORDERED, RULE, SIZE, UNEXPLAINED, State
+from schedcert.models.clauses.learning import MAX_PENDING, PENDING_WORDS
+from schedcert.models.clauses.memory import make_room, unset_words
+from schedcert.models.clauses.state import (
+    ARC_WORDS,
+    BY_ARC,
+    KIND_BITS,
+    LITERALS,
+    LOWEST,
+    RULE,
+    SIZE,
+    UNEXPLAINED,
+    WATCHER_WORDS,
+    State,
+)
 from schedcert.numeric.arrays import ranges
 from schedcert.numeric.bundles import Float64s, Int32s
+from schedcert.numeric.lanes import SHORT_LANES
 from schedcert.numeric.numbers import Int64s
-from schedcert.numeric.short_lanes import SHORT_LANES
-
-# Memory is only touched as far as it is used.
-SPARE_EVENTS, LEARNED_WORDS, WATCHER_WORDS, LOG_WORDS = 2**19, 2**23, 2**23, 2**26
 
 
 def _words(count: int, fill: int = 0) -> Int32s:
     return np.full(count, fill, dtype=np.int32)
 
 
-def _room(count: int) -> Int32s:
-    return np.empty(count, dtype=np.int32)
-
-
 def _sorted_by(keys: Int64s, key_count: int) -> tuple[Int64s, Int64s]:
     """The rows in order of their keys, and where each key's begin."""
-    return np.argsort(keys, kind="stable"), np.append(0, np.cumsum(np.bincount(keys, minlength=key_count)))
+    order = np.argsort(keys, kind="stable")
+    return order, np.append(0, np.cumsum(np.bincount(keys, minlength=key_count)))
 
 
-def _load_trail(state: State, bound: Int64s) -> None:
+def _load_trail(state: State, bound: Int64s, spare_events: int) -> None:
     """Each side starts with an event, so that all its consequences are drawn."""
     sides = state.side_count = len(bound)
-    room = state.event_room = 2 * sides + SPARE_EVENTS
-    state.side, state.before, state.previous, state.unheard = (_room(room) for _ in range(4))
-    state.reason, state.level_of, state.needed, state.windows = (_room(room) for _ in range(4))
-    state.level_events, state.level_windows, state.open_at_level = (_words(sides) for _ in range(3))
-    state.learned = _room(sides)
-    state.bound, state.latest, state.kept = bound, _words(sides, -1), _words(sides, ORDERED)
-    state.role, state.causes = np.zeros(room, dtype=np.int8), _room(6 * sides)
-    state.pending = _words(4 * MAX_PENDING)
-    state.log, state.log_room = _room(LOG_WORDS + 8 * room), LOG_WORDS
+    room = state.event_room = 2 * sides + spare_events
+    state.bound = bound
+    state.latest = _words(sides, -1)
+    state.side = unset_words(room)
+    state.bound_before = unset_words(room)
+    state.previous = unset_words(room)
+    state.notified = unset_words(room)
+    state.reason = unset_words(room)
+    state.level_of = unset_words(room)
+    state.windows = unset_words(room)
+    state.level_events = _words(sides)
+    state.level_windows = _words(sides)
     known = np.flatnonzero((np.arange(sides) < state.first_truth) | (bound > 0))
     count = state.event_count = len(known)
-    state.side[:count], state.latest[known] = known, np.arange(count)
-    state.unheard[:count], state.previous[:count], state.reason[:count] = ORDERED, -1, UNEXPLAINED
+    state.side[:count] = known
+    state.latest[known] = np.arange(count)
+    state.notified[:count] = LOWEST
+    state.previous[:count] = -1
+    state.reason[:count] = UNEXPLAINED
+
+
+def _load_analysis(state: State) -> None:
+    sides = state.side_count
+    state.mark = np.zeros(state.event_room, dtype=np.int8)
+    state.needed = unset_words(state.event_room)
+    state.open_at_level = _words(sides)
+    state.kept = _words(sides, LOWEST)
+    state.causes = unset_words(6 * sides)
+    state.pending = _words(PENDING_WORDS * MAX_PENDING)
+    state.learned = unset_words(sides)
+    state.log = unset_words(0)
 
 
 def _load_arcs(state: State, encoding: Encoding) -> None:
-    arcs, ways = encoding.arcs, encoding.ways
-    # The arc of an only way repeats that of its operation.
-    used = np.flatnonzero(np.append(np.ones(len(arcs) - len(ways.is_sure), dtype=bool), ~ways.is_sure))
-    guard, tail, head, length = arcs[used].T
-    order, first = _sorted_by(np.append(tail, head ^ 1), state.side_count)
-    exits = [np.stack([guard, sink, length, 4 * used + BY_ARC], axis=1) for sink in (head, tail ^ 1)]
-    state.arcs, state.exits = arcs, np.vstack(exits)[order]
-    state.first_exit, state.end_exit = 4 * first[:-1], 4 * first[1:]
+    arcs = encoding.arcs
+    is_sure = encoding.ways.is_sure
+    # The last arcs are the ways' own. That of an only way repeats the arc of its operation.
+    used = np.flatnonzero(np.append(np.ones(len(arcs) - len(is_sure), dtype=bool), ~is_sure))
+    guard, earlier, later, length = arcs[used].T
+    reason = (used << KIND_BITS) + BY_ARC
+    # Each arc leaves its earlier side, and in the mirror the opposite of its later one.
+    forwards = np.stack([guard, reason, later, length], axis=1)
+    backwards = np.stack([guard, reason, earlier ^ 1, length], axis=1)
+    order, first = _sorted_by(np.append(earlier, later ^ 1), state.side_count)
+    state.arcs = arcs
+    state.exits = np.vstack([forwards, backwards])[order]
+    state.first_exit = ARC_WORDS * first[:-1]
+    state.end_exit = ARC_WORDS * first[1:]
     state.arc_guarded_by = _words(state.side_count, -1)
     state.arc_guarded_by[guard] = used
 
 
 def _load_clauses(state: State, encoding: Encoding) -> None:
     sizes, sides, values = encoding.clauses()
-    first = np.cumsum(LITERALS + 2 * sizes) - LITERALS - 2 * sizes
-    state.clause_words = LITERALS * len(sizes) + 2 * len(sides)
-    state.clause_room = state.clause_words + LEARNED_WORDS
-    clauses = state.clauses = _room(state.clause_room + LITERALS + 2 * state.side_count)
-    clauses[: state.clause_words] = 0
-    clauses[first + SIZE], clauses[first + RULE] = sizes, len(encoding.arcs) + np.arange(len(sizes))
+    lengths = LITERALS + 2 * sizes
+    first = np.cumsum(lengths) - lengths
+    clauses = _words(int(lengths.sum()))
+    clauses[first + SIZE] = sizes
+    clauses[first + RULE] = len(encoding.arcs) + np.arange(len(sizes))
     owner, place = ranges(np.zeros_like(sizes), sizes)
     literals = first[owner] + LITERALS + 2 * place
-    clauses[literals], clauses[literals + 1] = sides, values
+    clauses[literals] = sides
+    clauses[literals + 1] = values
+    state.clauses = clauses
+    state.clause_words = len(clauses)
     state.rule_count = len(encoding.arcs) + len(sizes)
+
+    # Each clause watches its first two literals, and each of those has the other as its blocker.
     watching = np.repeat(first[sizes > 1], 2)
-    second = 2 * (np.arange(len(watching)) % 2)
-    own, other = watching + LITERALS + second, watching + LITERALS + 2 - second
-    order, begin = _sorted_by(clauses[own] ^ 1, state.side_count)
-    rows = np.stack([2 - clauses[own + 1], watching, clauses[other], clauses[other + 1]], axis=1)[order]
-    state.watcher_words, state.watcher_room = rows.size, 8 * rows.size + 16 * state.side_count + WATCHER_WORDS
-    state.watchers = _room(state.watcher_room)
-    state.watchers[: rows.size] = rows.ravel()
-    state.first_watcher, state.end_watcher, state.watcher_limit = 4 * begin[:-1], 4 * begin[1:], 4 * begin[1:]
+    is_second = np.arange(len(watching)) % 2
+    watched = watching + LITERALS + 2 * is_second
+    blocker = watching + LITERALS + 2 - 2 * is_second
+    order, begin = _sorted_by(clauses[watched] ^ 1, state.side_count)
+    watchers = np.stack([2 - clauses[watched + 1], watching, clauses[blocker], clauses[blocker + 1]], axis=1)
+    state.watchers = watchers[order]
+    state.watcher_words = watchers.size
+    state.first_watcher = WATCHER_WORDS * begin[:-1]
+    state.end_watcher = WATCHER_WORDS * begin[1:]
+    state.watcher_limit = WATCHER_WORDS * begin[1:]
 
 
 def _load_groups(state: State, encoding: Encoding) -> None:
-    ways, first = encoding.ways, encoding.first_member
-    group, sizes = ways.group_of_member, ways.group_sizes
-    state.first_member, state.member_count = first, len(group)
-    state.member_side, state.member_taken = 2 * ways.operation[ways.members], encoding.taken[ways.members]
-    state.first_rule_step = 1 + 2 * len(group)
+    ways = encoding.ways
+    group = ways.group_of_member
+    sizes = ways.group_sizes
+    place_in_group = np.arange(len(group)) - encoding.first_member[group]
+    state.first_member = encoding.first_member
+    state.member_count = len(group)
+    state.member_side = 2 * ways.operation[ways.members]
+    state.member_taken = encoding.taken[ways.members]
     state.member_length = encoding.holds
-    within = np.arange(len(group)) - first[group]
-    state.by_start = np.tile(within, 2)
+    state.by_start = np.tile(place_in_group, 2)
+    state.earliest_start = _words(sizes.max() + SHORT_LANES)
+    state.latest_end = _words(sizes.max() + SHORT_LANES)
+    state.first_rule_step = 1 + 2 * len(group)
+
     # Cell 0 takes the writes of the sides that order nothing.
     first_cell = state.first_cell = 1 + np.append(0, np.cumsum(np.repeat(sizes**2, 2)))
-    state.cell_side, state.cell_holds = _words(first_cell[-1]), _words(first_cell[-1] + SHORT_LANES)
+    state.cell_side = _words(first_cell[-1])
+    state.cell_holds = _words(first_cell[-1] + SHORT_LANES)
     state.cells_of = _words(2 * state.side_count)
-    row, column, paired = within[encoding.pairs], within[encoding.pairs[:, ::-1]], group[encoding.pairs]
-    for backwards, cell in enumerate((row * sizes[paired] + column, column * sizes[paired] + row)):
-        cell += first_cell[2 * paired + backwards]
-        state.cell_side[cell], state.cells_of[2 * encoding.ahead + backwards] = encoding.ahead, cell
-    is_own = encoding.ahead % 2 == 0
-    variables = np.concatenate([state.member_side, state.member_taken, encoding.ahead[is_own]]) // 2
+    row = place_in_group[encoding.pairs]
+    column = place_in_group[encoding.pairs[:, ::-1]]
+    group_of_pair = group[encoding.pairs]
+    width = sizes[group_of_pair]
+    for backwards, place in enumerate((row * width + column, column * width + row)):
+        cell = first_cell[2 * group_of_pair + backwards] + place
+        state.cell_side[cell] = encoding.ahead
+        state.cells_of[2 * encoding.ahead + backwards] = cell
+
+    # An order that is only the denial of its reverse has no variable of its own.
+    has_variable = encoding.ahead % 2 == 0
+    variables = np.concatenate([state.member_side, state.member_taken, encoding.ahead[has_variable]]) // 2
     order, state.first_group = _sorted_by(variables, state.side_count // 2)
-    state.groups = np.concatenate([group, group, paired[is_own]])[order]
+    state.groups = np.concatenate([group, group, group_of_pair[has_variable]])[order]
     state.waiting_mask = (1 << len(sizes).bit_length()) - 1
-    state.waiting, state.is_waiting = _words(state.waiting_mask + 1), np.zeros(len(sizes), dtype=np.int8)
-    state.opens, state.closes = _words(sizes.max() + SHORT_LANES), _words(sizes.max() + SHORT_LANES)
+    state.waiting = _words(state.waiting_mask + 1)
+    state.is_waiting = np.zeros(len(sizes), dtype=np.int8)
 
 
-def loaded(encoding: Encoding, deadlines: list[int], activity: Float64s) -> State:
+def _load_activity(state: State, activity: Float64s) -> None:
+    first = state.first_truth // 2
+    state.activity = activity.copy()
+    state.increment = 1.0
+    state.polarity = np.zeros(len(activity))
+    state.phase = np.zeros(len(activity), dtype=np.int8)
+    state.heap = first + np.argsort(-activity[first:], kind="stable")
+    state.heap_size = len(state.heap)
+    state.place = _words(len(activity), -1)
+    state.place[state.heap] = np.arange(state.heap_size)
+
+
+def loaded(encoding: Encoding, deadlines: list[int], activity: Float64s, spare_events: int) -> State:
     """`activity` ranks the variables for the first decisions."""
     state = State()
     state.first_truth = encoding.always
-    _load_trail(state, encoding.bounds(deadlines))
+    _load_trail(state, encoding.bounds(deadlines), spare_events)
+    _load_analysis(state)
     _load_arcs(state, encoding)
     _load_clauses(state, encoding)
     _load_groups(state, encoding)
-    first = state.first_truth // 2
-    state.activity, state.bump = activity.copy(), 1.0
-    state.blame = np.zeros(len(activity))
-    state.heap = first + np.argsort(-activity[first:], kind="stable")
-    state.heap_size, state.place = len(state.heap), _words(len(activity), -1)
-    state.place[state.heap] = np.arange(state.heap_size)
-    state.phase = np.zeros(len(activity), dtype=np.int8)
+    _load_activity(state, activity)
+    make_room(state)
     return state

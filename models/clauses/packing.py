@@ -10,6 +10,7 @@ from schedcert.numeric.bundles import Bundle, Int8s, Int32s
 from schedcert.numeric.compiling import inner_kernel, lean_kernel
 
 MAX_PACKED_BYTES = 2**26
+MAX_BYTES_PER_WORD = 5
 
 
 class _Packing(Bundle):
@@ -27,6 +28,7 @@ class _Packing(Bundle):
 
 @inner_kernel
 def _put(packing: _Packing, number: int) -> None:
+    """Seven bits a byte, lowest first. A byte's top bit says that another follows."""
     while number > 127:
         packing.packed[packing.size] = number & 127 | -128
         packing.size += 1
@@ -37,13 +39,18 @@ def _put(packing: _Packing, number: int) -> None:
 
 @inner_kernel
 def _mark_needed(packing: _Packing) -> None:
-    log, end, clause = packing.log, packing.log_words, packing.end_learned - packing.first_learned
-    while end:
-        end, last = end - log[end - 1], end - 2
-        clause -= log[end] > 0
-        if log[end] and not packing.renamed[clause]:
+    """From the last entry back, mark the learned clauses that a needed entry cites."""
+    log = packing.log
+    clause = packing.end_learned - packing.first_learned
+    entry = packing.log_words
+    while entry:
+        end_of_steps = entry - 2
+        entry -= log[entry - 1]
+        size = log[entry]
+        clause -= size > 0
+        if size and not packing.renamed[clause]:
             continue
-        for at in range(end + 1 + 2 * log[end], last):
+        for at in range(entry + 1 + 2 * size, end_of_steps):
             if log[at] >= packing.first_learned:
                 packing.renamed[log[at] - packing.first_learned] = 1
 
@@ -51,37 +58,47 @@ def _mark_needed(packing: _Packing) -> None:
 @lean_kernel
 def _pack(packing: _Packing) -> None:
     _mark_needed(packing)
-    log, renamed, at, clause, name = packing.log, packing.renamed, 0, 0, packing.first_learned
+    log = packing.log
+    renamed = packing.renamed
+    next_name = packing.first_learned
+    clause = 0
+    at = 0
     while at < packing.log_words:
-        size, began = log[at], packing.size
+        size = log[at]
+        size_before = packing.size
         _put(packing, size)
         for literal in range(at + 1, at + 1 + 2 * size, 2):
-            _put(packing, log[literal])
-            if log[literal] < packing.first_truth:
-                _put(packing, 1 - log[literal + 1] if log[literal] & 1 else log[literal + 1])
+            side = log[literal]
+            _put(packing, side)
+            if side < packing.first_truth:
+                _put(packing, 1 - log[literal + 1] if side & 1 else log[literal + 1])
         at += 1 + 2 * size
         while log[at]:
-            step, learned = log[at], log[at] - packing.first_learned
+            step = log[at]
+            learned = step - packing.first_learned
+            # The members of a window were logged with all bits flipped.
             _put(packing, renamed[learned] if learned >= 0 else max(step, ~step))
             at += 1
         _put(packing, log[at])
         at += 2
         if size and renamed[clause]:
-            renamed[clause] = name
-            name += 1
+            renamed[clause] = next_name
+            next_name += 1
         elif size:
-            packing.size = began
+            packing.size = size_before
         clause += size > 0
 
 
 def packed_steps(state: State) -> str | None:
     """None if it is longer than the checker takes."""
     packing = _Packing()
-    packing.log, packing.log_words, packing.first_truth = state.log, state.log_words, state.first_truth
+    packing.log = state.log
+    packing.log_words = state.log_words
+    packing.first_truth = state.first_truth
     packing.end_learned = state.first_rule_step + state.rule_count
     packing.first_learned = packing.end_learned - state.conflicts
     packing.renamed = np.zeros(state.conflicts + 1, dtype=np.int32)
-    packing.packed = np.empty(5 * state.log_words, dtype=np.int8)
+    packing.packed = np.empty(MAX_BYTES_PER_WORD * state.log_words, dtype=np.int8)
     _pack(packing)
     if packing.size >= MAX_PACKED_BYTES:
         return None

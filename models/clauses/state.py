@@ -1,23 +1,40 @@
-"""Everything that the kernels of one refutation share.
+"""Everything that the kernels of one refutation share. The search is lazy clause generation.
 
-Variable x has the side 2x, which bounds x from below, and the side 2x + 1, which bounds 1 - x from below. A
-literal says that a side is at least some value, so its opposite says that the other side is at least 2 less
-that value. A truth is a variable of 0 or 1, and holds once its side is 1.
+Variable x has two *sides*: 2x bounds x from below, and 2x + 1 bounds 1 - x from below. So `side ^ 1` is
+always the opposite side of the same variable, and the two contradict each other once their bounds add up to
+over 1. A *literal* says that a side is at least some value, and its denial says that the opposite side is at
+least 2 less that value. A *truth* is a variable of 0 or 1, and holds once its side is 1. An *event* is a rise
+of a side's bound.
+
+Records of several words lie end to end in flat arrays. The constants below name their words.
 """
 
 from schedcert.numeric.bundles import Bundle, Float64s, Int8s, Int32s
 
-# An event's reason is four times an arc, a place in `clauses` or a place in `windows`, plus its kind.
-BY_ARC, BY_CLAUSE, BY_WINDOW, UNEXPLAINED = 0, 1, 2, 3
-# A clause is these words, and then a side and a value for each literal.
-SIZE, RULE, GLUE, LAST_USED, LITERALS = 0, 1, 2, 3, 4
-# A window is these words, and then its members. `LANE` is twice the group, plus 1 if time runs backwards.
-LANE, TARGET, CLOSING, COUNT, MEMBERS = 0, 1, 2, 3, 4
-# The `CLOSING` of a window whose members are all known to precede its target.
-ORDERED = -(2**31)
+# An event's reason is one of these kinds, plus the number of an arc, or a place in `clauses` or `windows`,
+# shifted left by KIND_BITS.
+BY_ARC, BY_CLAUSE, BY_WINDOW, UNEXPLAINED = range(4)
+KIND_BITS = 2
+KIND_MASK = 2**KIND_BITS - 1
+# An arc: if its guard holds, the later side is at least the earlier one plus the length.
+GUARD, EARLIER, LATER, LENGTH, ARC_WORDS = range(5)
+# An exit is an arc as seen from the side that it leaves. It has this in the place of the earlier side.
+REASON = EARLIER
+# A clause is these words, and then a side and a value for each literal. Its glue is the number of levels in
+# it.
+SIZE, RULE, GLUE, LAST_USED, LITERALS = range(5)
+# A watcher: the bound that falsifies its literal, its clause, and another literal that may spare the visit.
+FALSE_AT, CLAUSE, BLOCKER_SIDE, BLOCKER_VALUE, WATCHER_WORDS = range(5)
+# A window is these words, and then its members. A sweep is twice a group, plus 1 if time runs backwards. The
+# `LAST` member must follow the others, which all end by `DEADLINE`.
+SWEEP, LAST, DEADLINE, COUNT, MEMBERS = range(5)
+LOWEST = -(2**31)
+# The `DEADLINE` of a window whose members are all known to precede its last one.
+ORDERED = LOWEST
 # What conflict analysis has made of an event.
-UNSEEN, IN_CLAUSE, RESOLVED, IRREDUCIBLE = 0, 1, 2, 3
-SEARCHING, REFUTED, SATISFIED, OVERGROWN = 0, 1, 2, 3
+UNSEEN, IN_CLAUSE, RESOLVED, IRREDUCIBLE = range(4)
+# The search pauses with NEEDS_ROOM, and can go on once its arrays have grown. OVERGROWN is final.
+SEARCHING, REFUTED, SATISFIED, OVERGROWN, NEEDS_ROOM = range(5)
 
 
 class State(Bundle):
@@ -32,11 +49,11 @@ class State(Bundle):
     # By side: its bound, and the event that set it or -1.
     bound: Int32s
     latest: Int32s
-    # By event. Its watchers have yet to hear of anything above `unheard`.
+    # By event: its side, that side's bound and event before, and the bound of which its watchers know.
     side: Int32s
-    before: Int32s
+    bound_before: Int32s
     previous: Int32s
-    unheard: Int32s
+    notified: Int32s
     reason: Int32s
     level_of: Int32s
     event_count: int
@@ -47,10 +64,9 @@ class State(Bundle):
     level_events: Int32s
     level_windows: Int32s
 
-    # Four words an arc: if its guard holds, its head is at least its tail plus its length.
     arcs: Int32s
     arc_guarded_by: Int32s
-    # Four words for each arc that leaves a side: guard, head, length and reason.
+    # Each side's exits.
     exits: Int32s
     first_exit: Int32s
     end_exit: Int32s
@@ -58,8 +74,9 @@ class State(Bundle):
     clauses: Int32s
     clause_words: int
     clause_room: int
+    # The arcs and clauses so far, which is the number that the next learned clause gets.
     rule_count: int
-    # Four words a watcher: the bound that falsifies its literal, its clause, and another literal of that.
+    # Each side's watchers, and how far they may grow before they must move.
     watchers: Int32s
     first_watcher: Int32s
     end_watcher: Int32s
@@ -67,7 +84,7 @@ class State(Bundle):
     watcher_words: int
     watcher_room: int
 
-    # A group's members cannot overlap. By member: the side of its start, its length and its truth.
+    # A group's members cannot overlap. By member: the side of its start, its length, and whether it is taken.
     first_member: Int32s
     member_side: Int32s
     member_length: Int32s
@@ -75,12 +92,13 @@ class State(Bundle):
     member_count: int
     # For each direction of time, each group's members by their earliest start when last looked at.
     by_start: Int32s
-    # A square of cells for each lane: the side that says "row before column", and whether it holds.
+    # A square of cells for each sweep: the side that says "row before column", and whether it holds.
     first_cell: Int32s
     cell_side: Int32s
     cell_holds: Int32s
+    # By side, its cell in each direction of time.
     cells_of: Int32s
-    # The groups that each variable bears on, and a ring of those to be looked at.
+    # The groups that each variable bears on, and a ring of those that wait to be swept.
     first_group: Int32s
     groups: Int32s
     is_waiting: Int8s
@@ -88,16 +106,19 @@ class State(Bundle):
     waiting_mask: int
     waiting_from: int
     waiting_to: int
-    opens: Int32s
-    closes: Int32s
+    # By member of the group that is being swept.
+    earliest_start: Int32s
+    latest_end: Int32s
     windows: Int32s
     window_words: int
 
-    # Conflict analysis. By event: what it made of it, and the bound that it needs of it.
-    role: Int8s
+    # Conflict analysis. By event: what it has made of it, and the bound that it needs of it.
+    mark: Int8s
     needed: Int32s
+    # By level, how many events are in the clause; by side, the strongest literal that is kept in it.
     open_at_level: Int32s
     kept: Int32s
+    # The literals of the last explanation, the queue of `_is_implied`, and the learned clause's events.
     causes: Int32s
     pending: Int32s
     learned: Int32s
@@ -107,17 +128,19 @@ class State(Bundle):
     # The step that cites rule 0. Step 0 ends an entry, and those between are windows.
     first_rule_step: int
 
-    # By variable, and a heap of variables by activity.
+    # By variable: its part in recent conflicts, and that part when true less that when false.
     activity: Float64s
-    # Its activity when true less that when false, and its value in the best schedule (0 for true).
-    blame: Float64s
+    polarity: Float64s
+    # By variable: 0 if it holds in the best schedule, and else 1.
     phase: Int8s
-    place: Int32s
+    # A heap of the variables by activity, and each one's place in it or -1.
     heap: Int32s
+    place: Int32s
     heap_size: int
-    bump: float
+    # What a part in the next conflict adds to an activity. It grows, so that older conflicts fade.
+    increment: float
     restarts: int
-    # Of every four restarts, how many follow `phase` and not `blame`.
-    leaning: int
+    # Of every four restarts, how many decide by `phase` and not against `polarity`.
+    restarts_by_phase: int
     next_restart: int
     next_tidy: int

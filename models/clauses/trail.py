@@ -6,16 +6,23 @@ from schedcert.numeric.compiling import inner_kernel
 
 
 @inner_kernel
-def lift(state: State, side: int, value: int, reason: int) -> bool:
-    """Raise a side's bound. False if that is a conflict, whose event is then the last, or if room ran out."""
-    event, last, before = state.event_count, state.latest[side], state.bound[side]
+def raise_bound(state: State, side: int, value: int, reason: int) -> bool:
+    """False if that is a conflict, whose event is then the last, or if room ran out."""
+    event = state.event_count
     if event >= state.event_room:
         state.status = OVERGROWN
         return False
-    state.side[event], state.before[event], state.previous[event] = side, before, last
-    state.unheard[event] = state.unheard[last] if last >= state.propagated else before
-    state.reason[event], state.level_of[event] = reason, state.level
-    state.bound[side], state.latest[side], state.event_count = value, event, event + 1
+    previous = state.latest[side]
+    before = state.bound[side]
+    state.side[event] = side
+    state.bound_before[event] = before
+    state.previous[event] = previous
+    state.notified[event] = state.notified[previous] if previous >= state.propagated else before
+    state.reason[event] = reason
+    state.level_of[event] = state.level
+    state.bound[side] = value
+    state.latest[side] = event
+    state.event_count = event + 1
     return value + state.bound[side ^ 1] <= 1
 
 
@@ -23,7 +30,7 @@ def lift(state: State, side: int, value: int, reason: int) -> bool:
 def first_event(state: State, side: int, value: int) -> int:
     """The event that made a true literal true, or -1 if it holds before any decision."""
     event = state.latest[side]
-    while event >= 0 and state.before[event] >= value:
+    while event >= 0 and state.bound_before[event] >= value:
         event = state.previous[event]
     return event
 
@@ -31,15 +38,19 @@ def first_event(state: State, side: int, value: int) -> int:
 @inner_kernel
 def backtrack(state: State, level: int) -> None:
     """Undo the decisions above a level, which must be below the present one."""
-    keep = state.level_events[level + 1]
-    for event in range(state.event_count - 1, keep - 1, -1):
+    kept_events = state.level_events[level + 1]
+    for event in range(state.event_count - 1, kept_events - 1, -1):
         side = state.side[event]
-        state.bound[side], state.latest[side] = state.before[event], state.previous[event]
-        state.cell_holds[state.cells_of[2 * side]] = state.cell_holds[state.cells_of[2 * side + 1]] = 0
+        state.bound[side] = state.bound_before[event]
+        state.latest[side] = state.previous[event]
+        state.cell_holds[state.cells_of[2 * side]] = 0
+        state.cell_holds[state.cells_of[2 * side + 1]] = 0
         if state.place[side >> 1] < 0 and side >= state.first_truth:
             promote(state, side >> 1)
     for at in range(state.waiting_from, state.waiting_to):
         state.is_waiting[state.waiting[at & state.waiting_mask]] = 0
     state.waiting_from = state.waiting_to
-    state.event_count = state.propagated = keep
-    state.level, state.window_words = level, state.level_windows[level + 1]
+    state.event_count = kept_events
+    state.propagated = kept_events
+    state.level = level
+    state.window_words = state.level_windows[level + 1]

@@ -1,30 +1,37 @@
 """The walk through the two-ended tree.
 
-Machines are padded to whole vectors, and counted from the end in question; so the back's begin with the
-padding. For each end, `table` has a column for each job, and as rows its wait before, its times, and its wait
-after; and `profiles` has two rows for each job, its times and their sums so far. A node has two rows for each
-end: how far the end reaches on each machine, and the latest start there of its next job. Sets of jobs are
-words of `WORD` bits.
+An end is 0 for the front of the order and 1 for its back. Machines are padded to whole vectors, and counted
+from the end in question; so the back's begin with the padding.
+
+- For each end, `table` has a column for each job. Its rows are the job's wait before, its times, and its wait
+  after.
+- For each job and end, `profiles` has two rows: the job's times, and their sums so far.
+- For each end, a node has two rows: how far the end reaches on each machine, and the latest start there of
+  its next job.
+- Sets of jobs are words of `WORD` bits.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
-from schedcert.numeric.compiling import lean_kernel
-from schedcert.numeric.lanes import bits, last_lane, load, running_max, store
-from schedcert.numeric.numbers import Int64s
-from schedcert.numeric.signed_lanes import (
+from schedcert.numeric.compiling import inlined_kernel, lean_kernel
+from schedcert.numeric.lanes import (
     LANES,
     Lanes,
     bit_count,
+    bits,
     filled,
     item,
-    kernel_part,
+    last_lane,
+    load,
     lowest_bit,
     mirrored,
     put,
+    running_max,
     spread,
+    store,
 )
+from schedcert.numeric.numbers import Int64s
 
 WORD = 2 * LANES
 # The cells of `state`. FRESH says that the node at DEPTH has yet to be looked at.
@@ -32,43 +39,63 @@ DEPTH, FRESH, SUBTREES, NODES = range(4)
 PAUSED, REFUTED, ORDER_FOUND, ROW_FULL = range(4)
 
 
-@kernel_part
-def _children(
-    table: Lanes, nodes: Lanes, at: int, machines: int, end: int, horizon: int, free: Int64s, found: Int64s
+@inlined_kernel
+def _count_children(
+    table: Lanes, nodes: Lanes, node: int, machines: int, end: int, target: int, free: Int64s, found: Int64s
 ) -> int:
-    """Find the free jobs that fit at this end of the node that begins `at`, and count them."""
-    words, padded, count = len(free), (machines + LANES - 1) & -LANES, 0
-    columns, first, zero = words * WORD, at + end * (3 * padded - machines), filled(table, 0)
+    """Write in `found` the free jobs that fit at this end of the node, and count them.
+
+    A word of jobs is two vectors, the low and the high. A job fits if its slack is nowhere negative.
+    """
+    words = len(free)
+    columns = words * WORD
+    padded = (machines + LANES - 1) & -LANES
+    first_machine = node + end * (3 * padded - machines)
+    zero = filled(table, 0)
+    count = 0
     for word in range(words):
         row = end * (machines + 2) * columns + word * WORD
-        low, high, low_room, high_room = load(table, row), load(table, row + LANES), zero, zero
-        for machine in range(first, first + machines):
-            reach, latest, row = spread(nodes, machine), spread(nodes, machine + padded), row + columns
-            low, high = max(low, reach), max(high, reach)
-            low_room, high_room = min(low_room, latest - low), min(high_room, latest - high)
-            low, high = low + load(table, row), high + load(table, row + LANES)
-        low_room = min(low_room, filled(table, horizon) - low - load(table, row + columns))
-        high_room = min(high_room, filled(table, horizon) - high - load(table, row + columns + LANES))
-        fitting = (bits(zero <= low_room) | bits(zero <= high_room) << LANES) & item(free, word)
+        low_start = load(table, row)
+        high_start = load(table, row + LANES)
+        low_slack = high_slack = zero
+        for machine in range(first_machine, first_machine + machines):
+            reach = spread(nodes, machine)
+            latest = spread(nodes, machine + padded)
+            row += columns
+            low_start = max(low_start, reach)
+            high_start = max(high_start, reach)
+            low_slack = min(low_slack, latest - low_start)
+            high_slack = min(high_slack, latest - high_start)
+            low_start = low_start + load(table, row)
+            high_start = high_start + load(table, row + LANES)
+        low_slack = min(low_slack, filled(table, target) - low_start - load(table, row + columns))
+        high_slack = min(high_slack, filled(table, target) - high_start - load(table, row + columns + LANES))
+        fitting = (bits(zero <= low_slack) | bits(zero <= high_slack) << LANES) & item(free, word)
         put(found, end * words + word, fitting)
         count += bit_count(fitting)
     return count
 
 
-@kernel_part
-def _place(profiles: Lanes, job: int, wait: int, nodes: Lanes, at: int, padded: int, end: int) -> None:
-    """Write the child after its parent."""
-    own, other, child = at + 2 * end * padded, at + (3 - 2 * end) * padded - LANES, 4 * padded
-    row, delay = (2 * job + end) * 2 * padded, filled(nodes, wait)
+@inlined_kernel
+def _place(profiles: Lanes, job: int, wait: int, nodes: Lanes, node: int, padded: int, end: int) -> None:
+    """Write after the node its child, in which the job stands at that end."""
+    own_rows = node + 2 * end * padded
+    last_block_of_other = node + (3 - 2 * end) * padded - LANES
+    to_child = 4 * padded
+    row = (2 * job + end) * 2 * padded
+    delay = filled(nodes, wait)
     for block in range(0, padded, LANES):
-        time, before = load(profiles, row + block), load(profiles, row + padded + block)
-        reach, here, there = load(nodes, own + block), own + block, other - block
-        delay = max(last_lane(delay), running_max(reach - before))
-        store(nodes, here + child, delay + before + time)
-        store(nodes, here + padded + child, load(nodes, here + padded) + time)
-        store(nodes, there + child, load(nodes, there))
-        idle = mirrored(delay + before - reach)
-        store(nodes, there + padded + child, load(nodes, there + padded) - idle)
+        own = own_rows + block
+        other = last_block_of_other - block
+        time = load(profiles, row + block)
+        work_before = load(profiles, row + padded + block)
+        reach = load(nodes, own)
+        delay = max(last_lane(delay), running_max(reach - work_before))
+        store(nodes, own + to_child, delay + work_before + time)
+        store(nodes, own + padded + to_child, load(nodes, own + padded) + time)
+        store(nodes, other + to_child, load(nodes, other))
+        idle = mirrored(delay + work_before - reach)
+        store(nodes, other + padded + to_child, load(nodes, other + padded) - idle)
 
 
 @lean_kernel
@@ -83,7 +110,7 @@ def walk(
     record: NDArray[np.uint8],
     counts: Int64s,
     state: Int64s,
-    horizon: int,
+    target: int,
     split: int,
     part: int,
     parts: int,
@@ -92,34 +119,43 @@ def walk(
     """Go on for so many nodes, depth first. Of the nodes at the depth `split`, take only this part's.
 
     `waiting` holds each depth's children to come, and `path` twice its job plus its end. `record` has a
-    row of bits for each depth, of which `counts` are in use.
+    row of bits for each depth, of which `counts` are in use: at which end each node branched.
     """
-    jobs, words, depth, fresh = len(path), len(free), state[DEPTH], state[FRESH]
-    side, padded, row_bytes = len(table) // 2, len(profiles) // (4 * jobs), len(record) // jobs
-    machines = side // (words * WORD) - 2
-    outcome, last = PAUSED, state[NODES] + steps
-    while state[NODES] < last:
+    jobs = len(path)
+    words = len(free)
+    table_for_an_end = len(table) // 2
+    machines = table_for_an_end // (words * WORD) - 2
+    padded = len(profiles) // (4 * jobs)
+    row_bytes = len(record) // jobs
+    depth = state[DEPTH]
+    is_fresh = state[FRESH]
+    last_node = state[NODES] + steps
+    outcome = PAUSED
+    while state[NODES] < last_node:
         node = depth * 4 * padded
-        if fresh and depth == jobs:
+        if is_fresh and depth == jobs:
             outcome = ORDER_FOUND
             break
-        if fresh:
+        if is_fresh:
             count = item(counts, depth)
             if count == 8 * row_bytes:
                 outcome = ROW_FULL
                 break
-            # The end that has just grown is the likelier to have no children.
+            # Branch at the end with fewer children. The one that has just grown is the likelier to have none.
             end = item(path, max(depth - 1, 0)) & 1
-            ways = _children(table, nodes, node, machines, end, horizon, free, found)
-            if ways > 1 and _children(table, nodes, node, machines, 1 - end, horizon, free, found) < ways:
-                end = 1 - end
+            children = _count_children(table, nodes, node, machines, end, target, free, found)
+            if children > 1:
+                others = _count_children(table, nodes, node, machines, 1 - end, target, free, found)
+                if others < children:
+                    end = 1 - end
             for word in range(words):
                 put(waiting, depth * words + word, item(found, end * words + word))
             byte = depth * row_bytes + (count >> 3)
             put(record, byte, item(record, byte) | end << (count & 7))
             put(counts, depth, count + 1)
             put(path, depth, end)
-            state[NODES], fresh = state[NODES] + 1, 0
+            state[NODES] += 1
+            is_fresh = 0
         word = 0
         while word < words and not item(waiting, depth * words + word):
             word += 1
@@ -131,16 +167,20 @@ def walk(
             job = item(path, depth) >> 1
             put(free, job // WORD, item(free, job // WORD) | 1 << job % WORD)
             continue
-        left, end = item(waiting, depth * words + word), item(path, depth) & 1
-        put(waiting, depth * words + word, left & (left - 1))
+        untried = item(waiting, depth * words + word)
+        next_bit = untried & -untried
+        put(waiting, depth * words + word, untried ^ next_bit)
         if depth + 1 == split:
             state[SUBTREES] += 1
             if (state[SUBTREES] - 1) % parts != part:
                 continue
-        job = word * WORD + lowest_bit(left)
-        _place(profiles, job, item(table, end * side + job), nodes, node, padded, end)
-        put(free, word, item(free, word) ^ (left & -left))
+        job = word * WORD + lowest_bit(untried)
+        end = item(path, depth) & 1
+        _place(profiles, job, item(table, end * table_for_an_end + job), nodes, node, padded, end)
+        put(free, word, item(free, word) ^ next_bit)
         put(path, depth, 2 * job + end)
-        depth, fresh = depth + 1, 1
-    state[DEPTH], state[FRESH] = depth, fresh
+        depth += 1
+        is_fresh = 1
+    state[DEPTH] = depth
+    state[FRESH] = is_fresh
     return outcome

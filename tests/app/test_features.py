@@ -1,8 +1,10 @@
 """No part may drop a feature unseen. Each is given a made-up one, and must refuse it by name."""
 
+import pkgutil
 import subprocess
 import sys
 from dataclasses import MISSING, fields
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -289,3 +291,14 @@ def test_the_tables_import_no_heavy_library():
     )
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
     assert done.stdout.strip() == ""
+
+
+def test_every_effort_of_auto_passes_over_it(add_feature):
+    package = import_module("schedcert.problems")
+    names = [found.name for found in pkgutil.walk_packages(package.__path__, "schedcert.problems.")]
+    modules = [import_module(name) for name in names]
+    efforts = [effort for module in modules for effort in getattr(module, "EFFORTS", ())]
+    add_feature()
+    assert efforts
+    for effort in efforts:
+        assert MADE_UP in effort.support.refused(INSTANCES["plain shop"])

@@ -8,7 +8,7 @@ from helpers.bound_runs import fresh_run
 from schedcert.engine.operations.plans import offer_plan
 from schedcert.engine.pace import Pace
 from schedcert.instances.dispatching import job_by_job
-from schedcert.models.clauses.refuting import Refuting
+from schedcert.models.clauses.bound import ClauseBound
 
 KINDS = ("flow", "open", "jobshop", "single")
 MAXIMA = ("makespan", "max-tardiness")
@@ -29,7 +29,7 @@ def refuted(data, objective="makespan", iterations=20_000, **role):
     operations, pace = run.instance.operations, Pace(run)
     offer_plan(run, job_by_job(operations, range(operations.job_count)))
     if len(operations):
-        effort = Refuting(run, pace, **role)
+        effort = ClauseBound(run, pace, **role)
         while not effort.finished and not pace.over():
             pace.charge(effort.advance())
         effort.conclude()

@@ -1,13 +1,13 @@
 """Random flow shops with one job order, and attempts at their two-ended trees."""
 
-import math
 import random
 
 from schedcert import ShopInstance
 from schedcert.engine.pace import Pace
 from schedcert.engine.permutation.best_order import BestOrder
 from schedcert.heuristics.permutation.johnson import construct
-from schedcert.models.permutation.end_tree import Table, attempt
+from schedcert.models.permutation.end_tree import EndTree, TimeTable
+from schedcert.models.permutation.end_tree_kernels import PAUSED
 from schedcert.solving.driver import new_run
 from schedcert.solving.options import Options
 
@@ -28,6 +28,11 @@ def first_order(shop, workers=1, iterations=10**6):
     return BestOrder(run, Pace(run))
 
 
-def attempt_at(shop, horizon, split=0, parts=1, most=math.inf):
-    best = first_order(shop, parts)
-    return attempt(best.run, best.pace, Table(best.line, horizon), horizon, split, most, math.inf)
+def tree_at(shop, target, split=0, parts=1, most=10**9):
+    """Walked to its end, to an order within the target, or for the most nodes."""
+    parts = parts if split else 1
+    tree = EndTree(TimeTable(first_order(shop).line, target), target, split, parts, range(parts))
+    for walk in tree.walks:
+        while walk.outcome == PAUSED and walk.nodes < most:
+            walk.advance(most - walk.nodes)
+    return tree

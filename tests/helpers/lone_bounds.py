@@ -3,10 +3,21 @@
 from helpers.bound_runs import fresh_run
 from schedcert.engine.operations.plans import offer_plan
 from schedcert.engine.pace import Pace
+from schedcert.engine.scheduling.listings import BoundListing, Context
 from schedcert.instances.dispatching import job_by_job
-from schedcert.models.operations import pricing, weighing
+from schedcert.models.operations import weighted_loads
 from schedcert.models.operations.quick import post_quick_bounds
 from schedcert.models.permutation import position_ascent, walk_ascent
+from schedcert.models.prices import ascent as price_ascent
+from schedcert.problems.operations import auto
+
+
+def bounders_of(run):
+    """Each bound for any shop that takes the run."""
+    context = Context(run, Pace(run), auto.SOLVING)
+    listings = [each for each in auto.EFFORTS if isinstance(each, BoundListing)]
+    started = [each.start(context) for each in listings if each.support.supports(run.instance)]
+    return [each for each in started if each is not None]
 
 
 def guides(incumbent, spans, steps=60):
@@ -24,8 +35,8 @@ def priced(data, objective, iterations=50):
     run, board = fresh_run(data, objective, iterations=iterations)
     operations, pace = run.instance.operations, Pace(run)
     offer_plan(run, job_by_job(operations, range(operations.job_count)))
-    if pricing.applies(run):
-        effort = pricing.Pricing(run, pace)
+    if price_ascent.suits(run):
+        effort = price_ascent.PriceAscent(run, pace)
         while not effort.finished and not pace.over():
             pace.charge(effort.advance())
             assert effort.gain_per_second() >= 0
@@ -38,8 +49,8 @@ def weighed(data, objective="makespan"):
     run, board = fresh_run(data, objective)
     post_quick_bounds(run)
     quick = run.checked_bound
-    if weighing.applies(run):
-        effort = weighing.Weighing(run)
+    if weighted_loads.suits(run):
+        effort = weighted_loads.WeightedLoads(run)
         while not effort.finished:
             effort.advance()
     return quick, run, board

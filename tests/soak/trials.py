@@ -12,12 +12,11 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
+from helpers.lone_bounds import bounders_of
 from schedcert import InputError, calls
 from schedcert.engine.pace import Pace
 from schedcert.engine.run import Run
-from schedcert.models.clauses.refuting import Refuting, applies
-from schedcert.models.operations.bounding import bounders
-from schedcert.models.shop.bounding import Bounding
+from schedcert.models.shop.tree_bound import PriceTreeBound
 from schedcert.numeric.compiling import clock
 from schedcert.solving.board import VerifyingBoard
 from schedcert.solving.choosing import choose_for
@@ -77,17 +76,16 @@ class WatchedBoard(VerifyingBoard):
 
 def prices_alone(run):
     """Prices and branching with no search, for a few slices. They take long only on a coarse grid."""
-    bounding = Bounding(run, patience=0)
+    bounding = PriceTreeBound(run, Pace(run), share=1)
     for _ in range(PRICE_SLICES if run.value / run.instance.unit < 1000 else 1):
         if bounding.finished or run.stopped():
             return
-        bounding.advance(0)
+        bounding.advance()
 
 
 def efforts_alone(run):
     """Each kind of bound for a few slices, which the closing of tiny shops would otherwise forestall."""
-    pace = Pace(run)
-    for effort in [*bounders(run, pace), *([Refuting(run, pace, 0)] if applies(run) else [])]:
+    for effort in bounders_of(run):
         for _ in range(EFFORT_SLICES):
             if not effort.finished:
                 effort.advance()

@@ -10,15 +10,17 @@ from itertools import islice
 import pytest
 
 import schedcert
+from helpers.lone_bounds import bounders_of
 from helpers.workshop_cases import KINDS, OBJECTIVES, optimum, random_workshop
 from schedcert.engine.pace import Pace
 from schedcert.engine.permutation.incumbent import Incumbent
 from schedcert.engine.run import Run
-from schedcert.models.clauses.refuting import Refuting, applies
-from schedcert.models.operations import bounding, quick, tiny
+from schedcert.engine.scheduling.scheduler import share_out
+from schedcert.models.operations import quick, tiny
 from schedcert.models.permutation.order_bounds import OrderBounds
 from schedcert.numeric import jsontext
 from schedcert.problems.permutation import auto as one_order
+from schedcert.problems.permutation import makespan
 from schedcert.solving.board import VerifyingBoard
 from schedcert.verify import operations, permutation
 from schedcert.verify.checkers import derive_bound
@@ -49,13 +51,13 @@ def proofs_of(data, objective):
     run = Run(shop, objective, board, iterations=100, isolate=False)
     quick.post_quick_bounds(run)
     tiny.close_if_tiny(run)
-    efforts = [*bounding.bounders(run, Pace(run)), *([Refuting(run, Pace(run))] if applies(run) else [])]
+    efforts = bounders_of(run)
     if data.get("routing") == "permutation" or data["problem"] == "single":
         one_order.quick_bounds(run)
-        for stages in (OrderBounds._stages, OrderBounds._price):
+        for stages in (OrderBounds._work, OrderBounds._price):
             list(islice(stages(OrderBounds(Incumbent(run), Pace(run))), 500))
-        if one_order._is_plain_makespan(run):
-            one_order.search_and_prove(Run(shop, objective, board, iterations=20), one_order.BOUNDING)
+        if one_order.is_plain_makespan(run):
+            share_out(Run(shop, objective, board, iterations=20), makespan.EFFORTS, makespan.SURVEYING)
     for effort in efforts:
         for _ in range(3):
             effort.finished or effort.advance()

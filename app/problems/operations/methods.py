@@ -9,7 +9,6 @@ from schedcert.solving.methods import MILP_SETTINGS, Method, Problem, Tool
 
 if TYPE_CHECKING:
     import schedcert.heuristics.operations.construction
-    import schedcert.heuristics.operations.search
     import schedcert.models.operations.cpsat
     import schedcert.models.operations.enumeration
     import schedcert.models.operations.milp
@@ -61,7 +60,7 @@ PROBLEM = Problem(
         ),
         Method(
             "search",
-            schedcert.heuristics.operations.search.search,
+            schedcert.problems.operations.auto.search,
             "tabu search, or annealing",
             support=_ANY_MACHINE_ORDERS,
         ),

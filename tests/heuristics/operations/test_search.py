@@ -16,13 +16,14 @@ from schedcert.heuristics.operations.order_annealer import OrderAnnealer
 from schedcert.heuristics.operations.packed_shop import PackedShop
 from schedcert.heuristics.operations.priority_annealer import PriorityAnnealer
 from schedcert.heuristics.operations.relinking import between, shaken
-from schedcert.heuristics.operations.search import search, searchers
+from schedcert.heuristics.operations.search import searchers
 from schedcert.heuristics.operations.sequence_annealer import SequenceAnnealer
 from schedcert.heuristics.operations.tabu import TabuSearch
 from schedcert.heuristics.operations.team import Team
 from schedcert.instances.dispatching import job_by_job
 from schedcert.instances.generators import generate
 from schedcert.numeric.lanes import random_state
+from schedcert.problems.operations.auto import search
 from schedcert.solving.driver import new_run
 from schedcert.solving.options import Options
 from schedcert.verify.checkers import evaluate

@@ -6,8 +6,8 @@ import schedcert
 from helpers.bound_runs import fresh_run, scaled_up
 from helpers.clause_runs import KINDS, MAXIMA, refuted, square_job_shop
 from helpers.workshop_cases import FEATURES, optimum, random_workshop
-from schedcert.models.clauses import attempt, loading, packing
-from schedcert.models.clauses.refuting import applies
+from schedcert.models.clauses import attempt, bound, memory, packing
+from schedcert.models.clauses.scope import suits
 
 PLAIN_FEATURES = [each for each in FEATURES if each != "setups"]
 
@@ -87,16 +87,25 @@ def test_the_room_follows_how_small_proofs_become(monkeypatch):
 
 def test_it_gives_up_when_the_trail_has_no_room(monkeypatch):
     best = refuted(square_job_shop(1, 7))[0].value
-    monkeypatch.setattr(loading, "SPARE_EVENTS", -700)
+    monkeypatch.setattr(bound, "FIRST_SPARE_EVENTS", -700)
+    monkeypatch.setattr(bound, "MAX_OVERFLOWS", 1)
     run, _ = refuted(square_job_shop(1, 7))
     assert run.bound < best <= run.value
 
 
+def test_its_memory_grows_as_it_learns(monkeypatch):
+    roomy = refuted(square_job_shop(2, 11))[1]
+    monkeypatch.setattr(memory, "FIRST_WORDS", 1)
+    tight = refuted(square_job_shop(2, 11))[1]
+    assert tight.closed
+    assert tight.checked.certificate == roomy.checked.certificate
+
+
 def test_it_applies_only_to_what_it_can_take():
-    assert applies(fresh_run(*random_workshop(1, "jobshop", "max-tardiness"))[0])
-    assert not applies(fresh_run(*random_workshop(1, "jobshop", "weighted-tardiness"))[0])
-    assert not applies(fresh_run(*random_workshop(1, "permutation", "makespan"))[0])
-    assert not applies(fresh_run({"problem": "shop", "times": [[1, 2]] * 500}, "makespan")[0])
+    assert suits(fresh_run(*random_workshop(1, "jobshop", "max-tardiness"))[0])
+    assert not suits(fresh_run(*random_workshop(1, "jobshop", "weighted-tardiness"))[0])
+    assert not suits(fresh_run(*random_workshop(1, "permutation", "makespan"))[0])
+    assert not suits(fresh_run({"problem": "shop", "times": [[1, 2]] * 500}, "makespan")[0])
 
 
 @pytest.mark.parametrize("routing", ["flow", "open"])

@@ -5,7 +5,7 @@ import pytest
 from helpers.bound_runs import bounds_when_damaged, fresh_run, scaled_up
 from helpers.lone_bounds import priced
 from helpers.workshop_cases import KINDS, OBJECTIVES, optimum, random_workshop
-from schedcert.models.operations import pricing
+from schedcert.models.prices import ascent
 from schedcert.problems.operations.proofs import PROOFS
 from schedcert.verify.checkers import derive_bound
 from schedcert.verify.fields import CertificateError
@@ -13,7 +13,7 @@ from schedcert.verify.fields import CertificateError
 
 @pytest.fixture
 def few_phases(monkeypatch):
-    monkeypatch.setattr(pricing, "MAX_PHASES", 6)
+    monkeypatch.setattr(ascent, "MAX_PHASES", 6)
 
 
 @pytest.mark.usefixtures("few_phases")

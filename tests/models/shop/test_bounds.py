@@ -11,9 +11,10 @@ import schedcert
 from helpers.calls import solve_here
 from helpers.shop_cases import HUGE, shops
 from schedcert import ShopInstance
+from schedcert.engine.pace import Pace
 from schedcert.heuristics.shop.construction import construct
-from schedcert.models.shop import loads, price_tree, prices
-from schedcert.models.shop.bounding import Bounding
+from schedcert.models.shop import loads, price_tree
+from schedcert.models.shop.tree_bound import PriceTreeBound
 from schedcert.solving.driver import new_run
 from schedcert.solving.options import Options
 from schedcert.verify.checkers import derive_bound
@@ -32,9 +33,9 @@ def bounded_alone(shop):
     """Prices and branching with no search and no other bound."""
     run, board = new_run(shop, Options(workers=1, time_limit=100))
     construct(run)
-    bounding = Bounding(run, patience=0)
+    bounding = PriceTreeBound(run, Pace(run), share=1)
     while not bounding.finished and not run.stopped():
-        bounding.advance(0)
+        bounding.advance()
     return board
 
 
@@ -94,19 +95,6 @@ def test_machines_that_no_job_can_use_are_priced_alike_by_solver_and_checker(idl
     assert 0.99 * optimum(shop) < bounded_alone(shop).checked_bound <= optimum(shop)
 
 
-def test_prices_do_not_depend_on_how_their_rounds_are_sliced(monkeypatch):
-    shop, found = schedcert.generate("shop", jobs=20, stages=6, machines=3, seed=1), []
-    for seconds in (0, 10):
-        monkeypatch.setattr(prices, "SLICE_SECONDS", seconds)
-        run, board = new_run(shop, Options(workers=1, time_limit=100))
-        construct(run)
-        grid = prices.Grid.of(shop, run.value, prices.MAX_CELLS, prices.MAX_HORIZON)
-        slices = len(list(prices.PriceAscent(run, grid).slices(patience=1)))
-        found.append((slices, board.checked.certificate["prices"].tolist()))
-    assert found[0][0] > 10 * found[1][0]
-    assert found[0][1] == found[1][1]
-
-
 def test_a_proof_too_long_to_keep_is_not_called_checked(monkeypatch, branched):
     monkeypatch.setattr(price_tree, "MAX_CERTIFICATE_CHARACTERS", 0)
     board = bounded_alone(branched[0])
@@ -116,7 +104,7 @@ def test_a_proof_too_long_to_keep_is_not_called_checked(monkeypatch, branched):
 
 def test_a_tree_that_outgrows_its_memory_is_given_up(monkeypatch, branched):
     monkeypatch.setattr(price_tree, "MAX_OPEN_BYTES", 0)
-    monkeypatch.setattr("schedcert.models.shop.bounding.SLICE_SECONDS", 1e-9)
+    monkeypatch.setattr("schedcert.models.shop.tree_bound.SLICE_SECONDS", 1e-9)
     assert 0 < bounded_alone(branched[0]).checked_bound < derived(*branched)
 
 

@@ -8,7 +8,7 @@ from functools import cache
 import pytest
 
 from helpers.calls import solve_here
-from helpers.line_cases import attempt_at, random_line, random_times
+from helpers.line_cases import random_line, random_times, tree_at
 from helpers.workshop_cases import optimum
 from schedcert import ShopInstance
 from schedcert.plain import ends
@@ -24,7 +24,7 @@ SHOP = ShopInstance(TIMES, routing="permutation", release=RELEASE)
 @pytest.fixture(scope="module")
 def proof():
     least = int(solve_here(SHOP, "enumerate").objective)
-    return attempt_at(SHOP, least - 1, split=2, parts=2).certificate
+    return tree_at(SHOP, least - 1, split=2, parts=2).certificate()
 
 
 def holds(certificate, shop=SHOP, objective="makespan"):
@@ -42,7 +42,8 @@ def widest_tree(seed, jobs, machines, longest, split):
     low, high, found = 0, sum(map(sum, times)) + 3 * longest, None
     while low < high:
         horizon = (low + high) // 2
-        tried = attempt_at(shop, horizon, split, 1 + bool(split), most=1000).certificate
+        tree = tree_at(shop, horizon, split, 1 + bool(split), most=1000)
+        tried = tree.certificate() if tree.is_walked_through else None
         is_small = tried and len(str(tried)) < 400
         low, high, found = (horizon + 1, high, tried) if is_small else (low, horizon, found)
     assert plain_bound(shop, "makespan", found) == (low,)

@@ -1,0 +1,1 @@
+"""The one scheduler behind every shop's `auto`, `search` and `bound`."""

@@ -1,0 +1,299 @@
+"""Improve prices on machine time, by multiplicative weights.
+
+In a round each job in turn takes its cheapest path through its machines and through time, and what it took
+becomes dearer at once. A path is told by its delay at each operation, in cells. Delays never fall along a
+route, so the cheapest path is one running minimum an operation.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from schedcert.numeric.compiling import kernel, kernel_with
+from schedcert.numeric.lanes import (
+    REAL_LANES,
+    count,
+    last_lane,
+    load,
+    reals,
+    running_min,
+    store,
+    uniform,
+    where,
+)
+from schedcert.numeric.numbers import Floats, Int64s, Ints
+
+LANES = REAL_LANES
+BARRED = 1e30
+MAX_PRICE = 1e12
+inlined = kernel_with(forceinline=True, _nrt=False, fastmath={"contract"})
+
+
+class GridJobs(NamedTuple):
+    """The jobs, with times in cells. `first`, `first_choice` and `pool` are as in `Operations`."""
+
+    # The jobs that have a cost, in the order of the last round.
+    order: Int64s
+    first: Int64s
+    first_choice: Int64s
+    pool: Int64s
+    # By choice: when it holds its machine at no delay, and the delay that it adds.
+    begin: Floats
+    end: Floats
+    added_delay: Int64s
+    # By job: the greatest delay worth trying, and its cost if it ends later still.
+    longest_delay: Floats
+    cost_beyond: Floats
+    # By job: the delay up to which it costs nothing, and its cost for each further cell.
+    free_delay: Floats
+    slope: Floats
+    is_open: bool
+
+
+class StepRule(NamedTuple):
+    """How prices move."""
+
+    # The share by which a price rises if twice the capacity is used.
+    rate: float
+    # It is added to a price first, so that zero can rise.
+    lift: float
+    # The share of the trend that a round replaces, and how many times the trend is added to a step.
+    fade: float
+    momentum: float
+
+
+class PriceTables(NamedTuple):
+    """Flat float32 tables, with a row of `stride` for each pool."""
+
+    cells: int
+    stride: int
+    capacity: Floats
+    prices: Floats
+    # The running sums of the prices along each row.
+    paid: Floats
+    # What the jobs have used in this round.
+    used: Floats
+    # A fading mean of the steps.
+    trend: Floats
+    # The prices summed over the rounds.
+    total: Floats
+    # A row for each operation of one job: by delay, the least cost up to its end.
+    cheapest: Floats
+    # The numbers of the lanes: 0, 1, 2 and so on.
+    ramp: Floats
+
+
+@inlined
+def _paid_at(paid: Floats, row: int, time: float) -> float:
+    """The running sum at a time within a cell."""
+    cell = np.uint64(row + int(time))
+    return paid[cell] + (time - int(time)) * (paid[cell + np.uint64(1)] - paid[cell])
+
+
+@inlined
+def _fill_cheapest(jobs: GridJobs, tables: PriceTables, job: int, offset: float, delays: int) -> None:
+    """Row 0 of `cheapest` stays zero. Every hold is moved by `offset`, a fraction of a cell."""
+    paid = tables.paid
+    cheapest = tables.cheapest
+    stride = tables.stride
+    for operation in range(jobs.first[job], jobs.first[job + 1]):
+        row = (operation - jobs.first[job] + 1) * stride
+        row_before = 0 if jobs.is_open else row - stride
+        first_choice = jobs.first_choice[operation]
+        end_choice = jobs.first_choice[operation + 1]
+        # An only choice that adds no delay is done in one pass. Others first gather their least in the row.
+        is_plain = end_choice == first_choice + 1 and not jobs.added_delay[first_choice]
+        gathered = 0 if is_plain else delays
+        least_so_far = reals(BARRED)
+        for delay in range(0, gathered, LANES):
+            store(cheapest, row + delay, least_so_far)
+        for choice in range(first_choice, end_choice):
+            begin = jobs.begin[choice] + offset
+            end = jobs.end[choice] + offset
+            written = row + jobs.added_delay[choice]
+            begin_cell = jobs.pool[choice] * stride + int(begin)
+            end_cell = jobs.pool[choice] * stride + int(end)
+            begin_part = reals(begin - int(begin))
+            end_part = reals(end - int(end))
+            for delay in range(0, delays - jobs.added_delay[choice], LANES):
+                low = load(paid, begin_cell + delay)
+                high = load(paid, end_cell + delay)
+                cost = high - low + end_part * (load(paid, end_cell + delay + 1) - high)
+                cost = cost - begin_part * (load(paid, begin_cell + delay + 1) - low)
+                cost = cost + load(cheapest, row_before + delay)
+                if is_plain:
+                    cost = running_min(cost)
+                    store(cheapest, written + delay, min(cost, least_so_far))
+                    least_so_far = min(least_so_far, last_lane(cost))
+                else:
+                    store(cheapest, written + delay, min(cost, load(cheapest, written + delay)))
+        for delay in range(0, gathered, LANES):
+            cost = running_min(load(cheapest, row + delay))
+            store(cheapest, row + delay, min(cost, least_so_far))
+            least_so_far = min(least_so_far, last_lane(cost))
+
+
+@inlined
+def first_as_cheap(cheapest: Floats, row: int, delay: int) -> int:
+    """The first delay that costs no more than this one. The row never rises: halve, and then count."""
+    cost = cheapest[np.uint64(row + delay)]
+    low = 0
+    while delay - low > 4 * LANES:
+        middle = (low + delay) // 2 // LANES * LANES
+        if cheapest[np.uint64(row + middle)] > cost:
+            low = middle
+        else:
+            delay = middle
+    for block in range(low, delay, LANES):
+        low += count(reals(cost) < load(cheapest, row + block))
+    return min(low, delay)
+
+
+@inlined
+def _best_ending(
+    jobs: GridJobs, tables: PriceTables, job: int, offset: float, delays: int
+) -> tuple[int, float]:
+    """The delay at which the job's payment and its own cost together are least, and that least."""
+    cheapest = tables.cheapest
+    steps = jobs.first[job + 1] - jobs.first[job]
+    row = (steps + 1) * tables.stride
+    least_so_far = reals(BARRED)
+    slope = reals(jobs.slope[job])
+    for delay in range(0, delays, LANES):
+        lateness = load(tables.ramp, 0) + reals(delay + offset - jobs.free_delay[job])
+        cost = slope * max(lateness, reals(0))
+        for step in range(1 if jobs.is_open else steps, steps + 1):
+            cost = cost + load(cheapest, step * tables.stride + delay)
+        cost = running_min(cost)
+        store(cheapest, row + delay, min(cost, least_so_far))
+        least_so_far = min(least_so_far, last_lane(cost))
+    return first_as_cheap(cheapest, row, delays - 1), cheapest[np.uint64(row + delays - 1)]
+
+
+@inlined
+def _use(tables: PriceTables, pool: int, begin: float, end: float, rule: StepRule) -> None:
+    """Note that a span of the pool's time is used, and make it dearer in the running sums."""
+    paid = tables.paid
+    row = pool * tables.stride
+    length = min(end, tables.cells) - begin
+    if length <= 0:
+        return
+    rise = rule.rate / tables.capacity[pool]
+    paid_before = _paid_at(paid, row, begin)
+    paid_through = _paid_at(paid, row, end)
+    first_block_after = (int(begin + length) // LANES + 1) * LANES
+    for cell in range(int(begin) // LANES * LANES, first_block_after, LANES):
+        since_begin = load(tables.ramp, 0) + reals(cell - begin)
+        running = load(paid, row + cell)
+        time_inside = min(max(since_begin, reals(0)), reals(length))
+        paid_inside = min(max(running, reals(paid_before)), reals(paid_through)) - reals(paid_before)
+        store(paid, row + cell, running + reals(rise) * (paid_inside + reals(rule.lift) * time_inside))
+        share_of_cell = min(max(since_begin + reals(1), reals(0)), reals(length)) - time_inside
+        store(tables.used, row + cell, load(tables.used, row + cell) + share_of_cell)
+    added = reals(rise * (paid_through - paid_before + rule.lift * length))
+    for cell in range(row + first_block_after, row + tables.stride, LANES):
+        store(paid, cell, load(paid, cell) + added)
+
+
+@inlined
+def _cheapest_choice(
+    jobs: GridJobs, tables: PriceTables, operation: int, row: int, offset: float, delay: int
+) -> int:
+    """The choice by which the operation, whose row that is, reaches the delay most cheaply."""
+    first_choice = jobs.first_choice[operation]
+    end_choice = jobs.first_choice[operation + 1]
+    if end_choice == first_choice + 1:
+        return first_choice
+    best = first_choice
+    least = np.inf
+    for choice in range(first_choice, end_choice):
+        own_delay = delay - jobs.added_delay[choice]
+        if own_delay >= 0:
+            shifted_row = jobs.pool[choice] * tables.stride + own_delay
+            cost = _paid_at(tables.paid, shifted_row, jobs.end[choice] + offset)
+            cost += tables.cheapest[np.uint64(own_delay if jobs.is_open else row - tables.stride + own_delay)]
+            cost -= _paid_at(tables.paid, shifted_row, jobs.begin[choice] + offset)
+            if cost < least:
+                best = choice
+                least = cost
+    return best
+
+
+@inlined
+def _use_path(
+    jobs: GridJobs, tables: PriceTables, job: int, offset: float, last_delay: int, rule: StepRule
+) -> None:
+    """Trace the job's cheapest path back from its end."""
+    delay = last_delay
+    for operation in range(jobs.first[job + 1] - 1, jobs.first[job] - 1, -1):
+        row = (operation - jobs.first[job] + 1) * tables.stride
+        delay = first_as_cheap(tables.cheapest, row, last_delay if jobs.is_open else delay)
+        choice = _cheapest_choice(jobs, tables, operation, row, offset, delay)
+        delay -= jobs.added_delay[choice]
+        begin = jobs.begin[choice] + offset + delay
+        end = jobs.end[choice] + offset + delay
+        _use(tables, jobs.pool[choice], begin, end, rule)
+
+
+@inlined
+def _open_round(tables: PriceTables, rule: StepRule, step_share: float) -> None:
+    """Move each price by what the last round used beyond the capacity, and sum the prices afresh.
+
+    With a `step_share` of 0 there was no last round, and the prices stay.
+    """
+    prices = tables.prices
+    rate = rule.rate * step_share
+    for pool in range(len(tables.capacity)):
+        row = pool * tables.stride
+        rate_for_use = reals(rate / tables.capacity[pool])
+        for cell in range(row, row + tables.cells, LANES):
+            price = load(prices, cell)
+            step = min(load(tables.used, cell) * rate_for_use - reals(rate), reals(2))
+            trend = load(tables.trend, cell)
+            trend = trend + (step - trend) * reals(step_share * rule.fade)
+            step = step + step * step * reals(0.5) + trend * reals(step_share * rule.momentum)
+            moved = price + (price + reals(rule.lift)) * step
+            price = min(max(moved, reals(0)), reals(MAX_PRICE))
+            store(tables.trend, cell, where(moved < reals(0), reals(0), trend))
+            store(prices, cell, price)
+            store(tables.total, cell, load(tables.total, cell) + price)
+            store(tables.used, cell, reals(0))
+        # The sums rise during the round, so they start a little low.
+        discount = 1 - rule.rate / 2
+        running = 0.0
+        for cell in range(row, row + tables.cells):
+            tables.paid[np.uint64(cell)] = running * discount
+            running += prices[np.uint64(cell)]
+        for cell in range(row + tables.cells, row + tables.stride - LANES, LANES):
+            store(tables.paid, cell, reals(running * discount))
+
+
+@inlined
+def draw_next(order: Int64s, turn: int, random: Ints) -> int:
+    """One step of a shuffle: the job whose turn it is, among those that have not had one."""
+    drawn = turn + int(uniform(random) * (len(order) - turn))
+    job = order[drawn]
+    order[drawn] = order[turn]
+    order[turn] = job
+    return job
+
+
+@kernel
+def run_rounds(jobs: GridJobs, tables: PriceTables, rounds: int, rule: StepRule, random: Ints) -> float:
+    """Returns what the jobs paid in a mean round. At a rate of 0 the prices stay as they are."""
+    demand = 0.0
+    _open_round(tables, rule, 0.0)
+    for _ in range(rounds):
+        for turn in range(len(jobs.order)):
+            job = draw_next(jobs.order, turn, random)
+            # Delays are whole cells, so half the time they are counted back from the deadline.
+            offset = jobs.free_delay[job] % 1 if rule.rate and uniform(random) < 0.5 else 0.0
+            delays = int(jobs.longest_delay[job] - offset + 1e-9) + 1
+            _fill_cheapest(jobs, tables, job, offset, delays)
+            last_delay, least = _best_ending(jobs, tables, job, offset, delays)
+            demand += min(least, jobs.cost_beyond[job])
+            if rule.rate and least < jobs.cost_beyond[job]:
+                _use_path(jobs, tables, job, offset, last_delay, rule)
+        if rule.rate:
+            _open_round(tables, rule, 1.0)
+    return demand / rounds
