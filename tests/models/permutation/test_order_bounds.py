@@ -83,7 +83,7 @@ def test_positions_reach_the_value_of_their_linear_programme():
 
 @pytest.mark.parametrize("kind", ["positions", "prefixes", "walks"])
 def test_a_shop_with_no_common_order_is_refused(kind):
-    run, _ = fresh_run(*random_workshop(1, "flow", "makespan", jobs=3, steps=2))
+    run, _ = fresh_run({"problem": "shop", "times": [[1, 2], [3, 1], [2, 2]]}, "makespan")
     fields = {"scale": 1, "shift": 0, "spans": 0, "prices": [0] * 3, "ticks": 9, "value": 0, "guide": None}
     with pytest.raises(CertificateError, match="permutation or a single machine"):
         derive_bound(run.instance, run.objective, {"kind": kind, **fields})
