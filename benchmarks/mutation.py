@@ -31,7 +31,9 @@ import schedcert.verify
 TESTS = Path(__file__).resolve().parent.parent / "tests" / "verify"
 VERIFY = Path(schedcert.verify.__file__).parent
 # A mutant that takes this much more CPU than its tests should, or this much more memory, has been caught.
-SLOWDOWN, SPARE_SECONDS, SPARE_BYTES = 2, 0.3, 2**30
+SLOWDOWN = 2
+SPARE_SECONDS = 0.3
+SPARE_BYTES = 2**30
 # In seconds of CPU, while its lines are traced.
 LONGEST_TEST = 1
 # No further test begins after this. A mutant that only a later one would catch counts as a survivor.

@@ -7,6 +7,7 @@ import numpy as np
 
 from schedcert.instances.base import Instance
 from schedcert.instances.bound import Score
+from schedcert.instances.jobshop import JobShopInstance
 from schedcert.instances.schedule import Schedule
 from schedcert.numeric.numbers import Int64s, Ints, Scaled, common_unit, narrow, text
 
@@ -42,9 +43,8 @@ class TimedRows:
     def of(cls, instance: Instance, schedule: Schedule) -> "TimedRows":
         unit = common_unit([instance.unit, schedule.unit])
         start = Scaled(narrow(schedule.start), schedule.unit).in_unit(unit)
-        length = Scaled(
-            narrow(instance.durations_of(schedule.keys, schedule.machine)), instance.unit
-        ).in_unit(unit)
+        durations = narrow(instance.durations_of(schedule.keys, schedule.machine))
+        length = Scaled(durations, instance.unit).in_unit(unit)
         return cls(instance, schedule, unit, start, start + length)
 
     def time(self, count: int) -> str:
@@ -54,9 +54,18 @@ class TimedRows:
     def operation(self, key: tuple[int, ...]) -> str:
         """'job A, stage 2'."""
         parts = zip(self.instance.key_fields, self.instance.labels, key, strict=True)
-        return ", ".join(f"{field} {labels[position]}" for field, labels, position in parts)
+        words = ", ".join(f"{field} {labels[position]}" for field, labels, position in parts)
+        return words + self.own_step(key[0], key[-1])
+
+    def own_step(self, job: int, step: int) -> str:
+        """' (step 40)', if the user has a label of their own for this operation of a job shop."""
+        steps = self.instance.steps if isinstance(self.instance, JobShopInstance) else None
+        if steps is None or step >= len(steps[job]):
+            return ""
+        return f" (step {steps[job][step]})"
 
     def row(self, row: int) -> str:
+        """The operation of a row, in the user's names."""
         return self.operation(tuple(int(column[row]) for column in self.schedule.keys))
 
     def miscounted(self, required: np.ndarray | None = None) -> list[Violation]:
@@ -105,7 +114,3 @@ class TimedRows:
             )
             for row in np.flatnonzero(stated != ends - self.start).tolist()
         ]
-
-
-# The old name, until its last user has switched.
-Timeline = TimedRows

@@ -30,7 +30,9 @@ def padded(bound: Score, length: int) -> Score:
 def met_by(bound: Score, score: Score) -> Score:
     """A later term's bound holds among the schedules that meet the bounds before it. Those are the optimal
     ones only if there are any, so it counts only as far as the schedule shows that."""
-    met = next((at for at, low in enumerate(bound[: len(score)]) if low != score[at]), len(score))
+    met = 0
+    while met < min(len(bound), len(score)) and bound[met] == score[met]:
+        met += 1
     return padded(bound[: met + 1], max(len(score), 1))
 
 
@@ -72,6 +74,7 @@ def tolerant_verdict(
     claim: Number, rounding: Fraction, bound: Number | None, best: Number | None, tolerance: Fraction
 ) -> tuple[str, Fraction]:
     """The verdict, and the tolerance that it needed: none, unless the claim's `rounding` calls for it."""
-    exact, tolerant = verdict(claim, bound, best), verdict(claim, bound, best, tolerance)
+    exact = verdict(claim, bound, best)
+    tolerant = verdict(claim, bound, best, tolerance)
     is_explained = is_rounding(claim, rounding, bound, best)
     return (tolerant, tolerance) if is_explained and tolerant != exact else (exact, EXACTLY)

@@ -67,7 +67,10 @@ class _WholeReview(Review):
                 self._infeasibility()
             else:
                 self.absent("reason")
-                self._solution()
+                if self.status in ("optimal", "feasible"):
+                    self._solution()
+                else:
+                    self._no_solution()
         except CertificateError as error:
             self.found.failures.append(f"the certificate does not hold: {error}")
         except (FalseClaimError, InputError) as error:
@@ -97,7 +100,8 @@ class _WholeReview(Review):
         self.found.failures += [violation.message for violation in evaluation.violations]
         if evaluation.violations or evaluation.score is None:
             raise FalseClaimError(f"the {name.replace('_', ' ')} is not feasible")
-        stated, value = stated_number(self.data, value_name), evaluation.score[0]
+        stated = stated_number(self.data, value_name)
+        value = evaluation.score[0]
         holds(
             stated == value, f"{value_name} is given as {text(stated)}, but the schedule's is {text(value)}"
         )
@@ -105,24 +109,24 @@ class _WholeReview(Review):
         return evaluation.score, evaluation
 
     def _solution(self) -> None:
-        if self.status in ("optimal", "feasible"):
-            score, evaluation = self._feasible("schedule", "objective")
-            self.absent("violations")
-            self._terms(evaluation)
-            if "jobs" in self.data:
-                schedule = schedule_from_rows(self.instance, self.data["schedule"])
-                check_job_rows(self.data["jobs"], self.instance, schedule)
-            bound, checked = check_bounds(self, score)
-            check_gap(self, score, bound, checked)
-            best = score
-            if exact_field(self.data, "best_known") is None:
-                self.absent("best_schedule")
-            else:
-                best = self._feasible("best_schedule", "best_known")[0]
-                holds(best < score, "best_known is no better than the objective")
-            holds(bound <= best, f"the lower bound {written(bound)} is above a feasible schedule")
-            check_verdict(self, bound[0], best[0], checked[0], score)
-            return
+        score, evaluation = self._feasible("schedule", "objective")
+        self.absent("violations")
+        self._terms(evaluation)
+        if "jobs" in self.data:
+            schedule = schedule_from_rows(self.instance, self.data["schedule"])
+            check_job_rows(self.data["jobs"], self.instance, schedule)
+        bound, checked = check_bounds(self, score)
+        check_gap(self, score, bound, checked)
+        best = score
+        if exact_field(self.data, "best_known") is None:
+            self.absent("best_schedule")
+        else:
+            best, _ = self._feasible("best_schedule", "best_known")
+            holds(best < score, "best_known is no better than the objective")
+        holds(bound <= best, f"the lower bound {written(bound)} is above a feasible schedule")
+        check_verdict(self, bound[0], best[0], checked[0], score)
+
+    def _no_solution(self) -> None:
         if self.status == "invalid":
             self._violations()
         else:

@@ -38,12 +38,15 @@ def check_bounds(review: Review, score: Score) -> tuple[Score, Score]:
     derived = met_by(derive_bound(review.instance, review.objective, certificate), score)
     length = len(derived)
     bound = _stated(review, "lower_bound", length)
-    called_checked = [_stated(review, "checked_bound", length)] + [bound] * (evidence == "checked")
+    called_checked = [_stated(review, "checked_bound", length)]
+    if evidence == "checked":
+        called_checked.append(bound)
     for other in listed(review.data.get("bounds", []), "bounds"):
         value = stated_bound(other, "value")
         holds(other.get("evidence", "solver") in EVIDENCE, "a listed bound has no known kind of evidence")
         holds(value <= bound[0], f"the listed bound {text(value)} is above the result's lower bound")
-        called_checked += [padded((value,), length)] * (other.get("evidence") == "checked")
+        if other.get("evidence") == "checked":
+            called_checked.append(padded((value,), length))
     for stated in called_checked:
         holds(
             all(said <= proven for said, proven in zip(stated, derived, strict=True)),
@@ -80,7 +83,9 @@ def check_gap(review: Review, score: Score, bound: Score, checked: Score) -> Non
 def check_share(review: Review, name: str, true_gap: Fraction) -> None:
     stated = stated_number(review.data, name)
     # The first release gave a claim just below the bound a negative gap.
-    stated, true_gap = (max(each, EXACTLY) if true_gap < 0 else each for each in (stated, true_gap))
+    if true_gap < 0:
+        stated = max(stated, EXACTLY)
+        true_gap = EXACTLY
     holds(
         abs(stated - true_gap) <= GAP_TOLERANCE * true_gap,
         f"{name} is {float(true_gap)}, not {shown(text(stated))}",

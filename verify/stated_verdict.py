@@ -18,7 +18,9 @@ def check_verdict(
     if review.data.get("verdict") is None:
         review.absent("claimed_gap")
         return
-    claim, tolerance = stated_number(review.data, "claimed_value"), review.tolerance()
+    claim = stated_number(review.data, "claimed_value")
+    tolerance = review.tolerance()
+    # A bare value is one that the result's schedule does not have.
     is_bare = score[:1] != (claim,)
     holds(
         not is_bare or exact_field(review.data, "best_known") is None,
@@ -27,17 +29,24 @@ def check_verdict(
     if tolerance and not review.is_first_release:
         is_explained = is_rounding(claim, max(rounding_of(claim), FLOAT_NOISE), bound, best)
         holds(is_explained, "the tolerance is for a rounded float only")
-    due = verdict(claim, bound, best, tolerance)
+    true_verdict = verdict(claim, bound, best, tolerance)
     holds(
-        review.data["verdict"] == due,
-        f"the verdict on {text(claim)} is {due}, not {shown(review.data['verdict'])}",
+        review.data["verdict"] == true_verdict,
+        f"the verdict on {text(claim)} is {true_verdict}, not {shown(review.data['verdict'])}",
     )
-    if due == "impossible":
+    if true_verdict == "impossible":
         review.absent("claimed_gap")
     elif exact_field(review.data, "claimed_gap") is not None:
         check_share(review, "claimed_gap", gap(claim, bound))
-    proven = verdict(claim, checked, best, tolerance) == due
-    words = f"the claim of {text(claim)} is {due}" + " in the first term" * (len(score) > 1)
-    words += review.within() * (verdict(claim, checked if proven else bound, best) != due)
-    words += "; that is a bare value, and not the schedule's" * (is_bare and bool(score))
-    (review.found.derived if proven else review.found.not_checked).append(words)
+    is_proven = verdict(claim, checked, best, tolerance) == true_verdict
+    words = f"the claim of {text(claim)} is {true_verdict}"
+    if len(score) > 1:
+        words += " in the first term"
+    if verdict(claim, checked if is_proven else bound, best) != true_verdict:
+        words += review.within()
+    if is_bare and score:
+        words += "; that is a bare value, and not the schedule's"
+    if is_proven:
+        review.found.derived.append(words)
+    else:
+        review.found.not_checked.append(words)

@@ -1,6 +1,7 @@
 """Chains of runs that each wait for the one before: as a bound, and as a proof that there is no schedule."""
 
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,13 @@ from schedcert.verify.fields import integers, require
 MAX_LINKS_IN_WORDS = 40
 
 
+class _Penalties(NamedTuple):
+    """That of a chain's first run for being early, and that of its last for being late."""
+
+    early: int
+    late: int
+
+
 def _chain(instance: CyclicInstance, certificate: Certificate) -> tuple[list[int], int]:
     """The runs, and the least time from the first one's start to the last one's."""
     runs = integers(certificate, "runs", 0, instance.run_count - 1)
@@ -25,37 +33,50 @@ def _chain(instance: CyclicInstance, certificate: Certificate) -> tuple[list[int
 
 
 def chain_bound(instance: CyclicInstance, objective: str, certificate: Certificate) -> Fraction:
-    """The later the first run starts, the less early it is, and the later the last run must be. The larger
-    of those two penalties is least where they meet, and no objective is below the largest penalty.
+    """The critical path bound.
+
+    The later the first run starts, the less early it is, and the later the last run must be. The larger of
+    those two penalties is least where they meet, and no objective is below the largest penalty.
     """
     runs, length = _chain(instance, certificate)
-    first, last = runs[0], runs[-1]
-    left, right = int(instance.earliest_starts.flat[first]), int(instance.latest_starts.flat[last]) - length
-    require(left <= right, "the instance has no schedule, and so no optimum to bound")
+    first = runs[0]
+    last = runs[-1]
+    # These four are starts of the first run.
+    low = int(instance.earliest_starts.flat[first])
+    high = int(instance.latest_starts.flat[last]) - length
     early_until = int(instance.window_starts.flat[first])
     late_from = int(instance.window_ends.flat[last]) - int(instance.durations.flat[last]) - length
+    require(low <= high, "the instance has no schedule, and so no optimum to bound")
 
-    def penalties(start: int) -> tuple[int, int]:
+    def penalties(start: int) -> _Penalties:
         early = penalty(instance.early, np.array([first]), np.array([early_until - start], dtype=object))
         late = penalty(instance.late, np.array([last]), np.array([start - late_from], dtype=object))
-        return int(early[0]), int(late[0])
+        return _Penalties(int(early[0]), int(late[0]))
 
-    while right - left > 1:
-        middle = (left + right) // 2
+    while high - low > 1:
+        middle = (low + high) // 2
         early, late = penalties(middle)
-        left, right = (middle, right) if early > late else (left, middle)
-    # Over one unit both penalties are straight.
-    (early, late), (next_early, next_late) = penalties(left), penalties(right)
-    least = Fraction(min(max(early, late), max(next_early, next_late)))
-    if early > late and next_early < next_late:
-        least = late + (next_late - late) * Fraction(early - late, early - late + next_late - next_early)
+        if early > late:
+            low = middle
+        else:
+            high = middle
+    left = penalties(low)
+    right = penalties(high)
+    least = Fraction(min(max(left), max(right)))
+    if left.early > left.late and right.early < right.late:
+        # They cross in between. Over one unit both are straight.
+        lead = left.early - left.late
+        share = Fraction(lead, lead + right.late - right.early)
+        least = left.late + share * (right.late - left.late)
     return least * instance.unit * instance.slope_unit
 
 
 def chain_refutation(instance: CyclicInstance, certificate: Certificate) -> str:
-    """Even if the first run starts at its earliest and none waits, the last starts after its latest."""
+    """A positive cycle in a system of difference constraints: even if the first run starts at its earliest
+    and none waits, the last starts after its latest."""
     runs, length = _chain(instance, certificate)
-    start, latest = int(instance.earliest_starts.flat[runs[0]]), int(instance.latest_starts.flat[runs[-1]])
+    start = int(instance.earliest_starts.flat[runs[0]])
+    latest = int(instance.latest_starts.flat[runs[-1]])
     excess = start + length - latest
     require(excess > 0, "the chain's last run can start by its latest start")
 
@@ -71,7 +92,8 @@ def chain_refutation(instance: CyclicInstance, certificate: Certificate) -> str:
         taken = int(instance.durations.flat[run])
         if min(link, len(runs) - 2 - link) < MAX_LINKS_IN_WORDS // 2:
             waits = f"{says(run, 'waits for that, so cannot start')} before {time(start)}"
-            lines += [waits] if link else []
+            if link > 0:
+                lines.append(waits)
             lines.append(f"it takes {time(taken)}, so {says(run, 'cannot end')} before {time(start + taken)}")
         elif link == MAX_LINKS_IN_WORDS // 2:
             skipped = counted(len(runs) - 1 - MAX_LINKS_IN_WORDS, "more run")

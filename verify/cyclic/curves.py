@@ -9,7 +9,9 @@ from schedcert.numeric.numbers import Int64s, Ints, product
 def piece_at(side: Penalties, runs: Int64s, distance: Ints) -> Int64s:
     """The piece of each run's curve that holds the distance; the first one for a distance below zero."""
     curves = side.curve.ravel()[runs]
-    piece, last = side.first[curves], side.first[curves + 1] - 1
+    piece = side.first[curves]
+    last = side.first[curves + 1] - 1
+    # A binary search for all runs at once, in ever shorter strides.
     for bit in reversed(range(int((last - piece).max(initial=0)).bit_length())):
         further = np.minimum(piece + 2**bit, last)
         piece = np.where(side.begin[further] <= distance, further, piece)

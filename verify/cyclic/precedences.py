@@ -6,7 +6,7 @@ import numpy as np
 
 from schedcert.instances.cyclic import CyclicInstance
 from schedcert.numeric.numbers import Int64s, Ints, narrow
-from schedcert.verify.fields import require
+from schedcert.verify.fields import CertificateError, require
 
 # An instance cannot change, and is often checked against several certificates.
 _known_windows: WeakKeyDictionary[CyclicInstance, tuple[Ints, Ints]] = WeakKeyDictionary()
@@ -15,21 +15,26 @@ _known_windows: WeakKeyDictionary[CyclicInstance, tuple[Ints, Ints]] = WeakKeyDi
 def require_precedences(instance: CyclicInstance, earlier: Int64s, later: Int64s) -> None:
     """Each of the later runs must wait for the earlier run beside it."""
     count = instance.machine_count
-    listed = np.isin(earlier % count * count + later % count, instance.before * count + instance.after)
-    wrong = np.flatnonzero(~listed | (later // count != earlier // count + 1))
-    for at in wrong[:1].tolist():
-        waiting, awaited = instance.run_name(int(later[at])), instance.run_name(int(earlier[at]))
-        require(False, f"{waiting} does not wait for {awaited}")
+    earlier_cycle, earlier_machine = np.divmod(earlier, count)
+    later_cycle, later_machine = np.divmod(later, count)
+    is_listed = np.isin(earlier_machine * count + later_machine, instance.before * count + instance.after)
+    wrong = np.flatnonzero(~is_listed | (later_cycle != earlier_cycle + 1))
+    if len(wrong):
+        waiting = instance.run_name(int(later[wrong[0]]))
+        awaited = instance.run_name(int(earlier[wrong[0]]))
+        raise CertificateError(f"{waiting} does not wait for {awaited}")
 
 
-def _sweep(limits: Ints, lengths: Ints, sources: Int64s, targets: Int64s, *, own_length: bool) -> Ints:
+def _sweep(limits: Ints, lengths: Ints, origins: Int64s, destinations: Int64s, *, own_length: bool) -> Ints:
+    """Cycle by cycle, raise each destination to its origin in the cycle before, plus a length. That is the
+    destination's own length, or else the origin's."""
     # Narrow numbers add up to less than 2**60, so no path through them overflows.
     limits = narrow(limits)
     raised = limits.astype(np.result_type(limits, lengths))
     steps = lengths[1:] if own_length else lengths[:-1]
-    machines = targets if own_length else sources
+    machines = destinations if own_length else origins
     for previous, row, step in zip(raised[:-1], raised[1:], steps, strict=True):
-        np.maximum.at(row, targets, previous[sources] + step[machines])
+        np.maximum.at(row, destinations, previous[origins] + step[machines])
     return raised
 
 
@@ -54,10 +59,8 @@ def deciding_windows(instance: CyclicInstance) -> tuple[Ints, Ints]:
     """
     if instance in _known_windows:
         return _known_windows[instance]
-    earliest, latest = (
-        forwards(instance, instance.earliest_starts),
-        backwards(instance, instance.latest_starts),
-    )
+    earliest = forwards(instance, instance.earliest_starts)
+    latest = backwards(instance, instance.latest_starts)
     require((earliest <= latest).all(), "the instance has no schedule, and so no optimum to bound")
     high = forwards(instance, np.maximum(earliest, np.minimum(instance.window_starts, latest)))
     on_time = instance.window_ends - instance.durations

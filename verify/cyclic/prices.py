@@ -14,7 +14,7 @@ from schedcert.verify.cyclic.cheapest import PricedRuns
 from schedcert.verify.cyclic.precedences import deciding_windows, require_precedences
 from schedcert.verify.fields import field, integers, rational, require
 
-# The weighted sum of any penalties is at most the objective times this figure of the weights.
+# The weighted sum of any penalties is at most the objective times this dual norm of the weights (Hoelder).
 WEIGHT_NORMS: dict[str, Callable[[Ints], int]] = {
     "total": lambda weights: weights.max(),
     "max": lambda weights: weights.sum(),
@@ -24,8 +24,10 @@ WEIGHT_NORMS: dict[str, Callable[[Ints], int]] = {
 
 
 def price_bound(instance: CyclicInstance, objective: str, certificate: Certificate) -> Fraction:
-    """No schedule has negative slack in a precedence, so taking priced slack off the weighted penalties
-    can only lower them. What is left falls apart by run, and each run takes its cheapest start.
+    """The Lagrangian relaxation of the precedences.
+
+    No schedule has negative slack in a precedence, so taking priced slack off the weighted penalties can only
+    lower them. What is left falls apart by run, and each run takes its cheapest start.
     """
     earlier = integers(certificate, "earlier", 0, instance.run_count - 1)
     later = integers(certificate, "later", 0, instance.run_count - 1, len(earlier))
@@ -41,6 +43,7 @@ def price_bound(instance: CyclicInstance, objective: str, certificate: Certifica
     require(norm > 0, "some weight must be above zero")
 
     low, high = deciding_windows(instance)
+    # By run, the price of starting one unit later.
     rate = np.zeros(instance.run_count, dtype=prices.dtype)
     np.add.at(rate, earlier, prices)
     np.subtract.at(rate, later, prices)

@@ -24,15 +24,14 @@ def evaluate(instance: CyclicInstance, objective: str, schedule: Schedule) -> Ev
     timed = TimedRows.of(instance, schedule)
     parts = int(instance.unit / timed.unit)
     runs = schedule.keys[0] * instance.machine_count + schedule.keys[1]
-    earliest, latest, window_start, window_end = (
-        product(matrix.ravel()[runs], parts)
-        for matrix in (
-            instance.earliest_starts,
-            instance.latest_starts,
-            instance.window_starts,
-            instance.window_ends,
-        )
-    )
+
+    def by_row(by_run: Ints) -> Ints:
+        return product(by_run.ravel()[runs], parts)
+
+    earliest = by_row(instance.earliest_starts)
+    latest = by_row(instance.latest_starts)
+    window_start = by_row(instance.window_starts)
+    window_end = by_row(instance.window_ends)
     miscounted = timed.miscounted()
     violations = (
         *miscounted,
@@ -78,7 +77,8 @@ def _overlap_in_words(instance: CyclicInstance, timed: TimedRows, earlier: int, 
     cycles, machines = timed.schedule.keys
     ends = f"ends cycle {instance.cycles[cycles[earlier]]} at {timed.time(timed.end[earlier])}"
     starts = f"starts cycle {instance.cycles[cycles[later]]} at {timed.time(timed.start[later])}"
-    first, second = instance.machines[machines[earlier]], instance.machines[machines[later]]
+    first = instance.machines[machines[earlier]]
+    second = instance.machines[machines[later]]
     if first == second:
         return f"machine {first} {ends} and {starts}"
     return f"machine {first} {ends}, but machine {second}, which waits for it, {starts}"

@@ -9,6 +9,9 @@ from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import Int64s, text
 from schedcert.verify.evaluation import TimedRows, Violation
 
+# Stands for the row before the first on a machine.
+NO_ROW = -1
+
 
 def span(timed: TimedRows, row: int) -> str:
     return f"{timed.row(row)} ({timed.time(timed.start[row])} to {timed.time(timed.end[row])})"
@@ -21,6 +24,7 @@ def overlaps(timed: TimedRows, rows: Int64s, *groups: Int64s) -> Iterator[tuple[
     # If any two rows of a group overlap, then two neighbours do.
     if not (same & (timed.start[rows[1:]] < timed.end[rows[:-1]])).any():
         return
+    # Of the group's rows so far, the one that ends last.
     longest = int(rows[0])
     for row, continues in zip(rows[1:].tolist(), same.tolist(), strict=True):
         if continues and timed.start[row] < timed.end[longest]:
@@ -41,26 +45,37 @@ def permutation_ranks(timed: TimedRows, operations: Int64s) -> Int64s:
 def machine_violations(
     shop: Workshop, timed: TimedRows, rows: Int64s, choices: Int64s, ranks: Int64s | None
 ) -> Iterator[Violation]:
-    """`rows` are in order of start, and `ranks` are a permutation's."""
-    operations, named = shop.operations, timed.schedule.machine
-    yield from (_misplaced(shop, timed, row) for row in rows[choices[rows] < 0].tolist())
+    """`rows` are in order of start, `choices` are by row, and `ranks` are a permutation's."""
+    operations = shop.operations
+    for row in rows[choices[rows] < 0].tolist():
+        yield _misplaced(shop, timed, row)
     rows = rows[choices[rows] >= 0]
+    # By row.
     pools = np.zeros(len(choices), dtype=np.int64)
     pools[rows] = operations.pool[choices[rows]]
+    named = timed.schedule.machine
     machines = operations.first_machine[pools] if named is None else named
+
     if named is None and "stage" in shop.key_fields and ranks is None:
         yield from _overloads(shop, timed, rows, pools)
     else:
         for first, second in overlaps(timed, rows, machines, pools):
             on = f" on {_machine(shop, machines[first])}" if shop.has_machines else ""
             yield Violation(f"{span(timed, first)} and {span(timed, second)} overlap{on}", (first, second))
-    if ranks is not None or operations.has_setups:
-        places = () if ranks is None else (ranks[timed.schedule.keys[0][rows]],)
-        rows = rows[np.lexsort((*places, machines[rows], pools[rows]))]
-        follows = (pools[rows[1:]] == pools[rows[:-1]]) & (machines[rows[1:]] == machines[rows[:-1]])
-        before = np.append(-1, np.where(follows, rows[:-1], -1))[: len(rows)]
-        yield from () if ranks is None else _overtakings(timed, rows, before)
-        yield from _short_setups(shop, timed, rows, before, pools[rows]) if operations.has_setups else ()
+    if ranks is None and not operations.has_setups:
+        return
+
+    # Put each machine's rows together, in the order of their starts or of the permutation.
+    if ranks is not None:
+        rows = rows[np.argsort(ranks[timed.schedule.keys[0][rows]], kind="stable")]
+    rows = rows[np.lexsort((machines[rows], pools[rows]))]
+    is_same_machine = (pools[rows[1:]] == pools[rows[:-1]]) & (machines[rows[1:]] == machines[rows[:-1]])
+    before = np.full(len(rows), NO_ROW)
+    before[1:] = np.where(is_same_machine, rows[:-1], NO_ROW)
+    if ranks is not None:
+        yield from _overtakings(timed, rows, before)
+    if operations.has_setups:
+        yield from _short_setups(shop, timed, rows, before, pools[rows])
 
 
 def _machine(shop: Workshop, machine: int) -> str:
@@ -70,19 +85,23 @@ def _machine(shop: Workshop, machine: int) -> str:
 def _misplaced(shop: Workshop, timed: TimedRows, row: int) -> Violation:
     if timed.schedule.machine is None:
         return Violation(f"{timed.row(row)} names no machine, and which one it takes matters", (row,))
-    machine, cause = int(timed.schedule.machine[row]), "which cannot do it"
+    machine = int(timed.schedule.machine[row])
+    cause = "which cannot do it"
     if shop.machine_labels is None:
         stage = timed.schedule.keys[1][row]
         count = sum(pool.machine_count for pool in shop.operations.pools if pool.station == stage)
-        cause = cause if 0 <= machine < count else f"but the stage has {counted(count, 'machine')}"
+        if not 0 <= machine < count:
+            cause = f"but the stage has {counted(count, 'machine')}"
     return Violation(f"{timed.row(row)} is on {_machine(shop, machine)}, {cause}", (row,))
 
 
 def _overloads(shop: Workshop, timed: TimedRows, rows: Int64s, pools: Int64s) -> Iterator[Violation]:
+    """With no machines named, a stage may run as many operations at once as it has machines."""
     rows = rows[np.argsort(pools[rows], kind="stable")]
     edges = np.searchsorted(pools[rows], np.arange(1, len(shop.operations.pools)))
     for pool, here in zip(shop.operations.pools, np.split(rows, edges), strict=True):
-        if (count := pool.machine_count) >= len(here):
+        count = pool.machine_count
+        if count >= len(here):
             continue
         # When the operation in place i starts, all but count - 1 of the i before it must have ended.
         crowded = timed.start[here[count:]] < np.sort(timed.end[here])[:-count]
@@ -95,7 +114,11 @@ def _overloads(shop: Workshop, timed: TimedRows, rows: Int64s, pools: Int64s) ->
 
 def _overtakings(timed: TimedRows, rows: Int64s, before: Int64s) -> Iterator[Violation]:
     """An operation that starts too early overlaps the one before it in the order, or is ahead of it."""
-    ahead = (before >= 0) & (timed.start[rows] < timed.end[before]) & (timed.end[rows] <= timed.start[before])
+    ahead = (
+        (before != NO_ROW)
+        & (timed.start[rows] < timed.end[before])
+        & (timed.end[rows] <= timed.start[before])
+    )
     for first, second in zip(before[ahead].tolist(), rows[ahead].tolist(), strict=True):
         yield Violation(
             f"{span(timed, second)} comes before {span(timed, first)}, unlike at another stage: "
@@ -107,19 +130,23 @@ def _overtakings(timed: TimedRows, rows: Int64s, before: Int64s) -> Iterator[Vio
 def _short_setups(
     shop: Workshop, timed: TimedRows, rows: Int64s, before: Int64s, pools: Int64s
 ) -> Iterator[Violation]:
-    jobs, scale = timed.schedule.keys[0], int(shop.unit / timed.unit)
+    """Between neighbours on a machine, and before its first job, there must be time for the set-up."""
+    jobs = timed.schedule.keys[0]
+    scale = int(shop.unit / timed.unit)
     needed = np.zeros(len(rows), dtype=object)
     for at in np.unique(pools).tolist():
-        pool, here = shop.operations.pools[at], pools == at
+        pool = shop.operations.pools[at]
+        here = pools == at
         if pool.setups is not None and pool.first_setups is not None:
             after = pool.setups[jobs[before[here]], jobs[rows[here]]]
-            needed[here] = np.where(before[here] < 0, pool.first_setups[jobs[rows[here]]], after)
-    free = np.where(before < 0, 0, timed.end[before])
+            needed[here] = np.where(before[here] == NO_ROW, pool.first_setups[jobs[rows[here]]], after)
+    free = np.where(before == NO_ROW, 0, timed.end[before])
     for at in np.flatnonzero((needed > 0) & (timed.start[rows] < free + needed * scale)).tolist():
-        row, first = int(rows[at]), int(before[at])
-        cause = "as the machine's first job" if first < 0 else f"after {span(timed, first)}"
+        row = int(rows[at])
+        first = int(before[at])
+        cause = "as the machine's first job" if first == NO_ROW else f"after {span(timed, first)}"
         yield Violation(
             f"{timed.row(row)} starts at {timed.time(timed.start[row])}, but needs a set-up of "
             f"{text(int(needed[at]) * shop.unit)} {cause}",
-            (row,) if first < 0 else (first, row),
+            (row,) if first == NO_ROW else (first, row),
         )

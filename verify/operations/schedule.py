@@ -14,26 +14,46 @@ from schedcert.verify.operations.machine_rules import machine_violations, overla
 
 def evaluate(shop: Workshop, objective: str, schedule: Schedule) -> Evaluation:
     """A row for work that the job skips is allowed, and takes no time and no machine."""
-    timed, operations = TimedRows.of(shop, schedule), shop.operations
-    required = np.zeros([len(labels) for labels in shop.labels], dtype=np.bool_)
-    required[(operations.job, operations.step)[: required.ndim]] = True
-    miscounted = timed.miscounted(required)
-    found, choices = shop.rows_as_choices(schedule.keys, schedule.machine)
-    rows = np.flatnonzero(found >= 0)
+    timed = TimedRows.of(shop, schedule)
+    operations = shop.operations
+    miscounted = timed.miscounted(_required(shop))
+    # By row. The operation is -1 for skipped work, and the choice is -1 on a machine that cannot do it.
+    operation_of, choice_of = shop.rows_as_choices(schedule.keys, schedule.machine)
     ranks = None
     if operations.routing == "permutation" and not miscounted:
-        ranks = permutation_ranks(timed, found)
-    ties = () if ranks is None else (ranks[schedule.keys[0][rows]], timed.end[rows])
-    rows = rows[np.lexsort((*ties, timed.start[rows]))]
+        ranks = permutation_ranks(timed, operation_of)
+    rows = _by_start(timed, np.flatnonzero(operation_of >= 0), ranks)
     release = Scaled(operations.release, shop.unit).in_unit(timed.unit)
+    if operations.routing == "open":
+        route_violations = _in_two_places(timed, rows)
+    else:
+        route_violations = _out_of_order(timed, rows, operation_of)
     violations = (
         *miscounted,
         *timed.wrong_ends(),
         *_too_early(timed, rows, release),
-        *(_in_two_places(timed, rows) if operations.routing == "open" else _out_of_order(timed, rows, found)),
-        *machine_violations(shop, timed, rows, choices, ranks),
+        *route_violations,
+        *machine_violations(shop, timed, rows, choice_of, ranks),
     )
-    return Evaluation(None if miscounted else (_value(shop, objective, timed, rows, release),), violations)
+    if miscounted:
+        return Evaluation(None, violations)
+    return Evaluation((_value(shop, objective, timed, rows, release),), violations)
+
+
+def _required(shop: Workshop) -> np.ndarray:
+    """By job and step, whether a schedule must have a row for it. A single machine's rows name no step."""
+    required = np.zeros([len(labels) for labels in shop.labels], dtype=np.bool_)
+    keys = shop.operations.job, shop.operations.step
+    required[keys[: required.ndim]] = True
+    return required
+
+
+def _by_start(timed: TimedRows, rows: Int64s, ranks: Int64s | None) -> Int64s:
+    """In a permutation, work of no length can tie. It then goes by its end, and by the jobs' order."""
+    if ranks is None:
+        return rows[np.argsort(timed.start[rows], kind="stable")]
+    jobs = timed.schedule.keys[0][rows]
+    return rows[np.lexsort((ranks[jobs], timed.end[rows], timed.start[rows]))]
 
 
 def job_ends(timed: TimedRows, rows: Int64s, release: Ints) -> Ints:
@@ -46,7 +66,8 @@ def job_ends(timed: TimedRows, rows: Int64s, release: Ints) -> Ints:
 
 
 def _value(shop: Workshop, objective: str, timed: TimedRows, rows: Int64s, release: Ints) -> Fraction:
-    data, ends = shop.job_data, job_ends(timed, rows, release).astype(object)
+    data = shop.job_data
+    ends = job_ends(timed, rows, release).astype(object)
     if objective == "makespan":
         return max(0, int(ends.max())) * timed.unit
     if objective == "weighted-completion":
@@ -60,6 +81,7 @@ def _value(shop: Workshop, objective: str, timed: TimedRows, rows: Int64s, relea
 
 
 def _too_early(timed: TimedRows, rows: Int64s, release: Ints) -> Iterator[Violation]:
+    """No operation starts before its job's release date."""
     jobs = timed.schedule.keys[0]
     for row in rows[timed.start[rows] < release[jobs[rows]]].tolist():
         moment = release[jobs[row]]
@@ -67,13 +89,17 @@ def _too_early(timed: TimedRows, rows: Int64s, release: Ints) -> Iterator[Violat
         yield Violation(f"{timed.row(row)} starts at {timed.time(timed.start[row])}, before {limit}", (row,))
 
 
-def _out_of_order(timed: TimedRows, rows: Int64s, operations: Int64s) -> Iterator[Violation]:
-    jobs, steps = timed.schedule.keys[0], timed.schedule.keys[-1]
-    rows = rows[np.argsort(operations[rows], kind="stable")]
-    before, after = rows[:-1], rows[1:]
+def _out_of_order(timed: TimedRows, rows: Int64s, operation_of: Int64s) -> Iterator[Violation]:
+    """A job's operations run in the order of its route, each after the one before has ended."""
+    jobs = timed.schedule.keys[0]
+    steps = timed.schedule.keys[-1]
+    rows = rows[np.argsort(operation_of[rows], kind="stable")]
+    before = rows[:-1]
+    after = rows[1:]
     early = (jobs[before] == jobs[after]) & (timed.start[after] < timed.end[before])
     for first, second in zip(before[early].tolist(), after[early].tolist(), strict=True):
         left = f"{timed.instance.key_fields[-1]} {timed.instance.labels[-1][steps[first]]}"
+        left += timed.own_step(jobs[first], steps[first])
         yield Violation(
             f"{timed.row(second)} starts at {timed.time(timed.start[second])}, before the job leaves {left} "
             f"at {timed.time(timed.end[first])}",
@@ -82,6 +108,7 @@ def _out_of_order(timed: TimedRows, rows: Int64s, operations: Int64s) -> Iterato
 
 
 def _in_two_places(timed: TimedRows, rows: Int64s) -> Iterator[Violation]:
+    """In an open shop a job's operations run in any order, but one at a time."""
     for first, second in overlaps(timed, rows, timed.schedule.keys[0]):
         message = (
             f"{span(timed, first)} and {span(timed, second)} overlap, but a job is at one stage at a time"

@@ -23,10 +23,12 @@ def evaluate(instance: SingleInstance, objective: str, schedule: Schedule) -> Ev
 
 
 def _breaks(timed: TimedRows) -> list[Violation]:
+    """Each job must start just as the machine ends all that started before it."""
     rows = np.argsort(timed.start, kind="stable")
     if not len(rows):
         return []
-    start, end = timed.start[rows], timed.end[rows]
+    start = timed.start[rows]
+    end = timed.end[rows]
     busy_until = np.maximum.accumulate(end)
     last_to_end = rows[np.maximum.accumulate(np.where(end == busy_until, np.arange(len(rows)), 0))]
     found = []
@@ -34,7 +36,8 @@ def _breaks(timed: TimedRows) -> list[Violation]:
         first = f"{timed.row(rows[0])} starts at {timed.time(start[0])}"
         found.append(Violation(f"{first}, but the machine must start at 0", (int(rows[0]),)))
     for at in np.flatnonzero(start[1:] != busy_until[:-1]).tolist():
-        before, row = int(last_to_end[at]), int(rows[at + 1])
+        before = int(last_to_end[at])
+        row = int(rows[at + 1])
         starts = f"{timed.row(row)} starts at {timed.time(start[at + 1])}"
         ends = f"{timed.row(before)} ends at {timed.time(busy_until[at])}"
         if start[at + 1] < busy_until[at]:
