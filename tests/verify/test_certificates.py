@@ -91,6 +91,18 @@ def forged(problem, part):
     return [(truth, proof) for truth in cases for _ in range(2) for proof in forgeries(truth, draw)]
 
 
+def assert_holds(truth, certificate, claim):
+    if claim is None:
+        assert explain_infeasibility(truth.instance, certificate)
+    else:
+        assert claim <= derive_bound(truth.instance, truth.case.objective, certificate) <= truth.optimum
+
+
+def assert_not_all_are_refused(problem, kind, part):
+    """A checker that refuses everything proves nothing false either."""
+    assert_holds(*genuine(problem, kind, part)[0])
+
+
 def proves_nothing_false(truth, certificate):
     if truth.optimum is not None:
         with suppress(CertificateError):
@@ -112,15 +124,13 @@ def test_every_kind_is_put_to_these_tests(problem):
 @in_parts
 def test_a_genuine_certificate_proves_what_it_was_made_for(problem, kind, part):
     for truth, certificate, claim in genuine(problem, kind, part):
-        if claim is None:
-            assert explain_infeasibility(truth.instance, certificate)
-        else:
-            assert claim <= derive_bound(truth.instance, truth.case.objective, certificate) <= truth.optimum
+        assert_holds(truth, certificate, claim)
 
 
 @every_kind
 @in_parts
 def test_no_alteration_proves_anything_false(problem, kind, part):
+    assert_not_all_are_refused(problem, kind, part)
     for truth, certificate in damaged(problem, kind, part):
         proves_nothing_false(truth, certificate)
 
@@ -128,6 +138,7 @@ def test_no_alteration_proves_anything_false(problem, kind, part):
 @every_kind
 @in_parts
 def test_moved_to_another_instance_or_objective_it_proves_nothing_false(problem, kind, part):
+    assert_not_all_are_refused(problem, kind, part)
     for truth, certificate in moved(problem, kind, part):
         proves_nothing_false(truth, certificate)
 
@@ -135,6 +146,7 @@ def test_moved_to_another_instance_or_objective_it_proves_nothing_false(problem,
 @every_kind
 @in_parts
 def test_no_forgery_proves_anything_false(problem, kind, part):
+    assert_not_all_are_refused(problem, kind, part)
     found = [(truth, proof) for truth, proof in forged(problem, part) if proof["kind"] == kind]
     assert found
     for truth, certificate in found:

@@ -184,7 +184,8 @@ def test_a_clause_must_be_derived():
     ],
 )
 def test_damaged_fields_are_refused(change):
-    shop, _, certificate = proven(0)
+    shop, best, certificate = proven(0)
+    assert derive_bound(shop, "makespan", certificate) == (best,)
     with pytest.raises(CertificateError):
         derive_bound(shop, "makespan", {**certificate, **change})
 

@@ -1,5 +1,4 @@
 import base64
-import contextlib
 from fractions import Fraction
 
 import numpy as np
@@ -110,6 +109,7 @@ def test_a_tree_that_outgrows_its_memory_is_given_up(monkeypatch, branched):
 
 def test_a_tree_with_a_step_left_out_or_added_is_refused(branched):
     shop, certificate = branched
+    assert derived(shop, certificate) > 0
     steps = certificate["steps"]
     for damaged in (steps[:-1], [*steps, steps[-1]], [], [step for step in steps if isinstance(step, str)]):
         with pytest.raises(CertificateError):
@@ -126,6 +126,7 @@ def test_a_malformed_step_is_refused(branched, step):
 
 def test_a_tree_proves_nothing_of_a_quicker_shop(branched):
     shop, certificate = branched
+    assert derived(shop, certificate) > 0
     for other in (ShopInstance(shop.times, [3] * 4), ShopInstance(shop.times, shop.machines, "open")):
         with pytest.raises(CertificateError):
             derived(other, certificate)
@@ -142,7 +143,7 @@ def test_no_prices_refute_a_horizon_that_a_schedule_fits(shop, grid, random):
         prices = [random.choice([0, 0, 1, 1, 2, 255]) for _ in range(shop.stage_count * horizon)]
         table = base64.b64encode(bytes(prices)).decode()
         for proof in ({"kind": "prices", "prices": prices}, {"kind": "price-tree", "steps": [table] * 3}):
-            with pytest.raises(CertificateError):
+            with pytest.raises(CertificateError, match=r"the jobs pay|some case is not refuted"):
                 derived(shop, {"grid": grid, "horizon": horizon, **proof})
 
 
@@ -151,8 +152,14 @@ def test_no_choice_of_jobs_gives_a_stage_bound_above_the_optimum(shop, data):
     best = optimum(shop)
     for stage in range(shop.stage_count):
         jobs = data.draw(st.lists(st.integers(0, shop.job_count - 1)))
-        with contextlib.suppress(CertificateError):
-            assert derived(shop, {"kind": "stage", "stage": stage, "jobs": jobs}) <= best
+        visitors = sorted({job for job in jobs if shop.times[job][stage]})
+        if len(visitors) < len(jobs):
+            with pytest.raises(CertificateError, match=r"distinct|skips"):
+                derived(shop, {"kind": "stage", "stage": stage, "jobs": jobs})
+        if visitors:
+            work = sum(shop.times[job][stage] for job in visitors)
+            bound = derived(shop, {"kind": "stage", "stage": stage, "jobs": visitors})
+            assert Fraction(work, shop.machines[stage]) <= bound <= best
 
 
 def test_a_long_horizon_is_refused_even_where_no_job_can_wait():

@@ -119,6 +119,7 @@ def test_no_bits_refute_the_optimum():
     ],
 )
 def test_a_damaged_certificate_fails(proof, damage):
+    assert holds(proof)
     with pytest.raises(CertificateError):
         derive_bound(SHOP, "makespan", {**proof, **damage(proof)})
 

@@ -95,6 +95,7 @@ def test_made_up_multipliers_prove_nothing_false(instance, random):
     def numbers(most, length=count):
         return np.array([random.randint(0, most) for _ in range(length)])
 
+    accepted = set()
     for objective in (*SUMS, "late-jobs", "lex", "weighted-completion"):
         best, tardy, early = optimum(instance, objective), numbers(2), numbers(2) * random.randint(0, 1)
         slopes = (tardy + 3 * (objective == "composite")) * jobs.w - early * jobs.h
@@ -114,6 +115,9 @@ def test_made_up_multipliers_prove_nothing_false(instance, random):
         ):
             with suppress(CertificateError):
                 assert derive_bound(instance, objective, certificate) <= best
+                accepted.add(certificate["kind"])
+    # These two hold whatever their sets and prices are.
+    assert accepted >= {"terms", "time-prices"}
 
 
 @pytest.fixture(scope="module")
