@@ -15,6 +15,8 @@ from schedcert.plain.shop import Shop
 
 BITS_PER_BYTE = 7
 BYTE_VALUES = 2**BITS_PER_BYTE
+# By the value of a byte, the places of the bits that are set in it.
+SET_BITS = [[place for place in range(BITS_PER_BYTE) if (value >> place) & 1] for value in range(BYTE_VALUES)]
 
 
 def numbers_in(proof: bytes) -> Iterator[int]:
@@ -44,8 +46,8 @@ class Replay:
         self.lower = list(rules.lower)
         self.upper = list(rules.upper)
         self.is_contradicted = any(low > high for low, high in zip(self.lower, self.upper, strict=True))
-        # Each side that the present entry has raised, with the bound that it had before.
-        self.changes: list[tuple[int, int]] = []
+        # Each side that the present entry has raised, with its opposite and the bound that it had before.
+        self.changes: list[tuple[int, int, int]] = []
         # The proof's step number 1 is the first of these. Each clause that it derives is added at the end.
         members = range(len(rules.members))
         self.steps: list[Callable[[], None]] = [
@@ -61,18 +63,19 @@ class Replay:
     def at_least(self, side: int, value: int) -> None:
         """Take it as known that the side is at least the value. Only here does a bound tighten."""
         if value > self.lower[side] and not self.is_contradicted:
-            self.changes.append((side, self.lower[side]))
+            other_side = opposite(side)
+            self.changes.append((side, other_side, self.lower[side]))
             self.lower[side] = value
-            self.upper[opposite(side)] = 1 - value
+            self.upper[other_side] = 1 - value
             self.is_contradicted = value > self.upper[side]
 
     def at_most(self, side: int, value: int) -> None:
         self.at_least(opposite(side), 1 - value)
 
     def undo_changes(self) -> None:
-        for side, value in reversed(self.changes):
+        for side, other_side, value in reversed(self.changes):
             self.lower[side] = value
-            self.upper[opposite(side)] = 1 - value
+            self.upper[other_side] = 1 - value
         self.is_contradicted = False
 
     def arc_step(self, arc: Arc) -> None:
@@ -82,8 +85,11 @@ class Replay:
         if soonest > self.upper[later]:
             self.at_most(guard, 0)
         elif self.lower[guard] == 1:
-            self.at_least(later, soonest)
-            self.at_most(earlier, self.upper[later] - length)
+            if soonest > self.lower[later]:
+                self.at_least(later, soonest)
+            latest = self.upper[later] - length
+            if latest < self.upper[earlier]:
+                self.at_most(earlier, latest)
 
     def clause_step(self, clause: Clause) -> None:
         """Unit propagation: if all literals but one are false, that one holds. If all are false, asserting
@@ -106,10 +112,12 @@ class Replay:
 
     def read_set(self, group: range) -> list[int]:
         """The members that the proof names, with one bit for each of the group."""
-        bits = 0
-        for shift in range(0, len(group), BITS_PER_BYTE):
-            bits += (next(self.numbers) % BYTE_VALUES) << shift
-        return [member for place, member in enumerate(group) if (bits >> place) & 1]
+        named = []
+        for first in group[::BITS_PER_BYTE]:
+            for place in SET_BITS[next(self.numbers) % BYTE_VALUES]:
+                if first + place < group.stop:
+                    named.append(first + place)
+        return named
 
     def window_step(self, number: int, is_mirrored: bool) -> None:
         """Edge finding (Carlier and Pinson) together with detectable precedences (Vilim).
