@@ -196,7 +196,7 @@ def test_damaged_fields_are_refused(change):
 )
 def test_other_problems_are_refused(kind, objective):
     shop = schedcert.read(random_workshop(3, kind, objective)[0])
-    with pytest.raises(CertificateError, match="a refutation"):
+    with pytest.raises(CertificateError, match=r"a refutation bounds only|cannot handle one job order"):
         derive_bound(shop, objective, {"kind": "clauses", "refuted": 0, "grid": 1, "steps": packed(b"")})
 
 
