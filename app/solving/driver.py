@@ -13,7 +13,7 @@ from schedcert.instances.errors import InputError
 from schedcert.solving.allowance import Allowance
 from schedcert.solving.board import INDEPENDENT_SOLVERS, VerifyingBoard
 from schedcert.solving.choosing import choose_for
-from schedcert.solving.isolated import call, call_isolated
+from schedcert.solving.isolated import call_isolated
 from schedcert.solving.methods import Choice, problem_for
 from schedcert.solving.options import Options, core_count
 
@@ -100,7 +100,7 @@ def _call(choice: Choice, run: Run[Any]) -> None:
     if choice.method.isolated:
         call_isolated(choice.method.target, run, **choice.settings)
     else:
-        call(choice.method.target, run, **choice.settings)
+        choice.method.target(run, **choice.settings)
 
 
 def _cross_check(run: Run[Any], chosen: Choice) -> None:

@@ -5,33 +5,20 @@ Solvers overrun their time limits, and HiGHS fixes its thread count for the life
 
 import math
 import time
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from importlib import import_module
 from typing import Any
 
 from schedcert.engine.pace import SECONDS_PER_ITERATION, Pace
 from schedcert.engine.run import Run, SolverDied
 from schedcert.numeric.compiling import clock
+from schedcert.solving.methods import Target
 from schedcert.solving.processes.worker import Died, Overran, Worker
 from schedcert.solving.remote_board import RemoteBoard, state_of
 
 # The child aims to finish this long before the deadline, and is killed this long after a stop.
 HANDOVER_SECONDS = 0.15
 PATIENCE_SECONDS = 0.3
-
-
-Target = Callable[..., object] | str
-
-
-def call(target: Target, run: Run[Any], **settings: Any) -> None:
-    """Call a function here."""
-    if callable(target):
-        target(run, **settings)
-        return
-    module, _, function = target.partition(":")
-    getattr(import_module(module), function)(run, **settings)
 
 
 def _call_over_there(
@@ -41,7 +28,7 @@ def _call_over_there(
     # A repeatable run must not depend on when news of its own posts comes back.
     board = RemoteBoard(state, follows=run.iterations is None)
     try:
-        call(target, replace(run, board=board, deadline=clock() + ends_at - time.time()), **settings)
+        target(replace(run, board=board, deadline=clock() + ends_at - time.time()), **settings)
     except (MemoryError, SolverDied) as error:
         return str(error) or "out of memory"
     return None
@@ -77,7 +64,7 @@ class _Attendant:
 def call_isolated(target: Target, run: Run[Any], **settings: Any) -> None:
     """Call a function in a child process, whose `Run` mirrors this one."""
     if not run.isolate:
-        call(target, run, **settings)
+        target(run, **settings)
         return
     if run.stopped():
         return
