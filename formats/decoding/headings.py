@@ -122,7 +122,8 @@ def _roles_by_heading(table: Table, wanted: tuple[str, ...], words: Vocabulary) 
     roles = {}
     for entry in wanted:
         field, _, heading = entry.partition("=")
-        if column := _headed(table, entry):
+        is_whole = "=" not in entry or any(each.heading == entry for each in table.columns)
+        if is_whole and (column := _headed(table, entry)):
             roles[column] = column.role
         elif column := _headed(table, heading.strip()):
             roles[column] = _role_named(field.strip(), words)

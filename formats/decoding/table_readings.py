@@ -51,6 +51,11 @@ class _HeadedTable:
     def _filled(self, *roles: str | None) -> list[Column]:
         return [column for column in self.table.having(*roles) if not column.is_empty()]
 
+    def _vague(self) -> list[Column]:
+        """The columns of times whose headings do not say which, and were not the instance's either."""
+        is_known = self.instance.provenance.field_of
+        return [each for each in self._filled(*TIME_ROLES) if is_vague(each) and not is_known(each.heading)]
+
     def _with_unread_named(self, schedule: Schedule, read: list[Column], table: Table) -> Schedule:
         unread = [column.label for column in table.columns if column not in read and may_matter(column)]
         if not unread or self.choices.are_outright:
@@ -122,7 +127,7 @@ class _HeadedTable:
         return [lambda: after_setups(shop, self._timed(self.table))]
 
     def of_rows(self) -> Readings:
-        vague = [column for column in self._filled(*TIME_ROLES) if is_vague(column)]
+        vague = self._vague()
         if self.table.chosen:
             return Readings([Reading(self._timed(self.table))], self._in_typed_unit())
         rivals = self._in_typed_unit() + self._stages_as_machines() + self._with_setups_inside()
@@ -169,13 +174,7 @@ class _HeadedTable:
         fault = missing(self.instance, self.table, "start")
         if job is None or "job" not in self.instance.key_fields:
             raise fault
-        provenance = self.instance.provenance
-        vague = [
-            column
-            for column in self._filled("p")
-            if is_vague(column) and not provenance.field_of(column.heading)
-            if not self._repeats_job_times(job, column)
-        ]
+        vague = [column for column in self._vague() if not self._repeats_job_times(job, column)]
         strangers = [each for each in self._filled(None) if each.has_numbers() and may_matter(each)]
         is_long = len(job.cells) > len(self.instance.labels[0])
         # So may be the instance's own table of operations, given by mistake.

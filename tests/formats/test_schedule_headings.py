@@ -162,3 +162,10 @@ def test_work_lists_name_their_machines_in_any_case(files):
             schedule_rows(shop, as_schedule(shop, source)), key=lambda row: (row["job"], row["step"])
         )
         assert [row["start"] for row in rows] == STARTS
+
+
+def test_the_instances_heading_of_times_means_a_duration_in_its_schedule():
+    shop = schedcert.read(ROUTING)
+    assert judged(shop, plan(STARTS, ROUTING[0])) == (0, ())
+    ends = [[*row[:3], row[3] + start] for row, start in zip(ROUTING[1:], STARTS, strict=True)]
+    assert judged(shop, plan(STARTS, ROUTING[0], ends))[0] == 2

@@ -222,7 +222,8 @@ def test_a_cyclic_matrix_may_hold_ends():
 def test_a_plain_heading_beats_a_symbol_and_two_plain_ones_need_a_choice():
     single = schedcert.SingleInstance([5, 2], jobs=["X", "Y"])
     plan = [["job", "start_time", "end_time", "c_j"], ["X", 0, 5, 1], ["Y", 5, 7, 1]]
-    assert [row["end"] for row in schedule_rows(single, read(single, plan))] == [5, 7]
+    for columns in (None, "-=c_j", "job,start_time,end_time", "end=end_time"):
+        assert [row["end"] for row in schedule_rows(single, read(single, plan, columns))] == [5, 7]
     twice = [["job", "Start", "Planned start"], ["X", 0, 2], ["Y", 5, 0]]
     assert [starts(single, each) for each in follow_advice(partial(read, single, twice))] == [[0, 5], [2, 0]]
 
