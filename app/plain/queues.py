@@ -3,6 +3,7 @@
 import heapq
 import math
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 from schedcert.plain.basics import Json, need, rounded_up, whole, wholes
@@ -44,24 +45,20 @@ def mean_busy_times(visits: list[Visit], speed: int) -> list[Fraction]:
     work_left = [visit.work for visit in visits]
     # The sum of end^2 - start^2 over a visit's spells of service.
     squares = [0] * len(visits)
-    # Both hold places in `visits`. The next to arrive is the last of `coming`, and `waiting` is a heap.
-    coming = sorted(range(len(visits)), key=lambda place: -arrivals[place])
-    waiting: list[int] = []
-    now = 0
-    while coming or waiting:
-        if not waiting:
-            now = arrivals[coming[-1]]
-        while coming and arrivals[coming[-1]] <= now:
-            heapq.heappush(waiting, coming.pop())
-        served = waiting[0]
-        end = now + work_left[served]
-        if coming:
-            end = min(end, arrivals[coming[-1]])
-        squares[served] += end**2 - now**2
-        work_left[served] -= end - now
-        now = end
-        if work_left[served] == 0:
-            heapq.heappop(waiting)
+    by_arrival = sorted(range(len(visits)), key=lambda place: arrivals[place])
+    # The last arrival is followed by time enough for all the work.
+    moments = [*sorted(arrivals), max(arrivals, default=0) + sum(work_left)]
+    present: list[int] = []  # A heap of places in `visits`.
+    for newcomer, (now, next_arrival) in zip(by_arrival, pairwise(moments), strict=True):
+        heapq.heappush(present, newcomer)
+        while present and now < next_arrival:
+            served = present[0]
+            end = min(now + work_left[served], next_arrival)
+            squares[served] += end**2 - now**2
+            work_left[served] -= end - now
+            now = end
+            if work_left[served] == 0:
+                heapq.heappop(present)
     return [Fraction(square, 2 * visit.work * speed) for square, visit in zip(squares, visits, strict=True)]
 
 
