@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from schedcert.numeric.signed_lanes import LANES
+from schedcert.numeric.lanes import LANES
 
 
 class Members:
