@@ -8,13 +8,15 @@ WEIGHTS = {
     "makespan": "weight_makespan",
     "weighted-completion": "weight_total_flow_time",
     "weighted-tardiness": "weight_total_tardiness",
+    "late-jobs": "weight_tardy_jobs",
+    "max-tardiness": "weight_max_tardiness",
 }
 
 
 def solve_with_pyjobshop(shop: Workshop, objective: str, seconds: float, workers: int) -> tuple[float, float]:
     """Its value and its bound. A pool of several machines is one renewable resource.
 
-    It has no set-up before a machine's first job, and no release dates are passed on.
+    It has no set-up before a machine's first job.
     """
     from pyjobshop import Model
 
@@ -23,8 +25,10 @@ def solve_with_pyjobshop(shop: Workshop, objective: str, seconds: float, workers
     pools = [model.add_machine() if size == 1 else model.add_renewable(size) for size in sizes]
     visits: list[list[tuple[int, object]]] = [[] for _ in pools]
     for number in range(shop.job_count):
-        due = int(goal.due[number]) if objective == "weighted-tardiness" else None
-        job = model.add_job(weight=int(goal.weights[number]), due_date=due)
+        due = int(shop.job_data.due[number]) if shop.job_data.has_due[number] else None
+        job = model.add_job(
+            weight=int(goal.weights[number]), release_date=int(operations.release[number]), due_date=due
+        )
         hands = [model.add_machine()] if operations.routing == "open" else []
         tasks = []
         for operation in range(*operations.first[number : number + 2]):
@@ -42,4 +46,11 @@ def solve_with_pyjobshop(shop: Workshop, objective: str, seconds: float, workers
         model.add_same_sequence(before, after)
     model.set_objective(**{WEIGHTS[objective]: 1})
     result = model.solve(time_limit=seconds, num_workers=workers, display=False)
-    return result.objective * float(goal.unit), result.lower_bound * float(goal.unit)
+    value = result.objective
+    bound = result.lower_bound
+    if objective == "weighted-completion":
+        # Its flow times count from the release dates.
+        released = int((goal.weights * operations.release).sum())
+        value += released
+        bound += released
+    return value * float(goal.unit), bound * float(goal.unit)

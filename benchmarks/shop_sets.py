@@ -4,14 +4,17 @@ import csv
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from order_books import order_book
 from whole_commands import Case
 
 import schedcert
 from schedcert.formats.writing import write_instance
+from schedcert.instances.workshop import OBJECTIVES
 
 Cases = Callable[[Path, Path], Iterator[Case]]
 
@@ -92,6 +95,41 @@ def small_flow_shops(_: Path, scratch: Path) -> Iterator[Case]:
         yield _saved(f"7x8, seed {seed}", shop, scratch, workers=1, time_limit=2)
 
 
+def _with_due_dates(shop: Any, factor: Fraction) -> Any:
+    """Singer and Pinedo's rule: a job is due at the factor times its work. The first fifth of the jobs weigh
+    4, the last fifth 1, and the others 2."""
+    work = [sum(min(choices.values()) for choices in route) for route in shop.routes]
+    fifth = shop.job_count // 5
+    weights = [4] * fifth + [2] * (shop.job_count - 2 * fifth) + [1] * fifth
+    return shop.replaced(due=[int(factor * each) for each in work], weights=weights)
+
+
+def job_shops_with_due_dates(data: Path, scratch: Path) -> Iterator[Case]:
+    for row in _rows(data / "jobshop/tardiness.csv"):
+        shop = schedcert.read(data / f"jobshop/{row['instance']}.txt")
+        case = _saved(
+            f"{row['instance']} x {row['factor']}", _with_due_dates(shop, Fraction(row["factor"])), scratch
+        )
+        yield replace(case, known=int(row["upper"]), known_bound=int(row["lower"]))
+
+
+def everyday(data: Path, _: Path) -> Iterator[Case]:
+    for row in _rows(data / "everyday/today.csv"):
+        path = data / "everyday" / row["file"]
+        yield Case(path.stem, path, int(row["schedule"]), solving={"objective": row["objective"]})
+
+
+def small_job_shops(_: Path, scratch: Path) -> Iterator[Case]:
+    for seed in range(4):
+        shop = _with_due_dates(schedcert.generate("jobshop", jobs=6, machines=6, seed=seed), Fraction(6, 5))
+        for objective in OBJECTIVES:
+            yield _saved(f"6x6, seed {seed}, {objective}", shop, scratch, objective=objective)
+
+
+def large_order_book(_: Path, scratch: Path) -> Iterator[Case]:
+    yield _saved("2000 orders", order_book(2000, seed=1), scratch)
+
+
 _OPEN = {"format": "openshop"}
 SETS: dict[str, Cases] = {
     "carlier": _folder("hfs-carlier-neron", r"j1[05]c5[cd][1-6]", reading={"format": "hfs"}),
@@ -110,6 +148,11 @@ SETS: dict[str, Cases] = {
     "jobshop": _folder("jobshop"),
     "flexible": _folder("jobshop-flexible"),
     "jobshop-1000x50": large_job_shop,
+    "jobshop-tardiness": job_shops_with_due_dates,
+    "jobshop-6x6": small_job_shops,
+    "everyday": everyday,
+    "order-book-2000": large_order_book,
+    "parallel-setups": _folder("parallel-setups"),
     "tardiness": _folder("flowshop-tardiness"),
     "setups": _folder("flowshop-setups"),
     "unrelated": _folder("parallel-unrelated", reading={"format": "unrelated"}),
