@@ -32,7 +32,8 @@ class Outcome:
 class _Solutions(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
     def __init__(self, on_solution: Callable[[ValueOf], None], errors: list[BaseException]) -> None:
         super().__init__()
-        self._on_solution, self._errors = on_solution, errors
+        self._on_solution = on_solution
+        self._errors = errors
 
     def on_solution_callback(self) -> None:
         try:
@@ -43,10 +44,23 @@ class _Solutions(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
 
 
 def _can_be_presolved(model: Any) -> bool:
-    lists = [variable.domain for variable in model.proto.variables]
+    numbers = [variable.domain for variable in model.proto.variables]
     if model.has_objective():
-        lists.append(model.proto.objective.coeffs)
-    return all(abs(value) < MAX_PRESOLVED_VALUE for values in lists for value in values)
+        numbers.append(model.proto.objective.coeffs)
+    return all(abs(value) < MAX_PRESOLVED_VALUE for values in numbers for value in values)
+
+
+def _solver_for(model: Any, run: Run[Any], parameters: dict[str, Any]) -> Any:
+    solver = cp_model.CpSolver()
+    settings = {"num_workers": run.workers, "random_seed": run.seed % 2**31, "catch_sigint_signal": False}
+    for name, value in {**settings, **parameters}.items():
+        setattr(solver.parameters, name, value)
+    solver.parameters.cp_model_presolve = _can_be_presolved(model)
+    if math.isfinite(run.deadline):
+        solver.parameters.max_time_in_seconds = max(run.time_left(), 0.001)
+    if run.iterations is not None:
+        solver.parameters.max_deterministic_time = run.iterations * SECONDS_PER_ITERATION
+    return solver
 
 
 def solve_model(
@@ -64,15 +78,7 @@ def solve_model(
     """
     if run.stopped():
         return Outcome()
-    solver = cp_model.CpSolver()
-    settings = {"num_workers": run.workers, "random_seed": run.seed % 2**31, "catch_sigint_signal": False}
-    for name, value in {**settings, **parameters}.items():
-        setattr(solver.parameters, name, value)
-    solver.parameters.cp_model_presolve = _can_be_presolved(model)
-    if math.isfinite(run.deadline):
-        solver.parameters.max_time_in_seconds = max(run.time_left(), 0.001)
-    if run.iterations is not None:
-        solver.parameters.max_deterministic_time = run.iterations * SECONDS_PER_ITERATION
+    solver = _solver_for(model, run, parameters)
     errors: list[BaseException] = []
     statuses = []
     thread = threading.Thread(
@@ -92,4 +98,6 @@ def solve_model(
     found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
     # After an early UNKNOWN the bound is a placeholder.
     bound = solver.response_proto.inner_objective_lower_bound if found and model.has_objective() else None
-    return Outcome(status == cp_model.OPTIMAL, status == cp_model.INFEASIBLE, found, bound)
+    return Outcome(
+        optimal=status == cp_model.OPTIMAL, infeasible=status == cp_model.INFEASIBLE, found=found, bound=bound
+    )

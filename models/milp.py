@@ -45,8 +45,9 @@ def solve_problem(problem: Any, run: Run[Any], solver: str) -> Outcome:
     if run.stopped():
         return Outcome()
     seconds = max(run.time_left() * TIME_SHARE, 0.01) if math.isfinite(run.deadline) else None
+    solve = {"highs": _highs, "cbc": _cbc}[solver]
     try:
-        bound = {"highs": _highs, "cbc": _cbc}[solver](problem, run, seconds)
+        bound = solve(problem, run, seconds)
     except OSError as error:
         raise SolverDied(f"{SOLVER_NAMES[solver]} could not be run: {error.strerror or error}") from error
     except pulp.PulpSolverError as error:
@@ -66,6 +67,7 @@ def solve_problem(problem: Any, run: Run[Any], solver: str) -> Outcome:
 
 
 def _highs(problem: Any, run: Run[Any], seconds: float | None) -> float | None:
+    """Leave the solution in the problem, and return the dual bound if there is one."""
     import highspy
 
     def interrupt(_kind: Any, _message: Any, _out: Any, into: Any, _user: Any) -> None:
@@ -89,7 +91,8 @@ def _highs(problem: Any, run: Run[Any], seconds: float | None) -> float | None:
     solver.callSolver(problem)
     # PuLP's own reading of the status fails at a node limit, and takes a time limit for a solution.
     highs = problem.solverModel
-    status, info = highs.getModelStatus(), highs.getInfo()
+    status = highs.getModelStatus()
+    info = highs.getInfo()
     problem.sol_status = pulp.LpSolutionNoSolutionFound
     if info.primal_solution_status == highspy.kSolutionStatusFeasible:
         values = highs.getSolution().col_value
@@ -103,6 +106,7 @@ def _highs(problem: Any, run: Run[Any], seconds: float | None) -> float | None:
 
 
 def _cbc(problem: Any, run: Run[Any], seconds: float | None) -> float | None:
+    """As `_highs`. CBC tells its bound only in its log."""
     solver = pulp.COIN_CMD(
         path=pulp.PULP_CBC_CMD.pulp_cbc_path,
         msg=False,
@@ -128,4 +132,5 @@ def _cbc(problem: Any, run: Run[Any], seconds: float | None) -> float | None:
     if printed is None or problem.sol_status != pulp.LpSolutionIntegerFeasible:
         return None
     # The log rounds to nearest.
-    return float(f"{printed[1]}.{printed[2]}0") - 10.0 ** -len(printed[2])
+    whole, decimals = printed.groups()
+    return float(f"{whole}.{decimals}0") - 10.0 ** -len(decimals)

@@ -19,6 +19,7 @@ from schedcert.engine.run import Run
 from schedcert.instances.bound import Bound
 from schedcert.instances.cyclic import CyclicInstance
 from schedcert.instances.errors import InputError
+from schedcert.instances.penalties import Penalties
 from schedcert.models.cpsat import MAX_PRESOLVED_VALUE, SOLVER, ValueOf, solve_model
 from schedcert.models.cyclic.statement import convex_sections, exact_grid, objective_groups
 from schedcert.models.solver_limits import MAX_CPSAT_VALUE
@@ -31,16 +32,20 @@ CLOSING_SECONDS = 3.0
 
 
 def solve(run: Run[CyclicInstance]) -> None:
-    instance, objective = run.instance, run.objective
-    finest, exact = _finest_grid(instance), exact_grid(instance, objective)
+    instance = run.instance
+    objective = run.objective
+    finest = _finest_grid(instance)
+    exact = exact_grid(instance, objective)
     if exact is not None and exact <= finest:
         _solve_on(run, exact, 0)
         return
     margin = _margin(instance, objective)
     first = min(FIRST_GRID, finest)
     began = clock()
-    if not (least := _solve_on(run, first, margin)):
+    least = _solve_on(run, first, margin)
+    if not least:
         return
+    # On a grid so many times as fine, the margin is well within the tolerance.
     wanted = 10 ** len(str(math.ceil(4 * margin / (least * instance.tolerance))))
     closing = min(wanted, finest // first)
     presolved = finest // first * MAX_PRESOLVED_VALUE // MAX_CPSAT_VALUE
@@ -55,7 +60,8 @@ def solve(run: Run[CyclicInstance]) -> None:
 def export_model(instance: CyclicInstance, objective: str) -> Any:
     """The model on a grid that holds an optimum, if one is known. Its name says how to read the starts."""
     require_feasible(instance)
-    finest, exact = _finest_grid(instance), exact_grid(instance, objective)
+    finest = _finest_grid(instance)
+    exact = exact_grid(instance, objective)
     grid = exact if exact is not None and exact <= finest else min(FIRST_GRID, finest)
     model = _Model(instance, objective, grid).model
     kind = "which holds an optimum" if grid == exact else "which may miss the optimum"
@@ -90,9 +96,8 @@ def _solve_on(run: Run[CyclicInstance], grid: int, margin: int, **parameters: An
     instance = run.instance
     built = _Model(instance, run.objective, grid)
     if run.best is not None:
-        for variable, offset in zip(
-            built.offsets, offsets_of(instance, run.best, grid).tolist(), strict=True
-        ):
+        offsets = offsets_of(instance, run.best, grid).tolist()
+        for variable, offset in zip(built.offsets, offsets, strict=True):
             built.model.add_hint(variable, offset)
 
     def offer(value_of: ValueOf) -> None:
@@ -110,46 +115,65 @@ def _solve_on(run: Run[CyclicInstance], grid: int, margin: int, **parameters: An
 
 
 class _Model:
+    """Each run's offset from its earliest start, and its penalty, both in steps of 1 / `grid`."""
+
     def __init__(self, instance: CyclicInstance, objective: str, grid: int) -> None:
-        self.model = model = cp_model.CpModel()
+        self.model = cp_model.CpModel()
+        self.offsets: list[Any] = []
+        self._penalties: list[Any] = []
+        self._grid = grid
         frame = Frame.of(instance)
-        worst = np.maximum(frame.penalties(0 * frame.width), frame.penalties(frame.width)).tolist()
-        self.offsets, penalties = [], []
-        columns = zip(frame.width.tolist(), frame.early_until.tolist(), frame.late_from.tolist(), strict=True)
-        for run, (width, early_until, late_from) in enumerate(columns):
-            offset = model.new_int_var(0, width * grid, f"offset_{run}")
-            paid = model.new_int_var(0 if width else worst[run] * grid, worst[run] * grid, f"penalty_{run}")
-            self.offsets.append(offset)
-            penalties.append(paid)
-            # The run sticks out by `distance + sign * offset`.
-            for side, distance, sign in ((instance.early, early_until, -1), (instance.late, -late_from, 1)):
-                nearest, farthest = sorted((distance, distance + sign * width))
-                sections = convex_sections(side, run, farthest) if width else []
-                sections = [[piece for piece in each if piece.end > nearest] for each in sections]
-                sections = list(filter(None, sections))
-                choices = [model.new_bool_var("") for _ in sections] if len(sections) > 1 else []
-                if choices:
-                    model.add_exactly_one(choices)
-                for at, section in enumerate(sections):
-                    conditions = [paid >= section[0].height * grid] if at else []
-                    if section[-1].end < farthest:
-                        conditions.append(sign * offset <= (section[-1].end - distance) * grid)
-                    for piece in section:
-                        charged = (piece.height + piece.slope * (distance - piece.begin)) * grid
-                        conditions.append(paid - sign * piece.slope * offset >= charged)
-                    for condition in conditions:
-                        model.add(condition).only_enforce_if(choices[at : at + 1])
+        self._widths = frame.width.tolist()
+        self._worst = np.maximum(frame.penalties(0 * frame.width), frame.penalties(frame.width)).tolist()
+        on_time = zip(frame.early_until.tolist(), frame.late_from.tolist(), strict=True)
+        for run, (early_until, late_from) in enumerate(on_time):
+            self._add_run(run)
+            self._add_curve(run, instance.early, early_until, sign=-1)
+            self._add_curve(run, instance.late, -late_from, sign=1)
         binding = binding_precedences(instance, *narrowed(instance))
         for earlier, later, room in zip(*(column.tolist() for column in binding), strict=True):
-            model.add(self.offsets[earlier] - self.offsets[later] <= room * grid)
+            self.model.add(self.offsets[earlier] - self.offsets[later] <= room * grid)
+        self._add_objective(objective_groups(instance, objective))
+
+    def _add_run(self, run: int) -> None:
+        width = self._widths[run] * self._grid
+        worst = self._worst[run] * self._grid
+        self.offsets.append(self.model.new_int_var(0, width, f"offset_{run}"))
+        self._penalties.append(self.model.new_int_var(0 if width else worst, worst, f"penalty_{run}"))
+
+    def _add_curve(self, run: int, side: Penalties, distance: int, sign: int) -> None:
+        """The run sticks out on this side by `distance + sign * offset`, and pays by one convex section."""
+        if not self._widths[run]:
+            return
+        grid = self._grid
+        offset = self.offsets[run]
+        paid = self._penalties[run]
+        nearest, farthest = sorted((distance, distance + sign * self._widths[run]))
+        sections = convex_sections(side, run, farthest)
+        sections = [[piece for piece in section if piece.end > nearest] for section in sections]
+        sections = [section for section in sections if section]
+        choices = [self.model.new_bool_var("") for _ in sections] if len(sections) > 1 else []
+        if choices:
+            self.model.add_exactly_one(choices)
+        for number, section in enumerate(sections):
+            conditions = [paid >= section[0].height * grid] if number else []
+            if section[-1].end < farthest:
+                conditions.append(sign * offset <= (section[-1].end - distance) * grid)
+            for piece in section:
+                charged = (piece.height + piece.slope * (distance - piece.begin)) * grid
+                conditions.append(paid - sign * piece.slope * offset >= charged)
+            for condition in conditions:
+                self.model.add(condition).only_enforce_if(choices[number : number + 1])
+
+    def _add_objective(self, groups_by_term: list[list[range]]) -> None:
         terms: list[Any] = []
-        for groups in objective_groups(instance, objective):
-            sums = [cp_model.LinearExpr.sum(penalties[group.start : group.stop]) for group in groups]
+        for groups in groups_by_term:
+            sums = [cp_model.LinearExpr.sum(self._penalties[group.start : group.stop]) for group in groups]
             if len(sums) > 1:
-                most = max(sum(worst[group.start : group.stop]) for group in groups)
-                largest = model.new_int_var(0, most * grid, f"largest_{len(terms)}")
+                most = max(sum(self._worst[group.start : group.stop]) for group in groups)
+                largest = self.model.new_int_var(0, most * self._grid, f"largest_{len(terms)}")
                 for each in sums:
-                    model.add(largest >= each)
+                    self.model.add(largest >= each)
                 sums = [largest]
             terms += sums
-        model.minimize(cp_model.LinearExpr.sum(terms))
+        self.model.minimize(cp_model.LinearExpr.sum(terms))

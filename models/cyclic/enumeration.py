@@ -64,9 +64,12 @@ def improvements(
             raise Stopped
         chosen = [row for section in choice for row in section]
         found = minimise(dict.fromkeys(terms, Fraction(1)), rows + chosen, 2 * count + len(terms), stopped)
-        if found is not None and (least is None or found[0] < least):
-            least = found[0]
-            starts = scaled([base + offset for base, offset in zip(earliest, found[1], strict=False)], str)
+        if found is None:
+            continue
+        cost, offsets = found
+        if least is None or cost < least:
+            least = cost
+            starts = scaled([base + offset for base, offset in zip(earliest, offsets, strict=False)], str)
             schedule = instance.schedule_from_starts(starts.ints, starts.unit * instance.unit)
             yield least * instance.unit * instance.slope_unit, schedule
 
@@ -78,7 +81,8 @@ def _row(constant: int, coefficients: dict[int, int]) -> Row:
 def _penalty_rows(instance: CyclicInstance, earliest: list[int]) -> Iterator[list[list[Row]]]:
     """For each curve, the rows of each section: the run sticks out no further, and pays what it charges."""
     for run, base in enumerate(earliest):
-        paid, width = instance.run_count + run, int(instance.latest_starts.flat[run]) - base
+        paid = instance.run_count + run
+        width = int(instance.latest_starts.flat[run]) - base
         early = int(instance.window_starts.flat[run]) - base
         late = base + int(instance.durations.flat[run]) - int(instance.window_ends.flat[run])
         # The run sticks out by `distance + sign * offset`.

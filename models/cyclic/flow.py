@@ -1,9 +1,9 @@
-"""The least total penalty, as the dual of a minimum-cost flow."""
+"""The least total penalty, as the dual of a minimum-cost flow. `resting` describes the method."""
 
 import functools
 from collections.abc import Callable
 from types import FunctionType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,71 +32,87 @@ def solve_flow(run: Run[CyclicInstance], outline: Outline) -> Proof:
     return Proof(SOURCE, (certificate,), (repaired(instance, offsets, outline.grid),))
 
 
+class FlowSolution(NamedTuple):
+    # By run.
+    offsets: Ints
+    # By precedence.
+    prices: Ints
+
+
+def _network(outline: Outline, earlier: Int64s, later: Int64s, room: Ints) -> blocks.FlowNetwork:
+    runs = np.arange(len(outline.best) + 1)
+    ends = np.concatenate([earlier, later])
+    by_run = np.argsort(ends, kind="stable")
+    return blocks.FlowNetwork(
+        earlier=earlier,
+        later=later,
+        room=room,
+        first_in=np.searchsorted(later, runs),
+        first_link=np.searchsorted(ends[by_run], runs),
+        links=by_run % max(len(earlier), 1),
+        neighbours=np.append(later, earlier)[by_run],
+        first_segment=outline.first,
+        begin=outline.begin,
+        end=outline.end,
+        slope=outline.slope,
+        best=outline.best,
+    )
+
+
+def _empty_state(runs: int, arcs: int) -> blocks.FlowState:
+    """Before the first run is added. Its arrays are shared, so each must be copied before it is changed."""
+    zeros = np.zeros(runs, dtype=np.int64)
+    counters = np.zeros(blocks.COUNTER_COUNT, dtype=np.int64)
+    counters[blocks.SPARE] = runs
+    return blocks.FlowState(
+        anchor=zeros,
+        block=np.full(runs, heaps.NONE),
+        shift=zeros,
+        size=zeros,
+        spare_blocks=np.arange(runs),
+        parent_arc=np.full(runs, heaps.NONE),
+        tree_links=zeros,
+        flow=np.full(arcs, 0),
+        inflow=zeros,
+        segment=zeros,
+        mark=zeros,
+        near=zeros,
+        far=zeros,
+        couplings=np.full(trains.MAX_COUPLINGS, 0),
+        idle_looks=zeros,
+        train=np.full(trains.MAX_COUPLINGS + 1, 0),
+        aboard=zeros,
+        parked=np.full(trains.MAX_PARKED, 0),
+        is_parked=np.full(arcs, 0),
+        counters=counters,
+    )
+
+
 def least_total(
     outline: Outline, earlier: Int64s, later: Int64s, room: Ints, stopped: Callable[[], bool]
-) -> tuple[Ints, Ints]:
-    """The offsets of the runs, and the prices of the precedences. Numbers beyond int64 stay exact."""
-    runs, arcs = len(outline.best), len(earlier)
+) -> FlowSolution:
+    """Numbers beyond int64 stay exact."""
+    runs = len(outline.best)
+    arcs = len(earlier)
     fits = max(magnitude(outline.end), magnitude(room), magnitude(outline.slope) * runs) < ROOM
     compiled = fits and arcs >= COMPILE_FROM
 
-    def held(values: Ints) -> Any:
+    def copied(values: Ints) -> Any:
         return values.astype(np.int64) if compiled else values.tolist()
 
-    def filled(value: int, count: int = runs) -> Any:
-        return held(np.full(count, value))
-
-    ends = np.concatenate([earlier, later])
-    links = np.argsort(ends, kind="stable")
-    first_in, first_link = (np.searchsorted(each, np.arange(runs + 1)) for each in (later, ends[links]))
-    precedences = (
-        earlier,
-        later,
-        room,
-        first_in,
-        first_link,
-        links % max(arcs, 1),
-        np.append(later, earlier)[links],
-    )
-    penalties = (outline.first, outline.begin, outline.end, outline.slope, outline.best)
-    network = blocks.Network(*map(held, (*precedences, *penalties)))
-    events = heaps.Heaps(*(filled(heaps.NONE) for _ in heaps.Heaps._fields))
-    state = blocks.State(
-        **{
-            name: filled(0)
-            for name in (
-                "anchor",
-                "shift",
-                "size",
-                "inflow",
-                "segment",
-                "mark",
-                "near",
-                "far",
-                "wear",
-                "aboard",
-            )
-        },
-        block=filled(heaps.NONE),
-        parent_arc=filled(heaps.NONE),
-        spare_blocks=held(np.arange(runs)),
-        tree_links=filled(0),
-        flow=filled(0, arcs),
-        couplings=filled(0, trains.MAX_COUPLINGS),
-        train=filled(0, trains.MAX_COUPLINGS + 1),
-        parked=filled(0, trains.MAX_PARKED),
-        is_parked=filled(0, arcs),
-        counters=held(np.array([0, runs, 0, 0, 0, 0, 0])),
-    )
+    network = blocks.FlowNetwork(*map(copied, _network(outline, earlier, later, room)))
+    state = blocks.FlowState(*map(copied, _empty_state(runs, arcs)))
+    events = heaps.Heaps(*(copied(np.full(runs, heaps.NONE)) for _ in heaps.Heaps._fields))
     add_runs = _compiled() if compiled else resting.add_runs
     while state.counters[blocks.ADDING] < runs and not stopped():
         add_runs(network, state, events, state.counters[blocks.STEPS] + STEPS_AT_ONCE[compiled])
-    anchor, shift, flow = (
-        np.asarray(part, dtype=np.int64 if compiled else object)
-        for part in (state.anchor, state.shift, state.flow)
-    )
+
+    kind = np.int64 if compiled else object
     block = np.asarray(state.block)
-    return np.where(block == heaps.NONE, outline.best, anchor - shift[block]), flow
+    offsets = np.asarray(state.anchor, dtype=kind) - np.asarray(state.shift, dtype=kind)[block]
+    return FlowSolution(
+        np.where(block == heaps.NONE, outline.best, offsets), np.asarray(state.flow, dtype=kind)
+    )
 
 
 @functools.cache

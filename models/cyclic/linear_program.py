@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,22 +23,37 @@ Entry = tuple[int, int, Fraction]
 class Ratios:
     """Whole numbers over one divisor."""
 
-    tops: Ints
+    numerators: Ints
     divisor: int = 1
 
     def floats(self) -> Floats:
-        divisor = self.divisor if self.tops.dtype == object else float(self.divisor)
-        return (self.tops / divisor).astype(np.float64)
+        divisor = self.divisor if self.numerators.dtype == object else float(self.divisor)
+        return (self.numerators / divisor).astype(np.float64)
 
     def fractions(self) -> list[Fraction]:
-        return [Fraction(top, self.divisor) for top in self.tops.tolist()]
+        return [Fraction(numerator, self.divisor) for numerator in self.numerators.tolist()]
+
+
+class FloatSolution(NamedTuple):
+    """The variables and the rows' duals, as far as HiGHS got."""
+
+    values: Floats | None
+    duals: Floats | None
+
+
+class Vertex(NamedTuple):
+    """The variables and the rows' duals at one basis, exactly."""
+
+    values: list[Fraction]
+    duals: list[Fraction]
 
 
 class LinearProgram:
     """Minimise over variables from 0 to an upper bound, with rows that each have a lower bound."""
 
     def __init__(self) -> None:
-        self._upper, self._cost = np.zeros(0), np.zeros(0, dtype=np.int64)
+        self._upper = np.zeros(0)
+        self._cost = np.zeros(0, dtype=np.int64)
         # The finite upper bounds, after the first variable that they apply to.
         self._limits: list[tuple[int, Ratios]] = []
         self._least: list[Ratios] = []
@@ -55,18 +70,19 @@ class LinearProgram:
         return np.arange(first, len(self._upper))
 
     def rows(self, least: Ratios, *terms: tuple[Int64s, Ratios | int]) -> Int64s:
-        rows = np.arange(len(least.tops)) + sum(len(each.tops) for each in self._least)
+        """One for each lower bound. A term gives each of them a variable and its coefficient."""
+        rows = np.arange(len(least.numerators)) + sum(len(each.numerators) for each in self._least)
         self._least.append(least)
         for columns, factors in terms:
             self.enter(rows, columns, factors)
         return rows
 
     def enter(self, rows: Int64s, columns: Int64s, factors: Ratios | int) -> None:
+        """Add one more term to each of these rows."""
         each = factors if isinstance(factors, Ratios) else Ratios(np.full(len(rows), factors))
         self._entries.append((rows, columns, each))
 
-    def solve(self, run: Run[Any]) -> tuple[Floats | None, Floats | None]:
-        """The variables and the rows' duals, as far as HiGHS got."""
+    def solve(self, run: Run[Any]) -> FloatSolution:
         import highspy
 
         entries = [(rows, columns, factors.floats()) for rows, columns, factors in self._entries]
@@ -74,7 +90,8 @@ class LinearProgram:
         least = np.concatenate([each.floats() for each in self._least])
         order = np.argsort(rows, kind="stable")
         order = order[factors[order] != 0]
-        self._highs = highs = highspy.Highs()
+        highs = highspy.Highs()
+        self._highs = highs
         options = {
             "output_flag": False,
             "primal_feasibility_tolerance": 1e-10,
@@ -96,17 +113,17 @@ class LinearProgram:
         highs.cbIpmInterrupt += interrupt
         highs.run()
         solution = highs.getSolution()
-        values, duals = np.array(solution.col_value), np.maximum(np.array(solution.row_dual), 0)
-        return (
-            values if solution.value_valid and np.isfinite(values).all() else None,
-            duals if solution.dual_valid and len(duals) == len(least) and np.isfinite(duals).all() else None,
-        )
+        values = np.array(solution.col_value)
+        duals = np.maximum(np.array(solution.row_dual), 0)
+        has_values = solution.value_valid and np.isfinite(values).all()
+        has_duals = solution.dual_valid and len(duals) == len(least) and np.isfinite(duals).all()
+        return FloatSolution(values if has_values else None, duals if has_duals else None)
 
-    def vertex(self, run: Run[Any]) -> tuple[list[Fraction], list[Fraction]] | None:
+    def vertex(self, run: Run[Any]) -> Vertex | None:
         """After `solve`: the variables and the duals of its last basis, in fractions.
 
         A basis may break a row, or miss a gain, by less than floats can tell. The program is then magnified
-        around that vertex and solved on from there (iterative refinement).
+        around that vertex and solved on from there (iterative refinement, after Gleixner, Steffy and Wolter).
         """
         least = [each for block in self._least for each in block.fractions()]
         upper = {at: each for first, some in self._limits for at, each in enumerate(some.fractions(), first)}
@@ -118,9 +135,13 @@ class LinearProgram:
         ]
         found = None
         for _ in range(REFINEMENTS):
-            if (found := self._of_basis(entries, least, upper, run)) is None:
-                break
-            (values, duals), short, reduced = found, least.copy(), list(map(Fraction, self._cost.tolist()))
+            found = self._of_basis(entries, least, upper, run)
+            if found is None:
+                return None
+            values, duals = found
+            # By row, how far it falls short of its bound. By variable, its reduced cost.
+            short = least.copy()
+            reduced = list(map(Fraction, self._cost.tolist()))
             for row, column, factor in entries:
                 short[row] -= factor * values[column]
                 if duals[row]:
@@ -137,7 +158,7 @@ class LinearProgram:
             held = self._magnify_costs(reduced, duals, entries, gain)
             self._magnify_bounds(values, short, upper, excess if excess > 0 else Fraction(1), held)
             self._highs.run()
-        return found and (found[0], [max(Fraction(0), dual) for dual in found[1]])
+        return found and Vertex(found.values, [max(Fraction(0), dual) for dual in found.duals])
 
     def _magnify_costs(
         self, reduced: list[Fraction], duals: list[Fraction], entries: list[Entry], step: Fraction
@@ -146,7 +167,8 @@ class LinearProgram:
         costs: Floats = self._cost.astype(np.float64)
         held = set()
         if step:
-            costs, prices = _magnified(reduced, step), _magnified(duals, step)
+            costs = _magnified(reduced, step)
+            prices = _magnified(duals, step)
             held = set(np.flatnonzero(prices >= float(FAR)).tolist())
             for row, column, factor in entries:
                 if prices[row] and row not in held:
@@ -174,28 +196,32 @@ class LinearProgram:
         least: list[Fraction],
         upper: dict[int, Fraction],
         run: Run[Any],
-    ) -> tuple[list[Fraction], list[Fraction]] | None:
+    ) -> Vertex | None:
         from highspy import HighsBasisStatus as Status
 
-        basis, nothing = self._highs.getBasis(), Fraction(0)
+        basis = self._highs.getBasis()
+        zero = Fraction(0)
         if not basis.valid:
             return None
-        of_column, sides = basis.col_status, dict(enumerate(least))
-        values = [upper[at] if status == Status.kUpper else nothing for at, status in enumerate(of_column)]
+        of_column = basis.col_status
+        sides = dict(enumerate(least))
+        values = [upper[at] if status == Status.kUpper else zero for at, status in enumerate(of_column)]
         tight: Equations = {row: {} for row, status in enumerate(basis.row_status) if status != Status.kBasic}
         basic: Equations = {at: {} for at, status in enumerate(of_column) if status == Status.kBasic}
         for row, column, factor in entries:
             if row in tight and column in basic:
-                tight[row][column] = basic[column][row] = factor
+                tight[row][column] = factor
+                basic[column][row] = factor
             elif row in tight:
                 sides[row] -= factor * values[column]
         costs = {column: Fraction(int(self._cost[column])) for column in basic}
-        primal, dual = solved(tight, sides, run.stopped), solved(basic, costs, run.stopped)
+        primal = solved(tight, sides, run.stopped)
+        dual = solved(basic, costs, run.stopped)
         if primal is None or dual is None:
             return None
-        return (
+        return Vertex(
             [primal.get(column, value) for column, value in enumerate(values)],
-            [dual.get(row, nothing) for row in range(len(least))],
+            [dual.get(row, zero) for row in range(len(least))],
         )
 
 

@@ -1,7 +1,7 @@
 """`cycle-max` and `worst-cycle` as sparse linear programs, whose duals are the certificate."""
 
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,9 +17,24 @@ from schedcert.models.cyclic.rounding import denominators, numerators, over_one_
 from schedcert.numeric.numbers import Int64s, Ints, magnitude, narrow, product
 
 SOURCE = "linear program"
+# How far off HiGHS's values may be, relative to the largest.
 NOISE = 1e-12
 # It scales the duals, and so tightens their tolerance beyond the least that HiGHS offers.
 COST = 100
+
+
+class _Scales(NamedTuple):
+    """Divisors that bring times and slopes near 1, where the solver's tolerances are meant to work."""
+
+    time: int
+    slope: int
+
+
+class _WeightRows(NamedTuple):
+    """The dual of each of these rows adds to the weight of the run beside it."""
+
+    runs: Int64s
+    rows: Int64s
 
 
 def solve_lp(run: Run[CyclicInstance], outline: Outline, *, exactly: bool = False) -> Proof:
@@ -28,31 +43,33 @@ def solve_lp(run: Run[CyclicInstance], outline: Outline, *, exactly: bool = Fals
     low, high = narrowed(instance)
     earlier, later, room = binding_precedences(instance, low, high)
     width = (high - low).ravel()
-    time_scale, slope_scale = _scales(outline, width)
+    scales = _scales(outline, width)
     program = LinearProgram()
-    offset = program.variables(Ratios(width, time_scale))
-    waits = program.rows(Ratios(-room, time_scale), (offset[later], 1), (offset[earlier], -1))
-    weighted, weighing = _charge(program, run, outline, offset, (time_scale, slope_scale))
-    price_unit = instance.slope_unit * slope_scale / outline.scale
+    offset = program.variables(Ratios(width, scales.time))
+    precedence_rows = program.rows(Ratios(-room, scales.time), (offset[later], 1), (offset[earlier], -1))
+    weight_rows = _add_objective(program, run, outline, offset, scales)
+    price_unit = instance.slope_unit * scales.slope / outline.scale
 
-    def amounts(duals: Any) -> Any:
+    def multipliers(duals: Any) -> Any:
         """Each run's weight, and then each precedence's price."""
-        return np.concatenate([_sums(weighted, duals[weighing], instance.run_count), duals[waits]])
+        weights = _sums(weight_rows.runs, duals[weight_rows.rows], instance.run_count)
+        return np.concatenate([weights, duals[precedence_rows]])
 
     values, duals = program.solve(run)
     rounded: list[Ints] = []
     schedules: tuple[Schedule, ...] = ()
     if exactly and (vertex := program.vertex(run)):
-        if starts := over_one_denominator([vertex[0][at] * time_scale for at in offset]):
+        if starts := over_one_denominator([vertex.values[at] * scales.time for at in offset]):
             schedules = (repaired(instance, *starts),)
-        if whole := over_one_denominator(list(map(Fraction, amounts(np.array(vertex[1], dtype=object))))):
+        fractions = [Fraction(amount) for amount in multipliers(np.array(vertex.duals, dtype=object))]
+        if whole := over_one_denominator(fractions):
             rounded = [whole[0]]
     else:
         if duals is not None:
-            floats = amounts(duals)
+            floats = multipliers(duals)
             rounded = [numerators(floats, each) for each in denominators(floats, NOISE)]
         if values is not None:
-            schedules = schedules_near(instance, values[offset] * time_scale, NOISE)
+            schedules = schedules_near(instance, values[offset] * scales.time, NOISE)
     certificates: tuple[Certificate, ...] = tuple(
         priced(earlier, later, prices, price_unit, weights)
         for weights, prices in (np.split(each, [instance.run_count]) for each in rounded)
@@ -61,33 +78,34 @@ def solve_lp(run: Run[CyclicInstance], outline: Outline, *, exactly: bool = Fals
     return Proof(SOURCE, certificates, schedules)
 
 
-def _charge(
+def _add_objective(
     program: LinearProgram,
     run: Run[CyclicInstance],
     outline: Outline,
     offset: Int64s,
-    scales: tuple[int, int],
-) -> tuple[Int64s, Int64s]:
-    """Add the objective. Returns runs, and for each a row whose dual adds to that run's weight."""
-    instance, owner = run.instance, outline.owner
-    value_scale = outline.grid * scales[0] * scales[1]
+    scales: _Scales,
+) -> _WeightRows:
+    instance = run.instance
+    owner = outline.owner
+    value_scale = outline.grid * scales.time * scales.slope
     intercept = Ratios(outline.height - product(outline.slope, outline.begin), value_scale)
-    slope = offset[owner], Ratios(-outline.slope, scales[1])
+    slope = offset[owner], Ratios(-outline.slope, scales.slope)
     cycle_of = np.arange(instance.run_count) // instance.machine_count
     is_fixed = np.diff(outline.first) == 0
-    fixed, free = np.flatnonzero(is_fixed), np.flatnonzero(~is_fixed)
+    fixed = np.flatnonzero(is_fixed)
+    free = np.flatnonzero(~is_fixed)
     if run.objective == "cycle-max":
         largest = program.variables(instance.cycle_count, cost=COST)
         lines = program.rows(intercept, (largest[cycle_of[owner]], 1), slope)
         floors = program.rows(Ratios(outline.opening[fixed], value_scale), (largest[cycle_of[fixed]], 1))
-        return np.concatenate([owner, fixed]), np.concatenate([lines, floors])
+        return _WeightRows(np.concatenate([owner, fixed]), np.concatenate([lines, floors]))
     penalty = program.variables(len(free))
     program.rows(intercept, (penalty[np.searchsorted(free, owner)], 1), slope)
     worst = program.variables(1, cost=COST).repeat(instance.cycle_count)
     constants = _sums(cycle_of[fixed], narrow(outline.opening[fixed]), instance.cycle_count)
     cycles = program.rows(Ratios(constants, value_scale), (worst, 1))
     program.enter(cycles[cycle_of[free]], penalty, -1)
-    return np.arange(instance.run_count), cycles[cycle_of]
+    return _WeightRows(np.arange(instance.run_count), cycles[cycle_of])
 
 
 def _sums(groups: Int64s, values: Any, count: int) -> Any:
@@ -96,9 +114,9 @@ def _sums(groups: Int64s, values: Any, count: int) -> Any:
     return sums
 
 
-def _scales(outline: Outline, width: Ints) -> tuple[int, int]:
-    """Divisors that bring times and slopes near 1, where the solver's tolerances are meant to work."""
+def _scales(outline: Outline, width: Ints) -> _Scales:
     slope_scale = 2 ** max(0, magnitude(outline.slope).bit_length() - 4)
     usual = int(np.median(width[width > 0])) if width.any() else 1
     largest = max(magnitude(width), magnitude(outline.opening) // (outline.grid * slope_scale))
-    return 2 ** max(0, usual.bit_length() - 4, largest.bit_length() - 20), slope_scale
+    time_scale = 2 ** max(0, usual.bit_length() - 4, largest.bit_length() - 20)
+    return _Scales(time_scale, slope_scale)

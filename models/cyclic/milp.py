@@ -39,7 +39,8 @@ def solve(run: Run[CyclicInstance], solver: str = "highs") -> None:
     low = base
     if instance.convex and magnitude(instance.latest_starts - instance.earliest_starts) <= MAX_BIG_M:
         # The problem as it was stated, which owes nothing to our tightening and so tests it.
-        low, high = instance.earliest_starts, instance.latest_starts
+        low = instance.earliest_starts
+        high = instance.latest_starts
     steepest = max(magnitude(instance.early.slope), magnitude(instance.late.slope), 1)
     widest = magnitude(high - low)
     time_step, slope_step = (Fraction(1, 10 ** max(0, len(str(size)) - 4)) for size in (widest, steepest))
@@ -63,7 +64,7 @@ def solve(run: Run[CyclicInstance], solver: str = "highs") -> None:
     if outcome.optimal and few_digits:
         bound = (
             _meant(float(value), NOISE[solver], steepest)
-            or _of_the_solution(value, denominator, steepest)
+            or _solution_value(value, denominator, steepest)
             or bound
         )
     if grid := exact_grid(instance, run.objective):
@@ -84,7 +85,7 @@ def _meant(value: float, noise: float, steepest: int) -> Fraction | None:
     return Fraction(round(value * denominator), denominator)
 
 
-def _of_the_solution(value: Fraction, denominator: int | None, steepest: int) -> Fraction | None:
+def _solution_value(value: Fraction, denominator: int | None, steepest: int) -> Fraction | None:
     """The exact value of a solution with starts of this denominator, if the solver's bound is just that."""
     if denominator is None or AGREEMENT * value * max(denominator, steepest**2) > 1e-2:
         return None
@@ -98,9 +99,9 @@ def export_model(instance: CyclicInstance, objective: str) -> Any:
     if not instance.convex:
         require_feasible(instance)
         windows = narrowed(instance)
-    return _build(
-        instance, objective, windows, 0 * instance.earliest_starts, instance.unit, instance.slope_unit
-    )[0]
+    base = 0 * instance.earliest_starts
+    problem, _ = _build(instance, objective, windows, base, instance.unit, instance.slope_unit)
+    return problem
 
 
 def _build(
@@ -113,24 +114,25 @@ def _build(
 ) -> tuple[Any, list[Any]]:
     """The problem, and its variables for the starts. These count from `base`, with `time_step` to a unit."""
     problem = pulp.LpProblem("cyclic", pulp.LpMinimize)
-    steps = _Steps(time_step, slope_step)
+    units = _Units(time_step, slope_step)
     moments = (*windows, instance.window_starts, instance.window_ends - instance.durations)
     columns = [(moment - base).ravel().tolist() for moment in moments]
-    starts, penalties = [], []
+    starts = []
+    penalties = []
     for run, (low, high, early_until, late_from) in enumerate(zip(*columns, strict=True)):
         label = "_".join(str(position + 1) for position in divmod(run, instance.machine_count))
-        start = problem.add_variable(f"start_{label}", steps.time(low), steps.time(high))
+        start = problem.add_variable(f"start_{label}", units.time(low), units.time(high))
         paid = problem.add_variable(f"penalty_{label}", 0)
         starts.append(start)
         penalties.append(paid)
         early = convex_sections(instance.early, run, early_until - low)
-        _charge(problem, steps, f"early_{label}", early, steps.time(early_until) - start, paid)
+        _add_curve(problem, units, f"early_{label}", early, units.time(early_until) - start, paid)
         late = convex_sections(instance.late, run, high - late_from)
-        _charge(problem, steps, f"late_{label}", late, start - steps.time(late_from), paid)
+        _add_curve(problem, units, f"late_{label}", late, start - units.time(late_from), paid)
     origin = base.ravel().tolist()
     for earlier, later, length in precedences(instance):
         difference = pulp.LpAffineExpression([(starts[later], 1), (starts[earlier], -1)])
-        problem += difference >= steps.time(length + origin[earlier] - origin[later])
+        problem += difference >= units.time(length + origin[earlier] - origin[later])
     # A variable in no row and not in the objective would be left out of the model.
     terms = [pulp.LpAffineExpression([(start, 0) for start in starts])]
     for groups in objective_groups(instance, objective):
@@ -146,32 +148,32 @@ def _build(
     return problem, starts
 
 
-class _Steps:
+class _Units:
     """Whole numbers as the nearest floats in the model's units."""
 
     def __init__(self, time: Fraction, slope: Fraction) -> None:
-        self._time, self._slope, self._value = (
-            step.as_integer_ratio() for step in (time, slope, time * slope)
-        )
+        self._time = time
+        self._slope = slope
+        self._value = time * slope
 
     def time(self, count: int) -> float:
-        return count * self._time[0] / self._time[1]
+        return count * self._time.numerator / self._time.denominator
 
     def slope(self, count: int) -> float:
-        return count * self._slope[0] / self._slope[1]
+        return count * self._slope.numerator / self._slope.denominator
 
     def value(self, count: int) -> float:
-        return count * self._value[0] / self._value[1]
+        return count * self._value.numerator / self._value.denominator
 
 
-def _charge(
-    problem: Any, steps: _Steps, name: str, sections: list[list[Piece]], distance: Any, paid: Any
+def _add_curve(
+    problem: Any, units: _Units, name: str, sections: list[list[Piece]], distance: Any, paid: Any
 ) -> None:
     """Make `paid` at least the curve's value at the distance."""
     if len(sections) == 1:
         for piece in sections[0]:
-            intercept = steps.value(piece.height - piece.slope * piece.begin)
-            problem += paid >= intercept + steps.slope(piece.slope) * distance
+            intercept = units.value(piece.height - piece.slope * piece.begin)
+            problem += paid >= intercept + units.slope(piece.slope) * distance
     if len(sections) <= 1:
         return
     # The distance fills the pieces, and may enter a flatter section only once the one before is full.
@@ -179,7 +181,7 @@ def _charge(
     charges = []
     for number, section in enumerate(sections):
         parts = [
-            problem.add_variable(f"{name}_part_{number}_{at}", 0, steps.time(piece.end - piece.begin))
+            problem.add_variable(f"{name}_part_{number}_{at}", 0, units.time(piece.end - piece.begin))
             for at, piece in enumerate(section)
         ]
         if filled:
@@ -189,6 +191,6 @@ def _charge(
             for part in parts:
                 problem += part <= part.upBound * entered
         filled.append(parts)
-        charges += [steps.slope(piece.slope) * part for piece, part in zip(section, parts, strict=True)]
+        charges += [units.slope(piece.slope) * part for piece, part in zip(section, parts, strict=True)]
     problem += pulp.lpSum(filled) >= distance
     problem += paid >= pulp.lpSum(charges)

@@ -24,7 +24,8 @@ def simple_denominator(values: Floats, noise: float) -> int | None:
         simple = Fraction(stray).limit_denominator(MAX_DENOMINATOR)
         if abs(simple - stray) > noise * common or simple.denominator == 1:
             return None
-        if (common := common * simple.denominator) > MAX_COMMON_DENOMINATOR:
+        common *= simple.denominator
+        if common > MAX_COMMON_DENOMINATOR:
             return None
     return common
 
@@ -48,7 +49,8 @@ def over_one_denominator(values: list[Fraction]) -> tuple[Ints, int] | None:
     """The numerators and their denominator, unless that is too long for a result to hold."""
     common = 1
     for denominator in {value.denominator for value in values}:
-        if (common := math.lcm(common, denominator)) > EXACT_GRID:
+        common = math.lcm(common, denominator)
+        if common > EXACT_GRID:
             return None
     return narrow([int(value * common) for value in values]), common
 

@@ -18,13 +18,12 @@ def minimise(
     """The least cost and a solution, or None if there is none.
 
     The `count` variables and every row must be at least zero, and no cost may be negative. Taking the
-    lowest-numbered variable at each choice rules out cycling.
+    lowest-numbered variable at each choice rules out cycling (Bland's rule).
     """
     cost = dict(cost)
     basis = {count + at: {key: value for key, value in row.items() if value} for at, row in enumerate(rows)}
-    while (
-        leaving := min((key for key, row in basis.items() if row.get(CONSTANT, 0) < 0), default=None)
-    ) is not None:
+    while negative := [key for key, row in basis.items() if row.get(CONSTANT, 0) < 0]:
+        leaving = min(negative)
         if stopped():
             raise Stopped
         row = basis.pop(leaving)
@@ -33,7 +32,7 @@ def minimise(
         ]
         if not ratios:
             return None
-        entering = min(ratios)[1]
+        _, entering = min(ratios)
         pivot = row.pop(entering)
         solved = {key: -value / pivot for key, value in row.items()} | {leaving: 1 / pivot}
         for other in (cost, *basis.values()):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,10 +25,12 @@ class Piece:
 def convex_sections(side: Penalties, run: int, farthest: int) -> list[list[Piece]]:
     """A run's curve from 0 up to the farthest distance, cut wherever it gets flatter."""
     curve = side.curve.flat[run]
-    first, stop = int(side.first[curve]), int(side.first[curve + 1])
+    first = int(side.first[curve])
+    stop = int(side.first[curve + 1])
     sections: list[list[Piece]] = []
     for at in range(first, stop):
-        if (begin := int(side.begin[at])) >= farthest:
+        begin = int(side.begin[at])
+        if begin >= farthest:
             break
         end = min(int(side.begin[at + 1]), farthest) if at + 1 < stop else farthest
         piece = Piece(begin, end, int(side.height[at]), int(side.slope[at]))
@@ -37,18 +40,26 @@ def convex_sections(side: Penalties, run: int, farthest: int) -> list[list[Piece
     return sections
 
 
-def precedences(instance: CyclicInstance) -> Iterator[tuple[int, int, int]]:
-    """Every earlier run, later run, and the earlier one's length."""
+class Precedence(NamedTuple):
+    """Two runs, and the length of the earlier."""
+
+    earlier: int
+    later: int
+    length: int
+
+
+def precedences(instance: CyclicInstance) -> Iterator[Precedence]:
     count = instance.machine_count
     arcs = list(zip(instance.before.tolist(), instance.after.tolist(), strict=True))
     for cycle, lengths in enumerate(instance.durations[:-1].tolist()):
         for before, after in arcs:
-            yield cycle * count + before, (cycle + 1) * count + after, lengths[before]
+            yield Precedence(cycle * count + before, (cycle + 1) * count + after, lengths[before])
 
 
 def objective_groups(instance: CyclicInstance, objective: str) -> list[list[range]]:
     """Every objective is a sum of terms, each the largest of some sums of penalties. These are their runs."""
-    runs, count = range(instance.run_count), instance.machine_count
+    runs = range(instance.run_count)
+    count = instance.machine_count
     cycles = [runs[first : first + count] for first in runs[::count]]
     if objective == "total":
         return [[runs]]
@@ -67,7 +78,8 @@ def exact_grid(instance: CyclicInstance, objective: str) -> int | None:
     if objective == "total":
         grid = Frame.of(instance).best_offsets()[1]
         return grid if grid < FINEST_GRID else None
-    early, late = (np.unique(side.slope).tolist() for side in (instance.early, instance.late))
+    early = np.unique(instance.early.slope).tolist()
+    late = np.unique(instance.late.slope).tolist()
     if objective != "max" or len(early) * len(late) > 100:
         return None
     sums = [one + other for one in early for other in late]

@@ -1,6 +1,6 @@
 """Trains of the minimum-cost flow: blocks that move together, though each keeps its own shift and heap.
 
-Where several machines cannot keep up, large blocks meet and part again thousands of times. Welding and
+Where several machines cannot keep up, large blocks meet and part again thousands of times. Merging and
 splitting them would touch every member each time, so they are coupled instead.
 """
 
@@ -10,27 +10,32 @@ from schedcert.models.cyclic.blocks import (
     PARKED,
     STEPS,
     TRAIN,
-    Network,
-    State,
+    FlowNetwork,
+    FlowState,
     across,
-    split,
-    weld,
+    merge_blocks,
+    split_block,
 )
-from schedcert.models.cyclic.heaps import NONE, Heaps, file, unfile
+from schedcert.models.cyclic.heaps import NONE, Heaps, heap_insert, heap_remove
 
-# A block smaller than this is welded at once.
+# A block smaller than this is merged at once.
 COUPLE_FROM = 100
-MAX_COUPLINGS, MAX_PARKED = 48, 2000
+MAX_COUPLINGS = 48
+MAX_PARKED = 2000
 
 
-def list_train(net: Network, state: State, run: int) -> None:
+def list_train(net: FlowNetwork, state: FlowState, run: int) -> None:
     state.counters[MARK] += 1
-    mark, count, before = state.counters[MARK], 1, 0
-    state.train[0], state.aboard[state.block[run]] = state.block[run], mark
+    mark = state.counters[MARK]
+    count = 1
+    before = 0
+    state.train[0] = state.block[run]
+    state.aboard[state.block[run]] = mark
     while before < count:
         before = count
         for arc in state.couplings[: state.counters[COUPLINGS]]:
-            one, other = state.block[net.earlier[arc]], state.block[net.later[arc]]
+            one = state.block[net.earlier[arc]]
+            other = state.block[net.later[arc]]
             if (state.aboard[one] == mark) != (state.aboard[other] == mark):
                 state.train[count] = other if state.aboard[one] == mark else one
                 state.aboard[state.train[count]] = mark
@@ -38,11 +43,12 @@ def list_train(net: Network, state: State, run: int) -> None:
     state.counters[TRAIN] = count
 
 
-def is_aboard(state: State, run: int) -> bool:
+def is_aboard(state: FlowState, run: int) -> bool:
     return state.aboard[state.block[run]] == state.aboard[state.train[0]]
 
 
-def uncouple(state: State, arc: int) -> None:
+def uncouple(state: FlowState, arc: int) -> None:
+    """Take the arc off the list of couplings."""
     count = 0
     for each in state.couplings[: state.counters[COUPLINGS]]:
         state.couplings[count] = each
@@ -50,64 +56,77 @@ def uncouple(state: State, arc: int) -> None:
     state.counters[COUPLINGS] = count
 
 
-def weld_coupling(net: Network, state: State, heaps: Heaps, block: int) -> None:
-    """Weld the oldest coupling of a block that has one."""
+def merge_at_coupling(net: FlowNetwork, state: FlowState, heaps: Heaps, block: int) -> None:
+    """Merge the blocks at the oldest coupling of this one, which must have one."""
     at = 0
     while block not in (
         state.block[net.earlier[state.couplings[at]]],
         state.block[net.later[state.couplings[at]]],
     ):
         at += 1
-    arc, state.wear[block], state.counters[TRAIN] = state.couplings[at], 0, 0
+    arc = state.couplings[at]
+    state.idle_looks[block] = 0
+    state.counters[TRAIN] = 0
     uncouple(state, arc)
-    weld(net, state, heaps, arc)
+    merge_blocks(net, state, heaps, arc)
 
 
-def join(net: Network, state: State, heaps: Heaps, arc: int) -> None:
+def join_trains(net: FlowNetwork, state: FlowState, heaps: Heaps, arc: int) -> None:
     """Make one train of the two at a tight precedence."""
-    run, other = net.later[arc], net.earlier[arc]
+    run = net.later[arc]
+    other = net.earlier[arc]
     if state.size[state.block[run]] > state.size[state.block[other]]:
         run, other = other, run
     if state.size[state.block[run]] < COUPLE_FROM:
-        weld(net, state, heaps, arc)
+        merge_blocks(net, state, heaps, arc)
     else:
         if state.counters[COUPLINGS] == MAX_COUPLINGS:
-            weld_coupling(net, state, heaps, state.block[net.later[state.couplings[0]]])
-        state.couplings[state.counters[COUPLINGS]], state.wear[state.block[run]] = arc, 0
+            merge_at_coupling(net, state, heaps, state.block[net.later[state.couplings[0]]])
+        state.couplings[state.counters[COUPLINGS]] = arc
+        state.idle_looks[state.block[run]] = 0
         state.counters[COUPLINGS] += 1
     state.counters[TRAIN] = 0
+    # Hang the smaller side from the new arc, by reversing the path to its old root.
     while arc != NONE:
-        state.parent_arc[run], arc = arc, state.parent_arc[run]
-        run = run if arc == NONE else across(net, arc, run)
+        old_parent_arc = state.parent_arc[run]
+        state.parent_arc[run] = arc
+        arc = old_parent_arc
+        if arc != NONE:
+            run = across(net, arc, run)
 
 
-def part(net: Network, state: State, heaps: Heaps, arc: int, run: int) -> None:
+def cut_train(net: FlowNetwork, state: FlowState, heaps: Heaps, arc: int, run: int) -> None:
     """Cut the run's train at a precedence, and watch again those that were parked across the cut."""
-    one, other = net.earlier[arc], net.later[arc]
+    one = net.earlier[arc]
+    other = net.later[arc]
     state.parent_arc[one if state.parent_arc[one] == arc else other] = NONE
     if state.block[one] == state.block[other]:
-        split(net, state, heaps, arc)
+        split_block(net, state, heaps, arc)
     else:
         uncouple(state, arc)
     list_train(net, state, run)
     count = 0
     for each in state.parked[: state.counters[PARKED]]:
-        earlier, later = net.earlier[each], net.later[each]
-        block, is_cut = state.block[later], is_aboard(state, earlier) != is_aboard(state, later)
+        earlier = net.earlier[each]
+        later = net.later[each]
+        block = state.block[later]
+        is_cut = is_aboard(state, earlier) != is_aboard(state, later)
         if is_cut:
-            unfile(heaps, block, later)
-            file(heaps, block, later, state.shift[block])
+            heap_remove(heaps, block, later)
+            heap_insert(heaps, block, later, state.shift[block])
         if is_cut or state.block[earlier] == block:
             state.is_parked[each] = 0
         else:
-            state.parked[count], count = each, count + 1
+            state.parked[count] = each
+            count += 1
     state.counters[STEPS] += state.counters[PARKED]
     state.counters[PARKED] = count
 
 
-def park(state: State, arc: int) -> bool:
-    """False if there is no room."""
+def park(state: FlowState, arc: int) -> bool:
+    """Stop watching a tight arc within the train, until that is cut. False if there is no room."""
     if not state.is_parked[arc] and state.counters[PARKED] < MAX_PARKED:
-        state.parked[state.counters[PARKED]], state.is_parked[arc] = arc, 1
+        state.parked[state.counters[PARKED]] = arc
+        state.is_parked[arc] = 1
         state.counters[PARKED] += 1
     return state.is_parked[arc] == 1

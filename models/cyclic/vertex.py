@@ -13,8 +13,10 @@ def solved(
 ) -> dict[int, Fraction] | None:
     """The unknowns, or None if the system is singular or time runs out. It uses up its arguments.
 
-    A basis is nearly triangular, so eliminating by the shortest equation first fills in little.
+    This is sparse Gaussian elimination. A basis is nearly triangular, so taking the shortest equation first
+    fills in little.
     """
+    # By unknown, the equations in which it occurs.
     holders: dict[int, set[int]] = {}
     for number, equation in equations.items():
         for unknown in equation:

@@ -1,4 +1,4 @@
-"""Any shop as intervals for CP-SAT."""
+"""Any shop for CP-SAT: an interval for each choice, no overlap on a machine, and a circuit for set-ups."""
 
 from itertools import combinations, pairwise, permutations
 from typing import Any
@@ -13,6 +13,9 @@ from schedcert.instances.operations import Goal, Operations
 from schedcert.models.cpsat import ValueOf
 from schedcert.models.operations.solver_sizes import cpsat_refusal
 
+# In a machine's circuit, this stands for the choice or job before the first and after the last.
+IDLE = -1
+
 
 class Model:
     """The schedules whose value is from `least` to `most`, which must hold for a job on its own."""
@@ -20,9 +23,13 @@ class Model:
     def __init__(self, operations: Operations, goal: Goal, name: str, least: int, most: int) -> None:
         if reason := cpsat_refusal(operations, goal):
             raise InputError(f"{reason}. Use --method auto")
-        self.operations, self.goal, self.model = operations, goal, cp_model.CpModel()
+        self.operations = operations
+        self.goal = goal
+        self.model = cp_model.CpModel()
         self.value = self.model.new_int_var(least, most, name)
-        self._job, self._time = operations.job.tolist(), operations.time.tolist()
+        self._job = operations.job.tolist()
+        self._time = operations.time.tolist()
+        self._owner = operations.owner.tolist()
         self._first_choice = operations.first_choice.tolist()
         self._latest = latest_ends(operations, goal, most)
         self.starts: list[Any] = []
@@ -30,7 +37,9 @@ class Model:
         # By choice: whether it is taken, and its interval.
         self._taken: list[Any] = []
         self._intervals: list[Any] = []
-        self._leads: dict[tuple[int, int], Any] = {}
+        # In a permutation, by pair of jobs: whether the first comes before the second.
+        self._precedes: dict[tuple[int, int], Any] = {}
+        # By `_arc_key`: whether the second comes directly after the first.
         self._arcs: dict[tuple[int, int], Any] = {}
         self._costs: list[Any] = []
         heads, tails = (each.tolist() for each in heads_and_tails(operations))
@@ -40,14 +49,16 @@ class Model:
             self.model.add(self.value >= sum(self._costs))
         if operations.routing == "permutation":
             self._add_common_order()
-        for at in range(len(operations.pools)):
-            self._add_pool(at, np.flatnonzero(operations.pool == at).tolist())
+        for number in range(len(operations.pools)):
+            self._add_pool(number, np.flatnonzero(operations.pool == number).tolist())
 
     def _end(self, operation: int) -> Any:
         return self.starts[operation] + self._lengths[operation]
 
     def _add_operation(self, operation: int, head: int, tail: int) -> Any:
-        model, job = self.model, self._job[operation]
+        """Returns its interval on whichever machine, which only an open shop needs."""
+        model = self.model
+        job = self._job[operation]
         choices = range(*self._first_choice[operation : operation + 2])
         times = [self._time[choice] for choice in choices]
         name = f"{job + 1}_{self.operations.step[operation] + 1}"
@@ -80,10 +91,14 @@ class Model:
             for before, after in pairwise(route):
                 self.model.add(self.starts[after] >= self._end(before))
             route = route[-1:]
-        self._add_cost(job, [self._end(each) for each in route] or [int(self.operations.release[job])])
+        ends = [self._end(operation) for operation in route]
+        self._add_cost(job, ends or [int(self.operations.release[job])])
 
     def _add_cost(self, job: int, ends: list[Any]) -> None:
-        goal, due, weight = self.goal, int(self.goal.due[job]), int(self.goal.weights[job])
+        """The job ends at the latest of these `ends`."""
+        goal = self.goal
+        due = int(self.goal.due[job])
+        weight = int(self.goal.weights[job])
         if not weight:
             return
         most = max(0, self._latest[job] - due)
@@ -97,15 +112,16 @@ class Model:
     def _add_common_order(self) -> None:
         stages = len(self.operations.pools)
         for one, other in combinations(range(self.operations.job_count), 2):
-            self._leads[one, other] = leads = self.model.new_bool_var(f"first_{one + 1}_{other + 1}")
-            self._leads[other, one] = ~leads
-        for (first, second), leads in self._leads.items():
+            precedes = self.model.new_bool_var(f"first_{one + 1}_{other + 1}")
+            self._precedes[one, other] = precedes
+            self._precedes[other, one] = ~precedes
+        for (first, second), precedes in self._precedes.items():
             for stage in range(stages):
                 after = self.starts[second * stages + stage] >= self._end(first * stages + stage)
-                self.model.add(after).only_enforce_if(leads)
+                self.model.add(after).only_enforce_if(precedes)
 
-    def _add_pool(self, at: int, choices: list[int]) -> None:
-        pool = self.operations.pools[at]
+    def _add_pool(self, number: int, choices: list[int]) -> None:
+        pool = self.operations.pools[number]
         # Constraints differ in how they treat an interval of no length.
         intervals = [self._intervals[choice] for choice in choices if self._time[choice]]
         if pool.capacity == 1:
@@ -113,35 +129,39 @@ class Model:
         elif pool.capacity < len(intervals):
             self.model.add_cumulative(intervals, [1] * len(intervals), pool.capacity)
         if pool.setups is not None and choices:
-            self._add_setups(at, choices)
+            self._add_setups(number, choices)
 
-    def _add_setups(self, at: int, choices: list[int]) -> None:
+    def _arc_key(self, pool: int, before: int, after: int) -> tuple[int, int]:
+        """A permutation's machines share one circuit, whose arcs go by job. Others go by choice."""
+        if self.operations.routing == "permutation":
+            return self._job_of(before), self._job_of(after)
+        depot = -1 - pool
+        return depot if before == IDLE else before, depot if after == IDLE else after
+
+    def _job_of(self, choice: int) -> int:
+        return IDLE if choice == IDLE else self._job[self._owner[choice]]
+
+    def _add_setups(self, number: int, choices: list[int]) -> None:
         """A set-up lies only between direct neighbours, so the machine's order is a circuit."""
-        model, pool, owner = self.model, self.operations.pools[at], self.operations.owner.tolist()
-        node = {choice: number for number, choice in enumerate([-1, *choices])}
-        # A permutation's machines share one circuit, whose arcs go by job.
-        shared = self.operations.routing == "permutation"
-        circuit = [
-            (node[each], node[each], ~self._taken[each]) for each in choices if self._taken[each] is not True
-        ]
-        circuit += [(0, 0, model.new_bool_var(""))] if len(circuit) == len(choices) else []
+        model = self.model
+        pool = self.operations.pools[number]
+        node = {choice: place for place, choice in enumerate([IDLE, *choices])}
+        # A node with a loop is left out of the circuit. If all choices may be, so may the idle machine.
+        optional = [choice for choice in choices if self._taken[choice] is not True]
+        circuit = [(node[choice], node[choice], ~self._taken[choice]) for choice in optional]
+        if len(optional) == len(choices):
+            circuit.append((node[IDLE], node[IDLE], model.new_bool_var("")))
         for before, after in permutations(node, 2):
-            jobs = tuple(-1 if each < 0 else self._job[owner[each]] for each in (before, after))
-            key = (
-                (jobs[0], jobs[1])
-                if shared
-                else (before if before >= 0 else ~at, after if after >= 0 else ~at)
-            )
+            key = self._arc_key(number, before, after)
             if key not in self._arcs:
                 self._arcs[key] = model.new_bool_var("")
                 circuit.append((node[before], node[after], self._arcs[key]))
-                if shared and min(key) >= 0:
-                    model.add_implication(self._arcs[key], self._leads[key])
-            if after >= 0:
-                free = 0 if before < 0 else self.starts[owner[before]] + self._time[before]
-                model.add(self.starts[owner[after]] >= free + pool.setup(*jobs)).only_enforce_if(
-                    self._arcs[key]
-                )
+                if self.operations.routing == "permutation" and IDLE not in key:
+                    model.add_implication(self._arcs[key], self._precedes[key])
+            if after != IDLE:
+                free = 0 if before == IDLE else self.starts[self._owner[before]] + self._time[before]
+                setup = pool.setup(self._job_of(before), self._job_of(after))
+                model.add(self.starts[self._owner[after]] >= free + setup).only_enforce_if(self._arcs[key])
         if circuit:
             model.add_circuit(circuit)
 
@@ -153,10 +173,10 @@ class Model:
         for choice, taken in enumerate(self._taken):
             if taken is not True:
                 self.model.add_hint(taken, choice in chosen)
-        for one, other in (
-            combinations(dict.fromkeys(self.operations.job[plan.sequence].tolist()), 2) if self._leads else ()
-        ):
-            self.model.add_hint(self._leads[min(one, other), max(one, other)], one < other)
+        if self._precedes:
+            job_order = dict.fromkeys(self.operations.job[plan.sequence].tolist())
+            for one, other in combinations(job_order, 2):
+                self.model.add_hint(self._precedes[min(one, other), max(one, other)], one < other)
 
     def plan(self, value_of: ValueOf) -> Plan:
         operations = self.operations
@@ -171,7 +191,7 @@ class Model:
             has_work = self.operations.time.reshape(starts.shape).any(axis=1)
             return np.lexsort((has_work, *starts.T[::-1])).tolist()
         following = {before: after for (before, after), arc in self._arcs.items() if value_of(arc)}
-        order = [following[-1]]
+        order = [following[IDLE]]
         while len(order) < len(starts):
             order.append(following[order[-1]])
         return order

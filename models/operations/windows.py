@@ -171,7 +171,7 @@ def for_late_jobs(operations: Operations, goal: Goal, holds: Holds) -> dict[str,
         spacing = -(-len(margins) // MARGINS_TRIED)
         for margin in margins[::spacing].tolist():
             parts = _work_beyond(tasks.lengths, tasks.tails, margin).astype(np.float64)
-            work = np.bincount(operations.job[captives], parts, operations.job_count)
+            work = np.bincount(operations.job[captives], parts, operations.job_count).astype(np.float64)
             overflow = _overflow(weights, work, room=float(machines * max(0, -margin - opens)))
             if overflow is not None and overflow.weight > most_lost:
                 most_lost = overflow.weight

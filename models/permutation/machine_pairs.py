@@ -15,25 +15,37 @@ from schedcert.instances.shop import ShopInstance
 from schedcert.numeric.numbers import Ints
 
 # Pairs are made of the first and last few machines, and the busiest few.
-OUTER, BUSIEST, MAX_JOBS_FOR_ALL = 2, 4, 5000
+OUTER = 2
+BUSIEST = 4
+# With more jobs, the only pair is the first machine and the last.
+MAX_JOBS_FOR_ALL = 5000
 
 
 def _pair_value(line: PlainLine, done: Ints, first: int, second: int) -> int:
-    one, two = line.times[:, first], line.times[:, second]
-    delay = done[:, second] - two - done[:, first]
-    order = johnson_order(one + delay, two + delay)
-    longest = (np.cumsum(one[order]) + delay[order] + np.cumsum(two[order][::-1])[::-1]).max()
-    return int((line.release + done[:, first] - one).min() + longest + (done[:, -1] - done[:, second]).min())
+    """`done` has each job's times, added up to each machine."""
+    first_times = line.times[:, first]
+    second_times = line.times[:, second]
+    delay = done[:, second] - second_times - done[:, first]
+    order = johnson_order(first_times + delay, second_times + delay)
+    work_up_to = np.cumsum(first_times[order])
+    work_from = np.cumsum(second_times[order][::-1])[::-1]
+    longest = (work_up_to + delay[order] + work_from).max()
+    least_head = (line.release + done[:, first] - first_times).min()
+    least_tail = (done[:, -1] - done[:, second]).min()
+    return int(least_head + longest + least_tail)
 
 
 def post_pair_bound(run: Run[ShopInstance]) -> None:
-    shop, line = run.instance, PlainLine.of(run.instance)
-    machines, done = range(shop.stage_count), np.cumsum(line.times, axis=1)
+    shop = run.instance
+    line = PlainLine.of(run.instance)
+    machines = range(shop.stage_count)
+    done = np.cumsum(line.times, axis=1)
     chosen = {machines[0], machines[-1]}
     if shop.job_count <= MAX_JOBS_FOR_ALL:
         busiest = np.argsort(-line.times.sum(axis=0), kind="stable")[:BUSIEST].tolist()
         chosen |= {*machines[:OUTER], *machines[-OUTER:], *busiest}
-    if values := {pair: _pair_value(line, done, *pair) for pair in combinations(sorted(chosen), 2)}:
+    values = {pair: _pair_value(line, done, *pair) for pair in combinations(sorted(chosen), 2)}
+    if values:
         first, second = max(values, key=values.__getitem__)
         certificate = {"kind": "machine-pair", "first": first, "second": second}
         run.prove(Bound(values[first, second] * shop.unit, "two-machine bound", certificate))

@@ -1,6 +1,6 @@
-"""The job bound, the stage bound, and the stage bound on subsets of the jobs."""
+"""The job bound, the stage bound (Santos, Hunsucker and Deal), and the stage bound on subsets of the jobs."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,12 @@ from schedcert.numeric.numbers import Int64s, Ints
 # Thresholds tried on heads, and as many on tails, in the search for a subset.
 THRESHOLDS = 12
 MAX_SUBSET_OPERATIONS = 5000
+
+
+class _StageBound(NamedTuple):
+    value: int
+    stage: int
+    jobs: Int64s
 
 
 def heads_and_tails(shop: ShopInstance) -> tuple[Ints, Ints]:
@@ -38,17 +44,25 @@ def _subsets(heads: Ints, tails: Ints) -> list[Any]:
     return [mask for mask in masks if mask.any()]
 
 
-def _best_stage(shop: ShopInstance, *, subsets: bool) -> tuple[int, int, Int64s]:
+def _best_stage(shop: ShopInstance, *, subsets: bool) -> _StageBound:
     all_heads, all_tails = heads_and_tails(shop)
-    best = 0, 0, np.zeros(0, dtype=np.int64)
+    best = _StageBound(value=0, stage=0, jobs=np.zeros(0, dtype=np.int64))
     for stage in np.flatnonzero(shop.durations.any(axis=0)).tolist():
         jobs = np.flatnonzero(shop.durations[:, stage])
-        lengths, heads, tails = (matrix[jobs, stage] for matrix in (shop.durations, all_heads, all_tails))
+        lengths = shop.durations[jobs, stage]
+        heads = all_heads[jobs, stage]
+        tails = all_tails[jobs, stage]
         for chosen in _subsets(heads, tails) if subsets else [slice(None)]:
             value = _stage_value(lengths[chosen], heads[chosen], tails[chosen], shop.machines[stage])
-            if value > best[0]:
-                best = value, stage, jobs[chosen]
+            if value > best.value:
+                best = _StageBound(value, stage, jobs[chosen])
     return best
+
+
+def _post_stage_bound(run: Run[ShopInstance], source: str, *, subsets: bool) -> None:
+    value, stage, jobs = _best_stage(run.instance, subsets=subsets)
+    if value:
+        run.prove(Bound(value * run.instance.unit, source, {"kind": "stage", "stage": stage, "jobs": jobs}))
 
 
 def post_quick_bounds(run: Run[ShopInstance]) -> None:
@@ -56,10 +70,6 @@ def post_quick_bounds(run: Run[ShopInstance]) -> None:
     totals = shop.durations.sum(axis=1)
     job = int(np.argmax(totals))
     run.prove(Bound(int(totals[job]) * shop.unit, "job bound", {"kind": "job", "job": job}))
-    sources = {"stage bound": False}
+    _post_stage_bound(run, "stage bound", subsets=False)
     if shop.routing != "open" and shop.durations.size <= MAX_SUBSET_OPERATIONS:
-        sources["stage bound on a subset of the jobs"] = True
-    for source, subsets in sources.items():
-        value, stage, jobs = _best_stage(shop, subsets=subsets)
-        if value:
-            run.prove(Bound(value * shop.unit, source, {"kind": "stage", "stage": stage, "jobs": jobs}))
+        _post_stage_bound(run, "stage bound on a subset of the jobs", subsets=True)

@@ -10,8 +10,8 @@ from schedcert.models.shop import milp_by_time
 def solve(run: Run[ShopInstance], solver: str = "highs") -> None:
     shop = run.instance
     assert run.best is not None
-    horizon = makespan_of(shop, starts_of(shop, run.best))
-    if milp_by_time.suits(shop, horizon):
-        milp_by_time.solve(run, solver, horizon)
+    makespan = makespan_of(shop, starts_of(shop, run.best))
+    if milp_by_time.suits(shop, makespan):
+        milp_by_time.solve(run, solver, makespan)
     else:
         by_pairs.solve(run, solver)

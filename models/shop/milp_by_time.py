@@ -1,4 +1,4 @@
-"""A time-indexed MILP for "is there a schedule of at most U?"."""
+"""A time-indexed MILP for "is there a schedule whose makespan is at most this target?"."""
 
 from itertools import pairwise
 from typing import Any
@@ -24,19 +24,22 @@ def suits(shop: ShopInstance, horizon: int) -> bool:
     return small and shop.capacities.max() > 1 and shop.job_count > 4
 
 
-class _Model:
+class _TimeIndexedModel:
     """`begun[job, stage][t]` is 1 once the operation has started. Running nothing is allowed, at a cost of
     1: a solver's proof that this is optimal can be believed, where its "infeasible" cannot."""
 
     def __init__(self, shop: ShopInstance, target: int) -> None:
-        self.shop, self.target = shop, target
-        self.problem = problem = pulp.LpProblem("shop", pulp.LpMinimize)
+        self.shop = shop
+        self.target = target
+        problem = pulp.LpProblem("shop", pulp.LpMinimize)
+        self.problem = problem
         give_up = problem.add_variable("give_up", cat=pulp.LpBinary)
         problem += give_up
         heads, tails = heads_and_tails(shop)
         self.begun: dict[tuple[int, int], list[Any]] = {}
         for job, stage in np.argwhere(shop.durations).tolist():
-            first, last = int(heads[job, stage]), target - int(tails[job, stage] + shop.durations[job, stage])
+            first = int(heads[job, stage])
+            last = target - int(tails[job, stage] + shop.durations[job, stage])
             steps = [
                 problem.add_variable(f"z_{job}_{stage}_{t}", cat=pulp.LpBinary)
                 for t in range(first, last + 1)
@@ -61,16 +64,20 @@ class _Model:
         return self.begun[operation][started] if started >= 0 else 0
 
     def _limit(self, operations: list[tuple[int, int]], most: int) -> None:
-        for moment in range(self.target if len(operations) > most else 0):
+        """No more than so many of these operations run at once."""
+        if len(operations) <= most:
+            return
+        for moment in range(self.target):
             running = pulp.lpSum(self.begun[each][moment] - self._ended(each, moment) for each in operations)
             if any(running.values()):
                 self.problem += running <= most
 
-    def ranks(self) -> Ints:
-        ranks = np.zeros(self.shop.durations.shape, dtype=np.int64)
+    def starts(self) -> Ints:
+        """By job and stage, the start in the solution."""
+        starts = np.zeros(self.shop.durations.shape, dtype=np.int64)
         for operation, steps in self.begun.items():
-            ranks[operation] = sum((pulp.value(step) or 0) < 0.5 for step in steps)
-        return ranks
+            starts[operation] = sum((pulp.value(step) or 0) < 0.5 for step in steps)
+        return starts
 
 
 def solve(run: Run[ShopInstance], solver: str, best: int) -> None:
@@ -82,14 +89,14 @@ def solve(run: Run[ShopInstance], solver: str, best: int) -> None:
         run.prove(Bound(least * shop.unit, f"MILP ({SOLVER_NAMES[solver]})", solver=SOLVER))
         if least >= best:
             return
-        model = _Model(shop, target)
+        model = _TimeIndexedModel(shop, target)
         outcome = solve_problem(model.problem, run, solver)
         if not outcome.optimal:
             return
         if outcome.whole_bound() == 1:
             least = target + 1
         else:
-            starts = left_shifted(shop, model.ranks())
+            starts = left_shifted(shop, model.starts())
             run.offer(shop.schedule_from_starts(starts))
             if makespan_of(shop, starts) > target:
                 return

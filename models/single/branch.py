@@ -9,7 +9,7 @@ import numpy as np
 from schedcert.engine.single.job_costs import Costs
 from schedcert.models.single import network as nets
 from schedcert.models.single.ascent import cheapest
-from schedcert.models.single.network import BARRED, Network
+from schedcert.models.single.network import BARRED, GREATEST, LEAST, Network, VertexCosts
 from schedcert.numeric.numbers import Floats, Int64s
 
 # No network is made from more pairs of neighbours, or grows beyond this size.
@@ -20,27 +20,32 @@ STEP_OVERHEAD = 100_000
 
 
 @dataclass(frozen=True, eq=False)
-class Pricing:
-    """What all branches share. Multipliers count in 1 / `scale`, and no price passes `dearest`."""
+class PathProblem:
+    """What all branches share. Multipliers count in 1 / `scale`, and no price passes `max_price`."""
 
     table: Int64s
+    # The moments at which a job can end.
     times: Int64s
     scale: int
-    dearest: int
+    max_price: int
 
     @classmethod
-    def of(cls, costs: Costs) -> "Pricing | None":
+    def of(cls, costs: Costs) -> "PathProblem | None":
         """None if the horizon is too long for a pass over time, or a path's cost could overflow."""
         weights = sum(each.astype(object) for each in (costs.slope, costs.tardy, costs.early))
         weights = weights + costs.max_tardy + costs.max_early
         span = int(costs.p.sum()) + int(max(np.abs(costs.d).max(), np.abs(costs.tardy_due).max()))
-        charge = (weights.max() + 1) * span
-        dearest = 3 * (charge + int(costs.p.max()) * weights.sum())
-        if dearest >= 2**58 or (times := nets.possible_times(costs.p.astype(np.int64))) is None:
+        max_charge = (weights.max() + 1) * span
+        max_price = 3 * (max_charge + int(costs.p.max()) * weights.sum())
+        if max_price >= 2**58:
             return None
-        longest = min(len(times), int(times[-1]) // int(costs.p.min()))
-        scale = min(2**59 // ((charge + dearest) * (longest + len(costs) + 2)), max(2**12, 8 * charge))
-        return cls(nets.job_table(costs), times, scale, dearest * scale) if scale else None
+        times = nets.possible_times(costs.p.astype(np.int64))
+        if times is None:
+            return None
+        longest_path = min(len(times), int(times[-1]) // int(costs.p.min()))
+        max_sum = (max_charge + max_price) * (longest_path + len(costs) + 2)
+        scale = min(2**59 // max_sum, max(2**12, 8 * max_charge))
+        return cls(nets.job_table(costs), times, scale, max_price * scale) if scale else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +69,7 @@ class Step:
 class Branch:
     """`box` has a row for each maximum and `windows` for each job's end: the least value and the greatest."""
 
-    pricing: Pricing
+    problem: PathProblem
     network: Network
     box: Int64s
     windows: Int64s
@@ -73,6 +78,7 @@ class Branch:
     # Where the two maxima are thought to lie.
     estimates: Floats
     bound: int
+    # Whether the hubs are gone, so that each arc joins two jobs.
     paired: bool = False
     # The size of the networks that a checker must hold to come back to the branches above.
     held: int = 0
@@ -82,20 +88,21 @@ class Branch:
 
     @property
     def step_work(self) -> int:
+        """The work of checking one step on the present network."""
         return 6 * self.network.size + STEP_OVERHEAD
 
-    def costs(self) -> tuple[Any, ...]:
-        table, scale = self.pricing.table, self.pricing.scale
-        return nets.vertex_costs(table, self.network.job, self.network.end, self.box, self.windows, scale)
+    def costs(self) -> VertexCosts:
+        return nets.vertex_costs(self.problem.table, self.network, self.box, self.windows, self.problem.scale)
 
     def goal(self, cutoff: int) -> int:
         """The scaled value that a path must pass to show that nothing here is below `cutoff`."""
-        return (cutoff - 1 - int(self.box[:, 0].sum())) * self.pricing.scale
+        return (cutoff - 1 - int(self.box[:, LEAST].sum())) * self.problem.scale
 
     def bound_from(self, value: int) -> int:
-        return -(-value // self.pricing.scale) + int(self.box[:, 0].sum())
+        return -(-value // self.problem.scale) + int(self.box[:, LEAST].sum())
 
     def note_prices(self, bound: int) -> None:
+        """Add the present multipliers, which prove this bound, to the certificate."""
         prices, *shares = self.multipliers.reshape(3, -1)[:, :-1].copy()
         sides = {name: side for name, side in zip(("tardy", "early"), shares, strict=True) if side.any()}
         self.steps.append(Step({"step": "prices", "prices": prices, **sides}, self.bound, self.step_work))
@@ -104,13 +111,13 @@ class Branch:
     def eliminate(self, cutoff: int) -> int:
         """Drop what only schedules of `cutoff` or more can use. Returns the multipliers' scaled value."""
         reach, charges = np.empty((2, len(self.network.job)), dtype=np.int64)
-        cheapest(self.network.arrays, self.costs(), self.multipliers, reach, charges)
+        cheapest(self.network, self.costs(), self.multipliers, reach, charges)
         refund = int(self.multipliers[: len(self.windows)].sum())
         value = int(reach[-1]) + refund
         self.note_prices(cutoff if reach[-1] == BARRED else min(cutoff, self.bound_from(value)))
         if self.bound < cutoff:
             limit = self.goal(cutoff) - refund
-            self.network = Network.trimmed(nets.without_dear_arcs(self.network.arrays, reach, charges, limit))
+            self.network = nets.without_dear_arcs(self.network, reach, charges, limit).trimmed()
         return value
 
     def pair_count(self) -> int:
@@ -123,40 +130,43 @@ class Branch:
         return int(np.maximum(np.diff(net.first)[hubs], 1) @ np.maximum(uses[hubs], 1))
 
     def pair(self) -> None:
+        """Drop the hubs, and the arcs between neighbours that are better swapped."""
         room = self.pair_count()
         self.steps.append(Step({"step": "pairs"}, self.bound, 6 * room + self.step_work // 3))
-        self.network = Network.trimmed(nets.in_pairs(self.network.arrays, self.pricing.table, self.box, room))
+        self.network = nets.in_pairs(self.network, self.problem.table, self.box, room).trimmed()
         self.paired = True
 
     def run_once(self, job: int) -> None:
         self.steps.append(Step({"step": "once", "job": job}, self.bound, self.step_work))
-        self.network = Network.trimmed(nets.with_job_once(self.network.arrays, job))
+        self.network = nets.with_job_once(self.network, job).trimmed()
+
+    def _child(self, box: Int64s, windows: Int64s) -> "Branch":
+        multipliers = self.multipliers.reshape(3, -1).copy()
+        prices = multipliers[0]
+        # What a job's shares charged below the new least values is now paid outright.
+        prices -= (box[:, LEAST] - self.box[:, LEAST]) @ multipliers[1:]
+        np.clip(prices, -self.problem.max_price, self.problem.max_price, out=prices)
+        return Branch(
+            problem=self.problem,
+            network=self.network,
+            box=box,
+            windows=windows,
+            multipliers=multipliers.ravel(),
+            estimates=np.clip(self.estimates, box[:, LEAST], box[:, GREATEST]),
+            bound=self.bound,
+            paired=self.paired,
+            held=self.held + self.network.size,
+        )
 
     def divide(self, row: int, at: int, *, on_job: bool = False) -> None:
         """Split a maximum, or a job's end, into at most `at` and more."""
         children = []
-        for column, value in ((1, at), (0, at + 1)):
-            box, windows = self.box.copy(), self.windows.copy()
-            (windows if on_job else box)[row, column] = value
-            estimates = np.clip(self.estimates, box[:, 0], box[:, 1])
-            multipliers = self.multipliers.reshape(3, -1).copy()
-            # What a job's shares charged below the new floor is now paid outright.
-            multipliers[0] -= (box[:, 0] - self.box[:, 0]) @ multipliers[1:]
-            np.clip(multipliers[0], -self.pricing.dearest, self.pricing.dearest, out=multipliers[0])
-            held = self.held + self.network.size
-            children.append(
-                Branch(
-                    self.pricing,
-                    self.network,
-                    box,
-                    windows,
-                    multipliers.ravel(),
-                    estimates,
-                    self.bound,
-                    self.paired,
-                    held,
-                )
-            )
+        for column, value in ((GREATEST, at), (LEAST, at + 1)):
+            box = self.box.copy()
+            windows = self.windows.copy()
+            limits = windows if on_job else box
+            limits[row, column] = value
+            children.append(self._child(box, windows))
         what = {"on": "end", "job": row} if on_job else {"on": ("tardiness", "earliness")[row]}
         self.children = tuple(children)
         self.split = Step({**what, "at": at}, self.bound, 0)

@@ -14,7 +14,7 @@ MAX_WEIGHT = 2**15
 
 
 @dataclass(frozen=True, eq=False)
-class Coarse:
+class CoarseCopy:
     """Every order costs at least `grid * weight_grid` times what it costs here.
 
     Times and weights are rounded down, and due dates moved apart by as much as that can shift an end. Jobs
@@ -27,7 +27,7 @@ class Coarse:
     weight_grid: int
 
     @classmethod
-    def of(cls, costs: Costs) -> "Coarse | None":
+    def of(cls, costs: Costs) -> "CoarseCopy | None":
         """None if the jobs are so many that no grid is both short enough and fine enough."""
         steps = min(MAX_FIRST_VERTICES // len(costs) - 1, STEPS_IN_A_JOB * len(costs))
         if steps < 4 * len(costs):
@@ -35,17 +35,20 @@ class Coarse:
         return cls._on_grid(costs, -(-int(costs.p.sum()) // steps))
 
     @classmethod
-    def within_64_bits(cls, costs: Costs) -> "Coarse":
+    def within_64_bits(cls, costs: Costs) -> "CoarseCopy":
         """On about the finest grid that leaves room for a sum of tardiness, and for prices on time."""
         span = int(costs.p.sum()) + int(np.abs(costs.d).max())
         return cls._on_grid(costs, min(span * MAX_WEIGHT * len(costs) // 2**58 + 1, int(costs.p.max())))
 
     @classmethod
-    def _on_grid(cls, costs: Costs, grid: int) -> "Coarse":
+    def _on_grid(cls, costs: Costs, grid: int) -> "CoarseCopy":
         weights = (costs.slope, costs.tardy, costs.early, costs.max_tardy, costs.max_early)
         weight_grid = max(int(each.max()) for each in weights) // MAX_WEIGHT + 1
-        kept, cut = np.flatnonzero(costs.p >= grid), int((costs.p % grid).sum())
-        p, d, tardy_due = costs.p // grid, (costs.d - cut) // grid, -(-costs.tardy_due // grid)
+        kept = np.flatnonzero(costs.p >= grid)
+        cut = int((costs.p % grid).sum())
+        p = costs.p // grid
+        d = (costs.d - cut) // grid
+        tardy_due = -(-costs.tardy_due // grid)
         slope, tardy, early, max_tardy, max_early = (each // weight_grid for each in weights)
         columns = (p, d, slope, tardy, early, 0 * p, tardy_due, max_tardy, max_early)
         return cls(Costs(*(column[kept] for column in columns)), kept, grid, weight_grid)
@@ -55,8 +58,8 @@ class Coarse:
         """What a certificate about these jobs must say."""
         return {"grid": self.grid, "weight_grid": self.weight_grid}
 
-    def shadow(self, incumbent: Incumbent) -> Incumbent:
-        """The best order of these jobs, which passes its gains on."""
+    def coarse_incumbent(self, incumbent: Incumbent) -> Incumbent:
+        """An incumbent for these jobs, which passes each gain on to that of the instance."""
         return Incumbent(
             self.costs,
             self.shortened(incumbent.order),

@@ -1,7 +1,7 @@
 """The CP-SAT model: an interval for each job and, up to a size, a literal for the order of each pair."""
 
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -19,6 +19,15 @@ from schedcert.numeric.numbers import Int64s
 MAX_JOBS_WITH_PAIRS = 60
 
 
+class _Penalty(NamedTuple):
+    """A variable that is at least each member's weighted tardiness (sign 1) or earliness (sign -1)."""
+
+    variable: Any
+    members: list[int]
+    weights: list[int]
+    sign: int
+
+
 class Model:
     """`stages` are the objectives to minimise in turn: three under lex, and else one."""
 
@@ -27,7 +36,8 @@ class Model:
             raise InputError(
                 "the numbers have too many digits for CP-SAT; the method auto is exact at any size"
             )
-        self.jobs, self.model = jobs, cp_model.CpModel()
+        self.jobs = jobs
+        self.model = cp_model.CpModel()
         p = jobs.p.tolist()
         self.ends = [self.model.new_int_var(time, jobs.horizon, f"end_{job}") for job, time in enumerate(p)]
         runs = zip(self.ends, p, strict=True)
@@ -35,15 +45,15 @@ class Model:
         self.before: dict[tuple[int, int], Any] = {}
         if len(jobs) <= MAX_JOBS_WITH_PAIRS:
             self._order_pairs(p)
-        # Each penalty variable, with the jobs, weights and direction of the lateness that it covers.
-        self.penalties: list[tuple[Any, list[int], list[int], int]] = []
+        self.penalties: list[_Penalty] = []
         self.late: list[Any] = []
         self.stages = self._stages()
 
     def _order_pairs(self, p: list[int]) -> None:
         ahead: list[list[Any]] = [[] for _ in p]
         for i, j in combinations(range(len(p)), 2):
-            self.before[i, j] = literal = self.model.new_bool_var(f"before_{i}_{j}")
+            literal = self.model.new_bool_var(f"before_{i}_{j}")
+            self.before[i, j] = literal
             self.model.add(self.ends[j] >= self.ends[i] + p[j]).only_enforce_if(literal)
             self.model.add(self.ends[i] >= self.ends[j] + p[i]).only_enforce_if(~literal)
             ahead[j].append(p[i] * literal)
@@ -52,7 +62,7 @@ class Model:
             self.model.add(end == p[job] + sum(ahead[job]))
 
     def _penalty(self, name: str, members: list[int], weights: list[int], sign: int) -> Any:
-        """A variable that is at least each member's weighted tardiness (sign 1) or earliness (-1)."""
+        """Add a `_Penalty`, and return its variable."""
         due = [int(self.jobs.d[job]) for job in members]
         most = max(
             weight * (self.jobs.horizon + abs(date)) for weight, date in zip(weights, due, strict=True)
@@ -60,12 +70,15 @@ class Model:
         variable = self.model.new_int_var(0, most, name)
         for job, weight, date in zip(members, weights, due, strict=True):
             self.model.add(variable >= sign * weight * (self.ends[job] - date))
-        self.penalties.append((variable, members, weights, sign))
+        self.penalties.append(_Penalty(variable, members, weights, sign))
         return variable
 
     def _stages(self) -> list[Any]:
-        jobs, dot = self.jobs, cp_model.LinearExpr.weighted_sum
-        everyone, w, h = list(range(len(jobs))), jobs.w.tolist(), jobs.h.tolist()
+        jobs = self.jobs
+        dot = cp_model.LinearExpr.weighted_sum
+        everyone = list(range(len(jobs)))
+        w = jobs.w.tolist()
+        h = jobs.h.tolist()
         if jobs.objective == "late-jobs":
             self.late = [self.model.new_bool_var(f"late_{job}") for job in everyone]
             for end, due, late in zip(self.ends, jobs.d.tolist(), self.late, strict=True):
@@ -82,7 +95,8 @@ class Model:
         return terms if jobs.objective == "lex" else [sum(terms)]
 
     def hint(self, order: Int64s) -> None:
-        ends, due = self.jobs.ends(order).tolist(), self.jobs.d.tolist()
+        ends = self.jobs.ends(order).tolist()
+        due = self.jobs.d.tolist()
         self.model.clear_hints()
         for variable, end in zip(self.ends, ends, strict=True):
             self.model.add_hint(variable, end)
@@ -108,15 +122,16 @@ def export_model(instance: SingleInstance, objective: str) -> Any:
 def solve(run: SingleRun) -> None:
     jobs = Jobs.of(run.instance, run.objective)
     built = Model(jobs)
-    found = [best_order(run)]
+    order = best_order(run)
 
     def keep(value_of: ValueOf) -> None:
-        found[0] = np.argsort([value_of(end) for end in built.ends])
-        offer_order(run, found[0])
+        nonlocal order
+        order = np.argsort([value_of(end) for end in built.ends])
+        offer_order(run, order)
 
     proven = []
     for stage in built.stages:
-        built.hint(found[0])
+        built.hint(order)
         built.model.minimize(stage)
         outcome = solve_model(built.model, run, keep, linearization_level=1 if built.before else 2)
         if outcome.bound is not None:

@@ -1,4 +1,4 @@
-"""The MILP: a binary for the order of each pair of jobs, of which each end is a linear sum."""
+"""The linear-ordering MILP: a binary for each pair of jobs, of which each end is a linear sum."""
 
 from itertools import combinations
 from typing import Any
@@ -29,7 +29,8 @@ class Model:
                 f"the MILP has a binary for each pair of jobs, and takes at most {MAX_JOBS} jobs; "
                 "the method auto takes any number"
             )
-        self.jobs, self.problem = jobs, pulp.LpProblem("single_machine", pulp.LpMinimize)
+        self.jobs = jobs
+        self.problem = pulp.LpProblem("single_machine", pulp.LpMinimize)
         p = jobs.p.tolist()
         self.ends = [
             self.problem.add_variable(f"end_{job}", time, jobs.horizon) for job, time in enumerate(p)
@@ -51,7 +52,8 @@ class Model:
                 self.problem += self.ends[i] >= self.ends[j] + p[i] - jobs.horizon * first
         self.stages = self._stages()
 
-    def _cover(self, name: str, amounts: list[Any]) -> Any:
+    def _at_least(self, name: str, amounts: list[Any]) -> Any:
+        """A new variable that is at least 0 and each of the amounts."""
         variable = self.problem.add_variable(name, 0)
         for amount in amounts:
             self.problem += variable >= amount
@@ -59,7 +61,8 @@ class Model:
 
     def _stages(self) -> list[Any]:
         jobs = self.jobs
-        w, h = jobs.w.tolist(), jobs.h.tolist()
+        w = jobs.w.tolist()
+        h = jobs.h.tolist()
         lateness = [end - due for end, due in zip(self.ends, jobs.d.tolist(), strict=True)]
         if jobs.objective == "late-jobs":
             late = [self.problem.add_variable(f"late_{job}", cat=pulp.LpBinary) for job in range(len(jobs))]
@@ -67,14 +70,18 @@ class Model:
                 self.problem += amount <= max(0, jobs.horizon - due) * flag
             return [pulp.lpDot(w, late)]
         if jobs.objective.endswith("tardiness"):
-            total = pulp.lpDot(w, [self._cover(f"tardiness_{j}", [late]) for j, late in enumerate(lateness)])
+            total = pulp.lpDot(
+                w, [self._at_least(f"tardiness_{j}", [late]) for j, late in enumerate(lateness)]
+            )
             if jobs.objective == "earliness-tardiness":
-                total += pulp.lpDot(h, [self._cover(f"earliness_{j}", [-x]) for j, x in enumerate(lateness)])
+                total += pulp.lpDot(
+                    h, [self._at_least(f"earliness_{j}", [-x]) for j, x in enumerate(lateness)]
+                )
             return [total]
         terms = [pulp.lpDot(w, self.ends)]
         if jobs.objective != "weighted-completion":
-            terms.append(self._cover("tardiness", [w[job] * late for job, late in enumerate(lateness)]))
-            terms.append(self._cover("earliness", [-h[job] * late for job, late in enumerate(lateness)]))
+            terms.append(self._at_least("tardiness", [w[job] * late for job, late in enumerate(lateness)]))
+            terms.append(self._at_least("earliness", [-h[job] * late for job, late in enumerate(lateness)]))
         return terms if jobs.objective == "lex" else [pulp.lpSum(terms)]
 
     def minimise(self, stage: Any) -> None:
@@ -102,7 +109,8 @@ def solve(run: SingleRun, solver: str = "highs") -> None:
     for position, stage in enumerate(built.stages):
         built.minimise(stage)
         outcome = solve_problem(built.problem, run, solver)
-        bound, value = outcome.whole_bound(), None
+        bound = outcome.whole_bound()
+        value = None
         if outcome.found:
             order = np.argsort([end.varValue for end in built.ends], kind="stable")
             offer_order(run, order)

@@ -1,11 +1,13 @@
 """A network whose paths are sequences of jobs from time 0 to the end, in which a job may be absent or repeat.
 
+This is the state-space relaxation of successive sublimation dynamic programming (Ibaraki and Nakamura;
+Tanaka, Fujikuma and Araki). The kernels here make the network smaller, or its paths more like true orders.
+
 A vertex is a job with its end. Vertices are numbered in order of time, from the source to the sink. At first
 they meet at a hub for each time, which like the source and the sink has the number of jobs as its job.
 """
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,17 +17,18 @@ from schedcert.numeric.compiling import kernel
 from schedcert.numeric.numbers import Int64s
 
 Int32s = NDArray[np.int32]
-Arrays = tuple[Int32s, Int64s, Int32s, Int32s]
 Row = tuple[int, ...]
 
 MAX_FIRST_VERTICES = 5_000_000
 BARRED = 2**61
 # The columns of the job table, which has a last row of zeros for the hubs.
 TIME, DUE, SLOPE, TARDY, EARLY, TARDY_DUE, MAX_TARDY, MAX_EARLY = range(8)
+# The rows of a box, which limits the two maxima. The columns of a box, and of the windows for the jobs' ends.
+TARDINESS, EARLINESS = range(2)
+LEAST, GREATEST = range(2)
 
 
-@dataclass(frozen=True, eq=False)
-class Network:
+class Network(NamedTuple):
     """The predecessors of vertex v are `sources[first[v] : first[v + 1]]`."""
 
     job: Int32s
@@ -34,26 +37,49 @@ class Network:
     sources: Int32s
 
     @property
-    def arrays(self) -> Arrays:
-        return self.job, self.end, self.first, self.sources
-
-    @property
     def size(self) -> int:
         """About the nanoseconds of one pass, and a quarter of the bytes."""
         return 4 * len(self.job) + len(self.sources)
 
-    @classmethod
-    def trimmed(cls, made: tuple[Any, ...]) -> "Network":
-        """From a kernel's oversized arrays and its count of vertices."""
-        job, end, first, sources, count = made
-        return cls(
+
+class Draft(NamedTuple):
+    """A network that a kernel has written into oversized arrays."""
+
+    room: Network
+    vertex_count: int
+
+    def trimmed(self) -> Network:
+        job, end, first, sources = self.room
+        count = self.vertex_count
+        return Network(
             job[:count].copy(), end[:count].copy(), first[: count + 1].copy(), sources[: first[count]].copy()
         )
 
 
+class VertexCosts(NamedTuple):
+    """What the vertices cost within a box. A *share* is the multiplier that charges a job for a maximum."""
+
+    # By vertex: its scaled cost, or `BARRED`; the share that applies to it; and the amount to which it
+    # applies, which is by how much the vertex passes the least value of that maximum.
+    base: Int64s
+    share: Int32s
+    excess: Int64s
+    # By share.
+    largest_excess: Int64s
+
+
+class _Penalties(NamedTuple):
+    """What a job adds to the sum, and its weighted tardiness and earliness, which may be negative."""
+
+    cost: int
+    tardiness: int
+    earliness: int
+
+
 def job_table(costs: Costs) -> Int64s:
     columns = (costs.p, costs.d, costs.slope, costs.tardy, costs.early, costs.tardy_due, costs.max_tardy)
-    return np.vstack([np.column_stack([*columns, costs.max_early]).astype(np.int64), np.zeros(8, np.int64)])
+    rows = np.column_stack([*columns, costs.max_early]).astype(np.int64)
+    return np.pad(rows, ((0, 1), (0, 0)))
 
 
 def possible_times(p: Int64s) -> Int64s | None:
@@ -68,32 +94,45 @@ def possible_times(p: Int64s) -> Int64s | None:
 
 
 @kernel
-def _room(vertices: int, arcs: int) -> Arrays:
+def _room(vertices: int, arcs: int) -> Network:
     first = np.zeros(vertices + 1, np.int32)
-    return np.empty(vertices, np.int32), np.empty(vertices, np.int64), first, np.empty(arcs, np.int32)
+    return Network(
+        np.empty(vertices, np.int32), np.empty(vertices, np.int64), first, np.empty(arcs, np.int32)
+    )
 
 
 @kernel
-def with_hubs(table: Int64s, times: Int64s) -> tuple[Any, ...]:
+def with_hubs(table: Int64s, times: Int64s) -> Draft:
+    """The first network, in which any job may follow any other. `times` are the possible ends."""
     hub = len(table) - 1
-    job, end, first, sources = _room(len(times) * (hub + 1), 2 * len(times) * hub)
-    hub_at, start_of = np.zeros(len(times), np.int64), np.zeros(hub, np.int64)
-    job[0], end[0], count, arcs = hub, 0, 1, 0
+    new = _room(len(times) * (hub + 1), 2 * len(times) * hub)
+    hub_at = np.zeros(len(times), np.int64)
+    # By job, the place in `times` of its next possible start.
+    next_start = np.zeros(hub, np.int64)
+    new.job[0] = hub
+    new.end[0] = 0
+    count = 1
+    arcs = 0
     for moment in range(1, len(times)):
-        for each in range(hub):
-            while times[start_of[each]] + table[each, TIME] < times[moment]:
-                start_of[each] += 1
-            if times[start_of[each]] + table[each, TIME] == times[moment]:
-                job[count], end[count], sources[arcs] = each, times[moment], hub_at[start_of[each]]
-                count, arcs = count + 1, arcs + 1
-                first[count] = arcs
+        for job in range(hub):
+            while times[next_start[job]] + table[job, TIME] < times[moment]:
+                next_start[job] += 1
+            if times[next_start[job]] + table[job, TIME] == times[moment]:
+                new.job[count] = job
+                new.end[count] = times[moment]
+                new.sources[arcs] = hub_at[next_start[job]]
+                count += 1
+                arcs += 1
+                new.first[count] = arcs
         for vertex in range(hub_at[moment - 1] + 1, count):
-            sources[arcs] = vertex
+            new.sources[arcs] = vertex
             arcs += 1
-        job[count], end[count], hub_at[moment] = hub, times[moment], count
+        new.job[count] = hub
+        new.end[count] = times[moment]
+        hub_at[moment] = count
         count += 1
-        first[count] = arcs
-    return job, end, first, sources, count
+        new.first[count] = arcs
+    return Draft(new, count)
 
 
 @kernel
@@ -104,125 +143,151 @@ def _row(table: Int64s, job: Any) -> Row:
 
 
 @kernel
-def _paid(row: Row, end: int) -> tuple[int, int, int]:
-    """What the job adds to the sum, and its weighted tardiness and earliness, which may be negative."""
-    tardy, early = end - row[TARDY_DUE], row[DUE] - end
+def _penalties(row: Row, end: int) -> _Penalties:
+    tardy = end - row[TARDY_DUE]
+    early = row[DUE] - end
     cost = row[SLOPE] * end + max(0, row[TARDY] * tardy, row[EARLY] * early)
-    return cost, row[MAX_TARDY] * tardy, row[MAX_EARLY] * early
+    return _Penalties(cost, row[MAX_TARDY] * tardy, row[MAX_EARLY] * early)
 
 
 @kernel
-def vertex_costs(
-    table: Int64s, job: Int32s, end: Int64s, box: Int64s, windows: Int64s, scale: int
-) -> tuple[Int64s, Int32s, Int64s, Int64s]:
-    """Each vertex's scaled cost, the share that applies and to what excess; each share's largest excess.
-
-    `box` holds the least and the greatest value of the two maxima, and `windows` those of each job's end.
-    """
-    costs, slots, excess = np.empty(len(job), np.int64), np.empty(len(job), np.int32), np.empty_like(end)
+def vertex_costs(table: Int64s, network: Network, box: Int64s, windows: Int64s, scale: int) -> VertexCosts:
+    """`box` holds the least and the greatest value of each maximum, and `windows` of each job's end."""
+    count = len(network.job)
+    base = np.empty(count, np.int64)
+    share = np.empty(count, np.int32)
+    excess = np.empty(count, np.int64)
     largest = np.zeros(2 * len(table), np.int64)
-    for vertex in range(len(job)):
-        each = job[vertex]
-        cost, tardy, early = _paid(_row(table, each), end[vertex])
-        inside = (
-            tardy <= box[0, 1] and early <= box[1, 1] and windows[each, 0] <= end[vertex] <= windows[each, 1]
-        )
-        costs[vertex] = cost * scale if inside else BARRED
-        slots[vertex] = each if tardy > box[0, 0] else each + len(table)
-        excess[vertex] = max(0, tardy - box[0, 0], early - box[1, 0]) if inside else 0
-        largest[slots[vertex]] = max(largest[slots[vertex]], excess[vertex])
-    return costs, slots, excess, largest
+    for vertex in range(count):
+        job = network.job[vertex]
+        end = network.end[vertex]
+        cost, tardy, early = _penalties(_row(table, job), end)
+        is_in_box = tardy <= box[TARDINESS, GREATEST] and early <= box[EARLINESS, GREATEST]
+        is_allowed = is_in_box and windows[job, LEAST] <= end <= windows[job, GREATEST]
+        tardy_excess = tardy - box[TARDINESS, LEAST]
+        early_excess = early - box[EARLINESS, LEAST]
+        base[vertex] = cost * scale if is_allowed else BARRED
+        share[vertex] = job if tardy_excess > 0 else job + len(table)
+        excess[vertex] = max(0, tardy_excess, early_excess) if is_allowed else 0
+        largest[share[vertex]] = max(largest[share[vertex]], excess[vertex])
+    return VertexCosts(base, share, excess, largest)
 
 
 @kernel
-def without_dear_arcs(arrays: Arrays, reach: Int64s, charges: Int64s, limit: int) -> tuple[Any, ...]:
+def without_dear_arcs(old: Network, reach: Int64s, charges: Int64s, limit: int) -> Draft:
     """Keep the arcs on paths that cost at most `limit`. `reach` is the cheapest way to each vertex."""
-    old_job, old_end, old_first, old_sources = arrays
-    onward = np.full(len(old_job), BARRED, np.int64)
+    # The cheapest way on from each vertex, or `BARRED` if the vertex is dropped.
+    onward = np.full(len(old.job), BARRED, np.int64)
     onward[-1] = 0
-    for vertex in range(len(old_job) - 1, 0, -1):
+    for vertex in range(len(old.job) - 1, 0, -1):
         if reach[vertex] + onward[vertex] <= limit and max(reach[vertex], onward[vertex]) < BARRED:
             rest = onward[vertex] + charges[vertex]
-            for arc in range(old_first[vertex], old_first[vertex + 1]):
-                onward[old_sources[arc]] = min(onward[old_sources[arc]], rest)
+            for arc in range(old.first[vertex], old.first[vertex + 1]):
+                onward[old.sources[arc]] = min(onward[old.sources[arc]], rest)
         else:
             onward[vertex] = BARRED
-    job, end, first, sources = _room(len(old_job), len(old_sources) + 1)
-    number, count, arcs = np.empty(len(old_job), np.int32), 0, 0
-    for vertex in range(len(old_job)):
+
+    new = _room(len(old.job), len(old.sources) + 1)
+    new_number = np.empty(len(old.job), np.int32)
+    count = 0
+    arcs = 0
+    for vertex in range(len(old.job)):
         if onward[vertex] < BARRED:
             most = limit - onward[vertex] - charges[vertex]
-            for arc in range(old_first[vertex], old_first[vertex + 1]):
-                sources[arcs] = number[old_sources[arc]]
-                arcs += reach[old_sources[arc]] <= most
-            job[count], end[count], number[vertex] = old_job[vertex], old_end[vertex], count
+            for arc in range(old.first[vertex], old.first[vertex + 1]):
+                # Every arc is written, and only a kept one is counted: that spares the processor a branch.
+                new.sources[arcs] = new_number[old.sources[arc]]
+                arcs += reach[old.sources[arc]] <= most
+            new.job[count] = old.job[vertex]
+            new.end[count] = old.end[vertex]
+            new_number[vertex] = count
             count += 1
-            first[count] = arcs
-    return job, end, first, sources, count
+            new.first[count] = arcs
+    return Draft(new, count)
 
 
 @kernel
 def _swap_change(ahead: Row, behind: Row, end: int, tardiness: int, earliness: int) -> int:
     """The most that swapping these neighbours adds, in any order whose maxima are at least those given."""
-    first, second = _paid(ahead, end - behind[TIME]), _paid(behind, end)
-    forward, back = _paid(behind, end - ahead[TIME]), _paid(ahead, end)
-    change = forward[0] + back[0] - first[0] - second[0]
-    change += max(0, back[1] - max(tardiness, first[1], second[1]))
-    return change + max(0, forward[2] - max(earliness, first[2], second[2]))
+    first = _penalties(ahead, end - behind[TIME])
+    second = _penalties(behind, end)
+    moved_forward = _penalties(behind, end - ahead[TIME])
+    moved_back = _penalties(ahead, end)
+    change = moved_forward.cost + moved_back.cost - first.cost - second.cost
+    change += max(0, moved_back.tardiness - max(tardiness, first.tardiness, second.tardiness))
+    return change + max(0, moved_forward.earliness - max(earliness, first.earliness, second.earliness))
 
 
 @kernel
-def in_pairs(arrays: Arrays, table: Int64s, box: Int64s, room: int) -> tuple[Any, ...]:
+def in_pairs(old: Network, table: Int64s, box: Int64s, most_arcs: int) -> Draft:
     """Join jobs directly, past any hubs, unless they are the same job or better swapped."""
-    old_job, old_end, old_first, old_sources = arrays
-    hub, sink, tardiness, earliness = len(table) - 1, len(old_job) - 1, box[0, 0], box[1, 0]
-    job, end, first, sources = _room(len(old_job), room + 1)
-    number = np.full(len(old_job), -1, np.int32)
-    job[0], end[0], number[0], count, arcs = hub, 0, 0, 1, 0
+    hub = len(table) - 1
+    sink = len(old.job) - 1
+    tardiness = box[TARDINESS, LEAST]
+    earliness = box[EARLINESS, LEAST]
+    new = _room(len(old.job), most_arcs + 1)
+    new_number = np.full(len(old.job), -1, np.int32)
+    new.job[0] = hub
+    new.end[0] = 0
+    new_number[0] = 0
+    count = 1
+    arcs = 0
     for vertex in range(1, sink + 1):
-        behind, via = old_job[vertex], vertex
+        behind = old.job[vertex]
         if behind == hub and vertex < sink:
             continue
-        only = old_sources[old_first[vertex]]
-        if only > 0 and old_job[only] == hub:
-            via = only
-        second, finish = _row(table, behind), old_end[vertex]
-        for arc in range(old_first[via], old_first[via + 1]):
-            source = np.uint32(old_sources[arc])
-            ahead = old_job[source]
-            row = _row(table, np.uint32(ahead))
-            wins_ties = (second[DUE] < row[DUE]) | ((second[DUE] == row[DUE]) & (behind < ahead))
-            stays = _swap_change(row, second, finish, tardiness, earliness) >= wins_ties
-            sources[arcs] = number[source]
-            arcs += (stays | (max(ahead, behind) == hub)) & (ahead != behind) & (number[source] >= 0)
-        if arcs > first[count] or vertex == sink:
-            job[count], end[count], number[vertex] = behind, old_end[vertex], count
+        # A vertex that follows a hub has no other arc, and takes over the hub's.
+        predecessor = old.sources[old.first[vertex]]
+        via = predecessor if predecessor > 0 and old.job[predecessor] == hub else vertex
+        second = _row(table, behind)
+        end = old.end[vertex]
+        for arc in range(old.first[via], old.first[via + 1]):
+            source = np.uint32(old.sources[arc])
+            ahead = old.job[source]
+            first = _row(table, np.uint32(ahead))
+            swap_wins_ties = (second[DUE] < first[DUE]) | ((second[DUE] == first[DUE]) & (behind < ahead))
+            stays = _swap_change(first, second, end, tardiness, earliness) >= swap_wins_ties
+            is_at_an_end = max(ahead, behind) == hub
+            new.sources[arcs] = new_number[source]
+            arcs += (stays | is_at_an_end) & (ahead != behind) & (new_number[source] >= 0)
+        if arcs > new.first[count] or vertex == sink:
+            new.job[count] = behind
+            new.end[count] = end
+            new_number[vertex] = count
             count += 1
-            first[count] = arcs
-    return job, end, first, sources, count
+            new.first[count] = arcs
+    return Draft(new, count)
 
 
 @kernel
-def with_job_once(arrays: Arrays, chosen: int) -> tuple[Any, ...]:
+def with_job_once(old: Network, chosen: int) -> Draft:
     """Split each vertex by whether the chosen job has run, so that every path runs it exactly once."""
-    old_job, old_end, old_first, old_sources = arrays
-    sink, last_chance = len(old_job) - 1, 0
+    sink = len(old.job) - 1
+    last_chance = 0
     for vertex in range(sink):
-        if old_job[vertex] == chosen:
-            last_chance = old_end[vertex]
-    job, end, first, sources = _room(2 * len(old_job), 2 * len(old_sources))
-    number = np.full(2 * len(old_job), -1, np.int32)
-    job[0], end[0], number[0], count, arcs = old_job[0], 0, 0, 1, 0
+        if old.job[vertex] == chosen:
+            last_chance = old.end[vertex]
+    new = _room(2 * len(old.job), 2 * len(old.sources))
+    # Old vertex v has the place 2 v before the job has run, and 2 v + 1 after.
+    new_number = np.full(2 * len(old.job), -1, np.int32)
+    new.job[0] = old.job[0]
+    new.end[0] = 0
+    new_number[0] = 0
+    count = 1
+    arcs = 0
     for vertex in range(1, sink + 1):
-        is_chosen = old_job[vertex] == chosen
-        for done in range(1 if is_chosen or old_end[vertex] >= last_chance else 0, 2):
-            for arc in range(old_first[vertex], old_first[vertex + 1]):
-                source = number[2 * old_sources[arc] + done - is_chosen]
+        is_chosen = old.job[vertex] == chosen
+        must_have_run = is_chosen or old.end[vertex] >= last_chance
+        for has_run in range(1 if must_have_run else 0, 2):
+            for arc in range(old.first[vertex], old.first[vertex + 1]):
+                source = new_number[2 * old.sources[arc] + has_run - is_chosen]
                 if source >= 0:
-                    sources[arcs] = source
+                    new.sources[arcs] = source
                     arcs += 1
-            if arcs > first[count] or vertex == sink:
-                job[count], end[count], number[2 * vertex + done] = old_job[vertex], old_end[vertex], count
+            if arcs > new.first[count] or vertex == sink:
+                new.job[count] = old.job[vertex]
+                new.end[count] = old.end[vertex]
+                new_number[2 * vertex + has_run] = count
                 count += 1
-                first[count] = arcs
-    return job, end, first, sources, count
+                new.first[count] = arcs
+    return Draft(new, count)

@@ -11,10 +11,13 @@ MAX_WORK = 2 * 10**10
 
 
 def _steps(root: Branch) -> list[Step]:
-    steps, waiting = [], [root]
+    steps = []
+    waiting = [root]
     while waiting:
         branch = waiting.pop()
-        steps += [*branch.steps, *([branch.split] if branch.split else [])]
+        steps += branch.steps
+        if branch.split:
+            steps.append(branch.split)
         waiting += branch.children
     return steps
 
@@ -24,16 +27,19 @@ def affordable_bound(root: Branch, bound: int, work: float) -> int:
 
     A proof needs only the steps that were taken while their branch's bound was below its own.
     """
-    work, room = min(work, MAX_WORK), MAX_BYTES
+    work = min(work, MAX_WORK)
+    room = MAX_BYTES
     for step in sorted(_steps(root), key=lambda step: step.before):
-        work, room = work - step.work, room - step.bytes
+        work -= step.work
+        room -= step.bytes
         if min(work, room) < 0:
             return min(bound, step.before)
     return bound
 
 
 def certificate(root: Branch, bound: int) -> dict[str, Any]:
-    branches, waiting = [], [root]
+    branches = []
+    waiting = [root]
     while waiting:
         branch = waiting.pop()
         written: dict[str, Any] = {"steps": [step.content for step in branch.steps if step.before < bound]}
@@ -41,4 +47,4 @@ def certificate(root: Branch, bound: int) -> dict[str, Any]:
             written["split"] = branch.split.content
             waiting += reversed(branch.children)
         branches.append(written)
-    return {"kind": "paths", "bound": bound, "scale": root.pricing.scale, "branches": branches}
+    return {"kind": "paths", "bound": bound, "scale": root.problem.scale, "branches": branches}

@@ -2,8 +2,8 @@
 
 from schedcert.engine.single.job_costs import Costs
 from schedcert.engine.single.sequencing import THREE_CRITERIA, Jobs, SingleRun
-from schedcert.models.single.on_time import Prices
-from schedcert.models.single.slopes import Relaxation, slopes_bound
+from schedcert.models.single.on_time import DueDatePrices
+from schedcert.models.single.slopes import SplitJobRelaxation, slopes_bound
 from schedcert.models.single.terms import ALWAYS_EXACT, Terms
 
 
@@ -17,6 +17,9 @@ def quick_bounds(run: SingleRun) -> None:
     if run.objective in THREE_CRITERIA:
         run.prove(Terms.of(jobs, stopped).bound())
     elif run.objective != "late-jobs":
-        run.prove(slopes_bound(jobs, Relaxation(Costs.of(jobs), stopped).best_lines((0, 0)).shares))
-    elif (prices := Prices.of(jobs, stopped)).least:
-        run.prove(prices.bound(prices.least))
+        lines = SplitJobRelaxation(Costs.of(jobs), stopped).best_lines((0, 0))
+        run.prove(slopes_bound(jobs, lines.shares))
+    else:
+        prices = DueDatePrices.of(jobs, stopped)
+        if prices.least:
+            run.prove(prices.bound(prices.least))

@@ -1,10 +1,13 @@
 """The best bound that puts a straight line under each job's cost. It needs sorts, and no pass over time.
 
-Its dual lets jobs be split: a job's end is then any mean of its ends in several orders.
+It is a Lagrangian relaxation that Smith's rule solves, as in Potts and Van Wassenhove's bound. Its dual lets
+jobs be split: a job's end is then any mean of its ends in several orders. A *cap* is a guess at one of the
+two maxima, beyond which a job starts to pay for it.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -43,26 +46,37 @@ class Lines:
         )
 
 
+class _Cut(NamedTuple):
+    """Lines found at some cap, and how steeply their bound rises with that cap."""
+
+    lines: Lines
+    slope: float
+
+
 def slopes_and_heights(costs: Costs, shares: Floats) -> tuple[Floats, Floats]:
-    tardy, early = shares[0] * (costs.tardy + costs.max_tardy), shares[1] * (costs.early + costs.max_early)
+    """By job, the slope of the line under its cost, and the line's height at time 0."""
+    tardy = shares[0] * (costs.tardy + costs.max_tardy)
+    early = shares[1] * (costs.early + costs.max_early)
     return costs.slope + tardy - early, early * costs.d - tardy * costs.tardy_due
 
 
-class Relaxation:
+class SplitJobRelaxation:
     """Each job's cost has three slopes, and bends where its earliness ends and its tardiness begins."""
 
     def __init__(self, costs: Costs, stopped: Callable[[], bool]) -> None:
-        self.costs, self.stopped = costs.floats, stopped
-        costs = self.costs
+        costs = costs.floats
+        self.costs = costs
+        self.stopped = stopped
         self.weights = np.array([costs.tardy + costs.max_tardy, costs.early + costs.max_early])
-        ratios = (
-            np.array([costs.slope - self.weights[1], costs.slope, costs.slope + self.weights[0]]) / costs.p
-        )
+        tardy_weights, early_weights = self.weights
+        ratios = np.array([costs.slope - early_weights, costs.slope, costs.slope + tardy_weights]) / costs.p
+        # All ratios of slope to time in rising order, and the places among them of each job's three.
         self.levels, ranks = np.unique(ratios.ravel(), return_inverse=True)
-        self.never = 1.001 * costs.p.sum() + 1
         self.ranks = ranks.reshape(3, -1)
+        self.never = 1.001 * costs.p.sum() + 1
 
     def _bends(self, caps: Floats) -> Floats:
+        """By job, the end from which it pays for tardiness, and that up to which it pays for earliness."""
         room = caps[:, None] / np.maximum(self.weights, 1e-9)
         return np.clip([self.costs.tardy_due + room[0], self.costs.d - room[1]], -1, self.never)
 
@@ -72,19 +86,27 @@ class Relaxation:
         Among jobs that agree so far, those that get the next bit are the ones with the earliest bends, as
         far as their ends lie, on balance, beyond their bends.
         """
-        p, (low, middle, high) = self.costs.p, self.ranks
-        (tardy_from, early_until), never = self._bends(caps), self.never
-        rank, order, places = np.zeros(len(p), dtype=np.int64), np.arange(len(p)), np.arange(len(p))
+        p = self.costs.p
+        low, middle, high = self.ranks
+        tardy_from, early_until = self._bends(caps)
+        never = self.never
+        rank = np.zeros(len(p), dtype=np.int64)
+        order = np.arange(len(p))
+        places = np.arange(len(p))
         for bit in reversed(range((len(self.levels) - 1).bit_length())):
             if self.stopped():
                 break
-            trial = rank | 1 << bit
+            trial = rank | (1 << bit)
             bend = np.where(middle >= trial, early_until, np.where(high >= trial, tardy_from, never))
             bend[low >= trial] = -1
+            # By falling rank, and within each group of one rank by bend.
             order = order[np.argsort((bend - 2 * (never + 1) * rank)[order], kind="stable")]
             gains = p[order] * (np.cumsum(p[order]) - bend[order])
-            total, opens = np.cumsum(gains), np.diff(rank[order], prepend=-1) != 0
-            starts, group = np.flatnonzero(opens), np.cumsum(opens) - 1
+            total = np.cumsum(gains)
+            begins_group = np.diff(rank[order], prepend=-1) != 0
+            starts = np.flatnonzero(begins_group)
+            group = np.cumsum(begins_group) - 1
+            # In each group, the jobs up to the cut are those whose gains add up to the most.
             best = np.maximum.reduceat(total, starts)
             cut = np.minimum.reduceat(np.where(total == best[group], places, len(p)), starts)
             cut[best <= total[starts] - gains[starts]] = -1
@@ -95,21 +117,30 @@ class Relaxation:
         return Lines(shares, float(slopes[order] @ np.cumsum(p[order]) + heights.sum()), caps)
 
     def _best_cap(self, lines_at: Callable[[float], Lines], side: int, guess: float, stride: float) -> Lines:
-        """Cutting planes on one cap, which is best where the shares of its maximum add up to 1."""
-        sides: dict[bool, tuple[Lines, float]] = {}
-        cap, floor = guess, -np.inf
+        """Kelley's cutting planes on one cap, which is best where the shares of its maximum add up to 1."""
+        # The latest cuts at a cap that was too low, and at one that was too high.
+        falling: _Cut | None = None
+        rising: _Cut | None = None
+        cap = guess
+        floor = -np.inf
         for _ in range(MAX_CUTS):
-            lines = best = lines_at(cap)
-            spare, height = 1 - lines.shares[side].sum(), lines.at(lines.caps)
-            if spare == 0 or (spare > 0 and cap == 0):
+            lines = lines_at(cap)
+            best = lines
+            slope = 1 - lines.shares[side].sum()
+            height = lines.at(lines.caps)
+            if slope == 0 or (slope > 0 and cap == 0):
                 break
-            sides[spare > 0] = lines, spare
-            if len(sides) == 2:
-                (over, falling), (under, rising) = sides[False], sides[True]
-                best = over.mixed(under, falling / (falling - rising))
-                cap, floor = max(0.0, (over.value - under.value) / (rising - falling)), best.value
+            if slope > 0:
+                rising = _Cut(lines, slope)
             else:
-                cap, stride = max(0.0, cap + (stride if spare < 0 else -stride)), 4 * stride
+                falling = _Cut(lines, slope)
+            if falling and rising:
+                best = falling.lines.mixed(rising.lines, falling.slope / (falling.slope - rising.slope))
+                cap = max(0.0, (falling.lines.value - rising.lines.value) / (rising.slope - falling.slope))
+                floor = best.value
+            else:
+                cap = max(0.0, cap + (stride if slope < 0 else -stride))
+                stride *= 4
             if height - floor <= TOLERANCE * abs(height) or self.stopped():
                 break
         return best
@@ -118,18 +149,20 @@ class Relaxation:
         """`guess` holds the maxima of some good order."""
         if not self.costs.has_maxima:
             return self._lines_at(np.zeros(2))
-        least = float(self.costs.p.mean() * self.weights.mean())
-        earliness, stride = float(guess[1]), guess[1] / 4 + least
+        least_stride = float(self.costs.p.mean() * self.weights.mean())
+        earliness = float(guess[1])
+        stride = guess[1] / 4 + least_stride
 
         def with_best_earliness(tardiness: float) -> Lines:
             nonlocal earliness, stride
             lines = self._best_cap(
                 lambda cap: self._lines_at(np.array([tardiness, cap])), 1, earliness, stride
             )
-            earliness, stride = lines.caps[1], abs(lines.caps[1] - earliness) / 4 + least
+            stride = abs(lines.caps[1] - earliness) / 4 + least_stride
+            earliness = lines.caps[1]
             return lines
 
-        lines = self._best_cap(with_best_earliness, 0, float(guess[0]), guess[0] / 4 + least)
+        lines = self._best_cap(with_best_earliness, 0, float(guess[0]), guess[0] / 4 + least_stride)
         return Lines(lines.shares / np.maximum(1, lines.shares.sum(axis=1))[:, None], lines.value, lines.caps)
 
     def order(self, lines: Lines) -> Int64s:
@@ -143,7 +176,10 @@ class Relaxation:
 def slopes_bound(jobs: Jobs, shares: Floats) -> Bound:
     """Each line lies under its job's cost, and Smith's rule minimises the sum of the lines exactly."""
     tardy, early = np.floor(shares * SCALE).astype(np.int64)
-    p, d, w, h = (column.astype(object) for column in (jobs.p, jobs.d, jobs.w, jobs.h))
+    p = jobs.p.astype(object)
+    d = jobs.d.astype(object)
+    w = jobs.w.astype(object)
+    h = jobs.h.astype(object)
     if jobs.objective == "composite":
         for side in (tardy, early):
             side[np.argmax(side)] -= max(0, side.sum() - SCALE)

@@ -1,6 +1,6 @@
 """Weighted tardiness by a recursion over the sets of jobs that run last, cut short by prices on time.
 
-Only so many tails of each length are kept, the most promising. That makes it a search; and no order is
+Only so many tails of each length are kept, the most promising. That makes it a beam search; and no order is
 cheaper than both the best one found and the most promising tail that was dropped, which makes it a bound.
 """
 
@@ -13,13 +13,14 @@ import numpy as np
 from schedcert.models.single.falling_prices import FallingPrices
 from schedcert.models.single.tail_steps import (
     BOUND,
+    COLUMNS,
     COST,
     JOB,
     OTHERS,
     PARENT,
     START,
     STEP,
-    WIDTH,
+    PricedJobs,
     extend,
     merge,
 )
@@ -27,8 +28,10 @@ from schedcert.numeric.numbers import Int64s
 
 # So many new tails are looked at closely for each one that is kept.
 SHORTLIST = 4
+MIN_WIDTH = 4
 # The most tails of one length, and the most of those times the jobs. These keep memory under a gigabyte.
-MIN_WIDTH, MAX_WIDTH, MAX_FLAGS = 4, 300_000, 30_000_000
+MAX_WIDTH = 300_000
+MAX_FLAGS = 30_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,33 +61,51 @@ def sweep(
 
     Unless `searching`, tails are dropped as soon as they can no longer lower the bound.
     """
-    jobs, size = prices.jobs, len(prices.jobs.p)
+    jobs = prices.jobs
+    size = len(prices.jobs.p)
     keys = np.random.default_rng(0).integers(2**63, size=size)
-    problem = (jobs.p, jobs.d, jobs.w, keys, prices.knots, prices.prices, prices.heights, prices.least)
-    tails, left = np.zeros((1, WIDTH), dtype=np.int64), np.full((1, size), -1, dtype=np.int8)
-    tails[0, [START, STEP, OTHERS]] = jobs.horizon, len(prices.prices) - 1, prices.least[-1].sum()
-    made = np.empty((2 * SHORTLIST * width + size, WIDTH), dtype=np.int64)
+    problem = PricedJobs(
+        jobs.p, jobs.d, jobs.w, keys, prices.knots, prices.prices, prices.heights, prices.least
+    )
+    tails = np.zeros((1, COLUMNS), dtype=np.int64)
+    left = np.full((1, size), -1, dtype=np.int8)
+    tails[0, START] = jobs.horizon
+    tails[0, STEP] = len(prices.prices) - 1
+    tails[0, OTHERS] = prices.least[-1].sum()
+    made = np.empty((2 * SHORTLIST * width + size, COLUMNS), dtype=np.int64)
+    # The flags of one length are read while those of the next are written.
     rooms = np.empty((2, SHORTLIST * width, size), dtype=np.int8)
-    dropped, history = cutoff * jobs.scale, []
+    # The least scaled bound of a tail that was dropped for lack of room.
+    dropped = cutoff * jobs.scale
+    history = []
     for length in range(size):
-        limit = cut = ((cutoff if searching else -(-dropped // jobs.scale)) - 1) * jobs.scale
-        at = count = 0
+        to_beat = cutoff if searching else -(-dropped // jobs.scale)
+        limit = (to_beat - 1) * jobs.scale
+        cut = limit
+        at = 0
+        count = 0
         while at < len(tails):
             if stopped():
                 return None
             at, count = extend(problem, tails, left, at, made, count, cut)
             if count > SHORTLIST * width:
                 kept, cut = _most_promising(made[:count], SHORTLIST * width)
-                count, made[: len(kept)], dropped = len(kept), made[kept], min(dropped, cut)
+                count = len(kept)
+                made[: len(kept)] = made[kept]
+                dropped = min(dropped, cut)
         count = merge(problem, made[:count], left, rooms[length % 2], limit)
-        tails, left = made[:count].copy(), rooms[length % 2, :count]
+        tails = made[:count].copy()
+        left = rooms[length % 2, :count]
         if count > width:
             kept, least = _most_promising(tails, width)
-            tails, left, dropped = tails[kept], left[kept], min(dropped, least)
+            tails = tails[kept]
+            left = left[kept]
+            dropped = min(dropped, least)
         if not count:
             return Sweep(-(-dropped // jobs.scale), None)
         history.append(tails[:, [PARENT, JOB]].astype(np.int32))
-    order, at = [], 0
+    order = []
+    at = 0
     for links in reversed(history):
         at, job = links[at]
         order.append(job)

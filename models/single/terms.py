@@ -27,7 +27,11 @@ def _least_maximum(
 ) -> Minimax:
     """Minimise the largest weight * (end - due) by bisection, with the blocks kept in order."""
     never = int(p.sum()) + 1
-    low, high, witness, best = 0, None, np.arange(0), np.arange(0)
+    # The witness proves `low`, and the best order attains `high`.
+    low = 0
+    high = None
+    witness = np.arange(0)
+    best = np.arange(0)
     while high is None or (low < high and (len(p) <= ALWAYS_EXACT or not stopped())):
         cap = low if high is None else (low + high) // 2
         deadlines = np.where(weights > 0, due + cap // np.maximum(weights, 1), never)
@@ -37,7 +41,8 @@ def _least_maximum(
         penalties = weights[order] * (ends - due[order])
         last = int(np.argmax(ends - deadlines[order]))
         if high is None or penalties.max() < high:
-            high, best = max(0, int(penalties.max())), order
+            high = max(0, int(penalties.max()))
+            best = order
         if penalties[last] > cap:
             # Each job of the block up to here would miss its deadline as the last of them.
             head = order[: last + 1]

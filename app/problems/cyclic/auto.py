@@ -30,6 +30,7 @@ CyclicRun = Run[CyclicInstance]
 # Up to this many runs and precedences together, the exact bound is among the quick ones.
 QUICK_SIZE = 10_000
 QUICK_SHARE = 0.5
+# A key of `Run.kept`.
 RELAXATION = "the schedules of the relaxation, if the quick bounds solved it"
 # Failed steps in a row after which the descent hands over to the MILP, and after which it gives up.
 PATIENCE = 8
@@ -38,11 +39,12 @@ DESCENT_SHARE = 0.3
 # Beyond this many runs the MILP is no match for the descent.
 MILP_RUNS = 20_000
 LP_OBJECTIVES = ("cycle-max", "worst-cycle")
+# Beyond this many runs an LP may not finish, so cheaper objectives first get this share of the time.
 SURE_LP_RUNS = 5_000
+STAND_IN_SHARE = 0.6
 LP_IN_PROCESS_SIZE = 60_000
 # With less time than this to spare, the LP may just have been cut short.
 LP_OVERHEAD_SECONDS = 2.0
-STAND_IN_SHARE = 0.6
 # What a lone worker spends on the weights before it starts on a large LP.
 WEIGHTS_SECONDS = 10.0
 CHECKING_SECONDS_PER_RUN = 1.5e-6
@@ -53,7 +55,8 @@ NEAR_SECONDS = 3.0
 
 def quick_bounds(run: CyclicRun) -> None:
     instance = run.instance
-    if (chain := overdue_chain(instance)) is not None:
+    chain = overdue_chain(instance)
+    if chain is not None:
         run.refute(chain)
         return
     _prove(run, each_run_alone(instance, run.objective))
@@ -67,7 +70,7 @@ def quick_bounds(run: CyclicRun) -> None:
 
 def auto(run: CyclicRun) -> None:
     """The relaxation settles convex penalties and `max`. The rest go on to the descent and the MILP."""
-    _settle(run)
+    _solve_relaxation(run)
     is_settled = run.instance.convex or run.objective == "max"
     if not is_settled:
         _descend_and_branch(run)
@@ -90,7 +93,7 @@ def _descend_and_branch(run: CyclicRun) -> None:
 
 
 def search(run: CyclicRun) -> None:
-    _settle(run)
+    _solve_relaxation(run)
     if run.objective != "max":
         _descend(run, LONG_PATIENCE)
     _close_exactly(run)
@@ -118,7 +121,7 @@ def _close_exactly(run: CyclicRun) -> None:
     relax(run, exactly=True)
     if not run.instance.convex and run.objective != "max":
         step = partial(_solve_convex, run, exactly=True)
-        descend(run, _outline(run, True), lambda outline: step(outline).schedules, patience=2)
+        descend(run, _outline(run, exactly=True), lambda outline: step(outline).schedules, patience=2)
 
 
 def _close_by_enumeration(run: CyclicRun) -> None:
@@ -132,7 +135,8 @@ def _close_by_enumeration(run: CyclicRun) -> None:
             run.warn("the LP left a gap, perhaps because the numbers differ too much in size")
 
 
-def _settle(run: CyclicRun) -> None:
+def _solve_relaxation(run: CyclicRun) -> None:
+    """Solve the convex relaxation by whatever suits its size, unless the quick bounds have."""
     if RELAXATION in run.kept:
         _offer(run, run.kept[RELAXATION])
         return
@@ -143,20 +147,20 @@ def _settle(run: CyclicRun) -> None:
                 _post(run, _relaxed(replace(_share(run, STAND_IN_SHARE), objective=objective)))
     if run.stopped():
         return
-    exactly = partial(call_isolated, relax, _leaving_time(run))
+    relax_in_child = partial(call_isolated, relax, _leaving_time(run))
     if not _needs_process(run):
         relax(_leaving_time(run))
     elif run.objective != "worst-cycle" or not run.instance.convex or math.isinf(run.deadline):
-        exactly()
+        relax_in_child()
     elif run.workers > 1:
-        run.together([exactly, partial(_weigh_cycles, run)])
+        run.together([relax_in_child, partial(_weigh_cycles, run)])
     else:
         _weigh_cycles(run.part(WEIGHTS_SECONDS))
-        exactly()
+        relax_in_child()
 
 
 def _weigh_cycles(run: CyclicRun) -> None:
-    for proof in weigh_cycles(_leaving_time(_leaving_time(run)), _outline(run, False)):
+    for proof in weigh_cycles(_leaving_time(_leaving_time(run)), _outline(run, exactly=False)):
         if not run.board.closed:
             _post(run, proof)
 
@@ -181,8 +185,9 @@ def _size(instance: CyclicInstance) -> int:
 def _descend(run: CyclicRun, patience: float) -> None:
     if not run.instance.convex and not run.stopped():
         run = _leaving_time(run)
-        step, enough = partial(_descent_step, run), partial(_is_near, run)
-        descend(run, _outline(run, False), step, patience=patience, enough=enough)
+        step = partial(_descent_step, run)
+        enough = partial(_is_near, run)
+        descend(run, _outline(run, exactly=False), step, patience=patience, enough=enough)
 
 
 def _descent_step(run: CyclicRun, outline: Outline) -> tuple[Schedule, ...]:
@@ -220,6 +225,7 @@ def _solve_convex(run: CyclicRun, outline: Outline, exactly: bool = False) -> Pr
 
 
 def _share(run: CyclicRun, share: float) -> CyclicRun:
+    """A run that must repeat is never cut by the clock."""
     return run if run.iterations is not None else run.part(run.time_left() * share)
 
 

@@ -11,7 +11,7 @@ from schedcert.engine.single.sequencing import SingleRun
 from schedcert.heuristics.single.search import Search
 from schedcert.instances.bound import Bound
 from schedcert.models.single import proof
-from schedcert.models.single.tree import Tree
+from schedcert.models.single.tree import BranchAndBound
 
 SOURCE = "paths over time"
 FIRST_ROUNDS = 20
@@ -26,45 +26,52 @@ def search_alone(run: SingleRun, incumbent: Incumbent, rounds: int | None = None
     """Search on every worker, for so many rounds or as long as the run lasts."""
     limit = min((each for each in (rounds, run.iterations) if each is not None), default=None)
 
-    def walk(worker: int) -> None:
+    def search_on(worker: int) -> None:
         search = Search(incumbent, (run.seed, worker, rounds or 0), run.stopped)
         while not (run.stopped() or incumbent.settled or search.rounds == limit):
             search.round()
 
-    run.together([partial(walk, worker) for worker in range(1 if rounds else run.workers)])
+    run.together([partial(search_on, worker) for worker in range(1 if rounds else run.workers)])
 
 
 @dataclass(frozen=True)
-class Branching:
+class SearchAndBranch:
     """`bound_of` says what a bound on the tree's problem, with its certificate, means for the instance."""
 
     run: SingleRun
-    tree: Tree
+    tree: BranchAndBound
     bound_of: Callable[[int, dict[str, Any]], Bound]
 
     def _stopped(self) -> bool:
-        run, tree = self.run, self.tree
+        run = self.run
+        tree = self.tree
         return (
             run.stopped() or tree.incumbent.settled or tree.finished or run.time_left() < tree.check_seconds
         )
 
     def _work(self, worker: int) -> None:
-        run, tree = self.run, self.tree
+        run = self.run
+        tree = self.tree
         search = Search(tree.incumbent, (run.seed, worker, 1), self._stopped)
-        price, owed, advances = WORK_FOR_A_ROUND * len(search.costs), 0, 0
+        round_work = WORK_FOR_A_ROUND * len(search.costs)
+        # The tree's work for which the search has not yet had its rounds.
+        owed = 0
+        advances = 0
         while not self._stopped() and advances != run.iterations:
             if work := tree.advance(search.polish, self._stopped):
-                advances, owed = advances + 1, owed + work
+                advances += 1
+                owed += work
                 run.expect(self.bound_of(tree.bound, {}).value)
             elif worker < IDLE_SEARCHERS:
                 search.round()
             else:
                 time.sleep(0.002)
-            while owed >= price and not self._stopped():
+            while owed >= round_work and not self._stopped():
                 search.round()
-                owed -= price
+                owed -= round_work
 
     def _post(self, seconds: float, posted: int) -> int:
+        """Post the best bound that can be checked in this time, if it beats `posted`. Returns the better."""
         bound = proof.affordable_bound(self.tree.root, self.tree.bound, self.tree.work_in(seconds))
         if bound > posted:
             self.run.prove(self.bound_of(bound, proof.certificate(self.tree.root, bound)))
@@ -72,7 +79,8 @@ class Branching:
 
     def carry_out(self) -> int:
         """Work until the proof is complete or it is time to check it. Returns the bound that was posted."""
-        run, tree = self.run, self.tree
+        run = self.run
+        tree = self.tree
         run.together([partial(self._work, worker) for worker in range(run.workers)])
         posted = tree.incumbent.floor
         if tree.incumbent.settled:

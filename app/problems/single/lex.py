@@ -13,13 +13,13 @@ import numpy as np
 from schedcert.engine.single.job_costs import Costs, Incumbent
 from schedcert.engine.single.sequencing import Jobs, Publisher, SingleRun, best_order, tie_blocks
 from schedcert.instances.bound import Bound
-from schedcert.models.single.branch import Pricing
-from schedcert.models.single.start import Start
+from schedcert.models.single.branch import PathProblem
+from schedcert.models.single.first_multipliers import FirstMultipliers
 from schedcert.models.single.terms import Terms
-from schedcert.models.single.tree import Tree
+from schedcert.models.single.tree import BranchAndBound
 from schedcert.numeric.numbers import Int64s
 from schedcert.problems.single.auto import ask_a_solver
-from schedcert.problems.single.branching import FIRST_ROUNDS, SOURCE, Branching, search_alone
+from schedcert.problems.single.branching import FIRST_ROUNDS, SOURCE, SearchAndBranch, search_alone
 
 MAX_JOBS_FOR_CPSAT = 200
 
@@ -28,24 +28,29 @@ class _Blocks:
     """An order that is optimal in the first two terms, and a bound on its third."""
 
     def __init__(self, run: SingleRun, publish: Publisher) -> None:
-        self.run, self.publish, self.jobs = run, publish, Jobs.of(run.instance, run.objective)
-        self.terms, self.blocks = Terms.of(self.jobs, run.stopped), tie_blocks(self.jobs)
+        self.run = run
+        self.publish = publish
+        self.jobs = Jobs.of(run.instance, run.objective)
+        self.terms = Terms.of(self.jobs, run.stopped)
+        self.blocks = tie_blocks(self.jobs)
         self.order = min(best_order(run), self.terms.tardiness.order, key=self.jobs.score).copy()
+        # By block, the position of its first job, and the moment at which it starts.
         self.firsts = np.cumsum([0] + [len(block) for block in self.blocks[:-1]])
         self.starts = np.cumsum(self.jobs.p[self.order])[self.firsts] - self.jobs.p[self.order[self.firsts]]
-        self.values = self.terms.values
-        self.floor, self.searches = self.values[2], 0
+        self.completion, self.tardiness, self.floor = self.terms.values
+        self.searches = 0
         publish(self.order.copy())
 
     def _incumbent(self, number: int) -> Incumbent:
-        block, first = self.blocks[number], self.firsts[number]
+        block = self.blocks[number]
+        first = self.firsts[number]
         places = self.order[first : first + len(block)]
 
         def splice(order: Int64s) -> None:
             places[:] = block[order]
             self.publish(self.order.copy())
 
-        costs = Costs.of_block(self.jobs, block, int(self.starts[number]), self.values[1])
+        costs = Costs.of_block(self.jobs, block, int(self.starts[number]), self.tardiness)
         by_job = np.argsort(block)
         return Incumbent(costs, by_job[np.searchsorted(block, places, sorter=by_job)], splice, self.floor)
 
@@ -63,17 +68,20 @@ class _Blocks:
                 yield number, incumbent
 
     def prove(self, number: int, incumbent: Incumbent) -> None:
-        if self.run.stopped() or (pricing := Pricing.of(incumbent.costs)) is None:
+        problem = None if self.run.stopped() else PathProblem.of(incumbent.costs)
+        if problem is None:
             return
-        unit, header = self.jobs.unit, {"terms": self.terms.certificate, "block": number}
+        unit = self.jobs.unit
+        header = {"terms": self.terms.certificate, "block": number}
 
         def bound_of(value: int, proof: dict[str, Any]) -> Bound:
             return Bound(
-                self.values[0] * unit, SOURCE, proof | header, later=(self.values[1] * unit, value * unit)
+                self.completion * unit, SOURCE, proof | header, later=(self.tardiness * unit, value * unit)
             )
 
-        start = Start.of_prices(np.zeros(len(incumbent.costs)))
-        self.floor = Branching(self.run, Tree(incumbent, pricing, start, (0, 0)), bound_of).carry_out()
+        start = FirstMultipliers.of_prices(np.zeros(len(incumbent.costs)))
+        tree = BranchAndBound(incumbent, problem, start, floors=(0, 0))
+        self.floor = SearchAndBranch(self.run, tree, bound_of).carry_out()
 
     def keep_searching(self) -> None:
         """Lower the worst block, again and again."""

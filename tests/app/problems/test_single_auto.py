@@ -12,10 +12,10 @@ from schedcert.heuristics.single.search import Search
 from schedcert.instances.generators import generate
 from schedcert.instances.single import SingleInstance
 from schedcert.models.single import proof, tighten
-from schedcert.models.single.branch import Pricing
-from schedcert.models.single.falling_prices import FallingPrices, Tardy
-from schedcert.models.single.start import Start
-from schedcert.models.single.tree import Tree
+from schedcert.models.single.branch import PathProblem
+from schedcert.models.single.falling_prices import FallingPrices, TardinessJobs
+from schedcert.models.single.first_multipliers import FirstMultipliers
+from schedcert.models.single.tree import BranchAndBound
 from schedcert.verify import check
 from schedcert.verify.checkers import derive_bound
 
@@ -67,7 +67,9 @@ def test_a_tree_cut_down_to_any_budget_still_proves_its_bound():
     instance = random_instance(20, 5)
     jobs = Jobs.of(instance, "composite")
     incumbent = Incumbent(Costs.of(jobs), smith_order(jobs.p, jobs.w), lambda _: None)
-    tree = Tree(incumbent, Pricing.of(incumbent.costs), Start.of_prices(0.0 * jobs.p), (0, 0))
+    tree = BranchAndBound(
+        incumbent, PathProblem.of(incumbent.costs), FirstMultipliers.of_prices(0.0 * jobs.p), (0, 0)
+    )
     while not tree.finished:
         tree.advance(lambda *_: None, bool)
     bounds = [
@@ -117,7 +119,7 @@ def nearly_all_late(count):
 
 
 def test_finer_prices_gain_where_nearly_all_jobs_are_late():
-    jobs = Tardy.of(Costs.of(Jobs.of(nearly_all_late(300), "weighted-tardiness")))
+    jobs = TardinessJobs.of(Costs.of(Jobs.of(nearly_all_late(300), "weighted-tardiness")))
     prices, values = FallingPrices.free(jobs), []
     for steps in (24, 128, 384):
         prices = prices.refined(steps, 100 * jobs.scale, lambda: False)

@@ -93,13 +93,15 @@ def overloaded(seed, machines=12, cycles=30):
     return CyclicInstance(lengths, waits, plan - 500, plan + 500, opens, opens + lengths + 1)
 
 
-@pytest.mark.parametrize(("couplings", "parked", "wear"), [(48, 2000, 2), (2, 2000, 10**6), (48, 1, 0)])
-def test_coupling_blocks_in_the_place_of_welding_keeps_the_optimum(couplings, parked, wear, monkeypatch):
+@pytest.mark.parametrize(("couplings", "parked", "idle_looks"), [(48, 2000, 2), (2, 2000, 10**6), (48, 1, 0)])
+def test_coupling_blocks_in_the_place_of_merging_keeps_the_optimum(
+    couplings, parked, idle_looks, monkeypatch
+):
     parted, uncouple = [], trains.uncouple
     monkeypatch.setattr(trains, "uncouple", lambda *given: parted.append(uncouple(*given)))
     for name, value in (("COUPLE_FROM", 2), ("MAX_COUPLINGS", couplings), ("MAX_PARKED", parked)):
         monkeypatch.setattr(trains, name, value)
-    monkeypatch.setattr(resting, "MAX_WEAR", wear)
+    monkeypatch.setattr(resting, "MAX_IDLE_LOOKS", idle_looks)
     for seed in range(4):
         result = solve_here(overloaded(seed), time_limit=120)
         assert (result.status, result.evidence) == ("optimal", "checked")

@@ -13,7 +13,7 @@ from helpers.single_cases import all_scores, example, instances, optimum, random
 from schedcert.engine.single.job_costs import Costs
 from schedcert.engine.single.sequencing import Jobs, smith_order, tie_blocks
 from schedcert.instances.single import SingleInstance
-from schedcert.models.single.slopes import Relaxation, slopes_bound
+from schedcert.models.single.slopes import SplitJobRelaxation, slopes_bound
 from schedcert.models.single.terms import Terms
 from schedcert.models.single.time_prices import best_time_prices, time_price_bound
 from schedcert.numeric import jsontext
@@ -46,7 +46,7 @@ def test_each_term_alone_is_exact(instance):
 @given(instances(most=5), st.sampled_from(SUMS))
 def test_the_bounds_without_a_pass_over_time_hold(instance, objective):
     jobs = Jobs.of(instance, objective)
-    bounds = [slopes_bound(jobs, Relaxation(Costs.of(jobs), bool).best_lines((0, 0)).shares)]
+    bounds = [slopes_bound(jobs, SplitJobRelaxation(Costs.of(jobs), bool).best_lines((0, 0)).shares)]
     if objective != "composite":
         bounds.append(time_price_bound(jobs, best_time_prices(Costs.of(jobs), bool)))
     for bound in bounds:

@@ -13,7 +13,7 @@ from schedcert.engine.single.job_costs import Costs
 from schedcert.engine.single.sequencing import Jobs
 from schedcert.instances.single import SingleInstance
 from schedcert.models.single import falling_prices
-from schedcert.models.single.falling_prices import FallingPrices, Tardy
+from schedcert.models.single.falling_prices import FallingPrices, TardinessJobs
 from schedcert.models.single.tails import certificate, sweep
 from schedcert.problems.single import tardiness
 from schedcert.verify.checkers import derive_bound
@@ -26,7 +26,7 @@ TARDINESS = "weighted-tardiness"
 
 def priced(instance, steps):
     costs = Costs.of(Jobs.of(instance, TARDINESS))
-    return costs, FallingPrices.free(Tardy.of(costs)).refined(steps, 1.0, bool)
+    return costs, FallingPrices.free(TardinessJobs.of(costs)).refined(steps, 1.0, bool)
 
 
 def enumerated(instance):
