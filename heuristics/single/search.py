@@ -79,6 +79,3 @@ class IteratedLocalSearch:
         if restart or value <= self.value:
             self.order = order
             self.value = value
-
-
-Search = IteratedLocalSearch

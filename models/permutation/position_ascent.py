@@ -73,7 +73,7 @@ def _padded(values: Floats, padding: float = 0) -> Floats:
 
 
 def seconds_per_step(line: FlowLine, spans: int) -> float:
-    """In nominal seconds, which were fitted once and do not depend on the machine."""
+    """In nominal seconds, which are counted and not measured."""
     jobs, machines = line.times.shape
     in_pairs = jobs**2 * (6e-8 + jobs * (1.2e-9 + 1.2e-10 * machines * spans)) if spans else 0
     return 9e-5 + jobs**2 * (3e-9 + 1e-10 * machines) + 2e-8 * jobs * machines * (spans + 1) + in_pairs

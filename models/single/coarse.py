@@ -58,7 +58,7 @@ class CoarseCopy:
         """What a certificate about these jobs must say."""
         return {"grid": self.grid, "weight_grid": self.weight_grid}
 
-    def coarse_incumbent(self, incumbent: Incumbent) -> Incumbent:
+    def incumbent_like(self, incumbent: Incumbent) -> Incumbent:
         """An incumbent for these jobs, which passes each gain on to that of the instance."""
         return Incumbent(
             self.costs,

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from schedcert.engine.single.job_costs import Costs, Incumbent
 from schedcert.engine.single.sequencing import Jobs, Publisher, SingleRun, best_order
-from schedcert.heuristics.single.search import Search
+from schedcert.heuristics.single.search import IteratedLocalSearch
 from schedcert.instances.bound import Bound
 from schedcert.instances.errors import InputError
 from schedcert.models.single import enumeration, on_time
@@ -48,7 +48,7 @@ def _relax_and_descend(run: SingleRun, jobs: Jobs, incumbent: Incumbent, *, prov
         run.prove(slopes_bound(jobs, lines.shares))
     incumbent.floor = math.ceil(run.checked_bound / jobs.unit)
     if not (run.stopped() or incumbent.settled):
-        Search(incumbent, (run.seed,), run.stopped).polish(order, (lines.caps[0], lines.caps[1]))
+        IteratedLocalSearch(incumbent, (run.seed,), run.stopped).polish(order, (lines.caps[0], lines.caps[1]))
     if prove and not (costs.has_maxima or run.stopped() or incumbent.settled):
         priced = best_time_prices(costs, run.part(run.time_left() * LINES_SHARE).stopped)
         if priced and priced.value > lines.value:
@@ -81,7 +81,7 @@ def _branch_coarsely(run: SingleRun, jobs: Jobs, incumbent: Incumbent, start: Fi
     if coarse is None or problem is None:
         return
     factor = coarse.grid * coarse.weight_grid
-    coarse_incumbent = coarse.coarse_incumbent(incumbent)
+    coarse_incumbent = coarse.incumbent_like(incumbent)
     search_alone(run, coarse_incumbent, FIRST_ROUNDS)
     if not (run.stopped() or coarse_incumbent.settled):
         start = FirstMultipliers(
@@ -115,7 +115,7 @@ def _by_tails(run: SingleRun, jobs: Jobs, incumbent: Incumbent) -> bool:
     if len(jobs) >= MANY_JOBS:
         _relax_and_descend(run, jobs, incumbent, prove=False)
     if coarse:
-        rounds = TailRounds(run, tardy, coarse.coarse_incumbent(incumbent), grids=coarse.header)
+        rounds = TailRounds(run, tardy, coarse.incumbent_like(incumbent), grids=coarse.header)
     else:
         rounds = TailRounds(run, tardy, incumbent, grids={})
     if rounds.are_outdone() and not coarse and (len(jobs) >= MANY_JOBS or PathProblem.of(incumbent.costs)):

@@ -8,7 +8,7 @@ from typing import Any
 
 from schedcert.engine.single.job_costs import Incumbent
 from schedcert.engine.single.sequencing import SingleRun
-from schedcert.heuristics.single.search import Search
+from schedcert.heuristics.single.search import IteratedLocalSearch
 from schedcert.instances.bound import Bound
 from schedcert.models.single import proof
 from schedcert.models.single.tree import BranchAndBound
@@ -27,7 +27,7 @@ def search_alone(run: SingleRun, incumbent: Incumbent, rounds: int | None = None
     limit = min((each for each in (rounds, run.iterations) if each is not None), default=None)
 
     def search_on(worker: int) -> None:
-        search = Search(incumbent, (run.seed, worker, rounds or 0), run.stopped)
+        search = IteratedLocalSearch(incumbent, (run.seed, worker, rounds or 0), run.stopped)
         while not (run.stopped() or incumbent.settled or search.rounds == limit):
             search.round()
 
@@ -52,7 +52,7 @@ class SearchAndBranch:
     def _work(self, worker: int) -> None:
         run = self.run
         tree = self.tree
-        search = Search(tree.incumbent, (run.seed, worker, 1), self._stopped)
+        search = IteratedLocalSearch(tree.incumbent, (run.seed, worker, 1), self._stopped)
         round_work = WORK_FOR_A_ROUND * len(search.costs)
         # The tree's work for which the search has not yet had its rounds.
         owed = 0

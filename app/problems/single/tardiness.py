@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from schedcert.engine.single.job_costs import Incumbent
 from schedcert.engine.single.sequencing import SingleRun
-from schedcert.heuristics.single.search import Search
+from schedcert.heuristics.single.search import IteratedLocalSearch
 from schedcert.instances.bound import Bound
 from schedcert.models.single.falling_prices import FallingPrices, TardinessJobs
 from schedcert.models.single.tails import certificate, sweep, width_for
@@ -134,7 +134,9 @@ class TailRounds:
                 over.set()
 
         def search_meanwhile(worker: int) -> None:
-            search = Search(self.incumbent, (run.seed, worker, 2), lambda: over.is_set() or run.stopped())
+            search = IteratedLocalSearch(
+                self.incumbent, (run.seed, worker, 2), lambda: over.is_set() or run.stopped()
+            )
             while not search.stopped():
                 search.round()
 

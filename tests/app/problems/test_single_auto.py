@@ -8,7 +8,7 @@ from helpers.calls import solve_here
 from helpers.single_cases import OBJECTIVES, example, random_instance, result_score, tied_instance
 from schedcert.engine.single.job_costs import Costs, Incumbent
 from schedcert.engine.single.sequencing import Jobs, smith_order
-from schedcert.heuristics.single.search import Search
+from schedcert.heuristics.single.search import IteratedLocalSearch
 from schedcert.instances.generators import generate
 from schedcert.instances.single import SingleInstance
 from schedcert.models.single import proof, tighten
@@ -30,7 +30,7 @@ def assert_proven_as_by_enumeration(instance, objective, **options):
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_the_tree_finds_the_optimum_with_no_search(objective, monkeypatch):
-    monkeypatch.setattr(Search, "polish", lambda self, *_, **__: self.incumbent.value)
+    monkeypatch.setattr(IteratedLocalSearch, "polish", lambda self, *_, **__: self.incumbent.value)
     for seed in range(6):
         assert_proven_as_by_enumeration(random_instance(9, seed), objective, workers=1 + seed % 2)
         assert_proven_as_by_enumeration(tied_instance(8, seed), objective)
