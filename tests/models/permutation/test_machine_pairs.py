@@ -48,6 +48,7 @@ def test_two_machines_are_proven_at_any_size(routing):
 def test_it_sees_one_long_job():
     shop = ShopInstance([[50, 50, 50], *[[2, 2, 2]] * 10], routing="permutation")
     assert derive_bound(shop, "makespan", pair(0, 2)) == (170,)
+    assert solve_here(shop, iterations=1).bound_source == "two-machine bound"
 
 
 @pytest.mark.parametrize("machines", [(1, 1), (2, 1), (-1, 2), (0, 4), (0.0, 1), (None, 1)])
