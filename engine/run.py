@@ -51,6 +51,8 @@ class Run(Generic[AnyInstance]):
     seed: int = 0
     # A cross-check must prove its bound alone: it is shown no bound, and goes on when the gap is closed.
     blind: bool = False
+    # Whether to go on, when the gap is closed only on a solver's word, until a checked bound closes it.
+    wants_check: bool = False
     # Whether solvers get a process of their own. Tests of thousands of tiny instances do without.
     isolate: bool = True
     # What the quick bounds leave for the method that follows them.
@@ -61,7 +63,13 @@ class Run(Generic[AnyInstance]):
 
     def stopped(self) -> bool:
         """Whether to return now: the time is up, the user has interrupted, or the gap is closed."""
-        return self.board.halted or (self.board.closed and not self.blind) or clock() >= self.deadline
+        is_done = self.board.closed and not (self.blind or self.is_checking)
+        return self.board.halted or is_done or clock() >= self.deadline
+
+    @property
+    def is_checking(self) -> bool:
+        """Whether all that is left to do is to check a bound that rests on a solver's word."""
+        return self.wants_check and self.board.closed and self.board.checked_bound < self.board.bound
 
     @property
     def interrupted(self) -> bool:
@@ -85,7 +93,9 @@ class Run(Generic[AnyInstance]):
 
     @property
     def bound(self) -> Fraction:
-        """The best lower bound so far, on any evidence."""
+        """The best lower bound so far, on any evidence. While checking, it is the checked one."""
+        if self.is_checking:
+            return self.board.checked_bound
         return Fraction(0) if self.blind else self.board.bound
 
     @property

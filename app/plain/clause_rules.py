@@ -127,10 +127,10 @@ class Rules:
         return len(self.lower) - 2
 
     def new_time(self, job: int) -> int:
-        """A job's times lie between its release date and its deadline."""
+        """A job's times lie between its release date and its deadline. A sum's is just the horizon."""
         shop = self.shop
         deadline = shop.horizon
-        if shop.weight[job]:
+        if shop.is_max and shop.weight[job]:
             deadline = min(deadline, shop.due[job] + self.target)
         return self.new_variable(shop.release[job] // self.grid, deadline // self.grid)
 

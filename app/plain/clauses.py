@@ -11,7 +11,7 @@ from functools import partial
 
 from schedcert.plain.basics import Failure, Json, Work, need, whole
 from schedcert.plain.clause_rules import Arc, Clause, Member, Rules, opposite
-from schedcert.plain.shop import Shop
+from schedcert.plain.shop import REGULAR, Shop
 
 BITS_PER_BYTE = 7
 BYTE_VALUES = 2**BITS_PER_BYTE
@@ -57,6 +57,7 @@ class Replay:
                 for mirrored in (False, True)
             ),
             *(partial(self.arc_step, arc) for arc in rules.arcs),
+            *(partial(self.cost_step, job) for job in range(rules.shop.job_count) if not rules.shop.is_max),
             *(partial(self.clause_step, clause) for clause in rules.clauses),
         ]
 
@@ -102,6 +103,23 @@ class Replay:
                 survivor = side, value
         side, value = survivor or clause[0]
         self.at_least(side, value)
+
+    def cost_step(self, job: int) -> None:
+        """Propagation of a linear inequality: the jobs' costs add up to at most the target.
+
+        No cost falls as an end rises. So this job may cost only what the others leave at their earliest ends.
+        A time on the grid was rounded down, so the true end is no sooner than the grid times it.
+        """
+        rules = self.rules
+        shop = rules.shop
+        costs = [shop.cost(each, rules.grid * self.lower[end]) for each, end in enumerate(rules.ends)]
+        budget = rules.target - sum(costs) + costs[job]
+        if sum(costs) > rules.target:
+            self.at_most(rules.ends[job], -1)
+        elif shop.counts_jobs and shop.weight[job] > budget:
+            self.at_most(rules.ends[job], shop.due[job] // rules.grid)
+        elif not shop.counts_jobs and shop.weight[job] > 0:
+            self.at_most(rules.ends[job], (shop.due[job] + budget // shop.weight[job]) // rules.grid)
 
     def window_of(self, member: Member, is_mirrored: bool) -> tuple[int, int]:
         """The earliest start and the latest end of a hold. In the mirror the time t becomes -t, so that an
@@ -194,10 +212,10 @@ class Replay:
                 self.steps.append(partial(self.clause_step, clause))
 
 
-def clauses(shop: Shop, certificate: Json) -> int:
+def refuted_bound(shop: Shop, certificate: Json) -> int:
     """A destructive bound, proven by the log of a search with lazy clause generation. A schedule whose value
     is at most the target would obey every rule, and the steps show that nothing can."""
-    need(shop.is_max and shop.routing != "permutation" and shop.operations, "this kind does not apply here")
+    need(shop.routing != "permutation" and shop.operations, "this kind does not apply here")
     target = whole(certificate, "refuted")
     grid = whole(certificate, "grid", shop.horizon // 2**30 + 1)
     deflated = base64.b64decode(certificate["steps"], validate=True)
@@ -205,3 +223,15 @@ def clauses(shop: Shop, certificate: Json) -> int:
     Work.ahead(1.2e-6 * len(proof))
     Replay(Rules(shop, target, grid), proof).refute()
     return target + 1
+
+
+def clauses(shop: Shop, certificate: Json) -> int:
+    need(shop.is_max, "this kind does not apply here")
+    return refuted_bound(shop, certificate)
+
+
+def sum_clauses(shop: Shop, certificate: Json) -> int:
+    need(shop.objective in REGULAR and not shop.is_max, "this kind does not apply here")
+    ceiling = (shop.horizon + max(map(abs, shop.due)) + 1) * (sum(shop.weight) + 1)
+    need(ceiling < 2**61, "the costs are too large for a refutation")
+    return refuted_bound(shop, certificate)

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from schedcert.plain.basics import Json, Score, Table, entry
-from schedcert.plain.clauses import clauses
+from schedcert.plain.clauses import clauses, sum_clauses
 from schedcert.plain.cyclic import Plant, evaluate_plant
 from schedcert.plain.cyclic_bounds import chain, overdue_chain, precedence_prices
 from schedcert.plain.ends import end_tree, machine_pair
@@ -49,6 +49,7 @@ SHOP_KINDS: Table = {
     "machine-prices": machine_prices,
     "every-order": every_order,
     "clauses": clauses,
+    "sum-clauses": sum_clauses,
     "positions": cheapest_walk,
     "walks": cheapest_walk,
     "prefixes": prefixes,

@@ -87,6 +87,7 @@ def call_isolated(target: Target, run: Run[Any], **settings: Any) -> None:
 
 def call_for(target: Target, run: Run[Any], pace: Pace, seconds: float, workers: int = 1) -> None:
     """Give a solver so many of the pace's seconds, which a run that must repeat counts as iterations."""
+    run = replace(run, wants_check=False)
     if run.iterations is None:
         share = run.part(seconds, workers)
     else:

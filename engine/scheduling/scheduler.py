@@ -4,9 +4,10 @@ Each worker has a search of its own, and may host bounds. Before each slice it w
 time each of them should get, and advances the one that is furthest behind its share.
 """
 
+import math
 import threading
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, TypeVar
 
@@ -36,6 +37,10 @@ SEARCH_WORTH_OF_GAP = 0.3
 # A checked proof is worth more than a solver's, so the bounds get the first chance at one.
 SOLVER_WAITS_FOR_BOUNDS = Wait(0.25, 20)
 SOLVER_WAITS_FOR_SEARCH = Wait(0.03, 0.3)
+# Once a solver has closed the gap, the bounds go on to check it: for this many times as long as the run had
+# taken, or for so many seconds if that is more.
+CHECKING_FACTOR = 2
+LEAST_CHECKING_SECONDS = 10
 # A slice that does nothing must still let a counted run end, and must give the other efforts a turn.
 LEAST_CHARGE_SECONDS = 1e-4
 IDLE_TURN_SECONDS = 0.005
@@ -81,6 +86,7 @@ class _Scheduler:
         self.workers = self._assign_workers()
         # The workers from this number on stand by while the solver runs in their place.
         self._first_solver_worker = run.workers - max(1, run.workers // 2)
+        self._checking_ends = math.inf
         self._solver_is_idle = threading.Event()
         self._solver_is_idle.set()
 
@@ -177,11 +183,21 @@ class _Scheduler:
                 self._names[worker.exact_search] = listing.name
         return share if worker.exact_search is not None and self._is_active(worker.exact_search) else 0.0
 
+    def _shares_while_checking(self, active: list[_Bound]) -> dict[Effort, float]:
+        """No better schedule exists, so the bounds get all the time."""
+        now = self.pace.now()
+        self._checking_ends = min(
+            self._checking_ends, now + max(CHECKING_FACTOR * now, LEAST_CHECKING_SECONDS)
+        )
+        return {bound.effort: 1 / len(active) for bound in active if now < self._checking_ends}
+
     def _shares_of(self, worker: _Worker) -> dict[Effort, float]:
         """What each effort should get of the worker's time from now on. Empty if it has no work left."""
         search = worker.search if worker.search is not None and self._is_active(worker.search) else None
         is_stale = search is None or search.stale
         active = [bound for bound in worker.bounds if self._is_active(bound.effort)]
+        if self.run.is_checking:
+            return self._shares_while_checking(active)
         due = active if search is None else self._due_bounds(active)
         shares = self._shares_of_bounds(worker, due, is_stale)
         is_host = any(not bound.listing.is_shared for bound in active)
@@ -195,7 +211,7 @@ class _Scheduler:
         return shares
 
     def _solver_is_due(self) -> bool:
-        if self._solver is None:
+        if self._solver is None or self.run.is_checking:
             return False
         active = [bound for bound in self._bounds if self._is_active(bound.effort)]
         if any(bound.listing.precedes_solver for bound in active) or self._is_closing(active):
@@ -219,11 +235,15 @@ class _Scheduler:
         least = min(worker.served.values(), default=0.0)
         worker.served = {effort: worker.served.get(effort, least) for effort in shares}
         effort = min(worker.served, key=worker.served.__getitem__)
+        began = self.pace.now()
         seconds = self._within_memory(self._names[effort], effort.advance)
         if seconds is None:
             self._out_of_memory.add(effort)
             return
         self.pace.charge(max(seconds, LEAST_CHARGE_SECONDS))
+        if seconds and self.run.iterations is None:
+            # Efforts miss their nominal speeds by unequal factors, so a timed run shares by the clock.
+            seconds = self.pace.now() - began
         worker.served[effort] += (seconds or IDLE_TURN_SECONDS) / shares[effort]
 
     def _conclude(self, effort: Effort | None) -> None:
@@ -269,7 +289,7 @@ def share_out(run: Run[Any], listings: Iterable[Listing], shares: Shares = SEARC
     """
     if run.stopped():
         return Pace(run)
-    scheduler = _Scheduler(run, listings, shares)
+    scheduler = _Scheduler(replace(run, wants_check=shares.bounding > 0), listings, shares)
     run.together([partial(scheduler.work, worker) for worker in scheduler.workers])
     scheduler.conclude_shared_bounds()
     return scheduler.pace

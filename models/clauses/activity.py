@@ -47,10 +47,9 @@ def remove_top(state: State) -> None:
 
 @inner_kernel
 def bump(state: State, side: int) -> None:
-    """Note that a side had a part in a conflict. Only truths are decided, so only they count."""
-    if side >= state.first_truth:
-        variable = side >> 1
-        state.activity[variable] += state.increment
-        state.polarity[variable] += -state.increment if side & 1 else state.increment
-        if state.place[variable] >= 0:
-            promote(state, variable)
+    """Note that a side had a part in a conflict. Only truths are in the heap."""
+    variable = side >> 1
+    state.activity[variable] += state.increment
+    state.polarity[variable] += -state.increment if side & 1 else state.increment
+    if state.place[variable] >= 0:
+        promote(state, variable)

@@ -10,7 +10,7 @@ from schedcert.models.clauses.encoding import Encoding
 from schedcert.models.clauses.loading import loaded
 from schedcert.models.clauses.memory import make_room
 from schedcert.models.clauses.packing import packed_steps
-from schedcert.models.clauses.search import search, tighten
+from schedcert.models.clauses.search import lower_sum, search, tighten
 from schedcert.models.clauses.state import NEEDS_ROOM, REFUTED, SATISFIED, SEARCHING
 from schedcert.numeric.bundles import Float64s
 
@@ -44,8 +44,7 @@ class Attempt:
         self.setup_seconds = SETUP_SECONDS + SETUP_SECONDS_PER_SIDE * encoding.side_count
         self._encoding = encoding
         self._goal = goal
-        deadlines = latest_ends(encoding.operations, goal, target)
-        state = self._state = loaded(encoding, deadlines, activity, spare_events)
+        state = self._state = loaded(encoding, goal, target, activity, spare_events)
         if (state.bound[::2] + state.bound[1::2] > 1).any():
             state.status = REFUTED
 
@@ -86,8 +85,15 @@ class Attempt:
         self._state.phase = self._encoding.phases(plan)
         self._state.restarts_by_phase = quarters
 
+    def decide_ends(self, handicap: float) -> None:
+        """Under a sum, decide a job's end where that is so many times as active as any order."""
+        self._state.end_handicap = handicap
+
     def lower(self, target: int) -> None:
         self.target = target
+        if not self._goal.is_max:
+            lower_sum(self._state, target)
+            return
         encoding = self._encoding
         bound = encoding.bounds(latest_ends(encoding.operations, self._goal, target))
         for side in encoding.end_sides + 1:
@@ -105,7 +111,8 @@ class Attempt:
     def allowed_value(self) -> int:
         """Once satisfied: the least target that the same starts would satisfy."""
         ends = self._state.bound[self._encoding.end_sides].astype(object)
-        return int(job_costs(self._goal, ends * self._encoding.grid).max())
+        costs = job_costs(self._goal, ends * self._encoding.grid)
+        return int(costs.max() if self._goal.is_max else costs.sum())
 
     def bound(self) -> Bound:
         """Once refuted. It also sets `room_words` by how small the proof became."""
@@ -117,5 +124,6 @@ class Attempt:
         if words >= TELLING_WORDS:
             fitting_words = words * MAX_CERTIFICATE_CHARACTERS / len(steps)
             self.room_words = min(int(fitting_words / SAFETY), MAX_PROOF_WORDS)
-        certificate = {"kind": "clauses", "refuted": self.target, "grid": self._encoding.grid, "steps": steps}
+        kind = "clauses" if self._goal.is_max else "sum-clauses"
+        certificate = {"kind": kind, "refuted": self.target, "grid": self._encoding.grid, "steps": steps}
         return Bound(value, SOURCE, certificate)

@@ -5,13 +5,21 @@ from functools import cached_property
 
 import numpy as np
 
-from schedcert.engine.operations.plans import WorkshopRun, best_plan, latest_ends, offer_plan, value_of
+from schedcert.engine.operations.plans import (
+    WorkshopRun,
+    best_plan,
+    job_costs,
+    latest_ends,
+    offer_plan,
+    value_of,
+)
 from schedcert.engine.pace import Pace
 from schedcert.instances.schedule import Schedule
 from schedcert.models.clauses.attempt import Attempt
 from schedcert.models.clauses.encoding import Encoding
 from schedcert.models.clauses.state import OVERGROWN, REFUTED, SATISFIED
 from schedcert.models.ladder import Ladder, LadderTuning, Rung
+from schedcert.models.operations.holds import holds_of
 from schedcert.numeric.bundles import Float64s
 
 SLICE_SECONDS = 0.015
@@ -27,6 +35,8 @@ CLIMBING = LadderTuning(
 )
 # Until it is measured, a proof is taken to double with each such share of the longest deadline.
 USUAL_DOUBLING = 0.005
+# For a sum, with each such share of what the jobs cost by being in each other's way.
+USUAL_DOUBLING_OF_A_SUM = 0.03
 # After a proof that fills this share of the room, a longer one would gain little.
 FULL_SHARE = 0.4
 # An attempt's target is lowered once it has taken this many times what it should, or this share of the time
@@ -36,6 +46,11 @@ PATIENCE_SHARE = 0.7
 # The trail has room for so many events beyond two for each side. After an overflow it has twice as many.
 FIRST_SPARE_EVENTS = 2**15
 MAX_OVERFLOWS = 8
+# Far below the best value, a few jobs refute a sum, and decisions on the jobs' ends find them. Beyond this
+# share of the way, all jobs have a part in it, and decisions on orders do better.
+NEAR_SHARE = 0.75
+END_HANDICAP = 1.25
+END_HANDICAP_WHEN_NEAR = 4.0
 # Of every four restarts, how many decide as the best schedule does.
 FOLLOWING_WHEN_CLIMBING = 1
 FOLLOWING_FROM_ABOVE = 3
@@ -61,8 +76,7 @@ class ClauseBound:
         self._keeps_proofs = True
         self._gave_up = False
         self._overflows = 0
-        longest_deadline = max(1, *latest_ends(self._operations, self._goal, self._useful_targets().stop))
-        self._ladder = Ladder(CLIMBING, USUAL_DOUBLING * longest_deadline)
+        self._ladder = Ladder(CLIMBING, self._usual_doubling())
         self._attempt: Attempt | None = None
         # What the last attempt leaves to the next: its activities point at the hard part of the shop.
         self._activity: Float64s | None = None
@@ -73,6 +87,21 @@ class ClauseBound:
         self._room_seconds = math.inf
         self._began = pace.now()
         self._spent = 0.0
+
+    def _usual_doubling(self) -> float:
+        useful = self._useful_targets()
+        if self._goal.is_max:
+            return USUAL_DOUBLING * max(1, *latest_ends(self._operations, self._goal, useful.stop))
+        return USUAL_DOUBLING_OF_A_SUM * max(1, useful.stop - min(self._alone, useful.start))
+
+    @cached_property
+    def _alone(self) -> int:
+        """A sum's value if no job were in another's way."""
+        return int(job_costs(self._goal, holds_of(self._operations).soonest).sum())
+
+    def _end_handicap(self, target: int, value: int) -> float:
+        is_near = target - self._alone > NEAR_SHARE * (value - self._alone)
+        return END_HANDICAP_WHEN_NEAR if is_near and not self._goal.counts_jobs else END_HANDICAP
 
     @cached_property
     def _encoding(self) -> Encoding:
@@ -88,7 +117,8 @@ class ClauseBound:
 
     @property
     def finished(self) -> bool:
-        return self._gave_up or not self._useful_targets()
+        is_of_no_use = self._run.is_checking and not self._keeps_proofs
+        return self._gave_up or is_of_no_use or not self._useful_targets()
 
     def _seconds_for(self, target: int) -> float:
         attempt = self._attempt
@@ -182,6 +212,8 @@ class ClauseBound:
             self._patience = attempt.seconds + max(min(attempt.seconds, available) / 2, LEAST_SECONDS)
         if target < attempt.target:
             attempt.lower(target)
+        if not self._goal.is_max:
+            attempt.decide_ends(self._end_handicap(target, useful.stop))
         if (best := self._run.best) is not self._followed:
             quarters = FOLLOWING_FROM_ABOVE if self._from_above else FOLLOWING_WHEN_CLIMBING
             attempt.follow(best_plan(self._run), quarters)

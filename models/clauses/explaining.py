@@ -1,9 +1,11 @@
 """Why an event happened: earlier literals, as weak as will do, worked out only when a conflict asks."""
 
+from schedcert.models.clauses.costs import explain_cost
 from schedcert.models.clauses.state import (
     ARC_WORDS,
     BY_ARC,
-    BY_CLAUSE,
+    BY_COST,
+    BY_WINDOW,
     COUNT,
     DEADLINE,
     EARLIER,
@@ -129,7 +131,9 @@ def explain(state: State, event: int) -> int:
             causes[2] = later ^ 1 if side & 1 else earlier
             causes[3] = state.needed[event] - length
         return 4
-    if kind != BY_CLAUSE:
+    if kind == BY_COST:
+        return explain_cost(state, event, at)
+    if kind == BY_WINDOW:
         return _explain_window(state, event, at)
     clauses = state.clauses
     clauses[at + LAST_USED] = state.conflicts

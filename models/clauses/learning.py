@@ -33,6 +33,7 @@ def _require(state: State, side: int, value: int) -> int:
     state.needed[event] = value
     state.open_at_level[state.level_of[event]] += 1
     bump(state, side)
+    state.last_threshold[side >> 1] = 2 - value if side & 1 else value
     return 1
 
 

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from schedcert.engine.operations.plans import latest_ends
+from schedcert.instances.operations import Goal
 from schedcert.models.clauses.encoding import Encoding
 from schedcert.models.clauses.learning import MAX_PENDING, PENDING_WORDS
 from schedcert.models.clauses.memory import make_room, unset_words
@@ -21,6 +23,9 @@ from schedcert.numeric.arrays import ranges
 from schedcert.numeric.bundles import Float64s, Int32s
 from schedcert.numeric.lanes import SHORT_LANES
 from schedcert.numeric.numbers import Int64s
+
+RESTART_CONFLICTS = 100
+RESTART_CONFLICTS_FOR_A_SUM = 300
 
 
 def _words(count: int, fill: int = 0) -> Int32s:
@@ -46,8 +51,9 @@ def _load_trail(state: State, bound: Int64s, spare_events: int) -> None:
     state.reason = unset_words(room)
     state.level_of = unset_words(room)
     state.windows = unset_words(room)
-    state.level_events = _words(sides)
-    state.level_windows = _words(sides)
+    # A job's end can be decided again and again, so there may be as many levels as events.
+    state.level_events = unset_words(room + 2)
+    state.level_windows = unset_words(room + 2)
     known = np.flatnonzero((np.arange(sides) < state.first_truth) | (bound > 0))
     count = state.event_count = len(known)
     state.side[:count] = known
@@ -61,7 +67,7 @@ def _load_analysis(state: State) -> None:
     sides = state.side_count
     state.mark = np.zeros(state.event_room, dtype=np.int8)
     state.needed = unset_words(state.event_room)
-    state.open_at_level = _words(sides)
+    state.open_at_level = _words(state.event_room + 2)
     state.kept = _words(sides, LOWEST)
     state.causes = unset_words(6 * sides)
     state.pending = _words(PENDING_WORDS * MAX_PENDING)
@@ -94,14 +100,14 @@ def _load_clauses(state: State, encoding: Encoding) -> None:
     first = np.cumsum(lengths) - lengths
     clauses = _words(int(lengths.sum()))
     clauses[first + SIZE] = sizes
-    clauses[first + RULE] = len(encoding.arcs) + np.arange(len(sizes))
+    clauses[first + RULE] = len(encoding.arcs) + state.job_count + np.arange(len(sizes))
     owner, place = ranges(np.zeros_like(sizes), sizes)
     literals = first[owner] + LITERALS + 2 * place
     clauses[literals] = sides
     clauses[literals + 1] = values
     state.clauses = clauses
     state.clause_words = len(clauses)
-    state.rule_count = len(encoding.arcs) + len(sizes)
+    state.rule_count = len(encoding.arcs) + state.job_count + len(sizes)
 
     # Each clause watches its first two literals, and each of those has the other as its blocker.
     watching = np.repeat(first[sizes > 1], 2)
@@ -161,6 +167,7 @@ def _load_activity(state: State, activity: Float64s) -> None:
     state.activity = activity.copy()
     state.increment = 1.0
     state.polarity = np.zeros(len(activity))
+    state.last_threshold = _words(len(activity))
     state.phase = np.zeros(len(activity), dtype=np.int8)
     state.heap = first + np.argsort(-activity[first:], kind="stable")
     state.heap_size = len(state.heap)
@@ -168,11 +175,32 @@ def _load_activity(state: State, activity: Float64s) -> None:
     state.place[state.heap] = np.arange(state.heap_size)
 
 
-def loaded(encoding: Encoding, deadlines: list[int], activity: Float64s, spare_events: int) -> State:
+def _load_costs(state: State, encoding: Encoding, goal: Goal, target: int) -> None:
+    jobs = encoding.operations.job_count
+    state.job_count = jobs
+    state.first_end = encoding.end_sides[0]
+    state.first_cost_rule = len(encoding.arcs)
+    state.counts_jobs = goal.counts_jobs
+    state.due = goal.due.copy()
+    state.weight = goal.weights.copy()
+    state.grid = encoding.grid
+    state.target = target
+    state.least_cost = np.zeros(jobs, dtype=np.int64)
+    state.cost_events = _words(jobs)
+    state.cost_ends = _words(jobs)
+
+
+def loaded(encoding: Encoding, goal: Goal, target: int, activity: Float64s, spare_events: int) -> State:
     """`activity` ranks the variables for the first decisions."""
     state = State()
     state.first_truth = encoding.always
+    operations = encoding.operations
+    # Under a sum, only the rule on the costs holds the jobs to the target.
+    deadlines = latest_ends(operations, goal, target) if goal.is_max else [operations.horizon] * len(goal.due)
     _load_trail(state, encoding.bounds(deadlines), spare_events)
+    if not goal.is_max:
+        _load_costs(state, encoding, goal, target)
+    state.restart_conflicts = RESTART_CONFLICTS if goal.is_max else RESTART_CONFLICTS_FOR_A_SUM
     _load_analysis(state)
     _load_arcs(state, encoding)
     _load_clauses(state, encoding)

@@ -5,7 +5,8 @@ window follow its step, seven to a word, with all bits flipped to tell them from
 """
 
 from schedcert.models.clauses.state import (
-    BY_ARC,
+    BY_CLAUSE,
+    BY_COST,
     BY_WINDOW,
     COUNT,
     KIND_BITS,
@@ -46,7 +47,8 @@ def log_entry(state: State, size: int) -> None:
         kind = state.reason[event] & KIND_MASK
         at = state.reason[event] >> KIND_BITS
         if kind != BY_WINDOW:
-            log[put] = state.first_rule_step + (at if kind == BY_ARC else state.clauses[at + RULE])
+            rule = state.clauses[at + RULE] if kind == BY_CLAUSE else at
+            log[put] = state.first_rule_step + rule + (state.first_cost_rule if kind == BY_COST else 0)
             put += 1
             continue
         sweep = windows[at + SWEEP]

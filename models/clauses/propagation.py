@@ -1,5 +1,6 @@
-"""Draw the consequences of the events on the trail: by arcs and clauses first, and then by edge finding."""
+"""Draw the consequences of the events on the trail: by arcs and clauses, then costs, then edge finding."""
 
+from schedcert.models.clauses.costs import limit_ends
 from schedcert.models.clauses.edge_finding import sweep_group
 from schedcert.models.clauses.state import (
     ARC_WORDS,
@@ -68,12 +69,18 @@ def propagate(state: State) -> bool:
                 return False
             state.cell_holds[state.cells_of[2 * side]] = 1
             state.cell_holds[state.cells_of[2 * side + 1]] = 1
+            is_least_end = (state.first_end <= side) & (side < state.first_truth) & (side & 1 == 0)
+            state.costs_changed |= is_least_end
             variable = side >> 1
             for at in range(state.first_group[variable], state.first_group[variable + 1]):
                 group = state.groups[at]
                 state.waiting[state.waiting_to & state.waiting_mask] = group
                 state.waiting_to += 1 - state.is_waiting[group]
                 state.is_waiting[group] = 1
+        if state.costs_changed and state.job_count:
+            if not limit_ends(state):
+                return False
+            continue
         if state.waiting_from == state.waiting_to:
             return True
         group = state.waiting[state.waiting_from & state.waiting_mask]

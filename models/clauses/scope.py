@@ -9,15 +9,20 @@ from schedcert.models.clauses.ways import Ways, machines_tried
 MAX_PAIRS = 150_000
 # A pair that may not meet costs a second variable and six clauses, and counts this many times.
 LOOSE_PAIR_WEIGHT = 4
+# The costs of a sum must fit 64 bits.
+MAX_CEILING = 2**61
 MAX_WAYS = 20_000
 MAX_SETUP_WORK = 5 * 10**7
 
 
 def suits(run: WorkshopRun) -> bool:
-    """Any shop but a permutation, for the makespan or the largest tardiness, unless it is too large."""
-    if run.objective not in OBJECTIVES or not run.instance.goal(run.objective).is_max:
+    """Any shop but a permutation, unless it is too large."""
+    if run.objective not in OBJECTIVES:
         return False
     operations = run.instance.operations
+    goal = run.instance.goal(run.objective)
+    if not goal.is_max and goal.ceiling(operations.horizon) >= MAX_CEILING:
+        return False
     if operations.routing == "permutation" or not len(operations):
         return False
     if machines_tried(operations).sum() > MAX_WAYS:

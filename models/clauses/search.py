@@ -1,6 +1,6 @@
 """The search: decide, propagate, learn from each conflict and log how, and restart now and then."""
 
-from schedcert.models.clauses.activity import remove_top
+from schedcert.models.clauses.deciding import decide
 from schedcert.models.clauses.learning import minimise, resolve
 from schedcert.models.clauses.proof_log import log_entry
 from schedcert.models.clauses.propagation import propagate, tidy_arcs
@@ -13,7 +13,6 @@ from schedcert.models.clauses.state import (
     NEEDS_ROOM,
     REFUTED,
     RULE,
-    SATISFIED,
     SEARCHING,
     SIZE,
     UNEXPLAINED,
@@ -25,7 +24,6 @@ from schedcert.numeric.compiling import inner_kernel, lean_kernel
 
 # What is left of an activity after each further conflict.
 DECAY = 0.95
-RESTART_CONFLICTS = 100
 TIDY_CONFLICTS = 500
 # The watchers get more room once they fill one part in so many, since one step may add many.
 WATCHER_MARGIN = 3
@@ -82,25 +80,6 @@ def _settle(state: State) -> None:
         state.next_tidy = state.conflicts + TIDY_CONFLICTS
 
 
-@inner_kernel
-def _decide(state: State) -> None:
-    """Settle the most active truth that is still open."""
-    bound = state.bound
-    while state.heap_size and bound[2 * state.heap[0]] + bound[2 * state.heap[0] + 1] > 0:
-        remove_top(state)
-        state.work += 10
-    if not state.heap_size:
-        state.status = SATISFIED
-        return
-    variable = state.heap[0]
-    follows_phase = state.restarts & 3 < state.restarts_by_phase or not state.polarity[variable]
-    is_false = state.phase[variable] if follows_phase else int(state.polarity[variable] > 0)
-    state.level += 1
-    state.level_events[state.level] = state.event_count
-    state.level_windows[state.level] = state.window_words
-    raise_bound(state, 2 * variable + is_false, 1, UNEXPLAINED)
-
-
 @lean_kernel
 def search(state: State, until_work: int) -> None:
     """Go on until the status changes or that much work is done."""
@@ -119,13 +98,13 @@ def search(state: State, until_work: int) -> None:
             _learn(state)
             continue
         if state.conflicts >= state.next_restart:
-            state.next_restart = state.conflicts + RESTART_CONFLICTS
+            state.next_restart = state.conflicts + state.restart_conflicts
             state.restarts += 1
             if state.level:
                 backtrack(state, 0)
         if not state.level:
             _settle(state)
-        _decide(state)
+        decide(state)
 
 
 @lean_kernel
@@ -137,3 +116,10 @@ def tighten(state: State, side: int, value: int) -> None:
     if value > state.bound[side] and not raise_bound(state, side, value, UNEXPLAINED):
         log_entry(state, 0)
         state.status = REFUTED
+
+
+def lower_sum(state: State, target: int) -> None:
+    """Undo every decision, and lower the target of a sum for good. Every step so far holds for that too."""
+    tighten(state, state.first_end, 0)
+    state.target = target
+    state.costs_changed = 1

@@ -10,11 +10,12 @@ Records of several words lie end to end in flat arrays. The constants below name
 """
 
 from schedcert.numeric.bundles import Bundle, Float64s, Int8s, Int32s
+from schedcert.numeric.numbers import Int64s
 
-# An event's reason is one of these kinds, plus the number of an arc, or a place in `clauses` or `windows`,
-# shifted left by KIND_BITS.
-BY_ARC, BY_CLAUSE, BY_WINDOW, UNEXPLAINED = range(4)
-KIND_BITS = 2
+# An event's reason is one of these kinds, plus the number of an arc or a job, or a place in `clauses` or
+# `windows`, shifted left by KIND_BITS.
+BY_ARC, BY_CLAUSE, BY_WINDOW, BY_COST, UNEXPLAINED = range(5)
+KIND_BITS = 3
 KIND_MASK = 2**KIND_BITS - 1
 # An arc: if its guard holds, the later side is at least the earlier one plus the length.
 GUARD, EARLIER, LATER, LENGTH, ARC_WORDS = range(5)
@@ -112,6 +113,23 @@ class State(Bundle):
     windows: Int32s
     window_words: int
 
+    # Under a sum, the jobs and their costs as in `Goal`. Under a maximum `job_count` is 0.
+    job_count: int
+    first_end: int
+    counts_jobs: int
+    due: Int64s
+    weight: Int64s
+    grid: int
+    target: int
+    costs_changed: int
+    first_cost_rule: int
+    # By job, room for the rule and its explanation.
+    least_cost: Int64s
+    cost_events: Int32s
+    cost_ends: Int32s
+    # A job's end is decided if it is this many times as active as any open truth.
+    end_handicap: float
+
     # Conflict analysis. By event: what it has made of it, and the bound that it needs of it.
     mark: Int8s
     needed: Int32s
@@ -133,6 +151,8 @@ class State(Bundle):
     polarity: Float64s
     # By variable: 0 if it holds in the best schedule, and else 1.
     phase: Int8s
+    # By variable, the t of its literal in the last conflict, which was x >= t or x < t.
+    last_threshold: Int32s
     # A heap of the variables by activity, and each one's place in it or -1.
     heap: Int32s
     place: Int32s
@@ -142,5 +162,6 @@ class State(Bundle):
     restarts: int
     # Of every four restarts, how many decide by `phase` and not against `polarity`.
     restarts_by_phase: int
+    restart_conflicts: int
     next_restart: int
     next_tidy: int

@@ -21,7 +21,7 @@ MAX_PARTS = 256
 SLICE_SECONDS = 0.01
 # What it takes to set up a walk. A smaller tree counts as this much.
 SECONDS_PER_WALK = 1e-4
-CLIMBING = LadderTuning(growth=8, first_seconds=2e-4, first_share=1 / 32, last_share=0.7)
+CLIMBING = LadderTuning(growth=8, first_seconds=2e-4, first_share=1 / 32, last_share=0.8)
 # Until it is measured, a tree is taken to double with each such share of the gap.
 USUAL_DOUBLING_OF_GAP = 0.01
 # Checking a tree takes up to this share of the time that finding it took.

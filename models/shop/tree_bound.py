@@ -40,6 +40,7 @@ class PriceTreeBound:
         self._ladder = Ladder(CLIMBING, USUAL_DOUBLING)
         # The least target at which a tree found a schedule on its grid, or outgrew its memory.
         self._unrefutable = math.inf
+        self._is_past_proofs = False
         self._lock = threading.Lock()
 
     def seconds_to_close(self) -> float:
@@ -113,6 +114,7 @@ class PriceTreeBound:
         value = (tree.target + 1) * tree.shop.cell
         certificate = tree.certificate()
         if certificate is None:
+            self._is_past_proofs = True
             self._run.prove(Bound(value, f"{SOURCE}, too long a proof to keep", solver="price-tree"))
         else:
             self._run.prove(Bound(value, SOURCE, certificate))
@@ -129,7 +131,7 @@ class PriceTreeBound:
         run = self._run
         assert run.value is not None
         self._shop = self._shop or RoundedShop.of(run.instance, run.value)
-        if self._shop is None:
+        if self._shop is None or (self._is_past_proofs and run.is_checking):
             return None
         targets = self._useful_targets(self._shop)
         if not targets:

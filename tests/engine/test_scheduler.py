@@ -23,6 +23,7 @@ from schedcert.engine.scheduling.scheduler import share_out
 from schedcert.heuristics.operations.construction import construct
 from schedcert.instances.errors import InputError
 from schedcert.instances.features import CLASSIC_FEATURES, RELEASE_DATES, Support
+from schedcert.models.operations import enumeration
 
 ANY = Support(CLASSIC_FEATURES)
 HALF = Shares(bounding=0.5, stale=0.9, search_worth=0.004)
@@ -131,6 +132,31 @@ def test_the_solver_is_asked_once_after_the_bounds_have_had_their_chance():
     solver = SolverListing("a solver", ANY, lambda _: True, ask)
     share_out(run_of()[0], [*listed(Counting(), Counting()), solver], HALF)
     assert asked == [(pytest.approx(0.25, abs=0.002), pytest.approx(0.375, abs=0.002), 1)]
+
+
+@pytest.mark.parametrize("can_prove", [True, False])
+def test_the_bounds_go_on_to_check_what_a_solver_has_closed(monkeypatch, can_prove):
+    monkeypatch.setattr(scheduler, "LEAST_CHECKING_SECONDS", 0.1)
+    optimal = schedcert.solve(SHOP, objective="makespan")
+    run, board = run_of()
+
+    def ask(context, seconds, workers):
+        enumeration.solve(run)
+        assert board.strongest()[1] == "solver"
+        assert board.closed
+        slices_then.extend([search.slices, bound.slices])
+
+    class Proving(Counting):
+        def advance(self):
+            if can_prove and self.slices == 200:
+                run.derive("a bound", {"kind": "every-order", "value": int(optimal.objective)})
+            return super().advance()
+
+    search, bound, slices_then = Counting(), Proving(), []
+    share_out(run, [*listed(search, bound), SolverListing("a solver", ANY, lambda _: True, ask)], HALF)
+    assert board.strongest()[1] == ("checked" if can_prove else "solver")
+    assert search.slices == slices_then[0]
+    assert bound.slices == pytest.approx(201 if can_prove else slices_then[1] + 500, abs=3)
 
 
 def test_workers_that_get_no_thread_lose_no_result(monkeypatch):

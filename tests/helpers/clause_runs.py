@@ -12,6 +12,7 @@ from schedcert.models.clauses.bound import ClauseBound
 
 KINDS = ("flow", "open", "jobshop", "single")
 MAXIMA = ("makespan", "max-tardiness")
+SUMS = ("weighted-completion", "weighted-tardiness", "late-jobs")
 
 
 def square_job_shop(seed, size, longest=99):
@@ -21,6 +22,12 @@ def square_job_shop(seed, size, longest=99):
         for _ in range(size)
     ]
     return {"problem": "jobshop", "routes": routes}
+
+
+def dated_job_shop(seed, size):
+    data = square_job_shop(seed, size)
+    work = [sum(time for operation in route for time in operation.values()) for route in data["routes"]]
+    return data | {"due": [each * 6 // 5 for each in work], "weights": [1 + job % 3 for job in range(size)]}
 
 
 def refuted(data, objective="makespan", iterations=20_000, **role):

@@ -87,8 +87,8 @@ def encoded(numbers):
     return base64.b64encode(zlib.compress(proof)).decode()
 
 
-def random_clauses(shop, value, draw):
-    """The windows and arcs, over and over. Windows name random sets. Groups have up to 7 members."""
+def random_clauses(shop, value, draw, is_sum=False):
+    """The windows, arcs and costs, over and over. Windows name random sets. Groups have up to 7 members."""
     operations = shop.operations
     capacities, seen, ways = operations.capacity.tolist(), [0] * len(operations.pools), 0
     for pool in operations.pool.tolist():
@@ -96,18 +96,26 @@ def random_clauses(shop, value, draw):
         ways += min(seen[pool], capacities[pool])
     members = ways * (2 if operations.routing == "open" else 1)
     pairs = sum(count * (count - 1) // 2 for count in seen)
+    costs = operations.job_count if is_sum else 0
     numbers = [0]
-    for step in list(range(1, 1 + 2 * members + 2 * pairs + 2 * (len(operations) + ways))) * 6:
+    for step in list(range(1, 1 + 2 * members + 2 * pairs + 2 * (len(operations) + ways) + costs)) * 6:
         numbers += [step, draw.choice([127, draw.randrange(128)])] if step <= 2 * members else [step]
     grid = draw.choice([1, 1, 2]) + operations.horizon // 2**30
-    return {"kind": "clauses", "refuted": value, "grid": grid, "steps": encoded([*numbers, 0])}
+    return {
+        "kind": "sum-clauses" if is_sum else "clauses",
+        "refuted": value,
+        "grid": grid,
+        "steps": encoded([*numbers, 0]),
+    }
 
 
 def workshop_forgeries(shop, objective, optimum, draw):
     value = int(optimum / shop.goal(objective).unit)
     yield from _holds(shop, value, draw)
     yield {"kind": "every-order", "value": value + draw.randint(0, 1)}
-    yield random_clauses(shop, max(0, value - draw.choice([0, 1, 1, 2])), draw)
+    yield random_clauses(
+        shop, max(0, value - draw.choice([0, 1, 1, 2])), draw, not shop.goal(objective).is_max
+    )
     first = draw.randint(0, 1)
     yield {"kind": "machine-pair", "first": first, "second": draw.randint(first + 1, 2)}
     if shop.problem == "single" or shop.operations.routing == "permutation":

@@ -15,6 +15,9 @@ from schedcert.verify.clauses.state import CONTRADICTED, MALFORMED, TOO_LONG, Re
 from schedcert.verify.fields import CertificateError, TooCostly, field, integer, require
 
 MAX_PROOF_BYTES = 2**26
+# Every cost of a sum, and every total, is below the goal's ceiling, which must fit 64 bits with room to
+# spare.
+MAX_CEILING = 2**61
 
 
 def _proof(certificate: Certificate) -> bytes:
@@ -30,13 +33,28 @@ def _proof(certificate: Certificate) -> bytes:
 
 
 def _deadlines(goal: Goal, target: int, horizon: int) -> list[int]:
-    """By job, its latest end in a schedule that meets the target and starts everything as early as it may."""
+    """By job, its latest end in a schedule that meets the target and starts everything as early as it may.
+
+    Under a sum the target is left to the steps on the costs.
+    """
+    if not goal.is_max:
+        return [horizon] * len(goal.due)
     jobs = zip(goal.due.tolist(), goal.weights.tolist(), strict=True)
     return [min(due + target, horizon) if weight else horizon for due, weight in jobs]
 
 
-def _new_replay(rules: Rules, proof: bytes) -> Replay:
+def _add_costs(replay: Replay, rules: Rules, goal: Goal, target: int, grid: int) -> None:
+    replay.costs = np.column_stack([rules.ends, goal.due, goal.weights])
+    replay.job_count = len(rules.ends)
+    replay.counts_jobs = goal.counts_jobs
+    replay.target = target
+    replay.grid = grid
+
+
+def _new_replay(rules: Rules, proof: bytes, goal: Goal, target: int, grid: int) -> Replay:
     replay = Replay()
+    if not goal.is_max:
+        _add_costs(replay, rules, goal, target, grid)
     replay.proof = np.frombuffer(proof, dtype=np.int8)
     replay.proof_size = len(proof)
 
@@ -59,11 +77,12 @@ def _new_replay(rules: Rules, proof: bytes) -> Replay:
 
     replay.first_window_step = 1
     replay.first_arc_step = replay.first_window_step + 2 * len(rules.members)
-    replay.first_clause_step = replay.first_arc_step + len(rules.arcs)
+    replay.first_cost_step = replay.first_arc_step + len(rules.arcs)
+    replay.first_clause_step = replay.first_cost_step + replay.job_count
     return replay
 
 
-def refutation_bound(shop: Workshop, objective: str, certificate: Certificate) -> Fraction:
+def _refuted_bound(shop: Workshop, goal: Goal, certificate: Certificate) -> Fraction:
     """A destructive bound, proven by the log of a search with lazy clause generation.
 
     A schedule whose value is at most the target would obey every rule, and the steps show that nothing can.
@@ -71,8 +90,6 @@ def refutation_bound(shop: Workshop, objective: str, certificate: Certificate) -
     whole number of units. That value is therefore at least the target plus 1.
     """
     operations = shop.operations
-    goal = shop.goal(objective)
-    require(goal.is_max, "a refutation bounds only the makespan and the largest tardiness")
     require(operations.routing != "permutation", "a refutation does not apply to a permutation shop")
     require(len(operations), "the shop has no work")
     horizon = operations.horizon
@@ -81,9 +98,22 @@ def refutation_bound(shop: Workshop, objective: str, certificate: Certificate) -
     rules = rules_of(operations, _deadlines(goal, target, horizon), grid)
     proof = _proof(certificate)
     if not rules.is_contradictory:
-        outcome = replay_proof(_new_replay(rules, proof))
+        outcome = replay_proof(_new_replay(rules, proof, goal, target, grid))
         if outcome == TOO_LONG:
             raise TooCostly("it would take too long to check")
         require(outcome != MALFORMED, "the steps are malformed")
         require(outcome == CONTRADICTED, "the steps do not lead to a contradiction")
     return (target + 1) * goal.unit
+
+
+def refutation_bound(shop: Workshop, objective: str, certificate: Certificate) -> Fraction:
+    goal = shop.goal(objective)
+    require(goal.is_max, "a refutation bounds only the makespan and the largest tardiness")
+    return _refuted_bound(shop, goal, certificate)
+
+
+def sum_refutation_bound(shop: Workshop, objective: str, certificate: Certificate) -> Fraction:
+    goal = shop.goal(objective)
+    require(not goal.is_max, "this refutation bounds only sums over the jobs")
+    require(goal.ceiling(shop.operations.horizon) < MAX_CEILING, "the costs are too large for a refutation")
+    return _refuted_bound(shop, goal, certificate)

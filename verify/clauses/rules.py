@@ -33,6 +33,9 @@ SIDE, VALUE = range(LITERAL_COLUMNS)
 # The columns of a member. Its group is the members from GROUP_BEGIN up to, but without, GROUP_END.
 MEMBER_COLUMNS = 6
 START, HOLD, TAKEN, FIRST_PAIR, GROUP_BEGIN, GROUP_END = range(MEMBER_COLUMNS)
+# The columns of a job's cost: the side of its end, its due date and its weight.
+COST_COLUMNS = 3
+END, DUE, WEIGHT = range(COST_COLUMNS)
 
 
 class Clauses(NamedTuple):
@@ -50,6 +53,8 @@ class Rules:
     members: Int64s
     arcs: Int64s
     clauses: Clauses
+    # By job, the side of its end.
+    ends: Int64s
 
     @property
     def is_contradictory(self) -> bool:
@@ -193,4 +198,5 @@ def rules_of(operations: Operations, deadlines: list[int], grid: int) -> Rules:
         members=_members(ways, pairs, distances, variables),
         arcs=np.vstack(arcs),
         clauses=_joined(clauses),
+        ends=variables.end,
     )

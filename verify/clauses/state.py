@@ -17,7 +17,7 @@ class Replay(Bundle):
     """The tables of `Rules`, each flattened row by row, with room for the clauses that the proof adds."""
 
     outcome: int
-    # The number of literals that have been looked at.
+    # The number of literals and costs that have been looked at.
     work: int
 
     proof: Int8s
@@ -33,6 +33,13 @@ class Replay(Bundle):
     changed: Int64s
     change_count: int
 
+    # Under a sum, the jobs' costs, and what they may add up to. Under a maximum there are no such rows.
+    costs: Int64s
+    job_count: int
+    counts_jobs: int
+    grid: int
+    target: int
+
     members: Int64s
     arcs: Int64s
     literals: Int32s
@@ -43,6 +50,7 @@ class Replay(Bundle):
     # The number of the first step of each rule.
     first_window_step: int
     first_arc_step: int
+    first_cost_step: int
     first_clause_step: int
 
 

@@ -12,7 +12,10 @@ renumbered.
 from schedcert.numeric.compiling import inner_kernel
 from schedcert.verify.clauses.rules import (
     ARC_COLUMNS,
+    COST_COLUMNS,
+    DUE,
     EARLIER,
+    END,
     FIRST_PAIR,
     GROUP_BEGIN,
     GROUP_END,
@@ -26,6 +29,7 @@ from schedcert.verify.clauses.rules import (
     START,
     TAKEN,
     VALUE,
+    WEIGHT,
 )
 from schedcert.verify.clauses.state import (
     BITS_PER_BYTE,
@@ -166,10 +170,42 @@ def _window_step(replay: Replay, last: int, is_mirrored: bool) -> None:
 
 
 @inner_kernel
+def _least_cost(replay: Replay, job: int) -> int:
+    """A time on the grid was rounded down, so the true end is no sooner than the grid times it."""
+    row = COST_COLUMNS * job
+    lateness = max(0, replay.grid * replay.lower[replay.costs[row + END]] - replay.costs[row + DUE])
+    return replay.costs[row + WEIGHT] * (min(lateness, 1) if replay.counts_jobs else lateness)
+
+
+@inner_kernel
+def _cost_step(replay: Replay, job: int) -> None:
+    """Propagation of a linear inequality: the jobs' costs add up to at most the target.
+
+    No cost falls as an end rises. So this job may cost only what the others leave at their earliest ends.
+    """
+    total = 0
+    for each in range(replay.job_count):
+        total += _least_cost(replay, each)
+    replay.work += replay.job_count
+    end = replay.costs[COST_COLUMNS * job + END]
+    due = replay.costs[COST_COLUMNS * job + DUE]
+    weight = replay.costs[COST_COLUMNS * job + WEIGHT]
+    budget = replay.target - total + _least_cost(replay, job)
+    if total > replay.target:
+        at_most(replay, end, -1)
+    elif replay.counts_jobs and weight > budget:
+        at_most(replay, end, due // replay.grid)
+    elif not replay.counts_jobs and weight > 0:
+        at_most(replay, end, (due + budget // weight) // replay.grid)
+
+
+@inner_kernel
 def apply_step(replay: Replay, step: int) -> None:
-    """The steps count from 1: two for each member, one for each arc, and one for each clause so far."""
+    """The steps count from 1: two for each member, then one for each arc, each cost and each clause."""
     if step >= replay.first_clause_step:
         _clause_step(replay, step - replay.first_clause_step)
+    elif step >= replay.first_cost_step:
+        _cost_step(replay, step - replay.first_cost_step)
     elif step >= replay.first_arc_step:
         _arc_step(replay, step - replay.first_arc_step)
     else:

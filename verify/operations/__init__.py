@@ -20,10 +20,13 @@ SCHEDULE_SUPPORT = Support(CLASSIC_FEATURES)
 
 # These bounds look at the machines' time, and not at the order in which jobs use it.
 _ON_MACHINE_TIME = BoundSupport(CLASSIC_FEATURES - {ONE_JOB_ORDER}, drops={ONE_JOB_ORDER})
+# These give each machine an order of its own.
+_ON_MACHINE_ORDERS = BoundSupport(CLASSIC_FEATURES - {ONE_JOB_ORDER})
 
 BOUNDS: Checkers = {
-    "clauses": CertificateChecker(
-        schedcert.verify.clauses.refutation.refutation_bound, BoundSupport(CLASSIC_FEATURES - {ONE_JOB_ORDER})
+    "clauses": CertificateChecker(schedcert.verify.clauses.refutation.refutation_bound, _ON_MACHINE_ORDERS),
+    "sum-clauses": CertificateChecker(
+        schedcert.verify.clauses.refutation.sum_refutation_bound, _ON_MACHINE_ORDERS
     ),
     "workload": CertificateChecker(workload_bound, _ON_MACHINE_TIME),
     "queue": CertificateChecker(queue_bound, _ON_MACHINE_TIME),

@@ -93,9 +93,17 @@ def _clauses(shop: Workshop, certificate: Certificate) -> str:
     )
 
 
+_SUM_CLAUSES = (
+    "Suppose that some schedule were better. The certificate draws one consequence after another, each of "
+    "four kinds: an operation waits for one before it; a set of operations needs its machine for the sum of "
+    "their times; what some jobs already cost limits how late another may end; or a case has been ruled out "
+    "earlier. The checker replayed every step, and they end in a contradiction."
+)
+
 PROOFS: Proofs = {
     "machine-prices": _prices,
     "clauses": _clauses,
+    "sum-clauses": _SUM_CLAUSES,
     "workload": _workload,
     "queue": _queue,
     "every-order": "The checker tried every order of the operations on every machine, and none is better.",

@@ -4,15 +4,17 @@ import pytest
 
 import schedcert
 from helpers.bound_runs import fresh_run, scaled_up
-from helpers.clause_runs import KINDS, MAXIMA, refuted, square_job_shop
+from helpers.calls import solve_here
+from helpers.clause_runs import KINDS, MAXIMA, SUMS, dated_job_shop, refuted, square_job_shop
 from helpers.workshop_cases import FEATURES, optimum, random_workshop
 from schedcert.models.clauses import attempt, bound, memory, packing
 from schedcert.models.clauses.scope import suits
+from soak.two_checkers import plain_bound
 
 PLAIN_FEATURES = [each for each in FEATURES if each != "setups"]
 
 
-@pytest.mark.parametrize("objective", MAXIMA)
+@pytest.mark.parametrize("objective", MAXIMA + SUMS)
 @pytest.mark.parametrize("kind", KINDS)
 def test_it_finds_and_proves_the_optimum(kind, objective):
     for seed in range(30):
@@ -27,7 +29,7 @@ def test_it_finds_and_proves_the_optimum(kind, objective):
 def test_set_ups_are_relaxed_but_mostly_closed(kind):
     closed = 0
     for seed in range(40):
-        data, objective = random_workshop(seed, kind, MAXIMA[seed % 2], features=FEATURES)
+        data, objective = random_workshop(seed, kind, (MAXIMA + SUMS)[seed % 5], features=FEATURES)
         run, _ = refuted(data, objective)
         assert run.checked_bound <= optimum(data, objective), seed
         closed += run.checked_bound == run.value
@@ -41,6 +43,26 @@ def test_vast_times_lose_only_their_rounding(kind):
         data = scaled_up(data, 10**16)
         run, _ = refuted(data, objective)
         assert -(10**12) < run.checked_bound - optimum(data, objective) <= 0, seed
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_sums_on_a_grid_lose_only_their_rounding(kind):
+    for seed in range(12):
+        data, objective = random_workshop(seed, kind, SUMS[seed % 2], features=["release", "choices"])
+        data = scaled_up(data, 10**11)
+        run, _ = refuted(data, objective)
+        assert -(10**8) < run.checked_bound - optimum(data, objective) <= 0, seed
+
+
+@pytest.mark.parametrize("objective", SUMS)
+def test_sums_that_need_learned_clauses_agree_with_cpsat(objective):
+    for seed in range(3):
+        data = dated_job_shop(seed, 6)
+        best = solve_here(schedcert.read(data), "cpsat", objective=objective, time_limit=100).objective
+        for role in (False, True):
+            run, board = refuted(data, objective, from_above=role)
+            assert run.checked_bound == run.value == best
+            assert plain_bound(run.instance, objective, board.checked.certificate) == (best,)
 
 
 def test_both_roles_agree_where_clauses_must_be_learned():
@@ -103,7 +125,9 @@ def test_its_memory_grows_as_it_learns(monkeypatch):
 
 def test_it_applies_only_to_what_it_can_take():
     assert suits(fresh_run(*random_workshop(1, "jobshop", "max-tardiness"))[0])
-    assert not suits(fresh_run(*random_workshop(1, "jobshop", "weighted-tardiness"))[0])
+    assert suits(fresh_run(*random_workshop(1, "jobshop", "weighted-tardiness"))[0])
+    vast = {"problem": "shop", "times": [[10**18, 1], [1, 1]], "weights": [1, 2]}
+    assert not suits(fresh_run(vast, "weighted-completion")[0])
     assert not suits(fresh_run(*random_workshop(1, "permutation", "makespan"))[0])
     assert not suits(fresh_run({"problem": "shop", "times": [[1, 2]] * 500}, "makespan")[0])
 

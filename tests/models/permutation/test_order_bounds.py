@@ -9,7 +9,7 @@ import schedcert
 from helpers.bound_runs import bounds_when_damaged, fresh_run
 from helpers.lone_bounds import guides
 from helpers.order_cases import first_incumbent, least_value, order_case
-from helpers.workshop_cases import FEATURES, OBJECTIVES, random_workshop
+from helpers.workshop_cases import FEATURES, OBJECTIVES
 from schedcert.models.permutation import walk_ascent
 from schedcert.models.permutation.prefix_tree import PrefixTree
 from schedcert.verify.checkers import derive_bound
