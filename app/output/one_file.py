@@ -29,6 +29,7 @@ SECTIONS = (
     "workload",
     "queues",
     "machine_prices",
+    "machine_walks",
     "every_order",
     "clause_rules",
     "clauses",

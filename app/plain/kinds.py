@@ -9,6 +9,7 @@ from schedcert.plain.cyclic_bounds import chain, overdue_chain, precedence_price
 from schedcert.plain.ends import end_tree, machine_pair
 from schedcert.plain.every_order import every_order
 from schedcert.plain.machine_prices import machine_prices
+from schedcert.plain.machine_walks import machine_walks
 from schedcert.plain.paths import paths
 from schedcert.plain.prefixes import prefixes
 from schedcert.plain.queues import queue
@@ -47,6 +48,7 @@ SHOP_KINDS: Table = {
     "workload": workload,
     "queue": queue,
     "machine-prices": machine_prices,
+    "machine-walks": machine_walks,
     "every-order": every_order,
     "clauses": clauses,
     "sum-clauses": sum_clauses,

@@ -9,7 +9,7 @@ from schedcert.models.operations import weighted_loads
 from schedcert.models.operations.quick import post_quick_bounds
 from schedcert.models.permutation import position_ascent, walk_ascent
 from schedcert.models.prices import ascent as price_ascent
-from schedcert.problems.operations import auto
+from schedcert.problems.operations import auto, efforts
 
 
 def bounders_of(run):
@@ -41,6 +41,19 @@ def priced(data, objective, iterations=50):
             pace.charge(effort.advance())
             assert effort.gain_per_second() >= 0
         effort.conclude()
+    return run, board
+
+
+def walked(data, objective="makespan", iterations=2000):
+    """The run and the board after the prices on jobs have risen as far as they will."""
+    run, board = fresh_run(data, objective, iterations=iterations)
+    operations = run.instance.operations
+    pace = Pace(run)
+    offer_plan(run, job_by_job(operations, range(operations.job_count)))
+    run.derive("each job alone", {"kind": "workload", "windows": []})
+    effort = efforts.JOB_PRICES.start(Context(run, pace, auto.SOLVING))
+    while effort is not None and not effort.finished and not pace.over():
+        pace.charge(effort.advance())
     return run, board
 
 

@@ -47,6 +47,19 @@ def _holds(shop, value, draw):
     yield {"kind": "machine-prices", **header, "prices": prices, **trails}
 
 
+def random_machine_walks(shop, value, draw):
+    """Prices near the jobs' times or their costs are the ones that prove most."""
+    operations = shop.operations
+    horizon = max(1, operations.horizon)
+    grid = draw.choice([1, 1, 2, 3, 7]) * (horizon // 100 + 1)
+    cells = draw.choice([horizon // grid + 1, draw.randint(1, horizon // grid + 1)])
+    by_time = [int(time) * 100 // horizon + draw.randint(0, 9) for time in operations.shortest]
+    prices = draw.choice([by_time, by_time, [20] * len(operations), _some(draw, len(operations), 0, 10**9)])
+    scale = str(Fraction(draw.randint(1, 6), draw.choice([1, 3, horizon // 100 + 1])))
+    header = {"grid": grid, "cells": cells, "horizon": max(0, value - draw.randint(0, 2)), "scale": scale}
+    return {"kind": "machine-walks", **header, "prices": prices}
+
+
 def _positions(shop, draw):
     """The flow is a sum of paths, each from some position's end back to a release date or the first job."""
     jobs, machines, scale = shop.job_count, len(shop.operations.pools), draw.randint(1, 4)
@@ -112,6 +125,7 @@ def random_clauses(shop, value, draw, is_sum=False):
 def workshop_forgeries(shop, objective, optimum, draw):
     value = int(optimum / shop.goal(objective).unit)
     yield from _holds(shop, value, draw)
+    yield random_machine_walks(shop, value, draw)
     yield {"kind": "every-order", "value": value + draw.randint(0, 1)}
     yield random_clauses(
         shop, max(0, value - draw.choice([0, 1, 1, 2])), draw, not shop.goal(objective).is_max

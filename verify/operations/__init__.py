@@ -9,9 +9,10 @@ from schedcert.verify.operations.prices import price_bound
 from schedcert.verify.operations.queue import queue_bound
 from schedcert.verify.operations.workload import workload_bound
 
-# This checker is compiled, so it is imported on first use.
+# These checkers are compiled, so they are imported on first use.
 if TYPE_CHECKING:
     import schedcert.verify.clauses.refutation
+    import schedcert.verify.operations.machine_walks
 else:
     from schedcert.numeric.late_imports import schedcert
 
@@ -31,5 +32,8 @@ BOUNDS: Checkers = {
     "workload": CertificateChecker(workload_bound, _ON_MACHINE_TIME),
     "queue": CertificateChecker(queue_bound, _ON_MACHINE_TIME),
     "machine-prices": CertificateChecker(price_bound, _ON_MACHINE_TIME),
+    "machine-walks": CertificateChecker(
+        schedcert.verify.operations.machine_walks.machine_walks_bound, _ON_MACHINE_TIME
+    ),
     "every-order": CertificateChecker(every_order_bound, BoundSupport(CLASSIC_FEATURES)),
 }

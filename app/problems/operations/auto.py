@@ -14,6 +14,7 @@ SURVEYING = Shares(bounding=0.85, stale=0.95, search_worth=0.001)
 
 EFFORTS: tuple[Listing, ...] = (
     efforts.SEARCH,
+    efforts.JOB_PRICES,
     efforts.CLAUSES,
     efforts.WEIGHTED_LOADS,
     efforts.PRICES,

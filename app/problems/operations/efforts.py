@@ -15,6 +15,7 @@ from schedcert.engine.scheduling.listings import (
 from schedcert.instances.features import CLASSIC_FEATURES, ONE_JOB_ORDER, BoundSupport, Support
 from schedcert.models.clauses import scope
 from schedcert.models.operations.solver_sizes import cpsat_refusal
+from schedcert.models.parallel import walk_sizes
 from schedcert.solving.isolated import call_for
 
 if TYPE_CHECKING:
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     import schedcert.models.clauses.bound
     import schedcert.models.operations.cpsat
     import schedcert.models.operations.weighted_loads
+    import schedcert.models.parallel.job_prices
     import schedcert.models.prices.ascent
 else:
     from schedcert.numeric.late_imports import schedcert
@@ -55,6 +57,11 @@ def _weighted_loads(context: Context) -> Bounder | None:
     return module.WeightedLoads(context.run) if module.suits(context.run) else None
 
 
+def _job_prices(context: Context) -> Bounder | None:
+    cells = walk_sizes.affordable_cells(context.run, context.pace)
+    return schedcert.models.parallel.job_prices.JobPrices(context.run, context.pace, cells) if cells else None
+
+
 def prices(context: Context) -> Bounder | None:
     module = schedcert.models.prices.ascent
     return module.PriceAscent(context.run, context.pace) if module.suits(context.run) else None
@@ -81,5 +88,6 @@ CLAUSES_FROM_ABOVE = ExactSearchListing(
     "the search by clauses", Support(_ANY_MACHINE_ORDERS), clauses_from_above, share=0, share_once_stale=0.6
 )
 WEIGHTED_LOADS = BoundListing("the weighing of loads", _WITHOUT_THE_JOB_ORDER, _weighted_loads)
+JOB_PRICES = BoundListing("the pricing of the jobs", _WITHOUT_THE_JOB_ORDER, _job_prices)
 PRICES = BoundListing("the ascent of the prices", _WITHOUT_THE_JOB_ORDER, prices)
 CPSAT = SolverListing("CP-SAT", Support(CLASSIC_FEATURES), _suits_cpsat, _ask_cpsat)

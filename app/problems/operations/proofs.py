@@ -84,6 +84,26 @@ def _prices(shop: Workshop, certificate: Certificate) -> str:
     )
 
 
+def _machine_walks(shop: Workshop, certificate: Certificate) -> str:
+    rounded = ""
+    if certificate["grid"] > 1:
+        rounded = f" Times are rounded down to multiples of {figure(certificate['grid'] * shop.unit)}."
+    if "horizon" in certificate:
+        return (
+            "Suppose that some schedule were better. The certificate puts a price on each job, which a "
+            "machine earns by ending the job in time. In that schedule the machines would earn all the "
+            "prices. But even if each machine takes the sequence that earns it most, set-ups included, and "
+            "may share jobs with the others, they earn less. So there is no such "
+            f"schedule.{rounded}"
+        )
+    return (
+        "The certificate puts a price on each job. A machine that does the job earns that price, less what "
+        "the job's end costs. Let each machine take the sequence that earns it most, set-ups included, and "
+        "share jobs with the others if it likes. What they still fall short of all the prices is a cost "
+        f"that no schedule avoids.{rounded}"
+    )
+
+
 def _clauses(shop: Workshop, certificate: Certificate) -> str:
     return (
         f"Suppose that some schedule had a value of {figure(certificate['refuted'] * shop.unit)} or less. "
@@ -102,6 +122,7 @@ _SUM_CLAUSES = (
 
 PROOFS: Proofs = {
     "machine-prices": _prices,
+    "machine-walks": _machine_walks,
     "clauses": _clauses,
     "sum-clauses": _SUM_CLAUSES,
     "workload": _workload,

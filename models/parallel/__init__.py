@@ -1,0 +1,1 @@
+"""Bounds for parallel machines, where each job is one operation."""
