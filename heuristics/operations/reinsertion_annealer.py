@@ -365,7 +365,7 @@ class ReinsertionAnnealer(OperationsAnnealer):
     def __init__(self, packed: PackedShop, state: RandomState) -> None:
         super().__init__(packed, state)
         self.items = packed.size
-        self.step_seconds = 1e-6 + 1e-8 * packed.size
+        self.step_seconds = 1e-6 + 1e-8 * packed.size + 3e-8 * packed.size / packed.machine_count
         tables = _setup_tables(packed)
         self._setups = tables.ravel()
         self._choices = _choices_by_machine(packed)
