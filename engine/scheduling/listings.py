@@ -44,8 +44,11 @@ class Wait:
     share: float
     most_seconds: float = math.inf
 
+    def seconds(self, pace: Pace) -> float:
+        return min(self.share * pace.total, self.most_seconds)
+
     def is_over(self, pace: Pace) -> bool:
-        return pace.now() >= min(self.share * pace.total, self.most_seconds)
+        return pace.now() >= self.seconds(pace)
 
 
 NO_WAIT = Wait(0)
@@ -90,8 +93,8 @@ class BoundListing:
     start
         Gives None if the bound does not suit the instance's size or the objective.
     head_start
-        How long the search runs first. Bounds need a good schedule to aim at, and an easy shop is closed by
-        the search alone.
+        How much nominal work the search does first. Bounds need a good schedule to aim at, and an easy shop
+        is closed by the search alone.
     yields_for
         How long it leaves its worker to other bounds, while there are any.
     is_shared

@@ -63,6 +63,8 @@ class _Worker:
     search: Search | None
     bounds: list[_Bound]
     bounding_share: float
+    # The nominal seconds of its search. Unlike the clock, they leave out the loading of kernels.
+    searched: float = 0.0
     exact_search: Effort | None = None
     has_asked_for_exact_search: bool = False
     served: dict[Effort, float] = field(default_factory=dict)
@@ -149,10 +151,14 @@ class _Scheduler:
         worth = min(self._shares.search_worth, SEARCH_WORTH_OF_GAP * gap)
         return worth / (self.pace.total * run.workers)
 
-    def _due_bounds(self, bounds: list[_Bound]) -> list[_Bound]:
+    def _due_bounds(self, worker: _Worker, bounds: list[_Bound]) -> list[_Bound]:
         """Of the active bounds, those that have waited long enough."""
         foremost = [bound for bound in bounds if bound.listing.yields_for.is_over(self.pace)]
-        return [bound for bound in foremost or bounds if bound.listing.head_start.is_over(self.pace)]
+        return [
+            bound
+            for bound in foremost or bounds
+            if worker.searched >= bound.listing.head_start.seconds(self.pace)
+        ]
 
     def _shares_of_bounds(self, worker: _Worker, bounds: list[_Bound], is_stale: bool) -> dict[Effort, float]:
         if not bounds:
@@ -172,7 +178,7 @@ class _Scheduler:
     def _share_of_exact_search(self, worker: _Worker, is_stale: bool) -> float:
         """It is started only once it is wanted, since it takes time and memory to set up."""
         listing = self._exact_search
-        if listing is None or not listing.head_start.is_over(self.pace):
+        if listing is None or worker.searched < listing.head_start.seconds(self.pace):
             return 0.0
         share = listing.share_once_stale if is_stale else listing.share
         if share and not worker.has_asked_for_exact_search:
@@ -198,7 +204,7 @@ class _Scheduler:
         active = [bound for bound in worker.bounds if self._is_active(bound.effort)]
         if self.run.is_checking:
             return self._shares_while_checking(active)
-        due = active if search is None else self._due_bounds(active)
+        due = active if search is None else self._due_bounds(worker, active)
         shares = self._shares_of_bounds(worker, due, is_stale)
         is_host = any(not bound.listing.is_shared for bound in active)
         exact_share = 0.0 if is_host else self._share_of_exact_search(worker, is_stale)
@@ -241,6 +247,8 @@ class _Scheduler:
             self._out_of_memory.add(effort)
             return
         self.pace.charge(max(seconds, LEAST_CHARGE_SECONDS))
+        if effort is worker.search:
+            worker.searched += max(seconds, LEAST_CHARGE_SECONDS)
         if seconds and self.run.iterations is None:
             # Efforts miss their nominal speeds by unequal factors, so a timed run shares by the clock.
             seconds = self.pace.now() - began
