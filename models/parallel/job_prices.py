@@ -4,6 +4,7 @@ gets cheaper.
 This is subgradient ascent with momentum. It goes in ever longer rounds, within which the steps shrink.
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -24,7 +25,7 @@ ROUND_GROWTH = 3
 # The share of the time left that a round may plan on.
 ROUND_SHARE = 0.6
 # The first step's length as a share of the mean price, and how it shrinks within a round and between two.
-FIRST_LENGTH = 0.15
+FIRST_LENGTH = 0.2
 SHRINKING_IN_ROUND = 0.025
 SHRINKING_BY_ROUND = 0.5
 MOMENTUM = 0.8
@@ -50,6 +51,7 @@ class JobPrices(BounderInSteps):
         self._pace = pace
         self._most_cells = most_cells
         self._goal = run.instance.goal(run.objective)
+        self._gain_per_second = math.inf
         # The best certificate that has not been posted.
         self._held: Certificate | None = None
 
@@ -103,15 +105,29 @@ class JobPrices(BounderInSteps):
     def _rounds(self) -> Iterator[float]:
         self._prepare()
         charges = self._charges
+        # Equal machines all take the same walk, so their visits swing widely and need shorter steps.
+        first_length = FIRST_LENGTH / math.sqrt(self._finder.mean_copies)
         number = 0
         is_gaining = True
         while is_gaining or number < FEWEST_ROUNDS:
             charges.resume(self._proven())
             before = charges.bound
+            proven_before = self._proven()
+            began = self._pace.now()
             steps = FIRST_ROUND_STEPS * ROUND_GROWTH**number
-            yield from self._round(steps, FIRST_LENGTH * SHRINKING_BY_ROUND**number)
+            yield from self._round(steps, first_length * SHRINKING_BY_ROUND**number)
             is_gaining = 1000 * (charges.bound - before) > LEAST_GAIN_IN_PERMILLE * before
             number += 1
+            if number > 1:
+                self._note_gain(max(0, charges.bound - proven_before), self._pace.now() - began)
+
+    def _note_gain(self, gain: int, seconds: float) -> None:
+        """The next round is reckoned to gain as much as the last, in a longer time."""
+        share = float(gain * self._goal.unit / (self._run.value or 1))
+        self._gain_per_second = share / max(ROUND_GROWTH * seconds, 1e-9)
+
+    def gain_per_second(self) -> float:
+        return 0.0 if self.finished else self._gain_per_second
 
     def _work(self) -> Iterator[float]:
         """Short pieces of work are joined, which spares the scheduler."""

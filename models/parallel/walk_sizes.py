@@ -15,11 +15,11 @@ MAX_PAIRS = 10**7
 MAX_CELLS = 4000
 # Rounding loses half a cell for each job on a machine, so a job should have many cells.
 FEWEST_CELLS_PER_JOB = 10
-USUAL_CELLS_PER_JOB = 40
+USUAL_CELLS_PER_JOB = 50
 MOST_CELLS_PER_JOB = 200
 # A step is a pair of jobs in one cell. For each second of the run, one search for all the best walks may
 # have so many steps with ease, and at most.
-EASY_STEPS_PER_SECOND = 3e6
+EASY_STEPS_PER_SECOND = 6e6
 MOST_STEPS_PER_SECOND = 1e8
 # One machine's search cannot be interrupted.
 MOST_STEPS_OF_A_MACHINE = 1e9

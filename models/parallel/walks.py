@@ -20,8 +20,8 @@ NO_JOB = -1
 # What is noted of the walks that end with a job by a cell: the worth of the best and its job before, and the
 # same for the best with another job before.
 BEST, BEST_FROM, SECOND, SECOND_FROM = range(4)
-SECONDS_PER_STATE = 6e-9
-SECONDS_PER_STEP = 4e-9
+SECONDS_PER_STATE = 8e-9
+SECONDS_PER_STEP = 6e-9
 SECONDS_PER_WALK = 2e-5
 
 
@@ -183,6 +183,7 @@ class WalkFinder:
 
     def __init__(self, machines: list[Machine], most_cells: int) -> None:
         self._machines = machines
+        self.mean_copies = sum(machine.copies for machine in machines) / len(machines)
         longest_walk = most_cells + max(machine.spare for machine in machines)
         self.top_price = min(MAX_PRICE, 2**30 // longest_walk)
         self._states = np.zeros((longest_walk, len(machines[0].soonest), 4), dtype=np.int32)
