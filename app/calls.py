@@ -23,7 +23,8 @@ from schedcert.verify.evaluation import Evaluation
 from schedcert.verify.gap import FLOAT_NOISE, is_optimal, padded, rounding_of, tolerant_verdict
 
 # Starts with fewer decimals than this were typed, not computed in floats.
-FLOAT_DECIMALS, SAMPLED_STARTS = 7, 10_000
+FLOAT_DECIMALS = 7
+SAMPLED_STARTS = 10_000
 # Of the time limit. The rest is kept for judging a refuted claim again, as a flow shop.
 PUBLISHED_SHARE = 0.7
 

@@ -159,10 +159,12 @@ def front_of(instance: Instance, options: Options) -> Front:
     if not isinstance(instance, SingleInstance):
         raise InputError(f"pareto is for a single machine, and this is a {instance.problem} instance")
     run, board = new_run(instance, options)
-    archive, complete = Archive(Jobs.of(instance, "composite")), threading.Event()
+    archive = Archive(Jobs.of(instance, "composite"))
+    complete = threading.Event()
     interrupted = supervise(partial(find_front, replace(run, blind=True), archive, complete), board, options)
     # Read in this order, since the last points are added before the flag is set.
-    proven, found = complete.is_set(), archive.points
+    proven = complete.is_set()
+    found = archive.points
     if not found.orders:
         raise KeyboardInterrupt
     rows = sorted(zip(found.criteria.tolist(), found.orders, strict=True), key=lambda row: row[0])

@@ -47,11 +47,14 @@ def measure(data: Path, runs: int, workers: int, iterations: int) -> tuple[float
         ]
         line += [f"--seeds={runs // len(INSTANCES) // len(METHODS)}", f"--workers={workers}"]
         line += [f"--iterations={iterations}", "--bound-time=0.1"]
-        began, own, worker = time.monotonic(), 0.0, 0.0
+        began = time.monotonic()
+        own = 0.0
+        worker = 0.0
         process = subprocess.Popen(line, stdout=subprocess.DEVNULL)
         while process.poll() is None:
             first, *rest = _peaks(process.pid) or [0.0]
-            own, worker = max(own, first), max([worker, *rest])
+            own = max(own, first)
+            worker = max([worker, *rest])
             time.sleep(0.1)
         seconds = time.monotonic() - began
         with Path(folder, "runs.csv").open() as file:
@@ -72,7 +75,8 @@ def main() -> None:
     totals = []
     for runs, workers in ((given.runs // 10, 1), (given.runs, 1), (given.runs, 2)):
         seconds, inside, own, worker = measure(given.data, runs, workers, given.iterations)
-        each, overhead = 1000 * inside / runs, 1000 * (seconds * workers - inside) / runs
+        each = 1000 * inside / runs
+        overhead = 1000 * (seconds * workers - inside) / runs
         memory = f"{own:.0f} | {worker:.0f}"
         print(f"| {runs:,} | {workers} | {seconds:.1f} | {each:.1f} | {overhead:.1f} | {memory} |")
         totals.append(seconds)

@@ -49,7 +49,8 @@ def generated(machines: int, cycles: int, **penalties: Any) -> CyclicInstance:
 
 def crowded(machines: int, cycles: int, period: float, room: int) -> CyclicInstance:
     """Runs of 1 to 10 with two decimals. With a period under 10, the longest cannot keep up."""
-    draw, shape = np.random.default_rng(0), (cycles, machines)
+    draw = np.random.default_rng(0)
+    shape = (cycles, machines)
     lengths = draw.integers(100, 1000, machines)
     waits = [sorted({own, *draw.integers(1, machines + 1, 2).tolist()}) for own in range(1, machines + 1)]
     plan = round(100 * period) * np.arange(cycles)[:, None]

@@ -104,11 +104,15 @@ def calendar(title: str, text: str) -> Case:
     )
 
 
-JOB_SHOP, SHOP = '{"problem": "jobshop", "routes": ', '{"problem": "shop", "times": '
-RESULT, VERIFY = '{"format_version": 1, "instance": ', ("verify", "{}")
-ROUTE, FLEXIBLE = "[" + row('{"M1": 3}', 10, ", ") + "]", "[" + row('{"M1": 3, "M2": 4}', 5, ", ") + "]"
+JOB_SHOP = '{"problem": "jobshop", "routes": '
+SHOP = '{"problem": "shop", "times": '
+RESULT = '{"format_version": 1, "instance": '
+VERIFY = ("verify", "{}")
+ROUTE = "[" + row('{"M1": 3}', 10, ", ") + "]"
+FLEXIBLE = "[" + row('{"M1": 3, "M2": 4}', 5, ", ") + "]"
 SETUPS = f'{SHOP}[{row("[5]", 4473)}], "setups": ['
-SETUP_ROW, CELL = f"[{row('12', 4473)}]", b"<c><v>12</v></c>"
+SETUP_ROW = f"[{row('12', 4473)}]"
+CELL = b"<c><v>12</v></c>"
 STAGES = [f"M{stage}" for stage in range(1, 11)]
 CENTURIES = "Mon-Fri 8-16; closed 2027-01-01..2327-01-01"
 MINUTES = " ".join(f"{at // 30}:{at % 30 * 2:02}-{at // 30}:{at % 30 * 2 + 1:02}" for at in range(720))

@@ -44,7 +44,8 @@ def _varied(method: str, setting: str, value: str) -> str:
 
 
 def tables(quick: bool) -> Iterator[Table]:
-    seeds, optimum = 3 if quick else 100, float(schedcert.solve(EXAMPLE).lower_bound or 0)
+    seeds = 3 if quick else 100
+    optimum = float(schedcert.solve(EXAMPLE).lower_bound or 0)
     rows = []
     for method, (iterations, published) in PUBLISHED.items():
         found = objectives(method, seeds)

@@ -12,7 +12,8 @@ import schedcert
 
 CLAIMS = "papers/shop-claims.csv"
 FOLDER = "hfs-carlier-neron"
-RUNS, ITERATIONS = 10, 500
+RUNS = 10
+ITERATIONS = 500
 STUDIED = ("j10c5c1", "j10c5d1", "j15c5c5")
 STUDY_ITERATIONS = 10
 
@@ -39,10 +40,14 @@ def tables(data: Path, quick: bool) -> Iterator[Table]:
     claims = {row["instance"]: row for row in _rows(data / CLAIMS) if row["method"] == "HPSO"}
     paths = {name: data / FOLDER / f"{name}.txt" for name in claims}
     shops = {name: schedcert.read(path, format="hfs") for name, path in paths.items() if path.is_file()}
-    iterations, rows, deviations = 20 if quick else ITERATIONS, [], []
+    iterations = 20 if quick else ITERATIONS
+    rows = []
+    deviations = []
     for name, shop in shops.items():
-        published, their_bound = int(claims[name]["value"]), int(claims[name]["published_bound"])
-        (best, run), neh = _best_of_ten(shop, bounds[name], iterations), _makespan(shop, "neh")
+        published = int(claims[name]["value"])
+        their_bound = int(claims[name]["published_bound"])
+        (best, run) = _best_of_ten(shop, bounds[name], iterations)
+        neh = _makespan(shop, "neh")
         rows.append(
             [name, published, best, run, neh, their_bound, bounds[name], f"{1 - bounds[name] / best:.1%}"]
         )

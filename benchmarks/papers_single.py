@@ -54,7 +54,8 @@ def worst_value(instance: Any) -> int:
         now = sum(job[0] for at, job in enumerate(jobs) if done >> at & 1)
         for (at, (p, d, w, h)), choice in itertools.product(enumerate(jobs), range(4)):
             if not (done >> at & 1 or chosen & choice):
-                end, state = now + p, (done | 1 << at, chosen | choice)
+                end = now + p
+                state = (done | 1 << at, chosen | choice)
                 cost = w * end + (choice & 1) * w * (end - d) + (choice >> 1) * h * (d - end)
                 worst[state] = max(worst.get(state, 0), worst.get((done, chosen), 0) + cost)
     return max(worst.get((2 ** len(jobs) - 1, chosen), 0) for chosen in range(4))
@@ -72,7 +73,8 @@ def _mean(results: list[Any], field: str = "objective") -> float:
 
 def _example(seeds: int) -> Table:
     example = schedcert.read("example:single")
-    optimum, rows = _mean(_solved([example], "enumerate")), []
+    optimum = _mean(_solved([example], "enumerate"))
+    rows = []
     for method in ("swpt", "edd", "mst", "pso", "ga"):
         mean = _mean(_solved([example] * seeds, method))
         rows.append(
@@ -102,7 +104,8 @@ def _large(count: int, sizes: list[int]) -> Table:
     for jobs in sizes:
         instances = [generate("single", jobs=jobs, seed=seed) for seed in range(count)]
         found = [_solved(instances, method) for method in METHODS]
-        bound, (rule, *means) = _mean(found[0], "lower_bound"), map(_mean, found)
+        bound = _mean(found[0], "lower_bound")
+        (rule, *means) = map(_mean, found)
         their_rule, *their_means = MEANS[jobs]
         excess = (
             f"{ours / rule - 1:+.0%} ({theirs / their_rule - 1:+.0%})"

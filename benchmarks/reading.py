@@ -18,7 +18,8 @@ from oversized import CASES, Case, Maker
 import schedcert
 from schedcert.formats.writing import write_instance
 
-MOST_SECONDS, MOST_MB = 2, 500
+MOST_SECONDS = 2
+MOST_MB = 500
 # A process's own figure for its peak would count that of its parent.
 MEASURED = """
 import atexit, runpy, sys, time
@@ -59,7 +60,8 @@ def measured(case: Case, folder: str) -> list[object]:
     )
     seconds = time.perf_counter() - began
     said, _, usage = done.stdout.rpartition("\nCPU: ")
-    cpu, peak = float(usage.split()[0]), int(re.findall(r"VmHWM:\s*(\d+)", usage)[0]) // 1024
+    cpu = float(usage.split()[0])
+    peak = int(re.findall(r"VmHWM:\s*(\d+)", usage)[0]) // 1024
     said = (said + done.stderr).strip()
     outcome = "read" if not done.returncode else "refused" if REFUSAL.search(said) else said[-200:]
     if outcome == "refused" and (cpu > MOST_SECONDS or peak > MOST_MB):

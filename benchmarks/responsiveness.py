@@ -26,7 +26,8 @@ import schedcert
 from schedcert.formats.writing import write_instance
 
 COMMAND = (sys.executable, "-m", "schedcert")
-LIMIT_SECONDS, INTERRUPT_AFTER = 4, 3
+LIMIT_SECONDS = 4
+INTERRUPT_AFTER = 3
 LARGEST = {
     "shop": ("--jobs", "5000", "--stages", "20"),
     "single": ("--jobs", "20000", "--distribution", "spread"),

@@ -20,7 +20,9 @@ def solve_with_pyjobshop(shop: Workshop, objective: str, seconds: float, workers
     """
     from pyjobshop import Model
 
-    operations, goal, model = shop.operations, shop.goal(objective), Model()
+    operations = shop.operations
+    goal = shop.goal(objective)
+    model = Model()
     sizes = operations.capacity.tolist()
     pools = [model.add_machine() if size == 1 else model.add_renewable(size) for size in sizes]
     visits: list[list[tuple[int, object]]] = [[] for _ in pools]
@@ -34,7 +36,8 @@ def solve_with_pyjobshop(shop: Workshop, objective: str, seconds: float, workers
         for operation in range(*operations.first[number : number + 2]):
             tasks.append(model.add_task(job=job))
             for choice in range(*operations.first_choice[operation : operation + 2]):
-                at, time = int(operations.pool[choice]), int(operations.time[choice])
+                at = int(operations.pool[choice])
+                time = int(operations.time[choice])
                 model.add_mode(tasks[-1], [pools[at], *hands], time, [int(sizes[at] > 1), *[0] * len(hands)])
                 visits[at].append((number, tasks[-1]))
         for before, after in pairwise(tasks if operations.routing != "open" else []):

@@ -60,10 +60,8 @@ def naderi(data: Path, _: Path) -> Iterator[Case]:
 
 def viagas(data: Path, _: Path) -> Iterator[Case]:
     for row in _rows(data / "hfs-fernandez-viagas/peers.csv"):
-        path, known = (
-            data / f"hfs-fernandez-viagas/{row['instance']}.txt",
-            min(int(row["moaig"]), int(row["csa"])),
-        )
+        path = data / f"hfs-fernandez-viagas/{row['instance']}.txt"
+        known = min(int(row["moaig"]), int(row["csa"]))
         yield Case(row["instance"], path, known, 0, {"format": "hfs"}, {"method": "search", "workers": 1})
 
 

@@ -76,7 +76,8 @@ def graded(jobs: int, number: int) -> SingleInstance:
 
 def tardy(jobs: int, number: int, decimals: int = 0) -> SingleInstance:
     """p up to 100 and w up to 10, with three classes of due dates in turn: (tightness, range)."""
-    random, fine = np.random.default_rng([jobs, number]), 10**decimals
+    random = np.random.default_rng([jobs, number])
+    fine = 10**decimals
     tightness, width = ((0.2, 0.2), (0.4, 0.6), (0.6, 0.6))[(number - 1) % 3]
     p = random.integers(fine, 100 * fine + 1, jobs)
     due = (p.sum() * (1 - tightness + width * (random.random(jobs) - 0.5))).astype(np.int64)
@@ -145,7 +146,8 @@ def measure(name: str, family: Family, step: int, method: str, options: argparse
             reached += result.objective is not None and result.objective <= known[family.published, number]
             above += (result.lower_bound or 0) > known[family.published, number]
         print(name, number, method, repr(result), result.runtime, f"{checks[-1][0]:.3f}", file=sys.stderr)
-    gaps, seconds = [result.gap or 0 for result in results], [result.runtime for result in results]
+    gaps = [result.gap or 0 for result in results]
+    seconds = [result.runtime for result in results]
     proven = [result.evidence for result in results if result.status == "optimal"]
     return [
         *(name, family.objective, method, len(results), len(proven), proven.count("checked")),

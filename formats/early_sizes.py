@@ -26,7 +26,8 @@ from schedcert.instances.shop import ShopInstance
 
 # A shorter text holds too few numbers to pass a limit.
 _LEAST_CHARACTERS = 2 * MAX_JOBS
-_HEAD_ROWS, _HEAD_CHARACTERS = 100, 200_000
+_HEAD_ROWS = 100
+_HEAD_CHARACTERS = 200_000
 # These layouts do not open with their jobs and stages.
 _WITHOUT_SIZES = ("parallel", "orlib-wt", "wt-sds")
 _LABEL = re.compile(r"[\r\n][,;\t]*+([^,;\t\r\n\d]++)")

@@ -21,7 +21,8 @@ from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError, TooLarge, few, shown
 from schedcert.instances.workshop import Workshop
 
-_JUDGED_ROWS, _MOST_COMPARED_SHEETS = 500, 12
+_JUDGED_ROWS = 500
+_MOST_COMPARED_SHEETS = 12
 
 
 def _suspicion(grid: Grid, instance: Instance) -> str | None:

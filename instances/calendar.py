@@ -26,7 +26,8 @@ def _joined(spans: Iterable[Span]) -> Hours:
 
 def _without(hours: Hours, breaks: Hours) -> Hours:
     """Both are joined."""
-    left, at = [], 0
+    left = []
+    at = 0
     for start, end in hours:
         while at < len(breaks) and breaks[at][0] < end:
             left.append((start, breaks[at][0]))

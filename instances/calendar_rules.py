@@ -21,7 +21,9 @@ _TOKEN = re.compile(
     r"(?P<closed>closed|except|holidays?|off)\b|(?P<pause>breaks?|lunch)\b|(?:and|on|with)\b|"
     rf"(?P<days>[a-z]+(?:{_TO}[a-z]+)?)|[\s,:]+|(?P<stray>[^\s,;]+)"
 )
-MAX_CHARACTERS, MAX_DATES, MAX_SPANS = 20_000, 10_000, 100_000
+MAX_CHARACTERS = 20_000
+MAX_DATES = 10_000
+MAX_SPANS = 100_000
 _EXAMPLE = "Write it as 'Mon-Fri 08:00-12:00 12:30-16:00; closed 2027-01-06'"
 
 
@@ -120,14 +122,19 @@ def _phrases(clause: str, loose: set[Span]) -> Iterator[tuple[str, list[int], li
 
     Hours that say neither morning nor afternoon are added to `loose`.
     """
-    mode, days, spans, count = "open", list[int](), list[Span](), 0
+    mode = "open"
+    days = list[int]()
+    spans = list[Span]()
+    count = 0
     for token in _TOKEN.finditer(clause):
-        kind, word = token.lastgroup, token[0]
+        kind = token.lastgroup
+        word = token[0]
         if kind == "stray" or (word == "except" and days and not spans):
             raise InputError(f"{shown(word)} is not understood here. {_EXAMPLE}")
         if kind == "closed" and days and not spans:  # 'Sat closed'
             yield kind, days, spans
-            mode, days = "open", []
+            mode = "open"
+            days = []
         elif kind == "hours":
             span = _span(word, is_break=mode == "pause")
             if _is_loose(word):
@@ -137,9 +144,13 @@ def _phrases(clause: str, loose: set[Span]) -> Iterator[tuple[str, list[int], li
         elif kind:
             if spans:
                 yield mode, days, spans
-                mode, days, spans = "open", [], []
+                mode = "open"
+                days = []
+                spans = []
             named = _weekdays(word) if kind == "days" else _dates(word) if kind == "dates" else []
-            mode, days, count = mode if named else kind, [*days, *named], count + len(named)
+            mode = mode if named else kind
+            days = [*days, *named]
+            count = count + len(named)
         check_count(count, MAX_DATES, "named days")
     if days or spans or mode != "open":
         yield mode, days, spans
@@ -153,7 +164,8 @@ def _add_clause(rules: Rules, clause: str, whole_days: list[int]) -> None:
         rules.span_count += len(days or opened or range(7)) * max(len(spans), 1)
         _check_spans(rules.span_count)
         if mode == "open" and spans:
-            opened, night_end = [*opened, *(days or range(7))], spans[-1][1] - DAY
+            opened = [*opened, *(days or range(7))]
+            night_end = spans[-1][1] - DAY
             for day in days or range(7):
                 rules.shifts.setdefault(day, []).extend(spans)
         elif spans and (mode == "pause" or min(days, default=7) > 6):
@@ -202,7 +214,8 @@ def rules_of(text: object) -> Rules:
     if not isinstance(text, str) or not text.strip():
         raise InputError(f"{shown(text)} is no calendar. {_EXAMPLE}")
     check_count(len(text), MAX_CHARACTERS, "characters")
-    rules, whole_days = Rules(), list[int]()
+    rules = Rules()
+    whole_days = list[int]()
     for clause in re.split(r"[;\n]", text.casefold().replace("24/7", "daily")):
         _add_clause(rules, clause, whole_days)
         day_count = len(rules.shifts) + len(rules.breaks) + len(rules.closed) + len(whole_days)

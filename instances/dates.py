@@ -86,7 +86,9 @@ def written(text: str) -> Written | None:
     """None if the text is no date."""
     letters = unicodedata.normalize("NFKD", text[:80].casefold())
     text = unicodedata.normalize("NFC", "".join(each for each in letters if not unicodedata.combining(each)))
-    text, clock, zone = _WEEKDAY.sub("", " ".join(text.split())), None, ""
+    text = _WEEKDAY.sub("", " ".join(text.split()))
+    clock = None
+    zone = ""
     if found := _CLOCK.search(text):
         hours, minutes, seconds = (int(part or 0) for part in found.groups()[:3])
         if max(minutes, seconds) > 59 or (hours, minutes, seconds) > (
@@ -95,7 +97,8 @@ def written(text: str) -> Written | None:
             return None
         hours = hours % 12 + 12 * (found[5] == "p") if found[5] else hours
         clock = timedelta(hours=hours, minutes=minutes, seconds=seconds + float(f"0.{found[4] or 0}"))
-        text, zone = text[: found.start()], found[6] or ""
+        text = text[: found.start()]
+        zone = found[6] or ""
     days = _days(text)
     return Written(days, clock, zone) if days else None
 

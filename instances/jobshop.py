@@ -81,7 +81,8 @@ class JobShopInstance(DatedShop):
     ) -> None:
         check_routes(*extent(routes, "routes"))
         rows = [listed(route, f"route {at}") for at, route in enumerate(listed(routes, "routes"), 1)]
-        self.name, self.job_count = name, len(rows)
+        self.name = name
+        self.job_count = len(rows)
         self.route_lengths: Int64s = frozen(np.array(list(map(len, rows)), dtype=np.int64))
         if not self.route_lengths.any():
             raise InputError("a job shop needs at least one job with an operation")
@@ -95,7 +96,8 @@ class JobShopInstance(DatedShop):
         self._position = {str(machine).strip(): at for at, machine in enumerate(self.machines)}
         table = np.array([(job, step, self._machine(machine)) for job, step, machine, _ in ways])
         times = amounts([way[3] for way in ways], lambda at: self._place(*table[at]), "time")
-        between, before = self._by_machine(setups, "setups"), self._by_machine(first_setups, "first_setups")
+        between = self._by_machine(setups, "setups")
+        before = self._by_machine(first_setups, "first_setups")
         stations = [
             (f" of machine {each}", between.get(at), before.get(at)) for at, each in enumerate(machines)
         ]
@@ -204,7 +206,8 @@ class JobShopInstance(DatedShop):
 
     def completed(self, schedule: Schedule) -> Schedule:
         """An operation of no length gets a row too, at the moment when its job reaches it."""
-        named, schedule = schedule.machine is not None, super().completed(schedule)
+        named = schedule.machine is not None
+        schedule = super().completed(schedule)
         if self._times.all() or schedule.machine is None:
             return schedule
         unit = common_unit([self.unit, schedule.unit])

@@ -52,10 +52,12 @@ _STEPS = bytes(1 if byte in b"[{" else 255 if byte in b"]}" else 0 for byte in r
 
 def _skeleton(content: bytes) -> Iterator[bytes]:
     """In pieces: its punctuation, its nulls and the keys that matter, with nothing from inside a text."""
-    start, in_text = 0, False
+    start = 0
+    in_text = False
     while start < len(content):
         end = content.find(b",", start + _PIECE_BYTES) + 1 or len(content)
-        piece, start = content[start:end], end
+        piece = content[start:end]
+        start = end
         if b"\\" in piece:
             piece = piece.replace(b"\\\\", b"_").replace(b'\\"', b"_")
         piece = _KEY.sub(lambda key: _MARK_OF[key[1]], piece).translate(None, _DROPPED)

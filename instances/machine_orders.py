@@ -20,7 +20,8 @@ def pinned(operations: Operations, choice: Int64s, machine: Int64s) -> Operation
         replace(operations.pools[at], first_machine=number, machine_count=1, capacity=1)
         for at, number in places.tolist()
     )
-    first_choice, time = np.arange(len(operations) + 1), operations.time[choice]
+    first_choice = np.arange(len(operations) + 1)
+    time = operations.time[choice]
     return replace(operations, first_choice=first_choice, pool=pool.ravel(), time=time, pools=pools)
 
 
@@ -32,7 +33,8 @@ def in_finer_unit(operations: Operations, parts: int) -> Operations:
         else replace(pool, setups=product(pool.setups, parts), first_setups=product(pool.first_setups, parts))
         for pool in operations.pools
     )
-    time, release = product(operations.time, parts), product(operations.release, parts)
+    time = product(operations.time, parts)
+    release = product(operations.release, parts)
     return replace(operations, time=time, release=release, pools=pools)
 
 
@@ -48,8 +50,10 @@ def interleaved(
     """
     queues = [deque(order) for order in orders]
     queue_of = {operation: queue for queue in queues for operation in queue}
-    job, first = operations.job.tolist(), operations.first.tolist()
-    next_of, waiting = first[:-1], list(queues)
+    job = operations.job.tolist()
+    first = operations.first.tolist()
+    next_of = first[:-1]
+    waiting = list(queues)
     sequence: list[int] = []
     while len(sequence) < len(operations):
         if not waiting:

@@ -65,7 +65,8 @@ class Curves:
     slope: Scaled
 
     def in_units(self, unit: Fraction, slope_unit: Fraction, shape: tuple[int, int]) -> Penalties:
-        begin, slope = self.begin.in_unit(unit), self.slope.in_unit(slope_unit)
+        begin = self.begin.in_unit(unit)
+        slope = self.slope.in_unit(slope_unit)
         height = np.zeros(len(begin), dtype=np.int64)
         if begin.any():
             rise = np.where(begin[1:] > 0, np.diff(begin.astype(object)) * slope[:-1], 0)
@@ -86,7 +87,8 @@ def read_curves(cells: list[Any], shape: tuple[int, ...], place: Callable[[int],
         return Curves(written, curve.reshape(shape), first, begin, Scaled(narrow(distinct), slopes.unit))
     numbered: dict[str, int] = {}
     forms: list[Any] = []
-    pieces, curves = [], []
+    pieces = []
+    curves = []
     for at, cell in enumerate(cells):
         key = repr(cell) if isinstance(cell, dict) and "..." not in repr(cell) else str(at)
         if key not in numbered:

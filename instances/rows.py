@@ -64,7 +64,8 @@ def schedule_table(instance: Instance, schedule: Schedule) -> Table:
     if steps := _steps(instance, schedule.keys):
         columns["step"] = steps
     if schedule.machine is not None:
-        machines, named = schedule.machine.tolist(), instance.machine_labels
+        machines = schedule.machine.tolist()
+        named = instance.machine_labels
         columns["machine"] = [at + 1 for at in machines] if named is None else [named[at] for at in machines]
     columns["start"] = Scaled(schedule.start, schedule.unit)
     if schedule.end is not None:
@@ -92,7 +93,8 @@ def exact_field(fields: Mapping[str, Any], name: str, *, is_bound: bool = False,
     if fields.get(f"{name}_exact") is None:
         return fields.get(name)
     with located(name):
-        value, is_bound = exact(fields[f"{name}_exact"]), is_bound or name.endswith("bound")
+        value = exact(fields[f"{name}_exact"])
+        is_bound = is_bound or name.endswith("bound")
         if name in fields and not is_twin(exact(fields[name]), value, is_bound=is_bound, digits=digits):
             raise InputError(f"{shown(fields[name])} and its exact twin {shown(value)} differ")
     return value

@@ -78,7 +78,8 @@ class StageTimes:
         table = self.numbers.in_unit(unit).reshape(-1, sum(self.widths))
         if max(self.widths) == 1:
             return frozen(table), {}
-        least, unequal = [], {}
+        least = []
+        unequal = {}
         for stage, block in enumerate(np.split(table, np.cumsum(self.widths)[:-1], axis=1)):
             least.append(np.where(block > 0, block, block.max(axis=1, keepdims=True)).min(axis=1))
             if (block != block[:, :1]).any():

@@ -192,9 +192,11 @@ def instance_numbers(values: Sequence[Any], place: Callable[[int], str]) -> Scal
 def decimal_places(value: Fraction) -> int | None:
     """How many decimals write this number in full; None if they never end."""
     twos = (value.denominator & -value.denominator).bit_length() - 1
-    rest, fives = value.denominator >> twos, 0
+    rest = value.denominator >> twos
+    fives = 0
     while rest % 5 == 0:
-        rest, fives = rest // 5, fives + 1
+        rest = rest // 5
+        fives = fives + 1
     return max(twos, fives) if rest == 1 else None
 
 

@@ -49,7 +49,8 @@ def _look_up(
     names: list[str], index: InstanceIndex, options: Options
 ) -> tuple[dict[str, Instance], dict[str, InputError]]:
     """The instances, and for each of the other names why it is missing."""
-    found, absent = {}, {}
+    found = {}
+    absent = {}
     for name in names:
         try:
             instance = index.instance(name)
@@ -182,7 +183,9 @@ def audit(
         f"{name} is not judged: {error}" for name, error in absent.items() if not isinstance(error, NotFound)
     ]
     questions: dict[int, Question] = {}
-    files, began, interrupted = file_names(found), clock(), False
+    files = file_names(found)
+    began = clock()
+    interrupted = False
     try:
         for done, (name, instance) in enumerate(found.items()):
             options = replace(options, began=clock())

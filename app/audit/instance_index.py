@@ -57,7 +57,8 @@ class InstanceIndex:
     """A name is looked up among the files that are there, so a claim can never lead to another file."""
 
     def __init__(self, given: Any, reading: Mapping[str, Any], names: Iterable[str]) -> None:
-        self._reading, self._has_files = reading, given is not None
+        self._reading = reading
+        self._has_files = given is not None
         # Some collections count Taillard's instances of one size from 0.
         sized = (taillard.SIZED.fullmatch(_as_taillard(name)) for name in names)
         self._first = min([1, *(int(each[3]) for each in sized if each)])

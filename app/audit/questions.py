@@ -37,7 +37,8 @@ def longest_makespan(instance: Instance) -> Fraction | None:
 
 def too_long(value: Fraction, longest: Fraction, flow_time: Result) -> Question | None:
     """None for a makespan that is merely poor: not far above the `longest`, and too small for a flow time."""
-    bound, best = flow_time.lower_bound or 0, flow_time.objective or 0
+    bound = flow_time.lower_bound or 0
+    best = flow_time.objective or 0
     if value <= longest or value < min(bound, FAR_ABOVE * longest):
         return None
     optimum = text(best) if best == bound else f"from {text(bound)} to {text(best)}"

@@ -15,7 +15,7 @@ from schedcert.instances.files import PathLike
 from schedcert.numeric import jsontext
 from schedcert.numeric.jsontext import number_fields
 from schedcert.numeric.numbers import Number, decimal_places, plain
-from schedcert.output.report_tables import Column, Table, share, value
+from schedcert.output.report_tables import ReportColumn, ReportTable, share, value
 from schedcert.result import Result
 from schedcert.verify.gap import deviation, gap, rounding_of, tolerant_verdict, verdict
 from schedcert.version import VERSION
@@ -25,19 +25,19 @@ VERDICTS = ("impossible", "optimal", "suboptimal", "open", "missing")
 UNJUDGED = "unjudged"
 EXTENSIONS = (".json", ".csv", ".xlsx", ".tex", ".html")
 _COLUMNS = (
-    Column("instance", "instance"),
-    Column("method", "method"),
-    Column("value", "value", value),
-    Column("verdict", "verdict"),
-    Column("problem", "problem"),
-    Column("objective_name", "objective"),
-    Column("lower_bound", "bound", value),
-    Column("best_known", "best known", value),
-    Column("gap", "gap", share),
-    Column("evidence", "evidence"),
-    Column("routing", "routing"),
-    Column("order_value", "its order", value),
-    Column("note", "note"),
+    ReportColumn("instance", "instance"),
+    ReportColumn("method", "method"),
+    ReportColumn("value", "value", value),
+    ReportColumn("verdict", "verdict"),
+    ReportColumn("problem", "problem"),
+    ReportColumn("objective_name", "objective"),
+    ReportColumn("lower_bound", "bound", value),
+    ReportColumn("best_known", "best known", value),
+    ReportColumn("gap", "gap", share),
+    ReportColumn("evidence", "evidence"),
+    ReportColumn("routing", "routing"),
+    ReportColumn("order_value", "its order", value),
+    ReportColumn("note", "note"),
 )
 # These are shown only where some claim has one.
 _OCCASIONAL = ("problem", "routing", "order_value")
@@ -108,7 +108,9 @@ def _rounding_note(claimed: Fraction, bound: Number) -> str:
 
 
 def judged(claim: Claim, result: Result) -> Verdict:
-    bound, best, allowed = result.lower_bound, result.objective, result.instance.tolerance
+    bound = result.lower_bound
+    best = result.objective
+    allowed = result.instance.tolerance
     found, tolerance = tolerant_verdict(claim.value, rounding_of(claim.value), bound, best, allowed)
     figures: dict[str, Any] = {"evidence": result.evidence, "routing": result.routing}
     figures["problem"] = claim.subject.problem or None
@@ -165,7 +167,7 @@ class Audit:
         """How many claims got no verdict, or have an order that could not be read."""
         return sum(claim.verdict in ("missing", UNJUDGED) or claim.order == "unread" for claim in self.claims)
 
-    def _table(self) -> Table:
+    def _table(self) -> ReportTable:
         columns = [
             column
             for column in _COLUMNS
@@ -177,7 +179,7 @@ class Audit:
         if not objectives or (len(objectives) == 1 and UNJUDGED not in self.counts):
             columns = [column for column in columns if column.key != "objective_name"]
         rows = [[getattr(claim, column.key) for column in columns] for claim in self.claims]
-        return Table(columns, rows, {(at, 3) for at, row in enumerate(rows) if row[3] == "impossible"})
+        return ReportTable(columns, rows, {(at, 3) for at, row in enumerate(rows) if row[3] == "impossible"})
 
     def _page(self) -> str:
         from schedcert.output.pages import render_page

@@ -18,7 +18,9 @@ Pair = tuple[str, str]
 
 class BestSchedules:
     def __init__(self, folder: Path, plan: CampaignPlan) -> None:
-        self._folder, self._instances, self._methods = folder, plan.file_names, file_names(plan.methods)
+        self._folder = folder
+        self._instances = plan.file_names
+        self._methods = file_names(plan.methods)
         # The value of each schedule that is there.
         self.values: dict[Pair, Fraction] = {}
 

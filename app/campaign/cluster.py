@@ -87,8 +87,11 @@ class Cluster:
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:
             raise InputError(f"no Dask scheduler answers at {shown(address)} ({error})") from None
-        self._files, self._warn, self._campaign = files, warn, uuid.uuid4().hex
-        self._threads, self._recount_at = 0, 0.0
+        self._files = files
+        self._warn = warn
+        self._campaign = uuid.uuid4().hex
+        self._threads = 0
+        self._recount_at = 0.0
 
     def slots(self) -> int:
         """Twice the cluster's threads, so that none waits for the network. Workers may come and go."""

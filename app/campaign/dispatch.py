@@ -10,7 +10,7 @@ from typing import Any
 
 from schedcert.campaign.entries import Entry
 from schedcert.campaign.folder import Folder
-from schedcert.campaign.tasks import BoundTask, Outcome, RunTask, Task
+from schedcert.campaign.tasks import BoundTask, RunTask, Task, TaskOutcome
 from schedcert.campaign.worker_pool import Site
 from schedcert.heuristics.population import ENDLESS_ITERATIONS
 from schedcert.solving.own.method import Own
@@ -47,13 +47,16 @@ class _Tally:
         return 0.0 if not self.left else None if each is None else self.left * each
 
 
-class Dispatcher:
+class TaskDispatcher:
     """An instance's runs start once it is bounded, and go before the bounding of further instances."""
 
     def __init__(
         self, folder: Folder, entries: Mapping[str, Entry], methods: Mapping[str, str | Own]
     ) -> None:
-        self.folder, self.plan, self.entries, self.methods = folder, folder.plan, entries, methods
+        self.folder = folder
+        self.plan = folder.plan
+        self.entries = entries
+        self.methods = methods
         self._unbounded = deque(name for name in entries if name not in folder.references)
         self._ready = deque(self._runs_of(name) for name in entries if name in folder.references)
         self._bounds = _Tally(len(self._unbounded), self.plan.bound_time)
@@ -69,14 +72,15 @@ class Dispatcher:
         return not self._bounds.left and bool(self.folder.done.all())
 
     def _runs_of(self, name: str) -> Iterator[RunTask]:
-        plan, folder = self.plan, self.folder
+        plan = self.plan
+        folder = self.folder
         # Seed by seed, so that a slow spell of the machine falls on all methods alike.
         for seed in plan.seed_range:
             for label, method in self.methods.items():
                 if folder.done[plan.place(name, label, seed)]:
                     continue
                 if folder.references[name].bound is None:
-                    outcome = Outcome(0.0, failure="infeasible", message="the instance has no schedule")
+                    outcome = TaskOutcome(0.0, failure="infeasible", message="the instance has no schedule")
                     folder.add_run((name, label, seed), outcome)
                     self._runs[label].left -= 1
                     continue
@@ -131,7 +135,8 @@ class Dispatcher:
             self._runs[task.label].add(seconds)
 
     def progress(self, slots: int, since_last: float) -> Progress:
-        runs, instances = self.plan.run_count, len(self.entries)
+        runs = self.plan.run_count
+        instances = len(self.entries)
         work = [tally.work_left() for tally in (self._bounds, *self._runs.values())]
         left = None if None in work else max(0.0, sum(filter(None, work)) / slots - since_last)
         done = runs - sum(tally.left for tally in self._runs.values())
@@ -139,7 +144,8 @@ class Dispatcher:
 
     def run(self, site: Site, watch: Callable[[Progress], None], *, share_threads: bool) -> None:
         """With `share_threads`, a few instances at the very start are bounded on all of the slots."""
-        busy, last = 0, time.monotonic()
+        busy = 0
+        last = time.monotonic()
         is_start = share_threads and not self._ready
         bound_threads = max(1, site.slots() // len(self._unbounded)) if is_start else 1
         while True:
@@ -154,5 +160,6 @@ class Dispatcher:
                 task, answer, seconds = self._answers.get(timeout=0.2)
             except queue.Empty:
                 continue
-            busy, last = busy - task.threads, time.monotonic()
+            busy = busy - task.threads
+            last = time.monotonic()
             self._file(task, answer, seconds)

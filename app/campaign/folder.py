@@ -20,15 +20,21 @@ from schedcert.campaign import records
 from schedcert.campaign.best_schedules import BestSchedules, Pair
 from schedcert.campaign.plan import CampaignPlan
 from schedcert.campaign.reference import Reference
-from schedcert.campaign.tasks import Outcome
+from schedcert.campaign.tasks import TaskOutcome
 from schedcert.formats.atomic_writes import replacing, write_text
 from schedcert.formats.grids.encodings import decode_with_guess
 from schedcert.instances.errors import InputError, located, shown
 from schedcert.instances.files import read_bytes
 
 FORMAT_VERSION = 1
-MANIFEST, RUNS, TRACES, REPORT = "campaign.json", "runs.csv", "traces.jsonl", "report.html"
-BOUNDS, SCHEDULES, TABLES, FIGURES = "bounds", "schedules", "tables", "figures"
+MANIFEST = "campaign.json"
+RUNS = "runs.csv"
+TRACES = "traces.jsonl"
+REPORT = "report.html"
+BOUNDS = "bounds"
+SCHEDULES = "schedules"
+TABLES = "tables"
+FIGURES = "figures"
 
 
 def _lock(file: IO[bytes]) -> None:
@@ -57,7 +63,8 @@ def _drop_torn_line(file: IO[bytes]) -> None:
 
 class Folder:
     def __init__(self, path: Path, plan: CampaignPlan) -> None:
-        self.path, self.plan = path, plan
+        self.path = path
+        self.plan = plan
         self.environments: list[dict[str, str]] = []
         self.references: dict[str, Reference] = {}
         # The best value on each instance, from its bounding or from any run.
@@ -101,10 +108,8 @@ class Folder:
                 version = stored["format_version"]
                 if version == FORMAT_VERSION:
                     differences = "; ".join(self.plan.differences(CampaignPlan(**stored["plan"])))
-                    self._code, self.environments = (
-                        dict(stored["code"]),
-                        list(map(dict, stored["environments"])),
-                    )
+                    self._code = dict(stored["code"])
+                    self.environments = list(map(dict, stored["environments"]))
             except (ValueError, KeyError, TypeError, RecursionError):
                 raise InputError("this is not as a campaign wrote it") from None
             if version != FORMAT_VERSION:
@@ -153,7 +158,8 @@ class Folder:
 
     def _match_traces(self) -> None:
         """Drop the traces of runs that have no row, since those will be made again."""
-        path, wanted = self.path / TRACES, self.done.copy()
+        path = self.path / TRACES
+        wanted = self.done.copy()
         path.touch()
         with replacing(path) as scratch, scratch.open("wb") as file:
             for key, trace in records.read_traces(path):
@@ -206,8 +212,10 @@ class Folder:
         self.save(BOUNDS, self.plan.file_names[name], result)
         self._refer(name, Reference.of(result))
 
-    def add_run(self, key: records.Key, outcome: Outcome) -> None:
-        name, pair, value = key[0], key[:2], outcome.score[0] if outcome.score else None
+    def add_run(self, key: records.Key, outcome: TaskOutcome) -> None:
+        name = key[0]
+        pair = key[:2]
+        value = outcome.score[0] if outcome.score else None
         # Saved first: should it contradict the bound, it is the evidence.
         if self._note_value(name, value) and outcome.schedule:
             self.save(SCHEDULES, self.plan.file_names[name], outcome.schedule)

@@ -73,13 +73,15 @@ class CampaignPlan:
         if not (self.seed <= stored.seed and stored.seed_range.stop <= self.seed_range.stop):
             yield f"the seeds were {stored.seeds_in_words} and are now {self.seeds_in_words}"
         for name in _OPTIONS:
-            then, now = getattr(stored, name), getattr(self, name)
+            then = getattr(stored, name)
+            now = getattr(self, name)
             if then != now:
                 yield f"--{name.replace('_', '-')} was {_spelt(then)} and is now {_spelt(now)}"
         if stored.whole_time != self.whole_time:
             yield f"--whole-time was {'given' if stored.whole_time else 'not given'}"
         for kind, changed in (("instances", "the content of"), ("methods", "the command of")):
-            then, now = getattr(stored, kind), getattr(self, kind)
+            then = getattr(stored, kind)
+            now = getattr(self, kind)
             if dropped := [name for name in then if name not in now]:
                 yield f"the {kind} no longer include {_few(dropped)}"
             if altered := [name for name in now if name in then and then[name] != now[name]]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from schedcert.campaign.reference import Reference
-from schedcert.campaign.tasks import Outcome, Trace
+from schedcert.campaign.tasks import TaskOutcome, Trace
 from schedcert.formats.grids.cells import unguarded
 from schedcert.formats.grids.sheet_writing import table_text
 from schedcert.instances.errors import InputError, InternalError
@@ -36,8 +36,9 @@ LONGEST_MESSAGE = 300
 Key = tuple[str, str, int]
 
 
-def row_line(key: Key, outcome: Outcome, reference: Reference) -> str:
-    bound, score = reference.bound, outcome.score
+def row_line(key: Key, outcome: TaskOutcome, reference: Reference) -> str:
+    bound = reference.bound
+    score = outcome.score
     cells: dict[str, Any] = {
         **dict(zip(COLUMNS, key, strict=False)),
         **number_fields("lower_bound", bound[0] if bound else None, round_down=True),
@@ -95,7 +96,8 @@ def read_traces(path: Path) -> Iterator[tuple[Key, Trace]]:
         for line in file:
             try:
                 record = json.loads(line)
-                key, trace = key_of(record), tuple((float(at), float(value)) for at, value in record["trace"])
+                key = key_of(record)
+                trace = tuple((float(at), float(value)) for at, value in record["trace"])
                 hash(key)
             except (ValueError, KeyError, TypeError):
                 continue

@@ -10,7 +10,7 @@ from typing import Any
 
 from schedcert.campaign import records
 from schedcert.campaign.budgets import budget_of
-from schedcert.campaign.dispatch import Dispatcher, Progress
+from schedcert.campaign.dispatch import Progress, TaskDispatcher
 from schedcert.campaign.entries import Entry, definition, read_entries, read_methods, require_taken
 from schedcert.campaign.folder import REPORT, RUNS, Folder
 from schedcert.campaign.plan import CampaignPlan
@@ -18,7 +18,7 @@ from schedcert.campaign.worker_pool import Site, WorkerPool
 from schedcert.instances.errors import InputError, shown
 from schedcert.instances.files import PathLike
 from schedcert.numeric.numbers import whole
-from schedcert.output.report_tables import Table
+from schedcert.output.report_tables import ReportTable
 from schedcert.solving.options import DEFAULT_SECONDS, Options, core_count, seconds
 from schedcert.solving.own.function import OwnFunction
 from schedcert.solving.own.method import Own, Survey
@@ -32,7 +32,7 @@ class Campaign:
 
     folder: Path
     warnings: tuple[str, ...]
-    _summary: Table
+    _summary: ReportTable
     notes: tuple[str, ...] = ()
 
     @property
@@ -164,7 +164,8 @@ def bench(
     options = Options(time_limit=time_limit, iterations=iterations, workers=workers, seed=seed)
     limit = options.time_limit if math.isinf(options.limit) else options.limit
     budget = whole(seeds, "the number of seeds", 1), options.seed, limit, options.iterations
-    bound_time, target = seconds(bound_time, "the bound time"), _percentage(target)
+    bound_time = seconds(bound_time, "the bound time")
+    target = _percentage(target)
     if cluster is not None and workers is not None:
         raise InputError("--workers does not apply to a cluster, which runs one task on each of its threads")
     size = min(options.workers or core_count(), core_count())
@@ -187,7 +188,7 @@ def bench(
         )
         folder = Folder(Path(output), plan)
         with folder.opened(code.digests(), warn):
-            dispatcher = Dispatcher(folder, entries, chosen)
+            dispatcher = TaskDispatcher(folder, entries, chosen)
             if not dispatcher.finished:
                 with closing(_site(cluster, pool, code, warn)) as site:
                     dispatcher.run(site, on_progress or (lambda _: None), share_threads=cluster is None)

@@ -38,7 +38,7 @@ _warm: set[tuple[str, ...]] = set()
 
 
 @dataclass(frozen=True)
-class Outcome:
+class TaskOutcome:
     """How a run ended: with a verified `score`, or with the kind of `failure` and a message."""
 
     seconds: float
@@ -130,22 +130,23 @@ class RunTask:
         """A user's method knows nothing of iterations, so it never goes without a time limit."""
         return DEFAULT_SECONDS if self.time_limit is None else self.time_limit
 
-    def __call__(self) -> Outcome:
+    def __call__(self) -> TaskOutcome:
         instance = _instance(self.instance)
         try:
             if isinstance(self.method, Own):
                 return self._own(instance, self.method)
             return self._ours(instance)
         except MethodFailed as failure:
-            return Outcome(failure.seconds, failure=failure.status, message=failure.message)
+            return TaskOutcome(failure.seconds, failure=failure.status, message=failure.message)
         except InputError as refusal:
-            return Outcome(0.0, failure="refused", message=str(refusal))
+            return TaskOutcome(0.0, failure="refused", message=str(refusal))
 
-    def _own(self, instance: Instance, own: Own) -> Outcome:
+    def _own(self, instance: Instance, own: Own) -> TaskOutcome:
         grace = max(GRACE_SECONDS, GRACE_SHARE * self.own_limit)
-        objective, limit = instance.objective_named(self.objective), partial(float, self.own_limit)
+        objective = instance.objective_named(self.objective)
+        limit = partial(float, self.own_limit)
 
-        def outcome(found: Improvements) -> Outcome:
+        def outcome(found: Improvements) -> TaskOutcome:
             assert found.best is not None
             best = self._outcome(instance, found.best, found.score, found.seconds, tuple(found.steps))
             return replace(best, message="; ".join(found.remarks))
@@ -157,27 +158,27 @@ class RunTask:
         handover = handover_for(self.own_limit)
         return outcome(own.attempt(instance, objective, self.seed, limit, grace, handover, post))
 
-    def _ours(self, instance: Instance) -> Outcome:
+    def _ours(self, instance: Instance) -> TaskOutcome:
         _warm_up(instance, str(self.method), self.objective)
         options = Options(self.method, None, self.objective, self.time_limit, self.iterations, 1, self.seed)
         result = _solved(instance, options)
         seconds = max([result.runtime, *(step.seconds for step in result.history[-1:])])
         if result._schedule is None:
             message = "; ".join(["found no schedule", *result.warnings[len(instance.warnings) :]])
-            return Outcome(seconds, failure="unknown", message=message)
+            return TaskOutcome(seconds, failure="unknown", message=message)
         score = evaluate(instance, result.objective_name, result._schedule).score
         assert score is not None
         return self._outcome(instance, result._schedule, score, seconds, result.history)
 
     def _outcome(
         self, instance: Instance, schedule: Schedule, score: Score, seconds: float, history: tuple[Step, ...]
-    ) -> Outcome:
+    ) -> TaskOutcome:
         kept = None
         if self.record is None or score[0] < self.record:
             rows = schedule_table(instance, instance.completed(schedule))
             about: dict[str, Any] = {"instance_name": self.name, "method": self.label, "seed": self.seed}
             kept = jsontext.dumps(about | number_fields("objective", score[0]) | {"schedule": rows}) + "\n"
-        return Outcome(seconds, score, _thinned(history, round(seconds, 4), float(score[0])), kept)
+        return TaskOutcome(seconds, score, _thinned(history, round(seconds, 4), float(score[0])), kept)
 
 
 Task = BoundTask | RunTask

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any, Protocol
 
 from schedcert.campaign.environment import environment
-from schedcert.campaign.tasks import Outcome, RunTask, Task
+from schedcert.campaign.tasks import RunTask, Task, TaskOutcome
 from schedcert.instances.errors import InternalError
 from schedcert.solving.processes.worker import Answer, Died, Overran, Worker
 
@@ -27,7 +27,8 @@ class Site(Protocol):
 
 class WorkerPool:
     def __init__(self, size: int = 1) -> None:
-        self._size, self._closed = size, False
+        self._size = size
+        self._closed = False
         self._idle: list[Worker] = []
         self._busy: set[Worker] = set()
         self._lock = threading.Lock()
@@ -61,14 +62,15 @@ class WorkerPool:
     def answer(self, task: Task, work: Callable[[], Any], *, again: bool = True) -> Any:
         """A run that fails has that as its outcome. A campaign cannot do without a bound."""
         began = time.perf_counter()
-        so_far: deque[Outcome] = deque(maxlen=1)
+        so_far: deque[TaskOutcome] = deque(maxlen=1)
         try:
             return self.call(work, so_far.append)
         except Died as death:
             # A shutdown may reach a worker before it reaches us. That must not count against a method.
             if again and death.from_outside:
                 return self.answer(task, work, again=False)
-            failure, message = "crashed", f"died ({death})"
+            failure = "crashed"
+            message = f"died ({death})"
         except Overran:
             if so_far:
                 stopped = "was stopped after the time limit, and its best schedule until then counts"
@@ -76,18 +78,21 @@ class WorkerPool:
                 return replace(
                     so_far[0], seconds=max(so_far[0].seconds, getattr(task, "own_limit", 0)), message=message
                 )
-            failure, message = "timeout", "gave no schedule within the time limit, and was stopped"
+            failure = "timeout"
+            message = "gave no schedule within the time limit, and was stopped"
         except InternalError as error:
-            failure, message = "crashed", f"internal error: {error}"
+            failure = "crashed"
+            message = f"internal error: {error}"
         if self._closed or not isinstance(task, RunTask):
             raise InternalError(f"bounding {task.name}: {message}")
-        return Outcome(time.perf_counter() - began, failure=failure, message=message)
+        return TaskOutcome(time.perf_counter() - began, failure=failure, message=message)
 
     def perform(self, task: Task) -> tuple[Any, dict[str, str]]:
         return self.answer(task, task), environment()
 
     def close(self) -> None:
         with self._lock:
-            self._closed, workers = True, [*self._idle, *self._busy]
+            self._closed = True
+            workers = [*self._idle, *self._busy]
         for worker in workers:
             worker.close()

@@ -23,7 +23,11 @@ from schedcert.output.text import at_most, figure, verdict_in_words
 from schedcert.solving.findings import Findings
 
 # In inches. Panels are placed by hand, because which names fit their bars depends on a panel's exact size.
-WIDTH, MARGIN, LINE, LEGEND, AXIS = 8.6, 0.2, 0.19, 0.34, 0.52
+WIDTH = 8.6
+MARGIN = 0.2
+LINE = 0.19
+LEGEND = 0.34
+AXIS = 0.52
 LISTED_VIOLATIONS = 3
 TITLE_POINTS = 11
 POINTS_PER_INCH = 72
@@ -51,7 +55,8 @@ def _lanes(
     result: Findings, gantt: Gantt, size: Size, times: tuple[float, float], labels: list[Label]
 ) -> _Panel:
     def draw(ax: Axes) -> list[Any]:
-        handles, timeline = draw_gantt(ax, size, gantt, times), result.instance.timeline
+        handles = draw_gantt(ax, size, gantt, times)
+        timeline = result.instance.timeline
         draw_labels(ax, gantt, labels)
         if timeline and timeline.origin:
             draw_dates(ax, timeline, size.width)
@@ -66,7 +71,8 @@ def _lanes(
 def _gantt_panels(result: Findings, lettering: Lettering) -> list[_Panel]:
     panels = []
     if (gantt := gantt_of(result, lettering)) is not None:
-        size, times = Size.of(gantt), time_shown(gantt)
+        size = Size.of(gantt)
+        times = time_shown(gantt)
         labels = bar_labels(gantt, size)
         panels.append(_lanes(result, gantt, size, times, labels))
         if columns := key_columns(gantt, labels, size):

@@ -46,12 +46,14 @@ def worth_showing(result: Findings) -> bool:
 def _iterations(result: Findings) -> list[float] | None:
     """The iteration of each step, if one method counted all the improvements."""
     counts: list[float] = []
-    best, reached = None, 0
+    best = None
+    reached = 0
     for step in result.history:
         if step.objective != best:
             if step.iteration is None or step.iteration < reached:
                 return None
-            best, reached = step.objective, step.iteration
+            best = step.objective
+            reached = step.iteration
         counts.append(reached)
     return counts if reached else None
 

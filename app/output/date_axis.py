@@ -11,7 +11,8 @@ from schedcert.instances.timeline import Timeline
 from schedcert.output.figures import MUTED
 
 # In inches, for a label of the hour and for one of the day.
-_HOUR_ROOM, _DAY_ROOM = 0.45, 0.75
+_HOUR_ROOM = 0.45
+_DAY_ROOM = 0.75
 _STEPS = [60 * minutes for minutes in (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720)]
 _MOST_DAYS = 5000
 
@@ -27,7 +28,8 @@ def _day_starts(timeline: Timeline, first: datetime, last: datetime) -> list[dat
 
 
 def _round_hours(timeline: Timeline, day: datetime, step: int) -> list[datetime]:
-    midnight, hours = datetime.fromordinal(day.toordinal()), timeline.hours.hours(day.toordinal())
+    midnight = datetime.fromordinal(day.toordinal())
+    hours = timeline.hours.hours(day.toordinal())
     seconds = (second for second in range(0, DAY, step) if any(low <= second < high for low, high in hours))
     return [midnight + timedelta(seconds=second) for second in seconds]
 
@@ -35,10 +37,8 @@ def _round_hours(timeline: Timeline, day: datetime, step: int) -> list[datetime]
 def draw_dates(ax: Axes, timeline: Timeline, width: float) -> None:
     """`width` is the axis's, in inches. Times beyond any calendar keep their numbers."""
     left, right = ax.get_xlim()
-    first, last = (
-        timeline.moment(Fraction(0 if left < 0 < right and -left < 0.05 * right else left)),
-        timeline.moment(Fraction(right)),
-    )
+    first = timeline.moment(Fraction(0 if left < 0 < right and -left < 0.05 * right else left))
+    last = timeline.moment(Fraction(right))
     if first is None or last is None:
         return
     inch = (right - left) / width

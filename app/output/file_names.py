@@ -10,7 +10,8 @@ _PORTABLE = re.compile(r"(?!(?i:con|prn|aux|nul|com\d|lpt\d)(?:\.|\Z))[A-Za-z0-9
 
 def file_names(instances: Collection[str]) -> dict[str, str]:
     """For each instance a file name that every system accepts, and that no other instance has."""
-    uses, found = Counter(name.casefold() for name in instances), {}
+    uses = Counter(name.casefold() for name in instances)
+    found = {}
     for name in instances:
         if _PORTABLE.fullmatch(name) and uses[name.casefold()] == 1:
             found[name] = f"{name}.json"

@@ -29,8 +29,10 @@ MAX_RINGS = 300
 
 def _distinct(ax: Axes, size: Size, spans: Spans) -> Spans:
     """One of all the spans that would cover the same pixels."""
-    (left, right), lanes = ax.get_xlim(), ax.get_ylim()[0] + 0.5
-    across, down = int(size.width * DPI), int(size.height * DPI)
+    (left, right) = ax.get_xlim()
+    lanes = ax.get_ylim()[0] + 0.5
+    across = int(size.width * DPI)
+    down = int(size.height * DPI)
     first, last = (
         ((ends - left) / (right - left) * across).astype(np.int64) for ends in (spans.start, spans.end)
     )
@@ -40,7 +42,8 @@ def _distinct(ax: Axes, size: Size, spans: Spans) -> Spans:
 
 def _points(ax: Axes, size: Size, spans: Spans) -> tuple[Floats, float]:
     """How wide each span is drawn, and how high."""
-    (left, right), lanes = ax.get_xlim(), ax.get_ylim()[0] + 0.5
+    (left, right) = ax.get_xlim()
+    lanes = ax.get_ylim()[0] + 0.5
     return (spans.end - spans.start) / (
         right - left
     ) * size.width * 72, spans.height * size.height * 72 / lanes
@@ -72,7 +75,8 @@ def _draw_spans(ax: Axes, size: Size, spans: Spans, *, parted: bool = False, **s
 
 
 def _mark_due_dates(ax: Axes, size: Size, due: Floats) -> list[Any]:
-    (left, right), lanes = ax.get_xlim(), np.arange(len(due))
+    (left, right) = ax.get_xlim()
+    lanes = np.arange(len(due))
     points = min(max(0.6 * size.height * 72 / len(due), 1.0), 5.5)
     handles = []
     for marker, kept in (("D", (left <= due) & (due <= right)), ("<", due < left), (">", due > right)):
@@ -95,10 +99,8 @@ def _mark_due_dates(ax: Axes, size: Size, due: Floats) -> list[Any]:
 
 def _mark_releases(ax: Axes, size: Size, release: Floats) -> Any:
     style: dict[str, Any] = {"marker": CARETRIGHT, "color": GREEN, "linestyle": "", "markeredgewidth": 0}
-    points, crowded = (
-        min(max(0.8 * size.height * 72 / len(release), 1.5), 7),
-        len(release) > MAX_VECTOR_SHAPES,
-    )
+    points = min(max(0.8 * size.height * 72 / len(release), 1.5), 7)
+    crowded = len(release) > MAX_VECTOR_SHAPES
     ax.plot(release, np.arange(len(release)), markersize=points, zorder=5, rasterized=crowded, **style)
     return Line2D([], [], markersize=7, label="release date", **style)
 

@@ -26,7 +26,8 @@ class Size:
 
     @classmethod
     def of(cls, gantt: Gantt) -> "Size":
-        lanes, fullest = int(gantt.edges[-1]), int(np.bincount(gantt.bars.lane).max())
+        lanes = int(gantt.edges[-1])
+        fullest = int(np.bincount(gantt.bars.lane).max())
         named = gantt.bar_name is not None and len(gantt.broken) <= MAX_BAR_NAMES
         width = min(max(0.2 * fullest, 8.6), 18) if named else 8.6 if fullest < 40 else 12
         if lanes > MAX_NAMED_LANES:
@@ -43,7 +44,8 @@ class Size:
 
 def group_names(gantt: Gantt, size: Size) -> tuple[list[float], list[str], float]:
     """Where the groups' names go, the names, and their size in points. Crowded ones are left out."""
-    count, lanes = len(gantt.edges) - 1, int(gantt.edges[-1])
+    count = len(gantt.edges) - 1
+    lanes = int(gantt.edges[-1])
     pitch = 72 * size.height / lanes
     room = pitch * int(np.diff(gantt.edges).min())
     middles = ((gantt.edges[:-1] + gantt.edges[1:] - 1) / 2).tolist()
@@ -59,7 +61,8 @@ def group_names(gantt: Gantt, size: Size) -> tuple[list[float], list[str], float
 
 def time_shown(gantt: Gantt) -> tuple[float, float]:
     """The bars, and what else lies near them. A due date at "never" must not squeeze them flat."""
-    first, last = float(gantt.bars.start.min()), float(gantt.bars.end.max())
+    first = float(gantt.bars.start.min())
+    last = float(gantt.bars.end.max())
     length = last - first or max(abs(first) * 1e-6, 1.0)
     dated = gantt.below or gantt
     others: list[Any] = [[first, last], dated.due_dates, dated.release_dates]
@@ -71,6 +74,7 @@ def time_shown(gantt: Gantt) -> tuple[float, float]:
         (times >= min(first, 0) - length / 10 if gantt.below else times >= first - length)
         & (times <= last + length)
     ]
-    left, right = float(near.min()), float(near.max())
+    left = float(near.min())
+    right = float(near.max())
     margin = max(0.012 * max(right - left, length), abs(right) * 1e-12)
     return (left if left == 0 and np.isnan(dated.due_dates).all() else left - margin), right + margin

@@ -13,7 +13,8 @@ from schedcert.output.gantt import Gantt, KeyEntry
 from schedcert.output.gantt_layout import MAX_BAR_NAMES, SMALLEST_POINTS, Size, time_shown
 from schedcert.output.lettering import width_in_ems
 
-KEY_POINTS, KEY_LINE = 7.5, 0.165
+KEY_POINTS = 7.5
+KEY_LINE = 0.165
 
 
 @dataclass(frozen=True)
@@ -36,9 +37,11 @@ def _fitted(row: int, words: str, wide: float, high: float, *, is_whole: bool) -
 
 def bar_labels(gantt: Gantt, size: Size) -> list[Label]:
     """Each bar's name or else its tag, where that fits and no other stands."""
-    bars, (left, right) = gantt.bars, time_shown(gantt)
+    bars = gantt.bars
+    (left, right) = time_shown(gantt)
     scale = size.width * 72 / (right - left)
-    wide, high = (bars.end - bars.start) * scale, bars.height * size.height * 72 / int(gantt.edges[-1])
+    wide = (bars.end - bars.start) * scale
+    high = bars.height * size.height * 72 / int(gantt.edges[-1])
     rows = np.flatnonzero(wide > 0.64 * SMALLEST_POINTS)
     if gantt.bar_name is None or len(rows) > MAX_BAR_NAMES:
         return []

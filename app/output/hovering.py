@@ -42,13 +42,16 @@ def hover_shapes(result: Findings, drawn: Figure) -> Markup:
         return Markup()
     if (gantt := gantt_of(result, Lettering((), viewer_has_fonts=True))) is None:
         return Markup()
-    bars, to_pixels = gantt.bars, drawn.axes[0].transData.transform
+    bars = gantt.bars
+    to_pixels = drawn.axes[0].transData.transform
     (left, top), (right, bottom) = (
         to_pixels(np.column_stack([times, bars.lane + side * bars.height / 2])).T * 72 / drawn.dpi
         for times, side in ((bars.start, -1), (bars.end, 1))
     )
-    width, titles = np.maximum(right - left, _LEAST_POINTS), _titles(result)
-    x, y = (left + right - width) / 2, drawn.get_figheight() * 72 - top
+    width = np.maximum(right - left, _LEAST_POINTS)
+    titles = _titles(result)
+    x = (left + right - width) / 2
+    y = drawn.get_figheight() * 72 - top
     shapes = (
         _SHAPE.format(x[row], y[row], width[row], top[row] - bottom[row], harmless(titles[row]))
         for row in np.argsort(-width, kind="stable").tolist()

@@ -27,11 +27,14 @@ def palette() -> Floats:
     steps = np.linspace(0, 1, 18)
     rgb = np.stack(np.meshgrid(steps, steps, steps), axis=-1).reshape(-1, 3)
     light, reddish, yellowish = as_seen(rgb).T
-    chroma, is_red = np.hypot(reddish, yellowish), (reddish > 0.08) & (yellowish > 0)
+    chroma = np.hypot(reddish, yellowish)
+    is_red = (reddish > 0.08) & (yellowish > 0)
     is_glaring = (light > 0.8) & (reddish < -0.07)
     rgb = rgb[(light > 0.68) & (light < 0.92) & (chroma > 0.05) & (chroma < 0.15) & ~is_red & ~is_glaring]
     rgb = np.vstack([list(map(to_rgb, _FIRST)), rgb])
-    seen, nearest, chosen = as_seen(rgb), np.full(len(rgb), np.inf), []
+    seen = as_seen(rgb)
+    nearest = np.full(len(rgb), np.inf)
+    chosen = []
     for at in range(MAX_COLOURS):
         chosen.append(at if at < len(_FIRST) else int(nearest.argmax()))
         nearest = np.minimum(nearest, np.linalg.norm(seen - seen[chosen[-1]], axis=1))

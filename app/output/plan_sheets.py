@@ -25,7 +25,8 @@ def _title(name: str, taken: Sequence[str]) -> str:
 
 
 def plan_sheets(result: Findings, schedule: Sheet, summary: Sheet) -> dict[str, Sheet]:
-    instance, header = result.instance, schedule[0]
+    instance = result.instance
+    header = schedule[0]
     rows = [dict(zip(header, row, strict=True)) for row in schedule[1]]
     for row in rows:
         row |= {name: row[name] and datetime.fromisoformat(row[name]) for name in ("start_at", "end_at")}

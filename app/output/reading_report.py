@@ -15,7 +15,8 @@ from schedcert.instances.shop import ShopInstance
 from schedcert.instances.workshop import Workshop
 from schedcert.output.text import aligned, figure
 
-_MOST_COLUMNS, _MOST_STATIONS = 100, 20
+_MOST_COLUMNS = 100
+_MOST_STATIONS = 20
 
 
 def _use_in_words(instance: Instance, column: ColumnUse) -> str:

@@ -39,7 +39,7 @@ def significant(number: float) -> str:
 
 
 @dataclass(frozen=True)
-class Column:
+class ReportColumn:
     """`key` heads it in CSV. It holds text, unless it has a `style` for numbers."""
 
     key: str
@@ -51,8 +51,8 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Table:
-    columns: Sequence[Column]
+class ReportTable:
+    columns: Sequence[ReportColumn]
     rows: Sequence[Sequence[Any]]
     # The cells to set in bold, by row and column.
     best: set[tuple[int, int]] = field(default_factory=set)

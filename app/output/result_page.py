@@ -77,7 +77,8 @@ def _rows(result: Findings) -> tuple[list[str], list[tuple[bool, tuple[object, .
 def result_page(result: Findings) -> str:
     drawn = chart(result, "gantt", viewer_has_fonts=True, headed=False)
     header, rows = _rows(result)
-    description, shapes = f"Gantt chart: {result.instance.describe()}", hover_shapes(result, drawn)
+    description = f"Gantt chart: {result.instance.describe()}"
+    shapes = hover_shapes(result, drawn)
     return render_page(
         "result.html.j2",
         result=result,

@@ -77,7 +77,7 @@ class Costs(Durations):
         return int((self.slope * ends + penalties).sum()) + (sum(self.maxima(ends)) if self.has_maxima else 0)
 
 
-class Incumbent:
+class BestSequence:
     """The best order so far, shared among threads. Nothing below `floor` is possible, or worth having."""
 
     def __init__(

@@ -12,7 +12,7 @@ from schedcert.formats.benchmarks import (
     parallel,
 )
 from schedcert.formats.benchmarks.doubts import doubt_of, doubts_from_words
-from schedcert.formats.benchmarks.fitting import Fit, Reading, reading_as, sizes_at
+from schedcert.formats.benchmarks.fitting import Fit, LayoutReading, reading_as, sizes_at
 from schedcert.formats.benchmarks.layout import Layout, Rows, each_instance, noted, warned
 from schedcert.formats.benchmarks.line_breaks import check_line_breaks
 from schedcert.formats.benchmarks.number_lines import NumberLines, check_header
@@ -24,7 +24,7 @@ _PERMUTATION_FORMATS = ("taillard", "orlib-flow")
 _TWO_LINE_HEADERS = ("flow-tardiness", "flow-setups", "unrelated")
 
 
-def _built(reading: Reading, lines: NumberLines, *, is_stated: bool = False) -> list[Instance]:
+def _built(reading: LayoutReading, lines: NumberLines, *, is_stated: bool = False) -> list[Instance]:
     def build(rows: Rows) -> Instance:
         layout = reading.layout
         if layout in orlib_flow.LAYOUTS and not is_stated and not orlib_flow.is_flow(rows):
@@ -38,7 +38,7 @@ def _built(reading: Reading, lines: NumberLines, *, is_stated: bool = False) -> 
     return warned(each_instance(reading.instances, build), warnings)
 
 
-def _readings(lines: NumberLines) -> list[Reading]:
+def _readings(lines: NumberLines) -> list[LayoutReading]:
     return [reading for layout in LAYOUTS if (reading := reading_as(lines, layout))]
 
 
@@ -162,7 +162,7 @@ def _offers(lines: NumberLines, formats: Iterable[str]) -> list[str]:
     return [f"--format {format} ({_summary(format)})" for format in _working(lines, formats)]
 
 
-def _credible(reading: Reading, lines: NumberLines, routing: str | None) -> bool:
+def _credible(reading: LayoutReading, lines: NumberLines, routing: str | None) -> bool:
     layout = reading.layout
     if not layout.is_likely(reading.instances[0]):
         return False
@@ -210,7 +210,9 @@ def detect(lines: NumberLines, routing: str | None = None) -> list[Instance] | N
     return found and _with_words(found, lines)
 
 
-def _by_counts(lines: NumberLines, readings: list[Reading], routing: str | None) -> list[Instance] | None:
+def _by_counts(
+    lines: NumberLines, readings: list[LayoutReading], routing: str | None
+) -> list[Instance] | None:
     offer = parallel.offer(lines)
     if offer and all(reading.fit < Fit.EXACT for reading in readings):
         others = _offers(lines, [each.layout.format for each in readings])
@@ -234,7 +236,7 @@ def _by_counts(lines: NumberLines, readings: list[Reading], routing: str | None)
     return warned(found, [doubt] if doubt else [])
 
 
-def _symmetric(by_stage: Reading, by_job: Reading) -> bool:
+def _symmetric(by_stage: LayoutReading, by_job: LayoutReading) -> bool:
     return by_job.layout.format == "hfs-jobs" and all(
         [list(column) for column in zip(*first[1:], strict=True)] == second[1:]
         for first, second in zip(by_stage.instances, by_job.instances, strict=False)

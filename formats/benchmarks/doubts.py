@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 
 from schedcert.formats.benchmarks import flow_tardiness
-from schedcert.formats.benchmarks.fitting import Fit, Reading
+from schedcert.formats.benchmarks.fitting import Fit, LayoutReading
 from schedcert.formats.benchmarks.layout import are_routes
 from schedcert.formats.benchmarks.number_lines import NumberLines
 from schedcert.instances.errors import shown
@@ -24,7 +24,7 @@ _DATA_WORDS = {
 }
 
 
-def doubt_of(reading: Reading, routing: str | None) -> str | None:
+def doubt_of(reading: LayoutReading, routing: str | None) -> str | None:
     """The warning for a layout that nobody named."""
     format = reading.layout.format
     rows = reading.instances[0]

@@ -15,7 +15,7 @@ class Fit(IntEnum):
 
 
 @dataclass(frozen=True)
-class Reading:
+class LayoutReading:
     """`positions` says where each row of each instance stands. `sizes` are the counts in the headers."""
 
     layout: Layout
@@ -34,7 +34,7 @@ def sizes_at(lines: NumberLines, layout: Layout, at: int) -> tuple[int, int] | N
     return (jobs, stages) if min(jobs, stages) > 0 else None
 
 
-def reading_as(lines: NumberLines, layout: Layout) -> Reading | None:
+def reading_as(lines: NumberLines, layout: Layout) -> LayoutReading | None:
     total = len(lines.numbers)
     at = 0
     fit = Fit.EXACT
@@ -65,4 +65,4 @@ def reading_as(lines: NumberLines, layout: Layout) -> Reading | None:
         fit = min(fit, Fit.WRAPPED)
     if not instances or (len(instances) > 1 and fit <= Fit.HEADER):
         return None
-    return Reading(layout, fit, instances, positions, all_sizes)
+    return LayoutReading(layout, fit, instances, positions, all_sizes)

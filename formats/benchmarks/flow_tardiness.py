@@ -8,7 +8,8 @@ from schedcert.instances.shop import ShopInstance
 
 def _are_dates(rows: Rows) -> bool:
     """With as many jobs as stages the first row may count machines, but no stage has more than jobs."""
-    jobs, stages = len(rows) - 1, len(rows[1])
+    jobs = len(rows) - 1
+    stages = len(rows[1])
     if jobs != stages or min(rows[0]) < 1:
         return True
     return 2 * sum(date > max(jobs, 20) for date in rows[0]) > jobs and rows[1:] != transposed(rows[1:])

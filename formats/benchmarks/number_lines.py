@@ -97,7 +97,8 @@ def check_opening(text: str) -> None:
     lines = (words for _, words in _words(text) if all(map(PLAIN_NUMBER.fullmatch, words)))
     first, second, third = islice(chain(lines, repeat(list[str]())), 3)
     if len(first) == len(second) == 1 < len(third):
-        first, second = first + second, []
+        first = first + second
+        second = []
     counts = [count for count in map(_number, first[:2]) if isinstance(count, int)]
     if 0 < len(first) <= 6 and len(first) != len(second) and len(counts) == len(first[:2]):
         check_header(*counts)
@@ -131,11 +132,13 @@ def _is_caption(text: str, line: int) -> bool:
 def _names(text: str) -> list[tuple[int, str]]:
     """The lines such as 'instance ft06', last first. None count unless one comes before all numbers."""
     names: list[tuple[int, str]] = []
-    line, before = 1, 0
+    line = 1
+    before = 0
     for name in _NAME.finditer(text):
         if not names and _NUMBERS_ALONE.search(text, 0, name.start()):
             break
-        line, before = line + text.count("\n", before, name.start()), name.start()
+        line = line + text.count("\n", before, name.start())
+        before = name.start()
         names.append((line, name[1]))
     return names[::-1]
 

@@ -10,7 +10,8 @@ from schedcert.instances.shop import ShopInstance
 
 def machine_count(lines: NumberLines) -> int | None:
     """The machines, if one of the first two numbers counts the rest."""
-    counts, jobs = lines.numbers[:2], len(lines.numbers) - 2
+    counts = lines.numbers[:2]
+    jobs = len(lines.numbers) - 2
     if jobs < 1 or jobs not in counts:
         return None
     machines = counts[1 - counts.index(jobs)]
@@ -22,7 +23,8 @@ def offer(lines: NumberLines) -> str | None:
 
     A matrix that has lost its other rows fits as well, so this layout is offered and never assumed.
     """
-    machines, jobs = machine_count(lines), len(lines.numbers) - 2
+    machines = machine_count(lines)
+    jobs = len(lines.numbers) - 2
     if machines is None or not 1 < machines < jobs or not lines.breaks_at(2):
         return None
     return f"--format parallel ({counted(machines, 'machine')} and the times of {counted(jobs, 'job')})"

@@ -17,7 +17,7 @@ _MACHINE = re.compile(r"m ?(\d{1,9})")
 
 
 @dataclass
-class Block:
+class NumberBlock:
     """Lines of numbers that no line of words interrupts. `title` is for messages."""
 
     title: str
@@ -38,14 +38,14 @@ class Block:
 class Sections:
     """`setups` are by the number after the M. It is None if the file has no such section."""
 
-    jobs: Block
-    setups: dict[int, Block] | None = None
-    dates: Block | None = None
+    jobs: NumberBlock
+    setups: dict[int, NumberBlock] | None = None
+    dates: NumberBlock | None = None
 
-    def opened_by(self, caption: str, allowed: Collection[str]) -> Block | None:
+    def opened_by(self, caption: str, allowed: Collection[str]) -> NumberBlock | None:
         """The block that this caption opens. None for SSD, which only announces the machines' blocks."""
         word = caption.lower().rstrip(": ")
-        block = Block(f"under {shown(caption)}")
+        block = NumberBlock(f"under {shown(caption)}")
         machine = _MACHINE.fullmatch(word)
         if word == SSD.lower() and self.setups is None:
             self.setups = {}
@@ -75,8 +75,8 @@ class Sections:
 
 
 def sections_of(lines: NumberLines, header_lines: int, allowed: Collection[str]) -> Sections:
-    sections = Sections(Block("of jobs"))
-    block: Block | None = sections.jobs
+    sections = Sections(NumberBlock("of jobs"))
+    block: NumberBlock | None = sections.jobs
     for at, line, row in lines.rows()[header_lines:]:
         is_first_job = not sections.jobs.rows
         for caption in [] if is_first_job else lines.captions.get(at, []):

@@ -43,7 +43,9 @@ def _open_shop(matrices: tuple[Rows, Rows]) -> Instance:
 
 def by_lines(lines: NumberLines, routing: str | None = None) -> list[Instance]:
     """His open shops are laid out alike."""
-    rows, at, found = lines.rows(), 0, []
+    rows = lines.rows()
+    at = 0
+    found = []
     while at < len(rows):
         jobs, machines = lines.counts(range(2, 7), rows[at][0])
         body = rows[at + 1 : at + 1 + 2 * jobs]

@@ -55,7 +55,8 @@ def _unmask_serials(table: Table, column: Column, origin: datetime) -> None:
 
 def take_dates(instance: Instance, table: Table) -> Dates:
     """Leave numbers in the columns of starts and ends. Dates that stand beside such numbers are taken out."""
-    found, timeline = Dates(), instance.timeline
+    found = Dates()
+    timeline = instance.timeline
     if timeline and timeline.origin and instance.unit.denominator == 1:
         for column in table.having("start", "end"):
             _unmask_serials(table, column, timeline.origin)
@@ -116,9 +117,11 @@ def with_edited_dates(
             else next((each for each in known if each is not None and abs(each - time) < second), time)
         )
 
-    by_date, doubted = [], []
+    by_date = []
+    doubted = []
     for row, (start, end, length) in enumerate(zip(starts, ends, lengths, strict=True)):
-        start_at, end_at = stated("start", row, start), stated("end", row, end)
+        start_at = stated("start", row, start)
+        end_at = stated("end", row, end)
         if (start_at, end_at) == (start, end):
             continue
         saved = stated(SAVED_START, row, _as_saved((start, end), (start_at, end_at), length), start, start_at)
@@ -146,7 +149,8 @@ def with_edited_dates(
         schedule = replace(schedule, warnings=(*schedule.warnings, warning))
     if not by_date:
         return schedule
-    times, count = scaled(starts + ends, lambda at: table.row_place(at % len(starts))), len(starts)
+    times = scaled(starts + ends, lambda at: table.row_place(at % len(starts)))
+    count = len(starts)
     note = f"{counted(len(by_date), 'operation')} moved by an edited date: {few(by_date)}"
     return replace(
         schedule,

@@ -233,7 +233,8 @@ def _settle_machine(instance: Instance, table: Table) -> None:
         )
         are_named_so = _holds_only(job, instance.machine_labels) and _holds_only(machine, instance.labels[0])
         if are_numbered_so or (are_named_so and not _holds_only(job, instance.labels[0])):
-            job.role, machine.role = "machine", "job"
+            job.role = "machine"
+            machine.role = "job"
 
 
 def _settle_twins(instance: Instance, table: Table, role: str) -> None:

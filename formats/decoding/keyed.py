@@ -117,7 +117,8 @@ def keyed_readings(shop: Workshop, data: Mapping[Any, Any], *, from_python: bool
         return decoded([lists_of(shop, data, from_python=from_python)])
     ranked = list(_FORM_OF_KEY.values())
     holder = min(forms, key=lambda name: ranked.index(forms[name]))
-    form, given = forms[holder], data[holder]
+    form = forms[holder]
+    given = data[holder]
     entries = _entries(given)
     if isinstance(entries[0], Mapping) or isinstance(next(iter(_entries(entries[0])), None), Mapping):
         return None

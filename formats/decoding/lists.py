@@ -180,7 +180,10 @@ def decoded(versions: list[Lists], form: str | None = None, *, is_outright: bool
     A `form` that a key names still leaves open which way a matrix lies, unless it `is_outright`.
     """
     shop = versions[0].shop
-    usual, rivals, faults, misfits = [], [], [], []
+    usual = []
+    rivals = []
+    faults = []
+    misfits = []
     for name, is_usual, attempt in (each for lists in versions for each in lists.attempts()):
         if name.endswith("machine") and name != form and not has_columns_by_machine(shop):
             continue
@@ -212,7 +215,8 @@ def decoded(versions: list[Lists], form: str | None = None, *, is_outright: bool
 
 
 def _no_reading(lists: Lists) -> InputError:
-    shop, widths = lists.shop, sorted({len(row) for row in lists.rows})
+    shop = lists.shop
+    widths = sorted({len(row) for row in lists.rows})
     found = f"{counted(len(lists.rows), 'row')} of {widths[0]}" + f" to {widths[-1]}" * (len(widths) > 1)
     rows = ", ".join((*shop.key_fields, *["machine"] * shop.has_machines, "start", "end"))
     others = ", a row of starts for each job, or an order for each machine or stage"

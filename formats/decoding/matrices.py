@@ -54,7 +54,7 @@ def column_count(shop: Workshop, by_machine: bool) -> int:
 
 
 @dataclass(frozen=True)
-class Matrix:
+class ScheduleMatrix:
     """`rows` has for each role, start or end, the rows of `jobs`. `source` gives their places in the file."""
 
     shop: Workshop
@@ -113,7 +113,7 @@ def bare_matrix(
     if len(rows) != shop.job_count or max(map(len, rows)) != width:
         raise NoListsError(f"expected {counted(shop.job_count, 'row')} of {counted(width, role)}")
     source = Table([], list(range(1 - turned, len(rows) + 1 - turned)), separator, sideways=turned)
-    return Matrix(shop, jobs, {role: rows}, source).reading(by_machine, "column" if turned else "row")
+    return ScheduleMatrix(shop, jobs, {role: rows}, source).reading(by_machine, "column" if turned else "row")
 
 
 def _headed_by(table: Table, names: Sequence[Name]) -> dict[str, list[Column]]:
@@ -188,7 +188,9 @@ class HeadedMatrix:
             moment or role: [list(row) for row in zip(*(column.cells for column in own), strict=True)]
             for moment, own in self.columns.items()
         }
-        return Matrix(self.shop, jobs.tolist(), rows, table, self.used[1].unit).reading(self.by_machine)
+        return ScheduleMatrix(self.shop, jobs.tolist(), rows, table, self.used[1].unit).reading(
+            self.by_machine
+        )
 
     def repeats_the_times(self, from_python: bool) -> bool:
         """Whether its cells are just the operations' times, as in the instance's own table."""

@@ -30,14 +30,17 @@ class NoOrdersError(InputError):
 
 def _places(shop: Workshop, count: int, labels: list[Name] | None) -> list[Place]:
     if isinstance(shop, JobShopInstance):
-        names, word = shop.machines, "machine"
+        names = shop.machines
+        word = "machine"
         places = [(at, at, f"machine {name}") for at, name in enumerate(names)]
     else:
         assert isinstance(shop, ShopInstance)
-        names, word = shop.stages, "stage"
+        names = shop.stages
+        word = "stage"
         places = [(at, -1, f"stage {name}") for at, name in enumerate(names)]
         if len(names) < count == sum(shop.machines):
-            names, word = tuple(range(1, count + 1)), "machine"
+            names = tuple(range(1, count + 1))
+            word = "machine"
             places = [
                 (at, machine, f"machine {machine + 1} of {words}")
                 for at, _, words in places
@@ -74,7 +77,8 @@ def _entries(
 
 def _queue(shop: Workshop, place: Place, jobs: list[int]) -> list[int]:
     """The operations that these jobs stand for there. Work of no length may be listed, and takes no turn."""
-    operations, (station, _, words) = shop.operations, place
+    operations = shop.operations
+    (station, _, words) = place
     is_here = np.array([pool.station == station for pool in operations.pools])[operations.pool]
     visits: dict[int, deque[int]] = {job: deque() for job in jobs}
     for operation in np.unique(operations.owner[is_here]).tolist():
@@ -88,7 +92,8 @@ def _queue(shop: Workshop, place: Place, jobs: list[int]) -> list[int]:
             )
         if isinstance(shop, JobShopInstance) and count > most:
             steps = np.flatnonzero([shop.machines[station] in ways for ways in shop.routes[job]])
-            visits[job], most = deque(operations.at(np.full(len(steps), job), steps).tolist()), len(steps)
+            visits[job] = deque(operations.at(np.full(len(steps), job), steps).tolist())
+            most = len(steps)
         if count > max(most, isinstance(shop, ShopInstance)):
             raise InputError(
                 f"{words}: job {shop.jobs[job]} appears {counted(count, 'time')}, "
@@ -99,7 +104,8 @@ def _queue(shop: Workshop, place: Place, jobs: list[int]) -> list[int]:
 
 def _without_delay(operations: Operations, queues: list[list[int]]) -> list[int]:
     """In an open shop the orders leave a job's own route open."""
-    dispatcher, sequence = Dispatcher(operations), []
+    dispatcher = Dispatcher(operations)
+    sequence = []
     heads = [(0, at, 0) for at, queue in enumerate(queues) if queue]
     while heads:
         known, at, turn = heapq.heappop(heads)
@@ -137,7 +143,8 @@ def orders_schedule(
     shop: Workshop, rows: list[list[cells.Cell]], labels: list[Name] | None, *, from_python: bool
 ) -> Schedule:
     """`labels` name the machine or the stage of each row. Without them the rows go in turn."""
-    rows, operations = [[cell for cell in row if cell is not None] for row in rows], shop.operations
+    rows = [[cell for cell in row if cell is not None] for row in rows]
+    operations = shop.operations
     try:
         places = _places(shop, len(rows), labels)
         (jobs, *steps), notes = _entries(shop, rows, from_python)

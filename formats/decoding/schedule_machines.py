@@ -39,7 +39,8 @@ def unsound_count(shop: Workshop, schedule: Schedule) -> int:
     turns = starts if shop.operations.routing == "open" else found
     rows = np.flatnonzero(found >= 0)
     rows = rows[np.lexsort((turns[rows], jobs[rows]))]
-    before, after = rows[:-1], rows[1:]
+    before = rows[:-1]
+    after = rows[1:]
     is_early = (jobs[after] == jobs[before]) & (starts[after] < (starts + lengths)[before])
     is_sound[after[is_early]] = False
     return int((~is_sound).sum())

@@ -21,8 +21,10 @@ from schedcert.numeric.numbers import Int64s
 def _key(
     instance: Instance, table: Table, at: int, used: dict[str, Column], notes: list[str], from_python: bool
 ) -> Int64s:
-    field, names = instance.key_fields[at], instance.labels[at]
-    column, machine = table.only(field), table.only("machine")
+    field = instance.key_fields[at]
+    names = instance.labels[at]
+    column = table.only(field)
+    machine = table.only("machine")
     if column is None and field == "stage" and isinstance(instance, ShopInstance):
         if machine and max(instance.machines) == 1:
             column = machine
@@ -68,7 +70,8 @@ def timed_rows(instance: Instance, table: Table, used: dict[str, Column], from_p
     keys = (first,) if steps is None else (first, steps)
     if len(keys) == len(instance.labels):
         _require_distinct(instance, table, keys)
-    moments, machine = stated_moments(instance, table, used), table.only("machine")
+    moments = stated_moments(instance, table, used)
+    machine = table.only("machine")
     countings: Sequence[tuple[Int64s | None, list[str]]] = [(None, [])]
     if machine and machine not in used.values() and not machine.is_empty():
         if isinstance(instance, Workshop) and instance.has_machines:
@@ -78,9 +81,11 @@ def timed_rows(instance: Instance, table: Table, used: dict[str, Column], from_p
             raise InputError(f"{machine.label} names several machines, but the instance has one")
     readings = []
     for machines, assumed in countings:
-        own, said = keys, [*notes, *assumed]
+        own = keys
+        said = [*notes, *assumed]
         if isinstance(instance, JobShopInstance) and steps is None:
             found, note = found_steps(instance, first, machines, moments)
-            own, said = (first, found), [*said, note]
+            own = (first, found)
+            said = [*said, note]
         readings.append(timed(instance, own, machines, moments, said))
     return likeliest(instance, readings) if isinstance(instance, Workshop) else readings[0]

@@ -59,7 +59,8 @@ def stated_moments(instance: Instance, table: Table, used: dict[str, Column]) ->
                     )
     if has_both and "p" in values:
         values["p"] = list(map(_length, values["start"], values["end"], values["p"]))
-    fields, count = [role for role in roles[:3] if role in values], len(table.row_numbers)
+    fields = [role for role in roles[:3] if role in values]
+    count = len(table.row_numbers)
     flat = scaled(
         [value for role in fields for value in values[role]],
         lambda at: table.place(given[fields[at // count]], at % count),
@@ -77,16 +78,16 @@ def timed(
     notes: list[str],
 ) -> Schedule:
     if "start" in moments:
-        start, (end, length) = (
-            moments["start"],
-            (moments[role].ints if role in moments else None for role in ("end", "p")),
-        )
+        start = moments["start"]
+        (end, length) = (moments[role].ints if role in moments else None for role in ("end", "p"))
         if end is None:
-            end, length = None if length is None else narrow(start.ints + length), None
+            end = None if length is None else narrow(start.ints + length)
+            length = None
         elif length is not None and (end - start.ints == length).all():
             length = None
         return Schedule(keys, start.ints, start.unit, end, machine, tuple(notes), duration=length)
     lengths = moments.get("p") or Scaled(narrow(instance.durations_of(keys, machine)), instance.unit)
     unit = common_unit([lengths.unit, moments["end"].unit])
-    ends, note = moments["end"].in_unit(unit), "no starts given: each is the end less the operation's time"
+    ends = moments["end"].in_unit(unit)
+    note = "no starts given: each is the end less the operation's time"
     return Schedule(keys, narrow(ends - lengths.in_unit(unit)), unit, ends, machine, (*notes, note))

@@ -108,7 +108,8 @@ def sequence_schedule(
     *,
     from_python: bool,
 ) -> Schedule:
-    operations, keys = shop.operations, listed_operations(shop, len(labels))
+    operations = shop.operations
+    keys = listed_operations(shop, len(labels))
     notes: list[str] = []
     if keys is None:
         raise InputError(

@@ -151,7 +151,8 @@ def found_steps(
         steps = _steps_by_machine(shop, jobs, machines, rows)
         if steps is not None:
             return steps, "each row's operation was told by its machine"
-    steps, first = np.zeros(len(jobs), dtype=np.int64), shop.operations.first
+    steps = np.zeros(len(jobs), dtype=np.int64)
+    first = shop.operations.first
     left = {}
     for job, count in Counter(jobs.tolist()).items():
         timed = shop.operations.step[first[job] : first[job + 1]].tolist()

@@ -146,7 +146,8 @@ class _HeadedTable:
 
     def _repeats_job_times(self, job: Column, column: Column) -> bool:
         """Whether it holds each job's whole time, as the instance has it."""
-        shop, table = self.instance, self.table
+        shop = self.instance
+        table = self.table
         if not isinstance(shop, Workshop) or not all(map(is_number, column.cells)):
             return False
         jobs, _ = job_labels.positions(

@@ -31,7 +31,8 @@ def text_order(instance: Instance, text: str) -> list[Cell] | None:
     if not isinstance(instance, Workshop):
         return None
     # Several lines, or lists within a list, are sooner an order for each machine.
-    lines, steps = len(text.strip().splitlines()), len(instance.labels[-1]) if instance.has_machines else 1
+    lines = len(text.strip().splitlines())
+    steps = len(instance.labels[-1]) if instance.has_machines else 1
     is_flat = lines == 1 and len(re.findall(r"[\[(]", text)) < 2
     is_parallel = (
         isinstance(instance, ShopInstance) and instance.stage_count == 1 and has_choice(instance.operations)

@@ -46,7 +46,8 @@ def _work(machine: object, row: Row) -> tuple[str, ...]:
 
 def _is_as_saved(instance: Instance, listed: Row, planned: Row) -> bool:
     """Whether a work list's dates are those of the sheet 'schedule', as it is or as it was saved."""
-    start, end = _moment(listed.get("start_at")), _moment(listed.get("end_at"))
+    start = _moment(listed.get("start_at"))
+    end = _moment(listed.get("end_at"))
     if start is None or end is None or listed.get("step", planned.get("step")) != planned.get("step"):
         return False
     timeline = instance.timeline

@@ -92,7 +92,8 @@ def numbers(
         digits = "".join(values)
         if digits.isascii() and digits.isdigit():
             return list(map(int, values))
-    marks, doubtful = set(), []
+    marks = set()
+    doubtful = []
     for at, cell in enumerate(cells):
         if not isinstance(cell, str):
             continue

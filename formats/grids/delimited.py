@@ -19,7 +19,8 @@ _SPLITTERS = {
     SPACES: re.compile(r'"([^"]*)"|(\S+)'),
     _WIDE_SPACES: re.compile(r'"([^"]*)"|(\S++(?: \S++)*+)'),
 }
-_SAMPLE_ROWS, _SAMPLE_CHARACTERS = 60, 200_000
+_SAMPLE_ROWS = 60
+_SAMPLE_CHARACTERS = 200_000
 
 
 def _records(text: str, separator: str, *, strict: bool = False) -> Iterator[tuple[int, list[str]]]:
@@ -55,7 +56,8 @@ def _separator(text: str) -> str:
     best = max(merits, key=lambda separator: (merits[separator][1] > 0, merits[separator]))
     spaced = {separator: _merit(sample, separator) for separator in _SPLITTERS}
     spaces = max(spaced, key=spaced.__getitem__)
-    (rows, numeric), (spaced_rows, spaced_numeric) = merits[best], spaced[spaces]
+    (rows, numeric) = merits[best]
+    (spaced_rows, spaced_numeric) = spaced[spaces]
     if spaced_rows > rows and spaced_numeric > numeric:
         return spaces
     return best if rows else ","
@@ -73,7 +75,8 @@ def _check_quotes(text: str, separator: str) -> None:
 
 def delimited_grid(text: str) -> Grid:
     if stated := re.match(r'"?sep=([^\r\n"])"?[,;\t]*(?=[\r\n])', text, re.I):
-        separator, text = stated[1], text[stated.end() :]
+        separator = stated[1]
+        text = text[stated.end() :]
     else:
         separator = _separator(text)
     if separator in _SPLITTERS:

@@ -78,7 +78,8 @@ def from_one_sheet(
     """What the only readable sheet holds, and a note that names it and says why no other was read."""
     if len(grids) == 1 and grids[0].sheet is None:
         return read(grids[0]), ()
-    found, failures = {}, []
+    found = {}
+    failures = []
     for grid in grids:
         try:
             with located(f"sheet {shown(grid.sheet)}"):

@@ -11,7 +11,8 @@ from schedcert.formats.grids.grid import Grid, letters
 from schedcert.instances.errors import few
 from schedcert.instances.limits import check_cell_count
 
-SHEET_ROWS, SHEET_COLUMNS = 1_048_576, 16_384
+SHEET_ROWS = 1_048_576
+SHEET_COLUMNS = 16_384
 # The first and last row, as numbered in the sheet, and the first and last column, from 0.
 Merge = tuple[int, int, int, int]
 
@@ -83,7 +84,9 @@ def iso_cell(text: str, kind: str | None) -> Cell:
 def spread_merged(grid: Grid, merges: Iterable[Merge]) -> None:
     """A merged cell's value holds for each row that it spans. Titles and headings stay where they are."""
     row_of = dict(zip(grid.row_numbers, grid.rows, strict=True))
-    spread, across, work = [], [], 0
+    spread = []
+    across = []
+    work = 0
     for top, bottom, left, right in merges:
         first = row_of.get(top, [])
         cell = first[left] if left < len(first) else None

@@ -26,7 +26,8 @@ Rows = Iterable[Sequence[Any]]
 Sheets = Mapping[str, tuple[Sequence[Any], Rows]]
 
 SEPARATORS = {".csv": ",", ".tsv": "\t"}
-_LONGEST_TEXT, _WIDEST_COLUMN = 32_767, 100
+_LONGEST_TEXT = 32_767
+_WIDEST_COLUMN = 100
 _NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
@@ -87,25 +88,29 @@ def _fill(sheet: Any, rows: list[Sequence[Any]], hidden: Container[str]) -> None
     from openpyxl.styles import Alignment, Border, Font, Side
     from openpyxl.utils import get_column_letter
 
-    sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
-    sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
-    headings, alignments, follows_numbers = [], {}, False
+    sheet.freeze_panes = "A2"
+    sheet.print_title_rows = "1:1"
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    sheet.page_setup.fitToHeight = 0
+    headings = []
+    alignments = {}
+    follows_numbers = False
     for at, heading in enumerate(rows[0]):
         cells = [row[at] for row in rows[1:100] if at < len(row) and row[at] is not None]
         width = max(len(_written(cell)) for cell in (heading, *cells)) + 4
         column = sheet.column_dimensions[get_column_letter(at + 1)]
-        column.width, column.hidden = min(max(width, 9), _WIDEST_COLUMN), heading in hidden
+        column.width = min(max(width, 9), _WIDEST_COLUMN)
+        column.hidden = heading in hidden
         is_text = all(isinstance(cell, str) for cell in cells)
         indent = int(is_text and follows_numbers)
         alignment = Alignment("left" if is_text else "right", indent=indent)
-        alignments[at], follows_numbers = alignment if indent else None, not is_text
+        alignments[at] = alignment if indent else None
+        follows_numbers = not is_text
         cell = _sheet_cell(sheet, heading)
         cell = cell if hasattr(cell, "font") else WriteOnlyCell(sheet, cell)
-        cell.font, cell.border, cell.alignment = (
-            Font("Calibri", 11, b=True),
-            Border(bottom=Side(style="thin")),
-            alignment,
-        )
+        cell.font = Font("Calibri", 11, b=True)
+        cell.border = Border(bottom=Side(style="thin"))
+        cell.alignment = alignment
         headings.append(cell)
     sheet.append(headings)
     for row in rows[1:]:
@@ -121,7 +126,8 @@ def workbook_bytes(sheets: Sheets, hidden: Container[str] = ()) -> bytes:
         )
     from openpyxl import Workbook
 
-    book, out = Workbook(write_only=True), io.BytesIO()
+    book = Workbook(write_only=True)
+    out = io.BytesIO()
     try:
         for title, rows in tables.items():
             _fill(book.create_sheet(title), rows, hidden)

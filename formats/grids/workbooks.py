@@ -12,7 +12,8 @@ from schedcert.formats.grids.xlsx import XlsxBook
 from schedcert.instances.errors import InputError, TooLarge, shown, unknown
 from schedcert.instances.limits import MAX_UNPACKED_BYTES
 
-XLSX_MARK, XLS_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+XLSX_MARK = b"PK\x03\x04"
+XLS_MARK = b"\xd0\xcf\x11\xe0"
 # Entities can be defined only before the first element.
 _PLAIN_OPENING = re.compile(rb"(?:\xef\xbb\xbf)?(?:<\?xml[^<>]*+>)?\s*+<[A-Za-z]")
 # A sheet of fewer bytes has too few cells to pass a limit on jobs or times.
@@ -93,7 +94,8 @@ def workbook_grids(content: bytes, choice: str | None) -> list[Grid]:
     """The sheet of this name or number, or all of them. One that is damaged spoils no other."""
     with _or_else("the workbook is damaged or has a password"):
         book = _opened(content)
-    grids, faults = [], []
+    grids = []
+    faults = []
     for name in _wanted(book.names, choice):
         try:
             with _or_else(f"sheet {shown(name)} is damaged"):

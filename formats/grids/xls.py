@@ -51,7 +51,9 @@ class XlsBook:
         grid = Grid(sheet=name)
         if name not in self._sheets:
             return grid
-        sheet, count, valueless = self._book.sheet_by_name(name), 0, []
+        sheet = self._book.sheet_by_name(name)
+        count = 0
+        valueless = []
         for number, row in enumerate(sheet.get_rows(), 1):
             count += len(row)
             check_cell_count(count)

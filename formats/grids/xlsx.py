@@ -59,7 +59,8 @@ def _string(item: Element) -> Cell:
 
 def _merge(reference: str) -> Merge:
     corners = _REFERENCE.findall(reference)
-    (left, top), (right, bottom) = corners[0], corners[-1]
+    (left, top) = corners[0]
+    (right, bottom) = corners[-1]
     return int(top), int(bottom), column_number(left), column_number(right)
 
 
@@ -140,7 +141,9 @@ class XlsxBook:
 
     def _cell(self, element: Element) -> tuple[Cell, str | None]:
         """Its value, and its formula if it has one."""
-        kind, text, formula = element.get("t", "n"), None, None
+        kind = element.get("t", "n")
+        text = None
+        formula = None
         for child in element:
             tag = _tag(child)
             if tag == "is":
@@ -191,7 +194,8 @@ class XlsxBook:
 
     def filled_row_count(self, name: str) -> int:
         """Those that plainly end in a value, counted without parsing them."""
-        count, rest = 0, b""
+        count = 0
+        rest = b""
         with self._open(self._tabs[name][1]) as file:
             while piece := file.read(2**20):
                 rows, end, rest = (rest[-100:] + piece).rpartition(b"</row>")
@@ -206,7 +210,8 @@ class XlsxBook:
         if kind != "worksheet":
             return grid
         formulas: list[tuple[list[Cell], int, str]] = []
-        merges, number = [], 0
+        merges = []
+        number = 0
         for element in self._elements(part, "row", "col", "mergeCell"):
             is_hidden = element.get("hidden") in _TRUE
             if _tag(element) == "row":

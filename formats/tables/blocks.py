@@ -59,10 +59,12 @@ def blocks(grid: Grid, *, at_gaps: bool = False) -> list[Block]:
     """A caption or a repeated header begins a new one. `at_gaps`, so does an empty row."""
     found: list[Block] = []
     captions = [grid.sheet] if grid.sheet else []
-    is_open, before = False, 0
+    is_open = False
+    before = 0
     for number, row in zip(grid.row_numbers, grid.rows, strict=True):
         if _is_caption(row):
-            captions, is_open = [*captions, " ".join(map(str, filled(row)))], False
+            captions = [*captions, " ".join(map(str, filled(row)))]
+            is_open = False
         elif is_open and len(found[-1].rows) == 1 and header.is_units(row):
             found[-1].captions.append(f"({str(filled(row)[-1]).strip('([])')})")
         else:
@@ -70,7 +72,8 @@ def blocks(grid: Grid, *, at_gaps: bool = False) -> list[Block]:
             is_again = filled(row)[1:] == filled(top)[1:] and not is_value(filled(top)[-1]) if top else False
             if not is_open or is_again or (at_gaps and number > before + 1):
                 found.append(Block(grid, captions))
-                captions, is_open = [], True
+                captions = []
+                is_open = True
             found[-1].rows.append(row)
             found[-1].numbers.append(number)
         before = number

@@ -92,7 +92,8 @@ def owner_of(order: Column, table: Table, titles: Mapping[Column, str], values: 
     """The values that these orders reach: those with the same name in their heading, or else the nearest."""
     name = key(_ORDER.sub("", _spelt(titles[order])))
     namesakes = [column for column in values if name and key(titles[column]).startswith(name)]
-    at, candidates = table.columns.index(order), namesakes or values
+    at = table.columns.index(order)
+    candidates = namesakes or values
     before = [column for column in candidates if table.columns.index(column) < at]
     equals = [column for column in namesakes if key(titles[column]) == name or "best" in key(titles[column])]
     return equals[0] if equals else before[-1] if before else candidates[0]

@@ -50,7 +50,8 @@ def caption_subject(source: Table | Grid, table: Table) -> Subject:
 
 def take_sections(table: Table) -> dict[int, Subject]:
     """Remove the rows that only name a problem or an objective. Returns each other row's, by its number."""
-    subjects, section = {}, Subject()
+    subjects = {}
+    section = Subject()
     headings = []
     for row, number in enumerate(table.row_numbers):
         cells = filled([column.cells[row] for column in table.columns])
@@ -110,7 +111,8 @@ def mark_context(table: Table) -> None:
 
 
 def _cell_subject(table: Table, column: Column, row: int, cell: Cell) -> Subject:
-    text, place = _text(cell), f"the column {column.label}"
+    text = _text(cell)
+    place = f"the column {column.label}"
     if column.role == "flag":
         return subject_in(column.heading, place) if key(text) in _YES else Subject()
     if cell is None:

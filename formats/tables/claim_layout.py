@@ -75,7 +75,8 @@ def _value_columns(table: Table, titles: dict[Column, str]) -> list[Column]:
         doubtful = {}
     else:
         columns = sort_columns(table, titles)
-        found, doubtful = columns.values, columns.doubtful
+        found = columns.values
+        doubtful = columns.doubtful
     method = table.only("method")
     if method and table.having("value"):
         # With a row for each method, the headings name objectives and not methods.

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from schedcert.formats.tables.vocabulary import words
 
 LONGEST_TEXT = 2000
-MAKESPAN, DISTRIBUTED = "makespan", "distributed"
+MAKESPAN = "makespan"
+DISTRIBUTED = "distributed"
 # Places whose words were chosen to name something, and may not be meant to say what a claim is about.
 FILE_NAME, SHEET_NAME, METHOD_NAME = IN_NAMES = ("the file's name", "the sheet's name", "the method's name")
 # A shop has one of these at most, so a column that names one sets aside those of the title.

@@ -10,7 +10,8 @@ from schedcert.formats.tables.vocabulary import key
 from schedcert.instances.errors import shown
 
 # The most machines at a stage, of a row that only its numbers give away, and of one that its label does.
-_FEW_MACHINES, _MANY_MACHINES = 12, 50
+_FEW_MACHINES = 12
+_MANY_MACHINES = 50
 _COUNTED = re.compile(
     "machin|maschine|maquina|macchin|makine|maszyn|mesin|station|parallel|worker|operator|staff|crew|lines|"
     "count(?!er|r)|anzahl|anlagen|platze|postes|puestos|equipment|resource|capacit|kapazit|qty|quantity|"
@@ -33,7 +34,8 @@ def _rough(cell: Cell) -> float:
 def _is_odd_label(labels: list[Cell], at: int) -> bool:
     """Whether it speaks of machines, or is the one word among names that are numbered or lettered."""
     others = [label for row, label in enumerate(labels[:1000]) if row != at]
-    patterns, is_word = set(map(_pattern, others)), "0" not in _pattern(labels[at])
+    patterns = set(map(_pattern, others))
+    is_word = "0" not in _pattern(labels[at])
     if is_word and len(patterns) == 1 < len(others) and patterns != {_pattern(labels[at])}:
         return True
     speaks = [bool(_COUNTED.search(key(str(label)))) for label in (labels[at], *others[:20])]

@@ -102,11 +102,13 @@ def _fill_by_machine(table: Table, column: Column, values: list[Any], rows: list
 
 def instance_of(table: Table, choices: Choices) -> CyclicInstance:
     fields = _fields(table)
-    cycle_of, machine_of = table.names(fields["cycle"]), table.names(fields["machine"])
+    cycle_of = table.names(fields["cycle"])
+    machine_of = table.names(fields["machine"])
     row_of = {run: row for row, run in enumerate(zip(cycle_of, machine_of, strict=True))}
     if len(row_of) < len(cycle_of):
         table.require_distinct(zip(cycle_of, machine_of, strict=True), "cycle {}, machine {}")
-    cycles, machines = _in_order(cycle_of), list(dict.fromkeys(machine_of))
+    cycles = _in_order(cycle_of)
+    machines = list(dict.fromkeys(machine_of))
     try:
         rows = [[row_of[cycle, machine] for machine in machines] for cycle in cycles]
     except KeyError as error:
@@ -157,14 +159,16 @@ def speaks_of(headings: Sequence[str]) -> bool:
 
 def matrix_schedule(instance: CyclicInstance, table: Table) -> Schedule:
     """Starts with a row for each cycle and a column for each machine."""
-    columns, notes = table.columns, ["read as a matrix of starts, with a row for each cycle"]
+    columns = table.columns
+    notes = ["read as a matrix of starts, with a row for each cycle"]
     cycles = list(range(len(table.row_numbers)))
     if table.headed and len(columns) == instance.machine_count + 1:
         side, *columns = columns
         found, assumed = job_labels.positions(
             table.names(side), instance.cycles, "cycle", table.row_place, from_python=False
         )
-        cycles, notes = found.tolist(), notes + assumed
+        cycles = found.tolist()
+        notes = notes + assumed
         table.require_distinct((instance.cycles[at] for at in cycles), "cycle {}")
     if (len(cycles), len(columns)) != instance.shape:
         raise InputError(
@@ -182,7 +186,8 @@ def matrix_schedule(instance: CyclicInstance, table: Table) -> Schedule:
         )
         if len(set(found.tolist())) < len(columns):
             raise InputError("a machine heads two columns")
-        columns, notes = [columns[at] for at in found.argsort().tolist()], notes + assumed
+        columns = [columns[at] for at in found.argsort().tolist()]
+        notes = notes + assumed
     values = table.numbers(columns, ratios=True)
     rows = sorted(range(len(cycles)), key=cycles.__getitem__)
     starts = scaled([column[row] for row in rows for column in values], instance.run_name)

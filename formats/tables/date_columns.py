@@ -59,7 +59,8 @@ def holding_dates(table: Table, moments: Sequence[Column], choices: Choices) -> 
             table.warnings.append(
                 f"the numbers in {column.label} were read as dates, the first as {first.days['day']}"
             )
-            column.cells, row = days, 0
+            column.cells = days
+            row = 0
         if row is not None:
             found.append(column)
     return found

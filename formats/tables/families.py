@@ -12,7 +12,8 @@ from schedcert.instances.workshop import Workshop
 
 def take_families(table: Table) -> Callable[[Workshop], tuple[Name, ...]] | None:
     """Remove the column. What is returned finds the families of the jobs that the table turns out to have."""
-    column, job = table.only("family"), named_job_column(table)
+    column = table.only("family")
+    job = named_job_column(table)
     if column is None:
         return None
     table.columns = [each for each in table.columns if each is not column]

@@ -53,9 +53,11 @@ def _is_numbered_header(row: Row, below: Row, words: Vocabulary) -> bool:
 
 def find_header(rows: Sequence[Row], words: Vocabulary) -> int | None:
     """The row with the most known headings, or else the fullest row of words."""
-    best, best_merit = None, (0, 0)
+    best = None
+    best_merit = (0, 0)
     for at, row in enumerate(rows[:SEARCHED_ROWS]):
-        known, width = len(roles(row, words)), len(filled(row))
+        known = len(roles(row, words))
+        width = len(filled(row))
         below = rows[at + 1] if at + 1 < len(rows) else ()
         numeric = sum(map(is_value, row))
         if numeric and known < 2 and not _is_numbered_header(row, below, words):
@@ -69,7 +71,8 @@ def find_header(rows: Sequence[Row], words: Vocabulary) -> int | None:
         is_lower = best == at - 1 and width >= best_merit[1] - 1 and (not best_merit[0] or known > 1)
         is_lower = is_lower and not numeric and any(map(is_value, below))
         if best is None or merit > best_merit or is_lower:
-            best, best_merit = at, merit
+            best = at
+            best_merit = merit
     if best is None:
         return None
     data = [row for row in rows[best + 1 : best + SEARCHED_ROWS] if any(map(is_value, row))]

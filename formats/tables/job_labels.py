@@ -42,10 +42,12 @@ def _by_name(given: set[Name], names: Sequence[Name], spell: Callable[[Name], st
 def _by_number(
     given: set[Name], names: Sequence[Name], field: str, *, from_python: bool
 ) -> tuple[Mapping[Name, int], str] | None:
-    numbers, own = numbering(given), numbering(names)
+    numbers = numbering(given)
+    own = numbering(names)
     if numbers is None:
         return None
-    used, count = set(numbers.values()), len(names)
+    used = set(numbers.values())
+    count = len(names)
     own_numbers = [own[name] for name in names] if own else []
     if used <= set(own_numbers):
         position_of = {number: at for at, number in enumerate(own_numbers)}
@@ -76,7 +78,8 @@ def positions(
     from_python: bool,
 ) -> tuple[Int64s, list[str]]:
     """Where each label stands among the instance's names, and what had to be assumed."""
-    given, notes = set(labels), []
+    given = set(labels)
+    notes = []
     found: Mapping[Name, int] = _by_name(given, names, _trimmed)
     if len(found) < len(given):
         found = {**_by_name(given, names, _folded), **found}
@@ -86,7 +89,8 @@ def positions(
             rows = [row for row, label in enumerate(labels) if label not in found]
             more = f" (and {len(rows) - 1} more, next in {place(rows[1])})" if len(rows) > 1 else ""
             raise InputError(f"{place(rows[0])}: the instance has no {field} {shown(labels[rows[0]])}{more}")
-        found, notes = by_number[0], [by_number[1]]
+        found = by_number[0]
+        notes = [by_number[1]]
     return np.array([found[label] for label in labels], dtype=np.int64), notes
 
 
@@ -96,8 +100,10 @@ def machine_countings(
     """Each row's machine from 0, in every way that the labels may count, the usual one first."""
     if isinstance(shop, ShopInstance):
         return _within_stages(labels, steps, shop.machines)
-    given, names = set(labels), shop.machine_labels or ()
-    numbers, own = numbering(given) or {}, numbering(names) or {}
+    given = set(labels)
+    names = shop.machine_labels or ()
+    numbers = numbering(given) or {}
+    own = numbering(names) or {}
     position_of = {own[name]: at for at, name in enumerate(names) if own}
     ways: dict[str, Mapping[Name, int]] = {
         "": {**_by_name(given, names, _folded), **_by_name(given, names, _trimmed)},
@@ -154,7 +160,8 @@ def stages_of_machines(labels: Sequence[Name], counts: Sequence[int]) -> Int64s 
     if numbers is None:
         return None
     ends = np.cumsum([min(count, 2**31) for count in counts])
-    low, high = min(numbers.values()), max(numbers.values())
+    low = min(numbers.values())
+    high = max(numbers.values())
     first = 0 if low == 0 else 1
     # Numbers that never reach the last stage may be counted within each.
     if (

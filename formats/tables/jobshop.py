@@ -104,7 +104,8 @@ def instance_of(table: Table, choices: Choices) -> JobShopInstance | None:
     settle_lots(table, columns.times, columns.job, choices)
     numbered = [*fields.values(), *columns.times]
     values = table.numbers(numbered, optional=fields.values() if columns.machine else numbered)
-    times, machines = values[len(fields) :], None
+    times = values[len(fields) :]
+    machines = None
     if columns.machine is None:
         ways, machines = _across(table, columns.times, times)
     else:

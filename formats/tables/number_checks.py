@@ -19,7 +19,8 @@ _ODD_STAGE = re.compile(
 
 def look_like_dates(values: list[Any]) -> bool:
     """A spreadsheet's days of the years 2000 to 2099, or 20270105, and all within three years."""
-    low, high = min(values), max(values)
+    low = min(values)
+    high = max(values)
     if low >= 36_526 and high <= 73_050:
         return bool(high - low < 1100)
     return all(re.fullmatch(r"20\d\d[01]\d[0-3]\d", str(each)) for each in values) and high - low < 30_000

@@ -18,7 +18,8 @@ from schedcert.instances.base import Instance, Name, counted
 from schedcert.instances.errors import InputError, few, shown
 from schedcert.instances.provenance import Provenance
 
-MOST_PAIRED_ROWS, _MOST_BLOCKS = 50_000, 12
+MOST_PAIRED_ROWS = 50_000
+_MOST_BLOCKS = 12
 _OF_TIMES = re.compile(r"time|duration|processing|dauer|zeit|tiempo|时间")
 _OF_MACHINES = re.compile(r"machine|maschine|maquina|rout|sequence|机器")
 
@@ -47,7 +48,8 @@ def _named(cells: list[Cell], block: Block) -> list[Name]:
 
 
 def _matrix(block: Block, *, has_header: bool, has_labels: bool) -> Matrix:
-    top, rows = block.rows[0], block.rows[has_header:]
+    top = block.rows[0]
+    rows = block.rows[has_header:]
     own = [at for at, cell in enumerate(top) if has_header and at and JOBS.role(str(cell)) in job_fields.KEYS]
     own = own if all(len(str(top[at])) > 1 for at in own) else []
     kept = [at for at in range(has_labels, len(top)) if at not in own]
@@ -155,7 +157,8 @@ def _by_machine(times: Matrix, machines: Matrix, warnings: list[str]) -> dict[Na
 
 def _long_table(times: Matrix, machines: Matrix) -> Table:
     table = Table([], [], times.block.grid.separator, titles=[[each] for each in times.block.captions])
-    column_of, rows = _by_machine(times, machines, table.warnings), []
+    column_of = _by_machine(times, machines, table.warnings)
+    rows = []
     jobs = times.labels or machines.labels or list(range(1, len(times.cells) + 1))
     first_row = {job: row for row, job in reversed(list(enumerate(jobs)))}
     for row, (job, twin) in enumerate(zip(jobs, _in_step(times, machines), strict=True)):
@@ -202,7 +205,8 @@ def _halves(grid: Grid) -> list[Block]:
 
 def paired_instance(grids: list[Grid], choices: Choices) -> Instance | None:
     """The job shop, if these grids hold just one pair of such matrices."""
-    grids, pairs = [grid for grid in grids if len(grid.rows) <= MOST_PAIRED_ROWS], []
+    grids = [grid for grid in grids if len(grid.rows) <= MOST_PAIRED_ROWS]
+    pairs = []
     for at_gaps in () if choices.columns else (False, True):
         found = [block for grid in grids for block in blocks(grid, at_gaps=at_gaps)]
         if pairs := _pairs(found) if len(found) <= _MOST_BLOCKS else []:

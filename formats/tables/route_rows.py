@@ -78,7 +78,8 @@ def operation_rows(table: Table, jobs: list[Name], column: Column | None) -> Row
         place = table.place(column, empty[0])
         table.warnings.append(f"{place} is empty, and was read as one more machine for the operation above")
     column.cells = filled_down(column.cells)
-    ranks, found = _ranks(table, column), {}
+    ranks = _ranks(table, column)
+    found = {}
     labels = ranks or column.cells
     for job, own in rows.items():
         steps: list[list[int]] = []
@@ -119,7 +120,8 @@ def step_labels(table: Table, column: Column | None, rows: Rows) -> list[list[Na
 def machines_of_rows(table: Table, column: Column) -> list[list[str]]:
     """A cell such as 'M1, M3' offers a choice, if its parts are numbered or are machines elsewhere."""
     labels = list(map(str, _settled_names(table, column, "machines")))
-    known, parts_of = set(labels), {}
+    known = set(labels)
+    parts_of = {}
     for label in known:
         cells: list[Cell] = [
             part.strip() for part in re.split(r"[,;/|]| or ", label.strip("[]{}")) if part.strip()

@@ -95,7 +95,8 @@ def column_entries(table: Table, fields: Iterable[tuple[str, str]]) -> tuple[str
 
 
 def _by_position(table: Table, wanted: tuple[str, ...], words: Vocabulary) -> list[Column] | None:
-    first, count = table.columns[0], len(table.columns)
+    first = table.columns[0]
+    count = len(table.columns)
     leads = first.role in ("job", "counter") or not all(map(is_number, first.cells)) or counts_rows(first)
     if len(wanted) == count - 1 and leads and "job" not in map(words.role, wanted):
         wanted = ("job", *wanted)

@@ -14,7 +14,8 @@ from schedcert.instances.errors import InputError, few, shown
 
 def _headed_square(grid: Grid, top: int, titles: list[str]) -> Square | None:
     """The square under this row, if the same names stand across it and down the side."""
-    head, below = grid.rows[top], grid.rows[top + 1]
+    head = grid.rows[top]
+    below = grid.rows[top + 1]
     side = next(at for at, cell in enumerate(below) if cell is not None)
     if grid.separator == " " and len(below) == len(head) + 1:
         head = [None, *head]
@@ -72,7 +73,8 @@ def _stacked_squares(grid: Grid) -> list[Square]:
         row = grid.rows[at]
         if square := at + 1 < len(grid.rows) and _headed_square(grid, at, titles):
             found.append(square)
-            titles, at = [], max(square.rows.values()) + 1
+            titles = []
+            at = max(square.rows.values()) + 1
         elif sum(map(is_value, row)) > 1:
             if bare := not at and _bare_square(grid):
                 return [bare]

@@ -24,7 +24,8 @@ from schedcert.numeric.numbers import exact
 
 def _labels_of_jobs(square: Square, instance: Workshop, warnings: list[str]) -> tuple[list[str], bool]:
     """Each job's label in the square, and whether those are families."""
-    jobs, labels = [str(job).strip() for job in instance.jobs], square.labels
+    jobs = [str(job).strip() for job in instance.jobs]
+    labels = square.labels
     if labels is None:
         if len(square.columns) != len(jobs):
             raise InputError(
@@ -142,7 +143,8 @@ def _values(
 
 def with_setups(instance: Workshop, found: Sequence[Square]) -> Workshop:
     warnings: list[str] = []
-    stations, by_station = stations_of(instance), squares_by_station(found, instance, warnings)
+    stations = stations_of(instance)
+    by_station = squares_by_station(found, instance, warnings)
     check_setup_count(instance.job_count**2 * len(by_station))
     kinds = set()
     labelled = []
@@ -182,7 +184,8 @@ def with_setups(instance: Workshop, found: Sequence[Square]) -> Workshop:
 
 def setup_sheets(instance: Workshop) -> dict[str, list[Sequence[Any]]]:
     """By title, the sheets that hold an instance's set-ups."""
-    data, stations = instance.job_data, stations_of(instance)
+    data = instance.job_data
+    stations = stations_of(instance)
     sheets: dict[str, list[Sequence[Any]]] = {}
     first = next(label for label in ("first", "first job", "first of all") if label not in instance.jobs)
     for at in filter(data.has_setups, range(len(stations))):

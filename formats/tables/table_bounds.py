@@ -62,14 +62,16 @@ def _states_size(rows: list[list[Cell]]) -> bool:
 
 
 def _upright(grid: Grid, top: int | None) -> Table:
-    rows, numbers = grid.rows, grid.row_numbers
+    rows = grid.rows
+    numbers = grid.row_numbers
     first = next((at for at, row in enumerate(rows) if any(map(is_value, row))), 0) if top is None else top
     if top is None and _states_size(rows[first:]):
         first += 1
     start = first if top is None else top + 1
     units: list[Cell] = []
     while top is not None and start < len(rows) - 1 and header.is_units(rows[start]) and len(rows[start]) > 1:
-        units, start = units or rows[start], start + 1
+        units = units or rows[start]
+        start = start + 1
     end = _end_of_body(grid, start)
     settings = [at for at in range(first) if header.is_setting(rows[at])]
     body = [*settings, *range(start, end)]
@@ -167,7 +169,8 @@ def _set_apart(table: Table, grid: Grid) -> None:
         ]
         if len(tables) > 1:
             sheet = f"{grid.sheet}!" if grid.sheet else ""
-            top, bottom = grid.row_numbers[0], grid.row_numbers[-1]
+            top = grid.row_numbers[0]
+            bottom = grid.row_numbers[-1]
             ranges = [
                 f"{sheet}{b[0].place.split()[1]}{top}:{b[-1].place.split()[1]}{bottom}" for b in tables[:4]
             ]

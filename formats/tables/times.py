@@ -69,7 +69,8 @@ def _are_formula_made(values: Iterable[Cell], unit: str | None) -> bool:
     long = [cell for cell in values if isinstance(cell, str | Decimal) and _LONG_DECIMAL.fullmatch(str(cell))]
     if not long or unit == "seconds":
         return False
-    size, digits = TIME_UNITS[unit or "hours"], 6 if unit else _FORMULA_DIGITS
+    size = TIME_UNITS[unit or "hours"]
+    digits = 6 if unit else _FORMULA_DIGITS
     rounded = [cell for cell in long if (Fraction(str(cell).replace(",", ".")) * size).denominator > 1]
     return len(rounded) > (not unit) and all(whole_seconds(cell, size, digits) for cell in rounded)
 
@@ -189,7 +190,8 @@ def settle_times(table: Table, lengths: Sequence[Column], choices: Choices) -> N
     size = timeline.seconds_in(unit)
     for column, own in zip((*columns, *dated), seconds, strict=True):
         pairs = zip(own, column.cells, strict=True)
-        column.cells, column.unit = [cell if value is None else value / size for value, cell in pairs], unit
+        column.cells = [cell if value is None else value / size for value, cell in pairs]
+        column.unit = unit
     table.timeline = replace(timeline, time_unit=unit)
     if is_made:
         grain = "minutes" if all(value % 60 == 0 for value in values) else "seconds"

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from schedcert.engine.single.job_costs import Incumbent
+from schedcert.engine.single.job_costs import BestSequence
 from schedcert.heuristics.single.descent import Descent
 from schedcert.heuristics.single.moves import STRETCH, kick
 from schedcert.numeric.numbers import Int64s
@@ -18,7 +18,7 @@ PATIENCE = 30
 class IteratedLocalSearch:
     """One thread's walk. It gives the incumbent what it finds, and takes up what others find."""
 
-    def __init__(self, incumbent: Incumbent, seed: tuple[int, ...], stopped: Callable[[], bool]) -> None:
+    def __init__(self, incumbent: BestSequence, seed: tuple[int, ...], stopped: Callable[[], bool]) -> None:
         self.incumbent = incumbent
         self.costs = incumbent.costs.floats
         self.stopped = stopped

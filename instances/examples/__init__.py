@@ -8,7 +8,8 @@ from schedcert.instances.generators.taillard import benchmark
 from schedcert.instances.problems import PROBLEMS, instance_from_json
 from schedcert.numeric import jsontext
 
-PREFIX, BENCHMARK_PREFIX = "example:", "benchmark:"
+PREFIX = "example:"
+BENCHMARK_PREFIX = "benchmark:"
 PREFIXES = PREFIX, BENCHMARK_PREFIX
 CREDITS = {name: listing.example_credit for name, listing in PROBLEMS.items()}
 CREDITS["permutation"] = "made by schedcert's generator"

@@ -27,7 +27,8 @@ def draw(dice: Dice, machines: Any = 5, cycles: Any = 10) -> Instance:
     predecessors = [sorted({machine, *pair}) for machine, pair in enumerate(others, 1)]
     # Each run of this plan lies inside its own period, so the plan meets any precedences.
     plan = period * np.arange(1, cycle_count + 1)[:, None] + dice.between(0, period - p, shape)
-    earliest, latest = plan - dice.between(0, period, shape), plan + dice.between(0, period, shape)
+    earliest = plan - dice.between(0, period, shape)
+    latest = plan + dice.between(0, period, shape)
     # Windows stray from the plan by more than its slack, which makes the precedences bind.
     window_start = plan + dice.between(-12, 12, shape)
     window_end = window_start + p + dice.between(-2, 6, shape)

@@ -15,7 +15,8 @@ from schedcert.numeric.numbers import whole
 
 def draw(dice: Dice, jobs: Any = 10, machines: Any = 5, flexibility: Any = 1) -> Instance:
     count, *others = machine_counts(machines)
-    job_count, ways = whole(jobs, "--jobs", 1), whole(flexibility, "--flexibility", 1)
+    job_count = whole(jobs, "--jobs", 1)
+    ways = whole(flexibility, "--flexibility", 1)
     if others or ways > count:
         raise InputError("a job shop has one number of --machines, which --flexibility cannot pass")
     check_size(job_count, job_count * count * ways)

@@ -5,7 +5,8 @@ import re
 from schedcert.instances.errors import InputError, shown
 from schedcert.instances.shop import ShopInstance
 
-_MODULUS, _MULTIPLIER = 2**31 - 1, 16807
+_MODULUS = 2**31 - 1
+_MULTIPLIER = 16807
 # By jobs and machines, in the order in which the instances are numbered.
 _SEEDS = {
     (20, 5): (

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from schedcert.engine.single.job_costs import Costs, Incumbent
+from schedcert.engine.single.job_costs import BestSequence, Costs
 from schedcert.models.single.network import MAX_FIRST_VERTICES
 from schedcert.numeric.numbers import Int64s
 
@@ -58,9 +58,9 @@ class CoarseCopy:
         """What a certificate about these jobs must say."""
         return {"grid": self.grid, "weight_grid": self.weight_grid}
 
-    def incumbent_like(self, incumbent: Incumbent) -> Incumbent:
+    def incumbent_like(self, incumbent: BestSequence) -> BestSequence:
         """An incumbent for these jobs, which passes each gain on to that of the instance."""
-        return Incumbent(
+        return BestSequence(
             self.costs,
             self.shortened(incumbent.order),
             lambda order: incumbent.consider(self.completed(order, incumbent.order)),

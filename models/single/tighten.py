@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schedcert.engine.single.job_costs import Incumbent
+from schedcert.engine.single.job_costs import BestSequence
 from schedcert.models.single.ascent import (
     EARLY_EXCESS,
     PASSES,
@@ -73,7 +73,7 @@ def _first_state(branch: Branch, costs: VertexCosts, gap: int) -> AscentState:
     )
 
 
-def ascend(branch: Branch, incumbent: Incumbent, value: int, stopped: Callable[[], bool]) -> Climbed:
+def ascend(branch: Branch, incumbent: BestSequence, value: int, stopped: Callable[[], bool]) -> Climbed:
     """Climb from the branch's multipliers, whose scaled value is given, and eliminate arcs on the way."""
     scale = branch.problem.scale
     costs = branch.costs()

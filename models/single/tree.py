@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schedcert.engine.single.job_costs import Incumbent
+from schedcert.engine.single.job_costs import BestSequence
 from schedcert.models.single.branch import Branch, PathProblem
 from schedcert.models.single.first_multipliers import FirstMultipliers
 from schedcert.models.single.network import GREATEST, LEAST, Network, with_hubs
@@ -58,7 +58,7 @@ class BranchAndBound:
     """The open branches, which any number of threads may `advance`. `floors` bound the two maxima."""
 
     def __init__(
-        self, incumbent: Incumbent, problem: PathProblem, start: FirstMultipliers, floors: tuple[int, int]
+        self, incumbent: BestSequence, problem: PathProblem, start: FirstMultipliers, floors: tuple[int, int]
     ) -> None:
         self.incumbent = incumbent
         box = np.array([[floor, max(floor, incumbent.value - 1)] for floor in floors], dtype=np.int64)

@@ -90,13 +90,15 @@ def charts(measures: Measures, order: Sequence[str]) -> dict[str, Chart]:
     """Of the first few methods in `order`. None if no run gave a schedule."""
     if np.isnan(measures.value).all():
         return {}
-    labels, moments = order[:MAX_LINES], measures.moments
+    labels = order[:MAX_LINES]
+    moments = measures.moments
     shown = [measures.methods.index(label) for label in labels]
     begun = ~np.isnan(measures.convergence)
     convergence = [(moments[begun[at]], measures.convergence[at][begun[at]]) for at in shown]
     times = np.maximum(measures.time_to_target[measures.solvable], moments[0])
     first = min(float(np.nanmin(times, initial=np.inf)) / 1.5, moments[-1] / 10)
-    gaps, widest = measures.gap[measures.solvable], 1.05 * float(np.nanmax(measures.gap)) or 0.01
+    gaps = measures.gap[measures.solvable]
+    widest = 1.05 * float(np.nanmax(measures.gap)) or 0.01
     return {
         "convergence": _chart(
             "Convergence: the mean certified gap over time",

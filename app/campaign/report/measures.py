@@ -17,13 +17,16 @@ SHORTEST_SECONDS = 1e-4
 class Measures:
     def __init__(self, folder: Folder, target: float) -> None:
         plan = folder.plan
-        self.folder, self.target = folder, target
-        self.instances, self.methods = list(plan.instances), list(plan.methods)
+        self.folder = folder
+        self.target = target
+        self.instances = list(plan.instances)
+        self.methods = list(plan.methods)
         self.references = [folder.references[name] for name in self.instances]
         self.value, self.gap, self.deviation, self.runtime, self.time_to_target = (
             np.full(plan.shape, np.nan) for _ in range(5)
         )
-        self.optimal, self.on_target = np.zeros(plan.shape, dtype=bool), np.zeros(plan.shape, dtype=bool)
+        self.optimal = np.zeros(plan.shape, dtype=bool)
+        self.on_target = np.zeros(plan.shape, dtype=bool)
         # When each run found the schedule that counts.
         self.time_of_best = np.full(plan.shape, np.nan)
         # By instance and method, the exact least and greatest value.
@@ -46,7 +49,8 @@ class Measures:
     def _read_rows(self) -> None:
         targets = {name: self._target_of(name) for name in self.folder.best}
         for row in self.folder.rows():
-            place, value = self.folder.plan.place(*records.key_of(row)), row["objective"]
+            place = self.folder.plan.place(*records.key_of(row))
+            value = row["objective"]
             self.runtime[place] = row["runtime"]
             bound = self.references[place[0]].bound
             if value is None or bound is None:
@@ -58,16 +62,19 @@ class Measures:
                 remark = row["instance"], row["seed"], row["message"]
                 self.remarked.setdefault(row["method"], []).append(remark)
             over = deviation(value, bound[0])
-            self.value[place], self.gap[place] = float(value), float(gap(value, bound[0]))
+            self.value[place] = float(value)
+            self.gap[place] = float(gap(value, bound[0]))
             self.deviation[place] = np.inf if over is None else float(over)
             self.optimal[place] = row["status"] == "optimal"
             if value <= targets[row["instance"]]:
-                self.on_target[place], self.time_to_target[place] = True, row["runtime"]
+                self.on_target[place] = True
+                self.time_to_target[place] = row["runtime"]
             least, greatest = self.extremes.get(place[:2], (value, value))
             self.extremes[place[:2]] = min(least, value), max(greatest, value)
 
     def _read_traces(self) -> Floats:
-        sums, counts = np.zeros((len(self.methods), MOMENTS)), np.zeros((len(self.methods), 1))
+        sums = np.zeros((len(self.methods), MOMENTS))
+        counts = np.zeros((len(self.methods), 1))
         targets = {name: float(self._target_of(name)) for name in self.folder.best}
         for key, trace in records.read_traces(self.folder.path / TRACES):
             place = self.folder.plan.place(*key)

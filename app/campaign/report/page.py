@@ -12,7 +12,7 @@ from schedcert.campaign.report.paper_table import paper_table
 from schedcert.instances.base import counted
 from schedcert.instances.errors import few
 from schedcert.output.plotting_library import load_matplotlib
-from schedcert.output.report_tables import Table
+from schedcert.output.report_tables import ReportTable
 
 # A page shows this many rows of a table. The files hold them all.
 MAX_ROWS = 3000
@@ -35,7 +35,7 @@ def _settings(folder: Folder, target: float) -> list[tuple[str, str]]:
     ]
 
 
-def _unequal_time(used: Table, budgets: Mapping[str, Budget]) -> str:
+def _unequal_time(used: ReportTable, budgets: Mapping[str, Budget]) -> str:
     """A warning, if their papers' iterations cut some methods short while others could run on."""
     cut_short = [
         f"{row['method']} ({row['share_used']:.0%})"
@@ -57,7 +57,7 @@ def write_report(
     budgets: Mapping[str, Budget],
     notes: Sequence[str] = (),
     decoding: Sequence[str] = (),
-) -> Table:
+) -> ReportTable:
     """Returns the table of methods. `decoding` says how a bare job order is made a schedule."""
     load_matplotlib()
     from schedcert.campaign.report.charts import MAX_LINES, charts

@@ -9,9 +9,13 @@ from schedcert.output.latex import in_latex
 from schedcert.output.report_tables import mean, share, value
 
 # What fits the text of LaTeX's plain article, in widths of a digit of a footnote and in rows.
-WIDTH, GUTTER, ROWS = 81.0, 1.9, 45
+WIDTH = 81.0
+GUTTER = 1.9
+ROWS = 45
 LONGEST_NAME = 20
-OPTIMAL, ON_TRUST, FAILED = "$^*$", r"$^\dagger$", r"$^\circ$"
+OPTIMAL = "$^*$"
+ON_TRUST = r"$^\dagger$"
+FAILED = r"$^\circ$"
 _LEGEND = {
     r"\textbf": r"Bold: the best of its row.",
     OPTIMAL: rf"{OPTIMAL}\,Proven optimal.",

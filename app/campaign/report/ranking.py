@@ -54,7 +54,8 @@ class Ranking:
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
-    corrected, floor = [1.0] * len(p_values), 0.0
+    corrected = [1.0] * len(p_values)
+    floor = 0.0
     for rank, at in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
         corrected[at] = floor = max(floor, min(1.0, (len(p_values) - rank) * p_values[at]))
     return corrected
@@ -100,7 +101,8 @@ def ranking(scores: Floats) -> Ranking:
         return Ranking("instance", 0)
     # An exact sum does not depend on the order of the seeds, so equal samples tie.
     table = scores[0].T if instances == 1 else np.apply_along_axis(math.fsum, 2, scores) / seeds
-    table, block = np.round(table, DECIMALS + 2), "seed" if instances == 1 else "instance"
+    table = np.round(table, DECIMALS + 2)
+    block = "seed" if instances == 1 else "instance"
     ranks = stats.rankdata(table, axis=1).mean(axis=0)
     if methods < 2 or len(table) < 2:
         return Ranking(block, len(table), tuple(ranks.tolist()))

@@ -9,7 +9,15 @@ from schedcert.campaign.budgets import Budget
 from schedcert.campaign.folder import BOUNDS
 from schedcert.campaign.report.measures import Measures
 from schedcert.numeric.numbers import Floats
-from schedcert.output.report_tables import Column, Table, duration, mean, share, significant, value
+from schedcert.output.report_tables import (
+    ReportColumn,
+    ReportTable,
+    duration,
+    mean,
+    share,
+    significant,
+    value,
+)
 from schedcert.verify.gap import gap
 
 if TYPE_CHECKING:
@@ -18,18 +26,19 @@ if TYPE_CHECKING:
 # A run that used less than this share of its time limit ended early.
 EARLY_SHARE = 0.9
 
-_INSTANCE, _METHOD = Column("instance", "instance"), Column("method", "method")
-_BOUND = Column("lower_bound", "bound", value)
+_INSTANCE = ReportColumn("instance", "instance")
+_METHOD = ReportColumn("method", "method")
+_BOUND = ReportColumn("lower_bound", "bound", value)
 _FIGURES = (
-    Column("best_gap", "best gap", share),
-    Column("mean_gap", "mean gap", share),
-    Column("best_deviation", "best dev.", share),
-    Column("mean_deviation", "mean dev.", share),
-    Column("optima_hit", "optima hit", str),
-    Column("on_target", "on target", str),
-    Column("time_to_target", "time to target (s)", duration),
-    Column("mean_runtime", "mean time (s)", duration),
-    Column("failed", "failed", str),
+    ReportColumn("best_gap", "best gap", share),
+    ReportColumn("mean_gap", "mean gap", share),
+    ReportColumn("best_deviation", "best dev.", share),
+    ReportColumn("mean_deviation", "mean dev.", share),
+    ReportColumn("optima_hit", "optima hit", str),
+    ReportColumn("on_target", "on target", str),
+    ReportColumn("time_to_target", "time to target (s)", duration),
+    ReportColumn("mean_runtime", "mean time (s)", duration),
+    ReportColumn("failed", "failed", str),
 )
 
 
@@ -61,32 +70,41 @@ def _figures(measures: Measures, instances: Any, method: int) -> list[Any]:
     ]
 
 
-def by_method(measures: Measures, ranking: "Ranking") -> Table:
-    runs, ranks = measures.value[measures.solvable, 0].size, ranking.mean_ranks
+def by_method(measures: Measures, ranking: "Ranking") -> ReportTable:
+    runs = measures.value[measures.solvable, 0].size
+    ranks = ranking.mean_ranks
     rows = [
         [method, ranks[at] if ranks else None, runs, *_figures(measures, measures.solvable, at)]
         for at, method in enumerate(measures.methods)
     ]
-    columns = [_METHOD, Column("mean_rank", "mean rank", mean), Column("runs", "runs", str), *_FIGURES]
-    return Table(columns, sorted(rows, key=lambda row: row[1] or 0))
+    columns = [
+        _METHOD,
+        ReportColumn("mean_rank", "mean rank", mean),
+        ReportColumn("runs", "runs", str),
+        *_FIGURES,
+    ]
+    return ReportTable(columns, sorted(rows, key=lambda row: row[1] or 0))
 
 
-def by_budget(measures: Measures, budgets: Mapping[str, Budget]) -> Table:
+def by_budget(measures: Measures, budgets: Mapping[str, Budget]) -> ReportTable:
     """What each method was given, and what it used."""
     columns = [
         _METHOD,
-        Column("budget", "budget of a run"),
-        Column("mean_runtime", "mean time (s)", duration),
-        Column("longest_runtime", "longest (s)", duration),
-        Column("share_used", "of its time limit", share),
-        Column("ended_early", "ended early", str),
-        Column("late", "best came late", str),
+        ReportColumn("budget", "budget of a run"),
+        ReportColumn("mean_runtime", "mean time (s)", duration),
+        ReportColumn("longest_runtime", "longest (s)", duration),
+        ReportColumn("share_used", "of its time limit", share),
+        ReportColumn("ended_early", "ended early", str),
+        ReportColumn("late", "best came late", str),
     ]
     rows = []
     for method, label in enumerate(measures.methods):
         at = measures.solvable, method
-        seconds, limit = measures.runtime[at], budgets[label].seconds
-        used, early, late = None, None, None
+        seconds = measures.runtime[at]
+        limit = budgets[label].seconds
+        used = None
+        early = None
+        late = None
         if limit:
             used = _mean(seconds / limit)
             is_unfinished = ~np.isnan(measures.value[at]) & ~measures.optimal[at]
@@ -94,12 +112,16 @@ def by_budget(measures: Measures, budgets: Mapping[str, Budget]) -> Table:
             late = int((measures.time_of_best[at] > limit).sum())
         longest = float(np.nanmax(seconds, initial=0))
         rows.append([label, str(budgets[label]), _mean(seconds), longest, used, early, late])
-    return Table(columns, rows)
+    return ReportTable(columns, rows)
 
 
-def by_instance_and_method(measures: Measures) -> Table:
-    spread = [Column("best", "best", value), Column("mean", "mean", mean), Column("worst", "worst", value)]
-    columns = [_INSTANCE, _METHOD, _BOUND, *spread, Column("std", "std. dev.", mean), *_FIGURES]
+def by_instance_and_method(measures: Measures) -> ReportTable:
+    spread = [
+        ReportColumn("best", "best", value),
+        ReportColumn("mean", "mean", mean),
+        ReportColumn("worst", "worst", value),
+    ]
+    columns = [_INSTANCE, _METHOD, _BOUND, *spread, ReportColumn("std", "std. dev.", mean), *_FIGURES]
     rows: list[list[Any]] = []
     marked = set()
     for at, (name, reference) in enumerate(zip(measures.instances, measures.references, strict=True)):
@@ -118,44 +140,49 @@ def by_instance_and_method(measures: Measures) -> Table:
             }
             least = min(cells.values(), default=None)
             marked |= {(row, column) for row, cell in cells.items() if cell == least}
-    return Table(columns, rows, marked)
+    return ReportTable(columns, rows, marked)
 
 
-def by_instance(measures: Measures) -> Table:
-    columns = [_INSTANCE, Column("problem", "problem"), Column("objective", "objective"), _BOUND]
-    columns += [Column("best_known", "best known", value), Column("gap", "gap", share)]
-    columns += [Column("evidence", "evidence"), Column("bound_source", "source"), Column("file", "result")]
+def by_instance(measures: Measures) -> ReportTable:
+    columns = [_INSTANCE, ReportColumn("problem", "problem"), ReportColumn("objective", "objective"), _BOUND]
+    columns += [ReportColumn("best_known", "best known", value), ReportColumn("gap", "gap", share)]
+    columns += [
+        ReportColumn("evidence", "evidence"),
+        ReportColumn("bound_source", "source"),
+        ReportColumn("file", "result"),
+    ]
     rows = []
     for name, reference in zip(measures.instances, measures.references, strict=True):
-        bound, best = reference.bound[0] if reference.bound else None, measures.folder.best.get(name)
+        bound = reference.bound[0] if reference.bound else None
+        best = measures.folder.best.get(name)
         left = None if bound is None or best is None else float(gap(best, bound))
         row = [name, reference.description, reference.objective_name, bound, best, left]
         file = f"{BOUNDS}/{measures.folder.plan.file_names[name]}"
         rows.append([*row, reference.evidence, reference.source, file])
-    return Table(columns, rows)
+    return ReportTable(columns, rows)
 
 
-def friedman(ranking: "Ranking") -> Table:
-    columns = [Column("methods", "methods", str), Column("blocks", f"{ranking.block}s", str)]
+def friedman(ranking: "Ranking") -> ReportTable:
+    columns = [ReportColumn("methods", "methods", str), ReportColumn("blocks", f"{ranking.block}s", str)]
     columns += [
-        Column("statistic", "chi-square", mean),
-        Column("p", "p", significant),
-        Column("caveat", "caveat"),
+        ReportColumn("statistic", "chi-square", mean),
+        ReportColumn("p", "p", significant),
+        ReportColumn("caveat", "caveat"),
     ]
     sizes = len(ranking.mean_ranks), ranking.blocks
-    return Table(
+    return ReportTable(
         columns, [[*sizes, *ranking.friedman, ranking.friedman_caveat or None]] if ranking.friedman else []
     )
 
 
-def wilcoxon(methods: list[str], ranking: "Ranking") -> Table:
+def wilcoxon(methods: list[str], ranking: "Ranking") -> ReportTable:
     columns = [
         _METHOD,
-        Column("against", "against"),
-        *(Column(key, key, str) for key in ("wins", "ties", "losses")),
+        ReportColumn("against", "against"),
+        *(ReportColumn(key, key, str) for key in ("wins", "ties", "losses")),
     ]
-    columns += [Column("statistic", "W", "{:g}".format), Column("p", "p", significant)]
-    columns += [Column("p_holm", "p (Holm)", significant), Column("better", "better at 5%")]
+    columns += [ReportColumn("statistic", "W", "{:g}".format), ReportColumn("p", "p", significant)]
+    columns += [ReportColumn("p_holm", "p (Holm)", significant), ReportColumn("better", "better at 5%")]
     rows = [
         [
             *(methods[pair.first], methods[pair.second], pair.wins, pair.ties, pair.losses),
@@ -163,13 +190,17 @@ def wilcoxon(methods: list[str], ranking: "Ranking") -> Table:
         ]
         for pair in ranking.pairs
     ]
-    return Table(columns, rows)
+    return ReportTable(columns, rows)
 
 
-def failures(measures: Measures) -> Table:
-    columns = [_METHOD, Column("status", "status"), Column("runs", "runs", str)]
-    columns += [Column("instance", "first on"), Column("seed", "seed", str), Column("message", "message")]
-    return Table(
+def failures(measures: Measures) -> ReportTable:
+    columns = [_METHOD, ReportColumn("status", "status"), ReportColumn("runs", "runs", str)]
+    columns += [
+        ReportColumn("instance", "first on"),
+        ReportColumn("seed", "seed", str),
+        ReportColumn("message", "message"),
+    ]
+    return ReportTable(
         columns,
         [[*kind, count, *measures.examples[kind]] for kind, count in sorted(measures.failures.items())],
     )

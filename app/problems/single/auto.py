@@ -4,7 +4,7 @@ import math
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from schedcert.engine.single.job_costs import Costs, Incumbent
+from schedcert.engine.single.job_costs import BestSequence, Costs
 from schedcert.engine.single.sequencing import Jobs, Publisher, SingleRun, best_order
 from schedcert.heuristics.single.search import IteratedLocalSearch
 from schedcert.instances.bound import Bound
@@ -37,7 +37,9 @@ ROUNDS_BEFORE_PATHS = 4
 MANY_JOBS = 500
 
 
-def _relax_and_descend(run: SingleRun, jobs: Jobs, incumbent: Incumbent, *, prove: bool) -> FirstMultipliers:
+def _relax_and_descend(
+    run: SingleRun, jobs: Jobs, incumbent: BestSequence, *, prove: bool
+) -> FirstMultipliers:
     """Solve the relaxation with split jobs, and begin from the order that it suggests."""
     costs = incumbent.costs
     relaxation = SplitJobRelaxation(costs, run.part(run.time_left() * LINES_SHARE).stopped)
@@ -59,7 +61,7 @@ def _relax_and_descend(run: SingleRun, jobs: Jobs, incumbent: Incumbent, *, prov
 
 
 def _branch(
-    run: SingleRun, jobs: Jobs, incumbent: Incumbent, problem: PathProblem, start: FirstMultipliers
+    run: SingleRun, jobs: Jobs, incumbent: BestSequence, problem: PathProblem, start: FirstMultipliers
 ) -> None:
     header: dict[str, Any] = {"grid": 1, "weight_grid": 1}
     floors = (0, 0)
@@ -74,7 +76,7 @@ def _branch(
     incumbent.floor = branching.carry_out()
 
 
-def _branch_coarsely(run: SingleRun, jobs: Jobs, incumbent: Incumbent, start: FirstMultipliers) -> None:
+def _branch_coarsely(run: SingleRun, jobs: Jobs, incumbent: BestSequence, start: FirstMultipliers) -> None:
     """Where the horizon is too long for paths over time, bound a copy on a coarser grid."""
     coarse = CoarseCopy.of(incumbent.costs)
     problem = None if coarse is None else PathProblem.of(coarse.costs)
@@ -105,7 +107,7 @@ def ask_a_solver(run: SingleRun, most_jobs: int) -> None:
             call_isolated(schedcert.models.single.cpsat.solve, run.part(0.8 * run.time_left()))
 
 
-def _by_tails(run: SingleRun, jobs: Jobs, incumbent: Incumbent) -> bool:
+def _by_tails(run: SingleRun, jobs: Jobs, incumbent: BestSequence) -> bool:
     """False if the jobs are too many for that, their due dates too far off, or nearly all of them late."""
     incumbent.floor = math.ceil(run.checked_bound / jobs.unit)
     coarse = None if TardinessJobs.of(incumbent.costs) else CoarseCopy.within_64_bits(incumbent.costs)
@@ -131,7 +133,7 @@ def _by_tails(run: SingleRun, jobs: Jobs, incumbent: Incumbent) -> bool:
     return True
 
 
-def _by_paths(run: SingleRun, jobs: Jobs, incumbent: Incumbent) -> None:
+def _by_paths(run: SingleRun, jobs: Jobs, incumbent: BestSequence) -> None:
     """The bounds that need only sorts, a short search, and then branch and bound on paths over time."""
     start = _relax_and_descend(run, jobs, incumbent, prove=True)
     problem = None if run.stopped() else PathProblem.of(incumbent.costs)
@@ -152,7 +154,7 @@ def auto(run: SingleRun) -> None:
     if run.objective == "late-jobs":
         on_time.solve(run)
     with Publisher(run) as publish:
-        incumbent = Incumbent(Costs.of(jobs), best_order(run), publish)
+        incumbent = BestSequence(Costs.of(jobs), best_order(run), publish)
         is_done = run.objective == "weighted-tardiness" and _by_tails(run, jobs, incumbent)
         if not (is_done or run.objective == "late-jobs" or run.stopped()):
             _by_paths(run, jobs, incumbent)
@@ -162,7 +164,7 @@ def auto(run: SingleRun) -> None:
 def search(run: SingleRun) -> None:
     jobs = Jobs.of(run.instance, run.objective)
     with Publisher(run) as publish:
-        incumbent = Incumbent(Costs.of(jobs), best_order(run), publish)
+        incumbent = BestSequence(Costs.of(jobs), best_order(run), publish)
         if run.objective != "late-jobs":
             _relax_and_descend(run, jobs, incumbent, prove=False)
         search_alone(run, incumbent)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from schedcert.engine.single.job_costs import Incumbent
+from schedcert.engine.single.job_costs import BestSequence
 from schedcert.engine.single.sequencing import SingleRun
 from schedcert.heuristics.single.search import IteratedLocalSearch
 from schedcert.instances.bound import Bound
@@ -22,7 +22,7 @@ IDLE_SEARCHERS = 3
 SECONDS_AFTER_INTERRUPT = 0.5
 
 
-def search_alone(run: SingleRun, incumbent: Incumbent, rounds: int | None = None) -> None:
+def search_alone(run: SingleRun, incumbent: BestSequence, rounds: int | None = None) -> None:
     """Search on every worker, for so many rounds or as long as the run lasts."""
     limit = min((each for each in (rounds, run.iterations) if each is not None), default=None)
 

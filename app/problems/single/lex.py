@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from schedcert.engine.single.job_costs import Costs, Incumbent
+from schedcert.engine.single.job_costs import BestSequence, Costs
 from schedcert.engine.single.sequencing import Jobs, Publisher, SingleRun, best_order, tie_blocks
 from schedcert.instances.bound import Bound
 from schedcert.models.single.branch import PathProblem
@@ -41,7 +41,7 @@ class _Blocks:
         self.searches = 0
         publish(self.order.copy())
 
-    def _incumbent(self, number: int) -> Incumbent:
+    def _incumbent(self, number: int) -> BestSequence:
         block = self.blocks[number]
         first = self.firsts[number]
         places = self.order[first : first + len(block)]
@@ -52,9 +52,9 @@ class _Blocks:
 
         costs = Costs.of_block(self.jobs, block, int(self.starts[number]), self.tardiness)
         by_job = np.argsort(block)
-        return Incumbent(costs, by_job[np.searchsorted(block, places, sorter=by_job)], splice, self.floor)
+        return BestSequence(costs, by_job[np.searchsorted(block, places, sorter=by_job)], splice, self.floor)
 
-    def worst_first(self) -> Iterator[tuple[int, Incumbent]]:
+    def worst_first(self) -> Iterator[tuple[int, BestSequence]]:
         """The blocks that are above the floor, each after a short search."""
         jobs = self.jobs
         earliness = np.maximum.reduceat((jobs.h * (jobs.d - jobs.ends(self.order)))[self.order], self.firsts)
@@ -67,7 +67,7 @@ class _Blocks:
             if not incumbent.settled:
                 yield number, incumbent
 
-    def prove(self, number: int, incumbent: Incumbent) -> None:
+    def prove(self, number: int, incumbent: BestSequence) -> None:
         problem = None if self.run.stopped() else PathProblem.of(incumbent.costs)
         if problem is None:
             return

@@ -5,7 +5,7 @@ import threading
 from functools import partial
 from typing import NamedTuple
 
-from schedcert.engine.single.job_costs import Incumbent
+from schedcert.engine.single.job_costs import BestSequence
 from schedcert.engine.single.sequencing import SingleRun
 from schedcert.heuristics.single.search import IteratedLocalSearch
 from schedcert.instances.bound import Bound
@@ -47,7 +47,7 @@ class TailRounds:
     """Each round posts its bound, and gives the incumbent its order. `hurried`: time cut a round short."""
 
     def __init__(
-        self, run: SingleRun, jobs: TardinessJobs, incumbent: Incumbent, grids: dict[str, int]
+        self, run: SingleRun, jobs: TardinessJobs, incumbent: BestSequence, grids: dict[str, int]
     ) -> None:
         """`grids` are those to which the jobs and the incumbent's were rounded, if any."""
         self._grids = grids

@@ -96,7 +96,8 @@ def _described(error: BaseException) -> str:
 @contextlib.contextmanager
 def _working_folder_first() -> Iterator[None]:
     """Afterwards it comes last, so that a user's file cannot stand in for a module that we import."""
-    folder, before = str(Path.cwd()), list(sys.path)
+    folder = str(Path.cwd())
+    before = list(sys.path)
     sys.path.insert(0, folder)
     try:
         yield
@@ -154,7 +155,8 @@ class OwnFunction(Own):
 
     def survey(self) -> Survey:
         serving.allow(LOADING_SECONDS)
-        settings, files = self._settings_of(self._loaded()), {}
+        settings = self._settings_of(self._loaded())
+        files = {}
         for name, module in list(sys.modules.items()):
             if path := _own_source(module):
                 stem = name.replace(".", "/") + ("/__init__" if path.stem == "__init__" else "")
@@ -195,9 +197,11 @@ def _given_by(answers: Iterator[Any]) -> Iterator[Any]:
     while True:
         with _in_users_code():
             try:
-                answer, is_last = next(answers), False
+                answer = next(answers)
+                is_last = False
             except StopIteration as end:
-                answer, is_last = end.value, True
+                answer = end.value
+                is_last = True
         if not is_last or answer is not None:
             yield answer
         if is_last:
@@ -212,7 +216,8 @@ def _is_job_or_row(item: Any) -> bool:
 
 def _follow(items: Iterator[Any], found: Improvements) -> None:
     """The items are whole schedules if the first is one. Else they are the jobs or rows of one schedule."""
-    first, fault = list(islice(items, 1)), None
+    first = list(islice(items, 1))
+    fault = None
     if first and not _is_job_or_row(first[0]):
         try:
             found.take(first[0])
@@ -232,7 +237,8 @@ def _follow(items: Iterator[Any], found: Improvements) -> None:
 
 
 def _call(function: Callable[..., Any], found: Improvements) -> None:
-    folder, threads = Path.cwd(), threading.active_count()
+    folder = Path.cwd()
+    threads = threading.active_count()
     try:
         with _in_users_code():
             answer = function(time_limit=found.limit)

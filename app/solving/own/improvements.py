@@ -28,7 +28,9 @@ class MethodFailed(InputError):
 
     def __init__(self, status: str, message: str, seconds: float = 0.0) -> None:
         super().__init__(status, message, seconds)
-        self.status, self.message, self.seconds = status, message, seconds
+        self.status = status
+        self.message = message
+        self.seconds = seconds
 
     def __str__(self) -> str:
         return self.message

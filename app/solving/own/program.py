@@ -37,7 +37,8 @@ _SUFFIXES = {"json": ".json", "table": ".csv"}
 
 def _split(command: str) -> list[str]:
     lexer = shlex.shlex(command, posix=True)
-    lexer.whitespace_split, lexer.commenters = True, ""
+    lexer.whitespace_split = True
+    lexer.commenters = ""
     lexer.escape = "" if os.name == "nt" else "\\"
     try:
         return list(lexer)

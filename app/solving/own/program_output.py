@@ -8,7 +8,8 @@ from pathlib import Path
 from schedcert.solving.own.improvements import Improvements, MethodFailed, NoSchedule
 
 _WORD = re.compile(rb"[^\s,;>\-]+")
-_OPENINGS, _CLOSINGS = (b"{", b"["), (b"}", b"]")
+_OPENINGS = (b"{", b"[")
+_CLOSINGS = (b"}", b"]")
 MAX_WHOLE_BYTES = 2**20
 
 
@@ -16,7 +17,9 @@ class Rewritten:
     """The file may be caught half written, so only what it holds at the end must be a schedule."""
 
     def __init__(self, path: Path, found: Improvements) -> None:
-        self.path, self.found, self._seen = path, found, (0, 0)
+        self.path = path
+        self.found = found
+        self._seen = (0, 0)
 
     def look(self) -> None:
         with contextlib.suppress(OSError, MethodFailed):
@@ -35,8 +38,12 @@ class Printed:
     """
 
     def __init__(self, path: Path, found: Improvements) -> None:
-        self.path, self.found, self._jobs = path, found, len(found.instance.labels[0])
-        self._position, self._lines, self._is_tried = 0, 0, True
+        self.path = path
+        self.found = found
+        self._jobs = len(found.instance.labels[0])
+        self._position = 0
+        self._lines = 0
+        self._is_tried = True
         self._block: list[bytes] = []
         # When it last printed. Reading and verifying that is our time, and makes no schedule late.
         self._moment = 0.0
@@ -63,7 +70,9 @@ class Printed:
             with contextlib.suppress(MethodFailed):
                 whole.take(self.path, self._moment)
                 if whole.best is not None and not is_split:
-                    self.found.best, self.found.score, self.found.steps = whole.best, whole.score, whole.steps
+                    self.found.best = whole.best
+                    self.found.score = whole.score
+                    self.found.steps = whole.steps
 
     def _read(self, *, whole_lines: bool) -> bool:
         with self.path.open("rb") as file:
@@ -98,7 +107,8 @@ class Printed:
         self._block = []
 
     def _take(self, lines: list[bytes]) -> bool:
-        content, piece = b"\n".join(lines), self.path.with_stem("piece")
+        content = b"\n".join(lines)
+        piece = self.path.with_stem("piece")
         if len(_WORD.findall(content)) < self._jobs:
             return False
         piece.write_bytes(content)

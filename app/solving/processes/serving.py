@@ -84,10 +84,12 @@ def _answer(call: bytes) -> tuple[str, Any]:
 def main() -> None:
     global _answers
     # What a method reads or prints must not touch the messages.
-    questions, _answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    questions = os.fdopen(os.dup(0), "rb")
+    _answers = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    scratch, sys.argv[1:] = sys.argv[1], []
+    scratch = sys.argv[1]
+    sys.argv[1:] = []
     threading.Thread(target=_listen, args=(questions, scratch), daemon=True).start()
     try:
         while True:

@@ -82,7 +82,8 @@ class Worker:
         )
         self._inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         self._outbox: queue.SimpleQueue[tuple[str, bytes] | None] = queue.SimpleQueue()
-        self._closing, self._closed = threading.Lock(), False
+        self._closing = threading.Lock()
+        self._closed = False
         threading.Thread(target=_receive, args=(self._process.stdout, self._inbox), daemon=True).start()
         threading.Thread(target=_send, args=(self._process.stdin, self._outbox), daemon=True).start()
 
@@ -102,13 +103,16 @@ class Worker:
     ) -> Answer:
         """What `work` returns or raises over there. It sets its own time limits, with `serving.allow`."""
         self._outbox.put(("call", pickle.dumps(work)))
-        deadline, was_alive = math.inf, True
+        deadline = math.inf
+        was_alive = True
         while True:
             try:
                 kind, content = self._inbox.get(timeout=0.02)
             except queue.Empty:
                 # Its own children may hold the pipe open after it has died.
-                kind, content, was_alive = "wait" if was_alive else "gone", None, self.alive
+                kind = "wait" if was_alive else "gone"
+                content = None
+                was_alive = self.alive
             if kind == "post":
                 on_post(*content)
             if kind in ("wait", "post") and (time.monotonic() > deadline or stopped()):

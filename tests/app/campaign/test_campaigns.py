@@ -15,7 +15,7 @@ from schedcert import InputError
 from schedcert.campaign import records
 from schedcert.campaign.entries import read_entries, read_grid, read_methods
 from schedcert.campaign.reference import Reference
-from schedcert.campaign.tasks import Outcome
+from schedcert.campaign.tasks import TaskOutcome
 from schedcert.cli.main import run
 from schedcert.instances.errors import InternalError
 from schedcert.output.file_names import file_names
@@ -257,7 +257,7 @@ def reference(*bound):
 
 
 def test_a_row_is_one_exact_line(tmp_path):
-    outcome = Outcome(0.5, (Fraction(4, 3),), message="two\nlines")
+    outcome = TaskOutcome(0.5, (Fraction(4, 3),), message="two\nlines")
     line = records.row_line(("=1+1", 'a,"b"', 3), outcome, reference("2/3"))
     assert line.startswith("'=1+1,") and line.count("\n") == 1
     (tmp_path / "runs.csv").write_text(records.HEADER + line)
@@ -269,7 +269,7 @@ def test_a_row_is_one_exact_line(tmp_path):
 
 def test_optimal_needs_every_term_and_a_bound_above_a_run_is_loud():
     def line(*score):
-        return records.row_line(("a", "m", 0), Outcome(0, tuple(map(Fraction, score))), reference(5, 2))
+        return records.row_line(("a", "m", 0), TaskOutcome(0, tuple(map(Fraction, score))), reference(5, 2))
 
     assert ",optimal," in line(5, 2)
     assert ",feasible," in line(5, 3)

@@ -22,7 +22,7 @@ from schedcert.campaign.report.page import write_report
 from schedcert.campaign.report.paper_table import paper_table
 from schedcert.campaign.report.ranking import holm, ranking
 from schedcert.campaign.report.summaries import friedman
-from schedcert.campaign.tasks import Outcome
+from schedcert.campaign.tasks import TaskOutcome
 
 HOSTILE = "<script>document.title='x'</script> $a_b$ & 100%"
 # For each method, the values of its three seeds on an instance whose bound is 100.
@@ -37,9 +37,9 @@ def filled(path, values, bound=100):
         folder.add_environment({"processor": "Abacus", "cores": "2", "system": "Wood", "schedcert": "0.1.0"})
         for method, found in values.items():
             for seed, value in enumerate(found):
-                outcome = Outcome(4.0, failure="crashed", message=HOSTILE)
+                outcome = TaskOutcome(4.0, failure="crashed", message=HOSTILE)
                 if value is not None:
-                    outcome = Outcome(4.0, (Fraction(value),), ((0.1, 200), (seed + 1, value)))
+                    outcome = TaskOutcome(4.0, (Fraction(value),), ((0.1, 200), (seed + 1, value)))
                 folder.add_run(("one", method, seed), outcome)
     return folder
 

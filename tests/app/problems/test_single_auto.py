@@ -6,7 +6,7 @@ import pytest
 
 from helpers.calls import solve_here
 from helpers.single_cases import OBJECTIVES, example, random_instance, result_score, tied_instance
-from schedcert.engine.single.job_costs import Costs, Incumbent
+from schedcert.engine.single.job_costs import BestSequence, Costs
 from schedcert.engine.single.sequencing import Jobs, smith_order
 from schedcert.heuristics.single.search import IteratedLocalSearch
 from schedcert.instances.generators import generate
@@ -66,7 +66,7 @@ def test_forty_jobs_are_proven_and_the_saved_proof_holds(objective, tmp_path):
 def test_a_tree_cut_down_to_any_budget_still_proves_its_bound():
     instance = random_instance(20, 5)
     jobs = Jobs.of(instance, "composite")
-    incumbent = Incumbent(Costs.of(jobs), smith_order(jobs.p, jobs.w), lambda _: None)
+    incumbent = BestSequence(Costs.of(jobs), smith_order(jobs.p, jobs.w), lambda _: None)
     tree = BranchAndBound(
         incumbent, PathProblem.of(incumbent.costs), FirstMultipliers.of_prices(0.0 * jobs.p), (0, 0)
     )
