@@ -27,6 +27,8 @@ class OperationsAnnealer(SteppedAnnealer):
     items: int
     # The share of worsening moves that a long chain takes. The kernel steers the temperature to meet it.
     acceptance: Cooling
+    # Beyond so many sweeps, it is better to start again.
+    max_sweeps = 200_000
     makes_schedules = True
 
     def __init__(self, packed: PackedShop, state: RandomState) -> None:

@@ -115,6 +115,11 @@ class PackedShop:
             return Plan(solution.choice, self.moments(solution.start), solution.order)
         return dispatched(self.operations, solution.order.tolist(), solution.choice)
 
+    def job_ends(self, choice: Int64s, start: Int64s) -> Int64s:
+        ends = np.zeros(len(self.jobs), dtype=np.int64)
+        np.maximum.at(ends, self.job, start + self.choices["time"][choice])
+        return ends
+
     def solution(self, plan: Plan) -> Solution:
         """Where times are rounded, its starts and its value are only near."""
         operations = self.operations
@@ -125,9 +130,7 @@ class PackedShop:
             assert named is not None
             machine[rows] += named - operations.first_machine[operations.pool[plan.choice[rows]]]
         start = self._steps(plan.start.astype(object) - self._origin)
-        ends = np.zeros(len(self.jobs), dtype=np.int64)
-        np.maximum.at(ends, self.job, start + self.choices["time"][plan.choice])
-        late = (ends - self.jobs["due"]).astype(np.float64)
+        late = (self.job_ends(plan.choice, start) - self.jobs["due"]).astype(np.float64)
         costs = self.jobs["weight"] * (late > 0 if self.kind == COUNT else np.maximum(late, 0))
         value = late.max() if self.kind == LARGEST else costs.sum()
         return Solution(float(value), plan.choice, machine, start)

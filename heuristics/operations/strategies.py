@@ -20,6 +20,7 @@ from schedcert.heuristics.operations.priority_annealer import PriorityAnnealer
 from schedcert.heuristics.operations.reinsertion_annealer import ReinsertionAnnealer
 from schedcert.heuristics.operations.relinking import LocalSearch, relink
 from schedcert.heuristics.operations.sequence_annealer import SequenceAnnealer
+from schedcert.heuristics.operations.sums.kick_annealer import KickAnnealer
 from schedcert.heuristics.operations.tabu import TabuSearch
 from schedcert.heuristics.operations.team import Team
 from schedcert.numeric.lanes import random_state
@@ -50,8 +51,6 @@ LONG_CHAINS = PooledChains(least_count=30, least_sweeps=4000, job_order_share=0.
 SHORTEST_CHAIN_SECONDS = 0.001
 # The chains of a run that has no time for a pool.
 RESTARTS = Restarts(first_seconds=0.01, growth=5, last_share=1 / 8)
-# Beyond so many sweeps, it is better to start again.
-MAX_SWEEPS = 200_000
 # A chain that only polishes starts this much cooler.
 POLISH_REHEAT = 0.15
 # Before tabu search, the most that goes to a flow shop's job order, and to balancing the machines' loads:
@@ -62,6 +61,7 @@ BALANCE_SWEEPS = 3000
 BALANCE_SHARE = 0.05
 # With more jobs times operations than this, one step on the jobs' order could outlast a time limit.
 MAX_QUEUEING = 10**9
+MAX_KICKED_JOBS = 100
 # A longer run gets more local searches, but no longer ones, so that it has good schedules early too.
 MAX_PLANNED_SECONDS = 1000
 # How many steps without a gain end a tabu search.
@@ -101,6 +101,9 @@ class Strategy:
             return self._parallel_machines(is_longest_path)
         if is_longest_path and not packed.is_open:
             return self._tabu_search()
+        if packed.kind != LARGEST and not packed.is_open and len(packed.jobs) <= MAX_KICKED_JOBS:
+            coarse = self._job_annealer() if self._is_flow else None
+            return self._growing_chains(coarse, KickAnnealer(packed, self._state))
         return self._annealing(self._job_annealer(), ListAnnealer(packed, self._state))
 
     def _parallel_machines(self, is_longest_path: bool) -> Iterator[float]:
@@ -178,7 +181,7 @@ class Strategy:
     def _growing_chains(self, coarse: OperationsAnnealer | None, fine: OperationsAnnealer) -> Iterator[float]:
         """Ever longer chains from the best solution. `coarse` is left out of the last if it fell behind."""
         team = self._team
-        longest = max(RESTARTS.first_seconds, MAX_SWEEPS * fine.sweep_seconds)
+        longest = max(RESTARTS.first_seconds, fine.max_sweeps * fine.sweep_seconds)
         coarse_gained = True
         for number in count():
             seconds = min(RESTARTS.seconds(number), longest)

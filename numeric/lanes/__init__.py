@@ -16,6 +16,7 @@ from schedcert.numeric.lanes.across import (
     mirrored,
     running_max,
     running_min,
+    total,
 )
 from schedcert.numeric.lanes.lookup import look_up, tables
 from schedcert.numeric.lanes.memory import (
@@ -92,6 +93,7 @@ __all__ = [
     "tables",
     "tag_of",
     "tagged",
+    "total",
     "uniform",
     "where",
     "window",

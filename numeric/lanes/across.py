@@ -3,7 +3,7 @@
 from typing import Any
 
 from schedcert.numeric.jit.extending import INT32, INT64, intrinsic, ir, signature, types
-from schedcert.numeric.lanes.instructions import Combine, greater, lesser, shuffle
+from schedcert.numeric.lanes.instructions import Combine, arithmetic, greater, lesser, shuffle
 
 
 def _scan(vector: Any, combine: Combine) -> Any:
@@ -57,6 +57,11 @@ def least(_typing: Any, vector: Any) -> Any:
 @intrinsic
 def greatest(_typing: Any, vector: Any) -> Any:
     return _reduction(vector, greater)
+
+
+@intrinsic
+def total(_typing: Any, vector: Any) -> Any:
+    return _reduction(vector, arithmetic("add"))
 
 
 def _rearrangement(vector: Any, lanes: list[int]) -> Any:

@@ -58,6 +58,9 @@ def apply_all(lefts, rights, at, width, vectors, numbers, masks):
     lanes.put(numbers, 0, lanes.least(left))
     lanes.put(numbers, 1, lanes.greatest(left))
     lanes.put(numbers, 2, lanes.item(rights, at))
+    lanes.put(
+        numbers, 3, lanes.total(lanes.where(left < right, lanes.filled(lefts, 3), lanes.filled(lefts, 0)))
+    )
     masks[0] = lanes.bits(left < right)
     masks[1] = lanes.bits(left <= right)
     masks[2] = lanes.bits(left == right)
@@ -89,11 +92,11 @@ def test_operations_agree_with_numpy_at_every_offset(element):
             np.full(width, left[0]),
         ]
         vectors = np.full(len(expected) * width + 1, 99, element)
-        numbers = np.zeros(3, element)
+        numbers = np.zeros(4, element)
         masks = np.zeros(6, np.int64)
         apply_all(lefts, rights, at, width, vectors, numbers, masks)
         assert vectors.tolist() == [*np.concatenate(expected).tolist(), 99]
-        assert numbers.tolist() == [left.min(), left.max(), right[0]]
+        assert numbers.tolist() == [left.min(), left.max(), right[0], 3 * np.count_nonzero(left < right)]
         tests = [left < right, left <= right, left == right, left <= right, left == right]
         assert masks.tolist() == [*map(as_bits, tests), np.count_nonzero(left < right)]
 

@@ -18,6 +18,7 @@ from schedcert.heuristics.operations.priority_annealer import PriorityAnnealer
 from schedcert.heuristics.operations.relinking import between, shaken
 from schedcert.heuristics.operations.search import searchers
 from schedcert.heuristics.operations.sequence_annealer import SequenceAnnealer
+from schedcert.heuristics.operations.sums.kick_annealer import KickAnnealer
 from schedcert.heuristics.operations.tabu import TabuSearch
 from schedcert.heuristics.operations.team import Team
 from schedcert.instances.dispatching import job_by_job
@@ -28,6 +29,7 @@ from schedcert.solving.driver import new_run
 from schedcert.solving.options import Options
 from schedcert.verify.checkers import evaluate
 
+SUMS = ["weighted-completion", "weighted-tardiness", "late-jobs"]
 NO_SETUPS = ["release", "weights", "choices", "zeros"]
 
 
@@ -110,6 +112,20 @@ def test_each_annealer_gives_feasible_schedules_of_the_value_it_claims(annealer,
         chain = annealer(team.packed, random_state(seed))
         start = shaken(team.packed, team.best, np.random.default_rng(seed))
         assert_true_to_its_value(team, finished(chain.improve(team, start, 0.002)))
+
+
+@pytest.mark.parametrize("annealer", [KickAnnealer])
+@pytest.mark.parametrize("longest", [9, 10**10])
+def test_each_annealer_for_sums_gives_feasible_schedules_of_the_value_it_claims(annealer, longest):
+    for seed in range(36):
+        kind = ["flow", "jobshop"][seed % 2]
+        jobs = 20 if seed % 4 == 1 else 9
+        data, objective = random_workshop(seed, kind, SUMS[seed % 3], jobs=jobs, steps=4, longest=longest)
+        run, _ = started(schedcert.read(data), objective)
+        team = Team(run, Pace(run))
+        first = team.best
+        found = finished(annealer(team.packed, random_state(seed)).improve(team, first, 0.002))
+        assert_true_to_its_value(team, found)
 
 
 def test_tabu_search_closes_no_cycle_from_any_blend():
