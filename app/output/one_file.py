@@ -30,6 +30,7 @@ SECTIONS = (
     "queues",
     "machine_prices",
     "machine_walks",
+    "price_cases",
     "every_order",
     "clause_rules",
     "clauses",

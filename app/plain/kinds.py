@@ -12,6 +12,7 @@ from schedcert.plain.machine_prices import machine_prices
 from schedcert.plain.machine_walks import machine_walks
 from schedcert.plain.paths import paths
 from schedcert.plain.prefixes import prefixes
+from schedcert.plain.price_cases import price_cases
 from schedcert.plain.queues import queue
 from schedcert.plain.readers import JobShop, Single, Stages
 from schedcert.plain.schedules import evaluate_shop
@@ -49,6 +50,7 @@ SHOP_KINDS: Table = {
     "queue": queue,
     "machine-prices": machine_prices,
     "machine-walks": machine_walks,
+    "price-cases": price_cases,
     "every-order": every_order,
     "clauses": clauses,
     "sum-clauses": sum_clauses,

@@ -16,7 +16,9 @@ from schedcert.plain.shop import Shop
 BARRED = 2**61
 
 
-class PricedShop:
+class PlacedShop:
+    """The holds with no delay, on the certificate's grid."""
+
     def __init__(self, shop: Shop, certificate: Json) -> None:
         self.shop = shop
         self.is_open = shop.routing == "open"
@@ -24,10 +26,6 @@ class PricedShop:
         self.grid = whole(certificate, "grid", 1)
         self.cells = whole(certificate, "cells", 1, 10**6)
         self.ticks_per_cell = min(self.grid, 1024)
-        given = wholes(certificate, "prices", len(shop.pools) * self.cells, 0, 10**9)
-        # By pool and cell, the price of a tick. One more cell, which is free, stands for all later time.
-        self.prices = np.pad(np.array(given, dtype=np.int64).reshape(-1, self.cells), ((0, 0), (0, 1)))
-        self.paid_before = (np.cumsum(self.prices, axis=1) - self.prices) * self.ticks_per_cell
         # The last delay stands for all the longer ones.
         self.delays = np.arange(self.cells + 2)
 
@@ -49,6 +47,11 @@ class PricedShop:
         # The moment at which the first cell begins.
         self.origin = min(hold_begins, default=0)
 
+    def take_prices(self, prices: Array) -> None:
+        """By pool and cell, the price of a tick. Later time is free, as far as any delay can reach."""
+        self.prices = np.pad(prices.reshape(-1, self.cells), ((0, 0), (0, self.cells + 2)))
+        self.paid_before = (np.cumsum(self.prices, axis=1) - self.prices) * self.ticks_per_cell
+
     def supply(self) -> int:
         """The worth of all machine time."""
         prices = self.prices
@@ -62,8 +65,10 @@ class PricedShop:
     def paid_until(self, pool: int, tick: int) -> Array:
         """By delay, the price of one machine of the pool up to the tick so delayed."""
         cell, ticks_into_cell = divmod(min(tick, self.cells * self.ticks_per_cell), self.ticks_per_cell)
-        by_cell = self.paid_before[pool] + ticks_into_cell * self.prices[pool]
-        return by_cell[np.minimum(cell + self.delays, self.cells)]
+        cells = slice(cell, cell + len(self.delays))
+        if not ticks_into_cell:
+            return self.paid_before[pool, cells]
+        return self.paid_before[pool, cells] + ticks_into_cell * self.prices[pool, cells]
 
     def price_of_hold(self, choice: Choice, start: int) -> Array:
         """By delay. The hold is rounded inwards, to ticks."""
@@ -72,6 +77,8 @@ class PricedShop:
         end_tick = max(begin_tick, (begin + choice.hold) * self.ticks_per_cell // self.grid)
         return self.paid_until(choice.pool, end_tick) - self.paid_until(choice.pool, begin_tick)
 
+
+class PricedShop(PlacedShop):
     def least_payments(self, job: int) -> Array:
         """By delay, the least that the job pays if it ends with no more than that delay."""
         count = len(self.delays)
@@ -125,6 +132,8 @@ def machine_prices(shop: Shop, certificate: Json) -> int:
     together the jobs pay no more than the supply.
     """
     priced = PricedShop(shop, certificate)
+    given = wholes(certificate, "prices", len(shop.pools) * priced.cells, 0, 10**9)
+    priced.take_prices(np.array(given, dtype=np.int64))
     alone = shop.value(priced.soonest)
     target = whole(certificate, "horizon", alone) if shop.is_max else 0
     scale = 1 if shop.is_max else number(certificate["scale"])

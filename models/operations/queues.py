@@ -23,6 +23,9 @@ QUEUES_REFINED = 2
 MAX_ROUNDS = 24
 # The last round also tries dropping the shares below this.
 NEGLIGIBLE_SHARE = 0.02
+# The first step from whole shares, and from the guessed ones.
+LONG_STEP = 2.0
+SHORT_STEP = 0.2
 
 
 class _Shares(NamedTuple):
@@ -70,9 +73,40 @@ class _Queue:
     def _valued(self, shares: Floats, lateness: Floats) -> _Shares:
         return _Shares(shares, gain=float((shares * self.weights) @ lateness))
 
+    def _guessed_shares(self) -> Floats:
+        """Fill the machine backwards: with a job that is on time there, or else with the least urgent one.
+
+        A late job keeps its whole share. One that is on time gets just enough to stay ahead of the late ones
+        after it, and so none if there are none.
+        """
+        urgency = (self.weights / self.work).tolist()
+        due = (self.work / 2 - self.offset).tolist()
+        by_due = np.argsort(due).tolist()
+        by_urgency = np.argsort(urgency)[::-1].tolist()
+        latest_first = np.argsort(-self.arrival)
+        now = float((self.arrival[latest_first] + np.cumsum(self.work[latest_first])).max())
+        shares: dict[int, float] = {}
+        urgency_of_the_late = 0.0
+        while by_due:
+            is_on_time = by_due[-1] in shares or due[by_due[-1]] >= now
+            job = by_due.pop() if is_on_time else by_urgency.pop()
+            if job not in shares:
+                if not is_on_time:
+                    urgency_of_the_late = urgency[job]
+                shares[job] = urgency_of_the_late / urgency[job]
+                now -= self.work[job]
+        return np.array([shares[job] for job in range(len(due))])
+
     def best_shares(self, rounds: int) -> _Shares:
+        whole = np.ones(len(self.jobs))
+        guessed = self._guessed_shares()
+        found = [self._improved(whole, rounds, LONG_STEP)]
+        if guessed.min() < 1:
+            found.append(self._improved(guessed, rounds, SHORT_STEP))
+        return max(found, key=lambda each: each.gain)
+
+    def _improved(self, shares: Floats, rounds: int, first_step: float) -> _Shares:
         """Multiplicative subgradient steps: a job that comes out early has its share cut."""
-        shares = np.ones(len(self.jobs))
         tried = []
         for number in range(1, rounds + 1):
             lateness = self.lateness(shares)
@@ -82,7 +116,7 @@ class _Queue:
                 tried.append(self._valued(of_late_jobs, self.lateness(of_late_jobs)))
             if lateness.min() >= 0 and shares.min() == 1:
                 break
-            step = 2 / np.sqrt(number) * np.tanh(lateness / (np.abs(lateness).mean() + 1e-9))
+            step = first_step / np.sqrt(number) * np.tanh(lateness / (np.abs(lateness).mean() + 1e-9))
             shares = np.minimum(shares * np.exp(step), 1)
         return max(tried, key=lambda each: each.gain)
 

@@ -86,7 +86,7 @@ def suits(run: WorkshopRun) -> bool:
 
 
 class PriceAscent:
-    """A `Bounder`. `profile` holds the last phase's prices, once there has been one."""
+    """A `Bounder`. `profile` holds the last phase's prices once there has been one, for `relaxation`."""
 
     def __init__(self, run: WorkshopRun, pace: Pace) -> None:
         self.finished = False
@@ -108,6 +108,16 @@ class PriceAscent:
         self._phase_seconds = 0.0
         self._seconds_since_check = 0.0
         self._last_slice_began = math.inf
+
+    @property
+    def estimate(self) -> float:
+        """The best that its prices have proven, posted or not."""
+        return max(self._estimates, default=0.0)
+
+    @property
+    def is_near(self) -> bool:
+        """Whether it has had the phases that bring it near its limit."""
+        return len(self._estimates) >= MIN_PHASES
 
     def advance(self) -> float:
         # The next slice may be as long in coming as this one was.
@@ -151,7 +161,7 @@ class PriceAscent:
             reached = self._goal.ceiling(run.instance.operations.horizon)
         else:
             reached = math.ceil(run.value / unit)
-        proven = max(int(run.checked_bound / unit), self._held.value, self._relaxation.alone)
+        proven = max(int(run.checked_bound / unit), self._held.value, self.relaxation.alone)
         return range(proven, max(reached, 1))
 
     def _recent_gain(self) -> float:
@@ -172,7 +182,7 @@ class PriceAscent:
         run = self._run
         yield from find_trails(run)
         relaxation = Relaxation(run.instance.operations, self._goal, run.kept.get("trails"))
-        self._relaxation = relaxation
+        self.relaxation = relaxation
         self._certifier = PriceCertifier(relaxation, self._pace.total)
         if not len(relaxation.priced_jobs):
             return
@@ -205,7 +215,7 @@ class PriceAscent:
 
     def _grid_for(self, profile: PriceProfile, cell: float) -> PriceGrid:
         """The grid of the next phase, which starts from the last one's prices."""
-        relaxation = self._relaxation
+        relaxation = self.relaxation
         if self._goal.is_max:
             priced_span = relaxation.span_for(self._target)
             open_values = self._open_values()

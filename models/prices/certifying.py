@@ -57,6 +57,15 @@ class _Trial(NamedTuple):
     grid: int
 
 
+def supply_of(prices: Floats, grid: int, capacity: Floats) -> float:
+    """The worth of all machine time as the checker counts it, and a little for rounding."""
+    if grid > 1:
+        # A true hold may lie up to a cell later, so each cell counts with its dearer neighbour.
+        padded = np.pad(prices, ((0, 0), (1, 1)))
+        prices = np.maximum(padded[:, 1:], padded[:, :-1])
+    return (1 + ROUNDING) * (grid * float(prices.sum(axis=1, dtype=np.float64) @ capacity))
+
+
 class PriceCertifier:
     """`seconds` is the run's whole time, to which the cost of a check is fitted."""
 
@@ -81,12 +90,7 @@ class PriceCertifier:
     def _surplus(self, prices: Floats, grid: int, target: int = 0) -> float:
         """What the jobs pay, less the worth of all machine time."""
         demand = self._relaxation.on_grid(grid, prices, target, exact=True).demand()
-        if grid > 1:
-            # A true hold may lie up to a cell later, so each cell counts with its dearer neighbour.
-            padded = np.pad(prices, ((0, 0), (1, 1)))
-            prices = np.maximum(padded[:, 1:], padded[:, :-1])
-        supply = grid * float(prices.sum(axis=1) @ self._relaxation.capacity)
-        return demand - (1 + ROUNDING) * supply
+        return demand - supply_of(prices, grid, self._relaxation.capacity)
 
     def _certificate(self, prices: Floats, grid: int, **fields: Any) -> dict[str, Any]:
         certificate = {"kind": "machine-prices", "grid": grid, "cells": prices.shape[1], **fields}

@@ -1,8 +1,20 @@
 """The prices on one grid of time, and the rounds that improve them."""
 
+from collections.abc import Iterable
+from typing import NamedTuple
+
 import numpy as np
 
-from schedcert.models.prices.kernels import LANES, GridJobs, PriceTables, StepRule, run_rounds
+from schedcert.models.prices.batches import Batches
+from schedcert.models.prices.kernels import (
+    BARRED,
+    LANES,
+    GridJobs,
+    GridTolls,
+    PriceTables,
+    StepRule,
+    run_rounds,
+)
 from schedcert.models.prices.profile import PriceProfile
 from schedcert.numeric.lanes import aligned_zeros, random_state
 from schedcert.numeric.numbers import Floats, Ints
@@ -13,6 +25,34 @@ NANOSECONDS_PER_CHOICE = 15
 NANOSECONDS_PER_OPERATION = 90
 NANOSECONDS_PER_PRICE = 2
 _STANDING_STILL = StepRule(rate=0.0, lift=0.0, fade=0.0, momentum=0.0)
+
+
+class Window(NamedTuple):
+    """An operation's delay is from `least` to `most` units of time."""
+
+    operation: int
+    least: float
+    most: float
+
+
+class Delays(NamedTuple):
+    """By operation, the mean and the standard deviation of its delay over some rounds, in units of time."""
+
+    mean: Floats
+    spread: Floats
+
+
+def _no_tolls(jobs: GridJobs, tables: PriceTables) -> GridTolls:
+    return GridTolls(
+        period=1,
+        row=np.full(len(jobs.pool), -1),
+        time=np.zeros(0),
+        visits=np.zeros(0),
+        refund=np.zeros(len(tables.capacity)),
+        lowest=np.zeros(0, np.float32),
+        lowest_at=np.zeros(0, np.int64),
+        of_choice=np.zeros(0, np.float32),
+    )
 
 
 def _new_tables(jobs: GridJobs, job_of_choice: Ints, capacity: Floats, cells: int) -> PriceTables:
@@ -45,6 +85,8 @@ class PriceGrid:
         self._cell = cell
         job_of_choice = np.repeat(np.arange(len(jobs.slope)), np.diff(jobs.first_choice[jobs.first]))
         self._tables = _new_tables(jobs, job_of_choice, capacity, prices.shape[1])
+        self._tolls = _no_tolls(jobs, self._tables)
+        self._cost_beyond = jobs.cost_beyond.copy()
         self._rows(self._tables.prices)[:] = prices
         cells_read = np.maximum(jobs.longest_delay[job_of_choice] - jobs.added_delay, 0).sum()
         self.round_seconds = 1e-9 * float(
@@ -55,6 +97,7 @@ class PriceGrid:
         )
         self._price_sums = np.zeros(prices.shape)
         self.rounds_in_mean = 0
+        self._rounds_in_delays = 0
 
     def _rows(self, table: Floats) -> Floats:
         return table.reshape(-1, self._tables.stride)[:, : self._tables.cells]
@@ -66,9 +109,10 @@ class PriceGrid:
         """The rule's lift is taken as a share of the mean price."""
         lift = rule.lift * max(self._mean_price(), 1e-4)
         self._tables.total[:] = 0
-        run_rounds(self._jobs, self._tables, rounds, rule._replace(lift=lift), random)
+        run_rounds(self._jobs, self._tables, self._tolls, rounds, rule._replace(lift=lift), random)
         self._price_sums += self._rows(self._tables.total)
         self.rounds_in_mean += rounds + 1
+        self._rounds_in_delays += rounds
 
     def mean_prices(self) -> PriceProfile:
         return PriceProfile(self._price_sums / self.rounds_in_mean, self._tables.cells * self._cell)
@@ -76,6 +120,49 @@ class PriceGrid:
     def restart_mean(self) -> None:
         self._price_sums[:] = 0
         self.rounds_in_mean = 0
+        self._jobs.delay_sum[:] = 0
+        self._jobs.square_sum[:] = 0
+        self._rounds_in_delays = 0
+
+    def delays(self) -> Delays:
+        mean = self._jobs.delay_sum / self._rounds_in_delays
+        variance = np.maximum(self._jobs.square_sum / self._rounds_in_delays - mean**2, 0)
+        return Delays(mean * self._cell, np.sqrt(variance) * self._cell)
+
+    def start_from(self, prices: Floats, windows: Iterable[Window]) -> None:
+        """Go on from other prices, with the operations confined to these windows."""
+        jobs = self._jobs
+        self._rows(self._tables.prices)[:] = prices
+        self._tables.trend[:] = 0
+        jobs.least_delay[:] = 0
+        jobs.most_delay[:] = BARRED
+        jobs.cost_beyond[:] = self._cost_beyond
+        for operation, least, most in windows:
+            jobs.least_delay[operation] = max(jobs.least_delay[operation], round(least / self._cell, 6))
+            jobs.most_delay[operation] = min(jobs.most_delay[operation], round(most / self._cell, 6))
+            jobs.cost_beyond[np.searchsorted(jobs.first, operation, side="right") - 1] = BARRED
+
+    def charge_tolls(self, batches: Batches) -> None:
+        """From now on choices pay for their present shares of the set-ups. A period is whole cells."""
+        if not len(self._tolls.time):
+            row = self._tolls.row
+            row[batches.choices] = np.arange(0, batches.shares.size, batches.shares.shape[1])
+            self._tolls = GridTolls(
+                period=round(batches.period / self._cell),
+                row=row,
+                time=np.zeros(batches.shares.size),
+                visits=np.zeros(batches.shares.size),
+                refund=batches.refund / self._cell,
+                lowest=np.zeros_like(self._tables.prices),
+                lowest_at=np.zeros(len(self._tables.prices), np.int64),
+                of_choice=np.zeros(self._tables.stride, np.float32),
+            )
+        self._tolls.time[:] = batches.toll_times().ravel() / self._cell
+        self._tolls.visits[:] = 0
+
+    def visits(self) -> Floats:
+        """By tolled choice and period, how often it has been taken since the tolls were last set."""
+        return self._tolls.visits
 
     def rescale(self) -> None:
         """Where only a deadline counts, the prices' level means nothing, and would drift out of range."""
@@ -83,4 +170,7 @@ class PriceGrid:
 
     def demand(self) -> float:
         """What the jobs' cheapest paths cost in all, at the present prices."""
-        return run_rounds(self._jobs, self._tables, 1, _STANDING_STILL, random_state(0)) * self._cell
+        return (
+            run_rounds(self._jobs, self._tables, self._tolls, 1, _STANDING_STILL, random_state(0))
+            * self._cell
+        )

@@ -48,6 +48,30 @@ class GridJobs(NamedTuple):
     free_delay: Floats
     slope: Floats
     is_open: bool
+    # By operation: the window to which a case confines its delay.
+    least_delay: Floats
+    most_delay: Floats
+    # By operation: its delays and their squares, summed over the rounds.
+    delay_sum: Floats
+    square_sum: Floats
+
+
+class GridTolls(NamedTuple):
+    """The shares of set-ups that choices pay for, as in `batches`. Times are in cells."""
+
+    period: int
+    # By choice: where its row begins in the next two tables, or -1.
+    row: Int64s
+    # By row and period: the time that it pays for, and how often it has been taken.
+    time: Floats
+    visits: Floats
+    # By pool: the time that it gets back in each period. It is 0 just if the pool has no tolls.
+    refund: Floats
+    # By pool and cell: the lowest price so far in the period, and the place of that price.
+    lowest: Floats
+    lowest_at: Int64s
+    # By cell, the toll of the choice in hand.
+    of_choice: Floats
 
 
 class StepRule(NamedTuple):
@@ -91,7 +115,17 @@ def _paid_at(paid: Floats, row: int, time: float) -> float:
 
 
 @inlined
-def _fill_cheapest(jobs: GridJobs, tables: PriceTables, job: int, offset: float, delays: int) -> None:
+def _fill_tolls(tolls: GridTolls, tables: PriceTables, choice: int, pool: int) -> None:
+    for start in range(0, tables.cells, tolls.period):
+        time = reals(tolls.time[tolls.row[choice] + start // tolls.period])
+        for cell in range(start, min(start + tolls.period, tables.cells), LANES):
+            store(tolls.of_choice, cell, time * load(tolls.lowest, pool * tables.stride + cell))
+
+
+@inlined
+def _fill_cheapest(
+    jobs: GridJobs, tables: PriceTables, tolls: GridTolls, job: int, offset: float, delays: int
+) -> None:
     """Row 0 of `cheapest` stays zero. Every hold is moved by `offset`, a fraction of a cell."""
     paid = tables.paid
     cheapest = tables.cheapest
@@ -101,8 +135,12 @@ def _fill_cheapest(jobs: GridJobs, tables: PriceTables, job: int, offset: float,
         row_before = 0 if jobs.is_open else row - stride
         first_choice = jobs.first_choice[operation]
         end_choice = jobs.first_choice[operation + 1]
-        # An only choice that adds no delay is done in one pass. Others first gather their least in the row.
-        is_plain = end_choice == first_choice + 1 and not jobs.added_delay[first_choice]
+        least_delay = jobs.least_delay[operation] - offset
+        most_delay = jobs.most_delay[operation] - offset
+        is_confined = least_delay > 0 or most_delay < delays + LANES
+        # An only choice with nothing special is done in one pass. Others first gather their least in the row.
+        is_special = is_confined or jobs.added_delay[first_choice] > 0 or tolls.row[first_choice] >= 0
+        is_plain = end_choice == first_choice + 1 and not is_special
         gathered = 0 if is_plain else delays
         least_so_far = reals(BARRED)
         for delay in range(0, gathered, LANES):
@@ -115,6 +153,9 @@ def _fill_cheapest(jobs: GridJobs, tables: PriceTables, job: int, offset: float,
             end_cell = jobs.pool[choice] * stride + int(end)
             begin_part = reals(begin - int(begin))
             end_part = reals(end - int(end))
+            has_tolls = tolls.row[choice] >= 0
+            if has_tolls:
+                _fill_tolls(tolls, tables, choice, jobs.pool[choice])
             for delay in range(0, delays - jobs.added_delay[choice], LANES):
                 low = load(paid, begin_cell + delay)
                 high = load(paid, end_cell + delay)
@@ -125,8 +166,14 @@ def _fill_cheapest(jobs: GridJobs, tables: PriceTables, job: int, offset: float,
                     cost = running_min(cost)
                     store(cheapest, written + delay, min(cost, least_so_far))
                     least_so_far = min(least_so_far, last_lane(cost))
-                else:
-                    store(cheapest, written + delay, min(cost, load(cheapest, written + delay)))
+                    continue
+                if has_tolls:
+                    cost = cost + load(tolls.of_choice, int(begin) + delay)
+                if is_confined:
+                    own_delay = load(tables.ramp, 0) + reals(delay)
+                    cost = where(own_delay < reals(least_delay), reals(BARRED), cost)
+                    cost = where(reals(most_delay) < own_delay, reals(BARRED), cost)
+                store(cheapest, written + delay, min(cost, load(cheapest, written + delay)))
         for delay in range(0, gathered, LANES):
             cost = running_min(load(cheapest, row + delay))
             store(cheapest, row + delay, min(cost, least_so_far))
@@ -197,7 +244,7 @@ def _use(tables: PriceTables, pool: int, begin: float, end: float, rule: StepRul
 
 @inlined
 def _cheapest_choice(
-    jobs: GridJobs, tables: PriceTables, operation: int, row: int, offset: float, delay: int
+    jobs: GridJobs, tables: PriceTables, tolls: GridTolls, operation: int, row: int, offset: float, delay: int
 ) -> int:
     """The choice by which the operation, whose row that is, reaches the delay most cheaply."""
     first_choice = jobs.first_choice[operation]
@@ -208,11 +255,15 @@ def _cheapest_choice(
     least = np.inf
     for choice in range(first_choice, end_choice):
         own_delay = delay - jobs.added_delay[choice]
-        if own_delay >= 0:
+        if own_delay >= 0 and jobs.least_delay[operation] <= own_delay + offset <= jobs.most_delay[operation]:
             shifted_row = jobs.pool[choice] * tables.stride + own_delay
             cost = _paid_at(tables.paid, shifted_row, jobs.end[choice] + offset)
             cost += tables.cheapest[np.uint64(own_delay if jobs.is_open else row - tables.stride + own_delay)]
             cost -= _paid_at(tables.paid, shifted_row, jobs.begin[choice] + offset)
+            cell = int(jobs.begin[choice] + offset) + own_delay
+            if tolls.row[choice] >= 0 and cell < tables.cells:
+                lowest = tolls.lowest[jobs.pool[choice] * tables.stride + cell]
+                cost += tolls.time[tolls.row[choice] + cell // tolls.period] * lowest
             if cost < least:
                 best = choice
                 least = cost
@@ -221,18 +272,47 @@ def _cheapest_choice(
 
 @inlined
 def _use_path(
-    jobs: GridJobs, tables: PriceTables, job: int, offset: float, last_delay: int, rule: StepRule
+    jobs: GridJobs,
+    tables: PriceTables,
+    tolls: GridTolls,
+    job: int,
+    offset: float,
+    last_delay: int,
+    rule: StepRule,
 ) -> None:
     """Trace the job's cheapest path back from its end."""
     delay = last_delay
     for operation in range(jobs.first[job + 1] - 1, jobs.first[job] - 1, -1):
         row = (operation - jobs.first[job] + 1) * tables.stride
         delay = first_as_cheap(tables.cheapest, row, last_delay if jobs.is_open else delay)
-        choice = _cheapest_choice(jobs, tables, operation, row, offset, delay)
+        choice = _cheapest_choice(jobs, tables, tolls, operation, row, offset, delay)
         delay -= jobs.added_delay[choice]
         begin = jobs.begin[choice] + offset + delay
         end = jobs.end[choice] + offset + delay
         _use(tables, jobs.pool[choice], begin, end, rule)
+        jobs.delay_sum[operation] += delay + offset
+        jobs.square_sum[operation] += (delay + offset) * (delay + offset)
+        if tolls.row[choice] >= 0 and begin < tables.cells:
+            visit = tolls.row[choice] + int(begin) // tolls.period
+            tolls.visits[visit] += 1
+            tables.used[tolls.lowest_at[jobs.pool[choice] * tables.stride + int(begin)]] += tolls.time[visit]
+
+
+@inlined
+def _open_periods(tables: PriceTables, tolls: GridTolls) -> None:
+    """Find the lowest prices, and credit each period's refund to its first cell."""
+    for pool in range(len(tables.capacity)):
+        if not tolls.refund[pool]:
+            continue
+        row = pool * tables.stride
+        for start in range(row, row + tables.cells, tolls.period):
+            tables.used[start] -= tolls.refund[pool]
+            lowest_at = start
+            for cell in range(start, min(start + tolls.period, row + tables.cells)):
+                if tables.prices[cell] <= tables.prices[lowest_at]:
+                    lowest_at = cell
+                tolls.lowest_at[cell] = lowest_at
+                tolls.lowest[cell] = tables.prices[lowest_at]
 
 
 @inlined
@@ -279,21 +359,24 @@ def draw_next(order: Int64s, turn: int, random: Ints) -> int:
 
 
 @kernel
-def run_rounds(jobs: GridJobs, tables: PriceTables, rounds: int, rule: StepRule, random: Ints) -> float:
+def run_rounds(
+    jobs: GridJobs, tables: PriceTables, tolls: GridTolls, rounds: int, rule: StepRule, random: Ints
+) -> float:
     """Returns what the jobs paid in a mean round. At a rate of 0 the prices stay as they are."""
     demand = 0.0
     _open_round(tables, rule, 0.0)
     for _ in range(rounds):
+        _open_periods(tables, tolls)
         for turn in range(len(jobs.order)):
             job = draw_next(jobs.order, turn, random)
             # Delays are whole cells, so half the time they are counted back from the deadline.
             offset = jobs.free_delay[job] % 1 if rule.rate and uniform(random) < 0.5 else 0.0
             delays = int(jobs.longest_delay[job] - offset + 1e-9) + 1
-            _fill_cheapest(jobs, tables, job, offset, delays)
+            _fill_cheapest(jobs, tables, tolls, job, offset, delays)
             last_delay, least = _best_ending(jobs, tables, job, offset, delays)
             demand += min(least, jobs.cost_beyond[job])
             if rule.rate and least < jobs.cost_beyond[job]:
-                _use_path(jobs, tables, job, offset, last_delay, rule)
+                _use_path(jobs, tables, tolls, job, offset, last_delay, rule)
         if rule.rate:
             _open_round(tables, rule, 1.0)
     return demand / rounds

@@ -48,6 +48,8 @@ class Relaxation:
     ----------
     alone
         The objective if every job ends at its soonest.
+    hold_begin, hold_length, lead
+        By choice, its hold at no delay.
     priced_jobs
         Those whose end may change the objective.
     price_unit
@@ -62,17 +64,18 @@ class Relaxation:
         self.trails = trails
         self.capacity = operations.capacity.astype(np.float32)
         holds = holds_of(operations, trails)
+        self.lead = holds.lead
         costs = job_costs(goal, holds.soonest)
         self.alone = int(costs.max() if goal.is_max else costs.sum())
 
         undelayed = _undelayed(operations, holds)
         origin = undelayed.hold_begin.min()
-        self._begin = _floats(undelayed.hold_begin - origin)
-        self._length = _floats(holds.length)
+        self.hold_begin = _floats(undelayed.hold_begin - origin)
+        self.hold_length = _floats(holds.length)
         self._added_time = _floats(undelayed.added_time)
         self._job_end = _floats(undelayed.job_end - origin)
         self._arrival = np.full(operations.job_count, np.inf)
-        np.minimum.at(self._arrival, operations.job[operations.owner], self._begin)
+        np.minimum.at(self._arrival, operations.job[operations.owner], self.hold_begin)
 
         if goal.is_max:
             free_until = goal.due.astype(object) + self.alone
@@ -84,7 +87,7 @@ class Relaxation:
         self._weights = _floats(goal.weights * ~is_lost * has_work)
         self.priced_jobs = np.flatnonzero(self._weights)
 
-        work = least(operations, self._length)
+        work = least(operations, self.hold_length)
         self.mean_length = float(work.mean())
         heaviest_load = max(
             work[captives].sum() / self.capacity[pools].sum()
@@ -112,7 +115,7 @@ class Relaxation:
 
     def cell_for(self, span: float, seconds: float) -> float:
         """The finest grid on which a round takes about so long."""
-        affordable_cells = seconds * 1e9 / NANOSECONDS_PER_CELL / len(self._begin)
+        affordable_cells = seconds * 1e9 / NANOSECONDS_PER_CELL / len(self.hold_begin)
         return span / max(FEWEST_CELLS, affordable_cells)
 
     def on_grid(self, cell: float, prices: Floats, target: int = 0, *, exact: bool = False) -> PriceGrid:
@@ -140,13 +143,17 @@ class Relaxation:
             first=operations.first.copy(),
             first_choice=operations.first_choice.copy(),
             pool=operations.pool.copy(),
-            begin=np.minimum(self._begin / cell, cells),
-            end=np.minimum((self._begin + self._length) / cell, cells),
+            begin=np.minimum(self.hold_begin / cell, cells),
+            end=np.minimum((self.hold_begin + self.hold_length) / cell, cells),
             added_delay=added_delay,
             longest_delay=longest_delay,
             cost_beyond=cost_beyond,
             free_delay=free_delay,
             slope=slope,
             is_open=operations.routing == "open",
+            least_delay=np.zeros(len(operations)),
+            most_delay=np.full(len(operations), BARRED),
+            delay_sum=np.zeros(len(operations)),
+            square_sum=np.zeros(len(operations)),
         )
         return PriceGrid(jobs, self.capacity, prices, cell)

@@ -31,12 +31,12 @@ def guides(incumbent, spans, steps=60):
         yield ascent.guide()
 
 
-def priced(data, objective, iterations=50):
+def priced(data, objective, iterations=50, bounder=price_ascent.PriceAscent):
     run, board = fresh_run(data, objective, iterations=iterations)
     operations, pace = run.instance.operations, Pace(run)
     offer_plan(run, job_by_job(operations, range(operations.job_count)))
     if price_ascent.suits(run):
-        effort = price_ascent.PriceAscent(run, pace)
+        effort = bounder(run, pace)
         while not effort.finished and not pace.over():
             pace.charge(effort.advance())
             assert effort.gain_per_second() >= 0

@@ -171,3 +171,25 @@ def optimum(data, objective):
 
     left = tuple(tuple(range(len(route))) for route in routes)
     return Fraction(least(left, tuple(by_job(data, "release", "r", 0)), frozenset()))
+
+
+def with_families(data, draw, longest=9):
+    """The shop with set-ups that are short within a family of jobs and long between two."""
+    jobs = len(routes_of(data))
+
+    def table():
+        family = [draw.randint(0, 1 + jobs // 5) for _ in range(jobs)]
+        inside = draw.choice([0, 0, 1])
+        return [
+            [
+                draw.randint(0, inside) if before == after else draw.randint(longest // 2, longest)
+                for after in family
+            ]
+            for before in family
+        ]
+
+    if data["problem"] == "single":
+        return data | {"setups": table()}
+    if data["problem"] == "jobshop":
+        return data | {"setups": {name: table() for name in data["machines"]}}
+    return data | {"setups": [table() for _ in data["machines"]]}

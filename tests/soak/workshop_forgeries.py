@@ -2,6 +2,7 @@
 
 import base64
 import zlib
+from collections import Counter
 from fractions import Fraction
 
 
@@ -58,6 +59,57 @@ def random_machine_walks(shop, value, draw):
     scale = str(Fraction(draw.randint(1, 6), draw.choice([1, 3, horizon // 100 + 1])))
     header = {"grid": grid, "cells": cells, "horizon": max(0, value - draw.randint(0, 2)), "scale": scale}
     return {"kind": "machine-walks", **header, "prices": prices}
+
+
+def packed_prices(prices):
+    return base64.b64encode(b"".join(price.to_bytes(2, "little") for price in prices)).decode()
+
+
+def _batch(pool, choices, periods, draw):
+    families = draw.sample([0, 1, *(draw.randint(0, 2) for _ in range(choices - 2))], choices)
+    shares = [[0] * periods for _ in families]
+    for family in set(families):
+        members = [at for at, each in enumerate(families) if each == family]
+        for period in range(periods):
+            payers = draw.sample(members, draw.randint(1, len(members)))
+            for at in payers:
+                shares[at][period] = 10_000 // len(payers)
+    return {"pool": pool, "families": families, "shares": [share for row in shares for share in row]}
+
+
+def random_price_cases(shop, draw):
+    """Prices fall with time, as good ones do."""
+    operations = shop.operations
+    horizon = max(1, operations.horizon)
+    grid = draw.choice([1, 1, 2, 3]) * (horizon // 100 + 1)
+    block = draw.choice([1, 1, 2, 3])
+    blocks = draw.randint(1, horizon // (grid * block * draw.randint(1, 3)) + 1)
+    cells = blocks * block
+
+    def cases(windows, depth):
+        operation = draw.randrange(max(1, len(operations)))
+        least, most = windows.get(operation, (0, cells))
+        if depth and least < most:
+            delay = draw.randrange(least, most)
+            early = cases(windows | {operation: (least, delay)}, depth - 1)
+            late = cases(windows | {operation: (delay + 1, most)}, depth - 1)
+            return [{"operation": operation, "delay": delay}, *early, *late]
+        slopes = _some(draw, len(operations.pools), 1, 30)
+        falling = [slope * (blocks - at) + draw.randint(0, 9) for slope in slopes for at in range(blocks)]
+        return [packed_prices(falling)]
+
+    period = draw.randint(1, cells)
+    visitors = Counter(operations.pool.tolist())
+    batches = [
+        _batch(number, visitors[number], -(-cells // period), draw)
+        for number, pool in enumerate(operations.pools)
+        if pool.setups is not None and visitors[number] > 1
+    ]
+    header = {"grid": grid, "cells": cells, "block": block, "scale": draw.choice([10, 30, "700/3"])}
+    trails = draw.choice([{}, {}, {"trails": _some(draw, len(operations), -1, 3)}])
+    header["joined"] = draw.randint(0, 1)
+    tolls = {"period": period, "batches": batches}
+    return {"kind": "price-cases", **header, **trails, **tolls, "cases": cases({}, draw.randint(0, 2))}
 
 
 def _positions(shop, draw):
@@ -130,6 +182,7 @@ def workshop_forgeries(shop, objective, optimum, draw):
     yield random_clauses(
         shop, max(0, value - draw.choice([0, 1, 1, 2])), draw, not shop.goal(objective).is_max
     )
+    yield random_price_cases(shop, draw)
     first = draw.randint(0, 1)
     yield {"kind": "machine-pair", "first": first, "second": draw.randint(first + 1, 2)}
     if shop.problem == "single" or shop.operations.routing == "permutation":

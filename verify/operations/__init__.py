@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from schedcert.instances.features import CLASSIC_FEATURES, ONE_JOB_ORDER, BoundSupport, Support
+from schedcert.instances.features import CLASSIC_FEATURES, ONE_JOB_ORDER, OPEN_ROUTING, BoundSupport, Support
 from schedcert.verify.declared import CertificateChecker, Checkers
 from schedcert.verify.operations.every_order import every_order_bound
 from schedcert.verify.operations.prices import price_bound
@@ -13,6 +13,7 @@ from schedcert.verify.operations.workload import workload_bound
 if TYPE_CHECKING:
     import schedcert.verify.clauses.refutation
     import schedcert.verify.operations.machine_walks
+    import schedcert.verify.operations.price_cases
 else:
     from schedcert.numeric.late_imports import schedcert
 
@@ -34,6 +35,10 @@ BOUNDS: Checkers = {
     "machine-prices": CertificateChecker(price_bound, _ON_MACHINE_TIME),
     "machine-walks": CertificateChecker(
         schedcert.verify.operations.machine_walks.machine_walks_bound, _ON_MACHINE_TIME
+    ),
+    "price-cases": CertificateChecker(
+        schedcert.verify.operations.price_cases.price_cases_bound,
+        BoundSupport(CLASSIC_FEATURES - {ONE_JOB_ORDER, OPEN_ROUTING}, drops={ONE_JOB_ORDER}),
     ),
     "every-order": CertificateChecker(every_order_bound, BoundSupport(CLASSIC_FEATURES)),
 }

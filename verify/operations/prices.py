@@ -33,31 +33,53 @@ class _Undelayed(NamedTuple):
 
     # By job.
     end: Ints
-    # By choice: its start, and the time by which it puts off its job's end.
-    start: Ints
+    # By choice: when its hold begins, counted from the earliest, and by how much it puts off its job's end.
+    begin: Ints
     extra_time: Ints
 
 
-def _undelayed(operations: Operations, holds: Holds) -> _Undelayed:
+def undelayed_path(operations: Operations, holds: Holds) -> _Undelayed:
     time = operations.time.astype(object)
     end = operations.release.astype(object)
     if operations.routing == "open":
-        return _Undelayed(end, start=end[holds.job], extra_time=time)
+        begin = end[holds.job] - holds.lead
+        return _Undelayed(end, begin - begin.min(), extra_time=time)
     has_work = operations.first[:-1] < operations.first[1:]
     firsts = operations.first[:-1][has_work]
     work_from = operations.shortest + least_by_operation(operations, holds.tail)
     end[has_work] = least_by_operation(operations, holds.head)[firsts] + work_from[firsts]
     shortest = operations.shortest[operations.owner]
-    return _Undelayed(end, start=end[holds.job] - holds.tail - shortest, extra_time=time - shortest)
+    begin = end[holds.job] - holds.tail - shortest - holds.lead
+    return _Undelayed(end, begin - begin.min(), extra_time=time - shortest)
 
 
-class _PlacedChoice(NamedTuple):
+class PlacedChoice(NamedTuple):
     """With no delay, it holds its pool between these ticks. It adds whole cells to the delay after it."""
 
     pool: int
     begin: int
     end: int
     added_delay: int
+
+
+def placed_choices(operations: Operations, holds: Holds, grid: int, cells: int) -> list[PlacedChoice]:
+    """Holds are rounded inwards, to ticks."""
+    undelayed = undelayed_path(operations, holds)
+    ticks = min(grid, MAX_TICKS)
+    last_tick = cells * ticks
+    begin_tick = np.minimum(divided_up(undelayed.begin * ticks, grid), last_tick)
+    end_tick = np.clip((undelayed.begin + holds.length) * ticks // grid, begin_tick, last_tick)
+    added_delay = undelayed.extra_time // grid
+    return list(map(PlacedChoice, operations.pool.tolist(), begin_tick, end_tick, added_delay))
+
+
+def supply(operations: Operations, prices: Int64s, grid: int) -> int:
+    """The worth of all machine time. `prices` is by pool and cell, and its last cell is free."""
+    if grid > 1:
+        # A true hold lies up to a cell later, so a moment's price must also cover that of the cell before.
+        prices = np.maximum(prices, np.roll(prices, 1, axis=1))
+    by_pool = prices.sum(axis=1).astype(object)
+    return min(grid, MAX_TICKS) * int(by_pool @ operations.capacity.astype(object))
 
 
 class _PricedShop:
@@ -74,29 +96,8 @@ class _PricedShop:
         self.paid_before = (np.cumsum(self.prices, axis=1) - self.prices) * self.ticks_per_cell
         longest_route = int(np.diff(operations.first).max())
         require(int(self.paid_before.max()) * longest_route < BARRED, "the prices are too high")
-        self.undelayed = _undelayed(operations, holds)
-        self.choices = self._placed_choices(holds)
-
-    def _placed_choices(self, holds: Holds) -> list[_PlacedChoice]:
-        """The first cell begins with the earliest hold. Holds are rounded inwards, to ticks."""
-        begin = self.undelayed.start - holds.lead
-        begin -= begin.min()
-        ticks = self.ticks_per_cell
-        last_tick = self.cells * ticks
-        begin_tick = np.minimum(divided_up(begin * ticks, self.grid), last_tick)
-        end_tick = np.clip((begin + holds.length) * ticks // self.grid, begin_tick, last_tick)
-        added_delay = self.undelayed.extra_time // self.grid
-        return list(map(_PlacedChoice, self.operations.pool.tolist(), begin_tick, end_tick, added_delay))
-
-    def supply(self) -> int:
-        """The worth of all machine time."""
-        prices = self.prices
-        if self.grid > 1:
-            # A true hold lies up to a cell later, so a moment's price must also cover that of the cell
-            # before.
-            prices = np.maximum(prices, np.roll(prices, 1, axis=1))
-        by_pool = prices.sum(axis=1).astype(object)
-        return self.ticks_per_cell * int(by_pool @ self.operations.capacity.astype(object))
+        self.undelayed = undelayed_path(operations, holds)
+        self.choices = placed_choices(operations, holds, self.grid, self.cells)
 
     def _paid_until(self, pool: int, tick: int, delay_count: int) -> Int64s:
         """By delay, the price of one machine of the pool up to the tick so delayed."""
@@ -152,6 +153,7 @@ def price_bound(shop: Workshop, objective: str, certificate: Certificate) -> Fra
     require(len(operations), "there is no work to pay for")
     holds = Holds.of(operations, read_trails(operations, certificate))
     priced = _PricedShop(operations, holds, certificate)
+    worth = supply(operations, priced.prices, priced.grid)
     costs_alone = costs_at(goal, holds.soonest)
     weights = goal.weights.tolist()
     due = goal.due.tolist()
@@ -162,7 +164,7 @@ def price_bound(shop: Workshop, objective: str, certificate: Certificate) -> Fra
         alone = int(costs_alone.max())
         target = integer(certificate, "horizon", alone, MAX_NUMBER)
         demand = sum(priced.demand(job, due[job] + target, jump=BARRED) for job in jobs)
-        return (target + 1 if demand > priced.supply() else alone) * goal.unit
+        return (target + 1 if demand > worth else alone) * goal.unit
 
     # A job is charged `scale` times what its end costs beyond its soonest end.
     scale = rational(certificate, "scale")
@@ -173,5 +175,5 @@ def price_bound(shop: Workshop, objective: str, certificate: Certificate) -> Fra
             demand += priced.demand(job, max(due[job], soonest[job]), slope=weights[job] * scale)
         elif soonest[job] <= due[job]:
             demand += priced.demand(job, due[job], jump=math.floor(weights[job] * scale))
-    rise = max(0, math.ceil((demand - priced.supply()) / scale))
+    rise = max(0, math.ceil((demand - worth) / scale))
     return (int(costs_alone.sum()) + rise) * goal.unit

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     import schedcert.models.operations.weighted_loads
     import schedcert.models.parallel.job_prices
     import schedcert.models.prices.ascent
+    import schedcert.models.prices.lifting
 else:
     from schedcert.numeric.late_imports import schedcert
 
@@ -63,8 +64,11 @@ def _job_prices(context: Context) -> Bounder | None:
 
 
 def prices(context: Context) -> Bounder | None:
-    module = schedcert.models.prices.ascent
-    return module.PriceAscent(context.run, context.pace) if module.suits(context.run) else None
+    if not schedcert.models.prices.ascent.suits(context.run):
+        return None
+    if schedcert.models.prices.lifting.suits(context.run):
+        return schedcert.models.prices.lifting.LiftedPrices(context.run, context.pace)
+    return schedcert.models.prices.ascent.PriceAscent(context.run, context.pace)
 
 
 def fits_cpsat(context: Context) -> bool:

@@ -104,6 +104,23 @@ def _machine_walks(shop: Workshop, certificate: Certificate) -> str:
     )
 
 
+def _price_cases(shop: Workshop, certificate: Certificate) -> str:
+    words = _prices(shop, {})
+    if certificate.get("batches"):
+        where = _where(shop, (batch["pool"] for batch in certificate["batches"]))
+        words += (
+            f" On {where} the jobs also pay for shares of the set-ups: within any one period, a machine "
+            "needs a set-up for each family of jobs that it works on, but the first."
+        )
+    cases = sum(isinstance(step, str) for step in certificate["cases"])
+    if cases == 1:
+        return words
+    return (
+        f"The schedules are split into {cases} cases, by whether some operations start early or late. Each "
+        f"case has prices of its own, and the bound is that of the weakest. {words}"
+    )
+
+
 def _clauses(shop: Workshop, certificate: Certificate) -> str:
     return (
         f"Suppose that some schedule had a value of {figure(certificate['refuted'] * shop.unit)} or less. "
@@ -123,6 +140,7 @@ _SUM_CLAUSES = (
 PROOFS: Proofs = {
     "machine-prices": _prices,
     "machine-walks": _machine_walks,
+    "price-cases": _price_cases,
     "clauses": _clauses,
     "sum-clauses": _SUM_CLAUSES,
     "workload": _workload,
