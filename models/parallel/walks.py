@@ -77,7 +77,7 @@ def machines_on_grid(operations: Operations, origin: int, grid: int) -> Iterator
             opening=opening,
             nearest=np.argsort(steps, axis=1, kind="stable").astype(np.int32),
             steps=np.maximum(np.sort(steps, axis=1), 1),
-            spare=np.count_nonzero(steps.min(axis=1) == 0),
+            spare=int(np.count_nonzero(steps.min(axis=1) == 0)),
         )
 
 
