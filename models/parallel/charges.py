@@ -21,7 +21,7 @@ LEAP = 0.7
 LONGEST_LEAP = 0.2
 
 
-class Grid(NamedTuple):
+class JobGrid(NamedTuple):
     """Cell c begins at `origin` + c x `length`."""
 
     origin: int
@@ -62,10 +62,12 @@ class Charges(ABC):
         """A round of the ascent begins."""
 
 
-class Deadlines(Charges):
+class MaximumCharges(Charges):
     """For a maximum: a job that passes the target gains nothing. The target rises whenever it is refuted."""
 
-    def __init__(self, operations: Operations, goal: Goal, grid: Grid, work: Floats, top_price: int) -> None:
+    def __init__(
+        self, operations: Operations, goal: Goal, grid: JobGrid, work: Floats, top_price: int
+    ) -> None:
         self._grid = grid
         self._top_price = top_price
         self._counts = goal.weights[operations.job] > 0
@@ -102,11 +104,11 @@ class Deadlines(Charges):
         self._aim_at(self.bound)
 
 
-class Costs(Charges):
+class SumCharges(Charges):
     """For a sum: a job is charged what its end costs beyond an end at its release date."""
 
     def __init__(
-        self, operations: Operations, goal: Goal, grid: Grid, work: Floats, top_price: int, ends: Ints
+        self, operations: Operations, goal: Goal, grid: JobGrid, work: Floats, top_price: int, ends: Ints
     ) -> None:
         release = operations.release.astype(object)
         lateness = np.maximum(release - goal.due, 0)

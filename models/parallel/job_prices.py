@@ -13,7 +13,7 @@ from schedcert.engine.effort import BounderInSteps
 from schedcert.engine.operations.plans import WorkshopRun, best_plan
 from schedcert.engine.pace import Pace
 from schedcert.instances.bound import Certificate
-from schedcert.models.parallel.charges import Charges, Costs, Deadlines, Grid
+from schedcert.models.parallel.charges import Charges, JobGrid, MaximumCharges, SumCharges
 from schedcert.models.parallel.walks import WalkFinder, machines_on_grid
 from schedcert.numeric.numbers import Floats
 
@@ -42,7 +42,7 @@ class JobPrices(BounderInSteps):
 
     _finder: WalkFinder
     _charges: Charges
-    _grid: Grid
+    _grid: JobGrid
     _prices: Floats
 
     def __init__(self, run: WorkshopRun, pace: Pace, most_cells: int) -> None:
@@ -64,7 +64,7 @@ class JobPrices(BounderInSteps):
         makespan = int(ends.max()) - origin
         span = makespan * SPAN_IN_PERCENT // 100 + 1
         length = -(-span // self._most_cells)
-        grid = self._grid = Grid(origin, length, span // length + 1)
+        grid = self._grid = JobGrid(origin, length, span // length + 1)
         self._finder = WalkFinder(list(machines_on_grid(operations, origin, length)), grid.cells)
 
         # A job's work, in cells, is its least time and an even share of the rest of the machines' time.
@@ -72,7 +72,7 @@ class JobPrices(BounderInSteps):
         room_for_each = makespan / length * min(1.0, int(operations.capacity.sum()) / len(operations))
         work = times + max(0.01, (room_for_each - times.mean()) / 2)
         given = (operations, self._goal, grid, work, self._finder.top_price)
-        self._charges = Deadlines(*given) if self._goal.is_max else Costs(*given, ends)
+        self._charges = MaximumCharges(*given) if self._goal.is_max else SumCharges(*given, ends)
         self._prices = self._charges.first_prices
 
     def _round(self, steps: int, first_length: float) -> Iterator[float]:

@@ -25,7 +25,7 @@ SECONDS_PER_STEP = 6e-9
 SECONDS_PER_WALK = 2e-5
 
 
-class Machine(NamedTuple):
+class MachineSteps(NamedTuple):
     """`copies` equal machines, in cells. Jobs are numbered as their operations are.
 
     Attributes
@@ -46,7 +46,7 @@ class Machine(NamedTuple):
     spare: int
 
 
-def machines_on_grid(operations: Operations, origin: int, grid: int) -> Iterator[Machine]:
+def machines_on_grid(operations: Operations, origin: int, grid: int) -> Iterator[MachineSteps]:
     """One for each group of equal pools."""
 
     def in_cells(times: Ints) -> Ints:
@@ -71,7 +71,7 @@ def machines_on_grid(operations: Operations, origin: int, grid: int) -> Iterator
         steps = np.full((size, size), NEVER, dtype=np.int32)
         steps[np.ix_(visitors, visitors)] = in_cells(setups + times).T
         np.fill_diagonal(steps, NEVER)
-        yield Machine(
+        yield MachineSteps(
             copies=pool.capacity * len(group),
             soonest=soonest,
             opening=opening,
@@ -104,7 +104,7 @@ def _note(states: Int32s, cell: int, job: int, before: int, worth: int) -> None:
 
 @lean_kernel
 def _best_walk(
-    machine: Machine, gains: Int32s, states: Int32s, best_by: Int64s, visits: Int64s
+    machine: MachineSteps, gains: Int32s, states: Int32s, best_by: Int64s, visits: Int64s
 ) -> tuple[int, int]:
     """Add its jobs that gain to `visits`, and return its worth and the steps that were tried.
 
@@ -171,7 +171,7 @@ def _best_walk(
     return most, tried
 
 
-class Walks(NamedTuple):
+class BestWalks(NamedTuple):
     """The best walks of all machines: their total worth, and how often each job gains on them."""
 
     worth: int
@@ -181,7 +181,7 @@ class Walks(NamedTuple):
 class WalkFinder:
     """For up to so many cells. No gain may be above `top_price`, or a walk's worth could overflow."""
 
-    def __init__(self, machines: list[Machine], most_cells: int) -> None:
+    def __init__(self, machines: list[MachineSteps], most_cells: int) -> None:
         self._machines = machines
         self.mean_copies = sum(machine.copies for machine in machines) / len(machines)
         longest_walk = most_cells + max(machine.spare for machine in machines)
@@ -189,7 +189,7 @@ class WalkFinder:
         self._states = np.zeros((longest_walk, len(machines[0].soonest), 4), dtype=np.int32)
         self._best_by = np.zeros(longest_walk, dtype=np.int64)
 
-    def best_walks(self, gains: Int32s) -> Generator[float, None, Walks]:
+    def best_walks(self, gains: Int32s) -> Generator[float, None, BestWalks]:
         """`gains` is by cell and job. It yields the nominal seconds of each machine."""
         visits = np.zeros(gains.shape[1], dtype=np.int64)
         total = 0
@@ -197,4 +197,4 @@ class WalkFinder:
             worth, tried = _best_walk(machine, gains, self._states, self._best_by, visits)
             total += machine.copies * worth
             yield SECONDS_PER_WALK + SECONDS_PER_STATE * gains.size + SECONDS_PER_STEP * tried
-        return Walks(total, visits)
+        return BestWalks(total, visits)
