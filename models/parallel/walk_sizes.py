@@ -20,7 +20,7 @@ MOST_CELLS_PER_JOB = 200
 # A step is a pair of jobs in one cell. For each second of the run, one search for all the best walks may
 # have so many steps with ease, and at most.
 EASY_STEPS_PER_SECOND = 6e6
-MOST_STEPS_PER_SECOND = 1e8
+MOST_STEPS_PER_SECOND = 6e7
 # One machine's search cannot be interrupted.
 MOST_STEPS_OF_A_MACHINE = 1e9
 MOST_STEPS = 1e10

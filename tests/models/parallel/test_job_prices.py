@@ -63,6 +63,6 @@ def test_other_shops_are_left_to_other_bounds(data):
 
 
 def test_a_short_run_gets_a_coarser_grid_or_none():
-    runs = [fresh_run(unrelated(60, 4), "makespan", iterations=count)[0] for count in (1, 40, 10_000)]
+    runs = [fresh_run(unrelated(60, 4), "makespan", iterations=count)[0] for count in (1, 60, 10_000)]
     none, coarse, fine = (affordable_cells(run, Pace(run)) for run in runs)
     assert 0 == none < coarse < fine
