@@ -1,12 +1,17 @@
 """Genuine certificates with the truth beside them."""
 
+import base64
 from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from schedcert.engine.run import Run
 from schedcert.engine.single.job_costs import Costs
 from schedcert.engine.single.sequencing import Jobs
+from schedcert.models.prices.profile import PriceProfile
+from schedcert.models.shop.price_tree import PriceTree, RoundedShop
 from schedcert.models.single.time_prices import best_time_prices, time_price_bound
 from schedcert.numeric import jsontext
 from schedcert.solving.choosing import choose
@@ -40,6 +45,24 @@ class _Collector(WatchedBoard):
         self.proofs.append((jsontext.loads(jsontext.dumps(certificate)), None))
 
 
+def _tree_below_the_optimum(run, optimum):
+    """A price tree from even prices. A tree of one step is also a `prices` certificate."""
+    shop = RoundedShop.of(run.instance, optimum) if optimum else None
+    target = int(optimum / shop.cell) - 1 if shop else 0
+    if not shop or shop.grid > 1 or target < shop.work_before.max():
+        return
+    even_prices = PriceProfile(np.ones((len(shop.machines), 1)), target)
+    tree = PriceTree(shop, target, even_prices, seed=0)
+    for _ in range(50):
+        tree.advance()
+    if tree.refuted:
+        certificate = tree.certificate()
+        run.derive("a tree", certificate)
+        if len(certificate["steps"]) == 1:
+            prices = list(base64.b64decode(certificate["steps"][0]))
+            run.derive("prices", {"kind": "prices", "grid": 1, "horizon": target, "prices": prices})
+
+
 def proofs_of(truth):
     """Each certificate that the product posts for a case, as it is saved, and what it is said to prove."""
     problem, board = problem_named(truth.case.problem), _Collector(truth)
@@ -47,6 +70,7 @@ def proofs_of(truth):
     if getattr(truth.case, "routing", None) == "flow":
         problem.construct(run)
         prices_alone(run)
+        _tree_below_the_optimum(run, truth.optimum[0])
     problem.quick_bounds(run)
     if truth.case.problem == "single":
         if truth.case.objective == "weighted-tardiness":  # `auto` keeps these for many thousands of jobs.

@@ -28,7 +28,7 @@ from soak.two_checkers import differences
 
 SECONDS = 1
 HEURISTIC_ITERATIONS = 3
-PRICE_SLICES, EFFORT_SLICES = 30, 3
+PRICE_SLICES, EFFORT_SLICES = 50, 3
 # Of every thousand instances, how many get each trial. The slow solvers get fewer.
 SHARED = {"cpsat": 110, "milp": 50, "milp[solver=cbc]": 15, "heuristic": 20, "saved": 50, "relatives": 10}
 TRIALS = {
