@@ -13,8 +13,6 @@ class MachineOptions:
     ----------
     choice, machine, time
         Of each option.
-    setups_at
-        Where each machine's table begins in the flattened `PackedShop.setups`, or -1.
     """
 
     def __init__(self, packed: PackedShop) -> None:
@@ -27,10 +25,6 @@ class MachineOptions:
         within_pool = np.arange(len(self.choice)) - self._first_of_choice[self.choice]
         self.machine = self._first_machine[self.choice] + within_pool
         self.time = choices["time"][self.choice]
-        tables = np.full(packed.machine_count, -1)
-        tables[self.machine] = choices["table"][self.choice]
-        table_size = packed.setups.shape[1] * packed.setups.shape[2]
-        self.setups_at = np.where(tables < 0, -1, tables * table_size)
 
     def taken_by(self, solution: Solution) -> Int64s:
         within_pool = solution.machine - self._first_machine[solution.choice]

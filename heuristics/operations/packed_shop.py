@@ -46,6 +46,8 @@ class PackedShop:
     ----------
     setups
         Tables from the job before to the job after, whose last row is for a machine's first job.
+    setups_at
+        Where each machine's table begins in the flattened `setups`, or -1.
     """
 
     def __init__(self, shop: Workshop, goal: Goal) -> None:
@@ -68,6 +70,8 @@ class PackedShop:
         bounds = np.append(0, np.cumsum(operations.capacity))
         self.machine_count = int(bounds[-1])
         self.setups, tables = self._setup_tables()
+        table_size = self.setups.shape[1] * self.setups.shape[2]
+        self.setups_at = np.repeat(np.where(tables < 0, -1, tables * table_size), operations.capacity)
         self.choices = np.zeros(len(operations.pool), CHOICE)
         self.choices["time"] = self._steps(operations.time)
         self.choices["table"] = tables[operations.pool]

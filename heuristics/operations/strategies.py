@@ -20,6 +20,7 @@ from schedcert.heuristics.operations.priority_annealer import PriorityAnnealer
 from schedcert.heuristics.operations.reinsertion_annealer import ReinsertionAnnealer
 from schedcert.heuristics.operations.relinking import LocalSearch, relink
 from schedcert.heuristics.operations.sequence_annealer import SequenceAnnealer
+from schedcert.heuristics.operations.sums.backward_order import tune_order
 from schedcert.heuristics.operations.sums.kick_annealer import KickAnnealer
 from schedcert.heuristics.operations.tabu import TabuSearch
 from schedcert.heuristics.operations.team import Team
@@ -61,7 +62,17 @@ BALANCE_SWEEPS = 3000
 BALANCE_SHARE = 0.05
 # With more jobs times operations than this, one step on the jobs' order could outlast a time limit.
 MAX_QUEUEING = 10**9
-MAX_KICKED_JOBS = 100
+# Under a sum, kicks need a table with a cell for each job and operation, and are too slow past so many.
+MAX_KICKED_CELLS = 3_000_000
+# From so many jobs on, kicks cannot sort them in time, so their priorities are sought first. The settings of
+# the first order get a share of the time. Annealing then gets so many sweeps, within a share of the rest.
+LEAST_RANKED_JOBS = 60
+TUNING_SHARE = 0.2
+RANKING_SWEEPS = 1000
+RANKING_SHARE_BEFORE_KICKS = 0.35
+RANKING_SHARE_WITHOUT_KICKS = 0.8
+# The first order needs a table with a cell for each job and machine.
+MAX_RANKED_LOADS = 1_000_000
 # A longer run gets more local searches, but no longer ones, so that it has good schedules early too.
 MAX_PLANNED_SECONDS = 1000
 # How many steps without a gain end a tabu search.
@@ -101,9 +112,8 @@ class Strategy:
             return self._parallel_machines(is_longest_path)
         if is_longest_path and not packed.is_open:
             return self._tabu_search()
-        if packed.kind != LARGEST and not packed.is_open and len(packed.jobs) <= MAX_KICKED_JOBS:
-            coarse = self._job_annealer() if self._is_flow else None
-            return self._growing_chains(coarse, KickAnnealer(packed, self._state))
+        if packed.kind != LARGEST and not packed.is_open:
+            return self._sum_over_jobs()
         return self._annealing(self._job_annealer(), ListAnnealer(packed, self._state))
 
     def _parallel_machines(self, is_longest_path: bool) -> Iterator[float]:
@@ -117,6 +127,29 @@ class Strategy:
         are_identical = packed.has_choices and not packed.operations.is_flexible and not self._has_setups
         coarse = self._job_annealer() if are_identical else None
         return self._annealing(coarse, SequenceAnnealer(packed, self._state))
+
+    def _sum_over_jobs(self) -> Iterator[float]:
+        """For a sum, where the jobs have routes."""
+        packed = self._packed
+        cells = len(packed.jobs) * packed.size
+        has_kicks = cells <= MAX_KICKED_CELLS
+        fits_ranking = cells <= MAX_QUEUEING and len(packed.jobs) * packed.machine_count <= MAX_RANKED_LOADS
+        if len(packed.jobs) >= LEAST_RANKED_JOBS and fits_ranking:
+            yield from self._rank_jobs(
+                RANKING_SHARE_BEFORE_KICKS if has_kicks else RANKING_SHARE_WITHOUT_KICKS
+            )
+        coarse = self._job_annealer() if self._is_flow else None
+        fine = (KickAnnealer if has_kicks else ListAnnealer)(packed, self._state)
+        yield from self._growing_chains(coarse, fine)
+
+    def _rank_jobs(self, share: float) -> Iterator[float]:
+        """In a flow shop it only finds a first order, since another annealer takes that further."""
+        dispatcher = PriorityAnnealer(self._packed, self._state)
+        self.is_cooling = True
+        tuned = yield from tune_order(self._team, dispatcher, TUNING_SHARE, self._generator)
+        if not self._is_flow:
+            seconds = RANKING_SWEEPS * dispatcher.sweep_seconds
+            yield from dispatcher.improve(self._team, tuned, seconds, share=share)
 
     def _job_annealer(self) -> OperationsAnnealer | None:
         """The annealer that orders whole jobs, if the shop is not too large for it."""

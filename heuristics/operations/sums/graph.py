@@ -20,8 +20,6 @@ from schedcert.numeric.numbers import Int64s
 
 NO_PATH = -1e30
 EXACT_IN_FLOATS = 2**24
-# The quantiles of the exponential distribution that stand for a logarithm in Metropolis's rule.
-QUANTILE_COUNT = 1024
 # In mean times of an operation.
 MARGIN = 2
 
@@ -88,8 +86,9 @@ class Graph(Bundle):
     # The weighted tardiness, and how many moves have been made.
     energy: float
     move_count: int
-    temperature: float
-    quantiles: Float32s
+    # A sweep tries moves only between these places in the order.
+    first_place: int
+    stop_place: int
     # A path counts as nearly critical if it is within this time of making its job later.
     margin: float
 
@@ -117,11 +116,10 @@ def graph_of(packed: PackedShop, options: MachineOptions) -> Graph:
     graph.is_rounded = packed.horizon > EXACT_IN_FLOATS
     graph.mean_time = packed.mean_time
     graph.margin = MARGIN * packed.mean_time
-    graph.quantiles = -np.log((np.arange(QUANTILE_COUNT) + 0.5) / QUANTILE_COUNT)
     graph.first_option = options.first
     graph.option_chain = graph.width + options.machine
     graph.option_time = options.time
-    graph.setups_at = np.append(np.full(graph.width, -1), options.setups_at)
+    graph.setups_at = np.append(np.full(graph.width, -1), packed.setups_at)
     graph.setups = packed.setups
     _add_jobs(graph, packed)
     _add_work_space(graph)

@@ -5,30 +5,33 @@ import math
 import numpy as np
 
 from schedcert.heuristics.chains import Cooling
+from schedcert.heuristics.operations.annealer import OperationsAnnealer
 from schedcert.heuristics.operations.kernels import RandomState, Records
+from schedcert.heuristics.operations.machine_options import MachineOptions
 from schedcert.heuristics.operations.packed_shop import COUNT, PackedShop, Solution
-from schedcert.heuristics.operations.sums.graph import Graph, assign
-from schedcert.heuristics.operations.sums.graph_annealer import GraphAnnealer
+from schedcert.heuristics.operations.sums.graph import Graph, assign, graph_of
 from schedcert.heuristics.operations.sums.kicks import kick
 from schedcert.heuristics.operations.sums.late_set import aim_below_best, exchange_late_jobs
-from schedcert.heuristics.operations.sums.pricing import allowed_rise
 from schedcert.heuristics.operations.sums.sweeps import keep_if_best, sweep
 from schedcert.numeric.compiling import inner_kernel, lean_kernel
-from schedcert.numeric.lanes import uniform
+from schedcert.numeric.lanes import LANES, uniform
 
 MAX_DESCENT_SWEEPS = 12
-# About how many sweeps a kick takes.
-SWEEPS_PER_KICK = 2.2
 # How fast the temperature follows the acceptance.
 STEERING_GAIN = 0.02
 # Where late jobs are counted, the share of the kicks that change which jobs are given up.
-EXCHANGE_SHARE = 0.2
+EXCHANGE_SHARE = 0.12
+# Only a cool chain brings the tardiness of the other jobs down to 0.
+ACCEPTANCE_FOR_A_COUNT = Cooling(0.045, 0.025)
 # A hot chain lets a few jobs fall far behind, since that frees all the others, and cooling does not bring
 # them back. So at first the latest job's weight counts so many times more. That ends after a share of the
 # chain, and follows the jobs' tardiness by a share in each slice.
 SURCHARGE = 2.0
 SURCHARGED_SHARE = 0.7
 SURCHARGE_GAIN = 0.2
+# The nominal time of a kick for each operation: a fixed part, and a part for each vector of jobs.
+SECONDS_PER_OPERATION = 6e-8
+SECONDS_PER_VECTOR = 8e-9
 
 
 @inner_kernel
@@ -40,9 +43,15 @@ def _descend(graph: Graph, limit: float, state: RandomState) -> None:
         if graph.move_count == move_count or graph.energy == graph.base_energy:
             return
         # The first sweep takes the easy gains, and the next seldom gains as much.
-        hope = (gain if number else gain / 2) + graph.mean_time
+        hope = (gain if number else gain / 2) + graph.mean_time / 2
         if graph.energy - hope > limit:
             return
+
+
+@inner_kernel
+def _widen_sweeps(graph: Graph) -> None:
+    graph.first_place = 0
+    graph.stop_place = graph.size
 
 
 @inner_kernel
@@ -72,6 +81,7 @@ def _return_to_base(graph: Graph) -> None:
 def _anneal(graph: Graph, chain: Records, state: RandomState, steps: int) -> None:
     this = chain[0]
     for step in range(steps + 1):
+        _widen_sweeps(graph)
         # The first step only prices the present schedule, since the weights may have changed.
         if step == 0 or (graph.counts_jobs and aim_below_best(graph, state)):
             graph.base_energy = math.inf
@@ -79,7 +89,7 @@ def _anneal(graph: Graph, chain: Records, state: RandomState, steps: int) -> Non
             exchange_late_jobs(graph, state)
         else:
             kick(graph, state)
-        limit = graph.base_energy + allowed_rise(graph, this.temperature, state)
+        limit = graph.base_energy - this.temperature * math.log(1 - uniform(state))
         _descend(graph, limit, state)
         keep_if_best(graph)
         is_taken = graph.energy <= limit
@@ -91,39 +101,54 @@ def _anneal(graph: Graph, chain: Records, state: RandomState, steps: int) -> Non
             _return_to_base(graph)
 
 
-class KickAnnealer(GraphAnnealer):
+class KickAnnealer(OperationsAnnealer):
     """A step is one kick, with the descent after it."""
 
-    acceptance = Cooling(0.12, 0.02)
+    acceptance = Cooling(0.14, 0.025)
     max_sweeps = 10_000
 
     def __init__(self, packed: PackedShop, state: RandomState) -> None:
         super().__init__(packed, state)
         self.items = len(packed.jobs)
-        self.step_seconds *= SWEEPS_PER_KICK
-        self._is_surcharged = packed.kind != COUNT and bool(
-            packed.jobs["due"][packed.jobs["weight"] > 0].any()
-        )
-        self._mean_tardiness = np.zeros(len(packed.jobs))
+        self._options = MachineOptions(packed)
+        self._graph = graph_of(packed, self._options)
+        seconds = SECONDS_PER_OPERATION + SECONDS_PER_VECTOR * self._graph.width / LANES
+        self.step_seconds = 4e-7 + packed.size * seconds * (1 + packed.has_choices)
+        has_due_dates = packed.jobs["due"][packed.jobs["weight"] > 0].any()
+        self._is_surcharged = bool(has_due_dates) and packed.kind != COUNT
+        self._mean_tardiness = np.zeros(self.items)
         if packed.kind == COUNT:
-            self.acceptance = Cooling(0.06, 0.025)
+            self.acceptance = ACCEPTANCE_FOR_A_COUNT
+
+    @property
+    def value(self) -> float:
+        return self._graph.best_value
+
+    def best(self) -> Solution:
+        return self._options.solution(self.value, self._graph.best_option, self._graph.best_start)
 
     def _load(self, solution: Solution) -> None:
-        super()._load(solution)
+        graph = self._graph
+        options = self._options.taken_by(solution)
+        graph.option[: graph.size] = options
+        graph.machine[: graph.size] = graph.option_chain[options]
+        graph.time[: graph.size] = graph.option_time[options]
+        graph.order[:] = solution.order
+        graph.best_value = math.inf
+        graph.lane_weight[: self.items] = graph.weight
+        if graph.counts_jobs:
+            is_on_time = self.packed.job_ends(solution.choice, solution.start) <= graph.due
+            graph.lane_weight[: self.items] = is_on_time & (graph.weight > 0)
         self._mean_tardiness[:] = 0
-        if self.packed.kind == COUNT:
-            jobs = self.packed.jobs
-            is_on_time = self.packed.job_ends(solution.choice, solution.start) <= jobs["due"]
-            self.graph.lane_weight[: len(jobs)] = is_on_time & (jobs["weight"] > 0)
 
     def take_steps(self, steps: int, progress: float) -> None:
+        graph = self._graph
         if self._is_surcharged:
-            graph = self.graph
             surcharge = SURCHARGE * max(0.0, 1 - progress / SURCHARGED_SHARE)
             shares = self._mean_tardiness / (self._mean_tardiness.max() + 1)
-            graph.lane_weight[: graph.job_count] = graph.weight * (1 + surcharge * shares)
+            graph.lane_weight[: self.items] = graph.weight * (1 + surcharge * shares)
         super().take_steps(steps, progress)
-        self._mean_tardiness += SURCHARGE_GAIN * (self.graph.tardiness[: self.items] - self._mean_tardiness)
+        self._mean_tardiness += SURCHARGE_GAIN * (graph.tardiness[: self.items] - self._mean_tardiness)
 
     def _run_kernel(self, steps: int) -> None:
-        _anneal(self.graph, self.record, self.state, steps)
+        _anneal(self._graph, self.record, self.state, steps)

@@ -14,12 +14,15 @@ TRADE_SHARE = 0.25
 JUMP_SHARE = 0.3
 WHOLE_JOB_SHARE = 0.25
 # The share of the kicks that may reach anywhere. The others go up to so many mean times of an operation.
-FAR_SHARE = 0.3
+FAR_SHARE = 0.12
 NEAR_REACH = 7.5
 # How many places apart in the order two jobs may be for a near trade, for each machine.
 TRADE_PLACES = 8
 # The share of the kicks that also send their operation to another machine, if it has one.
 TRANSFER_SHARE = 0.3
+# Moves are tried so many places before and after those that a kick changed, for each machine.
+PLACES_BEFORE = 1
+PLACES_AFTER = 3
 
 
 @inner_kernel
@@ -65,6 +68,20 @@ def _trade(graph: Graph, job: int, other: int) -> None:
 
 
 @inner_kernel
+def _narrow_sweeps(graph: Graph, place: int) -> None:
+    """Have the sweeps try moves only near that place, and wherever the order has changed."""
+    first = 0
+    while first < place and graph.order[first] == graph.base_order[first]:
+        first += 1
+    last = graph.size - 1
+    while last > place and graph.order[last] == graph.base_order[last]:
+        last -= 1
+    machine_count = graph.chain_count - graph.width
+    graph.first_place = max(first - PLACES_BEFORE * machine_count, 0)
+    graph.stop_place = min(last + 1 + PLACES_AFTER * machine_count, graph.size)
+
+
+@inner_kernel
 def kick(graph: Graph, state: RandomState) -> None:
     place = int(uniform(state) * graph.size)
     operation = graph.order[place]
@@ -90,4 +107,5 @@ def kick(graph: Graph, state: RandomState) -> None:
     if has_other_option(graph, operation) and uniform(state) < TRANSFER_SHARE:
         assign(graph, operation, other_option(graph, operation, state))
     sort_by_moment(graph)
+    _narrow_sweeps(graph, place)
     time_exactly(graph)

@@ -32,14 +32,14 @@ def _front_after(graph: Graph, machine: int, last: int, end: float) -> float:
 
 
 @inlined_kernel
-def try_swap(graph: Graph, machine: int, first: int, second: int, state: RandomState) -> None:
+def try_swap(graph: Graph, machine: int, first: int, second: int) -> None:
     """Swap the machine's last two operations."""
     before = graph.before[first]
     second_end = _end_of(graph, second, graph.time[second], machine, before, graph.end[before])
     first_end = _end_of(graph, first, graph.time[first], machine, second, second_end)
     chains = (graph.job[first], graph.job[second], machine)
     fronts = (first_end, second_end, _front_after(graph, machine, first, first_end))
-    if takes_fronts(graph, chains, fronts, state):
+    if takes_fronts(graph, chains, fronts):
         graph.end[first] = first_end
         graph.end[second] = second_end
         graph.before[second] = before
@@ -97,7 +97,7 @@ def try_transfer(graph: Graph, operation: int, state: RandomState) -> None:
         partners_end = _end_of(graph, partner, graph.time[partner], target, operation, end)
         target_front = _front_after(graph, target, partner, partners_end)
     chains = (graph.job[operation], partners_job, source, target)
-    if not takes_fronts(graph, chains, (end, partners_end, source_front, target_front), state):
+    if not takes_fronts(graph, chains, (end, partners_end, source_front, target_front)):
         return
     assign(graph, operation, option)
     graph.end[operation] = end

@@ -1,17 +1,12 @@
 """Kernels that price a change of the front, and take it or refuse it."""
 
+from typing import Any
+
 import numpy as np
 
-from schedcert.heuristics.operations.kernels import RandomState
-from schedcert.heuristics.operations.sums.graph import NO_PATH, QUANTILE_COUNT, Graph
+from schedcert.heuristics.operations.sums.graph import NO_PATH, Graph
 from schedcert.numeric.compiling import inlined_kernel, inner_kernel
-from schedcert.numeric.lanes import LANES, bits, load, reals, spread, store, total, uniform, where
-
-
-@inlined_kernel
-def allowed_rise(graph: Graph, temperature: float, state: RandomState) -> float:
-    """The largest rise that Metropolis's rule takes this time."""
-    return temperature * graph.quantiles[int(uniform(state) * QUANTILE_COUNT)]
+from schedcert.numeric.lanes import LANES, bits, load, reals, spread, store, total, where
 
 
 @inner_kernel
@@ -46,10 +41,13 @@ def adopt_trial(graph: Graph, energy: float) -> None:
 
 
 @inlined_kernel
-def takes_fronts(
-    graph: Graph, chains: tuple[int, ...], fronts: tuple[float, ...], state: RandomState
-) -> bool:
-    """Give these chains those fronts if that is accepted, and say whether it was.
+def _is_gain(graph: Graph, energy: float, strain: Any) -> bool:
+    return energy < graph.energy or (energy == graph.energy and total(strain) < 0)
+
+
+@inlined_kernel
+def takes_fronts(graph: Graph, chains: tuple[int, ...], fronts: tuple[float, ...]) -> bool:
+    """Give these chains those fronts if that is a gain, and say whether it was.
 
     A change that costs nothing is taken if it shortens the paths that are nearly critical. Most changes are
     refused from their own chains alone, by taking a job whose longest path is shortened to have no other.
@@ -76,13 +74,7 @@ def takes_fronts(
         strain += weights * (max(new, near) - max(old, near))
         lane += LANES
     energy = total(costs)
-    limit = graph.energy
-    if graph.temperature > 0:
-        limit += allowed_rise(graph, graph.temperature, state)
-    if energy > limit:
-        return False
-    is_strained = total(strain) >= 0 and graph.temperature == 0
-    if is_strained and energy == graph.energy:
+    if not _is_gain(graph, energy, strain):
         return False
     for at in range(len(chains)):
         graph.former_front[at] = graph.front[chains[at]]
@@ -90,7 +82,7 @@ def takes_fronts(
         graph.front[chains[at]] = fronts[at]
     if shortened:
         energy = np.float32(price_front(graph))
-    if energy > limit or (is_strained and energy == graph.energy):
+    if not _is_gain(graph, energy, strain):
         for at in range(len(chains)):
             graph.front[chains[at]] = graph.former_front[at]
         return False

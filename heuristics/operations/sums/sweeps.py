@@ -19,6 +19,7 @@ def _find_tails(graph: Graph) -> None:
     """Link each machine's operations as they stand in the order, and put the front before them all."""
     size = graph.size
     width = graph.width
+    first_place = graph.first_place
     for machine in range(width, graph.chain_count):
         graph.coming[machine] = size
     for at in range(size - 1, -1, -1):
@@ -29,6 +30,8 @@ def _find_tails(graph: Graph) -> None:
         graph.after[operation] = after
         if graph.has_setups:
             graph.gap[operation] = setup_time(graph, machine, operation, after)
+        if at < first_place:
+            continue
         time = reals(graph.time[operation])
         gap = reals(graph.gap[operation])
         in_job = graph.next_in_job[operation]
@@ -63,6 +66,25 @@ def sort_by_moment(graph: Graph) -> None:
         graph.order[place] = operation
 
 
+@inlined_kernel
+def _place(graph: Graph, operation: int) -> bool:
+    """Move the front past the operation. Returns whether it waits for its machine."""
+    job = graph.job[operation]
+    machine = graph.machine[operation]
+    ready = graph.front[job]
+    free = graph.front[machine]
+    end = max(ready, free) + graph.time[operation]
+    graph.ready[operation] = ready
+    graph.end[operation] = end
+    graph.before[operation] = graph.last[machine]
+    graph.last[machine] = operation
+    graph.front[job] = end
+    graph.coming[job] = graph.next_in_job[operation]
+    graph.front[machine] = end + graph.gap[operation]
+    graph.coming[machine] = graph.after[operation]
+    return bool(ready < free)
+
+
 @inner_kernel
 def sweep(graph: Graph, state: RandomState) -> float:
     """Place each operation in turn, and try to swap it with the one that it waits for, and to transfer it.
@@ -70,28 +92,21 @@ def sweep(graph: Graph, state: RandomState) -> float:
     Returns how far the energy fell.
     """
     _find_tails(graph)
+    for at in range(graph.first_place):
+        _place(graph, graph.order[at])
     adopt_trial(graph, price_front(graph))
     first_energy = graph.energy
-    for at in range(graph.size):
+    for at in range(graph.first_place, graph.stop_place):
         operation = graph.order[at]
-        job = graph.job[operation]
         machine = graph.machine[operation]
         before = graph.last[machine]
-        ready = graph.front[job]
-        free = graph.front[machine]
-        end = max(ready, free) + graph.time[operation]
-        graph.ready[operation] = ready
-        graph.end[operation] = end
-        graph.before[operation] = before
-        graph.last[machine] = operation
-        graph.front[job] = end
-        graph.coming[job] = graph.next_in_job[operation]
-        graph.front[machine] = end + graph.gap[operation]
-        graph.coming[machine] = graph.after[operation]
-        if ready < free and is_at_front(graph, before):
-            try_swap(graph, machine, before, operation, state)
+        waits = _place(graph, operation)
+        if waits and is_at_front(graph, before):
+            try_swap(graph, machine, before, operation)
         if graph.has_options and has_other_option(graph, graph.last[machine]):
             try_transfer(graph, graph.last[machine], state)
+    for at in range(graph.stop_place, graph.size):
+        _place(graph, graph.order[at])
     for at in range(graph.size):
         operation = graph.order[at]
         graph.moment[at] = max(graph.ready[operation] + JOB_WAIT_OFFSET, graph.end[graph.before[operation]])

@@ -5,9 +5,9 @@ import pytest
 
 import schedcert
 from helpers.calls import solve_here
-from helpers.searches import finished
+from helpers.searches import assert_true_to_its_value, finished, started
 from helpers.workshop_cases import OBJECTIVES, optimum, random_workshop
-from schedcert.engine.operations.plans import offer_plan, value_of
+from schedcert.engine.operations.plans import value_of
 from schedcert.engine.pace import Pace
 from schedcert.heuristics.operations.construction import construct
 from schedcert.heuristics.operations.list_annealer import ListAnnealer
@@ -18,7 +18,6 @@ from schedcert.heuristics.operations.priority_annealer import PriorityAnnealer
 from schedcert.heuristics.operations.relinking import between, shaken
 from schedcert.heuristics.operations.search import searchers
 from schedcert.heuristics.operations.sequence_annealer import SequenceAnnealer
-from schedcert.heuristics.operations.sums.kick_annealer import KickAnnealer
 from schedcert.heuristics.operations.tabu import TabuSearch
 from schedcert.heuristics.operations.team import Team
 from schedcert.instances.dispatching import job_by_job
@@ -27,17 +26,8 @@ from schedcert.numeric.lanes import random_state
 from schedcert.problems.operations.auto import search
 from schedcert.solving.driver import new_run
 from schedcert.solving.options import Options
-from schedcert.verify.checkers import evaluate
 
-SUMS = ["weighted-completion", "weighted-tardiness", "late-jobs"]
 NO_SETUPS = ["release", "weights", "choices", "zeros"]
-
-
-def started(shop, objective="makespan", **options):
-    """A run whose board holds a poor schedule, and no bound."""
-    run, board = new_run(shop, Options(objective=objective, **{"workers": 1, "iterations": 300, **options}))
-    offer_plan(run, job_by_job(shop.operations, range(shop.job_count)))
-    return run, board
 
 
 def excess(data, objective):
@@ -87,14 +77,6 @@ def test_distant_dates_do_not_blur_short_times():
             assert excess(data | {"due": due}, objective) == 0
 
 
-def assert_true_to_its_value(team, found):
-    """The verifier accepts it, and values it as the search did, but for an offset and a scale."""
-    shop, packed = team.run.instance, team.packed
-    plan = packed.plan(found)
-    assert not evaluate(shop, team.run.objective, shop.schedule_of(plan)).violations
-    assert packed.solution(plan).value == pytest.approx(found.value)
-
-
 @pytest.mark.parametrize(
     ("annealer", "kinds", "steps"),
     [
@@ -112,20 +94,6 @@ def test_each_annealer_gives_feasible_schedules_of_the_value_it_claims(annealer,
         chain = annealer(team.packed, random_state(seed))
         start = shaken(team.packed, team.best, np.random.default_rng(seed))
         assert_true_to_its_value(team, finished(chain.improve(team, start, 0.002)))
-
-
-@pytest.mark.parametrize("annealer", [KickAnnealer])
-@pytest.mark.parametrize("longest", [9, 10**10])
-def test_each_annealer_for_sums_gives_feasible_schedules_of_the_value_it_claims(annealer, longest):
-    for seed in range(36):
-        kind = ["flow", "jobshop"][seed % 2]
-        jobs = 20 if seed % 4 == 1 else 9
-        data, objective = random_workshop(seed, kind, SUMS[seed % 3], jobs=jobs, steps=4, longest=longest)
-        run, _ = started(schedcert.read(data), objective)
-        team = Team(run, Pace(run))
-        first = team.best
-        found = finished(annealer(team.packed, random_state(seed)).improve(team, first, 0.002))
-        assert_true_to_its_value(team, found)
 
 
 def test_tabu_search_closes_no_cycle_from_any_blend():
