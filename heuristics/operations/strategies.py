@@ -17,7 +17,7 @@ from schedcert.heuristics.operations.load_annealer import LoadAnnealer
 from schedcert.heuristics.operations.order_annealer import OrderAnnealer
 from schedcert.heuristics.operations.packed_shop import LARGEST, PackedShop, Solution
 from schedcert.heuristics.operations.priority_annealer import PriorityAnnealer
-from schedcert.heuristics.operations.reinsertion_annealer import ReinsertionAnnealer
+from schedcert.heuristics.operations.reinsertion_annealer import ReinsertionAnnealer, suits_reinsertion
 from schedcert.heuristics.operations.relinking import LocalSearch, relink
 from schedcert.heuristics.operations.sequence_annealer import SequenceAnnealer
 from schedcert.heuristics.operations.sums.backward_order import tune_order
@@ -122,7 +122,7 @@ class Strategy:
         has_dates = any(packed.jobs[key][packed.job].any() for key in ("release", "due"))
         if is_longest_path and not has_dates:
             return self._growing_chains(None, LoadAnnealer(packed, self._state))
-        if packed.kind == LARGEST and not has_dates:
+        if suits_reinsertion(packed):
             return self._growing_chains(None, ReinsertionAnnealer(packed, self._state))
         are_identical = packed.has_choices and not packed.operations.is_flexible and not self._has_setups
         coarse = self._job_annealer() if are_identical else None
