@@ -12,7 +12,7 @@ from schedcert.models.prices.ascent import SLICE_SECONDS
 from schedcert.models.prices.batches import Batches, Families
 from schedcert.models.prices.certifying import MAX_TICKS, PriceCertifier, supply_of
 from schedcert.models.prices.grid import Delays, Window
-from schedcert.models.prices.kernels import StepRule
+from schedcert.models.prices.kernels import MAX_PRICE, StepRule
 from schedcert.models.prices.profile import PriceProfile
 from schedcert.models.prices.relaxation import Relaxation
 from schedcert.numeric.lanes import random_state
@@ -24,13 +24,17 @@ TOP_PRICE = 2**16 - 1
 SPAN_TO_SPARE = 1.08
 # With more cells in a block, checking a case would take too large a part of finding its prices.
 MAX_BLOCK = 24
+# No price in a case is above this many times the root's highest.
+MOST_RISE = 5
+MAX_HALVINGS = 5
 # See `StepRule`.
 LIFT = 1.0
 FADE = 0.02
 CHECK_SECONDS_PER_CELL = 2e-9
 CHECK_SECONDS_PER_CASE = 1e-4
-# What Python adds to each pricing.
-SECONDS_PER_PRICING = 4e-4
+# What Python adds to each pricing, and to each shift of the shares.
+SECONDS_PER_PRICING = 5e-4
+SECONDS_PER_SHIFT = 1.5e-4
 ROUNDS_PER_SHIFT_OF_SHARES = 12
 # Shares move at this many times the square root of the prices' rate.
 SHARES_RATE = 5.0
@@ -81,10 +85,11 @@ class CasePricer:
         self._by_blocks = relaxation.on_grid(self.block_length, self.first_prices)
         self._batches: Batches | None = None
         self._exact = relaxation.on_grid(self._grid, self._by_cell(self.first_prices), exact=True)
+        self._highest_price = MAX_PRICE
         self._random = random_state(seed, 0, 3)
         operations = relaxation.operations
         rows = len(operations.pool) + len(operations) + operations.job_count + len(operations.pools)
-        self.check_seconds = CHECK_SECONDS_PER_CASE + rows * span / self._grid * CHECK_SECONDS_PER_CELL
+        self.check_seconds = CHECK_SECONDS_PER_CASE + rows * float(span) / self._grid * CHECK_SECONDS_PER_CELL
 
     def seconds_for(self, stages: Sequence[Stage]) -> float:
         rounds = sum(stage.rounds for stage in stages)
@@ -99,12 +104,29 @@ class CasePricer:
         at_once = max(1, int(SLICE_SECONDS / blocks.round_seconds))
         for stage in stages:
             blocks.restart_mean()
-            rule = StepRule(stage.rate / math.sqrt(length), LIFT, FADE, stage.momentum)
+            rule = StepRule(stage.rate / math.sqrt(length), LIFT, FADE, stage.momentum, self._highest_price)
             for rounds in range(int(stage.rounds * length), 0, -at_once):
                 blocks.run_rounds(min(rounds, at_once), rule, self._random)
                 yield min(rounds, at_once) * blocks.round_seconds
         yield self.seconds_for(())
         return self._mean_prices(windows)
+
+    def cap_prices(self, root: Priced) -> None:
+        """Where a case has no schedule they would rise without end, and all cases share one scale."""
+        self._highest_price = MOST_RISE * float(root.prices.max())
+
+    def tempered(self, priced: Priced, start: Floats, windows: Sequence[Window]) -> Priced:
+        """The best prices on the way from `start` to these, as far as halving the step finds them.
+
+        Narrow windows can leave the blocks no room where the true times have some, and prices then overshoot.
+        """
+        for _ in range(MAX_HALVINGS):
+            halfway = (priced.prices + start) / 2
+            bound = self._bound(halfway, windows)
+            if bound <= priced.bound:
+                break
+            priced = Priced(halfway, bound, priced.delays)
+        return priced
 
     def with_tolls(
         self, families: list[Families], period: float, length: float
@@ -126,7 +148,7 @@ class CasePricer:
                 share_sums += batches.shares
                 visits = blocks.visits() / ROUNDS_PER_SHIFT_OF_SHARES
                 batches.shift_shares(visits, SHARES_RATE * math.sqrt(stage.rate))
-                yield ROUNDS_PER_SHIFT_OF_SHARES * blocks.round_seconds + SECONDS_PER_PRICING
+                yield ROUNDS_PER_SHIFT_OF_SHARES * blocks.round_seconds + SECONDS_PER_SHIFT
         batches.shares = share_sums / shifts
         self._batches = batches
         blocks.charge_tolls(batches)

@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -89,6 +89,7 @@ class CaseTree:
 
     def __init__(self, pricer: CasePricer, root: Priced, gap: float, seconds: float, most_cases: int) -> None:
         self._pricer = pricer
+        pricer.cap_prices(root)
         self._gap = gap
         self._most_cases = most_cases
         self._root = _Case((), root.bound, root.prices, root, polishes=1)
@@ -118,11 +119,21 @@ class CaseTree:
             if promises is not None and promises.any():
                 yield from self._split(weakest, promises)
                 continue
-            length = self._thoroughness * 2**weakest.polishes
-            priced = yield from self._pricer.improved(weakest.latest.prices, weakest.windows, POLISH, length)
-            weakest.take(priced)
+            yield from self._price(weakest, weakest.latest, POLISH, 2**weakest.polishes)
             weakest.polishes += 1
             heapq.heapreplace(self._leaves, weakest)
+
+    def _price(
+        self, case: _Case, start: Priced, stages: Sequence[Stage], length: float = 1
+    ) -> Generator[float, None, float]:
+        """Returns the gain over the start, as a share of the gap."""
+        pricer = self._pricer
+        priced = yield from pricer.improved(start.prices, case.windows, stages, length * self._thoroughness)
+        if priced.bound < start.bound:
+            priced = pricer.tempered(priced, start.prices, case.windows)
+            yield 2 * pricer.seconds_for(())
+        case.take(priced)
+        return (priced.bound - start.bound) / self._gap
 
     def _blocks_before_split(self, case: _Case) -> Floats:
         """By operation. A split at the mean delay moves the job in both parts."""
@@ -155,11 +166,9 @@ class CaseTree:
             gains = []
             for window in (Window(operation, 0, delay), Window(operation, delay, math.inf)):
                 part = _Case((*case.windows, window), case.bound, case.prices, None)
-                start = case.latest.prices
-                priced = yield from self._pricer.improved(start, part.windows, ROUGH, self._thoroughness)
-                part.take(priced)
+                gain = yield from self._price(part, case.latest, ROUGH)
                 parts.append(part)
-                gains.append((priced.bound - case.latest.bound) / self._gap + ROUGHNESS)
+                gains.append(gain + ROUGHNESS)
             # A split is only as good as its weaker part, so the product counts.
             gain = math.sqrt(np.prod(np.clip(gains, 0, 1) + LEAST_GAIN))
             self._pseudo_costs.note(operation, promises[operation], gain)

@@ -147,6 +147,7 @@ class PriceGrid:
         if not len(self._tolls.time):
             row = self._tolls.row
             row[batches.choices] = np.arange(0, batches.shares.size, batches.shares.shape[1])
+            self.round_seconds += 1e-9 * len(batches.choices) * self._tables.cells * NANOSECONDS_PER_CELL
             self._tolls = GridTolls(
                 period=round(batches.period / self._cell),
                 row=row,

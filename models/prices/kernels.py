@@ -84,6 +84,7 @@ class StepRule(NamedTuple):
     # The share of the trend that a round replaces, and how many times the trend is added to a step.
     fade: float
     momentum: float
+    highest_price: float = MAX_PRICE
 
 
 class PriceTables(NamedTuple):
@@ -333,7 +334,7 @@ def _open_round(tables: PriceTables, rule: StepRule, step_share: float) -> None:
             trend = trend + (step - trend) * reals(step_share * rule.fade)
             step = step + step * step * reals(0.5) + trend * reals(step_share * rule.momentum)
             moved = price + (price + reals(rule.lift)) * step
-            price = min(max(moved, reals(0)), reals(MAX_PRICE))
+            price = min(max(moved, reals(0)), reals(rule.highest_price))
             store(tables.trend, cell, where(moved < reals(0), reals(0), trend))
             store(prices, cell, price)
             store(tables.total, cell, load(tables.total, cell) + price)

@@ -18,7 +18,7 @@ SHARE_FOR_THE_ASCENT = 0.04
 MAX_PRICES = 5_000_000
 MAX_CHECK_SECONDS = 20
 # The trend is not trusted before the tree has this many cases. Hope is given up only well below it.
-CASES_FOR_A_TREND = 12
+CASES_FOR_A_TREND = 24
 OPTIMISM = 2
 # Between two checks, the tree gets this many times the time of one.
 WORK_BETWEEN_CHECKS = 25

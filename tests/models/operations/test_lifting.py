@@ -4,12 +4,15 @@ import random
 
 import pytest
 
-from helpers.bound_runs import bounds_when_damaged, scaled_up
+from helpers.bound_runs import bounds_when_damaged, fresh_run, scaled_up
 from helpers.lone_bounds import priced
 from helpers.workshop_cases import optimum, random_workshop, with_families
 from schedcert.models.prices import ascent, lifting
+from schedcert.models.prices.case_pricing import CasePricer, Stage
+from schedcert.models.prices.grid import Window
+from schedcert.models.prices.relaxation import Relaxation
 from schedcert.problems.operations.proofs import PROOFS
-from soak.two_checkers import as_saved, plain_bound
+from soak.two_checkers import as_saved, our_bound, plain_bound
 
 SUMS = ("weighted-completion", "weighted-tardiness")
 
@@ -82,3 +85,25 @@ def test_the_same_seed_repeats_the_cases():
     case = random_workshop(2, "jobshop", SUMS[0], 10, 4, ["weights"])
     first, second = (lifted(*case, 200)[1].checked.certificate["cases"] for _ in range(2))
     assert first == second
+
+
+def test_a_case_without_a_schedule_does_not_drown_the_others():
+    """Its prices would rise without end, and round those of all other cases to nothing."""
+    run, _ = fresh_run({"problem": "shop", "times": [[5], [6], [7]]}, SUMS[0])
+    relaxation = Relaxation(run.instance.operations, run.instance.goal(SUMS[0]), None)
+    pricer = CasePricer(relaxation, relaxation.first_guess(0), 1, seconds=1, seed=0)
+
+    def priced_within(start, windows):
+        work = pricer.improved(start, windows, [Stage(1500, 0.02, 15.0), Stage(1500, 0.003, 15.0)])
+        while True:
+            try:
+                next(work)
+            except StopIteration as end:
+                return end.value
+
+    root = priced_within(pricer.first_prices, [])
+    pricer.cap_prices(root)
+    clash = priced_within(root.prices, [Window(0, 0, 1), Window(1, 0, 1)])
+    steps = [pricer.split_step(0, 1), pricer.split_step(1, 1), clash.prices, root.prices, root.prices]
+    assert clash.bound > 34
+    assert our_bound(run.instance, SUMS[0], pricer.certificate(steps)) == (34,)

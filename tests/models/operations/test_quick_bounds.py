@@ -105,3 +105,12 @@ def test_setups_that_overlap_a_jobs_own_work_do_not_delay_it():
     )
     certificate = {"kind": "queue", "pools": [0, 1], "scale": 1, "shares": [1, 1]}
     assert derive_bound(run.instance, run.objective, certificate) == (20,)
+
+
+def test_a_long_queue_with_few_late_jobs_has_a_bound():
+    """Half of the jobs are due at 1000 and need 3000. The others have time to spare, and so no share."""
+    due = [1000, 10**6] * 1500
+    run, _ = fresh_run({"problem": "shop", "times": [[2]] * 3000, "due": due}, "weighted-tardiness")
+    post_quick_bounds(run)
+    least = sum(range(2, 2001, 2))
+    assert 0.7 * least < run.checked_bound <= least
