@@ -131,7 +131,7 @@ class PriceGrid:
 
     def start_from(self, prices: Floats, windows: Iterable[Window]) -> None:
         """Go on from other prices, with the operations confined to these windows."""
-        jobs = self._jobs
+        jobs = self._jobs = self._jobs._replace(is_lifted=True)
         self._rows(self._tables.prices)[:] = prices
         self._tables.trend[:] = 0
         jobs.least_delay[:] = 0
@@ -145,6 +145,7 @@ class PriceGrid:
     def charge_tolls(self, batches: Batches) -> None:
         """From now on choices pay for their present shares of the set-ups. A period is whole cells."""
         if not len(self._tolls.time):
+            self._jobs = self._jobs._replace(is_lifted=True)
             row = self._tolls.row
             row[batches.choices] = np.arange(0, batches.shares.size, batches.shares.shape[1])
             self.round_seconds += 1e-9 * len(batches.choices) * self._tables.cells * NANOSECONDS_PER_CELL

@@ -5,7 +5,7 @@ becomes dearer at once. A path is told by its delay at each operation, in cells.
 route, so the cheapest path is one running minimum an operation.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -48,6 +48,8 @@ class GridJobs(NamedTuple):
     free_delay: Floats
     slope: Floats
     is_open: bool
+    # Whether windows, tolls and the sums of delays count. The plain ascent is quicker without them.
+    is_lifted: bool
     # By operation: the window to which a case confines its delay.
     least_delay: Floats
     most_delay: Floats
@@ -116,6 +118,11 @@ def _paid_at(paid: Floats, row: int, time: float) -> float:
 
 
 @inlined
+def _is_confined(jobs: GridJobs, operation: int) -> bool:
+    return jobs.least_delay[operation] > 0 or jobs.most_delay[operation] < BARRED
+
+
+@inlined
 def _fill_tolls(tolls: GridTolls, tables: PriceTables, choice: int, pool: int) -> None:
     for start in range(0, tables.cells, tolls.period):
         time = reals(tolls.time[tolls.row[choice] + start // tolls.period])
@@ -124,61 +131,91 @@ def _fill_tolls(tolls: GridTolls, tables: PriceTables, choice: int, pool: int) -
 
 
 @inlined
+def _price_of_holds(paid: Floats, begin_cell: int, begin_part: Any, end_cell: int, end_part: Any) -> Any:
+    """Of one hold in each lane, each a cell later than the one before. The parts are fractions of a cell."""
+    low = load(paid, begin_cell)
+    high = load(paid, end_cell)
+    price = high - low + end_part * (load(paid, end_cell + 1) - high)
+    return price - begin_part * (load(paid, begin_cell + 1) - low)
+
+
+@inlined
+def _fill_for_only_choice(
+    jobs: GridJobs, tables: PriceTables, choice: int, row: int, row_before: int, offset: float, delays: int
+) -> None:
+    """For a choice that adds no delay, and has no window and no tolls. It takes one pass."""
+    begin = jobs.begin[choice] + offset
+    end = jobs.end[choice] + offset
+    begin_cell = jobs.pool[choice] * tables.stride + int(begin)
+    end_cell = jobs.pool[choice] * tables.stride + int(end)
+    begin_part = reals(begin - int(begin))
+    end_part = reals(end - int(end))
+    least_so_far = reals(BARRED)
+    for delay in range(0, delays, LANES):
+        cost = _price_of_holds(tables.paid, begin_cell + delay, begin_part, end_cell + delay, end_part)
+        cost = running_min(cost + load(tables.cheapest, row_before + delay))
+        store(tables.cheapest, row + delay, min(cost, least_so_far))
+        least_so_far = min(least_so_far, last_lane(cost))
+
+
+@inlined
+def _fill_for_any_choices(
+    jobs: GridJobs,
+    tables: PriceTables,
+    tolls: GridTolls,
+    operation: int,
+    row: int,
+    row_before: int,
+    offset: float,
+    delays: int,
+) -> None:
+    """The row first gathers the least over the choices, and then becomes its running minimum."""
+    cheapest = tables.cheapest
+    least_so_far = reals(BARRED)
+    for delay in range(0, delays, LANES):
+        store(cheapest, row + delay, least_so_far)
+    is_confined = _is_confined(jobs, operation)
+    for choice in range(jobs.first_choice[operation], jobs.first_choice[operation + 1]):
+        begin = jobs.begin[choice] + offset
+        end = jobs.end[choice] + offset
+        written = row + jobs.added_delay[choice]
+        begin_cell = jobs.pool[choice] * tables.stride + int(begin)
+        end_cell = jobs.pool[choice] * tables.stride + int(end)
+        begin_part = reals(begin - int(begin))
+        end_part = reals(end - int(end))
+        has_tolls = tolls.row[choice] >= 0
+        if has_tolls:
+            _fill_tolls(tolls, tables, choice, jobs.pool[choice])
+        for delay in range(0, delays - jobs.added_delay[choice], LANES):
+            cost = _price_of_holds(tables.paid, begin_cell + delay, begin_part, end_cell + delay, end_part)
+            cost = cost + load(cheapest, row_before + delay)
+            if has_tolls:
+                cost = cost + load(tolls.of_choice, int(begin) + delay)
+            if is_confined:
+                own_delay = load(tables.ramp, 0) + reals(delay)
+                cost = where(own_delay < reals(jobs.least_delay[operation] - offset), reals(BARRED), cost)
+                cost = where(reals(jobs.most_delay[operation] - offset) < own_delay, reals(BARRED), cost)
+            store(cheapest, written + delay, min(cost, load(cheapest, written + delay)))
+    for delay in range(0, delays, LANES):
+        cost = running_min(load(cheapest, row + delay))
+        store(cheapest, row + delay, min(cost, least_so_far))
+        least_so_far = min(least_so_far, last_lane(cost))
+
+
+@inlined
 def _fill_cheapest(
     jobs: GridJobs, tables: PriceTables, tolls: GridTolls, job: int, offset: float, delays: int
 ) -> None:
     """Row 0 of `cheapest` stays zero. Every hold is moved by `offset`, a fraction of a cell."""
-    paid = tables.paid
-    cheapest = tables.cheapest
-    stride = tables.stride
     for operation in range(jobs.first[job], jobs.first[job + 1]):
-        row = (operation - jobs.first[job] + 1) * stride
-        row_before = 0 if jobs.is_open else row - stride
-        first_choice = jobs.first_choice[operation]
-        end_choice = jobs.first_choice[operation + 1]
-        least_delay = jobs.least_delay[operation] - offset
-        most_delay = jobs.most_delay[operation] - offset
-        is_confined = least_delay > 0 or most_delay < delays + LANES
-        # An only choice with nothing special is done in one pass. Others first gather their least in the row.
-        is_special = is_confined or jobs.added_delay[first_choice] > 0 or tolls.row[first_choice] >= 0
-        is_plain = end_choice == first_choice + 1 and not is_special
-        gathered = 0 if is_plain else delays
-        least_so_far = reals(BARRED)
-        for delay in range(0, gathered, LANES):
-            store(cheapest, row + delay, least_so_far)
-        for choice in range(first_choice, end_choice):
-            begin = jobs.begin[choice] + offset
-            end = jobs.end[choice] + offset
-            written = row + jobs.added_delay[choice]
-            begin_cell = jobs.pool[choice] * stride + int(begin)
-            end_cell = jobs.pool[choice] * stride + int(end)
-            begin_part = reals(begin - int(begin))
-            end_part = reals(end - int(end))
-            has_tolls = tolls.row[choice] >= 0
-            if has_tolls:
-                _fill_tolls(tolls, tables, choice, jobs.pool[choice])
-            for delay in range(0, delays - jobs.added_delay[choice], LANES):
-                low = load(paid, begin_cell + delay)
-                high = load(paid, end_cell + delay)
-                cost = high - low + end_part * (load(paid, end_cell + delay + 1) - high)
-                cost = cost - begin_part * (load(paid, begin_cell + delay + 1) - low)
-                cost = cost + load(cheapest, row_before + delay)
-                if is_plain:
-                    cost = running_min(cost)
-                    store(cheapest, written + delay, min(cost, least_so_far))
-                    least_so_far = min(least_so_far, last_lane(cost))
-                    continue
-                if has_tolls:
-                    cost = cost + load(tolls.of_choice, int(begin) + delay)
-                if is_confined:
-                    own_delay = load(tables.ramp, 0) + reals(delay)
-                    cost = where(own_delay < reals(least_delay), reals(BARRED), cost)
-                    cost = where(reals(most_delay) < own_delay, reals(BARRED), cost)
-                store(cheapest, written + delay, min(cost, load(cheapest, written + delay)))
-        for delay in range(0, gathered, LANES):
-            cost = running_min(load(cheapest, row + delay))
-            store(cheapest, row + delay, min(cost, least_so_far))
-            least_so_far = min(least_so_far, last_lane(cost))
+        row = (operation - jobs.first[job] + 1) * tables.stride
+        row_before = 0 if jobs.is_open else row - tables.stride
+        choice = jobs.first_choice[operation]
+        is_plain = jobs.first_choice[operation + 1] == choice + 1 and not jobs.added_delay[choice]
+        if is_plain and not (jobs.is_lifted and (_is_confined(jobs, operation) or tolls.row[choice] >= 0)):
+            _fill_for_only_choice(jobs, tables, choice, row, row_before, offset, delays)
+        else:
+            _fill_for_any_choices(jobs, tables, tolls, operation, row, row_before, offset, delays)
 
 
 @inlined
@@ -291,6 +328,8 @@ def _use_path(
         begin = jobs.begin[choice] + offset + delay
         end = jobs.end[choice] + offset + delay
         _use(tables, jobs.pool[choice], begin, end, rule)
+        if not jobs.is_lifted:
+            continue
         jobs.delay_sum[operation] += delay + offset
         jobs.square_sum[operation] += (delay + offset) * (delay + offset)
         if tolls.row[choice] >= 0 and begin < tables.cells:

@@ -151,6 +151,7 @@ class Relaxation:
             free_delay=free_delay,
             slope=slope,
             is_open=operations.routing == "open",
+            is_lifted=False,
             least_delay=np.zeros(len(operations)),
             most_delay=np.full(len(operations), BARRED),
             delay_sum=np.zeros(len(operations)),
