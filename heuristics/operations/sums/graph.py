@@ -35,6 +35,8 @@ class Graph(Bundle):
     has_options: int
     counts_jobs: int
     is_rounded: int
+    # Whether some jobs may have no weight in their lanes.
+    has_free_jobs: int
     mean_time: float
 
     # By job. Its `spare_time` is how long it can wait, and still be on time.
@@ -113,6 +115,7 @@ def graph_of(packed: PackedShop, options: MachineOptions) -> Graph:
     graph.has_setups = len(packed.setups) > 0
     graph.has_options = packed.has_choices
     graph.counts_jobs = packed.kind == COUNT
+    graph.has_free_jobs = packed.kind == COUNT or not packed.jobs["weight"][packed.job].all()
     graph.is_rounded = packed.horizon > EXACT_IN_FLOATS
     graph.mean_time = packed.mean_time
     graph.margin = MARGIN * packed.mean_time

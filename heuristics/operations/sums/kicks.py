@@ -23,10 +23,11 @@ TRANSFER_SHARE = 0.3
 # Moves are tried so many places before and after those that a kick changed, for each machine.
 PLACES_BEFORE = 1
 PLACES_AFTER = 3
+MAX_DRAWS = 5
 
 
 @inner_kernel
-def shift(graph: Graph, first: int, stop: int, by: float) -> None:
+def _shift(graph: Graph, first: int, stop: int, by: float) -> None:
     """Shift the moments of the operations from `first` to just before `stop`."""
     for at in range(graph.size):
         if first <= graph.order[at] < stop:
@@ -63,8 +64,30 @@ def _last_moment(graph: Graph, job: int) -> float:
 def _trade(graph: Graph, job: int, other: int) -> None:
     """Each of the two is shifted to end when the other did."""
     by = _last_moment(graph, other) - _last_moment(graph, job)
-    shift(graph, graph.first[job], graph.first[job + 1], by)
-    shift(graph, graph.first[other], graph.first[other + 1], -by)
+    _shift(graph, graph.first[job], graph.first[job + 1], by)
+    _shift(graph, graph.first[other], graph.first[other + 1], -by)
+
+
+@inner_kernel
+def put_free_jobs_last(graph: Graph) -> None:
+    """Jobs that cost nothing would only stand in the others' way."""
+    last_moment = 0.0
+    for at in range(graph.size):
+        last_moment = max(last_moment, graph.moment[at])
+    for at in range(graph.size):
+        if graph.lane_weight[graph.job[graph.order[at]]] == 0:
+            graph.moment[at] = max(graph.moment[at], last_moment + 1)
+
+
+@inner_kernel
+def _draw_place(graph: Graph, state: RandomState) -> int:
+    """Mostly that of a job with a weight."""
+    place = 0
+    for _ in range(MAX_DRAWS):
+        place = int(uniform(state) * graph.size)
+        if graph.lane_weight[graph.job[graph.order[place]]] > 0:
+            break
+    return place
 
 
 @inner_kernel
@@ -83,11 +106,11 @@ def _narrow_sweeps(graph: Graph, place: int) -> None:
 
 @inner_kernel
 def kick(graph: Graph, state: RandomState) -> None:
-    place = int(uniform(state) * graph.size)
+    place = _draw_place(graph, state)
     operation = graph.order[place]
     job = graph.job[operation]
     if uniform(state) < FAR_SHARE:
-        other_place = int(uniform(state) * graph.size)
+        other_place = _draw_place(graph, state)
         by = float(graph.moment[other_place] - graph.moment[place])
     else:
         places = uniform(state) ** 2 * TRADE_PLACES * (graph.chain_count - graph.width)
@@ -99,13 +122,15 @@ def kick(graph: Graph, state: RandomState) -> None:
     elif draw < TRADE_SHARE + JUMP_SHARE:
         _jump(graph, place, by)
     elif draw < TRADE_SHARE + JUMP_SHARE + WHOLE_JOB_SHARE:
-        shift(graph, graph.first[job], graph.first[job + 1], by)
+        _shift(graph, graph.first[job], graph.first[job + 1], by)
     elif by > 0:
-        shift(graph, operation, graph.first[job + 1], by)
+        _shift(graph, operation, graph.first[job + 1], by)
     else:
-        shift(graph, graph.first[job], operation + 1, by)
+        _shift(graph, graph.first[job], operation + 1, by)
     if has_other_option(graph, operation) and uniform(state) < TRANSFER_SHARE:
         assign(graph, operation, other_option(graph, operation, state))
+    if graph.has_free_jobs:
+        put_free_jobs_last(graph)
     sort_by_moment(graph)
     _narrow_sweeps(graph, place)
     time_exactly(graph)

@@ -7,7 +7,7 @@ A job that is given up has the weight 0 in its lane.
 
 from schedcert.heuristics.operations.kernels import RandomState
 from schedcert.heuristics.operations.sums.graph import Graph
-from schedcert.heuristics.operations.sums.kicks import shift
+from schedcert.heuristics.operations.sums.kicks import put_free_jobs_last
 from schedcert.heuristics.operations.sums.sweeps import sort_by_moment, time_exactly
 from schedcert.numeric.compiling import inner_kernel
 from schedcert.numeric.lanes import uniform
@@ -55,14 +55,13 @@ def _take_back_one(graph: Graph, state: RandomState) -> bool:
 @inner_kernel
 def exchange_late_jobs(graph: Graph, state: RandomState) -> None:
     """Take back a job or two, and give up others in their place."""
-    last_moment = graph.moment[graph.size - 1]
     for _ in range(1 + (uniform(state) < TWO_JOBS_SHARE)):
         _take_back_one(graph, state)
     for _ in range(DRAWS):
         job = graph.job[graph.order[int(uniform(state) * graph.size)]]
         if graph.base_weight[job] > 0 and graph.lane_weight[job] > 0 and graph.weight[job] < _room(graph):
             graph.lane_weight[job] = 0
-            shift(graph, graph.first[job], graph.first[job + 1], last_moment)
+    put_free_jobs_last(graph)
     sort_by_moment(graph)
     time_exactly(graph)
 

@@ -1,8 +1,6 @@
 """The moves at the front. They concern only operations whose successors are not yet placed."""
 
-import numpy as np
-
-from schedcert.heuristics.operations.kernels import RandomState, signed
+from schedcert.heuristics.operations.kernels import RandomState, real, signed
 from schedcert.heuristics.operations.sums.graph import Graph, assign, setup_time
 from schedcert.heuristics.operations.sums.pricing import takes_fronts
 from schedcert.numeric.compiling import inlined_kernel, inner_kernel
@@ -18,7 +16,7 @@ def is_at_front(graph: Graph, node: int) -> bool:
 @inlined_kernel
 def _free_for(graph: Graph, machine: int, before: int, end: float, node: int) -> float:
     """When the machine is set up for the node, if the operation before it ends then."""
-    return end + np.float32(setup_time(graph, machine, before, node)) if graph.has_setups else end
+    return end + real(setup_time(graph, machine, before, node)) if graph.has_setups else end
 
 
 @inlined_kernel
@@ -82,7 +80,7 @@ def try_transfer(graph: Graph, operation: int, state: RandomState) -> None:
     draw = uniform(state)
     moves_partner = draw < 0.6 and is_at_front(graph, partner)
     before = signed(graph.before[partner]) if moves_partner else partner
-    time = np.float32(graph.option_time[option])
+    time = real(graph.option_time[option])
     end = _end_of(graph, operation, time, target, before, graph.end[before])
     source_front = _front_after(graph, source, left_behind, graph.end[left_behind])
     target_front = _front_after(graph, target, operation, end)
@@ -90,7 +88,7 @@ def try_transfer(graph: Graph, operation: int, state: RandomState) -> None:
     partners_job = graph.job[partner] if moves_partner else graph.job[operation]
     partners_end = end
     if exchanged >= 0:
-        time = np.float32(graph.option_time[exchanged])
+        time = real(graph.option_time[exchanged])
         partners_end = _end_of(graph, partner, time, source, left_behind, graph.end[left_behind])
         source_front = _front_after(graph, source, partner, partners_end)
     elif moves_partner:

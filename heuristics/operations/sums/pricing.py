@@ -2,8 +2,7 @@
 
 from typing import Any
 
-import numpy as np
-
+from schedcert.heuristics.operations.kernels import real
 from schedcert.heuristics.operations.sums.graph import NO_PATH, Graph
 from schedcert.numeric.compiling import inlined_kernel, inner_kernel
 from schedcert.numeric.lanes import LANES, bits, load, reals, spread, store, total, where
@@ -81,7 +80,7 @@ def takes_fronts(graph: Graph, chains: tuple[int, ...], fronts: tuple[float, ...
     for at in range(len(chains)):
         graph.front[chains[at]] = fronts[at]
     if shortened:
-        energy = np.float32(price_front(graph))
+        energy = real(price_front(graph))
     if not _is_gain(graph, energy, strain):
         for at in range(len(chains)):
             graph.front[chains[at]] = graph.former_front[at]

@@ -1,8 +1,6 @@
 """Kernels that pass over the whole graph: to find its tails, to improve it, and to time it."""
 
-import numpy as np
-
-from schedcert.heuristics.operations.kernels import RandomState
+from schedcert.heuristics.operations.kernels import RandomState, real
 from schedcert.heuristics.operations.sums.graph import Graph, setup_time
 from schedcert.heuristics.operations.sums.moves import has_other_option, is_at_front, try_swap, try_transfer
 from schedcert.heuristics.operations.sums.pricing import adopt_trial, price_front
@@ -11,7 +9,7 @@ from schedcert.numeric.lanes import LANES, load, reals, store
 
 # An operation that waits for its machine is sorted before one that its job lets start at the same moment. So
 # it is placed while the operation that it waits for is still at the front.
-JOB_WAIT_OFFSET = np.float32(0.5)
+JOB_WAIT_OFFSET = real(0.5)
 
 
 @inlined_kernel
@@ -132,7 +130,7 @@ def time_exactly(graph: Graph) -> None:
         start = max(ready, free + setup_time(graph, machine, graph.last[machine], operation))
         end = start + graph.option_time[graph.option[operation]]
         graph.start[operation] = start
-        graph.moment[at] = max(np.float32(ready) + JOB_WAIT_OFFSET, np.float32(free))
+        graph.moment[at] = max(real(ready) + JOB_WAIT_OFFSET, real(free))
         graph.exact_front[job] = end
         graph.exact_front[machine] = end
         graph.last[machine] = operation
