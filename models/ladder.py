@@ -58,6 +58,8 @@ class Ladder:
         # The lowest target that was tried and found too dear.
         self._too_dear: Rung | None = None
         self._last_rise = math.inf
+        # Whether another bound has risen past the last rung.
+        self._is_passed = False
 
     @property
     def last_seconds(self) -> float:
@@ -66,6 +68,7 @@ class Ladder:
 
     def record_refutation(self, target: int, seconds: float, bound_before: int) -> None:
         self._climbed.append(Rung(target, max(seconds, 1e-9)))
+        self._is_passed = False
         self._last_rise = max(1, target + 1 - bound_before)
         if self._too_dear is not None and self._too_dear.target <= target:
             self._too_dear = None
@@ -89,6 +92,9 @@ class Ladder:
         rise = max(0, last.target - since.target) + tuning.trust * self._usual_doubling
         doublings = max(0.0, math.log2(last.seconds / since.seconds)) + tuning.trust
         multiple = rise / doublings / self._usual_doubling
+        if self._is_passed:
+            # Low rungs are cheap for many a step, which promises too much of those far above.
+            multiple = min(multiple, 1)
         return self._usual_doubling * min(max(multiple, tuning.least_doubling), tuning.most_doubling)
 
     def seconds_for(self, target: int, unfinished: Rung | None = None) -> float:
@@ -102,6 +108,13 @@ class Ladder:
         costs = [rung.seconds * 2 ** min((target - rung.target) / doubling, 100) for rung in known]
         return max(costs, default=self._tuning.first_seconds)
 
+    def reach(self, seconds: float) -> float:
+        """The highest target that it could likely refute in that time, once it has a rung to go by."""
+        if not self._climbed or seconds <= 0:
+            return -math.inf
+        last = self._climbed[-1]
+        return last.target + self._doubling() * math.log2(seconds / last.seconds)
+
     def is_untried(self, target: int) -> bool:
         """Whether neither it nor a lower target has been found too dear."""
         return self._too_dear is None or self._too_dear.target > target
@@ -114,6 +127,10 @@ class Ladder:
             target = useful[0] + int(tuning.first_share * max(0, highest - useful[0]))
             return Rung(target, tuning.first_seconds / tuning.growth)
         last = self._climbed[-1]
+        if last.target < useful[0] - 1:
+            # Another bound has passed the last rung, so the next one is reckoned from there.
+            self._is_passed = True
+            last = Rung(useful[0] - 1, self.seconds_for(useful[0] - 1))
         wanted = max(tuning.growth * last.seconds, tuning.first_seconds)
         closing = self.seconds_for(useful[-1])
         if closing <= min(tuning.growth * wanted, available) and self.is_untried(useful[-1]):

@@ -65,6 +65,8 @@ class _Worker:
     bounding_share: float
     # The nominal seconds of its search. Unlike the clock, they leave out the loading of kernels.
     searched: float = 0.0
+    # Whether its search is stale and it hosts no bound.
+    has_time_for_a_bound: bool = False
     exact_search: Effort | None = None
     has_asked_for_exact_search: bool = False
     served: dict[Effort, float] = field(default_factory=dict)
@@ -89,6 +91,7 @@ class _Scheduler:
         # The workers from this number on stand by while the solver runs in their place.
         self._first_solver_worker = run.workers - max(1, run.workers // 2)
         self._checking_ends = math.inf
+        self._handing_over = threading.Lock()
         self._solver_is_idle = threading.Event()
         self._solver_is_idle.set()
 
@@ -207,6 +210,7 @@ class _Scheduler:
         due = active if search is None else self._due_bounds(worker, active)
         shares = self._shares_of_bounds(worker, due, is_stale)
         is_host = any(not bound.listing.is_shared for bound in active)
+        worker.has_time_for_a_bound = is_stale and search is not None and not is_host
         exact_share = 0.0 if is_host else self._share_of_exact_search(worker, is_stale)
         if exact_share and worker.exact_search is not None:
             shares = {effort: share * (1 - exact_share) for effort, share in shares.items()}
@@ -215,6 +219,27 @@ class _Scheduler:
         if search is not None and rest > 1e-6:
             shares[search] = rest
         return shares
+
+    def _hand_over_a_bound(self, host: _Worker) -> None:
+        """A host of several bounds gives one to a worker whose search is stale.
+
+        The host does this between its own slices, so no two workers ever advance that bound at once.
+        """
+        hosted = [
+            bound for bound in host.bounds if not bound.listing.is_shared and self._is_active(bound.effort)
+        ]
+        if len(hosted) < 2:
+            return
+        with self._handing_over:
+            taker = next((each for each in self.workers if each.has_time_for_a_bound), None)
+            if taker is None or taker is host or taker.number >= self._first_worker_standing_by():
+                return
+            taker.has_time_for_a_bound = False
+            taker.bounds = [*taker.bounds, hosted[-1]]
+            host.bounds = [bound for bound in host.bounds if bound is not hosted[-1]]
+
+    def _first_worker_standing_by(self) -> int:
+        return self.run.workers if self._solver_is_idle.is_set() else self._first_solver_worker
 
     def _solver_is_due(self) -> bool:
         if self._solver is None or self.run.is_checking:
@@ -263,13 +288,16 @@ class _Scheduler:
             if worker.number == self.run.workers - 1 and self._solver_is_due():
                 self._conclude(worker.search)
                 self._ask_solver()
-            elif worker.number >= self._first_solver_worker and not self._solver_is_idle.is_set():
+            elif worker.number >= self._first_worker_standing_by():
                 self._conclude(worker.search)
                 self._solver_is_idle.wait()
             elif shares := self._shares_of(worker):
                 self._advance(worker, shares)
+                self._hand_over_a_bound(worker)
             else:
                 break
+        with self._handing_over:
+            worker.has_time_for_a_bound = False
         self._conclude(worker.search)
         for bound in worker.bounds:
             if not bound.listing.is_shared:

@@ -133,12 +133,19 @@ class ClauseBound:
         return self._seconds_for(closing) - done
 
     def gain_per_second(self) -> float:
-        """What the present attempt would add to the bound, as a share of it, over its likely time in all."""
+        """By the present attempt, or by the best that the rest of the run could do, if that promises more."""
         attempt = self._attempt
         if attempt is None:
             return 0.0 if self.finished else math.inf
+        useful = self._useful_targets()
         bound = attempt.target + 1
-        return max(0, bound - self._useful_targets().start) / bound / self._seconds_for(attempt.target)
+        seconds = self._seconds_for(attempt.target)
+        present = max(0, bound - useful.start) / bound / seconds
+        # An attempt that has outlasted its estimate shows that the ladder promises too much.
+        overrun = seconds / self._ladder.seconds_for(attempt.target)
+        available = CLIMBING.last_share * self._pace.left()
+        reach = min(self._ladder.reach(available / overrun), useful.stop)
+        return max(present, (reach - useful.start) / max(useful.stop, 1) / max(available, SLICE_SECONDS))
 
     def _seconds_left(self, reserve: float = 0.0) -> float:
         """What it can count on, in nominal seconds, at the share of the time that it has had so far."""

@@ -2,6 +2,7 @@
 
 import math
 import threading
+import time
 from collections import Counter
 from dataclasses import replace
 
@@ -121,6 +122,21 @@ def test_a_stale_search_gives_way_to_the_exact_one():
         listing = ExactSearchListing("exact", ANY, lambda *_, exact=exact: exact, 0, 0.6)
         share_out(run_of()[0], [*listed(Counting(stale=stale)), listing], HALF)
         assert exact.slices == pytest.approx(slices, abs=3)
+
+
+@pytest.mark.parametrize(("stale", "threads"), [(False, 1), (True, 2)])
+def test_a_worker_whose_search_is_stale_takes_over_one_of_two_bounds(stale, threads):
+    class Noting(Counting):
+        def advance(self):
+            self.thread = threading.get_ident()
+            time.sleep(1e-4)
+            return super().advance()
+
+    searches, bounds = [Noting(stale=stale), Noting(stale=stale)], [Noting(), Noting()]
+    listings = [SearchListing("the search", ANY, lambda _: searches), *listed(None, *bounds)[1:]]
+    share_out(run_of(workers=2)[0], listings, HALF)
+    assert len({bound.thread for bound in bounds}) == threads
+    assert [bound.conclusions for bound in bounds] == [1, 1]
 
 
 def test_the_solver_is_asked_once_after_the_bounds_have_had_their_chance():
