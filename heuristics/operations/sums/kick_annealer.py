@@ -29,8 +29,10 @@ ACCEPTANCE_FOR_A_COUNT = Cooling(0.045, 0.025)
 SURCHARGE = 2.0
 SURCHARGED_SHARE = 0.7
 SURCHARGE_GAIN = 0.2
+# It pays only with so many jobs for each operation of a mean route.
+SURCHARGED_FROM = 5
 # The nominal time of a kick for each operation: a fixed part, and a part for each vector of jobs.
-SECONDS_PER_OPERATION = 6e-8
+SECONDS_PER_OPERATION = 7e-8
 SECONDS_PER_VECTOR = 8e-9
 
 
@@ -104,7 +106,7 @@ def _anneal(graph: Graph, chain: Records, state: RandomState, steps: int) -> Non
 class KickAnnealer(OperationsAnnealer):
     """A step is one kick, with the descent after it."""
 
-    acceptance = Cooling(0.14, 0.025)
+    acceptance = Cooling(0.125, 0.02)
     max_sweeps = 10_000
 
     def __init__(self, packed: PackedShop, state: RandomState) -> None:
@@ -115,7 +117,8 @@ class KickAnnealer(OperationsAnnealer):
         seconds = SECONDS_PER_OPERATION + SECONDS_PER_VECTOR * self._graph.width / LANES
         self.step_seconds = 4e-7 + packed.size * seconds * (1 + packed.has_choices)
         has_due_dates = packed.jobs["due"][packed.jobs["weight"] > 0].any()
-        self._is_surcharged = bool(has_due_dates) and packed.kind != COUNT
+        has_short_routes = self.items >= SURCHARGED_FROM * packed.size / self.items
+        self._is_surcharged = bool(has_due_dates) and has_short_routes and packed.kind != COUNT
         self._mean_tardiness = np.zeros(self.items)
         if packed.kind == COUNT:
             self.acceptance = ACCEPTANCE_FOR_A_COUNT
