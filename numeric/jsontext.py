@@ -93,7 +93,7 @@ def dumps(value: Any, depth: int = 0) -> str:
         items = [f"{json.dumps(str(key))}: {dumps(item, depth + 1)}" for key, item in value.items()]
         return _block(items, "{}", depth, one_line=depth > 1)
     if isinstance(value, list | tuple):
-        if all(type(item) is int for item in value):
+        if set(map(type, value)) <= {int}:
             return json.dumps(value, separators=(",", ":"))
         flat = depth > 2 or not isinstance(value[0], Mapping | str)
         return _block([dumps(item, depth + 1) for item in value], "[]", depth, one_line=flat)

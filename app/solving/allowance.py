@@ -3,11 +3,14 @@
 import math
 
 from schedcert.instances.base import Instance
+from schedcert.instances.workshop import Workshop
 from schedcert.numeric.compiling import clock, loading_seconds
 from schedcert.solving.options import Options
 
 # A large result takes a while to put together and write, so the method stops that much before the limit.
 FINISH_SECONDS_PER_ROW = 1e-5
+# A result holds its instance, of which the set-ups can be by far the largest part.
+FINISH_SECONDS_PER_SETUP = 1.3e-7
 MAX_FINISH_SHARE = 0.25
 
 # How long a method is waited for after its deadline: these seconds or this share of the limit, if more.
@@ -26,6 +29,11 @@ MAX_FAIR_ROWS = 10_000
 MAX_START_UP_SHARE = 0.75
 
 
+def _setup_count(instance: Instance) -> int:
+    tables = instance.job_data.setups.values() if isinstance(instance, Workshop) else ()
+    return sum(table.size for table in tables)
+
+
 class Allowance:
     """The time of one call. Moments are on `compiling.clock`.
 
@@ -41,7 +49,8 @@ class Allowance:
         self._began = options.began
         self._limit = options.limit
         rows = math.prod(len(labels) for labels in instance.labels)
-        finishing = min(FINISH_SECONDS_PER_ROW * rows, MAX_FINISH_SHARE * self._limit)
+        writing = FINISH_SECONDS_PER_ROW * rows + FINISH_SECONDS_PER_SETUP * _setup_count(instance)
+        finishing = min(writing, MAX_FINISH_SHARE * self._limit)
         self.deadline = self._began + self._limit - finishing
         self.give_up = self.deadline + max(GRACE_SECONDS, GRACE_SHARE * self._limit)
         self._fair_seconds = min(FAIR_SHARE * self._limit, MAX_FAIR_SECONDS) if rows <= MAX_FAIR_ROWS else 0
