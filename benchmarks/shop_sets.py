@@ -117,6 +117,12 @@ def everyday(data: Path, _: Path) -> Iterator[Case]:
         yield Case(path.stem, path, int(row["schedule"]), solving={"objective": row["objective"]})
 
 
+def parallel_setups(data: Path, scratch: Path) -> Iterator[Case]:
+    """As JSON, so that a release which cannot read their layout can run beside."""
+    for case in _folder("parallel-setups")(data, scratch):
+        yield replace(_saved(case.name, schedcert.read(case.path), scratch), known=case.known)
+
+
 def small_job_shops(_: Path, scratch: Path) -> Iterator[Case]:
     for seed in range(4):
         shop = _with_due_dates(schedcert.generate("jobshop", jobs=6, machines=6, seed=seed), Fraction(6, 5))
@@ -150,7 +156,7 @@ SETS: dict[str, Cases] = {
     "jobshop-6x6": small_job_shops,
     "everyday": everyday,
     "order-book-2000": large_order_book,
-    "parallel-setups": _folder("parallel-setups"),
+    "parallel-setups": parallel_setups,
     "tardiness": _folder("flowshop-tardiness"),
     "setups": _folder("flowshop-setups"),
     "unrelated": _folder("parallel-unrelated", reading={"format": "unrelated"}),

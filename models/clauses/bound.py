@@ -54,6 +54,8 @@ END_HANDICAP_WHEN_NEAR = 4.0
 # Of every four restarts, how many decide as the best schedule does.
 FOLLOWING_WHEN_CLIMBING = 1
 FOLLOWING_FROM_ABOVE = 3
+# Under a sum of times that slows the proof by half or more, and the heuristic finds the schedules sooner.
+FOLLOWING_FOR_A_SUM = 0
 
 
 class ClauseBound:
@@ -222,9 +224,13 @@ class ClauseBound:
         if not self._goal.is_max:
             attempt.decide_ends(self._end_handicap(target, useful.stop))
         if (best := self._run.best) is not self._followed:
-            quarters = FOLLOWING_FROM_ABOVE if self._from_above else FOLLOWING_WHEN_CLIMBING
-            attempt.follow(best_plan(self._run), quarters)
+            attempt.follow(best_plan(self._run), self._following())
             self._followed = best
+
+    def _following(self) -> int:
+        if not (self._goal.is_max or self._goal.counts_jobs):
+            return FOLLOWING_FOR_A_SUM
+        return FOLLOWING_FROM_ABOVE if self._from_above else FOLLOWING_WHEN_CLIMBING
 
     def _settle(self, attempt: Attempt) -> float:
         """Post what the attempt has found. Returns the nominal seconds of that."""
