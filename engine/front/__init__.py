@@ -1,0 +1,1 @@
+"""What the search and the bounds of a front share."""

@@ -1,0 +1,1 @@
+"""The search for the front of a shop under several objectives."""
