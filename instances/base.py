@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from schedcert.instances.descriptions import Descriptions
 from schedcert.instances.errors import InputError, shown, unknown
 from schedcert.instances.features import Feature
 from schedcert.instances.limits import MAX_CELLS, check_cell_count
@@ -46,6 +47,8 @@ class Instance(ABC):
     warnings: tuple[str, ...] = ()
     # What its table's columns were taken for, and what was left unread.
     provenance: Provenance = Provenance()
+    # The user's own columns, for work lists. Only a job shop has any.
+    descriptions: Descriptions = Descriptions()
     # The routing that results on its file's layout are published for, if the user named none.
     published_routing: str | None = None
 

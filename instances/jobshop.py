@@ -12,6 +12,7 @@ import numpy as np
 from schedcert.instances.base import Name, amounts, counted, extent, frozen, listed, names
 from schedcert.instances.constraints.naming import Labels, Naming
 from schedcert.instances.constraints.ordering import JOB_BY_JOB_NOTE, plan_of_job_order
+from schedcert.instances.descriptions import Descriptions
 from schedcert.instances.dispatching import job_by_job
 from schedcert.instances.errors import InputError, checked_keys, located, shown, unknown
 from schedcert.instances.features import (
@@ -41,6 +42,7 @@ _KEYWORDS = (
     "first_setups",
     "steps",
     "constraints",
+    "descriptions",
 )
 # What `to_json` writes, and what the decoding of a job order respects.
 JSON_SUPPORT = Support(CLASSIC_FEATURES | CONSTRAINT_FEATURES)
@@ -81,6 +83,8 @@ class JobShopInstance(DatedShop):
         For each job your own labels of its operations, such as 10 and 20. By default they count from 1.
     constraints
         A list of further rules, each a dict with a `type`, such as "precedence" or "closed".
+    descriptions
+        Your own columns for the work lists, as in {"jobs": {"Item": {"A": "Bracket"}}}. They are no rule.
     """
 
     problem = "jobshop"
@@ -99,6 +103,7 @@ class JobShopInstance(DatedShop):
         first_setups: Any = None,
         steps: Any = None,
         constraints: Any = None,
+        descriptions: Any = None,
         name: str = "",
     ) -> None:
         check_routes(*extent(routes, "routes"))
@@ -130,6 +135,13 @@ class JobShopInstance(DatedShop):
         self._table, self._times = table[order], narrow(times.in_unit(self.unit)[order])
         self._check_ways()
         self._check_constraints()
+        if descriptions is not None:
+            self._read_descriptions(descriptions)
+
+    def _read_descriptions(self, descriptions: Any) -> None:
+        steps = self.steps or [range(1, count + 1) for count in self.route_lengths.tolist()]
+        by_job = dict(zip(self.jobs, steps, strict=True))
+        self.descriptions = Descriptions.from_json(descriptions, by_job, self.machines)
 
     @cached_property
     def _names(self) -> Naming:
@@ -274,6 +286,7 @@ class JobShopInstance(DatedShop):
             **{key: value for key, value in setups.items() if value},
             **self._constraints_json(),
             **self._timeline_json(),
+            **({"descriptions": self.descriptions.to_json()} if self.descriptions else {}),
         }
 
     @classmethod

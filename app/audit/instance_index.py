@@ -166,7 +166,8 @@ class InstanceIndex:
         for source, reader in self._readers(name):
             try:
                 for instance in reader():
-                    content = jsontext.dumps({**instance.to_json(), "name": "", "steps": None})
+                    words = {"name": "", "steps": None, "descriptions": None}
+                    content = jsontext.dumps({**instance.to_json(), **words})
                     found.setdefault(content, (source, instance))
             except InputError as error:
                 errors.append(re.sub(r"choose one with --index.*", f"name one as {name}#K", str(error)))

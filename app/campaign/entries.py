@@ -101,8 +101,10 @@ def read_entries(
         methods = tuple(method.name for method in table.methods)
         for warning in instance.warnings:
             warn(f"{short}: {warning}")
-        # The labels of steps change no schedule, and the digests in older folders do not cover them.
-        fields = {key: each for key, each in instance.to_json().items() if key != "steps"}
+        # Labels and descriptions change no schedule, and the digests in older folders do not cover them.
+        fields = {
+            key: each for key, each in instance.to_json().items() if key not in ("steps", "descriptions")
+        }
         content = jsontext.dumps({**fields, "name": ""})
         digest = hashlib.sha256("".join(content.split()).encode()).hexdigest()[:16]
         # This protocol keeps arrays read-only, which is how the kernels were compiled.

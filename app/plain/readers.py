@@ -98,7 +98,8 @@ class JobShop(Shop):
     columns = "job operation machine"
 
     def __init__(self, data: Json, objective: str) -> None:
-        known_keys(data, f"{SHARED_KEYS} release due weights machines routes steps")
+        # Descriptions are words for work lists, and no rule.
+        known_keys(data, f"{SHARED_KEYS} release due weights machines routes steps descriptions")
         self.stations = positions_of(data["machines"], len(data["machines"]))
         machines = self.stations.values()
         self.pools = [Pool(machine, range(machine, machine + 1)) for machine in machines]
