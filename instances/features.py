@@ -57,6 +57,9 @@ BLOCKING = Feature("blocking", is_restriction=True)
 CLOSED_TIMES = Feature("closed times")
 RESOURCES = Feature("resources", is_restriction=True)
 OBJECTIVE_LIMITS = Feature("limits on objectives", is_restriction=True)
+# An `at-most` on a workload is a budget in the instance's `rules`. One on the set-ups is a rule of its own.
+WORKLOAD_LIMITS = Feature("limits on workloads", is_restriction=True)
+SETUP_LIMITS = Feature("limits on set-ups", is_restriction=True)
 
 # A permutation shop has several copies, and each job is done wholly in one.
 FACTORIES = Feature("factories")
@@ -86,8 +89,13 @@ CLASSIC_FEATURES = frozenset(
 CONSTRAINT_FEATURES = frozenset(
     {PRECEDENCES, WINDOWS, TRANSPORT, NO_WAIT, BLOCKING, CLOSED_TIMES, RESOURCES, OBJECTIVE_LIMITS}
 )
-# What a part may assume if it respects all of an instance's `operations` and `rules`.
-RULE_FEATURES = CLASSIC_FEATURES | CONSTRAINT_FEATURES | {FACTORIES, ACTIVITIES, MODES, BUDGETS}
+MACHINE_LIMITS = frozenset({WORKLOAD_LIMITS, SETUP_LIMITS})
+# What a part may assume if it respects all of an instance's `operations` and `rules`, but `most_setup`.
+RULE_FEATURES = (
+    CLASSIC_FEATURES | CONSTRAINT_FEATURES | {FACTORIES, ACTIVITIES, MODES, BUDGETS, WORKLOAD_LIMITS}
+)
+# And if it respects that too.
+SHOP_FEATURES = RULE_FEATURES | {SETUP_LIMITS}
 
 
 class HasFeatures(Protocol):

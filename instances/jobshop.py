@@ -19,6 +19,7 @@ from schedcert.instances.features import (
     ALTERNATIVE_MACHINES,
     CLASSIC_FEATURES,
     CONSTRAINT_FEATURES,
+    MACHINE_LIMITS,
     Feature,
     Support,
     present,
@@ -45,8 +46,8 @@ _KEYWORDS = (
     "descriptions",
 )
 # What `to_json` writes, and what the decoding of a job order respects.
-JSON_SUPPORT = Support(CLASSIC_FEATURES | CONSTRAINT_FEATURES)
-ORDER_SUPPORT = Support(CLASSIC_FEATURES | CONSTRAINT_FEATURES)
+JSON_SUPPORT = Support(CLASSIC_FEATURES | CONSTRAINT_FEATURES | MACHINE_LIMITS)
+ORDER_SUPPORT = Support(CLASSIC_FEATURES | CONSTRAINT_FEATURES | MACHINE_LIMITS)
 
 
 def _by_number(machines: list[Any]) -> list[Any]:

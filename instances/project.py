@@ -30,6 +30,7 @@ from schedcert.instances.features import (
 )
 from schedcert.instances.job_data import JobData
 from schedcert.instances.limits import check_size
+from schedcert.instances.objectives import OBJECTIVES
 from schedcert.instances.operations import Operations, Pool
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.timeline import TIMELINE_KEYS
@@ -106,6 +107,7 @@ class ProjectInstance(DatedShop):
     """
 
     problem = "project"
+    objectives = OBJECTIVES
     key_fields = ("job",)
     machine_field = "mode"
 

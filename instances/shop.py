@@ -16,6 +16,7 @@ from schedcert.instances.features import (
     CLASSIC_FEATURES,
     CONSTRAINT_FEATURES,
     FACTORIES,
+    MACHINE_LIMITS,
     ONE_JOB_ORDER,
     OPEN_ROUTING,
     PARALLEL_MACHINES,
@@ -48,8 +49,8 @@ _KEYWORDS = (
 )
 
 # What `to_json` writes, and what the decoding of a job order respects.
-JSON_SUPPORT = Support({*CLASSIC_FEATURES, *CONSTRAINT_FEATURES, FACTORIES})
-ORDER_SUPPORT = Support(CLASSIC_FEATURES | CONSTRAINT_FEATURES)
+JSON_SUPPORT = Support({*CLASSIC_FEATURES, *CONSTRAINT_FEATURES, *MACHINE_LIMITS, FACTORIES})
+ORDER_SUPPORT = Support(CLASSIC_FEATURES | CONSTRAINT_FEATURES | MACHINE_LIMITS)
 
 
 class ShopInstance(DatedShop):
@@ -193,7 +194,7 @@ class ShopInstance(DatedShop):
             raise InputError(f"a permutation shop has one machine a stage, but stage {stage} has {most}")
         return counts
 
-    def _pools(self, stage: int) -> list[Pool]:
+    def _pools(self, stage: int, *, by_machine: bool) -> list[Pool]:
         """Machines are told apart if they differ, have set-ups, or come up to one that a constraint names."""
         data = self.job_data
         count = self.machines[stage]
@@ -205,7 +206,7 @@ class ShopInstance(DatedShop):
         if named == count:
             return pools
         capacity = min(int(self.capacities[stage]), count - named)
-        if not data.has_setups(stage):
+        if not (by_machine or data.has_setups(stage)):
             return [*pools, Pool(stage, named, count - named, capacity)]
         # The last pool stands for the machines to spare too.
         last_machine = named + capacity - 1
@@ -213,8 +214,14 @@ class ShopInstance(DatedShop):
         others = [replace(last, first_machine=at, machine_count=1) for at in range(named, last_machine)]
         return [*pools, *others, last]
 
-    def _operations(self) -> Operations:
-        pools = tuple(pool for stage in range(self.stage_count) for pool in self._pools(stage))
+    @cached_property
+    def operations_by_machine(self) -> Operations:
+        check_size(0, self.job_count * int(self.capacities.sum()), "times, counted on each machine")
+        return self._operations(by_machine=True)
+
+    def _operations(self, *, by_machine: bool = False) -> Operations:
+        stages = range(self.stage_count)
+        pools = tuple(pool for stage in stages for pool in self._pools(stage, by_machine=by_machine))
         stations = np.array([pool.station for pool in pools], dtype=np.int64)
         table = self.durations[:, stations]
         for stage, times in self.machine_times.items():

@@ -16,6 +16,7 @@ from schedcert.instances.features import (
     CONSTRAINT_FEATURES,
     DUE_DATES,
     RELEASE_DATES,
+    SETUP_LIMITS,
     SETUPS,
     WEIGHTS,
     Support,
@@ -35,8 +36,8 @@ TIGHT_OBJECTIVES = ("composite", "lex", "earliness-tardiness")
 _WITHOUT_WAITING = Support({DUE_DATES, WEIGHTS})
 
 # What `to_json` writes, and what the decoding of a job order respects.
-JSON_SUPPORT = Support({RELEASE_DATES, SETUPS, DUE_DATES, WEIGHTS, *CONSTRAINT_FEATURES})
-ORDER_SUPPORT = Support({RELEASE_DATES, SETUPS, DUE_DATES, WEIGHTS, *CONSTRAINT_FEATURES})
+JSON_SUPPORT = Support({RELEASE_DATES, SETUPS, SETUP_LIMITS, DUE_DATES, WEIGHTS, *CONSTRAINT_FEATURES})
+ORDER_SUPPORT = Support({RELEASE_DATES, SETUPS, SETUP_LIMITS, DUE_DATES, WEIGHTS, *CONSTRAINT_FEATURES})
 
 
 class SingleInstance(Workshop):
@@ -72,6 +73,7 @@ class SingleInstance(Workshop):
         "weighted-completion",
         "makespan",
         "max-tardiness",
+        "total-setup",
     )
     key_fields = ("job",)
 

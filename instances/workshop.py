@@ -12,6 +12,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from schedcert.instances.base import Instance, Name
+from schedcert.instances.constraints.at_most import AtMost, at_most
 from schedcert.instances.constraints.base import Constraint, ListedConstraint
 from schedcert.instances.constraints.horizon import horizon_of
 from schedcert.instances.constraints.naming import Naming
@@ -30,7 +31,13 @@ from schedcert.instances.features import (
     present,
 )
 from schedcert.instances.job_data import JobData
-from schedcert.instances.objectives import OBJECTIVES, SPELLINGS, WITH_DUE_DATES
+from schedcert.instances.objectives import (
+    MACHINE_OBJECTIVES,
+    OBJECTIVES,
+    SHOP_OBJECTIVES,
+    SPELLINGS,
+    WITH_DUE_DATES,
+)
 from schedcert.instances.operations import Goal, Operations
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.timeline import TIMELINE_KEYS, timeline_from_json
@@ -39,9 +46,12 @@ from schedcert.numeric.numbers import Int64s, Ints, Scaled, common_unit, narrow
 
 __all__ = ["OBJECTIVES", "DatedShop", "Workshop"]
 
+# The cached properties that no `at-most` changes.
+_KEPT_UNDER_CAPS = ("operations_by_machine", "_names", "_without_constraints")
+
 
 class Workshop(Instance):
-    objectives: ClassVar[tuple[str, ...]] = OBJECTIVES
+    objectives: ClassVar[tuple[str, ...]] = SHOP_OBJECTIVES
     spellings: ClassVar[Mapping[str, str]] = SPELLINGS
 
     jobs: tuple[Name, ...]
@@ -57,6 +67,12 @@ class Workshop(Instance):
 
     @cached_property
     def operations(self) -> Operations:
+        limited = (each.objective for each in self.listed_constraints if isinstance(each, AtMost))
+        return self.operations_by_machine if "max-workload" in limited else self._operations()
+
+    @cached_property
+    def operations_by_machine(self) -> Operations:
+        """The same with a pool for each machine that can be busy, as the busiest machine's load needs."""
         return self._operations()
 
     @property
@@ -102,9 +118,7 @@ class Workshop(Instance):
 
     def rules_of(self, sources: Iterable[int]) -> Rules:
         """Those of the constraints at these positions of `all_constraints`, on the same operations."""
-        builder = RulesBuilder(
-            self.operations, self.unit, self._names, lambda name: self.goal(self.objective_named(name))
-        )
+        builder = RulesBuilder(self.operations, self.unit, self._names, self)
         for builder.source in sources:
             constraint = self.all_constraints[builder.source]
             with located(f"constraint {constraint.number}" if constraint.number else constraint.type):
@@ -125,11 +139,30 @@ class Workshop(Instance):
         """It is what would have been read with no `constraints`, down to its unit."""
         if self.unit != self.job_data.unconstrained_unit:
             return self.replaced(constraints=None)
+        return self._with_listed(())
+
+    def _with_listed(self, constraints: tuple[ListedConstraint, ...], kept: tuple[str, ...] = ()) -> Self:
+        """A copy with these constraints, which has forgotten all its cached properties but those `kept`."""
         other = copy.copy(self)
-        other.listed_constraints = ()
-        for name in vars(self):
-            if isinstance(getattr(type(self), name, None), cached_property):
+        other.listed_constraints = constraints
+        for name in list(vars(other)):
+            if name not in kept and isinstance(getattr(type(self), name, None), cached_property):
                 delattr(other, name)
+        return other
+
+    def capped(self, caps: Mapping[str, Fraction | int]) -> Self:
+        """The instance with an `at-most` for each of these objectives, in order, after its own constraints.
+
+        A schedule of it is a schedule of this one, with the same rows.
+        """
+        added = {self.objective_named(name): Fraction(value) for name, value in caps.items()}
+        if stranger := next((name for name in added if name not in SHOP_OBJECTIVES), None):
+            raise InputError(f"there can be no limit on the objective {stranger}")
+        numbered = enumerate(added.items(), len(self.listed_constraints) + 1)
+        limits = (at_most(name, value, number) for number, (name, value) in numbered)
+        operations = self.operations_by_machine if "max-workload" in added else self.operations
+        other = self._with_listed((*self.listed_constraints, *limits), _KEPT_UNDER_CAPS)
+        other.operations = operations
         return other
 
     @cached_property
@@ -174,7 +207,13 @@ class Workshop(Instance):
         objective = super().objective_named(name)
         if objective in WITH_DUE_DATES and not self.job_data.has_due.any():
             raise InputError(f"the objective {objective} needs due dates, and the instance has none")
+        if objective == "total-setup" and not (self.job_data.setups or self.job_data.first_setups):
+            raise InputError("the objective total-setup needs set-ups, and the instance has none")
         return objective
+
+    def unit_of(self, objective: str) -> Fraction:
+        """Some best schedule's value is a whole multiple of it, under each of `SHOP_OBJECTIVES`."""
+        return self.unit if objective in MACHINE_OBJECTIVES else self.goal(objective).unit
 
     def goal(self, objective: str) -> Goal:
         """One of `OBJECTIVES` as a cost for each job."""

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 from schedcert.instances.base import Instance
 from schedcert.instances.bound import Certificate, Score
 from schedcert.instances.errors import shown
-from schedcert.instances.features import RULE_FEATURES, BoundSupport
+from schedcert.instances.features import SHOP_FEATURES, BoundSupport
+from schedcert.instances.objectives import MACHINE_OBJECTIVES
 from schedcert.instances.schedule import Schedule
 from schedcert.numeric.late_imports import loaded
 from schedcert.verify.declared import CertificateChecker, ProblemCheckers
@@ -33,7 +34,7 @@ _BY_PROBLEM = {
 
 # No objective is ever negative, so this certificate needs no content.
 ZERO: Certificate = {"kind": "zero"}
-_ZERO_CHECKER = CertificateChecker(lambda *_: Fraction(0), BoundSupport(RULE_FEATURES))
+_ZERO_CHECKER = CertificateChecker(lambda *_: Fraction(0), BoundSupport(SHOP_FEATURES))
 
 
 def checkers_of(problem: str) -> ProblemCheckers:
@@ -56,7 +57,10 @@ def evaluate(instance: Instance, objective: str, schedule: Schedule) -> Evaluati
 def derive_bound(instance: Instance, objective: str, certificate: Certificate) -> Score:
     """The lower bound that a certificate proves. Raises `CertificateError` if it proves none."""
     table = {ZERO["kind"]: _ZERO_CHECKER, **checkers_of(instance.problem).bounds}
-    derived = _checker(table, certificate)(instance, objective, certificate)
+    checker = _checker(table, certificate)
+    is_suited = checker is _ZERO_CHECKER or checker.is_for_machine_time == (objective in MACHINE_OBJECTIVES)
+    require(is_suited, f"this kind of certificate says nothing of the objective {objective}")
+    derived = checker(instance, objective, certificate)
     score = derived if isinstance(derived, tuple) else (derived,)
     return tuple(max(Fraction(term), Fraction(0)) for term in score)
 

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from schedcert.plain.basics import Number, number
 from schedcert.plain.constraints import Constraints, Point, Supply
-from schedcert.plain.schedules import Slot, machine_queues
+from schedcert.plain.schedules import Slot, machine_queues, machine_time
 from schedcert.plain.shop import NO_JOB
 
 
@@ -55,7 +55,10 @@ class ConstraintChecks(Constraints):
         yield from self.holding_faults(by_job)
         for resource in self.resources:
             yield from self.resource_faults(slots, resource)
-        for budget in self.budgets:
+        for cap in self.machine_caps:
+            if machine_time(self.shop, cap.costs.objective, by_job) > cap.most:
+                yield f"constraint {cap.source + 1}: the objective passes its limit"
+        for budget in self.budgets if self.shop.problem == "project" else []:
             if (
                 sum(budget.demand.get((at, slot.pool), 0) for at, slot in enumerate(slots))
                 > budget.capacities[0]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from schedcert.plain.basics import Json, Number, common_unit, known_keys, listed, need, number, position
 from schedcert.plain.hours import Hours
-from schedcert.plain.shop import REGULAR, Shop, amount
+from schedcert.plain.shop import MACHINE_TIME, REGULAR, Shop, amount
 
 
 class Point(NamedTuple):
@@ -66,6 +66,8 @@ class Constraints:
         self.resources: list[Supply] = []
         self.budgets: list[Supply] = []
         self.caps: list[Cap] = []
+        # Those on one of MACHINE_TIME. One on a workload is among the budgets too.
+        self.machine_caps: list[Cap] = []
         readers = {
             "precedence": self.add_precedence,
             "window": self.add_window,
@@ -193,9 +195,19 @@ class Constraints:
 
     def add_cap(self, rule: Json) -> None:
         known_keys(rule, "type objective value")
-        need(rule["objective"] in REGULAR, "there is no such objective to limit")
+        need(rule["objective"] in (*REGULAR, *MACHINE_TIME), "there is no such objective to limit")
         costs = self.shop.under(rule["objective"])
-        self.caps.append(Cap(costs, number(rule["value"]) // costs.worth, self.source))
+        cap = Cap(costs, number(rule["value"]) // costs.worth, self.source)
+        (self.caps if costs.objective in REGULAR else self.machine_caps).append(cap)
+        operations = self.shop.operations
+        work = {(at, pool): time for at, each in enumerate(operations) for pool, time in each.times.items()}
+        limit = {0: max(cap.most, -1)}
+        if costs.objective == "total-workload":
+            self.budgets.append(Supply(work, limit, self.source))
+        if costs.objective == "max-workload":
+            for pool in range(len(self.shop.pools)):
+                here = {way: time for way, time in work.items() if way[1] == pool}
+                self.budgets.append(Supply(here, limit, self.source))
 
     def add_project(self, data: Json) -> None:
         """A job is one operation, and its kth mode is on pool k."""

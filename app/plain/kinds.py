@@ -24,7 +24,7 @@ from schedcert.plain.queues import queue
 from schedcert.plain.readers import JobShop, Project, Single, Stages
 from schedcert.plain.rule_clauses import rule_clash, rule_clauses
 from schedcert.plain.schedules import evaluate_shop
-from schedcert.plain.shop import REGULAR, least_times
+from schedcert.plain.shop import MACHINE_TIME, REGULAR, least_times
 from schedcert.plain.single import each_term, on_time, slopes, time_prices
 from schedcert.plain.stages import one_job, one_stage, price_tree, stage_prices
 from schedcert.plain.subtours import subtours
@@ -131,6 +131,7 @@ def derive(problem: Any, certificate: Json) -> Score:
     kind = certificate["kind"]
     if kind == "zero":
         return (0,)
+    need(problem.objective not in MACHINE_TIME, "this kind is not for that objective")
     kinds = PROBLEMS[problem.problem].kinds
     if problem.problem != "cyclic" and kind in RULE_KINDS:
         need(problem.objective in REGULAR, "this kind is not for that objective")

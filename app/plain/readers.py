@@ -16,18 +16,18 @@ from schedcert.plain.shop import REGULAR, SHARED_KEYS, Place, Pool, Route, Shop,
 
 
 def pools_of_stage(
-    stage: int, machine_count: int, cells: list[Json], has_setups: bool, named: int
+    stage: int, machine_count: int, cells: list[Json], is_each_apart: bool, named: int
 ) -> list[Pool]:
     """A job's cell is its time at the stage, or a list of its times on each machine.
 
-    Machines are told apart if they differ or have set-ups, and so are the first `named`. The last pool stands
-    for those to spare too.
+    Machines are told apart if they differ or `is_each_apart`, and so are the first `named`. The last pool
+    stands for those to spare too.
     """
     if [listed(cell, machine_count) for cell in cells if isinstance(cell, list)]:
         named = machine_count
     visitors = sum(isinstance(cell, list) or amount(cell) > 0 for cell in cells)
     busy = min(machine_count, named + max(1, visitors))
-    apart = busy - 1 if has_setups else min(named, busy - 1)
+    apart = busy - 1 if is_each_apart else min(named, busy - 1)
     pools = [Pool(stage, range(machine, machine + 1)) for machine in range(apart)]
     return [*pools, Pool(stage, range(apart, machine_count), busy - apart)]
 
@@ -56,9 +56,13 @@ class Stages(Shop):
         setups = [setup_table(between[stage], first[stage], len(rows)) for stage in range(stage_count)]
         self.pools = []
         routes: list[Route] = [[] for _ in rows]
+        limits_each_load = any(
+            rule.get("objective") == "max-workload" for rule in data.get("constraints") or []
+        )
         for stage, machine_count in enumerate(machine_counts):
             cells = [row[stage] or 0 for row in rows]
-            pools = pools_of_stage(stage, machine_count, cells, bool(setups[stage]), self.named(data, stage))
+            is_each_apart = bool(setups[stage]) or limits_each_load
+            pools = pools_of_stage(stage, machine_count, cells, is_each_apart, self.named(data, stage))
             if self.factory_count > 1:
                 cells = [cell[0] if isinstance(cell, list) else cell for cell in cells]
                 pools = [Pool(stage, range(factory, factory + 1)) for factory in range(self.factory_count)]
@@ -143,7 +147,7 @@ class Single(Shop):
     """One machine. That of the papers has no release dates or set-ups, and on it idle time breaks a rule."""
 
     columns = "job"
-    objectives = (*REGULAR, "composite", "lex", "earliness-tardiness")
+    objectives = (*REGULAR, "total-setup", "composite", "lex", "earliness-tardiness")
 
     def __init__(self, data: Json, objective: str) -> None:
         known_keys(data, SHARED_KEYS)
@@ -166,7 +170,9 @@ class Single(Shop):
         lacks_dates = self.is_dated and None in self.given_due
         may_wait = any(self.release) or setups or self.listed_constraints
         self.is_never_idle = not (may_wait or self.is_max or lacks_dates)
-        need(objective in REGULAR or self.is_never_idle, "the instance has no such objective")
+        need(
+            objective in (*REGULAR, "total-setup") or self.is_never_idle, "the instance has no such objective"
+        )
 
     def place(self, row: Json) -> Place:
         return Place(step=0, machine=None)
@@ -191,6 +197,7 @@ class Project(Shop):
     """A job is one operation, whose kth mode is on pool k. Any number of jobs can share a pool."""
 
     columns = "job mode"
+    objectives = REGULAR
 
     def __init__(self, data: Json, objective: str) -> None:
         known_keys(data, "problem name jobs resources budgets constraints time_unit origin calendar")

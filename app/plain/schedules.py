@@ -17,7 +17,7 @@ from schedcert.plain.basics import (
     stated,
     wrong_length,
 )
-from schedcert.plain.shop import NO_JOB, Shop
+from schedcert.plain.shop import MACHINE_TIME, NO_JOB, Shop
 
 
 class Slot(NamedTuple):
@@ -70,6 +70,22 @@ def machine_faults(shop: Shop, by_job: list[list[Slot]]) -> Iterator[str]:
             free_at, last_job = heapq.heapreplace(machines, (slot.end, slot.job))
             if slot.start < free_at + shop.setup(slot.pool, last_job, slot.job):
                 yield f"row {slot.row} starts before its machine is ready"
+
+
+def machine_time(shop: Shop, objective: str, by_job: list[list[Slot]]) -> int:
+    """The value under one of MACHINE_TIME. A pause is no work, and nor is a set-up."""
+    times = {(each.job, each.step): each.times for each in shop.operations}
+    loads = []
+    setup_total = 0
+    for queue, _ in machine_queues(shop, by_job):
+        loads.append(sum(times[slot.job, slot.step].get(slot.pool, 0) for slot in queue))
+        jobs_before = [NO_JOB, *(slot.job for slot in queue)]
+        setup_total += sum(
+            shop.setup(slot.pool, job, slot.job) for job, slot in zip(jobs_before, queue, strict=False)
+        )
+    if objective == "total-setup":
+        return setup_total
+    return sum(loads) if objective == "total-workload" else max(loads, default=0)
 
 
 def valued(shop: Shop, ends: list[Number], faults: list[str]) -> Evaluation:
@@ -126,4 +142,9 @@ def evaluate_shop(shop: Shop, rows: Json) -> Evaluation:
     ends = [max((slot.end for slot in slots), default=shop.release[job]) for job, slots in enumerate(by_job)]
     if shop.is_never_idle and max(ends) > shop.horizon:
         faults.append("the machine is idle at some time")
-    return valued(shop, ends, faults)
+    if shop.objective not in MACHINE_TIME:
+        return valued(shop, ends, faults)
+    if shop.objective == "max-workload" and any(count > 1 for _, count in machine_queues(shop, by_job)):
+        faults.append("the rows name no machines, so the busiest is not known")
+    value = machine_time(shop, shop.objective, by_job) * shop.unit
+    return valued(shop, ends, faults)._replace(score=(value,))

@@ -19,6 +19,8 @@ from schedcert.plain.basics import (
 
 # The objectives under which it never does harm for a job to end sooner.
 REGULAR = ("makespan", "weighted-completion", "weighted-tardiness", "late-jobs", "max-tardiness")
+# These add up the machines' time, whenever it is spent.
+MACHINE_TIME = ("total-workload", "max-workload", "total-setup")
 SHARED_KEYS = "problem name jobs setups first_setups constraints time_unit origin calendar"
 # Stands for the job before the first on a machine. As an index it picks the last row of a table of set-ups.
 NO_JOB = -1
@@ -108,7 +110,7 @@ class Shop:
     stations: dict[str, int]
     columns: str
     place: Any
-    objectives: tuple[str, ...] = REGULAR
+    objectives: tuple[str, ...] = (*REGULAR, *MACHINE_TIME)
     tolerance = 0
     is_never_idle = False
     factory_count = 1
@@ -196,10 +198,11 @@ class Shop:
         objective = self.objective
         self.is_max = objective in ("makespan", "max-tardiness")
         self.counts_jobs = objective == "late-jobs"
-        self.is_dated = objective not in ("makespan", "weighted-completion")
+        self.is_dated = objective not in ("makespan", "weighted-completion", *MACHINE_TIME)
         need(objective in self.objectives, "the instance has no such objective")
         has_dates = any(date is not None for date in self.given_due)
         need(has_dates or not self.is_dated, f"{objective} needs due dates")
+        need(self.setups or objective != "total-setup", "total-setup needs set-ups")
 
         weight_unit = common_unit(weights + earliness_weights)
         self.earliness_weight = [weight // weight_unit for weight in earliness_weights]
@@ -213,6 +216,8 @@ class Shop:
                     self.due[job] = date
         # What a value of 1 is in the user's units.
         self.worth = (1 if self.counts_jobs else self.unit) * (1 if self.is_max else weight_unit)
+        if objective in MACHINE_TIME:
+            self.worth = self.unit
 
     def setup(self, pool: int, before: int, job: int) -> int:
         table = self.setups.get(self.pools[pool].station)

@@ -1,10 +1,10 @@
 """An instance's constraints as the methods see them: on the model of operations, in whole numbers."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -99,6 +99,12 @@ class Rules:
         each other in time.
     closed
         By pool. All machines of a pool are closed together.
+    budgets
+        A project's own, or a shop's limits on workloads: one for the total, and one for each machine.
+    most_setup
+        What all set-ups may add up to, or None. It may be negative.
+    limits_machine_time
+        Whether some `at-most` is on a workload or on the set-ups.
     """
 
     operations: Operations
@@ -112,6 +118,8 @@ class Rules:
     resources: tuple[Renewable, ...]
     caps: tuple[Cap, ...]
     budgets: tuple[SumLimit, ...]
+    most_setup: int | None = None
+    limits_machine_time: bool = False
 
     @cached_property
     def has_closed_times(self) -> bool:
@@ -147,19 +155,25 @@ class Rules:
         return range(point.operation, point.operation + 1)
 
 
+class HasObjectives(Protocol):
+    """An instance, as far as the limits on its objectives look at it."""
+
+    def objective_named(self, name: object) -> str: ...
+
+    def goal(self, objective: str) -> Goal: ...
+
+
 class RulesBuilder:
     """Collects the rules from one constraint after another. `source` is set before each."""
 
-    def __init__(
-        self, operations: Operations, unit: Fraction, naming: Naming, goal: Callable[[str], Goal]
-    ) -> None:
+    def __init__(self, operations: Operations, unit: Fraction, naming: Naming, shop: HasObjectives) -> None:
         self.naming = naming
         self.source = 0
         self.no_wait = False
         self.blocking = False
         self._operations = operations
         self._unit = unit
-        self._goal = goal
+        self._shop = shop
         keys = zip(operations.job.tolist(), operations.step.tolist(), strict=True)
         self._operation_at = {key: operation for operation, key in enumerate(keys)}
         self._lags: list[Lag] = []
@@ -172,6 +186,8 @@ class RulesBuilder:
         self._caps: list[Cap] = []
         self._budgets: list[SumLimit] = []
         self._names: set[str] = set()
+        self._setup_limits: list[int] = []
+        self._limits_workloads = False
 
     def _count(self, time: Fraction) -> int:
         return int(time / self._unit)
@@ -279,8 +295,23 @@ class RulesBuilder:
         self._budgets.append(SumLimit(name, self._by_choice(costs, unit, True), most // unit, self.source))
 
     def add_cap(self, objective: str, most: Fraction) -> None:
-        goal = self._goal(objective)
+        goal = self._shop.goal(self._shop.objective_named(objective))
         self._caps.append(Cap(goal, most // goal.unit, self.source))
+
+    def add_workload_limit(self, objective: str, most: Fraction) -> None:
+        """Under a limit on the busiest machine, each pool is one machine."""
+        operations = self._operations
+        is_total = self._shop.objective_named(objective) == "total-workload"
+        count = 1 if is_total else len(operations.pools)
+        check_demand_count(len(self._allowed) * (len(self._resources) + len(self._budgets) + count))
+        for pool in range(count):
+            cost = operations.time if is_total else frozen(operations.time * (operations.pool == pool))
+            self._budgets.append(SumLimit(objective, cost, max(most // self._unit, -1), self.source))
+        self._limits_workloads = True
+
+    def add_setup_limit(self, most: Fraction) -> None:
+        self._shop.objective_named("total-setup")
+        self._setup_limits.append(max(most // self._unit, -1))
 
     def _closed_by_pool(self) -> tuple[ClosedTimes | None, ...]:
         """Machines with the same closures share one object."""
@@ -323,4 +354,6 @@ class RulesBuilder:
             resources=tuple(self._resources),
             caps=tuple(self._caps),
             budgets=tuple(self._budgets),
+            most_setup=min(self._setup_limits, default=None),
+            limits_machine_time=self._limits_workloads or bool(self._setup_limits),
         )

@@ -6,7 +6,7 @@ from schedcert.instances.features import (
     CLASSIC_FEATURES,
     ONE_JOB_ORDER,
     OPEN_ROUTING,
-    RULE_FEATURES,
+    SHOP_FEATURES,
     BoundSupport,
     Support,
 )
@@ -25,7 +25,7 @@ else:
     from schedcert.numeric.late_imports import schedcert
 
 # The features whose rules `schedule.evaluate` checks.
-SCHEDULE_SUPPORT = Support(RULE_FEATURES)
+SCHEDULE_SUPPORT = Support(SHOP_FEATURES)
 
 # These bounds look at the machines' time, and not at the order in which jobs use it.
 _ON_MACHINE_TIME = BoundSupport(CLASSIC_FEATURES - {ONE_JOB_ORDER}, drops={ONE_JOB_ORDER})

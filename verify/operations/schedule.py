@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from schedcert.instances.objectives import MACHINE_OBJECTIVES
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import Int64s, Ints, Scaled, text
@@ -13,6 +14,7 @@ from schedcert.verify.constraints.table import constraint_violations
 from schedcert.verify.constraints.timetable import Timetable
 from schedcert.verify.evaluation import Evaluation, TimedRows, Violation
 from schedcert.verify.operations.machine_rules import machine_violations, overlaps, permutation_ranks, span
+from schedcert.verify.operations.machine_time import machine_time, unnamed_machines
 
 
 def evaluate(shop: Workshop, objective: str, schedule: Schedule) -> Evaluation:
@@ -40,6 +42,10 @@ def evaluate(shop: Workshop, objective: str, schedule: Schedule) -> Evaluation:
     )
     if miscounted:
         return Evaluation(None, violations)
+    if objective in MACHINE_OBJECTIVES and (choice_of[rows] < 0).any():
+        return Evaluation(None, violations)
+    if objective == "max-workload" and (unnamed := tuple(unnamed_machines(shop, timed, rows, choice_of))):
+        return Evaluation(None, violations + unnamed)
     if shop.all_constraints and (table := timetable_of(shop, timed)):
         violations += tuple(constraint_violations(table))
         violations = violations or tuple(_split_too_finely(shop, objective, timed))
@@ -52,11 +58,17 @@ def timetable_of(shop: Workshop, timed: TimedRows) -> Timetable | None:
     rows = np.flatnonzero(operation_of >= 0)
     if timed.miscounted(_required(shop)) or (choice_of[rows] < 0).any():
         return None
-    is_permutation = shop.operations.routing == "permutation"
-    ranks = permutation_ranks(timed, operation_of)[timed.schedule.keys[0]] if is_permutation else timed.start
-    turns = rows[np.argsort(ranks[rows], kind="stable")]
+    turns = _turns(shop, timed, operation_of)
     release = Scaled(shop.operations.release, shop.unit).in_unit(timed.unit)
     return Timetable(shop, timed, turns, choice_of, partial(_value, shop, timed, rows, release))
+
+
+def _turns(shop: Workshop, timed: TimedRows, operation_of: Int64s) -> Int64s:
+    """The rows that have work, in an order in which each machine takes them."""
+    rows = np.flatnonzero(operation_of >= 0)
+    is_permutation = shop.operations.routing == "permutation"
+    ranks = permutation_ranks(timed, operation_of)[timed.schedule.keys[0]] if is_permutation else timed.start
+    return rows[np.argsort(ranks[rows], kind="stable")]
 
 
 def _split_too_finely(shop: Workshop, objective: str, timed: TimedRows) -> Iterator[Violation]:
@@ -105,6 +117,9 @@ def job_ends(timed: TimedRows, rows: Int64s, release: Ints) -> Ints:
 
 
 def _value(shop: Workshop, timed: TimedRows, rows: Int64s, release: Ints, objective: str) -> Fraction:
+    if objective in MACHINE_OBJECTIVES:
+        operation_of, choice_of = shop.rows_as_choices(timed.schedule.keys, timed.schedule.machine)
+        return machine_time(shop, timed, _turns(shop, timed, operation_of), choice_of, objective)
     data = shop.job_data
     ends = job_ends(timed, rows, release).astype(object)
     if objective == "makespan":

@@ -9,6 +9,7 @@ from schedcert.instances.features import (
     CONSTRAINT_FEATURES,
     DUE_DATES,
     RELEASE_DATES,
+    SETUP_LIMITS,
     SETUPS,
     WEIGHTS,
     BoundSupport,
@@ -75,7 +76,7 @@ BOUNDS: Checkers = {
 
 CHECKERS: ProblemCheckers = ProblemCheckers(
     evaluate,
-    Support({RELEASE_DATES, SETUPS, DUE_DATES, WEIGHTS, *CONSTRAINT_FEATURES}),
+    Support({RELEASE_DATES, SETUPS, SETUP_LIMITS, DUE_DATES, WEIGHTS, *CONSTRAINT_FEATURES}),
     BOUNDS,
     under_constraints.REFUTATIONS,
 )
