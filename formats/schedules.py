@@ -38,12 +38,12 @@ from schedcert.formats.tables.vocabulary import key
 from schedcert.instances.base import Instance, is_list, listed
 from schedcert.instances.cyclic import CyclicInstance
 from schedcert.instances.errors import InputError, shown
-from schedcert.instances.features import RULE_FEATURES, Support
+from schedcert.instances.features import SHOP_FEATURES, Support
 from schedcert.instances.project import ProjectInstance
 from schedcert.instances.workshop import Workshop
 
 # What the readers and decoders of schedules respect.
-DECODER_SUPPORT = Support(RULE_FEATURES)
+DECODER_SUPPORT = Support(SHOP_FEATURES)
 
 _TIES = re.compile(r"(?i)\bties ?[:=] ?(\w+)\s*+\Z")
 # As Python prints a list of them.

@@ -4,7 +4,13 @@ from collections import defaultdict
 
 from schedcert.formats import schedules, writing
 from schedcert.instances import features
-from schedcert.instances.features import CLASSIC_FEATURES, CONSTRAINT_FEATURES, BoundSupport, Feature
+from schedcert.instances.features import (
+    CLASSIC_FEATURES,
+    CONSTRAINT_FEATURES,
+    MACHINE_LIMITS,
+    BoundSupport,
+    Feature,
+)
 from schedcert.instances.problems import PROBLEMS
 from schedcert.problems.blocking import methods as blocking
 from schedcert.problems.constrained import methods as constrained
@@ -41,7 +47,7 @@ def _parts():
         for kind, checker in (checkers.bounds | checkers.refutations).items():
             support = checker.support
             if checker.drops_constraints and problem != "cyclic":
-                support = BoundSupport(support.handles, support.drops | CONSTRAINT_FEATURES)
+                support = BoundSupport(support.handles, support.drops | CONSTRAINT_FEATURES | MACHINE_LIMITS)
             yield "certificates", f"`{kind}`", support
     general = TABLES["constraints"]
     yield "schedules", "reading", schedules.DECODER_SUPPORT
