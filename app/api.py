@@ -12,6 +12,7 @@ from schedcert.instances.schedule import Schedule
 from schedcert.numeric.numbers import exact
 from schedcert.result import Interrupted, Result
 from schedcert.solving.options import Options
+from schedcert.solving.saved_proofs import proofs_for
 
 # The readers of schedules are slow to import, and most calls bring none.
 if TYPE_CHECKING:
@@ -61,6 +62,7 @@ def solve(
     workers: int | None = None,
     seed: int = 0,
     start: Any = None,
+    bound: Any = None,
     cross_check: bool = False,
     schedule_columns: Any = None,
     schedule_form: str | None = None,
@@ -84,6 +86,10 @@ def solve(
         All cores by default.
     start
         A schedule to begin from. The result is never worse. One that breaks a rule is repaired first.
+        A result on the same instance and objective brings its proof along.
+    bound
+        An earlier result on the same instance and objective: a `Result`, its path or its parsed JSON.
+        Its certificate is checked again, and the search for a bound begins there.
     cross_check
         Have CP-SAT and the MILP each prove the bound too.
     schedule_columns, schedule_form, schedule_sheet
@@ -99,6 +105,7 @@ def solve(
     options = Options(method, params, objective, time_limit, iterations, workers, seed, cross_check)
     instance = as_instance(instance)
     schedule = as_schedule(instance, start, schedule_columns, schedule_form, schedule_sheet, will_repair=True)
+    options.proofs = proofs_for(instance, objective, bound, start)
     return _finished(calls.solve(instance, options, schedule))
 
 
@@ -113,6 +120,7 @@ def bound(
     workers: int | None = None,
     seed: int = 0,
     start: Any = None,
+    bound: Any = None,
     cross_check: bool = False,
     schedule_columns: Any = None,
     schedule_form: str | None = None,
@@ -122,6 +130,7 @@ def bound(
     options = Options(method, params, objective, time_limit, iterations, workers, seed, cross_check)
     instance = as_instance(instance)
     schedule = as_schedule(instance, start, schedule_columns, schedule_form, schedule_sheet, will_repair=True)
+    options.proofs = proofs_for(instance, objective, bound, start)
     return _finished(calls.solve(instance, options, schedule, survey=True))
 
 
@@ -131,6 +140,7 @@ def certify(
     *,
     value: Any = None,
     repair: bool = False,
+    bound: Any = None,
     method: Any = "auto",
     params: Mapping[str, Any] | None = None,
     objective: str | None = None,
@@ -147,7 +157,8 @@ def certify(
 
     A schedule is a path, a list of rows, a job order, the lists of a heuristic or a `Result`. With `repair`,
     its operations move later until it breaks no rule, and the outcome is judged. The other options
-    are those of `solve`, and govern the search for the bound.
+    are those of `solve`, and govern the search for the bound. With an earlier result as `bound` there is no
+    search: its certificate and its schedule are checked again, and ground the verdict.
     """
     if (schedule is None) == (value is None):
         raise InputError("certify takes either a schedule or a value")
@@ -158,6 +169,7 @@ def certify(
     given = as_schedule(
         instance, schedule, schedule_columns, schedule_form, schedule_sheet, will_repair=repair
     )
+    options.proofs = proofs_for(instance, objective, bound, schedule, is_claim=schedule is None)
     if given is not None:
         return _finished(calls.certify_schedule(instance, options, given, repair=repair))
     with located("the claimed value"):

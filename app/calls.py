@@ -14,10 +14,11 @@ from schedcert.result import ListedBound, Result, Term
 from schedcert.solving import repairing
 from schedcert.solving.board import VerifyingBoard
 from schedcert.solving.choosing import choose, choose_for
-from schedcert.solving.driver import new_run, run_call, run_method
+from schedcert.solving.driver import new_run, run_call, run_checks, run_method
 from schedcert.solving.methods import problem_for
 from schedcert.solving.options import Options
 from schedcert.solving.routings import as_published, routing_notes
+from schedcert.solving.saved_proofs import Recall, asked_for
 from schedcert.verify.checkers import evaluate
 from schedcert.verify.evaluation import Evaluation
 from schedcert.verify.gap import FLOAT_NOISE, is_optimal, padded, rounding_of, tolerant_verdict
@@ -27,15 +28,35 @@ FLOAT_DECIMALS = 7
 SAMPLED_STARTS = 10_000
 # Of the time limit. The rest is kept for judging a refuted claim again, as a flow shop.
 PUBLISHED_SHARE = 0.7
+# The `method` of a result for which a saved proof was checked, and nothing solved.
+NO_METHOD = "none"
+SAVED_AS_FLOW = (
+    "judged as a flow shop, as the saved result is, though values published on such files keep one order. "
+    "For those, save a result with --routing permutation"
+)
+SAVED_AS_PUBLISHED = (
+    "the saved result is for a permutation, so the flow shop has only quick bounds. "
+    "If the value is a permutation's, give --routing permutation"
+)
 
 
 def solve(
-    instance: Instance, options: Options, start: Schedule | None = None, *, survey: bool = False
+    instance: Instance,
+    options: Options,
+    start: Schedule | None = None,
+    *,
+    survey: bool = False,
+    judging: bool = False,
 ) -> Result:
-    """`survey` asks for every bound that there is, in the place of the best schedule."""
+    """`survey` asks for every bound that there is, in the place of the best schedule.
+
+    `judging` says that the result is only to ground a verdict, for which a saved one will do.
+    """
     if start is not None:
         start = repairing.to_start_from(instance, instance.objective_named(options.objective), start)
-    board, label, interrupted = _work(instance, options, start, survey=survey, tidy=not survey)
+    board, label, interrupted = _work(
+        instance, options, start, survey=survey, tidy=not survey, judging=judging
+    )
     with board.lock:
         return _result(board, options, label, interrupted, board.best, start)
 
@@ -48,7 +69,7 @@ def certify_schedule(
     evaluation = evaluate(instance, instance.objective_named(options.objective), schedule)
     if evaluation.violations:
         return _invalid(instance, options, schedule, evaluation)
-    board, label, interrupted = _work(instance, options, schedule)
+    board, label, interrupted = _work(instance, options, schedule, judging=True)
     with board.lock:
         result = _result(board, options, label, interrupted, schedule, schedule)
         if board.best is not None and board.score is not None and board.score[0] != result.objective:
@@ -67,7 +88,7 @@ def certify_value(instance: Instance, options: Options, value: Fraction) -> Resu
     notes = tuple(filter(lambda note: note not in routing_notes(instance), result.notes))
     if others:
         notes += (f"{impossible_as_published(others[0])}, so it is judged as a flow shop",)
-    elif instance.published_routing:
+    elif instance.published_routing and result.routing == instance.published_routing:
         notes += (
             "a bare value on such a file is judged as a permutation: --routing flow lets the order change",
         )
@@ -83,17 +104,41 @@ def solve_for_claims(
     is to be called impossible for a rule that its author may not have had.
     """
     if not instance.published_routing:
-        return [solve(instance, options, start)]
+        return [solve(instance, options, start, judging=True)]
+    objective = instance.objective_named(options.objective)
+    published = as_published(instance)
+    if asked_for(options.proofs, published, objective) or asked_for(options.proofs, instance, objective):
+        return _saved_for_claims(instance, published, options, claims, start)
     share = (
         replace(options, time_limit=options.limit * PUBLISHED_SHARE) if options.limit < math.inf else options
     )
-    first = solve(as_published(instance), share, start)
+    first = solve(published, share, start)
     if min(claims) >= (first.lower_bound or 0):
         return [first]
     # After Ctrl-C the quick bounds must do.
     rest = replace(options, method="auto", params=None, time_limit=0) if first.interrupted else options
     second = solve(instance, rest, first._schedule)
     return [first, replace(second, interrupted=first.interrupted or second.interrupted)]
+
+
+def _saved_for_claims(
+    instance: Instance, published: Instance, options: Options, claims: list[Fraction], start: Schedule | None
+) -> list[Result]:
+    """As `solve_for_claims`, from a saved proof for either routing or for both."""
+    objective = instance.objective_named(options.objective)
+    if not asked_for(options.proofs, published, objective):
+        only = solve(instance, options, start, judging=True)
+        return [replace(only, warnings=(*only.warnings, SAVED_AS_FLOW))]
+    first = solve(published, options, start, judging=True)
+    if min(claims) >= (first.lower_bound or 0):
+        return [first]
+    if asked_for(options.proofs, instance, objective) and not first.interrupted:
+        return [first, solve(instance, options, first._schedule, judging=True)]
+    quick = replace(options, method="auto", params=None, time_limit=0)
+    second = solve(instance, quick, first._schedule)
+    interrupted = first.interrupted or second.interrupted
+    warnings = (*first.warnings, *second.warnings, SAVED_AS_PUBLISHED)
+    return [first, replace(second, interrupted=interrupted, warnings=tuple(dict.fromkeys(warnings)))]
 
 
 def impossible_as_published(result: Result) -> str:
@@ -115,7 +160,13 @@ def _judged(result: Result, claim: Fraction, rounding: Fraction) -> Result:
 
 
 def _work(
-    instance: Instance, options: Options, start: Schedule | None, *, survey: bool = False, tidy: bool = False
+    instance: Instance,
+    options: Options,
+    start: Schedule | None,
+    *,
+    survey: bool = False,
+    tidy: bool = False,
+    judging: bool = False,
 ) -> tuple[VerifyingBoard, str, bool]:
     objective = instance.objective_named(options.objective)
     choice = choose_for(instance, objective, options.method, options.params)
@@ -125,6 +176,12 @@ def _work(
     run, board = new_run(instance, options)
     if start is not None:
         board.offer(start)
+    if judging:
+        Recall(options.proofs, board).offer_schedules()
+    saved = asked_for(options.proofs, instance, objective)
+    wants_a_method = not judging or choice.method.name != "auto" or options.cross_check
+    if any(proof.is_refutation or not wants_a_method for proof in saved):
+        return board, NO_METHOD, run_checks(run, board, options)
     interrupted = run_call(run, board, choice, options, tidy=tidy)
     return board, choice.label, interrupted
 
@@ -132,10 +189,15 @@ def _work(
 def _invalid(instance: Instance, options: Options, schedule: Schedule, evaluation: Evaluation) -> Result:
     label = choose(instance.problem, options.method, options.params).label
     run, board = new_run(instance, options)
-    run_method(run, None)
+    interrupted = False
+    if asked_for(options.proofs, instance, board.objective):
+        label = NO_METHOD
+        interrupted = run_checks(run, board, options)
+    else:
+        run_method(run, None)
     board.refutation = None
     return replace(
-        _result(board, options, label, False, None, schedule),
+        _result(board, options, label, interrupted, None, schedule),
         status="invalid",
         objective=None if evaluation.score is None else plain(evaluation.score[0]),
         violations=tuple(violation.message for violation in evaluation.violations),

@@ -39,16 +39,16 @@ def check(result: Any, *, require: str | None = None) -> Report:
         raise unknown("requirement", require, ["checked"])
     if isinstance(result, str | os.PathLike):
         with located(result):
-            return check(_as_result(read_json(result)), require=require)
+            return check(as_result(read_json(result)), require=require)
     if hasattr(result, "to_json"):
         result = jsontext.loads(result.to_json())
-    report = _WholeReview(_as_result(result)).report()
+    report = _WholeReview(as_result(result)).report()
     if require and report.not_checked:
         report.failures.append("a checked bound is required, and this one rests on a solver's word")
     return report
 
 
-def _as_result(data: Any) -> Mapping[str, Any]:
+def as_result(data: Any) -> Mapping[str, Any]:
     if not isinstance(data, Mapping) or "format_version" not in data:
         raise InputError("not a schedcert result: it has no 'format_version'")
     if data["format_version"] != FORMAT_VERSION:

@@ -43,6 +43,10 @@ Start = Annotated[
     str | None,
     option("--start", metavar="SCHEDULE", help="Begin from this schedule; never return a worse one."),
 ]
+Bound = Annotated[
+    str | None,
+    option("--bound", metavar="RESULT.json", help="Check this saved result's proof again, and use it."),
+]
 CrossCheck = Annotated[bool, option("--cross-check", help="Have CP-SAT and the MILP each prove the bound.")]
 Format = Annotated[
     str | None,

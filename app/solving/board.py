@@ -92,13 +92,17 @@ class VerifyingBoard:
 
     def derive(self, source: str, certificate: Certificate) -> None:
         try:
-            value, *later = derive_bound(self.instance, self.objective, certificate)
+            self.accept_bound(source, certificate)
         except TooCostly as refusal:
             self.warn(f"the bound from {source} is left out: {refusal}")
         except CertificateError as error:
             raise InternalError(f"the certificate from {source} does not hold: {error}") from error
-        else:
-            self._keep(Bound(value, source, certificate, later=tuple(later)))
+
+    def accept_bound(self, source: str, certificate: Certificate) -> Fraction:
+        """Keep and return what a certificate proves. Raises `CertificateError` if it proves nothing."""
+        value, *later = derive_bound(self.instance, self.objective, certificate)
+        self._keep(Bound(value, source, certificate, later=tuple(later)))
+        return value
 
     def _keep(self, bound: Bound) -> None:
         with self.lock:
@@ -132,9 +136,13 @@ class VerifyingBoard:
 
     def refute(self, certificate: Certificate) -> None:
         try:
-            reason = explain_infeasibility(self.instance, certificate)
+            self.accept_refutation(certificate)
         except CertificateError as error:
             raise InternalError(f"the proof of infeasibility does not hold: {error}") from error
+
+    def accept_refutation(self, certificate: Certificate) -> None:
+        """Raises `CertificateError` unless the certificate shows that there is no schedule."""
+        reason = explain_infeasibility(self.instance, certificate)
         with self.lock:
             self.refutation = certificate, reason
             self._reconcile()

@@ -17,6 +17,7 @@ from schedcert.solving.choosing import choose_for
 from schedcert.solving.isolated import call_isolated
 from schedcert.solving.methods import Choice, problem_for
 from schedcert.solving.options import Options, core_count
+from schedcert.solving.saved_proofs import Recall
 
 # How often the caller's thread looks at the clock and shows progress.
 POLL_SECONDS = 0.05
@@ -53,25 +54,41 @@ def run_call(run: Run[Any], board: VerifyingBoard, choice: Choice, options: Opti
     problem = problem_for(run.instance, run.objective)
 
     prepared = threading.Event()
+    recall = Recall(options.proofs, board)
 
     def may_leave() -> bool:
         """However short the limit, a first schedule is waited for. But constraints may allow none."""
-        return board.best is not None or (prepared.is_set() and _may_have_no_schedule(run.instance))
+        may_lack_one = _may_have_no_schedule(run.instance) or bool(recall.unchecked)
+        return board.best is not None or (prepared.is_set() and may_lack_one)
 
     def work() -> None:
         if not _prepare(run, choice):
             return
         prepared.set()
         allowance.begin_search()
+        recall.check_certificates()
         search = replace(run, deadline=allowance.deadline)
         _search(search, choice, cross_check=options.cross_check)
         if tidy and problem.tidy and choice.method.name in ("auto", "search") and board.best is not None:
             problem.tidy(search, board=board)
 
     interrupted = _in_thread(work, board, options, allowance, may_leave)
+    recall.warn_of_unchecked(interrupted=interrupted)
     warning = allowance.start_up_warning()
     if warning and not interrupted and not board.closed:
         board.warn(warning)
+    return interrupted
+
+
+def run_checks(run: Run[Any], board: VerifyingBoard, options: Options) -> bool:
+    """In the place of a method, check the saved proofs in time. True if the user interrupted it."""
+    allowance = Allowance(run.instance, options)
+    allowance.begin_search()
+    recall = Recall(options.proofs, board)
+    interrupted = _in_thread(recall.check_certificates, board, options, allowance, lambda: True)
+    if recall.unchecked:
+        run_method(run, None)
+    recall.warn_of_unchecked(interrupted=interrupted)
     return interrupted
 
 

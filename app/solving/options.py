@@ -10,6 +10,7 @@ from schedcert.instances.errors import InputError, shown
 from schedcert.numeric.compiling import clock
 from schedcert.numeric.numbers import whole
 from schedcert.solving.board import VerifyingBoard
+from schedcert.solving.saved_proofs import SavedProof
 
 DEFAULT_SECONDS = 10.0
 MAX_WORKERS = 1024
@@ -47,6 +48,8 @@ class Options:
     watch: Callable[[VerifyingBoard], None] | None = None
     # Whether solvers get a process of their own.
     isolate: bool = True
+    # Of earlier results. A call uses those that fit its instance and its objective.
+    proofs: tuple[SavedProof, ...] = ()
 
     def __post_init__(self) -> None:
         if self.time_limit is not None:

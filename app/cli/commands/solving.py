@@ -43,6 +43,7 @@ def _solving_command(*, survey: bool) -> Callable[..., None]:
         workers: o.Workers = None,
         seed: o.Seed = 0,
         start: o.Start = None,
+        bound: o.Bound = None,
         schedule_columns: ScheduleColumns = None,
         schedule_form: ScheduleForm = None,
         schedule_sheet: ScheduleSheet = None,
@@ -75,11 +76,13 @@ def _solving_command(*, survey: bool) -> Callable[..., None]:
         from schedcert.output.text import bound_lines, job_lines, schedule_lines
         from schedcert.result import Result
         from schedcert.solving.options import Options
+        from schedcert.solving.saved_proofs import proofs_for
 
         def work(problem: Instance, options: Options) -> Result:
             first = as_schedule(
                 problem, start, schedule_columns, schedule_form, schedule_sheet, will_repair=True
             )
+            options.proofs = proofs_for(problem, objective, bound, start)
             return calls.solve(problem, options, first, survey=survey)
 
         def layout(result: Result, summary: list[str]) -> list[list[str]]:
@@ -103,6 +106,7 @@ def certify(
     repair: Annotated[
         bool, typer.Option("--repair", help="Move operations later until no rule is broken, and judge that.")
     ] = False,
+    bound: o.Bound = None,
     schedule_columns: ScheduleColumns = None,
     schedule_form: ScheduleForm = None,
     schedule_sheet: ScheduleSheet = None,
@@ -144,6 +148,7 @@ def certify(
     from schedcert.output.text import schedule_lines
     from schedcert.result import Result
     from schedcert.solving.options import Options
+    from schedcert.solving.saved_proofs import proofs_for
 
     if (schedule is None) == (value is None):
         raise InputError("certify takes either a SCHEDULE or --value V")
@@ -154,6 +159,7 @@ def certify(
         judged = as_schedule(
             problem, schedule, schedule_columns, schedule_form, schedule_sheet, will_repair=repair
         )
+        options.proofs = proofs_for(problem, objective, bound, schedule, is_claim=schedule is None)
         if judged is not None:
             return calls.certify_schedule(problem, options, judged, repair=repair)
         with located("--value"):
