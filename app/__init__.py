@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from schedcert.instances.shop import ShopInstance
     from schedcert.instances.single import SingleInstance
     from schedcert.result import Interrupted, Result
+    from schedcert.simulation.simulating import simulate
 
     _Arguments = ParamSpec("_Arguments")
 
@@ -56,6 +57,7 @@ _HOMES = {
     "generate": "instances.generators",
     "pareto": "front",
     "read": "formats.reading",
+    "simulate": "simulation.simulating",
     "solve": "api",
 }
 
@@ -77,6 +79,7 @@ __all__ = [
     "generate",
     "pareto",
     "read",
+    "simulate",
     "solve",
     "verify",
 ]

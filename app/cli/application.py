@@ -19,6 +19,7 @@ COMMAND_ORDER = (
     "bench",
     "audit",
     "pareto",
+    "simulate",
     "generate",
     "export",
 )

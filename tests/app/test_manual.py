@@ -14,10 +14,12 @@ from schedcert.cli import main, start_time
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# Their examples need files or programs that they do not show, or have tests of their own.
+NOT_RUN = ("campaigns", "formats")
 RUNNABLE = [
     page
     for page in PAGES
-    if page.stem.startswith(("README", "tutorial", "python")) or page.stem == "constraints"
+    if re.search("```(console|python)", page.read_text(encoding="utf-8")) and page.stem not in NOT_RUN
 ]
 BLOCK = re.compile(r"(?:`([\w.]+)`:\n\n)?```(csv|console|python)\n(.*?)```", re.DOTALL)
 SHEET = re.compile(r"`(\w+\.xlsx)`:\n\n((?:\|.*\n)+)")

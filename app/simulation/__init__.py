@@ -1,0 +1,1 @@
+"""Monte Carlo simulation of a plan whose times vary."""
