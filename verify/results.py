@@ -26,12 +26,12 @@ STATUSES = ("optimal", "feasible", "infeasible", "invalid", "unknown")
 
 
 def check(result: Any, *, require: str | None = None) -> Report:
-    """Check a result's schedule, objective, bounds, gap and status.
+    """Check a result's schedule, objective, bounds, gap and status, or all that a front states.
 
     Parameters
     ----------
     result
-        A `Result`, the path of a saved one, or its parsed JSON.
+        A `Result` or a front, the path of a saved one, or its parsed JSON.
     require
         "checked" to fail on a bound that rests on a solver's word.
     """
@@ -42,7 +42,8 @@ def check(result: Any, *, require: str | None = None) -> Report:
             return check(as_result(read_json(result)), require=require)
     if hasattr(result, "to_json"):
         result = jsontext.loads(result.to_json())
-    report = _WholeReview(as_result(result)).report()
+    data = as_result(result)
+    report = _review_of(data).report()
     if require and report.not_checked:
         report.failures.append("a checked bound is required, and this one rests on a solver's word")
     return report
@@ -54,6 +55,14 @@ def as_result(data: Any) -> Mapping[str, Any]:
     if data["format_version"] != FORMAT_VERSION:
         raise InputError(f"format version {shown(data['format_version'])} needs a later release of schedcert")
     return data
+
+
+def _review_of(data: Mapping[str, Any]) -> Any:
+    if "points" in data and "status" not in data:
+        from schedcert.verify.fronts.review import FrontReview
+
+        return FrontReview(data)
+    return _WholeReview(data)
 
 
 class _WholeReview(Review):

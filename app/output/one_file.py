@@ -53,6 +53,9 @@ SECTIONS = (
     "activity_prices",
     "kinds",
     "review",
+    "job_sets",
+    "front_space",
+    "fronts",
     "command",
 )
 WIDTH = 110
@@ -154,7 +157,7 @@ def _kinds_in(value: object) -> set[str]:
 
 def needs_of(results: Iterable[PathLike]) -> set[str]:
     """The problems and the kinds of certificate in these files."""
-    nodes = ast.parse(_source("kinds")).body
+    nodes = ast.parse(_source("kinds")).body + ast.parse(_source("fronts")).body
     known = {"zero"}.union(*(_entries(node) or () for node in nodes))
     wanted = set()
     for path in results:
@@ -167,6 +170,10 @@ def needs_of(results: Iterable[PathLike]) -> set[str]:
                     wanted |= {problem, *_kinds_in(proof)}
                     if instance.get("constraints") or problem == "project":
                         wanted.add("constraints")
+                case {"instance": {"problem": str(problem)}, "points": list()} as front:
+                    wanted |= {problem, "front", "constraints"}
+                    bounds = front.get("bounds")
+                    wanted = wanted.union(*map(_kinds_in, bounds if isinstance(bounds, list) else ()))
                 case _:
                     raise InputError("not a schedcert result: it has no instance with a certificate")
             if later := wanted - known:

@@ -6,7 +6,8 @@ import zlib
 from decimal import Decimal
 from pathlib import Path
 
-from schedcert.plain.basics import Failure, Json, Work, need
+from schedcert.plain.basics import Failure, Json, Work, entry, need
+from schedcert.plain.fronts import FRONTS
 from schedcert.plain.review import Review
 
 # What Python raises on a field of the wrong type or shape.
@@ -27,7 +28,9 @@ def check_file(path: str) -> bool:
         text = Path(path).read_bytes()
         Work.ahead(3e-7 * len(text))
         result = json.loads(text, parse_float=Decimal, object_pairs_hook=without_repeats)
-        for line in Review(result).findings():
+        is_front = "points" in result and "status" not in result
+        review = entry(FRONTS, "front", "file") if is_front else Review
+        for line in review(result).findings():
             print(f"  {line}", flush=True)
             rests_on_a_word |= line.startswith("NOT CHECKED")
     except (Failure, OSError) as error:

@@ -1,0 +1,1 @@
+"""Checkers of fronts. docs/certificates-fronts.md has the rules."""
