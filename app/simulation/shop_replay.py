@@ -20,7 +20,7 @@ from schedcert.simulation.shop_timing import PlainTiming, RuleTiming
 PLAIN_AT_ONCE = 1_000_000
 PLAIN_IN_ALL = 20_000_000
 CONSTRAINED_AT_ONCE = 2000
-CONSTRAINED_IN_ALL = 400_000
+CONSTRAINED_IN_ALL = 600_000
 
 LONGEST_WAITS = "the longest waits, which were then ignored"
 

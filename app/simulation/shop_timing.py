@@ -13,7 +13,7 @@ from schedcert.problems.constrained.kept_order import KeptOrder
 from schedcert.simulation.outcomes import Mask
 
 # A draw whose longest waits chase each other is given up after placing the plan so many times over.
-PATIENCE = 40
+PATIENCE = 10
 
 
 class PlainTiming:

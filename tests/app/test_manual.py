@@ -50,7 +50,7 @@ def test_examples_run_and_print_what_is_shown(page, tmp_path, monkeypatch, capsy
         Files(tmp_path).xlsx([[typed(cell.strip()) for cell in row] for row in rows], name)
     for name, language, content in blocks:
         if language == "csv" or name.endswith(".py"):
-            Path(name).write_text(content)
+            Path(name or "unnamed.csv").write_text(content)
         elif language == "python":
             exec(content, {})
         else:
