@@ -1,0 +1,1 @@
+"""The values and violations of many schedules of one instance."""

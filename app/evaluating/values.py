@@ -1,0 +1,48 @@
+"""An objective's values for many schedules, from the ends of their jobs."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from schedcert.evaluating.timing import NEVER
+from schedcert.instances.objectives import OBJECTIVES
+from schedcert.instances.single import SingleInstance
+from schedcert.instances.workshop import Workshop
+from schedcert.numeric.numbers import Int64s
+
+# The composite objective adds up three terms.
+_MOST_TERMS = 3
+
+
+def latest_safe_end(shop: Workshop) -> int:
+    """No value overflows int64 if every job ends by then."""
+    weight = 1 + sum(shop.job_data.weights.tolist())
+    if isinstance(shop, SingleInstance):
+        weight += sum(shop.earliness_weights.tolist())
+    farthest_due = max(map(abs, shop.job_data.due.tolist()))
+    return NEVER // (_MOST_TERMS * weight) - farthest_due
+
+
+def _with_earliness(machine: SingleInstance, objective: str, ends: Int64s) -> Int64s:
+    weights = machine.weights.astype(np.int64)
+    lateness = ends - machine.due_dates.astype(np.int64)
+    tardiness = weights * np.maximum(lateness, 0)
+    earliness = machine.earliness_weights.astype(np.int64) * np.maximum(-lateness, 0)
+    completion = (weights * ends).sum(axis=1)
+    values: dict[str, Int64s] = {
+        "lex": completion,
+        "composite": completion + tardiness.max(axis=1) + earliness.max(axis=1),
+        "earliness-tardiness": (earliness + tardiness).sum(axis=1),
+    }
+    return values[objective]
+
+
+def values_of(shop: Workshop, objective: str, ends: Int64s) -> tuple[Int64s, Fraction]:
+    """With what a value of 1 is worth."""
+    if objective not in OBJECTIVES:
+        assert isinstance(shop, SingleInstance)
+        return _with_earliness(shop, objective, ends), shop.unit * shop.weight_unit
+    goal = shop.goal(objective)
+    tardiness = np.maximum(ends - goal.due.astype(np.int64), 0)
+    costs = goal.weights.astype(np.int64) * (tardiness > 0 if goal.counts_jobs else tardiness)
+    return costs.max(axis=1) if goal.is_max else costs.sum(axis=1), goal.unit
