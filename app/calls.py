@@ -70,6 +70,32 @@ def certify_schedule(
     if evaluation.violations:
         return _invalid(instance, options, schedule, evaluation)
     board, label, interrupted = _work(instance, options, schedule, judging=True)
+    return _verdict(board, options, label, interrupted, schedule, evaluation)
+
+
+def certify_schedules(instance: Instance, options: Options, schedules: list[Schedule]) -> list[Result]:
+    """A result for each. Those that are feasible share one search, and so one bound."""
+    objective = instance.objective_named(options.objective)
+    evaluations = {schedule: evaluate(instance, objective, schedule) for schedule in schedules}
+    scores = {each: found.score or () for each, found in evaluations.items() if not found.violations}
+    results = {}
+    if scores:
+        best = min(scores, key=scores.__getitem__)
+        board, label, interrupted = _work(instance, options, best, judging=True)
+        with board.lock:
+            for each in scores:
+                results[each] = _verdict(board, options, label, interrupted, each, evaluations[each])
+    return [results.get(each) or _invalid(instance, options, each, evaluations[each]) for each in schedules]
+
+
+def _verdict(
+    board: VerifyingBoard,
+    options: Options,
+    label: str,
+    interrupted: bool,
+    schedule: Schedule,
+    evaluation: Evaluation,
+) -> Result:
     with board.lock:
         result = _result(board, options, label, interrupted, schedule, schedule)
         if board.best is not None and board.score is not None and board.score[0] != result.objective:

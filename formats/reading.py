@@ -18,6 +18,7 @@ from schedcert.instances.problems import instance_from_json
 if TYPE_CHECKING:
     import schedcert.formats.adjusting
     import schedcert.formats.layouts_and_tables
+    import schedcert.formats.route_arrays
     import schedcert.formats.workbooks
 else:
     from schedcert.numeric.late_imports import schedcert
@@ -49,7 +50,8 @@ def read(
     ----------
     source
         A path, "example:NAME", "benchmark:ta051", a dict in the JSON form,
-        a dict of columns, a list of rows or a data frame.
+        a dict of columns, a list of rows or a data frame. For a job shop also a pair of arrays of times
+        and machines, or each job's route as pairs of machine and time.
     format
         Needed only where a file allows two readings.
     columns
@@ -138,6 +140,9 @@ def _from_data(data: Any, choices: Choices) -> Instance:
     if isinstance(data, Instance):
         choices.refuse(("format", *TABLE_OPTIONS), "an instance that is already built")
         return data
+    if not isinstance(data, Mapping) and (shop := schedcert.formats.route_arrays.job_shop_in(data)):
+        choices.refuse(("format", *TABLE_OPTIONS), "a job shop's arrays or routes")
+        return shop
     if isinstance(data, Mapping) and isinstance(data.get("problem"), str):
         choices.require_format("json")
     elif instance := schedcert.formats.layouts_and_tables.instance_of_data(data, choices):

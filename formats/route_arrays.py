@@ -66,7 +66,9 @@ def _from_arrays(arrays: list[list[list[Any]]]) -> JobShopInstance:
             )
     first, second = map(_likeness, arrays)
     if first == second or max(first, second) < _Likeness.COUNTED:
-        raise InputError(f"the two arrays do not show which holds the times, and which the machines: {_BY_KEYS}")
+        raise InputError(
+            f"the two arrays do not show which holds the times, and which the machines: {_BY_KEYS}"
+        )
     times, machines = arrays if second > first else arrays[::-1]
     routes = [
         [{_machine(machine): time} for machine, time in zip(*rows, strict=True)]
@@ -76,7 +78,9 @@ def _from_arrays(arrays: list[list[list[Any]]]) -> JobShopInstance:
     said = f"the {place} array holds each job's machines in turn, and the other their times in the same order"
     is_clear = max(first, second) > _Likeness.COUNTED > min(first, second)
     is_usual = second > first and second > _Likeness.COUNTED
-    return _shop(routes, said, "" if is_clear or is_usual else f"to leave no doubt, {_BY_KEYS}. It was taken so")
+    return _shop(
+        routes, said, "" if is_clear or is_usual else f"to leave no doubt, {_BY_KEYS}. It was taken so"
+    )
 
 
 def _alternatives(operation: Any, place: str) -> list[list[Any]]:
@@ -84,7 +88,9 @@ def _alternatives(operation: Any, place: str) -> list[list[Any]]:
     parts = listed(operation, place)
     pairs = [listed(part, place) for part in parts] if parts and all(map(is_list, parts)) else [parts]
     if any(len(pair) != 2 or any(map(is_list, pair)) for pair in pairs):
-        raise InputError(f"{place}: expected a pair of machine and time, or a list of such, not {shown(parts)}")
+        raise InputError(
+            f"{place}: expected a pair of machine and time, or a list of such, not {shown(parts)}"
+        )
     return pairs
 
 

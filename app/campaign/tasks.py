@@ -1,9 +1,10 @@
-"""The two kinds of work in a campaign. A task holds all that it needs, and a worker calls it."""
+"""The kinds of work that go to a pool of workers. A task holds all that it needs, and a worker calls it."""
 
 import contextlib
 import math
 import pickle
 import threading
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from typing import Any
@@ -15,6 +16,7 @@ from schedcert.instances.errors import InputError
 from schedcert.instances.rows import schedule_table
 from schedcert.instances.schedule import Schedule
 from schedcert.numeric import jsontext
+from schedcert.numeric.compiling import clock
 from schedcert.numeric.jsontext import number_fields
 from schedcert.numeric.numbers import Number
 from schedcert.result import Result
@@ -55,11 +57,12 @@ def _instance(pickled: bytes) -> Instance:
     return pickle.loads(pickled)
 
 
-def _solved(instance: Instance, options: Options) -> Result:
+@contextlib.contextmanager
+def _contained(options: Options) -> Iterator[None]:
     # It holds its own limit. This one is for a fault, and leaves time for a first compilation.
     serving.allow(2 * options.limit + LOADING_SECONDS)
     try:
-        return calls.solve(instance, options)
+        yield
     finally:
         # A method that overran must not take a core from the next run.
         for thread in threading.enumerate():
@@ -67,6 +70,11 @@ def _solved(instance: Instance, options: Options) -> Result:
                 thread.join(0.5)
                 if thread.is_alive():
                     serving.retire()
+
+
+def _solved(instance: Instance, options: Options) -> Result:
+    with _contained(options):
+        return calls.solve(instance, options)
 
 
 def _warm_up(instance: Instance, spec: str, objective: str | None) -> None:
@@ -109,6 +117,22 @@ class BoundTask:
             _warm_up(instance, "auto", self.objective)
         options = Options(objective=self.objective, time_limit=self.seconds, workers=self.threads)
         return _solved(instance, options).to_json()
+
+
+@dataclass(frozen=True)
+class CertifyTask:
+    """For `certify_many`: some schedules of one instance."""
+
+    instance: Instance
+    schedules: list[Schedule]
+    options: Options
+
+    def __call__(self) -> list[Result]:
+        if 0 < self.options.limit < WARM_UP_SECONDS:
+            _warm_up(self.instance, "auto", self.options.objective)
+        options = replace(self.options, began=clock())
+        with _contained(options):
+            return calls.certify_schedules(self.instance, options, self.schedules)
 
 
 @dataclass(frozen=True)

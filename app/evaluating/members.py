@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping, Set
 from numbers import Number
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,7 @@ def _rows_of_frame(instance: Instance, frame: Any) -> list[Any]:
 def _is_part_of_a_schedule(member: Any, jobs: set[str]) -> bool:
     """Whether it is a number, a job's name or a row with headings."""
     if isinstance(member, str):
-        return member in jobs and not os.path.exists(member)
+        return member in jobs and not Path(member).exists()
     if isinstance(member, Mapping):
         return "job" in member and not is_list(member["job"])
     return isinstance(member, Number | np.void)
