@@ -1,4 +1,4 @@
-"""How two instances differ, in words. What they are called is no difference."""
+"""How two instances differ, in words. What they and their steps are called is no difference."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -28,6 +28,8 @@ _WORDS = {
     "setups": "set-ups",
     "first_setups": "first set-ups",
 }
+# These change no schedule.
+_NO_RULES = ("name", "steps", "descriptions")
 # What a key stands for where it is left out.
 _DEFAULTS = {"factories": 1}
 
@@ -37,7 +39,7 @@ _contents: WeakKeyDictionary[Instance, dict[str, Any]] = WeakKeyDictionary()
 
 def _content(instance: Instance) -> dict[str, Any]:
     if instance not in _contents:
-        fields = saved_json(instance) | {"name": ""}
+        fields = saved_json(instance) | dict.fromkeys(_NO_RULES)
         _contents[instance] = _DEFAULTS | jsontext.loads(jsontext.dumps(fields))
     return _contents[instance]
 

@@ -11,9 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from schedcert.audit.instance_index import InstanceIndex, NotFound
-from schedcert.audit.judging import judge
+from schedcert.audit.judging import judge, problems_of
 from schedcert.audit.questions import Question, doubted_accusations
 from schedcert.audit.stated import Stated, as_stated, read_problem
+from schedcert.audit.subjects import with_workloads
 from schedcert.audit.verdicts import UNJUDGED, Audit, Verdict, missing, unjudged
 from schedcert.formats.atomic_writes import check_writable
 from schedcert.formats.reading_options import Choices
@@ -29,6 +30,7 @@ from schedcert.output.file_names import file_names
 from schedcert.result import Interrupted, Result
 from schedcert.solving.choosing import choose
 from schedcert.solving.options import Options
+from schedcert.solving.saved_proofs import Posed, read_proofs, require_fitting
 
 # Told how many instances are done, of how many, which is next, and about how many seconds are left.
 Watch = Callable[[int, int, str, float | None], None]
@@ -133,6 +135,7 @@ def audit(
     workers: int | None = None,
     seed: int = 0,
     cross_check: bool = False,
+    bound: Any = None,
     proofs: PathLike | None = None,
     columns: Any = None,
     sheet: str | None = None,
@@ -166,6 +169,9 @@ def audit(
         What the claims are about, whatever the table's words say. `problem="plain"` is each instance as read.
     time_limit
         Seconds for each instance.
+    bound
+        Earlier results, their paths or a folder of them. An instance that has one is not solved: the
+        certificate and the schedule are checked again, and ground the verdicts.
     proofs
         A folder in which to save each instance's result, for `schedcert verify`.
     columns, sheet
@@ -191,12 +197,21 @@ def audit(
     Choices.parsed(**reading)
     stated = Stated(objective, read_problem(problem), routing)
     published = read_claim_table(claims, sheet=sheet, columns=columns)
-    table, overruled = as_stated(published.claims, stated)
+    table, overruled = as_stated(with_workloads(published.claims), stated)
     rows_of: dict[str, list[int]] = {}
     for row, claim in enumerate(table):
         rows_of.setdefault(claim.instance, []).append(row)
     index = InstanceIndex(instances, reading, rows_of)
     found, absent = _look_up(list(rows_of), index, options)
+    claims_on = {name: {row: table[row] for row in rows_of[name]} for name in found}
+    options.proofs = tuple(read_proofs(bound))
+    if options.proofs:
+        posed = [
+            Posed(name, *problem)
+            for name, instance in found.items()
+            for problem in problems_of(instance, claims_on[name], options)
+        ]
+        require_fitting(options.proofs, posed)
     if proofs is not None:
         _make_folder(Path(proofs))
     verdicts: dict[int, Verdict] = {
@@ -216,7 +231,7 @@ def audit(
             if on_progress:
                 options.watch = partial(_tell, on_progress, done, len(found), name, began, options)
             with located(name):
-                judged = judge(instance, {row: table[row] for row in rows_of[name]}, options, stated)
+                judged = judge(instance, claims_on[name], options, stated)
             verdicts |= judged.verdicts
             questions |= judged.questions
             doubts = [warning for result in judged.results for warning in result.warnings]

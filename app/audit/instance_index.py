@@ -9,6 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from schedcert.audit import inner_names
+from schedcert.formats.instance_names import (
+    as_taillard,
+    first_of_a_size,
+    is_taillards,
+    pieces_of,
+    spelt_alike,
+)
 from schedcert.formats.reading import read, read_all
 from schedcert.instances import examples
 from schedcert.instances.base import Instance
@@ -34,34 +41,13 @@ def _files(place: Path) -> Iterable[tuple[Path, str]]:
                 yield path, path.relative_to(place).as_posix()
 
 
-def _pieces(name: str) -> tuple[str, ...]:
-    """Its runs of letters and of digits, so that 'QX1' and 'qx_01' are alike."""
-    runs = re.findall(r"[^\W\d_]+|\d+|#", name.casefold())
-    return tuple(run.lstrip("0") or "0" for run in runs)
-
-
-def _as_taillard(name: str) -> str:
-    """'TA20_5_0' and 'Ta 20 x 5 (1)' in the spelling that the generator knows, and 'ta001*' less its mark."""
-    if sized := re.fullmatch(r"(?i)\W*ta(?:i|illard)?[\W_]*(\d+)[\W_x]+(\d+)[\W_]+(\d+)\W*", name):
-        return "tai{}_{}_{}".format(*sized.groups())
-    numbered = re.fullmatch(r"(?i)\W*ta(?:i|illard)?[\W_]*(\d{3})\W*", name)
-    return f"ta{numbered[1]}" if numbered else name
-
-
-def _is_taillards(pieces: tuple[str, ...]) -> bool:
-    """Among these the zeros matter: ta01 is a job shop, and ta001 a flow shop."""
-    return len(pieces) == 2 and pieces[0] in ("ta", "tai") and pieces[1].isdecimal()
-
-
 class InstanceIndex:
     """A name is looked up among the files that are there, so a claim can never lead to another file."""
 
     def __init__(self, given: Any, reading: Mapping[str, Any], names: Iterable[str]) -> None:
         self._reading = reading
         self._has_files = given is not None
-        # Some collections count Taillard's instances of one size from 0.
-        sized = (taillard.SIZED.fullmatch(_as_taillard(name)) for name in names)
-        self._first = min([1, *(int(each[3]) for each in sized if each)])
+        self._first = first_of_a_size(names)
         self.warnings: list[str] = []
         self._sources: dict[str, list[Any]] = {}
         if isinstance(given, Mapping):
@@ -108,15 +94,7 @@ class InstanceIndex:
         """The known names that differ from it only in case, separators and leading zeros."""
         if numbered := re.fullmatch(r"(.+)(#\d{1,9})", name):
             return [each + numbered[2] for each in self._nearly(numbered[1]) if each in self._sources]
-        pieces = _pieces(name)
-        # A path is never shortened to another file's name.
-        if not pieces or re.search(r"[/\\]", name):
-            return []
-        near = [known for known in self._known_names if _pieces(known) == pieces]
-        if _is_taillards(pieces):
-            is_flow_shop = taillard.number_of(_as_taillard(name)) is not None
-            return [known for known in near if (taillard.number_of(known) is not None) == is_flow_shop]
-        return near
+        return spelt_alike(name, self._known_names)
 
     def _offer(self, name: str) -> str:
         """The words that follow "no file has this name"."""
@@ -125,8 +103,8 @@ class InstanceIndex:
         if close:
             return f": did you mean {by_folded[close[0]]}?"
         advice = "" if self._has_files else ": --instances says where to look"
-        pieces = _pieces(name)
-        if _is_taillards(pieces) and taillard.number_of(flow_shop := f"ta{pieces[1]:0>3}"):
+        pieces = pieces_of(name)
+        if is_taillards(pieces) and taillard.number_of(flow_shop := f"ta{pieces[1]:0>3}"):
             return f"{advice}. Taillard's flow shop is {flow_shop}"
         return advice
 
@@ -151,7 +129,7 @@ class InstanceIndex:
         if near := self._nearly(name):
             self.warnings.append(f"{name} is taken for {' or '.join(near)}")
             return [reader for each in near for reader in self._readers(each)]
-        if (number := taillard.number_of(_as_taillard(name), self._first)) is None:
+        if (number := taillard.number_of(as_taillard(name), self._first)) is None:
             return []
         if self._has_files:
             self.warnings.append("names that no file has, such as ta051, are taken for Taillard's flow shops")

@@ -1,6 +1,6 @@
 """The claims on one instance, each judged as the problem and the objective that it is about."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from schedcert import calls
@@ -19,6 +19,10 @@ from schedcert.result import Result
 from schedcert.solving.choosing import choose_for
 from schedcert.solving.options import Options
 from schedcert.solving.routings import as_published
+from schedcert.solving.saved_proofs import readings_of
+
+# An instance, an objective, and the claims about them by their rows.
+_Group = tuple[Instance, str, dict[int, Claim]]
 
 
 @dataclass
@@ -75,7 +79,8 @@ def _leave_too_long(instance: Instance, claims: Mapping[int, Claim], options: Op
     longest = longest_makespan(instance)
     if longest is None or all(claim.value <= longest for claim in claims.values()):
         return
-    flow_time = calls.solve(instance, replace(found.options_for("flow-time", options), method="auto"))
+    for_flow_time = replace(found.options_for("flow-time", options), method="auto")
+    flow_time = calls.solve(instance, for_flow_time, judging=True)
     found.cited.append(flow_time)
     for row, claim in claims.items():
         if question := too_long(claim.value, longest, flow_time):
@@ -141,8 +146,8 @@ def _meant(instance: Instance, claim: Claim, options: Options) -> tuple[Instance
     return variant, objective
 
 
-def judge(instance: Instance, claims: Mapping[int, Claim], options: Options, stated: Stated) -> Judged:
-    found = Judged()
+def _alike(instance: Instance, claims: Mapping[int, Claim], options: Options, found: Judged) -> list[_Group]:
+    """The claims by problem and objective. Those about neither are left unjudged."""
     variants: dict[tuple[str, ...], Instance] = {}
     alike: dict[tuple[tuple[str, ...], str], dict[int, Claim]] = {}
     for row, claim in claims.items():
@@ -155,6 +160,22 @@ def judge(instance: Instance, claims: Mapping[int, Claim], options: Options, sta
         problem = (claim.subject.problem, str(claim.subject.factories), *claim.subject.routings)
         variants.setdefault(problem, variant)
         alike.setdefault((problem, objective), {})[row] = claim
-    for (problem, objective), group in alike.items():
-        _judge_alike(variants[problem], objective, group, options, stated, found)
+    return [(variants[problem], objective, group) for (problem, objective), group in alike.items()]
+
+
+def problems_of(
+    instance: Instance, claims: Mapping[int, Claim], options: Options
+) -> Iterator[tuple[Instance, str]]:
+    """Each instance and objective that `judge` may solve."""
+    for variant, objective, group in _alike(instance, claims, options, Judged()):
+        yield from ((reading, objective) for reading in readings_of(variant))
+        longest = longest_makespan(variant) if objective == MAKESPAN else None
+        if longest is not None and any(claim.value > longest for claim in group.values()):
+            yield as_published(variant), variant.objective_named("flow-time")
+
+
+def judge(instance: Instance, claims: Mapping[int, Claim], options: Options, stated: Stated) -> Judged:
+    found = Judged()
+    for variant, objective, group in _alike(instance, claims, options, found):
+        _judge_alike(variant, objective, group, options, stated, found)
     return found

@@ -1,11 +1,13 @@
 """The instance and the objective on which a claim is judged, from what its table says that it is about."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import replace
 
 from schedcert.audit.stated import AS_READ
 from schedcert.formats.reading_options import Choices
-from schedcert.formats.tables.claim_subjects import DISTRIBUTED, MAKESPAN, WAITING_RULES, Subject
+from schedcert.formats.tables.claim_subjects import DISTRIBUTED, WAITING_RULES, Subject
+from schedcert.formats.tables.claims import Claim
+from schedcert.formats.tables.named_objectives import OBJECTIVES, NamedObjective
 from schedcert.formats.variants import with_variants
 from schedcert.instances import features
 from schedcert.instances.base import Instance
@@ -77,32 +79,6 @@ RULES: dict[str, Callable[[Instance, Subject], Instance]] = {
 }
 
 
-@dataclass(frozen=True)
-class _Objective:
-    """Ours, which is the named one only on an instance with none of the features in `unless`."""
-
-    name: str
-    unless: tuple[features.Feature, ...] = ()
-
-
-# By their names in `claim_subjects`.
-OBJECTIVES = {
-    MAKESPAN: _Objective("makespan"),
-    "total flow time": _Objective("weighted-completion", (features.WEIGHTS, features.RELEASE_DATES)),
-    "weighted flow time": _Objective("weighted-completion", (features.RELEASE_DATES,)),
-    "total completion time": _Objective("weighted-completion", (features.WEIGHTS,)),
-    "weighted completion time": _Objective("weighted-completion"),
-    "total tardiness": _Objective("weighted-tardiness", (features.WEIGHTS,)),
-    "weighted tardiness": _Objective("weighted-tardiness"),
-    # With no due dates it is refused, as it should be where it stands for the workload.
-    "WT": _Objective("weighted-tardiness"),
-    "maximum tardiness": _Objective("max-tardiness"),
-    "late jobs": _Objective("late-jobs", (features.WEIGHTS,)),
-    "weighted late jobs": _Objective("late-jobs"),
-    "earliness and tardiness": _Objective("earliness-tardiness"),
-}
-
-
 def _is_a(shop: str, instance: Instance) -> bool:
     """Sets of different shops share names, as Taillard's do, and Hurink's with Lawrence's."""
     has = instance.feature_set
@@ -148,6 +124,19 @@ def instance_for(instance: Instance, subject: Subject) -> Instance:
     return instance
 
 
+def with_workloads(claims: list[Claim]) -> list[Claim]:
+    """Beside a maximum workload, WT is the total one, and no weighted tardiness."""
+    named = {name for claim in claims for name in claim.subject.objectives}
+    if "maximum workload" not in named or "total workload" in named:
+        return claims
+    changed = []
+    for claim in claims:
+        places = claim.subject.objectives.items()
+        objectives = {"total workload" if name == "WT" else name: place for name, place in places}
+        changed.append(replace(claim, subject=replace(claim.subject, objectives=objectives)))
+    return changed
+
+
 def objective_for(instance: Instance, subject: Subject, stated: str | None) -> str:
     """Raises `NotJudged` unless we have the objective that the subject names."""
     if not subject.objectives:
@@ -158,7 +147,7 @@ def objective_for(instance: Instance, subject: Subject, stated: str | None) -> s
         raise NotJudged(f"{place} names {names}, and not which of them this is", "--objective decides")
     if name not in OBJECTIVES and name not in (*instance.objectives, *instance.spellings):
         raise NotJudged(f"{place} says {name}, an objective that schedcert does not have")
-    ours = OBJECTIVES.get(name, _Objective(name))
+    ours = OBJECTIVES.get(name, NamedObjective(name))
     try:
         objective = instance.objective_named(ours.name)
     except InputError as error:

@@ -210,6 +210,9 @@ class Folder:
 
     def add_bound(self, name: str, result: str) -> None:
         self.save(BOUNDS, self.plan.file_names[name], result)
+        # It may replace one, on an instance that has no runs yet.
+        if name in self.references:
+            self.best.pop(name, None)
         self._refer(name, Reference.of(result))
 
     def add_run(self, key: records.Key, outcome: TaskOutcome) -> None:

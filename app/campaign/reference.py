@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from schedcert.calls import NO_METHOD
 from schedcert.instances.bound import Score
 from schedcert.instances.errors import InputError
 from schedcert.instances.problems import instance_from_json
@@ -27,6 +28,8 @@ class Reference:
     best: Fraction | None
     evidence: str
     source: str
+    # Whether a saved result took the place of the bounding.
+    is_saved: bool = False
 
     @classmethod
     def of(cls, saved_result: str) -> "Reference":
@@ -44,6 +47,7 @@ class Reference:
                 _number(fields, "objective"),
                 fields["evidence"],
                 fields["bound_source"],
+                fields.get("method") == NO_METHOD,
             )
         except (AttributeError, KeyError, TypeError):
             raise InputError("this is not a result: delete it, and the instance is bounded again") from None

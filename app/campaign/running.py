@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from schedcert.campaign import records
+from schedcert.campaign import records, saved_bounds
 from schedcert.campaign.budgets import budget_of
 from schedcert.campaign.dispatch import Progress, TaskDispatcher
 from schedcert.campaign.entries import Entry, definition, read_entries, read_methods, require_taken
@@ -101,6 +101,7 @@ def bench(
     iterations: int | None = None,
     whole_time: bool = False,
     bound_time: float = DEFAULT_SECONDS,
+    bound: Any = None,
     objective: str | None = None,
     grid: Mapping[str, Any] | None = None,
     programs: Mapping[str, Any] | None = None,
@@ -130,6 +131,9 @@ def bench(
         Let the papers' population methods, such as "ga" and "pso", go on past their papers' iterations.
     bound_time
         Seconds for bounding each instance.
+    bound
+        Earlier results, their paths or a folder of them. Each is checked again, and takes the place of its
+        instance's bounding.
     grid
         Values by setting. Each method is run with every combination of the settings that it has.
     programs
@@ -186,8 +190,10 @@ def bench(
             bound_time,
             bool(whole_time),
         )
+        saved = saved_bounds.checked_again(bound, entries, objective, warn)
         folder = Folder(Path(output), plan)
         with folder.opened(code.digests(), warn):
+            saved_bounds.file_in(folder, saved, warn)
             dispatcher = TaskDispatcher(folder, entries, chosen)
             if not dispatcher.finished:
                 with closing(_site(cluster, pool, code, warn)) as site:

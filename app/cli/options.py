@@ -47,6 +47,14 @@ Bound = Annotated[
     str | None,
     option("--bound", metavar="RESULT.json", help="Check this saved result's proof again, and use it."),
 ]
+Bounds = Annotated[
+    list[str] | None,
+    option(
+        "--bound",
+        metavar="RESULT.json",
+        help="A saved result, or a folder of them, to check again and use; may be repeated.",
+    ),
+]
 CrossCheck = Annotated[bool, option("--cross-check", help="Have CP-SAT and the MILP each prove the bound.")]
 Format = Annotated[
     str | None,

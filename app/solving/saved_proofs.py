@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from schedcert.instances.base import Instance
 from schedcert.instances.bound import Certificate
@@ -136,7 +137,7 @@ def _came_with(schedule: Any) -> list[SavedProof]:
     return []
 
 
-def misfit(proof: SavedProof, instance: Instance, objective: str) -> str:
+def _misfit(proof: SavedProof, instance: Instance, objective: str) -> str:
     """Why the proof does not serve here."""
     unlike = differences(proof.instance, instance)
     if not unlike:
@@ -149,6 +150,36 @@ def misfit(proof: SavedProof, instance: Instance, objective: str) -> str:
     if len(unlike) == 1 and routing != routing_of(instance) and unlike[0].startswith("the routing"):
         reason += f". If that one is meant, give --routing {routing}"
     return reason
+
+
+class Posed(NamedTuple):
+    """One of the problems that a call on many instances is about."""
+
+    name: str
+    instance: Instance
+    objective: str
+
+
+def _distance(proof: SavedProof, problem: Posed) -> tuple[bool, bool, int]:
+    """A result that fits nothing was most likely meant for its namesake, or else for what is most like it."""
+    there = proof.instance
+    here = problem.instance
+    is_namesake = bool(there.name) and there.name in (problem.name, here.name)
+    return not is_namesake, there.describe() != here.describe(), len(differences(there, here))
+
+
+def require_fitting(proofs: Iterable[SavedProof], problems: Sequence[Posed]) -> None:
+    """Each proof must fit one of the problems."""
+    for proof in proofs:
+        if any(proof.fits(each.instance, each.objective) for each in problems):
+            continue
+        if not problems:
+            raise InputError(f"{proof.place} fits no instance: there is none to judge")
+        alike = [each for each in problems if is_same(proof.instance, each.instance)]
+        name, instance, objective = min(alike or problems, key=partial(_distance, proof))
+        raise InputError(
+            f"{proof.place} fits none of the instances. For {name}, {_misfit(proof, instance, objective)}"
+        )
 
 
 def readings_of(instance: Instance) -> list[Instance]:
@@ -168,7 +199,7 @@ def proofs_for(
     readings = readings_of(instance) if is_claim else [instance]
     if not any(proof.fits(each, objective) for each in readings):
         alike = (each for each in readings if routing_of(each) == routing_of(proof.instance))
-        raise InputError(f"{proof.place}: {misfit(proof, next(alike, instance), objective)}")
+        raise InputError(f"{proof.place}: {_misfit(proof, next(alike, instance), objective)}")
     is_given_twice = schedule is bound or (isinstance(schedule, str) and schedule == bound)
     return (proof,) if is_given_twice else (proof, *proofs)
 
@@ -198,7 +229,7 @@ class Recall:
     def _verified_schedule(self, proof: SavedProof) -> Schedule:
         schedule = proof.schedule
         if not isinstance(schedule, Schedule):
-            schedule = schedule_from_rows(self.board.instance, schedule)
+            schedule = schedule_from_rows(proof.instance, schedule)
         violations = evaluate(self.board.instance, self.board.objective, schedule).violations
         if violations:
             raise InputError(violations[0].message)

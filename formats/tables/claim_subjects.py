@@ -46,6 +46,12 @@ _OBJECTIVES = {
     "waiting time": r"(?:total )?waiting times?",
     "cycle time": r"cycle times?",
 }
+# These hold the words of a rule, and so are taken before it.
+_SETUP = r"(?:set ?ups?|changeovers?)"
+_OBJECTIVES_OF_RULES = {
+    "set-up cost": rf"{_SUM} {_SETUP} costs?",
+    "total set-up": rf"{_SUM} {_SETUP}(?: times?)?|tst",
+}
 _SHOP = r"(?:flow|job|open) ?shops?"
 _RULES = {
     "no-wait": r"(?:no|zero|non) ?wait(?:s|ing)?|without wait(?:s|ing)?|nwt?|sans attente|sin esperas?",
@@ -186,13 +192,14 @@ def _take(patterns: Mapping[str, str], spelt: str, place: str) -> tuple[dict[str
 
 
 def _parsed(text: str, place: str) -> tuple[Subject, list[str]]:
-    rules, rest = _take(_RULES, _spelt(text), place)
+    of_rules, rest = _take(_OBJECTIVES_OF_RULES, _spelt(text), place)
+    rules, rest = _take(_RULES, rest, place)
     routings, rest = _take(_ROUTINGS, rest, place)
     shops, rest = _take(_SHOPS, rest, place)
     objectives, rest = _take(_OBJECTIVES, rest, place)
     others = rest.replace("|", " ").split()
     is_plain = not rules and bool(_PLAIN.fullmatch(" ".join(others)))
-    subject = Subject(objectives, rules, shops, routings, is_plain=is_plain)
+    subject = Subject(objectives | of_rules, rules, shops, routings, is_plain=is_plain)
     counts = {
         "".join(found).lower() for found in _FACTORY_COUNT.findall(text[:LONGEST_TEXT].replace("_", " "))
     }

@@ -18,6 +18,14 @@ from schedcert.output.report_tables import ReportTable
 MAX_ROWS = 3000
 
 
+def _bounding(folder: Folder) -> str:
+    saved = sum(reference.is_saved for reference in folder.references.values())
+    ways = [f"saved results, checked again, for {counted(saved, 'instance')}"] if saved else []
+    if saved < len(folder.references):
+        ways.append(f"auto, for up to {folder.plan.bound_time:g} s an instance")
+    return "; otherwise ".join(ways)
+
+
 def _settings(folder: Folder, target: float) -> list[tuple[str, str]]:
     plan = folder.plan
     budget = [f"{plan.time_limit:g} s"] if plan.time_limit is not None else []
@@ -25,7 +33,7 @@ def _settings(folder: Folder, target: float) -> list[tuple[str, str]]:
     return [
         ("Budget of a run", f"{' or '.join(budget)}, on one thread"),
         ("Seeds", plan.seeds_in_words),
-        ("Bounding", f"auto, for up to {plan.bound_time:g} s an instance"),
+        ("Bounding", _bounding(folder)),
         ("Target", f"within {target:g}% of the best known value"),
         *(
             (f"Method {label}", shlex.join(command) if len(command) > 1 else command[0])

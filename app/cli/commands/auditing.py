@@ -58,6 +58,7 @@ def audit(
     workers: o.Workers = None,
     seed: o.Seed = 0,
     cross_check: o.CrossCheck = False,
+    bound: o.Bounds = None,
     proofs: Proofs = None,
     columns: o.Columns = None,
     sheet: o.Sheet = None,

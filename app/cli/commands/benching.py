@@ -61,6 +61,7 @@ def bench(
     iterations: o.Iterations = None,
     whole_time: WholeTime = False,
     bound_time: BoundTime = 10.0,
+    bound: o.Bounds = None,
     objective: o.Objective = None,
     target: Target = 1.0,
     workers: Workers = None,
