@@ -1,10 +1,13 @@
 """What a timetable costs: its value, how far it passes the caps and budgets, and its energy for annealing."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from schedcert.heuristics.constrained.packed_rules import MAX_NUMBER, Model, PackedRules
 from schedcert.heuristics.constrained.profiles import PLENTY
 from schedcert.heuristics.constrained.timetable import Timetable
+from schedcert.instances.operations import Goal
 from schedcert.numeric.bundles import Bundle, Float64s
 from schedcert.numeric.compiling import inlined_kernel, inner_kernel
 from schedcert.numeric.numbers import Int64s
@@ -43,11 +46,13 @@ class Costs(Bundle):
     cost: Int64s
 
 
-def costs_of(packed: PackedRules) -> Costs:
+def costs_of(packed: PackedRules, measured: Sequence[Goal] = ()) -> Costs:
+    """Goals that are only `measured` come after those that `goal_count` counts."""
     rules = packed.rules
     goals = [packed.goal, *(cap.goal for cap in rules.caps)]
     costs = Costs()
     costs.goal_count = len(goals)
+    goals += measured
     costs.budget_count = len(rules.budgets)
     costs.choice_count = len(packed.operations.pool)
     costs.mean_time = packed.mean_time

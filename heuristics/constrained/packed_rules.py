@@ -151,6 +151,15 @@ class PackedRules:
             steps += 2 * (len(times) + min(pauses, _total(times)))
         return steps
 
+    def listed(self, sequence: Int64s) -> Int64s:
+        """A plan's sequence as a list for the kernels, which may have to hold each job together."""
+        if not self.model.is_by_job:
+            return sequence
+        jobs = self.operations.job[sequence]
+        turn = np.full(self.model.job_count, len(jobs))
+        np.minimum.at(turn, jobs, np.arange(len(jobs)))
+        return sequence[np.argsort(turn[jobs], kind="stable")]
+
     def _pack_operations(self) -> None:
         model = self.model
         operations = self.operations

@@ -1,7 +1,7 @@
 """A first schedule and a simple search in plain Python, which take numbers of any size."""
 
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from schedcert.engine.constrained.plans import job_ends
@@ -11,7 +11,10 @@ from schedcert.heuristics.constrained.job_ranks import after_predecessors, by_ur
 from schedcert.heuristics.slices import SlicedSearch
 from schedcert.instances.constraints.ordering import open_choices
 from schedcert.instances.constraints.placing import Placing, Unplaceable
+from schedcert.instances.constraints.rules import Rules
+from schedcert.instances.dispatching import Plan
 from schedcert.instances.operations import Goal
+from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import Ints
 
 SECONDS_FOR_A_TRY = 2e-4
@@ -22,7 +25,7 @@ STALE_AFTER_TRIES = 200
 SHARE_OF_NEW_CHOICES = 0.3
 
 
-class _Listing(NamedTuple):
+class Listing(NamedTuple):
     """The jobs in order, the operations in order, and the choices that are open to each operation."""
 
     jobs: list[int]
@@ -30,20 +33,26 @@ class _Listing(NamedTuple):
     choices: list[list[int]]
 
 
-def _value(goal: Goal, ends: Ints) -> int:
+def value_of_ends(goal: Goal, ends: Ints) -> int:
     costs = job_costs(goal, ends)
     return int(costs.max() if goal.is_max else costs.sum())
 
 
-class _Tries:
-    """Makes lists, and posts the plans that they give."""
+def overspent(rules: Rules, plan: Plan, ends: Ints) -> int:
+    """By how much a plan with these ends of jobs passes the caps and the budgets."""
+    excess = sum(max(0, value_of_ends(cap.goal, ends) - cap.most) for cap in rules.caps)
+    return excess + sum(max(0, sum(each.cost[plan.choice].tolist()) - each.most) for each in rules.budgets)
 
-    def __init__(self, run: WorkshopRun, seed: int) -> None:
-        self._run = run
-        self._rules = run.instance.rules
-        self._goal = run.instance.goal(run.objective)
+
+class Lists:
+    """Makes lists, and the plans that they give. The goal says which jobs are urgent."""
+
+    def __init__(self, shop: Workshop, goal: Goal, seed: int) -> None:
+        self._rules = shop.rules
+        self._goal = goal
         self._random = random.Random(seed)
-        self._operations = run.instance.operations
+        self._operations = shop.operations
+        self.seconds_per_plan = SECONDS_FOR_A_TRY + SECONDS_FOR_A_CHOICE * len(self._operations.pool)
         self._first = self._operations.first.tolist()
         self._allowed = open_choices(self._rules)
 
@@ -60,7 +69,7 @@ class _Tries:
     def _budget_share(self, choice: int) -> float:
         return sum(int(each.cost[choice]) / (abs(each.most) + 1) for each in self._rules.budgets)
 
-    def first_list(self) -> _Listing:
+    def first_list(self) -> Listing:
         jobs = by_urgency(self._rules, self._goal)
         choices = list(self._allowed)
         if self._rules.budgets:
@@ -68,9 +77,9 @@ class _Tries:
         if self._operations.factory_count > 1:
             for at, job in enumerate(jobs):
                 self._send(choices, job, at % self._operations.factory_count)
-        return _Listing(jobs, self._job_by_job(jobs), choices)
+        return Listing(jobs, self._job_by_job(jobs), choices)
 
-    def _with_new_choice(self, listing: _Listing) -> _Listing:
+    def _with_new_choice(self, listing: Listing) -> Listing:
         choices = list(listing.choices)
         operation = self._random.randrange(len(choices))
         if self._operations.factory_count > 1:
@@ -80,7 +89,7 @@ class _Tries:
             choices[operation] = [self._random.choice(self._allowed[operation])]
         return listing._replace(choices=choices)
 
-    def _with_operation_moved(self, listing: _Listing) -> _Listing:
+    def _with_operation_moved(self, listing: Listing) -> Listing:
         sequence = list(listing.sequence)
         sequence.insert(self._random.randrange(len(sequence)), sequence.pop(self._place_in(sequence)))
         if self._operations.routing == "flow":
@@ -91,7 +100,7 @@ class _Tries:
     def _place_in(self, items: list[int]) -> int:
         return self._random.randrange(len(items))
 
-    def changed(self, listing: _Listing) -> _Listing:
+    def changed(self, listing: Listing) -> Listing:
         if self._operations.is_flexible and self._random.random() < SHARE_OF_NEW_CHOICES:
             return self._with_new_choice(listing)
         if self._operations.routing != "permutation" and listing.sequence and self._random.getrandbits(1):
@@ -100,21 +109,33 @@ class _Tries:
         jobs.insert(self._place_in(jobs), jobs.pop(self._place_in(jobs)))
         if self._random.getrandbits(1):
             jobs = after_predecessors(self._rules, jobs)
-        return _Listing(jobs, self._job_by_job(jobs), listing.choices)
+        return Listing(jobs, self._job_by_job(jobs), listing.choices)
 
-    def post(self, listing: _Listing, *, is_first: bool = False) -> tuple[int, int] | None:
+    def plan(self, listing: Listing, stopped: Callable[[], bool]) -> Plan | None:
+        """It keeps every rule but the limits on objectives and the budgets."""
+        try:
+            return Placing(self._rules, listing.sequence, listing.choices).plan(stopped, PATIENCE)
+        except Unplaceable:
+            return None
+
+
+class _Tries(Lists):
+    """Posts the plans of its lists."""
+
+    def __init__(self, run: WorkshopRun, seed: int) -> None:
+        super().__init__(run.instance, run.instance.goal(run.objective), seed)
+        self._run = run
+
+    def post(self, listing: Listing, *, is_first: bool = False) -> tuple[int, int] | None:
         """By how much its plan passes the caps and budgets, and its value. None if it gives no plan."""
         run = self._run
         rules = self._rules
-        try:
-            placing = Placing(rules, listing.sequence, listing.choices)
-            plan = placing.plan((lambda: run.interrupted) if is_first else run.stopped, PATIENCE)
-        except Unplaceable:
+        plan = self.plan(listing, (lambda: run.interrupted) if is_first else run.stopped)
+        if plan is None:
             return None
         ends = job_ends(rules, plan)
-        excess = sum(max(0, _value(cap.goal, ends) - cap.most) for cap in rules.caps)
-        excess += sum(max(0, sum(each.cost[plan.choice].tolist()) - each.most) for each in rules.budgets)
-        value = _value(self._goal, ends)
+        excess = overspent(rules, plan, ends)
+        value = value_of_ends(self._goal, ends)
         if not excess and (run.value is None or value * self._goal.unit < run.value):
             offer_plan(run, plan)
         return excess, value
@@ -132,7 +153,6 @@ class PlainSearch(SlicedSearch):
     def __init__(self, run: WorkshopRun, pace: Pace, worker: int) -> None:
         super().__init__(pace)
         self._tries = _Tries(run, run.seed * run.workers + worker)
-        self._try_seconds = SECONDS_FOR_A_TRY + SECONDS_FOR_A_CHOICE * len(run.instance.operations.pool)
         self._tries_in_vain = 0
 
     @property
@@ -152,5 +172,5 @@ class PlainSearch(SlicedSearch):
             if is_better or score == held_score:
                 held = listing
                 held_score = score
-            yield self._try_seconds + (SECONDS_FOR_A_FAILURE if score is None else 0)
+            yield self._tries.seconds_per_plan + (SECONDS_FOR_A_FAILURE if score is None else 0)
             listing = self._tries.changed(held)

@@ -104,13 +104,7 @@ class ListSearch(SlicedSearch):
         self._team.offer(is_last=True)
 
     def _load(self, plan: Plan) -> float:
-        sequence = plan.sequence
-        jobs = self._packed.operations.job[sequence]
-        if self._packed.model.is_by_job:
-            turn = np.full(self._packed.model.job_count, len(jobs))
-            np.minimum.at(turn, jobs, np.arange(len(jobs)))
-            sequence = sequence[np.argsort(turn[jobs], kind="stable")]
-        self._annealer.load(sequence, plan.choice, plan.start)
+        self._annealer.load(self._packed.listed(plan.sequence), plan.choice, plan.start)
         self._team.keep(self._annealer)
         return self._annealer.seconds_worked()
 
