@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from schedcert.instances.errors import InputError
 from schedcert.instances.files import PathLike
 from schedcert.solving.findings import Findings, ListedBound, Term
 
@@ -21,14 +22,19 @@ class Result(Findings):
 
         save_result(self, path)
 
-    def plot(self, path: PathLike | None = None, *, kind: str = "gantt") -> Any:
+    def plot(self, path: PathLike | None = None, *, kind: str = "gantt", day: Any = None) -> Any:
         """Draw the "gantt" chart or the "convergence", and return the matplotlib figure.
 
-        With a path (.png, .svg or .pdf) it is saved too.
+        With a path (.png, .svg or .pdf) it is saved too. With a date as `day`, the chart shows only that day;
+        with "all", a PDF gets a page for each.
         """
-        from schedcert.output.plots import plot_result
+        from schedcert.output.plots import plot_day, plot_result
 
-        return plot_result(self, path, kind)
+        if day is None:
+            return plot_result(self, path, kind)
+        if kind != "gantt":
+            raise InputError("only the gantt chart can show one day")
+        return plot_day(self, path, day)
 
     def _repr_html_(self) -> str:
         """What a notebook shows: the summary and the chart."""

@@ -66,6 +66,13 @@ class Descriptions:
     def work_centre(self, machine: object) -> str | None:
         return self.work_centres.get(_key(machine))
 
+    def by_work_centre(self, machines: Sequence[Any]) -> list[Any]:
+        """The machines in their order, but with those of a work centre together."""
+        together: dict[object, list[Any]] = {}
+        for at, machine in enumerate(machines):
+            together.setdefault(self.work_centre(machine) or at, []).append(machine)
+        return [machine for own in together.values() for machine in own]
+
     def is_outside(self, machine: object) -> bool:
         return _key(machine) in self.outside
 

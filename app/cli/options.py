@@ -124,3 +124,9 @@ Output = Annotated[
     ),
 ]
 Plot = Annotated[list[str] | None, option("--plot", metavar="FILE", help="Save a chart: .png, .svg or .pdf.")]
+Day = Annotated[
+    str | None,
+    option(
+        "--day", metavar="DATE", help="Let --plot show only this day; with all, a PDF has a page for each."
+    ),
+]

@@ -12,6 +12,7 @@ from schedcert.cli.terminal import LiveLine, say, tell, warn, write
 from schedcert.formats.reading import read
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError
+from schedcert.output.days import day_asked_for
 from schedcert.output.plots import check_plot_path
 from schedcert.output.saving import check_result_path
 from schedcert.output.text import harmless, summary
@@ -62,10 +63,19 @@ def check_paths(given: Mapping[str, Any], check_output: Callable[[str], None]) -
         check_plot_path(path)
 
 
+def _check_day(given: Mapping[str, Any], instance: Instance) -> None:
+    if given["day"] is None:
+        return
+    if not given["plot"]:
+        raise InputError("--day is for a chart: give --plot FILE too")
+    day_asked_for(instance, given["day"], given["plot"])
+
+
 def _failures_to_save(given: Mapping[str, Any], found: Any) -> list[Exception]:
     """Write every file of `-o` and `--plot`. One that fails does not cost the others."""
     saves = [partial(found.save, path) for path in given.get("output") or ()]
-    saves += [partial(found.plot, path) for path in given.get("plot") or ()]
+    one_day = {} if given.get("day") is None else {"day": given["day"]}
+    saves += [partial(found.plot, path, **one_day) for path in given.get("plot") or ()]
     failures = []
     with signals.finishing_files():
         for save in saves:
@@ -109,6 +119,7 @@ def carry_out(
     options = read_options(given)
     check_paths(given, check_result_path)
     instance = read_instance(given)
+    _check_day(given, instance)
     try:
         with LiveLine() as options.watch:
             result = work(instance, options)

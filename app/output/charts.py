@@ -89,7 +89,7 @@ def _gantt_panels(result: Findings, lettering: Lettering) -> list[_Panel]:
     if (gantt := gantt_of(result, lettering)) is not None:
         size = Size.of(gantt)
         times = time_shown(gantt)
-        labels = bar_labels(gantt, size)
+        labels = bar_labels(gantt, size, times)
         panels.append(_lanes(result, gantt, size, times, labels))
         if columns := key_columns(gantt, labels, size):
             height = KEY_LINE * math.ceil(len(gantt.key) / columns)
@@ -193,11 +193,19 @@ def _compose(panels: list[_Panel], result: Findings, lettering: Lettering, heade
     return drawn
 
 
+def names_in(result: Findings) -> list[Any]:
+    """All of the user's words that a chart may show, for which it needs fonts."""
+    instance = result.instance
+    names = list(chain([instance.name], *instance.labels, instance.machine_labels or ()))
+    names += instance.descriptions.work_centres.values()
+    if isinstance(instance, Workshop) and instance.all_constraints:
+        names += [resource.name for resource in instance.rules.resources]
+    return names
+
+
 def chart(result: Findings, kind: str, *, viewer_has_fonts: bool = False, headed: bool = True) -> Figure:
     """An SVG's viewer brings fonts of its own. A page has its own headline."""
-    names = list(chain([result.instance.name], *result.instance.labels, result.instance.machine_labels or ()))
-    if isinstance(result.instance, Workshop) and result.instance.all_constraints:
-        names += [resource.name for resource in result.instance.rules.resources]
+    names = names_in(result)
     with house_style(names):
         lettering = Lettering(names, viewer_has_fonts)
         return _compose(KINDS[kind](result, lettering), result, lettering, headed)

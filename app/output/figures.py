@@ -76,13 +76,19 @@ def new_figure(width: float, height: float) -> Figure:
     return figure
 
 
+def use_fonts_that_pdf_embeds(figure: Figure) -> None:
+    """Call it inside `house_style`, which undoes it."""
+    families = {family for text in figure.findobj(Text) for family in text.get_fontfamily()}
+    if not all(map(is_truetype, families)):
+        # Type 42 would embed such a font as if it were TrueType, and some viewers then draw nothing.
+        matplotlib.rcParams["pdf.fonttype"] = 3
+
+
 def figure_bytes(figure: Figure, format: str) -> bytes:
     out = io.BytesIO()
     with house_style():
-        families = {family for text in figure.findobj(Text) for family in text.get_fontfamily()}
-        if format == "pdf" and not all(map(is_truetype, families)):
-            # Type 42 would embed such a font as if it were TrueType, and some viewers then draw nothing.
-            matplotlib.rcParams["pdf.fonttype"] = 3
+        if format == "pdf":
+            use_fonts_that_pdf_embeds(figure)
         figure.savefig(out, format=format, dpi=DPI, metadata=_METADATA.get(format))
     return out.getvalue()
 

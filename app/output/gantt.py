@@ -92,6 +92,8 @@ class Gantt:
     edges: Int64s
     group_name: Callable[[int], str]
     groups_are: str
+    # Each group's work centre, if the groups are machines that have one.
+    work_centres: Sequence[str | None] = ()
     # Short ones, which go on the right.
     lane_names: Sequence[str] = ()
     behind: Sequence[Spans] = ()

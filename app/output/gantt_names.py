@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from schedcert.output.gantt import Gantt, KeyEntry
-from schedcert.output.gantt_layout import MAX_BAR_NAMES, SMALLEST_POINTS, Size, time_shown
+from schedcert.output.gantt_layout import MAX_BAR_NAMES, SMALLEST_POINTS, Size
 from schedcert.output.lettering import width_in_ems
 
 KEY_POINTS = 7.5
@@ -35,10 +35,10 @@ def _fitted(row: int, words: str, wide: float, high: float, *, is_whole: bool) -
     return None
 
 
-def bar_labels(gantt: Gantt, size: Size) -> list[Label]:
+def bar_labels(gantt: Gantt, size: Size, times: tuple[float, float]) -> list[Label]:
     """Each bar's name or else its tag, where that fits and no other stands."""
     bars = gantt.bars
-    (left, right) = time_shown(gantt)
+    (left, right) = times
     scale = size.width * 72 / (right - left)
     wide = (bars.end - bars.start) * scale
     high = bars.height * size.height * 72 / int(gantt.edges[-1])

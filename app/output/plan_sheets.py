@@ -1,20 +1,23 @@
 """A plan with dates as a workbook: date cells, each job's end, and a work list for each machine."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
 from schedcert.formats.decoding.dates import SAVED_START
 from schedcert.formats.decoding.work_lists import FIELDS, machine_name
+from schedcert.instances.base import Instance
 from schedcert.instances.project import ProjectInstance
-from schedcert.output.text import dated_jobs
+from schedcert.output.text import dated_jobs, late_mark
 from schedcert.solving.findings import Findings
 
 Sheet = tuple[list[str], list[Sequence[Any]]]
 # With more machines than this, their work lists follow one another on one sheet.
 MAX_WORK_LISTS = 60
 _LONGEST_TITLE = 31
+# A row that has something in this column is marked.
+LATE = "late"
 
 
 def _title(name: str, taken: Sequence[str]) -> str:
@@ -23,6 +26,58 @@ def _title(name: str, taken: Sequence[str]) -> str:
     bare = bare if len(bare) <= _LONGEST_TITLE else f"{bare[: _LONGEST_TITLE - 5]}…{bare[-4:]}"
     titles = (bare if not number else f"{bare[: _LONGEST_TITLE - 5]} ({number + 1})" for number in range(99))
     return next(each for each in titles if each.casefold() not in (*map(str.casefold, taken), "history"))
+
+
+def _with_own_columns(row: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
+    """A user's heading gives way where it is one of ours, by which the workbook is read back."""
+    joined = dict(row)
+    for heading, cell in own.items():
+        while heading in joined or heading in ("machine", *FIELDS, "due_at", LATE):
+            heading += " (yours)"
+        joined[heading] = cell
+    return joined
+
+
+def _sheet(rows: Sequence[Mapping[str, Any]]) -> Sheet:
+    return list(rows[0]), [tuple(row.values()) for row in rows]
+
+
+def _jobs_sheet(instance: Instance, jobs: list[dict[str, Any]]) -> Sheet:
+    marked = (job | {LATE: late_mark(job) or None} for job in jobs)
+    return _sheet([_with_own_columns(job, instance.descriptions.of_job(job["job"])) for job in marked])
+
+
+def _work_list_row(instance: Instance, row: Mapping[str, Any], jobs: Mapping[Any, Any]) -> dict[str, Any]:
+    listed = {"machine": machine_name(instance, row)} | {name: row[name] for name in FIELDS if name in row}
+    step = row.get("step", row.get("operation"))
+    listed = _with_own_columns(listed, instance.descriptions.of_job(row["job"]))
+    listed = _with_own_columns(listed, instance.descriptions.of_step(row["job"], step))
+    if not jobs:
+        return listed
+    job = jobs.get(row["job"])
+    return listed | {"due_at": job and job["due_at"], LATE: (job and late_mark(job)) or None}
+
+
+def _by_machine(instance: Instance, rows: list[dict[str, Any]]) -> list[list[dict[str, Any]]]:
+    """Each machine's rows by their starts. An outside supplier counts as one machine."""
+    shown = instance.descriptions.machine_shown
+    if instance.machine_labels:
+        in_order = map(shown, instance.descriptions.by_work_centre(instance.machine_labels))
+        stations = {name: at for at, name in enumerate(dict.fromkeys(in_order))}
+    else:
+        stations = {str(name): at for at, name in enumerate(instance.labels[-1])}
+
+    def place(row: dict[str, Any]) -> tuple[int, int]:
+        if "factory" in row:
+            return row["factory"], stations[str(row["stage"])]
+        if "stage" in row:
+            return stations[str(row["stage"])], row.get("machine", 1)
+        return stations.get(shown(row.get("machine", "")), 0), 1
+
+    lists: dict[tuple[int, int], list[dict[str, Any]]] = {}
+    for row in sorted(rows, key=lambda row: (place(row), row["start"])):
+        lists.setdefault(place(row), []).append(row)
+    return list(lists.values())
 
 
 def plan_sheets(result: Findings, schedule: Sheet, summary: Sheet) -> dict[str, Sheet]:
@@ -34,26 +89,13 @@ def plan_sheets(result: Findings, schedule: Sheet, summary: Sheet) -> dict[str, 
     saved: list[Sequence[Any]] = [(*row.values(), row["start"]) for row in rows]
     sheets = {"schedule": ([*header, SAVED_START], saved), "summary": summary}
     if jobs := dated_jobs(result):
-        sheets["jobs"] = list(jobs[0]), [tuple(job.values()) for job in jobs]
+        sheets["jobs"] = _jobs_sheet(instance, jobs)
     if isinstance(instance, ProjectInstance):
         return sheets
-    fields = [name for name in FIELDS if name in header]
-    stations = {name: at for at, name in enumerate(instance.machine_labels or instance.labels[-1])}
-
-    def place(row: dict[str, Any]) -> tuple[Any, ...]:
-        if "factory" in row:
-            return row["factory"], stations[row["stage"]], row["start"]
-        if "stage" in row:
-            return stations[row["stage"]], row.get("machine", 1), row["start"]
-        return stations.get(row.get("machine", ""), 0), 1, row["start"]
-
-    lists: dict[tuple[Any, ...], list[Sequence[Any]]] = {}
-    for row in sorted(rows, key=place):
-        lists.setdefault(place(row)[:2], []).append(
-            (machine_name(instance, row), *(row[name] for name in fields))
-        )
+    by_name = {job["job"]: job for job in jobs}
+    lists = [[_work_list_row(instance, row, by_name) for row in own] for own in _by_machine(instance, rows)]
     if len(lists) > MAX_WORK_LISTS:
-        return sheets | {"work lists": (["machine", *fields], [row for own in lists.values() for row in own])}
-    for own in lists.values():
-        sheets[_title(own[0][0], list(sheets))] = ["machine", *fields], own
+        return sheets | {"work lists": _sheet([row for own in lists for row in own])}
+    for own in lists:
+        sheets[_title(own[0]["machine"], list(sheets))] = _sheet(own)
     return sheets

@@ -9,7 +9,7 @@ from schedcert.formats.grids.sheet_writing import write_sheets, write_table
 from schedcert.instances.files import PathLike
 from schedcert.instances.rows import schedule_table
 from schedcert.numeric.numbers import Scaled, decimal_places, text
-from schedcert.output.plan_sheets import plan_sheets
+from schedcert.output.plan_sheets import LATE, plan_sheets
 from schedcert.output.text import facts
 from schedcert.solving.findings import Findings
 
@@ -52,4 +52,6 @@ def write_schedule(result: Findings, path: PathLike) -> None:
 def write_workbook(result: Findings, path: PathLike) -> None:
     sheets = {"schedule": _schedule(result), "summary": (["item", "result"], _summary(result))}
     is_dated = "start_at" in sheets["schedule"][0]
-    write_sheets(path, plan_sheets(result, *sheets.values()) if is_dated else sheets, [SAVED_START])
+    if is_dated:
+        sheets = plan_sheets(result, *sheets.values())
+    write_sheets(path, sheets, [SAVED_START], marked_by=LATE)

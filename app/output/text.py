@@ -2,11 +2,12 @@
 
 import math
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from fractions import Fraction
 from typing import Any
 
+from schedcert.instances.base import counted
 from schedcert.instances.errors import few
 from schedcert.numeric.numbers import Number, decimal_places, text
 from schedcert.solving.findings import Findings
@@ -17,6 +18,7 @@ EVIDENCE_IN_WORDS = {
     "solver": "solver: it rests on one solver's word",
 }
 MAX_LISTED_ROWS = 60
+LATEST_OF_MANY = 10
 
 
 def harmless(line: str) -> str:
@@ -112,6 +114,9 @@ def facts(result: Findings) -> list[tuple[str, str]]:
     for term in result.terms:
         low = "" if term.lower_bound is None else f" (lower bound {figure(term.lower_bound)})"
         rows.append(("", f"{term.name}: {figure(term.value)}{low}"))
+    if result.jobs:
+        late_count = sum(job["lateness"] > 0 for job in result.jobs)
+        rows.append(("late", f"{late_count:,} of {counted(len(result.jobs), 'job')} with a due date"))
     if result.lower_bound is not None and result.status != "invalid":
         rows.append(("lower bound", f"{figure(result.lower_bound)} ({result.bound_source})"))
         rows.append(("evidence", EVIDENCE_IN_WORDS[result.evidence]))
@@ -152,16 +157,27 @@ def schedule_lines(result: Findings) -> list[str]:
 
 
 def dated_jobs(result: Findings) -> list[dict[str, Any]]:
-    """The result's `jobs`, each with the dates of its end and of its last working moment that is not late."""
+    """The result's `jobs`, the latest first and then those that are on time.
+
+    Each has the dates of its end and of its last working moment that is not late.
+    """
+    jobs = sorted(result.jobs, key=lambda job: -max(job["lateness"], 0))
     timeline = result.instance.timeline
     if timeline is None or timeline.origin is None:
-        return result.jobs
+        return jobs
     return [
         row | {f"{name}_at": timeline.moment(row[name], is_end=True) for name in ("end", "due")}
-        for row in result.jobs
+        for row in jobs
     ]
 
 
+def late_mark(job: Mapping[str, Any]) -> str:
+    return "LATE" if job["lateness"] > 0 else ""
+
+
 def job_lines(result: Findings) -> list[str]:
-    """Each job's end and lateness, if there are few enough to read on a terminal."""
-    return _record_lines(dated_jobs(result)) if len(result.instance.labels[0]) <= MAX_LISTED_ROWS else []
+    """Each job's end and lateness, the late ones first. Of too many to read, only the latest."""
+    jobs = dated_jobs(result)
+    if len(result.instance.labels[0]) > MAX_LISTED_ROWS:
+        jobs = [job for job in jobs[:LATEST_OF_MANY] if job["lateness"] > 0]
+    return _record_lines([job | {"": late_mark(job)} for job in jobs])

@@ -15,7 +15,7 @@ from schedcert.instances.dates import moment_of
 from schedcert.instances.errors import InputError, few, shown
 from schedcert.numeric.numbers import exact
 
-# The columns after 'machine', of which a work list has those that the schedule has.
+# The columns after 'machine', of which a work list has those that the schedule has. Any others only inform.
 FIELDS = ("job", "operation", "step", "start_at", "end_at")
 Row = Mapping[Any, Any]
 
@@ -23,7 +23,7 @@ Row = Mapping[Any, Any]
 def machine_name(instance: Instance, row: Row) -> str:
     """What the work list of a row's machine calls it."""
     if "stage" not in row:
-        return str(row.get("machine", "machine"))
+        return instance.descriptions.machine_shown(row.get("machine", "machine"))
     if "factory" in row:
         return f"F{row['factory']} {row['stage']}"
     counts = dict(zip(map(str, instance.labels[1]), getattr(instance, "machines", ()), strict=False))

@@ -28,6 +28,9 @@ Sheets = Mapping[str, tuple[Sequence[Any], Rows]]
 SEPARATORS = {".csv": ",", ".tsv": "\t"}
 _LONGEST_TEXT = 32_767
 _WIDEST_COLUMN = 100
+_WIDEST_UPRIGHT_PAGE = 110
+_MARKED_TEXT = "9C0006"
+_MARKED_GROUND = "FDE3E3"
 _NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
@@ -82,7 +85,21 @@ def _sheet_cell(sheet: Any, value: Any, alignment: Any = None) -> Any:
     return cell
 
 
-def _fill(sheet: Any, rows: list[Sequence[Any]], hidden: Container[str]) -> None:
+def _marked(sheet: Any, cells: list[Any]) -> list[Any]:
+    """In bold too, for a printer without colour."""
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font, PatternFill
+
+    cells = [cell if hasattr(cell, "font") else WriteOnlyCell(sheet, cell) for cell in cells]
+    font = Font("Calibri", 11, b=True, color=_MARKED_TEXT)
+    fill = PatternFill("solid", fgColor=_MARKED_GROUND)
+    for cell in cells:
+        cell.font = font
+        cell.fill = fill
+    return cells
+
+
+def _fill(sheet: Any, rows: list[Sequence[Any]], hidden: Container[str], marked_by: str | None) -> None:
     """Each heading stands over its cells. Text keeps clear of numbers on its left."""
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Alignment, Border, Font, Side
@@ -95,12 +112,14 @@ def _fill(sheet: Any, rows: list[Sequence[Any]], hidden: Container[str]) -> None
     headings = []
     alignments = {}
     follows_numbers = False
+    total_width = 0
     for at, heading in enumerate(rows[0]):
         cells = [row[at] for row in rows[1:100] if at < len(row) and row[at] is not None]
         width = max(len(_written(cell)) for cell in (heading, *cells)) + 4
         column = sheet.column_dimensions[get_column_letter(at + 1)]
         column.width = min(max(width, 9), _WIDEST_COLUMN)
         column.hidden = heading in hidden
+        total_width += column.width
         is_text = all(isinstance(cell, str) for cell in cells)
         indent = int(is_text and follows_numbers)
         alignment = Alignment("left" if is_text else "right", indent=indent)
@@ -112,12 +131,16 @@ def _fill(sheet: Any, rows: list[Sequence[Any]], hidden: Container[str]) -> None
         cell.border = Border(bottom=Side(style="thin"))
         cell.alignment = alignment
         headings.append(cell)
+    if total_width > _WIDEST_UPRIGHT_PAGE:
+        sheet.page_setup.orientation = "landscape"
     sheet.append(headings)
+    marks = list(rows[0]).index(marked_by) if marked_by in rows[0] else None
     for row in rows[1:]:
-        sheet.append([_sheet_cell(sheet, value, alignments.get(at)) for at, value in enumerate(row)])
+        cells = [_sheet_cell(sheet, value, alignments.get(at)) for at, value in enumerate(row)]
+        sheet.append(cells if marks is None or not row[marks] else _marked(sheet, cells))
 
 
-def workbook_bytes(sheets: Sheets, hidden: Container[str] = ()) -> bytes:
+def workbook_bytes(sheets: Sheets, hidden: Container[str] = (), marked_by: str | None = None) -> bytes:
     """An xlsx file. A number that needs more than 15 digits goes in as text, which keeps it exact."""
     tables = {title: [header, *rows] for title, (header, rows) in sheets.items()}
     if any(len(rows) > SHEET_ROWS or max(map(len, rows)) > SHEET_COLUMNS for rows in tables.values()):
@@ -130,19 +153,22 @@ def workbook_bytes(sheets: Sheets, hidden: Container[str] = ()) -> bytes:
     out = io.BytesIO()
     try:
         for title, rows in tables.items():
-            _fill(book.create_sheet(title), rows, hidden)
+            _fill(book.create_sheet(title), rows, hidden, marked_by)
     finally:
         book.save(out)  # Only saving removes the library's temporary files.
     return out.getvalue()
 
 
-def write_sheets(path: PathLike, sheets: Sheets, hidden: Container[str] = ()) -> None:
+def write_sheets(
+    path: PathLike, sheets: Sheets, hidden: Container[str] = (), marked_by: str | None = None
+) -> None:
     """Write an xlsx workbook atomically. `sheets` maps each title to a header and rows.
 
-    The columns with a heading in `hidden` are not shown.
+    The columns with a heading in `hidden` are not shown. A row stands out if it has something in the column
+    `marked_by`.
     """
     with replacing(path) as scratch, located(path):
-        scratch.write_bytes(workbook_bytes(sheets, hidden))
+        scratch.write_bytes(workbook_bytes(sheets, hidden, marked_by))
 
 
 def write_table(path: PathLike, header: Sequence[Any], rows: Rows, *, title: str = "Sheet1") -> None:

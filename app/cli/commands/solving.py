@@ -67,6 +67,7 @@ def _solving_command(*, survey: bool) -> Callable[..., None]:
         json: o.Json = False,
         output: o.Output = None,
         plot: o.Plot = None,
+        day: o.Day = None,
     ) -> None:
         given = dict(locals())
         from schedcert import calls
@@ -137,6 +138,7 @@ def certify(
     json: o.Json = False,
     output: o.Output = None,
     plot: o.Plot = None,
+    day: o.Day = None,
 ) -> None:
     """Judge someone else's schedule, or a bare claim."""
     given = dict(locals())

@@ -21,6 +21,8 @@ from schedcert.verify.evaluation import TimedRows
 from schedcert.verify.operations.schedule import job_ends
 
 MAX_KEY_ENTRIES = 120
+# More work than this at one outside supplier is drawn overlapping.
+MAX_OUTSIDE_LANES = 8
 SETUP = "#7b8794"
 LATE = "#9a3412"
 
@@ -94,6 +96,19 @@ def _stations(shop: Workshop, places: Places) -> Sequence[Name]:
     return [*range(1, count + 1), *(["none"] if (places.station == count).any() else [])]
 
 
+def _as_on_the_floor(shop: Workshop, places: Places) -> tuple[Places, Sequence[Name], list[str | None]]:
+    """A work centre's machines together, and an outside supplier as one. Also their names and centres."""
+    assert shop.machine_labels is not None
+    words = shop.descriptions
+    centres = {
+        words.machine_shown(each): words.work_centre(each)
+        for each in words.by_work_centre(shop.machine_labels)
+    }
+    position = {name: at for at, name in enumerate(centres)}
+    station_of = np.array([position[words.machine_shown(each)] for each in shop.machine_labels])
+    return replace(places, station=station_of[places.station]), list(centres), list(centres.values())
+
+
 def gantt(result: Findings, lettering: Lettering) -> Gantt | None:
     shop = result.instance
     line = timeline_of(result)
@@ -103,11 +118,18 @@ def gantt(result: Findings, lettering: Lettering) -> Gantt | None:
     jobs = line.schedule.keys[0]
     places = places_of(shop, line)
     stations = _stations(shop, places)
+    work_centres: list[str | None] = []
+    if shop.machine_labels and (shop.descriptions.work_centres or shop.descriptions.outside):
+        places, stations, work_centres = _as_on_the_floor(shop, places)
     numbers, rank = np.unique(places.machine, return_inverse=True)
     # A lane is numbered by its station, then its machine there, then its level.
     machines = places.station * len(numbers) + rank
     # Rows that overlap go in lanes of their own, and every station has a lane, even if nothing runs there.
-    level = stacked(line, machines) if result.violations else np.zeros_like(jobs)
+    level = np.zeros_like(jobs)
+    if result.violations:
+        level = stacked(line, machines)
+    elif shop.descriptions.outside:
+        level = stacked(line, machines) % MAX_OUTSIDE_LANES
     depth = int(level.max()) + 1
     idle = np.setdiff1d(range(len(stations)), places.station) * len(numbers)
     lanes, lane = np.unique(np.concatenate([machines * depth + level, idle * depth]), return_inverse=True)
@@ -135,6 +157,7 @@ def gantt(result: Findings, lettering: Lettering) -> Gantt | None:
         edges=np.searchsorted(lanes, np.arange(len(stations) + 1) * len(numbers) * depth),
         group_name=lambda station: lettering.name(stations, station),
         groups_are=shop.machine_field if shop.machine_labels or shop.machine_field == "factory" else "stage",
+        work_centres=work_centres,
         lane_names=names,
         behind=[setup_spans(shop, line, places, bars)],
         in_front=[late.where(past_due(shop, line) & (end > start))],

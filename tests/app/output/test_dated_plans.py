@@ -70,7 +70,7 @@ def test_the_workbook_has_date_cells_and_work_lists(result, tmp_path):
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
     assert book.sheetnames == ["schedule", "summary", "jobs", "Cut Saw", "Weld 1", "Weld 2"]
     assert list(book["Weld 2"].values)[1:] == [
-        ("Weld 2", "B", datetime(2027, 1, 11, 8), datetime(2027, 1, 11, 9))
+        ("Weld 2", "B", datetime(2027, 1, 11, 8), datetime(2027, 1, 11, 9), datetime(2027, 1, 11, 17), None)
     ]
     assert list(book["jobs"].values)[1] == (
         "A",
@@ -79,6 +79,7 @@ def test_the_workbook_has_date_cells_and_work_lists(result, tmp_path):
         60,
         datetime(2027, 1, 11, 9),
         datetime(2027, 1, 8, 17),
+        "LATE",
     )
 
 
