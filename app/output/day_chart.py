@@ -68,13 +68,15 @@ class DayCharts:
         self._line = timeline_of(result)
         self._whole = gantt_of(result, lettering)
         self._late_jobs = {job["job"] for job in result.jobs if job["lateness"] > 0}
-        self._pools = [] if self._line is None else places_of(shop, self._line).pool.tolist()
+        has_hours = bool(shop.all_constraints) and shop.rules.has_closed_times
+        # By row, where some machine has closed times.
+        self._pools = places_of(shop, self._line).pool.tolist() if self._line and has_hours else []
 
     def _closed(self, row: int, first: float, last: float) -> Iterator[tuple[float, float]]:
         """When the row's machine is closed, between these times."""
         shop = self._shop
-        pool = self._pools[row]
-        hours = shop.rules.closed[pool] if shop.all_constraints and pool >= 0 else None
+        pool = self._pools[row] if self._pools else -1
+        hours = shop.rules.closed[pool] if pool >= 0 else None
         unit = float(shop.unit)
         if hours:
             for closes, opens in hours.closed.between(
