@@ -155,6 +155,16 @@ class Operations:
         work = np.maximum.reduceat(longest, self.first_choice[:-1]).sum() if len(self) else 0
         return int(self.release.max()) + int(work)
 
+    def heads_and_tails(self) -> tuple[Ints, Ints]:
+        """By operation, the earliest start that its job allows, and the least work that must follow it."""
+        release = self.release[self.job]
+        if self.routing == "open":
+            return release, np.zeros_like(self.shortest)
+        done = np.append(0, np.cumsum(self.shortest))
+        before = done[self.first[self.job]]
+        after = done[self.first[self.job + 1]]
+        return release + done[:-1] - before, after - done[1:]
+
     @cached_property
     def _key_width(self) -> int:
         """A pair (a, b) is searched for as a * width + b. No step or machine is width - 1, or more."""

@@ -1,7 +1,7 @@
 """The kinds of certificate that see constraints, in any shop or project."""
 
-from schedcert.verify import rule_clauses, rule_prices
+from schedcert.verify import machine_time, rule_clauses, rule_prices
 from schedcert.verify.declared import Checkers
 
-BOUNDS: Checkers = rule_clauses.BOUNDS | rule_prices.BOUNDS
-REFUTATIONS: Checkers = rule_clauses.REFUTATIONS | rule_prices.REFUTATIONS
+REFUTATIONS: Checkers = rule_clauses.REFUTATIONS | rule_prices.REFUTATIONS | machine_time.REFUTATIONS
+BOUNDS: Checkers = rule_clauses.BOUNDS | rule_prices.BOUNDS | machine_time.bounds(REFUTATIONS)

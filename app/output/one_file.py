@@ -51,6 +51,7 @@ SECTIONS = (
     "time_windows",
     "open_time_prices",
     "activity_prices",
+    "machine_time",
     "kinds",
     "review",
     "job_sets",

@@ -1,7 +1,7 @@
 """An instance's constraints, on its operations and in its unit."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from schedcert.plain.basics import Json, Number, common_unit, known_keys, listed, need, number, position
 from schedcert.plain.hours import Hours
@@ -85,6 +85,8 @@ class Constraints:
             self.source += 1
         if shop.problem == "project":
             self.add_project(shop.data)
+        if self.machine_caps:
+            self.add_rooms()
         # By pool: its hours, and the hours that it would have if only the spans with no pause closed it.
         self.hours = [Hours([span[:3] for span in spans]) for spans in self.spans]
         self.hard_hours = [Hours([span[:3] for span in spans if not span[3]]) for spans in self.spans]
@@ -208,6 +210,32 @@ class Constraints:
             for pool in range(len(self.shop.pools)):
                 here = {way: time for way, time in work.items() if way[1] == pool}
                 self.budgets.append(Supply(here, limit, self.source))
+
+    def add_rooms(self) -> None:
+        """A pool's work fits between the soonest that any can start, and the latest that any can end."""
+        shop = self.shop
+        caps = [cap for cap in self.caps if cap.costs.objective == "makespan"]
+        if not caps:
+            return
+        _, makespan, source = min(caps, key=lambda cap: cap.most)
+        heads = []
+        tails = []
+        for release, route in zip(shop.release, shop.routes, strict=True):
+            least = [0 if shop.routing == "open" else operation.least for operation in route]
+            heads += [release + sum(least[:place]) for place in range(len(route))]
+            tails += [sum(least[place + 1 :]) for place in range(len(route))]
+        for pool, machines in enumerate(shop.pools):
+            work = {
+                (at, pool): each.times[pool] for at, each in enumerate(shop.operations) if pool in each.times
+            }
+            if work:
+                span = makespan - min(heads[at] for at, _ in work) - min(tails[at] for at, _ in work)
+                self.budgets.append(Supply(work, {0: machines.capacity * max(span, 0)}, source))
+
+    def limit_on(self, objective: str) -> Any:
+        """The lowest on one of MACHINE_TIME. It is infinite if there is none."""
+        limits = (cap.most for cap in self.machine_caps if cap.costs.objective == objective)
+        return min(limits, default=math.inf)
 
     def add_project(self, data: Json) -> None:
         """A job is one operation, and its kth mode is on pool k."""

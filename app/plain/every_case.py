@@ -141,8 +141,13 @@ class EveryCase:
         for at, operation in enumerate(shop.operations):
             job_ends[operation.job] += 0 if at in ends else operation.least
         budgets = self.given.budgets
+        setup_total = 0
+        for pool, queue in enumerate(case.queues):
+            jobs = [NO_JOB, *(shop.operations[at].job for at in queue)]
+            setup_total += sum(shop.setup(pool, before, job) for before, job in pairwise(jobs))
         return (
             max(ends.values(), default=0) >= self.never
+            or setup_total > self.given.limit_on("total-setup")
             or any(costs.value(job_ends) > most for costs, most in self.limits)
             or any(
                 sum(each.demand.get(way, 0) for way in case.pools) > each.capacities[0] for each in budgets

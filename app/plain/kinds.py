@@ -14,6 +14,7 @@ from schedcert.plain.every_case import every_case, no_case
 from schedcert.plain.every_order import every_order
 from schedcert.plain.factories import factory_orders
 from schedcert.plain.machine_prices import machine_prices
+from schedcert.plain.machine_time import knapsack_clash, load_clash, setup_clash
 from schedcert.plain.machine_walks import machine_walks
 from schedcert.plain.neighbours import neighbours
 from schedcert.plain.open_time_prices import open_time_prices
@@ -52,6 +53,15 @@ def cap_below_bound(shop: Any, certificate: Json) -> None:
     need(bound >= (most + 1) * costs.worth, "the bound does not pass the limit")
 
 
+def capped(shop: Any, certificate: Json) -> Number:
+    """With the objective held to a target there is no schedule, and no value lies between whole units."""
+    target = whole(certificate, "refuted")
+    limit = {"type": "at-most", "objective": shop.objective, "value": str(target * shop.unit)}
+    under_limit = shop.data | {"constraints": [*shop.listed_constraints, limit]}
+    refute(problem_of(under_limit, shop.objective), certificate["refutation"])
+    return (target + 1) * shop.unit
+
+
 def pooled_factories(shop: Any, certificate: Json) -> Number:
     """A bound on the hybrid flow shop in which each stage pools the machines of all factories."""
     need(shop.routing == "permutation" and shop.objective == "makespan", "this kind is not for that problem")
@@ -71,6 +81,9 @@ RULE_REFUTATIONS: Table = {
     "window-clash": window_clash,
     "lag-cycle": lag_cycle,
     "cap-below-bound": cap_below_bound,
+    "load-clash": load_clash,
+    "knapsack-clash": knapsack_clash,
+    "setup-clash": setup_clash,
 }
 RULE_KINDS: Table = {
     "rule-clauses": rule_clauses,
@@ -131,7 +144,9 @@ def derive(problem: Any, certificate: Json) -> Score:
     kind = certificate["kind"]
     if kind == "zero":
         return (0,)
-    need(problem.objective not in MACHINE_TIME, "this kind is not for that objective")
+    need((kind == "capped") == (problem.objective in MACHINE_TIME), "this kind is not for that objective")
+    if kind == "capped":
+        return (capped(problem, certificate),)
     kinds = PROBLEMS[problem.problem].kinds
     if problem.problem != "cyclic" and kind in RULE_KINDS:
         need(problem.objective in REGULAR, "this kind is not for that objective")

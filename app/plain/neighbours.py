@@ -83,6 +83,7 @@ def blocked_times(shop: Shop, grid: int) -> Array:
     is_blocked = shop.routing == "permutation" and rules is not None and rules.blocking
     need(is_blocked and shop.objective == "makespan", "this kind is for a blocking permutation's makespan")
     has_more = rules.lags or rules.limits or rules.barred or rules.resources or rules.caps or any(rules.spans)
+    has_more = has_more or rules.machine_caps
     has_trips = any(rules.trip(stage - 1, stage) for stage in range(1, len(shop.pools)))
     need(not (has_more or has_trips or rules.no_wait), "this kind takes no other constraint")
     need(not (shop.setups or any(shop.release)), "this kind takes no set-ups and no release dates")

@@ -1,5 +1,6 @@
 """What every schedule under constraints obeys, as the numbered rules that a refutation may cite."""
 
+import math
 from itertools import pairwise, permutations
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from schedcert.plain.constraints import Constraints, Supply
 from schedcert.plain.hours import Hours
 from schedcert.plain.rule_orders import CostSum, CostTerm, Orders, RuleOrders
 from schedcert.plain.rule_variables import BEYOND_ALL_TIMES, Moment
-from schedcert.plain.shop import Shop
+from schedcert.plain.shop import NO_JOB, Shop
 
 
 class ClockLink(NamedTuple):
@@ -69,6 +70,9 @@ class RuleFormula(RuleOrders):
         self.choices = [(operation, pool) for operation, times in enumerate(self.times) for pool in times]
         # Each blend's span, its limit, and its prices by operation and pool.
         self.blends: list[tuple[int, int, int, list[dict[int, tuple[int, int, int, int]]]]] = []
+        self.most_setup = given.limit_on("total-setup")
+        # By pool.
+        self.chains: dict[int, Orders] = {}
         deadlines = [given.horizon] * shop.job_count
         if target is not None:
             deadlines = deadlines_for(shop, target, given.horizon)
@@ -100,6 +104,8 @@ class RuleFormula(RuleOrders):
             self.add_cap(cap.costs, cap.most, self.job_ends)
         for budget in given.budgets:
             self.add_budget(budget.demand, budget.capacities[0])
+        if self.most_setup < math.inf:
+            self.add_setup_limit(visitors)
         for resource in given.resources:
             self.add_work_limit(resource, max(deadlines))
         self.upper = [1 - self.lower[opposite(side)] for side in range(len(self.lower))]
@@ -119,7 +125,8 @@ class RuleFormula(RuleOrders):
         if cliques:
             self.add_cliques(cliques)
         for pool in machines:
-            self.add_setups(visits[pool], *tables[pool], by_pool[pool])
+            is_counted = self.most_setup < math.inf and self.shop.pools[pool].station in self.shop.setups
+            self.chains[pool] = self.add_setups(visits[pool], *tables[pool], by_pool[pool], is_counted)
         if machines and self.shop.routing == "permutation":
             self.add_one_job_order(by_pool)
         for job, orders in by_job.items():
@@ -281,6 +288,21 @@ class RuleFormula(RuleOrders):
             most -= levels[0][0]
             terms += [CostTerm(guard, 0, level - below) for (below, _), (level, guard) in pairwise(levels)]
         self.sums.append(CostSum(terms, most))
+
+    def add_setup_limit(self, visitors: list[list[int]]) -> None:
+        """A choice costs its least set-up. What is just before it in a chain adds the rest."""
+        least = {}
+        rests = []
+        for pool, operations in enumerate(visitors):
+            jobs = [*(self.shop.operations[at].job for at in operations), NO_JOB]
+            for b, at in enumerate(operations):
+                others = jobs[:b] + jobs[b + 1 :]
+                least[at, pool] = min(self.shop.setup(pool, job, jobs[b]) for job in others)
+            for (a, b), follows in self.chains.get(pool, {}).items():
+                if rest := self.shop.setup(pool, jobs[a], jobs[b]) - least[operations[b], pool]:
+                    rests.append(CostTerm(follows, 0, rest))
+        self.add_budget(least, self.most_setup)
+        self.sums[-1].terms.extend(rests)
 
     def add_work_limit(self, resource: Supply, horizon: int) -> None:
         """Demand times time, over all operations, is at most what the resource supplies by the horizon."""

@@ -125,18 +125,25 @@ class RuleOrders(RuleVariables):
         return follows
 
     def add_setups(
-        self, visits: list[GroupVisit], setups: list[list[int]], gaps: list[list[int]], orders: Orders
-    ) -> None:
-        """The first set-ups, and the whole of each set-up that a detour would shorten."""
+        self,
+        visits: list[GroupVisit],
+        setups: list[list[int]],
+        gaps: list[list[int]],
+        orders: Orders,
+        is_counted: bool,
+    ) -> Orders:
+        """The first set-ups, and the whole of each that a detour would shorten. Returns the chain, if any."""
         for visit, gap in zip(visits, gaps[-1], strict=True):
             if gap:
                 self.add_arc(visit.taken, self.zero.plus(gap), visit.start)
-        if setups == gaps or len(visits) > MAX_CHAIN:
-            return
+        if not is_counted and (setups == gaps or len(visits) > MAX_CHAIN):
+            return {}
         gone = [*(visit.gone for visit in visits), self.zero]
-        for (a, b), guard in self.add_chain([visit.taken for visit in visits], orders).items():
+        follows = self.add_chain([visit.taken for visit in visits], orders)
+        for (a, b), guard in follows.items():
             if setups[a][b] > gaps[a][b]:
                 self.add_arc(guard, gone[a].plus(setups[a][b]), visits[b].start)
+        return follows
 
     def add_one_job_order(self, by_pool: dict[int, Orders]) -> None:
         """In each factory of a permutation, every machine has the order of the first. Time keeps that order

@@ -14,6 +14,7 @@ def start_delays(shop: Shop) -> Array:
     is_rigid = shop.routing == "permutation" and rules is not None and rules.no_wait
     need(is_rigid and shop.objective == "makespan", "this kind is for the makespan of a no-wait permutation")
     has_more = rules.lags or rules.limits or rules.barred or rules.resources or rules.caps or any(rules.spans)
+    has_more = has_more or rules.machine_caps
     need(not (has_more or rules.blocking or any(shop.release)), "this kind takes no other rule but transport")
     need(shop.factory_count == 1, "this kind does not hold with factories")
     jobs = shop.job_count

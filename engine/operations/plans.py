@@ -41,16 +41,16 @@ def rows_and_choices(shop: Workshop, schedule: Schedule) -> tuple[Int64s, Int64s
     found, choices = shop.rows_as_choices(schedule.keys, schedule.machine)
     rows = np.argsort(found)[np.count_nonzero(found < 0) :]
     choice = choices[rows]
-    if schedule.machine is not None and shop.operations.has_setups:
+    if schedule.machine is not None and shop.operations.is_flexible:
         choice = _renumbered(shop, choice, schedule.machine[rows])
     return rows, choice
 
 
 def _renumbered(shop: Workshop, choice: Int64s, machines: Int64s) -> Int64s:
-    """Where a stage with set-ups has machines to spare, those in use become the first of its like ones."""
+    """Where a stage's machines are told apart and some are to spare, those in use become the first."""
     operations = shop.operations
     for at, pool in enumerate(operations.pools):
-        if pool.setups is not None and pool.machine_count > 1 and (operations.pool[choice] == at).any():
+        if pool.capacity == 1 and pool.machine_count > 1 and (operations.pool[choice] == at).any():
             named = getattr(shop, "told_apart", {}).get(pool.station, 0)
             here = np.flatnonzero((operations.step == pool.station) & (machines >= named))
             ranks = np.unique(machines[here], return_inverse=True)[1]
@@ -100,14 +100,7 @@ def value_of(operations: Operations, goal: Goal, plan: Plan) -> int:
 
 
 def heads_and_tails(operations: Operations) -> tuple[Ints, Ints]:
-    """For each operation, the earliest start that its job allows, and the least work that must follow it."""
-    release = operations.release[operations.job]
-    if operations.routing == "open":
-        return release, np.zeros_like(operations.shortest)
-    done = np.append(0, np.cumsum(operations.shortest))
-    before = done[operations.first[operations.job]]
-    after = done[operations.first[operations.job + 1]]
-    return release + done[:-1] - before, after - done[1:]
+    return operations.heads_and_tails()
 
 
 def latest_ends(operations: Operations, goal: Goal, value: int) -> list[int]:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from schedcert.instances.base import Name, frozen
 from schedcert.instances.constraints.closed_times import ClosedTimes, Closure
 from schedcert.instances.constraints.naming import Naming, Work
+from schedcert.instances.constraints.workloads import rooms_within, work_on
 from schedcert.instances.errors import InputError, shown
 from schedcert.instances.limits import (
     check_demand_count,
@@ -100,7 +101,8 @@ class Rules:
     closed
         By pool. All machines of a pool are closed together.
     budgets
-        A project's own, or a shop's limits on workloads: one for the total, and one for each machine.
+        A project's own, or a shop's limits on workloads: one for the total, and one for each machine. Beside
+        a limit on the machines' time, one on the makespan gives each pool a budget too, after all others.
     most_setup
         What all set-ups may add up to, or None. It may be negative.
     limits_machine_time
@@ -188,6 +190,7 @@ class RulesBuilder:
         self._names: set[str] = set()
         self._setup_limits: list[int] = []
         self._limits_workloads = False
+        self._makespan_caps: list[Cap] = []
 
     def _count(self, time: Fraction) -> int:
         return int(time / self._unit)
@@ -297,6 +300,8 @@ class RulesBuilder:
     def add_cap(self, objective: str, most: Fraction) -> None:
         goal = self._shop.goal(self._shop.objective_named(objective))
         self._caps.append(Cap(goal, most // goal.unit, self.source))
+        if objective == "makespan":
+            self._makespan_caps.append(self._caps[-1])
 
     def add_workload_limit(self, objective: str, most: Fraction) -> None:
         """Under a limit on the busiest machine, each pool is one machine."""
@@ -305,7 +310,7 @@ class RulesBuilder:
         count = 1 if is_total else len(operations.pools)
         check_demand_count(len(self._allowed) * (len(self._resources) + len(self._budgets) + count))
         for pool in range(count):
-            cost = operations.time if is_total else frozen(operations.time * (operations.pool == pool))
+            cost = operations.time if is_total else work_on(operations, pool)
             self._budgets.append(SumLimit(objective, cost, max(most // self._unit, -1), self.source))
         self._limits_workloads = True
 
@@ -339,7 +344,19 @@ class RulesBuilder:
             if times and times.can_pause:
                 check_pause_count(times.closed.repeats_within(time))
 
+    def _rooms_within_the_makespan(self) -> list[SumLimit]:
+        """They rule out no further schedule, but let the limits on workloads and on time be seen together."""
+        if not self._makespan_caps:
+            return []
+        operations = self._operations
+        check_demand_count(len(self._allowed) * (len(self._budgets) + len(operations.pools)))
+        _, makespan, source = min(self._makespan_caps, key=lambda cap: cap.most)
+        rooms = rooms_within(operations, makespan)
+        return [SumLimit("makespan", work_on(operations, pool), room, source) for pool, room in rooms]
+
     def rules(self) -> Rules:
+        limits_machine_time = self._limits_workloads or bool(self._setup_limits)
+        rooms = self._rooms_within_the_makespan() if limits_machine_time else []
         closed = self._closed_by_pool()
         self._check_pauses(closed)
         return Rules(
@@ -353,7 +370,7 @@ class RulesBuilder:
             closed=closed,
             resources=tuple(self._resources),
             caps=tuple(self._caps),
-            budgets=tuple(self._budgets),
+            budgets=(*self._budgets, *rooms),
             most_setup=min(self._setup_limits, default=None),
-            limits_machine_time=self._limits_workloads or bool(self._setup_limits),
+            limits_machine_time=limits_machine_time,
         )

@@ -1,5 +1,7 @@
 """Which spans of time, and which blends of resources and budgets, are tight enough to reason on."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from schedcert.models.clauses.memory import unset_words
@@ -9,6 +11,11 @@ from schedcert.models.rule_clauses.encoding.variables import Variables
 from schedcert.models.rule_clauses.state import RuleState
 from schedcert.numeric.bundles import Float64s
 from schedcert.numeric.numbers import Int64s
+
+if TYPE_CHECKING:
+    import schedcert.models.machine_time.choice_lp
+else:
+    from schedcert.numeric.late_imports import schedcert
 
 MAX_CHOICES = 2000
 # Spans are tried that leave out so many steps at either end of the horizon. A step is this share of the mean
@@ -47,7 +54,12 @@ class Blender:
 
     @property
     def is_of_use(self) -> bool:
-        return len(self._times) <= MAX_CHOICES and bool(self._demands.any())
+        return len(self._times) <= MAX_CHOICES and (bool(self._demands.any()) or self._weighs_workloads)
+
+    @property
+    def _weighs_workloads(self) -> bool:
+        has_choices = len(self._times) > len(self._starts)
+        return self._rules.limits_machine_time and len(self._costs) > 1 and has_choices
 
     def _limits(self, first: int, until: int) -> list[int]:
         supplies = [supply(resource, until) - supply(resource, first) for resource in self._rules.resources]
@@ -89,7 +101,30 @@ class Blender:
         return [first, until, *(whole // np.gcd.reduce(whole)).tolist()]
 
     def chosen(self, bound: Int64s) -> list[list[int]]:
-        """Given the bounds that hold with no decision. The two ends of a span are sought apart."""
+        """Given the bounds that hold with no decision."""
+        rows = self._of_resources(bound) if self._demands.any() else []
+        return rows + self._of_workloads(bound) if self._weighs_workloads else rows
+
+    def _of_workloads(self, bound: Int64s) -> list[list[int]]:
+        """One blend of the budgets alone, by the duals of the program that leaves them the most room."""
+        lp = schedcert.models.machine_time.choice_lp
+        is_open = bound[self._taken ^ 1] == 0
+        longest = max(1, int(self._costs.max()))
+        costs = self._costs[:, is_open] / longest
+        row, choice = np.nonzero(costs)
+        mosts = [
+            min(budget.most, int(cost.sum()))
+            for budget, cost in zip(self._rules.budgets, self._costs, strict=True)
+        ]
+        limits = lp.SumLimits(row, choice, costs[row, choice], np.array(mosts) / longest)
+        multipliers = lp.multipliers_of(self._owner[is_open], np.zeros(costs.shape[1]), limits, None)
+        if np.count_nonzero(multipliers) < 2:
+            return []
+        whole = np.rint(multipliers / multipliers.max() * RESOLUTION).astype(np.int64)
+        return [[0, 1, *[0] * len(self._demands), *(whole // np.gcd.reduce(whole)).tolist()]]
+
+    def _of_resources(self, bound: Int64s) -> list[list[int]]:
+        """The two ends of a span are sought apart."""
         begin = int(bound[self._starts].min())
         end = int((1 - bound[self._ends + 1] + self._offsets).max())
         step = max(1, round(STEP_SHARE * float(self._times.mean())))

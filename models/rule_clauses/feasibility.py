@@ -59,6 +59,28 @@ def _as_relaxation(shop: Workshop, sources: list[int]) -> list[int]:
     return sorted(kept)
 
 
+def settled(
+    rules: Rules, horizon: int, random: np.random.Generator, seconds: float
+) -> Generator[float, None, RuleAttempt]:
+    """Search for at most that long."""
+    loader = loader_of(rules, horizon, None)
+    yield encoding_seconds(loader.encoding)
+    spare_events = FIRST_SPARE_EVENTS
+    while True:
+        activity = random.random(len(loader.encoding.formula.lower) // 2) / 1000
+        attempt = RuleAttempt(loader, 0, activity, spare_events)
+        attempt.follow_itself()
+        spent = 0.0
+        while attempt.status == SEARCHING and spent < seconds:
+            attempt.run_for(SLICE_SECONDS)
+            attempt.keeps_proof &= attempt.log_share < 1
+            yield attempt.seconds - spent
+            spent = attempt.seconds
+        spare_events *= 4
+        if attempt.status != OVERGROWN or spare_events > MAX_SPARE_EVENTS:
+            return attempt
+
+
 class FirstSchedule(BounderInSteps):
     """It holds a proof back while it makes the clash smaller, since posting that ends the run."""
 
@@ -74,25 +96,6 @@ class FirstSchedule(BounderInSteps):
         if self._clash is not None and not self.is_refuted:
             self.is_refuted = True
             self._run.refute(self._clash)
-
-    def _settled(self, rules: Rules, horizon: int, seconds: float) -> Generator[float, None, RuleAttempt]:
-        """Search for at most that long."""
-        loader = loader_of(rules, horizon, None)
-        yield encoding_seconds(loader.encoding)
-        spare_events = FIRST_SPARE_EVENTS
-        while True:
-            activity = self._random.random(len(loader.encoding.formula.lower) // 2) / 1000
-            attempt = RuleAttempt(loader, 0, activity, spare_events)
-            attempt.follow_itself()
-            spent = 0.0
-            while attempt.status == SEARCHING and spent < seconds:
-                attempt.run_for(SLICE_SECONDS)
-                attempt.keeps_proof &= attempt.log_share < 1
-                yield attempt.seconds - spent
-                spent = attempt.seconds
-            spare_events *= 4
-            if attempt.status != OVERGROWN or spare_events > MAX_SPARE_EVENTS:
-                return attempt
 
     def _narrow(self, sources: list[int], proof_seconds: float) -> Iterator[float]:
         """Leave out ever shorter runs of the constraints, wherever the rest still allows no schedule."""
@@ -110,8 +113,8 @@ class FirstSchedule(BounderInSteps):
                 horizon = horizon_of(rules)
                 if len(fewer) == len(sources) or not scope.suits(rules, horizon, None):
                     continue
-                attempt = yield from self._settled(
-                    rules, horizon, TRIAL_FACTOR * proof_seconds + TRIAL_SECONDS
+                attempt = yield from settled(
+                    rules, horizon, self._random, TRIAL_FACTOR * proof_seconds + TRIAL_SECONDS
                 )
                 if attempt.status == REFUTED and (clash := attempt.clash(fewer)):
                     self._clash = clash
@@ -124,11 +127,11 @@ class FirstSchedule(BounderInSteps):
         if not scope.suits(shop.rules, horizon, None):
             return
         for divisor in SHORTER_HORIZONS if shop.rules.has_closed_times and horizon > LONG_HORIZON else ():
-            attempt = yield from self._settled(shop.rules, horizon // divisor, SHORTER_SECONDS)
+            attempt = yield from settled(shop.rules, horizon // divisor, self._random, SHORTER_SECONDS)
             if attempt.status == SATISFIED and (plan := attempt.plan()) is not None:
                 offer_plan(self._run, plan)
                 return
-        attempt = yield from self._settled(shop.rules, horizon, np.inf)
+        attempt = yield from settled(shop.rules, horizon, self._random, np.inf)
         if attempt.status == SATISFIED and (plan := attempt.plan()) is not None:
             offer_plan(self._run, plan)
         if attempt.status == REFUTED and horizon == shop.horizon:

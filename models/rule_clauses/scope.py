@@ -36,6 +36,8 @@ def has_orders(rules: Rules) -> bool:
     if operations.has_setups and (sizes**3).sum() > MAX_SETUP_WORK:
         return False
     pairs = (sure**2 + LOOSE_PAIR_WEIGHT * (sizes**2 - sure**2)).sum() / 2
+    if rules.most_setup is not None:
+        pairs += (sizes**2).sum()
     if operations.routing == "permutation":
         pairs *= 2
         if (
@@ -77,6 +79,8 @@ def suits(rules: Rules, horizon: int, goal: Goal | None) -> bool:
         return False
     per_choice = 2 + len(rules.resources) * 2 + len(rules.budgets) + 6 * rules.has_closed_times
     counts = np.diff(operations.first_choice).astype(np.float64)
+    if rules.most_setup is not None and not has_orders(rules):
+        return False
     size = (counts * per_choice * (1 + counts / 8)).sum() + len(rules.lags)
     return size <= MAX_RULES and _job_pairs(rules) <= MAX_PAIRS and _numbers_fit(rules, horizon, goal)
 

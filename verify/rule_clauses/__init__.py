@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from schedcert.instances.features import RULE_FEATURES, BoundSupport
+from schedcert.instances.features import SHOP_FEATURES, BoundSupport
 from schedcert.verify.declared import CertificateChecker, Checkers
 
 if TYPE_CHECKING:
@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 else:
     from schedcert.numeric.late_imports import schedcert
 
-_ALL_RULES = BoundSupport(handles=RULE_FEATURES)
+_ALL_RULES = BoundSupport(handles=SHOP_FEATURES)
 
 BOUNDS: Checkers = {
     "rule-clauses": CertificateChecker(schedcert.verify.rule_clauses.refutation.refutation_bound, _ALL_RULES),

@@ -157,6 +157,8 @@ class Cases:
         chosen = list(placed.choices.values())
         if any(sum(budget.cost[chosen].tolist()) > budget.most for budget in self._rules.budgets):
             return False
+        if self._rules.most_setup is not None and placed.total_setup() > self._rules.most_setup:
+            return False
         ends = self._earliest(placed, starts, delays)
         if ends is None:
             return False

@@ -116,21 +116,22 @@ def machine_of(variables: Variables, pool: Pool, visitors: list[tuple[int, Choic
     return Machine(visits, setups.tolist(), gaps.tolist())
 
 
-def add_setups(formula: Formula, machine: Machine, orders: Orders) -> None:
-    """The first set-ups, and the whole of each set-up that a detour would shorten."""
+def add_setups(formula: Formula, machine: Machine, orders: Orders, *, needs_chain: bool) -> Orders:
+    """The first set-ups, and the whole of each that a detour would shorten. Returns the chain, if any."""
     visits, setups, gaps = machine
     if not setups:
-        return
+        return []
     for visit, gap in zip(visits, gaps[-1], strict=True):
         if gap:
             formula.add_arc(visit.taken, formula.zero.plus(gap), visit.start)
-    if setups == gaps or len(visits) > MAX_CHAIN:
-        return
+    if not needs_chain and (setups == gaps or len(visits) > MAX_CHAIN):
+        return []
     follows = add_chain(formula, [visit.taken for visit in visits], orders)
     for a, gone in enumerate([*(visit.gone for visit in visits), formula.zero]):
         for b, visit in enumerate(visits):
             if setups[a][b] > gaps[a][b]:
                 formula.add_arc(follows[a][b], gone.plus(setups[a][b]), visit.start)
+    return follows
 
 
 def add_one_job_order(variables: Variables, by_pool: dict[int, Orders]) -> None:

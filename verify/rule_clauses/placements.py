@@ -49,6 +49,14 @@ class Placement(NamedTuple):
         is_whole = len(route) == len(self.rules.operations_at(point))
         return route[-1 if point.is_end else 0] if is_whole else None
 
+    def total_setup(self) -> int:
+        operations = self.rules.operations
+        total = 0
+        for pool, queue in zip(operations.pools, self.queues, strict=True):
+            jobs = [int(operations.job[operation]) for operation in queue]
+            total += sum(pool.setup(before, job) for before, job in pairwise([-1, *jobs]))
+        return total
+
     def moves(self) -> Iterator[tuple[int, int, int]]:
         """Each two operations of a job that follow each other, and the transport between them."""
         for route in self.routes:

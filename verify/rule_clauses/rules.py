@@ -11,6 +11,7 @@ from schedcert.instances.operations import Goal
 from schedcert.verify.fields import afford, require
 from schedcert.verify.rule_clauses import groups, jobs, resources
 from schedcert.verify.rule_clauses.formula import FAR, MAX_TIME, Formula, Moment, Sum, Term, opposite
+from schedcert.verify.rule_clauses.setup_limit import setup_sum
 from schedcert.verify.rule_clauses.variables import Choice, Variables
 
 MAX_PAIRS = 10**6
@@ -39,8 +40,10 @@ def _add_cliques(variables: Variables, cliques: list[list[int]]) -> None:
                 formula.add_clause([orders[a][b]])
 
 
-def _add_orders(variables: Variables, machines: Visitors, cliques: list[list[int]]) -> None:
-    """The groups, and then the rules that speak of their orders."""
+def _add_orders(
+    variables: Variables, machines: Visitors, cliques: list[list[int]]
+) -> dict[int, groups.Orders]:
+    """The groups, and then the rules that speak of their orders. Returns the machines' chains."""
     formula = variables.formula
     operations = variables.rules.operations
     open_routes = {
@@ -58,12 +61,16 @@ def _add_orders(variables: Variables, machines: Visitors, cliques: list[list[int
     if cliques:
         _add_cliques(variables, cliques)
 
-    for pool, table in tables.items():
-        groups.add_setups(formula, table, by_pool[pool])
+    needs_chain = variables.rules.most_setup is not None
+    chains = {
+        pool: groups.add_setups(formula, table, by_pool[pool], needs_chain=needs_chain)
+        for pool, table in tables.items()
+    }
     if machines and operations.routing == "permutation":
         groups.add_one_job_order(variables, by_pool)
     for job, orders in by_job.items():
         jobs.add_open_route(variables, job, orders)
+    return chains
 
 
 def _add_dates(variables: Variables) -> None:
@@ -138,7 +145,7 @@ def variables_of(
     machines = {
         pool: each for pool, each in visitors.items() if has_orders and operations.capacity[pool] == 1
     }
-    _add_orders(variables, machines, cliques)
+    chains = _add_orders(variables, machines, cliques)
     for operation in range(len(operations)):
         jobs.add_duration(variables, operation)
     if not variables.is_open:
@@ -159,6 +166,9 @@ def variables_of(
         _limit_goal(formula, cap.goal, cap.most, variables.job_ends)
     for budget in rules.budgets:
         formula.sums.append(resources.sum_of_choices(variables, budget.cost, budget.most))
+    if rules.most_setup is not None:
+        afford(sum(len(each) ** 2 for each in visitors.values()), 100 * MAX_PAIRS)
+        formula.sums.append(setup_sum(variables, visitors, chains, rules.most_setup))
     for resource in rules.resources:
         work = resource.demand.astype(object) * operations.time
         supply = resources.supply(resource, max(deadlines))

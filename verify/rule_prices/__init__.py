@@ -3,7 +3,7 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from schedcert.instances.features import CLOSED_TIMES, RULE_FEATURES, BoundSupport
+from schedcert.instances.features import CLOSED_TIMES, RULE_FEATURES, SETUP_LIMITS, BoundSupport
 from schedcert.verify.declared import CertificateChecker, Checkers
 
 # Instances without constraints never need these, so they are imported on first use.
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 else:
     from schedcert.numeric.late_imports import schedcert
 
-_ALL_RULES = BoundSupport(RULE_FEATURES)
+_ALL_RULES = BoundSupport(RULE_FEATURES, drops={SETUP_LIMITS})
 
 BOUNDS: Checkers = {
     "time-windows": CertificateChecker(schedcert.verify.rule_prices.time_windows.windows_bound, _ALL_RULES),
@@ -24,7 +24,7 @@ BOUNDS: Checkers = {
     ),
     "activity-prices": CertificateChecker(
         schedcert.verify.rule_prices.activity_prices.activity_price_bound,
-        BoundSupport(RULE_FEATURES - {CLOSED_TIMES}),
+        BoundSupport(RULE_FEATURES - {CLOSED_TIMES}, drops={SETUP_LIMITS}),
     ),
 }
 REFUTATIONS: Checkers = {

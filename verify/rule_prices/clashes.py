@@ -45,7 +45,10 @@ def _no_way(windows: Windows, operation: int) -> str:
     if all(choice in windows.ruled_out for choice in windows.choices(operation)):
         sources = {source for choice in windows.choices(operation) for source in windows.ruled_out[choice]}
         if any(budget.source in sources for budget in shop.rules.budgets):
-            return _with_constraints(shop, "even the cheapest modes that can be used pass a budget", sources)
+            finding = "even the cheapest modes that can be used pass a budget"
+            if shop.rules.limits_machine_time:
+                finding = "there is more work than the machines may do"
+            return _with_constraints(shop, finding, sources)
         if any(resource.source in sources for resource in shop.rules.resources):
             return _with_constraints(shop, f"{work} needs more of a resource than there ever is", sources)
         return _with_constraints(shop, f"{work} is left with no machine that can do it", sources)

@@ -59,7 +59,7 @@ def _for_shop_objectives(checker: CertificateChecker) -> CertificateChecker:
         require_objective(objective, *OBJECTIVES)
         return checker.check(instance, objective, certificate)
 
-    return replace(checker, check=guarded)
+    return checker if checker.is_for_machine_time else replace(checker, check=guarded)
 
 
 _SHOP_BOUNDS = operations.BOUNDS | permutation.BOUNDS | under_constraints.BOUNDS

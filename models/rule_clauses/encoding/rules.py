@@ -9,6 +9,7 @@ from schedcert.instances.constraints.rules import Rules
 from schedcert.instances.operations import Goal
 from schedcert.models.rule_clauses.encoding import groups, jobs, resources
 from schedcert.models.rule_clauses.encoding.formula import FAR, Formula, Moment, Sum, Term
+from schedcert.models.rule_clauses.encoding.setup_limit import setup_sum
 from schedcert.models.rule_clauses.encoding.variables import Choice, Variables
 from schedcert.numeric.numbers import Int64s
 
@@ -36,8 +37,9 @@ def _add_cliques(variables: Variables, cliques: list[list[int]]) -> None:
 
 def _add_orders(
     variables: Variables, machines: Visitors, cliques: list[list[int]]
-) -> list[tuple[groups.Machine, groups.Orders]]:
-    """The groups, and then the rules that speak of their orders. Returns the machines with their orders."""
+) -> tuple[list[tuple[groups.Machine, groups.Orders]], dict[int, groups.Orders]]:
+    """The groups, and then the rules that speak of their orders. Returns the machines with their orders, and
+    their chains."""
     formula = variables.formula
     operations = variables.rules.operations
     open_routes = {
@@ -53,13 +55,16 @@ def _add_orders(
     if cliques:
         _add_cliques(variables, cliques)
 
-    for pool, table in tables.items():
-        groups.add_setups(formula, table, by_pool[pool])
+    needs_chain = variables.rules.most_setup is not None
+    chains = {
+        pool: groups.add_setups(formula, table, by_pool[pool], needs_chain=needs_chain)
+        for pool, table in tables.items()
+    }
     if machines and operations.routing == "permutation":
         groups.add_one_job_order(variables, by_pool)
     for job, orders in by_job.items():
         jobs.add_open_route(variables, job, orders)
-    return list(zip(tables.values(), by_pool.values(), strict=True))
+    return list(zip(tables.values(), by_pool.values(), strict=True)), chains
 
 
 def _add_dates(variables: Variables) -> None:
@@ -117,12 +122,12 @@ class Encoding:
         machines = {
             pool: each for pool, each in visitors.items() if has_orders and operations.capacity[pool] == 1
         }
-        self.machines = _add_orders(variables, machines, cliques)
+        self.machines, chains = _add_orders(variables, machines, cliques)
         self._add_jobs()
         for pool, each in visitors.items():
             if pool not in machines and len(each) > operations.pools[pool].capacity:
                 resources.add_pool(variables, operations.pools[pool].capacity, each)
-        self._add_shared_limits()
+        self._add_shared_limits(visitors, chains)
         self._lower = np.array(formula.lower, dtype=np.int64)
 
     def _add_jobs(self) -> None:
@@ -139,7 +144,7 @@ class Encoding:
             formula.add_arc(formula.always, end, costed_end)
             formula.add_arc(formula.always, costed_end, end)
 
-    def _add_shared_limits(self) -> None:
+    def _add_shared_limits(self, visitors: Visitors, chains: dict[int, groups.Orders]) -> None:
         """The last sums are of each resource's work. What it can supply is left to `sum_limits`."""
         variables = self.variables
         rules = self.rules
@@ -149,6 +154,8 @@ class Encoding:
             _limit_goal(self.formula, cap.goal, cap.most, variables.job_ends)
         for budget in rules.budgets:
             self.formula.sums.append(resources.sum_of_choices(variables, budget.cost, budget.most))
+        if rules.most_setup is not None:
+            self.formula.sums.append(setup_sum(variables, visitors, chains, rules.most_setup))
         for resource in rules.resources:
             work = resource.demand.astype(object) * rules.operations.time
             self.formula.sums.append(resources.sum_of_choices(variables, work, 0))

@@ -1,0 +1,1 @@
+"""Refutations and bounds for the workloads and the total set-up."""

@@ -1,0 +1,85 @@
+"""Quick refutations of a shop under limits on its objectives. No clause is learned."""
+
+import math
+from collections.abc import Hashable, Iterator, Mapping
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from schedcert.instances.bound import Certificate
+from schedcert.instances.workshop import Workshop
+from schedcert.models.machine_time import loads
+from schedcert.models.machine_time.loads import WorkBound
+from schedcert.models.machine_time.rooms import limit_on, rooms_of
+
+if TYPE_CHECKING:
+    import schedcert.models.machine_time.setups
+    from schedcert.models.machine_time.setups import SetupBound
+else:
+    from schedcert.numeric.late_imports import schedcert
+
+SECONDS_PER_CHOICE = 1e-6
+
+
+def setup_bounds(shop: Workshop) -> Iterator["SetupBound"]:
+    """One after another, and not always rising. They hold under any limits. The first is quick."""
+    setups = schedcert.models.machine_time.setups
+    if setups.suits(shop.operations):
+        graph = setups.SetupGraph(shop.operations)
+        first = setups.by_arborescence(graph)
+        yield first
+        yield from setups.by_linear_program(graph, first)
+
+
+class Refuter:
+    """It remembers its bounds, so caps that differ only in the total workload cost next to nothing.
+
+    `seconds` is the nominal time of all its work so far.
+    """
+
+    def __init__(self, shop: Workshop) -> None:
+        self._shop = shop
+        self._by_weights: dict[Hashable, WorkBound] = {}
+        self._by_knapsacks: dict[Hashable, WorkBound] = {}
+        # By the number of pools, which a limit on the busiest machine may raise.
+        self._by_setups: dict[int, SetupBound | None] = {}
+        self.seconds = 0.0
+
+    def least_workload(self, caps: Mapping[str, Fraction | int], *, is_quick: bool = False) -> WorkBound:
+        """Under these caps, in the shop's unit. If `is_quick`, it tries no knapsacks, which are compiled."""
+        capped = self._shop.capped(caps)
+        rooms = rooms_of(capped)
+        key = rooms.key
+        self.seconds += SECONDS_PER_CHOICE * len(capped.operations.pool)
+        if key not in self._by_weights:
+            self._by_weights[key] = loads.by_weights(rooms)
+            self.seconds += self._by_weights[key].seconds
+        linear = self._by_weights[key]
+        total = limit_on(capped, "total-workload")
+        if is_quick or (total is not None and total < linear.least):
+            return linear
+        if key not in self._by_knapsacks:
+            self._by_knapsacks[key] = loads.by_knapsacks(rooms, linear)
+            self.seconds += self._by_knapsacks[key].seconds
+        return self._by_knapsacks[key]
+
+    def _least_setup(self, capped: Workshop) -> "SetupBound | None":
+        key = len(capped.operations.pools)
+        if key not in self._by_setups:
+            bounds = list(setup_bounds(capped))
+            self.seconds += sum(bound.seconds for bound in bounds)
+            self._by_setups[key] = max(bounds, key=lambda bound: bound.least, default=None)
+        return self._by_setups[key]
+
+    def refutation(self, caps: Mapping[str, Fraction | int], *, is_quick: bool = False) -> Certificate | None:
+        """A proof that `shop.capped(caps)` has no schedule, if one is easily had."""
+        capped = self._shop.capped(caps)
+        if not len(capped.operations):
+            return None
+        most_setup = limit_on(capped, "total-setup")
+        setups = None if most_setup is None else self._least_setup(capped)
+        if setups is not None and most_setup is not None and setups.least > most_setup:
+            return setups.certificate
+        work = self.least_workload(caps, is_quick=is_quick)
+        total = limit_on(capped, "total-workload")
+        is_refuted = work.least == math.inf or (total is not None and work.least > total)
+        return work.certificate if is_refuted else None
