@@ -1,0 +1,107 @@
+"""Why one valid schedule is worse than another."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from schedcert.explaining.bottleneck import IdleSpan, bottleneck_in_words, busiest_station, idle_spans
+from schedcert.explaining.critical_path import course_in_words, critical_path, shares_in_words
+from schedcert.explaining.late_jobs import tardiness
+from schedcert.explaining.waits import Waits
+from schedcert.explaining.wording import MAX_NAMED_JOBS, in_a_row
+from schedcert.instances.base import counted
+from schedcert.instances.objectives import OBJECTIVES
+from schedcert.numeric.numbers import text
+
+# The single machine's objectives that count earliness too.
+WITH_EARLINESS = ("composite", "lex", "earliness-tardiness")
+
+
+@dataclass(frozen=True)
+class Marks:
+    """What a chart points out in one schedule: some operations, and the bottleneck's idle time."""
+
+    legend: str
+    operations: list[int]
+    idle: list[IdleSpan]
+
+
+def job_costs(waits: Waits, objective: str) -> list[Fraction]:
+    """In the user's units. Where earliness counts too, these are the costs of tardiness alone."""
+    goal = waits.shop.goal(objective if objective in OBJECTIVES else "weighted-tardiness")
+    factor = waits.table.factor
+    costs = []
+    for end, due, weight in zip(waits.job_ends, goal.due.tolist(), goal.weights.tolist(), strict=True):
+        late_by = max(0, end - due * factor)
+        costs.append(goal.unit * weight * (bool(late_by) if goal.counts_jobs else Fraction(late_by, factor)))
+    return costs
+
+
+class Comparison:
+    """`given` is the worse schedule."""
+
+    def __init__(self, given: Waits, better: Waits, objective: str) -> None:
+        self.given = given
+        self.better = better
+        self._objective = objective
+        self._is_explained = objective in (*OBJECTIVES, *WITH_EARLINESS)
+
+    def dearer_jobs(self) -> list[tuple[int, Fraction, Fraction]]:
+        """The jobs that cost more than in the better schedule, with both costs. The worst comes first."""
+        costs = zip(*(job_costs(waits, self._objective) for waits in (self.given, self.better)), strict=True)
+        dearer = [(job, cost, less) for job, (cost, less) in enumerate(costs) if cost > less]
+        if self._objective == "max-tardiness":
+            return sorted(dearer, key=lambda each: -each[1])
+        return sorted(dearer, key=lambda each: each[2] - each[1])
+
+    def _paths_in_words(self, most_legs: int) -> list[str]:
+        lines = []
+        for whose, waits in (("its critical path", self.given), ("the better schedule's", self.better)):
+            path = critical_path(waits)
+            course = course_in_words(waits, path, most_legs)
+            lines.append(f"{whose} has {shares_in_words(waits, path)}" + (f": {course}" if course else ""))
+        return lines
+
+    def _jobs_in_words(self, most_jobs: int) -> list[str]:
+        lines = []
+        if self._objective != "weighted-completion":
+            late, fewer = (sum(map(bool, tardiness(waits))) for waits in (self.given, self.better))
+            lines.append(f"it has {counted(late, 'late job')}, against {fewer} in the better schedule")
+        if dearer := self.dearer_jobs():
+            costs = [
+                f"{self.given.wording.job(job)} ({text(cost)} against {text(less)})"
+                for job, cost, less in dearer[:most_jobs]
+            ]
+            if len(dearer) > most_jobs:
+                costs.append(f"{len(dearer) - most_jobs:,} more")
+            cost = "tardiness costs" if self._objective in WITH_EARLINESS else "it pays"
+            lines.append(f"{cost} more than in the better schedule for {in_a_row(costs)}")
+        return lines
+
+    def in_words(self, *, is_brief: bool) -> list[str]:
+        if not self._is_explained:
+            return []
+        if self._objective == "makespan":
+            lines = self._paths_in_words(4 if is_brief else 40)
+        else:
+            lines = self._jobs_in_words(MAX_NAMED_JOBS if is_brief else 20)
+        # Under these objectives the machine may not stand idle.
+        bottleneck = (
+            None if self._objective in WITH_EARLINESS else bottleneck_in_words(self.given, self.better)
+        )
+        return [*lines, bottleneck] if bottleneck else lines
+
+    def marks(self, waits: Waits) -> Marks:
+        """For either of the two schedules."""
+        if not self._is_explained:
+            return Marks("", [], [])
+        station = busiest_station(self.given)
+        idle = [] if station is None else idle_spans(waits, station)
+        if self._objective == "makespan":
+            return Marks("critical path", critical_path(waits).operations, idle)
+        if self._objective == "weighted-completion":
+            legend = "jobs that lose most"
+            jobs = {job for job, _, _ in self.dearer_jobs()[:MAX_NAMED_JOBS]}
+        else:
+            legend = "late jobs"
+            jobs = {job for job, time in enumerate(tardiness(waits)) if time}
+        return Marks(legend, [at for at, job in enumerate(waits.table.job) if job in jobs], idle)

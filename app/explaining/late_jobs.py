@@ -1,0 +1,78 @@
+"""Why a job ends when it does, as data and in a planner's words."""
+
+from typing import Any
+
+from schedcert.explaining.pieces import Cause, Piece, piece_in_words
+from schedcert.explaining.waits import Waits
+from schedcert.numeric.jsontext import number_fields
+from schedcert.numeric.numbers import Number, plain
+
+
+def tardiness(waits: Waits) -> list[int]:
+    """By job. It is 0 for one that has no due date."""
+    data = waits.shop.job_data
+    dates = zip(waits.job_ends, data.due.tolist(), data.has_due.tolist(), strict=True)
+    return [max(0, end - due * waits.table.factor) if has_due else 0 for end, due, has_due in dates]
+
+
+def late_jobs(waits: Waits) -> list[int]:
+    """The latest first."""
+    late_by = tardiness(waits)
+    return sorted((job for job, time in enumerate(late_by) if time), key=lambda job: -late_by[job])
+
+
+def _time(waits: Waits, count: int) -> Number:
+    unit = waits.table.unit
+    return count * unit.numerator if unit.denominator == 1 else plain(count * unit)
+
+
+def _piece_record(waits: Waits, piece: Piece) -> dict[str, Any]:
+    record = {"cause": piece.cause.value, "time": _time(waits, piece.time)}
+    if piece.place:
+        record["at"] = piece.place
+    if piece.jobs:
+        record["jobs"] = [waits.shop.jobs[job] for job in piece.jobs]
+    if piece.job_count > len(piece.jobs):
+        record["more_jobs"] = piece.job_count - len(piece.jobs)
+    return record
+
+
+def job_record(waits: Waits, job: int) -> dict[str, Any]:
+    """An item of a result's `why_late`."""
+    pieces = [_piece_record(waits, piece) for piece in waits.of_job(job)]
+    return {"job": waits.shop.jobs[job], "pieces": pieces}
+
+
+def as_saved(record: dict[str, Any]) -> dict[str, Any]:
+    """A time with no finite decimal form gets its exact twin."""
+    pieces = [
+        piece if type(piece["time"]) is int else piece | number_fields("time", piece["time"])
+        for piece in record["pieces"]
+    ]
+    return record | {"pieces": pieces}
+
+
+def pieces_in_words(waits: Waits, job: int, most_waits: int | None = None) -> list[str]:
+    """Its own work, and then its waits, the longest first. Those beyond the most are summed up."""
+    pieces = waits.of_job(job)
+    work = [piece for piece in pieces if piece.cause is Cause.WORK]
+    others = [piece for piece in pieces if piece.cause is not Cause.WORK]
+    if most_waits is None or len(others) <= most_waits + 1:
+        most_waits = len(others)
+    words = [piece_in_words(piece, waits.wording) for piece in (*work, *others[:most_waits])]
+    if rest := sum(piece.time for piece in others[most_waits:]):
+        words.append(f"{waits.wording.length(rest)} of other waits")
+    return words or ["it has no work"]
+
+
+def job_headline(waits: Waits, job: int) -> str:
+    """'job A is 3 late, and takes 12 from its release at 2 to its end at 14'."""
+    wording = waits.wording
+    release = waits.release[job]
+    end = waits.job_ends[job]
+    data = waits.shop.job_data
+    late_by = end - int(data.due[job]) * waits.table.factor if data.has_due[job] else 0
+    lateness = f" is {wording.length(late_by)} late, and" if late_by > 0 else ""
+    begins = f"its release at {wording.moment(release)}" if release else "the start"
+    span = f"from {begins} to its end at {wording.moment(end, is_end=True)}"
+    return f"{wording.job(job)}{lateness} takes {wording.length(end - release)} {span}"

@@ -1,0 +1,79 @@
+"""A piece of time, and what it went on."""
+
+from collections.abc import Iterable
+from enum import StrEnum
+from typing import NamedTuple
+
+from schedcert.explaining.wording import Wording
+
+
+class Cause(StrEnum):
+    """A result's `why_late` stores these values. docs/explanations.md says what each means."""
+
+    WORK = "work"
+    RELEASE = "release"
+    EARLIEST_START = "earliest-start"
+    PREDECESSOR = "predecessor"
+    LAG = "lag"
+    TRANSPORT = "transport"
+    BUSY = "busy"
+    SETUP = "setup"
+    BLOCKED = "blocked"
+    RESERVED = "reserved"
+    CLOSED = "closed"
+    CLOSING = "closing"
+    RESOURCE = "resource"
+    HELD = "held"
+    FIXED = "fixed"
+    IDLE = "idle"
+
+
+class Piece(NamedTuple):
+    """`place` is a machine or a resource in words. `jobs` are the first few of `job_count` others."""
+
+    cause: Cause
+    time: int
+    place: str = ""
+    jobs: tuple[int, ...] = ()
+    job_count: int = 0
+    # The moment that was waited for, if the cause is a date.
+    until: int | None = None
+
+
+_PHRASES = {
+    Cause.WORK: "of its own work",
+    Cause.RELEASE: "waiting for its release at {until}",
+    Cause.EARLIEST_START: "waiting until {until}, before which it may not start",
+    Cause.PREDECESSOR: "waiting for {jobs}, which must come first",
+    Cause.LAG: "of required waiting after {jobs}",
+    Cause.TRANSPORT: "of transport to {place}",
+    Cause.BUSY: "waiting for {place}, busy with {jobs}",
+    Cause.SETUP: "of set-ups on {place}",
+    Cause.BLOCKED: "waiting for {place}, blocked by {jobs}",
+    Cause.RESERVED: "while {place} was kept free for {jobs}",
+    Cause.CLOSED: "while {place} was closed or down",
+    Cause.CLOSING: "when too little time was left before {place} closed",
+    Cause.RESOURCE: "waiting for {place}",
+    Cause.HELD: "held back, so as not to wait too long at a later step",
+    Cause.FIXED: "before a start that was already fixed",
+    Cause.IDLE: "idle, with nothing in the way",
+}
+
+
+def piece_in_words(piece: Piece, wording: Wording) -> str:
+    """'2 h waiting for machine Saw, busy with jobs A and B'."""
+    jobs = wording.jobs(piece.jobs, piece.job_count) if piece.jobs else "its step before"
+    until = "" if piece.until is None else wording.moment(piece.until)
+    phrase = _PHRASES[piece.cause].format(place=piece.place, jobs=jobs, until=until)
+    return f"{wording.length(piece.time)} {phrase}"
+
+
+def merged(pieces: Iterable[Piece]) -> list[Piece]:
+    """Those that differ only in their time as one, the longest first. None is empty."""
+    times: dict[tuple[Cause, str, tuple[int, ...], int, int | None], int] = {}
+    for cause, time, place, jobs, job_count, until in pieces:
+        if time:
+            key = (cause, place, jobs, job_count, until)
+            times[key] = times.get(key, 0) + time
+    whole = [Piece(key[0], time, *key[1:]) for key, time in times.items()]
+    return sorted(whole, key=lambda piece: -piece.time)
