@@ -6,9 +6,9 @@ from schedcert.instances.workshop import Workshop
 MAX_OPERATIONS = 25_000
 # Each choice is looked at once, and once more for each resource.
 MAX_CHOICES = 500_000
-SECONDS_PER_OPERATION = 2e-5
+SECONDS_PER_OPERATION = 1e-5
 # With due dates, the waits of every late job are listed too.
-SECONDS_PER_DATED_OPERATION = 6e-5
+SECONDS_PER_DATED_OPERATION = 3e-5
 
 
 def is_quickly_explained(instance: Instance) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 
+from schedcert.explaining.sizes import explaining_seconds
 from schedcert.instances.base import Instance
 from schedcert.instances.saved_form import saved_setup_count, setup_count
 from schedcert.numeric.compiling import clock, loading_seconds
@@ -49,7 +50,7 @@ class Allowance:
         written = saved_setup_count(instance)
         writing = FINISH_SECONDS_PER_ROW * rows + FINISH_SECONDS_PER_SETUP * written
         writing += FINISH_SECONDS_PER_UNWRITTEN_SETUP * (setup_count(instance) - written)
-        finishing = min(writing, MAX_FINISH_SHARE * self._limit)
+        finishing = min(writing + explaining_seconds(instance), MAX_FINISH_SHARE * self._limit)
         self.deadline = self._began + self._limit - finishing
         self.give_up = self.deadline + max(GRACE_SECONDS, GRACE_SHARE * self._limit)
         self._fair_seconds = min(FAIR_SHARE * self._limit, MAX_FAIR_SECONDS) if rows <= MAX_FAIR_ROWS else 0

@@ -3,13 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from schedcert.explaining.sizes import is_quickly_explained
 from schedcert.instances.base import Instance
 from schedcert.instances.bound import Certificate
 from schedcert.instances.rows import schedule_rows, schedule_table
 from schedcert.instances.saved_form import saved_json
 from schedcert.instances.schedule import Schedule
+from schedcert.instances.workshop import Workshop
 from schedcert.numeric import jsontext
 from schedcert.numeric.jsontext import number_fields
 from schedcert.numeric.numbers import Number
@@ -19,6 +21,9 @@ from schedcert.verify.gap import deviation, gap
 from schedcert.verify.operations.lateness import job_columns, job_rows
 from schedcert.verify.results import FORMAT_VERSION
 from schedcert.version import VERSION
+
+if TYPE_CHECKING:
+    from schedcert.explaining.explanation import Explanation
 
 
 @dataclass(frozen=True)
@@ -87,6 +92,31 @@ class Findings:
         if self._schedule is None or self.violations:
             return []
         return job_rows(self.instance, self._schedule)
+
+    @cached_property
+    def why_late(self) -> list[dict[str, Any]]:
+        """For each late job, the latest first: the pieces of the time from its release to its end."""
+        return self._explanation.late_records() if self._explanation else []
+
+    @cached_property
+    def _explanation(self) -> "Explanation | None":
+        if not isinstance(self.instance, Workshop) or self.status in ("invalid", "infeasible"):
+            return None
+        from schedcert.explaining.explanation import Explanation
+
+        return Explanation(
+            shop=self.instance,
+            objective=self.objective_name,
+            lower_bound=self.lower_bound or 0,
+            checked_bound=self.checked_bound or 0,
+            schedule=self._schedule,
+            better=self._best_schedule,
+        )
+
+    @property
+    def _quick_explanation(self) -> "Explanation | None":
+        """What is shown and saved unasked. On a huge instance it would cost too much of the time limit."""
+        return self._explanation if is_quickly_explained(self.instance) else None
 
     @property
     def routing(self) -> str | None:
@@ -161,6 +191,8 @@ class Findings:
             jobs = job_columns(self.instance, self._schedule)
             if jobs:
                 fields["jobs"] = jsontext.Table(jobs)
+            if jobs and (explanation := self._quick_explanation) and explanation.late_jobs:
+                fields["why_late"] = explanation.saved_records()
         fields["schedule"] = [] if self._schedule is None else schedule_table(self.instance, self._schedule)
         if self._best_schedule is not None:
             fields |= number_fields("best_known", self.best_known)
