@@ -36,6 +36,15 @@ class Result(Findings):
             raise InputError("only the gantt chart can show one day")
         return plot_day(self, path, day)
 
+    def explain(self, job: Any = None) -> str:
+        """In words: why the bound holds, why the schedule is worse than a better one, and why jobs are late.
+
+        With the name of a `job`, only what that one waited for, whether it is late or not.
+        """
+        from schedcert.output.explained import explained
+
+        return explained(self, job)
+
     def _repr_html_(self) -> str:
         """What a notebook shows: the summary and the chart."""
         from schedcert.output.notebook import notebook_html

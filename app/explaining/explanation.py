@@ -71,7 +71,7 @@ class Explanation:
         return "; ".join(steps)
 
     def of_unavoidable_lateness(self, *, is_brief: bool) -> list[str]:
-        """What `of_bound` has said is not said again."""
+        """In brief, what `of_bound` has said is not said again."""
         if not self.checked_bound or self.objective not in (*WITH_DUE_DATES, *WITH_EARLINESS):
             return []
         reasons = self._reasons
@@ -81,7 +81,8 @@ class Explanation:
         # Where earliness costs too, a bound above 0 does not show that a job is late.
         if not lines and self.objective in WITH_DUE_DATES:
             return [NO_SIMPLE_OVERLOAD]
-        return [line for line in lines if self._reason is None or line != self._reason.words]
+        said = self._reason.words if is_brief and self._reason else None
+        return [line for line in lines if line != said]
 
     def of_difference(self, *, is_brief: bool) -> list[str]:
         """Why the schedule is worse than the better one."""

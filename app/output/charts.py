@@ -3,7 +3,7 @@
 import math
 import textwrap
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate, chain
 from typing import Any
 
@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from schedcert.instances.base import counted
 from schedcert.instances.workshop import Workshop
 from schedcert.output import convergence
+from schedcert.output.compared_charts import compared_gantts
 from schedcert.output.date_axis import draw_dates
 from schedcert.output.figures import INK, MUTED, RED, house_style, new_figure
 from schedcert.output.gantt import Gantt, gantt_of
@@ -30,6 +31,7 @@ MARGIN = 0.2
 LINE = 0.19
 LEGEND = 0.34
 AXIS = 0.52
+CAPTION = 0.2
 LISTED_VIOLATIONS = 3
 TITLE_POINTS = 11
 POINTS_PER_INCH = 72
@@ -45,6 +47,7 @@ class _Panel:
     width: float = WIDTH
     left: float = 0.4
     has_axis: bool = True
+    caption: str = ""
 
 
 def _convergence(result: Findings, height: float) -> _Panel:
@@ -84,20 +87,41 @@ def _lanes(
     return _Panel(draw, size.height, size.width, 0.4 + max(map(width_in_ems, names)) * points / 72)
 
 
+def _compared_lanes(
+    result: Findings, gantts: tuple[Gantt, Gantt], size: Size, times: tuple[float, float]
+) -> list[_Panel]:
+    """The judged schedule right above the better one."""
+    captions = (
+        f"This schedule: {result.objective_name} {figure(result.objective or 0)}",
+        f"A better one: {result.objective_name} {figure(result.best_known or 0)}",
+    )
+    return [
+        replace(_lanes(result, gantt, size, times, bar_labels(gantt, size, times)), caption=caption)
+        for gantt, caption in zip(gantts, captions, strict=True)
+    ]
+
+
 def _gantt_panels(result: Findings, lettering: Lettering) -> list[_Panel]:
     panels = []
     if (gantt := gantt_of(result, lettering)) is not None:
+        compared = compared_gantts(result, gantt, lettering)
         size = Size.of(gantt)
-        times = time_shown(gantt)
+        shown = [time_shown(each) for each in compared or [gantt]]
+        times = (min(first for first, _ in shown), max(last for _, last in shown))
         labels = bar_labels(gantt, size, times)
-        panels.append(_lanes(result, gantt, size, times, labels))
+        if compared:
+            panels += _compared_lanes(result, compared, size, times)
+        else:
+            panels.append(_lanes(result, gantt, size, times, labels))
         if columns := key_columns(gantt, labels, size):
             height = KEY_LINE * math.ceil(len(gantt.key) / columns)
             panels.append(_Panel(lambda ax: draw_key(ax, gantt, columns), height, has_axis=False))
+        whose = "This schedule" if compared else ""
         if gantt.loads:
-            panels.append(_loads(result, gantt, size, times))
+            panels.append(replace(_loads(result, gantt, size, times), caption=whose))
         if gantt.below:
-            panels.append(_lanes(result, gantt.below, size.below(gantt.below), times, []))
+            jobs = _lanes(result, gantt.below, size.below(gantt.below), times, [])
+            panels.append(replace(jobs, caption=whose))
     if convergence.worth_showing(result):
         panels.append(_convergence(result, 1.4))
     elif convergence.landmarks(result) and not (gantt and gantt.moments):
@@ -157,8 +181,16 @@ def _room_above(panel: _Panel) -> float:
     return LEGEND + 0.2 * (panel.height > TALL) if panel.has_axis else 0
 
 
+def _whole_height(panel: _Panel) -> float:
+    caption = CAPTION if panel.caption else 0
+    return caption + _room_above(panel) + panel.height + (AXIS if panel.has_axis else 0.05)
+
+
 def _add_panel(drawn: Figure, panel: _Panel, left: float, top: float, across: float) -> None:
     width, height = drawn.get_size_inches()
+    if panel.caption:
+        drawn.text(left / width, 1 - (top + CAPTION) / height, panel.caption, color=INK, fontweight="bold")
+        top += CAPTION
     bottom = top + _room_above(panel) + panel.height
     ax = drawn.add_axes((left / width, 1 - bottom / height, across / width, panel.height / height))
     if handles := panel.draw(ax):
@@ -178,8 +210,9 @@ def _compose(panels: list[_Panel], result: Findings, lettering: Lettering, heade
     across = max((panel.width for panel in panels), default=WIDTH)
     width = left + across + 2 * MARGIN
     lines = _headline(result, lettering, width) if headed else []
-    heights = (_room_above(panel) + panel.height + (AXIS if panel.has_axis else 0.05) for panel in panels)
-    *tops, bottom = accumulate(heights, initial=MARGIN + LINE * len(lines) + 0.06 if lines else 0)
+    *tops, bottom = accumulate(
+        map(_whole_height, panels), initial=MARGIN + LINE * len(lines) + 0.06 if lines else 0
+    )
     height = bottom + 0.05 + LINE * lettering.lacks_letters
     drawn = new_figure(width, height)
     drawn.set_layout_engine("none")

@@ -9,6 +9,7 @@ from schedcert.formats.decoding.dates import SAVED_START
 from schedcert.formats.decoding.work_lists import FIELDS, machine_name
 from schedcert.instances.base import Instance
 from schedcert.instances.project import ProjectInstance
+from schedcert.output.explained import pieces_by_late_job
 from schedcert.output.text import dated_jobs, late_mark
 from schedcert.solving.findings import Findings
 
@@ -18,6 +19,7 @@ MAX_WORK_LISTS = 60
 _LONGEST_TITLE = 31
 # A row that has something in this column is marked.
 LATE = "late"
+WHY_LATE = "why_late"
 
 
 def _title(name: str, taken: Sequence[str]) -> str:
@@ -32,7 +34,7 @@ def _with_own_columns(row: Mapping[str, Any], own: Mapping[str, Any]) -> dict[st
     """A user's heading gives way where it is one of ours, by which the workbook is read back."""
     joined = dict(row)
     for heading, cell in own.items():
-        while heading in joined or heading in ("machine", *FIELDS, "due_at", LATE):
+        while heading in joined or heading in ("machine", *FIELDS, "due_at", LATE, WHY_LATE):
             heading += " (yours)"
         joined[heading] = cell
     return joined
@@ -42,9 +44,13 @@ def _sheet(rows: Sequence[Mapping[str, Any]]) -> Sheet:
     return list(rows[0]), [tuple(row.values()) for row in rows]
 
 
-def _jobs_sheet(instance: Instance, jobs: list[dict[str, Any]]) -> Sheet:
+def _jobs_sheet(result: Findings, jobs: list[dict[str, Any]]) -> Sheet:
     marked = (job | {LATE: late_mark(job) or None} for job in jobs)
-    return _sheet([_with_own_columns(job, instance.descriptions.of_job(job["job"])) for job in marked])
+    rows = [_with_own_columns(job, result.instance.descriptions.of_job(job["job"])) for job in marked]
+    # This column is wide, so it comes last.
+    if pieces := pieces_by_late_job(result):
+        rows = [row | {WHY_LATE: "; ".join(pieces.get(row["job"], ())) or None} for row in rows]
+    return _sheet(rows)
 
 
 def _work_list_row(instance: Instance, row: Mapping[str, Any], jobs: Mapping[Any, Any]) -> dict[str, Any]:
@@ -89,7 +95,7 @@ def plan_sheets(result: Findings, schedule: Sheet, summary: Sheet) -> dict[str, 
     saved: list[Sequence[Any]] = [(*row.values(), row["start"]) for row in rows]
     sheets = {"schedule": ([*header, SAVED_START], saved), "summary": summary}
     if jobs := dated_jobs(result):
-        sheets["jobs"] = _jobs_sheet(instance, jobs)
+        sheets["jobs"] = _jobs_sheet(result, jobs)
     if isinstance(instance, ProjectInstance):
         return sheets
     by_name = {job["job"]: job for job in jobs}

@@ -1,11 +1,13 @@
 """A result as one HTML page: the verdict, the chart, and the proof in words."""
 
 from dataclasses import replace
+from typing import Any
 
 from schedcert.instances.base import counted
 from schedcert.instances.rows import schedule_table
 from schedcert.numeric.numbers import Scaled
 from schedcert.output.charts import chart
+from schedcert.output.explained import pieces_by_late_job
 from schedcert.output.figures import inline_svg
 from schedcert.output.hovering import hover_shapes
 from schedcert.output.pages import render_page
@@ -74,6 +76,22 @@ def _rows(result: Findings) -> tuple[list[str], list[tuple[bool, tuple[object, .
     return list(columns), [(at in result._violating_rows, row) for at, row in rows]
 
 
+def _sentence(words: str) -> str:
+    return f"{words[0].upper()}{words[1:]}."
+
+
+def _explanations(result: Findings) -> dict[str, Any]:
+    explanation = result._quick_explanation
+    if explanation is None:
+        return {"simple_reason": None, "unavoidable": [], "worse": []}
+    reason = explanation.of_bound()
+    return {
+        "simple_reason": reason and _sentence(reason),
+        "unavoidable": list(map(_sentence, explanation.of_unavoidable_lateness(is_brief=False))),
+        "worse": list(map(_sentence, explanation.of_difference(is_brief=False))),
+    }
+
+
 def result_page(result: Findings) -> str:
     drawn = chart(result, "gantt", viewer_has_fonts=True, headed=False)
     header, rows = _rows(result)
@@ -90,6 +108,8 @@ def result_page(result: Findings) -> str:
         enlarged_pixels=round(drawn.get_figwidth() * 120) if drawn.get_figwidth() > 12 else None,
         proof=proof_in_words(result) if result.status not in ("invalid", "infeasible") else None,
         violations=result.violations[:MAX_VIOLATIONS],
+        **_explanations(result),
+        why_late=pieces_by_late_job(result),
         jobs=sorted(dated_jobs(result), key=lambda job: -job["lateness"])[:MAX_ROWS],
         late_count=sum(job["lateness"] > 0 for job in result.jobs),
         header=header,

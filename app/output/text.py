@@ -91,6 +91,8 @@ def _conclusion(result: Findings) -> str:
     best = result.objective if result.best_known is None else result.best_known
     if result.verdict == "suboptimal" and best is not None:
         return f"suboptimal: a verified schedule reaches {figure(best)}; {claim} is {distance}"
+    if result.claimed_value == result.objective:
+        return f"open: {claim} is reached by a valid schedule, none better was found, and it is {distance}"
     return f"open: {claim} is neither refuted nor beaten{rounded}, and is {distance}"
 
 
@@ -125,6 +127,8 @@ def facts(result: Findings) -> list[tuple[str, str]]:
     if result.gap is not None:
         over = f" ({at_most(result.deviation)} over the bound)" if result.deviation else ""
         rows.append(("gap", at_most(result.gap) + over))
+    if explanation := result._quick_explanation:
+        rows += explanation.labelled(is_brief=True)
     rows.append(("method", f"{result.method}, seed {result.seed}, {result.runtime:.2f} s"))
     return rows
 
