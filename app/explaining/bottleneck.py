@@ -109,7 +109,7 @@ def _resource_in_words(waits: Waits, better: Waits) -> str | None:
     if not spare:
         return words
     span = f"from {waits.wording.moment(first)} to {waits.wording.moment(last, is_end=True)}"
-    return f"{words}; the most of it goes unused {span}"
+    return f"{words}; its largest unused stretch is {span}"
 
 
 def bottleneck_in_words(waits: Waits, better: Waits) -> str | None:

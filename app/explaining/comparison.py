@@ -11,9 +11,15 @@ from schedcert.explaining.wording import MAX_NAMED_JOBS, in_a_row
 from schedcert.instances.base import counted
 from schedcert.instances.objectives import OBJECTIVES
 from schedcert.numeric.numbers import text
+from schedcert.verify.checkers import evaluate
 
 # The single machine's objectives that count earliness too.
 WITH_EARLINESS = ("composite", "lex", "earliness-tardiness")
+LATE_JOBS = "late jobs"
+# How much is listed, in a summary and in full.
+BRIEF_LEGS = 4
+MAX_LEGS = 40
+MAX_COMPARED_JOBS = 20
 
 
 @dataclass(frozen=True)
@@ -61,6 +67,14 @@ class Comparison:
             lines.append(f"{whose} has {shares_in_words(waits, path)}" + (f": {course}" if course else ""))
         return lines
 
+    def _terms_in_words(self) -> list[str]:
+        given, better = (
+            evaluate(waits.shop, self._objective, waits.schedule).terms for waits in (self.given, self.better)
+        )
+        pairs = zip(given, better, strict=True)
+        terms = [f"{name} {text(value)} against {text(other)}" for (name, value), (_, other) in pairs]
+        return [f"beside the better schedule, it has {in_a_row(terms)}"] if terms else []
+
     def _jobs_in_words(self, most_jobs: int) -> list[str]:
         lines = []
         if self._objective != "weighted-completion":
@@ -72,22 +86,23 @@ class Comparison:
                 for job, cost, less in dearer[:most_jobs]
             ]
             if len(dearer) > most_jobs:
-                costs.append(f"{len(dearer) - most_jobs:,} more")
-            cost = "tardiness costs" if self._objective in WITH_EARLINESS else "it pays"
-            lines.append(f"{cost} more than in the better schedule for {in_a_row(costs)}")
+                costs.append(counted(len(dearer) - most_jobs, "other"))
+            cost = "the cost of tardiness" if self._objective in WITH_EARLINESS else "the cost"
+            lines.append(f"{cost} is higher than in the better schedule for {in_a_row(costs)}")
         return lines
 
     def in_words(self, *, is_brief: bool) -> list[str]:
         if not self._is_explained:
             return []
+        most_jobs = MAX_NAMED_JOBS if is_brief else MAX_COMPARED_JOBS
+        if self._objective in WITH_EARLINESS:
+            # The machine may not stand idle then, so there is no word of the bottleneck.
+            return [*self._terms_in_words(), *self._jobs_in_words(most_jobs)]
         if self._objective == "makespan":
-            lines = self._paths_in_words(4 if is_brief else 40)
+            lines = self._paths_in_words(BRIEF_LEGS if is_brief else MAX_LEGS)
         else:
-            lines = self._jobs_in_words(MAX_NAMED_JOBS if is_brief else 20)
-        # Under these objectives the machine may not stand idle.
-        bottleneck = (
-            None if self._objective in WITH_EARLINESS else bottleneck_in_words(self.given, self.better)
-        )
+            lines = self._jobs_in_words(most_jobs)
+        bottleneck = bottleneck_in_words(self.given, self.better)
         return [*lines, bottleneck] if bottleneck else lines
 
     def marks(self, waits: Waits) -> Marks:
@@ -102,6 +117,6 @@ class Comparison:
             legend = "jobs that lose most"
             jobs = {job for job, _, _ in self.dearer_jobs()[:MAX_NAMED_JOBS]}
         else:
-            legend = "late jobs"
+            legend = LATE_JOBS
             jobs = {job for job, time in enumerate(tardiness(waits)) if time}
         return Marks(legend, [at for at, job in enumerate(waits.table.job) if job in jobs], idle)

@@ -12,6 +12,8 @@ from schedcert.explaining.waits import Waits
 from schedcert.explaining.wording import in_a_row
 from schedcert.instances.base import counted
 
+# A project's legs are so much shorter in words.
+PROJECT_LEGS_PER_LEG = 3
 _SHARES = {
     Cause.WORK: "of work",
     Cause.RELEASE: "before a release",
@@ -93,7 +95,7 @@ def shares_in_words(waits: Waits, path: CriticalPath) -> str:
 
 
 def course_in_words(waits: Waits, path: CriticalPath, most_legs: int) -> str:
-    """'jobs A and B on machine Saw, then job B on machine Oven'. A project's legs are its jobs."""
+    """'jobs A and B on machine Saw > job B on machine Oven'. A project's legs are its jobs."""
     legs = []
     for machine, operations in groupby(path.operations, lambda operation: waits.log(operation).name):
         jobs = list(dict.fromkeys(waits.table.job[operation] for operation in operations))
@@ -101,6 +103,8 @@ def course_in_words(waits: Waits, path: CriticalPath, most_legs: int) -> str:
             legs.append(f"{waits.wording.jobs(jobs)} on {machine}")
         else:
             legs += map(waits.wording.job, jobs)
+    if not len(waits.table.naming.stations):
+        most_legs *= PROJECT_LEGS_PER_LEG
     if len(legs) > most_legs:
-        legs[most_legs - 2 : -1] = ["others"]
-    return ", then ".join(legs)
+        legs[most_legs - 2 : -1] = ["..."]
+    return " > ".join(legs)

@@ -22,6 +22,7 @@ class Waits:
         table = timetable_of(shop, TimedRows.of(shop, shop.completed(schedule)))
         assert table is not None, "only a valid schedule is explained"
         self.shop = shop
+        self.schedule = schedule
         self.table = table
         self.wording = Wording(shop, table.unit)
         self.release = [time * table.factor for time in shop.operations.release.tolist()]

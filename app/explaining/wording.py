@@ -54,11 +54,11 @@ class Wording:
         return f"job {self._shop.jobs[job]}"
 
     def jobs(self, jobs: Sequence[int], count: int | None = None) -> str:
-        """'jobs A, B, C and 4 more'. `count` is how many there are, if not all are given."""
+        """'jobs A, B, C and 4 others'. `count` is how many there are, if not all are given."""
         count = count or len(jobs)
         names = [str(self._shop.jobs[job]) for job in jobs[:MAX_NAMED_JOBS]]
         if count > len(names):
-            names.append(f"{count - len(names):,} more")
+            names.append(counted(count - len(names), "other"))
         return f"{'job' if count == 1 else 'jobs'} {in_a_row(names)}"
 
     def machine(self, pool: int, machine: int) -> str:
@@ -99,7 +99,7 @@ class Wording:
             return f"the shop's {count} machines"
         names = [str(self._naming.stations.names[station]) for station in stations[:MAX_NAMED_STATIONS]]
         if len(stations) > len(names):
-            names.append(f"{len(stations) - len(names)} more")
+            names.append(counted(len(stations) - len(names), "other"))
         if not self._naming.has_stages:
             return f"machines {in_a_row(names)}"
         is_whole = len(pools) == sum(pool.station in stations for pool in all_pools)

@@ -119,6 +119,8 @@ def _gantt_panels(result: Findings, lettering: Lettering) -> list[_Panel]:
         whose = "This schedule" if compared else ""
         if gantt.loads:
             panels.append(replace(_loads(result, gantt, size, times), caption=whose))
+        if compared and compared[1].loads:
+            panels.append(replace(_loads(result, compared[1], size, times), caption="The better one"))
         if gantt.below:
             jobs = _lanes(result, gantt.below, size.below(gantt.below), times, [])
             panels.append(replace(jobs, caption=whose))

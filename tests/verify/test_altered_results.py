@@ -18,6 +18,7 @@ WORDS = "optimal feasible infeasible invalid unknown checked cross-checked solve
 WORDS += " composite lex late-jobs total max zero terms chain shop single cyclic"
 ADDED = ("verdict", "claimed_value", "claimed_gap", "best_known", "best_schedule", "checked_bound", "machine")
 UNJUDGED = ("history", "notes", "warnings", "method", "seed", "runtime", "schedcert_version", "bound_source")
+UNJUDGED += ("why_late",)
 
 
 @cache

@@ -80,6 +80,7 @@ def test_the_workbook_has_date_cells_and_work_lists(result, tmp_path):
         datetime(2027, 1, 11, 9),
         datetime(2027, 1, 8, 17),
         "LATE",
+        "9 h of its own work",
     )
 
 
