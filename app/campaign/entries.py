@@ -34,6 +34,7 @@ class Entry:
     """An instance, ready to be sent. `digest` tells whether its content has changed."""
 
     problem: str
+    objective: str
     digest: str
     pickled: bytes
     # What a reader of the results should know of how the instance is taken.
@@ -97,7 +98,8 @@ def read_entries(
     found = []
     for short, long, instance in _named(given, reading, warn):
         with located(short):
-            table = problem_for(instance, instance.objective_named(objective))
+            own_objective = instance.objective_named(objective)
+            table = problem_for(instance, own_objective)
         methods = tuple(method.name for method in table.methods)
         for warning in instance.warnings:
             warn(f"{short}: {warning}")
@@ -112,9 +114,9 @@ def read_entries(
         budgets = {
             method.name: method.paper_iterations for method in table.methods if method.paper_iterations
         }
-        entry = Entry(
-            instance.problem, digest, pickled, routing_notes(instance), _decoding(instance), methods, budgets
-        )
+        notes = routing_notes(instance)
+        decoding = _decoding(instance)
+        entry = Entry(instance.problem, own_objective, digest, pickled, notes, decoding, methods, budgets)
         found.append((short, long, entry))
     uses = Counter(short for short, _, _ in found)
     entries: dict[str, Entry] = {}

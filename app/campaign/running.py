@@ -9,11 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from schedcert.campaign import records, saved_bounds
+from schedcert.campaign.best_known import supplied_values
 from schedcert.campaign.budgets import budget_of
 from schedcert.campaign.dispatch import Progress, TaskDispatcher
 from schedcert.campaign.entries import Entry, definition, read_entries, read_methods, require_taken
 from schedcert.campaign.folder import REPORT, RUNS, Folder
 from schedcert.campaign.plan import CampaignPlan
+from schedcert.campaign.report.narrow_tables import terminal_lines, without
+from schedcert.campaign.report.summaries import ARPD_REFERENCE
 from schedcert.campaign.worker_pool import Site, WorkerPool
 from schedcert.instances.errors import InputError, shown
 from schedcert.instances.files import PathLike
@@ -49,9 +52,13 @@ class Campaign:
         """A row for each method."""
         return self._summary.records()
 
-    def __str__(self) -> str:
+    def _lines(self, width: int | None = None) -> list[str]:
+        table = terminal_lines(without(self._summary, [ARPD_REFERENCE]), width)
         notes = [f"note: {note}" for note in self.notes]
-        return "\n".join([*self._summary.lines(), "", *notes, f"report: {self.report}"])
+        return [*table, "", *notes, f"report: {self.report}"]
+
+    def __str__(self) -> str:
+        return "\n".join(self._lines())
 
     def __repr__(self) -> str:
         return f"Campaign({str(self.folder)!r})"
@@ -105,6 +112,7 @@ def bench(
     objective: str | None = None,
     grid: Mapping[str, Any] | None = None,
     programs: Mapping[str, Any] | None = None,
+    best_known: Any = None,
     target: float = 1.0,
     workers: int | None = None,
     cluster: str | None = None,
@@ -138,6 +146,9 @@ def bench(
         Values by setting. Each method is run with every combination of the settings that it has.
     programs
         Commands by name, as text or as lists of arguments.
+    best_known
+        The values that the ARPD and the target are from: a dict by instance, or a table or its path.
+        Without it they are the best that the campaign found.
     target
         Time to target is the time to come within this many percent of the best known value.
     workers
@@ -176,6 +187,7 @@ def bench(
     if options.workers and options.workers > size:
         warn(f"--workers {options.workers} is cut to {size}, the number of cores")
     entries = read_entries(instances, objective, reading, warn)
+    supplied = supplied_values(best_known, {name: entry.objective for name, entry in entries.items()}, warn)
     problems = {entry.problem for entry in entries.values()}
     notes = tuple(dict.fromkeys(note for entry in entries.values() for note in entry.notes))
     with closing(WorkerPool(size)) as pool:
@@ -190,7 +202,7 @@ def bench(
             bound_time,
             bool(whole_time),
         )
-        saved = saved_bounds.checked_again(bound, entries, objective, warn)
+        saved = saved_bounds.checked_again(bound, entries, warn)
         folder = Folder(Path(output), plan)
         with folder.opened(code.digests(), warn):
             saved_bounds.file_in(folder, saved, warn)
@@ -199,7 +211,8 @@ def bench(
                 with closing(_site(cluster, pool, code, warn)) as site:
                     dispatcher.run(site, on_progress or (lambda _: None), share_threads=cluster is None)
             budgets = {label: budget_of(each, entries.values(), plan) for label, each in chosen.items()}
-            summary = write_report(folder, target, warn, budgets, notes, _decoding(entries, chosen))
+            decoding = _decoding(entries, chosen)
+            summary = write_report(folder, target, warn, budgets, notes, decoding, supplied)
     return Campaign(folder.path, tuple(warnings), summary, notes)
 
 

@@ -15,19 +15,16 @@ from schedcert.solving.options import Options
 from schedcert.solving.saved_proofs import Posed, asked_for, read_proofs, require_fitting
 
 
-def checked_again(
-    given: Any, entries: Mapping[str, Entry], objective: str | None, warn: Callable[[str], None]
-) -> dict[str, str]:
+def checked_again(given: Any, entries: Mapping[str, Entry], warn: Callable[[str], None]) -> dict[str, str]:
     """For each instance that has a saved proof, a result in JSON that rests on it."""
     proofs = tuple(read_proofs(given))
     if not proofs:
         return {}
-    instances = {name: pickle.loads(entry.pickled) for name, entry in entries.items()}
-    problems = [Posed(name, each, each.objective_named(objective)) for name, each in instances.items()]
+    problems = [Posed(name, pickle.loads(entry.pickled), entry.objective) for name, entry in entries.items()]
     require_fitting(proofs, problems)
     results = {}
-    for name, instance, own_objective in problems:
-        if not asked_for(proofs, instance, own_objective):
+    for name, instance, objective in problems:
+        if not asked_for(proofs, instance, objective):
             continue
         # A check that the clock cut short would make the bound depend on the machine's load.
         options = Options(objective=objective, time_limit=math.inf, proofs=proofs)

@@ -1,12 +1,14 @@
 """A campaign's runs as arrays by instance, method and seed. NaN marks a run that has no such figure."""
 
 from collections import Counter
+from collections.abc import Mapping
 from fractions import Fraction
 
 import numpy as np
 
 from schedcert.campaign import records
 from schedcert.campaign.folder import TRACES, Folder
+from schedcert.instances.base import counted
 from schedcert.numeric.numbers import Floats
 from schedcert.verify.gap import deviation, gap
 
@@ -15,16 +17,21 @@ SHORTEST_SECONDS = 1e-4
 
 
 class Measures:
-    def __init__(self, folder: Folder, target: float) -> None:
+    def __init__(self, folder: Folder, target: float, supplied: Mapping[str, Fraction] | None = None) -> None:
         plan = folder.plan
         self.folder = folder
         self.target = target
+        # The best known values that the user gave. Elsewhere the best that was found stands in.
+        self.supplied = supplied or {}
+        self.best_known = {**folder.best, **self.supplied}
         self.instances = list(plan.instances)
         self.methods = list(plan.methods)
         self.references = [folder.references[name] for name in self.instances]
         self.value, self.gap, self.deviation, self.runtime, self.time_to_target = (
             np.full(plan.shape, np.nan) for _ in range(5)
         )
+        # From the best known value, unless that is 0.
+        self.relative_deviation = np.full(plan.shape, np.nan)
         self.optimal = np.zeros(plan.shape, dtype=bool)
         self.on_target = np.zeros(plan.shape, dtype=bool)
         # When each run found the schedule that counts.
@@ -44,7 +51,7 @@ class Measures:
 
     def _target_of(self, instance: str) -> Fraction:
         tolerance = self.folder.references[instance].tolerance
-        return self.folder.best[instance] * (1 + max(Fraction(str(self.target)) / 100, tolerance))
+        return self.best_known[instance] * (1 + max(Fraction(str(self.target)) / 100, tolerance))
 
     def _read_rows(self) -> None:
         targets = {name: self._target_of(name) for name in self.folder.best}
@@ -65,6 +72,8 @@ class Measures:
             self.value[place] = float(value)
             self.gap[place] = float(gap(value, bound[0]))
             self.deviation[place] = np.inf if over is None else float(over)
+            if known := self.best_known[row["instance"]]:
+                self.relative_deviation[place] = float((value - known) / Fraction(known))
             self.optimal[place] = row["status"] == "optimal"
             if value <= targets[row["instance"]]:
                 self.on_target[place] = True
@@ -94,6 +103,27 @@ class Measures:
     @property
     def solvable(self) -> list[int]:
         return [at for at, reference in enumerate(self.references) if reference.bound is not None]
+
+    @property
+    def arpd_reference(self) -> str:
+        """What the relative deviations are from."""
+        if not self.supplied:
+            return "best found"
+        return "best known" if len(self.supplied) == len(self.best_known) else "best known or found"
+
+    @property
+    def arpd_in_words(self) -> str:
+        found = len(self.best_known) - len(self.supplied)
+        if not self.supplied:
+            reference = "the best value found in this campaign"
+        elif found:
+            reference = f"the best known value, or on {counted(found, 'instance')} the best found here"
+        else:
+            reference = "the best known value, as supplied"
+        words = f"the mean relative deviation from {reference}"
+        if zeros := sum(not value for value in self.best_known.values()):
+            words += f"; it leaves out {counted(zeros, 'instance')} where that is 0"
+        return words
 
     def scores(self) -> Floats:
         """What the rank tests compare, on the instances that have a schedule: the gap, and 1 for a failure.

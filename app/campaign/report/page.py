@@ -3,12 +3,16 @@
 import shlex
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
 
+from schedcert.campaign.best_known import possible_values
 from schedcert.campaign.budgets import Budget
 from schedcert.campaign.folder import FIGURES, REPORT, SCHEDULES, TABLES, Folder
 from schedcert.campaign.report import summaries
 from schedcert.campaign.report.measures import Measures
+from schedcert.campaign.report.narrow_tables import latex_by_method, without
 from schedcert.campaign.report.paper_table import paper_table
+from schedcert.campaign.report.side_by_side import SUMMARY_ROWS, side_by_side
 from schedcert.instances.base import counted
 from schedcert.instances.errors import few
 from schedcert.output.plotting_library import load_matplotlib
@@ -65,14 +69,18 @@ def write_report(
     budgets: Mapping[str, Budget],
     notes: Sequence[str] = (),
     decoding: Sequence[str] = (),
+    supplied: Mapping[str, Fraction] | None = None,
 ) -> ReportTable:
-    """Returns the table of methods. `decoding` says how a bare job order is made a schedule."""
+    """Returns the table of methods.
+
+    `decoding` says how a bare job order is made a schedule. `supplied` has the user's best known values.
+    """
     load_matplotlib()
     from schedcert.campaign.report.charts import MAX_LINES, charts
     from schedcert.campaign.report.ranking import MAX_FOR_ALL_PAIRS, ranking
     from schedcert.output.pages import render_page
 
-    measures = Measures(folder, target)
+    measures = Measures(folder, target, possible_values(supplied or {}, folder, warn))
     ranks = ranking(measures.scores())
     tables = {
         "methods": summaries.by_method(measures, ranks),
@@ -83,9 +91,10 @@ def write_report(
         "wilcoxon": summaries.wilcoxon(measures.methods, ranks),
         "failures": summaries.failures(measures),
     }
+    methods = without(tables["methods"], [summaries.ARPD_REFERENCE])
     for name, table in tables.items():
         folder.save(TABLES, f"{name}.csv", table.csv())
-        folder.save(TABLES, f"{name}.tex", table.latex())
+        folder.save(TABLES, f"{name}.tex", latex_by_method(methods) if name == "methods" else table.latex())
     folder.save(TABLES, "paper.tex", paper_table(measures))
     drawn = charts(measures, [row[0] for row in tables["methods"].rows])
     for name, chart in drawn.items():
@@ -107,7 +116,10 @@ def write_report(
         "report.html.j2",
         "schedcert.campaign.report",
         plan=folder.plan,
-        tables=tables,
+        tables=tables | {"methods": methods},
+        side_by_side=side_by_side(measures),
+        summary_rows=SUMMARY_ROWS,
+        arpd=measures.arpd_in_words,
         ranking=ranks,
         charts={name: chart.inline for name, chart in drawn.items()},
         notes=notes,

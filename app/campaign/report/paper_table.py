@@ -1,139 +1,143 @@
-"""The table that papers print: a row for each instance, and a group of columns for each method."""
+"""The methods side by side in LaTeX, set to fit the page of a plain article."""
 
-from dataclasses import dataclass
-
-import numpy as np
+import math
+import re
+import textwrap
+from dataclasses import dataclass, replace
 
 from schedcert.campaign.report.measures import Measures
+from schedcert.campaign.report.side_by_side import (
+    FAILED,
+    ON_TRUST,
+    OPTIMAL,
+    SUMMARY_ROWS,
+    Cell,
+    Group,
+    side_by_side,
+)
 from schedcert.output.latex import in_latex
-from schedcert.output.report_tables import mean, share, value
 
-# What fits the text of LaTeX's plain article, in widths of a digit of a footnote and in rows.
-WIDTH = 81.0
-GUTTER = 1.9
+# The text of LaTeX's plain article, in points and in rows.
+WIDTH = 345.0
 ROWS = 45
 LONGEST_NAME = 20
-OPTIMAL = "$^*$"
-ON_TRUST = r"$^\dagger$"
-FAILED = r"$^\circ$"
-_LEGEND = {
-    r"\textbf": r"Bold: the best of its row.",
-    OPTIMAL: rf"{OPTIMAL}\,Proven optimal.",
-    ON_TRUST: rf"{ON_TRUST}\,The bound rests on a solver's word; the others have a checked certificate.",
-    FAILED: rf"{FAILED}\,Some runs gave no schedule, and are left out.",
-}
+# A method's label is broken into lines of about so many letters.
+LABEL_LINE = 12
+_MARKS = {"": "", OPTIMAL: "$^*$", ON_TRUST: r"$^\dagger$", FAILED: r"$^\circ$"}
 
 
 @dataclass(frozen=True)
-class _Cell:
-    words: str = "--"
-    mark: str = ""
-    is_bold: bool = False
+class _Setting:
+    """A size of type, with its digits' width and the space on each side of a column, in points."""
 
-    @property
-    def width(self) -> float:
-        letters = sum(
-            1.6 if char.isupper() or char in "mw=%#" else 0.6 if char in ".,il " else 1 for char in self.words
+    size: str
+    digit: float
+    padding: float
+
+    def width(self, group: Group) -> float:
+        columns = sum(
+            max(_digits(cell.words, is_bold=cell.is_bold) for cell in column) * self.digit + 2 * self.padding
+            for column in group.columns
         )
-        return letters * (1.16 if self.is_bold else 1) + GUTTER
+        label = max(map(_digits, _label_lines(group.label))) * self.digit + 2 * self.padding
+        return max(columns, label)
 
-    def __str__(self) -> str:
-        words = in_latex(self.words)
-        # A mark takes no room, so that the digits stay in line.
-        return (rf"\textbf{{{words}}}" if self.is_bold else words) + (
-            rf"\rlap{{{self.mark}}}" * bool(self.mark)
-        )
+    def fits(self, groups: list[Group]) -> bool:
+        return sum(map(self.width, groups)) <= WIDTH
 
 
-@dataclass(frozen=True)
-class _Group:
-    """Each column has its heading first, and its summary last."""
-
-    label: _Cell
-    columns: list[list[_Cell]]
-
-    @property
-    def width(self) -> float:
-        return max(self.label.width, sum(max(cell.width for cell in column) for column in self.columns))
-
-
-def _name(name: str) -> _Cell:
-    half = LONGEST_NAME // 2
-    return _Cell(name if len(name) <= LONGEST_NAME + 3 else f"{name[:half]}...{name[-half:]}")
+# The roomiest first.
+_SETTINGS = (
+    _Setting("footnotesize", 4.25, 4),
+    _Setting("footnotesize", 4.25, 2.5),
+    _Setting("scriptsize", 3.99, 2.2),
+)
+# So many methods are kept in one table even if that takes the smallest type.
+KEPT_TOGETHER = 4
+_SMALLEST = _Setting("tiny", 3.41, 1.8)
 
 
-def _instances(measures: Measures) -> _Group:
-    bounds = [
-        _Cell(value(each.bound[0]), ON_TRUST * (each.evidence != "checked")) if each.bound else _Cell()
-        for each in measures.references
-    ]
-    names = [_Cell("Instance"), *map(_name, measures.instances), _Cell("Mean gap")]
-    return _Group(_Cell(""), [names, [_Cell("Bound"), *bounds, _Cell("")]])
+def _digits(words: str, *, is_bold: bool = False) -> float:
+    """How wide they are, in digits."""
+    letters = sum(
+        1.6 if char.isupper() or char in "mw=%#" else 0.6 if char in ".,:il[] " else 1 for char in words
+    )
+    return letters * (1.16 if is_bold else 1)
 
 
-def _mean(number: float) -> str:
-    return f"{number:.1f}" if number >= 100 else mean(number)
+def _shortened(name: str, longest: int = LONGEST_NAME) -> str:
+    half = longest // 2
+    return name if len(name) <= longest + 3 else f"{name[:half]}...{name[-half:]}"
 
 
-def _mean_gap(gaps: np.ndarray) -> _Cell:
-    return _Cell() if np.isnan(gaps).all() else _Cell(share(float(np.nanmean(gaps))))
+def _label_lines(label: str) -> list[str]:
+    """Broken before its settings and after its separators, where it is long."""
+    lines = [""]
+    for piece in re.split(r"(?=\[)|(?<=[:,_ ])", _shortened(label, 3 * LABEL_LINE)):
+        if len(lines[-1] + piece) <= LABEL_LINE:
+            lines[-1] += piece
+        else:
+            lines += textwrap.wrap(piece, LABEL_LINE + 3, drop_whitespace=False)
+    return [line.strip() for line in lines if line.strip()] or [""]
 
 
-def _methods(measures: Measures) -> list[_Group]:
-    count = len(measures.methods)
-    bests, means = ([[_Cell(heading)] for _ in range(count)] for heading in ("Best", "Mean"))
-    for at, values in enumerate(measures.value):
-        least = {
-            each: measures.extremes[at, each][0] for each in range(count) if (at, each) in measures.extremes
-        }
-        average = {each: float(np.nanmean(np.sort(values[each]))) for each in least}
-        for each in range(count):
-            if each not in least:
-                bests[each].append(_Cell())
-                means[each].append(_Cell())
-                continue
-            mark = OPTIMAL * bool(measures.optimal[at, each].any())
-            bests[each].append(
-                _Cell(value(least[each]), mark, count > 1 and least[each] == min(least.values()))
-            )
-            mark = FAILED * bool(np.isnan(values[each]).any())
-            means[each].append(
-                _Cell(_mean(average[each]), mark, count > 1 and average[each] == min(average.values()))
-            )
-    groups = []
-    for each, label in enumerate(measures.methods):
-        gaps = measures.gap[:, each]
-        columns = [[*bests[each], _mean_gap(np.fmin.reduce(gaps, axis=-1))], [*means[each], _mean_gap(gaps)]]
-        groups.append(_Group(_name(label), columns[: 1 + (measures.folder.plan.seeds > 1)]))
-    return groups
+def _label(label: str) -> str:
+    lines = list(map(in_latex, _label_lines(label)))
+    return lines[0] if len(lines) == 1 else r"\shortstack{" + r"\strut\\".join(lines) + r"\strut}"
 
 
-def _tabular(left: _Group, groups: list[_Group], rows: range, has_summary: bool) -> str:
+def _cell(cell: Cell) -> str:
+    words = in_latex(cell.words)
+    if cell.is_bold:
+        words = rf"\textbf{{{words}}}"
+    # A mark takes no room, so that the digits stay in line.
+    return rf"{words}\rlap{{{_MARKS[cell.mark]}}}" if cell.mark else words
+
+
+def _tabular(left: Group, groups: list[Group], rows: range, has_summary: bool) -> str:
     columns = [column for group in (left, *groups) for column in group.columns]
 
     def line(row: int) -> str:
-        return " & ".join(str(column[row]) for column in columns) + r" \\"
+        return " & ".join(_cell(column[row]) for column in columns) + r" \\"
 
     span = len(groups[0].columns)
-    labels = " & ".join(rf"\multicolumn{{{span}}}{{{'rc'[span > 1]}}}{{{group.label}}}" for group in groups)
-    lines = [rf"\begin{{tabular}}{{lr{'r' * span * len(groups)}}}", r"\hline"]
-    lines += [rf" & & {labels} \\", line(0), r"\hline", *map(line, rows), r"\hline"]
-    return "\n".join([*lines, *[line(-1), r"\hline"] * has_summary, r"\end{tabular}"])
+    labels = [rf"\multicolumn{{{span}}}{{{'rc'[span > 1]}}}{{{_label(group.label)}}}" for group in groups]
+    heading = " &" * len(left.columns) + " " + " & ".join(labels) + r" \\"
+    lines = [rf"\begin{{tabular}}{{l{'r' * (len(columns) - 1)}}}", r"\hline"]
+    lines += [heading, line(0), r"\hline", *map(line, rows), r"\hline"]
+    if has_summary:
+        lines += [*map(line, range(-SUMMARY_ROWS, 0)), r"\hline"]
+    return "\n".join([*lines, r"\end{tabular}"])
+
+
+def _split(methods: list[Group], count: int) -> list[list[Group]]:
+    size = math.ceil(len(methods) / count)
+    return [methods[first : first + size] for first in range(0, len(methods), size)]
+
+
+def _layout(left: Group, methods: list[Group]) -> tuple[_Setting, list[list[Group]]]:
+    """As few tables as can be, of even sizes, and then the roomiest type."""
+    for count in range(1, len(methods) + 1):
+        parts = _split(methods, count)
+        is_few = count == 1 and len(methods) <= KEPT_TOGETHER
+        for setting in (*_SETTINGS, _SMALLEST) if is_few else _SETTINGS:
+            if all(setting.fits([left, *part]) for part in parts):
+                return setting, parts
+    return _SETTINGS[-1], _split(methods, len(methods))
 
 
 def paper_table(measures: Measures) -> str:
     """LaTeX that needs no package. What is too wide or too long for a page is split into several tabulars."""
-    left = _instances(measures)
-    parts: list[list[_Group]] = [[]]
-    for group in _methods(measures):
-        if parts[-1] and sum(each.width for each in (left, *parts[-1], group)) > WIDTH:
-            parts.append([])
-        parts[-1].append(group)
+    table = side_by_side(measures)
+    names, *others = table.instances.columns
+    left = Group("", [[replace(cell, words=_shortened(cell.words)) for cell in names], *others])
+    setting, parts = _layout(left, table.methods)
     rows = range(1, len(measures.instances) + 1)
     pages = [rows[first : first + ROWS] for first in range(0, len(rows), ROWS)]
     tabulars = [_tabular(left, part, page, page == pages[-1]) for part in parts for page in pages]
     body = "\n\\par\\medskip\n".join(tabulars)
-    legend = [words for mark, words in _LEGEND.items() if mark in body]
-    legend.append(r"Gap: (value $-$ bound) / value.")
-    opening = r"{\footnotesize\setlength{\tabcolsep}{4pt}\centering\smallskip"
+    legend = ["Bold: the best of its row."] if r"\textbf" in body else []
+    legend += [rf"{_MARKS[mark]}\,{meaning}" for mark, meaning in table.legend.items()]
+    legend += [r"Gap: (value $-$ bound) / value.", f"ARPD: {in_latex(measures.arpd_in_words)}."]
+    opening = rf"{{\{setting.size}\setlength{{\tabcolsep}}{{{setting.padding:g}pt}}\centering\smallskip"
     return "\n".join([opening, body, r"\par\smallskip", *legend, r"\par}", ""])

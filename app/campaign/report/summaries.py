@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 
 # A run that used less than this share of its time limit ended early.
 EARLY_SHARE = 0.9
+# A column for CSV and JSON, whose keys cannot say it. Elsewhere the ARPD's heading does.
+ARPD_REFERENCE = "arpd_reference"
 
 _INSTANCE = ReportColumn("instance", "instance")
 _METHOD = ReportColumn("method", "method")
@@ -42,6 +44,10 @@ _FIGURES = (
 )
 
 
+def _arpd(measures: Measures) -> ReportColumn:
+    return ReportColumn("arpd", f"ARPD ({measures.arpd_reference})", share)
+
+
 def _finite(number: Any) -> float | None:
     return float(number) if np.isfinite(number) else None
 
@@ -53,7 +59,7 @@ def _mean(figures: Floats) -> float | None:
 
 
 def _figures(measures: Measures, instances: Any, method: int) -> list[Any]:
-    """The cells under `_FIGURES`. A best is the best of an instance's seeds, averaged over the instances."""
+    """The cells under `_FIGURES` and the ARPD. A best is that of an instance's seeds, averaged over all."""
     at = instances, method
     # A run that misses the target counts as never reaching it, so a median needs most runs to reach it.
     times = np.nan_to_num(measures.time_to_target[at], nan=np.inf)
@@ -67,14 +73,16 @@ def _figures(measures: Measures, instances: Any, method: int) -> list[Any]:
         _finite(np.median(times)) if times.size else None,
         _mean(measures.runtime[at]),
         int(np.isnan(measures.value[at]).sum()),
+        _mean(measures.relative_deviation[at]),
     ]
 
 
 def by_method(measures: Measures, ranking: "Ranking") -> ReportTable:
     runs = measures.value[measures.solvable, 0].size
     ranks = ranking.mean_ranks
+    reference = measures.arpd_reference
     rows = [
-        [method, ranks[at] if ranks else None, runs, *_figures(measures, measures.solvable, at)]
+        [method, ranks[at] if ranks else None, runs, *_figures(measures, measures.solvable, at), reference]
         for at, method in enumerate(measures.methods)
     ]
     columns = [
@@ -82,6 +90,8 @@ def by_method(measures: Measures, ranking: "Ranking") -> ReportTable:
         ReportColumn("mean_rank", "mean rank", mean),
         ReportColumn("runs", "runs", str),
         *_FIGURES,
+        _arpd(measures),
+        ReportColumn(ARPD_REFERENCE, "ARPD from"),
     ]
     return ReportTable(columns, sorted(rows, key=lambda row: row[1] or 0))
 
@@ -122,6 +132,7 @@ def by_instance_and_method(measures: Measures) -> ReportTable:
         ReportColumn("worst", "worst", value),
     ]
     columns = [_INSTANCE, _METHOD, _BOUND, *spread, ReportColumn("std", "std. dev.", mean), *_FIGURES]
+    columns.append(_arpd(measures))
     rows: list[list[Any]] = []
     marked = set()
     for at, (name, reference) in enumerate(zip(measures.instances, measures.references, strict=True)):
@@ -145,12 +156,14 @@ def by_instance_and_method(measures: Measures) -> ReportTable:
 
 def by_instance(measures: Measures) -> ReportTable:
     columns = [_INSTANCE, ReportColumn("problem", "problem"), ReportColumn("objective", "objective"), _BOUND]
-    columns += [ReportColumn("best_known", "best known", value), ReportColumn("gap", "gap", share)]
+    columns += [ReportColumn("best_known", "best found", value), ReportColumn("gap", "gap", share)]
     columns += [
         ReportColumn("evidence", "evidence"),
         ReportColumn("bound_source", "source"),
         ReportColumn("file", "result"),
     ]
+    if measures.supplied:
+        columns.append(ReportColumn("supplied", "best known", value))
     rows = []
     for name, reference in zip(measures.instances, measures.references, strict=True):
         bound = reference.bound[0] if reference.bound else None
@@ -158,7 +171,8 @@ def by_instance(measures: Measures) -> ReportTable:
         left = None if bound is None or best is None else float(gap(best, bound))
         row = [name, reference.description, reference.objective_name, bound, best, left]
         file = f"{BOUNDS}/{measures.folder.plan.file_names[name]}"
-        rows.append([*row, reference.evidence, reference.source, file])
+        supplied = [measures.supplied.get(name)] if measures.supplied else []
+        rows.append([*row, reference.evidence, reference.source, file, *supplied])
     return ReportTable(columns, rows)
 
 

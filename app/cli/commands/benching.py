@@ -1,6 +1,7 @@
 """bench."""
 
 import logging
+import shutil
 from contextlib import ExitStack
 from typing import Annotated
 
@@ -39,6 +40,12 @@ WholeTime = Annotated[
 BoundTime = Annotated[
     float, o.option("--bound-time", metavar="SECONDS", help="For bounding each instance; 10 by default.")
 ]
+BestKnown = Annotated[
+    str | None,
+    o.option(
+        "--best-known", metavar="FILE", help="A table of each instance's best known value, for the ARPD."
+    ),
+]
 Target = Annotated[
     float,
     o.option("--target", metavar="PERCENT", help="How near the best known value is on target; 1 by default."),
@@ -63,6 +70,7 @@ def bench(
     bound_time: BoundTime = 10.0,
     bound: o.Bounds = None,
     objective: o.Objective = None,
+    best_known: BestKnown = None,
     target: Target = 1.0,
     workers: Workers = None,
     cluster: Cluster = None,
@@ -123,7 +131,8 @@ def bench(
     if json:
         write(dumps({"report": str(campaign.report), "methods": campaign.summary}) + "\n")
     else:
-        say(str(campaign).split("\n"))
+        # Where the output is no terminal, it has no width.
+        say(campaign._lines(shutil.get_terminal_size(fallback=(0, 0)).columns))
 
 
 def register(app: typer.Typer) -> None:

@@ -107,7 +107,9 @@ def test_the_page_in_a_browser(folder, tmp_path):
     )
     document = shown.stdout.decode()
     assert "<title>Campaign report</title>" in document
-    assert (document.count("<svg"), document.count("<table")) == (3, 7)
+    assert document.count("<svg") == 3
+    tables = "methods budgets failures friedman wilcoxon side-by-side results instances settings"
+    assert re.findall(r'<table id="([^"]+)"', document) == tables.split()
     pixels = (imread(tmp_path / "page.png")[..., :3] * 255).round()
     for colour in ("3572b0", "e39a2d", "12805c"):  # Each method's line is drawn.
         assert (np.abs(pixels - list(bytes.fromhex(colour))).max(axis=-1) < 12).sum() > 200
@@ -167,3 +169,17 @@ def test_a_wide_table_is_split_and_loses_no_method(tmp_path):
     parts = paper_table(Measures(filled(tmp_path, values), 1)).split(r"\begin{tabular}")[1:]
     counts = [part.count("{method") for part in parts]
     assert sum(counts) == 9 and 3 <= max(counts) <= 6
+
+
+@pytest.mark.parametrize("bound", [100, 26_000])
+def test_four_methods_fit_one_table(tmp_path, bound):
+    values = {f"mine:noisy_ratio[noise=0.{at}]": (bound + at,) * 3 for at in range(4)}
+    latex = paper_table(Measures(filled(tmp_path, values, bound), 1, {"one": Fraction(bound)}))
+    assert latex.count(r"\begin{tabular}") == 1
+    assert all(f"noise=0.{at}" in latex for at in range(4))
+
+
+def test_a_best_value_of_zero_has_no_relative_deviation(tmp_path):
+    measures = Measures(filled(tmp_path, {"a": (0, 5, 10)}, bound=0), 1)
+    assert np.isnan(measures.relative_deviation).all()
+    assert "leaves out 1 instance" in measures.arpd_in_words
