@@ -27,7 +27,7 @@ def mean(number: float) -> str:
 
 
 def share(number: float) -> str:
-    return percent(number) if number >= 0 else f"{number:.2%}"
+    return percent(number) if number >= 0 else "-" + percent(-number)
 
 
 def duration(seconds: float) -> str:
