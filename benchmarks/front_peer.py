@@ -36,7 +36,9 @@ class PeerFront(NamedTuple):
 
 
 @numba.njit
-def _decode(genomes: Int64s, first: Int64s, pools: Int64s, times: Int64s, release: Int64s) -> tuple[Int64s, Int64s]:
+def _decode(
+    genomes: Int64s, first: Int64s, pools: Int64s, times: Int64s, release: Int64s
+) -> tuple[Int64s, Int64s]:
     """Each genome's values and starts. Every operation takes the first gap on its machine that holds it."""
     size = first[-1]
     machine_count = pools.max() + 1
@@ -128,7 +130,7 @@ class _MixedSampling(Sampling):
 
 
 class _TwoPartCrossover(Crossover):
-    """Uniform on the machines. On the lists it is POX: some jobs keep their places, and the others fill up."""
+    """Uniform on the machines. POX on the lists: some jobs keep their places, and the others fill up."""
 
     def __init__(self) -> None:
         super().__init__(n_parents=2, n_offsprings=2, prob=0.9)

@@ -9,7 +9,7 @@ from schedcert.engine.front.archive import Archive, Point, Values
 from schedcert.heuristics.front.finds import HUGE
 from schedcert.numeric.numbers import Floats, Int64s
 
-# The shares of the aims that go to an end of the front, to a weighted sum, and to a hint if there is one.
+# The shares of the aims that go to an end of the front and to a weighted sum. Of the rest, that of hints.
 END_SHARE = 0.12
 SUM_SHARE = 0.18
 HINT_SHARE = 0.25
@@ -39,12 +39,15 @@ class Aim:
         `HUGE` where there is none.
     heat
         How far to stray from the start, from 0 to 1.
+    main
+        The objective that far outweighs the others, if one does.
     """
 
     weights: Floats
     worths: Floats
     caps: Int64s
     heat: float
+    main: int | None = None
 
 
 def even_aim(scales: Floats) -> Aim:
@@ -74,32 +77,31 @@ class Aims:
         extents = np.ptp(values, axis=0)
         worths = 1 / np.where(extents > 0, extents, np.maximum(1, 1 / self._scales))
         count = len(worths)
-        weights = np.full(count, SIDE_WEIGHT)
-        main = int(generator.integers(count))
-        weights[main] = 1
+        heat = HEATS[0] * (HEATS[1] / HEATS[0]) ** generator.random()
         caps = np.full(count, HUGE)
         draw = generator.random()
-        if count == 1 or draw < END_SHARE:
-            weights *= generator.random(count)
-            weights[main] = 1
-            start = points[np.lexsort((values @ (weights * worths), values[:, main]))[0]]
-        elif draw < END_SHARE + SUM_SHARE:
+        if count > 1 and draw < SUM_SHARE:
             weights = generator.dirichlet(np.ones(count))
-            start = points[np.argmin(values @ (weights * worths))]
-        elif draw < END_SHARE + SUM_SHARE + HINT_SHARE and (hint := self._open_hint()):
-            caps[:] = [min(value, HUGE) for value in hint]
-            start = points[np.argmin(np.maximum(values - caps, 0) @ worths)]
-        else:
-            drawn = [points[at] for at in generator.integers(len(points), size=POINTS_DRAWN)]
-            start = min(drawn, key=lambda point: self._tries[point.values])
-            self._tries[start.values] += 1
-            caps[:] = [self._cap(*each) for each in zip(start.values, extents, strict=True)]
+            return points[np.argmin(values @ (weights * worths))], Aim(weights, worths, caps, heat)
+        if draw > SUM_SHARE + END_SHARE:
+            caps[:] = [min(cap, HUGE) for cap in self._open_hint() or self._caps_near(points, extents)]
+        main = int(generator.integers(count))
         caps[main] = HUGE
-        heat = HEATS[0] * (HEATS[1] / HEATS[0]) ** generator.random()
-        return start, Aim(weights, worths, caps, heat)
+        weights = SIDE_WEIGHT * generator.random(count)
+        weights[main] = 1
+        # The start is the best of the points that come nearest to keeping the caps.
+        overshoots = np.maximum(values - caps, 0) @ worths
+        start = points[np.lexsort((values @ (weights * worths), values[:, main], overshoots))[0]]
+        return start, Aim(weights, worths, caps, heat, main)
+
+    def _caps_near(self, points: tuple[Point, ...], extents: Floats) -> Values:
+        drawn = [points[at].values for at in self._generator.integers(len(points), size=POINTS_DRAWN)]
+        values = min(drawn, key=self._tries.__getitem__)
+        self._tries[values] += 1
+        return tuple(self._cap(value, extent) for value, extent in zip(values, extents, strict=True))
 
     def _open_hint(self) -> Values | None:
-        while self._hints:
+        while self._hints and self._generator.random() < HINT_SHARE:
             hint = self._hints.pop()
             if not self._archive.covers(hint):
                 return hint
@@ -112,4 +114,4 @@ class Aims:
             value -= shift
         elif draw < TIGHTENING + LOOSENING:
             value += shift
-        return min(max(value, 0), HUGE)
+        return max(value, 0)

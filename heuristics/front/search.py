@@ -9,7 +9,7 @@ from schedcert.engine.constrained.plans import plan_as_it_stands
 from schedcert.engine.front.archive import Archive, Point, Values
 from schedcert.engine.operations.plans import WorkshopRun
 from schedcert.engine.pace import Pace
-from schedcert.heuristics.chains import cool
+from schedcert.heuristics.chains import Annealer, cool
 from schedcert.heuristics.constrained.first_lists import FirstLists
 from schedcert.heuristics.constrained.packed_rules import PackedRules
 from schedcert.heuristics.front.aims import Aim, Aims, even_aim
@@ -17,6 +17,7 @@ from schedcert.heuristics.front.annealing import FrontAnnealer
 from schedcert.heuristics.front.finds import SLOT_COUNT, empty_finds, know, new_plans
 from schedcert.heuristics.front.plain_search import PlainFrontSearch
 from schedcert.heuristics.front.scope import packed_for, with_machines_apart
+from schedcert.heuristics.front.tabu import workload_tabu
 from schedcert.heuristics.slices import SlicedSearch, TryBudget
 from schedcert.instances.dispatching import Plan
 from schedcert.instances.workshop import Workshop
@@ -28,6 +29,8 @@ SHORTEST_CHAIN_SECONDS_PER_OPERATION = 1e-4
 LONGEST_CHAIN_SECONDS_PER_PAIR = 2e-5
 # Chains differ in length by up to this factor.
 CHAIN_SPREAD = 8.0
+# Where tabu search suits the shop and the aim, it runs this share of the chains.
+TABU_SHARE = 0.9
 # The nominal cost of beginning a chain, and of handing a plan to the archive.
 SECONDS_PER_CHAIN = 4e-4
 SECONDS_PER_PLAN = 1e-4
@@ -55,6 +58,7 @@ class FrontSearch(SlicedSearch):
         self._finds = empty_finds(packed.size)
         state = random_state(run.seed, worker)
         self._annealer = FrontAnnealer(shop, archive.objectives, packed, self._finds, state)
+        self._tabu = workload_tabu(run.instance, shop, archive.objectives, self._finds, state)
         self._scales = self._annealer.terms.scale[: len(archive.objectives)]
         self._aims = Aims(archive, self._scales, self._generator)
         self._most_points = min(MOST_POINTS, max(POINTS_ALWAYS_ALLOWED, MOST_ROWS // packed.size))
@@ -114,16 +118,20 @@ class FrontSearch(SlicedSearch):
         seconds = longest / math.pow(CHAIN_SPREAD, self._generator.random())
         return max(seconds, SHORTEST_CHAIN_SECONDS_PER_OPERATION * size)
 
-    def _cool(self) -> Iterator[float]:
-        for seconds in cool(self._annealer, TryBudget(self._pace, self._chain_seconds())):
+    def _cool(self, annealer: Annealer) -> Iterator[float]:
+        for seconds in cool(annealer, TryBudget(self._pace, self._chain_seconds())):
             yield seconds + (0 if self._finds.free_count else self._exchange())
 
     def _chain(self, start: Point, aim: Aim) -> Iterator[float]:
         plan = plan_as_it_stands(self._shop, self._given_shop.completed(start.schedule))
-        self._annealer.aim(aim, start.values)
-        self._load(plan)
         yield SECONDS_PER_CHAIN + SECONDS_PER_POINT * len(self._archive)
-        yield from self._cool()
+        if self._tabu and aim.main is not None and self._generator.random() < TABU_SHARE:
+            self._tabu.begin(plan, aim)
+            yield from self._cool(self._tabu)
+        else:
+            self._annealer.aim(aim, start.values)
+            self._load(plan)
+            yield from self._cool(self._annealer)
 
     def _first_plans(self) -> Iterator[float]:
         """Go on until some plan keeps every rule."""
@@ -137,7 +145,7 @@ class FrontSearch(SlicedSearch):
             annealer.load(annealer.table.order.copy(), quickest_first[operations.first_choice[:-1]])
             yield annealer.seconds_worked() + self._exchange()
         while not self._archive:
-            yield from self._cool()
+            yield from self._cool(annealer)
             yield self._exchange()
 
     def _work(self) -> Iterator[float]:

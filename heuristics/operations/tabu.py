@@ -19,7 +19,7 @@ WORKLOAD_WEIGHTS = (0, 1, 2, 6)
 MAX_MACHINE_MOVES = 100_000
 
 
-class TabuSearch:
+class TabuGraph:
     """A job's due date becomes a tail after its last operation, so that the longest path is the value."""
 
     def __init__(self, packed: PackedShop, state: RandomState) -> None:
@@ -27,8 +27,6 @@ class TabuSearch:
         self._state = state
         size = packed.size
         self._rings = size + len(packed.jobs) + np.arange(packed.machine_count)
-        self._generator = np.random.default_rng(state)
-        self.step_seconds = (4e-7 + 4e-9 * size) * (1 + packed.has_choices)
         nodes = int(self._rings[-1]) + 1
         self._graph = np.zeros((2, nodes), node_type(packed.horizon))
         self._slots = np.zeros(nodes, SLOT)
@@ -38,7 +36,6 @@ class TabuSearch:
         self._moves = np.zeros(4 * size + MAX_MACHINE_MOVES * packed.has_choices, MOVE)
         self._bans = np.zeros(BAN_COUNT, dtype=np.int64)
         self._counters = np.zeros(1, COUNTERS)
-        self._best = np.zeros((3, size), dtype=np.int64)
         self._last_due = int(packed.jobs["due"].max())
         job_rings = size + np.arange(len(packed.jobs))
         self._graph["reach"][:, job_rings] = packed.jobs["release"], self._last_due - packed.jobs["due"]
@@ -55,6 +52,16 @@ class TabuSearch:
         self._slots["choice"][:size] = solution.choice
         self._cursors = self._rings.astype(np.uint32)
         self._bans[:] = 0
+
+
+class TabuSearch(TabuGraph):
+    """Seeks the shortest longest path."""
+
+    def __init__(self, packed: PackedShop, state: RandomState) -> None:
+        super().__init__(packed, state)
+        self._generator = np.random.default_rng(state)
+        self.step_seconds = (4e-7 + 4e-9 * packed.size) * (1 + packed.has_choices)
+        self._best = np.zeros((3, packed.size), dtype=np.int64)
 
     def improve(self, team: Team, patience: int, start: Solution) -> LocalSearch:
         """It ends after `patience` steps that found nothing better."""

@@ -1,5 +1,7 @@
 """The kernel of the tabu search: take the best move that undoes no recent one, again and again."""
 
+from typing import Any
+
 import numpy as np
 
 from schedcert.heuristics.operations.kernels import Indices, RandomState, Records, signed
@@ -11,7 +13,7 @@ from schedcert.heuristics.operations.tabu_moves import (
     critical_path,
     machine_moves,
 )
-from schedcert.numeric.compiling import inner_kernel, lean_kernel
+from schedcert.numeric.compiling import inlined_kernel, inner_kernel, lean_kernel
 from schedcert.numeric.lanes import uniform
 from schedcert.numeric.numbers import Int64s
 
@@ -29,13 +31,13 @@ BAN_COUNT = 2**13
 
 
 @inner_kernel
-def _ban(first: int, second: int, side: int) -> int:
+def ban_place(first: int, second: int, side: int) -> int:
     """Where the ban on that order of two nodes is kept. A collision is rare, and does little harm."""
     return (second * 2731 + first if side else first * 2731 + second) & (BAN_COUNT - 1)
 
 
 @inner_kernel
-def _choose(
+def choose_move(
     graph: Records,
     choices: Records,
     moves: Records,
@@ -60,11 +62,11 @@ def _choose(
         is_banned = False
         each = move.operation
         if move.side == ELSEWHERE:
-            is_banned = bans[_ban(each, each, move.side)] > now and move.estimate >= best
+            is_banned = bans[ban_place(each, each, move.side)] > now and move.estimate >= best
         elif move.estimate >= best or not counters[0].bans_all:
             while each != move.target and not is_banned:
                 each = signed(graph[1 - move.side, each].machine)
-                is_banned = bans[_ban(each, move.operation, move.side)] > now
+                is_banned = bans[ban_place(each, move.operation, move.side)] > now
         if not is_banned:
             ties = ties + 1 if score == least else 1
             least = score
@@ -79,6 +81,57 @@ def _keep(graph: Records, slots: Records, best: Int64s) -> None:
         best[0, at] = slots[at].choice
         best[1, at] = slots[at].machine
         best[2, at] = graph[0, at].reach - graph[0, at].time
+
+
+@inlined_kernel
+def moves_within_blocks(
+    graph: Records, slots: Records, size: int, path: Indices, length: int, moves: Records
+) -> int:
+    """List the moves that change the order of a critical path's neighbours on a machine."""
+    count = 0
+    first = 0
+    for at in range(length):
+        if at + 1 == length or graph[1, path[at]].machine != path[at + 1]:
+            for side in range(2 if at > first else 0):
+                outermost = signed(path[at if side else first])
+                count = block_moves(graph, slots, size, side, outermost, at + 1 - first, moves, count)
+            first = at + 1
+    return count
+
+
+@inlined_kernel
+def make_move(
+    graph: Records,
+    slots: Records,
+    lists: Indices,
+    cursors: Indices,
+    choices: Records,
+    move: Any,
+    bans: Int64s,
+    counters: Records,
+    state: RandomState,
+) -> None:
+    """And ban its undoing."""
+    counter = counters[0]
+    rings = len(slots) - len(cursors)
+    operation = move.operation
+    previous = move.target
+    until = counter.step + TENURE + int(uniform(state) * SPREAD)
+    if move.side == ELSEWHERE:
+        slot = slots[operation]
+        bans[ban_place(operation, operation, move.side)] = until
+        cursors[slot.machine] = rings + slot.machine
+        slot.machine = slots[previous].machine
+        slot.choice = move.choice
+        graph[0, operation].time = graph[1, operation].time = choices[move.choice].time
+    else:
+        each = operation
+        while each != move.target:
+            each = signed(graph[1 - move.side, each].machine)
+            if counter.bans_all or each == move.target:
+                bans[ban_place(operation, each, move.side)] = until
+        previous = signed(graph[0, each].machine) if move.side else each
+    move_after(graph, slots, lists[0], lists[1], operation, previous)
 
 
 @lean_kernel
@@ -99,7 +152,6 @@ def take_steps(
 ) -> int:
     """Returns the work done, in nodes timed and moves weighed, once it passes the budget or patience ends."""
     order = lists[0]
-    spare = lists[1]
     path = lists[2]
     counter = counters[0]
     size = len(order)
@@ -114,14 +166,7 @@ def take_steps(
             _keep(graph, slots, best)
         if work >= budget or counter.left <= 0:
             return work
-        count = 0
-        first = 0
-        for at in range(length):
-            if at + 1 == length or graph[1, path[at]].machine != path[at + 1]:
-                for side in range(2 if at > first else 0):
-                    outermost = signed(path[at if side else first])
-                    count = block_moves(graph, slots, size, side, outermost, at + 1 - first, moves, count)
-                first = at + 1
+        count = moves_within_blocks(graph, slots, size, path, length, moves)
         for at in range(length if has_choices else 0):
             operation = signed(path[at])
             count, weighed = machine_moves(
@@ -133,22 +178,5 @@ def take_steps(
         counter.left = counter.left - 1 if count else 0
         if not count:
             return work
-        move = moves[_choose(graph, choices, moves, count, bans, counters, state)]
-        operation = move.operation
-        previous = move.target
-        until = counter.step + TENURE + int(uniform(state) * SPREAD)
-        if move.side == ELSEWHERE:
-            slot = slots[operation]
-            bans[_ban(operation, operation, move.side)] = until
-            cursors[slot.machine] = rings + slot.machine
-            slot.machine = slots[previous].machine
-            slot.choice = move.choice
-            graph[0, operation].time = graph[1, operation].time = choices[move.choice].time
-        else:
-            each = operation
-            while each != move.target:
-                each = signed(graph[1 - move.side, each].machine)
-                if counter.bans_all or each == move.target:
-                    bans[_ban(operation, each, move.side)] = until
-            previous = signed(graph[0, each].machine) if move.side else each
-        move_after(graph, slots, order, spare, operation, previous)
+        move = moves[choose_move(graph, choices, moves, count, bans, counters, state)]
+        make_move(graph, slots, lists, cursors, choices, move, bans, counters, state)
