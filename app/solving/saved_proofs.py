@@ -116,7 +116,7 @@ def read_proofs(given: Any) -> list[SavedProof]:
     """From what `read_proof` takes, from a folder of results, or from a list of those."""
     if given is None:
         return []
-    proofs = []
+    proofs: list[SavedProof] = []
     for number, each in enumerate(given if isinstance(given, list | tuple) else [given], 1):
         if _is_a(Path.is_dir, each):
             paths = sorted(Path(each).glob("*.json"))
