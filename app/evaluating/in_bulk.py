@@ -12,25 +12,36 @@ from schedcert.evaluating import lists
 from schedcert.evaluating.lists import Group
 from schedcert.evaluating.stacks import BARE, stacks_of
 from schedcert.evaluating.starts import WIDEST_ROW, matrix_groups
-from schedcert.evaluating.values import latest_safe_end, values_of
+from schedcert.evaluating.values import can_value, latest_safe_end, values_of
 from schedcert.formats.decoding.choices import ScheduleChoices
 from schedcert.formats.decoding.sequences import MACHINE_KEYS, step_counts
 from schedcert.instances.base import Instance
-from schedcert.instances.features import CLASSIC_FEATURES, Support
+from schedcert.instances.features import (
+    BLOCKING,
+    CLASSIC_FEATURES,
+    DUE_DATES,
+    NO_WAIT,
+    RELEASE_DATES,
+    WEIGHTS,
+    Support,
+)
 from schedcert.instances.machine_orders import has_choice
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import Number, plain
 
-BULK_SUPPORT = Support(CLASSIC_FEATURES)
+_ANY_FORM = Support(CLASSIC_FEATURES)
+# For a permutation's job orders.
+_LINE = Support({RELEASE_DATES, DUE_DATES, WEIGHTS, NO_WAIT, BLOCKING})
 # Each schedule has a cell for each machine, and all share a copy of the set-ups.
 MOST_MACHINES = 2000
 MOST_SETUPS = 2 * 10**7
 
 
 def _is_suited(shop: Workshop) -> bool:
-    if not BULK_SUPPORT.supports(shop) or not len(shop.operations):
-        return False
     operations = shop.operations
+    is_line = operations.routing == "permutation" and _LINE.supports(shop)
+    if not (is_line or _ANY_FORM.supports(shop)) or not len(operations):
+        return False
     # A single machine keeps a place in its order for a job of no length, which `operations` leaves out.
     if not shop.has_machines and len(operations) < shop.job_count:
         return False
@@ -67,7 +78,7 @@ def _pair_groups(shop: Workshop, pairs: np.ndarray, form: str | None) -> Iterato
 
 def _timed_groups(shop: Workshop, array: np.ndarray, form: str, *, is_outright: bool) -> Iterator[Group]:
     operations = shop.operations
-    if not shop.has_machines or operations.is_flexible or array.dtype.kind != "i":
+    if not shop.has_machines or shop.listed_constraints or operations.is_flexible or array.dtype.kind != "i":
         return
     shape = (shop.job_count, int(step_counts(shop).max()))
     if array.ndim == 2 and is_outright and array.shape[1] == len(operations) == shape[0] * shape[1]:
@@ -108,6 +119,8 @@ def valued_in_bulk(
     """Values by position in `members`, in groups of schedules that get the same notes."""
     if choices.columns or choices.sheet or not isinstance(instance, Workshop) or not _is_suited(instance):
         return
+    if not can_value(instance, objective):
+        return
     for stack in stacks_of(members):
         if BARE in stack.arrays:
             groups = _bare_groups(instance, stack.arrays[BARE], choices.form)
@@ -115,8 +128,8 @@ def valued_in_bulk(
             groups = _keyed_groups(instance, stack.arrays)
         else:
             continue
-        for rows, ends in groups:
-            counts, unit = values_of(instance, objective, ends)
+        for rows, timings in groups:
+            counts, unit = values_of(instance, objective, timings)
             values = {count: plain(count * unit) for count in set(counts.tolist())}
             if values:
                 positions = stack.positions[rows].tolist()

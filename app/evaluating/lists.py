@@ -14,8 +14,8 @@ from schedcert.instances.shop import ShopInstance
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import Int64s
 
-# Rows of a stack that are feasible and get the same notes, and the ends of their jobs.
-Group = tuple[Int64s, Int64s]
+# Rows of a stack that are feasible and get the same notes, and their timings.
+Group = tuple[Int64s, timing.Timings]
 
 
 def _with_same_labels(lists: np.ndarray) -> Iterator[tuple[Int64s, np.ndarray]]:
@@ -40,24 +40,32 @@ def _as_jobs(shop: Workshop, lists: np.ndarray, labels: np.ndarray, counts: Int6
     return jobs[np.searchsorted(labels, lists)]
 
 
-def job_order_groups(shop: Workshop, lists: np.ndarray) -> Iterator[Group]:
+def _first_come_groups(shop: ShopInstance, rows: Int64s, orders: Int64s) -> Iterator[Group]:
     operations = shop.operations
+    timings = timing.first_come(operations, orders)
+    if max(shop.machines) == 1 or shop.stage_count == 1:
+        yield rows, timings
+        return
+    # A note gives the makespan under the other rule for ties, where it differs.
+    has_work = np.diff(operations.first) > 0
+    own = timings.job_ends[:, has_work].max(axis=1)
+    other = timing.first_come(operations, orders, keeps_turns=True).job_ends[:, has_work].max(axis=1)
+    for same in alike(np.where(other == own, -1, other)):
+        yield rows[same], timings.of_rows(same)
+
+
+def job_order_groups(shop: Workshop, lists: np.ndarray) -> Iterator[Group]:
+    """The only constraints may be those of a line."""
     for rows, labels in _with_same_labels(lists):
         orders = _as_jobs(shop, lists[rows], labels, np.ones(shop.job_count, dtype=np.int64))
         if orders is None:
             continue
-        if not isinstance(shop, ShopInstance) or shop.routing == "permutation":
-            yield rows, timing.ends_job_by_job(operations, orders)
-            continue
-        ends = timing.ends_first_come(operations, orders)
-        if max(shop.machines) == 1 or shop.stage_count == 1:
-            yield rows, ends
-            continue
-        # A note gives the makespan under the other rule for ties, where it differs.
-        has_work = np.diff(operations.first) > 0
-        other = timing.ends_first_come(operations, orders, keeps_turns=True)[:, has_work].max(axis=1)
-        for same in alike(np.where(other == ends[:, has_work].max(axis=1), -1, other)):
-            yield rows[same], ends[same]
+        if shop.listed_constraints:
+            yield rows, timing.along_line(shop.operations, orders, no_wait=shop.rules.no_wait)
+        elif isinstance(shop, ShopInstance) and shop.routing != "permutation":
+            yield from _first_come_groups(shop, rows, orders)
+        else:
+            yield rows, timing.job_by_job(shop.operations, orders)
 
 
 def _places(shop: Workshop, lists: np.ndarray, owners: Int64s) -> Iterator[tuple[Int64s, Int64s]]:
@@ -83,7 +91,7 @@ def sequence_groups(shop: Workshop, lists: np.ndarray) -> Iterator[Group]:
         return
     listed = shop.operations.at(*keys)
     for rows, places in _places(shop, lists, keys[0]):
-        yield rows, timing.ends_of_sequences(shop.operations, listed[places.argsort(axis=1)])
+        yield rows, timing.of_sequences(shop.operations, listed[places.argsort(axis=1)])
 
 
 def _countings(shop: Workshop, labels: np.ndarray) -> Iterator[tuple[Int64s, Int64s, str]]:
@@ -143,7 +151,7 @@ def machine_groups(shop: Workshop, lists: np.ndarray, labels: np.ndarray, key: s
         clear = np.flatnonzero((reading[:, 0] >= 0) & ~is_ambiguous)
         for same in (clear[each] for each in alike(reading[clear])):
             sequences = places[same].argsort(axis=1)
-            yield rows[same], timing.ends_on_machines(shop.operations, sequences, machines[same])
+            yield rows[same], timing.on_machines(shop.operations, sequences, machines[same])
 
 
 def are_no_sequences(shop: Workshop, lists: np.ndarray) -> np.ndarray:

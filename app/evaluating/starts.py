@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from schedcert.evaluating.lists import Group
+from schedcert.evaluating.timing import without_choices
 from schedcert.evaluating.values import latest_safe_end
 from schedcert.instances.operations import Operations, Pool
 from schedcert.instances.workshop import Workshop
@@ -90,4 +91,4 @@ def matrix_groups(shop: Workshop, matrices: Int64s, form: str, *, is_outright: b
     job_ends = np.tile(operations.release, (len(rows), 1))
     workers = np.flatnonzero(np.diff(operations.first))
     job_ends[:, workers] = np.maximum.reduceat(ends, operations.first[workers], axis=1)[rows]
-    yield rows, job_ends
+    yield rows, without_choices(operations, job_ends)

@@ -1,5 +1,7 @@
 """`instances.dispatching` for many lists at once. Every array has a row for each list."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from schedcert.instances.operations import Operations
@@ -9,7 +11,25 @@ from schedcert.numeric.numbers import Int64s
 NEVER = 2**61
 
 
-def setup_table(operations: Operations) -> tuple[Int64s, Int64s]:
+@dataclass(frozen=True)
+class Timings:
+    """When each job ends, and how much work each pool has."""
+
+    job_ends: Int64s
+    loads: Int64s
+
+    def of_rows(self, rows: Int64s) -> "Timings":
+        return Timings(self.job_ends[rows], self.loads[rows])
+
+
+def without_choices(operations: Operations, job_ends: Int64s) -> Timings:
+    """Where each operation has one pool, all schedules have the same loads."""
+    loads = np.zeros(len(operations.pools), dtype=np.int64)
+    np.add.at(loads, operations.pool, operations.time)
+    return Timings(job_ends, np.tile(loads, (len(job_ends), 1)))
+
+
+def _setup_table(operations: Operations) -> tuple[Int64s, Int64s]:
     """The set-ups of each station that has some, and each pool's place among them. The first has none.
 
     A last row is for a machine's first job, and a last column for no job.
@@ -47,12 +67,13 @@ class BulkDispatcher:
         is_there = np.arange(max(sizes)) < np.array([*sizes, 1])[:, None]
         self._free = np.tile(np.where(is_there, 0, NEVER), (count, 1, 1))
         self._last = np.full((count, len(sizes) + 1), -1)
-        self._setups = setup_table(operations) if operations.has_setups else None
+        self._loads = np.zeros_like(self._last)
+        self._setups = _setup_table(operations) if operations.has_setups else None
         self._ready = np.tile(np.append(operations.release, 0), (count, 1))
 
     @property
-    def job_ends(self) -> Int64s:
-        return self._ready[:, :-1]
+    def timings(self) -> Timings:
+        return Timings(self._ready[:, :-1], self._loads[:, :-1])
 
     def _ends(self, rows: Int64s, job: Int64s, choice: Int64s, free: Int64s) -> Int64s:
         if self._setups is not None:
@@ -84,25 +105,26 @@ class BulkDispatcher:
         ends = self._ends(rows, job, choice, self._free[rows, pool, within])
         self._ready[rows, job] = ends
         self._free[rows, pool, within] = ends
+        self._loads[rows, pool] += self._time[choice]
         if self._setups is not None:
             self._last[rows, pool] = job
 
 
-def ends_of_sequences(operations: Operations, sequences: Int64s) -> Int64s:
+def of_sequences(operations: Operations, sequences: Int64s) -> Timings:
     dispatcher = BulkDispatcher(operations, len(sequences))
     for column in np.ascontiguousarray(sequences.T):
         dispatcher.place(column)
-    return dispatcher.job_ends
+    return dispatcher.timings
 
 
-def ends_on_machines(operations: Operations, sequences: Int64s, machines: Int64s) -> Int64s:
+def on_machines(operations: Operations, sequences: Int64s, machines: Int64s) -> Timings:
     """`machines` go by operation, and each must be able to do it."""
     dispatcher = BulkDispatcher(operations, len(sequences), by_machine=True)
     along = np.take_along_axis(machines, sequences, axis=1)
     for column, machine in zip(sequences.T, along.T, strict=True):
         choice = operations.choices_on(column, machine)
         dispatcher.place(column, choice, machine - operations.first_machine[operations.pool[choice]])
-    return dispatcher.job_ends
+    return dispatcher.timings
 
 
 def _by_job_and_step(operations: Operations) -> Int64s:
@@ -111,24 +133,40 @@ def _by_job_and_step(operations: Operations) -> Int64s:
     return table
 
 
-def ends_job_by_job(operations: Operations, orders: Int64s) -> Int64s:
+def job_by_job(operations: Operations, orders: Int64s) -> Timings:
     dispatcher = BulkDispatcher(operations, len(orders))
     steps = np.ascontiguousarray(_by_job_and_step(operations).T)
     for jobs in np.ascontiguousarray(orders.T):
         for step in steps:
             dispatcher.place(step[jobs])
-    return dispatcher.job_ends
+    return dispatcher.timings
 
 
-def ends_first_come(operations: Operations, orders: Int64s, *, keeps_turns: bool = False) -> Int64s:
-    """As `first_come`."""
+def first_come(operations: Operations, orders: Int64s, *, keeps_turns: bool = False) -> Timings:
     dispatcher = BulkDispatcher(operations, len(orders))
     jobs = orders
     for step, column in enumerate(_by_job_and_step(operations).T):
         if step:
             jobs = jobs if keeps_turns else orders
-            arrivals = np.take_along_axis(dispatcher.job_ends, jobs, axis=1)
+            arrivals = np.take_along_axis(dispatcher.timings.job_ends, jobs, axis=1)
             jobs = np.take_along_axis(jobs, arrivals.argsort(axis=1, kind="stable"), axis=1)
         for turn in column[jobs.T]:
             dispatcher.place(turn)
-    return dispatcher.job_ends
+    return dispatcher.timings
+
+
+def along_line(operations: Operations, orders: Int64s, *, no_wait: bool) -> Timings:
+    """A permutation with no set-ups, in which jobs never wait, or else block their machines."""
+    times = operations.time.reshape(operations.job_count, -1)
+    offsets = times.cumsum(axis=1) - times
+    rows = np.arange(len(orders))
+    free = np.zeros((len(orders), times.shape[1]), dtype=np.int64)
+    job_ends = np.zeros(orders.shape, dtype=np.int64)
+    for jobs in orders.T:
+        # By stage, how much later the job is than if it had gone straight through from time 0.
+        needed = np.maximum(free - offsets[jobs], operations.release[jobs, None])
+        delays = needed.max(axis=1, keepdims=True) if no_wait else np.maximum.accumulate(needed, axis=1)
+        starts = offsets[jobs] + delays
+        job_ends[rows, jobs] = starts[:, -1] + times[jobs, -1]
+        free = np.column_stack([starts[:, 1:], job_ends[rows, jobs]])
+    return without_choices(operations, job_ends)
