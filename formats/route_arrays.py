@@ -77,6 +77,7 @@ def _from_arrays(arrays: list[list[list[Any]]]) -> JobShopInstance:
     place = "second" if second > first else "first"
     said = f"the {place} array holds each job's machines in turn, and the other their times in the same order"
     is_clear = max(first, second) > _Likeness.COUNTED > min(first, second)
+    is_clear |= _Likeness.NAMES in (first, second)
     is_usual = second > first and second > _Likeness.COUNTED
     return _shop(
         routes, said, "" if is_clear or is_usual else f"to leave no doubt, {_BY_KEYS}. It was taken so"
@@ -121,11 +122,11 @@ def _from_routes(jobs: list[list[Any]]) -> JobShopInstance:
             "the pairs hold no machines, which are names or whole numbers, and differ within an operation"
         )
     # Flexible shops are commonly written either way round, and others with the machine first.
-    if (second > first >= _Likeness.COUNTED) or (first == second and is_flexible):
+    if (_Likeness.NAMES > second > first >= _Likeness.COUNTED) or (first == second and is_flexible):
         raise InputError(f"the pairs could be of machine and time, or of time and machine: {_BY_DICTS}")
     at = int(second > first)
     said = "each pair is " + ("a time and a machine" if at else "a machine and a time")
-    is_doubtful = first == second or (first and at)
+    is_doubtful = first == second or (first and at and second < _Likeness.NAMES)
     return _shop(
         [[{_machine(pair[at]): pair[1 - at] for pair in each} for each in route] for route in routes],
         said,

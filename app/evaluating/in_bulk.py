@@ -21,7 +21,9 @@ from schedcert.instances.features import (
     CLASSIC_FEATURES,
     DUE_DATES,
     NO_WAIT,
+    ONE_JOB_ORDER,
     RELEASE_DATES,
+    SKIPPED_STAGES,
     WEIGHTS,
     Support,
 )
@@ -31,7 +33,7 @@ from schedcert.numeric.numbers import Number, plain
 
 _ANY_FORM = Support(CLASSIC_FEATURES)
 # For a permutation's job orders.
-_LINE = Support({RELEASE_DATES, DUE_DATES, WEIGHTS, NO_WAIT, BLOCKING})
+_LINE = Support({ONE_JOB_ORDER, SKIPPED_STAGES, RELEASE_DATES, DUE_DATES, WEIGHTS, NO_WAIT, BLOCKING})
 # Each schedule has a cell for each machine, and all share a copy of the set-ups.
 MOST_MACHINES = 2000
 MOST_SETUPS = 2 * 10**7
