@@ -18,7 +18,9 @@ if TYPE_CHECKING:
     from schedcert import verify
     from schedcert.api import bound, certify, solve
     from schedcert.audit.auditing import audit
+    from schedcert.campaign.many.certifying import certify_many
     from schedcert.campaign.running import bench
+    from schedcert.evaluating.judging import evaluate
     from schedcert.formats import reading
     from schedcert.front import pareto
     from schedcert.instances import generators
@@ -54,6 +56,8 @@ _HOMES = {
     "bench": "campaign.running",
     "bound": "api",
     "certify": "api",
+    "certify_many": "campaign.many.certifying",
+    "evaluate": "evaluating.judging",
     "generate": "instances.generators",
     "pareto": "front",
     "read": "formats.reading",
@@ -76,6 +80,8 @@ __all__ = [
     "bench",
     "bound",
     "certify",
+    "certify_many",
+    "evaluate",
     "generate",
     "pareto",
     "read",

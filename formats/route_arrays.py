@@ -1,5 +1,6 @@
 """A job shop as Python code holds it: a pair of arrays of times and machines, or routes of pairs."""
 
+from collections.abc import Sequence
 from enum import IntEnum
 from numbers import Number
 from typing import Any
@@ -56,7 +57,9 @@ def _shop(routes: list[list[dict[Any, Any]]], said: str, doubt: str = "") -> Job
     return shop
 
 
-def _from_arrays(arrays: list[list[list[Any]]]) -> JobShopInstance:
+def from_arrays(given: Sequence[Any]) -> JobShopInstance:
+    """From the times and the machines, of which either may come first."""
+    arrays = [[listed(row, "a job's row") for row in listed(array, "an array")] for array in given]
     if len(arrays[0]) != len(arrays[1]):
         raise InputError(f"one array has {counted(len(arrays[0]), 'job')}, and the other {len(arrays[1])}")
     for job, (one, other) in enumerate(zip(*arrays, strict=True), 1):
@@ -139,7 +142,7 @@ def _of_either_form(outer: list[list[list[Any]]]) -> JobShopInstance:
     as_arrays = max(map(_likeness, outer))
     as_routes = _likeness_in_pairs(_pairs_of(outer), 0)
     if as_arrays >= _Likeness.VISITED_ONCE and as_arrays > as_routes:
-        return _from_arrays(outer)
+        return from_arrays(outer)
     if as_routes > as_arrays:
         return _from_routes(outer)
     raise InputError(
@@ -168,5 +171,5 @@ def job_shop_in(data: Any) -> JobShopInstance | None:
         return _from_routes(outer)
     widths = set(map(len, rows))
     if len(outer[0]) != len(outer[1]):
-        return _from_routes(outer) if 2 in widths else _from_arrays(outer)
-    return _of_either_form(outer) if widths == {2} else _from_arrays(outer)
+        return _from_routes(outer) if 2 in widths else from_arrays(outer)
+    return _of_either_form(outer) if widths == {2} else from_arrays(outer)

@@ -67,6 +67,8 @@ def _times(block: Block, other: Block) -> Matrix | None:
     side = [row[0] for row in block.rows[has_header:]]
     is_corner = has_header and (top[0] is None or JOBS.role(str(top[0])) in ("job", "counter"))
     is_shared = len(set(side)) == len(side) > 1 and side == [row[0] for row in other.rows[-len(side) :]]
+    # A first column that completes each order of the machines only happens to equal that of the times.
+    is_shared = is_shared and not are_routes([_named(row, other) for row in other.rows[-len(side) :]])
     times = _matrix(
         block, has_header=has_header, has_labels=is_corner or is_shared or not any(map(is_value, side))
     )

@@ -9,6 +9,7 @@ from schedcert.api import as_instance
 from schedcert.evaluating.members import members_of
 from schedcert.formats.decoding.sequences import MACHINE_KEYS
 from schedcert.formats.reading import read_all
+from schedcert.formats.route_arrays import from_arrays
 from schedcert.instances.base import Instance, counted, is_list, listed
 from schedcert.instances.errors import InputError, located, shown
 
@@ -25,11 +26,11 @@ def _depth(value: Any) -> int:
     return 1 + _depth(value[0]) if is_list(value) and len(value) else 0
 
 
-def _each_read(sources: Iterable[Any]) -> list[Instance]:
+def _each_read(sources: Iterable[Any], reader: Callable[[Any], Instance] = as_instance) -> list[Instance]:
     found = []
     for position, source in enumerate(sources):
         with located(f"instances[{position}]"):
-            found.append(as_instance(source))
+            found.append(reader(source))
     return found
 
 
@@ -43,7 +44,7 @@ def _paired(batches: list[Any]) -> list[tuple[Any, Any]]:
 def _from_two(given: list[Any]) -> list[Instance]:
     """Two arrays of many instances have as many dimensions as two instances."""
     try:
-        as_batches = _each_read(_paired(given))
+        as_batches = _each_read(_paired(given), from_arrays)
     except InputError:
         with suppress(InputError):
             return _each_read(given)

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import schedcert
+from schedcert import certify_many
 from schedcert.campaign.many import certifying
-from schedcert.campaign.many.certifying import certify_many
 from schedcert.campaign.many.inputs import instances_in
 
 TIMES = np.array([[[3, 4, 8], [2, 6, 5], [9, 5, 7]]]) + np.arange(3)[:, None, None]

@@ -10,8 +10,8 @@ import pytest
 import schedcert
 from helpers.constraint_cases import random_constrained
 from helpers.workshop_cases import random_workshop
+from schedcert import evaluate
 from schedcert.evaluating.in_bulk import valued_in_bulk
-from schedcert.evaluating.judging import evaluate
 from schedcert.formats.decoding.choices import ScheduleChoices
 from schedcert.formats.decoding.sequences import step_counts
 from schedcert.instances.dispatching import dispatched, job_by_job
