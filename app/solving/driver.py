@@ -73,7 +73,7 @@ def run_call(run: Run[Any], board: VerifyingBoard, choice: Choice, options: Opti
             problem.tidy(search, board=board)
 
     interrupted = _in_thread(work, board, options, allowance, may_leave)
-    recall.warn_of_unchecked(interrupted=interrupted)
+    recall.warn_of_unused(interrupted=interrupted)
     warning = allowance.start_up_warning()
     if warning and not interrupted and not board.closed:
         board.warn(warning)
@@ -88,7 +88,7 @@ def run_checks(run: Run[Any], board: VerifyingBoard, options: Options) -> bool:
     interrupted = _in_thread(recall.check_certificates, board, options, allowance, lambda: True)
     if recall.unchecked:
         run_method(run, None)
-    recall.warn_of_unchecked(interrupted=interrupted)
+    recall.warn_of_unused(interrupted=interrupted)
     return interrupted
 
 

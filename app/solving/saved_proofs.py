@@ -216,6 +216,8 @@ class Recall:
         self.board = board
         self.proofs = [proof for proof in proofs if proof.fits(board.instance, board.objective)]
         self.unchecked = list(self.proofs)
+        # Those that state more than their certificate proves, each with what it does prove.
+        self._overstated: list[tuple[SavedProof, Fraction]] = []
 
     def offer_schedules(self) -> None:
         for proof in self.proofs:
@@ -255,14 +257,23 @@ class Recall:
         if proven < proof.stated_checked_bound:
             raise CertificateError(f"it gives {text(proven)}, not {text(proof.stated_checked_bound)}")
         if proven < proof.stated_bound:
-            self.board.warn(
-                f"{proof.place}: its lower bound of {text(proof.stated_bound)} has no certificate, as with a "
-                f"solver's word, so only its checked bound of {text(proven)} is used"
-            )
+            self._overstated.append((proof, proven))
 
-    def warn_of_unchecked(self, *, interrupted: bool) -> None:
+    def _is_missed(self, proof: SavedProof) -> bool:
+        """A bound that just came along with a schedule is missed only if the call fell short of it."""
+        return proof.is_asked_for or self.board.bound < proof.stated_bound
+
+    def warn_of_unused(self, *, interrupted: bool) -> None:
+        """Once the work is over."""
         if self.board.refutation is not None:
             return
+        for proof, proven in list(self._overstated):
+            if self._is_missed(proof):
+                self.board.warn(
+                    f"{proof.place}: its lower bound of {text(proof.stated_bound)} has no certificate, as "
+                    f"with a solver's word, so only its checked bound of {text(proven)} is used"
+                )
         advice = "" if interrupted else ": give a longer time limit"
         for proof in list(self.unchecked):
-            self.board.warn(f"{proof.place}: its bound is not used, since its check had not ended{advice}")
+            if self._is_missed(proof):
+                self.board.warn(f"{proof.place}: its bound is not used, as its check had not ended{advice}")
