@@ -72,7 +72,7 @@ def _in_bulk(
     instance: Instance, objective: str, members: Any, choices: ScheduleChoices, judge: Judge
 ) -> dict[int, Evaluated]:
     """The verifier judges one of each group that is read alike. It gives the notes, and checks the value."""
-    found = {}
+    found: dict[int, Evaluated] = {}
     for values in valued_in_bulk(instance, objective, members, choices):
         first = next(iter(values))
         model = judge(members[first], f"schedules[{first}]")

@@ -19,7 +19,7 @@ WIDEST_ROW = 6
 def _fit_on(count: int, starts: Int64s, ends: Int64s) -> np.ndarray:
     """By row, whether no more than `count` of these operations ever run at once."""
     is_free: np.ndarray = np.sort(starts, axis=1)[:, count:] >= np.sort(ends, axis=1)[:, :-count]
-    return is_free.all(axis=1)
+    return np.asarray(is_free.all(axis=1))
 
 
 def _leave_setups(pool: Pool, jobs: Int64s, starts: Int64s, ends: Int64s) -> np.ndarray:
@@ -33,7 +33,7 @@ def _leave_setups(pool: Pool, jobs: Int64s, starts: Int64s, ends: Int64s) -> np.
 
 
 def _keep_routes(operations: Operations, starts: Int64s, ends: Int64s) -> np.ndarray:
-    are_kept: np.ndarray = (starts >= operations.release[operations.job]).all(axis=1)
+    are_kept = np.asarray((starts >= operations.release[operations.job]).all(axis=1))
     if operations.routing != "open":
         is_last = np.diff(operations.job) != 0
         are_kept &= ((starts[:, 1:] >= ends[:, :-1]) | is_last).all(axis=1)

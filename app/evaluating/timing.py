@@ -38,7 +38,7 @@ def _setup_table(operations: Operations) -> tuple[Int64s, Int64s]:
     tables = [np.zeros((size, size), dtype=np.int64)]
     place_of: dict[int, int] = {}
     for pool in operations.pools:
-        if pool.setups is not None and pool.station not in place_of:
+        if pool.setups is not None and pool.first_setups is not None and pool.station not in place_of:
             place_of[pool.station] = len(tables)
             table = np.zeros((size, size), dtype=np.int64)
             table[:-1, :-1] = pool.setups
