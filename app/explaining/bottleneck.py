@@ -72,13 +72,14 @@ def _idleness(waits: Waits, station: int) -> str:
 def _station_in_words(waits: Waits, better: Waits, station: int) -> str:
     wording = waits.wording
     name = wording.machines(_pools_at(waits, station))
+    subject = f"the bottleneck, {name}," if waits.shop.has_machines else name
     spans = idle_spans(waits, station)
     if not spans:
-        return f"the bottleneck, {name}, never stands idle before its last job"
+        return f"{subject} never stands idle before its last job"
     longest = max(spans, key=lambda span: span.open_time)
     job = wording.job(waits.table.job[longest.operation])
     return (
-        f"the bottleneck, {name}, stands idle for {_idleness(waits, station)} before its last job, against "
+        f"{subject} stands idle for {_idleness(waits, station)} before its last job, against "
         f"{_idleness(better, station)} in the better schedule; longest from {wording.moment(longest.first)} "
         f"to {wording.moment(longest.last, is_end=True)}, before {job}"
     )

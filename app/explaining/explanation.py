@@ -60,13 +60,12 @@ class Explanation:
         reason = self._reason
         if reason is None:
             return None
-        if reason.bound >= self.lower_bound:
-            return f"{reason.words}, so no schedule is below {text(self.lower_bound)}"
-        steps = [f"{reason.words}, so no schedule is below {text(reason.bound)}"]
+        shown = min(reason.bound, self.lower_bound)
+        steps = [f"{reason.words}, so no schedule's {self.objective} is below {text(shown)}"]
         if self.checked_bound > reason.bound:
             added = text(self.checked_bound - reason.bound)
             steps.append(f"the certificate adds {added}, to reach {text(self.checked_bound)}")
-        if self.lower_bound > self.checked_bound:
+        if self.lower_bound > max(self.checked_bound, reason.bound):
             steps.append(f"the rest, up to {text(self.lower_bound)}, is a solver's word")
         return "; ".join(steps)
 

@@ -36,7 +36,13 @@ class Reasons:
 
     @cached_property
     def overloads(self) -> list[Overload]:
-        return overloads(self.windows, self._capacities)
+        """Without those that only say again that one job is late even alone."""
+        found = overloads(self.windows, self._capacities)
+        return [overload for overload in found if not self._is_of_one_late_job(overload)]
+
+    def _is_of_one_late_job(self, overload: Overload) -> bool:
+        job, *others = {self.windows.job[operation] for operation in overload.operations}
+        return not others and job in self.late_alone
 
     @cached_property
     def late_alone(self) -> dict[int, int]:
@@ -51,9 +57,7 @@ class Reasons:
         if objective == "makespan":
             yield from self._of_makespan()
         elif objective == "weighted-completion":
-            yield Reason(
-                self._cost_alone(objective), "each job needs its time, even with no other in its way"
-            )
+            yield Reason(self._cost_alone(objective), "each job needs the time that it would take alone")
         elif objective in WITH_DUE_DATES:
             if self.late_alone:
                 yield Reason(self._cost_alone(objective), self.late_alone_in_words())

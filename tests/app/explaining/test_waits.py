@@ -65,6 +65,25 @@ def test_the_pieces_add_up_for_each_job_and_along_the_critical_path():
     assert causes >= set(Cause) - {Cause.RELEASE, Cause.FIXED}
 
 
+def test_a_machine_is_called_idle_only_where_the_operation_could_have_started():
+    seen = Counter()
+    for seed in range(CASES // 2):
+        for shop, objective, _, schedule in some_schedules(seed):
+            waits = Waits(shop, schedule)
+            table = waits.table
+            for operation, row in enumerate(table.row):
+                hours = table.closed[operation]
+                for stretch in waits.log(operation).standstills.get(operation, ()):
+                    for tick in {stretch.first, stretch.last - 1}:
+                        starts = table._timed.start.copy()
+                        starts[row] = hours.end_of(0, tick + 1) - 1 if hours else tick
+                        moved = replace(table._timed.schedule, start=starts, unit=table.unit)
+                        is_valid = not evaluate(shop, objective, moved).violations
+                        assert is_valid == (stretch.cause is Cause.IDLE), (seed, operation, stretch)
+                        seen[stretch.cause] += 1
+    assert all(seen[cause] for cause in (Cause.IDLE, Cause.RESOURCE, Cause.CLOSING, Cause.HELD))
+
+
 def test_the_pieces_add_up_where_starts_are_finer_than_the_instance():
     checked = 0
     for seed in range(40):
