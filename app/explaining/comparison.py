@@ -19,7 +19,7 @@ LATE_JOBS = "late jobs"
 # How much is listed, in a summary and in full.
 BRIEF_LEGS = 4
 MAX_LEGS = 40
-MAX_COMPARED_JOBS = 20
+MAX_COMPARED_JOBS = 8
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from schedcert.explaining.gates import NO_OPERATION
-from schedcert.explaining.pieces import Cause, Piece
+from schedcert.explaining.pieces import IN_GENERAL, Cause, Piece
 from schedcert.explaining.standstill import clock
 from schedcert.explaining.waits import Waits
 from schedcert.explaining.wording import in_a_row
@@ -14,24 +14,6 @@ from schedcert.instances.base import counted
 
 # A project's legs are so much shorter in words.
 PROJECT_LEGS_PER_LEG = 3
-_SHARES = {
-    Cause.WORK: "of work",
-    Cause.RELEASE: "before a release",
-    Cause.EARLIEST_START: "before an earliest start",
-    Cause.PREDECESSOR: "waiting for another job",
-    Cause.LAG: "of required waiting",
-    Cause.TRANSPORT: "of transport",
-    Cause.BUSY: "waiting for a machine",
-    Cause.SETUP: "of set-ups",
-    Cause.BLOCKED: "of blocking",
-    Cause.RESERVED: "with a machine kept free",
-    Cause.CLOSED: "of closed time",
-    Cause.CLOSING: "lost before closed times",
-    Cause.RESOURCE: "waiting for resources",
-    Cause.HELD: "held back",
-    Cause.FIXED: "before fixed starts",
-    Cause.IDLE: "of needless idleness",
-}
 
 
 @dataclass(frozen=True)
@@ -90,7 +72,7 @@ def critical_path(waits: Waits) -> CriticalPath:
 
 def shares_in_words(waits: Waits, path: CriticalPath) -> str:
     """'5 operations, with 40 of work and 3 of set-ups'."""
-    shares = [f"{waits.wording.length(time)} {_SHARES[cause]}" for cause, time in path.times.items()]
+    shares = [f"{waits.wording.length(time)} {IN_GENERAL[cause]}" for cause, time in path.times.items()]
     return f"{counted(len(path.operations), 'operation')}, with {in_a_row(shares) or 'no work'}"
 
 

@@ -6,7 +6,14 @@ from functools import cached_property
 from typing import Any
 
 from schedcert.explaining.comparison import WITH_EARLINESS, Comparison
-from schedcert.explaining.late_jobs import as_saved, job_headline, job_record, late_jobs, pieces_in_words
+from schedcert.explaining.late_jobs import (
+    as_saved,
+    causes_in_words,
+    job_headline,
+    job_record,
+    late_jobs,
+    pieces_in_words,
+)
 from schedcert.explaining.reasons import Reason, Reasons
 from schedcert.explaining.waits import Waits
 from schedcert.instances.objectives import WITH_DUE_DATES
@@ -16,7 +23,7 @@ from schedcert.numeric.numbers import Number, text
 
 # How much a summary says.
 BRIEF_LATE_JOBS = 3
-BRIEF_WAITS = 2
+BRIEF_CAUSES = 4
 BRIEF_OVERLOADS = 1
 MAX_OVERLOADS = 10
 NO_SIMPLE_OVERLOAD = (
@@ -103,6 +110,9 @@ class Explanation:
     def pieces_of(self, job: int) -> list[str]:
         return pieces_in_words(self.waits, job)
 
+    def causes_of(self, job: int) -> list[str]:
+        return causes_in_words(self.waits, job)
+
     def of_job(self, job: int) -> str:
         return f"{job_headline(self.waits, job)}: {'; '.join(self.pieces_of(job))}"
 
@@ -112,7 +122,7 @@ class Explanation:
         lines = []
         for job in self.late_jobs[:BRIEF_LATE_JOBS]:
             late_by = waits.job_ends[job] - int(self.shop.job_data.due[job]) * waits.table.factor
-            pieces = "; ".join(pieces_in_words(waits, job, BRIEF_WAITS))
+            pieces = "; ".join(causes_in_words(waits, job, BRIEF_CAUSES))
             lines.append(f"{waits.wording.job(job)}, by {waits.wording.length(late_by)}: {pieces}")
         if (more := len(self.late_jobs) - BRIEF_LATE_JOBS) > 0:
             lines.append(f"and {more:,} more: -o FILE.html explains each")

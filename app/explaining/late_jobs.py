@@ -2,10 +2,12 @@
 
 from typing import Any
 
-from schedcert.explaining.pieces import Cause, Piece, piece_in_words
+from schedcert.explaining.pieces import Cause, Piece, cause_in_words, piece_in_words
 from schedcert.explaining.waits import Waits
 from schedcert.numeric.jsontext import number_fields
 from schedcert.numeric.numbers import Number, plain
+
+NO_WORK = "it has no work"
 
 
 def tardiness(waits: Waits) -> list[int]:
@@ -52,17 +54,24 @@ def as_saved(record: dict[str, Any]) -> dict[str, Any]:
     return record | {"pieces": pieces}
 
 
-def pieces_in_words(waits: Waits, job: int, most_waits: int | None = None) -> list[str]:
-    """Its own work, and then its waits, the longest first. Those beyond the most are summed up."""
-    pieces = waits.of_job(job)
-    work = [piece for piece in pieces if piece.cause is Cause.WORK]
-    others = [piece for piece in pieces if piece.cause is not Cause.WORK]
-    if most_waits is None or len(others) <= most_waits + 1:
-        most_waits = len(others)
-    words = [piece_in_words(piece, waits.wording) for piece in (*work, *others[:most_waits])]
-    if rest := sum(piece.time for piece in others[most_waits:]):
+def pieces_in_words(waits: Waits, job: int) -> list[str]:
+    """Its own work, and then its waits, the longest first."""
+    pieces = sorted(waits.of_job(job), key=lambda piece: piece.cause is not Cause.WORK)
+    return [piece_in_words(piece, waits.wording) for piece in pieces] or [NO_WORK]
+
+
+def causes_in_words(waits: Waits, job: int, most: int = len(Cause)) -> list[str]:
+    """The same with one phrase for each cause. Those beyond the most are summed up in the last."""
+    by_cause: dict[Cause, list[Piece]] = {}
+    for piece in waits.of_job(job):
+        by_cause.setdefault(piece.cause, []).append(piece)
+    times = {cause: sum(piece.time for piece in pieces) for cause, pieces in by_cause.items()}
+    causes = sorted(times, key=lambda cause: (cause is not Cause.WORK, -times[cause]))
+    named = causes if len(causes) <= most else causes[: most - 1]
+    words = [cause_in_words(by_cause[cause], waits.wording) for cause in named]
+    if rest := sum(times[cause] for cause in causes[len(named) :]):
         words.append(f"{waits.wording.length(rest)} of other waits")
-    return words or ["it has no work"]
+    return words or [NO_WORK]
 
 
 def job_headline(waits: Waits, job: int) -> str:

@@ -1,5 +1,7 @@
 """More work by some date than a machine, a work centre or a resource can do. Then some job must be late."""
 
+import math
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -39,9 +41,11 @@ class Overload:
 
 
 def openings(heads: Iterable[int]) -> list[int]:
-    """A few of these moments, evenly spread, and always the first."""
-    distinct = sorted(set(heads))
-    return distinct[:: -(-len(distinct) // MAX_OPENINGS) or 1]
+    """A few of these moments, evenly spread, and the commonest, such as a new plan's now."""
+    counts = Counter(heads)
+    distinct = sorted(counts)
+    spread = distinct[:: math.ceil(len(distinct) / MAX_OPENINGS)]
+    return sorted({*spread, max(distinct, key=counts.__getitem__)})
 
 
 def _worst(

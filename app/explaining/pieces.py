@@ -1,6 +1,6 @@
 """A piece of time, and what it went on."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -55,7 +55,26 @@ _PHRASES = {
     Cause.CLOSING: "when too little time was left before {place} closed",
     Cause.RESOURCE: "waiting for {place}",
     Cause.HELD: "held back, so as not to wait too long at a later step",
-    Cause.FIXED: "before a start that was already fixed",
+    Cause.FIXED: "before a start that is past or fixed",
+    Cause.IDLE: "idle, with nothing in the way",
+}
+# For several pieces of one cause.
+IN_GENERAL = {
+    Cause.WORK: "of work",
+    Cause.RELEASE: "before a release",
+    Cause.EARLIEST_START: "before an earliest start",
+    Cause.PREDECESSOR: "waiting for jobs that come first",
+    Cause.LAG: "of required waiting",
+    Cause.TRANSPORT: "of transport",
+    Cause.BUSY: "waiting for busy machines",
+    Cause.SETUP: "of set-ups",
+    Cause.BLOCKED: "of blocking",
+    Cause.RESERVED: "while machines were kept free",
+    Cause.CLOSED: "while machines were closed",
+    Cause.CLOSING: "lost before closed times",
+    Cause.RESOURCE: "waiting for resources",
+    Cause.HELD: "held back",
+    Cause.FIXED: "before fixed starts",
     Cause.IDLE: "idle, with nothing in the way",
 }
 
@@ -66,6 +85,19 @@ def piece_in_words(piece: Piece, wording: Wording) -> str:
     until = "" if piece.until is None else wording.moment(piece.until)
     phrase = _PHRASES[piece.cause].format(place=piece.place, jobs=jobs, until=until)
     return f"{wording.length(piece.time)} {phrase}"
+
+
+def cause_in_words(pieces: Sequence[Piece], wording: Wording) -> str:
+    """Pieces of one cause, the longest first: '5 h waiting for busy machines, longest at machine Saw'."""
+    longest = pieces[0]
+    if len(pieces) == 1:
+        return piece_in_words(longest, wording)
+    words = f"{wording.length(sum(piece.time for piece in pieces))} {IN_GENERAL[longest.cause]}"
+    if longest.cause is Cause.PREDECESSOR:
+        return f"{words}, longest for {wording.jobs(longest.jobs)}"
+    if longest.cause is Cause.RESOURCE:
+        return f"{words}, longest for {longest.place}"
+    return f"{words}, longest at {longest.place}" if longest.place else words
 
 
 def merged(pieces: Iterable[Piece]) -> list[Piece]:

@@ -83,11 +83,12 @@ def _sentence(words: str) -> str:
 def _explanations(result: Findings) -> dict[str, Any]:
     explanation = result._quick_explanation
     if explanation is None:
-        return {"simple_reason": None, "unavoidable": [], "worse": []}
+        return {"simple_reason": None, "unavoidable": [], "worse": [], "causes": {}}
     reason = explanation.of_bound()
     return {
         "simple_reason": reason and _sentence(reason),
         "unavoidable": list(map(_sentence, explanation.of_unavoidable_lateness(is_brief=False))),
+        "causes": {explanation.shop.jobs[job]: explanation.causes_of(job) for job in explanation.late_jobs},
         "worse": list(map(_sentence, explanation.of_difference(is_brief=False))),
     }
 

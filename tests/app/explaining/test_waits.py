@@ -176,7 +176,7 @@ STEPS = {"before": {"job": 1, "operation": 1}, "after": {"job": 1, "operation": 
             ONE,
             [[4]],
             rule("window", job=1, earliest_start=4, latest_start=4),
-            ["4 before a start that was already fixed"],
+            ["4 before a start that is past or fixed"],
         ),
         (
             [*TWO_STEPS, [{"B": 7}]],
