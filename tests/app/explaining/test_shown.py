@@ -44,9 +44,11 @@ def test_the_two_charts_share_a_time_axis_and_mark_the_late_jobs(worse):
 
 def test_the_saved_pieces_are_exact_and_not_judged():
     third = Fraction(1, 3)
-    result = schedcert.solve(schedcert.SingleInstance([third], [0]), objective="weighted-tardiness", **QUICK)
-    assert result.why_late == [{"job": 1, "pieces": [{"cause": "work", "time": third}]}]
-    assert json.loads(result.to_json())["why_late"][0]["pieces"][0]["time_exact"] == "1/3"
+    shop = schedcert.JobShopInstance([[{"Saw": 1}]], due=[0])
+    result = schedcert.certify(shop, [{"job": 1, "operation": 1, "start": third}], **QUICK)
+    pieces = [{"cause": "work", "time": 1}, {"cause": "idle", "time": third, "at": "machine Saw"}]
+    assert result.why_late == [{"job": 1, "pieces": pieces}]
+    assert json.loads(result.to_json())["why_late"][0]["pieces"][1]["time_exact"] == "1/3"
     report = schedcert.verify.check(result)
     assert report.ok
     assert "why_late" in report.not_judged

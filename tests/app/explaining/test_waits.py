@@ -67,7 +67,7 @@ def test_the_pieces_add_up_for_each_job_and_along_the_critical_path():
 
 def test_a_machine_is_called_idle_only_where_the_operation_could_have_started():
     seen = Counter()
-    for seed in range(CASES // 2):
+    for seed in range(CASES):
         for shop, objective, _, schedule in some_schedules(seed):
             waits = Waits(shop, schedule)
             table = waits.table
