@@ -34,7 +34,9 @@ _BY_PROBLEM = {
 
 # No objective is ever negative, so this certificate needs no content.
 ZERO: Certificate = {"kind": "zero"}
-_ZERO_CHECKER = CertificateChecker(lambda *_: Fraction(0), BoundSupport(SHOP_FEATURES))
+_ZERO_CHECKER = CertificateChecker(
+    lambda *_: Fraction(0), BoundSupport(SHOP_FEATURES), takes_machine_time=True
+)
 
 
 def checkers_of(problem: str) -> ProblemCheckers:
@@ -58,7 +60,7 @@ def derive_bound(instance: Instance, objective: str, certificate: Certificate) -
     """The lower bound that a certificate proves. Raises `CertificateError` if it proves none."""
     table = {ZERO["kind"]: _ZERO_CHECKER, **checkers_of(instance.problem).bounds}
     checker = _checker(table, certificate)
-    is_suited = checker is _ZERO_CHECKER or checker.is_for_machine_time == (objective in MACHINE_OBJECTIVES)
+    is_suited = checker.takes_machine_time or objective not in MACHINE_OBJECTIVES
     require(is_suited, f"this kind of certificate says nothing of the objective {objective}")
     derived = checker(instance, objective, certificate)
     score = derived if isinstance(derived, tuple) else (derived,)

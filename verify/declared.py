@@ -20,8 +20,8 @@ class CertificateChecker:
     support: BoundSupport
     # What a refusal adds.
     advice: str = ""
-    # Whether it bounds the `MACHINE_OBJECTIVES`, and then no others.
-    is_for_machine_time: bool = False
+    # Whether it bounds the `MACHINE_OBJECTIVES` too.
+    takes_machine_time: bool = False
 
     @property
     def drops_constraints(self) -> bool:

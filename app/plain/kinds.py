@@ -54,12 +54,13 @@ def cap_below_bound(shop: Any, certificate: Json) -> None:
 
 
 def capped(shop: Any, certificate: Json) -> Number:
-    """With the objective held to a target there is no schedule, and no value lies between whole units."""
+    """With the objective held to a target there is no schedule, and some best one is in whole units."""
+    need(shop.problem in ("single", "shop", "jobshop"), "this kind is not for that problem")
     target = whole(certificate, "refuted")
-    limit = {"type": "at-most", "objective": shop.objective, "value": str(target * shop.unit)}
+    limit = {"type": "at-most", "objective": shop.objective, "value": str(target * shop.worth)}
     under_limit = shop.data | {"constraints": [*shop.listed_constraints, limit]}
     refute(problem_of(under_limit, shop.objective), certificate["refutation"])
-    return (target + 1) * shop.unit
+    return (target + 1) * shop.worth
 
 
 def pooled_factories(shop: Any, certificate: Json) -> Number:
@@ -144,9 +145,9 @@ def derive(problem: Any, certificate: Json) -> Score:
     kind = certificate["kind"]
     if kind == "zero":
         return (0,)
-    need((kind == "capped") == (problem.objective in MACHINE_TIME), "this kind is not for that objective")
     if kind == "capped":
         return (capped(problem, certificate),)
+    need(problem.objective not in MACHINE_TIME, "this kind is not for that objective")
     kinds = PROBLEMS[problem.problem].kinds
     if problem.problem != "cyclic" and kind in RULE_KINDS:
         need(problem.objective in REGULAR, "this kind is not for that objective")

@@ -10,7 +10,7 @@ from typing import Any
 from schedcert.engine.run import Run
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError
-from schedcert.instances.features import BUDGETS, CONSTRAINT_FEATURES
+from schedcert.instances.features import BUDGETS, CONSTRAINT_FEATURES, MACHINE_LIMITS
 from schedcert.solving.allowance import Allowance
 from schedcert.solving.board import INDEPENDENT_SOLVERS, VerifyingBoard
 from schedcert.solving.choosing import choose_for
@@ -93,7 +93,7 @@ def run_checks(run: Run[Any], board: VerifyingBoard, options: Options) -> bool:
 
 
 def _may_have_no_schedule(instance: Instance) -> bool:
-    return bool(instance.feature_set & (CONSTRAINT_FEATURES | {BUDGETS}))
+    return bool(instance.feature_set & (CONSTRAINT_FEATURES | MACHINE_LIMITS | {BUDGETS}))
 
 
 def run_method(run: Run[Any], choice: Choice | None, *, cross_check: bool = False) -> None:

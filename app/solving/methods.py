@@ -10,6 +10,7 @@ from schedcert.instances.base import Instance
 from schedcert.instances.bound import Certificate
 from schedcert.instances.errors import InputError, shown, unknown
 from schedcert.instances.features import Support
+from schedcert.instances.objectives import MACHINE_OBJECTIVES
 from schedcert.instances.problems import problem_name
 from schedcert.numeric.late_imports import loaded
 
@@ -92,6 +93,8 @@ class Problem:
     support: Support
     # What else the table asks of an instance and an objective, beyond their features.
     suits: Callable[[Any, str], bool] = lambda *_: True
+    # Whether it minimises the `MACHINE_OBJECTIVES`. No other table is asked about them.
+    takes_machine_time: bool = False
     # Further tables, which are tried in turn for an instance that this one does not take.
     variants: tuple["Problem", ...] = ()
 
@@ -151,7 +154,9 @@ def tables_of(name: str) -> tuple[Problem, ...]:
 
 def problem_for(instance: Instance, objective: str) -> Problem:
     """The first table that takes this instance and objective. If none does, the features are refused."""
-    suited = [table for table in tables_of(instance.problem) if table.suits(instance, objective)]
+    is_machine_time = objective in MACHINE_OBJECTIVES
+    tables = [table for table in tables_of(instance.problem) if table.takes_machine_time == is_machine_time]
+    suited = [table for table in tables if table.suits(instance, objective)]
     nearest = min(suited, key=lambda table: len(table.support.refused(instance)))
     nearest.support.require(instance, f"the methods for a {instance.problem} instance")
     return nearest

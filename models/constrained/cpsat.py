@@ -2,15 +2,17 @@
 
 from typing import Any
 
+from schedcert.engine.constrained.machine_time import with_slack_limit
 from schedcert.engine.operations.plans import WorkshopRun, offer_plan
 from schedcert.instances.bound import Bound
 from schedcert.instances.dispatching import Plan
 from schedcert.instances.errors import InputError
+from schedcert.instances.objectives import MACHINE_OBJECTIVES
 from schedcert.instances.workshop import Workshop
 from schedcert.models.constrained.cpsat_modeller import CpSatModeller
 from schedcert.models.constrained.formulation.model import Model
 from schedcert.models.constrained.horizons import Answer, Question, all_windows, minimise
-from schedcert.models.constrained.sizes import cpsat_refusal
+from schedcert.models.constrained.sizes import cpsat_refusal, goal_of
 from schedcert.models.cpsat import SOLVER, ValueOf, solve_model
 from schedcert.models.operations.cpsat import SOURCE
 
@@ -21,7 +23,7 @@ WITH_CLOSED_TIMES: dict[str, Any] = {"linearization_level": 0, "cp_model_probing
 
 
 def _built(shop: Workshop, objective: str, question: Question) -> tuple[Model, Any]:
-    if reason := cpsat_refusal(shop.rules, shop.goal(objective), question.windows.last):
+    if reason := cpsat_refusal(shop.rules, goal_of(shop, objective), question.windows.last):
         raise InputError(f"{reason}. Use --method auto")
     modeller = CpSatModeller()
     built = Model(modeller, shop, objective, question.windows, question.least, question.most)
@@ -34,13 +36,14 @@ def _built(shop: Workshop, objective: str, question: Question) -> tuple[Model, A
 
 def export_model(shop: Workshop, objective: str) -> Any:
     """The model, with its objective reported in the user's units."""
+    shop = with_slack_limit(shop, objective)
     _, model = _built(shop, objective, Question(all_windows(shop, objective), 0, None, None))
-    model.proto.objective.scaling_factor = float(shop.goal(objective).unit)
+    model.proto.objective.scaling_factor = float(shop.unit_of(objective))
     return model
 
 
 def _ask(run: WorkshopRun, question: Question) -> Answer:
-    goal = run.instance.goal(run.objective)
+    goal = goal_of(run.instance, run.objective)
     built, model = _built(run.instance, run.objective, question)
     plans: list[Plan] = []
 
@@ -48,7 +51,8 @@ def _ask(run: WorkshopRun, question: Question) -> Answer:
         plans[:] = [built.plan(value_of)]
         offer_plan(run, plans[0])
 
-    parameters = FOR_A_MAXIMUM if goal.is_max and not built.operations.is_flexible else {}
+    is_maximum = goal.is_max and run.objective not in MACHINE_OBJECTIVES
+    parameters = FOR_A_MAXIMUM if is_maximum and not built.operations.is_flexible else {}
     if run.instance.rules.has_closed_times:
         parameters = WITH_CLOSED_TIMES
     outcome = solve_model(model, run, offer, **parameters)

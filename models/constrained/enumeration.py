@@ -2,16 +2,19 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import pairwise, permutations, product
 
 import numpy as np
 
+from schedcert.engine.constrained.machine_time import with_slack_limit
 from schedcert.engine.operations.plans import WorkshopRun, offer_plan, plain_costing
 from schedcert.instances.bound import Bound
 from schedcert.instances.constraints.rules import WHOLE_JOB, Point, Rules
 from schedcert.instances.dispatching import Plan
 from schedcert.instances.errors import InputError
+from schedcert.instances.objectives import MACHINE_OBJECTIVES
 from schedcert.models.constrained.earliest_times import Arc, EarliestTimes, Moment, Times
 from schedcert.models.constrained.overloads import ways_out
 from schedcert.numeric.numbers import narrow
@@ -72,14 +75,21 @@ class _Best:
     """The least value so far, and what schedules cost."""
 
     def __init__(self, run: WorkshopRun) -> None:
-        self.goal = run.instance.goal(run.objective)
+        rules = run.instance.rules
         self.value: int | None = None
-        self.cost_of = plain_costing(self.goal)
-        self.caps = [(plain_costing(cap.goal), cap.most) for cap in run.instance.rules.caps]
+        self._objective = run.objective
+        is_machine_time = run.objective in MACHINE_OBJECTIVES
+        self._cost_of = None if is_machine_time else plain_costing(run.instance.goal(run.objective))
+        self._caps = [(plain_costing(cap.goal), cap.most) for cap in rules.caps]
+        self._most_setup = math.inf if rules.most_setup is None else rules.most_setup
 
-    def is_beaten_by(self, job_ends: Sequence[int]) -> bool:
-        is_better = self.value is None or self.cost_of(job_ends) < self.value
-        return is_better and all(cost_of(job_ends) <= most for cost_of, most in self.caps)
+    def value_of(self, job_ends: Sequence[int], machine_time: Mapping[str, int]) -> int:
+        return machine_time[self._objective] if self._cost_of is None else self._cost_of(job_ends)
+
+    def is_beaten_by(self, job_ends: Sequence[int], machine_time: Mapping[str, int]) -> bool:
+        is_better = self.value is None or self.value_of(job_ends, machine_time) < self.value
+        is_allowed = is_better and machine_time["total-setup"] <= self._most_setup
+        return is_allowed and all(cost_of(job_ends) <= most for cost_of, most in self._caps)
 
 
 class _Search:
@@ -100,6 +110,12 @@ class _Search:
         # By operation, when its job leaves the machine.
         self.leaves = [Moment(operation, True) for operation in range(len(choice))]
         self.seen: set[object] = set()
+        loads: Counter[int] = Counter()
+        for pool, each in zip(self.pool, choice, strict=True):
+            loads[pool] += int(self.operations.time[each])
+        busiest = max(loads.values(), default=0)
+        # The set-ups are those of the operations that have been put in order so far.
+        self.machine_time = {"total-workload": loads.total(), "max-workload": busiest, "total-setup": 0}
 
     def _moment(self, point: Point, offset: int = 0) -> Moment:
         operation = point.operation
@@ -136,10 +152,12 @@ class _Search:
                     queues.setdefault(pool, []).append([operation])
         return list(queues.values())
 
-    def _following(self, before: Sequence[int] | None, after: Sequence[int]) -> Iterator[Arc]:
+    def _setups(self, before: Sequence[int] | None, after: Sequence[int]) -> list[int]:
         job_before = -1 if before is None else self.job[before[0]]
-        for place, operation in enumerate(after):
-            setup = self.operations.pools[self.pool[operation]].setup(job_before, self.job[operation])
+        return [self.operations.pools[self.pool[each]].setup(job_before, self.job[each]) for each in after]
+
+    def _following(self, before: Sequence[int] | None, after: Sequence[int]) -> Iterator[Arc]:
+        for place, (operation, setup) in enumerate(zip(after, self._setups(before, after), strict=True)):
             yield Arc(None if before is None else self.leaves[before[place]], Moment(operation), setup)
 
     def _job_ends(self, times: Times) -> list[int]:
@@ -149,7 +167,7 @@ class _Search:
     def _promising(self, arcs: Sequence[Arc], earliest: Times) -> Times | None:
         """The earliest times, unless they are too late for a window, a limit or the best value."""
         times = self.timing.keeping(arcs, earliest)
-        if times is None or not self.best.is_beaten_by(self._job_ends(times)):
+        if times is None or not self.best.is_beaten_by(self._job_ends(times), self.machine_time):
             return None
         limits = self.rules.limits
         is_late = any(
@@ -171,7 +189,9 @@ class _Search:
         if not queues:
             self._relieve(arcs, times, done)
             return
+        setups_so_far = self.machine_time["total-setup"]
         for member in queues[0]:
+            self.machine_time["total-setup"] = setups_so_far + sum(self._setups(last, member))
             rest = [each for each in queues[0] if each is not member]
             more = [*arcs, *self._following(last, member)]
             # The rest comes later, though it is not yet known after which set-ups.
@@ -201,7 +221,7 @@ class _Search:
                 waiting += [(added | {arc}, later) for arc in reversed(ways)]
 
     def _offer(self, times: Times, ordered: list[int]) -> None:
-        self.best.value = self.best.cost_of(self._job_ends(times))
+        self.best.value = self.best.value_of(self._job_ends(times), self.machine_time)
         starts = narrow(times.starts)
         is_permutation = self.operations.routing == "permutation"
         sequence = np.array(ordered) if is_permutation else np.argsort(starts, kind="stable")
@@ -210,6 +230,7 @@ class _Search:
 
 def solve(run: WorkshopRun) -> str | None:
     """If it ends with no schedule, it returns what it found, in words."""
+    run = replace(run, instance=with_slack_limit(run.instance, run.objective))
     rules = run.instance.rules
     if reason := refusal(rules):
         raise InputError(f"enumeration would not end: {reason}. Use --method auto")
@@ -226,5 +247,5 @@ def solve(run: WorkshopRun) -> str | None:
             return "enumeration found no schedule in time" if has_none else None
     if best.value is None:
         return "enumeration found that there is no schedule"
-    run.prove(Bound(best.value * best.goal.unit, "enumeration", solver="enumerate"))
+    run.prove(Bound(best.value * run.instance.unit_of(run.objective), "enumeration", solver="enumerate"))
     return None

@@ -1,13 +1,17 @@
 """Solve within windows that are as narrow as what is known allows."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
+from schedcert.engine.constrained.machine_time import machine_time_of, with_slack_limit
 from schedcert.engine.constrained.plans import job_ends, plan_as_it_stands
 from schedcert.engine.operations.plans import WorkshopRun, plain_costing
 from schedcert.instances.bound import Bound
 from schedcert.instances.dispatching import Plan
+from schedcert.instances.objectives import MACHINE_OBJECTIVES
 from schedcert.instances.workshop import Workshop
+from schedcert.models.constrained.sizes import goal_of
 from schedcert.models.constrained.time_windows import TimeWindows, time_windows
 
 HORIZON_GROWTH = 4
@@ -33,21 +37,22 @@ class Answer(NamedTuple):
 
 
 def value_of(shop: Workshop, objective: str, plan: Plan) -> int:
+    if objective in MACHINE_OBJECTIVES:
+        return machine_time_of(shop.operations, objective, plan)
     return plain_costing(shop.goal(objective))(job_ends(shop.rules, plan).tolist())
 
 
 def all_windows(shop: Workshop, objective: str) -> TimeWindows:
     """They hold some best schedule, if there is any."""
-    return time_windows(shop.rules, shop.goal(objective), None, shop.horizon)
+    return time_windows(shop.rules, goal_of(shop, objective), None, shop.horizon)
 
 
 def _question(run: WorkshopRun, known: Plan | None, horizon: int) -> Question:
     shop = run.instance
-    goal = shop.goal(run.objective)
+    goal = goal_of(shop, run.objective)
     most = None if known is None else value_of(shop, run.objective, known)
-    return Question(
-        time_windows(shop.rules, goal, most, horizon), int(run.checked_bound / goal.unit), most, known
-    )
+    windows = time_windows(shop.rules, goal, None if run.objective in MACHINE_OBJECTIVES else most, horizon)
+    return Question(windows, int(run.checked_bound / goal.unit), most, known)
 
 
 def _short_horizons(shop: Workshop, windows: TimeWindows) -> Iterator[int]:
@@ -62,7 +67,8 @@ def minimise(run: WorkshopRun, ask: Callable[[WorkshopRun, Question], Answer]) -
 
     A bound within a short horizon proves nothing.
     """
-    shop = run.instance
+    shop = with_slack_limit(run.instance, run.objective)
+    run = replace(run, instance=shop)
     best = run.best
     known = None if best is None else plan_as_it_stands(shop, best)
     for horizon in _short_horizons(shop, _question(run, known, shop.horizon).windows):

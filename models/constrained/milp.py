@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+from schedcert.engine.constrained.machine_time import with_slack_limit
 from schedcert.engine.operations.plans import WorkshopRun, offer_plan
 from schedcert.instances.bound import Bound
 from schedcert.instances.errors import InputError
@@ -10,7 +11,7 @@ from schedcert.instances.workshop import Workshop
 from schedcert.models.constrained.formulation.model import Model
 from schedcert.models.constrained.horizons import Answer, Question, all_windows, minimise, value_of
 from schedcert.models.constrained.milp_modeller import MilpModeller
-from schedcert.models.constrained.sizes import amounts, goals, latest_moment
+from schedcert.models.constrained.sizes import amounts, goal_of, goals, latest_moment
 from schedcert.models.milp import MAX_BIG_M, SOLVER, SOLVER_NAMES, solve_problem
 
 # A file holds numbers of twelve digits.
@@ -19,19 +20,20 @@ MAX_EXPORTED_NUMBER = 10**11
 
 def _largest_number(shop: Workshop, objective: str, last: int) -> int:
     rules = shop.rules
-    goal = shop.goal(objective)
+    goal = goal_of(shop, objective)
     weights = [int(each.weights.max()) for each in goals(rules, goal)]
     return max(latest_moment(rules, goal, last), *weights, *map(sum, amounts(rules)))
 
 
 def export_model(shop: Workshop, objective: str) -> Any:
     """The model, with its objective in the user's units."""
+    shop = with_slack_limit(shop, objective)
     windows = all_windows(shop, objective)
     if _largest_number(shop, objective, windows.last) > MAX_EXPORTED_NUMBER:
         raise InputError("the times, weights or demands are too large or too finely divided for a MILP")
     modeller = MilpModeller()
     built = Model(modeller, shop, objective, windows)
-    modeller.problem.setObjective(built.value * float(shop.goal(objective).unit))
+    modeller.problem.setObjective(built.value * float(shop.unit_of(objective)))
     return modeller.problem
 
 
@@ -62,7 +64,7 @@ def _ask(solver: str, run: WorkshopRun, question: Question) -> Answer:
             return Answer(plan)
     if least is None:
         return Answer(plan)
-    unit = shop.goal(run.objective).unit
+    unit = shop.unit_of(run.objective)
     return Answer(plan, Bound(max(least, 0) * unit, f"MILP ({SOLVER_NAMES[solver]})", solver=SOLVER))
 
 

@@ -3,14 +3,23 @@
 import numpy as np
 
 from schedcert.instances.constraints.rules import Rules
+from schedcert.instances.objectives import MACHINE_OBJECTIVES
 from schedcert.instances.operations import Goal
+from schedcert.instances.workshop import Workshop
 from schedcert.models.solver_limits import MAX_CPSAT_VALUE
 
 
 def amounts(rules: Rules) -> list[list[int]]:
     """For each resource and budget, what each choice takes of it."""
     demands = [resource.demand.tolist() for resource in rules.resources]
-    return demands + [budget.cost.tolist() for budget in rules.budgets]
+    costs = [budget.cost.tolist() for budget in rules.budgets]
+    # No sum of set-ups is above the horizon.
+    return demands + costs + ([] if rules.most_setup is None else [[rules.operations.horizon]])
+
+
+def goal_of(shop: Workshop, objective: str) -> Goal:
+    """What sets the size of a model's numbers. No job's end matters to the machines' time."""
+    return shop.goal("makespan" if objective in MACHINE_OBJECTIVES else objective)
 
 
 def goals(rules: Rules, goal: Goal) -> list[Goal]:

@@ -69,6 +69,18 @@ def _quickest_choices_fit(rooms: Rooms) -> bool:
     return bool((loads <= rooms.room).all())
 
 
+def _fullest_station(rooms: Rooms) -> int:
+    """The one that has the least room to spare for the work that can be done nowhere else."""
+    first_choice = rooms.first_choice
+    stations = rooms.station[rooms.pool]
+    is_own = stations[first_choice] == np.maximum.reduceat(stations, first_choice)
+    least = np.minimum.reduceat(rooms.time, first_choice).astype(object)
+    spare = np.zeros(int(rooms.station.max()) + 1, dtype=object)
+    np.add.at(spare, rooms.station, rooms.room.astype(object) * rooms.capacity)
+    np.subtract.at(spare, stations[first_choice][is_own], least[is_own])
+    return int(np.argmin(spare))
+
+
 def by_weights(rooms: Rooms) -> WorkBound:
     """The linear relaxation's bound, by a weight on each pool."""
     zeros = [0] * len(rooms.room)
@@ -77,16 +89,11 @@ def by_weights(rooms: Rooms) -> WorkBound:
     quickest = _by_weights(rooms, 1, zeros)
     if _quickest_choices_fit(rooms):
         return quickest
-    # One pool's own work, and all the work on all pools, say the most for the fewest numbers.
-    is_bound = np.bincount(rooms.owner)[rooms.owner] == 1
-    own_work = np.zeros(len(zeros), dtype=object)
-    np.add.at(own_work, rooms.pool[is_bound], rooms.time[is_bound].astype(object))
-    is_overloaded = own_work > rooms.room.astype(object) * rooms.capacity
-    first = np.arange(len(zeros)) == np.argmax(is_overloaded)
-    for weights in (first.astype(int).tolist(), [1] * len(zeros)):
+    # One station's own work, and all the work on all pools, say the most for the fewest numbers.
+    for weights in ((rooms.station == _fullest_station(rooms)).astype(int).tolist(), [1] * len(zeros)):
         if (simple := _by_weights(rooms, 0, weights)).least:
             return simple
-    if len(rooms.time) > MAX_LP_CHOICES or is_bound.all():
+    if len(rooms.time) > MAX_LP_CHOICES or len(rooms.time) == rooms.operation_count:
         return quickest
     return max(quickest, _by_linear_program(rooms), key=lambda bound: bound.least)
 

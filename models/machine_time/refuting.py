@@ -3,6 +3,7 @@
 import math
 from collections.abc import Hashable, Iterator, Mapping
 from fractions import Fraction
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from schedcert.instances.bound import Certificate
@@ -40,8 +41,8 @@ class Refuter:
         self._shop = shop
         self._by_weights: dict[Hashable, WorkBound] = {}
         self._by_knapsacks: dict[Hashable, WorkBound] = {}
-        # By the number of pools, which a limit on the busiest machine may raise.
-        self._by_setups: dict[int, SetupBound | None] = {}
+        # By the number of pools, which a limit on the busiest machine may raise, and by haste.
+        self._by_setups: dict[tuple[int, bool], SetupBound | None] = {}
         self.seconds = 0.0
 
     def least_workload(self, caps: Mapping[str, Fraction | int], *, is_quick: bool = False) -> WorkBound:
@@ -62,10 +63,10 @@ class Refuter:
             self.seconds += self._by_knapsacks[key].seconds
         return self._by_knapsacks[key]
 
-    def _least_setup(self, capped: Workshop) -> "SetupBound | None":
-        key = len(capped.operations.pools)
+    def _least_setup(self, capped: Workshop, *, is_quick: bool) -> "SetupBound | None":
+        key = len(capped.operations.pools), is_quick
         if key not in self._by_setups:
-            bounds = list(setup_bounds(capped))
+            bounds = list(islice(setup_bounds(capped), 1 if is_quick else None))
             self.seconds += sum(bound.seconds for bound in bounds)
             self._by_setups[key] = max(bounds, key=lambda bound: bound.least, default=None)
         return self._by_setups[key]
@@ -76,7 +77,7 @@ class Refuter:
         if not len(capped.operations):
             return None
         most_setup = limit_on(capped, "total-setup")
-        setups = None if most_setup is None else self._least_setup(capped)
+        setups = None if most_setup is None else self._least_setup(capped, is_quick=is_quick)
         if setups is not None and most_setup is not None and setups.least > most_setup:
             return setups.certificate
         work = self.least_workload(caps, is_quick=is_quick)

@@ -13,12 +13,13 @@ from schedcert.numeric.numbers import Int64s, Ints, narrow
 
 
 class Rooms(NamedTuple):
-    """Each choice that still fits has an operation, a pool and a time. Each of a pool's machines has room."""
+    """Each choice that still fits has an operation, a pool and a time. The rest is by pool."""
 
     operation_count: int
     owner: Int64s
     pool: Int64s
     time: Ints
+    station: Int64s
     capacity: Int64s
     room: Ints
 
@@ -57,8 +58,8 @@ def rooms_of(shop: Workshop) -> Rooms:
     for goal, most, _ in shop.rules.caps:
         allowed = max(most, 0) if goal.counts_jobs else most
         deadlines = list(map(min, deadlines, deadlines_for(goal, allowed, never)))
-    starts = heads[operations.owner]
-    ends = (narrow(deadlines)[operations.job] - tails)[operations.owner]
+    starts = heads[operations.owner].astype(object)
+    ends = (np.array(deadlines, dtype=object)[operations.job] - tails)[operations.owner]
     busiest = limit_on(shop, "max-workload")
     busiest = never if busiest is None else max(-1, min(busiest, never))
     fits = shop.rules.allowed & (operations.time <= ends - starts) & (operations.time <= narrow([busiest]))
@@ -68,4 +69,5 @@ def rooms_of(shop: Workshop) -> Rooms:
         work = sum(operations.time[here].tolist())
         room.append(min(work, busiest, int(ends[here].max() - starts[here].min())) if work else 0)
     choices = (operations.owner[fits], operations.pool[fits], operations.time[fits])
-    return Rooms(len(operations), *choices, operations.capacity, narrow(room))
+    stations = np.array([pool.station for pool in operations.pools])
+    return Rooms(len(operations), *choices, stations, operations.capacity, narrow(room))

@@ -44,9 +44,12 @@ INSTANCES = {
     "no-wait": ShopInstance(TIMES, routing="permutation", constraints=[{"type": "no-wait"}]),
     "blocking": ShopInstance(TIMES, routing="permutation", constraints=[{"type": "blocking"}]),
     "factories": ShopInstance(TIMES, routing="permutation", factories=2),
+    "machine time": JobShopInstance(ROUTES),
     "job shop": JobShopInstance(ROUTES),
     "waiting machine": SingleInstance([2, 3], [2, 4], r=[0, 3]),
 }
+# Where a table is not reached under the default.
+OBJECTIVES = {"machine time": "max-workload"}
 BY_PROBLEM = {instance.problem: instance for instance in reversed(INSTANCES.values())}
 each_instance = pytest.mark.parametrize("instance", INSTANCES.values(), ids=INSTANCES)
 
@@ -111,7 +114,7 @@ def test_the_words_for_display_are_as_released():
 @pytest.mark.parametrize("title", TABLES)
 def test_an_instance_goes_to_the_table_that_declares_its_features(title):
     instance = INSTANCES[title]
-    assert problem_for(instance, instance.default_objective) is TABLES[title]
+    assert problem_for(instance, OBJECTIVES.get(title, instance.default_objective)) is TABLES[title]
 
 
 def test_a_flow_shop_is_not_given_to_the_methods_for_one_order():

@@ -15,6 +15,7 @@ from schedcert.instances.problems import PROBLEMS
 from schedcert.problems.blocking import methods as blocking
 from schedcert.problems.constrained import methods as constrained
 from schedcert.problems.factories import methods as factories
+from schedcert.problems.machine_time import methods as machine_time
 from schedcert.problems.no_wait import methods as no_wait
 from schedcert.problems.operations import methods as any_shop
 from schedcert.solving.methods import problem_named
@@ -34,6 +35,7 @@ TABLES = {
     "no-wait": no_wait.PROBLEM,
     "blocking": blocking.PROBLEM,
     "factories": factories.PROBLEM,
+    "machine time": machine_time.PROBLEM,
 }
 
 

@@ -6,12 +6,15 @@ project's is (0, mode). A factory is a machine of each stage.
 """
 
 import math
+from collections import Counter
 from fractions import Fraction
 from functools import cache
 from itertools import combinations, pairwise, permutations
 from typing import NamedTuple
 
 from helpers.workshop_cases import by_job, routes_of, setup_of, value_of_ends
+
+MACHINE_TIME = ("total-workload", "max-workload", "total-setup")
 
 
 class TooManyTries(Exception):
@@ -221,8 +224,37 @@ class Oracle:
             last_on[slot.way] = key
         return True
 
+    def total_setup(self, turns):
+        """Of operations, each with its way, in the order in which they run."""
+        total = 0
+        last_jobs = {}
+        for (job, _), way in turns:
+            total += setup_of(self.data, way[0], last_jobs.get(way), job)
+            last_jobs[way] = job
+        return total
+
+    def _least_setup(self, slots):
+        """Where work of no length ties in a permutation, any order that is feasible may be meant."""
+        orders = [lambda key: slots[key].start]
+        if self.routing == "permutation":
+            leaves = self._leaves(slots)
+            ranks = permutations(range(len(self.of_job)))
+            orders = [lambda key, rank=rank: rank[key[0]] for rank in ranks]
+            orders = [
+                order for order in orders if leaves is not None and self._keeps_machines(slots, leaves, order)
+            ]
+        turns = ([(key, slots[key].way) for key in sorted(slots, key=order)] for order in orders)
+        return min(map(self.total_setup, turns), default=0)
+
     def value(self, slots, objective):
         """With some slots missing, a value that no completion can beat."""
+        if objective == "total-setup":
+            return self._least_setup(slots) if len(slots) == len(self.ways) else 0
+        if objective in MACHINE_TIME:
+            loads = Counter()
+            for slot in slots.values():
+                loads[slot.way] += len(slot.ticks)
+            return loads.total() if objective == "total-workload" else max(loads.values(), default=0)
         ends = [
             max([release, *(slots[key].end for key in keys if key in slots)])
             for release, keys in zip(self.release, self.of_job, strict=True)
@@ -298,7 +330,8 @@ def optimum(data, objective, tries=math.inf):
     best = math.inf
 
     def is_worth(slots):
-        return oracle.value(slots, objective) < best
+        # A later start may save a set-up, so there only a total of 0 ends the search.
+        return (0 if objective == "total-setup" else oracle.value(slots, objective)) < best
 
     # Early starts come first, so that a good value soon prunes the rest.
     for last_start in (8, 20, oracle.last_tick):

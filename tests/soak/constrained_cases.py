@@ -7,7 +7,8 @@ from fractions import Fraction
 from functools import cached_property
 
 from helpers.constraint_cases import ALL_KINDS, TYPES, optimum, random_constrained
-from helpers.every_start import Oracle, TooManyTries
+from helpers.every_start import MACHINE_TIME, Oracle, TooManyTries
+from helpers.machine_time_cases import plain_optimum, random_machine_time
 from schedcert import read
 from schedcert.engine.run import Run
 from schedcert.models.constrained import cpsat
@@ -71,6 +72,9 @@ class ConstrainedCase:
     @cached_property
     def _least(self):
         """By trying every start. Where that takes too long, CP-SAT stands in."""
+        limited = {rule.get("objective") for rule in self.data.get("constraints", [])}
+        if {self.objective, *limited} <= set(MACHINE_TIME):
+            return plain_optimum(self.data, self.objective), "every order"
         if len(Oracle(self.data).ways) <= MOST_ORACLE_OPERATIONS:
             try:
                 return optimum(self.data, self.objective, ORACLE_TRIES), "every start"
@@ -124,9 +128,24 @@ def random_constrained_case(seed):
     if family not in ("mix", "calendars") and draw.random() < 0.7:
         wishes |= {"objective": "makespan", "features": draw.choice([(), (), None])}
     data, objective = random_constrained(seed, **wishes, **_size(wishes["kind"], family, draw))
+    return family, _in_some_unit(data, objective, draw)
+
+
+def random_machine_time_case(seed):
+    """The same for the workloads and the total set-up, as objectives and as limits."""
+    draw = random.Random(f"soak of machine time {seed}")
+    is_plain = draw.random() < 0.4
+    sizes = draw.choice(
+        [{}, {}, {"jobs": 3, "steps": 2, "longest": 9}, {"jobs": 5, "steps": 1, "longest": 9}]
+    )
+    data, objective = random_machine_time(seed, is_plain=is_plain, **sizes)
+    return "machine time" if is_plain else "machine time in a mix", _in_some_unit(data, objective, draw)
+
+
+def _in_some_unit(data, objective, draw):
     # With closed times, a finer unit may allow a better schedule: a sliver of work can be left for later.
     may_refine = Oracle(data).ways and all(rule["type"] != "closed" for rule in data.get("constraints", []))
     sliver = (
         Fraction(1, 10 ** draw.choice([3, 9, 18])) if may_refine and draw.random() < 0.08 else Fraction(0)
     )
-    return family, ConstrainedCase(data, objective, Fraction(draw.choice(STEPS)), sliver)
+    return ConstrainedCase(data, objective, Fraction(draw.choice(STEPS)), sliver)

@@ -8,7 +8,7 @@ import sys
 import time
 from dataclasses import replace
 
-from helpers.every_start import Oracle, rows_of
+from helpers.every_start import MACHINE_TIME, Oracle, rows_of
 from schedcert import InputError
 from schedcert.engine.pace import Pace
 from schedcert.engine.run import Run
@@ -19,12 +19,13 @@ from schedcert.numeric.compiling import clock
 from schedcert.plain.kinds import problem_of
 from schedcert.plain.schedules import evaluate_shop
 from schedcert.problems.constrained import auto
+from schedcert.problems.machine_time import auto as machine_time
 from schedcert.solving.choosing import choose_for
 from schedcert.solving.driver import run_method
 from schedcert.solving.methods import problem_for
 from schedcert.verify import check
 from schedcert.verify.checkers import evaluate
-from soak.constrained_cases import random_constrained_case
+from soak.constrained_cases import random_constrained_case, random_machine_time_case
 from soak.damage import altered_within
 from soak.trials import Soak, WatchedBoard, expect, main, scores, solved
 from soak.two_checkers import as_saved, bounds_of, differences, refutations_of
@@ -34,6 +35,8 @@ SEARCH_ITERATIONS = 3
 EFFORT_SLICES = 5
 ALTERATIONS = 6
 DAMAGES = 12
+# One of so many instances has a workload or the total set-up, as its objective or as a limit.
+MACHINE_TIME_EVERY = 4
 # Of every hundred instances, how many get each trial.
 TRIALS = {
     "auto": 25,
@@ -103,7 +106,8 @@ def efforts_alone(run, draw):
     if draw.random() < 0.5:
         problem_for(run.instance, run.objective).construct(run)
     context = Context(run, Pace(run), auto.SOLVING)
-    listings = [each for each in auto.EFFORTS if isinstance(each, BoundListing)]
+    efforts = machine_time.EFFORTS if run.objective in MACHINE_TIME else auto.EFFORTS
+    listings = [each for each in efforts if isinstance(each, BoundListing)]
     for listing in draw.sample(listings, len(listings)):
         effort = listing.start(context) if listing.support.supports(run.instance) else None
         if effort is None:
@@ -162,9 +166,15 @@ def check_damaged(case, draw):
         passes = not ours.violations
         expect(passes != bool(evaluate_shop(plain, rows).faults), f"the two checkers differ on {rows}")
         expect(passes == is_feasible or (may_tie and is_feasible), f"the oracle differs on {rows}")
-        expect(
-            not passes or ours.score == (oracle.value(slots, case.objective),), f"{rows} has another value"
-        )
+        if passes:
+            expect(
+                ours.score == evaluate_shop(plain, rows).score, f"the two checkers' values differ on {rows}"
+            )
+            is_known = not (may_tie and case.objective == "total-setup")
+            expect(
+                not is_known or ours.score == (oracle.value(slots, case.objective),),
+                f"{rows} has another value",
+            )
     return True
 
 
@@ -204,7 +214,8 @@ class ConstrainedSoak(Soak):
     def run(self, number):
         """Everything about instance `number` follows from that number."""
         draw = random.Random(number)
-        family, case = random_constrained_case(number)
+        is_machine_time = number % MACHINE_TIME_EVERY == MACHINE_TIME_EVERY - 1
+        family, case = (random_machine_time_case if is_machine_time else random_constrained_case)(number)
         trial = draw.choices(list(TRIALS), TRIALS.values())[0]
         began = time.process_time()
         kinds = set()

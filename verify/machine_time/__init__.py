@@ -25,4 +25,4 @@ REFUTATIONS: Checkers = {
 def bounds(refutations: Checkers) -> Checkers:
     """The instance under a limit may be refuted by any of the kinds that are given."""
     check = partial(schedcert.verify.machine_time.capped.capped_bound, refutations)
-    return {"capped": CertificateChecker(check, _ANY_SHOP, is_for_machine_time=True)}
+    return {"capped": CertificateChecker(check, _ANY_SHOP, takes_machine_time=True)}

@@ -1,21 +1,12 @@
 """A schedule's value under the objectives that add up the machines' time."""
 
-from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
 
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import Int64s
-from schedcert.verify.evaluation import TimedRows, Violation
-
-
-def unnamed_machines(shop: Workshop, timed: TimedRows, rows: Int64s, choices: Int64s) -> Iterator[Violation]:
-    """The busiest machine is not known while a row leaves open which of several like machines it takes."""
-    if timed.schedule.machine is None:
-        rows = rows[choices[rows] >= 0]
-        for row in rows[shop.operations.capacity[shop.operations.pool[choices[rows]]] > 1].tolist():
-            yield Violation(f"{timed.row(row)} names no machine, and which one it takes matters", (row,))
+from schedcert.verify.evaluation import TimedRows
 
 
 def machine_time(

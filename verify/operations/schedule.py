@@ -14,7 +14,7 @@ from schedcert.verify.constraints.table import constraint_violations
 from schedcert.verify.constraints.timetable import Timetable
 from schedcert.verify.evaluation import Evaluation, TimedRows, Violation
 from schedcert.verify.operations.machine_rules import machine_violations, overlaps, permutation_ranks, span
-from schedcert.verify.operations.machine_time import machine_time, unnamed_machines
+from schedcert.verify.operations.machine_time import machine_time
 
 
 def evaluate(shop: Workshop, objective: str, schedule: Schedule) -> Evaluation:
@@ -44,8 +44,13 @@ def evaluate(shop: Workshop, objective: str, schedule: Schedule) -> Evaluation:
         return Evaluation(None, violations)
     if objective in MACHINE_OBJECTIVES and (choice_of[rows] < 0).any():
         return Evaluation(None, violations)
-    if objective == "max-workload" and (unnamed := tuple(unnamed_machines(shop, timed, rows, choice_of))):
-        return Evaluation(None, violations + unnamed)
+    if objective == "max-workload" and schedule.machine is None and operations.capacity.max() > 1:
+        # The rows count on the machines that a result would give them.
+        return (
+            Evaluation(None, violations)
+            if violations
+            else evaluate(shop, objective, shop.completed(schedule))
+        )
     if shop.all_constraints and (table := timetable_of(shop, timed)):
         violations += tuple(constraint_violations(table))
         violations = violations or tuple(_split_too_finely(shop, objective, timed))

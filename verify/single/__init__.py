@@ -15,9 +15,9 @@ from schedcert.instances.features import (
     BoundSupport,
     Support,
 )
+from schedcert.instances.objectives import SHOP_OBJECTIVES
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.single import SingleInstance
-from schedcert.instances.workshop import OBJECTIVES
 from schedcert.verify import operations, permutation, under_constraints
 from schedcert.verify.declared import CertificateChecker, Checkers, ProblemCheckers
 from schedcert.verify.evaluation import Evaluation
@@ -56,10 +56,10 @@ def _for_shop_objectives(checker: CertificateChecker) -> CertificateChecker:
     """A shop's checker knows nothing of earliness."""
 
     def guarded(instance: SingleInstance, objective: str, certificate: Certificate) -> Any:
-        require_objective(objective, *OBJECTIVES)
+        require_objective(objective, *SHOP_OBJECTIVES)
         return checker.check(instance, objective, certificate)
 
-    return checker if checker.is_for_machine_time else replace(checker, check=guarded)
+    return replace(checker, check=guarded)
 
 
 _SHOP_BOUNDS = operations.BOUNDS | permutation.BOUNDS | under_constraints.BOUNDS

@@ -21,6 +21,7 @@ from schedcert.problems.constrained import (
 if TYPE_CHECKING:
     import schedcert.heuristics.constrained.plain_search
     import schedcert.heuristics.constrained.search
+    import schedcert.heuristics.front.one_objective
 else:
     from schedcert.numeric.late_imports import schedcert
 
@@ -43,6 +44,9 @@ EFFORTS: tuple[Listing, ...] = (
 
 def construct(run: WorkshopRun) -> None:
     """Post a first schedule, if one is easily had."""
+    if run.instance.rules.limits_machine_time:
+        schedcert.heuristics.front.one_objective.construct(run)
+        return
     operations = run.instance.operations
     if len(operations) >= LEAST_DISPATCHED_OPERATIONS and operations.routing != "permutation":
         schedcert.heuristics.constrained.search.construct(run)

@@ -9,13 +9,18 @@ from schedcert.instances.features import (
     CLASSIC_FEATURES,
     CLOSED_TIMES,
     CONSTRAINT_FEATURES,
+    MACHINE_LIMITS,
     RULE_FEATURES,
+    SETUP_LIMITS,
+    SHOP_FEATURES,
     BoundSupport,
 )
+from schedcert.instances.objectives import MACHINE_OBJECTIVES
 from schedcert.models.rule_prices import scope
 from schedcert.solving.methods import Proofs
 
 if TYPE_CHECKING:
+    import schedcert.models.machine_time.priced_caps
     import schedcert.models.rule_prices.activity_bound
     import schedcert.models.rule_prices.quick
     import schedcert.models.rule_prices.tree_ascent
@@ -36,17 +41,29 @@ def _open_time_prices(context: Context) -> Bounder | None:
     return schedcert.models.rule_prices.tree_ascent.TreeAscent(context.run, context.pace)
 
 
-OPEN_TIME_PRICES = BoundListing("the prices on open time", BoundSupport(RULE_FEATURES), _open_time_prices)
+def _priced_caps(context: Context) -> Bounder | None:
+    run = context.run
+    if run.objective in MACHINE_OBJECTIVES or run.instance.rules.limits_machine_time:
+        return schedcert.models.machine_time.priced_caps.PricedCaps(run)
+    return None
+
+
+PRICED_CAPS = BoundListing("the prices on loads and set-ups", BoundSupport(SHOP_FEATURES), _priced_caps)
+OPEN_TIME_PRICES = BoundListing(
+    "the prices on open time", BoundSupport(RULE_FEATURES, drops={SETUP_LIMITS}), _open_time_prices
+)
 ACTIVITY_PRICES = BoundListing(
-    "the prices on activities", BoundSupport(RULE_FEATURES - {CLOSED_TIMES}), _activity_prices
+    "the prices on activities",
+    BoundSupport(RULE_FEATURES - {CLOSED_TIMES}, drops={SETUP_LIMITS}),
+    _activity_prices,
 )
 RELAXED = BoundListing(
     "the bounds without the constraints",
-    BoundSupport(CLASSIC_FEATURES, drops=CONSTRAINT_FEATURES),
+    BoundSupport(CLASSIC_FEATURES, drops=CONSTRAINT_FEATURES | MACHINE_LIMITS),
     schedcert.problems.constrained.relaxed.start,
 )
 
-EFFORTS: tuple[Listing, ...] = (OPEN_TIME_PRICES, ACTIVITY_PRICES, RELAXED)
+EFFORTS: tuple[Listing, ...] = (PRICED_CAPS, OPEN_TIME_PRICES, ACTIVITY_PRICES, RELAXED)
 PROOFS: Proofs = {
     "time-windows": (
         "Each operation has a window of time, which its route, the lags, the limits and its machines' "
@@ -71,5 +88,8 @@ PROOFS: Proofs = {
 
 
 def quick_bounds(run: WorkshopRun) -> None:
-    if schedcert.models.rule_prices.quick.post_quick_bounds(run):
-        schedcert.problems.constrained.relaxed.quick_bounds(run)
+    if not schedcert.models.rule_prices.quick.post_quick_bounds(run):
+        return
+    schedcert.problems.constrained.relaxed.quick_bounds(run)
+    if run.instance.rules.limits_machine_time:
+        schedcert.models.machine_time.priced_caps.post_quick_bounds(run)

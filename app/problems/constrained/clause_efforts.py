@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from schedcert.engine.effort import Bounder
 from schedcert.engine.operations.plans import WorkshopRun
 from schedcert.engine.scheduling.listings import BoundListing, Context, ExactSearchListing, Listing, Wait
-from schedcert.instances.features import RULE_FEATURES, Support
+from schedcert.instances.features import SHOP_FEATURES, Support
 from schedcert.models.rule_clauses import scope
 from schedcert.models.rule_prices.scope import suits_open_time_prices
 from schedcert.solving.methods import Proofs
@@ -20,7 +20,7 @@ else:
 MAX_OPERATIONS_FOR_CASES = 6
 # Under a sum, a larger shop's clauses are slow to load, and then pass neither the prices nor the search.
 MAX_OPERATIONS_UNDER_A_SUM = 600
-_ALL_RULES = Support(RULE_FEATURES)
+_ALL_RULES = Support(SHOP_FEATURES)
 
 
 def _may_suit(run: WorkshopRun) -> bool:

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 
+from schedcert.engine.constrained.machine_time import with_slack_limit
 from schedcert.engine.effort import BounderInSteps
 from schedcert.engine.operations.plans import WorkshopRun
 from schedcert.instances.bound import Certificate
+from schedcert.instances.objectives import MACHINE_OBJECTIVES
 from schedcert.models.constrained import enumeration
 from schedcert.verify.checkers import explain_infeasibility
 from schedcert.verify.fields import CertificateError
@@ -36,17 +38,27 @@ class EveryCase(BounderInSteps):
         self._clash = certificate
         return True
 
+    def _refuting(self, target: int) -> Certificate:
+        if self._run.objective not in MACHINE_OBJECTIVES:
+            return {"kind": "every-case", "refuted": target}
+        with_the_limit = list(range(len(self._run.instance.all_constraints) + 1))
+        return {
+            "kind": "capped",
+            "refuted": target,
+            "refutation": {"kind": "no-case", "constraints": with_the_limit},
+        }
+
     def _work(self) -> Iterator[float]:
         run = self._run
-        if enumeration.refusal(run.instance.rules):
+        if enumeration.refusal(with_slack_limit(run.instance, run.objective).rules):
             return
         enumeration.solve(run)
         if run.interrupted or not run.time_left():
             return
         if run.value is not None:
-            best = run.value // run.instance.goal(run.objective).unit
+            best = run.value // run.instance.unit_of(run.objective)
             if best and run.checked_bound < run.value:
-                run.derive("trying every case", {"kind": "every-case", "refuted": best - 1})
+                run.derive("trying every case", self._refuting(best - 1))
             yield PASS_SECONDS
             return
         sources = list(range(len(run.instance.all_constraints)))

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from schedcert.instances.features import RULE_FEATURES, Support
+from schedcert.instances.features import SHOP_FEATURES, Support
 from schedcert.problems.constrained import bound_efforts, clause_efforts, papers, solvers
 from schedcert.solving.methods import Method, Problem, Tool
 
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 else:
     from schedcert.numeric.late_imports import schedcert
 
-_ALL_RULES = Support(RULE_FEATURES)
+_ALL_RULES = Support(SHOP_FEATURES)
 
 PROBLEM = Problem(
     support=_ALL_RULES,

@@ -10,7 +10,7 @@ from schedcert.engine.operations.plans import WorkshopRun
 from schedcert.engine.run import Board
 from schedcert.engine.scheduling.listings import Context, Listing, SolverListing
 from schedcert.instances.errors import InputError
-from schedcert.instances.features import RULE_FEATURES, Support
+from schedcert.instances.features import SHOP_FEATURES, Support
 from schedcert.problems.constrained import clause_efforts
 from schedcert.solving.isolated import call_for, call_isolated
 from schedcert.solving.methods import MILP_SETTINGS, Method, Tool
@@ -27,7 +27,7 @@ MAX_CPSAT_CHOICES = 30
 # With less time left, the solver has used it up, and the clauses would only be loaded.
 LEAST_SECONDS_TO_REFUTE = 0.3
 
-_ALL_RULES = Support(RULE_FEATURES)
+_ALL_RULES = Support(SHOP_FEATURES)
 
 # A method that returns, if it ends with no schedule, what it found in words.
 ExactMethod = Callable[..., str | None]

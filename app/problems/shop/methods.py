@@ -14,6 +14,7 @@ from schedcert.instances.features import (
 from schedcert.problems.blocking import methods as blocking
 from schedcert.problems.constrained import methods as constrained
 from schedcert.problems.factories import methods as factories
+from schedcert.problems.machine_time import methods as machine_time
 from schedcert.problems.no_wait import methods as no_wait
 from schedcert.problems.operations import methods as any_shop
 from schedcert.problems.order_papers import hpso, neh
@@ -51,6 +52,7 @@ PROBLEM = replace(
         blocking.PROBLEM,
         factories.PROBLEM,
         constrained.PROBLEM,
+        machine_time.PROBLEM,
     ),
     quick_bounds=schedcert.models.shop.loads.post_quick_bounds,
     construct=schedcert.heuristics.shop.construction.construct,

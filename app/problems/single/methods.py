@@ -7,6 +7,7 @@ from schedcert.instances.features import DUE_DATES, RELEASE_DATES, SETUPS, WEIGH
 from schedcert.instances.single import SingleInstance
 from schedcert.instances.workshop import OBJECTIVES
 from schedcert.problems.constrained import methods as constrained
+from schedcert.problems.machine_time import methods as machine_time
 from schedcert.problems.order_papers import CHACHAN, ga, pso
 from schedcert.problems.paper_settings import paper_method
 from schedcert.problems.permutation import methods as one_order
@@ -62,7 +63,7 @@ def search(run: Run[SingleInstance]) -> None:
 PROBLEM = Problem(
     support=_NEVER_IDLE,
     suits=SingleInstance.is_never_idle,
-    variants=(one_order.PROBLEM, constrained.PROBLEM),
+    variants=(one_order.PROBLEM, constrained.PROBLEM, machine_time.PROBLEM),
     quick_bounds=schedcert.models.single.quick.quick_bounds,
     construct=schedcert.heuristics.single.construct.construct,
     methods=(

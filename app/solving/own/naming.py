@@ -11,7 +11,7 @@ from typing import Any
 
 from schedcert.engine.run import Run
 from schedcert.instances.errors import InputError, shown
-from schedcert.instances.features import RULE_FEATURES, Support
+from schedcert.instances.features import SHOP_FEATURES, Support
 from schedcert.instances.schedule import Schedule
 from schedcert.numeric.compiling import clock
 from schedcert.solving.methods import Choice, Method, name_and_settings
@@ -93,7 +93,7 @@ def own_choice(spec: Any, params: Mapping[str, Any] | None) -> Choice:
         )
     own = with_settings(own, params or {})
     method = Method(
-        own.name, post, "the user's own", source="user", warm=False, support=Support(RULE_FEATURES)
+        own.name, post, "the user's own", source="user", warm=False, support=Support(SHOP_FEATURES)
     )
     return Choice(method, {"own": own}, own.label)
 

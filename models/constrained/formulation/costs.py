@@ -52,6 +52,15 @@ def limit_cost(variables: Variables, goal: Goal, limit: Term) -> None:
     modeller.require(modeller.total(costs) <= limit)
 
 
+def limit_workload(variables: Variables, objective: str, limit: Term) -> None:
+    """The sums are those of the shop's own limit on that workload."""
+    modeller = variables.modeller
+    for budget in variables.rules.budgets:
+        if budget.name == objective:
+            times = zip(budget.cost.tolist(), variables.taken, strict=True)
+            modeller.require(modeller.total([time * taken for time, taken in times if time]) <= limit)
+
+
 def add_caps(variables: Variables) -> None:
     for cap in variables.rules.caps:
         if cap.most < 0:

@@ -20,6 +20,8 @@ class Machines:
         self.modeller = variables.modeller
         self.operations = operations = variables.operations
         self.job_paths: list[Arcs] = []
+        # They add up to the total set-up.
+        self.setup_terms: list[Term] = []
         self._open_times: dict[tuple[int, ClosedTimes, bool], Term] = {}
         self._choices = [
             np.flatnonzero(operations.pool == at).tolist() for at in range(len(operations.pools))
@@ -94,6 +96,8 @@ class Machines:
             after = owners[other]
             job_before = -1 if is_first else variables.job[owners[one]]
             setup = self.operations.pools[number].setup(job_before, variables.job[after])
+            if setup and variables.rules.most_setup is not None:
+                self.setup_terms.append(setup * follows)
             setup = variables.windows.clipped(setup)
             free = 0 if is_first else variables.holds[owners[one]].end
             self.modeller.require(variables.starts[after] >= free + setup, follows)

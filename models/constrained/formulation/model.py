@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from schedcert.instances.dispatching import Plan
+from schedcert.instances.objectives import MACHINE_OBJECTIVES
 from schedcert.instances.workshop import Workshop
 from schedcert.models.constrained.formulation import costs, resources
 from schedcert.models.constrained.formulation.machines import Arcs, Machines
@@ -43,7 +44,10 @@ def _followed(arcs: Arcs, value_of: ValueOf) -> Iterator[int]:
 
 
 class Model:
-    """The schedules within the windows. `value` is at least their cost, and from `least` to `most`."""
+    """The schedules within the windows. `value` is at least their cost, and from `least` to `most`.
+
+    Under one of the `MACHINE_OBJECTIVES`, the shop must have a limit on it, which need not bind.
+    """
 
     def __init__(
         self,
@@ -55,7 +59,6 @@ class Model:
         most: int | None = None,
     ) -> None:
         rules = shop.rules
-        goal = shop.goal(objective)
         self.operations = shop.operations
         split: set[int] = set()
         for resource in rules.resources:
@@ -72,10 +75,19 @@ class Model:
             resources.add_resource(variables, resource, spells)
         resources.add_budgets(variables)
         costs.add_caps(variables)
-        highest = costs.highest_value(variables, goal)
+        total_setup = modeller.total(self._machines.setup_terms)
+        if rules.most_setup is not None:
+            modeller.require(total_setup <= min(rules.most_setup, self.operations.horizon))
+        goal = None if objective in MACHINE_OBJECTIVES else shop.goal(objective)
+        highest = self.operations.horizon if goal is None else costs.highest_value(variables, goal)
         highest = highest if most is None else min(highest, most)
         self.value = modeller.integer(min(least, highest), highest, objective.replace("-", "_"))
-        costs.limit_cost(variables, goal, self.value)
+        if goal is not None:
+            costs.limit_cost(variables, goal, self.value)
+        elif objective == "total-setup":
+            modeller.require(total_setup <= self.value)
+        else:
+            costs.limit_workload(variables, objective, self.value)
         if objective == "makespan":
             costs.add_loads(variables, self.value)
 

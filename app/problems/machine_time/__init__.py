@@ -1,0 +1,1 @@
+"""Any shop, under an objective that adds up its machines' time."""
