@@ -29,7 +29,7 @@ def _time(waits: Waits, count: int) -> Number:
 
 
 def _piece_record(waits: Waits, piece: Piece) -> dict[str, Any]:
-    record = {"cause": piece.cause.value, "time": _time(waits, piece.time)}
+    record: dict[str, Any] = {"cause": piece.cause.value, "time": _time(waits, piece.time)}
     if piece.place:
         record["at"] = piece.place
     if piece.jobs:
