@@ -137,6 +137,12 @@ def with_workloads(claims: list[Claim]) -> list[Claim]:
     return changed
 
 
+def _has_only_a_workload(instance: Instance) -> bool:
+    """Whether WT can mean nothing else: there are no due dates, and the choice of machines matters."""
+    has = instance.feature_set
+    return features.ALTERNATIVE_MACHINES in has and features.DUE_DATES not in has
+
+
 def objective_for(instance: Instance, subject: Subject, stated: str | None) -> str:
     """Raises `NotJudged` unless we have the objective that the subject names."""
     if not subject.objectives:
@@ -148,6 +154,8 @@ def objective_for(instance: Instance, subject: Subject, stated: str | None) -> s
     if name not in OBJECTIVES and name not in (*instance.objectives, *instance.spellings):
         raise NotJudged(f"{place} says {name}, an objective that schedcert does not have")
     ours = OBJECTIVES.get(name, NamedObjective(name))
+    if name == "WT" and _has_only_a_workload(instance):
+        ours = OBJECTIVES["total workload"]
     try:
         objective = instance.objective_named(ours.name)
     except InputError as error:

@@ -28,4 +28,7 @@ OBJECTIVES = {
     "late jobs": NamedObjective("late-jobs", (features.WEIGHTS,)),
     "weighted late jobs": NamedObjective("late-jobs"),
     "earliness and tardiness": NamedObjective("earliness-tardiness"),
+    "total workload": NamedObjective("total-workload"),
+    "maximum workload": NamedObjective("max-workload"),
+    "total set-up": NamedObjective("total-setup"),
 }

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import schedcert
 from helpers.advice import follow_advice
-from schedcert import InputError, ShopInstance
+from schedcert import InputError, JobShopInstance, ShopInstance, SingleInstance
 from schedcert.audit.instance_index import InstanceIndex
 from schedcert.audit.waiting_rules import makespan_under
 from schedcert.cli.main import run
@@ -31,7 +31,7 @@ def verdicts(found):
         ("t.csv", "Table 5. Distributed flow shops\ninstance,IG\na,10\n", "not how many factories"),
         ("t.csv", "Blocking without swaps\ninstance,IG\na,10\n", "the title says no swaps"),
         ("results-noidle.csv", "instance,IG\na,10\n", "the file's name says no-idle"),
-        ("t.csv", "instance,max workload\na,10\n", "says maximum workload"),
+        ("t.csv", "instance,energy\na,10\n", "says energy"),
         ("t.csv", "Job shops\ninstance,IG\na,10\n", "was not read as one"),
         ("t.csv", "SDST flow shops\ninstance,IG\na,10\n", "the instance has no set-ups"),
         ("t.csv", "Makespan and flow time\ninstance,IG\na,10\n", "not which of them"),
@@ -64,9 +64,45 @@ def test_each_objective_has_its_own_verdict_and_proof(tmp_path):
         assert [(each.verdict, each.objective_name, each.lower_bound) for each in found.claims] == [
             ("optimal", "makespan", 11),
             ("impossible", "weighted-completion", 31),
-            ("unjudged", "total workload", None),
+            ("optimal", "total-workload", 20),
         ]
-    assert {path.name for path in tmp_path.iterdir()} == {"a.json", "a@weighted-completion.json"}
+    saved = {path.name for path in tmp_path.iterdir()}
+    assert saved == {"a.json", "a@weighted-completion.json", "a@total-workload.json"}
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        ("total workload", "max workload"),
+        ("TW", "Wmax"),
+        ("WT", "WM"),
+        ("W_T", "W_M"),
+        ("WT", "critical workload"),
+    ],
+)
+def test_workloads_are_objectives_of_their_own(headings):
+    shop = JobShopInstance([[{"A": 2, "B": 3}], [{"A": 2, "B": 4}]], name="a")
+    found = audit([["instance", "Cmax", *headings], ["a", 3, 4, 3]], shop)
+    assert [(each.verdict, each.objective_name) for each in found.claims] == [
+        ("optimal", "makespan"),
+        ("optimal", "total-workload"),
+        ("optimal", "max-workload"),
+    ]
+
+
+def test_wt_alone_is_a_workload_only_where_it_can_be_nothing_else():
+    flexible = JobShopInstance([[{"A": 2, "B": 3}], [{"A": 2, "B": 4}]], name="a")
+    shops = (flexible, flexible.replaced(due=[1, 1]), A)
+    found = [audit([["instance", "WT"], ["a", 4]], shop).claims[0] for shop in shops]
+    assert [each.objective_name for each in found] == ["total-workload", "weighted-tardiness", "WT"]
+    assert found[2].verdict == "unjudged"
+
+
+@pytest.mark.parametrize("heading", ["total setup", "Total set-up time", "TST"])
+def test_a_total_setup_is_an_objective_and_no_mere_rule(heading):
+    shop = SingleInstance(p=[1, 1], d=[9, 9], setups=[[0, 3], [5, 0]], name="a")
+    (claim,) = audit([["instance", heading], ["a", 3]], shop).claims
+    assert (claim.verdict, claim.objective_name) == ("optimal", "total-setup")
 
 
 def test_a_plain_sum_is_not_judged_as_a_weighted_one():
