@@ -37,10 +37,10 @@ _OBJECTIVES = {
     "total tardiness": rf"(?:{_SUM} )?tardiness|tt|sum ?t ?[ij]?",
     "weighted late jobs": r"weighted (?:number of )?(?:late|tardy) jobs|sum ?w ?[ij]? ?u ?[ij]?",
     "late jobs": r"(?:(?:number|no) of )?(?:late|tardy) jobs|sum ?u ?[ij]?",
-    "maximum workload": rf"{_MOST} {_LOAD}|w ?max|wm|mw|mmw|cmw|cwl?|mwl",
-    "total workload": rf"(?:{_SUM} )?(?:machine )?work ?loads?|{_SUM} {_LOAD}|tw|twl|tmw|w ?tot(?:al)?",
+    "maximum workload": rf"{_MOST} {_LOAD}|w ?max|w ?m|mw|mmw|cmw|cwl?|mwl",
+    "total workload": rf"(?:{_SUM} )?(?:machine )?work ?loads?|{_SUM} {_LOAD}|tw|twl|tmw|w ?tot(?:al)?|w td",
     # Weighted tardiness in some papers, and the total workload in others.
-    "WT": r"wt",
+    "WT": r"w ?t",
     "energy": r"(?:total )?energy(?: consumption| costs?)?|tec|carbon(?: emissions?)?",
     "idle time": r"(?:total )?idle times?",
     "waiting time": r"(?:total )?waiting times?",
