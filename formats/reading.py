@@ -51,7 +51,8 @@ def read(
     source
         A path, "example:NAME", "benchmark:ta051", a dict in the JSON form,
         a dict of columns, a list of rows or a data frame. For a job shop also a pair of arrays of times
-        and machines, or each job's route as pairs of machine and time.
+        and machines, or each job's route as pairs of machine and time, or a dict of the tables of orders,
+        routings and machines.
     format
         Needed only where a file allows two readings.
     columns
@@ -91,6 +92,11 @@ def read(
 def read_all(source: Any, **options: Any) -> list[Instance]:
     """Every instance, or the one at `index`, with the options of `read`. The kth of many is named FILE#k."""
     choices = Choices.parsed(**options)
+    may_be_sheets = (
+        isinstance(source, Mapping) and "problem" not in source and choices.format in (None, "table")
+    )
+    if may_be_sheets and (joined := schedcert.formats.workbooks.instance_of_tables(source, choices)):
+        return _at_index([joined], choices)
     if not isinstance(source, str | os.PathLike):
         choices = _with_plant(choices)
         return _chosen([_from_data(source, choices)], choices)

@@ -59,8 +59,8 @@ def _shared_column(one: Table, other: Table) -> str | None:
     return None
 
 
-def _refuse_linked_sheets(grids: list[Grid]) -> None:
-    """Orders, routings and machines that each have a sheet are no table alone, and that is the true cause."""
+def _unjoined(grids: list[Grid]) -> str | None:
+    """What to say of orders, routings and machines that each have a sheet, and could not be joined."""
     tables = {}
     for grid in grids[:_MOST_COMPARED_SHEETS]:
         with suppress(InputError):
@@ -73,12 +73,13 @@ def _refuse_linked_sheets(grids: list[Grid]) -> None:
         is_new = headings[0] != headings[1] and (other, one) not in links
         if is_new and (heading := _shared_column(tables[one], tables[other])):
             links[one, other] = f"{one} and {other} by {shown(heading)}"
-    if links:
-        raise InputError(
-            f"its sheets refer to each other ({few(list(links.values()), 4)}), but schedcert does not join "
-            "sheets. Make one table with a row for each step of each order, and with its machine, time, "
-            "quantity and due date; --sheet reads one sheet alone"
-        )
+    if not links:
+        return None
+    return (
+        f"its sheets refer to each other ({few(list(links.values()), 4)}), but their headings do not show "
+        "how to join them. Name the columns, as in --columns 'job=HEADING,item=HEADING,quantity=HEADING,"
+        "d=HEADING,operation=HEADING,centre=HEADING,p=HEADING'; --sheet reads one sheet alone"
+    )
 
 
 def _instance_among(grids: list[Grid], choices: Choices) -> Instance:
@@ -96,13 +97,15 @@ def _instance_among(grids: list[Grid], choices: Choices) -> Instance:
         instance, notes = documents.from_one_sheet(grids, read)
     except TooLarge:
         raise
-    except InputError:
-        if len(grids) > 1 and not readable:
-            _refuse_linked_sheets(grids)
+    except InputError as error:
+        if len(grids) > 1 and (unjoined := _unjoined(grids)):
+            raise InputError(f"{error}. Or else {unjoined}" if readable else unjoined) from None
         raise
     instance.notes += notes
     instance.provenance = replace(instance.provenance, sheet=readable[0].sheet)
     _note_unread(instance, grids, readable[0])
+    if len(grids) > 1 and instance.provenance.unread and (unjoined := _unjoined(grids)):
+        instance.warnings += (unjoined,)
     return instance
 
 

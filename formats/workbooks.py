@@ -4,18 +4,21 @@ Workbooks hold many a sheet on machines, staff or transport that was never meant
 does not keep the jobs from being read.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from schedcert.formats import early_sizes, sheets
 from schedcert.formats.adjusting import adjusted
 from schedcert.formats.grids.documents import Document
 from schedcert.formats.grids.grid import Grid
-from schedcert.formats.plant.sources import plant_sheets, with_plant
+from schedcert.formats.joining.reading import joined_instance, joined_sheets
+from schedcert.formats.plant.sources import plant_sheets, rows_of_data, with_plant
 from schedcert.formats.reading_options import Choices
-from schedcert.instances.base import Instance
-from schedcert.instances.errors import InputError, TooLarge, few, shown
+from schedcert.formats.tables import python_data
+from schedcert.instances.base import Instance, is_list
+from schedcert.instances.errors import InputError, TooLarge, few, located, shown
 
 _MOST_TRIED_SHEETS = 6
 
@@ -23,14 +26,18 @@ _MOST_TRIED_SHEETS = 6
 def _without(document: Document, choices: Choices, left_out: list[Grid]) -> Instance:
     """The sheets that are left out remain rivals of the jobs' own, so none that holds a problem is lost."""
     kept = [grid for grid in document.grids(choices.sheet) if all(grid is not each for each in left_out)]
+    if joined := joined_instance(kept, choices):
+        return joined
     choices = with_plant(choices, kept)
     instance = sheets.instance_in(document, choices)
     return instance if choices.is_empty else adjusted(instance, choices)
 
 
-def _dispensable(grids: list[Grid]) -> Iterator[list[Grid]]:
+def _dispensable(grids: list[Grid], choices: Choices) -> Iterator[list[Grid]]:
     """Each of the plant's sheets alone, and then all. A sheet of constraints is surely meant."""
     found = [grid for kind, grid in plant_sheets(grids) if kind != "constraints"]
+    joined = joined_sheets(grids, choices)
+    found = [grid for grid in found if all(grid is not each for each in joined)]
     yield from ([grid] for grid in found[:_MOST_TRIED_SHEETS])
     if len(found) > 1:
         yield found
@@ -58,7 +65,7 @@ def instance_in(document: Document, choices: Choices) -> Instance:
         raise
     except InputError as error:
         fault = error
-    for left_out in _dispensable(grids):
+    for left_out in _dispensable(grids, choices):
         with suppress(InputError):
             instance = _without(document, choices, left_out)
             # A project's resources are the problem itself.
@@ -66,3 +73,25 @@ def instance_in(document: Document, choices: Choices) -> Instance:
                 _warn(instance, left_out, fault)
                 return instance
     raise fault
+
+
+def _is_table(data: Any) -> bool:
+    """A data frame, a dict of columns or a list of rows, as a flat list of cells is not."""
+    if hasattr(data, "columns") or python_data.is_columns(data):
+        return True
+    return (
+        isinstance(data, list | tuple)
+        and len(data) > 0
+        and (is_list(data[0]) or isinstance(data[0], Mapping))
+    )
+
+
+def instance_of_tables(data: Mapping[Any, Any], choices: Choices) -> Instance | None:
+    """That of a dict whose tables are joined as a workbook's sheets are, with all the options applied."""
+    if len(data) < 2 or not all(map(_is_table, data.values())):
+        return None
+    grids = []
+    for name, table in data.items():
+        with located(shown(name)):
+            grids.append(replace(python_data.rows_grid(rows_of_data(table, "a table")), sheet=str(name)))
+    return joined_instance([grid for grid in grids if grid.rows], choices)

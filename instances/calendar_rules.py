@@ -13,13 +13,25 @@ _NOON = DAY // 2
 Span = tuple[int, int]
 
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+# Initials that only one day has, and the short names in German, French, Spanish and Italian.
+_OTHER_NAMES = (
+    "m lun",
+    "di mar",
+    "w mi mer mie mié",
+    "do jeu jue gio",
+    "f ven vie",
+    "sam sab sáb",
+    "so dim dom",
+)
+_DAY_NAMED = {name: day for day, names in enumerate(_OTHER_NAMES) for name in names.split()}
+_ROUND_THE_CLOCK = {"24/7": "daily", "24/6": "mon-sat", "24/5": "mon-fri"}
 _GROUPS = {"daily": range(7), "weekdays": range(5), "weekends": range(5, 7), "weekend": range(5, 7)}
 _TO = r"\s*(?:-|\u2013|\.\.|to\b)\s*"
 _TIME = r"\d\d?(?::\d\d)?(?:\s*[ap]\.?m\.?)?"
 _TOKEN = re.compile(
     rf"(?P<dates>\d{{4}}-\d\d-\d\d(?:{_TO}\d{{4}}-\d\d-\d\d)?)|(?P<hours>{_TIME}{_TO}{_TIME})(?![-\d])|"
     r"(?P<closed>closed|except|holidays?|off)\b|(?P<pause>breaks?|lunch)\b|(?:and|on|with)\b|"
-    rf"(?P<days>[a-z]+(?:{_TO}[a-z]+)?)|[\s,:]+|(?P<stray>[^\s,;]+)"
+    rf"(?P<days>[a-záé]+(?:{_TO}[a-záé]+)?)|[\s,:]+|(?P<stray>[^\s,;]+)"
 )
 MAX_CHARACTERS = 20_000
 MAX_DATES = 10_000
@@ -32,7 +44,8 @@ def _weekdays(text: str) -> list[int]:
         return list(_GROUPS[text])
     ends = []
     for word in re.split(_TO, text):
-        ends += [at for at, name in enumerate(_DAYS) if len(word) > 1 and name.startswith(word)] or [-1]
+        english = [at for at, name in enumerate(_DAYS) if len(word) > 1 and name.startswith(word)]
+        ends += english or [_DAY_NAMED.get(word, -1)]
     if -1 in ends:
         raise InputError(f"{shown(text)} is no day of the week. {_EXAMPLE}")
     return [(ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1)]
@@ -216,7 +229,8 @@ def rules_of(text: object) -> Rules:
     check_count(len(text), MAX_CHARACTERS, "characters")
     rules = Rules()
     whole_days = list[int]()
-    for clause in re.split(r"[;\n]", text.casefold().replace("24/7", "daily")):
+    spelt = re.sub("24/[567]", lambda found: _ROUND_THE_CLOCK[found[0]], text.casefold())
+    for clause in re.split(r"[;\n]", spelt):
         _add_clause(rules, clause, whole_days)
         day_count = len(rules.shifts) + len(rules.breaks) + len(rules.closed) + len(whole_days)
         check_count(day_count, MAX_DATES, "named days")

@@ -237,7 +237,8 @@ class JobShopInstance(DatedShop):
         return super().feature_set | present({ALTERNATIVE_MACHINES: has_choices})
 
     def describe(self) -> str:
-        size = f"{counted(self.job_count, 'job')}, {counted(len(self.machines), 'machine')}"
+        machines = set(map(self.descriptions.machine_shown, self.machines))
+        size = f"{counted(self.job_count, 'job')}, {counted(len(machines), 'machine')}"
         kind = "flexible job shop" if len(self._table) > self.route_lengths.sum() else "job shop"
         return self._described(f"{kind}, {size}, {counted(int(self.route_lengths.sum()), 'operation')}")
 

@@ -19,7 +19,9 @@ from schedcert.output.text import aligned, figure
 _MOST_COLUMNS = 100
 _MOST_STATIONS = 20
 _MOST_CONSTRAINTS = 12
-_PROJECT_WORDS = {
+_OTHER_WORDS = {
+    "unit": "the units of the times beside it",
+    "line": "the lines of an order, each of which is a job",
     "mode": "the modes",
     "budget": "how much of a budget work uses",
     "successors": "the jobs that wait for this one",
@@ -29,10 +31,14 @@ _PROJECT_WORDS = {
 def _use_in_words(instance: Instance, column: ColumnUse) -> str:
     if column.field is None:
         label = shown(column.heading) if column.heading else column.place
-        return "left out, but it may matter" if label in instance.provenance.unread else "left out"
+        is_kept = (
+            column.heading in instance.descriptions.jobs or column.heading in instance.descriptions.steps
+        )
+        use = "only shown in the work lists" if is_kept else "left out"
+        return f"{use}, but it may matter" if label in instance.provenance.unread else use
     if column.field == "stage" and isinstance(instance, JobShopInstance):
         return "a machine's times"
-    return (FIELD_WORDS | _PROJECT_WORDS).get(column.field, column.field)
+    return (FIELD_WORDS | _OTHER_WORDS).get(column.field, column.field)
 
 
 def _column_lines(instance: Instance) -> list[str]:
@@ -57,10 +63,11 @@ def _station_work(instance: Workshop) -> dict[Any, Any]:
         for step, time in zip(operations.step.tolist(), operations.shortest.tolist(), strict=True):
             work[instance.stages[step]] += time * instance.unit
     elif isinstance(instance, JobShopInstance):
-        work = dict.fromkeys(instance.machines, 0)
+        shown_as = instance.descriptions.machine_shown
+        work = dict.fromkeys(map(shown_as, instance.machines), 0)
         for ways in (operation for route in instance.routes for operation in route):
             for machine, time in ways.items():
-                work[machine] += Fraction(time)
+                work[shown_as(machine)] += Fraction(time)
     return work
 
 

@@ -13,7 +13,7 @@ HOURS_HEADINGS = {
     "hours": re.compile(
         r"(?:working|work|opening|operating|available|machine|shift)?(?:hours|shifts?|calendar)|"
         r"(?:working|work|opening|shift)times?|shiftpattern|availability|open|schicht(?:en)?|arbeitszeit(?:en)?|"
-        r"horaires?|horario|turnos?"
+        r"horaires?|horario|turnos?|turni|orario|ploeg(?:en)?|skift|vuoro"
     ),
     "days": re.compile(r"(?:working|work|week)?days|weekday|dayofweek"),
     "opens": re.compile(r"shift(?:start|begin|from)(?:time)?|opens(?:at)?|openfrom"),
@@ -23,8 +23,8 @@ HOURS_HEADINGS = {
     "break": re.compile(r"(?:lunch)?breaks?(?:times?)?\d?|lunch"),
 }
 _SECONDS = re.compile(r"(\d\d?:\d\d):00")
-_NAMES_DAYS = re.compile(r"(?i)[a-z]{3}|\b(?:mo|tu|we|th|fr|sa|su)\b|24/7")
-_SPAN = re.compile(r"\d ?(?:-|\u2013|to|[ap]m)|24/7")
+_NAMES_DAYS = re.compile(r"(?i)[a-z]{3}|\b(?:mo|tu|we|th|fr|sa|su)\b|24/[567]|\b[mwf]\b")
+_SPAN = re.compile(r"\d ?(?:-|\u2013|to|[ap]m)|24/[567]")
 _OFF = ("", "0", "off", "closed", "no", "none")
 
 

@@ -8,7 +8,7 @@ from schedcert.formats.grids.grid import Grid
 from schedcert.formats.plant import down_times
 from schedcert.formats.plant.down_times import WrittenSpan
 from schedcert.formats.plant.hours import HOURS_HEADINGS, WEEKDAY, holds_spans, hours_by_row
-from schedcert.formats.plant.side_tables import header_roles, labels_in, one_column, side_table
+from schedcert.formats.plant.side_tables import header_roles, labels_in, one_column, role_of, side_table
 from schedcert.formats.plant_records import MachineRow
 from schedcert.formats.tables.header import filled
 from schedcert.formats.tables.lengths import lengths_in
@@ -21,7 +21,8 @@ from schedcert.instances.timeline import Timeline
 _ID = "(?:s|id|no|nr|number|name|code)?"
 _DOWN = (
     "(?:planned|scheduled|next)?(?:down|closed|unavailable|notavailable|maintenance|outage|breakdown|shutdown|"
-    "holiday|wartung|stillstand)(?:time|day|date|period|window)?s?"
+    "holiday|wartung|stillstand|ausfall|arret|panne|parada|mantenimiento|fermo|manutenzione|onderhoud)"
+    "(?:time|day|date|period|window)?s?"
 )
 _FROM = "(?:from|start|begin|von)(?:time|date|at)?"
 _UNTIL = "(?:to|until|till|end|finish|bis)(?:time|date|at)?"
@@ -48,7 +49,12 @@ _YES = ("yes", "y", "true", "1", "x", "ja")
 _NO = ("no", "n", "false", "0", "nein")
 
 
-def _is_titled_down(grid: Grid, top: int) -> bool:
+def plant_role(heading: str) -> str | None:
+    """What a heading means in a table of machines."""
+    return role_of(heading, _HEADINGS)
+
+
+def is_titled_down(grid: Grid, top: int) -> bool:
     captions = [grid.sheet or "", *(str(filled(row)[0]) for row in grid.rows[:top])]
     return any(_SPEAKS_OF_DOWN.search(key(caption)) for caption in captions)
 
@@ -60,7 +66,7 @@ def holds_machines(grid: Grid) -> bool:
         return False
     if not roles.isdisjoint({"down", "down from", "free from", "opens"}):
         return True
-    if _is_titled_down(grid, top) and ("date" in roles or {"from", "until"} <= roles):
+    if is_titled_down(grid, top) and ("date" in roles or {"from", "until"} <= roles):
         return True
     of_hours = roles & {"hours", "one shift", "one day"}
     return bool(of_hours) and any(map(holds_spans, side_table(grid, _HEADINGS).having(*of_hours)))
@@ -70,11 +76,11 @@ def _settle_from_and_until(table: Table, grid: Grid) -> None:
     """Bare 'From' and 'To' hold a shift if they are times of day with no date, and else a down time."""
     for column in table.having("date"):
         if all(WEEKDAY.match(key(str(cell))) and not re.search(r"\d", str(cell)) for cell in column.cells):
-            column.role = "date" if _is_titled_down(grid, len(table.titles)) else "days"
+            column.role = "date" if is_titled_down(grid, len(table.titles)) else "days"
     bare = table.having("from", "until")
     cells = [str(cell) for column in bare for cell in column.cells if cell is not None]
     are_daily = all(re.fullmatch(r"\d\d?:\d\d(?::00)?", cell) for cell in cells) and not table.having("date")
-    is_titled = _is_titled_down(grid, len(table.titles))
+    is_titled = is_titled_down(grid, len(table.titles))
     roles = ("opens", "closes") if are_daily and not is_titled else ("down from", "down until")
     if cells and not is_titled and not are_daily:
         labels = " and ".join(column.label for column in bare)

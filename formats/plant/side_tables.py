@@ -16,7 +16,7 @@ Headings = Mapping[str, re.Pattern[str]]
 _SEARCHED_ROWS = 12
 
 
-def _role(cell: Cell, headings: Headings) -> str | None:
+def role_of(cell: Cell, headings: Headings) -> str | None:
     spelt = vocabulary.bare_key(cell) if isinstance(cell, str) else ""
     return next((role for role, pattern in headings.items() if pattern.fullmatch(spelt)), None)
 
@@ -24,7 +24,7 @@ def _role(cell: Cell, headings: Headings) -> str | None:
 def header_roles(grid: Grid, headings: Headings) -> tuple[int, set[str]]:
     """The row with the most known headings, and their roles."""
     rows = grid.rows[:_SEARCHED_ROWS]
-    found = [{role for cell in row[:200] if (role := _role(cell, headings))} for row in rows]
+    found = [{role for cell in row[:200] if (role := role_of(cell, headings))} for row in rows]
     top = max(range(len(found)), key=lambda at: len(found[at]))
     return top, found[top]
 
@@ -54,7 +54,9 @@ def side_table(grid: Grid, headings: Headings) -> Table:
         text = "" if heading is None else str(heading)
         cells = [None if cell in DASHES else cell for cell in cells]
         place = f"column {letters(grid.first_column + at)}"
-        columns.append(Column(text, cells, place, _role(heading, headings), unit=vocabulary.time_unit(text)))
+        columns.append(
+            Column(text, cells, place, role_of(heading, headings), unit=vocabulary.time_unit(text))
+        )
     table = Table(columns, grid.row_numbers[top + 1 : end], grid.separator, titles=grid.rows[:top])
     if len(body) > 1 and is_units(body[0]):
         for column, unit in zip(columns, table.remove_row(0), strict=True):

@@ -37,7 +37,7 @@ def option_of(kind: str) -> str:
     return f"--{kind.replace('_', '-')}"
 
 
-def _rows_of_data(source: Any, kind: str) -> list[Any]:
+def rows_of_data(source: Any, kind: str) -> list[Any]:
     if hasattr(source, "columns"):
         (grid,) = python_data.named_grids({"": source})
         return grid.rows
@@ -62,7 +62,7 @@ def _rows_of_data(source: Any, kind: str) -> list[Any]:
 
 def _given_grids(source: Any, kind: str) -> list[Grid]:
     if not isinstance(source, str | os.PathLike):
-        grid = python_data.rows_grid(_rows_of_data(source, kind))
+        grid = python_data.rows_grid(rows_of_data(source, kind))
         if not grid.rows:
             raise InputError("the table is empty")
         return [grid]
@@ -101,8 +101,11 @@ def plant_sheets(sheets: list[Grid]) -> list[tuple[str, Grid]]:
 
 
 def with_plant(choices: Choices, sheets: list[Grid]) -> Choices:
+    return with_plant_sheets(choices, plant_sheets(sheets))
+
+
+def with_plant_sheets(choices: Choices, own: list[tuple[str, Grid]]) -> Choices:
     """The choices with their `plant`, if there is one. An option replaces the sheets of its kind."""
-    own = plant_sheets(sheets)
     given = {kind: source for kind in _KINDS if (source := getattr(choices, kind, None)) is not None}
     if not own and not given:
         return choices

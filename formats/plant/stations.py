@@ -11,7 +11,7 @@ from schedcert.instances.errors import InputError, few, shown
 from schedcert.instances.workshop import Workshop
 
 _NUMBERED = re.compile(r"(.*?)[\s_/#.-]*(?:m|machine)?[\s_#.-]*(\d{1,6})", re.I)
-_EVERY_MACHINE = ("all", "allmachines", "plant", "alle")
+EVERY_MACHINE = ("all", "allmachines", "plant", "alle")
 
 
 class Place(NamedTuple):
@@ -87,7 +87,7 @@ class Stations:
             if row.name is not None and row.name not in mates.setdefault(row.centre, []):
                 mates[row.centre].append(row.name)
         named = list(dict.fromkeys(row.name or row.centre or "" for row in rows))
-        named = [name for name in named if key(name) not in _EVERY_MACHINE]
+        named = [name for name in named if key(name) not in EVERY_MACHINE]
         if self.is_single and len(named) > 1:
             raise InputError(
                 f"it lists {few(list(map(shown, named)), 4)}, but the jobs have a single machine"

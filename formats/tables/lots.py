@@ -30,6 +30,8 @@ def _only(columns: list[Column]) -> Column | None:
 
 def find_lot(table: Table) -> None:
     """Take the columns of quantities and set-ups, if the user or the heading of the times asks for them."""
+    if table.is_joined:
+        return
     free = [each for each in table.columns if not each.named and each.role != "p" and each.has_numbers()]
     quantities = [each for each in free if vocabulary.is_quantity(each.heading)]
     setups = [each for each in free if vocabulary.is_setup_time(each.heading)]

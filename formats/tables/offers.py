@@ -22,6 +22,17 @@ CONSTRAINT_WORDS = {
     "uses": "how much of a resource work uses",
     "status": "which work is done",
 }
+# Those of a workbook whose sheets are joined.
+JOIN_WORDS = {
+    "item": "the items, by which orders find their routings",
+    "centre": "the work centres",
+    "alternative": "further machines or work centres that may do the step",
+    "rate": "the pieces made in an hour, or in the heading's unit",
+    "per": "the number of pieces that a run time is for",
+    "capacity": "how many such machines there are",
+    "hours": "when the machines work",
+    "down": "when the machines are down",
+}
 # And all of the fields.
 FIELD_WORDS = {
     "job": "the jobs' names",
@@ -38,6 +49,7 @@ FIELD_WORDS = {
     "family": "the families",
     "stage": "a stage's times",
     **CONSTRAINT_WORDS,
+    **JOIN_WORDS,
 }
 
 

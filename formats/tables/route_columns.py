@@ -110,6 +110,9 @@ def _rows_as_jobs(table: Table, steps: list[Column], machines: list[Column]) -> 
 
 def route_columns(table: Table, choices: Choices) -> RouteColumns | None:
     """None unless jobs have several rows, or the rows name several machines."""
+    if table.is_joined:
+        named = {column.named: column for column in table.columns}
+        return RouteColumns(named["job"], named["operation"], named["machine"], [named["p"]])
     words = _words(table)
     machines = _called(words, "machine")
     steps = _called(words, "operation")

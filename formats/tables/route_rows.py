@@ -125,6 +125,8 @@ def step_labels(table: Table, column: Column | None, rows: Rows) -> list[list[Na
 
 def machines_of_rows(table: Table, column: Column) -> list[list[str]]:
     """A cell such as 'M1, M3' offers a choice, if its parts are numbered or are machines elsewhere."""
+    if table.is_joined:
+        return [[str(cell)] for cell in column.cells]
     labels = list(map(str, _settled_names(table, column, "machines")))
     known = set(labels)
     parts_of = {}

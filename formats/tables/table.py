@@ -31,6 +31,8 @@ class Column:
     above: str = ""
     unit: str | None = None
     named: str = ""
+    # Whether it comes from a sheet of orders, so that all the rows of a job hold the same cell.
+    of_whole_jobs: bool = False
 
     @property
     def called(self) -> str:
@@ -85,6 +87,8 @@ class Table:
     # These are no longer among the `columns`, but keep the same rows.
     constraints: list[ConstraintColumn] = field(default_factory=list)
     states_routing: bool = False
+    # Whether it was made of several sheets. It is then a job shop, and each cell names one machine.
+    is_joined: bool = False
     # Whether its dates count in clock time, and not in the plant's working time.
     is_on_clock: bool = False
     # For each job of a job shop, the rows of each of its operations.

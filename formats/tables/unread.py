@@ -55,7 +55,7 @@ def _is_free_text(given: list[Cell], jobs: list[Cell]) -> bool:
     return not is_shared and (len(texts) >= _LEAST_FREE_TEXTS or all(len(each.split()) > 2 for each in texts))
 
 
-def _suspicion(table: Table, column: Column, jobs: list[Cell]) -> str | None:
+def suspicion(table: Table, column: Column, jobs: list[Cell]) -> str | None:
     """Why the column may matter, if it may."""
     cells = column.cells[:_JUDGED_ROWS]
     given = [cell for cell in cells if cell not in _NOTHING]
@@ -131,7 +131,7 @@ def _offers(table: Table, column: Column) -> list[Offer]:
 def warn_of_unread(table: Table) -> None:
     jobs = _jobs(table)
     unused = [column for column in table.columns if column not in table.taken]
-    reasons = {column: _suspicion(table, column, jobs) for column in (*unused, *table.beside)}
+    reasons = {column: suspicion(table, column, jobs) for column in (*unused, *table.beside)}
     suspects = [column for column, reason in reasons.items() if reason]
     table.unread += [column.label for column in suspects]
     silencing = Offer({}, "says that only these columns matter")

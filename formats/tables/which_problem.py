@@ -51,6 +51,8 @@ def _wanted_columns(table: Table, choices: Choices) -> tuple[str, ...] | None:
 
 
 def _is_cyclic(table: Table, choices: Choices) -> bool:
+    if table.is_joined:
+        return False
     headings = [name.partition("=")[0] for name in choices.columns or ()]
     headings = headings or [column.heading for column in table.columns]
     # Jobs may have predecessors, and earliest and latest starts, as runs do.
@@ -163,7 +165,7 @@ def _dispensable(table: Table, error: InputError) -> Column | None:
     return None
 
 
-def _read_what_can_be_kept(table: Table, choices: Choices) -> tuple[Instance, Table]:
+def read_what_can_be_kept(table: Table, choices: Choices, fields: Fields) -> tuple[Instance, Table]:
     """Exports have many a column that only sounds like a constraint. It is left out with a warning."""
     left_out: dict[str, str | None] = {}
     faults: dict[str, InputError] = {}
@@ -175,7 +177,7 @@ def _read_what_can_be_kept(table: Table, choices: Choices) -> tuple[Instance, Ta
         attempt.warnings = [*table.warnings, *(f"{each} was not used: {faults[each]}" for each in faults)]
         attempt.offers = dict(table.offers)
         try:
-            return _read(attempt, choices, left_out)
+            return _read(attempt, choices, {**fields, **left_out})
         except TooLarge:
             raise
         except InputError as error:
@@ -189,7 +191,7 @@ def _read_what_can_be_kept(table: Table, choices: Choices) -> tuple[Instance, Ta
 def _with_advice(table: Table, choices: Choices) -> Instance:
     adviser = Adviser(first_rows(table), choices, interpreted)
     try:
-        instance, table = _read_what_can_be_kept(table, choices)
+        instance, table = read_what_can_be_kept(table, choices, {})
     except TooLarge:
         raise
     except InputError as error:

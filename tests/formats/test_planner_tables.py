@@ -243,16 +243,16 @@ def test_an_empty_column_of_jobs_is_the_cause():
     assert "'Order No' is empty, so the operations have no names of jobs" in refusal(schedcert.read, rows)
 
 
-def test_sheets_that_need_joining_are_the_cause(files):
+def test_sheets_that_cannot_be_joined_are_pointed_out(files):
     orders = [["Order No", "Item", "Quantity"], ["A", "Hub", 5], ["B", "Rim", 2]]
     routing = [
-        ["Item", "Step", "Work Centre", "Setup", "Run"],
+        ["Item", "Step", "Work Centre", "Foo", "Bar"],
         ["Hub", 10, "Saw", 5, 2],
         ["Rim", 10, "Mill", 9, 1],
     ]
-    message = refusal(schedcert.read, files.xlsx({"Orders": orders, "Routing": routing}))
+    message = schedcert.read(files.xlsx({"Orders": orders, "Routing": routing})).warnings[-1]
     assert "'Orders' and 'Routing' by 'Item'" in message
-    assert "does not join" in message
+    assert "how to join them" in message
 
 
 def test_a_sheet_that_names_jobs_is_not_dropped_in_silence(files):
