@@ -10,12 +10,14 @@ from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError, located
 from schedcert.instances.schedule import Schedule
 from schedcert.numeric.numbers import exact
+from schedcert.replanning.case import Case
 from schedcert.result import Interrupted, Result
 from schedcert.solving.options import Options
 from schedcert.solving.saved_proofs import proofs_for
 
 # The readers of schedules are slow to import, and most calls bring none.
 if TYPE_CHECKING:
+    import schedcert.replanning.planning
     import schedcert.solving.schedule_reading
 else:
     from schedcert.numeric.late_imports import schedcert
@@ -23,6 +25,12 @@ else:
 
 def as_instance(given: Any) -> Instance:
     return given if isinstance(given, Instance) else read(given)
+
+
+def as_case(given: Any, now: Any, previous: Any, slack: Any) -> Case:
+    if now is None and previous is None and slack is None:
+        return Case(as_instance(given))
+    return schedcert.replanning.planning.Replanning(as_instance(given), now, previous, slack)
 
 
 def as_schedule(
@@ -63,6 +71,9 @@ def solve(
     seed: int = 0,
     start: Any = None,
     bound: Any = None,
+    now: Any = None,
+    previous: Any = None,
+    slack: Any = None,
     cross_check: bool = False,
     schedule_columns: Any = None,
     schedule_form: str | None = None,
@@ -90,6 +101,11 @@ def solve(
     bound
         An earlier result on the same instance and objective: a `Result`, its path or its parsed JSON.
         Its certificate is checked again, and the search for a bound begins there.
+    now
+        A number or a date. What began before it stays, and nothing else starts earlier.
+    previous, slack
+        The plan to keep close to: a `Result`, a path or rows. Among the plans within `slack` percent of the
+        best that is found, as little as possible moves. `Result.changes` lists what does.
     cross_check
         Have CP-SAT and the MILP each prove the bound too.
     schedule_columns, schedule_form, schedule_sheet
@@ -103,10 +119,11 @@ def solve(
         On Ctrl-C, with the best result so far as its `result`.
     """
     options = Options(method, params, objective, time_limit, iterations, workers, seed, cross_check)
-    instance = as_instance(instance)
+    case = as_case(instance, now, previous, slack)
+    instance = case.instance
     schedule = as_schedule(instance, start, schedule_columns, schedule_form, schedule_sheet, will_repair=True)
     options.proofs = proofs_for(instance, objective, bound, start)
-    return _finished(calls.solve(instance, options, schedule))
+    return _finished(case.solve(options, schedule))
 
 
 def bound(
@@ -121,6 +138,9 @@ def bound(
     seed: int = 0,
     start: Any = None,
     bound: Any = None,
+    now: Any = None,
+    previous: Any = None,
+    slack: Any = None,
     cross_check: bool = False,
     schedule_columns: Any = None,
     schedule_form: str | None = None,
@@ -128,10 +148,11 @@ def bound(
 ) -> Result:
     """Compute lower bounds. `Result.bounds` lists them, the best first. The options are those of `solve`."""
     options = Options(method, params, objective, time_limit, iterations, workers, seed, cross_check)
-    instance = as_instance(instance)
+    case = as_case(instance, now, previous, slack)
+    instance = case.instance
     schedule = as_schedule(instance, start, schedule_columns, schedule_form, schedule_sheet, will_repair=True)
     options.proofs = proofs_for(instance, objective, bound, start)
-    return _finished(calls.solve(instance, options, schedule, survey=True))
+    return _finished(case.solve(options, schedule, survey=True))
 
 
 def certify(
@@ -148,6 +169,8 @@ def certify(
     iterations: int | None = None,
     workers: int | None = None,
     seed: int = 0,
+    now: Any = None,
+    previous: Any = None,
     cross_check: bool = False,
     schedule_columns: Any = None,
     schedule_form: str | None = None,
@@ -165,13 +188,16 @@ def certify(
     if not isinstance(repair, bool) or (repair and schedule is None):
         raise InputError("repair is True or False, and needs a schedule")
     options = Options(method, params, objective, time_limit, iterations, workers, seed, cross_check)
-    instance = as_instance(instance)
+    case = as_case(instance, now, previous, None)
+    instance = case.instance
     given = as_schedule(
         instance, schedule, schedule_columns, schedule_form, schedule_sheet, will_repair=repair
     )
     options.proofs = proofs_for(instance, objective, bound, schedule, is_claim=schedule is None)
     if given is not None:
-        return _finished(calls.certify_schedule(instance, options, given, repair=repair))
+        return _finished(
+            case.described(calls.certify_schedule(instance, options, given, repair=repair), options)
+        )
     with located("the claimed value"):
         claim = exact(value)
-    return _finished(calls.certify_value(instance, options, claim))
+    return _finished(case.described(calls.certify_value(instance, options, claim), options))

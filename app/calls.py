@@ -241,6 +241,21 @@ def _final(board: VerifyingBoard, schedule: Schedule) -> tuple[Schedule, Score, 
     return schedule, evaluation.score, evaluation
 
 
+def with_schedule(result: Result, schedule: Schedule) -> Result:
+    """The result's bounds beside another feasible schedule. Not for an objective of several terms."""
+    evaluation = evaluate(result.instance, result.objective_name, schedule)
+    bound = (Fraction(result.lower_bound or 0),)
+    if evaluation.violations or evaluation.score is None or evaluation.score < bound:
+        raise InternalError("a schedule that was to stand for the best breaks a rule, or is below the bound")
+    return replace(
+        result,
+        status="optimal" if is_optimal(evaluation.score, bound) else "feasible",
+        objective=plain(evaluation.score[0]),
+        terms=_terms(evaluation, evaluation.score, bound, bound),
+        _schedule=schedule,
+    )
+
+
 def _per_term(bound: Score, score: Score) -> Score:
     """A later term's bound says something only where the schedule meets the bounds before it."""
     met = next(

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from schedcert.instances.progress import Report, Rereading
+
 
 @dataclass(frozen=True)
 class ColumnUse:
@@ -25,6 +27,10 @@ class Provenance:
     unread: tuple[str, ...] = ()
     # Whether the source names its routing, so that a flow shop is not just the default.
     states_routing: bool = False
+    # Whether it tells of work that has begun. The `reports` are there only if done work was kept.
+    has_progress: bool = False
+    reports: tuple[Report, ...] = ()
+    rereading: Rereading | None = None
 
     def field_of(self, heading: str) -> str | None:
         """What the instance's table meant by this heading, whatever its case and spacing."""

@@ -55,6 +55,20 @@ Bounds = Annotated[
         help="A saved result, or a folder of them, to check again and use; may be repeated.",
     ),
 ]
+Now = Annotated[
+    str | None,
+    option("--now", metavar="TIME", help="Plan again from this date or time: what began before it stays."),
+]
+Previous = Annotated[
+    str | None,
+    option("--previous", metavar="PLAN", help="With --now, the plan so far: a saved .json, .xlsx or .csv."),
+]
+Slack = Annotated[
+    str | None,
+    option(
+        "--slack", metavar="PERCENT", help="How much worse a plan may be, so that less moves; 0 by default."
+    ),
+]
 CrossCheck = Annotated[bool, option("--cross-check", help="Have CP-SAT and the MILP each prove the bound.")]
 Format = Annotated[
     str | None,

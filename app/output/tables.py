@@ -9,6 +9,7 @@ from schedcert.formats.grids.sheet_writing import write_sheets, write_table
 from schedcert.instances.files import PathLike
 from schedcert.instances.rows import schedule_table
 from schedcert.numeric.numbers import Scaled, decimal_places, text
+from schedcert.output.changes import with_changes_sheet
 from schedcert.output.plan_sheets import LATE, plan_sheets
 from schedcert.output.text import facts
 from schedcert.solving.findings import Findings
@@ -54,4 +55,6 @@ def write_workbook(result: Findings, path: PathLike) -> None:
     is_dated = "start_at" in sheets["schedule"][0]
     if is_dated:
         sheets = plan_sheets(result, *sheets.values())
+    if result.changes is not None:
+        sheets = with_changes_sheet(sheets, result.changes)
     write_sheets(path, sheets, [SAVED_START], marked_by=LATE)

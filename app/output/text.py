@@ -10,6 +10,7 @@ from typing import Any
 from schedcert.instances.base import counted
 from schedcert.instances.errors import few
 from schedcert.numeric.numbers import Number, decimal_places, text
+from schedcert.output.changes import change_facts, listed_changes
 from schedcert.solving.findings import Findings
 
 EVIDENCE_IN_WORDS = {
@@ -104,6 +105,7 @@ def facts(result: Findings) -> list[tuple[str, str]]:
     if result.verdict is not None:
         rows.append(("verdict", verdict_in_words(result)))
     rows.append(("status", result.status + (" (interrupted)" if result.interrupted else "")))
+    rows += change_facts(result)
     if result.status == "unknown" and instance.unconstrained is not instance:
         rows.append(("", "no schedule was found, and no proof that there is none"))
     if unread := instance.provenance.unread:
@@ -158,6 +160,14 @@ def schedule_lines(result: Findings) -> list[str]:
     if count > MAX_LISTED_ROWS:
         return [f"The schedule has {count:,} rows: -o FILE saves it, and --json prints it."]
     return _record_lines(result.schedule)
+
+
+def change_lines(result: Findings) -> list[str]:
+    """What a new plan changes in the previous one, as far as that fits on a terminal."""
+    listed = listed_changes(result)
+    more = len(result.changes or ()) - len(listed)
+    rest = [f"{counted(more, 'change')} not listed here: a workbook or JSON result has all."] if more else []
+    return _record_lines(listed) + rest
 
 
 def dated_jobs(result: Findings) -> list[dict[str, Any]]:

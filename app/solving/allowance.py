@@ -51,7 +51,7 @@ class Allowance:
         writing = FINISH_SECONDS_PER_ROW * rows + FINISH_SECONDS_PER_SETUP * written
         writing += FINISH_SECONDS_PER_UNWRITTEN_SETUP * (setup_count(instance) - written)
         finishing = min(writing + explaining_seconds(instance), MAX_FINISH_SHARE * self._limit)
-        self.deadline = self._began + self._limit - finishing
+        self.deadline = self._began + self._limit - finishing - options.kept_back
         self.give_up = self.deadline + max(GRACE_SECONDS, GRACE_SHARE * self._limit)
         self._fair_seconds = min(FAIR_SHARE * self._limit, MAX_FAIR_SECONDS) if rows <= MAX_FAIR_ROWS else 0
         self._search_began: float | None = None

@@ -74,6 +74,9 @@ class Findings:
     best_known: Number | None = None
     # The share of a claimed value that the verdict puts down to its rounding.
     tolerance: Number = 0
+    # Replanning: the moment up to which the past is fixed, and what differs from the previous plan.
+    now: Number | None = None
+    changes: list[dict[str, Any]] | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     interrupted: bool = False
@@ -184,6 +187,10 @@ class Findings:
             "terms": [_term_fields(term) for term in self.terms],
         }
         fields |= {name: value for name, value in occasional.items() if value}
+        if self.now is not None:
+            fields["now"] = self.now
+        if self.changes is not None:
+            fields["changes"] = self.changes
         fields["bounds"] = [
             {**vars(bound), **number_fields("value", bound.value, round_down=True)} for bound in self.bounds
         ]

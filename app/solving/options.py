@@ -46,6 +46,8 @@ class Options:
     began: float = field(default_factory=clock)
     # Called many times a second in the caller's thread.
     watch: Callable[[VerifyingBoard], None] | None = None
+    # The seconds of the time limit that are left for work after the call.
+    kept_back: float = 0.0
     # Whether solvers get a process of their own.
     isolate: bool = True
     # Of earlier results. A call uses those that fit its instance and its objective.

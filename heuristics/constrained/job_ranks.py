@@ -1,7 +1,7 @@
 """Orders of the jobs to begin from: the most urgent first, but each after those that it waits for."""
 
 import heapq
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from schedcert.instances.constraints.rules import Rules
 from schedcert.instances.operations import Goal
@@ -26,11 +26,16 @@ def job_deadlines(rules: Rules) -> dict[int, int]:
 
 
 def after_predecessors(rules: Rules, order: Sequence[int]) -> list[int]:
-    """The order, with each job held back until those that it follows have gone. Circles keep their order."""
+    """The order, with each job held back until those that it follows have gone."""
+    return in_precedence(order, job_precedences(rules))
+
+
+def in_precedence(order: Sequence[int], pairs: Iterable[tuple[int, int]]) -> list[int]:
+    """The order, with the second of each pair held back until the first has gone. Circles stay in order."""
     rank = {job: at for at, job in enumerate(order)}
     followers: list[list[int]] = [[] for _ in order]
     waits_for = [0] * len(order)
-    for before, after in job_precedences(rules):
+    for before, after in pairs:
         followers[before].append(after)
         waits_for[after] += 1
     ready = [rank[job] for job in order if not waits_for[job]]

@@ -43,6 +43,9 @@ def _solving_command(*, survey: bool) -> Callable[..., None]:
         workers: o.Workers = None,
         seed: o.Seed = 0,
         start: o.Start = None,
+        now: o.Now = None,
+        previous: o.Previous = None,
+        slack: o.Slack = None,
         bound: o.Bound = None,
         schedule_columns: ScheduleColumns = None,
         schedule_form: ScheduleForm = None,
@@ -70,26 +73,27 @@ def _solving_command(*, survey: bool) -> Callable[..., None]:
         day: o.Day = None,
     ) -> None:
         given = dict(locals())
-        from schedcert import calls
-        from schedcert.api import as_schedule
+        from schedcert.api import as_case, as_schedule
         from schedcert.cli.session import carry_out
         from schedcert.instances.base import Instance
-        from schedcert.output.text import bound_lines, job_lines, schedule_lines
+        from schedcert.output.text import bound_lines, change_lines, job_lines, schedule_lines
         from schedcert.result import Result
         from schedcert.solving.options import Options
         from schedcert.solving.saved_proofs import proofs_for
 
         def work(problem: Instance, options: Options) -> Result:
+            case = as_case(problem, now, previous, slack)
+            problem = case.instance
             first = as_schedule(
                 problem, start, schedule_columns, schedule_form, schedule_sheet, will_repair=True
             )
             options.proofs = proofs_for(problem, objective, bound, start)
-            return calls.solve(problem, options, first, survey=survey)
+            return case.solve(options, first, survey=survey)
 
         def layout(result: Result, summary: list[str]) -> list[list[str]]:
             if survey:
                 return [bound_lines(result), summary]
-            return [schedule_lines(result), job_lines(result), summary]
+            return [schedule_lines(result), change_lines(result), job_lines(result), summary]
 
         carry_out(given, work, layout)
 
@@ -108,6 +112,8 @@ def certify(
         bool, typer.Option("--repair", help="Move operations later until no rule is broken, and judge that.")
     ] = False,
     bound: o.Bound = None,
+    now: o.Now = None,
+    previous: o.Previous = None,
     schedule_columns: ScheduleColumns = None,
     schedule_form: ScheduleForm = None,
     schedule_sheet: ScheduleSheet = None,
@@ -143,11 +149,11 @@ def certify(
     """Judge someone else's schedule, or a bare claim."""
     given = dict(locals())
     from schedcert import calls
-    from schedcert.api import as_schedule
+    from schedcert.api import as_case, as_schedule
     from schedcert.cli.session import carry_out
     from schedcert.instances.base import Instance
     from schedcert.numeric.numbers import exact
-    from schedcert.output.text import schedule_lines
+    from schedcert.output.text import change_lines, schedule_lines
     from schedcert.result import Result
     from schedcert.solving.options import Options
     from schedcert.solving.saved_proofs import proofs_for
@@ -158,18 +164,20 @@ def certify(
         raise InputError("--repair needs a SCHEDULE")
 
     def work(problem: Instance, options: Options) -> Result:
+        case = as_case(problem, now, previous, None)
+        problem = case.instance
         judged = as_schedule(
             problem, schedule, schedule_columns, schedule_form, schedule_sheet, will_repair=repair
         )
         options.proofs = proofs_for(problem, objective, bound, schedule, is_claim=schedule is None)
         if judged is not None:
-            return calls.certify_schedule(problem, options, judged, repair=repair)
+            return case.described(calls.certify_schedule(problem, options, judged, repair=repair), options)
         with located("--value"):
             claim = exact(value)
-        return calls.certify_value(problem, options, claim)
+        return case.described(calls.certify_value(problem, options, claim), options)
 
     def layout(result: Result, summary: list[str]) -> list[list[str]]:
-        return [schedule_lines(result), summary] if repair else [summary]
+        return [schedule_lines(result) if repair else [], change_lines(result), summary]
 
     carry_out(given, work, layout)
 

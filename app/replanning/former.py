@@ -1,0 +1,142 @@
+"""The previous plan as the searches need it, and repaired to fit the instance given the past."""
+
+import copy
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from schedcert.heuristics.constrained.job_ranks import after_predecessors, in_precedence
+from schedcert.instances.constraints.closed import Closed
+from schedcert.instances.constraints.naming import Work
+from schedcert.instances.constraints.ordering import open_choices
+from schedcert.instances.constraints.placing import Placing, Unplaceable
+from schedcert.instances.constraints.rules import Rules
+from schedcert.instances.constraints.window import Window
+from schedcert.instances.dispatching import Plan
+from schedcert.instances.former_plan import NONE, FormerPlan
+from schedcert.instances.project import ProjectInstance
+from schedcert.instances.shop import ShopInstance
+from schedcert.instances.workshop import Workshop
+from schedcert.numeric.numbers import Int64s, common_unit, narrow
+from schedcert.replanning.draft import Draft
+from schedcert.replanning.situation import Situation
+
+# Rules that keep the previous order from fitting are not chased for long.
+PATIENCE = 20
+
+
+def _operations_of(shop: Workshop, works: list[Work]) -> Int64s:
+    jobs, steps = np.array(works, dtype=np.int64).reshape(-1, 2).T
+    return shop.operations.at(jobs, steps)
+
+
+def twin_for_search(situation: Situation) -> Workshop:
+    """The same problem, with each machine in use told apart, and each former start a whole number."""
+    shop = situation.instance
+    assert situation.previous is not None
+    planned = situation.previous.planned
+    draft = Draft(shop)
+    unit = common_unit(
+        {shop.unit, *(each.start for work, each in planned.items() if work not in situation.begun)}
+    )
+    if unit != shop.unit:
+        draft.constraints.append(Window(Work(int(shop.operations.job[0])), earliest_start=-unit))
+    if isinstance(shop, ShopInstance):
+        used = {(work.step or 0, each.machine) for work, each in planned.items() if each.machine is not None}
+        highest = dict(sorted(used))
+        draft.constraints += [
+            Closed(stage, machine, ()) for stage, machine in highest.items() if shop.machines[stage] > 1
+        ]
+    twin = draft.built()[0] if len(draft.constraints) > len(shop.listed_constraints) else copy.copy(shop)
+    if isinstance(twin, ProjectInstance):
+        operations = twin.operations
+        modes = np.full(twin.job_count, NONE)
+        for work, mode in situation.begun.items():
+            modes[work.job] = mode
+        taken = modes[operations.owner]
+        twin.rules = replace(twin.rules, allowed=(taken == NONE) | (taken == operations.pool))
+    return twin
+
+
+def former_plan(situation: Situation, twin: Workshop) -> FormerPlan:
+    assert situation.previous is not None
+    size = len(twin.operations)
+    is_fixed = np.zeros(size, dtype=np.bool_)
+    is_fixed[_operations_of(twin, list(situation.begun))] = True
+    planned = {work: each for work, each in situation.previous.planned.items() if work not in situation.begun}
+    found = _operations_of(twin, list(planned))
+    starts = narrow([max(0, int(each.start / twin.unit)) for each in planned.values()])[found >= 0]
+    machines = np.array(
+        [NONE if each.machine is None else each.machine for each in planned.values()], dtype=np.int64
+    )
+    machines = machines[found >= 0]
+    found = found[found >= 0]
+    start = np.full(size, NONE, dtype=starts.dtype)
+    start[found] = starts
+    choices = twin.operations.choices_on(found, machines)
+    choice = np.full(size, NONE)
+    choice[found] = np.where((choices >= 0) & twin.rules.allowed[choices], choices, NONE)
+    return FormerPlan(start, choice, is_fixed, not isinstance(twin, ProjectInstance))
+
+
+def _in_order(rules: Rules, keys: list[tuple[int, int, int]]) -> list[int]:
+    """By these keys, but each operation after those that it must follow. Circles keep the keys' order."""
+    operations = rules.operations
+    jobs = operations.job.tolist()
+    pairs = [
+        (before, after)
+        for lag in rules.lags
+        if lag.length >= 0 and not lag.later.is_end and lag.earlier.job != lag.later.job
+        for before in rules.operations_at(lag.earlier)
+        for after in rules.operations_at(lag.later)
+    ]
+    if operations.routing != "open":
+        pairs += [(at - 1, at) for at in range(1, len(jobs)) if jobs[at - 1] == jobs[at]]
+    return in_precedence(sorted(range(len(jobs)), key=keys.__getitem__), pairs)
+
+
+def repaired(
+    twin: Workshop, former: FormerPlan, stopped: Callable[[], bool], *, new_first: bool
+) -> Plan | None:
+    """Each machine keeps its order, and nothing starts earlier than before. Deadlines may be missed.
+
+    New operations go last, or with `new_first` as soon as their jobs are ready.
+    """
+    rules = twin.rules
+    operations = twin.operations
+    floors = np.maximum(former.start, 0).tolist()
+    times = operations.shortest.tolist()
+    ready = operations.release[operations.job].tolist()
+    for limit in rules.limits:
+        for operation in rules.operations_at(limit.point) if limit.earliest is not None else ():
+            ready[operation] = max(ready[operation], limit.earliest or 0)
+    jobs = operations.job.tolist()
+    # A new step of a job goes where the job's planned steps need it.
+    planned_jobs = set(operations.job[former.start != NONE].tolist())
+    keys: list[tuple[int, int, int]] = []
+    for operation, (is_fixed, start) in enumerate(
+        zip(former.is_fixed.tolist(), former.start.tolist(), strict=True)
+    ):
+        if is_fixed or start != NONE:
+            keys.append((0, ready[operation], times[operation]) if is_fixed else (1, start, times[operation]))
+            continue
+        follows = operation > 0 and jobs[operation - 1] == jobs[operation]
+        moment = max(ready[operation], keys[-1][1] + keys[-1][2] if follows else 0)
+        keys.append((1 if new_first or jobs[operation] in planned_jobs else 2, moment, times[operation]))
+    if operations.routing == "permutation":
+        first = operations.first.tolist()
+        by_keys = sorted(range(twin.job_count), key=lambda job: keys[first[job] : first[job + 1]])
+        order = after_predecessors(rules, by_keys)
+        sequence = [operation for job in order for operation in range(first[job], first[job + 1])]
+    else:
+        sequence = _in_order(rules, keys)
+    choices = [
+        own if home == NONE else [home]
+        for own, home in zip(open_choices(rules), former.choice.tolist(), strict=True)
+    ]
+    lenient = replace(rules, limits=tuple(limit._replace(latest=None) for limit in rules.limits))
+    try:
+        return Placing(lenient, sequence, choices, floors).plan(stopped, PATIENCE)
+    except Unplaceable:
+        return None

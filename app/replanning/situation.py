@@ -1,0 +1,131 @@
+"""From today's instance, the time and the previous plan to all that a new plan starts from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from fractions import Fraction
+from typing import Any
+
+from schedcert.formats.previous_plan import PreviousPlan, read_previous
+from schedcert.formats.rescaling import in_unit_that_fits, is_short
+from schedcert.instances.base import Instance, counted
+from schedcert.instances.constraints.naming import Work
+from schedcert.instances.dates import moment_of, written
+from schedcert.instances.errors import InputError, located, shown
+from schedcert.instances.workshop import Workshop
+from schedcert.numeric.numbers import common_unit, exact, within_limits
+from schedcert.replanning.given import given_the_past
+from schedcert.replanning.matching import Previous, matched
+from schedcert.replanning.origin import from_earlier_origin
+from schedcert.replanning.plant import Plant
+from schedcert.replanning.reconstruction import reconstructed
+from schedcert.replanning.records import Record, records_of
+from schedcert.solving.findings import Findings
+
+
+@dataclass(frozen=True)
+class Situation:
+    """Times and positions are those of `instance`, which is the one given the past.
+
+    Attributes
+    ----------
+    previous
+        The previous plan, matched to it. None if there is none.
+    begun
+        The machine or mode of each step that is fixed.
+    """
+
+    instance: Workshop
+    now: Fraction
+    previous: Previous | None
+    begun: Mapping[Work, int]
+    # The objective of the previous plan, where that is known.
+    former_objective: str | None = None
+
+
+def _time_of(shop: Workshop, now: Any) -> Fraction:
+    timeline = shop.timeline
+    is_date = isinstance(now, date) or (isinstance(now, str) and not now.isdecimal() and written(now))
+    if not is_date and type(now).__name__ != "datetime64":
+        try:
+            return exact(now)
+        except InputError:
+            raise InputError(
+                f"--now is a number or a date, as in '2027-01-08 08:00', not {shown(now)}"
+            ) from None
+    if timeline is None or timeline.origin is None:
+        raise InputError("--now is a date, so say when the plan starts, with --origin")
+    moment = moment_of(now, "--now")
+    if moment.tzinfo is not None:
+        offset = moment.utcoffset() or timedelta()
+        plant = offset if timeline.utc_offset is None else timeline.utc_offset
+        moment = moment.replace(tzinfo=None) - offset + plant
+    if not is_short(timeline.time_at(moment)) or moment.microsecond:
+        # A clock's seconds are no reason to count the whole plan in seconds.
+        grain = timedelta(seconds=1 if timeline.time_unit == "seconds" else 60)
+        moment += (datetime.min - moment) % grain
+    return timeline.time_at(moment)
+
+
+def _with_done_work(instance: Instance) -> Workshop:
+    rereading = instance.provenance.rereading
+    if rereading is not None and rereading.read is not None:
+        instance = rereading.read()
+    if not isinstance(instance, Workshop):
+        raise InputError(f"--now does not apply to a {instance.problem} instance")
+    if instance.operations.factory_count > 1:
+        raise InputError("--now does not apply to a shop with factories")
+    return instance
+
+
+def _read(previous: Any, shop: Workshop) -> PreviousPlan:
+    if isinstance(previous, Findings):
+        timeline = previous.instance.timeline
+        instance = {"problem": previous.instance.problem, **(timeline.to_json() if timeline else {})}
+        fields = {"status": previous.status, "objective_name": previous.objective_name, "instance": instance}
+        previous = fields | {"schedule": previous.schedule}
+    return read_previous(previous, shop)
+
+
+def _times(previous: Previous, records: Mapping[Work, Record]) -> set[Fraction]:
+    rows = [*(each.row for each in previous.planned.values()), *records.values()]
+    return {time for row in rows for time in (row.start, row.end) if time is not None}
+
+
+def _headline(given: Workshop, now: Fraction, ends: list[Fraction], left_out: int) -> str:
+    under_way = sum(end > now for end in ends)
+    parts = [f"{counted(len(ends) - under_way, 'operation')} done", f"{under_way} in progress"]
+    parts += [f"{left_out} left out as cancelled, or done at no known time"] if left_out else []
+    return f"now is {given.naming.moment(now)}, with {', '.join(parts)}; nothing else starts earlier"
+
+
+def situation_of(instance: Instance, now: Any, previous: Any = None) -> Situation:
+    """`now` is a number or a date. `previous` is a path, a result or rows."""
+    shop = _with_done_work(instance)
+    time = _time_of(shop, now)
+    if time < 0:
+        raise InputError(f"--now is {shop.naming.moment(time)}, before the plan's start")
+    plan = PreviousPlan(()) if previous is None else _read(previous, shop)
+    records = records_of(shop, shop.provenance.reports, time)
+    times = _times(matched(shop, plan), records) | {time}
+    shift = max(Fraction(0), -min(times))
+    if shift and plan.zero is not None and plan.zero <= -shift:
+        shift = -plan.zero
+    shop, factor = in_unit_that_fits(shop, times | {shift}, "the past")
+    shift *= factor
+    if shift:
+        shop = from_earlier_origin(shop, shift)
+    with located("--now"):
+        time = within_limits(time * factor + shift)
+    records = {work: record.rescaled(factor, shift) for work, record in records.items()}
+    earlier = matched(shop, plan.rescaled(factor, shift))
+    plant = Plant(shop, common_unit({shop.unit, time, *_times(earlier, records)}))
+    past = reconstructed(plant, plant.count(time), earlier.planned, records)
+    given, new_work = given_the_past(past, earlier.planned)
+    ends = [begun.end * plant.unit for begun in past.begun.values()]
+    given.notes += (_headline(given, time, ends, len(past.left_out)),)
+    if previous is not None:
+        given.warnings += earlier.warnings
+    begun = {new_work[work]: each.machine for work, each in past.begun.items()}
+    kept = None if previous is None else earlier.renumbered(new_work)
+    return Situation(given, time, kept, begun, plan.objective)

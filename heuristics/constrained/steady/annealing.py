@@ -1,0 +1,344 @@
+"""Annealing on a list of operations, with a price on each move away from the previous plan.
+
+No operation passes one that is listed before it on its machine, so a move changes no other turn by chance.
+An operation starts as early as it can, or *waits* for its former start.
+"""
+
+import copy
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from schedcert.heuristics.chains import Cooling, Slicing
+from schedcert.heuristics.constrained.annealing import (
+    JOBS_PER_WORK,
+    MOVE_WORK,
+    NEGLIGIBLE,
+    Chain,
+    ListAnnealer,
+)
+from schedcert.heuristics.constrained.costs import COUNT, SUM, Costs, aim, overspending, value_and_energy
+from schedcert.heuristics.constrained.hours import Hours
+from schedcert.heuristics.constrained.list_edits import Scratch, below
+from schedcert.heuristics.constrained.list_moves import change
+from schedcert.heuristics.constrained.packed_rules import MAX_NUMBER, Model, PackedRules
+from schedcert.heuristics.constrained.profiles import Profiles
+from schedcert.heuristics.constrained.serial import begin_trial, place_next
+from schedcert.heuristics.constrained.steady.distance import (
+    Distance,
+    distance_to,
+    is_astray,
+    measure,
+    send_home,
+)
+from schedcert.heuristics.constrained.timetable import SECONDS_PER_WORK, Timetable
+from schedcert.heuristics.constrained.trials import Held, drop_trial, excesses, keep_trial, place_trial
+from schedcert.heuristics.operations.kernels import RandomState
+from schedcert.instances.dispatching import Plan
+from schedcert.instances.former_plan import NONE, FormerPlan
+from schedcert.numeric.compiling import inlined_kernel, inner_kernel, lean_kernel
+from schedcert.numeric.lanes import uniform
+from schedcert.numeric.numbers import Int64s
+
+# So many operations are measured for one unit of work.
+MEASURED_PER_WORK = 8
+# So many operations are looked at to find one that is astray, and this share take their whole job along.
+LOOKS = 8
+WHOLE_JOBS = 0.3
+# A trial is given up once its objective costs more than so many moves could save.
+MOST_SAVED_MOVES = 3.0
+# The price of the objective rises by this factor after a slice that mostly passes the cap, and else falls.
+PRICE_STEP = 1.25
+PRICE_RANGE = (1e-3, 1e4)
+EXCESS_PRICE = 10.0
+
+
+class Prices(NamedTuple):
+    """The energy of each count of `Distance`, and how a chain goes about lowering it.
+
+    Attributes
+    ----------
+    shift
+        For each mean time of an operation.
+    slope
+        What the objective costs below the cap, as a share of what it costs above.
+    homing, waiting
+        The shares of the moves that send an operation home, and that change whether it waits.
+    """
+
+    moved: float
+    relinked: float
+    displaced: float
+    shifted: float
+    shift: float
+    slope: float
+    homing: float
+    waiting: float
+    cooling: Cooling
+
+
+TURNS = Prices(1.0, 0.2, 0.06, 0.0, 0.0, 0.3, 0.25, 0.0, Cooling(0.6, 0.1))
+STARTS = Prices(1e5, 0.9, 0.1, 1.0, 0.02, 0.001, 0.05, 0.5, Cooling(0.5, 0.05))
+
+
+class Steadying(Chain):
+    """A chain's best plan is the one closest to the previous, of those whose value is within the cap."""
+
+    moved_price: float
+    relinked_price: float
+    displaced_price: float
+    shifted_price: float
+    shift_price: float
+    homing: float
+    waiting: float
+    cap: int
+    # The energy of one unit of value above the cap, and of one of the objective's energy anywhere.
+    over_price: float
+    slope_price: float
+    # The held plan's value, and how many trials of this slice ended above the cap.
+    value: int
+    over_count: int
+    # Counting down, the next position of the list whose operation is asked to wait.
+    cursor: int
+    least_moved: int
+    least_energy: float
+    free_count: int
+    free: Int64s
+    # By operation, its earliest start if it does not wait.
+    earliest_start: Int64s
+
+
+@inner_kernel
+def _weigh(
+    model: Model,
+    table: Timetable,
+    held: Held,
+    costs: Costs,
+    distance: Distance,
+    chain: Steadying,
+    most: float,
+) -> tuple[float, float, int, float]:
+    """The trial's energy, excess and value, and its distance's energy. That is left out above `most`."""
+    overdue, broken = excesses(table, held)
+    excess = (overdue + broken) / costs.mean_time + overspending(model, costs, table)
+    value, energy = value_and_energy(model, costs, table, 0)
+    table.work += costs.goal_count * model.job_count // JOBS_PER_WORK
+    whole = chain.over_price * max(0, value - chain.cap) + chain.slope_price * energy
+    if excess:
+        whole += EXCESS_PRICE * chain.moved_price * (1 + excess)
+    if whole > most:
+        return whole, excess, value, 0.0
+    measure(model, table, distance)
+    table.work += model.size // MEASURED_PER_WORK + model.pool_count // JOBS_PER_WORK
+    apart = chain.moved_price * distance.moved + chain.relinked_price * distance.relinked
+    apart += chain.displaced_price * distance.displaced + chain.shifted_price * distance.shifted
+    apart += chain.shift_price * distance.total_shift
+    return whole + apart, excess, value, apart
+
+
+@inner_kernel
+def _note(model: Model, table: Timetable, distance: Distance, chain: Steadying, apart: float) -> None:
+    """Save the plan that is held, if it is the best."""
+    if chain.excess or chain.value > chain.cap or distance.moved > chain.least_moved:
+        return
+    if distance.moved == chain.least_moved:
+        is_tie = apart <= chain.least_energy + NEGLIGIBLE and chain.value < chain.best_value
+        if apart >= chain.least_energy - NEGLIGIBLE and not is_tie:
+            return
+    chain.least_moved = distance.moved
+    chain.least_energy = apart
+    chain.best_value = chain.value
+    table.work += model.size // JOBS_PER_WORK
+    for at in range(model.size):
+        chain.best_order[at] = table.order[at]
+        chain.best_choice[at] = table.choice[at]
+        chain.best_start[at] = table.start[at]
+
+
+@inlined_kernel
+def _move(
+    model: Model,
+    table: Timetable,
+    scratch: Scratch,
+    distance: Distance,
+    chain: Steadying,
+    operation: int,
+    state: RandomState,
+) -> None:
+    if not model.is_by_job and uniform(state) < chain.homing:
+        for _ in range(LOOKS):
+            stray = chain.free[below(chain.free_count, state)]
+            if not is_astray(table, distance, stray):
+                continue
+            begin_trial(model, table, table.position[stray], table.position[stray] + 1)
+            first = stray
+            stop = stray + 1
+            if uniform(state) < WHOLE_JOBS:
+                first = model.first_operation[model.job[stray]]
+                stop = model.first_operation[model.job[stray] + 1]
+            for each in range(first, stop):
+                if is_astray(table, distance, each):
+                    send_home(model, table, scratch, distance, each, state)
+            return
+    change(model, table, scratch, operation, state)
+
+
+@lean_kernel
+def _anneal(
+    model: Model,
+    table: Timetable,
+    hours: Hours,
+    profiles: Profiles,
+    held: Held,
+    costs: Costs,
+    distance: Distance,
+    chain: Steadying,
+    scratch: Scratch,
+    state: RandomState,
+    work: int,
+) -> None:
+    """With no work to do, it begins a chain."""
+    while work == 0 and table.depth < model.size:
+        place_next(model, table, hours, profiles, 0)
+    # The prices may have changed, so the held plan is weighed anew.
+    begin_trial(model, table, 0, model.size)
+    if work == 0:
+        keep_trial(model, table, hours, profiles, held)
+    chain.energy, chain.excess, chain.value, apart = _weigh(
+        model, table, held, costs, distance, chain, math.inf
+    )
+    _note(model, table, distance, chain, apart)
+    until = table.work + work
+    while table.work < until:
+        table.work += MOVE_WORK
+        chain.moves += 1
+        chain.over_count += chain.value > chain.cap
+        is_sweeping = chain.cursor >= 0
+        operation = table.order[chain.cursor] if is_sweeping else chain.free[below(chain.free_count, state)]
+        chain.cursor -= is_sweeping
+        begin_trial(model, table, table.position[operation], table.position[operation] + 1)
+        floor = model.earliest_start[operation]
+        if is_sweeping or uniform(state) < chain.waiting:
+            usual = chain.earliest_start[operation]
+            if distance.start[operation] <= usual:
+                continue
+            model.earliest_start[operation] = (
+                distance.start[operation] if is_sweeping or floor == usual else usual
+            )
+        else:
+            _move(model, table, scratch, distance, chain, operation, state)
+        allowed = NEGLIGIBLE - chain.temperature * math.log(1 - uniform(state))
+        affordable = math.inf
+        if costs.kind[0] == SUM:
+            value_per_energy = costs.mean_time / costs.per_weight[0]
+            affordable = (allowed + MOST_SAVED_MOVES) / chain.over_price + max(0, chain.cap - chain.value)
+            affordable /= value_per_energy
+        energy = math.inf
+        excess = 0.0
+        value = 0
+        if place_trial(model, table, hours, profiles, held, costs, affordable):
+            energy, excess, value, apart = _weigh(
+                model, table, held, costs, distance, chain, chain.energy + allowed
+            )
+        if energy <= chain.energy + allowed:
+            keep_trial(model, table, hours, profiles, held)
+            chain.energy = energy
+            chain.excess = excess
+            chain.value = value
+            _note(model, table, distance, chain, apart)
+        else:
+            model.earliest_start[operation] = floor
+            drop_trial(model, table, hours, profiles, held)
+
+
+def _own_copy(packed: PackedRules) -> PackedRules:
+    """With earliest starts that may be changed, and no filling of gaps unless jobs go in whole."""
+    other = copy.copy(packed)
+    other.model = Model()
+    for name in Model.__annotations__:
+        if hasattr(packed.model, name):
+            setattr(other.model, name, getattr(packed.model, name))
+    other.model.earliest_start = packed.model.earliest_start.copy()
+    other.model.fills_gaps = packed.model.fills_gaps and packed.model.is_by_job
+    return other
+
+
+class SteadyAnnealer(ListAnnealer):
+    """One worker's timetable. `begin` starts a chain, and `closest` is what it has found."""
+
+    slicing = Slicing(count=100, longest_seconds=0.01)
+    _chain: Steadying
+
+    def __init__(self, packed: PackedRules, former: FormerPlan, state: RandomState) -> None:
+        super().__init__(_own_copy(packed), state)
+        self._distance = distance_to(former, packed)
+        self._chain = chain = Steadying()
+        chain.best_order, chain.best_choice, chain.best_start = np.zeros((3, packed.size), dtype=np.int64)
+        chain.free = np.flatnonzero(~former.is_fixed)
+        chain.free_count = len(chain.free)
+        chain.earliest_start = packed.model.earliest_start
+        self._prices = TURNS
+        # Of the objective's energy above the cap.
+        self._price = 1.0
+
+    def _run_kernel(self, work: int) -> None:
+        chain = self._chain
+        kind = self.costs.kind[0]
+        price = self._price if self._prices is TURNS else self._prices.moved
+        chain.over_price = price * self.costs.per_weight[0] / (1 if kind == COUNT else self.costs.mean_time)
+        chain.slope_price = self._prices.slope * (self._price if self._prices is TURNS else 1.0)
+        _anneal(
+            *self.placing, self._held, self.costs, self._distance, chain, self._scratch, self._state, work
+        )
+
+    def _load(self, plan: Plan, floors: Int64s | int) -> bool:
+        """Whether it keeps the rules and the cap."""
+        self._chain.least_moved = MAX_NUMBER
+        self.load(self._packed.listed(plan.sequence), plan.choice, floors)
+        return not self._chain.excess and self._chain.value <= self._chain.cap
+
+    def begin(self, plan: Plan, cap: int, prices: Prices, *, is_within_cap: bool) -> None:
+        chain = self._chain
+        model = self._packed.model
+        self._prices = prices
+        chain.cap = min(cap, MAX_NUMBER)
+        aim(self.costs, chain.cap)
+        chain.moved_price = prices.moved
+        chain.relinked_price = prices.relinked
+        chain.displaced_price = prices.displaced
+        chain.shifted_price = prices.shifted
+        chain.shift_price = prices.shift / self.costs.mean_time
+        chain.homing = prices.homing
+        chain.waiting = prices.waiting
+        chain.cursor = NONE
+        if prices.waiting:
+            waiting = model.earliest_start[: model.size]
+            waiting[:] = np.maximum(chain.earliest_start[: model.size], self._distance.start)
+            if self._load(plan, 0):
+                return
+            chain.cursor = model.size - 1
+        model.earliest_start[:] = chain.earliest_start
+        # Under resources and longest waits, the earliest starts of a list need not be its best.
+        if not self._load(plan, 0) and is_within_cap:
+            self._load(plan, plan.start)
+
+    def closest(self) -> Plan | None:
+        chain = self._chain
+        if chain.least_moved == MAX_NUMBER:
+            return None
+        return Plan(chain.best_choice.copy(), chain.best_start.copy(), chain.best_order.copy())
+
+    @property
+    def has_moved_none(self) -> bool:
+        return self._chain.least_moved == 0
+
+    def anneal(self, progress: float, seconds: float) -> float:
+        chain = self._chain
+        chain.temperature = self._prices.cooling.at(progress)
+        chain.moves = chain.over_count = 0
+        self._run_kernel(1 + int(seconds / SECONDS_PER_WORK))
+        if self._prices is TURNS:
+            price = self._price * PRICE_STEP ** (2 * chain.over_count / max(chain.moves, 1) - 1)
+            self._price = min(max(price, PRICE_RANGE[0]), PRICE_RANGE[1])
+        return self.seconds_worked()
