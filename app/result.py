@@ -28,7 +28,8 @@ class Result(Findings):
         With a path (.png, .svg or .pdf) it is saved too. With a date as `day`, the chart shows only that day;
         with "all", a PDF gets a page for each.
         """
-        from schedcert.output.plots import plot_day, plot_result
+        from schedcert.output.plots import plot_result
+        from schedcert.problems.operations.day_plot import plot_day
 
         if day is None:
             return plot_result(self, path, kind)

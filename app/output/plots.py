@@ -1,10 +1,9 @@
 """The way in to the charts. matplotlib is imported only once there is something to draw."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from schedcert.instances.errors import unknown
 from schedcert.instances.files import PathLike
-from schedcert.output.days import day_asked_for
 from schedcert.output.plotting_library import load_matplotlib
 from schedcert.output.saving import checked_extension
 from schedcert.solving.findings import Findings
@@ -31,23 +30,6 @@ def plot_result(result: Findings, path: PathLike | None, kind: str) -> "Figure":
         raise unknown("kind of plot", kind, KINDS)
     extension = None if path is None else checked_extension(path, EXTENSIONS)
     figure = chart(result, kind, viewer_has_fonts=extension == ".svg")
-    if path is not None:
-        save_figure(figure, path)
-    return figure
-
-
-def plot_day(result: Findings, path: PathLike | None, day: Any) -> "Figure":
-    """Draw one day of the plan, and save it if there is a path. "all" saves a page for each day."""
-    chosen = day_asked_for(result.instance, day, [path])
-    extension = None if path is None else checked_extension(path, EXTENSIONS)
-    load_matplotlib()
-    from schedcert.output.day_chart import day_chart, save_every_day
-    from schedcert.output.figures import save_figure
-
-    if chosen is None:
-        assert path is not None
-        return save_every_day(result, path)
-    figure = day_chart(result, chosen, viewer_has_fonts=extension == ".svg")
     if path is not None:
         save_figure(figure, path)
     return figure

@@ -10,7 +10,7 @@ from schedcert.output.figures import AMBER, BLUE, GREEN, INK, MUTED, RED, house_
 from schedcert.output.lettering import Lettering
 from schedcert.output.plots import check_plot_path
 from schedcert.output.text import figure
-from schedcert.simulation.estimate import Simulation, chance, rounded
+from schedcert.simulation.estimate import Estimate, chance, rounded
 
 MAX_DRAWN_JOBS = 40
 MAX_BINS = 40
@@ -19,7 +19,7 @@ SAFE = 0.95
 DOUBTFUL = 0.5
 
 
-def _draw_spread(ax: Axes, simulation: Simulation) -> None:
+def _draw_spread(ax: Axes, simulation: Estimate) -> None:
     values = simulation.values
     distinct, counts = np.unique(values, return_counts=True)
     if len(distinct) <= MAX_BINS:
@@ -47,7 +47,7 @@ def _draw_chances(ax: Axes, names: list[str], shares: list[float], count: int) -
     ax.tick_params(axis="y", length=0)
 
 
-def plot_simulation(simulation: Simulation, path: PathLike | None) -> Figure:
+def plot_simulation(simulation: Estimate, path: PathLike | None) -> Figure:
     if path is not None:
         check_plot_path(path)
     dated = simulation.by_risk()

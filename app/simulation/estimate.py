@@ -1,25 +1,18 @@
-"""What a simulation found, as data, as text and as files."""
+"""What a simulation found, as data and as text. `Simulation` adds the ways to save and draw it."""
 
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from schedcert.formats.atomic_writes import write_text
-from schedcert.formats.grids.sheet_writing import write_sheets, write_table
 from schedcert.instances.base import Instance, counted
-from schedcert.instances.files import PathLike
 from schedcert.numeric import jsontext
 from schedcert.numeric.numbers import Floats, Number
-from schedcert.output.plotting_library import load_matplotlib
-from schedcert.output.saving import checked_extension
 from schedcert.output.text import aligned, date_text, figure
 from schedcert.version import VERSION
 
-EXTENSIONS = (".json", ".csv", ".tsv", ".xlsx")
 PERCENTILES = (5, 25, 50, 75, 95)
 MAX_LISTED_JOBS = 40
 MAX_LISTED_RULES = 5
@@ -38,8 +31,8 @@ def chance(share: float) -> str:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Simulation:
-    """An estimate by Monte Carlo, in floats. docs/simulation.md lists the attributes."""
+class Estimate:
+    """An estimate by Monte Carlo, in floats."""
 
     instance: Instance
     objective_name: str
@@ -96,29 +89,10 @@ class Simulation:
             "percentiles": {str(share): value for share, value in self.percentiles.items()},
             "broken": self.broken,
             "notes": self.notes,
-            "jobs": [{name: _stored(cell) for name, cell in job.items()} for job in self.jobs],
+            "jobs": [{name: stored(cell) for name, cell in job.items()} for job in self.jobs],
             "values": self.values.tolist(),
         }
         return jsontext.dumps(fields) + "\n"
-
-    def save(self, path: PathLike) -> None:
-        """Write it atomically: all of it as .json, or its jobs as .csv, .tsv or .xlsx."""
-        extension = checked_extension(path, EXTENSIONS)
-        header = list(self.jobs[0])
-        rows = [list(job.values()) for job in self.jobs]
-        if extension == ".json":
-            write_text(path, self.to_json())
-        elif extension == ".xlsx":
-            write_sheets(path, {"summary": (["item", "result"], self._facts()), "jobs": (header, rows)})
-        else:
-            write_table(Path(path), header, [list(map(_stored, row)) for row in rows])
-
-    def plot(self, path: PathLike | None = None) -> Any:
-        """Draw the spread and the chances, and return the matplotlib figure. A path saves it too."""
-        load_matplotlib()
-        from schedcert.simulation.chart import plot_simulation
-
-        return plot_simulation(self, path)
 
     def by_risk(self) -> list[dict[str, Any]]:
         """The jobs that have a due date, the least likely to keep it first."""
@@ -170,10 +144,5 @@ class Simulation:
         return f"Simulation(draws={self.draws}, planned={self.planned}, mean={rounded(self.mean)})"
 
 
-def _stored(cell: Any) -> Any:
+def stored(cell: Any) -> Any:
     return cell.isoformat() if isinstance(cell, datetime) else cell
-
-
-def check_simulation_path(path: PathLike) -> None:
-    """Refuse, before any work is done, a file that `Simulation.save` could not write."""
-    checked_extension(path, EXTENSIONS)

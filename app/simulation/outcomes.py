@@ -1,6 +1,5 @@
 """What becomes of a plan in some draws of its times."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Protocol
@@ -8,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from schedcert.instances.base import Name
 from schedcert.numeric.numbers import Floats, Ints, narrow
 
 # Drawn times are whole numbers, in a unit that is so many times finer than the plan's.
@@ -40,8 +40,8 @@ class Replay(Protocol):
     batch: int
     usual_draws: int
     # For each column of the outcomes, the fields that name it, and its due date if it has one.
-    subjects: Sequence[dict[str, Any]]
-    due: Sequence[Fraction | None]
+    subjects: list[dict[str, Name]]
+    due: list[Fraction | None]
 
     def outcomes(self, factors: Ints) -> Outcomes:
         """`factors` has a row for each draw, in `FACTOR_PARTS`."""

@@ -20,9 +20,9 @@ from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import Floats, exact, plain, whole
 from schedcert.result import Interrupted, Result
 from schedcert.simulation.cyclic_replay import CyclicReplay
-from schedcert.simulation.estimate import Simulation
 from schedcert.simulation.outcomes import FACTOR_PARTS, Outcomes, Replay
 from schedcert.simulation.shop_replay import ShopReplay
+from schedcert.simulation.simulation import Simulation
 from schedcert.verify.checkers import evaluate
 from schedcert.verify.results import as_result
 
@@ -114,7 +114,7 @@ def _dates(timeline: Timeline, job: Mapping[str, Any]) -> dict[str, Any]:
 def _jobs(instance: Instance, replay: Replay, batches: list[Outcomes]) -> list[dict[str, Any]]:
     planned: Floats = replay.outcomes(np.full((1, replay.size), FACTOR_PARTS)).ends[0]
     ends = np.concatenate([batch.ends for batch in batches])
-    on_time = sum(batch.is_on_time.sum(axis=0) for batch in batches) / len(ends)
+    on_time = np.concatenate([batch.is_on_time for batch in batches]).mean(axis=0)
     medians, late_ends = np.percentile(ends, (50, 95), axis=0)
     jobs = []
     for at, (subject, due) in enumerate(zip(replay.subjects, replay.due, strict=True)):

@@ -27,8 +27,8 @@ def simulate(
     from schedcert.cli import statuses
     from schedcert.cli.session import check_paths, saved_first
     from schedcert.cli.terminal import write
-    from schedcert.simulation.estimate import check_simulation_path
     from schedcert.simulation.simulating import simulation_of
+    from schedcert.simulation.simulation import check_simulation_path
 
     check_paths(given, check_simulation_path)
     simulation = simulation_of(result, vary, draws, seed)
