@@ -87,7 +87,15 @@ def _plainest(windows: TimeWindows, capacity: Capacity) -> Overload | None:
     )
 
 
+def _takes_in(overload: Overload, other: Overload) -> bool:
+    """Whether the other is on just some of its machines, and so tells a planner more."""
+    whole = overload.capacity
+    part = other.capacity
+    return 0 < part.machine_count < whole.machine_count and part.operations[0] in whole.operations
+
+
 def overloads(windows: TimeWindows, capacities: Iterable[Capacity]) -> list[Overload]:
     """At most one for each capacity. The one that runs furthest past its date comes first."""
-    found = filter(None, (_plainest(windows, capacity) for capacity in capacities))
-    return sorted(found, key=lambda overload: overload.last - overload.done)
+    found = list(filter(None, (_plainest(windows, capacity) for capacity in capacities)))
+    smallest = (overload for overload in found if not any(_takes_in(overload, other) for other in found))
+    return sorted(smallest, key=lambda overload: overload.last - overload.done)

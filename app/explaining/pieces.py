@@ -97,6 +97,8 @@ def cause_in_words(pieces: Sequence[Piece], wording: Wording) -> str:
         return f"{words}, longest for {wording.jobs(longest.jobs)}"
     if longest.cause is Cause.RESOURCE:
         return f"{words}, longest for {longest.place}"
+    if longest.cause is Cause.BUSY:
+        return f"{words}, longest at {longest.place} behind {wording.jobs(longest.jobs, longest.job_count)}"
     return f"{words}, longest at {longest.place}" if longest.place else words
 
 

@@ -4,35 +4,43 @@ from dataclasses import replace
 
 import numpy as np
 
-from schedcert.explaining.comparison import LATE_JOBS, Comparison
+from schedcert.explaining.comparison import LATE_JOBS, Comparison, Marks
 from schedcert.explaining.waits import Waits
+from schedcert.output.convergence import PURPLE
 from schedcert.output.figures import INK, RED
 from schedcert.output.gantt import Gantt, Spans, gantt_of
 from schedcert.output.lettering import Lettering
 from schedcert.solving.findings import Findings
+from schedcert.verify.constraints.timetable import Timetable
 
 # How much of its colour a bar keeps that is not marked.
 FADED = 0.4
 
 
-def _marked(gantt: Gantt, comparison: Comparison, waits: Waits) -> Gantt:
-    """A marked bar gets a dark rim, and the others fade."""
-    marks = comparison.marks(waits)
-    table = waits.table
-    bars = gantt.bars
-    is_marked = np.zeros(len(bars.lane), dtype=np.bool_)
-    is_marked[[table.row[operation] for operation in marks.operations]] = True
-    rims = replace(bars, colour=INK, legend=marks.legend, height=0.98).where(is_marked)
-    has_job_lanes = isinstance(bars.colour, str)
-    if marks.legend and not has_job_lanes:
-        bars = replace(bars, colour=np.where(is_marked[:, None], bars.colour, 1 - FADED * (1 - bars.colour)))
+def _idle_spans(bars: Spans, marks: Marks, table: Timetable) -> Spans:
     times = np.array([span[:2] for span in marks.idle], dtype=np.float64).reshape(-1, 2) * float(table.unit)
     lanes = bars.lane[[table.row[span.operation] for span in marks.idle]]
-    idle = Spans(lanes, times[:, 0], times[:, 1], RED, "bottleneck idle", height=0.14, widens=False)
-    # A chart with a lane for each job marks the late ones itself.
-    added = [idle] if has_job_lanes and marks.legend == LATE_JOBS else [idle, rims]
+    return Spans(lanes, times[:, 0], times[:, 1], RED, "bottleneck idle", height=0.14, widens=False)
+
+
+def _marked(gantt: Gantt, comparison: Comparison, waits: Waits) -> Gantt:
+    """Among the jobs' colours a marked bar gets a dark rim, and the others fade. Plain bars change colour."""
+    marks = comparison.marks(waits)
+    if not marks.legend:
+        return gantt
+    bars = gantt.bars
+    is_marked = np.zeros(len(bars.lane), dtype=np.bool_)
+    is_marked[[waits.table.row[operation] for operation in marks.operations]] = True
+    marked = replace(bars, legend=marks.legend).where(is_marked)
     # The chart's own spans come later, so that closed times cover the idle ones.
-    return replace(gantt, bars=bars, behind=[*added, *gantt.behind])
+    behind = [_idle_spans(bars, marks, waits.table), *gantt.behind]
+    if not isinstance(bars.colour, str):
+        faded = np.where(is_marked[:, None], bars.colour, 1 - FADED * (1 - bars.colour))
+        rims = replace(marked, colour=INK, height=0.98)
+        return replace(gantt, bars=replace(bars, colour=faded), behind=[rims, *behind])
+    # A chart of plain bars marks the late jobs itself.
+    added = [] if marks.legend == LATE_JOBS else [replace(marked, colour=PURPLE)]
+    return replace(gantt, behind=behind, in_front=[*added, *gantt.in_front])
 
 
 def compared_gantts(result: Findings, gantt: Gantt, lettering: Lettering) -> tuple[Gantt, Gantt] | None:
