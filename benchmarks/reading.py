@@ -1,6 +1,6 @@
 """How long large files take to read, and inputs just past a limit to be refused.
 
-Usage: python benchmarks/reading.py [refusals [WORD]]
+Usage: python benchmarks/reading.py [factory | refusals [WORD]]
 WORD keeps the refusals whose title has it. The files are made on the spot. Each case has a fresh process,
 whose start counts. Needs Linux.
 """
@@ -13,6 +13,7 @@ import time
 from pathlib import Path
 from typing import Any
 
+from factory_workbook import ORIGIN, write_factory
 from oversized import CASES, Case, Maker
 
 import schedcert
@@ -48,6 +49,13 @@ LARGE = [
         ("cyclic, 1,000,000 runs", "json", generated("cyclic", machines=1000, cycles=1000)),
     )
 ]
+# The target for this one is 5 CPU seconds.
+FACTORY = Case(
+    "factory of 2,000 orders, on four sheets",
+    "xlsx",
+    lambda path: write_factory(path, 2000),
+    (f"schedcert.read('{{}}', origin='{ORIGIN}')",),
+)
 
 
 def measured(case: Case, folder: str) -> list[object]:
@@ -70,11 +78,12 @@ def measured(case: Case, folder: str) -> list[object]:
 
 
 def main(mode: str = "", word: str = "") -> None:
-    if mode not in ("", "refusals"):
+    if mode not in ("", "factory", "refusals"):
         sys.exit(__doc__)
     print("| input | form | outcome | seconds | CPU seconds | peak MB |\n|---|---|---|---:|---:|---:|")
     with tempfile.TemporaryDirectory() as folder:
-        for case in (case for case in CASES if word in case.title) if mode else LARGE:
+        refusals = [case for case in CASES if word in case.title]
+        for case in {"": [*LARGE, FACTORY], "factory": [FACTORY], "refusals": refusals}[mode]:
             print("|", " | ".join(map(str, measured(case, folder))), "|", flush=True)
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from schedcert.formats.grids import documents
 from schedcert.formats.grids.documents import Document
+from schedcert.formats.joining import example
 from schedcert.formats.reading_options import PLANT_OPTIONS, TABLE_OPTIONS, Choices
 from schedcert.instances import examples
 from schedcert.instances.base import Instance, counted
@@ -104,6 +105,8 @@ def read_all(source: Any, **options: Any) -> list[Instance]:
     with located(path):
         if isinstance(source, str) and path.startswith(examples.PREFIXES):
             choices.refuse(("format", *TABLE_OPTIONS), "a bundled example")
+            if path == examples.PREFIX + example.NAME:
+                return _at_index([schedcert.formats.workbooks.example_factory(choices)], choices)
             return _chosen([examples.bundled(path)], _with_plant(choices))
         document = documents.open_document(path)
         if document.workbook and choices.format in (None, "table"):

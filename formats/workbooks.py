@@ -13,11 +13,13 @@ from schedcert.formats import early_sizes, sheets
 from schedcert.formats.adjusting import adjusted
 from schedcert.formats.grids.documents import Document
 from schedcert.formats.grids.grid import Grid
+from schedcert.formats.joining import example
 from schedcert.formats.joining.reading import joined_instance, joined_sheets
 from schedcert.formats.plant.sources import plant_sheets, rows_of_data, with_plant
 from schedcert.formats.reading_options import Choices
 from schedcert.formats.tables import python_data
 from schedcert.instances.base import Instance, is_list
+from schedcert.instances.dates import moment_of
 from schedcert.instances.errors import InputError, TooLarge, few, located, shown
 
 _MOST_TRIED_SHEETS = 6
@@ -95,3 +97,11 @@ def instance_of_tables(data: Mapping[Any, Any], choices: Choices) -> Instance | 
         with located(shown(name)):
             grids.append(replace(python_data.rows_grid(rows_of_data(table, "a table")), sheet=str(name)))
     return joined_instance([grid for grid in grids if grid.rows], choices)
+
+
+def example_factory(choices: Choices) -> Instance:
+    origin = choices.origin or moment_of(example.ORIGIN, "the origin")
+    instance = instance_of_tables(example.SHEETS, replace(choices, origin=origin, columns=("rank=Priority",)))
+    assert instance is not None
+    instance.name = example.NAME
+    return instance

@@ -5,7 +5,7 @@ import io
 import math
 import re
 from collections.abc import Container, Iterable, Mapping, Sequence
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
 from itertools import chain
@@ -21,13 +21,16 @@ from schedcert.instances.errors import InputError, located
 from schedcert.instances.files import PathLike
 from schedcert.numeric.numbers import text
 
-# Cells are str, int, Fraction, Decimal, float, datetime, or None for an empty one.
+# Cells are str, int, Fraction, Decimal, float, date, datetime, or None for an empty one.
 Rows = Iterable[Sequence[Any]]
 Sheets = Mapping[str, tuple[Sequence[Any], Rows]]
 
 SEPARATORS = {".csv": ",", ".tsv": "\t"}
 _LONGEST_TEXT = 32_767
 _WIDEST_COLUMN = 100
+# Hours such as 24/7, which a spreadsheet would turn into a date once they are edited.
+_TYPED_AS_DATE = re.compile(r"24/[567]")
+_DAY_FORMAT = "ddd yyyy-mm-dd"
 _WIDEST_UPRIGHT_PAGE = 110
 _MARKED_TEXT = "9C0006"
 _MARKED_GROUND = "FDE3E3"
@@ -72,6 +75,10 @@ def _sheet_cell(sheet: Any, value: Any, alignment: Any = None) -> Any:
         cell = WriteOnlyCell(sheet, value)
         cell.number_format = "ddd yyyy-mm-dd hh:mm" + ":ss" * bool(value.second)
         return cell
+    if type(value) is date:
+        cell = WriteOnlyCell(sheet, value)
+        cell.number_format = _DAY_FORMAT
+        return cell
     if value is None or (number := _number(value)) is not None:
         return None if value is None else number
     escaped = _NOT_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", _written(value))
@@ -79,6 +86,8 @@ def _sheet_cell(sheet: Any, value: Any, alignment: Any = None) -> Any:
         raise InputError(f"a cell holds at most {_LONGEST_TEXT:,} characters: save as CSV or JSON")
     cell = WriteOnlyCell(sheet, escaped)
     cell.data_type = "s"  # Never a formula, whatever it begins with.
+    if _TYPED_AS_DATE.fullmatch(escaped):
+        cell.number_format = "@"
     cell.quotePrefix = escaped != guarded(escaped)
     if alignment:
         cell.alignment = alignment
@@ -119,7 +128,13 @@ def _fill(sheet: Any, rows: list[Sequence[Any]], hidden: Container[str], marked_
         column = sheet.column_dimensions[get_column_letter(at + 1)]
         column.width = min(max(width, 9), _WIDEST_COLUMN)
         column.hidden = heading in hidden
+        if cells and type(cells[0]) is date:
+            # The rows that a user adds get the same format.
+            column.number_format = _DAY_FORMAT
+            column.width += len("Mon ")
         total_width += column.width
+        if any(isinstance(cell, str) and _TYPED_AS_DATE.fullmatch(cell) for cell in cells):
+            column.number_format = "@"
         is_text = all(isinstance(cell, str) for cell in cells)
         indent = int(is_text and follows_numbers)
         alignment = Alignment("left" if is_text else "right", indent=indent)

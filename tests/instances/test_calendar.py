@@ -2,6 +2,7 @@ from datetime import date, datetime, timedelta
 
 import pytest
 
+import schedcert
 from helpers.format_files import refusal
 from schedcert.instances.calendar import Calendar
 from schedcert.instances.timeline import Timeline
@@ -96,3 +97,25 @@ def test_the_first_releases_reading_of_a_calendar_is_kept_for_its_results(text, 
     timeline = Timeline("hours", MONDAY, text)
     assert timeline.hours.week_length == 3600 * hours
     assert timeline.as_first_released().hours.week_length == 3600 * released_hours
+
+
+@pytest.mark.parametrize(
+    ("short", "in_full"),
+    [
+        ("24/5", "Mon-Fri 00:00-24:00"),
+        ("24/6; closed 2027-01-06", "Mon-Sat 00:00-24:00; closed 2027-01-06"),
+        ("M-F 07:00-15:30", "Mon-Fri 07:00-15:30"),
+        ("M, W, F 7am-3pm", "Mon, Wed, Fri 07:00-15:00"),
+        ("Mo-Do 06:00-14:00; So 22:00-06:00", "Mon-Thu 06:00-14:00; Sun 22:00-06:00"),
+        ("Lun-Sáb 08:00-16:00", "Mon-Sat 08:00-16:00"),
+    ],
+)
+def test_short_names_of_days(short, in_full):
+    origin = datetime(2027, 1, 4)
+    assert Calendar(short).closed_spans(origin) == Calendar(in_full).closed_spans(origin)
+
+
+@pytest.mark.parametrize("text", ["M-T 07:00-15:00", "M-S 07:00-15:00"])
+def test_an_initial_that_two_days_share_is_refused(text):
+    with pytest.raises(schedcert.InputError, match="no day of the week"):
+        Calendar(text)

@@ -80,6 +80,7 @@ def test_the_commands(tmp_path, capsys):
         "example:project",
         "example:permutation",
         "example:constraints",
+        "example:factory",
         "benchmark:ta001",
     ]
     assert run(["examples", "single"]) == 0
