@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from schedcert import calls
 from schedcert.formats.decoding.choices import ScheduleChoices
-from schedcert.formats.reading import read
+from schedcert.formats.reading import read, read_with_progress
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError, located
 from schedcert.instances.schedule import Schedule
@@ -30,7 +30,8 @@ def as_instance(given: Any) -> Instance:
 def as_case(given: Any, now: Any, previous: Any, slack: Any) -> Case:
     if now is None and previous is None and slack is None:
         return Case(as_instance(given))
-    return schedcert.replanning.planning.Replanning(as_instance(given), now, previous, slack)
+    instance = given if isinstance(given, Instance) else read_with_progress(given)
+    return schedcert.replanning.planning.Replanning(instance, now, previous, slack)
 
 
 def as_schedule(

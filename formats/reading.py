@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,7 @@ from schedcert.instances import examples
 from schedcert.instances.base import Instance, counted
 from schedcert.instances.errors import InputError, located, unknown
 from schedcert.instances.problems import instance_from_json
+from schedcert.instances.progress import Rereading
 
 # The readers of tables are slow to import, and JSON needs none of them.
 if TYPE_CHECKING:
@@ -84,7 +86,15 @@ def read(
     InputError
         If the source cannot be read, allows two readings, or has no use for an option.
     """
-    found = read_all(**locals())
+    return _only(source, read_all(**locals()))
+
+
+def read_with_progress(source: Any, **options: Any) -> Instance:
+    """As `read`, but work that is done stays, and the provenance holds the reports on it."""
+    return _only(source, _read_all(source, replace(Choices.parsed(**options), keeps_done=True)))
+
+
+def _only(source: Any, found: list[Instance]) -> Instance:
     if len(found) > 1:
         raise InputError(f"{source}: holds {len(found)} instances: choose one with --index 1 to {len(found)}")
     return found[0]
@@ -92,7 +102,15 @@ def read(
 
 def read_all(source: Any, **options: Any) -> list[Instance]:
     """Every instance, or the one at `index`, with the options of `read`. The kth of many is named FILE#k."""
-    choices = Choices.parsed(**options)
+    found = _read_all(source, Choices.parsed(**options))
+    for instance in found:
+        if instance.provenance.has_progress and not isinstance(source, Instance):
+            rereading = Rereading(instance, partial(read_with_progress, source, **options))
+            instance.provenance = replace(instance.provenance, rereading=rereading)
+    return found
+
+
+def _read_all(source: Any, choices: Choices) -> list[Instance]:
     may_be_sheets = (
         isinstance(source, Mapping) and "problem" not in source and choices.format in (None, "table")
     )

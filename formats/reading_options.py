@@ -60,6 +60,8 @@ class Choices:
     transport: Any = None
     # What those three, and a workbook's own sheets, were read as.
     plant: Plant | None = None
+    # For --now: work that is done stays in the instance, and the reports on it go in its provenance.
+    keeps_done: bool | None = None
 
     @classmethod
     def parsed(
@@ -113,7 +115,7 @@ class Choices:
 
     @property
     def is_empty(self) -> bool:
-        return all(value is None for value in vars(self).values())
+        return all(value is None for name, value in vars(self).items() if name != "keeps_done")
 
     def require_format(self, *formats: str) -> None:
         """For data from Python, which can only be in these."""

@@ -16,6 +16,7 @@ from schedcert.formats.grids.grid import Grid
 from schedcert.formats.joining import example
 from schedcert.formats.joining.reading import joined_instance, joined_sheets
 from schedcert.formats.plant.sources import plant_sheets, rows_of_data, with_plant
+from schedcert.formats.progress_sheets import add_progress, progress_among
 from schedcert.formats.reading_options import Choices
 from schedcert.formats.tables import python_data
 from schedcert.instances.base import Instance, is_list
@@ -60,6 +61,13 @@ def _warn(instance: Instance, left_out: list[Grid], fault: InputError) -> None:
 def instance_in(document: Document, choices: Choices) -> Instance:
     """With all the options applied."""
     early_sizes.check_table(document, choices)
+    progress = progress_among(document.grids(choices.sheet))
+    instance = _instance_in(document.without(progress), choices)
+    add_progress(instance, progress, is_wanted=bool(choices.keeps_done))
+    return instance
+
+
+def _instance_in(document: Document, choices: Choices) -> Instance:
     grids = document.grids(choices.sheet)
     try:
         return _without(document, choices, [])
@@ -96,7 +104,14 @@ def instance_of_tables(data: Mapping[Any, Any], choices: Choices) -> Instance | 
     for name, table in data.items():
         with located(shown(name)):
             grids.append(replace(python_data.rows_grid(rows_of_data(table, "a table")), sheet=str(name)))
-    return joined_instance([grid for grid in grids if grid.rows], choices)
+    grids = [grid for grid in grids if grid.rows]
+    progress = progress_among(grids)
+    instance = joined_instance(
+        [grid for grid in grids if all(grid is not each for each in progress)], choices
+    )
+    if instance is not None:
+        add_progress(instance, progress, is_wanted=bool(choices.keeps_done))
+    return instance
 
 
 def example_factory(choices: Choices) -> Instance:

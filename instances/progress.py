@@ -6,8 +6,8 @@ from datetime import datetime
 from fractions import Fraction
 from typing import Any, Literal
 
-# "begun" is under way now, and "started" may be over already.
-State = Literal["open", "started", "begun", "done", "cancelled"]
+# "begun" is under way now, "started" may be over already, and "unfinished" may not have begun.
+State = Literal["open", "unfinished", "started", "begun", "done", "cancelled"]
 
 
 @dataclass(frozen=True)
@@ -33,9 +33,13 @@ class Report:
 
 
 class Rereading:
-    """Reads an instance's source again, with the work that is done and the reports on it."""
+    """Reads an instance's source again, with the work that is done and the reports on it.
 
-    def __init__(self, read: Callable[[], Any] | None = None) -> None:
+    That stands only for the very `instance` that was read, and for none that was made of it.
+    """
+
+    def __init__(self, instance: object = None, read: Callable[[], Any] | None = None) -> None:
+        self.instance = instance
         self.read = read
 
     def __reduce__(self) -> tuple[Any, ...]:

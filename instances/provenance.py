@@ -1,6 +1,6 @@
 """What an instance remembers of the table that it was read from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from schedcert.instances.progress import Report, Rereading
 
@@ -31,6 +31,11 @@ class Provenance:
     has_progress: bool = False
     reports: tuple[Report, ...] = ()
     rereading: Rereading | None = None
+
+    def with_progress(self, has_progress: bool, reports: tuple[Report, ...] = ()) -> "Provenance":
+        return replace(
+            self, has_progress=self.has_progress or has_progress, reports=(*self.reports, *reports)
+        )
 
     def field_of(self, heading: str) -> str | None:
         """What the instance's table meant by this heading, whatever its case and spacing."""

@@ -9,7 +9,7 @@ import typer
 
 from schedcert.cli import signals, start_time, statuses
 from schedcert.cli.terminal import LiveLine, say, tell, warn, write
-from schedcert.formats.reading import read
+from schedcert.formats.reading import read, read_with_progress
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError
 from schedcert.output.days import day_asked_for
@@ -43,7 +43,8 @@ SOLVING = ("method", "objective", "time_limit", "iterations", "workers", "seed",
 
 def read_instance(given: Mapping[str, Any]) -> Instance:
     """`given` holds a command's arguments by name."""
-    return read(given["instance"], **{name: given[name] for name in READING})
+    reader = read if given.get("now") is None else read_with_progress
+    return reader(given["instance"], **{name: given[name] for name in READING})
 
 
 def read_options(given: Mapping[str, Any]) -> Options:

@@ -36,6 +36,7 @@ class _Reconstruction:
         self._now = now
         self._planned = {work: each for work, each in planned.items() if work in plant.operation}
         self._records = dict(records)
+        self._has_step_reports = any(each.state in ("begun", "open") for each in records.values())
         self.past = Past(plant, now)
         # The steps that the previous plan had begun by now, but that have not.
         self._delayed: set[Work] = set()
@@ -240,7 +241,7 @@ class _Reconstruction:
             self.past.remark(_PASSED, step)
         if len(machines) > 1:
             self.past.remark(_GUESSED, work)
-        if self._records and not self._records.get(work, _NOTHING).has_begun:
+        if self._has_step_reports and not self._records.get(work, _NOTHING).has_begun:
             self.past.remark(_UNREPORTED, work)
         self.past.add(begun)
 
@@ -256,7 +257,9 @@ class _Reconstruction:
         for work, record in self._records.items():
             if record.state == "cancelled":
                 self.past.leave_out(work)
-            elif record.state == "open":
+            elif record.state == "open" or (
+                record.state == "unfinished" and (self._planned_end(work) or 0) <= self._now
+            ):
                 self._delayed.add(work)
         reported = [(work, record) for work, record in self._records.items() if record.has_begun]
         timed = [(record.start, work) for work, record in reported if record.start is not None]

@@ -58,6 +58,8 @@ def _record(shop: Workshop, report: Report, now: Fraction) -> Record:
         state = "done"
     elif start is not None and state in (None, "open"):
         state = "started"
+    elif start is not None and state == "unfinished":
+        state = "begun"
     return Record(state, start, end)
 
 

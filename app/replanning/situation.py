@@ -69,6 +69,11 @@ def _time_of(shop: Workshop, now: Any) -> Fraction:
 
 def _with_done_work(instance: Instance) -> Workshop:
     rereading = instance.provenance.rereading
+    if rereading is not None and (rereading.read is None or rereading.instance is not instance):
+        raise InputError(
+            "this instance was changed after it was read from a table with a status or actual times, so "
+            "these no longer fit it. For --now, give it as it was read"
+        )
     if rereading is not None and rereading.read is not None:
         instance = rereading.read()
     if not isinstance(instance, Workshop):

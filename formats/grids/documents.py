@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from schedcert.formats.grids.delimited import delimited_grid
@@ -37,6 +37,14 @@ class Document:
         if self.workbook:
             raise InputError("this is a workbook, not JSON")
         return jsontext.loads(self.text)
+
+    def without(self, sheets: list[Grid]) -> "Document":
+        """The workbook as if it lacked these sheets, which were read from it."""
+        kept = {
+            name: [grid for grid in grids if all(grid is not each for each in sheets)]
+            for name, grids in self._sheets.items()
+        }
+        return replace(self, _sheets=kept) if sheets else self
 
     def grids(self, sheet: str | None) -> list[Grid]:
         """The sheets that are not empty, or what --sheet names."""

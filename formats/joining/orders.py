@@ -89,7 +89,7 @@ def _rows_by_key(link: Link, routing: Sheet, steps: Column | None) -> dict[str, 
 
 def _is_finished(orders: Sheet, row: int) -> bool:
     states = [each for each in orders.columns if "status" in (each.role, plain_field(each.heading))]
-    return any(status._state(column, column.cells[row]) in ("done", "cancelled") for column in states)
+    return any(status.is_done(column, column.cells[row]) for column in states)
 
 
 def _refuse_strangers(link: Link, routing: Sheet, rows: list[int]) -> None:

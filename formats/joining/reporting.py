@@ -209,4 +209,4 @@ def report(shop: JobShopInstance, join: Join, read: Table, unused: list[Grid]) -
     notes = [*_notes(join), *(note for sheet in sheets for note in sheet.notes), *shop.notes[1:]]
     shop.notes = tuple(dict.fromkeys(notes))
     shop.warnings = tuple(dict.fromkeys([*warnings, *shop.warnings]))
-    shop.provenance = _provenance(join, unread)
+    shop.provenance = _provenance(join, unread).with_progress(read.has_progress, read.reports)

@@ -131,7 +131,7 @@ def instance_of(table: Table, choices: Choices) -> JobShopInstance | None:
     given |= {"routes": routes, "jobs": list(rows)}
     given["steps"] = route_rows.step_labels(table, columns.operation, rows)
     table.step_rows = list(rows.values())
-    if (left := steps_left(table, rows)) is not None:
+    if not choices.keeps_done and (left := steps_left(table, rows)) is not None:
         given = _without_done_steps(table, given, left)
     shop = JobShopInstance(machines=machines, **given)
     named = {"job": columns.job, "operation": columns.operation, "machine": columns.machine}

@@ -21,6 +21,9 @@ CONSTRAINT_WORDS = {
     "needs_amount": "how many of the named resources work needs",
     "uses": "how much of a resource work uses",
     "status": "which work is done",
+    "actual_start": "when work really began",
+    "actual_end": "when work really ended",
+    "actual_machine": "where work really ran",
 }
 # Those of a workbook whose sheets are joined.
 JOIN_WORDS = {

@@ -86,7 +86,8 @@ def _workshop(table: Table, choices: Choices) -> Workshop:
     family_of = take_families(table) if choices.setups is not None else None
     instance: Workshop | None = jobshop.instance_of(table, choices)
     if instance is None:
-        drop_done_jobs(table)
+        if not choices.keeps_done:
+            drop_done_jobs(table)
         instance = single.instance_of(table, choices) or shop.instance_of(table, choices)
     if family_of:
         instance.families = family_of(instance)
@@ -134,7 +135,7 @@ def _read(table: Table, choices: Choices, fields: Fields) -> tuple[Instance, Tab
         instance = _workshop(table, choices)
     warn_of_unread(table)
     instance.timeline = table.timeline
-    instance.provenance = _provenance(found, table)
+    instance.provenance = _provenance(found, table).with_progress(table.has_progress, table.reports)
     instance.notes += tuple(dict.fromkeys(table.notes))
     return instance, table
 

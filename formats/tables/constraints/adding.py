@@ -2,6 +2,7 @@
 
 from schedcert.formats.reading_options import Choices
 from schedcert.formats.rescaling import with_constraints
+from schedcert.formats.tables.constraints.actuals import note_progress
 from schedcert.formats.tables.constraints.uses import resources
 from schedcert.formats.tables.constraints.waits import precedences
 from schedcert.formats.tables.constraints.windows import windows
@@ -14,6 +15,7 @@ def with_column_constraints(instance: Workshop, table: Table, choices: Choices) 
     if not table.constraints:
         return instance
     rows = WorkRows.of(table, instance)
+    note_progress(rows, is_wanted=bool(choices.keeps_done))
     listed = choices.plant.resources if choices.plant else {}
     constraints = [*precedences(rows, choices), *windows(rows), *resources(rows, listed)]
     meanings = [

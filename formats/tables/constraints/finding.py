@@ -146,7 +146,12 @@ def _resource_field(table: Table, column: Column, heading: str, choices: Choices
 def _field(table: Table, column: Column, heading: str, choices: Choices) -> str | None:
     field = headings.plain_field(heading)
     if field == "status":
-        return field if status.holds_states(column) else None
+        if status.holds_states(column):
+            return field
+        # Dates under 'Completed' say when.
+        return "actual_end" if holds_dates(column) and choices.keeps_done else None
+    if field in headings.ACTUAL_FIELDS:
+        return field if field == "actual_machine" or _has_digits(column) else None
     if field in headings.LINK_FIELDS:
         if holds_dates(column) and not _names_a_job(table, column):
             return None
@@ -189,6 +194,9 @@ def _found(table: Table, column: Column, choices: Choices) -> ConstraintColumn |
         return ConstraintColumn(column, column.heading, column.heading)
     if not _given(column):
         return None
+    if not column.named and headings.plain_field(column.heading) in headings.ACTUAL_FIELDS:
+        field = _field(table, column, column.heading, choices)
+        return ConstraintColumn(column, field, column.heading) if field else None
     if column.role in (None, "d", "release") and (field := _date_field(table, column)):
         return ConstraintColumn(column, field, column.heading)
     if column.role == "machine" and not column.named and bare_key(column.heading).startswith("resource"):

@@ -21,6 +21,10 @@ _TOOLS = "tool|fixture|jig|mould|mold|die|werkzeug|vorrichtung|outil|herramienta
 _GROUPS = (
     "crew|team|staff|labou?r|tooling|personnel|(?:second|secondary|additional|shared|extra|labou?r)resources?"
 )
+_ACTUAL = "(?:actual|act|real|confirmed|reported|ist)"
+_BEGUN = "(?:start|begin|beginn)"
+_ENDED = "(?:end|finish|completion|ende)"
+_OVER = "(?:ended|finished|completed|done)"
 _NEEDED = "(?:required|needed|used|assigned)?"
 
 # By field of --columns. The first that fits a heading counts.
@@ -46,6 +50,11 @@ _HEADINGS = {
     "min_wait_after": rf"{_LEAST}?{_WAIT}{_AFTER}{_UNIT}",
     "max_wait_after": rf"{_MOST}{_WAIT}{_AFTER}{_UNIT}",
     "status": rf"{_ORDER}(?:status|state)|(?:is)?(?:done|completed?|finished|erledigt)|statut|estado",
+    "actual_start": rf"(?:{_ACTUAL}{_BEGUN}{_WHEN}|{_BEGUN}{_WHEN}{_ACTUAL}|"
+    rf"(?:date|time)?started(?:at|on)?){_UNIT}",
+    "actual_end": rf"(?:{_ACTUAL}{_ENDED}{_WHEN}|{_ENDED}{_WHEN}{_ACTUAL}|(?:date|time){_OVER}|"
+    rf"{_OVER}(?:at|on)|ended){_UNIT}",
+    "actual_machine": rf"{_ACTUAL}(?:machine|maschine|mode){_ID}|machine(?:{_ACTUAL}|used)|ranon",
 }
 _PATTERNS = {field: re.compile(pattern) for field, pattern in _HEADINGS.items()}
 # These do not say on which side of their step the wait lies.
@@ -71,6 +80,7 @@ _HOW_MANY = re.compile(
 
 WAIT_FIELDS = ("min_wait", "max_wait", "min_wait_after", "max_wait_after")
 MOMENT_FIELDS = ("earliest_start", "latest_start", "hard_deadline")
+ACTUAL_FIELDS = ("actual_start", "actual_end", "actual_machine")
 LINK_FIELDS = ("predecessors", "parent")
 
 
@@ -78,6 +88,10 @@ def plain_field(heading: str) -> str | None:
     """The field, if the heading leaves no doubt about it."""
     spelt = bare_key(heading)
     return next((field for field, pattern in _PATTERNS.items() if pattern.fullmatch(spelt)), None)
+
+
+def pattern_of(field: str) -> re.Pattern[str]:
+    return _PATTERNS[field]
 
 
 def sideless_wait(heading: str) -> str | None:

@@ -1,5 +1,7 @@
 """A column that says which work is done, and so is not planned again."""
 
+from collections.abc import Collection
+
 from schedcert.formats.grids.cells import DASHES, Cell
 from schedcert.formats.tables.job_columns import named_job_column
 from schedcert.formats.tables.offers import ColumnDoubt
@@ -7,23 +9,27 @@ from schedcert.formats.tables.table import Column, Rows, Table, leaving_out
 from schedcert.formats.tables.vocabulary import NUMBERED_STAGE, bare_key, key
 from schedcert.instances.base import Name, counted
 from schedcert.instances.errors import few, shown
+from schedcert.instances.progress import State
 
-_SPELLINGS = {
-    "done": """done complete completed finished closed cancelled canceled shipped delivered scrapped teco
-        cnf clsd dlv erledigt fertig abgeschlossen storniert termine terminado completado concluido""",
-    "open": """open planned released new todo pending waiting notstarted notdone queued scheduled ready firm
-        firmed created crtd rel unplanned unscheduled offen geplant freigegeben ouvert pendiente""",
-    "begun": """inprogress inprocess started running wip active ongoing underway partial pcnf inarbeit
+_SPELLINGS: dict[State, str] = {
+    "done": """done complete completed finished closed shipped delivered teco cnf clsd dlv erledigt fertig
+        abgeschlossen termine terminado completado concluido""",
+    "cancelled": "cancelled canceled scrapped storniert",
+    "open": """open planned released new todo pending waiting notstarted notbegun notdone queued scheduled
+        ready firm firmed created crtd rel unplanned unscheduled offen geplant freigegeben ouvert pendiente""",
+    "begun": """begun inprogress inprocess started running wip active ongoing underway partial pcnf inarbeit
         encours""",
 }
 _STATES = {word: state for state, words in _SPELLINGS.items() for word in words.split()}
 YES = frozenset(("yes", "y", "x", "true", "ja", "1", "1.0", "\u2713"))
 NO = frozenset(("no", "n", "false", "nein", "0", "0.0"))
 # Under a heading that is itself a word for done.
-_ANSWERS = {**dict.fromkeys(YES, "done"), **dict.fromkeys(NO, "open")}
+_ANSWERS: dict[str, State] = {word: "done" if word in YES else "open" for word in YES | NO}
+# An order is open or released until it is done. Only these words say that none of it has begun.
+_NOT_BEGUN = ("notstarted", "notbegun")
 
 
-def _state(column: Column, cell: Cell) -> str | None:
+def _state(column: Column, cell: Cell) -> State | None:
     """None for a word that we do not know."""
     if cell is None or cell in DASHES:
         return "open"
@@ -33,20 +39,49 @@ def _state(column: Column, cell: Cell) -> str | None:
     return _STATES.get(key(str(cell)))
 
 
+def is_done(column: Column, cell: Cell) -> bool:
+    """Whether the work is not to be planned, for whatever reason."""
+    return _state(column, cell) in ("done", "cancelled")
+
+
+def _reported(column: Column, cell: Cell) -> State | None:
+    state = None if cell is None or cell in DASHES else _state(column, cell)
+    if state != "open":
+        return "started" if state == "begun" and column.of_whole_jobs else state
+    word = key(str(cell))
+    if column.of_whole_jobs and word not in _NOT_BEGUN:
+        return None
+    return "unfinished" if str(cell).lower() in NO or word == "notdone" else state
+
+
+def stated(table: Table, column: Column | None) -> list[State | None]:
+    """By row, for planning again. An empty cell says nothing."""
+    if column is None:
+        return [None] * len(table.row_numbers)
+    states = {cell: _reported(column, cell) for cell in dict.fromkeys(column.cells)}
+    if unknown := [shown(cell) for cell in states if _state(column, cell) is None]:
+        table.warnings.append(
+            f"{column.label} says {few(unknown, 4)}, which was not understood. Write 'done', 'in progress', "
+            "'not started' or 'cancelled'"
+        )
+    return [states[cell] for cell in column.cells]
+
+
 def holds_states(column: Column) -> bool:
     """A count of finished pieces, or a stage called 'Finished', does not."""
     states = {cell: _state(column, cell) for cell in set(column.cells) - {None, *DASHES}}
     return all(states.values()) if column.has_numbers() else any(states.values())
 
 
-def _column(table: Table) -> Column | None:
+def _columns(table: Table) -> list[Column]:
+    """At most one on the steps, and one on whole orders."""
     found = [each.column for each in table.constraints if each.field == "status"]
-    if len(found) > 1:
+    if len({column.of_whole_jobs for column in found}) < len(found):
         raise ColumnDoubt(
             f"{found[0].label} and {found[1].label} could both say which work is done",
             [leaving_out(each, f"leaves out {each.label}") for each in found[:2]],
         )
-    return found[0] if found else None
+    return sorted(found, key=lambda column: column.of_whole_jobs)
 
 
 def _done_rows(table: Table, column: Column) -> set[int]:
@@ -59,9 +94,9 @@ def _done_rows(table: Table, column: Column) -> set[int]:
     if begun := [shown(cell) for cell, state in states.items() if state == "begun"]:
         table.warnings.append(
             f"{column.label} says {few(begun, 4)}, but such work is planned in full, and may start later "
-            "than now. Give the time that is left"
+            "than now. Give the time that is left, or --now"
         )
-    return {row for row, cell in enumerate(column.cells) if states[cell] == "done"}
+    return {row for row, cell in enumerate(column.cells) if states[cell] in ("done", "cancelled")}
 
 
 def _leaves_work(table: Table, column: Column, count: int, noun: str, *, is_all: bool) -> bool:
@@ -75,9 +110,9 @@ def _leaves_work(table: Table, column: Column, count: int, noun: str, *, is_all:
 
 def drop_done_jobs(table: Table) -> None:
     """In a table with a row for each job."""
-    column = _column(table)
-    if column is None:
+    if not (columns := _columns(table)):
         return
+    column = columns[0]
     done = _done_rows(table, column)
     if not _leaves_work(table, column, len(done), "job", is_all=len(done) == len(table.row_numbers)):
         return
@@ -93,14 +128,16 @@ def drop_done_jobs(table: Table) -> None:
     table.keep_rows([row for row in range(len(table.row_numbers)) if row not in done])
 
 
-def _speaks_of_jobs(column: Column, rows: Rows) -> bool:
+def speaks_of_jobs(column: Column, jobs: Collection[list[list[int]]]) -> bool:
     """Whether it is filled beside every job's first step, and beside no other."""
     is_first_only = all(
-        (column.cells[step[0]] is not None) == (at == 0)
-        for steps in rows.values()
-        for at, step in enumerate(steps)
+        (column.cells[step[0]] is not None) == (at == 0) for steps in jobs for at, step in enumerate(steps)
     )
-    return is_first_only and any(len(steps) > 1 for steps in rows.values())
+    return is_first_only and any(len(steps) > 1 for steps in jobs)
+
+
+def by_first_steps_warning(column: Column) -> str:
+    return f"{column.label} is filled only beside first steps, so it was read as that of whole jobs"
 
 
 def _hand_on(table: Table, job: Name, steps: list[list[int]], left: list[int]) -> None:
@@ -121,15 +158,14 @@ def _hand_on(table: Table, job: Name, steps: list[list[int]], left: list[int]) -
 
 def steps_left(table: Table, rows: Rows) -> list[list[int]] | None:
     """For each job of a job shop, the positions of its steps that are not done. None if that is all."""
-    column = _column(table)
-    if column is None:
+    if not (columns := _columns(table)):
         return None
+    column = columns[0]
     done = _done_rows(table, column)
-    if done and _speaks_of_jobs(column, rows):
-        table.warnings.append(
-            f"{column.label} is filled only beside first steps, so it was read as that of whole jobs"
-        )
+    if done and speaks_of_jobs(column, rows.values()):
+        table.warnings.append(by_first_steps_warning(column))
         done = {row for steps in rows.values() if steps[0][0] in done for step in steps for row in step}
+    done = done.union(*(_done_rows(table, other) for other in columns[1:]))
     left = [[at for at, step in enumerate(steps) if done.isdisjoint(step)] for steps in rows.values()]
     for (job, steps), own in zip(rows.items(), left, strict=True):
         if own and own[0] + len(own) < len(steps):

@@ -9,9 +9,11 @@ from typing import Any
 from schedcert.formats.grids import cells
 from schedcert.formats.reading_options import Choices
 from schedcert.formats.tables import job_fields, vocabulary
+from schedcert.formats.tables.constraints.actuals import with_work_in_progress
 from schedcert.formats.tables.projects import headings
 from schedcert.formats.tables.projects.limits import Limit, Limits
 from schedcert.formats.tables.projects.links import Link, LinkReader, folded_name, unit_named
+from schedcert.formats.tables.projects.progress import reports_on, set_progress_aside
 from schedcert.formats.tables.projects.windows import set_windows_aside, windows
 from schedcert.formats.tables.table import Column, Table, filled_down
 from schedcert.formats.tables.times import settle_times
@@ -259,6 +261,7 @@ def project_instance(table: Table, choices: Choices) -> ProjectInstance:
     for column in table.columns:
         if column.role in _JOB_KEYS and not column.named and stated.has_limit(column):
             column.role = None
+    progress = set_progress_aside(table, choices)
     activities = _activities(table)
     for column in table.taken:
         column.role = column.role or "job"
@@ -279,10 +282,13 @@ def project_instance(table: Table, choices: Choices) -> ProjectInstance:
         (table.notes if is_sure else table.warnings).append(
             doubt if is_sure else f"{doubt}. Head their column activity to say so, or job for one machine"
         )
+    reports = with_work_in_progress(
+        project, reports_on(table, progress, activities.rows), has_ends="actual_end" in progress
+    )
     _warn_of_unread(table)
     meanings = [f"{field} = {column.label}" for column, field in table.taken.items()]
     project.timeline = table.timeline
-    project.provenance = _provenance(found, table)
+    project.provenance = _provenance(found, table).with_progress(table.has_progress, tuple(reports))
     if not any(column.heading for column in found):
         project.provenance = replace(project.provenance, named_columns=choices.columns or ())
     project.notes += (table.understood(meanings, ()), *dict.fromkeys(table.notes))
