@@ -43,6 +43,17 @@ def verdicts(
     return found
 
 
+def decisive(vectors: Sequence[Vector], points: Sequence[Vector]) -> list[Vector]:
+    """Those whose refutation would turn an open verdict on some vector into a hard one."""
+    found = []
+    for vector, first in zip(vectors, first_at_most(points, vectors), strict=True):
+        if first is None:
+            found.append(rounded_down(vector))
+        elif points[first] == vector:
+            found += just_below(vector)
+    return list(dict.fromkeys(found))
+
+
 def shares(
     sets: Sequence[Sequence[Vector]], bounds: Sequence[Vector], reference: Vector
 ) -> list[Fraction] | None:

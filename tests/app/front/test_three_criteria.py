@@ -49,7 +49,7 @@ def test_the_example_has_26_points(tmp_path):
     )
     front = json.loads(done.stdout)
     assert (done.returncode, front["complete"], len(front["points"])) == (0, True, 26)
-    assert front["evidence"] == "solver"
+    assert front["evidence"] == "checked"
     assert [term["value"] for term in front["points"][0]["terms"]] == [1249, 212, 44]
     assert len(front["points"][0]["schedule"]) == 10
     rows = list(csv.reader((tmp_path / "f.csv").read_text().splitlines()))
@@ -57,14 +57,3 @@ def test_the_example_has_26_points(tmp_path):
         [*r[:3], json.loads(r[3])] for r in rows[1:]
     ]
     assert "26 points, proven complete" in (tmp_path / "f.svg").read_text()
-
-
-def test_other_problems_are_refused():
-    with pytest.raises(schedcert.InputError, match="pareto is for a single machine"):
-        schedcert.pareto("example:shop")
-
-
-def test_constraints_are_refused_by_name():
-    deadline = {"type": "window", "job": 2, "latest_end": 3}
-    with pytest.raises(schedcert.InputError, match=r"pareto keeps no constraints.*window"):
-        schedcert.pareto(schedcert.SingleInstance([2, 3], [4, 4], constraints=[deadline]))

@@ -1,0 +1,154 @@
+"""The points of a user's front, read and evaluated but not yet judged."""
+
+import os
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from schedcert.formats.decoding.choices import ScheduleChoices
+from schedcert.formats.front_values import UsersFront, read_front
+from schedcert.front.found import Front, Point
+from schedcert.instances.base import counted
+from schedcert.instances.errors import InputError, located
+from schedcert.instances.schedule import Schedule
+from schedcert.numeric.numbers import decimal_places, exact
+from schedcert.result import Result
+from schedcert.solving.schedule_reading import read_schedule
+from schedcert.verify.checkers import evaluate
+from schedcert.verify.fronts.criteria import Criteria
+from schedcert.verify.fronts.geometry import Vector
+
+# Sums of floats, even of 32 bits, stay within this share of their value.
+NOISE_SHARE = Fraction(1, 10**6)
+# More than this share of a unit is no noise, however large the value is.
+MAX_NOISE_IN_UNITS = Fraction(1, 20)
+# A number with fewer digits was typed, and not computed.
+DIGITS_OF_A_FLOAT = 7
+
+
+class Candidate(NamedTuple):
+    """It has no vector if its schedule lacks some operation, and no schedule if it is a bare value."""
+
+    vector: Vector | None
+    schedule: Schedule | None = None
+    violations: tuple[str, ...] = ()
+
+
+@dataclass
+class Given:
+    candidates: list[Candidate] = field(default_factory=list)
+    is_headless: bool = False
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    # Further schedules to begin from, which get no verdict.
+    starts: list[Schedule] = field(default_factory=list)
+
+    @property
+    def are_bare(self) -> bool:
+        return bool(self.candidates) and self.candidates[0].schedule is None
+
+    @property
+    def vectors(self) -> list[Vector]:
+        """Of those that are not invalid."""
+        return [each.vector for each in self.candidates if each.vector and not each.violations]
+
+    @property
+    def schedules(self) -> list[Schedule]:
+        """The valid ones."""
+        return [
+            each.schedule for each in self.candidates if each.schedule is not None and not each.violations
+        ]
+
+
+def _without_noise(value: Fraction, unit: Fraction) -> Fraction:
+    """The nearest multiple of the unit, if the value is a float that only just misses it."""
+    places = decimal_places(value)
+    is_float = places and max(places, len(str(abs(int(value * 10**places))))) >= DIGITS_OF_A_FLOAT
+    nearest = round(value / unit) * unit
+    allowed = min(NOISE_SHARE * max(abs(value), unit), MAX_NOISE_IN_UNITS * unit)
+    return nearest if is_float and abs(value - nearest) <= allowed else value
+
+
+def _bare(criteria: Criteria, front: UsersFront) -> Given:
+    rows = [list(map(_without_noise, row, criteria.units)) for row in front.values]
+    notes = list(front.notes)
+    if rounded := sum(row != given for row, given in zip(rows, front.values, strict=True)):
+        notes.append(f"the noise of floats was rounded away in {counted(rounded, 'given point')}")
+    candidates = [Candidate(criteria.in_units(row)) for row in rows]
+    return Given(candidates, front.is_headless, notes, front.warnings)
+
+
+def _evaluated(criteria: Criteria, schedule: Schedule) -> Candidate:
+    shop = criteria.shop
+    if schedule.machine is None and shop.has_machines and not evaluate(shop, "makespan", schedule).violations:
+        schedule = shop.completed(schedule)
+        if "max-workload" in criteria.names and (shop.operations.capacity > 1).any():
+            warning = "it names no machines, so its max-workload is that of our choice among like ones"
+            schedule = replace(schedule, warnings=(*schedule.warnings, warning))
+    vector, violations = criteria.evaluate(schedule)
+    return Candidate(vector, schedule, violations)
+
+
+def _misstated(criteria: Criteria, candidate: Candidate, stated: dict[str, Any]) -> list[str]:
+    found = []
+    values = criteria.values_of(candidate.vector) if candidate.vector else ()
+    for name, unit, value in zip(criteria.names, criteria.units, values, strict=False):
+        with suppress(InputError):
+            if _without_noise(exact(stated.get(name)), unit) != _without_noise(Fraction(value), unit):
+                found.append(f"its {name} is not as stated beside it, and was judged as it is")
+    return found
+
+
+def _once_each(remarks: list[list[str]]) -> list[str]:
+    """From each schedule's remarks, each different one with the first schedule that has it."""
+    numbers: dict[str, list[int]] = {}
+    for number, own in enumerate(remarks, 1):
+        for remark in own:
+            numbers.setdefault(remark, []).append(number)
+    return [
+        f"given schedule {first}{f' and {len(others)} more' if others else ''}: {remark}"
+        for remark, (first, *others) in numbers.items()
+    ]
+
+
+def _read(criteria: Criteria, front: UsersFront, number: int, choices: ScheduleChoices) -> Schedule:
+    source = front.schedules[number - 1]
+    if isinstance(source, Result | Point):
+        source = source.schedule
+    try:
+        return read_schedule(criteria.shop, source, choices)
+    except InputError as error:
+        if not front.is_headless or choices.are_outright:
+            raise InputError(f"schedule {number}: {error}") from None
+        raise InputError(
+            f"the rows are not {len(criteria)} values each ({', '.join(criteria.names)}), and row {number} "
+            f"is no schedule: {error}"
+        ) from None
+
+
+def _scheduled(criteria: Criteria, front: UsersFront, choices: ScheduleChoices) -> Given:
+    schedules = [_read(criteria, front, number, choices) for number in range(1, len(front.schedules) + 1)]
+    candidates = [_evaluated(criteria, schedule) for schedule in schedules]
+    warnings = [list(each.schedule.warnings) for each in candidates if each.schedule is not None]
+    for own, candidate, stated in zip(warnings, candidates, front.stated, strict=False):
+        own += _misstated(criteria, candidate, stated)
+    notes = _once_each([list(schedule.notes) for schedule in schedules])
+    return Given(candidates, notes=front.notes + notes, warnings=front.warnings + _once_each(warnings))
+
+
+def read_given(criteria: Criteria, source: Any, choices: ScheduleChoices) -> Given:
+    if source is None:
+        choices.refuse(("columns", "form", "sheet"), "a call without a front")
+        return Given()
+    if isinstance(source, Front):
+        source = source.points
+    if isinstance(source, Result | Point):
+        source = [source]
+    with located(os.fsdecode(source) if isinstance(source, str | os.PathLike) else "the given front"):
+        front = read_front(criteria.shop, criteria.names, source, choices)
+        return (
+            _bare(criteria, front)
+            if front.values
+            else _scheduled(criteria, front, replace(choices, sheet=None))
+        )
