@@ -86,9 +86,9 @@ def front_of(
     front: Any = None,
     choices: ScheduleChoices | None = None,
 ) -> Front:
+    # A feature that no method takes is refused first.
+    problem_for(instance, instance.default_objective)
     criteria = _criteria_of(instance, objectives)
-    for name in ("lex",) if criteria.single else criteria.names:
-        problem_for(instance, name)
     given = read_given(criteria, front, choices or ScheduleChoices())
     if given.are_bare and instance.published_routing:
         return _as_published(criteria, given, options)

@@ -101,5 +101,5 @@ def test_a_lack_of_memory_is_raised_where_there_is_nothing_to_save(monkeypatch):
 
 def test_a_front_that_ran_out_of_memory_is_not_called_complete(monkeypatch):
     monkeypatch.setattr("schedcert.models.single.enumeration.undominated_orders", run_out_of_memory)
-    front = pareto(SingleInstance([2, 3, 4], [3, 4, 5]), time_limit=600)
+    front = pareto(SingleInstance([2, 3, 4], [9, 7, 4]), time_limit=600)
     assert front.points and not front.complete
