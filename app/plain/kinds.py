@@ -14,7 +14,7 @@ from schedcert.plain.every_case import every_case, no_case
 from schedcert.plain.every_order import every_order
 from schedcert.plain.factories import factory_orders
 from schedcert.plain.machine_prices import machine_prices
-from schedcert.plain.machine_time import knapsack_clash, load_clash, setup_clash
+from schedcert.plain.machine_time import knapsack_clash, load_clash, setup_cases, setup_clash
 from schedcert.plain.machine_walks import machine_walks
 from schedcert.plain.neighbours import neighbours
 from schedcert.plain.open_time_prices import open_time_prices
@@ -85,6 +85,7 @@ RULE_REFUTATIONS: Table = {
     "load-clash": load_clash,
     "knapsack-clash": knapsack_clash,
     "setup-clash": setup_clash,
+    "setup-cases": setup_cases,
 }
 RULE_KINDS: Table = {
     "rule-clauses": rule_clauses,

@@ -104,9 +104,12 @@ def setup_lines(shop: Shop) -> list[tuple[int, dict[int, int], list[list[list[in
     return lines
 
 
-def setup_clash(shop: Shop, certificate: Json) -> None:
+def setup_clash(shop: Shop, certificate: Json, decisions: tuple[tuple[int, int, bool], ...] = ()) -> None:
     """Each visit pays its set-up, the price of what it follows, and that of each set that holds both. No
-    thing is followed twice, and some visit of each set follows none of the set. So the rest is set-ups."""
+    thing is followed twice, and some visit of each set follows none of the set. So the rest is set-ups.
+
+    A decision says whether one visit is just before another, on a machine with set-ups.
+    """
     limit = Constraints(shop).limit_on("total-setup")
     need(limit < math.inf, "there is no limit on the set-ups")
     lines = setup_lines(shop)
@@ -124,19 +127,47 @@ def setup_clash(shop: Shop, certificate: Json) -> None:
         paid_back += set_prices[-1] * (len(visits) - 1)
         for visit in visits:
             sets_of[visit].add(place)
+    barred = {(before, after) for before, after, holds in decisions if not holds}
+    joined = [(before, after) for before, after, holds in decisions if holds]
+    joined_tails = {before for before, _ in joined}
+    joined_heads = {after for _, after in joined}
+
+    def may_follow(before: int | None, after: int) -> bool:
+        if before in joined_tails or after in joined_heads:
+            return (before, after) not in barred and all((a == before) == (b == after) for a, b in joined)
+        return (before, after) not in barred
+
     least: list[Any] = [math.inf] * count
     for visit, operation in enumerate([] if shop.routing == "permutation" else shop.operations):
-        if any(shop.pools[pool].station not in shop.setups for pool in operation.times):
+        can_skip = any(shop.pools[pool].station not in shop.setups for pool in operation.times)
+        if can_skip and may_follow(None, visit):
             least[visit] = 0
     for (machine_count, jobs, tables), first_price in zip(lines, first, strict=True):
         Work.ahead(2e-6 * len(jobs) ** 2, is_all=False)
         paid_back += machine_count * first_price
         for visit, job in jobs.items():
-            costs = [scale * sum(table[NO_JOB][job] for table in tables) + first_price]
-            for other in jobs.keys() - {visit}:
+            as_first = scale * sum(table[NO_JOB][job] for table in tables) + first_price
+            costs = [as_first if may_follow(None, visit) else math.inf]
+            for other in (each for each in jobs if each != visit and may_follow(each, visit)):
                 shared = sum(set_prices[place] for place in sets_of[other] & sets_of[visit])
                 costs.append(
                     scale * sum(table[jobs[other]][job] for table in tables) + leaving[other] + shared
                 )
             least[visit] = min(least[visit], *costs)
-    need(sum(least) - paid_back > scale * limit, "the prices leave the set-ups within their limit")
+    is_refuted = math.inf in least or sum(least) - paid_back > scale * limit
+    need(is_refuted, "the prices leave the set-ups within their limit")
+
+
+def setup_cases(shop: Shop, certificate: Json) -> None:
+    """A pair of visits splits a case in two: the one is just before the other, or else it is not."""
+    open_cases: list[tuple[tuple[int, int, bool], ...]] = [()]
+    for case in listed(certificate["cases"]):
+        need(open_cases, "there are too many cases")
+        decisions = open_cases.pop()
+        if isinstance(case, list):
+            count = shop.job_count if shop.routing == "permutation" else len(shop.operations)
+            before, after = wholes({"pair": case}, "pair", 2, 0, count - 1)
+            open_cases += [(*decisions, (before, after, False)), (*decisions, (before, after, True))]
+        else:
+            setup_clash(shop, case, decisions)
+    need(not open_cases, "a case is missing")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from schedcert.heuristics.constrained.packed_rules import PackedRules, packed
 from schedcert.heuristics.front.finds import HUGE
-from schedcert.instances.objectives import OBJECTIVES
+from schedcert.instances.objectives import OBJECTIVES, WORKLOADS
 from schedcert.instances.workshop import Workshop
 
 
@@ -22,7 +22,8 @@ def machine_limits(shop: Workshop) -> dict[str, int]:
     rules = shop.rules
     limits = {} if rules.most_setup is None else {"total-setup": rules.most_setup}
     for budget in rules.budgets if rules.limits_machine_time else ():
-        limits[str(budget.name)] = min(budget.most, limits.get(str(budget.name), budget.most))
+        if budget.name in WORKLOADS:
+            limits[str(budget.name)] = min(budget.most, limits.get(str(budget.name), budget.most))
     return limits
 
 

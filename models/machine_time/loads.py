@@ -11,7 +11,7 @@ from schedcert.numeric.bundles import Float64s
 
 # Where every operation can have its quickest machine, neither the solver nor the compiler is loaded.
 if TYPE_CHECKING:
-    import schedcert.models.machine_time.choice_lp
+    import schedcert.models.choice_lp
     import schedcert.models.machine_time.knapsacks
 else:
     from schedcert.numeric.late_imports import schedcert
@@ -99,7 +99,7 @@ def by_weights(rooms: Rooms) -> WorkBound:
 
 
 def _by_linear_program(rooms: Rooms) -> WorkBound:
-    lp = schedcert.models.machine_time.choice_lp
+    lp = schedcert.models.choice_lp
     longest = int(rooms.time.max())
     times = (rooms.time / longest).astype(np.float64)
     most = (rooms.room.astype(object) * rooms.capacity / longest).astype(np.float64)

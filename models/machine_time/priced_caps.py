@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import islice
 
 from schedcert.engine.effort import BounderInSteps
 from schedcert.engine.operations.plans import WorkshopRun
@@ -12,10 +13,12 @@ from schedcert.models.machine_time.refuting import Refuter, setup_bounds
 
 # Nominal, of the quick bounds.
 QUICK_SECONDS = 0.05
+QUICK_SETUP_BOUNDS = 2
 _SOURCES = {
     "load-clash": "weights on the machines' loads",
     "knapsack-clash": "a knapsack for each machine",
     "setup-clash": "prices on the set-ups",
+    "setup-cases": "prices on the set-ups, case by case",
     "rule-clash": "learned clauses",
     "no-case": "trying every case",
 }
@@ -89,11 +92,9 @@ class PricedCaps(BounderInSteps):
                 yield from self._bound_maximum()
 
     def _bound_setups(self) -> Iterator[float]:
-        for bound in setup_bounds(self._run.instance):
+        for bound in islice(setup_bounds(self._run.instance), QUICK_SETUP_BOUNDS if self._is_quick else None):
             post_refuted(self._run, bound.least - 1, bound.certificate)
             yield bound.seconds
-            if self._is_quick:
-                return
 
     def _bound_maximum(self) -> Iterator[float]:
         """The target rises by doubling steps until one is not refuted, and is then found by halving."""

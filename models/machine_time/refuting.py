@@ -13,6 +13,7 @@ from schedcert.models.machine_time.loads import WorkBound
 from schedcert.models.machine_time.rooms import limit_on, rooms_of
 
 if TYPE_CHECKING:
+    import schedcert.models.machine_time.setup_graph
     import schedcert.models.machine_time.setups
     from schedcert.models.machine_time.setups import SetupBound
 else:
@@ -23,12 +24,9 @@ SECONDS_PER_CHOICE = 1e-6
 
 def setup_bounds(shop: Workshop) -> Iterator["SetupBound"]:
     """One after another, and not always rising. They hold under any limits. The first is quick."""
-    setups = schedcert.models.machine_time.setups
-    if setups.suits(shop.operations):
-        graph = setups.SetupGraph(shop.operations)
-        first = setups.by_arborescence(graph)
-        yield first
-        yield from setups.by_linear_program(graph, first)
+    if schedcert.models.machine_time.setup_graph.suits(shop.operations):
+        graph = schedcert.models.machine_time.setup_graph.SetupGraph(shop.operations)
+        yield from schedcert.models.machine_time.setups.bounds_on(graph)
 
 
 class Refuter:

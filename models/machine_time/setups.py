@@ -1,34 +1,29 @@
-"""Lower bounds on the total set-up, from the graph of which visit to a machine may follow which.
-
-The first is that of the cheapest arborescence. The second is Held and Karp's, by a linear program with cuts.
-"""
+"""Lower bounds on the total set-up: the cheapest arborescence, and Held and Karp's linear program."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
+from numpy.typing import NDArray
 
 from schedcert.instances.bound import Certificate
-from schedcert.instances.operations import Operations
-from schedcert.models.machine_time.choice_lp import quiet_highs
+from schedcert.models.choice_lp import quiet_highs
+from schedcert.models.machine_time.setup_graph import SetupGraph
 from schedcert.numeric.bundles import Float64s
 from schedcert.numeric.numbers import Int64s
 
-MAX_ARCS = 5 * 10**6
-MAX_SETUP = 2**30
 MAX_PRICE = 2**46
 MAX_SETS = 4000
 MAX_ASCENT_WORK = 3 * 10**7
 MAX_LP_ARCS = 70_000
-MAX_LP_ROUNDS = 60
+MAX_LP_ROUNDS = 40
 LP_SCALE = 2**10
 # Sets are sought among the strong components of the arcs that carry more than each of these.
 FLOW_LEVELS = (1e-6, 0.3, 0.49)
 TOLERANCE = 1e-4
-SECONDS_PER_ARC = 1e-7
-SECONDS_PER_ARC_IN_LP = 3e-6
+SECONDS_PER_ARC = 3e-8
+SECONDS_PER_ARC_IN_LP = 1e-6
+SECONDS_PER_LP = 5e-4
 
 
 class SetupBound(NamedTuple):
@@ -40,82 +35,16 @@ class SetupBound(NamedTuple):
     seconds: float
 
 
-def suits(operations: Operations) -> bool:
-    tables = [(at, pool.setups, pool.first_setups) for at, pool in enumerate(operations.pools)]
-    sizes = np.bincount(operations.pool, minlength=len(tables)).tolist()
-    arcs = longest = 0
-    for at, between, first in tables:
-        if between is not None and first is not None:
-            arcs += sizes[at] * sizes[at]
-            longest += int(max(between.max(), first.max()))
-    return 0 < arcs <= MAX_ARCS and longest < MAX_SETUP
+def by_arborescence(graph: SetupGraph, first_price: int) -> SetupBound:
+    """Each visit pays its least set-up. Then each family that no free arc enters pays its cheapest way in.
 
-
-class SetupGraph:
-    """The nodes are the visits, then the start of each machine with set-ups, and last that of all others.
-
-    A visit is an operation. A permutation counts as one machine in each factory, whose visits are its jobs.
+    To come first on a machine has a price, or every family could come first.
     """
-
-    def __init__(self, operations: Operations) -> None:
-        lines = []
-        is_permutation = operations.routing == "permutation"
-        for at, pool in enumerate(operations.pools):
-            if pool.setups is not None and pool.first_setups is not None:
-                visits = operations.owner[operations.pool == at]
-                jobs = operations.job[visits]
-                table = np.vstack([pool.setups[np.ix_(jobs, jobs)], pool.first_setups[jobs]])
-                lines.append((visits, table.astype(np.int64)))
-        self.visit_count = operations.job_count if is_permutation else len(operations)
-        is_free = np.array([pool.setups is None and not is_permutation for pool in operations.pools])
-        free = np.unique(operations.owner[is_free[operations.pool]])
-        if is_permutation:
-            tables = [table for _, table in lines[:: operations.factory_count]]
-            lines = [(np.arange(self.visit_count), np.sum(tables, axis=0))]
-        # By node but the last, how often it can be followed.
-        self.supply = np.append(np.ones(self.visit_count, np.int64), [operations.factory_count] * len(lines))
-        self.node_count = len(self.supply) + 1
-        parts = [(np.full(len(free), self.node_count - 1), free, np.zeros(len(free), np.int64))]
-        for start, (visits, table) in enumerate(lines, self.visit_count):
-            tails = np.repeat(np.append(visits, start), len(visits))
-            parts.append((tails, np.tile(visits, len(visits) + 1), table.ravel()))
-        tail, head, cost = (np.concatenate(column) for column in zip(*parts, strict=True))
-        # Of the arcs between two nodes only the cheapest is kept. They go by head.
-        order = np.lexsort((cost, tail, head))
-        is_first = np.diff(head[order] * self.node_count + tail[order], prepend=-1) != 0
-        kept = order[is_first & (tail[order] != head[order])]
-        self.tail: Int64s = tail[kept]
-        self.head: Int64s = head[kept]
-        self.cost: Int64s = cost[kept]
-        self.first_arc = np.searchsorted(self.head, np.arange(self.visit_count))
-
-    def components(self, is_used: np.ndarray) -> Int64s:
-        """By node, its strong component under these arcs."""
-        ends = (self.tail[is_used], self.head[is_used])
-        matrix = coo_array((np.ones(len(ends[0])), ends), shape=(self.node_count, self.node_count))
-        labels: Int64s = connected_components(matrix.tocsr(), connection="strong")[1]
-        return labels
-
-    def arcs_within(self, visits: Int64s) -> Int64s:
-        is_inside = np.zeros(self.node_count, dtype=np.bool_)
-        is_inside[visits] = True
-        return np.flatnonzero(is_inside[self.tail] & is_inside[self.head])
-
-    def certificate(self, scale: int, prices: Int64s, sets: list[tuple[Int64s, int]]) -> Certificate:
-        return {
-            "kind": "setup-clash",
-            "scale": scale,
-            "leaving": prices[: self.visit_count].tolist(),
-            "first": prices[self.visit_count :].tolist(),
-            "sets": [{"visits": visits.tolist(), "price": price} for visits, price in sets if price],
-        }
-
-
-def by_arborescence(graph: SetupGraph) -> SetupBound:
-    """Each visit pays its least set-up. Then each family that no free arc enters pays its cheapest way in."""
-    least_in = np.minimum.reduceat(graph.cost, graph.first_arc)
-    reduced = graph.cost - least_in[graph.head]
-    least = int(least_in.sum())
+    prices = np.where(np.arange(len(graph.supply)) < graph.visit_count, 0, first_price)
+    costs = graph.cost + np.append(prices, 0)[graph.tail]
+    least_in = np.minimum.reduceat(costs, graph.first_arc)
+    reduced = costs - least_in[graph.head]
+    least = int(least_in.sum() - prices @ graph.supply)
     sets: list[tuple[Int64s, int]] = []
     work = len(reduced)
     while work < MAX_ASCENT_WORK and len(sets) < MAX_SETS:
@@ -123,31 +52,23 @@ def by_arborescence(graph: SetupGraph) -> SetupBound:
         labels = graph.components(reduced == 0)
         crossing = np.flatnonzero(labels[graph.tail] != labels[graph.head])
         entered = labels[graph.head[crossing]]
-        prices = np.full(graph.node_count, MAX_PRICE)
-        np.minimum.at(prices, entered, reduced[crossing])
-        prices[prices == MAX_PRICE] = 0
-        if not prices.any():
+        ways_in = np.full(graph.node_count, MAX_PRICE)
+        np.minimum.at(ways_in, entered, reduced[crossing])
+        ways_in[ways_in == MAX_PRICE] = 0
+        if not ways_in.any() or len(sets) + np.count_nonzero(ways_in) > MAX_SETS:
             break
-        reduced[crossing] -= prices[entered]
-        least += int(prices.sum())
-        sets += [(np.flatnonzero(labels == label), int(prices[label])) for label in np.flatnonzero(prices)]
-    return SetupBound(least, graph.certificate(1, 0 * graph.supply, sets), work * SECONDS_PER_ARC)
+        reduced[crossing] -= ways_in[entered]
+        least += int(ways_in.sum())
+        sets += [(np.flatnonzero(labels == label), int(ways_in[label])) for label in np.flatnonzero(ways_in)]
+    return SetupBound(least, graph.certificate(1, prices, sets), work * SECONDS_PER_ARC)
 
 
-def _priced(graph: SetupGraph, duals: Float64s, sets: list[Int64s]) -> SetupBound:
-    """From the duals of the nodes' supplies, and then of the sets."""
-    whole = np.rint(np.nan_to_num(-duals) * LP_SCALE).clip(0, MAX_PRICE).astype(np.int64)
-    prices = whole[: len(graph.supply)]
-    priced = list(zip(sets, whole[len(prices) :].tolist(), strict=True))
-    costs = LP_SCALE * graph.cost + np.append(prices, 0)[graph.tail]
-    least = -sum((prices.astype(object) * graph.supply).tolist())
-    for visits, price in priced:
-        if price:
-            costs[graph.arcs_within(visits)] += price
-            least -= price * (len(visits) - 1)
-    least += sum(np.minimum.reduceat(costs, graph.first_arc).tolist())
-    certificate = graph.certificate(LP_SCALE, prices, priced)
-    return SetupBound(-(-least // LP_SCALE), certificate, len(costs) * SECONDS_PER_ARC_IN_LP)
+def by_arborescences(graph: SetupGraph) -> Iterator[SetupBound]:
+    """With a few prices on coming first."""
+    costs = graph.cost[graph.cost > 0]
+    prices = np.quantile(costs, [0.5, 1, 0.1]).astype(np.int64).tolist() if len(costs) else []
+    for price in dict.fromkeys([*prices, 0]):
+        yield by_arborescence(graph, price)
 
 
 def _subtours(graph: SetupGraph, flow: Float64s) -> list[Int64s]:
@@ -164,33 +85,68 @@ def _subtours(graph: SetupGraph, flow: Float64s) -> list[Int64s]:
     return list(found.values())
 
 
-def by_linear_program(graph: SetupGraph, first: SetupBound) -> Iterator[SetupBound]:
-    """A bound after each round of cuts. It begins with the sets of the `first` bound."""
-    arc_count = len(graph.cost)
-    if arc_count > MAX_LP_ARCS:
-        return
-    highs = quiet_highs()
-    highs.addVars(arc_count, np.zeros(arc_count), np.full(arc_count, np.inf))
-    highs.changeColsCost(arc_count, np.arange(arc_count), graph.cost.astype(np.float64))
+class SetupProgram:
+    """It keeps its cuts and its basis from one case to the next. `flow` is by arc, in the last solution."""
 
-    def add_row(arcs: Int64s, least: float, most: float) -> None:
-        highs.addRow(least, most, len(arcs), arcs, np.ones(len(arcs)))
+    def __init__(self, graph: SetupGraph) -> None:
+        self._graph = graph
+        self._sets: list[Int64s] = []
+        self._arcs_within: list[Int64s] = []
+        count = len(graph.cost)
+        self.flow = np.zeros(count)
+        # What a barred arc costs, so that the program always has a solution. No whole solution costs as much.
+        self._dear = 1 + sum(np.maximum.reduceat(graph.cost, graph.first_arc).tolist())
+        self._highs = quiet_highs()
+        self._highs.addVars(count, np.zeros(count), np.full(count, np.inf))
+        for arcs in np.split(np.arange(count), graph.first_arc[1:]):
+            self._add_row(arcs, 1, 1)
+        for node, supply in enumerate(graph.supply.tolist()):
+            self._add_row(np.flatnonzero(graph.tail == node), -np.inf, supply)
 
-    for arcs in np.split(np.arange(arc_count), graph.first_arc[1:]):
-        add_row(arcs, 1, 1)
-    for node, supply in enumerate(graph.supply.tolist()):
-        add_row(np.flatnonzero(graph.tail == node), -np.inf, supply)
-    sets: list[Int64s] = []
-    new_sets = [np.array(each["visits"]) for each in first.certificate["sets"]]
-    for _ in range(MAX_LP_ROUNDS):
-        for visits in new_sets:
-            add_row(graph.arcs_within(visits), -np.inf, len(visits) - 1)
-        sets += new_sets
-        highs.run()
-        solution = highs.getSolution()
-        if not solution.dual_valid:
-            return
-        yield _priced(graph, np.array(solution.row_dual)[graph.visit_count :], sets)
-        new_sets = _subtours(graph, np.array(solution.col_value))
-        if not new_sets or len(sets) > MAX_SETS:
-            return
+    def _add_row(self, arcs: Int64s, least: float, most: float) -> None:
+        self._highs.addRow(least, most, len(arcs), arcs, np.ones(len(arcs)))
+
+    def _priced(self, costs: Int64s, duals: Float64s) -> SetupBound:
+        """From the duals of the nodes' supplies, and then of the sets."""
+        graph = self._graph
+        whole = np.rint(np.nan_to_num(-duals) * LP_SCALE).clip(0, MAX_PRICE).astype(np.int64)
+        prices = whole[: len(graph.supply)]
+        set_prices = whole[len(prices) :].tolist()
+        costs = LP_SCALE * costs + np.append(prices, 0)[graph.tail]
+        least = -sum((prices.astype(object) * graph.supply).tolist())
+        for visits, arcs, price in zip(self._sets, self._arcs_within, set_prices, strict=True):
+            if price:
+                costs[arcs] += price
+                least -= price * (len(visits) - 1)
+        least += sum(np.minimum.reduceat(costs, graph.first_arc).tolist())
+        certificate = graph.certificate(LP_SCALE, prices, list(zip(self._sets, set_prices, strict=True)))
+        return SetupBound(
+            -(-least // LP_SCALE), certificate, SECONDS_PER_LP + len(costs) * SECONDS_PER_ARC_IN_LP
+        )
+
+    def bounds(self, is_barred: NDArray[np.bool_] | None = None) -> Iterator[SetupBound]:
+        """One after each round of cuts, for the orders that use no barred arc."""
+        graph = self._graph
+        costs = graph.cost if is_barred is None else np.where(is_barred, self._dear, graph.cost)
+        self._highs.changeColsCost(len(costs), np.arange(len(costs)), costs.astype(np.float64))
+        for _ in range(MAX_LP_ROUNDS):
+            self._highs.run()
+            solution = self._highs.getSolution()
+            if not solution.dual_valid:
+                return
+            self.flow = np.array(solution.col_value)
+            yield self._priced(costs, np.array(solution.row_dual)[graph.visit_count :])
+            subtours = _subtours(graph, self.flow)
+            if not subtours or len(self._sets) + len(subtours) > MAX_SETS:
+                return
+            for visits in subtours:
+                self._sets.append(visits)
+                self._arcs_within.append(graph.arcs_within(visits))
+                self._add_row(self._arcs_within[-1], -np.inf, len(visits) - 1)
+
+
+def bounds_on(graph: SetupGraph) -> Iterator[SetupBound]:
+    """One after another, and not always rising. The first is quick."""
+    yield from by_arborescences(graph)
+    if len(graph.cost) <= MAX_LP_ARCS:
+        yield from SetupProgram(graph).bounds()

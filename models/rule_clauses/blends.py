@@ -13,7 +13,7 @@ from schedcert.numeric.bundles import Float64s
 from schedcert.numeric.numbers import Int64s
 
 if TYPE_CHECKING:
-    import schedcert.models.machine_time.choice_lp
+    import schedcert.models.choice_lp
 else:
     from schedcert.numeric.late_imports import schedcert
 
@@ -107,7 +107,7 @@ class Blender:
 
     def _of_workloads(self, bound: Int64s) -> list[list[int]]:
         """One blend of the budgets alone, by the duals of the program that leaves them the most room."""
-        lp = schedcert.models.machine_time.choice_lp
+        lp = schedcert.models.choice_lp
         is_open = bound[self._taken ^ 1] == 0
         longest = max(1, int(self._costs.max()))
         costs = self._costs[:, is_open] / longest

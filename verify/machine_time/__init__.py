@@ -19,6 +19,7 @@ REFUTATIONS: Checkers = {
     "load-clash": CertificateChecker(schedcert.verify.machine_time.loads.load_clash, _ANY_SHOP),
     "knapsack-clash": CertificateChecker(schedcert.verify.machine_time.loads.knapsack_clash, _ANY_SHOP),
     "setup-clash": CertificateChecker(schedcert.verify.machine_time.setups.setup_clash, _ANY_SHOP),
+    "setup-cases": CertificateChecker(schedcert.verify.machine_time.setups.setup_cases, _ANY_SHOP),
 }
 
 

@@ -9,7 +9,6 @@ from schedcert.problems.constrained import solvers
 from schedcert.solving.methods import Method
 
 if TYPE_CHECKING:
-    import schedcert.heuristics.front.one_objective
     import schedcert.models.machine_time.priced_caps
     import schedcert.problems.machine_time.auto
     import schedcert.problems.machine_time.proofs
@@ -23,7 +22,7 @@ PROBLEM = replace(
     support=_ANY_SHOP,
     takes_machine_time=True,
     quick_bounds=schedcert.models.machine_time.priced_caps.post_quick_bounds,
-    construct=schedcert.heuristics.front.one_objective.construct,
+    construct=schedcert.problems.machine_time.auto.construct,
     survey=schedcert.problems.machine_time.auto.survey,
     tidy=None,
     methods=(

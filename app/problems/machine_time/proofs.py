@@ -5,6 +5,11 @@ from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import text
 
 _SHARING = "However the operations are given to the machines"
+_SETUPS = (
+    "Every job on a machine follows another or comes first, no job is followed twice, and each family of "
+    "jobs must be entered from outside. The certificate puts prices on these rules, and even the cheapest "
+    "set-ups that they leave take longer."
+)
 _REFUTATIONS = {
     "load-clash": (
         f"The certificate gives each machine's work a weight. {_SHARING}, the weighted work is more than "
@@ -14,11 +19,8 @@ _REFUTATIONS = {
         "The certificate gives each operation a price, which its machine earns. Even if every machine could "
         "pick the operations that pay best and still fit, together they would earn less than all the prices."
     ),
-    "setup-clash": (
-        "Every job on a machine follows another or comes first, no job is followed twice, and each family of "
-        "jobs must be entered from outside. The certificate puts prices on these rules, and even the "
-        "cheapest set-ups that they leave take longer."
-    ),
+    "setup-clash": _SETUPS,
+    "setup-cases": f"{_SETUPS} It does so case by case, by whether one job comes just before another.",
     "rule-clash": (
         "The certificate draws one consequence after another, from the limit, the routes and the machines. "
         "The checker replayed every step, and they end in a contradiction."

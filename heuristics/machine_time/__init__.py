@@ -1,0 +1,1 @@
+"""Searches that look only at which machine does what, where no constraint makes the times matter."""
