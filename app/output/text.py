@@ -3,8 +3,9 @@
 import math
 import unicodedata
 from collections.abc import Mapping, Sequence
-from datetime import datetime
+from datetime import date, datetime, time, timedelta
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from schedcert.instances.base import counted
@@ -36,11 +37,20 @@ def figure(value: Number) -> str:
     return text(value) if places is not None and places <= 20 else f"about {float(value):.10g}"
 
 
-def date_text(moment: datetime | str | None) -> str:
-    """'Fri 2027-01-08 08:00', from a moment or its ISO 8601 form."""
+def as_due_date(moment: datetime | None) -> date | None:
+    """What is due at midnight is due on the day that then ends, as the planner wrote it."""
+    if moment is None or moment.time() != time() or moment.date() == date.min:
+        return moment
+    return moment.date() - timedelta(days=1)
+
+
+def date_text(moment: date | str | None) -> str:
+    """'Fri 2027-01-08 08:00', from a moment or its ISO 8601 form. A whole day has no hour."""
     if moment is None:
         return "-"
     moment = datetime.fromisoformat(moment) if isinstance(moment, str) else moment
+    if not isinstance(moment, datetime):
+        return f"{moment:%a} {moment.isoformat()}"
     return f"{moment:%a} " + moment.isoformat(
         " ", "auto" if moment.second or moment.microsecond else "minutes"
     )
@@ -179,10 +189,8 @@ def dated_jobs(result: Findings) -> list[dict[str, Any]]:
     timeline = result.instance.timeline
     if timeline is None or timeline.origin is None:
         return jobs
-    return [
-        row | {f"{name}_at": timeline.moment(row[name], is_end=True) for name in ("end", "due")}
-        for row in jobs
-    ]
+    moment = partial(timeline.moment, is_end=True)
+    return [row | {"end_at": moment(row["end"]), "due_at": as_due_date(moment(row["due"]))} for row in jobs]
 
 
 def late_mark(job: Mapping[str, Any]) -> str:

@@ -1,5 +1,6 @@
 """What a simulation found, as data and as text. `Simulation` adds the ways to save and draw it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -10,7 +11,7 @@ import numpy as np
 from schedcert.instances.base import Instance, counted
 from schedcert.numeric import jsontext
 from schedcert.numeric.numbers import Floats, Number
-from schedcert.output.text import aligned, date_text, figure
+from schedcert.output.text import aligned, as_due_date, date_text, figure
 from schedcert.version import VERSION
 
 PERCENTILES = (5, 25, 50, 75, 95)
@@ -103,12 +104,13 @@ class Estimate:
     def _facts(self) -> list[tuple[str, str]]:
         instance = self.instance
         low, _, median, _, high = map(rounded, self.percentiles.values())
+        error = rounded(float(f"{self.standard_error:.2g}"))
         spread = f"standard deviation {rounded(self.standard_deviation)}"
         rows = [
             ("instance", ": ".join(filter(None, [instance.name, instance.describe()]))),
             *(("note", note) for note in self.notes),
             ("planned", f"{figure(self.planned)} ({self.objective_name})"),
-            ("mean", f"{rounded(self.mean)} (standard error {self.standard_error:.2g})"),
+            ("mean", f"{rounded(self.mean)} (standard error {error})"),
             ("spread", f"{low} to {high} in 90% of the draws; median {median}, {spread}"),
         ]
         if dated := self.by_risk():
@@ -129,10 +131,11 @@ class Estimate:
         suffix = "_at" if "due_at" in dated[0] else ""
         names = [name for name in ("job", "cycle", "machine") if name in dated[0]]
         times = [f"{name}{suffix}" for name in ("due", "planned_end", "median_end", "end_95")]
-        shown = date_text if suffix else rounded
+        shown: Callable[[Any], str] = date_text if suffix else rounded
         rows = [[*names, "on time", "due", "planned end", "median end", "95% end by"]]
         for job in dated[:MAX_LISTED_JOBS]:
-            ends = [shown(job[name]) for name in times]
+            due, *ends = (job[name] for name in times)
+            ends = [shown(each) for each in (as_due_date(due) if suffix else due, *ends)]
             rows.append([*(job[name] for name in names), chance(job["on_time"]), *ends])
         more = len(dated) - MAX_LISTED_JOBS
         return [*aligned(rows), *([f"and {more:,} more: -o FILE saves them"] if more > 0 else []), ""]

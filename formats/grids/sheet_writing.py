@@ -27,7 +27,7 @@ Sheets = Mapping[str, tuple[Sequence[Any], Rows]]
 
 SEPARATORS = {".csv": ",", ".tsv": "\t"}
 _LONGEST_TEXT = 32_767
-_WIDEST_COLUMN = 100
+_WIDEST_COLUMN = 80
 # Hours such as 24/7, which a spreadsheet would turn into a date once they are edited.
 _TYPED_AS_DATE = re.compile(r"24/[567]")
 _DAY_FORMAT = "ddd yyyy-mm-dd"
@@ -137,8 +137,9 @@ def _fill(sheet: Any, rows: list[Sequence[Any]], hidden: Container[str], marked_
             column.number_format = "@"
         is_text = all(isinstance(cell, str) for cell in cells)
         indent = int(is_text and follows_numbers)
-        alignment = Alignment("left" if is_text else "right", indent=indent)
-        alignments[at] = alignment if indent else None
+        wraps = width > _WIDEST_COLUMN
+        alignment = Alignment("left" if is_text else "right", indent=indent, wrap_text=wraps)
+        alignments[at] = alignment if indent or wraps else None
         follows_numbers = not is_text
         cell = _sheet_cell(sheet, heading)
         cell = cell if hasattr(cell, "font") else WriteOnlyCell(sheet, cell)

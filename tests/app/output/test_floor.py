@@ -136,3 +136,14 @@ def test_a_saved_plan_is_printed_without_solving(plan, tmp_path, monkeypatch):
     line = "certify plan.json plan.json --bound plan.json --plot day.svg --day 2027-01-12"
     assert main.run(line.split()) == 0
     assert "Tuesday 12 January 2027" in (tmp_path / "day.svg").read_text()
+
+
+def test_a_due_date_with_no_hour_is_shown_as_it_was_written(tmp_path):
+    rows = [["Order", "Time (h)", "Due date"], ["A", 3, "2027-01-12"]]
+    result = schedcert.solve(
+        schedcert.read(rows, origin="2027-01-11 07:00"), objective="tardiness", time_limit=0
+    )
+    assert job_lines(result)[1].endswith("Tue 2027-01-12")
+    result.save(tmp_path / "plan.xlsx")
+    header, row = openpyxl.load_workbook(tmp_path / "plan.xlsx")["jobs"].values
+    assert row[header.index("due_at")] == datetime(2027, 1, 12)
