@@ -28,6 +28,10 @@ Sheets = Mapping[str, tuple[Sequence[Any], Rows]]
 SEPARATORS = {".csv": ",", ".tsv": "\t"}
 _LONGEST_TEXT = 32_767
 _WIDEST_COLUMN = 80
+# The characters that surely fit a line of that width, and the points of a line and of a row at most.
+_WRAPPED_LINE = 64
+_LINE_POINTS = 15
+_HIGHEST_ROW = 409
 # Hours such as 24/7, which a spreadsheet would turn into a date once they are edited.
 _TYPED_AS_DATE = re.compile(r"24/[567]")
 _DAY_FORMAT = "ddd yyyy-mm-dd"
@@ -108,18 +112,12 @@ def _marked(sheet: Any, cells: list[Any]) -> list[Any]:
     return cells
 
 
-def _fill(sheet: Any, rows: list[Sequence[Any]], hidden: Container[str], marked_by: str | None) -> None:
-    """Each heading stands over its cells. Text keeps clear of numbers on its left."""
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Alignment, Border, Font, Side
+def _lay_out_columns(sheet: Any, rows: list[Sequence[Any]], hidden: Container[str]) -> list[Any]:
+    """Give each column its width and format, and return its alignment. Text keeps clear of numbers."""
+    from openpyxl.styles import Alignment
     from openpyxl.utils import get_column_letter
 
-    sheet.freeze_panes = "A2"
-    sheet.print_title_rows = "1:1"
-    sheet.sheet_properties.pageSetUpPr.fitToPage = True
-    sheet.page_setup.fitToHeight = 0
-    headings = []
-    alignments = {}
+    alignments = []
     follows_numbers = False
     total_width = 0
     for at, heading in enumerate(rows[0]):
@@ -138,21 +136,42 @@ def _fill(sheet: Any, rows: list[Sequence[Any]], hidden: Container[str], marked_
         is_text = all(isinstance(cell, str) for cell in cells)
         indent = int(is_text and follows_numbers)
         wraps = width > _WIDEST_COLUMN
-        alignment = Alignment("left" if is_text else "right", indent=indent, wrap_text=wraps)
-        alignments[at] = alignment if indent or wraps else None
+        alignments.append(Alignment("left" if is_text else "right", indent=indent, wrap_text=wraps))
         follows_numbers = not is_text
-        cell = _sheet_cell(sheet, heading)
-        cell = cell if hasattr(cell, "font") else WriteOnlyCell(sheet, cell)
-        cell.font = Font("Calibri", 11, b=True)
-        cell.border = Border(bottom=Side(style="thin"))
-        cell.alignment = alignment
-        headings.append(cell)
     if total_width > _WIDEST_UPRIGHT_PAGE:
         sheet.page_setup.orientation = "landscape"
-    sheet.append(headings)
+    return alignments
+
+
+def _heading_cell(sheet: Any, heading: Any, alignment: Any) -> Any:
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Border, Font, Side
+
+    cell = _sheet_cell(sheet, heading)
+    cell = cell if hasattr(cell, "font") else WriteOnlyCell(sheet, cell)
+    cell.font = Font("Calibri", 11, b=True)
+    cell.border = Border(bottom=Side(style="thin"))
+    cell.alignment = alignment
+    return cell
+
+
+def _fill(sheet: Any, rows: list[Sequence[Any]], hidden: Container[str], marked_by: str | None) -> None:
+    sheet.freeze_panes = "A2"
+    sheet.print_title_rows = "1:1"
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    sheet.page_setup.fitToHeight = 0
+    alignments = _lay_out_columns(sheet, rows, hidden)
+    sheet.append([_heading_cell(sheet, *each) for each in zip(rows[0], alignments, strict=True)])
+    unusual = {at: each for at, each in enumerate(alignments) if each.indent or each.wrap_text}
+    wrapping = [at for at, each in enumerate(alignments) if each.wrap_text]
     marks = list(rows[0]).index(marked_by) if marked_by in rows[0] else None
-    for row in rows[1:]:
-        cells = [_sheet_cell(sheet, value, alignments.get(at)) for at, value in enumerate(row)]
+    for number, row in enumerate(rows[1:], 2):
+        longest = max((len(_written(row[at])) for at in wrapping if at < len(row)), default=0)
+        # Not every spreadsheet makes a row as high as its wrapped text.
+        if longest > _WRAPPED_LINE:
+            lines = math.ceil(longest / _WRAPPED_LINE)
+            sheet.row_dimensions[number].height = min(lines * _LINE_POINTS, _HIGHEST_ROW)
+        cells = [_sheet_cell(sheet, value, unusual.get(at)) for at, value in enumerate(row)]
         sheet.append(cells if marks is None or not row[marks] else _marked(sheet, cells))
 
 
