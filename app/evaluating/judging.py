@@ -6,9 +6,12 @@ from functools import partial
 from typing import Any
 
 from schedcert.api import as_instance
+from schedcert.evaluating.countings import recounted
 from schedcert.evaluating.in_bulk import valued_in_bulk
 from schedcert.evaluating.members import ONE_SCHEDULE, members_of
 from schedcert.formats.decoding.choices import ScheduleChoices
+from schedcert.formats.decoding.project_modes import MODES_IN_DOUBT
+from schedcert.formats.decoding.sequences import MACHINES_IN_DOUBT
 from schedcert.instances.base import Instance, counted
 from schedcert.instances.errors import InputError, InternalError
 from schedcert.instances.jobshop import JobShopInstance
@@ -17,6 +20,9 @@ from schedcert.numeric.numbers import Number, plain
 from schedcert.result import Result
 from schedcert.solving.schedule_reading import read_schedule
 from schedcert.verify import checkers
+
+_DOUBTS = frozenset((MACHINES_IN_DOUBT, MODES_IN_DOUBT))
+AS_THE_OTHERS = "its machines or modes were taken to count as those of the other schedules do"
 
 
 @dataclass(frozen=True)
@@ -83,6 +89,34 @@ def _in_bulk(
     return found
 
 
+def _each_judged(
+    instance: Instance, objective: str, choices: ScheduleChoices, members: dict[int, Any]
+) -> dict[int, Evaluated]:
+    """`members` go by their positions in the user's list."""
+    judge = partial(_judged, instance, objective, choices)
+    known = _in_bulk(instance, objective, list(members.values()), choices, judge)
+    return {
+        position: known.get(at) or judge(member, f"schedules[{position}]")
+        for at, (position, member) in enumerate(members.items())
+    }
+
+
+def _without_doubts(
+    instance: Instance, objective: str, choices: ScheduleChoices, members: list[Any], parts: list[Evaluated]
+) -> list[Evaluated]:
+    """Schedules that could count from 0 or from 1 are judged again, as the others count."""
+    doubtful = {at: members[at] for at, part in enumerate(parts) if not _DOUBTS.isdisjoint(part.warnings)}
+    if not doubtful or not isinstance(instance, Workshop):
+        return parts
+    clear = [members[at] for at, part in enumerate(parts) if part.error is None and at not in doubtful]
+    settled = list(parts)
+    for at, part in _each_judged(instance, objective, choices, recounted(instance, clear, doubtful)).items():
+        warnings = tuple(warning for warning in part.warnings if warning not in _DOUBTS)
+        if part.error is None:
+            settled[at] = replace(part, notes=(*part.notes, AS_THE_OTHERS), warnings=warnings)
+    return settled
+
+
 def _most_lists(instance: Instance) -> int:
     """In one schedule: an order for each machine, or a sequence and its machines."""
     pools = instance.operations.pools if isinstance(instance, Workshop) else ()
@@ -143,7 +177,6 @@ def evaluate(
     choices = ScheduleChoices.parsed(schedule_columns, schedule_form, schedule_sheet)
     members = members_of(instance, schedules)
     judge = partial(_judged, instance, objective, choices)
-    known = _in_bulk(instance, objective, members, choices, judge)
-    parts = [known.get(at) or judge(member, f"schedules[{at}]") for at, member in enumerate(members)]
+    parts = list(_each_judged(instance, objective, choices, dict(enumerate(members))).values())
     _refuse_one_schedule(instance, schedules if hasattr(schedules, "columns") else members, parts, judge)
-    return parts
+    return _without_doubts(instance, objective, choices, members, parts)

@@ -116,20 +116,24 @@ def _countings(shop: Workshop, labels: np.ndarray) -> Iterator[tuple[Int64s, Int
                 yield rows, machines[np.searchsorted(used, codes[rows])], "".join(notes)
 
 
-def _allowed(shop: Workshop, labels: np.ndarray) -> tuple[Int64s, Int64s]:
-    """Each operation's machine by the first way of counting that fits its row, and that way, or -1."""
+def _allowed(shop: Workshop, labels: np.ndarray) -> tuple[Int64s, Int64s, np.ndarray]:
+    """Each operation's machine by the first way of counting that fits its row, and that way, or -1.
+
+    Then by row, whether another way fits too, and gives other machines.
+    """
     machines = np.zeros(labels.shape, dtype=np.int64)
     counting = np.full(len(labels), -1)
+    has_rival = np.zeros(len(labels), dtype=np.bool_)
     numbers: dict[str, int] = {}
     for rows, found, name in _countings(shop, labels):
         every = np.tile(np.arange(labels.shape[1]), len(rows))
         choices = shop.operations.choices_on(every, found.ravel()).reshape(found.shape)
-        fits = (choices >= 0).all(axis=1) & (counting[rows] < 0)
-        machines[rows[fits]] = found[fits]
-        counting[rows[fits]] = numbers.setdefault(name, len(numbers))
-        if (counting >= 0).all():
-            break
-    return machines, counting
+        fits = (choices >= 0).all(axis=1)
+        is_first = fits & (counting[rows] < 0)
+        machines[rows[is_first]] = found[is_first]
+        counting[rows[is_first]] = numbers.setdefault(name, len(numbers))
+        has_rival[rows] |= fits & (found != machines[rows]).any(axis=1)
+    return machines, counting, has_rival
 
 
 def machine_groups(shop: Workshop, lists: np.ndarray, labels: np.ndarray, key: str) -> Iterator[Group]:
@@ -137,17 +141,18 @@ def machine_groups(shop: Workshop, lists: np.ndarray, labels: np.ndarray, key: s
     for rows, places in _places(shop, lists, shop.operations.job):
         ways = {"job by job": labels[rows], "along the sequence": np.take_along_axis(labels[rows], places, 1)}
         machines = np.zeros(places.shape, dtype=np.int64)
-        # Each row's way of listing and way of counting.
-        reading = np.full((len(rows), 2), -1)
+        # Each row's way of listing, its way of counting, and whether that has a rival.
+        reading = np.full((len(rows), 3), -1)
         is_ambiguous = np.zeros(len(rows), dtype=np.bool_)
         for at, way in enumerate(MACHINE_KEYS[key]):
-            found, counting = _allowed(shop, ways[way])
+            found, counting, has_rival = _allowed(shop, ways[way])
             is_read = reading[:, 0] >= 0
             is_ambiguous |= is_read & (counting >= 0) & (found != machines).any(axis=1)
             is_new = ~is_read & (counting >= 0)
             machines[is_new] = found[is_new]
             reading[is_new, 0] = at
             reading[is_new, 1] = counting[is_new]
+            reading[is_new, 2] = has_rival[is_new]
         clear = np.flatnonzero((reading[:, 0] >= 0) & ~is_ambiguous)
         for same in (clear[each] for each in alike(reading[clear])):
             sequences = places[same].argsort(axis=1)

@@ -45,9 +45,12 @@ def _shape(value: Any) -> tuple[int, ...] | None:
 def _kind(value: Any, depth: int) -> str | None:
     """Whether its cells are all ints, all floats or all text. numpy would take True for 1, and 1 for '1'."""
     if type(value) is np.ndarray and value.dtype != object:
+        # A float16 is too coarse to print its large numbers in full.
+        if value.dtype == np.float16:
+            return None
         return {"i": "int", "u": "int", "f": "float", "U": "text"}.get(value.dtype.kind)
     types = set(map(type, value if depth == 1 else chain.from_iterable(value)))
-    if all(each is int or issubclass(each, np.signedinteger) for each in types):
+    if all(each is int or issubclass(each, np.integer) for each in types):
         return "int"
     if types <= {float, np.float64}:
         return "float"

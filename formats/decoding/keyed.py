@@ -86,7 +86,7 @@ def by_job(shop: Workshop, starts: list[Any]) -> list[list[Any]]:
 
 def _on_machines(shop: Workshop, schedule: Schedule, labels: list[Name]) -> Schedule:
     notes: list[str] = []
-    machines = chosen_machines(shop, labels, {"job by job": range(len(labels))}, notes)
+    machines, _ = chosen_machines(shop, labels, {"job by job": range(len(labels))}, notes)
     found, _ = shop.rows_as_choices(schedule.keys, None)
     return _placed(shop, schedule, machines[found], notes)
 

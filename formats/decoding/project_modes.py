@@ -13,6 +13,11 @@ from schedcert.instances.project import ProjectInstance
 from schedcert.instances.schedule import Schedule
 from schedcert.numeric.numbers import Int64s, Scaled, exact, narrow
 
+MODES_IN_DOUBT = (
+    "the modes' numbers fit whether they count from 0 or from 1, and were read from 1. "
+    "If yours count from 0, add 1 to each"
+)
+
 
 def stated_modes(
     project: ProjectInstance, jobs: Sequence[int], given: Sequence[cells.Cell], place: Callable[[int], str]
@@ -36,6 +41,16 @@ def stated_modes(
             raise InputError(f"{place(row)}: job {project.jobs[jobs[row]]} has no mode {number}")
     modes = np.array([0 if number is None else number - first for number in numbers], dtype=np.int64)
     return modes, ["modes are counted from 0"] if is_from_zero else []
+
+
+def could_count_from_zero(project: ProjectInstance, jobs: Sequence[int], given: Sequence[cells.Cell]) -> bool:
+    """Whether the modes are numbers that leave out both 0 and each job's last."""
+    named = [(job, cell) for job, cell in zip(jobs, given, strict=True) if cell is not None]
+    numbers = cells.names([cell for _, cell in named], from_csv=True)
+    return all(
+        isinstance(number, int) and 0 < number < len(project.modes[job])
+        for (job, _), number in zip(named, numbers, strict=True)
+    )
 
 
 def with_evident_modes(project: ProjectInstance, schedule: Schedule) -> Schedule:

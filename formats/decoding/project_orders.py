@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from schedcert.formats.decoding.project_modes import stated_modes
+from schedcert.formats.decoding.project_modes import MODES_IN_DOUBT, could_count_from_zero, stated_modes
 from schedcert.formats.tables import job_labels
 from schedcert.formats.tables.table import Column, Table
 from schedcert.instances.project import ProjectInstance
@@ -48,6 +48,8 @@ def activity_list(
         used["mode"] = column
         stated, assumed = stated_modes(project, jobs, column.cells, table.row_place)
         notes += assumed
+        if from_python and could_count_from_zero(project, jobs, column.cells):
+            warnings.append(MODES_IN_DOUBT)
         mode_of = dict(zip(jobs, stated.tolist(), strict=True))
         modes = [mode_of.get(job, 0) for job in range(project.job_count)]
     schedule = project.schedule_from_order([jobs[row] for row in rows], modes)

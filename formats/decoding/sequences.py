@@ -21,6 +21,11 @@ MACHINE_KEYS = {
     "machines_by_job": ("job by job",),
     "machines_in_sequence": ("along the sequence",),
 }
+# Python counts from 0, and a list that happens to use no machine 0 does not show it.
+MACHINES_IN_DOUBT = (
+    "the machines' numbers fit whether they count from 0 or from 1, and were read as the instance's own "
+    "numbers, or else from 1. If yours count otherwise, renumber them"
+)
 
 
 def entry(at: int) -> str:
@@ -66,25 +71,31 @@ def _places(
 
 def _allowed(
     shop: Workshop, keys: tuple[Int64s, Int64s], labels: list[Name]
-) -> tuple[Int64s, list[str]] | None:
-    """Each operation's machine, by the first way of counting that all can live with."""
+) -> list[tuple[Int64s, list[str]]]:
+    """Each operation's machine, by each way of counting that all can live with. The usual one comes first."""
     found = shop.operations.at(*keys)
     real = found >= 0
-    for machines, notes in job_labels.machine_countings(shop, labels, keys[1]):
-        if (shop.operations.choices_on(found[real], machines[real]) >= 0).all():
-            return machines[real], notes
-    return None
+    return [
+        (machines[real], notes)
+        for machines, notes in job_labels.machine_countings(shop, labels, keys[1])
+        if (shop.operations.choices_on(found[real], machines[real]) >= 0).all()
+    ]
 
 
-def chosen_machines(shop: Workshop, labels: list[Name], orders: dict[str, Any], notes: list[str]) -> Int64s:
-    """Each operation's machine. `orders` has for each way of listing them the operations' places."""
+def chosen_machines(
+    shop: Workshop, labels: list[Name], orders: dict[str, Any], notes: list[str]
+) -> tuple[Int64s, bool]:
+    """Each operation's machine, and whether another way of counting fits too, and matters.
+
+    `orders` has for each way of listing them the operations' places.
+    """
     keys = listed_operations(shop, len(labels))
     if keys is None or any(len(places) != len(labels) for places in orders.values()):
         raise InputError(
             f"{counted(len(labels), 'machine')} for {counted(len(shop.operations), 'operation')}"
         )
     readings = {way: _allowed(shop, keys, [labels[at] for at in places]) for way, places in orders.items()}
-    fitting = [(way, *reading) for way, reading in readings.items() if reading]
+    fitting = [(way, *countings[0]) for way, countings in readings.items() if countings]
     if not fitting:
         raise InputError(
             f"listed {' or '.join(orders)}, the machines put an operation on one that cannot do it"
@@ -96,7 +107,9 @@ def chosen_machines(shop: Workshop, labels: list[Name], orders: dict[str, Any], 
             "'sequence', and 'machines_by_job' or 'machines_in_sequence'"
         )
     notes += [f"the machines are listed {way}", *assumed]
-    return machines
+    has_rival = any((other != machines).any() for other, _ in readings[way])
+    are_numbers = not any(isinstance(label, str) for label in labels)
+    return machines, has_rival and are_numbers and shop.operations.is_flexible
 
 
 def sequence_schedule(
@@ -121,10 +134,13 @@ def sequence_schedule(
     how = "the list was decoded from left to right: each operation starts as early as it can after those"
     notes.append(f"{how} before it on its machine, and fills no earlier gap")
     chosen = None
+    is_in_doubt = False
     if machines is None:
         notes += ["no machines given: each operation goes where it ends first"] * operations.is_flexible
     else:
         ways = {"job by job": range(len(labels)), "along the sequence": places.tolist()}
-        chosen = chosen_machines(shop, machines, {way: ways[way] for way in MACHINE_KEYS[key]}, notes)
+        orders = {way: ways[way] for way in MACHINE_KEYS[key]}
+        chosen, is_in_doubt = chosen_machines(shop, machines, orders, notes)
     schedule = timed_list(shop, sequence.tolist(), chosen)
-    return replace(schedule, notes=(*notes, *schedule.notes))
+    warnings = (MACHINES_IN_DOUBT,) if is_in_doubt and from_python else ()
+    return replace(schedule, notes=(*notes, *schedule.notes), warnings=(*schedule.warnings, *warnings))

@@ -12,8 +12,9 @@ from helpers.constraint_cases import random_constrained
 from helpers.workshop_cases import random_workshop
 from schedcert import evaluate
 from schedcert.evaluating.in_bulk import valued_in_bulk
+from schedcert.evaluating.judging import AS_THE_OTHERS
 from schedcert.formats.decoding.choices import ScheduleChoices
-from schedcert.formats.decoding.sequences import step_counts
+from schedcert.formats.decoding.sequences import MACHINES_IN_DOUBT, step_counts
 from schedcert.instances.dispatching import dispatched, job_by_job
 from schedcert.instances.objectives import MACHINE_OBJECTIVES, WORKLOADS
 
@@ -101,7 +102,11 @@ def bulk_count(shop, objective, schedules, form=None):
     """How many were taken in bulk, once all are known to get what they get alone."""
     together = evaluate(shop, schedules, objective, schedule_form=form)
     alone = [evaluate(shop, [each], objective, schedule_form=form)[0] for each in schedules]
-    assert list(map(facts, together)) == list(map(facts, alone))
+    for one, other in zip(together, alone, strict=True):
+        if AS_THE_OTHERS in one.notes:
+            assert MACHINES_IN_DOUBT in other.warnings
+        else:
+            assert facts(one) == facts(other)
     return sum(map(len, valued_in_bulk(shop, objective, schedules, ScheduleChoices(form=form))))
 
 
@@ -204,6 +209,7 @@ SEQUENCES = [[0, 1, 2, 0, 1, 2], [0, 0, 1, 1, 2, 2]] * 3
     [
         np.array(SEQUENCES, dtype=np.uint8),
         np.array(SEQUENCES, dtype=np.float32) + 1,
+        np.array(SEQUENCES, dtype=np.float16),
         np.array(list("ABC"))[SEQUENCES],
         tuple(map(tuple, SEQUENCES)),
         iter(SEQUENCES),
