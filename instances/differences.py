@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import shown
+from schedcert.instances.jobshop import JobShopInstance
 from schedcert.instances.saved_form import saved_json
 from schedcert.numeric import jsontext
 
@@ -40,6 +41,9 @@ _contents: WeakKeyDictionary[Instance, dict[str, Any]] = WeakKeyDictionary()
 def _content(instance: Instance) -> dict[str, Any]:
     if instance not in _contents:
         fields = saved_json(instance) | dict.fromkeys(_NO_RULES)
+        # A machine is the key of a route, and so text, whether it was given as 3 or as "3".
+        if isinstance(instance, JobShopInstance):
+            fields["machines"] = list(map(str, instance.machines))
         _contents[instance] = _DEFAULTS | jsontext.loads(jsontext.dumps(fields))
     return _contents[instance]
 

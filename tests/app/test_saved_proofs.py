@@ -194,3 +194,11 @@ def _held(may_end):
         return accept(self, source, certificate)
 
     return held
+
+
+def test_a_machine_is_the_same_as_a_number_and_as_text():
+    times = [[3, 2, 9], [2, 5, 4]]
+    machines = [[0, 1, 2], [0, 2, 1]]
+    proof = schedcert.solve((times, machines), **QUICK)
+    judged = schedcert.certify({"times": times, "machines": machines}, [1, 2], bound=proof)
+    assert (judged.method, judged.lower_bound) == ("none", 16)
