@@ -67,6 +67,8 @@ def _share(vary: Any) -> Fraction:
     is_percent = isinstance(vary, str) and vary.strip().endswith("%")
     with located("the variation"):
         number = exact(vary.strip().removesuffix("%") if is_percent else vary)
+    if number == 1 and not is_percent:
+        raise InputError("a variation of 1 could be 1% or 100%: give it with a percent sign")
     share = number / 100 if is_percent or number > 1 else number
     if not 0 <= share <= 1:
         raise InputError(f"the variation must be from 0% to 100%, not {shown(vary)}")

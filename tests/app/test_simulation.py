@@ -133,7 +133,7 @@ def test_an_order_that_cannot_keep_no_wait_is_counted():
 def test_past_work_keeps_its_time():
     plan = plan_of(schedcert.SingleInstance([10, 10], r=[0, 1]), [1, 2], "makespan")
     saved = json.loads(plan.to_json()) | {"now": 15}
-    simulation = schedcert.simulate(saved, vary=1)
+    simulation = schedcert.simulate(saved, vary="100%")
     assert simulation.jobs[0]["end_95"] == 10
     assert 15 <= simulation.values.min() < 15.5
     assert 24.5 < simulation.values.max() <= 25
@@ -177,6 +177,7 @@ def test_ctrl_c_keeps_the_draws_so_far(monkeypatch):
     [
         ({"vary": "150%"}, "from 0% to 100%"),
         ({"vary": -0.1}, "from 0% to 100%"),
+        ({"vary": 1}, "1% or 100%"),
         ({"vary": "much"}, "the variation"),
         ({"draws": 0}, "at least 1"),
         ({"draws": 10**12}, "at most"),
