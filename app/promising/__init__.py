@@ -1,0 +1,1 @@
+"""The earliest end of one job that makes no other later."""

@@ -1,0 +1,68 @@
+"""The previous plan with the promised job in its gaps or at its end."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from schedcert.engine.constrained.plans import job_ends
+from schedcert.instances.constraints.ordering import open_choices
+from schedcert.instances.constraints.placing import Unplaceable
+from schedcert.instances.dispatching import Plan
+from schedcert.instances.former_plan import NONE, FormerPlan
+from schedcert.instances.schedule import Schedule
+from schedcert.instances.workshop import Workshop
+from schedcert.promising.gaps import GapFilling
+from schedcert.promising.instances import END_OF_THE_JOB
+from schedcert.promising.roles import Roles
+from schedcert.replanning.former import PATIENCE, former_plan, repaired, twin_for_search
+from schedcert.replanning.shortlist import Shortlist
+from schedcert.replanning.situation import Situation
+
+
+def _in_gaps(twin: Workshop, former: FormerPlan, repair: Plan, roles: Roles) -> Iterator[Plan]:
+    """The others stay as they are. Then come the promised job's own, and last any unrelated new jobs."""
+    rules = twin.rules
+    if rules.blocking or twin.operations.routing == "permutation":
+        return
+    jobs = twin.operations.job.tolist()
+    turns = [0 if job in roles.others else 1 if job in roles.own else 2 for job in jobs]
+    sequence = sorted(repair.sequence.tolist(), key=turns.__getitem__)
+    is_free = twin.operations.job == roles.job
+    floors = np.where(is_free, 0, np.maximum(former.start, 0)).tolist()
+    homes = np.where(is_free, NONE, former.choice).tolist()
+    choices = [own if home == NONE else [home] for own, home in zip(open_choices(rules), homes, strict=True)]
+    fillers = {operation for operation, turn in enumerate(turns) if turn}
+    # The verifier judges the deadlines, so that a gap may be found for a job that would miss one at the end.
+    lenient = replace(rules, limits=tuple(limit._replace(latest=None) for limit in rules.limits))
+    try:
+        plan = GapFilling(lenient, sequence, choices, floors, fillers).plan(bool, PATIENCE)
+    except Unplaceable:
+        return
+    yield replace(plan, sequence=plan.sequence[np.argsort(plan.start[plan.sequence], kind="stable")])
+
+
+def first_answer(promised: Situation, roles: Roles) -> Schedule | None:
+    """A verified schedule of the instance with the promise, if one is to be had with no search."""
+    if promised.previous is None:
+        return None
+    twin = twin_for_search(promised)
+    former = former_plan(promised, twin)
+    repair = repaired(twin, former, bool, new_first=False)
+    if repair is None:
+        return None
+    shortlist = Shortlist(promised, twin, END_OF_THE_JOB, Fraction(0))
+    for plan in (repair, *_in_gaps(twin, former, repair, roles)):
+        shortlist.add(plan)
+    return shortlist.best.schedule if shortlist.best else None
+
+
+def still_holds(situation: Situation, latest_ends: Mapping[int, Fraction]) -> bool:
+    """Whether the previous plan can be followed in its order, and its jobs then end by these times."""
+    twin = twin_for_search(situation)
+    repair = repaired(twin, former_plan(situation, twin), bool, new_first=False)
+    if repair is None or not Shortlist(situation, twin, "makespan", Fraction(0)).add(repair):
+        return False
+    ends = job_ends(twin.rules, repair).tolist()
+    return all(ends[job] * twin.unit <= latest for job, latest in latest_ends.items())

@@ -1,0 +1,201 @@
+"""The option --promise: settle by when the other jobs must end, and then end one job as soon as can be."""
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+from schedcert.formats.previous_plan import read_previous
+from schedcert.instances.base import Instance, counted
+from schedcert.instances.constraints.at_most import AtMost
+from schedcert.instances.errors import InputError, few, located
+from schedcert.instances.schedule import Schedule
+from schedcert.instances.single import TIGHT_OBJECTIVES
+from schedcert.instances.workshop import Workshop
+from schedcert.numeric.compiling import clock
+from schedcert.numeric.numbers import text
+from schedcert.promising.ends import open_jobs, planned_ends
+from schedcert.promising.first_answer import first_answer, still_holds
+from schedcert.promising.instances import END_OF_THE_JOB, with_only, with_promise
+from schedcert.promising.roles import roles_of
+from schedcert.promising.statement import statement
+from schedcert.replanning.case import Case
+from schedcert.replanning.matching import Previous, matched
+from schedcert.replanning.planning import Replanning, _share_of
+from schedcert.replanning.situation import Situation, situation_of
+from schedcert.result import Result
+from schedcert.solving.options import Options
+
+# Of the time or the iterations that are left, the share for a step that comes before the last.
+EARLIER_SHARE = 0.4
+_WEIGHTED = ("weighted-completion", "weighted-tardiness", "late-jobs")
+
+
+class _Step(Replanning):
+    """Replanning in a situation that is ready made."""
+
+    def __init__(self, situation: Situation, slack: Fraction = Fraction(0)) -> None:
+        Case.__init__(self, situation.instance)
+        self.situation = situation
+        self.slack = slack
+
+    def _warnings(self, result: Result, options: Options) -> tuple[str, ...]:
+        return result.warnings
+
+
+@dataclass(frozen=True)
+class _Terms:
+    """What the other jobs are held to.
+
+    Attributes
+    ----------
+    basis
+        A plan of theirs that keeps to it, as far as one is known.
+    promised, first
+        The situation with the promise, and a first schedule of it.
+    """
+
+    latest_ends: dict[int, Fraction]
+    basis: Previous | None
+    promised: Situation
+    first: Schedule | None
+
+
+def _earlier_and_rest(options: Options) -> tuple[Options, Options]:
+    """The rest also gets whatever time the earlier step leaves."""
+    now = clock()
+    left = max(0.0, options.began + options.limit - now)
+    earlier = replace(options, began=now, time_limit=EARLIER_SHARE * left if left < math.inf else None)
+    if options.iterations is None:
+        return earlier, options
+    count = max(1, round(EARLIER_SHARE * options.iterations))
+    return replace(earlier, iterations=count), replace(options, iterations=max(1, options.iterations - count))
+
+
+def _after(result: Result, options: Options) -> Options:
+    """After Ctrl-C, the first answer and the quick bounds must do."""
+    return replace(options, method="auto", params=None, time_limit=0) if result.interrupted else options
+
+
+def _situation(instance: Instance, now: Any, previous: Any) -> Situation:
+    if not isinstance(instance, Workshop):
+        raise InputError(f"--promise does not apply to a {instance.problem} instance")
+    if instance.operations.factory_count > 1:
+        raise InputError("--promise does not apply to a shop with factories")
+    for each in instance.listed_constraints:
+        if isinstance(each, AtMost) and each.objective in _WEIGHTED:
+            raise InputError(f"--promise sets the weights aside, so it takes no limit on {each.objective}")
+    if now is not None:
+        return situation_of(instance, now, previous)
+    # With no --now, work that is reported as done stays left out, as it was read.
+    as_read = instance.capped({})
+    as_read.provenance = replace(instance.provenance, reports=(), rereading=None)
+    return Situation(as_read, Fraction(0), None, {}) if previous is None else situation_of(as_read, 0, previous)
+
+
+class Promising(Case):
+    """The option --promise, with --now, --previous and --slack. `instance` is given the past."""
+
+    def __init__(self, instance: Instance, job: Any, now: Any, previous: Any, slack: Any) -> None:
+        if slack is not None and previous is None:
+            raise InputError("--slack needs --previous, the plan to keep close to")
+        self._slack = Fraction(0) if slack is None else _share_of(slack)
+        self._situation = _situation(instance, now, previous)
+        self._has_past = now is not None or previous is not None
+        self._roles = roles_of(self._situation, instance, job)
+        self._name = self._situation.instance.jobs[self._roles.job]
+        super().__init__(self._situation.instance)
+
+    def _terms(self, latest_ends: dict[int, Fraction], basis: Previous | None) -> _Terms:
+        job = self._roles.job
+        held = {other: end for other, end in latest_ends.items() if other != job}
+        promised = with_promise(self._situation, job, held)
+        return _Terms(held, basis, promised, first_answer(replace(promised, previous=basis), self._roles))
+
+    def _others_to_plan(self, terms: _Terms) -> Situation | None:
+        """The situation without the job, unless the previous plan still holds there."""
+        if terms.first is not None or self._roles.others.isdisjoint(open_jobs(self._situation)):
+            return None
+        others = with_only(self._situation, self._roles.others)
+        return None if others.previous and still_holds(others, planned_ends(others)) else others
+
+    def _own_objective(self, shop: Workshop, options: Options) -> str:
+        """A promised plan may need idle time, so it cannot have an objective that allows none."""
+        objective = shop.objective_named(options.objective)
+        if objective not in TIGHT_OBJECTIVES:
+            return objective
+        if options.objective is not None:
+            raise InputError(f"the objective {objective} allows no idle time, so it does not go with --promise")
+        return "weighted-tardiness"
+
+    def _plan_of(self, others: Situation, options: Options) -> Result:
+        with located(f"without job {self._name}"):
+            objective = self._own_objective(others.instance, options)
+        plain = replace(options, method="auto", params=None, objective=objective, cross_check=False)
+        return _Step(others, self._slack).solve(plain)
+
+    def _terms_after(self, plan: Result, planned: dict[int, Fraction]) -> _Terms:
+        """A job that is in both plans is held to the later of its ends."""
+        shop = self._situation.instance
+        basis = matched(shop, read_previous(plan.schedule, shop))
+        ends = planned_ends(replace(self._situation, previous=basis))
+        if self._situation.previous is not None:
+            ends = {job: max(end, ends.get(job, end)) for job, end in planned.items()}
+        return self._terms(ends, basis)
+
+    def _told_of(self, result: Result, plan: Result, planned: dict[int, Fraction], terms: _Terms) -> Result:
+        """With the words on the plan that was made for the others."""
+        outcome = f"without job {self._name}, with a {plan.objective_name} of {text(plan.objective or 0)}"
+        if self._situation.previous is None:
+            note = f"no previous plan is given, so the other jobs were planned first, {outcome}"
+            return replace(result, notes=(*result.notes, note))
+        jobs = self._situation.instance.jobs
+        later = [str(jobs[job]) for job, end in planned.items() if terms.latest_ends.get(job, end) > end]
+        warning = f"the previous plan can no longer be kept, so the other jobs were planned again, {outcome}"
+        if later:
+            warning += f"; this gives {counted(len(later), 'job')} a later end to keep: {few(later)}"
+        return replace(result, warnings=(*result.warnings, warning))
+
+    def _search(self, terms: _Terms, options: Options, *, survey: bool) -> Result:
+        return _Step(terms.promised).solve(replace(options, objective=END_OF_THE_JOB), terms.first, survey=survey)
+
+    def _answer(self, terms: _Terms, options: Options, *, survey: bool) -> tuple[Result, _Terms]:
+        """Jobs that wait for the promised one are let go only if no plan is found that holds them."""
+        followers = self._roles.followers
+        if terms.first is not None or followers.isdisjoint(terms.latest_ends):
+            return self._search(terms, options, survey=survey), terms
+        earlier, options = _earlier_and_rest(options)
+        trial = _Step(replace(terms.promised, previous=None)).solve(replace(earlier, objective=END_OF_THE_JOB))
+        if trial._schedule is not None:
+            terms = replace(terms, first=trial._schedule)
+        else:
+            ends = {job: end for job, end in terms.latest_ends.items() if job not in followers}
+            terms = self._terms(ends, terms.basis)
+        result = self._search(terms, _after(trial, options), survey=survey)
+        return replace(result, interrupted=result.interrupted or trial.interrupted), terms
+
+    def _finished(self, result: Result, options: Options) -> Result:
+        now = result.now if self._has_past else None
+        return replace(result, now=now, runtime=round(clock() - options.began, 3))
+
+    def solve(self, options: Options, start: Schedule | None = None, *, survey: bool = False) -> Result:
+        if start is not None or options.proofs:
+            raise InputError("--promise takes no --start or --bound: give the plan so far as --previous")
+        objective = self._own_objective(self._situation.instance, options)
+        planned = planned_ends(self._situation)
+        terms = self._terms(planned, self._situation.previous)
+        others = self._others_to_plan(terms)
+        if others is None:
+            result, terms = self._answer(terms, options, survey=survey)
+        else:
+            earlier, rest = _earlier_and_rest(options)
+            plan = self._plan_of(others, earlier)
+            if plan._schedule is None:
+                warning = f"nothing is promised: this result is for the other jobs, without job {self._name}"
+                warnings = (*plan.warnings, f"{warning}, and they have no plan")
+                return self._finished(replace(plan, warnings=warnings), options)
+            result, terms = self._answer(self._terms_after(plan, planned), _after(plan, rest), survey=survey)
+            result = self._told_of(result, plan, planned, terms)
+            result = replace(result, interrupted=result.interrupted or plan.interrupted)
+        promise = statement(result, self._situation, self._roles.job, terms.latest_ends, objective)
+        return self._finished(replace(result, promise=promise), options)
