@@ -17,6 +17,7 @@ from schedcert.solving.saved_proofs import proofs_for
 
 # The readers of schedules are slow to import, and most calls bring none.
 if TYPE_CHECKING:
+    import schedcert.promising.planning
     import schedcert.replanning.planning
     import schedcert.solving.schedule_reading
 else:
@@ -27,7 +28,9 @@ def as_instance(given: Any) -> Instance:
     return given if isinstance(given, Instance) else read(given)
 
 
-def as_case(given: Any, now: Any, previous: Any, slack: Any) -> Case:
+def as_case(given: Any, now: Any, previous: Any, slack: Any, promise: Any = None) -> Case:
+    if promise is not None:
+        return schedcert.promising.planning.Promising(as_instance(given), promise, now, previous, slack)
     if now is None and previous is None and slack is None:
         return Case(as_instance(given))
     instance = given if isinstance(given, Instance) else read_with_progress(given)
@@ -75,6 +78,7 @@ def solve(
     now: Any = None,
     previous: Any = None,
     slack: Any = None,
+    promise: Any = None,
     cross_check: bool = False,
     schedule_columns: Any = None,
     schedule_form: str | None = None,
@@ -107,6 +111,8 @@ def solve(
     previous, slack
         The plan to keep close to: a `Result`, a path or rows. Among the plans within `slack` percent of the
         best that is found, as little as possible moves. `Result.changes` lists what does.
+    promise
+        A job to end as soon as can be, while no other ends later than planned. See `Result.promise`.
     cross_check
         Have CP-SAT and the MILP each prove the bound too.
     schedule_columns, schedule_form, schedule_sheet
@@ -120,7 +126,7 @@ def solve(
         On Ctrl-C, with the best result so far as its `result`.
     """
     options = Options(method, params, objective, time_limit, iterations, workers, seed, cross_check)
-    case = as_case(instance, now, previous, slack)
+    case = as_case(instance, now, previous, slack, promise)
     instance = case.instance
     schedule = as_schedule(instance, start, schedule_columns, schedule_form, schedule_sheet, will_repair=True)
     options.proofs = proofs_for(instance, objective, bound, start)
@@ -142,6 +148,7 @@ def bound(
     now: Any = None,
     previous: Any = None,
     slack: Any = None,
+    promise: Any = None,
     cross_check: bool = False,
     schedule_columns: Any = None,
     schedule_form: str | None = None,
@@ -149,7 +156,7 @@ def bound(
 ) -> Result:
     """Compute lower bounds. `Result.bounds` lists them, the best first. The options are those of `solve`."""
     options = Options(method, params, objective, time_limit, iterations, workers, seed, cross_check)
-    case = as_case(instance, now, previous, slack)
+    case = as_case(instance, now, previous, slack, promise)
     instance = case.instance
     schedule = as_schedule(instance, start, schedule_columns, schedule_form, schedule_sheet, will_repair=True)
     options.proofs = proofs_for(instance, objective, bound, start)

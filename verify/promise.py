@@ -58,7 +58,9 @@ def check_promise(review: Review) -> None:
     if promise is None:
         return
     shop = review.instance
-    holds(isinstance(promise, Mapping) and isinstance(shop, Workshop), "'promise' has no place in this result")
+    holds(
+        isinstance(promise, Mapping) and isinstance(shop, Workshop), "'promise' has no place in this result"
+    )
     assert isinstance(shop, Workshop)
     with located("promise"):
         job = shop.naming.jobs.position(promise.get("job"))

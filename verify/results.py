@@ -16,6 +16,7 @@ from schedcert.verify.claims import FalseClaimError, holds, stated_number
 from schedcert.verify.evaluation import Evaluation
 from schedcert.verify.fields import CertificateError
 from schedcert.verify.operations.lateness import check_job_rows
+from schedcert.verify.promise import check_promise
 from schedcert.verify.report import Report
 from schedcert.verify.review import OF_A_SOLUTION, Review
 from schedcert.verify.stated_bounds import check_bounds, check_gap, written
@@ -80,6 +81,7 @@ class _WholeReview(Review):
                     self._solution()
                 else:
                     self._no_solution()
+            check_promise(self)
         except CertificateError as error:
             self.found.failures.append(f"the certificate does not hold: {error}")
         except (FalseClaimError, InputError) as error:

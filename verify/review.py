@@ -16,7 +16,7 @@ OF_A_SOLUTION = ("gap", "jobs", "terms", "best_known", "best_schedule")
 JUDGED = {
     *("format_version", "instance", "certificate", "status", "objective_name", "objective", "schedule"),
     *("lower_bound", "checked_bound", "bounds", "evidence", "violations", "reason", "tolerance"),
-    *("verdict", "claimed_value", "claimed_gap", "routing", *OF_A_SOLUTION),
+    *("verdict", "claimed_value", "claimed_gap", "routing", "promise", *OF_A_SOLUTION),
 }
 
 

@@ -38,6 +38,7 @@ class Explanation:
 
     shop: Workshop
     objective: str
+    objective_words: str
     lower_bound: Number
     checked_bound: Number
     schedule: Schedule | None
@@ -68,7 +69,7 @@ class Explanation:
         if reason is None:
             return None
         shown = min(reason.bound, self.lower_bound)
-        steps = [f"{reason.words}, so no schedule's {self.objective} is below {text(shown)}"]
+        steps = [f"{reason.words}, so no schedule's {self.objective_words} is below {text(shown)}"]
         if self.checked_bound > reason.bound:
             added = text(self.checked_bound - reason.bound)
             steps.append(f"the certificate adds {added}, to reach {text(self.checked_bound)}")

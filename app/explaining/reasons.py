@@ -57,7 +57,7 @@ class Reasons:
         if objective == "makespan":
             yield from self._of_makespan()
         elif objective == "weighted-completion":
-            yield Reason(self._cost_alone(objective), "each job needs the time that it would take alone")
+            yield Reason(self._cost_alone(objective), self._time_alone_in_words())
         elif objective in WITH_DUE_DATES:
             if self.late_alone:
                 yield Reason(self._cost_alone(objective), self.late_alone_in_words())
@@ -83,6 +83,12 @@ class Reasons:
         words = f"cannot end before {wording.moment(self.windows.job_ends[job], is_end=True)}"
         before = self.windows.jobs_before(job)
         return f"must follow {wording.jobs(before)}, and {words}" if before else words
+
+    def _time_alone_in_words(self) -> str:
+        weighted = self._shop.job_data.weights.nonzero()[0].tolist()
+        if len(weighted) != 1 or self._shop.job_count == 1:
+            return "each job needs the time that it would take alone"
+        return f"even alone, {self.wording.job(weighted[0])} {self._soonest_end_in_words(weighted[0])}"
 
     def late_alone_in_words(self) -> str:
         jobs = list(self.late_alone)

@@ -153,7 +153,7 @@ def _findings(result: Findings) -> list[tuple[str, str]]:
     parts = (
         ["no schedule was found"]
         if result.objective is None
-        else [f"{result.objective_name} {figure(result.objective)}"]
+        else [f"{result._objective_words} {figure(result.objective)}"]
     )
     parts.append(f"lower bound {figure(result.lower_bound or 0)} ({result.evidence})")
     parts += [] if result.gap is None else [f"gap {at_most(result.gap)}"]

@@ -22,9 +22,9 @@ def landmarks(result: Findings) -> list[Moment]:
     claim = None if result.claimed_value == result.objective else result.claimed_value
     met = result.objective == result.lower_bound
     listed = (
-        (None if met else result.objective, result.objective_name, INK, "-"),
+        (None if met else result.objective, result._objective_words, INK, "-"),
         (result.best_known, "best known", BLUE, "-."),
-        (result.lower_bound, f"{result.objective_name} = " * met + "lower bound" + " =" * met, GREEN, "--"),
+        (result.lower_bound, f"{result._objective_words} = " * met + "lower bound" + " =" * met, GREEN, "--"),
         (claim, "claimed", PURPLE, ":"),
     )
     return [
@@ -85,7 +85,7 @@ def draw_convergence(ax: Axes, result: Findings) -> list[Any]:
         ax.xaxis.set_minor_formatter(NullFormatter())
     ax.xaxis.set_label_text("iteration" if iterations else "seconds")
     ax.yaxis.set_major_locator(MaxNLocator(5))
-    ax.set_ylabel(result.objective_name)
+    ax.set_ylabel(result._objective_words)
     ax.grid()
     return handles
 

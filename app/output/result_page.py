@@ -11,6 +11,7 @@ from schedcert.output.explained import pieces_by_late_job
 from schedcert.output.figures import inline_svg
 from schedcert.output.hovering import hover_shapes
 from schedcert.output.pages import render_page
+from schedcert.output.promise import promise_condition, promise_headline, promised_due_date
 from schedcert.output.proofs import proof_in_words
 from schedcert.output.text import at_most, dated_jobs, figure, verdict_in_words
 from schedcert.solving.findings import Findings
@@ -22,6 +23,10 @@ _TONES = {"optimal": "good", "impossible": "bad", "invalid": "bad", "infeasible"
 
 def _verdict(result: Findings) -> tuple[str, str]:
     """A few words, and a sentence."""
+    if result.promise is not None:
+        headline = promise_headline(result)
+        parts = [f"{headline}, {promise_condition(result)}", promised_due_date(result)]
+        return headline, " ".join(_sentence(part) for part in parts if part)
     of_the_schedule = result.claimed_value == result.objective
     if result.verdict == "suboptimal" or result.tolerance or (result.verdict and not of_the_schedule):
         why = verdict_in_words(result).partition(": ")[2].replace(" (routing: ", ". (Routing: ")
@@ -49,7 +54,7 @@ def _cards(result: Findings) -> list[tuple[str, str]]:
         return []
     values = (
         ("claimed", None if result.claimed_value == result.objective else result.claimed_value),
-        (f"objective ({result.objective_name})", result.objective),
+        (f"objective ({result._objective_words})", result.objective),
         ("best known", result.best_known),
         ("lower bound", result.lower_bound),
     )

@@ -12,6 +12,7 @@ from schedcert.instances.base import counted
 from schedcert.instances.errors import few
 from schedcert.numeric.numbers import Number, decimal_places, text
 from schedcert.output.changes import change_facts, listed_changes
+from schedcert.output.promise import promise_facts
 from schedcert.solving.findings import Findings
 
 EVIDENCE_IN_WORDS = {
@@ -114,6 +115,7 @@ def facts(result: Findings) -> list[tuple[str, str]]:
     rows += [("note", note) for note in result.notes]
     if result.verdict is not None:
         rows.append(("verdict", verdict_in_words(result)))
+    rows += promise_facts(result)
     rows.append(("status", result.status + (" (interrupted)" if result.interrupted else "")))
     rows += change_facts(result)
     if result.status == "unknown" and instance.unconstrained is not instance:
@@ -124,7 +126,7 @@ def facts(result: Findings) -> list[tuple[str, str]]:
         rows += [("" if at else "because", line) for at, line in enumerate(result.reason.split("\n"))]
     rows += [("violation", violation) for violation in result.violations]
     if result.objective is not None:
-        rows.append(("objective", f"{figure(result.objective)} ({result.objective_name})"))
+        rows.append(("objective", f"{figure(result.objective)} ({result._objective_words})"))
     for term in result.terms:
         low = "" if term.lower_bound is None else f" (lower bound {figure(term.lower_bound)})"
         rows.append(("", f"{term.name}: {figure(term.value)}{low}"))

@@ -90,7 +90,9 @@ def _situation(instance: Instance, now: Any, previous: Any) -> Situation:
     # With no --now, work that is reported as done stays left out, as it was read.
     as_read = instance.capped({})
     as_read.provenance = replace(instance.provenance, reports=(), rereading=None)
-    return Situation(as_read, Fraction(0), None, {}) if previous is None else situation_of(as_read, 0, previous)
+    return (
+        Situation(as_read, Fraction(0), None, {}) if previous is None else situation_of(as_read, 0, previous)
+    )
 
 
 class Promising(Case):
@@ -125,7 +127,9 @@ class Promising(Case):
         if objective not in TIGHT_OBJECTIVES:
             return objective
         if options.objective is not None:
-            raise InputError(f"the objective {objective} allows no idle time, so it does not go with --promise")
+            raise InputError(
+                f"the objective {objective} allows no idle time, so it does not go with --promise"
+            )
         return "weighted-tardiness"
 
     def _plan_of(self, others: Situation, options: Options) -> Result:
@@ -157,7 +161,9 @@ class Promising(Case):
         return replace(result, warnings=(*result.warnings, warning))
 
     def _search(self, terms: _Terms, options: Options, *, survey: bool) -> Result:
-        return _Step(terms.promised).solve(replace(options, objective=END_OF_THE_JOB), terms.first, survey=survey)
+        return _Step(terms.promised).solve(
+            replace(options, objective=END_OF_THE_JOB), terms.first, survey=survey
+        )
 
     def _answer(self, terms: _Terms, options: Options, *, survey: bool) -> tuple[Result, _Terms]:
         """Jobs that wait for the promised one are let go only if no plan is found that holds them."""
@@ -165,7 +171,9 @@ class Promising(Case):
         if terms.first is not None or followers.isdisjoint(terms.latest_ends):
             return self._search(terms, options, survey=survey), terms
         earlier, options = _earlier_and_rest(options)
-        trial = _Step(replace(terms.promised, previous=None)).solve(replace(earlier, objective=END_OF_THE_JOB))
+        trial = _Step(replace(terms.promised, previous=None)).solve(
+            replace(earlier, objective=END_OF_THE_JOB)
+        )
         if trial._schedule is not None:
             terms = replace(terms, first=trial._schedule)
         else:

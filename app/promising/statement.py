@@ -40,7 +40,9 @@ def statement(
         **_dates(shop, times),
         "on_time": None if due is None or result.objective is None else result.objective <= due,
         "held": len(held),
-        "not_held": [shop.jobs[other] for other in open_jobs(situation) if other != job and other not in held],
+        "not_held": [
+            shop.jobs[other] for other in open_jobs(situation) if other != job and other not in held
+        ],
         "objective_name": objective,
         "weights": Scaled(data.weights, data.weight_unit).tolist(),
     }

@@ -77,6 +77,8 @@ class Findings:
     # Replanning: the moment up to which the past is fixed, and what differs from the previous plan.
     now: Number | None = None
     changes: list[dict[str, Any]] | None = None
+    # With `promise=`, the objective is the end of one job. docs/promising.md lists the keys.
+    promise: dict[str, Any] | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     interrupted: bool = False
@@ -110,6 +112,7 @@ class Findings:
         return Explanation(
             shop=self.instance,
             objective=self.objective_name,
+            objective_words=self._objective_words,
             lower_bound=self.lower_bound or 0,
             checked_bound=self.checked_bound or 0,
             schedule=self._schedule,
@@ -120,6 +123,11 @@ class Findings:
     def _quick_explanation(self) -> "Explanation | None":
         """What is shown and saved unasked. On a huge instance it would cost too much of the time limit."""
         return self._explanation if is_quickly_explained(self.instance) else None
+
+    @property
+    def _objective_words(self) -> str:
+        """What the objective is called where a person reads it."""
+        return self.objective_name if self.promise is None else f"end of job {self.promise['job']}"
 
     @property
     def routing(self) -> str | None:
@@ -191,6 +199,8 @@ class Findings:
             fields["now"] = self.now
         if self.changes is not None:
             fields["changes"] = self.changes
+        if self.promise is not None:
+            fields["promise"] = self.promise
         fields["bounds"] = [
             {**vars(bound), **number_fields("value", bound.value, round_down=True)} for bound in self.bounds
         ]

@@ -8,6 +8,10 @@ import typer
 from schedcert.cli import options as o
 from schedcert.instances.errors import InputError, located
 
+Promise = Annotated[
+    str | None,
+    o.option("--promise", metavar="JOB", help="Find the earliest end of this job that makes no other later."),
+]
 ScheduleColumns = Annotated[
     str | None,
     o.option(
@@ -46,6 +50,7 @@ def _solving_command(*, survey: bool) -> Callable[..., None]:
         now: o.Now = None,
         previous: o.Previous = None,
         slack: o.Slack = None,
+        promise: Promise = None,
         bound: o.Bound = None,
         schedule_columns: ScheduleColumns = None,
         schedule_form: ScheduleForm = None,
@@ -82,7 +87,7 @@ def _solving_command(*, survey: bool) -> Callable[..., None]:
         from schedcert.solving.saved_proofs import proofs_for
 
         def work(problem: Instance, options: Options) -> Result:
-            case = as_case(problem, now, previous, slack)
+            case = as_case(problem, now, previous, slack, promise)
             problem = case.instance
             first = as_schedule(
                 problem, start, schedule_columns, schedule_form, schedule_sheet, will_repair=True
