@@ -14,6 +14,9 @@ END_SHARE = 0.12
 SUM_SHARE = 0.18
 HINT_SHARE = 0.25
 HINTS_KEPT = 20
+# Within caps, this share of the aims minimise the objective that takes the most values. Its gains come in the
+# smallest steps, which guide a search best.
+FINEST_SHARE = 0.6
 # What the other objectives count beside the one that is minimised.
 SIDE_WEIGHT = 0.03
 # A cap is the point's own value, or else it is a little tighter or looser with these chances.
@@ -83,9 +86,11 @@ class Aims:
         if count > 1 and draw < SUM_SHARE:
             weights = generator.dirichlet(np.ones(count))
             return points[np.argmin(values @ (weights * worths))], Aim(weights, worths, caps, heat)
+        main = int(generator.integers(count))
         if draw > SUM_SHARE + END_SHARE:
             caps[:] = [min(cap, HUGE) for cap in self._open_hint() or self._caps_near(points, extents)]
-        main = int(generator.integers(count))
+            if generator.random() < FINEST_SHARE:
+                main = int(np.argmax(extents))
         caps[main] = HUGE
         weights = SIDE_WEIGHT * generator.random(count)
         weights[main] = 1

@@ -1,6 +1,5 @@
 """The search for a front: chain after chain, each from a point of the archive towards an aim of its own."""
 
-import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -27,8 +26,8 @@ from schedcert.numeric.lanes import random_state
 CHAIN_SHARE = 0.03
 SHORTEST_CHAIN_SECONDS_PER_OPERATION = 1e-4
 LONGEST_CHAIN_SECONDS_PER_PAIR = 2e-5
-# Chains differ in length by up to this factor.
-CHAIN_SPREAD = 8.0
+# Chains differ in length by up to this factor. Short ones are many, and long ones get as much time in all.
+CHAIN_SPREAD = 30.0
 # Where tabu search suits the shop and the aim, it runs this share of the chains.
 TABU_SHARE = 0.9
 # The nominal cost of beginning a chain, and of handing a plan to the archive.
@@ -115,7 +114,7 @@ class FrontSearch(SlicedSearch):
     def _chain_seconds(self) -> float:
         size = self._packed.size
         longest = min(CHAIN_SHARE * self._worked_seconds, LONGEST_CHAIN_SECONDS_PER_PAIR * size**2)
-        seconds = longest / math.pow(CHAIN_SPREAD, self._generator.random())
+        seconds = longest / self._generator.uniform(1, CHAIN_SPREAD)
         return max(seconds, SHORTEST_CHAIN_SECONDS_PER_OPERATION * size)
 
     def _cool(self, annealer: Annealer) -> Iterator[float]:
@@ -126,7 +125,7 @@ class FrontSearch(SlicedSearch):
         plan = plan_as_it_stands(self._shop, self._given_shop.completed(start.schedule))
         yield SECONDS_PER_CHAIN + SECONDS_PER_POINT * len(self._archive)
         if self._tabu and aim.main is not None and self._generator.random() < TABU_SHARE:
-            self._tabu.begin(plan, aim)
+            yield self._tabu.begin(plan, aim)
             yield from self._cool(self._tabu)
         else:
             self._annealer.aim(aim, start.values)

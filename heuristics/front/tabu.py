@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from schedcert.engine.operations.plans import left_shifted
 from schedcert.heuristics.chains import Slicing, SteppedAnnealer
-from schedcert.heuristics.front.aims import Aim
+from schedcert.heuristics.front.aims import TIGHTENING, Aim
+from schedcert.heuristics.front.assignments import SECONDS_PER_MOVE, loads_of, move_count, within_cap
 from schedcert.heuristics.front.finds import HUGE, WIDTH, Finds
 from schedcert.heuristics.front.tabu_steps import (
     LOADS,
@@ -28,6 +31,10 @@ MEASURES = {"makespan": MAKESPAN, "total-workload": TOTAL_WORKLOAD, "max-workloa
 MAKESPAN_PRICE_RISES = (0.003, 0.1)
 LOAD_PRICE_RISES = (0.01, 0.2)
 SLOPES = (0.05, 0.5)
+RECHOOSING = (0.003, 0.5)
+# This share of the chains first anneals the choices alone, at a temperature in mean times of an operation.
+REASSIGNING_SHARE = 0.25
+TEMPERATURES = (0.015, 0.08)
 
 
 class WorkloadTabu(TabuGraph, SteppedAnnealer):
@@ -51,8 +58,39 @@ class WorkloadTabu(TabuGraph, SteppedAnnealer):
     def _drawn(self, limits: tuple[float, float]) -> float:
         return math.exp(self._generator.uniform(*np.log(limits)))
 
-    def begin(self, plan: Plan, aim: Aim) -> None:
-        """The aim must have a main objective."""
+    def begin(self, plan: Plan, aim: Aim) -> float:
+        """The aim must have a main objective. Returns the nominal seconds."""
+        if LOADS not in self._measures or self._generator.random() >= REASSIGNING_SHARE:
+            self._begin(plan, aim)
+            return 0.0
+        new_plan, new_aim = self._reassigned(plan, aim)
+        self._begin(new_plan, new_aim)
+        if new_aim is not aim:
+            # The new loads are kept, while the order of the work catches up with them.
+            self._balance.rechoosing = 0.0
+        return SECONDS_PER_MOVE * move_count(self._packed)
+
+    def _reassigned(self, plan: Plan, aim: Aim) -> tuple[Plan, Aim]:
+        """If other machines give loads that are no worse: a plan on those, and the aim of shortening it."""
+        packed = self._packed
+        old_loads = loads_of(packed, plan.choice)
+        cap = int(aim.caps[self._measures.index(LOADS)])
+        if cap == HUGE or self._generator.random() < TIGHTENING:
+            cap = int(old_loads.max()) - 1
+        temperature = packed.mean_time * self._drawn(TEMPERATURES)
+        choice = within_cap(packed, plan.choice, cap, temperature, self._state)
+        if choice is None:
+            return plan, aim
+        loads = loads_of(packed, choice)
+        if loads.sum() > old_loads.sum() and loads.max() >= old_loads.max():
+            return plan, aim
+        if MAKESPAN in self._measures:
+            caps = np.array([HUGE, loads.sum(), loads.max()])[self._measures]
+            main = self._measures.index(MAKESPAN)
+            aim = replace(aim, weights=np.ones(len(caps)), caps=caps, main=main)
+        return left_shifted(packed.operations, plan.start, choice), aim
+
+    def _begin(self, plan: Plan, aim: Aim) -> None:
         assert aim.main is not None
         packed = self._packed
         solution = packed.solution(plan)
@@ -61,8 +99,7 @@ class WorkloadTabu(TabuGraph, SteppedAnnealer):
         self._counters["bans_all"] = self._generator.integers(2)
 
         balance = self._balance
-        balance.load = np.zeros(packed.machine_count, dtype=np.int64)
-        np.add.at(balance.load, solution.machine, packed.choices["time"][solution.choice])
+        balance.load = loads_of(packed, solution.choice)
         balance.value = np.array([0, balance.load.sum(), 0, 0])
         balance.main = self._measures[aim.main]
         balance.cap = np.full(NOTHING, HUGE)
@@ -74,6 +111,7 @@ class WorkloadTabu(TabuGraph, SteppedAnnealer):
         balance.price = np.append(prices[:LOADS], np.full(packed.machine_count, prices[LOADS]))
         rises = (MAKESPAN_PRICE_RISES, LOAD_PRICE_RISES, LOAD_PRICE_RISES)
         balance.price_step = np.array([1 + self._drawn(limits) for limits in rises])
+        balance.rechoosing = self._drawn(RECHOOSING)
         balance.slope = self._drawn(SLOPES)
 
     def take_steps(self, steps: int, progress: float) -> None:

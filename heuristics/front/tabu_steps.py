@@ -14,6 +14,7 @@ from schedcert.heuristics.operations.tabu_moves import ELSEWHERE, critical_path,
 from schedcert.heuristics.operations.tabu_steps import ban_place, choose_move, make_move, moves_within_blocks
 from schedcert.numeric.bundles import Bundle, Float64s
 from schedcert.numeric.compiling import inlined_kernel, inner_kernel, lean_kernel
+from schedcert.numeric.lanes import uniform
 from schedcert.numeric.numbers import Int64s
 
 # The positions of the three measures. From `LOADS` on, prices go by machine.
@@ -42,6 +43,8 @@ class Balance(Bundle):
     price_step: Float64s
     # What a unit within a cap costs, as a share of the price.
     slope: float
+    # While the makespan passes its cap, the share of the steps in which an operation may change its machine.
+    rechoosing: float
     # The operation that was asked last.
     asked: int
 
@@ -170,7 +173,9 @@ def take_steps(
         if count and balance.price[MAKESPAN]:
             moves[0] = moves[choose_move(graph, choices, moves, count, bans, counters, state)]
             least = _path_cost(balance, moves[0].estimate)
-        for turn in range(length + min(size, OPERATIONS_ASKED)):
+        is_too_long = least < math.inf and longest > balance.cap[MAKESPAN]
+        may_rechoose = not is_too_long or uniform(state) < balance.rechoosing
+        for turn in range(length + min(size, OPERATIONS_ASKED) if may_rechoose else 0):
             is_critical = turn < length
             if not is_critical:
                 balance.asked = balance.asked + 1 if balance.asked + 1 < size else 0
