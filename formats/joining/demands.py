@@ -1,17 +1,41 @@
 """Columns of the machines' sheet that say what a machine needs while it works, such as operators."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import replace
+from fractions import Fraction
 
 from schedcert.formats.grids.cells import DASHES, Cell, is_number
+from schedcert.formats.joining.keys import folded
+from schedcert.formats.joining.machines import Machine, Machines
 from schedcert.formats.joining.sheets import Sheet
 from schedcert.formats.joining.step_times import counts_in
 from schedcert.formats.joining.steps import Step
-from schedcert.formats.plant_records import ResourceRow
+from schedcert.formats.plant_records import Plant, ResourceRow
+from schedcert.formats.reading_options import Choices
 from schedcert.formats.tables.constraints import headings
 from schedcert.formats.tables.constraints.resource_names import resource_key
 from schedcert.formats.tables.table import Column
 from schedcert.instances.errors import shown
+
+
+def with_listed_resources(
+    choices: Choices, routing: Sheet, machines: Machines, busy: Container[Machine]
+) -> Choices:
+    """One sheet may list people and tools among its machines. A column of the routing then names them."""
+    wanted = {resource_key(column.heading) for column in routing.filled(None, "uses")}
+    for column in routing.filled(None, "needs"):
+        if column.named or headings.names_resources(column.heading):
+            wanted |= {resource_key(cell) for cell in set(column.cells) if isinstance(cell, str)}
+    plant = choices.plant or Plant()
+    hours = {folded(row.name or row.centre): row.hours for row in plant.machines}
+    found = {
+        " ".join(each.name.casefold().split()): ResourceRow(
+            each.name, Fraction(each.capacity), hours.get(name)
+        )
+        for name, each in machines.by_name.items()
+        if each not in busy and each.capacity is not None and resource_key(each.name) in wanted
+    }
+    return replace(choices, plant=replace(plant, resources=found | plant.resources)) if found else choices
 
 
 def demand_columns(roster: Sheet, resources: Mapping[str, ResourceRow]) -> Iterator[tuple[Column, str]]:

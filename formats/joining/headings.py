@@ -67,13 +67,15 @@ _FIELDS = {
     **{field: _pattern(f"{_BEFORE}(?:{words}){_ID}") for field, words in _KEYS.items()},
     **{field: _pattern(words) for field, words in _AMOUNTS.items()},
 }
+_SHORT_HEADINGS = {"amount": "quantity", "activity": "operation", "delivery": "d"}
 _SETUP = re.compile(
-    r"setup|settingtime|changeover|makeready|teardown|^fixed|rust|reglage|prepara|attrezzaggio|omstel|"
+    r"setup|settingtime|changeover|makeready|teardown|^fixed|^prep|rust|reglage|prepara|attrezzaggio|omstel|"
     r"insteltijd|stalltid|asetusaika|przezbroj|serizeni|hazirlik|наладк|准备|段取|"
     r"(?:per|pro|je)(?:lot|batch|order|los)|(?:outside|subcontract|external)(?:time|days|hours)"
 )
 _RUN = re.compile(
-    rf"^run|^cycle|^te{_UNIT}?$|^(?:std|standard)?{_UNIT}$|time|duration|zeit|dauer|temps|duree|tiempo|tempo|"
+    rf"^(?:std|standard|unit|machine|planned|est)?(?:run|cycle)|^te{_UNIT}?$|"
+    rf"^(?:std|standard)?{_UNIT}$|time|duration|zeit|dauer|temps|duree|tiempo|tempo|"
     r"duracion|durata|tijd|tid|aika|kesto|czas|время|时间|工时|時間|"
     rf"^(?:std|standard|machine|labou?r|processing|process|op|operation|planned|est|estimated){_UNIT}"
 )
@@ -127,6 +129,8 @@ def field_of(heading: str) -> str | None:
         return "rate"
     if field := next((field for field, pattern in _FIELDS.items() if pattern.fullmatch(spelt)), None):
         return field
+    if spelt in _SHORT_HEADINGS:
+        return _SHORT_HEADINGS[spelt]
     role = JOBS.role(heading)
     if role in ("d", "release") or (role == "w" and not vocabulary.remark(heading)):
         return role
@@ -142,6 +146,8 @@ def unit_of(text: str) -> str | None:
     words = vocabulary.words(text.replace("(s)", " sec ").replace("'s", ""))
     # In English, 'Std' is short for standard.
     units = [_UNITS[word] for word in words if word in _UNITS and (word != "std" or word != words[0])]
+    # In 'hrs/M', the letter is a thousand.
+    units = units[:-1] if len(units) > 1 and words[-1] == "m" else units
     return units[-1] if units else _UNITS.get(key(text))
 
 

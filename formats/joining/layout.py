@@ -7,7 +7,7 @@ from itertools import product
 
 from schedcert.formats.grids.cells import is_number
 from schedcert.formats.joining.keys import folded_set, listed_names, share_found
-from schedcert.formats.joining.sheets import Book, Sheet
+from schedcert.formats.joining.sheets import Book, Sheet, confirming
 from schedcert.formats.plant.machines import is_titled_down, plant_role
 from schedcert.formats.tables.constraints.headings import names_resources, plain_field
 from schedcert.formats.tables.job_columns import is_distinct
@@ -18,6 +18,7 @@ from schedcert.formats.tables.table import Column
 from schedcert.formats.tables.vocabulary import JOBS, bare_key, key
 
 STATIONS = ("centre", "machine")
+PLURAL_MACHINES = ("machines", "resources", "maschinen", "maquinas", "stations", "workstations")
 _OF_ORDERS = ("quantity", "d", "release", "rank", "w")
 # Where the headings do not show that two columns hold the same, so many of their names must.
 _LEAST_SHARE = 0.6
@@ -167,8 +168,16 @@ def _guess_machines(sheet: Sheet, centre: Column) -> None:
         names[0].role = "machine"
         sheet.doubt(
             f"{names[0].label} on {sheet.label} was taken for the names of machines",
-            [Offer({names[0].place: "machine"}, "says that this is meant")],
+            [confirming(names[0], "machine")],
         )
+
+
+def _find_machine_counts(sheet: Sheet, names: Column) -> None:
+    """Beside a row for each work centre, numbers under 'Machines' count them."""
+    for column in sheet.filled("machine") if is_distinct(names) else ():
+        is_plural = bare_key(column.heading) in PLURAL_MACHINES and not column.named
+        if is_plural and column is not names and 2 * sum(map(is_number, column.cells)) >= len(column.cells):
+            column.role = "capacity"
 
 
 def _rosters(routing: Sheet, others: list[Sheet]) -> Iterator[Sheet]:
@@ -179,6 +188,7 @@ def _rosters(routing: Sheet, others: list[Sheet]) -> Iterator[Sheet]:
         best = max(shares, key=shares.__getitem__, default=None)
         if best is None or is_titled_down(sheet.grid, len(sheet.titles)) or sheet.first("job", "operation"):
             continue
+        _find_machine_counts(sheet, best)
         if best.role is None and shares[best] >= _LEAST_SHARE:
             best.role = "machine" if sheet.first("centre") and is_distinct(best) else "centre"
         if (centre := sheet.first("centre")) and not sheet.first("machine"):

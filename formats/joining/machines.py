@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 
 from schedcert.formats.grids.cells import DASHES, Cell, is_number
 from schedcert.formats.joining.keys import folded, listed_names, nearest_hint
-from schedcert.formats.joining.layout import STATIONS
-from schedcert.formats.joining.sheets import Sheet
+from schedcert.formats.joining.layout import PLURAL_MACHINES, STATIONS
+from schedcert.formats.joining.sheets import Sheet, confirming
 from schedcert.formats.joining.step_times import counts_in
 from schedcert.formats.plant.side_tables import labels_in
 from schedcert.formats.tables import vocabulary
-from schedcert.formats.tables.offers import ColumnDoubt, Offer
+from schedcert.formats.tables.offers import ColumnDoubt
 from schedcert.formats.tables.table import Column, leaving_out
 from schedcert.instances.base import Name
 from schedcert.instances.errors import InputError, few, shown
@@ -74,7 +74,7 @@ def _capacities(sheet: Sheet) -> dict[int, int | None]:
     if not column.named and min(filter(None, found.values()), default=0) > _USUAL_CAPACITY:
         sheet.doubt(
             f"{column.label} on {sheet.label} was read as numbers of machines, not as hours or percentages",
-            [leaving_out(column), Offer({column.place: "capacity"}, "says that this is meant")],
+            [leaving_out(column), confirming(column, "capacity")],
         )
     return found
 
@@ -89,12 +89,16 @@ def _name_column(sheet: Sheet, role: str, wanted: set[str]) -> Column | None:
 
 def _listed(sheet: Sheet, wanted: set[str]) -> Iterator[Machine]:
     """A machine may have several rows. A row with only a work centre stands for it, if it has no machines."""
-    names = labels_in(sheet, _name_column(sheet, "machine", wanted))
+    column = _name_column(sheet, "machine", wanted)
+    names = labels_in(sheet, column)
+    may_list = column is not None and vocabulary.bare_key(column.heading) in PLURAL_MACHINES
     centres = labels_in(sheet, _name_column(sheet, "centre", wanted))
     capacities = _capacities(sheet)
     found: dict[str, Machine] = {}
     first_row: dict[tuple[Cell, ...], int] = {}
-    for row, (name, centre) in enumerate(zip(names, centres, strict=True)):
+    cells = [listed_names(name, set()) if name and may_list else [name] for name in names]
+    for row, name in ((row, name) for row, own in enumerate(cells) for name in own):
+        centre = centres[row]
         if (label := name or centre) is None:
             continue
         machine = found.setdefault(folded(label), Machine(label, [], capacities.get(row, 1), sheet, row))
@@ -120,6 +124,8 @@ class Machines:
         listed = [machine for sheet in rosters for machine in _listed(sheet, wanted)]
         self.by_centre: dict[str, list[Machine]] = {}
         self.by_name: dict[str, Machine] = {}
+        # By column of the routing, the names that no sheet lists.
+        self.unlisted: dict[Column, list[str]] = {}
         for machine in sorted(listed, key=lambda each: not each.centres):
             is_group = not machine.centres and folded(machine.name) in self.by_centre
             if not is_group and self.by_name.setdefault(folded(machine.name), machine) is machine:
@@ -143,7 +149,7 @@ class Machines:
         group = self.by_centre.get(folded(name), [])
         return (own or group) if is_machine else (group or own)
 
-    def _stranger(self, name: str, place: str) -> Machine:
+    def _stranger(self, name: str, column: Column, place: str) -> Machine:
         if self.rosters:
             listed = [each for machine in self.by_name.values() for each in (machine.name, *machine.centres)]
             sheets = " or ".join(sheet.label for sheet in self.rosters)
@@ -152,6 +158,7 @@ class Machines:
                 "row there, with the capacity 'unlimited' if the work is done outside"
             )
         machine = self.by_name[folded(name)] = Machine(name)
+        self.unlisted.setdefault(column, []).append(name)
         return machine
 
     def in_cell(self, column: Column, row: int, label: str) -> list[Machine]:
@@ -162,7 +169,9 @@ class Machines:
             self._routing.warnings.append(f"{shown(label)} was read as a choice of machines")
         found = []
         for name in names:
-            found += self.named(name, is_machine=column.role == "machine") or [self._stranger(name, place)]
+            found += self.named(name, is_machine=column.role == "machine") or [
+                self._stranger(name, column, place)
+            ]
         if all(machine.capacity == 0 for machine in found):
             raise InputError(f"{place}: {few([shown(each.name) for each in found])} has a capacity of 0")
         return [machine for machine in found if machine.capacity != 0]

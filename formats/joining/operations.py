@@ -2,41 +2,21 @@
 
 import dataclasses
 import re
-from collections import Counter
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import NamedTuple
 
 from schedcert.formats.grids.cells import Cell
 from schedcert.formats.joining import headings, orders
 from schedcert.formats.joining.demands import demands_by_row
-from schedcert.formats.joining.layout import Layout
-from schedcert.formats.joining.machines import Machine, Machines
-from schedcert.formats.joining.orders import Order
-from schedcert.formats.joining.sheets import LEFT_OUT, Sheet
+from schedcert.formats.joining.join import Join, Origin
+from schedcert.formats.joining.sheets import LEFT_OUT, Sheet, confirming
 from schedcert.formats.joining.step_times import counts_in, run_column, step_times, time_cells
-from schedcert.formats.joining.steps import Step, step_column, steps_by_routing
 from schedcert.formats.reading_options import Choices
 from schedcert.formats.tables.constraints.headings import is_deadline, plain_field
 from schedcert.formats.tables.constraints.resource_names import resource_key
 from schedcert.formats.tables.offers import CONSTRAINT_WORDS, ColumnDoubt, Offer
-from schedcert.formats.tables.route_rows import job_of_rows
 from schedcert.formats.tables.table import Column, Table, filled_down, leaving_out, taking
 from schedcert.formats.tables.vocabulary import key
-from schedcert.instances.base import Name
-from schedcert.instances.limits import check_size
-
-# A larger capacity that no orders could exhaust counts as unlimited, which keeps the instance small.
-_MOST_NEEDLESS_MACHINES = 20
-
-
-class Origin(NamedTuple):
-    """The rows from which one of the joined table was made."""
-
-    order: Order
-    step: Step
-    routing_row: int
-    machine: str
 
 
 @dataclass
@@ -57,80 +37,28 @@ class JoinedTable(Table):
         return super().place(column, row)
 
 
-class Join:
-    """The orders with their steps. `names` has the instance's machines for each listed one that has work."""
+class TableMaker:
+    """It marks on their sheets the columns that it takes."""
 
-    def __init__(self, layout: Layout) -> None:
-        self.layout = layout
-        self.routing = layout.routing
-        self.order_sheet = layout.link.orders if layout.link else None
-        self.step_column = step_column(self.routing)
-        self.routing.take({"operation": self.step_column})
-        self.job_column, self.orders = self._linked_orders() if layout.link else self._own_orders()
-        self._lift_needless_limits()
-        self.names: dict[Machine, list[str]] = {}
-        self.origins = self._origins()
-
-    def _steps(self, keys: list[Name]) -> dict[Name, list[Step]]:
-        self.machines = Machines(self.routing, self.layout.rosters)
-        return steps_by_routing(self.routing, keys, self.step_column, self.machines)
-
-    def _own_orders(self) -> tuple[Column, list[Order]]:
-        job = self.routing.filled("job")[0]
-        self.is_by_item = False
-        self.routing.take({"job": job})
-        steps = self._steps(job_of_rows(self.routing, job))
-        return job, [Order(name, own[0].ways[0].row, own) for name, own in steps.items()]
-
-    def _linked_orders(self) -> tuple[Column, list[Order]]:
-        link = self.layout.link
-        assert link is not None
-        job = orders.order_names(link)
-        self.is_by_item = job is not link.wanted and link.offered.role != "job"
-        link.orders.take({"job": job, "item": link.wanted})
-        self.routing.take({"item" if self.is_by_item else "job": link.offered})
-        rows = orders.routing_rows(link, self.routing, self.step_column)
-        # A fault in a routing that no order takes does not matter.
-        key_of = {row: str(link.offered.cells[own[0]]) for own in rows for row in own}
-        keys = [key_of[own[0]] if own else None for own in rows]
-        if not self.is_by_item:
-            orders.warn_of_unordered(link, self.routing, set(key_of))
-        self.routing.keep_rows(sorted(key_of))
-        steps = self._steps([key_of[row] for row in sorted(key_of)])
-        named = enumerate(zip(link.orders.names(job), keys, strict=True))
-        return job, [Order(name, row, steps[own]) for row, (name, own) in named if own is not None]
-
-    def _lift_needless_limits(self) -> None:
-        visits = Counter(way.machine for order in self.orders for step in order.steps for way in step.ways)
-        for machine, count in visits.items():
-            if machine.capacity and machine.capacity >= max(count, _MOST_NEEDLESS_MACHINES):
-                machine.capacity = None
-        check_size(len(self.orders), sum(count * (each.capacity or 1) for each, count in visits.items()))
-
-    def _origins(self) -> list[Origin]:
-        found = []
-        names: dict[Machine, dict[str, None]] = {machine: {} for machine in self.machines.by_name.values()}
-        for order in self.orders:
-            for step in order.steps:
-                for row, machine in step.ways:
-                    own = machine.names_for(order.name)
-                    names[machine] |= dict.fromkeys(own)
-                    found += [Origin(order, step, row, name) for name in own]
-        self.names = {machine: list(own) for machine, own in names.items() if own}
-        return found
+    def __init__(self, join: Join) -> None:
+        self._join = join
+        self._routing = join.routing
+        self._order_sheet = join.order_sheet
+        self._orders = join.orders
+        self._origins = join.origins
 
     def _spread(self, sheet: Sheet, column: Column) -> Column:
         """The column with a cell for each row of the joined table."""
-        is_of_orders = sheet is self.order_sheet
-        rows = (each.order.row if is_of_orders else each.routing_row for each in self.origins)
+        is_of_orders = sheet is self._order_sheet
+        rows = (each.order.row if is_of_orders else each.routing_row for each in self._origins)
         return replace(column, cells=[column.cells[row] for row in rows], of_whole_jobs=is_of_orders)
 
     def _sheets(self) -> list[Sheet]:
-        return [sheet for sheet in (self.order_sheet, self.routing) if sheet]
+        return [sheet for sheet in (self._order_sheet, self._routing) if sheet]
 
     def _find(self, *fields: str, in_routing: bool = True) -> tuple[Sheet, Column] | None:
         """Named columns come first, and then those of the orders."""
-        sheets = [sheet for sheet in self._sheets() if in_routing or sheet is not self.routing]
+        sheets = [sheet for sheet in self._sheets() if in_routing or sheet is not self._routing]
         found = [(sheet, each) for field in fields for sheet in sheets for each in sheet.filled(field)]
         found = [(sheet, each) for sheet, each in found if each not in sheet.taken]
         return min(found, key=lambda pair: (not pair[1].named, is_deadline(pair[1].heading)), default=None)
@@ -140,22 +68,22 @@ class Join:
             quantity.named
             or run.role == "rate"
             or headings.pieces_of(run.heading)
-            or self.routing.first("per")
+            or self._routing.first("per")
         ):
             return True
         for_each = Offer({quantity.place: "quantity"}, "takes them for one piece")
         as_they_stand = leaving_out(quantity, "takes the times as they stand")
-        if self.is_by_item or re.search("run|cycle", key(run.heading)):
+        if self._join.is_by_item or re.search("run|cycle", key(run.heading)):
             message = f"{run.label} was taken to be for one piece, and multiplied by {quantity.label}"
-            self.routing.doubt(message, [replace(for_each, effect="says that this is meant"), as_they_stand])
+            self._routing.doubt(message, [replace(for_each, effect="says that this is meant"), as_they_stand])
             return True
         message = f"{run.label} was taken to be for the whole order, and not multiplied by {quantity.label}"
-        self.routing.doubt(message, [for_each, replace(as_they_stand, effect="says that this is meant")])
+        self._routing.doubt(message, [for_each, replace(as_they_stand, effect="says that this is meant")])
         quantity.role = LEFT_OUT
         return False
 
     def _doubt_single_pieces(self, run: Column) -> None:
-        sheet = self.order_sheet or self.routing
+        sheet = self._order_sheet or self._routing
         if any(column.role == LEFT_OUT for column in sheet.columns) and run.role != "rate":
             return
         offers = [taking(each, "quantity") for each in sheet.filled(None) if str(each.cells[0]).isdecimal()][
@@ -165,48 +93,53 @@ class Join:
         if run.role == "rate":
             raise ColumnDoubt(message, offers)
         if headings.pieces_of(run.heading):
-            self.routing.doubt(f"{message}, so each order is one piece", offers)
+            self._routing.doubt(f"{message}, so each order is one piece", offers)
 
     def _quantities(self, run: Column | None) -> tuple[list[Fraction], str]:
         """By row of the joined table, and their heading."""
-        found = self._find("quantity", in_routing=not self.is_by_item)
+        found = self._find("quantity", in_routing=not self._join.is_by_item)
         if run and not found:
             self._doubt_single_pieces(run)
         if not run or not found or not self._is_multiplied(run, found[1]):
-            return [Fraction(1)] * len(self.origins), "1"
+            return [Fraction(1)] * len(self._origins), "1"
         sheet, column = found
         sheet.taken[column] = "quantity"
         cells = list(column.cells)
-        if sheet is self.routing:
+        if sheet is self._routing:
             # An order's quantity may stand on just its first row.
-            for order in self.orders:
+            for order in self._orders:
                 rows = sorted(way.row for step in order.steps for way in step.ways)
                 for row, cell in zip(rows, filled_down(cells[row] for row in rows), strict=True):
                     cells[row] = cell
         counts: list[Cell] = [*counts_in(sheet, replace(column, cells=cells), "quantity", is_optional=False)]
+        if 0 in counts:
+            sheet.warnings.append(f"{sheet.place(column, counts.index(0))} is 0, so only set-ups are planned")
         spread = self._spread(sheet, replace(column, cells=counts))
         return [Fraction(count or 0) for count in spread.cells], column.label
 
     def _times(self, choices: Choices) -> Column:
-        run = run_column(self.routing)
-        times = step_times(self.routing, run, choices)
+        run = run_column(self._routing)
+        times = step_times(self._routing, run, choices)
         quantities, label = self._quantities(run)
-        rows = (origin.routing_row for origin in self.origins)
+        rows = (origin.routing_row for origin in self._origins)
         pairs = zip(rows, quantities, strict=True)
         cells, unit = time_cells(
-            self.routing, times, [times.for_lot[row] + count * times.for_piece[row] for row, count in pairs]
+            self._routing, times, [times.for_lot[row] + count * times.for_piece[row] for row, count in pairs]
         )
-        self.routing.notes.append(f"each time is {times.in_words.replace('{}', label, 1)}")
+        self._routing.notes.append(f"each time is {times.in_words.replace('{}', label, 1)}")
         return Column(run.heading if run else "time", cells, "the times", unit=unit)
 
     def _job_fields(self) -> dict[Column, str]:
         """The due dates, release dates and weights."""
         found = {}
-        for fields in (["d"], ["release"], ["w", "rank"]):
-            if pair := self._find(*fields, in_routing=not self.is_by_item):
+        for fields in (["d"], ["release"], ["rank", "w"]):
+            if pair := self._find(*fields, in_routing=not self._join.is_by_item):
                 sheet, column = pair
                 sheet.taken[column] = field = column.role or ""
-                is_weight = field in ("w", "rank") and sheet is self.order_sheet
+                if field == "w" and not column.named and self._join.is_by_item:
+                    message = f"{column.label} was read as how much each order counts, and not as a mass"
+                    sheet.doubt(message, [leaving_out(column), confirming(column, "w")])
+                is_weight = field in ("w", "rank") and sheet is self._order_sheet
                 if field == "rank" and not is_weight:
                     column = self._by_first_rows(column)
                 own = orders.weights_of(sheet, column) if is_weight or field == "rank" else column
@@ -216,7 +149,7 @@ class Join:
     def _by_first_rows(self, column: Column) -> Column:
         """A column of the routing, in which each order's value fills its empty cells."""
         cells = list(column.cells)
-        for order in self.orders:
+        for order in self._orders:
             rows = [way.row for step in order.steps for way in step.ways]
             given = next((cells[row] for row in rows if cells[row] is not None), None)
             for row in (row for row in rows if cells[row] is None):
@@ -227,12 +160,12 @@ class Join:
         self, others: list[Column], demands: list[tuple[Sheet, Column, str]]
     ) -> dict[Column, str]:
         """What the machines need. A step's own cell in a column of `others` comes first."""
-        steps = list({id(step): step for order in self.orders for step in order.steps}.values())
+        steps = list({id(step): step for order in self._orders for step in order.steps}.values())
         found = {}
         for roster, column, field in demands:
             roster.taken[column] = field
             own = self._spread(
-                self.routing, demands_by_row(roster, column, steps, len(self.routing.row_numbers))
+                self._routing, demands_by_row(roster, column, steps, len(self._routing.row_numbers))
             )
             twins = [each for each in others if resource_key(each.heading) == resource_key(column.heading)]
             for twin in twins[:1]:
@@ -246,11 +179,13 @@ class Join:
         self, choices: Choices, demands: list[tuple[Sheet, Column, str]]
     ) -> tuple[JoinedTable, dict[str, str | None]]:
         """With the fields of the columns at some places. The other columns may hold constraints."""
-        steps = self.step_column.heading if self.step_column else "operation"
+        steps = self._join.step_column.heading if self._join.step_column else "operation"
         fields = {
-            Column(self.job_column.heading, [each.order.name for each in self.origins], "the orders"): "job",
-            Column(steps, [each.step.label for each in self.origins], "the steps"): "operation",
-            Column("machine", [each.machine for each in self.origins], "the machines"): "machine",
+            Column(
+                self._join.job_column.heading, [each.order.name for each in self._origins], "the orders"
+            ): "job",
+            Column(steps, [each.step.label for each in self._origins], "the steps"): "operation",
+            Column("machine", [each.machine for each in self._origins], "the machines"): "machine",
             self._times(choices): "p",
         }
         fields |= self._job_fields()
@@ -260,7 +195,9 @@ class Join:
                 is_free = not column.named or column.named in CONSTRAINT_WORDS
                 # The status of an item's routing says nothing of an order.
                 is_free = is_free and not (
-                    self.is_by_item and sheet is self.routing and plain_field(column.heading) == "status"
+                    self._join.is_by_item
+                    and sheet is self._routing
+                    and plain_field(column.heading) == "status"
                 )
                 if (
                     is_free
@@ -274,10 +211,10 @@ class Join:
         fields |= needs | {column: column.named for column in others if column.named}
         table = JoinedTable(
             [replace(column, named="") for column in columns],
-            list(range(len(self.origins))),
+            list(range(len(self._origins))),
             is_joined=True,
-            origins=self.origins,
-            orders=self.order_sheet,
-            routing=self.routing,
+            origins=self._origins,
+            orders=self._order_sheet,
+            routing=self._routing,
         )
         return table, {column.place: field for column, field in fields.items()}

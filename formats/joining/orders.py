@@ -6,13 +6,13 @@ from typing import NamedTuple
 from schedcert.formats.grids.cells import DASHES, Cell, is_number
 from schedcert.formats.joining.keys import folded, nearest_hint
 from schedcert.formats.joining.layout import Link
-from schedcert.formats.joining.sheets import Sheet
+from schedcert.formats.joining.sheets import Sheet, confirming
 from schedcert.formats.joining.steps import Step
 from schedcert.formats.tables.constraints import status
 from schedcert.formats.tables.constraints.headings import plain_field
 from schedcert.formats.tables.job_columns import is_distinct
 from schedcert.formats.tables.offers import ColumnDoubt, Offer
-from schedcert.formats.tables.table import Column, filled_down, leaving_out, taking
+from schedcert.formats.tables.table import Column, filled_down, leaving_out
 from schedcert.formats.tables.vocabulary import bare_key, key
 from schedcert.instances.base import Name, counted
 from schedcert.instances.errors import InputError, few, shown
@@ -59,7 +59,7 @@ def order_names(link: Link) -> Column:
     first = orders.columns[0]
     if is_distinct(first) and (first.role is None or first is link.wanted):
         if first is not link.wanted:
-            offer = Offer({first.place: "job"}, "says that this is meant")
+            offer = confirming(first, "job")
             orders.doubt(f"{first.label} on {orders.label} was taken for the names of the orders", [offer])
         return replace(first) if first is link.wanted else first
     orders.warnings.append(
@@ -172,6 +172,6 @@ def weights_of(orders: Sheet, column: Column) -> Column:
             f"{column.label} was read as a rank, in which {spelt[first]} is the most urgent: it has the "
             f"weight {text(last + 1 - first)}, and {spelt[last]} the weight 1"
             + (", as has an empty cell" if None in ranks else ""),
-            [other_way] * are_numbers + [replace(taking(column, "rank"), effect="says that this is meant")],
+            [other_way] * are_numbers + [confirming(column, "rank")],
         )
     return replace(column, cells=[last if rank is None else rank for rank in ranks])

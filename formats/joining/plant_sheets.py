@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 
-from schedcert.formats.grids.cells import Cell
+from schedcert.formats.grids.cells import Cell, is_value
 from schedcert.formats.grids.grid import Grid
-from schedcert.formats.joining.keys import folded, folded_set
+from schedcert.formats.joining.keys import folded, folded_set, listed_names
+from schedcert.formats.joining.layout import STATIONS
 from schedcert.formats.joining.machines import Machine, Machines
-from schedcert.formats.joining.sheets import LEFT_OUT, Sheet
+from schedcert.formats.joining.sheets import LEFT_OUT, Sheet, confirming
 from schedcert.formats.plant.hours import HOURS_HEADINGS, holds_spans, hours_by_row
 from schedcert.formats.plant.machines import holds_machines, plant_role
 from schedcert.formats.plant.side_tables import side_table
@@ -17,6 +18,7 @@ from schedcert.formats.plant.stations import EVERY_MACHINE
 from schedcert.formats.plant_records import Plant
 from schedcert.formats.tables.table import Column
 from schedcert.formats.tables.vocabulary import key
+from schedcert.instances.calendar_rules import rules_of
 from schedcert.instances.errors import InputError, shown
 
 # By field, a heading that the reader of machines' hours knows.
@@ -56,6 +58,26 @@ def spell_out_shifts(roster: Sheet, grids: list[Grid]) -> Grid | None:
     return None
 
 
+def _is_weekly(cell: Cell) -> bool:
+    with suppress(InputError):
+        rules = rules_of(cell)
+        return bool(re.search(r"\d", str(cell))) and max(rules.shifts) < 7 and not is_value(cell)
+    return False
+
+
+def find_hours(roster: Sheet) -> None:
+    """Under a heading that we do not know, cells such as 'Mon-Fri 06:00-22:00' are working hours."""
+    if any("hours" in (each.role, plant_role(each.heading)) for each in roster.columns):
+        return
+    for column in roster.columns:
+        is_free = column not in roster.taken and not column.named and plant_role(column.heading) is None
+        if is_free and not column.is_empty() and all(map(_is_weekly, set(column.cells) - {None})):
+            roster.taken[column] = "hours"
+            message = f"{column.label} on {roster.label} was taken for the machines' working hours"
+            roster.doubt(message, [confirming(column, "hours")])
+            return
+
+
 def _heading_for_plant(roster: Sheet, column: Column) -> str | None:
     if column in roster.taken or column.named:
         return _HEADINGS.get(roster.taken.get(column, column.named))
@@ -71,10 +93,11 @@ def hours_grid(roster: Sheet) -> Grid | None:
     grid = Grid(sheet=roster.grid.sheet)
     for number, row in zip([roster.row_numbers[0] - 1, *roster.row_numbers], [header, *rows], strict=True):
         grid.add(number, row)
-    fields = {column: column.named or plant_role(column.heading) or "" for column in headings}
+    fields = {column: plant_role(text) or "" for column, text in headings.items()}
     # Shifts that cannot be read are an error, since the machines would else never stop.
     has_words = any(field == "hours" and not column.has_numbers() for column, field in fields.items())
-    is_filled = any(not column.is_empty() for column in headings if column not in roster.taken)
+    has_words = has_words or "days" in fields.values() or {"from", "until"} <= set(fields.values())
+    is_filled = any(not each.is_empty() for each in headings if roster.taken.get(each) not in STATIONS)
     if not is_filled or not (has_words or holds_machines(grid)):
         return None
     for column, field in fields.items():
@@ -90,7 +113,8 @@ def on_own_machines(plant: Plant, machines: Machines, names: Mapping[Machine, li
     # A machine's own hours come last, and so replace those of its work centre.
     for row in sorted(plant.machines, key=lambda each: each.name is not None):
         label = row.name or row.centre or ""
-        meant = machines.named(label, is_machine=row.name is not None)
+        parts = listed_names(label, machines.known)
+        meant = [each for part in parts for each in machines.named(part, is_machine=row.name is not None)]
         targets = [name for machine in meant for name in names.get(machine, ())]
         if not meant and folded(label) in own_names:
             targets = [own_names[folded(label)]]

@@ -7,10 +7,11 @@ from dataclasses import replace
 from schedcert.formats.adjusting import adjusted, squares_in
 from schedcert.formats.grids.grid import Grid
 from schedcert.formats.joining import reporting
-from schedcert.formats.joining.demands import demand_columns
+from schedcert.formats.joining.demands import demand_columns, with_listed_resources
+from schedcert.formats.joining.join import Join
 from schedcert.formats.joining.layout import Layout, layout_of
-from schedcert.formats.joining.operations import Join, JoinedTable
-from schedcert.formats.joining.plant_sheets import hours_grid, on_own_machines, spell_out_shifts
+from schedcert.formats.joining.operations import JoinedTable, TableMaker
+from schedcert.formats.joining.plant_sheets import find_hours, hours_grid, on_own_machines, spell_out_shifts
 from schedcert.formats.joining.sheets import Book
 from schedcert.formats.plant.sources import kind_of, with_plant_sheets
 from schedcert.formats.reading_options import Choices
@@ -66,6 +67,7 @@ def _with_plant(layout: Layout, others: list[Grid], choices: Choices) -> tuple[C
     """The choices with their plant, and the sheets that are still unused."""
     own = []
     for roster in layout.rosters:
+        find_hours(roster)
         shifts = spell_out_shifts(roster, others)
         others = [grid for grid in others if grid is not shifts]
         if grid := hours_grid(roster):
@@ -79,11 +81,12 @@ def _job_shop(layout: Layout, grids: list[Grid], choices: Choices) -> Instance:
     join = Join(layout)
     others = [grid for grid in grids if all(grid is not sheet.grid for sheet in join.layout.sheets)]
     choices, others = _with_plant(layout, others, replace(choices, columns=None))
+    choices = with_listed_resources(choices, join.routing, join.machines, join.names)
     resources = choices.plant.resources if choices.plant else {}
     demands = [(sheet, *each) for sheet in layout.rosters for each in demand_columns(sheet, resources)]
     if choices.plant:
         choices = replace(choices, plant=on_own_machines(choices.plant, join.machines, join.names))
-    table, fields = join.table(choices, demands)
+    table, fields = TableMaker(join).table(choices, demands)
     _keep_what_is_understood(table, fields, choices)
     shop, read = read_what_can_be_kept(table, choices, fields)
     assert isinstance(shop, JobShopInstance)

@@ -8,8 +8,9 @@ from typing import Any
 from schedcert.formats.grids.cells import DASHES, is_number, is_value
 from schedcert.formats.grids.grid import Grid
 from schedcert.formats.joining import headings
-from schedcert.formats.joining.keys import folded
-from schedcert.formats.joining.operations import Join
+from schedcert.formats.joining.join import Join
+from schedcert.formats.joining.keys import folded, folded_set
+from schedcert.formats.joining.layout import STATIONS
 from schedcert.formats.joining.sheets import LEFT_OUT, Sheet
 from schedcert.formats.plant.machines import plant_role
 from schedcert.formats.tables import proposals, vocabulary
@@ -17,7 +18,7 @@ from schedcert.formats.tables.constraints.headings import counts_resources
 from schedcert.formats.tables.offers import Offer
 from schedcert.formats.tables.table import Column, Table, leaving_out, taking
 from schedcert.formats.tables.unread import suspicion
-from schedcert.instances.base import Name, counted
+from schedcert.instances.base import Name
 from schedcert.instances.errors import few, shown
 from schedcert.instances.jobshop import JobShopInstance
 from schedcert.instances.provenance import ColumnUse, Provenance
@@ -88,7 +89,8 @@ def _offers(join: Join, sheet: Sheet, column: Column) -> list[Offer]:
     are_numbers = all(cell in (None, *DASHES) or is_number(cell) for cell in column.cells)
     if sheet in join.layout.rosters:
         has_clocks = any(re.search(r"\d:\d\d", str(cell)) for cell in column.cells)
-        fields = ["uses", "capacity"] if are_numbers else ["hours"] * has_clocks
+        may_count = are_numbers and plant_role(column.heading) is None
+        fields = ["uses", "capacity"] if may_count else ["hours"] * has_clocks
         fields = ["down"] if proposals.holds_dates(column) else fields
         fields = ["uses"] if counts_resources(column.heading) else fields
     elif rule := vocabulary.unheld_rule(column.heading):
@@ -100,7 +102,8 @@ def _offers(join: Join, sheet: Sheet, column: Column) -> list[Offer]:
     elif sheet is join.order_sheet:
         fields = [column.role] if column.role in ("quantity", "rank", "w") else ["quantity", "rank"]
     else:
-        fields = ["per"] if column.role == "quantity" else ["setup"]
+        fields = ["per"] if column.role == "quantity" else ["p", "setup"]
+        fields = ["min_wait"] if vocabulary.key(column.heading).startswith("queue") else fields
     is_rival = column.role in fields
     return [
         taking(column, each)
@@ -111,13 +114,20 @@ def _offers(join: Join, sheet: Sheet, column: Column) -> list[Offer]:
 
 def _reason(join: Join, sheet: Sheet, column: Column) -> str | None:
     """Why a column that was not used may matter, if it may."""
-    is_name = column.role in ("job", "item", "operation", "machine", "centre") and not column.has_numbers()
+    is_name = column.role in ("job", "item", "operation") and not column.has_numbers()
+    if column.role in STATIONS and not column.is_empty():
+        stations = [each.cells for each, field in sheet.taken.items() if field in STATIONS]
+        # A work centre's name beside its code adds nothing, and nor does one that all rows share.
+        is_twin = any(len(set(zip(own, column.cells, strict=True))) == len(set(own)) for own in stations)
+        return None if is_twin or len(set(column.cells)) == 1 else "seems to name machines"
     if sheet in join.layout.rosters:
         if counts_resources(column.heading) and set(column.cells) - {None, 0}:
             return "seems to hold a resource, whose capacity neither a sheet nor --resources gives"
         is_name = is_name or plant_role(column.heading) == "label"
     role = "job" if is_name or column.role == "item" else vocabulary.JOBS.role(column.heading)
     role = "job" if headings.is_plain(column.heading) else role
+    # Only beside orders or their steps are starts and ends the results of some plan.
+    role = None if sheet in join.layout.rosters and role != "job" else role
     jobs = next((each.cells for each, field in sheet.taken.items() if field == "job"), [])
     # A table with nothing taken, since the fields of a joined sheet are not those of a plain one.
     bare = Table([replace(each, role=vocabulary.JOBS.role(each.heading)) for each in sheet.columns], [])
@@ -138,7 +148,7 @@ def _warn_of_unread(join: Join, sheet: Sheet, read: Table) -> None:
 
 def _sheet_reason(grid: Grid, known: set[str]) -> str | None:
     rows = grid.rows[:_JUDGED_ROWS]
-    if sum(any(map(is_value, row)) for row in rows) > 1:
+    if any(is_value(cell) for row in rows for cell in row):
         return "holds numbers or dates"
     name = next((cell for row in rows for cell in row if cell is not None and folded(cell) in known), None)
     return None if name is None else f"names {shown(name)}"
@@ -154,6 +164,8 @@ def _notes(join: Join) -> Iterator[str]:
         yield f"the steps of {join.routing.label} take their machines from {sheet.label}, by {columns[-1]}"
     if outside := [machine.name for machine in join.names if machine.capacity is None]:
         yield f"{few(outside)}: no limit of capacity, so no order waits there for another"
+    if idle := [each.name for each in join.machines.by_name.values() if each.capacity == 0]:
+        yield f"{few(idle)}: a capacity of 0, and so no work"
     if several := [f"{each.name} {each.capacity}" for each in join.names if (each.capacity or 0) > 1]:
         yield f"a capacity is so many machines: {few(several)}"
 
@@ -161,11 +173,14 @@ def _notes(join: Join) -> Iterator[str]:
 def _warn_of_machines(join: Join) -> None:
     routing = join.routing
     centre = routing.first("centre")
-    if centre and not join.machines.rosters and not routing.first("machine"):
-        routing.warnings.append(
-            f"no sheet lists the machines of each {centre.label}, so each of the "
-            f"{counted(len(join.names), 'work centre')} is one machine"
-        )
+    for column, names in join.machines.unlisted.items():
+        listed = few(list(map(shown, names)), 4)
+        if join.layout.rosters:
+            routing.warnings.append(f"{join.layout.rosters[0].label} lacks {listed}: is a name misspelt?")
+        elif column.role == "centre":
+            routing.warnings.append(
+                f"no sheet lists the machines of {listed}, so each {column.label} is one machine"
+            )
     for machine in join.machines.by_name.values():
         sheet = machine.sheet
         is_stray = sheet and {"machine", "centre"} <= set(sheet.taken.values()) and not machine.centres
@@ -200,7 +215,8 @@ def report(shop: JobShopInstance, join: Join, read: Table, unused: list[Grid]) -
         join.layout.book.advised(each, own.offers.get(each, [])) for own in tables for each in own.warnings
     ]
     unread = [label for table in tables for label in table.unread]
-    known = {folded(name) for name in (*shop.jobs, *join.machines.known, *join.machines.by_name)}
+    items = join.layout.link.wanted.cells if join.layout.link else []
+    known = folded_set([*shop.jobs, *items, *join.machines.known, *join.machines.by_name])
     for grid in unused:
         if reason := _sheet_reason(grid, known):
             warnings.append(f"sheet {shown(grid.sheet)} was not used, though it {reason}")

@@ -78,6 +78,10 @@ def _sheet(grid: Grid, words: _Words) -> Sheet:
     return sheet
 
 
+def confirming(column: Column, field: str) -> Offer:
+    return Offer({column.place: field}, "says that this is meant")
+
+
 def _letter(column: Column) -> str:
     return column.place.rpartition(", ")[2]
 

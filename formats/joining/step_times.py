@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from schedcert.formats.grids.cells import DASHES, Cell, is_number
 from schedcert.formats.joining import headings
-from schedcert.formats.joining.sheets import Sheet
+from schedcert.formats.joining.sheets import Sheet, confirming
 from schedcert.formats.reading_options import Choices
 from schedcert.formats.rescaling import is_short
 from schedcert.formats.tables import vocabulary
@@ -95,7 +95,7 @@ def _seconds_at_rate(routing: Sheet, column: Column) -> list[Fraction | None]:
     if unit is None and not column.named:
         routing.doubt(
             f"{column.label} on {routing.label} was read as pieces an hour",
-            [Offer({column.place: "rate"}, "says that this is meant")],
+            [confirming(column, "rate")],
         )
     size = _UNIT_SECONDS[unit or "hours"]
     return [size / rate if rate else None for rate in counts_in(routing, column, "rate")]
@@ -153,7 +153,7 @@ def step_times(routing: Sheet, run: Column | None, choices: Choices) -> StepTime
     routing.taken |= {column: column.role or "" for column in values}
     size = 1 if is_mixed or usual is None else _UNIT_SECONDS[usual]
     rows = range(len(routing.row_numbers))
-    for_lot = [sum((values[column][row] or 0 for column in setups), Fraction(0)) / size for row in rows]
+    for_lot = [Fraction(sum(values[column][row] or 0 for column in setups), size) for row in rows]
     words = [column.label for column in setups]
     for_piece = [Fraction(0)] * len(rows)
     if run:

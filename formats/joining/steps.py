@@ -7,9 +7,8 @@ from schedcert.formats.grids.cells import DASHES, Cell, is_number
 from schedcert.formats.joining.keys import folded_set
 from schedcert.formats.joining.layout import STATIONS
 from schedcert.formats.joining.machines import Machine, Machines
-from schedcert.formats.joining.sheets import Sheet
+from schedcert.formats.joining.sheets import Sheet, confirming
 from schedcert.formats.plant.side_tables import labels_in
-from schedcert.formats.tables.offers import Offer
 from schedcert.formats.tables.route_rows import operation_rows
 from schedcert.formats.tables.table import Column
 from schedcert.formats.tables.vocabulary import bare_key
@@ -38,7 +37,7 @@ def step_column(routing: Sheet) -> Column | None:
         numbers = [str(cell).lstrip("0") for cell in column.cells if is_number(cell)]
         counts_tens = len(numbers) == len(column.cells) and all(each.endswith("0") for each in numbers)
         if counts_tens and numbers[:2] == ["10", "20"]:
-            offer = Offer({column.place: "operation"}, "says that this is meant")
+            offer = confirming(column, "operation")
             routing.doubt(
                 f"{column.label} on {routing.label} was taken for the numbers of the steps", [offer]
             )
@@ -112,7 +111,7 @@ def steps_by_routing(
         row, what = choices[0]
         routing.doubt(
             f"{routing.row_place(row)}: {what} has several rows, which were read as a choice of machines",
-            [Offer({column.place: "operation"}, "says that this is meant")],
+            [confirming(column, "operation")],
         )
     if column is None:
         routing.notes.append(f"the rows of {routing.label} are the steps, in order")

@@ -111,8 +111,8 @@ def _rows_as_jobs(table: Table, steps: list[Column], machines: list[Column]) -> 
 def route_columns(table: Table, choices: Choices) -> RouteColumns | None:
     """None unless jobs have several rows, or the rows name several machines."""
     if table.is_joined:
-        named = {column.named: column for column in table.columns}
-        return RouteColumns(named["job"], named["operation"], named["machine"], [named["p"]])
+        own = {column.named: column for column in table.columns}
+        return RouteColumns(own["job"], own["operation"], own["machine"], [own["p"]])
     words = _words(table)
     machines = _called(words, "machine")
     steps = _called(words, "operation")

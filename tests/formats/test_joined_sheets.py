@@ -340,3 +340,42 @@ def test_the_outright_options_name_every_column(files):
     options = outright_options(path, read(path), {"origin": ORIGIN})
     assert "rank=Priority" in options["columns"]
     assert schedcert.read(path, **options).warnings == ()
+
+
+@pytest.mark.parametrize(("cell", "machines"), [("M1, M2", ["M1", "M2"]), (2, ["Mill #1", "Mill #2"])])
+def test_a_work_centres_row_lists_or_counts_its_machines(cell, machines):
+    saw = 1 if cell == 2 else "Saw"
+    shop = read(changed(Machines=[["WC", "Machines", "Shift"], ["Saw", saw, "24/5"], ["Mill", cell, "24/5"]]))
+    assert shop.routes[0] == [{"Saw": 21}, dict.fromkeys(machines, 60)]
+    assert ([each["machine"] for each in of_type(shop, "closed")], shop.warnings) == (["Saw", *machines], ())
+
+
+def test_shifts_by_start_and_end_or_under_any_heading():
+    usual = of_type(read(), "closed")
+    hours = {"Shift": "Days", "Days": ["Mon-Fri"] * 3, "Start": [time(8), time(8), time(6)]}
+    assert of_type(read(changed(Machines=hours | {"End": [time(16), time(16), time(22)]})), "closed") == usual
+    shop = read(changed(Machines={"Shift": "Rooster"}))
+    assert (of_type(shop, "closed"), advice(shop.warnings[0])) == (usual, ["hours=Rooster"])
+
+
+def test_people_may_be_listed_among_the_machines():
+    rows = [["Resource", "Capacity"], ["Saw", 1], ["Mill", 1], ["Operators", 3]]
+    shop = read(changed(Routing={"Operators": [1, 1, 2, 0]}, Machines=rows))
+    assert ([each["capacity"] for each in of_type(shop, "resource")], shop.warnings) == ([3], ())
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"Holidays": [["Date"], [datetime(2027, 3, 2)]]}, "sheet 'Holidays' was not used"),
+        ({"Orders": {"Machine": ["M1", "M2", None]}}, "'Machine' on sheet 'Orders' was not used"),
+        ({"Orders": {"Weight": [2.5, 1, 4]}}, "not as a mass"),
+        ({"Orders": {"Quantity": [0, 1, 4]}}, "row 2, 'Quantity' is 0"),
+        ({"Machines": [["Machine", "Shift"], ["Saw", "24/5"], ["Mills", "24/5"]]}, "lacks 'Mill'"),
+        ({"Machines": [*SHEETS["Machines"], SHEETS["Machines"][3]]}, "row 5: 'M2' is listed again"),
+        ({"Machines": {"Capacity": [8, 8, 16]}}, "not as hours"),
+    ],
+)
+def test_what_may_be_a_slip_draws_a_warning(change, words):
+    (warning,) = read(changed(**change)).warnings
+    assert words in warning
