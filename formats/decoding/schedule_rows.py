@@ -11,7 +11,7 @@ from schedcert.formats.decoding.schedule_times import stated_moments, timed
 from schedcert.formats.decoding.steps import found_steps, stated_steps
 from schedcert.formats.tables import job_labels
 from schedcert.formats.tables.table import Column, Table
-from schedcert.instances.base import Instance
+from schedcert.instances.base import Instance, Name
 from schedcert.instances.errors import InputError, few
 from schedcert.instances.jobshop import JobShopInstance
 from schedcert.instances.project import ProjectInstance
@@ -59,6 +59,22 @@ def _require_distinct(instance: Instance, table: Table, keys: tuple[Int64s, ...]
         table.require_distinct(named, ", ".join(f"{field} {{}}" for field in instance.key_fields))
 
 
+def _own_machines(shop: Workshop, labels: list[Name], jobs: Int64s) -> list[Name]:
+    """An outside supplier's name stands for the machine that the row's job has there to itself."""
+    if not isinstance(shop, JobShopInstance) or not shop.descriptions.outside:
+        return labels
+    shown_as = shop.descriptions.machine_shown
+    own = {
+        (job, shown_as(machine).casefold()): machine
+        for job, route in enumerate(shop.routes)
+        for step in route
+        for machine in step
+        if shop.descriptions.is_outside(machine)
+    }
+    rows = zip(jobs.tolist(), labels, strict=True)
+    return [own.get((job, str(label).casefold()), label) for job, label in rows]
+
+
 def missing(instance: Instance, table: Table, field: str) -> InputError:
     wanted = ", ".join((*instance.key_fields, "start"))
     found = few([column.label for column in table.columns]) if table.headed else "no header"
@@ -87,7 +103,9 @@ def timed_rows(instance: Instance, table: Table, used: dict[str, Column], from_p
             countings = [stated_modes(instance, first.tolist(), machine.cells, table.row_place)]
             used["mode"] = machine
         elif isinstance(instance, Workshop) and instance.has_machines:
-            countings = job_labels.machine_countings(instance, table.names(machine), keys[-1])
+            countings = job_labels.machine_countings(
+                instance, _own_machines(instance, table.names(machine), first), keys[-1]
+            )
             used["machine"] = machine
         elif len(set(machine.cells)) > 1:
             raise InputError(f"{machine.label} names several machines, but the instance has one")

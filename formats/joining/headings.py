@@ -26,7 +26,7 @@ _KEYS = {
         referencia|articolo|prodotto|artigo|produto|nimike|tuote|wyrob|indeks|vyrobek|urun|изделие|
         артикул|деталь|产品|物料|品目""",
     "centre": """workcent(?:er|re)|wc|(?:work)?ctr|wrkctr|(?:resource|machine|capacity|
-        equipment)(?:group|type|pool)|(?:work)?cell|arbeitsplatz(?:gruppe)?|(?:maschinen|ressourcen|
+        equipment)(?:group|grp|type|pool)|(?:work)?cell|arbeitsplatz(?:gruppe)?|(?:maschinen|ressourcen|
         kapazitats)gruppe|(?:poste|centre)de(?:travail|charge)|poste|centro(?:d[ei](?:trabajo|trabalho|
         lavoro))?|puesto(?:detrabajo)?|werkplek|(?:maskin|produktions)grupp|kuormitusryhma|tyopiste|
         stanowisko|gniazdo|pracoviste|ismerkezi|рабочиицентр|工作中心""",
@@ -35,7 +35,7 @@ _KEYS = {
         kone|maszyna|stroj|makine|станок|机器|设备""",
     "alternative": """(?:alt|alternate|alternative|backup|secondchoice)(?:machine|workcent(?:er|re)|
         wc)?s?[0-9]?|(?:alternativ|ausweich)(?:maschine|arbeitsplatz)""",
-    "operation": """(?:routing|route)?(?:operation|oper|opn|op|step|task|stage)(?:seq|sequence|order)?|
+    "operation": """(?:routing|route)?(?:operation|oper|opr|opn|op|step|task|stage)(?:seq|sequence|order)?|
         seq|sequence|pos|position|vorgang|arbeitsgang|arbeitsfolge|avo|ag|schritt|etape|phase|operacion|
         paso|secuencia|operazione|fase|operacao|etapa|bewerking|stap|steg|vaihe|operacja|operace|
         operasyon|операция|工序|工程""",
@@ -44,14 +44,14 @@ _KEYS = {
 _AMOUNTS = {
     "per": "per|base(?:quantity|qty)|basis(?:menge)?|(?:quantity|qty)basis|per(?:quantity|qty)",
     "quantity": """(?:order|ordered|job|wo|planned|plan|required|req|total|target|open|remaining|lot|
-        batch|make|production|prod)?(?:quantity|qty)(?:ordered|required|planned|open|remaining|tomake|
+        batch|make|production|prod)?(?:quantity|qty)(?:ordered|required|planned|open|remaining|tomake|toproduce|
         due)?|(?:lot|batch)size|pieces|pcs|units|demand|(?:auftrags|soll|bestell)?menge|stuckzahl|
         losgrosse|anzahl|quantite|qte|cantidad|quantita|qta|quantidade|qtd|aantal|antal|kvantitet|maara|
         ilosc|mnozstvi|miktar|количество|数量""",
     "capacity": """(?:machine|max)?capacity|(?:no|nr|number|#)?(?:of)?(?:parallel|
         identical)(?:machines)?|(?:no|nr|number|#)(?:of)?machines|(?:machine)?count|kapazitat|
         anzahlmaschinen|capacite|capacidade?|capacita|capaciteit|kapacitet|kapasiteetti|kapacita|kapasite""",
-    "d": """(?:order|wo|job)?due(?:date)?|(?:req|reqd)date|(?:basic|planned|required)?(?:finish|end)date|
+    "d": """(?:order|wo|job|req)?due(?:date)?|(?:req|reqd)date|(?:basic|planned|required)?(?:finish|end)date|
         (?:liefer|end|fertigstellungs|wunsch|eckend)termin|falligkeitsdatum|(?:date)?d?echeance|delai|
         livraison|(?:fecha|data)?(?:de|di)?(?:entrega|consegna|vencimiento)|leverdatum|leveransdatum|
         toimituspaiva|terminrealizacji|teslimtarihi""",
@@ -69,7 +69,8 @@ _FIELDS = {
 }
 _SHORT_HEADINGS = {"amount": "quantity", "activity": "operation", "delivery": "d"}
 _SETUP = re.compile(
-    r"setup|settingtime|changeover|makeready|teardown|^fixed|^prep|rust|reglage|prepara|attrezzaggio|omstel|"
+    r"setup|^(?:est|std)?set(?:hours|hrs)|"
+    r"settingtime|changeover|makeready|teardown|^fixed|^prep|rust|reglage|prepara|attrezzaggio|omstel|"
     r"insteltijd|stalltid|asetusaika|przezbroj|serizeni|hazirlik|наладк|准备|段取|"
     r"(?:per|pro|je)(?:lot|batch|order|los)|(?:outside|subcontract|external)(?:time|days|hours)"
 )
@@ -77,7 +78,8 @@ _RUN = re.compile(
     rf"^(?:std|standard|unit|machine|planned|est)?(?:run|cycle)|^te{_UNIT}?$|"
     rf"^(?:std|standard)?{_UNIT}$|time|duration|zeit|dauer|temps|duree|tiempo|tempo|"
     r"duracion|durata|tijd|tid|aika|kesto|czas|время|时间|工时|時間|"
-    rf"^(?:std|standard|machine|labou?r|processing|process|op|operation|planned|est|estimated){_UNIT}"
+    rf"^(?:std|standard|machine|labou?r|processing|process|op|operation|planned|est|estimated){_UNIT}|"
+    rf"^(?:est|std)?prod(?:uction)?{_UNIT}"
 )
 # These are for a heading's words, with "per" for a slash.
 _NO_RUN = re.compile(
@@ -170,3 +172,19 @@ def rate_unit(heading: str) -> str | None:
 def is_plain(heading: str) -> bool:
     """Whether it heads what no plan depends on."""
     return vocabulary.is_description(heading) or bool(_PLAIN.fullmatch(bare_key(heading)))
+
+
+def is_unit_of_measure(heading: str) -> bool:
+    return bool(
+        re.fullmatch("(?:product|order|base)?(?:uom|um|unit|unitofmeasure)|einheit", bare_key(heading))
+    )
+
+
+def unheld_amount(heading: str) -> str | None:
+    """What a column holds that changes the times, but has no field."""
+    spelt = key(heading)
+    if re.search("complete|done|finished|produced|delivered|confirmed|geliefert|gutmenge", spelt):
+        return "seems to count finished pieces, which were not taken off the quantity"
+    if re.search("scrap|yield|efficien|utili[sz]|oee|speed|ausschuss", spelt) or "%" in heading:
+        return "seems to change how long work takes: put that into the times"
+    return None

@@ -21,6 +21,7 @@ _UNLIMITED = re.compile(
     "unbegrenzt|unendlich|extern|fremd|illimitee?|infinie?|ilimitad[oa]|illimitat[oa]|infinit[oa]|onbeperkt|"
     "obegransad|rajaton"
 )
+_AMOUNT_OF_WORK = re.compile(r"[/%]|\b(?:h|hrs?|hours?|min|per|pcs|kg|std)\b")
 # Capacities that are all above this look like hours a day, or percentages.
 _USUAL_CAPACITY = 6
 
@@ -49,9 +50,13 @@ def _is_unlimited(cell: Cell) -> bool:
 
 
 def _capacity_column(sheet: Sheet) -> Column | None:
-    """'Capacity (h/day)' counts no machines."""
+    """'Capacity (h/day)' counts no machines, and nor does one beside a column of such units."""
+    units = [
+        each for each in sheet.filled(None) if re.search("unit|uom|einheit", vocabulary.key(each.heading))
+    ]
+    beside = " ".join(str(cell) for each in units for cell in set(each.cells))
     for column in sheet.filled("capacity") or sheet.filled("quantity"):
-        is_amount = re.search(r"[/%]|\b(?:h|hrs?|hours?|min|per|pcs|kg|std)\b", column.heading.casefold())
+        is_amount = _AMOUNT_OF_WORK.search(f"{column.heading} {beside}".casefold())
         if column.named or not is_amount:
             return column
     return None

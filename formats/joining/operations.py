@@ -101,7 +101,7 @@ class TableMaker:
         if run and not found:
             self._doubt_single_pieces(run)
         if not run or not found or not self._is_multiplied(run, found[1]):
-            return [Fraction(1)] * len(self._origins), "1"
+            return [Fraction(1)] * len(self._origins), ""
         sheet, column = found
         sheet.taken[column] = "quantity"
         cells = list(column.cells)
@@ -126,7 +126,8 @@ class TableMaker:
         cells, unit = time_cells(
             self._routing, times, [times.for_lot[row] + count * times.for_piece[row] for row, count in pairs]
         )
-        self._routing.notes.append(f"each time is {times.in_words.replace('{}', label, 1)}")
+        words = times.in_words.replace("{}", label, 1) if label else times.in_words.replace("{} x ", "", 1)
+        self._routing.notes.append(f"each time is {words}")
         return Column(run.heading if run else "time", cells, "the times", unit=unit)
 
     def _job_fields(self) -> dict[Column, str]:

@@ -57,7 +57,7 @@ def order_names(link: Link) -> Column:
     if headed:
         orders.require_distinct(orders.names(headed[0]), "the order {}")
     first = orders.columns[0]
-    if is_distinct(first) and (first.role is None or first is link.wanted):
+    if is_distinct(first) and (first.role in (None, "item") or first is link.wanted):
         if first is not link.wanted:
             offer = confirming(first, "job")
             orders.doubt(f"{first.label} on {orders.label} was taken for the names of the orders", [offer])
@@ -163,6 +163,10 @@ def weights_of(orders: Sheet, column: Column) -> Column:
         return replace(column, cells=[1 if cell is None else cell for cell in column.cells])
     are_numbers = all(cell is None or is_number(cell) for cell in column.cells)
     ranks = orders.numbers([column], optional=[column])[0] if are_numbers else _ranks_of_words(orders, column)
+    if not are_numbers:
+        # The words that are used count from 1, with no gaps.
+        used = sorted({exact(rank) for rank in ranks if rank is not None})
+        ranks = [None if rank is None else used.index(exact(rank)) + 1 for rank in ranks]
     spelt = {exact(rank): cell for rank, cell in zip(ranks, column.cells, strict=True) if rank is not None}
     first = min(spelt, default=exact(1))
     last = max(spelt, default=exact(1))

@@ -50,10 +50,15 @@ def spell_out_shifts(roster: Sheet, grids: list[Grid]) -> Grid | None:
         if column.role == LEFT_OUT or "hours" not in (column.role, plant_role(column.heading)):
             continue
         named = [cell for cell in set(column.cells) if not holds_spans(replace(column, cells=[cell]))]
-        for grid in grids if (wanted := folded_set(named)) else ():
+        parts = {cell: [each.strip() for each in re.split("[,;+&/]| and ", str(cell))] for cell in named}
+        wanted = folded_set(part for cell, own in parts.items() if cell is not None for part in own)
+        for grid in grids if wanted else ():
             with suppress(InputError):
                 if hours := _shifts_on(grid, wanted):
-                    column.cells = [hours.get(folded(cell), cell) for cell in column.cells]
+                    spelt = {
+                        cell: [hours.get(folded(each), "") for each in own] for cell, own in parts.items()
+                    }
+                    column.cells = [cell and "; ".join(spelt.get(cell, [str(cell)])) for cell in column.cells]
                     return grid
     return None
 

@@ -14,7 +14,7 @@ from schedcert.formats.joining.layout import STATIONS
 from schedcert.formats.joining.sheets import LEFT_OUT, Sheet
 from schedcert.formats.plant.machines import plant_role
 from schedcert.formats.tables import proposals, vocabulary
-from schedcert.formats.tables.constraints.headings import counts_resources
+from schedcert.formats.tables.constraints.headings import counts_resources, plain_field
 from schedcert.formats.tables.offers import Offer
 from schedcert.formats.tables.table import Column, Table, leaving_out, taking
 from schedcert.formats.tables.unread import suspicion
@@ -25,6 +25,7 @@ from schedcert.instances.provenance import ColumnUse, Provenance
 
 # A plan shows these in its own way, or outdates them.
 _UNDESCRIBED = ("job", "d", "release", "status", "actual")
+_WAITS = {"queue": "min_wait", "move": "min_wait_after"}
 _MOST_WARNINGS = 6
 _JUDGED_ROWS = 500
 
@@ -87,9 +88,11 @@ def described(shop: JobShopInstance, join: Join, read: Table) -> JobShopInstance
 
 def _offers(join: Join, sheet: Sheet, column: Column) -> list[Offer]:
     are_numbers = all(cell in (None, *DASHES) or is_number(cell) for cell in column.cells)
+    if headings.unheld_amount(column.heading):
+        return []
     if sheet in join.layout.rosters:
         has_clocks = any(re.search(r"\d:\d\d", str(cell)) for cell in column.cells)
-        may_count = are_numbers and plant_role(column.heading) is None
+        may_count = are_numbers and plant_role(column.heading) is None and column.role is None
         fields = ["uses", "capacity"] if may_count else ["hours"] * has_clocks
         fields = ["down"] if proposals.holds_dates(column) else fields
         fields = ["uses"] if counts_resources(column.heading) else fields
@@ -103,13 +106,20 @@ def _offers(join: Join, sheet: Sheet, column: Column) -> list[Offer]:
         fields = [column.role] if column.role in ("quantity", "rank", "w") else ["quantity", "rank"]
     else:
         fields = ["per"] if column.role == "quantity" else ["p", "setup"]
-        fields = ["min_wait"] if vocabulary.key(column.heading).startswith("queue") else fields
+        fields = [each for each in fields if each != "p" or "rate" not in sheet.taken.values()]
+        spelt = vocabulary.key(column.heading)
+        fields = next(([field] for word, field in _WAITS.items() if spelt.startswith(word)), fields)
     is_rival = column.role in fields
     return [
         taking(column, each)
         for each in fields
         if is_rival or each == "setup" or each not in sheet.taken.values()
     ]
+
+
+def _varies_by_item(join: Join, column: Column) -> bool:
+    items = join.layout.link.wanted.cells if join.layout.link else column.cells
+    return len(set(zip(items, column.cells, strict=True))) > len(set(items))
 
 
 def _reason(join: Join, sheet: Sheet, column: Column) -> str | None:
@@ -120,7 +130,21 @@ def _reason(join: Join, sheet: Sheet, column: Column) -> str | None:
         # A work centre's name beside its code adds nothing, and nor does one that all rows share.
         is_twin = any(len(set(zip(own, column.cells, strict=True))) == len(set(own)) for own in stations)
         return None if is_twin or len(set(column.cells)) == 1 else "seems to name machines"
+    if (
+        set(column.cells) - {None, 0}
+        and column.has_numbers()
+        and (cause := headings.unheld_amount(column.heading))
+    ):
+        return "holds dates" if proposals.holds_dates(column) else cause
+    if (
+        sheet is join.order_sheet
+        and headings.is_unit_of_measure(column.heading)
+        and _varies_by_item(join, column)
+    ):
+        return "differs between orders of one item, whose quantities were multiplied alike"
     if sheet in join.layout.rosters:
+        if plain_field(column.heading) == "status" and len(set(column.cells)) > 1:
+            return "may say that a machine is out of use. Give such a machine a down time, or the capacity 0"
         if counts_resources(column.heading) and set(column.cells) - {None, 0}:
             return "seems to hold a resource, whose capacity neither a sheet nor --resources gives"
         is_name = is_name or plant_role(column.heading) == "label"
@@ -222,7 +246,8 @@ def report(shop: JobShopInstance, join: Join, read: Table, unused: list[Grid]) -
             warnings.append(f"sheet {shown(grid.sheet)} was not used, though it {reason}")
             unread.append(f"sheet {shown(grid.sheet)}")
     # The first note lists the columns of the joined table, which the user has never seen.
-    notes = [*_notes(join), *(note for sheet in sheets for note in sheet.notes), *shop.notes[1:]]
+    of_table = [note.replace("from h:mm", "to one unit") for note in shop.notes[1:]]
+    notes = [*_notes(join), *(note for sheet in sheets for note in sheet.notes), *of_table]
     shop.notes = tuple(dict.fromkeys(notes))
     shop.warnings = tuple(dict.fromkeys([*warnings, *shop.warnings]))
     shop.provenance = _provenance(join, unread).with_progress(read.has_progress, read.reports)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from schedcert.formats.grids.grid import Grid
 from schedcert.formats.joining.headings import field_of
 from schedcert.formats.reading_options import SKIPPED
+from schedcert.formats.tables.constraints.status import NO, YES
 from schedcert.formats.tables.offers import CONSTRAINT_WORDS, JOIN_WORDS, Offer
 from schedcert.formats.tables.table import Column, Table
 from schedcert.formats.tables.table_bounds import find_table
@@ -64,11 +65,18 @@ def _field_named(word: str) -> str | None:
     return "centre" if word == "center" else field_of(word)
 
 
+def _holds_answers(column: Column) -> bool:
+    return {str(cell).casefold() for cell in set(column.cells) - {None}} <= YES | NO
+
+
 def _sheet(grid: Grid, words: _Words) -> Sheet:
     sheet = Sheet(**vars(find_table(grid, words)), grid=grid)
     sheet.columns += [column for column in sheet.beside if len(column.cells) == len(sheet.row_numbers)]
     for column in sheet.columns:
         column.role = field_of(column.heading)
+        # 'Released' may as well hold yes and no.
+        if column.role in ("d", "release") and _holds_answers(column):
+            column.role = None
         column.place = f"{grid.sheet}, {column.place}"
     sheet.drop_summaries()
     # A long report repeats its header on each page.

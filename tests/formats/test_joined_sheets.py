@@ -374,8 +374,30 @@ def test_people_may_be_listed_among_the_machines():
         ({"Machines": [["Machine", "Shift"], ["Saw", "24/5"], ["Mills", "24/5"]]}, "lacks 'Mill'"),
         ({"Machines": [*SHEETS["Machines"], SHEETS["Machines"][3]]}, "row 5: 'M2' is listed again"),
         ({"Machines": {"Capacity": [8, 8, 16]}}, "not as hours"),
+        (
+            {"Machines": {"Capacity": [1, 8, 16], "Unit": ["h/day"] * 3}},
+            "'Capacity' on sheet 'Machines' was not",
+        ),
+        ({"Machines": {"Status": ["Up", "Down", "Up"]}}, "out of use"),
+        ({"Orders": {"UoM": ["Units", "Units", "Dozens"]}}, "multiplied alike"),
+        ({"Orders": {"Qty Completed": [2, 0, 0]}}, "not taken off the quantity"),
+        ({"Orders": {"Released": [True, False, True]}}, "'Released' on sheet 'Orders' was not used"),
     ],
 )
 def test_what_may_be_a_slip_draws_a_warning(change, words):
     (warning,) = read(changed(**change)).warnings
     assert words in warning
+
+
+def test_a_machine_may_work_several_named_shifts():
+    shifts = [["Shift", "Hours"], ["Early", "Mon-Fri 06:00-14:00"], ["Late", "Mon-Fri 14:00-22:00"]]
+    shop = read(changed(Machines={"Shift": ["Early", "24/7", "Early, Late"]}, Shifts=shifts))
+    assert [each["spans"][0] for each in of_type(shop, "closed")] == [[360, 1320], [840, 1320]]
+
+
+def test_a_plan_may_name_the_supplier_alone():
+    shop = read(changed(Machines=[["Work Centre", "Capacity"], ["Saw", "unlimited"], ["Mill", 1]]))
+    starts = {("A-1", "Saw"): 0, ("A-3", "Saw"): 0, ("A-2", "Mill"): 0, ("A-2", "Saw"): 15}
+    starts |= {("A-1", "Mill"): 21, ("A-3", "Mill"): 81}
+    plan = [["Order No", "Machine", "Start"], *([*work, start] for work, start in starts.items())]
+    assert schedcert.certify(shop, plan, objective="makespan", time_limit=0).objective == 201
