@@ -68,8 +68,8 @@ class Knapsacks:
         # By operation, in the last bound.
         self.taken = np.zeros(rooms.operation_count)
 
-    def bound(self, prices: Float64s, scale: int = 1) -> float:
-        """Prices and the bound count in a `scale`th of the unit. On whole prices it is exact."""
+    def bound(self, prices: Float64s, scale: int) -> float:
+        """On the total workload times the `scale`. With whole prices it is exact."""
         profit = prices[self._owner] - scale * self._time
         pools = (self._first_of_pool, self._owner, self._time, self._room, self._capacity)
         return float(prices.sum()) - best_knapsacks(*pools, profit, self._table, self.taken)

@@ -24,17 +24,18 @@ MAX_PRICE = 2**31
 MAX_LP_CHOICES = 20_000
 # Of one pass through all knapsacks, and of all passes.
 MAX_CELLS = 4 * 10**6
-MAX_ASCENT_CELLS = 10**8
+MAX_ASCENT_CELLS = 3 * 10**8
 MAX_ROOM = 10**5
-MAX_ROUNDS = 400
+MAX_ROUNDS = 1500
+CLIMBING_SHARE = 0.6
 # The step shrinks after so many rounds with no gain.
-PATIENCE = 15
-LEAST_AIM = 0.05
+PATIENCE = 60
+LEAST_AIM = 0.02
 # The share of the last direction that the next one keeps.
-DEFLECTION = 0.7
+DEFLECTION = 0.95
 SECONDS_PER_CHOICE = 6e-6
-SECONDS_PER_CELL = 4e-10
-SECONDS_PER_ROUND = 2e-5
+SECONDS_PER_CELL = 2e-10
+SECONDS_PER_ROUND = 1e-5
 
 
 class WorkBound(NamedTuple):
@@ -46,8 +47,11 @@ class WorkBound(NamedTuple):
     seconds: float = 0.0
 
 
-def _bound_from(rooms: Rooms, least: int, certificate: Certificate, seconds: float) -> WorkBound:
-    return WorkBound(math.inf if least > rooms.most_work else least, certificate, seconds)
+def _bound_from(rooms: Rooms, excess: int, total: int, certificate: Certificate) -> WorkBound:
+    """The total workload, with the weight `total`, must make up for the excess."""
+    if excess > total * rooms.most_work:
+        return WorkBound(math.inf, certificate)
+    return WorkBound(-(-excess // total) if total else 0, certificate)
 
 
 def _by_weights(rooms: Rooms, total: int, weights: list[int], seconds: float = 0.0) -> WorkBound:
@@ -57,9 +61,7 @@ def _by_weights(rooms: Rooms, total: int, weights: list[int], seconds: float = 0
     work = np.minimum.reduceat((total + whole[rooms.pool]) * rooms.time, rooms.first_choice).sum()
     excess = int(work - (whole * rooms.capacity * rooms.room).sum())
     certificate = {"kind": "load-clash", "total": total, "weights": whole.tolist()}
-    if not total:
-        return WorkBound(math.inf if excess > 0 else 0, certificate, seconds)
-    return _bound_from(rooms, -(-excess // total), certificate, seconds)
+    return _bound_from(rooms, excess, total, certificate)._replace(seconds=seconds)
 
 
 def _quickest_choices_fit(rooms: Rooms) -> bool:
@@ -98,32 +100,44 @@ def by_weights(rooms: Rooms) -> WorkBound:
     return max(quickest, _by_linear_program(rooms), key=lambda bound: bound.least)
 
 
-def _by_linear_program(rooms: Rooms) -> WorkBound:
+def _multipliers(rooms: Rooms, *, counts_work: bool) -> Float64s:
+    """By pool, the duals of the least total workload, or else of the least overload."""
     lp = schedcert.models.choice_lp
     longest = int(rooms.time.max())
     times = (rooms.time / longest).astype(np.float64)
     most = (rooms.room.astype(object) * rooms.capacity / longest).astype(np.float64)
     limits = lp.SumLimits(rooms.pool, np.arange(len(times)), times, most)
-    multipliers = lp.multipliers_of(rooms.owner, times, limits, TOP_WEIGHT / WEIGHT_SCALE)
-    weights = np.rint(multipliers * WEIGHT_SCALE).clip(0, TOP_WEIGHT).astype(np.int64)
-    return _by_weights(rooms, WEIGHT_SCALE, weights.tolist(), SECONDS_PER_CHOICE * len(times))
+    penalty = TOP_WEIGHT / WEIGHT_SCALE if counts_work else None
+    return lp.multipliers_of(rooms.owner, times * counts_work, limits, penalty)
 
 
-def _ascended(rooms: Rooms, prices: Float64s, most_rounds: int) -> tuple[Float64s, int]:
-    """Deflected subgradient steps, each aimed somewhat above the best bound. Also returns their number."""
+def _by_linear_program(rooms: Rooms) -> WorkBound:
+    weights = np.rint(_multipliers(rooms, counts_work=True) * WEIGHT_SCALE).clip(0, TOP_WEIGHT)
+    seconds = SECONDS_PER_CHOICE * len(rooms.time)
+    return _by_weights(rooms, WEIGHT_SCALE, weights.astype(np.int64).tolist(), seconds)
+
+
+def _ascended(
+    rooms: Rooms, weights: Float64s, most_rounds: int, *, counts_work: bool
+) -> tuple[Float64s, int]:
+    """Deflected subgradient steps on the prices, each aimed above the best bound. Also returns their number.
+
+    Unless it `counts_work`, it seeks only to show that nothing fits, and the sum of the prices stays as it is.
+    """
     knapsacks = schedcert.models.machine_time.knapsacks.Knapsacks(rooms)
-    most_work = rooms.most_work
-    best_prices = prices
+    enough = rooms.most_work + 1 if counts_work else LEAST_AIM
+    prices = np.minimum.reduceat(weights[rooms.pool] * rooms.time.astype(np.int64), rooms.first_choice)
+    best_prices = prices = prices.clip(0, MAX_PRICE)
     best = -math.inf
     aim = float(rooms.time.mean())
     direction = np.zeros(len(prices))
     idle_rounds = 0
     for done in range(1, most_rounds + 1):
-        bound = knapsacks.bound(prices)
+        bound = knapsacks.bound(prices, int(counts_work))
         idle_rounds += 1
         if bound > best:
-            if bound > best + aim / 4:
-                aim *= 1.5 if done > 1 else 1
+            if done > 1 and bound > best + aim / 4:
+                aim *= 1.5
             best = bound
             best_prices = prices
             idle_rounds = 0
@@ -131,12 +145,23 @@ def _ascended(rooms: Rooms, prices: Float64s, most_rounds: int) -> tuple[Float64
             aim /= 2
             idle_rounds = 0
         slope = 1 - knapsacks.taken
-        if best > most_work + 1 or aim < LEAST_AIM or not slope.any():
+        if not counts_work:
+            slope -= slope.mean()
+        if best > enough or aim < LEAST_AIM or not slope.any():
             break
         direction = DEFLECTION * direction + slope
         step = (best + aim - bound) / max(float(direction @ direction), float(slope @ slope))
         prices = (prices + step * direction).clip(0, MAX_PRICE)
     return best_prices, done
+
+
+def _by_prices(rooms: Rooms, prices: Float64s, total: int) -> WorkBound:
+    whole = np.rint(prices * PRICE_SCALE)
+    excess = schedcert.models.machine_time.knapsacks.Knapsacks(rooms).bound(whole, total)
+    certificate = {"kind": "knapsack-clash", "total": total, "prices": whole.astype(np.int64).tolist()}
+    # A float holds whole numbers exactly only up to here.
+    is_exact = whole.sum() * rooms.capacity.sum() < 2**52
+    return _bound_from(rooms, int(excess) if is_exact else 0, total, certificate)
 
 
 def by_knapsacks(rooms: Rooms, linear: WorkBound) -> WorkBound:
@@ -146,14 +171,15 @@ def by_knapsacks(rooms: Rooms, linear: WorkBound) -> WorkBound:
     cells = int((rooms.room[rooms.pool] + 1).sum())
     if cells > MAX_CELLS:
         return linear._replace(seconds=0.0)
-    weights = np.array(linear.certificate["weights"]) / linear.certificate["total"]
-    prices = np.minimum.reduceat((1 + weights[rooms.pool]) * rooms.time.astype(np.int64), rooms.first_choice)
-    prices, rounds = _ascended(rooms, prices.clip(0, MAX_PRICE), min(MAX_ROUNDS, MAX_ASCENT_CELLS // cells))
-    whole = np.rint(prices * PRICE_SCALE)
-    seconds = rounds * (SECONDS_PER_ROUND + SECONDS_PER_CELL * cells)
-    scaled = schedcert.models.machine_time.knapsacks.Knapsacks(rooms).bound(whole, PRICE_SCALE)
-    certificate = {"kind": "knapsack-clash", "total": PRICE_SCALE, "prices": whole.astype(np.int64).tolist()}
-    found = _bound_from(rooms, math.ceil(scaled / PRICE_SCALE), certificate, seconds)
-    # A float holds whole numbers exactly only up to here.
-    is_exact = whole.sum() * rooms.capacity.sum() < 2**52
-    return found if is_exact and found.least > linear.least else linear._replace(seconds=seconds)
+    most_rounds = min(MAX_ROUNDS, MAX_ASCENT_CELLS // cells)
+    weights = 1 + np.array(linear.certificate["weights"]) / linear.certificate["total"]
+    prices, rounds = _ascended(rooms, weights, most_rounds, counts_work=True)
+    bounds = [linear, _by_prices(rooms, prices, PRICE_SCALE)]
+    # A bound that was still climbing suggests that nothing fits at all.
+    if rounds > most_rounds * CLIMBING_SHARE and len(rooms.time) <= MAX_LP_CHOICES:
+        weights = len(rooms.room) * _multipliers(rooms, counts_work=False)
+        prices, more_rounds = _ascended(rooms, weights, most_rounds, counts_work=False)
+        bounds.append(_by_prices(rooms, prices, 0))
+        rounds += more_rounds
+    best = max(bounds, key=lambda bound: bound.least)
+    return best._replace(seconds=rounds * (SECONDS_PER_ROUND + SECONDS_PER_CELL * cells))
