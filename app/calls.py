@@ -9,6 +9,7 @@ from schedcert.instances.base import Instance
 from schedcert.instances.bound import Score
 from schedcert.instances.errors import InternalError
 from schedcert.instances.schedule import Schedule
+from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import decimal_places, plain, text
 from schedcert.result import ListedBound, Result, Term
 from schedcert.solving import repairing
@@ -29,6 +30,9 @@ SAMPLED_STARTS = 10_000
 # Of the time limit. The rest is kept for judging a refuted claim again, as a flow shop.
 PUBLISHED_SHARE = 0.7
 # The `method` of a result for which a saved proof was checked, and nothing solved.
+MACHINES_ASSUMED = (
+    "the schedule names no machines, so each operation was counted on the one that had been free the longest"
+)
 NO_METHOD = "none"
 SAVED_AS_FLOW = (
     "judged as a flow shop, as the saved result is, though values published on such files keep one order. "
@@ -88,6 +92,12 @@ def certify_schedules(instance: Instance, options: Options, schedules: list[Sche
     return [results.get(each) or _invalid(instance, options, each, evaluations[each]) for each in schedules]
 
 
+def _leaves_machines_open(instance: Instance, schedule: Schedule) -> bool:
+    return (
+        schedule.machine is None and isinstance(instance, Workshop) and instance.operations.capacity.max() > 1
+    )
+
+
 def _verdict(
     board: VerifyingBoard,
     options: Options,
@@ -102,6 +112,8 @@ def _verdict(
             result = replace(
                 result, best_known=plain(board.score[0]), _best_schedule=_final(board, board.best)[0]
             )
+    if board.objective == "max-workload" and _leaves_machines_open(board.instance, schedule):
+        result = replace(result, warnings=(*result.warnings, MACHINES_ASSUMED))
     # Under `lex` a verdict on the first term alone would contradict the status.
     single_valued = evaluation.score is not None and len(evaluation.score) == 1
     return (

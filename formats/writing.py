@@ -26,6 +26,7 @@ from schedcert.instances.features import (
     CLASSIC_FEATURES,
     CONSTRAINT_FEATURES,
     FACTORIES,
+    MACHINE_LIMITS,
     MODES,
     PRECEDENCES,
     RESOURCES,
@@ -60,7 +61,7 @@ _ROWS_OF: dict[str, Callable[[Any], Rows]] = {
     "project": schedcert.formats.tables.projects.table_rows.rows_of,
 }
 
-WORKBOOK_SUPPORT = Support(CLASSIC_FEATURES | CONSTRAINT_FEATURES | {FACTORIES})
+WORKBOOK_SUPPORT = Support(CLASSIC_FEATURES | CONSTRAINT_FEATURES | MACHINE_LIMITS | {FACTORIES})
 # Set-ups, and the constraints that are not about single jobs, need sheets of their own.
 TABLE_SUPPORT = Support((CLASSIC_FEATURES - {SETUPS}) | {PRECEDENCES, WINDOWS, RESOURCES, FACTORIES})
 # What some benchmark layout holds. Each layout's writer refuses more.

@@ -169,7 +169,7 @@ def needs_of(results: Iterable[PathLike]) -> set[str]:
                     "certificate": {"kind": str()} as proof,
                 }:
                     wanted |= {problem, *_kinds_in(proof)}
-                    if instance.get("constraints") or problem == "project":
+                    if instance.get("constraints") or problem == "project" or proof["kind"] == "capped":
                         wanted.add("constraints")
                 case {"instance": {"problem": str(problem)}, "points": list()} as front:
                     wanted |= {problem, "front", "constraints"}

@@ -60,7 +60,7 @@ def capped(shop: Any, certificate: Json) -> Number:
     limit = {"type": "at-most", "objective": shop.objective, "value": str(target * shop.worth)}
     under_limit = shop.data | {"constraints": [*shop.listed_constraints, limit]}
     refute(problem_of(under_limit, shop.objective), certificate["refutation"])
-    return (target + 1) * shop.worth
+    return target + 1
 
 
 def pooled_factories(shop: Any, certificate: Json) -> Number:
@@ -97,6 +97,7 @@ RULE_KINDS: Table = {
     "pooled-factories": pooled_factories,
     "factory-orders": factory_orders,
     "neighbours": neighbours,
+    "capped": capped,
 }
 CYCLIC_KINDS: Table = {"chain": chain, "precedence-prices": precedence_prices}
 # These are checked against the instance without its constraints. To drop them all is a relaxation.
@@ -146,12 +147,10 @@ def derive(problem: Any, certificate: Json) -> Score:
     kind = certificate["kind"]
     if kind == "zero":
         return (0,)
-    if kind == "capped":
-        return (capped(problem, certificate),)
-    need(problem.objective not in MACHINE_TIME, "this kind is not for that objective")
+    need(kind == "capped" or problem.objective not in MACHINE_TIME, "this kind is not for that objective")
     kinds = PROBLEMS[problem.problem].kinds
     if problem.problem != "cyclic" and kind in RULE_KINDS:
-        need(problem.objective in REGULAR, "this kind is not for that objective")
+        need(problem.objective in (*REGULAR, *MACHINE_TIME), "this kind is not for that objective")
         kinds = RULE_KINDS
     elif problem.problem != "cyclic":
         need(problem.factory_count == 1, "this kind does not hold with factories")

@@ -120,9 +120,9 @@ def _by_linear_program(rooms: Rooms) -> WorkBound:
 def _ascended(
     rooms: Rooms, weights: Float64s, most_rounds: int, *, counts_work: bool
 ) -> tuple[Float64s, int]:
-    """Deflected subgradient steps on the prices, each aimed above the best bound. Also returns their number.
+    """Deflected subgradient steps, each aimed above the best bound. Returns prices, and the steps taken.
 
-    Unless it `counts_work`, it seeks only to show that nothing fits, and the sum of the prices stays as it is.
+    Unless it `counts_work`, it seeks only to show that nothing fits, and the sum of the prices is kept.
     """
     knapsacks = schedcert.models.machine_time.knapsacks.Knapsacks(rooms)
     enough = rooms.most_work + 1 if counts_work else LEAST_AIM
