@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from schedcert import calls
+from schedcert.assembling import with_schedule
 from schedcert.engine.operations.plans import WorkshopRun
 from schedcert.instances.base import Instance
 from schedcert.instances.constraints.naming import Work
@@ -115,7 +116,7 @@ class Replanning(Case):
         chosen = shortlist.chosen
         best = shortlist.best
         assert best is not None
-        result = calls.with_schedule(result, _in_former_order(self.situation, chosen.schedule))
+        result = with_schedule(result, _in_former_order(self.situation, chosen.schedule))
         notes = result.notes
         if chosen.value > best.value:
             notes += (
