@@ -59,7 +59,7 @@ class CyclicReplay:
         )
         by_draw = penalties.astype(object).reshape(-1, *plant.shape)
         values = [OBJECTIVES[self._objective](each) for each in by_draw]
-        is_too_late = (starts > self._finer(plant.latest_starts)).any(axis=1)
+        is_too_late = np.asarray((starts > self._finer(plant.latest_starts)).any(axis=1))
         return Outcomes(
             values=in_user_units(values, self._unit * plant.slope_unit),
             ends=in_user_units(ends, self._unit),
