@@ -43,17 +43,18 @@ class Explanation:
     checked_bound: Number
     schedule: Schedule | None
     better: Schedule | None
+    now: Number = 0
 
     @cached_property
     def waits(self) -> Waits:
         assert self.schedule is not None
-        return Waits(self.shop, self.schedule)
+        return Waits(self.shop, self.schedule, self.now)
 
     @cached_property
     def comparison(self) -> Comparison | None:
         if self.better is None:
             return None
-        return Comparison(self.waits, Waits(self.shop, self.better), self.objective)
+        return Comparison(self.waits, Waits(self.shop, self.better, self.now), self.objective)
 
     @cached_property
     def _reasons(self) -> Reasons:

@@ -31,10 +31,14 @@ class Gates:
         Those whose start a window fixes, as a new plan does with the past.
     least_start, least_end
         Sooner than this it would break a longest wait, or a no-wait rule, with what follows where it is.
+    now
+        The moment from which a new plan was made, or else 0. It is no gate, since the past has its own
+        reasons why an operation had not yet begun.
     """
 
-    def __init__(self, table: Timetable) -> None:
+    def __init__(self, table: Timetable, now: int = 0) -> None:
         self._table = table
+        self.now = now
         release = table.shop.operations.release.tolist()
         self.gate = [Gate(release[job] * table.factor, Cause.RELEASE) for job in table.job]
         self.fixed: set[int] = set()
@@ -62,7 +66,7 @@ class Gates:
         opens = self._table.count(window.earliest_start)
         if window.earliest_start == window.latest_start:
             self.fixed.add(operation)
-        elif opens > self.gate[operation].opens:
+        elif opens > self.gate[operation].opens and opens != self.now:
             self.gate[operation] = Gate(opens, Cause.EARLIEST_START)
 
     def _add_precedence(self, rule: Precedence) -> None:

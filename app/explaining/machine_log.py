@@ -96,6 +96,8 @@ class MachineLog:
         self.ready[operation] = self._reached
         if self._reached < start:
             opens = gates.gate[operation].opens
+            if table.start[operation] >= gates.now:
+                self._book(clock(self.hours, min(opens, gates.now)), Cause.PAST, operation)
             self._book(clock(self.hours, opens), Cause.RESERVED, operation)
         if self._reached < start:
             since = opens if before is None else max(opens, table.end[before])

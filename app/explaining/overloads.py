@@ -33,7 +33,7 @@ class Overload:
     def in_words(self, wording: Wording) -> str:
         work = self.capacity.has_work(self.work, wording)
         supply = self.capacity.has_time(self.supply, wording)
-        date = wording.moment(self.last, is_end=True)
+        date = wording.due_date(self.last)
         due = f"due by {date}" if self.is_by_due_dates else f"to do by {date} if no job is to be late"
         if not self.first:
             return f"{work} {due}, and {supply} until then"

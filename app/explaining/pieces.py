@@ -25,6 +25,7 @@ class Cause(StrEnum):
     RESOURCE = "resource"
     HELD = "held"
     FIXED = "fixed"
+    PAST = "past"
     IDLE = "idle"
 
 
@@ -56,6 +57,7 @@ _PHRASES = {
     Cause.RESOURCE: "waiting for {place}",
     Cause.HELD: "held back, so as not to wait too long at a later step",
     Cause.FIXED: "before a start that is past or fixed",
+    Cause.PAST: "in the past, when {place} stood unused",
     Cause.IDLE: "idle, with nothing in the way",
 }
 # For several pieces of one cause.
@@ -75,6 +77,7 @@ IN_GENERAL = {
     Cause.RESOURCE: "waiting for resources",
     Cause.HELD: "held back",
     Cause.FIXED: "before fixed starts",
+    Cause.PAST: "that went unused in the past",
     Cause.IDLE: "idle, with nothing in the way",
 }
 
@@ -83,7 +86,9 @@ def piece_in_words(piece: Piece, wording: Wording) -> str:
     """'2 h waiting for machine Saw, busy with jobs A and B'."""
     jobs = wording.jobs(piece.jobs, piece.job_count) if piece.jobs else "its step before"
     until = "" if piece.until is None else wording.moment(piece.until)
-    phrase = _PHRASES[piece.cause].format(place=piece.place, jobs=jobs, until=until)
+    # A project has no machines to name.
+    phrases = IN_GENERAL if piece.cause is Cause.PAST and not piece.place else _PHRASES
+    phrase = phrases[piece.cause].format(place=piece.place, jobs=jobs, until=until)
     return f"{wording.length(piece.time)} {phrase}"
 
 

@@ -92,7 +92,7 @@ class Reasons:
 
     def late_alone_in_words(self) -> str:
         jobs = list(self.late_alone)
-        due = self.wording.moment(int(self._shop.job_data.due[jobs[0]]), is_end=True)
+        due = self.wording.due_date(int(self._shop.job_data.due[jobs[0]]))
         worst = f"is due at {due}, but {self._soonest_end_in_words(jobs[0])}"
         if len(jobs) == 1:
             return f"{self.wording.job(jobs[0])} is late even alone: it {worst}"

@@ -66,12 +66,14 @@ def standstill(
     obstacles = _obstacles(table, resources, operation, since, work) if work else ()
     held_until = _held_until(table, gates, operation, work)
     otherwise = Cause.FIXED if operation in gates.fixed else Cause.IDLE
+    past_until = min(clock(hours, gates.now), last) if table.start[operation] >= gates.now else 0
     stretches = []
     reached = first
     the_start = Stretch(last, last, otherwise)
     for obstacle in (*sorted(obstacles, key=lambda each: each.first), the_start):
         for until, cause, resource in (
             (min(held_until, obstacle.first), Cause.HELD, None),
+            (min(past_until, obstacle.first), Cause.PAST, None),
             (obstacle.first, otherwise, None),
             (obstacle.last, obstacle.cause, obstacle.resource),
         ):

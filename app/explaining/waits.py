@@ -1,5 +1,6 @@
 """What each operation of a valid schedule waited for. Every explanation of a schedule rests on this."""
 
+import math
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from schedcert.explaining.wording import Wording
 from schedcert.instances.project import ProjectInstance
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.workshop import Workshop
+from schedcert.numeric.numbers import Number
 from schedcert.verify.evaluation import TimedRows
 from schedcert.verify.operations.schedule import timetable_of
 
@@ -18,12 +20,13 @@ from schedcert.verify.operations.schedule import timetable_of
 class Waits:
     """Times count in the unit of `table`. A machine's log is made only once it is asked for."""
 
-    def __init__(self, shop: Workshop, schedule: Schedule) -> None:
+    def __init__(self, shop: Workshop, schedule: Schedule, now: Number = 0) -> None:
         table = timetable_of(shop, TimedRows.of(shop, shop.completed(schedule)))
         assert table is not None, "only a valid schedule is explained"
         self.shop = shop
         self.schedule = schedule
         self.table = table
+        self._now = math.ceil(now / table.unit)
         self.wording = Wording(shop, table.unit)
         self.release = [time * table.factor for time in shop.operations.release.tolist()]
         self.job_ends = self.release.copy()
@@ -33,7 +36,7 @@ class Waits:
 
     @cached_property
     def gates(self) -> Gates:
-        return Gates(self.table)
+        return Gates(self.table, self._now)
 
     @cached_property
     def resources(self) -> list[ResourceUse]:

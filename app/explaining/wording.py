@@ -1,6 +1,7 @@
 """Times, jobs and machines in the user's names, with dates and hours where the instance has them."""
 
 from collections.abc import Collection, Sequence
+from datetime import date, time, timedelta
 from fractions import Fraction
 
 from schedcert.instances.base import counted
@@ -49,6 +50,16 @@ class Wording:
 
     def moment(self, count: int, *, is_end: bool = False) -> str:
         return self._naming.moment(Fraction(count * self._unit), is_end=is_end)
+
+    def due_date(self, count: int) -> str:
+        """What is due at midnight is due by the end of the day before, as the planner wrote it."""
+        timeline = self._shop.timeline
+        if timeline and timeline.origin:
+            moment = timeline.moment(Fraction(count * self._unit), is_end=True)
+            if moment and moment.time() == time() and moment.date() > date.min:
+                day = moment.date() - timedelta(days=1)
+                return f"the end of {day:%a} {day.isoformat()}"
+        return self.moment(count, is_end=True)
 
     def job(self, job: int) -> str:
         return f"job {self._shop.jobs[job]}"

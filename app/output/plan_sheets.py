@@ -9,6 +9,7 @@ from schedcert.formats.decoding.dates import SAVED_START
 from schedcert.formats.decoding.work_lists import FIELDS, machine_name
 from schedcert.instances.base import Instance
 from schedcert.instances.project import ProjectInstance
+from schedcert.numeric.numbers import Number
 from schedcert.output.explained import pieces_by_late_job
 from schedcert.output.text import dated_jobs, late_mark
 from schedcert.solving.findings import Findings
@@ -20,6 +21,7 @@ _LONGEST_TITLE = 31
 # A row that has something in this column is marked.
 LATE = "late"
 WHY_LATE = "why_late"
+PROGRESS = "progress"
 
 
 def _title(name: str, taken: Sequence[str]) -> str:
@@ -34,7 +36,7 @@ def _with_own_columns(row: Mapping[str, Any], own: Mapping[str, Any]) -> dict[st
     """A user's heading gives way where it is one of ours, by which the workbook is read back."""
     joined = dict(row)
     for heading, cell in own.items():
-        while heading in joined or heading in ("machine", *FIELDS, "due_at", LATE, WHY_LATE):
+        while heading in joined or heading in ("machine", *FIELDS, "due_at", LATE, WHY_LATE, PROGRESS):
             heading += " (yours)"
         joined[heading] = cell
     return joined
@@ -42,6 +44,13 @@ def _with_own_columns(row: Mapping[str, Any], own: Mapping[str, Any]) -> dict[st
 
 def _sheet(rows: Sequence[Mapping[str, Any]]) -> Sheet:
     return list(rows[0]), [tuple(row.values()) for row in rows]
+
+
+def _work_list(rows: Sequence[Mapping[str, Any]]) -> Sheet:
+    """Without the user's columns that are empty here, since each column makes the print smaller."""
+    ours = (PROGRESS, "due_at", LATE)
+    kept = [name for name in rows[0] if name in ours or any(row[name] is not None for row in rows)]
+    return kept, [tuple(row[name] for name in kept) for row in rows]
 
 
 def _jobs_sheet(result: Findings, jobs: list[dict[str, Any]]) -> Sheet:
@@ -53,8 +62,17 @@ def _jobs_sheet(result: Findings, jobs: list[dict[str, Any]]) -> Sheet:
     return _sheet(rows)
 
 
-def _work_list_row(instance: Instance, row: Mapping[str, Any], jobs: Mapping[Any, Any]) -> dict[str, Any]:
+def _progress(row: Mapping[str, Any], now: Number) -> str | None:
+    if row["start"] >= now:
+        return None
+    return "done" if row["end"] <= now else "begun"
+
+
+def _work_list_row(result: Findings, row: Mapping[str, Any], jobs: Mapping[Any, Any]) -> dict[str, Any]:
+    instance = result.instance
     listed = {"machine": machine_name(instance, row)} | {name: row[name] for name in FIELDS if name in row}
+    if result.now is not None:
+        listed[PROGRESS] = _progress(row, result.now)
     step = row.get("step", row.get("operation"))
     listed = _with_own_columns(listed, instance.descriptions.of_job(row["job"]))
     listed = _with_own_columns(listed, instance.descriptions.of_step(row["job"], step))
@@ -99,9 +117,9 @@ def plan_sheets(result: Findings, schedule: Sheet, summary: Sheet) -> dict[str, 
     if isinstance(instance, ProjectInstance):
         return sheets
     by_name = {job["job"]: job for job in jobs}
-    lists = [[_work_list_row(instance, row, by_name) for row in own] for own in _by_machine(instance, rows)]
+    lists = [[_work_list_row(result, row, by_name) for row in own] for own in _by_machine(instance, rows)]
     if len(lists) > MAX_WORK_LISTS:
-        return sheets | {"work lists": _sheet([row for own in lists for row in own])}
+        return sheets | {"work lists": _work_list([row for own in lists for row in own])}
     for own in lists:
-        sheets[_title(own[0]["machine"], list(sheets))] = _sheet(own)
+        sheets[_title(own[0]["machine"], list(sheets))] = _work_list(own)
     return sheets

@@ -6,6 +6,7 @@ from typing import Any
 from schedcert.instances.base import counted
 from schedcert.instances.rows import schedule_table
 from schedcert.numeric.numbers import Scaled
+from schedcert.output.changes import change_facts, listed_changes
 from schedcert.output.charts import chart
 from schedcert.output.explained import pieces_by_late_job
 from schedcert.output.figures import inline_svg
@@ -108,6 +109,8 @@ def result_page(result: Findings) -> str:
         result=result,
         tone=_TONES.get(result.verdict or result.status, ""),
         verdict=_verdict(result),
+        new_plan=dict(change_facts(result)),
+        changes=listed_changes(result),
         cards=_cards(result),
         chart=inline_svg(drawn, description, shapes) if drawn.axes else None,
         # A wide chart is first shown whole, and then on request at a size at which it can be read.

@@ -117,6 +117,7 @@ class Findings:
             checked_bound=self.checked_bound or 0,
             schedule=self._schedule,
             better=self._best_schedule,
+            now=self.now or 0,
         )
 
     @property

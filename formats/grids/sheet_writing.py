@@ -36,6 +36,7 @@ _HIGHEST_ROW = 409
 _TYPED_AS_DATE = re.compile(r"24/[567]")
 _DAY_FORMAT = "ddd yyyy-mm-dd"
 _WIDEST_UPRIGHT_PAGE = 110
+_NARROW_MARGIN_INCHES = 0.3
 _MARKED_TEXT = "9C0006"
 _MARKED_GROUND = "FDE3E3"
 _NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
@@ -140,6 +141,7 @@ def _lay_out_columns(sheet: Any, rows: list[Sequence[Any]], hidden: Container[st
         follows_numbers = not is_text
     if total_width > _WIDEST_UPRIGHT_PAGE:
         sheet.page_setup.orientation = "landscape"
+        sheet.page_margins.left = sheet.page_margins.right = _NARROW_MARGIN_INCHES
     return alignments
 
 
