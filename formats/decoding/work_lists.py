@@ -88,7 +88,10 @@ def unread_plans(instance: Instance, schedule: Grid, others: list[Grid], words: 
     differing = []
     for grid in others:
         header = grid.rows[0]
-        if header[0] == "machine" and {"job", "start_at"} <= set(header):
+        if "change" in header and "previous_start_at" in header:
+            # A new plan's own list of what moved.
+            is_unread = False
+        elif header[0] == "machine" and {"job", "start_at"} <= set(header):
             is_unread = _is_edited(instance, _rows(grid), plan)
         else:
             roles = ({words.role(str(cell)) for cell in row[:50]} for row in grid.rows[:5])

@@ -44,7 +44,7 @@ def test_the_pieces_add_up_for_each_job_and_along_the_critical_path():
     causes = set()
     for seed in range(CASES):
         for shop, objective, slots, schedule in some_schedules(seed):
-            waits = Waits(shop, schedule)
+            waits = Waits(shop, schedule, now=seed % 3 * 2)
             unit = waits.table.unit
             for job in range(shop.job_count):
                 own = [slot for key, slot in slots.items() if key[0] == job]

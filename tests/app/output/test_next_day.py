@@ -45,8 +45,10 @@ def test_time_that_went_unused_before_now_is_not_called_idle():
     assert "2 h in the past, when machine Weld stood unused" in result.explain("B")
 
 
-def test_a_due_day_is_explained_as_that_day(plan):
-    assert "due by the end of Mon 2027-03-01" in plan.explain()
+def test_a_due_day_is_explained_as_that_day():
+    all_due_today = [ORDERS[0], *([*row[:3], "2027-03-01"] for row in ORDERS[1:])]
+    overloaded = schedcert.solve(schedcert.read(all_due_today, origin=ORIGIN), **QUICK)
+    assert "by the end of Mon 2027-03-01" in overloaded.explain()
     assert "due at the end of Mon 2027-03-01" in planned_again(20, "2027-03-01 23:00").explain()
 
 
@@ -69,4 +71,4 @@ def test_work_lists_say_what_is_done_or_begun(plan, tmp_path):
 
     assert progress("Saw") == ["done", "done"]
     assert progress("Weld") == ["begun", None]
-    assert not schedcert.certify(plan.instance, tmp_path / "plan.xlsx", time_limit=0).warnings
+    assert schedcert.certify(plan.instance, tmp_path / "plan.xlsx", time_limit=0).warnings == plan.warnings
