@@ -29,7 +29,9 @@ _MOST_COMPARED_SHEETS = 12
 def _suspicion(grid: Grid, instance: Instance) -> str | None:
     """Why a sheet that was not read may matter, if it may."""
     rows = grid.rows[:_JUDGED_ROWS]
-    if sum(any(map(is_value, row)) for row in rows) > 1:
+    has_values = [any(map(is_value, row)) for row in rows]
+    # One row under its headings may be the one holiday or breakdown.
+    if sum(has_values) > 1 or (has_values == [False, True] and len(rows[0]) >= len(rows[1])):
         return "there are numbers too"
     known = {str(name) for labels in (*instance.labels, instance.machine_labels or ()) for name in labels}
     cells = (cell for row in rows for cell in row if isinstance(cell, str) and not is_value(cell))

@@ -322,6 +322,9 @@ class Workshop(Instance):
         other.warnings = self.warnings
         other.families = self.families
         other.provenance = self.provenance
+        # Only a job shop's JSON holds them.
+        if not other.descriptions and "descriptions" not in keys:
+            other.descriptions = self.descriptions
         if keys.keys().isdisjoint(TIMELINE_KEYS):
             other.timeline = self.timeline
         return other

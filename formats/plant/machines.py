@@ -7,6 +7,7 @@ from fractions import Fraction
 from schedcert.formats.grids.grid import Grid
 from schedcert.formats.plant import down_times
 from schedcert.formats.plant.down_times import WrittenSpan
+from schedcert.formats.plant.holidays import holiday_table
 from schedcert.formats.plant.hours import HOURS_HEADINGS, WEEKDAY, holds_spans, hours_by_row
 from schedcert.formats.plant.side_tables import header_roles, labels_in, one_column, role_of, side_table
 from schedcert.formats.plant_records import MachineRow
@@ -62,8 +63,10 @@ def is_titled_down(grid: Grid, top: int) -> bool:
 def holds_machines(grid: Grid) -> bool:
     """Whether a sheet says when machines work, or when they do not."""
     top, roles = header_roles(grid, _HEADINGS)
-    if "job" in roles or roles.isdisjoint({"machine", "centre"}):
+    if "job" in roles:
         return False
+    if roles.isdisjoint({"machine", "centre"}):
+        return holiday_table(grid) is not None
     if not roles.isdisjoint({"down", "down from", "free from", "opens"}):
         return True
     if is_titled_down(grid, top) and ("date" in roles or {"from", "until"} <= roles):
@@ -174,6 +177,10 @@ def _add_down_times(table: Table, machines: list[MachineRow]) -> None:
 
 def machine_rows(grid: Grid) -> tuple[list[MachineRow], Table]:
     """A machine may have several rows, each with a shift or a down time. The table has the rest."""
+    if holidays := holiday_table(grid):
+        plant = MachineRow("All", None, "its days")
+        _add_down_times(holidays, [plant] * len(holidays.row_numbers))
+        return [plant], holidays
     table = side_table(grid, _HEADINGS)
     _settle_from_and_until(table, grid)
     name_column = one_column(table, "machine")

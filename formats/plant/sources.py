@@ -8,6 +8,7 @@ from typing import Any
 from schedcert.formats.grids import documents
 from schedcert.formats.grids.grid import Grid
 from schedcert.formats.plant.constraint_sheet import holds_constraints
+from schedcert.formats.plant.holidays import holiday_table
 from schedcert.formats.plant.machines import holds_machines, machine_rows
 from schedcert.formats.plant.resources import holds_resources, resource_rows
 from schedcert.formats.plant.side_tables import report_to, source_name
@@ -120,5 +121,6 @@ def with_plant_sheets(choices: Choices, own: list[tuple[str, Grid]]) -> Choices:
             plant.notes.append(f"{option_of(kind)} replaces sheet {shown(grid.sheet)}")
             continue
         _add(plant, kind, grid)
-        plant.notes.append(f"{kind.replace('_', ' ')} from sheet {shown(grid.sheet)}")
+        what = "holidays for all machines" if holiday_table(grid) else kind.replace("_", " ")
+        plant.notes.append(f"{what} from sheet {shown(grid.sheet)}")
     return replace(choices, plant=plant)

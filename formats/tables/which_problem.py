@@ -18,6 +18,7 @@ from schedcert.formats.tables.job_columns import FIELDS
 from schedcert.formats.tables.lots import find_lot
 from schedcert.formats.tables.offers import CONSTRAINT_WORDS, ColumnDoubt
 from schedcert.formats.tables.orientation import STAGES, turned, upright
+from schedcert.formats.tables.own_columns import own_descriptions
 from schedcert.formats.tables.projects.headings import is_project
 from schedcert.formats.tables.projects.table import project_instance
 from schedcert.formats.tables.ranks import weigh_ranks
@@ -119,6 +120,7 @@ def _read(table: Table, choices: Choices, fields: Fields) -> tuple[Instance, Tab
     is_cyclic = _is_cyclic(table, choices)
     table.assign_roles(RUNS if is_cyclic else JOBS)
     table.drop_summaries()
+    written = first_rows(table, len(table.row_numbers))
     instance: Instance
     if is_cyclic:
         if wanted := _wanted_columns(table, choices):
@@ -133,6 +135,9 @@ def _read(table: Table, choices: Choices, fields: Fields) -> tuple[Instance, Tab
             roles.reconsider(table)
             table.is_on_clock = counts_on_the_clock(table, choices)
         instance = _workshop(table, choices)
+        # Only a plan in dates has work lists.
+        if table is as_found and not table.is_joined and table.timeline and table.timeline.origin:
+            instance.descriptions = own_descriptions(instance, written, table)
     warn_of_unread(table)
     instance.timeline = table.timeline
     instance.provenance = _provenance(found, table).with_progress(table.has_progress, table.reports)
