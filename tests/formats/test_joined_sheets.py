@@ -367,7 +367,7 @@ def test_people_may_be_listed_among_the_machines():
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"Holidays": [["Date"], [datetime(2027, 3, 2)]]}, "sheet 'Holidays' was not used"),
+        ({"Visits": [["Date"], [datetime(2027, 3, 2)]]}, "sheet 'Visits' was not used"),
         ({"Orders": {"Machine": ["M1", "M2", None]}}, "'Machine' on sheet 'Orders' was not used"),
         ({"Orders": {"Weight": [2.5, 1, 4]}}, "not as a mass"),
         ({"Orders": {"Quantity": [0, 1, 4]}}, "row 2, 'Quantity' is 0"),
