@@ -1,6 +1,5 @@
 """The option --promise: settle by when the other jobs must end, and then end one job as soon as can be."""
 
-import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
@@ -19,28 +18,15 @@ from schedcert.promising.first_answer import first_answer, still_holds
 from schedcert.promising.instances import END_OF_THE_JOB, with_only, with_promise
 from schedcert.promising.roles import roles_of
 from schedcert.promising.statement import statement
+from schedcert.promising.steps import Step, after, earlier_and_rest, earliest_end
 from schedcert.replanning.case import Case
 from schedcert.replanning.matching import Previous, matched
-from schedcert.replanning.planning import Replanning, _share_of
+from schedcert.replanning.planning import _share_of
 from schedcert.replanning.situation import Situation, situation_of
 from schedcert.result import Result
 from schedcert.solving.options import Options
 
-# Of the time or the iterations that are left, the share for a step that comes before the last.
-EARLIER_SHARE = 0.4
 _WEIGHTED = ("weighted-completion", "weighted-tardiness", "late-jobs")
-
-
-class _Step(Replanning):
-    """Replanning in a situation that is ready made."""
-
-    def __init__(self, situation: Situation, slack: Fraction = Fraction(0)) -> None:
-        Case.__init__(self, situation.instance)
-        self.situation = situation
-        self.slack = slack
-
-    def _warnings(self, result: Result, options: Options) -> tuple[str, ...]:
-        return result.warnings
 
 
 @dataclass(frozen=True)
@@ -59,22 +45,6 @@ class _Terms:
     basis: Previous | None
     promised: Situation
     first: Schedule | None
-
-
-def _earlier_and_rest(options: Options) -> tuple[Options, Options]:
-    """The rest also gets whatever time the earlier step leaves."""
-    now = clock()
-    left = max(0.0, options.began + options.limit - now)
-    earlier = replace(options, began=now, time_limit=EARLIER_SHARE * left if left < math.inf else None)
-    if options.iterations is None:
-        return earlier, options
-    count = max(1, round(EARLIER_SHARE * options.iterations))
-    return replace(earlier, iterations=count), replace(options, iterations=max(1, options.iterations - count))
-
-
-def _after(result: Result, options: Options) -> Options:
-    """After Ctrl-C, the first answer and the quick bounds must do."""
-    return replace(options, method="auto", params=None, time_limit=0) if result.interrupted else options
 
 
 def _situation(instance: Instance, now: Any, previous: Any) -> Situation:
@@ -136,7 +106,7 @@ class Promising(Case):
         with located(f"without job {self._name}"):
             objective = self._own_objective(others.instance, options)
         plain = replace(options, method="auto", params=None, objective=objective, cross_check=False)
-        return _Step(others, self._slack).solve(plain)
+        return Step(others, self._slack).solve(plain)
 
     def _terms_after(self, plan: Result, planned: dict[int, Fraction]) -> _Terms:
         """A job that is in both plans is held to the later of its ends."""
@@ -160,26 +130,19 @@ class Promising(Case):
             warning += f"; this gives {counted(len(later), 'job')} a later end to keep: {few(later)}"
         return replace(result, warnings=(*result.warnings, warning))
 
-    def _search(self, terms: _Terms, options: Options, *, survey: bool) -> Result:
-        return _Step(terms.promised).solve(
-            replace(options, objective=END_OF_THE_JOB), terms.first, survey=survey
-        )
-
     def _answer(self, terms: _Terms, options: Options, *, survey: bool) -> tuple[Result, _Terms]:
         """Jobs that wait for the promised one are let go only if no plan is found that holds them."""
         followers = self._roles.followers
         if terms.first is not None or followers.isdisjoint(terms.latest_ends):
-            return self._search(terms, options, survey=survey), terms
-        earlier, options = _earlier_and_rest(options)
-        trial = _Step(replace(terms.promised, previous=None)).solve(
-            replace(earlier, objective=END_OF_THE_JOB)
-        )
+            return earliest_end(terms.promised, terms.first, options, survey=survey), terms
+        earlier, options = earlier_and_rest(options)
+        trial = Step(replace(terms.promised, previous=None)).solve(replace(earlier, objective=END_OF_THE_JOB))
         if trial._schedule is not None:
             terms = replace(terms, first=trial._schedule)
         else:
             ends = {job: end for job, end in terms.latest_ends.items() if job not in followers}
             terms = self._terms(ends, terms.basis)
-        result = self._search(terms, _after(trial, options), survey=survey)
+        result = earliest_end(terms.promised, terms.first, after(trial, options), survey=survey)
         return replace(result, interrupted=result.interrupted or trial.interrupted), terms
 
     def _finished(self, result: Result, options: Options) -> Result:
@@ -196,13 +159,13 @@ class Promising(Case):
         if others is None:
             result, terms = self._answer(terms, options, survey=survey)
         else:
-            earlier, rest = _earlier_and_rest(options)
+            earlier, rest = earlier_and_rest(options)
             plan = self._plan_of(others, earlier)
             if plan._schedule is None:
                 warning = f"nothing is promised: this result is for the other jobs, without job {self._name}"
                 warnings = (*plan.warnings, f"{warning}, and they have no plan")
                 return self._finished(replace(plan, warnings=warnings), options)
-            result, terms = self._answer(self._terms_after(plan, planned), _after(plan, rest), survey=survey)
+            result, terms = self._answer(self._terms_after(plan, planned), after(plan, rest), survey=survey)
             result = self._told_of(result, plan, planned, terms)
             result = replace(result, interrupted=result.interrupted or plan.interrupted)
         promise = statement(result, self._situation, self._roles.job, terms.latest_ends, objective)
