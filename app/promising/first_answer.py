@@ -14,11 +14,10 @@ from schedcert.instances.former_plan import NONE, FormerPlan
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.workshop import Workshop
 from schedcert.promising.gaps import GapFilling
-from schedcert.promising.instances import END_OF_THE_JOB
 from schedcert.promising.roles import Roles
 from schedcert.replanning.former import PATIENCE, former_plan, repaired, twin_for_search
-from schedcert.replanning.shortlist import Shortlist
 from schedcert.replanning.situation import Situation
+from schedcert.verify.checkers import evaluate
 
 
 def _in_gaps(twin: Workshop, former: FormerPlan, repair: Plan, roles: Roles) -> Iterator[Plan]:
@@ -43,6 +42,11 @@ def _in_gaps(twin: Workshop, former: FormerPlan, repair: Plan, roles: Roles) -> 
     yield replace(plan, sequence=plan.sequence[np.argsort(plan.start[plan.sequence], kind="stable")])
 
 
+def _if_valid(situation: Situation, twin: Workshop, plan: Plan) -> Schedule | None:
+    schedule = twin.completed(twin.schedule_of(plan))
+    return None if evaluate(situation.instance, "makespan", schedule).violations else schedule
+
+
 def first_answer(promised: Situation, roles: Roles) -> Schedule | None:
     """A verified schedule of the instance with the promise, if one is to be had with no search."""
     if promised.previous is None:
@@ -52,17 +56,16 @@ def first_answer(promised: Situation, roles: Roles) -> Schedule | None:
     repair = repaired(twin, former, bool, new_first=False)
     if repair is None:
         return None
-    shortlist = Shortlist(promised, twin, END_OF_THE_JOB, Fraction(0))
-    for plan in (repair, *_in_gaps(twin, former, repair, roles)):
-        shortlist.add(plan)
-    return shortlist.best.schedule if shortlist.best else None
+    plans = [repair, *_in_gaps(twin, former, repair, roles)]
+    plans.sort(key=lambda plan: job_ends(twin.rules, plan)[roles.job])
+    return next(filter(None, (_if_valid(promised, twin, plan) for plan in plans)), None)
 
 
 def still_holds(situation: Situation, latest_ends: Mapping[int, Fraction]) -> bool:
     """Whether the previous plan can be followed in its order, and its jobs then end by these times."""
     twin = twin_for_search(situation)
     repair = repaired(twin, former_plan(situation, twin), bool, new_first=False)
-    if repair is None or not Shortlist(situation, twin, "makespan", Fraction(0)).add(repair):
+    if repair is None or _if_valid(situation, twin, repair) is None:
         return False
     ends = job_ends(twin.rules, repair).tolist()
     return all(ends[job] * twin.unit <= latest for job, latest in latest_ends.items())

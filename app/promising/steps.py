@@ -9,10 +9,9 @@ from schedcert.instances.schedule import Schedule
 from schedcert.numeric.compiling import clock
 from schedcert.promising.instances import END_OF_THE_JOB
 from schedcert.replanning.case import Case
-from schedcert.replanning.former import former_plan, twin_for_search
-from schedcert.replanning.planning import Replanning, _parts, _repair, _steadied
-from schedcert.replanning.shortlist import Shortlist
+from schedcert.replanning.planning import Replanning
 from schedcert.replanning.situation import Situation
+from schedcert.replanning.steadying import Steadying
 from schedcert.result import Result
 from schedcert.solving.options import Options
 
@@ -34,11 +33,15 @@ class Step(Replanning):
         return result.warnings
 
 
+def _seconds_left(options: Options) -> float | None:
+    """None if there is no limit."""
+    return max(0.0, options.began + options.limit - clock()) if options.limit < math.inf else None
+
+
 def earlier_and_rest(options: Options) -> tuple[Options, Options]:
     """The rest also gets whatever time the earlier step leaves."""
-    now = clock()
-    left = max(0.0, options.began + options.limit - now)
-    earlier = replace(options, began=now, time_limit=EARLIER_SHARE * left if left < math.inf else None)
+    left = _seconds_left(options)
+    earlier = replace(options, began=clock(), time_limit=None if left is None else EARLIER_SHARE * left)
     if options.iterations is None:
         return earlier, options
     count = max(1, round(EARLIER_SHARE * options.iterations))
@@ -47,7 +50,11 @@ def earlier_and_rest(options: Options) -> tuple[Options, Options]:
 
 def after(result: Result, options: Options) -> Options:
     """After Ctrl-C, the first answer and the quick bounds must do."""
-    return replace(options, method="auto", params=None, time_limit=0) if result.interrupted else options
+    return replace(options, method="auto", params=None, time_limit=0, cross_check=False) if result.interrupted else options
+
+
+def _moves_only_new_work(result: Result) -> bool:
+    return all(row["change"] in ("added", "dropped") for row in result.changes or ())
 
 
 def earliest_end(promised: Situation, first: Schedule | None, options: Options, *, survey: bool) -> Result:
@@ -56,18 +63,15 @@ def earliest_end(promised: Situation, first: Schedule | None, options: Options, 
     step = Step(promised)
     if promised.previous is None:
         return step.solve(options, first, survey=survey)
-    for_the_end, for_the_moves = _parts(options, 0 if survey else STEADYING_SHARE)
-    result = calls.solve(promised.instance, for_the_end, first, survey=survey)
-    if result._schedule is None or result.objective is None:
-        return step.described(result, options)
-    twin = twin_for_search(promised)
-    shortlist = Shortlist(promised, twin, END_OF_THE_JOB, Fraction(0))
-    if first is not None:
-        shortlist.add_schedule(first, Fraction(calls.with_schedule(result, first).objective or 0))
-    shortlist.add_schedule(result._schedule, Fraction(result.objective))
-    only_adds = set(shortlist.chosen.comparison.changed.values()) <= {"added"}
-    if not (survey or result.interrupted or only_adds):
-        former = former_plan(promised, twin)
-        repair = _repair(twin, former, shortlist, options)
-        result = _steadied(result, twin, former, shortlist, repair, for_the_moves)
-    return step.described(step._with_chosen(result, shortlist, options), options)
+    kept_back = 0.0 if survey else STEADYING_SHARE * (_seconds_left(options) or 0.0)
+    result = calls.solve(promised.instance, replace(options, kept_back=kept_back), first, survey=survey)
+    described = step.described(result, options)
+    if result._schedule is None or survey or result.interrupted or _moves_only_new_work(described):
+        return described
+    steadying = Steadying(promised, END_OF_THE_JOB, Fraction(0), options)
+    steadying.shortlist.add_schedule(result._schedule, Fraction(result.objective or 0))
+    steadying.mend()
+    steadying.steady()
+    warnings = (*result.warnings, *steadying.warnings)
+    result = replace(result, interrupted=steadying.is_interrupted, warnings=warnings)
+    return step.described(step._with_chosen(result, steadying.shortlist, options), options)
