@@ -38,14 +38,15 @@ def _seconds_left(options: Options) -> float | None:
     return max(0.0, options.began + options.limit - clock()) if options.limit < math.inf else None
 
 
+def _with_iterations(options: Options, share: float) -> Options:
+    return replace(options, iterations=options.iterations and max(1, round(share * options.iterations)))
+
+
 def earlier_and_rest(options: Options) -> tuple[Options, Options]:
     """The rest also gets whatever time the earlier step leaves."""
     left = _seconds_left(options)
     earlier = replace(options, began=clock(), time_limit=None if left is None else EARLIER_SHARE * left)
-    if options.iterations is None:
-        return earlier, options
-    count = max(1, round(EARLIER_SHARE * options.iterations))
-    return replace(earlier, iterations=count), replace(options, iterations=max(1, options.iterations - count))
+    return _with_iterations(earlier, EARLIER_SHARE), _with_iterations(options, 1 - EARLIER_SHARE)
 
 
 def after(result: Result, options: Options) -> Options:
@@ -63,12 +64,14 @@ def earliest_end(promised: Situation, first: Schedule | None, options: Options, 
     step = Step(promised)
     if promised.previous is None:
         return step.solve(options, first, survey=survey)
-    kept_back = 0.0 if survey else STEADYING_SHARE * (_seconds_left(options) or 0.0)
-    result = calls.solve(promised.instance, replace(options, kept_back=kept_back), first, survey=survey)
+    share = 0.0 if survey else STEADYING_SHARE
+    for_the_end = replace(options, kept_back=share * (_seconds_left(options) or 0.0))
+    result = calls.solve(promised.instance, _with_iterations(for_the_end, 1 - share), first, survey=survey)
     described = step.described(result, options)
     if result._schedule is None or survey or result.interrupted or _moves_only_new_work(described):
         return described
-    steadying = Steadying(promised, END_OF_THE_JOB, Fraction(0), options)
+    # Steadying spends half of the iterations that it is told of.
+    steadying = Steadying(promised, END_OF_THE_JOB, Fraction(0), _with_iterations(options, 2 * share))
     steadying.shortlist.add_schedule(result._schedule, Fraction(result.objective or 0))
     steadying.mend()
     steadying.steady()
