@@ -39,6 +39,16 @@ class _Plan(NamedTuple):
     now: Any
 
 
+def _as_the_user_has_it(plan: _Plan, promise: Any) -> _Plan:
+    """A promise has set the user's weights and objective aside, and added deadlines."""
+    if promise is None:
+        return plan
+    from schedcert.promising.instances import without_promise
+
+    instance, objective = without_promise(plan.instance, promise)
+    return plan._replace(instance=instance, objective=objective)
+
+
 def _saved_plan(data: Any) -> _Plan:
     data = as_result(data)
     with located("instance"):
@@ -46,12 +56,14 @@ def _saved_plan(data: Any) -> _Plan:
     with located("schedule"):
         schedule = schedule_from_rows(instance, data["schedule"]) if data.get("schedule") else None
     objective = instance.objective_named(data.get("objective_name") or "")
-    return _Plan(instance, objective, schedule, exact_field(data, "now"))
+    plan = _Plan(instance, objective, schedule, exact_field(data, "now"))
+    return _as_the_user_has_it(plan, data.get("promise"))
 
 
 def _plan_of(result: Any) -> _Plan:
     if isinstance(result, Result):
-        return _Plan(result.instance, result.objective_name, result._schedule, getattr(result, "now", None))
+        plan = _Plan(result.instance, result.objective_name, result._schedule, getattr(result, "now", None))
+        return _as_the_user_has_it(plan, result.promise)
     if isinstance(result, Mapping):
         return _saved_plan(result)
     if not isinstance(result, str | os.PathLike):

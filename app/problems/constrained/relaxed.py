@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterable
 
+import numpy as np
+
 from schedcert.engine.effort import Bounder
 from schedcert.engine.operations.plans import WorkshopRun
 from schedcert.engine.scheduling.listings import BoundListing, Context, Listing
@@ -29,6 +31,9 @@ def _applies(run: WorkshopRun) -> bool:
 
 def _is_hopeless(run: WorkshopRun) -> bool:
     """Whether every machine is closed for so much of the time that the prices on open time must do better."""
+    if run.objective == "weighted-completion" and np.count_nonzero(run.instance.job_data.weights) == 1:
+        # One job's own time says much of its end, and is had at once.
+        return False
     shares = [
         times.closed.outside_per_period / times.period if times else 1 for times in run.instance.rules.closed
     ]
