@@ -23,6 +23,7 @@ from schedcert.instances.dispatching import Plan
 from schedcert.instances.errors import InputError, located
 from schedcert.instances.features import (
     DUE_DATES,
+    MACHINE_LIMITS,
     RELEASE_DATES,
     SETUPS,
     UNEQUAL_MACHINES,
@@ -115,6 +116,14 @@ class Workshop(Instance):
     @cached_property
     def rules(self) -> Rules:
         return self.rules_of(range(len(self.all_constraints)))
+
+    @cached_property
+    def rules_on_time(self) -> Rules:
+        """Without the limits on the machines' time, which take room for each machine and choice."""
+        if self._constraint_features.isdisjoint(MACHINE_LIMITS):
+            return self.rules
+        listed = enumerate(self.all_constraints)
+        return self.rules_of(at for at, constraint in listed if constraint.feature not in MACHINE_LIMITS)
 
     def rules_of(self, sources: Iterable[int]) -> Rules:
         """Those of the constraints at these positions of `all_constraints`, on the same operations."""
@@ -305,8 +314,8 @@ class Workshop(Instance):
         if not self.listed_constraints:
             return starts + lengths
         factor = int(self.unit / unit)
-        ends = starts + with_pauses(self.rules, choices, starts, lengths, factor)
-        return leaving_times(self.rules, choices, starts, ends, factor)
+        ends = starts + with_pauses(self.rules_on_time, choices, starts, lengths, factor)
+        return leaving_times(self.rules_on_time, choices, starts, ends, factor)
 
     def _timeline_json(self) -> dict[str, Any]:
         return self.timeline.to_json() if self.timeline else {}

@@ -7,7 +7,7 @@ from schedcert.instances.operations import Operations
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import Int64s
 
-MAX_CELLS = 2 * 10**6
+MAX_CELLS = 10**7
 MAX_WORK = 2**50
 
 

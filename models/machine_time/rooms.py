@@ -55,14 +55,18 @@ def rooms_of(shop: Workshop) -> Rooms:
     # So late that it leaves every machine room for all its work.
     never = 2 * operations.horizon + sum(operations.time.tolist())
     deadlines = [never] * shop.job_count
-    for goal, most, _ in shop.rules.caps:
+    for goal, most, _ in shop.rules_on_time.caps:
         allowed = max(most, 0) if goal.counts_jobs else most
         deadlines = list(map(min, deadlines, deadlines_for(goal, allowed, never)))
     starts = heads[operations.owner].astype(object)
     ends = (np.array(deadlines, dtype=object)[operations.job] - tails)[operations.owner]
     busiest = limit_on(shop, "max-workload")
     busiest = never if busiest is None else max(-1, min(busiest, never))
-    fits = shop.rules.allowed & (operations.time <= ends - starts) & (operations.time <= narrow([busiest]))
+    fits = (
+        shop.rules_on_time.allowed
+        & (operations.time <= ends - starts)
+        & (operations.time <= narrow([busiest]))
+    )
     room = []
     for pool in range(len(operations.pools)):
         here = np.flatnonzero(fits & (operations.pool == pool))

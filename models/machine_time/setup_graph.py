@@ -51,16 +51,18 @@ class SetupGraph:
         self.node_count = len(self.supply) + 1
         parts = [(np.full(len(free), self.node_count - 1), free, np.zeros(len(free), np.int64))]
         for start, (visits, table) in enumerate(lines, self.visit_count):
-            tails = np.repeat(np.append(visits, start), len(visits))
-            parts.append((tails, np.tile(visits, len(visits) + 1), table.ravel()))
+            tails = np.tile(np.append(visits, start), len(visits))
+            heads = np.repeat(visits, len(visits) + 1)
+            is_arc = tails != heads
+            parts.append((tails[is_arc], heads[is_arc], table.T.ravel()[is_arc]))
         tail, head, cost = (np.concatenate(column) for column in zip(*parts, strict=True))
         # Of the arcs between two nodes only the cheapest is kept. They go by head.
-        order = np.lexsort((cost, tail, head))
-        is_first = np.diff(head[order] * self.node_count + tail[order], prepend=-1) != 0
-        kept = order[is_first & (tail[order] != head[order])]
-        self.tail: Int64s = tail[kept]
-        self.head: Int64s = head[kept]
-        self.cost: Int64s = cost[kept]
+        keys = head * self.node_count + tail
+        order = np.argsort(keys, kind="stable")
+        firsts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+        self.tail: Int64s = tail[order[firsts]]
+        self.head: Int64s = head[order[firsts]]
+        self.cost: Int64s = np.minimum.reduceat(cost[order], firsts)
         self.first_arc = np.searchsorted(self.head, np.arange(self.visit_count))
 
     def components(self, is_used: np.ndarray) -> Int64s:

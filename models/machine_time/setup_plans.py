@@ -1,5 +1,6 @@
 """Schedules with few set-ups, by the greedy choice of which visit follows which."""
 
+from collections.abc import Iterator
 from itertools import pairwise, product
 
 import numpy as np
@@ -11,7 +12,8 @@ from schedcert.instances.operations import Operations
 from schedcert.models.machine_time.setup_graph import SetupGraph, suits
 from schedcert.numeric.numbers import Int64s
 
-MAX_ARCS = 10**6
+# Arcs are taken in batches, of which those that can no longer be used are dropped at once.
+BATCH = 20_000
 
 
 def _chains(graph: SetupGraph, arcs: Int64s) -> list[tuple[int, list[int]]]:
@@ -24,7 +26,17 @@ def _chains(graph: SetupGraph, arcs: Int64s) -> list[tuple[int, list[int]]]:
     following: list[list[int]] = [[] for _ in supply]
     # Of each chain so far, the first node by the last, and the reverse.
     other_end = list(range(len(supply)))
-    for tail, head in zip(graph.tail[arcs].tolist(), graph.head[arcs].tolist(), strict=True):
+
+    def open_arcs() -> Iterator[tuple[int, int]]:
+        for batch in np.split(arcs, range(BATCH, len(arcs), BATCH)):
+            is_open = (
+                np.array(supply, dtype=np.bool_)[graph.tail[batch]] & ~np.array(is_reached)[graph.head[batch]]
+            )
+            yield from zip(
+                graph.tail[batch[is_open]].tolist(), graph.head[batch[is_open]].tolist(), strict=True
+            )
+
+    for tail, head in open_arcs():
         if is_reached[head] or not supply[tail] or other_end[tail] == head:
             continue
         supply[tail] -= 1
@@ -101,5 +113,4 @@ def construct(run: WorkshopRun) -> None:
     operations = run.instance.operations
     if not run.instance.listed_constraints and suits(operations):
         graph = SetupGraph(operations)
-        if len(graph.cost) <= MAX_ARCS:
-            offer_greedy_plan(run, graph, np.argsort(graph.cost, kind="stable"))
+        offer_greedy_plan(run, graph, np.argsort(graph.cost, kind="stable"))

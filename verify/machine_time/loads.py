@@ -37,7 +37,7 @@ class Loads(NamedTuple):
 def _deadlines(shop: Workshop) -> list[int | None]:
     """By job. No job costs more than an `at-most` allows for all."""
     dates: list[list[int]] = [[] for _ in range(shop.job_count)]
-    for goal, most, _ in shop.rules.caps:
+    for goal, most, _ in shop.rules_on_time.caps:
         for job, (due, weight) in enumerate(zip(goal.due.tolist(), goal.weights.tolist(), strict=True)):
             if weight and not goal.counts_jobs:
                 dates[job].append(due + most // weight)
@@ -74,7 +74,7 @@ def _loads(shop: Workshop) -> Loads:
     spans = _spans(shop)
     times: list[dict[int, int]] = [{} for _ in spans]
     visitors: list[list[int]] = [[] for _ in operations.pools]
-    columns = (operations.owner, operations.pool, operations.time, shop.rules.allowed)
+    columns = (operations.owner, operations.pool, operations.time, shop.rules_on_time.allowed)
     for operation, pool, time, is_allowed in zip(*(each.tolist() for each in columns), strict=True):
         start, end = spans[operation]
         if is_allowed and (end is None or start + time <= end) and (busiest is None or time <= busiest):

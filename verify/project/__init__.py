@@ -6,5 +6,5 @@ from schedcert.verify.operations import SCHEDULE_SUPPORT
 from schedcert.verify.operations.schedule import evaluate
 
 CHECKERS: ProblemCheckers = ProblemCheckers(
-    evaluate, SCHEDULE_SUPPORT, under_constraints.BOUNDS, under_constraints.REFUTATIONS
+    evaluate, SCHEDULE_SUPPORT, under_constraints.RULE_BOUNDS, under_constraints.RULE_REFUTATIONS
 )

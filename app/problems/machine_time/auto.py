@@ -37,7 +37,8 @@ def construct(run: WorkshopRun) -> None:
         run.offer(
             apart.schedule_of(shares.plan_with(apart.operations, shares.longest_first(apart.operations)))
         )
-    elif run.objective == "total-workload" and shop.operations.is_flexible and _is_free(shop):
+        return
+    if run.objective == "total-workload" and len(shop.operations) and _is_free(shop):
         operations = shop.operations
         quickest = np.lexsort((operations.time, operations.owner))[operations.first_choice[:-1]]
         run.offer(shop.schedule_of(shares.plan_with(operations, quickest)))
