@@ -18,7 +18,7 @@ from schedcert.numeric.numbers import Int64s
 
 MOVES_PER_CHOICE = 100
 MOST_MOVES = 200_000
-SECONDS_PER_MOVE = 1.5e-7
+SECONDS_PER_MOVE = 1e-7
 # A change that does not pay is followed by others that might make it pay, up to so many in all.
 LONGEST_MOVE = 4
 # How often such a change is drawn before the move is given up.

@@ -24,7 +24,7 @@ from schedcert.numeric.lanes import random_state
 
 # A chain takes up to this share of the work done so far, within limits that grow with the shop.
 CHAIN_SHARE = 0.03
-SHORTEST_CHAIN_SECONDS_PER_OPERATION = 1e-4
+SHORTEST_CHAIN_SECONDS_PER_OPERATION = 5e-5
 LONGEST_CHAIN_SECONDS_PER_PAIR = 2e-5
 # Chains differ in length by up to this factor. Short ones are many, and long ones get as much time in all.
 CHAIN_SPREAD = 30.0

@@ -53,7 +53,7 @@ class WorkloadTabu(TabuGraph, SteppedAnnealer):
         self._balance.origin = int(packed.moments(np.zeros(1, dtype=np.int64))[0])
         self._balance.measure = np.array([*self._measures, NOTHING, NOTHING][:WIDTH])
         choices_each = len(packed.choices) / packed.size
-        self.step_seconds = 1e-6 + 2e-8 * packed.size + 1e-6 * choices_each
+        self.step_seconds = 4e-7 + 8e-9 * packed.size + 3e-7 * choices_each
 
     def _drawn(self, limits: tuple[float, float]) -> float:
         return math.exp(self._generator.uniform(*np.log(limits)))
