@@ -13,8 +13,10 @@ def with_machines_apart(shop: Workshop, objectives: Sequence[str]) -> Workshop:
     operations = shop.operations
     if "max-workload" not in objectives or operations.capacity.max(initial=1) == 1:
         return shop
-    # No machine can pass this limit, but under one each machine is a pool of its own.
-    return shop.capped({"max-workload": operations.horizon * shop.unit})
+    # With no limits it is a fresh copy. A limit on the loads would split the pools too, but costs far more.
+    twin = shop.capped({})
+    twin.operations = shop.operations_by_machine
+    return twin
 
 
 def machine_limits(shop: Workshop) -> dict[str, int]:

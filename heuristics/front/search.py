@@ -1,6 +1,8 @@
 """The search for a front: chain after chain, each from a point of the archive towards an aim of its own."""
 
+import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,10 +24,12 @@ from schedcert.instances.dispatching import Plan
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.lanes import random_state
 
-# A chain takes up to this share of the work done so far, within limits that grow with the shop.
-CHAIN_SHARE = 0.03
+# A chain takes up to a share of the work done so far, within limits that grow with the shop. Annealing needs
+# longer chains than tabu search.
+ANNEALING_CHAIN_SHARE = 0.1
+TABU_CHAIN_SHARE = 0.03
 SHORTEST_CHAIN_SECONDS_PER_OPERATION = 5e-5
-LONGEST_CHAIN_SECONDS_PER_PAIR = 2e-5
+AMPLE_SECONDS_PER_PAIR = 1e-4
 # Chains differ in length by up to this factor. Short ones are many, and long ones get as much time in all.
 CHAIN_SPREAD = 30.0
 # Where tabu search suits the shop and the aim, it runs this share of the chains.
@@ -57,10 +61,11 @@ class FrontSearch(SlicedSearch):
         self._finds = empty_finds(packed.size)
         state = random_state(run.seed, worker)
         self._annealer = FrontAnnealer(shop, archive.objectives, packed, self._finds, state)
-        self._tabu = workload_tabu(run.instance, shop, archive.objectives, self._finds, state)
+        self._tabu = workload_tabu(shop, archive.objectives, self._finds, state)
         self._scales = self._annealer.terms.scale[: len(archive.objectives)]
         self._aims = Aims(archive, self._scales, self._generator)
         self._most_points = min(MOST_POINTS, max(POINTS_ALWAYS_ALLOWED, MOST_ROWS // packed.size))
+        self._ample_seconds = AMPLE_SECONDS_PER_PAIR * packed.size**2
         self._known_gains = 0
         self._worked_seconds = self._seconds_at_gain = 0.0
 
@@ -111,14 +116,13 @@ class FrontSearch(SlicedSearch):
         floors = plan.start if keeps_starts and plan.start.max() <= self._packed.horizon else 0
         self._annealer.load(self._packed.listed(plan.sequence), plan.choice, floors)
 
-    def _chain_seconds(self) -> float:
-        size = self._packed.size
-        longest = min(CHAIN_SHARE * self._worked_seconds, LONGEST_CHAIN_SECONDS_PER_PAIR * size**2)
+    def _chain_seconds(self, share: float) -> float:
+        longest = min(share * self._worked_seconds, self._ample_seconds)
         seconds = longest / self._generator.uniform(1, CHAIN_SPREAD)
-        return max(seconds, SHORTEST_CHAIN_SECONDS_PER_OPERATION * size)
+        return max(seconds, SHORTEST_CHAIN_SECONDS_PER_OPERATION * self._packed.size)
 
-    def _cool(self, annealer: Annealer) -> Iterator[float]:
-        for seconds in cool(annealer, TryBudget(self._pace, self._chain_seconds())):
+    def _cool(self, annealer: Annealer, chain_seconds: float) -> Iterator[float]:
+        for seconds in cool(annealer, TryBudget(self._pace, chain_seconds)):
             yield seconds + (0 if self._finds.free_count else self._exchange())
 
     def _chain(self, start: Point, aim: Aim) -> Iterator[float]:
@@ -126,11 +130,14 @@ class FrontSearch(SlicedSearch):
         yield SECONDS_PER_CHAIN + SECONDS_PER_POINT * len(self._archive)
         if self._tabu and aim.main is not None and self._generator.random() < TABU_SHARE:
             yield self._tabu.begin(plan, aim)
-            yield from self._cool(self._tabu)
-        else:
-            self._annealer.aim(aim, start.values)
-            self._load(plan)
-            yield from self._cool(self._annealer)
+            yield from self._cool(self._tabu, self._chain_seconds(TABU_CHAIN_SHARE))
+            return
+        seconds = self._chain_seconds(TABU_CHAIN_SHARE if self._tabu else ANNEALING_CHAIN_SHARE)
+        # A short chain has no time to find its way back from afar.
+        heat = aim.heat * min(1.0, math.sqrt(seconds / self._ample_seconds))
+        self._annealer.aim(replace(aim, heat=heat), start.values)
+        self._load(plan)
+        yield from self._cool(self._annealer, seconds)
 
     def _first_plans(self) -> Iterator[float]:
         """Go on until some plan keeps every rule."""
@@ -144,7 +151,7 @@ class FrontSearch(SlicedSearch):
             annealer.load(annealer.table.order.copy(), quickest_first[operations.first_choice[:-1]])
             yield annealer.seconds_worked() + self._exchange()
         while not self._archive:
-            yield from self._cool(annealer)
+            yield from self._cool(annealer, self._chain_seconds(ANNEALING_CHAIN_SHARE))
             yield self._exchange()
 
     def _work(self) -> Iterator[float]:

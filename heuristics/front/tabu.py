@@ -122,11 +122,11 @@ class WorkloadTabu(TabuGraph, SteppedAnnealer):
 
 
 def workload_tabu(
-    given: Workshop, shop: Workshop, objectives: Sequence[str], finds: Finds, state: RandomState
+    shop: Workshop, objectives: Sequence[str], finds: Finds, state: RandomState
 ) -> WorkloadTabu | None:
-    """None if it does not suit. `shop` is the given one with its machines apart."""
+    """None if it does not suit. Under `max-workload` the shop must have its machines apart."""
     operations = shop.operations
-    is_plain = not (given.all_constraints or operations.has_setups) and operations.routing == "flow"
+    is_plain = not (shop.all_constraints or operations.has_setups) and operations.routing == "flow"
     has_choices_of_machines = operations.is_flexible and operations.capacity.max() == 1
     all_have_work = np.diff(operations.first).all()
     if not (set(objectives) <= set(MEASURES) and is_plain and has_choices_of_machines and all_have_work):

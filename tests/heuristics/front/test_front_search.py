@@ -149,6 +149,19 @@ def test_every_point_is_feasible_and_has_its_values_under_any_rules():
     assert sum(len(front) > 1 for front in fronts) > 15
 
 
+def test_tabu_search_states_true_values_on_flexible_shops():
+    sizes = []
+    for seed in range(30):
+        draw = random.Random(seed)
+        features = draw.choice([["choices"], ["choices", "release"], ["choices", "release", "zeros"], []])
+        data, _ = random_workshop(seed, draw.choice(["jobshop", "flow"]), "makespan", 8, 4, features)
+        if "release" in data:
+            data["release"] = [date + 5 for date in data["release"]]
+        objectives = draw.sample(["makespan", *WORKLOADS], draw.choice([1, 2, 3, 3]))
+        sizes.append(len(front_of(instance_from_json(data), objectives, 25)))
+    assert sum(size > 1 for size in sizes) > 4
+
+
 def test_the_plain_search_states_true_values_too():
     fronts = [front_of(*mixed_case(seed, 4), 15, plain_searches) for seed in range(21)]
     assert sum(len(front) > 1 for front in fronts) > 3
