@@ -43,7 +43,7 @@ from schedcert.instances.operations import Goal, Operations
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.timeline import TIMELINE_KEYS, timeline_from_json
 from schedcert.numeric import jsontext
-from schedcert.numeric.numbers import Int64s, Ints, Scaled, common_unit, narrow
+from schedcert.numeric.numbers import Int64s, Ints, Scaled, common_unit, exact, narrow
 
 __all__ = ["OBJECTIVES", "DatedShop", "Workshop"]
 
@@ -159,12 +159,12 @@ class Workshop(Instance):
                 delattr(other, name)
         return other
 
-    def capped(self, caps: Mapping[str, Fraction | int]) -> Self:
+    def capped(self, caps: Mapping[str, Fraction | float]) -> Self:
         """The instance with an `at-most` for each of these objectives, in order, after its own constraints.
 
         A schedule of it is a schedule of this one, with the same rows.
         """
-        added = {self.objective_named(name): Fraction(value) for name, value in caps.items()}
+        added = {self.objective_named(name): exact(value) for name, value in caps.items()}
         if stranger := next((name for name in added if name not in SHOP_OBJECTIVES), None):
             raise InputError(f"there can be no limit on the objective {stranger}")
         numbered = enumerate(added.items(), len(self.listed_constraints) + 1)

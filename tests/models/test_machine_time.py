@@ -178,8 +178,8 @@ def test_balancing_reaches_an_even_share():
 
 
 def test_capped_is_the_instance_with_those_constraints():
-    capped = THREE_JOBS.capped({"critical-workload": Fraction(9, 2), "cmax": 6})
-    limits = [("max-workload", 4.5), ("makespan", 6)]
+    capped = THREE_JOBS.capped({"critical-workload": 4.3, "cmax": 6})
+    limits = [("max-workload", Fraction(43, 10)), ("makespan", 6)]
     assert [(each["objective"], each["value"]) for each in capped.replaced().constraints] == limits
     assert THREE_JOBS.constraints == [] and capped.unconstrained.constraints == []
 
