@@ -96,16 +96,10 @@ def _in_order(rules: Rules, keys: list[tuple[int, int, int]]) -> list[int]:
     return in_precedence(sorted(range(len(jobs)), key=keys.__getitem__), pairs)
 
 
-def repaired(
-    twin: Workshop, former: FormerPlan, stopped: Callable[[], bool], *, new_first: bool
-) -> Plan | None:
-    """Each machine keeps its order, and nothing starts earlier than before. Deadlines may be missed.
-
-    New operations go last, or with `new_first` as soon as their jobs are ready.
-    """
+def former_order(twin: Workshop, former: FormerPlan, *, new_first: bool) -> list[int]:
+    """All operations by their former starts. New ones go last, or with `new_first` once they are ready."""
     rules = twin.rules
     operations = twin.operations
-    floors = np.maximum(former.start, 0).tolist()
     times = operations.shortest.tolist()
     ready = operations.release[operations.job].tolist()
     for limit in rules.limits:
@@ -128,9 +122,17 @@ def repaired(
         first = operations.first.tolist()
         by_keys = sorted(range(twin.job_count), key=lambda job: keys[first[job] : first[job + 1]])
         order = after_predecessors(rules, by_keys)
-        sequence = [operation for job in order for operation in range(first[job], first[job + 1])]
-    else:
-        sequence = _in_order(rules, keys)
+        return [operation for job in order for operation in range(first[job], first[job + 1])]
+    return _in_order(rules, keys)
+
+
+def repaired(
+    twin: Workshop, former: FormerPlan, stopped: Callable[[], bool], *, new_first: bool
+) -> Plan | None:
+    """Each machine keeps its `former_order`, and nothing starts earlier. Deadlines may be missed."""
+    rules = twin.rules
+    floors = np.maximum(former.start, 0).tolist()
+    sequence = former_order(twin, former, new_first=new_first)
     choices = [
         own if home == NONE else [home]
         for own, home in zip(open_choices(rules), former.choice.tolist(), strict=True)

@@ -1,46 +1,27 @@
 """Solve, bound and certify given the past. Against a previous plan, as little as possible then moves."""
 
-import math
 from dataclasses import replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from schedcert import calls
 from schedcert.assembling import with_schedule
-from schedcert.engine.operations.plans import WorkshopRun
 from schedcert.instances.base import Instance
 from schedcert.instances.constraints.naming import Work
-from schedcert.instances.dispatching import Plan
 from schedcert.instances.errors import InputError, shown
-from schedcert.instances.former_plan import NONE, FormerPlan
-from schedcert.instances.objectives import OBJECTIVES
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.single import TIGHT_OBJECTIVES
-from schedcert.instances.workshop import Workshop
 from schedcert.numeric.compiling import clock
 from schedcert.numeric.numbers import exact, plain, text
 from schedcert.replanning.case import Case
 from schedcert.replanning.changes import change_rows, compared
-from schedcert.replanning.former import former_plan, repaired, twin_for_search
 from schedcert.replanning.shortlist import Shortlist, in_begun_modes
 from schedcert.replanning.situation import Situation, situation_of
+from schedcert.replanning.steadying import Steadying
 from schedcert.result import Result
-from schedcert.solving.driver import new_run, supervise
 from schedcert.solving.options import Options
-
-if TYPE_CHECKING:
-    import schedcert.heuristics.constrained.packed_rules
-    import schedcert.heuristics.constrained.steady.search
-else:
-    from schedcert.numeric.late_imports import schedcert
-
-# Of the time or the iterations, the share for moving less. The rest goes to the objective and the bound.
-STEADYING_SHARE = 0.45
-_NO_SEARCH = (
-    "no search for fewer moves takes this instance and objective, so only the repaired plan was compared"
-)
 
 
 def _share_of(slack: Any) -> Fraction:
@@ -97,20 +78,23 @@ class Replanning(Case):
         objective = self._objective(options)
         if self.situation.previous is None:
             return self.described(calls.solve(self.instance, options, start, survey=survey), options)
-        twin = twin_for_search(self.situation)
-        former = former_plan(self.situation, twin)
-        shortlist = Shortlist(self.situation, twin, objective, self.slack)
-        repair = _repair(twin, former, shortlist, options)
-        if start is None and shortlist.best:
-            start = shortlist.best.schedule
-        first, second = _parts(options, 0 if survey else STEADYING_SHARE)
-        result = calls.solve(self.instance, first, start, survey=survey)
-        if result._schedule is None or result.objective is None:
-            return self.described(result, options)
-        shortlist.add_schedule(result._schedule, Fraction(result.objective))
-        if not (survey or result.interrupted or former.is_fixed.all() or _is_unchanged(shortlist)):
-            result = _steadied(result, twin, former, shortlist, repair, second)
-        return self.described(self._with_chosen(result, shortlist, options), options)
+        steadying = Steadying(self.situation, objective, self.slack, options)
+        steadying.mend()
+        best = steadying.shortlist.best
+        if start is None and best is not None:
+            start = best.schedule
+        result = calls.solve(
+            self.instance, steadying.options_for_objective(survey=survey), start, survey=survey
+        )
+        if result._schedule is not None and result.objective is not None:
+            steadying.shortlist.add_schedule(result._schedule, Fraction(result.objective))
+        if steadying.shortlist.best is not None:
+            if not (survey or result.interrupted):
+                steadying.steady()
+            result = self._with_chosen(result, steadying.shortlist, options)
+        interrupted = result.interrupted or steadying.is_interrupted
+        result = replace(result, interrupted=interrupted, warnings=(*result.warnings, *steadying.warnings))
+        return self.described(result, options)
 
     def _with_chosen(self, result: Result, shortlist: Shortlist, options: Options) -> Result:
         chosen = shortlist.chosen
@@ -124,58 +108,6 @@ class Replanning(Case):
                 f"best that was found reaches {text(best.value)}",
             )
         return replace(result, notes=notes, runtime=round(clock() - options.began, 3))
-
-
-def _parts(options: Options, share: float) -> tuple[Options, Options]:
-    """For the objective, and for the moves. The second also gets whatever time the first leaves."""
-    left = max(0.0, options.began + options.limit - clock())
-    first = replace(options, kept_back=share * left if left < math.inf else 0.0)
-    if options.iterations is None:
-        return first, options
-    later = max(1, round(share * options.iterations))
-    return replace(first, iterations=max(1, options.iterations - later)), replace(options, iterations=later)
-
-
-def _repair(twin: Workshop, former: FormerPlan, shortlist: Shortlist, options: Options) -> Plan | None:
-    """Shortlist the previous plan as repaired. Returns the form in which new operations come early."""
-    has_new = ((former.start == NONE) & ~former.is_fixed).any()
-    plan = None
-    for new_first in (False, True) if has_new else (False,):
-        found = repaired(twin, former, bool, new_first=new_first)
-        if found is not None:
-            shortlist.add(found)
-            plan = found
-    return plan
-
-
-def _is_unchanged(shortlist: Shortlist) -> bool:
-    return not shortlist.chosen.comparison.changed
-
-
-def _steadied(
-    result: Result,
-    twin: Workshop,
-    former: FormerPlan,
-    shortlist: Shortlist,
-    repair: Plan | None,
-    options: Options,
-) -> Result:
-    """Add plans that move less to the shortlist."""
-    plain_run, board = new_run(twin, replace(options, objective=result.objective_name))
-    run: WorkshopRun = plain_run
-
-    def work() -> None:
-        constrained = schedcert.heuristics.constrained
-        packed = constrained.packed_rules.packed(twin, run.objective) if run.objective in OBJECTIVES else None
-        if packed is None or former.start.dtype == object:
-            run.warn(_NO_SEARCH)
-        else:
-            constrained.steady.search.steady(run, packed, former, shortlist, repair)
-
-    # The board only lets the caller leave at the time limit, for which it must hold some schedule.
-    board.best = result._schedule
-    interrupted = supervise(work, board, replace(options, watch=None))
-    return replace(result, interrupted=interrupted, warnings=(*result.warnings, *board.warnings))
 
 
 def _in_former_order(situation: Situation, schedule: Schedule) -> Schedule:

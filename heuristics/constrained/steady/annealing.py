@@ -12,6 +12,7 @@ import numpy as np
 
 from schedcert.heuristics.chains import Cooling, Slicing
 from schedcert.heuristics.constrained.annealing import (
+    FOCUS_WIDTH,
     JOBS_PER_WORK,
     MOVE_WORK,
     NEGLIGIBLE,
@@ -52,6 +53,8 @@ MOST_SAVED_MOVES = 3.0
 PRICE_STEP = 1.25
 PRICE_RANGE = (1e-3, 1e4)
 EXCESS_PRICE = 10.0
+# As a share of the list, cut off at its end.
+LONGEST_REACH = 2.0
 
 
 class Prices(NamedTuple):
@@ -78,6 +81,8 @@ class Prices(NamedTuple):
     cooling: Cooling
 
 
+# Mending has no cap. It lowers the objective wherever that costs few moves.
+MENDING = Prices(1.0, 0.2, 0.02, 0.0, 0.0, 4.0, 0.1, 0.0, Cooling(0.6, 0.15))
 TURNS = Prices(1.0, 0.2, 0.06, 0.0, 0.0, 0.3, 0.25, 0.0, Cooling(0.6, 0.1))
 STARTS = Prices(1e5, 0.9, 0.1, 1.0, 0.02, 0.001, 0.05, 0.5, Cooling(0.5, 0.05))
 
@@ -92,6 +97,7 @@ class Steadying(Chain):
     shift_price: float
     homing: float
     waiting: float
+    is_mending: int
     cap: int
     # The energy of one unit of value above the cap, and of one of the objective's energy anywhere.
     over_price: float
@@ -103,8 +109,9 @@ class Steadying(Chain):
     cursor: int
     least_moved: int
     least_energy: float
-    free_count: int
-    free: Int64s
+    # The focus runs between these positions of the list. What has begun lies before them.
+    first_free: int
+    reach: int
     # By operation, its earliest start if it does not wait.
     earliest_start: Int64s
 
@@ -140,13 +147,15 @@ def _weigh(
 @inner_kernel
 def _note(model: Model, table: Timetable, distance: Distance, chain: Steadying, apart: float) -> None:
     """Save the plan that is held, if it is the best."""
-    if chain.excess or chain.value > chain.cap or distance.moved > chain.least_moved:
+    moved = 0 if chain.is_mending else distance.moved
+    apart = chain.energy if chain.is_mending else apart
+    if chain.excess or chain.value > chain.cap or moved > chain.least_moved:
         return
-    if distance.moved == chain.least_moved:
+    if moved == chain.least_moved:
         is_tie = apart <= chain.least_energy + NEGLIGIBLE and chain.value < chain.best_value
         if apart >= chain.least_energy - NEGLIGIBLE and not is_tie:
             return
-    chain.least_moved = distance.moved
+    chain.least_moved = moved
     chain.least_energy = apart
     chain.best_value = chain.value
     table.work += model.size // JOBS_PER_WORK
@@ -154,6 +163,33 @@ def _note(model: Model, table: Timetable, distance: Distance, chain: Steadying, 
         chain.best_order[at] = table.order[at]
         chain.best_choice[at] = table.choice[at]
         chain.best_start[at] = table.start[at]
+
+
+@inlined_kernel
+def _advance_focus(model: Model, chain: Steadying, state: RandomState) -> None:
+    """It runs from now to a random reach, since most of the trouble lies in the first days."""
+    chain.focus += uniform(state) < 0.5
+    if chain.focus >= chain.reach:
+        chain.focus = chain.first_free
+        share = min(1.0, LONGEST_REACH * uniform(state) ** 2)
+        chain.reach = chain.first_free + int(share * (model.size - chain.first_free))
+
+
+@inlined_kernel
+def _near_focus(model: Model, table: Timetable, chain: Steadying, state: RandomState) -> int:
+    offset = chain.focus - chain.first_free + below(FOCUS_WIDTH, state)
+    return table.order[chain.first_free + offset % (model.size - chain.first_free)]
+
+
+@inlined_kernel
+def _affordable(costs: Costs, chain: Steadying, allowed: float) -> float:
+    """By how much the objective's energy can rise in a trial that may yet be kept."""
+    if costs.kind[0] != SUM:
+        return math.inf
+    per_value = costs.per_weight[0] / costs.mean_time
+    budget = allowed + MOST_SAVED_MOVES
+    above_cap = max(0, chain.cap - chain.value) * per_value + budget * per_value / chain.over_price
+    return float(min(budget / chain.slope_price, above_cap))
 
 
 @inlined_kernel
@@ -168,7 +204,7 @@ def _move(
 ) -> None:
     if not model.is_by_job and uniform(state) < chain.homing:
         for _ in range(LOOKS):
-            stray = chain.free[below(chain.free_count, state)]
+            stray = _near_focus(model, table, chain, state)
             if not is_astray(table, distance, stray):
                 continue
             begin_trial(model, table, table.position[stray], table.position[stray] + 1)
@@ -215,7 +251,8 @@ def _anneal(
         chain.moves += 1
         chain.over_count += chain.value > chain.cap
         is_sweeping = chain.cursor >= 0
-        operation = table.order[chain.cursor] if is_sweeping else chain.free[below(chain.free_count, state)]
+        _advance_focus(model, chain, state)
+        operation = table.order[chain.cursor] if is_sweeping else _near_focus(model, table, chain, state)
         chain.cursor -= is_sweeping
         begin_trial(model, table, table.position[operation], table.position[operation] + 1)
         floor = model.earliest_start[operation]
@@ -229,15 +266,10 @@ def _anneal(
         else:
             _move(model, table, scratch, distance, chain, operation, state)
         allowed = NEGLIGIBLE - chain.temperature * math.log(1 - uniform(state))
-        affordable = math.inf
-        if costs.kind[0] == SUM:
-            value_per_energy = costs.mean_time / costs.per_weight[0]
-            affordable = (allowed + MOST_SAVED_MOVES) / chain.over_price + max(0, chain.cap - chain.value)
-            affordable /= value_per_energy
         energy = math.inf
         excess = 0.0
         value = 0
-        if place_trial(model, table, hours, profiles, held, costs, affordable):
+        if place_trial(model, table, hours, profiles, held, costs, _affordable(costs, chain, allowed)):
             energy, excess, value, apart = _weigh(
                 model, table, held, costs, distance, chain, chain.energy + allowed
             )
@@ -275,8 +307,7 @@ class SteadyAnnealer(ListAnnealer):
         self._distance = distance_to(former, packed)
         self._chain = chain = Steadying()
         chain.best_order, chain.best_choice, chain.best_start = np.zeros((3, packed.size), dtype=np.int64)
-        chain.free = np.flatnonzero(~former.is_fixed)
-        chain.free_count = len(chain.free)
+        chain.first_free = 0 if packed.model.is_by_job else int(former.is_fixed.sum())
         chain.earliest_start = packed.model.earliest_start
         self._prices = TURNS
         # Of the objective's energy above the cap.
@@ -303,7 +334,8 @@ class SteadyAnnealer(ListAnnealer):
         model = self._packed.model
         self._prices = prices
         chain.cap = min(cap, MAX_NUMBER)
-        aim(self.costs, chain.cap)
+        chain.is_mending = prices is MENDING
+        aim(self.costs, 0 if chain.is_mending else chain.cap)
         chain.moved_price = prices.moved
         chain.relinked_price = prices.relinked
         chain.displaced_price = prices.displaced

@@ -5,19 +5,26 @@ from functools import partial
 from itertools import count
 from typing import Protocol
 
+import numpy as np
+
 from schedcert.engine.operations.plans import WorkshopRun
 from schedcert.engine.pace import Pace
 from schedcert.heuristics.chains import cool
-from schedcert.heuristics.constrained.packed_rules import PackedRules
-from schedcert.heuristics.constrained.steady.annealing import STARTS, TURNS, Prices, SteadyAnnealer
+from schedcert.heuristics.constrained.annealing import ListAnnealer
+from schedcert.heuristics.constrained.packed_rules import MAX_NUMBER, PackedRules
+from schedcert.heuristics.constrained.steady.annealing import MENDING, STARTS, TURNS, Prices, SteadyAnnealer
+from schedcert.heuristics.constrained.timetable import ANY_CHOICE
 from schedcert.heuristics.slices import TryBudget
 from schedcert.instances.dispatching import Plan
-from schedcert.instances.former_plan import FormerPlan
+from schedcert.instances.former_plan import NONE, FormerPlan
 from schedcert.numeric.lanes import random_state
+from schedcert.numeric.numbers import Int64s
 
 # A chain is ample with so many nominal seconds for each pair of operations that may move.
 AMPLE_SECONDS_PER_PAIR = 5e-5
 LEAST_AMPLE_SECONDS = 0.004
+# Mending gets this share of an ample chain's time.
+MENDING_SHARE = 0.3
 # The share of the time for the turns, and of that the most for one chain.
 TURNS_SHARE = 0.8
 CHAIN_SHARE = 0.5
@@ -65,19 +72,27 @@ class _Worker:
         )
         self._check_seconds = CHECK_SECONDS_PER_OPERATION * packed.size
 
+    def _cool(self, seconds: float, window: float, is_done: Callable[[], bool] = bool) -> Plan | None:
+        for spent in cool(self._annealer, TryBudget(self._pace, seconds, window - self._check_seconds)):
+            self._pace.charge(spent)
+            if self._pace.over() or is_done():
+                break
+        return self._annealer.closest()
+
     def _chain(self, start: Plan | None, prices: Prices, window: float) -> bool:
         """From the closest plan, if none is given. Whether it found a closer one."""
         annealer = self._annealer
         shortlist = self._shortlist
         annealer.begin(start or shortlist.closest, shortlist.cap, prices, is_within_cap=start is None)
-        for seconds in cool(
-            annealer, TryBudget(self._pace, self._ample_seconds, window - self._check_seconds)
-        ):
-            self._pace.charge(seconds)
-            if self._pace.over() or (prices is TURNS and annealer.has_moved_none):
-                break
-        found = annealer.closest()
+        found = self._cool(self._ample_seconds, window, lambda: prices is TURNS and annealer.has_moved_none)
         return found is not None and shortlist.add(found)
+
+    def mend(self, start: Plan, found: list[Plan | None]) -> None:
+        self._annealer.begin(start, MAX_NUMBER, MENDING, is_within_cap=True)
+        plan = self._cool(MENDING_SHARE * self._ample_seconds, self._pace.left())
+        if plan is not None:
+            self._shortlist.add(plan)
+            found[self._number] = plan
 
     def _repeat(self, chain: Callable[[int, float], bool], until: float, is_done: Callable[[], bool]) -> None:
         last_gain = -1
@@ -89,12 +104,13 @@ class _Worker:
             if chain(number, left):
                 last_gain = number
 
-    def keep_turns(self, repaired: Plan | None) -> None:
+    def keep_turns(self, repairs: list[Plan]) -> None:
         """Chains from the previous plan take turns with those that walk back towards it."""
+        starts = [start for repair in repairs for start in (repair, None)] or [None]
         window = TURNS_SHARE * self._pace.left()
 
         def chain(number: int, left: float) -> bool:
-            start = None if (number + self._number) % 2 else repaired
+            start = starts[(number + self._number) % len(starts)]
             return self._chain(start, TURNS, min(left, CHAIN_SHARE * window))
 
         self._repeat(
@@ -105,11 +121,33 @@ class _Worker:
         self._repeat(lambda _, left: self._chain(None, STARTS, left), self._pace.total, bool)
 
 
+def mended(
+    run: WorkshopRun, packed: PackedRules, former: FormerPlan, shortlist: Shortlist, order: Int64s
+) -> Plan:
+    """The previous plan after a local repair, which may still break a rule. `order` lists it, with new work.
+
+    First each operation takes the first gap, so that one which is held up does not hold up all others.
+    """
+    pace = Pace(run)
+    placer = ListAnnealer(packed, random_state(run.seed))
+    homes = np.where(former.choice == NONE, ANY_CHOICE, former.choice)
+    ways = []
+    for floors in (np.maximum(former.start, 0), 0):
+        placer.load(packed.listed(order), homes, floors)
+        ways.append(placer.best())
+    pace.charge(placer.seconds_worked())
+    start = min(ways, key=lambda way: way.rank).plan
+    workers = [_Worker(packed, former, shortlist, pace, run.seed, number) for number in range(run.workers)]
+    found: list[Plan | None] = [None] * run.workers
+    run.together([partial(worker.mend, start, found) for worker in workers])
+    return next(filter(None, found), start)
+
+
 def steady(
-    run: WorkshopRun, packed: PackedRules, former: FormerPlan, shortlist: Shortlist, repaired: Plan | None
+    run: WorkshopRun, packed: PackedRules, former: FormerPlan, shortlist: Shortlist, repairs: list[Plan]
 ) -> None:
-    """`repaired` is the previous plan, made to fit as far as later starts can."""
+    """`repairs` are forms of the previous plan to start from."""
     pace = Pace(run)
     workers = [_Worker(packed, former, shortlist, pace, run.seed, number) for number in range(run.workers)]
-    run.together([partial(worker.keep_turns, repaired) for worker in workers])
+    run.together([partial(worker.keep_turns, repairs) for worker in workers])
     run.together([worker.keep_starts for worker in workers])

@@ -7,10 +7,10 @@ from fractions import Fraction
 from itertools import combinations, islice
 
 import pytest
-from helpers.constraint_cases import random_constrained
-from helpers.every_start import Oracle, TooManyTries, rows_of
 
 import schedcert
+from helpers.constraint_cases import random_constrained
+from helpers.every_start import Oracle, TooManyTries, rows_of
 from schedcert.instances.progress import Report
 from schedcert.replanning.planning import Replanning
 from schedcert.solving.options import Options
@@ -118,7 +118,9 @@ def check_any_past_is_taken(seed):
         return False
     given = case.instance
     has_dates = given.job_data.has_due.any()
-    result = case.solve(Options(objective=objective if has_dates else "makespan", iterations=120, workers=1, isolate=False))
+    result = case.solve(
+        Options(objective=objective if has_dates else "makespan", iterations=120, workers=1, isolate=False)
+    )
     assert schedcert.verify.check(result).ok
     if result.status in ("infeasible", "unknown"):
         assert can_fail_ahead(data, now), (result.reason, result.warnings)
@@ -127,7 +129,9 @@ def check_any_past_is_taken(seed):
     operations = given.operations
     for job, step in set(zip(operations.job.tolist(), operations.step.tolist(), strict=True)) - begun:
         rows = [row for row in result.schedule if row["job"] == given.jobs[job] and row["end"] > row["start"]]
-        assert all(row["start"] >= now for row in rows if row.get("operation", row.get("stage", 1)) == step + 1)
+        assert all(
+            row["start"] >= now for row in rows if row.get("operation", row.get("stage", 1)) == step + 1
+        )
     return True
 
 
