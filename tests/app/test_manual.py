@@ -5,6 +5,7 @@ import shlex
 from datetime import date, datetime, time
 from pathlib import Path
 
+import openpyxl
 import pytest
 import typer.main
 
@@ -22,16 +23,34 @@ RUNNABLE = [
     if re.search("```(console|python)", page.read_text(encoding="utf-8")) and page.stem not in NOT_RUN
 ]
 BLOCK = re.compile(r"(?:`([\w.]+)`:\n\n)?```(csv|console|python)\n(.*?)```", re.DOTALL)
-SHEET = re.compile(r"`(\w+\.xlsx)`:\n\n((?:\|.*\n)+)")
+SHEET = re.compile(r"`(\w+\.xlsx)`:\n\n(?!\| sheet \|)((?:\|.*\n)+)")
+EDITS = re.compile(r"`(\w+\.xlsx)`:\n\n\| sheet \|.*\n.*\n((?:\|.*\n)+)")
 
 
 def typed(text):
     """What a spreadsheet makes of it."""
     if clock := re.fullmatch(r"(\d+):(\d+)", text):
         return time(*map(int, clock.groups()))
-    if re.match(r"\d{4}-", text):
+    if re.fullmatch(r"\d{4}-[\d-]+(?: [\d:]+)?", text):
         return (datetime if " " in text else date).fromisoformat(text)
     return int(text) if text.isdigit() else text or None
+
+
+def edit(name, table):
+    """Type each row's values into a saved workbook, from its cell to the right."""
+    book = openpyxl.load_workbook(name)
+    for line in table.splitlines():
+        sheet, first, values = (part.strip() for part in line.split("|")[1:-1])
+        for at, value in enumerate(re.findall("`(.*?)`", values)):
+            book[sheet][first].offset(column=at).value = typed(value)
+    book.save(name)
+
+
+def steps_of(text):
+    """A page's blocks and edits in their order, each as a file's name, a language and a content."""
+    blocks = {found.start(): found.groups("") for found in BLOCK.finditer(text)}
+    edits = {found.start(): (found[1], "edits", found[2]) for found in EDITS.finditer(text)}
+    return [step for _, step in sorted((blocks | edits).items())]
 
 
 def squeezed(text):
@@ -43,7 +62,7 @@ def test_examples_run_and_print_what_is_shown(page, tmp_path, monkeypatch, capsy
     monkeypatch.chdir(tmp_path)
     assert schedcert.bench  # Imported first, or it would keep the longer limit as its default.
     monkeypatch.setattr("schedcert.solving.options.DEFAULT_SECONDS", 120)
-    blocks = BLOCK.findall(page.read_text(encoding="utf-8"))
+    blocks = steps_of(page.read_text(encoding="utf-8"))
     assert blocks
     for name, table in SHEET.findall(page.read_text(encoding="utf-8")):
         rows = (line.split("|")[1:-1] for line in table.splitlines() if "---" not in line)
@@ -51,6 +70,8 @@ def test_examples_run_and_print_what_is_shown(page, tmp_path, monkeypatch, capsy
     for name, language, content in blocks:
         if language == "csv" or name.endswith(".py"):
             Path(name or "unnamed.csv").write_text(content)
+        elif language == "edits":
+            edit(name, content)
         elif language == "python":
             exec(content, {})
         else:
