@@ -27,7 +27,7 @@ def _is_remaining(row: dict[str, Any]) -> bool:
 
 
 def disturbed(sheets: dict[str, Any], plan: Rows) -> dict[str, Any]:
-    """The machine with the most operations in the next six hours breaks down, and an order is due tomorrow."""
+    """The machine with the most starts in the next six hours breaks down, and an order is due tomorrow."""
     soon = [row for row in plan if NOW <= datetime.fromisoformat(row["start_at"]) < NOW + BREAKDOWN]
     names = {row[0] for row in sheets["Machines"]}
     ((broken, _),) = Counter(row["machine"] for row in soon if row["machine"] in names).most_common(1)

@@ -152,7 +152,9 @@ def _from_result(data: Mapping[str, Any], shop: Workshop) -> PreviousPlan:
     if timeline and isinstance(unit, str) and unit in TIME_UNITS and not is_dated:
         factor = Fraction(timeline.seconds_in(unit), timeline.seconds_in(timeline.time_unit))
         plan = plan.rescaled(factor, Fraction(0))
-    objective = data.get("objective_name")
+    # A promise is solved for the end of one job, and keeps the usual objective beside that.
+    holder = data["promise"] if isinstance(data.get("promise"), Mapping) else data
+    objective = holder.get("objective_name")
     return replace(plan, objective=objective if isinstance(objective, str) else None)
 
 

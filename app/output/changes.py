@@ -17,6 +17,7 @@ _WORDS = {
     "mode": "in another mode",
     "turn": "with another turn",
     "time": "only at another time",
+    "end": "with only another end",
     "added": "added",
     "dropped": "dropped",
 }
@@ -35,19 +36,21 @@ def change_facts(result: Findings) -> list[tuple[str, str]]:
     return [*rows, ("changes", f"{total}: {', '.join(parts)}" if parts else "none: nothing moves")]
 
 
+def _in_brief(row: dict[str, Any]) -> dict[str, Any]:
+    """With its start as it was and is, or its end if only that has changed."""
+    suffix = "_at" if "start_at" in row else ""
+    time = ("end" if row["change"] == "end" else "start") + suffix
+    brief = {name: cell for name, cell in row.items() if "start" not in name and "end" not in name}
+    brief |= {f"was{suffix}": row[f"previous_{time}"], f"is{suffix}": row[time]}
+    return {name: "-" if cell is None and not name.endswith("_at") else cell for name, cell in brief.items()}
+
+
 def listed_changes(result: Findings) -> list[dict[str, Any]]:
     """Those for a terminal. Of too many, the first that are more than a shift in time."""
     rows = result.changes or []
     if len(rows) > MAX_LISTED_CHANGES:
         rows = [row for row in rows if row["change"] != "time"][:MAX_LISTED_CHANGES]
-    return [
-        {
-            name: "-" if cell is None and not name.endswith("_at") else cell
-            for name, cell in row.items()
-            if f"{name}_at" not in row
-        }
-        for row in rows
-    ]
+    return list(map(_in_brief, rows))
 
 
 def with_changes_sheet(sheets: dict[str, Sheet], changes: Sequence[dict[str, Any]]) -> dict[str, Sheet]:

@@ -50,25 +50,23 @@ def _in_old_order(turns: list[int]) -> set[int]:
 
 @dataclass(frozen=True)
 class Comparison:
-    """`slots` has each step of the new plan that has not begun, and `changed` what is new about it."""
+    """`changed` says what is new about each step that is added or moves."""
 
-    situation: Situation
-    slots: dict[Work, Slot]
     changed: dict[Work, str]
     moves: Moves
 
-    @property
-    def compared_count(self) -> int:
-        return len(self.slots) - list(self.changed.values()).count("added")
+
+def works_of(schedule: Schedule) -> list[Work]:
+    steps = schedule.keys[1].tolist() if len(schedule.keys) > 1 else [0] * len(schedule)
+    return list(map(Work, schedule.keys[0].tolist(), steps))
 
 
 def _slots(situation: Situation, schedule: Schedule) -> dict[Work, Slot]:
     shop = situation.instance
     found, _ = shop.rows_as_choices(schedule.keys, None)
-    steps = schedule.keys[1].tolist() if len(schedule.keys) > 1 else [0] * len(schedule)
     machines = [0] * len(schedule) if schedule.machine is None else schedule.machine.tolist()
     starts = Scaled(schedule.start, schedule.unit).tolist()
-    rows = zip(found.tolist(), map(Work, schedule.keys[0].tolist(), steps), starts, machines, strict=True)
+    rows = zip(found.tolist(), works_of(schedule), starts, machines, strict=True)
     return {
         work: Slot(start, machine)
         for at, work, start, machine in rows
@@ -78,16 +76,13 @@ def _slots(situation: Situation, schedule: Schedule) -> dict[Work, Slot]:
 
 def _lines(shop: Workshop, slots: dict[Work, Slot], old: dict[Work, Planned]) -> dict[Hashable, list[Work]]:
     """Each machine's steps in order. In a project none is in line with another."""
+    is_project = isinstance(shop, ProjectInstance)
+    is_shop = isinstance(shop, ShopInstance)
     lines: dict[Hashable, list[Work]] = {}
     for work in sorted(slots, key=lambda work: (slots[work].start, old[work].row.end or 0, old[work].number)):
-        station = (
-            work
-            if isinstance(shop, ProjectInstance)
-            else work.step
-            if isinstance(shop, ShopInstance)
-            else None
-        )
-        lines.setdefault((station, slots[work].machine), []).append(work)
+        job = work.job if is_project else None
+        stage = work.step if is_shop else None
+        lines.setdefault((job, stage, slots[work].machine), []).append(work)
     return lines
 
 
@@ -124,53 +119,4 @@ def compared(situation: Situation, schedule: Schedule) -> Comparison:
                 relinked -= turn[work] - 1 == (turn.get(line[at - 1]) if at else -1)
                 displaced -= turn[work] == at
     moves = Moves(moved, relinked, displaced, len(shifts), sum(shifts.values(), Fraction(0)))
-    return Comparison(situation, slots, changed, moves)
-
-
-def _label(name: str | None) -> Any:
-    return int(name) if name and name.isdecimal() and name == str(int(name)) else name
-
-
-def _row(
-    shop: Workshop, names: tuple[Any, Any], change: str, *slots: tuple[Any, Fraction | None]
-) -> dict[str, Any]:
-    """`slots` has the previous machine and start, and the new ones."""
-    row = {"job": names[0]}
-    if len(shop.key_fields) > 1:
-        row["stage" if isinstance(shop, ShopInstance) else "step"] = names[1]
-    row["change"] = change
-    timeline = shop.timeline
-    for prefix, (machine, start) in zip(("previous_", ""), slots, strict=True):
-        if shop.has_machines:
-            row[prefix + shop.machine_field] = machine
-        row[f"{prefix}start"] = None if start is None else plain(start)
-        if timeline and timeline.origin:
-            moment = None if start is None else timeline.moment(start)
-            row[f"{prefix}start_at"] = moment and moment.isoformat()
-    return row
-
-
-def change_rows(comparison: Comparison) -> Iterator[dict[str, Any]]:
-    """In order of start, and last those that are dropped."""
-    situation = comparison.situation
-    shop = situation.instance
-    assert situation.previous is not None
-    for work in sorted(comparison.changed, key=lambda work: (comparison.slots[work].start, work)):
-        start, machine = comparison.slots[work]
-        step = work.step or 0
-        label = shop.stages[step] if isinstance(shop, ShopInstance) else step + 1
-        if isinstance(shop, JobShopInstance) and shop.steps:
-            label = shop.steps[work.job][step]
-        planned = situation.previous.planned.get(work)
-        old = (_label(planned.row.machine), planned.start) if planned else (None, None)
-        name = shop.machine_labels[machine] if shop.machine_labels else machine + 1
-        yield _row(shop, (shop.jobs[work.job], label), comparison.changed[work], old, (name, start))
-    for row in sorted(situation.previous.gone, key=lambda row: row.start):
-        if row.start >= situation.now or (row.end or 0) > situation.now:
-            yield _row(
-                shop,
-                (_label(row.job), _label(row.step)),
-                "dropped",
-                (_label(row.machine), row.start),
-                (None, None),
-            )
+    return Comparison(changed, moves)

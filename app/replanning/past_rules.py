@@ -38,6 +38,15 @@ def _earliest_start(past: Past, work: Work) -> int:
     return min((start for start in starts if start is not None), default=past.now)
 
 
+def _earliest_end(past: Past, work: Work) -> int:
+    plant = past.plant
+    steps = list(filter(past.is_open, plant.routes[work.job]))
+    if work.step is not None:
+        steps = [work] if plant.is_open else [step for step in steps if step <= work]
+    times = (min(plant.time(step, machine) for machine in plant.machines(step)) for step in steps)
+    return _earliest_start(past, work if plant.is_open else steps[0]) + sum(times)
+
+
 def _has_waited(past: Past, job: int) -> bool:
     plant = past.plant
     own = past.of_job(job)
@@ -127,11 +136,8 @@ def _precedence(past: Past, rule: Precedence) -> Precedence | None:
     anchor = past.moment(rule.before, is_end=not rule.from_start)
     start = past.moment(rule.after, is_end=False)
     if start is not None and anchor is None:
-        return (
-            rule
-            if _earliest_start(past, rule.before) + (not rule.from_start) + count(rule.least) <= start
-            else None
-        )
+        soonest = _earliest_start(past, rule.before) if rule.from_start else _earliest_end(past, rule.before)
+        return rule if soonest + count(rule.least) <= start else None
     if start is not None and anchor is not None and start < anchor + count(rule.least):
         return None
     if anchor is None or rule.most is None:

@@ -16,7 +16,8 @@ from schedcert.instances.single import TIGHT_OBJECTIVES
 from schedcert.numeric.compiling import clock
 from schedcert.numeric.numbers import exact, plain, text
 from schedcert.replanning.case import Case
-from schedcert.replanning.changes import change_rows, compared
+from schedcert.replanning.change_rows import change_rows
+from schedcert.replanning.changes import works_of
 from schedcert.replanning.shortlist import Shortlist, in_begun_modes
 from schedcert.replanning.situation import Situation, situation_of
 from schedcert.replanning.steadying import Steadying
@@ -71,7 +72,7 @@ class Replanning(Case):
         if self.situation.previous is None:
             return replace(result, _schedule=schedule)
         return replace(
-            result, _schedule=schedule, changes=list(change_rows(compared(self.situation, schedule)))
+            result, _schedule=schedule, changes=list(change_rows(self.situation, schedule))
         )
 
     def solve(self, options: Options, start: Schedule | None = None, *, survey: bool = False) -> Result:
@@ -114,8 +115,7 @@ def _in_former_order(situation: Situation, schedule: Schedule) -> Schedule:
     """If no start has changed, the rows come as they did."""
     assert situation.previous is not None
     planned = situation.previous.planned
-    steps = schedule.keys[1].tolist() if len(schedule.keys) > 1 else [0] * len(schedule)
-    rows = [planned.get(Work(job, step)) for job, step in zip(schedule.keys[0].tolist(), steps, strict=True)]
+    rows = [planned.get(work) for work in works_of(schedule)]
     pairs = zip(rows, schedule.start.tolist(), strict=True)
     numbers = [row.number for row, start in pairs if row and row.start == start * schedule.unit]
     if len(numbers) < len(rows):

@@ -98,8 +98,11 @@ class Shortlist:
             return self.chosen is candidate
 
     def add(self, plan: Plan) -> bool:
-        """One that breaks a rule is not kept."""
-        schedule = self._twin.completed(self._twin.schedule_of(plan))
+        return self.add_unchecked(self._twin.schedule_of(plan))
+
+    def add_unchecked(self, schedule: Schedule) -> bool:
+        """A schedule of the twin. One that breaks a rule is not kept."""
+        schedule = self._twin.completed(schedule)
         evaluation = evaluate(self._situation.instance, self._objective, schedule)
         if evaluation.violations or evaluation.score is None:
             return False

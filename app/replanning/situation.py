@@ -18,6 +18,7 @@ from schedcert.replanning.given import given_the_past
 from schedcert.replanning.matching import Previous, matched
 from schedcert.replanning.origin import from_earlier_origin
 from schedcert.replanning.plant import Plant
+from schedcert.replanning.reading import as_saved, is_date
 from schedcert.replanning.reconstruction import reconstructed
 from schedcert.replanning.records import Record, records_of
 from schedcert.solving.findings import Findings
@@ -45,8 +46,7 @@ class Situation:
 
 def _time_of(shop: Workshop, now: Any) -> Fraction:
     timeline = shop.timeline
-    is_date = isinstance(now, date) or (isinstance(now, str) and not now.isdecimal() and written(now))
-    if not is_date and type(now).__name__ != "datetime64":
+    if not is_date(now):
         try:
             return exact(now)
         except InputError:
@@ -84,12 +84,7 @@ def _with_done_work(instance: Instance) -> Workshop:
 
 
 def _read(previous: Any, shop: Workshop) -> PreviousPlan:
-    if isinstance(previous, Findings):
-        timeline = previous.instance.timeline
-        instance = {"problem": previous.instance.problem, **(timeline.to_json() if timeline else {})}
-        fields = {"status": previous.status, "objective_name": previous.objective_name, "instance": instance}
-        previous = fields | {"schedule": previous.schedule}
-    return read_previous(previous, shop)
+    return read_previous(as_saved(previous) if isinstance(previous, Findings) else previous, shop)
 
 
 def _times(previous: Previous, records: Mapping[Work, Record]) -> set[Fraction]:

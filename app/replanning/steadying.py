@@ -2,14 +2,19 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from schedcert.engine.operations.plans import WorkshopRun
+from schedcert.engine.run import Board
+from schedcert.instances.errors import InputError
+from schedcert.instances.schedule import Schedule
+from schedcert.solving.isolated import call_isolated
 from schedcert.instances.dispatching import Plan
 from schedcert.instances.former_plan import NONE
 from schedcert.instances.objectives import OBJECTIVES
@@ -23,6 +28,7 @@ from schedcert.solving.options import Options
 if TYPE_CHECKING:
     import schedcert.heuristics.constrained.packed_rules
     import schedcert.heuristics.constrained.steady.search
+    import schedcert.models.constrained.fewest_moves
     from schedcert.heuristics.constrained.packed_rules import PackedRules
 else:
     from schedcert.numeric.late_imports import schedcert
@@ -30,9 +36,34 @@ else:
 # Of the time or the iterations, the shares for mending the previous plan, and for moving less at the end.
 MENDING_SHARE = 0.15
 STEADYING_SHARE = 0.35
+# However long start-up took, the search for fewer moves gets this long, or a share of a shorter limit.
+LEAST_SECONDS = 0.2
+# With so few operations to place, CP-SAT seeks fewer moves still, if it has the time to load.
+MAX_EXACT_OPERATIONS = 15
+EXACT_SECONDS = (1.5, 3.0)
 _NO_SEARCH = (
     "no search for fewer moves takes this instance and objective, so only the repaired plan was compared"
 )
+
+
+class _ShortlistingBoard:
+    """A board whose offers go to the shortlist, since they are closer and not better."""
+
+    def __init__(self, board: Board, shortlist: Shortlist) -> None:
+        self._board = board
+        self._shortlist = shortlist
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._board, name)
+
+    def offer(self, schedule: Schedule, iteration: int | None) -> None:
+        self._shortlist.add_unchecked(schedule)
+
+
+def _fewest_moves(run: WorkshopRun, **settings: Any) -> None:
+    """A model that is too large shows only as it is built."""
+    with suppress(InputError):
+        schedcert.models.constrained.fewest_moves.solve(run, **settings)
 
 
 class Steadying:
@@ -102,15 +133,31 @@ class Steadying:
         then = 0.0 if survey else STEADYING_SHARE
         return self._part(options, 1 - MENDING_SHARE - then, then=then)
 
+    def _solve_exactly(self, run: WorkshopRun) -> None:
+        moves = self.shortlist.chosen.comparison.moves
+        count = int((self._former.start != NONE).sum())
+        score = (count + 1) * (count - moves.machine_or_turn) + count - moves.start
+        least, most = EXACT_SECONDS
+        if not (moves.machine_or_turn or moves.start) or (run.isolate and run.time_left() < least):
+            return
+        board = cast(Board, _ShortlistingBoard(run.board, self.shortlist))
+        share = replace(run.part(most) if run.iterations is None else run, board=board)
+        call_isolated(_fewest_moves, share, former=self._former, cap=self.shortlist.cap, least_score=score)
+
     def steady(self) -> None:
         """It gets whatever time the search for the objective has left."""
+        is_small = (~self._former.is_fixed).sum() <= MAX_EXACT_OPERATIONS
 
         def work(run: WorkshopRun) -> None:
-            if self._packed is None:
+            least = min(LEAST_SECONDS, STEADYING_SHARE * self._options.limit)
+            run = replace(run, deadline=max(run.deadline, clock() + least))
+            if self._packed is not None:
+                search = schedcert.heuristics.constrained.steady.search
+                search.steady(run, self._packed, self._former, self.shortlist, self._repairs)
+            elif not is_small:
                 run.warn(_NO_SEARCH)
-                return
-            search = schedcert.heuristics.constrained.steady.search
-            search.steady(run, self._packed, self._former, self.shortlist, self._repairs)
+            if is_small:
+                self._solve_exactly(run)
 
         if not (self.is_interrupted or self._is_settled):
             self._supervise(work, self._part(self._options, STEADYING_SHARE, then=0.0))

@@ -16,7 +16,8 @@ _SPELLINGS: dict[State, str] = {
         abgeschlossen termine terminado completado concluido""",
     "cancelled": "cancelled canceled scrapped storniert",
     "open": """open planned released new todo pending waiting notstarted notbegun notdone queued scheduled
-        ready firm firmed created crtd rel unplanned unscheduled offen geplant freigegeben ouvert pendiente""",
+        ready firm firmed created crtd rel unplanned unscheduled offen geplant freigegeben ouvert
+        pendiente""",
     "begun": """begun inprogress inprocess started running wip active ongoing underway partial pcnf inarbeit
         encours""",
 }

@@ -83,7 +83,7 @@ class Prices(NamedTuple):
 
 # Mending has no cap. It lowers the objective wherever that costs few moves.
 MENDING = Prices(1.0, 0.2, 0.02, 0.0, 0.0, 4.0, 0.1, 0.0, Cooling(0.6, 0.15))
-TURNS = Prices(1.0, 0.2, 0.06, 0.0, 0.0, 0.3, 0.25, 0.0, Cooling(0.6, 0.1))
+TURNS = Prices(1.0, 0.2, 0.06, 0.0, 0.0, 0.6, 0.25, 0.0, Cooling(1.0, 0.15))
 STARTS = Prices(1e5, 0.9, 0.1, 1.0, 0.02, 0.001, 0.05, 0.5, Cooling(0.5, 0.05))
 
 

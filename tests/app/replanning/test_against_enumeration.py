@@ -89,7 +89,7 @@ def check_against_enumeration(seed):
         for slots in every
         if oracle.value(slots, objective) <= most
     )
-    changes = [row for row in result.changes if row["change"] != "added"]
+    changes = [row for row in result.changes if row["change"] not in ("added", "end")]
     moved = sum(row["change"] != "time" for row in changes)
     assert (moved, sum(row["start"] != row["previous_start"] for row in changes)) == fewest
     return True
