@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from schedcert import calls
 from schedcert.formats.decoding.choices import ScheduleChoices
-from schedcert.formats.reading import read, read_with_progress
+from schedcert.formats.reading import read
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError, located
 from schedcert.instances.schedule import Schedule
@@ -19,6 +19,7 @@ from schedcert.solving.saved_proofs import proofs_for
 if TYPE_CHECKING:
     import schedcert.promising.planning
     import schedcert.replanning.planning
+    import schedcert.replanning.reading
     import schedcert.solving.schedule_reading
 else:
     from schedcert.numeric.late_imports import schedcert
@@ -33,7 +34,7 @@ def as_case(given: Any, now: Any, previous: Any, slack: Any, promise: Any = None
         return schedcert.promising.planning.Promising(as_instance(given), promise, now, previous, slack)
     if now is None and previous is None and slack is None:
         return Case(as_instance(given))
-    instance = given if isinstance(given, Instance) else read_with_progress(given)
+    instance = schedcert.replanning.reading.read_for_today(given, now, previous)
     return schedcert.replanning.planning.Replanning(instance, now, previous, slack)
 
 

@@ -42,7 +42,11 @@ def origin_options(previous: Any) -> dict[str, Any]:
         return _of_result(previous)
     try:
         document = documents.open_document(previous)
-        return _of_result(document.json()) if not document.workbook and document.is_json() else _of_table(document)
+        return (
+            _of_result(document.json())
+            if not document.workbook and document.is_json()
+            else _of_table(document)
+        )
     except (InputError, OverflowError):
         # Whatever is wrong with it is reported when it is read as a plan.
         return {}

@@ -9,7 +9,7 @@ import typer
 
 from schedcert.cli import signals, start_time, statuses
 from schedcert.cli.terminal import LiveLine, say, tell, warn, write
-from schedcert.formats.reading import read, read_with_progress
+from schedcert.formats.reading import read
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError
 from schedcert.output.days import day_asked_for
@@ -43,8 +43,12 @@ SOLVING = ("method", "objective", "time_limit", "iterations", "workers", "seed",
 
 def read_instance(given: Mapping[str, Any]) -> Instance:
     """`given` holds a command's arguments by name."""
-    reader = read if given.get("now") is None else read_with_progress
-    return reader(given["instance"], **{name: given[name] for name in READING})
+    options = {name: given[name] for name in READING}
+    if given.get("now") is None:
+        return read(given["instance"], **options)
+    from schedcert.replanning.reading import read_for_today
+
+    return read_for_today(given["instance"], given["now"], given.get("previous"), **options)
 
 
 def read_options(given: Mapping[str, Any]) -> Options:

@@ -54,7 +54,9 @@ def change_rows(situation: Situation, schedule: Schedule) -> Iterator[dict[str, 
     previous = situation.previous
     assert previous is not None
     changed = compared(situation, schedule).changed
-    rows: dict[Work, dict[str, Any]] = dict(zip(works_of(schedule), schedule_rows(shop, schedule), strict=True))
+    rows: dict[Work, dict[str, Any]] = dict(
+        zip(works_of(schedule), schedule_rows(shop, schedule), strict=True)
+    )
     for work in sorted(rows, key=lambda work: (rows[work]["start"], work)):
         row = rows[work]
         old = _previous(previous.planned[work].row) if work in previous.planned else _Side()

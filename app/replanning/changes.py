@@ -1,18 +1,17 @@
 """What a new plan changes in the previous one. Work that has begun is no part of that."""
 
 from bisect import bisect_left
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from schedcert.instances.constraints.naming import Work
-from schedcert.instances.jobshop import JobShopInstance
 from schedcert.instances.project import ProjectInstance
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.shop import ShopInstance
 from schedcert.instances.workshop import Workshop
-from schedcert.numeric.numbers import Scaled, plain
+from schedcert.numeric.numbers import Scaled
 from schedcert.replanning.matching import Planned
 from schedcert.replanning.situation import Situation
 

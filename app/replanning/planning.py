@@ -9,7 +9,6 @@ import numpy as np
 from schedcert import calls
 from schedcert.assembling import with_schedule
 from schedcert.instances.base import Instance
-from schedcert.instances.constraints.naming import Work
 from schedcert.instances.errors import InputError, shown
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.single import TIGHT_OBJECTIVES
@@ -71,9 +70,7 @@ class Replanning(Case):
         schedule = in_begun_modes(self.situation, result._schedule)
         if self.situation.previous is None:
             return replace(result, _schedule=schedule)
-        return replace(
-            result, _schedule=schedule, changes=list(change_rows(self.situation, schedule))
-        )
+        return replace(result, _schedule=schedule, changes=list(change_rows(self.situation, schedule)))
 
     def solve(self, options: Options, start: Schedule | None = None, *, survey: bool = False) -> Result:
         objective = self._objective(options)

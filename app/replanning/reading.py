@@ -49,7 +49,7 @@ def read_for_today(source: Any, now: Any, previous: Any, **options: Any) -> Inst
     instance = read_with_progress(source, **(options | taken))
     if taken:
         instance.warnings += (
-            f"the {' and the '.join(taken)} of the previous plan {'were' if len(taken) > 1 else 'was'} taken. "
-            "Any other option with which it was read must be given again",
+            f"the instance was read with the {' and the '.join(taken)} of the previous plan. Any other "
+            "option of that plan must be given again",
         )
     return instance

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 from fractions import Fraction
 from typing import Any
 
@@ -10,7 +10,7 @@ from schedcert.formats.previous_plan import PreviousPlan, read_previous
 from schedcert.formats.rescaling import in_unit_that_fits, is_short
 from schedcert.instances.base import Instance, counted
 from schedcert.instances.constraints.naming import Work
-from schedcert.instances.dates import moment_of, written
+from schedcert.instances.dates import moment_of
 from schedcert.instances.errors import InputError, located, shown
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import common_unit, exact, within_limits

@@ -12,17 +12,17 @@ import numpy as np
 
 from schedcert.engine.operations.plans import WorkshopRun
 from schedcert.engine.run import Board
-from schedcert.instances.errors import InputError
-from schedcert.instances.schedule import Schedule
-from schedcert.solving.isolated import call_isolated
 from schedcert.instances.dispatching import Plan
+from schedcert.instances.errors import InputError
 from schedcert.instances.former_plan import NONE
 from schedcert.instances.objectives import OBJECTIVES
+from schedcert.instances.schedule import Schedule
 from schedcert.numeric.compiling import clock
 from schedcert.replanning.former import former_order, former_plan, repaired, twin_for_search
 from schedcert.replanning.shortlist import Shortlist
 from schedcert.replanning.situation import Situation
 from schedcert.solving.driver import new_run, supervise
+from schedcert.solving.isolated import call_isolated
 from schedcert.solving.options import Options
 
 if TYPE_CHECKING:

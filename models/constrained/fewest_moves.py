@@ -21,7 +21,9 @@ def _score(modeller: CpSatModeller, built: Model, former: FormerPlan) -> Any:
     starts = built.variables.starts
     pools = built.operations.pool
     former_starts = former.start.tolist()
-    compared = [each for each in np.argsort(former.start, kind="stable").tolist() if former_starts[each] != NONE]
+    compared = [
+        each for each in np.argsort(former.start, kind="stable").tolist() if former_starts[each] != NONE
+    ]
     keeps_start = {operation: modeller.boolean() for operation in compared}
     keeps_turn = {operation: modeller.boolean() for operation in compared if former.choice[operation] != NONE}
     for operation, keeps in keeps_start.items():
