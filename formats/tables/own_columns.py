@@ -1,5 +1,6 @@
 """The columns of one table that the floor wants to see, such as the item. They are no rule."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,6 +14,7 @@ from schedcert.instances.workshop import Workshop
 # More would make a printed work list too small to read.
 MOST_OWN_COLUMNS = 6
 _SHOWN_FIELDS = ("quantity", "rank", "family")
+_COUNT = re.compile("0|[1-9][0-9]{0,8}")
 _OUTDATED_BY_A_PLAN = ("start", "end", "result", "counter")
 
 
@@ -22,6 +24,11 @@ def _is_shown(column: Column, field: str | None) -> bool:
     if field:
         return field in _SHOWN_FIELDS
     return vocabulary.JOBS.role(column.heading) not in _OUTDATED_BY_A_PLAN
+
+
+def _entry(cell: Cell) -> Cell:
+    """A CSV file's count is a number in the work lists. A code with leading zeros stays text."""
+    return int(cell) if isinstance(cell, str) and _COUNT.fullmatch(cell) else cell
 
 
 def _rows_of_steps(shop: Workshop, read: Table) -> dict[Any, list[int]]:
@@ -53,7 +60,7 @@ def own_descriptions(shop: Workshop, written: Table, read: Table) -> Description
     by_job: dict[str, Any] = {}
     by_step: dict[str, Any] = {}
     for column in columns[:MOST_OWN_COLUMNS]:
-        cell_at = dict(zip(written.row_numbers, column.cells, strict=True))
+        cell_at = dict(zip(written.row_numbers, map(_entry, column.cells), strict=True))
         cells: dict[Any, list[Cell]] = {job: list(map(cell_at.get, rows)) for job, rows in rows_of.items()}
         # A job's cell may stand in all its rows, or only in its first.
         if all(set(own[1:]) <= {own[0]} or set(own[1:]) == {None} for own in cells.values()):

@@ -94,3 +94,11 @@ def test_a_flow_shops_table_keeps_them_too(tmp_path):
     ]
     shop = read(tmp_path, {"Orders": rows, "Holidays": [["Date"], [TUESDAY]]})
     assert work_list(tmp_path, shop, str(shop.stages[0]), "Customer") == [("A", "Oak"), ("B", "Elm")]
+
+
+def test_counts_in_a_csv_file_are_numbers_and_codes_are_text(tmp_path):
+    (tmp_path / "orders.csv").write_text(
+        "Order,Item,Qty,Machine,Time per piece (min)\nA,007,40,Saw,2\nA,007,40,Mill,1\n"
+    )
+    shop = schedcert.read(tmp_path / "orders.csv", origin=ORIGIN)
+    assert work_list(tmp_path, shop, "Saw", "Item", "Qty") == [("A", "007", 40)]
