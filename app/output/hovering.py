@@ -8,9 +8,10 @@ from matplotlib.figure import Figure
 
 from schedcert.instances.rows import schedule_table
 from schedcert.numeric.numbers import Scaled
+from schedcert.output.date_words import date_text
 from schedcert.output.gantt import gantt_of
 from schedcert.output.lettering import Lettering
-from schedcert.output.text import date_text, harmless
+from schedcert.output.text import harmless
 from schedcert.solving.findings import Findings
 
 MAX_BARS = 20_000

@@ -6,7 +6,8 @@ from typing import Any
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 from markupsafe import Markup
 
-from schedcert.output.text import date_text, figure, harmless, percent
+from schedcert.output.date_words import date_text
+from schedcert.output.text import figure, harmless, percent
 from schedcert.version import VERSION
 
 

@@ -1,9 +1,11 @@
 """A promise in words."""
 
+from datetime import datetime
 from fractions import Fraction
 
 from schedcert.instances.errors import few
 from schedcert.instances.workshop import Workshop
+from schedcert.output.date_words import as_due_date, date_text
 from schedcert.solving.findings import Findings
 
 _EVIDENCE = {"checked": "checked", "cross-checked": "cross-checked", "solver": "on a solver's word"}
@@ -50,7 +52,9 @@ def promised_due_date(result: Findings) -> str | None:
     promise = result.promise
     if promise is None or promise["on_time"] is None:
         return None
-    due = f"its due date, {_moment(result, 'due')}"
+    moment = promise.get("due_at")
+    day = date_text(as_due_date(datetime.fromisoformat(moment))) if moment else _moment(result, "due")
+    due = f"its due date, {day}"
     if promise["on_time"]:
         return f"that keeps {due}"
     if promise["lower_bound"] > promise["due"]:

@@ -3,7 +3,6 @@
 import math
 import unicodedata
 from collections.abc import Mapping, Sequence
-from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -12,6 +11,7 @@ from schedcert.instances.base import counted
 from schedcert.instances.errors import few
 from schedcert.numeric.numbers import Number, decimal_places, text
 from schedcert.output.changes import change_facts, listed_changes
+from schedcert.output.date_words import as_due_date, date_text
 from schedcert.output.promise import promise_facts
 from schedcert.solving.findings import Findings
 
@@ -36,25 +36,6 @@ def figure(value: Number) -> str:
     """A number in full where that is short, and else to ten digits."""
     places = decimal_places(Fraction(value))
     return text(value) if places is not None and places <= 20 else f"about {float(value):.10g}"
-
-
-def as_due_date(moment: datetime | None) -> date | None:
-    """What is due at midnight is due on the day that then ends, as the planner wrote it."""
-    if moment is None or moment.time() != time() or moment.date() == date.min:
-        return moment
-    return moment.date() - timedelta(days=1)
-
-
-def date_text(moment: date | str | None) -> str:
-    """'Fri 2027-01-08 08:00', from a moment or its ISO 8601 form. A whole day has no hour."""
-    if moment is None:
-        return "-"
-    moment = datetime.fromisoformat(moment) if isinstance(moment, str) else moment
-    if not isinstance(moment, datetime):
-        return f"{moment:%a} {moment.isoformat()}"
-    return f"{moment:%a} " + moment.isoformat(
-        " ", "auto" if moment.second or moment.microsecond else "minutes"
-    )
 
 
 def percent(share: float) -> str:

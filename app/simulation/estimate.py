@@ -11,7 +11,8 @@ import numpy as np
 from schedcert.instances.base import Instance, counted
 from schedcert.numeric import jsontext
 from schedcert.numeric.numbers import Floats, Number
-from schedcert.output.text import aligned, as_due_date, date_text, figure
+from schedcert.output.date_words import as_due_date, date_text
+from schedcert.output.text import aligned, figure
 from schedcert.version import VERSION
 
 PERCENTILES = (5, 25, 50, 75, 95)

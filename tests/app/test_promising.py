@@ -191,3 +191,11 @@ def test_the_verifier_finds_each_false_statement():
     for name, lie in (lies | {"not_held": [], "end_at": "2027-01-11T07:00:00"}).items():
         assert not check(data | {"promise": data["promise"] | {name: lie}}).ok, name
     assert {"promise.weights", "promise.objective_name"} <= set(check(data).not_judged)
+
+
+def test_a_dated_promise_gives_dates():
+    shop = shop_with([{"Saw": 2}]).replaced(origin="2027-01-11T07:00", time_unit="hours", due=[6, 8, 17])
+    result = promised(shop, now="2027-01-11 08:00")
+    assert result.promise["end_at"] == "2027-01-11T11:00:00"
+    assert "Rush can end Mon 2027-01-11 11:00, and no sooner" in str(result)
+    assert "keeps its due date, Mon 2027-01-11\n" in str(result)
