@@ -154,7 +154,7 @@ def test_the_result_is_the_next_previous_plan_and_is_simulated_with_the_real_wei
         assert (simulation.objective_name, simulation.planned) == ("weighted-tardiness", 3)
         assert not simulation.broken
         again = schedcert.solve(shop, now=1, previous=saved, **QUICK)
-        assert (again.objective, again.changes) == (3, [])
+        assert (again.objective, again.changes, again.warnings) == (3, [], ())
 
 
 def test_ctrl_c_while_the_others_are_planned_still_gives_a_promise(monkeypatch):
