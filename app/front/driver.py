@@ -20,9 +20,9 @@ SHARE_BEFORE_THE_IDEAL = 0.15
 MAX_SECONDS_BEFORE_THE_IDEAL = 10.0
 SHARE_OF_THE_IDEAL = 0.25
 MAX_SECONDS_OF_THE_IDEAL = 900.0
-# Of a worker's time.
-SHARE_OF_THE_SEARCH = 0.6
-SHARE_OF_A_STALE_SEARCH = 0.2
+# Of a worker's time, the proofs get from the first to the second share, by how often they succeed.
+SHARES_OF_THE_PROOFS = (0.15, 0.45)
+SHARES_BESIDE_A_STALE_SEARCH = (0.6, 0.8)
 # A slice that does nothing must still let a counted run end.
 LEAST_CHARGE_SECONDS = 1e-4
 
@@ -33,10 +33,12 @@ class _Worker:
 
     search: Search
     prover: Effort
+    targets: Targets
     lead: float = 0.0
 
     def advance(self) -> float:
-        share = SHARE_OF_A_STALE_SEARCH if self.search.stale else SHARE_OF_THE_SEARCH
+        least, most = SHARES_BESIDE_A_STALE_SEARCH if self.search.stale else SHARES_OF_THE_PROOFS
+        share = 1 - least - (most - least) * self.targets.success_rate
         is_searching = self.lead <= 0 and not self.search.finished
         seconds = max(LEAST_CHARGE_SECONDS, (self.search if is_searching else self.prover).advance())
         self.lead += seconds * (is_searching - share)
@@ -49,7 +51,7 @@ def _workers(holdings: Holdings, given: Given, pace: Pace) -> list[_Worker]:
 
     targets = Targets(holdings, [vector for vector in map(rounded_down, given.vectors) if min(vector) >= 0])
     return [
-        _Worker(search, Prover(holdings, targets, pace, number, search.aim_at))
+        _Worker(search, Prover(holdings, targets, pace, number, search.aim_at), targets)
         for number, search in enumerate(searches(holdings.run, pace, holdings.archive))
     ]
 

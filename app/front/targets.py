@@ -17,7 +17,9 @@ from schedcert.verify.fronts.verdicts import decisive
 # The nominal seconds of a first trial, and how many times more it gets once such trials keep failing.
 FIRST_SECONDS = 0.1
 GROWTH = 3
-FAILURES_BEFORE_GROWTH = 8
+FAILURES_BEFORE_GROWTH = 5
+# A shorter trial would take longer to set up than to run.
+FIRST_SECONDS_PER_CHOICE = 6e-4
 # A list whose trials all succeed gets so many times the time of one whose trials all fail.
 FAVOUR = 5
 # The weight of the last trial in a list's rate of success.
@@ -32,8 +34,8 @@ class _Queue:
     """One way to choose targets. `pick` gets the vectors that nothing may be at least."""
 
     pick: Callable[[list[Vector]], Vector | None]
+    seconds: float
     weight: float = 1
-    seconds: float = FIRST_SECONDS
     failures_in_a_row: int = 0
     success_rate: float = 1
     # The time that it has had, over its share.
@@ -67,9 +69,11 @@ class Targets:
         self._holdings = holdings
         self._given = given
         self._random = np.random.default_rng(holdings.run.seed)
-        self._queues = [_Queue(self._corner), _Queue(self._middle)]
+        seconds = max(FIRST_SECONDS, FIRST_SECONDS_PER_CHOICE * len(holdings.criteria.shop.operations.pool))
+        self._middles = _Queue(self._middle, seconds)
+        self._queues = [_Queue(self._corner, seconds), self._middles]
         if given:
-            self._queues.insert(0, _Queue(self._deciding, WEIGHT_OF_GIVEN))
+            self._queues.insert(0, _Queue(self._deciding, seconds, WEIGHT_OF_GIVEN))
         self._running: list[Vector] = []
         self._lock = threading.Lock()
 
@@ -131,15 +135,20 @@ class Targets:
         row, column = np.unravel_index(boxes.argmax(), boxes.shape)
         high = highs[row]
         low = lows[column]
-        middle = [
-            (least + min(most, last)) // 2 for least, most, last in zip(low, high, reference, strict=True)
-        ]
-        # Halving only some of the sides removes far more of the box.
-        is_halved = self._random.random(len(high)) < 1 / 2
-        is_halved[self._random.integers(len(high))] = True
+        # To cut only some sides removes more of the box. After failures it cuts more of them, and deeper.
+        success_rate = self._middles.success_rate
+        is_cut = self._random.random(len(high)) > success_rate / 2
+        is_cut[self._random.integers(len(high))] = True
+        parts = 2 if success_rate > 1 / 2 else 4
         return tuple(
-            half if halve else most for half, most, halve in zip(middle, high, is_halved, strict=True)
+            least + (min(most, last) - least) // parts if cut else most
+            for least, most, last, cut in zip(low, high, reference, is_cut, strict=True)
         )
+
+    @property
+    def success_rate(self) -> float:
+        """Of the recent trials, in the list that does best."""
+        return max(queue.success_rate for queue in self._queues)
 
     def take(self) -> Target | None:
         """None if there is nothing that another worker is not trying already."""
