@@ -29,9 +29,7 @@ from schedcert.output.text import harmless
 from schedcert.problems.single.front_plot import plot_front as plot_three_criteria
 from schedcert.verify.fronts import geometry
 from schedcert.verify.fronts.criteria import Criteria
-
-if TYPE_CHECKING:
-    from schedcert.front.found import Front
+from schedcert.front.found import FrontFindings
 
 # By verdict. An invalid schedule's values mean nothing, so it is not drawn.
 _GIVEN_STYLES: dict[str, dict[str, Any]] = {
@@ -63,7 +61,7 @@ def _draw_bound(axes: Axes, steps: Float64s) -> None:
     axes.plot(np.repeat(xs[1:], 2)[:-1], np.repeat(ys[:-1], 2)[1:], color=MUTED, linewidth=0.9)
 
 
-def _draw_pair(axes: Axes, front: "Front", criteria: Criteria, pair: tuple[int, int]) -> None:
+def _draw_pair(axes: Axes, front: FrontFindings, criteria: Criteria, pair: tuple[int, int]) -> None:
     """With three objectives, the third is left free."""
     both = list(pair)
     limits = [criteria.in_units(bound.at_most) for bound in front.bounds]
@@ -101,7 +99,7 @@ def _draw_pair(axes: Axes, front: "Front", criteria: Criteria, pair: tuple[int, 
         axis.set_major_locator(MaxNLocator(5, integer=unit >= 1))
 
 
-def _title(front: "Front") -> str:
+def _title(front: FrontFindings) -> str:
     title = ": ".join(filter(None, [harmless(front.instance.name)[:40], front.verdict]))
     if front.hypervolume is None or (front.evidence == "checked" and not front.given):
         return title
@@ -110,7 +108,7 @@ def _title(front: "Front") -> str:
     return f"{title}\nhypervolume: {given}ours {share_in_words(ours)} of the most that the bounds allow"
 
 
-def plot_front(front: "Front", path: PathLike | None = None) -> Figure:
+def plot_front(front: FrontFindings, path: PathLike | None = None) -> Figure:
     criteria = Criteria(front.instance, front.objectives)
     if criteria.single and not front.given:
         return plot_three_criteria(

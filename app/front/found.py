@@ -1,4 +1,4 @@
-"""A front as users get it, and its files."""
+"""A front as users get it, and as JSON and CSV."""
 
 import csv
 import io
@@ -100,17 +100,14 @@ class Hypervolume(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Front:
-    """Points of which none beats another, by rising first objective. docs/fronts.md lists the attributes.
+class FrontFindings:
+    """Points of which none beats another, by rising first objective.
 
     If it is `complete`, no schedule beats any of them, and every schedule is matched or beaten by one.
     """
 
-    if TYPE_CHECKING:
-        # Its class depends on the input, as with `read`.
-        instance: Any
-    else:
-        instance: Workshop
+    # Its class depends on the input, as with `read`.
+    instance: Any
     points: tuple[Point, ...]
     complete: bool
     seed: int
@@ -190,31 +187,3 @@ class Front:
         out = io.StringIO()
         csv.writer(out).writerows([header, *rows])
         return out.getvalue()
-
-    def save(self, path: PathLike) -> None:
-        """Write it atomically, as the .json or .csv that the extension names."""
-        check_front_path(path)
-        write_text(path, self.to_json() if Path(path).suffix.lower() == ".json" else self.to_csv())
-
-    def plot(self, path: PathLike | None = None) -> Any:
-        """Draw the points and return the matplotlib figure. A path (.png, .svg, .pdf) saves it too."""
-        load_matplotlib()
-        from schedcert.front.chart import plot_front
-
-        return plot_front(self, path)
-
-    def __str__(self) -> str:
-        from schedcert.front.summary import summary
-
-        return "\n".join(summary(self))
-
-    def __repr__(self) -> str:
-        return f"Front(points={len(self.points)}, complete={self.complete})"
-
-
-def check_front_path(path: PathLike) -> None:
-    """Refuse, before any work is done, a file that `Front.save` could not write."""
-    if Path(path).suffix.lower() not in (".json", ".csv"):
-        with located(path):
-            raise unknown("extension", Path(path).suffix, [".json", ".csv"])
-    check_writable(path)

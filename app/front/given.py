@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 from schedcert.formats.decoding.choices import ScheduleChoices
 from schedcert.formats.front_values import UsersFront, read_front
-from schedcert.front.found import Front, Point
+from schedcert.front.found import Point
+from schedcert.front.result import Front
 from schedcert.instances.base import counted
 from schedcert.instances.errors import InputError, located
 from schedcert.instances.schedule import Schedule

@@ -9,9 +9,7 @@ from schedcert.instances.base import counted
 from schedcert.numeric.numbers import Number
 from schedcert.output.text import MAX_LISTED_ROWS, aligned, figure
 from schedcert.verify.fronts.criteria import THREE_CRITERIA
-
-if TYPE_CHECKING:
-    from schedcert.front.found import Front, GivenPoint
+from schedcert.front.found import FrontFindings, GivenPoint
 
 # A table on a terminal shows the orders of up to this many jobs.
 MAX_JOBS_SHOWN = 30
@@ -27,7 +25,7 @@ def _vector(values: Iterable[Number]) -> str:
     return f"({', '.join(map(figure, values))})"
 
 
-def _shows_orders(front: "Front") -> bool:
+def _shows_orders(front: FrontFindings) -> bool:
     is_small = front.instance.job_count <= MAX_JOBS_SHOWN
     return is_small and front.points[0].order is not None
 
@@ -36,7 +34,7 @@ def _shortened(lines: list[str], left_out: int) -> list[str]:
     return [*lines, *([f"and {left_out} more, which -o FILE saves"] if left_out else []), ""]
 
 
-def _points(front: "Front") -> list[str]:
+def _points(front: FrontFindings) -> list[str]:
     points = front.points
     if len(points) > MAX_LISTED_ROWS and front.objectives != THREE_CRITERIA:
         steps = MAX_LISTED_ROWS - 1
@@ -51,7 +49,7 @@ def _points(front: "Front") -> list[str]:
     return _shortened(aligned(rows), len(front.points) - len(points))
 
 
-def _reason(given: "GivenPoint") -> str:
+def _reason(given: GivenPoint) -> str:
     if given.violations:
         others = len(given.violations) - 1
         return given.violations[0] + (f", and {counted(others, 'other violation')}" if others else "")
@@ -60,7 +58,7 @@ def _reason(given: "GivenPoint") -> str:
     return "no schedule is that good" if given.verdict == "impossible" else ""
 
 
-def _given(front: "Front") -> list[str]:
+def _given(front: FrontFindings) -> list[str]:
     """Of a long list, the gravest verdicts are shown."""
     by_gravity = sorted(range(len(front.given)), key=lambda at: VERDICTS.index(front.given[at].verdict))
     shown = sorted(by_gravity[:MAX_LISTED_ROWS])
@@ -72,7 +70,7 @@ def _given(front: "Front") -> list[str]:
     return _shortened(aligned(rows), len(front.given) - len(shown))
 
 
-def _facts(front: "Front") -> Iterator[tuple[str, str]]:
+def _facts(front: FrontFindings) -> Iterator[tuple[str, str]]:
     instance = front.instance
     yield "instance", ": ".join(filter(None, [instance.name, instance.describe()]))
     yield from (("note", note) for note in front.notes)
@@ -97,7 +95,7 @@ def _facts(front: "Front") -> Iterator[tuple[str, str]]:
     yield "time", f"{front.runtime:.2f} s"
 
 
-def summary(front: "Front") -> list[str]:
+def summary(front: FrontFindings) -> list[str]:
     lines = _points(front) if front.points else []
     lines += _given(front) if front.given else []
     return lines + aligned(list(_facts(front)))

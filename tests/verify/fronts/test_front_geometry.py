@@ -1,0 +1,56 @@
+"""Corners and volumes in both checkers, against counting the cells of a small grid."""
+
+import random
+from fractions import Fraction
+from itertools import product
+
+import pytest
+
+from helpers.front_cases import undominated
+from schedcert.plain.front_space import Space, hypervolume_share
+from schedcert.verify.fronts import geometry
+from schedcert.verify.fronts.geometry import NO_LIMIT, is_at_most
+from schedcert.verify.fronts.verdicts import shares
+
+SIDE = 5
+
+
+def vectors(draw, length, values):
+    return [tuple(draw.choice(values) for _ in range(length)) for _ in range(draw.randint(0, 7))]
+
+
+@pytest.mark.parametrize("length", [2, 3])
+def test_corners_room_and_volumes_are_those_of_the_cells(length):
+    draw = random.Random(length)
+    cells = list(product([*range(-1, SIDE), NO_LIMIT], repeat=length))
+    inside = list(product(range(SIDE), repeat=length))
+    completeness = set()
+    for _ in range(60):
+        points = vectors(draw, length, range(SIDE))
+        free = [cell for cell in cells if not any(is_at_most(point, cell) for point in points)]
+        corners = geometry.corners(points, length)
+        assert sorted(geometry.mirrored(corners)) == geometry.undominated(geometry.mirrored(free))
+        assert geometry.undominated(points) == undominated(set(points))
+
+        bounds = [each for each in corners if min(each) >= 0 and draw.random() < 0.8]
+        bounds += [each for each in vectors(draw, length, [0, 1, NO_LIMIT]) if each in free]
+        allowed = [cell for cell in cells if min(cell) >= 0 and not any(is_at_most(cell, b) for b in bounds)]
+        is_complete = set(allowed).isdisjoint(free)
+        completeness.add(is_complete)
+        assert (not geometry.open_corners(points, bounds, length)) == is_complete
+        assert Space(points, bounds, length).is_complete() == is_complete
+
+        reference = (SIDE,) * length
+        most = len(set(inside) & set(allowed))
+        share = Fraction(len(set(inside) - set(free)), most) if most else None
+        assert (shares([points], bounds, reference) or [None]) == [share]
+        assert hypervolume_share(points, bounds, reference) == share
+    assert completeness == {True, False}
+
+
+def test_volumes_are_exact_for_fractions_and_vast_numbers():
+    points = [(Fraction(1, 3), 10**30), (Fraction(5, 2), 1)]
+    reference = (3, 2 * 10**30)
+    area = Fraction(8, 3) * 10**30 + Fraction(10**30 - 1, 2)
+    assert shares([points], [], reference) == [area / (6 * 10**30)]
+    assert hypervolume_share(points, [], reference) == area / (6 * 10**30)

@@ -1,0 +1,220 @@
+"""Saved fronts, whole and damaged, in both checkers."""
+
+import random
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+
+from helpers.front_cases import outcomes
+from schedcert.cli import main
+from schedcert.numeric import jsontext
+from schedcert.output.one_file import needs_of, plain_checker
+from schedcert.verify import check
+from soak.damage import altered
+
+SAMPLES = Path(__file__).parents[2] / "samples" / "front-1"
+EVIDENCE = {
+    "single-without-bounds": "solver",
+    "single-job-sets": "checked",
+    "jobshop-values": "checked",
+    "jobshop-schedules": "checked",
+    "jobshop-infeasible": "checked",
+}
+
+
+def sample(name):
+    return jsontext.loads((SAMPLES / f"{name}.json").read_text())
+
+
+@pytest.mark.parametrize(("name", "evidence"), EVIDENCE.items())
+def test_every_sample_holds(name, evidence):
+    path = SAMPLES / f"{name}.json"
+    assert outcomes(sample(name)) == (evidence, evidence)
+    assert main.run(["verify", str(path)]) == 0
+    assert check(path, require="checked").ok == (evidence == "checked")
+
+
+def test_a_checker_written_for_some_fronts_checks_them():
+    paths = sorted(SAMPLES.glob("*.json"))
+    exec(compile(plain_checker(needs_of(paths)), "check.py", "exec"), defined := {"__name__": "check"})
+    assert defined["main"](list(map(str, paths))) == 0
+
+
+def put(*path_and_value):
+    *path, key, value = path_and_value
+
+    def damage(data):
+        for step in path:
+            data = data[step]
+        data[key] = value(data[key]) if callable(value) else value
+
+    return damage
+
+
+def without_shares(damage):
+    """So that the damage is not found only by its effect on the hypervolume or on a verdict."""
+
+    def both(data):
+        data.pop("hypervolume")
+        data.pop("given")
+        damage(data)
+
+    return both
+
+
+def unproven(data):
+    """Nothing is left that rests on the bounds, but for the verdicts."""
+    data.update(bounds=[], complete=False, evidence=None, hypervolume=None)
+
+
+def only_verdict(at):
+    def damage(data):
+        unproven(data)
+        data["given"] = [data["given"][at]]
+
+    return damage
+
+
+def only_points(change):
+    def damage(data):
+        unproven(data)
+        data.update(given=[], points=change(data["points"]))
+
+    return damage
+
+
+def later(point):
+    rows = [row | {"start": row["start"] + 1, "end": row["end"] + 1} for row in point["schedule"]]
+    first, *others = point["terms"]
+    return {"terms": [first | {"value": first["value"] + 1}, *others], "schedule": rows}
+
+
+DAMAGE = {
+    "jobshop-values": {
+        "a term": put("points", 0, "terms", 1, "value", 11),
+        "a term's name": put("points", 0, "terms", 1, "name", "total-setup"),
+        "a start": put("points", 0, "schedule", 1, "start", lambda start: start + 1),
+        "a row gone": put("points", 0, "schedule", lambda rows: rows[1:]),
+        "a point gone": without_shares(put("points", lambda points: points[1:])),
+        "a point twice": only_points(lambda points: [*points, points[0]]),
+        "a beaten point": only_points(lambda points: [*points, later(points[0])]),
+        "a bound gone": without_shares(put("bounds", lambda bounds: bounds[1:])),
+        "a bound off the grid": put("bounds", 0, "at_most", 0, lambda most: most + Decimal("0.5")),
+        "a bound too short": put("bounds", 0, "at_most", lambda limits: limits[:2]),
+        "a bound on nothing": put("bounds", 0, "objective", "late-jobs"),
+        "no certificate": put("bounds", 0, "certificate", {"kind": "zero"}),
+        "certificates turned round": without_shares(
+            put(
+                "bounds",
+                lambda bounds: [
+                    bound | {"certificate": other["certificate"]}
+                    for bound, other in zip(bounds, bounds[::-1], strict=True)
+                ],
+            )
+        ),
+        "a quicker machine": put("instance", "routes", 1, 0, "A", 1),
+        "objectives turned round": put("objectives", lambda names: names[::-1]),
+        "no objectives": lambda data: data.pop("objectives"),
+        "evidence without completeness": put("complete", False),
+        "completeness without evidence": put("evidence", None),
+        "complete in words": put("complete", "yes"),
+        "a solver's word on a shop": without_shares(lambda data: data.update(bounds=[], evidence="solver")),
+        "optimal with no bounds": only_verdict(0),
+        "impossible with no bounds": only_verdict(2),
+        "a verdict": put("given", 1, "verdict", "optimal"),
+        "a needless open": put("given", 0, "verdict", "open"),
+        "a bare value called invalid": put("given", 2, "verdict", "invalid"),
+        "the wrong better point": put("given", 1, "dominated_by", lambda number: number + 1),
+        "a better point for an efficient one": put("given", 0, "dominated_by", 1),
+        "our share": put("hypervolume", "share", Decimal("0.99")),
+        "their share": put("hypervolume", "given_share", 1),
+        "the reference": put("hypervolume", "reference", 0, 50),
+        "no reference": put("hypervolume", "reference", 0, None),
+    },
+    "jobshop-schedules": {
+        "a given term": put("given", 0, "terms", 0, "value", 99),
+        "a valid one called invalid": lambda data: data["given"][2].update(
+            schedule=data["given"][0]["schedule"]
+        ),
+        "an invalid one called valid": lambda data: data["given"][0].update(
+            schedule=data["given"][2]["schedule"]
+        ),
+        "no violations": put("given", 2, "violations", []),
+    },
+    "jobshop-infeasible": {
+        "a later deadline": put("instance", "constraints", 0, "latest_end", 50),
+        "no proof": put("bounds", []),
+        "a proof under a limit": put("bounds", 0, "at_most", 0, 100),
+    },
+    "single-job-sets": {
+        "a point gone, and its corners raised": without_shares(
+            lambda data: data.update(
+                points=data["points"][:1],
+                bounds=[{"at_most": [None, 0, 0], "certificate": {"kind": "job-sets"}}],
+                complete=False,
+                evidence=None,
+            )
+        ),
+        "another kind": put("bounds", 1, "certificate", {"kind": "zero"}),
+        "a release date": put("instance", "jobs", 0, "r", 1),
+    },
+    "single-without-bounds": {
+        "called checked": put("evidence", "checked"),
+        "a term": put("points", 3, "terms", 2, "value", 0),
+    },
+}
+
+
+@pytest.mark.parametrize(("name", "damage"), [(name, damage) for name in DAMAGE for damage in DAMAGE[name]])
+def test_damage_fails(name, damage):
+    data = sample(name)
+    DAMAGE[name][damage](data)
+    assert outcomes(data) == ("failed", "failed")
+
+
+@pytest.mark.parametrize("name", ["jobshop-values", "single-job-sets"])
+def test_no_bound_of_a_complete_front_can_be_raised(name):
+    """The points are left out, so that only the certificate can show it."""
+    whole = sample(name)
+    for bound in whole["bounds"]:
+        for axis, most in enumerate(bound["at_most"]):
+            if most is not None:
+                limits = [
+                    each + (at == axis) if each is not None else None
+                    for at, each in enumerate(bound["at_most"])
+                ]
+                data = whole | {
+                    "points": [],
+                    "given": [],
+                    "hypervolume": None,
+                    "complete": False,
+                    "evidence": None,
+                }
+                assert outcomes(data | {"bounds": [bound]}) == ("checked", "checked")
+                assert outcomes(data | {"bounds": [bound | {"at_most": limits}]}) == ("failed", "failed")
+
+
+@pytest.mark.parametrize("name", ["jobshop-values", "jobshop-schedules", "single-job-sets"])
+def test_the_checkers_agree_on_altered_copies(name, count=40):
+    """Each has limits of its own on what it reads, so the instance and the certificates stay."""
+    data = sample(name)
+    draw = random.Random(0)
+    words = [
+        "optimal",
+        "suboptimal",
+        "impossible",
+        "open",
+        "invalid",
+        "checked",
+        "solver",
+        *data["objectives"],
+    ]
+    claims = {
+        key: data[key] for key in ("objectives", "complete", "evidence", "hypervolume", "given", "points")
+    }
+    rest = {key: value for key, value in data.items() if key not in claims}
+    for _ in range(count):
+        copy = altered(claims, draw, words, ("dominated_by", "given_share"))
+        ours, plain = outcomes(copy | rest)
+        assert ours == plain, {key: value for key, value in copy.items() if value != claims.get(key)}
