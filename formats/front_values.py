@@ -1,7 +1,7 @@
 """A user's front, as a table of values or as the parts that each hold a schedule."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from numbers import Number
@@ -136,7 +136,7 @@ class _Reader:
                     _table_of(grid, row[1:] if row[0] == "#" and grid.separator == " " else row, at + 1)
                 )
         jobs = set(map(str, self._shop.jobs))
-        if not all(cell is None or cells.is_number(cell) or str(cell) in jobs for cell in grid.rows[0]):
+        if not any(cells.is_number(cell) or str(cell) in jobs for cell in grid.rows[0]):
             return self._headed(_table_of(grid, grid.rows[0], 1))
         used = [
             at
@@ -158,6 +158,12 @@ class _Reader:
         pairs = entry.items() if isinstance(entry, Mapping) else ()
         return {name: value for key, value in pairs if (name := self._objective(key))}
 
+    def _without_values(self, entry: Any) -> Any:
+        if not isinstance(entry, Mapping):
+            return entry
+        rest = {key: value for key, value in entry.items() if not self._objective(key)}
+        return rest["schedule"] if rest.keys() == {"schedule"} else rest
+
     def _holds_schedule(self, entry: Any) -> bool:
         if not isinstance(entry, Mapping):
             return True
@@ -178,7 +184,7 @@ class _Reader:
             if is_flat and (grid := python_data.rows_grid(rows)).rows:
                 found = self.from_grid(grid)
                 return replace(found, schedules=entries) if found.schedules else found
-        schedules = [each.get("schedule", each) if isinstance(each, Mapping) else each for each in entries]
+        schedules = list(map(self._without_values, entries))
         return UsersFront(schedules=schedules, stated=list(map(self._stated, entries)))
 
     def _from_table(self, data: Any) -> UsersFront:
@@ -192,6 +198,8 @@ class _Reader:
             return self._from_table(data) if python_data.is_columns(data) else self._from_list([data])
         if hasattr(data, "columns") or getattr(getattr(data, "dtype", None), "names", None):
             return self._from_table(data)
+        if isinstance(data, Iterator):
+            data = list(data)
         if not is_list(data):
             raise InputError(
                 f"a front is a path, a table of values or a list of schedules, not {shown(data)}"

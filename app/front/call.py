@@ -7,9 +7,9 @@ from typing import Any
 from schedcert.api import as_instance
 from schedcert.calls import PUBLISHED_SHARE
 from schedcert.formats.decoding.choices import ScheduleChoices
-from schedcert.front.result import Front
 from schedcert.front.given import Given, read_given
 from schedcert.front.judging import front_from
+from schedcert.front.result import Front
 from schedcert.instances.base import Instance, listed
 from schedcert.instances.errors import InputError
 from schedcert.instances.objectives import SHOP_OBJECTIVES

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from itertools import combinations
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from schedcert.front.found import FrontFindings
 from schedcert.front.summary import share_in_words
 from schedcert.instances.files import PathLike
 from schedcert.numeric.bundles import Float64s
@@ -29,7 +30,6 @@ from schedcert.output.text import harmless
 from schedcert.problems.single.front_plot import plot_front as plot_three_criteria
 from schedcert.verify.fronts import geometry
 from schedcert.verify.fronts.criteria import Criteria
-from schedcert.front.found import FrontFindings
 
 # By verdict. An invalid schedule's values mean nothing, so it is not drawn.
 _GIVEN_STYLES: dict[str, dict[str, Any]] = {

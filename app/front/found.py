@@ -4,21 +4,16 @@ import csv
 import io
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from schedcert.engine.operations.plans import job_order
-from schedcert.formats.atomic_writes import check_writable, write_text
 from schedcert.instances.base import Name, counted
 from schedcert.instances.bound import Certificate
-from schedcert.instances.errors import located, unknown
-from schedcert.instances.files import PathLike
 from schedcert.instances.rows import schedule_rows, schedule_table
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric import jsontext
 from schedcert.numeric.numbers import Number, text
-from schedcert.output.plotting_library import load_matplotlib
 from schedcert.result import Term
 from schedcert.verify.results import FORMAT_VERSION
 

@@ -6,13 +6,18 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from schedcert.evaluating.countings import recounted
+from schedcert.evaluating.judging import AS_THE_OTHERS
 from schedcert.formats.decoding.choices import ScheduleChoices
+from schedcert.formats.decoding.project_modes import MODES_IN_DOUBT
+from schedcert.formats.decoding.sequences import MACHINES_IN_DOUBT
 from schedcert.formats.front_values import UsersFront, read_front
 from schedcert.front.found import Point
 from schedcert.front.result import Front
 from schedcert.instances.base import counted
 from schedcert.instances.errors import InputError, located
 from schedcert.instances.schedule import Schedule
+from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import decimal_places, exact
 from schedcert.result import Result
 from schedcert.solving.schedule_reading import read_schedule
@@ -26,6 +31,7 @@ NOISE_SHARE = Fraction(1, 10**6)
 MAX_NOISE_IN_UNITS = Fraction(1, 20)
 # A number with fewer digits was typed, and not computed.
 DIGITS_OF_A_FLOAT = 7
+_DOUBTS = frozenset((MACHINES_IN_DOUBT, MODES_IN_DOUBT))
 
 
 class Candidate(NamedTuple):
@@ -128,8 +134,22 @@ def _read(criteria: Criteria, front: UsersFront, number: int, choices: ScheduleC
         ) from None
 
 
+def _counted_alike(
+    shop: Workshop, sources: list[Any], schedules: list[Schedule], choices: ScheduleChoices
+) -> None:
+    """Read again, as the others count, those whose machines or modes could count from 0 or from 1."""
+    doubtful = {at: sources[at] for at, each in enumerate(schedules) if not _DOUBTS.isdisjoint(each.warnings)}
+    clear = [source for at, source in enumerate(sources) if at not in doubtful]
+    for at, source in recounted(shop, clear, doubtful).items() if doubtful else ():
+        with suppress(InputError):
+            again = read_schedule(shop, source, choices)
+            warnings = tuple(warning for warning in again.warnings if warning not in _DOUBTS)
+            schedules[at] = replace(again, notes=(*again.notes, AS_THE_OTHERS), warnings=warnings)
+
+
 def _scheduled(criteria: Criteria, front: UsersFront, choices: ScheduleChoices) -> Given:
     schedules = [_read(criteria, front, number, choices) for number in range(1, len(front.schedules) + 1)]
+    _counted_alike(criteria.shop, front.schedules, schedules, choices)
     candidates = [_evaluated(criteria, schedule) for schedule in schedules]
     warnings = [list(each.schedule.warnings) for each in candidates if each.schedule is not None]
     for own, candidate, stated in zip(warnings, candidates, front.stated, strict=False):

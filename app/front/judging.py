@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from itertools import permutations
 from typing import NamedTuple
 
-from schedcert.front.result import Front
 from schedcert.front.found import GivenPoint, Hypervolume, OuterBound, Point
 from schedcert.front.given import Given
+from schedcert.front.result import Front
 from schedcert.instances.errors import InternalError
 from schedcert.instances.schedule import Schedule
 from schedcert.result import Term

@@ -3,13 +3,12 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
 
+from schedcert.front.found import FrontFindings, GivenPoint
 from schedcert.instances.base import counted
 from schedcert.numeric.numbers import Number
 from schedcert.output.text import MAX_LISTED_ROWS, aligned, figure
 from schedcert.verify.fronts.criteria import THREE_CRITERIA
-from schedcert.front.found import FrontFindings, GivenPoint
 
 # A table on a terminal shows the orders of up to this many jobs.
 MAX_JOBS_SHOWN = 30

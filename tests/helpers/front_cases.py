@@ -2,12 +2,13 @@
 
 import json
 import random
+from collections import Counter
 from decimal import Decimal
 
 from helpers.constraint_cases import ALL_KINDS, TYPES, random_constrained
-from helpers.every_start import optimum
+from helpers.every_start import MACHINE_TIME, Oracle, optimum
 from helpers.machine_time_cases import machine_objectives_of
-from helpers.workshop_cases import OBJECTIVES
+from helpers.workshop_cases import OBJECTIVES, setup_of, value_of_ends
 from schedcert import InputError
 from schedcert.numeric import jsontext
 from schedcert.plain.basics import Failure, Work
@@ -56,6 +57,33 @@ def true_front(data, names, tries):
         found.update(points)
         most = max(point[-1] for point in points) - 1
     return undominated(found)
+
+
+def semi_active_front(data, names):
+    """Of a shop with no constraints, over every order of starting and every choice of machines."""
+    oracle = Oracle(data)
+    vectors = set()
+
+    def extend(done, ends, last_on, loads, setups):
+        if len(done) == len(oracle.ways):
+            values = (loads.total(), max(loads.values(), default=0), setups)
+            known = dict(zip(MACHINE_TIME, values, strict=True))
+            vectors.add(
+                tuple(known[name] if name in known else value_of_ends(data, name, ends) for name in names)
+            )
+        for job, keys in enumerate(oracle.of_job):
+            waiting = [key for key in keys if key not in done]
+            for key in waiting if oracle.routing == "open" else waiting[:1]:
+                for way, time in oracle.ways[key].items():
+                    free, before = last_on.get(way, (0, None))
+                    setup = setup_of(data, way[0], before, job)
+                    end = max(ends[job], free + setup) + time
+                    later_ends = [*ends[:job], end, *ends[job + 1 :]]
+                    more_loads = loads + Counter({way: time})
+                    extend(done | {key}, later_ends, last_on | {way: (end, job)}, more_loads, setups + setup)
+
+    extend(set(), list(oracle.release), {}, Counter(), 0)
+    return undominated(vectors)
 
 
 def undominated(vectors):

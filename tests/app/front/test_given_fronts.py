@@ -108,6 +108,14 @@ def test_schedules_in_any_form(ours, tmp_path):
     assert "given schedule 5: its makespan is not as stated" in front.warnings[-1]
 
 
+def test_machines_count_alike_in_all_the_schedules():
+    """Alone, the second could mean the quick machine or the slow one."""
+    shop = schedcert.JobShopInstance([[{1: 1, 2: 5}], [{1: 2, 2: 7}]])
+    schedules = [{"sequence": [0, 1], "machines": machines} for machines in ([0, 0], [1, 1])]
+    front = judged(iter(schedules), shop, WORKLOADS[:2])
+    assert [given.values for given in front.given] == [(3, 3), (12, 12)]
+
+
 def test_a_schedule_between_units_joins_the_points_rounded_down(ours):
     front = judged([shifted(point.schedule, 0.25) for point in ours.points], time_limit=0)
     assert [point.values for point in front.points] == [point.values for point in ours.points]

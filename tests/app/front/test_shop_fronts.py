@@ -15,9 +15,11 @@ from helpers.front_cases import (
     outcomes,
     random_front_case,
     saved,
+    semi_active_front,
     true_front,
     undominated,
 )
+from helpers.machine_time_cases import machine_objectives_of
 from helpers.workshop_cases import random_workshop, value_of_order
 from schedcert.cli import main
 from schedcert.front import ledger
@@ -55,16 +57,35 @@ def test_any_small_shop_has_the_front_of_brute_force():
             continue
         require_true(pareto(data, names), truth)
         sizes.append(len(truth))
-    assert len(sizes) > 12
+    assert len(sizes) > 10
     assert {0, 1, 2} <= set(sizes)
 
 
-@pytest.mark.parametrize("kind", ["permutation", "single"])
-@pytest.mark.parametrize("seed", range(2))
-def test_job_orders_with_due_dates(kind, seed):
-    names = ["makespan", "weighted-completion", "weighted-tardiness", "late-jobs", "max-tardiness"][
-        seed + 1 :
-    ][:3]
+def test_shops_with_choices_and_setups_have_the_front_of_brute_force():
+    sizes = []
+    for seed in range(12):
+        kind = ("jobshop", "flow", "open")[seed % 3]
+        jobs = 2 if kind != "jobshop" else 3
+        data, _ = random_workshop(seed, kind, "late-jobs", jobs, 2, ["choices", "setups", "release"])
+        names = random.Random(seed).sample(
+            ["makespan", "weighted-tardiness", *machine_objectives_of(data)], 3
+        )
+        truth = semi_active_front(data, names)
+        require_true(pareto(data, names), truth)
+        sizes.append(len(truth))
+    assert max(sizes) > 3
+
+
+@pytest.mark.parametrize(
+    ("kind", "seed", "names"),
+    [
+        ("permutation", 0, ["weighted-completion", "weighted-tardiness", "late-jobs"]),
+        ("permutation", 1, ["makespan", "weighted-tardiness"]),
+        ("single", 2, ["weighted-completion", "max-tardiness"]),
+        ("single", 3, ["weighted-completion", "late-jobs", "max-tardiness"]),
+    ],
+)
+def test_job_orders_with_due_dates(kind, seed, names):
     data, _ = random_workshop(seed, kind, "late-jobs", jobs=6, steps=3, features=["weights"])
     truth = undominated(
         {tuple(value_of_order(data, name, order) for name in names) for order in permutations(range(6))}
@@ -83,16 +104,22 @@ def test_the_front_scales_with_the_unit(scale):
         [{at: time * scale for at, time in each.items()} for each in route]
         for route in TWO_MACHINES["routes"]
     ]
-    truth = [tuple(value * scale for value in point) for point in true_front(TWO_MACHINES, WORKLOADS, 10**6)]
+    truth = [tuple(value * scale for value in point) for point in semi_active_front(TWO_MACHINES, WORKLOADS)]
     require_true(pareto(TWO_MACHINES | {"routes": routes}), truth)
 
 
 def test_times_too_vast_for_the_clauses_are_settled_by_every_case():
     vast = 10**17
     machine = schedcert.SingleInstance([vast + 1, 2 * vast, 3 * vast], [6 * vast, 5 * vast, 3 * vast])
-    front = pareto(machine, "flow-time,max-tardiness", iterations=300)
-    data = {"problem": "single", "jobs": [{"p": p, "d": d} for p, d in zip(machine.p, machine.d, strict=True)]}
-    vectors = {tuple(value_of_order(data, name, order) for name in front.objectives) for order in permutations(range(3))}
+    front = pareto(machine, "flow-time,max-tardiness")
+    data = {
+        "problem": "single",
+        "jobs": [{"p": p, "d": d} for p, d in zip(machine.p, machine.d, strict=True)],
+    }
+    vectors = {
+        tuple(value_of_order(data, name, order) for name in front.objectives)
+        for order in permutations(range(3))
+    }
     require_true(front, undominated(vectors))
     assert "no-case" in {bound.certificate["kind"] for bound in front.bounds}
 

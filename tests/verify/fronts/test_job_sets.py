@@ -47,6 +47,7 @@ def test_it_refutes_exactly_the_vectors_that_no_order_is_at_most(machine):
 
 
 @pytest.mark.parametrize("count", [40, 63])
-def test_too_many_sets_are_refused(count):
+def test_too_many_sets_are_refused(count, monkeypatch):
+    monkeypatch.setattr("schedcert.verify.fronts.job_sets.MAX_WORK", 10**5)
     with pytest.raises(TooCostly):
         require_no_order(random_instance(count, 0), (NO_LIMIT,) * 3)
