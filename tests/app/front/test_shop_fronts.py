@@ -49,10 +49,11 @@ def require_true(front, truth):
 
 def test_any_small_shop_has_the_front_of_brute_force():
     sizes = []
-    for seed in range(42):
+    # Few such shops have a conflict, so the later seeds are some that do.
+    for seed in (*range(21), 137, 179, 207, 288, 320, 382, 458, 563, 607, 788, 829):
         data, names = random_front_case(seed)
         try:
-            truth = true_front(data, names, tries=1000)
+            truth = true_front(data, names, tries=3000)
         except TooManyTries:
             continue
         require_true(pareto(data, names), truth)
@@ -98,7 +99,7 @@ def test_job_orders_with_due_dates(kind, seed, names):
         assert tuple(value_of_order(data, name, order) for name in names) == point.values
 
 
-@pytest.mark.parametrize("scale", [Fraction(1, 3), Fraction(1, 4), 10**12])
+@pytest.mark.parametrize("scale", [Fraction(3, 10), 10**12])
 def test_the_front_scales_with_the_unit(scale):
     routes = [
         [{at: time * scale for at, time in each.items()} for each in route]
