@@ -53,6 +53,12 @@ class SavedProof:
         """An instance with no schedule has none under any objective."""
         return (self.is_refutation or objective == self.objective) and is_same(self.instance, instance)
 
+    def repeats(self, other: "SavedProof") -> bool:
+        """Whether both say the same, as one result does that is given under two names."""
+        said = ("is_refutation", "stated_bound", "stated_checked_bound", "schedule", "certificate")
+        is_alike = all(getattr(self, name) == getattr(other, name) for name in said)
+        return is_alike and self.fits(other.instance, other.objective)
+
 
 def _from_findings(result: Findings, place: str, is_asked_for: bool) -> SavedProof:
     best = result._schedule if result._best_schedule is None else result._best_schedule
@@ -200,8 +206,7 @@ def proofs_for(
     if not any(proof.fits(each, objective) for each in readings):
         alike = (each for each in readings if routing_of(each) == routing_of(proof.instance))
         raise InputError(f"{proof.place}: {_misfit(proof, next(alike, instance), objective)}")
-    is_given_twice = schedule is bound or (isinstance(schedule, str) and schedule == bound)
-    return (proof,) if is_given_twice else (proof, *proofs)
+    return (proof, *(each for each in proofs if not each.repeats(proof)))
 
 
 def asked_for(proofs: Iterable[SavedProof], instance: Instance, objective: str) -> list[SavedProof]:

@@ -91,6 +91,13 @@ def test_a_stated_bound_is_not_believed(tmp_path):
     assert "only its checked bound of 109" in result.warnings[0]
 
 
+def test_a_result_that_is_both_schedule_and_bound_warns_once(tmp_path):
+    path = saved_as(tmp_path, CLAUSES, lower_bound=150)
+    for schedule in (path, str(path), tmp_path / ".." / tmp_path.name / path.name, read_json(path)):
+        (warning,) = schedcert.certify(instance_of(CLAUSES), schedule, bound=path).warnings
+        assert "only its checked bound of 109" in warning
+
+
 def test_a_saved_schedule_is_verified_again(tmp_path):
     rows = [row | {"start": 0} for row in json.loads(CLAUSES.read_text())["schedule"]]
     path = saved_as(tmp_path, CLAUSES, schedule=rows)
