@@ -81,6 +81,7 @@ class PeerModel:
         is_permutation = operations.routing == "permutation"
         _refuse(
             limits_on_objectives=rules.caps,
+            limits_on_the_setups=rules.most_setup is not None,
             fixed_machines=not rules.allowed.all(),
             jobs_without_work=not np.diff(operations.first).all(),
             work_of_no_length_in_a_permutation=is_permutation and not operations.time.all(),
