@@ -12,6 +12,7 @@ import numpy as np
 from schedcert.instances.base import Name, amounts, counted, extent, frozen, listed, names
 from schedcert.instances.constraints.naming import Labels, Naming
 from schedcert.instances.constraints.ordering import JOB_BY_JOB_NOTE, plan_of_job_order
+from schedcert.instances.dated_shop import DatedShop
 from schedcert.instances.descriptions import Descriptions
 from schedcert.instances.dispatching import job_by_job
 from schedcert.instances.errors import InputError, checked_keys, located, shown, unknown
@@ -30,7 +31,6 @@ from schedcert.instances.operations import Operations
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.stage_times import require_doable
 from schedcert.instances.timeline import TIMELINE_KEYS
-from schedcert.instances.workshop import DatedShop
 from schedcert.numeric.numbers import Int64s, Scaled, common_unit, narrow
 
 _KEYWORDS = (

@@ -15,6 +15,7 @@ from schedcert.instances.constraints.budget import Budget
 from schedcert.instances.constraints.naming import Labels, Naming, Work
 from schedcert.instances.constraints.precedence import Precedence
 from schedcert.instances.constraints.resource import Resource
+from schedcert.instances.dated_shop import DatedShop
 from schedcert.instances.errors import InputError, checked_keys, located, shown, unknown
 from schedcert.instances.features import (
     ACTIVITIES,
@@ -34,7 +35,6 @@ from schedcert.instances.objectives import OBJECTIVES
 from schedcert.instances.operations import Operations, Pool
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.timeline import TIMELINE_KEYS
-from schedcert.instances.workshop import DatedShop
 from schedcert.numeric.numbers import Int64s, Scaled, narrow, plain
 
 JSON_SUPPORT = Support({RELEASE_DATES, DUE_DATES, WEIGHTS, ACTIVITIES, MODES, BUDGETS, *CONSTRAINT_FEATURES})

@@ -10,6 +10,7 @@ import numpy as np
 from schedcert.instances.base import Name, counted, extent, frozen, listed, names
 from schedcert.instances.constraints.naming import Labels, Naming
 from schedcert.instances.constraints.ordering import JOB_BY_JOB_NOTE, plan_of_job_order
+from schedcert.instances.dated_shop import DatedShop
 from schedcert.instances.dispatching import first_come, job_by_job
 from schedcert.instances.errors import InputError, checked_keys, unknown
 from schedcert.instances.features import (
@@ -32,7 +33,6 @@ from schedcert.instances.operations import Operations, Pool
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.stage_times import StageTimes, listed_stages
 from schedcert.instances.timeline import TIMELINE_KEYS
-from schedcert.instances.workshop import DatedShop
 from schedcert.numeric.numbers import Int64s, Ints, Scaled, narrow, whole
 
 ROUTINGS = ("flow", "open", "permutation")

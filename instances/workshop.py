@@ -1,7 +1,6 @@
 """What shops, job shops, the single machine and projects share: operations, constraints and objectives."""
 
 import copy
-import heapq
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -16,9 +15,10 @@ from schedcert.instances.constraints.at_most import AtMost, at_most
 from schedcert.instances.constraints.base import Constraint, ListedConstraint
 from schedcert.instances.constraints.horizon import horizon_of
 from schedcert.instances.constraints.naming import Naming
-from schedcert.instances.constraints.rules import Rules, RulesBuilder
+from schedcert.instances.constraints.rules import Rules
+from schedcert.instances.constraints.rules_builder import RulesBuilder
 from schedcert.instances.constraints.table import read_constraints
-from schedcert.instances.constraints.timing import leaving_times, with_pauses
+from schedcert.instances.constraints.timing import with_pauses
 from schedcert.instances.dispatching import Plan
 from schedcert.instances.errors import InputError, located
 from schedcert.instances.features import (
@@ -40,12 +40,13 @@ from schedcert.instances.objectives import (
     WITH_DUE_DATES,
 )
 from schedcert.instances.operations import Goal, Operations
+from schedcert.instances.pool_machines import with_machines
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.timeline import TIMELINE_KEYS, timeline_from_json
 from schedcert.numeric import jsontext
 from schedcert.numeric.numbers import Int64s, Ints, Scaled, common_unit, exact, narrow
 
-__all__ = ["OBJECTIVES", "DatedShop", "Workshop"]
+__all__ = ["OBJECTIVES", "Workshop"]
 
 # The cached properties that no `at-most` changes.
 _KEPT_UNDER_CAPS = ("operations_by_machine", "_names", "_without_constraints")
@@ -282,40 +283,8 @@ class Workshop(Instance):
         return self._on_machines(schedule, choices)
 
     def _on_machines(self, schedule: Schedule, choices: Int64s) -> Schedule:
-        """Give each operation the machine of its pool that has been free the longest."""
-        operations = self.operations
-        rows = np.flatnonzero(choices >= 0)
-        pools = operations.pool[choices[rows]]
-        machines = np.zeros(len(schedule), dtype=np.int64)
-        machines[rows] = operations.first_machine[pools]
-        unit = common_unit([self.unit, schedule.unit])
-        starts = Scaled(schedule.start[rows], schedule.unit).in_unit(unit)
-        ends = self._held_until(choices[rows], starts, unit)
-        # Only in a pool of several machines is there more to choose.
-        shared = operations.capacity[pools] > 1
-        rows = rows[shared]
-        pools = pools[shared]
-        starts = starts[shared]
-        ends = ends[shared]
-        # For each pool, a heap of its machines by the moment from which they are free.
-        free = [[(0, machine) for machine in range(count)] for count in operations.capacity.tolist()]
-        order = np.argsort(starts, kind="stable")
-        within = []
-        for pool, end in zip(pools[order].tolist(), ends[order].tolist(), strict=True):
-            _, machine = free[pool][0]
-            heapq.heapreplace(free[pool], (end, machine))
-            within.append(machine)
-        machines[rows[order]] += np.array(within, dtype=np.int64)
-        return replace(schedule, machine=machines)
-
-    def _held_until(self, choices: Int64s, starts: Ints, unit: Fraction) -> Ints:
-        """When the machine of each of a feasible schedule's operations is free again."""
-        lengths = Scaled(narrow(self.operations.time[choices]), self.unit).in_unit(unit)
-        if not self.listed_constraints:
-            return starts + lengths
-        factor = int(self.unit / unit)
-        ends = starts + with_pauses(self.rules_on_time, choices, starts, lengths, factor)
-        return leaving_times(self.rules_on_time, choices, starts, ends, factor)
+        rules = self.rules_on_time if self.listed_constraints else None
+        return with_machines(schedule, choices, self.operations, self.unit, rules)
 
     def _timeline_json(self) -> dict[str, Any]:
         return self.timeline.to_json() if self.timeline else {}
@@ -337,21 +306,3 @@ class Workshop(Instance):
         if keys.keys().isdisjoint(TIMELINE_KEYS):
             other.timeline = self.timeline
         return other
-
-
-class DatedShop(Workshop):
-    """A shop, a job shop or a project, whose job data have the same names."""
-
-    has_machines = True
-
-    @property
-    def release(self) -> list[Any]:
-        return Scaled(self.job_data.release, self.unit).tolist()
-
-    @property
-    def due(self) -> list[Any] | None:
-        return self.job_data.due_dates() if self.job_data.has_due.any() else None
-
-    @property
-    def weights(self) -> list[Any]:
-        return Scaled(self.job_data.weights, self.job_data.weight_unit).tolist()

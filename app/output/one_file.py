@@ -39,6 +39,7 @@ SECTIONS = (
     "clauses",
     "rule_variables",
     "rule_orders",
+    "rule_sums",
     "rule_formula",
     "rule_clauses",
     "every_case",

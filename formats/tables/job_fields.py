@@ -8,8 +8,8 @@ from schedcert.formats.grids.cells import DASHES
 from schedcert.formats.tables import vocabulary
 from schedcert.formats.tables.offers import FIELD_WORDS, ColumnDoubt
 from schedcert.formats.tables.table import Column, Table, leaving_out, taking
+from schedcert.instances.dated_shop import DatedShop
 from schedcert.instances.errors import InputError
-from schedcert.instances.workshop import DatedShop
 
 # By role, a shop's keyword.
 KEYS = {"release": "release", "d": "due", "w": "weights"}

@@ -7,7 +7,7 @@ from typing import Any
 
 from schedcert.instances.constraints.base import ListedConstraint, signed_number
 from schedcert.instances.constraints.naming import Naming
-from schedcert.instances.constraints.rules import RulesBuilder
+from schedcert.instances.constraints.rules_builder import RulesBuilder
 from schedcert.instances.errors import checked_keys, unknown
 from schedcert.instances.features import OBJECTIVE_LIMITS, SETUP_LIMITS, WORKLOAD_LIMITS
 from schedcert.instances.objectives import SHOP_OBJECTIVES, SPELLINGS, WORKLOADS

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any, ClassVar, Self
 
 from schedcert.instances.constraints.naming import Naming
-from schedcert.instances.constraints.rules import RulesBuilder
+from schedcert.instances.constraints.rules_builder import RulesBuilder
 from schedcert.instances.errors import InputError, checked_keys, located
 from schedcert.instances.features import Feature
 from schedcert.numeric.numbers import exact, plain, text, within_limits

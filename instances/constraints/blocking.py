@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from schedcert.instances.constraints.base import KeylessConstraint
 from schedcert.instances.constraints.naming import Naming
-from schedcert.instances.constraints.rules import RulesBuilder
+from schedcert.instances.constraints.rules_builder import RulesBuilder
 from schedcert.instances.features import BLOCKING
 
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 from schedcert.instances.base import Name
 from schedcert.instances.constraints.base import Constraint
 from schedcert.instances.constraints.naming import Naming
-from schedcert.instances.constraints.rules import RulesBuilder
+from schedcert.instances.constraints.rules_builder import RulesBuilder
 from schedcert.instances.features import BUDGETS
 from schedcert.numeric.numbers import text
 

@@ -10,7 +10,7 @@ import numpy as np
 from schedcert.instances.base import listed
 from schedcert.instances.constraints.base import ListedConstraint, amount, given_numbers, optional_number
 from schedcert.instances.constraints.naming import Naming
-from schedcert.instances.constraints.rules import RulesBuilder
+from schedcert.instances.constraints.rules_builder import RulesBuilder
 from schedcert.instances.errors import InputError, checked_keys, few, located, shown
 from schedcert.instances.features import CLOSED_TIMES
 from schedcert.instances.limits import check_span_count

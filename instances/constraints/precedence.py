@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from schedcert.instances.constraints.base import ListedConstraint, given_numbers, optional_number
 from schedcert.instances.constraints.naming import Naming, Work
-from schedcert.instances.constraints.rules import RulesBuilder
+from schedcert.instances.constraints.rules_builder import RulesBuilder
 from schedcert.instances.errors import checked_keys, located, unknown
 from schedcert.instances.features import PRECEDENCES
 

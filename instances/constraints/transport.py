@@ -8,7 +8,7 @@ from typing import Any, Self
 from schedcert.instances.base import Name, counted, is_list, listed
 from schedcert.instances.constraints.base import ListedConstraint, amount
 from schedcert.instances.constraints.naming import Labels, Naming
-from schedcert.instances.constraints.rules import RulesBuilder
+from schedcert.instances.constraints.rules_builder import RulesBuilder
 from schedcert.instances.errors import InputError, checked_keys, located, shown
 from schedcert.instances.features import TRANSPORT
 from schedcert.numeric.numbers import plain

@@ -12,7 +12,7 @@ from schedcert.engine.pace import Pace
 from schedcert.heuristics.chains import cool
 from schedcert.heuristics.constrained.annealing import ListAnnealer
 from schedcert.heuristics.constrained.packed_rules import MAX_NUMBER, PackedRules
-from schedcert.heuristics.constrained.steady.annealing import MENDING, STARTS, TURNS, Prices, SteadyAnnealer
+from schedcert.heuristics.constrained.steady.annealer import MENDING, STARTS, TURNS, Prices, SteadyAnnealer
 from schedcert.heuristics.constrained.timetable import ANY_CHOICE
 from schedcert.heuristics.slices import TryBudget
 from schedcert.instances.dispatching import Plan
