@@ -89,10 +89,11 @@ class Stages(Shop):
 
     def place(self, row: Json) -> Place:
         """With factories, a row's factory stands for its machine."""
-        machine = self.machine_named(row["machine"]) if "machine" in row else None
+        key = "machine"
         if self.factory_count > 1:
-            need(not machine, "a factory has one machine a stage")
-            machine = self.machine_named(row["factory"]) if "factory" in row else None
+            need(str(row.get("machine", 1)).strip() == "1", "a factory has one machine a stage, called 1")
+            key = "factory"
+        machine = self.machine_named(row[key]) if key in row else None
         return Place(position(self.stations, row["stage"]), machine)
 
 
