@@ -52,16 +52,11 @@ class Prover(BounderInSteps):
         slices = trial.trial(
             capped, self._random, min(target.seconds, SHARE_OF_TIME_LEFT * self._pace.left())
         )
-        while not holdings.is_settled(target.vector):
-            try:
-                yield next(slices)
-            except StopIteration as end:
-                finding: trial.Finding = end.value
-                if finding.schedule is not None:
-                    holdings.offer(finding.schedule)
-                if finding.refutation is not None and holdings.ledger.has_room_for(finding.refutation):
-                    holdings.ledger.post(FrontBound(target.vector, finding.refutation))
-                return
+        finding = yield from trial.until_settled(slices, lambda: holdings.is_settled(target.vector))
+        if finding.schedule is not None:
+            holdings.offer(finding.schedule)
+        if finding.refutation is not None and holdings.ledger.has_room_for(finding.refutation):
+            holdings.ledger.post(FrontBound(target.vector, finding.refutation))
 
     def _by_every_case(self, capped: Workshop, vector: Vector) -> Iterator[float]:
         run, board = self._holdings.side_run(capped, "makespan")

@@ -49,17 +49,16 @@ class ClauseCaps(BounderInSteps):
         run = self._run
         capped = run.instance.capped({run.objective: target * run.instance.unit})
         slices = trial.trial(capped, self._random, min(self._seconds, SHARE_OF_TIME_LEFT * self._pace.left()))
-        while proven(run) <= target < self._best():
-            try:
-                yield next(slices)
-            except StopIteration as end:
-                finding: trial.Finding = end.value
-                if finding.schedule is not None:
-                    run.offer(finding.schedule)
-                if finding.refutation is not None:
-                    post_refuted(run, target, finding.refutation)
-                break
-        return not proven(run) <= target < self._best()
+
+        def is_settled() -> bool:
+            return not proven(run) <= target < self._best()
+
+        finding = yield from trial.until_settled(slices, is_settled)
+        if finding.schedule is not None:
+            run.offer(finding.schedule)
+        if finding.refutation is not None:
+            post_refuted(run, target, finding.refutation)
+        return is_settled()
 
     def _suits(self) -> bool:
         shop = self._run.instance

@@ -1,6 +1,6 @@
 """One search by clauses for any schedule of a shop, which under its limits on objectives may have none."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from typing import NamedTuple
 
 import numpy as np
@@ -31,4 +31,17 @@ def trial(shop: Workshop, random: np.random.Generator, seconds: float) -> Genera
         return Finding(schedule=shop.schedule_of(plan))
     if attempt.status == REFUTED:
         return Finding(refutation=attempt.clash(list(range(len(shop.all_constraints)))))
+    return Finding()
+
+
+def until_settled(
+    slices: Generator[float, None, Finding], is_settled: Callable[[], bool]
+) -> Generator[float, None, Finding]:
+    """A trial that is given up once another effort has settled its question."""
+    while not is_settled():
+        try:
+            yield next(slices)
+        except StopIteration as end:
+            finding: Finding = end.value
+            return finding
     return Finding()
