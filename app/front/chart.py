@@ -39,6 +39,8 @@ _GIVEN_STYLES: dict[str, dict[str, Any]] = {
     "impossible": {"marker": "x", "color": RED},
 }
 MARGIN = 0.08
+# A given point is drawn so many times as large as ours, which it may surround.
+RING_SIZE = 2.6
 
 
 def _table(rows: Sequence[Sequence[Any]], width: int) -> Float64s:
@@ -83,12 +85,13 @@ def _draw_pair(axes: Axes, front: FrontFindings, criteria: Criteria, pair: tuple
     # The more points there are, the smaller each is drawn.
     size = float(np.clip(2500 / (len(shown) + 1), 6, 26))
     if len(ours):
-        axes.scatter(*ours.T, size, BLUE, linewidths=0, label="ours", zorder=3)
+        axes.scatter(ours[:, 0], ours[:, 1], s=size, color=BLUE, linewidths=0, label="ours", zorder=3)
     for verdict, values in given.items():
         if len(values):
             axes.scatter(
-                *values.T,
-                2.6 * size,
+                values[:, 0],
+                values[:, 1],
+                s=RING_SIZE * size,
                 linewidths=0.9,
                 label=f"given: {verdict}",
                 zorder=4,
