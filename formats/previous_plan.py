@@ -1,6 +1,7 @@
 """An earlier plan's rows, by their own names and in today's times. Its instance may have been another."""
 
 import os
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -121,20 +122,24 @@ def _from_table(source: Table | Grid, shop: Workshop) -> PreviousPlan:
     steps = _named(table, "stage", "stage", "step", "operation")
     machines = _named(table, "machine", "mode", "machine")
     rows = []
-    zeros = set()
+    zeros = {}
     for at, (number, date, saved) in enumerate(zip(starts, start_dates, saved_starts, strict=True)):
         start = _settled(number, date, second)
         end = _settled(ends[at], end_dates[at], second)
         if start is None:
             raise InputError(f"{table.row_place(at)}: its start is missing")
         if number is not None and date is not None:
-            zeros.add(start - (number if saved is None else saved))
+            zeros[at] = start - (number if saved is None else saved)
             if saved is not None and abs(number - saved) >= second:
                 # The number was edited, and not the date.
                 start += number - saved
                 end = None
         rows.append(PlannedRow(jobs[at], steps[at], machines[at], start, end))
-    zero = zeros.pop() if len(zeros) == 1 else None
+    zero = next((each for each, count in Counter(zeros.values()).items() if 2 * count > len(rows)), None)
+    for at, own in zeros.items():
+        if zero is not None and abs(own - zero) >= second:
+            # Its date was edited, and its end was not.
+            rows[at] = replace(rows[at], end=None)
     return PreviousPlan(tuple(rows), zero, warnings=tuple(table.warnings))
 
 

@@ -1,6 +1,6 @@
 """What a new plan changes in the previous one. Work that has begun is no part of that."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Hashable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -31,14 +31,19 @@ class Moves(NamedTuple):
     total_shift: Fraction
 
 
-def _in_old_order(turns: list[int]) -> set[int]:
-    """The largest set of these turns that comes in rising order."""
+def _in_old_order(turns: list[int], unshifted: set[int]) -> set[int]:
+    """A largest set of these turns that comes in rising order, with the most that keep their time."""
+    # The last turns of the chains that no other beats, and their scores. Both rise.
     tails: list[int] = []
+    scores: list[int] = []
     before = {}
     for turn in turns:
         at = bisect_left(tails, turn)
         before[turn] = tails[at - 1] if at else None
-        tails[at : at + 1] = [turn]
+        score = (scores[at - 1] if at else 0) + len(turns) + 1 + (turn in unshifted)
+        beaten = bisect_right(scores, score, at)
+        tails[at:beaten] = [turn]
+        scores[at:beaten] = [score]
     kept = set()
     last = tails[-1] if tails else None
     while last is not None:
@@ -109,7 +114,8 @@ def compared(situation: Situation, schedule: Schedule) -> Comparison:
     moved = relinked = displaced = len(old)
     for place, line in _lines(shop, {work: slots[work] for work in old}, old).items():
         turn = {work: at for at, work in enumerate(old_lines.get(place, ()))}
-        kept = _in_old_order([turn[work] for work in line if work in turn])
+        unshifted = {at for work, at in turn.items() if work not in shifts}
+        kept = _in_old_order([turn[work] for work in line if work in turn], unshifted)
         moved -= len(kept)
         for at, work in enumerate(line):
             if turn.get(work) not in kept:

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from schedcert.formats.previous_plan import PlannedRow, PreviousPlan
+from schedcert.instances.base import Name
 from schedcert.instances.constraints.naming import Work
 from schedcert.instances.errors import InputError, few, shown
 from schedcert.instances.jobshop import JobShopInstance
@@ -67,7 +68,7 @@ def _only_machine(shop: Workshop, work: Work) -> int | None:
     return 0 if machine_named(shop, work, "2") is None or not shop.has_machines else None
 
 
-def _by_machines(route: Sequence[Mapping[object, object]], rows: Sequence[PlannedRow]) -> list[int | None]:
+def _by_machines(route: Sequence[Mapping[Name, object]], rows: Sequence[PlannedRow]) -> list[int | None]:
     """Steps with no labels have new numbers once some are taken out, mostly from the front."""
     steps: list[int | None] = []
     left = len(route)

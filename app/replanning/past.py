@@ -5,7 +5,6 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 
 from schedcert.instances.constraints.naming import Work
-from schedcert.instances.errors import few
 from schedcert.replanning.plant import Place, Plant
 
 NAMED_IN_A_WARNING = 3
@@ -48,8 +47,11 @@ class Past:
     @property
     def warnings(self) -> Iterator[str]:
         for finding, subjects in self._remarks.items():
-            names = [f"({words})" if "," in words and len(subjects) > 1 else words for words in subjects]
-            yield f"{finding}: {few(names, NAMED_IN_A_WARNING)}"
+            names = list(subjects)
+            more = len(names) - NAMED_IN_A_WARNING
+            yield f"{finding}: {'; '.join(names[:NAMED_IN_A_WARNING])}" + (
+                f"; and {more:,} more" if more > 0 else ""
+            )
 
     def on_machine(self, place: Place) -> list[Begun]:
         """In order of start, as is `of_job`."""

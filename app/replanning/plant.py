@@ -97,4 +97,13 @@ class Plant:
         return route[-1:] if is_end else route[:1]
 
     def words(self, work: Work) -> str:
-        return self.shop.naming.work_words(Work(work.job) if len(self.routes[work.job]) == 1 else work)
+        """'job A step 20', which is short enough for a list."""
+        naming = self.shop.naming
+        job = f"job {naming.jobs.names[work.job]}"
+        if work.step is None or naming.step_counts[work.job] == 1:
+            return job
+        if naming.has_stages:
+            return f"{job} stage {naming.stations.names[work.step]}"
+        return (
+            f"{job} step {naming.step_labels[work.job][work.step] if naming.step_labels else work.step + 1}"
+        )

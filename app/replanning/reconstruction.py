@@ -25,6 +25,8 @@ _NOT_BEGUN = (
     "work was planned to begin before now but cannot have, after a delay or a down time, and is planned anew"
 )
 _PASSED = "a step that the previous plan lacks comes before one that has begun, and is left out"
+_DONE_ELSEWHERE = "work was done on a machine that is no longer in the instance, and is left out"
+_STRANDED = "work had begun on a machine that is no longer in the instance, and is planned anew"
 _UNREPORTED = "work with no status is taken to have begun as planned"
 
 
@@ -58,6 +60,20 @@ class _Reconstruction:
     def _planned_end(self, work: Work) -> int | None:
         end = self._planned[work].row.end if work in self._planned else None
         return None if end is None else self._plant.count(end)
+
+    def _clear_lost_machines(self) -> None:
+        """Such work must not be put on another machine, as if it had run there."""
+        for work, planned in self._planned.items():
+            record = self._records.get(work, _NOTHING)
+            is_lost = planned.machine is None and planned.row.machine is not None and record.machine is None
+            is_as_planned = record.state in (None, "started") and self._planned_start(work) is not None
+            if not is_lost or not (record.has_begun or is_as_planned):
+                continue
+            is_done = record.state == "done" or (
+                is_as_planned and (self._planned_end(work) or 0) <= self._now
+            )
+            self._records[work] = Record("cancelled" if is_done else "open")
+            self.past.remark(_DONE_ELSEWHERE if is_done else _STRANDED, work)
 
     def _follow_routes(self) -> None:
         """A step that has begun shows that those before it are done."""
@@ -253,6 +269,7 @@ class _Reconstruction:
                 self.past.remark(_CUT, step)
 
     def run(self) -> None:
+        self._clear_lost_machines()
         self._follow_routes()
         for work, record in self._records.items():
             if record.state == "cancelled":

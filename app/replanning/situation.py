@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from fractions import Fraction
 from typing import Any
 
-from schedcert.formats.previous_plan import PreviousPlan, read_previous
+from schedcert.formats.previous_plan import PlannedRow, PreviousPlan, read_previous
 from schedcert.formats.rescaling import in_unit_that_fits, is_short
 from schedcert.instances.base import Instance, counted
 from schedcert.instances.constraints.naming import Work
@@ -88,7 +88,7 @@ def _read(previous: Any, shop: Workshop) -> PreviousPlan:
 
 
 def _times(previous: Previous, records: Mapping[Work, Record]) -> set[Fraction]:
-    rows = [*(each.row for each in previous.planned.values()), *records.values()]
+    rows: list[PlannedRow | Record] = [*(each.row for each in previous.planned.values()), *records.values()]
     return {time for row in rows for time in (row.start, row.end) if time is not None}
 
 

@@ -117,7 +117,8 @@ class Steadying:
                 if plan is not None:
                     self.shortlist.add(plan)
                     self._repairs = self._repairs or [plan]
-            if self._is_settled or run.stopped() or self._packed is None:
+            # Even a short limit gets the repair that fills gaps, which is quick and gains much.
+            if self._is_settled or run.interrupted or not self._options.limit or self._packed is None:
                 return
             order = np.array(former_order(self._twin, former, new_first=True), dtype=np.int64)
             search = schedcert.heuristics.constrained.steady.search

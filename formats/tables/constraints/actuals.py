@@ -130,7 +130,12 @@ def reports_of(rows: WorkRows) -> Iterator[Report]:
         is_by_first_steps = (
             state_column and not of_whole_jobs and status.speaks_of_jobs(state_column, rows.steps)
         )
-        if is_by_first_steps and not any(columns) and any(report.state == "done" for report in reports):
+        if (
+            state_column
+            and is_by_first_steps
+            and not any(columns)
+            and any(report.state == "done" for report in reports)
+        ):
             table.warnings.append(status.by_first_steps_warning(state_column))
             reports = [replace(report, step=None) for report in reports]
         elif of_whole_jobs:

@@ -136,6 +136,7 @@ def mended(
         placer.load(packed.listed(order), homes, floors)
         ways.append(placer.best())
     pace.charge(placer.seconds_worked())
+    shortlist.add(ways[0].plan)
     start = min(ways, key=lambda way: way.rank).plan
     workers = [_Worker(packed, former, shortlist, pace, run.seed, number) for number in range(run.workers)]
     found: list[Plan | None] = [None] * run.workers
