@@ -106,7 +106,17 @@ class _Reader:
         columns = [self._column(table, name) for name in self._objectives]
         unread = [each.label for each in table.columns if each not in columns and not each.is_empty()]
         notes = [f"of the given front, these columns were not read: {few(unread)}"] if unread else []
-        return UsersFront(self._values(columns, table), notes=notes)
+        return UsersFront(self._values(columns, table), notes=notes, warnings=self._on_weights(columns))
+
+    def _on_weights(self, columns: list[Column]) -> list[str]:
+        """A heading such as 'tardiness' may mean a sum that leaves the weights out."""
+        if not self._shop.job_data.is_weighted:
+            return []
+        return [
+            f"the column {column.label} was read as {name}, with the instance's weights"
+            for column, name in zip(columns, self._objectives, strict=True)
+            if name.startswith("weighted") and "weighted" not in column.heading.lower()
+        ]
 
     def _is_order(self, row: list[Cell]) -> bool:
         count = self._shop.job_count
@@ -240,7 +250,7 @@ def read_front(
 
             def read(grid: Grid) -> UsersFront:
                 found = reader.from_grid(grid)
-                return replace(found, warnings=[*document.warnings, *grid.doubts()])
+                return replace(found, warnings=[*document.warnings, *grid.doubts(), *found.warnings])
 
             grids = document.grids(choices.sheet)
             found, notes = documents.from_one_sheet(grids, read, "choose with --schedule-sheet")

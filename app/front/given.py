@@ -18,7 +18,7 @@ from schedcert.instances.base import counted
 from schedcert.instances.errors import InputError, located
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.workshop import Workshop
-from schedcert.numeric.numbers import decimal_places, exact
+from schedcert.numeric.numbers import Number, decimal_places, exact
 from schedcert.result import Result
 from schedcert.solving.schedule_reading import read_schedule
 from schedcert.verify.checkers import evaluate
@@ -31,6 +31,7 @@ NOISE_SHARE = Fraction(1, 10**6)
 MAX_NOISE_IN_UNITS = Fraction(1, 20)
 # A number with fewer digits was typed, and not computed.
 DIGITS_OF_A_FLOAT = 7
+ERROR_OF_32_BITS = Fraction(1, 2**23)
 _DOUBTS = frozenset((MACHINES_IN_DOUBT, MODES_IN_DOUBT))
 
 
@@ -75,6 +76,13 @@ def _without_noise(value: Fraction, unit: Fraction) -> Fraction:
     nearest = round(value / unit) * unit
     allowed = min(NOISE_SHARE * max(abs(value), unit), MAX_NOISE_IN_UNITS * unit)
     return nearest if is_float and abs(value - nearest) <= allowed else value
+
+
+def before_rounding(value: Number) -> Fraction:
+    """The most that a value can have been, if it was rounded to its last digit or stored in 32 bits."""
+    given = Fraction(value)
+    half_a_digit = Fraction(1, 2 * 10 ** (decimal_places(given) or 0))
+    return given + max(half_a_digit * (1 - NOISE_SHARE), abs(given) * ERROR_OF_32_BITS)
 
 
 def _bare(criteria: Criteria, front: UsersFront) -> Given:

@@ -5,9 +5,9 @@ from itertools import permutations
 from typing import NamedTuple
 
 from schedcert.front.found import GivenPoint, Hypervolume, OuterBound, Point
-from schedcert.front.given import Given
+from schedcert.front.given import Given, before_rounding
 from schedcert.front.result import Front
-from schedcert.instances.errors import InternalError
+from schedcert.instances.errors import InternalError, few
 from schedcert.instances.schedule import Schedule
 from schedcert.result import Term
 from schedcert.solving.board import VerifyingBoard
@@ -87,6 +87,20 @@ def _doubts_on_columns(criteria: Criteria, given: Given, bounds: list[Vector]) -
     return []
 
 
+def _doubts_on_rounding(criteria: Criteria, judged: list[GivenPoint], bounds: list[Vector]) -> list[str]:
+    """Values with fewer digits than the instance has may be impossible only because they were rounded."""
+    raised = {
+        number: rounded_down(criteria.in_units(list(map(before_rounding, each.values))))
+        for number, each in enumerate(judged, 1)
+        if each.verdict == "impossible"
+    }
+    refuted = geometry.are_refuted(bounds, list(raised.values()))
+    numbers = [str(number) for number, is_refuted in zip(raised, refuted, strict=True) if not is_refuted]
+    if not numbers:
+        return []
+    return [f"these given points may be impossible only because their values were rounded: {few(numbers)}"]
+
+
 def front_from(criteria: Criteria, outcome: Outcome, given: Given, seed: int, notes: Sequence[str]) -> Front:
     found = dict(sorted(outcome.points, key=lambda point: point[0]))
     vectors = list(found)
@@ -103,7 +117,7 @@ def front_from(criteria: Criteria, outcome: Outcome, given: Given, seed: int, no
         evidence = "checked"
     judged = _judged(criteria, given, points, limits)
     shop = criteria.shop
-    doubts = _doubts_on_columns(criteria, given, limits)
+    doubts = _doubts_on_columns(criteria, given, limits) + _doubts_on_rounding(criteria, judged, limits)
     return Front(
         instance=shop,
         objectives=criteria.names,

@@ -17,7 +17,8 @@ class ConstraintChecks(Constraints):
 
     def end_of(self, pool: int, start: Number, work: int) -> Number:
         """With its pauses. Work that its machine never finishes is a fault, and is taken not to pause."""
-        end = self.hours[pool].end_of(start, work) if self.spans[pool] and start >= 0 else None
+        may_pause = self.can_pause and self.spans[pool] and start >= 0
+        end = self.hours[pool].end_of(start, work) if may_pause else None
         return start + work if end is None else end
 
     def faults(self, by_job: list[list[Slot]]) -> list[str]:

@@ -90,6 +90,10 @@ class Constraints:
         # By pool: its hours, and the hours that it would have if only the spans with no pause closed it.
         self.hours = [Hours([span[:3] for span in spans]) for spans in self.spans]
         self.hard_hours = [Hours([span[:3] for span in spans if not span[3]]) for spans in self.spans]
+        self.can_pause = any(
+            hours.open_until(hours.settled + hours.period) < hard.open_until(hours.settled + hours.period)
+            for hours, hard in zip(self.hours, self.hard_hours, strict=True)
+        )
         self.horizon = self.latest_end()
 
     def count(self, time: Json) -> int:

@@ -264,11 +264,7 @@ def time_windows(shop: Shop, certificate: Json) -> int:
 def lag_cycle(shop: Shop, certificate: Json) -> None:
     """A cycle of positive length would put a point after itself."""
     rules = Constraints(shop)
-    can_pause = any(
-        hours.open_until(hours.settled + hours.period) < hard.open_until(hours.settled + hours.period)
-        for hours, hard in zip(rules.hours, rules.hard_hours, strict=True)
-    )
-    arcs = sorted(point_arcs(rules) + arcs_of_work(shop, can_pause=can_pause))
+    arcs = sorted(point_arcs(rules) + arcs_of_work(shop, can_pause=rules.can_pause))
     longest = {(earlier, later): length for earlier, later, length in arcs}
     points = wholes(certificate, "points", None)
     steps = list(pairwise(points + points[:1]))
