@@ -10,6 +10,7 @@ from schedcert.front.holdings import Holdings
 from schedcert.front.ideal import IdealPoint
 from schedcert.front.judging import Outcome
 from schedcert.front.targets import Targets
+from schedcert.instances.objectives import OBJECTIVES
 from schedcert.solving.driver import new_run, supervise
 from schedcert.solving.options import Options
 from schedcert.verify.fronts.criteria import Criteria
@@ -18,10 +19,12 @@ from schedcert.verify.fronts.verdicts import rounded_down
 # A small front is complete before `auto` is needed, and for any other `auto` then has good starts.
 SHARE_BEFORE_THE_IDEAL = 0.15
 MAX_SECONDS_BEFORE_THE_IDEAL = 10.0
-SHARE_OF_THE_IDEAL = 0.25
+# For each objective on the jobs' ends. The others need far less.
+SHARE_OF_AN_IDEAL_VALUE = 0.125
+MAX_SHARE_OF_THE_IDEAL = 0.25
 MAX_SECONDS_OF_THE_IDEAL = 900.0
 # Of a worker's time, the proofs get from the first to the second share, by how often they succeed.
-SHARES_OF_THE_PROOFS = (0.15, 0.45)
+SHARES_OF_THE_PROOFS = (0.08, 0.4)
 SHARES_BESIDE_A_STALE_SEARCH = (0.6, 0.8)
 # A slice that does nothing must still let a counted run end.
 LEAST_CHARGE_SECONDS = 1e-4
@@ -71,7 +74,9 @@ def _work(holdings: Holdings, ideal: IdealPoint, given: Given) -> None:
 
     first = min(SHARE_BEFORE_THE_IDEAL * pace.total, MAX_SECONDS_BEFORE_THE_IDEAL)
     run.together([partial(go_on, worker, first) for worker in workers])
-    ideal.raise_for(min(SHARE_OF_THE_IDEAL * pace.total, MAX_SECONDS_OF_THE_IDEAL), pace)
+    count = sum(name in OBJECTIVES for name in holdings.criteria.names)
+    share = min(SHARE_OF_AN_IDEAL_VALUE * max(1, count), MAX_SHARE_OF_THE_IDEAL)
+    ideal.raise_for(min(share * pace.total, MAX_SECONDS_OF_THE_IDEAL), pace)
     run.together([partial(go_on, worker, pace.total) for worker in workers])
 
 

@@ -80,7 +80,7 @@ class Prover(BounderInSteps):
             yield from self._by_every_case(capped, vector)
         if holdings.is_settled(vector):
             return True
-        if points := holdings.points:
+        if target.is_near_a_point and (points := holdings.points):
             self._aim_at(tuple(map(min, vector, reference_of(points))))
         yield IDLE_SECONDS
         return False

@@ -52,6 +52,8 @@ class Target(NamedTuple):
     vector: Vector
     seconds: float
     queue: _Queue
+    # The middle of a box is too far from all points for the search to reach.
+    is_near_a_point: bool
 
 
 def _not_above(vectors: Sequence[Vector], hard: Sequence[Vector]) -> list[Vector]:
@@ -160,7 +162,7 @@ class Targets:
                     vector = queue.pick(self._running)
                 if vector is not None:
                     self._running.append(vector)
-                    return Target(vector, queue.seconds, queue)
+                    return Target(vector, queue.seconds, queue, queue is not self._middles)
             return None
 
     def report(self, target: Target, seconds: float, *, is_settled: bool) -> None:
