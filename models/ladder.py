@@ -77,7 +77,7 @@ class Ladder:
         """What a target that was given up, or only sampled, is reckoned to cost."""
         self._too_dear = Rung(target, max(seconds, 1.01 * self.last_seconds))
 
-    def _doubling(self) -> float:
+    def doubling(self) -> float:
         """The rise of the target that doubles the cost."""
         if not self._climbed:
             return self._usual_doubling
@@ -104,7 +104,7 @@ class Ladder:
             known.append(Rung(unfinished.target, 2 * unfinished.seconds))
         if not known and self._too_dear is not None:
             known.append(self._too_dear)
-        doubling = self._doubling()
+        doubling = self.doubling()
         costs = [rung.seconds * 2 ** min((target - rung.target) / doubling, 100) for rung in known]
         return max(costs, default=self._tuning.first_seconds)
 
@@ -113,7 +113,7 @@ class Ladder:
         if not self._climbed or seconds <= 0:
             return -math.inf
         last = self._climbed[-1]
-        return last.target + self._doubling() * math.log2(seconds / last.seconds)
+        return last.target + self.doubling() * math.log2(seconds / last.seconds)
 
     def is_untried(self, target: int) -> bool:
         """Whether neither it nor a lower target has been found too dear."""
@@ -139,6 +139,6 @@ class Ladder:
         if wanted * tuning.growth / 2 > most:
             wanted = max(most, last.seconds)
         # After a short rung, such as one that was lowered, it may still rise by enough to double the cost.
-        longest = max(2 * self._last_rise, self._doubling())
-        rise = round(min(self._doubling() * math.log2(wanted / last.seconds), longest))
+        longest = max(2 * self._last_rise, self.doubling())
+        rise = round(min(self.doubling() * math.log2(wanted / last.seconds), longest))
         return Rung(min(max(last.target + rise, useful[0]), useful[-1]), wanted)

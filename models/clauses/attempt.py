@@ -7,7 +7,7 @@ from schedcert.engine.operations.plans import WorkshopRun
 from schedcert.instances.bound import Bound, Certificate
 from schedcert.models.clauses.memory import make_room
 from schedcert.models.clauses.packing import packed_steps
-from schedcert.models.clauses.state import NEEDS_ROOM, REFUTED, State
+from schedcert.models.clauses.state import NEEDS_ROOM, REFUTED, SEARCHING, State
 from schedcert.numeric.bundles import Float64s
 
 SOURCE = "learned clauses"
@@ -19,6 +19,7 @@ MAX_PROOF_WORDS = 6 * 10**7
 TELLING_WORDS = 10**6
 SAFETY = 1.3
 SECONDS_PER_WORK = 4.5e-9
+WORK_TO_THE_ROOT = 10**7
 # Of loading a state, or of the checker's making its rules.
 SETUP_SECONDS = 0.002
 SETUP_SECONDS_PER_SIDE = 3e-7
@@ -36,37 +37,49 @@ class Attempt(ABC):
         self.keeps_proof = True
         self.room_words = PROOF_WORDS
         self.setup_seconds = SETUP_SECONDS + SETUP_SECONDS_PER_SIDE * state.side_count
-        self._state = state
+        self.state = state
         if (state.bound[::2] + state.bound[1::2] > 1).any():
             state.status = REFUTED
 
     @property
     def status(self) -> int:
-        return self._state.status
+        return self.state.status
 
     @property
     def seconds(self) -> float:
-        return self.setup_seconds + self._state.work * SECONDS_PER_WORK
+        return self.setup_seconds + self.state.work * SECONDS_PER_WORK
 
     @property
     def posting_seconds(self) -> float:
         """To pack its proof and have it checked."""
-        return self.setup_seconds + self._state.log_words * POSTING_SECONDS_PER_WORD
+        return self.setup_seconds + self.state.log_words * POSTING_SECONDS_PER_WORD
 
     @property
     def log_share(self) -> float:
         """How much of the room for a proof is used."""
-        return self._state.log_words / self.room_words
+        return self.state.log_words / self.room_words
 
     @property
     def activity(self) -> Float64s:
-        return self._state.activity / self._state.increment
+        return self.state.activity / self.state.increment
 
     def run_for(self, seconds: float) -> None:
-        state = self._state
+        state = self.state
         if not self.keeps_proof:
             state.log_words = 0
-        until_work = state.work + int(seconds / SECONDS_PER_WORK)
+        self._search_with_room(state.work + int(seconds / SECONDS_PER_WORK))
+
+    def come_to_root(self) -> None:
+        """Undo every decision, draw what then follows, and drop the clauses that are of no more use."""
+        state = self.state
+        state.next_restart = 0
+        state.next_tidy = 0
+        state.pauses_at_root = 1
+        while state.status == SEARCHING and state.pauses_at_root:
+            self._search_with_room(state.work + WORK_TO_THE_ROOT)
+
+    def _search_with_room(self, until_work: int) -> None:
+        state = self.state
         self._search(until_work)
         while state.status == NEEDS_ROOM:
             make_room(state)
@@ -78,7 +91,7 @@ class Attempt(ABC):
 
     def decide_ends(self, handicap: float) -> None:
         """Under a sum, decide a job's end where that is so many times as active as any order."""
-        self._state.end_handicap = handicap
+        self.state.end_handicap = handicap
 
     @abstractmethod
     def lower(self, target: int) -> None: ...
@@ -98,7 +111,7 @@ class Attempt(ABC):
 
     def kept_steps(self) -> str | None:
         """Once refuted. None if the proof is too long to keep."""
-        steps = packed_steps(self._state) if self.keeps_proof else None
+        steps = packed_steps(self.state) if self.keeps_proof else None
         return None if steps is None or len(steps) > MAX_CERTIFICATE_CHARACTERS else steps
 
     def bound(self, unit: Fraction) -> Bound:
@@ -107,7 +120,7 @@ class Attempt(ABC):
         steps = self.kept_steps()
         if steps is None:
             return Bound(value, f"{SOURCE}, too long a proof to keep", solver="clauses")
-        words = self._state.log_words
+        words = self.state.log_words
         if words >= TELLING_WORDS:
             fitting_words = words * MAX_CERTIFICATE_CHARACTERS / len(steps)
             self.room_words = min(int(fitting_words / SAFETY), MAX_PROOF_WORDS)

@@ -14,10 +14,12 @@ from schedcert.engine.operations.plans import (
     value_of,
 )
 from schedcert.instances.bound import Certificate
+from schedcert.instances.dispatching import Plan
 from schedcert.instances.operations import Goal
 from schedcert.models.clauses.attempt import Attempt
 from schedcert.models.clauses.climb import Climb
 from schedcert.models.clauses.encoding import Encoding
+from schedcert.models.clauses.lemmas import NO_LEMMAS, Lemmas
 from schedcert.models.clauses.loading import loaded
 from schedcert.models.clauses.search import lower_sum, search, tighten
 from schedcert.models.clauses.state import SATISFIED, SEARCHING
@@ -26,36 +28,52 @@ from schedcert.numeric.bundles import Float64s
 
 class ShopAttempt(Attempt):
     def __init__(
-        self, encoding: Encoding, goal: Goal, target: int, activity: Float64s, spare_events: int
+        self,
+        encoding: Encoding,
+        goal: Goal,
+        target: int,
+        activity: Float64s,
+        spare_events: int,
+        given: Lemmas = NO_LEMMAS,
     ) -> None:
-        super().__init__(loaded(encoding, goal, target, activity, spare_events), target)
+        super().__init__(loaded(encoding, goal, target, activity, spare_events, given), target)
         self._goal = goal
         self._encoding = encoding
 
     def _search(self, until_work: int) -> None:
-        search(self._state, until_work)
+        search(self.state, until_work)
 
     def follow(self, run: WorkshopRun, quarters: int) -> None:
-        self._state.phase = self._encoding.phases(best_plan(run))
-        self._state.restarts_by_phase = quarters
+        self.state.phase = self._encoding.phases(best_plan(run))
+        self.state.restarts_by_phase = quarters
 
     def lower(self, target: int) -> None:
         self.target = target
         if not self._goal.is_max:
-            lower_sum(self._state, target)
+            lower_sum(self.state, target)
             return
         encoding = self._encoding
         bound = encoding.bounds(latest_ends(encoding.operations, self._goal, target))
         for side in encoding.end_sides + 1:
             if self.status in (SEARCHING, SATISFIED):
-                tighten(self._state, int(side), int(bound[side]))
+                tighten(self.state, int(side), int(bound[side]))
+
+    def plan(self) -> Plan:
+        """Once satisfied."""
+        encoding = self._encoding
+        bound = self.state.bound
+        choice = encoding.ways.choice[np.flatnonzero(bound[encoding.taken])]
+        return left_shifted(encoding.operations, bound[: 2 * len(choice) : 2], choice)
 
     def offer(self, run: WorkshopRun) -> int | None:
-        encoding = self._encoding
-        bound = self._state.bound
-        choice = encoding.ways.choice[np.flatnonzero(bound[encoding.taken])]
-        plan = left_shifted(encoding.operations, bound[: 2 * len(choice) : 2], choice)
+        plan = self.plan()
         offer_plan(run, plan)
+        return self.allowed(plan)
+
+    def allowed(self, plan: Plan) -> int | None:
+        """The value that the rules allow, unless their plan meets the target."""
+        encoding = self._encoding
+        bound = self.state.bound
         if value_of(encoding.operations, self._goal, plan) <= self.target:
             return None
         costs = job_costs(self._goal, bound[encoding.end_sides].astype(object) * encoding.grid)

@@ -2,17 +2,16 @@
 
 import math
 from abc import ABC, abstractmethod
-from functools import cached_property
 
 import numpy as np
 
-from schedcert.engine.operations.plans import WorkshopRun, job_costs, latest_ends
+from schedcert.engine.operations.plans import WorkshopRun
 from schedcert.engine.pace import Pace
 from schedcert.instances.schedule import Schedule
 from schedcert.models.clauses.attempt import Attempt
 from schedcert.models.clauses.state import OVERGROWN, REFUTED, SATISFIED
+from schedcert.models.clauses.steering import Steering
 from schedcert.models.ladder import Ladder, LadderTuning, Rung
-from schedcert.models.operations.holds import holds_of
 from schedcert.numeric.bundles import Float64s
 
 SLICE_SECONDS = 0.015
@@ -26,10 +25,6 @@ CLIMBING = LadderTuning(
     least_doubling=0.3,
     most_doubling=4,
 )
-# Until it is measured, a proof is taken to double with each such share of the longest deadline.
-USUAL_DOUBLING = 0.005
-# For a sum, with each such share of what the jobs cost by being in each other's way.
-USUAL_DOUBLING_OF_A_SUM = 0.03
 # After a proof that fills this share of the room, a longer one would gain little.
 FULL_SHARE = 0.4
 # An attempt's target is lowered once it has taken this many times what it should, or this share of the time
@@ -39,16 +34,6 @@ PATIENCE_SHARE = 0.7
 # The trail has room for so many events beyond two for each side. After an overflow it has twice as many.
 FIRST_SPARE_EVENTS = 2**15
 MAX_OVERFLOWS = 8
-# Far below the best value, a few jobs refute a sum, and decisions on the jobs' ends find them. Beyond this
-# share of the way, all jobs have a part in it, and decisions on orders do better.
-NEAR_SHARE = 0.75
-END_HANDICAP = 1.25
-END_HANDICAP_WHEN_NEAR = 4.0
-# Of every four restarts, how many decide as the best schedule does.
-FOLLOWING_WHEN_CLIMBING = 1
-FOLLOWING_FROM_ABOVE = 3
-# Under a sum of times that slows the proof by half or more, and the heuristic finds the schedules sooner.
-FOLLOWING_FOR_A_SUM = 0
 
 
 class Climb(ABC):
@@ -66,12 +51,11 @@ class Climb(ABC):
         self._operations = run.instance.operations
         self._goal = run.instance.goal(run.objective)
         self._random = np.random.default_rng([run.seed, worker])
-        # The rules only relax some shops, and then allow a value that no schedule has.
-        self._unrefutable = self._goal.ceiling(self._horizon())
+        self._steering = Steering(run, self._horizon())
         self._keeps_proofs = True
         self._gave_up = False
         self._overflows = 0
-        self._ladder = Ladder(CLIMBING, self._usual_doubling())
+        self._ladder = Ladder(CLIMBING, self._steering.usual_doubling())
         self._attempt: Attempt | None = None
         # What the last attempt leaves to the next: its activities point at the hard part of the shop.
         self._activity: Float64s | None = None
@@ -82,21 +66,6 @@ class Climb(ABC):
         self._room_seconds = math.inf
         self._began = pace.now()
         self._spent = 0.0
-
-    def _usual_doubling(self) -> float:
-        useful = self._useful_targets()
-        if self._goal.is_max:
-            return USUAL_DOUBLING * max(1, *latest_ends(self._operations, self._goal, useful.stop))
-        return USUAL_DOUBLING_OF_A_SUM * max(1, useful.stop - min(self._alone, useful.start))
-
-    @cached_property
-    def _alone(self) -> int:
-        """A sum's value if no job were in another's way."""
-        return int(job_costs(self._goal, holds_of(self._operations).soonest).sum())
-
-    def _end_handicap(self, target: int, value: int) -> float:
-        is_near = target - self._alone > NEAR_SHARE * (value - self._alone)
-        return END_HANDICAP_WHEN_NEAR if is_near and not self._goal.counts_jobs else END_HANDICAP
 
     @abstractmethod
     def _horizon(self) -> int: ...
@@ -109,11 +78,7 @@ class Climb(ABC):
 
     def _useful_targets(self) -> range:
         """Those whose refutation would lift the bound."""
-        run = self._run
-        unit = self._goal.unit
-        assert run.value is not None
-        bound = run.checked_bound if self._keeps_proofs else run.bound
-        return range(math.floor(bound / unit), min(math.ceil(run.value / unit), self._unrefutable))
+        return self._steering.useful_targets(checked=self._keeps_proofs)
 
     @property
     def finished(self) -> bool:
@@ -126,7 +91,7 @@ class Climb(ABC):
 
     def seconds_to_close(self) -> float:
         closing = self._useful_targets().stop - 1
-        if self.finished or closing + 1 == self._unrefutable:
+        if self.finished or closing + 1 == self._steering.unrefutable:
             return math.inf
         attempt = self._attempt
         done = attempt.seconds if attempt is not None and attempt.target >= closing else 0
@@ -226,15 +191,13 @@ class Climb(ABC):
         if target < attempt.target:
             attempt.lower(target)
         if not self._goal.is_max:
-            attempt.decide_ends(self._end_handicap(target, useful.stop))
+            attempt.decide_ends(self._steering.end_handicap(target, useful.stop))
         if (best := self._run.best) is not self._followed:
             attempt.follow(self._run, self._following())
             self._followed = best
 
     def _following(self) -> int:
-        if not (self._goal.is_max or self._goal.counts_jobs):
-            return FOLLOWING_FOR_A_SUM
-        return FOLLOWING_FROM_ABOVE if self._from_above else FOLLOWING_WHEN_CLIMBING
+        return self._steering.following(from_above=self._from_above)
 
     def _settle(self, attempt: Attempt) -> float:
         """Post what the attempt has found. Returns the nominal seconds of that."""
@@ -243,7 +206,7 @@ class Climb(ABC):
             return attempt.posting_seconds
         if attempt.status == SATISFIED:
             if (allowed := attempt.offer(self._run)) is not None:
-                self._unrefutable = allowed
+                self._steering.unrefutable = allowed
             return attempt.setup_seconds
         if attempt.status == OVERGROWN:
             # A circle of very short operations can fill the trail. Another search may not meet it.

@@ -6,6 +6,7 @@ from schedcert.engine.operations.plans import latest_ends
 from schedcert.instances.operations import Goal
 from schedcert.models.clauses.encoding import Clauses, Encoding, Groups
 from schedcert.models.clauses.learning import MAX_PENDING, PENDING_WORDS
+from schedcert.models.clauses.lemmas import Lemmas
 from schedcert.models.clauses.memory import make_room, unset_words
 from schedcert.models.clauses.state import (
     ARC_WORDS,
@@ -189,14 +190,20 @@ def load_costs(state: State, goal: Goal, target: int) -> None:
     state.cost_ends = filled_words(jobs)
 
 
-def loaded(encoding: Encoding, goal: Goal, target: int, activity: Float64s, spare_events: int) -> State:
-    """`activity` ranks the variables for the first decisions."""
-    state = State()
-    state.first_truth = encoding.always
+def first_bounds(encoding: Encoding, goal: Goal, target: int) -> Int64s:
     operations = encoding.operations
     # Under a sum, only the rule on the costs holds the jobs to the target.
     deadlines = latest_ends(operations, goal, target) if goal.is_max else [operations.horizon] * len(goal.due)
-    load_trail(state, encoding.bounds(deadlines), spare_events)
+    return encoding.bounds(deadlines)
+
+
+def loaded(
+    encoding: Encoding, goal: Goal, target: int, activity: Float64s, spare_events: int, given: Lemmas
+) -> State:
+    """`activity` ranks the variables for the first decisions."""
+    state = State()
+    state.first_truth = encoding.always
+    load_trail(state, given.tightened(first_bounds(encoding, goal, target)), spare_events)
     if not goal.is_max:
         load_costs(state, goal, target)
         state.first_end = encoding.end_sides[0]
@@ -209,7 +216,7 @@ def loaded(encoding: Encoding, goal: Goal, target: int, activity: Float64s, spar
     is_sure = encoding.ways.is_sure
     is_used = np.append(np.ones(len(encoding.arcs) - len(is_sure), dtype=bool), ~is_sure)
     load_arcs(state, encoding.arcs, np.flatnonzero(is_used))
-    load_clauses(state, encoding.clauses(), len(encoding.arcs) + state.job_count)
+    load_clauses(state, given.after(encoding.clauses()), len(encoding.arcs) + state.job_count)
     load_waiting(state, *load_groups(state, encoding.groups()), len(encoding.ways.group_sizes))
     load_activity(state, activity)
     make_room(state)

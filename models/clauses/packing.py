@@ -89,8 +89,8 @@ def _pack(packing: _Packing) -> None:
         clause += size > 0
 
 
-def packed_steps(state: State) -> str | None:
-    """None if it is longer than the checker takes."""
+def packed_bytes(state: State, kept_last: int = 0) -> bytes:
+    """The last clauses may be kept although no entry cites them."""
     packing = _Packing()
     packing.log = state.log
     packing.log_words = state.log_words
@@ -98,8 +98,13 @@ def packed_steps(state: State) -> str | None:
     packing.end_learned = state.first_rule_step + state.rule_count
     packing.first_learned = packing.end_learned - state.conflicts
     packing.renamed = np.zeros(state.conflicts + 1, dtype=np.int32)
+    packing.renamed[state.conflicts - kept_last : state.conflicts] = 1
     packing.packed = np.empty(MAX_BYTES_PER_WORD * state.log_words, dtype=np.int8)
     _pack(packing)
-    if packing.size >= MAX_PACKED_BYTES:
-        return None
-    return base64.b64encode(zlib.compress(packing.packed[: packing.size].tobytes(), 1)).decode()
+    return packing.packed[: packing.size].tobytes()
+
+
+def packed_steps(state: State) -> str | None:
+    """None if it is longer than the checker takes."""
+    packed = packed_bytes(state)
+    return None if len(packed) >= MAX_PACKED_BYTES else base64.b64encode(zlib.compress(packed, 1)).decode()

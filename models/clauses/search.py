@@ -113,6 +113,9 @@ def search(state: State, until_work: int) -> None:
         restart_if_due(state)
         if not state.level:
             settle(state)
+            if state.pauses_at_root:
+                state.pauses_at_root = 0
+                return
         decide(state)
 
 

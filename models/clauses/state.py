@@ -171,3 +171,5 @@ class State(Bundle):
     restart_conflicts: int
     next_restart: int
     next_tidy: int
+    # Whether the search returns the next time that it has drawn all consequences with no decision made.
+    pauses_at_root: int

@@ -19,6 +19,7 @@ from schedcert.models.rule_clauses.encoding.rules import Encoding
 from schedcert.models.rule_clauses.loading import Loader
 from schedcert.models.rule_clauses.plans import plan_at, times_in, truths_in, value_at
 from schedcert.models.rule_clauses.search import search
+from schedcert.models.rule_clauses.state import RuleState
 from schedcert.numeric.bundles import Float64s
 
 ALL_QUARTERS = 4
@@ -48,7 +49,7 @@ class RuleAttempt(Attempt):
     def __init__(self, loader: Loader, target: int, activity: Float64s, spare_events: int) -> None:
         self._loader = loader
         self._encoding = loader.encoding
-        self.state = loader.loaded(target, activity, spare_events)
+        self.state: RuleState = loader.loaded(target, activity, spare_events)
         super().__init__(self.state, target)
         self.state.pauses_at_root = loader.blender.is_of_use
         self._blends: list[list[int]] = []

@@ -6,7 +6,8 @@ from functools import cached_property
 from schedcert.engine.operations.plans import WorkshopRun
 from schedcert.engine.pace import Pace
 from schedcert.models.clauses.attempt import Attempt
-from schedcert.models.clauses.climb import FOLLOWING_FROM_ABOVE, Climb
+from schedcert.models.clauses.climb import Climb
+from schedcert.models.clauses.steering import FOLLOWING_FROM_ABOVE
 from schedcert.models.rule_clauses import scope
 from schedcert.models.rule_clauses.attempt import RuleAttempt, loader_of
 from schedcert.models.rule_clauses.feasibility import FirstSchedule

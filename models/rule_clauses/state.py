@@ -113,8 +113,6 @@ class RuleState(State):
     # The operations for which those two differ, and by how much.
     risen: Int32s
     rises: Int64s
-    # The search pauses before its first decision, so that blends can be chosen.
-    pauses_at_root: int
 
     # The starts that the loads need fixed, and all the times that they read, which may be decided.
     loaded_starts: Int32s

@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from schedcert.instances.bound import Certificate
-from schedcert.instances.operations import Goal
+from schedcert.instances.operations import Goal, Operations
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import Int64s
 from schedcert.verify.clauses.replay import MAX_TIME, replay_proof
@@ -80,7 +80,7 @@ def require_contradiction(verdict: int) -> None:
     require(verdict == CONTRADICTED, "the steps do not lead to a contradiction")
 
 
-def _new_replay(rules: Rules, proof: bytes, goal: Goal, target: int, grid: int) -> Replay:
+def new_replay(rules: Rules, proof: bytes, goal: Goal, target: int, grid: int) -> Replay:
     replay = Replay()
     if not goal.is_max:
         _add_costs(replay, rules, goal, target, grid)
@@ -95,6 +95,20 @@ def _new_replay(rules: Rules, proof: bytes, goal: Goal, target: int, grid: int) 
     return replay
 
 
+def rules_for(operations: Operations, goal: Goal, target: int, grid: int) -> Rules:
+    return rules_of(operations, _deadlines(goal, target, operations.horizon), grid)
+
+
+def checked_grid(shop: Workshop, goal: Goal, certificate: Certificate) -> int:
+    """The certificate's, once a refutation is seen to apply to the shop."""
+    operations = shop.operations
+    require(operations.routing != "permutation", "a refutation does not apply to a permutation shop")
+    require(len(operations), "the shop has no work")
+    horizon = operations.horizon
+    require(goal.is_max or goal.ceiling(horizon) < MAX_CEILING, "the costs are too large for a refutation")
+    return integer(certificate, "grid", horizon // MAX_TIME + 1, horizon + 1)
+
+
 def _refuted_bound(shop: Workshop, goal: Goal, certificate: Certificate) -> Fraction:
     """A destructive bound, proven by the log of a search with lazy clause generation.
 
@@ -102,16 +116,12 @@ def _refuted_bound(shop: Workshop, goal: Goal, certificate: Certificate) -> Frac
     Some best schedule starts everything as early as it may, so it ends by the horizon and its value is a
     whole number of units. That value is therefore at least the target plus 1.
     """
-    operations = shop.operations
-    require(operations.routing != "permutation", "a refutation does not apply to a permutation shop")
-    require(len(operations), "the shop has no work")
-    horizon = operations.horizon
-    target = integer(certificate, "refuted", 0, goal.ceiling(horizon))
-    grid = integer(certificate, "grid", horizon // MAX_TIME + 1, horizon + 1)
-    rules = rules_of(operations, _deadlines(goal, target, horizon), grid)
+    grid = checked_grid(shop, goal, certificate)
+    target = integer(certificate, "refuted", 0, goal.ceiling(shop.operations.horizon))
+    rules = rules_for(shop.operations, goal, target, grid)
     proof = inflated_steps(certificate)
     if not rules.is_contradictory:
-        require_contradiction(replay_proof(_new_replay(rules, proof, goal, target, grid)))
+        require_contradiction(replay_proof(new_replay(rules, proof, goal, target, grid)))
     return (target + 1) * goal.unit
 
 
@@ -124,5 +134,4 @@ def refutation_bound(shop: Workshop, objective: str, certificate: Certificate) -
 def sum_refutation_bound(shop: Workshop, objective: str, certificate: Certificate) -> Fraction:
     goal = shop.goal(objective)
     require(not goal.is_max, "this refutation bounds only sums over the jobs")
-    require(goal.ceiling(shop.operations.horizon) < MAX_CEILING, "the costs are too large for a refutation")
     return _refuted_bound(shop, goal, certificate)

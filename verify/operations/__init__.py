@@ -18,6 +18,7 @@ from schedcert.verify.operations.workload import workload_bound
 
 # These checkers are compiled, so they are imported on first use.
 if TYPE_CHECKING:
+    import schedcert.verify.clauses.parts
     import schedcert.verify.clauses.refutation
     import schedcert.verify.operations.machine_walks
     import schedcert.verify.operations.price_cases
@@ -37,6 +38,7 @@ BOUNDS: Checkers = {
     "sum-clauses": CertificateChecker(
         schedcert.verify.clauses.refutation.sum_refutation_bound, _ON_MACHINE_ORDERS
     ),
+    "clause-parts": CertificateChecker(schedcert.verify.clauses.parts.parts_bound, _ON_MACHINE_ORDERS),
     "workload": CertificateChecker(workload_bound, _ON_MACHINE_TIME),
     "queue": CertificateChecker(queue_bound, _ON_MACHINE_TIME),
     "machine-prices": CertificateChecker(price_bound, _ON_MACHINE_TIME),

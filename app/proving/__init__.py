@@ -1,0 +1,1 @@
+"""Long proofs, which grow in a folder on disk, on all workers, from one run to the next."""

@@ -1,0 +1,279 @@
+"""Long refutations by clauses, one target after another, each shared among the workers by cases.
+
+Splitting a case costs some of what its search would have learned, so one is split only for an idle worker.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from schedcert.engine.operations.plans import WorkshopRun, best_plan, offer_plan
+from schedcert.instances.base import counted
+from schedcert.instances.bound import Certificate
+from schedcert.models.clauses.case_search import CaseOutcome, CaseSearch, Guidance
+from schedcert.models.clauses.climb import MAX_OVERFLOWS
+from schedcert.models.clauses.encoding import Encoding
+from schedcert.models.clauses.handing_on import Hints
+from schedcert.models.clauses.lemmas import NO_LEMMAS, Lemmas, lemmas_in
+from schedcert.models.clauses.state import OVERGROWN, REFUTED, SATISFIED, SEARCHING
+from schedcert.models.clauses.steering import Steering
+from schedcert.numeric.bundles import Float64s
+from schedcert.numeric.numbers import text
+from schedcert.proving.aiming import Aiming, available_seconds
+from schedcert.proving.case_tree import CaseTree, OpenCase, Part
+from schedcert.proving.prover import Budget, Store
+from schedcert.verify.clauses.cases import Case
+from schedcert.verify.clauses.parts import KIND, ShopParts
+from schedcert.verify.fields import CertificateError, require
+from schedcert.verify.proof_folders import PartCheck, check_parts, stored_part
+
+# No more work than this is lost when a run is killed.
+LONGEST_SECONDS = 15.0
+SHORTEST_SECONDS = 0.05
+# A part takes at most this share of the time that is left, so that a lower target soon takes effect.
+SHARE_OF_TIME_LEFT = 0.2
+# A cluster's task cannot be called back, so it takes only this share of what its refutation has taken so far.
+SHARE_OF_TIME_SPENT = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class CaseTask:
+    case: OpenCase
+    work: CaseSearch
+
+
+@dataclass(frozen=True, eq=False)
+class CheckedOutcome:
+    """A part that has passed, and the `rest` of its case. There is neither if the search ended otherwise."""
+
+    outcome: CaseOutcome
+    part: Part | None = None
+    rest: OpenCase | None = None
+
+
+class ClauseProver:
+    """`scope.suits` must hold."""
+
+    source = "learned clauses, in parts"
+
+    def __init__(self, run: WorkshopRun, store: Store, saved: Mapping[str, Any] | None) -> None:
+        self._run = run
+        self._store = store
+        self._encoding = Encoding(run.instance.operations)
+        self._steering = Steering(run, run.instance.operations.horizon)
+        self._fields = {"kind": KIND, "grid": self._encoding.grid}
+        self._checker = ShopParts(run.instance, run.objective, self._fields)
+        saved = saved or {"rungs": [], "proven": None, "aim": None}
+        rungs = [(int(target), float(seconds), int(before)) for target, seconds, before in saved["rungs"]]
+        self._aiming = Aiming(self._steering.usual_doubling(), rungs)
+        # The best finished refutation; the one under way; and its twin at a lower target, when time runs out.
+        self._proven = saved["proven"] and CaseTree.from_json(saved["proven"])
+        self._aim = saved["aim"] and CaseTree.from_json(saved["aim"])
+        self._fallback: CaseTree | None = None
+        self._certificate: Certificate | None = None
+        self._running: dict[OpenCase, CaseTask] = {}
+        self._wanted_back: set[CaseTask] = set()
+        self._activity: Float64s | None = None
+        self._overflows = 0
+        # The seconds that were left when this run took on the aim, and the aim's when it last came down.
+        self._seconds_for_aim: float | None = None
+        self._seconds_when_lowered = 0.0
+
+    def _useful_targets(self) -> range:
+        useful = self._steering.useful_targets()
+        return range(max(useful.start, self._proven.refuted + 1 if self._proven else 0), useful.stop)
+
+    @property
+    def is_finished(self) -> bool:
+        return self._overflows >= MAX_OVERFLOWS or not self._useful_targets()
+
+    def _take_aim(self, useful: range, budget: Budget) -> CaseTree:
+        if self._aim is None or self._aim.target < useful.start:
+            self._aim = CaseTree(self._aiming.next_target(useful, budget))
+            self._seconds_for_aim = None
+            self._seconds_when_lowered = 0.0
+        aim = self._aim
+        aim.target = min(aim.target, useful[-1])
+        if self._seconds_for_aim is None:
+            self._seconds_for_aim = budget.seconds_left
+        seconds = aim.seconds
+        if seconds > 1.5 * self._seconds_when_lowered and self._aiming.is_overdue(aim.target, seconds):
+            aim.target = (useful.start + aim.target) // 2
+            self._seconds_when_lowered = seconds
+        return aim
+
+    def _tree_to_work_on(self, useful: range, budget: Budget) -> CaseTree:
+        aim = self._take_aim(useful, budget)
+        if self._fallback is not None and self._fallback.target < useful.start:
+            self._fallback = None
+        if not self._seconds_for_aim or math.isinf(budget.seconds_left):
+            return aim
+        target = self._aiming.target_in_time(aim.target, useful, budget.seconds_left / self._seconds_for_aim)
+        if self._fallback is not None:
+            self._fallback.target = min(self._fallback.target, target)
+            return self._fallback
+        # Where even the least gain is out of reach, the time goes to what a later run can go on with.
+        is_in_reach = self._aiming.seconds_for(useful.start) < aim.seconds + available_seconds(budget)
+        if target < aim.target and is_in_reach:
+            self._fallback = aim.lowered(target)
+        return self._fallback or aim
+
+    def _free_case(self, tree: CaseTree, budget: Budget) -> OpenCase | None:
+        free = [case for case in tree.open_cases if case not in self._running]
+        splittable = [case for case in free if case.split]
+        if splittable and len(tree.open_cases) < budget.slots:
+            tree.split(min(splittable, key=lambda case: case.depth))
+            return tree.open_cases[-1]
+        if free:
+            return free[-1]
+        # The case with the fewest literals is likely to hold the most work.
+        others = [task for task in self._running.values() if task not in self._wanted_back]
+        if others and len(self._wanted_back) < budget.slots - len(self._running):
+            self._wanted_back.add(min(others, key=lambda task: task.case.depth))
+        return None
+
+    def _hints_of(self, case: OpenCase, given: Lemmas) -> Hints | None:
+        """A search can do without them."""
+        try:
+            hints = Hints.from_bytes(stored_part(self._store.path, case.hints)) if case.hints else None
+        except CertificateError:
+            return None
+        return hints if hints and hints.fits(self._encoding.side_count // 2, given) else None
+
+    def _seconds_for_a_part(self, tree: CaseTree, budget: Budget) -> float:
+        seconds = min(LONGEST_SECONDS, SHARE_OF_TIME_LEFT * budget.seconds_left)
+        if budget.slots > budget.workers:
+            seconds = min(seconds, SHARE_OF_TIME_SPENT * tree.seconds / budget.workers)
+        # A first target may be far too high, which shows only between two parts.
+        return max(min(seconds, tree.seconds + 1), SHORTEST_SECONDS)
+
+    def _guidance(self, target: int, useful: range) -> Guidance:
+        return Guidance(
+            phases=self._encoding.phases(best_plan(self._run)),
+            quarters=self._steering.following(),
+            end_handicap=self._steering.end_handicap(target, useful.stop),
+            overflows=self._overflows,
+            seed=self._run.seed,
+        )
+
+    def next_task(self, budget: Budget) -> CaseTask | None:
+        useful = self._useful_targets()
+        if self.is_finished:
+            return None
+        tree = self._tree_to_work_on(useful, budget)
+        case = self._free_case(tree, budget)
+        if case is None:
+            return None
+        lemmas = (
+            NO_LEMMAS if case.parent is None else lemmas_in(stored_part(self._store.path, case.parent.digest))
+        )
+        search = CaseSearch(
+            encoding=self._encoding,
+            goal=self._steering.goal,
+            target=tree.target,
+            given=lemmas if case.literal is None else lemmas.assuming(*case.literal),
+            hints=self._hints_of(case, lemmas),
+            activity=self._activity,
+            guidance=self._guidance(tree.target, useful),
+            seconds=self._seconds_for_a_part(tree, budget),
+        )
+        task = self._running[case] = CaseTask(case, search)
+        return task
+
+    def is_wanted_back(self, task: CaseTask) -> bool:
+        trees = (self._aim, self._fallback)
+        return task in self._wanted_back or not any(tree and task.case in tree.open_cases for tree in trees)
+
+    def _check_of(self, part: Part) -> PartCheck:
+        parent = part.parent and part.parent.digest
+        case = Case(part.digest, part.target, parent, part.literal, part.is_leaf)
+        return self._checker.check_of(self._store.path, case)
+
+    def checked(self, task: CaseTask, outcome: Any) -> CheckedOutcome:
+        require(isinstance(outcome, CaseOutcome), "it is no outcome of a case")
+        if outcome.status not in (REFUTED, SEARCHING):
+            return CheckedOutcome(outcome)
+        require(isinstance(outcome.part, bytes), "it has no part")
+        case = task.case
+        is_leaf = outcome.status == REFUTED
+        digest = self._store.put(outcome.part)
+        part = Part(digest, task.work.target, case.parent, case.literal, is_leaf, float(outcome.seconds))
+        check_parts([self._check_of(part)])
+        if is_leaf:
+            return CheckedOutcome(outcome, part)
+        sides = range(self._encoding.always, self._encoding.side_count)
+        split = outcome.split if outcome.split and outcome.split[0] in sides else None
+        hints = outcome.hints and self._store.put(outcome.hints.to_bytes())
+        return CheckedOutcome(outcome, part, OpenCase(part, None, hints, split, case.depth))
+
+    def _finish(self, tree: CaseTree) -> None:
+        if self._proven is None or tree.refuted > self._proven.refuted:
+            self._aiming.record(tree.refuted, tree.seconds, self._useful_targets().start)
+            self._proven = tree
+            self._certificate = None
+        if tree is self._aim:
+            self._aim = None
+        self._fallback = None
+
+    def accept(self, task: CaseTask, checked: CheckedOutcome) -> None:
+        self.give_back(task)
+        outcome = checked.outcome
+        if outcome.status == OVERGROWN:
+            self._overflows += 1
+        if outcome.status == SATISFIED and outcome.plan is not None:
+            offer_plan(self._run, outcome.plan)
+            if outcome.allows is not None:
+                self._steering.unrefutable = outcome.allows
+        part = checked.part
+        if part is None:
+            return
+        if outcome.hints is not None and not task.case.depth:
+            self._activity = outcome.hints.activity
+        for tree in filter(None, (self._fallback, self._aim)):
+            if task.case in tree.open_cases and part.target >= tree.target:
+                tree.advance(task.case, part, checked.rest)
+                if not tree.open_cases:
+                    self._finish(tree)
+
+    def give_back(self, task: CaseTask) -> None:
+        del self._running[task.case]
+        self._wanted_back.discard(task)
+
+    def certificate(self) -> Certificate | None:
+        if self._certificate is None and self._proven is not None:
+            self._certificate = {**self._fields, "parts": self._proven.rows()}
+        return self._certificate
+
+    def _trees(self) -> list[CaseTree]:
+        return [tree for tree in (self._proven, self._aim, self._fallback) if tree]
+
+    def part_checks(self) -> list[PartCheck]:
+        checks = (self._check_of(part) for tree in self._trees() for part in tree.parts)
+        return list({check.claim: check for check in checks}.values())
+
+    def discard(self, digest: str) -> None:
+        for tree in self._trees():
+            tree.reopen(digest)
+        if self._proven is not None and self._proven.open_cases:
+            # To mend the finished proof is less work than any other that would be as good.
+            self._aim = self._proven
+            self._proven = self._fallback = self._certificate = None
+
+    def files(self) -> set[str]:
+        parents = {case.parent.digest for case in self._running if case.parent}
+        return parents.union(*(tree.files() for tree in self._trees()))
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "rungs": self._aiming.rungs,
+            "proven": self._proven and self._proven.to_json(),
+            "aim": self._aim and self._aim.to_json(),
+        }
+
+    def progress(self) -> str:
+        tree = self._fallback or self._aim
+        if tree is None:
+            return ""
+        bound = (tree.target + 1) * self._steering.goal.unit
+        return f"proving {text(bound)}, {counted(len(tree.open_cases), 'case')} open"

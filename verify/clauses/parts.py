@@ -1,0 +1,45 @@
+"""The bound from a refutation by clauses in parts, of a shop without constraints."""
+
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+
+from schedcert.instances.bound import Certificate
+from schedcert.instances.workshop import Workshop
+from schedcert.verify.clauses.cases import Case, Lemmas, case_check, cases_in
+from schedcert.verify.clauses.refutation import checked_grid, new_replay, rules_for
+from schedcert.verify.clauses.replay import replay_proof
+from schedcert.verify.clauses.state import CONTRADICTED, Replay
+from schedcert.verify.proof_folders import PartCheck, check_parts, folder_of
+
+KIND = "clause-parts"
+
+
+class ShopParts:
+    """The checks of the parts of one shop's refutations. `fields` are those of their certificate."""
+
+    def __init__(self, shop: Workshop, objective: str, fields: Certificate) -> None:
+        self._operations = shop.operations
+        self.goal = shop.goal(objective)
+        self._grid = checked_grid(shop, self.goal, fields)
+        self.highest_target = self.goal.ceiling(shop.operations.horizon)
+
+    def _replayed(self, target: int, given: Lemmas, steps: bytes) -> tuple[int, Replay | None]:
+        rules = rules_for(self._operations, self.goal, target, self._grid)
+        rules = replace(rules, lower=given.tightened(rules.lower), clauses=given.after(rules.clauses))
+        if rules.is_contradictory:
+            return CONTRADICTED, None
+        replay = new_replay(rules, steps, self.goal, target, self._grid)
+        return replay_proof(replay), replay
+
+    def check_of(self, folder: Path, case: Case) -> PartCheck:
+        return case_check(self._replayed, (KIND, self._grid), folder, case)
+
+
+def parts_bound(shop: Workshop, objective: str, certificate: Certificate) -> Fraction:
+    """The variables mean the same under every target, so the least target of any part is refuted."""
+    parts = ShopParts(shop, objective, certificate)
+    folder = folder_of(certificate)
+    cases = cases_in(certificate, parts.highest_target)
+    check_parts([parts.check_of(folder, case) for case in cases])
+    return (min(case.target for case in cases) + 1) * parts.goal.unit
