@@ -6,14 +6,15 @@ Splitting a case costs some of what its search would have learned, so one is spl
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from pathlib import Path
+from typing import Any, Protocol
 
-from schedcert.engine.operations.plans import WorkshopRun, best_plan, offer_plan
+from schedcert.engine.operations.plans import WorkshopRun, offer_plan
 from schedcert.instances.base import counted
 from schedcert.instances.bound import Certificate
 from schedcert.models.clauses.case_search import CaseOutcome, CaseSearch, Guidance
 from schedcert.models.clauses.climb import MAX_OVERFLOWS
-from schedcert.models.clauses.encoding import Encoding
+from schedcert.models.clauses.formulation import Formulation, ShopFormulation
 from schedcert.models.clauses.handing_on import Hints
 from schedcert.models.clauses.lemmas import NO_LEMMAS, Lemmas, lemmas_in
 from schedcert.models.clauses.state import OVERGROWN, REFUTED, SATISFIED, SEARCHING
@@ -21,10 +22,11 @@ from schedcert.models.clauses.steering import Steering
 from schedcert.numeric.bundles import Float64s
 from schedcert.numeric.numbers import text
 from schedcert.proving.aiming import Aiming, available_seconds
-from schedcert.proving.case_tree import CaseTree, OpenCase, Part
+from schedcert.proving.case_tree import CaseTree, Literal, OpenCase, Part
 from schedcert.proving.prover import Budget, Store
 from schedcert.verify.clauses.cases import Case
 from schedcert.verify.clauses.parts import KIND, ShopParts
+from schedcert.verify.clauses.replay import MAX_TIME
 from schedcert.verify.fields import CertificateError, require
 from schedcert.verify.proof_folders import PartCheck, check_parts, stored_part
 
@@ -52,18 +54,22 @@ class CheckedOutcome:
     rest: OpenCase | None = None
 
 
+class PartChecker(Protocol):
+    def check_of(self, folder: Path, case: Case) -> PartCheck: ...
+
+
 class ClauseProver:
-    """`scope.suits` must hold."""
+    """For a shop without constraints, of which `scope.suits` must hold."""
 
     source = "learned clauses, in parts"
+    kind = KIND
 
     def __init__(self, run: WorkshopRun, store: Store, saved: Mapping[str, Any] | None) -> None:
         self._run = run
         self._store = store
-        self._encoding = Encoding(run.instance.operations)
-        self._steering = Steering(run, run.instance.operations.horizon)
-        self._fields = {"kind": KIND, "grid": self._encoding.grid}
-        self._checker = ShopParts(run.instance, run.objective, self._fields)
+        self._formulation, self._checker = self._formulated(run)
+        self._steering = Steering(run, self._formulation.horizon)
+        self._fields = {"kind": self.kind, **self._formulation.fields}
         saved = saved or {"rungs": [], "proven": None, "aim": None}
         rungs = [(int(target), float(seconds), int(before)) for target, seconds, before in saved["rungs"]]
         self._aiming = Aiming(self._steering.usual_doubling(), rungs)
@@ -79,6 +85,12 @@ class ClauseProver:
         # The seconds that were left when this run took on the aim, and the aim's when it last came down.
         self._seconds_for_aim: float | None = None
         self._seconds_when_lowered = 0.0
+
+    @staticmethod
+    def _formulated(run: WorkshopRun) -> tuple[Formulation[Any], PartChecker]:
+        shop = run.instance
+        formulation = ShopFormulation(shop.operations, shop.goal(run.objective))
+        return formulation, ShopParts(shop, run.objective, formulation.fields)
 
     def _useful_targets(self) -> range:
         useful = self._steering.useful_targets()
@@ -139,7 +151,7 @@ class ClauseProver:
             hints = Hints.from_bytes(stored_part(self._store.path, case.hints)) if case.hints else None
         except CertificateError:
             return None
-        return hints if hints and hints.fits(self._encoding.side_count // 2, given) else None
+        return hints if hints and hints.fits(self._formulation.side_count // 2, given) else None
 
     def _seconds_for_a_part(self, tree: CaseTree, budget: Budget) -> float:
         seconds = min(LONGEST_SECONDS, SHARE_OF_TIME_LEFT * budget.seconds_left)
@@ -150,7 +162,7 @@ class ClauseProver:
 
     def _guidance(self, target: int, useful: range) -> Guidance:
         return Guidance(
-            phases=self._encoding.phases(best_plan(self._run)),
+            plan=self._formulation.plan_to_follow(self._run),
             quarters=self._steering.following(),
             end_handicap=self._steering.end_handicap(target, useful.stop),
             overflows=self._overflows,
@@ -169,8 +181,7 @@ class ClauseProver:
             NO_LEMMAS if case.parent is None else lemmas_in(stored_part(self._store.path, case.parent.digest))
         )
         search = CaseSearch(
-            encoding=self._encoding,
-            goal=self._steering.goal,
+            formulation=self._formulation,
             target=tree.target,
             given=lemmas if case.literal is None else lemmas.assuming(*case.literal),
             hints=self._hints_of(case, lemmas),
@@ -190,6 +201,10 @@ class ClauseProver:
         case = Case(part.digest, part.target, parent, part.literal, part.is_leaf)
         return self._checker.check_of(self._store.path, case)
 
+    def _is_literal(self, literal: Literal) -> bool:
+        side, value = literal
+        return side in range(self._formulation.side_count) and value in range(MAX_TIME)
+
     def checked(self, task: CaseTask, outcome: Any) -> CheckedOutcome:
         require(isinstance(outcome, CaseOutcome), "it is no outcome of a case")
         if outcome.status not in (REFUTED, SEARCHING):
@@ -202,8 +217,7 @@ class ClauseProver:
         check_parts([self._check_of(part)])
         if is_leaf:
             return CheckedOutcome(outcome, part)
-        sides = range(self._encoding.always, self._encoding.side_count)
-        split = outcome.split if outcome.split and outcome.split[0] in sides else None
+        split = outcome.split if outcome.split and self._is_literal(outcome.split) else None
         hints = outcome.hints and self._store.put(outcome.hints.to_bytes())
         return CheckedOutcome(outcome, part, OpenCase(part, None, hints, split, case.depth))
 
@@ -223,8 +237,8 @@ class ClauseProver:
             self._overflows += 1
         if outcome.status == SATISFIED and outcome.plan is not None:
             offer_plan(self._run, outcome.plan)
-            if outcome.allows is not None:
-                self._steering.unrefutable = outcome.allows
+        if outcome.status == SATISFIED and outcome.allows is not None:
+            self._steering.unrefutable = outcome.allows
         part = checked.part
         if part is None:
             return

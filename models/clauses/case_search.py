@@ -3,21 +3,19 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from schedcert.instances.dispatching import Plan
-from schedcert.instances.operations import Goal
-from schedcert.models.clauses.bound import ShopAttempt
+from schedcert.models.clauses.attempt import Attempt
 from schedcert.models.clauses.climb import FIRST_SPARE_EVENTS, SLICE_SECONDS
-from schedcert.models.clauses.encoding import Encoding
+from schedcert.models.clauses.formulation import Formulation
 from schedcert.models.clauses.handing_on import Hints, handed_on, take_over
 from schedcert.models.clauses.lemmas import NO_LEMMAS, Lemmas, part_of
-from schedcert.models.clauses.loading import first_bounds
 from schedcert.models.clauses.packing import packed_bytes
-from schedcert.models.clauses.state import OVERGROWN, REFUTED, SATISFIED, SEARCHING, State
+from schedcert.models.clauses.state import OVERGROWN, REFUTED, SATISFIED, SEARCHING
 from schedcert.numeric.bundles import Float64s
-from schedcert.numeric.numbers import Int64s
 
 # A part of so many words of log stays well within the size that the checker takes.
 MAX_LOG_WORDS = 6 * 10**6
@@ -27,9 +25,9 @@ CLAIM_DECAY = 0.995
 
 @dataclass(frozen=True, eq=False)
 class Guidance:
-    """How the search decides. `phases` are those of the best schedule, which it follows for some quarters."""
+    """How the search decides. The `plan` is that of the best schedule, which it follows for some quarters."""
 
-    phases: Int64s
+    plan: Plan
     quarters: int
     end_handicap: float
     overflows: int
@@ -40,7 +38,7 @@ class Guidance:
 class CaseOutcome:
     """`status` is the search's. If it is still SEARCHING, the part ends in lemmas, and `split` is a literal.
 
-    If it is SATISFIED there is a `plan`. That may miss the target, and then the rules `allow` that value.
+    If it is SATISFIED there may be a `plan`. Unless one meets the target, the rules `allow` some value.
     """
 
     status: int
@@ -52,21 +50,11 @@ class CaseOutcome:
     allows: int | None = None
 
 
-def _splitting_literal(state: State, claims: Float64s) -> tuple[int, int] | None:
-    """The open truth that has had the largest part in the conflicts."""
-    is_open = state.bound[0::2] + state.bound[1::2] == 0
-    is_open[: state.first_truth // 2] = False
-    if not is_open.any():
-        return None
-    return 2 * int(np.argmax(np.where(is_open, claims, -1))), 1
-
-
 @dataclass(frozen=True, eq=False)
 class CaseSearch:
     """Calling it does the work. It can be sent to another machine."""
 
-    encoding: Encoding
-    goal: Goal
+    formulation: Formulation[Any]
     target: int
     given: Lemmas
     hints: Hints | None
@@ -75,20 +63,19 @@ class CaseSearch:
     guidance: Guidance
     seconds: float
 
-    def _attempt(self) -> ShopAttempt:
+    def _attempt(self) -> Attempt:
         guidance = self.guidance
         activity = self.hints.activity if self.hints else self.activity
         if activity is None:
-            activity = np.random.default_rng(guidance.seed).random(self.encoding.side_count // 2) / 1000
+            activity = np.random.default_rng(guidance.seed).random(self.formulation.side_count // 2) / 1000
         spare_events = FIRST_SPARE_EVENTS * 2**guidance.overflows
-        attempt = ShopAttempt(self.encoding, self.goal, self.target, activity, spare_events, self.given)
+        attempt: Attempt = self.formulation.attempt(self.target, activity, spare_events, self.given)
         take_over(attempt.state, self.given, self.hints)
-        attempt.state.phase = guidance.phases
-        attempt.state.restarts_by_phase = guidance.quarters
+        self.formulation.follow(attempt, guidance.plan, guidance.quarters)
         attempt.decide_ends(guidance.end_handicap)
         return attempt
 
-    def _search(self, attempt: ShopAttempt, stopped: Callable[[], bool]) -> Float64s:
+    def _search(self, attempt: Attempt, stopped: Callable[[], bool]) -> Float64s:
         """Returns each variable's claim to split the case."""
         until = time.monotonic() + self.seconds
         claims = attempt.activity
@@ -100,6 +87,25 @@ class CaseSearch:
                 break
         return claims
 
+    def _splitting_literal(self, attempt: Attempt, claims: Float64s) -> tuple[int, int] | None:
+        """The open truth that has had the largest part in the conflicts, or the later half of such a time."""
+        state = attempt.state
+        least = state.bound[0::2]
+        greatest = 1 - state.bound[1::2]
+        open_variables = np.flatnonzero(least < greatest)
+        truths = open_variables[open_variables >= state.first_truth // 2]
+        times = self.formulation.times_to_split(attempt, float(state.activity[truths].max(initial=-1.0)))
+        times = np.intersect1d(times, open_variables)
+        candidates = times if len(times) else truths
+        if not len(candidates):
+            return None
+        variable = int(candidates[np.argmax(claims[candidates])])
+        return 2 * variable, (int(least[variable]) + int(greatest[variable]) + 1) // 2
+
+    def _part(self, attempt: Attempt, lemmas: Lemmas) -> bytes:
+        steps = packed_bytes(attempt.state, kept_last=len(lemmas.clauses.sizes))
+        return part_of(lemmas, self.formulation.preamble(attempt) + steps)
+
     def __call__(self, stopped: Callable[[], bool]) -> CaseOutcome:
         began = time.monotonic()
         attempt = self._attempt()
@@ -109,13 +115,12 @@ class CaseSearch:
         if attempt.status == OVERGROWN:
             return CaseOutcome(OVERGROWN, time.monotonic() - began)
         if attempt.status == SATISFIED:
-            plan = attempt.plan()
-            return CaseOutcome(SATISFIED, time.monotonic() - began, plan=plan, allows=attempt.allowed(plan))
+            plan, allows = self.formulation.found(attempt)
+            return CaseOutcome(SATISFIED, time.monotonic() - began, plan=plan, allows=allows)
         if attempt.status == REFUTED:
-            part = part_of(NO_LEMMAS, packed_bytes(state))
+            part = self._part(attempt, NO_LEMMAS)
             return CaseOutcome(REFUTED, time.monotonic() - began, part)
-        lemmas, hints = handed_on(state, first_lemma, first_bounds(self.encoding, self.goal, self.target))
-        part = part_of(lemmas, packed_bytes(state, kept_last=len(lemmas.clauses.sizes)))
-        return CaseOutcome(
-            SEARCHING, time.monotonic() - began, part, hints, _splitting_literal(state, claims)
-        )
+        lemmas, hints = handed_on(state, first_lemma, self.formulation.first_bounds(self.target))
+        part = self._part(attempt, lemmas)
+        split = self._splitting_literal(attempt, claims)
+        return CaseOutcome(SEARCHING, time.monotonic() - began, part, hints, split)
