@@ -11,6 +11,7 @@ from schedcert.instances.constraints.rules import Rules
 from schedcert.instances.dispatching import Plan
 from schedcert.instances.operations import Goal
 from schedcert.models.clauses.attempt import Attempt
+from schedcert.models.clauses.lemmas import NO_LEMMAS, Lemmas
 from schedcert.models.clauses.search import tighten
 from schedcert.models.clauses.state import REFUTED, SATISFIED, SEARCHING
 from schedcert.models.rule_clauses import scope
@@ -46,13 +47,15 @@ def encoding_seconds(encoding: Encoding) -> float:
 class RuleAttempt(Attempt):
     """With no goal in its encoding, the target means nothing."""
 
-    def __init__(self, loader: Loader, target: int, activity: Float64s, spare_events: int) -> None:
+    def __init__(
+        self, loader: Loader, target: int, activity: Float64s, spare_events: int, given: Lemmas = NO_LEMMAS
+    ) -> None:
         self._loader = loader
         self._encoding = loader.encoding
-        self.state: RuleState = loader.loaded(target, activity, spare_events)
+        self.state: RuleState = loader.loaded(target, activity, spare_events, given)
         super().__init__(self.state, target)
-        self.state.pauses_at_root = loader.blender.is_of_use
-        self._blends: list[list[int]] = []
+        self._awaits_blends = self.state.pauses_at_root = loader.blender.is_of_use
+        self.blends: list[list[int]] = []
         self._follows_until = math.inf
         if (self.state.sum_most < 0).any():
             self.state.status = REFUTED
@@ -65,13 +68,14 @@ class RuleAttempt(Attempt):
         state = self.state
         if state.conflicts > self._follows_until:
             state.restarts_by_phase = min(state.restarts_by_phase, 1)
-        awaits_blends = state.pauses_at_root
         search(state, until_work)
-        if awaits_blends and not state.pauses_at_root:
-            self._blends = self._loader.blender.chosen(state.bound)
+        if self._awaits_blends and not state.pauses_at_root:
+            # The log cites blends by number, so a later pause must not choose others.
+            self._awaits_blends = False
+            self.blends = self._loader.blender.chosen(state.bound)
             state.work += CHOOSING_WORK
-            if self._blends:
-                self._loader.blender.load(state, self._blends)
+            if self.blends:
+                self._loader.blender.load(state, self.blends)
 
     def follow(self, run: WorkshopRun, quarters: int) -> None:
         assert run.best is not None
@@ -129,7 +133,7 @@ class RuleAttempt(Attempt):
         return {
             "orders": encoding.has_orders,
             "cliques": encoding.cliques,
-            "blends": self._blends,
+            "blends": self.blends,
             "steps": steps,
         }
 

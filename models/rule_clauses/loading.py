@@ -8,6 +8,7 @@ import numpy as np
 from schedcert.instances.constraints.closed_times import Spans
 from schedcert.models.clauses import loading
 from schedcert.models.clauses.encoding import Clauses, Groups
+from schedcert.models.clauses.lemmas import Lemmas
 from schedcert.models.clauses.loading import filled_words, sorted_by
 from schedcert.models.clauses.memory import make_room, unset_words
 from schedcert.models.clauses.state import ARC_WORDS, GUARD
@@ -91,6 +92,10 @@ class Loader:
         self._shared = RuleState()
         self._make_calendars(self._shared)
         self._make_users(self._shared)
+
+    def __reduce__(self) -> tuple[type["Loader"], tuple[Encoding]]:
+        """A state holds addresses, so another process makes its own tables."""
+        return Loader, (self.encoding,)
 
     def _make_calendars(self, state: RuleState) -> None:
         calendars: list[int] = []
@@ -228,7 +233,7 @@ class Loader:
         state.waiting[: state.waiting_to] = np.arange(len(sizes), count)
         state.is_waiting[len(sizes) :] = 1
 
-    def loaded(self, target: int, activity: Float64s, spare_events: int) -> RuleState:
+    def loaded(self, target: int, activity: Float64s, spare_events: int, given: Lemmas) -> RuleState:
         """`activity` ranks the variables for the first decisions."""
         encoding = self.encoding
         state = RuleState()
@@ -236,7 +241,7 @@ class Loader:
             if not name.startswith("_"):
                 setattr(state, name, table)
         state.always = state.first_truth = state.first_end = self._formula.always
-        loading.load_trail(state, encoding.bounds(target), spare_events)
+        loading.load_trail(state, given.tightened(encoding.bounds(target)), spare_events)
         state.level_events[0] = 0
         longest_statement = 8 * (state.side_count + len(self._terms) + len(encoding.variables.taken))
         state.windows = unset_words(state.event_room + longest_statement)
@@ -248,7 +253,7 @@ class Loader:
         loading.load_analysis(state)
         state.causes = unset_words(longest_statement)
         of_groups = loading.load_groups(state, self.groups)
-        loading.load_clauses(state, self._clauses, self._number_steps(state))
+        loading.load_clauses(state, given.after(self._clauses), self._number_steps(state))
         self._load_arcs(state)
         self._load_links(state)
         self._load_waiting(state, of_groups, target)

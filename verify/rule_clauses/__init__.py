@@ -6,6 +6,7 @@ from schedcert.instances.features import SHOP_FEATURES, BoundSupport
 from schedcert.verify.declared import CertificateChecker, Checkers
 
 if TYPE_CHECKING:
+    import schedcert.verify.rule_clauses.parts
     import schedcert.verify.rule_clauses.refutation
 else:
     from schedcert.numeric.late_imports import schedcert
@@ -14,6 +15,7 @@ _ALL_RULES = BoundSupport(handles=SHOP_FEATURES)
 
 BOUNDS: Checkers = {
     "rule-clauses": CertificateChecker(schedcert.verify.rule_clauses.refutation.refutation_bound, _ALL_RULES),
+    "rule-clause-parts": CertificateChecker(schedcert.verify.rule_clauses.parts.parts_bound, _ALL_RULES),
     "every-case": CertificateChecker(schedcert.verify.rule_clauses.refutation.every_case_bound, _ALL_RULES),
 }
 REFUTATIONS: Checkers = {

@@ -11,35 +11,47 @@ from schedcert.instances.constraints.horizon import horizon_of
 from schedcert.instances.constraints.rules import Rules
 from schedcert.instances.operations import Goal
 from schedcert.instances.workshop import Workshop
-from schedcert.verify.clauses.refutation import inflated_steps
+from schedcert.verify.clauses.cases import NO_LEMMAS
+from schedcert.verify.clauses.refutation import inflated_steps, require_contradiction
 from schedcert.verify.fields import field, integer, integers, items, require
 from schedcert.verify.rule_clauses.cases import Cases
 from schedcert.verify.rule_clauses.energy import Blend
 from schedcert.verify.rule_clauses.formula import MAX_TIME
-from schedcert.verify.rule_clauses.replay import require_refuted
+from schedcert.verify.rule_clauses.replay import replayed
 from schedcert.verify.rule_clauses.rules import variables_of
 
 MAX_CONSTRAINTS_IN_WORDS = 20
 
 
-def _blend(rules: Rules, row: object) -> Blend:
-    length = 2 + len(rules.resources) + len(rules.budgets)
-    first, until, *multipliers = integers({"blends": row}, "blends", 0, MAX_TIME, length).tolist()
+def blend_length(rules: Rules) -> int:
+    return 2 + len(rules.resources) + len(rules.budgets)
+
+
+def blend_in(rules: Rules, row: object) -> Blend:
+    first, until, *multipliers = integers(
+        {"blends": row}, "blends", 0, MAX_TIME, blend_length(rules)
+    ).tolist()
     require(first < until, "a blend's span is empty")
     return Blend(first, until, multipliers)
 
 
-def _refute(rules: Rules, horizon: int, goal: Goal | None, target: int, certificate: Certificate) -> None:
+def orders_and_cliques(rules: Rules, certificate: Certificate) -> tuple[bool, list[list[int]]]:
     has_orders = field(certificate, "orders")
     require(isinstance(has_orders, bool), "'orders' must be true or false")
     last = len(rules.operations) - 1
     cliques = [
         integers({"cliques": each}, "cliques", 0, last).tolist() for each in items(certificate, "cliques")
     ]
-    blends = [_blend(rules, row) for row in items(certificate, "blends")]
+    return has_orders, cliques
+
+
+def _refute(rules: Rules, horizon: int, goal: Goal | None, target: int, certificate: Certificate) -> None:
+    has_orders, cliques = orders_and_cliques(rules, certificate)
+    blends = [blend_in(rules, row) for row in items(certificate, "blends")]
     proof = inflated_steps(certificate)
     variables = variables_of(rules, horizon, goal, target, has_orders=has_orders, cliques=cliques)
-    require_refuted(variables, blends, proof)
+    verdict, _ = replayed(variables, blends, NO_LEMMAS, proof)
+    require_contradiction(verdict)
 
 
 def refutation_bound(shop: Workshop, objective: str, certificate: Certificate) -> Fraction:

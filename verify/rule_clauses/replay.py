@@ -4,10 +4,11 @@ import numpy as np
 
 from schedcert.numeric.compiling import lean_kernel
 from schedcert.numeric.numbers import Int64s
-from schedcert.verify.clauses.refutation import load_proof, require_contradiction
+from schedcert.verify.clauses.cases import Lemmas
+from schedcert.verify.clauses.refutation import load_proof
 from schedcert.verify.clauses.replay import END_OF_STEPS, begin_entry, end_entry, next_step
 from schedcert.verify.clauses.rules import ARC_COLUMNS, Clauses
-from schedcert.verify.clauses.state import REPLAYING
+from schedcert.verify.clauses.state import CONTRADICTED, REPLAYING
 from schedcert.verify.fields import require
 from schedcert.verify.rule_clauses.calendars import load_calendars
 from schedcert.verify.rule_clauses.energy import Blend, load_blends
@@ -62,12 +63,14 @@ def _load_sums(replay: RuleReplay, formula: Formula) -> None:
     replay.sums = _table(sums)
 
 
-def _new_replay(variables: Variables, blends: list[Blend], lower: Int64s, proof: bytes) -> RuleReplay:
+def _new_replay(
+    variables: Variables, blends: list[Blend], lower: Int64s, given: Lemmas, proof: bytes
+) -> RuleReplay:
     formula = variables.formula
     replay = RuleReplay()
     sides = _table(formula.literals)
     clauses = Clauses(_table(formula.clause_sizes), np.column_stack([sides, np.ones_like(sides)]))
-    load_proof(replay, proof, lower, formula.time_sides, clauses)
+    load_proof(replay, proof, lower, formula.time_sides, given.after(clauses))
     replay.members = _table(formula.members)
     replay.arcs = _table(formula.arcs)
     replay.arc_count = len(formula.arcs) // ARC_COLUMNS
@@ -90,10 +93,16 @@ def _new_replay(variables: Variables, blends: list[Blend], lower: Int64s, proof:
     return replay
 
 
-def require_refuted(variables: Variables, blends: list[Blend], proof: bytes) -> None:
-    """No step is read if some variable has no value from the start, or some sum must be negative."""
+def replayed(
+    variables: Variables, blends: list[Blend], given: Lemmas, proof: bytes
+) -> tuple[int, RuleReplay | None]:
+    """The verdict, and the replay unless no step had to be read.
+
+    That is so if some variable has no value from the start, or some sum must be negative.
+    """
     formula = variables.formula
-    lower = _table(formula.lower)
+    lower = given.tightened(_table(formula.lower))
     if (lower[0::2] + lower[1::2] > 1).any() or any(each.most < 0 for each in formula.sums):
-        return
-    require_contradiction(_replay_proof(_new_replay(variables, blends, lower, proof)))
+        return CONTRADICTED, None
+    replay = _new_replay(variables, blends, lower, given, proof)
+    return _replay_proof(replay), replay

@@ -88,5 +88,11 @@ PROOFS: Proofs = {
     "every-case": f"{_CASES}, and none is better.",
     "no-case": f"{_CASES}, and none keeps the constraints that are named.",
     "rule-clauses": f"Suppose that some schedule were better, and kept every constraint. {_STEPS}",
+    "rule-clause-parts": (
+        "Suppose that some schedule were better, and kept every constraint. The proof lies in a folder, in "
+        "parts that divide this into cases. Each part draws consequences from the rules, from its case, and "
+        "from what the part before it has shown. The checker replayed every step of every part, and saw that "
+        "the cases leave nothing out, and that each ends in a contradiction."
+    ),
     "rule-clash": f"Suppose that some schedule kept the constraints that are named. {_STEPS}",
 }
