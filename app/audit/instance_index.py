@@ -8,7 +8,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
-from schedcert.audit import inner_names
+from schedcert.formats import inner_names
 from schedcert.formats.instance_names import (
     as_taillard,
     first_of_a_size,

@@ -44,8 +44,11 @@ class _Names:
         found = next((self.by_spelling[each] for each in _spellings(name) if each in self.by_spelling), [])
         return [name] if name in found else found
 
-    def near(self, name: str) -> list[str]:
+    def near(self, name: str, stated: str | None) -> list[str]:
+        """`stated` is its name inside its file, which a changed copy may have kept."""
         if alike := spelt_alike(name, self.names):
+            return alike
+        if stated and (alike := self.same_as(stated) or spelt_alike(stated, self.names)):
             return alike
         number = taillard.number_of(as_taillard(name))
         if number is None:
@@ -53,7 +56,9 @@ class _Names:
         return [each for each in self.names if taillard.number_of(as_taillard(each), self.first) == number]
 
 
-def _matched(table: BestKnown, instances: list[str], warn: Warn) -> dict[str, Fraction]:
+def _matched(
+    table: BestKnown, instances: list[str], stated: Mapping[str, str], warn: Warn
+) -> dict[str, Fraction]:
     names = _Names(table.values)
     supplied = {}
     guessed = []
@@ -61,7 +66,7 @@ def _matched(table: BestKnown, instances: list[str], warn: Warn) -> dict[str, Fr
     unclear = []
     for instance in instances:
         rows = names.same_as(instance)
-        if not rows and (rows := names.near(instance)):
+        if not rows and (rows := names.near(instance, stated.get(instance))):
             guessed.append(f"{rows[0]} for {instance}")
         values = {value for row in rows for value in table.values[row]}
         if len(values) == 1:
@@ -79,12 +84,14 @@ def _matched(table: BestKnown, instances: list[str], warn: Warn) -> dict[str, Fr
     return supplied
 
 
-def supplied_values(given: Any, objectives: Mapping[str, str], warn: Warn) -> dict[str, Fraction]:
-    """By instance. `objectives` has each instance's own."""
+def supplied_values(
+    given: Any, objectives: Mapping[str, str], warn: Warn, stated: Mapping[str, str] | None = None
+) -> dict[str, Fraction]:
+    """By instance. `objectives` has each instance's own, and `stated` its name inside its file."""
     supplied: dict[str, Fraction] = {}
     for objective in dict.fromkeys(objectives.values()) if given is not None else ():
         instances = [name for name, own in objectives.items() if own == objective]
-        supplied |= _matched(read_best_known(given, objective), instances, warn)
+        supplied |= _matched(read_best_known(given, objective), instances, stated or {}, warn)
     return supplied
 
 

@@ -44,6 +44,9 @@ class Entry:
     methods: tuple[str, ...] = ()
     # For those of them that stop where their paper did, after how many iterations.
     paper_iterations: Mapping[str, int] = field(default_factory=dict)
+    # The file that holds it, if any, and the name that its reader gave it.
+    path: str | None = None
+    own_name: str = ""
 
     def paper_budget(self, method: str | Own) -> int | None:
         return self.paper_iterations.get(name_and_settings(method)[0]) if isinstance(method, str) else None
@@ -53,27 +56,32 @@ def _is_path(given: Any) -> bool:
     return isinstance(given, str | os.PathLike)
 
 
-def _from_file(path: str, reading: Mapping[str, Any]) -> Iterator[tuple[str, str, Instance]]:
+def _from_file(path: str, reading: Mapping[str, Any]) -> Iterator[tuple[str, str, Instance, str]]:
     found = read_all(path, **reading)
     stem = path if path.startswith(examples.PREFIX) else Path(path).stem
     stem = found[0].name if path.startswith(examples.BENCHMARK_PREFIX) else stem
-    for instance in found:
-        number = re.fullmatch(rf"{re.escape(stem)}(#\d+)", instance.name)
-        suffix = number[1] if number else ""
-        yield stem + suffix, Path(path).as_posix() + suffix, instance
+    numbers = [re.fullmatch(rf"{re.escape(stem)}(#\d+)", instance.name) for instance in found]
+    # The file's name can stand for only one of the instances that have names of their own.
+    go_by_own_names = numbers.count(None) > 1
+    for position, (instance, number) in enumerate(zip(found, numbers, strict=True), 1):
+        if go_by_own_names:
+            yield instance.name, f"{Path(path).as_posix()}#{position}", instance, path
+        else:
+            suffix = number[1] if number else ""
+            yield stem + suffix, Path(path).as_posix() + suffix, instance, path
 
 
 def _named(given: Any, reading: Mapping[str, Any], warn: Callable[[str], None]) -> Iterator[Any]:
-    """Each instance after its short name, and a longer one for when that is shared."""
+    """Each instance after its short name, and a longer one for when that is shared, and before its file."""
     if isinstance(given, Mapping) and "problem" not in given:
-        yield from ((str(name), str(name), read(each, **reading)) for name, each in given.items())
+        yield from ((str(name), str(name), read(each, **reading), None) for name, each in given.items())
         return
     is_one = _is_path(given) or isinstance(given, Instance | Mapping) or not isinstance(given, Iterable)
     for position, each in enumerate([given] if is_one else given, 1):
         if not _is_path(each):
             instance = read(each, **reading)
             name = instance.name or "instance"
-            yield name, f"{name}#{position}", instance
+            yield name, f"{name}#{position}", instance, None
         elif not os.path.isdir(each):  # noqa: PTH112
             yield from _from_file(os.fsdecode(each), reading)
         else:
@@ -96,7 +104,7 @@ def read_entries(
     given: Any, objective: str | None, reading: Mapping[str, Any], warn: Callable[[str], None]
 ) -> dict[str, Entry]:
     found = []
-    for short, long, instance in _named(given, reading, warn):
+    for short, long, instance, path in _named(given, reading, warn):
         with located(short):
             own_objective = instance.objective_named(objective)
             table = problem_for(instance, own_objective)
@@ -117,7 +125,7 @@ def read_entries(
         notes = routing_notes(instance)
         decoding = _decoding(instance)
         entry = Entry(instance.problem, own_objective, digest, pickled, notes, decoding, methods, budgets)
-        found.append((short, long, entry))
+        found.append((short, long, replace(entry, path=path, own_name=instance.name)))
     uses = Counter(short for short, _, _ in found)
     entries: dict[str, Entry] = {}
     for short, long, entry in found:

@@ -17,6 +17,7 @@ from schedcert.campaign.folder import REPORT, RUNS, Folder
 from schedcert.campaign.plan import CampaignPlan
 from schedcert.campaign.report.narrow_tables import terminal_lines, without
 from schedcert.campaign.report.summaries import ARPD_REFERENCE
+from schedcert.campaign.stated_names import stated_names
 from schedcert.campaign.worker_pool import Site, WorkerPool
 from schedcert.instances.errors import InputError, shown
 from schedcert.instances.files import PathLike
@@ -187,7 +188,9 @@ def bench(
     if options.workers and options.workers > size:
         warn(f"--workers {options.workers} is cut to {size}, the number of cores")
     entries = read_entries(instances, objective, reading, warn)
-    supplied = supplied_values(best_known, {name: entry.objective for name, entry in entries.items()}, warn)
+    objectives = {name: entry.objective for name, entry in entries.items()}
+    stated = {} if best_known is None else stated_names(entries, reading)
+    supplied = supplied_values(best_known, objectives, warn, stated)
     problems = {entry.problem for entry in entries.values()}
     notes = tuple(dict.fromkeys(note for entry in entries.values() for note in entry.notes))
     with closing(WorkerPool(size)) as pool:

@@ -8,6 +8,8 @@ import pytest
 import schedcert
 from schedcert import InputError
 from schedcert.campaign.best_known import supplied_values
+from schedcert.campaign.entries import read_entries
+from schedcert.campaign.stated_names import stated_names
 from schedcert.cli.main import run
 
 BENCH = {"methods": "own:listed", "seeds": 2, "bound_time": 0, "workers": 1, "output": "out"}
@@ -37,6 +39,34 @@ def test_names_are_matched_as_in_an_audit(in_table, in_campaign, is_guess):
 def test_another_instances_value_is_not_taken(in_table, in_campaign):
     values, (warning,) = supplied({in_table: 7}, [in_campaign])
     assert not values and f"has no value for {in_campaign}" in warning
+
+
+def captioned(*names):
+    return "".join(f"instance {name}\n2 2\n0 {time} 1 2\n1 4 0 1\n" for time, name in enumerate(names, 3))
+
+
+@pytest.mark.parametrize(
+    ("files", "reading", "expected", "words"),
+    [
+        ({"a": ["car1"]}, {}, {"a": 7}, "took car1 for a"),
+        ({"a": ["car1", "car2"]}, {}, {"car1": 7, "car2": 8}, ""),
+        ({"a": ["car1", "car2"]}, {"index": 2}, {"a": 8}, "took Car2 for a"),
+        ({"a": ["car1"], "b": ["CAR1"]}, {}, {}, "has no value for a"),
+    ],
+)
+def test_a_name_inside_the_file_is_matched(tmp_path, files, reading, expected, words):
+    for stem, names in files.items():
+        (tmp_path / f"{stem}.txt").write_text(captioned(*names))
+    warnings = []
+    entries = read_entries(tmp_path, None, reading, warnings.append)
+    objectives = dict.fromkeys(entries, "makespan")
+    stated = stated_names(entries, reading)
+    assert supplied_values({"car1": 7, "Car2": 8}, objectives, warnings.append, stated) == expected
+    assert words in " ".join(warnings)
+
+
+def test_the_files_name_goes_before_the_one_inside():
+    assert supplied_values({"car1": 7, "set": 9}, {"set": "makespan"}, print, {"set": "car1"}) == {"set": 9}
 
 
 def test_the_column_is_that_of_the_objective(tmp_path):

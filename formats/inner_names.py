@@ -28,9 +28,14 @@ def stated_names(text: str) -> list[str]:
     return _CAPTION.findall(text) or ["".join(pair) for pair in _HEADER.findall(text)]
 
 
+def labels_of(instances: list[Instance], names: list[str]) -> list[str]:
+    """The name of each of a file's instances. Captions count only if each instance has one."""
+    return names if len(names) == len(instances) else [instance.name for instance in instances]
+
+
 def among(instances: list[Instance], names: list[str], name: str) -> list[Instance]:
-    """Those of a file's instances that have this name. Captions count only if each instance has one."""
-    labels = names if len(names) == len(instances) else [instance.name for instance in instances]
+    """Those of a file's instances that have this name."""
+    labels = labels_of(instances, names)
     return [
         each for each, label in zip(instances, labels, strict=True) if label.casefold() == name.casefold()
     ]
