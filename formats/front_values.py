@@ -126,7 +126,7 @@ class _Reader:
     def _headless(self, grid: Grid, rows: list[Any]) -> UsersFront:
         """Rows with a number for each objective are values, and any others are schedules."""
         width = len(self._objectives)
-        are_values = all(len(row) == width for row in grid.rows)
+        are_values = self._fit_objectives(grid.rows)
         if self._choices.are_outright or not are_values or len(rows) > len(grid.rows):
             return UsersFront(schedules=rows, is_headless=True)
         if all(map(self._is_order, grid.rows)):
@@ -146,15 +146,29 @@ class _Reader:
                     _table_of(grid, row[1:] if row[0] == "#" and grid.separator == " " else row, at + 1)
                 )
         jobs = set(map(str, self._shop.jobs))
-        if not any(cells.is_number(cell) or str(cell) in jobs for cell in grid.rows[0]):
+        if not any(_is_meant_as_number(cell) or str(cell) in jobs for cell in grid.rows[0]):
             return self._headed(_table_of(grid, grid.rows[0], 1))
         used = [
             at
             for at in range(max(map(len, grid.rows)))
             if any(row[at : at + 1] not in ([], [None]) for row in grid.rows)
         ]
-        grid = replace(grid, rows=[row[used[0] : used[-1] + 1] for row in grid.rows])
-        return self._headless(grid, [[cell for cell in row if cell is not None] for row in grid.rows])
+        filled: list[list[Cell]] = [[cell for cell in row if cell is not None] for row in grid.rows]
+        # An empty column at the edge is a margin, unless it is where an objective's values belong.
+        if not self._fit_objectives(grid.rows) or all(map(self._is_order, filled)):
+            grid = replace(grid, rows=[row[used[0] : used[-1] + 1] for row in grid.rows])
+        return self._headless(grid, filled)
+
+    def _fit_objectives(self, rows: list[list[Any]]) -> bool:
+        return all(len(row) == len(self._objectives) for row in rows)
+
+    def _refuse_blank_point(self, rows: list[list[Any]]) -> None:
+        """A grid would drop such a row, and the later verdicts would move up."""
+        if self._choices.are_outright or not self._fit_objectives(rows):
+            return
+        for number, row in enumerate(rows, 1):
+            if all(python_data.cell(value) is None for value in row):
+                raise InputError(f"row {number}: all its numbers are missing")
 
     def _flat(self, entry: Any) -> Any:
         """A saved point's `terms` become keys of its own."""
@@ -191,6 +205,8 @@ class _Reader:
         if all(is_list(each) and not hasattr(each, "columns") for each in entries):
             rows = [listed(each, "a row") for each in entries]
             is_flat = all(isinstance(cell, str) or _is_scalar(cell) for row in rows for cell in row)
+            if is_flat:
+                self._refuse_blank_point(rows)
             if is_flat and (grid := python_data.rows_grid(rows)).rows:
                 found = self.from_grid(grid)
                 return replace(found, schedules=entries) if found.schedules else found
@@ -215,6 +231,10 @@ class _Reader:
                 f"a front is a path, a table of values or a list of schedules, not {shown(data)}"
             )
         return self._from_list(listed(data, "the front"))
+
+
+def _is_meant_as_number(cell: Cell) -> bool:
+    return cells.is_number(cell) or str(cell).lower().lstrip("+-") in ("nan", "inf", "infinity")
 
 
 def _is_scalar(value: Any) -> bool:

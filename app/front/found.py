@@ -171,6 +171,19 @@ class FrontFindings:
         fields |= {"points": points, "bounds": bounds, "instance": self.instance.to_json()}
         return jsontext.dumps(fields) + "\n"
 
+    def _with_verdicts(self, header: list[str], rows: list[list[str]]) -> list[list[str]]:
+        """Our points' table, followed by the given points. Each kind is numbered from 1."""
+        numbers = {point: str(number) for number, point in enumerate(self.points, 1)}
+        table = [[*header, "source", "number", "verdict", "dominated_by"]]
+        for point, row in zip(self.points, rows, strict=True):
+            table.append([*row, "ours", numbers[point], "", ""])
+        for number, given in enumerate(self.given, 1):
+            values = list(map(text, given.values))
+            blanks = [""] * (len(header) - len(values))
+            better = numbers[given.dominated_by] if given.dominated_by else ""
+            table.append([*values, *blanks, "given", str(number), given.verdict, better])
+        return table
+
     def to_csv(self) -> str:
         """A row for each point. An order is a JSON list, which no spreadsheet takes for a formula."""
         header = list(self.objectives)
@@ -180,5 +193,5 @@ class FrontFindings:
             for row, point in zip(rows, self.points, strict=True):
                 row.append(jsontext.dumps(point.order, 3))
         out = io.StringIO()
-        csv.writer(out).writerows([header, *rows])
+        csv.writer(out).writerows(self._with_verdicts(header, rows) if self.given else [header, *rows])
         return out.getvalue()

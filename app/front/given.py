@@ -36,11 +36,18 @@ _DOUBTS = frozenset((MACHINES_IN_DOUBT, MODES_IN_DOUBT))
 
 
 class Candidate(NamedTuple):
-    """It has no vector if its schedule lacks some operation, and no schedule if it is a bare value."""
+    """It has no vector if its schedule lacks some operation, and no schedule if it is a bare value.
+
+    One that could not be read has neither, and the cause as its one violation.
+    """
 
     vector: Vector | None
     schedule: Schedule | None = None
     violations: tuple[str, ...] = ()
+
+    @property
+    def is_bare(self) -> bool:
+        return self.schedule is None and not self.violations
 
 
 @dataclass
@@ -54,7 +61,7 @@ class Given:
 
     @property
     def are_bare(self) -> bool:
-        return bool(self.candidates) and self.candidates[0].schedule is None
+        return bool(self.candidates) and all(each.is_bare for each in self.candidates)
 
     @property
     def vectors(self) -> list[Vector]:
@@ -127,27 +134,36 @@ def _once_each(remarks: list[list[str]]) -> list[str]:
     ]
 
 
-def _read(criteria: Criteria, front: UsersFront, number: int, choices: ScheduleChoices) -> Schedule:
-    source = front.schedules[number - 1]
-    if isinstance(source, Result | Point):
-        source = source.schedule
-    try:
-        return read_schedule(criteria.shop, source, choices)
-    except InputError as error:
-        if not front.is_headless or choices.are_outright:
-            raise InputError(f"schedule {number}: {error}") from None
-        raise InputError(
-            f"the rows are not {len(criteria)} values each ({', '.join(criteria.names)}), and row {number} "
-            f"is no schedule: {error}"
-        ) from None
+def _read(
+    shop: Workshop, sources: list[Any], choices: ScheduleChoices
+) -> tuple[dict[int, Schedule], dict[int, str]]:
+    """By position, the schedules that can be read, and why the others cannot."""
+    schedules = {}
+    causes = {}
+    for at, source in enumerate(sources):
+        given = source.schedule if isinstance(source, Result | Point) else source
+        try:
+            schedules[at] = read_schedule(shop, given, choices)
+        except InputError as error:
+            causes[at] = str(error)
+    return schedules, causes
+
+
+def _refusal(criteria: Criteria, could_be_values: bool, number: int, cause: str) -> InputError:
+    if not could_be_values:
+        return InputError(f"schedule {number}: {cause}")
+    return InputError(
+        f"the rows are not {len(criteria)} values each ({', '.join(criteria.names)}), and row {number} "
+        f"is no schedule: {cause}"
+    )
 
 
 def _counted_alike(
-    shop: Workshop, sources: list[Any], schedules: list[Schedule], choices: ScheduleChoices
+    shop: Workshop, sources: list[Any], schedules: dict[int, Schedule], choices: ScheduleChoices
 ) -> None:
     """Read again, as the others count, those whose machines or modes could count from 0 or from 1."""
-    doubtful = {at: sources[at] for at, each in enumerate(schedules) if not _DOUBTS.isdisjoint(each.warnings)}
-    clear = [source for at, source in enumerate(sources) if at not in doubtful]
+    doubtful = {at: sources[at] for at, each in schedules.items() if not _DOUBTS.isdisjoint(each.warnings)}
+    clear = [sources[at] for at in schedules if at not in doubtful]
     for at, source in recounted(shop, clear, doubtful).items() if doubtful else ():
         with suppress(InputError):
             again = read_schedule(shop, source, choices)
@@ -156,13 +172,20 @@ def _counted_alike(
 
 
 def _scheduled(criteria: Criteria, front: UsersFront, choices: ScheduleChoices) -> Given:
-    schedules = [_read(criteria, front, number, choices) for number in range(1, len(front.schedules) + 1)]
+    schedules, causes = _read(criteria.shop, front.schedules, choices)
     _counted_alike(criteria.shop, front.schedules, schedules, choices)
-    candidates = [_evaluated(criteria, schedule) for schedule in schedules]
-    warnings = [list(each.schedule.warnings) for each in candidates if each.schedule is not None]
+    by_position = {at: _evaluated(criteria, schedule) for at, schedule in schedules.items()}
+    # Without one whole schedule, the list itself was probably misunderstood.
+    if causes and not any(each.vector for each in by_position.values()):
+        first = min(causes)
+        raise _refusal(criteria, front.is_headless and not choices.are_outright, first + 1, causes[first])
+    for at, cause in causes.items():
+        by_position[at] = Candidate(None, violations=(f"it cannot be read: {cause}",))
+    candidates = [by_position[at] for at in sorted(by_position)]
+    warnings = [[] if each.schedule is None else list(each.schedule.warnings) for each in candidates]
     for own, candidate, stated in zip(warnings, candidates, front.stated, strict=False):
         own += _misstated(criteria, candidate, stated)
-    notes = _once_each([list(schedule.notes) for schedule in schedules])
+    notes = _once_each([[] if each.schedule is None else list(each.schedule.notes) for each in candidates])
     return Given(candidates, notes=front.notes + notes, warnings=front.warnings + _once_each(warnings))
 
 

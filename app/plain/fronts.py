@@ -117,8 +117,11 @@ class FrontReview:
         yield self.completeness(space)
         given = listed(self.front.get("given", []))
         credible = [vector for each in given if (vector := self.judged(each, points, space))]
-        if given:
-            yield f"the verdicts on {len(given)} given points are right"
+        unread = sum("schedule" not in each and "terms" not in each for each in given)
+        if len(given) > unread:
+            yield f"the verdicts on {len(given) - unread} given points are right"
+        if unread:
+            yield f"not judged: {unread} given points, which are said to have been unreadable"
         if self.front.get("hypervolume") is not None:
             sets = {"share": points, "given_share": credible} if given else {"share": points}
             yield from self.hypervolume(sets, bounds)
@@ -138,6 +141,10 @@ class FrontReview:
 
     def judged(self, holder: Json, points: list[Score], space: Space) -> Score | None:
         """A given point's vector, if it may be real."""
+        if holder["verdict"] == "invalid" and "schedule" not in holder:
+            known_keys(holder, "verdict violations")
+            need(listed(holder["violations"]), "an unreadable schedule has no cause")
+            return None
         if holder["verdict"] == "invalid":
             known_keys(holder, "verdict terms schedule violations")
             found = self.evaluated(holder)

@@ -127,6 +127,11 @@ class FrontReview:
             self._found.derived.append(f"no schedule beats {efficient} of the points")
 
     def _invalid(self, entry: Mapping[str, Any], what: str) -> None:
+        if "schedule" not in entry:
+            checked_keys(entry, ("verdict", "violations"), ())
+            holds(listed(entry["violations"], "violations"), f"{what} is called invalid, but has no cause")
+            self._found.not_judged.append(f"that {what} could not be read")
+            return
         checked_keys(entry, ("verdict", "schedule", "violations"), ("terms",))
         vector, violations = self._criteria.evaluate(schedule_from_rows(self._instance, entry["schedule"]))
         holds(
@@ -164,8 +169,9 @@ class FrontReview:
             )
             if verdict in CREDIBLE:
                 credible.append(vector)
-        if entries:
-            counts = Counter(entry["verdict"] for entry in entries)
+        checked = [entry for entry in entries if "schedule" in entry or "terms" in entry]
+        if checked:
+            counts = Counter(entry["verdict"] for entry in checked)
             words = ", ".join(f"{count} {verdict}" for verdict, count in counts.items())
             self._found.derived.append(f"the verdicts on the given points: {words}")
         return credible

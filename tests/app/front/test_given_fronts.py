@@ -1,5 +1,6 @@
 """A user's own front: its forms, and the verdicts on it."""
 
+import csv
 import json
 from fractions import Fraction
 
@@ -108,6 +109,35 @@ def test_schedules_in_any_form(ours, tmp_path):
     assert "given schedule 5: its makespan is not as stated" in front.warnings[-1]
 
 
+def test_an_unreadable_schedule_is_invalid_and_stops_no_other(ours):
+    rows = ours.points[0].schedule
+    strange = [row | {"job": "nobody"} for row in rows]
+    front = judged([strange, {"schedule": rows, "makespan": 4}])
+    assert verdicts(front) == ["invalid", "optimal"]
+    assert "nobody" in front.given[0].violations[0]
+    assert "given schedule 2: its makespan is not as stated" in front.warnings[-1]
+    assert front.to_csv().splitlines()[-2] == ",,,given,1,invalid,"
+    data = saved(front)
+    assert "that given point 1 could not be read" in schedcert.verify.check(data).not_judged
+    for damage in ({"violations": []}, {"terms": data["given"][1]["terms"]}, {"verdict": "optimal"}):
+        given = [data["given"][0] | damage, data["given"][1]]
+        assert outcomes(data | {"given": given}) == ("failed", "failed")
+    with pytest.raises(schedcert.InputError, match=r"schedule 1: .*nobody"):
+        judged([strange, strange])
+
+
+def test_the_csv_holds_the_verdicts():
+    assert list(csv.reader(judged(ROWS).to_csv().splitlines())) == [
+        [*WORKLOADS, "source", "number", "verdict", "dominated_by"],
+        ["5", "10", "5", "ours", "1", "", ""],
+        ["6", "9", "6", "ours", "2", "", ""],
+        ["7", "8", "7", "ours", "3", "", ""],
+        ["5", "10", "5", "given", "1", "optimal", ""],
+        ["7", "9", "6", "given", "2", "suboptimal", "2"],
+        ["5", "9", "6", "given", "3", "impossible", ""],
+    ]
+
+
 def test_machines_count_alike_in_all_the_schedules():
     """Alone, the second could mean the quick machine or the slow one."""
     shop = schedcert.JobShopInstance([[{1: 1, 2: 5}], [{1: 2, 2: 7}]])
@@ -133,6 +163,11 @@ def test_a_schedule_between_units_joins_the_points_rounded_down(ours):
         ([[1, 3, 2], [2, 1, 3]], "could be values or job orders"),
         (np.array([[5, 10, 5], [7, np.nan, 6]]), "row 2, total-workload: a number is missing"),
         (np.array([[5, 10, np.inf]]), "row 1, max-workload: .* is not a number"),
+        (np.array([[5, 10, np.nan]]), "row 1, max-workload: a number is missing"),
+        ([[np.nan, 10, 5], [np.nan, 9, 6]], "row 1, makespan: a number is missing"),
+        ([[np.nan] * 3, [5, 10, 5]], "row 1: all its numbers are missing"),
+        ([["nan"] * 3, [5, 10, 5]], "row 1, makespan: 'nan' is not a number"),
+        ([[1, 2], [7, 9]], "the rows are not 3 values each"),
         ([list(WORKLOADS)], "the table has no rows"),
         ([], "the front is empty"),
         (7, "a front is a path"),
