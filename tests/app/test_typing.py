@@ -11,6 +11,8 @@ FIELDS = """import schedcert
 print(schedcert.read("example:jobshop").routes, schedcert.generate("shop").times)
 print(schedcert.solve("example:single").instance.p)
 """
+# pymoo has no types.
+SETTINGS = "[mypy]\n[mypy-pymoo.*]\nignore_missing_imports = True\n"
 MISTAKE = 'import schedcert\n\nschedcert.read("jobs.csv", colums="p")\n'
 
 
@@ -23,6 +25,7 @@ def test_the_examples_pass_and_a_wrong_keyword_does_not(tmp_path):
     assert len(examples) > 4
     for name, code in examples.items():
         (tmp_path / f"{name}.py").write_text(code, encoding="utf-8")
+    (tmp_path / "mypy.ini").write_text(SETTINGS, encoding="utf-8")
     command = [sys.executable, "-m", "mypy", "--no-error-summary", "."]
     printed = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False).stdout
     (error,) = [line for line in printed.splitlines() if ": error:" in line]

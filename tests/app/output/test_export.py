@@ -15,6 +15,7 @@ from schedcert.output.exports import export
 
 # None has a unit of 1, so an objective left in the model's own steps would show.
 SINGLE = SingleInstance([1.5, 2, 0.5, 3], [2, 3, 6.5, 4], [0.2, 0.6, 0.4, 1], [1, 0.2, 0.4, 0.2])
+WITH_SETUPS = SingleInstance([1.5, 2, 0.5], [2, 3, 6.5], setups=[[0, 1.5, 2], [0.5, 0, 2.5], [3, 1, 0]])
 FLOW = ShopInstance([[1.5, 1], [0.5, 2], [1, 1]], [2, 1])
 OPEN = ShopInstance([[30, 20], [10, 0], [20, 20]], routing="open")
 BENT = CyclicInstance(
@@ -26,8 +27,8 @@ BENT = CyclicInstance(
     [[4], [4]],
     late_penalty={"points": [[0, 0], [1, 3], [2, 3.5]]},
 )
-SMALL = [(SINGLE, objective) for objective in SINGLE.objectives if objective != "lex"]
-SMALL += [(FLOW, None), (OPEN, None), (BENT, "total")]
+SMALL = [(SINGLE, objective) for objective in SINGLE.objectives if objective not in ("lex", "total-setup")]
+SMALL += [(FLOW, None), (OPEN, None), (BENT, "total"), (WITH_SETUPS, "total-setup")]
 EXTENSIONS = ["lp", "mps", "pb", "pbtxt"]
 
 
