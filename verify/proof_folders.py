@@ -3,20 +3,21 @@
 import hashlib
 import os
 import re
-import threading
+import stat
 import zlib
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from schedcert.verify.fields import CertificateError, field, require
+from schedcert.verify.folder_names import PARTS as PARTS
+from schedcert.verify.side_by_side import run_side_by_side
 
-PARTS = "parts"
-# Of a part, deflated or not. With the number of threads, it bounds the memory of a check.
+# Of a part, deflated or not.
 MAX_PART_BYTES = 2**25
-MAX_THREADS = 8
 _DIGEST = re.compile("[0-9a-f]{64}")
 
 _passed: ContextVar[set[Hashable] | None] = ContextVar("passed", default=None)
@@ -33,6 +34,11 @@ class PartCheck(NamedTuple):
 def folder_of(certificate: Any) -> Path:
     folder = field(certificate, "folder")
     require(isinstance(folder, str) and "\0" not in folder, "'folder' must be a path")
+    require(
+        os.path.isdir(os.path.join(folder, PARTS)),
+        f"its folder {folder} is missing, or holds no parts. Put it there, or say where it is with "
+        "`verify --proof DIR`",
+    )
     return Path(folder)
 
 
@@ -51,12 +57,16 @@ def stored_part(folder: Path, digest: str) -> bytes:
     """Its bytes, once they are seen to have that digest."""
     path = path_of(folder, digest)
     try:
-        require(path.is_file(), f"the part {path} is missing")
+        status = path.stat()
+        # To open a pipe or a device might never end.
+        require(stat.S_ISREG(status.st_mode), f"the part {path} is no ordinary file")
+        require(status.st_size <= MAX_PART_BYTES, f"the part {path} is too large")
         with path.open("rb") as file:
-            content = file.read(MAX_PART_BYTES + 1)
+            content = file.read(status.st_size)
+    except FileNotFoundError:
+        raise CertificateError(f"the part {path} is missing") from None
     except OSError as error:
         raise CertificateError(f"the part {path} cannot be read ({error.strerror})") from None
-    require(len(content) <= MAX_PART_BYTES, f"the part {path} is too large")
     require(hashlib.sha256(content).hexdigest() == digest, f"the part {path} was altered or swapped")
     return content
 
@@ -84,36 +94,14 @@ def remembering(passed: set[Hashable]) -> Iterator[None]:
         _passed.reset(token)
 
 
-def _thread_count(checks: int) -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(checks, cores, MAX_THREADS)
+def _check_and_note(part: PartCheck, passed: set[Hashable]) -> None:
+    part.check()
+    passed.add(part.claim)
 
 
 def check_parts(checks: Sequence[PartCheck]) -> None:
-    """Side by side, on threads of which the caller's is one. Raises the first fault."""
+    """Side by side. Raises the first fault. A check that needs much memory asks `room_for` it."""
     passed = _passed.get()
-    waiting = [each for each in reversed(checks) if passed is None or each.claim not in passed]
-    faults: list[BaseException] = []
-    lock = threading.Lock()
-
-    def work() -> None:
-        try:
-            while not faults:
-                with lock:
-                    if not waiting:
-                        return
-                    part = waiting.pop()
-                part.check()
-                if passed is not None:
-                    passed.add(part.claim)
-        except BaseException as fault:
-            faults.append(fault)
-
-    threads = [threading.Thread(target=work, daemon=True) for _ in range(_thread_count(len(waiting)) - 1)]
-    for thread in threads:
-        thread.start()
-    work()
-    for thread in threads:
-        thread.join()
-    if faults:
-        raise faults[0]
+    if passed is None:
+        passed = set()
+    run_side_by_side([partial(_check_and_note, each, passed) for each in checks if each.claim not in passed])

@@ -20,9 +20,12 @@ from schedcert.verify.clauses.rules import LITERAL_COLUMNS, SIDE, VALUE, Clauses
 from schedcert.verify.clauses.state import CONTRADICTED, UNPROVEN, Replay
 from schedcert.verify.fields import CertificateError, field, integer, integers, items, require
 from schedcert.verify.proof_folders import PartCheck, digest_in, inflated_part
+from schedcert.verify.side_by_side import room_for
 
 WORD = np.dtype("<i4")
 COUNTS = 3
+# A byte of steps may become a literal and a clause, and lemmas are widened and copied.
+MEMORY_PER_BYTE = 12
 
 
 class Lemmas(NamedTuple):
@@ -62,23 +65,27 @@ class Case(NamedTuple):
     is_leaf: bool
 
 
-def _opened(folder: Path, digest: str) -> tuple[Lemmas, bytes]:
-    """A part's lemmas and its steps."""
+def _opened(folder: Path, digest: str) -> tuple[bytes, bytes]:
+    """A part's lemmas, still packed, and its steps."""
     content = inflated_part(folder, digest)
-    room = len(content) // WORD.itemsize
-    require(room >= COUNTS, "it is too short")
-    bound_count, clause_count, literal_count = np.frombuffer(content, WORD, COUNTS).tolist()
+    require(len(content) >= COUNTS * WORD.itemsize, f"the part {digest} is too short")
+    bound_count, clause_count, literal_count = counts = np.frombuffer(content, WORD, COUNTS).tolist()
+    size = WORD.itemsize * (COUNTS + clause_count + LITERAL_COLUMNS * (bound_count + literal_count))
+    require(min(counts) >= 0 and size <= len(content), f"the part {digest} is too short")
+    return content[:size], content[size:]
+
+
+def _unpacked(packed: bytes, digest: str) -> Lemmas:
+    words = np.frombuffer(packed, WORD).astype(np.int64)
+    bound_count, clause_count, literal_count = words[:COUNTS].tolist()
     first_size = COUNTS + LITERAL_COLUMNS * bound_count
     first_literal = first_size + clause_count
-    word_count = first_literal + LITERAL_COLUMNS * literal_count
-    require(min(bound_count, clause_count, literal_count) >= 0 and word_count <= room, "it is too short")
-    words = np.frombuffer(content, WORD, word_count).astype(np.int64)
     sizes = words[first_size:first_literal]
-    require((sizes > 0).all() and sizes.sum() == literal_count, "the sizes of its lemmas do not add up")
-    require((np.abs(words) <= MAX_TIME).all(), "a number in its lemmas is too large")
+    is_whole = (sizes > 0).all() and sizes.sum() == literal_count
+    require(is_whole, f"the part {digest} has lemmas whose sizes do not add up")
+    require(max(words.max(), -words.min()) <= MAX_TIME, f"the part {digest} has a number that is too large")
     bounds = words[COUNTS:first_size].reshape(-1, LITERAL_COLUMNS)
-    literals = words[first_literal:].reshape(-1, LITERAL_COLUMNS)
-    return Lemmas(bounds, Clauses(sizes, literals)), content[word_count * WORD.itemsize :]
+    return Lemmas(bounds, Clauses(sizes, words[first_literal:].reshape(-1, LITERAL_COLUMNS)))
 
 
 def _require_derived(replay: Replay, lemmas: Lemmas) -> None:
@@ -94,32 +101,42 @@ def _require_derived(replay: Replay, lemmas: Lemmas) -> None:
     require(are_the_same, "it hands on a clause that it has not derived")
 
 
-def _check_case(replayer: Replayer, folder: Path, case: Case) -> None:
-    given = NO_LEMMAS if case.parent is None else _opened(folder, case.parent)[0]
+def _replay_case(replayer: Replayer, case: Case, inherited: bytes, own: bytes, steps: bytes) -> None:
+    given = NO_LEMMAS if case.parent is None else _unpacked(inherited, case.parent)
     if case.literal is not None:
         given = given._replace(bounds=np.vstack([given.bounds, case.literal]))
-    lemmas, steps = _opened(folder, case.digest)
+    lemmas = _unpacked(own, case.digest)
     verdict, replay = replayer(case.target, given, steps)
     if verdict == CONTRADICTED:
         return
     if case.is_leaf or verdict != UNPROVEN:
         require_contradiction(verdict)
     assert replay is not None
+    # The replay itself is UNPROVEN only once it has run out of entries.
+    require(replay.outcome == UNPROVEN, "a clause does not follow from its steps")
     _require_derived(replay, lemmas)
 
 
-def _check_named(replayer: Replayer, folder: Path, case: Case) -> None:
+def _check_case(replayer: Replayer, folder: Path, case: Case, shop_bytes: int) -> None:
+    inherited = b"" if case.parent is None else _opened(folder, case.parent)[0]
+    own, steps = _opened(folder, case.digest)
     try:
-        _check_case(replayer, folder, case)
+        with room_for(shop_bytes + MEMORY_PER_BYTE * (len(inherited) + len(own) + len(steps))):
+            _replay_case(replayer, case, inherited, own, steps)
     except CertificateError as error:
         if str(error).startswith("the part "):
             raise
         raise type(error)(f"in the part {case.digest}, {error}") from None
 
 
-def case_check(replayer: Replayer, numbering: Any, folder: Path, case: Case) -> PartCheck:
-    """`numbering` holds the certificate's fields on which the variables and the steps depend."""
-    return PartCheck(case.digest, (numbering, case), partial(_check_named, replayer, folder, case))
+def case_check(
+    replayer: Replayer, numbering: Any, folder: Path, case: Case, shop_bytes: int = 0
+) -> PartCheck:
+    """`numbering` holds the certificate's fields on which the variables and the steps depend.
+
+    `shop_bytes` is the memory that the replayer takes for a part with nothing in it.
+    """
+    return PartCheck(case.digest, (numbering, case), partial(_check_case, replayer, folder, case, shop_bytes))
 
 
 def _literal_in(row: Any) -> tuple[int, int] | None:

@@ -1,0 +1,94 @@
+"""Checks that run on several threads, and share a fixed amount of memory."""
+
+import os
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+
+MAX_THREADS = 8
+SHARED_BYTES = 2**30
+# Some systems deliver Ctrl-C only between two waits.
+WAIT_SECONDS = 0.1
+
+
+class _Memory:
+    def __init__(self) -> None:
+        self.reserved = 0
+        self.freed = threading.Condition()
+
+
+_memory = _Memory()
+
+
+@contextmanager
+def room_for(size: int) -> Iterator[None]:
+    """Wait until so many bytes are free. What needs more than there is runs alone. Not to be nested."""
+    size = min(size, SHARED_BYTES)
+    with _memory.freed:
+        _memory.freed.wait_for(lambda: _memory.reserved + size <= SHARED_BYTES)
+        _memory.reserved += size
+    try:
+        yield
+    finally:
+        with _memory.freed:
+            _memory.reserved -= size
+            _memory.freed.notify_all()
+
+
+def _thread_count(checks: int) -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(checks, cores, MAX_THREADS)
+
+
+class _Queue:
+    def __init__(self, checks: Sequence[Callable[[], None]]) -> None:
+        self.waiting = list(reversed(checks))
+        self.faults: list[BaseException] = []
+        self.is_closed = False
+
+    def _next(self) -> Callable[[], None] | None:
+        with suppress(IndexError):
+            return None if self.is_closed or self.faults else self.waiting.pop()
+        return None
+
+    def work(self) -> None:
+        """A thread that runs out of memory leaves its check to the others, and ends."""
+        while check := self._next():
+            try:
+                check()
+            except MemoryError:
+                self.waiting.append(check)
+                return
+            except BaseException as fault:
+                self.faults.append(fault)
+
+
+def _started(queue: _Queue, count: int) -> list[threading.Thread]:
+    """As many as the system allows."""
+    threads = []
+    with suppress(RuntimeError):
+        for _ in range(count):
+            thread = threading.Thread(target=queue.work, daemon=True)
+            thread.start()
+            threads.append(thread)
+    return threads
+
+
+def run_side_by_side(checks: Sequence[Callable[[], None]]) -> None:
+    """Raises the first fault. Compiled code is deaf to Ctrl-C, so the main thread only waits."""
+    queue = _Queue(checks)
+    is_main = threading.current_thread() is threading.main_thread()
+    try:
+        threads = _started(queue, _thread_count(len(checks)) - (0 if is_main else 1))
+        if not is_main:
+            queue.work()
+        for thread in threads:
+            while thread.is_alive():
+                thread.join(WAIT_SECONDS)
+    finally:
+        queue.is_closed = True
+    if queue.faults:
+        raise queue.faults[0]
+    # These found no thread, or too little memory beside the others.
+    for check in reversed(queue.waiting):
+        check()
