@@ -27,8 +27,8 @@ def _renamed(certificate: Any, name_for: Callable[[str, Any], str], depth: int =
     return renamed
 
 
-def _home_of(file: PathLike | None) -> str:
-    return os.getcwd() if file is None else os.path.dirname(os.path.realpath(file))
+def _home_of(file: PathLike | None) -> Path:
+    return Path.cwd() if file is None else Path(os.path.realpath(file)).parent
 
 
 def with_relative_folder(certificate: Any, file: PathLike | None = None) -> Any:
@@ -36,10 +36,10 @@ def with_relative_folder(certificate: Any, file: PathLike | None = None) -> Any:
     return _renamed(certificate, lambda folder, _: Path(os.path.relpath(folder, _home_of(file))).as_posix())
 
 
-def _likeness(folder: str, rows: Any) -> int:
+def _likeness(folder: Path, rows: Any) -> int:
     """How many of these parts it holds, or -1 if it is no proof's folder."""
     try:
-        names = set(os.listdir(os.path.join(folder, PARTS)))
+        names = {each.name for each in (folder / PARTS).iterdir()}
     except OSError:
         return -1
     listed = rows if isinstance(rows, list | tuple) else []
@@ -53,7 +53,7 @@ def with_found_folder(certificate: Any, file: PathLike | None = None, given: Pat
         if given is not None:
             return os.path.realpath(os.fsdecode(given))
         home = _home_of(file)
-        places = [os.path.join(home, folder), folder, os.path.join(home, Path(folder).name)]
+        places = [home / folder, Path(folder), home / Path(folder).name]
         return os.path.realpath(max(places, key=lambda place: _likeness(place, rows)))
 
     return _renamed(certificate, found)

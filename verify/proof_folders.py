@@ -1,7 +1,6 @@
 """The parts of a long proof, which lie in a folder. docs/certificates-parts.md gives the format."""
 
 import hashlib
-import os
 import re
 import stat
 import zlib
@@ -12,6 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from schedcert.instances.errors import shown
 from schedcert.verify.fields import CertificateError, field, require
 from schedcert.verify.folder_names import PARTS as PARTS
 from schedcert.verify.side_by_side import run_side_by_side
@@ -34,8 +34,12 @@ class PartCheck(NamedTuple):
 def folder_of(certificate: Any) -> Path:
     folder = field(certificate, "folder")
     require(isinstance(folder, str) and "\0" not in folder, "'folder' must be a path")
+    try:
+        is_there = Path(folder, PARTS).is_dir()
+    except OSError as error:
+        raise CertificateError(f"its folder {shown(folder)} cannot be read ({error.strerror})") from None
     require(
-        os.path.isdir(os.path.join(folder, PARTS)),
+        is_there,
         f"its folder {folder} is missing, or holds no parts. Put it there, or say where it is with "
         "`verify --proof DIR`",
     )

@@ -7,7 +7,7 @@ from typing import Any
 from schedcert.instances.base import listed
 from schedcert.instances.bound import Score
 from schedcert.instances.errors import InputError, located, shown, unknown
-from schedcert.instances.files import read_json
+from schedcert.instances.files import PathLike, read_json
 from schedcert.instances.rows import exact_field, schedule_from_rows
 from schedcert.numeric import jsontext
 from schedcert.numeric.numbers import text
@@ -15,6 +15,7 @@ from schedcert.verify.checkers import evaluate, explain_infeasibility
 from schedcert.verify.claims import FalseClaimError, holds, stated_number
 from schedcert.verify.evaluation import Evaluation
 from schedcert.verify.fields import CertificateError
+from schedcert.verify.folder_names import with_found_folder
 from schedcert.verify.operations.lateness import check_job_rows
 from schedcert.verify.promise import check_promise
 from schedcert.verify.report import Report
@@ -26,7 +27,7 @@ FORMAT_VERSION = 1
 STATUSES = ("optimal", "feasible", "infeasible", "invalid", "unknown")
 
 
-def check(result: Any, *, require: str | None = None) -> Report:
+def check(result: Any, *, require: str | None = None, proof: PathLike | None = None) -> Report:
     """Check a result's schedule, objective, bounds, gap and status, or all that a front states.
 
     Parameters
@@ -35,15 +36,29 @@ def check(result: Any, *, require: str | None = None) -> Report:
         A `Result` or a front, the path of a saved one, or its parsed JSON.
     require
         "checked" to fail on a bound that rests on a solver's word.
+    proof
+        Where the folder of a long proof is now, if it is not where the result says.
     """
     if require not in (None, "checked"):
         raise unknown("requirement", require, ["checked"])
+    if not isinstance(proof, str | os.PathLike | None):
+        raise InputError(f"proof is the path of a folder, not {shown(proof)}")
     if isinstance(result, str | os.PathLike):
         with located(result):
-            return check(as_result(read_json(result)), require=require)
+            return _report(_with_folder(read_json(result), result, proof), require)
     if hasattr(result, "to_json"):
         result = jsontext.loads(result.to_json())
+    return _report(_with_folder(result, None, proof), require)
+
+
+def _with_folder(result: Any, file: PathLike | None, proof: PathLike | None) -> Mapping[str, Any]:
     data = as_result(result)
+    if "certificate" not in data:
+        return data
+    return {**data, "certificate": with_found_folder(data["certificate"], file, proof)}
+
+
+def _report(data: Mapping[str, Any], require: str | None) -> Report:
     report = _review_of(data).report()
     if require and report.not_checked:
         report.failures.append("a checked bound is required, and this one rests on a solver's word")

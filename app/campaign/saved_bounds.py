@@ -7,16 +7,17 @@ from typing import Any
 
 from schedcert import calls
 from schedcert.campaign.entries import Entry
-from schedcert.campaign.folder import Folder
+from schedcert.campaign.folder import BOUNDS, Folder
 from schedcert.campaign.reference import Reference
 from schedcert.instances.errors import InputError
 from schedcert.numeric.numbers import text
+from schedcert.result import Result
 from schedcert.solving.options import Options
 from schedcert.solving.saved_proofs import Posed, asked_for, read_proofs, require_fitting
 
 
-def checked_again(given: Any, entries: Mapping[str, Entry], warn: Callable[[str], None]) -> dict[str, str]:
-    """For each instance that has a saved proof, a result in JSON that rests on it."""
+def checked_again(given: Any, entries: Mapping[str, Entry], warn: Callable[[str], None]) -> dict[str, Result]:
+    """For each instance that has a saved proof, a result that rests on it."""
     proofs = tuple(read_proofs(given))
     if not proofs:
         return {}
@@ -33,7 +34,7 @@ def checked_again(given: Any, entries: Mapping[str, Entry], warn: Callable[[str]
             raise KeyboardInterrupt
         for warning in result.warnings[len(instance.warnings) :]:
             warn(warning)
-        results[name] = result.to_json()
+        results[name] = result
     return results
 
 
@@ -45,13 +46,13 @@ def _is_stronger(one: Reference, other: Reference) -> bool:
     return other.bound is not None and (one.bound is None or one.bound > other.bound)
 
 
-def file_in(folder: Folder, results: Mapping[str, str], warn: Callable[[str], None]) -> None:
+def file_in(folder: Folder, results: Mapping[str, Result], warn: Callable[[str], None]) -> None:
     """All the runs on an instance are measured against one bound, so the first of them fixes it."""
     begun = {name for name, runs in zip(folder.plan.instances, folder.done, strict=True) if runs.any()}
     fixed = [name for name in results if name in begun and name in folder.references]
     for name in fixed:
         stored = folder.references[name]
-        saved = Reference.of(results[name])
+        saved = Reference.of(results[name].to_json())
         if _is_stronger(saved, stored):
             raise InputError(
                 f"{folder.path} holds another campaign: the runs on {name} were measured against a bound of "
@@ -61,4 +62,5 @@ def file_in(folder: Folder, results: Mapping[str, str], warn: Callable[[str], No
             warn(f"{name} keeps the folder's bound of {_in_words(stored)}: --bound gives {_in_words(saved)}")
     for name, result in results.items():
         if name not in fixed:
-            folder.add_bound(name, result)
+            file = folder.path / BOUNDS / folder.plan.file_names[name]
+            folder.add_bound(name, result._json_for(file))

@@ -15,6 +15,7 @@ from schedcert.version import VERSION
 # Each needs only those before it.
 SECTIONS = (
     "basics",
+    "proof_folders",
     "shop",
     "readers",
     "schedules",
@@ -37,6 +38,7 @@ SECTIONS = (
     "every_order",
     "clause_rules",
     "clauses",
+    "clause_parts",
     "rule_variables",
     "rule_orders",
     "rule_sums",

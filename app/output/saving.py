@@ -11,7 +11,7 @@ from schedcert.solving.findings import Findings
 
 
 def _json(result: Findings, path: PathLike) -> None:
-    write_text(path, result.to_json())
+    write_text(path, result._json_for(path))
 
 
 def _table(result: Findings, path: PathLike) -> None:

@@ -8,6 +8,7 @@ import base64
 import zlib
 from collections.abc import Callable, Iterator
 from functools import partial
+from operator import length_hint
 
 from schedcert.plain.basics import Failure, Json, Work, need, whole
 from schedcert.plain.clause_rules import Arc, Clause, Member, Rules, opposite
@@ -19,7 +20,7 @@ BYTE_VALUES = 2**BITS_PER_BYTE
 SET_BITS = [[place for place in range(BITS_PER_BYTE) if (value >> place) & 1] for value in range(BYTE_VALUES)]
 
 
-def numbers_in(proof: bytes) -> Iterator[int]:
+def numbers_in(proof: Iterator[int]) -> Iterator[int]:
     """A number has seven bits in each of up to five bytes, lowest first. A top bit says that more follow."""
     value = 0
     shift = 0
@@ -42,7 +43,9 @@ class Replay:
 
     def __init__(self, rules: Rules, proof: bytes) -> None:
         self.rules = rules
-        self.numbers = numbers_in(proof)
+        self.unread = iter(proof)
+        self.numbers = numbers_in(self.unread)
+        self.clauses = list(rules.clauses)
         self.lower = list(rules.lower)
         self.upper = list(rules.upper)
         self.is_contradicted = any(low > high for low, high in zip(self.lower, self.upper, strict=True))
@@ -197,23 +200,33 @@ class Replay:
             self.at_most(side, value - 1)
         return clause
 
-    def refute(self) -> None:
+    def add_clause(self, clause: Clause) -> None:
+        self.clauses.append(clause)
+        self.steps.append(partial(self.clause_step, clause))
+
+    def has_entries(self) -> bool:
+        return length_hint(self.unread) > 0
+
+    def replay_entry(self) -> None:
         """Reverse unit propagation with hints, as in the LRAT proofs of SAT solvers.
 
         An entry has literals, and steps that end with a 0. If the steps contradict the denial of all the
         literals, those are a new clause. With no literals nothing is assumed, so the conclusions stay.
         """
+        self.changes = []
+        clause = self.deny_literals()
+        for step in self.numbers:
+            if step == 0:
+                break
+            self.steps[step - 1]()
+        if clause:
+            need(self.is_contradicted, "a clause does not follow from its steps")
+            self.undo_changes()
+            self.add_clause(clause)
+
+    def refute(self) -> None:
         while not self.is_contradicted:
-            self.changes = []
-            clause = self.deny_literals()
-            for step in self.numbers:
-                if step == 0:
-                    break
-                self.steps[step - 1]()
-            if clause:
-                need(self.is_contradicted, "a clause does not follow from its steps")
-                self.undo_changes()
-                self.steps.append(partial(self.clause_step, clause))
+            self.replay_entry()
 
 
 def inflated_steps(certificate: Json) -> bytes:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from schedcert.plain.basics import Failure, Json, Work, entry, need
 from schedcert.plain.fronts import FRONTS
+from schedcert.plain.proof_folders import find_folder
 from schedcert.plain.review import Review
 
 # What Python raises on a field of the wrong type or shape.
@@ -20,7 +21,7 @@ def without_repeats(pairs: list[tuple[str, Json]]) -> Json:
     return fields
 
 
-def check_file(path: str) -> bool:
+def check_file(path: str, proof: str | None = None) -> bool:
     print(f"{ascii(path)[1:-1]}:", flush=True)
     Work.seconds = 0
     rests_on_a_word = False
@@ -28,6 +29,8 @@ def check_file(path: str) -> bool:
         text = Path(path).read_bytes()
         Work.ahead(3e-7 * len(text))
         result = json.loads(text, parse_float=Decimal, object_pairs_hook=without_repeats)
+        if "certificate" in result:
+            find_folder(result["certificate"], path, proof)
         is_front = "points" in result and "status" not in result
         review = entry(FRONTS, "front", "file") if is_front else Review
         for line in review(result).findings():
@@ -48,11 +51,20 @@ def check_file(path: str) -> bool:
     return False
 
 
-def main(files: list[str]) -> int:
-    if not files or files[0] in ("-h", "--help"):
-        print("usage: python check.py RESULT.json ...")
-        return 0 if files else 2
-    outcomes = [check_file(path) for path in files]
+def main(arguments: list[str]) -> int:
+    files = []
+    proof = None
+    words = iter(arguments)
+    for word in words:
+        if word == "--proof" or word.startswith("--proof="):
+            proof = word.partition("=")[2] or next(words, "")
+        else:
+            files.append(word)
+    is_help = files[:1] in (["-h"], ["--help"])
+    if is_help or not files or proof == "":
+        print("usage: python check.py RESULT.json ... [--proof DIR]")
+        return 0 if is_help else 2
+    outcomes = [check_file(path, proof) for path in files]
     return 0 if all(outcomes) else 1
 
 

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 from schedcert.plain.activity_prices import activity_prices
 from schedcert.plain.basics import Json, Number, Score, Table, entry, need, whole
+from schedcert.plain.clause_parts import clause_parts
 from schedcert.plain.clauses import clauses, sum_clauses
 from schedcert.plain.constraint_checks import ConstraintChecks
 from schedcert.plain.constraints import Constraints
@@ -122,6 +123,7 @@ SHOP_KINDS: Table = {
     "every-order": every_order,
     "clauses": clauses,
     "sum-clauses": sum_clauses,
+    "clause-parts": clause_parts,
     "positions": cheapest_walk,
     "walks": cheapest_walk,
     "prefixes": prefixes,

@@ -29,8 +29,8 @@ def find_folder(certificate: Json, result_path: str, given: str | None) -> None:
     named = Path(certificate["folder"])
     beside = Path(result_path).resolve().parent
     places = [beside / named, named, beside / named.name] if given is None else [Path(given)]
-    names = [str(row["sha256"]) for row in listed(certificate["parts"])]
-    best = max(places, key=lambda place: sum(os.path.exists(place / "parts" / name) for name in names))
+    names = [str(row["sha256"]) for row in listed(certificate.get("parts", []))]
+    best = max(places, key=lambda place: sum((place / "parts" / name).exists() for name in names))
     certificate["folder"] = str(best)
 
 

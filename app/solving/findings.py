@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from schedcert.explaining.sizes import is_quickly_explained
 from schedcert.instances.base import Instance
 from schedcert.instances.bound import Certificate
+from schedcert.instances.files import PathLike
 from schedcert.instances.rows import schedule_rows, schedule_table
 from schedcert.instances.saved_form import saved_json
 from schedcert.instances.schedule import Schedule
@@ -17,6 +18,7 @@ from schedcert.numeric.jsontext import number_fields
 from schedcert.numeric.numbers import Number
 from schedcert.solving.board import Step
 from schedcert.solving.routings import routing_of
+from schedcert.verify.folder_names import with_relative_folder
 from schedcert.verify.gap import deviation, gap
 from schedcert.verify.operations.lateness import job_columns, job_rows
 from schedcert.verify.results import FORMAT_VERSION
@@ -158,8 +160,13 @@ class Findings:
         return float(gap(max(self.claimed_value, self.lower_bound), self.lower_bound))
 
     def to_json(self) -> str:
-        """The result as JSON text that stands alone, for `schedcert verify`."""
-        return jsontext.dumps(self._fields()) + "\n"
+        """The result as JSON text for `schedcert verify`. It stands alone, but for a long proof's folder."""
+        return self._json_for(None)
+
+    def _json_for(self, file: PathLike | None) -> str:
+        """A proof's folder is named relative to the file or, with none, to the working folder."""
+        certificate = with_relative_folder(self.certificate, file)
+        return jsontext.dumps(self._fields() | {"certificate": certificate}) + "\n"
 
     def __repr__(self) -> str:
         figures = f"objective={self.objective}, lower_bound={self.lower_bound}"
@@ -216,11 +223,7 @@ class Findings:
             fields |= number_fields("best_known", self.best_known)
             fields["best_schedule"] = schedule_table(self.instance, self._best_schedule)
         history = [asdict(step) for step in self.history]
-        return fields | {
-            "history": history,
-            "instance": saved_json(self.instance),
-            "certificate": self.certificate,
-        }
+        return fields | {"history": history, "instance": saved_json(self.instance)}
 
 
 def _bound_fields(holder: Findings | Term) -> dict[str, Any]:

@@ -23,6 +23,7 @@ from schedcert.solving.findings import Findings
 from schedcert.solving.routings import as_published, routing_of
 from schedcert.verify.checkers import evaluate
 from schedcert.verify.fields import CertificateError
+from schedcert.verify.folder_names import with_found_folder
 from schedcert.verify.results import as_result
 
 UNNAMED = "the given result"
@@ -80,7 +81,7 @@ def _stated(data: Mapping[str, Any], name: str) -> Fraction:
         return exact(exact_field(data, name) or 0)
 
 
-def _from_json(data: Mapping[str, Any], place: str, is_asked_for: bool) -> SavedProof:
+def _from_json(data: Mapping[str, Any], file: str | None, place: str, is_asked_for: bool) -> SavedProof:
     with located("instance"):
         instance = instance_from_json(data.get("instance"))
     rows = data.get("best_schedule") or data.get("schedule") or None
@@ -88,7 +89,7 @@ def _from_json(data: Mapping[str, Any], place: str, is_asked_for: bool) -> Saved
         place,
         instance,
         instance.objective_named(data.get("objective_name") or ""),
-        data.get("certificate", {}),
+        with_found_folder(data.get("certificate", {}), file),
         data.get("status") == "infeasible",
         _stated(data, "lower_bound"),
         _stated(data, "checked_bound"),
@@ -101,14 +102,15 @@ def read_proof(given: Any, place: str = UNNAMED, *, is_asked_for: bool = True) -
     """From a `Result`, the path of a saved one, or its parsed JSON."""
     if isinstance(given, Findings):
         return _from_findings(given, place, is_asked_for)
+    file = None
     if isinstance(given, str | os.PathLike):
-        place = os.fsdecode(given)
+        file = place = os.fsdecode(given)
         with located(place):
             given = read_json(given)
     elif not isinstance(given, Mapping):
         raise InputError(f"a bound is a Result, the path of a saved one or its JSON, not {shown(given)}")
     with located(place):
-        return _from_json(as_result(given), place, is_asked_for)
+        return _from_json(as_result(given), file, place, is_asked_for)
 
 
 def _is_a(kind: Callable[[Path], bool], given: Any) -> bool:

@@ -25,7 +25,7 @@ from schedcert.verify.side_by_side import room_for
 WORD = np.dtype("<i4")
 COUNTS = 3
 # A byte of steps may become a literal and a clause, and lemmas are widened and copied.
-MEMORY_PER_BYTE = 12
+MEMORY_PER_BYTE = 14
 
 
 class Lemmas(NamedTuple):

@@ -33,7 +33,7 @@ def inflated_steps(certificate: Certificate) -> bytes:
     return proof
 
 
-def _deadlines(goal: Goal, target: int, horizon: int) -> list[int]:
+def deadlines_for(goal: Goal, target: int, horizon: int) -> list[int]:
     """By job, its latest end in a schedule that meets the target and starts everything as early as it may.
 
     Under a sum the target is left to the steps on the costs.
@@ -96,7 +96,7 @@ def new_replay(rules: Rules, proof: bytes, goal: Goal, target: int, grid: int) -
 
 
 def rules_for(operations: Operations, goal: Goal, target: int, grid: int) -> Rules:
-    return rules_of(operations, _deadlines(goal, target, operations.horizon), grid)
+    return rules_of(operations, deadlines_for(goal, target, operations.horizon), grid)
 
 
 def checked_grid(shop: Workshop, goal: Goal, certificate: Certificate) -> int:

@@ -14,6 +14,10 @@ def verify(
         str | None,
         typer.Option("--require", metavar="checked", help="Fail if the bound rests on a solver's word."),
     ] = None,
+    proof: Annotated[
+        str | None,
+        typer.Option("--proof", metavar="DIR", help="Where the folder of a long proof is now."),
+    ] = None,
     json: o.Json = False,
 ) -> None:
     """Check a saved result again, with no solver."""
@@ -22,7 +26,7 @@ def verify(
     from schedcert.numeric.jsontext import dumps
     from schedcert.verify import check
 
-    report = check(result, require=require)
+    report = check(result, require=require, proof=proof)
     if json:
         write(dumps({"ok": report.ok, **asdict(report)}) + "\n")
     else:

@@ -137,12 +137,26 @@ _SUM_CLAUSES = (
     "earlier. The checker replayed every step, and they end in a contradiction."
 )
 
+
+def _clause_parts(shop: Workshop, certificate: Certificate) -> str:
+    parts = certificate["parts"]
+    cases = len(parts) - len({part["parent"] for part in parts} - {None})
+    split = f" They split the schedules into {cases} cases, which leave none out." if cases > 1 else ""
+    return (
+        "Suppose that some schedule were better. The certificate draws one consequence after another, in "
+        f"{counted(len(parts), 'part')}. Each part is a file in the proof's folder, and may go on from what "
+        f"an earlier one has shown.{split} The checker replayed every step, and every case ends in a "
+        "contradiction."
+    )
+
+
 PROOFS: Proofs = {
     "machine-prices": _prices,
     "machine-walks": _machine_walks,
     "price-cases": _price_cases,
     "clauses": _clauses,
     "sum-clauses": _SUM_CLAUSES,
+    "clause-parts": _clause_parts,
     "workload": _workload,
     "queue": _queue,
     "every-order": "The checker tried every order of the operations on every machine, and none is better.",
