@@ -57,13 +57,14 @@ def saw_rows(files):
 class Loop:
     """Drives the prover as a run does. The seed picks the order of the tasks, their lengths and mishaps."""
 
-    def __init__(self, data, objective, path, seed, slots=3, mishaps=0.15):
+    def __init__(self, data, objective, path, seed, slots=3, mishaps=0.15, longest=3e-5):
         self.run, self.board = fresh_run(data, objective)
         operations = self.run.instance.operations
         offer_plan(self.run, job_by_job(operations, range(operations.job_count)))
         self.files = Files(path)
         self.draw = random.Random(seed)
         self.slots = slots
+        self.longest = longest
         self.mishaps = mishaps
         self.prover = ClauseProver(self.run, self.files, None)
         self.tasks = []
@@ -77,7 +78,7 @@ class Loop:
             self.tasks.append(task)
 
     def _work(self, task):
-        search = replace(task.work, seconds=10 ** self.draw.uniform(-8, -4.5))
+        search = replace(task.work, seconds=self.longest * 10 ** self.draw.uniform(-2, 0))
         outcome = replace(search(lambda: True), seconds=self.draw.uniform(0.1, 1))
         self.prover.accept(task, self.prover.checked(task, outcome))
 

@@ -97,7 +97,11 @@ def forged_for_any_shop():
     ]
 
 
-@pytest.mark.parametrize("kind", sorted({*operations.BOUNDS, *permutation.BOUNDS} - {"end-tree"}))
+# Trees and proofs in parts have forgeries of their own.
+FORGED_KINDS = {*operations.BOUNDS, *permutation.BOUNDS} - {"end-tree", "end-tree-parts", "clause-parts"}
+
+
+@pytest.mark.parametrize("kind", sorted(FORGED_KINDS))
 @pytest.mark.parametrize("half", range(2))
 def test_forged_certificates_for_any_shop(kind, half):
     cases = [each for each in forged_for_any_shop() if each[1]["kind"] == kind]
