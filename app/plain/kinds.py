@@ -24,6 +24,7 @@ from schedcert.plain.prefixes import prefixes
 from schedcert.plain.price_cases import price_cases
 from schedcert.plain.queues import queue
 from schedcert.plain.readers import JobShop, Project, Single, Stages
+from schedcert.plain.rule_clause_parts import rule_clause_parts
 from schedcert.plain.rule_clauses import rule_clash, rule_clauses
 from schedcert.plain.schedules import evaluate_shop
 from schedcert.plain.shop import MACHINE_TIME, REGULAR, least_times
@@ -90,6 +91,7 @@ RULE_REFUTATIONS: Table = {
 }
 RULE_KINDS: Table = {
     "rule-clauses": rule_clauses,
+    "rule-clause-parts": rule_clause_parts,
     "every-case": every_case,
     "time-windows": time_windows,
     "open-time-prices": open_time_prices,

@@ -165,7 +165,7 @@ class RuleReplay(Replay):
                 self.at_most(end, end_by - offset)
 
 
-def refute_under(given: Constraints, target: int | None, certificate: Json) -> None:
+def replay_under(given: Constraints, target: int | None, certificate: Json, steps: bytes) -> RuleReplay:
     count = len(given.shop.operations)
     need(count and isinstance(certificate["orders"], bool), "this kind does not apply here")
     cliques = [
@@ -176,7 +176,11 @@ def refute_under(given: Constraints, target: int | None, certificate: Json) -> N
         first, until, *multipliers = wholes({"blend": row}, "blend", 2 + len(given.resources + given.budgets))
         need(first < until, "a blend's span is empty")
         formula.add_blend(first, until, multipliers)
-    RuleReplay(formula, inflated_steps(certificate)).refute()
+    return RuleReplay(formula, steps)
+
+
+def refute_under(given: Constraints, target: int | None, certificate: Json) -> None:
+    replay_under(given, target, certificate, inflated_steps(certificate)).refute()
 
 
 def rule_clauses(shop: Shop, certificate: Json) -> int:

@@ -18,6 +18,7 @@ from schedcert.verify.clauses.state import Replay
 from schedcert.verify.fields import require
 from schedcert.verify.proof_folders import PartCheck, check_parts, folder_of
 from schedcert.verify.rule_clauses.energy import Blend
+from schedcert.verify.rule_clauses.formula import Formula
 from schedcert.verify.rule_clauses.refutation import blend_in, blend_length, orders_and_cliques
 from schedcert.verify.rule_clauses.replay import replayed
 from schedcert.verify.rule_clauses.rules import variables_of
@@ -26,6 +27,16 @@ KIND = "rule-clause-parts"
 MAX_BLENDS = 1000
 # The formulas of so many targets are kept. Most parts of a tree share their target.
 KEPT_FORMULAS = 2
+# Of a formula's lists and of a replay's tables together.
+BYTES_PER_NUMBER = 64
+NUMBERS_PER_RECORD = 8
+
+
+def _bytes_of(formula: Formula) -> int:
+    records = len(formula.members) + len(formula.links) + len(formula.stops)
+    records += sum(len(load.tasks) for load in formula.loads) + sum(len(each.terms) for each in formula.sums)
+    numbers = len(formula.lower) + len(formula.arcs) + len(formula.literals) + NUMBERS_PER_RECORD * records
+    return BYTES_PER_NUMBER * numbers
 
 
 def _blends_and_steps(rules: Rules, content: bytes) -> tuple[list[Blend], bytes]:
@@ -54,6 +65,7 @@ class RuleParts:
         )
         self._variables_under = lru_cache(KEPT_FORMULAS)(under_target)
         self._lock = threading.Lock()
+        self._formula_bytes = _bytes_of(under_target(0).formula)
 
     def _replayed(self, target: int, given: Lemmas, content: bytes) -> tuple[int, Replay | None]:
         blends, steps = _blends_and_steps(self._rules, content)
@@ -63,7 +75,7 @@ class RuleParts:
         return replayed(variables, blends, given, steps)
 
     def check_of(self, folder: Path, case: Case) -> PartCheck:
-        return case_check(self._replayed, self._numbering, folder, case)
+        return case_check(self._replayed, self._numbering, folder, case, self._formula_bytes)
 
 
 def parts_bound(shop: Workshop, objective: str, certificate: Certificate) -> Fraction:
