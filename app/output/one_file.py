@@ -44,6 +44,7 @@ SECTIONS = (
     "rule_sums",
     "rule_formula",
     "rule_clauses",
+    "rule_clause_parts",
     "every_case",
     "line",
     "walks",
