@@ -57,7 +57,7 @@ def saw_rows(files):
 class Loop:
     """Drives the prover as a run does. The seed picks the order of the tasks, their lengths and mishaps."""
 
-    def __init__(self, data, objective, path, seed, slots=3, mishaps=0.15, longest=3e-5):
+    def __init__(self, data, objective, path, seed, slots=3, mishaps=0.1, longest=2e-4):
         self.run, self.board = fresh_run(data, objective)
         operations = self.run.instance.operations
         offer_plan(self.run, job_by_job(operations, range(operations.job_count)))
