@@ -101,6 +101,8 @@ class _WholeReview(Review):
             self.found.failures.append(f"the certificate does not hold: {error}")
         except (FalseClaimError, InputError) as error:
             self.found.failures.append(str(error))
+        except MemoryError:
+            self.found.failures.append("there is too little memory to check it")
         return self.found
 
     def _infeasibility(self) -> None:
