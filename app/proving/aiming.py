@@ -52,7 +52,7 @@ class Aiming:
     def is_overdue(self, target: int, seconds: float) -> bool:
         return seconds > PATIENCE * max(self._ladder.seconds_for(target), CLIMBING.first_seconds)
 
-    def seconds_for(self, target: int) -> float:
+    def likely_seconds(self, target: int) -> float:
         return self._ladder.seconds_for(target)
 
     def target_in_time(self, target: int, useful: range, share_left: float) -> int:

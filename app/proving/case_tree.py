@@ -27,14 +27,12 @@ class OpenCase:
     literal: Literal | None = None
     hints: str | None = None
     split: Literal | None = None
-    # How many literals it assumes in all.
-    depth: int = 0
 
     def halves(self) -> list[Self]:
         assert self.split is not None
         side, value = self.split
         literals = [(side, value), (side ^ 1, 2 - value)]
-        return [replace(self, literal=literal, split=None, depth=self.depth + 1) for literal in literals]
+        return [replace(self, literal=literal, split=None) for literal in literals]
 
 
 @dataclass(eq=False)
@@ -44,10 +42,11 @@ class CaseTree:
     target: int
     parts: list[Part] = field(default_factory=list)
     open_cases: list[OpenCase] = field(default_factory=lambda: [OpenCase()])
+    # Of all its parts.
+    seconds: float = field(init=False)
 
-    @property
-    def seconds(self) -> float:
-        return sum(part.seconds for part in self.parts)
+    def __post_init__(self) -> None:
+        self.seconds = sum(part.seconds for part in self.parts)
 
     @property
     def refuted(self) -> int:
@@ -62,6 +61,7 @@ class CaseTree:
         """The part is done, and leaves the `rest` of its case."""
         self.open_cases.remove(case)
         self.parts.append(part)
+        self.seconds += part.seconds
         if rest is not None:
             self.open_cases.append(rest)
 
@@ -139,7 +139,6 @@ class CaseTree:
                 _literal(row["literal"]),
                 row["hints"],
                 _literal(row["split"]),
-                int(row["depth"]),
             )
             for row in data["open"]
         ]

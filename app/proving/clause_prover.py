@@ -1,6 +1,7 @@
 """Long refutations by clauses, one target after another, each shared among the workers by cases.
 
-Splitting a case costs some of what its search would have learned, so one is split only for an idle worker.
+A case is searched only briefly, and then split. Deep in the tree much is settled for good, which makes each
+conflict cheaper, so this beats one long search even on one worker.
 """
 
 import math
@@ -30,13 +31,17 @@ from schedcert.verify.clauses.replay import MAX_TIME
 from schedcert.verify.fields import CertificateError, require
 from schedcert.verify.proof_folders import PartCheck, check_parts, stored_part
 
+# What a case is searched for, unless one of the next three asks for more.
+USUAL_SECONDS = 0.3
+# To load and store a case takes time in step with its variables, and all parts pass through one process.
+SECONDS_PER_SIDE = 2e-5
+SECONDS_PER_WORKER = 0.02
+# A refutation should have about this many parts at most, since its result lists them all.
+MOST_PARTS = 20_000
 # No more work than this is lost when a run is killed.
 LONGEST_SECONDS = 15.0
-SHORTEST_SECONDS = 0.05
-# A part takes at most this share of the time that is left, so that a lower target soon takes effect.
-SHARE_OF_TIME_LEFT = 0.2
-# A cluster's task cannot be called back, so it takes only this share of what its refutation has taken so far.
-SHARE_OF_TIME_SPENT = 0.1
+# While some worker has no case, the others search for only this share of the time.
+SHARE_WHILE_IDLE = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +84,6 @@ class ClauseProver:
         self._fallback: CaseTree | None = None
         self._certificate: Certificate | None = None
         self._running: dict[OpenCase, CaseTask] = {}
-        self._wanted_back: set[CaseTask] = set()
         self._activity: Float64s | None = None
         self._overflows = 0
         # The seconds that were left when this run took on the aim, and the aim's when it last came down.
@@ -126,24 +130,18 @@ class ClauseProver:
             self._fallback.target = min(self._fallback.target, target)
             return self._fallback
         # Where even the least gain is out of reach, the time goes to what a later run can go on with.
-        is_in_reach = self._aiming.seconds_for(useful.start) < aim.seconds + available_seconds(budget)
+        is_in_reach = self._aiming.likely_seconds(useful.start) < aim.seconds + available_seconds(budget)
         if target < aim.target and is_in_reach:
             self._fallback = aim.lowered(target)
         return self._fallback or aim
 
-    def _free_case(self, tree: CaseTree, budget: Budget) -> OpenCase | None:
-        free = [case for case in tree.open_cases if case not in self._running]
-        splittable = [case for case in free if case.split]
-        if splittable and len(tree.open_cases) < budget.slots:
-            tree.split(min(splittable, key=lambda case: case.depth))
-            return tree.open_cases[-1]
-        if free:
-            return free[-1]
-        # The case with the fewest literals is likely to hold the most work.
-        others = [task for task in self._running.values() if task not in self._wanted_back]
-        if others and len(self._wanted_back) < budget.slots - len(self._running):
-            self._wanted_back.add(min(others, key=lambda task: task.case.depth))
-        return None
+    def _free_case(self, tree: CaseTree) -> OpenCase | None:
+        """Depth first, which keeps few cases open."""
+        case = next((case for case in reversed(tree.open_cases) if case not in self._running), None)
+        if case is None or case.split is None:
+            return case
+        tree.split(case)
+        return tree.open_cases[-1]
 
     def _hints_of(self, case: OpenCase, given: Lemmas) -> Hints | None:
         """A search can do without them."""
@@ -154,11 +152,15 @@ class ClauseProver:
         return hints if hints and hints.fits(self._formulation.side_count // 2, given) else None
 
     def _seconds_for_a_part(self, tree: CaseTree, budget: Budget) -> float:
-        seconds = min(LONGEST_SECONDS, SHARE_OF_TIME_LEFT * budget.seconds_left)
-        if budget.slots > budget.workers:
-            seconds = min(seconds, SHARE_OF_TIME_SPENT * tree.seconds / budget.workers)
-        # A first target may be far too high, which shows only between two parts.
-        return max(min(seconds, tree.seconds + 1), SHORTEST_SECONDS)
+        likely_seconds = max(tree.seconds, self._aiming.likely_seconds(tree.target))
+        seconds = max(
+            USUAL_SECONDS,
+            SECONDS_PER_SIDE * self._formulation.side_count,
+            SECONDS_PER_WORKER * budget.workers,
+            likely_seconds / MOST_PARTS,
+        )
+        share = SHARE_WHILE_IDLE if len(tree.open_cases) < budget.slots else 1
+        return share * min(seconds, LONGEST_SECONDS)
 
     def _guidance(self, target: int, useful: range) -> Guidance:
         return Guidance(
@@ -174,7 +176,7 @@ class ClauseProver:
         if self.is_finished:
             return None
         tree = self._tree_to_work_on(useful, budget)
-        case = self._free_case(tree, budget)
+        case = self._free_case(tree)
         if case is None:
             return None
         lemmas = (
@@ -194,7 +196,7 @@ class ClauseProver:
 
     def is_wanted_back(self, task: CaseTask) -> bool:
         trees = (self._aim, self._fallback)
-        return task in self._wanted_back or not any(tree and task.case in tree.open_cases for tree in trees)
+        return not any(tree and task.case in tree.open_cases for tree in trees)
 
     def _check_of(self, part: Part) -> PartCheck:
         parent = part.parent and part.parent.digest
@@ -219,7 +221,7 @@ class ClauseProver:
             return CheckedOutcome(outcome, part)
         split = outcome.split if outcome.split and self._is_literal(outcome.split) else None
         hints = outcome.hints and self._store.put(outcome.hints.to_bytes())
-        return CheckedOutcome(outcome, part, OpenCase(part, None, hints, split, case.depth))
+        return CheckedOutcome(outcome, part, OpenCase(part, None, hints, split))
 
     def _finish(self, tree: CaseTree) -> None:
         if self._proven is None or tree.refuted > self._proven.refuted:
@@ -242,7 +244,7 @@ class ClauseProver:
         part = checked.part
         if part is None:
             return
-        if outcome.hints is not None and not task.case.depth:
+        if outcome.hints is not None and task.case.parent is None:
             self._activity = outcome.hints.activity
         for tree in filter(None, (self._fallback, self._aim)):
             if task.case in tree.open_cases and part.target >= tree.target:
@@ -252,7 +254,6 @@ class ClauseProver:
 
     def give_back(self, task: CaseTask) -> None:
         del self._running[task.case]
-        self._wanted_back.discard(task)
 
     def certificate(self) -> Certificate | None:
         if self._certificate is None and self._proven is not None:

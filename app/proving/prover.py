@@ -53,7 +53,7 @@ class Prover(Protocol):
         """None if there is nothing to do until another task has come back."""
 
     def is_wanted_back(self, task: Any) -> bool:
-        """Whether a task should stop early, so that its work can be shared with an idle worker."""
+        """Whether a task should stop early: its work is of no more use, or is to be shared."""
 
     def checked(self, task: Any, outcome: Any) -> Any:
         """Store and check what the task's work returned. Raises `CertificateError` if that does not hold."""

@@ -14,13 +14,15 @@ from schedcert.models.clauses.formulation import Formulation
 from schedcert.models.clauses.handing_on import Hints, handed_on, take_over
 from schedcert.models.clauses.lemmas import NO_LEMMAS, Lemmas, part_of
 from schedcert.models.clauses.packing import packed_bytes
+from schedcert.models.clauses.splitting import open_variables, splitting_literal
 from schedcert.models.clauses.state import OVERGROWN, REFUTED, SATISFIED, SEARCHING
 from schedcert.numeric.bundles import Float64s
 
 # A part of so many words of log stays well within the size that the checker takes.
 MAX_LOG_WORDS = 6 * 10**6
-# What is left of a variable's claim to split the case, after each further slice of the search.
-CLAIM_DECAY = 0.995
+# The search's activities fade within some dozens of conflicts. A split should rest on more than those, so
+# they are added up over the slices, and fade only by this much with each.
+LASTING_DECAY = 0.995
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,31 +78,25 @@ class CaseSearch:
         return attempt
 
     def _search(self, attempt: Attempt, stopped: Callable[[], bool]) -> Float64s:
-        """Returns each variable's claim to split the case."""
+        """Returns each variable's part in the conflicts."""
         until = time.monotonic() + self.seconds
-        claims = attempt.activity
+        lasting_activity = attempt.activity
         while attempt.status == SEARCHING:
             attempt.run_for(min(SLICE_SECONDS, self.seconds))
-            claims = CLAIM_DECAY * claims + attempt.activity
+            lasting_activity = LASTING_DECAY * lasting_activity + attempt.activity
             if attempt.state.log_words > MAX_LOG_WORDS or time.monotonic() >= until or stopped():
                 attempt.come_to_root()
                 break
-        return claims
+        return lasting_activity
 
-    def _splitting_literal(self, attempt: Attempt, claims: Float64s) -> tuple[int, int] | None:
-        """The open truth that has had the largest part in the conflicts, or the later half of such a time."""
+    def _splitting_literal(self, attempt: Attempt, activity: Float64s) -> tuple[int, int] | None:
+        """On a truth, unless the search would sooner decide a time."""
         state = attempt.state
-        least = state.bound[0::2]
-        greatest = 1 - state.bound[1::2]
-        open_variables = np.flatnonzero(least < greatest)
-        truths = open_variables[open_variables >= state.first_truth // 2]
+        variables = open_variables(state)
+        truths = variables[variables >= state.first_truth // 2]
         times = self.formulation.times_to_split(attempt, float(state.activity[truths].max(initial=-1.0)))
-        times = np.intersect1d(times, open_variables)
-        candidates = times if len(times) else truths
-        if not len(candidates):
-            return None
-        variable = int(candidates[np.argmax(claims[candidates])])
-        return 2 * variable, (int(least[variable]) + int(greatest[variable]) + 1) // 2
+        times = np.intersect1d(times, variables)
+        return splitting_literal(state, times if len(times) else truths, activity)
 
     def _part(self, attempt: Attempt, lemmas: Lemmas) -> bytes:
         steps = packed_bytes(attempt.state, kept_last=len(lemmas.clauses.sizes))
@@ -111,7 +107,7 @@ class CaseSearch:
         attempt = self._attempt()
         state = attempt.state
         first_lemma = state.rule_count - len(self.given.clauses.sizes)
-        claims = self._search(attempt, stopped)
+        lasting_activity = self._search(attempt, stopped)
         if attempt.status == OVERGROWN:
             return CaseOutcome(OVERGROWN, time.monotonic() - began)
         if attempt.status == SATISFIED:
@@ -122,5 +118,5 @@ class CaseSearch:
             return CaseOutcome(REFUTED, time.monotonic() - began, part)
         lemmas, hints = handed_on(state, first_lemma, self.formulation.first_bounds(self.target))
         part = self._part(attempt, lemmas)
-        split = self._splitting_literal(attempt, claims)
+        split = self._splitting_literal(attempt, lasting_activity)
         return CaseOutcome(SEARCHING, time.monotonic() - began, part, hints, split)
