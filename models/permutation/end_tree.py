@@ -14,7 +14,7 @@ from schedcert.engine.permutation.plain_line import PlainLine
 from schedcert.instances.bound import Certificate
 from schedcert.models.permutation import end_tree_kernels as kernels
 from schedcert.models.permutation.end_tree_kernels import WORD
-from schedcert.numeric.lanes import LANES, aligned_zeros, narrowest
+from schedcert.numeric.lanes import LANES, Lanes, aligned_zeros, narrowest
 from schedcert.numeric.numbers import Int64s
 
 # The nominal cost of a node.
@@ -47,6 +47,21 @@ class TimeTable:
             SECONDS_PER_NODE + SECONDS_PER_MACHINE * machines + SECONDS_PER_BYTE * self.cells.nbytes
         )
 
+    def root(self, target: int) -> Lanes:
+        node = np.zeros((2, 2, self.loads.shape[1]), self.dtype)
+        node[:, 1] = target - self.loads
+        return node.ravel()
+
+    def all_jobs(self) -> Int64s:
+        sizes = [min(WORD, self.job_count - WORD * word) for word in range(self.words)]
+        return np.array([2**size - 1 for size in sizes], np.int64)
+
+
+def order_along(path: Int64s) -> Int64s:
+    """Each step of the path is twice a job plus its end."""
+    jobs, ends = np.divmod(path, 2)
+    return np.concatenate([jobs[ends == 0], jobs[ends == 1][::-1]])
+
 
 class Walk:
     """Of the subtrees at the depth `split`, this one takes every `parts`th. The target covers each load."""
@@ -55,17 +70,18 @@ class Walk:
         jobs = table.job_count
         words = table.words
         nodes = aligned_zeros((jobs + 1) * 2 * table.loads.size, table.dtype)
-        nodes.reshape(jobs + 1, 2, 2, -1)[0, :, 1] = target - table.loads
-        free = np.array([2 ** min(WORD, jobs - WORD * word) - 1 for word in range(words)], np.int64)
+        self._rows = nodes.reshape(jobs + 1, -1)
+        self._rows[0] = table.root(target)
+        self._free = table.all_jobs()
         found = np.zeros(2 * words, np.int64)
-        waiting = np.zeros(jobs * words, np.int64)
+        self._waiting = np.zeros((jobs, words), np.int64)
         self._path = np.zeros(jobs, np.int64)
         self._record = np.zeros((jobs, min(2**14, RECORD_BYTES // jobs)), np.uint8)
         self._counts = np.zeros(jobs, np.int64)
         self._state = np.zeros(4, np.int64)
         self._state[kernels.FRESH] = 1
         self._arguments = (
-            *(table.cells, table.profiles, nodes, free, found, waiting),
+            *(table.cells, table.profiles, nodes, self._free, found, self._waiting.reshape(-1)),
             *(self._path, self._record.reshape(-1), self._counts, self._state),
             *(target, split, part, parts),
         )
@@ -91,17 +107,18 @@ class Walk:
         """The nodes so far at each depth."""
         return self._counts + 8 * np.array([len(each) for each in self._written])
 
+    def level(self, depth: int) -> bytes:
+        """The end at which each node of that depth branched."""
+        return bytes(self._written[depth]) + self._record[depth, : -(-self._counts[depth] // 8)].tobytes()
+
     def levels(self) -> list[str]:
-        """For each depth that was reached, the end at which each node branched."""
-        levels = []
-        for depth in np.flatnonzero(self.widths()).tolist():
-            unwritten = self._record[depth, : -(-self._counts[depth] // 8)].tobytes()
-            levels.append(base64.b64encode(self._written[depth] + unwritten).decode())
-        return levels
+        """For each depth that was reached."""
+        return [
+            base64.b64encode(self.level(depth)).decode() for depth in np.flatnonzero(self.widths()).tolist()
+        ]
 
     def order(self) -> Int64s:
-        jobs, ends = np.divmod(self._path, 2)
-        return np.concatenate([jobs[ends == 0], jobs[ends == 1][::-1]])
+        return order_along(self._path)
 
 
 class EndTree:

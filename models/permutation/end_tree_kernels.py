@@ -184,3 +184,46 @@ def walk(
     state[DEPTH] = depth
     state[FRESH] = is_fresh
     return outcome
+
+
+@lean_kernel
+def find_children(
+    table: Lanes,
+    nodes: Lanes,
+    free_sets: Int64s,
+    ends: Int64s,
+    child_sets: Int64s,
+    free: Int64s,
+    found: Int64s,
+    target: int,
+) -> None:
+    """Branch many nodes as `walk` would. Each is followed by room for a child.
+
+    `ends` comes with the end at which each node has just grown, and leaves with the one where it branches.
+    """
+    words = len(free)
+    machines = len(table) // (2 * words * WORD) - 2
+    stride = len(nodes) // len(ends)
+    for index in range(len(ends)):
+        for word in range(words):
+            put(free, word, item(free_sets, index * words + word))
+        end = item(ends, index)
+        children = _count_children(table, nodes, index * stride, machines, end, target, free, found)
+        if children > 1:
+            others = _count_children(table, nodes, index * stride, machines, 1 - end, target, free, found)
+            if others < children:
+                end = 1 - end
+        put(ends, index, end)
+        for word in range(words):
+            put(child_sets, index * words + word, item(found, end * words + word))
+
+
+@lean_kernel
+def place_jobs(table: Lanes, profiles: Lanes, nodes: Lanes, jobs: Int64s, ends: Int64s) -> None:
+    """Write after each of many nodes its child, in which its job stands at its end."""
+    stride = len(nodes) // len(ends)
+    for index in range(len(ends)):
+        job = item(jobs, index)
+        end = item(ends, index)
+        wait = item(table, end * (len(table) // 2) + job)
+        _place(profiles, job, wait, nodes, index * stride, stride // 8, end)

@@ -17,9 +17,10 @@ from schedcert.verify.permutation.positions import positions_bound
 from schedcert.verify.permutation.prefixes import prefixes_bound
 from schedcert.verify.permutation.walks import walks_bound
 
-# This checker is compiled, so it is imported on first use.
+# These checkers are compiled, so they are imported on first use.
 if TYPE_CHECKING:
     import schedcert.verify.permutation.end_tree
+    import schedcert.verify.permutation.end_tree_parts
 else:
     from schedcert.numeric.late_imports import schedcert
 
@@ -31,6 +32,9 @@ _WITHOUT_SETUPS = BoundSupport(_HANDLED, drops={SETUPS})
 BOUNDS: Checkers = {
     "machine-pair": CertificateChecker(machine_pair_bound, _WITHOUT_SETUPS),
     "end-tree": CertificateChecker(schedcert.verify.permutation.end_tree.end_tree_bound, _WITHOUT_SETUPS),
+    "end-tree-parts": CertificateChecker(
+        schedcert.verify.permutation.end_tree_parts.end_tree_parts_bound, _WITHOUT_SETUPS
+    ),
     "positions": CertificateChecker(positions_bound, _WITH_SETUPS),
     "prefixes": CertificateChecker(prefixes_bound, _WITH_SETUPS),
     "walks": CertificateChecker(walks_bound, _WITH_SETUPS),

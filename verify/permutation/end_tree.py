@@ -33,7 +33,7 @@ MAX_PARTS = 256
 MAX_WORK = 2 * 10**12
 SLICE_WORK = 10**8
 MAX_BYTES_AT_ONCE = 2**29
-_FAULTS = {OUT_OF_BITS: "the tree has more nodes than bits", ORDER_FITS: "some order ends by the horizon"}
+FAULTS = {OUT_OF_BITS: "the tree has more nodes than bits", ORDER_FITS: "some order ends by the horizon"}
 
 # For each depth, a bit for each of its cases.
 Levels = list[bytes]
@@ -47,18 +47,15 @@ def _decoded(levels: Any) -> Levels:
         raise CertificateError("a level is not base64") from None
 
 
-class _Tree:
+class Tables:
     """`end_tree_replay` explains the tables."""
 
-    def __init__(self, times: Int64s, release: Int64s, target: int, top: Levels, parts: list[Levels]) -> None:
+    def __init__(self, times: Int64s, release: Int64s, target: int) -> None:
         self.job_count, machine_count = times.shape
         self.target = target
-        self.top = top
-        self.parts = parts
         # No start passes the target by more than one job's length.
         self.kind = narrowest(target + int((times.sum(axis=1) + release).max()) + 1)
         self.groups = divided_up(self.job_count, GROUP)
-        self.errors: list[BaseException] = []
 
         from_front = np.zeros((machine_count + 2, self.groups * GROUP), self.kind)
         from_front[0, : self.job_count] = release
@@ -73,7 +70,7 @@ class _Tree:
         elapsed[:, :, 1:] = np.array([padded_times, padded_times[:, ::-1]]).cumsum(axis=2)
         self.elapsed = elapsed.ravel()
 
-    def _first_cases(self) -> Lanes:
+    def first_cases(self) -> Lanes:
         """At the root, a machine must start early enough for all its work."""
         cases = aligned_zeros((self.job_count + 1) * ROWS_PER_CASE * self.span, self.kind)
         _, latest_at_front, _, latest_at_back = cases.reshape(-1, ROWS_PER_CASE, self.span)[0]
@@ -81,12 +78,20 @@ class _Tree:
         latest_at_back[:] = latest_at_front[::-1]
         return cases
 
-    def _first_sets(self) -> Int64s:
+    def first_sets(self) -> Int64s:
         """At the root, every job is free."""
         sets = np.zeros((self.job_count + 1) * 2 * self.groups, np.int64)
         for group in range(self.groups):
             sets[group] = 2 ** min(GROUP, self.job_count - group * GROUP) - 1
         return sets
+
+
+class _Tree(Tables):
+    def __init__(self, times: Int64s, release: Int64s, target: int, top: Levels, parts: list[Levels]) -> None:
+        super().__init__(times, release, target)
+        self.top = top
+        self.parts = parts
+        self.errors: list[BaseException] = []
 
     def _replay(self, part: int) -> None:
         levels = self.top + self.parts[part]
@@ -95,8 +100,8 @@ class _Tree:
         limits = np.cumsum(sizes)
         cursors = limits - sizes
         stream = np.frombuffer(bytearray(b"".join(levels)), np.uint8)
-        cases = self._first_cases()
-        sets = self._first_sets()
+        cases = self.first_cases()
+        sets = self.first_sets()
         ends = np.zeros(self.job_count, np.int64)
         position = np.zeros(2, np.int64)
         arrays = self.table, self.elapsed, cases, stream, cursors, limits, sets, ends, position
@@ -104,7 +109,7 @@ class _Tree:
         outcome = GOING_ON
         while outcome == GOING_ON and not self.errors:
             outcome = replay(*arrays, self.target, len(self.top), part, len(self.parts), steps)
-        require(outcome == DONE, _FAULTS.get(outcome, "another part has failed"))
+        require(outcome == DONE, FAULTS.get(outcome, "another part has failed"))
         require((limits - cursors < 8).all(), "the tree has more bits than nodes")
 
     def _replay_some(self, parts: range) -> None:

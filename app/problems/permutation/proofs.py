@@ -13,6 +13,12 @@ PROOFS: Proofs = {
         "have too little time between the two ends for the jobs that are left. Every branch comes to a halt, "
         "so there is no such order."
     ),
+    "end-tree-parts": (
+        "Suppose that some job order ended before the bound. The proof builds it from both ends, trying "
+        "every job that could come next, and every branch comes to a halt for lack of time on some machine. "
+        "The branches are kept in files. The checker replays each file, and sees that it ends just where the "
+        "next begins, so that no branch is left out."
+    ),
     "positions": (
         "The job in any position ends no sooner than any chain of operations that leads to it, and so no "
         "sooner than the certificate's mean of such chains. That mean is a sum of charges, one for each job "
