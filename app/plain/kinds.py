@@ -10,6 +10,7 @@ from schedcert.plain.constraint_checks import ConstraintChecks
 from schedcert.plain.constraints import Constraints
 from schedcert.plain.cyclic import Plant, evaluate_plant
 from schedcert.plain.cyclic_bounds import chain, overdue_chain, precedence_prices
+from schedcert.plain.end_parts import end_tree_parts
 from schedcert.plain.ends import end_tree, machine_pair
 from schedcert.plain.every_case import every_case, no_case
 from schedcert.plain.every_order import every_order
@@ -117,6 +118,7 @@ SHOP_KINDS: Table = {
     "price-tree": price_tree,
     "machine-pair": machine_pair,
     "end-tree": end_tree,
+    "end-tree-parts": end_tree_parts,
     "workload": workload,
     "queue": queue,
     "machine-prices": machine_prices,
