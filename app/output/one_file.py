@@ -29,6 +29,7 @@ SECTIONS = (
     "paths",
     "stages",
     "ends",
+    "end_parts",
     "holds",
     "workload",
     "queues",

@@ -5,9 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from schedcert.plain import ends
 from schedcert.plain.basics import Array, Json, listed, need, rounded_up, whole
-from schedcert.plain.ends import Cases, EndTree, bits_of, one_order_times
+from schedcert.plain.ends import BATCH_SIZE, Cases, EndTree, bits_of, one_order_times
 from schedcert.plain.proof_folders import check_each, part_content, part_file
 from schedcert.plain.shop import Shop
 
@@ -32,7 +31,7 @@ def agenda_at(tree: EndTree, start: list[int]) -> Agenda:
     return [*agenda, (len(start), case)]
 
 
-def by_depth(agenda: Agenda) -> list[tuple[int, list[int]]]:
+def single_cases(agenda: Agenda) -> list[tuple[int, list[int]]]:
     """Each case by itself, in a form that can be compared."""
     return sorted((depth, case) for depth, (table, columns) in agenda for case in table.T[columns].tolist())
 
@@ -46,13 +45,13 @@ def counted_levels(content: bytes, job_count: int) -> tuple[list[int], list[Arra
     return counts, np.split(np.frombuffer(content, np.uint8), bounds)[1:-1]
 
 
-def check_part(tree: EndTree, part: tuple[Path, list[int], list[int] | None]) -> None:
+def check_stretch(tree: EndTree, part: tuple[Path, list[int], list[int] | None]) -> None:
     """Open cases for as long as their depth has bits. What is left must be the next part's agenda."""
     file, start, next_start = part
     counts, levels = counted_levels(part_content(file), tree.job_count)
     handed_on = [] if next_start is None else agenda_at(tree, next_start)
     room = sum(len(cases.columns) for _, cases in handed_on)
-    at_once = 1 + ends.BATCH_SIZE // (tree.job_count * len(tree.root().table))
+    at_once = 1 + BATCH_SIZE // (tree.job_count * len(tree.root().table))
     bits_used = [0] * tree.job_count
     left: Agenda = []
     waiting = agenda_at(tree, start)
@@ -71,7 +70,7 @@ def check_part(tree: EndTree, part: tuple[Path, list[int], list[int] | None]) ->
         waiting.append((depth, Cases(table, columns[count:])))
         waiting.append((depth + 1, tree.children(Cases(table, columns[:count]), bits)))
     need(bits_used == counts, "a level is too long")
-    need(by_depth(left) == by_depth(handed_on), "the parts do not cover the tree")
+    need(single_cases(left) == single_cases(handed_on), "the parts do not cover the tree")
 
 
 def end_tree_parts(shop: Shop, certificate: Json) -> int:
@@ -91,5 +90,5 @@ def end_tree_parts(shop: Shop, certificate: Json) -> int:
     bit_count = sum(8 * file.stat().st_size for file in files)
     seconds = 4e-10 * bit_count * (tree.job_count + 40) * (tree.machine_count + 4)
     parts = list(zip(files, starts, [*starts[1:], None], strict=True))
-    check_each(partial(check_part, tree), parts, seconds)
+    check_each(partial(check_stretch, tree), parts, seconds)
     return (target + 1) * grid

@@ -15,11 +15,20 @@ from schedcert.verify.fields import afford, integer, integers, items, require
 from schedcert.verify.permutation.end_tree import FAULTS, MAX_GRID, MAX_JOBS, MAX_TARGET, SLICE_WORK, Tables
 from schedcert.verify.permutation.end_tree_replay import DEPTH, DONE, GOING_ON, GROUP, replay
 from schedcert.verify.permutation.machine_pair import require_one_order
-from schedcert.verify.proof_folders import PartCheck, check_parts, digest_in, folder_of, inflated_part
+from schedcert.verify.proof_folders import (
+    MAX_PART_BYTES,
+    PartCheck,
+    check_parts,
+    digest_in,
+    folder_of,
+    inflated_part,
+)
+from schedcert.verify.side_by_side import room_for
 
 KIND = "end-tree-parts"
 # Jobs times machines, which bounds the memory of a replay.
 MAX_OPERATIONS = 10**6
+BYTES_PER_OPERATION = 200
 # Cases times jobs times machines, in one part.
 MAX_PART_WORK = 2 * 10**12
 COUNT = np.dtype("<u4")
@@ -126,7 +135,8 @@ class TreeParts:
         """The part must lead from the case `start` to the case `stop`. None is the end of the walk."""
 
         def check() -> None:
-            self._check(inflated_part(folder, digest), target, start, stop)
+            with room_for(2 * MAX_PART_BYTES + BYTES_PER_OPERATION * self._times.size):
+                self._check(inflated_part(folder, digest), target, start, stop)
 
         return PartCheck(digest, (KIND, self.grid, digest, target, start, stop), check)
 

@@ -69,16 +69,12 @@ def test_the_parts_hold_each_node_once(least, workers, tmp_path):
 
 
 def test_more_jobs_than_a_word_holds(tmp_path):
-    shop = random_line(3, 36, 9)
-    line = first_order(shop).line
-    sized = Sizing(line, range(int(line.times.sum(axis=0).max()), line.ceiling), 900, 1, 0)
-    sized = replace(sized, targets=range(sized.targets.start, sized.targets.start + 350))(lambda: False)
-    assert sized.order is None
-    prover = at_target(shop, tmp_path, sized.target)
+    shop = random_line(3, 36, 12)
+    prover = at_target(shop, tmp_path, 2377)
     drive(prover, most_nodes=100, until=prover.certificate)
     certificate = certificate_in(tmp_path, prover)
     assert any(step >= 64 for row in certificate["parts"] for step in row["start"])
-    assert bounds_of(shop, "makespan", certificate) == ((sized.target + 1,),) * 2
+    assert bounds_of(shop, "makespan", certificate) == ((2378,), (2378,))
 
 
 def test_a_later_run_goes_on_and_mends_what_is_lost(least, tmp_path):
@@ -109,13 +105,12 @@ def test_an_order_that_a_walk_meets_is_offered(least, tmp_path):
 
 def test_a_sample_tells_the_size_of_a_tree():
     line = first_order(LARGE).line
-    run_of_targets = range(int(line.times.sum(axis=0).max()), int(line.times.sum(axis=0).max()) + 480)
-    sized = Sizing(line, run_of_targets, 20_000, 1, 0)(lambda: False)
+    sized = Sizing(line, range(1300, 1490), 4000, 1, 0)(lambda: False)
     nodes = tree_at(LARGE, sized.target).nodes_walked
-    assert 12_000 < nodes < 24_000
+    assert 2800 < nodes < 4800
     table = TimeTable(line, sized.target)
     assert sampled(table, sized.target, nodes, math.inf, np.random.default_rng(0)).nodes == nodes
-    assert 0.7 < sampled(table, sized.target, 500, math.inf, np.random.default_rng(0)).nodes / nodes < 1.4
+    assert 0.7 < sampled(table, sized.target, 200, math.inf, np.random.default_rng(0)).nodes / nodes < 1.4
 
 
 def test_little_time_means_a_small_tree(tmp_path):

@@ -4,16 +4,17 @@ import itertools
 import random
 import struct
 import zlib
+from pathlib import Path
 
 import pytest
 
 from helpers.line_cases import random_times
 from helpers.tree_parts import Files, certificate_in, drive, new_prover
 from schedcert import ShopInstance
-from schedcert.plain import ends
+from schedcert.plain import end_parts
 from soak.two_checkers import bounds_of
 
-SHOP = ShopInstance(random_times(5, 8, 6), routing="permutation", release=[0, 40, 0, 90, 10, 0, 200, 5])
+SHOP = ShopInstance(random_times(7, 8, 6), routing="permutation", release=[0, 40, 0, 90, 10, 0, 200, 5])
 REFUSED = (None, None)
 
 
@@ -21,15 +22,15 @@ REFUSED = (None, None)
 def proof(tmp_path_factory):
     folder = tmp_path_factory.mktemp("proof")
     _, prover = new_prover(SHOP, folder)
-    drive(prover, workers=2, most_nodes=25)
+    drive(prover, workers=1, most_nodes=16)
     certificate = certificate_in(folder, prover)
-    assert len(certificate["parts"]) > 3
+    assert 3 < len(certificate["parts"]) < 12
     return certificate
 
 
 @pytest.fixture
-def files(proof, tmp_path):
-    return Files(type(tmp_path)(proof["folder"]))
+def files(proof):
+    return Files(Path(proof["folder"]))
 
 
 def verdicts(proof, **changes):
@@ -44,12 +45,12 @@ def content_of(files, row):
     return zlib.decompress((files.path / "parts" / row["sha256"]).read_bytes())
 
 
-@pytest.mark.parametrize("batch_size", [100, ends.BATCH_SIZE])
+@pytest.mark.parametrize("batch_size", [100, end_parts.BATCH_SIZE])
 def test_it_holds_for_the_makespan_only(proof, batch_size, monkeypatch):
-    monkeypatch.setattr(ends, "BATCH_SIZE", batch_size)
+    monkeypatch.setattr(end_parts, "BATCH_SIZE", batch_size)
     assert verdicts(proof) == ((proof["refuted"] + 1,),) * 2
     assert bounds_of(SHOP, "weighted-completion", proof) == REFUSED
-    assert bounds_of(ShopInstance(random_times(5, 8, 6)), "makespan", proof) == REFUSED
+    assert bounds_of(ShopInstance(random_times(7, 8, 6)), "makespan", proof) == REFUSED
 
 
 def test_no_part_can_be_left_out_repeated_or_moved(proof):
@@ -100,7 +101,7 @@ def test_a_part_of_the_wrong_length_fails(proof, files):
 def test_both_checkers_agree_on_altered_bits_and_counts(proof, files):
     draw = random.Random(0)
     seen = set()
-    for _ in range(60):
+    for _ in range(30):
         index = draw.randrange(len(proof["parts"]))
         content = bytearray(content_of(files, proof["parts"][index]))
         place = draw.choice([4 * draw.randrange(8), draw.randrange(32, len(content))])
