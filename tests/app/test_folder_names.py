@@ -101,7 +101,7 @@ def test_a_new_result_names_the_folder_from_its_own_place(tmp_path, monkeypatch)
 def test_campaigns_and_audits_save_results_that_hold():
     Path("shop.json").write_text(json.dumps(json.loads(SAMPLE.read_text())["instance"]))
     Path("claims.csv").write_text(f"instance,value\nshop,{OPTIMUM}\n")
-    bench = "bench shop.json --method dispatch --seeds 1 --iterations 1 --workers 1 -o campaign"
+    bench = "bench shop.json --method ga --seeds 1 --iterations 1 --workers 1 -o campaign"
     assert main.run([*bench.split(), "--bound", RESULT]) == 0
     assert main.run(["audit", "claims.csv", "shop.json", "--bound", RESULT, "--proofs", "audited"]) == 0
     for pattern, up in (("campaign/bounds/*.json", "../.."), ("audited/*.json", "..")):
