@@ -91,3 +91,8 @@ def horizon_for(horizon: int, goal: Goal, value: int) -> int:
     if goal.counts_jobs or not goal.weights.all():
         return horizon
     return min(horizon, max(due + value // weight for due, weight in dates))
+
+
+def may_prove(rules: Rules, horizon: int, goal: Goal) -> bool:
+    """Whether a long proof can serve, as far as shows before there is a schedule."""
+    return is_worth_a_climb(rules) and suits(rules, horizon_for(horizon, goal, 0), goal)
