@@ -103,7 +103,8 @@ def test_campaigns_and_audits_save_results_that_hold():
     Path("claims.csv").write_text(f"instance,value\nshop,{OPTIMUM}\n")
     bench = "bench shop.json --method ga --seeds 1 --iterations 1 --workers 1 -o campaign"
     assert main.run([*bench.split(), "--bound", RESULT]) == 0
-    assert main.run(["audit", "claims.csv", "shop.json", "--bound", RESULT, "--proofs", "audited"]) == 0
+    audit = "audit claims.csv --instances shop.json --proofs audited"
+    assert main.run([*audit.split(), "--bound", RESULT]) == 0
     for pattern, up in (("campaign/bounds/*.json", "../.."), ("audited/*.json", "..")):
         (saved,) = Path().glob(pattern)
         assert folder_in(saved.read_text()) == f"{up}/sent/{FOLDER}"
