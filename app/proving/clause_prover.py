@@ -199,7 +199,7 @@ class ClauseProver:
         return not any(tree and task.case in tree.open_cases for tree in trees)
 
     def _check_of(self, part: Part) -> PartCheck:
-        parent = part.parent and part.parent.digest
+        parent = None if part.parent is None else part.parent.digest
         case = Case(part.digest, part.target, parent, part.literal, part.is_leaf)
         return self._checker.check_of(self._store.path, case)
 
