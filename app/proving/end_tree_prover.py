@@ -27,8 +27,9 @@ from schedcert.verify.fields import require
 from schedcert.verify.permutation.end_tree_parts import KIND, MAX_PART_WORK, TreeParts
 from schedcert.verify.proof_folders import MAX_PART_BYTES, PartCheck, check_parts
 
-# The limits of a part. Its bits fill at most half of what a checker takes.
-LONGEST_SECONDS = 4.0
+# The limits of a part. A run that is stopped waits for its check. Its bits fill at most half of the largest
+# file that a checker takes.
+LONGEST_SECONDS = 2.0
 SHORTEST_SECONDS = 0.02
 MOST_NODES = 4 * MAX_PART_BYTES
 # A part takes at most this share of the time that is left, and of a worker's share of the tree's rest.
@@ -90,9 +91,17 @@ class EndTreeProver:
         self._running: dict[Stretch, StretchTask] = {}
         self._wanted_back: set[StretchTask] = set()
         self._is_hopeless = False
-        # What finding and checking have taken in this run. It begins with a little at the nominal pace.
+        # What finding and checking have taken in this run. It begins with a little at the former pace.
         self._seconds = FIRST_SECONDS
-        self._nodes = FIRST_SECONDS / (2 * TimeTable(line, self._lowest).node_seconds)
+        self._nodes = FIRST_SECONDS / self._former_node_seconds()
+
+    def _former_node_seconds(self) -> float:
+        """To find and check a node: as in the saved parts, or if they are few, as is usual."""
+        done = [stretch for tree in self._trees() for stretch in tree.done]
+        seconds = sum(stretch.seconds + stretch.check_seconds for stretch in done)
+        if seconds > LONGEST_SECONDS:
+            return seconds / max(1, sum(stretch.nodes for stretch in done))
+        return 2 * TimeTable(self._line, self._lowest).node_seconds
 
     def _useful_targets(self) -> range:
         run = self._run
