@@ -1,0 +1,54 @@
+"""Which prover takes which instance and objective."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from schedcert.engine.run import Run
+from schedcert.instances.errors import InputError
+from schedcert.instances.features import CLASSIC_FEATURES, Support
+from schedcert.models.clauses import scope
+from schedcert.proving.prover import Prover, Store
+
+if TYPE_CHECKING:
+    import schedcert.proving.clause_prover
+else:
+    from schedcert.numeric.late_imports import schedcert
+
+
+@dataclass(frozen=True)
+class ProverListing:
+    # A folder's manifest holds it, so it never changes.
+    name: str
+    # What it serves, for a user whose instance has no prover.
+    serves: str
+    # The run may have no schedule yet.
+    suits: Callable[[Run[Any]], bool]
+    make: Callable[[Run[Any], Store, Mapping[str, Any] | None], Prover]
+
+
+def _suits_clauses(run: Run[Any]) -> bool:
+    is_shop = run.instance.problem in ("shop", "jobshop")
+    return is_shop and Support(CLASSIC_FEATURES).supports(run.instance) and scope.suits(run)
+
+
+PROVERS = (
+    ProverListing(
+        "clauses",
+        "job shops, flow shops and open shops that are not too large for learned clauses",
+        _suits_clauses,
+        schedcert.proving.clause_prover.ClauseProver,
+    ),
+)
+
+
+def prover_for(run: Run[Any]) -> ProverListing:
+    """The first that suits."""
+    for listing in PROVERS:
+        if listing.suits(run):
+            return listing
+    served = "; ".join(listing.serves for listing in PROVERS)
+    raise InputError(
+        f"--proof does not take this instance ({run.instance.describe()}) for {run.objective}. "
+        f"It serves {served}"
+    )
