@@ -13,6 +13,7 @@ from schedcert.numeric.numbers import exact
 from schedcert.replanning.case import Case
 from schedcert.result import Interrupted, Result
 from schedcert.solving.options import Options
+from schedcert.solving.proof_request import proof_request
 from schedcert.solving.saved_proofs import proofs_for
 
 # The readers of schedules are slow to import, and most calls bring none.
@@ -80,6 +81,9 @@ def solve(
     previous: Any = None,
     slack: Any = None,
     promise: Any = None,
+    proof: Any = None,
+    proof_limit: int | str | None = None,
+    cluster: str | None = None,
     cross_check: bool = False,
     schedule_columns: Any = None,
     schedule_form: str | None = None,
@@ -114,6 +118,9 @@ def solve(
         best that is found, as little as possible moves. `Result.changes` lists what does.
     promise
         A job to end as soon as can be, while no other ends later than planned. See `Result.promise`.
+    proof, proof_limit, cluster
+        A folder in which a long proof grows from one call to the next; the most that it may hold, such as
+        "50GB"; and the address of a Dask scheduler whose workers are to make the parts.
     cross_check
         Have CP-SAT and the MILP each prove the bound too.
     schedule_columns, schedule_form, schedule_sheet
@@ -127,6 +134,9 @@ def solve(
         On Ctrl-C, with the best result so far as its `result`.
     """
     options = Options(method, params, objective, time_limit, iterations, workers, seed, cross_check)
+    options.long_proof = proof_request(
+        proof, proof_limit, cluster, promise=promise, now=now, previous=previous, slack=slack
+    )
     case = as_case(instance, now, previous, slack, promise)
     instance = case.instance
     schedule = as_schedule(instance, start, schedule_columns, schedule_form, schedule_sheet, will_repair=True)
@@ -150,6 +160,9 @@ def bound(
     previous: Any = None,
     slack: Any = None,
     promise: Any = None,
+    proof: Any = None,
+    proof_limit: int | str | None = None,
+    cluster: str | None = None,
     cross_check: bool = False,
     schedule_columns: Any = None,
     schedule_form: str | None = None,
@@ -157,6 +170,9 @@ def bound(
 ) -> Result:
     """Compute lower bounds. `Result.bounds` lists them, the best first. The options are those of `solve`."""
     options = Options(method, params, objective, time_limit, iterations, workers, seed, cross_check)
+    options.long_proof = proof_request(
+        proof, proof_limit, cluster, promise=promise, now=now, previous=previous, slack=slack
+    )
     case = as_case(instance, now, previous, slack, promise)
     instance = case.instance
     schedule = as_schedule(instance, start, schedule_columns, schedule_form, schedule_sheet, will_repair=True)

@@ -56,6 +56,10 @@ def solve(
     """
     if start is not None:
         start = repairing.to_start_from(instance, instance.objective_named(options.objective), start)
+    if options.long_proof is not None:
+        from schedcert.proving import call
+
+        return call.solve(instance, options, options.long_proof, start, survey=survey)
     board, label, interrupted = _work(
         instance, options, start, survey=survey, tidy=not survey, judging=judging
     )

@@ -6,7 +6,6 @@ whatever else it leaves is written before that line.
 
 import json
 import mmap
-import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import asdict
@@ -23,6 +22,7 @@ from schedcert.campaign.reference import Reference
 from schedcert.campaign.tasks import TaskOutcome
 from schedcert.formats.atomic_writes import replacing, write_text
 from schedcert.formats.grids.encodings import decode_with_guess
+from schedcert.formats.locks import locked
 from schedcert.instances.errors import InputError, located, shown
 from schedcert.instances.files import read_bytes
 
@@ -35,23 +35,6 @@ BOUNDS = "bounds"
 SCHEDULES = "schedules"
 TABLES = "tables"
 FIGURES = "figures"
-
-
-def _lock(file: IO[bytes]) -> None:
-    """The system lets go of it when the process ends, however it ends."""
-    try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except (BlockingIOError, PermissionError):
-        raise InputError("another campaign is running in this folder") from None
-    except OSError:  # Some network disks have no locks.
-        pass
 
 
 def _drop_torn_line(file: IO[bytes]) -> None:
@@ -81,8 +64,7 @@ class Folder:
         with ExitStack() as stack:
             try:
                 self.path.mkdir(parents=True, exist_ok=True)
-                with located(self.path):
-                    _lock(stack.enter_context((self.path / ".lock").open("ab")))
+                stack.enter_context(locked(self.path, "campaign"))
                 self._read_manifest(code, warn)
                 self._recover()
                 self._write_manifest()

@@ -19,6 +19,9 @@ from schedcert.verify.gap import gap
 # Windows says with EINVAL that a pipe's reader has gone.
 _READER_HAS_GONE = (errno.EPIPE, errno.ESHUTDOWN, errno.EINVAL)
 COMPILING = "Compiling for the first run. This does not count against the time limit."
+# The seconds between two lines on a long proof: if it has news, and if it has none.
+SHORTEST_SILENCE = 3.0
+LONGEST_SILENCE = 55.0
 
 
 def give_up_on(stream: TextIO) -> None:
@@ -66,12 +69,27 @@ def is_interactive() -> bool:
     return sys.stderr is not None and sys.stderr.isatty()
 
 
+def _standing(board: VerifyingBoard) -> str:
+    score = board.score
+    # A line in a log stays, so a long proof shows no bound that is only expected.
+    bound = max(board.bound, board.expected) if board.long_proof is None else board.bound
+    best = "-" if score is None else figure(score[0])
+    open_gap = "-" if score is None else at_most(max(0.0, float(gap(score[0], bound))))
+    line = f"{board.elapsed():5.1f} s  best {best}  bound {figure(bound)}  gap {open_gap}"
+    return f"{line}  {board.long_proof}" if board.long_proof else line
+
+
 class LiveLine:
-    """Announces compilation, and on a terminal keeps one line of best value, bound and gap up to date."""
+    """Announces compilation, and on a terminal keeps one line of best value, bound and gap up to date.
+
+    Elsewhere a long proof gets a new line now and then.
+    """
 
     def __init__(self) -> None:
         self._announced = False
         self._shown = ""
+        self._told_figures: object = None
+        self._told_at = 0.0
 
     def __call__(self, board: VerifyingBoard) -> None:
         if is_compiling() and not self._announced:
@@ -79,11 +97,17 @@ class LiveLine:
             self._show("")
             tell(COMPILING)
         if is_interactive():
-            score = board.score
-            bound = max(board.bound, board.expected)
-            best = "-" if score is None else figure(score[0])
-            open_gap = "-" if score is None else at_most(max(0.0, float(gap(score[0], bound))))
-            self._show(f"{board.elapsed():5.1f} s  best {best}  bound {figure(bound)}  gap {open_gap}")
+            self._show(_standing(board))
+        elif board.long_proof is not None:
+            self._tell_if_due(board)
+
+    def _tell_if_due(self, board: VerifyingBoard) -> None:
+        figures = board.score, board.bound
+        pause = LONGEST_SILENCE if figures == self._told_figures else SHORTEST_SILENCE
+        if board.elapsed() >= self._told_at + pause:
+            self._told_figures = figures
+            self._told_at = board.elapsed()
+            tell(_standing(board))
 
     def _show(self, line: str) -> None:
         line = line[: shutil.get_terminal_size().columns - 1]

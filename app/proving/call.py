@@ -30,7 +30,7 @@ TENDING_SECONDS = 0.2
 # Of the time limit, for replaying the saved parts.
 REPLAY_SHARE = 0.25
 STANDS_ALONE = "an ordinary certificate is as good as the long proof, so this result needs no folder"
-EXHAUSTED = "the long proof can go no further on this instance, so the ordinary method had the time that was left"
+EXHAUSTED = "the long proof can go no further, so the ordinary method had the rest of the time"
 
 
 @dataclass

@@ -63,7 +63,7 @@ class Ordinary:
         _call(self._auto, self._afresh(self._run.time_left()))
 
     def due_stretch(self, *, is_ahead: bool) -> Callable[[], None] | None:
-        """Work for one thread, if its time has come. `is_ahead` says that the long proof has not passed it."""
+        """Work for one thread, if it is due. `is_ahead`: the long proof has not passed its bound."""
         now = clock()
         self._owed += (AUTO_SHARE if is_ahead else self._search_share) * (now - self._counted_until)
         self._counted_until = now

@@ -49,6 +49,8 @@ class VerifyingBoard:
         self.checked_bound = Fraction(0)
         # A bound whose certificate is still to come. Only the live line shows it.
         self.expected = Fraction(0)
+        # How a long proof stands, in words for the progress lines. None in any other call.
+        self.long_proof: str | None = None
         # Whether nothing is left to find: the best schedule is optimal, or there is none.
         self.closed = False
         # Whether the caller has stopped waiting.

@@ -10,6 +10,7 @@ from schedcert.instances.errors import InputError, shown
 from schedcert.numeric.compiling import clock
 from schedcert.numeric.numbers import whole
 from schedcert.solving.board import VerifyingBoard
+from schedcert.solving.proof_request import ProofRequest
 from schedcert.solving.saved_proofs import SavedProof
 
 DEFAULT_SECONDS = 10.0
@@ -52,6 +53,8 @@ class Options:
     isolate: bool = True
     # Of earlier results. A call uses those that fit its instance and its objective.
     proofs: tuple[SavedProof, ...] = ()
+    # Where and how a long proof is to grow, if one is asked for.
+    long_proof: ProofRequest | None = None
 
     def __post_init__(self) -> None:
         if self.time_limit is not None:

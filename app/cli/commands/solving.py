@@ -12,6 +12,19 @@ Promise = Annotated[
     str | None,
     o.option("--promise", metavar="JOB", help="Find the earliest end of this job that makes no other later."),
 ]
+Proof = Annotated[
+    str | None,
+    o.option(
+        "--proof", metavar="DIR", help="Grow a long proof in this folder; the same command goes on with it."
+    ),
+]
+ProofLimit = Annotated[
+    str | None, o.option("--proof-limit", metavar="SIZE", help="The most that the folder may hold: 50GB.")
+]
+Cluster = Annotated[
+    str | None,
+    o.option("--cluster", metavar="ADDRESS", help="With --proof, make the parts on this Dask scheduler."),
+]
 ScheduleColumns = Annotated[
     str | None,
     o.option(
@@ -52,6 +65,9 @@ def _solving_command(*, survey: bool) -> Callable[..., None]:
         slack: o.Slack = None,
         promise: Promise = None,
         bound: o.Bound = None,
+        proof: Proof = None,
+        proof_limit: ProofLimit = None,
+        cluster: Cluster = None,
         schedule_columns: ScheduleColumns = None,
         schedule_form: ScheduleForm = None,
         schedule_sheet: ScheduleSheet = None,
@@ -84,9 +100,15 @@ def _solving_command(*, survey: bool) -> Callable[..., None]:
         from schedcert.output.text import bound_lines, change_lines, job_lines, schedule_lines
         from schedcert.result import Result
         from schedcert.solving.options import Options
+        from schedcert.solving.proof_request import proof_request
         from schedcert.solving.saved_proofs import proofs_for
 
+        request = proof_request(
+            proof, proof_limit, cluster, promise=promise, now=now, previous=previous, slack=slack
+        )
+
         def work(problem: Instance, options: Options) -> Result:
+            options.long_proof = request
             case = as_case(problem, now, previous, slack, promise)
             problem = case.instance
             first = as_schedule(
