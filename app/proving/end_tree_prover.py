@@ -230,12 +230,13 @@ class EndTreeProver:
         is_path = isinstance(reached, tuple) and all(isinstance(step, int) for step in reached)
         require(is_path and work.start < reached <= work.stop, "the part does not lie in its stretch")
         require(isinstance(outcome.part, bytes), "it has no part")
+        require(isinstance(outcome.seconds, float) and 0 <= outcome.seconds < math.inf, "it has no time")
         began = time.perf_counter()
         digest = self._store.put(outcome.part)
         check_parts([self._check_of(work.target, Stretch(work.start, reached, digest=digest))])
         check_seconds = time.perf_counter() - began
         nodes = self._checker.cases_in(outcome.part)
-        return Stretch(work.start, reached, nodes, digest, float(outcome.seconds), check_seconds)
+        return Stretch(work.start, reached, nodes, digest, outcome.seconds, check_seconds)
 
     def _advance(self, task: StretchTask, beginning: Stretch) -> None:
         tree = task.tree

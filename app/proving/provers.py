@@ -8,10 +8,13 @@ from schedcert.engine.run import Run
 from schedcert.instances.errors import InputError
 from schedcert.instances.features import CLASSIC_FEATURES, Support
 from schedcert.models.clauses import scope
+from schedcert.problems.permutation.auto import is_plain_makespan
+from schedcert.problems.permutation.makespan import MAX_TREE_JOBS
 from schedcert.proving.prover import Prover, Store
 
 if TYPE_CHECKING:
     import schedcert.proving.clause_prover
+    import schedcert.proving.end_tree_prover
 else:
     from schedcert.numeric.late_imports import schedcert
 
@@ -32,7 +35,23 @@ def _suits_clauses(run: Run[Any]) -> bool:
     return is_shop and Support(CLASSIC_FEATURES).supports(run.instance) and scope.suits(run)
 
 
+def _suits_the_end_tree(run: Run[Any]) -> bool:
+    shop = run.instance
+    if shop.problem != "shop" or shop.routing != "permutation" or not is_plain_makespan(run):
+        return False
+    # Its kernel is compiled, so it is imported only for such a shop.
+    from schedcert.verify.permutation.end_tree_parts import MAX_OPERATIONS
+
+    return bool(shop.job_count <= MAX_TREE_JOBS and shop.durations.size <= MAX_OPERATIONS)
+
+
 PROVERS = (
+    ProverListing(
+        "end-tree",
+        "the makespan of permutation shops without set-ups",
+        _suits_the_end_tree,
+        schedcert.proving.end_tree_prover.EndTreeProver,
+    ),
     ProverListing(
         "clauses",
         "job shops, flow shops and open shops that are not too large for learned clauses",

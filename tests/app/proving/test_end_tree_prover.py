@@ -19,6 +19,7 @@ from schedcert.models.permutation.end_tree_stretches import END, ROOT
 from schedcert.proving import end_tree_prover
 from schedcert.proving.end_tree_prover import SizingTask
 from schedcert.proving.prover import Budget
+from schedcert.proving.provers import prover_for
 from schedcert.proving.stretched_tree import StretchedTree
 from schedcert.verify.fields import CertificateError
 from schedcert.verify.proof_folders import check_parts
@@ -151,6 +152,7 @@ def test_an_idle_worker_gets_a_share_of_a_stretch(least, tmp_path):
         {"reached": "far"},
         {"part": b"junk"},
         {"part": None},
+        {"seconds": math.nan},
         {"order": np.arange(9)},
         {"order": np.zeros(9, int)},
     ],
@@ -171,6 +173,11 @@ def test_nor_is_a_target_that_was_not_asked_for(outcome, tmp_path):
     assert isinstance(task, SizingTask)
     with pytest.raises(CertificateError):
         prover.checked(task, outcome)
+
+
+def test_it_is_the_prover_of_a_permutation_shop():
+    assert prover_for(first_order(SHOP).run).name == "end-tree"
+    assert prover_for(first_order(ShopInstance(random_times(5, 9, 8))).run).name == "clauses"
 
 
 def test_times_too_long_for_the_kernel_are_rounded_down(tmp_path):
