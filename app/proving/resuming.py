@@ -15,7 +15,8 @@ from schedcert.proving.prover import Prover
 from schedcert.proving.provers import ProverListing
 from schedcert.verify.checkers import evaluate
 from schedcert.verify.fields import CertificateError, require
-from schedcert.verify.proof_folders import MAX_THREADS, PartCheck, inflated_part, stored_part
+from schedcert.verify.proof_folders import PartCheck, inflated_part, stored_part
+from schedcert.verify.side_by_side import MAX_THREADS
 
 # The pace of a replay is judged once this share of its time has gone.
 TRIAL_SHARE = 0.3
