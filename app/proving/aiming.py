@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from schedcert.models.ladder import Ladder, LadderTuning
+from schedcert.models.ladder import Ladder, LadderTuning, Rung
 from schedcert.proving.prover import Budget
 
 CLIMBING = LadderTuning(
@@ -19,10 +19,12 @@ CLIMBING = LadderTuning(
 EFFICIENCY = 0.85
 # A target comes down halfway once it has taken this many times what it should.
 PATIENCE = 5.0
-# Once only this share is left of the time that a refutation had, a lower target is tried beside it. That one
-# comes down by so many doublings of the cost each time that the time left halves.
+# Once only this share is left of the time that a refutation had, its open cases are tried at a lower target.
 LAST_SHARE = 0.28
+# That target is lower by so many doublings of the cost, and again so each time that the time left halves.
 DOUBLINGS_GIVEN_UP = 1.2
+# Once they are refuted, they are tried higher, at a target that should take this share of the time left.
+SHARE_FOR_THE_REST = 0.5
 
 
 def available_seconds(budget: Budget) -> float:
@@ -55,9 +57,11 @@ class Aiming:
     def likely_seconds(self, target: int) -> float:
         return self._ladder.seconds_for(target)
 
-    def target_in_time(self, target: int, useful: range, share_left: float) -> int:
-        """What to settle for, when only this share is left of the time that the refutation had."""
-        if not share_left < LAST_SHARE:
-            return target
-        halvings = 1 + math.floor(math.log2(LAST_SHARE / max(share_left, 1e-9)))
-        return max(useful.start, target - math.ceil(DOUBLINGS_GIVEN_UP * halvings * self._ladder.doubling()))
+    def easier(self, target: int, useful: range) -> int:
+        return max(useful.start, target - math.ceil(DOUBLINGS_GIVEN_UP * self._ladder.doubling()))
+
+    def in_reach_after(self, rest: Rung, useful: range, budget: Budget) -> int:
+        """The target for the cases that are left, now that they have been refuted at the `rest`'s."""
+        growth = SHARE_FOR_THE_REST * available_seconds(budget) / max(rest.seconds, 1e-3)
+        rise = self._ladder.doubling() * math.log2(max(growth, 1))
+        return max(useful.start, rest.target + math.floor(rise))

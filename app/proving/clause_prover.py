@@ -4,7 +4,6 @@ A case is searched only briefly, and then split. Deep in the tree much is settle
 conflict cheaper, so this beats one long search even on one worker.
 """
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,9 +19,10 @@ from schedcert.models.clauses.handing_on import Hints
 from schedcert.models.clauses.lemmas import NO_LEMMAS, Lemmas, lemmas_in
 from schedcert.models.clauses.state import OVERGROWN, REFUTED, SATISFIED, SEARCHING
 from schedcert.models.clauses.steering import Steering
+from schedcert.models.ladder import Rung
 from schedcert.numeric.bundles import Float64s
 from schedcert.numeric.numbers import text
-from schedcert.proving.aiming import Aiming, available_seconds
+from schedcert.proving.aiming import LAST_SHARE, Aiming, available_seconds
 from schedcert.proving.case_tree import CaseTree, Literal, OpenCase, Part
 from schedcert.proving.prover import Budget, Store
 from schedcert.verify.clauses.cases import Case
@@ -89,6 +89,9 @@ class ClauseProver:
         # The seconds that were left when this run took on the aim, and the aim's when it last came down.
         self._seconds_for_aim: float | None = None
         self._seconds_when_lowered = 0.0
+        # The seconds that were left when the fallback got its target, and what the last added to its aim.
+        self._seconds_for_fallback = 0.0
+        self._last_rest: Rung | None = None
 
     @staticmethod
     def _formulated(run: WorkshopRun) -> tuple[Formulation[Any], PartChecker]:
@@ -109,8 +112,11 @@ class ClauseProver:
             self._aim = CaseTree(self._aiming.next_target(useful, budget))
             self._seconds_for_aim = None
             self._seconds_when_lowered = 0.0
+            self._fallback = None
+            self._last_rest = None
         aim = self._aim
-        aim.target = min(aim.target, useful[-1])
+        for tree in filter(None, (aim, self._fallback)):
+            tree.target = min(tree.target, useful[-1])
         if self._seconds_for_aim is None:
             self._seconds_for_aim = budget.seconds_left
         seconds = aim.seconds
@@ -123,17 +129,25 @@ class ClauseProver:
         aim = self._take_aim(useful, budget)
         if self._fallback is not None and self._fallback.target < useful.start:
             self._fallback = None
-        if not self._seconds_for_aim or math.isinf(budget.seconds_left):
-            return aim
-        target = self._aiming.target_in_time(aim.target, useful, budget.seconds_left / self._seconds_for_aim)
-        if self._fallback is not None:
-            self._fallback.target = min(self._fallback.target, target)
-            return self._fallback
+        if self._fallback is None:
+            self._fall_back_if_late(aim, useful, budget)
+        elif budget.seconds_left < self._seconds_for_fallback / 2:
+            self._fallback.target = self._aiming.easier(self._fallback.target, useful)
+            self._seconds_for_fallback = budget.seconds_left
+        return self._fallback or aim
+
+    def _fall_back_if_late(self, aim: CaseTree, useful: range, budget: Budget) -> None:
+        if not budget.seconds_left < LAST_SHARE * (self._seconds_for_aim or 0):
+            return
+        if self._last_rest is None:
+            target = self._aiming.easier(aim.target, useful)
+        else:
+            target = self._aiming.in_reach_after(self._last_rest, useful, budget)
         # Where even the least gain is out of reach, the time goes to what a later run can go on with.
         is_in_reach = self._aiming.likely_seconds(useful.start) < aim.seconds + available_seconds(budget)
         if target < aim.target and is_in_reach:
             self._fallback = aim.lowered(target)
-        return self._fallback or aim
+            self._seconds_for_fallback = budget.seconds_left
 
     def _free_case(self, tree: CaseTree) -> OpenCase | None:
         """Depth first, which keeps few cases open."""
@@ -230,6 +244,8 @@ class ClauseProver:
             self._certificate = None
         if tree is self._aim:
             self._aim = None
+        elif self._aim is not None:
+            self._last_rest = Rung(tree.refuted, tree.seconds - self._aim.seconds)
         self._fallback = None
 
     def accept(self, task: CaseTask, checked: CheckedOutcome) -> None:
