@@ -15,14 +15,12 @@ from typing import Any
 from schedcert.campaign.environment import environment
 from schedcert.campaign.tasks import RunTask, Task
 from schedcert.campaign.worker_pool import WorkerPool
-from schedcert.instances.errors import InputError, InternalError, shown
+from schedcert.instances.errors import InputError, InternalError
+from schedcert.solving.dask_connection import MAX_UNDER_WAY, Connection, cause_of, require_this_version
 from schedcert.solving.own.function import OwnFunction
 from schedcert.solving.own.method import Own
 from schedcert.version import VERSION
 
-CONNECT_SECONDS = 10
-RECOUNT_SECONDS = 2.0
-MAX_UNDER_WAY = 1024
 ATTEMPTS = 4
 # A pool whose campaign was killed is dismissed by a later one, once it has had no task for this long.
 ABANDONED_SECONDS = 600
@@ -56,9 +54,8 @@ def _pool(campaign: str, change: int) -> WorkerPool:
 
 
 def attend(version: str, campaign: str, parcel: bytes) -> bytes:
-    """What a Dask worker runs. Only bytes pass through Dask, so that versions are compared first."""
-    if version != VERSION:
-        raise InputError(f"a worker has schedcert {VERSION}, and this machine has {version}")
+    """What a Dask worker runs."""
+    require_this_version(version)
     task, files = pickle.loads(parcel)
     if isinstance(task, RunTask) and isinstance(task.method, OwnFunction):
         task.method.require_this_python()
@@ -77,33 +74,18 @@ def dismiss(campaign: str) -> None:
 
 class Cluster:
     def __init__(self, address: str, files: Mapping[str, bytes], warn: Callable[[str], None]) -> None:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError("--cluster needs Dask: pip install 'schedcert[cluster]'") from None
-        if not isinstance(address, str) or not address.strip():
-            raise InputError(f"--cluster takes a Dask scheduler's address, not {shown(address)}")
-        try:
-            self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError, TypeError) as error:
-            raise InputError(f"no Dask scheduler answers at {shown(address)} ({error})") from None
+        self._connection = Connection(address, warn)
+        self._client = self._connection.client
         self._files = files
-        self._warn = warn
         self._campaign = uuid.uuid4().hex
-        self._threads = 0
-        self._recount_at = 0.0
 
     def slots(self) -> int:
         """Twice the cluster's threads, so that none waits for the network. Workers may come and go."""
-        if time.monotonic() > self._recount_at:
-            self._recount_at = time.monotonic() + RECOUNT_SECONDS
-            try:
-                self._threads = sum(self._client.nthreads(callback_timeout=CONNECT_SECONDS).values())
-            except Exception as error:
-                raise _lost(error) from None
-            if not self._threads:
-                self._warn("the cluster has no workers: waiting for one")
-        return min(max(1, 2 * self._threads), MAX_UNDER_WAY)
+        try:
+            threads = self._connection.threads()
+        except Exception as error:
+            raise _lost(error) from None
+        return min(max(1, 2 * threads), MAX_UNDER_WAY)
 
     def perform(self, task: Task) -> tuple[Any, dict[str, str]]:
         from distributed import KilledWorker
@@ -125,13 +107,11 @@ class Cluster:
     def close(self) -> None:
         with contextlib.suppress(Exception):
             self._client.run(dismiss, self._campaign, on_error="ignore", callback_timeout=2)
-        with contextlib.suppress(Exception):
-            self._client.close(timeout=2)
+        self._connection.close()
 
 
 def _lost(error: Exception) -> InputError:
-    cause = " ".join([f"{type(error).__name__}:", *str(error).splitlines()[:1]])
     return InputError(
-        f"the cluster failed ({cause}). Its scheduler and workers must be up, and "
+        f"the cluster failed ({cause_of(error)}). Its scheduler and workers must be up, and "
         f"have schedcert {VERSION}. The same command will go on where this one stopped"
     )

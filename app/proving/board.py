@@ -1,8 +1,5 @@
 """The board of a long proof, which also keeps the best certificate that needs no folder."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from schedcert.instances.base import Instance
 from schedcert.instances.bound import Bound, Certificate
 from schedcert.solving.board import VerifyingBoard
@@ -12,14 +9,8 @@ def stands_alone(certificate: Certificate) -> bool:
     return "folder" not in certificate
 
 
-def digests_in(piece: Any) -> set[str]:
-    """The files that a certificate names."""
-    if isinstance(piece, Mapping):
-        named = {piece["sha256"]} if "sha256" in piece else set()
-        return named.union(*map(digests_in, piece.values()))
-    if isinstance(piece, list | tuple):
-        return set().union(*map(digests_in, piece))
-    return set()
+def digests_in(certificate: Certificate) -> set[str]:
+    return {row["sha256"] for row in certificate["parts"]}
 
 
 class ProvingBoard(VerifyingBoard):

@@ -1,7 +1,7 @@
 """`solve` and `bound` with a folder for the proof, from validated options to a result."""
 
 import threading
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,6 +12,7 @@ from schedcert.instances.errors import InputError, located
 from schedcert.instances.schedule import Schedule
 from schedcert.proving import resuming
 from schedcert.proving.board import ProvingBoard, digests_in, stands_alone
+from schedcert.proving.cluster import Cluster
 from schedcert.proving.crew import Crew
 from schedcert.proving.folder import MANIFEST, CannotWrite, ProofFolder
 from schedcert.proving.keeper import Keeper
@@ -21,6 +22,7 @@ from schedcert.proving.provers import ProverListing, prover_for
 from schedcert.proving.sites import Site, Threads
 from schedcert.result import Result
 from schedcert.solving.choosing import choose_for
+from schedcert.solving.dask_connection import Connection
 from schedcert.solving.driver import new_run, run_call
 from schedcert.solving.methods import Choice, Method, problem_for
 from schedcert.solving.options import Options
@@ -106,8 +108,8 @@ def _notes(proof: _LongProof, result: Result) -> list[str]:
         return [*notes, STANDS_ALONE]
     if only_hashed := keeper.only_hashed & digests_in(result.certificate):
         notes.append(
-            f"this run had no time to replay {counted(len(only_hashed), 'part')} of the proof that an earlier "
-            "run had checked, and compared only the hashes: `schedcert verify` replays every part"
+            f"this run had no time to replay {counted(len(only_hashed), 'part')} that an earlier run had "
+            "checked, and compared only the hashes: `schedcert verify` replays every part"
         )
     return notes
 
@@ -127,20 +129,22 @@ def _warnings(keeper: Keeper, *, interrupted: bool) -> list[str]:
 
 
 def _finished(proof: _LongProof, result: Result) -> Result:
-    warnings = _warnings(proof.keeper, interrupted=result.interrupted)
     try:
         proof.keeper.finish(result.certificate)
-        warnings = _warnings(proof.keeper, interrupted=result.interrupted)
     except KeyboardInterrupt:
         # The manifest before will do, and the result must not be lost.
         result = replace(result, interrupted=True)
+    warnings = _warnings(proof.keeper, interrupted=result.interrupted)
     return replace(
         result, notes=(*result.notes, *_notes(proof, result)), warnings=(*result.warnings, *warnings)
     )
 
 
 def _site(request: ProofRequest, run: Run[Any], stack: ExitStack) -> Site:
-    return Threads(run.workers)
+    if request.cluster is None:
+        return Threads(run.workers)
+    connection = stack.enter_context(closing(Connection(request.cluster, run.warn)))
+    return Cluster(connection)
 
 
 def solve(

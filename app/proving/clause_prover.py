@@ -4,8 +4,10 @@ A case is searched only briefly, and then split. Deep in the tree much is settle
 conflict cheaper, so this beats one long search even on one worker.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from numbers import Integral
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -25,6 +27,7 @@ from schedcert.numeric.numbers import text
 from schedcert.proving.aiming import LAST_SHARE, Aiming, available_seconds
 from schedcert.proving.case_tree import CaseTree, Literal, OpenCase, Part
 from schedcert.proving.prover import Budget, Store
+from schedcert.verify.checkers import evaluate
 from schedcert.verify.clauses.cases import Case
 from schedcert.verify.clauses.parts import KIND, ShopParts
 from schedcert.verify.clauses.replay import MAX_TIME
@@ -221,8 +224,23 @@ class ClauseProver:
         side, value = literal
         return side in range(self._formulation.side_count) and value in range(MAX_TIME)
 
-    def checked(self, task: CaseTask, outcome: Any) -> CheckedOutcome:
+    def _require_sound(self, outcome: Any) -> None:
+        """All but the part, which may have come from another machine too."""
         require(isinstance(outcome, CaseOutcome), "it is no outcome of a case")
+        require(outcome.status in (REFUTED, SEARCHING, SATISFIED, OVERGROWN), "its status is unknown")
+        require(0 <= outcome.seconds < math.inf, "its seconds are no length of time")
+        require(outcome.allows is None or isinstance(outcome.allows, Integral), "it allows no whole value")
+        if outcome.hints is not None:
+            activity = outcome.hints.activity
+            is_whole = activity.shape == (self._formulation.side_count // 2,)
+            require(is_whole and activity.dtype == float, "its hints are for other variables")
+        if outcome.plan is not None:
+            shop = self._run.instance
+            violations = evaluate(shop, self._run.objective, shop.schedule_of(outcome.plan)).violations
+            require(not violations, "its schedule is infeasible")
+
+    def checked(self, task: CaseTask, outcome: Any) -> CheckedOutcome:
+        self._require_sound(outcome)
         if outcome.status not in (REFUTED, SEARCHING):
             return CheckedOutcome(outcome)
         require(isinstance(outcome.part, bytes), "it has no part")

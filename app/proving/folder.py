@@ -65,6 +65,7 @@ class ProofFolder:
         self.path = name.absolute()
         self._most_bytes = most_bytes
         self._sizes: dict[str, int] = {}
+        self._parts_size = 0
         self._manifest_size = 0
         # What each thread has put here, and may not have told the prover of.
         self._in_hand: defaultdict[int, set[str]] = defaultdict(set)
@@ -113,6 +114,7 @@ class ProofFolder:
         for path in (self.path / PARTS).glob("*"):
             if DIGEST.fullmatch(path.name) and path.is_file():
                 self._sizes[path.name] = path.stat().st_size
+        self._parts_size = sum(self._sizes.values())
         if not (self.path / MANIFEST).exists():
             return None
         manifest = (self.path / MANIFEST).read_bytes()
@@ -121,7 +123,7 @@ class ProofFolder:
 
     @property
     def size(self) -> int:
-        return self._manifest_size + sum(self._sizes.copy().values())
+        return self._manifest_size + self._parts_size
 
     def size_of(self, digest: str) -> int:
         return self._sizes.get(digest, 0)
@@ -141,11 +143,17 @@ class ProofFolder:
         """A file of that name is written anew, since it may be damaged."""
         digest = hashlib.sha256(content).hexdigest()
         with self._writing():
-            if self.size - self.size_of(digest) + len(content) > self._most_bytes:
+            # Parts without a manifest would make the folder look like somebody else's.
+            if not self._manifest_size:
+                raise CannotWrite("its manifest could not be written")
+            growth = len(content) - self.size_of(digest)
+            # Room is left for the next manifest, which is written beside the present one.
+            if self.size + growth + self._manifest_size > self._most_bytes:
                 raise OverLimit(f"it has reached its --proof-limit of {size_in_words(self._most_bytes)}")
             (self.path / PARTS).mkdir(exist_ok=True)
             _write_durably(path_of(self.path, digest), content)
             self._sizes[digest] = len(content)
+            self._parts_size += growth
             self._in_hand[threading.get_ident()].add(digest)
             self._spare.discard(digest)
         return digest
@@ -169,4 +177,4 @@ class ProofFolder:
             while self._spare:
                 digest = self._spare.pop()
                 path_of(self.path, digest).unlink(missing_ok=True)
-                del self._sizes[digest]
+                self._parts_size -= self._sizes.pop(digest)

@@ -119,7 +119,10 @@ class Keeper:
                 located = {**certificate, "folder": str(self.folder.path)}
                 self.proven = self.board.accept_bound(prover.source, located)
             self._posted = certificate
-            self._offer_only(self.board.checked.certificate)
+            leading = self.board.checked.certificate
+            # Once the board is halted, a result may hold the proof before this one.
+            if not self.board.halted:
+                self._offer_only(leading)
 
     def _offer_only(self, certificate: Certificate | None) -> None:
         self._offered = set() if certificate is None or stands_alone(certificate) else digests_in(certificate)

@@ -6,15 +6,18 @@ from typing import TYPE_CHECKING, Any
 
 from schedcert.engine.run import Run
 from schedcert.instances.errors import InputError
-from schedcert.instances.features import CLASSIC_FEATURES, Support
+from schedcert.instances.features import CLASSIC_FEATURES, SHOP_FEATURES, Support
+from schedcert.instances.workshop import OBJECTIVES, Workshop
 from schedcert.models.clauses import scope
 from schedcert.problems.permutation.auto import is_plain_makespan
 from schedcert.problems.permutation.makespan import MAX_TREE_JOBS
 from schedcert.proving.prover import Prover, Store
 
 if TYPE_CHECKING:
+    import schedcert.models.rule_clauses.scope
     import schedcert.proving.clause_prover
     import schedcert.proving.end_tree_prover
+    import schedcert.proving.rule_clause_prover
 else:
     from schedcert.numeric.late_imports import schedcert
 
@@ -45,6 +48,15 @@ def _suits_the_end_tree(run: Run[Any]) -> bool:
     return bool(shop.job_count <= MAX_TREE_JOBS and shop.durations.size <= MAX_OPERATIONS)
 
 
+def _suits_rule_clauses(run: Run[Any]) -> bool:
+    shop = run.instance
+    if not isinstance(shop, Workshop) or shop.problem == "single" or run.objective not in OBJECTIVES:
+        return False
+    if not Support(SHOP_FEATURES).supports(shop):
+        return False
+    return schedcert.models.rule_clauses.scope.may_prove(shop.rules, shop.horizon, shop.goal(run.objective))
+
+
 PROVERS = (
     ProverListing(
         "end-tree",
@@ -57,6 +69,12 @@ PROVERS = (
         "job shops, flow shops and open shops that are not too large for learned clauses",
         _suits_clauses,
         schedcert.proving.clause_prover.ClauseProver,
+    ),
+    ProverListing(
+        "rule-clauses",
+        "shops under constraints and projects, within like limits",
+        _suits_rule_clauses,
+        schedcert.proving.rule_clause_prover.RuleClauseProver,
     ),
 )
 

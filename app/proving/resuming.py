@@ -107,7 +107,7 @@ def _discard(keeper: Keeper, prover: Prover, faults: dict[str, CertificateError]
 def discard_damaged(keeper: Keeper, prover: Prover) -> None:
     """For a fault in the middle of a run, whose cause may be a file that has gone."""
     with keeper.turn:
-        digests = {check.digest for check in prover.part_checks()}
+        digests = dict.fromkeys(check.digest for check in prover.part_checks())
     faults = {}
     for digest in digests:
         if keeper.board.halted:
