@@ -1,0 +1,95 @@
+"""Both checkers derive what the manual's worked examples say.
+
+An example is a fenced `json` block that begins with `{"instance":`. Its other keys are `objective`,
+`certificate` and `bound`. A `bound` of "infeasible" says that the certificate refutes the instance.
+"""
+
+import json
+import re
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+import schedcert
+from schedcert.plain import kinds
+from soak.two_checkers import bounds_of, refutations_of
+
+PAGES = sorted((Path(__file__).parents[2] / "docs").glob("certificates*.md"))
+BLOCK = re.compile(r'```json\n(\{"instance":.*?)```', re.DOTALL)
+EXAMPLES = [json.loads(block) for page in PAGES for block in BLOCK.findall(page.read_text(encoding="utf-8"))]
+KINDS = {
+    *kinds.SHOP_KINDS,
+    *kinds.RULE_KINDS,
+    *kinds.RULE_REFUTATIONS,
+    *kinds.CYCLIC_KINDS,
+    *kinds.CYCLIC_REFUTATIONS,
+}
+# These need a folder of files, which a block cannot hold.
+IN_FOLDERS = {"clause-parts", "end-tree-parts", "rule-clause-parts"}
+# Take a kind out when it gets an example. Add none.
+WITHOUT_EXAMPLE = {
+    "activity-prices",
+    "cap-below-bound",
+    "capped",
+    "chain",
+    "clauses",
+    "end-tree",
+    "every-case",
+    "every-order",
+    "factory-orders",
+    "job",
+    "knapsack-clash",
+    "lag-cycle",
+    "load-clash",
+    "machine-pair",
+    "machine-prices",
+    "neighbours",
+    "no-case",
+    "on-time",
+    "open-time-prices",
+    "overdue-chain",
+    "paths",
+    "pooled-factories",
+    "positions",
+    "precedence-prices",
+    "prefixes",
+    "price-cases",
+    "price-tree",
+    "prices",
+    "queue",
+    "rule-clash",
+    "rule-clauses",
+    "setup-cases",
+    "setup-clash",
+    "slopes",
+    "stage",
+    "subtours",
+    "sum-clauses",
+    "tails",
+    "terms",
+    "time-prices",
+    "time-windows",
+    "walks",
+    "window-clash",
+    "workload",
+}
+
+
+@pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example["certificate"]["kind"])
+def test_both_checkers_derive_what_the_example_says(example, tmp_path):
+    file = tmp_path / "instance.json"
+    file.write_text(json.dumps(example["instance"]))
+    given = schedcert.read(file), example["objective"], example["certificate"]
+    bound = example["bound"]
+    if bound == "infeasible":
+        assert refutations_of(*given) == (True, True)
+    else:
+        terms = bound if isinstance(bound, list) else [bound]
+        score = tuple(Fraction(str(term)) for term in terms)
+        assert bounds_of(*given) == (score, score)
+
+
+def test_every_kind_has_an_example():
+    shown = {example["certificate"]["kind"] for example in EXAMPLES}
+    assert KINDS - shown - IN_FOLDERS <= WITHOUT_EXAMPLE
