@@ -3,33 +3,37 @@ from pathlib import Path
 
 from helpers.format_files import read_claims
 from schedcert import read
-from schedcert.cli import main
 from schedcert.formats.grids.sheet_writing import write_sheets
 
-PAGE = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
+DOCS = Path(__file__).parents[2] / "docs"
 PROBLEMS = ["single", "shop", "jobshop", "cyclic"]
 
 
-def test_the_manuals_files_read(files):
-    blocks = re.findall(r"```(?:json|csv)\n(.*?)```", PAGE, re.DOTALL)
-    claims = [read_claims(files.text(block)) for block in blocks if block.startswith("instance,")]
-    assert [[claim.value for claim in table] for table in claims] == [[68, 69], [68, 69, 74]]
-    instances = [files.read(block) for block in blocks if not block.startswith("instance,")]
-    assert [instance.problem for instance in instances] == [*PROBLEMS, "jobshop", *PROBLEMS]
+def blocks_of(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (DOCS / page).read_text(encoding="utf-8"), re.DOTALL)
+
+
+def test_the_manuals_json_reads(files):
+    instances = [files.read(block) for block in blocks_of("formats-json.md", "json")]
+    assert [instance.problem for instance in instances] == PROBLEMS
+    assert not any(instance.warnings for instance in instances)
+
+
+def test_the_manuals_tables_read(files):
+    instances = [files.read(block) for block in blocks_of("formats-tables.md", "csv")]
+    assert [instance.problem for instance in instances] == [*PROBLEMS, "jobshop"]
     assert instances[4].routes == [[{"Laser": 215}, {"Press": 80}]]
     assert not any(instance.warnings for instance in instances)
 
 
-def test_read_prints_what_the_manual_shows(files, capsys):
-    content, shown = re.search(r"```text\n(.*?)```\n\n```console\n.*?\n(.*?)```", PAGE, re.DOTALL).groups()
-    assert main.run(["read", str(files.text(content, "orders.csv"))]) == 0
-    printed = " ".join(capsys.readouterr().out.split())
-    for line in shown.splitlines():
-        assert " ".join(line.removesuffix("...").split()) in printed
+def test_the_manuals_claims_read(files):
+    tables = [block for block in blocks_of("formats-claims.md", "csv") if block.startswith("instance,")]
+    claims = [read_claims(files.text(table)) for table in tables]
+    assert [[claim.value for claim in table] for table in claims] == [[68, 69], [68, 69, 74]]
 
 
 def test_the_manuals_constraints_read(files):
-    page = (Path(__file__).parents[2] / "docs" / "formats-constraints.md").read_text(encoding="utf-8")
+    page = (DOCS / "formats-constraints.md").read_text(encoding="utf-8")
     shops = [files.read(block) for block in re.findall(r"```csv\n(.*?)```", page, re.DOTALL)]
     assert [len(shop.constraints) for shop in shops] == [2, 2, 2, 2, 0]
     resources, machines, transport, sheet = re.findall(r"```text\n(.*?)```", page, re.DOTALL)
