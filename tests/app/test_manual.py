@@ -16,7 +16,7 @@ from schedcert.cli import main, start_time
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # Their examples need files or programs that they do not show, or have tests of their own.
-NOT_RUN = ("campaigns", "formats")
+NOT_RUN = ("campaigns",)
 RUNNABLE = [
     page
     for page in PAGES
