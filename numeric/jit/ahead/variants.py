@@ -1,0 +1,42 @@
+"""The listed variants of the kernels. Each is compiled from the types of its arguments, and is not run."""
+
+import json
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from schedcert.numeric.errors import InputError
+from schedcert.numeric.jit.ahead.type_forms import named, type_of
+from schedcert.numeric.jit.keys import key_of
+
+LISTING = Path(__file__).with_name("variants.json")
+_ADVICE = "Set NUMBA_CACHE_DIR to a folder that can be written"
+
+
+class Variant(NamedTuple):
+    kernel_name: str
+    forms: list[Any]
+
+    def argument_types(self) -> tuple[Any, ...]:
+        return tuple(type_of(form) for form in self.forms)
+
+    def file(self) -> Path:
+        kernel = named(self.kernel_name)
+        key = key_of(kernel, self.argument_types())
+        try:
+            return Path(kernel._cache._file(key))
+        except RuntimeError:  # numba found no folder.
+            raise InputError(f"no cache for compiled code can be written. {_ADVICE}") from None
+
+    def compile(self) -> None:
+        named(self.kernel_name).compile(self.argument_types())
+        if not self.file().exists():
+            raise InputError(f"{self.file().parent}: compiled code could not be saved. {_ADVICE}")
+
+
+def listing() -> dict[str, list[Any]]:
+    """The variants of each kernel that Python calls. A kernel with none is compiled on first use."""
+    return dict(json.loads(LISTING.read_text(encoding="utf-8")))
+
+
+def listed_variants() -> list[Variant]:
+    return [Variant(name, forms) for name, variants in listing().items() for forms in variants]
