@@ -101,9 +101,7 @@ class Crew:
     def _stretch(self) -> Callable[[], None] | None:
         if self._is_one_away:
             return None
-        proven = self._keeper.proven
-        is_ahead = proven is None or proven <= self._keeper.board.ordinary.value
-        stretch = self._ordinary.due_stretch(is_ahead=is_ahead)
+        stretch = self._ordinary.due_stretch(is_ahead=not self._keeper.has_led)
         self._is_one_away = stretch is not None
         return stretch and partial(self._leave_for, stretch)
 

@@ -8,7 +8,6 @@ import threading
 import time
 import zlib
 from collections.abc import Hashable
-from fractions import Fraction
 
 from schedcert.instances.bound import Bound, Certificate
 from schedcert.numeric import jsontext
@@ -37,8 +36,8 @@ class Keeper:
         # The claims of the parts that count as checked, and the files among them that were not replayed.
         self.passed: set[Hashable] = set()
         self.only_hashed: set[str] = set()
-        # The bound of the long proof, and why the proving has had to stop.
-        self.proven: Fraction | None = None
+        # Whether the long proof has ever passed the ordinary bound, and why the proving has had to stop.
+        self.has_led = False
         self.obstacle: str | None = None
         # The ordinary bound that the manifest stands for. None while the saved one is still to be checked.
         self.saved_ordinary: Bound | None = None
@@ -117,7 +116,8 @@ class Keeper:
                 self.save()
             with remembering(self.passed):
                 located = {**certificate, "folder": str(self.folder.path)}
-                self.proven = self.board.accept_bound(prover.source, located)
+                proven = self.board.accept_bound(prover.source, located)
+            self.has_led |= proven > self.board.ordinary.value
             self._posted = certificate
             leading = self.board.checked.certificate
             # Once the board is halted, a result may hold the proof before this one.
