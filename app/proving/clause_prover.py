@@ -21,12 +21,11 @@ from schedcert.models.clauses.handing_on import Hints
 from schedcert.models.clauses.lemmas import NO_LEMMAS, Lemmas, lemmas_in
 from schedcert.models.clauses.state import OVERGROWN, REFUTED, SATISFIED, SEARCHING
 from schedcert.models.clauses.steering import Steering
-from schedcert.models.ladder import Rung
 from schedcert.numeric.bundles import Float64s
 from schedcert.numeric.numbers import text
-from schedcert.proving.aiming import LAST_SHARE, Aiming, available_seconds
 from schedcert.proving.case_tree import CaseTree, Literal, OpenCase, Part
 from schedcert.proving.prover import Budget, Store
+from schedcert.proving.refutations import Refutations
 from schedcert.verify.checkers import evaluate
 from schedcert.verify.clauses.cases import Case
 from schedcert.verify.clauses.parts import KIND, ShopParts
@@ -78,23 +77,11 @@ class ClauseProver:
         self._formulation, self._checker = self._formulated(run)
         self._steering = Steering(run, self._formulation.horizon)
         self._fields = {"kind": self.kind, **self._formulation.fields}
-        saved = saved or {"rungs": [], "proven": None, "aim": None}
-        rungs = [(int(target), float(seconds), int(before)) for target, seconds, before in saved["rungs"]]
-        self._aiming = Aiming(self._steering.usual_doubling(), rungs)
-        # The best finished refutation; the one under way; and its twin at a lower target, when time runs out.
-        self._proven = saved["proven"] and CaseTree.from_json(saved["proven"])
-        self._aim = saved["aim"] and CaseTree.from_json(saved["aim"])
-        self._fallback: CaseTree | None = None
+        self._refutations = Refutations(self._steering, saved)
         self._certificate: Certificate | None = None
         self._running: dict[OpenCase, CaseTask] = {}
         self._activity: Float64s | None = None
         self._overflows = 0
-        # The seconds that were left when this run took on the aim, and the aim's when it last came down.
-        self._seconds_for_aim: float | None = None
-        self._seconds_when_lowered = 0.0
-        # The seconds that were left when the fallback got its target, and what the last added to its aim.
-        self._seconds_for_fallback = 0.0
-        self._last_rest: Rung | None = None
 
     @staticmethod
     def _formulated(run: WorkshopRun) -> tuple[Formulation[Any], PartChecker]:
@@ -102,55 +89,9 @@ class ClauseProver:
         formulation = ShopFormulation(shop.operations, shop.goal(run.objective))
         return formulation, ShopParts(shop, run.objective, formulation.fields)
 
-    def _useful_targets(self) -> range:
-        useful = self._steering.useful_targets()
-        return range(max(useful.start, self._proven.refuted + 1 if self._proven else 0), useful.stop)
-
     @property
     def is_finished(self) -> bool:
-        return self._overflows >= MAX_OVERFLOWS or not self._useful_targets()
-
-    def _take_aim(self, useful: range, budget: Budget) -> CaseTree:
-        if self._aim is None or self._aim.target < useful.start:
-            self._aim = CaseTree(self._aiming.next_target(useful, budget))
-            self._seconds_for_aim = None
-            self._seconds_when_lowered = 0.0
-            self._fallback = None
-            self._last_rest = None
-        aim = self._aim
-        for tree in filter(None, (aim, self._fallback)):
-            tree.target = min(tree.target, useful[-1])
-        if self._seconds_for_aim is None:
-            self._seconds_for_aim = budget.seconds_left
-        seconds = aim.seconds
-        if seconds > 1.5 * self._seconds_when_lowered and self._aiming.is_overdue(aim.target, seconds):
-            aim.target = (useful.start + aim.target) // 2
-            self._seconds_when_lowered = seconds
-        return aim
-
-    def _tree_to_work_on(self, useful: range, budget: Budget) -> CaseTree:
-        aim = self._take_aim(useful, budget)
-        if self._fallback is not None and self._fallback.target < useful.start:
-            self._fallback = None
-        if self._fallback is None:
-            self._fall_back_if_late(aim, useful, budget)
-        elif budget.seconds_left < self._seconds_for_fallback / 2:
-            self._fallback.target = self._aiming.easier(self._fallback.target, useful)
-            self._seconds_for_fallback = budget.seconds_left
-        return self._fallback or aim
-
-    def _fall_back_if_late(self, aim: CaseTree, useful: range, budget: Budget) -> None:
-        if not budget.seconds_left < LAST_SHARE * (self._seconds_for_aim or 0):
-            return
-        if self._last_rest is None:
-            target = self._aiming.easier(aim.target, useful)
-        else:
-            target = self._aiming.in_reach_after(self._last_rest, useful, budget)
-        # Where even the least gain is out of reach, the time goes to what a later run can go on with.
-        is_in_reach = self._aiming.likely_seconds(useful.start) < aim.seconds + available_seconds(budget)
-        if target < aim.target and is_in_reach:
-            self._fallback = aim.lowered(target)
-            self._seconds_for_fallback = budget.seconds_left
+        return self._overflows >= MAX_OVERFLOWS or not self._refutations.useful_targets()
 
     def _free_case(self, tree: CaseTree) -> OpenCase | None:
         """Depth first, which keeps few cases open."""
@@ -169,12 +110,11 @@ class ClauseProver:
         return hints if hints and hints.fits(self._formulation.side_count // 2, given) else None
 
     def _seconds_for_a_part(self, tree: CaseTree, budget: Budget) -> float:
-        likely_seconds = max(tree.seconds, self._aiming.likely_seconds(tree.target))
         seconds = max(
             USUAL_SECONDS,
             SECONDS_PER_SIDE * self._formulation.side_count,
             SECONDS_PER_WORKER * budget.workers,
-            likely_seconds / MOST_PARTS,
+            self._refutations.likely_seconds(tree) / MOST_PARTS,
         )
         share = SHARE_WHILE_IDLE if len(tree.open_cases) < budget.slots else 1
         return share * min(seconds, LONGEST_SECONDS)
@@ -189,10 +129,10 @@ class ClauseProver:
         )
 
     def next_task(self, budget: Budget) -> CaseTask | None:
-        useful = self._useful_targets()
+        useful = self._refutations.useful_targets()
         if self.is_finished:
             return None
-        tree = self._tree_to_work_on(useful, budget)
+        tree = self._refutations.tree_to_work_on(useful, budget)
         case = self._free_case(tree)
         if case is None:
             return None
@@ -212,8 +152,7 @@ class ClauseProver:
         return task
 
     def is_wanted_back(self, task: CaseTask) -> bool:
-        trees = (self._aim, self._fallback)
-        return not any(tree and task.case in tree.open_cases for tree in trees)
+        return not any(task.case in tree.open_cases for tree in self._refutations.under_way)
 
     def _check_of(self, part: Part) -> PartCheck:
         parent = None if part.parent is None else part.parent.digest
@@ -255,17 +194,6 @@ class ClauseProver:
         hints = outcome.hints and self._store.put(outcome.hints.to_bytes())
         return CheckedOutcome(outcome, part, OpenCase(part, None, hints, split))
 
-    def _finish(self, tree: CaseTree) -> None:
-        if self._proven is None or tree.refuted > self._proven.refuted:
-            self._aiming.record(tree.refuted, tree.seconds, self._useful_targets().start)
-            self._proven = tree
-            self._certificate = None
-        if tree is self._aim:
-            self._aim = None
-        elif self._aim is not None:
-            self._last_rest = Rung(tree.refuted, tree.seconds - self._aim.seconds)
-        self._fallback = None
-
     def accept(self, task: CaseTask, checked: CheckedOutcome) -> None:
         self.give_back(task)
         outcome = checked.outcome
@@ -280,48 +208,40 @@ class ClauseProver:
             return
         if outcome.hints is not None and task.case.parent is None:
             self._activity = outcome.hints.activity
-        for tree in filter(None, (self._fallback, self._aim)):
-            if task.case in tree.open_cases and part.target >= tree.target:
-                tree.advance(task.case, part, checked.rest)
-                if not tree.open_cases:
-                    self._finish(tree)
+        proven = self._refutations.proven
+        self._refutations.advance(task.case, part, checked.rest)
+        if self._refutations.proven is not proven:
+            self._certificate = None
 
     def give_back(self, task: CaseTask) -> None:
         del self._running[task.case]
 
     def certificate(self) -> Certificate | None:
-        if self._certificate is None and self._proven is not None:
-            self._certificate = {**self._fields, "parts": self._proven.rows()}
+        proven = self._refutations.proven
+        if proven is None:
+            return None
+        if self._certificate is None:
+            self._certificate = {**self._fields, "parts": proven.rows()}
         return self._certificate
 
-    def _trees(self) -> list[CaseTree]:
-        return [tree for tree in (self._proven, self._aim, self._fallback) if tree]
-
     def part_checks(self) -> list[PartCheck]:
-        checks = (self._check_of(part) for tree in self._trees() for part in tree.parts)
+        checks = (self._check_of(part) for tree in self._refutations.trees for part in tree.parts)
         return list({check.claim: check for check in checks}.values())
 
     def discard(self, digest: str) -> None:
-        for tree in self._trees():
-            tree.reopen(digest)
-        if self._proven is not None and self._proven.open_cases:
-            # To mend the finished proof is less work than any other that would be as good.
-            self._aim = self._proven
-            self._proven = self._fallback = self._certificate = None
+        self._refutations.discard(digest)
+        if self._refutations.proven is None:
+            self._certificate = None
 
     def files(self) -> set[str]:
         parents = {case.parent.digest for case in self._running if case.parent}
-        return parents.union(*(tree.files() for tree in self._trees()))
+        return parents.union(*(tree.files() for tree in self._refutations.trees))
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            "rungs": self._aiming.rungs,
-            "proven": self._proven and self._proven.to_json(),
-            "aim": self._aim and self._aim.to_json(),
-        }
+        return self._refutations.to_json()
 
     def progress(self) -> str:
-        tree = self._fallback or self._aim
+        tree = next(iter(self._refutations.under_way), None)
         if tree is None:
             return ""
         bound = (tree.target + 1) * self._steering.goal.unit
