@@ -22,3 +22,12 @@ def test_each_variant_has_its_kernels_arguments():
 def test_no_workers_are_refused(capsys):
     assert run(["compile", "--workers", "0"]) == BAD_INPUT
     assert "at least 1" in capsys.readouterr().err
+
+
+def test_it_fails_clearly_with_no_cache(monkeypatch, capsys):
+    def no_folder(_cache):
+        raise RuntimeError("no locator available")
+
+    monkeypatch.setattr("schedcert.numeric.jit.cache.KernelCache._folder", property(no_folder))
+    assert run(["compile"]) == BAD_INPUT
+    assert "NUMBA_CACHE_DIR" in capsys.readouterr().err
