@@ -6,7 +6,7 @@ from helpers.kernel_listing import kernels_that_python_calls
 from schedcert.cli.main import run
 from schedcert.cli.statuses import BAD_INPUT
 from schedcert.numeric.jit.ahead.type_forms import named
-from schedcert.numeric.jit.ahead.variants import listed_variants, listing
+from schedcert.numeric.kernel_variants import listed_variants, listing
 
 
 def test_every_kernel_that_python_calls_is_listed():

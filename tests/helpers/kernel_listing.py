@@ -10,9 +10,9 @@ from pathlib import Path
 import schedcert
 from schedcert.numeric.bundles import Bundle, _type_of
 from schedcert.numeric.jit.ahead.type_forms import form_of, name_of, named
-from schedcert.numeric.jit.ahead.variants import LISTING, Variant, listing
 from schedcert.numeric.jit.cache import _CHECKSUM_BYTES, SUFFIX
 from schedcert.numeric.jit.dispatchers import Kernel, Part
+from schedcert.numeric.kernel_variants import LISTING, Variant, listing
 
 CYCLIC_FLOW = "schedcert.models.cyclic.flow:_compiled()"
 

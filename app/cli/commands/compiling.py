@@ -8,7 +8,7 @@ import typer
 from schedcert.cli import options as o
 
 if TYPE_CHECKING:
-    from schedcert.numeric.jit.ahead.variants import Variant
+    from schedcert.numeric.kernel_variants import Variant
 
 
 def _compile_all(variants: list["Variant"], workers: int | None) -> None:
@@ -33,7 +33,7 @@ def compile_kernels(workers: o.Workers = None) -> None:
     """Compile ahead of the first run, for an image or a cluster."""
     from schedcert.cli.terminal import say
     from schedcert.numeric.errors import InputError
-    from schedcert.numeric.jit.ahead.variants import listed_variants
+    from schedcert.numeric.kernel_variants import listed_variants
 
     if workers is not None and workers < 1:
         raise InputError(f"--workers must be at least 1, not {workers}")

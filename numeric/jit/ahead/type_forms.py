@@ -1,11 +1,11 @@
 """The types of a kernel's arguments as JSON, and back. A bundle is given by its class, which may so grow."""
 
+from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
 from numba import types
 
-from schedcert.numeric.bundles import _type_of
 from schedcert.numeric.jit.bundle_type import BundleType
 
 
@@ -40,21 +40,24 @@ def form_of(kind: Any, bundle_names: dict[BundleType, str]) -> Any:
     return "boolean" if kind == types.boolean else str(kind)
 
 
-def type_of(form: Any) -> Any:
+def type_of(form: Any, bundle_type: Callable[[Any], BundleType]) -> Any:
+    def inner(member: Any) -> Any:
+        return type_of(member, bundle_type)
+
     match form:
         case str():
             return getattr(types, form)
         case ["bundle", name]:
-            return _type_of(named(name))
+            return bundle_type(named(name))
         case ["nested", element, shape]:
-            return types.NestedArray(type_of(element), tuple(shape))
+            return types.NestedArray(inner(element), tuple(shape))
         case ["array", element, dimensions, layout, readonly, aligned]:
-            return types.Array(type_of(element), dimensions, layout, readonly=readonly, aligned=aligned)
+            return types.Array(inner(element), dimensions, layout, readonly=readonly, aligned=aligned)
         case ["record", fields, size, aligned]:
-            members = [(name, {"type": type_of(member), "offset": offset}) for name, member, offset in fields]
+            members = [(name, {"type": inner(member), "offset": offset}) for name, member, offset in fields]
             return types.Record(members, size, aligned)
         case ["named tuple", name, members]:
-            return types.BaseTuple.from_types([type_of(member) for member in members], named(name))
+            return types.BaseTuple.from_types([inner(member) for member in members], named(name))
         case ["tuple", members]:
-            return types.BaseTuple.from_types([type_of(member) for member in members])
+            return types.BaseTuple.from_types([inner(member) for member in members])
     raise ValueError(f"not the form of a type: {form}")

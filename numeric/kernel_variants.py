@@ -4,11 +4,12 @@ import json
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from schedcert.numeric.bundles import _type_of
 from schedcert.numeric.errors import InputError
 from schedcert.numeric.jit.ahead.type_forms import named, type_of
 from schedcert.numeric.jit.keys import key_of
 
-LISTING = Path(__file__).with_name("variants.json")
+LISTING = Path(__file__).with_name("kernel_variants.json")
 _ADVICE = "Set NUMBA_CACHE_DIR to a folder that can be written"
 
 
@@ -17,7 +18,7 @@ class Variant(NamedTuple):
     forms: list[Any]
 
     def argument_types(self) -> tuple[Any, ...]:
-        return tuple(type_of(form) for form in self.forms)
+        return tuple(type_of(form, _type_of) for form in self.forms)
 
     def file(self) -> Path:
         kernel = named(self.kernel_name)
