@@ -29,34 +29,18 @@ KINDS = {
 IN_FOLDERS = {"clause-parts", "end-tree-parts", "rule-clause-parts"}
 # Take a kind out when it gets an example. Add none.
 WITHOUT_EXAMPLE = {
-    "activity-prices",
-    "cap-below-bound",
-    "capped",
-    "chain",
     "every-case",
     "factory-orders",
     "knapsack-clash",
-    "lag-cycle",
     "load-clash",
     "neighbours",
     "no-case",
-    "on-time",
-    "open-time-prices",
-    "overdue-chain",
-    "paths",
     "pooled-factories",
-    "precedence-prices",
     "rule-clash",
     "rule-clauses",
     "setup-cases",
     "setup-clash",
-    "slopes",
     "subtours",
-    "tails",
-    "terms",
-    "time-prices",
-    "time-windows",
-    "window-clash",
 }
 
 
