@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from schedcert.models.ladder import Ladder, LadderTuning, Rung
+from schedcert.proving.case_tree import CaseTree
 from schedcert.proving.prover import Budget
 
 CLIMBING = LadderTuning(
@@ -19,12 +21,29 @@ CLIMBING = LadderTuning(
 EFFICIENCY = 0.85
 # A target comes down halfway once it has taken this many times what it should.
 PATIENCE = 5.0
-# Once only this share is left of the time that a refutation had, its open cases are tried at a lower target.
-LAST_SHARE = 0.28
-# That target is lower by so many doublings of the cost, and again so each time that the time left halves.
-DOUBLINGS_GIVEN_UP = 1.2
+# A refutation's pace is judged once it has made so many parts at its target, in this share of the time left.
+TELLING_PARTS = 24
+TELLING_SHARE = 0.25
+# With too few parts to go by, it is taken to be late once it has had this many times the time that is left.
+LATE_WITHOUT_A_PACE = 2.5
+# A late refutation gets a target whose open cases should take this share of the time that is left.
+SHARE_WHEN_LATE = 0.75
+# Little is closed on the first way down a tree, so the rest is taken for at most so many times what is done.
+MOST_TIMES_AS_LONG = 16
 # Once they are refuted, they are tried higher, at a target that should take this share of the time left.
 SHARE_FOR_THE_REST = 0.5
+
+
+class Mark(NamedTuple):
+    """How far a tree had come when it got its target."""
+
+    parts: int = 0
+    seconds: float = 0.0
+    open_share: float = 1.0
+
+
+def mark_of(tree: CaseTree) -> Mark:
+    return Mark(len(tree.parts), tree.seconds, tree.open_share)
 
 
 def available_seconds(budget: Budget) -> float:
@@ -57,11 +76,29 @@ class Aiming:
     def likely_seconds(self, target: int) -> float:
         return self._ladder.seconds_for(target)
 
-    def easier(self, target: int, useful: range) -> int:
-        return max(useful.start, target - math.ceil(DOUBLINGS_GIVEN_UP * self._ladder.doubling()))
+    def target_in_time(self, tree: CaseTree, since: Mark, budget: Budget) -> int:
+        """The tree's own target, unless its pace `since` shows that it would not be finished."""
+        available = max(available_seconds(budget), 1e-3)
+        spent = tree.seconds - since.seconds
+        if len(tree.parts) - since.parts < TELLING_PARTS:
+            needed = spent if spent > LATE_WITHOUT_A_PACE * available else 0.0
+        elif spent < TELLING_SHARE * available:
+            needed = 0.0
+        else:
+            still_open = tree.open_share
+            needed = spent * still_open / max(since.open_share - still_open, still_open / MOST_TIMES_AS_LONG)
+        # The pace errs by up to twice, and by less as more of the time has gone.
+        if needed <= available * (1 + available / (spent + available)):
+            return tree.target
+        doublings = math.log2(needed / (SHARE_WHEN_LATE * available))
+        return tree.target - math.ceil(doublings * self._ladder.doubling())
 
-    def in_reach_after(self, rest: Rung, useful: range, budget: Budget) -> int:
+    def is_near(self, target: int, useful: range) -> bool:
+        """Whether the least useful target is at most twice as dear."""
+        return target + self._ladder.doubling() >= useful.start
+
+    def in_reach_after(self, rest: Rung, budget: Budget) -> int:
         """The target for the cases that are left, now that they have been refuted at the `rest`'s."""
         growth = SHARE_FOR_THE_REST * available_seconds(budget) / max(rest.seconds, 1e-3)
-        rise = self._ladder.doubling() * math.log2(max(growth, 1))
-        return max(useful.start, rest.target + math.floor(rise))
+        rise = self._ladder.doubling() * math.log2(max(growth, 1e-3))
+        return rest.target + math.floor(rise)

@@ -28,6 +28,16 @@ class OpenCase:
     hints: str | None = None
     split: Literal | None = None
 
+    @property
+    def share(self) -> float:
+        """Of the whole tree, if each split were even."""
+        count = int(self.literal is not None)
+        part = self.parent
+        while part is not None:
+            count += part.literal is not None
+            part = part.parent
+        return 0.5**count
+
     def halves(self) -> list[Self]:
         assert self.split is not None
         side, value = self.split
@@ -52,6 +62,10 @@ class CaseTree:
     def refuted(self) -> int:
         """Once no case is open."""
         return min(part.target for part in self.parts)
+
+    @property
+    def open_share(self) -> float:
+        return sum(case.share for case in self.open_cases)
 
     def lowered(self, target: int) -> "CaseTree":
         """A twin, which shares all that has been done."""

@@ -1,11 +1,12 @@
 """The trees of a long proof by clauses: the best that is finished, and those that are under way."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 from schedcert.models.clauses.steering import Steering
 from schedcert.models.ladder import Rung
-from schedcert.proving.aiming import LAST_SHARE, Aiming, available_seconds
+from schedcert.proving.aiming import Aiming, Mark, mark_of
 from schedcert.proving.case_tree import CaseTree, OpenCase, Part
 from schedcert.proving.prover import Budget
 
@@ -16,8 +17,8 @@ PATIENCE_AFTER_LOWERING = 1.5
 class Refutations:
     """`proven` is finished, and the *aim* is under way.
 
-    When time runs out, the aim gets a *fallback*: a twin at a lower target, which may still be finished. The
-    aim itself is kept for a later run.
+    Once it is seen to be late, the aim gets a *fallback*: a twin at a lower target, which may still be
+    finished. The aim itself is kept for a later run.
     """
 
     def __init__(self, steering: Steering, saved: Mapping[str, Any] | None) -> None:
@@ -28,11 +29,9 @@ class Refutations:
         self.proven = CaseTree.from_json(saved["proven"]) if saved["proven"] else None
         self._aim = CaseTree.from_json(saved["aim"]) if saved["aim"] else None
         self._fallback: CaseTree | None = None
-        # The seconds that were left when this run took on the aim, and when the fallback got its target.
-        self._seconds_for_aim: float | None = None
-        self._seconds_for_fallback = 0.0
-        # What the aim had taken when it last came down, and what the last fallback added to it.
-        self._seconds_when_lowered = 0.0
+        self._aim_since = Mark()
+        self._fallback_since = Mark()
+        # What the last fallback added to the aim.
         self._last_rest: Rung | None = None
 
     @property
@@ -54,33 +53,35 @@ class Refutations:
     def _take_aim(self, useful: range, budget: Budget) -> CaseTree:
         if self._aim is None or self._aim.target < useful.start:
             self._aim = CaseTree(self._aiming.next_target(useful, budget))
-            self._seconds_for_aim = None
-            self._seconds_when_lowered = 0.0
+            self._aim_since = Mark()
             self._fallback = None
             self._last_rest = None
         aim = self._aim
         for tree in self.under_way:
             tree.target = min(tree.target, useful[-1])
-        if self._seconds_for_aim is None:
-            self._seconds_for_aim = budget.seconds_left
-        has_had_its_time = aim.seconds > PATIENCE_AFTER_LOWERING * self._seconds_when_lowered
+        has_had_its_time = aim.seconds > PATIENCE_AFTER_LOWERING * self._aim_since.seconds
         if has_had_its_time and self._aiming.is_overdue(aim.target, aim.seconds):
             aim.target = (useful.start + aim.target) // 2
-            self._seconds_when_lowered = aim.seconds
+            self._aim_since = mark_of(aim)
         return aim
 
     def _fall_back_if_late(self, aim: CaseTree, useful: range, budget: Budget) -> None:
-        if not budget.seconds_left < LAST_SHARE * (self._seconds_for_aim or 0):
+        if math.isinf(budget.seconds_left):
             return
         if self._last_rest is None:
-            target = self._aiming.easier(aim.target, useful)
+            target = self._aiming.target_in_time(aim, self._aim_since, budget)
         else:
-            target = self._aiming.in_reach_after(self._last_rest, useful, budget)
+            target = self._aiming.in_reach_after(self._last_rest, budget)
         # Where even the least gain is out of reach, the time goes to what a later run can go on with.
-        is_in_reach = self._aiming.likely_seconds(useful.start) < aim.seconds + available_seconds(budget)
-        if target < aim.target and is_in_reach:
-            self._fallback = aim.lowered(target)
-            self._seconds_for_fallback = budget.seconds_left
+        if max(target, useful.start) < aim.target and self._aiming.is_near(target, useful):
+            self._fallback = aim.lowered(max(target, useful.start))
+            self._fallback_since = mark_of(self._fallback)
+
+    def _lower_if_late(self, fallback: CaseTree, useful: range, budget: Budget) -> None:
+        target = max(self._aiming.target_in_time(fallback, self._fallback_since, budget), useful.start)
+        if target < fallback.target:
+            fallback.target = target
+            self._fallback_since = mark_of(fallback)
 
     def tree_to_work_on(self, useful: range, budget: Budget) -> CaseTree:
         """Some target must be useful."""
@@ -89,9 +90,8 @@ class Refutations:
             self._fallback = None
         if self._fallback is None:
             self._fall_back_if_late(aim, useful, budget)
-        elif budget.seconds_left < self._seconds_for_fallback / 2:
-            self._fallback.target = self._aiming.easier(self._fallback.target, useful)
-            self._seconds_for_fallback = budget.seconds_left
+        else:
+            self._lower_if_late(self._fallback, useful, budget)
         return self._fallback or aim
 
     def _finish(self, tree: CaseTree) -> None:

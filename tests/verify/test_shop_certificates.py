@@ -29,7 +29,9 @@ from soak.damage import altered
 from soak.two_checkers import our_bound, plain_bound
 
 SEEDS = int(os.environ.get("CERTIFICATE_SEEDS", 14))
-NEW_KINDS = {*operations.BOUNDS, *permutation.BOUNDS}
+# These lie in a folder, and have tests of their own.
+IN_PARTS = {"clause-parts", "end-tree-parts"}
+NEW_KINDS = {*operations.BOUNDS, *permutation.BOUNDS} - IN_PARTS
 CLAIMS = {"value", "horizon", "refuted"}
 
 
@@ -136,7 +138,7 @@ def test_no_alteration_proves_anything_false(kind):
         for proof in proofs.values():
             assert holds(shop, objective, proof, least)
             raised = [proof | {name: value + 1} for name, value in proof.items() if isinstance(value, int)]
-            for other in (*raised, *(altered(proof, draw, sorted(NEW_KINDS)) for _ in range(8))):
+            for other in (*raised, *(altered(proof, draw, sorted(NEW_KINDS | IN_PARTS)) for _ in range(8))):
                 holds(shop, objective, other, least)
 
 

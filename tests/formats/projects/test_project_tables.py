@@ -142,7 +142,9 @@ def test_capacities_may_come_from_a_sheet_or_an_option(files):
 
 def test_the_manuals_projects_read(files):
     page = (Path(__file__).parents[3] / "docs" / "project.md").read_text(encoding="utf-8")
-    projects = [files.read(block) for block in re.findall(r"```(?:json|csv)\n(.*?)```", page, re.DOTALL)]
+    blocks = re.findall(r"(`:\n\n)?```(?:json|csv)\n(.*?)```", page, re.DOTALL)
+    # A block that is named as a file belongs to a command, which the test of the manual runs.
+    projects = [files.read(block) for is_named, block in blocks if not is_named]
     assert [(each.mode_times, each.warnings) for each in projects] == [
         ([3, 2, 5], ()),
         ([3, 4, 2], ()),
