@@ -77,6 +77,11 @@ def _is_wording(holder: ast.AST, name: str, child: ast.AST) -> bool:
     return isinstance(child, ast.JoinedStr) or (isinstance(child, ast.FunctionDef) and child.name in WORDING)
 
 
+def _is_formality(node: ast.AST) -> bool:
+    """The `strict=True` of a `zip`, whose mutant always survives."""
+    return isinstance(node, ast.keyword) and node.arg == "strict"
+
+
 Change = tuple[ast.AST, str, int | None, ast.AST]
 
 
@@ -84,7 +89,11 @@ def _within(holder: ast.AST, in_function: bool) -> Iterator[Change]:
     in_function |= isinstance(holder, ast.FunctionDef | ast.Lambda)
     for name, value in ast.iter_fields(holder):
         for at, child in enumerate(value) if isinstance(value, list) else [(None, value)]:
-            if isinstance(child, ast.AST) and not _is_wording(holder, name, child):
+            if (
+                isinstance(child, ast.AST)
+                and not _is_wording(holder, name, child)
+                and not _is_formality(child)
+            ):
                 if in_function:
                     yield from ((holder, name, at, variant) for variant in _variants(child))
                 yield from _within(child, in_function)
@@ -96,9 +105,11 @@ def changes(path: Path) -> tuple[ast.Module, list[Change]]:
     return tree, list(_within(tree, False))
 
 
-def mutants(path: Path) -> Iterator[Mutant]:
+def mutants(path: Path, root: Path) -> Iterator[Mutant]:
+    source = path.read_text(encoding="utf-8").splitlines()
     for number, (holder, name, at, replacement) in enumerate(changes(path)[1]):
         node = getattr(holder, name) if at is None else getattr(holder, name)[at]
         words = f"{ast.unparse(node)[:60]} -> {ast.unparse(replacement)[:60]}"
-        place = f"{path.parent.name}/{path.name}:{node.lineno}:{node.col_offset}"
-        yield Mutant(path, number, range(node.lineno, node.end_lineno + 1), f"{place} {words}")
+        line = source[node.lineno - 1].strip()
+        place = f"{path.relative_to(root).as_posix()}:{node.lineno}:{node.col_offset}"
+        yield Mutant(path, number, range(node.lineno, node.end_lineno + 1), f"{place} {words}  IN  {line}")

@@ -1,18 +1,23 @@
 """Mutation testing of the verifier. docs/soundness.md describes it.
 
-    python benchmarks/mutation.py [PART OF A MUTANT'S DESCRIPTION ...]
+    python benchmarks/mutation.py [PLACE ...] [--tests PATH ...] [--survivors FILE]
 
 Each mutant lives in a forked process and no file is changed, so this script needs a system that can fork.
 """
 
+import argparse
 import gc
 import os
+import re
 import resource
+import shutil
 import signal
 import sys
+import tempfile
+import threading
 import time
 import warnings
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
@@ -24,7 +29,7 @@ from typing import Any
 import hypothesis
 import pytest
 from mutants import Mutant, mutants
-from plain_kernels import STAND_INS
+from plain_kernels import STAND_INS, make_bundles_plain
 
 import schedcert.verify
 
@@ -38,6 +43,7 @@ SPARE_BYTES = 2**30
 LONGEST_TEST = 1
 # No further test begins after this. A mutant that only a later one would catch counts as a survivor.
 SECONDS_FOR_A_MUTANT = 0.7
+OUTCOMES = ("killed", "timed out", "survived", "unreached")
 SOLVERS = ("schedcert.solving.driver", "schedcert.models")
 
 
@@ -46,7 +52,7 @@ class Unfit(BaseException):
 
 
 def _give_up(*_: Any) -> None:
-    raise Unfit
+    raise Unfit("too slow")
 
 
 @dataclass(eq=False)
@@ -61,31 +67,34 @@ class Test:
             self.lines.add((frame.f_code.co_filename, frame.f_lineno))
             return self.trace
         if str(frame.f_globals.get("__name__")).startswith(SOLVERS):
-            raise Unfit
+            raise Unfit("runs a solver")
         return None
 
-    def is_fit(self) -> bool:
-        """Finds its lines and its time."""
+    def fault(self) -> str | None:
+        """Finds its lines and its time. Returns why it cannot be used, if that is so."""
         began = time.process_time()
         signal.signal(signal.SIGPROF, _give_up)
         signal.setitimer(signal.ITIMER_PROF, LONGEST_TEST)
+        threading.settrace(self.trace)
         sys.settrace(self.trace)
         try:
             self.call()
-        except (Unfit, Exception):  # hypothesis may answer the interruption with an error of its own
-            return False
+        except BaseException as error:  # hypothesis may answer the interruption with an error of its own
+            return repr(error)[:100]
         finally:
             sys.settrace(None)
+            threading.settrace(None)
             signal.setitimer(signal.ITIMER_PROF, 0)
             signal.signal(signal.SIGPROF, signal.SIG_DFL)
             self.seconds = time.process_time() - began
-        return True
+        return None
 
 
 class Recorder:
     """A pytest plugin that keeps each test, to be called again without pytest."""
 
-    def __init__(self) -> None:
+    def __init__(self, scratch: Path) -> None:
+        self.scratch = scratch
         self.tests: list[Test] = []
 
     def pytest_sessionstart(self) -> None:
@@ -93,14 +102,26 @@ class Recorder:
         hypothesis.settings.load_profile("once")
 
     def pytest_pyfunc_call(self, pyfuncitem: Any) -> None:
-        if not {"tmp_path", "capsys"} & set(pyfuncitem.fixturenames):
-            given = {name: pyfuncitem.funcargs[name] for name in pyfuncitem._fixtureinfo.argnames}
-            self.tests.append(Test(pyfuncitem.nodeid, partial(_call, pyfuncitem.obj, given)))
+        if "capsys" in pyfuncitem.fixturenames:
+            return
+        given = {name: pyfuncitem.funcargs[name] for name in pyfuncitem._fixtureinfo.argnames}
+        call = partial(_call, pyfuncitem.obj, given)
+        if folder := pyfuncitem.funcargs.get("tmp_path"):
+            saved = shutil.copytree(folder, self.scratch / f"saved-{len(self.tests)}", symlinks=True)
+            call = partial(_call_in_restored_folder, call, folder, saved)
+        self.tests.append(Test(pyfuncitem.nodeid, call))
 
 
 def _call(test: Callable[..., object], given: dict[str, Any]) -> None:
     with pytest.MonkeyPatch.context() as patch:
         test(**given | ({"monkeypatch": patch} if "monkeypatch" in given else {}))
+
+
+def _call_in_restored_folder(call: Callable[[], None], folder: Path, saved: Path) -> None:
+    """Otherwise the files that one mutant left could fail the next."""
+    shutil.rmtree(folder, ignore_errors=True)
+    shutil.copytree(saved, folder, symlinks=True)
+    call()
 
 
 def uncompiled_functions() -> list[FunctionType]:
@@ -113,6 +134,7 @@ def uncompiled_functions() -> list[FunctionType]:
             {name: each.py_func for name, each in vars(module).items() if hasattr(each, "py_func")}
         )
         vars(module).update(STAND_INS.get(module.__name__, {}))
+    make_bundles_plain()
     functions = [each for each in gc.get_objects() if type(each) is FunctionType]
     return [each for each in functions if each.__code__.co_filename.startswith(str(VERIFY))]
 
@@ -152,6 +174,8 @@ def outcome(mutant: Mutant, functions: list[FunctionType], tests: list[Test], ki
     """The tests that run the mutated lines go in order of their past kills for the time that they take."""
     lines = {(str(mutant.path), line) for line in mutant.lines}
     tests = [test for test in tests if test.lines & lines]
+    if not tests:
+        return "unreached"
     tests.sort(key=lambda test: test.seconds / (0.05 + kills[test]))
     reading, writing = os.pipe()
     if not (child := os.fork()):
@@ -171,33 +195,66 @@ def outcome(mutant: Mutant, functions: list[FunctionType], tests: list[Test], ki
     return "survived" if answer else "timed out"
 
 
-def fit_tests(arguments: list[str]) -> tuple[list[FunctionType], list[Test]]:
-    recorder = Recorder()
-    if pytest.main(arguments, [recorder]):
+def fit_tests(paths: list[str], scratch: Path) -> tuple[list[FunctionType], list[Test]]:
+    recorder = Recorder(scratch)
+    if pytest.main([*paths, "--disable-warnings", f"--basetemp={scratch / 'tests'}"], [recorder]):
         sys.exit("the tests must pass first")
     functions = uncompiled_functions()
     warnings.simplefilter("ignore")
-    return functions, [test for test in recorder.tests if test.is_fit()]
+    tests = []
+    for test in recorder.tests:
+        if fault := test.fault():
+            print(f"left out: {test.name}: {fault}", file=sys.stderr)
+        else:
+            tests.append(test)
+    return functions, tests
 
 
-def main(wanted: list[str]) -> None:
-    functions, tests = fit_tests([str(TESTS)])
-    gc.freeze()
+def _without_position(description: str) -> str:
+    """What still names a mutant after the lines above it have been edited."""
+    return re.sub(r":\d+:\d+ ", " ", description, count=1)
+
+
+def chosen_mutants(places: list[str], earlier_output: Path | None) -> list[Mutant]:
+    found = [mutant for path in sorted(VERIFY.rglob("*.py")) for mutant in mutants(path, VERIFY)]
+    if places:
+        found = [mutant for mutant in found if mutant.description.startswith(tuple(places))]
+    if earlier_output:
+        lines = earlier_output.read_text(encoding="utf-8").splitlines()
+        survivors = {_without_position(line.partition(" ")[2]) for line in lines}
+        found = [mutant for mutant in found if _without_position(mutant.description) in survivors]
+    return found
+
+
+def run(chosen: list[Mutant], functions: list[FunctionType], tests: list[Test]) -> None:
     counts: Counter[tuple[str, str]] = Counter()
-    for path in sorted(VERIFY.rglob("*.py")):
-        kills: Counter[Test] = Counter()
-        for mutant in mutants(path):
-            if not wanted or any(part in mutant.description for part in wanted):
-                found = outcome(mutant, functions, tests, kills)
-                counts[path.parent.name, found] += 1
-                if found == "survived":
-                    print(mutant.description, flush=True)
-    print("\n| folder | mutants | killed | timed out | survived |\n|---|---|---|---|---|")
+    kills: defaultdict[Path, Counter[Test]] = defaultdict(Counter)
+    for mutant in chosen:
+        found = outcome(mutant, functions, tests, kills[mutant.path])
+        counts[mutant.path.parent.name, found] += 1
+        if found in ("survived", "unreached"):
+            print(found, mutant.description, flush=True)
+    print(f"\n| folder | mutants | {' | '.join(OUTCOMES)} |\n|---|---|---|---|---|---|")
     for folder in sorted({folder for folder, _ in counts}):
-        row = [counts[folder, found] for found in ("killed", "timed out", "survived")]
+        row = [counts[folder, found] for found in OUTCOMES]
         print(f"| `{folder}` | {sum(row)} | {' | '.join(map(str, row))} |")
     print(f"\n{len(tests)} tests, {sum(os.times()[:4]):.0f} s of CPU")
 
 
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Mutation testing of the verifier.")
+    parser.add_argument("places", nargs="*", help="within verify/, such as shop/ or shop/prices.py")
+    parser.add_argument("--tests", nargs="+", default=[str(TESTS)], help="files, folders or pytest's ids")
+    parser.add_argument("--survivors", type=Path, help="an earlier run's output: try only what it lists")
+    options = parser.parse_args()
+    chosen = chosen_mutants(options.places, options.survivors)
+    if not chosen:
+        sys.exit("there is no such mutant")
+    with tempfile.TemporaryDirectory() as scratch:
+        functions, tests = fit_tests(options.tests, Path(scratch))
+        gc.freeze()
+        run(chosen, functions, tests)
+
+
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()
