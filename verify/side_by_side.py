@@ -1,9 +1,10 @@
 """Checks that run on several threads, and share a fixed amount of memory."""
 
-import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+
+from schedcert.numeric.cores import core_count
 
 MAX_THREADS = 8
 SHARED_BYTES = 2**30
@@ -36,8 +37,7 @@ def room_for(size: int) -> Iterator[None]:
 
 
 def _thread_count(checks: int) -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(checks, cores, MAX_THREADS)
+    return min(checks, core_count(), MAX_THREADS)
 
 
 class _Queue:

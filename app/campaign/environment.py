@@ -6,7 +6,7 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-from schedcert.solving.options import core_count
+from schedcert.numeric.cores import core_count
 from schedcert.version import VERSION
 
 LIBRARIES = ("numpy", "numba", "ortools", "pulp", "highspy", "scipy")

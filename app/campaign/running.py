@@ -21,9 +21,10 @@ from schedcert.campaign.stated_names import stated_names
 from schedcert.campaign.worker_pool import Site, WorkerPool
 from schedcert.instances.errors import InputError, shown
 from schedcert.instances.files import PathLike
+from schedcert.numeric.cores import core_count
 from schedcert.numeric.numbers import whole
 from schedcert.output.report_tables import ReportTable
-from schedcert.solving.options import DEFAULT_SECONDS, Options, core_count, seconds
+from schedcert.solving.options import DEFAULT_SECONDS, Options, seconds
 from schedcert.solving.own.function import OwnFunction
 from schedcert.solving.own.method import Own, Survey
 from schedcert.solving.own.program import OwnProgram

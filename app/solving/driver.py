@@ -11,12 +11,13 @@ from schedcert.engine.run import Run
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError
 from schedcert.instances.features import BUDGETS, CONSTRAINT_FEATURES, MACHINE_LIMITS
+from schedcert.numeric.cores import core_count
 from schedcert.solving.allowance import Allowance
 from schedcert.solving.board import INDEPENDENT_SOLVERS, VerifyingBoard
 from schedcert.solving.choosing import choose_for
 from schedcert.solving.isolated import call_isolated
 from schedcert.solving.methods import Choice, problem_for
-from schedcert.solving.options import Options, core_count
+from schedcert.solving.options import Options
 from schedcert.solving.saved_proofs import Recall
 
 # How often the caller's thread looks at the clock and shows progress.

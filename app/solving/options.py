@@ -1,9 +1,8 @@
 """The options of a call, validated once for the command line and the library alike."""
 
 import math
-import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from schedcert.instances.errors import InputError, shown
@@ -15,11 +14,6 @@ from schedcert.solving.saved_proofs import SavedProof
 
 DEFAULT_SECONDS = 10.0
 MAX_WORKERS = 1024
-
-
-def core_count() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def seconds(value: Any, what: str) -> float:
@@ -72,3 +66,19 @@ class Options:
         if self.time_limit is not None:
             return self.time_limit
         return DEFAULT_SECONDS if self.iterations is None else math.inf
+
+    def seconds_left(self) -> float:
+        """Of the time limit. Infinite if there is none."""
+        return max(0.0, self.began + self.limit - clock())
+
+    def with_share_of_iterations(self, share: float) -> "Options":
+        if self.iterations is None:
+            return replace(self)
+        return replace(self, iterations=max(1, round(share * self.iterations)))
+
+    def with_share_of_limit(self, share: float) -> "Options":
+        return replace(self, time_limit=share * self.limit) if self.limit < math.inf else self
+
+    def without_search(self) -> "Options":
+        """For only a first schedule and the quick bounds, as after Ctrl-C."""
+        return replace(self, method="auto", params=None, time_limit=0)

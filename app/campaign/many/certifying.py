@@ -14,8 +14,9 @@ from schedcert.formats.decoding.choices import ScheduleChoices
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError, located
 from schedcert.instances.schedule import Schedule
+from schedcert.numeric.cores import core_count
 from schedcert.result import Interrupted, Result
-from schedcert.solving.options import Options, core_count
+from schedcert.solving.options import Options
 from schedcert.solving.processes.worker import Died, Overran
 from schedcert.solving.schedule_reading import read_schedule
 
