@@ -7,13 +7,13 @@ from fractions import Fraction
 import numpy as np
 
 from schedcert.engine.constrained.plans import job_ends
+from schedcert.instances.constraints.gap_filling import GapFilling
 from schedcert.instances.constraints.ordering import open_choices
 from schedcert.instances.constraints.placing import Unplaceable
 from schedcert.instances.dispatching import Plan
 from schedcert.instances.former_plan import NONE, FormerPlan
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.workshop import Workshop
-from schedcert.promising.gaps import GapFilling
 from schedcert.promising.roles import Roles
 from schedcert.replanning.former import PATIENCE, former_plan, repaired, twin_for_search
 from schedcert.replanning.situation import Situation
@@ -34,9 +34,9 @@ def _in_gaps(twin: Workshop, former: FormerPlan, repair: Plan, roles: Roles) -> 
     choices = [own if home == NONE else [home] for own, home in zip(open_choices(rules), homes, strict=True)]
     fillers = {operation for operation, turn in enumerate(turns) if turn}
     # The verifier judges the deadlines, so that a gap may be found for a job that would miss one at the end.
-    lenient = replace(rules, limits=tuple(limit._replace(latest=None) for limit in rules.limits))
+    placing = GapFilling(rules.without_deadlines(), sequence, choices, floors, fillers)
     try:
-        plan = GapFilling(lenient, sequence, choices, floors, fillers).plan(bool, PATIENCE)
+        plan = placing.plan(patience=PATIENCE)
     except Unplaceable:
         return
     yield replace(plan, sequence=plan.sequence[np.argsort(plan.start[plan.sequence], kind="stable")])

@@ -16,7 +16,7 @@ from schedcert.replanning.matching import Planned
 from schedcert.replanning.situation import Situation
 
 
-class Slot(NamedTuple):
+class _Slot(NamedTuple):
     start: Fraction
     machine: int
 
@@ -65,20 +65,20 @@ def works_of(schedule: Schedule) -> list[Work]:
     return list(map(Work, schedule.keys[0].tolist(), steps))
 
 
-def _slots(situation: Situation, schedule: Schedule) -> dict[Work, Slot]:
+def _slots(situation: Situation, schedule: Schedule) -> dict[Work, _Slot]:
     shop = situation.instance
     found, _ = shop.rows_as_choices(schedule.keys, None)
     machines = [0] * len(schedule) if schedule.machine is None else schedule.machine.tolist()
     starts = Scaled(schedule.start, schedule.unit).tolist()
     rows = zip(found.tolist(), works_of(schedule), starts, machines, strict=True)
     return {
-        work: Slot(start, machine)
+        work: _Slot(start, machine)
         for at, work, start, machine in rows
         if at >= 0 and work not in situation.begun
     }
 
 
-def _lines(shop: Workshop, slots: dict[Work, Slot], old: dict[Work, Planned]) -> dict[Hashable, list[Work]]:
+def _lines(shop: Workshop, slots: dict[Work, _Slot], old: dict[Work, Planned]) -> dict[Hashable, list[Work]]:
     """Each machine's steps in order. In a project none is in line with another."""
     is_project = isinstance(shop, ProjectInstance)
     is_shop = isinstance(shop, ShopInstance)
@@ -101,7 +101,7 @@ def compared(situation: Situation, schedule: Schedule) -> Comparison:
         work: slots[work].machine if each.row.machine is None else each.machine for work, each in old.items()
     }
     old_slots = {
-        work: Slot(old[work].start, machine) for work, machine in machines.items() if machine is not None
+        work: _Slot(old[work].start, machine) for work, machine in machines.items() if machine is not None
     }
     old_lines = _lines(shop, old_slots, old)
     changed = {work: "added" for work in slots if work not in old}

@@ -137,8 +137,7 @@ def repaired(
         own if home == NONE else [home]
         for own, home in zip(open_choices(rules), former.choice.tolist(), strict=True)
     ]
-    lenient = replace(rules, limits=tuple(limit._replace(latest=None) for limit in rules.limits))
     try:
-        return Placing(lenient, sequence, choices, floors).plan(stopped, PATIENCE)
+        return Placing(rules.without_deadlines(), sequence, choices, floors).plan(stopped, PATIENCE)
     except Unplaceable:
         return None

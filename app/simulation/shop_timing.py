@@ -91,8 +91,7 @@ class RuleTiming:
     """Under constraints, one draw after another. Deadlines hold nothing back."""
 
     def __init__(self, kept: KeptOrder) -> None:
-        limits = tuple(limit._replace(latest=None) for limit in kept.rules.limits)
-        self._rules = replace(kept.rules, limits=limits)
+        self._rules = kept.rules.without_deadlines()
         self._eased = _without_longest_waits(self._rules, kept.sequence)
         self._kept = kept
         self._choices = [[choice] for choice in kept.choice.tolist()]

@@ -8,6 +8,7 @@ from schedcert.engine.run import Run
 from schedcert.instances.dispatching import Plan, dispatched, job_by_job
 from schedcert.instances.operations import Goal, Operations
 from schedcert.instances.schedule import Schedule
+from schedcert.instances.shop import ShopInstance
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import Int64s, Ints
 
@@ -49,9 +50,10 @@ def rows_and_choices(shop: Workshop, schedule: Schedule) -> tuple[Int64s, Int64s
 def _renumbered(shop: Workshop, choice: Int64s, machines: Int64s) -> Int64s:
     """Where a stage's machines are told apart and some are to spare, those in use become the first."""
     operations = shop.operations
+    told_apart = shop.told_apart if isinstance(shop, ShopInstance) else {}
     for at, pool in enumerate(operations.pools):
         if pool.capacity == 1 and pool.machine_count > 1 and (operations.pool[choice] == at).any():
-            named = getattr(shop, "told_apart", {}).get(pool.station, 0)
+            named = told_apart.get(pool.station, 0)
             here = np.flatnonzero((operations.step == pool.station) & (machines >= named))
             ranks = np.unique(machines[here], return_inverse=True)[1]
             choice[here] = operations.first_choice[here] + named + ranks

@@ -6,7 +6,6 @@ later starts could not mend that, and the verifier names the fault. Where the or
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
@@ -74,9 +73,8 @@ def placed(
     """`plan_of_list` under `rules`, which may be in a finer unit, and with no start before its floor."""
     choices = open_choices(rules) if choice is None else [[each] for each in choice.tolist()]
     machines = None if machine is None else machine.tolist()
-    without_deadlines = replace(rules, limits=tuple(limit._replace(latest=None) for limit in rules.limits))
     try:
-        return Placing(without_deadlines, sequence, choices, floors, machines).plan()
+        return Placing(rules.without_deadlines(), sequence, choices, floors, machines).plan()
     except Unplaceable as failure:
         raise InputError(_cause(shop, failure)) from None
 

@@ -36,7 +36,7 @@ class Unplaceable(Exception):
         self.source = source
 
 
-class _Slot(NamedTuple):
+class Slot(NamedTuple):
     """Where and when an operation is done. `machine_before` is the one before it there, or -1."""
 
     end: int
@@ -88,7 +88,7 @@ class Placing:
         self._spare = [SpareCapacity(resource) for resource in rules.resources]
         self._demands = [resource.demand.tolist() for resource in rules.resources]
         # Of the operations that are placed, in the order of the list.
-        self._slots: dict[int, _Slot] = {}
+        self._slots: dict[int, Slot] = {}
         self._last_on: dict[Hashable, int] = {}
         self._machine_after: dict[int, int] = {}
 
@@ -208,7 +208,7 @@ class Placing:
                     return over
         return start
 
-    def _slot(self, operation: int, choice: int) -> _Slot:
+    def _slot(self, operation: int, choice: int) -> Slot:
         pool = self._pool[choice]
         times = self._rules.closed[pool]
         machine = self._machine_in(pool, operation)
@@ -226,9 +226,9 @@ class Placing:
         for limit in self._links.limits.get(operation, ()):
             if limit.latest is not None and (end if limit.point.is_end else start) > limit.latest:
                 raise Unplaceable(operation, limit.source)
-        return _Slot(end, start, choice, machine, before)
+        return Slot(end, start, choice, machine, before)
 
-    def _best_slot(self, operation: int) -> _Slot:
+    def _best_slot(self, operation: int) -> Slot:
         slots = []
         failure = Unplaceable(operation, "window")
         for choice in self._choices[operation]:
@@ -240,13 +240,13 @@ class Placing:
             raise failure
         return min(slots)
 
-    def _use_resources(self, slot: _Slot, sign: int) -> None:
+    def _use_resources(self, slot: Slot, sign: int) -> None:
         for spare, demands in zip(self._spare, self._demands, strict=True):
             if demands[slot.choice]:
                 for first, last in self._working(slot.choice, slot.start, slot.end):
                     spare.take(first, last, sign * demands[slot.choice])
 
-    def _place(self, operation: int, slot: _Slot) -> None:
+    def _place(self, operation: int, slot: Slot) -> None:
         self._slots[operation] = slot
         self._last_on[slot.machine] = operation
         self._machine_after[slot.machine_before] = operation

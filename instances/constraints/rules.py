@@ -1,6 +1,6 @@
 """An instance's constraints as the methods see them: on the model of operations, in whole numbers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -127,6 +127,10 @@ class Rules:
         """By pool, whether operations can be in each other's way there. A project's pools never bind."""
         operations = self.operations
         return np.bincount(operations.pool, minlength=len(operations.pools)) > operations.capacity
+
+    def without_deadlines(self) -> "Rules":
+        """For placing work that may have to be late. No limit has a latest time."""
+        return replace(self, limits=tuple(limit._replace(latest=None) for limit in self.limits))
 
     def transport_time(self, from_pool: int, to_pool: int) -> int:
         if self.transport is None:

@@ -3,7 +3,7 @@
 from bisect import bisect_right, insort
 from collections.abc import Collection, Hashable, Sequence
 
-from schedcert.instances.constraints.placing import Placing, _Slot
+from schedcert.instances.constraints.placing import Placing, Slot
 from schedcert.instances.constraints.rules import Rules
 
 
@@ -26,7 +26,7 @@ class GapFilling(Placing):
     def _start(self, operation: int) -> int:
         return self._slots[operation].start
 
-    def _slot_behind(self, operation: int, choice: int, machine: Hashable, before: int) -> _Slot:
+    def _slot_behind(self, operation: int, choice: int, machine: Hashable, before: int) -> Slot:
         """As if nothing followed `before` on the machine."""
         last = self._last_on[machine]
         self._last_on[machine] = before
@@ -35,14 +35,14 @@ class GapFilling(Placing):
         finally:
             self._last_on[machine] = last
 
-    def _is_in_time_for(self, after: int, operation: int, slot: _Slot) -> bool:
+    def _is_in_time_for(self, after: int, operation: int, slot: Slot) -> bool:
         pool = self._pool[slot.choice]
         setup = self._rules.operations.pools[pool].setup(self._job[operation], self._job[after])
         times = self._rules.closed[pool]
         ready = slot.end + setup if times is None else times.end_of(slot.end, setup)
         return ready is not None and ready <= self._start(after)
 
-    def _slot(self, operation: int, choice: int) -> _Slot:
+    def _slot(self, operation: int, choice: int) -> Slot:
         at_the_end = super()._slot(operation, choice)
         is_shared = self._rules.operations.pools[self._pool[choice]].capacity > 1
         if operation not in self._fillers or is_shared:
@@ -58,7 +58,7 @@ class GapFilling(Placing):
                     return slot
         return at_the_end
 
-    def _place(self, operation: int, slot: _Slot) -> None:
+    def _place(self, operation: int, slot: Slot) -> None:
         super()._place(operation, slot)
         line = self._lines.setdefault(slot.machine, [])
         insort(line, operation, key=self._start)
