@@ -95,10 +95,15 @@ def plain_costing(goal: Goal) -> Callable[[Iterable[int]], int]:
     return value
 
 
+def value_at_ends(goal: Goal, ends: Ints) -> int:
+    """In the goal's unit, if the jobs end then."""
+    costs = job_costs(goal, ends)
+    return int(costs.max() if goal.is_max else costs.sum())
+
+
 def value_of(operations: Operations, goal: Goal, plan: Plan) -> int:
     """In the goal's unit."""
-    costs = job_costs(goal, job_ends(operations, plan))
-    return int(costs.max() if goal.is_max else costs.sum())
+    return value_at_ends(goal, job_ends(operations, plan))
 
 
 def heads_and_tails(operations: Operations) -> tuple[Ints, Ints]:

@@ -7,10 +7,10 @@ import numpy as np
 from schedcert.engine.operations.plans import (
     WorkshopRun,
     best_plan,
-    job_costs,
     latest_ends,
     left_shifted,
     offer_plan,
+    value_at_ends,
     value_of,
 )
 from schedcert.instances.bound import Certificate
@@ -76,8 +76,7 @@ class ShopAttempt(Attempt):
         bound = self.state.bound
         if value_of(encoding.operations, self._goal, plan) <= self.target:
             return None
-        costs = job_costs(self._goal, bound[encoding.end_sides].astype(object) * encoding.grid)
-        return int(costs.max() if self._goal.is_max else costs.sum())
+        return value_at_ends(self._goal, bound[encoding.end_sides].astype(object) * encoding.grid)
 
     def _certificate(self, steps: str) -> Certificate:
         kind = "clauses" if self._goal.is_max else "sum-clauses"

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from schedcert.models.prices.ascent import SLICE_SECONDS
 from schedcert.models.prices.batches import Batches, Families
 from schedcert.models.prices.certifying import MAX_TICKS, PriceCertifier, supply_of
-from schedcert.models.prices.grid import Delays, Window
-from schedcert.models.prices.kernels import MAX_PRICE, StepRule
+from schedcert.models.prices.grid import DelayStatistics, DelayWindow
+from schedcert.models.prices.phases import SLICE_SECONDS
 from schedcert.models.prices.profile import PriceProfile
 from schedcert.models.prices.relaxation import Relaxation
+from schedcert.models.prices.tables import MAX_PRICE, StepRule
 from schedcert.numeric.lanes import random_state
 from schedcert.numeric.numbers import Floats
 
@@ -40,7 +40,7 @@ ROUNDS_PER_SHIFT_OF_SHARES = 12
 SHARES_RATE = 5.0
 
 
-class Stage(NamedTuple):
+class Phase(NamedTuple):
     """Some rounds at one `StepRule`."""
 
     rounds: int
@@ -48,12 +48,12 @@ class Stage(NamedTuple):
     momentum: float
 
 
-# Shares and prices move together. The mean of the last stage is kept.
+# Shares and prices move together. The mean of the last phase is kept.
 WITH_TOLLS = (
-    Stage(180, 0.02, 15.0),
-    Stage(240, 0.01, 15.0),
-    Stage(120, 0.004, 15.0),
-    Stage(360, 0.003, 15.0),
+    Phase(180, 0.02, 15.0),
+    Phase(240, 0.01, 15.0),
+    Phase(120, 0.004, 15.0),
+    Phase(360, 0.003, 15.0),
 )
 
 
@@ -62,7 +62,7 @@ class Priced(NamedTuple):
 
     prices: Floats
     bound: float
-    delays: Delays
+    delays: DelayStatistics
 
 
 class CasePricer:
@@ -76,9 +76,8 @@ class CasePricer:
     ) -> None:
         self.relaxation = relaxation
         span = SPAN_TO_SPARE * profile.last_priced() + relaxation.mean_length
-        self._grid = max(
-            PriceCertifier(relaxation, seconds).grid_for(span), math.ceil(block_length / MAX_BLOCK)
-        )
+        checked_grid = PriceCertifier(relaxation, seconds).grid_for(span)
+        self._grid = max(checked_grid, math.ceil(block_length / MAX_BLOCK))
         self.block = max(1, round(block_length / self._grid))
         self.block_length = float(self._grid * self.block)
         self.first_prices = profile.sampled(self.block_length, math.ceil(span / self.block_length))
@@ -91,21 +90,21 @@ class CasePricer:
         rows = len(operations.pool) + len(operations) + operations.job_count + len(operations.pools)
         self.check_seconds = CHECK_SECONDS_PER_CASE + rows * float(span) / self._grid * CHECK_SECONDS_PER_CELL
 
-    def seconds_for(self, stages: Sequence[Stage]) -> float:
-        rounds = sum(stage.rounds for stage in stages)
+    def seconds_for(self, phases: Sequence[Phase]) -> float:
+        rounds = sum(phase.rounds for phase in phases)
         return rounds * self._by_blocks.round_seconds + self._exact.round_seconds + SECONDS_PER_PRICING
 
     def improved(
-        self, prices: Floats, windows: Sequence[Window], stages: Sequence[Stage], length: float = 1
+        self, prices: Floats, windows: Sequence[DelayWindow], phases: Sequence[Phase], length: float = 1
     ) -> Generator[float, None, Priced]:
-        """The mean prices of the last stage. Each has `length` times its rounds. Yields nominal seconds."""
+        """The mean prices of the last phase. Each has `length` times its rounds. Yields nominal seconds."""
         blocks = self._by_blocks
         blocks.start_from(prices, windows)
         at_once = max(1, int(SLICE_SECONDS / blocks.round_seconds))
-        for stage in stages:
+        for phase in phases:
             blocks.restart_mean()
-            rule = StepRule(stage.rate / math.sqrt(length), LIFT, FADE, stage.momentum, self._highest_price)
-            for rounds in range(int(stage.rounds * length), 0, -at_once):
+            rule = StepRule(phase.rate / math.sqrt(length), LIFT, FADE, phase.momentum, self._highest_price)
+            for rounds in range(int(phase.rounds * length), 0, -at_once):
                 blocks.run_rounds(min(rounds, at_once), rule, self._random)
                 yield min(rounds, at_once) * blocks.round_seconds
         yield self.seconds_for(())
@@ -115,7 +114,7 @@ class CasePricer:
         """Where a case has no schedule they would rise without end, and all cases share one scale."""
         self._highest_price = MOST_RISE * float(root.prices.max())
 
-    def tempered(self, priced: Priced, start: Floats, windows: Sequence[Window]) -> Priced:
+    def backtracked(self, priced: Priced, start: Floats, windows: Sequence[DelayWindow]) -> Priced:
         """The best prices on the way from `start` to these, as far as halving the step finds them.
 
         Narrow windows can leave the blocks no room where the true times have some, and prices then overshoot.
@@ -137,17 +136,17 @@ class CasePricer:
         period_blocks = min(math.ceil(period / self.block_length), block_count)
         period_count = math.ceil(block_count / period_blocks)
         batches = Batches(families, pool_count, period_blocks * self.block * self._grid, period_count)
-        for stage in WITH_TOLLS:
+        for phase in WITH_TOLLS:
             blocks.restart_mean()
-            rule = StepRule(stage.rate, LIFT, FADE, stage.momentum)
+            rule = StepRule(phase.rate, LIFT, FADE, phase.momentum)
             share_sums = np.zeros_like(batches.shares)
-            shifts = math.ceil(length * stage.rounds / ROUNDS_PER_SHIFT_OF_SHARES)
+            shifts = math.ceil(length * phase.rounds / ROUNDS_PER_SHIFT_OF_SHARES)
             for _ in range(shifts):
                 blocks.charge_tolls(batches)
                 blocks.run_rounds(ROUNDS_PER_SHIFT_OF_SHARES, rule, self._random)
                 share_sums += batches.shares
                 visits = blocks.visits() / ROUNDS_PER_SHIFT_OF_SHARES
-                batches.shift_shares(visits, SHARES_RATE * math.sqrt(stage.rate))
+                batches.shift_shares(visits, SHARES_RATE * math.sqrt(phase.rate))
                 yield ROUNDS_PER_SHIFT_OF_SHARES * blocks.round_seconds + SECONDS_PER_SHIFT
         batches.shares = share_sums / shifts
         self._batches = batches
@@ -155,7 +154,7 @@ class CasePricer:
         self._exact.charge_tolls(batches)
         return self._mean_prices(())
 
-    def _mean_prices(self, windows: Sequence[Window]) -> Priced:
+    def _mean_prices(self, windows: Sequence[DelayWindow]) -> Priced:
         prices = self._by_blocks.mean_prices().prices.astype(np.float32)
         return Priced(prices, self._bound(prices, windows), self._by_blocks.delays())
 
@@ -178,14 +177,15 @@ class CasePricer:
         block = self.block
         if self._batches is not None:
             return np.repeat(prices, block, axis=1)
-        joined = np.diff(prices, append=prices[:, -1:])[:, :, None] * np.linspace(
-            0, 1, block, False, dtype=np.float32
-        )
+        rises = np.diff(prices, append=prices[:, -1:])
+        shares_of_block = np.linspace(0, 1, block, endpoint=False, dtype=np.float32)
+        joined = rises[:, :, None] * shares_of_block
         joined += prices[:, :, None]
         before_the_first = np.repeat(prices[:, :1], block // 2, axis=1)
-        return np.hstack([before_the_first, joined.reshape(len(prices), -1)])[:, : prices.shape[1] * block]
+        centred = np.hstack([before_the_first, joined.reshape(len(prices), -1)])
+        return centred[:, : prices.shape[1] * block]
 
-    def _bound(self, prices: Floats, windows: Sequence[Window]) -> float:
+    def _bound(self, prices: Floats, windows: Sequence[DelayWindow]) -> float:
         """What the prices prove of the schedules within the windows."""
         by_cell = self._by_cell(prices)
         self._exact.start_from(by_cell, windows)

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from schedcert.models.prices.case_pricing import CasePricer, Priced, Stage
-from schedcert.models.prices.grid import Window
+from schedcert.models.prices.case_pricing import CasePricer, Phase, Priced
+from schedcert.models.prices.grid import DelayWindow
 from schedcert.numeric.numbers import Floats, Int64s
 
 # A new case is priced roughly. Only if it then turns out to be the weakest are its prices polished.
-ROUGH = (Stage(rounds=30, rate=0.012, momentum=15.0), Stage(rounds=30, rate=0.007, momentum=9.0))
-POLISH = (Stage(rounds=20, rate=0.007, momentum=15.0), Stage(rounds=60, rate=0.004, momentum=9.0))
+ROUGH = (Phase(rounds=30, rate=0.012, momentum=15.0), Phase(rounds=30, rate=0.007, momentum=9.0))
+POLISH = (Phase(rounds=20, rate=0.007, momentum=15.0), Phase(rounds=60, rate=0.004, momentum=9.0))
 # A case that is not split is polished so often, each time for twice as long.
 MAX_POLISHES = 5
 # The checker takes no deeper tree.
@@ -39,7 +39,7 @@ class _Case:
     keeps only `split` and `parts`.
     """
 
-    windows: tuple[Window, ...]
+    windows: tuple[DelayWindow, ...]
     bound: float
     prices: Floats | None
     latest: Priced | None
@@ -124,13 +124,13 @@ class CaseTree:
             heapq.heapreplace(self._leaves, weakest)
 
     def _price(
-        self, case: _Case, start: Priced, stages: Sequence[Stage], length: float = 1
+        self, case: _Case, start: Priced, phases: Sequence[Phase], length: float = 1
     ) -> Generator[float, None, float]:
         """Returns the gain over the start, as a share of the gap."""
         pricer = self._pricer
-        priced = yield from pricer.improved(start.prices, case.windows, stages, length * self._thoroughness)
+        priced = yield from pricer.improved(start.prices, case.windows, phases, length * self._thoroughness)
         if priced.bound < start.bound:
-            priced = pricer.tempered(priced, start.prices, case.windows)
+            priced = pricer.backtracked(priced, start.prices, case.windows)
             yield 2 * pricer.seconds_for(())
         case.take(priced)
         return (priced.bound - start.bound) / self._gap
@@ -164,7 +164,7 @@ class CaseTree:
             delay = blocks[operation] * self._pricer.block_length
             parts = []
             gains = []
-            for window in (Window(operation, 0, delay), Window(operation, delay, math.inf)):
+            for window in (DelayWindow(operation, 0, delay), DelayWindow(operation, delay, math.inf)):
                 part = _Case((*case.windows, window), case.bound, case.prices, None)
                 gain = yield from self._price(part, case.latest, ROUGH)
                 parts.append(part)

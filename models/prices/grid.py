@@ -6,17 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from schedcert.models.prices.batches import Batches
-from schedcert.models.prices.kernels import (
+from schedcert.models.prices.kernels import GridJobs, GridTolls, run_rounds
+from schedcert.models.prices.profile import PriceProfile
+from schedcert.models.prices.tables import (
     BARRED,
+    FIXED_PRICES,
     LANES,
-    GridJobs,
-    GridTolls,
+    AveragingGrid,
     PriceTables,
     StepRule,
-    run_rounds,
+    new_tables,
 )
-from schedcert.models.prices.profile import PriceProfile
-from schedcert.numeric.lanes import aligned_zeros, random_state
+from schedcert.numeric.lanes import random_state
 from schedcert.numeric.numbers import Floats, Ints
 
 # The nominal cost of a round.
@@ -24,10 +25,9 @@ NANOSECONDS_PER_CELL = 0.4
 NANOSECONDS_PER_CHOICE = 15
 NANOSECONDS_PER_OPERATION = 90
 NANOSECONDS_PER_PRICE = 2
-_STANDING_STILL = StepRule(rate=0.0, lift=0.0, fade=0.0, momentum=0.0)
 
 
-class Window(NamedTuple):
+class DelayWindow(NamedTuple):
     """An operation's delay is from `least` to `most` units of time."""
 
     operation: int
@@ -35,7 +35,7 @@ class Window(NamedTuple):
     most: float
 
 
-class Delays(NamedTuple):
+class DelayStatistics(NamedTuple):
     """By operation, the mean and the standard deviation of its delay over some rounds, in units of time."""
 
     mean: Floats
@@ -55,39 +55,23 @@ def _no_tolls(jobs: GridJobs, tables: PriceTables) -> GridTolls:
     )
 
 
-def _new_tables(jobs: GridJobs, job_of_choice: Ints, capacity: Floats, cells: int) -> PriceTables:
+def _tables_for(jobs: GridJobs, job_of_choice: Ints, capacity: Floats, cells: int) -> PriceTables:
     latest_cell = int(max(cells, (jobs.end + jobs.longest_delay[job_of_choice]).max()))
     stride = (latest_cell // LANES + 4) * LANES
     longest_route = int(np.diff(jobs.first).max())
-
-    def rows(count: int) -> Floats:
-        return aligned_zeros(count * stride, np.float32)
-
-    return PriceTables(
-        cells=cells,
-        stride=stride,
-        capacity=capacity,
-        prices=rows(len(capacity)),
-        paid=rows(len(capacity)),
-        used=rows(len(capacity)),
-        trend=rows(len(capacity)),
-        total=rows(len(capacity)),
-        cheapest=rows(longest_route + 2),
-        ramp=np.arange(LANES, dtype=np.float32),
-    )
+    return new_tables(capacity, cells, stride, longest_route + 2)
 
 
-class PriceGrid:
-    """Its cells are `cell` units of time long. It keeps the mean of the prices over its rounds."""
+class PriceGrid(AveragingGrid):
+    """Its cells are `cell` units of time long."""
 
     def __init__(self, jobs: GridJobs, capacity: Floats, prices: Floats, cell: float) -> None:
         self._jobs = jobs
         self._cell = cell
         job_of_choice = np.repeat(np.arange(len(jobs.slope)), np.diff(jobs.first_choice[jobs.first]))
-        self._tables = _new_tables(jobs, job_of_choice, capacity, prices.shape[1])
+        super().__init__(_tables_for(jobs, job_of_choice, capacity, prices.shape[1]), prices)
         self._tolls = _no_tolls(jobs, self._tables)
         self._cost_beyond = jobs.cost_beyond.copy()
-        self._rows(self._tables.prices)[:] = prices
         cells_read = np.maximum(jobs.longest_delay[job_of_choice] - jobs.added_delay, 0).sum()
         self.round_seconds = 1e-9 * float(
             cells_read * NANOSECONDS_PER_CELL
@@ -95,43 +79,30 @@ class PriceGrid:
             + len(jobs.first_choice) * NANOSECONDS_PER_OPERATION
             + prices.size * NANOSECONDS_PER_PRICE
         )
-        self._price_sums = np.zeros(prices.shape)
-        self.rounds_in_mean = 0
         self._rounds_in_delays = 0
 
-    def _rows(self, table: Floats) -> Floats:
-        return table.reshape(-1, self._tables.stride)[:, : self._tables.cells]
-
-    def _mean_price(self) -> float:
-        return float(self._rows(self._tables.prices).mean())
-
-    def run_rounds(self, rounds: int, rule: StepRule, random: Ints) -> None:
-        """The rule's lift is taken as a share of the mean price."""
-        lift = rule.lift * max(self._mean_price(), 1e-4)
-        self._tables.total[:] = 0
-        run_rounds(self._jobs, self._tables, self._tolls, rounds, rule._replace(lift=lift), random)
-        self._price_sums += self._rows(self._tables.total)
-        self.rounds_in_mean += rounds + 1
+    def _call_kernel(self, rounds: int, rule: StepRule, random: Ints) -> None:
+        run_rounds(self._jobs, self._tables, self._tolls, rounds, rule, random)
         self._rounds_in_delays += rounds
 
     def mean_prices(self) -> PriceProfile:
         return PriceProfile(self._price_sums / self.rounds_in_mean, self._tables.cells * self._cell)
 
     def restart_mean(self) -> None:
-        self._price_sums[:] = 0
-        self.rounds_in_mean = 0
+        super().restart_mean()
         self._jobs.delay_sum[:] = 0
         self._jobs.square_sum[:] = 0
         self._rounds_in_delays = 0
 
-    def delays(self) -> Delays:
+    def delays(self) -> DelayStatistics:
         mean = self._jobs.delay_sum / self._rounds_in_delays
         variance = np.maximum(self._jobs.square_sum / self._rounds_in_delays - mean**2, 0)
-        return Delays(mean * self._cell, np.sqrt(variance) * self._cell)
+        return DelayStatistics(mean * self._cell, np.sqrt(variance) * self._cell)
 
-    def start_from(self, prices: Floats, windows: Iterable[Window]) -> None:
+    def start_from(self, prices: Floats, windows: Iterable[DelayWindow]) -> None:
         """Go on from other prices, with the operations confined to these windows."""
-        jobs = self._jobs = self._jobs._replace(is_lifted=True)
+        self._jobs = self._jobs._replace(is_lifted=True)
+        jobs = self._jobs
         self._rows(self._tables.prices)[:] = prices
         self._tables.trend[:] = 0
         jobs.least_delay[:] = 0
@@ -140,7 +111,8 @@ class PriceGrid:
         for operation, least, most in windows:
             jobs.least_delay[operation] = max(jobs.least_delay[operation], round(least / self._cell, 6))
             jobs.most_delay[operation] = min(jobs.most_delay[operation], round(most / self._cell, 6))
-            jobs.cost_beyond[np.searchsorted(jobs.first, operation, side="right") - 1] = BARRED
+            job = np.searchsorted(jobs.first, operation, side="right") - 1
+            jobs.cost_beyond[job] = BARRED
 
     def charge_tolls(self, batches: Batches) -> None:
         """From now on choices pay for their present shares of the set-ups. A period is whole cells."""
@@ -166,13 +138,7 @@ class PriceGrid:
         """By tolled choice and period, how often it has been taken since the tolls were last set."""
         return self._tolls.visits
 
-    def rescale(self) -> None:
-        """Where only a deadline counts, the prices' level means nothing, and would drift out of range."""
-        self._tables.prices[:] /= max(self._mean_price(), 1e-6)
-
     def demand(self) -> float:
         """What the jobs' cheapest paths cost in all, at the present prices."""
-        return (
-            run_rounds(self._jobs, self._tables, self._tolls, 1, _STANDING_STILL, random_state(0))
-            * self._cell
-        )
+        paid = run_rounds(self._jobs, self._tables, self._tolls, 1, FIXED_PRICES, random_state(0))
+        return paid * self._cell

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 from schedcert.engine.operations.plans import WorkshopRun
 from schedcert.engine.pace import Pace
-from schedcert.models.prices.ascent import MAX_CHECK_SECONDS_ONCE_INTERRUPTED, SLICE_SECONDS, PriceAscent
+from schedcert.models.prices.ascent import PriceAscent
 from schedcert.models.prices.case_tree import CaseTree
+from schedcert.models.prices.phases import MAX_CHECK_SECONDS_ONCE_INTERRUPTED, SLICE_SECONDS
 from schedcert.models.prices.profile import PriceProfile
 from schedcert.models.prices.relaxation import Relaxation
 from schedcert.models.prices.roots import SHARE_FOR_THE_TREE, RootFinder

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schedcert.engine.operations.plans import job_costs
+from schedcert.engine.operations.plans import value_at_ends
 from schedcert.instances.operations import Goal, Operations
 from schedcert.models.operations.holds import Holds, bottlenecks, holds_of, least
 from schedcert.models.prices.grid import NANOSECONDS_PER_CELL, PriceGrid
-from schedcert.models.prices.kernels import BARRED, GridJobs
+from schedcert.models.prices.kernels import GridJobs
 from schedcert.models.prices.profile import PriceProfile
+from schedcert.models.prices.tables import BARRED
 from schedcert.numeric.numbers import Floats, Int64s, Ints
 
 FEWEST_CELLS = 24
@@ -65,8 +66,7 @@ class Relaxation:
         self.capacity = operations.capacity.astype(np.float32)
         holds = holds_of(operations, trails)
         self.lead = holds.lead
-        costs = job_costs(goal, holds.soonest)
-        self.alone = int(costs.max() if goal.is_max else costs.sum())
+        self.alone = value_at_ends(goal, holds.soonest)
 
         undelayed = _undelayed(operations, holds)
         origin = undelayed.hold_begin.min()

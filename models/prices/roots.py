@@ -7,7 +7,7 @@ from typing import NamedTuple
 from schedcert.engine.operations.plans import WorkshopRun
 from schedcert.engine.pace import Pace
 from schedcert.models.prices.batches import economic_period, find_families
-from schedcert.models.prices.case_pricing import WITH_TOLLS, CasePricer, Priced, Stage
+from schedcert.models.prices.case_pricing import WITH_TOLLS, CasePricer, Phase, Priced
 from schedcert.models.prices.case_tree import split_seconds
 from schedcert.models.prices.profile import PriceProfile
 from schedcert.models.prices.relaxation import Relaxation
@@ -21,7 +21,7 @@ BLOCKS_PER_OPERATION = 12
 LOSS_TO_BLOCKS = 0.06
 # A tree that has time for fewer splits gains less than its blocks lose.
 FEWEST_SPLITS = 20
-WITHOUT_TOLLS = (Stage(rounds=150, rate=0.01, momentum=15.0), Stage(rounds=350, rate=0.003, momentum=15.0))
+WITHOUT_TOLLS = (Phase(rounds=150, rate=0.01, momentum=15.0), Phase(rounds=350, rate=0.003, momentum=15.0))
 
 # The multiples of the economic period that are tried, while they have had less than this share of the time.
 PERIOD_FACTORS = (1.5, 1.0, 2.2, 1.25, 1.8, 3.0, 0.8)
@@ -36,7 +36,7 @@ FEWEST_BLOCKS_PER_PERIOD = 4
 MOST_BLOCKS_PER_ENTRY = 3
 
 
-class Root(NamedTuple):
+class RootCase(NamedTuple):
     pricer: CasePricer
     priced: Priced
 
@@ -64,7 +64,7 @@ class RootFinder:
         affordable = self._relaxation.cell_for(profile.span, SHARE_FOR_A_ROUND * self._pace.total)
         return max(self._relaxation.mean_length / BLOCKS_PER_OPERATION, affordable)
 
-    def without_tolls(self, best_value: float) -> Generator[float, None, Root | None]:
+    def without_tolls(self, best_value: float) -> Generator[float, None, RootCase | None]:
         """On the longest blocks that lose little. None if there is no time for a tree."""
         root = None
         block_length = self._relaxation.mean_length / BLOCKS_PER_OPERATION
@@ -76,7 +76,7 @@ class RootFinder:
             if FEWEST_SPLITS * split_seconds(pricer) > SHARE_FOR_THE_TREE * self._pace.left():
                 return root
             priced = yield from pricer.improved(pricer.first_prices, (), WITHOUT_TOLLS)
-            root = Root(pricer, priced)
+            root = RootCase(pricer, priced)
             loss = self._plain_bound - priced.bound
             if pricer.block == 1 or loss < LOSS_TO_BLOCKS * (best_value - priced.bound):
                 return root
@@ -90,7 +90,7 @@ class RootFinder:
         guess = relaxation.first_guess(0).sampled(span / cells, cells)
         return PriceProfile(self._profile.sampled(span / cells, cells) + GUESS_SHARE * guess, span)
 
-    def with_tolls(self) -> Generator[float, None, Root | None]:
+    def with_tolls(self) -> Generator[float, None, RootCase | None]:
         """None unless tolls raise the bound. Trails would only shorten the entries, so there are none."""
         relaxation = self._relaxation
         if not relaxation.operations.has_setups:
@@ -116,7 +116,7 @@ class RootFinder:
             pricer = self._pricer(relaxation, start, trial_block)
             priced = yield from pricer.with_tolls(families, factor * usual_period, TRIAL_LENGTH)
             if best is None or priced.bound > best.priced.bound:
-                best = Root(pricer, priced)
+                best = RootCase(pricer, priced)
                 best_period = factor * usual_period
             spent += TRIAL_LENGTH * pricer.seconds_for(WITH_TOLLS)
             if spent > SHARE_FOR_TRIALS * self._pace.total:
@@ -126,5 +126,5 @@ class RootFinder:
         if pricer.seconds_for(WITH_TOLLS) < SHARE_FOR_THE_TREE * self._pace.left():
             priced = yield from pricer.with_tolls(families, best_period, 1)
             if priced.bound > best.priced.bound:
-                best = Root(pricer, priced)
+                best = RootCase(pricer, priced)
         return best if best.priced.bound > self._plain_bound else None

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from schedcert.engine.constrained.plans import plan_as_it_stands
-from schedcert.engine.operations.plans import WorkshopRun, job_costs, offer_plan
+from schedcert.engine.operations.plans import WorkshopRun, offer_plan, value_at_ends
 from schedcert.instances.bound import Certificate
 from schedcert.instances.constraints.rules import Rules
 from schedcert.instances.dispatching import Plan
@@ -118,8 +118,7 @@ class RuleAttempt(Attempt):
         goal = self._encoding.goal
         assert goal is not None
         ends = [value_at(end, self.state.bound) for end in self._encoding.variables.job_ends]
-        costs = job_costs(goal, np.array(ends, dtype=object))
-        return int(costs.max() if goal.is_max else costs.sum())
+        return value_at_ends(goal, np.array(ends, dtype=object))
 
     def offer(self, run: WorkshopRun) -> int | None:
         plan = self.plan()

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from schedcert.engine.operations.plans import WorkshopRun, job_costs
+from schedcert.engine.operations.plans import WorkshopRun, value_at_ends
 from schedcert.engine.pace import Pace
 from schedcert.instances.bound import Certificate
 from schedcert.instances.operations import Goal
@@ -42,8 +42,7 @@ def plain_windows(run: WorkshopRun) -> Narrowing:
 
 def value_alone(windows: Narrowing, goal: Goal) -> int:
     """If every job ends at its soonest."""
-    costs = job_costs(goal, narrow(windows.job_ends()))
-    return int(costs.max() if goal.is_max else costs.sum())
+    return value_at_ends(goal, narrow(windows.job_ends()))
 
 
 def _refutation(windows: Narrowing, suppliers: list[Supplier]) -> _Refuted | None:

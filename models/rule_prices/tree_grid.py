@@ -5,21 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schedcert.models.prices.kernels import BARRED, LANES, PriceTables, StepRule
+from schedcert.models.prices.tables import BARRED, FIXED_PRICES, LANES, AveragingGrid, StepRule, new_tables
 from schedcert.models.rule_prices.narrowing import Narrowing
 from schedcert.models.rule_prices.tree_kernels import GridTrees, run_rounds
 from schedcert.models.rule_prices.tree_relaxation import TreeRelaxation
-from schedcert.numeric.lanes import aligned_zeros, random_state
+from schedcert.numeric.lanes import random_state
 from schedcert.numeric.numbers import Floats, Ints
 
 # The nominal cost of a round, for each pass over a row.
 SECONDS_PER_CELL = 1e-9
 SECONDS_PER_PASS = 6e-8
-# Prices that only ever meet starts at the fronts of cells learn to cheat on those between. So the starts
-# take turns among these shares of a cell, as far as their tables may hold that many numbers.
+# If operations only ever started where cells begin, the prices would leave cheap starts in between. So the
+# starts take turns among these shares of a cell, as far as their tables may hold that many numbers.
 OFFSETS = (0.0, 0.5, 0.25, 0.75)
 MAX_KEPT_COSTS = 3e7
-_STANDING_STILL = StepRule(rate=0.0, lift=0.0, fade=0.0, momentum=0.0)
 
 
 @dataclass(frozen=True)
@@ -39,7 +38,7 @@ class OpenPrices:
         return OpenPrices(self.prices, lengths)
 
 
-class _Layout(NamedTuple):
+class _OffsetLayout(NamedTuple):
     """The fields of `GridTrees` that depend on where in their cells the choices start."""
 
     offset: float
@@ -61,26 +60,8 @@ def first_prices(relaxation: TreeRelaxation, until: int) -> OpenPrices:
     return OpenPrices(level[:, None] * shape, lengths)
 
 
-def _tables(capacity: Floats, cells: int, stride: int, rows_of_a_tree: int = 0) -> PriceTables:
-    def rows(count: int) -> Floats:
-        return aligned_zeros(max(count, 1) * stride, np.float32)
-
-    return PriceTables(
-        cells=cells,
-        stride=stride,
-        capacity=capacity.astype(np.float32),
-        prices=rows(len(capacity)),
-        paid=rows(len(capacity)),
-        used=rows(len(capacity)),
-        trend=rows(len(capacity)),
-        total=rows(len(capacity)),
-        cheapest=rows(rows_of_a_tree),
-        ramp=np.arange(LANES, dtype=np.float32),
-    )
-
-
-class TreeGrid:
-    """Its cells cover the time up to `until`. It keeps the mean of the prices over its rounds."""
+class TreeGrid(AveragingGrid):
+    """Its cells cover the time up to `until`."""
 
     def __init__(
         self, relaxation: TreeRelaxation, windows: Narrowing, until: int, cells: int, prices: OpenPrices
@@ -89,10 +70,10 @@ class TreeGrid:
         self._relaxation = relaxation
         self._clocks = relaxation.clocks(until)
         self._lengths = open_lengths(relaxation, until)
-        # By row, the length of a cell, and when each cell begins.
+        # By row: the length of a cell, and where each cell begins on the row's clock and in time.
         self._cell = self._lengths / cells
         self._readings = self._cell[:, None] * np.arange(cells + 1)
-        self._fronts = [clock.start_at(row) for clock, row in zip(self._clocks, self._readings, strict=True)]
+        self._cell_starts = self._times_at(self._readings)
         self._cells = cells
         self._stride = (cells // LANES + 4) * LANES
         self._trees = GridTrees()
@@ -103,14 +84,17 @@ class TreeGrid:
         self._turn = 0
         self._order = np.arange(len(relaxation.trees.first) - 1)
         rows_of_a_tree = int(self._trees.row.max()) // self._stride + 1
-        self._tables = _tables(relaxation.capacity, cells, self._stride, rows_of_a_tree)
+        tables = new_tables(relaxation.capacity, cells, self._stride, rows_of_a_tree)
+        prices_by_cell = [prices.between(row, readings) for row, readings in enumerate(self._readings)]
+        super().__init__(tables, np.array(prices_by_cell))
         self._tables.cheapest[:] = BARRED
         view_capacity = relaxation.capacity[len(relaxation.rules.closed) + relaxation.view_resource]
-        self._views = _tables(view_capacity, cells, self._stride)
-        self._rows(self._tables.prices)[:] = [prices.between(*each) for each in enumerate(self._readings)]
+        self._views = new_tables(view_capacity, cells, self._stride)
         self.round_seconds = relaxation.reads_per_cell() * (SECONDS_PER_PASS + cells * SECONDS_PER_CELL)
-        self._price_sums = np.zeros((len(self._cell), cells))
-        self.rounds_in_mean = 0
+
+    def _times_at(self, readings: Floats) -> list[Floats]:
+        """By row, when work would start at these readings of its clock."""
+        return [clock.start_at(row) for clock, row in zip(self._clocks, readings, strict=True)]
 
     def _padded(self, rows: list[Floats]) -> Floats:
         """Rows by cell, each with its last value repeated to the stride."""
@@ -158,13 +142,13 @@ class TreeGrid:
         rows = trees.pool_count + relaxation.view_resource
         trees.view_scale = self._cell[relaxation.view_pool] / self._cell[rows]
 
-        def turned(origin: int, goal: int) -> Floats:
-            return np.clip(
-                self._clocks[goal].open_until(self._fronts[origin]) / self._cell[goal], 0, self._cells
-            )
+        def converted(row: int, other_row: int) -> Floats:
+            """Where each cell of one row begins, in the cells of the other."""
+            readings = self._clocks[other_row].open_until(self._cell_starts[row])
+            return np.clip(readings / self._cell[other_row], 0, self._cells)
 
-        trees.to_resource = self._padded(list(map(turned, relaxation.view_pool, rows)))
-        trees.to_view = self._padded(list(map(turned, rows, relaxation.view_pool)))
+        trees.to_resource = self._padded(list(map(converted, relaxation.view_pool, rows)))
+        trees.to_view = self._padded(list(map(converted, rows, relaxation.view_pool)))
         # By row and cell.
         self._capacity = np.repeat(relaxation.capacity[:, None], self._cells, axis=1)
         for number, resource in enumerate(resources):
@@ -180,9 +164,9 @@ class TreeGrid:
             return OFFSETS[:1]
         return OFFSETS[: max(1, int(MAX_KEPT_COSTS / len(self._limits) / self._stride))]
 
-    def _layout(self, offset: float) -> _Layout:
+    def _layout(self, offset: float) -> _OffsetLayout:
         readings = self._readings + offset * self._cell[:, None]
-        starts = [clock.start_at(row) for clock, row in zip(self._clocks, readings, strict=True)]
+        starts = self._times_at(readings)
         lag_cells = self._padded(
             [
                 self._clocks[pool].open_until(starts[parent_pool] - lag) / self._cell[pool] - offset
@@ -191,7 +175,7 @@ class TreeGrid:
         )
         # A parent after the last cell may be as late as its children need.
         lag_cells[:, self._cells] = 4 * self._cells
-        return _Layout(offset, self._own_costs(readings), lag_cells.astype(np.float32))
+        return _OffsetLayout(offset, self._own_costs(readings), lag_cells.astype(np.float32))
 
     def _take_next_layout(self) -> None:
         trees = self._trees
@@ -236,27 +220,9 @@ class TreeGrid:
         room: Floats = stops[np.searchsorted(stops, readings + half)] - readings + half
         return room
 
-    def _rows(self, table: Floats) -> Floats:
-        return table.reshape(-1, self._stride)[:, : self._cells]
-
-    def _mean_price(self) -> float:
-        return float(self._rows(self._tables.prices).mean())
-
-    def run_rounds(self, rounds: int, rule: StepRule, random: Ints) -> None:
-        """The rule's lift is taken as a share of the mean price."""
-        if self._relaxation.goal.is_max:
-            # Where only a deadline counts, the prices' level means nothing, and would drift out of range.
-            self._tables.prices[:] /= max(self._mean_price(), 1e-6)
-        rule = rule._replace(lift=rule.lift * max(self._mean_price(), 1e-4))
-        self._tables.total[:] = 0
+    def _call_kernel(self, rounds: int, rule: StepRule, random: Ints) -> None:
         self._take_next_layout()
         run_rounds(self._trees, self._tables, self._views, self._order, rounds, rule, random)
-        self._price_sums += self._rows(self._tables.total)
-        self.rounds_in_mean += rounds + 1
-
-    def restart_mean(self) -> None:
-        self._price_sums[:] = 0
-        self.rounds_in_mean = 0
 
     def mean_prices(self) -> OpenPrices:
         return OpenPrices(self._price_sums / self.rounds_in_mean, self._lengths)
@@ -271,13 +237,12 @@ class TreeGrid:
         for _ in self._layouts:
             self._take_next_layout()
             paid += run_rounds(
-                self._trees, self._tables, self._views, self._order, 1, _STANDING_STILL, random_state(0)
+                self._trees, self._tables, self._views, self._order, 1, FIXED_PRICES, random_state(0)
             )
         return paid / len(self._layouts) - self.worth(prices)
 
     def last_priced(self, prices: OpenPrices) -> float:
         """The time after which prices are next to nothing."""
         is_priced = prices.prices > 2e-3 * prices.prices.max()
-        return max(
-            fronts[1:][row].max(initial=0) for fronts, row in zip(self._fronts, is_priced, strict=True)
-        )
+        cell_ends = np.array(self._cell_starts)[:, 1:]
+        return float(cell_ends[is_priced].max(initial=0))

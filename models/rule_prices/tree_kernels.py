@@ -7,11 +7,7 @@ starts `offset` after the front of a cell of its pool, or after the last cell.
 
 import numpy as np
 
-from schedcert.models.prices.kernels import (
-    BARRED,
-    LANES,
-    PriceTables,
-    StepRule,
+from schedcert.models.prices.table_kernels import (
     draw_next,
     first_as_cheap,
     inlined,
@@ -19,6 +15,7 @@ from schedcert.models.prices.kernels import (
     price_of_holds,
     use_span,
 )
+from schedcert.models.prices.tables import BARRED, LANES, PriceTables, StepRule
 from schedcert.numeric.bundles import Bundle, Float32s, Float64s, Int32s
 from schedcert.numeric.compiling import inner_kernel, kernel
 from schedcert.numeric.lanes import last_lane, load, reals, running_min, store

@@ -11,8 +11,8 @@ import numpy as np
 
 from schedcert.instances.bound import Certificate
 from schedcert.instances.shop import ShopInstance
-from schedcert.models.prices.kernels import BARRED, LANES
 from schedcert.models.prices.profile import PriceProfile
+from schedcert.models.prices.tables import BARRED, LANES
 from schedcert.models.shop.tree_branching import choose_split, round_prices, strike_delays
 from schedcert.models.shop.tree_pricing import Case, StagePrices, run_rounds
 from schedcert.numeric.lanes import random_state

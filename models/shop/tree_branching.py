@@ -1,6 +1,6 @@
 """The exact steps of the price tree: round the prices, strike out delays, and choose where to split."""
 
-from schedcert.models.prices.kernels import BARRED
+from schedcert.models.prices.tables import BARRED
 from schedcert.models.shop.tree_pricing import Case, StagePrices
 from schedcert.numeric.compiling import kernel
 from schedcert.numeric.numbers import Int64s, Ints

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schedcert.models.prices.kernels import BARRED, LANES, draw_next, first_as_cheap
+from schedcert.models.prices.table_kernels import draw_next, first_as_cheap
+from schedcert.models.prices.tables import BARRED, LANES
 from schedcert.numeric.compiling import kernel
 from schedcert.numeric.lanes import aligned_zeros, last_lane, load, reals, running_min, store, where
 from schedcert.numeric.numbers import Floats, Int64s, Ints

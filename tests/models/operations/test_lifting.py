@@ -8,8 +8,8 @@ from helpers.bound_runs import bounds_when_damaged, fresh_run, scaled_up
 from helpers.lone_bounds import priced
 from helpers.workshop_cases import optimum, random_workshop, with_families
 from schedcert.models.prices import ascent, lifting
-from schedcert.models.prices.case_pricing import CasePricer, Stage
-from schedcert.models.prices.grid import Window
+from schedcert.models.prices.case_pricing import CasePricer, Phase
+from schedcert.models.prices.grid import DelayWindow
 from schedcert.models.prices.relaxation import Relaxation
 from schedcert.problems.operations.proofs import PROOFS
 from soak.two_checkers import as_saved, our_bound, plain_bound
@@ -94,7 +94,7 @@ def test_a_case_without_a_schedule_does_not_drown_the_others():
     pricer = CasePricer(relaxation, relaxation.first_guess(0), 1, seconds=1, seed=0)
 
     def priced_within(start, windows):
-        work = pricer.improved(start, windows, [Stage(1500, 0.02, 15.0), Stage(1500, 0.003, 15.0)])
+        work = pricer.improved(start, windows, [Phase(1500, 0.02, 15.0), Phase(1500, 0.003, 15.0)])
         while True:
             try:
                 next(work)
@@ -103,7 +103,7 @@ def test_a_case_without_a_schedule_does_not_drown_the_others():
 
     root = priced_within(pricer.first_prices, [])
     pricer.cap_prices(root)
-    clash = priced_within(root.prices, [Window(0, 0, 1), Window(1, 0, 1)])
+    clash = priced_within(root.prices, [DelayWindow(0, 0, 1), DelayWindow(1, 0, 1)])
     steps = [pricer.split_step(0, 1), pricer.split_step(1, 1), clash.prices, root.prices, root.prices]
     assert clash.bound > 34
     assert our_bound(run.instance, SUMS[0], pricer.certificate(steps)) == (34,)
