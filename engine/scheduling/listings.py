@@ -51,7 +51,7 @@ class Wait:
         return pace.now() >= self.seconds(pace)
 
 
-NO_WAIT = Wait(0)
+AT_ONCE = Wait(0)
 USUAL_HEAD_START = Wait(0.05, 0.05)
 
 
@@ -110,7 +110,7 @@ class BoundListing:
     support: Declaration
     start: Callable[[Context], Bounder | None]
     head_start: Wait = USUAL_HEAD_START
-    yields_for: Wait = NO_WAIT
+    yields_for: Wait = AT_ONCE
     is_shared: bool = False
     precedes_solver: bool = False
 
@@ -128,7 +128,7 @@ class ExactSearchListing:
     start: Callable[[Context, int], Effort | None]
     share: float
     share_once_stale: float
-    head_start: Wait = NO_WAIT
+    head_start: Wait = AT_ONCE
 
 
 @dataclass(frozen=True)

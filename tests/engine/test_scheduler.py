@@ -11,9 +11,9 @@ import pytest
 import schedcert
 from helpers.bound_runs import fresh_run
 from helpers.clause_runs import square_job_shop
-from schedcert.engine.scheduling import scheduler
+from schedcert.engine.scheduling import scheduler, sharing
 from schedcert.engine.scheduling.listings import (
-    NO_WAIT,
+    AT_ONCE,
     BoundListing,
     ExactSearchListing,
     SearchListing,
@@ -59,7 +59,7 @@ class Counting:
 def listed(search, *bounds, support=ANY):
     return [
         SearchListing("the search", ANY, lambda _: [search]),
-        *(BoundListing("a bound", support, lambda _, each=each: each, NO_WAIT) for each in bounds),
+        *(BoundListing("a bound", support, lambda _, each=each: each, AT_ONCE) for each in bounds),
     ]
 
 
@@ -70,7 +70,7 @@ def run_of(workers=1):
 
 
 @pytest.mark.parametrize(
-    ("gain", "stale", "share"), [(1, False, 0.5), (1, True, 0.9), (0, False, scheduler.IDLE_SHARE)]
+    ("gain", "stale", "share"), [(1, False, 0.5), (1, True, 0.9), (0, False, sharing.IDLE_SHARE)]
 )
 def test_a_bound_gets_time_while_it_pays_or_the_search_is_stale(gain, stale, share):
     search, bound = Counting(stale=stale), Counting(gain)
@@ -83,7 +83,7 @@ def test_a_bound_gets_time_while_it_pays_or_the_search_is_stale(gain, stale, sha
 def test_the_bound_that_gains_fastest_is_favoured():
     fast, slow = Counting(2), Counting(1)
     share_out(run_of()[0], listed(Counting(), fast, slow), HALF)
-    assert fast.slices == pytest.approx(scheduler.FAVOUR * slow.slices, rel=0.05)
+    assert fast.slices == pytest.approx(sharing.FAVOUR * slow.slices, rel=0.05)
 
 
 def test_it_ends_when_every_effort_has_finished():
@@ -152,7 +152,7 @@ def test_the_solver_is_asked_once_after_the_bounds_have_had_their_chance():
 
 @pytest.mark.parametrize("can_prove", [True, False])
 def test_the_bounds_go_on_to_check_what_a_solver_has_closed(monkeypatch, can_prove):
-    monkeypatch.setattr(scheduler, "LEAST_CHECKING_SECONDS", 0.1)
+    monkeypatch.setattr(sharing, "LEAST_CHECKING_SECONDS", 0.1)
     optimal = schedcert.solve(SHOP, objective="makespan")
     run, board = run_of()
 
