@@ -5,7 +5,14 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from schedcert.models.constrained.formulation.modeller import OUTSIDE, Condition, Modeller, Range, Task, Term
+from schedcert.models.constrained.formulation.modeller import (
+    OUTSIDE,
+    Condition,
+    Interval,
+    Modeller,
+    Range,
+    Term,
+)
 
 
 class CpSatModeller(Modeller):
@@ -51,22 +58,24 @@ class CpSatModeller(Modeller):
             self.require(variable == value, condition)
         return variable
 
-    def _interval(self, task: Task) -> Any:
-        if task.key not in self._intervals:
+    def _interval(self, interval: Interval) -> Any:
+        if interval.key not in self._intervals:
             self._grow()
-            times = (task.start, task.length, task.end)
-            if task.is_there is True:
-                self._intervals[task.key] = self.model.new_interval_var(*times, "")
+            times = (interval.start, interval.length, interval.end)
+            if interval.is_there is True:
+                self._intervals[interval.key] = self.model.new_interval_var(*times, "")
             else:
-                self._intervals[task.key] = self.model.new_optional_interval_var(*times, task.is_there, "")
-        return self._intervals[task.key]
+                self._intervals[interval.key] = self.model.new_optional_interval_var(
+                    *times, interval.is_there, ""
+                )
+        return self._intervals[interval.key]
 
-    def keep_apart(self, tasks: Sequence[Task], *, is_implied: bool = False) -> None:
-        self.model.add_no_overlap([self._interval(task) for task in tasks])
+    def keep_apart(self, intervals: Sequence[Interval], *, is_implied: bool = False) -> None:
+        self.model.add_no_overlap([self._interval(interval) for interval in intervals])
 
-    def share(self, tasks: Sequence[Task], capacity: int, *, is_implied: bool = False) -> None:
-        intervals = [self._interval(task) for task in tasks]
-        self.model.add_cumulative(intervals, [task.demand for task in tasks], capacity)
+    def share(self, intervals: Sequence[Interval], capacity: int, *, is_implied: bool = False) -> None:
+        stated = [self._interval(interval) for interval in intervals]
+        self.model.add_cumulative(stated, [interval.demand for interval in intervals], capacity)
 
     def _path(self, arcs: dict[tuple[int, int], Condition], visits: Sequence[Condition]) -> None:
         circuit = [(one - OUTSIDE, other - OUTSIDE, follows) for (one, other), follows in arcs.items()]

@@ -37,7 +37,8 @@ def refusal(rules: Rules) -> str | None:
     else:
         pools = [operations.pools[pool] for pool in operations.pool[operations.first_choice[:-1]]]
         queues = list(Counter(pool.station for pool in pools if pool.setups is not None).values())
-        queues += np.diff(operations.first).tolist() if operations.routing == "open" else []
+        if operations.routing == "open":
+            queues += np.diff(operations.first).tolist()
         ways = math.prod(map(math.factorial, queues)) * math.prod(np.diff(operations.first_choice).tolist())
     if ways > MAX_WAYS:
         return f"there are about 1e{len(str(ways)) - 1} ways to choose and order, and the limit is 1e8"
@@ -45,16 +46,15 @@ def refusal(rules: Rules) -> str | None:
 
 
 def _choices(rules: Rules) -> Iterator[Sequence[int]]:
-    """Each way to give every operation an allowed choice, within the budgets."""
+    """Each way to give every operation an allowed choice."""
     operations = rules.operations
     first = operations.first_choice.tolist()
     if operations.factory_count > 1:
         for factories in product(range(operations.factory_count), repeat=operations.job_count):
             yield [first[at] + factories[job] for at, job in enumerate(operations.job.tolist())]
     else:
-        yield from product(
-            *([each for each in range(*pair) if rules.allowed[each]] for pair in pairwise(first))
-        )
+        allowed = [[choice for choice in range(*pair) if rules.allowed[choice]] for pair in pairwise(first)]
+        yield from product(*allowed)
 
 
 def _routes(rules: Rules, job: int = 0) -> Iterator[list[Sequence[int]]]:
@@ -169,11 +169,10 @@ class _Search:
         times = self.timing.keeping(arcs, earliest)
         if times is None or not self.best.is_beaten_by(self._job_ends(times), self.machine_time):
             return None
-        limits = self.rules.limits
-        is_late = any(
-            last is not None and times.at(self._moment(point)) > last for point, _, last, _ in limits
-        )
-        return None if is_late else times
+        for limit in self.rules.limits:
+            if limit.latest is not None and times.at(self._moment(limit.point)) > limit.latest:
+                return None
+        return times
 
     def try_all(self) -> None:
         arcs = [*self._route_arcs(), *self._listed_arcs()]
@@ -202,13 +201,14 @@ class _Search:
                 self._order(left, member if rest else None, more, later, [*done, *member])
 
     def _relieve(self, arcs: list[Arc], times: Times, ordered: list[int]) -> None:
-        """Add arcs until no machine or resource is overloaded. An arc from time 0 lives on in the times."""
+        """Add arcs until no machine or resource is overloaded."""
         self.seen.clear()
         waiting: list[tuple[frozenset[Arc], Times]] = [(frozenset(), times)]
         while waiting and not self.run.stopped():
             added, earliest = waiting.pop()
             if not (later := self._promising([*arcs, *added], earliest)):
                 continue
+            # Times never fall, so an arc from time 0 is no longer needed once it has moved them.
             added = frozenset(arc for arc in added if arc.earlier is not None)
             if (added, *later.starts) in self.seen:
                 continue
@@ -228,6 +228,13 @@ class _Search:
         offer_plan(self.run, Plan(np.array(self.choice, dtype=np.int64), starts, sequence))
 
 
+def _try_all_routes(run: WorkshopRun, best: _Best, choice: Sequence[int]) -> None:
+    for routes in _routes(run.instance.rules):
+        _Search(run, best, choice, routes).try_all()
+        if run.stopped():
+            return
+
+
 def solve(run: WorkshopRun) -> str | None:
     """If it ends with no schedule, it returns what it found, in words."""
     run = replace(run, instance=with_slack_limit(run.instance, run.objective))
@@ -237,11 +244,8 @@ def solve(run: WorkshopRun) -> str | None:
     best = _Best(run)
     budgets = [(budget.cost.tolist(), budget.most) for budget in rules.budgets]
     for choice in _choices(rules):
-        is_affordable = all(sum(cost[each] for each in choice) <= most for cost, most in budgets)
-        for routes in _routes(rules) if is_affordable else ():
-            _Search(run, best, choice, routes).try_all()
-            if run.stopped():
-                break
+        if all(sum(cost[each] for each in choice) <= most for cost, most in budgets):
+            _try_all_routes(run, best, choice)
         if run.stopped():
             has_none = best.value is None and run.best is None
             return "enumeration found no schedule in time" if has_none else None

@@ -30,9 +30,10 @@ def _score(modeller: CpSatModeller, built: Model, former: FormerPlan) -> Any:
         modeller.require(starts[operation] == former_starts[operation], keeps)
     for operation, keeps in keeps_turn.items():
         modeller.require(built.variables.taken[former.choice[operation]] >= 1, keeps)
-    for first, second in combinations(keeps_turn, 2) if former.has_turns else ():
-        if pools[former.choice[first]] == pools[former.choice[second]]:
-            modeller.require(starts[first] <= starts[second], keeps_turn[first], keeps_turn[second])
+    if former.has_turns:
+        for first, second in combinations(keeps_turn, 2):
+            if pools[former.choice[first]] == pools[former.choice[second]]:
+                modeller.require(starts[first] <= starts[second], keeps_turn[first], keeps_turn[second])
     return (len(compared) + 1) * sum(keeps_turn.values()) + sum(keeps_start.values())
 
 
@@ -54,4 +55,5 @@ def solve(run: WorkshopRun, former: FormerPlan, cap: int, least_score: int) -> N
     def offer(value_of: ValueOf) -> None:
         offer_plan(run, built.plan(value_of))
 
-    solve_model(modeller.model, run, offer, **(WITH_CLOSED_TIMES if shop.rules.has_closed_times else {}))
+    parameters = WITH_CLOSED_TIMES if shop.rules.has_closed_times else {}
+    solve_model(modeller.model, run, offer, **parameters)

@@ -19,7 +19,7 @@ HORIZON_GROWTH = 4
 TRIAL_SHARE = 0.3
 
 
-class Question(NamedTuple):
+class SolverQuestion(NamedTuple):
     """The schedules in the windows whose value is from `least` to `most`, which is that of `known`."""
 
     windows: TimeWindows
@@ -28,7 +28,7 @@ class Question(NamedTuple):
     known: Plan | None
 
 
-class Answer(NamedTuple):
+class SolverAnswer(NamedTuple):
     """The last plan that the solver offered, and its bound within the windows."""
 
     plan: Plan | None = None
@@ -36,7 +36,8 @@ class Answer(NamedTuple):
     is_infeasible: bool = False
 
 
-def value_of(shop: Workshop, objective: str, plan: Plan) -> int:
+def value_as_it_stands(shop: Workshop, objective: str, plan: Plan) -> int:
+    """In the objective's unit, with the plan's own starts and pauses."""
     if objective in MACHINE_OBJECTIVES:
         return machine_time_of(shop.operations, objective, plan)
     return plain_costing(shop.goal(objective))(job_ends(shop.rules, plan).tolist())
@@ -47,12 +48,12 @@ def all_windows(shop: Workshop, objective: str) -> TimeWindows:
     return time_windows(shop.rules, goal_of(shop, objective), None, shop.horizon)
 
 
-def _question(run: WorkshopRun, known: Plan | None, horizon: int) -> Question:
+def _question(run: WorkshopRun, known: Plan | None, horizon: int) -> SolverQuestion:
     shop = run.instance
     goal = goal_of(shop, run.objective)
-    most = None if known is None else value_of(shop, run.objective, known)
+    most = None if known is None else value_as_it_stands(shop, run.objective, known)
     windows = time_windows(shop.rules, goal, None if run.objective in MACHINE_OBJECTIVES else most, horizon)
-    return Question(windows, int(run.checked_bound / goal.unit), most, known)
+    return SolverQuestion(windows, int(run.checked_bound / goal.unit), most, known)
 
 
 def _short_horizons(shop: Workshop, windows: TimeWindows) -> Iterator[int]:
@@ -62,7 +63,7 @@ def _short_horizons(shop: Workshop, windows: TimeWindows) -> Iterator[int]:
         horizon *= HORIZON_GROWTH
 
 
-def minimise(run: WorkshopRun, ask: Callable[[WorkshopRun, Question], Answer]) -> Answer:
+def minimise(run: WorkshopRun, ask: Callable[[WorkshopRun, SolverQuestion], SolverAnswer]) -> SolverAnswer:
     """Where the windows are wide, a schedule within a short horizon is sought first, to narrow them.
 
     A bound within a short horizon proves nothing.
@@ -77,7 +78,7 @@ def minimise(run: WorkshopRun, ask: Callable[[WorkshopRun, Question], Answer]) -
         if found or run.stopped():
             break
     if run.stopped():
-        return Answer(known)
+        return SolverAnswer(known)
     answer = ask(run, _question(run, known, shop.horizon))
     if answer.bound is not None:
         run.prove(answer.bound)

@@ -9,7 +9,13 @@ from schedcert.instances.bound import Bound
 from schedcert.instances.errors import InputError
 from schedcert.instances.workshop import Workshop
 from schedcert.models.constrained.formulation.model import Model
-from schedcert.models.constrained.horizons import Answer, Question, all_windows, minimise, value_of
+from schedcert.models.constrained.horizons import (
+    SolverAnswer,
+    SolverQuestion,
+    all_windows,
+    minimise,
+    value_as_it_stands,
+)
 from schedcert.models.constrained.milp_modeller import MilpModeller
 from schedcert.models.constrained.sizes import amounts, goal_of, goals, latest_moment
 from schedcert.models.milp import MAX_BIG_M, SOLVER, SOLVER_NAMES, solve_problem
@@ -42,7 +48,7 @@ def _rounded(variable: Any) -> int:
     return round(variable.lowBound if variable.varValue is None else variable.varValue)
 
 
-def _ask(solver: str, run: WorkshopRun, question: Question) -> Answer:
+def _ask(solver: str, run: WorkshopRun, question: SolverQuestion) -> SolverAnswer:
     shop = run.instance
     if _largest_number(shop, run.objective, question.windows.last) > MAX_BIG_M:
         raise InputError(
@@ -58,14 +64,15 @@ def _ask(solver: str, run: WorkshopRun, question: Question) -> Answer:
     if plan is not None:
         offer_plan(run, plan)
         # The tolerance on a bound grows with its size, so a large one may fall just short.
-        found = value_of(shop, run.objective, plan)
-        if outcome.optimal and not found * (1 - 2e-7) - 1e-3 <= (least or 0) <= found:
+        found = value_as_it_stands(shop, run.objective, plan)
+        agrees = found * (1 - 2e-7) - 1e-3 <= (least or 0) <= found
+        if outcome.optimal and not agrees:
             run.warn("the MILP's bound differs from its own schedule's value, and is not used")
-            return Answer(plan)
+            return SolverAnswer(plan)
     if least is None:
-        return Answer(plan)
+        return SolverAnswer(plan)
     unit = shop.unit_of(run.objective)
-    return Answer(plan, Bound(max(least, 0) * unit, f"MILP ({SOLVER_NAMES[solver]})", solver=SOLVER))
+    return SolverAnswer(plan, Bound(max(least, 0) * unit, f"MILP ({SOLVER_NAMES[solver]})", solver=SOLVER))
 
 
 def solve(run: WorkshopRun, solver: str = "highs") -> str | None:

@@ -1,4 +1,4 @@
-"""The formulation as a MILP: a big M for each condition, and binaries that order pairs of tasks."""
+"""The formulation as a MILP: a big M for each condition, and binaries that order pairs of intervals."""
 
 from collections.abc import Hashable, Sequence
 from itertools import combinations, count
@@ -6,7 +6,14 @@ from typing import Any
 
 import pulp
 
-from schedcert.models.constrained.formulation.modeller import OUTSIDE, Condition, Modeller, Range, Task, Term
+from schedcert.models.constrained.formulation.modeller import (
+    OUTSIDE,
+    Condition,
+    Interval,
+    Modeller,
+    Range,
+    Term,
+)
 
 
 def _least(term: Term) -> int:
@@ -19,7 +26,7 @@ def _most(term: Term) -> int:
     return -_least(-term)
 
 
-def _may_overlap(one: Task, other: Task) -> bool:
+def _may_overlap(one: Interval, other: Interval) -> bool:
     return _most(one.end) > _least(other.start) and _most(other.end) > _least(one.start)
 
 
@@ -82,17 +89,17 @@ class MilpModeller(Modeller):
         self.require(variable == pulp.lpDot(values, conditions))
         return variable
 
-    def keep_apart(self, tasks: Sequence[Task], *, is_implied: bool = False) -> None:
+    def keep_apart(self, intervals: Sequence[Interval], *, is_implied: bool = False) -> None:
         if is_implied:
             return
-        self.check_room(len(tasks) ** 2)
-        for one, other in combinations(tasks, 2):
+        self.check_room(len(intervals) ** 2)
+        for one, other in combinations(intervals, 2):
             if _may_overlap(one, other):
                 precedes = self.boolean()
                 self.require(other.start >= one.end, precedes, one.is_there, other.is_there)
                 self.require(one.start >= other.end, 1 - precedes, one.is_there, other.is_there)
 
-    def _order(self, one: Task, other: Task) -> tuple[Condition, Condition]:
+    def _order(self, one: Interval, other: Interval) -> tuple[Condition, Condition]:
         """Two binaries. They hold only if the other starts after the first has ended, or has started."""
         if (one.key, other.key) not in self._orders:
             after_end = self.boolean()
@@ -106,21 +113,21 @@ class MilpModeller(Modeller):
             self._orders[one.key, other.key] = (after_end, after_start)
         return self._orders[one.key, other.key]
 
-    def _demand_at_start(self, task: Task, other: Task) -> Term:
-        """At least what the other demands at the moment at which the task starts."""
-        is_over = self._order(other, task)[0]
-        is_to_come = self._order(task, other)[1]
+    def _demand_at_start(self, interval: Interval, other: Interval) -> Term:
+        """At least what the other demands at the moment at which the interval starts."""
+        is_over = self._order(other, interval)[0]
+        is_to_come = self._order(interval, other)[1]
         demand = self._variable(0, _most(other.demand), "", pulp.LpContinuous)
         self.require(demand >= other.demand, other.is_there, 1 - is_over, 1 - is_to_come)
         return demand
 
-    def share(self, tasks: Sequence[Task], capacity: int, *, is_implied: bool = False) -> None:
-        """The load rises only when a task starts, so it is enough to limit it then."""
+    def share(self, intervals: Sequence[Interval], capacity: int, *, is_implied: bool = False) -> None:
+        """The load rises only when an interval starts, so it is enough to limit it then."""
         if is_implied:
             return
-        self.check_room(2 * len(tasks) ** 2)
-        loads = [[task.demand] for task in tasks]
-        for (at, one), (other_at, other) in combinations(enumerate(tasks), 2):
+        self.check_room(2 * len(intervals) ** 2)
+        loads = [[interval.demand] for interval in intervals]
+        for (at, one), (other_at, other) in combinations(enumerate(intervals), 2):
             if not _may_overlap(one, other):
                 continue
             loads[at].append(self._demand_at_start(one, other))
@@ -129,8 +136,8 @@ class MilpModeller(Modeller):
             if all(demands) and sum(demands) > capacity:
                 are_apart = self._order(one, other)[0] + self._order(other, one)[0]
                 self.require(are_apart >= 1, one.is_there, other.is_there)
-        for task, load in zip(tasks, loads, strict=True):
-            self.require(pulp.lpSum(load) <= capacity, task.is_there)
+        for interval, load in zip(intervals, loads, strict=True):
+            self.require(pulp.lpSum(load) <= capacity, interval.is_there)
 
     def _path(self, arcs: dict[tuple[int, int], Condition], visits: Sequence[Condition]) -> None:
         """Ranks rise along the path, so that work of no length cannot form a circle of its own."""

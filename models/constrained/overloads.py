@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import permutations
 
+from schedcert.instances.constraints.closed_times import ClosedTimes
 from schedcert.instances.constraints.rules import Renewable, Rules
 from schedcert.models.constrained.earliest_times import Arc, Moment, Times
 
@@ -18,12 +19,13 @@ def _out_of_crowded_pool(
         visitors.setdefault(int(operations.pool[each]), []).append(operation)
     for pool, here in visitors.items():
         capacity = operations.pools[pool].capacity
-        for moment in sorted(times.starts[each] for each in here) if len(here) > capacity else ():
+        if len(here) <= capacity:
+            continue
+        for moment in sorted(times.starts[each] for each in here):
             crowd = [each for each in here if times.starts[each] <= moment < times.at(leaves[each])]
             if len(crowd) > capacity:
-                return [
-                    Arc(leaves[one], Moment(other)) for one, other in permutations(crowd[: capacity + 1], 2)
-                ]
+                pairs = permutations(crowd[: capacity + 1], 2)
+                return [Arc(leaves[one], Moment(other)) for one, other in pairs]
     return None
 
 
@@ -37,6 +39,15 @@ def _moments_of_rise(
             yield from (end for _, end in closed.closed.between(times.starts[user], times.ends[user]))
 
 
+def _next_relief(resource: Renewable, calendars: Sequence[ClosedTimes | None], moment: int) -> int | None:
+    """When the capacity next changes, or one of several users with these calendars can next be paused."""
+    step = bisect_right(resource.times, moment)
+    moments: list[int | None] = list(resource.times[step : step + 1])
+    if len(calendars) > 1:
+        moments += [times.closed.next_inside(moment) for times in calendars if times and times.can_pause]
+    return min((each for each in moments if each is not None), default=None)
+
+
 def _out_of_overused_resource(
     rules: Rules, resource: Renewable, choice: Sequence[int], times: Times
 ) -> list[Arc] | None:
@@ -47,8 +58,7 @@ def _out_of_overused_resource(
     users = sorted(demands, key=demands.__getitem__, reverse=True)
     calendars = {user: rules.closed[rules.operations.pool[choice[user]]] for user in users}
     for moment in sorted({*_moments_of_rise(rules, choice, users, times), *resource.times}):
-        step = bisect_right(resource.times, moment)
-        left = resource.capacities[step - 1]
+        left = resource.capacities[bisect_right(resource.times, moment) - 1]
         crowd: list[int] = []
         for user in users:
             closed = calendars[user]
@@ -59,10 +69,10 @@ def _out_of_overused_resource(
         if left >= 0:
             continue
         arcs = [Arc(Moment(one, True), Moment(other)) for one, other in permutations(crowd, 2)]
-        pausing = [closed for user in crowd if (closed := calendars[user]) and closed.can_pause]
-        closings = [closed.closed.next_inside(moment) for closed in pausing if len(crowd) > 1]
-        reliefs = [time for time in (*closings, *resource.times[step : step + 1]) if time is not None]
-        return arcs + [Arc(None, Moment(user, offset=-min(reliefs))) for user in crowd if reliefs]
+        relief = _next_relief(resource, [calendars[user] for user in crowd], moment)
+        if relief is not None:
+            arcs += [Arc(None, Moment(user, offset=-relief)) for user in crowd]
+        return arcs
     return None
 
 

@@ -42,7 +42,8 @@ def _arcs(rules: Rules) -> Iterator[_Arc]:
     jobs = operations.job.tolist()
     for operation, time in enumerate(operations.shortest.tolist()):
         yield 2 * operation, 2 * operation + 1, time
-        if operations.routing != "open" and jobs[operation + 1 : operation + 2] == [jobs[operation]]:
+        has_next = operation + 1 < len(jobs) and jobs[operation + 1] == jobs[operation]
+        if has_next and operations.routing != "open":
             yield 2 * operation + 1, 2 * operation + 2, 0
     for lag in rules.lags:
         if WHOLE_JOB not in (lag.earlier.operation, lag.later.operation):

@@ -21,10 +21,10 @@ class Folded(NamedTuple):
     last: int
 
 
-class Way(NamedTuple):
-    """One way in which an operation can run. Its `length` includes its pauses."""
+class Pattern(NamedTuple):
+    """A choice, with one pattern of pauses. Its `length` includes them."""
 
-    holds: Condition
+    is_taken: Condition
     choice: int
     length: int
     # The closed spans in which it pauses, if they were asked for. They lie `shift` later than is said here.
@@ -33,6 +33,7 @@ class Way(NamedTuple):
 
 
 def folded(modeller: Modeller, times: ClosedTimes, moment: Term, window: Range) -> Folded:
+    """Where closed times repeat, a moment of a long window is stated by its place in their first period."""
     first, last = window
     repeats_from = max(first, times.settled)
     is_constant = times.closed.outside_per_period in (0, times.period)
@@ -59,14 +60,21 @@ def _start_ranges(times: ClosedTimes, work: int, window: Range) -> Iterator[tupl
         # Both its first and its last moment of work must stay in the open time in which they are.
         for moment in (start, max(start, end - 1)):
             closing = times.closed.next_inside(moment)
-            room = room if closing is None else min(room, closing - moment - 1)
+            if closing is not None:
+                room = min(room, closing - moment - 1)
         yield (start, start + room), end - start
         start = times.earliest_start(start + room + 1, work)
 
 
-def ways_to_run(
-    modeller: Modeller, times: ClosedTimes, start: Folded, unpaused: Way, latest_end: int, *, by_pauses: bool
-) -> list[Way]:
+def patterns_of(
+    modeller: Modeller,
+    times: ClosedTimes,
+    start: Folded,
+    unpaused: Pattern,
+    latest_end: int,
+    *,
+    by_pauses: bool,
+) -> list[Pattern]:
     """Split a choice by its length with pauses, or `by_pauses` by the very spans in which it pauses."""
     ranges: dict[tuple[int, tuple[Span, ...]], list[Range]] = defaultdict(list)
     size = 0
@@ -78,13 +86,13 @@ def ways_to_run(
         ranges[length, pauses].append((first, last))
         size += 1 + len(pauses)
         modeller.check_room(size)
-    ways = []
+    patterns = []
     shift = 0 if isinstance(start.periods, int) else times.period * start.periods
-    conditions = modeller.one_of(len(ranges), unpaused.holds)
-    for holds, ((length, pauses), starts) in zip(conditions, ranges.items(), strict=True):
-        modeller.require_within(start.position, starts, holds)
-        ways.append(Way(holds, unpaused.choice, length, pauses, shift))
-    return ways
+    conditions = modeller.one_of(len(ranges), unpaused.is_taken)
+    for is_taken, ((length, pauses), starts) in zip(conditions, ranges.items(), strict=True):
+        modeller.require_within(start.position, starts, is_taken)
+        patterns.append(Pattern(is_taken, unpaused.choice, length, pauses, shift))
+    return patterns
 
 
 def _stretches(times: ClosedTimes, first: int, last: int) -> Iterator[tuple[Range, bool]]:
@@ -104,8 +112,8 @@ def open_time_before(modeller: Modeller, times: ClosedTimes, moment: Term, windo
     stretches = list(islice(_stretches(times, first, last), modeller.most_size))
     modeller.check_room(4 * len(stretches))
     opened = modeller.integer(times.open_between(0, first), times.open_between(0, last))
-    for holds, ((start, end), is_closed) in zip(modeller.one_of(len(stretches)), stretches, strict=True):
+    for is_here, ((start, end), is_closed) in zip(modeller.one_of(len(stretches)), stretches, strict=True):
         before = times.open_between(0, start)
-        modeller.require_within(position, [(start, end)], holds)
-        modeller.require(opened == (before if is_closed else before + position - start), holds)
+        modeller.require_within(position, [(start, end)], is_here)
+        modeller.require(opened == (before if is_closed else before + position - start), is_here)
     return opened if isinstance(periods, int) else opened + times.closed.outside_per_period * periods

@@ -4,10 +4,10 @@ import numpy as np
 
 from schedcert.instances.operations import Goal
 from schedcert.models.constrained.formulation.modeller import Term
-from schedcert.models.constrained.formulation.variables import Variables
+from schedcert.models.constrained.formulation.variables import ModelVariables
 
 
-def _latest_lateness(variables: Variables, goal: Goal) -> list[int]:
+def _latest_lateness(variables: ModelVariables, goal: Goal) -> list[int]:
     """By job. It is 0 for one that costs nothing."""
     ends = variables.operations.release.tolist()
     for job, end in zip(variables.job, variables.windows.latest_end, strict=True):
@@ -16,7 +16,7 @@ def _latest_lateness(variables: Variables, goal: Goal) -> list[int]:
     return [max(0, end - due) if weight else 0 for end, due, weight in jobs]
 
 
-def highest_value(variables: Variables, goal: Goal) -> int:
+def highest_value(variables: ModelVariables, goal: Goal) -> int:
     lateness = _latest_lateness(variables, goal)
     if goal.is_max:
         return max(lateness)
@@ -24,14 +24,14 @@ def highest_value(variables: Variables, goal: Goal) -> int:
     return sum(weight * (min(late, 1) if goal.counts_jobs else late) for late, weight in jobs)
 
 
-def _possible_ends(variables: Variables, job: int) -> list[Term]:
+def _possible_ends(variables: ModelVariables, job: int) -> list[Term]:
     """The job ends at the latest of these."""
     route = variables.route(job)
     last = route if variables.operations.routing == "open" else route[-1:]
     return [variables.end(operation) for operation in last] or [int(variables.operations.release[job])]
 
 
-def limit_cost(variables: Variables, goal: Goal, limit: Term) -> None:
+def limit_cost(variables: ModelVariables, goal: Goal, limit: Term) -> None:
     """The goal's value is at most the limit, which is not negative."""
     modeller = variables.modeller
     costs = []
@@ -52,7 +52,7 @@ def limit_cost(variables: Variables, goal: Goal, limit: Term) -> None:
     modeller.require(modeller.total(costs) <= limit)
 
 
-def limit_workload(variables: Variables, objective: str, limit: Term) -> None:
+def limit_workload(variables: ModelVariables, objective: str, limit: Term) -> None:
     """The sums are those of the shop's own limit on that workload."""
     modeller = variables.modeller
     for budget in variables.rules.budgets:
@@ -61,7 +61,7 @@ def limit_workload(variables: Variables, objective: str, limit: Term) -> None:
             modeller.require(modeller.total([time * taken for time, taken in times if time]) <= limit)
 
 
-def add_caps(variables: Variables) -> None:
+def add_caps(variables: ModelVariables) -> None:
     for cap in variables.rules.caps:
         if cap.most < 0:
             variables.modeller.require(False)
@@ -69,21 +69,19 @@ def add_caps(variables: Variables) -> None:
             limit_cost(variables, cap.goal, cap.most)
 
 
-def add_loads(variables: Variables, makespan: Term) -> None:
+def add_loads(variables: ModelVariables, makespan: Term) -> None:
     """Valid inequalities: the work on a pool or resource fits between its first start and the makespan."""
     modeller = variables.modeller
     operations = variables.operations
-    users = [
-        (
-            dict.fromkeys(np.flatnonzero(operations.pool == number).tolist(), 1),
-            int(operations.capacity[number]),
-        )
-        for number in np.flatnonzero(variables.rules.binds).tolist()
-    ]
+    # Each is what some choices demand of a pool or a resource, and its capacity.
+    loads = []
+    for pool in np.flatnonzero(variables.rules.binds).tolist():
+        choices = np.flatnonzero(operations.pool == pool).tolist()
+        loads.append((dict.fromkeys(choices, 1), int(operations.capacity[pool])))
     for resource in variables.rules.resources:
         demands = {choice: demand for choice, demand in enumerate(resource.demand.tolist()) if demand}
-        users.append((demands, max(resource.capacities)))
-    for demands, capacity in users:
+        loads.append((demands, max(resource.capacities)))
+    for demands, capacity in loads:
         if 0 < capacity < sum(demands.values()):
             first = min(variables.windows.earliest_start[variables.owner[choice]] for choice in demands)
             work = [demand * variables.time[each] * variables.taken[each] for each, demand in demands.items()]

@@ -6,34 +6,34 @@ import numpy as np
 
 from schedcert.instances.constraints.closed_times import ClosedTimes
 from schedcert.models.constrained.formulation.closed import open_time_before
-from schedcert.models.constrained.formulation.modeller import OUTSIDE, Condition, Task, Term
-from schedcert.models.constrained.formulation.variables import Variables
+from schedcert.models.constrained.formulation.modeller import OUTSIDE, Condition, Interval, Term
+from schedcert.models.constrained.formulation.variables import ModelVariables
 
 Arcs = dict[tuple[int, int], Condition]
 
 
-class Machines:
+class MachineRules:
     """`job_paths` holds each factory's order, in a permutation with set-ups. Elsewhere the starts tell it."""
 
-    def __init__(self, variables: Variables) -> None:
+    def __init__(self, variables: ModelVariables) -> None:
         self.variables = variables
         self.modeller = variables.modeller
-        self.operations = operations = variables.operations
+        operations = variables.operations
+        self.operations = operations
         self.job_paths: list[Arcs] = []
         # They add up to the total set-up.
         self.setup_terms: list[Term] = []
         self._open_times: dict[tuple[int, ClosedTimes, bool], Term] = {}
         self._choices = [
-            np.flatnonzero(operations.pool == at).tolist() for at in range(len(operations.pools))
+            np.flatnonzero(operations.pool == pool).tolist() for pool in range(len(operations.pools))
         ]
         for number in np.flatnonzero(variables.rules.binds).tolist():
             self._add_capacity(number)
         if operations.routing != "permutation":
             for number, choices in enumerate(self._choices):
                 if choices and operations.pools[number].setups is not None:
-                    self._add_neighbours(
-                        number, self.modeller.path([variables.taken[each] for each in choices])
-                    )
+                    arcs = self.modeller.path([variables.taken[choice] for choice in choices])
+                    self._add_neighbours(number, arcs)
         elif operations.has_setups:
             self._add_job_paths()
         else:
@@ -41,7 +41,7 @@ class Machines:
         if operations.factory_count > 1:
             self._add_factories()
 
-    def _task(self, choice: int) -> Task:
+    def _interval(self, choice: int) -> Interval:
         variables = self.variables
         operation = variables.owner[choice]
         hold = variables.holds[operation]
@@ -52,16 +52,18 @@ class Machines:
         if hold is not variables.spans[operation] or (times and times.can_pause):
             return hold._replace(key=("choice", choice), is_there=taken)
         time = variables.time[choice]
-        return Task(("choice", choice), hold.start, time, hold.start + time, taken)
+        return Interval(("choice", choice), hold.start, time, hold.start + time, taken)
 
     def _add_capacity(self, number: int) -> None:
         # Only a permutation has work of no length on a machine, and its order sees to that.
-        tasks = [self._task(choice) for choice in self._choices[number] if self.variables.time[choice]]
+        intervals = [
+            self._interval(choice) for choice in self._choices[number] if self.variables.time[choice]
+        ]
         capacity = self.operations.pools[number].capacity
         if capacity == 1:
-            self.modeller.keep_apart(tasks, is_implied=self.operations.routing == "permutation")
+            self.modeller.keep_apart(intervals, is_implied=self.operations.routing == "permutation")
         else:
-            self.modeller.share(tasks, capacity)
+            self.modeller.share(intervals, capacity)
 
     def _open_time(self, operation: int, times: ClosedTimes, *, at_leaving: bool) -> Term:
         """How long a machine with these hours has been open when the operation starts, or its job leaves."""
@@ -103,9 +105,8 @@ class Machines:
             self.modeller.require(variables.starts[after] >= free + setup, follows)
             if times and setup:
                 used = 0 if is_first else self._open_time_until_free(choices[one], times)
-                self.modeller.require(
-                    self._open_time(after, times, at_leaving=False) >= used + setup, follows
-                )
+                open_by_start = self._open_time(after, times, at_leaving=False)
+                self.modeller.require(open_by_start >= used + setup, follows)
 
     def _factories_of(self, job: int) -> list[Condition]:
         variables = self.variables
@@ -150,5 +151,5 @@ class Machines:
                 self.modeller.require(is_here <= 0)
         for stage in range(len(variables.route(0))):
             here = np.flatnonzero((operations.step == stage) & (operations.shortest > 0)).tolist()
-            tasks = [variables.holds[operation] for operation in here]
-            self.modeller.share(tasks, operations.factory_count, is_implied=True)
+            intervals = [variables.holds[operation] for operation in here]
+            self.modeller.share(intervals, operations.factory_count, is_implied=True)

@@ -8,23 +8,23 @@ from schedcert.instances.dispatching import Plan
 from schedcert.instances.objectives import MACHINE_OBJECTIVES
 from schedcert.instances.workshop import Workshop
 from schedcert.models.constrained.formulation import costs, resources
-from schedcert.models.constrained.formulation.machines import Arcs, Machines
+from schedcert.models.constrained.formulation.machines import Arcs, MachineRules
 from schedcert.models.constrained.formulation.modeller import OUTSIDE, Modeller, Term
 from schedcert.models.constrained.formulation.routes import add_routes
-from schedcert.models.constrained.formulation.variables import Variables
+from schedcert.models.constrained.formulation.variables import ModelVariables
 from schedcert.models.constrained.time_windows import TimeWindows
 from schedcert.numeric.numbers import Int64s
 
 ValueOf = Callable[[Term], int]
 
 
-def _add_precedences(variables: Variables) -> None:
+def _add_precedences(variables: ModelVariables) -> None:
     for earlier, later, length, _ in variables.rules.lags:
         lag = variables.windows.clipped(length)
         variables.modeller.require(variables.moment(later) >= variables.moment(earlier) + lag)
 
 
-def _add_windows(variables: Variables) -> None:
+def _add_windows(variables: ModelVariables) -> None:
     modeller = variables.modeller
     for point, earliest, latest, _ in variables.rules.limits:
         if earliest is not None:
@@ -64,10 +64,11 @@ class Model:
         for resource in rules.resources:
             if resources.pauses_matter(rules, resource, windows.last):
                 split.update(self.operations.owner[resource.demand > 0].tolist())
-        self.variables = variables = Variables(modeller, rules, windows, split)
+        variables = ModelVariables(modeller, rules, windows, split)
+        self.variables = variables
         modeller.require(not windows.is_empty)
         add_routes(variables)
-        self._machines = Machines(variables)
+        self._machines = MachineRules(variables)
         _add_precedences(variables)
         _add_windows(variables)
         spells = {operation: resources.spells_of_work(variables, operation) for operation in sorted(split)}
@@ -75,21 +76,28 @@ class Model:
             resources.add_resource(variables, resource, spells)
         resources.add_budgets(variables)
         costs.add_caps(variables)
-        total_setup = modeller.total(self._machines.setup_terms)
+        self._total_setup = modeller.total(self._machines.setup_terms)
         if rules.most_setup is not None:
-            modeller.require(total_setup <= min(rules.most_setup, self.operations.horizon))
+            modeller.require(self._total_setup <= min(rules.most_setup, self.operations.horizon))
+        self.value = self._add_value(shop, objective, least, most)
+
+    def _add_value(self, shop: Workshop, objective: str, least: int, most: int | None) -> Term:
+        variables = self.variables
+        modeller = variables.modeller
         goal = None if objective in MACHINE_OBJECTIVES else shop.goal(objective)
         highest = self.operations.horizon if goal is None else costs.highest_value(variables, goal)
-        highest = highest if most is None else min(highest, most)
-        self.value = modeller.integer(min(least, highest), highest, objective.replace("-", "_"))
+        if most is not None:
+            highest = min(highest, most)
+        value = modeller.integer(min(least, highest), highest, objective.replace("-", "_"))
         if goal is not None:
-            costs.limit_cost(variables, goal, self.value)
+            costs.limit_cost(variables, goal, value)
         elif objective == "total-setup":
-            modeller.require(total_setup <= self.value)
+            modeller.require(self._total_setup <= value)
         else:
-            costs.limit_workload(variables, objective, self.value)
+            costs.limit_workload(variables, objective, value)
         if objective == "makespan":
-            costs.add_loads(variables, self.value)
+            costs.add_loads(variables, value)
+        return value
 
     def plan(self, value_of: ValueOf) -> Plan:
         """With the solver's own starts, since an earlier one may break a rule."""

@@ -12,12 +12,14 @@ Term = Any
 Condition = Any
 # From its first number to its second, both included.
 Range = tuple[int, int]
+# The place of a path that comes before its first and after its last.
+OUTSIDE = -1
 
 
-class Task(NamedTuple):
+class Interval(NamedTuple):
     """Something that takes a machine or a resource. Its terms have at most one variable each.
 
-    Tasks with one `key` have the same times, and are there together.
+    Intervals with one `key` have the same times, and are there together.
     """
 
     key: Hashable
@@ -88,26 +90,20 @@ class Modeller(ABC):
         return options
 
     @abstractmethod
-    def keep_apart(self, tasks: Sequence[Task], *, is_implied: bool = False) -> None:
+    def keep_apart(self, intervals: Sequence[Interval], *, is_implied: bool = False) -> None:
         """No two overlap. All have a length above 0. What `is_implied` by the rest may be left out."""
 
     @abstractmethod
-    def share(self, tasks: Sequence[Task], capacity: int, *, is_implied: bool = False) -> None:
-        """The tasks that are under way demand at most the capacity. One of no length has no demand."""
+    def share(self, intervals: Sequence[Interval], capacity: int, *, is_implied: bool = False) -> None:
+        """The intervals that are under way demand at most the capacity. One of no length has no demand."""
 
     @abstractmethod
     def _path(self, arcs: dict[tuple[int, int], Condition], visits: Sequence[Condition]) -> None: ...
 
     def path(self, visits: Sequence[Condition]) -> dict[tuple[int, int], Condition]:
-        """An order of the places whose condition holds. By pair, whether the second directly follows.
-
-        The place `OUTSIDE` comes before the first and after the last.
-        """
+        """An order of the places whose condition holds. By pair, whether the second directly follows."""
         self.check_room(3 * len(visits) ** 2)
         places = range(OUTSIDE, len(visits))
         arcs = {(one, other): self.boolean() for one in places for other in places if one != other}
         self._path(arcs, visits)
         return arcs
-
-
-OUTSIDE = -1

@@ -7,9 +7,9 @@ import numpy as np
 
 from schedcert.instances.constraints.closed_times import ClosedTimes
 from schedcert.instances.constraints.rules import Renewable, Rules
-from schedcert.models.constrained.formulation.closed import Way
-from schedcert.models.constrained.formulation.modeller import Task, Term
-from schedcert.models.constrained.formulation.variables import Variables
+from schedcert.models.constrained.formulation.closed import Pattern
+from schedcert.models.constrained.formulation.modeller import Interval, Term
+from schedcert.models.constrained.formulation.variables import ModelVariables
 
 MOST_SPANS_COMPARED = 2000
 
@@ -42,74 +42,77 @@ def pauses_matter(rules: Rules, resource: Renewable, last: int) -> bool:
     return len(set(resource.capacities)) > 1 or not _all_pause_together(calendars, last)
 
 
-def _bounds_of_spell(way: Way, number: int, span: Task) -> tuple[Term, Term]:
+def _bounds_of_spell(pattern: Pattern, number: int, span: Interval) -> tuple[Term, Term]:
     """When the work goes on after so many pauses, and until when. A spell that it lacks has no length."""
-    if number > len(way.pauses):
+    if number > len(pattern.pauses):
         return span.end, span.end
-    start = way.pauses[number - 1][1] + way.shift if number else span.start
-    end = way.pauses[number][0] + way.shift if number < len(way.pauses) else span.end
+    start = pattern.pauses[number - 1][1] + pattern.shift if number else span.start
+    end = pattern.pauses[number][0] + pattern.shift if number < len(pattern.pauses) else span.end
     return start, end
 
 
-def spells_of_work(variables: Variables, operation: int) -> list[Task]:
-    """The operation without its pauses. It is one task unless its ways name them."""
+def spells_of_work(variables: ModelVariables, operation: int) -> list[Interval]:
+    """The operation without its pauses. It is one interval unless its patterns name them."""
     modeller = variables.modeller
-    ways = variables.ways[operation]
+    patterns = variables.patterns[operation]
     span = variables.spans[operation]
-    count = 1 + max((len(way.pauses) for way in ways), default=0)
+    count = 1 + max((len(pattern.pauses) for pattern in patterns), default=0)
     if count == 1:
         return [span]
-    modeller.check_room(2 * count * len(ways))
+    modeller.check_room(2 * count * len(patterns))
     window = (variables.windows.earliest_start[operation], variables.windows.latest_end[operation])
-    longest = max(variables.time[way.choice] for way in ways)
+    longest = max(variables.time[pattern.choice] for pattern in patterns)
     spells = []
     for number in range(count):
         start = modeller.integer(*window) if number else span.start
         end = modeller.integer(*window)
         length = modeller.integer(0, longest)
         modeller.require(end == start + length)
-        for way in ways:
-            first, last = _bounds_of_spell(way, number, span)
-            modeller.require(end == last, way.holds)
+        for pattern in patterns:
+            first, last = _bounds_of_spell(pattern, number, span)
+            modeller.require(end == last, pattern.is_taken)
             if number:
-                modeller.require(start == first, way.holds)
-        spells.append(Task(("spell", operation, number), start, length, end))
+                modeller.require(start == first, pattern.is_taken)
+        spells.append(Interval(("spell", operation, number), start, length, end))
     modeller.require(modeller.total([spell.length for spell in spells]) == _work(variables, operation))
     return spells
 
 
-def _work(variables: Variables, operation: int) -> Term:
+def _work(variables: ModelVariables, operation: int) -> Term:
     choices = variables.choices(operation)
     return variables.modeller.total([variables.time[choice] * variables.taken[choice] for choice in choices])
 
 
-def _shortfalls(resource: Renewable, capacities: list[int], last: int) -> Iterator[Task]:
-    """Tasks that take up what the capacity lacks of its highest."""
+def _shortfalls(resource: Renewable, capacities: list[int], last: int) -> Iterator[Interval]:
+    """Intervals that take up what the capacity lacks of its highest."""
     highest = max(capacities)
     for start, until, capacity in zip(resource.times, (*resource.times[1:], last), capacities, strict=True):
         end = min(until, last)
         if start < end and capacity < highest:
-            yield Task(("shortfall", start, end), start, end - start, end, demand=highest - capacity)
+            yield Interval(("shortfall", start, end), start, end - start, end, demand=highest - capacity)
 
 
-def add_resource(variables: Variables, resource: Renewable, spells: dict[int, list[Task]]) -> None:
+def add_resource(variables: ModelVariables, resource: Renewable, spells: dict[int, list[Interval]]) -> None:
     """`spells` has the operations whose pauses matter to some resource."""
     demand = resource.demand.tolist()
-    tasks = []
-    for operation, ways in enumerate(variables.ways):
+    intervals = []
+    for operation, patterns in enumerate(variables.patterns):
         for number, spell in enumerate(spells.get(operation) or [variables.spans[operation]]):
-            demands = [demand[way.choice] if way.length and number <= len(way.pauses) else 0 for way in ways]
+            demands = [
+                demand[pattern.choice] if pattern.length and number <= len(pattern.pauses) else 0
+                for pattern in patterns
+            ]
             if any(demands):
-                selected = variables.modeller.selected([way.holds for way in ways], demands)
-                tasks.append(spell._replace(demand=selected))
+                selected = variables.modeller.selected([pattern.is_taken for pattern in patterns], demands)
+                intervals.append(spell._replace(demand=selected))
     all_demands = sum(demand)
     capacities = [min(capacity, all_demands) for capacity in resource.capacities]
-    if tasks:
-        tasks += _shortfalls(resource, capacities, variables.windows.last)
-        variables.modeller.share(tasks, max(capacities))
+    if intervals:
+        intervals += _shortfalls(resource, capacities, variables.windows.last)
+        variables.modeller.share(intervals, max(capacities))
 
 
-def add_budgets(variables: Variables) -> None:
+def add_budgets(variables: ModelVariables) -> None:
     modeller = variables.modeller
     for budget in variables.rules.budgets:
         costs = budget.cost.tolist()

@@ -3,20 +3,20 @@
 from itertools import pairwise, product
 from typing import NamedTuple
 
-from schedcert.models.constrained.formulation.modeller import OUTSIDE, Condition, Task, Term
-from schedcert.models.constrained.formulation.variables import Variables
+from schedcert.models.constrained.formulation.modeller import OUTSIDE, Condition, Interval, Term
+from schedcert.models.constrained.formulation.variables import ModelVariables
 
 
 class _Move(NamedTuple):
-    """If it `holds`, the job goes straight from one operation to the other, and is `transport` on its way."""
+    """If it `is_made`, the job goes straight from one operation to the other, which takes `transport`."""
 
     before: int
     after: int
     transport: Term
-    holds: Condition
+    is_made: Condition
 
 
-def _transport(variables: Variables, before: int, after: int) -> Term:
+def _transport(variables: ModelVariables, before: int, after: int) -> Term:
     rules = variables.rules
     if rules.transport is None:
         return 0
@@ -34,26 +34,26 @@ def _transport(variables: Variables, before: int, after: int) -> Term:
     return transport
 
 
-def _moves(variables: Variables, route: range) -> tuple[list[_Move], dict[int, Condition]]:
+def _moves(variables: ModelVariables, route: range) -> tuple[list[_Move], dict[int, Condition]]:
     """Also, for each operation that may be the job's last, whether it is."""
     if variables.operations.routing != "open":
         moves = [_Move(*pair, _transport(variables, *pair), True) for pair in pairwise(route)]
         return moves, {route[-1]: True}
     arcs = variables.modeller.path([True] * len(route))
     moves = [
-        _Move(route[one], route[other], _transport(variables, route[one], route[other]), holds)
-        for (one, other), holds in arcs.items()
+        _Move(route[one], route[other], _transport(variables, route[one], route[other]), is_made)
+        for (one, other), is_made in arcs.items()
         if OUTSIDE not in (one, other)
     ]
     return moves, {operation: arcs[place, OUTSIDE] for place, operation in enumerate(route)}
 
 
-def _add_no_wait(variables: Variables, moves: list[_Move]) -> None:
-    for before, after, transport, holds in moves:
-        variables.modeller.require(variables.starts[after] <= variables.end(before) + transport, holds)
+def _add_no_wait(variables: ModelVariables, moves: list[_Move]) -> None:
+    for before, after, transport, is_made in moves:
+        variables.modeller.require(variables.starts[after] <= variables.end(before) + transport, is_made)
 
 
-def _add_blocking(variables: Variables, moves: list[_Move], is_last: dict[int, Condition]) -> None:
+def _add_blocking(variables: ModelVariables, moves: list[_Move], is_last: dict[int, Condition]) -> None:
     """An operation holds its machine until the job leaves for the next one."""
     modeller = variables.modeller
     windows = variables.windows
@@ -67,12 +67,12 @@ def _add_blocking(variables: Variables, moves: list[_Move], is_last: dict[int, C
         modeller.require(leaves >= variables.end(operation))
         if operation in is_last:
             modeller.require(leaves <= variables.end(operation), is_last[operation])
-        variables.holds[operation] = Task(("hold", operation), start, length, leaves)
-    for before, after, transport, holds in moves:
-        modeller.require(variables.holds[before].end == variables.starts[after] - transport, holds)
+        variables.holds[operation] = Interval(("hold", operation), start, length, leaves)
+    for before, after, transport, is_made in moves:
+        modeller.require(variables.holds[before].end == variables.starts[after] - transport, is_made)
 
 
-def add_routes(variables: Variables) -> None:
+def add_routes(variables: ModelVariables) -> None:
     rules = variables.rules
     is_open = variables.operations.routing == "open"
     neighbours_matter = rules.transport is not None or rules.no_wait or rules.blocking
@@ -86,8 +86,8 @@ def add_routes(variables: Variables) -> None:
             if not neighbours_matter:
                 continue
         moves, is_last = _moves(variables, route)
-        for before, after, transport, holds in moves:
-            variables.modeller.require(variables.starts[after] >= variables.end(before) + transport, holds)
+        for before, after, transport, is_made in moves:
+            variables.modeller.require(variables.starts[after] >= variables.end(before) + transport, is_made)
         if rules.no_wait:
             _add_no_wait(variables, moves)
         elif rules.blocking:

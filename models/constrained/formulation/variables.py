@@ -4,20 +4,20 @@ from collections.abc import Collection
 
 from schedcert.instances.constraints.closed_times import ClosedTimes
 from schedcert.instances.constraints.rules import WHOLE_JOB, Point, Rules
-from schedcert.models.constrained.formulation.closed import Folded, Way, folded, ways_to_run
-from schedcert.models.constrained.formulation.modeller import Condition, Modeller, Range, Task, Term
+from schedcert.models.constrained.formulation.closed import Folded, Pattern, folded, patterns_of
+from schedcert.models.constrained.formulation.modeller import Condition, Interval, Modeller, Range, Term
 from schedcert.models.constrained.time_windows import TimeWindows
 
 
-class Variables:
-    """The operations that are `split` get ways that name their pauses.
+class ModelVariables:
+    """The operations that are `split` into spells of work get patterns that name their pauses.
 
     Attributes
     ----------
     taken
         By choice, whether it is taken.
-    ways
-        By operation. Exactly one of them holds.
+    patterns
+        By operation. Exactly one of them is taken.
     spans
         By operation, from its start to its end, with its pauses.
     holds
@@ -42,14 +42,13 @@ class Variables:
         self._whole_jobs: dict[Point, Term] = {}
         self.starts: list[Term] = []
         self.taken: list[Condition] = []
-        self.ways: list[list[Way]] = []
-        self.spans: list[Task] = []
+        self.patterns: list[list[Pattern]] = []
+        self.spans: list[Interval] = []
         for operation in range(len(operations)):
-            self.starts.append(
-                modeller.integer(*self.start_window(operation), f"start_{self._name(operation)}")
-            )
+            earliest, latest = self.start_window(operation)
+            self.starts.append(modeller.integer(earliest, latest, f"start_{self._name(operation)}"))
             self.taken += self._choice_conditions(operation)
-            self.ways.append(self._ways(operation, by_pauses=operation in split))
+            self.patterns.append(self._patterns(operation, by_pauses=operation in split))
             self.spans.append(self._span(operation))
         self.holds = list(self.spans)
 
@@ -80,38 +79,44 @@ class Variables:
         self.modeller.require(self.modeller.total(taken) == 1)
         return taken
 
-    def _ways(self, operation: int, *, by_pauses: bool) -> list[Way]:
-        unpaused = [Way(self.taken[choice], choice, self.time[choice]) for choice in self.choices(operation)]
+    def _patterns(self, operation: int, *, by_pauses: bool) -> list[Pattern]:
+        unpaused = [
+            Pattern(self.taken[choice], choice, self.time[choice]) for choice in self.choices(operation)
+        ]
         if self.operations.factory_count > 1:
             # All factories have the same times and hours, so one speaks for all.
-            unpaused = [unpaused[0]._replace(holds=True)]
-        ways = []
+            unpaused = [unpaused[0]._replace(is_taken=True)]
+        patterns = []
         starts: dict[ClosedTimes, Folded] = {}
         latest_end = self.windows.latest_end[operation]
-        for way in unpaused:
-            times = self.rules.closed[self.pool[way.choice]]
+        for pattern in unpaused:
+            times = self.rules.closed[self.pool[pattern.choice]]
             if times is None:
-                ways.append(way)
+                patterns.append(pattern)
                 continue
             if times not in starts:
                 starts[times] = folded(
                     self.modeller, times, self.starts[operation], self.start_window(operation)
                 )
-            ways += ways_to_run(self.modeller, times, starts[times], way, latest_end, by_pauses=by_pauses)
-        return ways
+            patterns += patterns_of(
+                self.modeller, times, starts[times], pattern, latest_end, by_pauses=by_pauses
+            )
+        return patterns
 
-    def _span(self, operation: int) -> Task:
-        ways = self.ways[operation]
+    def _span(self, operation: int) -> Interval:
+        patterns = self.patterns[operation]
         start = self.starts[operation]
         latest_end = self.windows.latest_end[operation]
-        length = self.modeller.selected([way.holds for way in ways], [way.length for way in ways])
+        length = self.modeller.selected(
+            [pattern.is_taken for pattern in patterns], [pattern.length for pattern in patterns]
+        )
         if isinstance(length, int):
             end = start + length
             self.modeller.require(end <= latest_end)
         else:
             end = self.modeller.integer(self.windows.earliest_end[operation], latest_end)
             self.modeller.require(end == start + length)
-        return Task(("span", operation), start, length, end)
+        return Interval(("span", operation), start, length, end)
 
     def moment(self, point: Point) -> Term:
         if point.operation != WHOLE_JOB:
