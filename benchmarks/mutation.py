@@ -1,6 +1,6 @@
 """Mutation testing of the verifier. docs/soundness.md describes it.
 
-    python benchmarks/mutation.py [PLACE ...] [--tests PATH ...] [--survivors FILE]
+    python benchmarks/mutation.py [PLACE ...] [--tests PATH ...] [--survivors FILE] [--seconds S]
 
 Each mutant lives in a forked process and no file is changed, so this script needs a system that can fork.
 """
@@ -41,7 +41,7 @@ SPARE_SECONDS = 0.3
 SPARE_BYTES = 2**30
 # In seconds of CPU, while its lines are traced.
 LONGEST_TEST = 1
-# No further test begins after this. A mutant that only a later one would catch counts as a survivor.
+# By default no further test begins after this. A mutant that only a later one would catch survives.
 SECONDS_FOR_A_MUTANT = 0.7
 OUTCOMES = ("killed", "timed out", "survived", "unreached")
 SOLVERS = ("schedcert.solving.driver", "schedcert.models")
@@ -152,13 +152,15 @@ def _cap_memory() -> None:
         resource.setrlimit(resource.RLIMIT_AS, (held + SPARE_BYTES,) * 2)
 
 
-def _failing_test(mutant: Mutant, functions: list[FunctionType], tests: list[Test]) -> int | None:
+def _failing_test(
+    mutant: Mutant, functions: list[FunctionType], tests: list[Test], seconds: float
+) -> int | None:
     _cap_memory()
     codes = {(code.co_qualname, code.co_firstlineno): code for code in _codes(mutant.code())}
     for function in functions:
         if (old := function.__code__).co_filename == str(mutant.path):
             function.__code__ = codes[old.co_qualname, old.co_firstlineno]
-    until = time.process_time() + SECONDS_FOR_A_MUTANT
+    until = time.process_time() + seconds
     for number, test in enumerate(tests):
         if time.process_time() > until:
             break
@@ -170,7 +172,9 @@ def _failing_test(mutant: Mutant, functions: list[FunctionType], tests: list[Tes
     return None
 
 
-def outcome(mutant: Mutant, functions: list[FunctionType], tests: list[Test], kills: Counter[Test]) -> str:
+def outcome(
+    mutant: Mutant, functions: list[FunctionType], tests: list[Test], kills: Counter[Test], seconds: float
+) -> str:
     """The tests that run the mutated lines go in order of their past kills for the time that they take."""
     lines = {(str(mutant.path), line) for line in mutant.lines}
     tests = [test for test in tests if test.lines & lines]
@@ -180,7 +184,7 @@ def outcome(mutant: Mutant, functions: list[FunctionType], tests: list[Test], ki
     reading, writing = os.pipe()
     if not (child := os.fork()):
         try:
-            os.write(writing, str(_failing_test(mutant, functions, tests)).encode())
+            os.write(writing, str(_failing_test(mutant, functions, tests, seconds)).encode())
         finally:
             os._exit(0)
     os.close(writing)
@@ -226,11 +230,11 @@ def chosen_mutants(places: list[str], earlier_output: Path | None) -> list[Mutan
     return found
 
 
-def run(chosen: list[Mutant], functions: list[FunctionType], tests: list[Test]) -> None:
+def run(chosen: list[Mutant], functions: list[FunctionType], tests: list[Test], seconds: float) -> None:
     counts: Counter[tuple[str, str]] = Counter()
     kills: defaultdict[Path, Counter[Test]] = defaultdict(Counter)
     for mutant in chosen:
-        found = outcome(mutant, functions, tests, kills[mutant.path])
+        found = outcome(mutant, functions, tests, kills[mutant.path], seconds)
         counts[mutant.path.parent.name, found] += 1
         if found in ("survived", "unreached"):
             print(found, mutant.description, flush=True)
@@ -246,6 +250,7 @@ def main() -> None:
     parser.add_argument("places", nargs="*", help="within verify/, such as shop/ or shop/prices.py")
     parser.add_argument("--tests", nargs="+", default=[str(TESTS)], help="files, folders or pytest's ids")
     parser.add_argument("--survivors", type=Path, help="an earlier run's output: try only what it lists")
+    parser.add_argument("--seconds", type=float, default=SECONDS_FOR_A_MUTANT, help="of CPU for each mutant")
     options = parser.parse_args()
     chosen = chosen_mutants(options.places, options.survivors)
     if not chosen:
@@ -253,7 +258,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         functions, tests = fit_tests(options.tests, Path(scratch))
         gc.freeze()
-        run(chosen, functions, tests)
+        run(chosen, functions, tests, options.seconds)
 
 
 if __name__ == "__main__":

@@ -215,7 +215,9 @@ def constraints_alone(shop: Shop, sources: list[int]) -> Constraints:
 def clashing_constraints(shop: Shop, certificate: Json) -> Constraints:
     """Those that the certificate names. Any schedule of the whole instance is one of theirs, unless it needs
     a pause or a transport that is left out."""
-    sources = wholes(certificate, "constraints", len(certificate["constraints"]), 0, 2**62)
+    # The count has gone past the last constraint once all are read.
+    last = Constraints(shop).source - 1
+    sources = wholes(certificate, "constraints", len(certificate["constraints"]), 0, last)
     need(sources == sorted(set(sources)), "the constraints must rise")
     given = constraints_alone(shop, sources)
     # These operations could break a rule by working on in place of a pause.

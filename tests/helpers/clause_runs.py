@@ -47,5 +47,13 @@ def unpacked(certificate):
     return zlib.decompress(base64.b64decode(certificate["steps"]))
 
 
+def numbers(*values):
+    for value in values:
+        while value > 127:
+            yield value & 127 | 128
+            value >>= 7
+        yield value
+
+
 def packed(proof):
     return base64.b64encode(zlib.compress(bytes(proof))).decode()

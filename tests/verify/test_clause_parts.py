@@ -16,7 +16,7 @@ from schedcert.plain.kinds import derive, problem_of
 from schedcert.verify.checkers import derive_bound
 from schedcert.verify.fields import CertificateError
 from schedcert.verify.proof_folders import MAX_PART_BYTES
-from soak.two_checkers import as_saved, bounds_of
+from soak.two_checkers import as_saved, bounds_of, our_bound
 
 ROOT = Path(__file__).parents[2]
 SAMPLE = ROOT / "tests" / "samples" / "result-1" / "jobshop-clause-parts.json"
@@ -85,6 +85,8 @@ def forged_trees(files):
         "a huge case": with_cases([A_FIRST, 2**63], [B_FIRST, 2 - 2**63]),
         "a case of truths": with_cases([A_FIRST, True], [B_FIRST, True]),
         "a root with a case": [[empty, 6, None, [A_FIRST, 2]]],
+        "a root with a parent": [[root[0], 6, 0, None], one, other],
+        "a part below none": [root, one, other, [other[0], 0, -1, None]],
         "a root alone": [root],
         "two roots": [root, one, other, root],
         "a leaf with no contradiction": [root, one, [empty, *other[1:]]],
@@ -130,6 +132,28 @@ def test_counts_that_do_not_fit_are_refused(files, counts):
     shop = schedcert.read(SAW | {"release": [2, 0]})
     assert bounds_of(shop, "makespan", files.certificate([[files.part([]), 0, None, None]])) == ((1,), (1,))
     assert bounds_of(shop, "makespan", files.certificate([[digest, 0, None, None]])) == REFUSED
+
+
+@pytest.mark.parametrize(
+    ("sizes", "values", "is_whole"),
+    [
+        ([1, 1], [1, 1], True),
+        ([2, 0], [1, 1], False),
+        ([3, -1], [1, 1], False),
+        ([1, 2], [1, 1], False),
+        ([1], [1, 1], False),
+        ([1, 1], [2**30, -(2**30)], True),
+        ([1, 1], [2**30 + 1, 1], False),
+        ([1, 1], [1, -(2**30) - 1], False),
+    ],
+)
+def test_lemmas_must_be_whole_even_where_they_need_not_be_derived(files, sizes, values, is_whole):
+    """The root is contradictory from the start. Its child would still load them, unguarded."""
+    words = [0, len(sizes), len(values), *sizes, *(word for value in values for word in (0, value))]
+    root = files.put(zlib.compress(struct.pack(f"<{len(words)}i", *words)))
+    certificate = files.certificate([[root, 0, None, None], [files.part([]), 0, 0, None]])
+    shop = schedcert.read(SAW | {"release": [2, 0]})
+    assert our_bound(shop, "makespan", certificate) == ((1,) if is_whole else None)
 
 
 def test_parts_prove_nothing_false_of_another_instance_objective_or_grid(files):

@@ -17,6 +17,7 @@ from helpers.clause_runs import (
     MAXIMA,
     SUMS,
     dated_job_shop,
+    numbers,
     packed,
     refuted,
     square_job_shop,
@@ -50,14 +51,6 @@ def proven_sum(objective):
 
 def kind_for(objective):
     return "clauses" if objective in MAXIMA else "sum-clauses"
-
-
-def numbers(*values):
-    for value in values:
-        while value > 127:
-            yield value & 127 | 128
-            value >>= 7
-        yield value
 
 
 @settings(max_examples=200, deadline=None)

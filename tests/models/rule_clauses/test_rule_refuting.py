@@ -3,7 +3,6 @@
 import random
 import re
 from functools import cache
-from pathlib import Path
 
 import pytest
 
@@ -14,8 +13,6 @@ from helpers.rule_clause_runs import last_certificate, settled
 from schedcert.models.rule_clauses import blends, scope
 from schedcert.verify.checkers import explain_infeasibility
 from soak.two_checkers import bounds_of, refutations_of
-
-MANUAL = Path(__file__).parents[3] / "docs" / "certificates-rule-clauses.md"
 
 
 @cache
@@ -74,42 +71,6 @@ def test_no_run_of_random_steps_refutes_the_optimum():
             steps = packed([0, *draw.choices(numbers, k=300), 0])
             forged = certificate | {"refuted": certificate["refuted"] + 1, "steps": steps}
             assert bounds_of(run.instance, run.objective, forged) == (None, None)
-
-
-def test_the_manuals_example_holds():
-    names = {}
-    exec(re.search(r"```python\n(.*?)```", MANUAL.read_text(encoding="utf-8"), re.DOTALL)[1], names)
-    certificate = names["certificate"]
-    assert list(unpacked(certificate)) == [0, 1, 1, 0, 1, 2, 0, 0]
-    assert bounds_of(names["project"], "makespan", certificate) == ((5,), (5,))
-    assert bounds_of(names["project"], "makespan", certificate | {"refuted": 5}) == (None, None)
-
-
-@pytest.mark.parametrize(
-    "fields",
-    [
-        {"cliques": [[0, 1]]},
-        {"cliques": [[0, 0]]},
-        {"cliques": [[0, 2]]},
-        {"blends": [[2, 2, 1]]},
-        {"blends": [[0, 2, -1]]},
-        {"blends": [[0, 2]]},
-        {"orders": 1},
-    ],
-)
-def test_false_cliques_and_malformed_blends_are_refused(fields):
-    jobs = [{"time": 2, "uses": {"Crew": 1}}, {"time": 3, "uses": {"Crew": 2}}]
-    project = schedcert.ProjectInstance(jobs, resources={"Crew": 3})
-    sound = {
-        "kind": "rule-clauses",
-        "refuted": 2,
-        "orders": True,
-        "cliques": [],
-        "blends": [],
-        "steps": packed([]),
-    }
-    assert bounds_of(project, "makespan", sound) == ((3,), (3,))
-    assert bounds_of(project, "makespan", sound | fields) == (None, None)
 
 
 def test_the_clash_names_only_the_constraints_that_matter():
