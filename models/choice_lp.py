@@ -5,6 +5,7 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
+from schedcert.models.highs import quiet_highs
 from schedcert.numeric.bundles import Float64s
 from schedcert.numeric.numbers import Int64s
 
@@ -45,16 +46,8 @@ def multipliers_of(owner: Int64s, costs: Float64s, limits: SumLimits, penalty: f
     program.a_matrix_.start_ = np.searchsorted(columns[order], np.arange(choice_count + 2))
     program.a_matrix_.index_ = rows[order]
     program.a_matrix_.value_ = values[order]
-    highs = quiet_highs()
+    highs = quiet_highs(simplex_iteration_limit=MAX_ITERATIONS)
     highs.passModel(program)
     highs.run()
     duals = np.array(highs.getSolution().row_dual)[operation_count:]
     return np.nan_to_num(-duals).clip(0) if len(duals) else np.zeros(limit_count)
-
-
-def quiet_highs() -> highspy.Highs:
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("presolve", "off")
-    highs.setOptionValue("simplex_iteration_limit", MAX_ITERATIONS)
-    return highs

@@ -5,10 +5,10 @@ Only its duals leave this module, as prices, so an error of HiGHS can only weake
 
 from collections.abc import Generator
 
-import highspy
 import numpy as np
 
-from schedcert.models.factories.order_pricing import Pricing, State, search_orders
+from schedcert.models.factories.order_pricing import Pricing, RandomState, search_orders
+from schedcert.models.highs import quiet_highs
 from schedcert.numeric.numbers import Floats, Int64s
 
 # A prime, since a set's place is its remainder.
@@ -30,18 +30,18 @@ def members_of(sets: Int64s, job_count: int) -> Int64s:
 class Covering:
     """For one target, by which each job alone ends. `factories` is how many the program needs."""
 
-    def __init__(self, times: Int64s, target: int, sets: Int64s, state: State) -> None:
+    def __init__(self, times: Int64s, target: int, sets: Int64s, random: RandomState) -> None:
         """The sets are the first columns. Together they hold every job."""
-        self._job_count = count = len(times)
-        self._state = state
-        self._pricing = pricing = Pricing(times, 1)
+        count = len(times)
+        self._job_count = count
+        self._random = random
+        pricing = Pricing(times, 1)
+        self._pricing = pricing
         pricing.target = target
         pricing.priorities = np.zeros(count)
         pricing.found_count = COLUMNS_PER_ROUND
         self._try_seconds = count * SECONDS_PER_TRIED_JOB + times.size * SECONDS_PER_TRIED_CELL
-        self._program = highspy.Highs()
-        self._program.setOptionValue("output_flag", False)
-        self._program.setOptionValue("presolve", "off")
+        self._program = quiet_highs()
         none = np.zeros(0, dtype=np.int32)
         self._program.addRows(count, np.ones(count), np.full(count, np.inf), 0, none, none, np.zeros(0))
         self.sets = sets[:0]
@@ -53,9 +53,11 @@ class Covering:
         self.sets = np.append(self.sets, sets)
         columns, jobs = np.nonzero(members_of(sets, self._job_count))
         starts = np.searchsorted(columns, np.arange(len(sets))).astype(np.int32)
-        ranges = np.zeros(len(sets)), np.full(len(sets), np.inf)
-        entries = len(jobs), starts, jobs.astype(np.int32), np.ones(len(jobs))
-        self._program.addCols(len(sets), np.ones(len(sets)), *ranges, *entries)
+        costs = np.ones(len(sets))
+        lower = np.zeros(len(sets))
+        upper = np.full(len(sets), np.inf)
+        rows = jobs.astype(np.int32)
+        self._program.addCols(len(sets), costs, lower, upper, len(rows), starts, rows, np.ones(len(rows)))
 
     def _solve(self) -> None:
         self._program.run()
@@ -69,7 +71,7 @@ class Covering:
         pricing.prices = prices.astype(np.float64)
         pricing.found_sets = np.zeros(COLUMNS_PER_ROUND, np.int64)
         pricing.found_prizes = np.zeros(COLUMNS_PER_ROUND)
-        search_orders(pricing, tries, self._state)
+        search_orders(pricing, tries, self._random)
         return pricing.found_sets
 
     def finds_more(self, prices: Int64s, most: int, tries: int) -> bool:

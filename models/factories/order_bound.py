@@ -25,8 +25,8 @@ MOST_CELLS = 10**10
 # A price of 1 in the linear program, and the sum of the machines' weights, in whole numbers.
 PRICE_SCALE = 10**6
 WEIGHT_SCALE = 500
-# How many times the prices are mended after an order turned out to collect too much.
-MOST_MENDINGS = 12
+# How many times the prices are found again after an order turned out to collect too much.
+MOST_REPRICINGS = 12
 # A program that needs this much less than all the factories leaves too many sets to try.
 WIDEST_SHORTFALL = 0.35
 MOST_SETS = 20_000
@@ -83,7 +83,7 @@ class OrderBound(BounderInSteps):
         self._times = line.times
         self._cell = line.grid * run.instance.unit
         self._factories = run.instance.factories
-        self._state = random_state(run.seed, 0, 3)
+        self._random = random_state(run.seed, 0, 3)
         self._node_cells = (len(line.times) + -len(line.times) % LANES) * line.times.shape[1]
         self._node_seconds = SECONDS_PER_NODE + self._node_cells * SECONDS_PER_CELL
         # What the check of the last tree should take.
@@ -145,13 +145,13 @@ class OrderBound(BounderInSteps):
 
     def _refute(self, target: int) -> Generator[float, None, bool]:
         """Returns whether it has posted a bound past the target."""
-        covering = Covering(self._times, target, self._columns, self._state)
+        covering = Covering(self._times, target, self._columns, self._random)
         fewest = self._factories - WIDEST_SHORTFALL
-        for mending in range(MOST_MENDINGS):
+        for repricing in range(MOST_REPRICINGS):
             yield from covering.generate(PRICING_TRIES, fewest)
             if covering.factories < fewest or target not in self._open_targets():
                 return False
-            prices = self._whole_prices(covering, blend_share=0.5**mending)
+            prices = self._whole_prices(covering, blend_share=0.5**repricing)
             if covering.finds_more(prices.jobs, prices.most, PRICING_TRIES):
                 continue
             orders = yield from self._orders(prices, target)
@@ -173,7 +173,7 @@ class OrderBound(BounderInSteps):
         None if that is beyond its means.
         """
         arguments = self._times, prices.jobs, prices.weights, target, prices.least
-        likely_nodes = grow(OrderTree(*arguments), PROBED_NODES, True, self._state)
+        likely_nodes = grow(OrderTree(*arguments), PROBED_NODES, True, self._random)
         yield PROBED_NODES * self._node_seconds
         most_nodes = MOST_CELLS / self._node_cells
         affordable = min(TREE_SHARE * self._seconds_left() / self._node_seconds, most_nodes)
@@ -185,7 +185,7 @@ class OrderBound(BounderInSteps):
             if tree.nodes > min(1.5 * affordable, most_nodes) or len(orders) > MOST_SETS:
                 return None
             before = tree.nodes
-            grow(tree, math.ceil(SLICE_SECONDS / self._node_seconds), False, self._state)
+            grow(tree, math.ceil(SLICE_SECONDS / self._node_seconds), False, self._random)
             listed = {int((1 << order).sum()): order for order in tree.listed()}
             orders |= listed
             yield (tree.nodes - before) * self._node_seconds + tree.listed_count * SECONDS_PER_LISTED

@@ -21,7 +21,7 @@ TEMPERATURE = 0.1
 # A job's price counts for up to this share less when the next job is chosen.
 NOISE = 0.7
 
-State = NDArray[np.uint64]
+RandomState = NDArray[np.uint64]
 
 
 class Pricing(Windows):
@@ -36,7 +36,7 @@ class Pricing(Windows):
 
 
 @inner_kernel
-def _refill(shop: Pricing, state: State) -> None:
+def _refill(shop: Pricing, state: RandomState) -> None:
     """Try each job once, the dearer ones sooner, at the place of least makespan."""
     for job in range(shop.job_count):
         shop.priorities[job] = shop.prices[job] * (1 - NOISE * uniform(state))
@@ -58,7 +58,7 @@ def _refill(shop: Pricing, state: State) -> None:
 
 
 @lean_kernel
-def search_orders(shop: Pricing, tries: int, state: State) -> None:
+def search_orders(shop: Pricing, tries: int, state: RandomState) -> None:
     """It starts from an empty order."""
     open_window(shop, HELD, 0, 0)
     held_prize = 0.0

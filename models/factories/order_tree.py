@@ -86,7 +86,8 @@ class OrderTree(Bundle):
         jobs, machines = times.shape
         self.job_count = jobs
         self.machine_count = machines
-        self.blocks = blocks = -(-jobs // LANES)
+        blocks = -(-jobs // LANES)
+        self.blocks = blocks
         self.target = target
         self.capacity = target * int(weights.sum())
         self.least_prize = least_prize

@@ -16,20 +16,22 @@ if TYPE_CHECKING:
 else:
     from schedcert.numeric.late_imports import schedcert
 
-# Of a certificate's weights and prices.
+# The limits and scales of a certificate's weights and prices.
 TOP_WEIGHT = 2**30
 WEIGHT_SCALE = 2**14
 PRICE_SCALE = 2**8
 MAX_PRICE = 2**31
 MAX_LP_CHOICES = 20_000
-# Of one pass through all knapsacks, and of all passes.
+# The most cells in one pass through all knapsacks, and in all passes.
 MAX_CELLS = 4 * 10**6
 MAX_ASCENT_CELLS = 3 * 10**8
 MAX_ROOM = 10**5
 MAX_ROUNDS = 1500
+# An ascent that used more than this share of its rounds counts as still climbing.
 CLIMBING_SHARE = 0.6
 # The step shrinks after so many rounds with no gain.
 PATIENCE = 60
+# A step aims some way above the best bound. The ascent ends once that is less than this.
 LEAST_AIM = 0.02
 # The share of the last direction that the next one keeps.
 DEFLECTION = 0.95
@@ -43,7 +45,7 @@ class WorkBound(NamedTuple):
 
     least: float
     certificate: Certificate
-    # Nominal, of finding it.
+    # The nominal seconds that it took to find.
     seconds: float = 0.0
 
 
@@ -127,7 +129,8 @@ def _ascended(
     knapsacks = schedcert.models.machine_time.knapsacks.Knapsacks(rooms)
     enough = rooms.most_work + 1 if counts_work else LEAST_AIM
     prices = np.minimum.reduceat(weights[rooms.pool] * rooms.time.astype(np.int64), rooms.first_choice)
-    best_prices = prices = prices.clip(0, MAX_PRICE)
+    prices = prices.clip(0, MAX_PRICE)
+    best_prices = prices
     best = -math.inf
     aim = float(rooms.time.mean())
     direction = np.zeros(len(prices))

@@ -11,7 +11,7 @@ from schedcert.instances.bound import Certificate
 from schedcert.instances.errors import InputError
 from schedcert.models.machine_time.refuting import Refuter, setup_bounds
 
-# Nominal, of the quick bounds.
+# The nominal seconds that the quick bounds may take.
 QUICK_SECONDS = 0.05
 QUICK_SETUP_BOUNDS = 2
 _SOURCES = {
@@ -32,9 +32,8 @@ def proven(run: WorkshopRun) -> int:
 def post_refuted(run: WorkshopRun, target: int, refutation: Certificate) -> None:
     """The refutation is of the instance with the objective held to the target."""
     if target >= proven(run):
-        run.derive(
-            _SOURCES[refutation["kind"]], {"kind": "capped", "refuted": target, "refutation": refutation}
-        )
+        certificate = {"kind": "capped", "refuted": target, "refutation": refutation}
+        run.derive(_SOURCES[refutation["kind"]], certificate)
 
 
 def _ceiling(run: WorkshopRun) -> int:
@@ -65,7 +64,7 @@ class PricedCaps(BounderInSteps):
         super().__init__()
 
     def _seconds(self) -> float:
-        """Of the refuter's work since the last call."""
+        """The nominal seconds of the refuter's work since the last call."""
         seconds = self._refuter.seconds - self._charged
         self._charged = self._refuter.seconds
         return seconds
@@ -99,7 +98,8 @@ class PricedCaps(BounderInSteps):
     def _bound_maximum(self) -> Iterator[float]:
         """The target rises by doubling steps until one is not refuted, and is then found by halving."""
         run = self._run
-        low = target = _first_target(run)
+        low = _first_target(run)
+        target = low
         unrefuted = _ceiling(run)
         step = 1
         while low < (unrefuted := min(unrefuted, _ceiling(run))):

@@ -39,7 +39,7 @@ class Refuter:
         self._shop = shop
         self._by_weights: dict[Hashable, WorkBound] = {}
         self._by_knapsacks: dict[Hashable, WorkBound] = {}
-        # By the number of pools, which a limit on the busiest machine may raise, and by haste.
+        # By the number of pools, which a limit on the busiest machine may raise, and by `is_quick`.
         self._by_setups: dict[tuple[int, bool], SetupBound | None] = {}
         self.seconds = 0.0
 
@@ -75,9 +75,10 @@ class Refuter:
         if not len(capped.operations):
             return None
         most_setup = limit_on(capped, "total-setup")
-        setups = None if most_setup is None else self._least_setup(capped, is_quick=is_quick)
-        if setups is not None and most_setup is not None and setups.least > most_setup:
-            return setups.certificate
+        if most_setup is not None:
+            setups = self._least_setup(capped, is_quick=is_quick)
+            if setups is not None and setups.least > most_setup:
+                return setups.certificate
         work = self.least_workload(caps, is_quick=is_quick)
         total = limit_on(capped, "total-workload")
         is_refuted = work.least == math.inf or (total is not None and work.least > total)

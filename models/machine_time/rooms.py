@@ -72,6 +72,12 @@ def rooms_of(shop: Workshop) -> Rooms:
         here = np.flatnonzero(fits & (operations.pool == pool))
         work = sum(operations.time[here].tolist())
         room.append(min(work, busiest, int(ends[here].max() - starts[here].min())) if work else 0)
-    choices = (operations.owner[fits], operations.pool[fits], operations.time[fits])
-    stations = np.array([pool.station for pool in operations.pools])
-    return Rooms(len(operations), *choices, stations, operations.capacity, narrow(room))
+    return Rooms(
+        operation_count=len(operations),
+        owner=operations.owner[fits],
+        pool=operations.pool[fits],
+        time=operations.time[fits],
+        station=np.array([pool.station for pool in operations.pools]),
+        capacity=operations.capacity,
+        room=narrow(room),
+    )

@@ -13,13 +13,13 @@ MAX_SETUP = 2**30
 
 
 def suits(operations: Operations) -> bool:
-    tables = [(at, pool.setups, pool.first_setups) for at, pool in enumerate(operations.pools)]
-    sizes = np.bincount(operations.pool, minlength=len(tables)).tolist()
-    arcs = longest = 0
-    for at, between, first in tables:
-        if between is not None and first is not None:
-            arcs += sizes[at] * sizes[at]
-            longest += int(max(between.max(), first.max()))
+    sizes = np.bincount(operations.pool, minlength=len(operations.pools)).tolist()
+    arcs = 0
+    longest = 0
+    for pool, size in zip(operations.pools, sizes, strict=True):
+        if pool.setups is not None and pool.first_setups is not None:
+            arcs += size * size
+            longest += int(max(pool.setups.max(), pool.first_setups.max()))
     return 0 < arcs <= MAX_ARCS and longest < MAX_SETUP
 
 
@@ -30,6 +30,7 @@ class SetupGraph:
     """
 
     def __init__(self, operations: Operations) -> None:
+        # A line is a machine with set-ups: its visits, and its set-ups with a last row for coming first.
         lines = []
         self.pools_with_setups: list[int] = []
         is_permutation = operations.routing == "permutation"
@@ -41,6 +42,7 @@ class SetupGraph:
                 self.pools_with_setups.append(at)
                 lines.append((visits, table.astype(np.int64)))
         self.visit_count = operations.job_count if is_permutation else len(operations)
+        # A visit is free if it can go to a machine that has no set-ups.
         is_free = np.array([pool.setups is None and not is_permutation for pool in operations.pools])
         free = np.unique(operations.owner[is_free[operations.pool]])
         if is_permutation:

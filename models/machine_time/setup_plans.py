@@ -29,12 +29,10 @@ def _chains(graph: SetupGraph, arcs: Int64s) -> list[tuple[int, list[int]]]:
 
     def open_arcs() -> Iterator[tuple[int, int]]:
         for batch in np.split(arcs, range(BATCH, len(arcs), BATCH)):
-            is_open = (
-                np.array(supply, dtype=np.bool_)[graph.tail[batch]] & ~np.array(is_reached)[graph.head[batch]]
-            )
-            yield from zip(
-                graph.tail[batch[is_open]].tolist(), graph.head[batch[is_open]].tolist(), strict=True
-            )
+            tails = graph.tail[batch]
+            heads = graph.head[batch]
+            is_open = np.array(supply, dtype=np.bool_)[tails] & ~np.array(is_reached)[heads]
+            yield from zip(tails[is_open].tolist(), heads[is_open].tolist(), strict=True)
 
     for tail, head in open_arcs():
         if is_reached[head] or not supply[tail] or other_end[tail] == head:

@@ -70,17 +70,15 @@ class SetupTree(BounderInSteps):
                 return case
         flow = self._program.flow
         offer_greedy_plan(self._run, graph, np.lexsort((graph.cost, -flow.round(3))))
-        yield SECONDS_PER_ARC_OF_A_PLAN * len(flow) + SECONDS_PER_OPERATION_OF_A_PLAN * len(
-            self._run.instance.operations
-        )
-        # To decide a dear arc is likely to move the bound most.
-        doubt = np.minimum(flow, 1 - flow) * (graph.tail < graph.visit_count) * ~is_barred
-        if doubt.max() > TOLERANCE and len(decisions) < MAX_DEPTH:
-            case.split = int(
-                np.argmax(
-                    (doubt > TOLERANCE) * doubt * (graph.cost + graph.cost[flow > TOLERANCE].mean() + 1)
-                )
-            )
+        operation_count = len(self._run.instance.operations)
+        yield SECONDS_PER_ARC_OF_A_PLAN * len(flow) + SECONDS_PER_OPERATION_OF_A_PLAN * operation_count
+        # Only an open arc from one visit to another can be split on.
+        fraction = np.minimum(flow, 1 - flow) * (graph.tail < graph.visit_count) * ~is_barred
+        is_fractional = fraction > TOLERANCE
+        if is_fractional.any() and len(decisions) < MAX_DEPTH:
+            # To decide a dear arc is likely to move the bound most.
+            weights = graph.cost + graph.cost[flow > TOLERANCE].mean() + 1
+            case.split = int(np.argmax(is_fractional * fraction * weights))
         return case
 
     def _best(self) -> float:
@@ -102,21 +100,21 @@ class SetupTree(BounderInSteps):
         root = self._root
         if root is not None and self._least > proven(self._run):
             tree = {"kind": "setup-cases", "cases": list(self._cases(root))}
-            post_refuted(
-                self._run, self._least - 1, root.bound.certificate if len(tree["cases"]) == 1 else tree
-            )
+            refutation = root.bound.certificate if len(tree["cases"]) == 1 else tree
+            post_refuted(self._run, self._least - 1, refutation)
 
     def _work(self) -> Iterator[float]:
         operations = self._run.instance.operations
         if not suits(operations):
             return
-        graph = self._graph = SetupGraph(operations)
+        graph = SetupGraph(operations)
+        self._graph = graph
         if len(graph.cost) > MAX_LP_ARCS:
             return
         self._program = SetupProgram(graph)
-        root = self._root = yield from self._solved(
-            (), SetupBound(0, graph.certificate(1, 0 * graph.supply, []), 0)
-        )
+        no_prices = graph.certificate(1, np.zeros_like(graph.supply), [])
+        root = yield from self._solved((), SetupBound(0, no_prices, 0))
+        self._root = root
         numbers = count()
         # The lowest bound comes first, and of equal ones the newest.
         leaves = [(root.bound.least, 0, root)]
@@ -131,7 +129,9 @@ class SetupTree(BounderInSteps):
                 break
             halves = []
             for is_used in (True, False):
-                halves.append((yield from self._solved((*case.decisions, (case.split, is_used)), case.bound)))
+                decisions = (*case.decisions, (case.split, is_used))
+                half = yield from self._solved(decisions, case.bound)
+                halves.append(half)
             case.halves = halves
             heapq.heappop(leaves)
             for half in halves:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from schedcert.instances.bound import Certificate
-from schedcert.models.choice_lp import quiet_highs
+from schedcert.models.highs import quiet_highs
 from schedcert.models.machine_time.setup_graph import SetupGraph
 from schedcert.numeric.bundles import Float64s
 from schedcert.numeric.numbers import Int64s
@@ -17,6 +17,7 @@ MAX_SETS = 4000
 MAX_ASCENT_WORK = 3 * 10**7
 MAX_LP_ARCS = 70_000
 MAX_LP_ROUNDS = 40
+MAX_LP_ITERATIONS = 20_000
 LP_SCALE = 2**10
 # Sets are sought among the strong components of the arcs that carry more than each of these.
 FLOW_LEVELS = (1e-6, 0.3, 0.49)
@@ -31,7 +32,7 @@ class SetupBound(NamedTuple):
 
     least: int
     certificate: Certificate
-    # Nominal, of finding it.
+    # The nominal seconds that it took to find.
     seconds: float
 
 
@@ -95,8 +96,8 @@ class SetupProgram:
         count = len(graph.cost)
         self.flow = np.zeros(count)
         # What a barred arc costs, so that the program always has a solution. No whole solution costs as much.
-        self._dear = 1 + sum(np.maximum.reduceat(graph.cost, graph.first_arc).tolist())
-        self._highs = quiet_highs()
+        self._barred_cost = 1 + sum(np.maximum.reduceat(graph.cost, graph.first_arc).tolist())
+        self._highs = quiet_highs(simplex_iteration_limit=MAX_LP_ITERATIONS)
         self._highs.addVars(count, np.zeros(count), np.full(count, np.inf))
         for arcs in np.split(np.arange(count), graph.first_arc[1:]):
             self._add_row(arcs, 1, 1)
@@ -120,14 +121,13 @@ class SetupProgram:
                 least -= price * (len(visits) - 1)
         least += sum(np.minimum.reduceat(costs, graph.first_arc).tolist())
         certificate = graph.certificate(LP_SCALE, prices, list(zip(self._sets, set_prices, strict=True)))
-        return SetupBound(
-            -(-least // LP_SCALE), certificate, SECONDS_PER_LP + len(costs) * SECONDS_PER_ARC_IN_LP
-        )
+        seconds = SECONDS_PER_LP + len(costs) * SECONDS_PER_ARC_IN_LP
+        return SetupBound(-(-least // LP_SCALE), certificate, seconds)
 
     def bounds(self, is_barred: NDArray[np.bool_] | None = None) -> Iterator[SetupBound]:
         """One after each round of cuts, for the orders that use no barred arc."""
         graph = self._graph
-        costs = graph.cost if is_barred is None else np.where(is_barred, self._dear, graph.cost)
+        costs = graph.cost if is_barred is None else np.where(is_barred, self._barred_cost, graph.cost)
         self._highs.changeColsCost(len(costs), np.arange(len(costs)), costs.astype(np.float64))
         for _ in range(MAX_LP_ROUNDS):
             self._highs.run()

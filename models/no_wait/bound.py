@@ -8,8 +8,8 @@ from schedcert.engine.effort import BounderInSteps
 from schedcert.engine.no_wait.tours import Candidates, Tours
 from schedcert.engine.pace import Pace
 from schedcert.instances.bound import Bound
-from schedcert.models.no_wait.root import Root, assignment_root, rising_roots
-from schedcert.models.no_wait.tree import Tree, duals_entry
+from schedcert.models.no_wait.root import RootBound, assignment_root, rising_roots
+from schedcert.models.no_wait.tree import ArcTree, duals_entry
 from schedcert.numeric.numbers import Int64s
 
 # The first tree's target leaves about so many arcs for each node, and each later one's some times more.
@@ -32,8 +32,8 @@ class SubtourBound(BounderInSteps):
         self._tours = tours
         self._pace = pace
         self._sets: list[Int64s] = []
-        self._root: Root | None = None
-        self._tree: Tree | None = None
+        self._root: RootBound | None = None
+        self._tree: ArcTree | None = None
         self._posted = 0
         self._unposted_seconds = 0.0
         super().__init__()
@@ -57,7 +57,7 @@ class SubtourBound(BounderInSteps):
         self._root = assignment_root(tours)
         self.conclude()
         for step in rising_roots(tours, self._sets):
-            if not isinstance(step, Root):
+            if not isinstance(step, RootBound):
                 yield step
             elif step.value > self._root.value:
                 self._root = step
@@ -69,8 +69,10 @@ class SubtourBound(BounderInSteps):
             arc_count *= ARCS_FACTOR
             if target <= self._bound():
                 continue
-            self._tree = tree = Tree(tours, self._root, self._sets, target)
-            leaf_characters = len(tours.costs) * (len(str(int(tours.candidates.reduced.mean()))) + 3) + 100
+            tree = ArcTree(tours, self._root, self._sets, target)
+            self._tree = tree
+            digits_of_a_price = len(str(int(tours.candidates.reduced.mean())))
+            leaf_characters = len(tours.costs) * (digits_of_a_price + 3) + 100
             for seconds in tree.grow():
                 yield seconds
                 if tree.leaf_count * leaf_characters > MOST_CHARACTERS:
@@ -78,7 +80,7 @@ class SubtourBound(BounderInSteps):
             if tree.bound < tree.target:
                 return
 
-    def _target(self, root: Root, arc_count: int) -> int:
+    def _target(self, root: RootBound, arc_count: int) -> int:
         """The highest that leaves at most so many arcs."""
         tours = self._tours
         size = len(tours.costs)

@@ -11,6 +11,7 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
+from schedcert.models.highs import quiet_highs
 from schedcert.models.no_wait.subtours import violated_sets
 from schedcert.numeric.numbers import Floats, Int64s
 
@@ -25,13 +26,6 @@ SECONDS_PER_CALL = 2e-4
 NO_FLOW = 1e-6
 # No sum of so many duals as a program has can overflow, if each is within this divided by their number.
 MOST_DUAL_SUM = 2**58
-_OPTIONS = {
-    "output_flag": False,
-    "presolve": "off",
-    "solver": "simplex",
-    "simplex_scale_strategy": 0,
-    "simplex_iteration_limit": PIVOTS_PER_SLICE,
-}
 
 
 class Duals(NamedTuple):
@@ -42,7 +36,7 @@ class Duals(NamedTuple):
     penalties: Int64s
 
 
-class Relaxation:
+class SubtourProgram:
     """Costs and duals count in one scale. `typical` is about the cost that matters, and `loop_cost` that of
     leaving a node out, which keeps every program feasible."""
 
@@ -61,9 +55,9 @@ class Relaxation:
         self._rows: list[int] = []
         self._within: dict[int, Int64s] = {}
         self._row_duals = np.zeros(2 * size)
-        self._highs = highspy.Highs()
-        for name, value in _OPTIONS.items():
-            self._highs.setOptionValue(name, value)
+        self._highs = quiet_highs(
+            solver="simplex", simplex_scale_strategy=0, simplex_iteration_limit=PIVOTS_PER_SLICE
+        )
         ones = np.ones(2 * size)
         self._highs.addRows(2 * size, ones, ones, 0, np.zeros(2 * size), np.zeros(0), np.zeros(0))
         nodes = np.arange(size)

@@ -7,7 +7,7 @@ import numpy as np
 
 from schedcert.engine.no_wait.assignment import nearest_heads, reduced_costs
 from schedcert.engine.no_wait.tours import Tours
-from schedcert.models.no_wait.relaxation import Duals, Relaxation, constant_of
+from schedcert.models.no_wait.relaxation import Duals, SubtourProgram, constant_of
 from schedcert.numeric.numbers import Int64s
 
 FIRST_ARCS_PER_NODE = 5
@@ -15,7 +15,7 @@ NEW_ARCS_PER_NODE = 3
 SECONDS_PER_PRICED_ARC = 1.5e-8
 
 
-class Root(NamedTuple):
+class RootBound(NamedTuple):
     """A tour costs at least `value` plus the `reduced` costs of its arcs, in the scale of the costs."""
 
     duals: Duals
@@ -23,16 +23,16 @@ class Root(NamedTuple):
     reduced: Int64s
 
 
-def root_of(costs: Int64s, duals: Duals, sets: list[Int64s]) -> Root:
+def root_of(costs: Int64s, duals: Duals, sets: list[Int64s]) -> RootBound:
     reduced = costs - duals.prices
     for number, penalty in zip(duals.sets.tolist(), duals.penalties.tolist(), strict=True):
         reduced[np.ix_(sets[number], sets[number])] += penalty
     least = reduced.min(axis=1)
     reduced -= least[:, None]
-    return Root(duals, sum(least.tolist()) + constant_of(duals, sets), reduced)
+    return RootBound(duals, sum(least.tolist()) + constant_of(duals, sets), reduced)
 
 
-def assignment_root(tours: Tours) -> Root:
+def assignment_root(tours: Tours) -> RootBound:
     nothing = np.zeros(0, dtype=np.int64)
     return root_of(tours.costs, Duals(tours.assignment.prices, nothing, nothing), [])
 
@@ -41,14 +41,16 @@ def typical_cost(tours: Tours) -> float:
     return max(float(tours.scale), float(np.median(tours.candidates.reduced[:, -1])))
 
 
-def rising_roots(tours: Tours, sets: list[Int64s]) -> Iterator[float | Root]:
+def rising_roots(tours: Tours, sets: list[Int64s]) -> Iterator[float | RootBound]:
     """Yields nominal seconds, and the root after each round of new arcs."""
     size = len(tours.costs)
     nodes = np.arange(size)
     prices = tours.assignment.prices
     # The program sees the assignment's reduced costs, which are small and start it near its optimum.
     costs = reduced_costs(tours.costs, prices)
-    program = Relaxation(size, typical_cost(tours), 2.0 * costs[nodes, tours.best].sum() + tours.scale, sets)
+    loop_cost = 2.0 * costs[nodes, tours.best].sum() + tours.scale
+    program = SubtourProgram(size, typical_cost(tours), loop_cost, sets)
+    # An arc is named by its place in the flat table of costs.
     is_held = np.eye(size, dtype=np.bool_)
     heads = np.column_stack([tours.candidates.heads[:, :FIRST_ARCS_PER_NODE], tours.best])
     wanted = (nodes[:, None] * size + np.column_stack([heads, tours.assignment.successor])).ravel()

@@ -14,8 +14,8 @@ import numpy as np
 
 from schedcert.engine.no_wait.delays import order_of_tour
 from schedcert.engine.no_wait.tours import Tours
-from schedcert.models.no_wait.relaxation import Duals, Mask, Relaxation
-from schedcert.models.no_wait.root import Root, typical_cost
+from schedcert.models.no_wait.relaxation import Duals, Mask, SubtourProgram
+from schedcert.models.no_wait.root import RootBound, typical_cost
 from schedcert.numeric.numbers import Floats, Int64s
 
 FRACTIONAL = 1e-4
@@ -30,9 +30,9 @@ SECONDS_PER_CASE = 5e-4
 
 @dataclass
 class _Case:
-    """`choices` are the arcs that were split on above it, and whether each is used."""
+    """`decisions` are the arcs that were split on above it, and whether each is used."""
 
-    choices: tuple[tuple[int, bool], ...]
+    decisions: tuple[tuple[int, bool], ...]
     duals: Duals
     # In the scale of the costs.
     value: int
@@ -48,8 +48,8 @@ def duals_entry(duals: Duals, renumbered: dict[int, int]) -> dict[str, Any]:
     return {"prices": duals.prices.tolist(), "sets": sets, "penalties": duals.penalties.tolist()}
 
 
-class Tree:
-    def __init__(self, tours: Tours, root: Root, sets: list[Int64s], target: int) -> None:
+class ArcTree:
+    def __init__(self, tours: Tours, root: RootBound, sets: list[Int64s], target: int) -> None:
         self._tours = tours
         self._root = root
         self._first_target = target
@@ -61,7 +61,7 @@ class Tree:
         # What the program's costs leave out of every tour.
         self._offset = sum(least.tolist()) + sum(root.duals.prices.tolist())
         loop_cost = LOOP_FACTOR * float(target * tours.scale - min(self._offset, root.value))
-        self._program = Relaxation(size, typical_cost(tours), loop_cost, sets)
+        self._program = SubtourProgram(size, typical_cost(tours), loop_cost, sets)
         self._program.add_arcs(tails, heads, costs - least[tails])
         for number in root.duals.sets.tolist():
             self._program.add_set(number)
@@ -95,21 +95,21 @@ class Tree:
     def _whole(self, value: int) -> int:
         return -(-value // self._tours.scale)
 
-    def _allowed(self, choices: tuple[tuple[int, bool], ...]) -> Mask:
+    def _allowed(self, decisions: tuple[tuple[int, bool], ...]) -> Mask:
         tails = self._program.tails
         heads = self._program.heads
         allowed = self._reduced <= self._room()
-        for arc, is_used in choices:
+        for arc, is_used in decisions:
             if is_used:
                 allowed &= (tails == tails[arc]) == (heads == heads[arc])
             else:
                 allowed[arc] = False
         return allowed
 
-    def _solved(self, choices: tuple[tuple[int, bool], ...]) -> Generator[float, None, _Case]:
+    def _solved(self, decisions: tuple[tuple[int, bool], ...]) -> Generator[float, None, _Case]:
         program = self._program
         scale = self._tours.scale
-        program.allow(self._allowed(choices))
+        program.allow(self._allowed(decisions))
         yield from program.tighten(enough=(self.target - 0.9) * scale - self._offset)
         duals = program.duals()
         value = program.exact_value(duals)
@@ -121,7 +121,7 @@ class Tree:
             program.drop_slack_sets()
             self._most_sets = program.set_count + SPARE_SETS
         yield SECONDS_PER_CASE
-        return _Case(choices, duals, value, arcs, program.flows[arcs])
+        return _Case(decisions, duals, value, arcs, program.flows[arcs])
 
     def _offer_flows(self) -> None:
         """If they are a tour."""
@@ -162,8 +162,8 @@ class Tree:
                 break
             place = int(np.argmax(self._scores(case) * is_new))
             for is_used in (False, True):
-                choice = (int(case.fractional_arcs[place]), is_used)
-                self._program.allow(self._allowed((*case.choices, choice)))
+                decision = (int(case.fractional_arcs[place]), is_used)
+                self._program.allow(self._allowed((*case.decisions, decision)))
                 value = yield from self._program.solve()
                 self._learn(case, place, is_used, value + self._offset)
         is_known = self._gain_counts[case.fractional_arcs, 0] > 0
@@ -178,8 +178,8 @@ class Tree:
             case = self._open[0][2]
             place = yield from self._chosen_place(case)
             arc = int(case.fractional_arcs[place])
-            without = yield from self._solved((*case.choices, (arc, False)))
-            with_it = yield from self._solved((*case.choices, (arc, True)))
+            without = yield from self._solved((*case.decisions, (arc, False)))
+            with_it = yield from self._solved((*case.decisions, (arc, True)))
             self._learn(case, place, False, without.value)
             self._learn(case, place, True, with_it.value)
             heapq.heappop(self._open)

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from schedcert.engine.operations.plans import WorkshopRun
-from schedcert.models.rule_prices.activity_lp import ActivityProgram, Prices, UsedSet
+from schedcert.models.rule_prices.activity_lp import ActivityPrices, ActivityProgram, Flags, UsedSet
 from schedcert.models.rule_prices.narrowing import Narrowing
 from schedcert.models.rule_prices.quick import plain_windows, refute_caps
 from schedcert.numeric.numbers import Int64s
 
 if TYPE_CHECKING:
     import schedcert.models.rule_prices.feasible_sets
-    from schedcert.models.rule_prices.feasible_sets import FeasibleSets, Found
+    from schedcert.models.rule_prices.feasible_sets import FeasibleSets, FoundSets
 else:
     from schedcert.numeric.late_imports import schedcert
 
@@ -52,8 +52,8 @@ def _edges(end: int, spans: int) -> Int64s:
     return np.unique(np.rint(shares * max(end, 1)).astype(np.int64))
 
 
-def _whole(prices: Prices) -> Prices:
-    return Prices(*(np.floor(np.minimum(part, 1e6) * SCALE) for part in prices))
+def _whole(prices: ActivityPrices) -> ActivityPrices:
+    return ActivityPrices(*(np.floor(np.minimum(part, 1e6) * SCALE) for part in prices))
 
 
 class ActivityBound:
@@ -68,7 +68,8 @@ class ActivityBound:
         self._used_sets: list[UsedSet] = []
         self._are_sets_too_many = False
         self._seconds = 0.0
-        self._is_tried = False
+        # Until it has, it claims time whatever it gains.
+        self._has_had_its_chance = False
         self._slices = self._work()
 
     def advance(self) -> float:
@@ -88,17 +89,16 @@ class ActivityBound:
     def gain_per_second(self) -> float:
         if self.finished:
             return 0.0
-        return USUAL_GAIN / (GROWTH * self._seconds) if self._is_tried else math.inf
+        return USUAL_GAIN / (GROWTH * self._seconds) if self._has_had_its_chance else math.inf
 
     def seconds_to_close(self) -> float:
         return math.inf
 
     def _open_targets(self) -> range:
         run = self._run
-        reached = (
-            self._goal.ceiling(run.instance.horizon) if run.value is None else run.value / self._goal.unit
-        )
-        return range(math.ceil(run.checked_bound / self._goal.unit), math.ceil(reached))
+        goal = self._goal
+        reached = goal.ceiling(run.instance.horizon) if run.value is None else run.value / goal.unit
+        return range(math.ceil(run.checked_bound / goal.unit), math.ceil(reached))
 
     def _work(self) -> Iterator[float]:
         for spans in SPANS_WITHOUT_SETS:
@@ -109,7 +109,7 @@ class ActivityBound:
             self._sets = schedcert.models.rule_prices.feasible_sets.FeasibleSets(self._network)
         for number, spans in enumerate(SPANS_WITH_SETS):
             # Activities with several modes can nearly always fill the resources, so sets add little there.
-            self._is_tried = number > 2 or self._network.operations.is_flexible
+            self._has_had_its_chance = number > 2 or self._network.operations.is_flexible
             is_finer = number == 0 or SPANS_WITH_SETS[number - 1] < self._open_targets().start
             if is_finer and not self._are_sets_too_many:
                 yield from self._climb(spans)
@@ -157,16 +157,14 @@ class ActivityBound:
         program = ActivityProgram(self._network, edges, has_sets=self._sets is not None)
         program.aim_at(windows)
         if self._sets is not None:
-            inherited = [
-                np.array(
-                    [used.members for used in self._used_sets if used.first < last and first < used.last],
-                    bool,
-                )
-                for first, last in pairwise(edges)
-            ]
-            choices = len(self._network.pool)
-            program.add_sets([sets.reshape(-1, choices) for sets in inherited], choices)
+            inherited = [self._sets_used_between(first, last) for first, last in pairwise(edges)]
+            program.add_sets(inherited, len(self._network.pool))
         return program
+
+    def _sets_used_between(self, first: int, last: int) -> Flags:
+        """Those to which the last LP gave time there, as rows of flags by choice."""
+        sets = [used.members for used in self._used_sets if used.first < last and first < used.last]
+        return np.array(sets, dtype=np.bool_).reshape(-1, len(self._network.pool))
 
     def _refutation(
         self, program: ActivityProgram
@@ -182,16 +180,16 @@ class ActivityBound:
             prices = _whole(program.prices())
             surplus = self._surplus(program, prices)
             lengths = np.diff(program.edges)
-            found: list[Found] = []
+            found: list[FoundSets] = []
             if self._sets is not None:
                 weights = prices.of_choices.astype(np.int64)
                 for row, price in zip(weights, prices.of_sets, strict=True):
                     least = int(price + LEAST_GAIN * SCALE)
                     found.append(self._sets.heavier_than(row, least, steps_for_each=QUICK_STEPS))
                     yield found[-1].seconds
-                hope = surplus - lengths @ [float(each.heaviest) for each in found]
+                likely_surplus = surplus - lengths @ [float(each.heaviest) for each in found]
                 is_converged = not any(len(each.sets) for each in found)
-                if is_converged or hope > SHARE_FOR_A_PROOF * SCALE * program.extra_time:
+                if is_converged or likely_surplus > SHARE_FOR_A_PROOF * SCALE * program.extra_time:
                     yield from self._complete(self._sets, weights, found)
             if self._are_sets_too_many:
                 return None
@@ -203,7 +201,7 @@ class ActivityBound:
             if not program.add_sets([each.sets for each in found], most):
                 return None
 
-    def _complete(self, sets: "FeasibleSets", weights: Int64s, found: "list[Found]") -> Iterator[float]:
+    def _complete(self, sets: "FeasibleSets", weights: Int64s, found: "list[FoundSets]") -> Iterator[float]:
         """Replace each quick search by an exact one."""
         for span, quick in enumerate(found):
             exact = sets.heavier_than(weights[span], quick.heaviest, most_steps=EXACT_STEPS)
@@ -213,7 +211,7 @@ class ActivityBound:
                 self._are_sets_too_many = True
                 return
 
-    def _surplus(self, program: ActivityProgram, prices: Prices) -> float:
+    def _surplus(self, program: ActivityProgram, prices: ActivityPrices) -> float:
         """What the activities pay at least, less the worth of the resources and the budgets."""
         operations = self._network.operations
         choices = program.choices
@@ -230,16 +228,17 @@ class ActivityBound:
         worth = (program.supplies() * prices.of_resources).sum() + program.most @ prices.of_budgets
         return float(demand + length @ prices.of_links - worth)
 
-    def _fields(self, program: ActivityProgram, prices: Prices, heaviest: list[int]) -> dict[str, Any]:
+    def _fields(
+        self, program: ActivityProgram, prices: ActivityPrices, heaviest: list[int]
+    ) -> dict[str, Any]:
         priced = np.flatnonzero(prices.of_links)
+        lags = np.column_stack([program.links[priced, :2], prices.of_links[priced].astype(np.int64)])
         fields = {
             "kind": "activity-prices",
             "edges": program.edges.copy(),
             "resources": prices.of_resources.astype(np.int64).ravel(),
             "budgets": prices.of_budgets.astype(np.int64),
-            "lags": np.column_stack(
-                [program.links[priced, :2], prices.of_links[priced].astype(np.int64)]
-            ).ravel(),
+            "lags": lags.ravel(),
         }
         if self._sets is not None:
             weights = prices.of_choices.astype(np.int64).ravel()

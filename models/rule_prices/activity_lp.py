@@ -13,8 +13,9 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
+from schedcert.models.highs import quiet_highs
 from schedcert.models.rule_prices.narrowing import Narrowing
-from schedcert.models.rule_prices.network import Network
+from schedcert.models.rule_prices.network import LagNetwork
 from schedcert.models.rule_prices.open_clocks import OpenClock
 from schedcert.numeric.numbers import Floats, Int64s
 
@@ -29,7 +30,7 @@ SECONDS_PER_PIVOT_AND_ENTRY = 2.5e-9
 SECONDS_PER_PIVOT = 2e-5
 
 
-class Prices(NamedTuple):
+class ActivityPrices(NamedTuple):
     """The LP's duals, each for one unit of its own. All but the last two are by span first."""
 
     of_resources: Floats
@@ -53,7 +54,7 @@ def overlaps(edges: Int64s, starts: Int64s, ends: Int64s) -> Int64s:
     return moments[:, 1:] - moments[:, :-1]
 
 
-def _distinct_links(network: Network) -> Int64s:
+def _distinct_links(network: LagNetwork) -> Int64s:
     """Rows of an earlier node, a later one, and the longest lag between them."""
     longest = {(earlier, later): length for earlier, later, length in sorted(network.lag_links())}
     return np.array([(*nodes, length) for nodes, length in longest.items()], dtype=np.int64).reshape(-1, 3)
@@ -65,13 +66,13 @@ class ActivityProgram:
     After `aim_at`, `choices` and `starts` list the corners of the windows, and `work` their time by span.
     """
 
-    def __init__(self, network: Network, edges: Int64s, *, has_sets: bool) -> None:
+    def __init__(self, network: LagNetwork, edges: Int64s, *, has_sets: bool) -> None:
         rules = network.rules
         self.edges = edges.copy()
         # With one mode each, the windows say nearly all that the links' rows would.
-        self.links = (
-            _distinct_links(network) if network.operations.is_flexible else np.zeros((0, 3), np.int64)
-        )
+        self.links = np.zeros((0, 3), np.int64)
+        if network.operations.is_flexible:
+            self.links = _distinct_links(network)
         self.has_sets = has_sets
         self._network = network
         self._owner = network.operations.owner
@@ -82,6 +83,7 @@ class ActivityProgram:
         self.cost = np.array([each.cost for each in rules.budgets], np.float64).reshape(-1, choices).T
         self.most = np.array([each.most for each in rules.budgets], np.float64)
         self._capacity = np.array([max(*each.capacities, 1) for each in rules.resources], np.float64)
+        # The rows come in blocks. The first has one for each activity, whose mix must add up to 1.
         sizes = [
             len(network.job),
             spans * len(rules.resources),
@@ -91,19 +93,22 @@ class ActivityProgram:
             len(self.links),
         ]
         rows = np.split(np.arange(sum(sizes)), np.cumsum(sizes)[:-1])
-        self._resource_rows, self._choice_rows, self._span_rows, self._budget_rows, self._link_rows = rows[1:]
+        self._resource_rows = rows[1]
+        self._choice_rows = rows[2]
+        self._span_rows = rows[3]
+        self._budget_rows = rows[4]
+        self._link_rows = rows[5]
         # By span and choice.
         self.may_work = np.zeros((spans, choices), dtype=np.bool_)
         # The column, span and members of each set.
         self._sets: list[tuple[int, int, Flags]] = []
         self._known_starts: set[tuple[int, int]] = set()
         self._known_sets: set[tuple[int, bytes]] = set()
-        self._highs = highspy.Highs()
-        self._highs.setOptionValue("output_flag", False)
-        self._highs.setOptionValue("presolve", "off")
+        self._highs = quiet_highs()
         lower = np.full(sum(sizes), -math.inf)
         upper = np.zeros(sum(sizes))
-        lower[: sizes[0]] = upper[: sizes[0]] = 1
+        lower[rows[0]] = 1
+        upper[rows[0]] = 1
         upper[self._budget_rows] = self.most / np.maximum(self.most, 1)
         upper[self._link_rows] = -self.links[:, 2]
         nothing = np.zeros(0, np.int32)
@@ -150,10 +155,11 @@ class ActivityProgram:
         for row, (earlier, later, _) in zip(self._link_rows, self.links.tolist(), strict=True):
             for operation in {earlier // 2, later // 2}:
                 columns = np.arange(*np.searchsorted(owners, [operation, operation + 1]))
-                moments = [
-                    starts[columns] + node % 2 * self._time[choices[columns]] for node in (earlier, later)
-                ]
-                values = moments[0] * (earlier // 2 == operation) - moments[1] * (later // 2 == operation)
+                times = self._time[choices[columns]]
+                values = np.zeros(len(columns), dtype=np.int64)
+                for node, sign in ((earlier, 1), (later, -1)):
+                    if node // 2 == operation:
+                        values += sign * (starts[columns] + node % 2 * times)
                 entries.append((columns, row, values))
         return entries
 
@@ -220,12 +226,11 @@ class ActivityProgram:
 
     def used_sets(self) -> list[UsedSet]:
         values = self._highs.getSolution().col_value
-        used = (
-            (span, members)
+        return [
+            UsedSet(int(self.edges[span]), int(self.edges[span + 1]), members)
             for column, span, members in self._sets
             if column < len(values) and values[column] > 0
-        )
-        return [UsedSet(int(self.edges[span]), int(self.edges[span + 1]), members) for span, members in used]
+        ]
 
     def solve_for(self, seconds: float) -> tuple[bool, float]:
         """Whether it needs more time, and the nominal seconds that it took."""
@@ -245,13 +250,13 @@ class ActivityProgram:
         is_solved = self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
         return float(self._highs.getInfo().objective_function_value) if is_solved else 0.0
 
-    def prices(self) -> Prices:
+    def prices(self) -> ActivityPrices:
         duals = np.maximum(-np.array(self._highs.getSolution().row_dual), 0)
         spans = len(self.edges) - 1
-        return Prices(
+        of_choices = duals[self._choice_rows].reshape(spans, -1) if self.has_sets else 0.0
+        return ActivityPrices(
             of_resources=duals[self._resource_rows].reshape(spans, -1) / self._capacity,
-            of_choices=(duals[self._choice_rows].reshape(spans, -1) if self.has_sets else 0.0)
-            * self.may_work,
+            of_choices=of_choices * self.may_work,
             of_sets=duals[self._span_rows],
             of_budgets=duals[self._budget_rows] / np.maximum(self.most, 1),
             of_links=duals[self._link_rows],

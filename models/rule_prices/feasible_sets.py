@@ -5,19 +5,19 @@ from typing import NamedTuple
 import numpy as np
 
 from schedcert.models.rule_prices.activity_lp import Flags
-from schedcert.models.rule_prices.network import Network
+from schedcert.models.rule_prices.network import LagNetwork
 from schedcert.models.rule_prices.set_kernels import SetSearch, find_sets
 from schedcert.numeric.numbers import Int64s
 
-# The weights of the resources in an item's size bring the room to about this.
-ROOM = 10**6
+# An item's size is a weighted sum of its demands. The weights bring the capacity for sizes to about this.
+SIZE_CAPACITY = 10**6
 # The busier a resource, the more it counts in the size: by this power of its load.
 LOAD_POWER = 4
 SECONDS_PER_STEP = 6e-9
 SECONDS_PER_SEARCH = 2.5e-4
 
 
-class Found(NamedTuple):
+class FoundSets(NamedTuple):
     """`sets` are rows of flags by choice, heaviest first. None is above `heaviest` if `is_complete`."""
 
     sets: Flags
@@ -26,7 +26,7 @@ class Found(NamedTuple):
     seconds: float
 
 
-def kept_apart(network: Network) -> Flags:
+def kept_apart(network: LagNetwork) -> Flags:
     """By two operations, whether a path of links puts the end of one before the start of the other."""
     nodes = len(network.sources)
     distance = np.full((nodes, nodes), -np.inf)
@@ -48,7 +48,7 @@ def kept_apart(network: Network) -> Flags:
 class FeasibleSets:
     """`sizing` has a weight for each resource. It only guides the search, here and in the checker."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: LagNetwork) -> None:
         operations = network.operations
         resources = network.rules.resources
         self._apart = kept_apart(network)[np.ix_(operations.owner, operations.owner)]
@@ -56,14 +56,15 @@ class FeasibleSets:
         capacity = np.array([max(resource.capacities) for resource in resources], dtype=np.int64)
         loads = operations.time.astype(np.float64) @ demand / np.maximum(capacity, 1)
         shares = (loads / max(loads.max(), 1e-9)) ** LOAD_POWER
-        self.sizing: Int64s = (ROOM * shares / np.maximum(capacity, 1) / len(resources)).astype(np.int64)
+        sizing = SIZE_CAPACITY * shares / np.maximum(capacity, 1) / len(resources)
+        self.sizing: Int64s = sizing.astype(np.int64)
         self._demand = np.column_stack([demand, demand @ self.sizing])
         self._capacity = np.append(capacity, capacity @ self.sizing)
         self._search = _empty_search(len(demand), len(self._capacity))
 
     def heavier_than(
         self, weights: Int64s, least: int, *, steps_for_each: int = 0, most_steps: int = 0
-    ) -> Found:
+    ) -> FoundSets:
         """`weights` are by choice. See `find_sets` for the steps."""
         items = np.flatnonzero(weights)
         items = items[np.argsort(self._demand[items, -1] / weights[items], kind="stable")]
@@ -86,7 +87,7 @@ class FeasibleSets:
         sets = np.zeros((noted, len(weights)), dtype=np.bool_)
         sets[:, items] = search.found[: noted * count].reshape(noted, count)[order]
         seconds = SECONDS_PER_SEARCH + search.steps * SECONDS_PER_STEP
-        return Found(sets, search.heaviest, search.steps < most_steps, seconds)
+        return FoundSets(sets, search.heaviest, search.steps < most_steps, seconds)
 
 
 def _empty_search(items: int, resources: int) -> SetSearch:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from schedcert.instances.constraints.closed_times import ClosedTimes
 from schedcert.instances.operations import Goal
-from schedcert.models.rule_prices.network import Network
+from schedcert.models.rule_prices.network import LagNetwork
 
 # Closed times can push a cycle of lags on for ever. The sweeps stop after so many visits in all,
 MOST_VISITS = 20_000
@@ -13,7 +13,7 @@ MOST_VISITS = 20_000
 VISITS_PER_OPERATION = 3
 
 
-class Fit(NamedTuple):
+class ChoiceWindow(NamedTuple):
     """The soonest and the latest start and end of a choice. The latest may be infinite."""
 
     choice: int
@@ -25,7 +25,8 @@ class Fit(NamedTuple):
 
 def _fit_in_open_time(
     choice: int, time: int, times: ClosedTimes, early: list[int], late: list[Any]
-) -> Fit | None:
+) -> ChoiceWindow | None:
+    """`early` and `late` each hold a limit on the start and one on the end."""
     spans = times.closed
     ready: int | None = early[1]
     if time:
@@ -36,14 +37,15 @@ def _fit_in_open_time(
     if start is None or end is None or start > late[0] or end > late[1]:
         return None
     if late[0] == late[1] == math.inf:
-        return Fit(choice, start, end, math.inf, math.inf)
+        return ChoiceWindow(choice, start, end, math.inf, math.inf)
     start_by = late[0] if time else min(late)
+    # Counting the open units of time from 1, this is the last in which the work may begin.
     first_unit = math.inf if start_by == math.inf else spans.outside_until(start_by + 1)
     if time and late[1] != math.inf:
         first_unit = min(first_unit, spans.outside_until(late[1]) - time + 1)
     latest_start = (spans.time_when_outside(int(first_unit)) or 0) - 1
     latest_end = times.end_of(latest_start, time)
-    return Fit(choice, start, end, latest_start, late[1] if latest_end is None else latest_end)
+    return ChoiceWindow(choice, start, end, latest_start, late[1] if latest_end is None else latest_end)
 
 
 class Narrowing:
@@ -52,11 +54,11 @@ class Narrowing:
     `fits` lists each operation's choices that fit. If one has none, `is_refuted`, and the rest is unfinished.
     """
 
-    def __init__(self, network: Network, target: tuple[Goal, int] | None = None) -> None:
+    def __init__(self, network: LagNetwork, target: tuple[Goal, int] | None = None) -> None:
         self.network = network
         self.early = list(network.earliest)
         self.late = list(network.latest) if target is None else network.latest_for(*target)
-        self.fits: list[list[Fit]] = [[] for _ in network.job]
+        self.fits: list[list[ChoiceWindow]] = [[] for _ in network.job]
         self.visits: list[int] = []
         self.is_refuted = False
         self._is_due = [True] * len(network.job)
@@ -72,16 +74,16 @@ class Narrowing:
                     return
             order = order[::-1]
 
-    def _fit(self, choice: int, early: list[int], late: list[Any]) -> Fit | None:
+    def _fit(self, choice: int, early: list[int], late: list[Any]) -> ChoiceWindow | None:
         network = self.network
         time = network.time[choice]
         if times := network.rules.closed[network.pool[choice]]:
             return _fit_in_open_time(choice, time, times, early, late)
         start = max(early[0], early[1] - time)
         if late[0] == late[1] == math.inf:
-            return Fit(choice, start, start + time, math.inf, math.inf)
+            return ChoiceWindow(choice, start, start + time, math.inf, math.inf)
         latest = late[0] if late[1] == math.inf else min(late[0], late[1] - time)
-        return Fit(choice, start, start + time, latest, latest + time) if start <= latest else None
+        return ChoiceWindow(choice, start, start + time, latest, latest + time) if start <= latest else None
 
     def _visit(self, operation: int) -> bool:
         network = self.network
@@ -102,12 +104,18 @@ class Narrowing:
         _, starts, ends, latest_starts, latest_ends = zip(*self.fits[operation], strict=True)
         self.early[own] = min(starts), min(ends)
         self.late[own] = max(latest_starts), max(latest_ends)
+        self._wake_neighbours(nodes)
+        return True
+
+    def _wake_neighbours(self, nodes: tuple[int, int]) -> None:
+        """A visit is due for each operation whose window these nodes can now narrow."""
+        network = self.network
         for node in nodes:
             for later, length in network.sinks[node]:
                 self._is_due[later // 2] |= self.early[node] + length > self.early[later]
-            for earlier, length in network.sources[node] if self.late[node] != math.inf else ():
-                self._is_due[earlier // 2] |= self.late[node] - length < self.late[earlier]
-        return True
+            if self.late[node] != math.inf:
+                for earlier, length in network.sources[node]:
+                    self._is_due[earlier // 2] |= self.late[node] - length < self.late[earlier]
 
     def job_ends(self) -> list[int]:
         ends: list[int] = self.network.operations.release.tolist()

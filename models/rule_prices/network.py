@@ -21,12 +21,13 @@ Link = tuple[int, int]
 MAX_CYCLE_STEPS = 600_000
 
 
-class Network:
+class LagNetwork:
     """`sources` and `sinks` hold the links into and out of each node, from and to other operations."""
 
     def __init__(self, rules: Rules) -> None:
         self.rules = rules
-        operations = self.operations = rules.operations
+        operations = rules.operations
+        self.operations = operations
         self.job: list[int] = operations.job.tolist()
         self.pool: list[int] = operations.pool.tolist()
         self.time: list[int] = operations.time.tolist()
@@ -163,8 +164,9 @@ class Network:
                     if distance[earlier] + length > distance[node]:
                         distance[node] = distance[earlier] + length
                         parent[node] = earlier
-            cycle = None if distance == before else _cycle_among(parent)
-            if cycle or distance == before:
+            if distance == before:
+                return None
+            if cycle := _cycle_among(parent):
                 return cycle
         return None
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from schedcert.instances.constraints.closed_times import ClosedTimes
 from schedcert.instances.constraints.rules import Renewable
-from schedcert.models.rule_prices.narrowing import Fit, Narrowing
-from schedcert.models.rule_prices.network import Network
+from schedcert.models.rule_prices.narrowing import ChoiceWindow, Narrowing
+from schedcert.models.rule_prices.network import LagNetwork
 from schedcert.models.rule_prices.open_clocks import MAX_TIME, OpenClock, is_listable
 from schedcert.numeric.numbers import Floats, Int64s
 
@@ -36,7 +36,7 @@ class Overload(NamedTuple):
     load: dict[str, Any]
 
 
-def suppliers_of(network: Network) -> list[Supplier]:
+def suppliers_of(network: LagNetwork) -> list[Supplier]:
     """Each resource, each set of pools among which some operation chooses, and all pools."""
     rules = network.rules
     groups = {frozenset(network.pool[choice] for choice in choices) for choices in network.choices}
@@ -51,9 +51,8 @@ def suppliers_of(network: Network) -> list[Supplier]:
     for number, resource in enumerate(rules.resources):
         pools = np.unique(network.operations.pool[resource.demand > 0]).tolist()
         if pools and max(*resource.capacities, resource.demand.max(), resource.times[-1]) < MAX_TIME:
-            suppliers.append(
-                Supplier({"resource": number}, resource.demand.astype(np.float64), pools, resource)
-            )
+            demand = resource.demand.astype(np.float64)
+            suppliers.append(Supplier({"resource": number}, demand, pools, resource))
     return suppliers
 
 
@@ -69,11 +68,15 @@ def _spread(moments: Int64s, count: int, *, is_first: bool) -> Int64s:
 class _Loads:
     """The operations that have a deadline, with their windows in each machine's open time."""
 
-    def __init__(self, network: Network, fits: list[Fit], until: int) -> None:
+    def __init__(self, network: LagNetwork, fits: list[ChoiceWindow], until: int) -> None:
         self._network = network
         self._until = until
         self._clocks: dict[frozenset[ClosedTimes | None], OpenClock] = {}
-        self.choice, self.start, self.end, self.latest_start, self.latest_end = np.array(fits, np.int64).T
+        columns = ChoiceWindow._make(np.array(fits, np.int64).T)
+        self.choice = np.asarray(columns.choice)
+        self.start = np.asarray(columns.soonest_start)
+        self.latest_start = columns.latest_start
+        self.latest_end = columns.latest_end
         self._owner = network.operations.owner[self.choice]
         self._pool = network.operations.pool[self.choice]
         self._time = network.operations.time[self.choice].astype(np.float64)
@@ -99,6 +102,8 @@ class _Loads:
         return np.sum(supplies, axis=0)
 
     def worst(self, supplier: Supplier, most_reads: float) -> Overload | None:
+        """Of some spans of time, the one in which the need passes the supply most, if it does in any."""
+        # An operation is spared if one of its choices demands nothing of the supplier.
         is_spared = np.zeros(len(self._network.job), dtype=np.bool_)
         is_spared[self._owner[supplier.demand[self.choice] == 0]] = True
         rows = np.flatnonzero(~is_spared[self._owner])
@@ -113,11 +118,15 @@ class _Loads:
         time = self._time[rows, None]
         after_first = np.minimum(time, self._open_start[rows, None] + time - first)
         before_last = last - self._open_latest_start[rows, None]
+        # By choice, first moment and last moment: the least work that lies between the two.
         work = np.minimum(after_first[:, :, None], before_last[:, None, :])
         work = np.minimum(work, last[:, None, :] - first[:, :, None]).clip(min=0)
         work *= supplier.demand[self.choice[rows], None, None]
-        openers = np.flatnonzero(np.diff(self._owner[rows], prepend=-1))
-        need = (work if len(openers) == len(rows) else np.minimum.reduceat(work, openers)).sum(axis=0)
+        first_rows = np.flatnonzero(np.diff(self._owner[rows], prepend=-1))
+        if len(first_rows) < len(rows):
+            # Each operation needs only what its least choice does.
+            work = np.minimum.reduceat(work, first_rows)
+        need = work.sum(axis=0)
         supply = self._supplied_until(supplier, lasts) - self._supplied_until(supplier, firsts)[:, None]
         # Floats count exactly up to 2**53, and beyond that the margin covers their error.
         excess = np.where(lasts > firsts[:, None], need * (1 - 1e-11) - supply, 0)
@@ -130,7 +139,7 @@ class _Loads:
         return Overload(float(extra_time), load)
 
 
-def _with_deadlines(narrowing: Narrowing) -> Iterator[Fit]:
+def _with_deadlines(narrowing: Narrowing) -> Iterator[ChoiceWindow]:
     for fits in narrowing.fits:
         if all(fit.latest_end < MAX_TIME for fit in fits):
             yield from fits

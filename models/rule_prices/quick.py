@@ -10,7 +10,7 @@ from schedcert.engine.pace import Pace
 from schedcert.instances.bound import Certificate
 from schedcert.instances.operations import Goal
 from schedcert.models.rule_prices.narrowing import Narrowing
-from schedcert.models.rule_prices.network import Network
+from schedcert.models.rule_prices.network import LagNetwork
 from schedcert.models.rule_prices.overloads import Supplier, suppliers_of, worst_overload
 from schedcert.numeric.numbers import narrow
 
@@ -35,7 +35,7 @@ class _Refuted(NamedTuple):
 def plain_windows(run: WorkshopRun) -> Narrowing:
     """Those of all schedules. They are made once for a run."""
     if "windows" not in run.kept:
-        run.kept["windows"] = Narrowing(Network(run.instance.rules))
+        run.kept["windows"] = Narrowing(LagNetwork(run.instance.rules))
     windows: Narrowing = run.kept["windows"]
     return windows
 
@@ -78,16 +78,20 @@ def _best_bound(
     return bound, certificate
 
 
+def _is_same_goal(one: Goal, other: Goal) -> bool:
+    return (
+        one.is_max == other.is_max
+        and one.counts_jobs == other.counts_jobs
+        and one.unit == other.unit
+        and np.array_equal(one.due, other.due)
+        and np.array_equal(one.weights, other.weights)
+    )
+
+
 def refute_caps(run: WorkshopRun, goal: Goal, bound: int, certificate: Certificate) -> bool:
     """Refute the instance if a bound on the goal passes a limit on it."""
     for number, cap in enumerate(run.instance.rules.caps):
-        is_alike = (cap.goal.is_max, cap.goal.counts_jobs, cap.goal.unit) == (
-            goal.is_max,
-            goal.counts_jobs,
-            goal.unit,
-        )
-        is_same = np.array_equal(cap.goal.due, goal.due) and np.array_equal(cap.goal.weights, goal.weights)
-        if is_alike and is_same and bound > cap.most:
+        if _is_same_goal(cap.goal, goal) and bound > cap.most:
             run.refute({"kind": "cap-below-bound", "cap": number, "bound": certificate})
             return True
     return False
@@ -100,11 +104,12 @@ def post_quick_bounds(run: WorkshopRun) -> bool:
     seconds = max(LEAST_SECONDS, SHARE_OF_TIME * Pace(run).total)
     if size * SECONDS_PER_CHOICE > seconds:
         return True
-    network = Network(rules)
+    network = LagNetwork(rules)
     if cycle := network.positive_cycle():
         run.refute({"kind": "lag-cycle", "points": cycle})
         return False
-    windows = run.kept["windows"] = Narrowing(network)
+    windows = Narrowing(network)
+    run.kept["windows"] = windows
     goal = run.instance.goal(run.objective)
     has_deadlines = goal.is_max or min(windows.late, default=math.inf) < math.inf
     suppliers = suppliers_of(network) if has_deadlines and not windows.is_refuted else []

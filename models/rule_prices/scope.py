@@ -34,12 +34,8 @@ def suits_open_time_prices(run: WorkshopRun) -> bool:
     operations = shop.operations
     rules = shop.rules
     goal = shop.goal(run.objective)
-    if (
-        len(operations) < 2
-        or not operations.time.any()
-        or not goal.weights.any()
-        or suits_activity_prices(run)
-    ):
+    has_work_to_price = len(operations) > 1 and operations.time.any() and goal.weights.any()
+    if not has_work_to_price or suits_activity_prices(run):
         return False
     # An open shop's job has no last operation to bear its cost.
     if operations.routing == "open" and not goal.is_max:

@@ -28,9 +28,8 @@ class TreeCertifier:
 
     def __init__(self, relaxation: TreeRelaxation, seconds: float) -> None:
         self._relaxation = relaxation
-        self._most_reads = min(
-            MAX_READS, max(CHEAP_READS, SHARE_FOR_A_CHECK * seconds / CHECK_SECONDS_PER_READ)
-        )
+        affordable_reads = SHARE_FOR_A_CHECK * seconds / CHECK_SECONDS_PER_READ
+        self._most_reads = min(MAX_READS, max(CHEAP_READS, affordable_reads))
 
     def _reads(self, until: int) -> float:
         """On a grid of 1."""
@@ -60,7 +59,8 @@ class TreeCertifier:
         factor = top / max(values.max(initial=0), 1e-30)
         certificate: dict[str, object] = {"kind": "open-time-prices", "until": until, "grid": grid}
         if not relaxation.goal.is_max:
-            scale = certificate["scale"] = int(min(max(factor / relaxation.price_unit, 1), 10**18))
+            scale = int(min(max(factor / relaxation.price_unit, 1), 10**18))
+            certificate["scale"] = scale
             factor = scale * relaxation.price_unit
         whole = np.minimum(np.rint(values * factor), min(top, 10**12)).astype(np.int64)
         return {**certificate, "visits": windows.visits, "parents": relaxation.trees.parents, "prices": whole}

@@ -2,7 +2,7 @@
 
 In a round each tree of operations in turn takes its cheapest places, and what it took becomes dearer at once.
 Each pool and each resource has a row of the same number of cells, which cover its own open time. A choice
-starts `offset` after the front of a cell of its pool, or after the last cell.
+starts `offset` after the beginning of a cell of its pool, or after the last cell.
 """
 
 import numpy as np

@@ -8,7 +8,7 @@ from schedcert.instances.constraints.closed_times import ClosedTimes
 from schedcert.instances.operations import Goal
 from schedcert.models.rule_prices.narrowing import Narrowing
 from schedcert.models.rule_prices.open_clocks import OpenClock
-from schedcert.models.rule_prices.trees import Branch, Trees, sure_setups
+from schedcert.models.rule_prices.trees import ParentLink, Trees, sure_setups
 from schedcert.numeric.numbers import Floats, Int64s
 
 # The pools of a child and of its parent, and how long before the parent's start the child's point is.
@@ -37,7 +37,8 @@ class TreeRelaxation:
     """
 
     def __init__(self, windows: Narrowing, goal: Goal) -> None:
-        network = self.network = windows.network
+        network = windows.network
+        self.network = network
         self.rules = network.rules
         operations = network.operations
         self.goal = goal
@@ -67,6 +68,7 @@ class TreeRelaxation:
         self.loads = self._loads()
         heaviest = max(self._time_to_work_off())
         self.busy_span = float(soonest.max()) + heaviest
+        # Where costs grow with time, work holds up the jobs behind it: on average half of them.
         held_up = 1 if goal.counts_jobs else heaviest / 2
         self.price_unit = max(weights.sum(), 1) * max(held_up, 1) / max(work.sum(), 1)
 
@@ -77,19 +79,23 @@ class TreeRelaxation:
         parent_places = place[parents[children]]
         self.children = children[np.argsort(parent_places, kind="stable")]
         self.first_child = _firsts(np.bincount(parent_places, minlength=len(order)))
-        branches = [self.trees.branches[at] for at in order]
-        self.has_longest_wait = np.array([each is not None and each.most is not None for each in branches])
-        is_from_end = [each is not None and each.is_from_end for each in branches]
+        parent_links = [self.trees.parent_links[at] for at in order]
+        self.has_longest_wait = np.array(
+            [each is not None and each.most is not None for each in parent_links]
+        )
+        is_from_end = [each is not None and each.is_from_end for each in parent_links]
         self.reach = self.time * np.repeat(is_from_end, np.diff(self.first_choice))
 
-    def _lags(self, branch: Branch, pool: int, parent_pool: int) -> tuple[PoolLag, PoolLag]:
-        least = branch.least
-        most = least if branch.most is None else branch.most
-        if branch.is_on_route and self.rules.transport is not None:
+    def _lags(self, parent_link: ParentLink, pool: int, parent_pool: int) -> tuple[PoolLag, PoolLag]:
+        """Those that give the child's latest and earliest point. With no longest wait, they are the same."""
+        least = parent_link.least
+        most = parent_link.most
+        if parent_link.is_on_route and self.rules.transport is not None:
             transport = self.rules.transport_time(pool, parent_pool)
             least = max(least, transport)
-            most = min(most, transport) if self.rules.no_wait else most
-        return (pool, parent_pool, least), (pool, parent_pool, least if branch.most is None else most)
+            if most is not None and self.rules.no_wait:
+                most = min(most, transport)
+        return (pool, parent_pool, least), (pool, parent_pool, least if most is None else most)
 
     def _pair_choices(self, order: list[int]) -> None:
         network = self.network
@@ -97,12 +103,12 @@ class TreeRelaxation:
         counts = []
         pairs = []
         for operation in order:
-            branch = self.trees.branches[operation]
+            parent_link = self.trees.parent_links[operation]
             for choice in network.choices[operation]:
-                counts.append(0 if branch is None else len(network.choices[branch.parent]))
-                if branch is not None:
-                    for above in network.choices[branch.parent]:
-                        lags = self._lags(branch, network.pool[choice], network.pool[above])
+                counts.append(0 if parent_link is None else len(network.choices[parent_link.parent]))
+                if parent_link is not None:
+                    for parent_choice in network.choices[parent_link.parent]:
+                        lags = self._lags(parent_link, network.pool[choice], network.pool[parent_choice])
                         pairs.append([rows.setdefault(lag, len(rows)) for lag in lags])
         self.pool_lags = list(rows)
         self.first_pair = _firsts(counts)

@@ -10,7 +10,7 @@ from schedcert.models.rule_prices.narrowing import Narrowing
 from schedcert.numeric.numbers import Floats
 
 
-class Branch(NamedTuple):
+class ParentLink(NamedTuple):
     """The parent starts from `least` to `most` after the operation's end, or else after its start.
 
     On a route, the transport between the two choices counts too.
@@ -23,7 +23,7 @@ class Branch(NamedTuple):
     is_on_route: bool
 
 
-def _branch(windows: Narrowing, operation: int, place: list[int]) -> Branch | None:
+def _parent_link(windows: Narrowing, operation: int, place: list[int]) -> ParentLink | None:
     """The next on its route, or else the operation that it comes nearest to holding up."""
     network = windows.network
     links = [
@@ -37,11 +37,14 @@ def _branch(windows: Narrowing, operation: int, place: list[int]) -> Branch | No
         links = [link for link in links if link[:2] == (2 * operation + 1, 2 * operation + 2)]
     if not links:
         return None
-    node, later, least = min(
-        links, key=lambda link: windows.early[link[1]] - windows.early[link[0]] - link[2]
-    )
+
+    def slack(link: tuple[int, int, int]) -> int:
+        node, later, length = link
+        return windows.early[later] - windows.early[node] - length
+
+    node, later, least = min(links, key=slack)
     most = min((-length for earlier, length in network.sources[node] if earlier == later), default=None)
-    return Branch(later // 2, node % 2 == 1, least, most, is_on_route)
+    return ParentLink(later // 2, node % 2 == 1, least, most, is_on_route)
 
 
 class Trees:
@@ -50,8 +53,10 @@ class Trees:
     def __init__(self, windows: Narrowing) -> None:
         network = windows.network
         place = np.argsort(network.order).tolist()
-        self.branches = [_branch(windows, operation, place) for operation in range(len(place))]
-        self.parents = [-1 if branch is None else branch.parent for branch in self.branches]
+        self.parent_links = [_parent_link(windows, operation, place) for operation in range(len(place))]
+        self.parents = [
+            -1 if parent_link is None else parent_link.parent for parent_link in self.parent_links
+        ]
         root = list(range(len(place)))
         for operation in reversed(network.order):
             if self.parents[operation] >= 0:

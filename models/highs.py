@@ -1,0 +1,13 @@
+"""HiGHS, for the linear programs whose duals a bound takes as prices."""
+
+import highspy
+
+
+def quiet_highs(**options: int | str) -> highspy.Highs:
+    """It prints nothing. It has no presolve, so that each solve starts from the basis of the last."""
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("presolve", "off")
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
+    return highs
