@@ -83,9 +83,8 @@ class Ladder:
             return self._usual_doubling
         last = self._climbed[-1]
         if self._too_dear is not None and self._too_dear.target > last.target:
-            return (self._too_dear.target - last.target) / math.log2(
-                max(self._too_dear.seconds / last.seconds, 1.01)
-            )
+            growth = max(self._too_dear.seconds / last.seconds, 1.01)
+            return (self._too_dear.target - last.target) / math.log2(growth)
         tuning = self._tuning
         cheaper = [rung for rung in self._climbed if MEASURED_OVER * rung.seconds <= last.seconds]
         since = cheaper[-1] if cheaper else self._climbed[0]

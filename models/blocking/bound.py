@@ -11,8 +11,8 @@ from schedcert.engine.operations.plans import WorkshopRun
 from schedcert.engine.pace import Pace
 from schedcert.models.blocking.lengths import Lengths, NearArcs
 from schedcert.models.blocking.levels import LAST_TEMPERATURE, LevelAscent, move_count
-from schedcert.models.blocking.soft_walks import MOST_WALKED, Floats, Prices, SoftStep
-from schedcert.numeric.numbers import Int64s, Ints
+from schedcert.models.blocking.soft_walks import MOST_WALKED, SoftStep, WalkPrices
+from schedcert.numeric.numbers import Floats, Int64s, Ints
 
 PATHS = 1024
 # Lengths count twice for each path, so that half a bonus is whole.
@@ -23,28 +23,29 @@ MOST_LINKS = 12_000_000
 LINKS_PER_SECOND = 600_000
 LEAST_SAMPLE = 20
 MOST_DEGREE = 49
-# Triples times machines: in one step, and in all steps that differ.
+# Work counts in triples times machines. These limit it in one step, and in all steps that differ.
 MOST_STEP_WORK = 25_000_000
 MOST_WORK = 130_000_000
 # Each is a temperature, as a share of the spread of the times, and its rounds.
-PAIR_STAGES = ((0.05, 8), (0.025, 8))
-TRIPLE_STAGES = ((0.035, 6), (0.022, 8), (0.014, 10))
-# Steps of their own at each end, times the jobs. They gain less in a long order, and cost more.
+PAIR_PHASES = ((0.05, 8), (0.025, 8))
+TRIPLE_PHASES = ((0.035, 6), (0.022, 8), (0.014, 10))
+# The steps that do not repeat gain less in a long order, and cost more. Their number at each end, times the
+# number of jobs, is at most this.
 MOST_OWN_STEPS_BY_JOBS = 1300
 # The most of the time left that the levels may take, and then each temperature of the prices.
 ASCENT_SHARE = 0.3
-STAGE_SHARE = 0.25
+PHASE_SHARE = 0.25
 # The check takes up to so many times as long as working out the bonuses.
 CHECK_FACTOR = 2.5
 # A run of more than twice so many steps gets a rate, which is found from so many.
 RATE_STEPS = 64
 SECONDS_PER_TRIPLE_AND_MACHINE = 2.5e-9
-# For each machine and ten more, and with pricing and checking.
+# A triple costs this for each machine and ten times more, with its pricing and its check.
 SECONDS_PER_TRIPLE = 1.5e-8
 SECONDS_PER_WALKED_CELL = 1e-9
 SECONDS_PER_STEP = 1e-4
 
-Stages = tuple[tuple[float, int], ...]
+Phases = tuple[tuple[float, int], ...]
 
 
 class _Step(NamedTuple):
@@ -95,11 +96,11 @@ class NeighbourBound(BounderInSteps):
         super().__init__()
 
     def _work(self) -> Iterator[float]:
-        for seconds in self._stages():
+        for seconds in self._pairs_then_triples():
             self._nominal_seconds += seconds
             yield seconds
 
-    def _stages(self) -> Iterator[float]:
+    def _pairs_then_triples(self) -> Iterator[float]:
         shop = self._run.instance
         began = self._pace.now()
         times = shop.operations.time.astype(object).reshape(shop.job_count, -1)
@@ -110,13 +111,14 @@ class NeighbourBound(BounderInSteps):
         self._spread = spread_of(times)
         degree = max(1, min(jobs - 1, MOST_DEGREE, int((MOST_STEP_WORK / times.size) ** 0.5)))
         repeats = _repeats(jobs, machines, degree)
-        paths, prices, stages = yield from self._paths(times, repeats)
+        paths, prices, phases = yield from self._paths(times, repeats)
         steps = []
         for number, count in enumerate(repeats):
             steps.append(_Step(self._lengths.pairs(paths[number], paths[number + 1]), None, count))
             yield jobs * times.size * SECONDS_PER_TRIPLE_AND_MACHINE
         arcs = NearArcs.none(jobs)
-        use = sum(prices.far_uses((yield from self._priced(arcs, steps, prices, stages))))
+        soft_steps = yield from self._priced(arcs, steps, prices, phases)
+        use = sum(prices.far_uses(soft_steps))
         yield from self._post(arcs, steps, paths, prices)
 
         # The triples get as many near arcs as the time left allows, at the speed of the work so far.
@@ -128,13 +130,13 @@ class NeighbourBound(BounderInSteps):
             began = self._pace.now()
             steps = yield from self._with_bonuses(arcs, steps, paths)
             self._reserve = CHECK_FACTOR * (self._pace.now() - began)
-            yield from self._priced(arcs, steps, prices, TRIPLE_STAGES)
+            yield from self._priced(arcs, steps, prices, TRIPLE_PHASES)
             yield from self._post(arcs, steps, paths, prices)
 
     def _paths(
         self, times: Int64s, repeats: list[int]
-    ) -> Generator[float, None, tuple[list[Int64s], Prices, Stages]]:
-        """Also returns prices for pairs, and the stages that these still need."""
+    ) -> Generator[float, None, tuple[list[Int64s], WalkPrices, Phases]]:
+        """Also returns prices for pairs, and the phases that these still need."""
         jobs, machines = times.shape
         links = min(MOST_LINKS, LINKS_PER_SECOND * self._pace.left())
         sample_size = max(LEAST_SAMPLE, int((links / move_count(machines)) ** 0.5))
@@ -143,7 +145,7 @@ class NeighbourBound(BounderInSteps):
         yield from ascent.climb(self._pace, ASCENT_SHARE * self._pace.left())
         if len(sample) == jobs:
             return ascent.paths(PATHS), ascent.prices, ((LAST_TEMPERATURE, 1),)
-        return ascent.paths(PATHS), Prices(times.mean(axis=1)), PAIR_STAGES
+        return ascent.paths(PATHS), WalkPrices(times.mean(axis=1)), PAIR_PHASES
 
     def _with_bonuses(
         self, arcs: NearArcs, steps: list[_Step], paths: list[Int64s]
@@ -165,13 +167,13 @@ class NeighbourBound(BounderInSteps):
         return SECONDS_PER_STEP + cells * SECONDS_PER_WALKED_CELL
 
     def _priced(
-        self, arcs: NearArcs, steps: list[_Step], prices: Prices, stages: Stages
+        self, arcs: NearArcs, steps: list[_Step], prices: WalkPrices, phases: Phases
     ) -> Generator[float, None, list[SoftStep]]:
         walked = sum(min(step.repeats, MOST_WALKED) for step in steps)
         soft_steps: list[SoftStep] = []
-        for share, rounds in stages:
+        for share, rounds in phases:
             temperature = share * self._spread
-            stage_ends = self._pace.now() + STAGE_SHARE * (self._pace.left() - self._reserve)
+            phase_ends = self._pace.now() + PHASE_SHARE * (self._pace.left() - self._reserve)
             soft_steps = []
             for step in steps:
                 bonus = None if step.bonus is None else np.where(arcs.is_return, np.inf, step.bonus / SCALE)
@@ -180,7 +182,7 @@ class NeighbourBound(BounderInSteps):
             for _ in range(rounds):
                 prices.improve(arcs, soft_steps, temperature)
                 yield walked * self._step_seconds(arcs)
-                if self._pace.now() >= stage_ends:
+                if self._pace.now() >= phase_ends:
                     break
         return soft_steps
 
@@ -205,7 +207,7 @@ class NeighbourBound(BounderInSteps):
         return int((gains // np.arange(RATE_STEPS, 0, -1)[:, None]).max(axis=0).min())
 
     def _post(
-        self, arcs: NearArcs, steps: list[_Step], paths: list[Int64s], prices: Prices
+        self, arcs: NearArcs, steps: list[_Step], paths: list[Int64s], prices: WalkPrices
     ) -> Iterator[float]:
         whole_prices = np.rint((prices.values - prices.values.mean()) * SCALE)
         runs: list[dict[str, Any]] = [{"paths": each.tolist(), "positions": 1} for each in paths]

@@ -10,8 +10,8 @@ import numpy as np
 
 from schedcert.engine.pace import Pace
 from schedcert.models.blocking.lengths import Lengths, NearArcs
-from schedcert.models.blocking.soft_walks import MOST_WALKED, TINY, Floats, Prices, SoftStep
-from schedcert.numeric.numbers import Int64s
+from schedcert.models.blocking.soft_walks import MOST_WALKED, TINY, SoftStep, WalkPrices
+from schedcert.numeric.numbers import Floats, Int64s
 
 ROUNDS = 70
 # Temperatures, as shares of the spread of the times.
@@ -41,8 +41,9 @@ class LevelAscent:
         self._lengths = Lengths(times)
         self._repeats = repeats
         self._spread = spread
-        self.prices = Prices(times.mean(axis=1))
-        self._machines = machines = times.shape[1]
+        self.prices = WalkPrices(times.mean(axis=1))
+        machines = times.shape[1]
+        self._machines = machines
         levels, next_levels = np.triu_indices(machines + 1)
         is_short = next_levels - levels <= LONGEST_MOVE
         is_move = is_short | (levels == 0) | (next_levels == machines)
@@ -93,16 +94,17 @@ class LevelAscent:
         arcs = NearArcs.none(jobs)
         walked = sum(min(count, MOST_WALKED) for count in self._repeats)
         step_seconds = links.size * SECONDS_PER_LINK + jobs * jobs * SECONDS_PER_PAIR
-        mean = squares = np.zeros_like(self._logits)
+        # Fading means of the advantages and of their squares, as in the Adam optimiser.
+        mean = np.zeros_like(self._logits)
+        squares = np.zeros_like(self._logits)
         for number in range(ROUNDS):
             progress = max(number / ROUNDS, (pace.now() - began) / max(seconds, 1e-9))
             if progress >= 1:
                 return
             temperature = self._spread * FIRST_TEMPERATURE ** (1 - progress) * LAST_TEMPERATURE**progress
             policy = self._policy()
-            tables = (
-                (self._flows(policy).astype(np.float32) @ links).astype(np.float64).reshape(-1, jobs, jobs)
-            )
+            flows = self._flows(policy).astype(np.float32)
+            tables = (flows @ links).astype(np.float64).reshape(-1, jobs, jobs)
             steps = [
                 SoftStep(arcs, pairs, None, temperature, count)
                 for pairs, count in zip(tables, self._repeats, strict=True)

@@ -4,11 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from schedcert.models.blocking.lengths import NearArcs
-
-Floats = NDArray[np.float64]
+from schedcert.numeric.numbers import Floats
 
 NEVER = 1e30
 # No weight is below exp of this, so that products stay clear of the slow subnormal numbers.
@@ -105,7 +103,7 @@ def _stands_for(repeats: int) -> list[float]:
     return [1.0] * third + [(repeats - 2 * third) / third] * third + [1.0] * third
 
 
-class Prices:
+class WalkPrices:
     """A job that walks visit too seldom gets a higher price, which they earn at each visit."""
 
     def __init__(self, values: Floats) -> None:

@@ -27,7 +27,7 @@ LASTING_DECAY = 0.995
 
 @dataclass(frozen=True, eq=False)
 class Guidance:
-    """How the search decides. The `plan` is that of the best schedule, which it follows for some quarters."""
+    """How the search decides. Of every four restarts, `quarters` follow `plan`, the best schedule."""
 
     plan: Plan
     quarters: int

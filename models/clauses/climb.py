@@ -168,7 +168,8 @@ class Climb(ABC):
         if self._activity is None:
             self._activity = self._random.random(self._side_count() // 2) / 1000
         spare_events = FIRST_SPARE_EVENTS * 2**self._overflows
-        attempt = self._attempt = self._new_attempt(target, self._activity, spare_events)
+        attempt = self._new_attempt(target, self._activity, spare_events)
+        self._attempt = attempt
         attempt.keeps_proof = self._keeps_proofs
         attempt.room_words = self._room_words or attempt.room_words
         self._followed = None

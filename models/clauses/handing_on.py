@@ -13,7 +13,7 @@ from schedcert.numeric.arrays import ranges
 from schedcert.numeric.bundles import Float64s
 from schedcert.numeric.numbers import Int64s
 
-# Of all the clauses that are handed on. Those of the highest glue are left out first.
+# The clauses that are handed on have at most so many. Those of the highest glue are left out first.
 MAX_LITERALS = 500_000
 # Beside its literals, an entry has its size, its one step, the 0 and its length.
 ENTRY_WORDS = 4

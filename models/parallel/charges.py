@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from schedcert.engine.operations.plans import value_at_ends
 from schedcert.instances.operations import Goal, Operations
 from schedcert.numeric.bundles import Int32s
 from schedcert.numeric.numbers import Floats, Ints
@@ -112,9 +113,7 @@ class SumCharges(Charges):
     ) -> None:
         release = operations.release.astype(object)
         lateness = np.maximum(release - goal.due, 0)
-        self._unavoidable = int(
-            (goal.weights * (np.minimum(lateness, 1) if goal.counts_jobs else lateness)).sum()
-        )
+        self._unavoidable = value_at_ends(goal, release)
         self.bound = 0
         heaviest = max(1, int(goal.weights.max()))
         weights = (goal.weights.astype(object) / heaviest).astype(np.float64)[operations.job]

@@ -64,7 +64,8 @@ class JobPrices(BounderInSteps):
         makespan = int(ends.max()) - origin
         span = makespan * SPAN_IN_PERCENT // 100 + 1
         length = -(-span // self._most_cells)
-        grid = self._grid = JobGrid(origin, length, span // length + 1)
+        grid = JobGrid(origin, length, span // length + 1)
+        self._grid = grid
         self._finder = WalkFinder(list(machines_on_grid(operations, origin, length)), grid.cells)
 
         # A job's work, in cells, is its least time and an even share of the rest of the machines' time.

@@ -24,8 +24,14 @@ class Layer:
         self.ends = last_ends.copy()
         self.child_sets = np.zeros_like(free)
         kernels.find_children(
-            *(table.cells, self._with_room(nodes).ravel(), free.ravel(), self.ends, self.child_sets.ravel()),
-            *(np.zeros(table.words, np.int64), np.zeros(2 * table.words, np.int64), target),
+            table.cells,
+            self._with_room(nodes).ravel(),
+            free.ravel(),
+            self.ends,
+            self.child_sets.ravel(),
+            np.zeros(table.words, np.int64),
+            np.zeros(2 * table.words, np.int64),
+            target,
         )
 
     @classmethod

@@ -23,20 +23,20 @@ from schedcert.models.rule_clauses.search import search
 from schedcert.models.rule_clauses.state import RuleState
 from schedcert.numeric.bundles import Float64s
 
-ALL_QUARTERS = 4
-# If so many bring no better schedule, there may be none, and following the best one slows the proof of that.
+# Restarts go in fours. Of each four, so many decide as a search with no schedule last did.
+FOLLOWING_ITSELF = 3
+# If so many conflicts bring no better schedule there may be none, and following the best one slows the proof.
 CONFLICTS_NEAR_A_SCHEDULE = 10_000
-# Of choosing the blends.
+# The work that choosing the blends counts as.
 CHOOSING_WORK = 10**6
-# Of making the rules, which the checker does for each proof.
+# What it takes to make the rules, which the checker does for each proof.
 ENCODING_SECONDS_PER_WORD = 6e-7
 ENCODING_SECONDS_PER_CHOICE = 4e-5
 
 
 def loader_of(rules: Rules, horizon: int, goal: Goal | None) -> Loader:
-    return Loader(
-        Encoding(rules, horizon, goal, has_orders=scope.has_orders(rules), cliques=cliques_of(rules))
-    )
+    encoding = Encoding(rules, horizon, goal, has_orders=scope.has_orders(rules), cliques=cliques_of(rules))
+    return Loader(encoding)
 
 
 def encoding_seconds(encoding: Encoding) -> float:
@@ -54,7 +54,9 @@ class RuleAttempt(Attempt):
         self._encoding = loader.encoding
         self.state: RuleState = loader.loaded(target, activity, spare_events, given)
         super().__init__(self.state, target)
-        self._awaits_blends = self.state.pauses_at_root = loader.blender.is_of_use
+        # Blends are chosen by the bounds that hold with no decision, so the search pauses once it has those.
+        self._awaits_blends = loader.blender.is_of_use
+        self.state.pauses_at_root = self._awaits_blends
         self.blends: list[list[int]] = []
         self._follows_until = math.inf
         if (self.state.sum_most < 0).any():
@@ -94,12 +96,13 @@ class RuleAttempt(Attempt):
         choice = np.array([min(choices, key=lambda each: each.time).number for choices in variables.choices])
         sequence = np.argsort(operations.release[operations.job], kind="stable")
         self.state.phase = 1 - truths_in(self._encoding, self._loader.groups, choice, sequence)[::2]
-        self.state.restarts_by_phase = ALL_QUARTERS - 1
+        self.state.restarts_by_phase = FOLLOWING_ITSELF
         self.state.saves_phases = 1
 
     def lower(self, target: int) -> None:
         state = self.state
-        self.target = state.target = target
+        self.target = target
+        state.target = target
         state.costs_changed = 1
         self._loader.limit_sums(state, target)
         bound = self._encoding.bounds(target)
@@ -142,6 +145,6 @@ class RuleAttempt(Attempt):
     def clash(self, sources: list[int]) -> Certificate | None:
         """Once refuted with no goal, under these constraints. None if the proof is too long to keep."""
         steps = self.kept_steps()
-        return (
-            None if steps is None else {"kind": "rule-clash", "constraints": sources, **self._fields(steps)}
-        )
+        if steps is None:
+            return None
+        return {"kind": "rule-clash", "constraints": sources, **self._fields(steps)}

@@ -28,16 +28,24 @@ LEAST_FILL = 0.9
 NARROWINGS = ((0, 0), (1, 1), (2, 2), (4, 4), (0, 2), (0, 4), (0, 7), (2, 0), (4, 0), (7, 0))
 MAX_TIGHT_BLENDS = 3
 ASCENT_ROUNDS = 60
-# Of the largest multiplier.
+# The multipliers of a blend are whole numbers up to this.
 RESOLUTION = 2**10
 MAX_TOTAL = 2**60
+
+
+def _whole(multipliers: Float64s) -> list[int]:
+    """In about the same ratios, and in lowest terms."""
+    whole = np.rint(multipliers / multipliers.max() * RESOLUTION).astype(np.int64)
+    reduced: list[int] = (whole // np.gcd.reduce(whole)).tolist()
+    return reduced
 
 
 class Blender:
     """A blend is a row of the span's first moment, its end, and a multiplier for each resource and budget."""
 
     def __init__(self, variables: Variables) -> None:
-        rules = self._rules = variables.rules
+        rules = variables.rules
+        self._rules = rules
         every = [choice for choices in variables.choices for choice in choices]
         numbers = [choice.number for choice in every]
         never_pauses = np.array([choice.calendar == NO_CALENDAR for choice in every])
@@ -83,7 +91,8 @@ class Blender:
 
     def _ascended(self, shares: Float64s) -> Float64s:
         """Weights under which the cheapest choices fill the most, by multiplicative updates."""
-        weights = best = np.full(len(shares), 1 / len(shares))
+        weights = np.full(len(shares), 1 / len(shares))
+        best = weights
         best_fill = 0.0
         for done in range(ASCENT_ROUNDS):
             cheapest = np.lexsort((weights @ shares, self._owner))[self._first_choice[:-1]]
@@ -97,13 +106,14 @@ class Blender:
 
     def _row(self, weights: Float64s, first: int, until: int) -> list[int]:
         multipliers = weights / [min(max(limit, 1), MAX_TOTAL) for limit in self._limits(first, until)]
-        whole = np.rint(multipliers / multipliers.max() * RESOLUTION).astype(np.int64)
-        return [first, until, *(whole // np.gcd.reduce(whole)).tolist()]
+        return [first, until, *_whole(multipliers)]
 
     def chosen(self, bound: Int64s) -> list[list[int]]:
         """Given the bounds that hold with no decision."""
         rows = self._of_resources(bound) if self._demands.any() else []
-        return rows + self._of_workloads(bound) if self._weighs_workloads else rows
+        if self._weighs_workloads:
+            rows += self._of_workloads(bound)
+        return rows
 
     def _of_workloads(self, bound: Int64s) -> list[list[int]]:
         """One blend of the budgets alone, by the duals of the program that leaves them the most room."""
@@ -120,8 +130,8 @@ class Blender:
         multipliers = lp.multipliers_of(self._owner[is_open], np.zeros(costs.shape[1]), limits, None)
         if np.count_nonzero(multipliers) < 2:
             return []
-        whole = np.rint(multipliers / multipliers.max() * RESOLUTION).astype(np.int64)
-        return [[0, 1, *[0] * len(self._demands), *(whole // np.gcd.reduce(whole)).tolist()]]
+        for_resources = [0] * len(self._demands)
+        return [[0, 1, *for_resources, *_whole(multipliers)]]
 
     def _of_resources(self, bound: Int64s) -> list[list[int]]:
         """The two ends of a span are sought apart."""
@@ -131,18 +141,19 @@ class Blender:
         margins = [margin for margin in range(0, MARGINS * step, step) if 2 * margin < end - begin]
         if not margins:
             return []
-        whole = self._shares(bound, begin, end)
-        mixes = np.eye(len(whole))[: len(self._demands)]
-        if len(self._times) > len(self._starts) and len(whole) > 1:
-            mixes = np.vstack([mixes, self._ascended(whole)])
+        overall = self._shares(bound, begin, end)
+        # Each resource is tried alone. If operations have choices, so is one mix that takes in the budgets.
+        mixes = np.eye(len(overall))[: len(self._demands)]
+        if len(self._times) > len(self._starts) and len(overall) > 1:
+            mixes = np.vstack([mixes, self._ascended(overall)])
         from_first = [self._fill(mixes @ self._shares(bound, begin + margin, end)) for margin in margins]
         from_last = [self._fill(mixes @ self._shares(bound, begin, end - margin)) for margin in margins]
+        tightest_first = np.argmax(from_first, axis=0)
+        tightest_last = np.argmax(from_last, axis=0)
         tight = []
-        for place, (before, after) in enumerate(
-            zip(np.argmax(from_first, 0), np.argmax(from_last, 0), strict=True)
-        ):
-            first = begin + margins[before]
-            until = end - margins[after]
+        for place in range(len(mixes)):
+            first = begin + margins[tightest_first[place]]
+            until = end - margins[tightest_last[place]]
             shares = self._shares(bound, first, until)
             weights = mixes[place] if place < len(self._demands) else self._ascended(shares)
             tight.append((float(self._fill(weights @ shares)), first, until, weights))
@@ -169,7 +180,8 @@ class Blender:
         state.rates = rates
         state.fixed_costs = fixed_costs
         state.blend_steepest = (rates * np.minimum(self._times, table[:, 1:2]) + fixed_costs).max(axis=1)
-        count = state.operation_count = len(self._starts)
+        count = len(self._starts)
+        state.operation_count = count
         state.choice_count = len(self._times)
         state.first_choice = self._first_choice
         state.choice_time = self._times

@@ -57,9 +57,8 @@ def cliques_of(rules: Rules) -> list[list[int]]:
     apart = clashes | ordered
     seeds = np.argsort(-(clashes @ times) * times.astype(np.float64), kind="stable")
     seeds = seeds[clashes[seeds].any(axis=1)][: min(MAX_SEEDS, 3000 // len(times))]
-    found = sorted(
-        (_grown(seed, apart, times) for seed in seeds.tolist()), key=lambda each: -times[each].sum()
-    )
+    found = [_grown(seed, apart, times) for seed in seeds.tolist()]
+    found.sort(key=lambda clique: -times[clique].sum())
     uncovered = clashes.copy()
     cliques: list[list[int]] = []
     for clique in found:

@@ -41,9 +41,8 @@ def _pausing_stations(rules: Rules) -> set[int]:
             needs_pauses[rules.operations_at(lag.later)] = True
     for resource in rules.resources:
         needs_pauses[operations.owner[resource.demand > 0]] = True
-    return {
-        operations.pools[pool].station for pool in np.unique(operations.pool[needs_pauses[operations.owner]])
-    }
+    pools = np.unique(operations.pool[needs_pauses[operations.owner]])
+    return {operations.pools[pool].station for pool in pools}
 
 
 def _as_relaxation(shop: Workshop, sources: list[int]) -> list[int]:
@@ -101,6 +100,7 @@ class FirstSchedule(BounderInSteps):
         """Leave out ever shorter runs of the constraints, wherever the rest still allows no schedule."""
         shop = self._run.instance
         until = self._pace.now() + min(NARROWING_SHARE * self._pace.left(), MAX_NARROWING_SECONDS)
+        trial_seconds = TRIAL_FACTOR * proof_seconds + TRIAL_SECONDS
         length = len(sources)
         while length > 1:
             length = (length + 1) // 2
@@ -113,9 +113,7 @@ class FirstSchedule(BounderInSteps):
                 horizon = horizon_of(rules)
                 if len(fewer) == len(sources) or not scope.suits(rules, horizon, None):
                     continue
-                attempt = yield from settled(
-                    rules, horizon, self._random, TRIAL_FACTOR * proof_seconds + TRIAL_SECONDS
-                )
+                attempt = yield from settled(rules, horizon, self._random, trial_seconds)
                 if attempt.status == REFUTED and (clash := attempt.clash(fewer)):
                     self._clash = clash
                     sources = fewer
@@ -126,7 +124,9 @@ class FirstSchedule(BounderInSteps):
         horizon = min(shop.horizon, scope.MAX_TIME - 1)
         if not scope.suits(shop.rules, horizon, None):
             return
-        for divisor in SHORTER_HORIZONS if shop.rules.has_closed_times and horizon > LONG_HORIZON else ():
+        is_long = shop.rules.has_closed_times and horizon > LONG_HORIZON
+        divisors = SHORTER_HORIZONS if is_long else ()
+        for divisor in divisors:
             attempt = yield from settled(shop.rules, horizon // divisor, self._random, SHORTER_SECONDS)
             if attempt.status == SATISFIED and (plan := attempt.plan()) is not None:
                 offer_plan(self._run, plan)

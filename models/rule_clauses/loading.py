@@ -18,6 +18,7 @@ from schedcert.models.rule_clauses.encoding.formula import (
     NO_CALENDAR,
     Formula,
     Link,
+    Load,
     Member,
     Stop,
     Task,
@@ -63,9 +64,8 @@ def _calendar_rows(closed: Spans, first_span: int) -> tuple[list[int], list[int]
         settled = NEVER
     if settled == NEVER or closed.outside_per_period in (0, period):
         period = NEVER
-    turns = sorted(
-        {0, settled, *(time for time in (*closed.starts, *closed.ends) if time < settled + period)}
-    )
+    edges = [time for time in (*closed.starts, *closed.ends) if time < settled + period]
+    turns = sorted({0, settled, *edges})
     spans = []
     for first, until in zip(turns, [*turns[1:], settled + period], strict=True):
         spans += [first, until, closed.outside_until(first), not closed.holds(first)]
@@ -74,12 +74,19 @@ def _calendar_rows(closed: Spans, first_span: int) -> tuple[list[int], list[int]
     return [first_span, first_span + len(turns), settled, period, when_settled, per_period], spans
 
 
+def _changes_of_capacity(load: Load) -> list[tuple[int, int]]:
+    """Each time with its capacity, and a last one that is never reached."""
+    changes = zip(load.times, load.capacities, strict=True)
+    return [*((time, capacity) for time, capacity in changes if time < FAR), (NEVER, 0)]
+
+
 class Loader:
     """It makes once the tables that no search changes."""
 
     def __init__(self, encoding: Encoding) -> None:
         self.encoding = encoding
-        formula = self._formula = encoding.formula
+        formula = encoding.formula
+        self._formula = formula
         self.groups = groups_of(formula)
         self._arcs = _table(formula.arcs, ARC_WORDS)
         sides = _table(formula.literals).ravel()
@@ -120,13 +127,7 @@ class Loader:
         state.task_guard = guard
         state.task_demand = demand
         state.task_calendar = calendar
-        changes = [
-            [
-                *(change for change in zip(load.times, load.capacities, strict=True) if change[0] < FAR),
-                (NEVER, 0),
-            ]
-            for load in loads
-        ]
+        changes = [_changes_of_capacity(load) for load in loads]
         state.first_change = _beginnings(list(map(len, changes)))
         state.change_time, state.change_capacity = _table([row for each in changes for row in each], 2).T
         calendars = [sorted({task.calendar for task in load.tasks} - {NO_CALENDAR}) for load in loads]
@@ -158,9 +159,8 @@ class Loader:
         earlier = np.where(is_after, clock, time)
         later = np.where(is_after, time, clock)
         forwards = 2 * np.arange(len(guard))
-        order, state.first_driven = sorted_by(
-            np.concatenate([earlier, later ^ 1, guard, guard]), state.side_count
-        )
+        drivers = np.concatenate([earlier, later ^ 1, guard, guard])
+        order, state.first_driven = sorted_by(drivers, state.side_count)
         state.driven = np.tile(np.append(forwards, forwards + 1), 2)[order]
         state.links = self._links
 
@@ -176,7 +176,8 @@ class Loader:
         state.edges = np.arange(2 * users)
         state.used = np.zeros(2 * len(self.encoding.variables.calendars) + 1, dtype=np.int64)
         # Calendars split the segments further, into as many as the trail has events at most.
-        room = state.segment_room = 2 * users + len(state.change_time) + state.event_room
+        room = 2 * users + len(state.change_time) + state.event_room
+        state.segment_room = room
         state.segment_time = unset_words(room + 1)
         state.segment_capacity = np.empty(room, dtype=np.int64)
         state.segment_free = np.empty(room, dtype=np.int64)
@@ -201,7 +202,8 @@ class Loader:
         state.loaded_starts = np.unique(state.user_start)
         state.loaded_start_count = len(state.loaded_starts)
         state.decidable = np.union1d(state.user_start, state.user_end)
-        count = state.decidable_count = len(state.decidable)
+        count = len(state.decidable)
+        state.decidable_count = count
         state.decidable_place = filled_words(state.first_truth // 2, -1)
         state.decidable_place[state.decidable // 2] = np.arange(count)
         state.guide = filled_words(state.first_truth // 2)
@@ -240,7 +242,9 @@ class Loader:
         for name, table in vars(self._shared).items():
             if not name.startswith("_"):
                 setattr(state, name, table)
-        state.always = state.first_truth = state.first_end = self._formula.always
+        state.always = self._formula.always
+        state.first_truth = state.always
+        state.first_end = state.always
         loading.load_trail(state, given.tightened(encoding.bounds(target)), spare_events)
         state.level_events[0] = 0
         longest_statement = 8 * (state.side_count + len(self._terms) + len(encoding.variables.taken))

@@ -9,7 +9,7 @@ from schedcert.models.clauses.scope import LOOSE_PAIR_WEIGHT, MAX_SETUP_WORK
 MAX_TIME = 2**28
 MAX_CEILING = 2**60
 MAX_PAIRS = 120_000
-# Of what grows in step with the choices: truths for sets of them, links, tasks and terms.
+# This limits what grows in step with the choices: truths for sets of them, links, tasks and terms.
 MAX_RULES = 150_000
 MAX_IDLE_JOBS = 40
 # Beyond these a climb gets no further than the first bounds, which cost less by other means.
@@ -40,12 +40,8 @@ def has_orders(rules: Rules) -> bool:
         pairs += (sizes**2).sum()
     if operations.routing == "permutation":
         pairs *= 2
-        if (
-            np.count_nonzero(
-                np.add.reduceat(operations.time, operations.first_choice[operations.first[:-1]]) == 0
-            )
-            > MAX_IDLE_JOBS
-        ):
+        job_work = np.add.reduceat(operations.time, operations.first_choice[operations.first[:-1]])
+        if np.count_nonzero(job_work == 0) > MAX_IDLE_JOBS:
             return False
     return bool(pairs + _job_pairs(rules) <= MAX_PAIRS)
 
