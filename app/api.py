@@ -16,7 +16,7 @@ from schedcert.solving.options import Options
 from schedcert.solving.proof_request import proof_request
 from schedcert.solving.saved_proofs import proofs_for
 
-# The readers of schedules are slow to import, and most calls bring none.
+# These are slow to import, and most calls need none of them.
 if TYPE_CHECKING:
     import schedcert.promising.planning
     import schedcert.replanning.planning
@@ -36,7 +36,7 @@ def as_case(given: Any, now: Any, previous: Any, slack: Any, promise: Any = None
     if now is None and previous is None and slack is None:
         return Case(as_instance(given))
     instance = schedcert.replanning.reading.read_for_today(given, now, previous)
-    return schedcert.replanning.planning.Replanning(instance, now, previous, slack)
+    return schedcert.replanning.planning.replanning_of(instance, now, previous, slack)
 
 
 def as_schedule(
@@ -220,9 +220,9 @@ def certify(
     )
     options.proofs = proofs_for(instance, objective, bound, schedule, is_claim=schedule is None)
     if given is not None:
-        return _finished(
-            case.described(calls.certify_schedule(instance, options, given, repair=repair), options)
-        )
-    with located("the claimed value"):
-        claim = exact(value)
-    return _finished(case.described(calls.certify_value(instance, options, claim), options))
+        result = calls.certify_schedule(instance, options, given, repair=repair)
+    else:
+        with located("the claimed value"):
+            claim = exact(value)
+        result = calls.certify_value(instance, options, claim)
+    return _finished(case.described(result, options))

@@ -6,11 +6,11 @@ from fractions import Fraction
 from schedcert.instances.constraints.naming import Work
 from schedcert.numeric.numbers import common_unit
 from schedcert.replanning.matching import Planned
-from schedcert.replanning.plant import Plant
+from schedcert.replanning.plant import PlantData
 from schedcert.replanning.situation import Situation
 
 
-def _end(plant: Plant, work: Work, planned: Planned) -> Fraction:
+def _end(plant: PlantData, work: Work, planned: Planned) -> Fraction:
     """A row that gives no end takes as long as its work does today."""
     if planned.row.end is not None:
         return planned.row.end
@@ -37,7 +37,7 @@ def planned_ends(situation: Situation) -> dict[int, Fraction]:
         return {}
     shop = situation.instance
     planned = situation.previous.planned
-    plant = Plant(shop, common_unit({shop.unit, *(each.start for each in planned.values())}))
+    plant = PlantData(shop, common_unit({shop.unit, *(each.start for each in planned.values())}))
     ends: dict[int, list[Fraction]] = {job: [] for job in open_jobs(situation)}
     for work, each in planned.items():
         if work.job in ends:

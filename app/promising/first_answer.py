@@ -8,30 +8,39 @@ import numpy as np
 
 from schedcert.engine.constrained.plans import job_ends
 from schedcert.instances.constraints.gap_filling import GapFilling
-from schedcert.instances.constraints.ordering import open_choices
 from schedcert.instances.constraints.placing import Unplaceable
 from schedcert.instances.dispatching import Plan
 from schedcert.instances.former_plan import NONE, FormerPlan
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.workshop import Workshop
 from schedcert.promising.roles import Roles
-from schedcert.replanning.former import PATIENCE, former_plan, repaired, twin_for_search
+from schedcert.replanning.former import PATIENCE, former_choices, former_plan, repaired, twin_for_search
 from schedcert.replanning.situation import Situation
 from schedcert.verify.checkers import evaluate
 
 
+def _turn_of(job: int, roles: Roles) -> int:
+    """The others come first, then the promised job's own, and last any unrelated new jobs."""
+    if job in roles.others:
+        return 0
+    return 1 if job in roles.own else 2
+
+
+def _never_stopped() -> bool:
+    return False
+
+
 def _in_gaps(twin: Workshop, former: FormerPlan, repair: Plan, roles: Roles) -> Iterator[Plan]:
-    """The others stay as they are. Then come the promised job's own, and last any unrelated new jobs."""
+    """The others stay as they are, and the remaining jobs go into their gaps. It yields one plan or none."""
     rules = twin.rules
     if rules.blocking or twin.operations.routing == "permutation":
         return
     jobs = twin.operations.job.tolist()
-    turns = [0 if job in roles.others else 1 if job in roles.own else 2 for job in jobs]
+    turns = [_turn_of(job, roles) for job in jobs]
     sequence = sorted(repair.sequence.tolist(), key=turns.__getitem__)
     is_free = twin.operations.job == roles.job
     floors = np.where(is_free, 0, np.maximum(former.start, 0)).tolist()
-    homes = np.where(is_free, NONE, former.choice).tolist()
-    choices = [own if home == NONE else [home] for own, home in zip(open_choices(rules), homes, strict=True)]
+    choices = former_choices(rules, np.where(is_free, NONE, former.choice))
     fillers = {operation for operation, turn in enumerate(turns) if turn}
     # The verifier judges the deadlines, so that a gap may be found for a job that would miss one at the end.
     placing = GapFilling(rules.without_deadlines(), sequence, choices, floors, fillers)
@@ -53,7 +62,7 @@ def first_answer(promised: Situation, roles: Roles) -> Schedule | None:
         return None
     twin = twin_for_search(promised)
     former = former_plan(promised, twin)
-    repair = repaired(twin, former, bool, new_first=False)
+    repair = repaired(twin, former, _never_stopped, new_first=False)
     if repair is None:
         return None
     plans = [repair, *_in_gaps(twin, former, repair, roles)]
@@ -64,7 +73,7 @@ def first_answer(promised: Situation, roles: Roles) -> Schedule | None:
 def still_holds(situation: Situation, latest_ends: Mapping[int, Fraction]) -> bool:
     """Whether the previous plan can be followed in its order, and its jobs then end by these times."""
     twin = twin_for_search(situation)
-    repair = repaired(twin, former_plan(situation, twin), bool, new_first=False)
+    repair = repaired(twin, former_plan(situation, twin), _never_stopped, new_first=False)
     if repair is None or _if_valid(situation, twin, repair) is None:
         return False
     ends = job_ends(twin.rules, repair).tolist()

@@ -1,6 +1,6 @@
 """The ordinary instances that a promise rests on, and the way back to the user's own."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -11,33 +11,20 @@ from schedcert.instances.constraints.naming import Work
 from schedcert.instances.constraints.precedence import Precedence
 from schedcert.instances.constraints.window import Window
 from schedcert.instances.errors import InputError, located
-from schedcert.instances.project import ProjectInstance
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import whole
-from schedcert.replanning.draft import Draft, Json
+from schedcert.replanning.draft import InstanceDraft
 from schedcert.replanning.situation import Situation
 
 # With a weight on one job alone, it is that job's end.
 END_OF_THE_JOB = "weighted-completion"
 
 
-class _Reweighted(Draft):
-    def __init__(self, shop: Workshop, weights: Sequence[Any]) -> None:
-        super().__init__(shop)
-        self._weights = weights
-
-    def _job_columns(self, jobs: list[int]) -> Json:
-        return super()._job_columns(jobs) | {"weights": [self._weights[job] for job in jobs]}
-
-    def _dated(self, row: Json, job: int, release: str, due: str) -> Json:
-        key = "weight" if isinstance(self.shop, ProjectInstance) else "w"
-        return super()._dated(row, job, release, due) | {key: self._weights[job]}
-
-
 def with_promise(situation: Situation, job: int, latest_ends: Mapping[int, Fraction]) -> Situation:
     """Only the job has a weight, and the last constraints are the others' deadlines."""
     shop = situation.instance
-    draft = _Reweighted(shop, [int(each == job) for each in range(shop.job_count)])
+    draft = InstanceDraft(shop)
+    draft.weights = [int(each == job) for each in range(shop.job_count)]
     draft.constraints += [Window(Work(other), latest_end=end) for other, end in sorted(latest_ends.items())]
     return replace(situation, instance=draft.built()[0])
 
@@ -48,8 +35,10 @@ def without_promise(instance: Instance, promise: Any) -> tuple[Workshop, str]:
         if not isinstance(instance, Workshop) or not isinstance(promise, Mapping):
             raise InputError("it is not that of a shop, a single machine or a project")
         given = one_for_each_job(promise.get("weights"), instance.jobs, "weights")
-        draft = _Reweighted(instance, amounts(given, lambda at: f"weight {at + 1}", "weight").tolist())
-        del draft.constraints[len(draft.constraints) - whole(promise.get("held"), "held", 0) :]
+        draft = InstanceDraft(instance)
+        draft.weights = amounts(given, lambda at: f"weight {at + 1}", "weight").tolist()
+        deadline_count = whole(promise.get("held"), "held", 0)
+        del draft.constraints[len(draft.constraints) - deadline_count :]
         own, _ = draft.built()
         return own, own.objective_named(promise.get("objective_name"))
 
@@ -65,7 +54,7 @@ def with_only(situation: Situation, jobs: Collection[int]) -> Situation:
     shop = situation.instance
     operations = shop.operations
     works = map(Work, operations.job.tolist(), operations.step.tolist())
-    draft = Draft(shop)
+    draft = InstanceDraft(shop)
     draft.left_out = {work for work in works if work.job not in jobs}
     gone = {work.job for work in draft.left_out}
     draft.constraints = [each for each in draft.constraints if gone.isdisjoint(_jobs_named(each))]

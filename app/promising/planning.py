@@ -17,11 +17,11 @@ from schedcert.promising.ends import open_jobs, planned_ends
 from schedcert.promising.first_answer import first_answer, still_holds
 from schedcert.promising.instances import END_OF_THE_JOB, with_only, with_promise
 from schedcert.promising.roles import roles_of
+from schedcert.promising.searches import earlier_and_rest, earliest_end, options_after
 from schedcert.promising.statement import statement
-from schedcert.promising.steps import Step, after, earlier_and_rest, earliest_end
 from schedcert.replanning.case import Case
 from schedcert.replanning.matching import Previous, matched
-from schedcert.replanning.planning import _share_of
+from schedcert.replanning.planning import Replanning, slack_share
 from schedcert.replanning.situation import Situation, situation_of
 from schedcert.result import Result
 from schedcert.solving.options import Options
@@ -30,7 +30,7 @@ _WEIGHTED = ("weighted-completion", "weighted-tardiness", "late-jobs")
 
 
 @dataclass(frozen=True)
-class _Terms:
+class _Deadlines:
     """What the other jobs are held to.
 
     Attributes
@@ -57,36 +57,34 @@ def _situation(instance: Instance, now: Any, previous: Any) -> Situation:
             raise InputError(f"--promise sets the weights aside, so it takes no limit on {each.objective}")
     if now is not None:
         return situation_of(instance, now, previous)
-    # With no --now, work that is reported as done stays left out, as it was read.
+    # With no --now, work that is reported as done stays left out, as it was read. No caps give a copy.
     as_read = instance.capped({})
     as_read.provenance = replace(instance.provenance, reports=(), rereading=None)
-    return (
-        Situation(as_read, Fraction(0), None, {}) if previous is None else situation_of(as_read, 0, previous)
-    )
+    if previous is None:
+        return Situation(as_read, Fraction(0), None, {})
+    return situation_of(as_read, 0, previous)
 
 
 class Promising(Case):
     """The option --promise, with --now, --previous and --slack. `instance` is given the past."""
 
     def __init__(self, instance: Instance, job: Any, now: Any, previous: Any, slack: Any) -> None:
-        if slack is not None and previous is None:
-            raise InputError("--slack needs --previous, the plan to keep close to")
-        self._slack = Fraction(0) if slack is None else _share_of(slack)
+        self._slack = slack_share(slack, previous)
         self._situation = _situation(instance, now, previous)
         self._has_past = now is not None or previous is not None
         self._roles = roles_of(self._situation, instance, job)
         self._name = self._situation.instance.jobs[self._roles.job]
         super().__init__(self._situation.instance)
 
-    def _terms(self, latest_ends: dict[int, Fraction], basis: Previous | None) -> _Terms:
+    def _deadlines(self, latest_ends: dict[int, Fraction], basis: Previous | None) -> _Deadlines:
         job = self._roles.job
         held = {other: end for other, end in latest_ends.items() if other != job}
         promised = with_promise(self._situation, job, held)
-        return _Terms(held, basis, promised, first_answer(replace(promised, previous=basis), self._roles))
+        return _Deadlines(held, basis, promised, first_answer(replace(promised, previous=basis), self._roles))
 
-    def _others_to_plan(self, terms: _Terms) -> Situation | None:
+    def _others_to_plan(self, deadlines: _Deadlines) -> Situation | None:
         """The situation without the job, unless the previous plan still holds there."""
-        if terms.first is not None or self._roles.others.isdisjoint(open_jobs(self._situation)):
+        if deadlines.first is not None or self._roles.others.isdisjoint(open_jobs(self._situation)):
             return None
         others = with_only(self._situation, self._roles.others)
         return None if others.previous and still_holds(others, planned_ends(others)) else others
@@ -105,45 +103,50 @@ class Promising(Case):
     def _plan_of(self, others: Situation, options: Options) -> Result:
         with located(f"without job {self._name}"):
             objective = self._own_objective(others.instance, options)
-        plain = replace(options, method="auto", params=None, objective=objective, cross_check=False)
-        return Step(others, self._slack).solve(plain)
+        for_the_others = replace(options, method="auto", params=None, objective=objective, cross_check=False)
+        return Replanning(others, self._slack).solve(for_the_others)
 
-    def _terms_after(self, plan: Result, planned: dict[int, Fraction]) -> _Terms:
+    def _deadlines_after(self, plan: Result, planned: dict[int, Fraction]) -> _Deadlines:
         """A job that is in both plans is held to the later of its ends."""
         shop = self._situation.instance
         basis = matched(shop, read_previous(plan.schedule, shop))
         ends = planned_ends(replace(self._situation, previous=basis))
         if self._situation.previous is not None:
             ends = {job: max(end, ends.get(job, end)) for job, end in planned.items()}
-        return self._terms(ends, basis)
+        return self._deadlines(ends, basis)
 
-    def _told_of(self, result: Result, plan: Result, planned: dict[int, Fraction], terms: _Terms) -> Result:
-        """With the words on the plan that was made for the others."""
+    def _with_word_on_plan(
+        self, result: Result, plan: Result, planned: dict[int, Fraction], deadlines: _Deadlines
+    ) -> Result:
+        """With a note or a warning that a plan was made for the others."""
         outcome = f"without job {self._name}, with a {plan.objective_name} of {text(plan.objective or 0)}"
         if self._situation.previous is None:
             note = f"no previous plan is given, so the other jobs were planned first, {outcome}"
             return replace(result, notes=(*result.notes, note))
         jobs = self._situation.instance.jobs
-        later = [str(jobs[job]) for job, end in planned.items() if terms.latest_ends.get(job, end) > end]
+        later = [str(jobs[job]) for job, end in planned.items() if deadlines.latest_ends.get(job, end) > end]
         warning = f"the previous plan can no longer be kept, so the other jobs were planned again, {outcome}"
         if later:
             warning += f"; this gives {counted(len(later), 'job')} a later end to keep: {few(later)}"
         return replace(result, warnings=(*result.warnings, warning))
 
-    def _answer(self, terms: _Terms, options: Options, *, survey: bool) -> tuple[Result, _Terms]:
+    def _answer(self, deadlines: _Deadlines, options: Options, *, survey: bool) -> tuple[Result, _Deadlines]:
         """Jobs that wait for the promised one are let go only if no plan is found that holds them."""
         followers = self._roles.followers
-        if terms.first is not None or followers.isdisjoint(terms.latest_ends):
-            return earliest_end(terms.promised, terms.first, options, survey=survey), terms
+        if deadlines.first is not None or followers.isdisjoint(deadlines.latest_ends):
+            return earliest_end(deadlines.promised, deadlines.first, options, survey=survey), deadlines
         earlier, options = earlier_and_rest(options)
-        trial = Step(replace(terms.promised, previous=None)).solve(replace(earlier, objective=END_OF_THE_JOB))
+        from_scratch = Replanning(replace(deadlines.promised, previous=None))
+        trial = from_scratch.solve(replace(earlier, objective=END_OF_THE_JOB))
         if trial._schedule is not None:
-            terms = replace(terms, first=trial._schedule)
+            deadlines = replace(deadlines, first=trial._schedule)
         else:
-            ends = {job: end for job, end in terms.latest_ends.items() if job not in followers}
-            terms = self._terms(ends, terms.basis)
-        result = earliest_end(terms.promised, terms.first, after(trial, options), survey=survey)
-        return replace(result, interrupted=result.interrupted or trial.interrupted), terms
+            ends = {job: end for job, end in deadlines.latest_ends.items() if job not in followers}
+            deadlines = self._deadlines(ends, deadlines.basis)
+        result = earliest_end(
+            deadlines.promised, deadlines.first, options_after(trial, options), survey=survey
+        )
+        return replace(result, interrupted=result.interrupted or trial.interrupted), deadlines
 
     def _finished(self, result: Result, options: Options) -> Result:
         now = result.now if self._has_past else None
@@ -154,10 +157,10 @@ class Promising(Case):
             raise InputError("--promise takes no --start or --bound: give the plan so far as --previous")
         objective = self._own_objective(self._situation.instance, options)
         planned = planned_ends(self._situation)
-        terms = self._terms(planned, self._situation.previous)
-        others = self._others_to_plan(terms)
+        deadlines = self._deadlines(planned, self._situation.previous)
+        others = self._others_to_plan(deadlines)
         if others is None:
-            result, terms = self._answer(terms, options, survey=survey)
+            result, deadlines = self._answer(deadlines, options, survey=survey)
         else:
             earlier, rest = earlier_and_rest(options)
             plan = self._plan_of(others, earlier)
@@ -165,8 +168,9 @@ class Promising(Case):
                 warning = f"nothing is promised: this result is for the other jobs, without job {self._name}"
                 warnings = (*plan.warnings, f"{warning}, and they have no plan")
                 return self._finished(replace(plan, warnings=warnings), options)
-            result, terms = self._answer(self._terms_after(plan, planned), after(plan, rest), survey=survey)
-            result = self._told_of(result, plan, planned, terms)
+            deadlines = self._deadlines_after(plan, planned)
+            result, deadlines = self._answer(deadlines, options_after(plan, rest), survey=survey)
+            result = self._with_word_on_plan(result, plan, planned, deadlines)
             result = replace(result, interrupted=result.interrupted or plan.interrupted)
-        promise = statement(result, self._situation, self._roles.job, terms.latest_ends, objective)
+        promise = statement(result, self._situation, self._roles.job, deadlines.latest_ends, objective)
         return self._finished(replace(result, promise=promise), options)

@@ -11,7 +11,7 @@ from schedcert.instances.schedule import Schedule
 from schedcert.instances.shop import ShopInstance
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import plain
-from schedcert.replanning.changes import compared, works_of
+from schedcert.replanning.changes import changes_in, works_of
 from schedcert.replanning.situation import Situation
 
 
@@ -24,6 +24,7 @@ class _Side(NamedTuple):
 
 
 def _label(name: str | None) -> Any:
+    """A name from the previous plan's text, as a number if it is one."""
     return int(name) if name and name.isdecimal() and name == str(int(name)) else name
 
 
@@ -53,7 +54,7 @@ def change_rows(situation: Situation, schedule: Schedule) -> Iterator[dict[str, 
     shop = situation.instance
     previous = situation.previous
     assert previous is not None
-    changed = compared(situation, schedule).changed
+    changed = changes_in(situation, schedule).changed
     rows: dict[Work, dict[str, Any]] = dict(
         zip(works_of(schedule), schedule_rows(shop, schedule), strict=True)
     )

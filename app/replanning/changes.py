@@ -32,15 +32,20 @@ class Moves(NamedTuple):
 
 
 def _in_old_order(turns: list[int], unshifted: set[int]) -> set[int]:
-    """A largest set of these turns that comes in rising order, with the most that keep their time."""
-    # The last turns of the chains that no other beats, and their scores. Both rise.
+    """A largest set of these turns that comes in rising order, with the most that keep their time.
+
+    This is a heaviest increasing subsequence, in which one more turn outweighs all that keep their time.
+    """
+    weight_of_a_turn = len(turns) + 1
+    # The last turns of the subsequences that no other beats, and their weights. Both lists rise.
     tails: list[int] = []
     scores: list[int] = []
     before = {}
     for turn in turns:
         at = bisect_left(tails, turn)
         before[turn] = tails[at - 1] if at else None
-        score = (scores[at - 1] if at else 0) + len(turns) + 1 + (turn in unshifted)
+        score_before = scores[at - 1] if at else 0
+        score = score_before + weight_of_a_turn + (turn in unshifted)
         beaten = bisect_right(scores, score, at)
         tails[at:beaten] = [turn]
         scores[at:beaten] = [score]
@@ -53,7 +58,7 @@ def _in_old_order(turns: list[int], unshifted: set[int]) -> set[int]:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class PlanChanges:
     """`changed` says what is new about each step that is added or moves."""
 
     changed: dict[Work, str]
@@ -90,7 +95,7 @@ def _lines(shop: Workshop, slots: dict[Work, _Slot], old: dict[Work, Planned]) -
     return lines
 
 
-def compared(situation: Situation, schedule: Schedule) -> Comparison:
+def changes_in(situation: Situation, schedule: Schedule) -> PlanChanges:
     """The schedule must name its machines."""
     assert situation.previous is not None
     shop = situation.instance
@@ -111,17 +116,30 @@ def compared(situation: Situation, schedule: Schedule) -> Comparison:
         if slots[work].start != each.start
     }
     changed |= dict.fromkeys(shifts, "time")
-    moved = relinked = displaced = len(old)
+    same_turn = 0
+    same_predecessor = 0
+    same_position = 0
     for place, line in _lines(shop, {work: slots[work] for work in old}, old).items():
-        turn = {work: at for at, work in enumerate(old_lines.get(place, ()))}
-        unshifted = {at for work, at in turn.items() if work not in shifts}
-        kept = _in_old_order([turn[work] for work in line if work in turn], unshifted)
-        moved -= len(kept)
+        old_turn = {work: at for at, work in enumerate(old_lines.get(place, ()))}
+        unshifted = {at for work, at in old_turn.items() if work not in shifts}
+        kept = _in_old_order([old_turn[work] for work in line if work in old_turn], unshifted)
+        same_turn += len(kept)
         for at, work in enumerate(line):
-            if turn.get(work) not in kept:
-                changed[work] = "turn" if work in turn else shop.machine_field
-            if work in turn:
-                relinked -= turn[work] - 1 == (turn.get(line[at - 1]) if at else -1)
-                displaced -= turn[work] == at
-    moves = Moves(moved, relinked, displaced, len(shifts), sum(shifts.values(), Fraction(0)))
-    return Comparison(changed, moves)
+            if work not in old_turn:
+                changed[work] = shop.machine_field
+                continue
+            if old_turn[work] not in kept:
+                changed[work] = "turn"
+            turn_of_predecessor = old_turn.get(line[at - 1]) if at else -1
+            if turn_of_predecessor == old_turn[work] - 1:
+                same_predecessor += 1
+            if old_turn[work] == at:
+                same_position += 1
+    moves = Moves(
+        machine_or_turn=len(old) - same_turn,
+        predecessor=len(old) - same_predecessor,
+        position=len(old) - same_position,
+        start=len(shifts),
+        total_shift=sum(shifts.values(), Fraction(0)),
+    )
+    return PlanChanges(changed, moves)

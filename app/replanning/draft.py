@@ -3,7 +3,7 @@
 import copy
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,11 +27,34 @@ Json = dict[str, Any]
 _KEPT_AS_THEY_ARE = (*TIMELINE_KEYS, "descriptions")
 
 
-class Draft:
+class _JobKeys(NamedTuple):
+    """What a problem's JSON form calls these in a job's row."""
+
+    release: str
+    due: str
+    weight: str
+
+
+_KEYS_OF_A_SINGLE_MACHINE = _JobKeys("r", "d", "w")
+_KEYS_OF_A_PROJECT = _JobKeys("release", "due", "weight")
+
+
+def _with_new_users(resource: Resource, new_work: dict[Work, Work]) -> Resource:
+    """With its demands at their steps' new positions, and without those of steps that are left out."""
+    demands = {}
+    for key, demand in resource.demands.items():
+        if user := new_work.get(Work(*key)):
+            demands[user.job, user.step or 0] = demand
+    return replace(resource, demands=demands)
+
+
+class InstanceDraft:
     """Times are in the user's units.
 
     Attributes
     ----------
+    weights
+        By job, if they are to change.
     ways
         The one machine or mode of a step, and its time there.
     setups
@@ -49,6 +72,7 @@ class Draft:
         self.constraints: list[ListedConstraint] = list(shop.listed_constraints)
         self.release: list[Any] = Scaled(shop.job_data.release, shop.unit).tolist()
         self.due: list[Any] = shop.job_data.due_dates()
+        self.weights: list[Any] | None = None
         self.ways: dict[Work, tuple[int, Fraction]] = {}
         self.setups: dict[tuple[int, int, int], Fraction] = {}
         self.left_out: set[Work] = set()
@@ -58,15 +82,15 @@ class Draft:
     def _kept_steps(self) -> dict[int, list[int]]:
         """By each job that stays. A shop's job keeps its place at every stage."""
         operations = self.shop.operations
-        timed = np.diff(operations.first)
-        lost = np.bincount([work.job for work in self.left_out], minlength=self.shop.job_count)
+        operation_counts = np.diff(operations.first)
+        lost_counts = np.bincount([work.job for work in self.left_out], minlength=self.shop.job_count)
         is_shop = isinstance(self.shop, ShopInstance)
         kept = {
             job: [step for step in range(count) if is_shop or Work(job, step) not in self.left_out]
             for job, count in enumerate(self.shop.naming.step_counts)
-            if lost[job] < timed[job] or not lost[job]
+            if lost_counts[job] < operation_counts[job] or not lost_counts[job]
         }
-        if not any(timed[job] for job in kept):
+        if not any(operation_counts[job] for job in kept):
             raise InputError("all work is done or cancelled, so nothing is left to plan")
         return kept
 
@@ -90,11 +114,14 @@ class Draft:
 
     def _job_columns(self, jobs: list[int]) -> Json:
         data = self.shop.job_data
+        weights: Any = Scaled(data.weights[jobs], data.weight_unit)
+        if self.weights is not None:
+            weights = [self.weights[job] for job in jobs]
         return {
             "jobs": [self.shop.jobs[job] for job in jobs],
             "release": [self.release[job] for job in jobs],
             "due": [self.due[job] for job in jobs],
-            "weights": Scaled(data.weights[jobs], data.weight_unit),
+            "weights": weights,
         }
 
     def _job_shop(self, shop: JobShopInstance, kept: dict[int, list[int]]) -> Json:
@@ -136,15 +163,20 @@ class Draft:
             "first_setups": [first for _, first in setups],
         }
 
-    def _dated(self, row: Json, job: int, release: str, due: str) -> Json:
-        return row | {release: self.release[job]} | ({} if self.due[job] is None else {due: self.due[job]})
+    def _job_row(self, row: Json, job: int, keys: _JobKeys) -> Json:
+        row = row | {keys.release: self.release[job]}
+        if self.due[job] is not None:
+            row[keys.due] = self.due[job]
+        if self.weights is not None:
+            row[keys.weight] = self.weights[job]
+        return row
 
     def _single(self, rows: list[Json], jobs: list[int]) -> Json:
         for (job, _), (_, time) in self.ways.items():
             rows[job]["p"] = time
         between, first = self._setups(0, jobs)
-        dated = [self._dated(rows[job], job, "r", "d") for job in jobs]
-        return {"jobs": dated, "setups": between, "first_setups": first}
+        kept_rows = [self._job_row(rows[job], job, _KEYS_OF_A_SINGLE_MACHINE) for job in jobs]
+        return {"jobs": kept_rows, "setups": between, "first_setups": first}
 
     def _project(self, shop: ProjectInstance, rows: list[Json], kept: dict[int, list[int]]) -> Json:
         for (job, _), (mode, time) in self.ways.items():
@@ -157,7 +189,7 @@ class Draft:
                 each for each in shop.successors[job] if each in kept and (job, each) not in self.unlinked
             ]
             rows[job]["successors"] = [shop.jobs[each] for each in later]
-        return {"jobs": [self._dated(rows[job], job, "release", "due") for job in kept]}
+        return {"jobs": [self._job_row(rows[job], job, _KEYS_OF_A_PROJECT) for job in kept]}
 
     def _constraints(self, kept: dict[int, list[int]], new_work: dict[Work, Work]) -> list[Json]:
         old = self.shop.naming
@@ -171,10 +203,7 @@ class Draft:
             elif isinstance(each, Precedence):
                 each = replace(each, before=moved[each.before], after=moved[each.after])
             elif isinstance(each, Resource):
-                demands = {moved.get(Work(*key)): demand for key, demand in each.demands.items()}
-                each = replace(
-                    each, demands={(at.job, at.step or 0): use for at, use in demands.items() if at}
-                )
+                each = _with_new_users(each, moved)
             found.append({"type": each.type, **each.to_json(naming)})
         return found
 

@@ -14,6 +14,8 @@ from schedcert.instances.project import ProjectInstance
 from schedcert.instances.shop import ShopInstance
 from schedcert.instances.workshop import Workshop
 
+_MAX_DIGITS = 18
+
 
 class Planned(NamedTuple):
     """`machine` is a position as in a schedule, or None if today's instance has no such machine."""
@@ -50,26 +52,30 @@ def machine_named(shop: Workshop, work: Work, name: str) -> int | None:
             return shop.naming.stations.position(name)
         except InputError:
             return None
-    count = 1
     if isinstance(shop, ShopInstance):
         count = shop.machines[work.step or 0]
     elif isinstance(shop, ProjectInstance):
         count = len(shop.modes[work.job])
     else:
         return 0
-    return int(name) - 1 if name.isdecimal() and len(name) < 19 and 1 <= int(name) <= count else None
+    is_number = name.isdecimal() and len(name) <= _MAX_DIGITS
+    return int(name) - 1 if is_number and 1 <= int(name) <= count else None
 
 
 def _only_machine(shop: Workshop, work: Work) -> int | None:
-    """For a row that names none."""
+    """For a row that names no machine. None if there are several that could do the step."""
     if isinstance(shop, JobShopInstance):
         ways = shop.routes[work.job][work.step or 0]
         return machine_named(shop, work, str(next(iter(ways)))) if len(ways) == 1 else None
-    return 0 if machine_named(shop, work, "2") is None or not shop.has_machines else None
+    has_a_second = shop.has_machines and machine_named(shop, work, "2") is not None
+    return None if has_a_second else 0
 
 
 def _by_machines(route: Sequence[Mapping[Name, object]], rows: Sequence[PlannedRow]) -> list[int | None]:
-    """Steps with no labels have new numbers once some are taken out, mostly from the front."""
+    """Match rows to steps by their machines, from the last row back.
+
+    Steps with no labels have new numbers once some are taken out, mostly from the front.
+    """
     steps: list[int | None] = []
     left = len(route)
     for row in reversed(rows):

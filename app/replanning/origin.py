@@ -11,7 +11,11 @@ from schedcert.instances.constraints.window import Window
 from schedcert.instances.errors import InputError
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import Scaled, text
-from schedcert.replanning.draft import Draft
+from schedcert.replanning.draft import InstanceDraft
+
+
+def _shifted(time: Fraction | None, shift: Fraction) -> Fraction | None:
+    return None if time is None else time + shift
 
 
 def _later_spans(closed: Closed, shift: Fraction) -> Closed:
@@ -28,11 +32,12 @@ def _later_spans(closed: Closed, shift: Fraction) -> Closed:
 
 def _later(shop: Workshop, each: ListedConstraint, shift: Fraction) -> ListedConstraint:
     if isinstance(each, Window):
-        moments = (each.earliest_start, each.latest_start, each.latest_end)
-        earliest_start, latest_start, latest_end = (
-            None if time is None else time + shift for time in moments
+        return replace(
+            each,
+            earliest_start=_shifted(each.earliest_start, shift),
+            latest_start=_shifted(each.latest_start, shift),
+            latest_end=_shifted(each.latest_end, shift),
         )
-        return replace(each, earliest_start=earliest_start, latest_start=latest_start, latest_end=latest_end)
     if isinstance(each, Closed):
         return _later_spans(each, shift)
     if isinstance(each, Resource):
@@ -53,11 +58,11 @@ def from_earlier_origin(shop: Workshop, shift: Fraction) -> Workshop:
         raise InputError(
             f"work began at {text(-shift)}, before time 0: count all times from an earlier moment"
         )
-    draft = Draft(shop)
+    draft = InstanceDraft(shop)
     draft.timeline = replace(timeline, origin=origin)
-    # The reader makes 0 of any release date before the origin.
-    draft.release = [time and time + shift for time in draft.release]
-    draft.due = [None if time is None else time + shift for time in draft.due]
+    # The reader makes 0 of any release date before the origin, so a release at 0 stays there.
+    draft.release = [time + shift if time else time for time in draft.release]
+    draft.due = [_shifted(time, shift) for time in draft.due]
     draft.constraints = [_later(shop, each, shift) for each in draft.constraints]
     other, _ = draft.built()
     other.notes += (

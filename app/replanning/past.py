@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 
 from schedcert.instances.constraints.naming import Work
-from schedcert.replanning.plant import Place, Plant
+from schedcert.replanning.plant import Place, PlantData
 
 NAMED_IN_A_WARNING = 3
 
@@ -31,16 +31,17 @@ class Past:
         The steps that are cancelled, or done at a time that is not known.
     """
 
-    def __init__(self, plant: Plant, now: int) -> None:
+    def __init__(self, plant: PlantData, now: int) -> None:
         self.plant = plant
         self.now = now
         self.begun: dict[Work, Begun] = {}
         self.left_out: set[Work] = set()
+        # What has begun, in order of start. The key is a job or a place.
         self._lines: dict[Hashable, list[Begun]] = {}
         self._remarks: dict[str, dict[str, None]] = {}
 
     def remark(self, finding: str, subject: Work | str) -> None:
-        """All that the same holds for share one warning."""
+        """Subjects with the same finding share one warning."""
         words = subject if isinstance(subject, str) else self.plant.words(subject)
         self._remarks.setdefault(finding, {})[words] = None
 
@@ -48,10 +49,9 @@ class Past:
     def warnings(self) -> Iterator[str]:
         for finding, subjects in self._remarks.items():
             names = list(subjects)
-            more = len(names) - NAMED_IN_A_WARNING
-            yield f"{finding}: {'; '.join(names[:NAMED_IN_A_WARNING])}" + (
-                f"; and {more:,} more" if more > 0 else ""
-            )
+            if len(names) > NAMED_IN_A_WARNING:
+                names[NAMED_IN_A_WARNING:] = [f"and {len(names) - NAMED_IN_A_WARNING:,} more"]
+            yield f"{finding}: {'; '.join(names)}"
 
     def on_machine(self, place: Place) -> list[Begun]:
         """In order of start, as is `of_job`."""
@@ -85,7 +85,9 @@ class Past:
         """
         for key in self._keys(begun):
             line = self._lines.get(key, [])
-            at = bisect_left(line, begun.start + (begun.end > begun.start), key=lambda each: each.start)
+            # Among those that start together, work of no length goes first.
+            first_later_start = begun.start + 1 if begun.end > begun.start else begun.start
+            at = bisect_left(line, first_later_start, key=lambda each: each.start)
             is_job = not isinstance(key, tuple)
             for other in line[max(at - 1, 0) : at]:
                 yield other, self.plant.transport(other.place, begun.place) if is_job else 0, True

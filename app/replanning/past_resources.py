@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from schedcert.instances.constraints.closed_times import ClosedTimes, Span
 from schedcert.instances.constraints.resource import Resource
-from schedcert.replanning.draft import Draft
+from schedcert.replanning.draft import InstanceDraft
 from schedcert.replanning.past import Begun, Past
 from schedcert.replanning.plant import ALWAYS_OPEN, Place
 
@@ -43,7 +43,7 @@ def _levels(
         yield time, load, capacity
 
 
-def _fit_project_resource(past: Past, draft: Draft, resource: Resource, users: list[Begun]) -> None:
+def _fit_project_resource(past: Past, draft: InstanceDraft, resource: Resource, users: list[Begun]) -> None:
     """Its capacity cannot change over time. So work that is over uses nothing, and the rest what there is."""
     spare = resource.capacity
     for begun in sorted(users, key=lambda each: -each.end):
@@ -65,7 +65,7 @@ def _fitted(
     return replace(resource, demands=demands, changes=changes)
 
 
-def fit_resources(past: Past, draft: Draft, hours: Mapping[Place, ClosedTimes]) -> None:
+def fit_resources(past: Past, draft: InstanceDraft, hours: Mapping[Place, ClosedTimes]) -> None:
     for resource in (*draft.constraints, *past.plant.shop.own_constraints):
         if not isinstance(resource, Resource):
             continue

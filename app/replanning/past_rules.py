@@ -13,12 +13,12 @@ from schedcert.instances.constraints.no_wait import NoWait
 from schedcert.instances.constraints.precedence import Precedence
 from schedcert.instances.constraints.window import Window
 from schedcert.instances.objectives import OBJECTIVES
-from schedcert.replanning.draft import Draft
+from schedcert.replanning.draft import InstanceDraft
 from schedcert.replanning.past import Begun, Past
 
 _BROKEN = "a rule that the past has broken is relaxed"
 _WAITED = "a job has had to wait in spite of no-wait, which still holds for all that is to come"
-_UNTIED = (
+_LEFT_OR_WAITED = (
     "a job has left its machine or has waited against the rules, so its steps that are done are left out"
 )
 _PASSED = "jobs have passed each other, so the shop is planned as a flow shop"
@@ -42,9 +42,9 @@ def _earliest_end(past: Past, work: Work) -> int:
     plant = past.plant
     steps = list(filter(past.is_open, plant.routes[work.job]))
     if work.step is not None:
-        steps = [work] if plant.is_open else [step for step in steps if step <= work]
+        steps = [work] if plant.is_open_shop else [step for step in steps if step <= work]
     times = (min(plant.time(step, machine) for machine in plant.machines(step)) for step in steps)
-    return _earliest_start(past, work if plant.is_open else steps[0]) + sum(times)
+    return _earliest_start(past, work if plant.is_open_shop else steps[0]) + sum(times)
 
 
 def _has_waited(past: Past, job: int) -> bool:
@@ -55,10 +55,14 @@ def _has_waited(past: Past, job: int) -> bool:
         for first, second in pairwise(own)
     ):
         return True
-    steps = list(filter(past.is_open, plant.routes[job]))[: None if plant.is_open else 1]
-    return bool(own and steps) and all(
-        own[-1].end + _longest_transport(past, own[-1].work, step) < _earliest_start(past, step)
-        for step in steps
+    waiting = list(filter(past.is_open, plant.routes[job]))
+    if not own or not waiting:
+        return False
+    last = own[-1]
+    next_steps = waiting if plant.is_open_shop else waiting[:1]
+    return all(
+        last.end + _longest_transport(past, last.work, step) < _earliest_start(past, step)
+        for step in next_steps
     )
 
 
@@ -78,7 +82,7 @@ def _leave_out_until(past: Past, last: Begun) -> None:
     for begun in list(past.of_job(last.work.job)):
         if begun.start <= last.start and begun.end <= past.now:
             past.leave_out(begun.work)
-            past.remark(_UNTIED, Work(last.work.job))
+            past.remark(_LEFT_OR_WAITED, Work(last.work.job))
 
 
 def _keeps_one_order(past: Past) -> bool:
@@ -93,31 +97,49 @@ def _keeps_one_order(past: Past) -> bool:
     return not has_gaps and all(earlier[: len(later)] == later for earlier, later in pairwise(orders))
 
 
-def untie(past: Past, draft: Draft) -> None:
-    """Blocking, no-wait in an open shop and a permutation hold for all jobs or none."""
-    plant = past.plant
-    rules = plant.shop.rules
-    for place in past.places if rules.blocking else ():
+def _leave_out_jobs_that_left(past: Past) -> None:
+    """Under blocking, the steps of a job that did not hold its machine until its next one began."""
+    for place in past.places:
         for first, second in pairwise(list(past.on_machine(place))):
             leaves = past.leaves(first) if first.work in past.begun else 0
             if leaves is None or leaves > second.start:
                 _leave_out_until(past, first)
-    for job in range(len(plant.routes)) if rules.no_wait and plant.is_open else ():
+
+
+def _leave_out_jobs_that_waited(past: Past) -> None:
+    for job in range(len(past.plant.routes)):
         if _has_waited(past, job):
             _leave_out_until(past, past.of_job(job)[-1])
+
+
+def _as_flow_shop(past: Past, draft: InstanceDraft) -> None:
+    """Only in a permutation does a job keep its place at a stage that it skips."""
+    draft.routing = "flow"
+    past.remark(_PASSED, "the order of the jobs is free from stage to stage")
+    for route in past.plant.routes:
+        for work in route:
+            if not past.plant.time(work, 0):
+                past.leave_out(work)
+
+
+def relax_shop_wide_rules(past: Past, draft: InstanceDraft) -> None:
+    """Blocking, no-wait in an open shop and a permutation hold for all jobs or none.
+
+    So they cannot be lifted for one job. The steps that broke them are left out, or the routing changes.
+    """
+    plant = past.plant
+    if plant.shop.rules.blocking:
+        _leave_out_jobs_that_left(past)
+    if plant.shop.rules.no_wait and plant.is_open_shop:
+        _leave_out_jobs_that_waited(past)
     if draft.routing == "permutation" and not _keeps_one_order(past):
-        draft.routing = "flow"
-        past.remark(_PASSED, "the order of the jobs is free from stage to stage")
-        for route in plant.routes:
-            for work in route:
-                if not plant.time(work, 0):
-                    past.leave_out(work)
+        _as_flow_shop(past, draft)
 
 
 def _no_wait(past: Past, rule: NoWait) -> Iterator[ListedConstraint]:
     """Once a job has waited, the rule is spelt out for the steps that can still keep it."""
     plant = past.plant
-    waited = [job for job in range(len(plant.routes)) if not plant.is_open and _has_waited(past, job)]
+    waited = [job for job in range(len(plant.routes)) if not plant.is_open_shop and _has_waited(past, job)]
     if not waited:
         yield rule
         return
@@ -155,9 +177,11 @@ def _window(past: Past, rule: Window) -> Window | None:
         rule = replace(rule, earliest_start=None, latest_start=None, machine=None)
     if start is not None and rule.earliest_start is not None and start * unit < rule.earliest_start:
         rule = replace(rule, earliest_start=None)
-    if rule.latest_start is not None and (past.now if start is None else start) * unit > rule.latest_start:
+    soonest_start = past.now if start is None else start
+    soonest_end = past.now + 1 if end is None else end
+    if rule.latest_start is not None and soonest_start * unit > rule.latest_start:
         rule = replace(rule, latest_start=None)
-    if rule.latest_end is not None and (past.now + 1 if end is None else end) * unit > rule.latest_end:
+    if rule.latest_end is not None and soonest_end * unit > rule.latest_end:
         rule = replace(rule, latest_end=None)
     begun = past.begun.get(Work(rule.work.job, rule.work.step or 0))
     if begun and rule.machine not in (None, begun.machine):
@@ -167,16 +191,19 @@ def _window(past: Past, rule: Window) -> Window | None:
 
 
 def _is_passed(past: Past, rule: AtMost) -> bool:
-    """Whether it would be passed even if all that is left took next to no time."""
+    """Whether the limit would be passed even if all that is left took next to no time."""
     plant = past.plant
     if rule.objective not in OBJECTIVES:
         return False
     goal = plant.shop.goal(rule.objective)
-    ends = [
-        max([0, *(each.end for each in past.of_job(job)), (past.now + 1) * any(map(past.is_open, route))])
-        for job, route in enumerate(plant.routes)
-    ]
-    return plain_costing(goal)(Fraction(end, plant.parts) for end in ends) * goal.unit > rule.value  # type: ignore[misc]
+    ends = []
+    for job, route in enumerate(plant.routes):
+        end = max((each.end for each in past.of_job(job)), default=0)
+        if any(map(past.is_open, route)):
+            end = max(end, past.now + 1)
+        ends.append(Fraction(end, plant.parts))
+    # The costing is typed for whole numbers, but is exact for fractions too.
+    return plain_costing(goal)(ends) * goal.unit > rule.value  # type: ignore[arg-type]
 
 
 def _is_moot(past: Past, rule: Constraint) -> bool:
@@ -204,7 +231,7 @@ def _relaxed(past: Past, rule: ListedConstraint) -> Iterator[ListedConstraint]:
         yield kept
 
 
-def relax_rules(past: Past, draft: Draft) -> None:
+def relax_rules(past: Past, draft: InstanceDraft) -> None:
     live = [rule for rule in draft.constraints if not _is_moot(past, rule)]
     draft.constraints = [each for rule in live for each in _relaxed(past, rule)]
     for rule in past.plant.shop.own_constraints:

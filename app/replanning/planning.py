@@ -24,28 +24,37 @@ from schedcert.result import Result
 from schedcert.solving.options import Options
 
 
-def _share_of(slack: Any) -> Fraction:
+def slack_share(slack: Any, previous: Any) -> Fraction:
+    """The option --slack, which is a percentage, as a share of 1."""
+    if slack is None:
+        return Fraction(0)
+    if previous is None:
+        raise InputError("--slack needs --previous, the plan to keep close to")
     try:
         percent = exact(slack.strip().removesuffix("%") if isinstance(slack, str) else slack)
     except InputError:
-        percent = Fraction(-1)
-    if percent < 0:
+        percent = None
+    if percent is None or percent < 0:
         raise InputError(f"--slack is a percentage of at least 0, as in 5 or 5%, not {shown(slack)}")
     return percent / 100
 
 
 class Replanning(Case):
-    """The options --now, --previous and --slack, applied to an instance. `instance` is given the past."""
+    """A new plan in a situation. `instance` is given the past.
 
-    def __init__(self, instance: Instance, now: Any, previous: Any = None, slack: Any = None) -> None:
-        if now is None:
-            raise InputError("--previous and --slack need --now, the moment from which to plan again")
-        if slack is not None and previous is None:
-            raise InputError("--slack needs --previous, the plan to keep close to")
-        self.slack = Fraction(0) if slack is None else _share_of(slack)
-        self.situation = situation_of(instance, now, previous)
-        super().__init__(self.situation.instance)
-        self._usual_objective = instance.default_objective
+    Parameters
+    ----------
+    former_objective
+        The user is warned if a call that names no objective gets another one than this.
+    """
+
+    def __init__(
+        self, situation: Situation, slack: Fraction = Fraction(0), former_objective: str | None = None
+    ) -> None:
+        super().__init__(situation.instance)
+        self.situation = situation
+        self._slack = slack
+        self._former_objective = former_objective
 
     def _objective(self, options: Options) -> str:
         if options.objective in TIGHT_OBJECTIVES and self.instance.problem == "single":
@@ -56,8 +65,8 @@ class Replanning(Case):
         return self.instance.objective_named(options.objective)
 
     def _warnings(self, result: Result, options: Options) -> tuple[str, ...]:
-        former = self.situation.former_objective or self._usual_objective
-        if options.objective is not None or former == result.objective_name:
+        former = self._former_objective
+        if options.objective is not None or former in (None, result.objective_name):
             return result.warnings
         hint = "allows no idle time" if former in TIGHT_OBJECTIVES else "can be kept with --objective"
         return (*result.warnings, f"the objective is now {result.objective_name}; {former} {hint}")
@@ -76,25 +85,25 @@ class Replanning(Case):
         objective = self._objective(options)
         if self.situation.previous is None:
             return self.described(calls.solve(self.instance, options, start, survey=survey), options)
-        steadying = Steadying(self.situation, objective, self.slack, options)
+        steadying = Steadying(self.situation, objective, self._slack, options)
         steadying.mend()
         best = steadying.shortlist.best
         if start is None and best is not None:
             start = best.schedule
-        result = calls.solve(
-            self.instance, steadying.options_for_objective(survey=survey), start, survey=survey
-        )
+        for_objective = steadying.options_for_objective(survey=survey)
+        result = calls.solve(self.instance, for_objective, start, survey=survey)
         if result._schedule is not None and result.objective is not None:
             steadying.shortlist.add_schedule(result._schedule, Fraction(result.objective))
         if steadying.shortlist.best is not None:
             if not (survey or result.interrupted):
                 steadying.steady()
-            result = self._with_chosen(result, steadying.shortlist, options)
+            result = self.with_chosen(result, steadying.shortlist, options)
         interrupted = result.interrupted or steadying.is_interrupted
         result = replace(result, interrupted=interrupted, warnings=(*result.warnings, *steadying.warnings))
         return self.described(result, options)
 
-    def _with_chosen(self, result: Result, shortlist: Shortlist, options: Options) -> Result:
+    def with_chosen(self, result: Result, shortlist: Shortlist, options: Options) -> Result:
+        """The result's bounds, beside the shortlist's plan that moves least."""
         chosen = shortlist.chosen
         best = shortlist.best
         assert best is not None
@@ -102,10 +111,19 @@ class Replanning(Case):
         notes = result.notes
         if chosen.value > best.value:
             notes += (
-                f"so that less moves, this plan takes up some of the slack of {text(100 * self.slack)}%: the "
-                f"best that was found reaches {text(best.value)}",
+                f"so that less moves, this plan takes up some of the slack of {text(100 * self._slack)}%: "
+                f"the best that was found reaches {text(best.value)}",
             )
         return replace(result, notes=notes, runtime=round(clock() - options.began, 3))
+
+
+def replanning_of(instance: Instance, now: Any, previous: Any = None, slack: Any = None) -> Replanning:
+    """From the options --now, --previous and --slack."""
+    if now is None:
+        raise InputError("--previous and --slack need --now, the moment from which to plan again")
+    share = slack_share(slack, previous)
+    situation = situation_of(instance, now, previous)
+    return Replanning(situation, share, situation.former_objective or instance.default_objective)
 
 
 def _in_former_order(situation: Situation, schedule: Schedule) -> Schedule:
@@ -119,6 +137,5 @@ def _in_former_order(situation: Situation, schedule: Schedule) -> Schedule:
         return schedule
     order = np.argsort(numbers)
     machine = None if schedule.machine is None else schedule.machine[order]
-    return Schedule(
-        tuple(keys[order] for keys in schedule.keys), schedule.start[order], schedule.unit, None, machine
-    )
+    keys = tuple(column[order] for column in schedule.keys)
+    return Schedule(keys, schedule.start[order], schedule.unit, machine=machine)

@@ -8,6 +8,7 @@ from schedcert.instances.constraints.closed_times import ClosedTimes
 from schedcert.instances.constraints.naming import Work
 from schedcert.instances.jobshop import JobShopInstance
 from schedcert.instances.project import ProjectInstance
+from schedcert.instances.shop import ShopInstance
 from schedcert.instances.workshop import Workshop
 
 # A station, and the machine within it. Only a shop's station has more than machine 0.
@@ -15,11 +16,13 @@ Place = tuple[int, int]
 ALWAYS_OPEN = ClosedTimes.of([])
 
 
-class Plant:
+class PlantData:
     """Times are whole numbers of `unit`. A `machine` is a position as in a schedule, or a project's mode.
 
     Attributes
     ----------
+    parts
+        How many of `unit` make one of the instance's own.
     routes
         By job, its steps that take time.
     """
@@ -31,7 +34,7 @@ class Plant:
         self.has_machines = not isinstance(shop, ProjectInstance)
         self._is_job_shop = isinstance(shop, JobShopInstance)
         operations = shop.operations
-        self.is_open = operations.routing == "open"
+        self.is_open_shop = operations.routing == "open"
         works = list(map(Work, operations.job.tolist(), operations.step.tolist()))
         self.operation = {work: at for at, work in enumerate(works)}
         first = operations.first.tolist()
@@ -49,6 +52,9 @@ class Plant:
 
     def place(self, work: Work, machine: int) -> Place:
         return (machine, 0) if self._is_job_shop else (work.step or 0, machine)
+
+    def machine_count(self, station: int) -> int:
+        return self.shop.machines[station] if isinstance(self.shop, ShopInstance) else 1
 
     def _pool_at(self, place: Place) -> int:
         pools = self.shop.operations.pools
@@ -71,9 +77,8 @@ class Plant:
         """Those that may do it. Of identical ones, no more than there are jobs."""
         for choice in self._choices(work):
             pool = self.shop.operations.pools[self._pool[choice]]
-            yield from range(
-                pool.first_machine, pool.first_machine + min(pool.machine_count, len(self.routes))
-            )
+            count = min(pool.machine_count, len(self.routes))
+            yield from range(pool.first_machine, pool.first_machine + count)
 
     def hours(self, place: Place) -> ClosedTimes:
         times = self.shop.rules.closed[self._pool_at(place)]
@@ -92,7 +97,7 @@ class Plant:
         route = self.routes[work.job]
         if work.step is not None:
             return [work]
-        if self.is_open:
+        if self.is_open_shop:
             return route
         return route[-1:] if is_end else route[:1]
 
@@ -104,6 +109,5 @@ class Plant:
             return job
         if naming.has_stages:
             return f"{job} stage {naming.stations.names[work.step]}"
-        return (
-            f"{job} step {naming.step_labels[work.job][work.step] if naming.step_labels else work.step + 1}"
-        )
+        label = naming.step_labels[work.job][work.step] if naming.step_labels else work.step + 1
+        return f"{job} step {label}"

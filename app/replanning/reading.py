@@ -18,8 +18,10 @@ def is_date(now: Any) -> bool:
     return isinstance(now, date) or type(now).__name__ == "datetime64"
 
 
-def as_saved(result: Findings) -> dict[str, Any]:
-    """As much of its JSON form as a previous plan is read from."""
+def as_saved_plan(result: Any) -> Any:
+    """Of a result, as much of its JSON form as a previous plan is read from. All else is unchanged."""
+    if not isinstance(result, Findings):
+        return result
     timeline = result.instance.timeline
     return {
         "status": result.status,
@@ -44,7 +46,7 @@ def read_for_today(source: Any, now: Any, previous: Any, **options: Any) -> Inst
         return source
     taken = {}
     if options.get("origin") is None and previous is not None and is_date(now) and _may_lack_origin(source):
-        taken = origin_options(as_saved(previous) if isinstance(previous, Findings) else previous)
+        taken = origin_options(as_saved_plan(previous))
         taken = {name: value for name, value in taken.items() if options.get(name) is None}
     instance = read_with_progress(source, **(options | taken))
     if taken:

@@ -8,10 +8,10 @@ from schedcert.instances.constraints.naming import Work
 from schedcert.instances.constraints.precedence import Precedence
 from schedcert.replanning.matching import Planned
 from schedcert.replanning.past import Begun, Past
-from schedcert.replanning.plant import Plant
-from schedcert.replanning.records import Record
+from schedcert.replanning.plant import PlantData
+from schedcert.replanning.records import StepRecord
 
-_NOTHING = Record()
+_NOTHING = StepRecord()
 _OUT_OF_ORDER = (
     "a step is reported as begun or done although an earlier one is open, and the earlier is planned"
 )
@@ -32,7 +32,7 @@ _UNREPORTED = "work with no status is taken to have begun as planned"
 
 class _Reconstruction:
     def __init__(
-        self, plant: Plant, now: int, planned: Mapping[Work, Planned], records: Mapping[Work, Record]
+        self, plant: PlantData, now: int, planned: Mapping[Work, Planned], records: Mapping[Work, StepRecord]
     ) -> None:
         self._plant = plant
         self._now = now
@@ -42,7 +42,7 @@ class _Reconstruction:
         self.past = Past(plant, now)
         # The steps that the previous plan had begun by now, but that have not.
         self._delayed: set[Work] = set()
-        self._stops = [
+        self._down_times = [
             each for each in plant.shop.listed_constraints if isinstance(each, Closed) and not each.every
         ]
         self._waits: dict[Work, list[Precedence]] = {}
@@ -72,12 +72,14 @@ class _Reconstruction:
             is_done = record.state == "done" or (
                 is_as_planned and (self._planned_end(work) or 0) <= self._now
             )
-            self._records[work] = Record("cancelled" if is_done else "open")
+            self._records[work] = StepRecord("cancelled" if is_done else "open")
             self.past.remark(_DONE_ELSEWHERE if is_done else _STRANDED, work)
 
     def _follow_routes(self) -> None:
         """A step that has begun shows that those before it are done."""
-        for route in () if self._plant.is_open else self._plant.routes:
+        if self._plant.is_open_shop:
+            return
+        for route in self._plant.routes:
             records = [self._records.get(work, _NOTHING) for work in route]
             first_open = next((at for at, each in enumerate(records) if each.state == "open"), len(route))
             last = max((at for at in range(first_open) if records[at].has_begun), default=0)
@@ -87,21 +89,21 @@ class _Reconstruction:
             for work, record in zip(route[first_open:], records[first_open:], strict=True):
                 if record.has_begun:
                     self.past.remark(_OUT_OF_ORDER, work)
-                    self._records[work] = Record("cancelled" if record.state == "done" else "open")
+                    self._records[work] = StepRecord("cancelled" if record.state == "done" else "open")
 
-    def _is_stopped(self, begun: Begun, first: int, last: int) -> bool:
-        """Whether its machine is down in that time, as against closed by its usual hours."""
+    def _is_down(self, begun: Begun, first: int, last: int) -> bool:
+        """Whether its machine is down in that time. Being closed by its usual hours does not count."""
         station, machine = begun.place
         start = first * self._plant.unit
         end = last * self._plant.unit
         return any(
             span[0] < end and start < span[1]
-            for each in self._stops
+            for each in self._down_times
             if each.station == station and each.machine in (None, machine)
             for span in each.spans
         )
 
-    def _from(self, work: Work, machine: int, start: int) -> Begun | None:
+    def _begun_at(self, work: Work, machine: int, start: int) -> Begun | None:
         """The step from that start, with the end that is to be expected. None if it would never end."""
         plant = self._plant
         place = plant.place(work, machine)
@@ -111,7 +113,7 @@ class _Reconstruction:
         is_as_planned = self._planned_start(work) == start and self._planned[work].machine == machine
         if is_as_planned and planned_end is not None and start < planned_end <= self._now:
             # A quantity that has changed since does not change work that is over. A down time does.
-            is_paused = begun.end > planned_end and self._is_stopped(begun, start, planned_end)
+            is_paused = begun.end > planned_end and self._is_down(begun, start, planned_end)
             if not is_paused and begun.end > start:
                 return replace(begun, end=planned_end)
         elif is_as_planned and planned_end is not None and begun.end <= self._now < planned_end:
@@ -120,12 +122,14 @@ class _Reconstruction:
         return None if end is None else begun
 
     def _start_to_end_at(self, work: Work, machine: int, end: int) -> int:
+        """The latest start from which the step ends by then."""
         closed = self._plant.hours(self._plant.place(work, machine)).closed
         before = max(0, closed.outside_until(end) - self._plant.time(work, machine))
         return min(end, (closed.time_when_outside(before + 1) or 1) - 1)
 
-    def _as_reported(self, work: Work, machine: int, record: Record, start: int) -> Begun | None:
-        begun = self._from(work, machine, start)
+    def _as_reported(self, work: Work, machine: int, record: StepRecord, start: int) -> Begun | None:
+        """The step from that start, with its actual end, or else with one that agrees with its status."""
+        begun = self._begun_at(work, machine, start)
         if record.end is not None and (begun is None or begun.end > start):
             return Begun(
                 work, machine, self._plant.place(work, machine), start, self._plant.count(record.end)
@@ -140,12 +144,12 @@ class _Reconstruction:
                 self.past.remark(_OVERRUN, work)
         return begun
 
-    def _machines(self, work: Work, record: Record) -> list[int]:
+    def _machines(self, work: Work, record: StepRecord) -> list[int]:
         planned = self._planned[work].machine if work in self._planned else None
         known = planned if record.machine is None else record.machine
         return list(self._plant.machines(work)) if known is None else [known]
 
-    def _give_up(self, work: Work, record: Record) -> None:
+    def _give_up(self, work: Work, record: StepRecord) -> None:
         if record.state == "done":
             self.past.leave_out(work)
         else:
@@ -157,15 +161,15 @@ class _Reconstruction:
 
     def _earlier_steps(self, work: Work) -> list[Work]:
         route = self._plant.routes[work.job]
-        return [] if self._plant.is_open else route[: route.index(work)]
+        return [] if self._plant.is_open_shop else route[: route.index(work)]
 
     def _is_in_route_order(self, begun: Begun) -> bool:
-        return self._plant.is_open or all(
+        return self._plant.is_open_shop or all(
             other.start <= begun.start if other.work < begun.work else begun.start <= other.start
             for other in self.past.of_job(begun.work.job)
         )
 
-    def _add_timed(self, work: Work, record: Record) -> None:
+    def _add_timed(self, work: Work, record: StepRecord) -> None:
         """It has an actual start. Those that overlap it are cut short, or else it is."""
         assert record.start is not None
         start = self._plant.count(record.start)
@@ -191,7 +195,7 @@ class _Reconstruction:
             self.past.remark(_GUESSED, work)
         self.past.add(begun)
 
-    def _squeezed(self, work: Work, machine: int, record: Record) -> Begun | None:
+    def _fitted_in(self, work: Work, machine: int, record: StepRecord) -> Begun | None:
         """As near to its planned time as the actual times of others allow."""
         start = self._planned_start(work)
         end = None if record.end is None or record.state != "done" else self._plant.count(record.end)
@@ -217,9 +221,9 @@ class _Reconstruction:
                 return begun if self._takes_time(begun) and self._is_in_route_order(begun) else None
         return None
 
-    def _add_untimed(self, work: Work, record: Record) -> None:
+    def _add_untimed(self, work: Work, record: StepRecord) -> None:
         machines = self._machines(work, record)
-        begun = next(filter(None, (self._squeezed(work, machine, record) for machine in machines)), None)
+        begun = next(filter(None, (self._fitted_in(work, machine, record) for machine in machines)), None)
         if begun is None and record.state != "started":
             self._give_up(work, record)
         elif begun is not None:
@@ -228,25 +232,29 @@ class _Reconstruction:
                 self.past.remark(_GUESSED, work)
 
     def _is_held_up(self, begun: Begun, wait: Precedence) -> bool:
+        """Whether a delay of its predecessor has kept it from beginning as planned."""
         is_end = not wait.from_start
         steps = self._plant.steps_of(wait.before, is_end=is_end)
         if not self._delayed.isdisjoint(steps):
             return True
         moment = self.past.moment(wait.before, is_end=is_end)
-        planned = [(self._planned_end if is_end else self._planned_start)(step) or 0 for step in steps]
-        # If all went as planned, it is the rule that is new.
-        return moment is not None and max(planned) < moment > begun.start - self._plant.count(wait.least)
+        if moment is None:
+            return False
+        planned_moment = self._planned_end if is_end else self._planned_start
+        # If the predecessor kept its time, then the rule is new, and has held nothing up.
+        is_later_than_planned = all((planned_moment(step) or 0) < moment for step in steps)
+        return is_later_than_planned and moment + self._plant.count(wait.least) > begun.start
 
     def _add_as_planned(self, work: Work, start: int) -> None:
         machines = self._machines(work, self._records.get(work, _NOTHING))
-        ways = filter(None, (self._from(work, machine, start) for machine in machines))
+        ways = filter(None, (self._begun_at(work, machine, start) for machine in machines))
         begun = next(filter(self.past.has_room_for, ways), None)
         waiting = list(filter(self.past.is_open, self._earlier_steps(work)))
         if (
             begun is None
             or not self._is_in_route_order(begun)
             or any(step in self._planned or step in self._records for step in waiting)
-            or self._is_stopped(begun, start, start + 1)
+            or self._is_down(begun, start, start + 1)
             or any(self._is_held_up(begun, wait) for wait in self._waits.get(work, ()))
         ):
             self._delayed.add(work)
@@ -297,7 +305,7 @@ class _Reconstruction:
 
 
 def reconstructed(
-    plant: Plant, now: int, planned: Mapping[Work, Planned], records: Mapping[Work, Record]
+    plant: PlantData, now: int, planned: Mapping[Work, Planned], records: Mapping[Work, StepRecord]
 ) -> Past:
     reconstruction = _Reconstruction(plant, now, planned, records)
     reconstruction.run()

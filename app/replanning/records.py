@@ -13,7 +13,7 @@ from schedcert.replanning.matching import machine_named
 
 
 @dataclass(frozen=True)
-class Record:
+class StepRecord:
     """What is reported of one step."""
 
     state: State | None = None
@@ -25,8 +25,9 @@ class Record:
     def has_begun(self) -> bool:
         return self.state in ("started", "begun", "done")
 
-    def rescaled(self, factor: Fraction, shift: Fraction) -> "Record":
-        start, end = (None if time is None else time * factor + shift for time in (self.start, self.end))
+    def rescaled(self, factor: Fraction, shift: Fraction) -> "StepRecord":
+        start = None if self.start is None else self.start * factor + shift
+        end = None if self.end is None else self.end * factor + shift
         return replace(self, start=start, end=end)
 
 
@@ -40,13 +41,13 @@ def _time(shop: Workshop, moment: datetime | Fraction | None, unit: str | None) 
     return moment * timeline.seconds_in(unit) / timeline.seconds_in(timeline.time_unit)
 
 
-def _record(shop: Workshop, report: Report, now: Fraction) -> Record:
+def _record(shop: Workshop, report: Report, now: Fraction) -> StepRecord:
     start = _time(shop, report.start, report.unit)
     end = _time(shop, report.end, report.unit)
     state = report.state
     when = shop.naming.moment
     if state == "cancelled":
-        return Record(state)
+        return StepRecord(state)
     if start is not None and start > now:
         raise InputError(f"the actual start {when(start)} is after now, {when(now)}")
     if start is not None and end is not None and end < start:
@@ -60,22 +61,24 @@ def _record(shop: Workshop, report: Report, now: Fraction) -> Record:
         state = "started"
     elif start is not None and state == "unfinished":
         state = "begun"
-    return Record(state, start, end)
+    return StepRecord(state, start, end)
 
 
-def _of_whole_job(record: Record, route: list[Work], *, is_open: bool) -> Iterator[tuple[Work, Record]]:
+def _of_whole_job(
+    record: StepRecord, route: list[Work], *, is_open_shop: bool
+) -> Iterator[tuple[Work, StepRecord]]:
     if len(route) == 1 or record.state in ("open", "cancelled"):
         yield from ((work, record) for work in route)
     elif record.state == "done":
         for work in route:
-            start = record.start if work == route[0] and not is_open else None
-            end = record.end if work == route[-1] and not is_open else None
-            yield work, Record("done", start, end)
-    elif record.has_begun and route and not is_open:
-        yield route[0], Record("started", record.start)
+            start = record.start if work == route[0] and not is_open_shop else None
+            end = record.end if work == route[-1] and not is_open_shop else None
+            yield work, StepRecord("done", start, end)
+    elif record.has_begun and route and not is_open_shop:
+        yield route[0], StepRecord("started", record.start)
 
 
-def _merged(earlier: Record | None, later: Record) -> Record:
+def _merged(earlier: StepRecord | None, later: StepRecord) -> StepRecord:
     """A later report says more, but an order that is done or cancelled stays so."""
     if earlier is None:
         return later
@@ -85,17 +88,17 @@ def _merged(earlier: Record | None, later: Record) -> Record:
     return replace(earlier, **known)
 
 
-def records_of(shop: Workshop, reports: Iterable[Report], now: Fraction) -> dict[Work, Record]:
+def records_of(shop: Workshop, reports: Iterable[Report], now: Fraction) -> dict[Work, StepRecord]:
     operations = shop.operations
     first = operations.first.tolist()
     steps = operations.step.tolist()
-    records: dict[Work, Record] = {}
+    records: dict[Work, StepRecord] = {}
     for report in reports:
         route = [Work(report.job, step) for step in steps[first[report.job] : first[report.job + 1]]]
         with located(f"{report.place} (job {shop.jobs[report.job]})"):
             record = _record(shop, report, now)
             if report.step is None:
-                own = dict(_of_whole_job(record, route, is_open=operations.routing == "open"))
+                own = dict(_of_whole_job(record, route, is_open_shop=operations.routing == "open"))
             else:
                 own = {work: record for work in route if work.step == report.step}
             if report.machine is not None and len(own) == 1 and (report.step is not None or len(route) == 1):

@@ -10,7 +10,7 @@ from schedcert.engine.constrained.plans import plan_as_it_stands
 from schedcert.instances.dispatching import Plan
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.workshop import Workshop
-from schedcert.replanning.changes import Comparison, compared
+from schedcert.replanning.changes import PlanChanges, changes_in
 from schedcert.replanning.situation import Situation
 from schedcert.verify.checkers import evaluate
 
@@ -19,11 +19,11 @@ from schedcert.verify.checkers import evaluate
 class Candidate:
     schedule: Schedule
     value: Fraction
-    comparison: Comparison
+    changes: PlanChanges
 
     @property
     def rank(self) -> tuple[int | Fraction, ...]:
-        moves = self.comparison.moves
+        moves = self.changes.moves
         return (
             moves.machine_or_turn,
             moves.start,
@@ -74,10 +74,12 @@ class Shortlist:
 
     @property
     def chosen(self) -> Candidate:
+        """Of those that are good enough, the one that moves least."""
         return min(self._good_enough(), key=lambda each: each.rank)
 
     @property
     def cap(self) -> int:
+        """`most`, in the whole units that the searches count in."""
         return self.most // self._twin.unit_of(self._objective)
 
     @property
@@ -86,12 +88,12 @@ class Shortlist:
 
     @property
     def moved(self) -> int:
-        return self.chosen.comparison.moves.machine_or_turn
+        return self.chosen.changes.moves.machine_or_turn
 
     def add_schedule(self, schedule: Schedule, value: Fraction) -> bool:
-        """One that is verified. Whether it is now the chosen one."""
+        """Add a schedule that has been verified. True if it is now the chosen one."""
         schedule = in_begun_modes(self._situation, schedule)
-        candidate = Candidate(schedule, value, compared(self._situation, schedule))
+        candidate = Candidate(schedule, value, changes_in(self._situation, schedule))
         with self._lock:
             self._candidates.append(candidate)
             self._candidates = self._good_enough()

@@ -17,11 +17,10 @@ from schedcert.numeric.numbers import common_unit, exact, within_limits
 from schedcert.replanning.given import given_the_past
 from schedcert.replanning.matching import Previous, matched
 from schedcert.replanning.origin import from_earlier_origin
-from schedcert.replanning.plant import Plant
-from schedcert.replanning.reading import as_saved, is_date
+from schedcert.replanning.plant import PlantData
+from schedcert.replanning.reading import as_saved_plan, is_date
 from schedcert.replanning.reconstruction import reconstructed
-from schedcert.replanning.records import Record, records_of
-from schedcert.solving.findings import Findings
+from schedcert.replanning.records import StepRecord, records_of
 
 
 @dataclass(frozen=True)
@@ -58,8 +57,8 @@ def _time_of(shop: Workshop, now: Any) -> Fraction:
     moment = moment_of(now, "--now")
     if moment.tzinfo is not None:
         offset = moment.utcoffset() or timedelta()
-        plant = offset if timeline.utc_offset is None else timeline.utc_offset
-        moment = moment.replace(tzinfo=None) - offset + plant
+        offset_of_the_plant = offset if timeline.utc_offset is None else timeline.utc_offset
+        moment = moment.replace(tzinfo=None) - offset + offset_of_the_plant
     if not is_short(timeline.time_at(moment)) or moment.microsecond:
         # A clock's seconds are no reason to count the whole plan in seconds.
         grain = timedelta(seconds=1 if timeline.time_unit == "seconds" else 60)
@@ -83,19 +82,19 @@ def _with_done_work(instance: Instance) -> Workshop:
     return instance
 
 
-def _read(previous: Any, shop: Workshop) -> PreviousPlan:
-    return read_previous(as_saved(previous) if isinstance(previous, Findings) else previous, shop)
-
-
-def _times(previous: Previous, records: Mapping[Work, Record]) -> set[Fraction]:
-    rows: list[PlannedRow | Record] = [*(each.row for each in previous.planned.values()), *records.values()]
+def _times(previous: Previous, records: Mapping[Work, StepRecord]) -> set[Fraction]:
+    rows: list[PlannedRow | StepRecord] = [
+        *(each.row for each in previous.planned.values()),
+        *records.values(),
+    ]
     return {time for row in rows for time in (row.start, row.end) if time is not None}
 
 
 def _headline(given: Workshop, now: Fraction, ends: list[Fraction], left_out: int) -> str:
     under_way = sum(end > now for end in ends)
     parts = [f"{counted(len(ends) - under_way, 'operation')} done", f"{under_way} in progress"]
-    parts += [f"{left_out} left out as cancelled, or done at no known time"] if left_out else []
+    if left_out:
+        parts.append(f"{left_out} left out as cancelled, or done at no known time")
     return f"now is {given.naming.moment(now)}, with {', '.join(parts)}; nothing else starts earlier"
 
 
@@ -105,9 +104,10 @@ def situation_of(instance: Instance, now: Any, previous: Any = None) -> Situatio
     time = _time_of(shop, now)
     if time < 0:
         raise InputError(f"--now is {shop.naming.moment(time)}, before the plan's start")
-    plan = PreviousPlan(()) if previous is None else _read(previous, shop)
+    plan = PreviousPlan(()) if previous is None else read_previous(as_saved_plan(previous), shop)
     records = records_of(shop, shop.provenance.reports, time)
     times = _times(matched(shop, plan), records) | {time}
+    # Work before time 0 moves the origin back, to that of the previous plan if that is early enough.
     shift = max(Fraction(0), -min(times))
     if shift and plan.zero is not None and plan.zero <= -shift:
         shift = -plan.zero
@@ -119,7 +119,7 @@ def situation_of(instance: Instance, now: Any, previous: Any = None) -> Situatio
         time = within_limits(time * factor + shift)
     records = {work: record.rescaled(factor, shift) for work, record in records.items()}
     earlier = matched(shop, plan.rescaled(factor, shift))
-    plant = Plant(shop, common_unit({shop.unit, time, *_times(earlier, records)}))
+    plant = PlantData(shop, common_unit({shop.unit, time, *_times(earlier, records)}))
     past = reconstructed(plant, plant.count(time), earlier.planned, records)
     given, new_work = given_the_past(past, earlier.planned)
     ends = [begun.end * plant.unit for begun in past.begun.values()]

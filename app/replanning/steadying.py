@@ -40,7 +40,8 @@ STEADYING_SHARE = 0.35
 LEAST_SECONDS = 0.2
 # With so few operations to place, CP-SAT seeks fewer moves still, if it has the time to load.
 MAX_EXACT_OPERATIONS = 15
-EXACT_SECONDS = (1.5, 3.0)
+LEAST_EXACT_SECONDS = 1.5
+MAX_EXACT_SECONDS = 3.0
 _NO_SEARCH = (
     "no search for fewer moves takes this instance and objective, so only the repaired plan was compared"
 )
@@ -89,15 +90,14 @@ class Steadying:
     @property
     def _is_settled(self) -> bool:
         """Whether the previous plan can stay as it is."""
-        is_unchanged = self.shortlist.best is not None and not self.shortlist.chosen.comparison.changed
+        is_unchanged = self.shortlist.best is not None and not self.shortlist.chosen.changes.changed
         return is_unchanged or bool(self._former.is_fixed.all())
 
     def _part(self, options: Options, share: float, *, then: float) -> Options:
         """With a share of the budget. `then` is the share that is still needed after it."""
-        left = max(0.0, options.began + options.limit - clock())
+        left = options.seconds_left()
         kept_back = left * then / (share + then) if left < math.inf else 0.0
-        iterations = options.iterations and max(1, round(share * options.iterations))
-        return replace(options, kept_back=kept_back, iterations=iterations)
+        return replace(options.with_share_of_iterations(share), kept_back=kept_back)
 
     def _supervise(self, work: Callable[[WorkshopRun], None], options: Options) -> None:
         run, board = new_run(self._twin, options)
@@ -108,6 +108,7 @@ class Steadying:
         self.warnings += board.warnings
 
     def mend(self) -> None:
+        """Make the previous plan feasible again, with new work both as early as it can be and at the end."""
         former = self._former
         has_new = bool(((former.start == NONE) & ~former.is_fixed).any())
 
@@ -130,19 +131,20 @@ class Steadying:
         """After Ctrl-C the quick bounds must do."""
         options = self._callers_options
         if self.is_interrupted:
-            return replace(options, method="auto", params=None, time_limit=0, cross_check=False)
+            return replace(options.without_search(), cross_check=False)
         then = 0.0 if survey else STEADYING_SHARE
         return self._part(options, 1 - MENDING_SHARE - then, then=then)
 
     def _solve_exactly(self, run: WorkshopRun) -> None:
-        moves = self.shortlist.chosen.comparison.moves
+        moves = self.shortlist.chosen.changes.moves
         count = int((self._former.start != NONE).sum())
-        score = (count + 1) * (count - moves.machine_or_turn) + count - moves.start
-        least, most = EXACT_SECONDS
-        if not (moves.machine_or_turn or moves.start) or (run.isolate and run.time_left() < least):
+        has_moves = moves.machine_or_turn or moves.start
+        if not has_moves or (run.isolate and run.time_left() < LEAST_EXACT_SECONDS):
             return
+        # One operation that keeps its machine and its turn outweighs all that keep their starts.
+        score = (count + 1) * (count - moves.machine_or_turn) + count - moves.start
         board = cast(Board, _ShortlistingBoard(run.board, self.shortlist))
-        share = replace(run.part(most) if run.iterations is None else run, board=board)
+        share = replace(run.part(MAX_EXACT_SECONDS) if run.iterations is None else run, board=board)
         call_isolated(_fewest_moves, share, former=self._former, cap=self.shortlist.cap, least_score=score)
 
     def steady(self) -> None:

@@ -12,7 +12,7 @@ import schedcert
 from helpers.constraint_cases import random_constrained
 from helpers.every_start import Oracle, TooManyTries, rows_of
 from schedcert.instances.progress import Report
-from schedcert.replanning.planning import Replanning
+from schedcert.replanning.planning import replanning_of
 from schedcert.solving.options import Options
 
 LAST_START = 15
@@ -20,7 +20,7 @@ LAST_START = 15
 
 def replanned(instance, now, previous, slack=None, objective=None):
     options = Options(objective=objective, iterations=120, workers=1, isolate=False)
-    return Replanning(instance, now, previous, slack).solve(options)
+    return replanning_of(instance, now, previous, slack).solve(options)
 
 
 def drawn_case(seed, **wishes):
@@ -112,7 +112,7 @@ def check_any_past_is_taken(seed):
             reports.append(Report(job, step, "row", state, start, end))
     instance.provenance = replace(instance.provenance, reports=tuple(reports))
     try:
-        case = Replanning(instance, now, draw.choice([None, *[rows_with_ends(data, plan)] * 3]))
+        case = replanning_of(instance, now, draw.choice([None, *[rows_with_ends(data, plan)] * 3]))
     except schedcert.InputError as error:
         assert "nothing is left to plan" in str(error)
         return False
