@@ -15,7 +15,7 @@ from schedcert.instances.errors import InputError
 from schedcert.output.days import day_asked_for
 from schedcert.output.plots import check_plot_path
 from schedcert.output.saving import check_result_path
-from schedcert.output.text import harmless, summary
+from schedcert.output.text import harmless, separated, summary
 from schedcert.result import Result
 from schedcert.solving.methods import read_assignments
 from schedcert.solving.options import Options
@@ -105,16 +105,6 @@ def saved_first(given: Mapping[str, Any], found: Any) -> Iterator[None]:
         raise failures[-1]
 
 
-def _separated(blocks: list[list[str]]) -> list[str]:
-    """The blocks' lines, with an empty one between two blocks."""
-    lines: list[str] = []
-    for block in filter(None, blocks):
-        if lines:
-            lines.append("")
-        lines += block
-    return lines
-
-
 def carry_out(
     given: Mapping[str, Any],
     work: Callable[[Instance, Options], Result],
@@ -139,7 +129,7 @@ def carry_out(
         if given["json"]:
             write(result.to_json())
         else:
-            say(_separated(layout(result, summary(result))))
+            say(separated(layout(result, summary(result))))
     if result.interrupted:
         raise typer.Exit(statuses.INTERRUPTED)
     if result.status in ("infeasible", "invalid") or result.verdict == "impossible":

@@ -84,7 +84,9 @@ def _lanes(
         return handles
 
     _, names, points = group_names(gantt, size)
-    return _Panel(draw, size.height, size.width, 0.4 + max(map(width_in_ems, names)) * points / 72)
+    return _Panel(
+        draw, size.height, size.width, 0.4 + max(map(width_in_ems, names)) * points / POINTS_PER_INCH
+    )
 
 
 def _compared_lanes(
@@ -146,7 +148,9 @@ def _findings(result: Findings) -> list[tuple[str, str]]:
             *result.violations[:LISTED_VIOLATIONS],
         ]
         more = len(result.violations) - LISTED_VIOLATIONS
-        return [(line, RED) for line in lines + [f"and {more:,} more"] * (more > 0)]
+        if more > 0:
+            lines.append(f"and {more:,} more")
+        return [(line, RED) for line in lines]
     if result.status == "infeasible":
         lines = ["infeasible: the instance has no schedule", *(result.reason or "").split("\n")]
         return [(line, RED) for line in (lines if len(lines) <= 9 else [*lines[:4], "…", *lines[-4:]])]
@@ -156,7 +160,8 @@ def _findings(result: Findings) -> list[tuple[str, str]]:
         else [f"{result._objective_words} {figure(result.objective)}"]
     )
     parts.append(f"lower bound {figure(result.lower_bound or 0)} ({result.evidence})")
-    parts += [] if result.gap is None else [f"gap {at_most(result.gap)}"]
+    if result.gap is not None:
+        parts.append(f"gap {at_most(result.gap)}")
     found = [(f"{result.status}: {', '.join(parts)}", MUTED)]
     if result.verdict is not None and result.claimed_value != result.objective:
         found.append(

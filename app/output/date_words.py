@@ -17,6 +17,5 @@ def date_text(moment: date | str | None) -> str:
     moment = datetime.fromisoformat(moment) if isinstance(moment, str) else moment
     if not isinstance(moment, datetime):
         return f"{moment:%a} {moment.isoformat()}"
-    return f"{moment:%a} " + moment.isoformat(
-        " ", "auto" if moment.second or moment.microsecond else "minutes"
-    )
+    precision = "auto" if moment.second or moment.microsecond else "minutes"
+    return f"{moment:%a} {moment.isoformat(' ', precision)}"

@@ -18,8 +18,13 @@ from schedcert.formats.atomic_writes import replacing
 from schedcert.instances.files import PathLike
 from schedcert.output.lettering import families_for, is_truetype
 
-INK, MUTED, FAINT = "#1f2933", "#616e7c", "#e4e7eb"
-BLUE, GREEN, AMBER, RED = "#3572b0", "#12805c", "#e39a2d", "#d11a2a"
+INK = "#1f2933"
+MUTED = "#616e7c"
+FAINT = "#e4e7eb"
+BLUE = "#3572b0"
+GREEN = "#12805c"
+AMBER = "#e39a2d"
+RED = "#d11a2a"
 DPI = 150
 
 _STYLE: dict[str, Any] = {

@@ -10,11 +10,11 @@ from schedcert.formats.decoding.work_lists import FIELDS, machine_name
 from schedcert.instances.base import Instance
 from schedcert.instances.project import ProjectInstance
 from schedcert.numeric.numbers import Number
+from schedcert.output.changes import Sheet
 from schedcert.output.explained import pieces_by_late_job
 from schedcert.output.text import dated_jobs, late_mark
 from schedcert.solving.findings import Findings
 
-Sheet = tuple[list[str], list[Sequence[Any]]]
 # With more machines than this, their work lists follow one another on one sheet.
 MAX_WORK_LISTS = 60
 _LONGEST_TITLE = 31

@@ -14,7 +14,7 @@ from schedcert.instances.jobshop import JobShopInstance
 from schedcert.instances.provenance import ColumnUse
 from schedcert.instances.shop import ShopInstance
 from schedcert.instances.workshop import Workshop
-from schedcert.output.text import aligned, figure
+from schedcert.output.text import aligned, figure, instance_in_words, separated
 
 _MOST_COLUMNS = 100
 _MOST_STATIONS = 20
@@ -81,8 +81,9 @@ def _workshop_totals(instance: Workshop) -> list[tuple[str, str]]:
     has_choices = len(instance.operations.time) > len(times)
     rows.append(("total work", work + (", with each operation at its shortest" if has_choices else "")))
     if stations := [f"{name} {figure(total)}" for name, total in _station_work(instance).items()]:
-        is_shop = isinstance(instance, ShopInstance)
-        label = "work by stage" if is_shop else "work offered" if has_choices else "work by machine"
+        label = "work offered" if has_choices else "work by machine"
+        if isinstance(instance, ShopInstance):
+            label = "work by stage"
         rows.append((label, few(stations, _MOST_STATIONS)))
     if due := data.due[data.has_due].tolist():
         rows.append(("due dates", f"{_span(due, instance.unit)}, for {len(due)} of the jobs"))
@@ -127,7 +128,7 @@ def _typed(keyword: str, value: Any) -> str:
 
 def report_lines(instance: Instance, options: Mapping[str, Any]) -> list[str]:
     """`options` are the keywords of `read` that say the same outright."""
-    head = [("instance", ": ".join(filter(None, [instance.name, instance.describe()])))]
+    head = [("instance", instance_in_words(instance))]
     head += [("note", note) for note in instance.notes]
     if instance.provenance.unread:
         head.append(("not held", few(instance.provenance.unread, _MOST_COLUMNS)))
@@ -140,4 +141,4 @@ def report_lines(instance: Instance, options: Mapping[str, Any]) -> list[str]:
         _constraint_lines(instance),
         outright,
     ]
-    return [line for block in blocks if block for line in ("", *block)][1:]
+    return separated(blocks)

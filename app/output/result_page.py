@@ -60,11 +60,9 @@ def _cards(result: Findings) -> list[tuple[str, str]]:
         ("lower bound", result.lower_bound),
     )
     cards = [(label, figure(value)) for label, value in values if value is not None]
-    return (
-        cards
-        + ([] if result.gap is None else [("gap", at_most(result.gap))])
-        + [("evidence", result.evidence)]
-    )
+    if result.gap is not None:
+        cards.append(("gap", at_most(result.gap)))
+    return [*cards, ("evidence", result.evidence)]
 
 
 def _rows(result: Findings) -> tuple[list[str], list[tuple[bool, tuple[object, ...]]]]:

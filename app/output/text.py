@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from schedcert.instances.base import counted
+from schedcert.instances.base import Instance, counted
 from schedcert.instances.errors import few
 from schedcert.numeric.numbers import Number, decimal_places, text
 from schedcert.output.changes import change_facts, listed_changes
@@ -53,16 +53,30 @@ def _width(cell: str) -> int:
     return sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in cell)
 
 
+def _padded(cell: str, width: int) -> str:
+    return cell + " " * (width - _width(cell))
+
+
 def aligned(rows: Sequence[Sequence[object]]) -> list[str]:
     """Rows as lines, in columns."""
     cells = [[harmless(str(cell)) for cell in row] for row in rows]
     widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
-    return [
-        "  ".join(
-            cell + " " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)
-        ).rstrip()
-        for row in cells
-    ]
+    return ["  ".join(map(_padded, row, widths)).rstrip() for row in cells]
+
+
+def separated(blocks: list[list[str]]) -> list[str]:
+    """The blocks' lines, with an empty one between two blocks."""
+    lines: list[str] = []
+    for block in filter(None, blocks):
+        if lines:
+            lines.append("")
+        lines += block
+    return lines
+
+
+def instance_in_words(instance: Instance) -> str:
+    """Its name, if it has one, and what it is."""
+    return ": ".join(filter(None, [instance.name, instance.describe()]))
 
 
 def verdict_in_words(result: Findings) -> str:
@@ -92,7 +106,7 @@ def _conclusion(result: Findings) -> str:
 def facts(result: Findings) -> list[tuple[str, str]]:
     """The result's headline, as labels and texts."""
     instance = result.instance
-    rows = [("instance", ": ".join(filter(None, [instance.name, instance.describe()])))]
+    rows = [("instance", instance_in_words(instance))]
     rows += [("note", note) for note in result.notes]
     if result.verdict is not None:
         rows.append(("verdict", verdict_in_words(result)))
