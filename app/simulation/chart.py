@@ -36,8 +36,14 @@ def _draw_spread(ax: Axes, simulation: Estimate) -> None:
     ax.grid(axis="y")
 
 
+def _colour_of(share: float) -> str:
+    if share >= SAFE:
+        return GREEN
+    return AMBER if share >= DOUBTFUL else RED
+
+
 def _draw_chances(ax: Axes, names: list[str], shares: list[float], count: int) -> None:
-    colours = [GREEN if share >= SAFE else AMBER if share >= DOUBTFUL else RED for share in shares]
+    colours = list(map(_colour_of, shares))
     bars = ax.barh(range(len(shares)), shares, color=colours, height=0.75)
     ax.bar_label(bars, [chance(share) for share in shares], padding=3, fontsize=7, color=MUTED)
     ax.set_yticks(range(len(shares)), names, fontsize=8, color=INK)

@@ -12,7 +12,7 @@ from schedcert.instances.base import Instance, counted
 from schedcert.numeric import jsontext
 from schedcert.numeric.numbers import Floats, Number
 from schedcert.output.date_words import as_due_date, date_text
-from schedcert.output.text import aligned, figure
+from schedcert.output.text import aligned, figure, instance_in_words
 from schedcert.version import VERSION
 
 PERCENTILES = (5, 25, 50, 75, 95)
@@ -91,24 +91,22 @@ class Estimate:
             "percentiles": {str(share): value for share, value in self.percentiles.items()},
             "broken": self.broken,
             "notes": self.notes,
-            "jobs": [{name: stored(cell) for name, cell in job.items()} for job in self.jobs],
+            "jobs": [{name: as_stored(cell) for name, cell in job.items()} for job in self.jobs],
             "values": self.values.tolist(),
         }
         return jsontext.dumps(fields) + "\n"
 
     def by_risk(self) -> list[dict[str, Any]]:
         """The jobs that have a due date, the least likely to keep it first."""
-        return sorted(
-            (job for job in self.jobs if job["on_time"] is not None), key=lambda job: job["on_time"]
-        )
+        dated = [job for job in self.jobs if job["on_time"] is not None]
+        return sorted(dated, key=lambda job: job["on_time"])
 
     def _facts(self) -> list[tuple[str, str]]:
-        instance = self.instance
         low, _, median, _, high = map(rounded, self.percentiles.values())
         error = rounded(float(f"{self.standard_error:.2g}"))
         spread = f"standard deviation {rounded(self.standard_deviation)}"
         rows = [
-            ("instance", ": ".join(filter(None, [instance.name, instance.describe()]))),
+            ("instance", instance_in_words(self.instance)),
             *(("note", note) for note in self.notes),
             ("planned", f"{figure(self.planned)} ({self.objective_name})"),
             ("mean", f"{rounded(self.mean)} (standard error {error})"),
@@ -136,10 +134,14 @@ class Estimate:
         rows = [[*names, "on time", "due", "planned end", "median end", "95% end by"]]
         for job in dated[:MAX_LISTED_JOBS]:
             due, *ends = (job[name] for name in times)
-            ends = [shown(each) for each in (as_due_date(due) if suffix else due, *ends)]
-            rows.append([*(job[name] for name in names), chance(job["on_time"]), *ends])
-        more = len(dated) - MAX_LISTED_JOBS
-        return [*aligned(rows), *([f"and {more:,} more: -o FILE saves them"] if more > 0 else []), ""]
+            if suffix:
+                due = as_due_date(due)
+            subject = [job[name] for name in names]
+            rows.append([*subject, chance(job["on_time"]), shown(due), *map(shown, ends)])
+        lines = aligned(rows)
+        if len(dated) > MAX_LISTED_JOBS:
+            lines.append(f"and {len(dated) - MAX_LISTED_JOBS:,} more: -o FILE saves them")
+        return [*lines, ""]
 
     def __str__(self) -> str:
         return "\n".join([*self._job_lines(), *aligned(self._facts())])
@@ -148,5 +150,5 @@ class Estimate:
         return f"Simulation(draws={self.draws}, planned={self.planned}, mean={rounded(self.mean)})"
 
 
-def stored(cell: Any) -> Any:
+def as_stored(cell: Any) -> Any:
     return cell.isoformat() if isinstance(cell, datetime) else cell

@@ -31,7 +31,7 @@ class Outcomes:
     broken: dict[str, Mask]
 
 
-class Replay(Protocol):
+class PlanReplay(Protocol):
     """A plan that can be carried out with other times."""
 
     # How many times there are to draw.

@@ -1,12 +1,14 @@
 """The plan of a shop, a single machine or a project, carried out with other times."""
 
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from schedcert.instances.constraints.at_most import AtMost
 from schedcert.instances.constraints.links import Links
+from schedcert.instances.constraints.rules import Limit
 from schedcert.instances.objectives import OBJECTIVES
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.single import TIGHT_OBJECTIVES, SingleInstance
@@ -31,7 +33,8 @@ class ShopReplay:
     def __init__(self, shop: Workshop, objective: str, schedule: Schedule, now: Fraction | None) -> None:
         self._shop = shop
         self._objective = objective
-        self._kept = kept = kept_order(shop, schedule, PARTS)
+        kept = kept_order(shop, schedule, PARTS)
+        self._kept = kept
         self._operations = kept.rules.operations
         self._lengths = self._operations.time[kept.choice]
         self._parts = int(shop.unit / kept.unit)
@@ -39,10 +42,12 @@ class ShopReplay:
         self._timing: PlainTiming | RuleTiming
         if shop.all_constraints:
             self._timing = RuleTiming(kept)
-            at_once, in_all = CONSTRAINED_AT_ONCE, CONSTRAINED_IN_ALL
+            at_once = CONSTRAINED_AT_ONCE
+            in_all = CONSTRAINED_IN_ALL
         else:
             self._timing = PlainTiming(kept)
-            at_once, in_all = PLAIN_AT_ONCE, PLAIN_IN_ALL
+            at_once = PLAIN_AT_ONCE
+            in_all = PLAIN_IN_ALL
         self.batch = max(1, at_once // (self.size + shop.job_count))
         self.usual_draws = in_all // (self.size + shop.job_count)
         self.subjects = [{"job": job} for job in shop.jobs]
@@ -65,9 +70,8 @@ class ShopReplay:
 
     def _job_ends(self, ends: Ints) -> Ints:
         operations = self._operations
-        job_ends = np.tile(
-            operations.release.astype(np.result_type(operations.release, ends)), (len(ends), 1)
-        )
+        release = operations.release.astype(np.result_type(operations.release, ends))
+        job_ends = np.tile(release, (len(ends), 1))
         has_work = np.diff(operations.first) > 0
         if has_work.any():
             job_ends[:, has_work] = np.maximum.reduceat(ends, operations.first[:-1][has_work], axis=1)
@@ -96,13 +100,18 @@ class ShopReplay:
             totals = (tardiness + earliness).sum(axis=1)
         return in_user_units(totals, self._kept.unit * single.weight_unit)
 
+    @cached_property
+    def _total_setup(self) -> int:
+        """The same in every draw, since each machine keeps its order."""
+        return sum(PlainTiming(self._kept).setups)
+
     def _machine_costs(self, objective: str, lengths: Ints) -> Floats:
         kept = self._kept
         pools = self._operations.pool[kept.choice]
         machines = np.zeros_like(pools) if kept.machine is None else kept.machine
         totals: Any
         if objective == "total-setup":
-            totals = [sum(PlainTiming(kept).setups)] * len(lengths)
+            totals = [self._total_setup] * len(lengths)
         elif objective == "total-workload":
             totals = lengths.sum(axis=1, dtype=object)
         else:
@@ -119,20 +128,29 @@ class ShopReplay:
             return self._never_idle_costs(objective, job_ends)
         return self._machine_costs(objective, lengths)
 
+    @cached_property
+    def _deadlines(self) -> list[tuple[int, Limit]]:
+        """Each operation that has a latest start or end, with that limit."""
+        by_operation = Links(self._kept.rules, self._kept.sequence).limits
+        return [
+            (operation, limit)
+            for operation, limits in by_operation.items()
+            for limit in limits
+            if limit.latest is not None
+        ]
+
     def _broken(self, lengths: Ints, starts: Ints, ends: Ints, job_ends: Ints) -> dict[str, Mask]:
         """The deadlines and the limits on objectives, each with the draws that pass it."""
         shop = self._shop
         passed: dict[int, Mask] = {}
-        for operation, limits in Links(self._kept.rules, self._kept.sequence).limits.items():
-            for limit in limits:
-                if limit.latest is not None:
-                    moments = (ends if limit.point.is_end else starts)[:, operation]
-                    passed[limit.source] = passed.get(limit.source, np.False_) | (moments > limit.latest)
+        for operation, limit in self._deadlines:
+            moments = ends if limit.point.is_end else starts
+            is_late = moments[:, operation] > limit.latest
+            passed[limit.source] = passed.get(limit.source, np.False_) | is_late
         for source, constraint in enumerate(shop.all_constraints):
             if isinstance(constraint, AtMost):
-                passed[source] = self._values(constraint.objective, lengths, job_ends) > float(
-                    constraint.value
-                )
+                values = self._values(constraint.objective, lengths, job_ends)
+                passed[source] = values > float(constraint.value)
         naming = shop.naming
         return {
             shop.all_constraints[at].described(naming): draws for at, draws in passed.items() if draws.any()
@@ -140,6 +158,7 @@ class ShopReplay:
 
     def outcomes(self, factors: Ints) -> Outcomes:
         shop = self._shop
+        # Only the share of an operation that is still to be done varies.
         factors = FACTOR_PARTS + np.rint((factors - FACTOR_PARTS) * self._still_to_do).astype(np.int64)
         lengths = drawn_times(self._lengths, factors)
         starts, ends, is_eased = self._timing.times(lengths)

@@ -39,6 +39,7 @@ class PlainTiming:
         self._floors = operations.release[operations.job].tolist()
         # The last entry stands for "no operation before".
         planned_ends = [*(kept.start + operations.time[kept.choice]).tolist(), 0]
+        # An operation that the plan holds back for no reason in the shop keeps its planned start as a floor.
         for operation, start in enumerate(kept.start.tolist()):
             machine_ready = planned_ends[self._machine_before[operation]] + self.setups[operation]
             if start > max(machine_ready, planned_ends[self._job_before[operation]]):

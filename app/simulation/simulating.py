@@ -20,7 +20,7 @@ from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import Floats, exact, plain, whole
 from schedcert.result import Interrupted, Result
 from schedcert.simulation.cyclic_replay import CyclicReplay
-from schedcert.simulation.outcomes import FACTOR_PARTS, Outcomes, Replay
+from schedcert.simulation.outcomes import FACTOR_PARTS, Outcomes, PlanReplay
 from schedcert.simulation.shop_replay import ShopReplay
 from schedcert.simulation.simulation import Simulation
 from schedcert.verify.checkers import evaluate
@@ -62,7 +62,7 @@ def _saved_plan(data: Any) -> _Plan:
 
 def _plan_of(result: Any) -> _Plan:
     if isinstance(result, Result):
-        plan = _Plan(result.instance, result.objective_name, result._schedule, getattr(result, "now", None))
+        plan = _Plan(result.instance, result.objective_name, result._schedule, result.now)
         return _as_the_user_has_it(plan, result.promise)
     if isinstance(result, Mapping):
         return _saved_plan(result)
@@ -87,7 +87,7 @@ def _share(vary: Any) -> Fraction:
     return share
 
 
-def _draw_count(replay: Replay, draws: Any) -> int:
+def _draw_count(replay: PlanReplay, draws: Any) -> int:
     most = MAX_ENDS // len(replay.subjects)
     if draws is None:
         return min(max(replay.usual_draws, LEAST_USUAL_DRAWS), USUAL_DRAWS, most)
@@ -97,7 +97,7 @@ def _draw_count(replay: Replay, draws: Any) -> int:
     return count
 
 
-def _drawn(replay: Replay, share: Fraction, draws: int, seed: int) -> tuple[list[Outcomes], bool]:
+def _drawn(replay: PlanReplay, share: Fraction, draws: int, seed: int) -> tuple[list[Outcomes], bool]:
     """The outcomes in batches, and whether Ctrl-C cut them short. More draws begin with the same ones."""
     random = np.random.default_rng(seed)
     batches: list[Outcomes] = []
@@ -125,7 +125,7 @@ def _dates(timeline: Timeline, job: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _jobs(instance: Instance, replay: Replay, batches: list[Outcomes]) -> list[dict[str, Any]]:
+def _jobs(instance: Instance, replay: PlanReplay, batches: list[Outcomes]) -> list[dict[str, Any]]:
     planned: Floats = replay.outcomes(np.full((1, replay.size), FACTOR_PARTS)).ends[0]
     ends = np.concatenate([batch.ends for batch in batches])
     on_time = np.concatenate([batch.is_on_time for batch in batches]).mean(axis=0)
@@ -152,7 +152,7 @@ def _broken(batches: list[Outcomes]) -> dict[str, float]:
     return {rule: count / draws for rule, count in counts.items() if count}
 
 
-def _replay_of(plan: _Plan, schedule: Schedule) -> Replay:
+def _replay_of(plan: _Plan, schedule: Schedule) -> PlanReplay:
     if isinstance(plan.instance, CyclicInstance):
         return CyclicReplay(plan.instance, plan.objective, schedule)
     assert isinstance(plan.instance, Workshop)

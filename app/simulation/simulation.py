@@ -8,7 +8,7 @@ from schedcert.formats.grids.sheet_writing import write_sheets, write_table
 from schedcert.instances.files import PathLike
 from schedcert.output.plotting_library import load_matplotlib
 from schedcert.output.saving import checked_extension
-from schedcert.simulation.estimate import Estimate, stored
+from schedcert.simulation.estimate import Estimate, as_stored
 
 EXTENSIONS = (".json", ".csv", ".tsv", ".xlsx")
 
@@ -26,7 +26,7 @@ class Simulation(Estimate):
         elif extension == ".xlsx":
             write_sheets(path, {"summary": (["item", "result"], self._facts()), "jobs": (header, rows)})
         else:
-            write_table(Path(path), header, [list(map(stored, row)) for row in rows])
+            write_table(Path(path), header, [list(map(as_stored, row)) for row in rows])
 
     def plot(self, path: PathLike | None = None) -> Any:
         """Draw the spread and the chances, and return the matplotlib figure. A path saves it too."""
