@@ -3,13 +3,14 @@
 A list that happens to use no machine 0 looks as if it counted from 1. The other lists tell.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from schedcert.evaluating.lists import are_no_sequences
-from schedcert.formats.decoding.sequences import MACHINE_KEYS, step_counts
+from schedcert.formats.decoding.project_modes import MODES_IN_DOUBT
+from schedcert.formats.decoding.sequences import MACHINE_KEYS, MACHINES_IN_DOUBT, step_counts
 from schedcert.formats.tables import job_labels
 from schedcert.instances.base import Name, is_list
 from schedcert.instances.errors import InputError
@@ -19,6 +20,17 @@ from schedcert.instances.shop import ShopInstance
 from schedcert.instances.workshop import Workshop
 
 _KEYS = (*MACHINE_KEYS, "modes", "modes_in_order")
+_DOUBTS = frozenset((MACHINES_IN_DOUBT, MODES_IN_DOUBT))
+AS_THE_OTHERS = "its machines or modes were taken to count as those of the other schedules do"
+
+
+def is_in_doubt(warnings: Iterable[str]) -> bool:
+    """Whether a schedule with these warnings could count from 0 or from 1."""
+    return not _DOUBTS.isdisjoint(warnings)
+
+
+def without_doubt(warnings: Iterable[str]) -> tuple[str, ...]:
+    return tuple(warning for warning in warnings if warning not in _DOUBTS)
 
 
 class _Numbers(NamedTuple):
@@ -74,7 +86,8 @@ def _own_names(shop: Workshop, clear: list[np.ndarray], used: list[int]) -> dict
             return None
         only, *others = {tuple(machines.tolist()) for machines, _ in countings}
         return None if others else dict(zip(used, (shop.machines[at] for at in only), strict=True))
-    shift, *other_shifts = {int(not array.all()) for array in clear}
+    # A list that holds a 0 counts from 0, and the instance counts from 1.
+    shift, *other_shifts = {0 if array.all() else 1 for array in clear}
     is_across_stages = isinstance(shop, ShopInstance) and max(used) + shift > max(shop.machines)
     return None if other_shifts or is_across_stages else {number: number + shift for number in used}
 

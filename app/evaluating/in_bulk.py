@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from schedcert.evaluating import lists
-from schedcert.evaluating.lists import Group
+from schedcert.evaluating.lists import TimedGroup
 from schedcert.evaluating.stacks import BARE, stacks_of
 from schedcert.evaluating.starts import WIDEST_ROW, matrix_groups
 from schedcert.evaluating.values import can_value, latest_safe_end, values_of
@@ -54,7 +54,7 @@ def _is_suited(shop: Workshop) -> bool:
     return is_small and has_int64 and operations.horizon <= latest_safe_end(shop) // 2
 
 
-def _flat_groups(shop: Workshop, array: np.ndarray) -> Iterator[Group]:
+def _flat_groups(shop: Workshop, array: np.ndarray) -> Iterator[TimedGroup]:
     if array.shape[1] == shop.job_count:
         yield from lists.job_order_groups(shop, array)
     elif array.shape[1] > shop.job_count and shop.operations.routing != "permutation":
@@ -66,10 +66,11 @@ def _takes_machines(shop: Workshop, count: int) -> bool:
     return has_choice(operations) and count == len(operations) == step_counts(shop).sum()
 
 
-def _pair_groups(shop: Workshop, pairs: np.ndarray, form: str | None) -> Iterator[Group]:
+def _pair_groups(shop: Workshop, pairs: np.ndarray, form: str | None) -> Iterator[TimedGroup]:
     """A sequence and its machines, of which either may come first."""
     stations = shop.machine_labels or shop.labels[1]
     machine_count = sum(pool.machine_count for pool in shop.operations.pools)
+    # Two lists could also be one for each of two jobs, stations, machines or steps.
     could_be_more = 2 in (shop.job_count, len(stations), machine_count, step_counts(shop).max())
     if pairs.dtype.kind != "i" or (form is None and (could_be_more or pairs.shape[2] <= WIDEST_ROW)):
         return
@@ -78,7 +79,7 @@ def _pair_groups(shop: Workshop, pairs: np.ndarray, form: str | None) -> Iterato
     yield from lists.machine_groups(shop, pairs[:, 0], pairs[:, 1], "machines")
 
 
-def _timed_groups(shop: Workshop, array: np.ndarray, form: str, *, is_outright: bool) -> Iterator[Group]:
+def _timed_groups(shop: Workshop, array: np.ndarray, form: str, *, is_outright: bool) -> Iterator[TimedGroup]:
     operations = shop.operations
     if not shop.has_machines or shop.listed_constraints or operations.is_flexible or array.dtype.kind != "i":
         return
@@ -90,18 +91,19 @@ def _timed_groups(shop: Workshop, array: np.ndarray, form: str, *, is_outright: 
         yield from matrix_groups(shop, array, form, is_outright=is_outright)
 
 
-def _bare_groups(shop: Workshop, array: np.ndarray, form: str | None) -> Iterator[Group]:
+def _bare_groups(shop: Workshop, array: np.ndarray, form: str | None) -> Iterator[TimedGroup]:
     if form in ("starts", "ends"):
         yield from _timed_groups(shop, array, form, is_outright=True)
     elif array.ndim == 2 and form in (None, "order", "sequence"):
         yield from _flat_groups(shop, array)
     elif array.ndim == 3 and array.shape[1] == 2 and _takes_machines(shop, array.shape[2]):
-        yield from _pair_groups(shop, array, form) if form in (None, "sequence") else ()
+        if form in (None, "sequence"):
+            yield from _pair_groups(shop, array, form)
     elif array.ndim == 3 and form is None:
         yield from _timed_groups(shop, array, "starts", is_outright=False)
 
 
-def _keyed_groups(shop: Workshop, arrays: dict[str, np.ndarray]) -> Iterator[Group]:
+def _keyed_groups(shop: Workshop, arrays: dict[str, np.ndarray]) -> Iterator[TimedGroup]:
     keys = set(arrays)
     first = next(iter(arrays.values()))
     if keys in ({"starts"}, {"ends"}):
@@ -111,8 +113,9 @@ def _keyed_groups(shop: Workshop, arrays: dict[str, np.ndarray]) -> Iterator[Gro
     elif keys in ({"order"}, {"sequence"}):
         yield from _flat_groups(shop, first)
     elif _takes_machines(shop, first.shape[1]):
-        for key in (each for each in MACHINE_KEYS if keys == {"sequence", each}):
-            yield from lists.machine_groups(shop, arrays["sequence"], arrays[key], key)
+        for key in MACHINE_KEYS:
+            if keys == {"sequence", key}:
+                yield from lists.machine_groups(shop, arrays["sequence"], arrays[key], key)
 
 
 def valued_in_bulk(

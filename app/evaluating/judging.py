@@ -6,12 +6,10 @@ from functools import partial
 from typing import Any
 
 from schedcert.api import as_instance
-from schedcert.evaluating.countings import recounted
+from schedcert.evaluating.countings import AS_THE_OTHERS, is_in_doubt, recounted, without_doubt
 from schedcert.evaluating.in_bulk import valued_in_bulk
 from schedcert.evaluating.members import ONE_SCHEDULE, members_of
 from schedcert.formats.decoding.choices import ScheduleChoices
-from schedcert.formats.decoding.project_modes import MODES_IN_DOUBT
-from schedcert.formats.decoding.sequences import MACHINES_IN_DOUBT
 from schedcert.instances.base import Instance, counted
 from schedcert.instances.errors import InputError, InternalError
 from schedcert.instances.jobshop import JobShopInstance
@@ -20,9 +18,6 @@ from schedcert.numeric.numbers import Number, plain
 from schedcert.result import Result
 from schedcert.solving.schedule_reading import read_schedule
 from schedcert.verify import checkers
-
-_DOUBTS = frozenset((MACHINES_IN_DOUBT, MODES_IN_DOUBT))
-AS_THE_OTHERS = "its machines or modes were taken to count as those of the other schedules do"
 
 
 @dataclass(frozen=True)
@@ -52,7 +47,7 @@ class Evaluated:
         return f"Evaluated({', '.join(fields)})"
 
 
-# From a schedule and the words for its place.
+# It takes a schedule, and the words for its place in the user's list.
 Judge = Callable[[Any, str], Evaluated]
 
 
@@ -81,10 +76,10 @@ def _in_bulk(
     found: dict[int, Evaluated] = {}
     for values in valued_in_bulk(instance, objective, members, choices):
         first = next(iter(values))
-        model = judge(members[first], f"schedules[{first}]")
-        if not model.feasible or model.objective != values[first]:
-            raise InternalError(f"schedules[{first}] was valued at {values[first]}, but is {model}")
-        by_value = {value: replace(model, objective=value) for value in set(values.values())}
+        sample = judge(members[first], f"schedules[{first}]")
+        if not sample.feasible or sample.objective != values[first]:
+            raise InternalError(f"schedules[{first}] was valued at {values[first]}, but is {sample}")
+        by_value = {value: replace(sample, objective=value) for value in set(values.values())}
         found |= {position: by_value[value] for position, value in values.items()}
     return found
 
@@ -102,18 +97,19 @@ def _each_judged(
 
 
 def _without_doubts(
-    instance: Instance, objective: str, choices: ScheduleChoices, members: list[Any], parts: list[Evaluated]
+    instance: Instance, objective: str, choices: ScheduleChoices, members: list[Any], answers: list[Evaluated]
 ) -> list[Evaluated]:
     """Schedules that could count from 0 or from 1 are judged again, as the others count."""
-    doubtful = {at: members[at] for at, part in enumerate(parts) if not _DOUBTS.isdisjoint(part.warnings)}
+    doubtful = {at: members[at] for at, answer in enumerate(answers) if is_in_doubt(answer.warnings)}
     if not doubtful or not isinstance(instance, Workshop):
-        return parts
-    clear = [members[at] for at, part in enumerate(parts) if part.error is None and at not in doubtful]
-    settled = list(parts)
-    for at, part in _each_judged(instance, objective, choices, recounted(instance, clear, doubtful)).items():
-        warnings = tuple(warning for warning in part.warnings if warning not in _DOUBTS)
-        if part.error is None:
-            settled[at] = replace(part, notes=(*part.notes, AS_THE_OTHERS), warnings=warnings)
+        return answers
+    clear = [members[at] for at, answer in enumerate(answers) if answer.error is None and at not in doubtful]
+    settled = list(answers)
+    renamed = recounted(instance, clear, doubtful)
+    for at, answer in _each_judged(instance, objective, choices, renamed).items():
+        warnings = without_doubt(answer.warnings)
+        if answer.error is None:
+            settled[at] = replace(answer, notes=(*answer.notes, AS_THE_OTHERS), warnings=warnings)
     return settled
 
 
@@ -123,23 +119,23 @@ def _most_lists(instance: Instance) -> int:
     return max(2, sum(pool.machine_count for pool in pools))
 
 
-def _refuse_one_schedule(instance: Instance, given: Any, parts: list[Evaluated], judge: Judge) -> None:
+def _refuse_one_schedule(instance: Instance, given: Any, answers: list[Evaluated], judge: Judge) -> None:
     """The rows or orders of one schedule must not pass for so many schedules."""
-    complete = sum(each.objective is not None for each in parts)
-    are_all_complete = complete == len(parts)
+    complete = sum(each.objective is not None for each in answers)
+    are_all_complete = complete == len(answers)
     most_rows = 2 * len(instance.labels[0]) * len(instance.labels[-1])
-    if not 1 < len(parts) <= (_most_lists(instance) if are_all_complete else most_rows):
+    if not 1 < len(answers) <= (_most_lists(instance) if are_all_complete else most_rows):
         return
     whole = judge(given, "")
     if not are_all_complete:
-        if whole.feasible or (whole.error is None and 2 * complete < len(parts)):
+        if whole.feasible or (whole.error is None and 2 * complete < len(answers)):
             raise InputError(ONE_SCHEDULE)
         return
-    is_another = whole.feasible and any(each.objective != whole.objective for each in parts)
+    is_another = whole.feasible and any(each.objective != whole.objective for each in answers)
     is_deadlock = isinstance(instance, JobShopInstance) and "deadlock" in str(whole.error)
     if is_another or is_deadlock:
         raise InputError(
-            f"the {counted(len(parts), 'list')} could be as many schedules, or one schedule: for many give "
+            f"the {counted(len(answers), 'list')} could be as many schedules, or one schedule: for many give "
             "schedule_form, such as 'order', and put one in a list of its own"
         )
 
@@ -177,6 +173,6 @@ def evaluate(
     choices = ScheduleChoices.parsed(schedule_columns, schedule_form, schedule_sheet)
     members = members_of(instance, schedules)
     judge = partial(_judged, instance, objective, choices)
-    parts = list(_each_judged(instance, objective, choices, dict(enumerate(members))).values())
-    _refuse_one_schedule(instance, schedules if hasattr(schedules, "columns") else members, parts, judge)
-    return _without_doubts(instance, objective, choices, members, parts)
+    answers = list(_each_judged(instance, objective, choices, dict(enumerate(members))).values())
+    _refuse_one_schedule(instance, schedules if hasattr(schedules, "columns") else members, answers, judge)
+    return _without_doubts(instance, objective, choices, members, answers)

@@ -15,7 +15,7 @@ from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import Int64s
 
 # Rows of a stack that are feasible and get the same notes, and their timings.
-Group = tuple[Int64s, timing.Timings]
+TimedGroup = tuple[Int64s, timing.Timings]
 
 
 def _with_same_labels(lists: np.ndarray) -> Iterator[tuple[Int64s, np.ndarray]]:
@@ -40,7 +40,7 @@ def _as_jobs(shop: Workshop, lists: np.ndarray, labels: np.ndarray, counts: Int6
     return jobs[np.searchsorted(labels, lists)]
 
 
-def _first_come_groups(shop: ShopInstance, rows: Int64s, orders: Int64s) -> Iterator[Group]:
+def _first_come_groups(shop: ShopInstance, rows: Int64s, orders: Int64s) -> Iterator[TimedGroup]:
     operations = shop.operations
     timings = timing.first_come(operations, orders)
     if max(shop.machines) == 1 or shop.stage_count == 1:
@@ -54,7 +54,7 @@ def _first_come_groups(shop: ShopInstance, rows: Int64s, orders: Int64s) -> Iter
         yield rows[same], timings.of_rows(same)
 
 
-def job_order_groups(shop: Workshop, lists: np.ndarray) -> Iterator[Group]:
+def job_order_groups(shop: Workshop, lists: np.ndarray) -> Iterator[TimedGroup]:
     """The only constraints may be those of a line."""
     for rows, labels in _with_same_labels(lists):
         orders = _as_jobs(shop, lists[rows], labels, np.ones(shop.job_count, dtype=np.int64))
@@ -85,7 +85,7 @@ def _places(shop: Workshop, lists: np.ndarray, owners: Int64s) -> Iterator[tuple
             yield rows, jobs.argsort(axis=1, kind="stable")
 
 
-def sequence_groups(shop: Workshop, lists: np.ndarray) -> Iterator[Group]:
+def sequence_groups(shop: Workshop, lists: np.ndarray) -> Iterator[TimedGroup]:
     keys = listed_operations(shop, lists.shape[1])
     if keys is None:
         return
@@ -97,8 +97,11 @@ def sequence_groups(shop: Workshop, lists: np.ndarray) -> Iterator[Group]:
 def _countings(shop: Workshop, labels: np.ndarray) -> Iterator[tuple[Int64s, Int64s, str]]:
     """Rows, their machines from 0, and the name of that way of counting. A row's likelier ways come first."""
     if isinstance(shop, ShopInstance):
+        if labels.dtype.kind != "i":
+            return
         before = (np.cumsum(shop.machines) - shop.machines)[shop.operations.step]
-        for at, shift in enumerate((1, 0, before + 1, before) if labels.dtype.kind == "i" else ()):
+        # From 1 or from 0 within each stage, or from 1 or from 0 across all stages.
+        for at, shift in enumerate((1, 0, before + 1, before)):
             yield np.arange(len(labels)), labels - shift, str(at)
         return
     names = np.unique(labels)
@@ -136,7 +139,7 @@ def _allowed(shop: Workshop, labels: np.ndarray) -> tuple[Int64s, Int64s, np.nda
     return machines, counting, has_rival
 
 
-def machine_groups(shop: Workshop, lists: np.ndarray, labels: np.ndarray, key: str) -> Iterator[Group]:
+def machine_groups(shop: Workshop, lists: np.ndarray, labels: np.ndarray, key: str) -> Iterator[TimedGroup]:
     """Sequences, with the machines that stand under `key`. The shop has no work of no length."""
     for rows, places in _places(shop, lists, shop.operations.job):
         ways = {"job by job": labels[rows], "along the sequence": np.take_along_axis(labels[rows], places, 1)}
@@ -154,13 +157,17 @@ def machine_groups(shop: Workshop, lists: np.ndarray, labels: np.ndarray, key: s
             reading[is_new, 1] = counting[is_new]
             reading[is_new, 2] = has_rival[is_new]
         clear = np.flatnonzero((reading[:, 0] >= 0) & ~is_ambiguous)
-        for same in (clear[each] for each in alike(reading[clear])):
+        for read_alike in alike(reading[clear]):
+            same = clear[read_alike]
             sequences = places[same].argsort(axis=1)
             yield rows[same], timing.on_machines(shop.operations, sequences, machines[same])
 
 
 def are_no_sequences(shop: Workshop, lists: np.ndarray) -> np.ndarray:
-    """By row, whether it has too few or too many of its commonest label to be one."""
+    """By row, whether it cannot be a sequence of operations.
+
+    In one, either no label repeats, or the commonest stands as often as the longest job has steps.
+    """
     ordered = np.sort(lists, axis=1)
     most = int(step_counts(shop).max())
     has_as_many = (ordered[:, most - 1 :] == ordered[:, : ordered.shape[1] - most + 1]).any(axis=1)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from schedcert.evaluating.lists import Group
+from schedcert.evaluating.lists import TimedGroup
 from schedcert.evaluating.timing import without_choices
 from schedcert.evaluating.values import latest_safe_end
 from schedcert.instances.operations import Operations, Pool
@@ -75,7 +75,7 @@ def _have_one_reading(shop: Workshop, matrices: Int64s, starts: Int64s) -> np.nd
     return have_one
 
 
-def matrix_groups(shop: Workshop, matrices: Int64s, form: str, *, is_outright: bool) -> Iterator[Group]:
+def matrix_groups(shop: Workshop, matrices: Int64s, form: str, *, is_outright: bool) -> Iterator[TimedGroup]:
     """`matrices` have a row for each job. `form` is "starts" or "ends"."""
     operations = shop.operations
     given = matrices[:, operations.job, operations.step]
@@ -89,6 +89,6 @@ def matrix_groups(shop: Workshop, matrices: Int64s, form: str, *, is_outright: b
         are_valued &= _have_one_reading(shop, matrices, starts)
     rows = np.flatnonzero(are_valued)
     job_ends = np.tile(operations.release, (len(rows), 1))
-    workers = np.flatnonzero(np.diff(operations.first))
-    job_ends[:, workers] = np.maximum.reduceat(ends, operations.first[workers], axis=1)[rows]
+    with_work = np.flatnonzero(np.diff(operations.first))
+    job_ends[:, with_work] = np.maximum.reduceat(ends, operations.first[with_work], axis=1)[rows]
     yield rows, without_choices(operations, job_ends)

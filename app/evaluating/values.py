@@ -7,20 +7,19 @@ import numpy as np
 from schedcert.evaluating.timing import NEVER, Timings
 from schedcert.instances.jobshop import JobShopInstance
 from schedcert.instances.objectives import OBJECTIVES, WORKLOADS
-from schedcert.instances.single import SingleInstance
+from schedcert.instances.single import TIGHT_OBJECTIVES, SingleInstance
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import Int64s
 
 # The composite objective adds up three terms.
 _MOST_TERMS = 3
-_WITH_EARLINESS = ("lex", "composite", "earliness-tardiness")
 
 
 def can_value(shop: Workshop, objective: str) -> bool:
     """Only in a job shop is each pool one machine."""
     if objective in WORKLOADS:
         return isinstance(shop, JobShopInstance) and not shop.operations.has_setups
-    return objective in (*OBJECTIVES, *_WITH_EARLINESS)
+    return objective in (*OBJECTIVES, *TIGHT_OBJECTIVES)
 
 
 def latest_safe_end(shop: Workshop) -> int:
@@ -47,13 +46,13 @@ def _with_earliness(machine: SingleInstance, objective: str, ends: Int64s) -> In
 
 
 def values_of(shop: Workshop, objective: str, timings: Timings) -> tuple[Int64s, Fraction]:
-    """With what a value of 1 is worth."""
+    """The values as whole numbers, and their unit."""
     ends = timings.job_ends
     if objective == "total-workload":
         return timings.loads.sum(axis=1), shop.unit
     if objective == "max-workload":
         return timings.loads.max(axis=1), shop.unit
-    if objective in _WITH_EARLINESS:
+    if objective in TIGHT_OBJECTIVES:
         assert isinstance(shop, SingleInstance)
         return _with_earliness(shop, objective, ends), shop.unit * shop.weight_unit
     goal = shop.goal(objective)

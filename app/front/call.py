@@ -1,6 +1,5 @@
 """`pareto`: from a user's arguments to a front."""
 
-import math
 from dataclasses import replace
 from typing import Any
 
@@ -54,22 +53,19 @@ def _found(criteria: Criteria, given: Given, options: Options, *notes: str) -> F
     if criteria.single:
         from schedcert.front.three_criteria import three_criteria
 
-        outcome = three_criteria(criteria.single, criteria, given, options)
+        raw = three_criteria(criteria.single, criteria, given, options)
     else:
         from schedcert.front.driver import any_objectives
 
-        outcome = any_objectives(criteria, given, options)
-    return front_from(criteria, outcome, given, options.seed, notes)
+        raw = any_objectives(criteria, given, options)
+    return front_from(criteria, raw, given, options.seed, notes)
 
 
 def _as_published(criteria: Criteria, given: Given, options: Options) -> Front:
     """As `certify` does, it calls no bare value impossible for a rule that its author may not have had."""
     published = Criteria(as_published(criteria.shop), criteria.names)
-    share = options.limit * PUBLISHED_SHARE
     note = "bare values on such a file are judged as a permutation: --routing flow lets the order change"
-    first = _found(
-        published, given, replace(options, time_limit=share) if share < math.inf else options, note
-    )
+    first = _found(published, given, options.with_share_of_limit(PUBLISHED_SHARE), note)
     if all(each.verdict != "impossible" for each in first.given):
         return first
     # After Ctrl-C the quick bounds must do.

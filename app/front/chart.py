@@ -71,15 +71,14 @@ def _draw_pair(axes: Axes, front: FrontFindings, criteria: Criteria, pair: tuple
     units = np.array(criteria.units, dtype=np.float64)[both]
     steps = _table(geometry.undominated(allowed), 2) * units
     ours = _table([point.values for point in front.points], len(criteria))[:, both]
-    given = {
-        verdict: _table([each.values for each in front.given if each.verdict == verdict], len(criteria))[
-            :, both
-        ]
-        for verdict in _GIVEN_STYLES
-    }
+    given = {}
+    for verdict in _GIVEN_STYLES:
+        rows = [each.values for each in front.given if each.verdict == verdict]
+        given[verdict] = _table(rows, len(criteria))[:, both]
     shown = np.vstack([ours, *given.values()])
     if len(shown):
-        shown = np.vstack([shown, steps.min(axis=0, initial=np.inf).clip(max=shown.max(axis=0))])
+        ideal = steps.min(axis=0, initial=np.inf).clip(max=shown.max(axis=0))
+        shown = np.vstack([shown, ideal])
         axes.set(xlim=_span(shown[:, 0], units[0]), ylim=_span(shown[:, 1], units[1]))
     _draw_bound(axes, steps)
     # The more points there are, the smaller each is drawn.

@@ -86,6 +86,13 @@ class OuterBound:
         return f"OuterBound{self.at_most}"
 
 
+def _bound_json(bound: OuterBound) -> dict[str, Any]:
+    fields: dict[str, Any] = {"at_most": bound.at_most}
+    if bound.objective:
+        fields["objective"] = bound.objective
+    return fields | {"certificate": bound.certificate}
+
+
 class Hypervolume(NamedTuple):
     """That of our points and of the given ones, each as a share of the most that the bounds allow."""
 
@@ -121,10 +128,10 @@ class FrontFindings:
     def verdict(self) -> str:
         if not self.points:
             return "the instance has no schedule" if self.complete else "no schedule was found, nor ruled out"
-        proof = (
-            "proven complete" if self.complete else "not proven complete: others may exist, and beat these"
-        )
-        return f"{counted(len(self.points), 'point')}, {proof}"
+        points = counted(len(self.points), "point")
+        if self.complete:
+            return f"{points}, proven complete"
+        return f"{points}, not proven complete: others may exist, and beat these"
 
     def _given_json(self) -> list[dict[str, Any]]:
         numbers = {point: number for number, point in enumerate(self.points, 1)}
@@ -145,12 +152,7 @@ class FrontFindings:
             {"terms": _terms_json(point.terms), "schedule": schedule_table(self.instance, point._schedule)}
             for point in self.points
         ]
-        bounds = [
-            {"at_most": bound.at_most}
-            | ({"objective": bound.objective} if bound.objective else {})
-            | {"certificate": bound.certificate}
-            for bound in self.bounds
-        ]
+        bounds = list(map(_bound_json, self.bounds))
         fields: dict[str, Any] = {
             "format_version": FORMAT_VERSION,
             "objectives": self.objectives,

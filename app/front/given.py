@@ -6,11 +6,8 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from schedcert.evaluating.countings import recounted
-from schedcert.evaluating.judging import AS_THE_OTHERS
+from schedcert.evaluating.countings import AS_THE_OTHERS, is_in_doubt, recounted, without_doubt
 from schedcert.formats.decoding.choices import ScheduleChoices
-from schedcert.formats.decoding.project_modes import MODES_IN_DOUBT
-from schedcert.formats.decoding.sequences import MACHINES_IN_DOUBT
 from schedcert.formats.front_values import UsersFront, read_front
 from schedcert.front.found import Point
 from schedcert.front.result import Front
@@ -32,10 +29,9 @@ MAX_NOISE_IN_UNITS = Fraction(1, 20)
 # A number with fewer digits was typed, and not computed.
 DIGITS_OF_A_FLOAT = 7
 ERROR_OF_32_BITS = Fraction(1, 2**23)
-_DOUBTS = frozenset((MACHINES_IN_DOUBT, MODES_IN_DOUBT))
 
 
-class Candidate(NamedTuple):
+class UnjudgedPoint(NamedTuple):
     """It has no vector if its schedule lacks some operation, and no schedule if it is a bare value.
 
     One that could not be read has neither, and the cause as its one violation.
@@ -52,7 +48,7 @@ class Candidate(NamedTuple):
 
 @dataclass
 class Given:
-    candidates: list[Candidate] = field(default_factory=list)
+    candidates: list[UnjudgedPoint] = field(default_factory=list)
     is_headless: bool = False
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -79,7 +75,10 @@ class Given:
 def _without_noise(value: Fraction, unit: Fraction) -> Fraction:
     """The nearest multiple of the unit, if the value is a float that only just misses it."""
     places = decimal_places(value)
-    is_float = places and max(places, len(str(abs(int(value * 10**places))))) >= DIGITS_OF_A_FLOAT
+    if not places:
+        return value
+    digits = len(str(abs(int(value * 10**places))))
+    is_float = max(places, digits) >= DIGITS_OF_A_FLOAT
     nearest = round(value / unit) * unit
     allowed = min(NOISE_SHARE * max(abs(value), unit), MAX_NOISE_IN_UNITS * unit)
     return nearest if is_float and abs(value - nearest) <= allowed else value
@@ -97,11 +96,11 @@ def _bare(criteria: Criteria, front: UsersFront) -> Given:
     notes = list(front.notes)
     if rounded := sum(row != given for row, given in zip(rows, front.values, strict=True)):
         notes.append(f"the noise of floats was rounded away in {counted(rounded, 'given point')}")
-    candidates = [Candidate(criteria.in_units(row)) for row in rows]
+    candidates = [UnjudgedPoint(criteria.in_units(row)) for row in rows]
     return Given(candidates, front.is_headless, notes, front.warnings)
 
 
-def _evaluated(criteria: Criteria, schedule: Schedule) -> Candidate:
+def _evaluated(criteria: Criteria, schedule: Schedule) -> UnjudgedPoint:
     shop = criteria.shop
     if schedule.machine is None and shop.has_machines and not evaluate(shop, "makespan", schedule).violations:
         schedule = shop.completed(schedule)
@@ -109,10 +108,10 @@ def _evaluated(criteria: Criteria, schedule: Schedule) -> Candidate:
             warning = "it names no machines, so its max-workload is that of our choice among like ones"
             schedule = replace(schedule, warnings=(*schedule.warnings, warning))
     vector, violations = criteria.evaluate(schedule)
-    return Candidate(vector, schedule, violations)
+    return UnjudgedPoint(vector, schedule, violations)
 
 
-def _misstated(criteria: Criteria, candidate: Candidate, stated: dict[str, Any]) -> list[str]:
+def _misstated(criteria: Criteria, candidate: UnjudgedPoint, stated: dict[str, Any]) -> list[str]:
     found = []
     values = criteria.values_of(candidate.vector) if candidate.vector else ()
     for name, unit, value in zip(criteria.names, criteria.units, values, strict=False):
@@ -128,10 +127,11 @@ def _once_each(remarks: list[list[str]]) -> list[str]:
     for number, own in enumerate(remarks, 1):
         for remark in own:
             numbers.setdefault(remark, []).append(number)
-    return [
-        f"given schedule {first}{f' and {len(others)} more' if others else ''}: {remark}"
-        for remark, (first, *others) in numbers.items()
-    ]
+    lines = []
+    for remark, (first, *others) in numbers.items():
+        more = f" and {len(others)} more" if others else ""
+        lines.append(f"given schedule {first}{more}: {remark}")
+    return lines
 
 
 def _read(
@@ -162,12 +162,14 @@ def _counted_alike(
     shop: Workshop, sources: list[Any], schedules: dict[int, Schedule], choices: ScheduleChoices
 ) -> None:
     """Read again, as the others count, those whose machines or modes could count from 0 or from 1."""
-    doubtful = {at: sources[at] for at, each in schedules.items() if not _DOUBTS.isdisjoint(each.warnings)}
+    doubtful = {at: sources[at] for at, each in schedules.items() if is_in_doubt(each.warnings)}
+    if not doubtful:
+        return
     clear = [sources[at] for at in schedules if at not in doubtful]
-    for at, source in recounted(shop, clear, doubtful).items() if doubtful else ():
+    for at, source in recounted(shop, clear, doubtful).items():
         with suppress(InputError):
             again = read_schedule(shop, source, choices)
-            warnings = tuple(warning for warning in again.warnings if warning not in _DOUBTS)
+            warnings = without_doubt(again.warnings)
             schedules[at] = replace(again, notes=(*again.notes, AS_THE_OTHERS), warnings=warnings)
 
 
@@ -180,7 +182,7 @@ def _scheduled(criteria: Criteria, front: UsersFront, choices: ScheduleChoices) 
         first = min(causes)
         raise _refusal(criteria, front.is_headless and not choices.are_outright, first + 1, causes[first])
     for at, cause in causes.items():
-        by_position[at] = Candidate(None, violations=(f"it cannot be read: {cause}",))
+        by_position[at] = UnjudgedPoint(None, violations=(f"it cannot be read: {cause}",))
     candidates = [by_position[at] for at in sorted(by_position)]
     warnings = [[] if each.schedule is None else list(each.schedule.warnings) for each in candidates]
     for own, candidate, stated in zip(warnings, candidates, front.stated, strict=False):
@@ -199,8 +201,6 @@ def read_given(criteria: Criteria, source: Any, choices: ScheduleChoices) -> Giv
         source = [source]
     with located(os.fsdecode(source) if isinstance(source, str | os.PathLike) else "the given front"):
         front = read_front(criteria.shop, criteria.names, source, choices)
-        return (
-            _bare(criteria, front)
-            if front.values
-            else _scheduled(criteria, front, replace(choices, sheet=None))
-        )
+        if front.values:
+            return _bare(criteria, front)
+        return _scheduled(criteria, front, replace(choices, sheet=None))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from schedcert.engine.operations.plans import WorkshopRun
 from schedcert.engine.pace import SECONDS_PER_ITERATION, Pace
-from schedcert.front.holdings import Holdings
+from schedcert.front.shared import SharedFront
 from schedcert.instances.objectives import MACHINE_OBJECTIVES
 from schedcert.solving.choosing import choose_for
 from schedcert.solving.methods import problem_for
@@ -17,26 +17,26 @@ WEIGHT_OF_MACHINE_TIME = 0.25
 
 
 class IdealPoint:
-    def __init__(self, holdings: Holdings) -> None:
-        self._holdings = holdings
-        self._names = holdings.criteria.names
-        self._sides = [holdings.side_run(holdings.criteria.shop, name) for name in self._names]
+    def __init__(self, shared: SharedFront) -> None:
+        self._shared = shared
+        self._names = shared.criteria.names
+        self._sides = [shared.side_run(shared.criteria.shop, name) for name in self._names]
 
     def _only(self, axis: int, limit: int) -> Vector:
         return tuple(limit if at == axis else NO_LIMIT for at in range(len(self._names)))
 
     def gather(self) -> None:
         """Take over what the runs have posted, which their boards have verified."""
-        holdings = self._holdings
+        shared = self._shared
         for axis, (_, board) in enumerate(self._sides):
             if board.refutation is not None:
-                holdings.ledger.keep(FrontBound((NO_LIMIT,) * len(self._names), board.refutation[0]))
+                shared.ledger.keep(FrontBound((NO_LIMIT,) * len(self._names), board.refutation[0]))
             if board.best is not None:
-                holdings.offer(board.best)
+                shared.offer(board.best)
             bound = board.checked
             if bound.certificate is not None:
-                least = math.ceil(bound.value / holdings.criteria.units[axis])
-                holdings.ledger.keep(
+                least = math.ceil(bound.value / shared.criteria.units[axis])
+                shared.ledger.keep(
                     FrontBound(self._only(axis, least - 1), bound.certificate, self._names[axis])
                 )
 
@@ -52,11 +52,11 @@ class IdealPoint:
         self.gather()
 
     def _is_open(self, axis: int) -> bool:
-        least = min((point[axis] for point in self._holdings.points), default=None)
-        return least is None or not self._holdings.ledger.refutes(self._only(axis, least - 1))
+        least = min((point[axis] for point in self._shared.points), default=None)
+        return least is None or not self._shared.ledger.refutes(self._only(axis, least - 1))
 
     def _solve(self, run: WorkshopRun, axis: int) -> None:
-        points = self._holdings.archive.points
+        points = self._shared.archive.points
         if points:
             run.offer(min(points, key=lambda point: point.values[axis]).schedule)
         choice = choose_for(run.instance, run.objective, "auto")
@@ -65,17 +65,18 @@ class IdealPoint:
 
     def raise_for(self, seconds: float, pace: Pace) -> None:
         """Share that time among the objectives whose least value is still open."""
-        holdings = self._holdings
+        shared = self._shared
         weights = [WEIGHT_OF_MACHINE_TIME if name in MACHINE_OBJECTIVES else 1 for name in self._names]
         waiting = sorted(range(len(weights)), key=weights.__getitem__)
         until = pace.now() + seconds
-        while (waiting := list(filter(self._is_open, waiting))) and not holdings.stopped():
-            axis, *waiting = waiting
-            share = (until - pace.now()) * weights[axis] / max(1, sum(weights[at] for at in (axis, *waiting)))
+        while (waiting := list(filter(self._is_open, waiting))) and not shared.stopped():
+            total_weight = max(1, sum(weights[at] for at in waiting))
+            axis = waiting.pop(0)
+            share = (until - pace.now()) * weights[axis] / total_weight
             run, board = self._sides[axis]
             if run.iterations is None:
-                self._solve(run.part(min(share, holdings.seconds_left())), axis)
+                self._solve(run.part(min(share, shared.seconds_left())), axis)
             else:
                 self._solve(replace(run, iterations=max(1, round(share / SECONDS_PER_ITERATION))), axis)
                 pace.charge(0 if board.closed else share * run.workers)
-            holdings.open_corners()
+            shared.open_corners()

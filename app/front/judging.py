@@ -20,7 +20,7 @@ from schedcert.verify.fronts.verdicts import CREDIBLE, are_efficient, rounded_do
 MARGIN_DIVISOR = 10
 
 
-class Outcome(NamedTuple):
+class RawFront(NamedTuple):
     """`points` are still to be verified. With `is_solved`, a solver has found that none is missing."""
 
     points: Sequence[tuple[Vector, Schedule]]
@@ -77,13 +77,13 @@ def _doubts_on_columns(criteria: Criteria, given: Given, bounds: list[Vector]) -
     rows = [criteria.values_of(vector) for vector in given.vectors] if given.is_headless else []
     for number, order in enumerate(permutations(range(len(criteria)))):
         vectors = [rounded_down(criteria.in_units([row[at] for at in order])) for row in rows]
-        if not any(geometry.are_refuted(bounds, vectors)):
-            names = ", ".join(criteria.names[order.index(at)] for at in range(len(order)))
-            return (
-                [f"no given point would be impossible if its values were {names}: a header settles that"]
-                if number
-                else []
-            )
+        if any(geometry.are_refuted(bounds, vectors)):
+            continue
+        is_as_given = number == 0
+        if is_as_given:
+            return []
+        names = ", ".join(criteria.names[order.index(at)] for at in range(len(order)))
+        return [f"no given point would be impossible if its values were {names}: a header settles that"]
     return []
 
 
@@ -101,10 +101,10 @@ def _doubts_on_rounding(criteria: Criteria, judged: list[GivenPoint], bounds: li
     return [f"these given points may be impossible only because their values were rounded: {few(numbers)}"]
 
 
-def front_from(criteria: Criteria, outcome: Outcome, given: Given, seed: int, notes: Sequence[str]) -> Front:
-    found = dict(sorted(outcome.points, key=lambda point: point[0]))
+def front_from(criteria: Criteria, raw: RawFront, given: Given, seed: int, notes: Sequence[str]) -> Front:
+    found = dict(sorted(raw.points, key=lambda point: point[0]))
     vectors = list(found)
-    bounds = sorted(outcome.bounds, key=lambda bound: bound.limits)
+    bounds = sorted(raw.bounds, key=lambda bound: bound.limits)
     limits = [bound.limits for bound in bounds]
     if any(geometry.are_refuted(limits, vectors)):
         raise InternalError("a bound of the front is at or above one of its points")
@@ -112,7 +112,7 @@ def front_from(criteria: Criteria, outcome: Outcome, given: Given, seed: int, no
         vector: _verified(criteria, vector, found[vector], efficient=efficient)
         for vector, efficient in zip(vectors, are_efficient(vectors, limits), strict=True)
     }
-    evidence = "solver" if outcome.is_solved else None
+    evidence = "solver" if raw.is_solved else None
     if not geometry.open_corners(vectors, limits, len(criteria)):
         evidence = "checked"
     judged = _judged(criteria, given, points, limits)
@@ -130,8 +130,8 @@ def front_from(criteria: Criteria, outcome: Outcome, given: Given, seed: int, no
         given=tuple(judged),
         hypervolume=_hypervolume(criteria, vectors, judged, limits),
         notes=(*shop.notes, *notes, *given.notes),
-        warnings=(*shop.warnings, *given.warnings, *doubts, *outcome.board.warnings),
+        warnings=(*shop.warnings, *given.warnings, *doubts, *raw.board.warnings),
         seed=seed,
-        interrupted=outcome.interrupted,
-        runtime=round(outcome.board.elapsed(), 3),
+        interrupted=raw.interrupted,
+        runtime=round(raw.board.elapsed(), 3),
     )

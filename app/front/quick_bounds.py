@@ -2,8 +2,8 @@
 
 from collections.abc import Generator, Iterator
 
-from schedcert.front.holdings import Holdings
 from schedcert.front.judging import reference_of
+from schedcert.front.shared import SharedFront
 from schedcert.instances.objectives import MACHINE_OBJECTIVES
 from schedcert.models.machine_time.refuting import Refuter
 from schedcert.verify.fronts import geometry
@@ -25,6 +25,7 @@ def _with(vector: Vector, axis: int, limit: float) -> Vector:
 
 
 def _halfway_first(low: int, high: int) -> list[int]:
+    """The numbers of this range, coarse before fine: its ends, its middle, its quarters and so on."""
     found = [high, low]
     spans = [(low, high)]
     for left, right in spans:
@@ -37,14 +38,14 @@ def _halfway_first(low: int, high: int) -> list[int]:
 class QuickBounds:
     """Its generators yield nominal seconds."""
 
-    def __init__(self, holdings: Holdings) -> None:
-        self._holdings = holdings
-        names = holdings.criteria.names
-        self._refuter = Refuter(holdings.criteria.shop)
+    def __init__(self, shared: SharedFront) -> None:
+        self._shared = shared
+        names = shared.criteria.names
+        self._refuter = Refuter(shared.criteria.shop)
         self._charged = 0.0
         self._total_axis = names.index("total-workload") if "total-workload" in names else None
         self.suits = (
-            not set(names).isdisjoint(MACHINE_OBJECTIVES) and len(holdings.criteria.shop.operations) > 0
+            not set(names).isdisjoint(MACHINE_OBJECTIVES) and len(shared.criteria.shop.operations) > 0
         )
 
     def _seconds(self) -> float:
@@ -53,7 +54,7 @@ class QuickBounds:
         return seconds + CHECK_SECONDS
 
     def _bound_at(self, vector: Vector) -> Generator[float, None, FrontBound | None]:
-        certificate = self._refuter.refutation(self._holdings.caps(vector))
+        certificate = self._refuter.refutation(self._shared.caps(vector))
         yield self._seconds()
         return None if certificate is None else FrontBound(vector, certificate)
 
@@ -61,23 +62,24 @@ class QuickBounds:
         """The bound with the highest total workload, under the other limits of the vector."""
         axis = self._total_axis
         assert axis is not None
-        least = self._refuter.least_workload(self._holdings.caps(_with(vector, axis, NO_LIMIT))).least
+        least = self._refuter.least_workload(self._shared.caps(_with(vector, axis, NO_LIMIT))).least
         yield self._seconds()
         return (yield from self._bound_at(_with(vector, axis, least - 1))) if least > 0 else None
 
     def _lifted(self, bound: FrontBound, axis: int, most: int) -> Generator[float, None, FrontBound]:
+        """With its limit on this axis raised: in steps that double until one fails, and then halve."""
         if bound.limits[axis] == NO_LIMIT:
             return bound
         if higher := (yield from self._bound_at(_with(bound.limits, axis, NO_LIMIT))):
             return higher
         step = max(1, (most - bound.limits[axis]) >> MAX_HALVINGS)
         least_step = step
-        is_galloping = True
+        is_doubling = True
         while step >= least_step and bound.limits[axis] < most:
             higher = yield from self._bound_at(_with(bound.limits, axis, bound.limits[axis] + step))
             bound = higher or bound
-            is_galloping &= higher is not None
-            step = 2 * step if is_galloping else step // 2
+            is_doubling &= higher is not None
+            step = 2 * step if is_doubling else step // 2
         return bound
 
     def refute(self, vector: Vector) -> Generator[float, None, bool]:
@@ -89,45 +91,45 @@ class QuickBounds:
             higher = yield from self._most_total(vector)
             if higher is not None and geometry.is_at_most(vector, higher.limits):
                 bound = higher
-        points = self._holdings.points
+        points = self._shared.points
         for axis, most in enumerate(reference_of(points) if points else ()):
             if axis != self._total_axis:
                 bound = yield from self._lifted(bound, axis, most)
-        self._holdings.ledger.post(bound)
-        return self._holdings.ledger.refutes(vector)
+        self._shared.ledger.post(bound)
+        return self._shared.ledger.refutes(vector)
 
     def _staircases(self, tried: set[Vector]) -> Iterator[float]:
         """The least total workload under each limit on one other objective."""
-        holdings = self._holdings
-        length = len(holdings.criteria)
-        names = holdings.criteria.names
-        allowed = geometry.least_allowed(holdings.ledger.limits, length)
+        shared = self._shared
+        length = len(shared.criteria)
+        names = shared.criteria.names
+        allowed = geometry.least_allowed(shared.ledger.limits, length)
         for name in ("max-workload", "makespan"):
             if name not in names or not allowed:
                 continue
             axis = names.index(name)
             least = min(vector[axis] for vector in allowed)
-            for limit in _halfway_first(least, max(point[axis] for point in holdings.points)):
+            for limit in _halfway_first(least, max(point[axis] for point in shared.points)):
                 vector = _with((NO_LIMIT,) * length, axis, limit)
-                if vector not in tried and len(holdings.ledger.bounds) < MAX_BOUNDS:
+                if vector not in tried and len(shared.ledger.bounds) < MAX_BOUNDS:
                     tried.add(vector)
                     if bound := (yield from self._most_total(vector)):
-                        holdings.ledger.post(bound)
+                        shared.ledger.post(bound)
 
     def push_out(self, tried: set[Vector]) -> Iterator[float]:
         """Refute the least vectors that the bounds allow, until none is left that these proofs can refute."""
-        holdings = self._holdings
-        if not self.suits or not holdings.points:
+        shared = self._shared
+        if not self.suits or not shared.points:
             return
         if self._total_axis is not None:
             yield from self._staircases(tried)
-        while len(holdings.ledger.bounds) < MAX_BOUNDS:
-            allowed = geometry.least_allowed(holdings.ledger.limits, len(holdings.criteria))
-            yield holdings.geometry_seconds
+        while len(shared.ledger.bounds) < MAX_BOUNDS:
+            allowed = geometry.least_allowed(shared.ledger.limits, len(shared.criteria))
+            yield shared.geometry_seconds
             untried = [vector for vector in allowed if vector not in tried]
             if not untried:
                 return
             for vector in untried:
                 tried.add(vector)
-                if not holdings.is_settled(vector):
+                if not shared.is_settled(vector):
                     yield from self.refute(vector)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from schedcert.front.found import FrontFindings, GivenPoint
 from schedcert.instances.base import counted
 from schedcert.numeric.numbers import Number
-from schedcert.output.text import MAX_LISTED_ROWS, aligned, figure
+from schedcert.output.text import MAX_LISTED_ROWS, aligned, figure, instance_in_words
 from schedcert.verify.fronts.criteria import THREE_CRITERIA
 
 # A table on a terminal shows the orders of up to this many jobs.
@@ -70,12 +70,11 @@ def _given(front: FrontFindings) -> list[str]:
 
 
 def _facts(front: FrontFindings) -> Iterator[tuple[str, str]]:
-    instance = front.instance
-    yield "instance", ": ".join(filter(None, [instance.name, instance.describe()]))
+    yield "instance", instance_in_words(front.instance)
     yield from (("note", note) for note in front.notes)
     if front.points and not _shows_orders(front):
         yield "schedules", "-o FILE.json saves them, and --json prints them"
-    yield "front", front.verdict + " (interrupted)" * front.interrupted
+    yield "front", front.verdict + (" (interrupted)" if front.interrupted else "")
     bounds = f"{len(front.bounds)} checked with no solver"
     if front.evidence == "solver":
         bounds += "; that no point is missing rests on one solver's word"

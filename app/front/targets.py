@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schedcert.front.holdings import Holdings
 from schedcert.front.judging import reference_of
+from schedcert.front.shared import SharedFront
 from schedcert.numeric.bundles import Float64s
 from schedcert.verify.fronts import geometry
 from schedcert.verify.fronts.geometry import Vector
@@ -20,9 +20,9 @@ GROWTH = 3
 FAILURES_BEFORE_GROWTH = 5
 # A shorter trial would take longer to set up than to run.
 FIRST_SECONDS_PER_CHOICE = 6e-4
-# A list whose trials all succeed gets so many times the time of one whose trials all fail.
+# A queue whose trials all succeed gets so many times the time of one whose trials all fail.
 FAVOUR = 5
-# The weight of the last trial in a list's rate of success.
+# The weight of the last trial in a queue's rate of success.
 MEMORY = 0.25
 WEIGHT_OF_GIVEN = 3
 # Of more corners, a sample is compared.
@@ -31,7 +31,7 @@ MAX_COMPARED = 200
 
 @dataclass(eq=False)
 class _Queue:
-    """One way to choose targets. `pick` gets the vectors that nothing may be at least."""
+    """One way to choose targets. `pick` gets vectors to avoid, and picks none at or above them."""
 
     pick: Callable[[list[Vector]], Vector | None]
     seconds: float
@@ -63,15 +63,15 @@ def _not_above(vectors: Sequence[Vector], hard: Sequence[Vector]) -> list[Vector
 
 
 class Targets:
-    """Three lists take turns: the vectors that decide a verdict on a given point; the open corners, nearest
+    """Three queues take turns: the vectors that decide a verdict on a given point; the open corners, nearest
     to the bounds first; and the middles of the largest boxes between the bounds and the corners.
     """
 
-    def __init__(self, holdings: Holdings, given: list[Vector]) -> None:
-        self._holdings = holdings
+    def __init__(self, shared: SharedFront, given: list[Vector]) -> None:
+        self._shared = shared
         self._given = given
-        self._random = np.random.default_rng(holdings.run.seed)
-        seconds = max(FIRST_SECONDS, FIRST_SECONDS_PER_CHOICE * len(holdings.criteria.shop.operations.pool))
+        self._random = np.random.default_rng(shared.run.seed)
+        seconds = max(FIRST_SECONDS, FIRST_SECONDS_PER_CHOICE * len(shared.criteria.shop.operations.pool))
         self._middles = _Queue(self._middle, seconds)
         self._queues = [_Queue(self._corner, seconds), self._middles]
         if given:
@@ -83,26 +83,29 @@ class Targets:
         return [vectors[at] for at in self._random.permutation(len(vectors))[:MAX_COMPARED].tolist()]
 
     def _reference(self) -> Vector:
-        return reference_of([*self._holdings.points, *self._given])
+        return reference_of([*self._shared.points, *self._given])
 
     def _boxes(self, lows: list[Vector], highs: list[Vector]) -> Float64s:
         """By high and low, the volume between them, as a share of all that is below the reference point."""
         reference = [max(1, most) for most in self._reference()]
 
         def shares(vectors: list[Vector], more: int) -> Float64s:
-            return np.array(
-                [
-                    [min(value + more, most) / most for value, most in zip(vector, reference, strict=True)]
-                    for vector in vectors
-                ]
-            )
+            rows = []
+            for vector in vectors:
+                pairs = zip(vector, reference, strict=True)
+                rows.append([min(value + more, most) / most for value, most in pairs])
+            return np.array(rows)
 
         sides = shares(highs, 1)[:, None] - shares(lows, 0)
         volumes: Float64s = np.maximum(sides, 0).prod(axis=2)
         return volumes
 
     def _allowed(self) -> list[Vector]:
-        return geometry.least_allowed(self._holdings.ledger.limits, len(self._holdings.criteria))
+        return geometry.least_allowed(self._shared.ledger.limits, len(self._shared.criteria))
+
+    def _unrefuted(self, vectors: list[Vector]) -> list[Vector]:
+        refuted = geometry.are_refuted(self._shared.ledger.limits, vectors)
+        return [vector for vector, is_refuted in zip(vectors, refuted, strict=True) if not is_refuted]
 
     def _easiest(self, vectors: list[Vector]) -> Vector | None:
         allowed = self._allowed()
@@ -112,26 +115,21 @@ class Targets:
         return vectors[int(self._boxes(allowed, vectors).max(axis=1).argmin())]
 
     def _deciding(self, hard: list[Vector]) -> Vector | None:
-        vectors = decisive(self._given, self._holdings.points)
-        refuted = geometry.are_refuted(self._holdings.ledger.limits, vectors)
-        vectors = [vector for vector, is_refuted in zip(vectors, refuted, strict=True) if not is_refuted]
+        vectors = self._unrefuted(decisive(self._given, self._shared.points))
         return self._easiest(_not_above(vectors, hard))
 
     def _corner(self, hard: list[Vector]) -> Vector | None:
-        return self._easiest(_not_above(self._holdings.open_corners(), hard))
+        return self._easiest(_not_above(self._shared.open_corners(), hard))
 
     def _middle(self, hard: list[Vector]) -> Vector | None:
-        points = self._holdings.points
+        points = self._shared.points
         lows = self._allowed()
         if not points or not lows:
             return None
         reference = self._reference()
         hard = [tuple(map(min, vector, reference)) for vector in hard]
-        highs = geometry.corners([*points, *hard], len(reference))
-        refuted = geometry.are_refuted(self._holdings.ledger.limits, highs)
-        highs = self._sample(
-            [high for high, is_refuted in zip(highs, refuted, strict=True) if not is_refuted]
-        )
+        corners = geometry.corners([*points, *hard], len(reference))
+        highs = self._sample(self._unrefuted(corners))
         if not highs or not (boxes := self._boxes(lows, highs)).any():
             return None
         row, column = np.unravel_index(boxes.argmax(), boxes.shape)
@@ -149,7 +147,7 @@ class Targets:
 
     @property
     def success_rate(self) -> float:
-        """Of the recent trials, in the list that does best."""
+        """Of the recent trials, in the queue that does best."""
         return max(queue.success_rate for queue in self._queues)
 
     def take(self) -> Target | None:

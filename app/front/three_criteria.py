@@ -9,7 +9,7 @@ import numpy as np
 from schedcert.engine.single.archive import Archive
 from schedcert.engine.single.sequencing import Jobs, SingleRun
 from schedcert.front.given import Given
-from schedcert.front.judging import Outcome
+from schedcert.front.judging import RawFront
 from schedcert.front.ledger import Ledger
 from schedcert.instances.single import SingleInstance
 from schedcert.models.single.terms import Terms
@@ -62,9 +62,8 @@ def _close(run: SingleRun, corners: list[Vector], ledger: Ledger) -> None:
     """Refute every corner of a front that the solver found complete, unless that takes too long."""
     began = clock()
     for done, at in enumerate(np.random.default_rng(run.seed).permutation(len(corners)).tolist()):
-        is_hopeless = (
-            done >= TELLING_CORNERS and (clock() - began) / done * (len(corners) - done) > run.time_left()
-        )
+        seconds_each = (clock() - began) / max(done, 1)
+        is_hopeless = done >= TELLING_CORNERS and seconds_each * (len(corners) - done) > run.time_left()
         if run.stopped() or is_hopeless:
             return
         ledger.post(FrontBound(corners[at], JOB_SETS))
@@ -72,7 +71,7 @@ def _close(run: SingleRun, corners: list[Vector], ledger: Ledger) -> None:
             return
 
 
-def three_criteria(machine: SingleInstance, criteria: Criteria, given: Given, options: Options) -> Outcome:
+def three_criteria(machine: SingleInstance, criteria: Criteria, given: Given, options: Options) -> RawFront:
     run, board = new_run(machine, options)
     run = replace(run, blind=True)
     archive = Archive(Jobs.of(machine, "composite"))
@@ -102,4 +101,4 @@ def three_criteria(machine: SingleInstance, criteria: Criteria, given: Given, op
         raise KeyboardInterrupt
     schedules = map(machine.schedule_from_order, found.orders)
     points = list(zip(map(tuple, found.criteria.tolist()), schedules, strict=True))
-    return Outcome(points, ledger.bounds, board, interrupted, is_solved)
+    return RawFront(points, ledger.bounds, board, interrupted, is_solved)

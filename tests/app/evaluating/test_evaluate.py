@@ -11,8 +11,8 @@ import schedcert
 from helpers.constraint_cases import random_constrained
 from helpers.workshop_cases import random_workshop
 from schedcert import evaluate
+from schedcert.evaluating.countings import AS_THE_OTHERS
 from schedcert.evaluating.in_bulk import valued_in_bulk
-from schedcert.evaluating.judging import AS_THE_OTHERS
 from schedcert.formats.decoding.choices import ScheduleChoices
 from schedcert.formats.decoding.sequences import MACHINES_IN_DOUBT, step_counts
 from schedcert.instances.dispatching import dispatched, job_by_job

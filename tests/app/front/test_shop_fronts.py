@@ -23,7 +23,7 @@ from helpers.machine_time_cases import machine_objectives_of
 from helpers.workshop_cases import random_workshop, value_of_order
 from schedcert.cli import main
 from schedcert.front import ledger
-from schedcert.front.proving import Prover
+from schedcert.front.proving import CornerProver
 from schedcert.verify.fronts.criteria import FrontBound
 
 DEADLINE = {"type": "window", "job": 1, "latest_end": 2}
@@ -167,7 +167,7 @@ def test_ctrl_c_keeps_what_was_verified(monkeypatch):
     def interrupt(_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(Prover, "advance", lambda _: 0.01)
+    monkeypatch.setattr(CornerProver, "advance", lambda _: 0.01)
     monkeypatch.setattr("schedcert.front.call.Options.watch", property(lambda _: interrupt, lambda *_: None))
     with pytest.raises(schedcert.Interrupted) as caught:
         pareto(TWO_MACHINES, iterations=None, time_limit=1000)

@@ -38,7 +38,7 @@ def in_whole_units(shop: Workshop, schedule: Schedule) -> Schedule:
 
 
 class SideBoard(VerifyingBoard):
-    """That of a run on one objective. It halts when the call does."""
+    """The board of a run on one objective. It halts when the call does."""
 
     def __init__(self, instance: Workshop, objective: str, call: VerifyingBoard) -> None:
         self._call = call
@@ -57,7 +57,7 @@ class SideBoard(VerifyingBoard):
         self._call.warn(message)
 
 
-class Holdings:
+class SharedFront:
     def __init__(self, criteria: Criteria, run: WorkshopRun, board: VerifyingBoard) -> None:
         self.criteria = criteria
         self.run = run
@@ -65,6 +65,7 @@ class Holdings:
         self.archive = Archive(criteria.names)
         self.ledger = Ledger(criteria)
         self.is_complete = False
+        # The points and the bounds from which the open corners were last found, and those corners.
         self._corners: tuple[object, object, list[Vector]] = (None, None, [])
 
     @property
@@ -88,16 +89,15 @@ class Holdings:
 
     def side_run(self, instance: Workshop, objective: str) -> tuple[WorkshopRun, SideBoard]:
         board = SideBoard(instance, objective, self.board)
-        return replace(
-            self.run, instance=instance, objective=objective, board=board, blind=False, kept={}
-        ), board
+        run = replace(self.run, instance=instance, objective=objective, board=board, blind=False, kept={})
+        return run, board
 
     def is_settled(self, vector: Vector) -> bool:
         """Whether it is known if some schedule is at most the vector."""
         return self.ledger.refutes(vector) or self.archive.covers(vector)
 
     def open_corners(self) -> list[Vector]:
-        """Finding none completes the front."""
+        """The corners that no bound refutes. If there is none, the front is complete."""
         points = self.archive.points
         bounds = self.ledger.bounds
         known_points, known_bounds, corners = self._corners
