@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from schedcert.explaining.capacities import machine_time, resource_time
-from schedcert.explaining.standstill import clock
+from schedcert.explaining.standstill import on_clock
 from schedcert.explaining.waits import Waits
 
 
@@ -56,8 +56,8 @@ def idle_spans(waits: Waits, station: int) -> list[IdleSpan]:
     for before, operation in _turns(waits, station):
         hours = table.closed[operation]
         first = 0 if before is None else table.end[before]
-        ends_on_clock = clock(hours, table.start[operation]) - table.setup(before, operation)
-        open_time = ends_on_clock - clock(hours, first)
+        ends_on_clock = on_clock(hours, table.start[operation]) - table.setup(before, operation)
+        open_time = ends_on_clock - on_clock(hours, first)
         if open_time > 0:
             last = hours.end_of(first, open_time) if hours else ends_on_clock
             assert last is not None

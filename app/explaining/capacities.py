@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate, pairwise
 
-from schedcert.explaining.standstill import clock
-from schedcert.explaining.time_windows import TimeWindows
+from schedcert.explaining.standstill import on_clock
+from schedcert.explaining.time_windows import SimpleWindows
 from schedcert.explaining.wording import Wording
 from schedcert.instances.constraints.closed_times import ClosedTimes
 from schedcert.instances.constraints.rules import Renewable
@@ -29,8 +29,8 @@ class Supply(ABC):
     def done_at(self, start: int, work: int) -> int | None:
         """The first whole moment by which so much work, begun at `start`, can be done. None for never."""
         wanted = self.until(start) + work
-        lengths = (2**power for power in range(MAX_DOUBLINGS))
-        enough = next((start + length for length in lengths if self.until(start + length) >= wanted), None)
+        moments = (start + 2**power for power in range(MAX_DOUBLINGS))
+        enough = next((moment for moment in moments if self.until(moment) >= wanted), None)
         if enough is None:
             return None
         too_soon = start
@@ -49,7 +49,7 @@ class _MachineTime(Supply):
     machines: list[tuple[ClosedTimes | None, int]]
 
     def until(self, time: int) -> int:
-        return sum([count * clock(hours, time) for hours, count in self.machines]) if time > 0 else 0
+        return sum([count * on_clock(hours, time) for hours, count in self.machines]) if time > 0 else 0
 
 
 @dataclass(frozen=True)
@@ -102,14 +102,14 @@ class Capacity:
     is_exact: bool
     unit: Fraction = Fraction(1)
 
-    def has_work(self, work: int, wording: Wording) -> str:
+    def work_in_words(self, work: int, wording: Wording) -> str:
         """'machine Saw has 31 h of work'."""
         verb = "have" if self.machine_count > 1 else "has"
         least = "" if self.is_exact else "at least "
         measure = "" if self.machine_count else " (time by demand)"
         return f"{self.name} {verb} {least}{wording.amount(work * self.unit)} of work{measure}"
 
-    def has_time(self, supply: int, wording: Wording) -> str:
+    def supply_in_words(self, supply: int, wording: Wording) -> str:
         """'is open for 17 h'."""
         amount = wording.amount(supply * self.unit)
         if not self.machine_count:
@@ -117,7 +117,7 @@ class Capacity:
         return f"is open for {amount}" if self.machine_count == 1 else f"together are open for {amount}"
 
 
-def _machine_groups(windows: TimeWindows, wording: Wording) -> Iterator[Capacity]:
+def _machine_groups(windows: SimpleWindows, wording: Wording) -> Iterator[Capacity]:
     """Single machines, the sets that operations choose from, and for a flexible shop all machines."""
     shop = windows.shop
     users: dict[frozenset[int], list[int]] = {}
@@ -147,7 +147,7 @@ def _machine_groups(windows: TimeWindows, wording: Wording) -> Iterator[Capacity
         )
 
 
-def _resource(windows: TimeWindows, resource: Renewable) -> Capacity:
+def _resource(windows: SimpleWindows, resource: Renewable) -> Capacity:
     by_choice = [demand * time for demand, time in zip(resource.demand.tolist(), windows.time, strict=True)]
     least = [min(map(by_choice.__getitem__, choices)) for choices in windows.choices]
     most = [max(map(by_choice.__getitem__, choices)) for choices in windows.choices]
@@ -163,7 +163,7 @@ def _resource(windows: TimeWindows, resource: Renewable) -> Capacity:
     )
 
 
-def capacities(windows: TimeWindows, wording: Wording) -> list[Capacity]:
+def capacities(windows: SimpleWindows, wording: Wording) -> list[Capacity]:
     """Those that have any work. A project's pools are its modes, and no machines."""
     found = list(_machine_groups(windows, wording)) if len(windows.shop.naming.stations) else []
     found += [_resource(windows, resource) for resource in windows.shop.rules.resources]

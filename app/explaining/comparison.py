@@ -5,16 +5,15 @@ from fractions import Fraction
 
 from schedcert.explaining.bottleneck import IdleSpan, bottleneck_in_words, busiest_station, idle_spans
 from schedcert.explaining.critical_path import course_in_words, critical_path, shares_in_words
-from schedcert.explaining.late_jobs import tardiness
+from schedcert.explaining.late_jobs import late_jobs
 from schedcert.explaining.waits import Waits
 from schedcert.explaining.wording import MAX_NAMED_JOBS, in_a_row
 from schedcert.instances.base import counted
 from schedcert.instances.objectives import OBJECTIVES
+from schedcert.instances.single import TIGHT_OBJECTIVES
 from schedcert.numeric.numbers import text
 from schedcert.verify.checkers import evaluate
 
-# The single machine's objectives that count earliness too.
-WITH_EARLINESS = ("composite", "lex", "earliness-tardiness")
 LATE_JOBS = "late jobs"
 # How much is listed, in a summary and in full.
 BRIEF_LEGS = 4
@@ -49,11 +48,13 @@ class Comparison:
         self.given = given
         self.better = better
         self._objective = objective
-        self._is_explained = objective in (*OBJECTIVES, *WITH_EARLINESS)
+        self._is_explained = objective in (*OBJECTIVES, *TIGHT_OBJECTIVES)
 
     def dearer_jobs(self) -> list[tuple[int, Fraction, Fraction]]:
         """The jobs that cost more than in the better schedule, with both costs. The worst comes first."""
-        costs = zip(*(job_costs(waits, self._objective) for waits in (self.given, self.better)), strict=True)
+        given_costs = job_costs(self.given, self._objective)
+        better_costs = job_costs(self.better, self._objective)
+        costs = zip(given_costs, better_costs, strict=True)
         dearer = [(job, cost, less) for job, (cost, less) in enumerate(costs) if cost > less]
         if self._objective == "max-tardiness":
             return sorted(dearer, key=lambda each: -each[1])
@@ -68,9 +69,8 @@ class Comparison:
         return lines
 
     def _terms_in_words(self) -> list[str]:
-        given, better = (
-            evaluate(waits.shop, self._objective, waits.schedule).terms for waits in (self.given, self.better)
-        )
+        given = evaluate(self.given.shop, self._objective, self.given.schedule).terms
+        better = evaluate(self.better.shop, self._objective, self.better.schedule).terms
         pairs = zip(given, better, strict=True)
         terms = [f"{name} {text(value)} against {text(other)}" for (name, value), (_, other) in pairs]
         return [f"beside the better schedule, it has {in_a_row(terms)}"] if terms else []
@@ -78,7 +78,8 @@ class Comparison:
     def _jobs_in_words(self, most_jobs: int) -> list[str]:
         lines = []
         if self._objective != "weighted-completion":
-            late, fewer = (sum(map(bool, tardiness(waits))) for waits in (self.given, self.better))
+            late = len(late_jobs(self.given))
+            fewer = len(late_jobs(self.better))
             lines.append(f"it has {counted(late, 'late job')}, against {fewer} in the better schedule")
         if dearer := self.dearer_jobs():
             costs = [
@@ -87,7 +88,7 @@ class Comparison:
             ]
             if len(dearer) > most_jobs:
                 costs.append(counted(len(dearer) - most_jobs, "other"))
-            cost = "the cost of tardiness" if self._objective in WITH_EARLINESS else "the cost"
+            cost = "the cost of tardiness" if self._objective in TIGHT_OBJECTIVES else "the cost"
             lines.append(f"{cost} is higher than in the better schedule for {in_a_row(costs)}")
         return lines
 
@@ -95,7 +96,7 @@ class Comparison:
         if not self._is_explained:
             return []
         most_jobs = MAX_NAMED_JOBS if is_brief else MAX_COMPARED_JOBS
-        if self._objective in WITH_EARLINESS:
+        if self._objective in TIGHT_OBJECTIVES:
             # The machine may not stand idle then, so there is no word of the bottleneck.
             return [*self._terms_in_words(), *self._jobs_in_words(most_jobs)]
         if self._objective == "makespan":
@@ -118,5 +119,5 @@ class Comparison:
             jobs = {job for job, _, _ in self.dearer_jobs()[:MAX_NAMED_JOBS]}
         else:
             legend = LATE_JOBS
-            jobs = {job for job, time in enumerate(tardiness(waits)) if time}
+            jobs = set(late_jobs(waits))
         return Marks(legend, [at for at, job in enumerate(waits.table.job) if job in jobs], idle)

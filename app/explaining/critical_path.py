@@ -7,12 +7,12 @@ from itertools import groupby
 
 from schedcert.explaining.gates import NO_OPERATION
 from schedcert.explaining.pieces import IN_GENERAL, Cause, Piece
-from schedcert.explaining.standstill import clock
+from schedcert.explaining.standstill import on_clock
 from schedcert.explaining.waits import Waits
 from schedcert.explaining.wording import in_a_row
 from schedcert.instances.base import counted
 
-# A project's legs are so much shorter in words.
+# A leg is a part of the path on one machine. A project's take fewer words, so this many count as one.
 PROJECT_LEGS_PER_LEG = 3
 
 
@@ -36,7 +36,8 @@ def _step_back(waits: Waits, operation: int) -> tuple[int | None, bool]:
         user = resource.last_user_by(table.start[operation])
         if user is not None and table.end[user] > max(gate.opens, left):
             return user, False
-    if (log.ready[operation], left) > (clock(log.hours, gate.opens), gate.opens):
+    # The machine's clock stands still while it is closed, so real time breaks a tie.
+    if (log.ready[operation], left) > (on_clock(log.hours, gate.opens), gate.opens):
         return on_machine, True
     return None if gate.before == NO_OPERATION else gate.before, False
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from schedcert.explaining.comparison import WITH_EARLINESS, Comparison
+from schedcert.explaining.comparison import Comparison
 from schedcert.explaining.late_jobs import (
     as_saved,
     causes_in_words,
@@ -13,11 +13,13 @@ from schedcert.explaining.late_jobs import (
     job_record,
     late_jobs,
     pieces_in_words,
+    tardiness,
 )
 from schedcert.explaining.reasons import Reason, Reasons
 from schedcert.explaining.waits import Waits
 from schedcert.instances.objectives import WITH_DUE_DATES
 from schedcert.instances.schedule import Schedule
+from schedcert.instances.single import TIGHT_OBJECTIVES
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import Number, text
 
@@ -80,7 +82,7 @@ class Explanation:
 
     def of_unavoidable_lateness(self, *, is_brief: bool) -> list[str]:
         """In brief, what `of_bound` has said is not said again."""
-        if not self.checked_bound or self.objective not in (*WITH_DUE_DATES, *WITH_EARLINESS):
+        if not self.checked_bound or self.objective not in (*WITH_DUE_DATES, *TIGHT_OBJECTIVES):
             return []
         reasons = self._reasons
         lines = [reasons.late_alone_in_words()] if reasons.late_alone else []
@@ -121,11 +123,11 @@ class Explanation:
     def _of_latest_jobs(self) -> list[str]:
         """Each in brief, without its dates."""
         waits = self.waits
+        late_by = tardiness(waits)
         lines = []
         for job in self.late_jobs[:BRIEF_LATE_JOBS]:
-            late_by = waits.job_ends[job] - int(self.shop.job_data.due[job]) * waits.table.factor
             pieces = "; ".join(causes_in_words(waits, job, BRIEF_CAUSES))
-            lines.append(f"{waits.wording.job(job)}, by {waits.wording.length(late_by)}: {pieces}")
+            lines.append(f"{waits.wording.job(job)}, by {waits.wording.length(late_by[job])}: {pieces}")
         if (more := len(self.late_jobs) - BRIEF_LATE_JOBS) > 0:
             lines.append(f"and {more:,} more: -o FILE.html explains each")
         return lines

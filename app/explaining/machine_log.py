@@ -8,10 +8,11 @@ from functools import cached_property
 from schedcert.explaining.gates import Gates
 from schedcert.explaining.pieces import Cause, Piece
 from schedcert.explaining.resource_use import ResourceUse
-from schedcert.explaining.standstill import Stretch, clock, standstill
+from schedcert.explaining.standstill import Standstill, on_clock, standstills_before
 from schedcert.explaining.wording import MAX_NAMED_JOBS
 from schedcert.verify.constraints.timetable import Timetable
 
+# The causes whose pieces name the jobs that were in the way.
 _NAMES_JOBS = (Cause.BUSY, Cause.BLOCKED, Cause.RESERVED)
 
 
@@ -47,9 +48,8 @@ class _Account:
         if self._repeats_jobs:
             jobs = list(dict.fromkeys(self._jobs[low:high]))
             return Piece(cause, time, place, tuple(jobs[-MAX_NAMED_JOBS:]), len(jobs))
-        return Piece(
-            cause, time, place, tuple(self._jobs[max(low, high - MAX_NAMED_JOBS) : high]), high - low
-        )
+        named = self._jobs[max(low, high - MAX_NAMED_JOBS) : high]
+        return Piece(cause, time, place, tuple(named), high - low)
 
 
 class MachineLog:
@@ -72,7 +72,7 @@ class MachineLog:
         self.hours = table.closed[queue[0]]
         self.before: dict[int, int | None] = dict(zip(queue, [None, *queue], strict=False))
         self.ready: dict[int, int] = {}
-        self.standstills: dict[int, list[Stretch]] = {}
+        self.standstills: dict[int, list[Standstill]] = {}
         self._table = table
         self._accounts: defaultdict[tuple[Cause, str], _Account] = defaultdict(_Account)
         self._reached = 0
@@ -87,33 +87,33 @@ class MachineLog:
     def _enter(self, operation: int, gates: Gates, resources: Sequence[ResourceUse]) -> None:
         table = self._table
         before = self.before[operation]
-        start = clock(self.hours, table.start[operation])
+        start = on_clock(self.hours, table.start[operation])
         # A job that stays on its machine for its next operation does not block itself.
         is_blocked = before is not None and table.leaves[before] > table.end[before]
         if before is not None and is_blocked and table.job[before] != table.job[operation]:
-            self._book(clock(self.hours, table.leaves[before]), Cause.BLOCKED, before)
+            self._book(on_clock(self.hours, table.leaves[before]), Cause.BLOCKED, before)
         self._book(min(start, self._reached + table.setup(before, operation)), Cause.SETUP, operation)
         self.ready[operation] = self._reached
         if self._reached < start:
             opens = gates.gate[operation].opens
             if table.start[operation] >= gates.now:
-                self._book(clock(self.hours, min(opens, gates.now)), Cause.PAST, operation)
-            self._book(clock(self.hours, opens), Cause.RESERVED, operation)
+                self._book(on_clock(self.hours, min(opens, gates.now)), Cause.PAST, operation)
+            self._book(on_clock(self.hours, opens), Cause.RESERVED, operation)
         if self._reached < start:
             since = opens if before is None else max(opens, table.end[before])
-            stretches = standstill(table, gates, resources, operation, since, self._reached)
+            stretches = standstills_before(table, gates, resources, operation, since, self._reached)
             self.standstills[operation] = stretches
             for _, last, cause, resource in stretches:
                 # To the jobs behind it, what holds back this one only keeps the machine free.
                 seen_as = Cause.RESERVED if cause in (Cause.HELD, Cause.FIXED) else cause
                 self._book(last, seen_as, operation, resource.name if resource else None)
-        self._book(clock(self.hours, table.end[operation]), Cause.BUSY, operation)
+        self._book(on_clock(self.hours, table.end[operation]), Cause.BUSY, operation)
 
     def wait(self, operation: int, since: int) -> Iterator[Piece]:
         """The time from a moment until the operation's start. By then, its gate or the machine is ready."""
         start = self._table.start[operation]
-        first = clock(self.hours, since)
-        last = clock(self.hours, start)
+        first = on_clock(self.hours, since)
+        last = on_clock(self.hours, start)
         if start - since > last - first:
             yield Piece(Cause.CLOSED, start - since - (last - first), self.name)
         own = self.standstills.get(operation, ())

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from schedcert.explaining.capacities import Capacity
-from schedcert.explaining.time_windows import TimeWindows
+from schedcert.explaining.time_windows import SimpleWindows
 from schedcert.explaining.wording import Wording
 
 # So many moments are tried as the start of a window.
@@ -31,8 +31,8 @@ class Overload:
     is_by_due_dates: bool
 
     def in_words(self, wording: Wording) -> str:
-        work = self.capacity.has_work(self.work, wording)
-        supply = self.capacity.has_time(self.supply, wording)
+        work = self.capacity.work_in_words(self.work, wording)
+        supply = self.capacity.supply_in_words(self.supply, wording)
         date = wording.due_date(self.last)
         due = f"due by {date}" if self.is_by_due_dates else f"to do by {date} if no job is to be late"
         if not self.first:
@@ -49,7 +49,7 @@ def openings(heads: Iterable[int]) -> list[int]:
 
 
 def _worst(
-    windows: TimeWindows, capacity: Capacity, dates: Sequence[int | None], firsts: Iterable[int]
+    windows: SimpleWindows, capacity: Capacity, dates: Sequence[int | None], firsts: Iterable[int]
 ) -> Overload | None:
     """The window with the most work beyond its supply."""
     tasks = zip(capacity.operations, capacity.work, strict=True)
@@ -77,7 +77,7 @@ def _worst(
     return Overload(capacity, operations, first, last, load, supply, done, dates is windows.due_dates)
 
 
-def _plainest(windows: TimeWindows, capacity: Capacity) -> Overload | None:
+def _plainest(windows: SimpleWindows, capacity: Capacity) -> Overload | None:
     """A planner can check the work that is due by a date, so deadlines and later starts come second."""
     firsts = openings(windows.heads[operation] for operation in capacity.operations)
     return (
@@ -94,7 +94,7 @@ def _takes_in(overload: Overload, other: Overload) -> bool:
     return 0 < part.machine_count < whole.machine_count and part.operations[0] in whole.operations
 
 
-def overloads(windows: TimeWindows, capacities: Iterable[Capacity]) -> list[Overload]:
+def overloads(windows: SimpleWindows, capacities: Iterable[Capacity]) -> list[Overload]:
     """At most one for each capacity. The one that runs furthest past its date comes first."""
     found = list(filter(None, (_plainest(windows, capacity) for capacity in capacities)))
     smallest = (overload for overload in found if not any(_takes_in(overload, other) for other in found))

@@ -1,6 +1,6 @@
 """Lower bounds that one sentence proves: a long job, a machine's load, jobs that are late even alone.
 
-Each holds under every constraint, since it uses only `TimeWindows` and `Capacity`, which do. A bound is
+Each holds under every constraint, since it uses only `SimpleWindows` and `Capacity`, which do. A bound is
 rounded up to the instance's unit, as some best schedule starts everything at a multiple of it.
 """
 
@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from schedcert.explaining.capacities import Capacity, capacities
 from schedcert.explaining.overloads import Overload, openings, overloads
-from schedcert.explaining.time_windows import TimeWindows
+from schedcert.explaining.time_windows import SimpleWindows
 from schedcert.explaining.wording import Wording
 from schedcert.instances.objectives import WITH_DUE_DATES
 from schedcert.instances.workshop import Workshop
@@ -27,7 +27,7 @@ class Reason(NamedTuple):
 class Reasons:
     def __init__(self, shop: Workshop) -> None:
         self._shop = shop
-        self.windows = TimeWindows(shop)
+        self.windows = SimpleWindows(shop)
         self.wording = Wording(shop, shop.unit)
 
     @cached_property
@@ -116,13 +116,12 @@ class Reasons:
         if done is None or not work:
             return
         wording = self.wording
-        words = capacity.has_work(work, wording)
+        words = capacity.work_in_words(work, wording)
         if head:
             words += f" that cannot start before {wording.moment(head)}"
         if capacity.machine_count != 1 or done != head + work:
-            words += (
-                f"{' and' if head else ', which'} cannot be done before {wording.moment(done, is_end=True)}"
-            )
+            words += " and" if head else ", which"
+            words += f" cannot be done before {wording.moment(done, is_end=True)}"
         if tail:
             words += f", and at least {wording.amount(tail)} must follow it"
         yield Reason((done + tail) * self._shop.unit, words)
@@ -135,15 +134,17 @@ class Reasons:
         total = sum(capacity.work)
         span = capacity.supply.done_at(0, total) or 1
         supply = capacity.supply.until(span)
-        best_promise = -1
+        best_estimate = -1
         best = (total, 0, 0)
         for first in openings(head for _, head, _ in by_tail):
             load = 0
             for tail, head, work in by_tail:
                 if head >= first:
                     load += work
-                    if (promise := (first + tail) * supply + load * span) > best_promise:
-                        best_promise = promise
+                    # The bound if the supply were even, multiplied by `supply` so that it stays whole.
+                    estimate = (first + tail) * supply + load * span
+                    if estimate > best_estimate:
+                        best_estimate = estimate
                         best = (load, first, tail)
         return best
 

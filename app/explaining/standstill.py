@@ -18,58 +18,58 @@ from schedcert.verify.constraints.timetable import Timetable
 MAX_CLOSINGS = 1000
 
 
-class Stretch(NamedTuple):
+class Standstill(NamedTuple):
     first: int
     last: int
     cause: Cause
     resource: ResourceUse | None = None
 
 
-def clock(hours: ClosedTimes | None, time: int) -> int:
+def on_clock(hours: ClosedTimes | None, time: int) -> int:
     """The open time up to this moment."""
     return time if hours is None else hours.closed.outside_until(time)
 
 
 def _obstacles(
     table: Timetable, resources: Sequence[ResourceUse], operation: int, since: int, work: int
-) -> Iterator[Stretch]:
+) -> Iterator[Standstill]:
     """The starts from which the work would run into a shortage, or into a closed time that bears no pause."""
     hours = table.closed[operation]
     start = table.start[operation]
     for resource in resources:
         if resource.demand[operation]:
             for first, last in resource.shortages(operation, since, start, 0 if hours else work):
-                if clock(hours, first) < clock(hours, last):
-                    yield Stretch(
-                        clock(hours, first) - work + 1, clock(hours, last), Cause.RESOURCE, resource
+                if on_clock(hours, first) < on_clock(hours, last):
+                    yield Standstill(
+                        on_clock(hours, first) - work + 1, on_clock(hours, last), Cause.RESOURCE, resource
                     )
     if hours and hours.hard.starts:
         for first, _ in islice(hours.hard.between(since, start), MAX_CLOSINGS):
-            yield Stretch(clock(hours, first) - work + 1, clock(hours, first), Cause.CLOSING)
+            yield Standstill(on_clock(hours, first) - work + 1, on_clock(hours, first), Cause.CLOSING)
 
 
 def _held_until(table: Timetable, gates: Gates, operation: int, work: int) -> int:
     hours = table.closed[operation]
-    until = clock(hours, gates.least_start.get(operation, 0))
+    until = on_clock(hours, gates.least_start.get(operation, 0))
     if operation not in gates.least_end:
         return until
-    return max(until, clock(hours, gates.least_end[operation] - 1) - work + 1)
+    return max(until, on_clock(hours, gates.least_end[operation] - 1) - work + 1)
 
 
-def standstill(
+def standstills_before(
     table: Timetable, gates: Gates, resources: Sequence[ResourceUse], operation: int, since: int, first: int
-) -> list[Stretch]:
+) -> list[Standstill]:
     """Stretches that fill the clock from `first` to the start. The moment `since` comes no later."""
     hours = table.closed[operation]
-    last = clock(hours, table.start[operation])
-    work = clock(hours, table.end[operation]) - last
+    last = on_clock(hours, table.start[operation])
+    work = on_clock(hours, table.end[operation]) - last
     obstacles = _obstacles(table, resources, operation, since, work) if work else ()
     held_until = _held_until(table, gates, operation, work)
     otherwise = Cause.FIXED if operation in gates.fixed else Cause.IDLE
-    past_until = min(clock(hours, gates.now), last) if table.start[operation] >= gates.now else 0
+    past_until = min(on_clock(hours, gates.now), last) if table.start[operation] >= gates.now else 0
     stretches = []
     reached = first
-    the_start = Stretch(last, last, otherwise)
+    the_start = Standstill(last, last, otherwise)
     for obstacle in (*sorted(obstacles, key=lambda each: each.first), the_start):
         for until, cause, resource in (
             (min(held_until, obstacle.first), Cause.HELD, None),
@@ -78,6 +78,6 @@ def standstill(
             (obstacle.last, obstacle.cause, obstacle.resource),
         ):
             if until > reached:
-                stretches.append(Stretch(reached, until, cause, resource))
+                stretches.append(Standstill(reached, until, cause, resource))
                 reached = until
     return stretches

@@ -15,7 +15,7 @@ from schedcert.instances.constraints.rules import WHOLE_JOB
 from schedcert.instances.workshop import Workshop
 
 
-class Arc(NamedTuple):
+class LeastLag(NamedTuple):
     """`later` starts at least `length` after the end of `earlier`, or after its start."""
 
     earlier: int
@@ -41,7 +41,7 @@ def _latest_start(hours: ClosedTimes | None, end: int, work: int) -> int:
     return too_late - 1
 
 
-class TimeWindows:
+class SimpleWindows:
     """By operation.
 
     Attributes
@@ -65,8 +65,8 @@ class TimeWindows:
         # With no choice left there is no schedule, and any figure holds.
         self.choices = [[choice for choice in own if allowed[choice]] or list(own) for own in offered]
         self.least = [min(map(self.time.__getitem__, own)) for own in self.choices]
-        self._into: list[list[Arc]] = [[] for _ in self.job]
-        self._out_of: list[list[Arc]] = [[] for _ in self.job]
+        self._into: list[list[LeastLag]] = [[] for _ in self.job]
+        self._out_of: list[list[LeastLag]] = [[] for _ in self.job]
         for arc in (*self._route_arcs(), *self._lag_arcs()):
             self._into[arc.later].append(arc)
             self._out_of[arc.earlier].append(arc)
@@ -77,12 +77,12 @@ class TimeWindows:
         self._held_by: dict[int, int] = {}
         self._push_forwards()
 
-    def _route_arcs(self) -> Iterator[Arc]:
+    def _route_arcs(self) -> Iterator[LeastLag]:
         if self.shop.operations.routing == "open":
             return
         for earlier, later in pairwise(range(len(self.job))):
             if self.job[earlier] == self.job[later]:
-                yield Arc(earlier, later, self._least_transport(earlier, later), True)
+                yield LeastLag(earlier, later, self._least_transport(earlier, later), True)
 
     def _least_transport(self, earlier: int, later: int) -> int:
         rules = self.shop.rules
@@ -94,7 +94,7 @@ class TimeWindows:
             for second in self.choices[later]
         )
 
-    def _lag_arcs(self) -> Iterator[Arc]:
+    def _lag_arcs(self) -> Iterator[LeastLag]:
         """Longest waits are left out, as they close circles. So is an open job's first start."""
         rules = self.shop.rules
         for lag in rules.lags:
@@ -102,7 +102,7 @@ class TimeWindows:
             if lag.length >= 0 and not lag.later.is_end and not is_from_first_start:
                 for earlier in rules.operations_at(lag.earlier):
                     for later in rules.operations_at(lag.later):
-                        yield Arc(earlier, later, lag.length, lag.earlier.is_end)
+                        yield LeastLag(earlier, later, lag.length, lag.earlier.is_end)
 
     def _in_order(self) -> list[int]:
         """Each after those that lead to it. Any on a circle come last, and only get weaker figures."""
