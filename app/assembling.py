@@ -88,7 +88,8 @@ def result_from(
             "bounds": tuple(sorted(listed, key=lambda each: (-each.value, each.evidence, each.seconds))),
         }
         if schedule is not None:
-            fields["_schedule"], score, evaluation = final_schedule(board, schedule)
+            schedule, score, evaluation = final_schedule(board, schedule)
+            fields["_schedule"] = schedule
             fields["status"] = "optimal" if is_optimal(score, bound.score) else "feasible"
             fields["objective"] = plain(score[0])
             fields["terms"] = _terms(evaluation, score, bound.score, board.checked.score)

@@ -1,6 +1,5 @@
 """Solve, bound and certify, from validated options to a result."""
 
-import math
 from dataclasses import replace
 from fractions import Fraction
 
@@ -27,10 +26,10 @@ FLOAT_DECIMALS = 7
 SAMPLED_STARTS = 10_000
 # Of the time limit. The rest is kept for judging a refuted claim again, as a flow shop.
 PUBLISHED_SHARE = 0.7
-# The `method` of a result for which a saved proof was checked, and nothing solved.
 MACHINES_ASSUMED = (
     "the schedule names no machines, so each operation was counted on the one that had been free the longest"
 )
+# The `method` of a result for which a saved proof was checked, and nothing solved.
 NO_METHOD = "none"
 SAVED_AS_FLOW = (
     "judged as a flow shop, as the saved result is, though values published on such files keep one order. "
@@ -111,21 +110,19 @@ def _verdict(
     with board.lock:
         result = result_from(board, options, label, interrupted, schedule, schedule)
         if board.best is not None and board.score is not None and board.score[0] != result.objective:
-            result = replace(
-                result, best_known=plain(board.score[0]), _best_schedule=final_schedule(board, board.best)[0]
-            )
+            better, _, _ = final_schedule(board, board.best)
+            result = replace(result, best_known=plain(board.score[0]), _best_schedule=better)
     if board.objective == "max-workload" and _leaves_machines_open(board.instance, schedule):
         result = replace(result, warnings=(*result.warnings, MACHINES_ASSUMED))
     # Under `lex` a verdict on the first term alone would contradict the status.
-    single_valued = evaluation.score is not None and len(evaluation.score) == 1
-    return (
-        _judged(result, Fraction(result.objective or 0), _rounding_in(schedule)) if single_valued else result
-    )
+    if evaluation.score is None or len(evaluation.score) > 1:
+        return result
+    return _judged(result, Fraction(result.objective or 0), _rounding_in(schedule))
 
 
 def certify_value(instance: Instance, options: Options, value: Fraction) -> Result:
     *others, result = solve_for_claims(instance, options, [value])
-    notes = tuple(filter(lambda note: note not in routing_notes(instance), result.notes))
+    notes = tuple(note for note in result.notes if note not in routing_notes(instance))
     if others:
         notes += (f"{impossible_as_published(others[0])}, so it is judged as a flow shop",)
     elif instance.published_routing and result.routing == instance.published_routing:
@@ -149,14 +146,11 @@ def solve_for_claims(
     published = as_published(instance)
     if asked_for(options.proofs, published, objective) or asked_for(options.proofs, instance, objective):
         return _saved_for_claims(instance, published, options, claims, start)
-    share = (
-        replace(options, time_limit=options.limit * PUBLISHED_SHARE) if options.limit < math.inf else options
-    )
-    first = solve(published, share, start)
+    first = solve(published, options.with_share_of_limit(PUBLISHED_SHARE), start)
     if min(claims) >= (first.lower_bound or 0):
         return [first]
     # After Ctrl-C the quick bounds must do.
-    rest = replace(options, method="auto", params=None, time_limit=0) if first.interrupted else options
+    rest = options.without_search() if first.interrupted else options
     second = solve(instance, rest, first._schedule)
     return [first, replace(second, interrupted=first.interrupted or second.interrupted)]
 
@@ -174,8 +168,7 @@ def _saved_for_claims(
         return [first]
     if asked_for(options.proofs, instance, objective) and not first.interrupted:
         return [first, solve(instance, options, first._schedule, judging=True)]
-    quick = replace(options, method="auto", params=None, time_limit=0)
-    second = solve(instance, quick, first._schedule)
+    second = solve(instance, options.without_search(), first._schedule)
     interrupted = first.interrupted or second.interrupted
     warnings = (*first.warnings, *second.warnings, SAVED_AS_PUBLISHED)
     return [first, replace(second, interrupted=interrupted, warnings=tuple(dict.fromkeys(warnings)))]

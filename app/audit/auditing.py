@@ -12,7 +12,7 @@ from typing import Any
 
 from schedcert.audit.instance_index import InstanceIndex, NotFound
 from schedcert.audit.judging import judge, problems_of
-from schedcert.audit.questions import Question, doubted_accusations
+from schedcert.audit.questions import OpenQuestion, doubted_accusations
 from schedcert.audit.stated import Stated, as_stated, read_problem
 from schedcert.audit.subjects import with_workloads
 from schedcert.audit.verdicts import UNJUDGED, Audit, Verdict, missing, unjudged
@@ -82,13 +82,13 @@ def _save_proofs(folder: Path, file_name: str, results: list[Result]) -> None:
     first = results[0]
     uses: Counter[str] = Counter()
     for result in results:
-        marks = [result.objective_name] if result.objective_name != first.objective_name else []
-        marks += [str(result.routing)] if result.routing != first.routing else []
-        marks += (
-            _variant_marks(result.instance)
-            if _variant_marks(result.instance) != _variant_marks(first.instance)
-            else []
-        )
+        marks = []
+        if result.objective_name != first.objective_name:
+            marks.append(result.objective_name)
+        if result.routing != first.routing:
+            marks.append(str(result.routing))
+        if _variant_marks(result.instance) != _variant_marks(first.instance):
+            marks += _variant_marks(result.instance)
         stem = "@".join([file_name.removesuffix(".json"), *marks])
         uses[stem] += 1
         result.save(folder / (f"{stem}.json" if uses[stem] == 1 else f"{stem}@{uses[stem]}.json"))
@@ -106,7 +106,7 @@ def _objectives_taken(claims: list[Claim], verdicts: Mapping[int, Verdict]) -> t
     return notes, [f"{line}. --objective decides" for line in places if line not in notes]
 
 
-def _reasons_left(verdicts: Mapping[int, Verdict], questions: Mapping[int, Question]) -> list[str]:
+def _reasons_left(verdicts: Mapping[int, Verdict], questions: Mapping[int, OpenQuestion]) -> list[str]:
     """A warning for each cause, with what would settle it."""
     rows_of: dict[str, list[int]] = {}
     for row, question in sorted(questions.items()):
@@ -221,7 +221,7 @@ def audit(
     warnings += [
         f"{name} is not judged: {error}" for name, error in absent.items() if not isinstance(error, NotFound)
     ]
-    questions: dict[int, Question] = {}
+    questions: dict[int, OpenQuestion] = {}
     files = file_names(found)
     began = clock()
     interrupted = False

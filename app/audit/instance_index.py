@@ -53,8 +53,10 @@ class InstanceIndex:
         if isinstance(given, Mapping):
             self._sources = {str(name): [source] for name, source in given.items()}
             return
+        if given is None:
+            return
         is_many = isinstance(given, Iterable) and not isinstance(given, str)
-        for each in given if is_many else [given] * self._has_files:
+        for each in given if is_many else [given]:
             if isinstance(each, Instance):
                 self._add(each.name, each)
             elif not isinstance(each, str | os.PathLike):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from schedcert import calls
 from schedcert.audit import orders, subjects
 from schedcert.audit.orders import OrderCheck
-from schedcert.audit.questions import Question, longest_makespan, too_long
+from schedcert.audit.questions import OpenQuestion, longest_makespan, too_long
 from schedcert.audit.stated import AS_READ, Stated
 from schedcert.audit.verdicts import Verdict, judged, unjudged
 from schedcert.formats.tables.claim_subjects import MAKESPAN
@@ -30,7 +30,7 @@ class Judged:
     """By the claims' rows. Each claim that is left unjudged has a question."""
 
     verdicts: dict[int, Verdict] = field(default_factory=dict)
-    questions: dict[int, Question] = field(default_factory=dict)
+    questions: dict[int, OpenQuestion] = field(default_factory=dict)
     # What the verdicts rest on, and what only the questions cite.
     grounds: list[Result] = field(default_factory=list)
     cited: list[Result] = field(default_factory=list)
@@ -39,14 +39,14 @@ class Judged:
     def results(self) -> list[Result]:
         return self.grounds + self.cited
 
-    def leave(self, row: int, claim: Claim, question: Question) -> None:
+    def leave(self, row: int, claim: Claim, question: OpenQuestion) -> None:
         self.verdicts[row] = unjudged(claim, question.note)
         self.questions[row] = question
 
     def options_for(self, objective: str, options: Options) -> Options:
         """Each objective has the whole time limit. After Ctrl-C the quick bounds must do."""
         if any(result.interrupted for result in self.results):
-            options = replace(options, method="auto", time_limit=0)
+            options = options.without_search()
         return replace(options, objective=objective, began=clock())
 
 
@@ -59,18 +59,18 @@ def _with_order(verdict: Verdict, check: OrderCheck | None) -> Verdict:
 
 def _other_reading(
     instance: Instance, claim: Claim, check: OrderCheck | None, stated: Stated
-) -> Question | None:
+) -> OpenQuestion | None:
     """An order that gives its value under another rule or objective shows what the claim is about."""
     if check is None or check.schedule is None or check.outcome == "confirms":
         return None
     if stated.problem is None and (rule := orders.rule_that_gives(instance, check.schedule, claim.value)):
         reason = f"its order gives this value in a {rule} flow shop"
-        return Question(reason, f"{reason}. {AS_READ}")
+        return OpenQuestion(reason, f"{reason}. {AS_READ}")
     if stated.objective is None and (
         other := orders.objective_that_gives(instance, check.schedule, claim.value)
     ):
         reason = f"its order gives this value as {other}"
-        return Question(reason, f"{reason}. If that is meant, give --objective {other}")
+        return OpenQuestion(reason, f"{reason}. If that is meant, give --objective {other}")
     return None
 
 
@@ -154,7 +154,7 @@ def _alike(instance: Instance, claims: Mapping[int, Claim], options: Options, fo
         try:
             variant, objective = _meant(instance, claim, options)
         except subjects.NotJudged as refusal:
-            question = Question(refusal.reason, ". ".join(filter(None, [refusal.reason, refusal.advice])))
+            question = OpenQuestion(refusal.reason, ". ".join(filter(None, [refusal.reason, refusal.advice])))
             found.leave(row, claim, question)
             continue
         problem = (claim.subject.problem, str(claim.subject.factories), *claim.subject.routings)

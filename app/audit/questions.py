@@ -23,7 +23,7 @@ _ONE_AT_A_TIME = Support({*CLASSIC_FEATURES, NO_WAIT, BLOCKING, FACTORIES})
 
 
 @dataclass(frozen=True)
-class Question:
+class OpenQuestion:
     """Why a claim is left unjudged. The `note` is its own, and claims with one cause share a `warning`."""
 
     note: str
@@ -37,7 +37,7 @@ def longest_makespan(instance: Instance) -> Fraction | None:
     return instance.operations.horizon * instance.unit
 
 
-def too_long(value: Fraction, longest: Fraction, flow_time: Result) -> Question | None:
+def too_long(value: Fraction, longest: Fraction, flow_time: Result) -> OpenQuestion | None:
     """None for a makespan that is merely poor: not far above the `longest`, and too small for a flow time."""
     bound = flow_time.lower_bound or 0
     best = flow_time.objective or 0
@@ -45,7 +45,7 @@ def too_long(value: Fraction, longest: Fraction, flow_time: Result) -> Question 
         return None
     optimum = text(best) if best == bound else f"from {text(bound)} to {text(best)}"
     guess = "it may be" if value >= bound else "yet too small for"
-    return Question(
+    return OpenQuestion(
         f"above the sum of all times, {text(longest)}: {guess} a flow time, whose optimum is {optimum}",
         "above the sum of all times, which no sensible makespan is. For total flow times give "
         "--objective flow-time, and for makespans --objective makespan",
@@ -64,7 +64,7 @@ def _far_below(column: Mapping[int, Verdict]) -> list[int]:
     return refuted if is_whole else []
 
 
-def doubted_accusations(claims: list[Claim], verdicts: Mapping[int, Verdict]) -> dict[int, Question]:
+def doubted_accusations(claims: list[Claim], verdicts: Mapping[int, Verdict]) -> dict[int, OpenQuestion]:
     """The rows whose refutation would rest on a guess at their problem."""
     questions = {}
     columns: dict[tuple[str | None, ...], dict[int, Verdict]] = {}
@@ -72,7 +72,7 @@ def doubted_accusations(claims: list[Claim], verdicts: Mapping[int, Verdict]) ->
         if verdict.lower_bound is not None:
             columns.setdefault((verdict.method, verdict.objective_name, verdict.problem), {})[row] = verdict
         if verdict.is_refuted and (doubt := claims[row].doubt):
-            questions[row] = Question(f"may be of another problem: {doubt}", f"{doubt}. {AS_READ}")
+            questions[row] = OpenQuestion(f"may be of another problem: {doubt}", f"{doubt}. {AS_READ}")
     for (method, objective, _), column in columns.items():
         owner = f" of {shown(method)}" if method else ""
         warning = (
@@ -81,7 +81,7 @@ def doubted_accusations(claims: list[Claim], verdicts: Mapping[int, Verdict]) ->
         )
         for row in _far_below(column):
             bound = text(column[row].lower_bound or 0)
-            questions[row] = Question(
+            questions[row] = OpenQuestion(
                 f"below the bound, {bound}, and its column far below: another problem?", warning
             )
     return questions

@@ -22,11 +22,8 @@ def read_problem(given: object) -> Subject | None:
     if given is None:
         return None
     problem = subject_in(str(given), "--problem")
-    is_understood = problem.is_plain or set(other_words(str(given))) <= {
-        "and",
-        "with",
-        str(problem.factories),
-    }
+    harmless_words = {"and", "with", str(problem.factories)}
+    is_understood = problem.is_plain or set(other_words(str(given))) <= harmless_words
     if not problem or problem.objectives or not is_understood:
         raise unknown("problem", given, ("plain", *WAITING_RULES, "2 factories"))
     return problem

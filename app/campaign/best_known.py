@@ -89,7 +89,9 @@ def supplied_values(
 ) -> dict[str, Fraction]:
     """By instance. `objectives` has each instance's own, and `stated` its name inside its file."""
     supplied: dict[str, Fraction] = {}
-    for objective in dict.fromkeys(objectives.values()) if given is not None else ():
+    if given is None:
+        return supplied
+    for objective in dict.fromkeys(objectives.values()):
         instances = [name for name, own in objectives.items() if own == objective]
         supplied |= _matched(read_best_known(given, objective), instances, stated or {}, warn)
     return supplied

@@ -11,7 +11,7 @@ from schedcert.solving.own.method import Own
 
 
 @dataclass(frozen=True)
-class Budget:
+class RunBudget:
     """A run ends at whichever comes first. A paper's iterations may differ from one problem to another."""
 
     seconds: float | None
@@ -28,10 +28,10 @@ class Budget:
         return " or ".join(limits)
 
 
-def budget_of(method: str | Own, entries: Iterable[Entry], plan: CampaignPlan) -> Budget:
+def budget_of(method: str | Own, entries: Iterable[Entry], plan: CampaignPlan) -> RunBudget:
     if isinstance(method, Own):
-        return Budget(DEFAULT_SECONDS if plan.time_limit is None else plan.time_limit)
+        return RunBudget(DEFAULT_SECONDS if plan.time_limit is None else plan.time_limit)
     if plan.whole_time or plan.iterations:
-        return Budget(plan.time_limit, plan.iterations)
+        return RunBudget(plan.time_limit, plan.iterations)
     counts = filter(None, (entry.paper_budget(method) for entry in entries))
-    return Budget(plan.time_limit, paper_iterations=tuple(sorted(set(counts))))
+    return RunBudget(plan.time_limit, paper_iterations=tuple(sorted(set(counts))))

@@ -32,7 +32,7 @@ FAULTS_OF_A_SLIP = 4
 SOLVER_NOISE = Fraction(1, 10**5)
 
 # Readings, each with its number of violations.
-Counted = list[tuple[int, Reading]]
+CountedReadings = list[tuple[int, Reading]]
 
 
 def _fault_count(instance: Instance, reading: Reading) -> int:
@@ -71,7 +71,7 @@ def _unsound_count(instance: Instance, reading: Reading) -> int:
     return unsound_count(instance, reading.schedule) if isinstance(instance, Workshop) else 0
 
 
-def _put_off(shop: Workshop, schedule: Schedule, firsts: list[int], setup: int) -> list[int]:
+def _first_starts_under_rules(shop: Workshop, schedule: Schedule, firsts: list[int], setup: int) -> list[int]:
     """Each row's first possible start, once its windows and its machine's closed times have had their say."""
     rules = shop.rules
     earliest: dict[int, int] = {}
@@ -82,7 +82,8 @@ def _put_off(shop: Workshop, schedule: Schedule, firsts: list[int], setup: int) 
     later = []
     for first, operation, choice in zip(firsts, found.tolist(), choices.tolist(), strict=True):
         start = max(first, earliest.get(operation, 0))
-        if closed := rules.closed[rules.operations.pool[choice]] if choice >= 0 else None:
+        closed = rules.closed[rules.operations.pool[choice]] if choice >= 0 else None
+        if closed:
             start = max(start, closed.end_of(0, setup) or 0)
             start = closed.earliest_start(start, int(rules.operations.time[choice])) or start
         later.append(start)
@@ -97,7 +98,7 @@ def _begins_at_once(instance: Instance, reading: Reading) -> bool:
     setup = max((int(each.max()) for each in instance.job_data.first_setups.values()), default=0)
     firsts = [release + setup for release in instance.operations.release[schedule.keys[0]].tolist()]
     if instance.listed_constraints:
-        firsts = _put_off(instance, schedule, firsts, setup)
+        firsts = _first_starts_under_rules(instance, schedule, firsts, setup)
     pairs = zip(Scaled(schedule.start, schedule.unit).tolist(), firsts, strict=True)
     return any(start <= first * instance.unit for start, first in pairs)
 
@@ -128,7 +129,9 @@ def _is_credible(instance: Instance, reading: Reading, faults: int, *, is_usual:
     return is_usual and are_few and _begins_at_once(instance, reading)
 
 
-def _nearest(instance: Instance, usual: Counted, rivals: Counted, *, will_repair: bool) -> Schedule:
+def _nearest(
+    instance: Instance, usual: CountedReadings, rivals: CountedReadings, *, will_repair: bool
+) -> Schedule:
     """No reading fits. The nearest gets a verdict, unless the file itself speaks against it."""
     if usual and not usual[0][1].words:
         return usual[0][1].schedule

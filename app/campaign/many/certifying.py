@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from schedcert.campaign.many.gaps import Gaps, Outcome
+from schedcert.campaign.many.gaps import Gaps, ResultOrError
 from schedcert.campaign.many.inputs import Policy, instances_in, policies_in
 from schedcert.campaign.tasks import CertifyTask
 from schedcert.campaign.worker_pool import WorkerPool
@@ -38,7 +38,7 @@ class _Certifier:
         self._waiting: queue.SimpleQueue[tuple[int, dict[Any, Schedule | str]] | None] = queue.SimpleQueue()
         self._faults: list[BaseException] = []
         # By the instance's position, an outcome for each policy.
-        self.done: dict[int, dict[Any, Outcome]] = {}
+        self.done: dict[int, dict[Any, ResultOrError]] = {}
 
     def _schedule(self, position: int, policy: Policy) -> Schedule | str:
         """Or why it cannot be read."""
@@ -51,7 +51,7 @@ class _Certifier:
 
     def _outcomes(
         self, position: int, read: dict[Any, Schedule | str], options: Options
-    ) -> dict[Any, Outcome]:
+    ) -> dict[Any, ResultOrError]:
         instance = self._instances[position]
         faults = {name: each for name, each in read.items() if isinstance(each, str)}
         schedules = {name: each for name, each in read.items() if isinstance(each, Schedule)}

@@ -11,9 +11,9 @@ from schedcert.output.text import aligned, at_most, harmless, percent
 from schedcert.result import Result
 
 # A schedule's result, or why it has none.
-Outcome = Result | str
+ResultOrError = Result | str
 # Of one policy, by the position of each instance that was done.
-Outcomes = dict[int, Outcome]
+PolicyResults = dict[int, ResultOrError]
 
 _FIELDS = (
     "status",
@@ -28,28 +28,28 @@ _FIELDS = (
 _MOST_WARNINGS = 5
 
 
-def _valid(outcomes: Outcomes) -> list[Result]:
+def _valid(outcomes: PolicyResults) -> list[Result]:
     return [each for each in outcomes.values() if isinstance(each, Result) and each.status != "invalid"]
 
 
-def _invalid_count(outcomes: Outcomes) -> int:
+def _invalid_count(outcomes: PolicyResults) -> int:
     return len(outcomes) - len(_valid(outcomes))
 
 
-def _proven_count(outcomes: Outcomes) -> int:
+def _proven_count(outcomes: PolicyResults) -> int:
     return sum(result.status == "optimal" for result in _valid(outcomes))
 
 
-def _mean_of_valid(outcomes: Outcomes, field: str) -> float | None:
+def _mean_of_valid(outcomes: PolicyResults, field: str) -> float | None:
     values = [getattr(result, field) for result in _valid(outcomes)]
     return fmean(values) if values and None not in values else None
 
 
-def _mean(outcomes: Outcomes, field: str) -> float | None:
+def _mean(outcomes: PolicyResults, field: str) -> float | None:
     return None if _invalid_count(outcomes) else _mean_of_valid(outcomes, field)
 
 
-def _fault(outcome: Outcome) -> str | None:
+def _fault(outcome: ResultOrError) -> str | None:
     return outcome if isinstance(outcome, str) else next(iter(outcome.violations), None)
 
 
@@ -57,14 +57,19 @@ class Gaps:
     """Each attribute is a dict by policy if `certify_many` was given such a dict."""
 
     def __init__(
-        self, instances: list[Instance], objective: str, outcomes: dict[Any, Outcomes], *, is_by_policy: bool
+        self,
+        instances: list[Instance],
+        objective: str,
+        outcomes: dict[Any, PolicyResults],
+        *,
+        is_by_policy: bool,
     ) -> None:
         self._instances = instances
         self._objective = objective
         self._outcomes = outcomes
         self._is_by_policy = is_by_policy
 
-    def _by_policy(self, figure: Callable[[Outcomes], Any]) -> Any:
+    def _by_policy(self, figure: Callable[[PolicyResults], Any]) -> Any:
         figures = {name: figure(outcomes) for name, outcomes in self._outcomes.items()}
         return figures if self._is_by_policy else next(iter(figures.values()))
 
@@ -72,7 +77,7 @@ class Gaps:
     def results(self) -> Any:
         """A `Result` for each instance, or None where there is an error or Ctrl-C came first."""
 
-        def results(outcomes: Outcomes) -> list[Result | None]:
+        def results(outcomes: PolicyResults) -> list[Result | None]:
             found = map(outcomes.get, range(len(self._instances)))
             return [each if isinstance(each, Result) else None for each in found]
 
@@ -151,7 +156,8 @@ class Gaps:
         warned: dict[str, set[int]] = {}
         for name, outcomes in self._outcomes.items():
             faults = [(at, fault) for at, each in outcomes.items() if (fault := _fault(each))]
-            for at, fault in faults[:1]:
+            if faults:
+                at, fault = faults[0]
                 left_out = f"{counted(len(faults), 'invalid schedule')} left out"
                 remarks.append(f"* {name}: {left_out}. The first, of instances[{at}]: {fault}")
             for at, each in outcomes.items():

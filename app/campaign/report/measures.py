@@ -27,9 +27,11 @@ class Measures:
         self.instances = list(plan.instances)
         self.methods = list(plan.methods)
         self.references = [folder.references[name] for name in self.instances]
-        self.value, self.gap, self.deviation, self.runtime, self.time_to_target = (
-            np.full(plan.shape, np.nan) for _ in range(5)
-        )
+        self.value = np.full(plan.shape, np.nan)
+        self.gap = np.full(plan.shape, np.nan)
+        self.deviation = np.full(plan.shape, np.nan)
+        self.runtime = np.full(plan.shape, np.nan)
+        self.time_to_target = np.full(plan.shape, np.nan)
         # From the best known value, unless that is 0.
         self.relative_deviation = np.full(plan.shape, np.nan)
         self.optimal = np.zeros(plan.shape, dtype=bool)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 
 from schedcert.campaign.best_known import possible_values
-from schedcert.campaign.budgets import Budget
+from schedcert.campaign.budgets import RunBudget
 from schedcert.campaign.folder import FIGURES, REPORT, SCHEDULES, TABLES, Folder
 from schedcert.campaign.report import summaries
 from schedcert.campaign.report.measures import Measures
@@ -47,7 +47,7 @@ def _settings(folder: Folder, target: float) -> list[tuple[str, str]]:
     ]
 
 
-def _unequal_time(used: ReportTable, budgets: Mapping[str, Budget]) -> str:
+def _unequal_time(used: ReportTable, budgets: Mapping[str, RunBudget]) -> str:
     """A warning, if their papers' iterations cut some methods short while others could run on."""
     cut_short = [
         f"{row['method']} ({row['share_used']:.0%})"
@@ -66,7 +66,7 @@ def write_report(
     folder: Folder,
     target: float,
     warn: Callable[[str], None],
-    budgets: Mapping[str, Budget],
+    budgets: Mapping[str, RunBudget],
     notes: Sequence[str] = (),
     decoding: Sequence[str] = (),
     supplied: Mapping[str, Fraction] | None = None,

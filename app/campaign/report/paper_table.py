@@ -12,7 +12,7 @@ from schedcert.campaign.report.side_by_side import (
     OPTIMAL,
     SUMMARY_ROWS,
     Cell,
-    Group,
+    ColumnGroup,
     side_by_side,
 )
 from schedcert.output.latex import in_latex
@@ -23,6 +23,7 @@ ROWS = 45
 LONGEST_NAME = 20
 # A method's label is broken into lines of about so many letters.
 LABEL_LINE = 12
+BOLD_WIDENING = 1.16
 _MARKS = {"": "", OPTIMAL: "$^*$", ON_TRUST: r"$^\dagger$", FAILED: r"$^\circ$"}
 
 
@@ -34,7 +35,7 @@ class _Setting:
     digit: float
     padding: float
 
-    def width(self, group: Group) -> float:
+    def width(self, group: ColumnGroup) -> float:
         columns = sum(
             max(_digits(cell.words, is_bold=cell.is_bold) for cell in column) * self.digit + 2 * self.padding
             for column in group.columns
@@ -42,7 +43,7 @@ class _Setting:
         label = max(map(_digits, _label_lines(group.label))) * self.digit + 2 * self.padding
         return max(columns, label)
 
-    def fits(self, groups: list[Group]) -> bool:
+    def fits(self, groups: list[ColumnGroup]) -> bool:
         return sum(map(self.width, groups)) <= WIDTH
 
 
@@ -57,12 +58,16 @@ KEPT_TOGETHER = 4
 _SMALLEST = _Setting("tiny", 3.41, 1.8)
 
 
+def _width_of(char: str) -> float:
+    """Roughly, in digits."""
+    if char.isupper() or char in "mw=%#":
+        return 1.6
+    return 0.6 if char in ".,:il[] " else 1
+
+
 def _digits(words: str, *, is_bold: bool = False) -> float:
     """How wide they are, in digits."""
-    letters = sum(
-        1.6 if char.isupper() or char in "mw=%#" else 0.6 if char in ".,:il[] " else 1 for char in words
-    )
-    return letters * (1.16 if is_bold else 1)
+    return sum(map(_width_of, words)) * (BOLD_WIDENING if is_bold else 1)
 
 
 def _shortened(name: str, longest: int = LONGEST_NAME) -> str:
@@ -94,14 +99,15 @@ def _cell(cell: Cell) -> str:
     return rf"{words}\rlap{{{_MARKS[cell.mark]}}}" if cell.mark else words
 
 
-def _tabular(left: Group, groups: list[Group], rows: range, has_summary: bool) -> str:
+def _tabular(left: ColumnGroup, groups: list[ColumnGroup], rows: range, has_summary: bool) -> str:
     columns = [column for group in (left, *groups) for column in group.columns]
 
     def line(row: int) -> str:
         return " & ".join(_cell(column[row]) for column in columns) + r" \\"
 
     span = len(groups[0].columns)
-    labels = [rf"\multicolumn{{{span}}}{{{'rc'[span > 1]}}}{{{_label(group.label)}}}" for group in groups]
+    alignment = "c" if span > 1 else "r"
+    labels = [rf"\multicolumn{{{span}}}{{{alignment}}}{{{_label(group.label)}}}" for group in groups]
     heading = " &" * len(left.columns) + " " + " & ".join(labels) + r" \\"
     lines = [rf"\begin{{tabular}}{{l{'r' * (len(columns) - 1)}}}", r"\hline"]
     lines += [heading, line(0), r"\hline", *map(line, rows), r"\hline"]
@@ -110,12 +116,12 @@ def _tabular(left: Group, groups: list[Group], rows: range, has_summary: bool) -
     return "\n".join([*lines, r"\end{tabular}"])
 
 
-def _split(methods: list[Group], count: int) -> list[list[Group]]:
+def _split(methods: list[ColumnGroup], count: int) -> list[list[ColumnGroup]]:
     size = math.ceil(len(methods) / count)
     return [methods[first : first + size] for first in range(0, len(methods), size)]
 
 
-def _layout(left: Group, methods: list[Group]) -> tuple[_Setting, list[list[Group]]]:
+def _layout(left: ColumnGroup, methods: list[ColumnGroup]) -> tuple[_Setting, list[list[ColumnGroup]]]:
     """As few tables as can be, of even sizes, and then the roomiest type."""
     for count in range(1, len(methods) + 1):
         parts = _split(methods, count)
@@ -130,7 +136,7 @@ def paper_table(measures: Measures) -> str:
     """LaTeX that needs no package. What is too wide or too long for a page is split into several tabulars."""
     table = side_by_side(measures)
     names, *others = table.instances.columns
-    left = Group("", [[replace(cell, words=_shortened(cell.words)) for cell in names], *others])
+    left = ColumnGroup("", [[replace(cell, words=_shortened(cell.words)) for cell in names], *others])
     setting, parts = _layout(left, table.methods)
     rows = range(1, len(measures.instances) + 1)
     pages = [rows[first : first + ROWS] for first in range(0, len(rows), ROWS)]

@@ -37,7 +37,7 @@ class Pair:
 
 
 @dataclass(frozen=True)
-class Ranking:
+class MethodRanking:
     """A block is an "instance", or a "seed" where there is only one instance."""
 
     block: str
@@ -94,22 +94,22 @@ def _pairs(table: Floats, order: list[int]) -> tuple[Pair, ...]:
     return tuple(found)
 
 
-def ranking(scores: Floats) -> Ranking:
+def ranking(scores: Floats) -> MethodRanking:
     """`scores` are by instance, method and seed, and lower is better."""
     instances, methods, seeds = scores.shape
     if not instances:
-        return Ranking("instance", 0)
+        return MethodRanking("instance", 0)
     # An exact sum does not depend on the order of the seeds, so equal samples tie.
     table = scores[0].T if instances == 1 else np.apply_along_axis(math.fsum, 2, scores) / seeds
     table = np.round(table, DECIMALS + 2)
     block = "seed" if instances == 1 else "instance"
     ranks = stats.rankdata(table, axis=1).mean(axis=0)
     if methods < 2 or len(table) < 2:
-        return Ranking(block, len(table), tuple(ranks.tolist()))
+        return MethodRanking(block, len(table), tuple(ranks.tolist()))
     friedman = None
     if methods > 2:
         is_all_tied = bool((table == table[:, :1]).all())
         statistic, p = (0.0, 1.0) if is_all_tied else stats.friedmanchisquare(*table.T)
         friedman = float(statistic), float(p)
     order = np.argsort(ranks, kind="stable").tolist()
-    return Ranking(block, len(table), tuple(ranks.tolist()), friedman, _pairs(table, order))
+    return MethodRanking(block, len(table), tuple(ranks.tolist()), friedman, _pairs(table, order))

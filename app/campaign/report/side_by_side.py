@@ -30,7 +30,7 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Group:
+class ColumnGroup:
     """Each column has its heading first, and its summaries last."""
 
     label: str
@@ -39,8 +39,8 @@ class Group:
 
 @dataclass(frozen=True)
 class SideBySide:
-    instances: Group
-    methods: list[Group]
+    instances: ColumnGroup
+    methods: list[ColumnGroup]
 
     @property
     def columns(self) -> list[list[Cell]]:
@@ -57,17 +57,17 @@ class SideBySide:
         return {mark: meaning for mark, meaning in MEANINGS.items() if mark in marks}
 
 
-def _instances(measures: Measures) -> Group:
+def _instances(measures: Measures) -> ColumnGroup:
     names = [Cell("Instance"), *map(Cell, measures.instances), Cell("Mean gap"), Cell("ARPD")]
     bounds = [
-        Cell(value(each.bound[0]), ON_TRUST * (each.evidence != "checked")) if each.bound else Cell()
+        Cell(value(each.bound[0]), "" if each.evidence == "checked" else ON_TRUST) if each.bound else Cell()
         for each in measures.references
     ]
     columns = [names, [Cell("Bound"), *bounds, *[Cell("(%)")] * SUMMARY_ROWS]]
     if supplied := measures.supplied:
         known = [Cell(value(supplied[name])) if name in supplied else Cell() for name in measures.instances]
         columns.append([Cell("Known"), *known, *[Cell("")] * SUMMARY_ROWS])
-    return Group("", columns)
+    return ColumnGroup("", columns)
 
 
 def _mean(number: float) -> str:
@@ -82,34 +82,48 @@ def _percent(shares: Floats) -> Cell:
     return Cell(share(float(np.nanmean(shares))).removesuffix("%"))
 
 
-def _methods(measures: Measures) -> list[Group]:
-    count = len(measures.methods)
-    bests, means = ([[Cell(heading)] for _ in range(count)] for heading in ("Best", "Mean"))
-    for at, values in enumerate(measures.value):
-        least = {
-            each: measures.extremes[at, each][0] for each in range(count) if (at, each) in measures.extremes
-        }
-        average = {each: float(np.nanmean(np.sort(values[each]))) for each in least}
-        for each in range(count):
-            if each not in least:
-                bests[each].append(Cell())
-                means[each].append(Cell())
-                continue
-            mark = OPTIMAL * bool(measures.optimal[at, each].any())
-            bests[each].append(
-                Cell(value(least[each]), mark, count > 1 and least[each] == min(least.values()))
-            )
-            mark = FAILED * bool(np.isnan(values[each]).any())
-            means[each].append(
-                Cell(_mean(average[each]), mark, count > 1 and average[each] == min(average.values()))
-            )
+def _cells_of_instance(measures: Measures, at: int) -> list[tuple[Cell, Cell]]:
+    """For each method, its best value and its mean. The least of each kind is bold."""
+    methods = range(len(measures.methods))
+    values = measures.value[at]
+    least = {each: measures.extremes[at, each][0] for each in methods if (at, each) in measures.extremes}
+    # Sorted, so that the same values in another order have exactly the same mean.
+    average = {each: float(np.nanmean(np.sort(values[each]))) for each in least}
+    has_rivals = len(methods) > 1
+    cells = []
+    for each in methods:
+        if each not in least:
+            cells.append((Cell(), Cell()))
+            continue
+        best_cell = Cell(
+            value(least[each]),
+            mark=OPTIMAL if measures.optimal[at, each].any() else "",
+            is_bold=has_rivals and least[each] == min(least.values()),
+        )
+        mean_cell = Cell(
+            _mean(average[each]),
+            mark=FAILED if np.isnan(values[each]).any() else "",
+            is_bold=has_rivals and average[each] == min(average.values()),
+        )
+        cells.append((best_cell, mean_cell))
+    return cells
+
+
+def _methods(measures: Measures) -> list[ColumnGroup]:
+    by_instance = [_cells_of_instance(measures, at) for at in range(len(measures.instances))]
+    has_seeds = measures.folder.plan.seeds > 1
     groups = []
-    for each, label in enumerate(measures.methods):
-        for shares in (measures.gap[:, each], measures.relative_deviation[:, each]):
-            bests[each].append(_percent(np.fmin.reduce(shares, axis=-1)))
-            means[each].append(_percent(shares))
-        has_seeds = measures.folder.plan.seeds > 1
-        groups.append(Group(label, [bests[each], means[each]] if has_seeds else [bests[each]]))
+    for method, label in enumerate(measures.methods):
+        bests = [Cell("Best")]
+        means = [Cell("Mean")]
+        for cells in by_instance:
+            best_cell, mean_cell = cells[method]
+            bests.append(best_cell)
+            means.append(mean_cell)
+        for shares in (measures.gap[:, method], measures.relative_deviation[:, method]):
+            bests.append(_percent(np.fmin.reduce(shares, axis=-1)))
+            means.append(_percent(shares))
+        groups.append(ColumnGroup(label, [bests, means] if has_seeds else [bests]))
     return groups
 
 

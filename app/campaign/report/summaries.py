@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from schedcert.campaign.budgets import Budget
+from schedcert.campaign.budgets import RunBudget
 from schedcert.campaign.folder import BOUNDS
 from schedcert.campaign.report.measures import Measures
 from schedcert.numeric.numbers import Floats
@@ -21,7 +21,7 @@ from schedcert.output.report_tables import (
 from schedcert.verify.gap import gap
 
 if TYPE_CHECKING:
-    from schedcert.campaign.report.ranking import Ranking
+    from schedcert.campaign.report.ranking import MethodRanking
 
 # A run that used less than this share of its time limit ended early.
 EARLY_SHARE = 0.9
@@ -77,7 +77,7 @@ def _figures(measures: Measures, instances: Any, method: int) -> list[Any]:
     ]
 
 
-def by_method(measures: Measures, ranking: "Ranking") -> ReportTable:
+def by_method(measures: Measures, ranking: "MethodRanking") -> ReportTable:
     runs = measures.value[measures.solvable, 0].size
     ranks = ranking.mean_ranks
     reference = measures.arpd_reference
@@ -96,7 +96,7 @@ def by_method(measures: Measures, ranking: "Ranking") -> ReportTable:
     return ReportTable(columns, sorted(rows, key=lambda row: row[1] or 0))
 
 
-def by_budget(measures: Measures, budgets: Mapping[str, Budget]) -> ReportTable:
+def by_budget(measures: Measures, budgets: Mapping[str, RunBudget]) -> ReportTable:
     """What each method was given, and what it used."""
     columns = [
         _METHOD,
@@ -176,7 +176,7 @@ def by_instance(measures: Measures) -> ReportTable:
     return ReportTable(columns, rows)
 
 
-def friedman(ranking: "Ranking") -> ReportTable:
+def friedman(ranking: "MethodRanking") -> ReportTable:
     columns = [ReportColumn("methods", "methods", str), ReportColumn("blocks", f"{ranking.block}s", str)]
     columns += [
         ReportColumn("statistic", "chi-square", mean),
@@ -189,7 +189,7 @@ def friedman(ranking: "Ranking") -> ReportTable:
     )
 
 
-def wilcoxon(methods: list[str], ranking: "Ranking") -> ReportTable:
+def wilcoxon(methods: list[str], ranking: "MethodRanking") -> ReportTable:
     columns = [
         _METHOD,
         ReportColumn("against", "against"),
