@@ -57,7 +57,7 @@ PROBLEM = replace(
             "beam search, guided by lost machine time and prices on the jobs",
             support=SUPPORT,
         ),
-        *(method for method in constrained.PROBLEM.methods if method.name not in ("auto", "search")),
+        *constrained.FURTHER_METHODS,
     ),
     proofs=constrained.PROBLEM.proofs | PROOFS,
 )

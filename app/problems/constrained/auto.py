@@ -30,8 +30,8 @@ SURVEYING = Shares(bounding=0.85, stale=0.95, search_worth=0.001)
 # From this size on, a first schedule in plain Python takes longer than loading the kernels, and is far worse.
 LEAST_DISPATCHED_OPERATIONS = 3000
 # With shifts and due dates, the annealing on so many operations long gains more than the search by clauses.
-LEAST_OPERATIONS_OF_A_BOOK = 120
-HEAD_START_ON_A_BOOK = Wait(1, 20)
+LEAST_OPERATIONS_OF_AN_ORDER_BOOK = 120
+HEAD_START_ON_AN_ORDER_BOOK = Wait(1, 20)
 
 EFFORTS: tuple[Listing, ...] = (
     *coupled_efforts.EFFORTS,
@@ -60,13 +60,14 @@ def search(run: WorkshopRun, first: Iterable[Listing] = ()) -> None:
 
 def _efforts_for(run: WorkshopRun) -> Iterable[Listing]:
     shop = run.instance
-    is_book = len(shop.operations) >= LEAST_OPERATIONS_OF_A_BOOK and any(shop.rules.closed)
+    is_order_book = len(shop.operations) >= LEAST_OPERATIONS_OF_AN_ORDER_BOOK and any(shop.rules.closed)
     goal = shop.goal(run.objective)
-    if not is_book or goal.is_max or goal.counts_jobs:
+    if not is_order_book or goal.is_max or goal.counts_jobs:
         return EFFORTS
     clauses = clause_efforts.CLAUSES_FROM_ABOVE
     return [
-        replace(clauses, head_start=HEAD_START_ON_A_BOOK) if each is clauses else each for each in EFFORTS
+        replace(clauses, head_start=HEAD_START_ON_AN_ORDER_BOOK) if each is clauses else each
+        for each in EFFORTS
     ]
 
 

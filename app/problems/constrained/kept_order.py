@@ -8,13 +8,12 @@ import numpy as np
 from schedcert.heuristics.constrained.job_ranks import after_predecessors
 from schedcert.instances.constraints.ordering import in_order_of_time
 from schedcert.instances.constraints.rules import Rules
-from schedcert.instances.errors import InputError
 from schedcert.instances.features import ACTIVITIES
-from schedcert.instances.machine_orders import in_finer_unit, operation_name, pinned
+from schedcert.instances.machine_orders import in_finer_unit, pinned
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import Int64s, Ints, Scaled, common_unit, narrow, product
-from schedcert.problems.operations.repair import placing_order
+from schedcert.problems.operations.repair import placing_order, rows_with_choices
 
 
 def _in_finer_unit(rules: Rules, parts: int) -> Rules:
@@ -87,11 +86,7 @@ class KeptOrder:
 
 def kept_order(shop: Workshop, schedule: Schedule, parts: int = 1) -> KeptOrder:
     """The schedule must have a row for every operation. `parts` makes the unit so many times finer."""
-    found, choices = shop.rows_as_choices(schedule.keys, schedule.machine)
-    rows = np.flatnonzero(found >= 0)
-    misplaced = rows[choices[rows] < 0]
-    if len(misplaced):
-        raise InputError(f"{operation_name(shop, found[misplaced[0]])} needs a machine that can do it")
+    found, choices, rows = rows_with_choices(shop, schedule)
     unit = common_unit([shop.unit, schedule.unit]) / parts
     rules = _in_finer_unit(shop.rules, int(shop.unit / unit))
     row = rows[np.argsort(found[rows])]

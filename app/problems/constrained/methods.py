@@ -15,6 +15,8 @@ else:
     from schedcert.numeric.late_imports import schedcert
 
 _ALL_RULES = Support(SHOP_FEATURES)
+# Those beside `auto` and `search`. A variant with its own two still has these.
+FURTHER_METHODS = (*solvers.METHODS, *papers.METHODS)
 
 PROBLEM = Problem(
     support=_ALL_RULES,
@@ -35,8 +37,7 @@ PROBLEM = Problem(
             "annealing on the jobs' ranks and on a list of operations",
             support=_ALL_RULES,
         ),
-        *solvers.METHODS,
-        *papers.METHODS,
+        *FURTHER_METHODS,
     ),
     cpsat_model=solvers.CPSAT_MODEL,
     milp_model=solvers.MILP_MODEL,

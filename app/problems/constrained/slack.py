@@ -5,7 +5,7 @@ from typing import Any
 
 from schedcert.engine.constrained.plans import plan_as_it_stands
 from schedcert.engine.operations.plans import WorkshopRun
-from schedcert.instances.workshop import OBJECTIVES
+from schedcert.instances.objectives import WITH_DUE_DATES
 from schedcert.numeric.compiling import clock
 from schedcert.problems.constrained import auto
 from schedcert.solving.board import VerifyingBoard
@@ -21,7 +21,7 @@ def _may_have_slack(run: WorkshopRun) -> bool:
     operations = run.instance.operations
     if operations.has_setups and operations.job_count > MAX_JOBS_WITH_SETUPS:
         return False
-    return run.objective in OBJECTIVES[2:] and run.value == 0 and len(operations.pool) <= MAX_CHOICES
+    return run.objective in WITH_DUE_DATES and run.value == 0 and len(operations.pool) <= MAX_CHOICES
 
 
 def shorten(run: WorkshopRun, board: VerifyingBoard) -> None:

@@ -45,7 +45,7 @@ PROBLEM = replace(
             "annealing within and between the factories",
             support=constrained.PROBLEM.support,
         ),
-        *(method for method in constrained.PROBLEM.methods if method.name not in ("auto", "search")),
+        *constrained.FURTHER_METHODS,
     ),
     proofs=constrained.PROBLEM.proofs | PROOFS,
 )

@@ -45,7 +45,7 @@ PROBLEM = replace(
             "patched assignments bred by edge assembly, or annealing for a sum",
             support=SUPPORT,
         ),
-        *(method for method in constrained.PROBLEM.methods if method.name not in ("auto", "search")),
+        *constrained.FURTHER_METHODS,
     ),
     proofs=constrained.PROBLEM.proofs | PROOFS,
 )

@@ -9,7 +9,7 @@ import numpy as np
 from schedcert.instances.base import Name
 from schedcert.instances.shop import ShopInstance
 from schedcert.instances.workshop import Workshop
-from schedcert.numeric.numbers import Floats, Scaled
+from schedcert.numeric.numbers import Floats, Int64s, Scaled
 from schedcert.output.convergence import landmarks
 from schedcert.output.gantt import Gantt, KeyEntry, Mask, Spans, broken_rows, floats, timeline_of
 from schedcert.output.job_colours import job_colours
@@ -109,6 +109,18 @@ def _as_on_the_floor(shop: Workshop, places: Places) -> tuple[Places, Sequence[N
     return replace(places, station=station_of[places.station]), list(centres), list(centres.values())
 
 
+def _lane_names(shop: Workshop, machines: Int64s, numbers: Int64s, station_count: int) -> list[str]:
+    """Where a station has several lanes. By lane, `machines` has its station and its place in `numbers`."""
+    stations, ranks = np.divmod(machines, len(numbers))
+    own_numbers = numbers[ranks].tolist()
+    if shop.machine_field == "factory":
+        return [f"S{stage + 1}" for stage in own_numbers]
+    if not isinstance(shop, ShopInstance) or len(np.unique(machines)) <= station_count:
+        return []
+    named = zip(stations.tolist(), own_numbers, strict=True)
+    return [f"M{at + 1}" if 0 <= at < shop.machines[stage] else "extra" for stage, at in named]
+
+
 def gantt(result: Findings, lettering: Lettering) -> Gantt | None:
     shop = result.instance
     line = timeline_of(result)
@@ -133,13 +145,7 @@ def gantt(result: Findings, lettering: Lettering) -> Gantt | None:
     depth = int(level.max()) + 1
     idle = np.setdiff1d(range(len(stations)), places.station) * len(numbers)
     lanes, lane = np.unique(np.concatenate([machines * depth + level, idle * depth]), return_inverse=True)
-    names = []
-    if shop.machine_field == "factory":
-        names = [f"S{stage + 1}" for stage in numbers[lanes // depth % len(numbers)].tolist()]
-    elif isinstance(shop, ShopInstance) and len(np.unique(lanes // depth)) > len(stations):
-        stages, own = np.divmod(lanes // depth, len(numbers))
-        named = zip(stages.tolist(), numbers[own].tolist(), strict=True)
-        names = [f"M{at + 1}" if 0 <= at < shop.machines[stage] else "extra" for stage, at in named]
+    names = _lane_names(shop, lanes // depth, numbers, len(stations))
     start = floats(line.start, line.unit)
     end = floats(line.end, line.unit)
     colours = job_colours(jobs, start, shop.job_count)

@@ -8,7 +8,7 @@ from schedcert.instances.machine_orders import in_finer_unit, interleaved, opera
 from schedcert.instances.operations import Operations
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.workshop import Workshop
-from schedcert.numeric.numbers import Ints, Scaled, common_unit, narrow
+from schedcert.numeric.numbers import Int64s, Ints, Scaled, common_unit, narrow
 
 MAX_NOTES = 20
 
@@ -47,13 +47,19 @@ def placing_order(
     return interleaved(operations, orders, yielding)
 
 
-def pushed(shop: Workshop, objective: str, schedule: Schedule) -> Schedule:
-    """The schedule must have a row for every operation."""
+def rows_with_choices(shop: Workshop, schedule: Schedule) -> tuple[Int64s, Int64s, Int64s]:
+    """By row its operation and its choice, and then the rows that are operations. Each must have a choice."""
     found, choices = shop.rows_as_choices(schedule.keys, schedule.machine)
     rows = np.flatnonzero(found >= 0)
     misplaced = rows[choices[rows] < 0]
     if len(misplaced):
         raise InputError(f"{operation_name(shop, found[misplaced[0]])} needs a machine that can do it")
+    return found, choices, rows
+
+
+def pushed(shop: Workshop, objective: str, schedule: Schedule) -> Schedule:
+    """The schedule must have a row for every operation."""
+    found, choices, rows = rows_with_choices(shop, schedule)
     unit = common_unit([shop.unit, schedule.unit])
     starts = Scaled(narrow(schedule.start), schedule.unit).in_unit(unit)
     turns = found[rows[np.argsort(starts[rows], kind="stable")]].tolist()

@@ -10,8 +10,9 @@ from schedcert.engine.operations.plans import WorkshopRun, best_plan, job_ends, 
 from schedcert.instances.base import frozen
 from schedcert.instances.dispatching import Plan
 from schedcert.instances.features import CLASSIC_FEATURES, RELEASE_DATES, SETUPS, UNEQUAL_MACHINES
+from schedcert.instances.objectives import WITH_DUE_DATES
 from schedcert.instances.operations import Goal
-from schedcert.instances.workshop import OBJECTIVES, Workshop
+from schedcert.instances.workshop import Workshop
 from schedcert.numeric.compiling import clock
 from schedcert.numeric.numbers import narrow
 from schedcert.solving.board import VerifyingBoard
@@ -51,7 +52,7 @@ def _searched(run: WorkshopRun, shop: Workshop, objective: str, start: Plan) -> 
 def _may_have_slack(run: WorkshopRun) -> bool:
     shop = run.instance
     operations = shop.operations
-    if run.objective not in OBJECTIVES[2:] or run.value != 0 or len(operations.pool) > MAX_CHOICES:
+    if run.objective not in WITH_DUE_DATES or run.value != 0 or len(operations.pool) > MAX_CHOICES:
         return False
     is_one_machine = len(operations.pools) == operations.capacity[0] == 1
     return not (is_one_machine and shop.feature_set <= _NO_IDLE_TIME)

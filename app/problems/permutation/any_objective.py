@@ -10,17 +10,9 @@ from schedcert.engine.pace import Pace, remainder
 from schedcert.engine.permutation.incumbent import Incumbent
 from schedcert.engine.scheduling.listings import BoundListing, Context, Listing, SearchListing, Shares, Wait
 from schedcert.engine.scheduling.scheduler import share_out
-from schedcert.instances.features import (
-    DUE_DATES,
-    ONE_JOB_ORDER,
-    RELEASE_DATES,
-    SETUPS,
-    SKIPPED_STAGES,
-    WEIGHTS,
-    Support,
-)
 from schedcert.models.permutation.order_bounds import FEW_JOBS, OrderBounds, needs_time_prices
 from schedcert.problems.operations import efforts
+from schedcert.problems.permutation.support import ONE_ORDER
 
 if TYPE_CHECKING:
     import schedcert.heuristics.permutation.order_search
@@ -36,8 +28,6 @@ TINY_JOBS = FEW_JOBS
 JOBS_WITHOUT_SEARCH = 8
 HEAD_START = Wait(0.05, 0.03)
 MAX_CPSAT_OPERATIONS = 300
-
-_ONE_ORDER = Support({ONE_JOB_ORDER, RELEASE_DATES, SETUPS, SKIPPED_STAGES, DUE_DATES, WEIGHTS})
 
 
 def _incumbent(run: WorkshopRun, _pace: Pace) -> Incumbent:
@@ -71,8 +61,8 @@ def _suits_cpsat(context: Context) -> bool:
 
 
 EFFORTS: tuple[Listing, ...] = (
-    SearchListing("the search", _ONE_ORDER, _searches),
-    BoundListing("the bounds on job orders", _ONE_ORDER, _order_bounds, head_start=HEAD_START),
+    SearchListing("the search", ONE_ORDER, _searches),
+    BoundListing("the bounds on job orders", ONE_ORDER, _order_bounds, head_start=HEAD_START),
     _where_needed(efforts.WEIGHTED_LOADS),
     _where_needed(efforts.PRICES),
     replace(efforts.CPSAT, suits=_suits_cpsat, share=0.6),

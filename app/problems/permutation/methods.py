@@ -5,16 +5,11 @@ from typing import TYPE_CHECKING
 
 from schedcert.instances.base import Instance
 from schedcert.instances.features import (
-    DUE_DATES,
     ONE_JOB_ORDER,
-    RELEASE_DATES,
-    SETUPS,
-    SKIPPED_STAGES,
-    WEIGHTS,
-    Support,
 )
 from schedcert.problems.operations import methods as any_shop
 from schedcert.problems.order_papers import ga, hpso, neh, pso
+from schedcert.problems.permutation.support import ONE_ORDER
 from schedcert.solving.methods import Method
 
 if TYPE_CHECKING:
@@ -22,8 +17,6 @@ if TYPE_CHECKING:
     import schedcert.problems.permutation.auto
 else:
     from schedcert.numeric.late_imports import schedcert
-
-_ONE_ORDER = Support({ONE_JOB_ORDER, RELEASE_DATES, SETUPS, SKIPPED_STAGES, DUE_DATES, WEIGHTS})
 
 
 def _has_one_order(instance: Instance, objective: str) -> bool:
@@ -33,7 +26,7 @@ def _has_one_order(instance: Instance, objective: str) -> bool:
 
 PROBLEM = replace(
     any_shop.PROBLEM,
-    support=_ONE_ORDER,
+    support=ONE_ORDER,
     suits=_has_one_order,
     quick_bounds=schedcert.problems.permutation.auto.quick_bounds,
     construct=schedcert.problems.permutation.auto.construct,
@@ -43,20 +36,20 @@ PROBLEM = replace(
             "auto",
             schedcert.problems.permutation.auto.solve,
             "the search, and bounds whose proofs are checked",
-            support=_ONE_ORDER,
+            support=ONE_ORDER,
         ),
         Method(
             "search",
             schedcert.problems.permutation.auto.search,
             "beam search and annealing",
-            support=_ONE_ORDER,
+            support=ONE_ORDER,
         ),
         any_shop.CPSAT,
         any_shop.MILP,
         any_shop.ENUMERATE,
-        hpso(schedcert.heuristics.permutation.paper_methods.hpso, _ONE_ORDER),
-        neh(schedcert.heuristics.permutation.paper_methods.neh, _ONE_ORDER),
-        pso(schedcert.heuristics.permutation.paper_methods.pso, _ONE_ORDER),
-        ga(schedcert.heuristics.permutation.paper_methods.ga, _ONE_ORDER),
+        hpso(schedcert.heuristics.permutation.paper_methods.hpso, ONE_ORDER),
+        neh(schedcert.heuristics.permutation.paper_methods.neh, ONE_ORDER),
+        pso(schedcert.heuristics.permutation.paper_methods.pso, ONE_ORDER),
+        ga(schedcert.heuristics.permutation.paper_methods.ga, ONE_ORDER),
     ),
 )
