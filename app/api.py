@@ -31,11 +31,14 @@ def as_instance(given: Any) -> Instance:
 
 
 def as_case(given: Any, now: Any, previous: Any, slack: Any, promise: Any = None) -> Case:
+    if now is None:
+        instance = as_instance(given)
+    else:
+        instance = schedcert.replanning.reading.read_for_today(given, now, previous)
     if promise is not None:
-        return schedcert.promising.planning.Promising(as_instance(given), promise, now, previous, slack)
+        return schedcert.promising.planning.Promising(instance, promise, now, previous, slack)
     if now is None and previous is None and slack is None:
-        return Case(as_instance(given))
-    instance = schedcert.replanning.reading.read_for_today(given, now, previous)
+        return Case(instance)
     return schedcert.replanning.planning.replanning_of(instance, now, previous, slack)
 
 

@@ -12,7 +12,7 @@ import pytest
 from matplotlib.image import imread
 from scipy import stats
 
-from schedcert.campaign.budgets import Budget
+from schedcert.campaign.budgets import RunBudget
 from schedcert.campaign.folder import Folder
 from schedcert.campaign.plan import CampaignPlan
 from schedcert.campaign.reference import Reference
@@ -47,7 +47,7 @@ def filled(path, values, bound=100):
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = filled(tmp_path_factory.mktemp("report"), VALUES)
-    write_report(folder, 1, lambda _: None, dict.fromkeys(folder.plan.methods, Budget(10)))
+    write_report(folder, 1, lambda _: None, dict.fromkeys(folder.plan.methods, RunBudget(10)))
     return folder
 
 

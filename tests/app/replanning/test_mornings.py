@@ -184,6 +184,16 @@ def test_the_origin_of_the_previous_plan_serves(tmp_path):
         assert warns(result, "origin of the previous plan")
 
 
+def test_the_origin_of_the_previous_plan_serves_a_promise_too():
+    first = schedcert.solve(schedcert.read(book(), origin="2027-01-11 07:00"), **QUICK)
+    with_rush = [*book(), ["Rush", 10, "Saw", 10, 200]]
+    options = {"now": "2027-01-11 07:40", "previous": first, "promise": "Rush", **QUICK}
+    outright = schedcert.solve(schedcert.read(with_rush, origin="2027-01-11 07:00"), **options)
+    result = schedcert.solve(with_rush, **options)
+    assert (result.now, result.promise) == (40, outright.promise)
+    assert warns(result, "origin of the previous plan")
+
+
 def test_a_sheet_of_progress(tmp_path):
     progress = (["Order", "Step", "Status", "Actual end"], [["A", 10, "Done", 38], ["A", 20, "Open", None]])
     write_sheets(tmp_path / "book.xlsx", {"Orders": (HEADER, BOOK), "Progress": progress})
