@@ -161,7 +161,7 @@ def test_the_papers_methods_are_refused_by_name(method):
 
 def test_the_example_of_the_manual():
     page = (ROOT / "docs" / "certificates-blocking.md").read_text()
-    certificate = json.loads(re.search(r'\{"kind".*?\}\]\}', page, re.DOTALL).group())
+    certificate = json.loads(re.search(r"```json\n(.*?)```", page, re.DOTALL)[1])["certificate"]
     shop = schedcert.read(blocking([[1, 5], [4, 1], [3, 3]]))
     assert bounds_of(shop, "makespan", certificate) == ((11,), (11,))
     assert best_of_all_orders(shop) == 11

@@ -144,7 +144,7 @@ def test_huge_times_go_to_the_general_methods_and_are_still_checked_exactly():
 
 def test_the_example_of_the_manual():
     page = (ROOT / "docs" / "certificates-no-wait.md").read_text(encoding="utf-8")
-    certificate = json.loads(re.search(r'\{"kind".*?\}\}', page, re.DOTALL)[0])
+    certificate = json.loads(re.search(r"```json\n(.*?)```", page, re.DOTALL)[1])["certificate"]
     shop = schedcert.read(no_wait([[1, 1], [4, 4], [4, 4]]))
     assert bounds_of(shop, "makespan", certificate) == ((13,), (13,))
     certificate["root"]["penalties"] = [0]

@@ -1,6 +1,7 @@
 """Saved fronts, whole and damaged, in both checkers."""
 
 import random
+import re
 from decimal import Decimal
 from pathlib import Path
 
@@ -33,6 +34,15 @@ def test_every_sample_holds(name, evidence):
     assert outcomes(sample(name)) == (evidence, evidence)
     assert main.run(["verify", str(path)]) == 0
     assert check(path, require="checked").ok == (evidence == "checked")
+
+
+def test_the_worked_example_of_the_manual_holds_and_needs_each_bound():
+    page = (Path(__file__).parents[3] / "docs" / "certificates-fronts.md").read_text(encoding="utf-8")
+    front = jsontext.loads(re.search(r"```json\n(.*?)```", page, re.DOTALL)[1])
+    assert outcomes(front) == ("checked", "checked")
+    for missing in front["bounds"]:
+        others = [bound for bound in front["bounds"] if bound is not missing]
+        assert outcomes(front | {"bounds": others, "given": [], "hypervolume": None}) == ("failed", "failed")
 
 
 def test_a_checker_written_for_some_fronts_checks_them():
