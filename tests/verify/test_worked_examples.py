@@ -29,15 +29,11 @@ KINDS = {
 IN_FOLDERS = {"clause-parts", "end-tree-parts", "rule-clause-parts"}
 # Take a kind out when it gets an example. Add none.
 WITHOUT_EXAMPLE = {
-    "every-case",
     "factory-orders",
     "knapsack-clash",
     "load-clash",
     "neighbours",
-    "no-case",
     "pooled-factories",
-    "rule-clash",
-    "rule-clauses",
     "setup-cases",
     "setup-clash",
     "subtours",

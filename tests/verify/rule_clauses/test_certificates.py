@@ -2,27 +2,14 @@
 
 import re
 from fractions import Fraction
-from pathlib import Path
 
 import pytest
 
 import schedcert
-from helpers.clause_runs import numbers, packed, unpacked
+from helpers.clause_runs import numbers, packed
 from schedcert.verify.checkers import derive_bound
 from schedcert.verify.fields import CertificateError
 from soak.two_checkers import bounds_of, our_bound, refutations_of
-
-MANUAL = Path(__file__).parents[3] / "docs" / "certificates-rule-clauses.md"
-
-
-def test_the_manuals_example_holds():
-    names = {}
-    exec(re.search(r"```python\n(.*?)```", MANUAL.read_text(encoding="utf-8"), re.DOTALL)[1], names)
-    certificate = names["certificate"]
-    assert list(unpacked(certificate)) == [0, 1, 1, 0, 1, 2, 0, 0]
-    assert bounds_of(names["project"], "makespan", certificate) == ((5,), (5,))
-    assert bounds_of(names["project"], "makespan", certificate | {"refuted": 5}) == (None, None)
-    assert bounds_of(names["project"], "makespan", certificate | {"steps": packed([])}) == (None, None)
 
 
 @pytest.mark.parametrize(
