@@ -11,6 +11,7 @@ from typing import Any
 import pulp
 
 from schedcert.engine.run import Run, SolverDied
+from schedcert.instances.bound import Bound
 
 SOLVER = "milp"
 SOLVER_NAMES = {"highs": "HiGHS", "cbc": "CBC"}
@@ -64,6 +65,22 @@ def solve_problem(problem: Any, run: Run[Any], solver: str) -> Outcome:
         return Outcome(found, optimal)
     # Dual bounds leave out the objective's constant.
     return Outcome(found, optimal, bound + problem.objective.constant)
+
+
+def trusted_bound(outcome: Outcome, run: Run[Any], solver: str, found: int | None) -> Bound | None:
+    """Of a model that counts in the objective's unit. `found` is the exact value of the solver's schedule.
+
+    A solver that calls its schedule optimal, but whose bound is not that value, is not believed.
+    """
+    least = outcome.whole_bound()
+    # The tolerance on a bound grows with its size, so a large one may fall just short.
+    if found is not None and outcome.optimal and not found * (1 - 2e-7) - 1e-3 <= (least or 0) <= found:
+        run.warn("the MILP's bound differs from its own schedule's value, and is not used")
+        return None
+    if least is None:
+        return None
+    value = max(least, 0) * run.instance.unit_of(run.objective)
+    return Bound(value, f"MILP ({SOLVER_NAMES[solver]})", solver=SOLVER)
 
 
 def _highs(problem: Any, run: Run[Any], seconds: float | None) -> float | None:

@@ -20,7 +20,7 @@ TELLING_WORDS = 10**6
 SAFETY = 1.3
 SECONDS_PER_WORK = 4.5e-9
 WORK_TO_THE_ROOT = 10**7
-# Of loading a state, or of the checker's making its rules.
+# What it takes to load a state, and the checker to make its rules.
 SETUP_SECONDS = 0.002
 SETUP_SECONDS_PER_SIDE = 3e-7
 POSTING_SECONDS_PER_WORD = 7e-8
@@ -87,7 +87,7 @@ class Attempt(ABC):
 
     @abstractmethod
     def follow(self, run: WorkshopRun, quarters: int) -> None:
-        """For that many quarters of its time, decide as the run's best schedule does."""
+        """In that many of every four restarts, decide as the run's best schedule does."""
 
     def decide_ends(self, handicap: float) -> None:
         """Under a sum, decide a job's end where that is so many times as active as any order."""

@@ -65,7 +65,8 @@ class Encoding:
     def __init__(self, operations: Operations) -> None:
         self.operations = operations
         self.grid = operations.horizon // MAX_TIME + 1
-        ways = self.ways = Ways.of(operations)
+        ways = Ways.of(operations)
+        self.ways = ways
         self._length = (operations.time[ways.choice] // self.grid).astype(np.int64)
         self.first_member = np.append(0, np.cumsum(ways.group_sizes))
         places = np.arange(len(ways.members))

@@ -41,8 +41,10 @@ def sorted_by(keys: Int64s, key_count: int) -> tuple[Int64s, Int64s]:
 
 def load_trail(state: State, bound: Int64s, spare_events: int) -> None:
     """Each side starts with an event, so that all its consequences are drawn."""
-    sides = state.side_count = len(bound)
-    room = state.event_room = 2 * sides + spare_events
+    sides = len(bound)
+    state.side_count = sides
+    room = 2 * sides + spare_events
+    state.event_room = room
     state.bound = bound
     state.latest = filled_words(sides, -1)
     state.side = unset_words(room)
@@ -56,7 +58,8 @@ def load_trail(state: State, bound: Int64s, spare_events: int) -> None:
     state.level_events = unset_words(room + 2)
     state.level_windows = unset_words(room + 2)
     known = np.flatnonzero((np.arange(sides) < state.first_truth) | (bound > 0))
-    count = state.event_count = len(known)
+    count = len(known)
+    state.event_count = count
     state.side[:count] = known
     state.latest[known] = np.arange(count)
     state.notified[:count] = LOWEST
@@ -137,7 +140,8 @@ def load_groups(state: State, groups: Groups) -> tuple[Int64s, Int64s]:
     state.first_rule_step = 1 + 2 * len(group)
 
     # Cell 0 takes the writes of the sides that order nothing.
-    first_cell = state.first_cell = 1 + np.append(0, np.cumsum(np.repeat(sizes**2, 2)))
+    first_cell = 1 + np.append(0, np.cumsum(np.repeat(sizes**2, 2)))
+    state.first_cell = first_cell
     state.cell_side = filled_words(first_cell[-1])
     state.cell_holds = filled_words(first_cell[-1] + SHORT_LANES)
     state.cells_of = filled_words(2 * state.side_count)

@@ -5,7 +5,6 @@ from typing import Any
 
 from schedcert.engine.constrained.machine_time import with_slack_limit
 from schedcert.engine.operations.plans import WorkshopRun, offer_plan
-from schedcert.instances.bound import Bound
 from schedcert.instances.errors import InputError
 from schedcert.instances.workshop import Workshop
 from schedcert.models.constrained.formulation.model import Model
@@ -18,7 +17,7 @@ from schedcert.models.constrained.horizons import (
 )
 from schedcert.models.constrained.milp_modeller import MilpModeller
 from schedcert.models.constrained.sizes import amounts, goal_of, goals, latest_moment
-from schedcert.models.milp import MAX_BIG_M, SOLVER, SOLVER_NAMES, solve_problem
+from schedcert.models.milp import MAX_BIG_M, SOLVER_NAMES, solve_problem, trusted_bound
 
 # A file holds numbers of twelve digits.
 MAX_EXPORTED_NUMBER = 10**11
@@ -59,20 +58,13 @@ def _ask(solver: str, run: WorkshopRun, question: SolverQuestion) -> SolverAnswe
     built = Model(modeller, shop, run.objective, question.windows, question.least, question.most)
     modeller.problem.setObjective(built.value)
     outcome = solve_problem(modeller.problem, run, solver)
-    least = outcome.whole_bound()
-    plan = built.plan(_rounded) if outcome.found else None
-    if plan is not None:
+    plan = None
+    found = None
+    if outcome.found:
+        plan = built.plan(_rounded)
         offer_plan(run, plan)
-        # The tolerance on a bound grows with its size, so a large one may fall just short.
         found = value_as_it_stands(shop, run.objective, plan)
-        agrees = found * (1 - 2e-7) - 1e-3 <= (least or 0) <= found
-        if outcome.optimal and not agrees:
-            run.warn("the MILP's bound differs from its own schedule's value, and is not used")
-            return SolverAnswer(plan)
-    if least is None:
-        return SolverAnswer(plan)
-    unit = shop.unit_of(run.objective)
-    return SolverAnswer(plan, Bound(max(least, 0) * unit, f"MILP ({SOLVER_NAMES[solver]})", solver=SOLVER))
+    return SolverAnswer(plan, trusted_bound(outcome, run, solver, found))
 
 
 def solve(run: WorkshopRun, solver: str = "highs") -> str | None:

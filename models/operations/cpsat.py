@@ -24,10 +24,10 @@ def _model(shop: Workshop, objective: str, least: int, most: int) -> Model:
 
 def export_model(shop: Workshop, objective: str) -> Any:
     """The model, with its objective reported in the user's units."""
-    operations, goal = shop.operations, shop.goal(objective)
-    built = _model(
-        shop, objective, 0, value_of(operations, goal, job_by_job(operations, range(shop.job_count)))
-    )
+    operations = shop.operations
+    goal = shop.goal(objective)
+    most = value_of(operations, goal, job_by_job(operations, range(shop.job_count)))
+    built = _model(shop, objective, 0, most)
     built.model.minimize(built.value)
     built.model.proto.objective.scaling_factor = float(goal.unit)
     return built.model
@@ -46,7 +46,8 @@ def _best_value(run: WorkshopRun) -> int:
 
 def solve(run: WorkshopRun) -> None:
     """Minimise, from the best schedule and the checked bound."""
-    goal, hint = run.instance.goal(run.objective), best_plan(run)
+    goal = run.instance.goal(run.objective)
+    hint = best_plan(run)
     value = value_of(run.instance.operations, goal, hint)
     built = _model(run.instance, run.objective, int(run.checked_bound / goal.unit), value)
     built.model.minimize(built.value)
@@ -62,7 +63,8 @@ def decide(run: WorkshopRun) -> None:
     The bound that is held must be no less than that of each job alone.
     """
     unit = run.instance.goal(run.objective).unit
-    best, least = _best_value(run), int(run.bound / unit)
+    best = _best_value(run)
+    least = int(run.bound / unit)
     while least < best and not run.stopped():
         target = (least + best - 1) // 2
 
@@ -77,4 +79,5 @@ def decide(run: WorkshopRun) -> None:
             best = target
         elif not overtaken():
             return
-        best, least = min(best, _best_value(run)), max(least, int(run.bound / unit))
+        best = min(best, _best_value(run))
+        least = max(least, int(run.bound / unit))

@@ -3,11 +3,10 @@
 from typing import Any
 
 from schedcert.engine.operations.plans import WorkshopRun, best_plan, offer_plan, value_of
-from schedcert.instances.bound import Bound
 from schedcert.instances.dispatching import first_come, job_by_job
 from schedcert.instances.errors import InputError
 from schedcert.instances.workshop import Workshop
-from schedcert.models.milp import MAX_BIG_M, SOLVER, SOLVER_NAMES, solve_problem
+from schedcert.models.milp import MAX_BIG_M, solve_problem, trusted_bound
 from schedcert.models.operations.milp_model import Model, big_m
 
 
@@ -34,15 +33,10 @@ def solve(run: WorkshopRun, solver: str = "highs") -> None:
         )
     built = Model(operations, goal, run.objective.replace("-", "_"), most)
     outcome = solve_problem(built.problem, run, solver)
-    bound = outcome.whole_bound()
+    found = None
     if outcome.found:
         plan = built.plan()
         offer_plan(run, plan)
-        # The tolerance on a bound grows with its size, so a large one may fall just short.
         found = value_of(operations, goal, plan)
-        agrees = found * (1 - 2e-7) - 1e-3 <= (bound or 0) <= found
-        if outcome.optimal and not agrees:
-            run.warn("the MILP's bound differs from its own schedule's value, and is not used")
-            return
-    if bound is not None:
-        run.prove(Bound(max(bound, 0) * goal.unit, f"MILP ({SOLVER_NAMES[solver]})", solver=SOLVER))
+    if (bound := trusted_bound(outcome, run, solver, found)) is not None:
+        run.prove(bound)

@@ -12,7 +12,7 @@ from schedcert.instances.dispatching import Plan
 from schedcert.numeric.numbers import narrow
 
 SOURCE = "trying every order"
-# Counts of operations.
+# Shops of up to so many operations are always closed, and those of up to so many are tried.
 ALWAYS_UP_TO = 6
 TRIED_UP_TO = 16
 # A step looks at one choice of machine, in about a microsecond. The checker takes about as many.

@@ -56,7 +56,8 @@ class WeightedLoads(BounderInSteps):
         goal = self._goal
         yield from find_trails(self._run)
         trails = self._run.kept.get("trails")
-        holds = self._holds = holds_of(operations, trails)
+        holds = holds_of(operations, trails)
+        self._holds = holds
         if trails is not None:
             find = windows.for_a_maximum if goal.is_max else windows.for_late_jobs
             self._post("the load on a bottleneck, with set-ups", find(operations, goal, holds))
@@ -79,7 +80,8 @@ class WeightedLoads(BounderInSteps):
 
     def _raise_bound(self, lot: int) -> Iterator[float]:
         """A lower target rules out more choices, but caps the bound. The best is found by halving."""
-        target = too_high = self._goal.ceiling(self._operations.horizon)
+        too_high = self._goal.ceiling(self._operations.horizon)
+        target = too_high
         for _ in range(MAX_TARGETS_TRIED):
             before = self._proven()
             yield from self._refute(target, lot)

@@ -67,7 +67,8 @@ class EndTreeBound:
         self._best = best
         self._pace = best.pace
         self._shares = shares
-        line = self._line = best.line.within(2**47)
+        line = best.line.within(2**47)
+        self._line = line
         # The tree's root takes these two bounds for granted.
         heaviest_load = line.times.sum(axis=0).max()
         longest_job = (line.times.sum(axis=1) + line.release).max()
@@ -154,7 +155,8 @@ class EndTreeBound:
         targets = self._useful_targets()
         if not targets:
             return None
-        ladder = self._ladder = self._ladder or Ladder(CLIMBING, USUAL_DOUBLING_OF_GAP * len(targets))
+        ladder = self._ladder or Ladder(CLIMBING, USUAL_DOUBLING_OF_GAP * len(targets))
+        self._ladder = ladder
         available = self._available_seconds()
         target = ladder.next_rung(targets, available).target
         expected = ladder.seconds_for(target)

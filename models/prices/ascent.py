@@ -131,7 +131,8 @@ class PriceAscent(PhasedAscent[PriceGrid]):
             self._aim_near(self._next_target)
             span = relaxation.span_for(self._target)
         else:
-            span = priced_span = 1.03 * profile.last_priced() + relaxation.mean_length
+            span = 1.03 * profile.last_priced() + relaxation.mean_length
+            priced_span = span
         self._check_seconds = self._certifier.check_seconds(span)
         # A grid near the checker's is best made the same, and a finer one would be lost on it.
         checked_cell = self._certifier.grid_for(span)
