@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from schedcert.engine.single.archive import Archive
+from schedcert.engine.single.archive import OrderArchive
 from schedcert.engine.single.sequencing import Jobs, SingleRun
 from schedcert.front.given import Given
 from schedcert.front.judging import RawFront
 from schedcert.front.ledger import Ledger
 from schedcert.instances.single import SingleInstance
-from schedcert.models.single.terms import Terms
+from schedcert.models.single.terms import LeastTerms
 from schedcert.numeric.compiling import clock
 from schedcert.problems.single.front import find_front
 from schedcert.solving.driver import new_run, supervise
@@ -35,13 +35,13 @@ MAX_FAILURES = 5
 
 
 def _post_ideal(run: SingleRun, jobs: Jobs, ledger: Ledger) -> None:
-    terms = Terms.of(jobs, run.stopped)
+    terms = LeastTerms.of(jobs, run.stopped)
     for axis, (name, least) in enumerate(zip(ledger.criteria.names, terms.values, strict=True)):
         limits = tuple(int(least) - 1 if at == axis else NO_LIMIT for at in range(len(terms.values)))
         ledger.post(FrontBound(limits, terms.certificate, name))
 
 
-def _points(archive: Archive) -> list[Vector]:
+def _points(archive: OrderArchive) -> list[Vector]:
     return list(map(tuple, archive.points.criteria.tolist()))
 
 
@@ -74,7 +74,7 @@ def _close(run: SingleRun, corners: list[Vector], ledger: Ledger) -> None:
 def three_criteria(machine: SingleInstance, criteria: Criteria, given: Given, options: Options) -> RawFront:
     run, board = new_run(machine, options)
     run = replace(run, blind=True)
-    archive = Archive(Jobs.of(machine, "composite"))
+    archive = OrderArchive(Jobs.of(machine, "composite"))
     ledger = Ledger(criteria)
     complete = threading.Event()
     can_prove = machine.job_count <= job_sets.MAX_JOBS

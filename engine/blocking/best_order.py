@@ -14,7 +14,7 @@ from schedcert.numeric.numbers import Int64s
 SECONDS_BETWEEN_OFFERS_PER_OPERATION = 5e-5
 
 
-class BestOrder:
+class BestBlockingOrder:
     """Makespans are exact, and in the instance's unit."""
 
     def __init__(self, run: WorkshopRun, pace: Pace) -> None:

@@ -12,7 +12,7 @@ Values = tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False)
-class Point:
+class ArchivedPoint:
     values: Values
     schedule: Schedule
 
@@ -35,7 +35,7 @@ class Archive:
 
     def __init__(self, objectives: Iterable[str]) -> None:
         self.objectives = tuple(objectives)
-        self.points: tuple[Point, ...] = ()
+        self.points: tuple[ArchivedPoint, ...] = ()
         self.gains = 0
         self._lock = threading.Lock()
 
@@ -48,7 +48,7 @@ class Archive:
 
     def add(self, values: Iterable[int], schedule: Schedule) -> bool:
         """Keep a feasible schedule unless it is covered, and drop those that it beats. True if it is kept."""
-        new = Point(tuple(map(int, values)), schedule)
+        new = ArchivedPoint(tuple(map(int, values)), schedule)
         with self._lock:
             if self.covers(new.values):
                 return False

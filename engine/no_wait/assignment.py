@@ -49,7 +49,7 @@ def bid(
     return count
 
 
-class Assignment:
+class Auction:
     """Once `solve` has ended, `successor` is all but the cheapest assignment, and `prices` are its duals."""
 
     def __init__(self, costs: Int64s) -> None:

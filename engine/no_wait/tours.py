@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schedcert.engine.no_wait.assignment import NO_ARC, Assignment, nearest_heads, reduced_costs
+from schedcert.engine.no_wait.assignment import NO_ARC, Auction, nearest_heads, reduced_costs
 from schedcert.engine.no_wait.delays import Delays, order_of_tour, tour_of_order
 from schedcert.engine.operations.plans import WorkshopRun
 from schedcert.numeric.numbers import Int64s
@@ -39,7 +39,7 @@ class Tours:
 
     costs: Int64s
     scale: int
-    assignment: Assignment
+    assignment: Auction
     # The bound replaces these when it has better ones.
     candidates: Candidates
 
@@ -70,7 +70,7 @@ class Tours:
         costs *= self.scale
         np.fill_diagonal(costs, NO_ARC)
         self.costs = costs
-        self.assignment = Assignment(costs)
+        self.assignment = Auction(costs)
         yield from self.assignment.solve()
         self.candidates = Candidates.of(reduced_costs(costs, self.assignment.prices))
         self._is_prepared = True

@@ -38,7 +38,7 @@ class Shares:
 
 
 @dataclass(frozen=True)
-class Wait:
+class WaitingTime:
     """A share of the run's time, but at most so many seconds."""
 
     share: float
@@ -51,8 +51,8 @@ class Wait:
         return pace.now() >= self.seconds(pace)
 
 
-AT_ONCE = Wait(0)
-USUAL_HEAD_START = Wait(0.05, 0.05)
+AT_ONCE = WaitingTime(0)
+USUAL_HEAD_START = WaitingTime(0.05, 0.05)
 
 
 @dataclass
@@ -109,8 +109,8 @@ class BoundListing:
     name: str
     support: Declaration
     start: Callable[[Context], Bounder | None]
-    head_start: Wait = USUAL_HEAD_START
-    yields_for: Wait = AT_ONCE
+    head_start: WaitingTime = USUAL_HEAD_START
+    yields_for: WaitingTime = AT_ONCE
     is_shared: bool = False
     precedes_solver: bool = False
 
@@ -128,7 +128,7 @@ class ExactSearchListing:
     start: Callable[[Context, int], Effort | None]
     share: float
     share_once_stale: float
-    head_start: Wait = AT_ONCE
+    head_start: WaitingTime = AT_ONCE
 
 
 @dataclass(frozen=True)

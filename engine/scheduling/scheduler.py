@@ -19,7 +19,7 @@ from schedcert.engine.scheduling.listings import (
     SearchListing,
     Shares,
     SolverListing,
-    Wait,
+    WaitingTime,
 )
 from schedcert.engine.scheduling.roster import Roster
 from schedcert.engine.scheduling.sharing import TimeSharing
@@ -27,8 +27,8 @@ from schedcert.engine.scheduling.workers import Worker, assign_workers
 
 SEARCH_ONLY = Shares(bounding=0, stale=0, search_worth=0)
 # A checked proof is worth more than a solver's, so the bounds get the first chance at one.
-SOLVER_WAITS_FOR_BOUNDS = Wait(0.25, 20)
-SOLVER_WAITS_FOR_SEARCH = Wait(0.03, 0.3)
+SOLVER_WAITS_FOR_BOUNDS = WaitingTime(0.25, 20)
+SOLVER_WAITS_FOR_SEARCH = WaitingTime(0.03, 0.3)
 # A slice that does nothing must still let a counted run end, and must give the other efforts a turn.
 LEAST_CHARGE_SECONDS = 1e-4
 IDLE_TURN_SECONDS = 0.005

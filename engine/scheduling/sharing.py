@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from schedcert.engine.effort import Effort
 from schedcert.engine.scheduling.listings import (
     Context,
-    Wait,
+    WaitingTime,
 )
 from schedcert.engine.scheduling.roster import Roster, StartedBound
 from schedcert.engine.scheduling.workers import Worker
@@ -18,7 +18,7 @@ IDLE_SHARE = 0.06
 # Near the bound, the search can gain no more than this share of the gap.
 SEARCH_WORTH_OF_GAP = 0.3
 # A search that has no schedule by then counts as stale: there may be none, or only an exact method finds one.
-WAIT_FOR_A_SCHEDULE = Wait(0.1, 5)
+WAIT_FOR_A_SCHEDULE = WaitingTime(0.1, 5)
 # Once a solver has closed the gap, the bounds go on to check it: for this many times as long as the run had
 # taken, or for so many seconds if that is more.
 CHECKING_FACTOR = 2

@@ -17,7 +17,7 @@ class Points:
     orders: list[Int64s]
 
 
-class Archive:
+class OrderArchive:
     """Safe to share among threads: `points` is replaced as a whole, and never changed."""
 
     def __init__(self, jobs: Jobs) -> None:

@@ -9,7 +9,7 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from schedcert.engine.blocking.best_order import BestOrder
+from schedcert.engine.blocking.best_order import BestBlockingOrder
 from schedcert.engine.blocking.line import spread_of
 from schedcert.heuristics.blocking.beam import SECONDS_PER_DEPTH, Beam, Stretch
 from schedcert.heuristics.blocking.beam_kernels import Reals, profile_after
@@ -53,7 +53,7 @@ class _Side:
 class BeamSearch(SlicedSearch):
     """One worker's search. The shop has two or more jobs and machines."""
 
-    def __init__(self, best: BestOrder, worker: int) -> None:
+    def __init__(self, best: BestBlockingOrder, worker: int) -> None:
         super().__init__(best.pace)
         self._best = best
         self._random = np.random.default_rng([best.run.seed, worker])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from schedcert.engine.front.archive import Archive, Point, Values
+from schedcert.engine.front.archive import Archive, ArchivedPoint, Values
 from schedcert.heuristics.front.finds import HUGE
 from schedcert.numeric.numbers import Floats, Int64s
 
@@ -72,7 +72,7 @@ class Aims:
         if values not in self._hints:
             self._hints.append(values)
 
-    def draw(self) -> tuple[Point, Aim]:
+    def draw(self) -> tuple[ArchivedPoint, Aim]:
         """The archive must hold a point."""
         generator = self._generator
         points = self._archive.points
@@ -99,7 +99,7 @@ class Aims:
         start = points[np.lexsort((values @ (weights * worths), values[:, main], overshoots))[0]]
         return start, Aim(weights, worths, caps, heat, main)
 
-    def _caps_near(self, points: tuple[Point, ...], extents: Floats) -> Values:
+    def _caps_near(self, points: tuple[ArchivedPoint, ...], extents: Floats) -> Values:
         drawn = [points[at].values for at in self._generator.integers(len(points), size=POINTS_DRAWN)]
         values = min(drawn, key=self._tries.__getitem__)
         self._tries[values] += 1

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from schedcert.engine.constrained.plans import plan_as_it_stands
-from schedcert.engine.front.archive import Archive, Point, Values
+from schedcert.engine.front.archive import Archive, ArchivedPoint, Values
 from schedcert.engine.operations.plans import WorkshopRun
 from schedcert.engine.pace import Pace
 from schedcert.heuristics.chains import Annealer, cool
@@ -125,7 +125,7 @@ class FrontSearch(SlicedSearch):
         for seconds in cool(annealer, TryBudget(self._pace, chain_seconds)):
             yield seconds + (0 if self._finds.free_count else self._exchange())
 
-    def _chain(self, start: Point, aim: Aim) -> Iterator[float]:
+    def _chain(self, start: ArchivedPoint, aim: Aim) -> Iterator[float]:
         plan = plan_as_it_stands(self._shop, self._given_shop.completed(start.schedule))
         yield SECONDS_PER_CHAIN + SECONDS_PER_POINT * len(self._archive)
         if self._tabu and aim.main is not None and self._generator.random() < TABU_SHARE:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from schedcert.engine.no_wait.assignment import NO_ARC, Assignment, reduced_costs
+from schedcert.engine.no_wait.assignment import NO_ARC, Auction, reduced_costs
 from schedcert.engine.no_wait.delays import Delays, order_of_tour
 from schedcert.engine.no_wait.tours import SECONDS_PER_DELAY, Candidates
 from schedcert.engine.operations.plans import WorkshopRun
@@ -93,7 +93,7 @@ class _StretchSearch(SlicedSearch):
             costs = SCALE * order.delays.matrix(np.roll(nodes[:-1], -1), nodes[1:])
             yield costs.size * len(operations.pools) * SECONDS_PER_DELAY
             np.fill_diagonal(costs, NO_ARC)
-            assignment = Assignment(costs)
+            assignment = Auction(costs)
             yield from assignment.solve()
             heads = Candidates.of(reduced_costs(costs, assignment.prices)).heads
             tour = patched(workspace(costs, heads), assignment.successor)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from schedcert.engine.single.archive import Archive
+from schedcert.engine.single.archive import OrderArchive
 from schedcert.engine.single.job_costs import Costs
 from schedcert.heuristics.single.descent import Descent
 
@@ -12,7 +12,9 @@ from schedcert.heuristics.single.descent import Descent
 STIFFNESSES = (1.0, 30.0, 1000.0)
 
 
-def explore(archive: Archive, tries: int | None, seed: tuple[int, ...], stopped: Callable[[], bool]) -> None:
+def explore(
+    archive: OrderArchive, tries: int | None, seed: tuple[int, ...], stopped: Callable[[], bool]
+) -> None:
     """The archive must hold an order already."""
     costs = Costs.of(archive.jobs)
     random = np.random.default_rng(seed)

@@ -11,7 +11,7 @@ from schedcert.engine.operations.plans import WorkshopRun
 from schedcert.engine.pace import Pace
 from schedcert.models.blocking.lengths import Lengths, NearArcs
 from schedcert.models.blocking.levels import LAST_TEMPERATURE, LevelAscent, move_count
-from schedcert.models.blocking.soft_walks import MOST_WALKED, SoftStep, WalkPrices
+from schedcert.models.blocking.soft_walks import MOST_WALKED, SoftPrices, SoftStep
 from schedcert.numeric.numbers import Floats, Int64s, Ints
 
 PATHS = 1024
@@ -135,7 +135,7 @@ class NeighbourBound(BounderInSteps):
 
     def _paths(
         self, times: Int64s, repeats: list[int]
-    ) -> Generator[float, None, tuple[list[Int64s], WalkPrices, Phases]]:
+    ) -> Generator[float, None, tuple[list[Int64s], SoftPrices, Phases]]:
         """Also returns prices for pairs, and the phases that these still need."""
         jobs, machines = times.shape
         links = min(MOST_LINKS, LINKS_PER_SECOND * self._pace.left())
@@ -145,7 +145,7 @@ class NeighbourBound(BounderInSteps):
         yield from ascent.climb(self._pace, ASCENT_SHARE * self._pace.left())
         if len(sample) == jobs:
             return ascent.paths(PATHS), ascent.prices, ((LAST_TEMPERATURE, 1),)
-        return ascent.paths(PATHS), WalkPrices(times.mean(axis=1)), PAIR_PHASES
+        return ascent.paths(PATHS), SoftPrices(times.mean(axis=1)), PAIR_PHASES
 
     def _with_bonuses(
         self, arcs: NearArcs, steps: list[_Step], paths: list[Int64s]
@@ -167,7 +167,7 @@ class NeighbourBound(BounderInSteps):
         return SECONDS_PER_STEP + cells * SECONDS_PER_WALKED_CELL
 
     def _priced(
-        self, arcs: NearArcs, steps: list[_Step], prices: WalkPrices, phases: Phases
+        self, arcs: NearArcs, steps: list[_Step], prices: SoftPrices, phases: Phases
     ) -> Generator[float, None, list[SoftStep]]:
         walked = sum(min(step.repeats, MOST_WALKED) for step in steps)
         soft_steps: list[SoftStep] = []
@@ -207,7 +207,7 @@ class NeighbourBound(BounderInSteps):
         return int((gains // np.arange(RATE_STEPS, 0, -1)[:, None]).max(axis=0).min())
 
     def _post(
-        self, arcs: NearArcs, steps: list[_Step], paths: list[Int64s], prices: WalkPrices
+        self, arcs: NearArcs, steps: list[_Step], paths: list[Int64s], prices: SoftPrices
     ) -> Iterator[float]:
         whole_prices = np.rint((prices.values - prices.values.mean()) * SCALE)
         runs: list[dict[str, Any]] = [{"paths": each.tolist(), "positions": 1} for each in paths]

@@ -10,7 +10,7 @@ import numpy as np
 
 from schedcert.engine.pace import Pace
 from schedcert.models.blocking.lengths import Lengths, NearArcs
-from schedcert.models.blocking.soft_walks import MOST_WALKED, TINY, SoftStep, WalkPrices
+from schedcert.models.blocking.soft_walks import MOST_WALKED, TINY, SoftPrices, SoftStep
 from schedcert.numeric.numbers import Floats, Int64s
 
 ROUNDS = 70
@@ -41,7 +41,7 @@ class LevelAscent:
         self._lengths = Lengths(times)
         self._repeats = repeats
         self._spread = spread
-        self.prices = WalkPrices(times.mean(axis=1))
+        self.prices = SoftPrices(times.mean(axis=1))
         machines = times.shape[1]
         self._machines = machines
         levels, next_levels = np.triu_indices(machines + 1)

@@ -103,7 +103,7 @@ def _stands_for(repeats: int) -> list[float]:
     return [1.0] * third + [(repeats - 2 * third) / third] * third + [1.0] * third
 
 
-class WalkPrices:
+class SoftPrices:
     """A job that walks visit too seldom gets a higher price, which they earn at each visit."""
 
     def __init__(self, values: Floats) -> None:

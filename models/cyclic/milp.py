@@ -13,7 +13,7 @@ from schedcert.instances.bound import Bound
 from schedcert.instances.cyclic import CyclicInstance
 from schedcert.models.cyclic.rounding import schedules_near, simple_denominator
 from schedcert.models.cyclic.statement import (
-    Piece,
+    StraightPiece,
     convex_sections,
     exact_grid,
     objective_groups,
@@ -167,7 +167,7 @@ class _Units:
 
 
 def _add_curve(
-    problem: Any, units: _Units, name: str, sections: list[list[Piece]], distance: Any, paid: Any
+    problem: Any, units: _Units, name: str, sections: list[list[StraightPiece]], distance: Any, paid: Any
 ) -> None:
     """Make `paid` at least the curve's value at the distance."""
     if len(sections) == 1:

@@ -13,7 +13,7 @@ from schedcert.instances.penalties import Penalties
 
 
 @dataclass(frozen=True)
-class Piece:
+class StraightPiece:
     """A straight part of a curve."""
 
     begin: int
@@ -22,25 +22,25 @@ class Piece:
     slope: int
 
 
-def convex_sections(side: Penalties, run: int, farthest: int) -> list[list[Piece]]:
+def convex_sections(side: Penalties, run: int, farthest: int) -> list[list[StraightPiece]]:
     """A run's curve from 0 up to the farthest distance, cut wherever it gets flatter."""
     curve = side.curve.flat[run]
     first = int(side.first[curve])
     stop = int(side.first[curve + 1])
-    sections: list[list[Piece]] = []
+    sections: list[list[StraightPiece]] = []
     for at in range(first, stop):
         begin = int(side.begin[at])
         if begin >= farthest:
             break
         end = min(int(side.begin[at + 1]), farthest) if at + 1 < stop else farthest
-        piece = Piece(begin, end, int(side.height[at]), int(side.slope[at]))
+        piece = StraightPiece(begin, end, int(side.height[at]), int(side.slope[at]))
         if not sections or piece.slope < sections[-1][-1].slope:
             sections.append([])
         sections[-1].append(piece)
     return sections
 
 
-class Precedence(NamedTuple):
+class RunOrder(NamedTuple):
     """Two runs, and the length of the earlier."""
 
     earlier: int
@@ -48,12 +48,12 @@ class Precedence(NamedTuple):
     length: int
 
 
-def precedences(instance: CyclicInstance) -> Iterator[Precedence]:
+def precedences(instance: CyclicInstance) -> Iterator[RunOrder]:
     count = instance.machine_count
     arcs = list(zip(instance.before.tolist(), instance.after.tolist(), strict=True))
     for cycle, lengths in enumerate(instance.durations[:-1].tolist()):
         for before, after in arcs:
-            yield Precedence(cycle * count + before, (cycle + 1) * count + after, lengths[before])
+            yield RunOrder(cycle * count + before, (cycle + 1) * count + after, lengths[before])
 
 
 def objective_groups(instance: CyclicInstance, objective: str) -> list[list[range]]:

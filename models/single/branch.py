@@ -49,7 +49,7 @@ class PathProblem:
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
+class ProofStep:
     """A line of the certificate, the bound that held before it, and the work of checking it."""
 
     content: dict[str, Any]
@@ -82,8 +82,8 @@ class Branch:
     paired: bool = False
     # The size of the networks that a checker must hold to come back to the branches above.
     held: int = 0
-    steps: list[Step] = field(default_factory=list)
-    split: Step | None = None
+    steps: list[ProofStep] = field(default_factory=list)
+    split: ProofStep | None = None
     children: tuple["Branch", ...] = ()
 
     @property
@@ -105,7 +105,9 @@ class Branch:
         """Add the present multipliers, which prove this bound, to the certificate."""
         prices, *shares = self.multipliers.reshape(3, -1)[:, :-1].copy()
         sides = {name: side for name, side in zip(("tardy", "early"), shares, strict=True) if side.any()}
-        self.steps.append(Step({"step": "prices", "prices": prices, **sides}, self.bound, self.step_work))
+        self.steps.append(
+            ProofStep({"step": "prices", "prices": prices, **sides}, self.bound, self.step_work)
+        )
         self.bound = max(self.bound, bound)
 
     def eliminate(self, cutoff: int) -> int:
@@ -132,12 +134,12 @@ class Branch:
     def pair(self) -> None:
         """Drop the hubs, and the arcs between neighbours that are better swapped."""
         room = self.pair_count()
-        self.steps.append(Step({"step": "pairs"}, self.bound, 6 * room + self.step_work // 3))
+        self.steps.append(ProofStep({"step": "pairs"}, self.bound, 6 * room + self.step_work // 3))
         self.network = nets.in_pairs(self.network, self.problem.table, self.box, room).trimmed()
         self.paired = True
 
     def run_once(self, job: int) -> None:
-        self.steps.append(Step({"step": "once", "job": job}, self.bound, self.step_work))
+        self.steps.append(ProofStep({"step": "once", "job": job}, self.bound, self.step_work))
         self.network = nets.with_job_once(self.network, job).trimmed()
 
     def _child(self, box: Int64s, windows: Int64s) -> "Branch":
@@ -169,4 +171,4 @@ class Branch:
             children.append(self._child(box, windows))
         what = {"on": "end", "job": row} if on_job else {"on": ("tardiness", "earliness")[row]}
         self.children = tuple(children)
-        self.split = Step({**what, "at": at}, self.bound, 0)
+        self.split = ProofStep({**what, "at": at}, self.bound, 0)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from schedcert.engine.single.job_costs import Costs
-from schedcert.models.single.slopes import Lines, slopes_and_heights
+from schedcert.models.single.slopes import PenaltyLines, slopes_and_heights
 from schedcert.numeric.numbers import Floats
 
 
@@ -22,7 +22,7 @@ class FirstMultipliers:
         return cls(prices, np.zeros((2, len(prices))), np.zeros(2))
 
     @classmethod
-    def of_lines(cls, costs: Costs, lines: Lines) -> "FirstMultipliers":
+    def of_lines(cls, costs: Costs, lines: PenaltyLines) -> "FirstMultipliers":
         """A job's price is its line's height at its end in Smith's order, plus the delay that it causes."""
         costs = costs.floats
         slopes, heights = slopes_and_heights(costs, lines.shares)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from schedcert.engine.single.archive import Archive
+from schedcert.engine.single.archive import OrderArchive
 from schedcert.engine.single.sequencing import smith_order
 from schedcert.numeric.compiling import kernel
 from schedcert.numeric.numbers import Int64s
@@ -137,7 +137,7 @@ def _extended(labels: Int64s, table: Int64s, job: int) -> Int64s:
     return np.column_stack([*columns, parents])[~swap_wins]
 
 
-def complete_front(archive: Archive, stopped: Callable[[], bool]) -> bool:
+def complete_front(archive: OrderArchive, stopped: Callable[[], bool]) -> bool:
     """Add every point that the archive lacks. False if the labels were too many, or the time too short."""
     jobs = archive.jobs
     if len(jobs) > MAX_JOBS or jobs.p.dtype == object:

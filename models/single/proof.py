@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from schedcert.models.single.branch import Branch, Step
+from schedcert.models.single.branch import Branch, ProofStep
 
 # These keep a saved result under 20 MB, and its check within the verifier's limit. A step's work counts
 # each arc at least three times for every time that the verifier does.
@@ -10,7 +10,7 @@ MAX_BYTES = 16_000_000
 MAX_WORK = 2 * 10**10
 
 
-def _steps(root: Branch) -> list[Step]:
+def _steps(root: Branch) -> list[ProofStep]:
     steps = []
     waiting = [root]
     while waiting:

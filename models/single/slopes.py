@@ -23,7 +23,7 @@ MAX_CUTS = 25
 
 
 @dataclass(frozen=True, eq=False)
-class Lines:
+class PenaltyLines:
     """The share of its tardiness (row 0) and earliness (row 1) that each job is charged, even below zero.
 
     `value` is about the bound that they give, and `caps` are the maxima at which they were found.
@@ -37,9 +37,9 @@ class Lines:
         """The bound if jobs pay only beyond these caps, and the caps are paid in full."""
         return self.value + float(caps @ (1 - self.shares.sum(axis=1)))
 
-    def mixed(self, other: "Lines", part: float) -> "Lines":
+    def mixed(self, other: "PenaltyLines", part: float) -> "PenaltyLines":
         shares = self.shares + part * (other.shares - self.shares)
-        return Lines(
+        return PenaltyLines(
             shares,
             self.value + part * (other.value - self.value),
             self.caps + part * (other.caps - self.caps),
@@ -49,7 +49,7 @@ class Lines:
 class _Cut(NamedTuple):
     """Lines found at some cap, and how steeply their bound rises with that cap."""
 
-    lines: Lines
+    lines: PenaltyLines
     slope: float
 
 
@@ -80,7 +80,7 @@ class SplitJobRelaxation:
         room = caps[:, None] / np.maximum(self.weights, 1e-9)
         return np.clip([self.costs.tardy_due + room[0], self.costs.d - room[1]], -1, self.never)
 
-    def _lines_at(self, caps: Floats) -> Lines:
+    def _lines_at(self, caps: Floats) -> PenaltyLines:
         """Find each job's ratio of slope to time bit by bit, from the highest.
 
         Among jobs that agree so far, those that get the next bit are the ones with the earliest bends, as
@@ -114,9 +114,11 @@ class SplitJobRelaxation:
         extra = (self.levels[np.clip(rank, low, high)] - self.levels[middle]) * p
         shares = np.clip(np.array([extra, -extra]) / np.maximum(self.weights, 1e-9), 0, 1)
         slopes, heights = slopes_and_heights(self.costs, shares)
-        return Lines(shares, float(slopes[order] @ np.cumsum(p[order]) + heights.sum()), caps)
+        return PenaltyLines(shares, float(slopes[order] @ np.cumsum(p[order]) + heights.sum()), caps)
 
-    def _best_cap(self, lines_at: Callable[[float], Lines], side: int, guess: float, stride: float) -> Lines:
+    def _best_cap(
+        self, lines_at: Callable[[float], PenaltyLines], side: int, guess: float, stride: float
+    ) -> PenaltyLines:
         """Kelley's cutting planes on one cap, which is best where the shares of its maximum add up to 1."""
         # The latest cuts at a cap that was too low, and at one that was too high.
         falling: _Cut | None = None
@@ -145,7 +147,7 @@ class SplitJobRelaxation:
                 break
         return best
 
-    def best_lines(self, guess: tuple[int, int]) -> Lines:
+    def best_lines(self, guess: tuple[int, int]) -> PenaltyLines:
         """`guess` holds the maxima of some good order."""
         if not self.costs.has_maxima:
             return self._lines_at(np.zeros(2))
@@ -153,7 +155,7 @@ class SplitJobRelaxation:
         earliness = float(guess[1])
         stride = guess[1] / 4 + least_stride
 
-        def with_best_earliness(tardiness: float) -> Lines:
+        def with_best_earliness(tardiness: float) -> PenaltyLines:
             nonlocal earliness, stride
             lines = self._best_cap(
                 lambda cap: self._lines_at(np.array([tardiness, cap])), 1, earliness, stride
@@ -163,9 +165,11 @@ class SplitJobRelaxation:
             return lines
 
         lines = self._best_cap(with_best_earliness, 0, float(guess[0]), guess[0] / 4 + least_stride)
-        return Lines(lines.shares / np.maximum(1, lines.shares.sum(axis=1))[:, None], lines.value, lines.caps)
+        return PenaltyLines(
+            lines.shares / np.maximum(1, lines.shares.sum(axis=1))[:, None], lines.value, lines.caps
+        )
 
-    def order(self, lines: Lines) -> Int64s:
+    def order(self, lines: PenaltyLines) -> Int64s:
         """An order near the split jobs' means: by falling ratio, then by the end that a job aims at."""
         ratios = slopes_and_heights(self.costs, lines.shares)[0] / self.costs.p
         tardy_from, early_until = self._bends(lines.caps)

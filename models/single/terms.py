@@ -52,7 +52,7 @@ def _least_maximum(
 
 
 @dataclass(frozen=True, eq=False)
-class Terms:
+class LeastTerms:
     """The least weighted completion, tardiness and earliness; under lex, within Smith's order."""
 
     jobs: Jobs
@@ -61,7 +61,7 @@ class Terms:
     earliness: Minimax
 
     @classmethod
-    def of(cls, jobs: Jobs, stopped: Callable[[], bool] = lambda: False) -> "Terms":
+    def of(cls, jobs: Jobs, stopped: Callable[[], bool] = lambda: False) -> "LeastTerms":
         blocks = tie_blocks(jobs)
         order = np.concatenate(blocks)
         block_of = np.zeros(len(jobs), dtype=np.int64)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from schedcert.engine.blocking.best_order import BestOrder
+from schedcert.engine.blocking.best_order import BestBlockingOrder
 from schedcert.engine.blocking.line import schedule_of_order, times_of
 from schedcert.engine.effort import Bounder, BounderInSteps, Search
 from schedcert.engine.operations.plans import WorkshopRun
@@ -36,7 +36,7 @@ LITTLE_GAIN = Fraction(2, 100)
 
 
 def _searches(context: Context) -> Sequence[Search]:
-    best = BestOrder(context.run, context.pace)
+    best = BestBlockingOrder(context.run, context.pace)
     return [
         schedcert.heuristics.blocking.search.BeamSearch(best, worker) for worker in range(best.run.workers)
     ]

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from schedcert.engine.operations.plans import WorkshopRun
-from schedcert.engine.scheduling.listings import Listing, Shares, Wait
+from schedcert.engine.scheduling.listings import Listing, Shares, WaitingTime
 from schedcert.engine.scheduling.scheduler import share_out
 from schedcert.problems.constrained import (
     bound_efforts,
@@ -31,7 +31,7 @@ SURVEYING = Shares(bounding=0.85, stale=0.95, search_worth=0.001)
 LEAST_DISPATCHED_OPERATIONS = 3000
 # With shifts and due dates, the annealing on so many operations long gains more than the search by clauses.
 LEAST_OPERATIONS_OF_AN_ORDER_BOOK = 120
-HEAD_START_ON_AN_ORDER_BOOK = Wait(1, 20)
+HEAD_START_ON_AN_ORDER_BOOK = WaitingTime(1, 20)
 
 EFFORTS: tuple[Listing, ...] = (
     *coupled_efforts.EFFORTS,

@@ -4,7 +4,13 @@ from typing import TYPE_CHECKING
 
 from schedcert.engine.effort import Bounder
 from schedcert.engine.operations.plans import WorkshopRun
-from schedcert.engine.scheduling.listings import BoundListing, Context, ExactSearchListing, Listing, Wait
+from schedcert.engine.scheduling.listings import (
+    BoundListing,
+    Context,
+    ExactSearchListing,
+    Listing,
+    WaitingTime,
+)
 from schedcert.instances.features import SHOP_FEATURES, Support
 from schedcert.models.rule_clauses import scope
 from schedcert.models.rule_prices.scope import suits_open_time_prices
@@ -74,7 +80,9 @@ CLAUSES_FROM_ABOVE = ExactSearchListing(
     "the search by clauses", _ALL_RULES, _from_above, share=0.15, share_once_stale=0.9
 )
 # The clauses close nearly every tiny instance at once, and with a proof that is quicker to check.
-EVERY_CASE = BoundListing("the trial of every case", _ALL_RULES, _every_case, yields_for=Wait(0.05, 0.3))
+EVERY_CASE = BoundListing(
+    "the trial of every case", _ALL_RULES, _every_case, yields_for=WaitingTime(0.05, 0.3)
+)
 EFFORTS: tuple[Listing, ...] = (CLAUSES, EVERY_CASE, CLAUSES_FROM_ABOVE)
 
 _STEPS = (

@@ -8,7 +8,14 @@ from schedcert.engine.effort import Bounder, Search
 from schedcert.engine.factories.orders import dealt, schedule_of
 from schedcert.engine.permutation.plain_line import PlainLine
 from schedcert.engine.run import Run
-from schedcert.engine.scheduling.listings import BoundListing, Context, Listing, SearchListing, Shares, Wait
+from schedcert.engine.scheduling.listings import (
+    BoundListing,
+    Context,
+    Listing,
+    SearchListing,
+    Shares,
+    WaitingTime,
+)
 from schedcert.engine.scheduling.scheduler import share_out
 from schedcert.heuristics.permutation.johnson import sorted_order
 from schedcert.instances.features import (
@@ -42,8 +49,8 @@ MOST_PRICED_JOBS_PER_FACTORY = 18
 # On so few jobs the general exact methods may close what the prices leave, as when times are very fine.
 FEW_JOBS = 14
 # How long the prices on orders have their worker to themselves, unless they finish sooner.
-ORDERS_BEFORE_POOLING = Wait(0.8)
-ORDERS_BEFORE_CLAUSES = Wait(0.1)
+ORDERS_BEFORE_POOLING = WaitingTime(0.8)
+ORDERS_BEFORE_CLAUSES = WaitingTime(0.1)
 
 # Due dates and weights play no part in the makespan.
 PLAIN = Support({FACTORIES, ONE_JOB_ORDER, SKIPPED_STAGES, DUE_DATES, WEIGHTS})
@@ -68,7 +75,11 @@ def _pooled_prices(context: Context) -> Bounder | None:
 
 SEARCH = SearchListing("the search", PLAIN, _searches)
 ORDER_PRICES = BoundListing(
-    "the prices on factory orders", PLAIN, _order_prices, head_start=Wait(0.05, 0.1), precedes_solver=True
+    "the prices on factory orders",
+    PLAIN,
+    _order_prices,
+    head_start=WaitingTime(0.05, 0.1),
+    precedes_solver=True,
 )
 POOLED_PRICES = BoundListing("the prices of the pooled shop", BoundSupport(RULE_FEATURES), _pooled_prices)
 

@@ -8,7 +8,7 @@ import numpy as np
 from schedcert.engine.constrained.machine_time import with_slack_limit
 from schedcert.engine.effort import Bounder, Search
 from schedcert.engine.operations.plans import WorkshopRun
-from schedcert.engine.scheduling.listings import BoundListing, Context, Listing, SearchListing, Wait
+from schedcert.engine.scheduling.listings import BoundListing, Context, Listing, SearchListing, WaitingTime
 from schedcert.engine.scheduling.scheduler import share_out
 from schedcert.heuristics.machine_time import shares
 from schedcert.instances.features import CLASSIC_FEATURES, SHOP_FEATURES, Support
@@ -26,7 +26,7 @@ else:
     from schedcert.numeric.late_imports import schedcert
 
 # The prices close most gaps alone, and the clauses are slow to load.
-HEAD_START_ON_CLAUSES = Wait(0.1, 0.2)
+HEAD_START_ON_CLAUSES = WaitingTime(0.1, 0.2)
 
 
 def construct(run: WorkshopRun) -> None:

@@ -10,7 +10,7 @@ from schedcert.engine.scheduling.listings import (
     ExactSearchListing,
     SearchListing,
     SolverListing,
-    Wait,
+    WaitingTime,
 )
 from schedcert.instances.features import CLASSIC_FEATURES, ONE_JOB_ORDER, BoundSupport, Support
 from schedcert.models.clauses import scope
@@ -31,7 +31,7 @@ else:
 
 MAX_CPSAT_CHOICES = 150
 # Where machines are given, clauses close many shops before prices would have paid.
-CLAUSES_FIRST = Wait(0.06)
+CLAUSES_FIRST = WaitingTime(0.06)
 
 _ANY_MACHINE_ORDERS = CLASSIC_FEATURES - {ONE_JOB_ORDER}
 _WITHOUT_THE_JOB_ORDER = BoundSupport(handles=_ANY_MACHINE_ORDERS, drops={ONE_JOB_ORDER})

@@ -8,7 +8,14 @@ from schedcert.engine.effort import Bounder, Search
 from schedcert.engine.operations.plans import WorkshopRun
 from schedcert.engine.pace import Pace, remainder
 from schedcert.engine.permutation.incumbent import Incumbent
-from schedcert.engine.scheduling.listings import BoundListing, Context, Listing, SearchListing, Shares, Wait
+from schedcert.engine.scheduling.listings import (
+    BoundListing,
+    Context,
+    Listing,
+    SearchListing,
+    Shares,
+    WaitingTime,
+)
 from schedcert.engine.scheduling.scheduler import share_out
 from schedcert.models.permutation.order_bounds import FEW_JOBS, OrderBounds, needs_time_prices
 from schedcert.problems.operations import efforts
@@ -26,7 +33,7 @@ SURVEYING = Shares(bounding=0.9, stale=0.95, search_worth=0.04)
 TINY_JOBS = FEW_JOBS
 # Fewer still need no search, and so no compilation.
 JOBS_WITHOUT_SEARCH = 8
-HEAD_START = Wait(0.05, 0.03)
+HEAD_START = WaitingTime(0.05, 0.03)
 MAX_CPSAT_OPERATIONS = 300
 
 

@@ -5,7 +5,14 @@ from typing import TYPE_CHECKING
 
 from schedcert.engine.effort import Bounder, Search
 from schedcert.engine.permutation.best_order import BestOrder
-from schedcert.engine.scheduling.listings import BoundListing, Context, Listing, SearchListing, Shares, Wait
+from schedcert.engine.scheduling.listings import (
+    BoundListing,
+    Context,
+    Listing,
+    SearchListing,
+    Shares,
+    WaitingTime,
+)
 from schedcert.instances.features import (
     DUE_DATES,
     ONE_JOB_ORDER,
@@ -45,5 +52,7 @@ def _end_trees(context: Context) -> Bounder | None:
 SEARCH = SearchListing("the search", SUPPORT, _searches)
 EFFORTS: tuple[Listing, ...] = (
     SEARCH,
-    BoundListing("the tree of both ends", SUPPORT, _end_trees, head_start=Wait(0.3, 0.015), is_shared=True),
+    BoundListing(
+        "the tree of both ends", SUPPORT, _end_trees, head_start=WaitingTime(0.3, 0.015), is_shared=True
+    ),
 )

@@ -15,7 +15,7 @@ from schedcert.engine.scheduling.listings import (
     SearchListing,
     Shares,
     SolverListing,
-    Wait,
+    WaitingTime,
 )
 from schedcert.engine.scheduling.scheduler import share_out
 from schedcert.instances.features import (
@@ -52,7 +52,7 @@ MAX_CPSAT_OPERATIONS = {"flow": 300, "open": 400}
 # Beyond this the gap is too small, or the clauses too slow, to be worth the time.
 MAX_CLAUSE_OPERATIONS = {"flow": 600, "open": 900}
 # The search closes most such shops within this time, and then no clauses need be compiled.
-CLAUSES_WAIT = Wait(0.03, 0.15)
+CLAUSES_WAIT = WaitingTime(0.03, 0.15)
 
 _ONE_MACHINE_A_STAGE = frozenset({OPEN_ROUTING, SKIPPED_STAGES, DUE_DATES, WEIGHTS})
 _ANY_PLAIN_SHOP = _ONE_MACHINE_A_STAGE | {PARALLEL_MACHINES}
@@ -100,7 +100,7 @@ EFFORTS: tuple[Listing, ...] = (
         "the tree of prices",
         Support(_ANY_PLAIN_SHOP - {OPEN_ROUTING}),
         _price_trees,
-        head_start=Wait(0.05, 0.03),
+        head_start=WaitingTime(0.05, 0.03),
         yields_for=efforts.CLAUSES_FIRST,
         is_shared=True,
     ),

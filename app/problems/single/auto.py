@@ -15,7 +15,7 @@ from schedcert.models.single.coarse import CoarseCopy
 from schedcert.models.single.falling_prices import TardinessJobs
 from schedcert.models.single.first_multipliers import FirstMultipliers
 from schedcert.models.single.slopes import SplitJobRelaxation, slopes_bound
-from schedcert.models.single.terms import Terms
+from schedcert.models.single.terms import LeastTerms
 from schedcert.models.single.time_prices import best_time_prices, time_price_bound
 from schedcert.models.single.tree import BranchAndBound
 from schedcert.problems.single.branching import FIRST_ROUNDS, SOURCE, SearchAndBranch, search_alone
@@ -66,7 +66,7 @@ def _branch(
     header: dict[str, Any] = {"grid": 1, "weight_grid": 1}
     floors = (0, 0)
     if incumbent.costs.has_maxima:
-        terms = Terms.of(jobs, run.stopped)
+        terms = LeastTerms.of(jobs, run.stopped)
         header["terms"] = terms.certificate
         floors = terms.values[1:]
     tree = BranchAndBound(incumbent, problem, start, floors)

@@ -4,11 +4,11 @@ import threading
 
 import numpy as np
 
-from schedcert.engine.single.archive import Archive
+from schedcert.engine.single.archive import OrderArchive
 from schedcert.engine.single.sequencing import Jobs, SingleRun, offer_order
 from schedcert.heuristics.single.construct import dispatch_orders
 from schedcert.models.single import enumeration
-from schedcert.models.single.terms import Terms
+from schedcert.models.single.terms import LeastTerms
 
 # Up to here, enumeration in Python is quicker than loading compiled code.
 FEW_JOBS = 10
@@ -20,14 +20,14 @@ SECONDS_FOR_A_POINT = 3e-4
 SECONDS_FOR_A_ROW = 5e-7
 
 
-def find_front(run: SingleRun, archive: Archive, complete: threading.Event) -> None:
+def find_front(run: SingleRun, archive: OrderArchive, complete: threading.Event) -> None:
     """Fill the archive, and set `complete` once it is proven to lack no point."""
     jobs = archive.jobs
     for order in dispatch_orders(jobs):
         archive.add(order)
     offer_order(run, archive.points.orders[0])
     for objective in ("lex", "composite"):
-        terms = Terms.of(Jobs.of(run.instance, objective), run.stopped)
+        terms = LeastTerms.of(Jobs.of(run.instance, objective), run.stopped)
         archive.add(terms.tardiness.order)
         archive.add(terms.earliness.order)
     # The compiled search cannot hold numbers beyond 64 bits, so enumeration then goes as far as it can.
@@ -42,7 +42,7 @@ def find_front(run: SingleRun, archive: Archive, complete: threading.Event) -> N
         _search_and_prove(run, archive, complete)
 
 
-def _search_and_prove(run: SingleRun, archive: Archive, complete: threading.Event) -> None:
+def _search_and_prove(run: SingleRun, archive: OrderArchive, complete: threading.Event) -> None:
     from schedcert.heuristics.single.front import explore
     from schedcert.models.single.front import complete_front
 

@@ -15,7 +15,7 @@ from schedcert.engine.single.sequencing import Jobs, Publisher, SingleRun, best_
 from schedcert.instances.bound import Bound
 from schedcert.models.single.branch import PathProblem
 from schedcert.models.single.first_multipliers import FirstMultipliers
-from schedcert.models.single.terms import Terms
+from schedcert.models.single.terms import LeastTerms
 from schedcert.models.single.tree import BranchAndBound
 from schedcert.numeric.numbers import Int64s
 from schedcert.problems.single.auto import ask_a_solver
@@ -31,7 +31,7 @@ class _Blocks:
         self.run = run
         self.publish = publish
         self.jobs = Jobs.of(run.instance, run.objective)
-        self.terms = Terms.of(self.jobs, run.stopped)
+        self.terms = LeastTerms.of(self.jobs, run.stopped)
         self.blocks = tie_blocks(self.jobs)
         self.order = min(best_order(run), self.terms.tardiness.order, key=self.jobs.score).copy()
         # By block, the position of its first job, and the moment at which it starts.

@@ -14,7 +14,7 @@ from schedcert.engine.single.job_costs import Costs
 from schedcert.engine.single.sequencing import Jobs, smith_order, tie_blocks
 from schedcert.instances.single import SingleInstance
 from schedcert.models.single.slopes import SplitJobRelaxation, slopes_bound
-from schedcert.models.single.terms import Terms
+from schedcert.models.single.terms import LeastTerms
 from schedcert.models.single.time_prices import best_time_prices, time_price_bound
 from schedcert.numeric import jsontext
 from schedcert.verify.checkers import derive_bound
@@ -38,8 +38,8 @@ def proof_of(instance, objective):
 def test_each_term_alone_is_exact(instance):
     triples, jobs = all_scores(instance, "lex"), Jobs.of(instance, "composite")
     least = sum(map(min, zip(*triples, strict=True)))
-    assert derive_bound(instance, "composite", Terms.of(jobs).certificate) == (least,)
-    lex = derive_bound(instance, "lex", Terms.of(Jobs.of(instance, "lex")).certificate)
+    assert derive_bound(instance, "composite", LeastTerms.of(jobs).certificate) == (least,)
+    lex = derive_bound(instance, "lex", LeastTerms.of(Jobs.of(instance, "lex")).certificate)
     assert lex[:2] == min(triples)[:2] and lex <= min(triples)
 
 
@@ -79,7 +79,7 @@ def test_no_steps_remove_the_best_order(instance, objective, random):
     count = len(jobs)
     if objective == "lex":
         number = random.randrange(len(tie_blocks(jobs)))
-        header |= {"terms": Terms.of(jobs).certificate, "block": number}
+        header |= {"terms": LeastTerms.of(jobs).certificate, "block": number}
         count = len(tie_blocks(jobs)[number])
     too_high = best[-1] // (jobs.unit * grid) + 1
     with pytest.raises(CertificateError, match="may still hold"):
