@@ -34,6 +34,7 @@ lint: install
 soak: install
 	PYTHONPATH=tests $(BIN)/python -m soak.trials
 	PYTHONPATH=tests $(BIN)/python -m soak.constrained_trials
+	PYTHONPATH=tests $(BIN)/python -m soak.larger_trials
 
 # Checked code has other keys in the cache than unchecked code, and here a folder of its own too.
 soak-bounds: install

@@ -141,9 +141,15 @@ def check_saved(case, optimum):
     return result.status in ("optimal", "infeasible")
 
 
+def _tally(title, counts):
+    rows = [f"| {group} | {name} | {count:,} |" for (group, name), count in sorted(counts.items())]
+    return [f"| {title} | instances |", "|---|---|---|", *rows]
+
+
 @dataclass
 class Soak:
     auto_seconds = SECONDS
+    progress_every = 5000
 
     faults: list = field(default_factory=list)
     unclosed: list = field(default_factory=list)
@@ -217,10 +223,14 @@ class Soak:
             counts = [self.outcomes[problem, trial, outcome] for outcome in outcomes]
             cells = " | ".join(f"{count:,}" for count in (sum(counts), *counts))
             lines.append(f"| {problem} | `{trial}` | {cells} | {seconds:.0f} |")
-        for title, counts in (("problem | bound", self.kinds), ("by | kind", self.cover)):
-            lines += ["", f"| {title} | instances |", "|---|---|---|"]
-            lines += [f"| {group} | {name} | {count:,} |" for (group, name), count in sorted(counts.items())]
-        return "\n".join(lines)
+        return "\n".join([*lines, "", *self.bound_table(), "", *_tally("by | kind", self.cover)])
+
+    def bound_table(self):
+        return _tally("problem | bound", self.kinds)
+
+    def report(self):
+        unclosed = ", ".join(map(str, self.unclosed)) or "none"
+        return f"{self.tables()}\n\nLeft open by auto after {self.auto_seconds} s: {unclosed}"
 
 
 def main(soak, instances):
@@ -233,10 +243,9 @@ def main(soak, instances):
         soak.run(number)
         for fault in soak.faults[known:]:
             print(fault, file=sys.stderr, flush=True)
-        if done % 5000 == 0:
+        if done % soak.progress_every == 0:
             print(f"{done:,} instances, {time.process_time():.0f} s", file=sys.stderr, flush=True)
-    print(soak.tables())
-    print(f"\nLeft open by auto after {soak.auto_seconds} s: {', '.join(map(str, soak.unclosed)) or 'none'}")
+    print(soak.report())
     print(
         f"\n{arguments.instances:,} instances, {len(soak.faults)} faults, {sum(os.times()[:4]):.0f} s of CPU"
     )
