@@ -1,7 +1,8 @@
 """How long large files take to read, and inputs just past a limit to be refused.
 
-Usage: python benchmarks/reading.py [factory | refusals [WORD]]
-WORD keeps the refusals whose title has it. The files are made on the spot. Each case has a fresh process,
+Usage: python benchmarks/reading.py [factory | refusals [WORD] | inside [WORD]]
+`inside` reads inputs just inside the limits on constraints and proofs. WORD is a pattern for the titles and
+forms of the cases to keep. The files are made on the spot. Each case has a fresh process,
 whose start counts. Needs Linux.
 """
 
@@ -13,6 +14,7 @@ import time
 from pathlib import Path
 from typing import Any
 
+import oversized_rules
 from factory_workbook import ORIGIN, write_factory
 from oversized import CASES, Case, Maker
 
@@ -78,12 +80,17 @@ def measured(case: Case, folder: str) -> list[object]:
 
 
 def main(mode: str = "", word: str = "") -> None:
-    if mode not in ("", "factory", "refusals"):
+    by_mode = {
+        "": [*LARGE, FACTORY],
+        "factory": [FACTORY],
+        "refusals": [*CASES, *oversized_rules.cases(1)],
+        "inside": oversized_rules.cases(0),
+    }
+    if mode not in by_mode:
         sys.exit(__doc__)
     print("| input | form | outcome | seconds | CPU seconds | peak MB |\n|---|---|---|---:|---:|---:|")
     with tempfile.TemporaryDirectory() as folder:
-        refusals = [case for case in CASES if word in case.title]
-        for case in {"": [*LARGE, FACTORY], "factory": [FACTORY], "refusals": refusals}[mode]:
+        for case in (each for each in by_mode[mode] if re.search(word, f"{each.title} {each.form}")):
             print("|", " | ".join(map(str, measured(case, folder))), "|", flush=True)
 
 

@@ -215,6 +215,7 @@ class _Reader:
 
     def _from_table(self, data: Any) -> UsersFront:
         table = python_data.tabular(data)
+        _refuse_dropped_row(table.row_numbers, _row_count(data))
         return self._headed(table) if isinstance(table, Table) else self.from_grid(table)
 
     def from_data(self, data: Any) -> UsersFront:
@@ -231,6 +232,16 @@ class _Reader:
                 f"a front is a path, a table of values or a list of schedules, not {shown(data)}"
             )
         return self._from_list(listed(data, "the front"))
+
+
+def _row_count(data: Any) -> int:
+    return len(next(iter(data.values()))) if isinstance(data, Mapping) else len(data)
+
+
+def _refuse_dropped_row(kept: Sequence[int], count: int) -> None:
+    """A table leaves out a blank row, and the later verdicts would move up."""
+    if dropped := set(range(1, count + 1)).difference(kept):
+        raise InputError(f"row {min(dropped)}: all its numbers are missing")
 
 
 def _is_meant_as_number(cell: Cell) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from schedcert.instances.constraints.table import check_counts
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import exact, plain
 
@@ -80,6 +81,7 @@ def with_constraints(instance: Workshop, constraints: list[dict[str, Any]]) -> W
     """With these after its own. Their times are in its unit, but need not be decimals of it."""
     if not constraints:
         return instance
+    check_counts(constraints, instance.naming)
     times = [each[key] for each in constraints for key in _TIME_KEYS if key in each]
     times += [time for each in constraints for time, _ in each.get("changes", ())]
     instance, factor = in_unit_that_fits(instance, _numbers_in(times), "the constraints")

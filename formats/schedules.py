@@ -17,7 +17,7 @@ from schedcert.formats.decoding.departures import with_departures
 from schedcert.formats.decoding.factories import has_factories
 from schedcert.formats.decoding.factory_lists import factories_key, require_factories, text_orders
 from schedcert.formats.decoding.headings import name_columns, schedule_words
-from schedcert.formats.decoding.keyed import by_job, keyed_readings, lists_of
+from schedcert.formats.decoding.keyed import by_job, keyed_readings, lists_of, unread_machines
 from schedcert.formats.decoding.lists import Lists, decoded
 from schedcert.formats.decoding.matrices import NoListsError
 from schedcert.formats.decoding.readings import Readings
@@ -180,7 +180,7 @@ def _from_dict(instance: Instance, data: Mapping[Any, Any], choices: ScheduleCho
 
 def _from_data(instance: Instance, data: Any, choices: ScheduleChoices, ties: object = None) -> Readings:
     if isinstance(data, Mapping):
-        readings = _from_dict(instance, data, choices)
+        readings = _from_dict(instance, data, choices).noting(warnings=unread_machines(instance, data))
         return stated_values.compared(instance, readings, stated_values.makespan_in(data))
     if hasattr(data, "columns") or getattr(getattr(data, "dtype", None), "names", None):
         return _from_grid(instance, python_data.tabular(data), choices)

@@ -10,7 +10,16 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from schedcert.instances.limits import MAX_JOBS, check_routes, check_setup_count, check_size
+from schedcert.instances.limits import (
+    MAX_JOBS,
+    check_constraint_count,
+    check_demand_count,
+    check_routes,
+    check_setup_count,
+    check_size,
+    check_span_count,
+    check_successor_count,
+)
 
 Bytes = NDArray[np.uint8]
 Depths = NDArray[np.int8]
@@ -36,15 +45,40 @@ def _routes(marks: Bytes, depth: Depths) -> None:
     )
 
 
+def _commas_under(key: bytes, marks: Bytes, depth: Depths) -> NDArray[np.int32]:
+    """In a list of objects: for each that has this key, the commas within its value."""
+    in_objects = np.flatnonzero(depth == depth[0] + 1)
+    keys = np.flatnonzero(marks[in_objects[:-1]] == ord(_MARK_OF[key]))
+    if not len(keys):
+        return np.zeros(0, dtype=np.int32)
+    commas = ((marks == _COMMA) & (depth > depth[0] + 1)).cumsum(dtype=np.int32)
+    return commas[in_objects[keys + 1]] - commas[in_objects[keys]]
+
+
+def _jobs(marks: Bytes, depth: Depths) -> None:
+    check_size(_entry_count(marks, depth), 0)
+    check_successor_count(int(_commas_under(b"successors", marks, depth).sum()))
+
+
+def _constraints(marks: Bytes, depth: Depths) -> None:
+    check_constraint_count(_entry_count(marks, depth))
+    for key in (b"spans", b"changes"):
+        numbers = int(_commas_under(key, marks, depth).max(initial=0)) + 1
+        check_span_count(numbers // 2)
+    check_demand_count(int((_commas_under(b"demands", marks, depth) + 1).sum()))
+
+
 _CHECKS: dict[bytes, Callable[[Bytes, Depths], None]] = {
-    b"jobs": lambda *value: check_size(_entry_count(*value), 0),
+    b"jobs": _jobs,
+    b"constraints": _constraints,
     b"routes": _routes,
     b"times": lambda *value: check_size(_entry_count(*value), _cell_count(*value)),
     b"setups": lambda *value: check_setup_count(_cell_count(*value)),
     b"earliest": lambda *value: check_size(0, _cell_count(*value), "runs"),
 }
-# Each key shrinks to a byte that JSON never holds.
-_MARK_OF = {key: bytes([at]) for at, key in enumerate((*_CHECKS, b"problem", b"instance"), 1)}
+_KEYS = (*_CHECKS, b"problem", b"instance", b"successors", b"spans", b"changes", b"demands")
+# Each key shrinks to a byte that JSON never holds: a control character after the line ends.
+_MARK_OF = {key: bytes([at]) for at, key in enumerate(_KEYS, ord("\r") + 1)}
 _KEY = re.compile(b'"(' + b"|".join(_MARK_OF) + rb')"\s*+:')
 _DROPPED = bytes(set(range(256)) - set(b'[]{},:"n' + b"".join(_MARK_OF.values())))
 _STEPS = bytes(1 if byte in b"[{" else 255 if byte in b"]}" else 0 for byte in range(256))

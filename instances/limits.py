@@ -13,6 +13,7 @@ MAX_CELLS = 20_000_000
 MAX_INSTANCES = 10_000
 MAX_IDLE_MACHINES = 10_000
 MAX_CONSTRAINTS = 200_000
+MAX_SUCCESSORS = 5_000_000
 MAX_SPANS = 200_000
 MAX_DEMANDS = 20_000_000
 MAX_TRANSPORT_TIMES = 1_000_000
@@ -46,6 +47,10 @@ def check_instance_count(count: int) -> None:
 
 def check_constraint_count(count: int) -> None:
     check_count(count, MAX_CONSTRAINTS, "constraints")
+
+
+def check_successor_count(count: int) -> None:
+    check_count(count, MAX_SUCCESSORS, "successors, counted over all activities")
 
 
 def check_span_count(count: int) -> None:

@@ -30,7 +30,7 @@ from schedcert.instances.features import (
     present,
 )
 from schedcert.instances.job_data import JobData
-from schedcert.instances.limits import check_size
+from schedcert.instances.limits import check_demand_count, check_size, check_successor_count
 from schedcert.instances.objectives import OBJECTIVES
 from schedcert.instances.operations import Operations, Pool
 from schedcert.instances.schedule import Schedule
@@ -90,6 +90,10 @@ def _modes(job: Mapping[str, Any], known: Mapping[str, Name]) -> tuple[Mode, ...
     return tuple(modes)
 
 
+def _successor_count(given: Any) -> int:
+    return len(listed(given, "successors")) if is_list(given) else 0
+
+
 class ProjectInstance(DatedShop):
     """A resource-constrained project.
 
@@ -132,6 +136,8 @@ class ProjectInstance(DatedShop):
         self.jobs = names([row.get("id", number) for number, row in enumerate(rows, 1)], len(rows), "job")
         self._capacities = _capacities(resources, "resource")
         self._budgets = _capacities(budgets, "budget")
+        check_demand_count(len(rows) * (len(self._capacities) + len(self._budgets)))
+        check_successor_count(sum(_successor_count(row.get("successors")) for row in rows))
         self._read_jobs(rows)
         ways = [(job, number) for job, modes in enumerate(self.modes) for number in range(len(modes))]
         check_size(0, len(ways))

@@ -12,12 +12,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from schedcert.instances.errors import shown
-from schedcert.verify.fields import CertificateError, field, require
+from schedcert.verify.fields import CertificateError, field, items, require
 from schedcert.verify.folder_names import PARTS as PARTS
 from schedcert.verify.side_by_side import run_side_by_side
 
 # Of a part, deflated or not.
 MAX_PART_BYTES = 2**25
+# More than a result's file can list.
+MAX_PARTS = 5_000_000
 _DIGEST = re.compile("[0-9a-f]{64}")
 
 _passed: ContextVar[set[Hashable] | None] = ContextVar("passed", default=None)
@@ -44,6 +46,12 @@ def folder_of(certificate: Any) -> Path:
         "`verify --proof DIR`",
     )
     return Path(folder)
+
+
+def parts_in(certificate: Any) -> Sequence[Any]:
+    rows = items(certificate, "parts")
+    require(len(rows) <= MAX_PARTS, f"it has more than the limit of {MAX_PARTS:,} parts")
+    return rows
 
 
 def digest_in(row: Any) -> str:

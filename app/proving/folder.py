@@ -16,6 +16,7 @@ from pathlib import Path
 
 from schedcert.formats.locks import LOCK, locked
 from schedcert.instances.errors import InputError, shown
+from schedcert.instances.limits import MAX_FILE_BYTES
 from schedcert.solving.proof_request import size_in_words
 from schedcert.verify.proof_folders import PARTS, path_of
 
@@ -24,6 +25,7 @@ DIGEST = re.compile("[0-9a-f]{64}")
 _SCRATCH = ".unfinished-"
 # What a folder may hold and still count as empty.
 _LITTER = (LOCK, ".DS_Store", "lost+found")
+_MANIFEST_LIMIT = f"the limit of {MAX_FILE_BYTES // 2**20} MB"
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
@@ -117,6 +119,8 @@ class ProofFolder:
         self._parts_size = sum(self._sizes.values())
         if not (self.path / MANIFEST).exists():
             return None
+        if (self.path / MANIFEST).stat().st_size > MAX_FILE_BYTES:
+            raise InputError(f"{self.name / MANIFEST}: the file is larger than {_MANIFEST_LIMIT}")
         manifest = (self.path / MANIFEST).read_bytes()
         self._manifest_size = len(manifest)
         return manifest
@@ -170,6 +174,9 @@ class ProofFolder:
 
     def write_manifest(self, content: bytes) -> None:
         with self._writing():
+            # No later run could take it up.
+            if len(content) > MAX_FILE_BYTES:
+                raise CannotWrite(f"its manifest would pass {_MANIFEST_LIMIT}")
             _sync_names(self.path / PARTS)
             _write_durably(self.path / MANIFEST, content)
             _sync_names(self.path)

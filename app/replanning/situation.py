@@ -90,6 +90,22 @@ def _times(previous: Previous, records: Mapping[Work, StepRecord]) -> set[Fracti
     return {time for row in rows for time in (row.start, row.end) if time is not None}
 
 
+def _refuse_times_before_zero(shop: Workshop, previous: Previous, records: Mapping[Work, StepRecord]) -> None:
+    """Only an origin can be moved to make room for them."""
+    if shop.timeline and shop.timeline.origin:
+        return
+    rows: list[tuple[str, Work, PlannedRow | StepRecord]] = []
+    rows += [("planned", work, each.row) for work, each in previous.planned.items()]
+    rows += [("actual", work, record) for work, record in records.items()]
+    for kind, work, row in rows:
+        for side, time in (("start", row.start), ("end", row.end)):
+            if time is not None and time < 0:
+                raise InputError(
+                    f"{shop.naming.work_words(work)}: its {kind} {side} is {shop.naming.moment(time)}, "
+                    "before time 0: count all times from an earlier moment"
+                )
+
+
 def _headline(given: Workshop, now: Fraction, ends: list[Fraction], left_out: int) -> str:
     under_way = sum(end > now for end in ends)
     parts = [f"{counted(len(ends) - under_way, 'operation')} done", f"{under_way} in progress"]
@@ -106,7 +122,9 @@ def situation_of(instance: Instance, now: Any, previous: Any = None) -> Situatio
         raise InputError(f"--now is {shop.naming.moment(time)}, before the plan's start")
     plan = PreviousPlan(()) if previous is None else read_previous(as_saved_plan(previous), shop)
     records = records_of(shop, shop.provenance.reports, time)
-    times = _times(matched(shop, plan), records) | {time}
+    unshifted = matched(shop, plan)
+    _refuse_times_before_zero(shop, unshifted, records)
+    times = _times(unshifted, records) | {time}
     # Work before time 0 moves the origin back, to that of the previous plan if that is early enough.
     shift = max(Fraction(0), -min(times))
     if shift and plan.zero is not None and plan.zero <= -shift:

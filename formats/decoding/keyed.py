@@ -28,7 +28,7 @@ from schedcert.formats.decoding.sequences import (
 from schedcert.formats.grids import cells
 from schedcert.formats.tables.python_data import cell
 from schedcert.formats.tables.vocabulary import SCHEDULES, key
-from schedcert.instances.base import Name, is_list, listed
+from schedcert.instances.base import Instance, Name, is_list, listed
 from schedcert.instances.errors import InputError, shown
 from schedcert.instances.machine_orders import has_choice
 from schedcert.instances.schedule import Schedule
@@ -71,6 +71,19 @@ def _machines(given: Any, name: str) -> tuple[list[Name], str]:
     if values and all(map(is_list, values)):
         return _names([each for row in values for each in listed(row, name)]), "machines_by_job"
     return _names(values), name
+
+
+def unread_machines(instance: Instance, data: Mapping[Any, Any]) -> list[str]:
+    """A warning for machines beside a sequence that are no list. A whole number there only counts them."""
+    is_sequence = {form_of_key(name) for name in data} - {None} == {"sequence"}
+    if not is_sequence or not isinstance(instance, Workshop) or not has_choice(instance.operations):
+        return []
+    given = {name: data[name] for name in MACHINE_KEYS if data.get(name) is not None}
+    return [
+        f"the schedule was judged without {shown(name)}, which is no list of a machine for each operation"
+        for name, value in given.items()
+        if not is_list(value) and not isinstance(value, int | np.integer)
+    ]
 
 
 def by_job(shop: Workshop, starts: list[Any]) -> list[list[Any]]:

@@ -9,7 +9,8 @@ from typing import Any
 
 from schedcert.instances.base import Name
 from schedcert.instances.errors import InputError, shown
-from schedcert.numeric.numbers import decimal
+from schedcert.numeric.limits import MAX_DIGITS
+from schedcert.numeric.numbers import decimal, exact
 
 # Text is trimmed, and an empty cell is None.
 Cell = None | str | int | Decimal | Fraction
@@ -121,6 +122,9 @@ def numbers(
                 values[at] = Fraction(text)
             else:
                 raise InputError(_not_a_number(cell))
+            # A number with too many digits is refused here, where its place is known.
+            if isinstance(values[at], Decimal) and (len(text) > MAX_DIGITS or "e" in text.lower()):
+                exact(values[at])
         except InputError as error:
             raise InputError(f"{place(at)}: {error}") from None
     marks.discard("")

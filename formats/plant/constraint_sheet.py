@@ -13,8 +13,10 @@ from schedcert.formats.tables.lengths import lengths_in
 from schedcert.formats.tables.table import Table
 from schedcert.formats.tables.vocabulary import key
 from schedcert.instances.constraints.naming import Naming, Work
-from schedcert.instances.constraints.table import TYPES
+from schedcert.instances.constraints.resource import demand_rows
+from schedcert.instances.constraints.table import TYPES, check_counts
 from schedcert.instances.errors import InputError, checked_keys, located, shown, unknown
+from schedcert.instances.limits import check_span_count
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import exact
 
@@ -98,18 +100,23 @@ def _shared(rows: list[Row], own_keys: Sequence[str]) -> Row:
     return shared
 
 
+def _demands(rows: list[Row], naming: Naming) -> list[list[Any]]:
+    given: dict[Work, Any] = {}
+    for row in (row for row in rows if not row.keys().isdisjoint(("job", naming.step_key, "demand"))):
+        work = naming.work(checked_keys(row, ("job", "demand"), row))
+        for step in range(naming.step_counts[work.job]) if work.step is None else [work.step]:
+            if given.setdefault(Work(work.job, step), row["demand"]) != row["demand"]:
+                raise InputError(f"its rows give {naming.work_words(Work(work.job, step))} two demands")
+    return demand_rows(given, naming)
+
+
 def _resource(rows: list[Row], naming: Naming) -> Row:
-    demands: list[list[Any]] = [[0] * count for count in naming.step_counts]
-    changes = []
-    for row in rows:
-        if "job" in row or "demand" in row:
-            work = naming.work(checked_keys(row, ("job", "demand"), row))
-            for step in range(naming.step_counts[work.job]) if work.step is None else [work.step]:
-                demands[work.job][step] = row["demand"]
-        if "start" in row:
-            changes.append([row["start"], checked_keys(row, ("capacity",), row).get("capacity")])
-    steady = [row for row in rows if "start" not in row]
-    return _shared(steady, ("job", naming.step_key, "demand")) | {"demands": demands, "changes": changes}
+    changing = [checked_keys(row, ("capacity",), row) for row in rows if "start" in row]
+    changes = [[row["start"], row["capacity"]] for row in changing]
+    own_keys = ("job", naming.step_key, "demand")
+    steady = _shared([row for row in rows if "start" not in row], own_keys)
+    shared = _shared(rows, (*own_keys, "start", "capacity"))
+    return shared | steady | {"demands": _demands(rows, naming), "changes": changes}
 
 
 def _transport(rows: list[Row], naming: Naming) -> Row:
@@ -117,12 +124,14 @@ def _transport(rows: list[Row], naming: Naming) -> Row:
     times: dict[str, dict[str, Any]] = {}
     for row in (row for row in rows if not row.keys().isdisjoint(keys)):
         origin, goal, time = map(checked_keys(row, keys, row).get, keys)
-        times.setdefault(str(origin), {})[str(goal)] = time
+        if times.setdefault(str(origin), {}).setdefault(str(goal), time) != time:
+            raise InputError(f"its rows give two times from {origin} to {goal}")
     return _shared(rows, keys) | {"times": times}
 
 
 def _closed(rows: list[Row]) -> Row:
     closed = _shared(rows, ("start", "end"))
+    check_span_count(sum("start" in row for row in rows))
     spanned = [checked_keys(row, ("start", "end"), row) for row in rows if "start" in row or "end" in row]
     answer = str(closed.get("pauses", "yes")).lower()
     if answer not in _ANSWERS:
@@ -157,6 +166,7 @@ def constraints_in(grid: Grid, instance: Workshop) -> tuple[list[Row], Table]:
         row |= {"type": row["type"].lower()} if "type" in row else {}
         groups.setdefault(row.get("constraint", at), []).append(at)
     naming = instance.naming
+    check_counts([rows[group[0]] for group in groups.values()], naming)
     found = []
     for group in groups.values():
         with located(table.row_place(group[0])):

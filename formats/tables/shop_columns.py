@@ -49,6 +49,8 @@ def _is_stage(column: Column, table: Table, counts: dict[Column, Cell]) -> bool:
         )
     if column.role is not None or vocabulary.other_problem(column.heading):
         return False
+    if vocabulary.is_preemption(column.heading):
+        return False
     # Text that begins with a digit is a mistyped time, and must be reported.
     return any(is_number(cell) or str(cell)[0] in "=0123456789" for cell in column.cells if cell is not None)
 

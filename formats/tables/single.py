@@ -32,7 +32,8 @@ def _job_column(table: Table) -> Column | None:
 
 def _unknown_columns(table: Table) -> list[Column]:
     job = _job_column(table)
-    return [each for each in table.having(None, "other") if each is not job and each.has_numbers()]
+    unknown = [each for each in table.having(None, "other") if each is not job and each.has_numbers()]
+    return [each for each in unknown if table.chosen or not vocabulary.is_preemption(each.heading)]
 
 
 def _check_unknown(table: Table, missing: list[str]) -> None:

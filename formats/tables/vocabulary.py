@@ -228,7 +228,9 @@ _OTHER_PROBLEMS = {
 
 
 # What a column that was not understood may hold. This only words the warning.
+PREEMPTION = "which jobs may be interrupted, and schedcert interrupts none"
 _UNHELD_RULES = {
+    PREEMPTION: r"preempt|^pmtn$|interrupt[ia]ble|splitt?able|splitallowed|(?:allow|can)split",
     "hard deadlines": r"hard(?:deadline|due)|^deadline$|dropdead|must(?:finish|end)|latest(?:finish|end)",
     "precedences between jobs": r"^after$|^before$|parent|assemblyof|componentof|feeds",
     "the state of work that is done or under way": r"status|^done$|progress|confirmed|actual",
@@ -236,6 +238,7 @@ _UNHELD_RULES = {
     "waits between steps": r"wait(?:before|after)|(?:max|min)(?:imum)?wait|(?:queue|move|transit)time",
 }
 FIELDS_OF_RULES = {
+    PREEMPTION: [],
     "hard deadlines": ["hard_deadline"],
     "precedences between jobs": ["predecessors", "parent"],
     "the state of work that is done or under way": [],
@@ -313,6 +316,11 @@ def unheld_rule(heading: str) -> str | None:
     return next(
         (rule for rule, pattern in _UNHELD_RULES.items() if re.search(pattern, bare_key(heading))), None
     )
+
+
+def is_preemption(heading: str) -> bool:
+    """Under such a heading, numbers are flags."""
+    return unheld_rule(heading) == PREEMPTION
 
 
 def is_machines_label(label: object) -> bool:

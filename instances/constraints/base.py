@@ -10,6 +10,7 @@ from schedcert.instances.constraints.naming import Naming
 from schedcert.instances.constraints.rules_builder import RulesBuilder
 from schedcert.instances.errors import InputError, checked_keys, located
 from schedcert.instances.features import Feature
+from schedcert.numeric.limits import MAX_MAGNITUDE
 from schedcert.numeric.numbers import exact, plain, text, within_limits
 
 
@@ -76,6 +77,9 @@ def signed_number(value: Any, what: str) -> Fraction:
 
 def amount(value: Any, what: str) -> Fraction:
     """A number that cannot be negative."""
+    # Closed spans and demands come by the hundred thousand, and most are plain.
+    if type(value) is int and 0 <= value <= MAX_MAGNITUDE:
+        return Fraction(value)
     number = signed_number(value, what)
     if number < 0:
         raise InputError(f"{what}: {text(number)} is negative")

@@ -35,6 +35,17 @@ def _demands(given: Any, naming: Naming) -> dict[tuple[int, int], Fraction]:
     return demands
 
 
+def demand_rows(demands: Mapping[Work, Any], naming: Naming) -> list[list[Any]]:
+    """The `demands` of the JSON form, only to be read: to save room, jobs with no demand share their rows."""
+    idle = {count: [0] * count for count in set(naming.step_counts)}
+    rows: list[list[Any]] = [idle[count] for count in naming.step_counts]
+    for job in {work.job for work in demands}:
+        rows[job] = rows[job].copy()
+    for work, demand in demands.items():
+        rows[work.job][work.step or 0] = demand
+    return rows
+
+
 def _changes(given: Any) -> tuple[tuple[Fraction, Fraction], ...]:
     pairs = [] if given is None else listed(given, "changes")
     check_span_count(len(pairs))

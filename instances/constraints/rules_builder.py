@@ -20,7 +20,7 @@ from schedcert.instances.constraints.rules import (
     SumLimit,
 )
 from schedcert.instances.constraints.workloads import rooms_within, work_on
-from schedcert.instances.errors import InputError, shown
+from schedcert.instances.errors import InputError, located, shown
 from schedcert.instances.limits import (
     check_demand_count,
     check_pause_count,
@@ -67,7 +67,8 @@ class RulesBuilder:
         self._makespan_caps: list[Cap] = []
 
     def _count(self, time: Fraction) -> int:
-        return int(time / self._unit)
+        """The unit divides every time of a constraint."""
+        return time.numerator * self._unit.denominator // (time.denominator * self._unit.numerator)
 
     def _operation(self, work: Work) -> int:
         assert work.step is not None
@@ -201,9 +202,10 @@ class RulesBuilder:
             of_all = self._closures.get((pool.station, None), [])
             closures = (*of_all, *self._closures.get((pool.station, pool.first_machine), []))
             if closures not in made:
-                times = made[closures] = ClosedTimes.of(closures)
-                span_count += len(times.closed.starts)
-                check_span_count(span_count)
+                with located(f"the closed times of {self.naming.station_words(pool.station)}"):
+                    times = made[closures] = ClosedTimes.of(closures)
+                    span_count += len(times.closed.starts)
+                    check_span_count(span_count)
             by_pool.append(made[closures])
         return tuple(by_pool)
 

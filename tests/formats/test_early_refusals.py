@@ -54,6 +54,68 @@ def test_json(files, what, indent):
     assert what in refusal(schedcert.verify.check, files.text(result + TAIL))
 
 
+def ruled(*constraints):
+    return {"problem": "jobshop", "routes": [[{"spans": 3}, {"demands": 4}]] * 10, "constraints": constraints}
+
+
+def crew(name, change_count=0):
+    changes = [[time, 2] for time in range(change_count)]
+    return {"type": "resource", "name": name, "capacity": 2, "demands": [[1, 0]] * 10, "changes": changes}
+
+
+def closed(count):
+    return {"spans": [[2 * at, 2 * at + 1] for at in range(count)], "type": "closed", "machine": "spans"}
+
+
+RULES = {
+    "constraints": lambda more: ruled(*[{"type": "window", "job": 1, "latest_end": 9}] * (30 + more)),
+    "closed spans": lambda more: ruled(crew("A", 40), closed(40 + more)),
+    "changes of a capacity": lambda more: ruled(closed(40), crew("A", 40 + more)),
+    "resources x operations": lambda more: ruled(*(crew(name, 3) for name in range(5 + more))),
+    "successors": lambda more: {
+        "problem": "project",
+        "jobs": [*[{"successors": list(range(11, 16 + more)), "time": 1}] * 10, *[{"time": 1}] * 10],
+    },
+}
+
+
+@pytest.fixture
+def small_rules(monkeypatch, small_limits):
+    for name, value in {"CONSTRAINTS": 30, "SPANS": 40, "DEMANDS": 100, "SUCCESSORS": 50}.items():
+        monkeypatch.setattr(limits, f"MAX_{name}", value)
+
+
+@pytest.mark.usefixtures("small_rules")
+@pytest.mark.parametrize("what", RULES)
+def test_constraints_in_json_and_in_python(files, what):
+    assert files.read(json.dumps(RULES[what](0))).job_count
+    assert what in refusal(schedcert.read, RULES[what](1))
+    # The successors are counted by their commas, and so only in part.
+    past = RULES[what](2 if what == "successors" else 1)
+    assert what in files.refusal(json.dumps(past) + TAIL)
+
+
+@pytest.mark.usefixtures("small_rules")
+@pytest.mark.parametrize(
+    ("header", "row", "most", "what"),
+    [
+        ("job,p,hard deadline", "J{0},5,999", 30, "constraints"),
+        ("activity,duration,predecessors\nJ,1,", "J{0},5,J+2", 30, "constraints"),
+        ("job,machine,time,tool", "J{0},Saw,5,Die {0}", 10, "resources x operations"),
+        ("activity,duration,predecessors,resources", "J{0},5,,Die{0}", 10, "resources x operations"),
+    ],
+)
+def test_constraints_in_tables(files, header, row, most, what):
+    rows = [header, *map(row.format, range(most + 1))]
+    assert files.read("\n".join(rows[:-1])).all_constraints
+    assert what in files.refusal("\n".join(rows))
+
+
+def test_periods_that_multiply_name_their_machine():
+    periods = [closed(1) | {"every": every} for every in (999_983, 1_000_003)]
+    assert "machine spans: this has more than the limit" in refusal(schedcert.read, ruled(*periods))
+
+
 def shop(count):
     return [["job", "S1M1", "S1M2", "S2M1", "S3M1"], *([f"J{job}", 14, 15, 16, 17] for job in range(count))]
 

@@ -18,8 +18,8 @@ from schedcert.verify.clauses.refutation import require_contradiction
 from schedcert.verify.clauses.replay import MAX_TIME
 from schedcert.verify.clauses.rules import LITERAL_COLUMNS, SIDE, VALUE, Clauses
 from schedcert.verify.clauses.state import CONTRADICTED, UNPROVEN, Replay
-from schedcert.verify.fields import CertificateError, field, integer, integers, items, require
-from schedcert.verify.proof_folders import PartCheck, digest_in, inflated_part
+from schedcert.verify.fields import CertificateError, field, integer, integers, require
+from schedcert.verify.proof_folders import PartCheck, digest_in, inflated_part, parts_in
 from schedcert.verify.side_by_side import room_for
 
 WORD = np.dtype("<i4")
@@ -156,7 +156,7 @@ def _covers_all(literals: Sequence[tuple[int, int] | None]) -> bool:
 
 def cases_in(certificate: Certificate, highest_target: int) -> list[Case]:
     """The certificate's parts, once they are seen to form a tree whose cases leave nothing out."""
-    rows = items(certificate, "parts")
+    rows = parts_in(certificate)
     require(rows, "there are no parts")
     require(field(rows[0], "parent") is None and _literal_in(rows[0]) is None, "the first part is no root")
     parents = [None, *(integer(row, "parent", 0, at) for at, row in enumerate(rows[1:]))]

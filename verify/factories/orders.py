@@ -16,6 +16,8 @@ MAX_WEIGHT_SUM = 1000
 MAX_PRICE = 10**9
 MAX_PRICED_JOBS = 2000
 MAX_SETS = 100_000
+# Where a factory need collect only half of `most`, the prices rule out little, and the orders have no end.
+MAX_LOOSE_ORDERS = 5_000_000
 # Each case of the partition counts its sets, and so many more.
 CASE_OVERHEAD = 100
 MAX_PARTITION_WORK = 10**8
@@ -78,9 +80,13 @@ def orders_bound(shop: ShopInstance, objective: str, certificate: Certificate) -
     )
     prices = prices[ranking]
     sets: set[int] = set()
+    order_count = 0
     for found in rich_sets(times[ranking], prices, weights, target, max(min(least, most + 1), 0), most):
         sets.update(found)
         afford(len(sets), MAX_SETS)
+        order_count += len(found)
+        if 2 * least <= most:
+            afford(order_count, MAX_LOOSE_ORDERS)
     if least <= most:
         every_job = 2 ** len(prices) - 1
         is_possible = _Partitions(prices, most).exists(

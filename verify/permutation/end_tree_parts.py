@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from schedcert.instances.bound import Certificate
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import Int64s
-from schedcert.verify.fields import afford, integer, integers, items, require
+from schedcert.verify.fields import afford, integer, integers, require
 from schedcert.verify.permutation.end_tree import FAULTS, MAX_GRID, MAX_JOBS, MAX_TARGET, SLICE_WORK, Tables
 from schedcert.verify.permutation.end_tree_replay import DEPTH, DONE, GOING_ON, GROUP, replay
 from schedcert.verify.permutation.machine_pair import require_one_order
@@ -22,6 +22,7 @@ from schedcert.verify.proof_folders import (
     digest_in,
     folder_of,
     inflated_part,
+    parts_in,
 )
 from schedcert.verify.side_by_side import room_for
 
@@ -153,7 +154,7 @@ def end_tree_parts_bound(workshop: Workshop, objective: str, certificate: Certif
     parts = TreeParts(workshop, objective, certificate)
     target = integer(certificate, "refuted", 0, MAX_TARGET)
     folder = folder_of(certificate)
-    rows = items(certificate, "parts")
+    rows = parts_in(certificate)
     starts = [_start_of(row, parts.job_count) for row in rows]
     require(starts[:1] == [()], "the parts do not cover the tree: the first must start at the root")
     stretches = zip(rows, starts, [*starts[1:], None], strict=True)

@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
-from schedcert.formats.grids.cells import Cell, is_number, unguarded
+from schedcert.formats.grids.cells import Cell, is_number, numbers, unguarded
 from schedcert.formats.plant_records import ResourceRow
 from schedcert.formats.tables import vocabulary
 from schedcert.formats.tables.constraints.headings import stated_capacity
@@ -17,6 +17,7 @@ from schedcert.formats.tables.offers import ColumnDoubt
 from schedcert.formats.tables.table import Column, ConstraintColumn, Table, leaving_out
 from schedcert.instances.base import amounts
 from schedcert.instances.constraints.naming import Work
+from schedcert.instances.constraints.resource import demand_rows
 from schedcert.instances.errors import InputError, few, shown
 from schedcert.instances.limits import check_demand_count
 from schedcert.numeric.numbers import exact, text
@@ -54,8 +55,9 @@ def _needs(rows: WorkRows, source: ConstraintColumn, cell: Cell, row: int) -> It
     """The names in a cell, each with its amount: 'Ann; 2 x Fitter'."""
     column = source.column
     if is_number(cell) and "," not in str(cell):
-        if exact(cell):
-            yield f"{resource_name(column.heading)} {text(exact(cell))}", Fraction(1)
+        (number,) = numbers([cell], lambda _: rows.table.place(column, row))
+        if number:
+            yield f"{resource_name(column.heading)} {text(exact(number))}", Fraction(1)
         return
     parts = [part.strip() for part in _BETWEEN_NAMES.split(unguarded(str(cell))) if part.strip()]
     for part in (each for each in parts if vocabulary.key(each) not in _NOBODY):
@@ -140,8 +142,7 @@ def _gathered(rows: WorkRows, listed: Mapping[str, ResourceRow]) -> dict[str, _U
 def resources(rows: WorkRows, listed: Mapping[str, ResourceRow]) -> list[dict[str, Any]]:
     """With no capacity given, a resource has 1, or as much as the work that needs the most."""
     uses = _gathered(rows, listed)
-    step_counts = rows.naming.step_counts
-    check_demand_count(len(uses) * sum(step_counts))
+    check_demand_count(len(uses) * sum(rows.naming.step_counts))
     found = []
     assumed = []
     for key, use in uses.items():
@@ -149,9 +150,7 @@ def resources(rows: WorkRows, listed: Mapping[str, ResourceRow]) -> list[dict[st
         if capacity is None:
             capacity = max([Fraction(1), *use.demands.values()])
             assumed.append(f"{shown(use.name)} has {text(capacity)}")
-        demands: list[list[Any]] = [[0] * count for count in step_counts]
-        for work, demand in use.demands.items():
-            demands[work.job][work.step or 0] = demand
+        demands = demand_rows(use.demands, rows.naming)
         found.append({"type": "resource", "name": use.name, "capacity": capacity, "demands": demands})
     if assumed:
         rows.table.warnings.append(

@@ -8,6 +8,7 @@ from schedcert.formats.tables.constraints.headings import MOMENT_FIELDS
 from schedcert.formats.tables.constraints.work_rows import WorkRows
 from schedcert.formats.tables.table import ConstraintColumn
 from schedcert.instances.constraints.naming import Work
+from schedcert.instances.limits import check_constraint_count
 from schedcert.numeric.numbers import exact
 
 _KEYS = {"earliest_start": "earliest_start", "latest_start": "latest_start", "hard_deadline": "latest_end"}
@@ -32,7 +33,9 @@ def windows(rows: WorkRows) -> list[dict[str, Any]]:
     for source in (each for each in rows.table.constraints if each.field in MOMENT_FIELDS):
         key = _KEYS[source.field]
         tighter = max if key == "earliest_start" else min
-        for work, row, value in _limits(rows, source):
+        given = list(_limits(rows, source))
+        check_constraint_count(len(given))
+        for work, row, value in given:
             rows.require_time(work, source, row)
             limits = found.setdefault(work, {})
             limits[key] = tighter(exact(value), limits.get(key, exact(value)))

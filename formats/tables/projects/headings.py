@@ -113,6 +113,8 @@ def unheld_rule(heading: str) -> str | None:
         return "seems to say what is done: give the time that is left as the duration"
     if field == "lag" or "wait" in field:
         return "seems to hold lags: write a least one in its link, as in A+2, and a longest as a constraint"
+    if vocabulary.is_preemption(heading):
+        return "seems to say which activities may be interrupted: give each piece of one a row of its own"
     if re.fullmatch("(?:outline|wbs)?level", key(heading)):
         return "seems to mark summaries, which are no activities: take out their rows"
     return None

@@ -7,10 +7,11 @@ from typing import Any
 from schedcert.formats.grids import cells
 from schedcert.formats.grids.cells import DASHES, Cell, is_value
 from schedcert.formats.reading_options import Choices
-from schedcert.formats.tables.projects.headings import limit_in, limit_kind, unheld_rule
+from schedcert.formats.tables.projects.headings import WINDOW_KEYS, limit_in, limit_kind, unheld_rule
 from schedcert.formats.tables.table import Column, Table
 from schedcert.formats.tables.vocabulary import is_description, key
 from schedcert.instances.errors import InputError, few, shown
+from schedcert.instances.limits import check_demand_count
 from schedcert.numeric.numbers import exact
 
 _SPENT = re.compile(r"n\d+|nr\d+|(?:total)?(?:costs?|money|budget|price|funds?|cash|kosten)(?:eur|usd|gbp)?")
@@ -53,6 +54,18 @@ class Limits:
     def _key(name: str) -> str:
         return key(name).removesuffix("s") or name
 
+    def _take_cell(self, column: Column, row: int, kind: str) -> None:
+        """One of a row of limits."""
+        table = self._table
+        cell = column.cells[row]
+        if cell is None or cell in DASHES or column.role in ("counter", "job"):
+            return
+        if is_value(cell) and column.role not in WINDOW_KEYS:
+            self._stated[column.place].append(_Stated(cell, kind, table.row_place(row)))
+        elif not limit_kind(cell) and not is_description(column.heading):
+            place = table.place(column, row)
+            table.warnings.append(f"{place}: {shown(cell)} stands in a row of limits, and was not used")
+
     def _take_rows(self) -> None:
         """A row with a duration is an activity, whatever its name."""
         table = self._table
@@ -65,8 +78,7 @@ class Limits:
             if kind is None:
                 continue
             for column in table.columns:
-                if is_value(column.cells[row]) and column.role not in ("counter", "job"):
-                    self._stated[column.place].append(_Stated(column.cells[row], kind, table.row_place(row)))
+                self._take_cell(column, row, kind)
             table.remove_row(row)
         if not table.row_numbers:
             raise InputError("the table has no activity")
@@ -137,7 +149,7 @@ class Limits:
             )
 
     def _needs_in(self, column: Column, row: int) -> dict[str, Any]:
-        needs = {}
+        needs: dict[str, Any] = {}
         cell = column.cells[row]
         for part in re.split(r"[,;|+\n]", "" if cell is None or cell in DASHES else str(cell)):
             found = _NEED.fullmatch(part.strip()[:200])
@@ -148,13 +160,15 @@ class Limits:
                 )
             if found:
                 (amount,) = cells.numbers([found[1] or found[3] or "1"], lambda _: column.label, "")
-                needs[found[2]] = exact(amount) / (100 if found[4] else 1)
+                name = next((each for each in needs if self._key(each) == self._key(found[2])), found[2])
+                needs[name] = needs.get(name, 0) + exact(amount) / (100 if found[4] else 1)
         return needs
 
     def _named(self, column: Column) -> list[Limit]:
         """From cells such as 'Crew[2], Crane'."""
         rows = [self._needs_in(column, row) for row in range(len(column.cells))]
         spellings = {self._key(name): name for needs in reversed(rows) for name in needs}
+        check_demand_count(len(spellings) * len(rows))
         by_key = [{self._key(name): amount for name, amount in needs.items()} for needs in rows]
         limits = []
         for spelt, name in sorted(spellings.items()):

@@ -28,6 +28,11 @@ class Link(NamedTuple):
     lag: Fraction = Fraction(0)
     unit: str | None = None
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether the later job is just a successor, and needs no constraint."""
+        return self.kind == "FS" and not self.lag
+
 
 def unit_named(word: str) -> str | None:
     return TIME_UNITS.get(word.lower()) or _SHORT_UNITS.get(word.lower())

@@ -19,6 +19,7 @@ from schedcert.formats.tables.table import Column, Table, filled_down
 from schedcert.formats.tables.times import settle_times
 from schedcert.instances.base import Name, amounts
 from schedcert.instances.errors import InputError, few, located, shown
+from schedcert.instances.limits import check_constraint_count
 from schedcert.instances.project import ProjectInstance
 from schedcert.instances.provenance import ColumnUse, Provenance
 from schedcert.numeric.numbers import exact
@@ -145,7 +146,9 @@ def _arcs(activities: _Activities) -> Iterator[tuple[int, int, Link, str]]:
         for row, cell in enumerate(column.cells):
             with located(table.place(column, row)):
                 links.append(sorted(reader.links(cell), key=lambda link: link[:3]))
-        for job, own in enumerate(activities.once(column, links)):
+        by_activity = activities.once(column, links)
+        check_constraint_count(sum(not link.is_plain for own in by_activity for link in own))
+        for job, own in enumerate(by_activity):
             place = table.place(column, activities.rows[job][0])
             for link in own:
                 if link.job == job:
@@ -173,7 +176,7 @@ def _add_links(activities: _Activities, jobs: list[dict[str, Any]]) -> list[dict
     constraints = []
     for before, after, link, place in _arcs(activities):
         lag = _lag(activities.table, link, place)
-        if link.kind == "FS" and not lag:
+        if link.is_plain:
             jobs[before]["successors"].append(names[after])
             continue
         if link.kind[1] == "F":

@@ -226,3 +226,21 @@ def test_files_in_hand_are_spared_and_a_closed_folder_takes_nothing(tmp_path):
     with pytest.raises(CannotWrite):
         files.put(b"late")
     assert names_in(tmp_path / "parts") == [in_hand]
+
+
+def test_a_manifest_past_its_limit_is_neither_read_nor_written(folder, monkeypatch):
+    manifest = (folder / "manifest.json").read_bytes()
+    files = ProofFolder(folder, math.inf)
+    with files.opened(), monkeypatch.context() as small:
+        small.setattr("schedcert.proving.folder.MAX_FILE_BYTES", len(manifest) - 1)
+        with pytest.raises(CannotWrite, match="its manifest would pass the limit"):
+            files.write_manifest(manifest)
+    monkeypatch.setattr("schedcert.proving.folder.MAX_FILE_BYTES", len(manifest) - 1)
+    with pytest.raises(InputError, match=r"manifest\.json: the file is larger than the limit"):
+        prove(folder)
+
+
+def test_a_certificate_past_the_limit_on_parts_fails(folder, monkeypatch):
+    result = prove(folder)
+    monkeypatch.setattr("schedcert.verify.proof_folders.MAX_PARTS", 0)
+    assert "more than the limit of 0 parts" in str(check(result))

@@ -1,0 +1,1 @@
+"""Damaged inputs for every reader of constraints, projects, plants, plans, fronts and proofs."""
