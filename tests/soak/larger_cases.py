@@ -34,6 +34,9 @@ CLASSICS = (
     *[("permutation", "no-wait"), ("permutation", "blocking")],
 )
 SHARE_OF_CLASSICS = 0.3
+# A sum over the jobs with no constraint has bounds of its own too. Every so many cases is one.
+PLAIN_SUM_EVERY = 13
+PLAIN_SUM_KINDS = ("job_shop", "job_shop", "flexible", "flow", "hybrid", "open", "permutation", "parallel")
 SHARE_UNDER_A_LIMIT = 0.2
 TIME_KEYS = ("times", "routes", "p", "time", "setups", "first_setups")
 
@@ -158,9 +161,22 @@ def _classic(draw):
     return kind, LargerCase(data, "makespan", Fraction(draw.choice(STEPS)))
 
 
+def _plain_sum(draw):
+    kind = draw.choice(PLAIN_SUM_KINDS)
+    longest = draw.choice([9, 20, 50])
+    data = getattr(Drawer(draw, longest, finds_it_hard=True), kind)()
+    data = with_job_data(data, draw, is_dated=True, may_release=True)
+    if draw.random() < 0.25:
+        data = with_setups(data, draw, longest)
+    objective = draw.choice(["weighted-completion", "weighted-tardiness", "late-jobs"])
+    return kind, LargerCase(data, objective, Fraction(draw.choice(STEPS)))
+
+
 def random_larger_case(seed, *, is_small=False):
     """Its kind, and the case."""
     draw = random.Random(f"larger {seed}")
+    if seed % PLAIN_SUM_EVERY == 0:
+        return _plain_sum(draw)
     if draw.random() < SHARE_OF_CLASSICS and not is_small:
         return _classic(draw)
     kind = draw.choices(list(KINDS), KINDS.values())[0]
