@@ -19,6 +19,7 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
+from order_books import order_book, with_shop_rules
 from versions import Version, add_beside, versions
 from whole_commands import print_header, print_row
 
@@ -54,9 +55,25 @@ def _balanced_open_shop(size: int) -> schedcert.ShopInstance:
     return schedcert.ShopInstance(sum(layers) + 1, routing="open")
 
 
+def _with_due_dates(jobs: int, machines: int) -> schedcert.JobShopInstance:
+    shop = schedcert.generate("jobshop", jobs=jobs, machines=machines)
+    work = np.array([sum(min(times.values()) for times in route) for route in shop.routes])
+    return shop.replaced(due=work * 13 // 10, weights=np.random.default_rng(0).integers(1, 5, jobs))
+
+
+def _parallel_with_setups(jobs: int, machines: int) -> schedcert.ShopInstance:
+    random = np.random.default_rng(0)
+    times = random.integers(1, 100, (jobs, 1, machines))
+    setups = random.integers(1, 100, (1, jobs, jobs))
+    return schedcert.ShopInstance(times.tolist(), [machines], setups=setups)
+
+
 _single = partial(schedcert.generate, "single", jobs=100, distribution="spread")
 _line = partial(schedcert.generate, "shop", stages=10, machines=1)
-# Each problem's objective, and an instance hard enough for `auto` to try most of what it has.
+_permutation = partial(_line, jobs=50, routing="permutation")
+_job_shop = partial(schedcert.generate, "jobshop", jobs=15, machines=10)
+_project = partial(schedcert.generate, "project", jobs=120)
+# Each problem's objective (a front has several), and an instance on which `auto` tries most of what it has.
 FIRST_RUNS = {
     "cyclic": ("total", partial(schedcert.generate, "cyclic", machines=200, cycles=500)),
     "single, composite": ("composite", _single),
@@ -65,19 +82,31 @@ FIRST_RUNS = {
     "hybrid flow shop": ("makespan", partial(schedcert.generate, "shop", jobs=30, stages=8)),
     "plain flow shop": ("makespan", partial(_line, jobs=20)),
     "open shop": ("makespan", partial(_balanced_open_shop, 9)),
-    "permutation, makespan": ("makespan", partial(_line, jobs=50, stages=20, routing="permutation")),
-    "permutation, flow time": ("flow-time", partial(_line, jobs=50, routing="permutation")),
-    "job shop": ("makespan", partial(schedcert.generate, "jobshop", jobs=20, machines=15)),
-    "flexible job shop": (
-        "makespan",
-        partial(schedcert.generate, "jobshop", jobs=15, machines=10, flexibility=3),
-    ),
+    "parallel machines, set-ups": ("makespan", partial(_parallel_with_setups, 100, 10)),
+    "permutation, makespan": ("makespan", partial(_permutation, stages=20)),
+    "permutation, flow time": ("flow-time", _permutation),
+    "permutation, no-wait": ("makespan", partial(_permutation, jobs=200, no_wait=True)),
+    "permutation, blocking": ("makespan", partial(_permutation, blocking=True)),
+    "permutation, factories": ("makespan", partial(_permutation, factories=3)),
+    "job shop": ("makespan", partial(_job_shop, jobs=20, machines=15)),
+    "job shop, due dates": ("weighted-tardiness", partial(_with_due_dates, 15, 10)),
+    "job shop, blocking": ("makespan", partial(_job_shop, blocking=True)),
+    "flexible job shop": ("makespan", partial(_job_shop, flexibility=3)),
+    "flexible job shop, workload": ("max-workload", partial(_job_shop, jobs=30, flexibility=3)),
+    "flexible job shop, front": ("makespan,total-workload,max-workload", partial(_job_shop, flexibility=3)),
+    "order book with rules": ("weighted-tardiness", lambda: with_shop_rules(order_book(40, 0), 0)),
+    "project": ("makespan", _project),
+    "project, modes": ("makespan", partial(_project, modes=3)),
+    "project, lags": ("makespan", partial(_project, lags=0.2)),
 }
 # The package's clock stands still during compilation, and only then.
 PRINT_COMPILING = """
 import sys, time, schedcert
 from schedcert.numeric.compiling import clock
-schedcert.solve(sys.argv[1], objective=sys.argv[2], workers=2)
+if "," in sys.argv[2]:
+    schedcert.pareto(sys.argv[1], objectives=sys.argv[2], workers=2)
+else:
+    schedcert.solve(sys.argv[1], objective=sys.argv[2], workers=2)
 print(time.monotonic() - clock())
 """
 
