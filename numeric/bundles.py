@@ -39,7 +39,9 @@ def _type_of(bundle_class: Any) -> BundleType:
         is_array = annotation in _ARRAYS
         element = _ARRAYS[annotation] if is_array else _NUMBERS[annotation]
         members[name] = Member(slot, len(annotations) + slot, element, is_array)
-    return BundleType(members)
+    base = bundle_class.__base__
+    is_extension = base is not Bundle and issubclass(base, Bundle)
+    return BundleType(members, _type_of(base) if is_extension else None)
 
 
 class Bundle:

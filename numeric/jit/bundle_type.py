@@ -4,10 +4,11 @@ Each member has a slot, which holds its value or the address of its array. The l
 in a second run of slots, which is read only when bounds are checked.
 """
 
+from collections.abc import Set
 from typing import Any, NamedTuple
 
 from numba import types
-from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
+from numba.core.imputils import lower_cast, lower_getattr_generic, lower_setattr_generic
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import NativeValue, infer_getattr, models, register_model, unbox
 
@@ -23,15 +24,36 @@ class Member(NamedTuple):
     is_array: bool
 
 
+def _differs(member: Member, other: Member | None) -> bool:
+    return other is None or member != other._replace(length_slot=member.length_slot)
+
+
 class BundleType(types.Type):  # type: ignore[misc]
-    def __init__(self, members: dict[str, Member]) -> None:
+    def __init__(self, members: dict[str, Member], base: "BundleType | None" = None) -> None:
+        """`base` is the bundle that this one extends."""
         self.members = members
+        self.base = base
         super().__init__(f"bundle({[(name, *member) for name, member in members.items()]})")
 
     @property
     def mangling_args(self) -> tuple[str, tuple[()]]:
         """The whole name would make every symbol very long."""
         return "bundle", ()
+
+    def least_with(self, names: Set[str]) -> "BundleType":
+        """The smallest of it and its bases that serves code in which only these names occur."""
+        # The base keeps the lengths of its arrays in other slots, which matters only to checks.
+        if self.base is None or CHECKS_BOUNDS:
+            return self
+        used = self.members.keys() & names
+        if any(_differs(self.members[name], self.base.members.get(name)) for name in used):
+            return self
+        return self.base.least_with(names)
+
+
+@lower_cast(BundleType, BundleType)
+def _as_base(_context: Any, _builder: Any, _bundle: BundleType, _base: BundleType, slots: Any) -> Any:
+    return slots
 
 
 def _type_in_slot(member: Member) -> Any:

@@ -13,12 +13,13 @@ from typing import Any
 from llvmlite.binding import Linkage
 from numba import config, types
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
+from schedcert.numeric.jit.bundle_type import BundleType
 from schedcert.numeric.jit.cache import KernelCache
-from schedcert.numeric.jit.keys import key_of
+from schedcert.numeric.jit.keys import key_of, names_reached
+from schedcert.numeric.jit.pipeline import QuickCompiler, collector_paused
 
 
 class _PartLibrary(JITCodeLibrary):  # type: ignore[misc]
@@ -36,7 +37,7 @@ class _PartLibrary(JITCodeLibrary):  # type: ignore[misc]
         return 0
 
 
-class _PartCompiler(Compiler):  # type: ignore[misc]
+class _PartCompiler(QuickCompiler):
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _PartLibrary(self.state.targetctx.codegen(), function.__qualname__)
         return super().compile_extra(function)
@@ -52,18 +53,23 @@ class Part(CPUDispatcher):  # type: ignore[misc]
     def __call__(self, *_arguments: Any) -> None:
         raise TypeError(f"only kernels can call {self.__name__}")
 
+    def _taken_as(self, kind: Any) -> Any:
+        """A part that uses only the members of a bundle's base is compiled once for both."""
+        if isinstance(kind, BundleType) and kind.base is not None:
+            return kind.least_with(names_reached(self))
+        return kind
 
-def _widened(kind: Any) -> Any:
-    if isinstance(kind, types.Integer) and kind.signed:
-        return types.int64
-    return types.unliteral(kind)
+    def get_call_template(self, positional: tuple[Any, ...], named: dict[str, Any]) -> Any:
+        return super().get_call_template(tuple(map(self._taken_as, positional)), named)
 
 
 class WideningPart(Part):
     """A part that is compiled once for all constants, and for signed numbers of all widths."""
 
-    def get_call_template(self, positional: tuple[Any, ...], named: dict[str, Any]) -> Any:
-        return super().get_call_template(tuple(map(_widened, positional)), named)
+    def _taken_as(self, kind: Any) -> Any:
+        if isinstance(kind, types.Integer) and kind.signed:
+            return types.int64
+        return super()._taken_as(types.unliteral(kind))
 
 
 class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
@@ -80,7 +86,7 @@ class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
         super()._finalize_final_module()
 
 
-class _KernelCompiler(Compiler):  # type: ignore[misc]
+class _KernelCompiler(QuickCompiler):
     def __init__(self, kernel: "Kernel", *arguments: Any) -> None:
         super().__init__(*arguments)
         self._kernel = kernel
@@ -88,7 +94,7 @@ class _KernelCompiler(Compiler):  # type: ignore[misc]
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _KernelLibrary(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()
-        with self._kernel.while_compiling():
+        with self._kernel.while_compiling(), collector_paused():
             return super().compile_extra(function)
 
     def _compile_bytecode(self) -> Any:

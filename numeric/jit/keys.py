@@ -5,6 +5,7 @@ in memory, as the compiler sees them, so a file that is edited while a program r
 """
 
 import enum
+import functools
 import hashlib
 import sys
 from collections.abc import Iterator
@@ -65,14 +66,14 @@ class _Description:
     def __init__(self, kernel: Any) -> None:
         function = kernel.py_func
         self.callees: list[Any] = []
-        self._names = sorted(set(_names_in(function.__code__)))
+        self.names = sorted(set(_names_in(function.__code__)))
         self._seen_modules: set[ModuleType] = set()
         closure = [cell.cell_contents for cell in function.__closure__ or ()]
         parts = [type(kernel), kernel.targetoptions, function.__code__, function.__defaults__, closure]
         self.text = repr((self._of(parts), self._named_in(function.__globals__)))
 
     def _named_in(self, namespace: dict[str, Any]) -> object:
-        return [(name, self._of(namespace[name])) for name in self._names if name in namespace]
+        return [(name, self._of(namespace[name])) for name in self.names if name in namespace]
 
     def _of(self, value: Any) -> object:
         if isinstance(value, _PLAIN_VALUES):
@@ -114,16 +115,30 @@ def _full_name(value: Any) -> str:
     return f"{getattr(value, '__module__', '')}.{name}"
 
 
+def _descriptions(kernel: Any) -> dict[Any, _Description]:
+    """Of a kernel and of all that it calls."""
+    reached = [kernel]
+    descriptions = {}
+    for each in reached:
+        descriptions[each] = _Description(each)
+        callees = dict.fromkeys(descriptions[each].callees)
+        reached.extend(callee for callee in callees if callee not in reached)
+    return descriptions
+
+
+@functools.cache
+def names_reached(kernel: Any) -> frozenset[str]:
+    """The names of the attributes and globals in a kernel and in all that it calls."""
+    return frozenset(name for description in _descriptions(kernel).values() for name in description.names)
+
+
 def _edition(kernel: Any) -> str | None:
     """None once a value has changed under a kernel, since a callee may be compiled with the old one."""
-    reached = [kernel]
     texts = []
-    for each in reached:
-        description = _Description(each)
+    for each, description in _descriptions(kernel).items():
         if _first_descriptions.setdefault(each, description.text) != description.text:
             return None
         texts.append(description.text)
-        reached.extend(callee for callee in dict.fromkeys(description.callees) if callee not in reached)
     return _digest(_COMPILER, _full_name(kernel.py_func), texts)
 
 
