@@ -32,6 +32,7 @@ class Judge:
         self.case = case
         self.instance = case.instance()
         self.reached = {}
+        self.has_refuted_the_solver = False
 
     def bound(self, kind, bound):
         known = self.case.bracket.value
@@ -41,8 +42,8 @@ class Judge:
     def schedule(self, rows, value):
         [true] = self.case.values_of(rows, [self.case.objective])
         expect(true == value, f"a schedule of {value} has {true} in the reference model: {rows}")
-        bound = self.case.bracket.bound
-        expect(value >= bound, f"CP-SAT's bound {bound} is above a schedule that it accepts: {rows}")
+        # The model has just accepted it, so a bound above it is the solver's mistake and not the product's.
+        self.has_refuted_the_solver |= value < self.case.bracket.bound
 
     def known_schedule(self):
         """The reference model's own. Both checkers must accept it, with the same value."""

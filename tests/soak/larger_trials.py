@@ -117,6 +117,7 @@ class LargerSoak(Soak):
 
     # By kind of certificate, the instances on which it met the best known schedule, or refuted.
     tight: Counter = field(default_factory=Counter)
+    solver_mistakes: list = field(default_factory=list)
 
     def _run_trial(self, judge, trial, draw):
         """Whether it has proven the optimum, that there is none, or a whole front."""
@@ -159,6 +160,8 @@ class LargerSoak(Soak):
             judge = Judge(case)
             outcome = "proven" if self._run_trial(judge, trial, draw) else "open"
             self._count(kind, judge)
+            if judge.has_refuted_the_solver:
+                self.solver_mistakes.append(number)
         except Exception as error:
             refuses = (
                 isinstance(error, InputError) and trial in MAY_REFUSE and MAY_REFUSE[trial] in str(error)
@@ -176,7 +179,8 @@ class LargerSoak(Soak):
         return ["| bound | instances | tight |", "|---|---|---|", *rows]
 
     def report(self):
-        return self.tables()
+        mistakes = ", ".join(map(str, self.solver_mistakes)) or "none"
+        return f"{self.tables()}\n\nCP-SAT's bound is above a schedule that its model accepts: {mistakes}"
 
 
 if __name__ == "__main__":

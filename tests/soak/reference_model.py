@@ -387,6 +387,8 @@ class ReferenceModel:
         settings.num_workers = 1
         settings.max_deterministic_time = effort
         settings.cp_model_probing_level = 0
+        # With this, CP-SAT 9.15 has missed the optimum of an open shop with parallel machines.
+        settings.use_precedences_in_disjunctive_constraint = False
         settings.catch_sigint_signal = False
         status = solver.solve(self.model)
         assert status != cp_model.MODEL_INVALID, self.model.validate()

@@ -14,7 +14,7 @@ from soak.cases import SingleCase
 from soak.larger_cases import LargerCase
 from soak.larger_trials import TRIALS, LargerSoak
 from soak.oracles import single_optimum
-from soak.reference_model import NEVER_IDLE, ReferenceModel
+from soak.reference_model import NEVER_IDLE, Bracket, ReferenceModel
 
 TRIES = 1000
 # Quick instances that between them have every trial.
@@ -77,15 +77,24 @@ def test_a_slice_of_the_larger_soak():
     for number in SLICE:
         soak.run(number)
     assert soak.faults == []
+    assert soak.solver_mistakes == []
     assert {trial for _, trial in soak.seconds} == set(TRIALS)
     assert soak.cover["CP-SAT", "infeasible"] > 0
     for kind in ("clause-parts", "rule-clause-parts", "end-tree-parts"):
         assert soak.tight[f"{kind}, split"] > 0
 
 
-def test_a_project_on_which_shared_ends_of_intervals_misled_the_solver():
-    (soak := LargerSoak()).run(207)
+@pytest.mark.parametrize("number", [207, 364])
+def test_instances_on_which_the_solver_once_missed_the_optimum(number):
+    (soak := LargerSoak()).run(number)
     assert soak.faults == []
+    assert soak.solver_mistakes == []
+
+
+def test_a_false_bound_of_the_solver_is_listed(monkeypatch):
+    monkeypatch.setattr(LargerCase, "bracket", Bracket(10**6, math.inf))
+    (soak := LargerSoak()).run(502)
+    assert soak.solver_mistakes == [502]
 
 
 @pytest.mark.parametrize(
