@@ -93,6 +93,13 @@ def _reports(shop: Workshop, table: Table, sheet: str) -> Iterator[Report]:
         )
 
 
+def _warn_of_unknown_columns(table: Table) -> None:
+    """One may hold the steps, without which a report is about its whole order."""
+    unknown = [each for each in table.having(None) if not each.is_empty()]
+    if labels := [each.label for each in unknown if not vocabulary.is_description(each.heading)]:
+        table.warnings.append(f"{few(labels)} may matter, but went unused")
+
+
 def add_progress(instance: Instance, grids: list[Grid], *, is_wanted: bool) -> None:
     """Give the instance the sheets' reports, or else a warning that they are not used."""
     for grid in grids:
@@ -103,6 +110,7 @@ def add_progress(instance: Instance, grids: list[Grid], *, is_wanted: bool) -> N
             continue
         with located(f"sheet {sheet}"):
             table = side_table(grid, _HEADINGS)
+            _warn_of_unknown_columns(table)
             reports = actuals.with_work_in_progress(
                 instance,
                 list(_reports(instance, table, sheet)),

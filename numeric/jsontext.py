@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -95,6 +96,9 @@ def dumps(value: Any, depth: int = 0) -> str:
     if isinstance(value, list | tuple):
         if set(map(type, value)) <= {int}:
             return json.dumps(value, separators=(",", ":"))
+        # The same text as below, but far sooner for the many short rows of a resource's demands.
+        if set(map(type, value)) == {list} and set(map(type, chain.from_iterable(value))) <= {int}:
+            return json.dumps(value, separators=(",", ":")).replace("],[", "], [")
         flat = depth > 2 or not isinstance(value[0], Mapping | str)
         return _block([dumps(item, depth + 1) for item in value], "[]", depth, one_line=flat)
     return json.dumps(value, allow_nan=False)

@@ -239,6 +239,11 @@ def _is_planned_length(path):
     return column == 3 and samples.PROGRESS[row][4] == "Done"
 
 
+def _is_over(path):
+    """Done work may be of an order or a step that is gone from the file."""
+    return path in (("Progress", 1, 0), ("Progress", 1, 1))
+
+
 def _is_heading(path):
     """A plan may have columns of any other kind."""
     return len(path) == 3 and path[1] == 0
@@ -251,7 +256,7 @@ def _is_count(path):
 
 def _plans():
     yield "past: columns", Target({"Today": samples.PROGRESS}, of_sheets, _progress, _is_planned_length)
-    yield "past: sheet", Target({"Progress": samples.PROGRESS_SHEET}, of_sheets, _progress_sheet)
+    yield "past: sheet", Target({"Progress": samples.PROGRESS_SHEET}, of_sheets, _progress_sheet, _is_over)
     yield "past: previous rows", Target({"Plan": samples.PREVIOUS}, of_sheets, _previous, _is_heading)
     dated = {"now": "2027-03-01 10:00", "previous": samples.DATED_PREVIOUS}
     yield "past: previous dates", Target(dated, of_data, _dated_previous, _is_heading)

@@ -90,6 +90,13 @@ def test_machines_that_are_no_list_draw_a_warning(machines, count):
     assert sum("judged without 'machines'" in warning for warning in found.warnings) == count
 
 
+def test_an_unknown_column_of_progress_draws_a_warning():
+    progress = [["Order", "Vaihe", "Status"], ["A-1", 10, "done"]]
+    shop = schedcert.read(samples.PLANT | {"Progress": progress}, origin=samples.ORIGIN)
+    given = situation_of(shop, "2027-03-01 10:00").instance
+    assert "sheet 'Progress': 'Vaihe' may matter, but went unused" in given.warnings
+
+
 def test_a_time_before_zero_names_its_work():
     previous = [*samples.PREVIOUS[:-1], ["B", 20, "Weld", -5, 15]]
     message = refusal(situation_of, schedcert.read(samples.OPERATIONS), 40, previous)

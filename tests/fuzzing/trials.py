@@ -30,7 +30,7 @@ PLACE = re.compile(
 )
 # These faults have no place but the whole input.
 OF_THE_WHOLE = re.compile(
-    r"is empty|neither text|UTF-8|no such file|cannot be read|format version|manifest\.json|factories"
+    r"is empty|neither text|is JSON|UTF-8|no such file|cannot be read|format version|manifest\.json|factories"
 )
 
 
