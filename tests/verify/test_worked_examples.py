@@ -27,17 +27,6 @@ KINDS = {
 }
 # These need a folder of files, which a block cannot hold.
 IN_FOLDERS = {"clause-parts", "end-tree-parts", "rule-clause-parts"}
-# Take a kind out when it gets an example. Add none.
-WITHOUT_EXAMPLE = {
-    "factory-orders",
-    "knapsack-clash",
-    "load-clash",
-    "neighbours",
-    "pooled-factories",
-    "setup-cases",
-    "setup-clash",
-    "subtours",
-}
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example["certificate"]["kind"])
@@ -55,5 +44,8 @@ def test_both_checkers_derive_what_the_example_says(example, tmp_path):
 
 
 def test_every_kind_has_an_example():
-    shown = {example["certificate"]["kind"] for example in EXAMPLES}
-    assert KINDS - shown - IN_FOLDERS <= WITHOUT_EXAMPLE
+    certificates = [example["certificate"] for example in EXAMPLES]
+    # A refutation is best shown at work, inside a `capped` bound.
+    refutations = [each["refutation"] for each in certificates if each["kind"] == "capped"]
+    shown = {each["kind"] for each in certificates + refutations}
+    assert shown >= KINDS - IN_FOLDERS

@@ -129,10 +129,12 @@ def test_damaged_certificates_never_prove_more_than_the_optimum(kind):
 
 def test_the_examples_of_the_manual():
     page = (ROOT / "docs" / "certificates-factories.md").read_text(encoding="utf-8")
-    pooled, orders = (json.loads(text) for text in re.findall(r"```json\n(.*?)```", page, re.DOTALL))
+    examples = re.findall(r"```json\n(.*?)```", page, re.DOTALL)
+    pooled, orders = (json.loads(text)["certificate"] for text in examples)
     shop = schedcert.read(distributed([[3, 2]] * 3, 2))
     assert bounds_of(shop, "makespan", pooled) == ((7,), (7,))
     assert bounds_of(shop, "makespan", orders) == ((8,), (8,))
+    assert bounds_of(shop, "makespan", orders | {"most": 2}) == ((8,), (8,))
     assert bounds_of(shop, "makespan", orders | {"target": 8}) == (None, None)
     assert bounds_of(shop, "makespan", pooled | {"bound": pooled}) == (None, None)
 
