@@ -13,7 +13,7 @@ from schedcert.front.found import FrontFindings
 from schedcert.front.summary import share_in_words
 from schedcert.instances.files import PathLike
 from schedcert.numeric.bundles import Float64s
-from schedcert.output.figures import (
+from schedcert.output.charts.figures import (
     AMBER,
     BLUE,
     FAINT,

@@ -20,7 +20,7 @@ def notebook_html(result: Findings) -> str:
     html = Markup('<pre style="white-space: pre-wrap">{}</pre>').format("\n".join(lines))
     if result._schedule is not None:
         figure = plot_result(result, None, "gantt")
-        from schedcert.output.figures import figure_bytes
+        from schedcert.output.charts.figures import figure_bytes
 
         html += _IMAGE.format(base64.b64encode(figure_bytes(figure, "png")).decode())
     return str(html)

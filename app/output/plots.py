@@ -23,8 +23,8 @@ def check_plot_path(path: PathLike) -> None:
 def plot_result(result: Findings, path: PathLike | None, kind: str) -> "Figure":
     """Draw the "gantt" chart or the "convergence", and save it if there is a path."""
     load_matplotlib()
-    from schedcert.output.charts import KINDS, chart
-    from schedcert.output.figures import save_figure
+    from schedcert.output.charts.figures import save_figure
+    from schedcert.output.charts.result_chart import KINDS, chart
 
     if not isinstance(kind, str) or kind not in KINDS:
         raise unknown("kind of plot", kind, KINDS)

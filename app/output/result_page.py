@@ -7,10 +7,10 @@ from schedcert.instances.base import counted
 from schedcert.instances.rows import schedule_table
 from schedcert.numeric.numbers import Scaled
 from schedcert.output.changes import change_facts, listed_changes
-from schedcert.output.charts import chart
+from schedcert.output.charts.figures import inline_svg
+from schedcert.output.charts.hovering import hover_shapes
+from schedcert.output.charts.result_chart import chart
 from schedcert.output.explained import pieces_by_late_job
-from schedcert.output.figures import inline_svg
-from schedcert.output.hovering import hover_shapes
 from schedcert.output.pages import render_page
 from schedcert.output.promise import promise_condition, promise_headline, promised_due_date
 from schedcert.output.proofs import proof_in_words

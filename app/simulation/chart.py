@@ -6,8 +6,18 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from schedcert.instances.files import PathLike
-from schedcert.output.figures import AMBER, BLUE, GREEN, INK, MUTED, RED, house_style, new_figure, save_figure
-from schedcert.output.lettering import Lettering
+from schedcert.output.charts.figures import (
+    AMBER,
+    BLUE,
+    GREEN,
+    INK,
+    MUTED,
+    RED,
+    house_style,
+    new_figure,
+    save_figure,
+)
+from schedcert.output.charts.lettering import Lettering
 from schedcert.output.plots import check_plot_path
 from schedcert.output.text import figure
 from schedcert.simulation.estimate import Estimate, chance, rounded

@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from schedcert.campaign.report.measures import Measures
 from schedcert.numeric.numbers import Floats
-from schedcert.output.figures import (
+from schedcert.output.charts.figures import (
     AMBER,
     BLUE,
     GREEN,
@@ -21,7 +21,7 @@ from schedcert.output.figures import (
     new_figure,
     svg_element,
 )
-from schedcert.output.lettering import shortened
+from schedcert.output.charts.lettering import shortened
 
 COLOURS = (BLUE, AMBER, GREEN, RED, "#8a5bb8", INK)
 DASHES = ("-", "--", ":", "-.")

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     import schedcert.problems.constrained.auto
     import schedcert.problems.constrained.repair
     import schedcert.problems.constrained.slack
-    import schedcert.problems.operations.chart
+    import schedcert.problems.operations.charts.machines
 else:
     from schedcert.numeric.late_imports import schedcert
 
@@ -42,6 +42,6 @@ PROBLEM = Problem(
     cpsat_model=solvers.CPSAT_MODEL,
     milp_model=solvers.MILP_MODEL,
     repair=Tool(schedcert.problems.constrained.repair.pushed, _ALL_RULES),
-    gantt=schedcert.problems.operations.chart.gantt,
+    gantt=schedcert.problems.operations.charts.machines.gantt,
     proofs=clause_efforts.PROOFS | bound_efforts.PROOFS,
 )

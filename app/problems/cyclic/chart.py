@@ -8,9 +8,9 @@ import numpy as np
 from schedcert.instances.cyclic import CyclicInstance
 from schedcert.instances.schedule import Schedule
 from schedcert.numeric.numbers import narrow, text
-from schedcert.output.figures import MUTED
-from schedcert.output.gantt import Gantt, Spans, broken_rows, floats, timeline_of
-from schedcert.output.lettering import Lettering
+from schedcert.output.charts.figures import MUTED
+from schedcert.output.charts.gantt.contents import Gantt, Strips, broken_rows, floats, timed_rows_of
+from schedcert.output.charts.lettering import Lettering
 from schedcert.solving.findings import Findings
 from schedcert.verify.evaluation import TimedRows
 
@@ -32,32 +32,32 @@ def _chain(result: Findings, instance: CyclicInstance) -> TimedRows | None:
     )
 
 
-def _origin(line: TimedRows) -> Fraction:
+def _origin(timed: TimedRows) -> Fraction:
     """Times such as seconds since 1970 count from the first start, or floats could not tell them apart."""
-    first = int(line.start.min())
-    last = int(line.end.max())
-    return first * line.unit if abs(first) > 10**4 * max(last - first, 1) else Fraction(0)
+    first = int(timed.start.min())
+    last = int(timed.end.max())
+    return first * timed.unit if abs(first) > 10**4 * max(last - first, 1) else Fraction(0)
 
 
 def gantt(result: Findings, lettering: Lettering) -> Gantt | None:
     instance = result.instance
     assert isinstance(instance, CyclicInstance)
     chain = _chain(result, instance)
-    line = chain or timeline_of(result)
-    if line is None:
+    timed = chain or timed_rows_of(result)
+    if timed is None:
         return None
-    cycles, machines = line.schedule.keys
+    cycles, machines = timed.schedule.keys
     lanes_each = max(1, min(LANES_A_MACHINE, instance.cycle_count, ROOMY_LANES // instance.machine_count))
     lane = machines * lanes_each + cycles % lanes_each
-    origin = _origin(line)
-    given = (moment.in_unit(line.unit) for moment in instance.moments.values())
-    counts = (line.start, line.end, *(matrix[cycles, machines] for matrix in given))
-    start, end, earliest, latest, opens, closes = (floats(each, line.unit, origin) for each in counts)
+    origin = _origin(timed)
+    given = (moment.in_unit(timed.unit) for moment in instance.moments.values())
+    counts = (timed.start, timed.end, *(matrix[cycles, machines] for matrix in given))
+    start, end, earliest, latest, opens, closes = (floats(each, timed.unit, origin) for each in counts)
 
-    bars = Spans(lane, start, end, "#7fb2e5", "run, with its cycle", height=0.56)
-    behind = [Spans(lane, opens, np.maximum(opens, closes), "#cfe9da", "window", height=0.9)]
+    bars = Strips(lane, start, end, "#7fb2e5", "run, with its cycle", height=0.56)
+    behind = [Strips(lane, opens, np.maximum(opens, closes), "#cfe9da", "window", height=0.9)]
     if len(lane) <= MAX_RUNS_WITH_LIMITS:
-        allowed = Spans(lane, earliest, latest, MUTED, "allowed starts", height=0.07, shift=0.39)
+        allowed = Strips(lane, earliest, latest, MUTED, "allowed starts", height=0.07, shift=0.39)
         behind.append(replace(allowed, widens=chain is not None, least_points=3))
     outside = replace(bars, colour="#f6bd60", legend="outside its window")
     early = replace(outside, end=np.minimum(end, opens)).where(start < opens)

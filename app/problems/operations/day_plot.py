@@ -18,8 +18,8 @@ def plot_day(result: Findings, path: PathLike | None, day: Any) -> "Figure":
     chosen = day_asked_for(result.instance, day, [path])
     extension = None if path is None else checked_extension(path, EXTENSIONS)
     load_matplotlib()
-    from schedcert.output.figures import save_figure
-    from schedcert.problems.operations.chart_day import day_chart, save_every_day
+    from schedcert.output.charts.figures import save_figure
+    from schedcert.problems.operations.charts.day import day_chart, save_every_day
 
     if chosen is None:
         assert path is not None

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import schedcert.models.operations.milp
     import schedcert.models.operations.quick
     import schedcert.problems.operations.auto
-    import schedcert.problems.operations.chart
+    import schedcert.problems.operations.charts.machines
     import schedcert.problems.operations.repair
     import schedcert.problems.operations.slack
 else:
@@ -72,6 +72,6 @@ PROBLEM = Problem(
     cpsat_model=Tool(schedcert.models.operations.cpsat.export_model, CPSAT.support),
     milp_model=Tool(schedcert.models.operations.milp.export_model, MILP.support),
     repair=Tool(schedcert.problems.operations.repair.pushed, Support(CLASSIC_FEATURES)),
-    gantt=schedcert.problems.operations.chart.gantt,
+    gantt=schedcert.problems.operations.charts.machines.gantt,
     proofs=PROOFS,
 )

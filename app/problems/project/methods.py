@@ -15,7 +15,7 @@ from schedcert.solving.methods import Method
 
 if TYPE_CHECKING:
     import schedcert.heuristics.project.baselines
-    import schedcert.problems.operations.chart_activities
+    import schedcert.problems.operations.charts.activities
     import schedcert.problems.project.auto
 else:
     from schedcert.numeric.late_imports import schedcert
@@ -62,5 +62,5 @@ PROBLEM = replace(
     constrained.PROBLEM,
     survey=schedcert.problems.project.auto.survey,
     methods=(*_OWN_METHODS, *_SHARED_METHODS, *_BASELINES),
-    gantt=schedcert.problems.operations.chart_activities.gantt,
+    gantt=schedcert.problems.operations.charts.activities.gantt,
 )

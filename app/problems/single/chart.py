@@ -5,32 +5,32 @@ from dataclasses import replace
 import numpy as np
 
 from schedcert.instances.single import SingleInstance
-from schedcert.output.convergence import landmarks
-from schedcert.output.figures import AMBER, BLUE
-from schedcert.output.gantt import Gantt, Spans, broken_rows, floats, timeline_of
-from schedcert.output.lettering import Lettering
-from schedcert.problems.operations.chart import job_dates, past_due, setup_spans
-from schedcert.problems.operations.chart_places import places_of
-from schedcert.problems.operations.chart_rules import with_constraints
+from schedcert.output.charts.convergence import landmarks
+from schedcert.output.charts.figures import AMBER, BLUE
+from schedcert.output.charts.gantt.contents import Gantt, Strips, broken_rows, floats, timed_rows_of
+from schedcert.output.charts.lettering import Lettering
+from schedcert.problems.operations.charts.machines import job_dates, past_due, setup_spans
+from schedcert.problems.operations.charts.places import places_of
+from schedcert.problems.operations.charts.rules import with_constraints
 from schedcert.solving.findings import Findings
 
 
 def gantt(result: Findings, lettering: Lettering) -> Gantt | None:
     instance = result.instance
-    line = timeline_of(result)
+    timed = timed_rows_of(result)
     assert isinstance(instance, SingleInstance)
-    if line is None:
+    if timed is None:
         return None
-    order = np.argsort(line.start, kind="stable")
-    jobs = line.schedule.keys[0]
+    order = np.argsort(timed.start, kind="stable")
+    jobs = timed.schedule.keys[0]
     lane = np.argsort(order)
-    start = floats(line.start, line.unit)
-    end = floats(line.end, line.unit)
+    start = floats(timed.start, timed.unit)
+    end = floats(timed.end, timed.unit)
     release, due = (dates[jobs] for dates in job_dates(instance))
-    late = past_due(instance, line)
+    late = past_due(instance, timed)
     early = ~late & ~np.isnan(due)
-    bars = Spans(lane, start, end, BLUE, "on time" if early.any() else "")
-    waits = Spans(lane, np.minimum(end, due), np.maximum(end, due), "#b4cdea", "earliness", height=0.2)
+    bars = Strips(lane, start, end, BLUE, "on time" if early.any() else "")
+    waits = Strips(lane, np.minimum(end, due), np.maximum(end, due), "#b4cdea", "earliness", height=0.2)
     chart = Gantt(
         bars=bars,
         broken=broken_rows(result, len(jobs)),
@@ -40,11 +40,11 @@ def gantt(result: Findings, lettering: Lettering) -> Gantt | None:
         behind=(
             waits.where(early),
             replace(waits, colour="#f5d5a3", legend="tardiness").where(late),
-            setup_spans(instance, line, places_of(instance, line), bars),
+            setup_spans(instance, timed, places_of(instance, timed), bars),
         ),
         in_front=(replace(bars, colour=AMBER, legend="late").where(late),),
         due_dates=due[order],
         release_dates=release[order],
         moments=landmarks(result) if result.objective_name == "makespan" else (),
     )
-    return with_constraints(chart, instance, line, lettering)
+    return with_constraints(chart, instance, timed, lettering)

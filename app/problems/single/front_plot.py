@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from schedcert.instances.files import PathLike
-from schedcert.output.figures import RED, house_style, new_figure, save_figure
+from schedcert.output.charts.figures import RED, house_style, new_figure, save_figure
 from schedcert.output.plots import check_plot_path
 from schedcert.output.text import figure, harmless
 from schedcert.solving.findings import Term

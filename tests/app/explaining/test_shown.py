@@ -8,9 +8,9 @@ import pytest
 
 import schedcert
 from schedcert.explaining import sizes
-from schedcert.output.compared_charts import compared_gantts
-from schedcert.output.gantt import gantt_of
-from schedcert.output.lettering import Lettering
+from schedcert.output.charts.compared import compared_gantts
+from schedcert.output.charts.gantt.contents import gantt_of
+from schedcert.output.charts.lettering import Lettering
 from schedcert.output.text import verdict_in_words
 
 QUICK = {"workers": 1, "iterations": 50}

@@ -14,9 +14,9 @@ from schedcert.instances.problems import PROBLEMS
 from schedcert.instances.shop import ShopInstance
 from schedcert.instances.single import SingleInstance
 from schedcert.numeric.late_imports import loaded
-from schedcert.output import lettering
-from schedcert.output.figures import RED
-from schedcert.output.gantt import gantt_of
+from schedcert.output.charts import lettering
+from schedcert.output.charts.figures import RED
+from schedcert.output.charts.gantt.contents import gantt_of
 from schedcert.solving.board import Step
 from schedcert.solving.methods import problem_named
 

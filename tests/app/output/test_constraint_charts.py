@@ -7,8 +7,8 @@ import pytest
 import schedcert
 from helpers.constraint_cases import ALL_KINDS, TYPES, random_constrained
 from schedcert.instances.rows import schedule_from_rows
-from schedcert.output.gantt import gantt_of
-from schedcert.output.lettering import Lettering
+from schedcert.output.charts.gantt.contents import gantt_of
+from schedcert.output.charts.lettering import Lettering
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 

@@ -4,9 +4,9 @@ from itertools import combinations
 import numpy as np
 
 from schedcert.instances.shop import ShopInstance
-from schedcert.output.gantt import gantt_of
-from schedcert.output.job_colours import as_seen, palette
-from schedcert.output.lettering import Lettering
+from schedcert.output.charts.gantt.contents import gantt_of
+from schedcert.output.charts.job_colours import as_seen, palette
+from schedcert.output.charts.lettering import Lettering
 from schedcert.output.result_page import result_page
 
 

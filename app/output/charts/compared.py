@@ -6,10 +6,10 @@ import numpy as np
 
 from schedcert.explaining.comparison import LATE_JOBS, Comparison, Marks
 from schedcert.explaining.waits import Waits
-from schedcert.output.convergence import PURPLE
-from schedcert.output.figures import INK, RED
-from schedcert.output.gantt import Gantt, Spans, gantt_of
-from schedcert.output.lettering import Lettering
+from schedcert.output.charts.convergence import PURPLE
+from schedcert.output.charts.figures import INK, RED
+from schedcert.output.charts.gantt.contents import Gantt, Strips, gantt_of
+from schedcert.output.charts.lettering import Lettering
 from schedcert.solving.findings import Findings
 from schedcert.verify.constraints.timetable import Timetable
 
@@ -17,10 +17,10 @@ from schedcert.verify.constraints.timetable import Timetable
 FADED = 0.4
 
 
-def _idle_spans(bars: Spans, marks: Marks, table: Timetable) -> Spans:
+def _idle_spans(bars: Strips, marks: Marks, table: Timetable) -> Strips:
     times = np.array([span[:2] for span in marks.idle], dtype=np.float64).reshape(-1, 2) * float(table.unit)
     lanes = bars.lane[[table.row[span.operation] for span in marks.idle]]
-    return Spans(lanes, times[:, 0], times[:, 1], RED, "bottleneck idle", height=0.14, widens=False)
+    return Strips(lanes, times[:, 0], times[:, 1], RED, "bottleneck idle", height=0.14, widens=False)
 
 
 def _marked(gantt: Gantt, comparison: Comparison, waits: Waits) -> Gantt:

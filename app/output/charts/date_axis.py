@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from schedcert.instances.calendar_rules import DAY
 from schedcert.instances.timeline import Timeline
-from schedcert.output.figures import MUTED
+from schedcert.output.charts.figures import MUTED
 
 # In inches, for a label of the hour and for one of the day.
 _HOUR_ROOM = 0.45

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from schedcert.output.gantt import Gantt
+from schedcert.output.charts.gantt.contents import Gantt
 
 # With more lanes than this, names are given up for a view of the whole.
 MAX_NAMED_LANES = 250

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch, Patch
 
-from schedcert.output.figures import INK, MUTED, RED
-from schedcert.output.gantt import Link, Load
+from schedcert.output.charts.figures import INK, MUTED, RED
+from schedcert.output.charts.gantt.contents import Arrow, LoadCurve
 
 LOAD = "#8fb4de"
 # In inches.
@@ -21,7 +21,7 @@ _FILLED = 0.82
 _MAX_VECTOR_STEPS = 4000
 
 
-def draw_links(ax: Axes, links: Sequence[Link]) -> list[Any]:
+def draw_links(ax: Axes, links: Sequence[Arrow]) -> list[Any]:
     """Gives the entries of the legend."""
     handles = {}
     for link in links:
@@ -35,7 +35,7 @@ def draw_links(ax: Axes, links: Sequence[Link]) -> list[Any]:
     return list(handles.values())
 
 
-def draw_loads(ax: Axes, loads: Sequence[Load], times: tuple[float, float]) -> list[Any]:
+def draw_loads(ax: Axes, loads: Sequence[LoadCurve], times: tuple[float, float]) -> list[Any]:
     """Each resource has a lane, with a scale of its own."""
     ax.set(xlim=times, ylim=(0, len(loads)), xlabel="time", ylabel="resource")
     bases = range(len(loads) - 1, -1, -1)
@@ -56,7 +56,7 @@ def draw_loads(ax: Axes, loads: Sequence[Load], times: tuple[float, float]) -> l
     return handles
 
 
-def _draw_load(ax: Axes, base: int, load: Load, times: tuple[float, float]) -> None:
+def _draw_load(ax: Axes, base: int, load: LoadCurve, times: tuple[float, float]) -> None:
     moments = np.clip(np.append(load.times, times[1]), *times)
     highest = max(load.used.max(), load.capacity.max()) or 1.0
     used = base + _FILLED * np.append(load.used, load.used[-1]) / highest

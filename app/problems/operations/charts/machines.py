@@ -10,12 +10,20 @@ from schedcert.instances.base import Name
 from schedcert.instances.shop import ShopInstance
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import Floats, Int64s, Scaled
-from schedcert.output.convergence import landmarks
-from schedcert.output.gantt import Gantt, KeyEntry, Mask, Spans, broken_rows, floats, timeline_of
-from schedcert.output.job_colours import job_colours
-from schedcert.output.lettering import Lettering
-from schedcert.problems.operations.chart_places import Places, places_of, setup_times, stacked
-from schedcert.problems.operations.chart_rules import with_constraints
+from schedcert.output.charts.convergence import landmarks
+from schedcert.output.charts.gantt.contents import (
+    Gantt,
+    KeyEntry,
+    Mask,
+    Strips,
+    broken_rows,
+    floats,
+    timed_rows_of,
+)
+from schedcert.output.charts.job_colours import job_colours
+from schedcert.output.charts.lettering import Lettering
+from schedcert.problems.operations.charts.places import Places, places_of, setup_times, stacked
+from schedcert.problems.operations.charts.rules import with_constraints
 from schedcert.solving.findings import Findings
 from schedcert.verify.evaluation import TimedRows
 from schedcert.verify.operations.schedule import job_ends
@@ -35,18 +43,18 @@ def job_dates(shop: Workshop) -> tuple[Floats, Floats]:
     return np.where(release > 0, release, np.nan), np.where(data.has_due, due, np.nan)
 
 
-def past_due(shop: Workshop, line: TimedRows) -> Mask:
+def past_due(shop: Workshop, timed: TimedRows) -> Mask:
     """The rows that end after their job's due date, judged in exact numbers."""
-    jobs = line.schedule.keys[0]
+    jobs = timed.schedule.keys[0]
     data = shop.job_data
-    due = Scaled(data.due, shop.unit).in_unit(line.unit)
-    return np.asarray(line.end > due[jobs], dtype=np.bool_) & data.has_due[jobs]
+    due = Scaled(data.due, shop.unit).in_unit(timed.unit)
+    return np.asarray(timed.end > due[jobs], dtype=np.bool_) & data.has_due[jobs]
 
 
-def setup_spans(shop: Workshop, line: TimedRows, places: Places, bars: Spans) -> Spans:
+def setup_spans(shop: Workshop, timed: TimedRows, places: Places, bars: Strips) -> Strips:
     """Each is drawn as ending when its operation starts."""
-    times = setup_times(shop, line, places)
-    spans = Spans(bars.lane, bars.start - times, bars.start, SETUP, "set-up", height=0.5 * bars.height)
+    times = setup_times(shop, timed, places)
+    spans = Strips(bars.lane, bars.start - times, bars.start, SETUP, "set-up", height=0.5 * bars.height)
     return spans.where(times > 0)
 
 
@@ -63,19 +71,19 @@ def _key(shop: Workshop, lettering: Lettering, colours: Floats) -> list[KeyEntry
     return [KeyEntry(*entry) for entry in zip(tags, names, map(tuple, colours), strict=True)]
 
 
-def _jobs_chart(shop: Workshop, line: TimedRows, bars: Spans, lettering: Lettering) -> Gantt | None:
+def _jobs_chart(shop: Workshop, timed: TimedRows, bars: Strips, lettering: Lettering) -> Gantt | None:
     """A lane for each job, in the order of their ends, if any has a date."""
     release, due = job_dates(shop)
-    jobs = line.schedule.keys[0]
+    jobs = timed.schedule.keys[0]
     if np.isnan(release).all() and np.isnan(due).all():
         return None
-    rows = np.flatnonzero(shop.rows_as_choices(line.schedule.keys, line.schedule.machine)[0] >= 0)
-    counts = job_ends(line, rows, Scaled(shop.job_data.release, shop.unit).in_unit(line.unit))
+    rows = np.flatnonzero(shop.rows_as_choices(timed.schedule.keys, timed.schedule.machine)[0] >= 0)
+    counts = job_ends(timed, rows, Scaled(shop.job_data.release, shop.unit).in_unit(timed.unit))
     order = np.argsort(counts, kind="stable")
-    ends = floats(counts, line.unit)
+    ends = floats(counts, timed.unit)
     lane = np.argsort(order)
-    is_late = np.asarray(counts > Scaled(shop.job_data.due, shop.unit).in_unit(line.unit), dtype=np.bool_)
-    tardiness = Spans(lane, due, ends, LATE, "tardiness", height=0.22, shift=0.3, widens=False)
+    is_late = np.asarray(counts > Scaled(shop.job_data.due, shop.unit).in_unit(timed.unit), dtype=np.bool_)
+    tardiness = Strips(lane, due, ends, LATE, "tardiness", height=0.22, shift=0.3, widens=False)
     return Gantt(
         bars=replace(bars, lane=lane[jobs], height=0.66),
         broken=np.zeros(len(jobs), dtype=np.bool_),
@@ -123,12 +131,12 @@ def _lane_names(shop: Workshop, machines: Int64s, numbers: Int64s, station_count
 
 def gantt(result: Findings, lettering: Lettering) -> Gantt | None:
     shop = result.instance
-    line = timeline_of(result)
+    timed = timed_rows_of(result)
     assert isinstance(shop, Workshop)
-    if line is None:
+    if timed is None:
         return None
-    jobs = line.schedule.keys[0]
-    places = places_of(shop, line)
+    jobs = timed.schedule.keys[0]
+    places = places_of(shop, timed)
     stations = _stations(shop, places)
     work_centres: list[str | None] = []
     if shop.machine_labels and (shop.descriptions.work_centres or shop.descriptions.outside):
@@ -139,19 +147,19 @@ def gantt(result: Findings, lettering: Lettering) -> Gantt | None:
     # Rows that overlap go in lanes of their own, and every station has a lane, even if nothing runs there.
     level = np.zeros_like(jobs)
     if result.violations:
-        level = stacked(line, machines)
+        level = stacked(timed, machines)
     elif shop.descriptions.outside:
-        level = stacked(line, machines) % MAX_OUTSIDE_LANES
+        level = stacked(timed, machines) % MAX_OUTSIDE_LANES
     depth = int(level.max()) + 1
     idle = np.setdiff1d(range(len(stations)), places.station) * len(numbers)
     lanes, lane = np.unique(np.concatenate([machines * depth + level, idle * depth]), return_inverse=True)
     names = _lane_names(shop, lanes // depth, numbers, len(stations))
-    start = floats(line.start, line.unit)
-    end = floats(line.end, line.unit)
+    start = floats(timed.start, timed.unit)
+    end = floats(timed.end, timed.unit)
     colours = job_colours(jobs, start, shop.job_count)
-    bars = Spans(lane[: len(jobs)], start, end, colours[jobs], height=0.82)
+    bars = Strips(lane[: len(jobs)], start, end, colours[jobs], height=0.82)
     _, due = job_dates(shop)
-    late = Spans(
+    late = Strips(
         bars.lane, np.fmax(start, due[jobs]), end, LATE, "past its due date", height=0.14, shift=0.34
     )
     chart = Gantt(
@@ -165,9 +173,9 @@ def gantt(result: Findings, lettering: Lettering) -> Gantt | None:
         groups_are=shop.machine_field if shop.machine_labels or shop.machine_field == "factory" else "stage",
         work_centres=work_centres,
         lane_names=names,
-        behind=[setup_spans(shop, line, places, bars)],
-        in_front=[late.where(past_due(shop, line) & (end > start))],
+        behind=[setup_spans(shop, timed, places, bars)],
+        in_front=[late.where(past_due(shop, timed) & (end > start))],
         moments=landmarks(result) if result.objective_name == "makespan" else (),
-        below=None if result.violations else _jobs_chart(shop, line, bars, lettering),
+        below=None if result.violations else _jobs_chart(shop, timed, bars, lettering),
     )
-    return with_constraints(chart, shop, line, lettering)
+    return with_constraints(chart, shop, timed, lettering)

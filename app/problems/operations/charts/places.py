@@ -8,7 +8,7 @@ import numpy as np
 from schedcert.instances.constraints.closed_times import ClosedTimes
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import Floats, Int64s, Ints
-from schedcert.output.gantt import floats
+from schedcert.output.charts.gantt.contents import floats
 from schedcert.verify.evaluation import TimedRows
 
 
@@ -24,16 +24,16 @@ class Places:
     pool: Int64s
 
 
-def stacked(line: TimedRows, groups: Int64s) -> Int64s:
+def stacked(timed: TimedRows, groups: Int64s) -> Int64s:
     """Levels within each group on which no two rows overlap."""
     levels = np.zeros(len(groups), dtype=np.int64)
     # For each group, a heap of its levels in use by their ends, and a heap of its levels that are free again.
     busy: dict[int, list[tuple[int, int]]] = {}
     free: dict[int, list[int]] = {}
     own = groups.tolist()
-    starts = line.start.tolist()
-    ends = line.end.tolist()
-    for row in np.argsort(line.start, kind="stable").tolist():
+    starts = timed.start.tolist()
+    ends = timed.end.tolist()
+    for row in np.argsort(timed.start, kind="stable").tolist():
         if ends[row] <= starts[row]:
             continue
         here = busy.setdefault(own[row], [])
@@ -46,11 +46,11 @@ def stacked(line: TimedRows, groups: Int64s) -> Int64s:
     return levels
 
 
-def places_of(shop: Workshop, line: TimedRows) -> Places:
+def places_of(shop: Workshop, timed: TimedRows) -> Places:
     """An invalid schedule may name no machines. An overloaded stage then gets more than it has."""
     operations = shop.operations
-    keys = line.schedule.keys
-    machine = line.schedule.machine
+    keys = timed.schedule.keys
+    machine = timed.schedule.machine
     found, choices = shop.rows_as_choices(keys, machine)
     # A row with no choice has the index -1, and so gets the pool -1.
     pools = np.append(operations.pool, -1)
@@ -65,32 +65,32 @@ def places_of(shop: Workshop, line: TimedRows) -> Places:
         )
     if not shop.has_machines:
         return Places(none, none, pools[choices])
-    return Places(keys[1], stacked(line, keys[1]) if machine is None else machine, pools[choices])
+    return Places(keys[1], stacked(timed, keys[1]) if machine is None else machine, pools[choices])
 
 
-def setup_times(shop: Workshop, line: TimedRows, places: Places) -> Floats:
+def setup_times(shop: Workshop, timed: TimedRows, places: Places) -> Floats:
     """For each row, in the user's units, with any closed time that falls within it."""
     times = np.zeros(len(places.pool))
-    jobs = line.schedule.keys[0]
+    jobs = timed.schedule.keys[0]
     for at, pool in enumerate(shop.operations.pools):
         if pool.setups is not None and pool.first_setups is not None:
             rows = np.flatnonzero(places.pool == at)
-            rows = rows[np.lexsort((line.end[rows], line.start[rows]))]
+            rows = rows[np.lexsort((timed.end[rows], timed.start[rows]))]
             counts = np.append(
                 pool.first_setups[jobs[rows[:1]]], pool.setups[jobs[rows[:-1]], jobs[rows[1:]]]
             )
             times[rows] = floats(counts, shop.unit)
             if shop.all_constraints and (closed := shop.rules.closed[at]):
-                times[rows] = _with_pauses(shop, line, closed, rows, counts)
+                times[rows] = _with_pauses(shop, timed, closed, rows, counts)
     return times
 
 
-def _with_pauses(shop: Workshop, line: TimedRows, closed: ClosedTimes, rows: Int64s, setups: Ints) -> Floats:
+def _with_pauses(shop: Workshop, timed: TimedRows, closed: ClosedTimes, rows: Int64s, setups: Ints) -> Floats:
     """How long before its operation each set-up must begin."""
-    factor = int(shop.unit / line.unit)
+    factor = int(shop.unit / timed.unit)
     spans = closed.scaled(factor).closed
     lengths = []
-    for start, setup in zip(line.start[rows].tolist(), setups.tolist(), strict=True):
+    for start, setup in zip(timed.start[rows].tolist(), setups.tolist(), strict=True):
         begun = spans.time_when_outside(max(0, spans.outside_until(start) - setup * factor) + 1)
         lengths.append(max(0, start - begun + 1) if setup and begun is not None else 0)
-    return np.array(lengths, dtype=np.float64) * float(line.unit)
+    return np.array(lengths, dtype=np.float64) * float(timed.unit)

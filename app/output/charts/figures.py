@@ -16,7 +16,7 @@ from matplotlib.text import Text
 
 from schedcert.formats.atomic_writes import replacing
 from schedcert.instances.files import PathLike
-from schedcert.output.lettering import families_for, is_truetype
+from schedcert.output.charts.lettering import families_for, is_truetype
 
 INK = "#1f2933"
 MUTED = "#616e7c"

@@ -1,4 +1,4 @@
-"""What a Gantt chart shows. Each problem describes its own, and `gantt_drawing` draws them all."""
+"""What a Gantt chart shows. Each problem describes its own, and `drawing.py` draws them all."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from schedcert.numeric.numbers import Floats, Int64s, Ints, Number
-from schedcert.output.lettering import Lettering
+from schedcert.output.charts.lettering import Lettering
 from schedcert.solving.findings import Findings
 from schedcert.solving.methods import problem_named
 from schedcert.verify.evaluation import TimedRows
@@ -18,7 +18,7 @@ Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True, eq=False)
-class Spans:
+class Strips:
     """Stretches of time, each in a lane. Lanes count from 0 at the top, and are 1 high."""
 
     lane: Int64s
@@ -34,13 +34,13 @@ class Spans:
     # How wide even a span of no length is drawn.
     least_points: float = 0.4
 
-    def where(self, kept: Mask | Int64s) -> "Spans":
+    def where(self, kept: Mask | Int64s) -> "Strips":
         colour = self.colour if isinstance(self.colour, str) else self.colour[kept]
         return replace(self, lane=self.lane[kept], start=self.start[kept], end=self.end[kept], colour=colour)
 
 
 @dataclass(frozen=True)
-class Moment:
+class Landmark:
     """A value that is a time, and so a line across all lanes."""
 
     value: Number
@@ -59,7 +59,7 @@ class KeyEntry:
 
 
 @dataclass(frozen=True)
-class Link:
+class Arrow:
     """A precedence that holds with nothing to spare. `is_longest` if what binds is its longest wait."""
 
     from_lane: int
@@ -70,7 +70,7 @@ class Link:
 
 
 @dataclass(frozen=True, eq=False)
-class Load:
+class LoadCurve:
     """How much of a resource is used, and how much there is, from each of `times` on."""
 
     name: str
@@ -83,7 +83,7 @@ class Load:
 class Gantt:
     """`bars` has a span for each row of the schedule, and `broken` says which of them break a rule."""
 
-    bars: Spans
+    bars: Strips
     broken: Mask
     bar_name: Callable[[int], str] | None = None
     key: Sequence[KeyEntry] = ()
@@ -96,14 +96,14 @@ class Gantt:
     work_centres: Sequence[str | None] = ()
     # Short ones, which go on the right.
     lane_names: Sequence[str] = ()
-    behind: Sequence[Spans] = ()
-    in_front: Sequence[Spans] = ()
+    behind: Sequence[Strips] = ()
+    in_front: Sequence[Strips] = ()
     # One for each lane, or NaN.
     due_dates: Floats = field(default_factory=lambda: np.zeros(0))
     release_dates: Floats = field(default_factory=lambda: np.zeros(0))
-    moments: Sequence[Moment] = ()
-    links: Sequence[Link] = ()
-    loads: Sequence[Load] = ()
+    moments: Sequence[Landmark] = ()
+    links: Sequence[Arrow] = ()
+    loads: Sequence[LoadCurve] = ()
     time_is: str = "time"
     # A second chart on the same stretch of time.
     below: "Gantt | None" = None
@@ -121,7 +121,7 @@ def floats(counts: Ints, unit: Fraction, origin: Fraction = Fraction(0)) -> Floa
     return counts.astype(np.float64) * float(unit)
 
 
-def timeline_of(result: Findings) -> TimedRows | None:
+def timed_rows_of(result: Findings) -> TimedRows | None:
     schedule = result._schedule
     return None if schedule is None or not len(schedule) else TimedRows.of(result.instance, schedule)
 

@@ -12,23 +12,23 @@ from matplotlib.markers import CARETRIGHT
 from matplotlib.patches import Patch
 
 from schedcert.numeric.numbers import Floats
-from schedcert.output.figures import DPI, GREEN, INK, MUTED, RED
-from schedcert.output.gantt import Gantt, Spans
-from schedcert.output.gantt_layout import (
+from schedcert.output.charts.figures import DPI, GREEN, INK, MUTED, RED
+from schedcert.output.charts.gantt.contents import Gantt, Strips
+from schedcert.output.charts.gantt.layout import (
     MAX_NAMED_LANES,
     SMALLEST_POINTS,
     TALL,
     Size,
     group_names,
 )
-from schedcert.output.gantt_rules import draw_links
+from schedcert.output.charts.gantt.rules import draw_links
 
 # More shapes than this go into an SVG or PDF as one picture, which keeps it small and quick to open.
 MAX_VECTOR_SHAPES = 4000
 MAX_RINGS = 300
 
 
-def _distinct(ax: Axes, size: Size, spans: Spans) -> Spans:
+def _distinct(ax: Axes, size: Size, spans: Strips) -> Strips:
     """One of all the spans that would cover the same pixels."""
     (left, right) = ax.get_xlim()
     lanes = ax.get_ylim()[0] + 0.5
@@ -41,7 +41,7 @@ def _distinct(ax: Axes, size: Size, spans: Spans) -> Spans:
     return spans.where(np.unique((row * (across + 1) + first) * (across + 1) + last, return_index=True)[1])
 
 
-def _points(ax: Axes, size: Size, spans: Spans) -> tuple[Floats, float]:
+def _points(ax: Axes, size: Size, spans: Strips) -> tuple[Floats, float]:
     """How wide each span is drawn, and how high."""
     (left, right) = ax.get_xlim()
     lanes = ax.get_ylim()[0] + 0.5
@@ -50,7 +50,7 @@ def _points(ax: Axes, size: Size, spans: Spans) -> tuple[Floats, float]:
     ) * size.width * 72, spans.height * size.height * 72 / lanes
 
 
-def _draw_spans(ax: Axes, size: Size, spans: Spans, *, parted: bool = False, **style: Any) -> None:
+def _draw_spans(ax: Axes, size: Size, spans: Strips, *, parted: bool = False, **style: Any) -> None:
     left, right = ax.get_xlim()
     spans = replace(spans, start=np.clip(spans.start, left, right), end=np.clip(spans.end, left, right))
     crowded = len(spans.lane) > MAX_VECTOR_SHAPES

@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 
 from schedcert.instances.rows import schedule_table
 from schedcert.numeric.numbers import Scaled
+from schedcert.output.charts.gantt.contents import gantt_of
+from schedcert.output.charts.lettering import Lettering
 from schedcert.output.date_words import date_text
-from schedcert.output.gantt import gantt_of
-from schedcert.output.lettering import Lettering
 from schedcert.output.text import harmless
 from schedcert.solving.findings import Findings
 

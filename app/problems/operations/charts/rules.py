@@ -13,9 +13,9 @@ import numpy as np
 from schedcert.instances.constraints.precedence import Precedence
 from schedcert.instances.constraints.resource import Resource
 from schedcert.instances.workshop import Workshop
-from schedcert.output.gantt import Gantt, Link, Load, Spans
-from schedcert.output.gantt_layout import time_shown
-from schedcert.output.lettering import Lettering
+from schedcert.output.charts.gantt.contents import Arrow, Gantt, LoadCurve, Strips
+from schedcert.output.charts.gantt.layout import time_shown
+from schedcert.output.charts.lettering import Lettering
 from schedcert.verify.constraints.timetable import Timetable
 from schedcert.verify.evaluation import TimedRows
 from schedcert.verify.operations.schedule import timetable_of
@@ -29,15 +29,15 @@ MAX_LINKS = 300
 MAX_LOADS = 16
 
 
-def _spans(table: Timetable, found: Iterable[tuple[int, int, int]], colour: str, **look: Any) -> Spans:
+def _spans(table: Timetable, found: Iterable[tuple[int, int, int]], colour: str, **look: Any) -> Strips:
     """From lanes, starts and ends."""
     rows = list(found)
     times = np.array([row[1:] for row in rows], dtype=np.float64).reshape(-1, 2) * float(table.unit)
     lanes = np.array([row[0] for row in rows], dtype=np.int64)
-    return Spans(lanes, times[:, 0], times[:, 1], colour, **look)
+    return Strips(lanes, times[:, 0], times[:, 1], colour, **look)
 
 
-def _closed_spans(table: Timetable, lanes: list[int], gantt: Gantt) -> Spans:
+def _closed_spans(table: Timetable, lanes: list[int], gantt: Gantt) -> Strips:
     """A single machine's chart has a lane for each job, and its closed times reach across them all."""
     first, last = (int(Fraction(time) / table.unit) for time in time_shown(gantt))
     by_lane = dict(zip(lanes, table.closed, strict=True)) if table.shop.has_machines else {0: table.closed[0]}
@@ -58,17 +58,17 @@ def _pauses(table: Timetable, operation: int) -> Iterator[tuple[int, int]]:
         )
 
 
-def _paused_spans(table: Timetable, lanes: list[int], bars: Spans) -> Spans:
+def _paused_spans(table: Timetable, lanes: list[int], bars: Strips) -> Strips:
     found = ((lane, *span) for operation, lane in enumerate(lanes) for span in _pauses(table, operation))
     return _spans(table, found, PAUSED, height=bars.height)
 
 
-def _blocked_spans(table: Timetable, lanes: list[int], bars: Spans) -> Spans:
+def _blocked_spans(table: Timetable, lanes: list[int], bars: Strips) -> Strips:
     found = (span for span in zip(lanes, table.end, table.leaves, strict=True) if span[2] > span[1])
     return _spans(table, found, BLOCKED, legend="blocked", height=0.4 * bars.height)
 
 
-def _link(table: Timetable, lanes: list[int], rule: Precedence) -> Link | None:
+def _link(table: Timetable, lanes: list[int], rule: Precedence) -> Arrow | None:
     """None unless the later one starts as soon as the rule and its machine's hours allow, or as late."""
     after = table.first_of(rule.after)
     before = table.first_of(rule.before) if rule.from_start else table.last_of(rule.before)
@@ -84,12 +84,12 @@ def _link(table: Timetable, lanes: list[int], rule: Precedence) -> Link | None:
     if not is_latest and not (is_soonest and (table.job[before] != table.job[after] or rule.least > 0)):
         return None
     unit = float(table.unit)
-    return Link(
+    return Arrow(
         lanes[before], anchor * unit, lanes[after], start * unit, is_longest=is_latest and not is_soonest
     )
 
 
-def _load(table: Timetable, rule: Resource, name: str) -> Load:
+def _load(table: Timetable, rule: Resource, name: str) -> LoadCurve:
     changes: Counter[int] = Counter({0: 0})
     scale = math.lcm(*(demand.denominator for demand in rule.demands.values()))
     keys = zip(table.job, table.machine if rule.is_by_mode else table.step, strict=True)
@@ -107,12 +107,12 @@ def _load(table: Timetable, rule: Resource, name: str) -> Load:
         levels.append(capacities.get(time, levels[-1]))
     used = [count / scale for count in accumulate(changes[time] for time in times)]
     moments = np.array(times, dtype=np.float64) * float(table.unit)
-    return Load(name, moments, np.array(used), np.array(levels[1:]))
+    return LoadCurve(name, moments, np.array(used), np.array(levels[1:]))
 
 
-def with_constraints(gantt: Gantt, shop: Workshop, line: TimedRows, lettering: Lettering) -> Gantt:
+def with_constraints(gantt: Gantt, shop: Workshop, timed: TimedRows, lettering: Lettering) -> Gantt:
     """Nothing is added if the schedule lacks some operation, or has one on a machine that cannot do it."""
-    table = timetable_of(shop, line) if shop.all_constraints else None
+    table = timetable_of(shop, timed) if shop.all_constraints else None
     if table is None or not table.row:
         return gantt
     lanes = gantt.bars.lane[table.row].tolist()

@@ -20,18 +20,18 @@ from schedcert.instances.errors import InputError
 from schedcert.instances.files import PathLike
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import Int64s
-from schedcert.output.charts import names_in
-from schedcert.output.date_axis import draw_dates
+from schedcert.output.charts.date_axis import draw_dates
+from schedcert.output.charts.figures import INK, MUTED, house_style, new_figure, use_fonts_that_pdf_embeds
+from schedcert.output.charts.gantt.contents import Gantt, Strips, gantt_of, timed_rows_of
+from schedcert.output.charts.gantt.drawing import draw_gantt
+from schedcert.output.charts.gantt.layout import Size, group_names
+from schedcert.output.charts.gantt.names import bar_labels, draw_key, draw_labels, key_columns
+from schedcert.output.charts.lettering import Lettering, shortened, width_in_ems
+from schedcert.output.charts.result_chart import names_in
 from schedcert.output.days import bounds_of, dated_timeline
-from schedcert.output.figures import INK, MUTED, house_style, new_figure, use_fonts_that_pdf_embeds
-from schedcert.output.gantt import Gantt, Spans, gantt_of, timeline_of
-from schedcert.output.gantt_drawing import draw_gantt
-from schedcert.output.gantt_layout import Size, group_names
-from schedcert.output.gantt_names import bar_labels, draw_key, draw_labels, key_columns
-from schedcert.output.lettering import Lettering, shortened, width_in_ems
-from schedcert.problems.operations.chart import LATE
-from schedcert.problems.operations.chart_places import places_of
-from schedcert.problems.operations.chart_rules import CLOSED
+from schedcert.problems.operations.charts.machines import LATE
+from schedcert.problems.operations.charts.places import places_of
+from schedcert.problems.operations.charts.rules import CLOSED
 from schedcert.solving.findings import Findings
 
 # In inches.
@@ -52,7 +52,7 @@ class _Work:
     """The stretches of work, each with its row of the schedule. An operation that pauses has several."""
 
     row: Int64s
-    spans: Spans
+    spans: Strips
 
 
 class DayCharts:
@@ -65,12 +65,12 @@ class DayCharts:
         self._shop = shop
         self._timeline = dated_timeline(shop)
         self._lettering = lettering
-        self._line = timeline_of(result)
+        self._timed = timed_rows_of(result)
         self._whole = gantt_of(result, lettering)
         self._late_jobs = {job["job"] for job in result.jobs if job["lateness"] > 0}
         has_hours = bool(shop.all_constraints) and shop.rules.has_closed_times
         # By row, where some machine has closed times.
-        self._pools = places_of(shop, self._line).pool.tolist() if self._line and has_hours else []
+        self._pools = places_of(shop, self._timed).pool.tolist() if self._timed and has_hours else []
 
     def _closed(self, row: int, first: float, last: float) -> Iterator[tuple[float, float]]:
         """When the row's machine is closed, between these times."""
@@ -84,7 +84,7 @@ class DayCharts:
             ):
                 yield closes * unit, opens * unit
 
-    def _work(self, bars: Spans, first: float, last: float) -> _Work:
+    def _work(self, bars: Strips, first: float, last: float) -> _Work:
         pieces = []
         is_instant = (bars.start == bars.end) & (bars.start == first)
         for row in np.flatnonzero((bars.start < last) & ((bars.end > first) | is_instant)).tolist():
@@ -113,8 +113,8 @@ class DayCharts:
 
     def _own_work(self, work: _Work) -> Int64s:
         """The pieces that are done in the plant, and not at an outside supplier."""
-        assert self._line is not None
-        machines = self._line.schedule.machine
+        assert self._timed is not None
+        machines = self._timed.schedule.machine
         labels = self._shop.machine_labels
         if machines is None or labels is None:
             return np.arange(len(work.row))
@@ -132,13 +132,13 @@ class DayCharts:
 
     def _gantt(self, whole: Gantt, work: _Work, times: tuple[float, float]) -> Gantt:
         """Every machine keeps a lane, busy or not. Where the lanes are jobs, only that day's do."""
-        assert self._line is not None
+        assert self._timed is not None
         shop = self._shop
         are_machines = whole.bar_name is not None
         lanes = np.union1d(work.spans.lane, whole.edges[:-1] if are_machines else work.spans.lane)
         groups = np.unique(np.searchsorted(whole.edges, lanes, side="right") - 1).tolist()
 
-        def on_lanes(spans: Spans) -> Spans:
+        def on_lanes(spans: Strips) -> Strips:
             spans = spans.where(
                 np.isin(spans.lane, lanes) & (spans.end >= times[0]) & (spans.start <= times[1])
             )
@@ -148,7 +148,7 @@ class DayCharts:
         rows = work.row[is_shown]
         bars = on_lanes(work.spans)
         bars = replace(bars, start=np.maximum(bars.start, times[0]), end=np.minimum(bars.end, times[1]))
-        jobs = self._line.schedule.keys[0][rows]
+        jobs = self._timed.schedule.keys[0][rows]
         is_late = np.array([shop.jobs[job] in self._late_jobs for job in jobs.tolist()], dtype=np.bool_)
         late = replace(bars, colour=LATE, legend="an order that ends late", height=0.1, shift=0.36)
         a_row_of = dict(zip(whole.bars.lane.tolist(), range(len(whole.bars.lane)), strict=True))
@@ -172,7 +172,7 @@ class DayCharts:
             work_centres=whole.work_centres,
             lane_names=[whole.lane_names[lane] for lane in lanes.tolist()] if whole.lane_names else (),
             behind=[
-                Spans(closed_lanes.astype(np.int64), closes, opens, CLOSED, "closed", height=1),
+                Strips(closed_lanes.astype(np.int64), closes, opens, CLOSED, "closed", height=1),
                 *(on_lanes(spans) for spans in whole.behind if spans.legend in ("set-up", "blocked")),
             ],
             in_front=[late.where(is_late)],
@@ -188,9 +188,9 @@ class DayCharts:
             sheet.text(MARGIN / width, 0.2 / height, Lettering.FOOTNOTE, fontsize=7.5, color=MUTED)
 
     def _in_words(self, work: _Work) -> str:
-        assert self._line is not None
+        assert self._timed is not None
         rows = np.unique(work.row)
-        jobs = {self._shop.jobs[job] for job in self._line.schedule.keys[0][rows].tolist()}
+        jobs = {self._shop.jobs[job] for job in self._timed.schedule.keys[0][rows].tolist()}
         words = f"{counted(len(rows), 'operation')} of {counted(len(jobs), 'order')}"
         if self._result.violations:
             return f"{words}, in a plan that is invalid"

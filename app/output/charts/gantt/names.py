@@ -9,9 +9,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from schedcert.output.gantt import Gantt, KeyEntry
-from schedcert.output.gantt_layout import MAX_BAR_NAMES, SMALLEST_POINTS, Size
-from schedcert.output.lettering import width_in_ems
+from schedcert.output.charts.gantt.contents import Gantt, KeyEntry
+from schedcert.output.charts.gantt.layout import MAX_BAR_NAMES, SMALLEST_POINTS, Size
+from schedcert.output.charts.lettering import width_in_ems
 
 KEY_POINTS = 7.5
 KEY_LINE = 0.165

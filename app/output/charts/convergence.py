@@ -5,8 +5,8 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
-from schedcert.output.figures import AMBER, BLUE, GREEN, INK, MUTED
-from schedcert.output.gantt import Moment
+from schedcert.output.charts.figures import AMBER, BLUE, GREEN, INK, MUTED
+from schedcert.output.charts.gantt.contents import Landmark
 from schedcert.output.text import figure
 from schedcert.solving.findings import Findings
 
@@ -15,7 +15,7 @@ PURPLE = "#8a3ab9"
 FEWEST_STEPS = 6
 
 
-def landmarks(result: Findings) -> list[Moment]:
+def landmarks(result: Findings) -> list[Landmark]:
     """The values that a reader compares. A schedule that breaks the rules is compared with nothing."""
     if result.status == "invalid":
         return []
@@ -28,7 +28,9 @@ def landmarks(result: Findings) -> list[Moment]:
         (claim, "claimed", PURPLE, ":"),
     )
     return [
-        Moment(value, f"{name} {figure(value)}", *look) for value, name, *look in listed if value is not None
+        Landmark(value, f"{name} {figure(value)}", *look)
+        for value, name, *look in listed
+        if value is not None
     ]
 
 

@@ -12,16 +12,23 @@ from matplotlib.figure import Figure
 
 from schedcert.instances.base import counted
 from schedcert.instances.workshop import Workshop
-from schedcert.output import convergence
-from schedcert.output.compared_charts import compared_gantts
-from schedcert.output.date_axis import draw_dates
-from schedcert.output.figures import INK, MUTED, RED, house_style, new_figure
-from schedcert.output.gantt import Gantt, gantt_of
-from schedcert.output.gantt_drawing import draw_gantt
-from schedcert.output.gantt_layout import TALL, Size, group_names, time_shown
-from schedcert.output.gantt_names import KEY_LINE, Label, bar_labels, draw_key, draw_labels, key_columns
-from schedcert.output.gantt_rules import LOAD_HEIGHT, LOAD_NAME_POINTS, draw_loads
-from schedcert.output.lettering import Lettering, shortened, width_in_ems, wrapped
+from schedcert.output.charts import convergence
+from schedcert.output.charts.compared import compared_gantts
+from schedcert.output.charts.date_axis import draw_dates
+from schedcert.output.charts.figures import INK, MUTED, RED, house_style, new_figure
+from schedcert.output.charts.gantt.contents import Gantt, gantt_of
+from schedcert.output.charts.gantt.drawing import draw_gantt
+from schedcert.output.charts.gantt.layout import TALL, Size, group_names, time_shown
+from schedcert.output.charts.gantt.names import (
+    KEY_LINE,
+    Label,
+    bar_labels,
+    draw_key,
+    draw_labels,
+    key_columns,
+)
+from schedcert.output.charts.gantt.rules import LOAD_HEIGHT, LOAD_NAME_POINTS, draw_loads
+from schedcert.output.charts.lettering import Lettering, shortened, width_in_ems, wrapped
 from schedcert.output.text import at_most, figure, verdict_in_words
 from schedcert.solving.findings import Findings
 

@@ -1,0 +1,1 @@
+"""The charts. These modules load matplotlib, so `output/plots.py` is the way in."""

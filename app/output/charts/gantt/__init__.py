@@ -1,0 +1,1 @@
+"""Any problem's Gantt chart."""

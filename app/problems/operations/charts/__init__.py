@@ -1,0 +1,1 @@
+"""The Gantt charts of shops and projects."""
