@@ -10,7 +10,7 @@ from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError, located
 from schedcert.instances.schedule import Schedule
 from schedcert.numeric.numbers import exact
-from schedcert.replanning.case import Case
+from schedcert.replanning.scenario import Scenario
 from schedcert.result import Interrupted, Result
 from schedcert.solving.options import Options
 from schedcert.solving.proof_request import proof_request
@@ -30,7 +30,7 @@ def as_instance(given: Any) -> Instance:
     return given if isinstance(given, Instance) else read(given)
 
 
-def as_case(given: Any, now: Any, previous: Any, slack: Any, promise: Any = None) -> Case:
+def as_scenario(given: Any, now: Any, previous: Any, slack: Any, promise: Any = None) -> Scenario:
     if now is None:
         instance = as_instance(given)
     else:
@@ -38,7 +38,7 @@ def as_case(given: Any, now: Any, previous: Any, slack: Any, promise: Any = None
     if promise is not None:
         return schedcert.promising.planning.Promising(instance, promise, now, previous, slack)
     if now is None and previous is None and slack is None:
-        return Case(instance)
+        return Scenario(instance)
     return schedcert.replanning.planning.replanning_of(instance, now, previous, slack)
 
 
@@ -140,11 +140,11 @@ def solve(
     options.long_proof = proof_request(
         proof, proof_limit, cluster, promise=promise, now=now, previous=previous, slack=slack
     )
-    case = as_case(instance, now, previous, slack, promise)
-    instance = case.instance
+    scenario = as_scenario(instance, now, previous, slack, promise)
+    instance = scenario.instance
     schedule = as_schedule(instance, start, schedule_columns, schedule_form, schedule_sheet, will_repair=True)
     options.proofs = proofs_for(instance, objective, bound, start)
-    return _finished(case.solve(options, schedule))
+    return _finished(scenario.solve(options, schedule))
 
 
 def bound(
@@ -176,11 +176,11 @@ def bound(
     options.long_proof = proof_request(
         proof, proof_limit, cluster, promise=promise, now=now, previous=previous, slack=slack
     )
-    case = as_case(instance, now, previous, slack, promise)
-    instance = case.instance
+    scenario = as_scenario(instance, now, previous, slack, promise)
+    instance = scenario.instance
     schedule = as_schedule(instance, start, schedule_columns, schedule_form, schedule_sheet, will_repair=True)
     options.proofs = proofs_for(instance, objective, bound, start)
-    return _finished(case.solve(options, schedule, survey=True))
+    return _finished(scenario.solve(options, schedule, survey=True))
 
 
 def certify(
@@ -216,8 +216,8 @@ def certify(
     if not isinstance(repair, bool) or (repair and schedule is None):
         raise InputError("repair is True or False, and needs a schedule")
     options = Options(method, params, objective, time_limit, iterations, workers, seed, cross_check)
-    case = as_case(instance, now, previous, None)
-    instance = case.instance
+    scenario = as_scenario(instance, now, previous, None)
+    instance = scenario.instance
     given = as_schedule(
         instance, schedule, schedule_columns, schedule_form, schedule_sheet, will_repair=repair
     )
@@ -228,4 +228,4 @@ def certify(
         with located("the claimed value"):
             claim = exact(value)
         result = calls.certify_value(instance, options, claim)
-    return _finished(case.described(result, options))
+    return _finished(scenario.described(result, options))

@@ -19,9 +19,9 @@ from schedcert.promising.instances import END_OF_THE_JOB, with_only, with_promis
 from schedcert.promising.roles import roles_of
 from schedcert.promising.searches import earlier_and_rest, earliest_end, options_after
 from schedcert.promising.statement import statement
-from schedcert.replanning.case import Case
 from schedcert.replanning.matching import Previous, matched
 from schedcert.replanning.planning import Replanning, slack_share
+from schedcert.replanning.scenario import Scenario
 from schedcert.replanning.situation import Situation, situation_of
 from schedcert.result import Result
 from schedcert.solving.options import Options
@@ -65,7 +65,7 @@ def _situation(instance: Instance, now: Any, previous: Any) -> Situation:
     return situation_of(as_read, 0, previous)
 
 
-class Promising(Case):
+class Promising(Scenario):
     """The option --promise, with --now, --previous and --slack. `instance` is given the past."""
 
     def __init__(self, instance: Instance, job: Any, now: Any, previous: Any, slack: Any) -> None:

@@ -14,9 +14,9 @@ from schedcert.instances.schedule import Schedule
 from schedcert.instances.single import TIGHT_OBJECTIVES
 from schedcert.numeric.compiling import clock
 from schedcert.numeric.numbers import exact, plain, text
-from schedcert.replanning.case import Case
 from schedcert.replanning.change_rows import change_rows
 from schedcert.replanning.changes import works_of
+from schedcert.replanning.scenario import Scenario
 from schedcert.replanning.shortlist import Shortlist, in_begun_modes
 from schedcert.replanning.situation import Situation, situation_of
 from schedcert.replanning.steadying import Steadying
@@ -39,7 +39,7 @@ def slack_share(slack: Any, previous: Any) -> Fraction:
     return percent / 100
 
 
-class Replanning(Case):
+class Replanning(Scenario):
     """A new plan in a situation. `instance` is given the past.
 
     Parameters

@@ -14,13 +14,13 @@ from schedcert.instances.dates import moment_of
 from schedcert.instances.errors import InputError, located, shown
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import common_unit, exact, within_limits
-from schedcert.replanning.given import given_the_past
 from schedcert.replanning.matching import Previous, matched
 from schedcert.replanning.origin import from_earlier_origin
+from schedcert.replanning.past.given import given_the_past
+from schedcert.replanning.past.reconstruction import reconstructed
+from schedcert.replanning.past.records import StepRecord, records_of
 from schedcert.replanning.plant import PlantData
 from schedcert.replanning.reading import as_saved_plan, is_date
-from schedcert.replanning.reconstruction import reconstructed
-from schedcert.replanning.records import StepRecord, records_of
 
 
 @dataclass(frozen=True)

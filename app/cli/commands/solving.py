@@ -94,7 +94,7 @@ def _solving_command(*, survey: bool) -> Callable[..., None]:
         day: o.Day = None,
     ) -> None:
         given = dict(locals())
-        from schedcert.api import as_case, as_schedule
+        from schedcert.api import as_scenario, as_schedule
         from schedcert.cli.session import carry_out
         from schedcert.instances.base import Instance
         from schedcert.output.text import bound_lines, change_lines, job_lines, schedule_lines
@@ -109,13 +109,13 @@ def _solving_command(*, survey: bool) -> Callable[..., None]:
 
         def work(problem: Instance, options: Options) -> Result:
             options.long_proof = request
-            case = as_case(problem, now, previous, slack, promise)
-            problem = case.instance
+            scenario = as_scenario(problem, now, previous, slack, promise)
+            problem = scenario.instance
             first = as_schedule(
                 problem, start, schedule_columns, schedule_form, schedule_sheet, will_repair=True
             )
             options.proofs = proofs_for(problem, objective, bound, start)
-            return case.solve(options, first, survey=survey)
+            return scenario.solve(options, first, survey=survey)
 
         def layout(result: Result, summary: list[str]) -> list[list[str]]:
             if survey:
@@ -176,7 +176,7 @@ def certify(
     """Judge someone else's schedule, or a bare claim."""
     given = dict(locals())
     from schedcert import calls
-    from schedcert.api import as_case, as_schedule
+    from schedcert.api import as_scenario, as_schedule
     from schedcert.cli.session import carry_out
     from schedcert.instances.base import Instance
     from schedcert.numeric.numbers import exact
@@ -191,17 +191,19 @@ def certify(
         raise InputError("--repair needs a SCHEDULE")
 
     def work(problem: Instance, options: Options) -> Result:
-        case = as_case(problem, now, previous, None)
-        problem = case.instance
+        scenario = as_scenario(problem, now, previous, None)
+        problem = scenario.instance
         judged = as_schedule(
             problem, schedule, schedule_columns, schedule_form, schedule_sheet, will_repair=repair
         )
         options.proofs = proofs_for(problem, objective, bound, schedule, is_claim=schedule is None)
         if judged is not None:
-            return case.described(calls.certify_schedule(problem, options, judged, repair=repair), options)
+            return scenario.described(
+                calls.certify_schedule(problem, options, judged, repair=repair), options
+            )
         with located("--value"):
             claim = exact(value)
-        return case.described(calls.certify_value(problem, options, claim), options)
+        return scenario.described(calls.certify_value(problem, options, claim), options)
 
     def layout(result: Result, summary: list[str]) -> list[list[str]]:
         return [schedule_lines(result) if repair else [], change_lines(result), summary]

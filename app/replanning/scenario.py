@@ -7,7 +7,7 @@ from schedcert.result import Result
 from schedcert.solving.options import Options
 
 
-class Case:
+class Scenario:
     """`instance` is the one to solve, and to read schedules for."""
 
     def __init__(self, instance: Instance) -> None:
@@ -17,5 +17,5 @@ class Case:
         return calls.solve(self.instance, options, start, survey=survey)
 
     def described(self, result: Result, options: Options) -> Result:
-        """With all that the case adds to a result on its instance."""
+        """With all that the scenario adds to a result on its instance."""
         return result

@@ -7,7 +7,7 @@ from fractions import Fraction
 from schedcert.instances.constraints.closed_times import ClosedTimes, Span
 from schedcert.instances.constraints.resource import Resource
 from schedcert.replanning.draft import InstanceDraft
-from schedcert.replanning.past import Begun, Past
+from schedcert.replanning.past.begun import Begun, Past
 from schedcert.replanning.plant import ALWAYS_OPEN, Place
 
 _OVERLOAD = "work that has begun uses more of a resource than there is, which is allowed for it alone"

@@ -7,10 +7,10 @@ from schedcert.instances.constraints.window import Window
 from schedcert.instances.workshop import Workshop
 from schedcert.replanning.draft import InstanceDraft
 from schedcert.replanning.matching import Planned
-from schedcert.replanning.past import Past
-from schedcert.replanning.past_hours import fit_hours
-from schedcert.replanning.past_resources import fit_resources
-from schedcert.replanning.past_rules import relax_rules, relax_shop_wide_rules
+from schedcert.replanning.past.begun import Past
+from schedcert.replanning.past.hours import fit_hours
+from schedcert.replanning.past.resources import fit_resources
+from schedcert.replanning.past.rules import relax_rules, relax_shop_wide_rules
 from schedcert.replanning.plant import ALWAYS_OPEN
 
 _EARLY = "a job began before its release date, and stays there"

@@ -10,7 +10,7 @@ from schedcert.instances.constraints.closed_times import ClosedTimes, Closure, S
 from schedcert.instances.constraints.naming import Work
 from schedcert.replanning.draft import InstanceDraft
 from schedcert.replanning.matching import Planned
-from schedcert.replanning.past import Begun, Past
+from schedcert.replanning.past.begun import Begun, Past
 from schedcert.replanning.plant import Place, PlantData
 
 _OVERTIME = "work started or ended while its machine is closed, and stays there"

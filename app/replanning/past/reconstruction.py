@@ -7,9 +7,9 @@ from schedcert.instances.constraints.closed import Closed
 from schedcert.instances.constraints.naming import Work
 from schedcert.instances.constraints.precedence import Precedence
 from schedcert.replanning.matching import Planned
-from schedcert.replanning.past import Begun, Past
+from schedcert.replanning.past.begun import Begun, Past
+from schedcert.replanning.past.records import StepRecord
 from schedcert.replanning.plant import PlantData
-from schedcert.replanning.records import StepRecord
 
 _NOTHING = StepRecord()
 _OUT_OF_ORDER = (

@@ -14,7 +14,7 @@ from schedcert.instances.constraints.precedence import Precedence
 from schedcert.instances.constraints.window import Window
 from schedcert.instances.objectives import OBJECTIVES
 from schedcert.replanning.draft import InstanceDraft
-from schedcert.replanning.past import Begun, Past
+from schedcert.replanning.past.begun import Begun, Past
 
 _BROKEN = "a rule that the past has broken is relaxed"
 _WAITED = "a job has had to wait in spite of no-wait, which still holds for all that is to come"
