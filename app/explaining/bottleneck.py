@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from schedcert.explaining.capacities import machine_time, resource_time
-from schedcert.explaining.standstill import on_clock
-from schedcert.explaining.waits import Waits
+from schedcert.explaining.bounds.capacities import machine_time, resource_time
+from schedcert.explaining.waiting.standstill import on_clock
+from schedcert.explaining.waiting.waits import Waits
 
 
 class IdleSpan(NamedTuple):

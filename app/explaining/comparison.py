@@ -6,7 +6,7 @@ from fractions import Fraction
 from schedcert.explaining.bottleneck import IdleSpan, bottleneck_in_words, busiest_station, idle_spans
 from schedcert.explaining.critical_path import course_in_words, critical_path, shares_in_words
 from schedcert.explaining.late_jobs import late_jobs
-from schedcert.explaining.waits import Waits
+from schedcert.explaining.waiting.waits import Waits
 from schedcert.explaining.wording import MAX_NAMED_JOBS, in_a_row
 from schedcert.instances.base import counted
 from schedcert.instances.objectives import OBJECTIVES

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
 
-from schedcert.explaining.gates import NO_OPERATION
-from schedcert.explaining.pieces import IN_GENERAL, Cause, Piece
-from schedcert.explaining.standstill import on_clock
-from schedcert.explaining.waits import Waits
+from schedcert.explaining.waiting.gates import NO_OPERATION
+from schedcert.explaining.waiting.pieces import IN_GENERAL, Cause, Piece
+from schedcert.explaining.waiting.standstill import on_clock
+from schedcert.explaining.waiting.waits import Waits
 from schedcert.explaining.wording import in_a_row
 from schedcert.instances.base import counted
 

@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from schedcert.explaining.bounds.reasons import Reason, Reasons
 from schedcert.explaining.comparison import Comparison
 from schedcert.explaining.late_jobs import (
     as_saved,
@@ -15,8 +16,7 @@ from schedcert.explaining.late_jobs import (
     pieces_in_words,
     tardiness,
 )
-from schedcert.explaining.reasons import Reason, Reasons
-from schedcert.explaining.waits import Waits
+from schedcert.explaining.waiting.waits import Waits
 from schedcert.instances.objectives import WITH_DUE_DATES
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.single import TIGHT_OBJECTIVES

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from schedcert.explaining.pieces import Cause, Piece, cause_in_words, piece_in_words
-from schedcert.explaining.waits import Waits
+from schedcert.explaining.waiting.pieces import Cause, Piece, cause_in_words, piece_in_words
+from schedcert.explaining.waiting.waits import Waits
 from schedcert.numeric.jsontext import number_fields
 from schedcert.numeric.numbers import Number, plain
 

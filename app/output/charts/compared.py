@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from schedcert.explaining.comparison import LATE_JOBS, Comparison, Marks
-from schedcert.explaining.waits import Waits
+from schedcert.explaining.waiting.waits import Waits
 from schedcert.output.charts.convergence import PURPLE
 from schedcert.output.charts.figures import INK, RED
 from schedcert.output.charts.gantt.contents import Gantt, Strips, gantt_of

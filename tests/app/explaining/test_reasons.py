@@ -9,7 +9,7 @@ import schedcert
 from helpers.constraint_cases import schedules, solved_cases
 from helpers.every_start import Oracle
 from helpers.workshop_cases import optimum, random_workshop
-from schedcert.explaining.reasons import Reasons
+from schedcert.explaining.bounds.reasons import Reasons
 from schedcert.instances.problems import instance_from_json
 
 

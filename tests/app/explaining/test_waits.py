@@ -15,8 +15,8 @@ from schedcert.api import as_schedule
 from schedcert.explaining.comparison import Comparison
 from schedcert.explaining.critical_path import critical_path
 from schedcert.explaining.late_jobs import pieces_in_words
-from schedcert.explaining.pieces import Cause
-from schedcert.explaining.waits import Waits
+from schedcert.explaining.waiting.pieces import Cause
+from schedcert.explaining.waiting.waits import Waits
 from schedcert.instances.problems import instance_from_json
 from schedcert.instances.rows import schedule_from_rows
 from schedcert.verify.checkers import evaluate

@@ -9,9 +9,9 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from schedcert.explaining.capacities import Capacity, capacities
-from schedcert.explaining.overloads import Overload, openings, overloads
-from schedcert.explaining.time_windows import SimpleWindows
+from schedcert.explaining.bounds.capacities import Capacity, capacities
+from schedcert.explaining.bounds.overloads import Overload, openings, overloads
+from schedcert.explaining.bounds.time_windows import SimpleWindows
 from schedcert.explaining.wording import Wording
 from schedcert.instances.objectives import WITH_DUE_DATES
 from schedcert.instances.workshop import Workshop

@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
-from schedcert.explaining.gates import Gates
-from schedcert.explaining.pieces import Cause, Piece
-from schedcert.explaining.resource_use import ResourceUse
-from schedcert.explaining.standstill import Standstill, on_clock, standstills_before
+from schedcert.explaining.waiting.gates import Gates
+from schedcert.explaining.waiting.pieces import Cause, Piece
+from schedcert.explaining.waiting.resource_use import ResourceUse
+from schedcert.explaining.waiting.standstill import Standstill, on_clock, standstills_before
 from schedcert.explaining.wording import MAX_NAMED_JOBS
 from schedcert.verify.constraints.timetable import Timetable
 

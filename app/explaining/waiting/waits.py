@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 from functools import cached_property
 
-from schedcert.explaining.gates import NO_OPERATION, Gates
-from schedcert.explaining.machine_log import MachineLog
-from schedcert.explaining.pieces import Cause, Piece, merged
-from schedcert.explaining.resource_use import ResourceUse
+from schedcert.explaining.waiting.gates import NO_OPERATION, Gates
+from schedcert.explaining.waiting.machine_log import MachineLog
+from schedcert.explaining.waiting.pieces import Cause, Piece, merged
+from schedcert.explaining.waiting.resource_use import ResourceUse
 from schedcert.explaining.wording import Wording
 from schedcert.instances.project import ProjectInstance
 from schedcert.instances.schedule import Schedule

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate, pairwise
 
-from schedcert.explaining.standstill import on_clock
-from schedcert.explaining.time_windows import SimpleWindows
+from schedcert.explaining.bounds.time_windows import SimpleWindows
+from schedcert.explaining.waiting.standstill import on_clock
 from schedcert.explaining.wording import Wording
 from schedcert.instances.constraints.closed_times import ClosedTimes
 from schedcert.instances.constraints.rules import Renewable

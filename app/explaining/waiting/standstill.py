@@ -8,9 +8,9 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from schedcert.explaining.gates import Gates
-from schedcert.explaining.pieces import Cause
-from schedcert.explaining.resource_use import ResourceUse
+from schedcert.explaining.waiting.gates import Gates
+from schedcert.explaining.waiting.pieces import Cause
+from schedcert.explaining.waiting.resource_use import ResourceUse
 from schedcert.instances.constraints.closed_times import ClosedTimes
 from schedcert.verify.constraints.timetable import Timetable
 

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from schedcert.explaining.capacities import Capacity
-from schedcert.explaining.time_windows import SimpleWindows
+from schedcert.explaining.bounds.capacities import Capacity
+from schedcert.explaining.bounds.time_windows import SimpleWindows
 from schedcert.explaining.wording import Wording
 
 # So many moments are tried as the start of a window.

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from schedcert.explaining.pieces import Cause
+from schedcert.explaining.waiting.pieces import Cause
 from schedcert.instances.constraints.precedence import Precedence
 from schedcert.instances.constraints.window import Window
 from schedcert.verify.constraints.timetable import Timetable

@@ -1,0 +1,1 @@
+"""Lower bounds that one sentence proves. They need only the instance."""

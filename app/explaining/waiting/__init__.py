@@ -1,0 +1,1 @@
+"""What each operation of a valid schedule waited for."""
