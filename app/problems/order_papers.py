@@ -8,12 +8,12 @@ from schedcert.problems.paper_settings import (
     share_setting,
     velocity_settings,
 )
-from schedcert.solving.methods import Method, Setting, Target
+from schedcert.solving.methods import Method, MethodFunction, Setting
 
 CHACHAN = "Chachan"
 
 
-def hpso(target: Target, support: Support, **more: Setting) -> Method:
+def hpso(target: MethodFunction, support: Support, **more: Setting) -> Method:
     return paper_method(
         "hpso",
         target,
@@ -35,14 +35,14 @@ def hpso(target: Target, support: Support, **more: Setting) -> Method:
     )
 
 
-def neh(target: Target, support: Support, **more: Setting) -> Method:
+def neh(target: MethodFunction, support: Support, **more: Setting) -> Method:
     summary = "insert each job where it does least harm, the longest first"
     return paper_method(
         "neh", target, summary, "Nawaz, Enscore and Ham 1983", support, iterations=None, **more
     )
 
 
-def pso(target: Target, support: Support) -> Method:
+def pso(target: MethodFunction, support: Support) -> Method:
     return paper_method(
         "pso",
         target,
@@ -55,7 +55,7 @@ def pso(target: Target, support: Support) -> Method:
     )
 
 
-def ga(target: Target, support: Support) -> Method:
+def ga(target: MethodFunction, support: Support) -> Method:
     return paper_method(
         "ga",
         target,

@@ -1,14 +1,14 @@
 """Settings that the papers' swarms and genetic algorithms share. See docs/papers.md."""
 
 from schedcert.instances.features import Support
-from schedcert.solving.methods import Method, Setting, Target
+from schedcert.solving.methods import Method, MethodFunction, Setting
 
 _MOST_MEMBERS = 1_000_000
 
 
 def paper_method(
     name: str,
-    target: Target,
+    target: MethodFunction,
     summary: str,
     source: str,
     support: Support,

@@ -24,7 +24,7 @@ from schedcert.result import Result
 from schedcert.solving.choosing import choose_for
 from schedcert.solving.dask_connection import Connection
 from schedcert.solving.driver import new_run, run_call
-from schedcert.solving.methods import Choice, Method, problem_for
+from schedcert.solving.methods import ChosenMethod, Method, problem_for
 from schedcert.solving.options import Options
 from schedcert.solving.proof_request import ProofRequest
 
@@ -88,7 +88,7 @@ class _LongProof:
             ordinary.take_the_rest()
 
 
-def _auto(instance: Instance, objective: str, options: Options, *, survey: bool) -> Choice:
+def _auto(instance: Instance, objective: str, options: Options, *, survey: bool) -> ChosenMethod:
     if options.iterations is not None:
         raise InputError("--proof does not go with --iterations: give --time-limit")
     if options.cross_check:
@@ -171,7 +171,7 @@ def solve(
         board.long_proof = ""
         proof = _LongProof(keeper, listing, site, choice.method, options.limit, survey)
         method = replace(choice.method, target=proof, isolated=False)
-        interrupted = run_call(run, board, Choice(method, {}, choice.label), options, tidy=not survey)
+        interrupted = run_call(run, board, ChosenMethod(method, {}, choice.label), options, tidy=not survey)
         with board.lock:
             result = result_from(board, options, choice.label, interrupted, board.best, start)
         return _finished(proof, result)

@@ -6,7 +6,7 @@ from typing import Any
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError, located, unknown
 from schedcert.solving.methods import (
-    Choice,
+    ChosenMethod,
     Method,
     all_methods,
     name_and_settings,
@@ -16,7 +16,7 @@ from schedcert.solving.methods import (
 
 def choose_for(
     instance: Instance, objective: str, spec: object, params: Mapping[str, Any] | None = None
-) -> Choice:
+) -> ChosenMethod:
     """As `choose`, among the methods that take this very instance."""
     table = {method.name: method for method in problem_for(instance, objective).methods}
     able = ", ".join(name for name, method in table.items() if method.support.supports(instance))
@@ -37,7 +37,7 @@ def choose(
     spec: object,
     params: Mapping[str, Any] | None = None,
     methods: Mapping[str, Method] | None = None,
-) -> Choice:
+) -> ChosenMethod:
     """The method that `spec` names. `params` add to the settings in its brackets, and win over them."""
     if not isinstance(spec, str) or ":" in name_and_settings(spec)[0]:
         from schedcert.solving.own.naming import own_choice
@@ -56,4 +56,4 @@ def choose(
         with located(f"{method.name} setting {name}"):
             settings[name] = method.settings[name].read(value)
     changed = ",".join(f"{name}={settings[name]}" for name in given)
-    return Choice(method, settings, f"{method.name}[{changed}]" if changed else method.name)
+    return ChosenMethod(method, settings, f"{method.name}[{changed}]" if changed else method.name)

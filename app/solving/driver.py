@@ -16,7 +16,7 @@ from schedcert.solving.allowance import Allowance
 from schedcert.solving.board import INDEPENDENT_SOLVERS, VerifyingBoard
 from schedcert.solving.choosing import choose_for
 from schedcert.solving.isolated import call_isolated
-from schedcert.solving.methods import Choice, problem_for
+from schedcert.solving.methods import ChosenMethod, problem_for
 from schedcert.solving.options import Options
 from schedcert.solving.saved_proofs import Recall
 
@@ -46,7 +46,9 @@ def new_run(instance: Instance, options: Options) -> tuple[Run[Any], VerifyingBo
     return run, board
 
 
-def run_call(run: Run[Any], board: VerifyingBoard, choice: Choice, options: Options, *, tidy: bool) -> bool:
+def run_call(
+    run: Run[Any], board: VerifyingBoard, choice: ChosenMethod, options: Options, *, tidy: bool
+) -> bool:
     """All the work of a user's call, within its time limit. True if the user interrupted it.
 
     With `tidy`, time that `auto` or `search` leaves over goes on choosing among equally good schedules.
@@ -97,7 +99,7 @@ def _may_have_no_schedule(instance: Instance) -> bool:
     return bool(instance.feature_set & (CONSTRAINT_FEATURES | MACHINE_LIMITS | {BUDGETS}))
 
 
-def run_method(run: Run[Any], choice: Choice | None, *, cross_check: bool = False) -> None:
+def run_method(run: Run[Any], choice: ChosenMethod | None, *, cross_check: bool = False) -> None:
     """In this thread: the quick bounds, then the method if there is one, then the cross-check."""
     if choice is None:
         problem_for(run.instance, run.objective).quick_bounds(run)
@@ -105,7 +107,7 @@ def run_method(run: Run[Any], choice: Choice | None, *, cross_check: bool = Fals
         _search(run, choice, cross_check=cross_check)
 
 
-def _prepare(run: Run[Any], choice: Choice) -> bool:
+def _prepare(run: Run[Any], choice: ChosenMethod) -> bool:
     """Post the quick bounds, and a first schedule if the method starts from one. False if there is none."""
     problem = problem_for(run.instance, run.objective)
     problem.quick_bounds(run)
@@ -117,7 +119,7 @@ def _prepare(run: Run[Any], choice: Choice) -> bool:
     return True
 
 
-def _search(run: Run[Any], choice: Choice, *, cross_check: bool) -> None:
+def _search(run: Run[Any], choice: ChosenMethod, *, cross_check: bool) -> None:
     if not cross_check:
         _call(choice, run)
         return
@@ -126,14 +128,14 @@ def _search(run: Run[Any], choice: Choice, *, cross_check: bool) -> None:
     _cross_check(replace(run, blind=True), choice)
 
 
-def _call(choice: Choice, run: Run[Any]) -> None:
+def _call(choice: ChosenMethod, run: Run[Any]) -> None:
     if choice.method.isolated:
         call_isolated(choice.method.target, run, **choice.settings)
     else:
         choice.method.target(run, **choice.settings)
 
 
-def _cross_check(run: Run[Any], chosen: Choice) -> None:
+def _cross_check(run: Run[Any], chosen: ChosenMethod) -> None:
     """Have each independent solver prove the bound. One that the user chose keeps the user's settings."""
 
     def attempt(name: str, share: Run[Any]) -> None:

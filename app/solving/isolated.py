@@ -12,7 +12,7 @@ from typing import Any
 from schedcert.engine.pace import SECONDS_PER_ITERATION, Pace
 from schedcert.engine.run import Run, SolverDied
 from schedcert.numeric.compiling import clock
-from schedcert.solving.methods import Target
+from schedcert.solving.methods import MethodFunction
 from schedcert.solving.processes.worker import Died, Overran, Worker
 from schedcert.solving.remote_board import RemoteBoard, state_of
 
@@ -22,7 +22,7 @@ PATIENCE_SECONDS = 0.3
 
 
 def _call_over_there(
-    target: Target, settings: dict[str, Any], run: Run[Any], ends_at: float, state: dict[str, Any]
+    target: MethodFunction, settings: dict[str, Any], run: Run[Any], ends_at: float, state: dict[str, Any]
 ) -> str | None:
     """Returns what the solver died of, if it did."""
     # A repeatable run must not depend on when news of its own posts comes back.
@@ -61,7 +61,7 @@ class _Attendant:
         return time.monotonic() >= self.give_up
 
 
-def call_isolated(target: Target, run: Run[Any], **settings: Any) -> None:
+def call_isolated(target: MethodFunction, run: Run[Any], **settings: Any) -> None:
     """Call a function in a child process, whose `Run` mirrors this one."""
     if not run.isolate:
         target(run, **settings)
@@ -85,7 +85,7 @@ def call_isolated(target: Target, run: Run[Any], **settings: Any) -> None:
         run.warn(f"a solver's process died ({cause}); the result is the best that had been verified by then")
 
 
-def call_for(target: Target, run: Run[Any], pace: Pace, seconds: float, workers: int = 1) -> None:
+def call_for(target: MethodFunction, run: Run[Any], pace: Pace, seconds: float, workers: int = 1) -> None:
     """Give a solver so many of the pace's seconds, which a run that must repeat counts as iterations."""
     run = replace(run, wants_check=False)
     if run.iterations is None:

@@ -25,7 +25,7 @@ else:
     from schedcert.numeric.late_imports import schedcert
 
 # A function of a `Run`, and of any settings as keywords. Most are late references.
-Target = Callable[..., object]
+MethodFunction = Callable[..., object]
 # By kind of certificate: the words, or a function of the instance and the certificate that gives them.
 Proofs = dict[str, str | Callable[[Any, Certificate], str]]
 
@@ -63,7 +63,7 @@ class Method:
     """What `--method` can name. `target` is called with the `Run`, and with every setting as a keyword."""
 
     name: str
-    target: Target
+    target: MethodFunction
     summary: str
     settings: Mapping[str, Setting] = field(default_factory=dict)
     source: str = "schedcert"
@@ -99,15 +99,15 @@ class Problem:
     variants: tuple["Problem", ...] = ()
 
     # Posts bounds that cost next to nothing, or refutes an infeasible instance. Runs before every method.
-    quick_bounds: Target
+    quick_bounds: MethodFunction
     # Posts a first schedule, whatever the time limit.
-    construct: Target
+    construct: MethodFunction
     # Must hold `auto`, `cpsat` and `milp`.
     methods: tuple[Method, ...]
     # What `bound` runs in the place of `auto`, if anything.
-    survey: Target | None = None
+    survey: MethodFunction | None = None
     # What `solve` runs after `auto` or `search`, with the `board` too, to choose among equal schedules.
-    tidy: Target | None = None
+    tidy: MethodFunction | None = None
 
     # From an instance and an objective, the models that `export` writes.
     cpsat_model: Tool
@@ -124,7 +124,7 @@ class Problem:
 
 
 @dataclass(frozen=True)
-class Choice:
+class ChosenMethod:
     """A method with a value for each of its settings, and the name under which to report it."""
 
     method: Method

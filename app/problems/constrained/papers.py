@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from schedcert.instances.features import CLASSIC_FEATURES, CONSTRAINT_FEATURES, ONE_JOB_ORDER, Support
 from schedcert.problems.operations import papers
-from schedcert.solving.methods import Target
+from schedcert.solving.methods import MethodFunction
 
 if TYPE_CHECKING:
     import schedcert.heuristics.constrained.baselines
@@ -14,7 +14,7 @@ else:
 
 # A list of operations gives each machine an order of its own.
 _SUPPORT = Support((CLASSIC_FEATURES | CONSTRAINT_FEATURES) - {ONE_JOB_ORDER})
-_TARGETS: dict[str, Target] = {
+_TARGETS: dict[str, MethodFunction] = {
     "pso": schedcert.heuristics.constrained.baselines.pso,
     "ga": schedcert.heuristics.constrained.baselines.ga,
 }

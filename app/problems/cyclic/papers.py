@@ -9,7 +9,7 @@ from schedcert.problems.paper_settings import (
     share_setting,
     velocity_settings,
 )
-from schedcert.solving.methods import Method, Setting, Target
+from schedcert.solving.methods import Method, MethodFunction, Setting
 
 if TYPE_CHECKING:
     import schedcert.heuristics.cyclic.paper_methods
@@ -22,7 +22,7 @@ _COMPARISON = "El-Sawy and Tharwat 2010"
 _HYBRIDS = "El-Sawy and Tharwat, hybrid PSO"
 
 
-def _hybrid(name: str, target: Target, summary: str, iterations: int, **operators: Setting) -> Method:
+def _hybrid(name: str, target: MethodFunction, summary: str, iterations: int, **operators: Setting) -> Method:
     return paper_method(
         name,
         target,

@@ -14,7 +14,7 @@ from schedcert.instances.errors import InputError, shown
 from schedcert.instances.features import SHOP_FEATURES, Support
 from schedcert.instances.schedule import Schedule
 from schedcert.numeric.compiling import clock
-from schedcert.solving.methods import Choice, Method, name_and_settings
+from schedcert.solving.methods import ChosenMethod, Method, name_and_settings
 from schedcert.solving.options import DEFAULT_SECONDS
 from schedcert.solving.own.function import OwnFunction
 from schedcert.solving.own.improvements import Improvements, MethodFailed, handover_for
@@ -85,7 +85,7 @@ def named_program(spec: str, method: str) -> Own:
     return own
 
 
-def own_choice(spec: Any, params: Mapping[str, Any] | None) -> Choice:
+def own_choice(spec: Any, params: Mapping[str, Any] | None) -> ChosenMethod:
     own = own_method(spec)
     if own is None:
         raise InputError(
@@ -95,7 +95,7 @@ def own_choice(spec: Any, params: Mapping[str, Any] | None) -> Choice:
     method = Method(
         own.name, post, "the user's own", source="user", warm=False, support=Support(SHOP_FEATURES)
     )
-    return Choice(method, {"own": own}, own.label)
+    return ChosenMethod(method, {"own": own}, own.label)
 
 
 def _seconds_until(moment: float) -> float:
