@@ -32,8 +32,9 @@ def newly_required(pinned, now):
 
 
 def test_the_released_surface_still_stands(tmp_path):
-    manual = "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
-    pinned, now = json.loads(PINNED.read_text()), surface(tmp_path, manual)
+    pages = {page.name: page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md")}
+    pinned = json.loads(PINNED.read_text())
+    now = surface(tmp_path, pages)
     assert broken(pinned, now) == []
     assert newly_required(pinned, now) == []
     if os.environ.get("PIN_SURFACE"):

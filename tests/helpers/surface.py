@@ -4,6 +4,7 @@ import contextlib
 import inspect
 import io
 import json
+import re
 from importlib import import_module
 
 import typer.main
@@ -13,7 +14,7 @@ from schedcert.cli import main
 
 CALLABLES = [
     *(f"schedcert:{name}" for name in schedcert.__all__ if name not in ("__version__", "verify", "Result")),
-    *(f"schedcert:Result.{name}" for name in ("save", "plot", "to_json")),
+    *(f"schedcert:Result.{name}" for name in ("save", "plot", "to_json", "explain")),
     *(f"schedcert.api:{name}" for name in ("solve", "bound", "certify")),
     "schedcert.result:Result.save",
     "schedcert.result:Interrupted",
@@ -24,6 +25,31 @@ CALLABLES = [
     "schedcert.instances.single:SingleInstance",
 ]
 QUICK = ["--iterations", "3", "--workers", "1"]
+PROJECT_ATTRIBUTES = (
+    "budgets",
+    "constraints",
+    "due",
+    "jobs",
+    "name",
+    "problem",
+    "release",
+    "resources",
+    "weights",
+)
+# An instance has these, but the manual uses their names only for stored keys or for the inside of the code.
+INNER_ATTRIBUTES = {
+    "after",
+    "before",
+    "capped",
+    "descriptions",
+    "families",
+    "feature_set",
+    "from_json",
+    "horizon",
+    "objectives",
+    "rules",
+    "unconstrained",
+}
 
 
 def _parameters(name):
@@ -72,7 +98,34 @@ def _attributes(value, manual):
     return {name: {} for name in dir(value) if name[0] != "_" and f"`{name}" in manual}
 
 
-def surface(folder, manual):
+def _instance_attributes(problem, manual):
+    named = _attributes(schedcert.read(f"example:{problem}"), manual)
+    return {name: {} for name in named if name not in INNER_ATTRIBUTES}
+
+
+def _attributes_on(page, value):
+    """Those that one page names. An argument in a signature counts too."""
+    names = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", page))))
+    return {name: {} for name in dir(value) if name[0] != "_" and name in names}
+
+
+def _attributes_by_page(result, pages):
+    order = list(range(1, 11))
+    front = schedcert.pareto("example:single", front=[order])
+    objects = {
+        "Evaluated": ("many-schedules.md", schedcert.evaluate("example:single", [order])[0]),
+        "Gaps": ("many-schedules.md", schedcert.certify_many(["example:single"], [order], time_limit=0)),
+        "Simulation": ("simulation.md", schedcert.simulate(result, draws=2)),
+        "GivenPoint": ("fronts.md", front.given[0]),
+        "OuterBound": ("fronts.md", front.bounds[0]),
+        "Hypervolume": ("fronts.md", front.hypervolume),
+    }
+    return {name: _attributes_on(pages[page], value) for name, (page, value) in objects.items()}
+
+
+def surface(folder, pages):
+    """`pages` holds the manual's texts by their file names."""
+    manual = "".join(pages.values())
     (folder / "claims.csv").write_text("instance,method,value\nexample:single,ga,1500\n")
     (folder / "order.txt").write_text("1 2 3 4 5 6 7 8 9 10")
     saved, short = folder / "result.json", ["--method", "swpt", *QUICK]
@@ -84,6 +137,7 @@ def surface(folder, manual):
         "solve lex": _printed("solve", "example:single", "--objective", "lex", *short, "-o", saved),
         "certify": _printed("certify", "example:single", folder / "order.txt", *short),
         "verify": _printed("verify", saved),
+        "simulate": _printed("simulate", saved, "--draws", 2),
         "pareto": _printed("pareto", "example:single"),
         "audit": _printed("audit", folder / "claims.csv", "--instances", folder, *short),
         "bench": _printed("bench", "example:single", *campaign),
@@ -102,11 +156,12 @@ def surface(folder, manual):
         "Campaign": schedcert.bench(
             "example:single", "swpt", output=folder / "campaign", seeds=1, bound_time=0
         ),
-        **{
-            problem: schedcert.read(f"example:{problem}")
-            for problem in ("cyclic", "shop", "single", "jobshop")
-        },
     }
+    attributes = {name: _attributes(value, manual) for name, value in objects.items()}
+    for problem in ("cyclic", "shop", "single", "jobshop"):
+        attributes[problem] = _instance_attributes(problem, manual)
+    project = schedcert.read("example:project")
+    attributes["project"] = {name: {} for name in PROJECT_ATTRIBUTES if hasattr(project, name)}
     methods = {
         problem: {
             "default objective": listing["objectives"][0],
@@ -122,6 +177,6 @@ def surface(folder, manual):
         "parameters": {name: _parameters(name) for name in CALLABLES},
         "commands": _commands(),
         "json": {name: _fields(value) for name, value in printed.items()},
-        "attributes": {name: _attributes(value, manual) for name, value in objects.items()},
+        "attributes": attributes | _attributes_by_page(result, pages),
         "methods": methods,
     }
