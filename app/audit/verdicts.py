@@ -179,7 +179,9 @@ class Audit:
         if not objectives or (len(objectives) == 1 and UNJUDGED not in self.counts):
             columns = [column for column in columns if column.key != "objective_name"]
         rows = [[getattr(claim, column.key) for column in columns] for claim in self.claims]
-        return ReportTable(columns, rows, {(at, 3) for at, row in enumerate(rows) if row[3] == "impossible"})
+        verdict_column = [column.key for column in columns].index("verdict")
+        impossible = [at for at, claim in enumerate(self.claims) if claim.verdict == "impossible"]
+        return ReportTable(columns, rows, {(at, verdict_column) for at in impossible})
 
     def _page(self) -> str:
         from schedcert.output.pages import render_page

@@ -160,6 +160,6 @@ class TaskDispatcher:
                 task, answer, seconds = self._answers.get(timeout=0.2)
             except queue.Empty:
                 continue
-            busy = busy - task.threads
+            busy -= task.threads
             last = time.monotonic()
             self._file(task, answer, seconds)

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from schedcert.formats.reading import read, read_all
 from schedcert.instances import examples
@@ -52,11 +52,20 @@ class Entry:
         return self.paper_iterations.get(name_and_settings(method)[0]) if isinstance(method, str) else None
 
 
+class _NamedInstance(NamedTuple):
+    """`long_name` serves where several share the `short_name`. `path` is its file, if it has one."""
+
+    short_name: str
+    long_name: str
+    instance: Instance
+    path: str | None = None
+
+
 def _is_path(given: Any) -> bool:
     return isinstance(given, str | os.PathLike)
 
 
-def _from_file(path: str, reading: Mapping[str, Any]) -> Iterator[tuple[str, str, Instance, str]]:
+def _from_file(path: str, reading: Mapping[str, Any]) -> Iterator[_NamedInstance]:
     found = read_all(path, **reading)
     stem = path if path.startswith(examples.PREFIX) else Path(path).stem
     stem = found[0].name if path.startswith(examples.BENCHMARK_PREFIX) else stem
@@ -65,23 +74,23 @@ def _from_file(path: str, reading: Mapping[str, Any]) -> Iterator[tuple[str, str
     go_by_own_names = numbers.count(None) > 1
     for position, (instance, number) in enumerate(zip(found, numbers, strict=True), 1):
         if go_by_own_names:
-            yield instance.name, f"{Path(path).as_posix()}#{position}", instance, path
+            yield _NamedInstance(instance.name, f"{Path(path).as_posix()}#{position}", instance, path)
         else:
             suffix = number[1] if number else ""
-            yield stem + suffix, Path(path).as_posix() + suffix, instance, path
+            yield _NamedInstance(stem + suffix, Path(path).as_posix() + suffix, instance, path)
 
 
-def _named(given: Any, reading: Mapping[str, Any], warn: Callable[[str], None]) -> Iterator[Any]:
-    """Each instance after its short name, and a longer one for when that is shared, and before its file."""
+def _named(given: Any, reading: Mapping[str, Any], warn: Callable[[str], None]) -> Iterator[_NamedInstance]:
     if isinstance(given, Mapping) and "problem" not in given:
-        yield from ((str(name), str(name), read(each, **reading), None) for name, each in given.items())
+        for name, each in given.items():
+            yield _NamedInstance(str(name), str(name), read(each, **reading))
         return
     is_one = _is_path(given) or isinstance(given, Instance | Mapping) or not isinstance(given, Iterable)
     for position, each in enumerate([given] if is_one else given, 1):
         if not _is_path(each):
             instance = read(each, **reading)
             name = instance.name or "instance"
-            yield name, f"{name}#{position}", instance, None
+            yield _NamedInstance(name, f"{name}#{position}", instance)
         elif not os.path.isdir(each):  # noqa: PTH112
             yield from _from_file(os.fsdecode(each), reading)
         else:

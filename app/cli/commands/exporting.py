@@ -55,7 +55,7 @@ def export(
     from schedcert.cli.terminal import say, warn
     from schedcert.instances.errors import InputError
     from schedcert.output import exports
-    from schedcert.output.text import aligned
+    from schedcert.output.text import aligned, instance_in_words
 
     if format is not None and format.lower() in exports.MODEL_FORMS:
         raise InputError(f"--format names the input's format: for the output's, give --to {format}")
@@ -66,10 +66,9 @@ def export(
         exported = [exports.export(read, path, to, objective) for path in output]
     distinct_warnings = dict.fromkeys(line for each in exported for line in each.warnings)
     warn([*read.warnings, *distinct_warnings])
-    described = ": ".join(filter(None, [read.name, read.describe()]))
     facts = [fact for each in exported for fact in each.facts]
     notes = [("note", note) for note in read.notes]
-    say(aligned([("instance", described), *notes, *facts]))
+    say(aligned([("instance", instance_in_words(read)), *notes, *facts]))
 
 
 def register(app: typer.Typer) -> None:
