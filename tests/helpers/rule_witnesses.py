@@ -6,7 +6,7 @@ What each kind of rule means is written out here a second time, tick by tick.
 import itertools
 import random
 from collections import defaultdict
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +36,15 @@ WISHES = (
     {"types": ["at-most"], "features": ["setups", "choices", "weights"]},
     {"kind": "factories", "features": ["setups", "zeros"], "steps": 2, "jobs": 3},
     {"types": ["closed", "precedence", "resource"]},
+    {"kind": "jobshop", "types": ["blocking"], "features": ["choices"]},
+)
+# What is never drawn: sets of several choices out of many, and jobs with no work at all.
+MODES = [{"time": time, "uses": {"Crew": crew}} for time, crew in ((1, 3), (2, 2), (3, 2), (4, 1), (3, 1))]
+WRITTEN = (
+    {"problem": "project", "resources": {"Crew": 4}, "jobs": [{"modes": MODES}] * 3},
+    {"problem": "shop", "routing": "permutation", "times": [[0, 0]] * 3 + [[0, 1]]},
+    {"problem": "shop", "routing": "permutation", "times": [[0, 0]] * 3},
+    {"problem": "shop", "machines": [2], "times": [[2], [3], [1], [2]]},
 )
 
 
@@ -84,6 +93,11 @@ def _random_slots(oracle, draw):
     return slots
 
 
+def _closing_for_good(slots, machine):
+    last = max((slot.end for slot in slots.values() if slot.way[0] == machine), default=0)
+    return {"type": "closed", "machine": machine, "spans": [[last, last + 1]], "every": 1}
+
+
 def _with_tight_limits(data, oracle, slots, draw):
     """Limits that the schedule only just keeps."""
     names = ["makespan", "weighted-completion"]
@@ -93,6 +107,8 @@ def _with_tight_limits(data, oracle, slots, draw):
     if data["problem"] != "project" and has_setups(data) and draw.random() < 0.6:
         names.append("total-setup")
     limits = [{"type": "at-most", "objective": name, "value": oracle.value(slots, name)} for name in names]
+    if data["problem"] == "jobshop" and draw.random() < 0.5:
+        limits.append(_closing_for_good(slots, draw.choice(data["machines"])))
     return data | {"constraints": [*data.get("constraints", []), *limits]}
 
 
@@ -115,9 +131,8 @@ def _uses_a_spare_machine(witness):
     return any(len(used) > operations.capacity[pool] for pool, used in ways.items())
 
 
-def _witness(seed, wishes):
+def _witness(seed, data, objective):
     draw = random.Random(seed)
-    data, objective = random_constrained(seed, **wishes)
     oracle = Oracle(data)
     slots = next(filter(None, (_random_slots(oracle, draw) for _ in range(ATTEMPTS))), None)
     if slots is None:
@@ -135,9 +150,11 @@ def _witness(seed, wishes):
 
 @cache
 def witnesses(batch):
-    """One for each of the wishes."""
+    """One for each of the wishes, and one for a written instance."""
     seeds = itertools.count(1000 * batch)
-    return [next(filter(None, (_witness(seed, wishes) for seed in seeds))) for wishes in WISHES]
+    makers = [partial(random_constrained, **wishes) for wishes in WISHES]
+    makers.append(lambda _: (WRITTEN[batch % len(WRITTEN)], "makespan"))
+    return [next(filter(None, (_witness(seed, *make(seed)) for seed in seeds))) for make in makers]
 
 
 def _is_open(variables, calendar, tick):

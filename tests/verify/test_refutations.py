@@ -30,7 +30,7 @@ from schedcert.plain.basics import Failure
 from schedcert.plain.clause_rules import Rules
 from schedcert.plain.kinds import problem_of
 from schedcert.verify.checkers import derive_bound
-from schedcert.verify.clauses import refutation, rules, ways
+from schedcert.verify.clauses import refutation, rules, state, ways
 from schedcert.verify.fields import CertificateError, TooCostly
 from soak.two_checkers import as_saved, our_bound, plain_bound
 
@@ -221,6 +221,19 @@ def test_a_genuine_refutation_proves_the_optimum_and_no_more(seed):
     shop, best, certificate = proven(seed)
     assert our_bound(shop, "makespan", certificate) == (best,)
     assert our_bound(shop, "makespan", certificate | {"refuted": int(best)}) is None
+
+
+def test_the_densest_entries_have_room():
+    """A kernel checks no index. One entry changes most sides, and the others have a literal in most bytes."""
+    shop = schedcert.JobShopInstance([[{"Saw": 2}], [{"Saw": 3}]])
+    goal = shop.goal("makespan")
+    times = [number for side in range(0, 8, 2) for number in (side, 4, side + 1, 0)]
+    proof = bytes([10, *times, 14, 15, 0] + [15, *[14] * 14, 15, 0] * 9)
+    replay = refutation.new_replay(refutation.rules_for(shop.operations, goal, 5, 1), proof, goal, 5, 1)
+    given_clauses = replay.clause_count
+    assert refutation.replay_proof(replay) == state.UNPROVEN
+    assert replay.clause_count == given_clauses + 10
+    assert replay.clause_begins[replay.clause_count] <= len(replay.literals)
 
 
 def test_a_clause_must_be_derived():

@@ -23,6 +23,7 @@ from schedcert.verify.proof_folders import PartCheck, digest_in, inflated_part, 
 from schedcert.verify.side_by_side import room_for
 
 WORD = np.dtype("<i4")
+# A part begins with the counts of its lemmas' bounds, clauses and literals.
 COUNTS = 3
 # A byte of steps may become a literal and a clause, and lemmas are widened and copied.
 MEMORY_PER_BYTE = 14
@@ -101,11 +102,9 @@ def _require_derived(replay: Replay, lemmas: Lemmas) -> None:
     require(are_the_same, "it hands on a clause that it has not derived")
 
 
-def _replay_case(replayer: Replayer, case: Case, inherited: bytes, own: bytes, steps: bytes) -> None:
-    given = NO_LEMMAS if case.parent is None else _unpacked(inherited, case.parent)
+def _replay_case(replayer: Replayer, case: Case, given: Lemmas, lemmas: Lemmas, steps: bytes) -> None:
     if case.literal is not None:
         given = given._replace(bounds=np.vstack([given.bounds, case.literal]))
-    lemmas = _unpacked(own, case.digest)
     verdict, replay = replayer(case.target, given, steps)
     if verdict == CONTRADICTED:
         return
@@ -120,13 +119,13 @@ def _replay_case(replayer: Replayer, case: Case, inherited: bytes, own: bytes, s
 def _check_case(replayer: Replayer, folder: Path, case: Case, shop_bytes: int) -> None:
     inherited = b"" if case.parent is None else _opened(folder, case.parent)[0]
     own, steps = _opened(folder, case.digest)
-    try:
-        with room_for(shop_bytes + MEMORY_PER_BYTE * (len(inherited) + len(own) + len(steps))):
-            _replay_case(replayer, case, inherited, own, steps)
-    except CertificateError as error:
-        if str(error).startswith("the part "):
-            raise
-        raise type(error)(f"in the part {case.digest}, {error}") from None
+    with room_for(shop_bytes + MEMORY_PER_BYTE * (len(inherited) + len(own) + len(steps))):
+        given = NO_LEMMAS if case.parent is None else _unpacked(inherited, case.parent)
+        lemmas = _unpacked(own, case.digest)
+        try:
+            _replay_case(replayer, case, given, lemmas, steps)
+        except CertificateError as error:
+            raise type(error)(f"in the part {case.digest}, {error}") from None
 
 
 def case_check(
@@ -151,6 +150,7 @@ def _covers_all(literals: Sequence[tuple[int, int] | None]) -> bool:
     if len(literals) != 2 or literals[0] is None:
         return list(literals) == [None]
     side, value = literals[0]
+    # If a side is at most value - 1, then the other side, which is 1 minus it, is at least 2 - value.
     return literals[1] == (side ^ 1, 2 - value)
 
 
@@ -159,7 +159,8 @@ def cases_in(certificate: Certificate, highest_target: int) -> list[Case]:
     rows = parts_in(certificate)
     require(rows, "there are no parts")
     require(field(rows[0], "parent") is None and _literal_in(rows[0]) is None, "the first part is no root")
-    parents = [None, *(integer(row, "parent", 0, at) for at, row in enumerate(rows[1:]))]
+    # A parent comes before its children, so no part can rest on itself.
+    parents = [None, *(integer(rows[at], "parent", 0, at - 1) for at in range(1, len(rows)))]
     digests = list(map(digest_in, rows))
     literals = list(map(_literal_in, rows))
     below: dict[int | None, list[tuple[int, int] | None]] = {}

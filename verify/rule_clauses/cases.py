@@ -4,10 +4,11 @@ It tries every choice and every order on the single machines and in the routes. 
 still overloaded, it tries every way out.
 """
 
+from bisect import bisect_right
 from collections.abc import Iterator
 from itertools import permutations
 
-from schedcert.instances.constraints.rules import Rules
+from schedcert.instances.constraints.rules import Renewable, Rules
 from schedcert.instances.operations import Goal
 from schedcert.verify.fields import afford
 from schedcert.verify.rule_clauses.placements import Delay, Placement, Times
@@ -109,42 +110,46 @@ class Cases:
                 choices = placed.choices | {operation: choice}
                 yield operation, Placement(rules, choices, tuple(queues), tuple(routes))
 
+    def _ways_out_of_a_pool(self, placed: Placement, starts: Times, ends: Times) -> list[Delay] | None:
+        leaves = placed.leaves(starts, ends)
+        for pool, capacity in enumerate(self._rules.operations.capacity.tolist()):
+            for time in starts.values():
+                here = [at for at in starts if placed.pool(at) == pool and starts[at] <= time < leaves[at]]
+                if len(here) > capacity:
+                    pairs = permutations(here, 2)
+                    return [Delay(one, other=other, awaits_leaving=True) for one, other in pairs]
+        return None
+
+    def _ways_out_of_a_resource(
+        self, resource: Renewable, placed: Placement, starts: Times, ends: Times
+    ) -> list[Delay] | None:
+        demands = {at: int(resource.demand[choice]) for at, choice in placed.choices.items()}
+        time = 0
+        while time < max(ends.values(), default=0):
+            self._count_work()
+            under_way = [at for at in starts if demands[at] and starts[at] <= time < ends[at]]
+            working = [at for at in under_way if placed.is_open(at, time)]
+            # The times at which the capacity, or the hours of one of those, next change.
+            turns = [change for change in resource.times if change > time]
+            turns += [turn for at in under_way if (turn := placed.next_turn(at, time)) is not None]
+            capacity = resource.capacities[bisect_right(resource.times, time) - 1]
+            if sum(demands[at] for at in working) > capacity:
+                later = [Delay(at, min(turns)) for at in working if turns]
+                return [Delay(one, other=other) for one, other in permutations(working, 2)] + later
+            time = min(moment for moment in (*turns, *starts.values(), *ends.values()) if moment > time)
+        return None
+
     def _ways_out(self, placed: Placement, starts: Times, ends: Times) -> list[Delay] | None:
         """Of the first overload, or None if there is none.
 
         No operation of it can end sooner. So either one of them comes to follow another, or they all still
         share a moment. That must then be one at which a capacity has changed, or one of them pauses.
         """
-        rules = self._rules
-        leaves = placed.leaves(starts, ends)
-        for pool, capacity in enumerate(rules.operations.capacity.tolist()):
-            for time in starts.values():
-                here = [at for at in starts if placed.pool(at) == pool and starts[at] <= time < leaves[at]]
-                if len(here) > capacity:
-                    return [Delay(one, 0, other, awaits_leaving=True) for one, other in permutations(here, 2)]
-        for resource in rules.resources:
-            demands = {at: int(resource.demand[choice]) for at, choice in placed.choices.items()}
-            time = 0
-            while time < max(ends.values(), default=0):
-                self._count_work()
-                turns = [change for change in resource.times if change > time]
-                working = []
-                for at in (at for at in starts if demands[at] and starts[at] <= time < ends[at]):
-                    closed = placed.closed(at)
-                    if closed is None or not closed.closed.holds(time):
-                        working.append(at)
-                    if closed is not None:
-                        turn = (
-                            closed.closed.next_inside(time)
-                            if at in working
-                            else closed.closed.next_outside(time)
-                        )
-                        turns += [] if turn is None else [turn]
-                capacity = resource.capacities[sum(change <= time for change in resource.times) - 1]
-                if sum(demands[at] for at in working) > capacity:
-                    later = [Delay(at, min(turns)) for at in working if turns]
-                    return [Delay(one, 0, other) for one, other in permutations(working, 2)] + later
-                time = min(moment for moment in (*turns, *starts.values(), *ends.values()) if moment > time)
+        if (ways := self._ways_out_of_a_pool(placed, starts, ends)) is not None:
+            return ways
+        for resource in self._rules.resources:
+            if (ways := self._ways_out_of_a_resource(resource, placed, starts, ends)) is not None:
+                return ways
         return None
 
     def _can_complete(self, placed: Placement, starts: Times, delays: frozenset[Delay]) -> bool:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from schedcert.instances.operations import Pool
+from schedcert.verify.clauses.rules import ARC_COLUMNS
 from schedcert.verify.fields import afford
 from schedcert.verify.rule_clauses.formula import NO_CALENDAR, Formula, Member, Moment, opposite
 from schedcert.verify.rule_clauses.variables import Choice, Variables
@@ -39,14 +40,13 @@ class Machine(NamedTuple):
 def add_group(formula: Formula, visits: list[Visit], gaps: list[list[int]] | None = None) -> Orders:
     """Pair p has the arcs 2p and 2p + 1, so every group is added before any other arc."""
     size = len(visits)
-    gaps = gaps or [[0] * size] * size
+    gaps = gaps or [[0] * size for _ in visits]
     begin = len(formula.members)
     orders = [[opposite(formula.always)] * size for _ in visits]
     for a, one in enumerate(visits):
         hold = one.least + min(gaps[a][:a] + gaps[a][a + 1 :], default=0)
-        formula.members.append(
-            Member(one.start.side, hold, one.taken, len(formula.arcs) // 8, begin, begin + size)
-        )
+        first_pair = len(formula.arcs) // (2 * ARC_COLUMNS)
+        formula.members.append(Member(one.start.side, hold, one.taken, first_pair, begin, begin + size))
         for b, other in enumerate(visits[a + 1 :], a + 1):
             ahead = formula.new_truth()
             behind = opposite(ahead)

@@ -41,6 +41,18 @@ class Placement(NamedTuple):
     def closed(self, operation: int) -> ClosedTimes | None:
         return self.rules.closed[self.pool(operation)]
 
+    def is_open(self, operation: int, time: int) -> bool:
+        """Whether its machine is."""
+        times = self.closed(operation)
+        return times is None or not times.closed.holds(time)
+
+    def next_turn(self, operation: int, time: int) -> int | None:
+        """When its machine next opens or closes, if ever."""
+        times = self.closed(operation)
+        if times is None:
+            return None
+        return times.closed.next_outside(time) if times.closed.holds(time) else times.closed.next_inside(time)
+
     def operation_at(self, point: Point) -> int | None:
         """None if that is not placed, or not yet known."""
         if point.operation != WHOLE_JOB:
@@ -77,6 +89,7 @@ class Placement(NamedTuple):
         time = self.time(operation)
         if closed is None or not time or end <= 0:
             return end - time
+        # Its last moment of work is the first open one from end - 1 on, or a later one.
         open_before = closed.closed.outside_until(end - 1) - time + 1
         return closed.end_of(0, max(open_before, 0))
 

@@ -16,6 +16,9 @@ from schedcert.verify.rule_clauses.variables import Choice, Variables
 
 MAX_PAIRS = 10**6
 MAX_CHOICES = 10**5
+# Of the tables of each choice's time and uses, and of the set-ups between two choices.
+MAX_USES = 2 * 10**6
+MAX_SETUPS = 10**8
 
 # By pool, the operations that may visit it, each with its choice there.
 Visitors = dict[int, list[tuple[int, Choice]]]
@@ -133,7 +136,7 @@ def variables_of(
     require(len(operations), "the shop has no work")
     require(operations.horizon < MAX_TIME, "the times are too large for a refutation")
     require(rules.transport is None or rules.transport.max() < MAX_TIME, "a transport takes too long")
-    afford(len(operations.pool) * (1 + len(rules.resources) + len(rules.budgets)), 20 * MAX_CHOICES)
+    afford(len(operations.pool) * (1 + len(rules.resources) + len(rules.budgets)), MAX_USES)
     afford(len(operations.pool), MAX_CHOICES)
     formula = Formula()
     variables = Variables(formula, rules, is_sum=goal is not None and not goal.is_max)
@@ -167,7 +170,7 @@ def variables_of(
     for budget in rules.budgets:
         formula.sums.append(resources.sum_of_choices(variables, budget.cost, budget.most))
     if rules.most_setup is not None:
-        afford(sum(len(each) ** 2 for each in visitors.values()), 100 * MAX_PAIRS)
+        afford(sum(len(each) ** 2 for each in visitors.values()), MAX_SETUPS)
         formula.sums.append(setup_sum(variables, visitors, chains, rules.most_setup))
     for resource in rules.resources:
         work = resource.demand.astype(object) * operations.time

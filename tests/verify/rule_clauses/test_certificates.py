@@ -9,6 +9,7 @@ import schedcert
 from helpers.clause_runs import numbers, packed
 from schedcert.verify.checkers import derive_bound
 from schedcert.verify.fields import CertificateError
+from schedcert.verify.rule_clauses import cases, energy, formula, groups, resources, rules
 from soak.two_checkers import bounds_of, our_bound, refutations_of
 
 
@@ -119,6 +120,74 @@ def test_numbers_that_might_overflow_are_refused(name):
     assert re.search("too large|too long", _outcome(*make(too_large)))
 
 
+@pytest.mark.parametrize(
+    ("module", "limit"),
+    [
+        (cases, "MAX_OPERATIONS"),
+        (cases, "MAX_WORK"),
+        (energy, "MAX_RATES"),
+        (formula, "MAX_WORDS"),
+        (groups, "MAX_SETUP_WORK"),
+        (resources, "MAX_OPERATIONS_WITH_CLIQUES"),
+        (rules, "MAX_CHOICES"),
+        (rules, "MAX_PAIRS"),
+        (rules, "MAX_SETUPS"),
+        (rules, "MAX_USES"),
+    ],
+)
+def test_work_is_capped(module, limit, monkeypatch):
+    constraints = [_crew([1, 1], 1), {"type": "at-most", "objective": "total-setup", "value": 9}]
+    shop = schedcert.JobShopInstance(
+        [[{"Saw": 1}]] * 2, setups={"Saw": [[0, 1], [1, 0]]}, constraints=constraints
+    )
+    kind = "every-case" if module is cases else "rule-clauses"
+    certificate = _certificate(2, kind=kind, cliques=[[0, 1]], blends=[[0, 1, 1]])
+    assert "too long" not in _outcome(shop, "makespan", certificate)
+    monkeypatch.setattr(module, limit, 1)
+    assert "too long" in _outcome(shop, "makespan", certificate)
+
+
+@pytest.mark.parametrize(
+    ("clique", "bound"),
+    [([0, 1], (3,)), ([1, 0], (3,)), ([0, 0], None), ([0], None), ([0, -1], None), ([0, 2], None)],
+)
+def test_a_clique_has_different_operations_of_the_instance(clique, bound):
+    """Any two, and even one taken twice, would need too much."""
+    jobs = [{"time": 3, "uses": {"Crew": 2, "Money": 1}}] * 2
+    project = schedcert.ProjectInstance(jobs, resources={"Crew": 3}, budgets={"Money": 2})
+    certificate = _certificate(0, cliques=[clique], blends=[[0, 1, 1, 1]])
+    assert bounds_of(project, "makespan", certificate) == (bound, bound)
+
+
+@pytest.mark.parametrize("kind", ["clauses", "rule-clauses"])
+def test_a_shop_with_no_work_is_refused(kind):
+    shop = schedcert.JobShopInstance([[{"Saw": 0}]])
+    certificate = _certificate(0, kind=kind, grid=1)
+    assert _outcome(shop, "makespan", certificate) == "the shop has no work"
+    assert bounds_of(shop, "makespan", certificate) == (None, None)
+
+
+@pytest.mark.parametrize(
+    "constraints",
+    [
+        [{"type": "at-most", "objective": "late-jobs", "value": -1}],
+        [{"type": "at-most", "objective": "max-tardiness", "value": -1}],
+        [{"type": "window", "job": 1, "operation": 1, "machine": name} for name in ("Saw", "Oven")],
+    ],
+)
+def test_what_nothing_can_keep_is_a_clash_with_no_step(constraints):
+    shop = schedcert.JobShopInstance([[{"Saw": 1, "Oven": 1}]], due=[5], constraints=constraints)
+    clash = _certificate(0, kind="rule-clash", constraints=list(range(len(constraints))))
+    assert refutations_of(shop, "makespan", clash) == (True, True)
+
+
+def _assert_no_step_refutes(shop, makespan):
+    # A step reads up to two numbers. With the wrong count the proof is malformed.
+    proofs = ([0, step, *[0] * count, 0] for step in range(1, 24) for count in range(3))
+    outcomes = {_outcome(shop, "makespan", _certificate(makespan, *proof)) for proof in proofs}
+    assert outcomes == {"the steps do not lead to a contradiction", "the steps are malformed"}
+
+
 # In hundredths, that is beyond 64 bits.
 VAST = 10**18 - 1
 
@@ -130,6 +199,7 @@ VAST = 10**18 - 1
         {"type": "precedence", "before": {"job": 1}, "after": {"job": 2}, "min": -VAST, "max": VAST},
         {"type": "closed", "machine": "Saw", "spans": [[VAST, VAST + 1]], "pauses": False},
         {"type": "closed", "machine": "Saw", "spans": [[9, 10]], "every": VAST},
+        {"type": "closed", "machine": "Saw", "spans": [[0.01, 0.02]], "every": 10**6},
         {"type": "at-most", "objective": "weighted-completion", "value": VAST},
         {"type": "at-most", "objective": "weighted-tardiness", "value": 0},
         {"type": "at-most", "objective": "total-workload", "value": VAST},
@@ -138,13 +208,19 @@ VAST = 10**18 - 1
 )
 def test_a_vast_number_in_a_loose_constraint_cuts_nothing_off(loose):
     shop = _saw(loose, time=0.03, due=[VAST, VAST])
-    # A step reads up to two numbers. With the wrong count the proof is malformed.
-    proofs = ([0, step, *[0] * count, 0] for step in range(1, 20) for count in range(3))
-    outcomes = {_outcome(shop, "makespan", _certificate(100, *proof)) for proof in proofs}
-    assert outcomes == {"the steps do not lead to a contradiction", "the steps are malformed"}
+    _assert_no_step_refutes(shop, 100)
 
 
-# The two windows of each job's machine come first, and then the one arc.
+def test_work_pauses_through_many_periods_beside_a_long_one():
+    hours = [
+        {"type": "closed", "machine": "Oven", "spans": [[1, 2]], "every": 2**31},
+        {"type": "closed", "machine": "Saw", "spans": [[1, 2]], "every": 2},
+    ]
+    shop = schedcert.JobShopInstance([[{"Oven": 1}], [{"Saw": 10**6}]], constraints=hours)
+    _assert_no_step_refutes(shop, 2 * 10**6 - 1)
+
+
+# Before these come four windows, one arc and two tasks.
 CIRCLE = 8
 ENERGY = 9
 

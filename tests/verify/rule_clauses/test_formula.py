@@ -38,6 +38,7 @@ def _tables(formula):
         "links": [(*link[:5], link.is_after) for link in formula.links],
         "stops": [stop[:3] for stop in formula.stops],
         "tasks": [[(*task[:5], task.operation) for task in load.tasks] for load in formula.loads],
+        "changes": [load.times for load in formula.loads],
     }
 
 
@@ -54,6 +55,7 @@ def _plain_tables(formula):
             [(task.guard, task.start, *task.end, task.demand, task.operation) for task in tasks]
             for tasks, _ in formula.loads
         ],
+        "changes": [list(capacities) for _, capacities in formula.loads],
     }
 
 

@@ -2,7 +2,7 @@
 
 import random
 from functools import cache
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -164,6 +164,29 @@ def test_steps_keep_the_schedule_and_agree_with_the_plain_checker(batch, rule):
         if trial.values:
             assert verdict == UNPROVEN, trial.seed
             assert (replay.lower <= trial.values).all(), trial.seed
+
+
+@cache
+def fixed_schedules(batch):
+    """Each with bounds that leave only its values, and every step that names a moment, at every moment."""
+    found = []
+    for witness in witnesses(batch):
+        variables = witness.variables()
+        bounds = list(enumerate(values_under(witness, variables)))
+        steps = _steps_by_rule(witness, variables, random.Random(0))
+        ticks = range(max(slot.end for slot in witness.slots.values()) + 1)
+        sweep = [(number, tick) for number, _ in steps["stop"] for tick in ticks]
+        sweep += [(number, tick, 0) for number, _, _ in steps["task"] for tick in ticks]
+        found.append((witness.seed, variables, bounds, bytes(numbers(0, *chain(*sweep), 0))))
+    return found
+
+
+@pytest.mark.parametrize("batch", BATCHES)
+def test_no_moment_of_a_schedule_is_overloaded_or_stopped(batch):
+    for seed, variables, bounds, proof in fixed_schedules(batch):
+        assert replayed(variables, [], NO_LEMMAS._replace(bounds=np.array(bounds)), proof)[0] == UNPROVEN, (
+            seed
+        )
 
 
 def test_every_rule_concludes_something_in_those_trials():
