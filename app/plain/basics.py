@@ -167,13 +167,13 @@ class Evaluation(NamedTuple):
     dated: tuple[DatedJob, ...] = ()
 
 
-class Work:
+class Forecast:
     """A rough count of the seconds that a result takes. Each kind adds to it before it does the work."""
 
     seconds = 0.0
 
     @classmethod
-    def ahead(cls, seconds: float, *, kind: Any = np.int64, is_all: bool = True) -> None:
+    def add(cls, seconds: float, *, kind: Any = np.int64, is_all: bool = True) -> None:
         """`kind` is the type of its numbers. `is_all` is false if more work may follow, of unknown length."""
         before = cls.seconds
         cls.seconds += seconds * (20 if np.dtype(kind).hasobject else 1)

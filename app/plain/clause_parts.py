@@ -16,7 +16,7 @@ from schedcert.plain.shop import REGULAR, Shop
 
 
 class PartOfTree(NamedTuple):
-    """`case` has the one literal that it assumes, or none."""
+    """One file of steps. `case` has the one literal that it assumes, or none."""
 
     file: Path
     target: int
@@ -30,10 +30,12 @@ def read_part(file: Path) -> tuple[Clause, list[Clause], bytes]:
     content = part_content(file)
     words = np.frombuffer(content, "<i4", len(content) // 4)
     need(len(words) >= 3, f"the part {file.name} is too short")
-    bound_count, clause_count, literal_count = counts = words[:3].tolist()
+    counts = words[:3].tolist()
+    bound_count, clause_count, literal_count = counts
     length = 3 + 2 * bound_count + clause_count + 2 * literal_count
     need(min(counts) >= 0 and length <= len(words), f"the part {file.name} is too short")
     numbers = iter(words[3:length].tolist())
+    # Each literal takes the next two numbers.
     literals = zip(numbers, numbers, strict=False)
     bounds = list(islice(literals, bound_count))
     sizes = list(islice(numbers, clause_count))

@@ -57,7 +57,7 @@ class Member(NamedTuple):
     group: range
 
 
-class Pair(NamedTuple):
+class MemberPair(NamedTuple):
     """Two members of one group, and the least time from the start of each to that of the other."""
 
     first: int
@@ -100,7 +100,7 @@ class Rules:
         groups = self.add_ways()
         need(sum(len(group.ways) ** 2 for group in groups) <= 2_100_000, "the shop is too large")
         self.members: list[Member] = []
-        self.pairs: list[Pair] = []
+        self.pairs: list[MemberPair] = []
         # By a way's variable `taken`, its least distance from time 0.
         self.from_zero = defaultdict[int, int](int)
         for group in groups:
@@ -109,7 +109,7 @@ class Rules:
         # By two members, the side that says: both are taken, and the first runs before the second.
         self.precedes: dict[tuple[int, int], int] = {}
         # The pairs of which one way may not be taken.
-        self.loose_pairs: list[Pair] = []
+        self.loose_pairs: list[MemberPair] = []
         self.add_orders()
 
         self.arcs = [*self.order_arcs(), *self.route_arcs(), *self.way_arcs()]
@@ -188,7 +188,9 @@ class Rules:
             # A way's other group, if it has one, is that of its job, which adds 0.
             self.from_zero[way.taken] += from_zero[place]
         for one, other in combinations(range(len(group.ways)), 2):
-            self.pairs.append(Pair(numbers[one], numbers[other], distance[one][other], distance[other][one]))
+            self.pairs.append(
+                MemberPair(numbers[one], numbers[other], distance[one][other], distance[other][one])
+            )
 
     def add_orders(self) -> None:
         """Of two ways that must be taken, one precedes the other. A loose pair needs a second variable."""

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from operator import length_hint
 
-from schedcert.plain.basics import Failure, Json, Work, need, whole
+from schedcert.plain.basics import Failure, Forecast, Json, need, whole
 from schedcert.plain.clause_rules import Arc, Clause, Member, Rules, opposite
 from schedcert.plain.shop import REGULAR, Shop
 
@@ -232,7 +232,7 @@ class Replay:
 def inflated_steps(certificate: Json) -> bytes:
     deflated = base64.b64decode(certificate["steps"], validate=True)
     proof = zlib.decompressobj().decompress(deflated, 2**26)
-    Work.ahead(1.2e-6 * len(proof))
+    Forecast.add(1.2e-6 * len(proof))
     return proof
 
 

@@ -6,7 +6,7 @@ import zlib
 from decimal import Decimal
 from pathlib import Path
 
-from schedcert.plain.basics import Failure, Json, Work, entry, need
+from schedcert.plain.basics import Failure, Forecast, Json, entry, need
 from schedcert.plain.fronts import FRONTS
 from schedcert.plain.proof_folders import find_folder
 from schedcert.plain.review import Review
@@ -23,11 +23,11 @@ def without_repeats(pairs: list[tuple[str, Json]]) -> Json:
 
 def check_file(path: str, proof: str | None = None) -> bool:
     print(f"{ascii(path)[1:-1]}:", flush=True)
-    Work.seconds = 0
+    Forecast.seconds = 0
     rests_on_a_word = False
     try:
         text = Path(path).read_bytes()
-        Work.ahead(3e-7 * len(text))
+        Forecast.add(3e-7 * len(text))
         result = json.loads(text, parse_float=Decimal, object_pairs_hook=without_repeats)
         if "certificate" in result:
             find_folder(result["certificate"], path, proof)

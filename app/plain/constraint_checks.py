@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from schedcert.plain.basics import Number, number
 from schedcert.plain.constraints import Constraints, Point, Supply
-from schedcert.plain.schedules import Slot, machine_queues, machine_time
+from schedcert.plain.schedules import Slot, ends_of_jobs, machine_queues, machine_time
 from schedcert.plain.shop import NO_JOB
 
 
@@ -56,23 +56,24 @@ class ConstraintChecks(Constraints):
         yield from self.holding_faults(by_job)
         for resource in self.resources:
             yield from self.resource_faults(slots, resource)
+        yield from self.total_faults(slots, by_job)
+
+    def total_faults(self, slots: list[Slot], by_job: list[list[Slot]]) -> Iterator[str]:
+        """The limits on what the whole schedule adds up to: its objectives, and a project's budgets."""
+        shop = self.shop
         for cap in self.machine_caps:
-            if machine_time(self.shop, cap.costs.objective, by_job) > cap.most:
+            if machine_time(shop, cap.costs.objective, by_job) > cap.most:
                 yield f"constraint {cap.source + 1}: the objective passes its limit"
-        for budget in self.budgets if self.shop.problem == "project" else []:
-            if (
-                sum(budget.demand.get((at, slot.pool), 0) for at, slot in enumerate(slots))
-                > budget.capacities[0]
-            ):
-                yield "a budget is overdrawn"
-        ends = [
-            max((slot.end for slot in each), default=date)
-            for each, date in zip(by_job, self.shop.release, strict=True)
-        ]
+        if shop.problem == "project":
+            for budget in self.budgets:
+                spent = sum(budget.demand.get((at, slot.pool), 0) for at, slot in enumerate(slots))
+                if spent > budget.capacities[0]:
+                    yield "a budget is overdrawn"
+        ends = ends_of_jobs(shop, by_job)
         for cap in self.caps:
-            if cap.costs.value(ends) * cap.costs.worth > number(
-                self.shop.listed_constraints[cap.source]["value"]
-            ):
+            # The limit as it was given, since a schedule's value need not be whole.
+            limit = number(shop.listed_constraints[cap.source]["value"])
+            if cap.costs.value(ends) * cap.costs.worth > limit:
                 yield f"constraint {cap.source + 1}: the objective passes its limit"
 
     def time_of(self, slots: list[Slot], point: Point) -> Number:
@@ -109,8 +110,8 @@ class ConstraintChecks(Constraints):
                 continue
             hours = self.hours[slot.pool]
             hard = self.hard_hours[slot.pool]
-            is_done = hours.open_until(slot.end) - hours.open_until(slot.start) == self.work_of(slot)
-            is_clear = hard.open_until(slot.end) - hard.open_until(slot.start) == slot.end - slot.start
+            is_done = hours.open_between(slot.start, slot.end) == self.work_of(slot)
+            is_clear = hard.is_open_throughout(slot.start, slot.end)
             if not (hours.is_open(slot.start) and is_done and is_clear):
                 yield f"row {slot.row} runs while its machine is closed"
 
@@ -125,16 +126,16 @@ class ConstraintChecks(Constraints):
             machines: list[tuple[Number, int]] = [(0, NO_JOB)] * machine_count
             for slot in queue:
                 free_at, last_job = heapq.heapreplace(machines, (leaves[slot.row], slot.job))
-                hours = self.hours[slot.pool]
-                open_time = hours.open_until(slot.start) - hours.open_until(free_at)
+                open_time = self.hours[slot.pool].open_between(free_at, slot.start)
                 if slot.start < free_at or open_time < shop.setup(slot.pool, last_job, slot.job):
                     yield f"row {slot.row} starts before its machine is free and set up"
 
     def resource_faults(self, slots: list[Slot], resource: Supply) -> Iterator[str]:
         """Between two moments at which work starts or ends, only pauses change the load."""
-        changes: dict[Number, list[tuple[int, int]]] = defaultdict(
-            list, {time: [] for time in resource.capacities}
-        )
+        # By moment: pools, each with a change of its load.
+        changes: dict[Number, list[tuple[int, int]]] = defaultdict(list)
+        for change_of_capacity in resource.capacities:
+            changes[change_of_capacity] = []
         for operation, slot in enumerate(slots):
             demand = resource.demand.get((operation, slot.pool), 0)
             changes[slot.start].append((slot.pool, demand))

@@ -25,6 +25,8 @@ class Lag(NamedTuple):
 
 
 class Limit(NamedTuple):
+    """A window for a point. None is no limit."""
+
     point: Point
     earliest: int | None
     latest: int | None
@@ -38,6 +40,23 @@ class Supply(NamedTuple):
     capacities: dict[int, int]
     source: int
 
+    def between(self, first: int, last: int) -> int:
+        """The work that a resource can do from the one time to the other."""
+        ends = [*self.capacities, last][1:]
+        total = 0
+        for (start, capacity), end in zip(self.capacities.items(), ends, strict=True):
+            total += capacity * max(0, min(end, last) - max(start, first))
+        return total
+
+
+class ClosedSpan(NamedTuple):
+    """It comes again after each `every`, unless that is 0. If work cannot pause in it, it is *hard*."""
+
+    start: int
+    end: int
+    every: int
+    pauses: bool
+
 
 class Cap(NamedTuple):
     """`costs` is the same instance under the objective that may be at most `most`."""
@@ -45,6 +64,12 @@ class Cap(NamedTuple):
     costs: Shop
     most: int
     source: int
+
+
+def closed_station(shop: Shop, rule: Json) -> int:
+    """The station that a `closed` constraint names. A single machine need not be named."""
+    name = rule["stage"] if shop.problem == "shop" else rule.get("machine", min(shop.stations))
+    return position(shop.stations, name)
 
 
 class Constraints:
@@ -61,8 +86,8 @@ class Constraints:
         self.transport: dict[tuple[int, int], int] = {}
         self.no_wait = False
         self.blocking = False
-        # By pool: each closed span's start, end and repeat, and whether work may pause in it.
-        self.spans: list[list[tuple[int, int, int, bool]]] = [[] for _ in shop.pools]
+        # By pool.
+        self.spans: list[list[ClosedSpan]] = [[] for _ in shop.pools]
         self.resources: list[Supply] = []
         self.budgets: list[Supply] = []
         self.caps: list[Cap] = []
@@ -89,17 +114,19 @@ class Constraints:
             self.add_rooms()
         # By pool: its hours, and the hours that it would have if only the spans with no pause closed it.
         self.hours = [Hours([span[:3] for span in spans]) for spans in self.spans]
-        self.hard_hours = [Hours([span[:3] for span in spans if not span[3]]) for spans in self.spans]
-        self.can_pause = any(
-            hours.open_until(hours.settled + hours.period) < hard.open_until(hours.settled + hours.period)
-            for hours, hard in zip(self.hours, self.hard_hours, strict=True)
-        )
+        self.hard_hours = [Hours([span[:3] for span in spans if not span.pauses]) for spans in self.spans]
+        self.can_pause = False
+        for hours, hard in zip(self.hours, self.hard_hours, strict=True):
+            first_period_end = hours.settled + hours.period
+            self.can_pause |= hours.open_until(first_period_end) < hard.open_until(first_period_end)
         self.horizon = self.latest_end()
 
     def count(self, time: Json) -> int:
+        """A time of the user's, in the instance's unit."""
         return number(time) // self.shop.unit
 
     def point(self, work: Json, *, is_end: bool) -> Point:
+        """The start or the end of the operation, or of the whole job, that a constraint names."""
         shop = self.shop
         job = position(shop.jobs, work["job"])
         steps = [operation.step for operation in shop.routes[job]]
@@ -123,10 +150,13 @@ class Constraints:
     def add_window(self, rule: Json) -> None:
         shop = self.shop
         known_keys(rule, f"type job {shop.step_key} earliest_start latest_start latest_end machine")
-        earliest, latest, latest_end = (
-            None if rule.get(key) is None else self.count(rule[key])
-            for key in ("earliest_start", "latest_start", "latest_end")
-        )
+
+        def time_at(key: str) -> int | None:
+            return None if rule.get(key) is None else self.count(rule[key])
+
+        earliest = time_at("earliest_start")
+        latest = time_at("latest_start")
+        latest_end = time_at("latest_end")
         start = self.point(rule, is_end=False)
         if earliest is not None or latest is not None:
             self.limits.append(Limit(start, earliest, latest, self.source))
@@ -162,9 +192,7 @@ class Constraints:
         shop = self.shop
         is_shop = shop.problem == "shop"
         known_keys(rule, "type machine spans every pauses" + " stage" * is_shop)
-        station = position(
-            shop.stations, rule["stage"] if is_shop else rule.get("machine", min(shop.stations))
-        )
+        station = closed_station(shop, rule)
         is_whole_station = not is_shop or shop.factory_count > 1 or rule.get("machine") is None
         every = amount(rule.get("every") or 0) // self.shop.unit
         pauses = rule.get("pauses", True)
@@ -172,10 +200,10 @@ class Constraints:
         spans = [tuple(map(self.count, listed(span, 2))) for span in listed(rule["spans"])]
         need(all(0 <= start < end for start, end in spans), "a closed span is empty or before time 0")
         for at, pool in enumerate(shop.pools):
-            if pool.station == station and (
-                is_whole_station or shop.machine_named(rule["machine"]) in pool.machines
-            ):
-                self.spans[at] += [(start, end, every, pauses) for start, end in spans]
+            if pool.station != station:
+                continue
+            if is_whole_station or shop.machine_named(rule["machine"]) in pool.machines:
+                self.spans[at] += [ClosedSpan(start, end, every, pauses) for start, end in spans]
 
     def supply(
         self, demand: dict[tuple[int, int], Number], capacities: dict[int, Number], unit: Number
@@ -245,10 +273,10 @@ class Constraints:
         """A job is one operation, and its kth mode is on pool k."""
         jobs = data["jobs"]
         for at, job in enumerate(jobs):
-            for later in dict.fromkeys(
-                position(self.shop.jobs, name) for name in job.get("successors") or []
-            ):
-                self.lags.append(Lag(Point((at,), True), Point((later,), False), 0, self.source))
+            end = Point((at,), is_end=True)
+            successors = [position(self.shop.jobs, name) for name in job.get("successors") or []]
+            for later in dict.fromkeys(successors):
+                self.lags.append(Lag(end, Point((later,), is_end=False), 0, self.source))
                 self.source += 1
         uses = {
             (at, pool): {name.strip(): amount(use) for name, use in (mode.get("uses") or {}).items()}
@@ -257,17 +285,21 @@ class Constraints:
         }
         names = [name.strip() for key in ("resources", "budgets") for name in data.get(key) or {}]
         need(len(set(names)) == len(names), "two resources have one name")
-        need(
-            set(names).issuperset(name for each in uses.values() for name in each),
-            "a job uses what is not there",
-        )
+        used = {name for each in uses.values() for name in each}
+        need(used <= set(names), "a job uses what is not there")
         for key, supplies in (("resources", self.resources), ("budgets", self.budgets)):
             for name, most in (data.get(key) or {}).items():
                 demand = {way: each.get(name.strip(), 0) for way, each in uses.items()}
                 supplies.append(self.supply(demand, {0: amount(most)}, common_unit(demand.values())))
                 self.source += 1
 
+    def has_rules_beyond_moves(self) -> bool:
+        """Whether there is any constraint but no-wait, blocking and transport."""
+        listed_rules = (self.lags, self.limits, self.barred, self.resources, self.caps, self.machine_caps)
+        return any(listed_rules) or any(self.spans)
+
     def trip(self, from_pool: int, to_pool: int) -> int:
+        """The time of a job's transport."""
         pools = self.shop.pools
         return self.transport.get((pools[from_pool].station, pools[to_pool].station), 0)
 

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 from schedcert.plain.basics import (
     Evaluation,
+    Forecast,
     Json,
     Number,
-    Work,
     known_keys,
     listed,
     need,
@@ -61,7 +61,7 @@ def penalty(points: Curve, distance: Number) -> Number:
     return y + Fraction((next_y - y) * (distance - x), next_x - x)
 
 
-class Plant:
+class CyclicPlant:
     """Each machine runs once in each cycle. Runs are numbered from 0, cycle after cycle."""
 
     problem = "cyclic"
@@ -84,7 +84,7 @@ class Plant:
         self.predecessors = [
             [position(self.machines, name) for name in listed(row)] for row in data["predecessors"]
         ]
-        Work.ahead(2e-5 * self.cycle_count * (6 * self.machine_count + sum(map(len, self.predecessors))))
+        Forecast.add(2e-5 * self.cycle_count * (6 * self.machine_count + sum(map(len, self.predecessors))))
 
         self.time = self.by_run(data["p"], number)
         self.earliest = self.by_run(data["earliest"], number)
@@ -146,13 +146,12 @@ class Plant:
         return penalty(self.late_curve[run], end - self.window_end[run])
 
 
-def evaluate_plant(plant: Plant, rows: Json) -> Evaluation:
+def evaluate_plant(plant: CyclicPlant, rows: Json) -> Evaluation:
     faults = []
     start_of = {}
     for row_number, row in enumerate(schedule_rows(rows, "cycle machine"), 1):
-        run = position(plant.cycles, row["cycle"]) * plant.machine_count + position(
-            plant.machines, row["machine"]
-        )
+        cycle = position(plant.cycles, row["cycle"])
+        run = cycle * plant.machine_count + position(plant.machines, row["machine"])
         start = stated(row, "start")
         start_of[run] = start
         if wrong_length(row, start, plant.time[run]) or not plant.earliest[run] <= start <= plant.latest[run]:

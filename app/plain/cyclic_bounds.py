@@ -5,10 +5,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from schedcert.plain.basics import Json, Number, need, number, wholes
-from schedcert.plain.cyclic import JOINS, Joins, Plant
+from schedcert.plain.cyclic import JOINS, CyclicPlant, Joins
 
 
-class Chain(NamedTuple):
+class RunChain(NamedTuple):
     """Runs that each wait for the one before. At least `distance` lies between the first start and the
     last."""
 
@@ -17,7 +17,7 @@ class Chain(NamedTuple):
     distance: Number
 
 
-def corners(plant: Plant, runs: Chain, low: Number, high: Number) -> dict[Number, Number]:
+def corners(plant: CyclicPlant, runs: RunChain, low: Number, high: Number) -> dict[Number, Number]:
     """By some starts of the first run from low to high: the larger of its penalty for being early, and the
     last run's for being late.
 
@@ -40,21 +40,21 @@ def corners(plant: Plant, runs: Chain, low: Number, high: Number) -> dict[Number
     return found
 
 
-def chain_of(plant: Plant, certificate: Json) -> Chain:
+def chain_of(plant: CyclicPlant, certificate: Json) -> RunChain:
     runs = wholes(certificate, "runs", None, 0, plant.runs[-1])
     is_chain = all(earlier in plant.awaited(later) for earlier, later in pairwise(runs))
     need(runs and is_chain, "the runs are not a chain")
-    return Chain(runs[0], runs[-1], sum(plant.time[run] for run in runs[:-1]))
+    return RunChain(runs[0], runs[-1], sum(plant.time[run] for run in runs[:-1]))
 
 
-def overdue_chain(plant: Plant, certificate: Json) -> None:
+def overdue_chain(plant: CyclicPlant, certificate: Json) -> None:
     """A positive cycle in a system of difference constraints: the last run of a chain cannot start in time,
     so there is no schedule."""
     first, last, distance = chain_of(plant, certificate)
     need(plant.earliest[first] + distance > plant.latest[last], "the chain is not overdue")
 
 
-def chain(plant: Plant, certificate: Json) -> Number:
+def chain(plant: CyclicPlant, certificate: Json) -> Number:
     """The critical path bound. Either the first run is early or the last is late, and no objective is below
     one run's penalty."""
     runs = chain_of(plant, certificate)
@@ -64,7 +64,7 @@ def chain(plant: Plant, certificate: Json) -> Number:
     return min(corners(plant, runs, low, high).values())
 
 
-def deciding_limits(plant: Plant) -> tuple[list[Number], list[Number]]:
+def deciding_limits(plant: CyclicPlant) -> tuple[list[Number], list[Number]]:
     """Limits on the starts between which some best schedule lies. Moving any schedule's starts down to
     `high`, and then up to `low`, keeps every rule and raises no penalty."""
     earliest = plant.forwards(plant.earliest)
@@ -76,7 +76,7 @@ def deciding_limits(plant: Plant) -> tuple[list[Number], list[Number]]:
     return low, high
 
 
-def precedence_prices(plant: Plant, certificate: Json) -> Number:
+def precedence_prices(plant: CyclicPlant, certificate: Json) -> Number:
     """The Lagrangian relaxation of the precedences.
 
     By Hoelder's inequality, the objective times the dual norm of the weights is at least the weighted sum of
@@ -104,6 +104,6 @@ def precedence_prices(plant: Plant, certificate: Json) -> Number:
         total += price * price_unit * plant.time[earlier]
     for run in plant.runs:
         rate = rates[run] * price_unit
-        costs = corners(plant, Chain(run, run, 0), low[run], high[run])
+        costs = corners(plant, RunChain(run, run, 0), low[run], high[run])
         total += min(rate * start + weights[run] * cost for start, cost in costs.items())
     return total / norm

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from schedcert.plain.basics import Array, Json, listed, need, rounded_up, whole
-from schedcert.plain.ends import BATCH_SIZE, Cases, EndTree, bits_of, one_order_times
+from schedcert.plain.ends import BATCH_SIZE, CaseBatch, EndTree, bits_of, one_order_times
 from schedcert.plain.proof_folders import check_each, part_content, part_file
 from schedcert.plain.shop import Shop
 
 # Cases that are yet to be opened, with their depth. The last come first.
-Agenda = list[tuple[int, Cases]]
+Agenda = list[tuple[int, CaseBatch]]
 
 
 def agenda_at(tree: EndTree, start: list[int]) -> Agenda:
@@ -26,8 +26,8 @@ def agenda_at(tree: EndTree, start: list[int]) -> Agenda:
         places = np.flatnonzero(table[tree.free_rows][job, columns] == 0)
         need(is_free and len(places), "a part starts at no case of the tree")
         place = places[0]
-        agenda.append((depth, Cases(table, columns[place + 1 :])))
-        case = Cases(table, columns[place : place + 1])
+        agenda.append((depth, CaseBatch(table, columns[place + 1 :])))
+        case = CaseBatch(table, columns[place : place + 1])
     return [*agenda, (len(start), case)]
 
 
@@ -63,12 +63,12 @@ def check_stretch(tree: EndTree, part: tuple[Path, list[int], list[int] | None])
         if count == 0:
             room -= len(columns)
             need(room >= 0, "the parts do not cover the tree")
-            left.append((depth, Cases(table[:, columns], np.arange(len(columns)))))
+            left.append((depth, CaseBatch(table[:, columns], np.arange(len(columns)))))
             continue
         bits = bits_of(levels[depth], bits_used[depth], count)
         bits_used[depth] += count
-        waiting.append((depth, Cases(table, columns[count:])))
-        waiting.append((depth + 1, tree.children(Cases(table, columns[:count]), bits)))
+        waiting.append((depth, CaseBatch(table, columns[count:])))
+        waiting.append((depth + 1, tree.children(CaseBatch(table, columns[:count]), bits)))
     need(bits_used == counts, "a level is too long")
     need(single_cases(left) == single_cases(handed_on), "the parts do not cover the tree")
 

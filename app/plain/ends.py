@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schedcert.plain.basics import Array, Json, Work, listed, need, rounded_up, whole
+from schedcert.plain.basics import Array, Forecast, Json, listed, need, rounded_up, whole
 from schedcert.plain.shop import Shop
 from schedcert.plain.stages import machine_counts, stage_times
 
@@ -53,7 +53,7 @@ def machine_pair(shop: Shop, certificate: Json) -> int:
     return second_free + min(sum(row[second + 1 :]) for row in times)
 
 
-class Cases(NamedTuple):
+class CaseBatch(NamedTuple):
     """Some cases of one depth. In their order, they are these columns of the table."""
 
     table: Array
@@ -76,11 +76,11 @@ class EndTree:
         self.work_rows = slice(2 * count, 3 * count)
         self.free_rows = slice(3 * count, None)
 
-    def root(self) -> Cases:
+    def root(self) -> CaseBatch:
         table = np.zeros((3 * self.machine_count + self.job_count, 1), self.kind)
         table[self.work_rows, 0] = self.times.sum(axis=1)
         table[self.free_rows] = 1
-        return Cases(table, np.arange(1))
+        return CaseBatch(table, np.arange(1))
 
     def children_at(self, end: int, table: Array) -> tuple[Array, Array]:
         """Put each free job at this end, unless the order must then pass the target. Returns the children's
@@ -115,7 +115,7 @@ class EndTree:
         need(children[self.free_rows].any(axis=0).all(), "some order ends by the horizon")
         return children, parents
 
-    def children(self, cases: Cases, bits: Array) -> Cases:
+    def children(self, cases: CaseBatch, bits: Array) -> CaseBatch:
         """In order of parent, and then of job."""
         tables = []
         all_parents = []
@@ -124,9 +124,9 @@ class EndTree:
             table, parents = self.children_at(end, cases.table.take(cases.columns[here], axis=1))
             tables.append(table)
             all_parents.append(here[parents].astype(np.min_scalar_type(len(bits))))  # Narrow sorts faster.
-        return Cases(np.hstack(tables), np.argsort(np.concatenate(all_parents), kind="stable"))
+        return CaseBatch(np.hstack(tables), np.argsort(np.concatenate(all_parents), kind="stable"))
 
-    def close(self, cases: Cases, levels: list[Array]) -> None:
+    def close(self, cases: CaseBatch, levels: list[Array]) -> None:
         """Go depth first, a batch at a time. That meets the cases of each depth in their order."""
         at_once = 1 + BATCH_SIZE // (self.job_count * len(cases.table))
         bits_used = [0] * len(levels)
@@ -138,8 +138,8 @@ class EndTree:
                 need(depth < len(levels), "a case has no bit")
                 bits = bits_of(levels[depth], bits_used[depth], count)
                 bits_used[depth] += count
-                waiting.append((depth, Cases(table, columns[count:])))
-                waiting.append((depth + 1, self.children(Cases(table, columns[:count]), bits)))
+                waiting.append((depth, CaseBatch(table, columns[count:])))
+                waiting.append((depth + 1, self.children(CaseBatch(table, columns[:count]), bits)))
         for level, count in zip(levels, bits_used, strict=True):
             need(len(level) == rounded_up(count, 8), "a level is too long")
 
@@ -172,7 +172,7 @@ def end_tree(shop: Shop, certificate: Json) -> int:
     top = levels_of(certificate["top"])
     parts = [levels_of(part) for part in listed(certificate["parts"])]
     bit_count = sum(8 * len(level) for part in (top, *parts) for level in part)
-    Work.ahead(4e-10 * bit_count * (tree.job_count + 40) * (tree.machine_count + 4))
+    Forecast.add(4e-10 * bit_count * (tree.job_count + 40) * (tree.machine_count + 4))
 
     cases = tree.root()
     for level in top:
@@ -181,5 +181,5 @@ def end_tree(shop: Shop, certificate: Json) -> int:
     need(parts, "there are no parts")
     # The cases below the top are dealt out to the parts in turn.
     for part, levels in enumerate(parts):
-        tree.close(Cases(cases.table, cases.columns[part :: len(parts)]), levels)
+        tree.close(CaseBatch(cases.table, cases.columns[part :: len(parts)]), levels)
     return bound

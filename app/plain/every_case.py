@@ -6,25 +6,27 @@ Every rule only ever pushes a start later when another is later, so each case ne
 
 from collections.abc import Iterator
 from itertools import pairwise, permutations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from schedcert.plain.basics import Json, Work, need, whole
+from schedcert.plain.basics import Forecast, Json, need, whole
+from schedcert.plain.clashes import clashing_constraints
 from schedcert.plain.constraints import Constraints, Point
 from schedcert.plain.hours import Hours
-from schedcert.plain.rule_clauses import clashing_constraints
 from schedcert.plain.shop import NO_JOB, Shop
+
+# An operation, what it waits for ("time", "end" or "leaving"), and that time or operation.
+Wait = tuple[int, str, int]
+# By "start", "end" and "leaving", that moment of each operation that is placed.
+Moments = dict[str, dict[int, int]]
 
 
 class OrderedCase(NamedTuple):
-    """The operations placed so far: each with its pool, in each single machine's queue, and in each route.
-
-    A delay is an operation, what it waits for ("time", "end" or "leaving"), and that time or operation.
-    """
+    """The operations placed so far: each with its pool, in each single machine's queue, and in each route."""
 
     pools: frozenset[tuple[int, int]]
     queues: tuple[tuple[int, ...], ...]
     routes: tuple[tuple[int, ...], ...]
-    delays: frozenset[tuple[int, str, int]] = frozenset()
+    waits: frozenset[Wait] = frozenset()
 
 
 def next_turn(hours: Hours, time: int, limit: int) -> int:
@@ -33,7 +35,7 @@ def next_turn(hours: Hours, time: int, limit: int) -> int:
     same = time
     while limit - same > 1:
         middle = (same + limit) // 2
-        if hours.open_until(middle + 1) - hours.open_until(time) == (middle + 1 - time) * is_open:
+        if hours.open_between(time, middle + 1) == (middle + 1 - time if is_open else 0):
             same = middle
         else:
             limit = middle
@@ -41,7 +43,7 @@ def next_turn(hours: Hours, time: int, limit: int) -> int:
 
 
 class EveryCase:
-    """Of the schedules whose value under each of these costs is at most its limit."""
+    """The search for a schedule whose value under each of these costs is at most its limit."""
 
     def __init__(self, given: Constraints, limits: list[tuple[Shop, int]]) -> None:
         need(len(given.shop.operations) <= 8, "there are too many operations to try every case")
@@ -54,7 +56,7 @@ class EveryCase:
 
     def count_round(self) -> None:
         self.rounds += 1
-        Work.ahead(5e-5, is_all=False)
+        Forecast.add(5e-5, is_all=False)
         need(self.rounds < 10**7, "there are too many cases")
 
     def done_by(self, pool: int, start: int, work: int) -> int:
@@ -71,24 +73,25 @@ class EveryCase:
                 return self.never
             start = int(after_first_moment) - 1
             end = self.done_by(pool, start, work)
-            if hard.open_until(end) - hard.open_until(start) == end - start:
+            if hard.is_open_throughout(start, end):
                 break
             start = next_turn(hard, start, end)
         return start
 
     def start_to_end_from(self, operation: int, pool: int, end: int) -> int:
+        """The least start from which it ends no sooner than that."""
         time = self.shop.operations[operation].times[pool]
         if not self.given.spans[pool] or not time or end <= 0:
             return end - time
         return self.done_by(pool, 0, max(0, int(self.given.hours[pool].open_until(end - 1)) - time + 1))
 
     def operation_at(self, case: OrderedCase, point: Point) -> int | None:
-        """None while not all that it may be are placed."""
+        """The operation whose start or end is that point. None until all of the point's are placed."""
         route = case.routes[self.shop.operations[point.operations[0]].job]
         placed = [operation for operation in route if operation in point.operations]
         return placed[-1 if point.is_end else 0] if len(placed) == len(point.operations) else None
 
-    def moments(self, case: OrderedCase, starts: dict[int, int]) -> dict[str, dict[int, int]]:
+    def moments(self, case: OrderedCase, starts: dict[int, int]) -> Moments:
         pool = dict(case.pools)
         ends = {
             at: self.done_by(pool[at], start, self.shop.operations[at].times[pool[at]])
@@ -100,7 +103,7 @@ class EveryCase:
                 leaves[before] = max(ends[before], starts[after] - self.given.trip(pool[before], pool[after]))
         return {"start": dict(starts), "end": ends, "leaving": leaves}
 
-    def pushes(self, case: OrderedCase, when: dict[str, dict[int, int]]) -> Iterator[tuple[int, int]]:
+    def pushes(self, case: OrderedCase, when: Moments) -> Iterator[tuple[int, int]]:
         """Operations, each with a time before which it cannot start."""
         given = self.given
         pool = dict(case.pools)
@@ -128,11 +131,11 @@ class EveryCase:
             if (target := self.operation_at(case, point)) is not None:
                 is_late = latest is not None and when["end" if point.is_end else "start"][target] > latest
                 yield target, self.never if is_late else earliest or 0
-        for at, kind, what in case.delays:
+        for at, kind, what in case.waits:
             yield at, what if kind == "time" else when[kind][what]
 
     def is_too_dear(self, case: OrderedCase, ends: dict[int, int]) -> bool:
-        """A job's other operations follow those that are placed."""
+        """Whether it passes some limit already. A job's other operations follow those that are placed."""
         shop = self.shop
         job_ends = [
             ends[route[-1]] if route else release
@@ -140,7 +143,9 @@ class EveryCase:
         ]
         for at, operation in enumerate(shop.operations):
             job_ends[operation.job] += 0 if at in ends else operation.least
-        budgets = self.given.budgets
+        for budget in self.given.budgets:
+            if sum(budget.demand.get(way, 0) for way in case.pools) > budget.capacities[0]:
+                return True
         setup_total = 0
         for pool, queue in enumerate(case.queues):
             jobs = [NO_JOB, *(shop.operations[at].job for at in queue)]
@@ -149,12 +154,10 @@ class EveryCase:
             max(ends.values(), default=0) >= self.never
             or setup_total > self.given.limit_on("total-setup")
             or any(costs.value(job_ends) > most for costs, most in self.limits)
-            or any(
-                sum(each.demand.get(way, 0) for way in case.pools) > each.capacities[0] for each in budgets
-            )
         )
 
-    def earliest(self, case: OrderedCase, starts: dict[int, int]) -> dict[str, dict[int, int]] | None:
+    def earliest(self, case: OrderedCase, starts: dict[int, int]) -> Moments | None:
+        """Push the `starts` until every rule holds. None if the case has no schedule within the limits."""
         # Closed times aside, pushes that go on for more rounds than there are operations go round a circle.
         plain_rounds = 0
         while plain_rounds <= len(starts) + 1:
@@ -178,24 +181,26 @@ class EveryCase:
         placed = dict(case.pools)
         for at, (job, _, times, _) in enumerate(shop.operations):
             route = case.routes[job]
-            if at in placed or (
-                shop.routing != "open" and shop.routes[job][len(route)] is not shop.operations[at]
-            ):
+            if at in placed:
+                continue
+            if shop.routing != "open" and shop.routes[job][len(route)] is not shop.operations[at]:
                 continue
             for factory, pool in enumerate(times):
                 if shop.routing == "permutation" and route:
                     # A job keeps its factory, and its place in the queue, from the stage before.
                     before = list(shop.operations[at - 1].times)[factory]
-                    if case.queues[before][len(case.queues[pool]) :][:1] != (at - 1,):
+                    still_to_come = case.queues[before][len(case.queues[pool]) :]
+                    if still_to_come[:1] != (at - 1,):
                         continue
                 queues = list(case.queues)
-                queues[pool] += (at,) * (shop.pools[pool].capacity == 1)
+                if shop.pools[pool].capacity == 1:
+                    queues[pool] += (at,)
                 routes = (*case.routes[:job], (*route, at), *case.routes[job + 1 :])
                 if (at, pool) not in self.given.barred:
                     yield at, OrderedCase(case.pools | {(at, pool)}, tuple(queues), routes)
 
-    def ways_out(self, case: OrderedCase, when: dict[str, dict[int, int]]) -> list[Any] | None:
-        """Of the first overload, or None if there is none.
+    def ways_out(self, case: OrderedCase, when: Moments) -> list[Wait] | None:
+        """The waits of which one must hold to end the first overload, or None if there is no overload.
 
         No operation of it can end sooner. So either one of them comes to follow another, or they all still
         share a moment. That must then be one at which a capacity has changed, or one of them pauses.
@@ -219,9 +224,11 @@ class EveryCase:
                     if (at, pool) in demand and starts[at] <= time < ends[at]
                 ]
                 turns = [self.never, *(change for change in capacities if change > time)]
-                turn = min(turns + [next_turn(self.given.hours[pool], time, self.never) for _, pool in users])
+                turns += [next_turn(self.given.hours[pool], time, self.never) for _, pool in users]
+                turn = min(turns)
                 working = {at: demand[at, pool] for at, pool in users if self.given.hours[pool].is_open(time)}
-                if sum(working.values()) > capacities[max(change for change in capacities if change <= time)]:
+                last_change = max(change for change in capacities if change <= time)
+                if sum(working.values()) > capacities[last_change]:
                     later = [(at, "time", turn) for at in working]
                     return [(one, "end", other) for one, other in permutations(working, 2)] + later
                 time = min(moment for moment in (turn, *starts.values(), *ends.values()) if moment > time)
@@ -232,7 +239,7 @@ class EveryCase:
         if case in self.seen:
             return False
         self.seen.add(case)
-        need(len(case.delays) <= 150, "a case has too many delays")
+        need(len(case.waits) <= 150, "a case has too many delays")
         when = self.earliest(case, starts)
         if when is None:
             return False
@@ -243,7 +250,7 @@ class EveryCase:
             )
         ways = self.ways_out(case, when)
         return ways is None or any(
-            self.can_complete(case._replace(delays=case.delays | {way}), dict(starts)) for way in ways
+            self.can_complete(case._replace(waits=case.waits | {way}), dict(starts)) for way in ways
         )
 
     def refute(self) -> None:

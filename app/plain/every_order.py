@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from schedcert.plain.basics import Json, Work, need, whole
+from schedcert.plain.basics import Forecast, Json, need, whole
 from schedcert.plain.shop import NO_JOB, REGULAR, Operation, Shop
 
 
@@ -34,7 +34,7 @@ def times_worth_trying(shop: Shop, operation: Operation) -> dict[int, int]:
     return {pool: time for pool, time in operation.times.items() if pool not in too_slow}
 
 
-class OrderSearch:
+class EveryOrder:
     def __init__(self, shop: Shop) -> None:
         self.shop = shop
         self.is_open = shop.routing == "open"
@@ -108,7 +108,7 @@ class OrderSearch:
 
     def rule_out(self, order: PartialOrder, value: int) -> None:
         """Fails if some order that begins so is below the value."""
-        Work.ahead(1e-5 + 2e-6 * sum(len(self.times[each]) for each in order.left), is_all=False)
+        Forecast.add(1e-5 + 2e-6 * sum(len(self.times[each]) for each in order.left), is_all=False)
         if self.shop.value(self.soonest_ends(order)) >= value:
             return
         need(order.left, "some order gives a schedule below the value")
@@ -127,5 +127,5 @@ def every_order(shop: Shop, certificate: Json) -> int:
     count = len(shop.operations)
     need(shop.objective in REGULAR and count <= 24, "this kind says nothing of this problem")
     empty = PartialOrder(left=list(range(count)), ready=shop.release, in_use={}, now=0, last_operation=-1)
-    OrderSearch(shop).rule_out(empty, value)
+    EveryOrder(shop).rule_out(empty, value)
     return value

@@ -1,4 +1,7 @@
-"""Prices on the job orders of whole factories."""
+"""Prices on the job orders of whole factories: the dual of the set-partitioning model.
+
+Each job has a price. An order *collects* the prices of its jobs, and their sum is its *prize*.
+"""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -6,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schedcert.plain.basics import Array, Json, Number, Work, need, number, whole, wholes
+from schedcert.plain.basics import Array, Forecast, Json, Number, need, number, whole, wholes
 from schedcert.plain.shop import Shop, least_times
 
 
@@ -23,7 +26,11 @@ class OrderEnds(NamedTuple):
 
 
 class FactoryOrders:
-    """The orders that end by the target. Jobs come by falling price for their weighted time."""
+    """The orders that end by the target and collect at least `least`, built from both ends.
+
+    The machines' weights only make the search short. They add the machines up to one, on which the jobs that
+    are still to come must fit. Jobs come by falling price for their weighted time.
+    """
 
     def __init__(self, times: Array, prices: Array, weights: Array, target: int, least: int) -> None:
         self.times = times.astype(np.int32)
@@ -33,16 +40,19 @@ class FactoryOrders:
         self.target = target
         self.least = least
 
-    def with_job(self, outline: Array, jobs: Array, machines: range) -> tuple[Array, Array]:
-        """Each outline once its job is added, and the weighted sum of that job's starts."""
-        after = np.empty_like(outline)
+    def with_job(self, lengths: Array, jobs: Array, machines: range) -> tuple[Array, Array]:
+        """Each front or back once its job is added, and the weighted sum of that job's starts."""
+        after = np.empty_like(lengths)
         end = np.zeros(len(jobs), np.int32)
         for machine in machines:
-            end = after[machine] = np.maximum(end, outline[machine]) + self.times[jobs, machine]
+            end = after[machine] = np.maximum(end, lengths[machine]) + self.times[jobs, machine]
         return after, self.weights @ after - self.weighted[jobs]
 
     def spare_time(self, candidates: Array, prize: Array) -> Array:
-        """What the least weighted time that collects the missing prize leaves, if jobs could be split."""
+        """The weighted time that is left once the missing prize is collected, or -1 if it cannot be.
+
+        That takes at least as long as in a fractional knapsack, which takes the candidates in their order.
+        """
         offered = candidates * self.prices[:, None]
         missing = np.maximum(self.least - prize, 1)
         taken = np.clip(missing - offered.cumsum(axis=0) + offered, 0, offered)
@@ -53,7 +63,7 @@ class FactoryOrders:
         """The end that admits fewer jobs grows, and in a tie they take turns."""
         machines = range(len(self.weights))
         jobs, node = np.nonzero(nodes.candidates)
-        Work.ahead(len(jobs) * len(machines) * 2e-8, is_all=False)
+        Forecast.add(len(jobs) * len(machines) * 2e-8, is_all=False)
         front = nodes.front.take(node, axis=1)
         back = nodes.back.take(node, axis=1)
         longer_front, head = self.with_job(front, jobs, machines)
@@ -61,9 +71,11 @@ class FactoryOrders:
         fits = (longer_front + back).max(axis=0) <= self.target
         candidates = np.zeros_like(nodes.candidates)
         candidates[jobs, node] = fits
-        heads, tails = np.full((2, *candidates.shape), 2**40)
+        heads = np.full(candidates.shape, 2**40)
+        tails = heads.copy()
         heads[jobs[fits], node[fits]] = head[fits]
         tails[jobs[fits], node[fits]] = tail[fits]
+        # The first job between the ends needs time before it, and the last one time after it.
         spare = self.spare_time(candidates, nodes.prize)
         firsts = heads + tails.min(axis=0) <= spare
         lasts = tails + heads.min(axis=0) <= spare
@@ -79,11 +91,11 @@ class FactoryOrders:
             nodes.prize[parent] + self.prices[jobs[kept]],
         )
 
-    def rich_sets(self) -> Iterator[frozenset[int]]:
+    def job_sets(self) -> Iterator[frozenset[int]]:
         """The jobs of each order that collects at least `least`."""
-        outline = np.zeros((len(self.weights), 1), np.int32)
+        lengths = np.zeros((len(self.weights), 1), np.int32)
         no_job = np.zeros((len(self.prices), 1), bool)
-        waiting = [(OrderEnds(outline, outline, no_job, ~no_job, np.zeros(1, np.int64)), 0)]
+        waiting = [(OrderEnds(lengths, lengths, no_job, ~no_job, np.zeros(1, np.int64)), 0)]
         batch = max(1, 500_000 // self.times.size)
         while waiting:
             parents, depth = waiting.pop()
@@ -100,9 +112,10 @@ def can_share(
     """Whether at most `count` of the sets hold each of the jobs once. Their prices sum to `total`."""
     if not jobs or not count:
         return not jobs
-    Work.ahead(len(prizes) * len(jobs) * 5e-8, is_all=False)
+    Forecast.add(len(prizes) * len(jobs) * 5e-8, is_all=False)
     least = total - (count - 1) * most
     usable = {each: prize for each, prize in prizes.items() if prize >= least and each <= jobs}
+    # Some set must hold the job that is in the fewest.
     options = min(([each for each in usable if job in each] for job in jobs), key=len)
     return any(can_share(usable, jobs - each, total - usable[each], most, count - 1) for each in options)
 
@@ -128,9 +141,8 @@ def factory_orders(shop: Shop, certificate: Json) -> Number:
     jobs.sort(key=lambda job: Fraction(int(weights @ job[0]), job[1]))
     times, ranked_prices = (np.array(column, np.int64) for column in zip(*jobs, strict=True))
     prizes = {}
-    for each in FactoryOrders(
-        times, ranked_prices, weights, target, max(min(least, most + 1), 0)
-    ).rich_sets():
+    orders = FactoryOrders(times, ranked_prices, weights, target, max(min(least, most + 1), 0))
+    for each in orders.job_sets():
         prizes[each] = sum(jobs[job][1] for job in each)
         need(prizes[each] <= most, "an order collects more than the most")
         need(len(prizes) <= 100_000, "there are too many sets to list")

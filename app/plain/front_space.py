@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from schedcert.plain.basics import Array, Number, Score, Work, type_for
+from schedcert.plain.basics import Array, Forecast, Number, Score, type_for
 
 
 class Space:
@@ -16,7 +16,7 @@ class Space:
         self.far = 2 + max((each for row in points + bounds for each in row if each != math.inf), default=0)
         self.kind = type_for(int(self.far))
         self.length = length
-        Work.ahead(2e-7 * (len(points) + len(bounds)) ** 2, kind=self.kind)
+        Forecast.add(2e-7 * (len(points) + len(bounds)) ** 2, kind=self.kind)
         self.points = self.table(points)
         self.bounds = self.table(bounds)
 
@@ -34,10 +34,11 @@ class Space:
 
     def is_efficient(self, point: Score) -> bool:
         """What beats a point is a unit below it in some objective."""
-        return all(
-            self.is_ruled_out(tuple(value - (at == axis) for at, value in enumerate(point)))
-            for axis in range(self.length)
-        )
+        for axis in range(self.length):
+            just_below = (*point[:axis], point[axis] - 1, *point[axis + 1 :])
+            if not self.is_ruled_out(just_below):
+                return False
+        return True
 
     def is_complete(self) -> bool:
         """Keep the greatest vectors that no point so far matches or beats. All must be ruled out."""
@@ -50,8 +51,10 @@ class Space:
                 for axis in range(self.length):
                     lower = vector.copy()
                     lower[axis] = point[axis] - 1
-                    if not (lower <= greatest).all(axis=1).any():
-                        greatest = np.vstack([greatest[~(greatest <= lower).all(axis=1)], lower])
+                    is_covered = (lower <= greatest).all(axis=1).any()
+                    if not is_covered:
+                        is_below = (greatest <= lower).all(axis=1)
+                        greatest = np.vstack([greatest[~is_below], lower])
         return all(self.is_ruled_out(tuple(vector)) for vector in greatest.tolist())
 
 
@@ -62,7 +65,7 @@ def volume_of_boxes(sizes: list[Score]) -> Number:
         return 0
     scale = math.lcm(*(side.denominator for box in boxes for side in box))
     kind = type_for(math.prod(int(max(sides) * scale) for sides in zip(*boxes, strict=True)))
-    Work.ahead(2e-8 * len(boxes) ** 2, kind=kind)
+    Forecast.add(2e-8 * len(boxes) ** 2, kind=kind)
     widths, heights, depths = np.array([[int(side * scale) for side in box] for box in boxes], dtype=kind).T
     strips = widths - np.append(widths[1:], widths[:1] * 0)
     volume = 0

@@ -65,6 +65,7 @@ class FrontReview:
         return Evaluation(faults, tuple(value for each in found for value in each.score))
 
     def attained(self, holder: Json) -> Score:
+        """Its stated terms, once its schedule is seen to be feasible and to have them."""
         found = self.evaluated(holder)
         need(not found.faults, f"a schedule is not feasible: {'; '.join(found.faults[:3])}")
         need(self.terms(holder) == self.in_units(found.score), "some terms are not those of their schedule")
@@ -77,6 +78,7 @@ class FrontReview:
         return point
 
     def bound(self, holder: Json) -> Score:
+        """A vector of which the certificate shows that no schedule is at or below it."""
         known_keys(holder, "at_most certificate objective")
         given = listed(holder["at_most"], len(self.names))
         limits = self.in_units([None if value is None else number(value) for value in given])
@@ -116,7 +118,8 @@ class FrontReview:
             need(not space.is_ruled_out(point), "a bound is at or above a point")
         yield self.completeness(space)
         given = listed(self.front.get("given", []))
-        credible = [vector for each in given if (vector := self.judged(each, points, space))]
+        vectors = [self.judged(each, points, space) for each in given]
+        credible = [vector for vector in vectors if vector]
         unread = sum("schedule" not in each and "terms" not in each for each in given)
         if len(given) > unread:
             yield f"the verdicts on {len(given) - unread} given points are right"

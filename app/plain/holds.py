@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from schedcert.plain.basics import Json, Work, need, wholes
+from schedcert.plain.basics import Forecast, Json, need, wholes
 from schedcert.plain.shop import NO_JOB, REGULAR, Shop
 
 
@@ -50,7 +50,7 @@ def shared_setups(shop: Shop, station: int, given_trails: list[int]) -> dict[int
             least_times[number] = min(times)
     if not jobs:
         return {}
-    Work.ahead(2e-7 * len(jobs) ** 2)
+    Forecast.add(2e-7 * len(jobs) ** 2)
     trails = {number: given_trails[number] if len(jobs) > 1 else 0 for number in jobs}
     longest_trail: dict[int, int] = {}
     for number, job in jobs.items():

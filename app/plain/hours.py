@@ -46,8 +46,14 @@ class Hours:
         periods = max(0, (time - self.settled) // self.period)
         return self.listed_open_until(time - periods * self.period) + periods * self.open_per_period
 
+    def open_between(self, first: Number, last: Number) -> Number:
+        return self.open_until(last) - self.open_until(first)
+
     def is_open(self, time: Number) -> bool:
         return self.open_until(math.floor(time) + 1) > self.open_until(math.floor(time))
+
+    def is_open_throughout(self, first: Number, last: Number) -> bool:
+        return self.open_between(first, last) == last - first
 
     def end_of(self, start: Number, work: Number) -> Number | None:
         """The first time by which so much open time has passed since the start. None if there is none."""

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from schedcert.plain.basics import Score, Work, need
+from schedcert.plain.basics import Forecast, Score, need
 from schedcert.plain.shop import Shop
 from schedcert.plain.single import single_times
 
@@ -29,6 +29,7 @@ def job_sets(shop: Shop, limits: Score) -> None:
     by_earliest_start = sorted(jobs, key=lambda job: earliest[job] - times[job])
 
     def ends_in(order: list[int], done: int, now: int) -> list[tuple[int, int]]:
+        """The jobs that are not done, each with its end if they follow in this order."""
         ends = []
         for job in order:
             if not done >> job & 1:
@@ -46,10 +47,12 @@ def job_sets(shop: Shop, limits: Score) -> None:
     # By a set's bits and the sum of its times.
     costs = {(0, 0): 0}
     for _ in jobs:
-        Work.ahead(4e-7 * shop.job_count * len(costs), is_all=False)
+        Forecast.add(4e-7 * shop.job_count * len(costs), is_all=False)
         longer: dict[tuple[int, int], int] = {}
         for (done, now), cost in costs.items():
-            for job in jobs if has_hope(done, now, cost) else ():
+            if not has_hope(done, now, cost):
+                continue
+            for job in jobs:
                 end = now + times[job]
                 if not done >> job & 1 and earliest[job] <= end <= latest[job]:
                     state = (done | 1 << job, end)

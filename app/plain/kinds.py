@@ -8,7 +8,7 @@ from schedcert.plain.clause_parts import clause_parts
 from schedcert.plain.clauses import clauses, sum_clauses
 from schedcert.plain.constraint_checks import ConstraintChecks
 from schedcert.plain.constraints import Constraints
-from schedcert.plain.cyclic import Plant, evaluate_plant
+from schedcert.plain.cyclic import CyclicPlant, evaluate_plant
 from schedcert.plain.cyclic_bounds import chain, overdue_chain, precedence_prices
 from schedcert.plain.end_parts import end_tree_parts
 from schedcert.plain.ends import end_tree, machine_pair
@@ -16,7 +16,7 @@ from schedcert.plain.every_case import every_case, no_case
 from schedcert.plain.every_order import every_order
 from schedcert.plain.factories import factory_orders
 from schedcert.plain.machine_prices import machine_prices
-from schedcert.plain.machine_time import knapsack_clash, load_clash, setup_cases, setup_clash
+from schedcert.plain.machine_time import knapsack_clash, load_clash
 from schedcert.plain.machine_walks import machine_walks
 from schedcert.plain.neighbours import neighbours
 from schedcert.plain.open_time_prices import open_time_prices
@@ -28,6 +28,7 @@ from schedcert.plain.readers import JobShop, Project, Single, Stages
 from schedcert.plain.rule_clause_parts import rule_clause_parts
 from schedcert.plain.rule_clauses import rule_clash, rule_clauses
 from schedcert.plain.schedules import evaluate_shop
+from schedcert.plain.setup_limits import setup_cases, setup_clash
 from schedcert.plain.shop import MACHINE_TIME, REGULAR, least_times
 from schedcert.plain.single import each_term, on_time, slopes, time_prices
 from schedcert.plain.stages import one_job, one_stage, price_tree, stage_prices
@@ -137,7 +138,7 @@ PROBLEMS: Table = {
     "shop": Checkers(Stages, evaluate_shop, SHOP_KINDS),
     "jobshop": Checkers(JobShop, evaluate_shop, SHOP_KINDS),
     "project": Checkers(Project, evaluate_shop, {}),
-    "cyclic": Checkers(Plant, evaluate_plant, CYCLIC_KINDS),
+    "cyclic": Checkers(CyclicPlant, evaluate_plant, CYCLIC_KINDS),
 }
 
 

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from schedcert.plain.basics import Array, Json, Number, Work, need, number, rounded_up, whole, wholes
+from schedcert.plain.basics import Array, Forecast, Json, Number, need, number, rounded_up, whole, wholes
 from schedcert.plain.holds import Choice, holds_of
 from schedcert.plain.shop import Shop
 
@@ -139,7 +139,7 @@ def machine_prices(shop: Shop, certificate: Json) -> int:
     scale = 1 if shop.is_max else number(certificate["scale"])
     need(scale > 0 and shop.operations, "there is no work, or 'scale' is not above 0")
     choice_count = sum(len(operation.times) for operation in shop.operations)
-    Work.ahead((shop.job_count + choice_count) * (4e-5 + 3e-8 * priced.cells))
+    Forecast.add((shop.job_count + choice_count) * (4e-5 + 3e-8 * priced.cells))
     demand = sum(priced.demand(job, target, scale) for job in range(shop.job_count) if shop.weight[job])
     if shop.is_max:
         return target + 1 if demand > priced.supply() else alone

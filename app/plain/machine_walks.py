@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from schedcert.plain.basics import Array, Json, Work, need, number, rounded_up, whole, wholes
+from schedcert.plain.basics import Array, Forecast, Json, need, number, rounded_up, whole, wholes
 from schedcert.plain.shop import NO_JOB, REGULAR, Shop
 
 MAX_JOB_PRICE = 10**9
@@ -56,7 +56,7 @@ def machine_walks(shop: Shop, certificate: Json) -> int:
     target = whole(certificate, "horizon") if shop.is_max else 0
     scale = 1 if shop.is_max else number(certificate["scale"])
     need(scale > 0, "'scale' must be above 0")
-    Work.ahead(1e-6 * cells * len(shop.operations))
+    Forecast.add(1e-6 * cells * len(shop.operations))
 
     def charge(job: int, cell: int) -> int:
         """An end that passes the target is charged so much that the job gains nothing."""
@@ -75,7 +75,7 @@ def machine_walks(shop: Shop, certificate: Json) -> int:
 
     def best_walk(pool: int, times: dict[int, int]) -> int:
         """`times` has the jobs that the pool can do."""
-        Work.ahead((cells + len(times)) * (3e-5 + 2e-8 * len(times) ** 2))
+        Forecast.add((cells + len(times)) * (3e-5 + 2e-8 * len(times) ** 2))
 
         def in_cells(time: int) -> int:
             """What is cut off here lies beyond the last cell in any case."""

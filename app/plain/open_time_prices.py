@@ -1,11 +1,16 @@
-"""The kind `open-time-prices`."""
+"""Prices on the time in which machines and resources are open, under any constraints.
+
+The certificate gives each operation a parent or none, so that they form trees. Only the arcs between a parent
+and its child are kept. From the leaves up, each tree then finds the least that it must pay. No schedule pays
+more than all the open time is worth.
+"""
 
 from collections import defaultdict
 from typing import Any
 
 import numpy as np
 
-from schedcert.plain.basics import Array, Json, Work, need, rounded_up, whole, wholes
+from schedcert.plain.basics import Array, Forecast, Json, need, rounded_up, whole, wholes
 from schedcert.plain.shop import Shop
 from schedcert.plain.time_windows import (
     PointArc,
@@ -15,13 +20,16 @@ from schedcert.plain.time_windows import (
     spans_open_at,
 )
 
-# It stands for a place that cannot be taken. Any higher payment is lowered to it, so two fit int64.
+# The payment for a start that is not allowed. Any higher one is lowered to it, so that two add up in int64.
 NO_PLACE = 2**61
 LONGEST_PRICED = 2**50
 
 
 class PricedTime:
-    """The open time of a pool or a resource, in cells. All time before 0 and from `until` on is open."""
+    """The open time of a pool or a resource, in cells. All time before 0 and from `until` on is open.
+
+    A *reading* is what a clock shows that runs only in open time.
+    """
 
     def __init__(self, spans: list[tuple[int, int]], until: int, grid: int) -> None:
         self.starts, ends = np.array([(-(2**56), 0), *spans, (until, 2**56)]).T
@@ -30,7 +38,7 @@ class PricedTime:
         self.cells = int(self.reading(until)) // grid
         need(self.cells <= 10**7, "there are too many cells")
         # The readings at which each cell begins, and then the time after the last.
-        self.fronts = np.arange(self.cells + 1) * grid
+        self.cell_starts = np.arange(self.cells + 1) * grid
         # By cell. The time after the last is free.
         self.prices = np.zeros(self.cells + 1, dtype=np.int64)
 
@@ -57,6 +65,17 @@ def least_in_ranges(values: Array, firsts: Array, lasts: Array) -> Array:
         values = np.minimum(values[:-width], values[width:])
         width *= 2
     return least
+
+
+def parents_first(children: dict[int, list[int]]) -> list[int]:
+    """The operations of all trees. The roots are the children of -1."""
+    order = []
+    waiting = list(children[-1])
+    while waiting:
+        operation = waiting.pop()
+        order.append(operation)
+        waiting += children[operation]
+    return order
 
 
 class PricedForest:
@@ -91,6 +110,7 @@ class PricedForest:
         return (np.cumsum(prices) - prices)[cell] * self.grid + rest * prices[cell]
 
     def worth(self) -> int:
+        """Of all the open time of the pools and the resources."""
         total = sum(
             pool.capacity * self.grid * sum(row.prices.tolist())
             for pool, row in zip(self.shop.pools, self.rows, strict=False)
@@ -104,15 +124,18 @@ class PricedForest:
     def prices_seen(self, number: int, pool: int) -> Array:
         """By cell of the pool, the least price that the row has in it or, on a coarse grid, in the next."""
         if (number, pool) not in self.seen_prices:
-            row, own = self.rows[number], self.rows[pool]
-            firsts, lasts = (
-                np.minimum(row.reading(own.moment(readings)) // self.grid, row.cells)
-                for readings in (own.fronts[:-1], own.fronts[1:] - 1)
-            )
+            row = self.rows[number]
+            own = self.rows[pool]
+
+            def cells_of_row(readings: Array) -> Array:
+                return np.minimum(row.reading(own.moment(readings)) // self.grid, row.cells)
+
+            firsts = cells_of_row(own.cell_starts[:-1])
+            lasts = cells_of_row(own.cell_starts[1:] - 1)
             prices = np.append(least_in_ranges(row.prices, firsts, lasts), 0)
-            self.seen_prices[number, pool] = (
-                np.minimum(prices, np.append(prices[1:], 0)) if self.grid > 1 else prices
-            )
+            if self.grid > 1:
+                prices = np.minimum(prices, np.append(prices[1:], 0))
+            self.seen_prices[number, pool] = prices
         return self.seen_prices[number, pool]
 
     def least_setup(self, at: int, pool: int) -> int:
@@ -123,7 +146,9 @@ class PricedForest:
         return min((shop.setup(pool, shop.operations[other].job, job) for other in others), default=0)
 
     def own_table(self, at: int, way: WayInWindow) -> Array:
+        """What the operation itself pays: for its machine with the least set-up, and for its resources."""
         row = self.rows[way.pool]
+        # Each is a row of prices, a demand, and how long before the start the use begins.
         uses = [(way.pool, 1, min(self.least_setup(at, way.pool), self.until))]
         for number, resource in enumerate(self.rules.resources, len(self.shop.pools)):
             uses.append((number, resource.demand.get((at, way.pool), 0), 0))
@@ -133,21 +158,21 @@ class PricedForest:
             if demand and (prices := self.prices_seen(number, way.pool)).any():
                 most += demand * self.grid * sum(prices.tolist())
                 need(most < NO_PLACE, "the prices are too high")
-                paid = self.paid_until(prices, row.fronts + way.time) - self.paid_until(
-                    prices, row.fronts - lead
-                )
-                table += demand * paid
+                paid_before = self.paid_until(prices, row.cell_starts - lead)
+                paid_by_end = self.paid_until(prices, row.cell_starts + way.time)
+                table += demand * (paid_by_end - paid_before)
         # A start after the last cell may be so late that its set-up is free too.
         table[-1] = 0
         table[: row.reading(min(way.first_start, self.until)) // self.grid] = NO_PLACE
         table[row.reading(min(way.last_start, self.until)) // self.grid + 1 :] = NO_PLACE
         # A cell is barred if all starts in it would run into a span in which work cannot pause.
         for start, _, every, pauses in self.rules.spans[way.pool]:
-            for moment in [] if pauses else range(start, self.until, every or self.until):
+            if pauses:
+                continue
+            for moment in range(start, self.until, every or self.until):
                 stop = int(row.reading(moment))
-                table[max(0, (stop - way.time) // self.grid + 1) : min(stop // self.grid, row.cells)] = (
-                    NO_PLACE
-                )
+                first_barred = max(0, (stop - way.time) // self.grid + 1)
+                table[first_barred : min(stop // self.grid, row.cells)] = NO_PLACE
         return table
 
     def last_reading(self, way: WayInWindow, point: int, moments: Array) -> Array:
@@ -161,9 +186,9 @@ class PricedForest:
         jobs = {self.shop.operations[at].job for at in (child, parent)}
         if parent == child + 1 and len(jobs) == 1 and self.shop.routing != "open":
             trip = self.rules.trip(way.pool, pool)
-            arcs += [(2 * child + 1, 2 * parent, trip)] + [
-                (2 * parent, 2 * child + 1, -trip)
-            ] * self.rules.no_wait
+            arcs.append((2 * child + 1, 2 * parent, trip))
+            if self.rules.no_wait:
+                arcs.append((2 * parent, 2 * child + 1, -trip))
         row = self.rows[pool]
         final = len(table) - 1
         firsts = np.zeros(row.cells + 1, dtype=np.int64)
@@ -171,18 +196,18 @@ class PricedForest:
         for earlier, later, length in arcs:
             shift = max(-4 * LONGEST_PRICED, min(length, 4 * LONGEST_PRICED))
             if later == 2 * parent:
-                latest = row.moment(row.fronts[1:] - 1) - shift
+                latest = row.moment(row.cell_starts[1:] - 1) - shift
                 lasts[:-1] = np.minimum(lasts[:-1], self.last_reading(way, earlier, latest) // self.grid)
             elif earlier == 2 * parent:
-                earliest = np.minimum(row.moment(row.fronts) + shift, self.until)
+                earliest = np.minimum(row.moment(row.cell_starts) + shift, self.until)
                 firsts = np.maximum(firsts, (self.last_reading(way, later, earliest - 1) + 1) // self.grid)
         return least_in_ranges(table, np.minimum(firsts, final), lasts)
 
     def added_costs(self, job: int, way: WayInWindow, soonest: int, scale: int) -> Array:
-        """`scale` times what the job costs beyond its cost at its soonest, if that is its last operation."""
+        """By the start of a job's last operation: `scale` times what it costs beyond its soonest end."""
         shop = self.shop
         row = self.rows[way.pool]
-        ends = row.moment(row.fronts + way.time - 1) + 1 if way.time else row.moment(row.fronts)
+        ends = row.moment(row.cell_starts + way.time - 1) + 1 if way.time else row.moment(row.cell_starts)
         lateness = np.maximum(ends - min(max(shop.due[job], soonest), 4 * LONGEST_PRICED), 0)
         weight = min(shop.weight[job] * scale, NO_PLACE)
         if shop.counts_jobs:
@@ -195,11 +220,7 @@ class PricedForest:
         children = defaultdict(list)
         for at, parent in enumerate(parents):
             children[parent].append(at)
-        order: list[int] = []
-        waiting = list(children[-1])
-        while waiting:
-            order.append(waiting.pop())
-            waiting += children[order[-1]]
+        order = parents_first(children)
         need(len(order) == len(parents), "'parents' has a cycle")
         soonest = self.windows.job_ends()
         tables: dict[int, list[tuple[WayInWindow, Array]]] = {}
@@ -210,13 +231,12 @@ class PricedForest:
             tables[at] = []
             for way in self.windows.ways(at):
                 table = self.own_table(at, way)
-                parts = [self.added_costs(job, way, soonest[job], scale)] * (
-                    operations[at] is self.shop.routes[job][-1]
-                )
+                parts = []
+                if operations[at] is self.shop.routes[job][-1]:
+                    parts.append(self.added_costs(job, way, soonest[job], scale))
                 for child, ways in below:
-                    parts.append(
-                        np.min([self.least_below(child, *each, at, way.pool) for each in ways], axis=0)
-                    )
+                    by_way = [self.least_below(child, *each, at, way.pool) for each in ways]
+                    parts.append(np.min(by_way, axis=0))
                 for part in parts:
                     table = np.minimum(table + part, NO_PLACE)
                 tables[at].append((way, table))
@@ -237,7 +257,7 @@ def open_time_prices(shop: Shop, certificate: Json) -> int:
     scale = 0 if shop.is_max else whole(certificate, "scale", 1)
     windows = TimeWindows(shop, certificate, target)
     forest = PricedForest(windows, certificate)
-    Work.ahead(2e-7 * len(times) * max(row.cells for row in forest.rows))
+    Forecast.add(2e-7 * len(times) * max(row.cells for row in forest.rows))
     parents = wholes(certificate, "parents", len(shop.operations), -1, len(shop.operations) - 1)
     demand = forest.demand(parents, scale)
     if target is not None:

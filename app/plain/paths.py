@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from schedcert.plain.basics import Array, Json, Work, listed, need, type_for, whole, wholes
+from schedcert.plain.basics import Array, Forecast, Json, listed, need, type_for, whole, wholes
 from schedcert.plain.shop import Shop
 from schedcert.plain.single import (
     TARDINESS_SUMS,
@@ -43,7 +43,7 @@ class PathJob(NamedTuple):
     max_early_weight: Any = 0
 
 
-class Costs(NamedTuple):
+class PathCosts(NamedTuple):
     """A job's part of the sum, and what it asks of each maximum."""
 
     summed: Array
@@ -88,7 +88,7 @@ class Graph(NamedTuple):
         # No arc leads from one vertex of a layer to another, so a layer's arcs can be taken all at once.
         layer = 2 * self.end + (self.job == HUB)
         cuts = np.flatnonzero(np.diff(layer[self.destination], prepend=-1, append=-1))
-        Work.ahead(1e-5 * len(cuts) + 3e-8 * len(self.destination), kind=paid.dtype, is_all=False)
+        Forecast.add(1e-5 * len(cuts) + 3e-8 * len(self.destination), kind=paid.dtype, is_all=False)
         layers = [slice(first, beyond) for first, beyond in pairwise(cuts.tolist())]
         cost = paid[self.destination]
         least = np.full(len(paid), never, paid.dtype)
@@ -137,14 +137,14 @@ class Paths:
         graph = Graph(job, end, np.append(hub_before, runs), np.append(runs, hub_after), has_hubs=True)
         return graph.only(np.argsort(graph.destination, kind="stable"))
 
-    def costs(self, job: Array, end: Array) -> Costs:
+    def costs(self, job: Array, end: Array) -> PathCosts:
         table = self.table
         tardy = np.maximum(end - table.tardy_after[job], 0)
         early = np.maximum(table.early_before[job] - end, 0)
         summed = (
             table.end_weight[job] * end + table.tardy_weight[job] * tardy + table.early_weight[job] * early
         )
-        return Costs(summed, table.max_tardy_weight[job] * tardy, table.max_early_weight[job] * early)
+        return PathCosts(summed, table.max_tardy_weight[job] * tardy, table.max_early_weight[job] * early)
 
     def prices(self, graph: Graph, ranges: Ranges, step: Json) -> Graph:
         """An order meets each job's price once, and the shares charge no more than the maxima exceed their
@@ -218,7 +218,7 @@ class Paths:
         """In the best order no job follows itself, and no swap of neighbours gains."""
         if graph.has_hubs:
             graph = self.without_hubs(graph)
-        Work.ahead(2e-7 * len(graph.destination), is_all=False)
+        Forecast.add(2e-7 * len(graph.destination), is_all=False)
         is_kept = np.zeros(len(graph.destination), dtype=bool)
         for begin in range(0, len(is_kept), ARCS_AT_ONCE):
             arcs = slice(begin, begin + ARCS_AT_ONCE)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schedcert.plain.basics import Array, Json, Work, entry, need, whole
+from schedcert.plain.basics import Array, Forecast, Json, entry, need, whole
 from schedcert.plain.line import Line
 from schedcert.plain.shop import NO_JOB, Shop
 from schedcert.plain.walks import GUIDES
@@ -131,7 +131,7 @@ def prefixes(shop: Shop, certificate: Json) -> int:
         free_at=np.zeros((1, line.machine_count), line.kind),
     )
     for placed in range(1, line.job_count + 1):
-        Work.ahead(
+        Forecast.add(
             len(current.cost) * line.job_count * (line.machine_count + 3) * 5e-8, kind=line.kind, is_all=False
         )
         current = extended(line, current, placed, value)

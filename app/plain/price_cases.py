@@ -5,7 +5,18 @@ import math
 
 import numpy as np
 
-from schedcert.plain.basics import Array, Json, Number, Work, listed, need, number, rounded_up, whole, wholes
+from schedcert.plain.basics import (
+    Array,
+    Forecast,
+    Json,
+    Number,
+    listed,
+    need,
+    number,
+    rounded_up,
+    whole,
+    wholes,
+)
 from schedcert.plain.holds import Choice
 from schedcert.plain.machine_prices import PlacedShop
 from schedcert.plain.shop import Shop
@@ -33,6 +44,10 @@ class TolledShop(PlacedShop):
             self.read_batch(batch)
 
     def read_batch(self, batch: Json) -> None:
+        """It sorts a pool's jobs into families. A family's *entry* is the least set-up into it from another.
+
+        In each period, the jobs of a family pay shares of that entry, which are their *tolls*.
+        """
         pool = whole(batch, "pool", 0, len(self.shop.pools) - 1)
         setups = self.shop.setups.get(self.shop.pools[pool].station, [])
         need(setups and pool not in self.longest_entry, "a pool has no set-ups, or has batches twice")
@@ -56,9 +71,8 @@ class TolledShop(PlacedShop):
             need(shares[inside].sum(axis=0).max() <= WHOLE_SHARE, "a family's shares pass the whole")
             members = [visits[at] for at in inside]
             gap = min(setups[other][job] - choice.lead for job, _, choice in members for other in others)
-            entry = (
-                min(max(0, gap - longest_trail), self.period * self.grid) * self.ticks_per_cell // self.grid
-            )
+            least_setup = min(max(0, gap - longest_trail), self.period * self.grid)
+            entry = least_setup * self.ticks_per_cell // self.grid
             self.longest_entry[pool] = max(self.longest_entry[pool], entry)
             for at, (job, place, _) in zip(inside, members, strict=True):
                 self.shared_time[job, place, pool] = shares[at] * entry
@@ -140,7 +154,7 @@ def price_cases(shop: Shop, certificate: Json) -> int:
     steps = listed(certificate["cases"])
     places = [(job, place) for job, route in enumerate(shop.routes) for place in range(len(route))]
     choice_count = sum(len(operation.times) for operation in shop.operations)
-    Work.ahead(len(steps) / 2 * (shop.job_count + choice_count) * (2e-5 + 1e-8 * tolled.cells))
+    Forecast.add(len(steps) / 2 * (shop.job_count + choice_count) * (2e-5 + 1e-8 * tolled.cells))
     cases: list[DelayCase] = [{}]
     surpluses = []
     for step in steps:

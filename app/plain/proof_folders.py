@@ -10,7 +10,7 @@ from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from pathlib import Path
 
-from schedcert.plain.basics import Failure, Json, Work, listed, need
+from schedcert.plain.basics import Failure, Forecast, Json, listed, need
 
 LARGEST_PART = 2**25
 MOST_PROCESSES = 4
@@ -60,7 +60,7 @@ def part_content(file: Path) -> bytes:
 
 def check_each(check: Callable[[Json], None], parts: list[Json], seconds: float) -> None:
     """In several processes, if it takes long. So `check` and the parts must pickle."""
-    Work.ahead(seconds)
+    Forecast.add(seconds)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     processes = min(cores, len(parts), MOST_PROCESSES)
     if processes < 2 or seconds < SECONDS_WORTH_SHARING:

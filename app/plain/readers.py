@@ -12,7 +12,7 @@ from schedcert.plain.basics import (
     whole,
     wholes,
 )
-from schedcert.plain.shop import REGULAR, SHARED_KEYS, Place, Pool, Route, Shop, amount, setup_table
+from schedcert.plain.shop import REGULAR, SHARED_KEYS, Pool, Route, RowPlace, Shop, amount, setup_table
 
 
 def pools_of_stage(
@@ -23,8 +23,10 @@ def pools_of_stage(
     Machines are told apart if they differ or `is_each_apart`, and so are the first `named`. The last pool
     stands for those to spare too.
     """
-    if [listed(cell, machine_count) for cell in cells if isinstance(cell, list)]:
-        named = machine_count
+    for cell in cells:
+        if isinstance(cell, list):
+            listed(cell, machine_count)
+            named = machine_count
     visitors = sum(isinstance(cell, list) or amount(cell) > 0 for cell in cells)
     busy = min(machine_count, named + max(1, visitors))
     apart = busy - 1 if is_each_apart else min(named, busy - 1)
@@ -87,14 +89,14 @@ class Stages(Shop):
     def machine_named(self, name: Json) -> int:
         return whole({"machine": number(name)}, "machine", 1) - 1
 
-    def place(self, row: Json) -> Place:
+    def place(self, row: Json) -> RowPlace:
         """With factories, a row's factory stands for its machine."""
         key = "machine"
         if self.factory_count > 1:
             need(str(row.get("machine", 1)).strip() == "1", "a factory has one machine a stage, called 1")
             key = "factory"
         machine = self.machine_named(row[key]) if key in row else None
-        return Place(position(self.stations, row["stage"]), machine)
+        return RowPlace(position(self.stations, row["stage"]), machine)
 
 
 class JobShop(Shop):
@@ -135,17 +137,17 @@ class JobShop(Shop):
             return given is None
         return given is not None and str(given).strip() == str(self.labels[job][step]).strip()
 
-    def place(self, row: Json) -> Place:
+    def place(self, row: Json) -> RowPlace:
         machine = position(self.stations, row["machine"]) if "machine" in row else None
         step = position(self.steps, row["operation"])
         if "step" in row:
             job = position(self.jobs, row["job"])
             need(self.is_label(row["step"], job, step), "a row's 'step' is not the label of its operation")
-        return Place(step, machine)
+        return RowPlace(step, machine)
 
 
 class Single(Shop):
-    """One machine. That of the papers has no release dates or set-ups, and on it idle time breaks a rule."""
+    """One machine. In the classic form, with due dates and no reason to wait, idle time breaks a rule."""
 
     columns = "job"
     objectives = (*REGULAR, "total-setup", "composite", "lex", "earliness-tardiness")
@@ -175,8 +177,8 @@ class Single(Shop):
             objective in (*REGULAR, "total-setup") or self.is_never_idle, "the instance has no such objective"
         )
 
-    def place(self, row: Json) -> Place:
-        return Place(step=0, machine=None)
+    def place(self, row: Json) -> RowPlace:
+        return RowPlace(step=0, machine=None)
 
     def terms(self, ends: list[Number]) -> dict[str, Number]:
         jobs = range(self.job_count)
@@ -205,9 +207,8 @@ class Project(Shop):
         jobs = listed(data["jobs"])
         routes = []
         for job in jobs:
-            known_keys(
-                job, "id successors release due weight " + ("modes" if "modes" in job else "time uses")
-            )
+            work_keys = "modes" if "modes" in job else "time uses"
+            known_keys(job, f"id successors release due weight {work_keys}")
             modes = listed(job.get("modes", [{"time": job.get("time")}]))
             for mode in modes:
                 known_keys(mode, "time uses")
@@ -224,5 +225,5 @@ class Project(Shop):
         super().__init__(data | by_job, objective, routes, [])
         self.data = data
 
-    def place(self, row: Json) -> Place:
-        return Place(0, whole({"mode": number(row["mode"])}, "mode", 1) - 1 if "mode" in row else None)
+    def place(self, row: Json) -> RowPlace:
+        return RowPlace(0, whole({"mode": number(row["mode"])}, "mode", 1) - 1 if "mode" in row else None)

@@ -1,17 +1,17 @@
 """The refutation by clauses under constraints: of a target, or of every schedule."""
 
-import copy
 from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
 from typing import Any
 
-from schedcert.plain.basics import Json, listed, need, position, whole, wholes
+from schedcert.plain.basics import Json, listed, need, whole, wholes
+from schedcert.plain.clashes import clashing_constraints
 from schedcert.plain.clause_rules import opposite
 from schedcert.plain.clauses import Replay, inflated_steps
 from schedcert.plain.constraints import Constraints
 from schedcert.plain.hours import Hours
-from schedcert.plain.rule_formula import ClockLink, LoadTask, RuleFormula
+from schedcert.plain.rule_formula import ClockLink, LoadTask, ResourceLoad, RuleFormula
 from schedcert.plain.rule_orders import CostSum, CostTerm
 from schedcert.plain.rule_variables import BEYOND_ALL_TIMES
 from schedcert.plain.shop import Shop
@@ -23,7 +23,7 @@ def open_moments_before(hours: Hours | None, time: int) -> int:
 
 
 def open_moment(hours: Hours, number: int) -> int:
-    """The one that has so many before it."""
+    """The open moment that has so many open moments before it."""
     if number < 0:
         return number
     end = hours.end_of(0, number + 1)
@@ -40,13 +40,14 @@ class RuleReplay(Replay):
     rules: Any
 
     def further_steps(self) -> list[Callable[[], None]]:
+        """Proofs cite steps by number, so this order never changes."""
         rules: RuleFormula = self.rules
         self.is_contradicted |= any(each.most < 0 for each in rules.sums)
         return [
             *(partial(self.term_step, each, term) for each in rules.sums for term in each.terms),
             *(partial(self.link_step, link) for link in rules.links),
             *(partial(self.stop_step, stop) for stop in rules.stops),
-            *(partial(self.task_step, *load, task) for load in rules.loads for task in load[0]),
+            *(partial(self.task_step, load, task) for load in rules.loads for task in load.tasks),
             self.circle_step,
             self.energy_step,
         ]
@@ -98,11 +99,12 @@ class RuleReplay(Replay):
         if not is_open_throughout(stop.hours, moment, moment + 1):
             self.keep_out(stop, moment, moment + 1)
 
-    def task_step(self, tasks: list[LoadTask], capacities: dict[int, int], task: LoadTask) -> None:
+    def task_step(self, load: ResourceLoad, task: LoadTask) -> None:
         """The time-table rule. The proof names a span of time. If other operations surely work throughout it,
         and leave less than the task's demand, the task cannot meet that span."""
         first = next(self.numbers)
         end = first + 1 + next(self.numbers)
+        tasks, capacities = load
         lower = self.lower
         upper = self.upper
         # An operation's tasks come by rising demand, and only its last one that works is counted.
@@ -133,20 +135,21 @@ class RuleReplay(Replay):
         how long that choice may work within the span. So it ends soon after the span begins, or starts
         shortly before it ends."""
         rules: RuleFormula = self.rules
-        first, until, left, prices = rules.blends[next(self.numbers)]
+        first, until, left, choices = rules.blends[next(self.numbers)]
         own, own_pool = rules.choices[next(self.numbers)]
         for at, ((start, _), (end, offset)) in enumerate(zip(rules.starts, rules.ends, strict=True)):
+            # The most of its work that can lie before the span, or after it.
             outside = max(0, first - self.lower[start], self.upper[end] + offset - until)
             totals = [
                 rate * max(0, min(time - outside, until - first)) + cost
-                for taken, time, rate, cost in prices[at].values()
+                for taken, time, rate, cost in choices[at].values()
                 if self.upper[taken]
             ]
             if at != own and not totals:
                 self.at_most(rules.always, 0)
             elif at != own:
                 left -= min(totals)
-        taken, time, rate, cost = prices[own][own_pool]
+        taken, time, rate, cost = choices[own][own_pool]
         left -= cost
         if left < 0:
             self.at_most(taken, 0)
@@ -168,9 +171,9 @@ class RuleReplay(Replay):
 def replay_under(given: Constraints, target: int | None, certificate: Json, steps: bytes) -> RuleReplay:
     count = len(given.shop.operations)
     need(count and isinstance(certificate["orders"], bool), "this kind does not apply here")
-    cliques = [
-        wholes({"clique": each}, "clique", len(each), 0, count - 1) for each in listed(certificate["cliques"])
-    ]
+    cliques = []
+    for each in listed(certificate["cliques"]):
+        cliques.append(wholes({"clique": each}, "clique", len(each), 0, count - 1))
     formula: Any = RuleFormula(given, target, certificate["orders"], cliques)
     for row in listed(certificate["blends"]):
         first, until, *multipliers = wholes({"blend": row}, "blend", 2 + len(given.resources + given.budgets))
@@ -189,49 +192,6 @@ def rule_clauses(shop: Shop, certificate: Json) -> int:
     target = whole(certificate, "refuted")
     refute_under(Constraints(shop), target, certificate)
     return target + 1
-
-
-def constraints_alone(shop: Shop, sources: list[int]) -> Constraints:
-    """Only those at these positions, on the same pools and in the same unit."""
-    listed_count = len(shop.listed_constraints)
-    fewer = copy.copy(shop)
-    fewer.listed_constraints = [
-        shop.listed_constraints[source] for source in sources if source < listed_count
-    ]
-    given = Constraints(fewer)
-    # A project's own rules follow the list, which is now shorter.
-    shift = listed_count - len(fewer.listed_constraints)
-    kept = {
-        *range(len(fewer.listed_constraints)),
-        *(source - shift for source in sources if source >= listed_count),
-    }
-    given.lags = [lag for lag in given.lags if lag.source in kept]
-    given.resources = [resource for resource in given.resources if resource.source in kept]
-    given.budgets = [budget for budget in given.budgets if budget.source in kept]
-    given.horizon = given.latest_end()
-    return given
-
-
-def clashing_constraints(shop: Shop, certificate: Json) -> Constraints:
-    """Those that the certificate names. Any schedule of the whole instance is one of theirs, unless it needs
-    a pause or a transport that is left out."""
-    # The count has gone past the last constraint once all are read.
-    last = Constraints(shop).source - 1
-    sources = wholes(certificate, "constraints", len(certificate["constraints"]), 0, last)
-    need(sources == sorted(set(sources)), "the constraints must rise")
-    given = constraints_alone(shop, sources)
-    # These operations could break a rule by working on in place of a pause.
-    touchy = {at for lag in given.lags if lag.later.is_end for at in lag.later.operations}
-    touchy |= {at for resource in given.resources for at, _ in resource.demand}
-    touchy |= set(range(len(shop.operations)) if given.no_wait else ())
-    stations = {shop.pools[pool].station for at in touchy for pool in shop.operations[at].times}
-    for source, rule in enumerate(shop.listed_constraints):
-        is_needed = rule["type"] == "transport" and (given.no_wait or given.blocking)
-        if rule["type"] == "closed" and rule.get("pauses", True):
-            name = rule["stage"] if shop.problem == "shop" else rule.get("machine", min(shop.stations))
-            is_needed = position(shop.stations, name) in stations
-        need(not is_needed or source in sources, f"constraint {source + 1} cannot be left out")
-    return given
 
 
 def rule_clash(shop: Shop, certificate: Json) -> None:

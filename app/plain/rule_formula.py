@@ -36,6 +36,13 @@ class LoadTask(NamedTuple):
     operation: int
 
 
+class ResourceLoad(NamedTuple):
+    """The tasks on a resource or a pool, and its capacities by when they begin."""
+
+    tasks: list[LoadTask]
+    capacities: dict[int, int]
+
+
 class RuleFormula(RuleSums):
     """For a schedule whose value is at most the target, or with None for any schedule.
 
@@ -51,8 +58,7 @@ class RuleFormula(RuleSums):
         self.links: list[ClockLink] = []
         # An operation that may not be under way while these hours are closed, as a task with no demand.
         self.stops: list[LoadTask] = []
-        # Each load's tasks, and its capacities by when they begin.
-        self.loads: list[tuple[list[LoadTask], dict[int, int]]] = []
+        self.loads: list[ResourceLoad] = []
         deadlines = [given.horizon] * shop.job_count
         if target is not None:
             deadlines = deadlines_for(shop, target, given.horizon)
@@ -64,14 +70,14 @@ class RuleFormula(RuleSums):
             for pool in times:
                 visitors[pool].append(operation)
         is_machine = [has_orders and pool.capacity == 1 for pool in shop.pools]
-        self.add_orders(
-            {pool: each for pool, each in enumerate(visitors) if each and is_machine[pool]}, cliques
-        )
+        machines = {pool: each for pool, each in enumerate(visitors) if each and is_machine[pool]}
+        self.add_orders(machines, cliques)
         for operation in range(len(self.times)):
             self.add_duration(operation)
-        for route in [] if self.is_open_shop else self.routes:
-            for before, after in pairwise(route):
-                self.add_succession(self.always, before, after)
+        if not self.is_open_shop:
+            for route in self.routes:
+                for before, after in pairwise(route):
+                    self.add_succession(self.always, before, after)
         self.add_whole_jobs()
         self.add_dates(deadlines)
 
@@ -135,6 +141,7 @@ class RuleFormula(RuleSums):
             self.add_arc(guard, departure, self.leaves[before])
 
     def add_succession(self, guard: int, before: int, after: int) -> None:
+        """As `add_move`, with the transport that goes with the pools that the two take."""
         trips = self.trips(before, after)
         if len(trips) == 1:
             self.add_move(guard, before, after, trips.pop())
@@ -142,9 +149,8 @@ class RuleFormula(RuleSums):
         self.add_arc(guard, self.ends[before].plus(min(trips)), self.starts[after])
         for one, takes_one in self.taken[before].items():
             for other, takes_other in self.taken[after].items():
-                self.add_move(
-                    self.all_of(guard, takes_one, takes_other), before, after, self.given.trip(one, other)
-                )
+                takes_both = self.all_of(guard, takes_one, takes_other)
+                self.add_move(takes_both, before, after, self.given.trip(one, other))
 
     def add_duration(self, operation: int) -> None:
         """It lasts for at least its time on the pool that it takes, and for no longer unless it can pause."""
@@ -177,19 +183,16 @@ class RuleFormula(RuleSums):
         self.links.append(ClockLink(guard, start, clock, hours, is_after=True))
         if guard != self.always:
             self.links.append(ClockLink(self.always, start.plus(-1), clock.plus(-1), hours, is_after=True))
+        # First for the pools on which it takes at least so long, and then at most so long.
         for sign in (1, -1):
-            # First for the pools on which it takes at least so long, and then at most.
-            for level, holds in self.levels(
-                operation, {pool: sign * time for pool, time in times.items() if time}
-            ):
-                self.links.append(
-                    ClockLink(holds, last_moment, clock.plus(abs(level) - 1), hours, is_after=sign > 0)
-                )
+            signed_times = {pool: sign * time for pool, time in times.items() if time}
+            for level, holds in self.levels(operation, signed_times):
+                last_reading = clock.plus(abs(level) - 1)
+                self.links.append(ClockLink(holds, last_moment, last_reading, hours, is_after=sign > 0))
         if leaving_clock := self.leaving_clocks.get((operation, calendar)):
-            self.links.append(
-                ClockLink(self.always, self.leaves[operation], leaving_clock, hours, is_after=False)
-            )
-        if not all(pauses for *_, pauses in self.given.spans[calendar]):
+            leaves = self.leaves[operation]
+            self.links.append(ClockLink(self.always, leaves, leaving_clock, hours, is_after=False))
+        if not all(span.pauses for span in self.given.spans[calendar]):
             hard = self.given.hard_hours[calendar]
             self.stops.append(LoadTask(guard, start.side, self.ends[operation], 0, hard, operation))
 
@@ -236,7 +239,7 @@ class RuleFormula(RuleSums):
             for at in operations
             if self.times[at][pool]
         ]
-        self.loads.append((tasks, {0: self.shop.pools[pool].capacity}))
+        self.loads.append(ResourceLoad(tasks, {0: self.shop.pools[pool].capacity}))
 
     def add_resource(self, resource: Supply) -> None:
         tasks = []
@@ -247,4 +250,4 @@ class RuleFormula(RuleSums):
                 hours = None if calendar is None else self.given.hours[calendar]
                 for demand, guard in self.levels(at, demands):
                     tasks.append(LoadTask(guard, self.starts[at].side, self.ends[at], demand, hours, at))
-        self.loads.append((tasks, resource.capacities))
+        self.loads.append(ResourceLoad(tasks, resource.capacities))

@@ -182,14 +182,19 @@ class RuleOrders(RuleVariables):
         return known
 
     def need_too_much(self, one: int, other: int) -> bool:
-        """Of some resource. They must work by one calendar, or one could run while the other pauses."""
+        """Whether the two together need more of some resource than it ever has.
+
+        They must work by one calendar, or one could run while the other pauses.
+        """
         if len({*self.calendars_of(one), *self.calendars_of(other)}) > 1:
             return False
-        return any(
-            sum(min(resource.demand.get((at, pool), 0) for pool in self.times[at]) for at in (one, other))
-            > max(resource.capacities.values())
-            for resource in self.given.resources
-        )
+        for resource in self.given.resources:
+            demands = [
+                min(resource.demand.get((at, pool), 0) for pool in self.times[at]) for at in (one, other)
+            ]
+            if sum(demands) > max(resource.capacities.values()):
+                return True
+        return False
 
     def add_cliques(self, cliques: list[list[int]]) -> None:
         """The certificate names sets of operations of which no two can overlap."""

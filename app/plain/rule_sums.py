@@ -1,6 +1,7 @@
 """The rules of a refutation under constraints that limit a sum: of costs, of set-ups or of work."""
 
 from itertools import pairwise
+from typing import NamedTuple
 
 from schedcert.plain.constraints import Constraints, Supply
 from schedcert.plain.rule_orders import CostSum, CostTerm, Orders, RuleOrders
@@ -10,26 +11,35 @@ from schedcert.plain.shop import NO_JOB, Shop
 
 def deadlines_for(costs: Shop, most: int, horizon: int) -> list[int]:
     """By job, its latest end if the value is at most that."""
-    dates = zip(costs.due, costs.weight, strict=True)
-    if costs.counts_jobs:
-        return [min(due, horizon) if weight > most else horizon for due, weight in dates]
-    return [min(due + most // weight, horizon) if weight else horizon for due, weight in dates]
+    return [min(costs.deadline(job, most), horizon) for job in range(costs.job_count)]
 
 
-def supplied_by(resource: Supply, time: int) -> int:
-    """The work that it can do by then."""
-    spans = zip(pairwise([*resource.capacities, time]), resource.capacities.values(), strict=True)
-    return sum(capacity * max(0, min(end, time) - start) for (start, end), capacity in spans)
+class BlendChoice(NamedTuple):
+    """If it is taken, it uses `rate` for each moment of its time within the span, and `cost` in any case."""
+
+    taken: int
+    time: int
+    rate: int
+    cost: int
+
+
+class Blend(NamedTuple):
+    """From `first` up to `until`, all operations together use at most `most`."""
+
+    first: int
+    until: int
+    most: int
+    # By operation and pool.
+    choices: list[dict[int, BlendChoice]]
 
 
 class RuleSums(RuleOrders):
     def __init__(self, given: Constraints, *, is_sum: bool) -> None:
         super().__init__(given, is_sum=is_sum)
         self.choices = [(operation, pool) for operation, times in enumerate(self.times) for pool in times]
-        # Each blend's span, its limit, and its prices by operation and pool.
-        self.blends: list[tuple[int, int, int, list[dict[int, tuple[int, int, int, int]]]]] = []
+        self.blends: list[Blend] = []
         self.most_setup = given.limit_on("total-setup")
-        # By pool.
+        # By pool, the sides that say which operation is just before which, where there are any.
         self.chains: dict[int, Orders] = {}
 
     def add_cap(self, costs: Shop, most: int, ends: list[Moment]) -> None:
@@ -73,28 +83,22 @@ class RuleSums(RuleOrders):
             (at, pool): use * self.shop.operations[at].times[pool]
             for (at, pool), use in resource.demand.items()
         }
-        self.add_budget(work, supplied_by(resource, horizon))
+        self.add_budget(work, resource.between(0, horizon))
 
     def add_blend(self, first: int, until: int, multipliers: list[int]) -> None:
         """The resources' work within the span and the budgets' costs, with these multipliers, have a limit.
 
-        Each choice gets its side, its time, a rate for each moment that it works within the span, and a fixed
-        cost. One that may pause gets no rate.
+        A choice that may pause is taken to use no resource.
         """
         resources = list(zip(self.given.resources, multipliers, strict=False))
         budgets = list(zip(self.given.budgets, multipliers[len(resources) :], strict=True))
-        most = sum(
-            factor * (supplied_by(each, until) - supplied_by(each, first)) for each, factor in resources
-        )
+        most = sum(factor * each.between(first, until) for each, factor in resources)
         most += sum(factor * each.capacities[0] for each, factor in budgets)
-        prices: list[dict[int, tuple[int, int, int, int]]] = [{} for _ in self.times]
+        choices: list[dict[int, BlendChoice]] = [{} for _ in self.times]
         for at, pool in self.choices:
-            rate = sum(factor * each.demand.get((at, pool), 0) for each, factor in resources)
+            rate = 0
+            if self.calendar[pool] is None:
+                rate = sum(factor * each.demand.get((at, pool), 0) for each, factor in resources)
             cost = sum(factor * each.demand.get((at, pool), 0) for each, factor in budgets)
-            prices[at][pool] = (
-                self.taken[at][pool],
-                self.times[at][pool],
-                rate * (self.calendar[pool] is None),
-                cost,
-            )
-        self.blends.append((first, until, most, prices))
+            choices[at][pool] = BlendChoice(self.taken[at][pool], self.times[at][pool], rate, cost)
+        self.blends.append(Blend(first, until, most, choices))

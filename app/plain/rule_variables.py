@@ -9,7 +9,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from schedcert.plain.clause_rules import Arc, Clause, any_of, opposite
-from schedcert.plain.constraints import Constraints, Point
+from schedcert.plain.constraints import ClosedSpan, Constraints, Point
 from schedcert.plain.hours import Hours
 
 # Further from 0 than any time of a refutation.
@@ -26,10 +26,11 @@ class Moment(NamedTuple):
         return Moment(self.side, self.offset + length)
 
 
-def listing_of(spans: list[tuple[int, int, int, bool]], hours: Hours) -> object:
+def listing_of(spans: list[ClosedSpan], hours: Hours) -> object:
     """Pools for which this is the same share a calendar."""
     # An empty span gives the hard spans the same `settled` and `period`.
-    hard = Hours([(hours.settled, hours.settled, hours.period), *(span[:3] for span in spans if not span[3])])
+    empty = (hours.settled, hours.settled, hours.period)
+    hard = Hours([empty, *(span[:3] for span in spans if not span.pauses)])
     closed = [
         [span for span in zip(each.starts, each.ends, strict=True) if span[0] < span[1]]
         for each in (hours, hard)
@@ -55,11 +56,10 @@ class RuleVariables:
         self.is_open_shop = shop.routing == "open"
         self.routes = [[given.numbers[each.job, each.step] for each in route] for route in shop.routes]
         # By operation, its time on each pool that it may take. One with none keeps its first.
-        self.times = [
-            {pool: time for pool, time in each.times.items() if (at, pool) not in given.barred}
-            or dict(list(each.times.items())[:1])
-            for at, each in enumerate(shop.operations)
-        ]
+        self.times: list[dict[int, int]] = []
+        for at, each in enumerate(shop.operations):
+            allowed = [pool for pool in each.times if (at, pool) not in given.barred]
+            self.times.append({pool: each.times[pool] for pool in allowed or list(each.times)[:1]})
         operations = range(len(self.times))
 
         self.zero = self.new_time()
@@ -122,6 +122,7 @@ class RuleVariables:
         return {self.given.trip(one, other) for one in self.times[before] for other in self.times[after]}
 
     def new_end(self, operation: int) -> Moment:
+        """An operation whose length is known needs no variable for its end."""
         times = set(self.times[operation].values())
         if len(times) == 1 and self.calendars_of(operation) == [None]:
             return self.starts[operation].plus(times.pop())

@@ -33,7 +33,7 @@ class Slot(NamedTuple):
 
 
 def job_faults(shop: Shop, by_job: list[list[Slot]]) -> Iterator[str]:
-    """A job has one operation at a time, from its release date on. Its slots are in the order due."""
+    """A job has one operation at a time, from its release date on. Its slots are in its own order."""
     for job, slots in enumerate(by_job):
         ready: Number = shop.release[job]
         for slot in slots:
@@ -88,6 +88,11 @@ def machine_time(shop: Shop, objective: str, by_job: list[list[Slot]]) -> int:
     return sum(loads) if objective == "total-workload" else max(loads, default=0)
 
 
+def ends_of_jobs(shop: Shop, by_job: list[list[Slot]]) -> list[Number]:
+    """A job with no work ends at its release date."""
+    return [max((slot.end for slot in slots), default=shop.release[job]) for job, slots in enumerate(by_job)]
+
+
 def valued(shop: Shop, ends: list[Number], faults: list[str]) -> Evaluation:
     """In the user's units."""
     dated = []
@@ -125,9 +130,8 @@ def evaluate_shop(shop: Shop, rows: Json) -> Evaluation:
             else:
                 length = operation.least
                 faults.append(f"row {row_number} names no machine that can do it")
-            by_job[job].append(
-                Slot(start, start + length, row_number, job, step, min(pools, default=0), machine)
-            )
+            pool = min(pools, default=0)
+            by_job[job].append(Slot(start, start + length, row_number, job, step, pool, machine))
         if step >= shop.step_counts[job] or wrong_length(row, stated_start, length * shop.unit):
             faults.append(f"row {row_number} is not an operation with its true length")
     if len(seen) < len(rows) or not seen >= operations.keys():
@@ -139,7 +143,7 @@ def evaluate_shop(shop: Shop, rows: Json) -> Evaluation:
     faults += machine_faults(shop, by_job)
     if shop.constraints and not faults:
         faults += shop.constraints.faults(by_job)
-    ends = [max((slot.end for slot in slots), default=shop.release[job]) for job, slots in enumerate(by_job)]
+    ends = ends_of_jobs(shop, by_job)
     if shop.is_never_idle and max(ends) > shop.horizon:
         faults.append("the machine is idle at some time")
     if shop.objective not in MACHINE_TIME:

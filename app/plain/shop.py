@@ -1,6 +1,7 @@
 """Jobs made of operations: what shops, job shops, the single machine and projects have in common."""
 
 import copy
+import math
 from typing import Any, NamedTuple
 
 from schedcert.plain.basics import (
@@ -48,7 +49,7 @@ class Operation(NamedTuple):
     least: int
 
 
-class Place(NamedTuple):
+class RowPlace(NamedTuple):
     """What a schedule's row is about. `machine` is None if the row names none."""
 
     step: int
@@ -105,7 +106,7 @@ class Shop:
     units, and ends by `horizon`. That is not so under constraints, which have a horizon of their own.
     """
 
-    # Each problem's reader gives these. `place` finds the `Place` of a row, whose keys are `columns`.
+    # Each problem's reader gives these. `place` finds the `RowPlace` of a row, whose keys are `columns`.
     pools: list[Pool]
     stations: dict[str, int]
     columns: str
@@ -141,9 +142,8 @@ class Shop:
         all_times += [date for date in due if date is not None]
         all_times += [time for table in setups for row in table for time in row]
         # Where no other time is above 0, the unit is 1 before the constraints' times count.
-        self.unit = common_unit(
-            [common_unit(all_times), *(time for rule in self.listed_constraints for time in times_in(rule))]
-        )
+        rule_times = [time for rule in self.listed_constraints for time in times_in(rule)]
+        self.unit = common_unit([common_unit(all_times), *rule_times])
         self.release = [date // self.unit for date in release]
         # None for a job with no due date. `due` has the dates that the objective counts from.
         self.given_due = [None if date is None else date // self.unit for date in due]
@@ -227,6 +227,13 @@ class Shop:
         if end <= self.due[job]:
             return 0
         return self.weight[job] if self.counts_jobs else self.weight[job] * (end - self.due[job])
+
+    def deadline(self, job: int, most: int) -> Any:
+        """The latest end at which the job costs at most so much. It is infinite if every end does."""
+        weight = self.weight[job]
+        if self.counts_jobs:
+            return self.due[job] if weight > most else math.inf
+        return self.due[job] + most // weight if weight else math.inf
 
     def value(self, ends: list[Any]) -> Any:
         costs = [self.cost(job, end) for job, end in enumerate(ends)]

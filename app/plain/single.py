@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schedcert.plain.basics import Json, Number, Work, distinct, need, rounded_up, type_for, whole, wholes
+from schedcert.plain.basics import Forecast, Json, Number, distinct, need, rounded_up, type_for, whole, wholes
 from schedcert.plain.shop import Shop
 
 TARDINESS_SUMS = ("weighted-tardiness", "earliness-tardiness")
@@ -30,13 +30,13 @@ def smith(times: list[int], weights: list[int], certificate: Json) -> int:
     return sum(weights[job] * end for job, end in zip(order, ends, strict=True))
 
 
-class Block(NamedTuple):
+class JobBlock(NamedTuple):
     start: int
     end: int
     jobs: list[int]
 
 
-def blocks_of(shop: Shop, order: list[int]) -> list[Block]:
+def blocks_of(shop: Shop, order: list[int]) -> list[JobBlock]:
     """Under lex, the least weighted completion lets jobs move only within their run of equal weight over
     time. Otherwise there is one block."""
     times = [operation.least for operation in shop.operations]
@@ -47,7 +47,7 @@ def blocks_of(shop: Shop, order: list[int]) -> list[Block]:
     start = 0
     for jobs in runs:
         end = start + sum(times[job] for job in jobs)
-        blocks.append(Block(start, end, jobs))
+        blocks.append(JobBlock(start, end, jobs))
         start = end
     return blocks
 
@@ -121,7 +121,7 @@ def time_prices(shop: Shop, certificate: Json) -> int:
     prices = wholes(certificate, "prices", None, -np.inf)
     pieces = len(prices) - 1
     need(pieces > 0, "there are too few prices")
-    Work.ahead(5e-7 * shop.job_count * pieces)
+    Forecast.add(5e-7 * shop.job_count * pieces)
     # Moments count in 1 / pieces, so that the knots are `spacing` apart. Costs are in 1 / (2 * pieces *
     # scale).
     spacing = sum(times)
@@ -171,7 +171,7 @@ def on_time(shop: Shop, certificate: Json) -> int:
     taken = np.zeros(1 if rest <= limit else 0, dtype=kind)
     lost = np.zeros_like(taken)
     for place, job in enumerate(order):
-        Work.ahead(2e-5 + 1e-7 * len(taken), kind=kind, is_all=False)
+        Forecast.add(2e-5 + 1e-7 * len(taken), kind=kind, is_all=False)
         rest -= parts_of_rest[place]
         # From each state the job is late, or else on time if it fits.
         fits = taken + times[job] <= due[job]

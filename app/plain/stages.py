@@ -8,7 +8,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from schedcert.plain.basics import Array, Json, Work, distinct, listed, need, rounded_up, whole, wholes
+from schedcert.plain.basics import Array, Forecast, Json, distinct, listed, need, rounded_up, whole, wholes
 from schedcert.plain.shop import Shop, least_times
 
 
@@ -104,7 +104,7 @@ def stage_prices(shop: Shop, certificate: Json) -> int:
     paid = flow.paid_until(wholes(certificate, "prices", flow.stage_count * flow.target, 0, 10**9))
     if flow.has_too_long_a_job:
         return flow.bound
-    Work.ahead(2e-8 * shop.job_count * paid.size)
+    Forecast.add(2e-8 * shop.job_count * paid.size)
     demand = 0
     for done in flow.done:
         delay_count = flow.target - done[-1] + 1
@@ -149,7 +149,7 @@ def price_tree(shop: Shop, certificate: Json) -> int:
     stages = np.arange(flow.stage_count)[:, None, None]
     ends_in_time = done[-1, :, None] + delays <= flow.target
     cases = [np.tile(ends_in_time, (flow.stage_count, 1, 1))]
-    Work.ahead(len(steps) * (1e-4 + 4e-8 * moments.size))
+    Forecast.add(len(steps) * (1e-4 + 4e-8 * moments.size))
     for step in steps:
         need(cases, "there are steps after the last case")
         case = cases.pop()

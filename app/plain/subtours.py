@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schedcert.plain.basics import Array, Json, Work, listed, need, rounded_up, type_for, whole, wholes
+from schedcert.plain.basics import Array, Forecast, Json, listed, need, rounded_up, type_for, whole, wholes
 from schedcert.plain.shop import NO_JOB, Shop, least_times
 
 
@@ -13,13 +13,12 @@ def start_delays(shop: Shop) -> Array:
     rules = shop.constraints
     is_rigid = shop.routing == "permutation" and rules is not None and rules.no_wait
     need(is_rigid and shop.objective == "makespan", "this kind is for the makespan of a no-wait permutation")
-    has_more = rules.lags or rules.limits or rules.barred or rules.resources or rules.caps or any(rules.spans)
-    has_more = has_more or rules.machine_caps
-    need(not (has_more or rules.blocking or any(shop.release)), "this kind takes no other rule but transport")
+    has_more = rules.has_rules_beyond_moves() or rules.blocking or any(shop.release)
+    need(not has_more, "this kind takes no other rule but transport")
     need(shop.factory_count == 1, "this kind does not hold with factories")
     jobs = shop.job_count
     kind = type_for(rules.horizon)
-    Work.ahead(jobs * jobs * len(shop.pools) / 2e8, kind=kind)
+    Forecast.add(jobs * jobs * len(shop.pools) / 2e8, kind=kind)
     times = np.array(least_times(shop), kind)
     delays = np.zeros((jobs + 1, jobs + 1), kind)
     # From each job's own start. The depot ends at 0 everywhere.
@@ -55,7 +54,8 @@ class TourArcs:
         return TourArcs(self.tails[kept], self.heads[kept], self.costs[kept], self.sets, self.size)
 
     def under(self, choices: list[ArcChoice]) -> "TourArcs":
-        Work.ahead(len(choices) * (len(self.costs) + 1000) / 2e8, is_all=False)
+        """An arc that is used rules out all others from its tail or to its head."""
+        Forecast.add(len(choices) * (len(self.costs) + 1000) / 2e8, is_all=False)
         kept = np.ones(len(self.costs), bool)
         for tail, head, is_used in choices:
             same_tail = self.tails == tail
@@ -75,7 +75,7 @@ class TourArcs:
         if len(np.unique(self.tails)) < self.size:
             return None, self.costs
         kind = type_for(scale * (int(self.costs.max()) + 1) + max(map(abs, prices)) + sum(penalties))
-        Work.ahead(len(self.costs) * (len(numbers) + 5) / 2e8, kind=kind, is_all=False)
+        Forecast.add(len(self.costs) * (len(numbers) + 5) / 2e8, kind=kind, is_all=False)
         reduced = scale * self.costs.astype(kind) - np.array(prices, kind)[self.heads]
         value = sum(prices)
         for at, penalty in zip(numbers, penalties, strict=True):
@@ -106,7 +106,9 @@ def subtours(shop: Shop, certificate: Json) -> int:
 
     target = whole(certificate, "target", 0, 2**124)
     most = (target - 1) * scale
+    # An arc that would add more than is left is in no tour below the target.
     arcs = arcs.only(extra <= max(-1, min(most - value, int(extra.max()))))
+    # The cases come depth first: an arc is first barred, and then used.
     choices: list[ArcChoice] = []
     is_done = False
     for case in listed(certificate["cases"]):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from schedcert.plain.basics import Array, Json, Work, need, whole, wholes
+from schedcert.plain.basics import Array, Forecast, Json, need, whole, wholes
 from schedcert.plain.shop import Shop
 from schedcert.plain.single import RoundedJob, on_grids, single_times
 
@@ -122,11 +122,10 @@ def suffixes(shop: Shop, certificate: Json) -> int:
     for _ in jobs:
         if len(sets) == 0:
             break
-        Work.ahead(5e-8 * len(jobs) * len(sets), is_all=False)
+        Forecast.add(5e-8 * len(jobs) * len(sets), is_all=False)
         batches = [slice(first, first + at_once) for first in range(0, len(sets), at_once)]
-        new_sets, new_costs = zip(
-            *(search.longer(sets[each], costs[each], limit) for each in batches), strict=True
-        )
+        found = [search.longer(sets[each], costs[each], limit) for each in batches]
+        new_sets, new_costs = zip(*found, strict=True)
         sets, costs = cheapest_of_each_set(np.vstack(new_sets), np.concatenate(new_costs))
     need((costs > limit).all(), "some order costs less than the bound")
     return bound * worth

@@ -1,4 +1,8 @@
-"""The kinds `time-windows`, `window-clash` and `lag-cycle`."""
+"""The window of time in which each operation must run under constraints, and what follows from that.
+
+The start and the end of an operation are *points*, and an *arc* keeps one at least so long after another. The
+certificate lists operations to *visit*. A visit narrows a window by its arcs and by the machines' hours.
+"""
 
 import math
 from itertools import pairwise
@@ -14,12 +18,13 @@ PointArc = tuple[int, int, int]
 
 
 def points_up_to(point: Point) -> list[int]:
-    """Those that cannot be after it. Of several starts, any may be after the first."""
+    """The points that cannot be after this one. Of several starts, any may be after the first."""
     is_known = point.is_end or len(point.operations) == 1
     return [2 * at + point.is_end for at in point.operations if is_known]
 
 
 def points_from(point: Point) -> list[int]:
+    """The points that cannot be before this one. Of several ends, any may be before the last."""
     is_known = not point.is_end or len(point.operations) == 1
     return [2 * at + point.is_end for at in point.operations if is_known]
 
@@ -34,6 +39,7 @@ def arcs_of_lags(rules: Constraints) -> list[PointArc]:
 
 
 def point_arcs(rules: Constraints) -> list[PointArc]:
+    """Those of the lags, and those from each operation to the next of its job."""
     arcs = arcs_of_lags(rules)
     for at, (before, after) in enumerate(pairwise(rules.shop.operations)):
         if before.job == after.job and rules.shop.routing != "open":
@@ -45,27 +51,37 @@ def point_arcs(rules: Constraints) -> list[PointArc]:
 
 
 def arcs_of_work(shop: Shop, *, can_pause: bool) -> list[PointArc]:
+    """An operation takes at least its least time and, unless it can pause, at most its greatest."""
     arcs = [(2 * at, 2 * at + 1, each.least) for at, each in enumerate(shop.operations)]
     if not can_pause:
         arcs += [(2 * at + 1, 2 * at, -max(each.times.values())) for at, each in enumerate(shop.operations)]
     return arcs
 
 
+def clear_until(hard: Hours, start: int, end: int) -> int:
+    """Where the first hard span from the start on begins, or `end` if that is sooner. Found by halving."""
+    clear = start
+    too_far = end + 1
+    while too_far - clear > 1:
+        middle = (clear + too_far) // 2
+        if hard.is_open_throughout(start, middle):
+            clear = middle
+        else:
+            too_far = middle
+    return clear
+
+
 def first_allowed_start(hours: Hours, hard: Hours, soonest: int, time: int) -> Any:
-    """None if there is none."""
+    """The first open moment from which work of that time meets no hard span. None if there is none."""
     start = soonest
     # If a whole period holds no such start, no later one does.
-    while (first_unit_done := hours.end_of(start, 1)) and start < max(soonest, hours.settled) + hours.period:
+    give_up_at = max(soonest, hours.settled) + hours.period
+    while (first_unit_done := hours.end_of(start, 1)) and start < give_up_at:
         start = int(first_unit_done) - 1
         end = hours.end_of(start, time)
         if end is None:
             return None
-        # The work must have no hard span in it. Halve to find where the first begins, and go on from there.
-        clear, too_far = start, int(end) + 1
-        while too_far - clear > 1:
-            middle = (clear + too_far) // 2
-            is_clear = hard.open_until(middle) - hard.open_until(start) == middle - start
-            clear, too_far = (middle, too_far) if is_clear else (clear, middle)
+        clear = clear_until(hard, start, int(end))
         if clear == end:
             return start
         start = clear
@@ -108,9 +124,10 @@ class TimeWindows:
         self.arcs = point_arcs(rules)
         self.arcs_at: list[list[PointArc]] = [[] for _ in shop.operations]
         for arc in self.arcs:
-            if arc[0] // 2 != arc[1] // 2:
-                self.arcs_at[arc[0] // 2].append(arc)
-                self.arcs_at[arc[1] // 2].append(arc)
+            earlier, later, _ = arc
+            if earlier // 2 != later // 2:
+                self.arcs_at[earlier // 2].append(arc)
+                self.arcs_at[later // 2].append(arc)
         visits = wholes(certificate, "visits", None, 0, len(shop.operations) - 1)
         self.has_clash = not all(map(self.visit, visits))
 
@@ -124,6 +141,7 @@ class TimeWindows:
         return [pool for pool in allowed if not (times[pool] and is_too_much(pool))]
 
     def apply_budget(self, budget: Supply) -> None:
+        """Drop each pool that would pass the budget even if all other operations took their cheapest."""
         operations = list(enumerate(self.shop.operations))
         cheapest = [min(budget.demand.get((at, pool), 0) for pool in each.times) for at, each in operations]
         spare = budget.capacities[0] - sum(cheapest)
@@ -134,13 +152,11 @@ class TimeWindows:
 
     def limit_costs(self, costs: Shop, most: int) -> None:
         """No job alone costs more than the whole schedule."""
-        for at, (job, *_) in enumerate(self.shop.operations):
-            weight = costs.weight[job]
-            if weight > most if costs.counts_jobs else weight:
-                deadline = costs.due[job] + (0 if costs.counts_jobs else most // weight)
-                self.late[2 * at + 1] = min(self.late[2 * at + 1], deadline)
+        for at, operation in enumerate(self.shop.operations):
+            self.late[2 * at + 1] = min(self.late[2 * at + 1], costs.deadline(operation.job, most))
 
     def way(self, at: int, pool: int) -> WayInWindow | None:
+        """None if the operation cannot run on that pool within its window."""
         hours: Any = self.rules.hours[pool]
         time = self.shop.operations[at].times[pool]
         soonest_start, soonest_end = self.early[2 * at : 2 * at + 2]
@@ -158,9 +174,9 @@ class TimeWindows:
             passed.append(hours.open_until(end_by) - time + 1 if time else hours.open_until(end_by + 1))
         last = hours.end_of(0, min(passed)) - 1 if passed else math.inf
         last_end = hours.end_of(last, time) if passed else None
-        return WayInWindow(
-            pool, time, start, hours.end_of(start, time), last, end_by if last_end is None else last_end
-        )
+        if last_end is None:
+            last_end = end_by
+        return WayInWindow(pool, time, start, hours.end_of(start, time), last, last_end)
 
     def ways(self, at: int) -> list[WayInWindow]:
         return [way for pool in self.usable[at] if (way := self.way(at, pool))]
@@ -174,9 +190,10 @@ class TimeWindows:
                 self.late[earlier] = min(self.late[earlier], self.late[later] - length)
         ways = self.ways(at)
         if ways:
-            _, _, first_starts, first_ends, last_starts, last_ends = zip(*ways, strict=True)
-            self.early[2 * at : 2 * at + 2] = min(first_starts), min(first_ends)
-            self.late[2 * at : 2 * at + 2] = max(last_starts), max(last_ends)
+            self.early[2 * at] = min(way.first_start for way in ways)
+            self.early[2 * at + 1] = min(way.first_end for way in ways)
+            self.late[2 * at] = max(way.last_start for way in ways)
+            self.late[2 * at + 1] = max(way.last_end for way in ways)
         return bool(ways)
 
     def job_ends(self) -> list[int]:
@@ -193,9 +210,11 @@ def spans_open_at(rules: Constraints, pools: set[int], until: int) -> list[tuple
     need(count < 3 * 10**6, "there are too many closed spans")
     found = []
     for spans in {tuple(rules.spans[pool]) for pool in pools}:
-        repeats = [(range(start, until, every or until + 1), end - start) for start, end, every, _ in spans]
+        closed = []
+        for start, end, every, _ in spans:
+            closed += [(again, again + end - start) for again in range(start, until, every or until + 1)]
         opened = 0
-        for start, end in sorted((start, start + length) for starts, length in repeats for start in starts):
+        for start, end in sorted(closed):
             found.append((opened, start))
             opened = max(opened, end)
         found.append((opened, until))
@@ -208,12 +227,8 @@ def spans_open_at(rules: Constraints, pools: set[int], until: int) -> list[tuple
     return joined
 
 
-def summed_capacity(resource: Supply, first: int, last: int) -> int:
-    steps = zip(resource.capacities.items(), [*resource.capacities, last][1:], strict=True)
-    return sum(most * max(0, min(end, last) - max(start, first)) for (start, most), end in steps)
-
-
 def is_overloaded(windows: TimeWindows, load: Json) -> bool:
+    """Whether more work must fall into a span of time than a resource, or some pools, can do in it."""
     shop = windows.shop
     rules = windows.rules
     first = whole(load, "from")
@@ -223,18 +238,18 @@ def is_overloaded(windows: TimeWindows, load: Json) -> bool:
         resource = rules.resources[whole(load, "resource", 0, len(rules.resources) - 1)]
         demand = resource.demand
         spans = spans_open_at(rules, {pool for _, pool in demand}, last)
-        supply = sum(summed_capacity(resource, max(start, first), end) for start, end in spans)
+        supply = sum(resource.between(max(start, first), end) for start, end in spans)
     else:
         pools = set(wholes(load, "pools", None, 0, len(shop.pools) - 1))
         demand = {
             (at, pool): 1 for at, each in enumerate(shop.operations) for pool in each.times if pool in pools
         }
-        open_times = {
-            pool: rules.hours[pool].open_until(last) - rules.hours[pool].open_until(first) for pool in pools
-        }
-        supply = sum(shop.pools[pool].capacity * time for pool, time in open_times.items())
+        supply = sum(
+            shop.pools[pool].capacity * rules.hours[pool].open_between(first, last) for pool in pools
+        )
 
     def least_work(at: int, way: WayInWindow) -> Any:
+        """It has the least in the span at its first start or at its last. All counts in open time."""
         if way.last_start == math.inf:
             return 0
         moments = (first, last, way.first_start, way.last_start)

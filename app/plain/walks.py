@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from schedcert.plain.basics import Array, Json, Table, Work, need, rounded_up, whole, wholes
+from schedcert.plain.basics import Array, Forecast, Json, Table, need, rounded_up, whole, wholes
 from schedcert.plain.line import ALL_JOBS, Line
 from schedcert.plain.shop import NO_JOB, Shop
 
@@ -25,7 +25,7 @@ class Positions(Line):
         self.spans = whole(certificate, "spans", 0, machines)
         prices = [price * 2**shift for price in wholes(certificate, "prices", jobs, -np.inf)]
         super().__init__(shop, scale, prices)
-        Work.ahead(3e-9 * jobs * jobs * machines * (3 + jobs * self.spans), kind=self.kind)
+        Forecast.add(3e-9 * jobs * jobs * machines * (3 + jobs * self.spans), kind=self.kind)
 
         ends = np.array(wholes(certificate, "ends", jobs, 0, scale), self.kind)
         flows = wholes(certificate, "along", jobs * max(1, self.spans) * machines, 0, jobs * scale)
@@ -117,7 +117,7 @@ class Walks(Line):
         )
         self.origin = min(shop.release)
         self.tick = whole(certificate, "tick", 1, (2 * shop.horizon - self.origin) // self.ticks)
-        Work.ahead(self.ticks * (4e-5 + 3e-8 * count * count), kind=self.kind)
+        Forecast.add(self.ticks * (4e-5 + 3e-8 * count * count), kind=self.kind)
 
         # By a job and the next, the ticks between their ends. A job's step to itself stands for stopping.
         setups = self.setups[0][:NO_JOB] if self.setups else np.zeros((count, count), self.kind)

@@ -8,7 +8,7 @@ from schedcert.plain.holds import Choice, holds_of
 from schedcert.plain.shop import Shop
 
 
-class Window(NamedTuple):
+class LoadWindow(NamedTuple):
     """For a value v, it lasts from `opens` to v - `margin`."""
 
     opens: int
@@ -16,13 +16,13 @@ class Window(NamedTuple):
     weight: int
 
 
-def windows_of(shop: Shop, certificate: Json) -> dict[int, Window]:
+def windows_of(shop: Shop, certificate: Json) -> dict[int, LoadWindow]:
     """By pool."""
     windows = {}
     for window in listed(certificate["windows"]):
         pool = whole(window, "pool", 0, len(shop.pools) - 1)
         need(pool not in windows, "a pool has two windows")
-        windows[pool] = Window(
+        windows[pool] = LoadWindow(
             opens=whole(window, "from", -math.inf),
             margin=whole(window, "margin", -math.inf),
             weight=whole(window, "weight", 1),

@@ -11,7 +11,7 @@ from helpers.machine_time_cases import machine_objectives_of
 from helpers.workshop_cases import OBJECTIVES, setup_of, value_of_ends
 from schedcert import InputError
 from schedcert.numeric import jsontext
-from schedcert.plain.basics import Failure, Work
+from schedcert.plain.basics import Failure, Forecast
 from schedcert.plain.command import MALFORMED
 from schedcert.plain.fronts import FrontReview
 from schedcert.verify import check
@@ -103,7 +103,7 @@ def outcomes(data):
         ours = ("solver" if report.not_checked else "checked") if report.ok else "failed"
     except InputError:
         ours = "failed"
-    Work.seconds = 0
+    Forecast.seconds = 0
     try:
         lines = list(FrontReview(json.loads(jsontext.dumps(data), parse_float=Decimal)).findings())
     except (Failure, *MALFORMED):

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from schedcert import InputError
 from schedcert.numeric import jsontext
-from schedcert.plain.basics import Failure, Work
+from schedcert.plain.basics import Failure, Forecast
 from schedcert.plain.command import MALFORMED
 from schedcert.plain.kinds import derive, problem_of, refute
 from schedcert.plain.review import Review
@@ -28,7 +28,7 @@ def as_saved(value):
 
 def plain_outcome(data):
     """None if it fails, and else whether something rests on a solver's word."""
-    Work.seconds = 0
+    Forecast.seconds = 0
     try:
         return any(line.startswith("NOT CHECKED") for line in list(Review(data).findings()))
     except (Failure, *MALFORMED):
@@ -55,7 +55,7 @@ def our_bound(instance, objective, certificate):
 
 
 def plain_bound(instance, objective, certificate):
-    Work.seconds = 0
+    Forecast.seconds = 0
     try:
         return derive(problem_of(as_saved(instance.to_json()), objective), certificate)
     except (Failure, *MALFORMED):
@@ -69,7 +69,7 @@ def bounds_of(*given):
 
 def refutations_of(instance, objective, certificate):
     """Whether `verify` and the plain checker take it as a proof that there is no schedule."""
-    Work.seconds = 0
+    Forecast.seconds = 0
     ours = plain = False
     with suppress(CertificateError):
         explain_infeasibility(instance, certificate)

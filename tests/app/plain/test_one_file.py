@@ -16,7 +16,7 @@ import pytest
 from schedcert.cli import main
 from schedcert.output.one_file import SECTIONS, needs_of, plain_checker
 from schedcert.plain import command
-from schedcert.plain.basics import Work
+from schedcert.plain.basics import Forecast
 
 SAMPLES = Path(__file__).parents[2] / "samples"
 
@@ -171,9 +171,9 @@ def test_one_failure_among_several_files_sets_the_status(tmp_path):
 
 
 def test_long_work_is_announced_once_and_beforehand(monkeypatch, capsys):
-    monkeypatch.setattr(Work, "seconds", 0)
-    Work.ahead(59)
+    monkeypatch.setattr(Forecast, "seconds", 0)
+    Forecast.add(59)
     assert capsys.readouterr().err == ""
-    Work.ahead(100)
-    Work.ahead(100)
+    Forecast.add(100)
+    Forecast.add(100)
     assert capsys.readouterr().err.count("roughly 3 minutes") == 1
