@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from schedcert.models.ladder import Ladder, LadderTuning, Rung
-from schedcert.proving.case_tree import CaseTree
-from schedcert.proving.prover import Budget
+from schedcert.proving.case_tree import ClauseTree
+from schedcert.proving.prover import ProofBudget
 
 CLIMBING = LadderTuning(
     growth=5,
@@ -34,7 +34,7 @@ MOST_TIMES_AS_LONG = 16
 SHARE_FOR_THE_REST = 0.5
 
 
-class Mark(NamedTuple):
+class TreeProgress(NamedTuple):
     """How far a tree had come when it got its target."""
 
     parts: int = 0
@@ -42,11 +42,11 @@ class Mark(NamedTuple):
     open_share: float = 1.0
 
 
-def mark_of(tree: CaseTree) -> Mark:
-    return Mark(len(tree.parts), tree.seconds, tree.open_share)
+def progress_of(tree: ClauseTree) -> TreeProgress:
+    return TreeProgress(len(tree.parts), tree.seconds, tree.open_share)
 
 
-def available_seconds(budget: Budget) -> float:
+def available_seconds(budget: ProofBudget) -> float:
     return EFFICIENCY * budget.workers * budget.seconds_left
 
 
@@ -63,7 +63,8 @@ class Aiming:
         self.rungs.append((target, round(seconds, 4), bound_before))
         self._ladder.record_refutation(target, seconds, bound_before)
 
-    def next_target(self, useful: range, budget: Budget) -> int:
+    def next_target(self, useful: range, budget: ProofBudget) -> int:
+        """One that should be refuted in the time that is left."""
         available = available_seconds(budget)
         # What this run cannot finish is aimed so as to be worth a later run's while.
         if available < self._ladder.last_seconds:
@@ -76,7 +77,7 @@ class Aiming:
     def likely_seconds(self, target: int) -> float:
         return self._ladder.seconds_for(target)
 
-    def target_in_time(self, tree: CaseTree, since: Mark, budget: Budget) -> int:
+    def target_in_time(self, tree: ClauseTree, since: TreeProgress, budget: ProofBudget) -> int:
         """The tree's own target, unless its pace `since` shows that it would not be finished."""
         available = max(available_seconds(budget), 1e-3)
         spent = tree.seconds - since.seconds
@@ -97,7 +98,7 @@ class Aiming:
         """Whether the least useful target is at most twice as dear."""
         return target + self._ladder.doubling() >= useful.start
 
-    def in_reach_after(self, rest: Rung, budget: Budget) -> int:
+    def in_reach_after(self, rest: Rung, budget: ProofBudget) -> int:
         """The target for the cases that are left, now that they have been refuted at the `rest`'s."""
         growth = SHARE_FOR_THE_REST * available_seconds(budget) / max(rest.seconds, 1e-3)
         rise = self._ladder.doubling() * math.log2(max(growth, 1e-3))

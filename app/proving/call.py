@@ -12,14 +12,14 @@ from schedcert.instances.errors import InputError, located
 from schedcert.instances.schedule import Schedule
 from schedcert.proving import resuming
 from schedcert.proving.board import ProvingBoard, digests_in, stands_alone
-from schedcert.proving.cluster import Cluster
-from schedcert.proving.crew import Crew
+from schedcert.proving.cluster import ClusterSite
+from schedcert.proving.crew import TaskRunner
 from schedcert.proving.folder import MANIFEST, CannotWrite, ProofFolder
 from schedcert.proving.keeper import Keeper
 from schedcert.proving.manifest import Manifest
-from schedcert.proving.ordinary import Ordinary
+from schedcert.proving.ordinary import OrdinaryMethods
 from schedcert.proving.provers import ProverListing, prover_for
-from schedcert.proving.sites import Site, Threads
+from schedcert.proving.sites import ProofSite, ThreadSite
 from schedcert.result import Result
 from schedcert.solving.choosing import choose_for
 from schedcert.solving.dask_connection import Connection
@@ -41,7 +41,7 @@ class _LongProof:
 
     keeper: Keeper
     listing: ProverListing
-    site: Site
+    site: ProofSite
     auto: Method
     limit: float
     survey: bool
@@ -74,7 +74,7 @@ class _LongProof:
         keeper = self.keeper
         resuming.post_saved_ordinary(keeper)
         self._resume(run)
-        ordinary = Ordinary(usual_run, self.auto, survey=self.survey)
+        ordinary = OrdinaryMethods(usual_run, self.auto, survey=self.survey)
         ordinary.start(self.limit)
         # It waits for a schedule, if the saved one was left out.
         self._resume(run)
@@ -82,7 +82,7 @@ class _LongProof:
             return
         if keeper.prover is None:
             keeper.prover = self.listing.make(run, keeper.folder, None)
-        Crew(run, keeper, keeper.prover, self.site, ordinary).prove()
+        TaskRunner(run, keeper, keeper.prover, self.site, ordinary).prove()
         if not run.stopped():
             self.is_exhausted = True
             ordinary.take_the_rest()
@@ -140,11 +140,11 @@ def _finished(proof: _LongProof, result: Result) -> Result:
     )
 
 
-def _site(request: ProofRequest, run: Run[Any], stack: ExitStack) -> Site:
+def _site(request: ProofRequest, run: Run[Any], stack: ExitStack) -> ProofSite:
     if request.cluster is None:
-        return Threads(run.workers)
+        return ThreadSite(run.workers)
     connection = stack.enter_context(closing(Connection(request.cluster, run.warn)))
-    return Cluster(connection)
+    return ClusterSite(connection)
 
 
 def solve(

@@ -8,12 +8,12 @@ Literal = tuple[int, int]
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class TreePart:
     """It goes on from the lemmas of its `parent`, in the case of its `literal`. It took so many `seconds`."""
 
     digest: str
     target: int
-    parent: "Part | None"
+    parent: "TreePart | None"
     literal: Literal | None
     is_leaf: bool
     seconds: float
@@ -23,7 +23,7 @@ class Part:
 class OpenCase:
     """`hints` is the digest of a file. With a `split`, it can still be made into two cases."""
 
-    parent: Part | None = None
+    parent: TreePart | None = None
     literal: Literal | None = None
     hints: str | None = None
     split: Literal | None = None
@@ -39,6 +39,7 @@ class OpenCase:
         return 0.5**count
 
     def halves(self) -> list[Self]:
+        """The case of the split's literal, and that of its denial."""
         assert self.split is not None
         side, value = self.split
         literals = [(side, value), (side ^ 1, 2 - value)]
@@ -46,11 +47,11 @@ class OpenCase:
 
 
 @dataclass(eq=False)
-class CaseTree:
+class ClauseTree:
     """The `target` may fall, since what is refuted stays so. Each part comes after its parent."""
 
     target: int
-    parts: list[Part] = field(default_factory=list)
+    parts: list[TreePart] = field(default_factory=list)
     open_cases: list[OpenCase] = field(default_factory=lambda: [OpenCase()])
     # Of all its parts.
     seconds: float = field(init=False)
@@ -67,11 +68,11 @@ class CaseTree:
     def open_share(self) -> float:
         return sum(case.share for case in self.open_cases)
 
-    def lowered(self, target: int) -> "CaseTree":
+    def lowered(self, target: int) -> "ClauseTree":
         """A twin, which shares all that has been done."""
-        return CaseTree(target, self.parts.copy(), self.open_cases.copy())
+        return ClauseTree(target, self.parts.copy(), self.open_cases.copy())
 
-    def advance(self, case: OpenCase, part: Part, rest: OpenCase | None) -> None:
+    def advance(self, case: OpenCase, part: TreePart, rest: OpenCase | None) -> None:
         """The part is done, and leaves the `rest` of its case."""
         self.open_cases.remove(case)
         self.parts.append(part)
@@ -85,7 +86,7 @@ class CaseTree:
 
     def reopen(self, digest: str) -> None:
         """Drop the parts that are this file and all below them, and open their cases again."""
-        dropped: set[Part | None] = set()
+        dropped: set[TreePart | None] = set()
         reopened = []
         for part in self.parts:
             if part.parent in dropped:
@@ -100,8 +101,8 @@ class CaseTree:
         hints = {case.hints for case in self.open_cases if case.hints}
         return hints | {part.digest for part in self.parts}
 
-    def _numbers(self) -> dict[Part | None, int | None]:
-        numbers: dict[Part | None, int | None] = {part: at for at, part in enumerate(self.parts)}
+    def _numbers(self) -> dict[TreePart | None, int | None]:
+        numbers: dict[TreePart | None, int | None] = {part: at for at, part in enumerate(self.parts)}
         return numbers | {None: None}
 
     def rows(self) -> list[dict[str, Any]]:
@@ -129,31 +130,23 @@ class CaseTree:
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
         """Raises `KeyError`, `IndexError`, `TypeError` or `ValueError` unless it is as `to_json` wrote it."""
-        parts: list[Part] = []
+        parts: list[TreePart] = []
 
-        def parent_in(row: Mapping[str, Any]) -> Part | None:
+        def parent_in(row: Mapping[str, Any]) -> TreePart | None:
             return None if row["parent"] is None else parts[row["parent"]]
 
         for row in data["parts"]:
-            literal = _literal(row["case"])
-            is_leaf = bool(row["is_leaf"])
-            parts.append(
-                Part(
-                    str(row["sha256"]),
-                    int(row["refuted"]),
-                    parent_in(row),
-                    literal,
-                    is_leaf,
-                    float(row["seconds"]),
-                )
+            part = TreePart(
+                digest=str(row["sha256"]),
+                target=int(row["refuted"]),
+                parent=parent_in(row),
+                literal=_literal(row["case"]),
+                is_leaf=bool(row["is_leaf"]),
+                seconds=float(row["seconds"]),
             )
+            parts.append(part)
         cases = [
-            OpenCase(
-                parent_in(row),
-                _literal(row["literal"]),
-                row["hints"],
-                _literal(row["split"]),
-            )
+            OpenCase(parent_in(row), _literal(row["literal"]), row["hints"], _literal(row["split"]))
             for row in data["open"]
         ]
         return cls(int(data["target"]), parts, cases)

@@ -23,8 +23,8 @@ from schedcert.models.clauses.state import OVERGROWN, REFUTED, SATISFIED, SEARCH
 from schedcert.models.clauses.steering import Steering
 from schedcert.numeric.bundles import Float64s
 from schedcert.numeric.numbers import text
-from schedcert.proving.case_tree import CaseTree, Literal, OpenCase, Part
-from schedcert.proving.prover import Budget, Store
+from schedcert.proving.case_tree import ClauseTree, Literal, OpenCase, TreePart
+from schedcert.proving.prover import ProofBudget, Store
 from schedcert.proving.refutations import Refutations
 from schedcert.verify.checkers import evaluate
 from schedcert.verify.clauses.cases import Case
@@ -57,7 +57,7 @@ class CheckedOutcome:
     """A part that has passed, and the `rest` of its case. There is neither if the search ended otherwise."""
 
     outcome: CaseOutcome
-    part: Part | None = None
+    part: TreePart | None = None
     rest: OpenCase | None = None
 
 
@@ -93,7 +93,7 @@ class ClauseProver:
     def is_finished(self) -> bool:
         return self._overflows >= MAX_OVERFLOWS or not self._refutations.useful_targets()
 
-    def _free_case(self, tree: CaseTree) -> OpenCase | None:
+    def _free_case(self, tree: ClauseTree) -> OpenCase | None:
         """Depth first, which keeps few cases open."""
         case = next((case for case in reversed(tree.open_cases) if case not in self._running), None)
         if case is None or case.split is None:
@@ -102,14 +102,14 @@ class ClauseProver:
         return tree.open_cases[-1]
 
     def _hints_of(self, case: OpenCase, given: Lemmas) -> Hints | None:
-        """A search can do without them."""
+        """None if they are missing or do not fit, since a search can do without them."""
         try:
             hints = Hints.from_bytes(stored_part(self._store.path, case.hints)) if case.hints else None
         except CertificateError:
             return None
         return hints if hints and hints.fits(self._formulation.side_count // 2, given) else None
 
-    def _seconds_for_a_part(self, tree: CaseTree, budget: Budget) -> float:
+    def _seconds_for_a_part(self, tree: ClauseTree, budget: ProofBudget) -> float:
         seconds = max(
             USUAL_SECONDS,
             SECONDS_PER_SIDE * self._formulation.side_count,
@@ -128,7 +128,7 @@ class ClauseProver:
             seed=self._run.seed,
         )
 
-    def next_task(self, budget: Budget) -> CaseTask | None:
+    def next_task(self, budget: ProofBudget) -> CaseTask | None:
         useful = self._refutations.useful_targets()
         if self.is_finished:
             return None
@@ -136,9 +136,9 @@ class ClauseProver:
         case = self._free_case(tree)
         if case is None:
             return None
-        lemmas = (
-            NO_LEMMAS if case.parent is None else lemmas_in(stored_part(self._store.path, case.parent.digest))
-        )
+        lemmas = NO_LEMMAS
+        if case.parent is not None:
+            lemmas = lemmas_in(stored_part(self._store.path, case.parent.digest))
         search = CaseSearch(
             formulation=self._formulation,
             target=tree.target,
@@ -154,7 +154,7 @@ class ClauseProver:
     def is_wanted_back(self, task: CaseTask) -> bool:
         return not any(task.case in tree.open_cases for tree in self._refutations.under_way)
 
-    def _check_of(self, part: Part) -> PartCheck:
+    def _check_of(self, part: TreePart) -> PartCheck:
         parent = None if part.parent is None else part.parent.digest
         case = Case(part.digest, part.target, parent, part.literal, part.is_leaf)
         return self._checker.check_of(self._store.path, case)
@@ -164,7 +164,7 @@ class ClauseProver:
         return side in range(self._formulation.side_count) and value in range(MAX_TIME)
 
     def _require_sound(self, outcome: Any) -> None:
-        """All but the part, which may have come from another machine too."""
+        """It may have come from another machine. Its part is checked later, and all else here."""
         require(isinstance(outcome, CaseOutcome), "it is no outcome of a case")
         require(outcome.status in (REFUTED, SEARCHING, SATISFIED, OVERGROWN), "its status is unknown")
         require(0 <= outcome.seconds < math.inf, "its seconds are no length of time")
@@ -186,7 +186,7 @@ class ClauseProver:
         case = task.case
         is_leaf = outcome.status == REFUTED
         digest = self._store.put(outcome.part)
-        part = Part(digest, task.work.target, case.parent, case.literal, is_leaf, float(outcome.seconds))
+        part = TreePart(digest, task.work.target, case.parent, case.literal, is_leaf, float(outcome.seconds))
         check_parts([self._check_of(part)])
         if is_leaf:
             return CheckedOutcome(outcome, part)

@@ -25,7 +25,7 @@ def attend(version: str, parcel: bytes, seconds: float) -> bytes:
     return pickle.dumps(work(lambda: time.monotonic() >= until))
 
 
-class Cluster:
+class ClusterSite:
     is_remote = True
 
     def __init__(self, connection: Connection) -> None:

@@ -10,10 +10,10 @@ from schedcert.engine.run import Run
 from schedcert.instances.errors import InternalError
 from schedcert.proving.folder import CannotWrite, OverLimit
 from schedcert.proving.keeper import Keeper
-from schedcert.proving.ordinary import Ordinary
-from schedcert.proving.prover import Budget, Prover, Task
+from schedcert.proving.ordinary import OrdinaryMethods
+from schedcert.proving.prover import ProofBudget, ProofTask, Prover
 from schedcert.proving.resuming import discard_damaged
-from schedcert.proving.sites import Lost, Site
+from schedcert.proving.sites import Lost, ProofSite
 from schedcert.verify.fields import CertificateError
 from schedcert.verify.proof_folders import remembering
 
@@ -23,8 +23,12 @@ MAX_FAULTS = 5
 MAX_WARNINGS = 5
 
 
-class Crew:
-    def __init__(self, run: Run[Any], keeper: Keeper, prover: Prover, site: Site, ordinary: Ordinary) -> None:
+class TaskRunner:
+    """Each thread takes a task of the prover, or a stint of the ordinary method when one is due."""
+
+    def __init__(
+        self, run: Run[Any], keeper: Keeper, prover: Prover, site: ProofSite, ordinary: OrdinaryMethods
+    ) -> None:
         self._run = run
         self._keeper = keeper
         self._prover = prover
@@ -35,7 +39,7 @@ class Crew:
         self._workers = 0
         self._slots = 0
         self._under_way = 0
-        self._is_one_away = False
+        self._is_stint_running = False
         self._is_finished = False
         self._faults = 0
         self._faults_in_a_row = 0
@@ -52,17 +56,17 @@ class Crew:
                 self._workers, self._slots = self._site.capacity()
             except Lost as loss:
                 self._keeper.stop(loss)
-            self._hire(threads)
+            self._start_threads(threads)
             time.sleep(POLL_SECONDS)
         if self._keeper.obstacle is not None:
-            # That ends a stretch of the ordinary method too.
+            # That ends a stint of the ordinary method too.
             self._run.board.halted = True
         for thread in threads:
             thread.join()
         if self._errors:
             raise self._errors[0]
 
-    def _hire(self, threads: list[threading.Thread]) -> None:
+    def _start_threads(self, threads: list[threading.Thread]) -> None:
         """Beside a cluster, the ordinary method has a thread of its own."""
         while len(threads) < self._slots + self._site.is_remote:
             thread = threading.Thread(target=self._serve, daemon=True)
@@ -79,42 +83,44 @@ class Crew:
     def _serve(self) -> None:
         try:
             with remembering(self._keeper.passed):
-                while job := self._next_job():
-                    job()
+                while action := self._next_action():
+                    action()
         except CannotWrite as obstacle:
             self._keeper.stop(obstacle)
         except BaseException as error:
             self._errors.append(error)
             self._run.board.halted = True
 
-    def _next_job(self) -> Callable[[], None] | None:
+    def _next_action(self) -> Callable[[], None] | None:
         with self._turn:
             while not self._is_over():
                 if self._prover.is_finished:
                     self._is_finished = True
-                elif job := self._stretch() or self._task():
-                    return job
+                elif action := self._due_stint() or self._due_task():
+                    return action
                 else:
                     self._turn.wait(POLL_SECONDS)
         return None
 
-    def _stretch(self) -> Callable[[], None] | None:
-        if self._is_one_away:
+    def _due_stint(self) -> Callable[[], None] | None:
+        if self._is_stint_running:
             return None
-        stretch = self._ordinary.due_stretch(is_ahead=not self._keeper.has_led)
-        self._is_one_away = stretch is not None
-        return stretch and partial(self._leave_for, stretch)
+        stint = self._ordinary.due_stint(is_ahead=not self._keeper.has_led)
+        self._is_stint_running = stint is not None
+        return stint and partial(self._run_stint, stint)
 
-    def _leave_for(self, stretch: Callable[[], None]) -> None:
-        stretch()
-        self._is_one_away = False
+    def _run_stint(self, stint: Callable[[], None]) -> None:
+        stint()
+        self._is_stint_running = False
 
-    def _task(self) -> Callable[[], None] | None:
-        slots = self._slots - (self._is_one_away and not self._site.is_remote)
+    def _due_task(self) -> Callable[[], None] | None:
+        slots = self._slots
+        if self._is_stint_running and not self._site.is_remote:
+            slots -= 1
         if self._under_way >= slots:
             return None
         try:
-            task = self._prover.next_task(Budget(self._workers, slots, self._run.time_left()))
+            task = self._prover.next_task(ProofBudget(self._workers, slots, self._run.time_left()))
         except CertificateError as fault:
             return partial(self._recover, fault)
         if task is None:
@@ -122,10 +128,10 @@ class Crew:
         self._under_way += 1
         return partial(self._carry_out, task)
 
-    def _should_stop(self, task: Task) -> bool:
+    def _should_stop(self, task: ProofTask) -> bool:
         return self._is_over() or (not self._site.is_remote and self._prover.is_wanted_back(task))
 
-    def _checked(self, task: Task, outcome: Any) -> Any:
+    def _checked(self, task: ProofTask, outcome: Any) -> Any:
         try:
             return self._prover.checked(task, outcome)
         except OverLimit:
@@ -133,7 +139,8 @@ class Crew:
             self._keeper.save()
             return self._prover.checked(task, outcome)
 
-    def _checked_outcome(self, task: Task) -> Any:
+    def _checked_outcome(self, task: ProofTask) -> Any:
+        """Any error in what another machine sent back counts as a failed check."""
         outcome = self._site.perform(task.work, partial(self._should_stop, task), self._run.time_left())
         with self._checking:
             try:
@@ -145,7 +152,7 @@ class Crew:
                     raise
                 raise CertificateError(f"it is garbled ({type(error).__name__}: {error})") from None
 
-    def _carry_out(self, task: Task) -> None:
+    def _carry_out(self, task: ProofTask) -> None:
         try:
             checked = self._checked_outcome(task)
         except (CannotWrite, CertificateError, Lost) as fault:
@@ -169,6 +176,7 @@ class Crew:
             self._turn.notify_all()
 
     def _recover(self, fault: Exception) -> None:
+        """A task has failed. Its work is done again, unless that keeps happening."""
         if self._is_over():
             return
         self._faults_in_a_row += 1

@@ -21,7 +21,7 @@ from schedcert.models.permutation.end_tree_sizing import HOPELESS_NODES, Sized, 
 from schedcert.models.permutation.end_tree_stretches import END, StretchWork, Walked, midpoint
 from schedcert.numeric.numbers import Int64s, text
 from schedcert.proving.aiming import available_seconds
-from schedcert.proving.prover import Budget, Store
+from schedcert.proving.prover import ProofBudget, Store
 from schedcert.proving.stretched_tree import Stretch, StretchedTree
 from schedcert.verify.fields import require
 from schedcert.verify.permutation.end_tree_parts import KIND, MAX_PART_WORK, TreeParts
@@ -80,7 +80,9 @@ class EndTreeProver:
         self._fields = {"kind": KIND, "grid": line.grid}
         self._checker = TreeParts(run.instance, run.objective, self._fields)
         # The tree's root takes these two bounds for granted.
-        self._lowest = int(max(line.times.sum(axis=0).max(), (line.times.sum(axis=1) + line.release).max()))
+        busiest_machine = line.times.sum(axis=0).max()
+        longest_job = (line.times.sum(axis=1) + line.release).max()
+        self._lowest = int(max(busiest_machine, longest_job))
         self._highest = line.ceiling - 1
         saved = saved or {"proven": None, "unfinished": []}
         self._proven: StretchedTree | None = saved["proven"] and StretchedTree.from_json(saved["proven"])
@@ -123,7 +125,8 @@ class EndTreeProver:
     def _next_size(self) -> float:
         return max(self._nodes_in(FIRST_SECONDS), GROWTH * self._proven.nodes if self._proven else 0)
 
-    def _sizing_task(self, useful: range, budget: Budget) -> SizingTask:
+    def _sizing_task(self, useful: range, budget: ProofBudget) -> SizingTask:
+        """It seeks a tree of about `wanted` nodes, or of up to `closing` if that closes the gap."""
         available = self._nodes_in(available_seconds(budget))
         last = self._proven.nodes if self._proven else 0
         wanted = self._next_size()
@@ -158,7 +161,7 @@ class EndTreeProver:
                 return True
         return False
 
-    def _seconds_for_a_part(self, tree: StretchedTree, budget: Budget) -> float:
+    def _seconds_for_a_part(self, tree: StretchedTree, budget: ProofBudget) -> float:
         if len(tree.open) < budget.slots:
             # Others are waiting for a share of this stretch.
             return SHORTEST_SECONDS
@@ -166,7 +169,7 @@ class EndTreeProver:
         seconds_left = min(nodes_left / self._nodes_in(budget.slots), budget.seconds_left)
         return min(max(SHARE_OF_REST * seconds_left, SHORTEST_SECONDS), LONGEST_SECONDS)
 
-    def _stretch_task(self, tree: StretchedTree, budget: Budget) -> StretchTask | None:
+    def _stretch_task(self, tree: StretchedTree, budget: ProofBudget) -> StretchTask | None:
         # Spare stretches keep a worker busy whose own has come to an end.
         while len(tree.open) < 2 * budget.slots - 1 and self._divide_one(tree):
             pass
@@ -183,7 +186,7 @@ class EndTreeProver:
         task = self._running[stretch] = StretchTask(tree, stretch, work)
         return task
 
-    def next_task(self, budget: Budget) -> TreeTask | None:
+    def next_task(self, budget: ProofBudget) -> TreeTask | None:
         useful = self._useful_targets()
         self._unfinished = [tree for tree in self._unfinished if tree.target in useful]
         if self._is_hopeless or not useful or self._sizing is not None:

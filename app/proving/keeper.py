@@ -41,11 +41,13 @@ class Keeper:
         self.obstacle: str | None = None
         # The ordinary bound that the manifest stands for. None while the saved one is still to be checked.
         self.saved_ordinary: Bound | None = None
+        # The files that results of earlier runs may name, and those that the manifest on the disk keeps.
         self._kept_before = set(manifest.kept)
         self._kept_on_disk = set(manifest.kept)
         self._posted: Certificate | None = None
+        # The files that a result of this run may name.
         self._offered: set[str] = set()
-        self._due = 0.0
+        self._next_save = 0.0
         self._saving = threading.RLock()
 
     def stop(self, obstacle: object) -> None:
@@ -83,7 +85,7 @@ class Keeper:
             self.folder.write_manifest(content)
             self._kept_on_disk = manifest.kept
             pause = (time.monotonic() - began) / SAVING_SHARE
-            self._due = began + min(max(SAVE_SECONDS, pause), MAX_SAVE_SECONDS)
+            self._next_save = began + min(max(SAVE_SECONDS, pause), MAX_SAVE_SECONDS)
 
     def try_to_save(self) -> None:
         try:
@@ -93,7 +95,7 @@ class Keeper:
 
     def tend(self) -> None:
         """To be called often, by a thread that does no proving."""
-        if time.monotonic() >= self._due and self.obstacle is None:
+        if time.monotonic() >= self._next_save and self.obstacle is None:
             self.try_to_save()
             self.folder.hand_over()
         with self.turn:

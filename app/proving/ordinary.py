@@ -1,4 +1,4 @@
-"""The ordinary methods' part in a long proof: a start on all workers, and then stretches on one."""
+"""The ordinary methods' part in a long proof: a start on all workers, and then short stints on one."""
 
 import random
 from collections.abc import Callable
@@ -17,10 +17,10 @@ MAX_START_SECONDS = 2.0
 SEARCH_SHARE_SOLVING = 0.1
 SEARCH_SHARE_SURVEYING = 0.04
 AUTO_SHARE = 0.5
-# A method begins anew in each stretch, so each lasts this share of all before it, within these limits.
-STRETCH_GROWTH = 0.3
-SHORTEST_STRETCH = 1.0
-LONGEST_STRETCH = 120.0
+# A method begins anew in each stint, so each lasts this share of all before it, within these limits.
+STINT_GROWTH = 0.3
+SHORTEST_STINT = 1.0
+LONGEST_STINT = 120.0
 
 
 def _call(method: Method, run: Run[Any]) -> None:
@@ -31,7 +31,7 @@ def _call(method: Method, run: Run[Any]) -> None:
         method.target(run, **settings)
 
 
-class Ordinary:
+class OrdinaryMethods:
     """`auto` is the method that the call would have run without a folder."""
 
     def __init__(self, run: Run[Any], auto: Method, *, survey: bool) -> None:
@@ -43,6 +43,7 @@ class Ordinary:
         self._search_share = SEARCH_SHARE_SURVEYING if survey else SEARCH_SHARE_SOLVING
         # A run that goes on from a better schedule does not repeat the searches of the one before.
         self._seeds = random.Random(f"{run.seed} {run.value} {run.checked_bound}")
+        # The seconds that are due to it, and those that its stints have had.
         self._owed = 0.0
         self._spent = 0.0
         self._counted_until = clock()
@@ -62,12 +63,12 @@ class Ordinary:
     def take_the_rest(self) -> None:
         _call(self._auto, self._afresh(self._run.time_left()))
 
-    def due_stretch(self, *, is_ahead: bool) -> Callable[[], None] | None:
-        """Work for one thread, if it is due. `is_ahead`: the long proof has not passed its bound."""
+    def due_stint(self, *, is_ahead: bool) -> Callable[[], None] | None:
+        """Work for one thread, if it is due. It `is_ahead` while the long proof has not passed its bound."""
         now = clock()
         self._owed += (AUTO_SHARE if is_ahead else self._search_share) * (now - self._counted_until)
         self._counted_until = now
-        seconds = min(max(SHORTEST_STRETCH, STRETCH_GROWTH * self._spent), LONGEST_STRETCH)
+        seconds = min(max(SHORTEST_STINT, STINT_GROWTH * self._spent), LONGEST_STINT)
         if self._owed < seconds or self._run.time_left() < 2 * seconds or self._run.is_checking:
             return None
         seconds = min(self._owed, 2 * seconds, self._run.time_left() / 2)

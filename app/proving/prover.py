@@ -13,7 +13,7 @@ Work = Callable[[Callable[[], bool]], Any]
 
 
 @dataclass(frozen=True)
-class Budget:
+class ProofBudget:
     """What there is to prove with, at this moment."""
 
     # How many tasks are worked on at once, and how many should be under way. A cluster has some in waiting.
@@ -23,7 +23,7 @@ class Budget:
     seconds_left: float
 
 
-class Task(Protocol):
+class ProofTask(Protocol):
     @property
     def work(self) -> Work: ...
 
@@ -49,7 +49,7 @@ class Prover(Protocol):
     def is_finished(self) -> bool:
         """Whether it can do no more for this run."""
 
-    def next_task(self, budget: Budget) -> Task | None:
+    def next_task(self, budget: ProofBudget) -> ProofTask | None:
         """None if there is nothing to do until another task has come back."""
 
     def is_wanted_back(self, task: Any) -> bool:

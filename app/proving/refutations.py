@@ -6,9 +6,9 @@ from typing import Any
 
 from schedcert.models.clauses.steering import Steering
 from schedcert.models.ladder import Rung
-from schedcert.proving.aiming import Aiming, Mark, mark_of
-from schedcert.proving.case_tree import CaseTree, OpenCase, Part
-from schedcert.proving.prover import Budget
+from schedcert.proving.aiming import Aiming, TreeProgress, progress_of
+from schedcert.proving.case_tree import ClauseTree, OpenCase, TreePart
+from schedcert.proving.prover import ProofBudget
 
 # An overdue aim comes down again only once it has taken this many times as long.
 PATIENCE_AFTER_LOWERING = 1.5
@@ -26,34 +26,34 @@ class Refutations:
         saved = saved or {"rungs": [], "proven": None, "aim": None}
         rungs = [(int(target), float(seconds), int(before)) for target, seconds, before in saved["rungs"]]
         self._aiming = Aiming(steering.usual_doubling(), rungs)
-        self.proven = CaseTree.from_json(saved["proven"]) if saved["proven"] else None
-        self._aim = CaseTree.from_json(saved["aim"]) if saved["aim"] else None
-        self._fallback: CaseTree | None = None
-        self._aim_since = Mark()
-        self._fallback_since = Mark()
+        self.proven = ClauseTree.from_json(saved["proven"]) if saved["proven"] else None
+        self._aim = ClauseTree.from_json(saved["aim"]) if saved["aim"] else None
+        self._fallback: ClauseTree | None = None
+        self._aim_since = TreeProgress()
+        self._fallback_since = TreeProgress()
         # What the last fallback added to the aim.
         self._last_rest: Rung | None = None
 
     @property
-    def under_way(self) -> list[CaseTree]:
+    def under_way(self) -> list[ClauseTree]:
         """The one that is worked on comes first."""
         return [tree for tree in (self._fallback, self._aim) if tree]
 
     @property
-    def trees(self) -> list[CaseTree]:
+    def trees(self) -> list[ClauseTree]:
         return [*filter(None, [self.proven]), *self.under_way]
 
     def useful_targets(self) -> range:
         useful = self._steering.useful_targets()
         return range(max(useful.start, self.proven.refuted + 1 if self.proven else 0), useful.stop)
 
-    def likely_seconds(self, tree: CaseTree) -> float:
+    def likely_seconds(self, tree: ClauseTree) -> float:
         return max(tree.seconds, self._aiming.likely_seconds(tree.target))
 
-    def _take_aim(self, useful: range, budget: Budget) -> CaseTree:
+    def _take_aim(self, useful: range, budget: ProofBudget) -> ClauseTree:
         if self._aim is None or self._aim.target < useful.start:
-            self._aim = CaseTree(self._aiming.next_target(useful, budget))
-            self._aim_since = Mark()
+            self._aim = ClauseTree(self._aiming.next_target(useful, budget))
+            self._aim_since = TreeProgress()
             self._fallback = None
             self._last_rest = None
         aim = self._aim
@@ -62,10 +62,10 @@ class Refutations:
         has_had_its_time = aim.seconds > PATIENCE_AFTER_LOWERING * self._aim_since.seconds
         if has_had_its_time and self._aiming.is_overdue(aim.target, aim.seconds):
             aim.target = (useful.start + aim.target) // 2
-            self._aim_since = mark_of(aim)
+            self._aim_since = progress_of(aim)
         return aim
 
-    def _fall_back_if_late(self, aim: CaseTree, useful: range, budget: Budget) -> None:
+    def _fall_back_if_late(self, aim: ClauseTree, useful: range, budget: ProofBudget) -> None:
         if math.isinf(budget.seconds_left):
             return
         if self._last_rest is None:
@@ -75,15 +75,15 @@ class Refutations:
         # Where even the least gain is out of reach, the time goes to what a later run can go on with.
         if max(target, useful.start) < aim.target and self._aiming.is_near(target, useful):
             self._fallback = aim.lowered(max(target, useful.start))
-            self._fallback_since = mark_of(self._fallback)
+            self._fallback_since = progress_of(self._fallback)
 
-    def _lower_if_late(self, fallback: CaseTree, useful: range, budget: Budget) -> None:
+    def _lower_if_late(self, fallback: ClauseTree, useful: range, budget: ProofBudget) -> None:
         target = max(self._aiming.target_in_time(fallback, self._fallback_since, budget), useful.start)
         if target < fallback.target:
             fallback.target = target
-            self._fallback_since = mark_of(fallback)
+            self._fallback_since = progress_of(fallback)
 
-    def tree_to_work_on(self, useful: range, budget: Budget) -> CaseTree:
+    def tree_to_work_on(self, useful: range, budget: ProofBudget) -> ClauseTree:
         """Some target must be useful."""
         aim = self._take_aim(useful, budget)
         if self._fallback is not None and self._fallback.target < useful.start:
@@ -94,7 +94,7 @@ class Refutations:
             self._lower_if_late(self._fallback, useful, budget)
         return self._fallback or aim
 
-    def _finish(self, tree: CaseTree) -> None:
+    def _finish(self, tree: ClauseTree) -> None:
         if self.proven is None or tree.refuted > self.proven.refuted:
             self._aiming.record(tree.refuted, tree.seconds, self.useful_targets().start)
             self.proven = tree
@@ -104,7 +104,7 @@ class Refutations:
             self._last_rest = Rung(tree.refuted, tree.seconds - self._aim.seconds)
         self._fallback = None
 
-    def advance(self, case: OpenCase, part: Part, rest: OpenCase | None) -> None:
+    def advance(self, case: OpenCase, part: TreePart, rest: OpenCase | None) -> None:
         """Add the part to each tree that has its case, at its target or a lower one."""
         for tree in self.under_way:
             if case in tree.open_cases and part.target >= tree.target:

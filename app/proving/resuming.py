@@ -51,7 +51,7 @@ def post_saved_ordinary(keeper: Keeper) -> None:
     keeper.saved_ordinary = saved
 
 
-class _Review:
+class _PartReview:
     """Replays the parts for as long as all of them seem to fit in the `seconds`, and hashes the rest."""
 
     def __init__(self, keeper: Keeper, checks: Sequence[PartCheck], seconds: float) -> None:
@@ -124,7 +124,7 @@ def resume(keeper: Keeper, listing: ProverListing, run: Run[Any], seconds: float
     """Give the keeper the saved prover and post its proof, unless the call ends first."""
     try:
         prover = listing.make(run, keeper.folder, keeper.manifest.state)
-        review = _Review(keeper, prover.part_checks(), seconds)
+        review = _PartReview(keeper, prover.part_checks(), seconds)
         run.together([review.work] * min(run.workers, MAX_THREADS))
         if review.waiting:
             return

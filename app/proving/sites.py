@@ -10,7 +10,7 @@ class Lost(Exception):
     """A task gave no outcome. The message says why."""
 
 
-class Site(Protocol):
+class ProofSite(Protocol):
     # Whether the work is done on other machines, from which anything may come back.
     is_remote: bool
 
@@ -21,7 +21,7 @@ class Site(Protocol):
         """The outcome. Many threads call it at once. It may raise `Lost`."""
 
 
-class Threads:
+class ThreadSite:
     """This machine, where each task runs in the thread that took it."""
 
     is_remote = False

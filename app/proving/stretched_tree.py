@@ -24,7 +24,7 @@ class Stretch:
 
     @property
     def depth(self) -> int:
-        """Where the paths of its ends part. The less it is, the more work it is likely to hold."""
+        """Where the paths to its two ends first differ. The less that is, the more work it likely holds."""
         pairs = zip(self.start, self.stop, strict=False)
         return next((depth for depth, (own, other) in enumerate(pairs) if own != other), len(self.start))
 
@@ -91,6 +91,9 @@ class StretchedTree:
                 float(row["seconds"]),
                 float(row["check_seconds"]),
             )
-            (tree.done if stretch.digest else tree.open).append(stretch)
+            if stretch.digest:
+                tree.done.append(stretch)
+            else:
+                tree.open.append(stretch)
         tree.nodes = sum(stretch.nodes for stretch in tree.done)
         return tree

@@ -21,7 +21,7 @@ from schedcert.formats.writing import instance_text
 from schedcert.front.given import read_given
 from schedcert.instances.rows import schedule_rows
 from schedcert.proving.manifest import sealed
-from schedcert.proving.ordinary import Ordinary
+from schedcert.proving.ordinary import OrdinaryMethods
 from schedcert.replanning.situation import situation_of
 from schedcert.solving.schedule_reading import read_schedule
 from schedcert.verify.checkers import evaluate
@@ -159,7 +159,10 @@ def _manifest(fields, folder):
     whole = _stored("proof-1/manifest.json")
     kept = {key: whole[key] for key in ("instance", "schedule")}
     (proof / "manifest.json").write_bytes(sealed(json.dumps(kept | fields, default=str)[1:].encode()))
-    with patch.object(Ordinary, "start"), patch.object(Ordinary, "due_stretch", return_value=None):
+    with (
+        patch.object(OrdinaryMethods, "start"),
+        patch.object(OrdinaryMethods, "due_stint", return_value=None),
+    ):
         result = schedcert.bound("example:jobshop", proof=proof, time_limit=0.2, workers=1)
     assert result.checked_bound <= OPTIMUM_OF_THE_PROOF, "the bound is false"
     return Reading(result.checked_bound)

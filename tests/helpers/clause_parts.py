@@ -13,7 +13,7 @@ from helpers.bound_runs import fresh_run
 from schedcert.engine.operations.plans import offer_plan
 from schedcert.instances.dispatching import job_by_job
 from schedcert.proving.clause_prover import ClauseProver
-from schedcert.proving.prover import Budget
+from schedcert.proving.prover import ProofBudget
 
 
 class Files:
@@ -73,7 +73,7 @@ class Loop:
         self.certificates = []
 
     def _hand_out(self):
-        budget = Budget(self.slots, self.slots, self.seconds_left)
+        budget = ProofBudget(self.slots, self.slots, self.seconds_left)
         while len(self.tasks) < self.slots and (task := self.prover.next_task(budget)):
             self.tasks.append(task)
 

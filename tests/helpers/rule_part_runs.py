@@ -13,8 +13,8 @@ from schedcert.engine.pace import Pace
 from schedcert.models.clauses import case_search
 from schedcert.models.rule_clauses import blends
 from schedcert.models.rule_clauses.feasibility import FirstSchedule
-from schedcert.proving.case_tree import CaseTree
-from schedcert.proving.prover import Budget
+from schedcert.proving.case_tree import ClauseTree
+from schedcert.proving.prover import ProofBudget
 from schedcert.proving.rule_clause_prover import RuleClauseProver
 
 # Most parts are too short for a conflict, but some are not, so every proof ends.
@@ -42,7 +42,7 @@ def proven_in_parts(data, objective, folder, seed, slice_seconds, slots=5):
     """The run and its certificate. The target starts just below a poor schedule, and falls with it."""
     draw = random.Random(seed)
     run = run_with_a_schedule(data, objective)
-    aim = CaseTree(math.ceil(run.value / run.instance.goal(objective).unit) - 1)
+    aim = ClauseTree(math.ceil(run.value / run.instance.goal(objective).unit) - 1)
     prover = RuleClauseProver(run, Files(folder), {"rungs": [], "proven": None, "aim": aim.to_json()})
     running = []
     with pytest.MonkeyPatch.context() as patch:
@@ -50,7 +50,7 @@ def proven_in_parts(data, objective, folder, seed, slice_seconds, slots=5):
         # So that even the slackest of small instances have blends.
         patch.setattr(blends, "LEAST_FILL", 0.2)
         while not prover.is_finished:
-            while len(running) < slots and (task := prover.next_task(Budget(slots, slots, math.inf))):
+            while len(running) < slots and (task := prover.next_task(ProofBudget(slots, slots, math.inf))):
                 running.append(task)
             task = running.pop(draw.randrange(len(running)))
             outcome = _outcome(task, 2 ** draw.randint(0, MAX_DOUBLINGS), is_sent=draw.random() < 0.1)

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from helpers.line_cases import first_order
 from schedcert.proving.end_tree_prover import EndTreeProver, StretchTask
-from schedcert.proving.prover import Budget
+from schedcert.proving.prover import ProofBudget
 
 
 class Files:
@@ -40,7 +40,7 @@ def drive(prover, workers=3, most_nodes=20, until=lambda: False, lost=0.0):
     draw = random.Random(0)
     running = []
     while not prover.is_finished and not until():
-        while len(running) < workers and (task := prover.next_task(Budget(workers, workers, math.inf))):
+        while len(running) < workers and (task := prover.next_task(ProofBudget(workers, workers, math.inf))):
             running.append(task)
         task = running.pop(draw.randrange(len(running)))
         if draw.random() < lost:

@@ -9,8 +9,8 @@ from unittest.mock import patch
 from schedcert.models.clauses import case_search
 from schedcert.models.permutation.end_tree_stretches import StretchWork
 from schedcert.proving import crew
-from schedcert.proving.ordinary import Ordinary
-from schedcert.proving.sites import Threads
+from schedcert.proving.ordinary import OrdinaryMethods
+from schedcert.proving.sites import ThreadSite
 
 SLICE_SECONDS = 1e-6
 # The first parts are too short for a conflict. The longest then double after so many, so that proofs end.
@@ -53,9 +53,9 @@ def in_small_parts(draw, most_parts, first_schedule):
     with (
         patch.object(case_search, "SLICE_SECONDS", SLICE_SECONDS),
         patch.object(crew, "POLL_SECONDS", 0.005),
-        patch.object(Threads, "perform", perform),
-        patch.object(Ordinary, "start", start),
-        patch.object(Ordinary, "due_stretch", return_value=None),
-        patch.object(Ordinary, "take_the_rest", return_value=None),
+        patch.object(ThreadSite, "perform", perform),
+        patch.object(OrdinaryMethods, "start", start),
+        patch.object(OrdinaryMethods, "due_stint", return_value=None),
+        patch.object(OrdinaryMethods, "take_the_rest", return_value=None),
     ):
         yield

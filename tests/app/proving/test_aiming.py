@@ -2,19 +2,19 @@
 
 import pytest
 
-from schedcert.proving.aiming import EFFICIENCY, Aiming, Mark
-from schedcert.proving.case_tree import CaseTree, OpenCase, Part
-from schedcert.proving.prover import Budget
+from schedcert.proving.aiming import EFFICIENCY, Aiming, TreeProgress
+from schedcert.proving.case_tree import ClauseTree, OpenCase, TreePart
+from schedcert.proving.prover import ProofBudget
 
 DOUBLING = 4
 
 
 def tree_with_a_quarter_done(parts):
     """Each part took a second."""
-    root = Part("root", 100, None, None, False, 1.0)
-    half = Part("half", 100, root, (8, 1), False, 1.0)
-    others = [Part(str(at), 100, half, (10, 1), True, 1.0) for at in range(parts - 2)]
-    return CaseTree(100, [root, half, *others], [OpenCase(root, (9, 1)), OpenCase(half, (11, 1))])
+    root = TreePart("root", 100, None, None, False, 1.0)
+    half = TreePart("half", 100, root, (8, 1), False, 1.0)
+    others = [TreePart(str(at), 100, half, (10, 1), True, 1.0) for at in range(parts - 2)]
+    return ClauseTree(100, [root, half, *others], [OpenCase(root, (9, 1)), OpenCase(half, (11, 1))])
 
 
 @pytest.mark.parametrize(
@@ -32,5 +32,5 @@ def tree_with_a_quarter_done(parts):
 def test_a_late_tree_comes_down(parts, available, target):
     tree = tree_with_a_quarter_done(parts)
     assert tree.open_share == 0.75
-    budget = Budget(1, 1, 1.001 * available / EFFICIENCY)
-    assert Aiming(DOUBLING, []).target_in_time(tree, Mark(), budget) == target
+    budget = ProofBudget(1, 1, 1.001 * available / EFFICIENCY)
+    assert Aiming(DOUBLING, []).target_in_time(tree, TreeProgress(), budget) == target

@@ -18,7 +18,7 @@ from schedcert.models.permutation.end_tree_sizing import Sized, Sizing
 from schedcert.models.permutation.end_tree_stretches import END, ROOT
 from schedcert.proving import end_tree_prover
 from schedcert.proving.end_tree_prover import SizingTask
-from schedcert.proving.prover import Budget
+from schedcert.proving.prover import ProofBudget
 from schedcert.proving.provers import prover_for
 from schedcert.proving.stretched_tree import StretchedTree
 from schedcert.verify.fields import CertificateError
@@ -27,7 +27,7 @@ from soak.two_checkers import as_saved, bounds_of, our_bound
 
 SHOP = random_line(5, 9, 8)
 LARGE = random_line(1, 14, 12)
-ALONE = Budget(1, 1, math.inf)
+ALONE = ProofBudget(1, 1, math.inf)
 
 
 def at_target(shop, folder, target, likely_nodes=1e3):
@@ -115,7 +115,7 @@ def test_a_sample_tells_the_size_of_a_tree():
 
 
 def test_little_time_means_a_small_tree(tmp_path):
-    hurried = new_prover(LARGE, tmp_path)[1].next_task(Budget(1, 1, 0.001)).work
+    hurried = new_prover(LARGE, tmp_path)[1].next_task(ProofBudget(1, 1, 0.001)).work
     at_leisure = new_prover(LARGE, tmp_path)[1].next_task(ALONE).work
     assert 100 * hurried.closing_nodes < at_leisure.wanted_nodes < at_leisure.closing_nodes
 
@@ -134,7 +134,7 @@ def test_a_tree_that_outruns_its_estimate_waits_for_lower_ones(least, tmp_path, 
 
 def test_an_idle_worker_gets_a_share_of_a_stretch(least, tmp_path):
     prover = at_target(SHOP, tmp_path, least - 1)
-    budget = Budget(2, 2, math.inf)
+    budget = ProofBudget(2, 2, math.inf)
     first = prover.next_task(budget)
     assert not prover.is_wanted_back(first)
     assert prover.next_task(budget) is None

@@ -67,7 +67,7 @@ def test_each_prover_reaches_the_ordinary_optimum(name, tmp_path, capfd):
 
 
 def test_a_saved_proof_is_taken_up_without_proving(folder, monkeypatch):
-    monkeypatch.setattr(call, "Crew", None)
+    monkeypatch.setattr(call, "TaskRunner", None)
     (orphan := folder / "parts" / ("0" * 64)).write_bytes(b"left by a run that was killed")
     (own := folder / "parts" / "notes.txt").write_text("mine")
     result = prove(folder)

@@ -33,7 +33,7 @@ def prove(folder, local):
 
 def answer_with(monkeypatch, forgeries):
     """Each is tried on the answers in turn, until it has changed one."""
-    honest = cluster.Cluster.perform
+    honest = cluster.ClusterSite.perform
     waiting = iter(forgeries)
     forge = next(waiting)
 
@@ -46,7 +46,7 @@ def answer_with(monkeypatch, forgeries):
         forge = next(waiting, None)
         return forged
 
-    monkeypatch.setattr(cluster.Cluster, "perform", perform)
+    monkeypatch.setattr(cluster.ClusterSite, "perform", perform)
 
 
 def test_a_dead_workers_part_is_made_again(local, tmp_path, monkeypatch):

@@ -1,4 +1,4 @@
-"""The command goes on after it has been killed."""
+"""The command goes on after it has been killed or interrupted."""
 
 import json
 import os
@@ -18,8 +18,14 @@ def _manifest(folder):
         return {}
 
 
+def _heed_ctrl_c():
+    """A process that runs in the background ignores it, and its children inherit that."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
-def test_sigkill_and_sigterm_lose_no_saved_work(tools, tmp_path):
+@pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGINT], ids=["SIGTERM", "Ctrl-C"])
+def test_a_kill_and_then_a_signal_lose_no_saved_work(how, tools, tmp_path):
     shop = tmp_path / "shop.json"
     shop.write_text(json.dumps(square_job_shop(1, 20)))
     folder = tmp_path / "proof"
@@ -33,11 +39,11 @@ def test_sigkill_and_sigterm_lose_no_saved_work(tools, tmp_path):
     saved = _manifest(folder)
     proven = 1 + min(part["refuted"] for part in saved["state"]["proven"]["parts"])
 
-    ended = tools.start(*line, stderr=subprocess.PIPE, text=True)
+    ended = tools.start(*line, stderr=subprocess.PIPE, text=True, preexec_fn=_heed_ctrl_c)
     with ended.stderr:
         progress = next(each for each in ended.stderr if " folder " in each)
         tools.wait(lambda: _manifest(folder)["state"] != saved["state"])
-        ended.send_signal(signal.SIGTERM)
+        ended.send_signal(how)
         assert "Traceback" not in ended.stderr.read()
     assert ended.wait() == 130
     assert " gap " in progress
