@@ -13,7 +13,8 @@ from schedcert.formats.benchmarks.other_problems import refuse_other_problems
 from schedcert.formats.grids.delimited import delimited_grid
 from schedcert.formats.grids.documents import Document
 from schedcert.formats.grids.grid import Grid, split_range
-from schedcert.formats.grids.workbooks import first_rows
+from schedcert.formats.grids.workbooks import previews
+from schedcert.formats.plant import constraint_sheet
 from schedcert.formats.reading_options import Choices
 from schedcert.formats.tables.route_columns import route_columns
 from schedcert.formats.tables.route_matrices import MOST_PAIRED_ROWS
@@ -68,13 +69,20 @@ def _check_rows(head: Grid, later_rows: int, choices: Choices) -> None:
         check_size(rows, rows * _times_in_a_row(head, choices))
 
 
+def _check_workbook(content: bytes, choices: Choices) -> None:
+    sheets = previews(content, choices.sheet, _HEAD_ROWS)
+    for sheet in sheets:
+        if len(sheets) == 1:
+            _check_rows(sheet.head, sheet.row_count - len(sheet.head.rows) - _SPARE_SHEET_ROWS, choices)
+        elif sheet.head.rows and constraint_sheet.holds_constraints(sheet.head):
+            constraint_sheet.check_sizes(sheet)
+
+
 def check_table(document: Document, choices: Choices) -> None:
     if choices.sheet is not None and split_range(choices.sheet)[1]:
         return
     if document.workbook:
-        if found := first_rows(document.workbook, choices.sheet, _HEAD_ROWS):
-            head, rows = found
-            _check_rows(head, rows - len(head.rows) - _SPARE_SHEET_ROWS, choices)
+        _check_workbook(document.workbook, choices)
     elif len(text := document.text) > _LEAST_CHARACTERS:
         top = "".join(text[:_HEAD_CHARACTERS].splitlines(keepends=True)[:-1][:_HEAD_ROWS])
         last_labels = _LABEL.findall(text[len(top) :][-_HEAD_CHARACTERS:])[-_HEAD_ROWS:]

@@ -7,6 +7,7 @@ from schedcert.formats.reading import read
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError
 from schedcert.instances.shop import ShopInstance
+from schedcert.instances.workshop import Workshop
 from schedcert.numeric import jsontext
 
 
@@ -22,13 +23,19 @@ def _detected(instance: Instance) -> dict[str, str]:
     return {name: value for name, value in options.items() if value}
 
 
+def _content(instance: Instance) -> object:
+    """Constraints are compared as they are held, since in JSON a resource has a number for each operation."""
+    constraints = instance.listed_constraints if isinstance(instance, Workshop) else ()
+    return jsontext.dumps(instance.unconstrained.to_json()), [(each.type, vars(each)) for each in constraints]
+
+
 def outright_options(source: str, instance: Instance, given: Mapping[str, Any]) -> dict[str, Any]:
     """The keywords of `read` that were `given`, and each detected one that gives the same instance."""
-    content = jsontext.dumps(instance.to_json())
+    content = _content(instance)
 
     def reads_the_same(options: Mapping[str, Any]) -> bool:
         try:
-            return jsontext.dumps(read(source, **options).to_json()) == content
+            return _content(read(source, **options)) == content
         except InputError:
             return False
 

@@ -1,6 +1,5 @@
 """An instance in a unit of time that is short enough for what is added to it."""
 
-import copy
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
@@ -47,13 +46,6 @@ def _numbers_in(times: Any) -> Iterator[Any]:
         yield from _numbers_in(each)
 
 
-def with_only(instance: Workshop, constraints: list[dict[str, Any]]) -> Workshop:
-    """With these constraints in the place of its own, which are not written out only to be replaced."""
-    bare = copy.copy(instance)
-    bare.listed_constraints = ()
-    return bare.replaced(constraints=constraints or None)
-
-
 def in_unit_that_fits(instance: Workshop, times: Iterable[Any], what: str) -> tuple[Workshop, Fraction]:
     """The instance in a unit of which these times are decimals, and how many of it make the old unit.
 
@@ -68,13 +60,13 @@ def in_unit_that_fits(instance: Workshop, times: Iterable[Any], what: str) -> tu
     unit = "minutes" if fits_minutes else "seconds"
     factor = in_minutes if fits_minutes else 60 * in_minutes
     # Every time counts in the instance's unit. A fresh copy has cached nothing in the old one.
-    finer = with_only(instance, [])
+    finer = instance.replaced(constraints=None)
     finer.unit *= factor
     finer.job_data = replace(finer.job_data, unit=finer.unit)
     finer.timeline = replace(timeline, time_unit=unit)
     finer.notes += (f"times were converted from {timeline.time_unit} for {what}: all values are in {unit}",)
     constraints = [_rescaled(each, factor) for each in instance.constraints]
-    return with_only(finer, constraints), factor
+    return finer.replaced(constraints=constraints or None), factor
 
 
 def with_constraints(instance: Workshop, constraints: list[dict[str, Any]]) -> Workshop:
@@ -86,4 +78,4 @@ def with_constraints(instance: Workshop, constraints: list[dict[str, Any]]) -> W
     times += [time for each in constraints for time, _ in each.get("changes", ())]
     instance, factor = in_unit_that_fits(instance, _numbers_in(times), "the constraints")
     added = constraints if factor == 1 else [_rescaled(each, factor) for each in constraints]
-    return with_only(instance, instance.constraints + added)
+    return instance.replaced(constraints=instance.constraints + added)

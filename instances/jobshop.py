@@ -4,7 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice, repeat
+from operator import is_not, methodcaller
 from typing import Any, Self
 
 import numpy as np
@@ -60,10 +61,15 @@ def _by_number(machines: list[Any]) -> list[Any]:
 
 
 def _check_time_count(routes: list[list[Any]]) -> None:
-    operations = [each for route in routes for each in route if isinstance(each, (dict, Mapping))]
+    """Millions must be counted within a second, so the usual case has no loop in Python."""
+    operations = list(chain.from_iterable(routes))
+    are_mappings = all(issubclass(kind, Mapping) for kind in set(map(type, operations)))
+    if not are_mappings:
+        operations = [each for each in operations if isinstance(each, Mapping)]
     if sum(map(len, operations)) > MAX_OPERATIONS:
-        times = (True for each in operations for time in each.values() if time is not None)
-        check_size(0, sum(islice(times, MAX_OPERATIONS + 1)))
+        times = chain.from_iterable(map(methodcaller("values"), operations))
+        given = filter(None, map(is_not, times, repeat(None)))
+        check_size(0, sum(islice(given, MAX_OPERATIONS + 1)))
 
 
 class JobShopInstance(DatedShop):

@@ -295,7 +295,12 @@ class Workshop(Instance):
 
     def replaced(self, **keys: Any) -> Self:
         """The instance with these keys of its JSON form changed."""
-        other = self.from_json({**jsontext.loads(jsontext.dumps(self.to_json())), **keys})
+        source = copy.copy(self)
+        if "constraints" in keys:
+            # They can be long, so they are not written out only to be replaced.
+            source.listed_constraints = ()
+        fields = jsontext.loads(jsontext.dumps(source.to_json()))
+        other = self.from_json(fields | keys)
         other.notes = self.notes
         other.warnings = self.warnings
         other.families = self.families

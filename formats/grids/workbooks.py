@@ -5,6 +5,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from typing import Protocol
 
 from schedcert.formats.grids.grid import Grid
@@ -60,9 +61,11 @@ def _inspect(archive: zipfile.ZipFile) -> None:
         # Reading by the stated size keeps a member that lies about it from unpacking in full.
         with archive.open(member) as file:
             head = file.read(min(member.file_size, 1000))
-            if not _PLAIN_OPENING.match(head) and b"<!ENTITY" in (head + file.read(member.file_size)).replace(
-                b"\0", b""
-            ):
+            if _PLAIN_OPENING.match(head):
+                continue
+            content = head + file.read(member.file_size)
+            # In UTF-16, a byte of 0 stands beside each letter.
+            if b"<!ENTITY" in content.replace(b"\0", b""):
                 raise InputError("the workbook defines XML entities, which no spreadsheet does")
 
 
@@ -76,18 +79,33 @@ def _opened(content: bytes) -> Book:
     return XlsBook(content)
 
 
-def first_rows(content: bytes, choice: str | None, count: int) -> tuple[Grid, int] | None:
-    """If the only sheet to be read is large: its first rows, and how many it has at least."""
+@dataclass(frozen=True)
+class Preview:
+    """A sheet's first rows, and what can be seen of the rest without parsing it. That may miss some."""
+
+    head: Grid
+    row_count: int
+    _book: XlsxBook
+
+    def column(self, at: int) -> dict[int, str]:
+        """Its cells as text, by row."""
+        with suppress(_Damaged), _or_else("damaged"):
+            return self._book.plain_texts(self.head.sheet or "", at)
+        return {}
+
+
+def previews(content: bytes, choice: str | None, head_rows: int) -> list[Preview]:
+    """One for each sheet that is to be read, or none if the workbook is too small to pass a limit."""
     if not content.startswith(XLSX_MARK):
-        return None
+        return []
     with suppress(_Damaged), _or_else("damaged"):
         archive = zipfile.ZipFile(io.BytesIO(content))
         if max(member.file_size for member in archive.infolist()) > _LEAST_SHEET_BYTES:
             _inspect(archive)
             book = XlsxBook(archive)
-            if len(names := _wanted(book.names, choice)) == 1:
-                return book.grid(names[0], count), book.filled_row_count(names[0])
-    return None
+            names = _wanted(book.names, choice)
+            return [Preview(book.grid(name, head_rows), book.filled_row_count(name), book) for name in names]
+    return []
 
 
 def workbook_grids(content: bytes, choice: str | None) -> list[Grid]:

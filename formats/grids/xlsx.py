@@ -15,7 +15,7 @@ from urllib.parse import unquote
 from xml.etree.ElementTree import Element, ParseError, iterparse, parse
 
 from schedcert.formats.grids.cells import Cell, trimmed
-from schedcert.formats.grids.grid import Grid, column_number
+from schedcert.formats.grids.grid import Grid, column_number, letters
 from schedcert.formats.grids.sheet_cells import (
     SHEET_COLUMNS,
     SHEET_ROWS,
@@ -31,6 +31,9 @@ from schedcert.instances.limits import check_cell_count
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _REFERENCE = re.compile(r"([A-Za-z]{1,3})\$?(\d+)")
 _TRUE = ("1", "true")
+_PIECE_BYTES = 2**20
+# A cell of the column whose letters are filled in: its row, its other attributes and its value.
+_PLAIN_CELL = rb'<c r="%b(\d++)"([^>]*+)><(?:v|is><t)>([^<]++)<'
 
 
 def _tag(element: Element) -> str:
@@ -192,17 +195,31 @@ class XlsxBook:
                 "If they were never calculated, recalculate them in a spreadsheet and save it"
             )
 
+    def _pieces(self, name: str) -> Iterator[bytes]:
+        """The sheet's XML, cut after the ends of rows. A very long row may lose its beginning."""
+        rest = b""
+        with self._open(self._tabs[name][1]) as file:
+            while piece := file.read(_PIECE_BYTES):
+                rows, end, rest = (rest[-_PIECE_BYTES:] + piece).rpartition(b"</row>")
+                yield rows + end
+
     def filled_row_count(self, name: str) -> int:
         """Those that plainly end in a value, counted without parsing them."""
         count = 0
-        rest = b""
-        with self._open(self._tabs[name][1]) as file:
-            while piece := file.read(2**20):
-                rows, end, rest = (rest[-100:] + piece).rpartition(b"</row>")
-                rows += end
-                count += rows.count(b"</v></c></row>") - rows.count(b"<v></v></c></row>")
-                count += rows.count(b"</is></c></row>")
+        for rows in self._pieces(name):
+            count += rows.count(b"</v></c></row>") - rows.count(b"<v></v></c></row>")
+            count += rows.count(b"</is></c></row>")
         return count
+
+    def plain_texts(self, name: str, column: int) -> dict[int, str]:
+        """By row, the cells of one column that are written in the usual way, found without parsing."""
+        pattern = re.compile(_PLAIN_CELL % letters(column).encode())
+        found = {}
+        for rows in self._pieces(name):
+            for row, attributes, content in pattern.findall(rows):
+                is_shared = b't="s"' in attributes
+                found[int(row)] = str(self._shared_string(int(content))) if is_shared else content.decode()
+        return found
 
     def grid(self, name: str, most_rows: int = SHEET_ROWS) -> Grid:
         kind, part, is_hidden = self._tabs[name]

@@ -132,6 +132,11 @@ def closed_times(
     listed = plant.machines
     if timeline and timeline.origin:
         listed = [_with_numbered_days(row, timeline.origin, warnings) for row in listed]
+    elif timeline is None and (unit := next((row.unit for row in listed if row.unit and row.down), None)):
+        warnings.append(
+            f"the down times are in {unit}, and the jobs' times were taken to be so too: "
+            "--time-unit gives the jobs' unit"
+        )
     by_place = _rows_by_place(listed, stations, warnings)
     found = []
     for station, name in enumerate(stations.names):

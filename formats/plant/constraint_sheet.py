@@ -4,11 +4,13 @@ Rows with the same number under `constraint` are one: each gives a span, a deman
 """
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from schedcert.formats.grids.grid import Grid
-from schedcert.formats.plant.side_tables import header_roles, labels_in, one_column, side_table
+from schedcert.formats.grids.workbooks import Preview
+from schedcert.formats.plant.side_tables import header_roles, labels_in, one_column, role_of, side_table
 from schedcert.formats.tables.lengths import lengths_in
 from schedcert.formats.tables.table import Table
 from schedcert.formats.tables.vocabulary import key
@@ -16,7 +18,7 @@ from schedcert.instances.constraints.naming import Naming, Work
 from schedcert.instances.constraints.resource import demand_rows
 from schedcert.instances.constraints.table import TYPES, check_counts
 from schedcert.instances.errors import InputError, checked_keys, located, shown, unknown
-from schedcert.instances.limits import check_span_count
+from schedcert.instances.limits import check_constraint_count, check_span_count
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import exact
 
@@ -39,15 +41,34 @@ def holds_constraints(grid: Grid) -> bool:
     return any(str(cell).lower() in TYPES for row in grid.rows[top + 1 : top + 5] for cell in row)
 
 
+def check_sizes(sheet: Preview) -> None:
+    """Refuse too many constraints, or too many spans in one, before the long work of parsing the sheet."""
+    top, _ = header_roles(sheet.head, _HEADINGS)
+    column_of = {role_of(heading, _HEADINGS): at for at, heading in enumerate(sheet.head.rows[top])}
+    types = {row: text for row, text in sheet.column(column_of["type"]).items() if text.lower() in TYPES}
+    with located(f"sheet {shown(sheet.head.sheet)}"):
+        if "constraint" not in column_of:
+            check_constraint_count(len(types))
+            return
+        numbers = sheet.column(column_of["constraint"])
+        check_constraint_count(len({numbers[row] for row in types if row in numbers}))
+        closed = numbers.keys() & {row for row, text in types.items() if text.lower() == "closed"}
+        if closed and "start" in column_of:
+            with_spans = closed.intersection(sheet.column(column_of["start"]))
+            span_counts = Counter(numbers[row] for row in with_spans)
+            check_span_count(max(span_counts.values(), default=0))
+
+
 def _rows_of(constraint: Row, naming: Naming) -> Iterator[Row]:
     kind = constraint["type"]
     own = {name: value for name, value in constraint.items() if name in _HEADINGS}
     if kind == "precedence":
-        yield (
-            own | constraint["before"] | {f"after_{name}": each for name, each in constraint["after"].items()}
-        )
+        after = {f"after_{name}": each for name, each in constraint["after"].items()}
+        yield own | constraint["before"] | after
     elif kind == "closed":
-        own |= {"pauses": "no"} if "pauses" in own else {}
+        if "pauses" in own:
+            # The JSON form has this key only where it is false.
+            own["pauses"] = "no"
         yield from [own | {"start": start, "end": end} for start, end in constraint["spans"]] or [own]
     elif kind == "transport":
         ways = [(origin, *way) for origin, times in constraint["times"].items() for way in times.items()]
@@ -163,7 +184,8 @@ def constraints_in(grid: Grid, instance: Workshop) -> tuple[list[Row], Table]:
     rows = _cells_by_row(table, instance)
     groups: dict[object, list[int]] = {}
     for at, row in enumerate(rows):
-        row |= {"type": row["type"].lower()} if "type" in row else {}
+        if "type" in row:
+            row["type"] = row["type"].lower()
         groups.setdefault(row.get("constraint", at), []).append(at)
     naming = instance.naming
     check_counts([rows[group[0]] for group in groups.values()], naming)

@@ -11,11 +11,13 @@ from schedcert.formats.plant.side_tables import report_to, source_name
 from schedcert.formats.plant.transport import transport_of
 from schedcert.formats.plant_records import Plant
 from schedcert.formats.reading_options import Choices
-from schedcert.formats.rescaling import with_constraints, with_only
+from schedcert.formats.rescaling import with_constraints
 from schedcert.instances.base import Instance
 from schedcert.instances.calendar import Calendar
+from schedcert.instances.constraints.resource import Resource
 from schedcert.instances.errors import InputError, few, located, shown
 from schedcert.instances.workshop import Workshop
+from schedcert.numeric.numbers import text
 
 
 def _with_transport(instance: Workshop, plant: Plant, report: Plant) -> Workshop:
@@ -29,7 +31,7 @@ def _with_transport(instance: Workshop, plant: Plant, report: Plant) -> Workshop
     others = [each for each in instance.constraints if each["type"] != "transport"]
     if len(others) < len(instance.listed_constraints):
         report.notes.append(f"{source} replaces the file's transport times")
-        instance = with_only(instance, others)
+        instance = instance.replaced(constraints=others or None)
     return with_constraints(instance, [constraint] if constraint["times"] else [])
 
 
@@ -43,7 +45,13 @@ def _with_sheet_of_constraints(instance: Workshop, plant: Plant, report: Plant) 
 
 
 def _check_resources(instance: Workshop, plant: Plant, choices: Choices, report: Plant) -> None:
-    used = {str(getattr(each, "name", None)) for each in instance.all_constraints if each.type == "resource"}
+    used = {str(each.name): each for each in instance.all_constraints if isinstance(each, Resource)}
+    for row in plant.resources.values():
+        if row.name in used and used[row.name].capacity != row.capacity:
+            raise InputError(
+                f"{shown(row.name)} has a capacity of {text(used[row.name].capacity)} in the instance, and "
+                f"of {text(row.capacity)} in the table of resources: make them agree"
+            )
     unused = [shown(row.name) for row in plant.resources.values() if row.name not in used]
     if not unused:
         return
@@ -74,7 +82,7 @@ def _with_closed_times(instance: Workshop, plant: Plant, choices: Choices, repor
     instance = with_constraints(instance, closed)
     if any(row.hours for row in plant.resources.values()):
         changed = with_resource_hours(instance, plant, choices.calendar, report.warnings)
-        instance = with_constraints(with_only(instance, []), changed)
+        instance = with_constraints(instance.replaced(constraints=None), changed)
     return instance
 
 

@@ -1,6 +1,7 @@
 """A table of machines, with their hours and the times at which they are down."""
 
 import re
+from collections import Counter
 from contextlib import suppress
 from fractions import Fraction
 
@@ -13,10 +14,11 @@ from schedcert.formats.plant.side_tables import header_roles, labels_in, one_col
 from schedcert.formats.plant_records import MachineRow
 from schedcert.formats.tables.header import filled
 from schedcert.formats.tables.lengths import lengths_in
-from schedcert.formats.tables.table import Column, Table
+from schedcert.formats.tables.table import Column, Table, filled_down
 from schedcert.formats.tables.vocabulary import key
 from schedcert.instances.calendar_rules import rules_of
 from schedcert.instances.errors import InputError, located, shown
+from schedcert.instances.limits import check_span_count
 from schedcert.instances.timeline import Timeline
 
 _ID = "(?:s|id|no|nr|number|name|code)?"
@@ -46,6 +48,7 @@ _HEADINGS = {
     ),
 }
 _SPEAKS_OF_DOWN = re.compile("down|maint|outage|closed|closure|unavail|holiday|wartung|stillstand")
+_NEVER_DOWN = ("", "0", "no", "none")
 _YES = ("yes", "y", "true", "1", "x", "ja")
 _NO = ("no", "n", "false", "0", "nein")
 
@@ -125,7 +128,7 @@ def _down_texts(table: Table) -> list[list[tuple[str, WrittenSpan | None]]]:
     found = []
     for row in range(len(table.row_numbers)):
         texts = [part for column in lists for part in down_times.parts_of(_cell_text(column, row))]
-        own = [(text, down_times.span_in(text)) for text in texts if key(text) not in ("", "0", "no", "none")]
+        own = [(text, down_times.span_in(text)) for text in texts if key(text) not in _NEVER_DOWN]
         start = f"{_cell_text(date, row).removesuffix(' 00:00:00')} {_cell_text(first, row)}".strip()
         if end := _cell_text(last, row):
             own.append((f"{start} to {end}", down_times.span_between(start, end)))
@@ -150,17 +153,38 @@ def _pauses(table: Table, column: Column | None, row: int) -> bool:
     return answer in _YES
 
 
+def _check_down_count(table: Table, name_columns: list[Column]) -> None:
+    """Refuse a machine with too many different down times, before the long work of reading their dates."""
+    columns = table.having("down", "down from")
+    if not columns:
+        return
+    machines = zip(*(filled_down(column.cells) for column in name_columns), strict=True)
+    rows = set(zip(machines, columns[0].cells, strict=True))
+    counts = Counter(machine for machine, cell in rows if str(cell).lower() not in _NEVER_DOWN)
+    check_span_count(max(counts.values(), default=0))
+
+
+def _unit_of_down_times(table: Table) -> str | None:
+    """That of plain numbers, if a heading gives one."""
+    columns = [column for column, role in table.taken.items() if role.startswith(("down", "free"))]
+    with_units = [column for column in columns if column.unit and not column.is_empty()]
+    for column in with_units[1:]:
+        if column.unit != with_units[0].unit:
+            raise InputError(f"{with_units[0].label} and {column.label} are in different units: use one")
+    return next((column.unit for column in (*with_units, *columns) if column.unit), None)
+
+
 def _add_down_times(table: Table, machines: list[MachineRow]) -> None:
-    """`machines` has each row's."""
+    """`machines` has the machine of each of the table's rows."""
     texts = _down_texts(table)
     pauses = one_column(table, "pauses")
     row_of = {text: row for row, own in enumerate(texts) for text, _ in own}
     spans = [(text, span) for own in texts for text, span in own if span]
     order = down_times.order_of_days(spans, lambda text: table.row_place(row_of[text]))
-    units = {column.unit for column, role in table.taken.items() if role.startswith(("down", "free"))}
+    unit = _unit_of_down_times(table)
     for row, (machine, own) in enumerate(zip(machines, texts, strict=True)):
         may_pause = _pauses(table, pauses, row)
-        machine.unit = next(filter(None, units), None)
+        machine.unit = unit
         with located(table.row_place(row)):
             for text, span in own:
                 if span:
@@ -178,22 +202,23 @@ def _add_down_times(table: Table, machines: list[MachineRow]) -> None:
 def machine_rows(grid: Grid) -> tuple[list[MachineRow], Table]:
     """A machine may have several rows, each with a shift or a down time. The table has the rest."""
     if holidays := holiday_table(grid):
-        plant = MachineRow("All", None, "its days")
-        _add_down_times(holidays, [plant] * len(holidays.row_numbers))
-        return [plant], holidays
+        every_machine = MachineRow("All", None, "its days")
+        _add_down_times(holidays, [every_machine] * len(holidays.row_numbers))
+        return [every_machine], holidays
     table = side_table(grid, _HEADINGS)
     _settle_from_and_until(table, grid)
     name_column = one_column(table, "machine")
     centre_column = one_column(table, "centre")
     if name_column is None and centre_column is None:
         raise InputError("expected a column machine or stage, beside one of hours or of down times")
+    _check_down_count(table, [column for column in (name_column, centre_column) if column])
     names = zip(labels_in(table, name_column), labels_in(table, centre_column), strict=True)
     machines: dict[tuple[str | None, str | None], MachineRow] = {}
     by_row: list[MachineRow] = []
     for row, ((name, centre), hours) in enumerate(zip(names, hours_by_row(table), strict=True)):
-        if name is None and centre is None and not by_row:
-            raise InputError(f"{table.row_place(row)}: the machine is missing")
         is_continued = name is None and centre is None
+        if is_continued and not by_row:
+            raise InputError(f"{table.row_place(row)}: the machine is missing")
         new = MachineRow(name, centre, table.row_place(row))
         machine = by_row[-1] if is_continued else machines.setdefault((name, centre), new)
         if hours and hours not in (machine.hours or "").split("; "):

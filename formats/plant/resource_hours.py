@@ -8,7 +8,7 @@ from typing import Any
 from schedcert.formats.plant.closing import own_calendar
 from schedcert.formats.plant_records import Plant
 from schedcert.instances.calendar import WEEK, Calendar, ExactSpans
-from schedcert.instances.errors import shown
+from schedcert.instances.errors import InputError, shown
 from schedcert.instances.workshop import Workshop
 
 _SPARE_WEEKS = 8
@@ -67,8 +67,11 @@ def with_resource_hours(
         absences = _absences(instance, hours, weeks, size)
         if _is_covered(instance, resource, absences):
             continue
-        levels = (Fraction(0), resource["capacity"])
-        resource["changes"] = [list(each) for span in absences for each in zip(span, levels, strict=True)]
+        if "changes" in resource:
+            raise InputError(f"{shown(resource['name'])} has both hours and changes of capacity: keep one")
+        resource["changes"] = []
+        for leaves, returns in absences:
+            resource["changes"] += [[leaves, Fraction(0)], [returns, resource["capacity"]]]
         last_day = timeline.origin + timedelta(weeks=weeks)
         warnings.append(
             f"{shown(resource['name'])} is away while a machine that needs it is open. Work does not pause "

@@ -20,11 +20,16 @@ def _demands(given: Any, naming: Naming) -> dict[tuple[int, int], Fraction]:
     rows = listed(given, "demands")
     if len(rows) != len(naming.jobs):
         raise InputError(f"demands has {counted(len(rows), 'row')} for {counted(len(naming.jobs), 'job')}")
-    demands = {}
-    for job, row in enumerate(rows):
+    demands: dict[tuple[int, int], Fraction] = {}
+    # By its length, a row that was seen to hold no demand. `demand_rows` uses one such row for many jobs.
+    idle: dict[int, Any] = dict.fromkeys(naming.step_counts, object())
+    for job, (row, step_count) in enumerate(zip(rows, naming.step_counts, strict=True)):
+        if row is idle[step_count]:
+            continue
+        count_before = len(demands)
         cells = listed(row, "a row of demands") if is_list(row) else [row]
-        if len(cells) != naming.step_counts[job]:
-            steps = counted(naming.step_counts[job], naming.step_key)
+        if len(cells) != step_count:
+            steps = counted(step_count, naming.step_key)
             raise InputError(f"job {naming.jobs.names[job]} has {counted(len(cells), 'demand')} for {steps}")
         for step, cell in enumerate(cells):
             if cell is None or (type(cell) is int and not cell):
@@ -32,6 +37,8 @@ def _demands(given: Any, naming: Naming) -> dict[tuple[int, int], Fraction]:
             demand = amount(cell, f"the demand of {naming.work_words(Work(job, step))}")
             if demand:
                 demands[job, step] = demand
+        if len(demands) == count_before:
+            idle[step_count] = row
     return demands
 
 

@@ -241,3 +241,9 @@ def test_beside_days_of_work_a_wait_is_in_working_time():
     shop = read(rows, **DATES)
     assert shop.constraints == [link(step("A", 1), step("A", 2), min=1)]
     assert "counts in working time" in shop.warnings[0]
+
+
+def test_a_wait_before_the_first_step_is_not_laid_on_a_link_to_a_later_one():
+    shop = read(table(STEPS, Predecessors=[None, None, "B", None, None], Min_wait_before=[7, *[None] * 4]))
+    assert shop.constraints == [link("B", step("A", 3))]
+    assert any("'Min wait before' was not used" in each for each in shop.warnings)

@@ -8,7 +8,7 @@ import pytest
 import schedcert
 from helpers.format_files import lines, refusal
 from schedcert.formats import early_sizes
-from schedcert.formats.grids import workbooks
+from schedcert.formats.grids import documents, workbooks
 from schedcert.instances import json_sizes, limits
 from schedcert.instances.calendar import Calendar
 
@@ -109,6 +109,36 @@ def test_constraints_in_tables(files, header, row, most, what):
     rows = [header, *map(row.format, range(most + 1))]
     assert files.read("\n".join(rows[:-1])).all_constraints
     assert what in files.refusal("\n".join(rows))
+
+
+JOBS = [["job", "machine", "time"], ["A", "Saw", 3], ["A", "Mill", 4], ["B", "Saw", 5]]
+SHEETS = {
+    "30 constraints": lambda more: [
+        ["constraint", "type", "job", "latest_end"],
+        *([at // 2, "window", "A", 9] for at in range(2 * (30 + more))),
+    ],
+    "limit of 30": lambda more: [["type", "job", "latest_end"], *[["Window", "A", 9]] * (30 + more)],
+    "closed spans": lambda more: [
+        ["constraint", "type", "machine", "start", "end"],
+        *([1, "closed", "Saw", 2 * at, 2 * at + 1] for at in range(40 + more)),
+    ],
+}
+
+
+@pytest.mark.usefixtures("small_rules")
+@pytest.mark.parametrize("what", SHEETS)
+def test_a_sheet_of_constraints_is_counted_before_it_is_parsed(files, monkeypatch, what):
+    assert schedcert.read(files.xlsx({"jobs": JOBS, "constraints": SHEETS[what](0)})).constraints
+    monkeypatch.delattr(documents, "workbook_grids")
+    assert what in refusal(schedcert.read, files.xlsx({"jobs": JOBS, "constraints": SHEETS[what](1)}))
+
+
+@pytest.mark.usefixtures("small_rules")
+def test_down_times_are_counted_by_machine_before_they_are_parsed():
+    spans = [[machine, f"{2 * at}-{2 * at + 1}"] for machine in ("Saw", "Mill") for at in range(40)]
+    rows = [["machine", "down"], *spans, ["Saw", "no"]]
+    assert len(schedcert.read(JOBS, machine_hours=rows).constraints) == 2
+    assert "closed spans" in refusal(schedcert.read, JOBS, machine_hours=[*rows, ["Saw", TAIL]])
 
 
 def test_periods_that_multiply_name_their_machine():

@@ -266,3 +266,31 @@ def test_hours_and_down_times_have_many_layouts(rows, hours, down):
 def test_the_corner_of_a_matrix_may_be_just_its_unit():
     shop = read(PLAIN, transport=[["minutes", "Saw", "Oven"], ["Saw", 0, 30], ["Oven", 0, 0]])
     assert of_type(shop, "transport")[0]["times"] == {"Saw": {"Oven": 0.5}}
+
+
+def with_crew(**keys):
+    crew = {"type": "resource", "name": "Crew", "capacity": 2, "demands": [[1], [1]], **keys}
+    return {"problem": "jobshop", "routes": [[{"Saw": 3}], [{"Mill": 4}]], "constraints": [crew]}
+
+
+def test_a_table_of_resources_may_not_contradict_the_instance():
+    assert read(with_crew(), resources={"Crew": 2}).constraints == read(with_crew()).constraints
+    with pytest.raises(InputError, match="capacity of 2 in the instance, and of 1"):
+        read(with_crew(), resources={"Crew": 1})
+
+
+def test_a_resources_hours_do_not_wipe_out_its_changes():
+    shifts = [["Resource", "Capacity", "Shift"], ["Crew", 2, "Mon-Fri 08:00-12:00"]]
+    with pytest.raises(InputError, match="both hours and changes"):
+        read(with_crew(changes=[[1, 0], [2, 2]]), resources=shifts, origin=ORIGIN, time_unit="hours")
+
+
+def test_down_times_have_one_unit():
+    rows = [["Machine", "Down from (h)", "Down until (min)"], ["Saw", 2, 180]]
+    with pytest.raises(InputError, match="different units"):
+        read(PLAIN, machine_hours=rows)
+
+
+def test_down_times_in_a_unit_that_the_jobs_lack_draw_a_warning():
+    shop = read(SHOP, machine_hours=[["Machine", "Down (min)"], ["Cut", "30-90"]])
+    assert any("the down times are in minutes" in each for each in shop.warnings)

@@ -61,9 +61,14 @@ def _pairs(rows: WorkRows, gaps: _Gaps, work: Work, *, is_after: bool) -> list[P
     """The gaps that a wait beside this work limits. At a job's end, those are its links to other jobs."""
     steps = [Work(work.job, step) for step in rows.timed_steps(work.job)]
     inside = list(pairwise(steps))
+    side = 0 if is_after else 1
     if work.step is not None:
-        inside = [pair for pair in inside if pair[0 if is_after else 1] == work]
-    return inside or (gaps.out_of if is_after else gaps.into).get(work.job, [])
+        inside = [pair for pair in inside if pair[side] == work]
+    if inside:
+        return inside
+    links = (gaps.out_of if is_after else gaps.into).get(work.job, [])
+    # A link that names another step of the job is not beside this one.
+    return [pair for pair in links if work.step is None or pair[side].step in (None, work.step)]
 
 
 def _add_waits(rows: WorkRows, source: ConstraintColumn, gaps: _Gaps, choices: Choices) -> None:

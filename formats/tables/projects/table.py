@@ -86,7 +86,8 @@ class _Activities:
         found = []
         for name, rows in zip(self.names, self.rows, strict=True):
             given = [row for row in rows if column.cells[row] is not None] or rows
-            if other := next((row for row in given if values[row] != values[given[0]]), None):
+            other = next((row for row in given if values[row] != values[given[0]]), None)
+            if other is not None:
                 raise InputError(
                     f"{self.table.place(column, other)}: the rows of activity {shown(name)} are its modes, "
                     f"but this differs from {self.table.row_place(given[0])}"

@@ -177,3 +177,13 @@ def test_links_may_go_by_the_outline_number(tmp_path):
 def test_a_refusal_names_its_true_cause(headings, words):
     with pytest.raises(schedcert.InputError, match=words):
         schedcert.read([["Activity", "Predecessors", *headings], ["A", None, 1, 2], ["B", "A", 2, 3]])
+
+
+@pytest.mark.parametrize("modes", [(1, 2), (2, 1)])
+def test_an_activitys_modes_agree_in_whichever_order_they_stand(modes):
+    rows = [
+        ["Activity", "Mode", "Duration", "Due", "Crew (4)"],
+        ["A", modes[0], 3, 9, 1],
+        ["A", modes[1], 2, 5, 2],
+    ]
+    assert "are its modes, but this differs" in refusal(schedcert.read, rows)
