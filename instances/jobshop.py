@@ -96,6 +96,8 @@ class JobShopInstance(DatedShop):
 
     problem = "jobshop"
     key_fields = ("job", "operation")
+    # A job shop that an earlier release pickled has no value of its own.
+    steps: tuple[tuple[Name, ...], ...] | None = None
 
     def __init__(
         self,

@@ -86,6 +86,8 @@ class ShopInstance(DatedShop):
 
     problem = "shop"
     key_fields = ("job", "stage")
+    # A shop that an earlier release pickled has no value of its own.
+    factories: int = 1
 
     def __init__(
         self,

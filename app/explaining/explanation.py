@@ -7,6 +7,7 @@ from typing import Any
 
 from schedcert.explaining.bounds.reasons import Reason, Reasons
 from schedcert.explaining.comparison import Comparison
+from schedcert.explaining.former_modules import stand_in_for_former_modules
 from schedcert.explaining.late_jobs import (
     as_saved,
     causes_in_words,
@@ -22,6 +23,9 @@ from schedcert.instances.schedule import Schedule
 from schedcert.instances.single import TIGHT_OBJECTIVES
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import Number, text
+
+# A pickle names this module before any of those.
+stand_in_for_former_modules()
 
 # How much a summary says.
 BRIEF_LATE_JOBS = 3

@@ -168,6 +168,12 @@ class Findings:
         certificate = with_relative_folder(self.certificate, file)
         return jsontext.dumps(self._fields() | {"certificate": certificate}) + "\n"
 
+    def __getstate__(self) -> dict[str, Any]:
+        return _without_explanation(vars(self))
+
+    def __setstate__(self, state: Mapping[str, Any]) -> None:
+        vars(self).update(_without_explanation(state))
+
     def __repr__(self) -> str:
         figures = f"objective={self.objective}, lower_bound={self.lower_bound}"
         return f"Result(status={self.status!r}, {figures}, evidence={self.evidence!r})"
@@ -224,6 +230,11 @@ class Findings:
             fields["best_schedule"] = schedule_table(self.instance, self._best_schedule)
         history = [asdict(step) for step in self.history]
         return fields | {"history": history, "instance": saved_json(self.instance)}
+
+
+def _without_explanation(state: Mapping[str, Any]) -> dict[str, Any]:
+    """It is worked out again after unpickling, since its classes differ from release to release."""
+    return {name: value for name, value in state.items() if name != "_explanation"}
 
 
 def _bound_fields(holder: Findings | Term) -> dict[str, Any]:
