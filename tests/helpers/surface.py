@@ -23,6 +23,7 @@ CALLABLES = [
     "schedcert.instances.jobshop:JobShopInstance",
     "schedcert.instances.shop:ShopInstance",
     "schedcert.instances.single:SingleInstance",
+    "schedcert:JobShopInstance.capped",
 ]
 QUICK = ["--iterations", "3", "--workers", "1"]
 PROJECT_ATTRIBUTES = (
@@ -40,8 +41,6 @@ PROJECT_ATTRIBUTES = (
 INNER_ATTRIBUTES = {
     "after",
     "before",
-    "capped",
-    "descriptions",
     "families",
     "feature_set",
     "from_json",
@@ -100,7 +99,9 @@ def _attributes(value, manual):
 
 def _instance_attributes(problem, manual):
     named = _attributes(schedcert.read(f"example:{problem}"), manual)
-    return {name: {} for name in named if name not in INNER_ATTRIBUTES}
+    # Every instance has `descriptions`, but only a job shop takes them.
+    inner = INNER_ATTRIBUTES if problem == "jobshop" else INNER_ATTRIBUTES | {"descriptions"}
+    return {name: {} for name in named if name not in inner}
 
 
 def _attributes_on(page, value):
