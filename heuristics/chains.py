@@ -22,6 +22,10 @@ class Cooling:
     def at(self, progress: float) -> float:
         return float(self.first * (self.last / self.first) ** progress)
 
+    def cooler(self, share: float) -> "Cooling":
+        """One that begins at that share of `first`, but not below `last`."""
+        return Cooling(max(share * self.first, self.last), self.last)
+
 
 @dataclass(frozen=True)
 class Slicing:

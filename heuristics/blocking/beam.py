@@ -24,7 +24,7 @@ LISTED_PER_NODE = 2
 EXACT_DEPTHS = 3
 
 
-class Stretch(NamedTuple):
+class BeamStretch(NamedTuple):
     """Jobs to put in order between a fixed start and a fixed end.
 
     Attributes
@@ -54,7 +54,7 @@ def node_seconds(machines: int, columns: float) -> float:
 class Beam:
     """The nodes of one depth. Each job that some node has still to place has a column."""
 
-    def __init__(self, stretch: Stretch, random: np.random.Generator) -> None:
+    def __init__(self, stretch: BeamStretch, random: np.random.Generator) -> None:
         self._stretch = stretch
         self._job_count, self._machine_count = stretch.times.shape
         self._profiles = stretch.head[None, :].copy()
@@ -123,7 +123,10 @@ class Beam:
         keys = self._keys[parents] ^ self._codes[jobs]
         if len(self._trail) < self._job_count - EXACT_DEPTHS:
             kept = _first_places(keys ^ self._last_codes[jobs])
-            parents, columns, jobs, keys = (each[kept] for each in (parents, columns, jobs, keys))
+            parents = parents[kept]
+            columns = columns[kept]
+            jobs = jobs[kept]
+            keys = keys[kept]
         self._keys = keys
         profiles = np.empty((len(jobs), self._machine_count), np.float32)
         extend(self._profiles, parents, self._stretch.times, jobs, profiles)

@@ -36,7 +36,7 @@ def misfits(times: Reals) -> Reals:
 
 
 @dataclass(frozen=True)
-class Guide:
+class BlockingGuide:
     """The first three settings make a job's price, the next four the machines' weights.
 
     Attributes
@@ -64,13 +64,13 @@ class Guide:
     trend: float = 0.8
     uneven: float = 0.056
 
-    def varied(self, random: np.random.Generator, size: float) -> "Guide":
+    def varied(self, random: np.random.Generator, size: float) -> "BlockingGuide":
         values = np.array(astuple(self)) + size * random.normal(size=len(astuple(self))) * astuple(VARIATION)
-        return Guide(*np.maximum(values, 0).tolist())
+        return BlockingGuide(*np.maximum(values, 0).tolist())
 
     @staticmethod
-    def mean_of(guides: list["Guide"]) -> "Guide":
-        return Guide(*np.mean([astuple(guide) for guide in guides], axis=0).tolist())
+    def mean_of(guides: list["BlockingGuide"]) -> "BlockingGuide":
+        return BlockingGuide(*np.mean([astuple(guide) for guide in guides], axis=0).tolist())
 
     def _busy(self, times: Reals) -> Reals:
         loads = times.mean(axis=0)
@@ -92,4 +92,6 @@ class Guide:
 
 
 # The standard deviation of each setting, in a variation of size 1.
-VARIATION = Guide(0.1, 0.2, 0.03, 0.8, 1.0, 1.0, 0.6, 0.03)
+VARIATION = BlockingGuide(
+    work=0.1, misfit=0.2, variance=0.03, load=0.8, middle=1.0, opening=1.0, trend=0.6, uneven=0.03
+)

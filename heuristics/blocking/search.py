@@ -11,9 +11,9 @@ import numpy as np
 
 from schedcert.engine.blocking.best_order import BestBlockingOrder
 from schedcert.engine.blocking.line import spread_of
-from schedcert.heuristics.blocking.beam import SECONDS_PER_DEPTH, Beam, Stretch
+from schedcert.heuristics.blocking.beam import SECONDS_PER_DEPTH, Beam, BeamStretch
 from schedcert.heuristics.blocking.beam_kernels import Reals, profile_after
-from schedcert.heuristics.blocking.guides import Guide, misfits
+from schedcert.heuristics.blocking.guides import BlockingGuide, misfits
 from schedcert.heuristics.chains import Restarts
 from schedcert.heuristics.slices import SlicedSearch, TryBudget
 from schedcert.numeric.numbers import Int64s
@@ -58,7 +58,7 @@ class BeamSearch(SlicedSearch):
         self._best = best
         self._random = np.random.default_rng([best.run.seed, worker])
         self._jobs, self._machines = best.times.shape
-        self._guide = Guide()
+        self._guide = BlockingGuide()
         self._fruitless_tries = 0
 
     @property
@@ -98,13 +98,15 @@ class BeamSearch(SlicedSearch):
                 if budget.progress() >= 1:
                     return
             tried.sort(key=lambda each: each[0])
-            self._guide = Guide.mean_of([guide for _, guide in tried[:KEPT_GUIDES]])
+            self._guide = BlockingGuide.mean_of([guide for _, guide in tried[:KEPT_GUIDES]])
 
-    def _beam(self, side: _Side, guide: Guide, jobs: Int64s, first: int, head: Reals, tail: Reals) -> Beam:
+    def _beam(
+        self, side: _Side, guide: BlockingGuide, jobs: Int64s, first: int, head: Reals, tail: Reals
+    ) -> Beam:
         """For these jobs, from the position `first` on."""
         prices = guide.prices(side.times, side.misfits)[jobs]
         weights = guide.weights(side.times, first + np.arange(len(jobs)))
-        return Beam(Stretch(side.times[jobs], prices, head, tail, weights), self._random)
+        return Beam(BeamStretch(side.times[jobs], prices, head, tail, weights), self._random)
 
     def _built(self, beam: Beam, depths: int, budget: TryBudget) -> Generator[float, None, Int64s]:
         return beam.build(depths, budget, MOST_BYTES // max(2, self._best.run.workers))
@@ -113,7 +115,7 @@ class BeamSearch(SlicedSearch):
         number = int(self._random.integers(2))
         return self._sides[number], self._sides[1 - number]
 
-    def _whole_order(self, guide: Guide, budget: TryBudget) -> Generator[float, None, Int64s]:
+    def _whole_order(self, guide: BlockingGuide, budget: TryBudget) -> Generator[float, None, Int64s]:
         side, mirror = self._two_sides()
         jobs = self._random.permutation(self._jobs)
         end_length = int(min(self._random.uniform(0.5, 1.5) * self._machines, self._jobs / 4, MOST_BEAM_JOBS))
@@ -122,7 +124,8 @@ class BeamSearch(SlicedSearch):
         depths = min(2 * end_length, len(some))
         share = 0.5 * depths / (depths + self._jobs)
         beam = self._beam(mirror, guide, some, 0, mirror.empty, mirror.empty)
-        end = some[(yield from self._built(beam, depths, budget.part(share)))[:end_length]]
+        ranking = yield from self._built(beam, depths, budget.part(share))
+        end = some[ranking[:end_length]]
         tail = profile_after(mirror.empty, mirror.times, end)[::-1]
         rest = jobs[~np.isin(jobs, end)]
         parts = np.array_split(rest, math.ceil(len(rest) / MOST_BEAM_JOBS))
@@ -130,7 +133,8 @@ class BeamSearch(SlicedSearch):
         first = 0
         for part in parts:
             beam = self._beam(side, guide, part, first, head, tail)
-            part[:] = part[(yield from self._built(beam, len(part), budget.part((1 - share) / len(parts))))]
+            ranking = yield from self._built(beam, len(part), budget.part((1 - share) / len(parts)))
+            part[:] = part[ranking]
             head = profile_after(head, side.times, part)
             first += len(part)
         return np.concatenate([*parts, end[::-1]])[:: side.direction]
@@ -149,7 +153,8 @@ class BeamSearch(SlicedSearch):
             tail = profile_after(mirror.empty, mirror.times, changed[first + length :][::-1])[::-1]
             beam = self._beam(side, self._guide.varied(self._random, 1), stretch, first, head, tail)
             own = TryBudget(self._pace, stretch_seconds)
-            stretch[:] = stretch[(yield from self._built(beam, length, own))]
+            ranking = yield from self._built(beam, length, own)
+            stretch[:] = stretch[ranking]
             found = self._best.consider(changed[:: side.direction])
             if found <= makespan:
                 makespan = found

@@ -10,7 +10,7 @@ from schedcert.heuristics.constrained.costs import SUM, Costs, aim, costs_of, ov
 from schedcert.heuristics.constrained.hours import NEVER, Hours
 from schedcert.heuristics.constrained.list_edits import Scratch, scratch_for
 from schedcert.heuristics.constrained.list_moves import change
-from schedcert.heuristics.constrained.packed_rules import Model, PackedRules
+from schedcert.heuristics.constrained.packed_rules import PackedRules, RuleArrays
 from schedcert.heuristics.constrained.profiles import Profiles, empty_profiles
 from schedcert.heuristics.constrained.serial import begin_trial, place_next
 from schedcert.heuristics.constrained.timetable import SECONDS_PER_WORK, Timetable, empty_timetable, take_back
@@ -25,7 +25,7 @@ from schedcert.heuristics.constrained.trials import (
 from schedcert.heuristics.operations.kernels import RandomState
 from schedcert.instances.dispatching import Plan
 from schedcert.numeric.bundles import Bundle
-from schedcert.numeric.compiling import inner_kernel, lean_kernel
+from schedcert.numeric.compiling import inlined_kernel, inner_kernel, lean_kernel
 from schedcert.numeric.lanes import uniform
 from schedcert.numeric.numbers import Int64s
 
@@ -65,7 +65,7 @@ class Found:
         return self.excess, self.value, self.energy
 
 
-class Chain(Bundle):
+class ListChain(Bundle):
     """The figures of a chain, and the best plan that it has met."""
 
     temperature: float
@@ -88,8 +88,15 @@ class Chain(Bundle):
     highest_unsaved: int
 
 
+@inlined_kernel
+def steered(temperature: float, acceptance: float, is_taken: bool) -> float:
+    """The temperature after a worsening move. It settles where that share of such moves is taken."""
+    temperature *= 1 + STEERING_GAIN * (acceptance - is_taken)
+    return min(max(temperature, NEGLIGIBLE), 1 / NEGLIGIBLE)
+
+
 @inner_kernel
-def _judge(model: Model, table: Timetable, held: Held, costs: Costs) -> tuple[float, int, float]:
+def _judge(model: RuleArrays, table: Timetable, held: Held, costs: Costs) -> tuple[float, int, float]:
     """The trial's excess, value and energy."""
     overdue, broken = excesses(table, held)
     value, energy = value_and_energy(model, costs, table, 0)
@@ -99,7 +106,7 @@ def _judge(model: Model, table: Timetable, held: Held, costs: Costs) -> tuple[fl
 
 
 @inner_kernel
-def _note(table: Timetable, chain: Chain, excess: float, value: int, energy: float) -> None:
+def _note(table: Timetable, chain: ListChain, excess: float, value: int, energy: float) -> None:
     """Record the figures of a trial that has just been kept."""
     chain.excess = excess
     chain.energy = energy
@@ -122,7 +129,13 @@ def _note(table: Timetable, chain: Chain, excess: float, value: int, energy: flo
 
 @inner_kernel
 def _hold(
-    model: Model, table: Timetable, hours: Hours, profiles: Profiles, held: Held, costs: Costs, chain: Chain
+    model: RuleArrays,
+    table: Timetable,
+    hours: Hours,
+    profiles: Profiles,
+    held: Held,
+    costs: Costs,
+    chain: ListChain,
 ) -> None:
     """Place what is left of a new list, and hold its plan."""
     while table.depth < model.size:
@@ -135,20 +148,20 @@ def _hold(
 
 
 @lean_kernel
-def _clear(model: Model, table: Timetable, hours: Hours, profiles: Profiles) -> None:
+def _clear(model: RuleArrays, table: Timetable, hours: Hours, profiles: Profiles) -> None:
     take_back(model, table, hours, profiles, 0)
     begin_trial(model, table, 0, model.size)
 
 
 @lean_kernel
 def _anneal(
-    model: Model,
+    model: RuleArrays,
     table: Timetable,
     hours: Hours,
     profiles: Profiles,
     held: Held,
     costs: Costs,
-    chain: Chain,
+    chain: ListChain,
     scratch: Scratch,
     state: RandomState,
     work: int,
@@ -175,8 +188,7 @@ def _anneal(
             if excess == 0 and (chain.best_excess > 0 or value < chain.best_value):
                 rise = 0.0
         if rise > NEGLIGIBLE:
-            chain.temperature *= 1 + STEERING_GAIN * (chain.acceptance - (rise <= allowed))
-            chain.temperature = min(max(chain.temperature, NEGLIGIBLE), 1 / NEGLIGIBLE)
+            chain.temperature = steered(chain.temperature, chain.acceptance, rise <= allowed)
         if rise <= allowed:
             keep_trial(model, table, hours, profiles, held)
             _note(table, chain, excess, value, energy)
@@ -184,7 +196,7 @@ def _anneal(
             drop_trial(model, table, hours, profiles, held)
 
 
-class ListAnnealer(Annealer):
+class RuleListAnnealer(Annealer):
     """One worker's timetable, and the chain that works on it."""
 
     slicing = Slicing(count=30, longest_seconds=0.01)
@@ -200,10 +212,11 @@ class ListAnnealer(Annealer):
         self._held = nothing_held(model)
         self.costs = costs_of(packed)
         self._scratch = scratch_for(model)
-        self._chain = Chain()
+        self._chain = ListChain()
         self._chain.penalty = FIRST_PENALTY
-        for name in ("best_order", "best_choice", "best_start"):
-            setattr(self._chain, name, np.zeros(model.size, dtype=np.int64))
+        self._chain.best_order = np.zeros(model.size, dtype=np.int64)
+        self._chain.best_choice = np.zeros(model.size, dtype=np.int64)
+        self._chain.best_start = np.zeros(model.size, dtype=np.int64)
         self._cooling = ACCEPTANCE
         self._surcharge = 0.0
         self._counted_work = 0
@@ -249,7 +262,7 @@ class ListAnnealer(Annealer):
         """Let the chain begin with that share of the usual acceptance."""
         if not self._is_held:
             self._hold()
-        self._cooling = Cooling(max(share * ACCEPTANCE.first, ACCEPTANCE.last), ACCEPTANCE.last)
+        self._cooling = ACCEPTANCE.cooler(share)
         goal = self._packed.goal
         latest = (self._held.job_end - goal.due)[goal.weights > 0].max(initial=0)
         if self.costs.kind[0] == SUM:
@@ -264,11 +277,15 @@ class ListAnnealer(Annealer):
         plan = Plan(chain.best_choice.copy(), chain.best_start.copy(), chain.best_order.copy())
         return Found(*self.best_rank, plan)
 
+    def _adjust_penalty(self) -> None:
+        chain = self._chain
+        penalty = chain.penalty * (PENALTY_RISE if chain.excess else 1 / PENALTY_FALL)
+        chain.penalty = min(max(penalty, PENALTY_RANGE[0]), PENALTY_RANGE[1])
+
     def anneal(self, progress: float, seconds: float) -> float:
         chain = self._chain
         chain.acceptance = self._cooling.at(progress)
         aim(self.costs, chain.best_value, self._surcharge * max(0.0, 1 - progress / SURCHARGED_SHARE))
         self._run_kernel(1 + int(seconds / SECONDS_PER_WORK))
-        penalty = chain.penalty * (PENALTY_RISE if chain.excess else 1 / PENALTY_FALL)
-        chain.penalty = min(max(penalty, PENALTY_RANGE[0]), PENALTY_RANGE[1])
+        self._adjust_penalty()
         return self.seconds_worked()

@@ -6,7 +6,7 @@ import numpy as np
 
 from schedcert.engine.constrained.plans import plan_as_it_stands
 from schedcert.engine.operations.plans import WorkshopRun
-from schedcert.heuristics.constrained.annealing import ListAnnealer
+from schedcert.heuristics.constrained.annealing import RuleListAnnealer
 from schedcert.heuristics.constrained.packed_rules import packed
 from schedcert.heuristics.constrained.timetable import ANY_CHOICE
 from schedcert.heuristics.operations.baselines import evolve_lists, fly_keys
@@ -33,7 +33,7 @@ class ConstrainedLists(OperationLists):
         super().__init__(run)
         self.work = SLOWER * (self.genes + GENES_FOR_A_CALL)
         self._rules = rules
-        self._decoder = ListAnnealer(rules, random_state(run.seed))
+        self._decoder = RuleListAnnealer(rules, random_state(run.seed))
 
     def _plan_of(self, schedule: Schedule) -> Plan:
         return plan_as_it_stands(self._shop, schedule)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from schedcert.heuristics.constrained.packed_rules import MAX_NUMBER, Model, PackedRules
+from schedcert.heuristics.constrained.packed_rules import MAX_NUMBER, PackedRules, RuleArrays
 from schedcert.heuristics.constrained.profiles import PLENTY
 from schedcert.heuristics.constrained.timetable import Timetable
 from schedcert.instances.operations import Goal
@@ -74,7 +74,7 @@ def aim(costs: Costs, best_value: int, surcharge: float = 0.0) -> None:
 
 
 @inlined_kernel
-def job_energy(model: Model, costs: Costs, goal: int, job: int, end: int) -> float:
+def job_energy(model: RuleArrays, costs: Costs, goal: int, job: int, end: int) -> float:
     """In a count of late jobs a later job has more, and under a largest lateness a tighter plan has less."""
     late = end - costs.due[goal * model.job_count + job]
     if costs.kind[goal] == LARGEST:
@@ -89,7 +89,7 @@ def job_energy(model: Model, costs: Costs, goal: int, job: int, end: int) -> flo
 
 
 @inner_kernel
-def value_and_energy(model: Model, costs: Costs, table: Timetable, goal: int) -> tuple[int, float]:
+def value_and_energy(model: RuleArrays, costs: Costs, table: Timetable, goal: int) -> tuple[int, float]:
     row = goal * model.job_count
     value = 0
     if costs.kind[goal] == SUM:
@@ -114,7 +114,7 @@ def value_and_energy(model: Model, costs: Costs, table: Timetable, goal: int) ->
 
 
 @inner_kernel
-def overspending(model: Model, costs: Costs, table: Timetable) -> float:
+def overspending(model: RuleArrays, costs: Costs, table: Timetable) -> float:
     """How far the caps and budgets are passed, as an energy. It is 0 only if all are kept."""
     excess = 0.0
     for goal in range(1, costs.goal_count):

@@ -8,7 +8,7 @@ import numpy as np
 
 from schedcert.heuristics.constrained.hours import NEVER, Hours, next_open
 from schedcert.heuristics.constrained.job_ranks import after_predecessors
-from schedcert.heuristics.constrained.packed_rules import Model, PackedRules, starts_of
+from schedcert.heuristics.constrained.packed_rules import PackedRules, RuleArrays, starts_of
 from schedcert.heuristics.constrained.profiles import Profiles
 from schedcert.heuristics.constrained.serial import MAX_RAISES, begin_trial, place_next
 from schedcert.heuristics.constrained.slots import find_slot, ready_time
@@ -61,7 +61,7 @@ class Queues(Bundle):
 
 
 @inner_kernel
-def _join(model: Model, table: Timetable, hours: Hours, queues: Queues, operation: int) -> None:
+def _join(model: RuleArrays, table: Timetable, hours: Hours, queues: Queues, operation: int) -> None:
     """One more thing that the batch waits for is placed. After the last, it joins its pools' queues."""
     queues.awaited[operation] -= 1
     if queues.awaited[operation] > 0:
@@ -82,7 +82,7 @@ def _join(model: Model, table: Timetable, hours: Hours, queues: Queues, operatio
 
 
 @inlined_kernel
-def _choice_in(model: Model, operation: int, pool: int) -> int:
+def _choice_in(model: RuleArrays, operation: int, pool: int) -> int:
     choice: int = model.first_choice[operation]
     while model.pool[choice] != pool:
         choice += 1
@@ -90,7 +90,9 @@ def _choice_in(model: Model, operation: int, pool: int) -> int:
 
 
 @inner_kernel
-def _pick(model: Model, table: Timetable, hours: Hours, profiles: Profiles, queues: Queues, pool: int) -> int:
+def _pick(
+    model: RuleArrays, table: Timetable, hours: Hours, profiles: Profiles, queues: Queues, pool: int
+) -> int:
     """The operation that the pool takes. If none is there yet, it is -1, and the pool wakes later."""
     now = queues.wakes[pool]
     has_setups = model.setups_at[pool] >= 0
@@ -130,7 +132,7 @@ def _pick(model: Model, table: Timetable, hours: Hours, profiles: Profiles, queu
 
 
 @inner_kernel
-def _note_taken(model: Model, table: Timetable, hours: Hours, queues: Queues, operation: int) -> None:
+def _note_taken(model: RuleArrays, table: Timetable, hours: Hours, queues: Queues, operation: int) -> None:
     pool = model.pool[table.choice[operation]]
     machine = table.machine[operation]
     if machine < 0:
@@ -163,7 +165,7 @@ def _next_by_rank(table: Timetable, queues: Queues) -> tuple[int, int]:
 
 @inlined_kernel
 def _next_by_pools(
-    model: Model, table: Timetable, hours: Hours, profiles: Profiles, queues: Queues
+    model: RuleArrays, table: Timetable, hours: Hours, profiles: Profiles, queues: Queues
 ) -> tuple[int, int]:
     """The operation that is picked next, and the time of that."""
     first = -1
@@ -181,7 +183,7 @@ def _next_by_pools(
 
 
 @inlined_kernel
-def _reset(model: Model, queues: Queues) -> None:
+def _reset(model: RuleArrays, queues: Queues) -> None:
     for operation in range(model.size):
         queues.awaited[operation] = queues.awaited_at_first[operation]
     for pool in range(model.pool_count):
@@ -194,7 +196,7 @@ def _reset(model: Model, queues: Queues) -> None:
 
 @inner_kernel
 def dispatch(
-    model: Model, table: Timetable, hours: Hours, profiles: Profiles, queues: Queues, mean_time: float
+    model: RuleArrays, table: Timetable, hours: Hours, profiles: Profiles, queues: Queues, mean_time: float
 ) -> None:
     """Fill the timetable anew. A mean time that is lost costs its penalty times the jobs' number in ranks."""
     take_back(model, table, hours, profiles, 0)
@@ -252,9 +254,7 @@ def _batches(packed: PackedRules) -> Int64s:
 def _waits_between_jobs(packed: PackedRules) -> tuple[Int64s, Int64s]:
     """Pairs of an operation and one of another job that follows it. They form no circle."""
     model = packed.model
-    first = model.first_operation
-    job_nodes = np.column_stack([first[:-1], first[1:] - 1]).ravel()
-    operation_of = np.append(np.arange(packed.size), job_nodes)
+    operation_of = packed.operation_of_node()
     earlier = operation_of[model.earlier]
     later = operation_of[model.later]
     turn = np.argsort(after_predecessors(packed.rules, range(model.job_count)))

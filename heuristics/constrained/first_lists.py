@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from schedcert.heuristics.constrained.annealing import ListAnnealer
+from schedcert.heuristics.constrained.annealing import RuleListAnnealer
 from schedcert.heuristics.constrained.job_ranks import (
     after_predecessors,
     by_urgency,
     job_deadlines,
     job_precedences,
 )
-from schedcert.heuristics.constrained.packed_rules import MAX_NUMBER, PackedRules, open_share
+from schedcert.heuristics.constrained.packed_rules import MAX_NUMBER, PackedRules
 from schedcert.heuristics.constrained.ranking import RankAnnealer
 from schedcert.heuristics.constrained.timetable import ANY_CHOICE
 from schedcert.heuristics.operations.sums.backward_order import FIRST_SETTINGS, BackwardOrder, JobLoads
@@ -35,7 +35,7 @@ def _loads(packed: PackedRules, amounts: Floats) -> Floats:
     """By job and pool, the clock time that these amounts by choice take, spread over the machines."""
     operations = packed.operations
     model = packed.model
-    shares = np.array([open_share(times) for times in packed.rules.closed])
+    shares = packed.open_shares
     speed = model.is_allowed * (shares * operations.capacity)[operations.pool]
     total_speed = np.add.reduceat(speed, operations.first_choice[:-1])[operations.owner]
     loads = np.zeros((operations.job_count, model.pool_count))
@@ -56,15 +56,16 @@ def _on_an_even_clock(packed: PackedRules, times: Floats, loads: Floats, shares:
 def _job_loads(packed: PackedRules) -> JobLoads:
     """A resource counts as one more machine."""
     operations = packed.operations
-    shares = np.array([open_share(times) for times in packed.rules.closed])
+    shares = packed.open_shares
     job_of_choice = operations.job[operations.owner]
     # On the clock, and divided among the operation's choices.
     time = packed.model.time / shares[operations.pool] / np.diff(operations.first_choice)[operations.owner]
-    crews = [
-        np.bincount(job_of_choice, time * each.demand, operations.job_count) / float(max(*each.capacities, 1))
-        for each in packed.rules.resources
-        if max(each.capacities) < sum(each.demand.tolist())
-    ]
+    crews = []
+    for resource in packed.rules.resources:
+        capacity = max(resource.capacities)
+        if capacity < sum(resource.demand.tolist()):
+            by_job = np.bincount(job_of_choice, time * resource.demand, operations.job_count)
+            crews.append(by_job / float(max(capacity, 1)))
     work = np.column_stack([_loads(packed, packed.model.time.astype(float)), *crews])
     tables = {pool.station: pool.setups for pool in operations.pools if pool.setups is not None}
     means = {station: float(table.mean()) for station, table in tables.items()}
@@ -86,7 +87,7 @@ def _job_loads(packed: PackedRules) -> JobLoads:
 class FirstLists:
     """Loads first plans into an annealer. Each method returns its nominal seconds."""
 
-    def __init__(self, packed: PackedRules, annealer: ListAnnealer, ranker: RankAnnealer | None) -> None:
+    def __init__(self, packed: PackedRules, annealer: RuleListAnnealer, ranker: RankAnnealer | None) -> None:
         self._packed = packed
         self._annealer = annealer
         self._ranker = ranker
@@ -97,6 +98,7 @@ class FirstLists:
         self._urgent_first = np.array(by_urgency(packed.rules, packed.goal), dtype=np.int64)
 
     def _wishes(self, jobs: Int64s) -> Int64s:
+        """Jobs go to the factories in turn. Under budgets, each operation takes its cheapest choice."""
         packed = self._packed
         operations = packed.operations
         if operations.factory_count > 1:
@@ -111,9 +113,10 @@ class FirstLists:
     def job_by_job(self, jobs: Int64s | None = None) -> float:
         """Each job in turn takes the first gaps. By default the most urgent goes first."""
         packed = self._packed
-        jobs = (
-            self._urgent_first if jobs is None else np.array(after_predecessors(packed.rules, jobs.tolist()))
-        )
+        if jobs is None:
+            jobs = self._urgent_first
+        else:
+            jobs = np.array(after_predecessors(packed.rules, jobs.tolist()))
         sequence = np.argsort(np.argsort(jobs)[packed.operations.job], kind="stable")
         self._annealer.load(sequence, self._wishes(jobs))
         return self._annealer.seconds_worked() + SECONDS_PER_LIST + SECONDS_PER_LISTED_JOB * len(jobs)

@@ -1,7 +1,7 @@
 """Random moves on a list that holds each job's operations together: a permutation's, or one without waits."""
 
 from schedcert.heuristics.constrained.list_edits import Scratch, below, carry, random_distance, wish_for
-from schedcert.heuristics.constrained.packed_rules import Model
+from schedcert.heuristics.constrained.packed_rules import RuleArrays
 from schedcert.heuristics.constrained.timetable import ANY_CHOICE, Timetable
 from schedcert.heuristics.operations.kernels import RandomState
 from schedcert.numeric.compiling import inlined_kernel, inner_kernel
@@ -15,7 +15,7 @@ RECHOOSING = 0.5
 
 
 @inner_kernel
-def _edge(model: Model, table: Timetable, job: int, step: int) -> int:
+def _edge(model: RuleArrays, table: Timetable, job: int, step: int) -> int:
     """The position of the job's operation that stands furthest in that direction."""
     edge: int = table.position[model.first_operation[job]]
     while 0 <= edge + step < model.size and model.job[table.order[edge + step]] == job:
@@ -24,7 +24,9 @@ def _edge(model: Model, table: Timetable, job: int, step: int) -> int:
 
 
 @inner_kernel
-def _move_past(model: Model, table: Timetable, scratch: Scratch, job: int, other: int, step: int) -> None:
+def _move_past(
+    model: RuleArrays, table: Timetable, scratch: Scratch, job: int, other: int, step: int
+) -> None:
     """The other job stands in that direction."""
     source = _edge(model, table, job, step)
     target = _edge(model, table, other, step)
@@ -33,13 +35,13 @@ def _move_past(model: Model, table: Timetable, scratch: Scratch, job: int, other
 
 
 @inlined_kernel
-def _factory_of(model: Model, table: Timetable, job: int) -> int:
+def _factory_of(model: RuleArrays, table: Timetable, job: int) -> int:
     first = model.first_operation[job]
     return table.choice[first] - model.first_choice[first]
 
 
 @inner_kernel
-def _send(model: Model, table: Timetable, job: int, factory: int) -> None:
+def _send(model: RuleArrays, table: Timetable, job: int, factory: int) -> None:
     """Without factories, each of its operations may take any choice."""
     for operation in range(model.first_operation[job], model.first_operation[job + 1]):
         choice = model.first_choice[operation] + factory if model.factory_count > 1 else ANY_CHOICE
@@ -48,7 +50,7 @@ def _send(model: Model, table: Timetable, job: int, factory: int) -> None:
 
 @inner_kernel
 def change_by_job(
-    model: Model, table: Timetable, scratch: Scratch, operation: int, state: RandomState
+    model: RuleArrays, table: Timetable, scratch: Scratch, operation: int, state: RandomState
 ) -> None:
     job = model.job[operation]
     first = model.first_operation[job]

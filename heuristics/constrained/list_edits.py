@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from schedcert.heuristics.constrained.packed_rules import Model
+from schedcert.heuristics.constrained.packed_rules import RuleArrays
 from schedcert.heuristics.constrained.timetable import ANY_CHOICE, Timetable
 from schedcert.heuristics.operations.kernels import RandomState
 from schedcert.numeric.bundles import Bundle
@@ -22,7 +22,7 @@ class Scratch(Bundle):
     carried: Int64s
 
 
-def scratch_for(model: Model) -> Scratch:
+def scratch_for(model: RuleArrays) -> Scratch:
     scratch = Scratch()
     scratch.marks = np.zeros(len(model.latest_end), dtype=np.int64)
     scratch.carried = np.zeros(model.size, dtype=np.int64)
@@ -35,6 +35,18 @@ def below(count: int, state: RandomState) -> int:
 
 
 @inlined_kernel
+def sort_by_start(order: Int64s, start: Int64s, size: int) -> None:
+    """By insertion, since few operations are out of place."""
+    for at in range(size):
+        operation = order[at]
+        place = at
+        while place and start[order[place - 1]] > start[operation]:
+            order[place] = order[place - 1]
+            place -= 1
+        order[place] = operation
+
+
+@inlined_kernel
 def _touch(table: Timetable, one: int, other: int) -> None:
     """The trial differs at these two positions, and perhaps between them."""
     table.lowest = min(table.lowest, one, other)
@@ -42,7 +54,7 @@ def _touch(table: Timetable, one: int, other: int) -> None:
 
 
 @inlined_kernel
-def _mark_dependents(model: Model, scratch: Scratch, operation: int, step: int) -> None:
+def _mark_dependents(model: RuleArrays, scratch: Scratch, operation: int, step: int) -> None:
     """Those that must stay on that side of it in the list."""
     neighbour = operation + step
     if not model.is_open and 0 <= neighbour < model.size and model.job[neighbour] == model.job[operation]:
@@ -55,7 +67,7 @@ def _mark_dependents(model: Model, scratch: Scratch, operation: int, step: int) 
 
 
 @inner_kernel
-def carry(model: Model, table: Timetable, scratch: Scratch, operation: int, target: int) -> None:
+def carry(model: RuleArrays, table: Timetable, scratch: Scratch, operation: int, target: int) -> None:
     """Move it to that position. Those on the way that must stay on that side of it come along."""
     target = min(max(target, 0), model.size - 1)
     at = free = table.position[operation]
@@ -83,14 +95,14 @@ def carry(model: Model, table: Timetable, scratch: Scratch, operation: int, targ
 
 
 @inner_kernel
-def wish_for(model: Model, table: Timetable, operation: int, choice: int) -> None:
+def wish_for(model: RuleArrays, table: Timetable, operation: int, choice: int) -> None:
     if choice == ANY_CHOICE or model.is_allowed[choice]:
         table.wish[operation] = choice
     _touch(table, table.position[operation], table.position[operation])
 
 
 @inlined_kernel
-def random_distance(model: Model, state: RandomState) -> int:
+def random_distance(model: RuleArrays, state: RandomState) -> int:
     """Short ones are the most likely."""
     distance = int(2 * (min(model.size, FARTHEST) / 2 + 1) ** uniform(state)) - 1
     return distance if uniform(state) < 0.5 else -distance

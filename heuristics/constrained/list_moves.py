@@ -4,7 +4,7 @@ import math
 
 from schedcert.heuristics.constrained.job_moves import change_by_job
 from schedcert.heuristics.constrained.list_edits import Scratch, below, carry, random_distance, wish_for
-from schedcert.heuristics.constrained.packed_rules import Model
+from schedcert.heuristics.constrained.packed_rules import RuleArrays
 from schedcert.heuristics.constrained.timetable import ANY_CHOICE, Timetable
 from schedcert.heuristics.operations.kernels import RandomState
 from schedcert.numeric.compiling import inner_kernel
@@ -25,7 +25,7 @@ RIVAL_RANGE = 200
 
 
 @inner_kernel
-def _rival(model: Model, table: Timetable, operation: int, step: int, state: RandomState) -> int:
+def _rival(model: RuleArrays, table: Timetable, operation: int, step: int, state: RandomState) -> int:
     """One of the nearest operations on that side that share its machine or a resource, or else itself."""
     machine = table.machine[operation]
     uses = model.uses[operation] if machine < 0 or uniform(state) < 0.4 else 0
@@ -46,7 +46,9 @@ def _rival(model: Model, table: Timetable, operation: int, step: int, state: Ran
 
 
 @inner_kernel
-def _shift_job(model: Model, table: Timetable, scratch: Scratch, job: int, shift: int, frees: int) -> None:
+def _shift_job(
+    model: RuleArrays, table: Timetable, scratch: Scratch, job: int, shift: int, frees: int
+) -> None:
     first = model.first_operation[job]
     count = model.first_operation[job + 1] - first
     for turn in range(count):
@@ -57,7 +59,9 @@ def _shift_job(model: Model, table: Timetable, scratch: Scratch, job: int, shift
 
 
 @inner_kernel
-def _rechoose(model: Model, table: Timetable, scratch: Scratch, operation: int, state: RandomState) -> None:
+def _rechoose(
+    model: RuleArrays, table: Timetable, scratch: Scratch, operation: int, state: RandomState
+) -> None:
     """Take another choice. At times one that is near in the list gives way, or takes the old one."""
     first = model.first_choice[operation]
     count = model.first_choice[operation + 1] - first
@@ -89,7 +93,7 @@ def _rechoose(model: Model, table: Timetable, scratch: Scratch, operation: int, 
 
 
 @inner_kernel
-def change(model: Model, table: Timetable, scratch: Scratch, operation: int, state: RandomState) -> None:
+def change(model: RuleArrays, table: Timetable, scratch: Scratch, operation: int, state: RandomState) -> None:
     """Make a random move that begins at the operation. It widens `lowest` and `highest` to match."""
     has_choice = model.first_choice[operation + 1] > model.first_choice[operation] + 1
     if has_choice and model.factory_count == 1 and uniform(state) < RECHOOSING:

@@ -13,7 +13,7 @@ from schedcert.instances.constraints.rules import WHOLE_JOB, Point, Rules
 from schedcert.instances.operations import Goal
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.bundles import Bundle
-from schedcert.numeric.numbers import Int64s, Ints
+from schedcert.numeric.numbers import Floats, Int64s, Ints
 
 MAX_NUMBER = 2**58
 MAX_SPANS = 300_000
@@ -23,7 +23,7 @@ AMPLE_SPANS_OF_WORK = 20
 MASK_BITS = 62
 
 
-class Model(Bundle):
+class RuleArrays(Bundle):
     """What the kernels know of an instance. They never change it.
 
     A *node* is what a lag or a limit is on: an operation, or after those each job's first and its last. Where
@@ -86,7 +86,7 @@ class Model(Bundle):
     length: Int64s
 
 
-def open_share(times: ClosedTimes | None) -> float:
+def _open_share(times: ClosedTimes | None) -> float:
     """The share of the time that a machine is open in the long run, or 1 if it closes for good."""
     return (times.closed.outside_per_period / times.period or 1.0) if times else 1.0
 
@@ -108,7 +108,7 @@ def _search_horizon(shop: Workshop, goal: Goal) -> int | None:
     work = shop.operations.horizon + lags + transport
     if work > MAX_NUMBER:
         return None
-    stretched = int(work / min(map(open_share, rules.closed), default=1.0)) + 1
+    stretched = int(work / min(map(_open_share, rules.closed), default=1.0)) + 1
     needed = settled + max(periods, default=0) + stretched
     ample = settled + AMPLE_SPANS_OF_WORK * stretched + 2 * len(shop.operations) * max(periods, default=0)
     if rate := spans_per_time(rules.closed):
@@ -134,7 +134,7 @@ class PackedRules:
         self.horizon = horizon
         self.spans = OpenSpans(rules.closed, horizon + 1)
         self.mean_time = max(1.0, float(self.operations.shortest.mean()))
-        self.model = Model()
+        self.model = RuleArrays()
         self._pack_operations()
         self._pack_pools()
         self._pack_demands()
@@ -150,6 +150,16 @@ class PackedRules:
             times = self.operations.time[resource.demand > 0]
             steps += 2 * (len(times) + min(pauses, _total(times)))
         return steps
+
+    @cached_property
+    def open_shares(self) -> Floats:
+        """By pool, the share of the time that it is open."""
+        return np.array([_open_share(times) for times in self.rules.closed])
+
+    def operation_of_node(self) -> Int64s:
+        """Where the routes are fixed, a job's first and last nodes are always the same operations."""
+        first = self.model.first_operation
+        return np.append(np.arange(self.size), np.column_stack([first[:-1], first[1:] - 1]))
 
     def listed(self, sequence: Int64s) -> Int64s:
         """A plan's sequence as a list for the kernels, which may have to hold each job together."""

@@ -25,7 +25,7 @@ STALE_AFTER_TRIES = 200
 SHARE_OF_NEW_CHOICES = 0.3
 
 
-class Listing(NamedTuple):
+class WorkList(NamedTuple):
     """The jobs in order, the operations in order, and the choices that are open to each operation."""
 
     jobs: list[int]
@@ -44,7 +44,7 @@ def overspent(rules: Rules, plan: Plan, ends: Ints) -> int:
     return excess + sum(max(0, sum(each.cost[plan.choice].tolist()) - each.most) for each in rules.budgets)
 
 
-class Lists:
+class ListMaker:
     """Makes lists, and the plans that they give. The goal says which jobs are urgent."""
 
     def __init__(self, shop: Workshop, goal: Goal, seed: int) -> None:
@@ -69,7 +69,7 @@ class Lists:
     def _budget_share(self, choice: int) -> float:
         return sum(int(each.cost[choice]) / (abs(each.most) + 1) for each in self._rules.budgets)
 
-    def first_list(self) -> Listing:
+    def first_list(self) -> WorkList:
         jobs = by_urgency(self._rules, self._goal)
         choices = list(self._allowed)
         if self._rules.budgets:
@@ -77,9 +77,9 @@ class Lists:
         if self._operations.factory_count > 1:
             for at, job in enumerate(jobs):
                 self._send(choices, job, at % self._operations.factory_count)
-        return Listing(jobs, self._job_by_job(jobs), choices)
+        return WorkList(jobs, self._job_by_job(jobs), choices)
 
-    def _with_new_choice(self, listing: Listing) -> Listing:
+    def _with_new_choice(self, listing: WorkList) -> WorkList:
         choices = list(listing.choices)
         operation = self._random.randrange(len(choices))
         if self._operations.factory_count > 1:
@@ -89,29 +89,31 @@ class Lists:
             choices[operation] = [self._random.choice(self._allowed[operation])]
         return listing._replace(choices=choices)
 
-    def _with_operation_moved(self, listing: Listing) -> Listing:
+    def _with_operation_moved(self, listing: WorkList) -> WorkList:
         sequence = list(listing.sequence)
-        sequence.insert(self._random.randrange(len(sequence)), sequence.pop(self._place_in(sequence)))
+        self._move_one(sequence)
         if self._operations.routing == "flow":
             routes = [iter(self._route(job)) for job in range(len(listing.jobs))]
             sequence = [next(routes[job]) for job in self._operations.job[sequence].tolist()]
         return listing._replace(sequence=sequence)
 
-    def _place_in(self, items: list[int]) -> int:
-        return self._random.randrange(len(items))
+    def _move_one(self, items: list[int]) -> None:
+        target = self._random.randrange(len(items))
+        source = self._random.randrange(len(items))
+        items.insert(target, items.pop(source))
 
-    def changed(self, listing: Listing) -> Listing:
+    def changed(self, listing: WorkList) -> WorkList:
         if self._operations.is_flexible and self._random.random() < SHARE_OF_NEW_CHOICES:
             return self._with_new_choice(listing)
         if self._operations.routing != "permutation" and listing.sequence and self._random.getrandbits(1):
             return self._with_operation_moved(listing)
         jobs = list(listing.jobs)
-        jobs.insert(self._place_in(jobs), jobs.pop(self._place_in(jobs)))
+        self._move_one(jobs)
         if self._random.getrandbits(1):
             jobs = after_predecessors(self._rules, jobs)
-        return Listing(jobs, self._job_by_job(jobs), listing.choices)
+        return WorkList(jobs, self._job_by_job(jobs), listing.choices)
 
-    def plan(self, listing: Listing, stopped: Callable[[], bool]) -> Plan | None:
+    def plan(self, listing: WorkList, stopped: Callable[[], bool]) -> Plan | None:
         """It keeps every rule but the limits on objectives and the budgets."""
         try:
             return Placing(self._rules, listing.sequence, listing.choices).plan(stopped, PATIENCE)
@@ -119,14 +121,14 @@ class Lists:
             return None
 
 
-class _Tries(Lists):
+class _Tries(ListMaker):
     """Posts the plans of its lists."""
 
     def __init__(self, run: WorkshopRun, seed: int) -> None:
         super().__init__(run.instance, run.instance.goal(run.objective), seed)
         self._run = run
 
-    def post(self, listing: Listing, *, is_first: bool = False) -> tuple[int, int] | None:
+    def post(self, listing: WorkList, *, is_first: bool = False) -> tuple[int, int] | None:
         """By how much its plan passes the caps and budgets, and its value. None if it gives no plan."""
         run = self._run
         rules = self._rules

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from schedcert.heuristics.chains import Annealer, Cooling, Slicing
-from schedcert.heuristics.constrained.annealing import NEGLIGIBLE, STEERING_GAIN, ListAnnealer
+from schedcert.heuristics.constrained.annealing import NEGLIGIBLE, STEERING_GAIN, RuleListAnnealer
 from schedcert.heuristics.constrained.costs import Costs, aim, overspending, value_and_energy
 from schedcert.heuristics.constrained.dispatch import Queues, dispatch, queues_of
 from schedcert.heuristics.constrained.hours import Hours
-from schedcert.heuristics.constrained.packed_rules import Model, PackedRules
+from schedcert.heuristics.constrained.packed_rules import PackedRules, RuleArrays
 from schedcert.heuristics.constrained.profiles import Profiles
 from schedcert.heuristics.constrained.timetable import SECONDS_PER_WORK, Timetable
 from schedcert.heuristics.operations.kernels import RandomState
@@ -72,7 +72,7 @@ def _move_a_job(ranking: Ranking, count: int, state: RandomState) -> None:
 
 
 @inner_kernel
-def _energy(model: Model, table: Timetable, costs: Costs, ranking: Ranking) -> float:
+def _energy(model: RuleArrays, table: Timetable, costs: Costs, ranking: Ranking) -> float:
     faults = 0.0
     for operation in range(model.size):
         faults += table.overdue[operation] + table.broken[operation]
@@ -83,7 +83,7 @@ def _energy(model: Model, table: Timetable, costs: Costs, ranking: Ranking) -> f
 
 @lean_kernel
 def _anneal(
-    model: Model,
+    model: RuleArrays,
     table: Timetable,
     hours: Hours,
     profiles: Profiles,
@@ -131,11 +131,11 @@ def _anneal(
 
 
 class RankAnnealer(Annealer):
-    """It works in the timetable of a `ListAnnealer`, which loses its own chain by that."""
+    """It works in the timetable of a `RuleListAnnealer`, which loses its own chain by that."""
 
     slicing = Slicing(count=30, longest_seconds=0.01)
 
-    def __init__(self, packed: PackedRules, lists: ListAnnealer, state: RandomState) -> None:
+    def __init__(self, packed: PackedRules, lists: RuleListAnnealer, state: RandomState) -> None:
         self._lists = lists
         self._state = state
         self._queues = queues_of(packed)
@@ -167,7 +167,7 @@ class RankAnnealer(Annealer):
         """Let the chain begin with that share of the usual acceptance."""
         aim(self._lists.costs, self._lists.best_rank[1])
         self._ranking.energy = self._ranking.best_energy = math.inf
-        self._cooling = Cooling(max(share * ACCEPTANCE.first, ACCEPTANCE.last), ACCEPTANCE.last)
+        self._cooling = ACCEPTANCE.cooler(share)
 
     def anneal(self, progress: float, seconds: float) -> float:
         self._ranking.acceptance = self._cooling.at(progress)

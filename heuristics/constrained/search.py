@@ -5,21 +5,21 @@ A *round* anneals the jobs' ranks, which settles what is done first, and then th
 
 import math
 from collections.abc import Iterator
-from itertools import accumulate, chain, repeat
 
 import numpy as np
 
 from schedcert.engine.operations.plans import WorkshopRun, offer_plan
 from schedcert.engine.pace import Pace
 from schedcert.heuristics.chains import cool
-from schedcert.heuristics.constrained.annealing import Found, ListAnnealer
+from schedcert.heuristics.constrained.annealing import Found, RuleListAnnealer
 from schedcert.heuristics.constrained.dispatch import suits_dispatch
 from schedcert.heuristics.constrained.first_lists import USUAL_SETTINGS, FirstLists
 from schedcert.heuristics.constrained.packed_rules import PackedRules, packed
 from schedcert.heuristics.constrained.ranking import RankAnnealer
-from schedcert.heuristics.constrained.sequences.annealing import SequenceAnnealer
+from schedcert.heuristics.constrained.sequences.annealing import RuleSequenceAnnealer
 from schedcert.heuristics.constrained.sequences.layout import Sequencing, sequencing_of
-from schedcert.heuristics.constrained.team import Team
+from schedcert.heuristics.constrained.team import RuleTeam
+from schedcert.heuristics.operations.sums.backward_order import varied_settings
 from schedcert.heuristics.slices import SlicedSearch, TryBudget
 from schedcert.instances.dispatching import Plan
 from schedcert.numeric.lanes import random_state
@@ -35,10 +35,6 @@ TUNING_SHARE = 0.2
 LEAST_DISPATCHES_PER_JOB = 4
 DISPATCH_SECONDS_PER_OPERATION = 1e-6
 TUNING_SHARE_WITHOUT_RANKING = 0.6
-# A trial changes this share of the settings, each by a factor whose logarithm has that deviation.
-CHANGED_SHARE = 0.4
-DEVIATION = 0.5
-
 # A chain can mend whatever its heat breaks if it has so many nominal seconds: on the list for each pair of
 # operations, and on the ranks for each operation and pair of jobs.
 AMPLE_SECONDS_PER_PAIR = 2.5e-5
@@ -53,7 +49,7 @@ LAST_SHORT_ROUND_SHARE = 0.15
 LAST_ROUND_SHARE = 0.6
 # If no ample round fits, the ranks get this share of the time.
 RANKING_SHARE = 0.45
-# A chain on the ranks begins at full heat if it has 1 over the square of this of an ample one's time.
+# A chain on the ranks begins at this times the square root of its share of an ample time, up to full heat.
 RANKING_BOLDNESS = 3.0
 # The share of the ample rounds that only polish the best plan, and how much cooler they begin.
 POLISHING_SHARE = 0.3
@@ -65,16 +61,16 @@ SHARE_BESIDE_SEQUENCES = 0.6
 class ListSearch(SlicedSearch):
     """One worker's search."""
 
-    def __init__(self, team: Team, worker: int, sequencing: Sequencing | None) -> None:
+    def __init__(self, team: RuleTeam, worker: int, sequencing: Sequencing | None) -> None:
         super().__init__(team.pace)
         self._team = team
         self._packed = team.packed
         state = random_state(team.run.seed, worker)
-        self._annealer = ListAnnealer(team.packed, state)
-        self._ranker = (
-            RankAnnealer(team.packed, self._annealer, state) if suits_dispatch(team.packed) else None
-        )
-        self._sequencer = sequencing and SequenceAnnealer(team.packed, sequencing, state)
+        self._annealer = RuleListAnnealer(team.packed, state)
+        self._ranker = None
+        if suits_dispatch(team.packed):
+            self._ranker = RankAnnealer(team.packed, self._annealer, state)
+        self._sequencer = sequencing and RuleSequenceAnnealer(team.packed, sequencing, state)
         self._ranking_share = SHARE_BESIDE_SEQUENCES if sequencing else 1.0
         size = team.packed.size
         self._list_seconds = max(LEAST_AMPLE_SECONDS, AMPLE_SECONDS_PER_PAIR * size**2)
@@ -124,11 +120,10 @@ class ListSearch(SlicedSearch):
             yield budget.spend(seconds)
             if budget.progress() >= 1:
                 break
-            is_changed = self._generator.random(len(settings)) < CHANGED_SHARE
-            settings = best_settings * np.exp(
-                is_changed * self._generator.normal(0, DEVIATION, len(settings))
-            )
-        for make in (lists.job_by_job, lists.by_urgency) if least[0] else (lists.by_urgency,):
+            settings = varied_settings(best_settings, self._generator)
+        # Job by job is a poor plan, but the likeliest to keep the rules.
+        breaks_a_rule = least[0] > 0
+        for make in (lists.job_by_job, lists.by_urgency) if breaks_a_rule else (lists.by_urgency,):
             seconds = make()
             self._team.keep(annealer)
             yield seconds
@@ -147,7 +142,7 @@ class ListSearch(SlicedSearch):
         self._team.keep(self._annealer)
 
     def _cool(
-        self, annealer: ListAnnealer | SequenceAnnealer, seconds: float, heat: float
+        self, annealer: RuleListAnnealer | RuleSequenceAnnealer, seconds: float, heat: float
     ) -> Iterator[float]:
         budget = TryBudget(self._pace, seconds)
         annealer.heat(heat * min(1.0, math.sqrt(budget.length / self._list_seconds)))
@@ -155,7 +150,7 @@ class ListSearch(SlicedSearch):
             self._team.keep(annealer)
             yield spent
 
-    def _sequencer_holding(self, found: Found) -> SequenceAnnealer | None:
+    def _sequencer_holding(self, found: Found) -> RuleSequenceAnnealer | None:
         """None if the plan needs the serial scheme."""
         sequencer = self._sequencer
         return sequencer if sequencer and not found.excess and sequencer.load(found.plan) else None
@@ -184,8 +179,7 @@ class ListSearch(SlicedSearch):
 
     def _work(self) -> Iterator[float]:
         yield from self._first_plans()
-        scales = chain(FIRST_SCALES, accumulate(repeat(ROUND_GROWTH), _grown, initial=1.0))
-        for scale in scales:
+        for scale in _scales():
             share = LAST_SHORT_ROUND_SHARE if scale < 1 else LAST_ROUND_SHARE
             seconds = scale * (self._ranking_share * self._rank_seconds + self._list_seconds)
             if seconds > share * self._pace.left():
@@ -200,8 +194,13 @@ class ListSearch(SlicedSearch):
             yield from self._chain_from_best(math.inf, POLISHING_HEAT if has_had_ample_round else 1.0)
 
 
-def _grown(scale: float, growth: float) -> float:
-    return min(MAX_SCALE, scale * growth)
+def _scales() -> Iterator[float]:
+    """The length of each round, as a share of an ample one."""
+    yield from FIRST_SCALES
+    scale = 1.0
+    while True:
+        yield scale
+        scale = min(MAX_SCALE, scale * ROUND_GROWTH)
 
 
 def _packed_once(run: WorkshopRun) -> PackedRules | None:
@@ -217,7 +216,7 @@ def construct(run: WorkshopRun) -> None:
     if rules is None or not suits_dispatch(rules):
         return
     state = random_state(run.seed)
-    annealer = ListAnnealer(rules, state)
+    annealer = RuleListAnnealer(rules, state)
     FirstLists(rules, annealer, RankAnnealer(rules, annealer, state)).by_loads(USUAL_SETTINGS)
     found = annealer.best()
     if not found.excess:
@@ -229,6 +228,6 @@ def searches(run: WorkshopRun, pace: Pace) -> list[ListSearch]:
     rules = _packed_once(run)
     if rules is None:
         return []
-    team = Team(run, pace, rules)
+    team = RuleTeam(run, pace, rules)
     sequencing = sequencing_of(rules)
     return [ListSearch(team, worker, sequencing) for worker in range(run.workers)]

@@ -6,7 +6,7 @@ are brought together in the list. A rule that still fails is counted, so that a 
 """
 
 from schedcert.heuristics.constrained.hours import Hours, setup_end, start_to_end_at
-from schedcert.heuristics.constrained.packed_rules import Model
+from schedcert.heuristics.constrained.packed_rules import RuleArrays
 from schedcert.heuristics.constrained.profiles import Profiles
 from schedcert.heuristics.constrained.slots import find_slot, moment_of
 from schedcert.heuristics.constrained.timetable import (
@@ -32,14 +32,14 @@ EXACT_IN_A_FLOAT = 2**52
 
 
 @inlined_kernel
-def begin_trial(model: Model, table: Timetable, lowest: int, highest: int) -> None:
+def begin_trial(model: RuleArrays, table: Timetable, lowest: int, highest: int) -> None:
     table.lowest = lowest
     table.highest = highest
     table.patience = SPARE_PATIENCE + PATIENCE_PER_OPERATION * model.size
 
 
 @inner_kernel
-def _gather(model: Model, table: Timetable, first: int, last: int) -> bool:
+def _gather(model: RuleArrays, table: Timetable, first: int, last: int) -> bool:
     """List the job's operations up to `last` right after `first`. Returns whether any has moved."""
     free = table.position[first] + 1
     has_moved = False
@@ -60,13 +60,13 @@ def _gather(model: Model, table: Timetable, first: int, last: int) -> bool:
 
 
 @inlined_kernel
-def _start_to_end_at(model: Model, table: Timetable, hours: Hours, operation: int, end: int) -> int:
+def _start_to_end_at(model: RuleArrays, table: Timetable, hours: Hours, operation: int, end: int) -> int:
     choice = table.choice[operation]
     return start_to_end_at(hours, model.pool[choice], end, model.time[choice])
 
 
 @inner_kernel
-def _clash(model: Model, table: Timetable, hours: Hours, operation: int) -> tuple[int, int, int, int]:
+def _clash(model: RuleArrays, table: Timetable, hours: Hours, operation: int) -> tuple[int, int, int, int]:
     """By how much the operation that was placed last breaks its rules with those before it.
 
     Also one that must start later for it, that one's floor, and the one that it should be listed next to.
@@ -112,7 +112,7 @@ def _clash(model: Model, table: Timetable, hours: Hours, operation: int) -> tupl
 
 
 @inlined_kernel
-def _overdue(model: Model, table: Timetable, operation: int) -> int:
+def _overdue(model: RuleArrays, table: Timetable, operation: int) -> int:
     overdue = 0
     is_last = table.unplaced[model.job[operation]] == 0
     for role in range(role_count(model)):
@@ -124,7 +124,7 @@ def _overdue(model: Model, table: Timetable, operation: int) -> int:
 
 
 @inner_kernel
-def place_next(model: Model, table: Timetable, hours: Hours, profiles: Profiles, floor: int) -> None:
+def place_next(model: RuleArrays, table: Timetable, hours: Hours, profiles: Profiles, floor: int) -> None:
     """Place the list's next operation from that time on, or else go back to one that must start later."""
     operation = table.order[table.depth]
     find_slot(model, table, hours, profiles, operation, max(floor, table.floor[operation]))

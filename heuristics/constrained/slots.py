@@ -8,7 +8,7 @@ from schedcert.heuristics.constrained.hours import (
     span_at,
     start_to_end_at,
 )
-from schedcert.heuristics.constrained.packed_rules import Model
+from schedcert.heuristics.constrained.packed_rules import RuleArrays
 from schedcert.heuristics.constrained.profiles import Profiles, shortage_ends
 from schedcert.heuristics.constrained.timetable import (
     ANY_CHOICE,
@@ -32,7 +32,7 @@ def moment_of(table: Timetable, operation: int, is_end: int) -> int:
 
 
 @inlined_kernel
-def ready_time(model: Model, table: Timetable, hours: Hours, operation: int, choice: int) -> int:
+def ready_time(model: RuleArrays, table: Timetable, hours: Hours, operation: int, choice: int) -> int:
     """The first start that its job, its limits and its lags from placed operations allow."""
     job = model.job[operation]
     before = table.last_of[job]
@@ -55,7 +55,9 @@ def ready_time(model: Model, table: Timetable, hours: Hours, operation: int, cho
 
 
 @inner_kernel
-def _after_shortage(model: Model, hours: Hours, profiles: Profiles, choice: int, start: int, end: int) -> int:
+def _after_shortage(
+    model: RuleArrays, hours: Hours, profiles: Profiles, choice: int, start: int, end: int
+) -> int:
     """A later time before which the resources do not let the work start, or -1 if they suffice."""
     span = span_at(hours, model.pool[choice], start) if end - start > model.time[choice] else -1
     first = start
@@ -73,7 +75,7 @@ def _after_shortage(model: Model, hours: Hours, profiles: Profiles, choice: int,
 
 @inlined_kernel
 def _first_slot_on(
-    model: Model,
+    model: RuleArrays,
     table: Timetable,
     hours: Hours,
     profiles: Profiles,
@@ -119,7 +121,7 @@ def _first_slot_on(
 
 @inner_kernel
 def find_slot(
-    model: Model, table: Timetable, hours: Hours, profiles: Profiles, operation: int, floor: int
+    model: RuleArrays, table: Timetable, hours: Hours, profiles: Profiles, operation: int, floor: int
 ) -> None:
     """Give the operation the slot in which it ends first, on the choice that it wishes for."""
     first = table.wish[operation]

@@ -5,9 +5,9 @@ import threading
 from schedcert.engine.constrained.plans import plan_as_it_stands
 from schedcert.engine.operations.plans import WorkshopRun, offer_plan
 from schedcert.engine.pace import Pace
-from schedcert.heuristics.constrained.annealing import Found, ListAnnealer
+from schedcert.heuristics.constrained.annealing import Found, RuleListAnnealer
 from schedcert.heuristics.constrained.packed_rules import PackedRules
-from schedcert.heuristics.constrained.sequences.annealing import SequenceAnnealer
+from schedcert.heuristics.constrained.sequences.annealing import RuleSequenceAnnealer
 from schedcert.instances.dispatching import Plan
 from schedcert.instances.schedule import Schedule
 
@@ -20,7 +20,7 @@ SLOW_OFFER_SECONDS = 0.05
 OFFERS_AT_THE_END = 2.5
 
 
-class Team:
+class RuleTeam:
     """`best` may still break a rule, and is None at first."""
 
     def __init__(self, run: WorkshopRun, pace: Pace, rules: PackedRules) -> None:
@@ -36,7 +36,7 @@ class Team:
         self._lock = threading.Lock()
         self._seen: Schedule | None = None
 
-    def keep(self, annealer: ListAnnealer | SequenceAnnealer) -> None:
+    def keep(self, annealer: RuleListAnnealer | RuleSequenceAnnealer) -> None:
         with self._lock:
             if self.best is None or annealer.best_rank < self.best.rank:
                 if self.best is None or annealer.best_rank[:2] < self.best.rank[:2]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from schedcert.heuristics.constrained.hours import Hours, span_at
-from schedcert.heuristics.constrained.packed_rules import Model
+from schedcert.heuristics.constrained.packed_rules import RuleArrays
 from schedcert.heuristics.constrained.profiles import Profiles, take
 from schedcert.numeric.bundles import Bundle
 from schedcert.numeric.compiling import inlined_kernel, inner_kernel
@@ -63,7 +63,7 @@ class Timetable(Bundle):
     job_end: Int64s
 
 
-def empty_timetable(model: Model) -> Timetable:
+def empty_timetable(model: RuleArrays) -> Timetable:
     table = Timetable()
     by_operation = "order stack position wish floor raises choice machine start end leaves overdue broken"
     for name in f"{by_operation} job_before machine_before machine_after".split():
@@ -77,12 +77,12 @@ def empty_timetable(model: Model) -> Timetable:
 
 
 @inlined_kernel
-def role_count(model: Model) -> int:
+def role_count(model: RuleArrays) -> int:
     return ROLES if model.has_job_nodes else 1
 
 
 @inlined_kernel
-def node_of(model: Model, operation: int, role: int, is_first: bool, is_last: bool) -> int:
+def node_of(model: RuleArrays, operation: int, role: int, is_first: bool, is_last: bool) -> int:
     """-1 if the operation does not have that role."""
     if role == 0:
         return operation
@@ -91,14 +91,14 @@ def node_of(model: Model, operation: int, role: int, is_first: bool, is_last: bo
 
 
 @inlined_kernel
-def setup_between(model: Model, pool: int, before: int, operation: int) -> int:
+def setup_between(model: RuleArrays, pool: int, before: int, operation: int) -> int:
     """In a pool with set-ups. `before` is -1 for the machine's first."""
     row = model.job[before] if before >= 0 else model.job_count
     return model.setups[model.setups_at[pool] + row * model.job_count + model.job[operation]]
 
 
 @inlined_kernel
-def transport_between(model: Model, from_choice: int, to_choice: int) -> int:
+def transport_between(model: RuleArrays, from_choice: int, to_choice: int) -> int:
     if model.station_count == 0:
         return 0
     row = model.station[model.pool[from_choice]]
@@ -107,7 +107,7 @@ def transport_between(model: Model, from_choice: int, to_choice: int) -> int:
 
 @inner_kernel
 def _use_resources(
-    model: Model, table: Timetable, hours: Hours, profiles: Profiles, operation: int, sign: int
+    model: RuleArrays, table: Timetable, hours: Hours, profiles: Profiles, operation: int, sign: int
 ) -> None:
     choice = table.choice[operation]
     pool = model.pool[choice]
@@ -125,14 +125,14 @@ def _use_resources(
 
 
 @inlined_kernel
-def _needs_resources(model: Model, table: Timetable, operation: int) -> bool:
+def _needs_resources(model: RuleArrays, table: Timetable, operation: int) -> bool:
     choice = table.choice[operation]
     has_demands: bool = model.first_demand[choice + 1] > model.first_demand[choice]
     return has_demands and table.machine[operation] != NOWHERE
 
 
 @inner_kernel
-def put(model: Model, table: Timetable, hours: Hours, profiles: Profiles) -> None:
+def put(model: RuleArrays, table: Timetable, hours: Hours, profiles: Profiles) -> None:
     """Place the list's next operation in the slot that it holds."""
     operation = table.order[table.depth]
     table.stack[table.depth] = operation
@@ -172,7 +172,7 @@ def put(model: Model, table: Timetable, hours: Hours, profiles: Profiles) -> Non
 
 
 @inner_kernel
-def take_back(model: Model, table: Timetable, hours: Hours, profiles: Profiles, depth: int) -> None:
+def take_back(model: RuleArrays, table: Timetable, hours: Hours, profiles: Profiles, depth: int) -> None:
     """Leave at most so many operations placed. The others keep the figures of their slots."""
     while table.depth > depth:
         table.depth -= 1

@@ -8,7 +8,7 @@ import numpy as np
 
 from schedcert.heuristics.constrained.costs import Costs, job_energy
 from schedcert.heuristics.constrained.hours import Hours, next_open
-from schedcert.heuristics.constrained.packed_rules import Model
+from schedcert.heuristics.constrained.packed_rules import RuleArrays
 from schedcert.heuristics.constrained.profiles import Profiles
 from schedcert.heuristics.constrained.serial import place_next
 from schedcert.heuristics.constrained.slots import moment_of
@@ -45,7 +45,7 @@ class Held(Bundle):
     number: int
 
 
-def nothing_held(model: Model) -> Held:
+def nothing_held(model: RuleArrays) -> Held:
     held = Held()
     for name in ("order", "choice", "machine", "start", "end", "overdue"):
         setattr(held, name, np.zeros(model.size, dtype=np.int64))
@@ -57,7 +57,7 @@ def nothing_held(model: Model) -> Held:
 
 
 @inlined_kernel
-def _is_affected(model: Model, held: Held, hours: Hours, later: int, moment: int, former: int) -> bool:
+def _is_affected(model: RuleArrays, held: Held, hours: Hours, later: int, moment: int, former: int) -> bool:
     """Whether an operation that may start at `moment` instead of `former` must or may move."""
     if moment >= former:
         return moment > held.start[later]
@@ -65,7 +65,7 @@ def _is_affected(model: Model, held: Held, hours: Hours, later: int, moment: int
 
 
 @inner_kernel
-def _reach_of(model: Model, table: Timetable, held: Held, hours: Hours, operation: int) -> int:
+def _reach_of(model: RuleArrays, table: Timetable, held: Held, hours: Hours, operation: int) -> int:
     """How deep the list must be placed to meet all that depend on an operation whose slot has changed."""
     reach = 0
     after = operation + 1
@@ -87,7 +87,7 @@ def _reach_of(model: Model, table: Timetable, held: Held, hours: Hours, operatio
 
 
 @inlined_kernel
-def _unsettle(model: Model, held: Held, choice: int, machine: int) -> int:
+def _unsettle(model: RuleArrays, held: Held, choice: int, machine: int) -> int:
     """1 if the machine has set-ups and was settled, else 0."""
     if model.setups_at[model.pool[choice]] < 0 or machine < 0 or held.unsettled[machine] == held.number:
         return 0
@@ -96,7 +96,7 @@ def _unsettle(model: Model, held: Held, choice: int, machine: int) -> int:
 
 
 @inlined_kernel
-def _look_back_limit(model: Model, table: Timetable, held: Held, at: int) -> int:
+def _look_back_limit(model: RuleArrays, table: Timetable, held: Held, at: int) -> int:
     back = at - (LOOK_BACK_BY_JOB if model.is_by_job else LOOK_BACK)
     if back <= 0:
         return 0
@@ -106,7 +106,7 @@ def _look_back_limit(model: Model, table: Timetable, held: Held, at: int) -> int
 
 
 @inlined_kernel
-def _note_progress(model: Model, table: Timetable, held: Held, costs: Costs, at: int) -> None:
+def _note_progress(model: RuleArrays, table: Timetable, held: Held, costs: Costs, at: int) -> None:
     operation = table.order[at]
     end = table.end[operation]
     job = model.job[operation]
@@ -128,7 +128,13 @@ def _has_fallen_behind(table: Timetable, held: Held, allowed: float) -> bool:
 
 @inner_kernel
 def place_trial(
-    model: Model, table: Timetable, hours: Hours, profiles: Profiles, held: Held, costs: Costs, allowed: float
+    model: RuleArrays,
+    table: Timetable,
+    hours: Hours,
+    profiles: Profiles,
+    held: Held,
+    costs: Costs,
+    allowed: float,
 ) -> bool:
     """Place the changed list. False if it is given up: it breaks a rule, or adds more than `allowed` energy.
 
@@ -190,7 +196,7 @@ def excesses(table: Timetable, held: Held) -> tuple[float, float]:
 
 
 @inner_kernel
-def drop_trial(model: Model, table: Timetable, hours: Hours, profiles: Profiles, held: Held) -> None:
+def drop_trial(model: RuleArrays, table: Timetable, hours: Hours, profiles: Profiles, held: Held) -> None:
     take_back(model, table, hours, profiles, table.lowest)
     for at in range(table.lowest, table.highest):
         operation = table.order[at] = held.order[at]
@@ -205,7 +211,7 @@ def drop_trial(model: Model, table: Timetable, hours: Hours, profiles: Profiles,
 
 
 @inner_kernel
-def keep_trial(model: Model, table: Timetable, hours: Hours, profiles: Profiles, held: Held) -> None:
+def keep_trial(model: RuleArrays, table: Timetable, hours: Hours, profiles: Profiles, held: Held) -> None:
     """Hold the trial's plan. Its list is sorted by start, unless it goes by job or has broken a rule."""
     held.total_overdue, held.total_broken = excesses(table, held)
     first_moved = table.highest

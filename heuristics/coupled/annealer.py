@@ -13,7 +13,7 @@ from schedcert.numeric.lanes import random_state
 from schedcert.numeric.numbers import Int64s
 
 
-class Chain(Bundle):
+class CoupledChain(Bundle):
     random: Int64s
     temperature: float
     # The jobs that have work, and how many of them the first schedule holds so far.
@@ -31,8 +31,8 @@ class Chain(Bundle):
     best_start: Int64s
 
 
-def new_chain(shop: ShopArrays, seed: int, worker: int) -> Chain:
-    chain = Chain()
+def new_chain(shop: ShopArrays, seed: int, worker: int) -> CoupledChain:
+    chain = CoupledChain()
     chain.random = random_state(seed, worker).view(np.int64)
     chain.jobs = _first_order(shop)
     chain.job_count = len(chain.jobs)
@@ -60,7 +60,7 @@ class CoupledAnnealer(Annealer):
     # The nominal time of one step of the work that the kernel counts.
     work_seconds: float
 
-    def __init__(self, shop: ShopArrays, chain: Chain) -> None:
+    def __init__(self, shop: ShopArrays, chain: CoupledChain) -> None:
         self.shop = shop
         self.chain = chain
         # Multiplies the temperature.

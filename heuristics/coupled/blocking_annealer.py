@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from schedcert.heuristics.chains import Cooling
-from schedcert.heuristics.coupled.annealer import Chain, CoupledAnnealer
-from schedcert.heuristics.coupled.blocking_graph import Graph, empty_graph, join_all, retime, unlink
+from schedcert.heuristics.coupled.annealer import CoupledAnnealer, CoupledChain
+from schedcert.heuristics.coupled.blocking_graph import BlockingGraph, empty_graph, join_all, retime, unlink
 from schedcert.heuristics.coupled.insertion_slots import Slots, empty_slots
 from schedcert.heuristics.coupled.job_insertion import Branching, empty_branching, insert
 from schedcert.heuristics.coupled.shop_arrays import (
@@ -50,7 +50,7 @@ class Rebuilding(Bundle):
 
 
 @inner_kernel
-def _energy(shop: ShopArrays, graph: Graph, chain: Chain) -> float:
+def _energy(shop: ShopArrays, graph: BlockingGraph, chain: CoupledChain) -> float:
     """Of the jobs that are in the graph. It also sets `chain.value`."""
     energy = -float(NEVER) if shop.kind == LARGEST else 0.0
     chain.value = shop.workless_value
@@ -65,7 +65,7 @@ def _energy(shop: ShopArrays, graph: Graph, chain: Chain) -> float:
 
 
 @inner_kernel
-def _settle(shop: ShopArrays, graph: Graph, chain: Chain, moves: Rebuilding) -> None:
+def _settle(shop: ShopArrays, graph: BlockingGraph, chain: CoupledChain, moves: Rebuilding) -> None:
     """Make the graph, which holds all jobs, the chain's present solution."""
     chain.energy = _energy(shop, graph, chain)
     copy_numbers(graph.state, moves.saved, graph.state_size)
@@ -76,7 +76,7 @@ def _settle(shop: ShopArrays, graph: Graph, chain: Chain, moves: Rebuilding) -> 
 
 
 @inlined_kernel
-def _aim(shop: ShopArrays, graph: Graph, slots: Slots, chain: Chain, span: int, moment: int) -> None:
+def _aim(graph: BlockingGraph, slots: Slots, chain: CoupledChain, span: int, moment: int) -> None:
     """List only the slots near that moment, if there are many jobs."""
     slots.opens = -NEVER
     slots.closes = NEVER
@@ -88,7 +88,7 @@ def _aim(shop: ShopArrays, graph: Graph, slots: Slots, chain: Chain, span: int, 
 
 
 @inlined_kernel
-def _choose_jobs(shop: ShopArrays, graph: Graph, chain: Chain, moves: Rebuilding) -> int:
+def _choose_jobs(shop: ShopArrays, graph: BlockingGraph, chain: CoupledChain, moves: Rebuilding) -> int:
     """Fill `moves.removed`, mostly with jobs that are in the shop at one time. Returns how many."""
     wanted = 1 + int(uniform(chain.random) * MOST_REMOVED)
     centre = uniform(chain.random) * shop.size
@@ -109,7 +109,7 @@ def _choose_jobs(shop: ShopArrays, graph: Graph, chain: Chain, moves: Rebuilding
 
 
 @inlined_kernel
-def _bar_former_slot(shop: ShopArrays, graph: Graph, tree: Branching, job: int) -> None:
+def _bar_former_slot(shop: ShopArrays, graph: BlockingGraph, tree: Branching, job: int) -> None:
     """Keep one of the job's operations from going back behind the same operation."""
     operation = shop.first[job] + int(uniform(tree.random) * (shop.first[job + 1] - shop.first[job]))
     machine = shop.machine[graph.option[operation]]
@@ -123,7 +123,12 @@ def _bar_former_slot(shop: ShopArrays, graph: Graph, tree: Branching, job: int) 
 
 @inlined_kernel
 def _move(
-    shop: ShopArrays, graph: Graph, slots: Slots, tree: Branching, chain: Chain, moves: Rebuilding
+    shop: ShopArrays,
+    graph: BlockingGraph,
+    slots: Slots,
+    tree: Branching,
+    chain: CoupledChain,
+    moves: Rebuilding,
 ) -> bool:
     """False if the move is refused. The limit is drawn first, so that most moves are given up early."""
     limit = chain.energy - chain.temperature * math.log(1 - uniform(chain.random))
@@ -139,7 +144,7 @@ def _move(
     for at in range(count):
         job = moves.removed[at]
         moment = moves.former_start[int(uniform(chain.random) * count)]
-        _aim(shop, graph, slots, chain, moves.span[job], moment)
+        _aim(graph, slots, chain, moves.span[job], moment)
         tree.energy = -float(NEVER) if shop.kind == LARGEST else _energy(shop, graph, chain)
         tree.limit = limit
         tree.most_push = moves.span[job]
@@ -154,7 +159,13 @@ def _move(
 
 @lean_kernel
 def _anneal(
-    shop: ShopArrays, graph: Graph, slots: Slots, tree: Branching, chain: Chain, moves: Rebuilding, work: int
+    shop: ShopArrays,
+    graph: BlockingGraph,
+    slots: Slots,
+    tree: Branching,
+    chain: CoupledChain,
+    moves: Rebuilding,
+    work: int,
 ) -> int:
     """Add the jobs that are still missing, and then make moves. Returns the work done."""
     graph.work = 0
@@ -165,7 +176,7 @@ def _anneal(
     while graph.work < work and chain.built < chain.job_count:
         job = chain.jobs[chain.built]
         latest = graph.head[graph.order[graph.placed - 1]] if graph.placed else 0
-        _aim(shop, graph, slots, chain, moves.span[job], latest)
+        _aim(graph, slots, chain, moves.span[job], latest)
         tree.energy = -float(NEVER) if shop.kind == LARGEST else _energy(shop, graph, chain)
         tree.limit = math.inf
         tree.most_push = moves.span[job]
@@ -192,7 +203,7 @@ class BlockingAnnealer(CoupledAnnealer):
     cooling = Cooling(0.45, 0.17)
     work_seconds = 9e-9
 
-    def __init__(self, shop: ShopArrays, chain: Chain) -> None:
+    def __init__(self, shop: ShopArrays, chain: CoupledChain) -> None:
         super().__init__(shop, chain)
         self._graph = empty_graph(shop)
         self._slots = empty_slots(shop)

@@ -26,7 +26,7 @@ from schedcert.numeric.numbers import Int64s
 MOST_VISITS = 50
 
 
-class Graph(Bundle):
+class BlockingGraph(Bundle):
     """The node `size` stands for none. Its head is `NEVER`, so no arc raises it."""
 
     # The arrays from `order` to `load` are parts of `state`, so that one copy saves them all.
@@ -57,12 +57,12 @@ class Graph(Bundle):
     work: int
 
 
-def empty_graph(shop: ShopArrays) -> Graph:
+def empty_graph(shop: ShopArrays) -> BlockingGraph:
     nodes = shop.size + 1
     lengths = dict.fromkeys(("order", "option", "head", "earliest", "leaving_node", "leaving_offset"), nodes)
     lengths |= {"arc_target": 2 * nodes, "arc_length": 2 * nodes}
     lengths |= {"sequence": len(shop.machine), "load": shop.machine_count}
-    graph = Graph()
+    graph = BlockingGraph()
     graph.state_size = sum(lengths.values())
     graph.state = joined_arrays(graph, lengths)
     graph.option[:] = -1
@@ -74,7 +74,7 @@ def empty_graph(shop: ShopArrays) -> Graph:
 
 
 @inner_kernel
-def _join(shop: ShopArrays, graph: Graph, machine: int, position: int) -> None:
+def _join(shop: ShopArrays, graph: BlockingGraph, machine: int, position: int) -> None:
     """Make the arc into that position of the machine's sequence, which may be the one after its last."""
     place = shop.first_place[machine] + position
     after = graph.sequence[place] if position < graph.load[machine] else shop.size
@@ -92,7 +92,7 @@ def _join(shop: ShopArrays, graph: Graph, machine: int, position: int) -> None:
 
 
 @inner_kernel
-def _join_route(shop: ShopArrays, graph: Graph, operation: int) -> None:
+def _join_route(shop: ShopArrays, graph: BlockingGraph, operation: int) -> None:
     """Make the arc to the job's next operation, and say when the job leaves this one."""
     job = shop.job[operation]
     option = graph.option[operation]
@@ -110,7 +110,7 @@ def _join_route(shop: ShopArrays, graph: Graph, operation: int) -> None:
 
 
 @inlined_kernel
-def join_all(shop: ShopArrays, graph: Graph) -> None:
+def join_all(shop: ShopArrays, graph: BlockingGraph) -> None:
     """Make all arcs, from the options and the sequences of all jobs."""
     for operation in range(shop.size):
         _join_route(shop, graph, operation)
@@ -120,7 +120,7 @@ def join_all(shop: ShopArrays, graph: Graph) -> None:
 
 
 @inner_kernel
-def unlink(shop: ShopArrays, graph: Graph, job: int) -> None:
+def unlink(shop: ShopArrays, graph: BlockingGraph, job: int) -> None:
     """Take the job off its machines. `retime` must follow."""
     for operation in range(shop.first[job], shop.first[job + 1]):
         machine = shop.machine[graph.option[operation]]
@@ -130,7 +130,7 @@ def unlink(shop: ShopArrays, graph: Graph, job: int) -> None:
 
 
 @inner_kernel
-def link(shop: ShopArrays, graph: Graph, job: int, positions: Int64s) -> None:
+def link(shop: ShopArrays, graph: BlockingGraph, job: int, positions: Int64s) -> None:
     """Add a job whose options and heads are set. `positions` count in the sequences without it."""
     first = shop.first[job]
     last = shop.first[job + 1] - 1
@@ -148,7 +148,7 @@ def link(shop: ShopArrays, graph: Graph, job: int, positions: Int64s) -> None:
 
 
 @inlined_kernel
-def _sort_by_head(graph: Graph) -> None:
+def _sort_by_head(graph: BlockingGraph) -> None:
     """By insertion, since few are out of place. Of two that start together, the one that waits goes last."""
     order = graph.order
     head = graph.head
@@ -171,7 +171,7 @@ def _sort_by_head(graph: Graph) -> None:
 
 
 @inner_kernel
-def retime(graph: Graph) -> bool:
+def retime(graph: BlockingGraph) -> bool:
     """Start everything as early as it can. False if the graph has a cycle of positive length."""
     order = graph.order
     head = graph.head
@@ -200,7 +200,7 @@ def retime(graph: Graph) -> bool:
 
 
 @inlined_kernel
-def _raise_tail(graph: Graph, node: int) -> bool:
+def _raise_tail(graph: BlockingGraph, node: int) -> bool:
     old = graph.tail[node]
     along = graph.arc_length[2 * node] + graph.tail[graph.arc_target[2 * node]]
     across = graph.arc_length[2 * node + 1] + graph.tail[graph.arc_target[2 * node + 1]]
@@ -209,7 +209,7 @@ def _raise_tail(graph: Graph, node: int) -> bool:
 
 
 @inner_kernel
-def find_tails(shop: ShopArrays, graph: Graph) -> None:
+def find_tails(shop: ShopArrays, graph: BlockingGraph) -> None:
     """Set the ranks, the blocks and the tails. Only the largest lateness has tails that are not `-NEVER`."""
     for rank in range(graph.placed):
         node = graph.order[rank]
@@ -240,6 +240,6 @@ def find_tails(shop: ShopArrays, graph: Graph) -> None:
 
 
 @inlined_kernel
-def end_energy(shop: ShopArrays, graph: Graph, last: int, start: int) -> float:
+def end_energy(shop: ShopArrays, graph: BlockingGraph, last: int, start: int) -> float:
     """Of the job whose last operation starts then."""
     return job_energy(shop, shop.job[last], start + graph.leaving_offset[last])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from schedcert.heuristics.coupled.blocking_graph import Graph
+from schedcert.heuristics.coupled.blocking_graph import BlockingGraph
 from schedcert.heuristics.coupled.shop_arrays import LARGEST, NEVER, ShopArrays, setup_time, transport_time
 from schedcert.numeric.bundles import Bundle
 from schedcert.numeric.compiling import inlined_kernel, inner_kernel
@@ -56,7 +56,9 @@ def empty_slots(shop: ShopArrays) -> Slots:
 
 
 @inlined_kernel
-def _list_option(shop: ShopArrays, graph: Graph, slots: Slots, job: int, option: int, slot: int) -> int:
+def _list_option(
+    shop: ShopArrays, graph: BlockingGraph, slots: Slots, job: int, option: int, slot: int
+) -> int:
     """List the option's slots from that number on, and return the number after them."""
     machine = shop.machine[option]
     first = shop.first_place[machine]
@@ -109,7 +111,7 @@ def _bound_tails(shop: ShopArrays, slots: Slots, option: int, next_option: int, 
 
 
 @inner_kernel
-def list_slots(shop: ShopArrays, graph: Graph, slots: Slots, job: int, limit: int) -> None:
+def list_slots(shop: ShopArrays, graph: BlockingGraph, slots: Slots, job: int, limit: int) -> None:
     """The tails hold for insertions in which no path is longer than `limit`.
 
     They run to the largest lateness, or under another objective to the job's own end.

@@ -7,7 +7,7 @@ Pushes are passed on only as far as they are needed, since the tails tell what t
 
 import numpy as np
 
-from schedcert.heuristics.coupled.blocking_graph import Graph, end_energy, find_tails, link
+from schedcert.heuristics.coupled.blocking_graph import BlockingGraph, end_energy, find_tails, link
 from schedcert.heuristics.coupled.insertion_slots import Slots, list_slots
 from schedcert.heuristics.coupled.shop_arrays import LARGEST, NEVER, ShopArrays, job_energy, transport_time
 from schedcert.numeric.bundles import Bundle, Float64s
@@ -72,7 +72,7 @@ def empty_branching(shop: ShopArrays) -> Branching:
 
 
 @inlined_kernel
-def _raise_head(shop: ShopArrays, graph: Graph, tree: Branching, node: int, start: int) -> None:
+def _raise_head(shop: ShopArrays, graph: BlockingGraph, tree: Branching, node: int, start: int) -> None:
     if tree.trail_size < tree.trail_room:
         tree.trail[tree.trail_size] = node
         tree.trail[tree.trail_size + 1] = graph.head[node]
@@ -85,7 +85,7 @@ def _raise_head(shop: ShopArrays, graph: Graph, tree: Branching, node: int, star
 
 
 @inner_kernel
-def _pass_on(shop: ShopArrays, graph: Graph, tree: Branching, last_rank: int, can_undo: int) -> bool:
+def _pass_on(shop: ShopArrays, graph: BlockingGraph, tree: Branching, last_rank: int, can_undo: int) -> bool:
     """Make the heads right up to that rank. False if it gave up: the cost is too high, or the trail full."""
     while tree.low <= min(last_rank, tree.high):
         if can_undo and (tree.trail_size + 16 > tree.trail_room or tree.energy > tree.limit):
@@ -112,7 +112,7 @@ def _save(tree: Branching, depth: int) -> None:
 
 
 @inlined_kernel
-def _restore(graph: Graph, tree: Branching, depth: int) -> None:
+def _restore(graph: BlockingGraph, tree: Branching, depth: int) -> None:
     while tree.trail_size > tree.saved_trail_size[depth]:
         tree.trail_size -= 2
         graph.head[tree.trail[tree.trail_size]] = tree.trail[tree.trail_size + 1]
@@ -122,7 +122,9 @@ def _restore(graph: Graph, tree: Branching, depth: int) -> None:
 
 
 @inner_kernel
-def _leave(shop: ShopArrays, graph: Graph, slots: Slots, tree: Branching, slot: int, moment: int) -> bool:
+def _leave(
+    shop: ShopArrays, graph: BlockingGraph, slots: Slots, tree: Branching, slot: int, moment: int
+) -> bool:
     """The job leaves the slot then. Returns whether that pushes the machine's next operation."""
     start = moment + slots.setup[slot]
     if start <= graph.head[slots.follower[slot]]:
@@ -140,7 +142,9 @@ def _least_cost(shop: ShopArrays, tree: Branching, job: int, depth: int, path: i
 
 
 @inlined_kernel
-def _take_slot(shop: ShopArrays, graph: Graph, slots: Slots, tree: Branching, job: int, depth: int) -> bool:
+def _take_slot(
+    shop: ShopArrays, graph: BlockingGraph, slots: Slots, tree: Branching, job: int, depth: int
+) -> bool:
     """Start the operation in `tree.slot[depth]`. False if that is a deadlock or must cost too much."""
     slot = tree.slot[depth]
     option = slots.option[slot]
@@ -208,7 +212,7 @@ def _open_depth(shop: ShopArrays, slots: Slots, tree: Branching, job: int, depth
 
 
 @inner_kernel
-def _branch(shop: ShopArrays, graph: Graph, slots: Slots, tree: Branching, job: int) -> bool:
+def _branch(shop: ShopArrays, graph: BlockingGraph, slots: Slots, tree: Branching, job: int) -> bool:
     """Find the best slots and starts within the limit, if there are any. The graph stays as it was."""
     first = shop.first[job]
     length = shop.first[job + 1] - first
@@ -255,7 +259,7 @@ def _branch(shop: ShopArrays, graph: Graph, slots: Slots, tree: Branching, job: 
 
 
 @inner_kernel
-def insert(shop: ShopArrays, graph: Graph, slots: Slots, tree: Branching, job: int) -> bool:
+def insert(shop: ShopArrays, graph: BlockingGraph, slots: Slots, tree: Branching, job: int) -> bool:
     """Put the job where it costs least. False, with nothing changed, if no place is within `tree.limit`.
 
     Under the largest lateness, the cost is that of the longest path through the job. If `tree.appends`, the

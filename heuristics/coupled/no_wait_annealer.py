@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from schedcert.heuristics.chains import Cooling
-from schedcert.heuristics.coupled.annealer import Chain, CoupledAnnealer
+from schedcert.heuristics.coupled.annealer import CoupledAnnealer, CoupledChain
 from schedcert.heuristics.coupled.no_wait_graph import JobGraph, empty_job_graph, find_paths
 from schedcert.heuristics.coupled.no_wait_insertion import JobBranching, empty_job_branching, insert_job
 from schedcert.heuristics.coupled.shop_arrays import (
@@ -34,7 +34,7 @@ MOST_INSERTION_WORK = 20_000
 
 
 @inner_kernel
-def _settle(shop: ShopArrays, graph: JobGraph, chain: Chain, saved: Int64s, limit: float) -> bool:
+def _settle(shop: ShopArrays, graph: JobGraph, chain: CoupledChain, saved: Int64s, limit: float) -> bool:
     """Make the graph, which holds all jobs, the chain's present solution. False if it passes the limit."""
     energy = -float(NEVER) if shop.kind == LARGEST else 0.0
     value = shop.workless_value
@@ -56,7 +56,7 @@ def _settle(shop: ShopArrays, graph: JobGraph, chain: Chain, saved: Int64s, limi
 
 
 @inlined_kernel
-def _draw_job(graph: JobGraph, chain: Chain, count: int, draws: int) -> None:
+def _draw_job(graph: JobGraph, chain: CoupledChain, count: int, draws: int) -> None:
     """Bring a job to `chain.jobs[count]`, after those that are drawn already."""
     moment = graph.head[chain.jobs[0]]
     nearest = count
@@ -82,7 +82,7 @@ def _take_out(shop: ShopArrays, graph: JobGraph, tree: JobBranching, job: int, b
 
 
 @inlined_kernel
-def _move(shop: ShopArrays, graph: JobGraph, tree: JobBranching, chain: Chain, saved: Int64s) -> bool:
+def _move(shop: ShopArrays, graph: JobGraph, tree: JobBranching, chain: CoupledChain, saved: Int64s) -> bool:
     """False if the move is refused. The limit is drawn first, so that most moves are given up early."""
     limit = chain.energy - chain.temperature * math.log(1 - uniform(chain.random))
     count = min(1 + int(uniform(chain.random) * MOST_REMOVED), chain.job_count)
@@ -111,7 +111,7 @@ def _move(shop: ShopArrays, graph: JobGraph, tree: JobBranching, chain: Chain, s
 
 @lean_kernel
 def _anneal(
-    shop: ShopArrays, graph: JobGraph, tree: JobBranching, chain: Chain, saved: Int64s, work: int
+    shop: ShopArrays, graph: JobGraph, tree: JobBranching, chain: CoupledChain, saved: Int64s, work: int
 ) -> int:
     """Add the jobs that are still missing, and then make moves. Returns the work done."""
     graph.work = 0
@@ -139,7 +139,7 @@ class NoWaitAnnealer(CoupledAnnealer):
     cooling = Cooling(1.2, 0.45)
     work_seconds = 11e-9
 
-    def __init__(self, shop: ShopArrays, chain: Chain) -> None:
+    def __init__(self, shop: ShopArrays, chain: CoupledChain) -> None:
         super().__init__(shop, chain)
         self._graph = empty_job_graph(shop)
         self._tree = empty_job_branching(shop)

@@ -15,7 +15,7 @@ from schedcert.numeric.compiling import inlined_kernel, inner_kernel
 from schedcert.numeric.numbers import Int64s
 
 
-class Timetable(Bundle):
+class JobTimetable(Bundle):
     # The arrays from `order` to `load` are parts of `state`, so that one copy saves them all.
     state: Int64s
     state_size: int
@@ -38,11 +38,11 @@ class Timetable(Bundle):
     work: int
 
 
-def empty_timetable(shop: ShopArrays) -> Timetable:
+def empty_timetable(shop: ShopArrays) -> JobTimetable:
     lengths = dict.fromkeys(("order", "turn"), shop.job_count)
     lengths |= dict.fromkeys(("wished", "option", "start", "end"), shop.size)
     lengths |= {"sequence": len(shop.machine), "load": shop.machine_count}
-    table = Timetable()
+    table = JobTimetable()
     table.state_size = sum(lengths.values())
     table.state = joined_arrays(table, lengths)
     table.offset = np.zeros(shop.size, dtype=np.int64)
@@ -59,7 +59,9 @@ def is_alike(shop: ShopArrays, option: int, other: int) -> bool:
 
 
 @inlined_kernel
-def _earliest_fit(shop: ShopArrays, table: Timetable, job: int, option: int, wanted: int) -> tuple[int, int]:
+def _earliest_fit(
+    shop: ShopArrays, table: JobTimetable, job: int, option: int, wanted: int
+) -> tuple[int, int]:
     """The first start from `wanted` on that the machine has room for, and how long it idles before."""
     machine = shop.machine[option]
     first = shop.first_place[machine]
@@ -86,7 +88,7 @@ def _earliest_fit(shop: ShopArrays, table: Timetable, job: int, option: int, wan
 
 
 @inlined_kernel
-def _prepare(shop: ShopArrays, table: Timetable, job: int, earliest: int) -> None:
+def _prepare(shop: ShopArrays, table: JobTimetable, job: int, earliest: int) -> None:
     offset = 0
     for operation in range(shop.first[job], shop.first[job + 1]):
         if operation > shop.first[job]:
@@ -103,7 +105,7 @@ def _prepare(shop: ShopArrays, table: Timetable, job: int, earliest: int) -> Non
 
 
 @inlined_kernel
-def _choose_option(shop: ShopArrays, table: Timetable, job: int, operation: int, wanted: int) -> int:
+def _choose_option(shop: ShopArrays, table: JobTimetable, job: int, operation: int, wanted: int) -> int:
     """Take the machine that is free first from `wanted` on, and idle least. Returns the start."""
     best_start = least_idling = NEVER
     wished = table.wished[operation]
@@ -118,7 +120,7 @@ def _choose_option(shop: ShopArrays, table: Timetable, job: int, operation: int,
 
 
 @inner_kernel
-def place_job(shop: ShopArrays, table: Timetable, job: int, earliest: int) -> None:
+def place_job(shop: ShopArrays, table: JobTimetable, job: int, earliest: int) -> None:
     """Start the job as soon as it fits, from that time on."""
     first = shop.first[job]
     length = shop.first[job + 1] - first
@@ -144,7 +146,7 @@ def place_job(shop: ShopArrays, table: Timetable, job: int, earliest: int) -> No
 
 
 @inner_kernel
-def keep_first_jobs(shop: ShopArrays, table: Timetable, count: int) -> None:
+def keep_first_jobs(shop: ShopArrays, table: JobTimetable, count: int) -> None:
     """Take all but the first so many jobs of the order off the machines."""
     for machine in range(shop.machine_count):
         first = shop.first_place[machine]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from schedcert.heuristics.chains import Cooling
-from schedcert.heuristics.coupled.annealer import Chain, CoupledAnnealer
+from schedcert.heuristics.coupled.annealer import CoupledAnnealer, CoupledChain
 from schedcert.heuristics.coupled.shop_arrays import (
     LARGEST,
     NEVER,
@@ -16,7 +16,7 @@ from schedcert.heuristics.coupled.shop_arrays import (
     with_job,
 )
 from schedcert.heuristics.coupled.timetable import (
-    Timetable,
+    JobTimetable,
     empty_timetable,
     is_alike,
     keep_first_jobs,
@@ -35,7 +35,7 @@ RUN_SHARE = 0.3
 
 
 @inlined_kernel
-def _earliest_start(shop: ShopArrays, table: Timetable, turn: int) -> int:
+def _earliest_start(shop: ShopArrays, table: JobTimetable, turn: int) -> int:
     """In a long order, the early gaps are too many to try, and the jobs before have found them too small."""
     if turn <= REACH:
         return 0
@@ -46,7 +46,9 @@ def _earliest_start(shop: ShopArrays, table: Timetable, turn: int) -> int:
 
 
 @inner_kernel
-def _timetable_from(shop: ShopArrays, table: Timetable, chain: Chain, changed: int, limit: float) -> bool:
+def _timetable_from(
+    shop: ShopArrays, table: JobTimetable, chain: CoupledChain, changed: int, limit: float
+) -> bool:
     """Place the jobs from that turn on, and make that the chain's solution. False if it passes the limit."""
     keep_first_jobs(shop, table, changed)
     energy = -float(NEVER) if shop.kind == LARGEST else 0.0
@@ -78,7 +80,7 @@ def _reverse(order: Int64s, low: int, high: int) -> None:
 
 
 @inlined_kernel
-def _change(shop: ShopArrays, table: Timetable, chain: Chain) -> int:
+def _change(shop: ShopArrays, table: JobTimetable, chain: CoupledChain) -> int:
     """Change the order or one wish at random. Returns the first turn that is touched."""
     if uniform(chain.random) < NEW_OPTION_SHARE:
         operation = int(uniform(chain.random) * shop.size)
@@ -108,7 +110,7 @@ def _change(shop: ShopArrays, table: Timetable, chain: Chain) -> int:
 
 
 @lean_kernel
-def _anneal(shop: ShopArrays, table: Timetable, chain: Chain, saved: Int64s, work: int) -> int:
+def _anneal(shop: ShopArrays, table: JobTimetable, chain: CoupledChain, saved: Int64s, work: int) -> int:
     """Returns the work done. `saved` holds the state of the chain's present solution."""
     table.work = 0
     while table.work < work:
@@ -131,7 +133,7 @@ class TimetableAnnealer(CoupledAnnealer):
     cooling = Cooling(1.0, 0.3)
     work_seconds = 6e-9
 
-    def __init__(self, shop: ShopArrays, chain: Chain) -> None:
+    def __init__(self, shop: ShopArrays, chain: CoupledChain) -> None:
         super().__init__(shop, chain)
         self._table = empty_timetable(shop)
         self._table.order[: chain.job_count] = chain.jobs

@@ -63,7 +63,7 @@ def _is_dynamic(operations: Operations, rule: Rule) -> bool:
     return rule.is_dynamic or operations.routing == "open"
 
 
-class Simulation:
+class DispatchSimulation:
     """An operation with a choice of pools goes where it would end first.
 
     With `waits_everywhere` it joins all their queues instead, and goes to the first machine that picks it.

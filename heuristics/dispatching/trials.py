@@ -7,7 +7,7 @@ import numpy as np
 
 from schedcert.heuristics.dispatching.facts import TIME, WORK_LEFT, facts_of
 from schedcert.heuristics.dispatching.rules import Rule, Waiting, rules_for
-from schedcert.heuristics.dispatching.simulation import Simulation, simulation_seconds
+from schedcert.heuristics.dispatching.simulation import DispatchSimulation, simulation_seconds
 from schedcert.instances.dispatching import Plan
 from schedcert.instances.operations import Goal, Operations, Pool
 from schedcert.numeric.numbers import Int64s, Ints, narrow
@@ -33,21 +33,20 @@ def quick_plan(operations: Operations, goal: Goal) -> Plan:
     """
     in_order = replace(operations, routing="flow")
     rule = rules_for(goal, has_setups=operations.has_setups)[0]
-    return Simulation(in_order, facts_of(in_order, goal), rule).plan()
+    return DispatchSimulation(in_order, facts_of(in_order, goal), rule).plan()
 
 
 def plans_by_rules(operations: Operations, goal: Goal) -> Iterator[Plan]:
     """A plan by each rule that there is time for. A huge shop gets none. Not for a permutation."""
     ways_to_wait = (False, True) if operations.is_flexible else (False,)
-    rules = list(
-        _affordable(operations, rules_for(goal, has_setups=operations.has_setups), len(ways_to_wait))
-    )
+    suitable = rules_for(goal, has_setups=operations.has_setups)
+    rules = list(_affordable(operations, suitable, len(ways_to_wait)))
     if not rules:
         return
     facts = facts_of(operations, goal)
     for rule in rules:
         for waits_everywhere in ways_to_wait:
-            yield Simulation(operations, facts, rule, waits_everywhere=waits_everywhere).plan()
+            yield DispatchSimulation(operations, facts, rule, waits_everywhere=waits_everywhere).plan()
 
 
 def _mean_machine(operations: Operations) -> Operations:
@@ -90,4 +89,4 @@ def orders_by_rules(operations: Operations, goal: Goal) -> Iterator[Int64s]:
         rules = [rule for rule in rules if rule.is_dynamic]
     machine = _mean_machine(operations)
     for rule in _affordable(machine, rules):
-        yield Simulation(machine, facts, rule).plan().sequence
+        yield DispatchSimulation(machine, facts, rule).plan().sequence

@@ -8,7 +8,7 @@ import numpy as np
 from schedcert.engine.factories.orders import Orders, makespan_of
 from schedcert.engine.permutation.plain_line import PlainLine
 from schedcert.heuristics.chains import Annealer, Cooling, Slicing
-from schedcert.heuristics.factories.moves import NOISE_COUNT, WINDOW_JOBS, Chain, anneal
+from schedcert.heuristics.factories.moves import NOISE_COUNT, WINDOW_JOBS, FactoryChain, anneal
 from schedcert.instances.shop import ShopInstance
 from schedcert.numeric.lanes import LANES, random_state
 
@@ -31,7 +31,7 @@ SECONDS_PER_CALL = 2e-5
 class Tuning:
     """`cooling`, `allowance` and `depth` count in the spread of the times, and `stride` in temperatures.
 
-    `Chain` explains them all.
+    `FactoryChain` explains them all.
     """
 
     cooling: Cooling
@@ -58,7 +58,7 @@ class FactoryAnnealer(Annealer):
         self._spread = max(residual, 0.1 * float(times.std()))
         self._state = random_state(*seeds)
         self._draws = -np.minimum(np.random.default_rng(seeds).gumbel(size=NOISE_COUNT + LANES), 10)
-        self._chain = chain = Chain(times, factory_count)
+        self._chain = chain = FactoryChain(times, factory_count)
         chain.best_orders = chain.orders.copy()
         chain.best_counts = chain.counts.copy()
         chain.opened_sizes = chain.sizes.copy()

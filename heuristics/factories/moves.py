@@ -23,7 +23,7 @@ BARRED = 2**30
 State = NDArray[np.uint64]
 
 
-class Chain(Windows):
+class FactoryChain(Windows):
     """`best_orders`, `best_counts` and `best_makespan` are the best that the chain has met.
 
     Attributes
@@ -59,12 +59,12 @@ class Chain(Windows):
 
 
 @inlined_kernel
-def _cost(chain: Chain, makespan: int) -> int:
+def _cost(chain: FactoryChain, makespan: int) -> int:
     return max(makespan, chain.target - chain.depth) + chain.penalty * max(makespan - chain.target, 0)
 
 
 @inlined_kernel
-def _drawn(chain: Chain, makespans: Any, size: int, state: State) -> Any:
+def _drawn(chain: FactoryChain, makespans: Any, size: int, state: State) -> Any:
     """The costs of the places in a window of that size, with noise."""
     slots = chain.slots
     excess = max(makespans - filled(slots, chain.target), filled(slots, 0))
@@ -76,12 +76,12 @@ def _drawn(chain: Chain, makespans: Any, size: int, state: State) -> Any:
 
 
 @inlined_kernel
-def _cheapest_slot(chain: Chain, costs: Any) -> int:
+def _cheapest_slot(chain: FactoryChain, costs: Any) -> int:
     return lowest_bit(bits(costs == filled(chain.slots, least(costs))))
 
 
 @inner_kernel
-def _step(chain: Chain, home: int, slot: int, state: State) -> bool:
+def _step(chain: FactoryChain, home: int, slot: int, state: State) -> bool:
     """Returns whether anything moved."""
     spare = chain.factory_count + 1
     job = chain.jobs[home * LANES + slot]
@@ -132,7 +132,7 @@ def _step(chain: Chain, home: int, slot: int, state: State) -> bool:
 
 
 @inner_kernel
-def _write_orders(chain: Chain, is_best: int) -> None:
+def _write_orders(chain: FactoryChain, is_best: int) -> None:
     """Join each window to the jobs before and after it, in `best_orders` or in `orders` themselves."""
     orders = chain.best_orders if is_best else chain.orders
     counts = chain.best_counts if is_best else chain.counts
@@ -153,7 +153,7 @@ def _write_orders(chain: Chain, is_best: int) -> None:
 
 
 @lean_kernel
-def anneal(chain: Chain, rounds: int, steps: int, state: State) -> None:
+def anneal(chain: FactoryChain, rounds: int, steps: int, state: State) -> None:
     """Each round opens a window at random in every factory, and takes so many steps."""
     factories = chain.factory_count
     for _ in range(rounds):

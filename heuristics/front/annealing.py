@@ -9,25 +9,22 @@ from collections.abc import Sequence
 import numpy as np
 
 from schedcert.engine.front.archive import Values
-from schedcert.heuristics.chains import Cooling, Slicing
+from schedcert.heuristics.chains import Slicing
 from schedcert.heuristics.constrained.annealing import (
     ACCEPTANCE,
     FIRST_PENALTY,
     FOCUS_WIDTH,
     MOVE_WORK,
     NEGLIGIBLE,
-    PENALTY_FALL,
-    PENALTY_RANGE,
-    PENALTY_RISE,
-    STEERING_GAIN,
-    Chain,
-    ListAnnealer,
+    ListChain,
+    RuleListAnnealer,
+    steered,
 )
 from schedcert.heuristics.constrained.costs import Costs, costs_of, overspending
 from schedcert.heuristics.constrained.hours import Hours
 from schedcert.heuristics.constrained.list_edits import Scratch, below
 from schedcert.heuristics.constrained.list_moves import change
-from schedcert.heuristics.constrained.packed_rules import Model, PackedRules
+from schedcert.heuristics.constrained.packed_rules import PackedRules, RuleArrays
 from schedcert.heuristics.constrained.profiles import Profiles
 from schedcert.heuristics.constrained.serial import begin_trial, place_next
 from schedcert.heuristics.constrained.timetable import SECONDS_PER_WORK, Timetable
@@ -37,7 +34,7 @@ from schedcert.heuristics.front.finds import HUGE, NO_SLOT, Finds, enter
 from schedcert.heuristics.front.run_moves import move_run
 from schedcert.heuristics.front.scope import machine_limits
 from schedcert.heuristics.front.terms import (
-    Terms,
+    FrontTerms,
     hold_terms,
     measure_terms,
     rise_of,
@@ -59,7 +56,7 @@ RUN_SHARE = 0.3
 HOPE = 2.0
 
 
-class FrontChain(Chain):
+class FrontChain(ListChain):
     """A trial is given up once goal 0 of the costs has risen too far. `patience` says how far."""
 
     patience: float
@@ -67,7 +64,9 @@ class FrontChain(Chain):
 
 
 @inner_kernel
-def _judge(model: Model, table: Timetable, held: Held, costs: Costs, terms: Terms, finds: Finds) -> float:
+def _judge(
+    model: RuleArrays, table: Timetable, held: Held, costs: Costs, terms: FrontTerms, finds: Finds
+) -> float:
     """Measure the trial, and offer it to the front if it keeps every rule. Returns its excess."""
     overdue, broken = excesses(table, held)
     excess = (overdue + broken) / costs.mean_time + overspending(model, costs, table)
@@ -85,7 +84,9 @@ def _judge(model: Model, table: Timetable, held: Held, costs: Costs, terms: Term
 
 
 @inner_kernel
-def _move(model: Model, table: Timetable, chain: FrontChain, scratch: Scratch, state: RandomState) -> None:
+def _move(
+    model: RuleArrays, table: Timetable, chain: FrontChain, scratch: Scratch, state: RandomState
+) -> None:
     chain.focus = (chain.focus + (uniform(state) < 0.5)) % model.size
     operation = table.order[(chain.focus + below(FOCUS_WIDTH, state)) % model.size]
     begin_trial(model, table, table.position[operation], table.position[operation] + 1)
@@ -97,13 +98,13 @@ def _move(model: Model, table: Timetable, chain: FrontChain, scratch: Scratch, s
 
 @lean_kernel
 def _anneal(
-    model: Model,
+    model: RuleArrays,
     table: Timetable,
     hours: Hours,
     profiles: Profiles,
     held: Held,
     costs: Costs,
-    terms: Terms,
+    terms: FrontTerms,
     finds: Finds,
     chain: FrontChain,
     scratch: Scratch,
@@ -134,8 +135,7 @@ def _anneal(
             excess = _judge(model, table, held, costs, terms, finds)
             rise = rise_of(terms) + chain.penalty * (excess - chain.excess)
         if rise > NEGLIGIBLE:
-            chain.temperature *= 1 + STEERING_GAIN * (chain.acceptance - (rise <= allowed))
-            chain.temperature = min(max(chain.temperature, NEGLIGIBLE), 1 / NEGLIGIBLE)
+            chain.temperature = steered(chain.temperature, chain.acceptance, rise <= allowed)
         if rise <= allowed:
             keep_trial(model, table, hours, profiles, held)
             hold_terms(terms)
@@ -144,7 +144,7 @@ def _anneal(
             drop_trial(model, table, hours, profiles, held)
 
 
-class FrontAnnealer(ListAnnealer):
+class FrontAnnealer(RuleListAnnealer):
     """One worker's timetable. It keeps no best plan: what it meets goes to `finds`."""
 
     slicing = Slicing(count=20, longest_seconds=0.01, shortest_seconds=3e-4)
@@ -188,7 +188,7 @@ class FrontAnnealer(ListAnnealer):
         terms.cap[:count] = aim.caps
         terms.price[:count] = worths * (aim.caps < HUGE)
         terms.level[:count] = [min(value, cap) for value, cap in zip(values, aim.caps.tolist(), strict=True)]
-        self._cooling = Cooling(max(aim.heat * ACCEPTANCE.first, ACCEPTANCE.last), ACCEPTANCE.last)
+        self._cooling = ACCEPTANCE.cooler(aim.heat)
         self._watch(heaviest)
 
     def _watch(self, term: int) -> None:
@@ -208,6 +208,5 @@ class FrontAnnealer(ListAnnealer):
         chain = self._chain
         chain.acceptance = self._cooling.at(progress)
         self._run_kernel(1 + int(seconds / SECONDS_PER_WORK))
-        penalty = chain.penalty * (PENALTY_RISE if chain.excess else 1 / PENALTY_FALL)
-        chain.penalty = min(max(penalty, PENALTY_RANGE[0]), PENALTY_RANGE[1])
+        self._adjust_penalty()
         return self.seconds_worked()

@@ -72,7 +72,7 @@ def _take(held: Assignment, choices: Records, choice: int) -> float:
 
 
 @inner_kernel
-def _sequel(held: Assignment, choices: Records, source: int, target: int, state: RandomState) -> int:
+def _next_change(held: Assignment, source: int, target: int, state: RandomState) -> int:
     """After a move between these machines: a choice that relieves the target, or fills the source. Or -1."""
     relieves = held.load[target] > held.cap
     on = held.first_on[target if relieves else source]
@@ -125,9 +125,10 @@ def _anneal(held: Assignment, choices: Records, temperature: float, sweeps: int,
                 if rise <= allowed or count == LONGEST_MOVE:
                     break
                 source = signed(choices[old].first_machine)
-                choice = _sequel(held, choices, source, signed(choices[choice].first_machine), state)
-            for at in range(count - 1 if rise > allowed else -1, -1, -1):
-                _take(held, choices, held.former[at])
+                choice = _next_change(held, source, signed(choices[choice].first_machine), state)
+            if rise > allowed:
+                for at in range(count - 1, -1, -1):
+                    _take(held, choices, held.former[at])
         _after_sweep(held)
 
 

@@ -12,8 +12,8 @@ from schedcert.engine.pace import Pace
 from schedcert.heuristics.constrained.plain_search import (
     SECONDS_FOR_A_FAILURE,
     STALE_AFTER_TRIES,
-    Listing,
-    Lists,
+    ListMaker,
+    WorkList,
     overspent,
     value_of_ends,
 )
@@ -53,10 +53,10 @@ class PlainFrontSearch(SlicedSearch):
         self._shop = shop
         self._goals = {name: shop.goal(name) for name in archive.objectives if name in OBJECTIVES}
         seed = run.seed * run.workers + worker
-        self._lists = Lists(shop, [shop.goal("makespan"), *self._goals.values()][-1], seed)
+        self._lists = ListMaker(shop, [shop.goal("makespan"), *self._goals.values()][-1], seed)
         self._random = random.Random(f"front {seed}")
         # By excess and values. All have the least excess that has been met.
-        self._kept: dict[Values, Listing] = {}
+        self._kept: dict[Values, WorkList] = {}
         self._tries_in_vain = 0
 
     @property
@@ -83,7 +83,7 @@ class PlainFrontSearch(SlicedSearch):
         )
         return excess, *values
 
-    def _keep(self, score: Values, listing: Listing) -> None:
+    def _keep(self, score: Values, listing: WorkList) -> None:
         def beats(one: Values, other: Values) -> bool:
             return one[0] < other[0] or (one != other and is_at_most(one, other))
 
@@ -91,7 +91,7 @@ class PlainFrontSearch(SlicedSearch):
             self._kept = {other: each for other, each in self._kept.items() if not beats(score, other)}
             self._kept[score] = listing
 
-    def attempt(self, listing: Listing | None = None) -> float:
+    def attempt(self, listing: WorkList | None = None) -> float:
         """By default the most urgent job goes first. Returns the nominal seconds."""
         run = self._run
         stopped = run.stopped if listing else lambda: run.interrupted

@@ -1,7 +1,7 @@
 """A move that keeps neighbours on a machine together, and so keeps the set-ups between them."""
 
 from schedcert.heuristics.constrained.list_edits import Scratch, below, carry, random_distance, wish_for
-from schedcert.heuristics.constrained.packed_rules import Model
+from schedcert.heuristics.constrained.packed_rules import RuleArrays
 from schedcert.heuristics.constrained.timetable import Timetable
 from schedcert.heuristics.operations.kernels import RandomState
 from schedcert.numeric.compiling import inner_kernel
@@ -15,7 +15,9 @@ RECHOOSING = 0.6
 
 
 @inner_kernel
-def move_run(model: Model, table: Timetable, scratch: Scratch, operation: int, state: RandomState) -> None:
+def move_run(
+    model: RuleArrays, table: Timetable, scratch: Scratch, operation: int, state: RandomState
+) -> None:
     """Move the operation and some that are next to it on its machine. Not for a list that goes by job."""
     at = table.position[operation]
     target = at + random_distance(model, state)

@@ -167,7 +167,7 @@ def take_steps(
         _steer(balance, machine_count)
         counter.best = min(counter.best, longest)
         counter.step += 1
-        # The best move so far is kept first in the list.
+        # Unlike in the makespan's search, each move has a price. The cheapest so far is first in the list.
         least = math.inf
         count = moves_within_blocks(graph, slots, size, path, length, moves)
         if count and balance.price[MAKESPAN]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from schedcert.heuristics.constrained.costs import NEAR_TIMES, NEARNESS, Costs, value_and_energy
-from schedcert.heuristics.constrained.packed_rules import Model
+from schedcert.heuristics.constrained.packed_rules import RuleArrays
 from schedcert.heuristics.constrained.timetable import Timetable, setup_between
 from schedcert.heuristics.front.finds import HUGE
 from schedcert.numeric.bundles import Bundle, Float64s
@@ -29,7 +29,7 @@ LEAST_PRICE = 0.03
 MOST_PRICE = 30.0
 
 
-class Terms(Bundle):
+class FrontTerms(Bundle):
     """The front's objectives come first, and then any others on the machines' time that have a `limit`.
 
     A plan must keep each `limit`. It may pass a `cap`, at a price. Energies count in mean times of an
@@ -61,14 +61,14 @@ class Terms(Bundle):
 
 
 def terms_of(
-    model: Model,
+    model: RuleArrays,
     costs: Costs,
     objectives: Sequence[str],
     goal_rows: Mapping[str, int],
     limits: Mapping[str, int],
-) -> Terms:
+) -> FrontTerms:
     names = list(dict.fromkeys([*objectives, *limits]))
-    terms = Terms()
+    terms = FrontTerms()
     terms.count = len(names)
     terms.objective_count = len(objectives)
     measures = {**MACHINE_MEASURES, **goal_rows}
@@ -86,7 +86,7 @@ def terms_of(
 
 
 @inner_kernel
-def _total_workload(model: Model, table: Timetable) -> int:
+def _total_workload(model: RuleArrays, table: Timetable) -> int:
     total = 0
     for operation in range(model.size):
         total += model.time[table.choice[operation]]
@@ -94,7 +94,7 @@ def _total_workload(model: Model, table: Timetable) -> int:
 
 
 @inner_kernel
-def _max_workload(model: Model, table: Timetable, terms: Terms, level: int) -> tuple[int, int]:
+def _max_workload(model: RuleArrays, table: Timetable, terms: FrontTerms, level: int) -> tuple[int, int]:
     """The largest load, and by how much all loads pass the level. Each pool must be one machine."""
     loads = terms.by_pool
     for pool in range(model.pool_count):
@@ -110,7 +110,7 @@ def _max_workload(model: Model, table: Timetable, terms: Terms, level: int) -> t
 
 
 @inner_kernel
-def _total_setup(model: Model, table: Timetable, terms: Terms) -> int:
+def _total_setup(model: RuleArrays, table: Timetable, terms: FrontTerms) -> int:
     """Where gaps are filled, all must be placed. Elsewhere the list gives each machine's order."""
     last_on = terms.by_pool
     for pool in range(model.pool_count):
@@ -127,7 +127,7 @@ def _total_setup(model: Model, table: Timetable, terms: Terms) -> int:
 
 
 @inner_kernel
-def measure_terms(model: Model, costs: Costs, table: Timetable, terms: Terms) -> float:
+def measure_terms(model: RuleArrays, costs: Costs, table: Timetable, terms: FrontTerms) -> float:
     """Set the trial's values and energies. Returns how far it passes the limits, as an energy."""
     excess = 0.0
     for term in range(terms.count):
@@ -153,7 +153,7 @@ def measure_terms(model: Model, costs: Costs, table: Timetable, terms: Terms) ->
 
 
 @inner_kernel
-def rise_of(terms: Terms) -> float:
+def rise_of(terms: FrontTerms) -> float:
     """How much more energy the trial has than the plan that is held."""
     rise = 0.0
     for term in range(terms.objective_count):
@@ -165,14 +165,14 @@ def rise_of(terms: Terms) -> float:
 
 
 @inner_kernel
-def hold_terms(terms: Terms) -> None:
+def hold_terms(terms: FrontTerms) -> None:
     for term in range(terms.count):
         terms.held_value[term] = terms.value[term]
         terms.held_energy[term] = terms.energy[term]
 
 
 @inner_kernel
-def steer_prices(terms: Terms) -> None:
+def steer_prices(terms: FrontTerms) -> None:
     """So that the held plan keeps each cap about half of the time."""
     for term in range(terms.objective_count):
         if terms.held_value[term] > terms.cap[term]:

@@ -68,6 +68,7 @@ def rebalance(
             gained = times[one * width + goal] - (times[other * width + goal] if is_swap else 0)
             cost = _dearer_by(loads[source], lost, target, penalties[source])
             cost += _dearer_by(loads[goal], gained, target, penalties[goal])
+            # What a move may cost goes round sixteen steps, from 0 to the threshold.
             if cost <= threshold * (move & 15) / 15:
                 loads[source] += lost
                 loads[goal] += gained
@@ -117,9 +118,9 @@ class Balancing:
         tables = (self._times.ravel(), operations.owner, operations.pool.copy())
         # Each success may come after a few moves, so the draws are used in parts.
         for part in np.split(draws, 20):
-            known = (
-                self._best_load if run.value is None else min(self._best_load, run.value // run.instance.unit)
-            )
+            known = self._best_load
+            if run.value is not None:
+                known = min(known, run.value // run.instance.unit)
             state = (self._machine, self._loads, self._penalties)
             if rebalance(*tables, *state, part, self._threshold, known - 1):
                 self._best = self._machine.copy()

@@ -97,9 +97,8 @@ class _StretchSearch(SlicedSearch):
             yield from assignment.solve()
             heads = Candidates.of(reduced_costs(costs, assignment.prices)).heads
             tour = patched(workspace(costs, heads), assignment.successor)
-            order.replace(
-                first, nodes, np.concatenate([nodes[:1], nodes[1 + order_of_tour(tour)], nodes[-1:]])
-            )
+            between = nodes[1 + order_of_tour(tour)]
+            order.replace(first, nodes, np.concatenate([nodes[:1], between, nodes[-1:]]))
             if self._pace.left() < 2 * posting_seconds:
                 self.finished = True
                 order.post()

@@ -3,7 +3,6 @@
 Each job of a run moves by the same time, so with the starts and the running weights a move is priced at once.
 """
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from schedcert.engine.no_wait.delays import Delays
 from schedcert.engine.operations.plans import WorkshopRun
 from schedcert.engine.pace import Pace
+from schedcert.heuristics.chains import Cooling
 from schedcert.heuristics.slices import SlicedSearch, TryBudget
 from schedcert.numeric.bundles import Bundle
 from schedcert.numeric.compiling import inner_kernel, lean_kernel
@@ -23,8 +23,7 @@ FIRST_MOVES_PER_PAIR = 30
 CHAIN_FACTOR = 3
 LONGEST_MOVES_PER_PAIR = 3000
 # Temperatures, as shares of a mean delay. A move is judged by the weight of the jobs that it holds back.
-HOT = 0.07
-COLD = 0.007
+COOLING = Cooling(0.07, 0.007)
 NEAR_HEADS = 12
 STALE_CHAINS = 4
 
@@ -86,6 +85,7 @@ def _anneal(chain: _Chain, draws: Int64s, thresholds: Floats, temperature: float
     """Each move puts a job after one that it fits. Returns how many jobs were moved."""
     moved = 0
     for move in range(len(draws)):
+        # One draw's bits serve in turn: 16 for a position, 8 for a job that fits there, and 9 for the cut.
         draw = draws[move]
         before = ((draw & 0xFFFF) * chain.size) >> 16
         rank = (((draw >> 16) & 0xFF) * chain.width) >> 8
@@ -96,6 +96,7 @@ def _anneal(chain: _Chain, draws: Int64s, thresholds: Floats, temperature: float
         else:
             rank = (((draw >> 25) & 0xFF) * chain.width) >> 8
             cut = chain.position[chain.heads[chain.order[head - 1] * chain.width + rank]]
+        # The three cuts, in rising order, mark off the two runs.
         if before + 1 < head < cut <= chain.size:
             first, middle, end = before + 1, head, cut
         elif head < cut <= before:
@@ -158,7 +159,7 @@ class _SumSearch(SlicedSearch):
             budget = TryBudget(self._pace, moves_per_pair * chain.size**2 * SECONDS_PER_MOVE)
             count = min(MOVES_PER_SLICE, 10 * chain.size**2)
             while (progress := budget.progress()) < 1:
-                temperature = mean_delay * HOT * math.pow(COLD / HOT, progress)
+                temperature = mean_delay * COOLING.at(progress)
                 moved = _anneal(chain, self._random.integers(2**40, size=count), thresholds, temperature)
                 yield budget.spend((count + moved / 10) * SECONDS_PER_MOVE)
             self.conclude()

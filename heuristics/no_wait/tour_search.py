@@ -25,7 +25,7 @@ NOISE_LEVELS = (0.25, 0.5)
 INCREMENTS_PER_NOISE = 8
 MOST_BIDS_PER_NODE = 300
 STALE_POPULATIONS = 3
-SECONDS_PER_BORN_NODE = 1.5e-6
+SECONDS_PER_MEMBER_NODE = 1.5e-6
 SECONDS_PER_CHILD_NODE = 2e-8
 SECONDS_PER_CALL = 1e-5
 
@@ -53,14 +53,15 @@ class TourSearch(SlicedSearch):
             for noise_level in NOISE_LEVELS:
                 before = tours.makespan
                 space = workspace(tours.costs, tours.candidates.heads)
-                members = yield from self._born(space, size, noise_level)
-                yield from self._bred(space, members)
-                self._fruitless_populations = (
-                    0 if tours.makespan < before else self._fruitless_populations + 1
-                )
+                members = yield from self._first_members(space, size, noise_level)
+                yield from self._breed(space, members)
+                has_gained = tours.makespan < before
+                self._fruitless_populations = 0 if has_gained else self._fruitless_populations + 1
                 size = min(size * 3 // 2, LARGEST_POPULATION)
 
-    def _born(self, space: Workspace, size: int, noise_level: float) -> Generator[float, None, Int64s]:
+    def _first_members(
+        self, space: Workspace, size: int, noise_level: float
+    ) -> Generator[float, None, Int64s]:
         candidates = self._tours.candidates
         assigned = self._tours.assignment.successor
         count = len(assigned)
@@ -80,10 +81,10 @@ class TourSearch(SlicedSearch):
             holder[holder == NOBODY] = waiting[:left]
             is_whole = (holder != np.arange(count)).all()
             member[:] = patched(space, np.argsort(holder) if is_whole else assigned)
-            yield 5 * SECONDS_PER_CALL + count * SECONDS_PER_BORN_NODE
+            yield 5 * SECONDS_PER_CALL + count * SECONDS_PER_MEMBER_NODE
         return members
 
-    def _bred(self, space: Workspace, members: Int64s) -> Iterator[float]:
+    def _breed(self, space: Workspace, members: Int64s) -> Iterator[float]:
         tours = self._tours
         nodes = np.arange(members.shape[1])
         lengths = tours.costs[nodes, members].sum(axis=1)

@@ -73,8 +73,7 @@ class OperationsAnnealer(SteppedAnnealer):
         self.record["temperature"] = FIRST_TEMPERATURE * self.packed.mean_time
         budget = TryBudget(team.pace, seconds, window=share * team.pace.left())
         ampleness = min(1.0, budget.length / self.sweep_seconds / AMPLE_STEPS)
-        first = self.acceptance.first * min(1.0, reheat * math.sqrt(ampleness))
-        self._chain_acceptance = Cooling(max(first, self.acceptance.last), self.acceptance.last)
+        self._chain_acceptance = self.acceptance.cooler(min(1.0, reheat * math.sqrt(ampleness)))
         for spent in cool(self, budget):
             if self.makes_schedules and self.value < team.best.value:
                 team.keep(self.best())

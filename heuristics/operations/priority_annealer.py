@@ -13,7 +13,7 @@ from schedcert.heuristics.operations.priority_dispatch import (
     FIRST_POOL,
     IDLING,
     WORKLOAD,
-    Floor,
+    ShopFloor,
     dispatch,
     floor_of,
 )
@@ -31,7 +31,7 @@ PENALTY_RANGE = 30.0
 
 @lean_kernel
 def _anneal(
-    floor: Floor,
+    floor: ShopFloor,
     orders: Indices,
     tunable: Int64s,
     usual_penalties: Floats,

@@ -14,12 +14,13 @@ from schedcert.numeric.numbers import Int64s
 
 NEVER = 2**62
 WORD_BITS = 64
-# The places in `Floor.penalties`. A unit of idle time costs so many ranks, and so does a unit of set-up in
-# each pool. An operation goes where its end, plus a penalty times the machine time that it takes, is least.
+# The places in `ShopFloor.penalties`. A unit of idle time costs so many ranks, and so does a unit of set-up
+# in each pool. An operation goes where its end, plus a penalty times the machine time that it takes, is
+# least.
 IDLING, WORKLOAD, FIRST_POOL = range(3)
 
 
-class Floor(Bundle):
+class ShopFloor(Bundle):
     """A shop while it is dispatched."""
 
     job_count: int
@@ -50,10 +51,10 @@ class Floor(Bundle):
     ready: Int64s
 
 
-def floor_of(packed: PackedShop) -> Floor:
+def floor_of(packed: PackedShop) -> ShopFloor:
     operations = packed.operations
     pool_count = len(operations.pools)
-    floor = Floor()
+    floor = ShopFloor()
     floor.job_count = len(packed.jobs)
     floor.machine_count = packed.machine_count
     floor.words = -(-floor.job_count // WORD_BITS)
@@ -78,14 +79,14 @@ def floor_of(packed: PackedShop) -> Floor:
 
 
 @inlined_kernel
-def _setup(floor: Floor, pool: int, rank: int) -> int:
+def _setup(floor: ShopFloor, pool: int, rank: int) -> int:
     if floor.setups_at[pool] < 0:
         return 0
     return floor.setups[floor.setups_at[pool] + floor.last_job[pool] * floor.job_count + floor.job[rank]]
 
 
 @inlined_kernel
-def _join(floor: Floor, rank: int, operation: int) -> None:
+def _join(floor: ShopFloor, rank: int, operation: int) -> None:
     for choice in range(floor.first_choice[operation], floor.first_choice[operation + 1]):
         pool = floor.choice_pool[choice]
         floor.queues[pool * floor.words + rank // WORD_BITS] |= 1 << rank % WORD_BITS
@@ -95,7 +96,7 @@ def _join(floor: Floor, rank: int, operation: int) -> None:
 
 
 @inlined_kernel
-def _pick(floor: Floor, machine: int) -> int:
+def _pick(floor: ShopFloor, machine: int) -> int:
     """The rank that the machine takes. If no job is there yet, it is -1, and the machine wakes later."""
     pool = floor.pool[machine]
     now = floor.wakes[machine]
@@ -124,7 +125,7 @@ def _pick(floor: Floor, machine: int) -> int:
 
 
 @inlined_kernel
-def _start(floor: Floor, rank: int, operation: int, picked_by: int, placed: Int64s) -> None:
+def _start(floor: ShopFloor, rank: int, operation: int, picked_by: int, placed: Int64s) -> None:
     """It may go to another pool than the one that picked it."""
     least = np.inf
     chosen = chosen_machine = chosen_start = 0
@@ -154,7 +155,7 @@ def _start(floor: Floor, rank: int, operation: int, picked_by: int, placed: Int6
 
 
 @inner_kernel
-def dispatch(floor: Floor, order: Indices, jobs: Records, ends: Int64s, placed: Int64s) -> None:
+def dispatch(floor: ShopFloor, order: Indices, jobs: Records, ends: Int64s, placed: Int64s) -> None:
     """Fill in the jobs' `ends`, and in `placed` each operation's choice, machine and start."""
     for machine in range(floor.machine_count):
         floor.free[machine] = 0

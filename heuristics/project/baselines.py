@@ -7,7 +7,7 @@ import numpy as np
 from schedcert.engine.operations.plans import WorkshopRun
 from schedcert.heuristics.genetic import evolve
 from schedcert.heuristics.population import Members, PopulationSearch, Scores, share_of
-from schedcert.heuristics.project.keys import RandomKeys
+from schedcert.heuristics.project.keys import ProjectKeys
 from schedcert.heuristics.swarm import fly, velocity_rule
 from schedcert.numeric.numbers import Int64s
 
@@ -17,7 +17,7 @@ GENERATIONS = 1000
 class _PenalisedSearch(PopulationSearch):
     """A member that breaks a rule may lead the others, but is never posted."""
 
-    def __init__(self, run: WorkshopRun, keys: RandomKeys) -> None:
+    def __init__(self, run: WorkshopRun, keys: ProjectKeys) -> None:
         super().__init__(run, keys, GENERATIONS)
         self._ceiling = keys.ceiling
 
@@ -30,12 +30,12 @@ class _PenalisedSearch(PopulationSearch):
 
 
 def pso(run: WorkshopRun, *, particles: int, speed: float, **velocity: float) -> None:
-    search = _PenalisedSearch(run, RandomKeys(run))
+    search = _PenalisedSearch(run, ProjectKeys(run))
     fly(search, particles, velocity_rule(search, top_speed=speed, **velocity))
 
 
 def ga(run: WorkshopRun, *, population: int, elite: float, crossover: float, mutation: float) -> None:
-    keys = RandomKeys(run)
+    keys = ProjectKeys(run)
     generator = keys.generator
 
     def tournament(scores: Scores, count: int) -> Int64s:

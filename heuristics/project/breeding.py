@@ -22,6 +22,7 @@ MOST_SHAKING_SHIFTS = 2000
 MOST_PASSES = 10
 # After the first pass, a child that is worse than the worst member by more than this is dropped.
 SLACK_OF_THE_BAR = 1.0
+# The chances that a job may change its mode in a pass, and that a pass has a pivot before its end.
 CHOOSING_CHANCE = 0.25
 PIVOT_CHANCE = 0.7
 
@@ -69,7 +70,7 @@ def _aim_below_the_best(scheme: Scheme, population: Population) -> None:
 
 @inner_kernel
 def _conceive(scheme: Scheme, population: Population, side: int) -> None:
-    """Until the population is full, a child is a member that is well shaken."""
+    """Make the next child. Until the population is full, that is a member with many random changes."""
     father = below(scheme, population.count)
     mother = father
     shifts = min(SHAKING_SHIFTS_FOR_A_JOB * scheme.jobs, MOST_SHAKING_SHIFTS)

@@ -74,7 +74,7 @@ def _values(goal: Goal, ends: Ints) -> Ints:
     return costs.max(axis=1) if goal.is_max else costs.sum(axis=1)
 
 
-class RandomKeys:
+class ProjectKeys:
     """A member that breaks a rule scores `ceiling` or more: the more, the further it is from its budgets."""
 
     def __init__(self, run: WorkshopRun) -> None:

@@ -43,7 +43,7 @@ _STEPS_FOR_ROUNDS = 500_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class ProjectNetwork:
     """A mode here is one that fits the resources. They are numbered through, job after job.
 
     Attributes
@@ -149,27 +149,24 @@ def _arcs(rules: Rules, time: Int64s, first_mode: Int64s) -> list[tuple[int, int
 
 
 def _has_only_plain_rules(rules: Rules) -> bool:
-    return all(len(resource.times) == 1 for resource in rules.resources) and all(
-        limit.latest is None and not limit.point.is_end for limit in rules.limits
-    )
+    has_fixed_capacities = all(len(resource.times) == 1 for resource in rules.resources)
+    has_only_earliest_starts = all(limit.latest is None and not limit.point.is_end for limit in rules.limits)
+    return has_fixed_capacities and has_only_earliest_starts
 
 
 def _columns(columns: list[list[int]], rows: int) -> Int64s:
     return np.array(columns, dtype=np.int64).reshape(len(columns), rows).T
 
 
-def network_of(project: Workshop) -> Network | None:
+def network_of(project: Workshop) -> ProjectNetwork | None:
     """None if the project has other rules than these, or is too large, or plainly has no schedule."""
     rules = project.rules
     operations = project.operations
     count = project.job_count
     size = len(operations.time) * (len(rules.resources) + len(rules.budgets))
-    if (
-        count > MOST_JOBS
-        or size > MOST_DEMANDS
-        or not SUPPORT.supports(project)
-        or not _has_only_plain_rules(rules)
-    ):
+    if count > MOST_JOBS or size > MOST_DEMANDS:
+        return None
+    if not (SUPPORT.supports(project) and _has_only_plain_rules(rules)):
         return None
     horizon = project.horizon
     if horizon >= MOST_TIME:
@@ -195,21 +192,21 @@ def network_of(project: Workshop) -> Network | None:
     release = operations.release.astype(np.int64)
     for limit in rules.limits:
         release[limit.point.job] = max(release[limit.point.job], max(limit.earliest or 0, 0))
-    network = Network(
-        first_mode,
-        choice,
-        time,
-        _columns([demand for demand, _ in demands], len(time)),
-        np.array([capacity for _, capacity in demands], dtype=np.int64),
-        _columns([cost for cost, _ in costs], len(time)),
-        np.array([most for _, most in costs], dtype=np.int64),
-        release,
-        np.array(arcs, dtype=np.int64).reshape(-1, 3),
-        _sorted_by_arcs(count, arcs),
-        horizon,
+    network = ProjectNetwork(
+        first_mode=first_mode,
+        choice=choice,
+        time=time,
+        demand=_columns([demand for demand, _ in demands], len(time)),
+        capacity=np.array([capacity for _, capacity in demands], dtype=np.int64),
+        cost=_columns([cost for cost, _ in costs], len(time)),
+        budget=np.array([most for _, most in costs], dtype=np.int64),
+        release=release,
+        arcs=np.array(arcs, dtype=np.int64).reshape(-1, 3),
+        order=_sorted_by_arcs(count, arcs),
+        horizon=horizon,
     )
-    if network.order is None and (
-        network.has_modes or count > MOST_JOBS_WITH_LAGS or network.distances is None
-    ):
-        return None
-    return network
+    if network.order is not None:
+        return network
+    # Longest lags need the distances between all jobs.
+    is_usable = not network.has_modes and count <= MOST_JOBS_WITH_LAGS and network.distances is not None
+    return network if is_usable else None

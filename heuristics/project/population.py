@@ -47,9 +47,8 @@ def population_of(scheme: Scheme, size: int) -> Population:
     population.scores = np.zeros(size + 1)
     population.rank = np.zeros(scheme.row)
     population.marks = np.zeros(scheme.row)
-    population.work = scheme.charge.reshape(len(scheme.time), scheme.accounts)[:, scheme.budgets :].sum(
-        axis=1
-    )
+    charges = scheme.charge.reshape(len(scheme.time), scheme.accounts)
+    population.work = charges[:, scheme.budgets :].sum(axis=1)
     population.work_so_far = np.zeros(scheme.row + 1)
     return population
 

@@ -5,7 +5,7 @@ On the backward side all arcs are turned, and a release date becomes a time that
 
 import numpy as np
 
-from schedcert.heuristics.project.network import NO_PATH, Network
+from schedcert.heuristics.project.network import NO_PATH, ProjectNetwork
 from schedcert.instances.dispatching import Plan
 from schedcert.numeric.bundles import Bundle, Float64s, Int32s
 from schedcert.numeric.lanes import LANES, aligned_zeros, random_state
@@ -91,7 +91,7 @@ def _aligned(values: Int64s) -> Int32s:
     return array
 
 
-def _pack_resources(scheme: Scheme, network: Network) -> None:
+def _pack_resources(scheme: Scheme, network: ProjectNetwork) -> None:
     needs = [np.zeros(len(network.time), dtype=np.int64)]
     guards = [0]
     capacities = [0]
@@ -119,7 +119,7 @@ def _pack_resources(scheme: Scheme, network: Network) -> None:
     scheme.lane_numbers = np.arange(3 * LANES)
 
 
-def _pack_arcs(scheme: Scheme, network: Network) -> None:
+def _pack_arcs(scheme: Scheme, network: ProjectNetwork) -> None:
     before, after, lag = network.arcs.T
     owners = np.append(after, before + scheme.row)
     ranking = np.argsort(owners, kind="stable")
@@ -140,7 +140,7 @@ def _pack_arcs(scheme: Scheme, network: Network) -> None:
         scheme.distance = _aligned(distances)
 
 
-def _open_accounts(scheme: Scheme, network: Network) -> None:
+def _open_accounts(scheme: Scheme, network: ProjectNetwork) -> None:
     """A resource's work counts in units of time at its full capacity."""
     work = network.demand * network.time[:, None] / network.capacity.clip(1)
     scheme.charge = np.hstack([network.cost, work])
@@ -158,7 +158,7 @@ def _open_accounts(scheme: Scheme, network: Network) -> None:
     scheme.weight[scheme.budgets :] = WORK_WEIGHT
 
 
-def scheme_of(network: Network, *seeds: int) -> Scheme:
+def scheme_of(network: ProjectNetwork, *seeds: int) -> Scheme:
     scheme = Scheme()
     scheme.jobs = network.job_count
     scheme.row = -(-network.job_count // LANES) * LANES
@@ -180,6 +180,6 @@ def scheme_of(network: Network, *seeds: int) -> Scheme:
     return scheme
 
 
-def best_plan(scheme: Scheme, network: Network) -> Plan:
+def best_plan(scheme: Scheme, network: ProjectNetwork) -> Plan:
     start = scheme.best_start[: scheme.jobs].astype(np.int64)
     return Plan(network.choice[scheme.best_mode[: scheme.jobs]], start, np.argsort(start, kind="stable"))

@@ -13,7 +13,7 @@ from schedcert.engine.constrained.plans import plan_as_it_stands
 from schedcert.engine.operations.plans import WorkshopRun, offer_plan
 from schedcert.engine.pace import Pace
 from schedcert.heuristics.project.breeding import breed
-from schedcert.heuristics.project.network import Network
+from schedcert.heuristics.project.network import ProjectNetwork
 from schedcert.heuristics.project.population import Population, mean_distance, population_of
 from schedcert.heuristics.project.scheme import best_plan, scheme_of
 from schedcert.heuristics.slices import SlicedSearch, TryBudget
@@ -57,7 +57,7 @@ class Record:
                 self.seconds_at_gain = self.seconds
 
 
-def _by_latest_start(network: Network, modes: Int64s) -> Int64s:
+def _by_latest_start(network: ProjectNetwork, modes: Int64s) -> Int64s:
     time = network.time[modes]
     if network.order is None:
         assert network.distances is not None
@@ -65,12 +65,14 @@ def _by_latest_start(network: Network, modes: Int64s) -> Int64s:
     order = np.array(network.order)
     tails = time.tolist()
     times = time.tolist()
-    for before, after, lag in network.arcs[np.argsort(-np.argsort(order)[network.arcs[:, 0]])].tolist():
+    place = np.argsort(order)
+    last_first = np.argsort(-place[network.arcs[:, 0]])
+    for before, after, lag in network.arcs[last_first].tolist():
         tails[before] = max(tails[before], times[before] + lag + tails[after])
     return order[np.argsort(-np.array(tails)[order], kind="stable")]
 
 
-def _thrifty_modes(network: Network) -> Int64s:
+def _cheapest_modes(network: ProjectNetwork) -> Int64s:
     """Each job's mode that takes least of the budgets, and of those the quickest."""
     owners = np.repeat(np.arange(network.job_count), np.diff(network.first_mode))
     shares = (network.cost / (np.abs(network.budget) + 1.0)).sum(axis=1)
@@ -80,7 +82,9 @@ def _thrifty_modes(network: Network) -> Int64s:
 class ProjectSearch(SlicedSearch):
     """One worker's search."""
 
-    def __init__(self, run: WorkshopRun, pace: Pace, network: Network, record: Record, worker: int) -> None:
+    def __init__(
+        self, run: WorkshopRun, pace: Pace, network: ProjectNetwork, record: Record, worker: int
+    ) -> None:
         super().__init__(pace)
         self._run = run
         self._network = network
@@ -115,10 +119,8 @@ class ProjectSearch(SlicedSearch):
         seconds = (scheme.placements - before) * self._placement_seconds
         self._record.add(seconds, scheme.best)
         self._since_posting += seconds
-        if (
-            self._since_posting >= self._posting_gap
-            or scheme.best * self._run.instance.unit <= self._run.bound
-        ):
+        meets_bound = scheme.best * self._run.instance.unit <= self._run.bound
+        if meets_bound or self._since_posting >= self._posting_gap:
             self.conclude()
         return seconds
 
@@ -158,7 +160,7 @@ class ProjectSearch(SlicedSearch):
             yield budget.spend(self._breed(population, placements))
 
     def _work(self) -> Iterator[float]:
-        modes = _thrifty_modes(self._network)
+        modes = _cheapest_modes(self._network)
         first = _by_latest_start(self._network, modes), modes
         seconds = FIRST_CHILDREN * self._child_seconds
         while True:
@@ -170,6 +172,6 @@ class ProjectSearch(SlicedSearch):
             seconds *= GROWTH
 
 
-def searches(run: WorkshopRun, pace: Pace, network: Network) -> list[ProjectSearch]:
+def searches(run: WorkshopRun, pace: Pace, network: ProjectNetwork) -> list[ProjectSearch]:
     record = Record()
     return [ProjectSearch(run, pace, network, record, worker) for worker in range(run.workers)]

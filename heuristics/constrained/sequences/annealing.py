@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from schedcert.heuristics.chains import Annealer, Cooling, Slicing
-from schedcert.heuristics.constrained.annealing import NEGLIGIBLE, Found
+from schedcert.heuristics.constrained.annealing import NEGLIGIBLE, Found, steered
 from schedcert.heuristics.constrained.costs import Costs, aim, costs_of
-from schedcert.heuristics.constrained.packed_rules import Model, PackedRules
-from schedcert.heuristics.constrained.sequences.layout import Layout, Sequencing
+from schedcert.heuristics.constrained.list_edits import sort_by_start
+from schedcert.heuristics.constrained.packed_rules import PackedRules, RuleArrays
+from schedcert.heuristics.constrained.sequences.layout import SequenceLayout, Sequencing
 from schedcert.heuristics.constrained.sequences.moves import Mover, change, mover_for, note_critical
 from schedcert.heuristics.constrained.sequences.timing import (
     ANY_OPTION,
@@ -32,7 +33,6 @@ MOVE_WORK = 8
 JOBS_PER_WORK = 16
 # The share of worsening moves that a chain takes. The temperature steers itself to meet it.
 ACCEPTANCE = Cooling(0.09, 0.002)
-STEERING_GAIN = 0.02
 FIRST_TEMPERATURE = 0.02
 # As in the annealing on lists, the latest job costs more at first.
 SURCHARGE = 0.5
@@ -41,7 +41,7 @@ SURCHARGED_SHARE = 0.7
 OPERATIONS_PER_MOVE = 4
 
 
-class Chain(Bundle):
+class SequenceChain(Bundle):
     """The figures of a chain, and the best plan that it has met."""
 
     temperature: float
@@ -55,12 +55,12 @@ class Chain(Bundle):
 
 
 @inlined_kernel
-def _lateness(model: Model, costs: Costs, sequence: Sequence, job: int) -> int:
+def _lateness(model: RuleArrays, costs: Costs, sequence: Sequence, job: int) -> int:
     return sequence.end[model.first_operation[job + 1] - 1] - costs.due[job]
 
 
 @inlined_kernel
-def _value(model: Model, costs: Costs, sequence: Sequence) -> int:
+def _value(model: RuleArrays, costs: Costs, sequence: Sequence) -> int:
     value = 0
     for job in range(model.job_count):
         value += costs.weight[job] * max(0, _lateness(model, costs, sequence, job))
@@ -68,14 +68,8 @@ def _value(model: Model, costs: Costs, sequence: Sequence) -> int:
 
 
 @inlined_kernel
-def _sort_by_start(model: Model, tried: Sequence, trial: Trial) -> None:
-    for at in range(model.size):
-        operation = tried.order[at]
-        place = at
-        while place and tried.start[tried.order[place - 1]] > tried.start[operation]:
-            tried.order[place] = tried.order[place - 1]
-            place -= 1
-        tried.order[place] = operation
+def _sort_whole_list(model: RuleArrays, tried: Sequence, trial: Trial) -> None:
+    sort_by_start(tried.order, tried.start, model.size)
     for at in range(model.size):
         trial.position[tried.order[at]] = at
     trial.lowest = 0
@@ -84,7 +78,7 @@ def _sort_by_start(model: Model, tried: Sequence, trial: Trial) -> None:
 
 @inlined_kernel
 def _find_critical(
-    model: Model, layout: Layout, held: Sequence, trial: Trial, costs: Costs, mover: Mover
+    model: RuleArrays, layout: SequenceLayout, held: Sequence, trial: Trial, costs: Costs, mover: Mover
 ) -> None:
     mover.stamp += 1
     mover.critical_count = 0
@@ -95,14 +89,14 @@ def _find_critical(
 
 @lean_kernel
 def _anneal(
-    model: Model,
-    layout: Layout,
+    model: RuleArrays,
+    layout: SequenceLayout,
     tried: Sequence,
     held: Sequence,
     trial: Trial,
     costs: Costs,
     mover: Mover,
-    chain: Chain,
+    chain: SequenceChain,
     state: RandomState,
     work: int,
 ) -> None:
@@ -114,7 +108,7 @@ def _anneal(
         chain.moves += 1
         allowed = NEGLIGIBLE - chain.temperature * math.log(1 - uniform(state))
         if is_sorting:
-            _sort_by_start(model, tried, trial)
+            _sort_whole_list(model, tried, trial)
         else:
             change(model, layout, tried, held, trial, mover, state)
         rise = math.inf
@@ -128,8 +122,7 @@ def _anneal(
         is_best = is_timed and (chain.best_value < 0 or value < chain.best_value)
         is_kept = is_best or rise <= allowed
         if rise > NEGLIGIBLE:
-            chain.temperature *= 1 + STEERING_GAIN * (chain.acceptance - is_kept)
-            chain.temperature = min(max(chain.temperature, NEGLIGIBLE), 1 / NEGLIGIBLE)
+            chain.temperature = steered(chain.temperature, chain.acceptance, is_kept)
         end_trial(layout, tried, held, trial, is_kept)
         if is_kept:
             chain.value = value
@@ -142,7 +135,7 @@ def _anneal(
             _find_critical(model, layout, held, trial, costs, mover)
 
 
-class SequenceAnnealer(Annealer):
+class RuleSequenceAnnealer(Annealer):
     """One worker's chain."""
 
     slicing = Slicing(count=30, longest_seconds=0.01)
@@ -156,7 +149,7 @@ class SequenceAnnealer(Annealer):
         self._trial = empty_trial(packed.size, self._layout)
         self._costs = costs_of(packed)
         self._mover = mover_for(packed.size)
-        self._chain = Chain()
+        self._chain = SequenceChain()
         self._chain.best_option, self._chain.best_start = np.zeros((2, packed.size), dtype=np.int64)
         self._cooling = ACCEPTANCE
         self._surcharge = 0.0
@@ -174,7 +167,7 @@ class SequenceAnnealer(Annealer):
         self._tried.order[:] = self._held.order[:] = np.argsort(plan.start, kind="stable")
         self._tried.option[:] = np.where(is_alone, first, ANY_OPTION)
         self._tried.start[:] = plan.start
-        # These are found again only by going back and forth.
+        # An operation that a longest wait holds back keeps its start, which timing would take long to find.
         held_back = layout.leader[layout.is_longest == 1]
         self._trial.floor[held_back] = plan.start[held_back]
         self._chain.moves = 0
@@ -185,7 +178,7 @@ class SequenceAnnealer(Annealer):
 
     def heat(self, share: float) -> None:
         """Let the chain begin with that share of the usual acceptance."""
-        self._cooling = Cooling(max(share * ACCEPTANCE.first, ACCEPTANCE.last), ACCEPTANCE.last)
+        self._cooling = ACCEPTANCE.cooler(share)
         goal = self._packed.goal
         job_end = self._held.end[self._packed.model.first_operation[1:] - 1]
         latest = (job_end - goal.due)[goal.weights > 0].max(initial=0)

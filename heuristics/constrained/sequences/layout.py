@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from schedcert.heuristics.constrained.hours import NEVER
-from schedcert.heuristics.constrained.packed_rules import PackedRules, open_share, starts_of
+from schedcert.heuristics.constrained.packed_rules import PackedRules, starts_of
 from schedcert.numeric.bundles import Bundle
 from schedcert.numeric.numbers import Int64s
 
@@ -19,7 +19,7 @@ LEAST_BLOCK = 8
 CELLS_PER_POSITION = 6
 
 
-class Layout(Bundle):
+class SequenceLayout(Bundle):
     """An *option* is a choice on one machine of its pool. A *state* is what the operations so far leave.
 
     It has the cells of each machine, and then for each resource the times at which its units are free, in
@@ -68,7 +68,7 @@ class Layout(Bundle):
 class Sequencing(NamedTuple):
     """The workers share it."""
 
-    layout: Layout
+    layout: SequenceLayout
     first_state: Int64s
 
 
@@ -88,7 +88,7 @@ def _suits(packed: PackedRules) -> bool:
     if any(len(set(each.capacities)) > 1 for each in rules.resources):
         return False
     # Paused work keeps its resources here, which would cost much if others could use them overnight.
-    shares = np.array([open_share(times) for times in rules.closed])[model.pool]
+    shares = packed.open_shares[model.pool]
     if rules.can_pause and any(len(set(shares[each.demand > 0])) > 1 for each in rules.resources):
         return False
     capacities = [each.capacities[0] for each in rules.resources]
@@ -97,7 +97,7 @@ def _suits(packed: PackedRules) -> bool:
     return sum(operations.capacity[operations.pool].tolist()) <= MAX_OPTIONS_PER_OPERATION * packed.size
 
 
-def _pack_links(packed: PackedRules, layout: Layout, operation_of: Int64s) -> bool:
+def _pack_links(packed: PackedRules, layout: SequenceLayout, operation_of: Int64s) -> bool:
     """False if some lag leaves open which of its operations starts first."""
     model = packed.model
     earlier = operation_of[model.earlier]
@@ -124,7 +124,7 @@ def _pack_links(packed: PackedRules, layout: Layout, operation_of: Int64s) -> bo
     return True
 
 
-def _pack_operations(packed: PackedRules, layout: Layout, operation_of: Int64s) -> None:
+def _pack_operations(packed: PackedRules, layout: SequenceLayout, operation_of: Int64s) -> None:
     model = packed.model
     size = packed.size
     layout.before = np.where(np.diff(model.job, prepend=-1) == 0, np.arange(size) - 1, size)
@@ -137,7 +137,7 @@ def _pack_operations(packed: PackedRules, layout: Layout, operation_of: Int64s) 
     np.minimum.at(layout.latest_end, operation_of, model.latest_end)
 
 
-def _pack_options(packed: PackedRules, layout: Layout) -> None:
+def _pack_options(packed: PackedRules, layout: SequenceLayout) -> None:
     model = packed.model
     operations = packed.operations
     counts = operations.capacity[model.pool] * model.is_allowed
@@ -155,7 +155,7 @@ def _pack_options(packed: PackedRules, layout: Layout) -> None:
     layout.density = packed.size / float(loads.max())
 
 
-def _pack_states(packed: PackedRules, layout: Layout) -> Int64s:
+def _pack_states(packed: PackedRules, layout: SequenceLayout) -> Int64s:
     """Returns the state of the empty shop."""
     hours = packed.spans.hours()
     layout.opens = np.append(hours.opens, 0)
@@ -177,9 +177,8 @@ def sequencing_of(packed: PackedRules) -> Sequencing | None:
     """None if the shop does not suit."""
     if not _suits(packed):
         return None
-    first = packed.model.first_operation
-    operation_of = np.append(np.arange(packed.size), np.column_stack([first[:-1], first[1:] - 1]))
-    layout = Layout()
+    operation_of = packed.operation_of_node()
+    layout = SequenceLayout()
     if not _pack_links(packed, layout, operation_of):
         return None
     _pack_operations(packed, layout, operation_of)

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from schedcert.heuristics.constrained.list_edits import below
-from schedcert.heuristics.constrained.packed_rules import Model
-from schedcert.heuristics.constrained.sequences.layout import Layout
+from schedcert.heuristics.constrained.packed_rules import RuleArrays
+from schedcert.heuristics.constrained.sequences.layout import SequenceLayout
 from schedcert.heuristics.constrained.sequences.timing import ANY_OPTION, Sequence, Trial
 from schedcert.heuristics.operations.kernels import RandomState
 from schedcert.numeric.bundles import Bundle
@@ -59,7 +59,7 @@ def mover_for(size: int) -> Mover:
 
 @inner_kernel
 def note_critical(
-    model: Model, layout: Layout, held: Sequence, trial: Trial, mover: Mover, operation: int
+    model: RuleArrays, layout: SequenceLayout, held: Sequence, trial: Trial, mover: Mover, operation: int
 ) -> None:
     """Follow what it waits for back in time, as far as to a marked operation."""
     while operation < model.size and mover.marks[operation] != mover.stamp:
@@ -86,7 +86,9 @@ def note_critical(
 
 
 @inner_kernel
-def _carry(layout: Layout, tried: Sequence, trial: Trial, mover: Mover, operation: int, target: int) -> None:
+def _carry(
+    layout: SequenceLayout, tried: Sequence, trial: Trial, mover: Mover, operation: int, target: int
+) -> None:
     """Move it to that position. Those on the way that must stay on that side of it come along."""
     at = free = trial.position[operation]
     trial.lowest = min(trial.lowest, at, target)
@@ -120,8 +122,8 @@ def _carry(layout: Layout, tried: Sequence, trial: Trial, mover: Mover, operatio
 
 @inner_kernel
 def _move(
-    model: Model,
-    layout: Layout,
+    model: RuleArrays,
+    layout: SequenceLayout,
     tried: Sequence,
     trial: Trial,
     mover: Mover,
@@ -158,8 +160,8 @@ def _move(
 
 @inlined_kernel
 def _rival(
-    model: Model,
-    layout: Layout,
+    model: RuleArrays,
+    layout: SequenceLayout,
     held: Sequence,
     at: int,
     step: int,
@@ -183,8 +185,8 @@ def _rival(
 
 @inner_kernel
 def change(
-    model: Model,
-    layout: Layout,
+    model: RuleArrays,
+    layout: SequenceLayout,
     tried: Sequence,
     held: Sequence,
     trial: Trial,

@@ -8,8 +8,8 @@ import numpy as np
 
 from schedcert.heuristics.constrained.costs import Costs, job_energy
 from schedcert.heuristics.constrained.hours import NEVER
-from schedcert.heuristics.constrained.packed_rules import Model
-from schedcert.heuristics.constrained.sequences.layout import FREE, ROW, SPAN, Layout, Sequencing
+from schedcert.heuristics.constrained.packed_rules import RuleArrays
+from schedcert.heuristics.constrained.sequences.layout import FREE, ROW, SPAN, SequenceLayout, Sequencing
 from schedcert.heuristics.constrained.timetable import transport_between
 from schedcert.numeric.bundles import Bundle, Float64s
 from schedcert.numeric.compiling import inlined_kernel, inner_kernel
@@ -59,7 +59,7 @@ def empty_sequence(size: int, sequencing: Sequencing) -> Sequence:
     return sequence
 
 
-def empty_trial(size: int, layout: Layout) -> Trial:
+def empty_trial(size: int, layout: SequenceLayout) -> Trial:
     trial = Trial()
     trial.rises = np.zeros(size // layout.block + 2)
     trial.state = np.zeros(layout.width, dtype=np.int64)
@@ -69,7 +69,9 @@ def empty_trial(size: int, layout: Layout) -> Trial:
 
 
 @inlined_kernel
-def _slot(model: Model, layout: Layout, trial: Trial, option: int, ready: int) -> tuple[int, int, int]:
+def _slot(
+    model: RuleArrays, layout: SequenceLayout, trial: Trial, option: int, ready: int
+) -> tuple[int, int, int]:
     """The start and end after all that the machine and the resources have, and the span of that end."""
     cell = layout.cell[option]
     free = trial.state[cell + FREE]
@@ -98,7 +100,9 @@ def _slot(model: Model, layout: Layout, trial: Trial, option: int, ready: int) -
 
 
 @inlined_kernel
-def _take_units(model: Model, layout: Layout, trial: Trial, choice: int, start: int, end: int) -> None:
+def _take_units(
+    model: RuleArrays, layout: SequenceLayout, trial: Trial, choice: int, start: int, end: int
+) -> None:
     """It takes the units that became free last, which leaves the others to earlier work."""
     for demand in range(model.first_demand[choice], model.first_demand[choice + 1]):
         first = layout.first_unit[model.resource[demand]]
@@ -114,7 +118,7 @@ def _take_units(model: Model, layout: Layout, trial: Trial, choice: int, start: 
 
 
 @inlined_kernel
-def _place(model: Model, layout: Layout, tried: Sequence, trial: Trial, operation: int) -> None:
+def _place(model: RuleArrays, layout: SequenceLayout, tried: Sequence, trial: Trial, operation: int) -> None:
     before = layout.before[operation]
     floor = trial.floor[operation]
     for link in range(layout.first_link[operation], layout.first_link[operation + 1]):
@@ -150,7 +154,7 @@ def _place(model: Model, layout: Layout, tried: Sequence, trial: Trial, operatio
 
 
 @inlined_kernel
-def _start_to_end_at(layout: Layout, trial: Trial, option: int, end: int) -> int:
+def _start_to_end_at(layout: SequenceLayout, trial: Trial, option: int, end: int) -> int:
     """The least start from which the work ends no sooner than that. The machine has done the work before."""
     span = trial.state[layout.cell[option] + SPAN]
     while layout.closes[span] < end:
@@ -165,7 +169,9 @@ def _start_to_end_at(layout: Layout, trial: Trial, option: int, end: int) -> int
 
 
 @inlined_kernel
-def _hold_back(model: Model, layout: Layout, tried: Sequence, trial: Trial, operation: int) -> int:
+def _hold_back(
+    model: RuleArrays, layout: SequenceLayout, tried: Sequence, trial: Trial, operation: int
+) -> int:
     """Raise the floors of the leaders that are too early for it. Returns the first position of one."""
     position = model.size
     for link in range(layout.first_link[operation], layout.first_link[operation + 1]):
@@ -183,7 +189,7 @@ def _hold_back(model: Model, layout: Layout, tried: Sequence, trial: Trial, oper
 
 @inlined_kernel
 def _reach_of(
-    model: Model, layout: Layout, tried: Sequence, held: Sequence, trial: Trial, operation: int
+    model: RuleArrays, layout: SequenceLayout, tried: Sequence, held: Sequence, trial: Trial, operation: int
 ) -> int:
     """The last position of one that may have to move, or could, because this operation has."""
     reach = 0
@@ -201,7 +207,13 @@ def _reach_of(
 
 @inner_kernel
 def time_trial(
-    model: Model, layout: Layout, tried: Sequence, held: Sequence, trial: Trial, costs: Costs, allowed: float
+    model: RuleArrays,
+    layout: SequenceLayout,
+    tried: Sequence,
+    held: Sequence,
+    trial: Trial,
+    costs: Costs,
+    allowed: float,
 ) -> bool:
     """False if it breaks a rule or is given up. `lowest` and `highest` come to span all that it has timed."""
     width = layout.width
@@ -266,7 +278,7 @@ def time_trial(
 
 
 @inner_kernel
-def end_trial(layout: Layout, tried: Sequence, held: Sequence, trial: Trial, is_kept: bool) -> None:
+def end_trial(layout: SequenceLayout, tried: Sequence, held: Sequence, trial: Trial, is_kept: bool) -> None:
     """Make the two sequences the same again."""
     source = tried if is_kept else held
     target = held if is_kept else tried

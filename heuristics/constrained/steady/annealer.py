@@ -6,15 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from schedcert.heuristics.chains import Cooling, Slicing
-from schedcert.heuristics.constrained.annealing import (
-    ListAnnealer,
-)
+from schedcert.heuristics.constrained.annealing import RuleListAnnealer
 from schedcert.heuristics.constrained.costs import COUNT, aim
-from schedcert.heuristics.constrained.packed_rules import MAX_NUMBER, Model, PackedRules
-from schedcert.heuristics.constrained.steady.annealing import Steadying, anneal_steadily
-from schedcert.heuristics.constrained.steady.distance import (
-    distance_to,
-)
+from schedcert.heuristics.constrained.packed_rules import MAX_NUMBER, PackedRules, RuleArrays
+from schedcert.heuristics.constrained.steady.annealing import SteadyChain, anneal_steadily
+from schedcert.heuristics.constrained.steady.distance import distance_to
 from schedcert.heuristics.constrained.timetable import SECONDS_PER_WORK
 from schedcert.heuristics.operations.kernels import RandomState
 from schedcert.instances.dispatching import Plan
@@ -26,7 +22,7 @@ PRICE_STEP = 1.25
 PRICE_RANGE = (1e-3, 1e4)
 
 
-class Prices(NamedTuple):
+class MovePrices(NamedTuple):
     """The energy of each count of `Distance`, and how a chain goes about lowering it.
 
     Attributes
@@ -42,25 +38,40 @@ class Prices(NamedTuple):
     moved: float
     relinked: float
     displaced: float
-    shifted: float
-    shift: float
     slope: float
     homing: float
-    waiting: float
     cooling: Cooling
+    shifted: float = 0.0
+    shift: float = 0.0
+    waiting: float = 0.0
 
 
 # Mending has no cap. It lowers the objective wherever that costs few moves.
-MENDING = Prices(1.0, 0.2, 0.02, 0.0, 0.0, 4.0, 0.1, 0.0, Cooling(0.6, 0.15))
-TURNS = Prices(1.0, 0.2, 0.06, 0.0, 0.0, 0.6, 0.25, 0.0, Cooling(1.0, 0.15))
-STARTS = Prices(1e5, 0.9, 0.1, 1.0, 0.02, 0.001, 0.05, 0.5, Cooling(0.5, 0.05))
+MENDING = MovePrices(
+    moved=1.0, relinked=0.2, displaced=0.02, slope=4.0, homing=0.1, cooling=Cooling(0.6, 0.15)
+)
+TURNS = MovePrices(
+    moved=1.0, relinked=0.2, displaced=0.06, slope=0.6, homing=0.25, cooling=Cooling(1.0, 0.15)
+)
+# Once the turns are settled, no gain in the starts may cost one.
+STARTS = MovePrices(
+    moved=1e5,
+    relinked=0.9,
+    displaced=0.1,
+    slope=0.001,
+    homing=0.05,
+    cooling=Cooling(0.5, 0.05),
+    shifted=1.0,
+    shift=0.02,
+    waiting=0.5,
+)
 
 
 def _own_copy(packed: PackedRules) -> PackedRules:
     """With earliest starts that may be changed, and no filling of gaps unless jobs go in whole."""
     other = copy.copy(packed)
-    other.model = Model()
-    for name in Model.__annotations__:
+    other.model = RuleArrays()
+    for name in RuleArrays.__annotations__:
         if hasattr(packed.model, name):
             setattr(other.model, name, getattr(packed.model, name))
     other.model.earliest_start = packed.model.earliest_start.copy()
@@ -68,16 +79,16 @@ def _own_copy(packed: PackedRules) -> PackedRules:
     return other
 
 
-class SteadyAnnealer(ListAnnealer):
+class SteadyAnnealer(RuleListAnnealer):
     """One worker's timetable. `begin` starts a chain, and `closest` is what it has found."""
 
     slicing = Slicing(count=100, longest_seconds=0.01)
-    _chain: Steadying
+    _chain: SteadyChain
 
     def __init__(self, packed: PackedRules, former: FormerPlan, state: RandomState) -> None:
         super().__init__(_own_copy(packed), state)
         self._distance = distance_to(former, packed)
-        self._chain = chain = Steadying()
+        self._chain = chain = SteadyChain()
         chain.best_order, chain.best_choice, chain.best_start = np.zeros((3, packed.size), dtype=np.int64)
         chain.first_free = 0 if packed.model.is_by_job else int(former.is_fixed.sum())
         chain.earliest_start = packed.model.earliest_start
@@ -101,7 +112,7 @@ class SteadyAnnealer(ListAnnealer):
         self.load(self._packed.listed(plan.sequence), plan.choice, floors)
         return not self._chain.excess and self._chain.value <= self._chain.cap
 
-    def begin(self, plan: Plan, cap: int, prices: Prices, *, is_within_cap: bool) -> None:
+    def begin(self, plan: Plan, cap: int, prices: MovePrices, *, is_within_cap: bool) -> None:
         chain = self._chain
         model = self._packed.model
         self._prices = prices

@@ -11,13 +11,13 @@ from schedcert.heuristics.constrained.annealing import (
     JOBS_PER_WORK,
     MOVE_WORK,
     NEGLIGIBLE,
-    Chain,
+    ListChain,
 )
 from schedcert.heuristics.constrained.costs import SUM, Costs, overspending, value_and_energy
 from schedcert.heuristics.constrained.hours import Hours
 from schedcert.heuristics.constrained.list_edits import Scratch, below
 from schedcert.heuristics.constrained.list_moves import change
-from schedcert.heuristics.constrained.packed_rules import Model
+from schedcert.heuristics.constrained.packed_rules import RuleArrays
 from schedcert.heuristics.constrained.profiles import Profiles
 from schedcert.heuristics.constrained.serial import begin_trial, place_next
 from schedcert.heuristics.constrained.steady.distance import (
@@ -45,7 +45,7 @@ EXCESS_PRICE = 10.0
 LONGEST_REACH = 2.0
 
 
-class Steadying(Chain):
+class SteadyChain(ListChain):
     """A chain's best plan is the one closest to the previous, of those whose value is within the cap."""
 
     moved_price: float
@@ -76,12 +76,12 @@ class Steadying(Chain):
 
 @inner_kernel
 def _weigh(
-    model: Model,
+    model: RuleArrays,
     table: Timetable,
     held: Held,
     costs: Costs,
     distance: Distance,
-    chain: Steadying,
+    chain: SteadyChain,
     most: float,
 ) -> tuple[float, float, int, float]:
     """The trial's energy, excess and value, and its distance's energy. That is left out above `most`."""
@@ -103,7 +103,7 @@ def _weigh(
 
 
 @inner_kernel
-def _note(model: Model, table: Timetable, distance: Distance, chain: Steadying, apart: float) -> None:
+def _note(model: RuleArrays, table: Timetable, distance: Distance, chain: SteadyChain, apart: float) -> None:
     """Save the plan that is held, if it is the best."""
     moved = 0 if chain.is_mending else distance.moved
     apart = chain.energy if chain.is_mending else apart
@@ -124,7 +124,7 @@ def _note(model: Model, table: Timetable, distance: Distance, chain: Steadying, 
 
 
 @inlined_kernel
-def _advance_focus(model: Model, chain: Steadying, state: RandomState) -> None:
+def _advance_focus(model: RuleArrays, chain: SteadyChain, state: RandomState) -> None:
     """It runs from now to a random reach, since most of the trouble lies in the first days."""
     chain.focus += uniform(state) < 0.5
     if chain.focus >= chain.reach:
@@ -134,13 +134,13 @@ def _advance_focus(model: Model, chain: Steadying, state: RandomState) -> None:
 
 
 @inlined_kernel
-def _near_focus(model: Model, table: Timetable, chain: Steadying, state: RandomState) -> int:
+def _near_focus(model: RuleArrays, table: Timetable, chain: SteadyChain, state: RandomState) -> int:
     offset = chain.focus - chain.first_free + below(FOCUS_WIDTH, state)
     return table.order[chain.first_free + offset % (model.size - chain.first_free)]
 
 
 @inlined_kernel
-def _affordable(costs: Costs, chain: Steadying, allowed: float) -> float:
+def _affordable(costs: Costs, chain: SteadyChain, allowed: float) -> float:
     """By how much the objective's energy can rise in a trial that may yet be kept."""
     if costs.kind[0] != SUM:
         return math.inf
@@ -152,11 +152,11 @@ def _affordable(costs: Costs, chain: Steadying, allowed: float) -> float:
 
 @inlined_kernel
 def _move(
-    model: Model,
+    model: RuleArrays,
     table: Timetable,
     scratch: Scratch,
     distance: Distance,
-    chain: Steadying,
+    chain: SteadyChain,
     operation: int,
     state: RandomState,
 ) -> None:
@@ -180,14 +180,14 @@ def _move(
 
 @lean_kernel
 def anneal_steadily(
-    model: Model,
+    model: RuleArrays,
     table: Timetable,
     hours: Hours,
     profiles: Profiles,
     held: Held,
     costs: Costs,
     distance: Distance,
-    chain: Steadying,
+    chain: SteadyChain,
     scratch: Scratch,
     state: RandomState,
     work: int,

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from schedcert.heuristics.constrained.list_edits import Scratch, carry, wish_for
-from schedcert.heuristics.constrained.packed_rules import Model, PackedRules, starts_of
+from schedcert.heuristics.constrained.list_edits import Scratch, carry, sort_by_start, wish_for
+from schedcert.heuristics.constrained.packed_rules import PackedRules, RuleArrays, starts_of
 from schedcert.heuristics.constrained.timetable import Timetable
 from schedcert.heuristics.operations.kernels import RandomState
 from schedcert.instances.former_plan import NONE, FormerPlan
@@ -69,18 +69,8 @@ def distance_to(former: FormerPlan, packed: PackedRules) -> Distance:
 
 
 @inlined_kernel
-def _sort_by_start(model: Model, table: Timetable, distance: Distance) -> None:
-    for at in range(model.size):
-        operation = distance.by_start[at]
-        place = at
-        while place and table.start[distance.by_start[place - 1]] > table.start[operation]:
-            distance.by_start[place] = distance.by_start[place - 1]
-            place -= 1
-        distance.by_start[place] = operation
-
-
-@inlined_kernel
 def _lengthens_chain(distance: Distance, pool: int, turn: int) -> bool:
+    """One step of finding the longest increasing subsequence of a machine's former turns."""
     first = distance.first_tail[pool]
     place = stop = first + distance.chain_length[pool]
     while place > first and distance.tails[place - 1] > turn:
@@ -91,9 +81,9 @@ def _lengthens_chain(distance: Distance, pool: int, turn: int) -> bool:
 
 
 @inner_kernel
-def measure(model: Model, table: Timetable, distance: Distance) -> None:
+def measure(model: RuleArrays, table: Timetable, distance: Distance) -> None:
     if model.fills_gaps:
-        _sort_by_start(model, table, distance)
+        sort_by_start(distance.by_start, table.start, model.size)
     order = distance.by_start if model.fills_gaps else table.order
     for pool in range(model.pool_count):
         distance.last[pool] = NONE
@@ -141,7 +131,12 @@ def is_astray(table: Timetable, distance: Distance, operation: int) -> bool:
 
 @inner_kernel
 def send_home(
-    model: Model, table: Timetable, scratch: Scratch, distance: Distance, operation: int, state: RandomState
+    model: RuleArrays,
+    table: Timetable,
+    scratch: Scratch,
+    distance: Distance,
+    operation: int,
+    state: RandomState,
 ) -> None:
     """Back to its machine, and there between the nearest of its former neighbours that have stayed."""
     wish_for(model, table, operation, distance.home[operation])

@@ -10,9 +10,15 @@ import numpy as np
 from schedcert.engine.operations.plans import WorkshopRun
 from schedcert.engine.pace import Pace
 from schedcert.heuristics.chains import cool
-from schedcert.heuristics.constrained.annealing import ListAnnealer
+from schedcert.heuristics.constrained.annealing import RuleListAnnealer
 from schedcert.heuristics.constrained.packed_rules import MAX_NUMBER, PackedRules
-from schedcert.heuristics.constrained.steady.annealer import MENDING, STARTS, TURNS, Prices, SteadyAnnealer
+from schedcert.heuristics.constrained.steady.annealer import (
+    MENDING,
+    STARTS,
+    TURNS,
+    MovePrices,
+    SteadyAnnealer,
+)
 from schedcert.heuristics.constrained.timetable import ANY_CHOICE
 from schedcert.heuristics.slices import TryBudget
 from schedcert.instances.dispatching import Plan
@@ -53,6 +59,10 @@ class Shortlist(Protocol):
         """Whether it is now the closest."""
 
 
+def _never() -> bool:
+    return False
+
+
 class _Worker:
     def __init__(
         self,
@@ -72,14 +82,14 @@ class _Worker:
         )
         self._check_seconds = CHECK_SECONDS_PER_OPERATION * packed.size
 
-    def _cool(self, seconds: float, window: float, is_done: Callable[[], bool] = bool) -> Plan | None:
+    def _cool(self, seconds: float, window: float, is_done: Callable[[], bool] = _never) -> Plan | None:
         for spent in cool(self._annealer, TryBudget(self._pace, seconds, window - self._check_seconds)):
             self._pace.charge(spent)
             if self._pace.over() or is_done():
                 break
         return self._annealer.closest()
 
-    def _chain(self, start: Plan | None, prices: Prices, window: float) -> bool:
+    def _chain(self, start: Plan | None, prices: MovePrices, window: float) -> bool:
         """From the closest plan, if none is given. Whether it found a closer one."""
         annealer = self._annealer
         shortlist = self._shortlist
@@ -118,7 +128,7 @@ class _Worker:
         )
 
     def keep_starts(self) -> None:
-        self._repeat(lambda _, left: self._chain(None, STARTS, left), self._pace.total, bool)
+        self._repeat(lambda _, left: self._chain(None, STARTS, left), self._pace.total, _never)
 
 
 def mended(
@@ -129,7 +139,7 @@ def mended(
     First each operation takes the first gap, so that one which is held up does not hold up all others.
     """
     pace = Pace(run)
-    placer = ListAnnealer(packed, random_state(run.seed))
+    placer = RuleListAnnealer(packed, random_state(run.seed))
     homes = np.where(former.choice == NONE, ANY_CHOICE, former.choice)
     ways = []
     for floors in (np.maximum(former.start, 0), 0):

@@ -104,6 +104,11 @@ class BackwardOrder:
         return np.concatenate(backwards)[::-1]
 
 
+def varied_settings(settings: Floats, generator: np.random.Generator) -> Floats:
+    is_changed = generator.random(len(settings)) < CHANGED_SHARE
+    return settings * np.exp(is_changed * generator.normal(0, DEVIATION, len(settings)))
+
+
 def tune_order(
     team: Team, dispatcher: PriorityAnnealer, share: float, generator: np.random.Generator
 ) -> Generator[float, None, Solution]:
@@ -126,6 +131,5 @@ def tune_order(
         yield budget.spend(backward.seconds + dispatcher.step_seconds)
         if budget.progress() >= 1:
             break
-        is_changed = generator.random(len(settings)) < CHANGED_SHARE
-        settings = best_settings * np.exp(is_changed * generator.normal(0, DEVIATION, len(settings)))
+        settings = varied_settings(best_settings, generator)
     return dispatched(best_settings)

@@ -24,7 +24,7 @@ EXACT_IN_FLOATS = 2**24
 MARGIN = 2
 
 
-class Graph(Bundle):
+class SweepGraph(Bundle):
     """The nodes are the operations, then the node `size` for no operation, then each job's end."""
 
     size: int
@@ -106,8 +106,8 @@ class Graph(Bundle):
     best_start: Int64s
 
 
-def graph_of(packed: PackedShop, options: MachineOptions) -> Graph:
-    graph = Graph()
+def graph_of(packed: PackedShop, options: MachineOptions) -> SweepGraph:
+    graph = SweepGraph()
     graph.size = packed.size
     graph.job_count = len(packed.jobs)
     graph.width = -(-graph.job_count // LANES) * LANES
@@ -129,7 +129,7 @@ def graph_of(packed: PackedShop, options: MachineOptions) -> Graph:
     return graph
 
 
-def _add_jobs(graph: Graph, packed: PackedShop) -> None:
+def _add_jobs(graph: SweepGraph, packed: PackedShop) -> None:
     jobs = np.arange(graph.job_count)
     job_ends = graph.size + 1 + jobs
     graph.first_node = np.where(np.diff(packed.first) > 0, packed.first[:-1], job_ends)
@@ -150,7 +150,7 @@ def _add_jobs(graph: Graph, packed: PackedShop) -> None:
     graph.tails[job_ends * graph.width + jobs] = -graph.due
 
 
-def _add_work_space(graph: Graph) -> None:
+def _add_work_space(graph: SweepGraph) -> None:
     by_lane = ("lane_weight", "base_weight", "tardiness", "trial_tardiness")
     by_node = ("option", "machine", "time", "start", "ready", "end", "gap", "before", "after")
     by_operation = (
@@ -177,14 +177,14 @@ def _add_work_space(graph: Graph) -> None:
 
 
 @inlined_kernel
-def setup_time(graph: Graph, machine: int, before: int, node: int) -> int:
+def setup_time(graph: SweepGraph, machine: int, before: int, node: int) -> int:
     if not graph.has_setups or graph.setups_at[machine] < 0 or node == graph.size:
         return 0
     return graph.setups[graph.setups_at[machine] + graph.job[before] * graph.job_count + graph.job[node]]
 
 
 @inlined_kernel
-def assign(graph: Graph, operation: int, option: int) -> None:
+def assign(graph: SweepGraph, operation: int, option: int) -> None:
     graph.option[operation] = option
     graph.machine[operation] = graph.option_chain[option]
     graph.time[operation] = graph.option_time[option]

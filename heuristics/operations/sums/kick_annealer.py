@@ -9,7 +9,7 @@ from schedcert.heuristics.operations.annealer import OperationsAnnealer
 from schedcert.heuristics.operations.kernels import RandomState, Records
 from schedcert.heuristics.operations.machine_options import MachineOptions
 from schedcert.heuristics.operations.packed_shop import COUNT, PackedShop, Solution
-from schedcert.heuristics.operations.sums.graph import Graph, assign, graph_of
+from schedcert.heuristics.operations.sums.graph import SweepGraph, assign, graph_of
 from schedcert.heuristics.operations.sums.kicks import kick
 from schedcert.heuristics.operations.sums.late_set import aim_below_best, exchange_late_jobs
 from schedcert.heuristics.operations.sums.sweeps import keep_if_best, sweep
@@ -37,7 +37,7 @@ SECONDS_PER_VECTOR = 8e-9
 
 
 @inner_kernel
-def _descend(graph: Graph, limit: float, state: RandomState) -> None:
+def _descend(graph: SweepGraph, limit: float, state: RandomState) -> None:
     """Sweep until nothing changes, the kick is undone, or the sweeps gain too slowly to reach the limit."""
     for number in range(MAX_DESCENT_SWEEPS):
         move_count = graph.move_count
@@ -51,13 +51,13 @@ def _descend(graph: Graph, limit: float, state: RandomState) -> None:
 
 
 @inner_kernel
-def _widen_sweeps(graph: Graph) -> None:
+def _widen_sweeps(graph: SweepGraph) -> None:
     graph.first_place = 0
     graph.stop_place = graph.size
 
 
 @inner_kernel
-def _save_base(graph: Graph) -> None:
+def _save_base(graph: SweepGraph) -> None:
     graph.base_energy = graph.energy
     for job in range(graph.job_count):
         graph.base_weight[job] = graph.lane_weight[job]
@@ -68,7 +68,7 @@ def _save_base(graph: Graph) -> None:
 
 
 @inner_kernel
-def _return_to_base(graph: Graph) -> None:
+def _return_to_base(graph: SweepGraph) -> None:
     for job in range(graph.job_count):
         graph.lane_weight[job] = graph.base_weight[job]
     for at in range(graph.size):
@@ -80,7 +80,7 @@ def _return_to_base(graph: Graph) -> None:
 
 
 @lean_kernel
-def _anneal(graph: Graph, chain: Records, state: RandomState, steps: int) -> None:
+def _anneal(graph: SweepGraph, chain: Records, state: RandomState, steps: int) -> None:
     this = chain[0]
     for step in range(steps + 1):
         _widen_sweeps(graph)

@@ -3,7 +3,7 @@
 import math
 
 from schedcert.heuristics.operations.kernels import RandomState
-from schedcert.heuristics.operations.sums.graph import Graph, assign
+from schedcert.heuristics.operations.sums.graph import SweepGraph, assign
 from schedcert.heuristics.operations.sums.moves import has_other_option, other_option
 from schedcert.heuristics.operations.sums.sweeps import sort_by_moment, time_exactly
 from schedcert.numeric.compiling import inner_kernel
@@ -27,7 +27,7 @@ MAX_DRAWS = 5
 
 
 @inner_kernel
-def _shift(graph: Graph, first: int, stop: int, by: float) -> None:
+def _shift(graph: SweepGraph, first: int, stop: int, by: float) -> None:
     """Shift the moments of the operations from `first` to just before `stop`."""
     for at in range(graph.size):
         if first <= graph.order[at] < stop:
@@ -35,7 +35,7 @@ def _shift(graph: Graph, first: int, stop: int, by: float) -> None:
 
 
 @inner_kernel
-def _jump(graph: Graph, place: int, by: float) -> None:
+def _jump(graph: SweepGraph, place: int, by: float) -> None:
     """Shift one operation, and the others of its job only as far as they are in its way."""
     job = graph.job[graph.order[place]]
     if by > 0:
@@ -53,7 +53,7 @@ def _jump(graph: Graph, place: int, by: float) -> None:
 
 
 @inner_kernel
-def _last_moment(graph: Graph, job: int) -> float:
+def _last_moment(graph: SweepGraph, job: int) -> float:
     at = graph.size - 1
     while graph.job[graph.order[at]] != job:
         at -= 1
@@ -61,7 +61,7 @@ def _last_moment(graph: Graph, job: int) -> float:
 
 
 @inner_kernel
-def _trade(graph: Graph, job: int, other: int) -> None:
+def _trade(graph: SweepGraph, job: int, other: int) -> None:
     """Each of the two is shifted to end when the other did."""
     by = _last_moment(graph, other) - _last_moment(graph, job)
     _shift(graph, graph.first[job], graph.first[job + 1], by)
@@ -69,7 +69,7 @@ def _trade(graph: Graph, job: int, other: int) -> None:
 
 
 @inner_kernel
-def put_free_jobs_last(graph: Graph) -> None:
+def put_free_jobs_last(graph: SweepGraph) -> None:
     """Jobs that cost nothing would only stand in the others' way."""
     last_moment = 0.0
     for at in range(graph.size):
@@ -80,7 +80,7 @@ def put_free_jobs_last(graph: Graph) -> None:
 
 
 @inner_kernel
-def _draw_place(graph: Graph, state: RandomState) -> int:
+def _draw_place(graph: SweepGraph, state: RandomState) -> int:
     """Mostly that of a job with a weight."""
     place = 0
     for _ in range(MAX_DRAWS):
@@ -91,7 +91,7 @@ def _draw_place(graph: Graph, state: RandomState) -> int:
 
 
 @inner_kernel
-def _narrow_sweeps(graph: Graph, place: int) -> None:
+def _narrow_sweeps(graph: SweepGraph, place: int) -> None:
     """Have the sweeps try moves only near that place, and wherever the order has changed."""
     first = 0
     while first < place and graph.order[first] == graph.base_order[first]:
@@ -105,7 +105,7 @@ def _narrow_sweeps(graph: Graph, place: int) -> None:
 
 
 @inner_kernel
-def kick(graph: Graph, state: RandomState) -> None:
+def kick(graph: SweepGraph, state: RandomState) -> None:
     place = _draw_place(graph, state)
     operation = graph.order[place]
     job = graph.job[operation]

@@ -6,7 +6,7 @@ A job that is given up has the weight 0 in its lane.
 """
 
 from schedcert.heuristics.operations.kernels import RandomState
-from schedcert.heuristics.operations.sums.graph import Graph
+from schedcert.heuristics.operations.sums.graph import SweepGraph
 from schedcert.heuristics.operations.sums.kicks import put_free_jobs_last
 from schedcert.heuristics.operations.sums.sweeps import sort_by_moment, time_exactly
 from schedcert.numeric.compiling import inner_kernel
@@ -21,7 +21,7 @@ TWO_JOBS_SHARE = 0.2
 
 
 @inner_kernel
-def _room(graph: Graph) -> float:
+def _room(graph: SweepGraph) -> float:
     """How much more weight could be given up. It is not above 0 if too much has been."""
     room = graph.best_value - ROUNDING
     for job in range(graph.job_count):
@@ -30,7 +30,7 @@ def _room(graph: Graph) -> float:
 
 
 @inner_kernel
-def _take_back_one(graph: Graph, state: RandomState) -> bool:
+def _take_back_one(graph: SweepGraph, state: RandomState) -> bool:
     """Spread a job that was given up over the time before its due date. Returns whether there was one."""
     job = -1
     count = 0
@@ -53,7 +53,7 @@ def _take_back_one(graph: Graph, state: RandomState) -> bool:
 
 
 @inner_kernel
-def exchange_late_jobs(graph: Graph, state: RandomState) -> None:
+def exchange_late_jobs(graph: SweepGraph, state: RandomState) -> None:
     """Take back a job or two, and give up others in their place."""
     for _ in range(1 + (uniform(state) < TWO_JOBS_SHARE)):
         _take_back_one(graph, state)
@@ -67,7 +67,7 @@ def exchange_late_jobs(graph: Graph, state: RandomState) -> None:
 
 
 @inner_kernel
-def aim_below_best(graph: Graph, state: RandomState) -> bool:
+def aim_below_best(graph: SweepGraph, state: RandomState) -> bool:
     """Take back jobs until those given up weigh less than the best count. Returns whether any was taken."""
     has_changed = False
     while _room(graph) <= 0 and _take_back_one(graph, state):

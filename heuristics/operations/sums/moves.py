@@ -1,36 +1,36 @@
 """The moves at the front. They concern only operations whose successors are not yet placed."""
 
 from schedcert.heuristics.operations.kernels import RandomState, real, signed
-from schedcert.heuristics.operations.sums.graph import Graph, assign, setup_time
+from schedcert.heuristics.operations.sums.graph import SweepGraph, assign, setup_time
 from schedcert.heuristics.operations.sums.pricing import takes_fronts
 from schedcert.numeric.compiling import inlined_kernel, inner_kernel
 from schedcert.numeric.lanes import uniform
 
 
 @inlined_kernel
-def is_at_front(graph: Graph, node: int) -> bool:
+def is_at_front(graph: SweepGraph, node: int) -> bool:
     """Whether it is the last placed operation of its job."""
     return graph.coming[graph.job[node]] == graph.next_in_job[node]
 
 
 @inlined_kernel
-def _free_for(graph: Graph, machine: int, before: int, end: float, node: int) -> float:
+def _free_for(graph: SweepGraph, machine: int, before: int, end: float, node: int) -> float:
     """When the machine is set up for the node, if the operation before it ends then."""
     return end + real(setup_time(graph, machine, before, node)) if graph.has_setups else end
 
 
 @inlined_kernel
-def _end_of(graph: Graph, operation: int, time: float, machine: int, before: int, end: float) -> float:
+def _end_of(graph: SweepGraph, operation: int, time: float, machine: int, before: int, end: float) -> float:
     return max(graph.ready[operation], _free_for(graph, machine, before, end, operation)) + time
 
 
 @inlined_kernel
-def _front_after(graph: Graph, machine: int, last: int, end: float) -> float:
+def _front_after(graph: SweepGraph, machine: int, last: int, end: float) -> float:
     return _free_for(graph, machine, last, end, graph.coming[machine])
 
 
 @inlined_kernel
-def try_swap(graph: Graph, machine: int, first: int, second: int) -> None:
+def try_swap(graph: SweepGraph, machine: int, first: int, second: int) -> None:
     """Swap the machine's last two operations."""
     before = graph.before[first]
     second_end = _end_of(graph, second, graph.time[second], machine, before, graph.end[before])
@@ -46,19 +46,19 @@ def try_swap(graph: Graph, machine: int, first: int, second: int) -> None:
 
 
 @inlined_kernel
-def has_other_option(graph: Graph, operation: int) -> bool:
+def has_other_option(graph: SweepGraph, operation: int) -> bool:
     return graph.first_option[operation + 1] > graph.first_option[operation] + 1
 
 
 @inlined_kernel
-def other_option(graph: Graph, operation: int, state: RandomState) -> int:
+def other_option(graph: SweepGraph, operation: int, state: RandomState) -> int:
     first = graph.first_option[operation]
     option = first + int(uniform(state) * (graph.first_option[operation + 1] - first - 1))
     return option + (option >= graph.option[operation])
 
 
 @inlined_kernel
-def _option_on(graph: Graph, operation: int, machine: int) -> int:
+def _option_on(graph: SweepGraph, operation: int, machine: int) -> int:
     """Its option on that machine, or -1."""
     for option in range(graph.first_option[operation], graph.first_option[operation + 1]):
         if graph.option_chain[option] == machine:
@@ -67,7 +67,7 @@ def _option_on(graph: Graph, operation: int, machine: int) -> int:
 
 
 @inner_kernel
-def try_transfer(graph: Graph, operation: int, state: RandomState) -> None:
+def try_transfer(graph: SweepGraph, operation: int, state: RandomState) -> None:
     """Send a machine's last operation to another machine.
 
     There it follows the last operation, the `partner`, or goes ahead of it, or is exchanged with it.

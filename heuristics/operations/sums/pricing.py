@@ -3,13 +3,13 @@
 from typing import Any
 
 from schedcert.heuristics.operations.kernels import real
-from schedcert.heuristics.operations.sums.graph import NO_PATH, Graph
+from schedcert.heuristics.operations.sums.graph import NO_PATH, SweepGraph
 from schedcert.numeric.compiling import inlined_kernel, inner_kernel
 from schedcert.numeric.lanes import LANES, bits, load, reals, spread, store, total, where
 
 
 @inner_kernel
-def price_front(graph: Graph) -> float:
+def price_front(graph: SweepGraph) -> float:
     """The energy, from the whole front. Each job's part goes to `trial_tardiness`."""
     width = graph.width
     count = 0
@@ -33,19 +33,19 @@ def price_front(graph: Graph) -> float:
 
 
 @inlined_kernel
-def adopt_trial(graph: Graph, energy: float) -> None:
+def adopt_trial(graph: SweepGraph, energy: float) -> None:
     graph.energy = energy
     for lane in range(0, graph.width, LANES):
         store(graph.tardiness, lane, load(graph.trial_tardiness, lane))
 
 
 @inlined_kernel
-def _is_gain(graph: Graph, energy: float, strain: Any) -> bool:
+def _is_gain(graph: SweepGraph, energy: float, strain: Any) -> bool:
     return energy < graph.energy or (energy == graph.energy and total(strain) < 0)
 
 
 @inlined_kernel
-def takes_fronts(graph: Graph, chains: tuple[int, ...], fronts: tuple[float, ...]) -> bool:
+def takes_fronts(graph: SweepGraph, chains: tuple[int, ...], fronts: tuple[float, ...]) -> bool:
     """Give these chains those fronts if that is a gain, and say whether it was.
 
     A change that costs nothing is taken if it shortens the paths that are nearly critical. Most changes are

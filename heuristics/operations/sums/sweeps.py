@@ -1,7 +1,7 @@
 """Kernels that pass over the whole graph: to find its tails, to improve it, and to time it."""
 
 from schedcert.heuristics.operations.kernels import RandomState, real
-from schedcert.heuristics.operations.sums.graph import Graph, setup_time
+from schedcert.heuristics.operations.sums.graph import SweepGraph, setup_time
 from schedcert.heuristics.operations.sums.moves import has_other_option, is_at_front, try_swap, try_transfer
 from schedcert.heuristics.operations.sums.pricing import adopt_trial, price_front
 from schedcert.numeric.compiling import inlined_kernel, inner_kernel
@@ -13,7 +13,7 @@ JOB_WAIT_OFFSET = real(0.5)
 
 
 @inlined_kernel
-def _find_tails(graph: Graph) -> None:
+def _find_tails(graph: SweepGraph) -> None:
     """Link each machine's operations as they stand in the order, and put the front before them all."""
     size = graph.size
     width = graph.width
@@ -48,7 +48,7 @@ def _find_tails(graph: Graph) -> None:
 
 
 @inner_kernel
-def sort_by_moment(graph: Graph) -> None:
+def sort_by_moment(graph: SweepGraph) -> None:
     """It is stable, so a job stays in order as long as its moments do not fall."""
     for at in range(1, graph.size):
         moment = graph.moment[at]
@@ -65,7 +65,7 @@ def sort_by_moment(graph: Graph) -> None:
 
 
 @inlined_kernel
-def _place(graph: Graph, operation: int) -> bool:
+def _place(graph: SweepGraph, operation: int) -> bool:
     """Move the front past the operation. Returns whether it waits for its machine."""
     job = graph.job[operation]
     machine = graph.machine[operation]
@@ -84,7 +84,7 @@ def _place(graph: Graph, operation: int) -> bool:
 
 
 @inner_kernel
-def sweep(graph: Graph, state: RandomState) -> float:
+def sweep(graph: SweepGraph, state: RandomState) -> float:
     """Place each operation in turn, and try to swap it with the one that it waits for, and to transfer it.
 
     Returns how far the energy fell.
@@ -113,7 +113,7 @@ def sweep(graph: Graph, state: RandomState) -> float:
 
 
 @inner_kernel
-def time_exactly(graph: Graph) -> None:
+def time_exactly(graph: SweepGraph) -> None:
     """Time the order in whole numbers, and sort it anew. The jobs' ends are left in `exact_front`."""
     size = graph.size
     for job in range(graph.job_count):
@@ -138,7 +138,7 @@ def time_exactly(graph: Graph) -> None:
 
 
 @inner_kernel
-def keep_if_best(graph: Graph) -> None:
+def keep_if_best(graph: SweepGraph) -> None:
     """Call it after a sweep, whose front tells whether the schedule is worth timing exactly."""
     value = 0.0
     for job in range(graph.job_count):

@@ -3,10 +3,10 @@
 import random
 
 from helpers.constraint_cases import random_constrained
-from schedcert.heuristics.constrained.annealing import ListAnnealer
+from schedcert.heuristics.constrained.annealing import RuleListAnnealer
 from schedcert.heuristics.constrained.first_lists import FirstLists
 from schedcert.heuristics.constrained.packed_rules import packed
-from schedcert.heuristics.constrained.sequences.annealing import SequenceAnnealer
+from schedcert.heuristics.constrained.sequences.annealing import RuleSequenceAnnealer
 from schedcert.heuristics.constrained.sequences.layout import sequencing_of
 from schedcert.instances.dispatching import Plan
 from schedcert.instances.problems import instance_from_json
@@ -29,9 +29,9 @@ def loaded_annealers(seeds):
         sequencing = rules and sequencing_of(rules)
         if not sequencing:
             continue
-        lists = ListAnnealer(rules, random_state(seed))
+        lists = RuleListAnnealer(rules, random_state(seed))
         FirstLists(rules, lists, None).job_by_job()
-        annealer = SequenceAnnealer(rules, sequencing, random_state(seed))
+        annealer = RuleSequenceAnnealer(rules, sequencing, random_state(seed))
         if annealer.load(lists.best().plan):
             yield seed, shop, objective, rules, annealer
 
