@@ -119,6 +119,9 @@ class Reasons:
         words = capacity.work_in_words(work, wording)
         if head:
             words += f" that cannot start before {wording.moment(head)}"
+        elif work < sum(capacity.work):
+            # Or the figure would pass for the whole load, and contradict what `read` shows.
+            words = f"besides other work, {words}"
         if capacity.machine_count != 1 or done != head + work:
             words += " and" if head else ", which"
             words += f" cannot be done before {wording.moment(done, is_end=True)}"

@@ -74,6 +74,11 @@ CLOSED = [{"type": "closed", "machine": "A", "spans": [[2, 5]]}]
             "stage 2 has 10 units of work that cannot start before 1, and at least 2 units must follow it",
         ),
         (
+            schedcert.JobShopInstance([[{"A": 3}, {"B": 5}], [{"A": 3}, {"C": 5}], [{"A": 1}]]),
+            11,
+            "besides other work, machine A has 6 units of work, and at least 5 units must follow it",
+        ),
+        (
             schedcert.ShopInstance([[2], [2], [3]], routing="permutation", factories=2),
             4,
             "the 2 machines of stage 1 have 7 units of work, which cannot be done before 4",
