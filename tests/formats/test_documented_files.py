@@ -26,6 +26,23 @@ def test_the_manuals_tables_read(files):
     assert not any(instance.warnings for instance in instances)
 
 
+def test_the_manuals_unequal_machines_read(files):
+    (table,) = blocks_of("formats-tables.md", "text")
+    assert files.read(table).times == [[4, [7, 9]], [5, [3, None]]]
+
+
+def test_the_manuals_job_shop_layout_reads(files):
+    layout = blocks_of("formats-benchmarks.md", "text")[0]
+    assert [list(step.values()) for step in files.read(layout).routes[0]] == [[3], [2], [9]]
+
+
+def test_the_manuals_two_tables_of_setups_say_the_same(files):
+    square, pairs = blocks_of("formats-setups.md", "text")
+    for table in (square, pairs):
+        shop = files.read("job,Cut,Weld\nA,4,7\nB,5,3\n", setups=files.text(table, "setups.csv"))
+        assert (shop.setups, shop.first_setups) == ([None, [[0, 2], [3, 0]]], [None, [1, 1]])
+
+
 def test_the_manuals_claims_read(files):
     tables = [block for block in blocks_of("formats-claims.md", "csv") if block.startswith("instance,")]
     claims = [read_claims(files.text(table)) for table in tables]

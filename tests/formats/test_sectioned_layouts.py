@@ -93,7 +93,8 @@ def test_words_that_speak_against_the_reading_draw_a_warning(files):
 
 def test_the_manuals_example(files):
     page = (Path(__file__).parents[2] / "docs" / "formats-benchmarks.md").read_text(encoding="utf-8")
-    shop = files.read(page.split("```text\n")[1].split("```")[0])
+    section = page.split("### The sections of Ruiz and Vallada")[1]
+    shop = files.read(section.split("```text\n")[1].split("```")[0])
     assert (shop.due, shop.weights, shop.setups[1], shop.warnings) == ([12, 20], [2, 1], [[0, 2], [6, 0]], ())
 
 
