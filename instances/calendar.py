@@ -68,7 +68,8 @@ class Calendar:
     """A day is a date's ordinal, or up to 6 any such weekday. Work counts in seconds from the year 1."""
 
     def __init__(self, text: str = "daily") -> None:
-        self._rules = rules = rules_of(text)
+        rules = rules_of(text)
+        self._rules = rules
         self._week = [self._hours(day) for day in range(7)]
         if not any(self._week):
             raise InputError("the plant is never open")

@@ -68,7 +68,7 @@ class _Clock:
 
     seconds: int
     is_loose: bool
-    has_half: bool
+    says_am_or_pm: bool
 
 
 def _clocks(text: str) -> Iterator[_Clock]:
@@ -89,12 +89,12 @@ def _span(text: str, *, is_break: bool) -> Span:
     if difference <= 0 and start < _NOON and not is_break and not re.search(r"[:m]", text):
         raise InputError(f"{shown(text)} could end at night or in the afternoon: write hours as 09:00-17:00")
     shortest = difference % _NOON or _NOON
-    if first.is_loose and last.has_half:  # 2-10pm
+    if first.is_loose and last.says_am_or_pm:  # 2-10pm
         start = (last.seconds - shortest) % DAY
         return start, start + shortest
     passes_noon = difference < 0 and start < _NOON + 3600 and last.seconds >= 3600
-    may_be_afternoon = last.is_loose or (is_break and not last.has_half)
-    if (last.is_loose and first.has_half) or (passes_noon and may_be_afternoon):  # 9am-5, 12:30-1:00
+    may_be_afternoon = last.is_loose or (is_break and not last.says_am_or_pm)
+    if (last.is_loose and first.says_am_or_pm) or (passes_noon and may_be_afternoon):  # 9am-5, 12:30-1:00
         return start, start + shortest
     return start, last.seconds + DAY * (difference <= 0)
 
@@ -122,7 +122,7 @@ class Rules:
     breaks: dict[int, list[Span]] = field(default_factory=dict)
     closed: set[int] = field(default_factory=set)
     span_count: int = 0
-    # The hours that may be in the morning or in the afternoon.
+    # The hours that may be in the morning or in the afternoon, as they say neither.
     loose: set[Span] = field(default_factory=set)
 
 
@@ -160,10 +160,12 @@ def _phrases(clause: str, loose: set[Span]) -> Iterator[tuple[str, list[int], li
                 mode = "open"
                 days = []
                 spans = []
-            named = _weekdays(word) if kind == "days" else _dates(word) if kind == "dates" else []
-            mode = mode if named else kind
-            days = [*days, *named]
-            count = count + len(named)
+            if kind in ("days", "dates"):
+                named = _weekdays(word) if kind == "days" else _dates(word)
+                days = [*days, *named]
+                count += len(named)
+            else:
+                mode = kind
         check_count(count, MAX_DATES, "named days")
     if days or spans or mode != "open":
         yield mode, days, spans
@@ -190,7 +192,10 @@ def _add_clause(rules: Rules, clause: str, whole_days: list[int]) -> None:
             for day in set(days or opened or range(7)):
                 rules.breaks.setdefault(day, []).extend(late)
         elif days and not spans and mode != "pause":
-            (rules.closed.update if mode == "closed" else whole_days.extend)(days)
+            if mode == "closed":
+                rules.closed.update(days)
+            else:
+                whole_days.extend(days)
         else:
             raise InputError(f"{shown(clause.strip())} is not understood. {_EXAMPLE}")
 

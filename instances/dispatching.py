@@ -70,7 +70,8 @@ class Dispatcher:
             start = free[0]
         self._choice[operation] = choice
         self._start[operation] = start
-        self.ready[job] = end = start + self._time[choice]
+        end = start + self._time[choice]
+        self.ready[job] = end
         heapq.heapreplace(free, end)
         self._sequence.append(operation)
 
@@ -102,7 +103,8 @@ def first_come(operations: Operations, order: Iterable[int], *, keeps_turns: boo
 
     Ties go by the given order, or with `keeps_turns` by the order at the step before.
     """
-    given = jobs = np.array([*order], dtype=np.int64)
+    given = np.array([*order], dtype=np.int64)
+    jobs = given
     dispatcher = Dispatcher(operations)
     table = np.full((operations.job_count, int(operations.step.max(initial=0)) + 1), -1)
     table[operations.job, operations.step] = np.arange(len(operations))

@@ -94,7 +94,7 @@ MACHINE_LIMITS = frozenset({WORKLOAD_LIMITS, SETUP_LIMITS})
 RULE_FEATURES = (
     CLASSIC_FEATURES | CONSTRAINT_FEATURES | {FACTORIES, ACTIVITIES, MODES, BUDGETS, WORKLOAD_LIMITS}
 )
-# And if it respects that too.
+# What a part may assume if it respects `most_setup` too.
 SHOP_FEATURES = RULE_FEATURES | {SETUP_LIMITS}
 
 

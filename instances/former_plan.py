@@ -19,7 +19,8 @@ class FormerPlan:
     start
         `NONE` for one that is new, or fixed because it has begun. The others are *compared*.
     choice
-        `NONE` also where its machine can no longer do it. Each one's pool is a single machine, or a mode.
+        `NONE` where `start` is, and where the operation's machine can no longer do it. The pool of each
+        choice is a single machine, or a mode.
     has_turns
         False for a project, which has no machines on which to take turns.
     """

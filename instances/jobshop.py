@@ -48,7 +48,7 @@ _KEYWORDS = (
 )
 # What `to_json` writes, and what the decoding of a job order respects.
 JSON_SUPPORT = Support(CLASSIC_FEATURES | CONSTRAINT_FEATURES | MACHINE_LIMITS)
-ORDER_SUPPORT = Support(CLASSIC_FEATURES | CONSTRAINT_FEATURES | MACHINE_LIMITS)
+ORDER_SUPPORT = JSON_SUPPORT
 
 
 def _by_number(machines: list[Any]) -> list[Any]:
@@ -128,7 +128,8 @@ class JobShopInstance(DatedShop):
         ways = self._ways(rows)
         used = list({str(way[2]).strip(): way[2] for way in ways}.values())
         machines = _by_number(used) if machines is None else listed(machines, "machines")
-        self.machines = self.machine_labels = names(machines, len(machines), "machine")
+        self.machines = names(machines, len(machines), "machine")
+        self.machine_labels = self.machines
         self._position = {str(machine).strip(): at for at, machine in enumerate(self.machines)}
         table = np.array([(job, step, self._machine(machine)) for job, step, machine, _ in ways])
         times = amounts([way[3] for way in ways], lambda at: self._place(*table[at]), "time")
@@ -141,7 +142,9 @@ class JobShopInstance(DatedShop):
         self.job_data = JobData.of(self.jobs, times, release, due, weights, stations, constraint_unit)
         self.unit = self.job_data.unit
         order = np.lexsort(table.T[::-1])
-        self._table, self._times = table[order], narrow(times.in_unit(self.unit)[order])
+        # A row for each choice: its job, its step and its machine.
+        self._table = table[order]
+        self._times = narrow(times.in_unit(self.unit)[order])
         self._check_ways()
         self._check_constraints()
         if descriptions is not None:
@@ -252,9 +255,10 @@ class JobShopInstance(DatedShop):
 
     def schedule_from_order(self, order: Sequence[int] | Int64s) -> Schedule:
         ORDER_SUPPORT.require(self, "the decoder of job orders")
-        plan = (
-            plan_of_job_order(self, order) if self.listed_constraints else job_by_job(self.operations, order)
-        )
+        if self.listed_constraints:
+            plan = plan_of_job_order(self, order)
+        else:
+            plan = job_by_job(self.operations, order)
         return replace(self.schedule_of(plan), notes=(JOB_BY_JOB_NOTE,))
 
     def completed(self, schedule: Schedule) -> Schedule:
@@ -302,6 +306,6 @@ class JobShopInstance(DatedShop):
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
         checked_keys(data, ("problem", "routes"), ("name", *_KEYWORDS, *TIMELINE_KEYS))
-        return cls(
-            data["routes"], **{key: data.get(key) for key in _KEYWORDS}, name=str(data.get("name", ""))
-        )._with_timeline_of(data)
+        keywords = {key: data.get(key) for key in _KEYWORDS}
+        shop = cls(data["routes"], **keywords, name=str(data.get("name", "")))
+        return shop._with_timeline_of(data)

@@ -40,9 +40,9 @@ def _routes(marks: Bytes, depth: Depths) -> None:
     jobs = _entry_count(marks, depth)
     check_size(jobs, int(np.count_nonzero(marks == _COLON) - np.count_nonzero(marks == _NULL)))
     openings = marks[(marks == _OPEN) | (marks == _OBJECT)]
-    check_routes(
-        jobs, int(np.diff(np.flatnonzero(openings == _OPEN), append=len(openings)).max(initial=1)) - 1
-    )
+    # A route's operations are the objects that open between its bracket and the next.
+    distances = np.diff(np.flatnonzero(openings == _OPEN), append=len(openings))
+    check_routes(jobs, int(distances.max(initial=1)) - 1)
 
 
 def _commas_under(key: bytes, marks: Bytes, depth: Depths) -> NDArray[np.int32]:
@@ -81,7 +81,9 @@ _KEYS = (*_CHECKS, b"problem", b"instance", b"successors", b"spans", b"changes",
 _MARK_OF = {key: bytes([at]) for at, key in enumerate(_KEYS, ord("\r") + 1)}
 _KEY = re.compile(b'"(' + b"|".join(_MARK_OF) + rb')"\s*+:')
 _DROPPED = bytes(set(range(256)) - set(b'[]{},:"n' + b"".join(_MARK_OF.values())))
-_STEPS = bytes(1 if byte in b"[{" else 255 if byte in b"]}" else 0 for byte in range(256))
+# How each byte changes the depth of nesting. As a signed byte, 255 is -1.
+_STEP_OF = {**dict.fromkeys(b"[{", 1), **dict.fromkeys(b"]}", 255)}
+_STEPS = bytes(_STEP_OF.get(byte, 0) for byte in range(256))
 
 
 def _skeleton(content: bytes) -> Iterator[bytes]:
@@ -114,7 +116,11 @@ def _values(marks: Bytes, depth: Depths, key: bytes) -> Iterator[tuple[Bytes, De
 
 def check_json_sizes(content: bytes) -> None:
     """Of an instance, or of the one inside a result. A short file is parsed about as soon."""
-    if len(content) < 2 * MAX_JOBS or b"\0" in content[:100] or not (bare := b"".join(_skeleton(content))):
+    is_utf_16 = b"\0" in content[:100]
+    if len(content) < 2 * MAX_JOBS or is_utf_16:
+        return
+    bare = b"".join(_skeleton(content))
+    if not bare:
         return
     marks = np.frombuffer(bare, dtype=np.uint8)
     depth = np.frombuffer(bare.translate(_STEPS), dtype=np.int8).cumsum(dtype=np.int8)

@@ -125,30 +125,43 @@ def _machines(instance: Instance, rows: list[Any], used: set[str]) -> Int64s | N
     return np.array([min(number, 2**62) - 1 for number in numbers], dtype=np.int64)
 
 
+def _optional_fields(instance: Instance) -> list[str]:
+    fields = ["end", "start_exact", "end_exact"]
+    if instance.has_machines:
+        fields.append(instance.machine_field)
+    if instance.machine_field == "factory":
+        fields.append("machine")
+    if isinstance(instance, JobShopInstance) and instance.steps:
+        fields.append("step")
+    fields += ["duration", "duration_exact"]
+    if instance.timeline and instance.timeline.origin:
+        fields += _STAMPS
+    return fields
+
+
+def _time_fields(used: set[str]) -> tuple[str, ...]:
+    """Those that every row must have, once some row has these keys."""
+    if used & {"duration", "duration_exact"}:
+        return ("start", "end", "duration")
+    return ("start", "end") if used & {"end", "end_exact"} else ("start",)
+
+
 def schedule_from_rows(instance: Instance, rows: Any) -> Schedule:
     """Read rows exactly as a result stores them. `formats.schedules` reads what other tools write."""
     rows = listed(rows, "a schedule")
     required = (*instance.key_fields, "start")
-    extra: tuple[str, ...] = (instance.machine_field,) if instance.has_machines else ()
-    extra += ("machine",) if instance.machine_field == "factory" else ()
-    extra += ("step",) if isinstance(instance, JobShopInstance) and instance.steps else ()
-    extra += (
-        "duration",
-        "duration_exact",
-        *(_STAMPS if instance.timeline and instance.timeline.origin else ()),
-    )
+    optional = _optional_fields(instance)
     layouts = set()
     for number, row in enumerate(rows, 1):
         if not isinstance(row, dict) or tuple(row) not in layouts:
             with located(f"row {number}"):
-                layouts.add(tuple(checked_keys(row, required, ("end", "start_exact", "end_exact", *extra))))
+                layouts.add(tuple(checked_keys(row, required, optional)))
     keys = tuple(
         _positions([row[field] for row in rows], labels, field)
         for field, labels in zip(instance.key_fields, instance.labels, strict=True)
     )
     used = set().union(*layouts)
-    fields: tuple[str, ...] = ("start", "end") if used & {"end", "end_exact"} else ("start",)
-    fields += ("end", "duration")[len(fields) - 1 :] if used & {"duration", "duration_exact"} else ()
+    fields = _time_fields(used)
     moments = scaled(
         [exact_field(row, field) for field in fields for row in rows],
         lambda at: f"row {at % len(rows) + 1}, {fields[at // len(rows)]}",

@@ -129,8 +129,9 @@ class Workshop(Instance):
     def rules_of(self, sources: Iterable[int]) -> Rules:
         """Those of the constraints at these positions of `all_constraints`, on the same operations."""
         builder = RulesBuilder(self.operations, self.unit, self._names, self)
-        for builder.source in sources:
-            constraint = self.all_constraints[builder.source]
+        for source in sources:
+            builder.source = source
+            constraint = self.all_constraints[source]
             with located(f"constraint {constraint.number}" if constraint.number else constraint.type):
                 constraint.add_to(builder)
         return builder.rules()

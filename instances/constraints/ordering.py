@@ -8,14 +8,13 @@ later starts could not mend that, and the verifier names the fault. Where the or
 from collections.abc import Iterable, Sequence
 from typing import Protocol
 
-import numpy as np
-
 from schedcert.instances.constraints.base import Constraint
 from schedcert.instances.constraints.naming import Naming, Work
 from schedcert.instances.constraints.placing import Placing, Unplaceable
 from schedcert.instances.constraints.rules import Rules
 from schedcert.instances.dispatching import Plan
 from schedcert.instances.errors import InputError
+from schedcert.instances.operations import Operations
 from schedcert.numeric.numbers import Int64s
 
 JOB_BY_JOB_NOTE = "the job order was decoded job by job: every machine takes the jobs in that order"
@@ -38,18 +37,17 @@ def _cause(shop: Constrained, failure: Unplaceable) -> str:
     operations = shop.rules.operations
     job = int(operations.job[failure.operation])
     is_whole_job = operations.first[job + 1] == operations.first[job] + 1
-    work = shop.naming.work_words(
-        Work(job, None if is_whole_job else int(operations.step[failure.operation]))
-    )
+    step = None if is_whole_job else int(operations.step[failure.operation])
+    work = shop.naming.work_words(Work(job, step))
     if isinstance(failure.source, int):
         constraints = [shop.all_constraints[failure.source]]
     else:
         constraints = [each for each in shop.all_constraints if each.type == failure.source]
     if len(constraints) == 1:
-        return (
-            f"in this order, no start was found for {work} that keeps {constraints[0].described(shop.naming)}"
-        )
-    return f"in this order, no start was found for {work} that keeps the {failure.source} constraints"
+        rule = constraints[0].described(shop.naming)
+    else:
+        rule = f"the {failure.source} constraints"
+    return f"in this order, no start was found for {work} that keeps {rule}"
 
 
 def open_choices(rules: Rules) -> list[list[int]]:
@@ -91,27 +89,15 @@ def plan_of_list(
     return placed(shop, shop.rules, [int(each) for each in sequence], choice, machine)
 
 
-def _job_by_job(rules: Rules, order: Iterable[int]) -> list[int]:
-    first = rules.operations.first.tolist()
+def operations_in_job_order(operations: Operations, order: Iterable[int]) -> list[int]:
+    """All of the first job's operations, then all of the second's, and so on."""
+    first = operations.first.tolist()
     return [operation for job in order for operation in range(first[job], first[job + 1])]
 
 
 def plan_of_job_order(shop: Constrained, order: Iterable[int]) -> Plan:
     """Every machine takes the jobs in that order. Not for a shop with factories."""
-    return plan_of_list(shop, _job_by_job(shop.rules, order))
-
-
-def plan_of_factory_orders(shop: Constrained, orders: Sequence[Sequence[int]]) -> Plan:
-    """From a job order for each factory. Resources serve the factories' first jobs first, and so on."""
-    operations = shop.rules.operations
-    turns = sorted(
-        (turn, factory, job) for factory, jobs in enumerate(orders) for turn, job in enumerate(jobs)
-    )
-    factory_of = np.zeros(operations.job_count, dtype=np.int64)
-    for _, factory, job in turns:
-        factory_of[job] = factory
-    sequence = _job_by_job(shop.rules, (job for _, _, job in turns))
-    return plan_of_list(shop, sequence, operations.first_choice[:-1] + factory_of[operations.job])
+    return plan_of_list(shop, operations_in_job_order(shop.rules.operations, order))
 
 
 def in_order_of_time(

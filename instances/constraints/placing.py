@@ -19,8 +19,10 @@ from schedcert.numeric.numbers import narrow
 
 # Rules that chase each other in a circle would raise floors without end.
 MAX_RAISES_OF_A_FLOOR = 2000
+# An attempt ends after patience x (operations + SPARE_OPERATIONS) placings, so a short list gets enough.
 USUAL_PATIENCE = 200
 SPARE_OPERATIONS = 250
+# How often the caller is asked whether to stop.
 PLACINGS_BETWEEN_LOOKS = 256
 
 # A constraint's position in `all_constraints`, or the type of one that the rules hold without its position.

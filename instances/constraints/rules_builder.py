@@ -203,7 +203,8 @@ class RulesBuilder:
             closures = (*of_all, *self._closures.get((pool.station, pool.first_machine), []))
             if closures not in made:
                 with located(f"the closed times of {self.naming.station_words(pool.station)}"):
-                    times = made[closures] = ClosedTimes.of(closures)
+                    times = ClosedTimes.of(closures)
+                    made[closures] = times
                     span_count += len(times.closed.starts)
                     check_span_count(span_count)
             by_pool.append(made[closures])

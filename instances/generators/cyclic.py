@@ -19,7 +19,9 @@ def draw(dice: Dice, machines: Any = 5, cycles: Any = 10) -> Instance:
         raise InputError(
             f"a cyclic instance has one number of machines, not {counted(len(counts), 'number')}"
         )
-    shape = cycle_count, machine_count = whole(cycles, "--cycles", 1), counts[0]
+    cycle_count = whole(cycles, "--cycles", 1)
+    machine_count = counts[0]
+    shape = (cycle_count, machine_count)
     check_size(0, cycle_count * machine_count, "runs")
     period = 20
     p = dice.between(period // 2, period, machine_count)

@@ -7,7 +7,7 @@ import pytest
 
 import schedcert
 from helpers.constraint_cases import random_constrained
-from schedcert.instances.constraints.ordering import plan_of_factory_orders
+from helpers.factory_orders import plan_of_factory_orders
 from schedcert.instances.errors import InputError
 from schedcert.instances.problems import instance_from_json
 from schedcert.instances.rows import schedule_rows

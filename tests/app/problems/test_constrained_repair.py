@@ -7,9 +7,9 @@ import pytest
 
 import schedcert
 from helpers.constraint_cases import random_constrained
+from helpers.factory_orders import plan_of_factory_orders
 from schedcert.engine.constrained.plans import plan_as_it_stands
 from schedcert.heuristics.constrained.plain_search import construct
-from schedcert.instances.constraints.ordering import plan_of_factory_orders
 from schedcert.instances.errors import InputError
 from schedcert.instances.machine_orders import schedule_on
 from schedcert.instances.problems import instance_from_json
