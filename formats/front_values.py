@@ -142,17 +142,12 @@ class _Reader:
         for at, row in enumerate(grid.rows[:MAX_TITLE_ROWS]):
             if sum(self._objective(cell) is not None for cell in row) > 1:
                 # numpy writes its header after a mark.
-                return self._headed(
-                    _table_of(grid, row[1:] if row[0] == "#" and grid.separator == " " else row, at + 1)
-                )
+                header = row[1:] if row[0] == "#" and grid.separator == " " else row
+                return self._headed(_table_of(grid, header, at + 1))
         jobs = set(map(str, self._shop.jobs))
         if not any(_is_meant_as_number(cell) or str(cell) in jobs for cell in grid.rows[0]):
             return self._headed(_table_of(grid, grid.rows[0], 1))
-        used = [
-            at
-            for at in range(max(map(len, grid.rows)))
-            if any(row[at : at + 1] not in ([], [None]) for row in grid.rows)
-        ]
+        used = sorted({at for row in grid.rows for at, cell in enumerate(row) if cell is not None})
         filled: list[list[Cell]] = [[cell for cell in row if cell is not None] for row in grid.rows]
         # An empty column at the edge is a margin, unless it is where an objective's values belong.
         if not self._fit_objectives(grid.rows) or all(map(self._is_order, filled)):
@@ -255,18 +250,13 @@ def _is_scalar(value: Any) -> bool:
 
 def _table_of(grid: Grid, header: list[Cell], first: int) -> Table:
     rows = grid.rows[first:]
-    if wide := [
-        number
-        for number, row in zip(grid.row_numbers[first:], rows, strict=True)
-        if any(cell is not None for cell in row[len(header) :])
-    ]:
-        raise InputError(f"row {wide[0]} has more cells than the {counted(len(header), 'heading')}")
-    columns = [
-        Column(
-            str(heading or ""), [row[at] if at < len(row) else None for row in rows], f"column {letters(at)}"
-        )
-        for at, heading in enumerate(header)
-    ]
+    for number, row in zip(grid.row_numbers[first:], rows, strict=True):
+        if any(cell is not None for cell in row[len(header) :]):
+            raise InputError(f"row {number} has more cells than the {counted(len(header), 'heading')}")
+    columns = []
+    for at, heading in enumerate(header):
+        own = [row[at] if at < len(row) else None for row in rows]
+        columns.append(Column(str(heading or ""), own, f"column {letters(at)}"))
     return Table(columns, grid.row_numbers[first:], grid.separator)
 
 

@@ -45,7 +45,7 @@ def _from_table(document: Document, choices: Choices) -> list[Instance]:
 
 
 def _numbers_first(document: Document, choices: Choices, width: int) -> list[Instance]:
-    """A file that opens with numbers is a benchmark layout sooner than a table."""
+    """A file that opens with numbers is more likely a benchmark layout than a table."""
     try:
         lines = number_lines(document.text)
     except TooLarge:
@@ -66,7 +66,7 @@ def _numbers_first(document: Document, choices: Choices, width: int) -> list[Ins
 
 
 def _words_first(document: Document, choices: Choices) -> list[Instance]:
-    """One that opens with words is a table sooner than a layout under a caption."""
+    """One that opens with words is more likely a table than a layout under a caption."""
     try:
         return _from_table(document, choices)
     except TooLarge:
@@ -78,9 +78,8 @@ def _words_first(document: Document, choices: Choices) -> list[Instance]:
         lines = number_lines(document.text)
     except InputError as error:
         raise (error if is_taillard else fault) from None
-    if found := (not lines.is_rectangle() or len(lines.captions) > 1) and detection.detect(
-        lines, choices.routing
-    ):
+    may_be_layout = not lines.is_rectangle() or len(lines.captions) > 1
+    if may_be_layout and (found := detection.detect(lines, choices.routing)):
         return found
     raise detection.misfit(lines, "taillard") if is_taillard and lines.numbers else fault
 

@@ -42,9 +42,14 @@ class ResourceRow:
     hours: str | None = None
 
 
+def folded_resource_name(name: str) -> str:
+    """The same for names that differ only in case and spacing."""
+    return " ".join(name.casefold().split())
+
+
 @dataclass
 class Plant:
-    """`resources` are by their names in lower case. `sheets` are the workbook's own that were read."""
+    """`resources` are by their folded names. `sheets` are the workbook's own that were read."""
 
     machines: list[MachineRow] = field(default_factory=list)
     resources: dict[str, ResourceRow] = field(default_factory=dict)
@@ -58,6 +63,5 @@ class Plant:
     @property
     def has_hours(self) -> bool:
         """Whether a machine or a resource keeps other hours than the plant's."""
-        return any(row.has_hours for row in self.machines) or any(
-            row.hours for row in self.resources.values()
-        )
+        machines_do = any(row.has_hours for row in self.machines)
+        return machines_do or any(row.hours for row in self.resources.values())

@@ -37,16 +37,12 @@ def _of_table(document: documents.Document) -> dict[str, Any]:
 
 
 def origin_options(previous: Any) -> dict[str, Any]:
-    """The options of `read`, from a path or a result in its JSON form. None if it does not show them."""
+    """The options of `read`, from a path or a result in its JSON form. Empty if it does not show them."""
     if not isinstance(previous, str | os.PathLike):
         return _of_result(previous)
     try:
         document = documents.open_document(previous)
-        return (
-            _of_result(document.json())
-            if not document.workbook and document.is_json()
-            else _of_table(document)
-        )
+        return _of_result(document.json()) if document.is_json() else _of_table(document)
     except (InputError, OverflowError):
         # Whatever is wrong with it is reported when it is read as a plan.
         return {}

@@ -180,10 +180,11 @@ def read_previous(source: Any, shop: Workshop) -> PreviousPlan:
             return _from_data(source, shop)
     with located(os.fsdecode(source)):
         document = documents.open_document(source)
-        if not document.workbook and document.is_json():
+        if document.is_json():
             return _from_data(document.json(), shop)
         grids = document.grids(None)
         named = [grid for grid in grids if key(grid.sheet or "") == "schedule"]
-        return documents.from_one_sheet(
+        plan, _ = documents.from_one_sheet(
             named or grids, lambda grid: _from_table(grid, shop), "call it 'schedule'"
-        )[0]
+        )
+        return plan

@@ -95,22 +95,22 @@ class Choices:
         spelt = str(time_unit).strip().lower()
         unit = next((each for each in TIME_UNITS if spelt and each.startswith(spelt)), time_unit)
         return cls(
-            one_of("format", format, FORMATS),
-            None if columns is None else _column_names(columns),
-            None if sheet is None else str(sheet),
-            None if machines is None else machine_counts(machines),
-            one_of("routing", routing, (*ROUTINGS, PARALLEL)),
-            None if index is None else whole(index, "--index", 1),
-            setups,
-            None if origin is None else moment_of(origin, "--origin"),
-            calendar,
-            one_of("time unit", unit, tuple(TIME_UNITS)),
-            _flag(no_wait, "no_wait"),
-            _flag(blocking, "blocking"),
-            None if factories is None else whole(factories, "--factories", 1),
-            machine_hours,
-            resources,
-            transport,
+            format=one_of("format", format, FORMATS),
+            columns=None if columns is None else _column_names(columns),
+            sheet=None if sheet is None else str(sheet),
+            machines=None if machines is None else machine_counts(machines),
+            routing=one_of("routing", routing, (*ROUTINGS, PARALLEL)),
+            index=None if index is None else whole(index, "--index", 1),
+            setups=setups,
+            origin=None if origin is None else moment_of(origin, "--origin"),
+            calendar=calendar,
+            time_unit=one_of("time unit", unit, tuple(TIME_UNITS)),
+            no_wait=_flag(no_wait, "no_wait"),
+            blocking=_flag(blocking, "blocking"),
+            factories=None if factories is None else whole(factories, "--factories", 1),
+            machine_hours=machine_hours,
+            resources=resources,
+            transport=transport,
         )
 
     @property

@@ -67,7 +67,8 @@ def from_arrays(given: Sequence[Any]) -> JobShopInstance:
             raise InputError(
                 f"job {job} has {counted(len(one), 'operation')} in one array, and {len(other)} in the other"
             )
-    first, second = map(_likeness, arrays)
+    first = _likeness(arrays[0])
+    second = _likeness(arrays[1])
     if first == second or max(first, second) < _Likeness.COUNTED:
         raise InputError(
             f"the two arrays do not show which holds the times, and which the machines: {_BY_KEYS}"
@@ -127,6 +128,7 @@ def _from_routes(jobs: list[list[Any]]) -> JobShopInstance:
     # Flexible shops are commonly written either way round, and others with the machine first.
     if (_Likeness.NAMES > second > first >= _Likeness.COUNTED) or (first == second and is_flexible):
         raise InputError(f"the pairs could be of machine and time, or of time and machine: {_BY_DICTS}")
+    # Where in each pair the machine stands.
     at = int(second > first)
     said = "each pair is " + ("a time and a machine" if at else "a machine and a time")
     is_doubtful = first == second or (first and at and second < _Likeness.NAMES)

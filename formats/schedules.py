@@ -14,6 +14,7 @@ from schedcert.formats.decoding.bare_grids import is_bare, labelled_lines, unhea
 from schedcert.formats.decoding.choices import MATRIX_FORMS, ORDER_FORMS, ScheduleChoices
 from schedcert.formats.decoding.cycles import cyclic_readings
 from schedcert.formats.decoding.departures import with_departures
+from schedcert.formats.decoding.entries import Entries
 from schedcert.formats.decoding.factories import has_factories
 from schedcert.formats.decoding.factory_lists import factories_key, require_factories, text_orders
 from schedcert.formats.decoding.headings import name_columns, schedule_words
@@ -50,13 +51,6 @@ _TIES = re.compile(r"(?i)\bties ?[:=] ?(\w+)\s*+\Z")
 _TUPLES = re.compile(r"\s*+(?:\[\s*+\(|\(\s*+\[|\[\[\()")
 
 
-class _Entries(Table):
-    """A bare list, whose places are no rows."""
-
-    def row_place(self, row: int) -> str:
-        return f"entry {row + 1}"
-
-
 def _from_list(
     instance: Instance, cells: list[Cell], choices: ScheduleChoices, separator: str = "", ties: object = None
 ) -> Readings:
@@ -73,7 +67,7 @@ def _from_list(
     if choices.form not in (None, *ORDER_FORMS):
         choices.refuse(("form",), "a single list")
     column = Column("job", cells, "the order", "job")
-    table = _Entries([column], list(range(len(cells))), separator)
+    table = Entries([column], list(range(len(cells))), separator)
     try:
         return Readings.outright(
             order_schedule(instance, table, column, {}, from_python=choices.from_python, ties=ties)
@@ -81,16 +75,15 @@ def _from_list(
     except InputError as fault:
         if choices.form or not isinstance(instance, Workshop) or not listed_operations(instance, len(cells)):
             raise
+        if not all(map(is_number, cells)):
+            raise
+        (numbers,) = table.numbers([column])
         # An order with a slip in it still has only small numbers, which are no times.
-        if (
-            not all(map(is_number, cells))
-            or max(map(abs, table.numbers([column])[0])) <= instance.job_count + 1
-        ):
+        if max(map(abs, numbers)) <= instance.job_count + 1:
             raise
         times = Lists(instance, by_job(instance, cells), None, separator)
-        return Readings(
-            [], [partial(times.as_matrix, form, turned=False) for form in ("starts", "ends")], fault
-        )
+        rivals = [partial(times.as_matrix, form, turned=False) for form in ("starts", "ends")]
+        return Readings([], rivals, fault)
 
 
 def _flat_list(instance: Instance, grid: Grid) -> list[Cell] | None:
@@ -260,9 +253,8 @@ def _from_source(instance: Instance, source: Any, choices: ScheduleChoices) -> R
     if document.workbook:
         return _from_workbook(instance, document, choices)
     text, makespan = stated_values.without_makespan(document.text)
-    return stated_values.compared(
-        instance, _from_text(instance, replace(document, text=text), choices), makespan
-    )
+    readings = _from_text(instance, replace(document, text=text), choices)
+    return stated_values.compared(instance, readings, makespan)
 
 
 def schedule_readings(instance: Instance, source: Any, choices: ScheduleChoices) -> Readings:

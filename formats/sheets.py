@@ -22,6 +22,7 @@ from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError, TooLarge, few, shown
 from schedcert.instances.workshop import Workshop
 
+_KIND_WORDS = {"setups": "set-ups", "transport": "transport times", "machine_hours": "machine hours"}
 _JUDGED_ROWS = 500
 _MOST_COMPARED_SHEETS = 12
 
@@ -120,11 +121,9 @@ def _warn_of_unused(instance: Instance, document: Document, chosen: Grid, choice
             if kind and getattr(choices, kind, None) is None:
                 unused.setdefault(kind, []).append(shown(grid.sheet))
     for kind, sheets in unused.items():
-        what = "set-ups" if kind == "setups" else "transport times" if kind == "transport" else kind
+        what = _KIND_WORDS.get(kind, kind)
         way_in = "leaving out --sheet" if kind == "constraints" else f"{option_of(kind)} with this file"
-        instance.warnings += (
-            f"the {what.replace('_', ' ')} on {few(sheets)} were not used: {way_in} reads them",
-        )
+        instance.warnings += (f"the {what} on {few(sheets)} were not used: {way_in} reads them",)
         unread = (*instance.provenance.unread, *(f"sheet {sheet}" for sheet in sheets))
         instance.provenance = replace(instance.provenance, unread=unread)
 

@@ -1,6 +1,7 @@
 """Which benchmark layout a file of numbers has, judged by its counts and its lines."""
 
 from collections.abc import Iterable, Iterator
+from itertools import groupby
 
 from schedcert.formats.benchmarks import (
     NAMES,
@@ -98,12 +99,7 @@ def misfit(lines: NumberLines, format: str | None) -> InputError:
             expected[layout.format] = f"{layout.format} expects {layout.expects(jobs, stages)}"
     if not expected:
         return InputError("expected the number of jobs first, as a whole number above zero")
-    runs: list[list[int]] = []
-    for width in lines.widths:
-        if runs and runs[-1][1] == width:
-            runs[-1][0] += 1
-        else:
-            runs.append([1, width])
+    runs = [(len(list(run)), width) for width, run in groupby(lines.widths)]
     found = ", ".join(f"{counted(rows, 'line')} of {width}" for rows, width in runs[:6])
     return InputError(
         f"the counts do not fit{_likely_cause(lines)}. After the header, {'; '.join(expected.values())}. "
@@ -206,8 +202,8 @@ def detect(lines: NumberLines, routing: str | None = None) -> list[Instance] | N
     offers = [f"--format {format} ({_summary(format)})" for format in shops]
     if found is None and len(shops) > 1:
         raise InputError(f"the numbers fit more than one layout: say {' or '.join(offers)}")
-    for instance in found if found and shops else ():
-        instance.warnings += (f"the numbers may be a job shop instead: {' or '.join(offers)} reads them so",)
+    if found and shops:
+        warned(found, [f"the numbers may be a job shop instead: {' or '.join(offers)} reads them so"])
     found = found or next(iter(shops.values()), None)
     return found and _with_words(found, lines)
 

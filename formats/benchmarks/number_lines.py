@@ -104,12 +104,16 @@ def check_opening(text: str) -> None:
         check_header(*counts)
 
 
+def _kind_of_word(word: str, number: int | Decimal | None) -> str:
+    """'n' for a whole number, 'w' for a word, and '?' for anything else."""
+    if isinstance(number, int):
+        return "n"
+    return "w" if number is None and not word[0].isdigit() else "?"
+
+
 def _is_named_header(words: list[str], row: list[int | Decimal | None]) -> bool:
     """'4 3 line_a', 'line_a 4 3' or '4 jobs 3 machines'."""
-    kinds = "".join(
-        "n" if isinstance(number, int) else "w" if number is None and not word[0].isdigit() else "?"
-        for word, number in zip(words[:40], row, strict=False)
-    )
+    kinds = "".join(map(_kind_of_word, words[:40], row))
     opening = "".join(words[: max(2, kinds.find("n"))]).lower()
     is_spelt_out = bool(re.fullmatch("nwnw|w{1,3}nw{1,3}n", kinds)) and "job" in opening
     return is_spelt_out or bool(re.fullmatch("nn(?:nnn)?w+|wnn(?:nnn)?", kinds))

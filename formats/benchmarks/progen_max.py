@@ -7,6 +7,7 @@ from typing import Any
 
 from schedcert.formats.benchmarks import layout
 from schedcert.formats.benchmarks.project_lines import (
+    DOUBLY_CONSTRAINED,
     Activity,
     Lines,
     check_counts,
@@ -39,10 +40,7 @@ def _counts(lines: Lines) -> tuple[int, int, int]:
         raise lines.fault("expected the counts of activities, and of renewable and nonrenewable resources")
     count, renewable, nonrenewable, doubly = [*row, 0, 0][:4]
     if doubly:
-        raise lines.fault(
-            "a doubly constrained resource has two limits, and this layout gives one: "
-            "write it as a renewable and a nonrenewable resource"
-        )
+        raise lines.fault(DOUBLY_CONSTRAINED)
     check_counts(count + 2, renewable + nonrenewable)
     return count, renewable, nonrenewable
 
@@ -107,7 +105,8 @@ def _arcs(held: Numbered) -> Iterator[tuple[int, int, list[Fraction]]]:
     for each in held.project.all_constraints:
         if not isinstance(each, Precedence):
             continue
-        before, after = each.before.job, each.after.job
+        before = each.before.job
+        after = each.after.job
         if before == after:
             raise layout.cannot_hold("progen-max", "lags between two activities")
         anchors = [0 if each.from_start else mode[0] for mode in held.modes[before]]

@@ -10,11 +10,18 @@ from schedcert.instances.errors import InputError, shown
 from schedcert.instances.limits import check_constraint_count, check_demand_count, check_size
 from schedcert.instances.project import ProjectInstance
 
+DOUBLY_CONSTRAINED = (
+    "a doubly constrained resource has two limits, and this layout gives one: "
+    "write it as a renewable and a nonrenewable resource"
+)
 _MOST_DIGITS = 30
 
 
 class Lines:
-    """The lines that hold something. `number` is that of the one last taken."""
+    """The lines that hold something.
+
+    `number` is that of the line last taken. `is_cut` says that no line end or space follows that one.
+    """
 
     def __init__(self, text: str, *, rules: str = "") -> None:
         """A line of nothing but the characters of `rules` is passed over."""

@@ -26,7 +26,8 @@ def _is_patterson(text: str) -> bool:
     opening = _PATTERSON.match(text)
     if not opening or len(opening[3].split()) != int(opening[2]) or int(opening[1]) < 3:
         return False
-    count, resources = int(opening[1]), int(opening[2])
+    count = int(opening[1])
+    resources = int(opening[2])
     first = [word.lstrip("0") for word in opening[4].split()]
     successors = first[resources + 2 :]
     if not successors or not all(0 < len(each) < 8 and 1 < int(each) <= count for each in successors):

@@ -6,6 +6,7 @@ from typing import Any
 
 from schedcert.formats.benchmarks import layout
 from schedcert.formats.benchmarks.project_lines import (
+    DOUBLY_CONSTRAINED,
     Lines,
     check_counts,
     linked_activity,
@@ -53,10 +54,7 @@ def _opening(lines: Lines) -> dict[str, int]:
         if counts["projects"] != 1:
             raise lines.fault(f"the file holds {counts['projects']} projects, and only one can be read")
         if counts["doubly"]:
-            raise lines.fault(
-                "a doubly constrained resource has two limits, and this layout gives one: "
-                "write it as a renewable and a nonrenewable resource"
-            )
+            raise lines.fault(DOUBLY_CONSTRAINED)
     for key, what in _COUNTS.items():
         if key not in counts:
             raise lines.fault(f"{what} should stand above this line")

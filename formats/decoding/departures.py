@@ -27,9 +27,8 @@ def with_ends_of_work(instance: Instance, schedule: Schedule) -> Schedule:
     if not isinstance(instance, Workshop) or not is_blocking(instance) or schedule.end is None:
         return schedule
     unit = common_unit([instance.unit, schedule.unit])
-    starts, stated = (
-        Scaled(narrow(each), schedule.unit).in_unit(unit) for each in (schedule.start, schedule.end)
-    )
+    starts = Scaled(narrow(schedule.start), schedule.unit).in_unit(unit)
+    stated = Scaled(narrow(schedule.end), schedule.unit).in_unit(unit)
     done = starts + instance.lengths_of(schedule, unit)
     _, choices = instance.rows_as_choices(schedule.keys, schedule.machine)
     rows = np.flatnonzero(choices >= 0)

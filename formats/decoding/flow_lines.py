@@ -6,7 +6,8 @@ from operator import add, sub
 
 import numpy as np
 
-from schedcert.formats.decoding.timed_lists import job_by_job, timed_list
+from schedcert.formats.decoding.timed_lists import timed_list
+from schedcert.instances.constraints.ordering import operations_in_job_order
 from schedcert.instances.dispatching import Plan
 from schedcert.instances.schedule import Schedule
 from schedcert.instances.shop import ShopInstance
@@ -76,12 +77,12 @@ def schedule_of_orders(shop: ShopInstance, orders: Sequence[Sequence[int]]) -> S
     factories = factory_of[operations.job]
     if not has_only_line_rules(shop):
         in_turns = [job for turn in zip_longest(*orders) for job in turn if job is not None]
-        return timed_list(shop, job_by_job(shop, in_turns), factories)
+        return timed_list(shop, operations_in_job_order(shop.operations, in_turns), factories)
     starts: list[list[int]] = [[] for _ in range(shop.job_count)]
     for line, order in zip(_lines(shop, len(orders)), orders, strict=True):
         for job in order:
             starts[job] = line.take(job)
-    sequence = np.array(job_by_job(shop, chain(*orders)), dtype=np.int64)
+    sequence = np.array(operations_in_job_order(shop.operations, chain(*orders)), dtype=np.int64)
     choice = operations.first_choice[:-1] + factories
     return shop.schedule_of(Plan(choice, narrow(list(chain(*starts))), sequence))
 

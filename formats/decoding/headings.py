@@ -184,7 +184,8 @@ def name_columns(table: Table, wanted: tuple[str, ...], words: Vocabulary) -> No
         for column in table.columns
         if column not in left_out
     ]
-    table.headed = table.chosen = True
+    table.headed = True
+    table.chosen = True
     if not table.columns:
         raise InputError("--schedule-columns leaves no column")
 
@@ -219,6 +220,17 @@ def _settle_by_cells(instance: Instance, table: Table) -> None:
         column.role = role
 
 
+def _unheaded_jobs(table: Table) -> Column | None:
+    """The column that most likely holds the jobs, where no heading says so."""
+    first = table.columns[0]
+    if first.role not in (None, "counter", "position"):
+        return None
+    if unknown := [column for column in table.columns[:2] if column.role is None]:
+        return unknown[0]
+    is_alone = len(table.columns) == 1
+    return first if is_alone or (first.role == "counter" and not table.having("position")) else None
+
+
 def _settle_job(instance: Instance, table: Table) -> None:
     """Leave one column with the role of job. Beside a job, 'task' is its stage and 'order' its position."""
     jobs = [column for column in table.having("job") if not column.is_empty()]
@@ -226,17 +238,12 @@ def _settle_job(instance: Instance, table: Table) -> None:
     jobs.sort(key=lambda column: instance.provenance.field_of(column.heading) != "job")
     for column in jobs[1:]:
         word = key(column.heading)
-        is_stage = word.startswith("task") and not table.having("stage")
-        column.role = "stage" if is_stage else "position" if word == "order" else "result"
-    first = table.columns[0]
-    if not jobs and "job" in instance.key_fields:
-        unnamed = [column for column in table.columns[:2] if column.role is None]
-        alone = table.having("position", "counter") if len(table.columns) == 1 else []
-        leading = [first] if first.role == "counter" and not table.having("position") else []
-        for column in (
-            (unnamed[:1] if first.role in (None, "counter", "position") else []) or alone or leading
-        ):
-            column.role = "job"
+        if word.startswith("task") and not table.having("stage"):
+            column.role = "stage"
+        else:
+            column.role = "position" if word == "order" else "result"
+    if not jobs and "job" in instance.key_fields and (unheaded := _unheaded_jobs(table)):
+        unheaded.role = "job"
 
 
 def _settle_machine(instance: Instance, table: Table) -> None:
@@ -291,11 +298,7 @@ def settle_roles(instance: Instance, table: Table) -> None:
     _settle_job(instance, table)
     if instance.has_machines:
         _settle_machine(instance, table)
-    for role in (
-        *TIME_ROLES,
-        "machine",
-        "factory",
-        "position",
-        *["stage"] * isinstance(instance, ShopInstance),
-    ):
+    for role in (*TIME_ROLES, "machine", "factory", "position"):
         _settle_twins(instance, table, role)
+    if isinstance(instance, ShopInstance):
+        _settle_twins(instance, table, "stage")

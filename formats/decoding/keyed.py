@@ -126,7 +126,8 @@ def _with_factories(
         else:
             assert ordered.machine is not None
             factory_of = dict(zip(ordered.keys[0].tolist(), ordered.machine.tolist(), strict=True))
-            factories, notes = [factory_of[job] for job in range(shop.job_count)], []
+            factories = [factory_of[job] for job in range(shop.job_count)]
+            notes = []
         timed = keyed_readings(shop, others, from_python=from_python)
         return timed and timed.changed(
             lambda each: _placed(shop, each, np.array(factories)[each.keys[0]], notes)

@@ -164,9 +164,9 @@ class Lists:
             try:
                 schedule = sequence_schedule(self.shop, other, one, from_python=self.from_python)
             except InputError as second:
-                raise (
-                    second if "machines" in str(second) and "machines" not in str(error) else error
-                ) from None
+                # The attempt that failed on the machines had found the right sequence.
+                came_further = "machines" in str(second) and "machines" not in str(error)
+                raise (second if came_further else error) from None
         return Reading(schedule, "a sequence and its machines", form_option("sequence"))
 
     def _is_turned(self, form: str) -> bool:
@@ -235,10 +235,10 @@ def decoded(versions: list[Lists], form: str | None = None, *, is_outright: bool
         # The key says what the numbers are, so a verdict on them is no guess.
         usual = [Reading(each.schedule) for each in usual]
     fault = None
-    # Lists of nothing but jobs, in the right number, are faulty orders sooner than faulty starts.
-    if (faults and faults[0][0] in ("orders", "sequence")) or (
-        not usual and faults and (form or len(versions[0].rows) == len(shop.operations))
-    ):
+    # Lists of nothing but jobs, in the right number, are more likely faulty orders than faulty starts.
+    are_faulty_orders = faults and faults[0][0] in ("orders", "sequence")
+    is_form_plain = form or len(versions[0].rows) == len(shop.operations)
+    if are_faulty_orders or (faults and is_form_plain and not usual):
         fault = faults[0][1]
     elif not usual:
         fault = misfits[0] if misfits and form not in (None, "rows") else _no_reading(versions[0])

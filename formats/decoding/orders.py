@@ -8,10 +8,11 @@ from typing import NoReturn
 
 import numpy as np
 
-from schedcert.formats.decoding.timed_lists import job_by_job, timed_list, with_open_choices
+from schedcert.formats.decoding.timed_lists import timed_list, with_open_choices
 from schedcert.formats.grids import cells
 from schedcert.formats.tables import job_labels
 from schedcert.instances.base import Name, counted
+from schedcert.instances.constraints.ordering import operations_in_job_order
 from schedcert.instances.dispatching import Dispatcher
 from schedcert.instances.errors import InputError, few
 from schedcert.instances.jobshop import JobShopInstance
@@ -178,7 +179,7 @@ def orders_schedule(
     how += ". Where machines want one job, the sooner one has it" * (operations.routing == "open")
     job_orders = {tuple(operations.job[queue].tolist()) for queue in queues}
     if operations.routing == "permutation" and shop.listed_constraints and len(job_orders) == 1:
-        schedule = timed_list(shop, job_by_job(shop, job_orders.pop()))
+        schedule = timed_list(shop, operations_in_job_order(shop.operations, job_orders.pop()))
     else:
         own = operations if by_stage else pinned(operations, choice, machine)
         sequence = _sequence(shop, own, places, queues)

@@ -42,9 +42,8 @@ def with_paused_lengths(
     """A stated duration may be the time of the work alone. `given` has 'start' or 'end', or both."""
     unit = common_unit([instance.unit, schedule.unit, durations.unit])
     assert schedule.end is not None
-    starts, ends = (
-        Scaled(narrow(each), schedule.unit).in_unit(unit) for each in (schedule.start, schedule.end)
-    )
+    starts = Scaled(narrow(schedule.start), schedule.unit).in_unit(unit)
+    ends = Scaled(narrow(schedule.end), schedule.unit).in_unit(unit)
     work = Scaled(narrow(instance.durations_of(schedule.keys, schedule.machine)), instance.unit).in_unit(unit)
     stated = durations.in_unit(unit)
     is_work = stated == work

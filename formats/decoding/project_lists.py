@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from schedcert.formats.decoding.choices import ScheduleChoices
+from schedcert.formats.decoding.entries import Entries
 from schedcert.formats.decoding.project_modes import stated_modes, with_evident_modes
 from schedcert.formats.decoding.project_orders import activity_list, listed_jobs, real_jobs
 from schedcert.formats.decoding.readings import Attempt, Reading, Readings, columns_option, form_option
@@ -47,11 +48,6 @@ _BARE_COLUMNS = (
 )
 
 
-class _Entries(Table):
-    def row_place(self, row: int) -> str:
-        return f"entry {row + 1}"
-
-
 @dataclass(frozen=True)
 class _Lists:
     project: ProjectInstance
@@ -68,7 +64,7 @@ class _Lists:
             raise InputError(f"the lists differ in length: {', '.join(sizes)}")
         if not columns[0].cells:
             raise InputError("the schedule is empty")
-        return _Entries(columns, list(range(len(columns[0].cells))), self.separator)
+        return Entries(columns, list(range(len(columns[0].cells))), self.separator)
 
     def _jobs(self, labels: Sequence[Cell]) -> list[int]:
         table = self._table({"job": labels})

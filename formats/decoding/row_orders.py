@@ -66,15 +66,17 @@ def _require_routes_kept(
 ) -> None:
     jobs, _ = job_labels.positions(table.names(job), shop.jobs, "job", table.row_place, from_python=False)
     stated = stated_steps(shop, table, jobs, used, from_python=False)
+    if stated is None:
+        return
+    steps, _ = stated
     latest = np.full(shop.job_count, -1)
-    for row in rows if stated else ():
-        assert stated is not None
-        if stated[0][row] <= latest[jobs[row]]:
+    for row in rows:
+        if steps[row] <= latest[jobs[row]]:
             raise InputError(
                 f"{table.row_place(row)}: this operation of job {shown(shop.jobs[jobs[row]])} comes after "
                 "a later one, so no schedule keeps the order of the rows"
             )
-        latest[jobs[row]] = stated[0][row]
+        latest[jobs[row]] = steps[row]
 
 
 def _operations_order(

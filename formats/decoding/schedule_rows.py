@@ -29,19 +29,16 @@ def _key(
     column = table.only(field)
     machine = table.only("machine")
     if column is None and field == "stage" and isinstance(instance, ShopInstance):
-        if (
-            machine
-            and max(instance.machines) == 1
-            and not (has_factories(instance) and instance.stage_count == 1)
-        ):
+        # With one stage, the machines of several factories stand for those factories.
+        may_name_factories = has_factories(instance) and instance.stage_count == 1
+        if machine and max(instance.machines) == 1 and not may_name_factories:
             column = machine
         elif instance.stage_count == 1:
             return np.zeros(len(table.row_numbers), dtype=np.int64)
-        elif (
-            machine
-            and (stages := job_labels.stages_of_machines(table.names(machine), instance.machines)) is not None
-        ):
-            return stages
+        elif machine:
+            stages = job_labels.stages_of_machines(table.names(machine), instance.machines)
+            if stages is not None:
+                return stages
     if column is None:
         raise missing(instance, table, field)
     used[field] = column

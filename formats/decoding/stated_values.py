@@ -39,9 +39,8 @@ def compared(instance: Instance, readings: Readings, makespan: Fraction | None) 
 
     def with_warning(schedule: Schedule) -> Schedule:
         unit = common_unit([instance.unit, schedule.unit])
-        ends = Scaled(narrow(schedule.start), schedule.unit).in_unit(unit) + instance.lengths_of(
-            schedule, unit
-        )
+        starts = Scaled(narrow(schedule.start), schedule.unit).in_unit(unit)
+        ends = starts + instance.lengths_of(schedule, unit)
         end = int(ends.max(initial=0)) * unit
         # The program may have added floats.
         if abs(end - makespan) * 10**9 <= end:

@@ -5,8 +5,8 @@ from dataclasses import replace
 from schedcert.formats.decoding.factories import has_factories, in_factories
 from schedcert.formats.decoding.flow_lines import schedule_of_orders
 from schedcert.formats.decoding.readings import with_first_note
-from schedcert.formats.decoding.timed_lists import job_by_job, timed_list, with_open_choices
-from schedcert.instances.constraints.ordering import JOB_BY_JOB_NOTE
+from schedcert.formats.decoding.timed_lists import timed_list, with_open_choices
+from schedcert.instances.constraints.ordering import JOB_BY_JOB_NOTE, operations_in_job_order
 from schedcert.instances.dispatching import Plan, first_come
 from schedcert.instances.errors import InputError, shown
 from schedcert.instances.schedule import Schedule
@@ -26,7 +26,7 @@ def _makespan(shop: ShopInstance, plan: Plan) -> str:
 def _job_by_job(shop: Workshop, order: list[int]) -> Schedule:
     if isinstance(shop, ShopInstance) and shop.routing == "permutation":
         return schedule_of_orders(shop, [order])
-    schedule = timed_list(shop, job_by_job(shop, order))
+    schedule = timed_list(shop, operations_in_job_order(shop.operations, order))
     return with_first_note(schedule, JOB_BY_JOB_NOTE) if shop.has_machines else schedule
 
 

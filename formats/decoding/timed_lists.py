@@ -1,6 +1,5 @@
 """The schedule of a list of operations: each starts as early as the list and the constraints allow."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -20,11 +19,6 @@ _MOST_CAUSES = 5
 
 def with_open_choices(schedule: Schedule) -> Schedule:
     return replace(schedule, notes=tuple(dict.fromkeys((*schedule.notes, OPEN_CHOICES_NOTE))))
-
-
-def job_by_job(shop: Workshop, order: Iterable[int]) -> list[int]:
-    first = shop.operations.first.tolist()
-    return [operation for job in order for operation in range(first[job], first[job + 1])]
 
 
 def _deadlock(shop: Workshop, circle: list[Wait]) -> InputError:

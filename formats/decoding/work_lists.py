@@ -96,7 +96,8 @@ def unread_plans(instance: Instance, schedule: Grid, others: list[Grid], words: 
         else:
             roles = ({words.role(str(cell)) for cell in row[:50]} for row in grid.rows[:5])
             is_unread = any({"job", "start"} <= each for each in roles)
-        differing += [shown(grid.sheet)] * is_unread
+        if is_unread:
+            differing.append(shown(grid.sheet))
     if not differing:
         return []
     return [

@@ -19,10 +19,12 @@ Merge = tuple[int, int, int, int]
 # The built-in formats, with those of East Asia and Thailand, which no workbook spells out.
 _BUILT_IN_TIMES = {*range(18, 23), 32, 33, *range(45, 48), *range(75, 81)}
 _BUILT_IN_DAYS = {*range(14, 18), *range(27, 32), *range(34, 37), *range(50, 59), *range(71, 75), 81}
+_BUILT_IN_KINDS = dict.fromkeys(_BUILT_IN_DAYS, "day") | dict.fromkeys(_BUILT_IN_TIMES, "time")
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general|e[+-]', re.I)
 # In a format of hours, a number of days below this is a duration, and from here on a date.
 _LONGEST_DURATION = 10_000
-_EPOCH = datetime(1899, 12, 30)
+# From when a sheet counts its days.
+DAY_ZERO = datetime(1899, 12, 30)
 _ISO_DURATION = re.compile(r"P(?:(\d{1,6})D)?T?(?:(\d{1,6})H)?(?:(\d{1,6})M)?(?:(\d{1,9}(?:\.\d++)?)S)?")
 
 
@@ -30,18 +32,20 @@ def _section_kind(section: str) -> str | None:
     # Beside a place for digits, as in 0.0 h, the letters are a unit. Only seconds may have decimals.
     if re.search("[0#?]", re.sub(r"s\]?[.,]0+", "s", section)):
         return None
-    return "time" if re.search(r"[hs]|\[m", section) else "day" if re.search("[dmy]", section) else None
+    if re.search(r"[hs]|\[m", section):
+        return "time"
+    return "day" if re.search("[dmy]", section) else None
 
 
 def format_kind(number: int, code: str | None) -> str | None:
     """'time' for a number format that shows hours, 'day' for one that shows only a date, and else None."""
     if code is None:
-        return "time" if number in _BUILT_IN_TIMES else "day" if number in _BUILT_IN_DAYS else None
+        return _BUILT_IN_KINDS.get(number)
     sections = _LITERALS.sub("", code[:300]).lower().split(";")
     # The first section is for numbers above zero, unless a condition such as [=0] chooses among them.
     has_condition = re.search(r"\[[<>=]", code)
     kinds = set(map(_section_kind, sections[: 3 if has_condition else 1]))
-    return "time" if "time" in kinds else "day" if "day" in kinds else None
+    return next((kind for kind in ("time", "day") if kind in kinds), None)
 
 
 def _temporal(days: float, kind: str, *, from_1904: bool) -> str:
@@ -49,7 +53,7 @@ def _temporal(days: float, kind: str, *, from_1904: bool) -> str:
     if 0 <= days < (_LONGEST_DURATION if kind == "time" else 1):
         clock = f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
         return clock + (f".{thousandths:03}" if thousandths else "")
-    epoch = datetime(1904, 1, 1) if from_1904 else _EPOCH
+    epoch = datetime(1904, 1, 1) if from_1904 else DAY_ZERO
     moment = epoch + timedelta(seconds=round(days * 86_400))
     return str(moment if kind == "time" or seconds % 86_400 else moment.date())
 
@@ -73,12 +77,12 @@ def iso_cell(text: str, kind: str | None) -> Cell:
         return number_cell(timedelta(days, seconds, minutes=minutes, hours=hours) / timedelta(days=1), "time")
     is_clock = re.match(r"T?\d\d:", text)
     try:
-        moment = datetime.fromisoformat(f"{_EPOCH.date()}T{text.removeprefix('T')}" if is_clock else text)
+        moment = datetime.fromisoformat(f"{DAY_ZERO.date()}T{text.removeprefix('T')}" if is_clock else text)
     except ValueError:
         return text
     if moment.tzinfo:
         return text
-    return number_cell((moment - _EPOCH) / timedelta(days=1), kind or "day")
+    return number_cell((moment - DAY_ZERO) / timedelta(days=1), kind or "day")
 
 
 def spread_merged(grid: Grid, merges: Iterable[Merge]) -> None:
@@ -101,8 +105,10 @@ def spread_merged(grid: Grid, merges: Iterable[Merge]) -> None:
             row += [None] * (last + 1 - len(row))
             row[left : last + 1] = [cell] * (last + 1 - left)
         name = f"{letters(left)}{top}:{letters(last)}{bottom}"
-        spread += [name] if len(rows) > 1 else []
-        across += [name] if last > left else []
+        if len(rows) > 1:
+            spread.append(name)
+        if last > left:
+            across.append(name)
     if spread:
         grid.notes.append(f"the value of a merged cell holds for each of its rows: {few(spread)}")
     if across:

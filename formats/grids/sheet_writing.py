@@ -141,7 +141,8 @@ def _lay_out_columns(sheet: Any, rows: list[Sequence[Any]], hidden: Container[st
         follows_numbers = not is_text
     if total_width > _WIDEST_UPRIGHT_PAGE:
         sheet.page_setup.orientation = "landscape"
-        sheet.page_margins.left = sheet.page_margins.right = _NARROW_MARGIN_INCHES
+        sheet.page_margins.left = _NARROW_MARGIN_INCHES
+        sheet.page_margins.right = _NARROW_MARGIN_INCHES
     return alignments
 
 

@@ -179,7 +179,8 @@ class XlsxBook:
             if cell is not None and 0 <= at < SHEET_COLUMNS:
                 row += [None] * (at + 1 - len(row))
                 row[at] = cell
-                formulas += [(row, at, formula)] if formula else []
+                if formula:
+                    formulas.append((row, at, formula))
         return row
 
     def _doubt_zeros(self, grid: Grid, formulas: list[tuple[list[Cell], int, str]]) -> None:

@@ -10,7 +10,7 @@ from schedcert.formats.joining.machines import Machine, Machines
 from schedcert.formats.joining.sheets import Sheet
 from schedcert.formats.joining.step_times import counts_in
 from schedcert.formats.joining.steps import Step
-from schedcert.formats.plant_records import Plant, ResourceRow
+from schedcert.formats.plant_records import Plant, ResourceRow, folded_resource_name
 from schedcert.formats.reading_options import Choices
 from schedcert.formats.tables.constraints import headings
 from schedcert.formats.tables.constraints.resource_names import resource_key
@@ -28,13 +28,11 @@ def with_listed_resources(
             wanted |= {resource_key(cell) for cell in set(column.cells) if isinstance(cell, str)}
     plant = choices.plant or Plant()
     hours = {folded(row.name or row.centre): row.hours for row in plant.machines}
-    found = {
-        " ".join(each.name.casefold().split()): ResourceRow(
-            each.name, Fraction(each.capacity), hours.get(name)
-        )
-        for name, each in machines.by_name.items()
-        if each not in busy and each.capacity is not None and resource_key(each.name) in wanted
-    }
+    found = {}
+    for name, each in machines.by_name.items():
+        if each not in busy and each.capacity is not None and resource_key(each.name) in wanted:
+            row = ResourceRow(each.name, Fraction(each.capacity), hours.get(name))
+            found[folded_resource_name(each.name)] = row
     return replace(choices, plant=replace(plant, resources=found | plant.resources)) if found else choices
 
 

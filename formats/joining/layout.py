@@ -71,13 +71,14 @@ def _merit(wanted: Column, offered: Column) -> float:
 
 def _free_step_order(routing: Sheet) -> None:
     """Beside an item and no steps, small numbers under 'Order' are the order of the steps."""
-    for column in routing.filled("job") if routing.first("item") and not routing.first("operation") else ():
-        item = routing.filled("item")[0]
+    item = routing.first("item")
+    if item is None or routing.first("operation"):
+        return
+    for column in routing.filled("job"):
         pairs = set(zip(item.cells, column.cells, strict=True))
-        is_turn = len(pairs) == len(column.cells) > len(set(column.cells)) and all(
-            map(is_number, column.cells)
-        )
-        if bare_key(column.heading) == "order" and not column.named and is_turn:
+        repeats_among_items = len(pairs) == len(column.cells) > len(set(column.cells))
+        counts_steps = repeats_among_items and all(map(is_number, column.cells))
+        if bare_key(column.heading) == "order" and not column.named and counts_steps:
             column.role = "operation"
 
 
@@ -127,6 +128,7 @@ def _is_routing(sheet: Sheet) -> bool:
 
 
 def _routing_merit(sheet: Sheet) -> tuple[int, ...]:
+    """The signs that a sheet holds the routings, the weightiest first."""
     times = sheet.filled("p", "rate")
     is_plan = {"start", "end"} <= {JOBS.role(column.heading) for column in sheet.columns}
     has = (bool(sheet.first(*fields)) for fields in (STATIONS, ["operation"], ["job", "item"], ["setup"]))
@@ -174,7 +176,9 @@ def _guess_machines(sheet: Sheet, centre: Column) -> None:
 
 def _find_machine_counts(sheet: Sheet, names: Column) -> None:
     """Beside a row for each work centre, numbers under 'Machines' count them."""
-    for column in sheet.filled("machine") if is_distinct(names) else ():
+    if not is_distinct(names):
+        return
+    for column in sheet.filled("machine"):
         is_plural = bare_key(column.heading) in PLURAL_MACHINES and not column.named
         if is_plural and column is not names and 2 * sum(map(is_number, column.cells)) >= len(column.cells):
             column.role = "capacity"

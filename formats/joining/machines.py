@@ -40,9 +40,9 @@ class Machine:
         """The instance's machines that may do this job's work. With no limit, the job has one to itself."""
         if self.capacity is None:
             return [f"{self.name} ({job})"]
-        return (
-            [self.name] if self.capacity == 1 else [f"{self.name} #{at + 1}" for at in range(self.capacity)]
-        )
+        if self.capacity == 1:
+            return [self.name]
+        return [f"{self.name} #{at + 1}" for at in range(self.capacity)]
 
 
 def _is_unlimited(cell: Cell) -> bool:
@@ -162,7 +162,8 @@ class Machines:
                 f"{place}: {shown(name)} has no machine on {sheets}{nearest_hint(name, listed)}. Give it a "
                 "row there, with the capacity 'unlimited' if the work is done outside"
             )
-        machine = self.by_name[folded(name)] = Machine(name)
+        machine = Machine(name)
+        self.by_name[folded(name)] = machine
         self.unlisted.setdefault(column, []).append(name)
         return machine
 
@@ -174,9 +175,8 @@ class Machines:
             self._routing.warnings.append(f"{shown(label)} was read as a choice of machines")
         found = []
         for name in names:
-            found += self.named(name, is_machine=column.role == "machine") or [
-                self._stranger(name, column, place)
-            ]
+            listed = self.named(name, is_machine=column.role == "machine")
+            found += listed or [self._stranger(name, column, place)]
         if all(machine.capacity == 0 for machine in found):
             raise InputError(f"{place}: {few([shown(each.name) for each in found])} has a capacity of 0")
         return [machine for machine in found if machine.capacity != 0]

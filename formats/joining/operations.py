@@ -64,12 +64,8 @@ class TableMaker:
         return min(found, key=lambda pair: (not pair[1].named, is_deadline(pair[1].heading)), default=None)
 
     def _is_multiplied(self, run: Column, quantity: Column) -> bool:
-        if (
-            quantity.named
-            or run.role == "rate"
-            or headings.pieces_of(run.heading)
-            or self._routing.first("per")
-        ):
+        is_by_piece = run.role == "rate" or headings.pieces_of(run.heading) or self._routing.first("per")
+        if quantity.named or is_by_piece:
             return True
         for_each = Offer({quantity.place: "quantity"}, "takes them for one piece")
         as_they_stand = leaving_out(quantity, "takes the times as they stand")
@@ -86,9 +82,8 @@ class TableMaker:
         sheet = self._order_sheet or self._routing
         if any(column.role == LEFT_OUT for column in sheet.columns) and run.role != "rate":
             return
-        offers = [taking(each, "quantity") for each in sheet.filled(None) if str(each.cells[0]).isdecimal()][
-            :3
-        ]
+        counts = [each for each in sheet.filled(None) if str(each.cells[0]).isdecimal()]
+        offers = [taking(each, "quantity") for each in counts[:3]]
         message = f"{run.label} needs a quantity, but {sheet.label} has no column that is known to hold one"
         if run.role == "rate":
             raise ColumnDoubt(message, offers)
@@ -123,9 +118,8 @@ class TableMaker:
         quantities, label = self._quantities(run)
         rows = (origin.routing_row for origin in self._origins)
         pairs = zip(rows, quantities, strict=True)
-        cells, unit = time_cells(
-            self._routing, times, [times.for_lot[row] + count * times.for_piece[row] for row, count in pairs]
-        )
+        lengths = [times.for_lot[row] + count * times.for_piece[row] for row, count in pairs]
+        cells, unit = time_cells(self._routing, times, lengths)
         words = times.in_words.replace("{}", label, 1) if label else times.in_words.replace("{} x ", "", 1)
         self._routing.notes.append(f"each time is {words}")
         return Column(run.heading if run else "time", cells, "the times", unit=unit)
@@ -136,7 +130,8 @@ class TableMaker:
         for fields in (["d"], ["release"], ["rank", "w"]):
             if pair := self._find(*fields, in_routing=not self._join.is_by_item):
                 sheet, column = pair
-                sheet.taken[column] = field = column.role or ""
+                field = column.role or ""
+                sheet.taken[column] = field
                 if field == "w" and not column.named and self._join.is_by_item:
                     message = f"{column.label} was read as how much each order counts, and not as a mass"
                     sheet.doubt(message, [leaving_out(column), confirming(column, "w")])
@@ -176,36 +171,34 @@ class TableMaker:
                 found[own] = field
         return found
 
+    def _key_fields(self) -> dict[Column, str]:
+        """The columns that name each row's order, step and machine."""
+        join = self._join
+        step_heading = join.step_column.heading if join.step_column else "operation"
+        jobs = Column(join.job_column.heading, [each.order.name for each in self._origins], "the orders")
+        steps = Column(step_heading, [each.step.label for each in self._origins], "the steps")
+        machines = Column("machine", [each.machine for each in self._origins], "the machines")
+        return {jobs: "job", steps: "operation", machines: "machine"}
+
+    def _may_hold_constraints(self, sheet: Sheet, column: Column) -> bool:
+        if column in sheet.taken or column.role == LEFT_OUT or column.is_empty():
+            return False
+        # The status of an item's routing says nothing of an order.
+        if self._join.is_by_item and sheet is self._routing and plain_field(column.heading) == "status":
+            return False
+        return not column.named or column.named in CONSTRAINT_WORDS
+
     def table(
         self, choices: Choices, demands: list[tuple[Sheet, Column, str]]
     ) -> tuple[JoinedTable, dict[str, str | None]]:
         """With the fields of the columns at some places. The other columns may hold constraints."""
-        steps = self._join.step_column.heading if self._join.step_column else "operation"
-        fields = {
-            Column(
-                self._join.job_column.heading, [each.order.name for each in self._origins], "the orders"
-            ): "job",
-            Column(steps, [each.step.label for each in self._origins], "the steps"): "operation",
-            Column("machine", [each.machine for each in self._origins], "the machines"): "machine",
-            self._times(choices): "p",
-        }
+        fields = self._key_fields()
+        fields[self._times(choices)] = "p"
         fields |= self._job_fields()
         others = []
         for sheet in self._sheets():
             for column in sheet.columns:
-                is_free = not column.named or column.named in CONSTRAINT_WORDS
-                # The status of an item's routing says nothing of an order.
-                is_free = is_free and not (
-                    self._join.is_by_item
-                    and sheet is self._routing
-                    and plain_field(column.heading) == "status"
-                )
-                if (
-                    is_free
-                    and column not in sheet.taken
-                    and column.role != LEFT_OUT
-                    and not column.is_empty()
-                ):
+                if self._may_hold_constraints(sheet, column):
                     others.append(self._spread(sheet, column))
         needs = self._with_demands(others, demands)
         columns = [*fields, *others, *needs]

@@ -86,16 +86,24 @@ def described(shop: JobShopInstance, join: Join, read: Table) -> JobShopInstance
     return shop.replaced(machines=machines, descriptions=_descriptions(join))
 
 
+def _fields_among_machines(column: Column, *, are_numbers: bool) -> list[str]:
+    """What an unused column of a sheet of machines may hold."""
+    if counts_resources(column.heading):
+        return ["uses"]
+    if proposals.holds_dates(column):
+        return ["down"]
+    if are_numbers and plant_role(column.heading) is None and column.role is None:
+        return ["uses", "capacity"]
+    has_clocks = any(re.search(r"\d:\d\d", str(cell)) for cell in column.cells)
+    return ["hours"] if has_clocks else []
+
+
 def _offers(join: Join, sheet: Sheet, column: Column) -> list[Offer]:
     are_numbers = all(cell in (None, *DASHES) or is_number(cell) for cell in column.cells)
     if headings.unheld_amount(column.heading):
         return []
     if sheet in join.layout.rosters:
-        has_clocks = any(re.search(r"\d:\d\d", str(cell)) for cell in column.cells)
-        may_count = are_numbers and plant_role(column.heading) is None and column.role is None
-        fields = ["uses", "capacity"] if may_count else ["hours"] * has_clocks
-        fields = ["down"] if proposals.holds_dates(column) else fields
-        fields = ["uses"] if counts_resources(column.heading) else fields
+        fields = _fields_among_machines(column, are_numbers=are_numbers)
     elif rule := vocabulary.unheld_rule(column.heading):
         fields = [each for each in vocabulary.FIELDS_OF_RULES[rule] if each != "uses" or are_numbers]
     elif proposals.holds_dates(column):
@@ -130,17 +138,11 @@ def _reason(join: Join, sheet: Sheet, column: Column) -> str | None:
         # A work centre's name beside its code adds nothing, and nor does one that all rows share.
         is_twin = any(len(set(zip(own, column.cells, strict=True))) == len(set(own)) for own in stations)
         return None if is_twin or len(set(column.cells)) == 1 else "seems to name machines"
-    if (
-        set(column.cells) - {None, 0}
-        and column.has_numbers()
-        and (cause := headings.unheld_amount(column.heading))
-    ):
+    has_amounts = set(column.cells) - {None, 0} and column.has_numbers()
+    if has_amounts and (cause := headings.unheld_amount(column.heading)):
         return "holds dates" if proposals.holds_dates(column) else cause
-    if (
-        sheet is join.order_sheet
-        and headings.is_unit_of_measure(column.heading)
-        and _varies_by_item(join, column)
-    ):
+    holds_units = sheet is join.order_sheet and headings.is_unit_of_measure(column.heading)
+    if holds_units and _varies_by_item(join, column):
         return "differs between orders of one item, whose quantities were multiplied alike"
     if sheet in join.layout.rosters:
         if plain_field(column.heading) == "status" and len(set(column.cells)) > 1:

@@ -90,6 +90,11 @@ def confirming(column: Column, field: str) -> Offer:
     return Offer({column.place: field}, "says that this is meant")
 
 
+def _typable(text: str) -> str:
+    """Without the characters that mean something in --columns."""
+    return re.sub(r"[\s,=!]+", " ", text)
+
+
 def _letter(column: Column) -> str:
     return column.place.rpartition(", ")[2]
 
@@ -110,7 +115,8 @@ class Book:
                 raise
             except InputError:
                 continue
-            self.sheets += [sheet] if sheet.headed and sheet.row_numbers else []
+            if sheet.headed and sheet.row_numbers:
+                self.sheets.append(sheet)
         try:
             for entry in entries:
                 self._name(entry)
@@ -135,20 +141,22 @@ class Book:
         if not columns and (has_field or field is None):
             headings = (column.heading for sheet in self.sheets for column in sheet.columns if column.heading)
             raise unknown("column", target or name, list(dict.fromkeys(headings))[:40])
-        for column in columns if has_field and field else ():
-            column.role = column.named = field or ""
+        if has_field and field:
+            for column in columns:
+                column.role = field
+                column.named = field
 
     def entry(self, place: str, field: str | None) -> str:
         """The entry of --columns that gives the column at this place its field, or leaves it out."""
         sheet, column = next(
             (each, own) for each in self.sheets for own in each.columns if own.place == place
         )
-        title, heading = (
-            " ".join(re.split(r"[\s,=!]+", text)) for text in (sheet.grid.sheet or "", column.heading)
-        )
+        title = _typable(sheet.grid.sheet or "")
+        heading = _typable(column.heading)
         targets = [heading, f"{title}!{heading}"]
         target = next((each for each in targets if self._columns_at(each) == [column]), None)
-        return f"{'r' if field == 'release' else field or LEFT_OUT}={target or f'{title}!{_letter(column)}'}"
+        name = "r" if field == "release" else field or LEFT_OUT
+        return f"{name}={target}" if target else f"{name}={title}!{_letter(column)}"
 
     def entries_for(self, fields: Mapping[Column, str | None]) -> tuple[str, ...]:
         """A heading that means the same on every sheet needs one entry."""

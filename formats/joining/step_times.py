@@ -30,6 +30,7 @@ class StepTimes:
     for_piece: list[Fraction]
     unit: str | None
     is_mixed: bool
+    # How a time is made up, with {} where the quantity's heading belongs.
     in_words: str
 
 
@@ -119,7 +120,8 @@ def _usual_unit(routing: Sheet, units: dict[Column, list[str | None]], *, has_ra
         pairs = [
             (cell, unit) for cell, unit in zip(column.cells, own, strict=True) if cell not in (None, *DASHES)
         ]
-        bare += [column] * any(unit is None and is_number(cell) and str(cell) != "0" for cell, unit in pairs)
+        if any(unit is None and is_number(cell) and str(cell) != "0" for cell, unit in pairs):
+            bare.append(column)
         stated += [unit or "minutes" for cell, unit in pairs if unit or not is_number(cell)]
     if not stated and not has_rate:
         return None

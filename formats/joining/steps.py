@@ -106,7 +106,8 @@ def steps_by_routing(
             label = column.cells[rows[0]] if column else number
             what = f"step {label} of {shown(name)}"
             found[name].append(Step(label, _ways(routing, rows, by_row, what)))
-            choices += [(rows[1], what)] if len(rows) > 1 else []
+            if len(rows) > 1:
+                choices.append((rows[1], what))
     if column and choices and not column.named:
         row, what = choices[0]
         routing.doubt(

@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
+from schedcert.formats.grids.sheet_cells import DAY_ZERO
 from schedcert.formats.plant.stations import Place, Stations
 from schedcert.formats.plant_records import DownTime, MachineRow, Plant
 from schedcert.instances.calendar import WEEK, Calendar, ExactSpans
@@ -15,8 +16,7 @@ from schedcert.instances.errors import InputError, few, located, shown
 from schedcert.instances.timeline import Timeline
 from schedcert.instances.workshop import Workshop
 
-# From when a sheet counts its days, and how far from the origin such a count is still taken for a date.
-_DAY_ZERO = datetime(1899, 12, 30)
+# How far from the origin a sheet's count of days is still taken for a date.
 _NEAR_DAYS = 1100
 
 
@@ -32,15 +32,18 @@ def _closed_seconds(hours: str, origin: datetime) -> tuple[ExactSpans, ExactSpan
     return Calendar(hours).closed_spans(origin)
 
 
+def _divided(spans: ExactSpans, size: int) -> list[list[Fraction]]:
+    return [[start / size, end / size] for start, end in spans]
+
+
 def _off_hours(hours: str, timeline: Timeline) -> Iterator[dict[str, Any]]:
     assert timeline.origin is not None
     size = timeline.seconds_in(timeline.time_unit)
-    in_seconds = _closed_seconds(hours, timeline.origin)
-    once, weekly = ([[start / size, end / size] for start, end in spans] for spans in in_seconds)
+    once, weekly = _closed_seconds(hours, timeline.origin)
     if weekly:
-        yield {"spans": weekly, "every": Fraction(WEEK, size)}
+        yield {"spans": _divided(weekly, size), "every": Fraction(WEEK, size)}
     if once:
-        yield {"spans": once}
+        yield {"spans": _divided(once, size)}
 
 
 def _time(moment: datetime | Fraction | None, row: MachineRow, timeline: Timeline | None) -> Fraction:
@@ -68,7 +71,7 @@ def _down_spans(row: MachineRow, down: list[DownTime], timeline: Timeline | None
 def _closures(
     rows: list[MachineRow], timeline: Timeline | None, plant_hours: str | None
 ) -> Iterator[dict[str, Any]]:
-    """Of one machine. A row that names just it comes last, and its hours count."""
+    """The closed times of one machine. Its own row comes after its stage's, and the last hours count."""
     own = next((row.hours for row in reversed(rows) if row.hours), None)
     breaks = [rule for row in rows for rule in row.weekly_breaks]
     if timeline and timeline.is_on_clock and (hours := own_calendar(own, breaks, plant_hours)):
@@ -86,14 +89,14 @@ def _closures(
 
 def _with_numbered_days(row: MachineRow, origin: datetime, warnings: list[str]) -> MachineRow:
     """A sheet's dates that have lost their format are counts of days, near that of the origin."""
-    today = (origin - _DAY_ZERO).days
+    today = (origin - DAY_ZERO).days
     down = []
     for each in row.down:
         numbers = [moment for moment in each[:2] if isinstance(moment, Fraction)]
         if row.unit or not numbers or any(abs(number - today) > _NEAR_DAYS for number in numbers):
             down.append(each)
             continue
-        dates = [_DAY_ZERO + timedelta(seconds=round(number * DAY)) for number in numbers]
+        dates = [DAY_ZERO + timedelta(seconds=round(number * DAY)) for number in numbers]
         are_days = len(numbers) > 1 and all(number.denominator == 1 for number in numbers)
         start = dates[0] if len(dates) > 1 else None
         down.append(each._replace(start=start, end=dates[-1] + timedelta(days=are_days)))

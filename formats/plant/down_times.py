@@ -83,6 +83,7 @@ def order_of_days(spans: Iterable[tuple[str, WrittenSpan]], place: Callable[[str
     """Each span comes with its text."""
     found = {}
     for text, span in spans:
+        # A span's two dates need keys of their own, so that of its end has a space after the text.
         for side, moment in zip(("", " "), span, strict=True):
             if isinstance(moment, Written):
                 found[text + side] = moment

@@ -57,14 +57,15 @@ def _joined(*cells: object) -> str:
 
 def hours_by_row(table: Table) -> list[str | None]:
     """Each as the text of a calendar."""
-    main = [one_column(table, role) for role in ("days", "hours", "opens", "closes")]
-    if bool(main[2]) != bool(main[3]):
+    main = {role: one_column(table, role) for role in ("days", "hours", "opens", "closes")}
+    if bool(main["opens"]) != bool(main["closes"]):
         raise InputError("a shift needs a column for its start and one for its end")
-    shifts, weekdays = (_columns_of_spans(table, role) for role in ("one shift", "one day"))
-    breaks = _columns_of_spans(table, "break") if any(main) or shifts or weekdays else []
+    shifts = _columns_of_spans(table, "one shift")
+    weekdays = _columns_of_spans(table, "one day")
+    breaks = _columns_of_spans(table, "break") if any(main.values()) or shifts or weekdays else []
     found: list[str | None] = []
     for row in range(len(table.row_numbers)):
-        days, hours, opens, closes = (column.cells[row] if column else None for column in main)
+        days, hours, opens, closes = (column.cells[row] if column else None for column in main.values())
         if (opens, closes) != (None, None):
             # Beside its start and its end, 'Shift' only names the shift.
             hours = "-".join("" if cell is None else _time_of_day(cell) for cell in (opens, closes))

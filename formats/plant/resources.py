@@ -6,7 +6,7 @@ from fractions import Fraction
 from schedcert.formats.grids.grid import Grid
 from schedcert.formats.plant.hours import HOURS_HEADINGS, hours_by_row
 from schedcert.formats.plant.side_tables import header_roles, labels_in, one_column, side_table
-from schedcert.formats.plant_records import ResourceRow
+from schedcert.formats.plant_records import ResourceRow, folded_resource_name
 from schedcert.formats.tables.table import Table
 from schedcert.formats.tables.vocabulary import key
 from schedcert.instances.base import amounts
@@ -38,20 +38,19 @@ def holds_resources(grid: Grid) -> bool:
 
 
 def resource_rows(grid: Grid) -> tuple[dict[str, ResourceRow], Table]:
-    """By name in lower case. With no column of capacities, each row is one person or tool."""
+    """By folded name. With no column of capacities, each row is one person or tool."""
     table = side_table(grid, _HEADINGS)
     name_column = one_column(table, "resource") or one_column(table, "name")
     if name_column is None:
         raise InputError("expected the columns resource and capacity")
     table.names(name_column)
     names = [name or "" for name in labels_in(table, name_column)]
-    keys = [" ".join(name.casefold().split()) for name in names]
+    keys = list(map(folded_resource_name, names))
     table.require_distinct(keys, "the resource {}")
     capacities = [Fraction(1)] * len(names)
     if column := one_column(table, "capacity"):
         (values,) = table.numbers([column])
-        capacities = list(
-            map(exact, amounts(values, lambda row: table.place(column, row), "capacity").tolist())
-        )
+        checked = amounts(values, lambda row: table.place(column, row), "capacity")
+        capacities = list(map(exact, checked.tolist()))
     rows = map(ResourceRow, names, capacities, hours_by_row(table))
     return dict(zip(keys, rows, strict=True)), table

@@ -25,6 +25,7 @@ _HEADINGS = {
     "to": re.compile(f"(?:to|destination|target|nach){_PLACE}"),
     "time": re.compile(f"(?:{_WORD})?(?:times?|duration|zeit)?(?:{'|'.join(vocabulary.TIME_UNITS)})?(?<=.)"),
 }
+# Where a job comes from, where it goes, and the time if one is given.
 Trip = tuple[str, str, Fraction | None]
 
 
@@ -49,7 +50,9 @@ def _caption_unit(grid: Grid, rows: int) -> str | None:
 
 def _listed(grid: Grid, instance: Workshop) -> tuple[list[Trip], Table]:
     table = side_table(grid, _HEADINGS)
-    origin, goal, time = (one_column(table, role) for role in _HEADINGS)
+    origin = one_column(table, "from")
+    goal = one_column(table, "to")
+    time = one_column(table, "time")
     if origin is None or goal is None or time is None:
         raise InputError("expected the columns from, to and time")
     pairs = [

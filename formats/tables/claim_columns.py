@@ -52,8 +52,9 @@ _FILLERS = _STATISTICS | frozenset(words("of to from in the at per for no number
 _OF_A_PAPER = re.compile(r"paper|published")
 _ORDER = re.compile(r"\b(?:order|sequence|seq|permutation|perm|schedule|solution)\b")
 _SEPARATORS = re.compile(r"->|[\s,;>\u2192\[\]()\-\u2013]+")
-# A column is far below the table's own bounds by the first factor, and below all other claims by the second.
-FAR_BELOW = 4, 10
+# By these factors, a column is far below the table's own bounds, or far below all other claims.
+FAR_BELOW_BOUNDS = 4
+FAR_BELOW_RIVALS = 10
 LARGEST_CODE = 50
 YEARS = range(1950, 2051)
 
@@ -96,7 +97,9 @@ def owner_of(order: Column, table: Table, titles: Mapping[Column, str], values: 
     candidates = namesakes or values
     before = [column for column in candidates if table.columns.index(column) < at]
     equals = [column for column in namesakes if key(titles[column]) == name or "best" in key(titles[column])]
-    return equals[0] if equals else before[-1] if before else candidates[0]
+    if equals:
+        return equals[0]
+    return before[-1] if before else candidates[0]
 
 
 def _figures(table: Table, column: Column) -> Figures:
@@ -121,7 +124,8 @@ def _is_small(figures: Figures, most: int) -> bool:
 
 def _oddity(own: Figures, bounds: list[Figures], rivals: list[Figures]) -> str | None:
     """Why these numbers can be no values of the same instances as the table's others, if so."""
-    pairs, factor = (_beside(own, bounds), FAR_BELOW[0]) if bounds else (_beside(own, rivals), FAR_BELOW[1])
+    pairs = _beside(own, bounds or rivals)
+    factor = FAR_BELOW_BOUNDS if bounds else FAR_BELOW_RIVALS
     if not pairs:
         return None
     if _is_small(own, LARGEST_CODE) and all(mine * factor < other for mine, other in pairs):
@@ -206,7 +210,7 @@ def sort_columns(table: Table, titles: Mapping[Column, str]) -> Sorted:
             doubtful[column] = "its heading may name a parameter"
     methods = [column for column in methods if column not in doubtful]
     if not all(_is_small(each, 1) for each in figures.values()):
-        # Under 'Optimal', ones and zeros say whether.
+        # Under 'Optimal', ones and zeros only say whether a value is optimal.
         bounds = [column for column in bounds if not _is_small(figures[column], 1)]
     # A column that names its objective holds values whatever their size, and is no measure for the others.
     named = {column for column in figures if subject_in(titles[column], "").objectives.keys() - {MAKESPAN}}

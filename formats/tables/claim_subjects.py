@@ -10,7 +10,10 @@ LONGEST_TEXT = 2000
 MAKESPAN = "makespan"
 DISTRIBUTED = "distributed"
 # Places whose words were chosen to name something, and may not be meant to say what a claim is about.
-FILE_NAME, SHEET_NAME, METHOD_NAME = IN_NAMES = ("the file's name", "the sheet's name", "the method's name")
+FILE_NAME = "the file's name"
+SHEET_NAME = "the sheet's name"
+METHOD_NAME = "the method's name"
+IN_NAMES = (FILE_NAME, SHEET_NAME, METHOD_NAME)
 # A shop has one of these at most, so a column that names one sets aside those of the title.
 WAITING_RULES = ("no-wait", "blocking", "no-idle", "limited buffers")
 

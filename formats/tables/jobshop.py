@@ -34,9 +34,9 @@ def _across(table: Table, columns: list[Column], times: list[list[Any]]) -> tupl
     machines = list(map(str, names(list(headings), from_csv=bool(table.separator))))
     if any(0 in each for each in times):
         table.notes.append("a time of 0 means that the machine cannot do the operation")
-    return [
-        [way for way in zip(machines, row, strict=True) if way[1]] for row in zip(*times, strict=True)
-    ], machines
+    rows = (zip(machines, row, strict=True) for row in zip(*times, strict=True))
+    ways = [[(machine, time) for machine, time in row if time] for row in rows]
+    return ways, machines
 
 
 def _routes(table: Table, rows: Rows, ways: Ways) -> list[list[dict[str, Any]]]:
@@ -57,9 +57,8 @@ def _routes(table: Table, rows: Rows, ways: Ways) -> list[list[dict[str, Any]]]:
 def _doubt_routes(
     table: Table, columns: RouteColumns, routes: list[list[dict[str, Any]]], ways: Ways
 ) -> None:
-    is_one_route = len(routes[0]) > 1 and len({tuple(map(tuple, route)) for route in routes}) == 1 < len(
-        routes
-    )
+    machine_orders = {tuple(map(tuple, route)) for route in routes}
+    is_one_route = len(routes) > 1 and len(routes[0]) > 1 and len(machine_orders) == 1
     if columns.operation is None and is_one_route:
         table.warnings.append(
             "every job lists the machines in one order, which was read as its route. If they are a choice, "
@@ -88,7 +87,8 @@ def _job_fields(
         raise InputError(
             f"job {shown(list(rows)[found['w'].index(None)])} has no weight in {fields['w'].label}"
         )
-    found |= {"release": [date or 0 for date in found["release"]]} if "release" in found else {}
+    if "release" in found:
+        found["release"] = [date or 0 for date in found["release"]]
     return {job_fields.KEYS[role]: own for role, own in found.items()}
 
 
@@ -135,12 +135,12 @@ def instance_of(table: Table, choices: Choices) -> JobShopInstance | None:
         given = _without_done_steps(table, given, left)
     shop = JobShopInstance(machines=machines, **given)
     named = {"job": columns.job, "operation": columns.operation, "machine": columns.machine}
-    used = {role: each for role, each in named.items() if each} | (
-        {} if machines else {"time": columns.times[0]}
-    )
-    parts = meanings(used | fields) + [f"machines = {few([each.label for each in columns.times])}"] * bool(
-        machines
-    )
+    used = {role: each for role, each in named.items() if each}
+    if not machines:
+        used["time"] = columns.times[0]
+    parts = meanings(used | fields)
+    if machines:
+        parts.append(f"machines = {few([each.label for each in columns.times])}")
     shop.notes = (table.understood(parts, {*used.values(), *numbered}),)
     table.take(named)
     table.taken |= dict.fromkeys(columns.times, "stage" if machines else "p")

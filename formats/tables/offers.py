@@ -36,7 +36,7 @@ JOIN_WORDS = {
     "hours": "when the machines work",
     "down": "when the machines are down",
 }
-# And all of the fields.
+# All fields of --columns.
 FIELD_WORDS = {
     "job": "the jobs' names",
     "operation": "the operations",

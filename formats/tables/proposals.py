@@ -136,9 +136,8 @@ def _job_a_row(table: Table) -> list[Offer]:
     if table.having("p") or not amounts:
         return []
     if table.headed:
-        is_alone = [each for each in table.having(None) if each not in job and each.has_numbers()] == amounts[
-            :1
-        ]
+        numeric = [each for each in table.having(None) if each not in job and each.has_numbers()]
+        is_alone = numeric == amounts[:1]
         return [_whole(table, job | {amounts[0]: "p"})] if is_alone else []
     fields = ("p", "d") if len(amounts) == 2 else ("p", "w", "d", "h")
     single = _whole(table, job | dict(zip(amounts, fields, strict=False)))

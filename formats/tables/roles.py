@@ -63,7 +63,10 @@ def _free_named_stages(table: Table) -> None:
         route_role(column.called) == "operation" for column in table.columns if column not in stages
     )
     has_routes = any(not is_distinct(column) for column in table.having("job"))
-    for column in [] if table.having("p") else stages[has_routes and not has_steps :]:
+    if table.having("p"):
+        return
+    # Where jobs have several rows and nothing else tells their steps, the first such column does.
+    for column in stages[1:] if has_routes and not has_steps else stages:
         column.role = None
 
 

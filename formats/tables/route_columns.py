@@ -74,9 +74,8 @@ def _operation(columns: list[Column]) -> Column | None:
 def _has_a_row_for_each_job(table: Table, job: Column, machines: list[Column]) -> bool:
     """Some column names each row, and no machine or operation varies. What repeats is then a product."""
     own = next(filter(job_columns.is_distinct, table.having("job")), None)
-    if own is None or any(
-        len(set(each.cells) - {None}) > 1 for each in (*machines, *table.having("machine"))
-    ):
+    machines_vary = any(len(set(each.cells) - {None}) > 1 for each in (*machines, *table.having("machine")))
+    if own is None or machines_vary:
         return False
     if own is not job and key(job.heading).startswith("job"):
         table.doubt(
@@ -131,10 +130,9 @@ def route_columns(table: Table, choices: Choices) -> RouteColumns | None:
     times = [each for each in words if each.role == "p"] or [each for each in words if is_time(words[each])]
     if not machines and not times:
         others = [each for each in table.columns if each is not job and each not in steps]
-        is_plan = bool(table.having("start"))
-        times = [
-            each for each in others if each.role in (None, *["end"] * (not is_plan)) and each.has_numbers()
-        ]
+        # With no column of starts, 'Finish' is a machine.
+        free_roles = (None,) if table.having("start") else (None, "end")
+        times = [each for each in others if each.role in free_roles and each.has_numbers()]
         job_columns.refuse_other_problems(table, [] if table.chosen else times)
         return RouteColumns(job, _operation(steps), None, times) if times else None
     if not machines:

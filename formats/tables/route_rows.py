@@ -63,9 +63,8 @@ def _ranks(table: Table, column: Column) -> list[Any] | None:
     if all(map(is_number, column.cells)):
         return [(value,) for value in table.numbers([column])[0]]
     texts = [str(cell)[:100] for cell in column.cells]
-    if len({re.sub(r"[\d\W_]+", "", each).casefold() for each in texts}) > 1 or not all(
-        re.search(r"\d", each) for each in texts
-    ):
+    stems = {re.sub(r"[\d\W_]+", "", each).casefold() for each in texts}
+    if len(stems) > 1 or not all(re.search(r"\d", each) for each in texts):
         return None
     return [tuple(map(Decimal, re.findall(r"\d+", each))) for each in texts]
 

@@ -25,8 +25,9 @@ class Square:
     labels: list[str] | None
     columns: list[int]
     rows: dict[str | None, int] = field(default_factory=dict)
-    # Given in Python: its caption must name a stage or a machine; its order is the jobs' unless it is headed.
+    # Whether its caption must name a stage or a machine, as the key of a dict in Python does.
     is_bound: bool = False
+    # Whether it came from Python, and so is in the jobs' order unless it is headed.
     is_ordered: bool = False
     # What heads the row of first set-ups, the unit that a heading gives, and what was assumed in reading.
     first_label: str = ""

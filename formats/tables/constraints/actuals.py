@@ -106,13 +106,8 @@ def with_work_in_progress(shop: Workshop, reports: list[Report], *, has_ends: bo
 
     def is_under_way(report: Report) -> bool:
         is_recorded = step_counts[report.job] == 1 or (is_by_step and report.step is not None)
-        return (
-            has_ends
-            and is_recorded
-            and report.state is None
-            and report.start is not None
-            and report.end is None
-        )
+        has_only_start = report.start is not None and report.end is None and report.state is None
+        return has_ends and is_recorded and has_only_start
 
     return [replace(report, state="begun") if is_under_way(report) else report for report in reports]
 
@@ -127,18 +122,13 @@ def reports_of(rows: WorkRows) -> Iterator[Report]:
         if state_column is None and not any(columns):
             continue
         reports = list(_of_steps(rows, by_row(table, status.stated(table, state_column), *columns)))
-        is_by_first_steps = (
-            state_column and not of_whole_jobs and status.speaks_of_jobs(state_column, rows.steps)
-        )
-        if (
-            state_column
-            and is_by_first_steps
-            and not any(columns)
-            and any(report.state == "done" for report in reports)
-        ):
-            table.warnings.append(status.by_first_steps_warning(state_column))
-            reports = [replace(report, step=None) for report in reports]
-        elif of_whole_jobs:
+        is_about_jobs = of_whole_jobs
+        if state_column and not of_whole_jobs and not any(columns):
+            has_done_work = any(report.state == "done" for report in reports)
+            if has_done_work and status.speaks_of_jobs(state_column, rows.steps):
+                table.warnings.append(status.by_first_steps_warning(state_column))
+                is_about_jobs = True
+        if is_about_jobs:
             reports = [replace(report, step=None) for report in reports]
         yield from with_work_in_progress(rows.instance, reports, has_ends=columns[1] is not None)
 

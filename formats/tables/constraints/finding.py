@@ -120,11 +120,8 @@ def _resource_field(table: Table, column: Column, heading: str, choices: Choices
         has_machines = not has_times or _has_machine_column(table) or choices.machines
         return "uses" if resource_key(heading) in listed or (is_named and has_machines) else None
     are_listed = listed and not are_numbers and all(resource_key(str(cell)) in listed for cell in set(given))
-    if (
-        are_listed
-        and column is not table.columns[0]
-        and (_has_machine_column(table, column) or not has_times)
-    ):
+    may_be_machines = has_times and not _has_machine_column(table, column)
+    if are_listed and column is not table.columns[0] and not may_be_machines:
         return "needs"
     # With one column of times and none of machines, the operators may be what does the work.
     if has_times and not (_has_machine_column(table) or choices.machines or (listed and are_numbers)):
@@ -200,11 +197,9 @@ def _found(table: Table, column: Column, choices: Choices) -> ConstraintColumn |
     if column.role in (None, "d", "release") and (field := _date_field(table, column)):
         return ConstraintColumn(column, field, column.heading)
     if column.role == "machine" and not column.named and bare_key(column.heading).startswith("resource"):
-        field = (
-            _resource_field(table, column, column.heading, choices)
-            if _has_machine_column(table, column)
-            else None
-        )
+        if not _has_machine_column(table, column):
+            return None
+        field = _resource_field(table, column, column.heading, choices)
         return ConstraintColumn(column, field, column.heading) if field else None
     if column.named or column.role not in (None, "end") or not column.heading:
         return None

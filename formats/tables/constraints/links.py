@@ -5,20 +5,19 @@ from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
-from schedcert.formats.grids.cells import Cell, unguarded
+from schedcert.formats.grids.cells import Cell
 from schedcert.formats.tables.constraints.headings import LINK_FIELDS
 from schedcert.formats.tables.constraints.work_rows import WorkRows
+from schedcert.formats.tables.link_cells import NO_LINK, as_typed
 from schedcert.formats.tables.offers import ColumnDoubt
 from schedcert.formats.tables.table import ConstraintColumn, leaving_out
 from schedcert.formats.tables.vocabulary import key
 from schedcert.instances.constraints.naming import Work
 from schedcert.instances.errors import few, shown
 
-_NO_LINK = ("", "0", "none", "na", "nan", "nil", "null", "no", "keine")
 _WITH_STEP = re.compile(r"(.*\S)\s*(?:[/:.-]|\s)\s*(?:op|step)?\s*(\S+)", re.I)
 # As in a project's table: 'A SS+2', or 'A+2' where the name is no number.
 _WITH_LAG = re.compile(r"(?:[\d ](?:FS|SS|FF|SF) ?[+-] ?|^\S*[^\d\s+]\S* ?\+ ?)(\d+)")
-_WHOLE_AS_FLOAT = re.compile(r"(\d+)\.0+")
 
 
 class Link(NamedTuple):
@@ -59,7 +58,7 @@ class _Names:
         self.alike_jobs = {name: works for name, works in alike.items() if name and len(works) == 1}
 
     def meanings(self, name: str, own_job: str) -> list[Work | None]:
-        name = unguarded(found[1] if (found := _WHOLE_AS_FLOAT.fullmatch(name)) else name)
+        name = as_typed(name)
         if name in self.jobs:
             return [self.jobs[name]]
         if (own_job, name) in self.steps:
@@ -83,7 +82,7 @@ class _Names:
             is_last = separator.startswith(r"[\s")
             if not is_last or all(self.meanings(part, own_job) for part in finer):
                 parts = finer
-        return [part for part in parts if self.meanings(part, own_job) or key(part) not in _NO_LINK]
+        return [part for part in parts if self.meanings(part, own_job) or key(part) not in NO_LINK]
 
 
 def _restates_routes(rows: WorkRows, source: ConstraintColumn, names: _Names) -> bool:
@@ -99,7 +98,7 @@ def _restates_routes(rows: WorkRows, source: ConstraintColumn, names: _Names) ->
             named = names.steps.get((name, label))
             if named != (Work(job, step + offset) if is_inside else None):
                 return False
-            if not is_inside and key(label) not in _NO_LINK and (name, label) not in names.steps:
+            if not is_inside and key(label) not in NO_LINK and (name, label) not in names.steps:
                 return False
     return True
 

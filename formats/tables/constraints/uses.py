@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any
 
 from schedcert.formats.grids.cells import Cell, is_number, numbers, unguarded
-from schedcert.formats.plant_records import ResourceRow
+from schedcert.formats.plant_records import ResourceRow, folded_resource_name
 from schedcert.formats.tables import vocabulary
 from schedcert.formats.tables.constraints.headings import stated_capacity
 from schedcert.formats.tables.constraints.resource_names import resource_key, resource_name
@@ -111,12 +111,10 @@ def _demands(
 
 def _key(name: str, listed: Mapping[str, ResourceRow]) -> str:
     """'Fitter' is the list's 'Fitters'. But with no list, 'Jon' is not 'Jons', nor 'T (A)' 'T (B)'."""
-    own = " ".join(name.casefold().split())
-    return (
-        own
-        if own in listed
-        else next((key for key, row in listed.items() if resource_key(row.name) == resource_key(name)), own)
-    )
+    own = folded_resource_name(name)
+    if own in listed:
+        return own
+    return next((key for key, row in listed.items() if resource_key(row.name) == resource_key(name)), own)
 
 
 def _gathered(rows: WorkRows, listed: Mapping[str, ResourceRow]) -> dict[str, _Use]:
@@ -128,7 +126,9 @@ def _gathered(rows: WorkRows, listed: Mapping[str, ResourceRow]) -> dict[str, _U
     for source in (each for each in rows.table.constraints if each.field in ("needs", "uses")):
         stated = stated_capacity(source.column.heading) if source.field == "uses" else None
         for work, name, amount in _demands(rows, source, listed):
-            key = keys[name] = keys.get(name) or _key(name, listed)
+            if name not in keys:
+                keys[name] = _key(name, listed)
+            key = keys[name]
             use = uses.setdefault(key, _Use(listed[key].name if key in listed else name))
             use.capacity = use.capacity if stated is None else exact(stated)
             for step in rows.timed_steps(work.job) if work.step is None else [work.step]:

@@ -48,7 +48,9 @@ def _is_after(rows: WorkRows, source: ConstraintColumn, given: list[Work]) -> bo
     has_first = any(work.step == 0 for work in given)
     has_last = any(work.step == rows.naming.step_counts[work.job] - 1 for work in given)
     is_after = has_first and not has_last
-    own, other = (f"{source.field}_after", source.field)[:: 1 if is_after else -1]
+    field_after = f"{source.field}_after"
+    own = field_after if is_after else source.field
+    other = source.field if is_after else field_after
     rows.table.taken[column] = own
     rows.table.doubt(
         f"{column.label} was read as a wait {'after' if is_after else 'before'} its step",
@@ -77,7 +79,7 @@ def _add_waits(rows: WorkRows, source: ConstraintColumn, gaps: _Gaps, choices: C
     if (choices.routing or getattr(rows.instance, "routing", None)) == "open":
         message = f"{column.label} needs steps in a fixed order, which an open shop lacks"
         raise ColumnDoubt(message, [leaving_out(column)])
-    key = source.field[:3]
+    key = "min" if source.field.startswith("min") else "max"
     given = list(rows.values(source, lengths_in(table, column, rows.instance.timeline)))
     is_after = _is_after(rows, source, [work for work, _, length in given if length or key == "max"])
     unused = []
@@ -104,8 +106,8 @@ def _lags(rows: WorkRows, source: ConstraintColumn, links: list[Link]) -> Iterat
     """A lag belongs to the links in its row."""
     lengths = lengths_in(rows.table, source.column, rows.instance.timeline, may_be_negative=True)
     linked = {link.row for link in links}
-    for row in [row for _, row, length in rows.values(source, lengths) if length and row not in linked][:1]:
-        place = rows.table.place(source.column, row)
+    if unused := [row for _, row, length in rows.values(source, lengths) if length and row not in linked]:
+        place = rows.table.place(source.column, unused[0])
         rows.table.warnings.append(f"{place} was not used, since its row links no other job")
     for link in links:
         if length := lengths[link.row]:

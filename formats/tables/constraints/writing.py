@@ -26,9 +26,9 @@ def _name(work: Work, naming: Naming) -> str:
 
 
 def _at_stage(words: str, work: Work, naming: Naming) -> str:
-    return (
-        f" {words} {naming.stations.names[work.step]}" if naming.has_stages and work.step is not None else ""
-    )
+    if not naming.has_stages or work.step is None:
+        return ""
+    return f" {words} {naming.stations.names[work.step]}"
 
 
 def _precedence(rule: Precedence, naming: Naming) -> Iterator[Entry]:

@@ -35,6 +35,7 @@ _OWN_HEADINGS = {
         r"[el][sf]|(?:early|late)(?:start|finish)|(?:total|free)?(?:float|slack)|critical|wbs"
     ),
 }
+_ROLES_AS_IN_SHOPS = ("job", "counter", "p", "d", "w", "release", "start", "end", "result")
 # The keys of a window, by the roles of their columns.
 WINDOW_KEYS = {"hard_deadline": "latest_end", "latest_start": "latest_start"}
 # The fields of --columns.
@@ -72,9 +73,9 @@ _BUDGET_WORDS = re.compile(r"(?:total)?(?:budgets?|nonrenewable)(?:limits?)?")
 def limit_kind(label: object) -> str | None:
     """'uses' or 'budget', for the label of a row that gives limits."""
     spelt = key(label) if isinstance(label, str) else ""
-    return (
-        "uses" if _CAPACITY_WORDS.fullmatch(spelt) else "budget" if _BUDGET_WORDS.fullmatch(spelt) else None
-    )
+    if _CAPACITY_WORDS.fullmatch(spelt):
+        return "uses"
+    return "budget" if _BUDGET_WORDS.fullmatch(spelt) else None
 
 
 def limit_in(heading: str) -> tuple[str, str | None, str] | None:
@@ -86,7 +87,7 @@ def limit_in(heading: str) -> tuple[str, str | None, str] | None:
     kinds = {"budget" if key(word) == "total" else limit_kind(word) for word in words}
     if found["kind"] and kinds == {None}:
         return None
-    kind = "budget" if "budget" in kinds else "uses" if "uses" in kinds else None
+    kind = next((each for each in ("budget", "uses") if each in kinds), None)
     return found[1], kind, found["bracketed"] or found["bare"]
 
 
@@ -101,9 +102,7 @@ def role_of(heading: str) -> str | None:
     if own is None and (field := plain_field(heading)) in WINDOW_KEYS:
         return field
     usual = JOBS.role(heading)
-    return own or (
-        usual if usual in ("job", "counter", "p", "d", "w", "release", "start", "end", "result") else None
-    )
+    return own or (usual if usual in _ROLES_AS_IN_SHOPS else None)
 
 
 def unheld_rule(heading: str) -> str | None:
@@ -163,7 +162,8 @@ def assign_roles(table: Table, wanted: Sequence[str] | None) -> None:
     table.ignored += [column.label for column in table.columns if column.place not in places]
     table.columns = chosen
     table.beside = []
-    table.headed = table.chosen = True
+    table.headed = True
+    table.chosen = True
 
 
 def is_activity(heading: str) -> bool:

@@ -6,12 +6,11 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-from schedcert.formats.grids.cells import Cell, unguarded
+from schedcert.formats.grids.cells import Cell
+from schedcert.formats.tables.link_cells import NO_LINK, as_typed
 from schedcert.formats.tables.vocabulary import TIME_UNITS, key
 from schedcert.instances.errors import InputError, shown
 
-_NO_LINK = ("", "0", "none", "na", "nan", "nil", "null", "no", "keine")
-_WHOLE_AS_FLOAT = re.compile(r"(\d+)\.0+")
 _TYPED = re.compile(
     r"(?i)(.*?\S)\s*\(?(?:(?P<kind>fs|ss|ff|sf)|(?=[+]))\s*"
     r"(?:(?P<sign>[-+\u2212])\s*(?P<lag>\d{1,30}(?:[./]\d{1,30})?)\s*(?P<unit>[^\W\d]*|%))?\)?"
@@ -52,7 +51,7 @@ class LinkReader:
         self._folded = folded if len(folded) == len(jobs) else {}
 
     def _job(self, name: str) -> int | None:
-        plain = unguarded(found[1] if (found := _WHOLE_AS_FLOAT.fullmatch(name)) else name)
+        plain = as_typed(name)
         return self._jobs.get(name, self._jobs.get(plain, self._folded.get(folded_name(plain))))
 
     def _link(self, text: str) -> Link | None:
@@ -76,7 +75,7 @@ class LinkReader:
             if link := self._link(spelling):
                 yield link
                 return
-        if key(text) in _NO_LINK:
+        if key(text) in NO_LINK:
             return
         if depth == len(_SEPARATORS):
             raise InputError(f"the table has no activity {shown(text.strip())}")

@@ -234,9 +234,8 @@ def _on_every_row(activities: _Activities, column: Column) -> list[Any]:
 def _warn_of_unread(table: Table) -> None:
     for column in (*table.columns, *table.beside):
         is_known = column.role in ("job", "counter", "result", "start", "end", "d", "release", "w")
-        if column not in table.taken and not (
-            is_known or column.is_empty() or vocabulary.is_description(column.heading)
-        ):
+        is_harmless = is_known or column.is_empty() or vocabulary.is_description(column.heading)
+        if column not in table.taken and not is_harmless:
             table.unread.append(column.label)
     if table.unread:
         table.warnings.append(
@@ -282,10 +281,10 @@ def project_instance(table: Table, choices: Choices) -> ProjectInstance:
     )
     if not project.resources:
         doubt = "the project has no resources, so any number of its activities may run at once"
-        is_sure = any(headings.is_activity(each.called) for each in table.taken)
-        (table.notes if is_sure else table.warnings).append(
-            doubt if is_sure else f"{doubt}. Head their column activity to say so, or job for one machine"
-        )
+        if any(headings.is_activity(each.called) for each in table.taken):
+            table.notes.append(doubt)
+        else:
+            table.warnings.append(f"{doubt}. Head their column activity to say so, or job for one machine")
     reports = with_work_in_progress(
         project, reports_on(table, progress, activities.rows), has_ends="actual_end" in progress
     )

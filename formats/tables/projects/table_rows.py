@@ -10,6 +10,15 @@ from schedcert.instances.project import ProjectInstance
 from schedcert.numeric.numbers import plain, text
 
 
+def _kind_and_lag(link: Precedence) -> str:
+    """What follows the predecessor's name, as in 'A SS+2'."""
+    if not link.least:
+        return " SS" if link.from_start else ""
+    kind = "SS" if link.from_start else "FS"
+    sign = "-" if link.least < 0 else "+"
+    return f" {kind}{sign}{text(abs(link.least))}"
+
+
 def _predecessors(project: ProjectInstance) -> list[str]:
     links: list[list[tuple[int, str]]] = [[] for _ in project.jobs]
     for before, successors in enumerate(project.successors):
@@ -20,15 +29,14 @@ def _predecessors(project: ProjectInstance) -> list[str]:
             raise InputError(
                 f"a table has no place for this rule, so write xlsx or JSON: {each.described(project.naming)}"
             )
-        kind = " SS" if each.from_start else " FS" if each.least else ""
-        lag = f"{'-' if each.least < 0 else '+'}{text(abs(each.least))}" if each.least else ""
-        links[each.after.job].append((each.before.job, kind + lag))
+        links[each.after.job].append((each.before.job, _kind_and_lag(each)))
     return ["; ".join(f"{project.jobs[job]}{how}" for job, how in sorted(set(own))) for own in links]
 
 
 def rows_of(project: ProjectInstance) -> list[Sequence[Any]]:
     """A row for each mode. The last rows give the capacities and the budgets."""
-    resources, budgets = project.resources, project.budgets
+    resources = project.resources
+    budgets = project.budgets
     shared = [*resources, *budgets]
     fields = field_columns(project)
     lead = ["activity", *["mode"] * project.has_modes, "duration", "predecessors", *fields]
