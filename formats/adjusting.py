@@ -11,9 +11,9 @@ from schedcert.formats.grids.grid import Grid
 from schedcert.formats.plant.laying import with_plant_constraints
 from schedcert.formats.reading_options import PARALLEL, Choices
 from schedcert.formats.tables import python_data
-from schedcert.formats.tables.setup_square import Square
-from schedcert.formats.tables.setup_tables import holds_setups, squares
-from schedcert.formats.tables.setups import with_setups
+from schedcert.formats.tables.setups.adding import with_setups
+from schedcert.formats.tables.setups.matrices import holds_setups, squares
+from schedcert.formats.tables.setups.square import Square
 from schedcert.formats.tables.stage_columns import as_parallel
 from schedcert.formats.tables.times import assumed_unit
 from schedcert.formats.variants import with_variants

@@ -16,8 +16,8 @@ from schedcert.formats.grids.grid import Grid, split_range
 from schedcert.formats.grids.workbooks import previews
 from schedcert.formats.plant import constraint_sheet
 from schedcert.formats.reading_options import Choices
-from schedcert.formats.tables.route_columns import route_columns
 from schedcert.formats.tables.route_matrices import MOST_PAIRED_ROWS
+from schedcert.formats.tables.routes.columns import route_columns
 from schedcert.formats.tables.table_bounds import find_table
 from schedcert.formats.tables.vocabulary import INSTANCES, SUMMARIES, is_machines_label, key
 from schedcert.formats.tables.which_problem import table_instance

@@ -12,7 +12,7 @@ from schedcert.formats.tables.table import Table
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import few, located, shown
 from schedcert.instances.jobshop import JobShopInstance
-from schedcert.instances.progress import Report
+from schedcert.instances.progress import ProgressReport
 from schedcert.instances.shop import ShopInstance
 from schedcert.instances.workshop import Workshop
 
@@ -68,7 +68,7 @@ def _step_positions(shop: Workshop, job: int) -> dict[str, int]:
     return {str(label).strip().lstrip("0"): at for at, label in enumerate(labels)}
 
 
-def _reports(shop: Workshop, table: Table, sheet: str) -> Iterator[Report]:
+def _reports(shop: Workshop, table: Table, sheet: str) -> Iterator[ProgressReport]:
     table.timeline = shop.timeline
     columns = [
         one_column(table, field) or one_column(table, _PLAIN[field]) for field in headings.ACTUAL_FIELDS

@@ -19,7 +19,7 @@ from schedcert.formats.decoding.factories import has_factories
 from schedcert.formats.decoding.factory_lists import factories_key, require_factories, text_orders
 from schedcert.formats.decoding.headings import name_columns, schedule_words
 from schedcert.formats.decoding.keyed import by_job, keyed_readings, lists_of, unread_machines
-from schedcert.formats.decoding.lists import Lists, decoded
+from schedcert.formats.decoding.lists import BareLists, decoded
 from schedcert.formats.decoding.matrices import NoListsError
 from schedcert.formats.decoding.readings import Readings
 from schedcert.formats.decoding.row_orders import order_schedule
@@ -62,7 +62,7 @@ def _from_list(
         return project_lists.list_readings(instance, cells, choices, separator)
     if choices.form in MATRIX_FORMS and isinstance(instance, Workshop):
         return decoded(
-            [Lists(instance, by_job(instance, cells), None, separator)], choices.form, is_outright=True
+            [BareLists(instance, by_job(instance, cells), None, separator)], choices.form, is_outright=True
         )
     if choices.form not in (None, *ORDER_FORMS):
         choices.refuse(("form",), "a single list")
@@ -81,7 +81,7 @@ def _from_list(
         # An order with a slip in it still has only small numbers, which are no times.
         if max(map(abs, numbers)) <= instance.job_count + 1:
             raise
-        times = Lists(instance, by_job(instance, cells), None, separator)
+        times = BareLists(instance, by_job(instance, cells), None, separator)
         rivals = [partial(times.as_matrix, form, turned=False) for form in ("starts", "ends")]
         return Readings([], rivals, fault)
 
@@ -108,7 +108,7 @@ def _from_table(instance: Instance, table: Table, choices: ScheduleChoices) -> R
     return table_readings(instance, table, choices).noting(table.notes, table.warnings)
 
 
-def _from_lists(lists: list[Lists], choices: ScheduleChoices) -> Readings:
+def _from_lists(lists: list[BareLists], choices: ScheduleChoices) -> Readings:
     return decoded(lists, choices.form, is_outright=choices.form is not None)
 
 

@@ -12,8 +12,8 @@ from schedcert.formats.grids.grid import Grid
 from schedcert.formats.plant.sources import kind_of, option_of
 from schedcert.formats.reading_options import Choices
 from schedcert.formats.tables.route_matrices import paired_instance
-from schedcert.formats.tables.setup_tables import holds_setups
-from schedcert.formats.tables.setups import with_setups
+from schedcert.formats.tables.setups.adding import with_setups
+from schedcert.formats.tables.setups.matrices import holds_setups
 from schedcert.formats.tables.table import Table
 from schedcert.formats.tables.table_bounds import find_table
 from schedcert.formats.tables.vocabulary import INSTANCES, key

@@ -16,7 +16,7 @@ from schedcert.formats.plant import constraint_sheet
 from schedcert.formats.reading_options import FORMATS, Choices
 from schedcert.formats.rescaling import with_constraints
 from schedcert.formats.tables.constraints.writing import with_constraint_columns
-from schedcert.formats.tables.setups import setup_sheets, with_setups
+from schedcert.formats.tables.setups.adding import setup_sheets, with_setups
 from schedcert.formats.tables.which_problem import table_instance
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError, located

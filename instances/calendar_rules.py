@@ -115,7 +115,7 @@ def _after(earlier: list[Span], span: Span) -> Span:
 
 
 @dataclass
-class Rules:
+class CalendarRules:
     """By day, which is a weekday up to 6 and else a date's ordinal. Spans are seconds from its midnight."""
 
     shifts: dict[int, list[Span]] = field(default_factory=dict)
@@ -171,7 +171,7 @@ def _phrases(clause: str, loose: set[Span]) -> Iterator[tuple[str, list[int], li
         yield mode, days, spans
 
 
-def _add_clause(rules: Rules, clause: str, whole_days: list[int]) -> None:
+def _add_clause(rules: CalendarRules, clause: str, whole_days: list[int]) -> None:
     """A break that names no days is in the shifts before it, or else in every day."""
     opened: list[int] = []
     night_end = 0
@@ -200,7 +200,7 @@ def _add_clause(rules: Rules, clause: str, whole_days: list[int]) -> None:
             raise InputError(f"{shown(clause.strip())} is not understood. {_EXAMPLE}")
 
 
-def _move_idle_breaks(rules: Rules) -> None:
+def _move_idle_breaks(rules: CalendarRules) -> None:
     """'break 1:00-1:30' is in the afternoon if nobody works at that hour of the night."""
     shifts = {span for spans in rules.shifts.values() for span in spans}
     breaks = {span for spans in rules.breaks.values() for span in spans}
@@ -228,11 +228,11 @@ def on_24_hour_clock(text: str) -> str:
     return _TOKEN.sub(rewritten, text.casefold())
 
 
-def rules_of(text: object) -> Rules:
+def rules_of(text: object) -> CalendarRules:
     if not isinstance(text, str) or not text.strip():
         raise InputError(f"{shown(text)} is no calendar. {_EXAMPLE}")
     check_count(len(text), MAX_CHARACTERS, "characters")
-    rules = Rules()
+    rules = CalendarRules()
     whole_days = list[int]()
     spelt = re.sub("24/[567]", lambda found: _ROUND_THE_CLOCK[found[0]], text.casefold())
     for clause in re.split(r"[;\n]", spelt):

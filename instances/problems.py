@@ -19,18 +19,20 @@ else:
 
 
 @dataclass(frozen=True)
-class Listing:
+class ProblemEntry:
     # A late reference, which `instance_class` loads.
     instance_class: type[Instance]
     example_credit: str
 
 
 PROBLEMS = {
-    "cyclic": Listing(schedcert.instances.cyclic.CyclicInstance, "El-Sawy and Tharwat's numerical example"),
-    "single": Listing(schedcert.instances.single.SingleInstance, "Chachan's Table 1"),
-    "shop": Listing(schedcert.instances.shop.ShopInstance, "made by schedcert's generator"),
-    "jobshop": Listing(schedcert.instances.jobshop.JobShopInstance, "made by schedcert's generator"),
-    "project": Listing(schedcert.instances.project.ProjectInstance, "made up for schedcert"),
+    "cyclic": ProblemEntry(
+        schedcert.instances.cyclic.CyclicInstance, "El-Sawy and Tharwat's numerical example"
+    ),
+    "single": ProblemEntry(schedcert.instances.single.SingleInstance, "Chachan's Table 1"),
+    "shop": ProblemEntry(schedcert.instances.shop.ShopInstance, "made by schedcert's generator"),
+    "jobshop": ProblemEntry(schedcert.instances.jobshop.JobShopInstance, "made by schedcert's generator"),
+    "project": ProblemEntry(schedcert.instances.project.ProjectInstance, "made up for schedcert"),
 }
 
 

@@ -11,7 +11,7 @@ State = Literal["open", "unfinished", "started", "begun", "done", "cancelled"]
 
 
 @dataclass(frozen=True)
-class Report:
+class ProgressReport:
     """On one step of a job, by their positions. With no step it is on the whole job.
 
     Attributes

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from schedcert.instances.progress import Report, Rereading
+from schedcert.instances.progress import ProgressReport, Rereading
 
 
 @dataclass(frozen=True)
@@ -29,10 +29,10 @@ class Provenance:
     states_routing: bool = False
     # Whether it tells of work that has begun. The `reports` are there only if done work was kept.
     has_progress: bool = False
-    reports: tuple[Report, ...] = ()
+    reports: tuple[ProgressReport, ...] = ()
     rereading: Rereading | None = None
 
-    def with_progress(self, has_progress: bool, reports: tuple[Report, ...] = ()) -> "Provenance":
+    def with_progress(self, has_progress: bool, reports: tuple[ProgressReport, ...] = ()) -> "Provenance":
         return replace(
             self, has_progress=self.has_progress or has_progress, reports=(*self.reports, *reports)
         )

@@ -18,8 +18,8 @@ from schedcert.audit.subjects import with_workloads
 from schedcert.audit.verdicts import UNJUDGED, Audit, Verdict, missing, unjudged
 from schedcert.formats.atomic_writes import check_writable
 from schedcert.formats.reading_options import Choices
-from schedcert.formats.tables.claim_subjects import IN_NAMES, MAKESPAN
-from schedcert.formats.tables.claims import Claim, read_claim_table
+from schedcert.formats.tables.claims.reading import Claim, read_claim_table
+from schedcert.formats.tables.claims.subjects import IN_NAMES, MAKESPAN
 from schedcert.instances.base import Instance, counted
 from schedcert.instances.errors import InputError, few, located
 from schedcert.instances.features import BLOCKING, NO_WAIT

@@ -9,8 +9,8 @@ from schedcert.audit.orders import OrderCheck
 from schedcert.audit.questions import OpenQuestion, longest_makespan, too_long
 from schedcert.audit.stated import AS_READ, Stated
 from schedcert.audit.verdicts import Verdict, judged, unjudged
-from schedcert.formats.tables.claim_subjects import MAKESPAN
-from schedcert.formats.tables.claims import Claim
+from schedcert.formats.tables.claims.reading import Claim
+from schedcert.formats.tables.claims.subjects import MAKESPAN
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import InputError
 from schedcert.numeric.compiling import clock

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from schedcert.audit.stated import AS_READ
 from schedcert.audit.verdicts import Verdict
-from schedcert.formats.tables.claims import Claim
+from schedcert.formats.tables.claims.reading import Claim
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import shown
 from schedcert.instances.features import BLOCKING, CLASSIC_FEATURES, FACTORIES, NO_WAIT, Support

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from schedcert.formats.tables.claim_subjects import WAITING_RULES, Subject, other_words, subject_in
-from schedcert.formats.tables.claims import Claim
+from schedcert.formats.tables.claims.reading import Claim
+from schedcert.formats.tables.claims.subjects import WAITING_RULES, Subject, other_words, subject_in
 from schedcert.instances.errors import unknown
 
 AS_READ = "If the values are for the instances as they are read, give --problem plain"

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from schedcert.audit.stated import AS_READ
 from schedcert.formats.reading_options import Choices
-from schedcert.formats.tables.claim_subjects import DISTRIBUTED, WAITING_RULES, Subject
-from schedcert.formats.tables.claims import Claim
-from schedcert.formats.tables.named_objectives import OBJECTIVES, NamedObjective
+from schedcert.formats.tables.claims.objectives import OBJECTIVES, NamedObjective
+from schedcert.formats.tables.claims.reading import Claim
+from schedcert.formats.tables.claims.subjects import DISTRIBUTED, WAITING_RULES, Subject
 from schedcert.formats.variants import with_variants
 from schedcert.instances import features
 from schedcert.instances.base import Instance
@@ -66,8 +66,9 @@ def _distributed(instance: Instance, subject: Subject) -> Instance:
     return instance.replaced(routing="permutation", factories=subject.factories or instance.factories)
 
 
-# How each rule of `claim_subjects` is put on an instance. A claim under any other rule is left unjudged, so a
-# new problem needs only its line here. A function raises `InputError` for an instance that it does not take.
+# How each rule of `claims/subjects.py` is put on an instance. A claim under any other rule is left unjudged,
+# so a new problem needs only its line here. A function raises `InputError` for an instance that it does not
+# take.
 RULES: dict[str, Callable[[Instance, Subject], Instance]] = {
     "set-up times": _having(features.SETUPS),
     "release dates": _having(features.RELEASE_DATES),

@@ -8,7 +8,7 @@ from typing import Any
 
 from schedcert.formats.atomic_writes import check_writable, write_text
 from schedcert.formats.grids.sheet_writing import write_table
-from schedcert.formats.tables.claims import Claim
+from schedcert.formats.tables.claims.reading import Claim
 from schedcert.instances.base import counted
 from schedcert.instances.errors import located, unknown
 from schedcert.instances.files import PathLike

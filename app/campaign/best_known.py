@@ -7,7 +7,7 @@ from typing import Any
 
 from schedcert.campaign.folder import Folder
 from schedcert.formats.instance_names import as_taillard, first_of_a_size, spelt_alike
-from schedcert.formats.tables.best_known import BestKnown, read_best_known
+from schedcert.formats.tables.claims.best_known import BestKnown, read_best_known
 from schedcert.instances.errors import few
 from schedcert.instances.generators import taillard
 from schedcert.numeric.numbers import text

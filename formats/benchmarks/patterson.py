@@ -3,7 +3,7 @@
 from schedcert.formats.benchmarks import layout
 from schedcert.formats.benchmarks.project_lines import (
     Activity,
-    Lines,
+    LineReader,
     check_counts,
     checked_successors,
     project_of,
@@ -17,7 +17,7 @@ from schedcert.instances.project import ProjectInstance
 SUMMARY = "activities with their times, demands and successors"
 
 
-def _activity(lines: Lines, number: int, known: range, resources: int) -> Activity:
+def _activity(lines: LineReader, number: int, known: range, resources: int) -> Activity:
     """An activity begins a line. Its successors may run on over further lines."""
     row = lines.numbers(f"activity {number}")
     first_line = lines.number
@@ -40,7 +40,7 @@ def _activity(lines: Lines, number: int, known: range, resources: int) -> Activi
 
 
 def parts_in(text: str) -> tuple[list[Activity], dict[str, int]]:
-    lines = Lines(text)
+    lines = LineReader(text)
     count, resources = lines.numbers("the counts of activities and of resources", 2)
     if not count:
         raise lines.fault("the file states no activity")

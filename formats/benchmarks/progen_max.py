@@ -9,7 +9,7 @@ from schedcert.formats.benchmarks import layout
 from schedcert.formats.benchmarks.project_lines import (
     DOUBLY_CONSTRAINED,
     Activity,
-    Lines,
+    LineReader,
     check_counts,
     linked_activity,
     project_of,
@@ -17,7 +17,7 @@ from schedcert.formats.benchmarks.project_lines import (
     read_modes,
     resource_names,
 )
-from schedcert.formats.benchmarks.project_numbers import Numbered, numbered, wholes
+from schedcert.formats.benchmarks.project_numbers import NumberedProject, numbered, wholes
 from schedcert.instances.base import Instance, counted
 from schedcert.instances.constraints.precedence import Precedence
 from schedcert.instances.errors import InputError
@@ -29,7 +29,7 @@ SUMMARY = "activities with their lags from start to start, times and demands"
 _BRACKETS = re.compile(r"\[([^\[\]]*+)\]")
 
 
-def _counts(lines: Lines) -> tuple[int, int, int]:
+def _counts(lines: LineReader) -> tuple[int, int, int]:
     """Activities without the first and the last, renewable resources, and nonrenewable ones."""
     row = lines.numbers("the counts of activities and of resources")
     if len(row) == 5:
@@ -45,7 +45,7 @@ def _counts(lines: Lines) -> tuple[int, int, int]:
     return count, renewable, nonrenewable
 
 
-def _activity(lines: Lines, number: int, known: range) -> tuple[Activity, list[list[int]]]:
+def _activity(lines: LineReader, number: int, known: range) -> tuple[Activity, list[list[int]]]:
     """An activity, and for each successor the lags by pair of modes."""
     what = f"the successors of activity {number}"
     links, bracket, rest = lines.take(what).partition("[")
@@ -79,7 +79,7 @@ def _precedence(before: Activity, after: Activity, lags: list[int]) -> dict[str,
 
 
 def project_in(text: str) -> ProjectInstance:
-    lines = Lines(text)
+    lines = LineReader(text)
     count, renewable, nonrenewable = _counts(lines)
     known = range(count + 2)
     linked = [_activity(lines, number, known) for number in known]
@@ -100,7 +100,7 @@ def project_in(text: str) -> ProjectInstance:
     return project
 
 
-def _arcs(held: Numbered) -> Iterator[tuple[int, int, list[Fraction]]]:
+def _arcs(held: NumberedProject) -> Iterator[tuple[int, int, list[Fraction]]]:
     """Each arc's two activities, and its lags by pair of their modes."""
     for each in held.project.all_constraints:
         if not isinstance(each, Precedence):

@@ -17,7 +17,7 @@ DOUBLY_CONSTRAINED = (
 _MOST_DIGITS = 30
 
 
-class Lines:
+class LineReader:
     """The lines that hold something.
 
     `number` is that of the line last taken. `is_cut` says that no line end or space follows that one.
@@ -88,7 +88,7 @@ def check_counts(activities: int, resources: int) -> None:
     check_demand_count(max(activities, 1) * resources)
 
 
-def checked_successors(lines: Lines, number: int, successors: Sequence[int], known: range) -> list[int]:
+def checked_successors(lines: LineReader, number: int, successors: Sequence[int], known: range) -> list[int]:
     check_constraint_count(len(successors))
     for each in successors:
         if each not in known:
@@ -100,7 +100,7 @@ def checked_successors(lines: Lines, number: int, successors: Sequence[int], kno
     return list(successors)
 
 
-def linked_activity(lines: Lines, row: Sequence[int], number: int, known: range) -> Activity:
+def linked_activity(lines: LineReader, row: Sequence[int], number: int, known: range) -> Activity:
     """From its number, its count of modes, its count of successors, and those."""
     if len(row) < 3 or row[0] != number:
         raise lines.fault(f"expected activity {number}, with its counts of modes and of successors")
@@ -113,7 +113,7 @@ def linked_activity(lines: Lines, row: Sequence[int], number: int, known: range)
     return Activity(number, row[1], checked_successors(lines, number, row[3:], known), lines.number)
 
 
-def read_modes(lines: Lines, activity: Activity, resources: int) -> None:
+def read_modes(lines: LineReader, activity: Activity, resources: int) -> None:
     """A line for each mode. Those after the first may leave out the activity's number."""
     for mode in range(1, activity.mode_count + 1):
         what = f"mode {mode} of activity {activity.number}"
@@ -125,7 +125,7 @@ def read_modes(lines: Lines, activity: Activity, resources: int) -> None:
         activity.modes.append(row[2:])
 
 
-def read_capacities(lines: Lines, names: Sequence[str]) -> tuple[dict[str, int], list[str]]:
+def read_capacities(lines: LineReader, names: Sequence[str]) -> tuple[dict[str, int], list[str]]:
     """The file's last line, and a warning if that may have been cut short."""
     if not names:
         lines.finish("the last activity")

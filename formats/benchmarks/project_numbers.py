@@ -11,7 +11,7 @@ from schedcert.instances.project import ProjectInstance
 
 
 @dataclass(frozen=True)
-class Numbered:
+class NumberedProject:
     project: ProjectInstance
     # By job and mode: the time, and then the demands.
     modes: list[list[list[int]]]
@@ -34,7 +34,7 @@ def wholes(numbers: list[Any], format: str) -> list[int]:
     return [int(number) for number in numbers]
 
 
-def numbered(instance: Instance, format: str, *holds: Feature, has_lags: bool = False) -> Numbered:
+def numbered(instance: Instance, format: str, *holds: Feature, has_lags: bool = False) -> NumberedProject:
     """The project, once it is known that the layout loses none of it."""
     if not isinstance(instance, ProjectInstance):
         raise cannot_hold(format, "projects")
@@ -52,4 +52,4 @@ def numbered(instance: Instance, format: str, *holds: Feature, has_lags: bool = 
         [[next(times), *wholes([mode.uses.get(name, 0) for name in shared], format)] for mode in modes]
         for modes in instance.modes
     ]
-    return Numbered(instance, modes, wholes(list(shared.values()), format))
+    return NumberedProject(instance, modes, wholes(list(shared.values()), format))

@@ -7,7 +7,7 @@ from typing import Any
 from schedcert.formats.benchmarks import layout
 from schedcert.formats.benchmarks.project_lines import (
     DOUBLY_CONSTRAINED,
-    Lines,
+    LineReader,
     check_counts,
     linked_activity,
     project_of,
@@ -15,7 +15,7 @@ from schedcert.formats.benchmarks.project_lines import (
     read_modes,
     resource_names,
 )
-from schedcert.formats.benchmarks.project_numbers import Numbered, numbered
+from schedcert.formats.benchmarks.project_numbers import NumberedProject, numbered
 from schedcert.instances.base import Instance
 from schedcert.instances.errors import shown
 from schedcert.instances.features import BUDGETS, MODES
@@ -36,14 +36,14 @@ def _letters(line: str) -> str:
     return re.sub("[^a-z]", "", line.lower())
 
 
-def _caption(lines: Lines, caption: str) -> str:
+def _caption(lines: LineReader, caption: str) -> str:
     line = lines.take(repr(caption))
     if not _letters(line).startswith(_letters(caption)):
         raise lines.fault(f"expected {caption!r}, found {shown(line)}")
     return line
 
 
-def _opening(lines: Lines) -> dict[str, int]:
+def _opening(lines: LineReader) -> dict[str, int]:
     """The counts above the precedences, and the project's release date."""
     counts = {"projects": 1, "doubly": 0, "release": 0}
     while not _letters(line := lines.take("'PRECEDENCE RELATIONS'")).startswith("precedencerelations"):
@@ -63,7 +63,7 @@ def _opening(lines: Lines) -> dict[str, int]:
     return counts
 
 
-def _check_columns(lines: Lines, heading: str, names: list[str]) -> None:
+def _check_columns(lines: LineReader, heading: str, names: list[str]) -> None:
     found = [f"{kind.upper()}{number}" for kind, number in _COLUMN.findall(heading)]
     if found != names:
         stated = " ".join(names[:20]) or "none"
@@ -71,7 +71,7 @@ def _check_columns(lines: Lines, heading: str, names: list[str]) -> None:
 
 
 def project_in(text: str) -> ProjectInstance:
-    lines = Lines(text, rules="*-")
+    lines = LineReader(text, rules="*-")
     counts = _opening(lines)
     check_counts(counts["jobs"], counts["renewable"] + counts["nonrenewable"])
     names = resource_names(counts["renewable"], counts["nonrenewable"])
@@ -94,7 +94,7 @@ def project_in(text: str) -> ProjectInstance:
     return project
 
 
-def resource_lines(held: Numbered) -> Iterator[list[Any]]:
+def resource_lines(held: NumberedProject) -> Iterator[list[Any]]:
     yield ["RESOURCES"]
     yield ["  - renewable                 :", len(held.project.resources), "R"]
     yield ["  - nonrenewable              :", len(held.project.budgets), "N"]
@@ -102,7 +102,7 @@ def resource_lines(held: Numbered) -> Iterator[list[Any]]:
     yield _STARS
 
 
-def body_lines(held: Numbered, requests: str, availabilities: str) -> Iterator[list[Any]]:
+def body_lines(held: NumberedProject, requests: str, availabilities: str) -> Iterator[list[Any]]:
     """The three blocks, of which the last two have these captions."""
     names = resource_names(len(held.project.resources), len(held.project.budgets))
     columns = [f" {name[0]} {name[1:]}" for name in names]
@@ -113,7 +113,7 @@ def body_lines(held: Numbered, requests: str, availabilities: str) -> Iterator[l
     yield from (_STARS, [availabilities], columns, held.capacities, _STARS)
 
 
-def _critical_path(held: Numbered) -> int:
+def _critical_path(held: NumberedProject) -> int:
     """Its length in the shortest modes, which the layout states. Activities on a cycle are left out."""
     successors = held.project.successors
     waits = [0] * len(successors)

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from itertools import zip_longest
 
-from schedcert.formats.decoding.lists import Lists
+from schedcert.formats.decoding.lists import BareLists
 from schedcert.formats.grids.cells import DASHES, is_value, names, trimmed
 from schedcert.formats.grids.grid import Grid, letters
 from schedcert.formats.tables.header import SEARCHED_ROWS, filled
@@ -36,7 +36,7 @@ def is_bare(shop: Workshop, grid: Grid) -> bool:
     return bool(top) and not is_headed and not has_corner
 
 
-def _without_summary(lists: Lists) -> list[Lists]:
+def _without_summary(lists: BareLists) -> list[BareLists]:
     """A short first or last line may hold the schedule's value, or the size of the instance."""
     rows = lists.rows
     shorter = [(rows[0], rows[1:]), (rows[-1], rows[:-1])] if len(rows) > 2 else []
@@ -47,13 +47,13 @@ def _without_summary(lists: Lists) -> list[Lists]:
     ]
 
 
-def versions(shop: Workshop, grid: Grid, from_python: bool) -> list[Lists]:
+def versions(shop: Workshop, grid: Grid, from_python: bool) -> list[BareLists]:
     """The rows under the labels that stand before them, or less a summary, and lastly as they are."""
     rows = grid.rows
     if grid.separator and all(row[-1] is None for row in rows):
         # Each line ends in a separator.
         rows = [row[:-1] for row in rows]
-    lists = Lists(shop, rows, None, grid.separator, from_python)
+    lists = BareLists(shop, rows, None, grid.separator, from_python)
     if not all(isinstance(row[0], str) and not is_value(row[0]) for row in grid.rows):
         return [*_without_summary(lists), lists]
     labels = names([str(row[0]).removesuffix(":") for row in grid.rows], from_csv=bool(grid.separator))

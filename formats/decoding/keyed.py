@@ -15,7 +15,7 @@ from schedcert.formats.decoding.factory_lists import (
     listed_orders,
     order_and_factories,
 )
-from schedcert.formats.decoding.lists import Lists, decoded
+from schedcert.formats.decoding.lists import BareLists, decoded
 from schedcert.formats.decoding.pauses import starts_before
 from schedcert.formats.decoding.readings import Reading, Readings, possible
 from schedcert.formats.decoding.sequences import (
@@ -51,14 +51,14 @@ def form_of_key(name: object) -> str | None:
     return _FORM_OF_KEY.get(key(str(name))) or by_role
 
 
-def lists_of(shop: Workshop, given: Any, *, from_python: bool) -> Lists:
+def lists_of(shop: Workshop, given: Any, *, from_python: bool) -> BareLists:
     """From a list of lists, or a dict of them by name."""
     labels = _names(list(given)) if isinstance(given, Mapping) else None
     rows = list(given.values()) if isinstance(given, Mapping) else listed(given, "the schedule")
     if not rows:
         raise InputError("the schedule is empty")
     found = [list(map(cell, listed(row, f"list {at}"))) for at, row in enumerate(rows, 1)]
-    return Lists(shop, found, labels, from_python=from_python)
+    return BareLists(shop, found, labels, from_python=from_python)
 
 
 def _names(values: list[Any]) -> list[Name]:
@@ -206,7 +206,7 @@ def keyed_readings(shop: Workshop, data: Mapping[Any, Any], *, from_python: bool
     return readings.changed(partial(_on_machines, shop, labels=machines)) if machines else readings
 
 
-def _along_order(lists: Lists, form: str) -> Reading:
+def _along_order(lists: BareLists, form: str) -> Reading:
     reading = lists.as_matrix(form, turned=False)
     return Reading(reading.schedule, f"a matrix of {form}, whose rows follow the order")
 

@@ -81,7 +81,7 @@ def _all_rows(shop: Workshop) -> list[Roles]:
 
 
 @dataclass(frozen=True)
-class Lists:
+class BareLists:
     """`labels` are the rows' own names, if they have any. `left_out` is a line that is no part of them."""
 
     shop: Workshop
@@ -205,7 +205,7 @@ class Lists:
         return replace(reading, schedule=replace(reading.schedule, notes=notes))
 
 
-def decoded(versions: list[Lists], form: str | None = None, *, is_outright: bool = False) -> Readings:
+def decoded(versions: list[BareLists], form: str | None = None, *, is_outright: bool = False) -> Readings:
     """`versions` are the same lists with and without labels.
 
     A `form` that a key names still leaves open which way a matrix lies, unless it `is_outright`.
@@ -245,7 +245,7 @@ def decoded(versions: list[Lists], form: str | None = None, *, is_outright: bool
     return Readings(usual, rivals, fault)
 
 
-def _no_reading(lists: Lists) -> InputError:
+def _no_reading(lists: BareLists) -> InputError:
     shop = lists.shop
     widths = sorted({len(row) for row in lists.rows})
     found = f"{counted(len(lists.rows), 'row')} of {widths[0]}" + f" to {widths[-1]}" * (len(widths) > 1)

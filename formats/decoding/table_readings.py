@@ -18,7 +18,7 @@ from schedcert.formats.decoding.headings import (
     named_columns,
     settle_roles,
 )
-from schedcert.formats.decoding.lists import Lists
+from schedcert.formats.decoding.lists import BareLists
 from schedcert.formats.decoding.matrices import HeadedMatrix, headed_matrices
 from schedcert.formats.decoding.readings import (
     Attempt,
@@ -232,7 +232,7 @@ def _unheaded(matrix: HeadedMatrix, choices: ScheduleChoices) -> list[Attempt]:
     if matrix.job.heading or matrix.says_its_times:
         return []
     rows = [list(row) for row in zip(*(column.cells for column in matrix.used[1:]), strict=True)]
-    lists = Lists(matrix.shop, rows, None, matrix.table.separator, choices.from_python)
+    lists = BareLists(matrix.shop, rows, None, matrix.table.separator, choices.from_python)
     attempts = [attempt for form, _, attempt in lists.attempts() if form.startswith(("turned", "orders"))]
     return [partial(_without_option, attempt) for attempt in attempts]
 

@@ -6,10 +6,10 @@ from fractions import Fraction
 
 from schedcert.formats.grids.cells import DASHES, Cell, is_number
 from schedcert.formats.joining.keys import folded
-from schedcert.formats.joining.machines import Machine, Machines
+from schedcert.formats.joining.machines import ListedMachine, Machines
 from schedcert.formats.joining.sheets import Sheet
 from schedcert.formats.joining.step_times import counts_in
-from schedcert.formats.joining.steps import Step
+from schedcert.formats.joining.steps import RoutingStep
 from schedcert.formats.plant_records import Plant, ResourceRow, folded_resource_name
 from schedcert.formats.reading_options import Choices
 from schedcert.formats.tables.constraints import headings
@@ -19,7 +19,7 @@ from schedcert.instances.errors import shown
 
 
 def with_listed_resources(
-    choices: Choices, routing: Sheet, machines: Machines, busy: Container[Machine]
+    choices: Choices, routing: Sheet, machines: Machines, busy: Container[ListedMachine]
 ) -> Choices:
     """One sheet may list people and tools among its machines. A column of the routing then names them."""
     wanted = {resource_key(column.heading) for column in routing.filled(None, "uses")}
@@ -56,7 +56,7 @@ def demand_columns(roster: Sheet, resources: Mapping[str, ResourceRow]) -> Itera
             yield column, "uses" if resource_key(column.heading) in listed else "needs"
 
 
-def demands_by_row(roster: Sheet, column: Column, steps: list[Step], row_count: int) -> Column:
+def demands_by_row(roster: Sheet, column: Column, steps: list[RoutingStep], row_count: int) -> Column:
     """The column with a cell for each row of the routing. A step needs the same on each of its machines."""
     are_amounts = all(cell in (None, *DASHES) or is_number(cell) for cell in column.cells)
     values: list[Cell] = [*counts_in(roster, column, "amount")] if are_amounts else column.cells

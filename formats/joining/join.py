@@ -4,11 +4,11 @@ from collections import Counter
 from typing import NamedTuple
 
 from schedcert.formats.joining import orders
-from schedcert.formats.joining.layout import Layout
-from schedcert.formats.joining.machines import Machine, Machines
+from schedcert.formats.joining.layout import SheetRoles
+from schedcert.formats.joining.machines import ListedMachine, Machines
 from schedcert.formats.joining.orders import Order
-from schedcert.formats.joining.steps import Step, step_column, steps_by_routing
-from schedcert.formats.tables.route_rows import job_of_rows
+from schedcert.formats.joining.steps import RoutingStep, step_column, steps_by_routing
+from schedcert.formats.tables.routes.rows import job_of_rows
 from schedcert.formats.tables.table import Column
 from schedcert.instances.base import Name
 from schedcert.instances.limits import check_size
@@ -17,11 +17,11 @@ from schedcert.instances.limits import check_size
 _MOST_NEEDLESS_MACHINES = 20
 
 
-class Origin(NamedTuple):
+class SourceRows(NamedTuple):
     """The rows from which one of the joined table was made."""
 
     order: Order
-    step: Step
+    step: RoutingStep
     routing_row: int
     machine: str
 
@@ -29,7 +29,7 @@ class Origin(NamedTuple):
 class Join:
     """The orders with their steps. `names` has the instance's machines for each listed one that has work."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: SheetRoles) -> None:
         self.layout = layout
         self.routing = layout.routing
         self.order_sheet = layout.link.orders if layout.link else None
@@ -37,10 +37,10 @@ class Join:
         self.routing.take({"operation": self.step_column})
         self.job_column, self.orders = self._linked_orders() if layout.link else self._own_orders()
         self._lift_needless_limits()
-        self.names: dict[Machine, list[str]] = {}
-        self.origins = self._origins()
+        self.names: dict[ListedMachine, list[str]] = {}
+        self.sources = self._sources()
 
-    def _steps(self, keys: list[Name]) -> dict[Name, list[Step]]:
+    def _steps(self, keys: list[Name]) -> dict[Name, list[RoutingStep]]:
         self.machines = Machines(self.routing, self.layout.rosters)
         return steps_by_routing(self.routing, keys, self.step_column, self.machines)
 
@@ -76,14 +76,16 @@ class Join:
                 machine.capacity = None
         check_size(len(self.orders), sum(count * (each.capacity or 1) for each, count in visits.items()))
 
-    def _origins(self) -> list[Origin]:
+    def _sources(self) -> list[SourceRows]:
         found = []
-        names: dict[Machine, dict[str, None]] = {machine: {} for machine in self.machines.by_name.values()}
+        names: dict[ListedMachine, dict[str, None]] = {
+            machine: {} for machine in self.machines.by_name.values()
+        }
         for order in self.orders:
             for step in order.steps:
                 for row, machine in step.ways:
                     own = machine.names_for(order.name)
                     names[machine] |= dict.fromkeys(own)
-                    found += [Origin(order, step, row, name) for name in own]
+                    found += [SourceRows(order, step, row, name) for name in own]
         self.names = {machine: list(own) for machine, own in names.items() if own}
         return found

@@ -7,13 +7,13 @@ from itertools import product
 
 from schedcert.formats.grids.cells import is_number
 from schedcert.formats.joining.keys import folded_set, listed_names, share_found
-from schedcert.formats.joining.sheets import Book, Sheet, confirming
+from schedcert.formats.joining.sheets import Sheet, SheetSet, confirming
 from schedcert.formats.plant.machines import is_titled_down, plant_role
 from schedcert.formats.tables.constraints.headings import names_resources, plain_field
 from schedcert.formats.tables.job_columns import is_distinct
 from schedcert.formats.tables.offers import ColumnDoubt, Offer
 from schedcert.formats.tables.proposals import holds_dates
-from schedcert.formats.tables.setup_tables import holds_setups
+from schedcert.formats.tables.setups.matrices import holds_setups
 from schedcert.formats.tables.table import Column
 from schedcert.formats.tables.vocabulary import JOBS, bare_key, key
 
@@ -25,7 +25,7 @@ _LEAST_SHARE = 0.6
 
 
 @dataclass(frozen=True)
-class Link:
+class RoutingKey:
     """The column of the `orders` that names a routing, and that of the routings."""
 
     orders: Sheet
@@ -34,12 +34,12 @@ class Link:
 
 
 @dataclass(frozen=True)
-class Layout:
+class SheetRoles:
     """With no `link`, the routing is a table of all operations. `rosters` list the machines."""
 
-    book: Book
+    book: SheetSet
     routing: Sheet
-    link: Link | None
+    link: RoutingKey | None
     rosters: list[Sheet]
 
     @property
@@ -96,7 +96,7 @@ def _order_merit(sheet: Sheet, routing: Sheet) -> int:
     return len(own) + 2 * has_jobs + 10 * named
 
 
-def _link(book: Book, routing: Sheet) -> Link | None:
+def _link(book: SheetSet, routing: Sheet) -> RoutingKey | None:
     found = []
     for sheet in book.sheets:
         if sheet is routing or not (merit := _order_merit(sheet, routing)):
@@ -105,7 +105,7 @@ def _link(book: Book, routing: Sheet) -> Link | None:
             pair: _merit(*pair) for pair in product(_may_be_keys(sheet)[:20], _may_be_keys(routing)[:20])
         }
         if any(pairs.values()):
-            found.append((merit, Link(sheet, *max(pairs, key=pairs.__getitem__))))
+            found.append((merit, RoutingKey(sheet, *max(pairs, key=pairs.__getitem__))))
     best = [link for merit, link in found if merit == max(merit for merit, _ in found)]
     if len(best) > 1:
         _refuse_rivals([(each.orders, each.orders.first("job", *_OF_ORDERS)) for each in best], "orders")
@@ -146,7 +146,7 @@ def _share_listed(stations: list[Column], column: Column) -> float:
     return share_found(folded_set(name for cell in cells for name in listed_names(cell, known)), known)
 
 
-def _find_stations(routing: Sheet, link: Link, others: list[Sheet]) -> None:
+def _find_stations(routing: Sheet, link: RoutingKey, others: list[Sheet]) -> None:
     """Under a heading that we do not know, the work centres are the names that another sheet lists."""
     free = [each for each in routing.filled(None, "operation") if each is not link.offered]
     words = [each for each in free if not each.has_numbers() and not names_resources(each.heading)]
@@ -217,7 +217,7 @@ def _needs_joining(routing: Sheet, rosters: list[Sheet]) -> bool:
     return False
 
 
-def _layout_around(book: Book, routing: Sheet) -> Layout | None:
+def _layout_around(book: SheetSet, routing: Sheet) -> SheetRoles | None:
     _free_step_order(routing)
     link = _link(book, routing)
     others = [sheet for sheet in book.sheets if sheet is not routing and not (link and sheet is link.orders)]
@@ -227,10 +227,10 @@ def _layout_around(book: Book, routing: Sheet) -> Layout | None:
     if not routing.first(*STATIONS):
         return None
     rosters = list(_rosters(routing, others))
-    return Layout(book, routing, link, rosters) if link or _needs_joining(routing, rosters) else None
+    return SheetRoles(book, routing, link, rosters) if link or _needs_joining(routing, rosters) else None
 
 
-def layout_of(book: Book) -> Layout | None:
+def layout_of(book: SheetSet) -> SheetRoles | None:
     """None if the sheets need no joining, or if their headings do not show how."""
     timed = sorted(filter(_has_times, book.sheets), key=_routing_merit, reverse=True)
     for routing in timed[:3]:

@@ -27,7 +27,7 @@ _USUAL_CAPACITY = 6
 
 
 @dataclass(eq=False)
-class Machine:
+class ListedMachine:
     """A `capacity` of None has no limit. Its `row` is the first on the `sheet` that lists it."""
 
     name: str
@@ -92,21 +92,23 @@ def _name_column(sheet: Sheet, role: str, wanted: set[str]) -> Column | None:
     return column
 
 
-def _listed(sheet: Sheet, wanted: set[str]) -> Iterator[Machine]:
+def _listed(sheet: Sheet, wanted: set[str]) -> Iterator[ListedMachine]:
     """A machine may have several rows. A row with only a work centre stands for it, if it has no machines."""
     column = _name_column(sheet, "machine", wanted)
     names = labels_in(sheet, column)
     may_list = column is not None and vocabulary.bare_key(column.heading) in PLURAL_MACHINES
     centres = labels_in(sheet, _name_column(sheet, "centre", wanted))
     capacities = _capacities(sheet)
-    found: dict[str, Machine] = {}
+    found: dict[str, ListedMachine] = {}
     first_row: dict[tuple[Cell, ...], int] = {}
     cells = [listed_names(name, set()) if name and may_list else [name] for name in names]
     for row, name in ((row, name) for row, own in enumerate(cells) for name in own):
         centre = centres[row]
         if (label := name or centre) is None:
             continue
-        machine = found.setdefault(folded(label), Machine(label, [], capacities.get(row, 1), sheet, row))
+        machine = found.setdefault(
+            folded(label), ListedMachine(label, [], capacities.get(row, 1), sheet, row)
+        )
         if capacities.get(row, machine.capacity) != machine.capacity:
             raise InputError(f"{sheet.row_place(row)}: {shown(label)} has another capacity on an earlier row")
         is_copy = first_row.setdefault(tuple(column.cells[row] for column in sheet.columns), row) != row
@@ -127,8 +129,8 @@ class Machines:
         columns = routing.filled(*STATIONS, "alternative")
         wanted = {folded(cell) for column in columns for cell in set(column.cells) if cell is not None}
         listed = [machine for sheet in rosters for machine in _listed(sheet, wanted)]
-        self.by_centre: dict[str, list[Machine]] = {}
-        self.by_name: dict[str, Machine] = {}
+        self.by_centre: dict[str, list[ListedMachine]] = {}
+        self.by_name: dict[str, ListedMachine] = {}
         # By column of the routing, the names that no sheet lists.
         self.unlisted: dict[Column, list[str]] = {}
         for machine in sorted(listed, key=lambda each: not each.centres):
@@ -148,13 +150,13 @@ class Machines:
         ]
         self.known = {*self.by_name, *self.by_centre}
 
-    def named(self, name: str, *, is_machine: bool = False) -> list[Machine]:
+    def named(self, name: str, *, is_machine: bool = False) -> list[ListedMachine]:
         """A work centre's machines, or the one machine. A name that is both means what its heading says."""
         own = [self.by_name[folded(name)]] if folded(name) in self.by_name else []
         group = self.by_centre.get(folded(name), [])
         return (own or group) if is_machine else (group or own)
 
-    def _stranger(self, name: str, column: Column, place: str) -> Machine:
+    def _stranger(self, name: str, column: Column, place: str) -> ListedMachine:
         if self.rosters:
             listed = [each for machine in self.by_name.values() for each in (machine.name, *machine.centres)]
             sheets = " or ".join(sheet.label for sheet in self.rosters)
@@ -162,12 +164,12 @@ class Machines:
                 f"{place}: {shown(name)} has no machine on {sheets}{nearest_hint(name, listed)}. Give it a "
                 "row there, with the capacity 'unlimited' if the work is done outside"
             )
-        machine = Machine(name)
+        machine = ListedMachine(name)
         self.by_name[folded(name)] = machine
         self.unlisted.setdefault(column, []).append(name)
         return machine
 
-    def in_cell(self, column: Column, row: int, label: str) -> list[Machine]:
+    def in_cell(self, column: Column, row: int, label: str) -> list[ListedMachine]:
         """All that a cell of the routing offers, but for those with a capacity of 0."""
         place = self._routing.place(column, row)
         names = listed_names(label, self.known)

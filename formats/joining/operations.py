@@ -8,7 +8,7 @@ from fractions import Fraction
 from schedcert.formats.grids.cells import Cell
 from schedcert.formats.joining import headings, orders
 from schedcert.formats.joining.demands import demands_by_row
-from schedcert.formats.joining.join import Join, Origin
+from schedcert.formats.joining.join import Join, SourceRows
 from schedcert.formats.joining.sheets import LEFT_OUT, Sheet, confirming
 from schedcert.formats.joining.step_times import counts_in, run_column, step_times, time_cells
 from schedcert.formats.reading_options import Choices
@@ -21,19 +21,19 @@ from schedcert.formats.tables.vocabulary import key
 
 @dataclass
 class JoinedTable(Table):
-    """Its `row_numbers` are positions in `origins`, so that a fault is named at the user's own cell."""
+    """Its `row_numbers` are positions in `sources`, so that a fault is named at the user's own cell."""
 
-    origins: list[Origin] = dataclasses.field(default_factory=list)
+    sources: list[SourceRows] = dataclasses.field(default_factory=list)
     orders: Sheet | None = None
     routing: Sheet | None = None
 
     def row_place(self, row: int) -> str:
         assert self.routing is not None
-        return self.routing.row_place(self.origins[self.row_numbers[row]].routing_row)
+        return self.routing.row_place(self.sources[self.row_numbers[row]].routing_row)
 
     def place(self, column: Column, row: int) -> str:
         if self.orders and column.of_whole_jobs:
-            return self.orders.place(column, self.origins[self.row_numbers[row]].order.row)
+            return self.orders.place(column, self.sources[self.row_numbers[row]].order.row)
         return super().place(column, row)
 
 
@@ -45,12 +45,12 @@ class TableMaker:
         self._routing = join.routing
         self._order_sheet = join.order_sheet
         self._orders = join.orders
-        self._origins = join.origins
+        self._sources = join.sources
 
     def _spread(self, sheet: Sheet, column: Column) -> Column:
         """The column with a cell for each row of the joined table."""
         is_of_orders = sheet is self._order_sheet
-        rows = (each.order.row if is_of_orders else each.routing_row for each in self._origins)
+        rows = (each.order.row if is_of_orders else each.routing_row for each in self._sources)
         return replace(column, cells=[column.cells[row] for row in rows], of_whole_jobs=is_of_orders)
 
     def _sheets(self) -> list[Sheet]:
@@ -96,7 +96,7 @@ class TableMaker:
         if run and not found:
             self._doubt_single_pieces(run)
         if not run or not found or not self._is_multiplied(run, found[1]):
-            return [Fraction(1)] * len(self._origins), ""
+            return [Fraction(1)] * len(self._sources), ""
         sheet, column = found
         sheet.taken[column] = "quantity"
         cells = list(column.cells)
@@ -116,7 +116,7 @@ class TableMaker:
         run = run_column(self._routing)
         times = step_times(self._routing, run, choices)
         quantities, label = self._quantities(run)
-        rows = (origin.routing_row for origin in self._origins)
+        rows = (source.routing_row for source in self._sources)
         pairs = zip(rows, quantities, strict=True)
         lengths = [times.for_lot[row] + count * times.for_piece[row] for row, count in pairs]
         cells, unit = time_cells(self._routing, times, lengths)
@@ -175,9 +175,9 @@ class TableMaker:
         """The columns that name each row's order, step and machine."""
         join = self._join
         step_heading = join.step_column.heading if join.step_column else "operation"
-        jobs = Column(join.job_column.heading, [each.order.name for each in self._origins], "the orders")
-        steps = Column(step_heading, [each.step.label for each in self._origins], "the steps")
-        machines = Column("machine", [each.machine for each in self._origins], "the machines")
+        jobs = Column(join.job_column.heading, [each.order.name for each in self._sources], "the orders")
+        steps = Column(step_heading, [each.step.label for each in self._sources], "the steps")
+        machines = Column("machine", [each.machine for each in self._sources], "the machines")
         return {jobs: "job", steps: "operation", machines: "machine"}
 
     def _may_hold_constraints(self, sheet: Sheet, column: Column) -> bool:
@@ -205,9 +205,9 @@ class TableMaker:
         fields |= needs | {column: column.named for column in others if column.named}
         table = JoinedTable(
             [replace(column, named="") for column in columns],
-            list(range(len(self._origins))),
+            list(range(len(self._sources))),
             is_joined=True,
-            origins=self._origins,
+            sources=self._sources,
             orders=self._order_sheet,
             routing=self._routing,
         )

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from schedcert.formats.grids.cells import DASHES, Cell, is_number
 from schedcert.formats.joining.keys import folded, nearest_hint
-from schedcert.formats.joining.layout import Link
+from schedcert.formats.joining.layout import RoutingKey
 from schedcert.formats.joining.sheets import Sheet, confirming
-from schedcert.formats.joining.steps import Step
+from schedcert.formats.joining.steps import RoutingStep
 from schedcert.formats.tables.constraints import status
 from schedcert.formats.tables.constraints.headings import plain_field
 from schedcert.formats.tables.job_columns import is_distinct
@@ -35,10 +35,10 @@ class Order(NamedTuple):
 
     name: Name
     row: int
-    steps: list[Step]
+    steps: list[RoutingStep]
 
 
-def order_names(link: Link) -> Column:
+def order_names(link: RoutingKey) -> Column:
     """The column that names each order once. If the sheet has none, it is made."""
     orders = link.orders
     headed = orders.filled("job")
@@ -69,7 +69,7 @@ def order_names(link: Link) -> Column:
     return replace(link.wanted, cells=[f"{item} #{number}" for item, number in numbered])
 
 
-def _rows_by_key(link: Link, routing: Sheet, steps: Column | None) -> dict[str, dict[str, list[int]]]:
+def _rows_by_key(link: RoutingKey, routing: Sheet, steps: Column | None) -> dict[str, dict[str, list[int]]]:
     """By folded key and then by spelling. Spellings are one, unless each has a routing of its own."""
     link.offered.cells = filled_down(link.offered.cells)
     found: dict[str, dict[str, list[int]]] = {}
@@ -92,7 +92,7 @@ def _is_finished(orders: Sheet, row: int) -> bool:
     return any(status.is_done(column, column.cells[row]) for column in states)
 
 
-def _refuse_strangers(link: Link, routing: Sheet, rows: list[int]) -> None:
+def _refuse_strangers(link: RoutingKey, routing: Sheet, rows: list[int]) -> None:
     name = link.wanted.cells[rows[0]]
     others = list(dict.fromkeys(shown(link.wanted.cells[row]) for row in rows))[1:]
     raise InputError(
@@ -103,7 +103,7 @@ def _refuse_strangers(link: Link, routing: Sheet, rows: list[int]) -> None:
     )
 
 
-def routing_rows(link: Link, routing: Sheet, steps: Column | None) -> list[list[int]]:
+def routing_rows(link: RoutingKey, routing: Sheet, steps: Column | None) -> list[list[int]]:
     """For each order, the rows of its routing. Only an order that is done may have none."""
     orders = link.orders
     by_key = _rows_by_key(link, routing, steps)
@@ -132,7 +132,7 @@ def routing_rows(link: Link, routing: Sheet, steps: Column | None) -> list[list[
     return found
 
 
-def warn_of_unordered(link: Link, routing: Sheet, used: set[int]) -> None:
+def warn_of_unordered(link: RoutingKey, routing: Sheet, used: set[int]) -> None:
     """In a routing by order, steps with no order are work that the plan lacks."""
     rows = [row for row in range(len(routing.row_numbers)) if row not in used]
     if rows:

@@ -9,7 +9,7 @@ from schedcert.formats.grids.cells import Cell, is_value
 from schedcert.formats.grids.grid import Grid
 from schedcert.formats.joining.keys import folded, folded_set, listed_names
 from schedcert.formats.joining.layout import STATIONS
-from schedcert.formats.joining.machines import Machine, Machines
+from schedcert.formats.joining.machines import ListedMachine, Machines
 from schedcert.formats.joining.sheets import LEFT_OUT, Sheet, confirming
 from schedcert.formats.plant.hours import HOURS_HEADINGS, holds_spans, hours_by_row
 from schedcert.formats.plant.machines import holds_machines, plant_role
@@ -110,7 +110,7 @@ def hours_grid(roster: Sheet) -> Grid | None:
     return grid
 
 
-def on_own_machines(plant: Plant, machines: Machines, names: Mapping[Machine, list[str]]) -> Plant:
+def on_own_machines(plant: Plant, machines: Machines, names: Mapping[ListedMachine, list[str]]) -> Plant:
     """The plant with a row for each of the instance's machines. `names` are those of each listed machine."""
     own_names = {folded(name): name for own in names.values() for name in own}
     rows = []

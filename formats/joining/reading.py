@@ -9,18 +9,18 @@ from schedcert.formats.grids.grid import Grid
 from schedcert.formats.joining import reporting
 from schedcert.formats.joining.demands import demand_columns, with_listed_resources
 from schedcert.formats.joining.join import Join
-from schedcert.formats.joining.layout import Layout, layout_of
+from schedcert.formats.joining.layout import SheetRoles, layout_of
 from schedcert.formats.joining.operations import JoinedTable, TableMaker
 from schedcert.formats.joining.plant_sheets import find_hours, hours_grid, on_own_machines, spell_out_shifts
-from schedcert.formats.joining.sheets import Book
+from schedcert.formats.joining.sheets import SheetSet
 from schedcert.formats.plant.sources import kind_of, with_plant_sheets
 from schedcert.formats.reading_options import Choices
 from schedcert.formats.tables.advice import first_rows
 from schedcert.formats.tables.constraints.finding import set_constraints_aside
 from schedcert.formats.tables.offers import ColumnDoubt
 from schedcert.formats.tables.selection import preset
-from schedcert.formats.tables.setup_tables import holds_setups
-from schedcert.formats.tables.setups import with_setups
+from schedcert.formats.tables.setups.adding import with_setups
+from schedcert.formats.tables.setups.matrices import holds_setups
 from schedcert.formats.tables.vocabulary import JOBS
 from schedcert.formats.tables.which_problem import read_what_can_be_kept
 from schedcert.instances.base import Instance
@@ -29,20 +29,20 @@ from schedcert.instances.jobshop import JobShopInstance
 
 
 @contextmanager
-def _advising(book: Book) -> Iterator[None]:
+def _advising(book: SheetSet) -> Iterator[None]:
     try:
         yield
     except ColumnDoubt as doubt:
         raise InputError(book.advised(str(doubt), doubt.offers)) from None
 
 
-def _layout(grids: list[Grid], choices: Choices) -> Layout | None:
+def _layout(grids: list[Grid], choices: Choices) -> SheetRoles | None:
     if len(grids) < 2 or choices.sheet is not None:
         return None
     tables = [grid for grid in grids if kind_of(grid) not in ("transport", "constraints")]
     if len(tables) < 2:
         return None
-    book = Book(tables, choices.columns or ())
+    book = SheetSet(tables, choices.columns or ())
     with _advising(book):
         return layout_of(book)
 
@@ -63,7 +63,7 @@ def _keep_what_is_understood(table: JoinedTable, fields: dict[str, str | None], 
     table.columns = [column for column in table.columns if column.place in kept]
 
 
-def _with_plant(layout: Layout, others: list[Grid], choices: Choices) -> tuple[Choices, list[Grid]]:
+def _with_plant(layout: SheetRoles, others: list[Grid], choices: Choices) -> tuple[Choices, list[Grid]]:
     """The choices with their plant, and the sheets that are still unused."""
     own = []
     for roster in layout.rosters:
@@ -77,7 +77,7 @@ def _with_plant(layout: Layout, others: list[Grid], choices: Choices) -> tuple[C
     return with_plant_sheets(choices, own), [grid for kind, grid in kinds if not kind]
 
 
-def _job_shop(layout: Layout, grids: list[Grid], choices: Choices) -> Instance:
+def _job_shop(layout: SheetRoles, grids: list[Grid], choices: Choices) -> Instance:
     join = Join(layout)
     others = [grid for grid in grids if all(grid is not sheet.grid for sheet in join.layout.sheets)]
     choices, others = _with_plant(layout, others, replace(choices, columns=None))

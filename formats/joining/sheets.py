@@ -99,7 +99,7 @@ def _letter(column: Column) -> str:
     return column.place.rpartition(", ")[2]
 
 
-class Book:
+class SheetSet:
     """`fault` is what is wrong with --columns, should the sheets turn out to need joining."""
 
     def __init__(self, grids: Sequence[Grid], entries: Sequence[str]) -> None:

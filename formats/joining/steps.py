@@ -6,26 +6,26 @@ from typing import NamedTuple
 from schedcert.formats.grids.cells import DASHES, Cell, is_number
 from schedcert.formats.joining.keys import folded_set
 from schedcert.formats.joining.layout import STATIONS
-from schedcert.formats.joining.machines import Machine, Machines
+from schedcert.formats.joining.machines import ListedMachine, Machines
 from schedcert.formats.joining.sheets import Sheet, confirming
 from schedcert.formats.plant.side_tables import labels_in
-from schedcert.formats.tables.route_rows import operation_rows
+from schedcert.formats.tables.routes.rows import operation_rows
 from schedcert.formats.tables.table import Column
 from schedcert.formats.tables.vocabulary import bare_key
 from schedcert.instances.base import Name
 from schedcert.instances.errors import InputError, shown
 
 
-class Way(NamedTuple):
+class StepMachine(NamedTuple):
     """A machine that may do a step, and the row of the routing that says so."""
 
     row: int
-    machine: Machine
+    machine: ListedMachine
 
 
-class Step(NamedTuple):
+class RoutingStep(NamedTuple):
     label: Cell
-    ways: list[Way]
+    ways: list[StepMachine]
 
 
 def step_column(routing: Sheet) -> Column | None:
@@ -60,7 +60,7 @@ def _station_columns(routing: Sheet, machines: Machines) -> list[Column]:
     return found
 
 
-def _machines_by_row(routing: Sheet, machines: Machines) -> list[list[Machine]]:
+def _machines_by_row(routing: Sheet, machines: Machines) -> list[list[ListedMachine]]:
     main = _station_columns(routing, machines)
     others = [each for each in routing.filled("alternative") if each.named or not each.has_numbers()]
     routing.taken |= {column: column.role or "" for column in (*main, *others)}
@@ -70,7 +70,7 @@ def _machines_by_row(routing: Sheet, machines: Machines) -> list[list[Machine]]:
         )
         for column in (*main, *others)
     }
-    offered: dict[tuple[Column, str], list[Machine]] = {}
+    offered: dict[tuple[Column, str], list[ListedMachine]] = {}
     found = []
     for row in range(len(routing.row_numbers)):
         cells = [(column, label) for column in labels if (label := labels[column][row]) is not None]
@@ -83,29 +83,29 @@ def _machines_by_row(routing: Sheet, machines: Machines) -> list[list[Machine]]:
     return found
 
 
-def _ways(routing: Sheet, rows: list[int], by_row: list[list[Machine]], what: str) -> list[Way]:
-    row_of: dict[Machine, int] = {}
+def _ways(routing: Sheet, rows: list[int], by_row: list[list[ListedMachine]], what: str) -> list[StepMachine]:
+    row_of: dict[ListedMachine, int] = {}
     for row in rows:
         for machine in by_row[row]:
             if row_of.setdefault(machine, row) != row:
                 first = routing.row_numbers[row_of[machine]]
                 raise InputError(f"{routing.row_place(row)}: {what} appears twice, here and on row {first}")
-    return [Way(row, machine) for machine, row in row_of.items()]
+    return [StepMachine(row, machine) for machine, row in row_of.items()]
 
 
 def steps_by_routing(
     routing: Sheet, keys: list[Name], column: Column | None, machines: Machines
-) -> dict[Name, list[Step]]:
+) -> dict[Name, list[RoutingStep]]:
     """`keys` has each row's routing. Rows with one number are a choice of machines."""
     by_row = _machines_by_row(routing, machines)
-    found: dict[Name, list[Step]] = {}
+    found: dict[Name, list[RoutingStep]] = {}
     choices = []
     for name, steps in operation_rows(routing, keys, column).items():
         found[name] = []
         for number, rows in enumerate(steps, 1):
             label = column.cells[rows[0]] if column else number
             what = f"step {label} of {shown(name)}"
-            found[name].append(Step(label, _ways(routing, rows, by_row, what)))
+            found[name].append(RoutingStep(label, _ways(routing, rows, by_row, what)))
             if len(rows) > 1:
                 choices.append((rows[1], what))
     if column and choices and not column.named:

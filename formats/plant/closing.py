@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Any
 
 from schedcert.formats.grids.sheet_cells import DAY_ZERO
-from schedcert.formats.plant.stations import Place, Stations
+from schedcert.formats.plant.stations import MachinePosition, Stations
 from schedcert.formats.plant_records import DownTime, MachineRow, Plant
 from schedcert.instances.calendar import WEEK, Calendar, ExactSpans
 from schedcert.instances.calendar_rules import DAY
@@ -106,9 +106,9 @@ def _with_numbered_days(row: MachineRow, origin: datetime, warnings: list[str]) 
 
 def _rows_by_place(
     rows: list[MachineRow], stations: Stations, warnings: list[str]
-) -> dict[Place, list[MachineRow]]:
+) -> dict[MachinePosition, list[MachineRow]]:
     placed = list(stations.places(rows))
-    by_place: dict[Place, list[MachineRow]] = {}
+    by_place: dict[MachinePosition, list[MachineRow]] = {}
     for row, places in sorted(placed, key=lambda each: -len(each[1])):
         for place in places:
             by_place.setdefault(place, []).append(row)
@@ -143,11 +143,11 @@ def closed_times(
     by_place = _rows_by_place(listed, stations, warnings)
     found = []
     for station, name in enumerate(stations.names):
-        shared = by_place.get(Place(station), [])
+        shared = by_place.get(MachinePosition(station), [])
         is_split = any(place.station == station and place.machine is not None for place in by_place)
         machines = range(stations.counts[station]) if stations.counts and is_split else [None]
         for machine in machines:
-            rows = shared + (by_place.get(Place(station, machine), []) if is_split else [])
+            rows = shared + (by_place.get(MachinePosition(station, machine), []) if is_split else [])
             where = {stations.noun: name} | ({} if machine is None else {"machine": machine + 1})
             found += [{"type": "closed", **where, **each} for each in _closures(rows, timeline, plant_hours)]
     return found

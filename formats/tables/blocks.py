@@ -12,7 +12,7 @@ _STEP = re.compile(r"(?:o|op|operation|step|task)(\d{1,9})")
 
 
 @dataclass
-class Block:
+class CaptionedMatrix:
     """The rows are of one length, and have no empty column."""
 
     grid: Grid
@@ -29,7 +29,7 @@ def _is_caption(row: list[Cell]) -> bool:
     return vocabulary.key(" ".join(map(str, cells))) in ("processingtimes", "machineorder", "machinesequence")
 
 
-def _tidied(block: Block) -> Block:
+def _tidied(block: CaptionedMatrix) -> CaptionedMatrix:
     """Without totals, a first row of headings and columns of remarks, and in order."""
     while len(block.rows) > 1 and vocabulary.key(str(filled(block.rows[-1])[0])) in vocabulary.SUMMARIES:
         del block.rows[-1], block.numbers[-1]
@@ -55,9 +55,9 @@ def _steps(row: list[Cell]) -> dict[int, int]:
     return {at: int(step[1]) for at, step in found.items() if step}
 
 
-def blocks(grid: Grid, *, at_gaps: bool = False) -> list[Block]:
+def blocks(grid: Grid, *, at_gaps: bool = False) -> list[CaptionedMatrix]:
     """A caption or a repeated header begins a new one. `at_gaps`, so does an empty row."""
-    found: list[Block] = []
+    found: list[CaptionedMatrix] = []
     captions = [grid.sheet] if grid.sheet else []
     is_open = False
     before = 0
@@ -71,7 +71,7 @@ def blocks(grid: Grid, *, at_gaps: bool = False) -> list[Block]:
             top = found[-1].rows[0] if is_open else []
             is_again = filled(row)[1:] == filled(top)[1:] and not is_value(filled(top)[-1]) if top else False
             if not is_open or is_again or (at_gaps and number > before + 1):
-                found.append(Block(grid, captions))
+                found.append(CaptionedMatrix(grid, captions))
                 captions = []
                 is_open = True
             found[-1].rows.append(row)

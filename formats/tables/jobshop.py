@@ -6,15 +6,24 @@ from typing import Any
 
 from schedcert.formats.grids.cells import names
 from schedcert.formats.reading_options import Choices
-from schedcert.formats.tables import job_fields, route_rows, vocabulary
+from schedcert.formats.tables import job_fields, vocabulary
 from schedcert.formats.tables.constraints.status import steps_left
 from schedcert.formats.tables.lots import settle_lots
 from schedcert.formats.tables.offers import ColumnDoubt
-from schedcert.formats.tables.route_columns import (
+from schedcert.formats.tables.routes.columns import (
     RouteColumns,
     check_others,
     doubt_machine_columns,
     route_columns,
+)
+from schedcert.formats.tables.routes.rows import (
+    NO_VALUE,
+    by_job,
+    job_of_rows,
+    job_releases,
+    machines_of_rows,
+    operation_rows,
+    step_labels,
 )
 from schedcert.formats.tables.table import Column, Rows, Table, meanings, taking
 from schedcert.instances.base import Name
@@ -81,8 +90,8 @@ def _job_fields(
 ) -> dict[str, Any]:
     by_row = dict(zip(fields, values, strict=True))
     if "release" in fields:
-        by_row["release"] = route_rows.job_releases(table, fields["release"], by_row["release"], rows)
-    found = {role: route_rows.by_job(table, column, by_row[role], rows) for role, column in fields.items()}
+        by_row["release"] = job_releases(table, fields["release"], by_row["release"], rows)
+    found = {role: by_job(table, column, by_row[role], rows) for role, column in fields.items()}
     if None in found.get("w", ()):
         raise InputError(
             f"job {shown(list(rows)[found['w'].index(None)])} has no weight in {fields['w'].label}"
@@ -112,7 +121,7 @@ def instance_of(table: Table, choices: Choices) -> JobShopInstance | None:
     fields = job_fields.filled_fields(table, job_fields.KEYS)
     check_others(table, columns, fields)
     for column in columns.times if columns.machine is None else ():
-        column.cells = [None if str(cell).lower() in route_rows.NO_VALUE else cell for cell in column.cells]
+        column.cells = [None if str(cell).lower() in NO_VALUE else cell for cell in column.cells]
     doubt_machine_columns(table, columns)
     settle_lots(table, columns.times, columns.job, choices)
     numbered = [*fields.values(), *columns.times]
@@ -122,14 +131,14 @@ def instance_of(table: Table, choices: Choices) -> JobShopInstance | None:
     if columns.machine is None:
         ways, machines = _across(table, columns.times, times)
     else:
-        offered = route_rows.machines_of_rows(table, columns.machine)
+        offered = machines_of_rows(table, columns.machine)
         ways = [[(machine, time) for machine in own] for own, time in zip(offered, *times, strict=True)]
-    rows = route_rows.operation_rows(table, route_rows.job_of_rows(table, columns.job), columns.operation)
+    rows = operation_rows(table, job_of_rows(table, columns.job), columns.operation)
     routes = _routes(table, rows, ways)
     _doubt_routes(table, columns, routes, ways)
     given = _job_fields(table, fields, values[: len(fields)], rows)
     given |= {"routes": routes, "jobs": list(rows)}
-    given["steps"] = route_rows.step_labels(table, columns.operation, rows)
+    given["steps"] = step_labels(table, columns.operation, rows)
     table.step_rows = list(rows.values())
     if not choices.keeps_done and (left := steps_left(table, rows)) is not None:
         given = _without_done_steps(table, given, left)

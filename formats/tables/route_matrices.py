@@ -9,7 +9,7 @@ from schedcert.formats.grids.cells import DASHES, Cell, counts_up, is_number, is
 from schedcert.formats.grids.grid import Grid
 from schedcert.formats.reading_options import Choices
 from schedcert.formats.tables import job_fields, job_labels
-from schedcert.formats.tables.blocks import Block, blocks
+from schedcert.formats.tables.blocks import CaptionedMatrix, blocks
 from schedcert.formats.tables.header import filled
 from schedcert.formats.tables.table import Column, Table
 from schedcert.formats.tables.vocabulary import JOBS, key, time_unit, without_unit
@@ -28,7 +28,7 @@ _OF_MACHINES = re.compile(r"machine|maschine|maquina|rout|sequence|机器")
 class Matrix:
     """`fields` are the columns of due dates, release dates and weights, by heading."""
 
-    block: Block
+    block: CaptionedMatrix
     headings: list[Cell] | None
     labels: list[Name] | None
     cells: list[list[Cell]]
@@ -43,11 +43,11 @@ class Matrix:
         return f"{sheet}row {self.block.numbers[row - len(self.cells)]}"
 
 
-def _named(cells: list[Cell], block: Block) -> list[Name]:
+def _named(cells: list[Cell], block: CaptionedMatrix) -> list[Name]:
     return names(cells, from_csv=bool(block.grid.separator))
 
 
-def _matrix(block: Block, *, has_header: bool, has_labels: bool) -> Matrix:
+def _matrix(block: CaptionedMatrix, *, has_header: bool, has_labels: bool) -> Matrix:
     top = block.rows[0]
     rows = block.rows[has_header:]
     own = [at for at, cell in enumerate(top) if has_header and at and JOBS.role(str(cell)) in job_fields.KEYS]
@@ -59,7 +59,7 @@ def _matrix(block: Block, *, has_header: bool, has_labels: bool) -> Matrix:
     return Matrix(block, [top[at] for at in kept] if has_header else None, labels, cells, fields)
 
 
-def _times(block: Block, other: Block) -> Matrix | None:
+def _times(block: CaptionedMatrix, other: CaptionedMatrix) -> Matrix | None:
     top = block.rows[0]
     has_header = not all(map(is_value, filled(top[1:]))) or (
         not is_value(top[0]) and counts_up(names(top[1:], from_csv=True))
@@ -76,7 +76,7 @@ def _times(block: Block, other: Block) -> Matrix | None:
     return times if times.shape[1] > 1 and 2 * sum(map(is_value, cells)) > len(cells) else None
 
 
-def _machines(block: Block, times: Matrix) -> Matrix | None:
+def _machines(block: CaptionedMatrix, times: Matrix) -> Matrix | None:
     """Machines may be words, so only the size shows whether they have a header and labels."""
     has_header = len(block.rows) > len(times.cells)
     sized = (_matrix(block, has_header=has_header, has_labels=each) for each in (False, True))
@@ -91,14 +91,14 @@ def _are_orders(matrix: Matrix) -> bool:
     return len(set(map(frozenset, rows))) == 1 and len(set(rows[0])) == len(rows[0])
 
 
-def _speaks_of(block: Block) -> str | None:
+def _speaks_of(block: CaptionedMatrix) -> str | None:
     for words in (str(block.rows[0][0]), *reversed(block.captions)):
         if _OF_TIMES.search(key(words)) or _OF_MACHINES.search(key(words)):
             return "times" if _OF_TIMES.search(key(words)) else "machines"
     return None
 
 
-def _pairs(found: list[Block]) -> list[tuple[Matrix, Matrix]]:
+def _pairs(found: list[CaptionedMatrix]) -> list[tuple[Matrix, Matrix]]:
     pairs = []
     for one, other in permutations(found, 2):
         said = _speaks_of(one), _speaks_of(other)
@@ -118,7 +118,7 @@ def _pairs(found: list[Block]) -> list[tuple[Matrix, Matrix]]:
     return pairs
 
 
-def _bare(block: Block) -> Matrix:
+def _bare(block: CaptionedMatrix) -> Matrix:
     return _matrix(block, has_header=True, has_labels=True)
 
 
@@ -189,7 +189,7 @@ def _long_table(times: Matrix, machines: Matrix) -> Table:
     return table
 
 
-def _halves(grid: Grid) -> list[Block]:
+def _halves(grid: Grid) -> list[CaptionedMatrix]:
     """Bare numbers with nothing between the two matrices, where one half can only be the machines."""
     found = blocks(grid) if grid.rows and all(map(is_number, filled(grid.rows[-1]))) else []
     if len(found) != 1 or not all(is_number(cell) for row in found[0].rows for cell in row):
@@ -199,7 +199,8 @@ def _halves(grid: Grid) -> list[Block]:
     if rest or half < 2:
         return []
     halves = [
-        Block(grid, [], whole.rows[part], whole.numbers[part]) for part in (slice(half), slice(half, None))
+        CaptionedMatrix(grid, [], whole.rows[part], whole.numbers[part])
+        for part in (slice(half), slice(half, None))
     ]
     are_orders = [_are_orders(_matrix(each, has_header=False, has_labels=False)) for each in halves]
     return halves if are_orders.count(True) == 1 else []

@@ -8,7 +8,7 @@ from schedcert.formats.tables import proposals
 from schedcert.formats.tables.header import SEARCHED_ROWS, names_fields
 from schedcert.formats.tables.job_fields import refuse_misspelt
 from schedcert.formats.tables.offers import AS_READ, FIELD_WORDS, ColumnDoubt, Offer
-from schedcert.formats.tables.route_forms import jobs_in_labels
+from schedcert.formats.tables.routes.forms import jobs_in_labels
 from schedcert.formats.tables.table import Column, Table, leaving_out, taking
 from schedcert.formats.tables.vocabulary import FIELDS_OF_RULES, JOBS, NUMBERED_STAGE, key, unheld_rule, words
 from schedcert.instances.errors import InputError, few, shown

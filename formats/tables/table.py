@@ -11,7 +11,7 @@ from schedcert.formats.tables import vocabulary
 from schedcert.formats.tables.offers import FIELD_WORDS, ColumnDoubt, Offer
 from schedcert.instances.base import Name
 from schedcert.instances.errors import InputError, few, shown
-from schedcert.instances.progress import Report
+from schedcert.instances.progress import ProgressReport
 from schedcert.instances.timeline import Timeline
 
 # For each job of a job shop, the rows of each of its operations.
@@ -96,7 +96,7 @@ class Table:
     step_rows: list[list[list[int]]] = field(default_factory=list)
     # Whether it tells of work that has begun, and what it tells if --now is given.
     has_progress: bool = False
-    reports: tuple[Report, ...] = ()
+    reports: tuple[ProgressReport, ...] = ()
     # The names of the jobs, and of the jobs' steps, that were left out as done.
     done_jobs: set[str] = field(default_factory=set)
     done_steps: set[tuple[str, str]] = field(default_factory=set)

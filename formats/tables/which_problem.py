@@ -13,7 +13,6 @@ from schedcert.formats.tables.advice import Adviser, Fields, first_rows
 from schedcert.formats.tables.constraints.adding import with_column_constraints
 from schedcert.formats.tables.constraints.finding import counts_on_the_clock, set_constraints_aside
 from schedcert.formats.tables.constraints.status import drop_done_jobs
-from schedcert.formats.tables.families import take_families
 from schedcert.formats.tables.job_columns import FIELDS
 from schedcert.formats.tables.lots import find_lot
 from schedcert.formats.tables.offers import CONSTRAINT_WORDS, ColumnDoubt
@@ -22,8 +21,9 @@ from schedcert.formats.tables.own_columns import own_descriptions
 from schedcert.formats.tables.projects.headings import is_project
 from schedcert.formats.tables.projects.table import project_instance
 from schedcert.formats.tables.ranks import weigh_ranks
-from schedcert.formats.tables.route_forms import unfold_routes
+from schedcert.formats.tables.routes.forms import unfold_routes
 from schedcert.formats.tables.selection import column_entries, column_headed, preset, select
+from schedcert.formats.tables.setups.families import take_families
 from schedcert.formats.tables.table import Column, Table
 from schedcert.formats.tables.table_bounds import as_table
 from schedcert.formats.tables.unread import warn_of_unread

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from schedcert.instances.constraints.rules import WHOLE_JOB, Limit, Point, Rules
 
 
-class Link(NamedTuple):
+class OperationLag(NamedTuple):
     """A lag between two operations, each at its start or its end."""
 
     earlier: int
@@ -33,12 +33,12 @@ class Links:
             for before, after in pairwise(route):
                 self.job_before[after] = before
                 self.job_after[before] = after
-        self.into: dict[int, list[Link]] = {}
-        self.out_of: dict[int, list[Link]] = {}
+        self.into: dict[int, list[OperationLag]] = {}
+        self.out_of: dict[int, list[OperationLag]] = {}
         for lag in rules.lags:
             earlier = self._operation(lag.earlier)
             later = self._operation(lag.later)
-            link = Link(earlier, lag.earlier.is_end, later, lag.later.is_end, lag.length, lag.source)
+            link = OperationLag(earlier, lag.earlier.is_end, later, lag.later.is_end, lag.length, lag.source)
             self.into.setdefault(later, []).append(link)
             self.out_of.setdefault(earlier, []).append(link)
         self.limits: dict[int, list[Limit]] = {}

@@ -3,7 +3,7 @@ from fractions import Fraction
 import pytest
 
 from helpers.format_files import read_claims, refusal
-from schedcert.formats.tables.claims import Claim, read_claim_table
+from schedcert.formats.tables.claims.reading import Claim, read_claim_table
 
 CLAIMS = [Claim("a1", "GA", 68), Claim("a1", "PSO", Fraction(139, 2)), Claim("a2", "PSO", 74)]
 

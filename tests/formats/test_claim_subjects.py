@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from helpers.advice import follow_advice
 from helpers.format_files import read_claims
-from schedcert.formats.tables.claim_subjects import subject_in
-from schedcert.formats.tables.claims import Claim, read_claim_table
+from schedcert.formats.tables.claims.reading import Claim, read_claim_table
+from schedcert.formats.tables.claims.subjects import subject_in
 
 
 def about(subject):

@@ -5,7 +5,7 @@ import pytest
 import xlwt
 
 import schedcert
-from schedcert.formats.tables.claims import read_claim_table
+from schedcert.formats.tables.claims.reading import read_claim_table
 
 JOBS = [["job", "p", "d", "w", "h"], ["A", 3, 15, 4, 2], ["B", 9, 9, 8, 1], ["C", 8, 14, 5, 7]]
 FIELDS = {"p": [3, 9, 8], "d": [15, 9, 14], "w": [4, 8, 5], "h": [2, 1, 7]}

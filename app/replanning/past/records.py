@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from schedcert.instances.constraints.naming import Work
 from schedcert.instances.errors import InputError, located, shown
-from schedcert.instances.progress import Report, State
+from schedcert.instances.progress import ProgressReport, State
 from schedcert.instances.workshop import Workshop
 from schedcert.replanning.matching import machine_named
 
@@ -41,7 +41,7 @@ def _time(shop: Workshop, moment: datetime | Fraction | None, unit: str | None) 
     return moment * timeline.seconds_in(unit) / timeline.seconds_in(timeline.time_unit)
 
 
-def _record(shop: Workshop, report: Report, now: Fraction) -> StepRecord:
+def _record(shop: Workshop, report: ProgressReport, now: Fraction) -> StepRecord:
     start = _time(shop, report.start, report.unit)
     end = _time(shop, report.end, report.unit)
     state = report.state
@@ -88,7 +88,7 @@ def _merged(earlier: StepRecord | None, later: StepRecord) -> StepRecord:
     return replace(earlier, **known)
 
 
-def records_of(shop: Workshop, reports: Iterable[Report], now: Fraction) -> dict[Work, StepRecord]:
+def records_of(shop: Workshop, reports: Iterable[ProgressReport], now: Fraction) -> dict[Work, StepRecord]:
     operations = shop.operations
     first = operations.first.tolist()
     steps = operations.step.tolist()

@@ -15,7 +15,7 @@ from schedcert.formats.tables.date_columns import is_date, moments_in
 from schedcert.formats.tables.offers import ColumnDoubt
 from schedcert.formats.tables.table import Column, Table, leaving_out
 from schedcert.instances.errors import InputError
-from schedcert.instances.progress import Report, State
+from schedcert.instances.progress import ProgressReport, State
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import exact
 
@@ -52,7 +52,7 @@ def by_row(
     start_column: Column | None,
     end_column: Column | None,
     machine_column: Column | None,
-) -> list[Report]:
+) -> list[ProgressReport]:
     """Each row's report, which is yet to get its job and step."""
     units = {column.unit for column in (start_column, end_column) if column and column.unit}
     if len(units) > 1:
@@ -69,15 +69,17 @@ def by_row(
         elif state is None and start_column and start_column.cells[row] is not None and starts[row] is None:
             state = "started"
         name = None if machine is None or machine in DASHES else str(machine).strip()
-        reports.append(Report(0, None, table.row_place(row), state, starts[row], ends[row], name, unit))
+        reports.append(
+            ProgressReport(0, None, table.row_place(row), state, starts[row], ends[row], name, unit)
+        )
     return reports
 
 
-def _says_something(report: Report) -> bool:
+def _says_something(report: ProgressReport) -> bool:
     return any(each is not None for each in (report.state, report.start, report.end, report.machine))
 
 
-def _of_steps(rows: WorkRows, reports: list[Report]) -> Iterator[Report]:
+def _of_steps(rows: WorkRows, reports: list[ProgressReport]) -> Iterator[ProgressReport]:
     for job, steps in enumerate(rows.steps):
         own = []
         for step, alternatives in enumerate(steps):
@@ -96,7 +98,9 @@ def _of_steps(rows: WorkRows, reports: list[Report]) -> Iterator[Report]:
         yield from [replace(own[0], step=None)] if is_repeated else own
 
 
-def with_work_in_progress(shop: Workshop, reports: list[Report], *, has_ends: bool) -> list[Report]:
+def with_work_in_progress(
+    shop: Workshop, reports: list[ProgressReport], *, has_ends: bool
+) -> list[ProgressReport]:
     """Where ends are recorded step by step, a start with no end is under way."""
     step_counts = np.diff(shop.operations.first).tolist()
     is_by_step = any(
@@ -104,7 +108,7 @@ def with_work_in_progress(shop: Workshop, reports: list[Report], *, has_ends: bo
         for report in reports
     )
 
-    def is_under_way(report: Report) -> bool:
+    def is_under_way(report: ProgressReport) -> bool:
         is_recorded = step_counts[report.job] == 1 or (is_by_step and report.step is not None)
         has_only_start = report.start is not None and report.end is None and report.state is None
         return has_ends and is_recorded and has_only_start
@@ -112,7 +116,7 @@ def with_work_in_progress(shop: Workshop, reports: list[Report], *, has_ends: bo
     return [replace(report, state="begun") if is_under_way(report) else report for report in reports]
 
 
-def reports_of(rows: WorkRows) -> Iterator[Report]:
+def reports_of(rows: WorkRows) -> Iterator[ProgressReport]:
     """Those from a sheet of orders come first."""
     table = rows.table
     for of_whole_jobs in (True, False):

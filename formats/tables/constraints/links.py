@@ -20,7 +20,7 @@ _WITH_STEP = re.compile(r"(.*\S)\s*(?:[/:.-]|\s)\s*(?:op|step)?\s*(\S+)", re.I)
 _WITH_LAG = re.compile(r"(?:[\d ](?:FS|SS|FF|SF) ?[+-] ?|^\S*[^\d\s+]\S* ?\+ ?)(\d+)")
 
 
-class Link(NamedTuple):
+class RowLink(NamedTuple):
     """`row` is where it stands."""
 
     before: Work
@@ -135,7 +135,7 @@ def _named_works(rows: WorkRows, source: ConstraintColumn, names: _Names) -> Ite
     table.warnings.append(f"{message}, so nothing waits for this one")
 
 
-def _column_links(rows: WorkRows, source: ConstraintColumn, names: _Names) -> Iterator[Link]:
+def _column_links(rows: WorkRows, source: ConstraintColumn, names: _Names) -> Iterator[RowLink]:
     # What a job's first step waits for, its later steps need not.
     seen = set()
     for work, row, other in _named_works(rows, source, names):
@@ -147,9 +147,9 @@ def _column_links(rows: WorkRows, source: ConstraintColumn, names: _Names) -> It
             words = rows.naming.work_words(other)
             raise ColumnDoubt(f"{place}: {words} would wait for itself", [leaving_out(source.column)])
         if source.field == "parent":
-            link = Link(work if is_inside else Work(work.job), other, row)
+            link = RowLink(work if is_inside else Work(work.job), other, row)
         else:
-            link = Link(other, work if work.step or is_inside else Work(work.job), row)
+            link = RowLink(other, work if work.step or is_inside else Work(work.job), row)
         is_route = is_inside and rows.has_step_rows and (link.before.step or 0) < (link.after.step or 0)
         if not is_route and (work.job, other) not in seen:
             seen.add((work.job, other))
@@ -158,7 +158,7 @@ def _column_links(rows: WorkRows, source: ConstraintColumn, names: _Names) -> It
             yield link
 
 
-def _warn_of_circle(rows: WorkRows, links: list[Link]) -> None:
+def _warn_of_circle(rows: WorkRows, links: list[RowLink]) -> None:
     waits_for: dict[int, list[int]] = {}
     for before, after, _ in links:
         if before.step is None and after.step is None:
@@ -170,12 +170,12 @@ def _warn_of_circle(rows: WorkRows, links: list[Link]) -> None:
         rows.table.warnings.append(f"the jobs {circle} wait for each other in a circle")
 
 
-def links_of(rows: WorkRows) -> list[Link]:
+def links_of(rows: WorkRows) -> list[RowLink]:
     sources = [each for each in rows.table.constraints if each.field in LINK_FIELDS]
     if not sources:
         return []
     names = _Names(rows)
-    found: dict[tuple[Work, Work], Link] = {}
+    found: dict[tuple[Work, Work], RowLink] = {}
     for source in sources:
         if _restates_routes(rows, source, names):
             rows.table.notes.append(f"{source.column.label} only repeats the order of each job's steps")

@@ -8,7 +8,7 @@ from typing import Any
 
 from schedcert.formats.reading_options import Choices
 from schedcert.formats.tables.constraints import headings
-from schedcert.formats.tables.constraints.links import Link, links_of
+from schedcert.formats.tables.constraints.links import RowLink, links_of
 from schedcert.formats.tables.constraints.work_rows import WorkRows
 from schedcert.formats.tables.lengths import lengths_in
 from schedcert.formats.tables.offers import ColumnDoubt
@@ -27,7 +27,7 @@ class _Gaps:
     into: dict[int, list[Pair]] = field(default_factory=dict)
     out_of: dict[int, list[Pair]] = field(default_factory=dict)
 
-    def link(self, link: Link) -> None:
+    def link(self, link: RowLink) -> None:
         pair = link.before, link.after
         self.limits[pair] = {}
         self.into.setdefault(link.after.job, []).append(pair)
@@ -102,7 +102,7 @@ def _add_waits(rows: WorkRows, source: ConstraintColumn, gaps: _Gaps, choices: C
         )
 
 
-def _lags(rows: WorkRows, source: ConstraintColumn, links: list[Link]) -> Iterator[tuple[Pair, Fraction]]:
+def _lags(rows: WorkRows, source: ConstraintColumn, links: list[RowLink]) -> Iterator[tuple[Pair, Fraction]]:
     """A lag belongs to the links in its row."""
     lengths = lengths_in(rows.table, source.column, rows.instance.timeline, may_be_negative=True)
     linked = {link.row for link in links}

@@ -22,7 +22,7 @@ _WAYS = "in the heading, as in 'Crew (max 4)', in a last row labelled capacity o
 
 
 @dataclass(frozen=True)
-class Limit:
+class TableResource:
     """`uses` are by row."""
 
     name: str
@@ -40,7 +40,7 @@ class _Stated:
     source: str
 
 
-class Limits:
+class TableResources:
     """Takes the rows of limits out of a table, and later matches them with its columns."""
 
     def __init__(self, table: Table, choices: Choices) -> None:
@@ -119,7 +119,7 @@ class Limits:
         )
         return True
 
-    def _limit(self, column: Column) -> Limit | None:
+    def _limit(self, column: Column) -> TableResource | None:
         table = self._table
         name, stated = self._sources(column)
         if not stated:
@@ -134,7 +134,7 @@ class Limits:
         (uses,) = table.numbers([column], optional=[column])
         is_budget = self._is_budget(column, name, stated)
         table.take({"budget" if is_budget else "uses": column})
-        return Limit(name, mosts[0], is_budget, uses)
+        return TableResource(name, mosts[0], is_budget, uses)
 
     def _refuse_unlimited(self, column: Column) -> None:
         """Without a resource this would be another problem. Costs only draw a doubt."""
@@ -164,7 +164,7 @@ class Limits:
                 needs[name] = needs.get(name, 0) + exact(amount) / (100 if found[4] else 1)
         return needs
 
-    def _named(self, column: Column) -> list[Limit]:
+    def _named(self, column: Column) -> list[TableResource]:
         """From cells such as 'Crew[2], Crane'."""
         rows = [self._needs_in(column, row) for row in range(len(column.cells))]
         spellings = {self._key(name): name for needs in reversed(rows) for name in needs}
@@ -176,7 +176,7 @@ class Limits:
             uses = [needs.get(spelt) for needs in by_key]
             if row is None and max(filter(None, uses), default=0) > 1:
                 raise InputError(f"nothing says how many of {shown(name)} there are: give --resources")
-            limits.append(Limit(row.name if row else name, row.capacity if row else 1, False, uses))
+            limits.append(TableResource(row.name if row else name, row.capacity if row else 1, False, uses))
         if lone := [shown(name) for spelt, name in sorted(spellings.items()) if spelt not in self._listed]:
             self._table.warnings.append(
                 f"there was taken to be one of {few(lone)}: --resources says how many"
@@ -184,7 +184,7 @@ class Limits:
         self._table.take({"needs": column})
         return limits
 
-    def found(self) -> list[Limit]:
+    def found(self) -> list[TableResource]:
         limits = []
         for column in self._table.columns:
             is_stated = column.role != "p" and bool(self._stated[column.place])

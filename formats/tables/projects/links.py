@@ -19,7 +19,7 @@ _SEPARATORS = (r"[;|\n]", r"[,&]|\band\b", r"[\s/+]+")
 _SHORT_UNITS = {"d": "days", "w": "weeks", "wks": "weeks", "m": "minutes", "tag": "days", "tage": "days"}
 
 
-class Link(NamedTuple):
+class ActivityLink(NamedTuple):
     """`kind` is FS, SS, FF or SF: which end of the earlier job, and then which of the later one."""
 
     job: int
@@ -54,9 +54,9 @@ class LinkReader:
         plain = as_typed(name)
         return self._jobs.get(name, self._jobs.get(plain, self._folded.get(folded_name(plain))))
 
-    def _link(self, text: str) -> Link | None:
+    def _link(self, text: str) -> ActivityLink | None:
         if (job := self._job(text)) is not None:
-            return Link(job)
+            return ActivityLink(job)
         found = _TYPED.fullmatch(text[:300])
         if not found or (job := self._job(found[1])) is None:
             return None
@@ -68,9 +68,9 @@ class LinkReader:
         if found["lag"] and re.search(r"/0+$", found["lag"]):
             return None
         lag = Fraction(found["lag"] or 0) * (1 if found["sign"] == "+" else -1)
-        return Link(job, (found["kind"] or "FS").upper(), lag, unit_named(found["unit"] or ""))
+        return ActivityLink(job, (found["kind"] or "FS").upper(), lag, unit_named(found["unit"] or ""))
 
-    def _links_in(self, text: str, depth: int) -> Iterator[Link]:
+    def _links_in(self, text: str, depth: int) -> Iterator[ActivityLink]:
         for spelling in (text.strip(), text.strip(" []{}'\"")):
             if link := self._link(spelling):
                 yield link
@@ -87,5 +87,5 @@ class LinkReader:
                 raise
             raise InputError(f"the table has no activity {shown(text.strip())}") from None
 
-    def links(self, cell: Cell) -> list[Link]:
+    def links(self, cell: Cell) -> list[ActivityLink]:
         return [] if cell is None else list(dict.fromkeys(self._links_in(str(cell), 0)))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from schedcert.formats.reading_options import Choices
 from schedcert.formats.tables.constraints import actuals, headings, status
 from schedcert.formats.tables.table import Column, Table
-from schedcert.instances.progress import Report
+from schedcert.instances.progress import ProgressReport
 
 
 def set_progress_aside(table: Table, choices: Choices) -> dict[str, Column]:
@@ -24,7 +24,7 @@ def set_progress_aside(table: Table, choices: Choices) -> dict[str, Column]:
     return found if choices.keeps_done else {}
 
 
-def reports_on(table: Table, columns: dict[str, Column], rows: list[list[int]]) -> list[Report]:
+def reports_on(table: Table, columns: dict[str, Column], rows: list[list[int]]) -> list[ProgressReport]:
     """`rows` has each activity's modes. Of several, the one with actual times is the one that was taken."""
     states = status.stated(table, columns.get("status"))
     by_row = actuals.by_row(table, states, *map(columns.get, headings.ACTUAL_FIELDS))

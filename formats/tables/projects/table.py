@@ -11,8 +11,8 @@ from schedcert.formats.reading_options import Choices
 from schedcert.formats.tables import job_fields, vocabulary
 from schedcert.formats.tables.constraints.actuals import with_work_in_progress
 from schedcert.formats.tables.projects import headings
-from schedcert.formats.tables.projects.limits import Limit, Limits
-from schedcert.formats.tables.projects.links import Link, LinkReader, folded_name, unit_named
+from schedcert.formats.tables.projects.limits import TableResource, TableResources
+from schedcert.formats.tables.projects.links import ActivityLink, LinkReader, folded_name, unit_named
 from schedcert.formats.tables.projects.progress import reports_on, set_progress_aside
 from schedcert.formats.tables.projects.windows import set_windows_aside, windows
 from schedcert.formats.tables.table import Column, Table, filled_down
@@ -137,7 +137,7 @@ def _activities(table: Table) -> _Activities:
     return _Activities(table, list(groups), list(groups.values()))
 
 
-def _arcs(activities: _Activities) -> Iterator[tuple[int, int, Link, str]]:
+def _arcs(activities: _Activities) -> Iterator[tuple[int, int, ActivityLink, str]]:
     """Each link's earlier job, its later one, the link, and its place."""
     table = activities.table
     reader = LinkReader({str(name): job for job, name in enumerate(activities.names)})
@@ -159,7 +159,7 @@ def _arcs(activities: _Activities) -> Iterator[tuple[int, int, Link, str]]:
                 yield (link.job, job, link, place) if role == "predecessors" else (job, link.job, link, place)
 
 
-def _lag(table: Table, link: Link, place: str) -> Fraction:
+def _lag(table: Table, link: ActivityLink, place: str) -> Fraction:
     timeline = table.timeline
     if timeline is None and link.unit and link.lag:
         raise InputError(
@@ -201,7 +201,7 @@ def _durations(table: Table) -> Column:
 
 
 def _jobs(
-    activities: _Activities, duration: Column, limits: list[Limit], choices: Choices
+    activities: _Activities, duration: Column, limits: list[TableResource], choices: Choices
 ) -> list[dict[str, Any]]:
     table = activities.table
     _strip_unit(duration)
@@ -259,7 +259,7 @@ def project_instance(table: Table, choices: Choices) -> ProjectInstance:
     found = [*table.columns, *table.beside]
     headings.assign_roles(table, choices.columns)
     table.drop_summaries()
-    stated = Limits(table, choices)
+    stated = TableResources(table, choices)
     table.drop_summaries()
     for column in table.columns:
         if column.role in _JOB_KEYS and not column.named and stated.has_limit(column):

@@ -12,7 +12,7 @@ from schedcert import Interrupted
 from schedcert.audit.instance_index import InstanceIndex
 from schedcert.audit.verdicts import judged
 from schedcert.cli.main import run
-from schedcert.formats.tables.claims import Claim
+from schedcert.formats.tables.claims.reading import Claim
 
 
 def verdicts(audit):

@@ -11,7 +11,7 @@ import pytest
 import schedcert
 from helpers.constraint_cases import random_constrained
 from helpers.every_start import Oracle, TooManyTries, rows_of
-from schedcert.instances.progress import Report
+from schedcert.instances.progress import ProgressReport
 from schedcert.replanning.planning import replanning_of
 from schedcert.solving.options import Options
 
@@ -109,7 +109,7 @@ def check_any_past_is_taken(seed):
         end = draw.choice([None, None, Fraction(draw.randint(int(start or 0), now))])
         state = draw.choice([None, None, "done", "begun", "started", "open", "cancelled"])
         if draw.random() < 0.6:
-            reports.append(Report(job, step, "row", state, start, end))
+            reports.append(ProgressReport(job, step, "row", state, start, end))
     instance.provenance = replace(instance.provenance, reports=tuple(reports))
     try:
         case = replanning_of(instance, now, draw.choice([None, *[rows_with_ends(data, plan)] * 3]))

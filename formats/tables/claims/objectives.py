@@ -1,8 +1,8 @@
-"""Which of our objectives a table means by each name of `claim_subjects`."""
+"""Which of our objectives a table means by each name of `claims/subjects.py`."""
 
 from dataclasses import dataclass
 
-from schedcert.formats.tables.claim_subjects import MAKESPAN
+from schedcert.formats.tables.claims.subjects import MAKESPAN
 from schedcert.instances import features
 
 

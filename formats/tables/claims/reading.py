@@ -12,9 +12,10 @@ from schedcert.formats.grids import documents
 from schedcert.formats.grids.cells import Cell
 from schedcert.formats.grids.grid import Grid
 from schedcert.formats.reading_options import Choices
-from schedcert.formats.tables import claim_context, python_data
-from schedcert.formats.tables.claim_layout import WORDS, ClaimLayout, layout_of
-from schedcert.formats.tables.claim_subjects import FILE_NAME, METHOD_NAME, Subject, subject_in
+from schedcert.formats.tables import python_data
+from schedcert.formats.tables.claims.context import caption_subject, row_subjects, take_sections
+from schedcert.formats.tables.claims.layout import WORDS, ClaimLayout, layout_of
+from schedcert.formats.tables.claims.subjects import FILE_NAME, METHOD_NAME, Subject, subject_in
 from schedcert.formats.tables.table import Column, Table
 from schedcert.formats.tables.table_bounds import as_table
 from schedcert.formats.tables.vocabulary import SUMMARIES, key
@@ -103,7 +104,7 @@ def _rows(table: Table, layout: ClaimLayout, captions: list[Subject]) -> list[Cl
     blanks = [""] * len(table.row_numbers)
     methods = list(map(str, table.names(layout.method))) if layout.method else blanks
     instances = _instances(table, layout.instance, layout.index) if layout.instance else blanks
-    by_cells = claim_context.row_subjects(table, layout.about)
+    by_cells = row_subjects(table, layout.about)
     problems = map(repr, zip(by_cells, captions, strict=True))
     doubts = _row_doubts(layout.unread, list(zip(instances, methods, problems, strict=True)))
     columns = list(layout.values)
@@ -137,8 +138,8 @@ def _rows(table: Table, layout: ClaimLayout, captions: list[Subject]) -> list[Cl
 def _claims(source: Table | Grid, choices: Choices, named: Subject) -> ClaimTable:
     """`named` is what the file's name says."""
     table = as_table(source, WORDS)
-    caption = claim_context.caption_subject(source, table).within(named)
-    sections = claim_context.take_sections(table)
+    caption = caption_subject(source, table).within(named)
+    sections = take_sections(table)
     _drop_summaries(table)
     layout = layout_of(table, choices)
     claims = _rows(table, layout, [sections[number].within(caption) for number in table.row_numbers])

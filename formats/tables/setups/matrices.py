@@ -5,9 +5,9 @@ import re
 from schedcert.formats.benchmarks.layout import are_routes
 from schedcert.formats.grids.cells import is_number, is_value
 from schedcert.formats.grids.grid import Grid
-from schedcert.formats.tables import setup_lists
 from schedcert.formats.tables.header import filled
-from schedcert.formats.tables.setup_square import Square, labels_in
+from schedcert.formats.tables.setups.lists import headed_list, header_row, list_by_position
+from schedcert.formats.tables.setups.square import Square, labels_in
 from schedcert.formats.tables.vocabulary import SETUP_WORD, key
 from schedcert.instances.errors import InputError, few, shown
 
@@ -89,12 +89,12 @@ def _stacked_squares(grid: Grid) -> list[Square]:
 
 def squares(grid: Grid) -> list[Square]:
     """The set-ups in a grid, whether it has them as squares or as rows of from, to and time."""
-    if listed := setup_lists.headed_list(grid):
+    if listed := headed_list(grid):
         return listed
     try:
         return _stacked_squares(grid)
     except InputError:
-        if listed := setup_lists.list_by_position(grid):
+        if listed := list_by_position(grid):
             return listed
         raise
 
@@ -103,7 +103,7 @@ def holds_setups(grid: Grid) -> bool:
     """Whether a sheet says so, or has a square whose names are no numbers or whose diagonal is 0."""
     captions = [grid.sheet, *(filled(row)[0] for row in grid.rows[:3])]
     is_named = any(re.search(SETUP_WORD, key(str(caption))) for caption in captions)
-    if (top := setup_lists.header_row(grid)) is not None:
+    if (top := header_row(grid)) is not None:
         # Rows of from, to and time could as well be transport times or opening hours.
         return is_named or any(re.search(SETUP_WORD, key(str(cell))) for cell in grid.rows[top])
     try:

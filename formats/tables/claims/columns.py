@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from schedcert.formats.grids.cells import Cell, is_number
-from schedcert.formats.tables.claim_subjects import MAKESPAN, other_words, subject_in
+from schedcert.formats.tables.claims.subjects import MAKESPAN, other_words, subject_in
 from schedcert.formats.tables.table import Column, Table
 from schedcert.formats.tables.vocabulary import key, words
 from schedcert.instances.errors import InputError
@@ -172,14 +172,14 @@ def _is_a_figure_of_another(spelt: str, others: list[str]) -> bool:
 
 
 @dataclass(frozen=True)
-class Sorted:
+class ValueColumns:
     """The columns of claimed values, and why each of some others was left out though it might hold some."""
 
     values: list[Column]
     doubtful: dict[Column, str]
 
 
-def sort_columns(table: Table, titles: Mapping[Column, str]) -> Sorted:
+def sort_columns(table: Table, titles: Mapping[Column, str]) -> ValueColumns:
     """By their headings, and then by their numbers."""
     spelt = {
         column: _heading_words(title)
@@ -228,5 +228,5 @@ def sort_columns(table: Table, titles: Mapping[Column, str]) -> Sorted:
             else:
                 kept.append(column)
         if kept:
-            return Sorted(kept, {column: why for column, why in doubtful.items() if column not in kept})
-    return Sorted([], doubtful)
+            return ValueColumns(kept, {column: why for column, why in doubtful.items() if column not in kept})
+    return ValueColumns([], doubtful)

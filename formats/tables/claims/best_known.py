@@ -11,8 +11,8 @@ from schedcert.formats.grids import documents
 from schedcert.formats.grids.cells import is_number
 from schedcert.formats.grids.grid import Grid
 from schedcert.formats.tables import python_data
-from schedcert.formats.tables.claim_subjects import other_words, subject_in
-from schedcert.formats.tables.named_objectives import OBJECTIVES
+from schedcert.formats.tables.claims.objectives import OBJECTIVES
+from schedcert.formats.tables.claims.subjects import other_words, subject_in
 from schedcert.formats.tables.table import Column, Table
 from schedcert.formats.tables.table_bounds import as_table
 from schedcert.formats.tables.vocabulary import CLAIMS, Vocabulary, key

@@ -7,7 +7,7 @@ from typing import ClassVar
 from schedcert.formats.grids.cells import DASHES, Cell, is_value
 from schedcert.formats.grids.grid import Grid, letters
 from schedcert.formats.tables import vocabulary
-from schedcert.formats.tables.setup_square import Square, labels_in, means_first
+from schedcert.formats.tables.setups.square import Square, labels_in, means_first
 from schedcert.instances.errors import InputError, few, shown
 from schedcert.instances.limits import check_setup_count
 

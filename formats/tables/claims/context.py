@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from schedcert.formats.grids.cells import Cell, is_value
 from schedcert.formats.grids.grid import Grid
-from schedcert.formats.tables.claim_columns import is_measure
-from schedcert.formats.tables.claim_subjects import (
+from schedcert.formats.tables.claims.columns import is_measure
+from schedcert.formats.tables.claims.subjects import (
     SHEET_NAME,
     Subject,
     other_words,

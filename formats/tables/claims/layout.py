@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from schedcert.formats.grids.cells import DASHES, Cell
 from schedcert.formats.reading_options import Choices
-from schedcert.formats.tables import claim_context
-from schedcert.formats.tables.claim_columns import is_description, order_columns, owner_of, sort_columns
-from schedcert.formats.tables.claim_subjects import subject_in
+from schedcert.formats.tables.claims.columns import is_description, order_columns, owner_of, sort_columns
+from schedcert.formats.tables.claims.context import ROLES, mark_context
+from schedcert.formats.tables.claims.subjects import subject_in
 from schedcert.formats.tables.selection import select
 from schedcert.formats.tables.table import Column, Table, filled_down, meanings
 from schedcert.formats.tables.vocabulary import CLAIMS, Vocabulary, key
@@ -105,7 +105,7 @@ def _instance_column(table: Table) -> Column | None:
         return named[0]
     if table.having("method") and not table.having("value"):
         return None
-    passed_over = ("counter", "index", *claim_context.ROLES)
+    passed_over = ("counter", "index", *ROLES)
     first = next((column for column in table.columns if column.role not in passed_over), None)
     if first is None or first.role is not None:
         raise InputError("no column is headed instance: name it with --columns instance=HEADING")
@@ -162,16 +162,16 @@ class ClaimLayout:
 
 
 def layout_of(table: Table, choices: Choices) -> ClaimLayout:
-    claim_context.mark_context(table)
+    mark_context(table)
     title_at = _spread_groups(table)
     # What a row is about holds even where --columns picks only some of the methods.
-    about = table.having(*claim_context.ROLES)
+    about = table.having(*ROLES)
     if choices.columns:
         select(table, choices.columns, _FIELDS)
         title_at = {column.place: column.heading or column.above for column in table.columns}
         about = [column for column in about if column.place not in title_at]
         table.ignored = [each for each in table.ignored if each not in [column.label for column in about]]
-        about += table.having(*claim_context.ROLES)
+        about += table.having(*ROLES)
     if not table.headed:
         raise InputError("the columns have no header: name them, as in --columns instance,method,value")
     instance = _instance_column(table)

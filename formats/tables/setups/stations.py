@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from schedcert.formats.tables import vocabulary
-from schedcert.formats.tables.setup_square import Square
+from schedcert.formats.tables.setups.square import Square
 from schedcert.instances.base import Name
 from schedcert.instances.errors import InputError, few, shown, unknown
 from schedcert.instances.workshop import Workshop

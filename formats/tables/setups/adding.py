@@ -10,8 +10,8 @@ from schedcert.formats.grids import cells
 from schedcert.formats.grids.cells import DASHES, Cell
 from schedcert.formats.rescaling import in_unit_that_fits
 from schedcert.formats.tables import vocabulary
-from schedcert.formats.tables.setup_square import Square, means_first
-from schedcert.formats.tables.setup_stations import squares_by_station, stations_of
+from schedcert.formats.tables.setups.square import Square, means_first
+from schedcert.formats.tables.setups.stations import squares_by_station, stations_of
 from schedcert.formats.tables.times import clock_seconds, whole_seconds
 from schedcert.instances.base import counted
 from schedcert.instances.errors import InputError, few, located, shown

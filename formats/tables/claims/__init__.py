@@ -1,0 +1,1 @@
+"""Tables of claimed objective values, and of best known ones."""

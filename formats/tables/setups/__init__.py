@@ -1,0 +1,1 @@
+"""Tables of set-ups, and how they are given to the jobs of an instance."""
