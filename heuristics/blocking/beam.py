@@ -1,11 +1,12 @@
 """Beam search through a stretch of the order, guided by how late the machines are free and by job prices."""
 
-import math
 from collections.abc import Generator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from schedcert.heuristics.beams import best_children
 from schedcert.heuristics.blocking.beam_kernels import Reals, drop_repeats, extend, rank_children
 from schedcert.heuristics.slices import TryBudget
 from schedcert.numeric.lanes import LANES
@@ -18,8 +19,6 @@ SECONDS_PER_NODE = 2.2e-7
 SECONDS_PER_DEPTH = 5e-5
 # A depth is one slice, so this limits the beam's width.
 MOST_DEPTH_SECONDS = 0.05
-# So many times the width are listed before the worst are dropped.
-LISTED_PER_NODE = 2
 # Of nodes with the same jobs and the same last job only the best stays, except in so many last depths.
 EXACT_DEPTHS = 3
 
@@ -97,23 +96,10 @@ class Beam:
 
     def _best_children(self, width: int) -> Int64s:
         """The best first."""
-        capacity = LISTED_PER_NODE * width + 4 * len(self._jobs)
-        values = np.empty(capacity, np.float32)
-        children = np.empty(capacity, np.int64)
         nodes = self._profiles.ravel(), self._earned, self._is_free.ravel()
         guide = self._columns, self._prices, self._stretch.weights[len(self._trail)]
-        node = count = 0
-        threshold = math.inf
-        # The kernel returns whenever its list is full. Then only the best stay.
-        while node < len(self._keys):
-            node, count = rank_children(*nodes, *guide, threshold, node, count, values, children, self._spare)
-            if count > width:
-                kept = np.argpartition(values[:count], width - 1)[:width]
-                values[:width] = values[kept]
-                children[:width] = children[kept]
-                count = width
-                threshold = float(values[width - 1])
-        return children[np.argsort(values[:count])]
+        list_children = partial(rank_children, *nodes, *guide)
+        return best_children(list_children, len(self._keys), len(self._jobs), width, self._spare)
 
     def _deepen(self, width: int) -> None:
         children = self._best_children(width)

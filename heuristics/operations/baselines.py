@@ -60,9 +60,12 @@ def cross(lists: OperationLists, chance: float, members: Members) -> None:
     other = members[rows + 1]
     is_moved = (generator.random((len(rows), len(packed.jobs))) < 0.5)[:, packed.job]
     is_mixed = generator.random((len(rows), len(lists.choice_counts))) < 0.5
-    here, there = (
-        np.hstack([np.take_along_axis(is_moved, each[:, :size], axis=1), is_mixed]) for each in (one, other)
-    )
+
+    def genes_to_give(parents: Members) -> Members:
+        return np.hstack([np.take_along_axis(is_moved, parents[:, :size], axis=1), is_mixed])
+
+    here = genes_to_give(one)
+    there = genes_to_give(other)
     one[here], other[there] = other[there], one[here]
     members[rows] = one
     members[rows + 1] = other

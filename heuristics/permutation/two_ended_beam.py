@@ -1,11 +1,12 @@
 """Build job orders from both ends, keeping the most promising at each depth (after Libralesso and others)."""
 
-import math
 from collections.abc import Generator
+from functools import partial
 
 import numpy as np
 
 from schedcert.engine.permutation.plain_line import PlainLine
+from schedcert.heuristics.beams import best_children
 from schedcert.heuristics.permutation.beam_guides import BeamGuide
 from schedcert.heuristics.permutation.beam_kernels import place, rank_children
 from schedcert.heuristics.slices import TryBudget
@@ -84,24 +85,11 @@ class TwoEndedBeam:
 
     def _best_children(self, end: int, width: int) -> Int64s:
         depth = len(self._trail)
-        capacity = 2 * width + 4 * len(self._jobs)
-        values = np.empty(capacity, np.float32)
-        children = np.empty(capacity, np.int64)
         shop = self._columns[end], self._loads[end], self._erratic[self._jobs]
         guide = self._weights.idle[depth], self._weights.work[depth], self._weights.terms[depth]
         level = self._nodes, end, *shop, self._placed_erratic, self._taken, *guide, self._target
-        node = count = 0
-        threshold = math.inf
-        # The kernel returns whenever its list is full. Then only the best stay.
-        while node < len(self._nodes):
-            node, count = rank_children(*level, threshold, node, count, values, children, self._spare)
-            if count > width:
-                kept = np.argpartition(values[:count], width - 1)[:width]
-                values[:width] = values[kept]
-                children[:width] = children[kept]
-                count = width
-                threshold = float(values[width - 1])
-        return children[np.argsort(values[:count])]
+        list_children = partial(rank_children, *level)
+        return best_children(list_children, len(self._nodes), len(self._jobs), width, self._spare)
 
     def _deepen(self, end: int, width: int) -> None:
         """Add a job at that end. It leaves no node if no child fits even the limit."""
