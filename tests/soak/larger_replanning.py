@@ -3,7 +3,7 @@
 import math
 
 from helpers.every_start import Oracle
-from schedcert.api import as_case
+from schedcert.api import as_scenario
 from soak.reference_model import NEVER_IDLE, ReferenceModel
 from soak.trials import expect
 
@@ -43,7 +43,7 @@ class _Today:
 
     def solve(self, instance, options, promise=None):
         previous = self.case.rows(self.previous)
-        return as_case(instance, self.now * self.case.step, previous, None, promise).solve(options)
+        return as_scenario(instance, self.now * self.case.step, previous, None, promise).solve(options)
 
 
 def _compare(judge, result, new_reference, value_in, objective):
