@@ -17,6 +17,7 @@ from schedcert.instances.errors import InputError, shown
 from schedcert.instances.timeline import Timeline
 
 _DAY_NUMBER = re.compile(r"\d{5}(?:[.,]\d{1,20})?|\d{8}", re.ASCII)
+ALREADY_PAST = "is already past when work starts: is --origin right?"
 
 
 def is_date(cell: Cell) -> bool:
@@ -111,7 +112,7 @@ def working_seconds(
         times = {cell: timeline.time_at(moment) for cell, moment in ends.items()}
         if is_due and (past := [cell for cell, time in times.items() if time <= 0]):
             place = table.place(column, column.cells.index(past[0]))
-            table.warnings.append(f"{place}: {shown(past[0])} is past when work starts: is --origin right?")
+            table.warnings.append(f"{place}: {shown(past[0])} {ALREADY_PAST}")
         times = times if is_due else {cell: max(time, Fraction(0)) for cell, time in times.items()}
         found.append([times.get(cell) for cell in column.cells])
     return found
