@@ -1,3 +1,3 @@
 """The release number, apart from the package so that reading it imports nothing."""
 
-VERSION = "0.2.0"
+VERSION = "0.3.0"
