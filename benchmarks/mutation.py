@@ -39,6 +39,8 @@ VERIFY = Path(schedcert.verify.__file__).parent
 SLOWDOWN = 2
 SPARE_SECONDS = 0.3
 SPARE_BYTES = 2**30
+# So has one whose test takes so many seconds by the clock. Threads that wait for each other use no CPU.
+LONGEST_WAIT = 20
 # In seconds of CPU, while its lines are traced.
 LONGEST_TEST = 1
 # By default no further test begins after this. A mutant that only a later one would catch survives.
@@ -124,15 +126,18 @@ def _call_in_restored_folder(call: Callable[[], None], folder: Path, saved: Path
     call()
 
 
+def _is_kernel(value: object) -> bool:
+    """A late import answers to any name, and so to `py_func`."""
+    return isinstance(getattr(value, "py_func", None), FunctionType)
+
+
 def uncompiled_functions() -> list[FunctionType]:
     """Every function of the verifier, once its kernels have been put back to plain Python."""
     for path in VERIFY.rglob("[!_]*.py"):
         module = import_module(
             ".".join(("schedcert.verify", *path.relative_to(VERIFY).with_suffix("").parts))
         )
-        vars(module).update(
-            {name: each.py_func for name, each in vars(module).items() if hasattr(each, "py_func")}
-        )
+        vars(module).update({name: each.py_func for name, each in vars(module).items() if _is_kernel(each)})
         vars(module).update(STAND_INS.get(module.__name__, {}))
     make_bundles_plain()
     functions = [each for each in gc.get_objects() if type(each) is FunctionType]
@@ -165,6 +170,7 @@ def _failing_test(
         if time.process_time() > until:
             break
         signal.setitimer(signal.ITIMER_PROF, SPARE_SECONDS + SLOWDOWN * test.seconds)
+        signal.alarm(LONGEST_WAIT)
         try:
             test.call()
         except BaseException:
