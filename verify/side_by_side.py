@@ -41,26 +41,31 @@ def _thread_count(checks: int) -> int:
 
 
 class _Queue:
+    """A check counts only once it is marked as passed, so a thread that dies loses none."""
+
     def __init__(self, checks: Sequence[Callable[[], None]]) -> None:
-        self.waiting = list(reversed(checks))
+        self._checks = checks
+        self._waiting = list(reversed(range(len(checks))))
+        self.has_passed = [False] * len(checks)
         self.faults: list[BaseException] = []
         self.is_closed = False
 
-    def _next(self) -> Callable[[], None] | None:
+    def _next(self) -> int | None:
         with suppress(IndexError):
-            return None if self.is_closed or self.faults else self.waiting.pop()
+            return None if self.is_closed or self.faults else self._waiting.pop()
         return None
 
     def work(self) -> None:
-        """A thread that runs out of memory leaves its check to the others, and ends."""
-        while check := self._next():
+        """A thread that runs out of memory leaves its check for later, and ends."""
+        while (number := self._next()) is not None:
             try:
-                check()
+                self._checks[number]()
             except MemoryError:
-                self.waiting.append(check)
                 return
             except BaseException as fault:
                 self.faults.append(fault)
+            else:
+                self.has_passed[number] = True
 
 
 def _started(queue: _Queue, count: int) -> list[threading.Thread]:
@@ -89,6 +94,7 @@ def run_side_by_side(checks: Sequence[Callable[[], None]]) -> None:
         queue.is_closed = True
     if queue.faults:
         raise queue.faults[0]
-    # These found no thread, or too little memory beside the others.
-    for check in reversed(queue.waiting):
-        check()
+    # Some may have found no thread, or too little memory beside the others.
+    for check, has_passed in zip(checks, queue.has_passed, strict=True):
+        if not has_passed:
+            check()

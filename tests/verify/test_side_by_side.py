@@ -1,15 +1,19 @@
 import signal
 import threading
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import pytest
 
 from schedcert.verify import side_by_side
-from schedcert.verify.side_by_side import SHARED_BYTES, room_for, run_side_by_side
+from schedcert.verify.side_by_side import SHARED_BYTES, room_for
 
 
-@pytest.fixture(autouse=True)
-def three_threads(monkeypatch):
-    monkeypatch.setattr(side_by_side, "_thread_count", lambda checks: min(checks, 3))
+def run_side_by_side(checks):
+    """On three threads, whatever the machine has."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(side_by_side, "core_count", lambda: 3)
+        side_by_side.run_side_by_side(checks)
 
 
 def test_small_checks_run_at_once():
@@ -22,6 +26,16 @@ def test_small_checks_run_at_once():
 
     run_side_by_side([check] * 3)
     assert sorted(arrivals) == [0, 1, 2]
+
+
+@pytest.mark.parametrize("count", [0, 1, 2, 9])
+def test_each_check_runs_once_from_any_thread(count):
+    done = []
+    checks = [partial(done.append, number) for number in range(count)]
+    run_side_by_side(checks)
+    with ThreadPoolExecutor(1) as other_thread:
+        other_thread.submit(run_side_by_side, checks).result()
+    assert sorted(done) == sorted([*range(count)] * 2)
 
 
 def test_large_checks_run_alone():
