@@ -9,6 +9,7 @@ import pytest
 
 import schedcert
 from helpers.bound_runs import scaled_up
+from helpers.made_up import Claim, assert_same_verdicts
 from helpers.workshop_cases import KINDS, OBJECTIVES, optimum, random_workshop
 from schedcert.verify.checkers import derive_bound
 from schedcert.verify.fields import TooCostly
@@ -80,8 +81,9 @@ def by_the_rules(shop, objective, certificate):
     return (unavoidable + max(0, math.ceil(excess / scale))) * goal.unit
 
 
-def trial(seed):
-    """Whether some forgery for a random shop proves its optimum. None may prove more."""
+@cache
+def forgeries(seed):
+    """For a random shop, and whether one of them proves its optimum. None may prove more."""
     draw = random.Random(seed)
     kind = KINDS[seed % len(KINDS)]
     data, objective = random_workshop(seed, kind, jobs=draw.randint(1, 5), steps=1)
@@ -89,19 +91,43 @@ def trial(seed):
         data = scaled_up(data, 10**16)
     shop = schedcert.read(data)
     if not len(shop.operations):
-        return False
+        return [], False
     least = optimum(data, objective)
-    bounds = []
+    claims = []
     for _ in range(3):
         forged = random_machine_walks(shop, int(least / shop.goal(objective).unit), draw)
-        bounds.append(by_the_rules(shop, objective, forged))
-        assert bounds_of(shop, objective, forged) == ((bounds[-1],),) * 2, (seed, forged)
-    assert max(bounds) <= least, seed
-    return max(bounds) == least > 0
+        claims.append(Claim.of(shop, objective, forged))
+        assert claims[-1].plain == (by_the_rules(shop, objective, forged),), (seed, forged)
+    best = max(claim.bound for claim in claims)
+    assert best <= least, seed
+    return claims, best == least > 0
 
 
-def test_forgeries_prove_what_the_rules_say_and_never_pass_the_optimum():
-    assert sum(trial(seed) for seed in range(120)) > 20
+@pytest.mark.parametrize("first", range(0, 120, 10))
+def test_forgeries_prove_what_the_rules_say_and_never_pass_the_optimum(first):
+    assert_same_verdicts([claim for seed in range(first, first + 10) for claim in forgeries(seed)[0]])
+
+
+def test_many_forgeries_prove_the_optimum():
+    assert sum(forgeries(seed)[1] for seed in range(120)) > 20
+
+
+@cache
+def queue_claim(seed):
+    """Six jobs wait for one machine, at prices near their costs. So the best walk shows in the bound."""
+    draw = random.Random(seed)
+    features = ["release", "setups"]
+    data, objective = random_workshop(seed, "single", "weighted-completion", 6, features=features, longest=3)
+    for job in data["jobs"]:
+        job["r"] += 2
+    certificate = {"kind": "machine-walks", "grid": draw.choice([1, 1, 2, 3]), "cells": 14, "scale": "3/2"}
+    certificate["prices"] = [draw.randint(6, 16) for _ in range(6)]
+    return Claim.of(schedcert.read(data), objective, certificate)
+
+
+@pytest.mark.parametrize("first", range(0, 60, 20))
+def test_the_best_walk_through_a_queue(first):
+    assert_same_verdicts([queue_claim(seed) for seed in range(first, first + 20)])
 
 
 def test_the_example_of_the_manual():

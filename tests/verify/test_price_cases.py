@@ -1,11 +1,13 @@
 """Both checkers of `price-cases`: the manual's examples, broken rules, and made-up certificates."""
 
 import random
+from functools import cache
 
 import pytest
 
 import schedcert
 from helpers.bound_runs import scaled_up
+from helpers.made_up import Claim, assert_same_verdicts
 from helpers.workshop_cases import optimum, random_workshop, with_families
 from soak.two_checkers import bounds_of, our_bound
 from soak.workshop_forgeries import packed_prices, random_price_cases
@@ -123,17 +125,55 @@ def test_a_tree_that_is_too_deep_is_refused():
     assert chain(201) is None
 
 
+@cache
+def made_up_claims(kind, seed):
+    draw = random.Random(seed)
+    data, objective = random_workshop(seed, kind, draw.choice([TARDINESS, "weighted-completion"]))
+    data = with_families(data, draw) if seed % 2 else data
+    data = scaled_up(data, 10**16) if seed % 7 == 0 else data
+    shop = schedcert.read(data)
+    best = optimum(data, objective)
+    claims = [Claim.of(shop, objective, random_price_cases(shop, draw)) for _ in range(3)]
+    assert all(claim.bound <= best for claim in claims), seed
+    return claims
+
+
 @pytest.mark.parametrize("kind", ["flow", "permutation", "jobshop", "single"])
-def test_made_up_certificates_never_pass_the_optimum(kind):
-    accepted = 0
-    for seed in range(30):
-        draw = random.Random(seed)
-        data, objective = random_workshop(seed, kind, draw.choice([TARDINESS, "weighted-completion"]))
-        data = with_families(data, draw) if seed % 2 else data
-        data = scaled_up(data, 10**16) if seed % 7 == 0 else data
-        best = optimum(data, objective)
-        for _ in range(3):
-            bound = both(data, random_price_cases(schedcert.read(data), draw), objective)
-            accepted += bound is not None
-            assert (bound or 0) <= best, seed
-    assert accepted > 60
+@pytest.mark.parametrize("first", range(0, 30, 10))
+def test_made_up_certificates_never_pass_the_optimum(kind, first):
+    claims = [claim for seed in range(first, first + 10) for claim in made_up_claims(kind, seed)]
+    assert sum(claim.plain is not None for claim in claims) > 20
+    assert_same_verdicts(claims)
+
+
+@cache
+def queue_claim(seed):
+    """Two families wait for two machines in turn, so that every toll and refund shows in the bound."""
+    draw = random.Random(seed)
+    families = [0, 1] * 4
+    setups = [[0 if one == other else draw.randint(3, 5) for other in families] for one in families]
+    data = {
+        "problem": "shop",
+        "times": [[draw.randint(2, 5), draw.randint(2, 5)] for _ in families],
+        "release": [draw.randint(0, 5) for _ in families],
+        "due": [draw.randint(5, 15) for _ in families],
+        "setups": [setups, setups],
+    }
+    grid = 1 + seed % 3
+    block = draw.choice([1, 2, 3, 6])
+    cells = 36 // grid
+    blocks = cells // block
+    prices = [36 * (blocks - at) // blocks + draw.randint(0, 9) for _ in range(2) for at in range(blocks)]
+    batches = [
+        {"pool": pool, "families": families, "shares": draw.choices([1500, 2500], k=16)} for pool in range(2)
+    ]
+    certificate = {"kind": "price-cases", "grid": grid, "cells": cells, "block": block, "joined": seed % 2}
+    certificate |= {"period": cells // 2, "batches": batches, "cases": [packed_prices(prices)]}
+    # With weights this large, no rounding hides a unit of the surplus.
+    certificate["scale"] = f"{6 * grid}/1000"
+    return Claim.of(schedcert.read(data | {"weights": [1000] * 7 + [1001]}), TARDINESS, certificate)
+
+
+@pytest.mark.parametrize("first", range(0, 24, 12))
+def test_tolls_and_refunds_in_a_queue(first):
+    assert_same_verdicts([queue_claim(seed) for seed in range(first, first + 12)])

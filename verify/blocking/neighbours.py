@@ -19,6 +19,7 @@ from schedcert.verify.fields import (
     require,
     require_objective,
 )
+from schedcert.verify.rounding import divided_up
 
 MOST_PATHS = 1024
 # A job's work, in the grid. With the limit on paths, the tables fit int32.
@@ -217,4 +218,4 @@ def neighbours_bound(shop: Workshop, objective: str, certificate: Certificate) -
     require(len(near) == jobs, "'near' must have a list for each job")
     require(all(len(np.unique(heads)) == len(heads) for heads in near), "a list of 'near' repeats a job")
     total = _cheapest_walk(_Lengths(times.astype(np.int64), near), runs, prices) + int(prices.sum())
-    return max(0, -(-total // (2 * paths))) * grid * shop.unit
+    return max(0, divided_up(total, 2 * paths)) * grid * shop.unit

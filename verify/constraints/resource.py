@@ -1,9 +1,10 @@
 """What the operations that are working use of a resource at one time."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import groupby, pairwise
+from itertools import pairwise
 
 from schedcert.instances.constraints.resource import Resource
 from schedcert.instances.errors import few
@@ -25,12 +26,11 @@ def faults(table: Timetable, rule: Resource) -> Iterator[Fault]:
         operation: demand.numerator * scale // demand.denominator for operation, demand in demands.items()
     }
     capacities = {table.count(time): capacity for time, capacity in rule.changes}
-    edges = [
-        (time, operation) for operation in demands for time in (table.start[operation], table.end[operation])
-    ]
-    events = {
-        time: [edge[1] for edge in group] for time, group in groupby(sorted(edges), lambda edge: edge[0])
-    }
+    # By moment, the operations that start or end then.
+    events = defaultdict(list)
+    for operation in demands:
+        events[table.start[operation]].append(operation)
+        events[table.end[operation]].append(operation)
     capacity = rule.capacity
     most = math.floor(capacity * scale)
     load = 0

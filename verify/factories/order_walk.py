@@ -12,6 +12,7 @@ from schedcert.numeric.compiling import inlined_kernel, lean_kernel
 from schedcert.numeric.lanes import LANES, count, filled, least, load, spread, store, where
 from schedcert.numeric.numbers import Int64s
 from schedcert.verify.fields import afford, require
+from schedcert.verify.rounding import divided_up
 
 MOST_SET_JOBS = 62
 MAX_CELLS = 3 * 10**10
@@ -166,7 +167,8 @@ def rich_sets(
     walk = _Walk()
     walk.job_count = jobs
     walk.machine_count = machines
-    walk.width = width = jobs + -jobs % LANES
+    width = divided_up(jobs, LANES) * LANES
+    walk.width = width
     walk.target = target
     walk.weighted_target = target * int(weights.sum())
     walk.least_prize = least_prize

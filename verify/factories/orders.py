@@ -38,11 +38,11 @@ class _Partitions:
             return not left
         self._work += len(sets) + CASE_OVERHEAD
         afford(self._work, MAX_PARTITION_WORK)
-        jobs = self._jobs[left >> self._jobs & 1 == 1]
-        sets = sets[sets | left == left]
-        holds = sets[:, None] >> jobs & 1
+        jobs = np.flatnonzero((left >> self._jobs) & 1)
+        sets = sets[(sets & ~left) == 0]
+        holds = (sets[:, None] >> jobs) & 1
         least = int(self._prices[jobs].sum()) - (factories - 1) * self._most
-        usable = holds @ self._prices[jobs] >= max(least, 0)
+        usable = holds @ self._prices[jobs] >= least
         # Some set must hold the job that the fewest hold.
         rarest = holds[usable].sum(axis=0).argmin()
         options = sets[usable & (holds[:, rarest] == 1)].tolist()
@@ -81,7 +81,9 @@ def orders_bound(shop: ShopInstance, objective: str, certificate: Certificate) -
     prices = prices[ranking]
     sets: set[int] = set()
     order_count = 0
-    for found in rich_sets(times[ranking], prices, weights, target, max(min(least, most + 1), 0), most):
+    # The walk must also meet every order that collects more than `most`, to show that there is none.
+    least_prize = max(min(least, most + 1), 0)
+    for found in rich_sets(times[ranking], prices, weights, target, least_prize, most):
         sets.update(found)
         afford(len(sets), MAX_SETS)
         order_count += len(found)

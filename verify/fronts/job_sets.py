@@ -77,7 +77,7 @@ def require_no_order(instance: SingleInstance, limits: Vector) -> None:
     while len(sets):
         work += len(sets) * work_of_a_set
         afford(work, MAX_WORK)
-        rest = sets[:, None] & bits == 0
+        rest = (sets[:, None] & bits) == 0
         kept = _hopeful(jobs, rest, ends, costs, most)
         require(rest[kept].any(axis=1).all(), "some order is at most that")
         next_ends = ends[kept, None] + jobs.times

@@ -68,7 +68,7 @@ def _spans(shop: Workshop) -> list[tuple[int, int | None]]:
     return spans
 
 
-def _loads(shop: Workshop) -> Loads:
+def loads_of(shop: Workshop) -> Loads:
     operations = shop.operations
     busiest = least_limit(shop, "max-workload")
     spans = _spans(shop)
@@ -106,7 +106,7 @@ def load_clash(shop: Workshop, certificate: Certificate) -> str:
     capacities = shop.operations.capacity.tolist()
     weights = integers(certificate, "weights", 0, MAX_WEIGHT, len(capacities)).tolist()
     total_weight = integer(certificate, "total", 0, MAX_WEIGHT)
-    loads = _loads(shop)
+    loads = loads_of(shop)
     if all(loads.times):
         work = sum(
             min((total_weight + weights[pool]) * time for pool, time in each.items()) for each in loads.times
@@ -133,7 +133,7 @@ def knapsack_clash(shop: Workshop, certificate: Certificate) -> str:
     operations = shop.operations
     prices = integers(certificate, "prices", 0, MAX_PRICE, len(operations)).tolist()
     total_weight = integer(certificate, "total", 0, MAX_WEIGHT)
-    loads = _loads(shop)
+    loads = loads_of(shop)
     afford(sum(min(loads.rooms[pool], MAX_ROOM) for each in loads.times for pool in each), MAX_KNAPSACK_CELLS)
     require(sum(prices) < 2**62, "the prices are too large")
     items: list[list[tuple[int, int]]] = [[] for _ in loads.rooms]

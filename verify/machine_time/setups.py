@@ -11,6 +11,7 @@ from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import Int64s, Ints
 from schedcert.verify.fields import CertificateError, afford, integer, integers, items, require
 from schedcert.verify.machine_time.capped import least_limit, limits_in_words
+from schedcert.verify.rounding import divided_up
 
 MAX_SCALE = 2**20
 MAX_SETUP = 2**38
@@ -142,13 +143,12 @@ class _Orders:
         payments = self._payments(prices, decisions)
         if BARRED in payments:
             return self._limit + 1
-        refunds = sum(prices.leaving.tolist()) + sum(
-            (len(visits) - 1) * price for visits, price in prices.sets
-        )
+        refunds = sum(prices.leaving.tolist())
+        refunds += sum((len(visits) - 1) * price for visits, price in prices.sets)
         refunds += sum(
             line.machine_count * price for line, price in zip(self._lines, prices.first, strict=True)
         )
-        least = -((refunds - sum(payments)) // prices.scale)
+        least = divided_up(sum(payments) - refunds, prices.scale)
         require(least > self._limit, "the prices leave the set-ups within their limit")
         return least
 

@@ -10,6 +10,7 @@ from schedcert.instances.features import NO_WAIT, ONE_JOB_ORDER
 from schedcert.instances.workshop import Workshop
 from schedcert.numeric.numbers import Int64s, Ints
 from schedcert.verify.fields import afford, field, integer, integers, items, require, require_objective
+from schedcert.verify.rounding import divided_up
 
 MOST_NUMBER = 2**62
 MOST_ARCS = 30_000_000
@@ -175,6 +176,7 @@ def subtours_bound(shop: Workshop, objective: str, certificate: Certificate) -> 
     cases = [_read_case(entry, size, len(sets)) for entry in items(certificate, "cases")] if has_tree else []
 
     leaf_reach = max((case.reach for case in cases if isinstance(case, _Duals)), default=0)
+    # No priced arc costs this much, so it can stand for an arc that is missing.
     above_all = scale * (_longest_delay(shop) + 1) + root.reach + leaf_reach
     kind = np.int64 if above_all < 2**61 else object
     slowness = SLOW_NUMBERS if kind is object else 1
@@ -192,10 +194,11 @@ def subtours_bound(shop: Workshop, objective: str, certificate: Certificate) -> 
     least = reduced.min(axis=1)
     value = int(sum(least.tolist())) + root.constant(sets)
     if not has_tree:
-        return -(-value // scale) * shop.unit
+        return divided_up(value, scale) * shop.unit
 
     target = integer(certificate, "target", 0, MOST_NUMBER * MOST_NUMBER)
     most_cost = (target - 1) * scale
+    # An arc is dropped if what it adds to the root's value would alone take a tour to the target.
     reduced -= least[:, None]
     is_kept = reduced <= max(-1, min(most_cost - value, 2 * above_all))
     np.fill_diagonal(is_kept, False)

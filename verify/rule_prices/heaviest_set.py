@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from schedcert.numeric.compiling import lean_kernel
 from schedcert.numeric.numbers import Int64s
-from schedcert.verify.fields import afford, require
+from schedcert.verify.fields import TooCostly, afford, require
 from schedcert.verify.rule_prices.arcs import end_point, start_point
 from schedcert.verify.rule_prices.windows import Windows
 
@@ -15,9 +15,15 @@ MAX_CHOICES = 600
 MAX_ROOM = 10**6
 MAX_AMOUNT = 2**40
 MAX_STEPS = 10**9
+OUT_OF_STEPS = -1
 # A longer path counts as this long, and one below its negative as none.
 MAX_LENGTH = 2**50
 NO_PATH = -(2**62)
+# The columns of an item, which end with its demand of each resource. Those of the totals are alike: the
+# weight that is taken, and then the room that is left.
+WEIGHT, SIZE, FIRST_DEMAND = range(3)
+# The columns of a list: the place of the next candidate, the place after the last, and then the candidates.
+NEXT, END, FIRST_CANDIDATE = range(3)
 
 
 def _ordered_pairs(windows: Windows) -> NDArray[np.bool_]:
@@ -42,48 +48,46 @@ def _ordered_pairs(windows: Windows) -> NDArray[np.bool_]:
 
 @lean_kernel
 def _search(items: Int64s, clashes: NDArray[np.bool_], lists: Int64s, totals: Int64s, best: int) -> int:
-    """The heaviest set's weight if it is above `best`, else `best`. It is -1 if that takes too long.
+    """The heaviest set's weight if it is above `best`, else `best`, or `OUT_OF_STEPS`.
 
-    A row of `items` is the weight, the size and the demands, by falling weight for each unit of size. At each
-    depth, `totals` has the weight taken and the room left in the same columns. `lists` has the place of the
-    next candidate, the place after the last, and then the candidates.
+    The items come by falling weight for each unit of size. `totals` and `lists` have a row for each depth.
     """
     depth = 0
     steps = 0
     while depth >= 0:
-        best = max(best, totals[depth, 0])
+        best = max(best, totals[depth, WEIGHT])
         # The most that the candidates could add, if only the size counted and one could be split.
-        most = totals[depth, 0]
-        room = totals[depth, 1]
-        for place in range(lists[depth, 0], lists[depth, 1]):
+        most = totals[depth, WEIGHT]
+        room = totals[depth, SIZE]
+        for place in range(lists[depth, NEXT], lists[depth, END]):
             item = lists[depth, place]
-            if items[item, 1] > room:
-                most += items[item, 0] * room // items[item, 1]
+            if items[item, SIZE] > room:
+                most += items[item, WEIGHT] * room // items[item, SIZE]
                 break
-            most += items[item, 0]
-            room -= items[item, 1]
+            most += items[item, WEIGHT]
+            room -= items[item, SIZE]
         if most <= best:
             depth -= 1
             continue
-        taken = lists[depth, lists[depth, 0]]
-        lists[depth, 0] += 1
-        totals[depth + 1, 0] = totals[depth, 0] + items[taken, 0]
-        for column in range(1, items.shape[1]):
+        taken = lists[depth, lists[depth, NEXT]]
+        lists[depth, NEXT] += 1
+        totals[depth + 1, WEIGHT] = totals[depth, WEIGHT] + items[taken, WEIGHT]
+        for column in range(SIZE, items.shape[1]):
             totals[depth + 1, column] = totals[depth, column] - items[taken, column]
-        end = 2
-        for place in range(lists[depth, 0], lists[depth, 1]):
+        end = FIRST_CANDIDATE
+        for place in range(lists[depth, NEXT], lists[depth, END]):
             item = lists[depth, place]
             can_join = not clashes[taken, item]
-            for column in range(2, items.shape[1]):
+            for column in range(FIRST_DEMAND, items.shape[1]):
                 can_join &= items[item, column] <= totals[depth + 1, column]
             lists[depth + 1, end] = item
             end += can_join
-        steps += 1 + lists[depth, 1] - lists[depth, 0]
+        steps += 1 + lists[depth, END] - lists[depth, NEXT]
         if steps > MAX_STEPS:
-            return -1
+            return OUT_OF_STEPS
         depth += 1
-        lists[depth, 0] = 2
-        lists[depth, 1] = end
+        lists[depth, NEXT] = FIRST_CANDIDATE
+        lists[depth, END] = end
     return best
 
 
@@ -117,11 +121,13 @@ class RunningSets:
         choices.sort(key=lambda choice: Fraction(self._needs[choice][0], weights[choice]))
         count = len(choices)
         items = np.array([[weights[choice], *self._needs[choice]] for choice in choices], dtype=np.int64)
-        lists = np.zeros((count + 1, count + 3), dtype=np.int64)
-        lists[0, : count + 2] = [2, count + 2, *range(count)]
+        end = FIRST_CANDIDATE + count
+        lists = np.zeros((count + 1, end + 1), dtype=np.int64)
+        lists[0, :end] = [FIRST_CANDIDATE, end, *range(count)]
         totals = np.zeros((count + 1, items.shape[1]), dtype=np.int64)
-        totals[0, 1:] = self._room
+        totals[0, SIZE:] = self._room
         clashes = np.ascontiguousarray(self._clashes[np.ix_(choices, choices)])
         found = int(_search(items, clashes, lists, totals, at_least))
-        afford(found < 0, 0)
+        if found == OUT_OF_STEPS:
+            raise TooCostly("it would take too long to check")
         return found

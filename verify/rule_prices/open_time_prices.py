@@ -51,7 +51,9 @@ def _children_first(parents: list[int]) -> list[int]:
     return order[::-1]
 
 
-class _PricedTrees:
+class PricedTrees:
+    """Each operation pays for the time that it holds. Only its arcs to its parent bind it to others."""
+
     def __init__(self, windows: Windows, tariffs: Tariffs) -> None:
         self._windows = windows
         self._tariffs = tariffs
@@ -61,7 +63,7 @@ class _PricedTrees:
         self._lags = defaultdict(list)
         for arc in lag_arcs(windows.rules):
             self._lags[arc.earlier // 2, arc.later // 2].append(arc)
-        self._readings: dict[tuple[Clock, Clock, int, bool], Int64s] = {}
+        self._readings: dict[tuple[Clock, Clock, int, bool, bool], Int64s] = {}
         self._kept = 0
         self._room = [self._room_before_hard_spans(pool) for pool in range(len(tariffs.fronts))]
 
@@ -99,13 +101,14 @@ class _PricedTrees:
         tariffs = self._tariffs
         is_done_then = is_end and child.time > 0
         shift = max(-4 * MAX_TIME, min(shift, 4 * MAX_TIME))
-        key = (tariffs.clocks[child.pool], tariffs.clocks[pool], 2 * shift + is_done_then, is_lower)
+        clock = tariffs.clocks[child.pool]
+        key = (clock, tariffs.clocks[pool], shift, is_done_then, is_lower)
         readings = self._readings.get(key)
         if readings is None:
             # Later ends than `until` are not known, so none is asked for.
             lowest = np.minimum(tariffs.fronts[pool] + shift, tariffs.until)
             moments = lowest - 1 if is_lower else tariffs.backs[pool] + shift
-            readings = key[0].reading(moments) if is_done_then else key[0].reading(moments + 1) - 1
+            readings = clock.reading(moments) if is_done_then else clock.reading(moments + 1) - 1
             self._kept += len(readings)
             if self._kept <= MAX_KEPT:
                 self._readings[key] = readings
@@ -205,7 +208,7 @@ def open_time_price_bound(shop: Workshop, objective: str, certificate: Certifica
     choices = np.diff(operations.first_choice)
     tables = int(choices @ np.where(parents < 0, 1, 1 + choices[parents])) + len(shop.rules.lags)
     afford(tables * (max(tariffs.cells) + CELLS_PER_TABLE), MAX_WORK)
-    demand = _PricedTrees(windows, tariffs).demand(parents.tolist(), goal, scale)
+    demand = PricedTrees(windows, tariffs).demand(parents.tolist(), goal, scale)
     # A tree with no place pays at least BARRED, and that is all that is known of it.
     surplus = (BARRED if demand is None else demand) - tariffs.worth()
     if target is not None:

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import schedcert
+from helpers.blocking_cases import best_of_all_orders, blocking, random_shop
 from helpers.bound_runs import bounds_when_damaged, fresh_run
 from helpers.calls import solve_here
 from helpers.constraint_cases import solved_cases
@@ -23,28 +24,6 @@ from soak.two_checkers import as_saved, bounds_of
 
 ROOT = Path(__file__).parents[3]
 SAMPLE = json.loads((ROOT / "tests" / "samples" / "result-1" / "shop-neighbours.json").read_text())
-
-
-def blocking(times, *more, **fields):
-    shop = {"problem": "shop", "routing": "permutation", "machines": [1] * len(times[0]), "times": times}
-    return shop | {"constraints": [{"type": "blocking"}, *more]} | fields
-
-
-def random_shop(seed, jobs, machines, longest=30):
-    return schedcert.read(
-        blocking(np.random.default_rng(seed).integers(0, longest, (jobs, machines)).tolist())
-    )
-
-
-def best_of_all_orders(shop):
-    times = times_of(shop)
-    orders = np.array(list(itertools.permutations(range(len(times)))))
-    free = np.zeros((times.shape[1] + 1, len(orders)), np.int64)
-    for jobs in orders.T:
-        ready = free[0]
-        for machine, time in enumerate(times[jobs].T):
-            ready = free[machine] = np.maximum(ready + time, free[machine + 1])
-    return int(free[-2].min()) * shop.unit
 
 
 class Certificates:
@@ -87,30 +66,6 @@ def test_search_and_bound_enclose_the_optimum(longest, few_rounds):
         ours, plain = bounds_of(shop, "makespan", Certificates(shop).posted[-1])
         assert ours == plain
         assert 0.8 * optimum <= ours[0] <= optimum
-
-
-def test_any_paths_prices_and_rates_are_sound_and_both_checkers_agree():
-    draw = np.random.default_rng(0)
-    accepted = 0
-    for seed in range(60):
-        jobs = int(draw.integers(1, 8))
-        machines = int(draw.integers(1, 5))
-        shop = random_shop(seed, jobs, machines)
-        ends = np.unique([0, jobs, *draw.integers(0, jobs, seed % 4)])
-        runs = [
-            {"paths": draw.multinomial(3, [1 / (machines + 1)] * (machines + 1)).tolist(), "positions": count}
-            | ({"rate": int(draw.integers(80))} if seed % 2 else {})
-            for count in np.diff(ends).tolist()
-        ]
-        near = [np.flatnonzero(draw.random(jobs) < 0.7).tolist() for _ in range(jobs)]
-        certificate = {"kind": "neighbours", "grid": 1, "paths": 3, "runs": runs, "near": near}
-        certificate["prices"] = draw.integers(-20, 20, jobs).tolist()
-        ours, plain = bounds_of(shop, "makespan", certificate)
-        assert ours == plain, certificate
-        if ours is not None:
-            accepted += 1
-            assert ours[0] <= best_of_all_orders(shop)
-    assert accepted >= 30
 
 
 def test_a_long_order_has_a_rate_a_sample_and_far_arcs(monkeypatch, few_rounds):

@@ -1,6 +1,5 @@
 """The permutation shop of several factories: its search, its bounds and both checkers."""
 
-import itertools
 import json
 import re
 from fractions import Fraction
@@ -13,6 +12,7 @@ import schedcert
 from helpers.bound_runs import bounds_when_damaged, fresh_run
 from helpers.calls import solve_here
 from helpers.constraint_cases import solved_cases
+from helpers.factory_cases import best_of_all, distributed, random_times, shortest_by_set
 from schedcert.engine.factories.orders import dealt, makespan_of, orders_of, schedule_of
 from schedcert.engine.permutation.plain_line import PlainLine
 from schedcert.heuristics.factories.annealer import FactoryAnnealer, tuning_for
@@ -24,39 +24,6 @@ from soak.two_checkers import as_saved, bounds_of
 
 ROOT = Path(__file__).parents[3]
 SAMPLES = ROOT / "tests" / "samples" / "result-1"
-
-
-def distributed(times, factories, **fields):
-    shop = {"problem": "shop", "routing": "permutation", "machines": [1] * len(times[0]), "times": times}
-    return shop | {"factories": factories} | fields
-
-
-def random_times(seed, jobs, stages, longest=20):
-    return np.random.default_rng(seed).integers(0, longest, (jobs, stages))
-
-
-def shortest_by_set(times):
-    """By each set of jobs, the least makespan of its orders."""
-    shortest = {frozenset(): 0}
-
-    def extend(jobs, ends):
-        for job in set(range(len(times))) - jobs:
-            end = 0
-            later = [end := max(end, free) + time for free, time in zip(ends, times[job], strict=True)]
-            shortest[jobs | {job}] = min(end, shortest.get(jobs | {job}, end))
-            extend(jobs | {job}, later)
-
-    extend(frozenset(), [0] * len(times[0]))
-    return shortest
-
-
-def best_of_all(shortest, jobs, factories):
-    return min(
-        max(
-            shortest[frozenset(job for job in range(jobs) if homes[job] == each)] for each in range(factories)
-        )
-        for homes in itertools.product(range(factories), repeat=jobs)
-    )
 
 
 def test_small_shops_are_proven_and_both_checkers_agree():

@@ -4,12 +4,15 @@ import json
 import random
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 from itertools import islice
 
 import pytest
 
 from helpers.constraint_cases import random_constrained, solved_cases
 from helpers.every_start import Oracle, TooManyTries, rows_of
+from helpers.machine_time_cases import random_machine_time
+from helpers.workshop_cases import OBJECTIVES
 from schedcert.instances.problems import instance_from_json
 from schedcert.instances.rows import schedule_from_rows, schedule_rows
 from schedcert.numeric import jsontext
@@ -38,28 +41,43 @@ def near_misses(oracle, draw):
             yield schedule | {key: (other, start + draw.choice([-1, 0, 1, 1, 2, 5]))}
 
 
-@pytest.mark.parametrize("first_seed", range(0, 240, 60))
+@cache
+def judged_schedules(seed):
+    """Each with its value, or None if the plain checker finds a fault. The oracle must agree.
+
+    They are cached, so that a test which mutants repeat runs only `verify`.
+    """
+    data, objective = random_constrained(seed) if seed < 240 else random_machine_time(seed)
+    instance = instance_from_json(data)
+    plain = plain_problem(instance, objective)
+    oracle = Oracle(data, tries=150)
+    # Where work of no length ties in a permutation with set-ups, the order of the rows decides.
+    has_zeros = any(0 in ways.values() for ways in oracle.ways.values())
+    may_tie = has_zeros and oracle.routing == "permutation" and "setups" in data
+    judged = []
+    for schedule in near_misses(oracle, random.Random(seed)) if oracle.ways else ():
+        slots = oracle.slots_of(schedule)
+        is_feasible = slots is not None and oracle.may_hold(slots)
+        rows = rows_of(data, schedule)
+        plainly = evaluate_shop(plain, rows)
+        assert is_feasible != bool(plainly.faults) or (may_tie and is_feasible), (seed, schedule)
+        if not plainly.faults:
+            assert plainly.score == (oracle.value(slots, objective),)
+        score = None if plainly.faults else plainly.score
+        judged.append((instance, objective, schedule_from_rows(instance, rows), score))
+    return judged
+
+
+@pytest.mark.parametrize("first_seed", range(0, 272, 8))
 def test_both_checkers_judge_as_the_oracle_does(first_seed):
-    verdicts = []
-    for seed in range(first_seed, first_seed + 60):
-        data, objective = random_constrained(seed)
-        instance = instance_from_json(data)
-        plain = plain_problem(instance, objective)
-        oracle = Oracle(data, tries=150)
-        # Where work of no length ties in a permutation with set-ups, the order of the rows decides.
-        has_zeros = any(0 in ways.values() for ways in oracle.ways.values())
-        may_tie = has_zeros and oracle.routing == "permutation" and "setups" in data
-        for schedule in near_misses(oracle, random.Random(seed)) if oracle.ways else ():
-            slots = oracle.slots_of(schedule)
-            is_feasible = slots is not None and oracle.may_hold(slots)
-            rows = rows_of(data, schedule)
-            evaluation = evaluate(instance, objective, schedule_from_rows(instance, rows))
-            plainly = evaluate_shop(plain, rows)
-            assert bool(evaluation.violations) == bool(plainly.faults), (seed, schedule)
-            assert is_feasible != bool(evaluation.violations) or (may_tie and is_feasible), (seed, schedule)
-            if not evaluation.violations:
-                assert evaluation.score == plainly.score == (oracle.value(slots, objective),)
-            verdicts.append(is_feasible)
+    for seed in range(first_seed, first_seed + 8):
+        for instance, objective, schedule, score in judged_schedules(seed):
+            evaluation = evaluate(instance, objective, schedule)
+            assert (None if evaluation.violations else evaluation.score) == score, (seed, schedule)
+
+
+def test_the_judged_schedules_are_of_both_sorts():
+    verdicts = [score is not None for seed in range(60) for *_, score in judged_schedules(seed)]
     assert 0.2 < sum(verdicts) / len(verdicts) < 0.8
 
 
@@ -82,6 +100,37 @@ def test_starts_between_whole_units_never_beat_the_optimum():
                 assert evaluation.score[0] >= best
                 accepted += 1
     assert accepted > 30
+
+
+@cache
+def between_units(seed):
+    """Schedules with some starts half a unit later, each with whether the plain checker accepts it."""
+    draw = random.Random(seed)
+    types = ["closed", "resource", draw.choice(["precedence", "precedence", "no-wait", "blocking"])]
+    data, _ = random_constrained(seed, objective="weighted-tardiness", types=types)
+    instance = instance_from_json(data)
+    plain = plain_problem(instance, "makespan")
+    oracle = Oracle(data, tries=150)
+    judged = []
+    for schedule in islice(near_misses(oracle, draw), 0, None, 3) if oracle.ways else ():
+        whole = rows_of(data, schedule)
+        rows = [row | {"start": row["start"] + draw.choice([0, *[Decimal("0.5")] * 3])} for row in whole]
+        schedules = [schedule_from_rows(instance, each) for each in (rows, whole)]
+        judged.append((instance, *schedules, not evaluate_shop(plain, rows).faults))
+    return judged
+
+
+@pytest.mark.parametrize("first_seed", range(0, 60, 10))
+def test_rounding_the_starts_down_keeps_every_rule_and_raises_no_value(first_seed):
+    """So a front's bounds, which count in whole units, rule out the schedules between them too."""
+    judged = [each for seed in range(first_seed, first_seed + 10) for each in between_units(seed)]
+    for instance, schedule, rounded, is_feasible in judged:
+        assert (not evaluate(instance, "makespan", schedule).violations) == is_feasible
+        for objective in OBJECTIVES if is_feasible and instance.unit == 1 else ():
+            lower = evaluate(instance, objective, rounded)
+            assert not lower.violations
+            assert lower.score <= evaluate(instance, objective, schedule).score
+    assert any(is_feasible for *_, is_feasible in judged)
 
 
 def test_the_horizon_is_the_same_in_both_and_leaves_room_for_the_optimum():

@@ -10,7 +10,7 @@ from helpers.front_cases import undominated
 from schedcert.plain.front_space import Space, hypervolume_share
 from schedcert.verify.fronts import geometry
 from schedcert.verify.fronts.geometry import NO_LIMIT, is_at_most
-from schedcert.verify.fronts.verdicts import shares
+from schedcert.verify.fronts.verdicts import are_efficient, shares
 
 SIDE = 5
 
@@ -19,13 +19,12 @@ def vectors(draw, length, values):
     return [tuple(draw.choice(values) for _ in range(length)) for _ in range(draw.randint(0, 7))]
 
 
-@pytest.mark.parametrize("length", [2, 3])
-def test_corners_room_and_volumes_are_those_of_the_cells(length):
-    draw = random.Random(length)
+@pytest.mark.parametrize(("length", "seed"), [(2, 0), (2, 1), *((3, seed) for seed in range(4))])
+def test_corners_room_and_volumes_are_those_of_the_cells(length, seed):
+    draw = random.Random(seed)
     cells = list(product([*range(-1, SIDE), NO_LIMIT], repeat=length))
-    inside = list(product(range(SIDE), repeat=length))
     completeness = set()
-    for _ in range(60):
+    for _ in range(30 if length == 2 else 15):
         points = vectors(draw, length, range(SIDE))
         free = [cell for cell in cells if not any(is_at_most(point, cell) for point in points)]
         corners = geometry.corners(points, length)
@@ -40,9 +39,15 @@ def test_corners_room_and_volumes_are_those_of_the_cells(length):
         assert (not geometry.open_corners(points, bounds, length)) == is_complete
         assert Space(points, bounds, length).is_complete() == is_complete
 
-        reference = (SIDE,) * length
-        most = len(set(inside) & set(allowed))
-        share = Fraction(len(set(inside) - set(free)), most) if most else None
+        beaten = [any(cell != point and is_at_most(cell, point) for cell in allowed) for point in points]
+        assert are_efficient(points, bounds) == [not each for each in beaten]
+
+        # Some points lie on the reference, or beyond it.
+        reference = tuple(draw.choice([SIDE - 2, SIDE, SIDE]) for _ in range(length))
+        inside = set(product(*map(range, reference)))
+        assert geometry.hypervolume(points, reference) == len(inside - set(free))
+        most = len(inside & set(allowed))
+        share = Fraction(len(inside - set(free)), most) if most else None
         assert (shares([points], bounds, reference) or [None]) == [share]
         assert hypervolume_share(points, bounds, reference) == share
     assert completeness == {True, False}

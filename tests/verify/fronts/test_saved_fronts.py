@@ -8,11 +8,13 @@ from pathlib import Path
 import pytest
 
 from helpers.front_cases import outcomes
+from schedcert import JobShopInstance
 from schedcert.cli import main
 from schedcert.numeric import jsontext
 from schedcert.output.one_file import needs_of, plain_checker
 from schedcert.verify import check
 from soak.damage import altered
+from soak.two_checkers import as_saved
 
 SAMPLES = Path(__file__).parents[2] / "samples" / "front-1"
 EVIDENCE = {
@@ -140,6 +142,7 @@ DAMAGE = {
         "our share": put("hypervolume", "share", Decimal("0.99")),
         "their share": put("hypervolume", "given_share", 1),
         "the reference": put("hypervolume", "reference", 0, 50),
+        "a reference that leaves no room": put("hypervolume", "reference", 0, 0),
         "no reference": put("hypervolume", "reference", 0, None),
     },
     "jobshop-schedules": {
@@ -151,6 +154,8 @@ DAMAGE = {
             schedule=data["given"][2]["schedule"]
         ),
         "no violations": put("given", 2, "violations", []),
+        "a term of an invalid one": put("given", 2, "terms", 0, "value", 99),
+        "an unreadable one with no cause": put("given", 2, {"verdict": "invalid", "violations": []}),
     },
     "jobshop-infeasible": {
         "a later deadline": put("instance", "constraints", 0, "latest_end", 50),
@@ -203,6 +208,36 @@ def test_no_bound_of_a_complete_front_can_be_raised(name):
                 }
                 assert outcomes(data | {"bounds": [bound]}) == ("checked", "checked")
                 assert outcomes(data | {"bounds": [bound | {"at_most": limits}]}) == ("failed", "failed")
+
+
+def front_of_one_job(**claims):
+    """Its only efficient vector is (6, 3), and the units are 2 and 1."""
+    return {
+        "format_version": 1,
+        "instance": as_saved(JobShopInstance([[{"A": 2}, {"B": 4}]], weights=[0.5]).to_json()),
+        "objectives": ["makespan", "weighted-completion"],
+        "points": [],
+        "complete": False,
+        **claims,
+    }
+
+
+@pytest.mark.parametrize(
+    ("makespan", "outcome"), [(4, "checked"), (5, "failed"), (6, "failed"), (-2, "failed")]
+)
+def test_a_bound_on_one_objective_counts_in_its_unit(makespan, outcome):
+    certificate = {"kind": "time-windows", "visits": [0, 1]}
+    bound = {"at_most": [makespan, None], "objective": "makespan", "certificate": certificate}
+    assert outcomes(front_of_one_job(bounds=[bound])) == (outcome, outcome)
+
+
+@pytest.mark.parametrize(("start", "outcome"), [(2, "checked"), (3, "failed")])
+def test_every_point_is_in_whole_units(start, outcome):
+    """Otherwise the corners, which are a unit below the points, would leave room unseen."""
+    rows = [{"job": 1, "operation": 1, "start": 0}, {"job": 1, "operation": 2, "start": start}]
+    values = {"makespan": start + 4, "weighted-completion": Decimal(start + 4) / 2}
+    point = {"schedule": rows, "terms": [{"name": name, "value": each} for name, each in values.items()]}
+    assert outcomes(front_of_one_job(points=[point])) == (outcome, outcome)
 
 
 @pytest.mark.parametrize("name", ["jobshop-values", "jobshop-schedules", "single-job-sets"])

@@ -80,7 +80,8 @@ def test_no_other_start_will_do(proof):
 
 
 @pytest.mark.parametrize(
-    "changes", [{"refuted": 0}, {"refuted": 2**48}, {"refuted": -1}, {"grid": 2}, {"grid": 0}]
+    "changes",
+    [{"refuted": 0}, {"refuted": 2**48}, {"refuted": -1}, {"grid": 2}, {"grid": 0}, {"folder": None}],
 )
 def test_damaged_fields_fail(proof, changes):
     assert verdicts(proof, **changes) == REFUSED
@@ -95,7 +96,8 @@ def test_a_part_of_the_wrong_length_fails(proof, files):
     for altered in (b"", content[:-1], content + b"\0", bytes(32), b"\xff" * 32 + content[32:]):
         digest = files.put(zlib.compress(altered))
         assert verdicts(proof, parts=with_row(proof, 0, sha256=digest)) == REFUSED
-    assert verdicts(proof, parts=with_row(proof, 0, sha256="0" * 64)) == REFUSED
+    for digest in ("0" * 64, "../parts", None):
+        assert verdicts(proof, parts=with_row(proof, 0, sha256=digest)) == REFUSED
 
 
 def test_both_checkers_agree_on_altered_bits_and_counts(proof, files):
@@ -126,3 +128,35 @@ def test_no_bits_refute_an_order_of_two_jobs(tmp_path):
             "parts": rows,
         }
         assert bounds_of(shop, "makespan", certificate) == REFUSED
+
+
+# Only these jobs are through the first machine soon enough to come first. They lie in three groups of jobs.
+QUICK_JOBS = [3, 5, 35, 36, 69]
+
+
+def bottleneck(grid):
+    """The second machine has 700 to do, and every job then needs 3 more. So the optimum is 705."""
+    times = [[1 if job in [*QUICK_JOBS, 40] else 5, 10, 3] for job in range(70)]
+    release = [4 if job == 40 else 1 for job in range(70)]
+    coarse = [[time * grid + grid - 1 for time in row] for row in times]
+    return ShopInstance(coarse, routing="permutation", release=[time * grid for time in release])
+
+
+def stretch(files, first_job, child_count):
+    """The root, where there is no first job, grows at the front. Its children grow at the back, and die."""
+    is_root = first_job is None
+    counts = struct.pack("<70I", is_root, child_count, *[0] * 68)
+    bits = bytes([0] * is_root + [2**child_count - 1] * bool(child_count))
+    return {"start": [] if is_root else [2 * first_job], "sha256": files.put(zlib.compress(counts + bits))}
+
+
+@pytest.mark.parametrize("grid", [1, 2])
+@pytest.mark.parametrize("cut", range(5))
+def test_a_part_takes_on_the_later_jobs_of_every_group(grid, cut, tmp_path):
+    files = Files(tmp_path)
+    shop = bottleneck(grid)
+    fields = {"kind": "end-tree-parts", "grid": grid, "refuted": 704, "folder": str(tmp_path)}
+    for count in range(1, 6):
+        rows = [stretch(files, None, cut), stretch(files, QUICK_JOBS[cut], count)]
+        expected = (705 * grid,) if cut + count == len(QUICK_JOBS) else None
+        assert bounds_of(shop, "makespan", fields | {"parts": rows}) == (expected, expected)
