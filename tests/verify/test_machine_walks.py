@@ -5,6 +5,7 @@ import random
 from fractions import Fraction
 from functools import cache
 
+import numpy as np
 import pytest
 
 import schedcert
@@ -13,6 +14,7 @@ from helpers.made_up import Claim, assert_same_verdicts
 from helpers.workshop_cases import KINDS, OBJECTIVES, optimum, random_workshop
 from schedcert.verify.checkers import derive_bound
 from schedcert.verify.fields import TooCostly
+from schedcert.verify.operations import machine_walks
 from soak.two_checkers import bounds_of
 from soak.workshop_forgeries import random_machine_walks
 
@@ -128,6 +130,32 @@ def queue_claim(seed):
 @pytest.mark.parametrize("first", range(0, 60, 20))
 def test_the_best_walk_through_a_queue(first):
     assert_same_verdicts([queue_claim(seed) for seed in range(first, first + 20)])
+
+
+@cache
+def walk_table(seed):
+    """The arguments of the kernel, and the best of all walks. Gains that rise too make jobs wait."""
+    draw = np.random.default_rng(seed)
+    gains = draw.integers(0, 9, (9, 3)) ** 2
+    opening, soonest = draw.integers(0, 3, (2, 3))
+    steps = draw.integers(1, 3, (3, 3))
+    np.fill_diagonal(steps, 99)
+
+    @cache
+    def onwards(two_back, before, cell):
+        worths = [0]
+        for job in {0, 1, 2} - {two_back, before}:
+            first = max(soonest[job], opening[job] if before is None else cell + steps[job, before])
+            worths += [gains[end, job] + onwards(before, job, end) for end in range(first, len(gains))]
+        return max(worths)
+
+    return (gains, opening, soonest, steps, np.argsort(steps, axis=1)), onwards(None, None, 0)
+
+
+def test_the_best_walk_is_the_best_of_all():
+    for seed in range(100):
+        arguments, best = walk_table(seed)
+        assert machine_walks._best_walk(*arguments) == best, seed
 
 
 def test_the_example_of_the_manual():

@@ -100,6 +100,7 @@ def test_broken_cases_are_refused(change):
         {"batches": [BATCH | {"shares": [2500] * 4, "families": [0] * 4}]},
         {"batches": [BATCH | {"families": [0, 1]}]},
         {"period": 13},
+        {"period": 6, "batches": [BATCH | {"shares": [5000, 5001, *[5000] * 6]}]},
     ],
 )
 def test_broken_batches_are_refused(change):
@@ -165,7 +166,8 @@ def queue_claim(seed):
     blocks = cells // block
     prices = [36 * (blocks - at) // blocks + draw.randint(0, 9) for _ in range(2) for at in range(blocks)]
     batches = [
-        {"pool": pool, "families": families, "shares": draw.choices([1500, 2500], k=16)} for pool in range(2)
+        {"pool": pool, "families": families, "shares": draw.choices([1500, 2500], k=16)}
+        for pool in range(1 + (seed % 4 > 0))
     ]
     certificate = {"kind": "price-cases", "grid": grid, "cells": cells, "block": block, "joined": seed % 2}
     certificate |= {"period": cells // 2, "batches": batches, "cases": [packed_prices(prices)]}

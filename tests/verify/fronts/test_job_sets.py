@@ -19,6 +19,7 @@ CASES = [
     *(make(5, seed) for seed in range(3) for make in (random_instance, tied_instance)),
     SingleInstance([3, 1, 4, 2], [-2, 30, 5, 6], [0, 2, 1, 3], [2, 1, 0, 5]),
     SingleInstance([10**17 + 1, 3, 10**16], [5, 10**17, 10**16], [7, 10**9, 2]),
+    SingleInstance([1, 2, 3, 5], [4, 2, 9, 6], [10**18, 10**18 - 1, 10**18, 1]),
     SingleInstance([0.5, 1.25, 2], [1, 2.5, 2], [0.1, 0.3, 0.2]),
 ]
 
@@ -51,3 +52,9 @@ def test_too_many_sets_are_refused(count, monkeypatch):
     monkeypatch.setattr("schedcert.verify.fronts.job_sets.MAX_WORK", 10**5)
     with pytest.raises(TooCostly):
         require_no_order(random_instance(count, 0), (NO_LIMIT,) * 3)
+
+
+def test_a_set_has_no_more_jobs_than_bits():
+    require_no_order(random_instance(62, 0), (0, 0, 0))
+    with pytest.raises(TooCostly):
+        require_no_order(random_instance(63, 0), (0, 0, 0))

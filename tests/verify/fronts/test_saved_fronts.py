@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from helpers.front_cases import outcomes
-from schedcert import JobShopInstance
+from schedcert import JobShopInstance, SingleInstance
 from schedcert.cli import main
 from schedcert.numeric import jsontext
 from schedcert.output.one_file import needs_of, plain_checker
@@ -231,13 +231,27 @@ def test_a_bound_on_one_objective_counts_in_its_unit(makespan, outcome):
     assert outcomes(front_of_one_job(bounds=[bound])) == (outcome, outcome)
 
 
-@pytest.mark.parametrize(("start", "outcome"), [(2, "checked"), (3, "failed")])
-def test_every_point_is_in_whole_units(start, outcome):
+@pytest.mark.parametrize(("due", "outcome"), [(1, "checked"), (2, "failed")])
+def test_a_bound_on_the_tardiness_holds_for_orders_that_are_not_smiths(due, outcome):
+    instance = as_saved(SingleInstance([1, 2], [9, due], [1, 1]).to_json())
+    certificate = {"kind": "terms", "order": [0, 1], "tardy": [1], "early": []}
+    bound = {"at_most": [None, 0, None], "objective": "max weighted tardiness", "certificate": certificate}
+    front = {"format_version": 1, "instance": instance, "points": [], "bounds": [bound], "complete": False}
+    assert outcomes(front) == (outcome, outcome)
+
+
+def test_every_point_is_in_whole_units():
     """Otherwise the corners, which are a unit below the points, would leave room unseen."""
-    rows = [{"job": 1, "operation": 1, "start": 0}, {"job": 1, "operation": 2, "start": start}]
-    values = {"makespan": start + 4, "weighted-completion": Decimal(start + 4) / 2}
-    point = {"schedule": rows, "terms": [{"name": name, "value": each} for name, each in values.items()]}
-    assert outcomes(front_of_one_job(points=[point])) == (outcome, outcome)
+
+    def point(start):
+        rows = [{"job": 1, "operation": 1, "start": 0}, {"job": 1, "operation": 2, "start": start}]
+        values = {"makespan": start + 4, "weighted-completion": Decimal(start + 4) / 2}
+        return {"schedule": rows, "terms": [{"name": name, "value": each} for name, each in values.items()]}
+
+    assert outcomes(front_of_one_job(points=[point(2)])) == ("checked", "checked")
+    assert outcomes(front_of_one_job(points=[point(3)])) == ("failed", "failed")
+    (failure,) = check(front_of_one_job(points=[point(2), point(3)])).failures
+    assert "point 2 are not in whole units" in failure
 
 
 @pytest.mark.parametrize("name", ["jobshop-values", "jobshop-schedules", "single-job-sets"])

@@ -15,7 +15,7 @@ from helpers.workshop_cases import random_workshop
 from schedcert.plain.kinds import problem_of
 from schedcert.plain.machine_time import MachineRooms
 from schedcert.verify.checkers import explain_infeasibility
-from schedcert.verify.fields import CertificateError
+from schedcert.verify.fields import CertificateError, TooCostly
 from schedcert.verify.machine_time.loads import loads_of
 from soak.two_checkers import as_saved
 
@@ -159,7 +159,19 @@ def test_the_reason_states_no_more_than_the_weakest_case_shows():
 
 
 def test_set_ups_that_would_overflow_are_refused():
-    certificate = {"kind": "setup-clash", "scale": 2**20, "leaving": [0, 0], "first": [2**46], "sets": []}
-    assert explain_infeasibility(two_jobs([[0, 2**38 - 1], [5, 0]], 4), certificate)
+    def reason(longest):
+        setups = {"Saw": [[0, longest], [5, 0]], "Oven": [[0, 1], [1, 0]]}
+        shop = schedcert.JobShopInstance([[{"Saw": 1}, {"Oven": 1}]] * 2, setups=setups)
+        prices = {"scale": 2**20, "leaving": [0] * 4, "first": [2**46, 0], "sets": []}
+        return explain_infeasibility(shop.capped({"total-setup": 4}), {"kind": "setup-clash", **prices})
+
+    assert reason(2**38 - 1)
     with pytest.raises(CertificateError, match="too large"):
-        explain_infeasibility(two_jobs([[0, 2**38], [5, 0]], 4), certificate)
+        reason(2**38)
+
+
+def test_so_many_sets_that_their_prices_could_overflow_are_refused():
+    sets = [{"visits": [0], "price": 2**46}] * (2**13 + 1)
+    certificate = {"kind": "setup-clash", "scale": 1, "leaving": [0, 0], "first": [99], "sets": sets}
+    with pytest.raises(TooCostly):
+        explain_infeasibility(two_jobs([[0, 9], [5, 0]], 4), certificate)

@@ -67,18 +67,20 @@ def test_nudged_certificates():
         (no_wait([[1], [1]], setups=[[[0, 99], [99, 0]]]), 0),
         (no_wait([[1, 1, 1]] * 2, {"type": "transport", "times": [[99] * 3] * 3}), 0),
         (no_wait([[1], [1]]), -99),
+        (no_wait([[1], [1]]), 0),
     ],
 )
 def test_a_dear_arc_is_not_taken_for_a_missing_one(data, price):
-    """The tree has a leaf for each of the two tours, and two for the rest."""
+    """The tree has a leaf for each of the two tours, and three with no tour."""
     shop = schedcert.read(data)
-    optimum = best_of_all_orders(shop, "makespan")
+    optimum = int(best_of_all_orders(shop, "makespan"))
     free = {"prices": [0] * 3, "sets": [], "penalties": []}
     tour = free | {"prices": [0, 0, price]}
     # With neither job before the other, one of them is left with no arc.
     neither = [{"arc": [0, 2]}, free, free]
-    cases = [{"arc": [0, 1]}, {"arc": [1, 0]}, *neither, tour, tour]
+    cases = [{"arc": [0, 1]}, {"arc": [1, 0]}, *neither, tour, {"arc": [1, 0]}, tour, free]
     certificate = {"kind": "subtours", "scale": 1, "sets": [], "root": free, "cases": cases}
+    assert bounds_of(shop, "makespan", certificate | {"target": optimum}) == ((optimum,), (optimum,))
     assert bounds_of(shop, "makespan", certificate | {"target": optimum + 1}) == (None, None)
 
 

@@ -100,6 +100,12 @@ def test_a_part_of_the_wrong_length_fails(proof, files):
         assert verdicts(proof, parts=with_row(proof, 0, sha256=digest)) == REFUSED
 
 
+def test_a_sound_part_under_another_name_fails(proof, files):
+    part = files.path / "parts" / proof["parts"][0]["sha256"]
+    part.with_name("1" * 64).write_bytes(part.read_bytes())
+    assert verdicts(proof, parts=with_row(proof, 0, sha256="1" * 64)) == REFUSED
+
+
 def test_both_checkers_agree_on_altered_bits_and_counts(proof, files):
     draw = random.Random(0)
     seen = set()
@@ -131,7 +137,7 @@ def test_no_bits_refute_an_order_of_two_jobs(tmp_path):
 
 
 # Only these jobs are through the first machine soon enough to come first. They lie in three groups of jobs.
-QUICK_JOBS = [3, 5, 35, 36, 69]
+QUICK_JOBS = [3, 5, 35, 64, 69]
 
 
 def bottleneck(grid):

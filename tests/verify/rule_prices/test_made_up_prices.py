@@ -374,9 +374,50 @@ def test_a_load_counts_only_the_work_within_its_span(row, last, is_refuted):
             [[{"Saw": 3}]] * count, due=[1] * count, constraints=[crew | {"demands": [[1]] * count}, limit]
         )
         assert refutations_of(shop, "makespan", clash) == (is_refuted and count == 2,) * 2
-    fixed = {"type": "window", "job": 1, "latest_start": 1}
-    alone = schedcert.JobShopInstance([[{"Saw": 3}]], constraints=[crew | {"demands": [[1]]}, fixed])
+    fixed = {"type": "window", "job": 1, "latest_start": 0}
+    alone = schedcert.JobShopInstance([[{"Saw": 5}]], due=[1], constraints=[crew | {"demands": [[1]]}, fixed])
     assert refutations_of(alone, "makespan", clash | {"visits": [0]}) == (False, False)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        # Only the first of a job's operations must start by its latest start.
+        {
+            "problem": "shop",
+            "routing": "open",
+            "times": [[1, 1]],
+            "constraints": [
+                {"type": "window", "job": 1, "latest_start": 0},
+                {"type": "window", "job": 1, "stage": 2, "earliest_start": 1},
+            ],
+        },
+        # Work of no length uses nothing.
+        {"problem": "project", "resources": {"A": 1}, "jobs": [{"time": 0, "uses": {"A": 2}}, {"time": 1}]},
+    ],
+)
+def test_windows_do_not_clash_where_there_is_a_schedule(data):
+    clash = {"kind": "window-clash", "visits": [0, 1]}
+    assert refutations_of(schedcert.read(data), "makespan", clash) == (False, False)
+
+
+def test_work_of_no_length_may_end_just_as_its_machine_opens():
+    rules = [{"type": "closed", "stage": 1, "spans": [[0, 2]]}, {"type": "no-wait"}]
+    shop = schedcert.ShopInstance([[0, 1]], routing="permutation", constraints=rules)
+    fields = {"kind": "open-time-prices", "visits": [], "parents": [1, -1], "grid": 1, "until": 5}
+    for target, bound in ((2, 3), (3, 0)):
+        certificate = fields | {"target": target, "prices": [0] * 8}
+        assert bounds_of(shop, "makespan", certificate) == ((bound,), (bound,))
+
+
+def test_prices_on_activities_need_no_sets_but_a_deadline_for_each():
+    jobs = [{"time": 2, "uses": {"A": 1}}, {"time": 1, "uses": {"A": 1}, "weight": 0}]
+    shop = schedcert.read({"problem": "project", "resources": {"A": 1}, "jobs": jobs})
+    fields = {"kind": "activity-prices", "visits": [], "resources": [1], "budgets": [], "lags": []}
+    for target, bound in ((2, 3), (3, 0)):
+        certificate = fields | {"target": target, "edges": [0, target]}
+        assert bounds_of(shop, "makespan", certificate) == ((bound,), (bound,))
+        assert bounds_of(shop, "weighted-completion", certificate) == (None, None)
 
 
 @pytest.mark.parametrize(("due", "late"), [(1, 1), (2, 0)])
@@ -399,6 +440,14 @@ def test_a_lag_between_starts_orders_two_activities_only_if_it_does_in_every_mod
         lag = {"type": "precedence", "before": {"job": 1}, "after": {"job": 2}, "from": "start", "min": least}
         shop = schedcert.read({"problem": "project", "jobs": jobs, "constraints": [lag]})
         assert RunningSets(Windows(shop, {"visits": []}, None), []).heaviest([0, 1, 1], 0) == heaviest
+
+
+def test_a_chain_of_lags_counts_the_quickest_mode_on_its_way():
+    jobs = [{"time": 1}, {"modes": [{"time": 1}, {"time": 3}], "successors": [3]}, {"time": 1}]
+    for least, heaviest in ((-2, 2), (-1, 1)):
+        lag = {"type": "precedence", "before": {"job": 1}, "after": {"job": 2}, "min": least}
+        shop = schedcert.read({"problem": "project", "jobs": jobs, "constraints": [lag]})
+        assert RunningSets(Windows(shop, {"visits": []}, None), []).heaviest([1, 0, 0, 1], 0) == heaviest
 
 
 def with_a_crew(time, capacity):
@@ -430,6 +479,8 @@ def test_times_and_prices_that_would_overflow_are_refused(time, capacity, grid, 
     [(2**40, 0, False), (2**40 + 1, 0, True), (1000, 1000, False), (1000, 1001, True)],
 )
 def test_sizes_that_would_overflow_are_refused(capacity, sizing, is_refused):
-    fields = {"kind": "activity-prices", "visits": [], "target": 2, "edges": [0, 2], "resources": [0]}
-    fields |= {"budgets": [], "lags": [], "sets": {"prices": [1, 1], "heaviest": [0], "sizing": [sizing]}}
-    assert our_bound(with_a_crew(1, capacity), "makespan", fields) == (None if is_refused else (0,))
+    jobs = [{"time": 1, "uses": {"A": 1, "B": 1}}]
+    shop = schedcert.read({"problem": "project", "resources": {"A": capacity, "B": 1}, "jobs": jobs})
+    fields = {"kind": "activity-prices", "visits": [], "target": 2, "edges": [0, 2], "resources": [0, 0]}
+    fields |= {"budgets": [], "lags": [], "sets": {"prices": [1], "heaviest": [0], "sizing": [sizing, 0]}}
+    assert our_bound(shop, "makespan", fields) == (None if is_refused else (0,))

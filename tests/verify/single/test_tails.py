@@ -4,6 +4,7 @@ import random
 from fractions import Fraction
 from functools import cache
 
+import numpy as np
 import pytest
 from hypothesis import given
 
@@ -18,7 +19,7 @@ from schedcert.models.single.tails import certificate, sweep
 from schedcert.problems.single import tardiness
 from schedcert.verify.checkers import derive_bound
 from schedcert.verify.fields import CertificateError
-from schedcert.verify.single import tails
+from schedcert.verify.single import suffixes, tails
 from soak.two_checkers import our_bound, plain_bound
 
 TARDINESS = "weighted-tardiness"
@@ -71,6 +72,30 @@ def test_no_prices_lose_the_optimum_or_prove_more(seed):
         worth = instance.unit * instance.weight_unit
         assert our_bound(instance, TARDINESS, proof | {"bound": best}) == (best * worth,)
         assert not holds(instance, proof | {"bound": best + 1})
+
+
+def test_a_job_that_is_overdue_from_the_start_need_not_go_last():
+    instance = SingleInstance([3, 2], [-5, 4], [1, 1])
+    proof = {"kind": "tails", "scale": 1, "knots": [], "prices": [0]}
+    assert our_bound(instance, TARDINESS, proof | {"bound": 9}) == (9,)
+    assert not holds(instance, proof | {"bound": 10})
+
+
+def test_a_full_table_proves_nothing(monkeypatch):
+    monkeypatch.setattr(tails, "MAX_SUFFIXES", 1)
+    instance = SingleInstance([3, 2, 1], [0, 0, 0], [3, 2, 1])
+    with pytest.raises(CertificateError, match="too long"):
+        derive_bound(
+            instance, TARDINESS, {"kind": "tails", "bound": 99, "scale": 1, "knots": [], "prices": [0]}
+        )
+
+
+def test_two_sets_with_one_hash_are_kept_apart():
+    found = np.zeros((2, suffixes.FOUND_COLUMNS), np.int64)
+    found[:, suffixes.JOB] = [0, 1]
+    old_flags = np.full((1, 3), suffixes.LEFT, np.int8)
+    room = np.zeros((2, suffixes.SUFFIX_COLUMNS), np.int64), np.zeros((2, 3), np.int8)
+    assert suffixes.cheapest_of_each_set(found, old_flags, *room, np.full(4, suffixes.EMPTY_SLOT)) == 2
 
 
 def test_a_narrow_sweep_needs_no_more_room_in_the_checker(monkeypatch):
