@@ -39,6 +39,14 @@ PLAIN_SUM_EVERY = 13
 PLAIN_SUM_KINDS = ("job_shop", "job_shop", "flexible", "flow", "hybrid", "open", "permutation", "parallel")
 SHARE_UNDER_A_LIMIT = 0.2
 TIME_KEYS = ("times", "routes", "p", "time", "setups", "first_setups")
+SUMS_OVER_JOBS = ("weighted-completion", "weighted-tardiness", "late-jobs")
+
+
+def _is_plain_single_machine(data):
+    if data["problem"] != "single":
+        return False
+    has_releases = any(job.get("r") for job in data["jobs"])
+    return not (has_releases or data.keys() & {"setups", "first_setups", "constraints"})
 
 
 def _shortened(value, draw, *, is_time=False):
@@ -64,7 +72,11 @@ class LargerCase:
 
     @cached_property
     def bracket(self) -> Bracket:
-        return ReferenceModel(self.data).least(self.objective)
+        reference = ReferenceModel(self.data)
+        if _is_plain_single_machine(self.data) and self.objective in SUMS_OVER_JOBS:
+            # Idle time would gain nothing, and may break this problem's rules.
+            reference.forbid_idle_time()
+        return reference.least(self.objective)
 
     def whole(self, score, objective=None):
         """One of the product's scores, as the reference model counts."""

@@ -337,12 +337,18 @@ class ReferenceModel:
         self.model.add(end <= due).only_enforce_if(~is_late)
         return is_late
 
+    def forbid_idle_time(self):
+        """On a single machine."""
+        jobs = self.shop.data["jobs"]
+        for job in range(len(jobs)):
+            self.model.add(self.job_end(job) <= sum(each["p"] for each in jobs))
+
     def _never_idle_value(self, objective, ends):
+        self.forbid_idle_time()
         jobs = self.shop.data["jobs"]
         completion, late, early = [], [], []
         for job, end in zip(jobs, ends, strict=True):
             weight = job.get("w", 1)
-            self.model.add(end <= sum(each["p"] for each in jobs))
             completion.append(weight * end)
             late.append(weight * self._largest([end - job["d"]]))
             early.append(job.get("h", weight) * self._largest([job["d"] - end]))

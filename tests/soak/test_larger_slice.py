@@ -91,6 +91,11 @@ def test_instances_on_which_the_solver_once_missed_the_optimum(number):
     assert soak.solver_mistakes == []
 
 
+def test_an_unfinished_solve_leaves_a_plain_single_machine_no_idle_time():
+    (soak := LargerSoak()).run(1212)
+    assert soak.faults == []
+
+
 def test_a_false_bound_of_the_solver_is_listed(monkeypatch):
     monkeypatch.setattr(LargerCase, "bracket", Bracket(10**6, math.inf))
     (soak := LargerSoak()).run(502)
