@@ -180,7 +180,7 @@ def _plain_sum(draw):
     data = with_job_data(data, draw, is_dated=True, may_release=True)
     if draw.random() < 0.25:
         data = with_setups(data, draw, longest)
-    objective = draw.choice(["weighted-completion", "weighted-tardiness", "late-jobs"])
+    objective = draw.choice(SUMS_OVER_JOBS)
     return kind, LargerCase(data, objective, Fraction(draw.choice(STEPS)))
 
 
