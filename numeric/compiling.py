@@ -92,6 +92,13 @@ def _dispatchers() -> ModuleType:
     return dispatchers
 
 
+@contextmanager
+def awaiting_compilation() -> Iterator[None]:
+    """The clock stands still while another process compiles for this one."""
+    with _dispatchers().global_compiler_lock, _clock_paused():
+        yield
+
+
 def kernel_with(**options: Any) -> Callable[[Function], Function]:
     """`kernel`, with further options for numba."""
 

@@ -1,6 +1,7 @@
 """The listed variants of the kernels. Each is compiled from the types of its arguments, and is not run."""
 
 import json
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -41,3 +42,10 @@ def listing() -> dict[str, list[Any]]:
 
 def listed_variants() -> list[Variant]:
     return [Variant(name, forms) for name, variants in listing().items() for forms in variants]
+
+
+def missing_variants(kernel_names: Iterable[str]) -> list[Variant]:
+    """Those of these kernels that the cache lacks, in the order of the names."""
+    listed = listing()
+    variants = [Variant(name, forms) for name in kernel_names for forms in listed[name]]
+    return [variant for variant in variants if not variant.file().exists()]

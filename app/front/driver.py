@@ -11,6 +11,7 @@ from schedcert.front.judging import RawFront
 from schedcert.front.shared import SharedFront
 from schedcert.front.targets import Targets
 from schedcert.instances.objectives import OBJECTIVES
+from schedcert.numeric.cores import core_count
 from schedcert.solving.driver import new_run, supervise
 from schedcert.solving.options import Options
 from schedcert.verify.fronts.criteria import Criteria
@@ -60,12 +61,21 @@ def _workers(shared: SharedFront, given: Given, pace: Pace) -> list[_Worker]:
     ]
 
 
+def _compile_ahead(shared: SharedFront) -> None:
+    from schedcert.front.first_run import compile_in_two_processes
+    from schedcert.models.machine_time import trial
+
+    if min(shared.run.workers, core_count()) > 1 and trial.suits(shared.criteria.shop):
+        compile_in_two_processes(shared.stopped)
+
+
 def _work(shared: SharedFront, ideal: IdealPoint, given: Given) -> None:
     run = shared.run
     ideal.post_quickly()
     shared.open_corners()
     if shared.stopped():
         return
+    _compile_ahead(shared)
     pace = Pace(run)
     workers = _workers(shared, given, pace)
 
