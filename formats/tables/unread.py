@@ -74,13 +74,14 @@ def suspicion(table: Table, column: Column, jobs: list[Cell]) -> str | None:
         return "tells apart rows that were read as one operation with a choice of machines"
     if is_label:
         return None
-    if all(vocabulary.key(str(cell)) in vocabulary.TIME_UNITS for cell in given):
+    is_of_route = column.role == "machine" or vocabulary.route_role(column.heading)
+    # A machine may well be called S, M or H.
+    if not is_of_route and all(vocabulary.key(str(cell)) in vocabulary.TIME_UNITS for cell in given):
         return "holds units of time. A column's times need one unit, which its heading or --time-unit names"
     if _is_step_of_a_shop(table, column):
         return "may mean that each row is one operation, and the stages a choice of machines for it"
     if proposals.holds_dates(column):
         return "holds dates"
-    is_of_route = column.role == "machine" or vocabulary.route_role(column.heading)
     # One machine for all adds nothing, and nor do the names of steps or machines that are known anyway.
     if is_of_route and (len(set(cells)) == 1 or (not is_numeric and _names_what_is_taken(table, column))):
         return None

@@ -62,6 +62,12 @@ def test_an_unread_column_is_named_with_its_cause(heading, cells, cause):
     assert advised(with_column(heading, cells))[-1].warnings == ()
 
 
+@pytest.mark.parametrize("name", ["S", "h", "Saw"])
+def test_the_only_machine_may_be_named_like_a_unit_of_time(name):
+    rows = [["job", "p", "d", "machine"], ["A", 3, 9, name], ["B", 4, 9, name]]
+    assert schedcert.read(rows).warnings == ()
+
+
 def test_a_note_that_names_another_job_is_no_mere_description():
     rows = [["job", "p", "d", "Note"], ["WO-1", 3, 9, "rush"], ["WO-2", 4, 9, "only after WO-1"]]
     assert "such as 'WO-1'" in schedcert.read(rows).warnings[0]
