@@ -91,12 +91,7 @@ def read(
 
 def read_with_progress(source: Any, **options: Any) -> Instance:
     """As `read`, but work that is done stays, and the provenance holds the reports on it."""
-    from schedcert.formats.tables.date_columns import ALREADY_PAST
-
-    instance = _only(source, _read_all(source, replace(Choices.parsed(**options), keeps_done=True)))
-    # In a plant that is running, a due date before the origin is no sign of a wrong origin.
-    instance.warnings = tuple(each for each in instance.warnings if ALREADY_PAST not in each)
-    return instance
+    return _only(source, _read_all(source, replace(Choices.parsed(**options), keeps_done=True)))
 
 
 def _only(source: Any, found: list[Instance]) -> Instance:

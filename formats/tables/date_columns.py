@@ -17,7 +17,6 @@ from schedcert.instances.errors import InputError, shown
 from schedcert.instances.timeline import Timeline
 
 _DAY_NUMBER = re.compile(r"\d{5}(?:[.,]\d{1,20})?|\d{8}", re.ASCII)
-ALREADY_PAST = "is already past when work starts: is --origin right?"
 
 
 def is_date(cell: Cell) -> bool:
@@ -87,7 +86,7 @@ def moments_in(
 
 
 def working_seconds(
-    table: Table, columns: Sequence[Column], timeline: Timeline
+    table: Table, columns: Sequence[Column], timeline: Timeline, *, is_under_way: bool
 ) -> list[list[Fraction | None]]:
     """A due date with no time of day means the end of that day. What is released already is so at 0."""
     moments = moments_in(table, columns, timeline)
@@ -110,9 +109,12 @@ def working_seconds(
             for cell, (moment, has_clock) in own.items()
         }
         times = {cell: timeline.time_at(moment) for cell, moment in ends.items()}
-        if is_due and (past := [cell for cell, time in times.items() if time <= 0]):
+        # In a plant that is running, a due date before the origin is no sign of a wrong origin.
+        if is_due and not is_under_way and (past := [cell for cell, time in times.items() if time <= 0]):
             place = table.place(column, column.cells.index(past[0]))
-            table.warnings.append(f"{place}: {shown(past[0])} {ALREADY_PAST}")
+            table.warnings.append(
+                f"{place}: {shown(past[0])} is already past when work starts: is --origin right?"
+            )
         times = times if is_due else {cell: max(time, Fraction(0)) for cell, time in times.items()}
         found.append([times.get(cell) for cell in column.cells])
     return found

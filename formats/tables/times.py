@@ -187,7 +187,8 @@ def settle_times(table: Table, lengths: Sequence[Column], choices: Choices) -> N
     if not (clocked or dated or is_made):
         return
     seconds = _seconds(table, columns, timeline.seconds_in(typed or "minutes"), snap=is_made)
-    seconds += date_columns.working_seconds(table, dated, replace(timeline, time_unit="seconds"))
+    in_seconds = replace(timeline, time_unit="seconds")
+    seconds += date_columns.working_seconds(table, dated, in_seconds, is_under_way=bool(choices.keeps_done))
     values = {value for column in seconds for value in column if value is not None}
     units = [*([typed] if typed and not clocked else []), "minutes"]
     unit = next(

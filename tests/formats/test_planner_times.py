@@ -6,6 +6,7 @@ import pytest
 
 import schedcert
 from helpers.format_files import refusal
+from schedcert.formats.reading import read_with_progress
 from schedcert.formats.writing import instance_text
 
 MINUTES = [[90, 50], [1565, 20]]
@@ -91,6 +92,12 @@ def test_dates_ask_for_the_origin(files):
     assert due(files, 46400).d == due(files, 20270113).d == [1920]
     assert "is --origin right" in due(files, "2027-01-04").warnings[0]
     assert "end of its day" in due(files, datetime.datetime(2027, 1, 8)).warnings[0]
+
+
+def test_a_plant_that_is_running_may_have_overdue_jobs():
+    rows = [["job", "p (min)", "due"], ["A", 30, "2027-01-04"]]
+    assert "is --origin right" in schedcert.read(rows, **WEEK).warnings[0]
+    assert read_with_progress(rows, **WEEK).warnings == ()
 
 
 def test_release_dates_begin_their_day(files):
