@@ -3,8 +3,8 @@
 import highspy
 
 
-def quiet_highs(**options: int | str) -> highspy.Highs:
-    """It prints nothing. It has no presolve, so that each solve starts from the basis of the last."""
+def quiet_highs(**options: float | str) -> highspy.Highs:
+    """It prints nothing. By default it has no presolve, so that each solve starts from the last basis."""
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("presolve", "off")

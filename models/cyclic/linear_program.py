@@ -83,22 +83,17 @@ class LinearProgram:
         self._entries.append((rows, columns, each))
 
     def solve(self, run: Run[Any]) -> FloatSolution:
-        import highspy
+        from schedcert.models.highs import quiet_highs
 
         entries = [(rows, columns, factors.floats()) for rows, columns, factors in self._entries]
         rows, columns, factors = (np.concatenate(part) for part in zip(*entries, strict=True))
         least = np.concatenate([each.floats() for each in self._least])
         order = np.argsort(rows, kind="stable")
         order = order[factors[order] != 0]
-        highs = highspy.Highs()
+        highs = quiet_highs(
+            presolve="choose", primal_feasibility_tolerance=1e-10, dual_feasibility_tolerance=1e-10
+        )
         self._highs = highs
-        options = {
-            "output_flag": False,
-            "primal_feasibility_tolerance": 1e-10,
-            "dual_feasibility_tolerance": 1e-10,
-        }
-        for name, value in options.items():
-            highs.setOptionValue(name, value)
         highs.addVars(len(self._upper), np.zeros_like(self._upper), self._upper)
         highs.changeColsCost(len(self._cost), np.arange(len(self._cost)), self._cost.astype(np.float64))
         first = np.searchsorted(rows[order], np.arange(len(least)))
