@@ -12,7 +12,6 @@ from schedcert.models.clauses.bound import ClauseBound
 
 KINDS = ("flow", "open", "jobshop", "single")
 MAXIMA = ("makespan", "max-tardiness")
-SUMS = ("weighted-completion", "weighted-tardiness", "late-jobs")
 
 
 def square_job_shop(seed, size, longest=99):

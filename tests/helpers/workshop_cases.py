@@ -10,7 +10,8 @@ from itertools import permutations
 from math import inf
 
 KINDS = ("flow", "open", "permutation", "jobshop", "single")
-OBJECTIVES = ("makespan", "weighted-completion", "weighted-tardiness", "late-jobs", "max-tardiness")
+SUMS = ("weighted-completion", "weighted-tardiness", "late-jobs")
+OBJECTIVES = ("makespan", *SUMS, "max-tardiness")
 FEATURES = ("release", "weights", "setups", "choices", "zeros")
 
 

@@ -9,7 +9,7 @@ from functools import cached_property
 from helpers.every_start import Oracle, rows_of
 from helpers.front_cases import capped
 from helpers.machine_time_cases import machine_objectives_of
-from helpers.workshop_cases import OBJECTIVES
+from helpers.workshop_cases import OBJECTIVES, SUMS
 from soak.constrained_cases import STEPS, ConstrainedCase
 from soak.larger_rules import SHOP_TYPES, TYPES_OF, RuleDrawer
 from soak.larger_shops import DATED_OBJECTIVES, Drawer, with_job_data, with_setups
@@ -39,7 +39,6 @@ PLAIN_SUM_EVERY = 13
 PLAIN_SUM_KINDS = ("job_shop", "job_shop", "flexible", "flow", "hybrid", "open", "permutation", "parallel")
 SHARE_UNDER_A_LIMIT = 0.2
 TIME_KEYS = ("times", "routes", "p", "time", "setups", "first_setups")
-SUMS_OVER_JOBS = ("weighted-completion", "weighted-tardiness", "late-jobs")
 
 
 def _is_plain_single_machine(data):
@@ -73,7 +72,7 @@ class LargerCase:
     @cached_property
     def bracket(self) -> Bracket:
         reference = ReferenceModel(self.data)
-        if _is_plain_single_machine(self.data) and self.objective in SUMS_OVER_JOBS:
+        if _is_plain_single_machine(self.data) and self.objective in SUMS:
             # Idle time would gain nothing, and may break this problem's rules.
             reference.forbid_idle_time()
         return reference.least(self.objective)
@@ -180,7 +179,7 @@ def _plain_sum(draw):
     data = with_job_data(data, draw, is_dated=True, may_release=True)
     if draw.random() < 0.25:
         data = with_setups(data, draw, longest)
-    objective = draw.choice(SUMS_OVER_JOBS)
+    objective = draw.choice(SUMS)
     return kind, LargerCase(data, objective, Fraction(draw.choice(STEPS)))
 
 

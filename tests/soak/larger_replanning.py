@@ -3,17 +3,16 @@
 import math
 
 from helpers.every_start import Oracle
+from helpers.workshop_cases import SUMS
 from schedcert.api import as_scenario
 from soak.reference_model import NEVER_IDLE, ReferenceModel
 from soak.trials import expect
-
-WEIGHTED = ("weighted-completion", "weighted-tardiness", "late-jobs")
 
 
 def may_replan(case):
     """The reference model does not know how a set-up that is under way counts."""
     limited = {rule.get("objective") for rule in case.data.get("constraints", [])}
-    has_what_is_refused = "factories" in case.data or case.objective in NEVER_IDLE or limited & {*WEIGHTED}
+    has_what_is_refused = "factories" in case.data or case.objective in NEVER_IDLE or limited & {*SUMS}
     return case.bracket.schedule and "setups" not in case.data and not has_what_is_refused
 
 

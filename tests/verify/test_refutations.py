@@ -15,7 +15,6 @@ from helpers.bound_runs import fresh_run
 from helpers.clause_runs import (
     KINDS,
     MAXIMA,
-    SUMS,
     dated_job_shop,
     numbers,
     packed,
@@ -23,7 +22,7 @@ from helpers.clause_runs import (
     square_job_shop,
     unpacked,
 )
-from helpers.workshop_cases import optimum, random_workshop
+from helpers.workshop_cases import SUMS, optimum, random_workshop
 from schedcert.engine.operations.plans import latest_ends
 from schedcert.plain import clauses as plain
 from schedcert.plain.basics import Failure

@@ -3,8 +3,8 @@
 import pytest
 
 from helpers.clause_parts import Loop
-from helpers.clause_runs import KINDS, MAXIMA, SUMS, dated_job_shop, refuted
-from helpers.workshop_cases import optimum, random_workshop
+from helpers.clause_runs import KINDS, MAXIMA, dated_job_shop, refuted
+from helpers.workshop_cases import SUMS, optimum, random_workshop
 from soak.two_checkers import bounds_of
 
 

@@ -4,7 +4,7 @@ import pytest
 import schedcert
 from helpers.calls import solve_here
 from helpers.searches import assert_true_to_its_value, finished, started
-from helpers.workshop_cases import optimum, random_workshop
+from helpers.workshop_cases import SUMS, optimum, random_workshop
 from schedcert.engine.pace import Pace
 from schedcert.heuristics.operations import strategies
 from schedcert.heuristics.operations.construction import construct
@@ -15,7 +15,6 @@ from schedcert.heuristics.operations.team import Team
 from schedcert.instances.generators import generate
 from schedcert.numeric.lanes import random_state
 
-SUMS = ["weighted-completion", "weighted-tardiness", "late-jobs"]
 KINDS = ["flow", "jobshop"]
 
 

@@ -5,8 +5,8 @@ import pytest
 import schedcert
 from helpers.bound_runs import fresh_run, scaled_up
 from helpers.calls import solve_here
-from helpers.clause_runs import KINDS, MAXIMA, SUMS, dated_job_shop, refuted, square_job_shop
-from helpers.workshop_cases import FEATURES, optimum, random_workshop
+from helpers.clause_runs import KINDS, MAXIMA, dated_job_shop, refuted, square_job_shop
+from helpers.workshop_cases import FEATURES, SUMS, optimum, random_workshop
 from schedcert.models.clauses import attempt, climb, memory, packing
 from schedcert.models.clauses.scope import suits
 from soak.two_checkers import plain_bound
