@@ -65,8 +65,9 @@ def _variants(node: ast.AST) -> Iterator[ast.AST]:
             yield _with(node, id=NAMES[name])
         case ast.Attribute(attr=name) if name in NAMES:
             yield _with(node, attr=NAMES[name])
-        case ast.Expr(value=ast.Call()):
-            yield ast.copy_location(ast.Pass(), node)
+        case ast.Expr(value=ast.Call() as call):
+            # The call stays in the text, since a function must keep the outer variables that it names.
+            yield _with(node, value=ast.BoolOp(ast.And(), [ast.Constant(False), call]))
 
 
 def _is_wording(holder: ast.AST, name: str, child: ast.AST) -> bool:
