@@ -92,6 +92,7 @@ class _Tree(Tables):
         self.top = top
         self.parts = parts
         self.errors: list[BaseException] = []
+        self.has_passed = [False] * len(parts)
 
     def _replay(self, part: int) -> None:
         levels = self.top + self.parts[part]
@@ -111,6 +112,7 @@ class _Tree(Tables):
             outcome = replay(*arrays, self.target, len(self.top), part, len(self.parts), steps)
         require(outcome == DONE, FAULTS.get(outcome, "another part has failed"))
         require((limits - cursors < 8).all(), "the tree has more bits than nodes")
+        self.has_passed[part] = True
 
     def _replay_some(self, parts: range) -> None:
         try:
@@ -134,6 +136,10 @@ class _Tree(Tables):
             thread.join()
         if self.errors:
             raise self.errors[0]
+        # A thread may have died with no word.
+        for part, has_passed in enumerate(self.has_passed):
+            if not has_passed:
+                self._replay(part)
 
 
 def end_tree_bound(workshop: Workshop, objective: str, certificate: Certificate) -> Fraction:

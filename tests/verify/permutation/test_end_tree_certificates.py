@@ -5,6 +5,7 @@ import itertools
 import random
 from functools import cache
 
+import numpy as np
 import pytest
 
 from helpers.calls import solve_here
@@ -122,6 +123,19 @@ def test_a_damaged_certificate_fails(proof, damage):
     assert holds(proof)
     with pytest.raises(CertificateError):
         derive_bound(SHOP, "makespan", {**proof, **damage(proof)})
+
+
+def test_a_part_whose_thread_dies_is_still_checked(proof, monkeypatch):
+    monkeypatch.setattr(end_tree._Tree, "_replay_some", lambda *_: None)
+    assert holds(proof)
+    assert not holds({**proof, "horizon": proof["horizon"] + 1})
+
+
+@pytest.mark.parametrize("bits", [16, 32])
+def test_the_lanes_hold_a_start_that_is_a_whole_job_past_the_target(bits):
+    times, release = np.array([[1, 1], [30, 40]]), np.array([0, 50])
+    for target in range(2 ** (bits - 1) - 125, 2 ** (bits - 1)):
+        assert np.iinfo(end_tree.Tables(times, release, target).kind).max > target + 120
 
 
 def test_a_costly_tree_is_refused(proof, monkeypatch):
