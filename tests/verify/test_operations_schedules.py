@@ -16,7 +16,7 @@ from schedcert.instances.rows import schedule_from_rows
 from schedcert.verify import check
 from schedcert.verify.checkers import evaluate
 from schedcert.verify.claims import FalseClaimError
-from schedcert.verify.operations.lateness import check_job_rows
+from schedcert.verify.operations.lateness import check_job_rows, job_rows
 
 
 def value_by_definition(data, objective, rows):
@@ -71,10 +71,40 @@ def test_feasibility_and_value_are_those_of_the_definitions(kind):
     assert verdicts == {True, False}
 
 
-def violations(shop, *rows):
+def schedule_of(shop, *rows):
     fields = (*shop.key_fields, "machine", "start")
-    schedule = schedule_from_rows(shop, [dict(zip(fields, row, strict=True)) for row in rows])
-    return [each.message for each in evaluate(shop, "makespan", schedule).violations]
+    return schedule_from_rows(shop, [dict(zip(fields, row, strict=True)) for row in rows])
+
+
+def violations(shop, *rows):
+    return [each.message for each in evaluate(shop, "makespan", schedule_of(shop, *rows)).violations]
+
+
+def test_every_machine_of_a_stage_needs_its_setups():
+    shop = ShopInstance([[1]] * 3, [2], setups=[[[0, 5, 5], [5, 0, 5], [5, 5, 0]]])
+    assert not violations(shop, (1, 1, 1, 0), (2, 1, 2, 0), (3, 1, 2, 6))
+    (short,) = violations(shop, (1, 1, 1, 0), (2, 1, 2, 0), (3, 1, 2, 5))
+    assert "needs a set-up of 5" in short
+
+
+def test_a_job_ends_with_its_last_operation_in_any_order_of_rows():
+    shop = JobShopInstance([[{"A": 1}, {"B": 2}]], due=[1])
+    for rows in permutations([(1, 1, "A", 0), (1, 2, "B", 1)]):
+        assert job_rows(shop, schedule_of(shop, *rows)) == [{"job": 1, "end": 3, "due": 1, "lateness": 2}]
+
+
+def test_a_row_on_a_wrong_machine_has_no_workload():
+    shop = JobShopInstance([[{"A": 1}], [{"B": 2}]])
+    found = evaluate(shop, "total-workload", schedule_of(shop, (1, 1, "A", 0), (2, 1, "A", 1)))
+    assert found.score is None
+    assert len(found.violations) == 1
+
+
+def test_rows_with_no_machine_share_the_load_of_their_stage():
+    shop = ShopInstance([[2, 1], [2, 1]], [2, 1])
+    starts = {(1, 1): 0, (2, 1): 0, (1, 2): 2, (2, 2): 3}
+    rows = [{"job": job, "stage": stage, "start": start} for (job, stage), start in starts.items()]
+    assert evaluate(shop, "max-workload", schedule_from_rows(shop, rows)).score == (2,)
 
 
 def test_each_new_rule_is_named():

@@ -11,7 +11,7 @@ from schedcert.verify.clauses import refutation
 from schedcert.verify.fields import CertificateError
 from schedcert.verify.operations import every_order, prices
 from schedcert.verify.permutation import end_tree, positions, prefixes, walks
-from soak.two_checkers import our_bound, plain_bound
+from soak.two_checkers import bounds_of, our_bound, plain_bound
 from soak.workshop_forgeries import random_clauses
 
 TIMES = [[2, 3], [3, 1]]
@@ -74,6 +74,21 @@ def test_one_change_breaks_a_certificate(shop, objective, certificate, change):
     assert our_bound(shop, objective, certificate) is not None
     assert our_bound(shop, objective, certificate | change) is None
     assert plain_bound(shop, objective, certificate | change) is None
+
+
+@pytest.mark.parametrize(("due", "late"), [(5, 0), (4, 1)])
+def test_a_window_that_is_just_full_makes_no_job_late(due, late):
+    shop = ShopInstance([[2], [3]], due=[due, due])
+    window = {"pool": 0, "weight": 1, "from": 0, "margin": -due}
+    certificate = {"kind": "workload", "windows": [window], "scale": 3}
+    assert bounds_of(shop, "late-jobs", certificate) == ((late,), (late,))
+
+
+@pytest.mark.parametrize(("scale", "late"), [("1", 0), ("2", 1)])
+def test_a_late_job_is_charged_its_weight_times_the_scale(scale, late):
+    shop = ShopInstance([[1], [1]], due=[1, 1])
+    certificate = {"kind": "machine-prices", "grid": 1, "cells": 1, "scale": scale, "prices": [2]}
+    assert bounds_of(shop, "late-jobs", certificate) == ((late,), (late,))
 
 
 def test_spare_data_is_refused():
