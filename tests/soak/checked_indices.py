@@ -10,6 +10,7 @@ import pkgutil
 import random
 import sys
 import traceback
+from functools import partial
 from importlib import import_module
 
 import numpy as np
@@ -20,15 +21,21 @@ from schedcert import InputError, calls
 from schedcert.numeric.compiling import lean_kernel
 from schedcert.numeric.jit import keys
 from schedcert.numeric.jit.dispatchers import Kernel, Part
+from schedcert.problems.constrained.coupled_efforts import MOST_JOBS_FOR_INSERTION
 from schedcert.solving.methods import problem_for
 from schedcert.solving.options import Options
 from soak.cases import CASES, random_case
+from soak.constrained_trials import ConstrainedSoak
+from soak.larger_cases import random_larger_case
+from soak.larger_trials import LargerSoak
 from soak.trials import Soak
 
 LAYERS = ("engine", "heuristics", "models", "verify")
 SOLVERS = ("auto", "cpsat", "milp", "enumerate")
 JOB_COUNTS = (7, 8, 9, 15, 16, 17, 31, 32, 33, 65)
 SEARCH_ITERATIONS = 5
+# So many turns go to the larger soak's shops, with any mix of constraints.
+DRAWN_FAMILIES = 3
 # With more workers, `auto` starts more kinds of effort.
 WORKER_COUNTS = (1, 2, 4, 8)
 
@@ -92,6 +99,34 @@ def larger_instance(number):
     return families[number % len(families)]()
 
 
+def instance_with_rules(number):
+    """The same for projects and for shops with constraints."""
+    draw = random.Random(number)
+    jobs = draw.choice(JOB_COUNTS)
+    steps = draw.choice([2, 3, 5, 8, 9])
+    generated = partial(schedcert.generate, seed=number)
+    line = partial(generated, "shop", jobs=jobs, stages=steps, machines=1, routing="permutation")
+    job_shop = partial(generated, "jobshop", jobs=min(jobs, 17), machines=steps)
+    project = partial(generated, "project", jobs=2 * jobs)
+    families = [
+        partial(line, no_wait=True),
+        partial(line, blocking=True),
+        partial(line, factories=draw.randint(2, 4)),
+        partial(job_shop, no_wait=True),
+        partial(job_shop, no_wait=True, jobs=MOST_JOBS_FOR_INSERTION + jobs),
+        partial(job_shop, blocking=True),
+        lambda: job_shop().replaced(constraints=[{"type": "window", "job": 1, "earliest_start": 5}]),
+        project,
+        partial(project, modes=3),
+        partial(project, lags=0.2),
+    ]
+    place = number % (len(families) + DRAWN_FAMILIES)
+    if place < len(families):
+        return families[place](), draw.choice(["makespan", "weighted-completion"])
+    _, case = random_larger_case(number)
+    return case.instance(), case.objective
+
+
 def fault_of(instance, objective, method, **limits):
     """What went wrong, or None. A method may refuse an instance."""
     try:
@@ -108,18 +143,37 @@ def search_faults(instance, objective):
     return [fault_of(instance, objective, name, iterations=SEARCH_ITERATIONS, workers=1) for name in names]
 
 
-def small_faults(number):
-    soak = Soak()
+def soak_faults(series, number):
+    soak = series()
     soak.run(number)
+    return soak.faults
+
+
+def small_faults(number):
     _, case = random_case(list(CASES)[number % len(CASES)], number, large=True)
-    return [*soak.faults, *search_faults(case.instance(), case.objective)]
+    return [*soak_faults(Soak, number), *search_faults(case.instance(), case.objective)]
 
 
-def larger_faults(number, seconds):
-    instance, objective = larger_instance(number)
+def larger_faults(made, seconds, number):
+    instance, objective = made(number)
     workers = WORKER_COUNTS[number % len(WORKER_COUNTS)]
     whole = fault_of(instance, objective, "auto", time_limit=seconds, workers=workers)
     return [whole, *search_faults(instance, objective)]
+
+
+def front_faults(seconds, number):
+    draw = random.Random(number)
+    jobs = draw.choice(JOB_COUNTS[:6])
+    if number % 3:
+        instance = schedcert.generate("jobshop", jobs=jobs, machines=5, flexibility=2, seed=number)
+        objectives = draw.sample(["makespan", "total-workload", "max-workload", "weighted-completion"], 3)
+    else:
+        instance, objectives = schedcert.generate("single", jobs=jobs, seed=number), None
+    try:
+        schedcert.pareto(instance, objectives=objectives, time_limit=seconds, workers=2)
+    except Exception:
+        return [f"a front of {objectives} on {instance.describe()}\n{traceback.format_exc(limit=-3)}"]
+    return []
 
 
 def all_kernels():
@@ -143,8 +197,15 @@ def print_cover():
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--instances", type=int, default=2000, help="how many of the soak's")
-    parser.add_argument("--larger", type=int, default=156, help="how many larger ones")
+    parser.add_argument(
+        "--instances",
+        type=int,
+        default=2000,
+        help="how many of the plain soak's; the other two series get a quarter",
+    )
+    parser.add_argument(
+        "--larger", type=int, default=156, help="how many larger ones, with rules and without"
+    )
     parser.add_argument("--first", type=int, default=0, help="the number of the first of each")
     parser.add_argument("--time-limit", type=float, default=2, help="for auto on a larger instance")
     options = parser.parse_args()
@@ -153,9 +214,14 @@ def main():
             "An index beyond its array went unnoticed. Set NUMBA_BOUNDSCHECK=1, as make soak-bounds does."
         )
     print("A planted index beyond its array was caught.", flush=True)
+    few, seconds = options.instances // 4, options.time_limit
     stages = [
         ("instance", options.instances, small_faults),
-        ("larger instance", options.larger, lambda number: larger_faults(number, options.time_limit)),
+        ("constrained instance", few, partial(soak_faults, ConstrainedSoak)),
+        ("instance of the larger soak", few, partial(soak_faults, LargerSoak)),
+        ("larger instance", options.larger, partial(larger_faults, larger_instance, seconds)),
+        ("instance with rules", options.larger, partial(larger_faults, instance_with_rules, seconds)),
+        ("front", options.larger // 10, partial(front_faults, seconds)),
     ]
     fault_count = 0
     for label, count, faults_of in stages:
@@ -164,10 +230,8 @@ def main():
                 fault_count += 1
                 print(f"{label} {number}: {fault}", file=sys.stderr, flush=True)
     print_cover()
-    print(
-        f"{options.instances:,} instances and {options.larger:,} larger ones, {fault_count} faults, ", end=""
-    )
-    print(f"{sum(os.times()[:4]):.0f} s of CPU")
+    total = sum(count for _, count, _ in stages)
+    print(f"{total:,} instances, {fault_count} faults, {sum(os.times()[:4]):.0f} s of CPU")
     return bool(fault_count)
 
 
