@@ -91,6 +91,11 @@ def test_a_late_job_is_charged_its_weight_times_the_scale(scale, late):
     assert bounds_of(shop, "late-jobs", certificate) == ((late,), (late,))
 
 
+def test_a_pair_of_machines_is_followed_by_the_least_tail():
+    shop = ShopInstance([[1, 1, 9], [1, 1, 2]], routing="permutation")
+    assert bounds_of(shop, "makespan", PAIR) == ((5,), (5,))
+
+
 def test_spare_data_is_refused():
     steps = base64.b64encode(base64.b64decode(CLAUSES["steps"]) + b"0").decode()
     assert our_bound(FLOW, "makespan", CLAUSES | {"steps": steps}) is None

@@ -138,6 +138,25 @@ def test_the_lanes_hold_a_start_that_is_a_whole_job_past_the_target(bits):
         assert np.iinfo(end_tree.Tables(times, release, target).kind).max > target + 120
 
 
+def bare_root(horizon, grid=1):
+    """It claims that no job can come first."""
+    return {"kind": "end-tree", "grid": grid, "horizon": horizon, "top": [], "parts": [["AA=="]]}
+
+
+@pytest.mark.parametrize("place", [0, 15, 16, 31, 32, 39])
+def test_a_job_that_ends_just_at_the_horizon_may_come_first(place):
+    times = [[1, 10, 390] if job == place else [5, 10, 0] for job in range(40)]
+    shop = ShopInstance(times, routing="permutation")
+    assert holds(bare_root(400), shop)
+    assert not holds(bare_root(401), shop)
+
+
+def test_release_dates_are_rounded_down_to_the_grid():
+    shop = ShopInstance([[2, 3]], routing="permutation", release=[5])
+    assert bounds_of(shop, "makespan", bare_root(3, grid=2)) == ((8,), (8,))
+    assert bounds_of(shop, "makespan", bare_root(4, grid=2)) == (None, None)
+
+
 def test_a_costly_tree_is_refused(proof, monkeypatch):
     monkeypatch.setattr(end_tree, "MAX_WORK", 1000)
     with pytest.raises(TooCostly):
