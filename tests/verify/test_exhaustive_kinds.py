@@ -6,9 +6,9 @@ from functools import cache
 import pytest
 
 from helpers.workshop_cases import OBJECTIVES, optimum, random_workshop
-from schedcert import read
+from schedcert import ShopInstance, read
 from schedcert.verify.permutation.prefixes import _Replay
-from soak.two_checkers import our_bound
+from soak.two_checkers import bounds_of, our_bound
 from soak.workshop_forgeries import random_guides
 
 ALL_BUT_ZEROS = ("release", "weights", "setups", "choices")
@@ -65,3 +65,38 @@ def test_each_way_to_drop_a_prefix_alone(kept, objective, steps, monkeypatch):
         monkeypatch.setattr(_Replay, name, lambda _: None)
     for case in solved(30, kind="permutation", jobs=5, steps=steps, objective=objective, longest=5):
         assert_is_tight(*case, {"kind": "prefixes", "guide": None})
+
+
+@pytest.mark.parametrize(
+    ("seed", "objective"),
+    [(43, "weighted-tardiness"), (99, "weighted-completion"), (223, "weighted-tardiness")],
+)
+def test_a_prefix_that_ends_later_pays_for_every_job_left(seed, objective):
+    """In these few shops the optimum begins with a dearer prefix, which frees the machines sooner."""
+    data, _ = random_workshop(
+        seed, "permutation", objective, jobs=4, steps=3, features=("weights", "release")
+    )
+    assert_is_tight(read(data), objective, optimum(data, objective), {"kind": "prefixes", "guide": None})
+
+
+# On one machine, with each job's time as its price, this bound is the makespan of any order.
+EXACT_GUIDE = {"kind": "positions", "scale": 1, "shift": 0, "spans": 0, "ends": [0, 0, 1], "along": [0, 1, 1]}
+EXACT_GUIDE["prices"] = [2, 3, 4]
+
+
+def test_a_guide_that_just_meets_the_optimum_does_not_drop_it():
+    shop = ShopInstance([[2], [3], [4]], routing="permutation")
+    assert our_bound(shop, "makespan", EXACT_GUIDE) == (9,)
+    assert_is_tight(shop, "makespan", 9, {"kind": "prefixes", "guide": EXACT_GUIDE})
+
+
+@pytest.mark.parametrize(("first", "later"), [(5, 1), (1, 5)])
+def test_only_the_first_position_has_a_first_setup(first, later):
+    setups = {"first_setups": [[first] * 3], "setups": [[[later] * 3] * 3]}
+    shop = ShopInstance([[1], [1], [1]], routing="permutation", **setups)
+    guide = EXACT_GUIDE | {"prices": [0, 0, 0], "ends": [1, 1, 1], "along": [3, 2, 1]}
+    least = 3 * first + 3 * later + 6
+    assert bounds_of(shop, "weighted-completion", guide) == ((least,), (least,))
+    guide |= {"ends": [0, 0, 1], "along": [1, 1, 1]}
+    least = first + 2 * later + 3
+    assert bounds_of(shop, "makespan", guide) == ((least,), (least,))
